@@ -1,0 +1,63 @@
+"""Exact batch times and production plans for extruders.
+
+The names in `__all__` are the public API. Every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from copsolver_py.errors import InfeasibleWarning, InputError, InputWarning
+
+if TYPE_CHECKING:
+    from copsolver_py.mbptm.audit import Violation, audit
+    from copsolver_py.mbptm.generator import generate
+    from copsolver_py.mbptm.instance import Instance
+    from copsolver_py.mbptm.solution import Limit, Solution
+    from copsolver_py.mbptm.solver import max_times, solve
+    from copsolver_py.workflows.job import Outcome
+    from copsolver_py.workflows.reading import read_instance
+    from copsolver_py.workflows.solving import solve_files
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InfeasibleWarning",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "Limit",
+    "Outcome",
+    "Solution",
+    "Violation",
+    "audit",
+    "generate",
+    "max_times",
+    "read_instance",
+    "solve",
+    "solve_files",
+]
+
+# Loaded on first use, so that `copsolver --help` pays for neither NumPy nor HiGHS.
+_EXPORTS = {
+    "mbptm.audit": ("Violation", "audit"),
+    "mbptm.generator": ("generate",),
+    "mbptm.instance": ("Instance",),
+    "mbptm.solution": ("Limit", "Solution"),
+    "mbptm.solver": ("max_times", "solve"),
+    "workflows.reading": ("read_instance",),
+    "workflows.job": ("Outcome",),
+    "workflows.solving": ("solve_files",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _EXPORTS.items():
+            if name in names:
+                globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,62 @@
+"""The one exception for bad input, and the two warnings."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from os import PathLike, fspath
+
+Warn = Callable[[str, int | None], None]
+"""Receives a remark, and its line, on input that was read but deserves a second look."""
+
+
+class InputError(ValueError):
+    """Input that cannot be used. It reads `path:line: message`, as far as those are known."""
+
+    def __init__(self, message: str, line: int | None = None, path: str | None = None) -> None:
+        super().__init__(message)
+        self.message = message
+        self.line = line
+        self.path = path
+
+    def __str__(self) -> str:
+        return located(self.message, self.line, self.path)
+
+
+class InputWarning(UserWarning):
+    """The input was read, in a way that its author should confirm."""
+
+
+class InfeasibleWarning(UserWarning):
+    """The published method gave a time that breaks a limit."""
+
+
+def located(message: str, line: int | None, path: str | None) -> str:
+    if path is None:
+        return message if line is None else f"line {line}: {message}"
+    return f"{path}: {message}" if line is None else f"{path}:{line}: {message}"
+
+
+@contextmanager
+def naming(path: str | PathLike[str]) -> Iterator[None]:
+    """Put a path on the input errors of code that knows only text."""
+    try:
+        yield
+    except InputError as error:
+        error.path = error.path or fspath(path)
+        raise
+
+
+def describe(error: InputError | OSError) -> str:
+    """One line for a user."""
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error)
+
+
+def quoted(value: object) -> str:
+    """A value from the input, short enough for a message."""
+    text = str(value)
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
