@@ -1,0 +1,42 @@
+"""What a table is made of, whether it came from a CSV file or a workbook."""
+
+import re
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+
+from copsolver_py.formats.numbers import Token
+
+Row = tuple[int, list[Token]]
+"""A row's line number, and its cells. An empty cell is an empty text."""
+
+Table = Iterable[Sequence[str | int | Decimal | None]]
+"""Rows to write. A `str` is always text, never a number or a formula."""
+
+
+def heading(cell: Token) -> str:
+    """A header cell without its case, its unit in brackets or its way of joining words."""
+    words = re.sub(r"\(.*\)|\[.*\]", " ", str(cell).lower())
+    return "_".join(re.split(r"[\s_-]+", words.strip()))
+
+
+def is_blank(cells: Sequence[Token]) -> bool:
+    """Whether a row is empty, or holds only a comment."""
+    filled = [cell for cell in cells if cell != ""]
+    if not filled or not isinstance(filled[0], str):
+        return not filled
+    return filled[0].startswith(("#", "//")) and not any(map(_starts_with_digit, filled[1:]))
+
+
+def without_comment(cell: Token) -> Token:
+    """For a cell that should hold a number. Excel's `#N/A` is no comment."""
+    if isinstance(cell, str) and ("#" in cell or "/" in cell):
+        return re.sub(r"\s*//.*|\s+#.*|^#\s.*", "", cell)
+    return cell
+
+
+def text_of(cell: Token) -> str:
+    return cell if isinstance(cell, str) else f"{cell:f}"
+
+
+def _starts_with_digit(cell: Token) -> bool:
+    return str(cell)[0].isdigit()

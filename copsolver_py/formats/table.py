@@ -1,0 +1,199 @@
+"""An instance as a table: a row for each product, and one for the totals."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from copsolver_py.errors import InputError, Warn, quoted
+from copsolver_py.formats import delimited
+from copsolver_py.formats.cells import Row, Table, heading, is_blank, text_of, without_comment
+from copsolver_py.formats.fields import Totals, instance_from_columns, missing
+from copsolver_py.formats.numbers import Column, NumberReader, Token, looks_numeric
+from copsolver_py.limits import MAX_PRODUCTS
+from copsolver_py.mbptm.instance import LISTS, TOTALS, Instance, check_product_count
+
+HEADER = ("product", *LISTS, "time_limit")
+
+_ALIASES = {
+    "product": ("products", "name", "product_name"),
+    "rate": ("p", "p_i", "production_rate"),
+    "demand": ("ud", "ud_i"),
+    "outlet_limit": ("uo", "uo_i"),
+    "factory_limit": ("ui", "ui_i"),
+    "time_limit": ("z",),
+    "outlet_total": (),
+    "factory_total": (),
+}
+_FIELDS = {alias: field for field, aliases in _ALIASES.items() for alias in (field, *aliases)}
+_TOTAL_UNDER = {"outlet_total": "outlet_limit", "factory_total": "factory_limit"}
+_TOTAL_NAMES = ("total", "totals", "totais")
+_HEADER_WITHIN = 200
+_HEAD_CHARACTERS = 65_536
+_NO_HEADER = f"no header row was found; it should name the columns {', '.join(HEADER)}"
+
+
+@dataclass(frozen=True)
+class _Header:
+    line: int
+    width: int
+    places: dict[str, int]
+
+    def cell(self, row: Row, field: str) -> Token:
+        place, cells = self.places.get(field), row[1]
+        cell = cells[place] if place is not None and place < len(cells) else ""
+        return cell if field == "product" else without_comment(cell)
+
+
+def find_separator(text: str) -> str | None:
+    """The separator with which the text has a header row, if any."""
+    head = text[:_HEAD_CHARACTERS]
+    for separator in delimited.declared_separator(head) or delimited.SEPARATORS:
+        if any(map(_is_header, islice(delimited.rows(head, separator), _HEADER_WITHIN))):
+            return separator
+    return None
+
+
+def parse(text: str, totals: Totals, warn: Warn) -> Instance:
+    """From CSV or TSV text."""
+    separator = find_separator(text)
+    if separator is None:
+        raise InputError(_NO_HEADER, 1)
+    if text.count("\n") > MAX_PRODUCTS + _HEADER_WITHIN:
+        raise InputError(f"the table has more rows than the limit of {MAX_PRODUCTS:,} products")
+    reader = NumberReader(warn, assumed_mark={",": ".", ";": ","}.get(separator))
+    return _instance(delimited.rows(text, separator), totals, reader, warn, separator)
+
+
+def parse_sheets(sheets: dict[str, list[Row]], totals: Totals, warn: Warn) -> Instance:
+    """From the first of a workbook's sheets that has a header row."""
+    found = [name for name, rows in sheets.items() if any(map(_is_header, rows[:_HEADER_WITHIN]))]
+    if not found:
+        raise InputError(_NO_HEADER)
+    if len(found) > 1:
+        warn(f"{len(found)} sheets hold an instance; only {quoted(found[0])} is read", None)
+    return _instance(iter(sheets[found[0]]), totals, NumberReader(warn), warn, None)
+
+
+def write(instance: Instance) -> Table:
+    yield HEADER
+    columns = [getattr(instance, field).tolist() for field in LISTS]
+    for row in zip(instance.names, *columns, strict=True):
+        yield (*row, None)
+    yield "total", None, None, instance.outlet_total, instance.factory_total, instance.time_limit
+
+
+def _is_header(row: Row) -> bool:
+    named = {_FIELDS.get(heading(without_comment(cell))) for cell in row[1][:1000]}
+    return len(named.intersection(LISTS)) >= 2 and not is_blank(row[1])
+
+
+def _read_header(rows: Iterator[Row]) -> _Header:
+    line, cells = next(filter(_is_header, rows))
+    headings = [heading(without_comment(cell)) for cell in cells]
+    places: dict[str, int] = {}
+    for place, words in enumerate(headings):
+        field = _FIELDS.get(words)
+        if field is None or (field == "product" != words and "product" in headings):
+            continue
+        if field in places:
+            twins = f"{quoted(cells[places[field]])} and {quoted(cells[place])}"
+            raise InputError(f"the columns {twins} both hold {field}", line)
+        places[field] = place
+    for field in LISTS:
+        if field not in places:
+            raise InputError(f"the header has no {field} column", line)
+    return _Header(line, len(cells), places)
+
+
+def _instance(
+    rows: Iterator[Row], totals: Totals, reader: NumberReader, warn: Warn, separator: str | None
+) -> Instance:
+    header = _read_header(rows)
+    body = [row for row in rows if not is_blank(row[1])]
+    if separator:
+        _check_widths(header, body, separator == ",")
+    products, total_row = _products_and_total(header, body, warn)
+    check_product_count(len(products), header.line)
+    columns = [_column(header, products, field, field) for field in LISTS]
+    for field in TOTALS:
+        if column := _total(header, products, total_row, field):
+            columns.append(column)
+        elif field not in totals:
+            raise missing(field, (total_row or body[-1])[0])
+    names = None
+    if "product" in header.places:
+        names = list(map(text_of, _cells(header, products, "product", "product")))
+    return instance_from_columns(columns, len(products), totals, reader, names)
+
+
+def _check_widths(header: _Header, body: list[Row], commas: bool) -> None:
+    """A decimal comma without quotes shifts the rest of its row, even into an empty last cell."""
+    ragged = commas and len({len(cells) for _, cells in body}) > 1
+    for line, cells in body:
+        if len(cells) <= header.width:
+            continue
+        beyond = cells[header.width :]
+        shifted = ragged and looks_numeric(str(cells[header.width - 1])) and beyond == [""]
+        if shifted or looks_numeric(str(beyond[0])):
+            hint = "; put a number with a decimal comma in quotes" if commas else ""
+            message = f"the row has {len(cells)} cells, but the header has {header.width}{hint}"
+            raise InputError(message, line)
+
+
+def _products_and_total(
+    header: _Header, body: list[Row], warn: Warn
+) -> tuple[list[Row], Row | None]:
+    def says_total(row: Row) -> bool:
+        cells = [header.cell(row, "product")] if "product" in header.places else row[1]
+        return any(str(cell).lower().rstrip(":") in _TOTAL_NAMES for cell in cells)
+
+    named = [row for row in body if says_total(row)]
+    total_rows = [
+        row for row in named if header.cell(row, "rate") == header.cell(row, "demand") == ""
+    ]
+    if len(total_rows) > 1:
+        raise InputError("this is a second total row", total_rows[1][0])
+    if named and not total_rows:
+        message = "the total row must leave rate and demand empty, or it could be a product"
+        raise InputError(message, named[-1][0])
+    total_row = total_rows[0] if total_rows else None
+    products = [row for row in body if row is not total_row]
+    while (
+        total_row and products and products[-1][0] > total_row[0] and _is_note(header, products[-1])
+    ):
+        warn("this row below the totals has no numbers and is passed over", products.pop()[0])
+    return products, total_row
+
+
+def _is_note(header: _Header, row: Row) -> bool:
+    return not any(looks_numeric(str(header.cell(row, field))) for field in LISTS)
+
+
+def _cells(header: _Header, rows: Sequence[Row], under: str, field: str) -> list[Token]:
+    cells = [header.cell(row, under) for row in rows]
+    if "" in cells:
+        raise InputError(f"{field} is an empty cell", rows[cells.index("")][0])
+    return cells
+
+
+def _column(header: _Header, rows: Sequence[Row], under: str, field: str) -> Column:
+    return Column(field, _cells(header, rows, under, field), lambda index: rows[index][0])
+
+
+def _total(
+    header: _Header, products: list[Row], total_row: Row | None, field: str
+) -> Column | None:
+    """A total stands in the total row, or in a column of its own on any rows that agree."""
+    last: Iterable[Row] = [total_row] if total_row else []
+    found = [(row, _TOTAL_UNDER[field]) for row in last if field in _TOTAL_UNDER]
+    if field in header.places:
+        found += [(row, field) for row in (*last, *products)]
+    found = [(row, under) for row, under in found if header.cell(row, under) != ""]
+    if not found:
+        return None
+    first = header.cell(*found[0])
+    for row, under in found:
+        if text_of(cell := header.cell(row, under)) != text_of(first):
+            other = f"{quoted(first)} on line {found[0][0][0]}"
+            raise InputError(f"{field} is {quoted(cell)} here, but {other}", row[0])
+    return _column(header, [found[0][0]], found[0][1], field)

@@ -1,0 +1,86 @@
+"""From bytes to plain text, for every format: encodings, line ends, odd spaces and comments."""
+
+import codecs
+import re
+
+from copsolver_py.errors import InputError
+
+COMMENT = re.compile(r"//[^\n]*")
+
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_ODD_SPACES = "\u00a0\u2002\u2003\u2007\u2009\u202f\u3000"
+_INVISIBLE = "\u200b\u2060\ufeff"
+_SAMPLE = 4096
+
+
+def decode(data: bytes, *, whole: bool = True) -> str:
+    """Text with LF line ends and ordinary spaces. `whole` is false for a file's first bytes."""
+    text = _characters(data, whole).rstrip("\x1a")  # DOS editors end a file with Ctrl-Z.
+    if "\0" in text or _CONTROL.search(text, 0, _SAMPLE):
+        raise InputError("this is a binary file, not text")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = with_plain_spaces(text)
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    return text
+
+
+def with_plain_spaces(text: str) -> str:
+    if not text.isascii():
+        for character in _ODD_SPACES:
+            text = text.replace(character, " ")
+        for character in _INVISIBLE:
+            text = text.replace(character, "")
+    return text
+
+
+def with_one_comment_mark(text: str) -> str:
+    """A comment runs from `//` or `#` to the end of the line. After this, `COMMENT` finds both."""
+    return text.replace("#", "//")
+
+
+def without_comments(text: str) -> str:
+    """The text with its line numbers kept."""
+    return COMMENT.sub("", with_one_comment_mark(text))
+
+
+def significant_lines(text: str) -> list[tuple[int, str]]:
+    """Each line that holds more than a comment, with its number, and with single spaces."""
+    lines = (" ".join(line.split()) for line in without_comments(text).split("\n"))
+    return [(number, line) for number, line in enumerate(lines, 1) if line]
+
+
+def _characters(data: bytes, whole: bool) -> str:
+    def read(payload: bytes, encoding: str) -> str:
+        return codecs.getincrementaldecoder(encoding)().decode(payload, final=whole)
+
+    marked = next(((mark, name) for mark, name in _MARKS if data.startswith(mark)), None)
+    mark, encoding = marked or (b"", _unmarked_encoding(data[:_SAMPLE]))
+    payload = data[len(mark) :]
+    try:
+        return read(payload, encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8":
+            raise InputError(f"the file is binary, or {encoding.upper()} that is damaged") from None
+    try:
+        return payload.decode("cp1252")
+    except UnicodeDecodeError:
+        raise InputError("this is a binary file, or not UTF-8, UTF-16 or Windows-1252") from None
+
+
+def _unmarked_encoding(sample: bytes) -> str:
+    """In UTF-16, every other byte of mostly Latin text is zero."""
+    if b"\0" not in sample:
+        return "utf-8"
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if abs(even - odd) < len(sample) / 4:
+        return "utf-8"
+    return "utf-16-be" if even > odd else "utf-16-le"
