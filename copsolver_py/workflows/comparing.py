@@ -1,0 +1,143 @@
+"""Find the reference results of some instances, and compare each with ours."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import islice, zip_longest
+
+from copsolver_py.errors import InputError, naming
+from copsolver_py.formats import lingo_report, output_reader, output_txt
+from copsolver_py.formats.detect import INSTANCES, Kind, kind_of_text
+from copsolver_py.formats.text import decode, significant_lines
+from copsolver_py.mbptm.instance import Instance
+from copsolver_py.mbptm.solution import Solution
+from copsolver_py.mbptm.solver import solve_silently
+from copsolver_py.workflows import verdicts
+from copsolver_py.workflows.discovery import Input, kind_of, natural_key
+from copsolver_py.workflows.files import read_bytes
+from copsolver_py.workflows.reading import Notify, load
+
+_IN_A_FOLDER = ("output.txt", "report.lgr")
+_DIFF_LINES = 5
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The fields are the keys of `verify --json`."""
+
+    instance: str
+    reference: str | None
+    verdict: verdicts.Verdict
+    time: int | None
+    reference_time: int | None = None
+    notes: list[str] = field(default_factory=list)
+    diff: list[str] = field(default_factory=list)
+
+
+def compare(
+    inputs: list[Input], against: str, notify: Notify, *, method: str, diff: bool
+) -> Iterator[Comparison]:
+    references = _References(against, alone=len(inputs) == 1)
+    for entry in inputs:
+        try:
+            instance = load(entry.path, {}, notify)
+        except InputError as error:
+            yield Comparison(entry.path, None, "unreadable", None, notes=[str(error)])
+            continue
+        ours = solve_silently(instance, method)
+        paths = references.of(entry)
+        if not paths:
+            yield Comparison(entry.path, None, "missing", ours.time)
+        for path in paths:
+            try:
+                with naming(path):
+                    judgement, lines = _judge(instance, ours, path)
+            except InputError as error:
+                judgement, lines = verdicts.Judgement("unreadable", None, [str(error)]), iter(())
+            verdict, reference_time, notes = judgement
+            shown = list(islice(lines, 2 * _DIFF_LINES)) if diff else []
+            yield Comparison(entry.path, path, verdict, ours.time, reference_time, notes, shown)
+
+
+def passed(comparisons: list[Comparison], *, strict: bool) -> bool:
+    found = {comparison.verdict for comparison in comparisons}
+    if strict:
+        return found == {"identical"}
+    return bool(found - {"missing"}) and not found & {"unreadable", "mismatch"}
+
+
+class _References:
+    """The files below a folder that may be results, by the instance name that they carry."""
+
+    def __init__(self, against: str, *, alone: bool) -> None:
+        if not os.path.exists(against):
+            raise InputError("there is no such file or folder", path=against)
+        self._always = [against] if os.path.isfile(against) else []
+        self._named: defaultdict[str, list[str]] = defaultdict(list)
+        for folder, subfolders, names in os.walk(against):
+            subfolders[:] = [name for name in subfolders if not name.startswith(".")]
+            for name in names:
+                path, (stem, extension) = os.path.join(folder, name), os.path.splitext(name)
+                if name.lower() in _IN_A_FOLDER and alone and folder == against:
+                    self._always.append(path)
+                elif name.lower() in _IN_A_FOLDER:
+                    self._named[os.path.basename(os.path.abspath(folder)).casefold()].append(path)
+                elif extension.lower() in (".txt", ".lgr"):
+                    self._named[stem.casefold()].append(path)
+
+    def of(self, entry: Input) -> list[str]:
+        name = os.path.basename(entry.path)
+        # Where stems collide, `solve` names the folder after the input's path.
+        ending = os.sep + entry.folder.casefold()
+        paths = [
+            path
+            for path in self._named[name.casefold()]
+            if os.path.dirname(os.path.abspath(path)).casefold().endswith(ending)
+        ] or self._named[os.path.splitext(name)[0].casefold()]
+        return sorted([*self._always, *filter(_is_result, paths)], key=natural_key)
+
+
+def _is_result(path: str) -> bool:
+    """A file with a result's own name counts even if it is too damaged to recognise."""
+    kind = kind_of(path) if os.path.isfile(path) else None
+    if path.lower().endswith((".lgr", os.sep + "output.txt")):
+        return kind not in INSTANCES or kind is Kind.DATA
+    return kind in (Kind.OUTPUT, Kind.REPORT)
+
+
+def _judge(
+    instance: Instance, ours: Solution, path: str
+) -> tuple[verdicts.Judgement, Iterator[str]]:
+    text = decode(read_bytes(path))
+    kind = kind_of_text(text)
+    if kind is Kind.REPORT:
+        report = lingo_report.parse(text)
+        return verdicts.judge_report(instance, ours, report), _report_diff(instance, ours, report)
+    if kind is not Kind.OUTPUT:
+        raise InputError("this is neither COPSolver's output.txt nor a LINGO report")
+    output = output_reader.parse(text)
+    own = verdicts.own_output(instance, ours, output)
+    return verdicts.judge_output(instance, ours, output), _output_diff(own, text)
+
+
+def _output_diff(own: output_txt.Output, text: str) -> Iterator[str]:
+    def lines(text: str) -> list[tuple[int, str]]:
+        found = significant_lines(text)
+        return [pair for pair in found if not pair[1].lower().startswith(output_txt.CLOCK_LINES)]
+
+    own_lines = lines(b"".join(output_txt.write(own)).decode())
+    for theirs, ours in zip_longest(lines(text), own_lines):
+        if not (theirs and ours and theirs[1].lower() == ours[1].lower()):
+            yield from [f"- {theirs[1]}  (line {theirs[0]})"] if theirs else []
+            yield from [f"+ {ours[1]}"] if ours else []
+
+
+def _report_diff(instance: Instance, ours: Solution, report: lingo_report.Report) -> Iterator[str]:
+    own = lingo_report.variables(instance, ours)
+    for label, key in (lingo_report.SCALARS | lingo_report.VECTORS).items():
+        for name, printed, value in zip(report.names, report.values[key], own[key], strict=False):
+            if not verdicts.prints_as(value, printed):
+                variable = label if label in lingo_report.SCALARS else f"{label}( {name})"
+                yield f"- {variable} {lingo_report.format_value(printed)}"
+                yield f"+ {variable} {lingo_report.format_value(value)}"

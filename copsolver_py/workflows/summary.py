@@ -1,0 +1,57 @@
+"""One short row for each input of a run, and summary.csv."""
+
+import os
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from copsolver_py.formats import delimited
+from copsolver_py.mbptm.explain import label
+from copsolver_py.workflows.discovery import SUMMARY, Input, natural_key
+from copsolver_py.workflows.files import check_not_inputs, write_files
+from copsolver_py.workflows.job import Outcome
+
+
+class SummaryRow(NamedTuple):
+    """The fields are the columns of summary.csv."""
+
+    instance: str
+    status: str
+    products: int | None = None
+    time: int | None = None
+    published_time: int | None = None
+    limited_by: str | None = None
+    shortfall: int | None = None
+    folder: str | None = None
+    error: str | None = None
+
+
+def summarise(outcome: Outcome) -> SummaryRow:
+    instance, solution = outcome.instance, outcome.solution
+    if instance is None or solution is None:
+        return SummaryRow(outcome.path, "error", error=outcome.error)
+    first = solution.limited_by[0]
+    return SummaryRow(
+        instance=outcome.path,
+        status="ok",
+        products=len(instance),
+        time=solution.time,
+        published_time=solution.published_time,
+        limited_by=label(first),
+        shortfall=first.shortfall,
+        folder=outcome.folder,
+    )
+
+
+def in_natural_order(rows: Iterable[SummaryRow]) -> list[SummaryRow]:
+    return sorted(rows, key=lambda row: natural_key(row.instance))
+
+
+def check_place(out: str, inputs: list[Input]) -> None:
+    """Before any work is done: summary.csv must not replace an input."""
+    check_not_inputs([os.path.join(out, SUMMARY)], (entry.path for entry in inputs))
+
+
+def write_summary(rows: list[SummaryRow], out: str) -> str:
+    path = os.path.join(out, SUMMARY)
+    write_files({path: delimited.write([SummaryRow._fields, *rows])})
+    return path
