@@ -1,0 +1,51 @@
+"""The `copsolver` process: how it starts, and how it ends."""
+
+import gc
+import io
+import os
+import sys
+
+
+def main() -> None:
+    # No command multiplies large matrices, and starting BLAS's threads slows NumPy's import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Most objects made here are modules, which last; looking for garbage among them is wasted.
+    gc.set_threshold(100_000)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        _run(sys.argv[1:] or ["run"])
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:
+        _discard_output()
+        sys.exit(1)
+    finally:
+        gc.freeze()
+
+
+def _run(arguments: list[str]) -> None:
+    from copsolver_py.cli.app import app
+    from copsolver_py.cli.terminal import report_error
+    from copsolver_py.errors import InputError, describe
+
+    try:
+        try:
+            app(arguments, prog_name="copsolver")
+        finally:
+            if sys.stdout is not None:
+                sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except (InputError, OSError) as error:
+        report_error(describe(error))
+    except MemoryError:
+        report_error("there is not enough memory")
+    _discard_output()
+    sys.exit(1)
+
+
+def _discard_output() -> None:
+    """Standard output may be what failed, and Python would try to flush it again at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

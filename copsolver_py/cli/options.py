@@ -1,0 +1,59 @@
+"""Options that several commands share."""
+
+from enum import Enum
+from typing import Annotated
+
+import typer
+
+from copsolver_py.limits import MAX_VALUE
+
+
+class Method(str, Enum):
+    exact = "exact"
+    published = "published"
+
+
+class Layout(str, Enum):
+    release_2 = "2"
+    release_3 = "3"
+
+
+class TableFormat(str, Enum):
+    csv = "csv"
+    xlsx = "xlsx"
+
+
+def _quantity(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 20 and int(text) <= MAX_VALUE):
+        raise typer.BadParameter("give a whole number from 0 to 10^18, without separators")
+    return int(text)
+
+
+def _total(name: str, meaning: str) -> object:
+    help_text = f"Supply or override {meaning}."
+    return typer.Option(
+        name, parser=_quantity, metavar="N", help=help_text, rich_help_panel="What if"
+    )
+
+
+MethodOption = Annotated[
+    Method,
+    typer.Option(
+        envvar="COPSOLVER_METHOD",
+        metavar="NAME",
+        help="exact: the optimum. published: the paper's formula, which may be infeasible.",
+    ),
+]
+LayoutOption = Annotated[
+    Layout,
+    typer.Option(
+        envvar="COPSOLVER_LAYOUT", metavar="2|3", help="The COPSolver release whose files to write."
+    ),
+]
+OutFolder = Annotated[str, typer.Option(metavar="DIR", help="Where the result folders go.")]
+OutletTotal = Annotated[int | None, _total("--outlet-total", "the outlets' total room")]
+FactoryTotal = Annotated[int | None, _total("--factory-total", "the factory's total room")]
+TimeLimit = Annotated[int | None, _total("--time-limit", "the time limit, in minutes")]
+Json = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
+Quiet = Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace the output file if it exists.")]

@@ -1,0 +1,158 @@
+"""The `solve` and `run` commands."""
+
+import os
+from collections.abc import Iterator
+from contextlib import closing
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from copsolver_py.cli import options as opt
+from copsolver_py.cli.terminal import report_error, report_note, report_warning, say
+from copsolver_py.errors import InputError, counted
+
+if TYPE_CHECKING:
+    from copsolver_py.workflows.discovery import Found
+    from copsolver_py.workflows.job import Outcome
+
+
+def run(
+    home: Annotated[
+        str | None, typer.Option(metavar="DIR", help="Stands for $HOME/COPSolver.")
+    ] = None,
+    method: opt.MethodOption = opt.Method.exact,
+    layout: opt.LayoutOption = opt.Layout.release_2,
+) -> None:
+    """Do COPSolver's job, as data/config.txt under $HOME/COPSolver says."""
+    from copsolver_py.cli.solve_view import show_solution
+    from copsolver_py.workflows import dropin
+    from copsolver_py.workflows.job import Options
+
+    options = Options(method=method.value, layout=int(layout.value))
+    instance, solution, written = dropin.run(home or dropin.default_home(), options, report_warning)
+    show_solution(instance, solution)
+    for path in written:
+        say(f"Wrote {path}")
+
+
+def solve(
+    paths: Annotated[
+        list[str], typer.Argument(metavar="PATH...", help="Instance files and directories.")
+    ],
+    out: opt.OutFolder = "results",
+    method: opt.MethodOption = opt.Method.exact,
+    layout: opt.LayoutOption = opt.Layout.release_2,
+    recursive: Annotated[bool, typer.Option("--recursive", help="Search subfolders too.")] = False,
+    lingo: Annotated[bool, typer.Option("--lingo", help="Also write report.lgr.")] = False,
+    table: Annotated[
+        opt.TableFormat | None,
+        typer.Option(metavar="csv|xlsx", help="Also write the split as a table."),
+    ] = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="Processes to use; by default, as many as pay."),
+    ] = None,
+    as_json: opt.Json = False,
+    quiet: opt.Quiet = False,
+    no_files: Annotated[bool, typer.Option("--no-files", help="Write no files.")] = False,
+    outlet_total: opt.OutletTotal = None,
+    factory_total: opt.FactoryTotal = None,
+    time_limit: opt.TimeLimit = None,
+) -> None:
+    """Find how long each batch may run, and write COPSolver's result files."""
+    from copsolver_py.workflows.discovery import find_inputs
+    from copsolver_py.workflows.job import Options
+    from copsolver_py.workflows.reading import given_totals
+    from copsolver_py.workflows.solving import solve_in_processes
+
+    options = Options(
+        out=None if no_files else out,
+        method=method.value,
+        layout=int(layout.value),
+        lingo=lingo,
+        table=table.value if table else None,
+        totals=given_totals(outlet_total, factory_total, time_limit),
+    )
+    found = find_inputs(paths, recursive=recursive, out=out)
+    if as_json and not found.inputs:
+        print("[]")
+    announce(found, paths, quiet=quiet, aside=as_json)
+    show = not (quiet or as_json)
+    with closing(solve_in_processes(found.inputs, options, jobs)) as solving:
+        outcomes = _with_messages(solving)
+        if as_json:
+            outcomes = _printed_as_json(outcomes)
+        if len(paths) == 1 and not os.path.isdir(paths[0]):
+            [outcome] = outcomes
+            solved = _report_one(outcome, show)
+        else:
+            solved = _report_several(outcomes, found, options.out, show)
+    raise typer.Exit(0 if solved else 1)
+
+
+def announce(found: "Found", paths: list[str], *, quiet: bool, aside: bool) -> None:
+    """Say what was passed over: with `aside`, on standard error. Nothing found is an error."""
+    kinds = ", ".join(counted(count, kind) for kind, count in found.passed_over.items())
+    if not found.inputs:
+        detail = f" (passed over: {kinds})" if kinds else ""
+        raise InputError(f"no instance files were found in {', '.join(paths)}{detail}")
+    if kinds and not quiet:
+        (report_note if aside else say)(f"Passed over {found.passed_over.total():,}: {kinds}.")
+
+
+def _with_messages(outcomes: Iterator["Outcome"]) -> Iterator["Outcome"]:
+    for outcome in outcomes:
+        for warning in outcome.warnings:
+            report_warning(warning)
+        if outcome.error:
+            report_error(outcome.error)
+        yield outcome
+
+
+def _printed_as_json(outcomes: Iterator["Outcome"]) -> Iterator["Outcome"]:
+    """One object a line, each printed as it comes, so that none is kept."""
+    import json
+
+    from copsolver_py.formats.results import solution_record
+
+    opening = "["
+    for outcome in outcomes:
+        if outcome.instance is None or outcome.solution is None:
+            record = {"status": "error", "error": outcome.error}
+        else:
+            record = {"status": "ok", **solution_record(outcome.instance, outcome.solution)}
+        print(opening + json.dumps({"instance": outcome.path, **record}), end="")
+        opening = ",\n "
+        yield outcome
+    print("]")
+
+
+def _report_one(outcome: "Outcome", show: bool) -> bool:
+    if show and outcome.instance is not None and outcome.solution is not None:
+        from copsolver_py.cli.solve_view import show_solution
+
+        show_solution(outcome.instance, outcome.solution)
+        if outcome.folder:
+            say(f"Results are in {outcome.folder}")
+    return outcome.error is None
+
+
+def _report_several(
+    outcomes: Iterator["Outcome"], found: "Found", out: str | None, show: bool
+) -> bool:
+    from copsolver_py.workflows import summary
+
+    if out is not None:
+        summary.check_place(out, found.inputs)
+    if show:
+        from copsolver_py.cli import summary_view
+
+        outcomes = summary_view.with_progress(outcomes, len(found.inputs))
+    rows = summary.in_natural_order(map(summary.summarise, outcomes))
+    if show:
+        summary_view.show_summary(rows)
+    if out is not None:
+        path = summary.write_summary(rows, out)
+        if show:
+            say(f"Results are in {out}; the table is {path}")
+    return all(row.error is None for row in rows)

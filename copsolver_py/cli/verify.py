@@ -1,0 +1,79 @@
+"""The `verify` command."""
+
+import os
+from typing import Annotated
+
+import typer
+
+from copsolver_py.cli import options as opt
+from copsolver_py.cli.solve import announce
+from copsolver_py.cli.terminal import report_error, report_warning
+
+
+def verify(
+    instances: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[INSTANCE]...", help="Instance files and directories."),
+    ] = None,
+    against: Annotated[
+        str | None, typer.Option(metavar="PATH", help="COPSolver's or LINGO's results for them.")
+    ] = None,
+    manifest: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE", help="Benchmarks to check, in place of results/reference.toml."
+        ),
+    ] = None,
+    method: opt.MethodOption = opt.Method.exact,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Fail unless all are identical.")
+    ] = False,
+    diff: Annotated[bool, typer.Option("--diff", help="Show the first differing lines.")] = False,
+    as_json: opt.Json = False,
+) -> None:
+    """Check the paper's benchmarks, or compare with results of COPSolver or LINGO."""
+    if bool(instances) != (against is not None):
+        raise typer.BadParameter("INSTANCE and --against go together")
+    if instances and against is not None:
+        if manifest is not None:
+            raise typer.BadParameter("--manifest does not go with --against")
+        passed = _compare(instances, against, method.value, strict, diff, as_json)
+    else:
+        passed = _check_benchmarks(manifest, method.value, as_json)
+    raise typer.Exit(0 if passed else 1)
+
+
+def _check_benchmarks(manifest: str | None, method: str, as_json: bool) -> bool:
+    from copsolver_py.cli import verify_view
+    from copsolver_py.workflows import benchmarks
+
+    path = benchmarks.find_manifest() if manifest is None else manifest
+    checks = benchmarks.check_manifest(path, method, report_warning)
+    if as_json:
+        verify_view.print_checks_as_json(checks, path)
+    else:
+        verify_view.show_checks(checks, path)
+    return not any(check.differences for check in checks)
+
+
+def _compare(
+    instances: list[str], against: str, method: str, strict: bool, diff: bool, as_json: bool
+) -> bool:
+    from copsolver_py.cli import verify_view
+    from copsolver_py.workflows import comparing
+    from copsolver_py.workflows.discovery import find_inputs
+
+    found = find_inputs(instances)
+    if len(found.inputs) > 1 and os.path.isfile(against):
+        raise typer.BadParameter("--against must be a folder when there are several instances")
+    announce(found, instances, quiet=False, aside=as_json)
+    results = list(
+        comparing.compare(found.inputs, against, report_warning, method=method, diff=diff)
+    )
+    if as_json:
+        verify_view.print_as_json(results, diff=diff)
+    else:
+        verify_view.show_comparisons(results, against)
+    if all(result.verdict == "missing" for result in results):
+        report_error(f"no reference result was found under {against}")
+    return comparing.passed(results, strict=strict)
