@@ -1,0 +1,56 @@
+"""LINGO reports and MILP models."""
+
+from decimal import Decimal
+
+import highspy
+import pytest
+from hypothesis import given, settings
+
+from copsolver_py import generate, solve
+from copsolver_py.formats import lingo_report, milp
+from tests.support import PAPER, SPARE_DEMAND, instances, put
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (55, "55.00000"),
+        (1441500, "1441500."),
+        (0, "0.000000"),
+        (Decimal("0.5"), "0.5000000"),
+        (Decimal(1) / -60, "-0.1666667E-01"),
+        (10**7, "0.1000000E+08"),
+        (Decimal("9999999.6"), "0.1000000E+08"),
+        (123456789, "0.1234568E+09"),
+    ],
+)
+def test_values_have_lingos_seven_digits(value, text):
+    assert lingo_report.format_value(value) == text
+
+
+def highs_time(path):
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("mip_rel_gap", 0)
+    assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
+    highs.run()
+    return round(highs.getObjectiveValue())
+
+
+formats = pytest.mark.parametrize(
+    ("name", "write"), [("m.lp", milp.write_lp), ("m.mps", milp.write_mps)]
+)
+
+
+@formats
+@settings(max_examples=80)
+@given(instance=instances(largest=300) | instances(largest=300, places=2))
+def test_highs_reads_the_model_and_finds_the_same_time(tmp_path, name, write, instance):
+    assert highs_time(put(tmp_path / name, b"".join(write(instance)))) == solve(instance).time
+
+
+@formats
+def test_highs_finds_the_known_optima_whatever_the_names(tmp_path, name, write):
+    named = PAPER.replace(names=["a~b; End", "=1+1\nENDATA"])
+    for instance, time in [(named, 55), (SPARE_DEMAND, 20), (generate(100), 98)]:
+        assert highs_time(put(tmp_path / name, b"".join(write(instance)))) == time
