@@ -1,5 +1,6 @@
 """An instance as a table: a row for each product, and one for the totals."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -26,7 +27,7 @@ _ALIASES = {
 }
 _FIELDS = {alias: field for field, aliases in _ALIASES.items() for alias in (field, *aliases)}
 _TOTAL_UNDER = {"outlet_total": "outlet_limit", "factory_total": "factory_limit"}
-_TOTAL_NAMES = ("total", "totals", "totais")
+_TOTAL_NAME = re.compile(r"(?i)(sub|grand )?tota(l|ls|is)( geral)?:?")
 _HEADER_WITHIN = 200
 _HEAD_CHARACTERS = 65_536
 _NO_HEADER = f"no header row was found; it should name the columns {', '.join(HEADER)}"
@@ -145,24 +146,35 @@ def _products_and_total(
 ) -> tuple[list[Row], Row | None]:
     def says_total(row: Row) -> bool:
         cells = [header.cell(row, "product")] if "product" in header.places else row[1]
-        return any(str(cell).lower().rstrip(":") in _TOTAL_NAMES for cell in cells)
+        return any(_TOTAL_NAME.fullmatch(str(cell)) for cell in cells)
 
     named = [row for row in body if says_total(row)]
-    total_rows = [
-        row for row in named if header.cell(row, "rate") == header.cell(row, "demand") == ""
-    ]
+    total_rows = [row for row in named if _lacks_rate_and_demand(header, row)]
     if len(total_rows) > 1:
         raise InputError("this is a second total row", total_rows[1][0])
-    if named and not total_rows:
-        message = "the total row must leave rate and demand empty, or it could be a product"
-        raise InputError(message, named[-1][0])
+    end = total_rows[0][0] if total_rows else 0
+    if summed := [row for row in named if row[0] > end]:
+        raise InputError(
+            "the total row must leave rate and demand empty. If this is a product, rename it or "
+            "put it above the total row",
+            summed[-1][0],
+        )
     total_row = total_rows[0] if total_rows else None
+    if len(named) > len(total_rows):
+        warn("this row is named like a total, but has a rate and is read as a product", named[0][0])
     products = [row for row in body if row is not total_row]
+    if not total_row and products and _lacks_rate_and_demand(header, products[-1]):
+        message = "rate and demand are empty cells; if this row holds the totals, name it total"
+        raise InputError(message, products[-1][0])
     while (
         total_row and products and products[-1][0] > total_row[0] and _is_note(header, products[-1])
     ):
         warn("this row below the totals has no numbers and is passed over", products.pop()[0])
     return products, total_row
+
+
+def _lacks_rate_and_demand(header: _Header, row: Row) -> bool:
+    return header.cell(row, "rate") == header.cell(row, "demand") == ""
 
 
 def _is_note(header: _Header, row: Row) -> bool:

@@ -70,10 +70,17 @@ def _characters(data: bytes, whole: bool) -> str:
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise InputError(f"the file is binary, or {encoding.upper()} that is damaged") from None
-    try:
-        return payload.decode("cp1252")
-    except UnicodeDecodeError:
-        raise InputError("this is a binary file, or not UTF-8, UTF-16 or Windows-1252") from None
+    return _with_windows_1252(payload)
+
+
+def _with_windows_1252(data: bytes) -> str:
+    """Windows-1252 throughout or, in a file that is mostly UTF-8, for its stray bytes alone."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(text) - len(data.decode("utf-8", "ignore"))
+    accents = len(text) - len(text.encode("ascii", "ignore")) - strays
+    if accents <= strays:
+        return data.decode("cp1252", "replace")
+    return text.translate({0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(256)})
 
 
 def _unmarked_encoding(sample: bytes) -> str:

@@ -55,7 +55,7 @@ def test_a_long_instance_with_decimals_reads_back_the_same(write):
     "names", [("=1+1", "'=x"), ("total", "#1 bag"), ('a,"b";c', "a~b // c"), ("007", "saco\nç")]
 )
 def test_odd_names_read_back_from_a_table(name, names):
-    assert parse(b"".join(WRITERS[name](PAPER.replace(names=names)))).names == names
+    assert parse(b"".join(WRITERS[name](PAPER.replace(names=names))), []).names == names
 
 
 @given(

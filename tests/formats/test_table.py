@@ -85,6 +85,8 @@ def test_a_rate_in_doubt_follows_the_separator_and_the_other_numbers(
         (CSV.replace("demand", "orders"), "line 1: the header has no demand column"),
         (CSV.replace("time_limit", "p"), "both hold rate"),
         (CSV.replace("total,,", "total,100,1500"), "must leave rate and demand empty"),
+        (CSV + "Total,100,1500,1200,5000,\n", "line 5: the total row must leave rate"),
+        (CSV.replace("total", "sum"), "line 4: rate and demand are empty cells"),
         (CSV + "total,,,1,1,1\n", "line 5: this is a second total row"),
         (CSV[: CSV.index("total")], "outlet_total is missing"),
         (CSV[: CSV.index("A,")], "number of products is 0"),
@@ -132,3 +134,9 @@ def test_a_name_never_becomes_a_formula():
     data = b"".join(workbook.write({"instance": table.write(instance)}))
     cell = openpyxl.load_workbook(io.BytesIO(data)).active["A2"]
     assert (cell.value, cell.data_type) == ("=1+1", "s")
+
+
+def test_a_product_named_total_is_warned_of():
+    warnings = []
+    assert parse(CSV.replace("B,", "Total,"), warnings).names == ("A", "Total")
+    assert "read as a product" in warnings[0]

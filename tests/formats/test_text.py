@@ -91,3 +91,7 @@ def test_accents_in_names_survive(encoding):
 )
 def test_what_is_no_instance_is_refused_for_what_it_is(content, message):
     assert message in refusal(content)
+
+
+def test_a_stray_windows_byte_does_not_garble_the_utf8_around_it():
+    assert decode("ação ".encode() + "é".encode("cp1252")) == "ação é"
