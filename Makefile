@@ -31,5 +31,11 @@ format: $(READY)
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
 
+# CPP=PATH names COPSolver's executable, for the rows that are measured beside it.
+bench: bench-solve
+
+bench-solve: $(READY)
+	$(BIN)/python -m benchmarks.solve $(if $(CPP),--cpp "$(CPP)")
+
 clean:
 	rm -rf $(VENV) build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
