@@ -14,25 +14,38 @@ if TYPE_CHECKING:
     from copsolver_py.mbptm.instance import Instance
     from copsolver_py.mbptm.solution import Limit, Solution
     from copsolver_py.mbptm.solver import max_times, solve
+    from copsolver_py.planning.audit import audit_plan
+    from copsolver_py.planning.planner import plan
+    from copsolver_py.planning.plant import Extruder, Outlet, Plant, Product
+    from copsolver_py.planning.result import Plan
     from copsolver_py.workflows.job import Outcome
+    from copsolver_py.workflows.plants import read_plant
     from copsolver_py.workflows.reading import read_instance
     from copsolver_py.workflows.solving import solve_files
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Extruder",
     "InfeasibleWarning",
     "InputError",
     "InputWarning",
     "Instance",
     "Limit",
     "Outcome",
+    "Outlet",
+    "Plan",
+    "Plant",
+    "Product",
     "Solution",
     "Violation",
     "audit",
+    "audit_plan",
     "generate",
     "max_times",
+    "plan",
     "read_instance",
+    "read_plant",
     "solve",
     "solve_files",
 ]
@@ -44,6 +57,11 @@ _EXPORTS = {
     "mbptm.instance": ("Instance",),
     "mbptm.solution": ("Limit", "Solution"),
     "mbptm.solver": ("max_times", "solve"),
+    "planning.audit": ("audit_plan",),
+    "planning.planner": ("plan",),
+    "planning.plant": ("Extruder", "Outlet", "Plant", "Product"),
+    "planning.result": ("Plan",),
+    "workflows.plants": ("read_plant",),
     "workflows.reading": ("read_instance",),
     "workflows.job": ("Outcome",),
     "workflows.solving": ("solve_files",),

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from copsolver_py import __version__
-from copsolver_py.cli import files, solve, verify
+from copsolver_py.cli import files, plan, solve, verify
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
@@ -29,5 +29,5 @@ def copsolver(
     """
 
 
-for command in (solve.solve, solve.run, verify.verify, files.convert, files.generate):
+for command in (solve.solve, solve.run, plan.plan, verify.verify, files.convert, files.generate):
     app.command()(command)

@@ -11,10 +11,13 @@ from copsolver_py.limits import MAX_PRODUCTS
 
 
 def convert(
-    source: Annotated[str, typer.Argument(metavar="IN", help="An instance in any format.")],
+    source: Annotated[str, typer.Argument(metavar="IN", help="An instance or a plant.")],
     target: Annotated[
         str,
-        typer.Argument(metavar="OUT", help="Ends in .txt, .ldt, .csv, .tsv, .xlsx, .lp or .mps."),
+        typer.Argument(
+            metavar="OUT",
+            help="Ends in .txt, .ldt, .csv, .tsv, .xlsx, .lp or .mps; a plant in .toml or .xlsx.",
+        ),
     ],
     layout: opt.LayoutOption = opt.Layout.release_2,
     force: opt.Force = False,
@@ -22,7 +25,7 @@ def convert(
     factory_total: opt.FactoryTotal = None,
     time_limit: opt.TimeLimit = None,
 ) -> None:
-    """Write an instance in the format of OUT's extension."""
+    """Write an instance or a plant in the format of OUT's extension."""
     from copsolver_py.workflows import converting
     from copsolver_py.workflows.reading import given_totals
 

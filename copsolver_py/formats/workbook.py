@@ -22,21 +22,21 @@ _MOST_COLUMNS = 16_384
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def sheet_names(file: IO[bytes]) -> list[str]:
+def sheet_names(file: IO[bytes], most_bytes: int = MAX_WORKBOOK_BYTES) -> list[str]:
     """The sheets' names in lower case, after a check of the unpacked size."""
     with _reading(), zipfile.ZipFile(file) as archive:
         size = sum(member.file_size for member in archive.infolist())
-        if size > MAX_WORKBOOK_BYTES:
-            limit = f"{MAX_WORKBOOK_BYTES // 10**6} MB"
+        if size > most_bytes:
+            limit = f"{most_bytes // 10**6} MB"
             raise InputError(f"the workbook unpacks to {size // 10**6:,} MB; the limit is {limit}")
         index = archive.read("xl/workbook.xml").decode(errors="replace")
     names = re.findall(r'<(?:\w+:)?sheet\s[^<>]*?\bname="([^"]*)"', index)
     return [html.unescape(name).strip().lower() for name in names]
 
 
-def read(data: bytes) -> dict[str, list[Row]]:
+def read(data: bytes, most_bytes: int = MAX_WORKBOOK_BYTES) -> dict[str, list[Row]]:
     """Each sheet's rows that hold something. A formula gives the value that was saved with it."""
-    sheet_names(io.BytesIO(data))
+    sheet_names(io.BytesIO(data), most_bytes)
     import openpyxl
 
     sheets = {}

@@ -1,16 +1,18 @@
-"""Write an instance in another format."""
+"""Write an instance or a plant in another format."""
 
 import os
 from collections.abc import Iterable
 
 from copsolver_py.errors import InputError, Warn, naming
 from copsolver_py.formats import data_txt, delimited, ldt, milp, table, workbook
+from copsolver_py.formats.detect import Kind
 from copsolver_py.formats.fields import Totals
 from copsolver_py.mbptm.instance import Instance
+from copsolver_py.workflows.discovery import kind_of
 from copsolver_py.workflows.files import check_not_inputs, write_new
 from copsolver_py.workflows.reading import Notify, load, warn_about
 
-EXTENSIONS = (".txt", ".ldt", ".csv", ".tsv", ".xlsx", ".lp", ".mps")
+EXTENSIONS = (".txt", ".ldt", ".csv", ".tsv", ".xlsx", ".lp", ".mps", ".toml")
 
 
 def extension_of(path: str) -> str:
@@ -22,9 +24,13 @@ def convert(
 ) -> None:
     """The target's extension picks the format."""
     check_not_inputs([target], [source])
-    instance = load(source, totals, notify)
+    extension = extension_of(target)
     with naming(target):
-        chunks = _render(instance, extension_of(target), layout, warn_about(target, notify))
+        if extension == ".toml" or (os.path.isfile(source) and kind_of(source) is Kind.PLANT):
+            chunks = _render_plant(source, extension, totals, notify)
+        else:
+            instance = load(source, totals, notify)
+            chunks = _render(instance, extension, layout, warn_about(target, notify))
         write_new(target, chunks, force=force)
 
 
@@ -44,4 +50,20 @@ def _render(instance: Instance, extension: str, layout: int, warn: Warn) -> Iter
             return milp.write_lp(instance)
         case ".mps":
             return milp.write_mps(instance)
-    raise InputError(f"a batch instance converts to {', '.join(EXTENSIONS)}")
+    raise InputError(f"there is no format with the extension {extension}")
+
+
+def _render_plant(source: str, extension: str, totals: Totals, notify: Notify) -> Iterable[bytes]:
+    from copsolver_py.formats import plant_toml, plant_workbook
+    from copsolver_py.workflows.plants import load_plant
+
+    plant = load_plant(source, notify)
+    if totals:
+        raise InputError(f"a plant has no {next(iter(totals))} to override", path=source)
+    if extension not in (".toml", ".xlsx"):
+        raise InputError("a plant converts to .toml or .xlsx")
+    return (
+        plant_toml.write(plant)
+        if extension == ".toml"
+        else workbook.write(plant_workbook.write(plant))
+    )

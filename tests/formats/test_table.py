@@ -119,12 +119,12 @@ def test_a_second_sheet_of_products_and_a_footer_are_warned_of():
     assert "passed over" in warnings[1]
 
 
-def test_a_workbook_that_unpacks_past_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(workbook, "MAX_WORKBOOK_BYTES", 10**6)
+def test_a_workbook_that_unpacks_past_the_limit_is_refused():
     buffer = io.BytesIO(xlsx(data=cells()))
-    with zipfile.ZipFile(buffer, "a", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("padding", bytes(3 * 10**6))
-    assert "unpacks to 3 MB; the limit is 1 MB" in refusal(buffer.getvalue())
+    with zipfile.ZipFile(buffer, "a") as archive:
+        archive.writestr("padding", b"")
+        archive.getinfo("padding").file_size = 501 * 10**6
+    assert "unpacks to 501 MB; the limit is 500 MB" in refusal(buffer.getvalue())
 
 
 def test_a_name_never_becomes_a_formula():

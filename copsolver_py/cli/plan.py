@@ -1,0 +1,41 @@
+"""The `plan` command."""
+
+import math
+from contextlib import nullcontext
+from typing import Annotated
+
+import typer
+
+from copsolver_py.cli import options as opt
+from copsolver_py.cli.terminal import report_note, report_warning, say
+
+
+def plan(
+    plant: Annotated[str, typer.Argument(metavar="PLANT", help="A TOML file or a workbook.")],
+    seconds: Annotated[
+        float, typer.Option(min=0, metavar="S", help="When to stop searching.")
+    ] = 60,
+    seed: Annotated[int, typer.Option(metavar="N", help="Varies the search.")] = 0,
+    out: opt.OutFolder = "results",
+    as_json: opt.Json = False,
+    quiet: opt.Quiet = False,
+) -> None:
+    """Plan which products run together, on which extruder, on which day."""
+    if not math.isfinite(seconds):
+        raise typer.BadParameter("--seconds must be a finite number")
+    from copsolver_py.formats.plan_files import to_json
+    from copsolver_py.workflows.planning import plan_file
+
+    show = not (quiet or as_json)
+    if show:
+        from copsolver_py.cli import plan_view
+    with plan_view.live_progress(seconds) if show else nullcontext() as on_progress:
+        loaded, result, folder = plan_file(plant, out, seconds, seed, report_warning, on_progress)
+    if as_json:
+        print(to_json(result), end="")
+    if show:
+        plan_view.show_plan(loaded, result)
+        say(f"plan.json, batches.csv and plan.html are in {folder}")
+    if result.interrupted:
+        report_note(f"Interrupted; the best plan so far is in {folder}")
+        raise typer.Exit(130)

@@ -1,0 +1,83 @@
+"""Messages between the planner and its second process. Neither side ever waits on the other."""
+
+import pickle
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import IO, NamedTuple
+
+from copsolver_py.planning.figures import Job
+from copsolver_py.planning.plant import Plant
+from copsolver_py.planning.settle import Proposal
+
+
+class Task(NamedTuple):
+    plant: Plant
+    seed: int
+    seconds: float
+    started: float  # By time.time(), which processes share.
+
+
+class Bound(NamedTuple):
+    value: float
+    is_final: bool = False  # No plan that is yet to be sent could be better.
+
+
+class Found(NamedTuple):
+    """A schedule that is better than any that its sender had."""
+
+    profit: float
+    proposal: Proposal
+
+
+class Standing(NamedTuple):
+    """Where a chain is. The other goes on from there if it is behind."""
+
+    profit: float
+    jobs: list[Job]
+
+
+Message = Task | Bound | Found | Standing
+
+
+class Link:
+    def __init__(
+        self, incoming: IO[bytes], outgoing: IO[bytes], on_close: Callable[[], object]
+    ) -> None:
+        self._inbox: SimpleQueue[Message] = SimpleQueue()
+        self._outbox: SimpleQueue[Message | None] = SimpleQueue()
+        self._threads = [
+            threading.Thread(target=self._read, args=(incoming, on_close), daemon=True),
+            threading.Thread(target=self._write, args=(outgoing,), daemon=True),
+        ]
+        for thread in self._threads:
+            thread.start()
+
+    def send(self, message: Message) -> None:
+        self._outbox.put(message)
+
+    def receive(self, wait: float = 0) -> Iterator[Message]:
+        """What has arrived, after waiting up to `wait` seconds for the first."""
+        with suppress(Empty):
+            yield self._inbox.get(timeout=max(wait, 0))
+            while True:
+                yield self._inbox.get_nowait()
+
+    def close(self) -> None:
+        """Send what is left, and wait until the other side has closed too."""
+        self._outbox.put(None)
+        for thread in self._threads:
+            thread.join()
+
+    def _read(self, incoming: IO[bytes], on_close: Callable[[], object]) -> None:
+        with suppress(EOFError, OSError, pickle.UnpicklingError), incoming:
+            while True:
+                self._inbox.put(pickle.load(incoming))
+        on_close()
+
+    def _write(self, outgoing: IO[bytes]) -> None:
+        with suppress(OSError), outgoing:
+            while (message := self._outbox.get()) is not None:
+                pickle.dump(message, outgoing)
+                outgoing.flush()

@@ -1,0 +1,84 @@
+"""The planner's second process: it proves the bound, then solves exactly or anneals alongside.
+
+It is started as a plain program, since `multiprocessing` would import the caller's script again.
+"""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from copsolver_py.planning.anneal import Annealer
+from copsolver_py.planning.clock import Clock
+from copsolver_py.planning.exact import every_job, solve_exactly
+from copsolver_py.planning.figures import Figures
+from copsolver_py.planning.link import Bound, Found, Link, Standing, Task
+from copsolver_py.planning.relaxation import relaxed_bounds
+from copsolver_py.planning.settle import Settled
+
+_PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+
+
+@contextmanager
+def started(task: Task) -> Iterator[Link]:
+    """In a session of its own, so that Ctrl-C reaches the planner alone."""
+    process = subprocess.Popen(
+        [sys.executable, "-c", _PROGRAM, *map(str, sys.path)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
+    assert process.stdin is not None
+    assert process.stdout is not None
+    link = Link(process.stdout, process.stdin, on_close=lambda: None)
+    try:
+        link.send(task)
+        yield link
+    finally:
+        process.kill()
+        process.wait()
+        link.close()
+
+
+def serve() -> None:
+    """Ends as soon as the planner is gone, wherever the work stands."""
+    messages = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # So that nothing printed can spoil a message.
+    link = Link(os.fdopen(os.dup(0), "rb"), messages, lambda: os._exit(0))
+    task = next(link.receive(wait=3600))
+    assert isinstance(task, Task)
+    clock = Clock(task.seconds, time.monotonic() - (time.time() - task.started))
+    _work(Figures(task.plant), task.seed, clock, link)
+    link.close()
+
+
+def _work(figures: Figures, seed: int, clock: Clock, link: Link) -> None:
+    bound = float("inf")
+
+    def on_bound(value: float) -> None:
+        nonlocal bound
+        if value < bound:
+            bound = value
+            link.send(Bound(value))
+
+    for value in relaxed_bounds(figures, clock):
+        on_bound(value)
+    if jobs := every_job(figures):
+        proven = solve_exactly(
+            figures,
+            jobs,
+            clock,
+            lambda p: link.send(Found(Settled(figures, p).profit, p)),
+            on_bound,
+        )
+        link.send(Bound(bound, is_final=proven))
+        return
+    chain = Annealer(figures, seed, link.send)
+    chain.construct(clock)
+    for _ in chain.rounds(clock):
+        standings = [message for message in link.receive() if isinstance(message, Standing)]
+        if standings:
+            chain.catch_up(standings[-1], clock)

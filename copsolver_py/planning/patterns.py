@@ -1,0 +1,76 @@
+"""Lane patterns: the best one for given lane values, or all of them if they are few."""
+
+from collections.abc import Iterator
+from math import gcd
+
+import numpy as np
+
+from copsolver_py.planning.figures import Figures, Floats
+
+Pattern = tuple[int, ...]
+
+_MOST_CELLS = 4096
+
+
+class Lanes:
+    """The lanes that one extruder could give to one family's products.
+
+    Attributes:
+        product: Each lane's product. One that may take several lanes is listed as often.
+        useful_run: By lane and day, the longest run that has room for what its product makes on
+            this lane and those listed before it. 0 if that is less than the shortest run.
+    """
+
+    def __init__(self, figures: Figures, extruder: int, products: list[int]) -> None:
+        self.extruder, self._room = extruder, figures.extruder_width[extruder]
+        counts = [
+            min(figures.max_lanes[p], self._room // figures.product_width[p]) for p in products
+        ]
+        self.product = np.repeat(products, counts)
+        number = np.concatenate([np.arange(1, count + 1) for count in counts])
+        runs = figures.useful_runs(extruder, self.product[:, None], number[:, None])
+        self.useful_run = np.where(runs >= figures.shortest_run[extruder], runs, 0)
+        self._widths = [figures.product_width[product] for product in self.product]
+
+        # The knapsack counts widths in cells. If exact cells would be too many, widths are rounded
+        # down: a pattern may then be slightly too wide, which still gives an upper bound.
+        room, cell = min(self._room, sum(self._widths)), gcd(*self._widths)
+        cell = cell if room // cell <= _MOST_CELLS else room // _MOST_CELLS
+        self._cells = room // cell
+        self._lane_cells = [width // cell for width in self._widths]
+
+    def best(self, values: Floats, costs: Floats) -> tuple[float, int, Pattern]:
+        """A knapsack for each column of lane values: the best net of `costs`, and where it is."""
+        best = np.zeros((self._cells + 1, values.shape[1]))
+        taken = []
+        for lane in np.flatnonzero(values.max(axis=1) > 0).tolist():
+            width = self._lane_cells[lane]
+            with_lane = best[: len(best) - width] + values[lane]
+            taken.append((lane, width, with_lane > best[width:]))
+            np.maximum(best[width:], with_lane, out=best[width:])
+        column, room, chosen = int((best[-1] - costs).argmax()), self._cells, []
+        for lane, width, improves in reversed(taken):
+            if room >= width and improves[room - width, column]:
+                room -= width
+                chosen.append(int(self.product[lane]))
+        return float(best[-1, column] - costs[column]), column, tuple(reversed(chosen))
+
+    def every_pattern(self) -> Iterator[Pattern]:
+        products = self.product.tolist()
+        stack: list[tuple[Pattern, int, int]] = [((), 0, self._room)]
+        while stack:
+            pattern, start, room = stack.pop()
+            for lane in range(start, len(products)):
+                repeats_a_choice = lane > start and products[lane - 1] == products[lane]
+                if self._widths[lane] <= room and not repeats_a_choice:
+                    stack.append(((*pattern, products[lane]), lane + 1, room - self._widths[lane]))
+                    yield stack[-1][0]
+
+
+def all_lanes(figures: Figures) -> Iterator[Lanes]:
+    """For each extruder, and each family of which it can make something."""
+    for extruder, width in enumerate(figures.extruder_width):
+        for family in figures.families.values():
+            products = [product for product in family if figures.product_width[product] <= width]
+            if products and figures.longest_run[extruder].any():
+                yield Lanes(figures, extruder, products)

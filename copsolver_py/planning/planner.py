@@ -1,0 +1,162 @@
+"""Plan a plant: keep the best plan and the best bound that either process finds."""
+
+import math
+import time
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from copsolver_py.errors import InputError, InputWarning, quoted
+from copsolver_py.planning import partner
+from copsolver_py.planning.anneal import Annealer
+from copsolver_py.planning.audit import audit_plan
+from copsolver_py.planning.clock import Clock
+from copsolver_py.planning.exact import solve_exactly
+from copsolver_py.planning.figures import Figures, Job
+from copsolver_py.planning.flow_model import Shipments
+from copsolver_py.planning.link import Bound, Found, Link, Message, Standing, Task
+from copsolver_py.planning.opening import opening_shipments
+from copsolver_py.planning.plant import Plant
+from copsolver_py.planning.relaxation import simple_bound
+from copsolver_py.planning.result import OPTIMAL_GAP, Plan, Progress, gap
+from copsolver_py.planning.schedule import Timing
+from copsolver_py.planning.settle import Proposal, Settled, in_whole_minutes
+
+_REPORT_EVERY = 0.1
+_FIRST_PLAN_SECONDS = 0.5  # Granted even when less was asked for.
+_ROUNDING_SHARE = 0.04
+_ROUNDING_SECONDS = 1.2
+_EXACT_ROUNDING_JOBS = 50
+
+
+def plan(
+    plant: Plant,
+    seconds: float = 60,
+    seed: int = 0,
+    *,
+    on_progress: Callable[[Progress], object] | None = None,
+) -> Plan:
+    """The best plan found within `seconds`, or sooner if it is proven optimal.
+
+    The plan has passed `audit_plan`. Ctrl-C returns the best so far, marked as `interrupted`.
+    """
+    for remark in remarks(plant):
+        warnings.warn(remark, InputWarning, stacklevel=2)
+    return plan_silently(plant, seconds, seed, on_progress)
+
+
+def remarks(plant: Plant) -> list[str]:
+    return [
+        f"product {quoted(product.name)} is wider than every extruder, and cannot be made"
+        for product in plant.too_wide()
+    ]
+
+
+def plan_silently(
+    plant: Plant, seconds: float, seed: int, on_progress: Callable[[Progress], object] | None
+) -> Plan:
+    """`plan`, for callers that report `remarks` themselves."""
+    if not 0 <= seconds < math.inf:
+        raise InputError(f"seconds is {seconds}; it must be a finite number, 0 or more")
+    search = _Search(Clock(seconds), Figures(plant), on_progress)
+    interrupted = True
+    with suppress(KeyboardInterrupt):
+        search.run(seed)
+        interrupted = False
+    return search.audited_plan(interrupted)
+
+
+class _Search:
+    def __init__(
+        self, clock: Clock, figures: Figures, on_progress: Callable[[Progress], object] | None
+    ) -> None:
+        self._clock, self._figures, self._on_progress = clock, figures, on_progress
+        shares, by_day = opening_shipments(figures), np.zeros(figures.demand.shape)
+        by_day[:, 0] = shares.sum(axis=1)
+        self._idle = Settled(figures, Proposal({}, Shipments(by_day, shares)))
+        self._plans = [self._idle]
+        self._bounds = [simple_bound(figures)]
+        self._best_found: Found | None = None
+        self._is_final = False
+        self._reported = -math.inf
+
+    def run(self, seed: int) -> None:
+        clock = self._clock
+        rounding = min(_ROUNDING_SHARE * clock.seconds, _ROUNDING_SECONDS)
+        annealing = Clock(clock.seconds - rounding, clock.started)
+        task = Task(
+            self._figures.plant, 2 * seed + 1, annealing.seconds, time.time() - clock.elapsed()
+        )
+        with partner.started(task) as link:
+            chain = Annealer(self._figures, 2 * seed, lambda news: self._share(news, link))
+            chain.construct(Clock(max(clock.left(), _FIRST_PLAN_SECONDS)))
+            for _ in chain.rounds(annealing):
+                for message in link.receive():
+                    if isinstance(message, Standing):
+                        chain.catch_up(message, annealing)
+                    else:
+                        self._take(message)
+                self._report()
+                if self._is_final or gap(self._plans[-1].profit, self._bound()) <= 1e-9:
+                    return
+            if self._best_found:
+                self._make_whole(chain.timing, list(self._best_found.proposal.minutes))
+            for message in link.receive():
+                self._take(message)
+
+    def audited_plan(self, interrupted: bool) -> Plan:
+        """The best plan that passes. One may fail if the numbers are too extreme for floats."""
+        while True:
+            best = self._plans[-1]
+            result = best.plan(max(self._bound(), best.profit), interrupted)
+            if not (violations := audit_plan(self._figures.plant, result)):
+                return result
+            if best is self._idle:
+                raise InputError(f"no plan keeps the rules to within 0.001 g: {violations[0]}")
+            warnings.warn(
+                f"a plan was set aside by its audit: {violations[0]}", RuntimeWarning, stacklevel=1
+            )
+            self._plans.pop()
+
+    def _make_whole(self, timing: Timing, jobs: list[Job]) -> None:
+        """Rounding down is safe, but wasteful. Round with the LP, then exactly if that is quick."""
+        f = self._figures
+        if whole := in_whole_minutes(timing, jobs, Clock(self._clock.left())):
+            self._consider(whole)
+        if 0 < len(jobs) <= _EXACT_ROUNDING_JOBS and self._clock.left() > 0:
+            longest = {job: int(f.longest_run[job[:2]]) for job in jobs}
+            solve_exactly(f, longest, self._clock, self._consider, on_bound=lambda _: None)
+
+    def _share(self, news: Found | Standing, link: Link) -> None:
+        if isinstance(news, Standing):
+            link.send(news)
+        else:
+            self._take(news)
+
+    def _take(self, message: Message) -> None:
+        if isinstance(message, Bound):
+            self._bounds.append(message.value)
+            self._is_final = message.is_final
+        elif isinstance(message, Found) and message.profit > self._plans[-1].profit:
+            if self._best_found is None or message.profit > self._best_found.profit:
+                self._best_found = message
+            self._consider(message.proposal)
+
+    def _consider(self, proposal: Proposal) -> None:
+        settled = Settled(self._figures, proposal)
+        if settled.profit > self._plans[-1].profit:
+            self._plans = [self._idle, *self._plans[1:][-2:], settled]
+
+    def _bound(self) -> float:
+        """A bound that a plan exceeds by more than rounding is a numerical failure."""
+        profit = self._plans[-1].profit
+        sound = (bound for bound in self._bounds if gap(profit, bound) >= -OPTIMAL_GAP)
+        return min(sound, default=self._bounds[0])
+
+    def _report(self) -> None:
+        now = self._clock.elapsed()
+        if self._on_progress and now - self._reported >= _REPORT_EVERY:
+            profit, self._reported = self._plans[-1].profit, now
+            self._on_progress(Progress(now, profit, max(self._bound(), profit)))

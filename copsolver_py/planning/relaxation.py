@@ -1,0 +1,67 @@
+"""Upper bounds on the profit: a simple one, and the linear relaxation over all lane patterns."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from copsolver_py.planning.clock import Clock
+from copsolver_py.planning.figures import Figures, Job
+from copsolver_py.planning.flow_model import FlowModel, Prices
+from copsolver_py.planning.highs import INFINITY
+from copsolver_py.planning.patterns import Lanes, all_lanes
+
+_MOST_LEVELS = 32
+
+
+def simple_bound(figures: Figures) -> float:
+    """The contribution of all that could be placed, or of all that could be made."""
+    f = figures
+    room = f.outlet_room + f.factory_limit - f.opening[:, -1]
+    per_area = max(float(product.contribution * product.weight) for product in f.plant.products)
+    area = f.speed * [float(extruder.width) for extruder in f.plant.extruders]
+    return float(min(f.contribution @ np.maximum(room, 0), per_area * (area @ f.longest_run).sum()))
+
+
+def relaxed_bounds(figures: Figures, clock: Clock) -> Iterator[float]:
+    """Column generation. A run pays for its set-up by the minute, over its longest useful run.
+
+    Each value is a bound over all patterns, not only those generated so far: it adds to the LP's
+    optimum what the best missing pattern could earn in all the time of each extruder and day.
+    """
+    flows, families = FlowModel(figures), list(all_lanes(figures))
+    flows.model.prefer_primal_simplex()
+    known: set[tuple[Job, int]] = set()
+    while (optimum := flows.solve(clock.left())) is not None:
+        prices, missed = flows.prices(), np.zeros(figures.minutes.shape)
+        columns = set()
+        for lanes in families:
+            for earnings, job, run in _best_runs(figures, lanes, prices):
+                missed[job[:2]] = max(missed[job[:2]], earnings)
+                if earnings > 1e-7 * flows.money:
+                    columns.add((job, run))
+        yield optimum + float((missed * figures.longest_run).sum())
+        if not (new := sorted(columns - known)):
+            return
+        known.update(new)
+        flows.add_runs([job for job, _ in new], 0, INFINITY, [1 / run for _, run in new])
+
+
+def _best_runs(figures: Figures, lanes: Lanes, prices: Prices) -> Iterator[tuple[float, Job, int]]:
+    """For each day: the most that a minute earns above the prices, the job, and its useful run.
+
+    A pattern's useful run is its shortest lane's. So there is one knapsack for each such length,
+    over the lanes that reach it. Where there are many lengths, they are rounded up to fewer.
+    """
+    f, extruder = figures, lanes.extruder
+    for day in np.flatnonzero(lanes.useful_run.any(axis=0)).tolist():
+        runs = lanes.useful_run[:, day]
+        levels = np.unique(runs[runs > 0])[::-1]
+        levels = levels[:: -(-len(levels) // _MOST_LEVELS)]
+        reaches = runs[:, None] > np.append(levels[1:], 0)
+        worth = f.rate[extruder, lanes.product] * prices.product[lanes.product, day]
+        minute = prices.minute[extruder, day]
+        setup = f.setup_cost[extruder] + minute * f.setup_minutes[extruder]
+        costs = f.cost_per_minute[extruder] + minute + setup / levels
+        earnings, level, pattern = lanes.best(worth[:, None] * reaches, costs)
+        if pattern:
+            yield earnings, Job(extruder, day, pattern), int(levels[level])

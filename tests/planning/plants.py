@@ -1,0 +1,78 @@
+"""Plants for the tests."""
+
+from random import Random
+
+from copsolver_py import Extruder, Outlet, Plant, Product
+from tests.support import INSTANCES
+
+PLANTS = INSTANCES / "planning"
+
+
+def product(name, **changes):
+    values = {"material": "PE", "color": "white", "width": 0.1, "weight": 10, "contribution": 1}
+    return Product(name, **{**values, "factory_limit": 0, "demand": [100], **changes})
+
+
+def tiny(seed):
+    """Few enough minutes and products to try every schedule. Every rule binds for some seed."""
+    random = Random(seed)
+    days, extruders = random.choice([(1, 1), (2, 1), (1, 2)])
+    pick = random.choice
+    machines = [
+        Extruder(
+            f"E{number}",
+            width=pick([0.3, 0.4]),
+            speed=pick([1, 2]),
+            minutes=[pick([0, 3, 4, 4]) if days * extruders > 1 else 6 for _ in range(days)],
+            setup_minutes=pick([1, 1, 2]) if days * extruders > 1 else pick([0, 1]),
+            setup_cost=pick([0, 1]),
+            cost_per_minute=pick([0, 0.5]),
+            min_batch_minutes=pick([0, 2]),
+        )
+        for number in range(extruders)
+    ]
+    products = [
+        product(
+            f"P{number}",
+            color=pick(["white", "white", "black"]),
+            width=pick([0.1, 0.2, 0.3]),
+            weight=pick([10, 15]),
+            contribution=pick([0.5, 1, 2]),
+            holding_cost=pick([0, 0.25, 1]),
+            backlog_cost=pick([0, 0.5]),
+            initial_stock=pick([0, 0, 1.5]),
+            factory_limit=pick([1.5, 6]),
+            demand=[pick([0, 2.5, 9]) for _ in range(days)],
+            outlet_limits={"N": pick([0, 4]), "S": pick([0, 2])},
+            max_lanes=pick([1, 2]),
+        )
+        for number in range(2)
+    ]
+    return Plant(days, pick([3, 10]), machines, products, [Outlet("N", 5), Outlet("S", 2)])
+
+
+def sized(products, extruders, days, *, colors=3, widths=(0.2, 0.25, 0.35, 0.5, 0.7), seed=0):
+    """About as much demand as the extruders can make."""
+    random = Random(seed)
+    daily = extruders * 400 * 50 * 1.2 * 14 / products
+    items = [
+        product(
+            f"P{number}",
+            color=f"C{number % colors}",
+            width=random.choice(widths),
+            weight=random.choice([10, 14, 18]),
+            contribution=random.randint(40, 90) / 10_000,
+            holding_cost=0.0002,
+            backlog_cost=0.002,
+            factory_limit=round(daily * random.uniform(0.5, 3)),
+            demand=[round(daily * random.choice([0, 0, 1, 2.5])) for _ in range(days)],
+            outlet_limits={"N": round(daily * random.random())},
+        )
+        for number in range(products)
+    ]
+    machines = [
+        Extruder(f"E{number}", random.choice([1, 1.2, 1.6]), 50, 480, 20, 30, 0.5, 20)
+        for number in range(extruders)
+    ]
+    total = round(daily * products / 2)
+    return Plant(days, total, machines, items, [Outlet("N", total // 3)])
