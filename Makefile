@@ -32,10 +32,14 @@ format: $(READY)
 	$(BIN)/ruff check --fix .
 
 # CPP=PATH names COPSolver's executable, for the rows that are measured beside it.
-bench: bench-solve
+bench:
+	$(MAKE) --keep-going --jobs=1 bench-solve bench-plan
 
 bench-solve: $(READY)
 	$(BIN)/python -m benchmarks.solve $(if $(CPP),--cpp "$(CPP)")
+
+bench-plan: $(READY)
+	$(BIN)/python -m benchmarks.plan
 
 clean:
 	rm -rf $(VENV) build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache

@@ -2,11 +2,12 @@
 
 import math
 import time
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from random import Random
 
 import numpy as np
 
+from copsolver_py.planning.allotment import Allotment
 from copsolver_py.planning.builder import Builder
 from copsolver_py.planning.clock import Clock
 from copsolver_py.planning.draft import Draft, store_prices
@@ -14,7 +15,7 @@ from copsolver_py.planning.figures import Figures, Job
 from copsolver_py.planning.link import Found, Standing
 from copsolver_py.planning.moves import Moves
 from copsolver_py.planning.schedule import Timing
-from copsolver_py.planning.settle import Proposal
+from copsolver_py.planning.settle import Proposal, Settled
 
 # In units of `Annealer._step`: the worth of a set-up and of a twenty-fifth of a day.
 _HOT = 0.22
@@ -27,6 +28,10 @@ _MOST_COOLINGS = 4
 _MEETINGS_PER_COOLING = 25
 _MOVING_PER_LP = 5  # The time spent on moves, as a multiple of that spent on the LP.
 _LONGEST_ROUND = 3.0
+# A first LP takes about a second for this many product-days, and grows with their square. The LP is
+# used only if there is time for several such.
+_CELLS_IN_A_SECOND = 3500
+_LEAST_LPS = 3
 _PRICE_MEMORY = 0.9
 _GREEDY_RIVALS = 30
 
@@ -37,26 +42,27 @@ class Annealer:
     def __init__(
         self, figures: Figures, seed: int, tell: Callable[[Found | Standing], object]
     ) -> None:
-        self.timing = Timing(figures)
-        self._figures, self._tell = figures, tell
+        self.timing: Timing | None = None
+        """The LP, once it has taken over from the allotment."""
+        self._figures, self._tell, self._allotment = figures, tell, Allotment(figures)
         self._minutes: dict[Job, float] = {}
         self._profit = self._best_profit = -math.inf
-        self._lp_seconds = 0.001
+        self._judging_seconds = 0.001
         self._moves_per_round = math.inf
-        # Until an LP has priced the stores, a surplus is taken to earn nothing.
+        # For the first plan, a surplus is taken to earn nothing.
         self._stores = np.zeros((figures.products, figures.days + 1))
         self._stores[:, -2:] = figures.contribution[:, None]
-        self._builder = Builder(figures, Draft(figures, {}, self._stores), Random(seed))
+        draft = Draft(figures, {}, self._stores, self._allotment)
+        self._builder = Builder(figures, draft, Random(seed))
         self._moves = Moves(self._builder)
 
     def construct(self, clock: Clock) -> None:
         """Fill each day in turn, the largest extruder first, with jobs that pay."""
         f, draft = self._figures, self._builder.draft
-        filling = Clock(clock.left() / 3)
         order = sorted(range(f.extruders), key=lambda e: -f.speed[e] * f.extruder_width[e])
         for day, extruder in ((day, extruder) for day in range(f.days) for extruder in order):
             failures = 0
-            while f.families and failures < 3 and filling.left() > 0:
+            while f.families and failures < 3 and clock.left() > 0:
                 if job := self._builder.use_free_time(extruder, day, rivals=_GREEDY_RIVALS):
                     draft.tune(job)
                 if draft.gain() > 0:
@@ -64,19 +70,20 @@ class Annealer:
                 else:
                     draft.undo()
                     failures += 1
-        # The shared stores may have no room for what the shortest jobs are forced to make.
-        jobs = sorted(draft.minutes, key=draft.minutes.__getitem__, reverse=True)
-        for share in (1, 0.8, 0.5, 0.2, 0):
-            if self._adopt(jobs[: int(share * len(jobs))], clock):
-                return
+        self._adopt(draft.minutes, clock)
 
     def catch_up(self, other: Standing, clock: Clock) -> None:
         if other.profit > self._profit:
-            self._adopt(other.jobs, clock)
+            self._adopt(other.minutes, clock)
 
     def rounds(self, clock: Clock) -> Iterator[None]:
         """Search until the time is up, and pause after each round."""
         f, meetings = self._figures, 0
+        if clock.left() >= _LEAST_LPS * (f.demand.size / _CELLS_IN_A_SECOND) ** 2:
+            self.timing = Timing(f)
+        else:
+            self._stores[:] = 0
+        self._adopt(self._minutes, clock)
         coolings = clock.seconds / (_SECONDS_PER_JOB * max(len(self._minutes), f.minutes.size))
         hot = _HOT * min(1, coolings) ** 0.3
         repeats = min(max(1, int(coolings)), _MOST_COOLINGS)
@@ -85,14 +92,16 @@ class Annealer:
             self._round(hot * (_COLD / _HOT) ** (progress % 1), clock)
             if progress * _MEETINGS_PER_COOLING > meetings:
                 meetings = math.ceil(progress * _MEETINGS_PER_COOLING)
-                self._tell(Standing(self._profit, list(self._minutes)))
+                self._tell(Standing(self._profit, self._minutes))
             yield
 
     def _round(self, heat: float, clock: Clock) -> None:
         """Some moves, which stand if the LP finds that they lost no more than was allowed."""
         builder, draft, step = self._builder, self._builder.draft, self._step()
-        moving = min(_MOVING_PER_LP * self._lp_seconds, _LONGEST_ROUND)
-        end = time.monotonic() + min(moving, max(clock.left() - self._lp_seconds, clock.left() / 2))
+        moving = min(_MOVING_PER_LP * self._judging_seconds, _LONGEST_ROUND)
+        end = time.monotonic() + min(
+            moving, max(clock.left() - self._judging_seconds, clock.left() / 2)
+        )
         allowed, moved = 0.0, 0
         while moved < self._moves_per_round and time.monotonic() < end:
             threshold = heat * step * math.log(1 - builder.chance())
@@ -109,19 +118,25 @@ class Annealer:
         else:  # Where the estimate often misleads, the LP must see fewer moves at a time.
             self._moves_per_round = max(1, moved // 2)
 
-    def _adopt(self, jobs: Collection[Job], clock: Clock, above: float = -math.inf) -> bool:
-        """Go on from these jobs if the LP finds that they earn enough, or else go back."""
-        started = time.monotonic()
-        if schedule := self.timing.try_jobs(jobs, above, clock.left()):
-            self._minutes, self._profit = schedule.minutes, schedule.profit
-            latest = store_prices(self._figures, schedule.prices)
-            self._stores += (1 - _PRICE_MEMORY) * (latest - self._stores)
-            if schedule.profit > self._best_profit:
-                self._best_profit = schedule.profit
-                self._tell(Found(schedule.profit, Proposal(schedule.minutes, schedule.shipments)))
-        self._builder.draft = Draft(self._figures, self._minutes, self._stores)
-        self._lp_seconds += 0.2 * (time.monotonic() - started - self._lp_seconds)
-        return schedule is not None
+    def _adopt(self, minutes: dict[Job, float], clock: Clock, above: float = -math.inf) -> bool:
+        """Go on from these jobs, unless the LP finds that they earn no more than `above`."""
+        f, started = self._figures, time.monotonic()
+        found = None
+        if self.timing is None:
+            proposal = self._allotment.proposal(minutes)
+            found = Found(Settled(f, proposal).profit, proposal)
+        elif schedule := self.timing.try_jobs(minutes, above, clock.left()):
+            found = Found(schedule.profit, Proposal(schedule.minutes, schedule.shipments))
+            self._stores += (1 - _PRICE_MEMORY) * (store_prices(f, schedule.prices) - self._stores)
+        if found:
+            self._minutes, self._profit = dict(found.proposal.minutes), found.profit
+            if found.profit > self._best_profit:
+                self._best_profit = found.profit
+                self._tell(found)
+        allotment = None if self.timing else self._allotment
+        self._builder.draft = Draft(f, self._minutes, self._stores, allotment)
+        self._judging_seconds += 0.2 * (time.monotonic() - started - self._judging_seconds)
+        return found is not None
 
     def _step(self) -> float:
         f, ledgers = self._figures, self._builder.draft.ledgers

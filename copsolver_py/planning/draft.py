@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from copsolver_py.planning.allotment import Allotment
 from copsolver_py.planning.figures import Figures, Floats, Job
 from copsolver_py.planning.flow_model import Prices
 from copsolver_py.planning.ledger import Ledger, Terms
@@ -31,8 +32,15 @@ def store_prices(figures: Figures, prices: Prices) -> Floats:
 class Draft:
     """It works on Python lists, which are several times faster than arrays at this size."""
 
-    def __init__(self, figures: Figures, minutes: Mapping[Job, float], stores: Floats) -> None:
-        f = figures
+    def __init__(
+        self,
+        figures: Figures,
+        minutes: Mapping[Job, float],
+        stores: Floats,
+        allotment: Allotment | None = None,
+    ) -> None:
+        """`stores` is as from `store_prices`. An allotment stands in for the products' limits."""
+        f, limits = figures, allotment or figures
         self.family = f.family
         self.rate: list[list[float]] = f.rate.tolist()
         self.shortest_run: list[int] = f.shortest_run.tolist()
@@ -45,9 +53,9 @@ class Draft:
             f.backlog_cost,
             f.holding_cost[:, None] + stores[:, :-1],
             stores[:, -1],
-            f.factory_limit,
-            f.factory_limit + f.outlet_room,
-            f.opening + f.production(minutes).cumsum(axis=1),
+            limits.factory_limit,
+            limits.factory_limit + limits.outlet_room,
+            f.levels(minutes),
         )
         rows = zip(*(column.tolist() for column in columns), strict=True)
         self.ledgers = [Ledger(Terms(*terms), levels) for *terms, levels in rows]
@@ -62,7 +70,7 @@ class Draft:
 
         # The stores' prices hold only near the schedule, so drifting from its surplus costs extra.
         room = max(f.outlet_total.sum() + f.factory_total, _TINY)
-        self._drift_cost = float(f.contribution.mean() / room / 2)
+        self._drift_cost = 0.0 if allotment else float(f.contribution.mean() / room / 2)
         self._drift = 0.0
         self._known_rates: dict[Job, list[tuple[int, float]]] = {}
         self._old_ledgers: dict[int, Ledger] = {}

@@ -88,6 +88,11 @@ class Figures:
                 grams[product, day] += self.rate[extruder, product] * length
         return grams
 
+    def levels(self, minutes: Mapping[Job, float]) -> Floats:
+        """Stock less backlog by product and day, if nothing went to the outlets."""
+        levels: Floats = self.opening + self.production(minutes).cumsum(axis=1)
+        return levels
+
     def fits(self, extruder: int, lanes: Iterable[int]) -> bool:
         return sum(map(self.product_width.__getitem__, lanes)) <= self.extruder_width[extruder]
 

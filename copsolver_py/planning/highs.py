@@ -17,7 +17,6 @@ Entries = Sequence[tuple[int, float]]
 
 _Highs: Any = highspy.Highs  # Its releases differ in how much of it is typed.
 _DEVEX = 1
-_PRIMAL = 4
 _SLICE = 0.5
 
 
@@ -26,8 +25,6 @@ class Model:
         """A model with these rows, and no columns yet."""
         self._highs = _Highs()
         self._set(output_flag=False)
-        # Steepest edge would compute its weights anew after each new column.
-        self._set(simplex_dual_edge_weight_strategy=_DEVEX)
         none = np.zeros(0, np.int32)
         self._highs.addRows(len(lower), lower, upper, 0, none, none, np.zeros(0))
         self.columns = 0
@@ -60,9 +57,9 @@ class Model:
         kinds = np.full(len(columns), highspy.HighsVarType.kInteger.value, np.uint8)
         self._highs.changeColsIntegrality(len(columns), np.array(columns, np.int32), kinds)
 
-    def prefer_primal_simplex(self) -> None:
-        """For a model that only gains columns, so that its last basis stays feasible."""
-        self._set(simplex_strategy=_PRIMAL)
+    def expect_small_changes(self) -> None:
+        """Steepest edge, the default, computes its weights anew whenever a column is added."""
+        self._set(simplex_dual_edge_weight_strategy=_DEVEX)
 
     def solve(self, seconds: float = INFINITY, *, above: float = -INFINITY) -> float | None:
         """The LP's optimum, from the last basis. None if it is infeasible, late or not `above`."""

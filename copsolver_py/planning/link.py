@@ -35,7 +35,7 @@ class Standing(NamedTuple):
     """Where a chain is. The other goes on from there if it is behind."""
 
     profit: float
-    jobs: list[Job]
+    minutes: dict[Job, float]
 
 
 Message = Task | Bound | Found | Standing

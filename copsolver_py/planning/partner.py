@@ -66,6 +66,8 @@ def _work(figures: Figures, seed: int, clock: Clock, link: Link) -> None:
 
     for value in relaxed_bounds(figures, clock):
         on_bound(value)
+    if clock.left() <= 0:
+        return
     if jobs := every_job(figures):
         proven = solve_exactly(
             figures,

@@ -6,18 +6,15 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 
-import numpy as np
-
 from copsolver_py.errors import InputError, InputWarning, quoted
 from copsolver_py.planning import partner
+from copsolver_py.planning.allotment import Allotment
 from copsolver_py.planning.anneal import Annealer
 from copsolver_py.planning.audit import audit_plan
 from copsolver_py.planning.clock import Clock
 from copsolver_py.planning.exact import solve_exactly
 from copsolver_py.planning.figures import Figures, Job
-from copsolver_py.planning.flow_model import Shipments
 from copsolver_py.planning.link import Bound, Found, Link, Message, Standing, Task
-from copsolver_py.planning.opening import opening_shipments
 from copsolver_py.planning.plant import Plant
 from copsolver_py.planning.relaxation import simple_bound
 from copsolver_py.planning.result import OPTIMAL_GAP, Plan, Progress, gap
@@ -73,9 +70,7 @@ class _Search:
         self, clock: Clock, figures: Figures, on_progress: Callable[[Progress], object] | None
     ) -> None:
         self._clock, self._figures, self._on_progress = clock, figures, on_progress
-        shares, by_day = opening_shipments(figures), np.zeros(figures.demand.shape)
-        by_day[:, 0] = shares.sum(axis=1)
-        self._idle = Settled(figures, Proposal({}, Shipments(by_day, shares)))
+        self._idle = Settled(figures, Allotment(figures).proposal({}))
         self._plans = [self._idle]
         self._bounds = [simple_bound(figures)]
         self._best_found: Found | None = None
@@ -91,7 +86,7 @@ class _Search:
         )
         with partner.started(task) as link:
             chain = Annealer(self._figures, 2 * seed, lambda news: self._share(news, link))
-            chain.construct(Clock(max(clock.left(), _FIRST_PLAN_SECONDS)))
+            chain.construct(Clock(max(annealing.left(), _FIRST_PLAN_SECONDS)))
             for _ in chain.rounds(annealing):
                 for message in link.receive():
                     if isinstance(message, Standing):
@@ -101,7 +96,7 @@ class _Search:
                 self._report()
                 if self._is_final or gap(self._plans[-1].profit, self._bound()) <= 1e-9:
                     return
-            if self._best_found:
+            if self._best_found and chain.timing:
                 self._make_whole(chain.timing, list(self._best_found.proposal.minutes))
             for message in link.receive():
                 self._take(message)

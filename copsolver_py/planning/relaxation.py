@@ -14,12 +14,27 @@ _MOST_LEVELS = 32
 
 
 def simple_bound(figures: Figures) -> float:
-    """The contribution of all that could be placed, or of all that could be made."""
+    """The best margin on all that could be placed, or on all that could be made.
+
+    A gram costs least on an extruder whose width is full for a whole day. Holding and backlog
+    costs are left out.
+    """
     f = figures
-    room = f.outlet_room + f.factory_limit - f.opening[:, -1]
-    per_area = max(float(product.contribution * product.weight) for product in f.plant.products)
     area = f.speed * [float(extruder.width) for extruder in f.plant.extruders]
-    return float(min(f.contribution @ np.maximum(room, 0), per_area * (area @ f.longest_run).sum()))
+    longest = f.longest_run.max(axis=1)
+    working = area * longest > 0
+    if not (f.families and working.any()):
+        return 0.0
+    per_minute = f.cost_per_minute[working] + f.setup_cost[working] / longest[working]
+    products = [product for family in f.families.values() for product in family]
+    weight = np.array([float(f.plant.products[product].weight) for product in products])
+    margin = np.maximum(f.contribution[products] - (per_minute / area[working]).min() / weight, 0)
+
+    order = np.argsort(-margin)
+    room = (f.outlet_room + f.factory_limit)[products][order]
+    surplus = np.diff(np.minimum(room.cumsum(), f.outlet_total.sum() + f.factory_total), prepend=0)
+    placed = margin @ np.maximum(-f.opening[products, -1], 0) + margin[order] @ surplus
+    return float(min(placed, (margin * weight).max() * (area @ f.longest_run).sum()))
 
 
 def relaxed_bounds(figures: Figures, clock: Clock) -> Iterator[float]:
@@ -29,7 +44,6 @@ def relaxed_bounds(figures: Figures, clock: Clock) -> Iterator[float]:
     optimum what the best missing pattern could earn in all the time of each extruder and day.
     """
     flows, families = FlowModel(figures), list(all_lanes(figures))
-    flows.model.prefer_primal_simplex()
     known: set[tuple[Job, int]] = set()
     while (optimum := flows.solve(clock.left())) is not None:
         prices, missed = flows.prices(), np.zeros(figures.minutes.shape)

@@ -25,6 +25,7 @@ class Timing:
 
     def __init__(self, figures: Figures) -> None:
         self._flows = FlowModel(figures)
+        self._flows.model.expect_small_changes()
         self._first_column = self._flows.model.columns
         self._columns: dict[Job, int] = {}
         self._active: frozenset[Job] = frozenset()

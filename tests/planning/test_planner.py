@@ -14,7 +14,7 @@ from copsolver_py import (
     plan,
     read_plant,
 )
-from copsolver_py.planning import partner, patterns, relaxation
+from copsolver_py.planning import anneal, partner, patterns, relaxation
 from copsolver_py.planning.clock import Clock
 from copsolver_py.planning.figures import Figures
 from tests.planning.plants import PLANTS, product, sized, tiny
@@ -194,3 +194,13 @@ def test_opening_stock_is_sent_to_the_outlets_if_they_can_take_it_all():
     assert sum(flow.outlets["N"][0] + flow.outlets["S"][0] for flow in flows) == 40
     with pytest.raises(InputError, match="the products' initial_stock cannot"):
         plan(replace(plant, factory_limit=19))
+
+
+@pytest.mark.parametrize("name", ["plant_40", "plant_120"])
+def test_a_plant_too_large_for_the_lp_is_planned_within_its_allotments(monkeypatch, name):
+    monkeypatch.setattr(anneal, "_CELLS_IN_A_SECOND", 1)
+    monkeypatch.setattr(anneal, "Timing", None)
+    plant = read_plant(PLANTS / f"{name}.toml")
+    result = plan(plant, seconds=1)
+    assert audit_plan(plant, result) == []
+    assert result.batches
