@@ -1,5 +1,7 @@
 """The preprint's planning model, linearised, with a fixed number of batches a day: the baseline."""
 
+from itertools import pairwise
+
 from copsolver_py import Plant
 from copsolver_py.planning.figures import Figures
 from copsolver_py.planning.flow_model import FlowModel
@@ -15,7 +17,7 @@ def best_profit(plant: Plant, batches: int, seconds: float) -> float | None:
     for extruder in range(f.extruders):
         for day in range(f.days):
             used = [_add_batch(flows, extruder, day, profit) for _ in range(batches)]
-            in_order = [[(a, 1.0), (b, -1.0)] for a, b in zip(used, used[1:], strict=False)]
+            in_order = [[(a, 1.0), (b, -1.0)] for a, b in pairwise(used)]
             flows.model.add_rows(0, INFINITY, in_order)
             switches += used
     for columns, cost in ((flows.stock, f.holding_cost), (flows.backlog, f.backlog_cost)):

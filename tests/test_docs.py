@@ -1,0 +1,35 @@
+"""The examples in the docs run, and the layers import one way."""
+
+import re
+
+import pytest
+
+from copsolver_py import read_plant
+from tests.support import ROOT, put
+
+LAYERS = ["mbptm", "planning", "formats", "workflows", "cli"]
+
+
+def blocks(page, language):
+    return re.findall(rf"(?s)```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"))
+
+
+@pytest.mark.parametrize("example", blocks("docs/python.md", "python"), ids=lambda code: code[:40])
+def test_each_python_example_holds(monkeypatch, example):
+    monkeypatch.chdir(ROOT)
+    assert "assert " in example
+    exec(example, {})
+
+
+def test_the_plant_example_is_a_plant(tmp_path):
+    [example] = blocks("docs/planning.md", "toml")
+    assert read_plant(put(tmp_path / "plant.toml", example)).days == 2
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_layer_imports_only_those_below_it(layer):
+    source = "".join(
+        path.read_text("utf-8") for path in (ROOT / "copsolver_py" / layer).glob("*.py")
+    )
+    imported = set(re.findall(r"(?:from|import) copsolver_py\.(\w+)", source))
+    assert imported <= {"errors", "limits", *LAYERS[: LAYERS.index(layer) + 1]}
