@@ -3,7 +3,9 @@
 import gc
 import io
 import os
+import signal
 import sys
+from typing import NoReturn
 
 
 def main() -> None:
@@ -11,9 +13,21 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Most objects made here are modules, which last; looking for garbage among them is wasted.
     gc.set_threshold(100_000)
+    if sys.stdout is None or sys.stderr is None:  # Started with one of them closed.
+        nowhere = io.TextIOWrapper(io.FileIO(os.devnull, "w"))
+        sys.stdout, sys.stderr = sys.stdout or nowhere, sys.stderr or nowhere
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    interrupted = False
+
+    def interrupt(*_: object) -> NoReturn:
+        nonlocal interrupted
+        interrupted = True
+        raise KeyboardInterrupt
+
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, interrupt)
     try:
         _run(sys.argv[1:] or ["run"])
     except KeyboardInterrupt:
@@ -21,6 +35,10 @@ def main() -> None:
     except BrokenPipeError:
         _discard_output()
         sys.exit(1)
+    except Exception:
+        if interrupted:  # An extension module that is being imported turns it into an ImportError.
+            sys.exit(130)
+        raise
     finally:
         gc.freeze()
 
@@ -34,8 +52,7 @@ def _run(arguments: list[str]) -> None:
         try:
             app(arguments, prog_name="copsolver")
         finally:
-            if sys.stdout is not None:
-                sys.stdout.flush()
+            sys.stdout.flush()
     except BrokenPipeError:
         raise
     except (InputError, OSError) as error:

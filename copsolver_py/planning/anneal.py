@@ -103,7 +103,7 @@ class Annealer:
             moving, max(clock.left() - self._judging_seconds, clock.left() / 2)
         )
         allowed, moved = 0.0, 0
-        while moved < self._moves_per_round and time.monotonic() < end:
+        while moved < self._moves_per_round and time.monotonic() < end and clock.left() > 0:
             threshold = heat * step * math.log(1 - builder.chance())
             gain = self._moves.attempt(threshold - _HOPELESS * step)
             if gain is not None and gain + _OPTIMISM * step >= threshold:
@@ -125,7 +125,7 @@ class Annealer:
         if self.timing is None:
             proposal = self._allotment.proposal(minutes)
             found = Found(Settled(f, proposal).profit, proposal)
-        elif schedule := self.timing.try_jobs(minutes, above, clock.left()):
+        elif schedule := self.timing.try_jobs(minutes, clock, above):
             found = Found(schedule.profit, Proposal(schedule.minutes, schedule.shipments))
             self._stores += (1 - _PRICE_MEMORY) * (store_prices(f, schedule.prices) - self._stores)
         if found:
@@ -141,7 +141,7 @@ class Annealer:
     def _step(self) -> float:
         f, ledgers = self._figures, self._builder.draft.ledgers
         made = np.array([ledger.levels[-1] for ledger in ledgers]) - f.opening[:, -1]
-        worth = float(np.maximum(f.contribution, f.backlog_cost) @ made)
+        worth = float(f.contribution @ made) or float(f.backlog_cost @ made)
         per_minute = worth / max(sum(self._minutes.values()), 1)
         minutes = f.setup_minutes.mean() + f.minutes.max(axis=1).mean() / 25
         return float(f.setup_cost.mean() + minutes * per_minute)

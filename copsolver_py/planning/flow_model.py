@@ -6,8 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from copsolver_py.planning.clock import Clock
 from copsolver_py.planning.figures import Figures, Floats, Job
 from copsolver_py.planning.highs import INFINITY, Entries, Model
+
+_WIDEST_RANGE = 1e10
 
 
 class Prices(NamedTuple):
@@ -36,7 +39,10 @@ class FlowModel:
     def __init__(self, figures: Figures) -> None:
         f = self.figures = figures
         self.grams = _power_of_two(f.rate)
-        self.money = _power_of_two(self.grams * np.maximum(f.contribution, f.backlog_cost))
+        # A penalty on backlog may dwarf the margins, which must stay well above the tolerances.
+        amounts, typical = _amounts(f), _power_of_two(self.grams * f.contribution)
+        fine = min(typical, 1000 * amounts.min())
+        self.money = _power_of_two(np.array([max(fine, amounts.max() / 1e12)]))
 
         # Rows: each product's days, each product's shipments, the stores, each extruder's days.
         self._cells = f.products * f.days
@@ -100,9 +106,9 @@ class FlowModel:
             columns.append(entries)
         return self.model.add_columns(np.array(profits) / self.money, lower, upper, columns)
 
-    def solve(self, seconds: float = INFINITY, *, above: float = -INFINITY) -> float | None:
+    def solve(self, clock: Clock, *, above: float = -INFINITY) -> float | None:
         """As `Model.solve`, in the plant's money."""
-        optimum = self.model.solve(seconds, above=above / self.money)
+        optimum = self.model.solve(clock, above=above / self.money)
         return None if optimum is None else optimum * self.money
 
     def prices(self) -> Prices:
@@ -116,6 +122,20 @@ class FlowModel:
         f, grams = self.figures, np.maximum(values, 0) * self.grams
         sent, shares = (grams[part.start : part.stop] for part in (self._sent, self._shares))
         return Shipments(sent.reshape(f.products, f.days), shares.reshape(f.outlet_limit.shape))
+
+
+def is_well_scaled(figures: Figures) -> bool:
+    """Whether the prices and costs are near enough in size for HiGHS's word to count as proof."""
+    amounts = _amounts(figures)
+    return bool(amounts.max() <= _WIDEST_RANGE * amounts.min())
+
+
+def _amounts(figures: Figures) -> Floats:
+    """The prices and costs that are not 0, each for about a minute of one lane."""
+    f, grams = figures, _power_of_two(figures.rate)
+    per_gram = np.concatenate([f.contribution, f.holding_cost, f.backlog_cost])
+    amounts = np.concatenate([per_gram * grams, f.cost_per_minute, f.setup_cost])
+    return amounts[amounts > 0] if amounts.any() else np.ones(1)
 
 
 def _power_of_two(values: Floats) -> float:

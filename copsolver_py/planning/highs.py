@@ -61,9 +61,9 @@ class Model:
         """Steepest edge, the default, computes its weights anew whenever a column is added."""
         self._set(simplex_dual_edge_weight_strategy=_DEVEX)
 
-    def solve(self, seconds: float = INFINITY, *, above: float = -INFINITY) -> float | None:
+    def solve(self, clock: Clock, *, above: float = -INFINITY) -> float | None:
         """The LP's optimum, from the last basis. None if it is infeasible, late or not `above`."""
-        highs, clock = self._highs, Clock(seconds)
+        highs = self._highs
         status = highspy.HighsModelStatus.kTimeLimit
         # In slices, since Python sees Ctrl-C only between them. Presolve would start each anew.
         while status == highspy.HighsModelStatus.kTimeLimit and clock.left() > 0:

@@ -4,7 +4,7 @@ import pickle
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from queue import Empty, SimpleQueue
+from queue import SimpleQueue
 from typing import IO, NamedTuple
 
 from copsolver_py.planning.figures import Job
@@ -57,15 +57,16 @@ class Link:
     def send(self, message: Message) -> None:
         self._outbox.put(message)
 
-    def receive(self, wait: float = 0) -> Iterator[Message]:
-        """What has arrived, after waiting up to `wait` seconds for the first."""
-        with suppress(Empty):
-            yield self._inbox.get(timeout=max(wait, 0))
-            while True:
-                yield self._inbox.get_nowait()
+    def wait(self) -> Message:
+        return self._inbox.get()
+
+    def receive(self) -> Iterator[Message]:
+        """What has arrived."""
+        while not self._inbox.empty():
+            yield self._inbox.get()
 
     def close(self) -> None:
-        """Send what is left, and wait until the other side has closed too."""
+        """Once the other side has gone."""
         self._outbox.put(None)
         for thread in self._threads:
             thread.join()

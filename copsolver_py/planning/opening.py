@@ -3,6 +3,7 @@
 import numpy as np
 
 from copsolver_py.errors import InputError, quoted
+from copsolver_py.planning.clock import Clock
 from copsolver_py.planning.figures import Figures, Floats
 
 _GRAMS = 1e-4
@@ -33,7 +34,7 @@ def opening_shipments(figures: Figures) -> Floats:
     model.add_columns(
         np.tile(np.arange(len(totals)) == len(totals) - 1, f.products), 0, limits.ravel(), places
     )
-    if model.solve() is None:
+    if model.solve(Clock(INFINITY)) is None:
         most = quoted(f.plant.products[int(left.argmax())].name)
         raise InputError(
             "plant: the products' initial_stock cannot be brought within the plant's "

@@ -7,22 +7,23 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from copsolver_py.planning.anneal import Annealer
 from copsolver_py.planning.clock import Clock
 from copsolver_py.planning.exact import every_job, solve_exactly
 from copsolver_py.planning.figures import Figures
+from copsolver_py.planning.flow_model import is_well_scaled
 from copsolver_py.planning.link import Bound, Found, Link, Standing, Task
 from copsolver_py.planning.relaxation import relaxed_bounds
-from copsolver_py.planning.settle import Settled
+from copsolver_py.planning.settle import Proposal, Settled
 
 _PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
 @contextmanager
-def started(task: Task) -> Iterator[Link]:
+def started(task: Task, on_exit: Callable[[], object]) -> Iterator[Link]:
     """In a session of its own, so that Ctrl-C reaches the planner alone."""
     process = subprocess.Popen(
         [sys.executable, "-c", _PROGRAM, *map(str, sys.path)],
@@ -33,7 +34,7 @@ def started(task: Task) -> Iterator[Link]:
     )
     assert process.stdin is not None
     assert process.stdout is not None
-    link = Link(process.stdout, process.stdin, on_close=lambda: None)
+    link = Link(process.stdout, process.stdin, on_exit)
     try:
         link.send(task)
         yield link
@@ -48,11 +49,12 @@ def serve() -> None:
     messages = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # So that nothing printed can spoil a message.
     link = Link(os.fdopen(os.dup(0), "rb"), messages, lambda: os._exit(0))
-    task = next(link.receive(wait=3600))
+    task = link.wait()
     assert isinstance(task, Task)
     clock = Clock(task.seconds, time.monotonic() - (time.time() - task.started))
     _work(Figures(task.plant), task.seed, clock, link)
-    link.close()
+    while True:  # Only the planner ends this process, so that any other end is a failure.
+        link.wait()
 
 
 def _work(figures: Figures, seed: int, clock: Clock, link: Link) -> None:
@@ -64,19 +66,16 @@ def _work(figures: Figures, seed: int, clock: Clock, link: Link) -> None:
             bound = value
             link.send(Bound(value))
 
-    for value in relaxed_bounds(figures, clock):
-        on_bound(value)
+    def on_plan(proposal: Proposal) -> None:
+        link.send(Found(Settled(figures, proposal).profit, proposal))
+
+    if is_well_scaled(figures):
+        for value in relaxed_bounds(figures, clock):
+            on_bound(value)
+        if clock.left() > 0 and (jobs := every_job(figures)):
+            proven = solve_exactly(figures, jobs, clock, on_plan, on_bound)
+            link.send(Bound(bound, is_final=proven))
     if clock.left() <= 0:
-        return
-    if jobs := every_job(figures):
-        proven = solve_exactly(
-            figures,
-            jobs,
-            clock,
-            lambda p: link.send(Found(Settled(figures, p).profit, p)),
-            on_bound,
-        )
-        link.send(Bound(bound, is_final=proven))
         return
     chain = Annealer(figures, seed, link.send)
     chain.construct(clock)

@@ -39,21 +39,29 @@ class Lanes:
         self._cells = room // cell
         self._lane_cells = [width // cell for width in self._widths]
 
-    def best(self, values: Floats, costs: Floats) -> tuple[float, int, Pattern]:
-        """A knapsack for each column of lane values: the best net of `costs`, and where it is."""
+    def best_sums(self, values: Floats) -> Floats:
+        """For each column of lane values, the most that a pattern is worth: a knapsack."""
         best = np.zeros((self._cells + 1, values.shape[1]))
-        taken = []
         for lane in np.flatnonzero(values.max(axis=1) > 0).tolist():
+            width = self._lane_cells[lane]
+            np.maximum(best[width:], best[: len(best) - width] + values[lane], out=best[width:])
+        sums: Floats = best[-1]
+        return sums
+
+    def best_pattern(self, values: Floats) -> Pattern:
+        """The pattern behind one of `best_sums`. Tracing them all would take too much memory."""
+        best, taken = np.zeros(self._cells + 1), []
+        for lane in np.flatnonzero(values > 0).tolist():
             width = self._lane_cells[lane]
             with_lane = best[: len(best) - width] + values[lane]
             taken.append((lane, width, with_lane > best[width:]))
             np.maximum(best[width:], with_lane, out=best[width:])
-        column, room, chosen = int((best[-1] - costs).argmax()), self._cells, []
+        room, chosen = self._cells, []
         for lane, width, improves in reversed(taken):
-            if room >= width and improves[room - width, column]:
+            if room >= width and improves[room - width]:
                 room -= width
                 chosen.append(int(self.product[lane]))
-        return float(best[-1, column] - costs[column]), column, tuple(reversed(chosen))
+        return tuple(reversed(chosen))
 
     def every_pattern(self) -> Iterator[Pattern]:
         products = self.product.tolist()

@@ -1,12 +1,12 @@
 """Plan a plant: keep the best plan and the best bound that either process finds."""
 
 import math
+import threading
 import time
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
 
-from copsolver_py.errors import InputError, InputWarning, quoted
+from copsolver_py.errors import InputError, InputWarning, Warn
 from copsolver_py.planning import partner
 from copsolver_py.planning.allotment import Allotment
 from copsolver_py.planning.anneal import Annealer
@@ -14,9 +14,11 @@ from copsolver_py.planning.audit import audit_plan
 from copsolver_py.planning.clock import Clock
 from copsolver_py.planning.exact import solve_exactly
 from copsolver_py.planning.figures import Figures, Job
+from copsolver_py.planning.flow_model import is_well_scaled
 from copsolver_py.planning.link import Bound, Found, Link, Message, Standing, Task
 from copsolver_py.planning.plant import Plant
 from copsolver_py.planning.relaxation import simple_bound
+from copsolver_py.planning.remarks import remarks
 from copsolver_py.planning.result import OPTIMAL_GAP, Plan, Progress, gap
 from copsolver_py.planning.schedule import Timing
 from copsolver_py.planning.settle import Proposal, Settled, in_whole_minutes
@@ -39,54 +41,65 @@ def plan(
 
     The plan has passed `audit_plan`. Ctrl-C returns the best so far, marked as `interrupted`.
     """
-    for remark in remarks(plant):
-        warnings.warn(remark, InputWarning, stacklevel=2)
-    return plan_silently(plant, seconds, seed, on_progress)
+    clock = Clock(seconds)
+    with clock.stopped_by_ctrl_c():
+        return plan_by(clock, plant, seed, _warn, on_progress)
 
 
-def remarks(plant: Plant) -> list[str]:
-    return [
-        f"product {quoted(product.name)} is wider than every extruder, and cannot be made"
-        for product in plant.too_wide()
-    ]
+def _warn(message: str, _: int | None) -> None:
+    warnings.warn(message, InputWarning, stacklevel=4)
 
 
-def plan_silently(
-    plant: Plant, seconds: float, seed: int, on_progress: Callable[[Progress], object] | None
+def plan_by(
+    clock: Clock,
+    plant: Plant,
+    seed: int,
+    warn: Warn,
+    on_progress: Callable[[Progress], object] | None,
 ) -> Plan:
-    """`plan`, for callers that report `remarks` themselves."""
-    if not 0 <= seconds < math.inf:
-        raise InputError(f"seconds is {seconds}; it must be a finite number, 0 or more")
-    search = _Search(Clock(seconds), Figures(plant), on_progress)
-    interrupted = True
-    with suppress(KeyboardInterrupt):
-        search.run(seed)
-        interrupted = False
-    return search.audited_plan(interrupted)
+    """`plan`, for callers that keep the clock and report the warnings themselves."""
+    if not 0 <= clock.seconds < math.inf:
+        raise InputError(f"seconds is {clock.seconds}; it must be a finite number, 0 or more")
+    for remark in remarks(plant):
+        warn(remark, None)
+    figures = Figures(plant)
+    if not is_well_scaled(figures):
+        warn("the prices and costs differ too much in size for more than a rough bound", None)
+    search = _Search(clock, figures, warn, on_progress)
+    search.run(seed)
+    return search.audited_plan()
 
 
 class _Search:
     def __init__(
-        self, clock: Clock, figures: Figures, on_progress: Callable[[Progress], object] | None
+        self,
+        clock: Clock,
+        figures: Figures,
+        warn: Warn,
+        on_progress: Callable[[Progress], object] | None,
     ) -> None:
-        self._clock, self._figures, self._on_progress = clock, figures, on_progress
+        self._clock, self._figures = clock, figures
+        self._warn, self._on_progress = warn, on_progress
         self._idle = Settled(figures, Allotment(figures).proposal({}))
         self._plans = [self._idle]
-        self._bounds = [simple_bound(figures)]
+        self._simple_bound = simple_bound(figures)
+        self._proven = Bound(math.inf)
         self._best_found: Found | None = None
-        self._is_final = False
         self._reported = -math.inf
 
     def run(self, seed: int) -> None:
-        clock = self._clock
-        rounding = min(_ROUNDING_SHARE * clock.seconds, _ROUNDING_SECONDS)
-        annealing = Clock(clock.seconds - rounding, clock.started)
+        clock, partner_gone = self._clock, threading.Event()
+        annealing = clock.until(
+            clock.seconds - min(_ROUNDING_SHARE * clock.seconds, _ROUNDING_SECONDS)
+        )
         task = Task(
             self._figures.plant, 2 * seed + 1, annealing.seconds, time.time() - clock.elapsed()
         )
-        with partner.started(task) as link:
+        with partner.started(task, partner_gone.set) as link:
             chain = Annealer(self._figures, 2 * seed, lambda news: self._share(news, link))
-            chain.construct(Clock(max(annealing.left(), _FIRST_PLAN_SECONDS)))
+            chain.construct(
+                clock.until(max(annealing.seconds, clock.elapsed() + _FIRST_PLAN_SECONDS))
+            )
             for _ in chain.rounds(annealing):
                 for message in link.receive():
                     if isinstance(message, Standing):
@@ -94,31 +107,33 @@ class _Search:
                     else:
                         self._take(message)
                 self._report()
-                if self._is_final or gap(self._plans[-1].profit, self._bound()) <= 1e-9:
+                # A gap that only just counts as closed is worth waiting out while the proof runs.
+                enough = OPTIMAL_GAP if self._proven.is_final else 1e-9
+                if gap(self._plans[-1].profit, self._bound()) <= enough:
                     return
             if self._best_found and chain.timing:
                 self._make_whole(chain.timing, list(self._best_found.proposal.minutes))
             for message in link.receive():
                 self._take(message)
+            if partner_gone.is_set():
+                self._warn("the second process died, so the plan and the bound may be weaker", None)
 
-    def audited_plan(self, interrupted: bool) -> Plan:
+    def audited_plan(self) -> Plan:
         """The best plan that passes. One may fail if the numbers are too extreme for floats."""
         while True:
             best = self._plans[-1]
-            result = best.plan(max(self._bound(), best.profit), interrupted)
+            result = best.plan(max(self._bound(), best.profit), self._clock.interrupted.is_set())
             if not (violations := audit_plan(self._figures.plant, result)):
                 return result
             if best is self._idle:
                 raise InputError(f"no plan keeps the rules to within 0.001 g: {violations[0]}")
-            warnings.warn(
-                f"a plan was set aside by its audit: {violations[0]}", RuntimeWarning, stacklevel=1
-            )
+            self._warn(f"a plan was set aside by its audit: {violations[0]}", None)
             self._plans.pop()
 
     def _make_whole(self, timing: Timing, jobs: list[Job]) -> None:
         """Rounding down is safe, but wasteful. Round with the LP, then exactly if that is quick."""
         f = self._figures
-        if whole := in_whole_minutes(timing, jobs, Clock(self._clock.left())):
+        if whole := in_whole_minutes(timing, jobs, self._clock):
             self._consider(whole)
         if 0 < len(jobs) <= _EXACT_ROUNDING_JOBS and self._clock.left() > 0:
             longest = {job: int(f.longest_run[job[:2]]) for job in jobs}
@@ -132,8 +147,7 @@ class _Search:
 
     def _take(self, message: Message) -> None:
         if isinstance(message, Bound):
-            self._bounds.append(message.value)
-            self._is_final = message.is_final
+            self._proven = message
         elif isinstance(message, Found) and message.profit > self._plans[-1].profit:
             if self._best_found is None or message.profit > self._best_found.profit:
                 self._best_found = message
@@ -146,9 +160,8 @@ class _Search:
 
     def _bound(self) -> float:
         """A bound that a plan exceeds by more than rounding is a numerical failure."""
-        profit = self._plans[-1].profit
-        sound = (bound for bound in self._bounds if gap(profit, bound) >= -OPTIMAL_GAP)
-        return min(sound, default=self._bounds[0])
+        refuted = gap(self._plans[-1].profit, self._proven.value) < -OPTIMAL_GAP
+        return self._simple_bound if refuted else min(self._simple_bound, self._proven.value)
 
     def _report(self) -> None:
         now = self._clock.elapsed()

@@ -108,7 +108,7 @@ class Plant:
         groups = {"extruders": extruders, "products": self.products, "outlets": self.outlets}
         for key, items in groups.items():
             object.__setattr__(self, key, tuple(items))
-            for name, uses in Counter(item.name for item in getattr(self, key)).items():
+            for name, uses in Counter(item.name.strip() for item in getattr(self, key)).items():
                 if uses > 1:
                     raise InputError(f"{key[:-1]} {quoted(name)}: the name is repeated")
         for extruder in self.extruders:
@@ -122,11 +122,6 @@ class Plant:
                     raise InputError(
                         f"{item}: outlet_limits names an unknown outlet, {quoted(name)}"
                     )
-
-    def too_wide(self) -> list[Product]:
-        """The products that fit no extruder. Only their opening stock can be delivered."""
-        widest = max(extruder.width for extruder in self.extruders)
-        return [product for product in self.products if product.width > widest]
 
     def _check_days(self, subject: str, values: Sequence[object]) -> None:
         if len(values) != self.days:

@@ -11,6 +11,7 @@ from copsolver_py.planning.highs import INFINITY
 from copsolver_py.planning.patterns import Lanes, all_lanes
 
 _MOST_LEVELS = 32
+_MOST_LANE_SLOTS = 40_000_000  # Past this, pricing needs gigabytes.
 
 
 def simple_bound(figures: Figures) -> float:
@@ -43,9 +44,11 @@ def relaxed_bounds(figures: Figures, clock: Clock) -> Iterator[float]:
     Each value is a bound over all patterns, not only those generated so far: it adds to the LP's
     optimum what the best missing pattern could earn in all the time of each extruder and day.
     """
+    if sum(figures.max_lanes) * figures.minutes.size > _MOST_LANE_SLOTS:
+        return
     flows, families = FlowModel(figures), list(all_lanes(figures))
     known: set[tuple[Job, int]] = set()
-    while (optimum := flows.solve(clock.left())) is not None:
+    while (optimum := flows.solve(clock)) is not None:
         prices, missed = flows.prices(), np.zeros(figures.minutes.shape)
         columns = set()
         for lanes in families:
@@ -76,6 +79,8 @@ def _best_runs(figures: Figures, lanes: Lanes, prices: Prices) -> Iterator[tuple
         minute = prices.minute[extruder, day]
         setup = f.setup_cost[extruder] + minute * f.setup_minutes[extruder]
         costs = f.cost_per_minute[extruder] + minute + setup / levels
-        earnings, level, pattern = lanes.best(worth[:, None] * reaches, costs)
-        if pattern:
-            yield earnings, Job(extruder, day, pattern), int(levels[level])
+        values = worth[:, None] * reaches
+        earnings = lanes.best_sums(values) - costs
+        best = int(earnings.argmax())
+        if earnings[best] > 0 and (pattern := lanes.best_pattern(values[:, best])):
+            yield float(earnings[best]), Job(extruder, day, pattern), int(levels[best])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from copsolver_py.planning.clock import Clock
 from copsolver_py.planning.figures import Figures, Job
 from copsolver_py.planning.flow_model import FlowModel, Prices, Shipments
 from copsolver_py.planning.highs import INFINITY
@@ -33,7 +34,7 @@ class Timing:
         self._setups = np.zeros(figures.minutes.shape)
 
     def try_jobs(
-        self, jobs: Collection[Job], above: float = -INFINITY, seconds: float = INFINITY
+        self, jobs: Collection[Job], clock: Clock, above: float = -INFINITY
     ) -> Schedule | None:
         """None if the jobs cannot all run or earn no more than `above`, or if time runs out."""
         flows, f, wanted = self._flows, self._flows.figures, frozenset(jobs)
@@ -47,22 +48,22 @@ class Timing:
             left = f.minutes[slot] - self._setups[slot] * f.setup_minutes[extruder]
             flows.model.limit_row(flows.time_row(extruder, day), left)
         self._active, self._fixed = wanted, set()
-        schedule = self._solve(above, seconds)
+        schedule = self._solve(above, clock)
         if schedule is not None:
             self._drop_spare_columns()
         return schedule
 
-    def fix_lengths(self, minutes: Mapping[Job, int], seconds: float) -> Schedule | None:
+    def fix_lengths(self, minutes: Mapping[Job, int], clock: Clock) -> Schedule | None:
         """Fix some of the jobs tried last, and find the best lengths for the others."""
         for job, length in minutes.items():
             self._flows.model.bound_column(self._columns[job], length, length)
         self._fixed.update(minutes)
-        return self._solve(-INFINITY, seconds)
+        return self._solve(-INFINITY, clock)
 
-    def _solve(self, above: float, seconds: float) -> Schedule | None:
+    def _solve(self, above: float, clock: Clock) -> Schedule | None:
         flows, f = self._flows, self._flows.figures
         setup_costs = float(f.setup_cost @ self._setups.sum(axis=1))
-        earned = flows.solve(seconds, above=above + setup_costs)
+        earned = flows.solve(clock, above=above + setup_costs)
         if earned is None:
             return None
         values = flows.model.values()

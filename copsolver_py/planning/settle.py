@@ -13,7 +13,7 @@ from copsolver_py.planning.flow_model import Shipments
 from copsolver_py.planning.result import Batch, Flow, Plan, ProfitParts
 from copsolver_py.planning.schedule import Timing
 
-_DECIMALS = 6
+_DIGITS = 13
 _WHOLE = 1e-9
 
 
@@ -47,19 +47,25 @@ class Settled:
             stock, backlog, shipped = stock - delivered - sent, backlog - delivered, shipped + sent
             days.append((delivered, stock, backlog, shipped))
         self._delivered, self._stock, self._backlog, self._shipped = np.stack(days, axis=2)
+        largest = max(self._produced.sum(axis=1).max(), np.abs(f.opening).max(), 1e-30)
+        self._decimals = max(_DIGITS - math.ceil(math.log10(largest)), 6)
         self.parts = ProfitParts(
-            contribution=float(f.contribution @ _tidy(self._produced).sum(axis=1)),
-            holding_cost=float(f.holding_cost @ _tidy(self._stock).sum(axis=1)),
-            backlog_cost=float(f.backlog_cost @ _tidy(self._backlog).sum(axis=1)),
+            contribution=float(f.contribution @ self._tidy(self._produced).sum(axis=1)),
+            holding_cost=float(f.holding_cost @ self._tidy(self._stock).sum(axis=1)),
+            backlog_cost=float(f.backlog_cost @ self._tidy(self._backlog).sum(axis=1)),
             setup_cost=math.fsum(f.setup_cost[job.extruder] for job in self._minutes),
             running_cost=math.fsum(
                 f.cost_per_minute[j.extruder] * t for j, t in self._minutes.items()
             ),
         )
-        self.profit = round(self.parts.profit, _DECIMALS + 1) + 0.0
+        self.profit = float(f"{self.parts.profit:.{_DIGITS}g}") + 0.0
 
     def plan(self, bound: float, interrupted: bool) -> Plan:
         return Plan(self.profit, bound, self.parts, self._batches(), self._flows(), interrupted)
+
+    def _tidy(self, grams: Floats) -> Floats:
+        """Without rounding noise, or a negative zero."""
+        return np.round(grams, self._decimals) + 0.0
 
     def _batches(self) -> tuple[Batch, ...]:
         f, batches = self._figures, []
@@ -79,8 +85,8 @@ class Settled:
         # A product fills its share of one outlet before it goes to the next.
         before = (self._shares.cumsum(axis=1) - self._shares)[:, :, None]
         so_far = np.clip(self._shipped[:, None, :] - before, 0, self._shares[:, :, None])
-        outlets = _tidy(np.diff(so_far, axis=2, prepend=0)).tolist()
-        lists = _tidy(
+        outlets = self._tidy(np.diff(so_far, axis=2, prepend=0)).tolist()
+        lists = self._tidy(
             np.stack([self._produced, self._delivered, self._stock, self._backlog], axis=1)
         )
         flows = {}
@@ -93,7 +99,7 @@ class Settled:
 
 def in_whole_minutes(timing: Timing, jobs: list[Job], clock: Clock) -> Proposal | None:
     """Fix the lengths in turn, each up or down as earns more, while the LP adapts the others."""
-    schedule = timing.try_jobs(jobs, seconds=clock.left())
+    schedule = timing.try_jobs(jobs, clock)
     fixed: set[Job] = set()
     step_seconds = 0.0
     while schedule is not None and (started := clock.left()) > 0:
@@ -106,18 +112,11 @@ def in_whole_minutes(timing: Timing, jobs: list[Job], clock: Clock) -> Proposal 
         lengths = {job: schedule.minutes[job] for job in chosen}
         fixed.update(chosen)
         up = {job: math.ceil(t) if len(chosen) == 1 else round(t) for job, t in lengths.items()}
-        longer = timing.fix_lengths(up, clock.left())
-        shorter = timing.fix_lengths(
-            {job: math.floor(t) for job, t in lengths.items()}, clock.left()
-        )
+        longer = timing.fix_lengths(up, clock)
+        shorter = timing.fix_lengths({job: math.floor(t) for job, t in lengths.items()}, clock)
         if longer and (shorter is None or longer.profit > shorter.profit):
-            shorter = timing.fix_lengths(up, clock.left())
+            shorter = timing.fix_lengths(up, clock)
         if shorter is None:
             break
         schedule, step_seconds = shorter, started - clock.left()
     return Proposal(schedule.minutes, schedule.shipments) if schedule else None
-
-
-def _tidy(grams: Floats) -> Floats:
-    """Without rounding noise, or a negative zero."""
-    return np.round(grams, _DECIMALS) + 0.0

@@ -3,11 +3,12 @@
 import errno
 import os
 from collections.abc import Callable
+from dataclasses import replace
 
 from copsolver_py.errors import naming
 from copsolver_py.formats import delimited, plan_files, plan_html
 from copsolver_py.planning.clock import Clock
-from copsolver_py.planning.planner import plan_silently, remarks
+from copsolver_py.planning.planner import plan_by
 from copsolver_py.planning.plant import Plant
 from copsolver_py.planning.result import Plan, Progress
 from copsolver_py.workflows.discovery import find_inputs
@@ -29,8 +30,6 @@ def plan_file(
     """The plant, its plan, and the folder with the plan's files. Reading counts as time spent."""
     clock = Clock(seconds)
     plant = load_plant(path, notify)
-    for remark in remarks(plant):
-        warn_about(path, notify)(remark, None)
     folder = os.path.join(out, find_inputs([path]).inputs[0].folder)
     targets = [os.path.join(folder, name) for name in _FILES]
     # Whatever would keep the plan from being written is better known before the search.
@@ -38,12 +37,13 @@ def plan_file(
     os.makedirs(folder, exist_ok=True)
     if not os.access(folder, os.W_OK):
         raise OSError(errno.EACCES, "cannot be written: Permission denied", folder)
-    with naming(path):
-        plan = plan_silently(plant, max(clock.left(), 0), seed, on_progress)
-    contents = (
-        [plan_files.to_json(plan).encode()],
-        delimited.write(plan_files.batch_table(plant, plan)),
-        plan_html.write(os.path.basename(folder), plant, plan),
-    )
-    write_files(dict(zip(targets, contents, strict=True)))
-    return plant, plan, folder
+    with clock.stopped_by_ctrl_c():
+        with naming(path):
+            plan = plan_by(clock, plant, seed, warn_about(path, notify), on_progress)
+        contents = (
+            [plan_files.to_json(plan).encode()],
+            delimited.write(plan_files.batch_table(plant, plan)),
+            plan_html.write(os.path.basename(folder), plant, plan),
+        )
+        write_files(dict(zip(targets, contents, strict=True)))
+    return plant, replace(plan, interrupted=clock.interrupted.is_set()), folder

@@ -80,3 +80,10 @@ def test_convert_turns_each_plant_format_into_the_other(copsolver, tmp_path):
     assert ".toml or .xlsx" in copsolver("convert", "plant.toml", "a.csv", status=1).stderr
     for name in ("plant.toml", "plant.xlsx"):
         assert "copsolver plan" in copsolver("solve", name, status=1).stderr
+
+
+def test_ctrl_c_while_the_plan_is_being_written_loses_nothing(copsolver, tmp_path):
+    prelude = "import signal, sys\n"
+    prelude += "sys.addaudithook(lambda e, _: e == 'os.rename' and signal.raise_signal(2))"
+    copsolver("plan", PROTOTYPE, prelude=prelude, env={"PYTHONDONTWRITEBYTECODE": "1"}, status=130)
+    assert len(list((tmp_path / "results/prototype_04").iterdir())) == 3

@@ -118,3 +118,8 @@ def test_an_input_that_always_kills_its_worker_fails_alone(copsolver, tmp_path):
     )
     assert "worker process died" in records.pop(1)["error"]
     assert [record["time"] for record in records] == [55] * 11
+
+
+@posix
+def test_a_closed_standard_output_is_no_fault(copsolver):
+    assert copsolver("generate", 3, preexec_fn=lambda: os.close(1)).stderr == ""

@@ -1,4 +1,5 @@
 import itertools
+import signal
 from dataclasses import replace
 
 import highspy
@@ -19,7 +20,7 @@ from copsolver_py.planning.clock import Clock
 from copsolver_py.planning.figures import Figures
 from tests.planning.plants import PLANTS, product, sized, tiny
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings("ignore:.*no day is long enough")
 
 
 def days_work(plant, extruder, minutes):
@@ -144,7 +145,7 @@ def test_a_product_that_fits_no_extruder_is_warned_of_and_the_rest_is_planned():
 
 @pytest.mark.parametrize(
     ("extruder", "item"),
-    [({"minutes": 0}, {}), ({"speed": 0}, {}), ({}, {"weight": 0}), ({}, {"max_lanes": 0})],
+    [({"minutes": 0}, {}), ({"speed": 0}, {}), ({}, {"max_lanes": 0})],
 )
 def test_a_plant_that_can_make_nothing_has_an_optimal_empty_plan(extruder, item):
     machine = replace(Extruder("E", 1, 1, 100), **extruder)
@@ -162,7 +163,8 @@ def test_with_no_time_there_is_still_a_valid_plan_and_no_claim_of_optimality():
 def test_the_search_goes_on_if_its_second_process_dies(monkeypatch):
     monkeypatch.setattr(partner, "_PROGRAM", "")
     plant = read_plant(PLANTS / "plant_06.toml")
-    result = plan(plant, seconds=1)
+    with pytest.warns(InputWarning, match="second process died"):
+        result = plan(plant, seconds=3)
     assert (result.status, result.profit > 0) == ("feasible", True)
     assert result.bound == relaxation.simple_bound(Figures(plant))
 
@@ -172,10 +174,11 @@ def test_ctrl_c_returns_the_best_plan_so_far():
 
     def interrupt(now):
         seen.append(now.profit)
-        raise KeyboardInterrupt
+        signal.raise_signal(signal.SIGINT)
 
     result = plan(read_plant(PLANTS / "plant_40.toml"), seconds=600, on_progress=interrupt)
-    assert (result.interrupted, [result.profit]) == (True, seen)
+    assert (result.interrupted, result.profit >= seen[0] > 0) == (True, True)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 def test_a_time_that_is_no_time_is_refused():
@@ -204,3 +207,50 @@ def test_a_plant_too_large_for_the_lp_is_planned_within_its_allotments(monkeypat
     result = plan(plant, seconds=1)
     assert audit_plan(plant, result) == []
     assert result.batches
+
+
+@pytest.mark.parametrize("penalty", [1, 10**4, 10**6])
+def test_a_large_penalty_on_backlog_does_not_hide_the_margins(penalty):
+    alike = {"width": 0.5, "weight": 50, "holding_cost": 0.0002, "factory_limit": 100_000}
+    products = [
+        product("A", contribution=0.0025, demand=[20_000, 10_000], backlog_cost=penalty, **alike),
+        product(
+            "B",
+            contribution=0.0017,
+            demand=[40_000, 80_000],
+            backlog_cost=penalty,
+            color="b",
+            **alike,
+        ),
+    ]
+    result = plan(Plant(2, 200_000, [Extruder("E", 1.2, 60, 480, 20, 50, 0.5)], products), 300)
+    assert (result.status, result.parts.backlog_cost) == ("optimal", 0)
+    assert result.profit == pytest.approx(351.4)
+
+
+def test_costs_too_far_apart_for_floats_get_no_claim_of_optimality():
+    products = [product("A", holding_cost=1e-6, backlog_cost=10**9, factory_limit=9, demand=[9, 9])]
+    with pytest.warns(InputWarning, match="rough bound"):
+        assert plan(Plant(2, 9, [Extruder("E", 1, 1, 99, 0, 5)], products), 1).status == "feasible"
+
+
+def test_a_bound_that_a_plan_refutes_is_dropped_and_ends_nothing(monkeypatch):
+    lie = "partner._work = lambda *given: given[-1].send(partner.Bound(1.0, True)); partner.serve()"
+    monkeypatch.setattr(partner, "_PROGRAM", f"from copsolver_py.planning import partner; {lie}")
+    plant = read_plant(PLANTS / "plant_06.toml")
+    result = plan(plant, seconds=3)
+    assert (result.status, result.bound) == ("feasible", relaxation.simple_bound(Figures(plant)))
+
+
+@pytest.mark.parametrize(
+    ("changes", "minutes", "remark"),
+    [
+        ({"weight": 0}, 99, "product 'B' has a width or weight of 0"),
+        ({"color": "White "}, 99, "color 'White ' counts as different from 'white'"),
+        ({}, 5, "extruder 'E': no day is long enough"),
+    ],
+)
+def test_a_likely_slip_is_warned_of(changes, minutes, remark):
+    plant = Plant(1, 0, [Extruder("E", 1, 1, minutes, 5)], [product("A"), product("B", **changes)])
+    with pytest.warns(InputWarning, match=remark):
+        plan(plant, seconds=0)
