@@ -1,4 +1,4 @@
-"""The one exception for bad input, and the two warnings."""
+"""The exception for bad input, and the two warnings."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,6 +19,10 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return located(self.message, self.line, self.path)
+
+
+class TooManyProducts(InputError):
+    """Told apart so that the start of a huge file is enough to refuse it."""
 
 
 class InputWarning(UserWarning):

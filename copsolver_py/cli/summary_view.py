@@ -1,5 +1,6 @@
 """Several solutions on the terminal: a progress bar, then one row each."""
 
+import re
 import sys
 import time
 from collections.abc import Iterator
@@ -45,10 +46,9 @@ def show_summary(rows: list[SummaryRow]) -> None:
     solved = 0
     for name, row in zip(short_paths([row.instance for row in rows]), rows, strict=True):
         if row.error is not None:
-            place, _, reason = row.error.removeprefix(row.instance).partition(": ")
-            where = f"line {place[1:]}" if place.startswith(":") else place
-            reason = printable(f"error: {where}: {reason}" if where else f"error: {reason}")
-            add_row(table, name, None, None, None, Text(reason, style="red"))
+            own_name = rf"^{re.escape(row.instance)}:(?:([0-9]+):)? "
+            reason = re.sub(own_name, lambda m: f"line {m[1]}: " if m[1] else "", row.error)
+            add_row(table, name, None, None, None, Text(printable(f"error: {reason}"), style="red"))
             continue
         solved += 1
         if solved <= _SOLVED_ROWS_SHOWN:

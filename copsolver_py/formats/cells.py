@@ -19,16 +19,27 @@ def heading(cell: Token) -> str:
     return "_".join(re.split(r"[\s_-]+", words.strip()))
 
 
+def unit(cell: Token) -> str:
+    """What a header cell has in brackets."""
+    return " ".join(re.findall(r"[(\[]([^()\[\]]*)", str(cell).lower()))
+
+
 def is_blank(cells: Sequence[Token]) -> bool:
-    """Whether a row is empty, or holds only a comment."""
+    """Whether a row is empty or a comment. A name such as `#1` and Excel's `#N/A` are neither."""
     filled = [cell for cell in cells if cell != ""]
-    if not filled or not isinstance(filled[0], str):
+    if not filled or not isinstance(first := filled[0], str):
         return not filled
-    return filled[0].startswith(("#", "//")) and not any(map(_starts_with_digit, filled[1:]))
+    alone = len(filled) == 1 and first.startswith("#") and not is_error(first)
+    return alone or first.startswith(("//", "# "))
+
+
+def is_error(cell: Token) -> bool:
+    """What a formula leaves when it fails, in any of Excel's languages."""
+    return bool(re.fullmatch(r"#(N/[A-Z]|[A-ZÀ-Ü¡¿/0]+[!?])", str(cell)))
 
 
 def without_comment(cell: Token) -> Token:
-    """For a cell that should hold a number. Excel's `#N/A` is no comment."""
+    """For a cell that should hold a number."""
     if isinstance(cell, str) and ("#" in cell or "/" in cell):
         return re.sub(r"\s*//.*|\s+#.*|^#\s.*", "", cell)
     return cell
@@ -36,7 +47,3 @@ def without_comment(cell: Token) -> Token:
 
 def text_of(cell: Token) -> str:
     return cell if isinstance(cell, str) else f"{cell:f}"
-
-
-def _starts_with_digit(cell: Token) -> bool:
-    return str(cell)[0].isdigit()

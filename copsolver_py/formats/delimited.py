@@ -28,6 +28,8 @@ def rows(text: str, separator: str) -> Iterator[Row]:
     line = 1
     try:
         for cells in reader:
+            if reader.line_num > line and any(_holds_a_row(cell, separator) for cell in cells):
+                raise InputError("a quote on this line runs on into the rows below it", line)
             yield line, [_unescaped(cell.strip()) for cell in cells]
             line = reader.line_num + 1
     except csv.Error as error:
@@ -43,6 +45,11 @@ def write(table: Table, separator: str = ",") -> Iterator[bytes]:
     text = buffer.getvalue()
     # Without the byte-order mark, Excel misreads accents.
     yield text.encode("ascii" if text.isascii() else "utf-8-sig", "backslashreplace")
+
+
+def _holds_a_row(cell: str, separator: str) -> bool:
+    numbers = rf"(?m)[0-9]{re.escape(separator)} *[0-9].*{re.escape(separator)}"
+    return bool(re.search(numbers, cell.partition("\n")[2]))
 
 
 def _unescaped(cell: str) -> str:

@@ -5,7 +5,7 @@ import re
 from enum import Enum
 from typing import IO
 
-from copsolver_py.errors import InputError, Warn
+from copsolver_py.errors import InputError, TooManyProducts, Warn
 from copsolver_py.formats import config_txt, data_txt, ldt, problem_txt
 from copsolver_py.formats.fields import Totals
 from copsolver_py.formats.text import decode, without_comments
@@ -57,7 +57,7 @@ def kind_of_file(file: IO[bytes]) -> Kind:
     from copsolver_py.formats import workbook
 
     names = workbook.sheet_names(file)
-    if "extruders" in names or {"plant", "products"} <= set(names):
+    if len({"plant", "extruders", "products"}.intersection(map(str.lower, names))) > 1:
         return Kind.PLANT
     return Kind.OTHER_RESULT if names == ["solution"] else Kind.WORKBOOK
 
@@ -66,9 +66,11 @@ def kind_of_text(text: str) -> Kind:
     """Text that shows no other sign counts as a data.txt, whose parser then says what is wrong."""
     head = text[:HEAD]
     content = without_comments(head)
-    if not re.search(r"[^0-9\s.,;]", content):
+    numbered_header = "#" in head and re.search(r'(?m)^"?#"?[,;\t]', head)
+    if not (numbered_header or re.search(r"[^0-9\s.,;]", content)):
         return Kind.CONFIG if config_txt.is_config(head) else Kind.DATA
-    if content.lstrip().startswith("!"):
+    lingo_comment = content.lstrip().startswith("!")
+    if lingo_comment and "~" in text:
         return Kind.LDT
     if _shows(Kind.OTHER_RESULT, content):
         return Kind.OTHER_RESULT
@@ -80,7 +82,7 @@ def kind_of_text(text: str) -> Kind:
         return kind
     if problem_txt.has_label(content):
         return Kind.PROBLEM
-    if "~" in text and "~" in without_comments(text):
+    if lingo_comment or ("~" in text and "~" in without_comments(text)):
         return Kind.LDT
     first = content.lstrip().partition("\n")[0]
     if re.match(r'"?[^\W\d_]', first) and len(re.findall(r"[,;\t]", first)) >= 3:
@@ -96,6 +98,16 @@ def is_workbook(data: bytes) -> bool:
     if data.startswith(_OLD_EXCEL):
         raise InputError("this is an .xls or a protected workbook; save it as a plain .xlsx")
     return data.startswith(_ZIP)
+
+
+def check_start(head: bytes) -> None:
+    """Refuse a file whose first bytes announce too many products, before the rest is read."""
+    try:
+        parse_instance(head, {}, lambda *_: None)
+    except TooManyProducts:
+        raise
+    except InputError:
+        return
 
 
 def parse_instance(data: bytes, totals: Totals, warn: Warn) -> Instance:

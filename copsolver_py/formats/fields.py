@@ -1,6 +1,6 @@
 """From an instance file's fields, in whatever format, to an `Instance`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -39,7 +39,7 @@ def instance_from_runs(
     warn: Warn,
     *,
     last_line: int,
-    names: Sequence[str] | None = None,
+    names: Iterable[str] | None = None,
     repeat: bool = False,
 ) -> Instance:
     """For the formats whose fields are running text. `repeat` is as in `read_list`."""
@@ -60,7 +60,7 @@ def instance_from_columns(
     count: int,
     totals: Totals,
     reader: NumberReader,
-    names: Sequence[str] | None,
+    names: Iterable[str] | None,
 ) -> Instance:
     """A list that holds one value gives it to all `count` products."""
     reader.observe(columns)
@@ -76,7 +76,14 @@ def instance_from_columns(
         totals[field] if field in totals else int(whole[field].units[0]) for field in TOTALS
     )
     return Instance(
-        rate, demand, outlet_limit, factory_limit, outlet_total, factory_total, time_limit, names
+        rate,
+        demand,
+        outlet_limit,
+        factory_limit,
+        outlet_total,
+        factory_total,
+        time_limit,
+        None if names is None else tuple(names),
     )
 
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -61,7 +61,7 @@ def parse(text: str, totals: Totals, warn: Warn) -> Instance:
     )
 
 
-def _read_names(run: Run) -> tuple[int, list[str] | None]:
+def _read_names(run: Run) -> tuple[int, Iterable[str] | None]:
     """How many products there are, and their names unless those are P1 to PN."""
     line = run.line_of(0)
     if ".." in run.text:
@@ -73,7 +73,7 @@ def _read_names(run: Run) -> tuple[int, list[str] | None]:
         width = len(match[2]) if match[2].startswith("0") else 0
         if (stem, match[2]) == ("P", "1"):
             return count, None
-        return count, [f"{stem}{number:0{width}}" for number in range(first, last + 1)]
+        return count, (f"{stem}{number:0{width}}" for number in range(first, last + 1))
     text = run.text.replace(",", " ").strip()
     count = text.count("P")
     if 0 < count <= MAX_PRODUCTS and text.endswith(f"P{count}"):

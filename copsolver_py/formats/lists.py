@@ -10,6 +10,8 @@ from copsolver_py.formats.numbers import Column, looks_numeric, plain_values
 TOKEN = re.compile(r"[^\s;,]+(?:,[^\s;,]+)*")
 """A value, or several if the commas inside it are separators."""
 
+_SPACED = re.compile(r"(?<![^\s,;])[1-9][0-9]{0,2} 0[0-9]{2}(?![0-9])")
+_TYPED_BY_HAND = 2000  # Characters. Searching all of a long list would slow the fast path.
 _EMPTY_VALUE = re.compile(r",[ \t]*,")
 
 
@@ -55,6 +57,9 @@ def split_at_commas(tokens: list[str]) -> list[str]:
 
 def read_list(run: Run, field: str, count: int, warn: Warn, *, repeat: bool = False) -> Column:
     """A field's `count` values. With `repeat`, one value alone is accepted too."""
+    if spaced := _SPACED.search(run.text, 0, _TYPED_BY_HAND):
+        message = f"{field}: {quoted(spaced[0])} is read as two values, as a space separates values"
+        warn(message, run.line_at(spaced.start()))
     plain = plain_values(run.text, fractions=field == "rate")
     if plain is not None and (len(plain) == count or (repeat and len(plain) == 1)):
         return Column(field, plain, run.line_of)

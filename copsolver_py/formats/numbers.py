@@ -108,7 +108,8 @@ class NumberReader:
             raise ValueError(f"is longer than the limit of {MAX_NUMBER_LENGTH} characters")
         typed = _typed(token)
         if typed is None:
-            raise ValueError("is not a number")
+            unsaved = "is a formula with no saved value; open the file in Excel and save it"
+            raise ValueError(unsaved if token.startswith("=") else "is not a number")
         if mark := typed.mark_in_doubt:
             fraction = token.replace(",", ".")
             if whole and mark in self._three_places:
@@ -129,7 +130,11 @@ class NumberReader:
             raise ValueError("has an exponent that is out of range") from None
 
     def _decimal_mark(self, token: str, typed: _Typed) -> str:
-        if len(self._marks_seen) == 1:
+        # Against the file's separator, one stray number may not multiply a value by 1,000.
+        overruled = (
+            self._assumed_mark == typed.mark_in_doubt and self._assumed_mark not in self._marks_seen
+        )
+        if len(self._marks_seen) == 1 and not overruled:
             return next(iter(self._marks_seen))
         if not self._marks_seen and self._assumed_mark:
             return self._assumed_mark

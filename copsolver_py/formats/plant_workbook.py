@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from copsolver_py.errors import InputError, Warn, quoted
-from copsolver_py.formats.cells import Row, Table, heading, is_blank, text_of
+from copsolver_py.formats.cells import Row, Table, heading, is_blank, is_error, text_of, unit
 from copsolver_py.formats.numbers import Column, NumberReader, Token
 from copsolver_py.formats.plant_toml import ITEMS, TEXTS, from_document, to_document, unknown
 from copsolver_py.planning.plant import Plant
@@ -15,6 +15,9 @@ _KEYS = {"plant": ["days", "factory_limit"]} | {
     sheet: [field.name for field in fields(kind)] for sheet, kind in ITEMS.items()
 }
 _WHOLE = ("days", "minutes", "setup_minutes", "min_batch_minutes", "max_lanes")
+
+_NOTES = ("note", "notes", "remark", "remarks", "comment", "comments", "description", "obs")
+_FOREIGN_UNIT = re.compile(r"\b(mm|cm|[uµ]m|in|ft|kg|t|tons?|lbs?|h|hrs?|hours?|horas?|s)\b")
 
 _Place = tuple[str, int | str | None]
 """A column's key, with its day or its outlet if it has one."""
@@ -74,11 +77,20 @@ def _records(sheet: str, rows: list[Row], reader: NumberReader) -> list[dict[str
 
 
 def _place(sheet: str, title: str, line: int) -> _Place:
+    if foreign := _FOREIGN_UNIT.search(unit(title)):
+        message = (
+            f"sheet {sheet}: {quoted(title)} is in {foreign[0]}; use metres, grams and minutes"
+        )
+        raise InputError(message, line)
     key = heading(title).replace("colour", "color")
-    if sheet == "products" and (outlet := re.fullmatch(r"(?is)outlet[\s_]+(.+)", title)):
+    if sheet == "products" and (
+        outlet := re.fullmatch(r"(?is)outlet[\s_]+(.+?)(?: *\(g\))?", title)
+    ):
         return "outlet_limits", outlet[1]
     if (daily := re.fullmatch(r"(demand|minutes)_?([0-9]{1,9})", key)) and daily[1] in _KEYS[sheet]:
         return daily[1], int(daily[2])
+    if key in _NOTES:
+        return "note", title
     if key == "demand" and key in _KEYS[sheet]:
         return key, 1
     if key not in _KEYS[sheet] or key == "outlet_limits":
@@ -99,6 +111,10 @@ def _record(
         if place is None:
             raise InputError(f"{subject}: {quoted(cell)} stands in a column with no header", line)
         key, part = place
+        if key == "note":
+            continue
+        if key in TEXTS and is_error(cell):
+            raise InputError(f"{subject}: {key} is {quoted(cell)}, a formula's error", line)
         if key in TEXTS:
             record[key] = text_of(cell)
             continue
@@ -116,7 +132,9 @@ def _record(
             raise InputError(f"{subject}: give {key} once, or for each day, but not both", line)
         for day in range(1, len(values) + 1):
             if day not in values:
-                raise InputError(f"{subject}: {key} {day} is empty; write 0 for none", line)
+                raise InputError(
+                    f"{subject}: {key} {day} is empty or has no column; write 0 for none", line
+                )
         record[key] = [values[day] for day in sorted(values)]
     return record
 

@@ -2,55 +2,34 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
 from itertools import islice
 
 from copsolver_py.errors import InputError, Warn, quoted
 from copsolver_py.formats import delimited
-from copsolver_py.formats.cells import Row, Table, heading, is_blank, text_of, without_comment
+from copsolver_py.formats.cells import Row, Table, is_blank, text_of, without_comment
 from copsolver_py.formats.fields import Totals, instance_from_columns, missing
 from copsolver_py.formats.numbers import Column, NumberReader, Token, looks_numeric
+from copsolver_py.formats.table_header import Header, is_header, read_header
 from copsolver_py.limits import MAX_PRODUCTS
 from copsolver_py.mbptm.instance import LISTS, TOTALS, Instance, check_product_count
 
 HEADER = ("product", *LISTS, "time_limit")
 
-_ALIASES = {
-    "product": ("products", "name", "product_name"),
-    "rate": ("p", "p_i", "production_rate"),
-    "demand": ("ud", "ud_i"),
-    "outlet_limit": ("uo", "uo_i"),
-    "factory_limit": ("ui", "ui_i"),
-    "time_limit": ("z",),
-    "outlet_total": (),
-    "factory_total": (),
-}
-_FIELDS = {alias: field for field, aliases in _ALIASES.items() for alias in (field, *aliases)}
 _TOTAL_UNDER = {"outlet_total": "outlet_limit", "factory_total": "factory_limit"}
-_TOTAL_NAME = re.compile(r"(?i)(sub|grand )?tota(l|ls|is)( geral)?:?")
+_TOTAL_NAME = re.compile(r"(?i)(sub|grand )?(tota(l|ls|is)|sum|soma)( geral)?:?")
 _HEADER_WITHIN = 200
 _HEAD_CHARACTERS = 65_536
 _NO_HEADER = f"no header row was found; it should name the columns {', '.join(HEADER)}"
-
-
-@dataclass(frozen=True)
-class _Header:
-    line: int
-    width: int
-    places: dict[str, int]
-
-    def cell(self, row: Row, field: str) -> Token:
-        place, cells = self.places.get(field), row[1]
-        cell = cells[place] if place is not None and place < len(cells) else ""
-        return cell if field == "product" else without_comment(cell)
 
 
 def find_separator(text: str) -> str | None:
     """The separator with which the text has a header row, if any."""
     head = text[:_HEAD_CHARACTERS]
     for separator in delimited.declared_separator(head) or delimited.SEPARATORS:
-        if any(map(_is_header, islice(delimited.rows(head, separator), _HEADER_WITHIN))):
-            return separator
+        with suppress(InputError):
+            if any(map(is_header, islice(delimited.rows(head, separator), _HEADER_WITHIN))):
+                return separator
     return None
 
 
@@ -59,7 +38,7 @@ def parse(text: str, totals: Totals, warn: Warn) -> Instance:
     separator = find_separator(text)
     if separator is None:
         raise InputError(_NO_HEADER, 1)
-    if text.count("\n") > MAX_PRODUCTS + _HEADER_WITHIN:
+    if text.count("\n") > MAX_PRODUCTS + 2:
         raise InputError(f"the table has more rows than the limit of {MAX_PRODUCTS:,} products")
     reader = NumberReader(warn, assumed_mark={",": ".", ";": ","}.get(separator))
     return _instance(delimited.rows(text, separator), totals, reader, warn, separator)
@@ -67,7 +46,7 @@ def parse(text: str, totals: Totals, warn: Warn) -> Instance:
 
 def parse_sheets(sheets: dict[str, list[Row]], totals: Totals, warn: Warn) -> Instance:
     """From the first of a workbook's sheets that has a header row."""
-    found = [name for name, rows in sheets.items() if any(map(_is_header, rows[:_HEADER_WITHIN]))]
+    found = [name for name, rows in sheets.items() if any(map(is_header, rows[:_HEADER_WITHIN]))]
     if not found:
         raise InputError(_NO_HEADER)
     if len(found) > 1:
@@ -83,34 +62,11 @@ def write(instance: Instance) -> Table:
     yield "total", None, None, instance.outlet_total, instance.factory_total, instance.time_limit
 
 
-def _is_header(row: Row) -> bool:
-    named = {_FIELDS.get(heading(without_comment(cell))) for cell in row[1][:1000]}
-    return len(named.intersection(LISTS)) >= 2 and not is_blank(row[1])
-
-
-def _read_header(rows: Iterator[Row]) -> _Header:
-    line, cells = next(filter(_is_header, rows))
-    headings = [heading(without_comment(cell)) for cell in cells]
-    places: dict[str, int] = {}
-    for place, words in enumerate(headings):
-        field = _FIELDS.get(words)
-        if field is None or (field == "product" != words and "product" in headings):
-            continue
-        if field in places:
-            twins = f"{quoted(cells[places[field]])} and {quoted(cells[place])}"
-            raise InputError(f"the columns {twins} both hold {field}", line)
-        places[field] = place
-    for field in LISTS:
-        if field not in places:
-            raise InputError(f"the header has no {field} column", line)
-    return _Header(line, len(cells), places)
-
-
 def _instance(
     rows: Iterator[Row], totals: Totals, reader: NumberReader, warn: Warn, separator: str | None
 ) -> Instance:
-    header = _read_header(rows)
-    body = [row for row in rows if not is_blank(row[1])]
+    header = read_header(rows, warn)
+    body = list(_without_comments(header, rows, warn))
     if separator:
         _check_widths(header, body, separator == ",")
     products, total_row = _products_and_total(header, body, warn)
@@ -127,14 +83,32 @@ def _instance(
     return instance_from_columns(columns, len(products), totals, reader, names)
 
 
-def _check_widths(header: _Header, body: list[Row], commas: bool) -> None:
+def _without_comments(header: Header, rows: Iterator[Row], warn: Warn) -> Iterator[Row]:
+    """A comment after the numbers may hold separators, and so fill several cells."""
+    last = max(header.places[field] for field in LISTS)
+    for line, cells in rows:
+        if not is_blank(cells):
+            ends = (i for i in range(last, len(cells)) if without_comment(cells[i]) != cells[i])
+            end = next(ends, len(cells))
+            later = any(
+                looks_numeric(str(header.cell((line, cells), f)))
+                for f in TOTALS
+                if header.places.get(f, 0) > end
+            )
+            yield line, cells if later else cells[: end + 1]
+        elif _numbers_in(header, (line, cells)) >= 3:
+            warn("this row starts as a comment, and is passed over", line)
+
+
+def _check_widths(header: Header, body: list[Row], commas: bool) -> None:
     """A decimal comma without quotes shifts the rest of its row, even into an empty last cell."""
     ragged = commas and len({len(cells) for _, cells in body}) > 1
     for line, cells in body:
         if len(cells) <= header.width:
             continue
         beyond = cells[header.width :]
-        shifted = ragged and looks_numeric(str(cells[header.width - 1])) and beyond == [""]
+        into_empty_cell = beyond == [""] and looks_numeric(str(cells[-2]))
+        shifted = ragged and (into_empty_cell or without_comment(beyond[0]) != "")
         if shifted or looks_numeric(str(beyond[0])):
             hint = "; put a number with a decimal comma in quotes" if commas else ""
             message = f"the row has {len(cells)} cells, but the header has {header.width}{hint}"
@@ -142,7 +116,7 @@ def _check_widths(header: _Header, body: list[Row], commas: bool) -> None:
 
 
 def _products_and_total(
-    header: _Header, body: list[Row], warn: Warn
+    header: Header, body: list[Row], warn: Warn
 ) -> tuple[list[Row], Row | None]:
     def says_total(row: Row) -> bool:
         cells = [header.cell(row, "product")] if "product" in header.places else row[1]
@@ -167,34 +141,35 @@ def _products_and_total(
         message = "rate and demand are empty cells; if this row holds the totals, name it total"
         raise InputError(message, products[-1][0])
     while (
-        total_row and products and products[-1][0] > total_row[0] and _is_note(header, products[-1])
+        total_row
+        and products
+        and products[-1][0] > total_row[0]
+        and not _numbers_in(header, products[-1])
     ):
         warn("this row below the totals has no numbers and is passed over", products.pop()[0])
     return products, total_row
 
 
-def _lacks_rate_and_demand(header: _Header, row: Row) -> bool:
+def _lacks_rate_and_demand(header: Header, row: Row) -> bool:
     return header.cell(row, "rate") == header.cell(row, "demand") == ""
 
 
-def _is_note(header: _Header, row: Row) -> bool:
-    return not any(looks_numeric(str(header.cell(row, field))) for field in LISTS)
+def _numbers_in(header: Header, row: Row) -> int:
+    return sum(looks_numeric(str(header.cell(row, field))) for field in LISTS)
 
 
-def _cells(header: _Header, rows: Sequence[Row], under: str, field: str) -> list[Token]:
+def _cells(header: Header, rows: Sequence[Row], under: str, field: str) -> list[Token]:
     cells = [header.cell(row, under) for row in rows]
     if "" in cells:
         raise InputError(f"{field} is an empty cell", rows[cells.index("")][0])
     return cells
 
 
-def _column(header: _Header, rows: Sequence[Row], under: str, field: str) -> Column:
+def _column(header: Header, rows: Sequence[Row], under: str, field: str) -> Column:
     return Column(field, _cells(header, rows, under, field), lambda index: rows[index][0])
 
 
-def _total(
-    header: _Header, products: list[Row], total_row: Row | None, field: str
-) -> Column | None:
+def _total(header: Header, products: list[Row], total_row: Row | None, field: str) -> Column | None:
     """A total stands in the total row, or in a column of its own on any rows that agree."""
     last: Iterable[Row] = [total_row] if total_row else []
     found = [(row, _TOTAL_UNDER[field]) for row in last if field in _TOTAL_UNDER]

@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
+from itertools import zip_longest
 from typing import IO, Any
 
 from copsolver_py.errors import InputError
@@ -19,11 +20,13 @@ from copsolver_py.mbptm.exact import FLOAT_DIGITS
 
 _MOST_ROWS = 1_048_576
 _MOST_COLUMNS = 16_384
+# A formula whose value is an empty text has t="str".
+_UNSAVED_FORMULA = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def sheet_names(file: IO[bytes], most_bytes: int = MAX_WORKBOOK_BYTES) -> list[str]:
-    """The sheets' names in lower case, after a check of the unpacked size."""
+    """The sheets' names, after a check of the unpacked size."""
     with _reading(), zipfile.ZipFile(file) as archive:
         size = sum(member.file_size for member in archive.infolist())
         if size > most_bytes:
@@ -31,26 +34,40 @@ def sheet_names(file: IO[bytes], most_bytes: int = MAX_WORKBOOK_BYTES) -> list[s
             raise InputError(f"the workbook unpacks to {size // 10**6:,} MB; the limit is {limit}")
         index = archive.read("xl/workbook.xml").decode(errors="replace")
     names = re.findall(r'<(?:\w+:)?sheet\s[^<>]*?\bname="([^"]*)"', index)
-    return [html.unescape(name).strip().lower() for name in names]
+    return [html.unescape(name).strip() for name in names]
 
 
 def read(data: bytes, most_bytes: int = MAX_WORKBOOK_BYTES) -> dict[str, list[Row]]:
-    """Each sheet's rows that hold something. A formula gives the value that was saved with it."""
+    """Each sheet's rows that hold something, with hidden sheets last.
+
+    A formula gives the value that was saved with it or, if there is none, its own text.
+    """
     sheet_names(io.BytesIO(data), most_bytes)
+    with _reading(), zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")  # On styles and extensions.
+        sheets = _sheets(data, formulas=False)
+        parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
+        if any(map(_UNSAVED_FORMULA.search, parts)):
+            for title, rows in _sheets(data, formulas=True).items():
+                for line, typed in rows.items():
+                    saved = zip_longest(sheets[title].get(line, []), typed, fillvalue="")
+                    sheets[title][line] = [formula if v == "" else v for v, formula in saved]
+    return {title: sorted(rows.items()) for title, rows in sheets.items()}
+
+
+def _sheets(data: bytes, *, formulas: bool) -> dict[str, dict[int, list[Token]]]:
     import openpyxl
 
+    book: Any = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=not formulas)
     sheets = {}
-    with _reading(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")  # On styles and extensions.
-        book: Any = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()  # Some programs save a wrong size, which would hide rows.
-            rows = zip(range(1, _MOST_ROWS + 1), sheet.iter_rows(values_only=True), strict=False)
-            sheets[sheet.title] = [
-                (line, [_token(value) for value in values])
-                for line, values in rows
-                if values.count(None) < len(values)
-            ]
+    for sheet in sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
+        sheet.reset_dimensions()  # Some programs save a wrong size, which would hide rows.
+        rows = zip(range(1, _MOST_ROWS + 1), sheet.iter_rows(values_only=True), strict=False)
+        sheets[sheet.title] = {
+            line: [_token(value) for value in values]
+            for line, values in rows
+            if values.count(None) < len(values)
+        }
     return sheets
 
 

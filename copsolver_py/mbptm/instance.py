@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from copsolver_py.errors import InputError, counted
+from copsolver_py.errors import InputError, TooManyProducts, counted
 from copsolver_py.limits import MAX_PRODUCTS, MAX_VALUE
 from copsolver_py.mbptm.exact import Decimals, Whole, as_decimals, as_whole
 
@@ -116,7 +116,7 @@ class Instance:
 
 def check_product_count(count: int, line: int | None = None) -> int:
     if not 1 <= count <= MAX_PRODUCTS:
-        raise InputError(
+        raise (InputError if count < 1 else TooManyProducts)(
             f"the number of products is {count}; it must be from 1 to {MAX_PRODUCTS:,}", line
         )
     return count

@@ -15,7 +15,7 @@ from copsolver_py.mbptm.solution import Solution
 from copsolver_py.mbptm.solver import solve_silently
 from copsolver_py.workflows import verdicts
 from copsolver_py.workflows.discovery import Input, kind_of, natural_key
-from copsolver_py.workflows.files import read_bytes
+from copsolver_py.workflows.files import identity, read_bytes
 from copsolver_py.workflows.reading import Notify, load
 
 _IN_A_FOLDER = ("output.txt", "report.lgr")
@@ -75,8 +75,15 @@ class _References:
             raise InputError("there is no such file or folder", path=against)
         self._always = [against] if os.path.isfile(against) else []
         self._named: defaultdict[str, list[str]] = defaultdict(list)
-        for folder, subfolders, names in os.walk(against):
-            subfolders[:] = [name for name in subfolders if not name.startswith(".")]
+        seen = {identity(against)}
+        for folder, subfolders, names in os.walk(against, followlinks=True):
+            for name in sorted(subfolders):
+                key = identity(os.path.join(folder, name))
+                if name.startswith(".") or (
+                    key in seen and os.path.islink(os.path.join(folder, name))
+                ):
+                    subfolders.remove(name)
+                seen.add(key)
             for name in names:
                 path, (stem, extension) = os.path.join(folder, name), os.path.splitext(name)
                 if name.lower() in _IN_A_FOLDER and alone and folder == against:
@@ -87,15 +94,19 @@ class _References:
                     self._named[stem.casefold()].append(path)
 
     def of(self, entry: Input) -> list[str]:
-        name = os.path.basename(entry.path)
-        # Where stems collide, `solve` names the folder after the input's path.
-        ending = os.sep + entry.folder.casefold()
-        paths = [
-            path
-            for path in self._named[name.casefold()]
-            if os.path.dirname(os.path.abspath(path)).casefold().endswith(ending)
-        ] or self._named[os.path.splitext(name)[0].casefold()]
-        return sorted([*self._always, *filter(_is_result, paths)], key=natural_key)
+        """Where stems collide, results below the input's own folders or extension come first."""
+        name = os.path.basename(entry.path).casefold()
+        parents = os.path.join(os.sep, os.path.dirname(entry.folder).casefold(), "")
+        stem = os.path.splitext(name)[0]
+        with_extension, by_stem = self._named[name], self._named[stem]
+        choices = [
+            [path for path in paths if parents + stem in os.path.abspath(path).casefold()]
+            for paths in (with_extension, by_stem)
+        ]
+        if os.path.basename(entry.folder).casefold() != name:
+            choices = [list(dict.fromkeys(with_extension + by_stem))]
+        results = (list(filter(_is_result, paths)) for paths in (*choices, by_stem))
+        return sorted([*self._always, *next(filter(None, results), [])], key=natural_key)
 
 
 def _is_result(path: str) -> bool:
@@ -103,7 +114,7 @@ def _is_result(path: str) -> bool:
     kind = kind_of(path) if os.path.isfile(path) else None
     if path.lower().endswith((".lgr", os.sep + "output.txt")):
         return kind not in INSTANCES or kind is Kind.DATA
-    return kind in (Kind.OUTPUT, Kind.REPORT)
+    return kind in (Kind.OUTPUT, Kind.REPORT, None)
 
 
 def _judge(

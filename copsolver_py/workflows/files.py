@@ -3,7 +3,7 @@
 import errno
 import os
 import stat
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 
 from copsolver_py.errors import InputError
@@ -11,8 +11,14 @@ from copsolver_py.limits import MAX_FILE_BYTES
 
 StrPath = str | os.PathLike[str]
 
+_LARGE = 10**7
+_START = 4096
 
-def read_bytes(path: StrPath, limit: int = MAX_FILE_BYTES) -> bytes:
+
+def read_bytes(
+    path: StrPath, limit: int = MAX_FILE_BYTES, check_start: Callable[[bytes], None] | None = None
+) -> bytes:
+    """`check_start` sees the start of a large file before all of it is read."""
     name = os.fspath(path)
     try:
         status = os.stat(name)
@@ -22,6 +28,9 @@ def read_bytes(path: StrPath, limit: int = MAX_FILE_BYTES) -> bytes:
             raise InputError("this is not a regular file", path=name)
         if status.st_size <= limit:
             with open(name, "rb") as file:
+                if check_start and status.st_size > _LARGE:
+                    check_start(file.read(_START))
+                    file.seek(0)
                 data = (
                     file.read() if status.st_size else file.read(limit + 1)
                 )  # A pipe has no size.

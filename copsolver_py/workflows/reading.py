@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable
 
 from copsolver_py.errors import InputWarning, Warn, located, naming
-from copsolver_py.formats.detect import parse_instance
+from copsolver_py.formats.detect import check_start, parse_instance
 from copsolver_py.formats.fields import Totals
 from copsolver_py.mbptm.instance import TOTALS, Instance
 from copsolver_py.workflows.files import StrPath, read_bytes
@@ -35,7 +35,9 @@ def read_instance(
 
 def load(path: StrPath, totals: Totals, notify: Notify) -> Instance:
     with naming(path):
-        return parse_instance(read_bytes(path), totals, warn_about(path, notify))
+        return parse_instance(
+            read_bytes(path, check_start=check_start), totals, warn_about(path, notify)
+        )
 
 
 def given_totals(

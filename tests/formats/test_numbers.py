@@ -108,3 +108,10 @@ def test_the_fast_path_agrees_with_the_general_one(tokens):
         reader = NumberReader(None, point_is_decimal=True)
         general = reader.decimal(Column("rate", text.split(), lambda _: 1))
         assert (fast.units.tolist(), fast.places) == (general.units.tolist(), general.places)
+
+
+@both
+def test_a_space_that_may_group_thousands_is_warned_of(form):
+    warnings = []
+    parse(form(demand="1 000"), warnings)
+    assert "'1 000' is read as two values" in warnings[0]

@@ -100,7 +100,8 @@ def edited(tmp_path):
 
 
 def test_a_workbook_may_have_titles_typed_numbers_and_loose_headers(edited):
-    assert edited("products", D2="0,6", H1=" Holding Cost", J3=None) == read_plant(PROTOTYPE)
+    headers = {"H1": " Holding Cost", "L1": "outlet North (g)", "Z1": "Notes"}
+    assert edited("products", D2="0,6", J3=None, Z2="new", **headers) == read_plant(PROTOTYPE)
 
 
 @pytest.mark.parametrize(
@@ -114,6 +115,9 @@ def test_a_workbook_may_have_titles_typed_numbers_and_loose_headers(edited):
         ({"D2": "1,250"}, "ambiguous"),
         ({"D2": None}, "product 'P1': width is missing"),
         ({"L1": "outlet East"}, "unknown outlet, 'East'"),
+        ({"D1": "width (mm)"}, "is in mm; use metres"),
+        ({"H2": "=1/100"}, "holding_cost value '=1/100' is a formula with no saved value"),
+        ({"C2": "#N/A"}, "product 'P1': color is '#N/A'"),
         ({"Z2": 5}, "a column with no header"),
     ],
 )

@@ -44,6 +44,12 @@ def cells(rate=60, demand=1000):
         CSV.replace("rate,demand,outlet_limit", '" Rate (g/min)", DEMAND ,Outlet Limit'),
         "Z,UI,note,UO,UD,p,Product\n100,3000,,1000,,,TOTAL\n,3000,x,600,1000,60,A\n,2000,,600,500,40,B",
         CSV.replace("3000,\n", "3000,100\n").replace("2000,\n", "2000,100\n"),
+        "!!! URGENTE\n" + CSV,
+        "#," + CSV.replace("\nA", "\n1,A").replace("\nB", "\n2,B").replace("\nt", "\n,t"),
+        CSV.replace("\nB", "\n# May 3, 2024\nB").replace("3000,\n", "3000 // blue, thin\n"),
+        CSV.replace("2000,", "2000, // was 50, 55"),
+        "Produto,p,UD,UO,UI,O,I,Z\nA,60,1000,600,3000,1000,3000,100\nB,40,500,600,2000",
+        xlsx(Extruders=cells()),
         xlsx(data=cells()),
         xlsx(data=cells(rate="60", demand=1.1 * 1000 / 1.1 + 1e-13)),
     ],
@@ -86,7 +92,7 @@ def test_a_rate_in_doubt_follows_the_separator_and_the_other_numbers(
         (CSV.replace("time_limit", "p"), "both hold rate"),
         (CSV.replace("total,,", "total,100,1500"), "must leave rate and demand empty"),
         (CSV + "Total,100,1500,1200,5000,\n", "line 5: the total row must leave rate"),
-        (CSV.replace("total", "sum"), "line 4: rate and demand are empty cells"),
+        (CSV.replace("total", "all"), "line 4: rate and demand are empty cells"),
         (CSV + "total,,,1,1,1\n", "line 5: this is a second total row"),
         (CSV[: CSV.index("total")], "outlet_total is missing"),
         (CSV[: CSV.index("A,")], "number of products is 0"),
@@ -95,7 +101,12 @@ def test_a_rate_in_doubt_follows_the_separator_and_the_other_numbers(
         (xlsx(data=cells(demand=1.125)), "line 4: demand value '1.125' is not a whole number"),
         (xlsx(data=cells(rate="1,250")), "ambiguous"),
         (xlsx(data=cells(demand=True)), "not a number"),
-        (xlsx(data=cells(demand="=2*500")), "line 4: demand is an empty cell"),
+        (xlsx(data=cells(demand="=2*500")), "line 4: demand value '=2*500' is a formula with no"),
+        (CSV.replace("B,40,500,600,2000", ",".join(["#N/D"] * 5)), "line 3: demand value '#N/D'"),
+        (CSV.replace("000,\n", '000,,"\n'), "line 2: a quote on this line runs on"),
+        ("p,UD,UO,UI,obs\n60,5,1000,600,3000,urgent\n40,500,600,2000,ok", "the row has 6 cells"),
+        (CSV + "Soma,100,1500,1200,5000,\n", "line 5: the total row must leave rate"),
+        (CSV.replace("60,1000", "60.125,1.500"), "rate value '60.125' is ambiguous"),
     ],
     ids=lambda value: repr(value[:20]),
 )
@@ -140,3 +151,16 @@ def test_a_product_named_total_is_warned_of():
     warnings = []
     assert parse(CSV.replace("B,", "Total,"), warnings).names == ("A", "Total")
     assert "read as a product" in warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (CSV + "// C,40,500,600,2000,\n", "starts as a comment"),
+        (CSV.replace("rate,demand", "rate (g/min),demand (kg)"), "mixes g and kg"),
+    ],
+)
+def test_a_row_that_is_commented_out_and_mixed_units_are_warned_of(text, warning):
+    warnings = []
+    assert parse(text, warnings) == NAMED
+    assert warning in warnings[0]

@@ -140,7 +140,28 @@ def test_inputs_with_one_stem_are_compared_with_their_own_folders(tmp_path):
         put(tmp_path / "b/data.txt", SPARE_DEMAND_TXT),
     ]
     list(solve_files(paths, tmp_path / "out"))
-    found = compare(
-        find_inputs(paths).inputs, str(tmp_path / "out"), print, method="exact", diff=False
-    )
-    assert [c.verdict for c in found] == ["identical", "identical"]
+    assert verdicts(paths, tmp_path / "out") == ["identical", "identical"]
+
+
+def verdicts(paths, against):
+    found = compare(find_inputs(paths).inputs, str(against), print, method="exact", diff=False)
+    return [comparison.verdict for comparison in found]
+
+
+def test_files_named_data_txt_are_compared_with_the_results_below_their_folders_name(tmp_path):
+    paths = [
+        put(tmp_path / "a/data.txt", data_txt()),
+        put(tmp_path / "b/data.txt", SPARE_DEMAND_TXT),
+    ]
+    for path in paths:
+        list(solve_files(path, tmp_path / "theirs" / path.parent.name))
+    assert verdicts(paths, tmp_path / "theirs") == ["identical", "identical"]
+
+
+def test_a_result_is_found_under_the_inputs_whole_name_and_through_a_link(tmp_path):
+    paths = [put(tmp_path / name, data_txt()) for name in ("a.txt", "a.dat")]
+    list(solve_files(paths, tmp_path / "out"))
+    put(tmp_path / "theirs/a.txt", "")
+    (tmp_path / "theirs/link").symlink_to(tmp_path / "out")
+    (tmp_path / "out/loop").symlink_to(tmp_path / "theirs")
+    assert verdicts(paths[:1], tmp_path / "theirs") == ["unreadable", "identical"]

@@ -134,3 +134,10 @@ def test_the_pool_goes_on_after_a_worker_dies():
         assert isinstance(pool.submit(os._exit, 1).exception(), WorkerDied)
         assert isinstance(pool.submit(int, "x").exception(), ValueError)
         assert pool.submit(abs, -3).result() == 3
+
+
+def test_a_huge_file_with_too_many_products_is_refused_by_its_start(tmp_path):
+    path = put(tmp_path / "huge.txt", data_txt(products=20_000_001, rate="1 " * 9000))
+    os.truncate(path, 10**8)  # The rest is binary, which reading it would report.
+    with pytest.raises(InputError, match=":2: the number of products is 20000001"):
+        read_instance(path)
