@@ -25,12 +25,13 @@ def declared_separator(text: str) -> str | None:
 
 def rows(text: str, separator: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ")
-    line = 1
+    line, escapes = 1, "'" in text
     try:
         for cells in reader:
             if reader.line_num > line and any(_holds_a_row(cell, separator) for cell in cells):
                 raise InputError("a quote on this line runs on into the rows below it", line)
-            yield line, [_unescaped(cell.strip()) for cell in cells]
+            stripped = map(str.strip, cells)
+            yield line, list(map(_unescaped, stripped) if escapes else stripped)
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(

@@ -105,9 +105,9 @@ def write(instance: Instance, warn: Warn) -> Iterator[bytes]:
 
 def lingo_names(names: Sequence[str], warn: Warn) -> Sequence[str]:
     """The names, changed where LINGO would refuse one or, as it ignores case, confuse two."""
-    valid = re.compile(_NAME).fullmatch
-    if all(map(valid, names)) and len(set(map(str.upper, names))) == len(names):
+    if _surely_suit_lingo(names):
         return names
+    valid = re.compile(_NAME).fullmatch
     reserved = {name.upper() for name in names if valid(name)}
     used: set[str] = set()
     copies: dict[str, int] = {}
@@ -120,9 +120,24 @@ def lingo_names(names: Sequence[str], warn: Warn) -> Sequence[str]:
         used.add(candidate.upper())
         result.append(candidate)
     changed = [(old, new) for old, new in zip(names, result, strict=True) if old != new]
+    if not changed:
+        return names
     example = f"{quoted(changed[0][0])} is written as {changed[0][1]}"
     warn(f"{counted(len(changed), 'product name')} changed to suit LINGO: {example}", None)
     return result
+
+
+def _surely_suit_lingo(names: Sequence[str]) -> bool:
+    """A quick test of all names at once."""
+    text = " ".join(["", *names]).upper().encode(errors="replace")
+    others = text.translate(None, b"ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_")
+    if (
+        others != b" " * len(names)
+        or not all(map(str.isascii, names))
+        or re.search(rb" [0-9_]", text)
+    ):
+        return False
+    return max(map(len, names)) <= _LONGEST_NAME and len(set(text.split())) == len(names)
 
 
 def _plain(name: str) -> str:

@@ -12,6 +12,7 @@ TOKEN = re.compile(r"[^\s;,]+(?:,[^\s;,]+)*")
 
 _SPACED = re.compile(r"(?<![^\s,;])[1-9][0-9]{0,2} 0[0-9]{2}(?![0-9])")
 _TYPED_BY_HAND = 2000  # Characters. Searching all of a long list would slow the fast path.
+_DOUBTFUL_MARK = re.compile(r"\.|,(?<![0-9],)|,[0-9]{3}")  # Without one, every comma is decimal.
 _EMPTY_VALUE = re.compile(r",[ \t]*,")
 
 
@@ -65,6 +66,10 @@ def read_list(run: Run, field: str, count: int, warn: Warn, *, repeat: bool = Fa
         return Column(field, plain, run.line_of)
     if plain is not None:
         raise wrong_count(field, len(plain), count, run.line_of(0))
+    if field == "rate" and len(run.text) > _TYPED_BY_HAND and not _DOUBTFUL_MARK.search(run.text):
+        plain = plain_values(run.text.replace(",", "."), fractions=True)
+        if plain is not None and len(plain) == count:
+            return Column(field, plain, run.line_of)
     if empty := _EMPTY_VALUE.search(run.text):
         raise InputError(f"{field} has an empty value", run.line_at(empty.start()))
     tokens = run.tokens()

@@ -9,7 +9,7 @@ from copsolver_py.errors import InputError, Warn, quoted
 from copsolver_py.formats import delimited
 from copsolver_py.formats.cells import Row, Table, is_blank, text_of, without_comment
 from copsolver_py.formats.fields import Totals, instance_from_columns, missing
-from copsolver_py.formats.numbers import Column, NumberReader, Token, looks_numeric
+from copsolver_py.formats.numbers import Column, NumberReader, Token, looks_numeric, plain_values
 from copsolver_py.formats.table_header import Header, is_header, read_header
 from copsolver_py.limits import MAX_PRODUCTS
 from copsolver_py.mbptm.instance import LISTS, TOTALS, Instance, check_product_count
@@ -18,6 +18,7 @@ HEADER = ("product", *LISTS, "time_limit")
 
 _TOTAL_UNDER = {"outlet_total": "outlet_limit", "factory_total": "factory_limit"}
 _TOTAL_NAME = re.compile(r"(?i)(sub|grand )?(tota(l|ls|is)|sum|soma)( geral)?:?")
+_COMMENT_MARK = re.compile("[#/]")
 _HEADER_WITHIN = 200
 _HEAD_CHARACTERS = 65_536
 _NO_HEADER = f"no header row was found; it should name the columns {', '.join(HEADER)}"
@@ -87,7 +88,9 @@ def _without_comments(header: Header, rows: Iterator[Row], warn: Warn) -> Iterat
     """A comment after the numbers may hold separators, and so fill several cells."""
     last = max(header.places[field] for field in LISTS)
     for line, cells in rows:
-        if not is_blank(cells):
+        if cells and cells[0] != "" and not _COMMENT_MARK.search(str(cells)):
+            yield line, cells
+        elif not is_blank(cells):
             ends = (i for i in range(last, len(cells)) if without_comment(cells[i]) != cells[i])
             end = next(ends, len(cells))
             later = any(
@@ -119,8 +122,9 @@ def _products_and_total(
     header: Header, body: list[Row], warn: Warn
 ) -> tuple[list[Row], Row | None]:
     def says_total(row: Row) -> bool:
-        cells = [header.cell(row, "product")] if "product" in header.places else row[1]
-        return any(_TOTAL_NAME.fullmatch(str(cell)) for cell in cells)
+        if "product" in header.places:
+            return bool(_TOTAL_NAME.fullmatch(str(header.cell(row, "product"))))
+        return any(_TOTAL_NAME.fullmatch(str(cell)) for cell in row[1])
 
     named = [row for row in body if says_total(row)]
     total_rows = [row for row in named if _lacks_rate_and_demand(header, row)]
@@ -166,7 +170,14 @@ def _cells(header: Header, rows: Sequence[Row], under: str, field: str) -> list[
 
 
 def _column(header: Header, rows: Sequence[Row], under: str, field: str) -> Column:
-    return Column(field, _cells(header, rows, under, field), lambda index: rows[index][0])
+    place = header.places[under]
+    typed = [
+        cell for _, cells in rows for cell in cells[place : place + 1] if isinstance(cell, str)
+    ]
+    plain = plain_values(" ".join(typed), fractions=False) if "" not in typed else None
+    one_each = plain is not None and len(plain) == len(typed) == len(rows)
+    values = plain if plain is not None and one_each else _cells(header, rows, under, field)
+    return Column(field, values, lambda index: rows[index][0])
 
 
 def _total(header: Header, products: list[Row], total_row: Row | None, field: str) -> Column | None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from itertools import repeat
 from typing import Any, NoReturn
 
 import numpy as np
@@ -144,7 +145,7 @@ def _scalar(value: object, field: str) -> int:
 def _own_names(names: Sequence[str] | None, count: int) -> tuple[str, ...] | None:
     if names is None:
         return None
-    if isinstance(names, str) or not all(isinstance(name, str) and name for name in names):
+    if isinstance(names, str) or not all(map(isinstance, names, repeat(str))) or "" in names:
         raise InputError("names must be a list of texts, none of them empty")
     if len(names) != count:
         raise InputError(f"names has {counted(len(names), 'value')}, expected {count}")

@@ -115,3 +115,11 @@ def test_a_space_that_may_group_thousands_is_warned_of(form):
     warnings = []
     parse(form(demand="1 000"), warnings)
     assert "'1 000' is read as two values" in warnings[0]
+
+
+@pytest.mark.parametrize(("last", "rate"), [("1,25", 1.25), ("1,250", 1.25), (",5", 5), ("7", 7)])
+def test_a_long_list_with_decimal_commas_reads_as_a_short_one(last, rate):
+    for count in (2, 1000):
+        lists = dict.fromkeys(("demand", "outlet_limit", "factory_limit"), "1 " * count)
+        instance = parse(data_txt(products=count, rate="60,5 " * (count - 1) + last, **lists))
+        assert instance.rate[[0, -1]].tolist() == [60.5, rate]

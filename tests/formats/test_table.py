@@ -83,6 +83,7 @@ def test_a_rate_in_doubt_follows_the_separator_and_the_other_numbers(
     [
         (CSV.replace(",", "\t").replace("60\t", "1.250\t", 1), "line 2: rate value '1.250' is amb"),
         (CSV.replace(",500,", ",,"), "line 3: demand is an empty cell"),
+        (CSV.replace(",500,", ",,").replace("1000,600", "1 000,600"), "line 3: demand is an empty"),
         (CSV.replace("B,", ","), "line 3: product is an empty cell"),
         (CSV.replace(",500,", ",#N/A,"), "demand value '#N/A' is not a number"),
         (CSV.replace("A,60,", "A,60,5,"), "line 2: the row has 7 cells"),
