@@ -26,7 +26,8 @@ def store_prices(figures: Figures, prices: Prices) -> Floats:
     # A ledger stocks before it ships, while the last surplus may in fact take the cheaper place.
     shippable = f.outlet_room / np.maximum(f.outlet_room + f.factory_limit, _TINY)
     factory[:, -1] += shippable * np.minimum(outlets - factory[:, -1] - f.holding_cost, 0)
-    return np.maximum(np.column_stack([factory, outlets]), 0)
+    stores: Floats = np.maximum(np.column_stack([factory, outlets]), 0)
+    return stores
 
 
 class Draft:
