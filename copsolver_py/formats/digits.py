@@ -87,7 +87,8 @@ def _quads(blank: str, width: int = 0) -> NDArray[np.uint32]:
     padding = np.where(np.arange(4) >= 4 - width, ord(" "), 0)
     full = figures + ord("0")
     table = np.concatenate([np.where(shown, full, padding), full])
-    return table.astype(np.uint8).view(np.uint32).ravel()
+    words: NDArray[np.uint32] = table.astype(np.uint8).view(np.uint32).ravel()
+    return words
 
 
 def _whole_words(values: Whole, width: int = 0) -> list[NDArray[np.uint32]]:

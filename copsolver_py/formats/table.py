@@ -9,7 +9,7 @@ from copsolver_py.errors import InputError, Warn, quoted
 from copsolver_py.formats import delimited
 from copsolver_py.formats.cells import Row, Table, is_blank, text_of, without_comment
 from copsolver_py.formats.fields import Totals, instance_from_columns, missing
-from copsolver_py.formats.numbers import Column, NumberReader, Token, looks_numeric, plain_values
+from copsolver_py.formats.numbers import Column, NumberReader, Token, looks_numeric
 from copsolver_py.formats.table_header import Header, is_header, read_header
 from copsolver_py.limits import MAX_PRODUCTS
 from copsolver_py.mbptm.instance import LISTS, TOTALS, Instance, check_product_count
@@ -170,14 +170,7 @@ def _cells(header: Header, rows: Sequence[Row], under: str, field: str) -> list[
 
 
 def _column(header: Header, rows: Sequence[Row], under: str, field: str) -> Column:
-    place = header.places[under]
-    typed = [
-        cell for _, cells in rows for cell in cells[place : place + 1] if isinstance(cell, str)
-    ]
-    plain = plain_values(" ".join(typed), fractions=False) if "" not in typed else None
-    one_each = plain is not None and len(plain) == len(typed) == len(rows)
-    values = plain if plain is not None and one_each else _cells(header, rows, under, field)
-    return Column(field, values, lambda index: rows[index][0])
+    return Column(field, _cells(header, rows, under, field), lambda index: rows[index][0])
 
 
 def _total(header: Header, products: list[Row], total_row: Row | None, field: str) -> Column | None:

@@ -102,7 +102,8 @@ class Model:
 
     def prices(self) -> Floats:
         """What one more unit on each row's right side would earn."""
-        return -np.array(self._highs.getSolution().row_dual)
+        prices: Floats = -np.array(self._highs.getSolution().row_dual)
+        return prices
 
     def _set(self, **options: float | str) -> None:
         for name, value in options.items():
