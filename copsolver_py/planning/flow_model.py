@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from copsolver_py.planning.clock import Clock
 from copsolver_py.planning.figures import Figures, Floats, Job
@@ -138,7 +139,7 @@ def _amounts(figures: Figures) -> Floats:
     return amounts[amounts > 0] if amounts.any() else np.ones(1)
 
 
-def _power_of_two(values: Floats) -> float:
+def _power_of_two(values: NDArray[np.floating[Any]]) -> float:
     """Near the typical value. Scaling by it loses no digits."""
     positive = values[values > 0]
     return float(2 ** np.round(np.log2(np.median(positive)))) if positive.size else 1.0
