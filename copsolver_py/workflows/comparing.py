@@ -1,24 +1,22 @@
-"""Find the reference results of some instances, and compare each with ours."""
+"""Compare the reference results of some instances with ours."""
 
-import os
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 
 from copsolver_py.errors import InputError, naming
 from copsolver_py.formats import lingo_report, output_reader, output_txt
-from copsolver_py.formats.detect import INSTANCES, Kind, kind_of_text
+from copsolver_py.formats.detect import Kind, kind_of_text
 from copsolver_py.formats.text import decode, significant_lines
 from copsolver_py.mbptm.instance import Instance
 from copsolver_py.mbptm.solution import Solution
 from copsolver_py.mbptm.solver import solve_silently
 from copsolver_py.workflows import verdicts
-from copsolver_py.workflows.discovery import Input, kind_of, natural_key
-from copsolver_py.workflows.files import identity, read_bytes
+from copsolver_py.workflows.discovery import Input
+from copsolver_py.workflows.files import read_bytes
 from copsolver_py.workflows.reading import Notify, load
+from copsolver_py.workflows.references import References
 
-_IN_A_FOLDER = ("output.txt", "report.lgr")
 _DIFF_LINES = 5
 
 
@@ -38,7 +36,7 @@ class Comparison:
 def compare(
     inputs: list[Input], against: str, notify: Notify, *, method: str, diff: bool
 ) -> Iterator[Comparison]:
-    references = _References(against, alone=len(inputs) == 1)
+    references = References(against, alone=len(inputs) == 1)
     for entry in inputs:
         try:
             instance = load(entry.path, {}, notify)
@@ -65,56 +63,6 @@ def passed(comparisons: list[Comparison], *, strict: bool) -> bool:
     if strict:
         return found == {"identical"}
     return bool(found - {"missing"}) and not found & {"unreadable", "mismatch"}
-
-
-class _References:
-    """The files below a folder that may be results, by the instance name that they carry."""
-
-    def __init__(self, against: str, *, alone: bool) -> None:
-        if not os.path.exists(against):
-            raise InputError("there is no such file or folder", path=against)
-        self._always = [against] if os.path.isfile(against) else []
-        self._named: defaultdict[str, list[str]] = defaultdict(list)
-        seen = {identity(against)}
-        for folder, subfolders, names in os.walk(against, followlinks=True):
-            for name in sorted(subfolders):
-                key = identity(os.path.join(folder, name))
-                if name.startswith(".") or (
-                    key in seen and os.path.islink(os.path.join(folder, name))
-                ):
-                    subfolders.remove(name)
-                seen.add(key)
-            for name in names:
-                path, (stem, extension) = os.path.join(folder, name), os.path.splitext(name)
-                if name.lower() in _IN_A_FOLDER and alone and folder == against:
-                    self._always.append(path)
-                elif name.lower() in _IN_A_FOLDER:
-                    self._named[os.path.basename(os.path.abspath(folder)).casefold()].append(path)
-                elif extension.lower() in (".txt", ".lgr"):
-                    self._named[stem.casefold()].append(path)
-
-    def of(self, entry: Input) -> list[str]:
-        """Where stems collide, results below the input's own folders or extension come first."""
-        name = os.path.basename(entry.path).casefold()
-        parents = os.path.join(os.sep, os.path.dirname(entry.folder).casefold(), "")
-        stem = os.path.splitext(name)[0]
-        with_extension, by_stem = self._named[name], self._named[stem]
-        choices = [
-            [path for path in paths if parents + stem in os.path.abspath(path).casefold()]
-            for paths in (with_extension, by_stem)
-        ]
-        if os.path.basename(entry.folder).casefold() != name:
-            choices = [list(dict.fromkeys(with_extension + by_stem))]
-        results = (list(filter(_is_result, paths)) for paths in (*choices, by_stem))
-        return sorted([*self._always, *next(filter(None, results), [])], key=natural_key)
-
-
-def _is_result(path: str) -> bool:
-    """A file with a result's own name counts even if it is too damaged to recognise."""
-    kind = kind_of(path) if os.path.isfile(path) else None
-    if path.lower().endswith((".lgr", os.sep + "output.txt")):
-        return kind not in INSTANCES or kind is Kind.DATA
-    return kind in (Kind.OUTPUT, Kind.REPORT, None)
 
 
 def _judge(
