@@ -12,6 +12,9 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Most objects made here are modules, which last; looking for garbage among them is wasted.
     gc.set_threshold(100_000)
+    # glibc keeps freed memory for reuse only up to the size of the largest block yet freed.
+    # Without this one, which is never touched, each chunk of a large instance gets new pages.
+    bytes(30_000_000)
     interrupted = False
 
     def interrupt(*_: object) -> NoReturn:
@@ -34,17 +37,17 @@ def main() -> None:
 
 
 def _run() -> int | str | None:
-    from copsolver_py.cli.app import app
+    from copsolver_py.cli.dropin import run_without_arguments
     from copsolver_py.cli.streams import guard_output, reader_left
     from copsolver_py.cli.terminal import report_error
     from copsolver_py.errors import InputError, describe
 
     guards = guard_output()
     status: int | str | None = 1
-    # Windows's shells leave wildcards alone. Typer expands them, but only in sys.argv.
-    sys.argv[1:] = [_literal(argument) for argument in sys.argv[1:]] or ["run"]
     try:
-        app(prog_name="copsolver")
+        if sys.argv[1:] or not run_without_arguments():
+            _run_command()
+        status = 0
     except SystemExit as end:
         status = end.code
     except (InputError, OSError) as error:
@@ -56,6 +59,14 @@ def _run() -> int | str | None:
     if failures and not reader_left(failures[0]):
         report_error(describe(failures[0]))
     return status or (1 if failures else 0)
+
+
+def _run_command() -> None:
+    from copsolver_py.cli.app import app
+
+    # Windows's shells leave wildcards alone. Typer expands them, but only in sys.argv.
+    sys.argv[1:] = [_literal(argument) for argument in sys.argv[1:]] or ["run"]
+    app(prog_name="copsolver")
 
 
 def _literal(argument: str) -> str:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from copsolver_py.cli.dropin import LAYOUT_VARIABLE, METHOD_VARIABLE
 from copsolver_py.limits import MAX_VALUE
 
 
@@ -56,7 +57,7 @@ def _total(name: str, meaning: str) -> object:
 MethodOption = Annotated[
     Method,
     typer.Option(
-        envvar="COPSOLVER_METHOD",
+        envvar=METHOD_VARIABLE,
         metavar="NAME",
         help="exact: the optimum. published: the paper's formula, which may be infeasible.",
     ),
@@ -64,7 +65,7 @@ MethodOption = Annotated[
 LayoutOption = Annotated[
     Layout,
     typer.Option(
-        envvar="COPSOLVER_LAYOUT", metavar="2|3", help="The COPSolver release whose files to write."
+        envvar=LAYOUT_VARIABLE, metavar="2|3", help="The COPSolver release whose files to write."
     ),
 ]
 OutFolder = Annotated[

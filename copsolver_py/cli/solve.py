@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from copsolver_py.cli import dropin
 from copsolver_py.cli import options as opt
 from copsolver_py.cli.streams import DASH, with_stdin
 from copsolver_py.cli.terminal import report_error, report_note, report_warning, say
@@ -28,17 +29,10 @@ def run(
     time_limit: opt.TimeLimit = None,
 ) -> None:
     """Do COPSolver's job, as data/config.txt under $HOME/COPSolver says."""
-    from copsolver_py.cli.solve_view import show_solution
-    from copsolver_py.workflows import dropin
-    from copsolver_py.workflows.outcome import Options
     from copsolver_py.workflows.reading import given_totals
 
     totals = given_totals(outlet_total, factory_total, time_limit)
-    options = Options(method=method.value, layout=int(layout.value), totals=totals)
-    instance, solution, written = dropin.run(home or dropin.default_home(), options, report_warning)
-    show_solution(instance, solution)
-    for path in written:
-        say(f"Wrote {path}")
+    dropin.run(home, method.value, int(layout.value), totals)
 
 
 def solve(
@@ -70,8 +64,8 @@ def solve(
 ) -> None:
     """Find how long each batch may run, and write COPSolver's result files."""
     from copsolver_py.workflows.discovery import find_inputs
-    from copsolver_py.workflows.outcome import Options
     from copsolver_py.workflows.reading import given_totals
+    from copsolver_py.workflows.results import Options
     from copsolver_py.workflows.solving import solve_in_processes
     from copsolver_py.workflows.summary import without_summary
 

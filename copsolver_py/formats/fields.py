@@ -38,11 +38,11 @@ def instance_from_runs(
     totals: Totals,
     warn: Warn,
     *,
-    last_line: int,
+    text: str,
     names: Iterable[str] | None = None,
     repeat: bool = False,
 ) -> Instance:
-    """For the formats whose fields are running text. `repeat` is as in `read_list`."""
+    """For the formats whose fields are runs of a `text`. `repeat` is as in `read_list`."""
     columns = []
     for field in FILE_ORDER[1:]:
         run = runs.get(field)
@@ -50,7 +50,7 @@ def instance_from_runs(
             size = 1 if field in TOTALS else count
             columns.append(read_list(run, field, size, warn, repeat=repeat))
         elif field not in totals:
-            raise missing(field, last_line if run is None else run.line)
+            raise missing(field, last_line(text) if run is None else run.line)
     reader = NumberReader(warn, point_is_decimal=True)
     return instance_from_columns(columns, count, totals, reader, names)
 
@@ -67,11 +67,9 @@ def instance_from_columns(
     reader.observe(columns)
     whole = {column.field: reader.whole(column) for column in columns if column.field != "rate"}
     rate = reader.decimal(next(column for column in columns if column.field == "rate"))
-    if len(rate) != count:
-        rate = Decimals(np.repeat(rate.units, count), rate.places)
-    demand, outlet_limit, factory_limit = (
-        whole[field].units if len(whole[field]) == count else np.repeat(whole[field].units, count)
-        for field in LISTS[1:]
+    rate, demand, outlet_limit, factory_limit = (
+        values if len(values) == count else Decimals(np.repeat(values.units, count), values.places)
+        for values in (rate, *(whole[field] for field in LISTS[1:]))
     )
     outlet_total, factory_total, time_limit = (
         totals[field] if field in totals else int(whole[field].units[0]) for field in TOTALS

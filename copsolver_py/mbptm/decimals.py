@@ -38,6 +38,20 @@ class Decimals:
         fits = max(scaled, default=0) <= INT64_MAX
         return cls(np.array(scaled, dtype=np.int64 if fits else object), most)
 
+    @classmethod
+    def joined(cls, parts: Sequence["Decimals"]) -> "Decimals":
+        """One after the other, with the most places that any has."""
+        most = max(part.places for part in parts)
+        return cls(np.concatenate([part._units_with(most) for part in parts]), most)
+
+    def _units_with(self, places: int) -> Integers:
+        if places == self.places:
+            return self.units
+        by: int = 10 ** (places - self.places)
+        fits = int(self.units.max(initial=1)) * by <= INT64_MAX
+        units: Integers = self.units.astype(np.int64 if fits else object) * by
+        return units
+
     def __len__(self) -> int:
         return len(self.units)
 

@@ -53,9 +53,9 @@ class Instance:
     def __init__(
         self,
         rate: Rates,
-        demand: ArrayLike,
-        outlet_limit: ArrayLike,
-        factory_limit: ArrayLike,
+        demand: ArrayLike | Decimals,
+        outlet_limit: ArrayLike | Decimals,
+        factory_limit: ArrayLike | Decimals,
         outlet_total: int,
         factory_total: int,
         time_limit: int,
@@ -135,7 +135,7 @@ def _composed(instance: Instance) -> list[str]:
     return [unicodedata.normalize("NFC", name) for name in instance.own_names or ()]
 
 
-def _column(values: ArrayLike, field: str, count: int) -> Whole:
+def _column(values: ArrayLike | Decimals, field: str, count: int) -> Whole:
     column = as_whole(values, field)
     if column.ndim != 1:
         raise InputError(f"{field} must be a list with one value for each product")

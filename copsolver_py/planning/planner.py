@@ -1,7 +1,6 @@
 """Plan a plant: the way in, and what is checked before the search."""
 
 import math
-import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
@@ -17,6 +16,7 @@ from copsolver_py.planning.plant import Plant
 from copsolver_py.planning.plausibility import likely_slips
 from copsolver_py.planning.replanning import Revision, as_before, start_from
 from copsolver_py.planning.result import Batch, Plan, Progress
+from copsolver_py.threads import cores
 
 
 def plan(
@@ -73,7 +73,7 @@ def plan_by(
         warn(slip, None)
     start = start_from(arrays, revision._replace(batches=coming)) if revision else None
     incumbent = Incumbent(arrays, start)
-    effort = effort._replace(jobs=int(effort.jobs or min(_cores(), DEFAULT_MOST_JOBS)))
+    effort = effort._replace(jobs=int(effort.jobs or min(cores(), DEFAULT_MOST_JOBS)))
     for failure in Coordinator(arrays, incumbent, clock, effort, on_progress).run():
         warn(f"a worker failed, so the plan and the bound may be weaker: {failure}", None)
     result = incumbent.audited(clock.interrupted.is_set(), warn)
@@ -81,8 +81,3 @@ def plan_by(
         return result
     result = replace(result, batches=as_before(result.batches, coming), past=past)
     return replace(result, changes=compare(arrays, coming, result))
-
-
-def _cores() -> int:
-    allowed = getattr(os, "sched_getaffinity", None)
-    return len(allowed(0)) if allowed else os.cpu_count() or 1

@@ -12,8 +12,8 @@ from copsolver_py.formats.text.decoding import decode
 from copsolver_py.mbptm.audit import audit
 from copsolver_py.mbptm.solution import SPLIT
 from copsolver_py.workflows.files import read_bytes
-from copsolver_py.workflows.outcome import Options, solve_and_render
 from copsolver_py.workflows.reading import Notify, load, warn_about
+from copsolver_py.workflows.results import Options, solve_and_render
 
 DEFAULT_MANIFEST = os.path.join("results", "reference.toml")
 

@@ -9,9 +9,8 @@ from copsolver_py.mbptm.generator import generate, predefined
 from copsolver_py.mbptm.instance import Instance
 from copsolver_py.mbptm.solution import Solution
 from copsolver_py.workflows.files import check_not_inputs, read_bytes
-from copsolver_py.workflows.outcome import Options, solve_and_render
 from copsolver_py.workflows.reading import Notify, load, warn_about
-from copsolver_py.workflows.writing import write_files
+from copsolver_py.workflows.results import Options, solve_and_render, write_results
 
 _PLACES = {
     "output.txt": ("results",),
@@ -45,7 +44,7 @@ def run(home: str, options: Options, notify: Notify) -> tuple[Instance, Solution
     solution, files = solve_and_render(instance, options, warn_about(origin, notify))
     targets = {os.path.join(home, *_PLACES[name], name): chunks for name, chunks in files.items()}
     check_not_inputs(targets, [config, origin])
-    write_files(targets)
+    write_results(targets, instance, options)
     return instance, solution, list(targets)
 
 

@@ -1,42 +1,18 @@
-"""Solve one instance and write its result files."""
+"""From an input file to its `Outcome`: read it, solve it, and write its results."""
 
 import os
-import time
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from copsolver_py.errors import InputError, Warn, describe, located, naming, quoted
-from copsolver_py.formats.copsolver import output_txt, problem_txt
-from copsolver_py.formats.fields import Totals
-from copsolver_py.formats.lingo import ldt
+from copsolver_py.errors import InputError, describe, located, naming
 from copsolver_py.mbptm.instance import Instance
 from copsolver_py.mbptm.solution import Solution
-from copsolver_py.mbptm.solver import check_method, published_fault, solve_silently
 from copsolver_py.workflows.discovery import Input
 from copsolver_py.workflows.files import Piped, check_not_inputs
 from copsolver_py.workflows.reading import load, warn_about
-from copsolver_py.workflows.writing import left_over, write_files
+from copsolver_py.workflows.results import Options, solve_and_render, write_results
+from copsolver_py.workflows.writing import left_over
 
 _ON_REQUEST = ("report.lgr", "solution.csv", "solution.xlsx")
-
-
-@dataclass(frozen=True)
-class Options:
-    """How to solve, and what to write. With `out` None, nothing is written."""
-
-    out: str | None = None
-    method: str = "exact"
-    layout: int = 2
-    lingo: bool = False
-    table: str | None = None
-    totals: Totals = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        check_method(self.method)
-        if self.layout not in (2, 3):
-            raise InputError(f"layout is {quoted(self.layout)}; it must be 2 or 3")
-        if self.table not in (None, "csv", "xlsx"):
-            raise InputError(f"table is {quoted(self.table)}; it must be csv or xlsx")
 
 
 @dataclass(frozen=True)
@@ -60,40 +36,6 @@ class Outcome:
 def solve_inputs(inputs: list[Input], options: Options, protected: list[str]) -> list[Outcome]:
     """`protected` are the run's inputs that a result file could overwrite."""
     return [_solve_input(entry, options, protected) for entry in inputs]
-
-
-def solve_and_render(
-    instance: Instance, options: Options, warn: Warn
-) -> tuple[Solution, dict[str, Iterable[bytes]]]:
-    """The solution, and each result file by its name. A file is rendered as it is consumed."""
-    started = time.time_ns()
-    solution = solve_silently(instance, options.method)
-    finished = time.time_ns()
-    if fault := published_fault(instance, solution):
-        warn(fault, None)
-    output = output_txt.describe(instance, solution, options.layout)
-    files: dict[str, Iterable[bytes]] = {
-        "output.txt": output_txt.write(output, started, finished),
-        "problem.txt": problem_txt.write(instance),
-        "data.ldt": ldt.write(instance, warn),
-    }
-    if options.lingo:
-        from copsolver_py.formats.lingo import lgr
-
-        names = ldt.lingo_names(instance.names, lambda *_: None)  # data.ldt gives the warning.
-        files["report.lgr"] = lgr.write(instance, solution, names)
-    if options.table:
-        from copsolver_py.formats import solution_files
-        from copsolver_py.formats.tables import delimited, workbook_writer
-
-        rows = solution_files.solution_table(instance, solution)
-        chunks = (
-            delimited.write(rows)
-            if options.table == "csv"
-            else workbook_writer.write({"solution": rows})
-        )
-        files[f"solution.{options.table}"] = chunks
-    return solution, files
 
 
 def may_be_overwritten(path: str) -> bool:
@@ -120,7 +62,7 @@ def _solve_input(entry: Input, options: Options, protected: list[str]) -> Outcom
                 targets = {os.path.join(folder, name): chunks for name, chunks in files.items()}
                 if protected:
                     check_not_inputs(targets, protected)
-                write_files(targets)
+                write_results(targets, instance, options)
                 others = (os.path.join(folder, name) for name in _ON_REQUEST if name not in files)
                 remarks += [left_over(path) for path in others if os.access(path, os.F_OK)]
     except (InputError, OSError) as error:

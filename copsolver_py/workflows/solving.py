@@ -7,10 +7,12 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from copsolver_py.errors import located
+from copsolver_py.threads import cores
 from copsolver_py.workflows.discovery import Input, find_inputs
 from copsolver_py.workflows.files import StrPath
-from copsolver_py.workflows.outcome import Options, Outcome, may_be_overwritten, solve_inputs
+from copsolver_py.workflows.outcome import Outcome, may_be_overwritten, solve_inputs
 from copsolver_py.workflows.reading import given_totals
+from copsolver_py.workflows.results import Options
 from copsolver_py.workflows.summary import without_summary
 
 if TYPE_CHECKING:
@@ -139,8 +141,7 @@ def _workers_that_pay(inputs: list[Input]) -> int:
     costs = [_size(entry.path) + _FILE_COST_BYTES for entry in inputs]
     if not costs or sum(costs) - max(costs) < _POOL_FROM_BYTES:
         return 1
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _BYTES_IN_WORK // max(costs), 1 + sum(costs) // _POOL_FROM_BYTES)
+    return min(cores(), _BYTES_IN_WORK // max(costs), 1 + sum(costs) // _POOL_FROM_BYTES)
 
 
 def _size(path: str) -> int:

@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from copsolver_py.errors import InputError
+from copsolver_py.threads import thread_map
 
 _WINDOWS = os.name == "nt"
 # Windows gives the same error for a file that is open elsewhere and for one that is read-only.
@@ -21,6 +22,10 @@ _CLOSE_IT = (
 _writing_threads: set[int] = set()
 
 
+class _NotWritten(OSError):
+    """Its `filename` is the file's own, not the hidden one."""
+
+
 class _Change(NamedTuple):
     path: str
     new: str
@@ -29,14 +34,25 @@ class _Change(NamedTuple):
     """The hidden name that keeps the earlier content, if it may have to be put back."""
 
 
-def write_files(files: Mapping[str, Iterable[bytes]]) -> None:
-    """Write all under hidden names, then rename them. A failure or Ctrl-C undoes the renames."""
+def write_files(files: Mapping[str, Iterable[bytes]], *, threads: bool = False) -> None:
+    """Write all under hidden names, then rename them. A failure or Ctrl-C undoes the renames.
+
+    With `threads`, the files are rendered and written side by side.
+    """
     changes: list[_Change] = []
     folders: set[str] = set()
     path, renaming = "", False
+
+    def fill(change: _Change) -> None:
+        try:
+            with open(change.new, "xb") as file:
+                file.writelines(files[change.path])
+        except OSError as error:
+            raise _NotWritten(error.errno, error.strerror or str(error), change.path) from error
+
     try:
         _writing_threads.add(threading.get_ident())
-        for path, chunks in files.items():
+        for path in files:
             folder, name = os.path.split(path)
             if folder not in folders and folder and not os.path.isdir(folder):
                 os.makedirs(folder, exist_ok=True)
@@ -45,8 +61,7 @@ def write_files(files: Mapping[str, Iterable[bytes]]) -> None:
             # The last rename completes the change, so it is never undone.
             keep = _exists(path) and len(changes) < len(files) - 1
             changes.append(_Change(path, f"{hidden}.tmp", f"{hidden}.old.tmp" if keep else None))
-            with open(changes[-1].new, "xb") as file:
-                file.writelines(chunks)
+        list(thread_map(fill, changes) if threads else map(fill, changes))
         renaming = True
         for path, _, old in changes:
             if old:
@@ -60,6 +75,7 @@ def write_files(files: Mapping[str, Iterable[bytes]]) -> None:
             stuck = _undo(changes[:-1]) if renaming and failed else []
             _remove(name for c in changes if c not in stuck for name in (c.new, c.old))
         if isinstance(error, OSError):
+            path = error.filename if isinstance(error, _NotWritten) else path
             raise _explained(error, path, renaming, stuck) from error
         raise
     finally:

@@ -48,3 +48,11 @@ def test_without_a_config_it_says_where_it_looked(copsolver, tmp_path):
 def test_run_takes_the_totals_that_its_errors_recommend(copsolver, tmp_path):
     set_up(tmp_path / "COPSolver", 1, 1, 2, 1, 0)
     assert "batch processing time: 7" in copsolver("run", "--time-limit", 7).stdout
+
+
+@pytest.mark.parametrize("env", [{}, {"COPSOLVER_METHOD": "published", "COPSOLVER_LAYOUT": ""}])
+def test_no_arguments_prints_what_run_prints_without_loading_typer(copsolver, tmp_path, env):
+    set_up(tmp_path / "COPSolver", 1, 1, 0, 0, 0, data=SPARE_DEMAND_TXT)
+    bare = copsolver(env=env, prelude="import sys; sys.modules['typer'] = None")
+    named = copsolver("run", env=env)
+    assert (bare.stdout, bare.stderr) == (named.stdout, named.stderr)

@@ -11,7 +11,7 @@ from copsolver_py import InputError, read_instance, solve, solve_files
 from copsolver_py.workflows import dropin
 from copsolver_py.workflows.comparing import compare
 from copsolver_py.workflows.discovery import find_inputs
-from copsolver_py.workflows.outcome import Options
+from copsolver_py.workflows.results import Options
 from tests.support import no_clock, put
 from tests.workflows.results import nonzeros_only
 

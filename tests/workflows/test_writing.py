@@ -83,6 +83,20 @@ def test_ctrl_c_after_every_rename_leaves_files_of_one_run(tmp_path, monkeypatch
     assert [p.read_text() for p in tmp_path.iterdir()] == ["new" if first == "c" else "old"] * 3
 
 
+@pytest.mark.parametrize("threads", [False, True])
+@pytest.mark.parametrize("failing", NAMES)
+def test_a_file_that_fails_halfway_is_named_and_nothing_changes(tmp_path, threads, failing):
+    def chunks(name):
+        yield b"new"
+        if name == failing:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    before = earlier(tmp_path)
+    with pytest.raises(OSError, match="cannot be written: No space") as caught:
+        writing.write_files({str(tmp_path / n): chunks(n) for n in NAMES}, threads=threads)
+    assert (caught.value.filename, state(tmp_path)) == (str(tmp_path / failing), before)
+
+
 def test_a_file_that_cannot_be_put_back_is_kept_and_named(tmp_path, monkeypatch):
     earlier(tmp_path)
     calls = iter([rename, held_open, held_open])

@@ -1,7 +1,7 @@
 """COPSolver's config.txt, of every release."""
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from copsolver_py.errors import InputError, Warn, counted, quoted
 from copsolver_py.formats.copsolver.data_txt import blocks
@@ -21,18 +21,15 @@ _OTHER_CLASSES = {1: "multicriteria (ABC) classification", 2: "demand pattern cl
 _PREDEFINED_SIZES = {1: 2, 2: 3, 3: 10}
 
 
-@dataclass(frozen=True)
-class FromDataFile:
+class FromDataFile(NamedTuple):
     pass
 
 
-@dataclass(frozen=True)
-class Predefined:
+class Predefined(NamedTuple):
     products: int
 
 
-@dataclass(frozen=True)
-class Generated:
+class Generated(NamedTuple):
     products: int
     seed: int
 

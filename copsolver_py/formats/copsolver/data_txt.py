@@ -13,7 +13,12 @@ from copsolver_py.formats.fields import (
     read_product_count,
 )
 from copsolver_py.formats.text import digits
-from copsolver_py.formats.text.decoding import COMMENT, with_one_comment_mark, without_comments
+from copsolver_py.formats.text.decoding import (
+    COMMENT,
+    comments,
+    with_one_comment_mark,
+    without_comments,
+)
 from copsolver_py.formats.text.lists import TOKEN, Run, split_at_commas
 from copsolver_py.formats.text.numbers import looks_numeric
 from copsolver_py.formats.text.spaces import TYPED_BY_HAND, find_spaced
@@ -43,14 +48,14 @@ def parse(text: str, totals: Totals, warn: Warn) -> Instance:
     else:
         count = read_product_count(_first_value(found[0]), warn)
         runs = unlabelled.find_fields(Run(without_comments(text), 1), found, count, warn)
-    return instance_from_runs(runs, count, totals, warn, last_line=last_line(text))
+    return instance_from_runs(runs, count, totals, warn, text=text)
 
 
 def blocks(text: str) -> list[Run]:
     """The stretches of values between lines that hold only a comment."""
     text = with_one_comment_mark(text)
     spans, start = [], 0
-    for comment in COMMENT.finditer(text):
+    for comment in comments(text):
         line_start = text.rfind("\n", 0, comment.start()) + 1
         if not text[line_start : comment.start()].strip():
             spans.append(text[start:line_start])

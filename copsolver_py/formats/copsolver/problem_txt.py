@@ -54,7 +54,7 @@ def parse(text: str, totals: Totals, warn: Warn) -> Instance:
     if "products" not in runs:
         raise missing("number of products", last_line(text))
     count = read_product_count(runs["products"], warn)
-    return instance_from_runs(runs, count, totals, warn, last_line=last_line(text))
+    return instance_from_runs(runs, count, totals, warn, text=text)
 
 
 def _field(label: str) -> str | None:

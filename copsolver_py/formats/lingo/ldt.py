@@ -67,7 +67,7 @@ def parse(text: str, totals: Totals, warn: Warn) -> Instance:
         count,
         totals,
         lambda message, line: doubts.append((message, line)),
-        last_line=last_line(text),
+        text=text,
         names=names,
         repeat=True,
     )

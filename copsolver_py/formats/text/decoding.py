@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 
 from copsolver_py.errors import InputError
 
@@ -44,7 +45,16 @@ def with_plain_spaces(text: str) -> str:
 
 def with_one_comment_mark(text: str) -> str:
     """A comment runs from `//` or `#` to the end of the line. After this, `COMMENT` finds both."""
-    return text.replace("#", "//")
+    return text.replace("#", "//") if "#" in text else text
+
+
+def comments(text: str) -> Iterator[re.Match[str]]:
+    """As `COMMENT.finditer`, but many times faster: a search for one character is."""
+    position = 0
+    while (position := text.find("/", position)) >= 0:
+        if comment := COMMENT.match(text, position):
+            yield comment
+        position = comment.end() if comment else position + 1
 
 
 def without_comments(text: str) -> str:

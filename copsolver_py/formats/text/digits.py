@@ -1,7 +1,7 @@
 """Long runs of numbers as bytes.
 
-Short runs use Python's formatting. Long ones are built four characters at a time in arrays, with
-NUL for each unused place, which is several times faster.
+Short runs use Python's formatting. Long ones are built in arrays, as a table of characters with a
+row for each number and NUL in each unused place, which is several times faster.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,10 +12,12 @@ from numpy.typing import NDArray
 
 from copsolver_py.mbptm.decimals import Decimals, Whole
 
-_Word = NDArray[np.uint32] | np.uint32
+_Characters = NDArray[np.uint8]
+"""Up to four characters of each row."""
 
 ARRAYS_FROM = 200
-_CHUNK = 16_000  # Fits the processor's cache, and is a multiple of any line's length.
+# A multiple of any line's length. With smaller chunks, threads keep waiting for each other.
+_CHUNK = 100_000
 _QUAD = 10_000
 _MOST_PLACES = 16
 
@@ -28,12 +30,11 @@ def numbered_lines(*columns: tuple[str, Whole]) -> Iterator[bytes]:
         yield "".join(map("".join, zip(*lines, strict=True))).encode()
         return
     for start in range(0, count, _CHUNK):
-        numbers = _whole_words(np.arange(start, min(count, start + _CHUNK)))
-        words: list[_Word] = []
+        numbers = _whole(np.arange(start, min(count, start + _CHUNK)))
+        pieces: list[str | _Characters] = []
         for key, values in columns:
-            words += [_word(key), *numbers, _word(" = ")]
-            words += [*_whole_words(values[start : start + _CHUNK]), _word("\n")]
-        yield _packed(words, len(numbers[0]))
+            pieces += [key, *numbers, " = ", *_whole(values[start : start + _CHUNK]), "\n"]
+        yield _without_nul(_table(pieces, len(numbers[0])))
 
 
 def joined(
@@ -45,16 +46,15 @@ def joined(
         texts = [prefix + text.rjust(width) for text in values.texts()]
         yield joined_texts(texts, separator, per_line)
         return
-    gaps = np.full(min(count, _CHUNK), _word(separator))
-    if per_line:
-        gaps[per_line - 1 :: per_line] = _word("\n")
+    gap = len(separator)
     for start in range(0, count, _CHUNK):
         units = values.units[start : start + _CHUNK]
-        after = gaps[: len(units)].copy()
+        table = _table([prefix, *_decimal(units, values.places, width), separator], len(units))
+        if per_line:
+            table[per_line - 1 :: per_line, -gap:] = list(b"\n".ljust(gap, b"\0"))
         if start + _CHUNK >= count:
-            after[-1] = 0
-        before = [_word(prefix)] if prefix else []
-        yield _packed([*before, *_decimal_words(units, values.places, width), after], len(units))
+            table[-1, -gap:] = 0
+        yield _without_nul(table)
 
 
 def joined_texts(texts: Sequence[str], separator: str, per_line: int) -> bytes:
@@ -64,53 +64,71 @@ def joined_texts(texts: Sequence[str], separator: str, per_line: int) -> bytes:
     ).encode()
 
 
-def _word(text: str) -> np.uint32:
-    return np.uint32(np.frombuffer(text.encode().ljust(4, b"\0"), np.uint32)[0])
+def _table(pieces: Sequence[str | _Characters], rows: int) -> NDArray[np.uint8]:
+    """The pieces side by side. A text is the same in every row."""
+    blank = [piece if isinstance(piece, str) else " " * piece.shape[1] for piece in pieces]
+    table = np.frombuffer(bytearray("".join(blank).encode()) * rows, np.uint8).reshape(rows, -1)
+    place = 0
+    for piece, size in zip(pieces, map(len, blank), strict=True):
+        # NumPy is slow at copying rows this short, and fast at copying one long column.
+        if not isinstance(piece, str) and size == 4:
+            table[:, place : place + 4].view(np.uint32)[:, 0] = piece.view(np.uint32)[:, 0]
+        elif not isinstance(piece, str):
+            for column in range(size):
+                table[:, place + column] = piece[:, column]
+        place += size
+    return table
 
 
-def _packed(words: Sequence[_Word], rows: int) -> bytes:
-    table = np.empty((rows, len(words)), np.uint32)
-    for place, word in enumerate(words):
-        table[:, place] = word
-    return table.tobytes().translate(None, b"\0")
+def _without_nul(table: NDArray[np.uint8]) -> bytes:
+    characters = table.ravel()
+    used = characters != 0
+    text: bytes = (characters if used.all() else characters[used]).tobytes()
+    return text
 
 
 @cache
 def _quads(blank: str, width: int = 0) -> NDArray[np.uint32]:
     """0000 to 9999 with the zeros on one side blanked, followed by the same with all digits."""
-    figures = np.arange(_QUAD)[:, None] // np.array([1000, 100, 10, 1]) % 10
+    figures = np.indices((10, 10, 10, 10), np.uint8).reshape(4, _QUAD)
     if blank == "trailing":
-        shown = np.cumsum(figures[:, ::-1], axis=1)[:, ::-1] > 0
+        shown = [figures[place:].any(axis=0) for place in range(4)]
     else:
-        shown = np.cumsum(figures, axis=1) > 0
-        shown[:, -1] |= blank == "leading but the last"
-    padding = np.where(np.arange(4) >= 4 - width, ord(" "), 0)
+        shown = [figures[: place + 1].any(axis=0) for place in range(4)]
+        shown[-1] |= blank == "leading but the last"
+    padding = np.frombuffer((b" " * width).rjust(4, b"\0"), np.uint8)[:, None]
     full = figures + ord("0")
-    table = np.concatenate([np.where(shown, full, padding), full])
-    words: NDArray[np.uint32] = table.astype(np.uint8).view(np.uint32).ravel()
-    return words
+    table = np.concatenate([np.where(shown, full, padding), full], axis=1)
+    return np.ascontiguousarray(table.T).view(np.uint32).ravel()
 
 
-def _whole_words(values: Whole, width: int = 0) -> list[NDArray[np.uint32]]:
-    words = []
-    table = _quads("leading but the last", width)
-    while values.max() >= _QUAD:
+def _characters(quads: NDArray[np.uint32], indices: Whole) -> _Characters:
+    return quads.take(indices).view(np.uint8).reshape(-1, 4)
+
+
+def _whole(values: Whole, width: int = 0) -> list[_Characters]:
+    size = max(width, len(str(values.max())))
+    pieces = []
+    quads = _quads("leading but the last", width)
+    while size > 4:
         higher = values // _QUAD
-        words.append(table[values - higher * _QUAD + (higher > 0) * _QUAD])
-        values, table = higher, _quads("leading")
-    return [table[values], *reversed(words)]
+        pieces.append(_characters(quads, values - (higher - (higher > 0)) * _QUAD))
+        values, quads, size = higher, _quads("leading"), size - 4
+    return [_characters(quads, values)[:, -size:], *reversed(pieces)]
 
 
-def _decimal_words(units: Whole, places: int, width: int) -> Sequence[_Word]:
+def _decimal(units: Whole, places: int, width: int) -> list[_Characters]:
     if not places:
-        return _whole_words(units, width)
-    whole, fraction = np.divmod(units, 10**places)
-    words = _whole_words(whole)
-    # With a point and a decimal, a rate fills its width already.
-    words[-1] = np.where(fraction > 0, words[-1], _whole_words(whole, width)[-1])
-    words.append(np.where(fraction > 0, _word("."), np.uint32(0)))
-    fraction = fraction * 10 ** (-places % 4)
-    for quad in reversed(range(-(-places // 4))):
-        head, fraction = np.divmod(fraction, _QUAD**quad)
-        words.append(_quads("trailing")[head + (fraction > 0) * _QUAD])
-    return words
+        return _whole(units, width)
+    whole = units // 10**places
+    fraction = units - whole * 10**places
+    pieces = _whole(whole, width)
+    has_point = (fraction > 0)[:, None]
+    if width:  # With a point and a decimal, a rate fills its width already.
+        pieces[-1] = pieces[-1] * ~(has_point & (pieces[-1] == ord(" ")))
+    pieces.append(has_point * np.uint8(ord(".")))
+    fraction *= 10 ** (-places % 4)
+    for left in range(places, 0, -4):
+        head, fraction = np.divmod(fraction, _QUAD ** ((left - 1) // 4))
+        pieces.append(_characters(_quads("trailing"), head + (fraction > 0) * _QUAD)[:, :left])
+    return pieces

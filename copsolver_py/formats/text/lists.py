@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from itertools import islice
 
 from copsolver_py.errors import InputError, Warn, counted, quoted
-from copsolver_py.formats.text.numbers import Column, looks_numeric, plain_values
+from copsolver_py.formats.text.numbers import Column, looks_numeric
+from copsolver_py.formats.text.plain import plain_values
 from copsolver_py.formats.text.spaces import TYPED_BY_HAND, find_spaced, read_as_two
 
 TOKEN = re.compile(r"[^\s;,]+(?:,[^\s;,]+)*")

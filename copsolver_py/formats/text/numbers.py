@@ -2,15 +2,12 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
 
-import numpy as np
-
 from copsolver_py.errors import InputError, Warn, quoted
-from copsolver_py.limits import MAX_NUMBER_LENGTH, MAX_VALUE, MAX_VALUE_DIGITS
-from copsolver_py.mbptm.decimals import FLOAT_DIGITS, Decimals, decimal_parts, short_floats
+from copsolver_py.limits import MAX_NUMBER_LENGTH, MAX_VALUE_DIGITS
+from copsolver_py.mbptm.decimals import Decimals, decimal_parts
 
 Token = str | Decimal
 """A value as typed, or a workbook's numeric cell, which needs no interpreting."""
@@ -22,8 +19,7 @@ _UNGROUPED = re.compile(r"[+-]?(?=[.,]?[0-9])[0-9]*(?:([.,])[0-9]*)?(?:[eE][+-]?
 _OTHER_MARK = {".": ",", ",": "."}
 
 
-@dataclass(frozen=True)
-class Column:
+class Column(NamedTuple):
     """One field's values, either as typed or, from `plain_values`, already read."""
 
     field: str
@@ -148,30 +144,6 @@ def looks_numeric(token: str) -> bool:
 def unambiguous(text: str) -> str:
     """A decimal that no reader can take for a grouped number: 1.125 becomes 1.1250."""
     return text + "0" if _GROUPED_ONCE.fullmatch(text) else text
-
-
-def plain_values(text: str, *, fractions: bool) -> Decimals | None:
-    """All values at once if they are valid, and typed with digits and decimal points alone.
-
-    This is the fast path of `NumberReader`, which gets everything else, and every fault.
-    """
-    if not text.isascii() or not text or text.isspace():
-        return None
-    data = text.encode()
-    others = data.translate(None, b"0123456789 \t\n")
-    if not others:
-        whole = np.fromstring(data, dtype=np.int64, sep=" ")  # Too large a value saturates.
-        return Decimals(whole) if whole.max() <= MAX_VALUE else None
-    if not fractions or others.strip(b"."):
-        return None
-    characters = np.frombuffer(b" " + data + b" ", np.uint8)
-    gaps = np.flatnonzero(characters <= ord(" "))
-    points = np.flatnonzero(characters == ord("."))
-    one_point_each = np.diff(np.searchsorted(gaps, points)).all()
-    digit_follows = (characters[points + 1] >= ord("0")).all()
-    if not (one_point_each and digit_follows) or np.diff(gaps).max() - 1 > FLOAT_DIGITS:
-        return None
-    return short_floats(np.fromstring(data, dtype=np.float64, sep=" "))
 
 
 def _is_small_whole(token: str) -> bool:

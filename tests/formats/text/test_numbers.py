@@ -1,10 +1,12 @@
+import re
 from decimal import Decimal
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from copsolver_py.formats.text.numbers import Column, NumberReader, plain_values
+from copsolver_py.formats.text import plain
+from copsolver_py.formats.text.numbers import Column, NumberReader
 from tests.support import PAPER, bare, data_txt, parse, refusal
 
 both = pytest.mark.parametrize("form", [data_txt, bare])
@@ -98,12 +100,19 @@ def test_the_largest_value_and_a_long_rate_keep_every_digit():
     assert instance.demand.tolist() == [10**18, 10**18 - 1]
 
 
-@given(st.lists(st.from_regex(r"[0-9]{0,9}(\.[0-9]{1,9})?|[0-9.]{1,22}", fullmatch=True)))
-def test_the_fast_path_agrees_with_the_general_one(tokens):
-    text = " \n".join(tokens)
-    fast = plain_values(text, fractions=True)
+@given(
+    st.lists(st.from_regex(r"[0-9]{1,9}(\.[0-9]{1,9})?", fullmatch=True)),
+    st.from_regex(r"[0-9]{0,22}|[0-9./:\x1f]{1,6}|10{18}|10{17}1", fullmatch=True),
+    st.sampled_from([1, 25, 10**6]),
+)
+def test_the_fast_path_agrees_with_the_general_one(tokens, odd, chunk):
+    text = " \n".join([*tokens[:1], odd, *tokens[1:]])
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(plain, "_CHUNK", chunk)
+        patch.setattr(plain, "ARRAYS_FROM", chunk)
+        fast = plain.plain_values(text, fractions=True)
     if fast is None:
-        assert not text.split() or not all(t.isdigit() and len(t) < 19 for t in text.split())
+        assert not text.split() or not re.fullmatch("[0-9]{0,9}", odd)
     else:
         reader = NumberReader(None, point_is_decimal=True)
         general = reader.decimal(Column("rate", text.split(), lambda _: 1))

@@ -1,0 +1,32 @@
+"""COPSolver's own job. With no arguments there is nothing to parse, so Typer is not loaded."""
+
+import os
+from collections.abc import Mapping
+
+from copsolver_py.cli.terminal import report_warning, say
+
+METHOD_VARIABLE, LAYOUT_VARIABLE = "COPSOLVER_METHOD", "COPSOLVER_LAYOUT"
+
+
+def run(home: str | None, method: str, layout: int, totals: Mapping[str, int]) -> None:
+    from copsolver_py.cli.solve_view import show_solution
+    from copsolver_py.workflows import dropin
+    from copsolver_py.workflows.results import Options
+
+    options = Options(method=method, layout=layout, totals=totals)
+    instance, solution, written = dropin.run(home or dropin.default_home(), options, report_warning)
+    show_solution(instance, solution)
+    for path in written:
+        say(f"Wrote {path}")
+
+
+def run_without_arguments() -> bool:
+    """False if a variable has a wrong value, which Typer then explains."""
+    from copsolver_py.mbptm.solver import METHODS
+
+    method = os.environ.get(METHOD_VARIABLE) or "exact"
+    layout = os.environ.get(LAYOUT_VARIABLE) or "2"
+    if method not in METHODS or layout not in ("2", "3"):
+        return False
+    run(None, method, int(layout), {})
+    return True

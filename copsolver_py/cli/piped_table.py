@@ -1,0 +1,44 @@
+"""A table of numbers for a pipe or a file, as Rich draws it there.
+
+Loading Rich takes longer than solving 100,000 products, and a script waits for it on every call.
+Whatever needs colour, other borders, wide characters or folding is left to Rich.
+"""
+
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+
+_TERMINAL_VARIABLES = ("FORCE_COLOR", "TTY_COMPATIBLE")
+
+
+def drawn(sections: Sequence[Sequence[Sequence[str]]]) -> str | None:
+    """The rows, with a rule between sections and all but the first column to the right."""
+    rows = [row for section in sections for row in section]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    is_simple = all(cell.isascii() and cell == cell.strip() for row in rows for cell in row)
+    if not is_simple or sum(widths) + 3 * len(widths) + 1 > _room():
+        return None
+
+    def rule(left: str, middle: str, right: str) -> str:
+        return left + middle.join("─" * (width + 2) for width in widths) + right + "\n"
+
+    def line(row: Sequence[str]) -> str:
+        cells = [row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]
+        return f"│ {' │ '.join(cells)} │\n"
+
+    body = rule(*"├┼┤").join("".join(map(line, section)) for section in sections)
+    return rule(*"╭┬╮") + body + rule(*"╰┴╯")
+
+
+def _room() -> int:
+    """How wide Rich lets a table be, or 0 if it may draw one in another way."""
+    is_terminal = sys.stdout.isatty() or any(name in os.environ for name in _TERMINAL_VARIABLES)
+    if is_terminal or os.name == "nt" or sys.stdout.encoding.lower() != "utf-8":
+        return 0
+    if (columns := os.environ.get("COLUMNS")) is not None:
+        return int(columns) if columns.isdecimal() else 0
+    for stream in range(3):
+        with suppress(OSError):
+            return os.get_terminal_size(stream).columns
+    return 80

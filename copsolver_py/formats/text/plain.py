@@ -1,0 +1,81 @@
+"""Long runs of numbers from bytes, if they are typed with digits and decimal points alone.
+
+This is the fast path of `NumberReader`, which gets everything else, and every fault.
+"""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from copsolver_py.limits import MAX_VALUE, MAX_VALUE_DIGITS
+from copsolver_py.mbptm.decimals import Decimals, Whole
+from copsolver_py.threads import thread_map
+
+ARRAYS_FROM = 4000
+"""In characters. NumPy's own parser takes twice as long for a number, but is quicker to start."""
+
+_CHUNK = 600_000  # Characters. With fewer, threads keep waiting for each other.
+_ALLOWED = b"0123456789 \t\n"
+
+
+def plain_values(text: str, *, fractions: bool) -> Decimals | None:
+    """All the values between spaces and line ends, if each is plain and valid."""
+    if not text.isascii() or not text or text.isspace():
+        return None
+    if len(text) < ARRAYS_FROM and not text.encode().translate(None, _ALLOWED):
+        whole = np.fromstring(text, dtype=np.int64, sep=" ")  # Too large a value saturates.
+        return Decimals(whole) if whole.max() <= MAX_VALUE else None
+    cuts, gap = [0], re.compile(r"\s|\Z")
+    while cuts[-1] < len(text) and (match := gap.search(text, cuts[-1] + _CHUNK)):
+        cuts.append(match.start())
+    parts = thread_map(
+        lambda i: _read(text[cuts[i] : cuts[i + 1]], fractions), range(len(cuts) - 1)
+    )
+    found = [part for part in parts if part is not None]
+    return Decimals.joined(found) if len(found) == len(parts) else None
+
+
+def whole_numbers(characters: NDArray[np.uint8], starts: Whole, ends: Whole) -> Whole:
+    """The number in each span, or -1 where that is not digits alone or is above the limit."""
+    lengths = np.minimum(ends - starts, MAX_VALUE_DIGITS + 2).astype(np.uint8)
+    values, highest = np.zeros(len(lengths), np.uint64), np.zeros_like(lengths)
+    longest = min(int(lengths.max(initial=0)), MAX_VALUE_DIGITS + 1)
+    places = ends - longest
+    for left in range(longest, 0, -1):
+        digits = characters.take(places, mode="clip") - np.uint8(ord("0"))  # Others wrap around.
+        digits *= lengths >= left
+        np.maximum(highest, digits, out=highest)
+        values *= np.uint64(10)
+        values += digits
+        places += 1
+    whole: Whole = values.view(np.int64)
+    whole[(highest > 9) | (lengths == 0) | (lengths > longest) | (values > MAX_VALUE)] = -1
+    return whole
+
+
+def _read(text: str, fractions: bool) -> Decimals | None:
+    data = f"  {text} ".encode()
+    points = data.translate(None, _ALLOWED)
+    if points.strip(b"." * fractions):
+        return None
+    characters = np.frombuffer(data, np.uint8)
+    is_digit = characters >= ord("0")
+    starts, ends = (np.flatnonzero(is_digit[1:] != is_digit[:-1]) + 1).reshape(-1, 2).T
+    values = whole_numbers(characters, starts, ends)
+    if values.min(initial=0) < 0:
+        return None
+    if not points:
+        return Decimals(values)
+    tails = np.flatnonzero((characters[starts - 1] == ord(".")) & is_digit[starts - 2])
+    if len(tails) < len(points) or (np.diff(tails) == 1).any():
+        return None
+    lengths = (ends - starts)[tails]
+    places, units = int(lengths.max()), np.delete(values, tails)
+    if len(str(units.max())) + places > MAX_VALUE_DIGITS:
+        return None
+    units *= 10**places
+    units[tails - np.arange(1, len(tails) + 1)] += values[tails] * 10 ** (places - lengths)
+    while places and not (units % 10).any():
+        units, places = units // 10, places - 1
+    return Decimals(units, places)
