@@ -79,6 +79,7 @@ SCHEMA = Schema(
         ),
     ),
     converts=False,
+    may_be_long=True,
 )
 
 

@@ -1,6 +1,7 @@
 """An instance as a table: a row for each product, and one for the totals."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from copsolver_py.formats.tables.records import Records
 from copsolver_py.formats.tables.schema import ROW_TYPE
 from copsolver_py.formats.tables.sum_names import says_total
 from copsolver_py.formats.text.numbers import Column, NumberReader
+from copsolver_py.formats.text.packed import Packed
 from copsolver_py.limits import MAX_PRODUCTS
 from copsolver_py.mbptm.instance import LISTS, MINUTES, TOTALS, Instance, check_product_count
 
@@ -102,10 +104,7 @@ def _instance(table: Records, totals: Totals, warn: Warn) -> Instance:
             columns.append(column)
         elif field not in totals:
             raise missing(field, table.lines[-1 if total_row is None else total_row])
-    names = None
-    if "product" in products.columns:
-        _column(products, "product")
-        names = products.captions
+    names = _names(products) if "product" in products.columns else None
     numbers = NumberReader(warn, assumed_mark=table.decimal_mark)
     unit = time_unit(table, warn)
     return instance_from_columns(columns, len(products), totals, numbers, names, unit)
@@ -117,8 +116,8 @@ def _total_row(table: Records, warn: Warn) -> int | None:
 
     named = [
         row
-        for row, caption in enumerate(table.captions)
-        if says_total(caption) and table.cell(ROW_TYPE.key, row) != "product"
+        for row in table.telling
+        if says_total(table.captions[row]) and table.cell(ROW_TYPE.key, row) != "product"
     ]
     found = list(filter(bare, named))
     found = [row for row in found if not folded(table.captions[row]).startswith("sub")] or found
@@ -149,11 +148,20 @@ def _footer(table: Records, total_row: int, warn: Warn) -> list[int]:
 
 
 def _column(table: Records, field: str) -> Column:
-    cells = table.columns[field].cells
-    if "" in cells:
-        row = cells.index("")
-        raise InputError(f"{field} is an empty cell", table.line(field, row))
+    cells = Packed.of(table.columns[field].cells)
+    _refuse_empty(table, field, cells.first_rows.get(""))
     return Column(field, cells, lambda row: table.line(field, row))
+
+
+def _names(table: Records) -> Sequence[str]:
+    cells = table.columns["product"].cells
+    _refuse_empty(table, "product", cells.index("") if "" in cells else None)
+    return table.captions
+
+
+def _refuse_empty(table: Records, field: str, row: int | None) -> None:
+    if row is not None:
+        raise InputError(f"{field} is an empty cell", table.line(field, row))
 
 
 def _total(field: str, products: Records, table: Records, total_row: int | None) -> Column | None:
@@ -164,8 +172,9 @@ def _total(field: str, products: Records, table: Records, total_row: int | None)
         if total_row is not None and table.cell(name, total_row) != ""
     ]
     if field in products.columns:
-        cells = enumerate(products.columns[field].cells)
-        found += [(cell, products.line(field, row)) for row, cell in cells if cell != ""]
+        cells = Packed.of(products.columns[field].cells)
+        rows = cells.changes().tolist()
+        found += [(cells[row], products.line(field, row)) for row in rows if cells[row] != ""]
     if not found:
         return None
     first, first_line = found[0]

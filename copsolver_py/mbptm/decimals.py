@@ -42,9 +42,10 @@ class Decimals:
     def joined(cls, parts: Sequence["Decimals"]) -> "Decimals":
         """One after the other, with the most places that any has."""
         most = max(part.places for part in parts)
-        return cls(np.concatenate([part._units_with(most) for part in parts]), most)
+        return cls(np.concatenate([part.units_with(most) for part in parts]), most)
 
-    def _units_with(self, places: int) -> Integers:
+    def units_with(self, places: int) -> Integers:
+        """The units, if there were so many places."""
         if places == self.places:
             return self.units
         by: int = 10 ** (places - self.places)

@@ -8,6 +8,7 @@ from copsolver_py.errors import InputError, Warn, quoted
 from copsolver_py.formats.copsolver import output_txt, problem_txt
 from copsolver_py.formats.fields import Totals
 from copsolver_py.formats.lingo import ldt
+from copsolver_py.formats.lingo.names import lingo_names
 from copsolver_py.mbptm.instance import Instance
 from copsolver_py.mbptm.solution import Solution
 from copsolver_py.mbptm.solver import check_method, published_fault, solve_silently
@@ -53,8 +54,8 @@ def solve_and_render(
     if options.lingo:
         from copsolver_py.formats.lingo import lgr
 
-        names = ldt.lingo_names(instance.names, lambda *_: None)  # data.ldt gives the warning.
-        files["report.lgr"] = lgr.write(instance, solution, names)
+        names = lingo_names(instance.names, lambda *_: None)  # data.ldt gives the warning.
+        files["report.lgr"] = lgr.write(instance, solution, names.decode().split())
     if options.table:
         from copsolver_py.formats import solution_files
         from copsolver_py.formats.tables import delimited, workbook_writer

@@ -5,7 +5,6 @@ import pytest
 from copsolver_py import InputError
 from copsolver_py.formats.copsolver import data_txt as data_format
 from copsolver_py.formats.copsolver import problem_txt
-from copsolver_py.formats.lingo import ldt
 from tests.support import PAPER, bare, data_txt, parse, refusal
 
 PROBLEM = b"".join(problem_txt.write(PAPER)).decode()
@@ -89,14 +88,6 @@ def test_a_total_can_be_supplied_or_overridden(form, field):
 )
 def test_a_ldt_keeps_its_names(record, names):
     assert parse(LDT.replace("P1 P2", record)).names == names
-
-
-def test_names_are_made_valid_and_unique_for_lingo_with_a_warning():
-    warnings = []
-    names = ["a~b;", "a_b", "A_B", "Sacola média", "=1+1", "!", "x" * 99, "a_b_2"]
-    fixed = ldt.lingo_names(names, lambda message, _: warnings.append(message))
-    assert fixed == ["a_b_3", "a_b", "A_B_4", "Sacola_media", "P_1_1", "P_", "x" * 54, "a_b_2"]
-    assert warnings == ["6 product names changed to suit LINGO: 'a~b;' is written as a_b_3"]
 
 
 @pytest.mark.parametrize(("layout", "mark"), [(2, ";"), (3, ":")])

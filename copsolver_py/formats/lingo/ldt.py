@@ -1,10 +1,9 @@
 """LINGO's data file: eight records, each closed by `~`."""
 
 import re
-import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from copsolver_py.errors import InputError, Warn, counted, quoted
+from copsolver_py.errors import InputError, Warn, counted
 from copsolver_py.formats.fields import (
     FILE_ORDER,
     Totals,
@@ -12,6 +11,7 @@ from copsolver_py.formats.fields import (
     instance_from_runs,
     last_line,
 )
+from copsolver_py.formats.lingo.names import lingo_names
 from copsolver_py.formats.lingo.records import (
     numbered_names,
     read_names,
@@ -34,11 +34,9 @@ _HEADINGS = (
     "processing time limite",
 )
 _PER_LINE = 20
-_LONGEST_NAME = 64
 
 _LINGO_COMMENT = re.compile(r"![^;]*;?")
 _ANY_COMMENT = re.compile(r"![^;]*;?|(?<![^\s~])(?://|#(?=\s))[^\n]*")
-_NAME = rf"(?:[A-Za-z][A-Za-z0-9_]{{0,{_LONGEST_NAME - 1}}}|[0-9]{{1,{_LONGEST_NAME}}})"
 
 
 def parse(text: str, totals: Totals, warn: Warn) -> Instance:
@@ -95,7 +93,7 @@ def write(instance: Instance, warn: Warn) -> Iterator[bytes]:
         yield f"! {heading};\n\n".encode()
         value = field_value(instance, field)
         if field == "products" and instance.own_names:
-            yield digits.joined_texts(lingo_names(instance.own_names, warn), " ", _PER_LINE)
+            yield lingo_names(instance.own_names, warn, _PER_LINE)
         elif field == "products":
             yield from numbered_names(len(instance), _PER_LINE)
         elif isinstance(value, int):
@@ -103,46 +101,3 @@ def write(instance: Instance, warn: Warn) -> Iterator[bytes]:
         else:
             yield from digits.joined(value, per_line=_PER_LINE)
         yield b" ~" if field == FILE_ORDER[-1] else b" ~\n\n"
-
-
-def lingo_names(names: Sequence[str], warn: Warn) -> Sequence[str]:
-    """The names, changed where LINGO would refuse one or, as it ignores case, confuse two."""
-    if _surely_suit_lingo(names):
-        return names
-    valid = re.compile(_NAME).fullmatch
-    reserved = {name.upper() for name in names if valid(name)}
-    used: set[str] = set()
-    copies: dict[str, int] = {}
-    result = []
-    for name in names:
-        candidate = base = name if valid(name) else _plain(name)
-        while candidate.upper() in used or (candidate != name and candidate.upper() in reserved):
-            copies[base.upper()] = copy = copies.get(base.upper(), 1) + 1
-            candidate = f"{_plain(base)}_{copy}"
-        used.add(candidate.upper())
-        result.append(candidate)
-    changed = [(old, new) for old, new in zip(names, result, strict=True) if old != new]
-    if not changed:
-        return names
-    example = f"{quoted(changed[0][0])} is written as {changed[0][1]}"
-    warn(f"{counted(len(changed), 'product name')} changed to suit LINGO: {example}", None)
-    return result
-
-
-def _surely_suit_lingo(names: Sequence[str]) -> bool:
-    """A quick test of all names at once."""
-    text = " ".join(["", *names]).upper().encode(errors="replace")
-    others = text.translate(None, b"ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_")
-    if (
-        others != b" " * len(names)
-        or not all(map(str.isascii, names))
-        or re.search(rb" [0-9_]", text)
-    ):
-        return False
-    return max(map(len, names)) <= _LONGEST_NAME and len(set(text.split())) == len(names)
-
-
-def _plain(name: str) -> str:
-    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    plain = re.sub(r"[^A-Za-z0-9]+", "_", letters).strip("_")
-    return (plain if plain[:1].isalpha() else f"P_{plain}")[: _LONGEST_NAME - 10]

@@ -21,7 +21,8 @@ from copsolver_py.formats.tables.dates import DateReader
 from copsolver_py.formats.tables.records import Records, Series
 from copsolver_py.formats.tables.schema import Schema
 from copsolver_py.formats.text.decoding import decode
-from copsolver_py.formats.text.numbers import Column, NumberReader, Token
+from copsolver_py.formats.text.numbers import Column, NumberReader
+from copsolver_py.formats.text.packed import Token
 from copsolver_py.planning.checks import Names, canonical
 from copsolver_py.planning.items import Order
 from copsolver_py.planning.plant import Plant

@@ -10,7 +10,8 @@ from copsolver_py.formats.plants.order_rows import by_role, number_and_unit
 from copsolver_py.formats.tables import units
 from copsolver_py.formats.tables.cells import is_number, text_of
 from copsolver_py.formats.tables.records import Records, Series
-from copsolver_py.formats.text.numbers import Column, NumberReader, Token
+from copsolver_py.formats.text.numbers import Column, NumberReader
+from copsolver_py.formats.text.packed import Token
 
 _BOTH_MARKS = re.compile(r"[1-9][0-9]{0,2}([., ])[0-9]{3}(?:\1[0-9]{3})*(?!\1)[.,][0-9]+")
 _BY_WEIGHT = "the planner needs a weight, such as kg"

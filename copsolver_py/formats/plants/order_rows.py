@@ -10,7 +10,7 @@ from copsolver_py.formats.tables.cells import folded, is_number, text_of
 from copsolver_py.formats.tables.records import Records, Series
 from copsolver_py.formats.tables.schema import ROW_TYPE
 from copsolver_py.formats.tables.sum_names import says_total
-from copsolver_py.formats.text.numbers import Token
+from copsolver_py.formats.text.packed import Token
 from copsolver_py.planning.checks import canonical
 
 _SUMMARY = re.compile(r"\b((sub)?tota(l|ls|is)|sum|soma|somatorio|average|media|count|contagem)\b")
@@ -54,7 +54,8 @@ def order_lines(
     """
     amounts = by_role(table, "ordered", "remaining", "weight")
     values = [
-        table.roughly(replace(s, cells=[number_and_unit(c)[0] for c in s.cells])) for s in amounts
+        table.roughly(replace(s, cells=[number_and_unit(c)[0] for c in s.cells])).tolist()
+        for s in amounts
     ]
     names, customers, dues = [""] * len(table), [""] * len(table), list(due.cells)
     kept: list[int] = []

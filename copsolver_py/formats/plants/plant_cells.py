@@ -10,7 +10,7 @@ from copsolver_py.errors import InputError, quoted
 from copsolver_py.formats.tables import units
 from copsolver_py.formats.tables.cells import folded, text_of
 from copsolver_py.formats.tables.records import Records, Series
-from copsolver_py.formats.text.numbers import Token
+from copsolver_py.formats.text.packed import Token
 from copsolver_py.planning.checks import canonical
 
 _Value = TypeVar("_Value")

@@ -12,7 +12,8 @@ from copsolver_py.formats.tables import dates
 from copsolver_py.formats.tables.cells import text_of
 from copsolver_py.formats.tables.records import Records, Series
 from copsolver_py.formats.tables.schema import ROW_TYPE
-from copsolver_py.formats.text.numbers import NumberReader, Token
+from copsolver_py.formats.text.numbers import NumberReader
+from copsolver_py.formats.text.packed import Token
 from copsolver_py.planning.checks import WEEKDAYS
 
 _READERS: dict[str, Callable[[Token], Any]] = {

@@ -18,7 +18,8 @@ from copsolver_py.formats.tables import reader, units
 from copsolver_py.formats.tables.cells import Sheet, text_of
 from copsolver_py.formats.tables.dates import DateReader
 from copsolver_py.formats.tables.records import Records, Series
-from copsolver_py.formats.text.numbers import Column, NumberReader, Token
+from copsolver_py.formats.text.numbers import Column, NumberReader
+from copsolver_py.formats.text.packed import Token
 from copsolver_py.planning.checks import canonical
 from copsolver_py.planning.plant import Plant
 

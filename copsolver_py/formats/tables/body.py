@@ -4,6 +4,7 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from operator import itemgetter
+from typing import NamedTuple
 
 from copsolver_py.errors import InputError, Warn, quoted
 from copsolver_py.formats.tables.cells import (
@@ -16,11 +17,19 @@ from copsolver_py.formats.tables.cells import (
 )
 from copsolver_py.formats.tables.header import Header
 from copsolver_py.formats.tables.schema import ROW_TYPE, Field, Kind, Label, Schema
-from copsolver_py.formats.text.numbers import Token
+from copsolver_py.formats.text.packed import Token
 
 UNREAD = Field("note", Kind.NOTE)
 
 _NUMBERED = re.compile(r"# [0-9]")
+
+
+class Body(NamedTuple):
+    """The items by column: their lines, their cells by place in the header, and their captions."""
+
+    lines: Sequence[int]
+    cells: dict[int, Sequence[Token]]
+    captions: Sequence[str]
 
 
 def items(
@@ -37,7 +46,7 @@ def items(
     enough = max(1, sum(labels[place].field.required for place in numeric) - 1)
     found = []
     for line, cells in rows:
-        text = "".join(cells) if separator else "#"  # type: ignore[arg-type]
+        text = "".join(cells) if separator else _first_text(cells)  # type: ignore[arg-type]
         if not text or cells == header.titles:
             continue
         if "#" not in text and "/" not in text:
@@ -45,7 +54,7 @@ def items(
         elif not is_comment(cells):
             found.append((line, _until_comment(cells, last, numeric) if separator else cells))
         elif sum(is_number(cells[p]) for p in numeric if p < len(cells)) >= min(enough, 3):
-            first = text_of(next(cell for cell in cells if cell != ""))
+            first = _first_text(cells)
             if _NUMBERED.match(first):
                 warn(f"{quoted(first)} is read as a name, not as a comment", line)
                 found.append((line, cells))
@@ -65,28 +74,31 @@ def items(
     ]
 
 
-def columns(rows: list[Row], labels: dict[int, Label]) -> dict[int, list[Token]]:
+def by_column(rows: list[Row], labels: dict[int, Label], name: int | None) -> Body:
+    """`name` is the place of the column that names the rows."""
     table = list(map(itemgetter(1), rows))
-    found = {}
+    columns: dict[int, Sequence[Token]] = {}
     for place, label in labels.items():
         cells = list(map(itemgetter(place), table))
         if label.field.is_number and any(without_comment(cell) != cell for cell in set(cells)):
             cells = list(map(without_comment, cells))
-        found[place] = cells
-    return found
-
-
-def captions(rows: list[Row], names: Sequence[Token], labels: dict[int, Label]) -> list[str]:
-    """A subtotal often has no name, and says what it is in a column that is not read."""
-
-    def first_text(cells: list[Token]) -> str:
-        texts = (cell for place, cell in enumerate(cells) if place not in labels)
-        return next((c for c in texts if type(c) is str and c and not is_number(c)), "")
-
-    return [
-        "" if isinstance(name, NoValue) else text_of(name) or first_text(cells)
-        for name, (_, cells) in zip(names, rows, strict=True)
+        columns[place] = cells
+    names = [""] * len(rows) if name is None else columns[name]
+    captions = [
+        cell
+        if type(cell) is str and cell
+        else caption(cell, [c for place, c in enumerate(row) if place not in labels])
+        for cell, row in zip(names, table, strict=True)
     ]
+    return Body(list(map(itemgetter(0), rows)), columns, captions)
+
+
+def caption(name: Token, unread: Iterable[Token]) -> str:
+    """A subtotal often has no name, and says what it is in a column that is not read."""
+    if isinstance(name, NoValue):
+        return ""
+    texts = (cell for cell in unread if type(cell) is str and cell and not is_number(cell))
+    return text_of(name) or next(texts, "")
 
 
 def between(rows: list[Row], first: int, last: int) -> range:
@@ -99,6 +111,14 @@ def check_sideways(rows: list[Row], lines: list[int], header: Header) -> None:
     used = {lines[place] for place in header.labels}
     top, *others = (row for row in rows if row[0] in used)
     _check_widths(len(top[1]), [top, *others], True)
+
+
+def _first_text(cells: list[Token]) -> str:
+    """In a sheet, only the first cell that holds something can start a comment."""
+    for cell in cells:
+        if cell != "":
+            return str(cell)
+    return ""
 
 
 def _until_comment(cells: list[Token], last: int, numeric: list[int]) -> list[Token]:

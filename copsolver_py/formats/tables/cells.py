@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from copsolver_py.formats.text.numbers import Token, looks_numeric
+from copsolver_py.formats.text.numbers import looks_numeric
+from copsolver_py.formats.text.packed import Token
 
 Row = tuple[int, list[Token]]
 """A row's line number, and its cells. An empty cell is an empty text."""
@@ -56,11 +57,14 @@ def is_number(cell: Token) -> bool:
 
 def is_comment(cells: Sequence[Token]) -> bool:
     """Whether a row is empty or a comment. A name such as `#1` and Excel's `#N/A` are neither."""
-    filled = [cell for cell in cells if cell != ""]
-    if not filled or type(first := filled[0]) is not str:
-        return not filled
-    alone = len(filled) == 1 and first.startswith("#") and not is_error(first)
-    return alone or first.startswith(("//", "# "))
+    for place, first in enumerate(cells):
+        if type(first) is not str:
+            return False
+        if first.startswith("#") and not first.startswith("# "):
+            return not is_error(first) and all(cell == "" for cell in cells[place + 1 :])
+        if first:
+            return first.startswith(("//", "# "))
+    return True
 
 
 def is_error(cell: Token) -> bool:

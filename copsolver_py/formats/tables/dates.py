@@ -10,7 +10,7 @@ from typing import NamedTuple
 from copsolver_py import limits
 from copsolver_py.errors import Warn, quoted
 from copsolver_py.formats.tables.cells import folded, text_of
-from copsolver_py.formats.text.numbers import Token
+from copsolver_py.formats.text.packed import Token
 
 _NEAR = timedelta(14)  # Less than half of the 27 days that part two readings at the least.
 _MONTH_NAMES = (

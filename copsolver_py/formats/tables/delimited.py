@@ -3,14 +3,17 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from itertools import chain
 
 from copsolver_py.errors import InputError
 from copsolver_py.formats.tables.cells import Row, Table
+from copsolver_py.formats.text.decoding import chunks
 from copsolver_py.formats.text.numbers import unambiguous
 
 _SEPARATORS = ",;\t"
+_CHUNK = 100_000  # Characters. StringIO takes four bytes for each.
 _DECLARED = re.compile(r'(?i)\s*"?sep=([^\n])"?[^\S\n]*[,;]*\n')
 # A spreadsheet runs a cell that starts like this as a formula, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -23,19 +26,25 @@ def separators(text: str) -> str:
 
 
 def rows(text: str, separator: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ")
+    lines = chain.from_iterable(io.StringIO(text[chunk]) for chunk in chunks(text, _CHUNK, "\n"))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ")
     line, escapes = 1, "'" in text
     try:
         for cells in reader:
             if reader.line_num > line and any(_holds_a_row(cell, separator) for cell in cells):
                 raise InputError("a quote on this line runs on into the rows below it", line)
-            stripped = map(str.strip, cells)
-            yield line, list(map(_unescaped, stripped) if escapes else stripped)
+            yield line, list(cleaned(cells, escapes))
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(
             f"this row cannot be read ({error}); is a quote left open?", line
         ) from None
+
+
+def cleaned(cells: Iterable[str], escapes: bool) -> Iterator[str]:
+    """Without spaces around them. `escapes` is false if none has an apostrophe."""
+    stripped = map(str.strip, cells)
+    return map(_unescaped, stripped) if escapes else stripped
 
 
 def write(table: Table, separator: str = ",") -> Iterator[bytes]:

@@ -17,7 +17,7 @@ from copsolver_py.formats.tables.cells import (
     text_of,
 )
 from copsolver_py.formats.tables.schema import Kind, Label, Schema
-from copsolver_py.formats.text.numbers import Token
+from copsolver_py.formats.text.packed import Token
 
 WITHIN = 200
 """How many rows may stand above a header."""

@@ -5,16 +5,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from itertools import chain, islice
+from typing import Any
 
 from copsolver_py.errors import InputError, Warn, counted, quoted
 from copsolver_py.formats.tables import body, delimited, header, shapes, units
+from copsolver_py.formats.tables.bulk import Bulk
 from copsolver_py.formats.tables.cells import Merge, NoValue, Row, Sheet, is_number, text_of
 from copsolver_py.formats.tables.header import WITHIN, Header
 from copsolver_py.formats.tables.records import Records, Series
 from copsolver_py.formats.tables.schema import Label, Schema
 from copsolver_py.formats.tables.workbook_survey import letters
-from copsolver_py.formats.text.numbers import Token
+from copsolver_py.formats.text.packed import Packed, Token
 
+_BULK_FROM = 50_000  # Characters.
 _LINE = re.compile(r"([^\n]{0,8000})[^\n]*\n?")
 _DECIMAL_MARKS = {",": ".", ";": ","}
 _UNIT_IN_TITLE = re.compile(r"(?i)(?:\(|\b(?:in|em) )([^\s(),;]+)")
@@ -57,7 +60,7 @@ def read_text(text: str, schema: Schema, warn: Warn) -> Records:
         )
     rows = delimited.rows(text, found[0])
     head = list(islice(rows, WITHIN))
-    return _read(head, rows, schema, warn, found[0], [])
+    return _read(head, rows, schema, warn, found[0], [], text)
 
 
 def sheet_layout(sheet: Sheet, schema: Schema) -> Layout | None:
@@ -66,7 +69,8 @@ def sheet_layout(sheet: Sheet, schema: Schema) -> Layout | None:
 
 def read_sheet(sheet: Sheet, schema: Schema, warn: Warn) -> Records:
     rows, merges = shapes.filled(sheet)
-    records = _read(rows[:WITHIN], rows[WITHIN:], schema, warn, None, merges)
+    records = _read(rows[:WITHIN], iter(rows[WITHIN:]), schema, warn, None, merges)
+    records.check_values()
     lines = {series.line for series in records.columns.values() if series.line} or records.lines
     if hidden := sorted(sheet.hidden_lines.intersection(lines)):
         count, verb = counted(len(hidden), "hidden or filtered row"), "are" if hidden[1:] else "is"
@@ -98,12 +102,14 @@ def _readable(text: str, separator: str) -> list[Row]:
 
 def _read(
     head: list[Row],
-    rest: Iterable[Row],
+    rest: Iterator[Row],
     schema: Schema,
     warn: Warn,
     separator: str | None,
     merges: list[tuple[Merge, Token]],
+    text: str = "",
 ) -> Records:
+    """A CSV file has a `separator` and a `text`, and a sheet may have `merges`."""
     layout = find_layout(head, schema)
     if layout is None:
         raise header.not_found(head, schema)
@@ -119,28 +125,34 @@ def _read(
     else:
         top = _without_wide_titles(top, merges)
     labels = header.checked(top if schema.strict else _with_rivals_apart(top), schema)
+    bulk = None
+    is_long = schema.may_be_long and not own_lines and len(text) >= _BULK_FROM
+    if is_long and separator and separator.isascii() and (first := next(rest, None)):
+        bulk = Bulk(text, first[0], separator, top, labels)
+        rows = chain(head, [first], rest) if bulk.others is None else chain(head, bulk.others)
     below: Iterable[Row] = (row for row in rows if row[0] > top.last_line)
     whole_rows = {} if schema.has_end_comments else dict(below := list(below))
     items = body.items(below, top, labels, schema, warn, None if own_lines else separator)
     if whole_rows:
         items = [(n, whole_rows[n] + row[len(whole_rows[n]) :]) for n, row in items]
-    cells = body.columns(items, labels)
-    lines = [own_lines[0]] * len(items) if own_lines else [line for line, _ in items]
+    key = None if schema.fields[0].is_number else schema.fields[0].key
+    name = next((place for place, label in labels.items() if label.name == key), None)
+    found = body.by_column(items, labels, name)
+    lines, cells, captions = bulk.around(found, name) if bulk and bulk.others is not None else found
+    lines = [own_lines[0]] * len(items) if own_lines else lines
     for merge, value in merges:
         _settle_merge(merge, value, labels, cells, items, own_lines, warn)
+    if schema.may_be_long:
+        cells |= {i: Packed.of(cells[i]) for i, label in labels.items() if label.field.is_number}
     columns = {
         label.name: Series(label, top.titles[i], cells[i], own_lines[i] if own_lines else None)
         for i, label in labels.items()
     }
     _warn_of_units_in_titles(head, top, labels, schema, warn)
-    named = columns.get(schema.fields[0].key) if not schema.fields[0].is_number else None
-    captions = body.captions(items, named.cells if named else [""] * len(items), labels)
     unread = [title for i, title in enumerate(top.titles) if title and i not in top.labels]
     mark = _DECIMAL_MARKS.get(separator or "")
     places = [number - 1 for number, _ in items] if own_lines else []
-    records = Records(schema, top.line, columns, lines, captions, mark, unread, places)
-    records.check_values()
-    return records
+    return Records(schema, top.line, columns, lines, captions, mark, unread, places)
 
 
 def _without_wide_titles(top: Header, merges: list[tuple[Merge, Token]]) -> Header:
@@ -166,7 +178,7 @@ def _settle_merge(
     merge: Merge,
     value: Token,
     labels: dict[int, Label],
-    cells: dict[int, list[Token]],
+    cells: dict[int, Any],
     items: list[Row],
     own_lines: list[int] | None,
     warn: Warn,

@@ -2,18 +2,25 @@
 
 import math
 import re
+from bisect import bisect
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
+from typing import TypeVar, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from copsolver_py.errors import InputError, Warn, quoted
-from copsolver_py.formats.tables import sums, units
+from copsolver_py.formats.tables import sum_names, sums, units
 from copsolver_py.formats.tables.cells import NoValue, is_number, text_of
 from copsolver_py.formats.tables.schema import ROW_TYPE, Kind, Label, Schema
-from copsolver_py.formats.text.numbers import Column, NumberReader, Token
+from copsolver_py.formats.text.numbers import Column, NumberReader
+from copsolver_py.formats.text.packed import Packed, Token
+
+_Item = TypeVar("_Item")
 
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([., ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 _NEARLY_WHOLE = Decimal("1e-9")  # A third of an hour is 0.333333333333333 in a workbook.
@@ -47,6 +54,11 @@ class Records:
     def __len__(self) -> int:
         return len(self.lines)
 
+    @cached_property
+    def telling(self) -> dict[int, sum_names.Name]:
+        """The captions that suggest a summary, by their row."""
+        return sum_names.telling(self.captions)
+
     def cell(self, name: str, row: int) -> Token:
         return self.columns[name].cells[row] if name in self.columns else ""
 
@@ -61,19 +73,22 @@ class Records:
         if not rows:
             return self
         cuts = sorted(rows)
-        spans = list(zip([0, *(row + 1 for row in cuts)], [*cuts, len(self)], strict=True))
         columns = {
-            name: replace(series, cells=[c for a, b in spans for c in series.cells[a:b]])
+            name: replace(series, cells=_without(series.cells, cuts))
             for name, series in self.columns.items()
         }
-        lines = [line for a, b in spans for line in self.lines[a:b]]
-        captions = [caption for a, b in spans for caption in self.captions[a:b]]
-        return replace(self, columns=columns, lines=lines, captions=captions)
+        lines, captions = _without(self.lines, cuts), _without(self.captions, cuts)
+        kept, gone = replace(self, columns=columns, lines=lines, captions=captions), set(rows)
+        if "telling" in vars(self):  # To find them again would take a tenth of a long table's time.
+            left = (row for row in self.telling if row not in gone)
+            vars(kept)["telling"] = {row - bisect(cuts, row): self.telling[row] for row in left}
+        return kept
 
     def check_values(self) -> None:
         for name, series in self.columns.items():
-            if NoValue in map(type, series.cells):
-                row = list(map(type, series.cells)).index(NoValue)
+            cells = series.cells
+            if NoValue in map(type, cells.first_rows if isinstance(cells, Packed) else cells):
+                row = list(map(type, cells)).index(NoValue)
                 shown = series.label.field.key if series.label.field.role else name
                 message = f"{self.subject(row)}{shown} is {series.cells[row]}"
                 raise InputError(message, self.line(name, row))
@@ -89,12 +104,12 @@ class Records:
         """Leave out the rows that sum up others in these columns, but for those in `keep`."""
         values = np.array([self.roughly(self.columns[name]) for name in names]).T
         named = self.schema.fields[0].key in self.columns
-        captions = self.captions if named else [caption or "?" for caption in self.captions]
+        telling = {row: name for row, name in self.telling.items() if named or self.captions[row]}
         noun = self.schema.noun
         article = "an" if noun[0] in "aeiou" else "a"
         findings = [
             finding
-            for finding in sums.find(captions, values, below_total)
+            for finding in sums.find(telling, values, below_total)
             if str(self.cell(ROW_TYPE.key, finding.row)).lower() != noun
             and self.captions[finding.row] not in keep
         ]
@@ -160,7 +175,7 @@ class Records:
         message = f"the column {quoted(series.title)} is in {quoted(stated)}, which {fault}{advice}"
         raise InputError(message, series.line or self.header_line)
 
-    def roughly(self, series: Series) -> list[float]:
+    def roughly(self, series: Series) -> NDArray[np.float64]:
         """Enough to recognise a sum, whose cells need not be valid values."""
         whole = series.label.field.kind is Kind.WHOLE
 
@@ -178,5 +193,14 @@ class Records:
                 return math.nan
             return number if 0 <= number < 1e30 else math.nan
 
-        known = {cell: value(cell) for cell in set(series.cells)}
-        return list(map(known.__getitem__, series.cells))
+        cells = Packed.of(series.cells)
+        return cells.spread(cells.codes, np.fromiter(map(value, cells.others), float))
+
+
+def _without(items: Sequence[_Item], rows: list[int]) -> Sequence[_Item]:
+    if isinstance(items, Packed):
+        return cast(Sequence[_Item], items.without(rows))
+    kept = cast(list[_Item], items[: rows[0]])
+    for start, stop in zip(rows, [*rows[1:], len(items)], strict=True):
+        kept += items[start + 1 : stop]
+    return kept

@@ -76,6 +76,8 @@ class Schema:
     In a `strict` table, a column that is not known is an error; in others it is ignored.
     Unless it `converts`, its numbers are taken as they stand, whatever their units.
     Without `has_end_comments`, a cell such as `Store #12` does not end its row of a CSV file.
+    If it `may_be_long`, its numbers come `Packed`; it must then have end comments,
+    and not be strict.
     """
 
     noun: str
@@ -83,6 +85,7 @@ class Schema:
     strict: bool = False
     converts: bool = True
     has_end_comments: bool = True
+    may_be_long: bool = False
 
     @cached_property
     def required(self) -> list[str]:

@@ -7,7 +7,7 @@ from itertools import zip_longest
 from copsolver_py.formats.tables.cells import Merge, Row, Sheet, is_comment, is_number, text_of
 from copsolver_py.formats.tables.header import WITHIN
 from copsolver_py.formats.tables.schema import Kind, Schema
-from copsolver_py.formats.text.numbers import Token
+from copsolver_py.formats.text.packed import Token
 
 _MARGIN = 5  # Columns that may stand to the left of the labels.
 

@@ -1,6 +1,8 @@
 """What a row's name says of it: that it is a sum, an average, or the like."""
 
 import re
+from collections.abc import Iterable, Sequence
+from itertools import filterfalse
 from typing import NamedTuple
 
 from copsolver_py.formats.tables.cells import folded
@@ -32,6 +34,9 @@ _QUALIFIERS = frozenset(folded("grand geral general sub sous parcial padrão sta
 _SIZES = frozenset(folded("média médio max máximo min mínimo").split())
 _UNSPACED = re.compile("|".join(word for word in _WORDS if word >= "\u1100"))
 _LETTERS = re.compile(r"[^\W_]+")
+_ENCODED = {word.encode() for word in _WORDS}
+_LOWER_WORDS = re.sub(rb"[^a-z\n\x80-\xff]", b" ", bytes(range(256)).lower())
+_BLOCK = 20_000
 
 
 class Name(NamedTuple):
@@ -60,6 +65,29 @@ def read(name: str) -> Name:
     )
     meanings = frozenset(_WORDS[word] for word in known) or frozenset(_MEANINGS)
     return Name(meanings, is_plain, not is_plain and _SIZES.issuperset(known))
+
+
+def telling(names: Sequence[str]) -> dict[int, Name]:
+    """Each name that is not ordinary, by its row. Faster than `read` on each, for a long table."""
+    starts = range(0, len(names), _BLOCK)
+    rows = (start + row for start in starts for row in _suspects(names[start : start + _BLOCK]))
+    return {row: name for row in rows if (name := read(names[row])) is not ORDINARY}
+
+
+def _suspects(names: Sequence[str]) -> Iterable[int]:
+    """Without their digits, the names of a catalogue are much alike, and have few words."""
+    text = "\n".join(names).encode(errors="replace").translate(_LOWER_WORDS, b"0123456789")
+    shapes = text.split(b"\n")
+    if len(shapes) != len(names):
+        return range(len(names))
+    different = set(shapes)
+    words = set(b" ".join(different).split())
+    known = words & _ENCODED
+    known |= {w for w in filterfalse(bytes.isascii, words) if read(w.decode()) is not ORDINARY}
+    found = {shape for shape in different if not known.isdisjoint(shape.split())} if known else ()
+    if not found and "" not in names:
+        return ()
+    return (row for row, shape in enumerate(shapes) if shape in found or not names[row])
 
 
 def says_total(name: str) -> bool:

@@ -4,13 +4,14 @@ There are three signs: a row's name, its values and its place. A row with two is
 row with one is kept. Either way there is a warning. Values that chance explains are no sign.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from copsolver_py.formats.tables import sum_names, sum_values
+from copsolver_py.formats.tables import sum_values
 from copsolver_py.formats.tables.sum_names import ORDINARY, Name
 from copsolver_py.formats.tables.sum_values import Values
 
@@ -28,17 +29,20 @@ class Finding(NamedTuple):
     reason: str
 
 
-def find(names: Sequence[str] | None, values: Values, below_total: int | None) -> list[Finding]:
-    """`below_total` is the first row that stands under the table's own total row."""
+def find(telling: dict[int, Name], values: Values, below_total: int | None) -> list[Finding]:
+    """`telling` has the names that are not ordinary, by their row.
+
+    `below_total` is the first row that stands under the table's own total row.
+    """
     rows = np.arange(len(values))
-    read = list(map(sum_names.read, names)) if names else [ORDINARY] * len(rows)
     below = rows >= (below_total or len(rows))
     found: list[Finding] = []
     for _ in range(_MOST_LEVELS):  # A sum of subtotals shows once they are out of the way.
         if not len(rows) or not values.size:
             break
-        left = [read[row] for row in rows.tolist()] if found else read
-        level = list(_Level(values[rows], left, below[rows]).findings())
+        left = np.flatnonzero(np.isin(rows, list(telling)))
+        read = dict(zip(left.tolist(), map(telling.__getitem__, rows[left].tolist()), strict=True))
+        level = list(_Level(values[rows] if found else values, read, below[rows]).findings())
         if found or any(finding.sure for finding in level):
             level = [f._replace(sure=True) if f.reason == _REPEATS else f for f in level]
         sure = [finding for finding in level if finding.sure]
@@ -52,23 +56,30 @@ def find(names: Sequence[str] | None, values: Values, below_total: int | None) -
 class _Level:
     """One pass down the rows. `group` is the first row after the last summary."""
 
-    def __init__(self, values: Values, names: list[Name], below: NDArray[np.bool_]) -> None:
-        self.values, self.plain = values, np.nan_to_num(values)
+    def __init__(self, values: Values, names: dict[int, Name], below: NDArray[np.bool_]) -> None:
+        self.values, self.plain = values, sum_values.without_gaps(values)
         self.names, self.below = names, below
-        self.named = np.array([name is not ORDINARY for name in names])
-        self.marked = below | np.array(["sum" in name.meanings for name in names])
+        self.named, self.marked = np.zeros_like(below), below.copy()
+        self.named[list(names)] = True
+        self.marked[[row for row, name in names.items() if "sum" in name.meanings]] = True
         self.marks = int(self.marked.sum())
         self.up, down = sum_values.runs_above(values), sum_values.runs_below(values)
         self.heads = down.right > self.up.right
-        self.runs = sum_values.Runs(*np.where(self.heads, down, self.up))
+        self.runs = sum_values.Runs(
+            *(np.where(self.heads, *both) for both in zip(down, self.up, strict=True))
+        )
         # A rate may be averaged where the other columns are summed.
         self.adds_up = (self.runs.right > 0) & (self.runs.right >= 3 * self.runs.wrong)
         self.telling = self.adds_up & (self.runs.right >= 3)
-        self.chance = sum_values.chance(values[~(self.telling | (self.marked & self.adds_up))])
+        self.chance = sum_values.chance(values, ~(self.telling | (self.marked & self.adds_up)))
         self.by_kind, self.tiled = self._marked_sum_the_rest(), self._tiles()
         self.closing = sum_values.closing_sums(self.plain)
-        self.largest = self.plain[~self.marked].max(axis=0, initial=0)
         self.group = self.searches = 0
+
+    @cached_property
+    def largest(self) -> Values:
+        found: Values = self.plain[~self.marked].max(axis=0, initial=0)
+        return found
 
     def findings(self) -> Iterator[Finding]:
         suspect = self.named | self.below | self.telling | self.closing
@@ -81,7 +92,7 @@ class _Level:
                 self.group = row + 1 + (int(self.runs.length[row]) if heads else 0)
 
     def _judge(self, row: int) -> Finding | None:
-        name, below, marked = self.names[row], self.below[row], self.marked[row]
+        name, below, marked = self.names.get(row, ORDINARY), self.below[row], self.marked[row]
         length, right = int(self.runs.length[row]), int(self.runs.right[row])
         in_place = self.group == (row if self.heads[row] else row - length)
         if self.tiled[row] or (marked and self.by_kind):
@@ -126,7 +137,7 @@ class _Level:
 
     def _statistic(self, row: int) -> str | None:
         """Of the row's group or, for a row that is plainly a summary, of all the items above."""
-        name, found = self.names[row], None
+        name, found = self.names.get(row, ORDINARY), None
         plainly = name.is_plain or self.below[row] or row == len(self.values) - 1
         searches = plainly and self.searches < _MOST_SEARCHED
         self.searches += bool(searches)
@@ -139,10 +150,11 @@ class _Level:
 
     def _marked_sum_the_rest(self) -> bool:
         """As sums by kind do, wherever they stand."""
+        if not 1 < self.marks < len(self.plain) - self.marks:
+            return False
         rest, theirs = self.plain[~self.marked].sum(axis=0), self.plain[self.marked].sum(axis=0)
         shared = np.count_nonzero(np.isclose(rest, theirs, rtol=1e-9, atol=0) & (rest > 0))
-        few = 1 < self.marks < len(self.plain) - self.marks
-        return bool(few and 4 * shared >= 3 * np.count_nonzero(rest * theirs) > 0)
+        return bool(4 * shared >= 3 * np.count_nonzero(rest * theirs) > 0)
 
     def _tiles(self) -> NDArray[np.bool_]:
         """Sums that follow one another from the top, each closing its group, are no accident."""

@@ -3,7 +3,7 @@
 import io
 import os
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -14,7 +14,7 @@ from copsolver_py.formats.tables import ods, xlsx
 from copsolver_py.formats.tables.cells import Merge, Row, Sheet
 from copsolver_py.formats.tables.workbook_survey import PROTECTED, Survey, check_size, failed
 from copsolver_py.formats.text.decoding import with_plain_spaces
-from copsolver_py.formats.text.numbers import Token
+from copsolver_py.formats.text.packed import Token
 from copsolver_py.limits import MAX_WORKBOOK_BYTES
 from copsolver_py.mbptm.decimals import FLOAT_DIGITS
 
@@ -111,18 +111,27 @@ def _without_stderr() -> Iterator[None]:
 
 def _rows(sheet: "CalamineSheet", survey: Survey) -> list[Row]:
     top, left = sheet.start or (0, 0)
-    margin: list[Token] = [""] * left
-    convert = _CONVERTERS
-    rows = {}
-    for line, values in enumerate(sheet.to_python(), top + 1):
-        if values.count("") < len(values):
-            rows[line] = margin + [convert[type(value)](value) for value in values]
+    every = enumerate(sheet.to_python(), top + 1)
+    filled = {line: row for line, row in every if any(row) or row.count("") < len(row)}
+    columns = [[""] * len(filled)] * left + list(map(_tokens, zip(*filled.values(), strict=True)))
+    rows = dict(zip(filled, map(list, zip(*columns, strict=True)), strict=True))
     durations = {place: _duration(length) for place, length in survey.durations.items()}
     for (line, column), text in (durations | survey.no_values).items():
         cells = rows.setdefault(line, [""] * (left + sheet.width))
         cells.extend([""] * (column + 1 - len(cells)))
         cells[column] = text
     return [row for row in sorted(rows.items()) if any(row[1]) or Decimal(0) in row[1]]
+
+
+def _tokens(column: Sequence[Any]) -> list[Token]:
+    """Numbers repeat, so each is converted once. Names do not, but seldom have odd spaces."""
+    kinds = set(map(type, column))
+    if kinds == {str} and with_plain_spaces(text := "".join(column)) == text:
+        return list(map(str.strip, column))
+    if bool in kinds:  # As a key, True is the same as 1.
+        return [_CONVERTERS[type(value)](value) for value in column]
+    known = {value: _CONVERTERS[type(value)](value) for value in set(column)}
+    return list(map(known.__getitem__, column))
 
 
 def _number(value: float) -> Token:

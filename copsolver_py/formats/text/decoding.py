@@ -62,6 +62,15 @@ def without_comments(text: str) -> str:
     return COMMENT.sub("", with_one_comment_mark(text))
 
 
+def chunks(text: str, size: int, gap: str, start: int = 0) -> list[slice]:
+    """Stretches of at least `size` characters, but for the last. Each ends with a `gap` pattern."""
+    found, search = [], re.compile(gap).search
+    while start < len(text):
+        match = search(text, start + size)
+        found.append(slice(start, start := match.end() if match else len(text)))
+    return found
+
+
 def significant_lines(text: str) -> list[tuple[int, str]]:
     """Each line that holds more than a comment, with its number, and with single spaces."""
     lines = (" ".join(line.split()) for line in without_comments(text).split("\n"))
@@ -81,18 +90,17 @@ def _without_end_marks(text: str) -> str:
 
 
 def _characters(data: bytes, whole: bool) -> str:
-    def read(payload: bytes, encoding: str) -> str:
-        return codecs.getincrementaldecoder(encoding)().decode(payload, final=whole)
-
     marked = next(((mark, name) for mark, name in _MARKS if data.startswith(mark)), None)
     mark, encoding = marked or (b"", _unmarked_encoding(data[:_SAMPLE]))
-    payload = data[len(mark) :]
+    payload = memoryview(data)[len(mark) :]
     try:
-        return read(payload, encoding)
+        if whole:
+            return str(payload, encoding)
+        return codecs.getincrementaldecoder(encoding)().decode(bytes(payload))
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise InputError(f"the file is binary, or {encoding.upper()} that is damaged") from None
-    return _with_windows_1252(payload)
+    return _with_windows_1252(bytes(payload))
 
 
 def _with_windows_1252(data: bytes) -> str:

@@ -44,7 +44,7 @@ def joined(
     count = len(values)
     if count < ARRAYS_FROM or values.units.dtype == object or values.places > _MOST_PLACES:
         texts = [prefix + text.rjust(width) for text in values.texts()]
-        yield joined_texts(texts, separator, per_line)
+        yield _joined_texts(texts, separator, per_line)
         return
     gap = len(separator)
     for start in range(0, count, _CHUNK):
@@ -57,7 +57,7 @@ def joined(
         yield _without_nul(table)
 
 
-def joined_texts(texts: Sequence[str], separator: str, per_line: int) -> bytes:
+def _joined_texts(texts: Sequence[str], separator: str, per_line: int) -> bytes:
     step = per_line or len(texts)
     return "\n".join(
         separator.join(texts[i : i + step]) for i in range(0, len(texts), step)

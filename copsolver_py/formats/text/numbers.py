@@ -6,11 +6,9 @@ from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
 
 from copsolver_py.errors import InputError, Warn, quoted
+from copsolver_py.formats.text.packed import Packed, Token
 from copsolver_py.limits import MAX_NUMBER_LENGTH, MAX_VALUE_DIGITS
 from copsolver_py.mbptm.decimals import Decimals, decimal_parts
-
-Token = str | Decimal
-"""A value as typed, or a workbook's numeric cell, which needs no interpreting."""
 
 _LEAD = r"[+-]?[1-9][0-9]{0,2}"
 _GROUPED_ONCE = re.compile(_LEAD + r"([.,])[0-9]{3}")
@@ -58,7 +56,7 @@ class NumberReader:
         for column in columns:
             if isinstance(column.values, Decimals):
                 continue
-            for token in set(column.values):
+            for token in Packed.of(column.values).first_rows:
                 if isinstance(token, Decimal) or token.isdigit():
                     continue
                 if (typed := _typed(token)) and (mark := typed.decimal_mark):
@@ -73,12 +71,12 @@ class NumberReader:
         return self._read(column, whole=False)
 
     def _read(self, column: Column, *, whole: bool) -> Decimals:
-        tokens = column.values
-        if isinstance(tokens, Decimals):
-            return tokens
+        if isinstance(column.values, Decimals):
+            return column.values
+        cells = Packed.of(column.values)
         known: dict[Token, tuple[int, int]] = {}
         warned = False
-        for token in dict.fromkeys(tokens):
+        for token, row in cells.first_rows.items():
             if isinstance(token, str) and _is_small_whole(token):
                 known[token] = int(token), 0
                 continue
@@ -88,13 +86,15 @@ class NumberReader:
                 if whole and known[token][1]:
                     raise ValueError("is not a whole number")
             except ValueError as fault:
-                line = column.line_of(tokens.index(token))
+                line = column.line_of(row)
                 raise InputError(f"{column.field} value {quoted(token)} {fault}", line) from None
             if remark and not warned:
                 message = f"{column.field} value {quoted(token)} is read as {value}, {remark}"
-                self._warn(message, column.line_of(tokens.index(token)))
+                self._warn(message, column.line_of(row))
                 warned = True
-        return Decimals.from_parts([known[token] for token in tokens])
+        others = Decimals.from_parts([known.get(token, (0, 0)) for token in cells.others])
+        wholes = Decimals(cells.codes).units_with(others.places)
+        return Decimals(cells.spread(wholes, others.units), others.places)
 
     def _value(self, token: Token, whole: bool) -> tuple[Decimal, str | None]:
         """The token's value, and a remark if its author should confirm the reading."""

@@ -3,11 +3,10 @@
 This is the fast path of `NumberReader`, which gets everything else, and every fault.
 """
 
-import re
-
 import numpy as np
 from numpy.typing import NDArray
 
+from copsolver_py.formats.text.decoding import chunks
 from copsolver_py.limits import MAX_VALUE, MAX_VALUE_DIGITS
 from copsolver_py.mbptm.decimals import Decimals, Whole
 from copsolver_py.threads import thread_map
@@ -26,12 +25,7 @@ def plain_values(text: str, *, fractions: bool) -> Decimals | None:
     if len(text) < ARRAYS_FROM and not text.encode().translate(None, _ALLOWED):
         whole = np.fromstring(text, dtype=np.int64, sep=" ")  # Too large a value saturates.
         return Decimals(whole) if whole.max() <= MAX_VALUE else None
-    cuts, gap = [0], re.compile(r"\s|\Z")
-    while cuts[-1] < len(text) and (match := gap.search(text, cuts[-1] + _CHUNK)):
-        cuts.append(match.start())
-    parts = thread_map(
-        lambda i: _read(text[cuts[i] : cuts[i + 1]], fractions), range(len(cuts) - 1)
-    )
+    parts = thread_map(lambda chunk: _read(text[chunk], fractions), chunks(text, _CHUNK, r"\s"))
     found = [part for part in parts if part is not None]
     return Decimals.joined(found) if len(found) == len(parts) else None
 
