@@ -36,8 +36,9 @@ format: $(READY)
 bench:
 	$(MAKE) --keep-going --jobs=1 bench-solve bench-plan
 
+# PART=NAME runs one group of rows alone.
 bench-solve: $(READY)
-	$(BIN)/python -m benchmarks.solve $(if $(CPP),--cpp "$(CPP)")
+	$(BIN)/python -m benchmarks.solve $(PART) $(if $(CPP),--cpp "$(CPP)")
 
 # DATA=DIR holds the public instances and the larger plants. FAMILY=NAME runs one family alone.
 bench-plan: $(READY)

@@ -3,11 +3,13 @@
 import compileall
 import os
 import platform
+import re
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
@@ -34,7 +36,7 @@ class Row(NamedTuple):
     result: str
     target: str
     met: bool | None
-    """None if the row was skipped."""
+    """None if the row was skipped, or has no target."""
 
 
 def prepare() -> None:
@@ -43,12 +45,19 @@ def prepare() -> None:
     packages = ", ".join(
         f"{name} {version(name)}" for name in ("numpy", "typer", "highspy", "numba")
     )
-    print(f"{platform.platform()}, {os.cpu_count()} cores")
+    print(f"{_processor()}, {os.cpu_count()} cores, {platform.platform()}")
     print(f"Python {platform.python_version()}, {packages}")
 
 
-def process(*command: object, home: Path | None = None) -> Callable[[], None]:
-    environment = {**os.environ, "HOME": str(home)} if home else None
+def _processor() -> str:
+    with suppress(OSError):
+        if name := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
+            return name[1]
+    return platform.processor() or platform.machine()
+
+
+def process(*command: object, **variables: object) -> Callable[[], None]:
+    environment = {**os.environ, **{name: str(value) for name, value in variables.items()}}
 
     def run() -> None:
         quiet = subprocess.DEVNULL
@@ -81,6 +90,18 @@ def medians(
 
 def duration(seconds: float) -> str:
     return f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
+
+
+def faster(work: str, ours: float, beside: str, theirs: float, target: float) -> Row:
+    ratio = theirs / ours
+    beside = f"{beside} {duration(theirs)}"
+    return Row(work, duration(ours), beside, f"{ratio:.1f}x faster", f"{target}x", ratio >= target)
+
+
+def at_most(work: str, ours: float, beside: str, theirs: float, target: float | None) -> Row:
+    ratio = ours / theirs
+    row = Row(work, duration(ours), f"{beside} {duration(theirs)}", f"{ratio:.2f}x", "", None)
+    return row._replace(target=f"<= {target}x", met=ratio <= target) if target else row
 
 
 def report(rows: Sequence[Row]) -> None:
