@@ -20,6 +20,8 @@ _BLOCK = 20_000
 _DIGITS = string.digits.encode()
 _WORD = string.ascii_letters.encode() + _DIGITS + b"_"
 _END, _GAP = b"\n_"
+_LOWER = 0x20  # The bit that makes a letter lower case.
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 def lingo_names(names: Sequence[str], warn: Warn, per_line: int = 1) -> bytes:
@@ -27,7 +29,8 @@ def lingo_names(names: Sequence[str], warn: Warn, per_line: int = 1) -> bytes:
     blocks = [_valid_forms(names[start : start + _BLOCK]) for start in range(0, len(names), _BLOCK)]
     lines = b"".join(forms for forms, _ in blocks)
     changed = ~np.concatenate([valid for _, valid in blocks])
-    if _may_repeat([forms for forms, _ in blocks]):
+    hashes = np.sort(np.concatenate([_hashes(forms) for forms, _ in blocks]))
+    if (hashes[1:] == hashes[:-1]).any():
         numbered = _numbered(names, lines.decode().split())
         lines = _lines(numbered).encode()
         changed = np.array([old != new for old, new in zip(names, numbered, strict=True)])
@@ -99,10 +102,17 @@ def _decomposed(text: str) -> bytes:
     return unicodedata.normalize("NFKD", text).encode("ascii", "ignore")
 
 
-def _may_repeat(blocks: list[bytes]) -> bool:
-    """Sorting the names' hashes is several times faster than a set of them."""
-    hashes = [np.fromiter(map(hash, block.upper().split()), np.int64) for block in blocks]
-    return not np.diff(np.sort(np.concatenate(hashes))).all()
+def _hashes(forms: bytes) -> NDArray[np.uint64]:
+    """Equal for names that differ in case alone. Sorting them is far faster than a set."""
+    characters, starts, sizes = _spans(forms + bytes(8))
+    eights = np.ndarray(len(forms), "<u8", characters | np.uint8(_LOWER), strides=(1,))
+    hashes = np.zeros(len(starts), np.uint64)
+    for done in range(0, sizes.max(), 8):
+        rows = slice(None) if sizes.min() > done else sizes > done
+        beyond = (done + 8 - sizes[rows]).clip(0).astype(np.uint64)
+        mixed = (hashes[rows] ^ (eights[starts[rows] + done] << 8 * beyond)) * _MIXER
+        hashes[rows] = mixed ^ (mixed >> 32)
+    return hashes
 
 
 def _numbered(names: Sequence[str], forms: list[str]) -> list[str]:
@@ -140,4 +150,4 @@ def _spans(
 
 
 def _is_letter(characters: NDArray[np.uint8]) -> NDArray[np.bool_]:
-    return (characters | 0x20) - np.uint8(ord("a")) < 26
+    return (characters | _LOWER) - np.uint8(ord("a")) < 26

@@ -56,12 +56,10 @@ class Spans:
 
     def texts(self, starts: Whole, ends: Whole) -> bytes:
         """The cells of one column, each followed by a line end."""
-        sizes = ends + 1 - starts
-        stops = np.cumsum(sizes)
-        positions = np.repeat(ends + 1 - stops, sizes)
-        positions += np.arange(len(positions))
-        found: NDArray[Any] = self.characters.take(positions)
-        found[stops - 1] = _END
+        stretches = np.diff(np.column_stack([starts, ends + 1]).ravel(), prepend=0)
+        inside = np.repeat(np.tile([False, True], len(starts)), stretches)
+        found: NDArray[Any] = self.characters[: len(inside)][inside]
+        found[np.cumsum(stretches[1::2]) - 1] = _END
         text = found.tobytes()
         return text.replace(b'""', b'"') if b'"' in text else text
 
@@ -71,7 +69,7 @@ class Spans:
         lines = self.line_of(quotes)
         self.regular &= np.bincount(lines, minlength=len(self.regular)) % 2 == 0
         quotes = quotes[self.regular[lines]]
-        outside = quotes + np.resize([-1, 1], len(quotes))
+        outside = quotes + np.tile([-1, 1], len(quotes) // 2)
         stray = ~is_mark[outside] & (self.characters[outside] != _QUOTE)
         self.regular[self.line_of(quotes[stray])] = False
         self._marks = self._marks[np.searchsorted(quotes, self._marks) % 2 == 0]

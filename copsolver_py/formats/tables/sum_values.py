@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from copsolver_py.threads import thread_map
+
 Values = NDArray[np.float64]
 """A row for each item and a column for each number, with NaN where there is none."""
 
@@ -46,8 +48,9 @@ def runs_above(values: Values) -> Runs:
     return runs
 
 
-def runs_below(values: Values) -> Runs:
-    return Runs(*(part[::-1] for part in runs_above(values[::-1])))
+def runs_above_and_below(values: Values) -> tuple[Runs, Runs]:
+    above, below = thread_map(runs_above, [values, values[::-1]])
+    return above, Runs(*(part[::-1] for part in below))
 
 
 def _summing(column: Values, before: Values) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

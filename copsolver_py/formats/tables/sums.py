@@ -63,7 +63,7 @@ class _Level:
         self.named[list(names)] = True
         self.marked[[row for row, name in names.items() if "sum" in name.meanings]] = True
         self.marks = int(self.marked.sum())
-        self.up, down = sum_values.runs_above(values), sum_values.runs_below(values)
+        self.up, down = sum_values.runs_above_and_below(values)
         self.heads = down.right > self.up.right
         self.runs = sum_values.Runs(
             *(np.where(self.heads, *both) for both in zip(down, self.up, strict=True))
