@@ -32,4 +32,4 @@ def test_a_layer_imports_only_those_below_it(layer):
         path.read_text("utf-8") for path in (ROOT / "copsolver_py" / layer).rglob("*.py")
     )
     imported = set(re.findall(r"(?:from|import) copsolver_py\.(\w+)", source))
-    assert imported <= {"errors", "limits", *LAYERS[: LAYERS.index(layer) + 1]}
+    assert imported <= {"errors", "limits", "threads", *LAYERS[: LAYERS.index(layer) + 1]}
