@@ -18,6 +18,8 @@ def blocks(page, language):
 def test_each_python_example_holds(monkeypatch, example):
     monkeypatch.chdir(ROOT)
     assert "assert " in example
+    if "dask" in example:
+        pytest.importorskip("distributed", reason="Dask is not a dependency")
     exec(example, {})
 
 
