@@ -1,7 +1,6 @@
 """The rows below a header: which of them are items, and their cells by column."""
 
 import re
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from operator import itemgetter
 from typing import NamedTuple
@@ -32,7 +31,29 @@ class Body(NamedTuple):
     captions: Sequence[str]
 
 
-def items(
+def read(
+    rows: Iterable[Row],
+    header: Header,
+    labels: dict[int, Label],
+    schema: Schema,
+    warn: Warn,
+    separator: str | None,
+) -> Body:
+    below: Iterable[Row] = (row for row in rows if row[0] > header.last_line)
+    whole_rows = {} if schema.has_end_comments else dict(below := list(below))
+    items = _items(below, header, labels, schema, warn, separator)
+    if whole_rows:
+        items = [(n, whole_rows[n] + row[len(whole_rows[n]) :]) for n, row in items]
+    return _by_column(items, labels, name_place(labels, schema))
+
+
+def name_place(labels: dict[int, Label], schema: Schema) -> int | None:
+    """The column that names the rows, if there is one."""
+    key = None if schema.fields[0].is_number else schema.fields[0].key
+    return next((place for place, label in labels.items() if label.name == key), None)
+
+
+def _items(
     rows: Iterable[Row],
     header: Header,
     labels: dict[int, Label],
@@ -74,8 +95,7 @@ def items(
     ]
 
 
-def by_column(rows: list[Row], labels: dict[int, Label], name: int | None) -> Body:
-    """`name` is the place of the column that names the rows."""
+def _by_column(rows: list[Row], labels: dict[int, Label], name: int | None) -> Body:
     table = list(map(itemgetter(1), rows))
     columns: dict[int, Sequence[Token]] = {}
     for place, label in labels.items():
@@ -99,11 +119,6 @@ def caption(name: Token, unread: Iterable[Token]) -> str:
         return ""
     texts = (cell for cell in unread if type(cell) is str and cell and not is_number(cell))
     return text_of(name) or next(texts, "")
-
-
-def between(rows: list[Row], first: int, last: int) -> range:
-    key = itemgetter(0)
-    return range(bisect_left(rows, first, key=key), bisect_right(rows, last, key=key))
 
 
 def check_sideways(rows: list[Row], lines: list[int], header: Header) -> None:

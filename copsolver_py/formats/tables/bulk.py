@@ -1,12 +1,13 @@
 """The fast path of a long CSV text: its ordinary rows go straight into columns.
 
-A row is ordinary if `body.items` would keep it as it is. Every other row goes there, so that
+A row is ordinary if `body.read` would keep it as it is. Every other row goes there, so that
 each rule, with its message and its line, stays in one place.
 """
 
 from array import array
 from collections.abc import Sequence
-from itertools import accumulate, islice
+from dataclasses import dataclass, field
+from itertools import islice
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -16,7 +17,7 @@ from copsolver_py.errors import InputError
 from copsolver_py.formats.tables import body, delimited
 from copsolver_py.formats.tables.cells import Row
 from copsolver_py.formats.tables.header import Header
-from copsolver_py.formats.tables.schema import Label
+from copsolver_py.formats.tables.schema import Label, Schema
 from copsolver_py.formats.tables.spans import Spans
 from copsolver_py.formats.text.decoding import chunks
 from copsolver_py.formats.text.packed import Packed, Token
@@ -26,7 +27,7 @@ from copsolver_py.threads import thread_map
 
 _Item = TypeVar("_Item")
 
-_CHUNK = 2_000_000  # Characters.
+_LONG, _CHUNK = 50_000, 2_000_000  # Characters.
 
 
 class _Part(NamedTuple):
@@ -34,29 +35,53 @@ class _Part(NamedTuple):
     ordinary: NDArray[np.intp]
 
 
+@dataclass
 class Bulk:
-    """A text's rows from one line on. `others` has those that are not ordinary, or is None if
-    a row may span several lines, so that the whole text must be read in the general way."""
+    """A text's ordinary rows from one line on, and the `others`, for `body.read`."""
 
-    def __init__(
-        self, text: str, line: int, separator: str, header: Header, labels: dict[int, Label]
-    ) -> None:
-        self._separator, self._titles, self._labels = separator, header.titles, labels
-        self._numeric = [place for place, label in labels.items() if label.field.is_number]
+    _separator: str
+    _titles: list[str]
+    _labels: dict[int, Label]
+    _name: int | None
+    _parts: list[_Part] = field(init=False)
+    _lines: Whole = field(init=False)
+    others: list[Row] = field(init=False)
+
+    @classmethod
+    def read(
+        cls,
+        text: str,
+        line: int,
+        separator: str,
+        header: Header,
+        labels: dict[int, Label],
+        schema: Schema,
+    ) -> "Bulk | None":
+        """None if the text is not for the fast path, as when a cell spans several lines."""
+        is_long = schema.may_be_long and len(text) >= _LONG and line > header.last_line
+        if not (is_long and separator.isascii()):
+            return None
+        bulk = cls(separator, header.titles, labels, body.name_place(labels, schema))
         start = 0
         for _ in range(line - 1):
             start = text.index("\n", start) + 1
-        self._parts = thread_map(lambda c: self._split(text[c]), chunks(text, _CHUNK, "\n", start))
-        tops = accumulate((len(part.spans.regular) for part in self._parts), initial=line)
+        bulk._parts = thread_map(lambda c: bulk._split(text[c]), chunks(text, _CHUNK, "\n", start))
         lines = []
         others: dict[int, str] = {}
-        for (spans, ordinary), top in zip(self._parts, tops, strict=False):
-            lines.append(top + ordinary)
-            others |= {top + n: spans.line(n) for n in np.flatnonzero(~spans.regular).tolist()}
-        self._lines = np.concatenate(lines)
-        self.others = _single_rows(others, separator)
+        for spans, ordinary in bulk._parts:
+            lines.append(line + ordinary)
+            others |= {line + n: spans.line(n) for n in np.flatnonzero(~spans.regular).tolist()}
+            line += len(spans.regular)
+        if (rows := _single_rows(others, separator)) is None:
+            return None
+        bulk._lines, bulk.others = np.concatenate(lines), rows
+        return bulk
 
-    def around(self, few: body.Body, name: int | None) -> body.Body:
+    @property
+    def _numeric(self) -> list[int]:
+        return [place for place, label in self._labels.items() if label.field.is_number]
+
+    def around(self, few: body.Body) -> body.Body:
         """The ordinary rows, with the items found among the others back in their places."""
         above = np.searchsorted(self._lines, few.lines).tolist()
         texts = {place: self._texts(place) for place in self._labels if place not in self._numeric}
@@ -66,7 +91,7 @@ class Bulk:
             else self._numbers(place).inserted(above, few.cells[place])
             for place in self._labels
         }
-        captions = [""] * len(self._lines) if name is None else texts[name]
+        captions = [""] * len(self._lines) if self._name is None else texts[self._name]
         unread = [place for place in range(len(self._titles)) if place not in self._labels]
         if unread and "" in captions:
             rows = zip(*map(self._texts, unread), strict=True)
@@ -82,12 +107,9 @@ class Bulk:
         for comment in (b"# ", b"//"):
             spans.regular[spans.line_of(spans.find(comment))] = False
         lines = np.flatnonzero(spans.regular)
-        if len(hashes := spans.find(b"#")):  # One in a name, as in `Bag #1`, starts no comment.
-            numbers, _ = spans.cells(self._numeric[0], lines)
-            later = np.searchsorted(hashes, spans.bounds[lines + 1]) > np.searchsorted(
-                hashes, numbers
-            )
-            spans.regular[lines[later]] = False
+        if len(hashes := spans.find(b"#")):  # Left of the numbers, `Bag #1` is no comment.
+            before = np.searchsorted(hashes, spans.cells(self._numeric[0], lines)[0])
+            spans.regular[lines] = before == np.searchsorted(hashes, spans.bounds[lines + 1])
         # A digit here shows that the row is not empty, and that it is not the header again.
         key = next(place for place in self._numeric if self._labels[place].field.required)
         starts, ends = spans.cells(key, lines)

@@ -5,19 +5,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from itertools import chain, islice
-from typing import Any
 
 from copsolver_py.errors import InputError, Warn, counted, quoted
-from copsolver_py.formats.tables import body, delimited, header, shapes, units
+from copsolver_py.formats.tables import body, delimited, header, merges, shapes, units
 from copsolver_py.formats.tables.bulk import Bulk
-from copsolver_py.formats.tables.cells import Merge, NoValue, Row, Sheet, is_number, text_of
+from copsolver_py.formats.tables.cells import Merge, Row, Sheet, text_of
 from copsolver_py.formats.tables.header import WITHIN, Header
 from copsolver_py.formats.tables.records import Records, Series
 from copsolver_py.formats.tables.schema import Label, Schema
 from copsolver_py.formats.tables.workbook_survey import letters
 from copsolver_py.formats.text.packed import Packed, Token
 
-_BULK_FROM = 50_000  # Characters.
 _LINE = re.compile(r"([^\n]{0,8000})[^\n]*\n?")
 _DECIMAL_MARKS = {",": ".", ";": ","}
 _UNIT_IN_TITLE = re.compile(r"(?i)(?:\(|\b(?:in|em) )([^\s(),;]+)")
@@ -64,12 +62,12 @@ def read_text(text: str, schema: Schema, warn: Warn) -> Records:
 
 
 def sheet_layout(sheet: Sheet, schema: Schema) -> Layout | None:
-    return find_layout(shapes.filled(replace(sheet, rows=sheet.rows[:WITHIN]))[0], schema)
+    return find_layout(merges.filled(replace(sheet, rows=sheet.rows[:WITHIN]))[0], schema)
 
 
 def read_sheet(sheet: Sheet, schema: Schema, warn: Warn) -> Records:
-    rows, merges = shapes.filled(sheet)
-    records = _read(rows[:WITHIN], iter(rows[WITHIN:]), schema, warn, None, merges)
+    rows, merged = merges.filled(sheet)
+    records = _read(rows[:WITHIN], rows[WITHIN:], schema, warn, None, merged)
     records.check_values()
     lines = {series.line for series in records.columns.values() if series.line} or records.lines
     if hidden := sorted(sheet.hidden_lines.intersection(lines)):
@@ -102,14 +100,14 @@ def _readable(text: str, separator: str) -> list[Row]:
 
 def _read(
     head: list[Row],
-    rest: Iterator[Row],
+    rest: Iterable[Row],
     schema: Schema,
     warn: Warn,
     separator: str | None,
-    merges: list[tuple[Merge, Token]],
+    merged: list[tuple[Merge, Token]],
     text: str = "",
 ) -> Records:
-    """A CSV file has a `separator` and a `text`, and a sheet may have `merges`."""
+    """A CSV file has a `separator` and a `text`, and a sheet may have `merged` cells."""
     layout = find_layout(head, schema)
     if layout is None:
         raise header.not_found(head, schema)
@@ -123,25 +121,18 @@ def _read(
         if separator == ",":
             body.check_sideways(head, own_lines, top)
     else:
-        top = _without_wide_titles(top, merges)
+        top = merges.without_wide_titles(top, merged)
     labels = header.checked(top if schema.strict else _with_rivals_apart(top), schema)
-    bulk = None
-    is_long = schema.may_be_long and not own_lines and len(text) >= _BULK_FROM
-    if is_long and separator and separator.isascii() and (first := next(rest, None)):
-        bulk = Bulk(text, first[0], separator, top, labels)
-        rows = chain(head, [first], rest) if bulk.others is None else chain(head, bulk.others)
-    below: Iterable[Row] = (row for row in rows if row[0] > top.last_line)
-    whole_rows = {} if schema.has_end_comments else dict(below := list(below))
-    items = body.items(below, top, labels, schema, warn, None if own_lines else separator)
-    if whole_rows:
-        items = [(n, whole_rows[n] + row[len(whole_rows[n]) :]) for n, row in items]
-    key = None if schema.fields[0].is_number else schema.fields[0].key
-    name = next((place for place, label in labels.items() if label.name == key), None)
-    found = body.by_column(items, labels, name)
-    lines, cells, captions = bulk.around(found, name) if bulk and bulk.others is not None else found
-    lines = [own_lines[0]] * len(items) if own_lines else lines
-    for merge, value in merges:
-        _settle_merge(merge, value, labels, cells, items, own_lines, warn)
+    if own_lines:
+        found = body.read(rows, top, labels, schema, warn, None)
+    elif bulk := separator and Bulk.read(text, head[-1][0], separator, top, labels, schema):
+        others = [*head[:-1], *bulk.others]
+        found = bulk.around(body.read(others, top, labels, schema, warn, separator))
+    else:
+        found = body.read(rows, top, labels, schema, warn, separator)
+    for merge, value in merged:
+        merges.settle(merge, value, labels, found, own_lines, warn)
+    lines, cells, captions = found
     if schema.may_be_long:
         cells |= {i: Packed.of(cells[i]) for i, label in labels.items() if label.field.is_number}
     columns = {
@@ -151,58 +142,15 @@ def _read(
     _warn_of_units_in_titles(head, top, labels, schema, warn)
     unread = [title for i, title in enumerate(top.titles) if title and i not in top.labels]
     mark = _DECIMAL_MARKS.get(separator or "")
-    places = [number - 1 for number, _ in items] if own_lines else []
+    places = [number - 1 for number in lines] if own_lines else []
+    lines = [own_lines[0]] * len(lines) if own_lines else lines
     return Records(schema, top.line, columns, lines, captions, mark, unread, places)
-
-
-def _without_wide_titles(top: Header, merges: list[tuple[Merge, Token]]) -> Header:
-    """A column may be two cells wide, merged on every row."""
-    labels, titles = dict(top.labels), list(top.titles)
-    spans = {(m.first_column, m.last_column) for m, _ in merges if m.first_line > top.last_line}
-    for merge, _ in merges:
-        first, last = merge.first_column, merge.last_column
-        if merge.first_line <= top.line <= merge.last_line and (first, last) in spans:
-            for place in range(first + 1, min(last + 1, len(titles))):
-                if label := labels.get(place):
-                    labels[place] = label._replace(field=body.UNREAD)
-    return replace(top, labels=labels, titles=titles)
 
 
 def _with_rivals_apart(top: Header) -> Header:
     """A title such as `Code` may come twice, where the caller chooses among the columns."""
     labels = {i: x._replace(part=str(i)) if x.field.role else x for i, x in top.labels.items()}
     return replace(top, labels=labels)
-
-
-def _settle_merge(
-    merge: Merge,
-    value: Token,
-    labels: dict[int, Label],
-    cells: dict[int, Any],
-    items: list[Row],
-    own_lines: list[int] | None,
-    warn: Warn,
-) -> None:
-    """A quantity may have been meant for its cells together. A caption is no quantity at all."""
-    if own_lines:
-        places = [i for i in labels if merge.first_line <= own_lines[i] <= merge.last_line]
-        rows = body.between(items, merge.first_column + 1, merge.last_column + 1)
-    else:
-        places = [i for i in labels if merge.first_column <= i <= merge.last_column]
-        rows = body.between(items, merge.first_line, merge.last_line)
-    numeric = [place for place in places if labels[place].field.is_number]
-    if is_number(value) and numeric and len(places) * len(rows) > 1:
-        where = f"{labels[numeric[0]].name} value {quoted(value)} is in a merged cell"
-        warn(
-            f"{where}, and applies to each of the {len(places) * len(rows)} cells", merge.first_line
-        )
-    elif not is_number(value) and not isinstance(value, NoValue):
-        for place in numeric:
-            starts_here = (
-                own_lines[place] == merge.first_line if own_lines else place == merge.first_column
-            )
-            for row in () if starts_here else rows:
-                cells[place][row] = ""
 
 
 def _warn_of_units_in_titles(

@@ -1,37 +1,13 @@
-"""A sheet's rows as they look: merged cells filled, and items in columns turned into rows."""
+"""A table that has its items in columns, turned so that they are rows."""
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from copsolver_py.formats.tables.cells import Merge, Row, Sheet, is_comment, is_number, text_of
+from copsolver_py.formats.tables.cells import Row, is_comment, is_number, text_of
 from copsolver_py.formats.tables.header import WITHIN
 from copsolver_py.formats.tables.schema import Kind, Schema
-from copsolver_py.formats.text.packed import Token
 
 _MARGIN = 5  # Columns that may stand to the left of the labels.
-
-
-def filled(sheet: Sheet) -> tuple[list[Row], list[tuple[Merge, Token]]]:
-    """The rows, and each merge with its value. A row that holds nothing of its own stays empty."""
-    if not sheet.merges:
-        return sheet.rows, []
-    rows = [(line, list(cells)) for line, cells in sheet.rows if any(c != "" for c in cells)]
-    lines = [line for line, _ in rows]
-    width = max((len(cells) for _, cells in rows), default=0)
-    merges = []
-    for merge in sheet.merges:
-        covered = rows[bisect_left(lines, merge.first_line) : bisect_right(lines, merge.last_line)]
-        if not covered or covered[0][0] != merge.first_line:
-            continue
-        start, end = merge.first_column, min(width, merge.last_column + 1)
-        if start >= len(covered[0][1]) or (value := covered[0][1][start]) == "":
-            continue
-        for _, cells in covered:
-            cells.extend([""] * (end - len(cells)))
-            cells[start:end] = [value] * (end - start)
-        merges.append((merge, value))
-    return rows, merges
 
 
 def transposed(rows: Sequence[Row], schema: Schema) -> tuple[list[Row], list[int]] | None:

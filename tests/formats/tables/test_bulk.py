@@ -25,7 +25,7 @@ ODD_NUMBERS = ["", "-", "-1", "x", "1,000", "1.000", "5 # kg", "5 // a", "#N/A",
 def outcome(text, *, in_bulk, chunk=10**6):
     warnings = []
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(reader, "_BULK_FROM", 0 if in_bulk else 10**9)
+        patch.setattr(bulk, "_LONG", 0 if in_bulk else 10**9)
         patch.setattr(reader, "WITHIN", 3)
         patch.setattr(bulk, "_CHUNK", chunk)
         totals = dict.fromkeys(("outlet_total", "factory_total", "time_limit"), 9)
@@ -75,9 +75,9 @@ def test_both_ways_give_the_same_instance_warnings_and_errors(text, chunk):
 def test_only_a_few_rows_of_a_clean_table_are_read_cell_by_cell(monkeypatch, name, separator):
     instance = generate(3000).replace(names=[name.format(number) for number in range(3000)])
     text = b"".join(delimited.write(instance_table.write(instance), separator)).decode("utf-8-sig")
-    counts, by_column = [], body.by_column
+    counts, by_column = [], body._by_column
     monkeypatch.setattr(
-        body, "by_column", lambda rows, *rest: counts.append(len(rows)) or by_column(rows, *rest)
+        body, "_by_column", lambda rows, *rest: counts.append(len(rows)) or by_column(rows, *rest)
     )
     assert instance_table.parse(text, {}, lambda *_: None) == instance
     assert counts[0] < 250
