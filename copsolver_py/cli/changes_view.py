@@ -12,6 +12,7 @@ from copsolver_py.formats.plants.wording import Wording
 from copsolver_py.planning.result import Batch, Changes
 
 _MOST_ROWS = 12
+_NARROWEST = 20
 _PARTS = {
     "contribution": "contribution",
     "running_cost": "running",
@@ -45,7 +46,7 @@ def lines(changes: Changes, say: Wording, width: int) -> Iterator[Text]:
         *(row("added", batch, f"{batch.minutes:,} min") for batch in changes.added),
         *(row("resized", new, f"{old.minutes:,} to {new.minutes:,} min") for old, new in resized),
     ]
-    yield from _table(("", "", "~", ">", "~"), batches, width)
+    yield from _table(("", "", "~", ">", "~"), batches, width, folds=True)
     if changes.late or changes.on_time:
         yield Text(f"Orders: {len(changes.late):,} now late, {len(changes.on_time):,} now on time.")
         orders = [
@@ -55,9 +56,20 @@ def lines(changes: Changes, say: Wording, width: int) -> Iterator[Text]:
         yield from _table(("", "~", "~", ""), orders, width)
 
 
-def _table(columns: Sequence[str], rows: Sequence[Sequence[str]], width: int) -> Iterator[Text]:
-    if rows:
-        _, *body = compact_lines(columns, rows[:_MOST_ROWS], width - 2)
+def _table(
+    columns: Sequence[str], rows: Sequence[Sequence[str]], width: int, *, folds: bool = False
+) -> Iterator[Text]:
+    """If it `folds`, the last column goes on in further lines, since all of it tells rows apart."""
+    shown = rows[:_MOST_ROWS]
+    if shown and folds:
+        used = sum(max(map(len, cells)) + 2 for cells in list(zip(*shown, strict=True))[:-1])
+        shown = [
+            (*([""] * len(first) if place else first), line)
+            for *first, last in shown
+            for place, line in enumerate(wrap(last, max(width - 2 - used, _NARROWEST)) or [""])
+        ]
+    if shown:
+        _, *body = compact_lines(columns, shown, width - 2)
         yield from (Text(f"  {line}") for line in body)
     if rest := rows[_MOST_ROWS:]:
         yield Text(f"  and {len(rest):,} more; plan.json and --json list them all")

@@ -30,13 +30,14 @@ def check(
     from copsolver_py.formats.plants.plan_files import to_json, violations_to_json
     from copsolver_py.planning.evaluation import InvalidPlan
     from copsolver_py.workflows.checking import check_file
+    from copsolver_py.workflows.plan_checksums import Origin
     from copsolver_py.workflows.plan_folder import folder_for, write_plan
     from copsolver_py.workflows.plants import load_plant
 
     plant, plan, orders, against = piped(plant, plan, orders, against)
     loaded = load_plant(plant, report_warning, orders=orders)
     try:
-        result = check_file(loaded, plant, plan, against, report_warning)
+        result = check_file(loaded, plant, plan, against, orders, report_warning)
     except InvalidPlan as invalid:
         if as_json:
             print(violations_to_json(invalid.violations))
@@ -47,7 +48,7 @@ def check(
         raise typer.Exit(1) from None
     folder, notes = None if out is None else folder_for(out, plant, orders), list[str]()
     if folder:
-        write_plan(folder, loaded, result, notes.append, [plan, against])
+        write_plan(folder, loaded, result, notes.append, Origin(plan, orders), against)
     if as_json:
         print(to_json(result, checked=True), end="")
     elif not quiet:

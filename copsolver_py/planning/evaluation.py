@@ -74,10 +74,10 @@ def appraise(arrays: PlantArrays, batches: Sequence[Batch]) -> tuple[Plan, list[
     plan = Deliveries(arrays, timed, model.result()[1]).plan(quick_bound(arrays))
     own = BatchAudit(plant, plan.batches).violations
     found = [v for v in audit_plan(plant, plan) if not own or v in own or v.rule in _STORES]
-    return plan, [*_with_rows(foreign, batches), *_with_rows(found, plan.batches)]
+    return plan, [*with_rows(foreign, batches), *with_rows(found, plan.batches)]
 
 
-def _with_rows(violations: Iterable[Violation], batches: Sequence[Batch]) -> Iterable[Violation]:
+def with_rows(violations: Iterable[Violation], batches: Sequence[Batch]) -> Iterable[Violation]:
     """A store that stays too full is reported once for the batch that filled it."""
     seen = set()
     for violation in violations:

@@ -1,6 +1,7 @@
 """Start from a previous plan: what must stay, what should, and how much of it still fits."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
@@ -78,11 +79,13 @@ def as_before(batches: Sequence[Batch], previous: Sequence[Batch]) -> tuple[Batc
         return batch.extruder, batch.day, *sorted(batch.products)
 
     lanes = {key(batch): batch.products for batch in previous}
-    locked = {(key(batch), batch.minutes) for batch in previous if batch.locked}
-    return tuple(
-        replace(b, products=lanes.get(key(b), b.products), locked=(key(b), b.minutes) in locked)
-        for b in batches
-    )
+    locks = Counter((key(batch), batch.minutes) for batch in previous if batch.locked)
+    result = []
+    for batch in batches:
+        locks[key(batch), batch.minutes] -= 1
+        locked = locks[key(batch), batch.minutes] >= 0
+        result.append(replace(batch, products=lanes.get(key(batch), batch.products), locked=locked))
+    return tuple(result)
 
 
 def _known(arrays: PlantArrays, batches: Sequence[Batch]) -> list[Batch]:
@@ -108,12 +111,20 @@ def _sound(arrays: PlantArrays, batches: Sequence[Batch]) -> list[Batch]:
 
 
 def _within_days(arrays: PlantArrays, batches: Sequence[Batch]) -> list[Batch]:
-    """Where a day is too short, its last batches are cut or left out, unless they must stay."""
+    """Where a day is too short, its last batches are cut or left out, unless they must stay.
+
+    The batch before one that must stay is left out last, since it decides that one's set-up.
+    """
     floor, known = arrays.floor, _known(arrays, batches)
     kept = [batch for batch in batches if batch not in known] if len(known) < len(batches) else []
     previous = {name: extruder.loaded for name, extruder in floor.extruders.items()}
     for (day, name), group in groupby(known, key=lambda batch: (batch.day, batch.extruder)):
         extruder, today = floor.extruders[name], list(group)
+        following = next((b for b in known if b.extruder == name and b.day > day), None)
+        spares_last, least = (
+            bool(following and following.locked),
+            max(1, extruder.min_batch_minutes),
+        )
         while True:
             lanes = [previous[name], *(batch.products for batch in today)]
             setups = (floor.setup(extruder, a, b) for a, b in pairwise(lanes))
@@ -122,9 +133,12 @@ def _within_days(arrays: PlantArrays, batches: Sequence[Batch]) -> list[Batch]:
             free = [place for place, batch in enumerate(today) if not batch.locked]
             if over <= 0 or not free:
                 break
-            last = today.pop(free[-1])
-            if last.minutes - over >= max(1, extruder.min_batch_minutes):
-                today.insert(free[-1], replace(last, minutes=last.minutes - over))
+            place = (
+                free[-2] if spares_last and free[1:] and free[-1] == len(today) - 1 else free[-1]
+            )
+            cut = today.pop(place)
+            if cut.minutes - over >= least:
+                today.insert(place, replace(cut, minutes=cut.minutes - over))
         kept += today
         previous[name] = lanes[-1]
     return kept

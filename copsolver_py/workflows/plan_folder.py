@@ -1,9 +1,6 @@
 """The folder that holds a plan's files. One that may still be needed is never lost from it."""
 
-import hashlib
 import os
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from itertools import count
 
 from copsolver_py.formats.plants import plan_files, plan_html, plan_workbook
@@ -13,18 +10,18 @@ from copsolver_py.planning.plant import Plant
 from copsolver_py.planning.result import Plan
 from copsolver_py.workflows.discovery import find_inputs
 from copsolver_py.workflows.files import check_not_inputs, identity
+from copsolver_py.workflows.plan_checksums import CHECKSUMS, Origin, Stored, checksums
 from copsolver_py.workflows.reading import Notify
 from copsolver_py.workflows.writing import check_writable, write_files
 
 FILES = ("plan.html", "work_orders.html", "plan.xlsx", "batches.csv", "plan.json")
-
-_CHECKSUMS = "checksums.sha256"
+_FROM_PLANT_ALONE = Origin()
 
 
 def folder_for(out: str, plant: str, orders: str | None) -> str:
     """Whatever would keep the plan from being written is better known before the work."""
     folder = os.path.join(out, find_inputs([plant]).inputs[0].folder)
-    paths = [os.path.join(folder, name) for name in (*FILES, _CHECKSUMS)]
+    paths = [os.path.join(folder, name) for name in (*FILES, CHECKSUMS)]
     check_not_inputs(paths, [plant] if orders is None else [plant, orders])
     check_writable(folder, paths)
     return folder
@@ -35,9 +32,13 @@ def write_plan(
     plant: Plant,
     plan: Plan,
     notify: Notify = lambda _: None,
-    read: Iterable[str | None] = (),
+    origin: Origin = _FROM_PLANT_ALONE,
+    against: str | None = None,
 ) -> None:
-    """The plan that is there is kept if one of its files was `read`, or may have been edited."""
+    """The plan that is there is kept if it was read, or if it may hold someone's own choices.
+
+    It may if it was edited, or was made from another plan.
+    """
     title, plant = os.path.basename(folder), with_loaded(plant, plan.past)
     contents = (
         plan_html.write(title, plant, plan),
@@ -47,31 +48,20 @@ def write_plan(
         [plan_files.to_json(plan).encode()],
     )
     new = {name: b"".join(chunks) for name, chunks in zip(FILES, contents, strict=True)}
-    new[_CHECKSUMS] = b"".join(_checksums(new).values())
+    new[CHECKSUMS] = checksums(new, origin)
     files = {os.path.join(folder, name): [data] for name, data in new.items()}
-    old, note = _existing(folder), None
-    listed = old.pop(_CHECKSUMS, b"")
-    edited = [name for name, line in _checksums(old).items() if line not in listed]
-    sources = {identity(path) for path in read if path}
-    if edited or any(identity(os.path.join(folder, name)) in sources for name in old):
+    old, note = Stored.read(folder, FILES), None
+    edited, sources = old.edited, {identity(path) for path in (origin.plan, against) if path}
+    was_read = any(identity(os.path.join(folder, name)) in sources for name in old.files)
+    has_choices = (
+        old.origin.plan and old.files.get("plan.json", new["plan.json"]) != new["plan.json"]
+    )
+    if edited or was_read or has_choices:
         places = (os.path.join(folder, "previous", str(number)) for number in count(1))
         place = next(place for place in places if not os.path.lexists(place))
-        files = {os.path.join(place, name): [data] for name, data in old.items()} | files
-        why = f", in which {edited[0]} was edited," if edited and listed else ""
+        files = {os.path.join(place, name): [data] for name, data in old.files.items()} | files
+        why = f", in which {edited[0]} was edited," if edited and old.checksums else ""
         note = f"The previous plan{why} is kept in {place}"
     write_files(files)
     if note:
         notify(note)
-
-
-def _existing(folder: str) -> dict[str, bytes]:
-    found = {}
-    for name in (*FILES, _CHECKSUMS):
-        with suppress(FileNotFoundError), open(os.path.join(folder, name), "rb") as file:
-            found[name] = file.read()
-    return found
-
-
-def _checksums(files: Mapping[str, bytes]) -> dict[str, bytes]:
-    """Lines as sha256sum writes them."""
-    return {n: f"{hashlib.sha256(data).hexdigest()}  {n}\n".encode() for n, data in files.items()}

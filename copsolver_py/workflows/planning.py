@@ -11,7 +11,8 @@ from copsolver_py.planning.planner import plan_by
 from copsolver_py.planning.plant import Plant
 from copsolver_py.planning.replanning import HeldBatchError, Revision
 from copsolver_py.planning.result import Plan, Progress
-from copsolver_py.workflows.checking import load_batches
+from copsolver_py.workflows.checking import load_previous, warn_of_other_edits
+from copsolver_py.workflows.plan_checksums import Origin
 from copsolver_py.workflows.plan_folder import folder_for, write_plan
 from copsolver_py.workflows.plants import load_plant
 from copsolver_py.workflows.reading import Notify, warn_about
@@ -46,7 +47,11 @@ def plan_file(
     clock, path, revision, notes = Clock(seconds), request.plant, None, list[str]()
     plant = load_plant(path, notify, orders=request.orders)
     if request.previous is not None:
-        batches = load_batches(request.previous, plant, notify)
+        batches = load_previous(request.previous, plant, request.orders, notify)
+        warn_of_other_edits(request.previous, notify)
+        if plant.start and batches and not any(batch.date for batch in batches):
+            undated = f"the plan has no dates, so its day 1 is taken as {plant.start}"
+            warn_about(request.previous, notify)(f"{undated}, and no batch as past", None)
         revision = Revision(batches, request.freeze, request.change_cost)
     folder = folder_for(request.out, path, request.orders)
     with clock.stopped_by_ctrl_c():
@@ -58,5 +63,5 @@ def plan_file(
             except HeldBatchError as error:
                 error.path = request.previous
                 raise
-        write_plan(folder, plant, plan, notes.append, [request.previous])
+        write_plan(folder, plant, plan, notes.append, Origin(request.previous, request.orders))
     return Planned(plant, replace(plan, interrupted=clock.interrupted.is_set()), folder, notes)

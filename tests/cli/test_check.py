@@ -51,3 +51,28 @@ def test_a_plan_that_was_the_start_or_was_edited_is_kept(copsolver, tmp_path):
 
 def test_freeze_needs_a_plan(copsolver):
     assert "--from" in copsolver("plan", PLANT, "--freeze", 1, status=2).stderr
+
+
+def test_an_issued_edit_is_kept_from_a_plain_plan(copsolver, tmp_path):
+    copsolver("check", PLANT, edited(tmp_path, "EX1,6,571", "EX1,6,271"), "--out", "results")
+    assert "is kept" in copsolver("plan", PLANT, "--seconds", 0, "--jobs", 1).stderr
+    assert ",271," in (tmp_path / "results/week_25/previous/1/batches.csv").read_text()
+
+
+def test_a_forgotten_order_book_and_an_edit_to_another_form_get_warnings(copsolver, tmp_path):
+    put(tmp_path / "book.csv", "order,product,quantity,due\n")
+    copsolver("check", PLANT, PLAN, "--orders", "book.csv", "--out", ".")
+    sheet = tmp_path / "week_25/batches.csv"
+    put(sheet, sheet.read_text().replace(",571,", ",271,"))
+    warnings = copsolver("check", PLANT, "week_25/plan.json").stderr
+    assert "batches.csv: this was edited, but it is plan.json that is read" in warnings
+    assert "made with the order book book.csv" in warnings
+    call = ("check", PLANT, sheet, "--orders", "book.csv", "--against", "week_25/plan.json")
+    assert "week_25/" not in copsolver(*call).stderr
+
+
+def test_planning_again_says_what_it_cannot_take_from_the_plan(copsolver, tmp_path):
+    plan = edited(tmp_path, "EX1,6,571", "EX 1,6,571")
+    warnings = copsolver("plan", PLANT, "--from", plan, "--seconds", 0, "--jobs", 1).stderr
+    assert "the plant has no extruder 'EX 1' (the nearest is 'EX1'). The batch is left" in warnings
+    assert "the plan has no dates, so its day 1 is taken as 2027-03-01" in warnings

@@ -153,3 +153,16 @@ def test_changes_name_the_batches_the_parts_and_the_orders():
 def test_options_that_make_no_sense_are_refused(options):
     with pytest.raises(InputError, match=r"freeze|change_cost"):
         plan(small(), **options)
+
+
+def test_the_batch_that_spares_a_locked_one_its_setup_is_the_last_to_go():
+    monday = [Batch("E", 1, 0, 60, ("B",)), Batch("E", 1, 0, 20, ("A",))]
+    locked = Batch("E", 2, 0, 100, ("A",), locked=True)
+    result = again(small(calendar=[CalendarDay(1, 50)]), [*monday, locked])
+    assert places(result.batches)[-1] == ("E", 2, 100, ["A"])
+
+
+def test_a_lock_does_not_spread_to_an_equal_batch():
+    twin = Batch("E", 1, 0, 20, ("A",))
+    result = again(small(), [twin, replace(twin, locked=True)], freeze=1)
+    assert sum(batch.locked for batch in result.batches) == 1

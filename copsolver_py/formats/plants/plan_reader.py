@@ -2,11 +2,11 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import replace
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from copsolver_py.errors import InputError, Warn, quoted
+from copsolver_py.formats.plants.order_rows import by_role
 from copsolver_py.formats.plants.plan_rows import PlanRow, to_batches
 from copsolver_py.formats.tables import reader, workbook
 from copsolver_py.formats.tables.cells import Sheet, folded, text_of
@@ -18,6 +18,10 @@ from copsolver_py.limits import MAX_PLAN_WORKBOOK_BYTES
 from copsolver_py.planning.plant import Plant
 from copsolver_py.planning.result import Batch
 
+_LOCKED = (
+    "locked,lock,frozen,freeze,fixed,trava,travar,travado,travada,bloquear,bloqueado,bloqueada,"
+    "congelar,congelado,congelada,fixar,fixo,fixa"
+)
 _SCHEMA = Schema(
     "batch",
     (
@@ -26,61 +30,66 @@ _SCHEMA = Schema(
         Field("date", Kind.TEXT, "data"),
         Field("minutes", Kind.DECIMAL, "minutos", ("min",), required=True),
         Field("products", Kind.TEXT, "produtos,lanes,pistas", required=True),
-        Field("locked", Kind.TEXT, "lock,travado,travada,bloqueado,bloqueada,fixo,fixa"),
+        # With a role it may come twice: someone may add one without seeing the one that is there.
+        Field("locked", Kind.TEXT, _LOCKED, role="locked"),
+        Field("setup", Kind.TEXT, "setup", role="setup"),
     ),
 )
-_TEXTS = ("extruder", "day", "date", "locked")
+_TEXTS = ("extruder", "day", "date")
 
 
-def parse(data: bytes, plant: Plant, warn: Warn, *, is_workbook: bool) -> list[Batch]:
-    """Those that a plan lists as past come first."""
+class Parsed(NamedTuple):
+    batches: list[Batch]
+    """Those that the plan lists as past come first."""
+    running_on: set[str]
+    """The extruders whose first batch is written as having no set-up."""
+
+
+def parse(data: bytes, plant: Plant, warn: Warn, *, is_workbook: bool) -> Parsed:
     if is_workbook:
         past, rows = _from_sheets(workbook.read(data, MAX_PLAN_WORKBOOK_BYTES), warn)
     elif (text := decode(data)).lstrip().startswith("{"):
         past, rows = _from_json(text)
     else:
         past, rows = [], _rows(reader.read_text(text, _SCHEMA, warn), warn)
-    return [*to_batches(past, plant, lambda *_: None), *to_batches(rows, plant, warn)]
+    batches = to_batches(rows, plant, warn)
+    pairs = sorted(zip(batches, rows, strict=True), key=lambda pair: pair[0].day)
+    first_setups = {batch.extruder: row.setup for batch, row in reversed(pairs)}
+    # If the plant's start was moved back, what was past is still no part of this plan.
+    before = [batch for batch in to_batches(past, plant, lambda *_: None) if batch.day < 1]
+    return Parsed([*before, *batches], {name for name, s in first_setups.items() if s == "0"})
 
 
 def _from_sheets(sheets: list[Sheet], warn: Warn) -> tuple[list[PlanRow], list[PlanRow]]:
-    named = {folded(sheet.name): _with_one_lock_column(sheet) for sheet in sheets}
+    named = {folded(sheet.name): sheet for sheet in sheets}
     past = named.pop("past", None)
     found = [sheet for sheet in named.values() if reader.sheet_layout(sheet, _SCHEMA)]
     main = named.get("batches") or next(iter(found), None)
     if main is None:
         raise InputError("no sheet has a plan's columns: extruder, day or date, minutes, products")
+    rows = _rows(reader.read_sheet(main, _SCHEMA, warn), warn)
     if len(found) > 1:
         warn(f"{len(found)} sheets hold batches; only {quoted(main.name)} is read", None)
-    before = _rows(reader.read_sheet(past, _SCHEMA, warn), warn) if past else []
-    return before, _rows(reader.read_sheet(main, _SCHEMA, warn), warn)
-
-
-def _with_one_lock_column(sheet: Sheet) -> Sheet:
-    """Someone may add a column `locked` without seeing the empty one that is there."""
-    if not sheet.rows:
-        return sheet
-    (line, titles), *body = sheet.rows
-    locks = [place for place, title in enumerate(titles) if folded(text_of(title)) == "locked"]
-    empty = [p for p in locks if all(cells[p : p + 1] in ([], [""]) for _, cells in body)]
-    spare = empty[: len(locks) - 1]
-    titles = ["" if place in spare else title for place, title in enumerate(titles)]
-    return replace(sheet, rows=[(line, titles), *body]) if spare else sheet
+    return _rows(reader.read_sheet(past, _SCHEMA, warn), warn) if past else [], rows
 
 
 def _rows(table: Records, warn: Warn) -> list[PlanRow]:
     if "day" not in table.columns and "date" not in table.columns:
         raise InputError("the plan has no column day or date", table.header_line)
     minutes = table.numbers("minutes", NumberReader(warn, assumed_mark=table.decimal_mark))
-    return [
-        PlanRow(
-            line,
-            minutes=minutes[row],
-            products=text_of(table.cell("products", row)),
-            **{key: text_of(table.cell(key, row)) for key in _TEXTS},
+    rows = []
+    for row, line in enumerate(table.lines):
+        texts = {key: text_of(table.cell(key, row)) for key in (*_TEXTS, "products")}
+        if not (texts["day"] or texts["date"] or texts["products"]):
+            warn("this row has no day, date or products, and is passed over", line)
+            continue
+        locks, setups = (
+            tuple(text_of(series.cells[row]) for series in by_role(table, role))
+            for role in ("locked", "setup")
         )
-        for row, line in enumerate(table.lines)
-    ]
+        setup = next(iter(setups), "")
+        rows.append(PlanRow(line, minutes=minutes[row], locks=locks, setup=setup, **texts))
+    return rows
 
 
 def _from_json(text: str) -> tuple[list[PlanRow], list[PlanRow]]:
@@ -105,5 +114,6 @@ def _entries(entries: Any) -> Iterator[PlanRow]:
             row,
             minutes=None if minutes is None else Decimal(minutes),
             products=tuple(map(str, products)) if isinstance(products, list) else str(products),
-            **{key: "" if entry.get(key) is None else str(entry[key]) for key in _TEXTS},
+            locks=() if entry.get("locked") is None else (str(entry["locked"]),),
+            **{k: "" if entry.get(k) is None else str(entry[k]) for k in (*_TEXTS, "setup")},
         )

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from copsolver_py import limits
-from copsolver_py.errors import InputError, Warn, quoted
+from copsolver_py.errors import InputError, Warn, counted, quoted
 from copsolver_py.formats.tables.cells import folded
 from copsolver_py.formats.tables.dates import DateReader
 from copsolver_py.planning.checks import canonical
@@ -30,7 +30,8 @@ class PlanRow(NamedTuple):
     date: str
     minutes: Decimal | None
     products: str | tuple[str, ...]
-    locked: str
+    locks: tuple[str, ...]
+    setup: str
 
 
 class _Spelling:
@@ -65,12 +66,12 @@ def to_batches(rows: Sequence[PlanRow], plant: Plant, warn: Warn) -> list[Batch]
             raise _fault(row, f"{'minutes' if row.extruder else 'extruder'} is empty")
         if not 0 <= row.minutes <= 10 * limits.MAX_PLANT_MINUTES:
             raise _fault(row, f"minutes value {quoted(row.minutes)} is no length of a run")
-        if folded(row.locked) not in (*_YES, *_NO):
-            raise _fault(row, f"locked is {quoted(row.locked)}; write yes, or leave it empty")
+        if unclear := [cell for cell in row.locks if folded(cell) not in (*_YES, *_NO)]:
+            raise _fault(row, f"locked is {quoted(unclear[0])}; write yes, or leave it empty")
         # A fraction of a minute is for the audit to name, beside whatever else is wrong.
         minutes: Any = float(row.minutes) if row.minutes % 1 else int(row.minutes)
         name, lanes = extruders.of(row.extruder), _lanes(row, products)
-        locked = folded(row.locked) in _YES
+        locked = any(folded(cell) in _YES for cell in row.locks)
         batches.append(Batch(name, day, 0, minutes, lanes, date=when, locked=locked, row=row.line))
     return batches
 
@@ -117,11 +118,13 @@ def _days(rows: Sequence[PlanRow], plant: Plant, warn: Warn) -> list[tuple[int, 
     starts = Counter(when - timedelta(day - 1) for day, when in given if day is not None and when)
     start = max(starts, key=lambda first: (starts[first], first == plant.start), default=None)
     if start and plant.start and start != plant.start:
-        # Yesterday's plan has past batches. Otherwise, a whole column may have been edited.
+        # Yesterday's plan has past batches, from its day 1. Or else a whole column was edited.
         has_past = any(when < plant.start for _, when in given if when)
-        if not has_past or starts[start] < _FEW_ROWS:
+        from_day_1 = min(day for day, _ in given if day is not None) == 1
+        if not (has_past and from_day_1) or starts[start] < _FEW_ROWS:
             first_day = f"day 1 of this plan is {start}, and not the plant's start"
             warn(f"{first_day}; its batches go by their date, and not by their day", None)
+    earliest = start or (plant.start and plant.start - timedelta(plant.days))
     if start is None and any(when for _, when in given):
         start = plant.start
     result: list[tuple[int, date | None]] = []
@@ -129,7 +132,7 @@ def _days(rows: Sequence[PlanRow], plant: Plant, warn: Warn) -> list[tuple[int, 
         if day is not None and start:
             by_day = start + timedelta(day - 1)
             if when not in (None, by_day):
-                conflict = f"day {day} is {by_day}, but the date is {when}"
+                conflict = f"day {day} is {by_day} by the other rows, but the date is {when}"
                 raise _fault(row, f"{conflict}. Change both, or empty the one that is wrong")
             when = by_day
         if when and (first := plant.start or start):
@@ -137,7 +140,22 @@ def _days(rows: Sequence[PlanRow], plant: Plant, warn: Warn) -> list[tuple[int, 
         if day is None:
             raise _fault(row, f"it is dated {when}, so the plant needs a start: the date of day 1")
         result.append((day, when if plant.start else None))
+    _warn_of_early_dates(rows, result, earliest, warn)
     return result
+
+
+def _warn_of_early_dates(
+    rows: Sequence[PlanRow], days: list[tuple[int, date | None]], earliest: date | None, warn: Warn
+) -> None:
+    """A slip in the month or the year would make a batch past, and so take it out of the plan."""
+    pairs = zip(rows, days, strict=True)
+    early = [
+        (r, when) for r, (day, when) in pairs if when and earliest and when < earliest and day < 1
+    ]
+    if early and len(early) < len(rows):
+        more = f" (and {counted(len(early) - 1, 'more row')})" if early[1:] else ""
+        dated = f"row {early[0][0].line}{more} is dated {early[0][1]}, before the plan's first day"
+        warn(f"{dated}; it counts as past, and will not be made", None)
 
 
 def _day_and_date(row: PlanRow, dates: DateReader, warn: Warn) -> tuple[int | None, date | None]:

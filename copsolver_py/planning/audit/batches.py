@@ -2,7 +2,9 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
 from fractions import Fraction
+from functools import cache
 from itertools import groupby, product
 from math import isclose
 
@@ -18,15 +20,21 @@ from copsolver_py.planning.result import Batch
 def foreign_batches(plant: Plant, batches: Sequence[Batch]) -> Iterator[Violation]:
     """Those that cannot be judged by the rules at all."""
     extruders, products = ({i.name for i in items} for items in (plant.extruders, plant.products))
+
+    @cache
+    def named(noun: str, name: str) -> str:
+        near = get_close_matches(name[:100], extruders if noun == "extruder" else products, 1, 0.8)
+        return f"{noun} {quoted(name)}" + (f" (the nearest is {quoted(near[0])})" if near else "")
+
     for index, batch in enumerate(batches):
-        unknown = [f"extruder {quoted(batch.extruder)}"] * (batch.extruder not in extruders)
-        unknown += [f"product {quoted(name)}" for name in batch.products if name not in products]
+        unknown = [("extruder", batch.extruder)] * (batch.extruder not in extruders)
+        unknown += [("product", name) for name in batch.products if name not in products]
         if unknown:
-            yield Violation("shape", f"the plant has no {unknown[0]}", index)
+            yield Violation("shape", f"the plant has no {named(*unknown[0])}", index)
         elif not batch.products:
             yield Violation("shape", f"a batch on {batch.extruder} has no products", index)
         elif batch.day not in range(1, plant.days + 1):
-            days = f"{day_name(plant, 1)} to {day_name(plant, plant.days)}"
+            days = " to ".join(str(plant.date_of(day) or day) for day in (1, plant.days))
             when = batch.date or f"day {batch.day}"
             message = f"a batch on {batch.extruder} is on {when}, outside the plant's days, {days}"
             yield Violation("shape", message, index)
@@ -59,7 +67,7 @@ class BatchAudit:
         previous = extruder.loaded
         for day, of_day in groupby(indices, key=lambda index: self._batches[index].day):
             when, has = day_name(self._plant, day), self._minutes(extruder, day)
-            free, first_over = 0, None
+            free, setups, first_over = 0, 0, None
             for index in of_day:
                 batch = self._batches[index]
                 where = f"a batch on {extruder.name} on {when}"
@@ -73,10 +81,12 @@ class BatchAudit:
                     faults.append(("time", f"starts at minute {batch.start}, before {free}"))
                 self.violations += [Violation(r, f"{where} {text}", index) for r, text in faults]
                 previous, free = batch.products, max(free, batch.start + setup + batch.minutes)
+                setups += setup
                 if free > has and first_over is None:
                     first_over = index
             if first_over is not None:
                 message = f"{extruder.name} needs {free:,} minutes on {when} and has {has:,}"
+                message += f"; set-ups take {setups:,} of them" if setups and has else ""
                 self.violations.append(Violation("time", message, first_over))
 
     def _lanes(self, extruder: Extruder, batch: Batch) -> Iterator[tuple[str, str]]:

@@ -130,7 +130,7 @@ def _within_limits(arrays: PlantArrays, runs: Sequence[Run]) -> list[Run]:
     for (e, day, lanes, minutes), batch in zip(ordered, a.batches(ordered), strict=True):
         setup = a.floor.setup(a.plant.extruders[e], previous[e], batch.products).minutes
         rates = {p: count * a.rate[e, p] for p, count in Counter(lanes).items()}
-        most = min((room[p, day] - made[p]) / rate for p, rate in rates.items())
+        most = min((room[p, day] - made[p]) / rate if rate else 0 for p, rate in rates.items())
         if a.previous and a.previous.held:  # Only the LP can tell which run should give way.
             most = INFINITY
         minutes = int(min(minutes, free[e][day] - setup, most + _WHOLE))

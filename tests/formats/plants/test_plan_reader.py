@@ -4,7 +4,15 @@ from datetime import date
 import openpyxl
 import pytest
 
-from copsolver_py import Extruder, InputError, Plant, evaluate, read_batches, read_plant
+from copsolver_py import (
+    Extruder,
+    InputError,
+    InputWarning,
+    Plant,
+    evaluate,
+    read_batches,
+    read_plant,
+)
 from copsolver_py.workflows.plan_folder import write_plan
 from tests.planning.plants import PLANTS, product
 from tests.support import put
@@ -94,11 +102,46 @@ def test_an_empty_plan_reads_back(tmp_path, name):
     assert read_batches(tmp_path / name, PLANT) == []
 
 
-def test_a_second_column_of_locks_counts(tmp_path):
+@pytest.mark.parametrize("title", ["locked", "Travado", "congelar"])
+def test_a_second_column_of_locks_counts(tmp_path, title):
     write_plan(str(tmp_path), PLANT, evaluate(PLANT, read(tmp_path, HEADER + THREE)))
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     column = book["batches"].max_column + 1
-    book["batches"].cell(1, column, "locked")
+    book["batches"].cell(1, column, title)
     book["batches"].cell(3, column, True)
     book.save(tmp_path / "plan.xlsx")
     assert [b.locked for b in read_batches(tmp_path / "plan.xlsx", PLANT)] == [False, True, False]
+
+
+@pytest.mark.parametrize(
+    ("text", "warning", "days"),
+    [
+        (f"{HEADER}{THREE}E,,2027-02-03,10,B\n", "row 5 is dated 2027-02-03", [0, 1, 2, -26]),
+        ("extruder,date,minutes,products\nE,2027-03-02,9,A\nE,2026-03-02,9,A", "row 3", [1, -364]),
+        (f"{HEADER}{THREE}Total,,,30,\n", ":5: this row has no day, date or products", [0, 1, 2]),
+        (
+            HEADER + "".join(f"E,{d + 1},2027-03-0{d},9,A\n" for d in (1, 2, 3)),
+            "by their date",
+            [0, 1, 2],
+        ),
+    ],
+)
+def test_a_slip_that_would_lose_an_edit_or_a_batch_gets_a_warning(tmp_path, text, warning, days):
+    with pytest.warns(InputWarning, match=warning):
+        batches = read(tmp_path, text, replace(PLANT, start=date(2027, 3, 2)))
+    assert [batch.day for batch in batches] == days
+
+
+def test_a_plan_that_runs_on_from_a_batch_that_it_does_not_list_gets_a_warning(tmp_path):
+    line = Extruder("E", 1, 1, 100, setup_minutes=5, keeps_setup=True)
+    text = "extruder,day,minutes,products,set-up (min)\nE,2,10,A,5\nE,1,10,A,0\n"
+    read(tmp_path, text, replace(PLANT, extruders=[replace(line, loaded=["A"])]))
+    with pytest.warns(InputWarning, match="starts with no set-up on E"):
+        read(tmp_path, text, replace(PLANT, extruders=[line]))
+
+
+def test_what_was_past_does_not_return_when_the_start_is_moved_back(tmp_path):
+    tuesday = replace(PLANT, start=date(2027, 3, 2))
+    write_plan(str(tmp_path), tuesday, evaluate(tuesday, read(tmp_path, HEADER + THREE)))
+    with pytest.warns(InputWarning, match="by their date"):
+        assert [batch.day for batch in read_batches(tmp_path / "plan.xlsx", PLANT)] == [2, 3]
