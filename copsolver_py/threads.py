@@ -6,6 +6,8 @@
 import os
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from itertools import count
 from typing import TypeVar
 
 _Item = TypeVar("_Item")
@@ -19,39 +21,43 @@ def cores() -> int:
     return usable or 1
 
 
-def thread_map(function: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:
-    """`map` on several threads. After a failure or Ctrl-C, no further item is begun."""
-    helpers = min(len(items), cores(), _MOST_THREADS) - 1 if len(items) > 1 else 0
+def thread_map(
+    function: Callable[[_Item], _Result],
+    items: Sequence[_Item],
+    stop: threading.Event | None = None,
+) -> list[_Result]:
+    """`map` on several threads.
+
+    A failure or Ctrl-C sets `stop`. No further item is begun, and a long `function` should end.
+    """
+    stopped = stop or threading.Event()
     results: dict[int, _Result] = {}
     failures: dict[int, Exception] = {}
-    waiting = list(reversed(range(len(items))))
+    indices = count()
 
     def work() -> None:
-        while True:
-            try:
-                index = waiting.pop()
-            except IndexError:
-                return
+        while not stopped.is_set() and (index := next(indices)) < len(items):
             try:
                 results[index] = function(items[index])
             except Exception as error:
                 failures[index] = error
-                waiting.clear()
+                stopped.set()
 
-    threads = []
+    helpers = []
     try:
-        for _ in range(helpers):
-            thread = threading.Thread(target=work)
-            try:
-                thread.start()
-            except RuntimeError:  # The system allows no more.
-                break
-            threads.append(thread)
+        with suppress(RuntimeError):  # The system may allow no more threads.
+            for _ in range(min(len(items), cores(), _MOST_THREADS) - 1):
+                helper = threading.Thread(target=work)
+                helper.start()
+                helpers.append(helper)
         work()
-    finally:
-        waiting.clear()
-        for thread in threads:
-            thread.join()
+        for helper in helpers:
+            helper.join()
+    except BaseException:
+        stopped.set()
+        for helper in helpers:
+            helper.join()
+        raise
     if failures:
         raise failures[min(failures)]
     return [results[index] for index in range(len(items))]

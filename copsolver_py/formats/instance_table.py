@@ -116,7 +116,7 @@ def _total_row(table: Records, warn: Warn) -> int | None:
 
     named = [
         row
-        for row in table.telling
+        for row in table.summary_names
         if says_total(table.captions[row]) and table.cell(ROW_TYPE.key, row) != "product"
     ]
     found = list(filter(bare, named))

@@ -7,6 +7,7 @@ import stat
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from itertools import takewhile
 from typing import NamedTuple
 
 from copsolver_py.errors import InputError
@@ -41,12 +42,12 @@ def write_files(files: Mapping[str, Iterable[bytes]], *, threads: bool = False) 
     """
     changes: list[_Change] = []
     folders: set[str] = set()
-    path, renaming = "", False
+    path, renaming, stop = "", False, threading.Event()
 
     def fill(change: _Change) -> None:
         try:
             with open(change.new, "xb") as file:
-                file.writelines(files[change.path])
+                file.writelines(takewhile(lambda _: not stop.is_set(), files[change.path]))
         except OSError as error:
             raise _NotWritten(error.errno, error.strerror or str(error), change.path) from error
 
@@ -61,7 +62,7 @@ def write_files(files: Mapping[str, Iterable[bytes]], *, threads: bool = False) 
             # The last rename completes the change, so it is never undone.
             keep = _exists(path) and len(changes) < len(files) - 1
             changes.append(_Change(path, f"{hidden}.tmp", f"{hidden}.old.tmp" if keep else None))
-        list(thread_map(fill, changes) if threads else map(fill, changes))
+        list(thread_map(fill, changes, stop) if threads else map(fill, changes))
         renaming = True
         for path, _, old in changes:
             if old:

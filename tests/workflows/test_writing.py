@@ -3,6 +3,7 @@
 import errno
 import os
 import signal
+import threading
 import time
 
 import pytest
@@ -95,6 +96,26 @@ def test_a_file_that_fails_halfway_is_named_and_nothing_changes(tmp_path, thread
     with pytest.raises(OSError, match="cannot be written: No space") as caught:
         writing.write_files({str(tmp_path / n): chunks(n) for n in NAMES}, threads=threads)
     assert (caught.value.filename, state(tmp_path)) == (str(tmp_path / failing), before)
+
+
+def test_ctrl_c_does_not_wait_for_another_threads_file(tmp_path, monkeypatch):
+    both = threading.Barrier(2, timeout=60)
+    left = iter(range(10_000))
+
+    def chunks():
+        both.wait()
+        if threading.current_thread() is threading.main_thread():
+            raise KeyboardInterrupt
+        for _ in left:
+            time.sleep(0.001)
+            yield b"new"
+
+    monkeypatch.setattr("copsolver_py.threads.cores", lambda: 2)
+    before = earlier(tmp_path)
+    with pytest.raises(KeyboardInterrupt):
+        writing.write_files({str(tmp_path / name): chunks() for name in "ab"}, threads=True)
+    assert next(left, None) is not None
+    assert state(tmp_path) == before
 
 
 def test_a_file_that_cannot_be_put_back_is_kept_and_named(tmp_path, monkeypatch):

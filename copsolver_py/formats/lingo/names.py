@@ -19,7 +19,7 @@ _LONGEST_MADE = _LONGEST - 10  # Leaves room for a copy's number.
 _BLOCK = 20_000
 _DIGITS = string.digits.encode()
 _WORD = string.ascii_letters.encode() + _DIGITS + b"_"
-_END, _GAP = b"\n_"
+_END, _GAP = ord("\n"), ord("_")
 _LOWER = 0x20  # The bit that makes a letter lower case.
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
@@ -57,8 +57,9 @@ def _valid_forms(names: Sequence[str]) -> tuple[bytes, NDArray[np.bool_]]:
     if valid.all():
         return data, valid
     forms = _plain(text)
-    # Where the plain form of a valid name is another, it has another length.
-    if len(spoilt := np.flatnonzero(valid & (_spans(forms)[2] != sizes))):
+    # Where the plain form of a valid name is another, it has another length, or was cut.
+    differs = (_spans(forms)[2] != sizes) | (sizes == _LONGEST_MADE)
+    if len(spoilt := np.flatnonzero(valid & differs)):
         parts = forms.decode().split()
         for place in spoilt.tolist():
             parts[place] = names[place]

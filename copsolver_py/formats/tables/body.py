@@ -105,18 +105,17 @@ def _by_column(rows: list[Row], labels: dict[int, Label], name: int | None) -> B
         columns[place] = cells
     names = [""] * len(rows) if name is None else columns[name]
     captions = [
-        cell
-        if type(cell) is str and cell
-        else caption(cell, [c for place, c in enumerate(row) if place not in labels])
+        cell if type(cell) is str and cell else caption(cell, row, labels)
         for cell, row in zip(names, table, strict=True)
     ]
     return Body(list(map(itemgetter(0), rows)), columns, captions)
 
 
-def caption(name: Token, unread: Iterable[Token]) -> str:
+def caption(name: Token, cells: list[Token], labels: dict[int, Label]) -> str:
     """A subtotal often has no name, and says what it is in a column that is not read."""
     if isinstance(name, NoValue):
         return ""
+    unread = (cell for place, cell in enumerate(cells) if place not in labels)
     texts = (cell for cell in unread if type(cell) is str and cell and not is_number(cell))
     return text_of(name) or next(texts, "")
 

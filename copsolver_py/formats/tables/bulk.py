@@ -19,7 +19,7 @@ from copsolver_py.formats.tables.cells import Row
 from copsolver_py.formats.tables.header import Header
 from copsolver_py.formats.tables.schema import Label, Schema
 from copsolver_py.formats.tables.spans import Spans
-from copsolver_py.formats.text.decoding import chunks
+from copsolver_py.formats.text.chunks import chunks
 from copsolver_py.formats.text.packed import Packed, Token
 from copsolver_py.formats.text.plain import whole_numbers
 from copsolver_py.mbptm.decimals import Whole
@@ -92,14 +92,22 @@ class Bulk:
             for place in self._labels
         }
         captions = [""] * len(self._lines) if self._name is None else texts[self._name]
-        unread = [place for place in range(len(self._titles)) if place not in self._labels]
-        if unread and "" in captions:
-            rows = zip(*map(self._texts, unread), strict=True)
-            captions = list(map(body.caption, captions, rows))
+        if len(self._labels) < len(self._titles) and "" in captions:
+            captions = self._with_unread_texts(captions)
         lines = np.insert(self._lines, np.array(above, np.intp), few.lines)
         return body.Body(
             array("q", lines.tobytes()), cells, _inserted(captions, above, few.captions)
         )
+
+    def _with_unread_texts(self, names: list[str]) -> list[str]:
+        """The captions, where a row with no name may say what it is in another column."""
+        lines = ((spans, line) for spans, ordinary in self._parts for line in ordinary.tolist())
+        unnamed = {row: spans.line(n) for row, (spans, n) in enumerate(lines) if not names[row]}
+        captions = names.copy()
+        rows = delimited.rows("\n".join(unnamed.values()), self._separator)
+        for row, (_, cells) in zip(unnamed, rows, strict=True):
+            captions[row] = body.caption("", cells, self._labels)
+        return captions
 
     def _split(self, text: str) -> _Part:
         spans = Spans(text, self._separator)

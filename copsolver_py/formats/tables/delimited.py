@@ -9,7 +9,7 @@ from itertools import chain
 
 from copsolver_py.errors import InputError
 from copsolver_py.formats.tables.cells import Row, Table
-from copsolver_py.formats.text.decoding import chunks
+from copsolver_py.formats.text.chunks import chunks
 from copsolver_py.formats.text.numbers import unambiguous
 
 _SEPARATORS = ",;\t"

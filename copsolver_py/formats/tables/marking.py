@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from copsolver_py.formats.tables import sums
+from copsolver_py.formats.tables import sum_names, sums
 from copsolver_py.formats.tables.cells import is_comment
-from copsolver_py.formats.tables.sum_names import telling
 from copsolver_py.formats.tables.sum_values import Values
 from copsolver_py.formats.text.decoding import with_plain_spaces
 
@@ -13,5 +12,5 @@ def needs_row_type(names: Sequence[str], values: Values) -> bool:
     """Whether the table needs a first column that says what each row is."""
     marked = (with_plain_spaces(name).strip() for name in names if "#" in name or "/" in name)
     return any(is_comment([name, "0"]) for name in marked) or bool(
-        sums.find(telling(names), values, None)
+        sums.find(sum_names.read_all(names), values, None)
     )

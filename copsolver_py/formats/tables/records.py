@@ -55,9 +55,9 @@ class Records:
         return len(self.lines)
 
     @cached_property
-    def telling(self) -> dict[int, sum_names.Name]:
+    def summary_names(self) -> dict[int, sum_names.Name]:
         """The captions that suggest a summary, by their row."""
-        return sum_names.telling(self.captions)
+        return sum_names.read_all(self.captions)
 
     def cell(self, name: str, row: int) -> Token:
         return self.columns[name].cells[row] if name in self.columns else ""
@@ -79,9 +79,12 @@ class Records:
         }
         lines, captions = _without(self.lines, cuts), _without(self.captions, cuts)
         kept, gone = replace(self, columns=columns, lines=lines, captions=captions), set(rows)
-        if "telling" in vars(self):  # To find them again would take a tenth of a long table's time.
-            left = (row for row in self.telling if row not in gone)
-            vars(kept)["telling"] = {row - bisect(cuts, row): self.telling[row] for row in left}
+        # The cached property is handed on, since it takes a tenth of a long table's time.
+        if "summary_names" in vars(self):
+            left = (row for row in self.summary_names if row not in gone)
+            vars(kept)["summary_names"] = {
+                row - bisect(cuts, row): self.summary_names[row] for row in left
+            }
         return kept
 
     def check_values(self) -> None:
@@ -104,12 +107,14 @@ class Records:
         """Leave out the rows that sum up others in these columns, but for those in `keep`."""
         values = np.array([self.roughly(self.columns[name]) for name in names]).T
         named = self.schema.fields[0].key in self.columns
-        telling = {row: name for row, name in self.telling.items() if named or self.captions[row]}
+        suspects = {
+            row: name for row, name in self.summary_names.items() if named or self.captions[row]
+        }
         noun = self.schema.noun
         article = "an" if noun[0] in "aeiou" else "a"
         findings = [
             finding
-            for finding in sums.find(telling, values, below_total)
+            for finding in sums.find(suspects, values, below_total)
             if str(self.cell(ROW_TYPE.key, finding.row)).lower() != noun
             and self.captions[finding.row] not in keep
         ]

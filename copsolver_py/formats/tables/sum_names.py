@@ -67,7 +67,7 @@ def read(name: str) -> Name:
     return Name(meanings, is_plain, not is_plain and _SIZES.issuperset(known))
 
 
-def telling(names: Sequence[str]) -> dict[int, Name]:
+def read_all(names: Sequence[str]) -> dict[int, Name]:
     """Each name that is not ordinary, by its row. Faster than `read` on each, for a long table."""
     starts = range(0, len(names), _BLOCK)
     rows = (start + row for start in starts for row in _suspects(names[start : start + _BLOCK]))

@@ -96,7 +96,7 @@ def statistic(above: Values, row: Values) -> str | None:
         return "count"
     if (above == above[0]).all():
         return None
-    mean = above.mean(axis=0)
+    mean = np.array([np.cumsum(column)[-1] for column in above.T]) / len(above)
     if same(row, mean, _rounding(mean)):
         return "average"
     for name, measure in (("maximum", np.max), ("minimum", np.min), ("median", np.median)):
@@ -148,5 +148,4 @@ def same(row: Values, other: Values, slack: Values | int = 0) -> bool:
 
 
 def _rounding(mean: Values) -> Values:
-    """To a whole number and, for the largest values, to the digits of a float."""
-    return np.minimum(0.5, 0.02 * mean) + 1e-13 * mean
+    return np.minimum(0.5, 0.02 * mean)

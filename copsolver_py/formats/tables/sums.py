@@ -29,8 +29,8 @@ class Finding(NamedTuple):
     reason: str
 
 
-def find(telling: dict[int, Name], values: Values, below_total: int | None) -> list[Finding]:
-    """`telling` has the names that are not ordinary, by their row.
+def find(names: dict[int, Name], values: Values, below_total: int | None) -> list[Finding]:
+    """`names` has those that are not ordinary, by their row.
 
     `below_total` is the first row that stands under the table's own total row.
     """
@@ -40,8 +40,8 @@ def find(telling: dict[int, Name], values: Values, below_total: int | None) -> l
     for _ in range(_MOST_LEVELS):  # A sum of subtotals shows once they are out of the way.
         if not len(rows) or not values.size:
             break
-        left = np.flatnonzero(np.isin(rows, list(telling)))
-        read = dict(zip(left.tolist(), map(telling.__getitem__, rows[left].tolist()), strict=True))
+        left = np.flatnonzero(np.isin(rows, list(names)))
+        read = dict(zip(left.tolist(), map(names.__getitem__, rows[left].tolist()), strict=True))
         level = list(_Level(values[rows] if found else values, read, below[rows]).findings())
         if found or any(finding.sure for finding in level):
             level = [f._replace(sure=True) if f.reason == _REPEATS else f for f in level]

@@ -62,15 +62,6 @@ def without_comments(text: str) -> str:
     return COMMENT.sub("", with_one_comment_mark(text))
 
 
-def chunks(text: str, size: int, gap: str, start: int = 0) -> list[slice]:
-    """Stretches of at least `size` characters, but for the last. Each ends with a `gap` pattern."""
-    found, search = [], re.compile(gap).search
-    while start < len(text):
-        match = search(text, start + size)
-        found.append(slice(start, start := match.end() if match else len(text)))
-    return found
-
-
 def significant_lines(text: str) -> list[tuple[int, str]]:
     """Each line that holds more than a comment, with its number, and with single spaces."""
     lines = (" ".join(line.split()) for line in without_comments(text).split("\n"))

@@ -112,7 +112,8 @@ def _whole(values: Whole, width: int = 0) -> list[_Characters]:
     quads = _quads("leading but the last", width)
     while size > 4:
         higher = values // _QUAD
-        pieces.append(_characters(quads, values - (higher - (higher > 0)) * _QUAD))
+        # Below higher digits, a quad keeps its zeros, and so is in the table's second half.
+        pieces.append(_characters(quads, values - higher * _QUAD + (higher > 0) * _QUAD))
         values, quads, size = higher, _quads("leading"), size - 4
     return [_characters(quads, values)[:, -size:], *reversed(pieces)]
 

@@ -3,15 +3,17 @@
 This is the fast path of `NumberReader`, which gets everything else, and every fault.
 """
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
-from copsolver_py.formats.text.decoding import chunks
+from copsolver_py.formats.text.chunks import chunks
 from copsolver_py.limits import MAX_VALUE, MAX_VALUE_DIGITS
-from copsolver_py.mbptm.decimals import Decimals, Whole
+from copsolver_py.mbptm.decimals import FLOAT_DIGITS, Decimals, Whole
 from copsolver_py.threads import thread_map
 
-ARRAYS_FROM = 4000
+_LONG = 4000
 """In characters. NumPy's own parser takes twice as long for a number, but is quicker to start."""
 
 _CHUNK = 600_000  # Characters. With fewer, threads keep waiting for each other.
@@ -19,15 +21,24 @@ _ALLOWED = b"0123456789 \t\n"
 
 
 def plain_values(text: str, *, fractions: bool) -> Decimals | None:
-    """All the values between spaces and line ends, if each is plain and valid."""
+    """All the values between spaces and line ends, if each is plain and valid.
+
+    A list with decimals is plain only up to 15 characters, and 15 digits at its most places.
+    """
     if not text.isascii() or not text or text.isspace():
         return None
-    if len(text) < ARRAYS_FROM and not text.encode().translate(None, _ALLOWED):
+    if len(text) < _LONG and not text.encode().translate(None, _ALLOWED):
         whole = np.fromstring(text, dtype=np.int64, sep=" ")  # Too large a value saturates.
         return Decimals(whole) if whole.max() <= MAX_VALUE else None
-    parts = thread_map(lambda chunk: _read(text[chunk], fractions), chunks(text, _CHUNK, r"\s"))
+    has_points = "." in text
+    if has_points and not fractions:
+        return None
+    parts = thread_map(lambda chunk: _read(text[chunk], has_points), chunks(text, _CHUNK, r"\s"))
     found = [part for part in parts if part is not None]
-    return Decimals.joined(found) if len(found) == len(parts) else None
+    if len(found) < len(parts):
+        return None
+    values = Decimals.joined(found)
+    return None if has_points and values.units.max() >= 10**FLOAT_DIGITS else values
 
 
 def whole_numbers(characters: NDArray[np.uint8], starts: Whole, ends: Whole) -> Whole:
@@ -48,10 +59,9 @@ def whole_numbers(characters: NDArray[np.uint8], starts: Whole, ends: Whole) -> 
     return whole
 
 
-def _read(text: str, fractions: bool) -> Decimals | None:
+def _read(text: str, has_points: bool) -> Decimals | None:
     data = f"  {text} ".encode()
-    points = data.translate(None, _ALLOWED)
-    if points.strip(b"." * fractions):
+    if data.translate(None, _ALLOWED + b"."):
         return None
     characters = np.frombuffer(data, np.uint8)
     is_digit = characters >= ord("0")
@@ -59,14 +69,19 @@ def _read(text: str, fractions: bool) -> Decimals | None:
     values = whole_numbers(characters, starts, ends)
     if values.min(initial=0) < 0:
         return None
-    if not points:
+    if not has_points:
         return Decimals(values)
-    tails = np.flatnonzero((characters[starts - 1] == ord(".")) & is_digit[starts - 2])
-    if len(tails) < len(points) or (np.diff(tails) == 1).any():
+    tails = np.flatnonzero(characters[starts - 1] == ord("."))
+    if not is_digit[starts[tails] - 2].all():
+        padded = re.sub(r"(?<!\S)\.", "0.", text)  # As in `.5`.
+        return _read(padded, has_points) if padded != text else None
+    if len(tails) < data.count(b".") or (np.diff(tails) == 1).any():
+        return None
+    if (ends[tails] - starts[tails - 1] > FLOAT_DIGITS).any():
         return None
     lengths = (ends - starts)[tails]
-    places, units = int(lengths.max()), np.delete(values, tails)
-    if len(str(units.max())) + places > MAX_VALUE_DIGITS:
+    places, units = int(lengths.max(initial=0)), np.delete(values, tails)
+    if len(str(units.max(initial=0))) + places > MAX_VALUE_DIGITS:
         return None
     units *= 10**places
     units[tails - np.arange(1, len(tails) + 1)] += values[tails] * 10 ** (places - lengths)

@@ -2,7 +2,7 @@ import re
 import unicodedata
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from copsolver_py.formats.lingo import names as module
@@ -31,6 +31,7 @@ def test_names_are_made_valid_and_unique_with_a_warning():
 
 
 @given(NAMES)
+@example(["1" * 54, "x y"])
 def test_names_changed_in_bulk_follow_the_rule_for_one(names):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(module, "_BLOCK", 4)

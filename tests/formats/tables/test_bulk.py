@@ -95,9 +95,9 @@ WORDS = ["Total", "MÉDIA", "me\u0301dia", "sum", "合计", "ИТОГО", "\uff3
 
 
 @given(st.lists(st.lists(st.sampled_from([*WORDS, *"1 _-\n\u2013\ud800"])).map("".join)))
-def test_telling_names_are_found_at_once_as_they_are_one_by_one(names):
+def test_summary_names_are_found_at_once_as_they_are_one_by_one(names):
     read = enumerate(map(sum_names.read, names))
     expected = {row: name for row, name in read if name is not sum_names.ORDINARY}
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(sum_names, "_BLOCK", 3)
-        assert sum_names.telling(names) == expected
+        assert sum_names.read_all(names) == expected

@@ -73,6 +73,7 @@ def test_a_rate_in_doubt_follows_the_files_other_numbers(changes, rate):
         ({"rate": "1,250 40"}, "line 4: rate value '1,250' is ambiguous"),
         ({"rate": "1,250 4.5", "demand": "1.000 500"}, "ambiguous"),
         ({"demand": "1000.000 500.000"}, "demand value '500.000' is ambiguous"),
+        ({"rate": "0.33333333333333 1200.000", "demand": "1.000 5"}, "'1.000' is ambiguous"),
         ({"demand": "1000\n-5"}, "line 7: demand value '-5' is negative"),
         ({"demand": "1000 abc"}, "line 6: demand value 'abc' is not a number"),
         ({"demand": "1_000 500"}, "not a number"),
@@ -101,7 +102,7 @@ def test_the_largest_value_and_a_long_rate_keep_every_digit():
 
 
 @given(
-    st.lists(st.from_regex(r"[0-9]{1,9}(\.[0-9]{1,9})?", fullmatch=True)),
+    st.lists(st.from_regex(r"[0-9]{1,7}|[0-9]{0,7}\.[0-9]{1,7}", fullmatch=True)),
     st.from_regex(r"[0-9]{0,22}|[0-9./:\x1f]{1,6}|10{18}|10{17}1", fullmatch=True),
     st.sampled_from([1, 25, 10**6]),
 )
@@ -109,10 +110,10 @@ def test_the_fast_path_agrees_with_the_general_one(tokens, odd, chunk):
     text = " \n".join([*tokens[:1], odd, *tokens[1:]])
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(plain, "_CHUNK", chunk)
-        patch.setattr(plain, "ARRAYS_FROM", chunk)
+        patch.setattr(plain, "_LONG", chunk)
         fast = plain.plain_values(text, fractions=True)
     if fast is None:
-        assert not text.split() or not re.fullmatch("[0-9]{0,9}", odd)
+        assert not text.split() or not re.fullmatch("[0-9]{0,7}", odd)
     else:
         reader = NumberReader(None, point_is_decimal=True)
         general = reader.decimal(Column("rate", text.split(), lambda _: 1))
