@@ -36,6 +36,11 @@ def cells(rate=60, demand=1000):
     return [["Week 12"], [], header, *products, ["total", None, None, 1000, 3000, 100]]
 
 
+def short_id(value):
+    """A workbook's bytes hold the time, and every test process must come to the same ids."""
+    return repr(value[:20]) if isinstance(value, str) else "bytes"
+
+
 @pytest.mark.parametrize(
     "content",
     [
@@ -56,7 +61,7 @@ def cells(rate=60, demand=1000):
         xlsx(data=cells()),
         xlsx(data=cells(rate="60", demand=1.1 * 1000 / 1.1 + 1e-13)),
     ],
-    ids=lambda content: repr(content[:20]),
+    ids=short_id,
 )
 def test_a_table_reads_the_same_in_every_form(content):
     assert parse(content) == NAMED
@@ -112,7 +117,7 @@ def test_a_rate_in_doubt_follows_the_separator_and_the_other_numbers(
         (CSV + "Soma,100,1500,1200,5000,\n", "line 5: the total row must leave rate"),
         (CSV.replace("60,1000", "60.125,1.500"), "rate value '60.125' is ambiguous"),
     ],
-    ids=lambda value: repr(value[:20]),
+    ids=short_id,
 )
 def test_a_fault_is_named_with_its_row_and_column(content, message):
     assert message in refusal(content)
