@@ -1,6 +1,6 @@
 """A table of numbers for a pipe or a file, as Rich draws it there.
 
-Loading Rich takes longer than solving 100,000 products, and a script waits for it on every call.
+Rich would be a fifth of a small run's time, and a script waits for it on every call.
 Whatever needs colour, other borders, wide characters or folding is left to Rich.
 """
 

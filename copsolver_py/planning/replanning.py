@@ -121,10 +121,6 @@ def _within_days(arrays: PlantArrays, batches: Sequence[Batch]) -> list[Batch]:
     for (day, name), group in groupby(known, key=lambda batch: (batch.day, batch.extruder)):
         extruder, today = floor.extruders[name], list(group)
         following = next((b for b in known if b.extruder == name and b.day > day), None)
-        spares_last, least = (
-            bool(following and following.locked),
-            max(1, extruder.min_batch_minutes),
-        )
         while True:
             lanes = [previous[name], *(batch.products for batch in today)]
             setups = (floor.setup(extruder, a, b) for a, b in pairwise(lanes))
@@ -133,12 +129,11 @@ def _within_days(arrays: PlantArrays, batches: Sequence[Batch]) -> list[Batch]:
             free = [place for place, batch in enumerate(today) if not batch.locked]
             if over <= 0 or not free:
                 break
-            place = (
-                free[-2] if spares_last and free[1:] and free[-1] == len(today) - 1 else free[-1]
-            )
-            cut = today.pop(place)
-            if cut.minutes - over >= least:
-                today.insert(place, replace(cut, minutes=cut.minutes - over))
+            if following and following.locked and free[1:] and not today[-1].locked:
+                free.pop()
+            cut = today.pop(free[-1])
+            if cut.minutes - over >= max(1, extruder.min_batch_minutes):
+                today.insert(free[-1], replace(cut, minutes=cut.minutes - over))
         kept += today
         previous[name] = lanes[-1]
     return kept

@@ -11,14 +11,13 @@ from copsolver_py import limits
 from copsolver_py.errors import InputError, Warn, counted, quoted
 from copsolver_py.formats.detect import is_workbook
 from copsolver_py.formats.plants import order_quantities, order_rows, order_schema, order_status
-from copsolver_py.formats.plants.order_rows import by_role
 from copsolver_py.formats.plants.plant_cells import read_cell
 from copsolver_py.formats.plants.plant_document import Record, item_of
 from copsolver_py.formats.plants.plant_schemas import SHEETS
 from copsolver_py.formats.tables import reader, workbook
 from copsolver_py.formats.tables.cells import Sheet, folded, text_of
 from copsolver_py.formats.tables.dates import DateReader
-from copsolver_py.formats.tables.records import Records, Series
+from copsolver_py.formats.tables.records import Records, Series, by_role
 from copsolver_py.formats.tables.schema import Schema
 from copsolver_py.formats.text.decoding import decode
 from copsolver_py.formats.text.numbers import Column, NumberReader

@@ -6,10 +6,10 @@ from decimal import Decimal
 from fractions import Fraction
 
 from copsolver_py.errors import InputError, Warn, quoted
-from copsolver_py.formats.plants.order_rows import by_role, number_and_unit
+from copsolver_py.formats.plants.order_rows import number_and_unit
 from copsolver_py.formats.tables import units
 from copsolver_py.formats.tables.cells import is_number, text_of
-from copsolver_py.formats.tables.records import Records, Series
+from copsolver_py.formats.tables.records import Records, Series, by_role
 from copsolver_py.formats.text.numbers import Column, NumberReader
 from copsolver_py.formats.text.packed import Token
 

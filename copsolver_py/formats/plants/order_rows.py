@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from copsolver_py.errors import InputError, Warn, counted, quoted
 from copsolver_py.formats.tables.cells import folded, is_number, text_of
-from copsolver_py.formats.tables.records import Records, Series
+from copsolver_py.formats.tables.records import Records, Series, by_role
 from copsolver_py.formats.tables.schema import ROW_TYPE
 from copsolver_py.formats.tables.sum_names import says_total
 from copsolver_py.formats.text.packed import Token
@@ -15,12 +15,6 @@ from copsolver_py.planning.checks import canonical
 
 _SUMMARY = re.compile(r"\b((sub)?tota(l|ls|is)|sum|soma|somatorio|average|media|count|contagem)\b")
 _WITH_UNIT = re.compile(r"(.*[0-9]) ?([^\W\d_]+\.?)")
-
-
-def by_role(table: Records, *roles: str) -> list[Series]:
-    """The columns that have these roles, the likeliest first."""
-    found = [series for series in table.columns.values() if series.label.field.role in roles]
-    return sorted(found, key=lambda s: (roles.index(s.label.field.role or ""), s.label.rank))
 
 
 def number_and_unit(cell: Token) -> tuple[Token, str]:

@@ -3,9 +3,8 @@
 import re
 
 from copsolver_py.errors import Warn, counted, quoted
-from copsolver_py.formats.plants.order_rows import by_role
 from copsolver_py.formats.tables.cells import folded, text_of
-from copsolver_py.formats.tables.records import Records
+from copsolver_py.formats.tables.records import Records, by_role
 
 _CLOSED = re.compile(
     r"((fully|totalmente|order|pedido|[0-9]+) )?"

@@ -6,11 +6,10 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from copsolver_py.errors import InputError, Warn, quoted
-from copsolver_py.formats.plants.order_rows import by_role
 from copsolver_py.formats.plants.plan_rows import PlanRow, to_batches
 from copsolver_py.formats.tables import reader, workbook
 from copsolver_py.formats.tables.cells import Sheet, folded, text_of
-from copsolver_py.formats.tables.records import Records
+from copsolver_py.formats.tables.records import Records, by_role
 from copsolver_py.formats.tables.schema import Field, Kind, Schema
 from copsolver_py.formats.text.decoding import decode
 from copsolver_py.formats.text.numbers import NumberReader

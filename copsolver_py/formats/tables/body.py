@@ -39,34 +39,14 @@ def read(
     warn: Warn,
     separator: str | None,
 ) -> Body:
+    """The rows below the header, without empty ones, comments and repeats of the header."""
     below: Iterable[Row] = (row for row in rows if row[0] > header.last_line)
     whole_rows = {} if schema.has_end_comments else dict(below := list(below))
-    items = _items(below, header, labels, schema, warn, separator)
-    if whole_rows:
-        items = [(n, whole_rows[n] + row[len(whole_rows[n]) :]) for n, row in items]
-    return _by_column(items, labels, name_place(labels, schema))
-
-
-def name_place(labels: dict[int, Label], schema: Schema) -> int | None:
-    """The column that names the rows, if there is one."""
-    key = None if schema.fields[0].is_number else schema.fields[0].key
-    return next((place for place, label in labels.items() if label.name == key), None)
-
-
-def _items(
-    rows: Iterable[Row],
-    header: Header,
-    labels: dict[int, Label],
-    schema: Schema,
-    warn: Warn,
-    separator: str | None,
-) -> list[Row]:
-    """Without empty rows, comments and repeats of the header, and each as wide as the header."""
     numeric = [place for place, label in labels.items() if label.field.is_number]
     last = max((place for place in numeric if labels[place].field.required), default=0)
     enough = max(1, sum(labels[place].field.required for place in numeric) - 1)
     found = []
-    for line, cells in rows:
+    for line, cells in below:
         text = "".join(cells) if separator else _first_text(cells)  # type: ignore[arg-type]
         if not text or cells == header.titles:
             continue
@@ -89,10 +69,19 @@ def _items(
         _check_widths(width, found, separator == ",")
     if schema.strict:
         _check_titles(header, found)
-    return [
+    if whole_rows:
+        found = [(line, whole_rows[line]) for line, _ in found]
+    items = [
         row if len(row[1]) >= width else (row[0], [*row[1], *[""] * (width - len(row[1]))])
         for row in found
     ]
+    return _by_column(items, labels, name_place(labels, schema))
+
+
+def name_place(labels: dict[int, Label], schema: Schema) -> int | None:
+    """The column that names the rows, if there is one."""
+    key = None if schema.fields[0].is_number else schema.fields[0].key
+    return next((place for place, label in labels.items() if label.name == key), None)
 
 
 def _by_column(rows: list[Row], labels: dict[int, Label], name: int | None) -> Body:

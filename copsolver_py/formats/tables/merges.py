@@ -22,7 +22,7 @@ def filled(sheet: Sheet) -> tuple[list[Row], list[tuple[Merge, Token]]]:
     width = max((len(cells) for _, cells in rows), default=0)
     merges = []
     for merge in sheet.merges:
-        covered = rows[bisect_left(lines, merge.first_line) : bisect_right(lines, merge.last_line)]
+        covered = [rows[row] for row in _between(lines, merge.first_line, merge.last_line)]
         if not covered or covered[0][0] != merge.first_line:
             continue
         start, end = merge.first_column, min(width, merge.last_column + 1)

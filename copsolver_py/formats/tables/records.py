@@ -202,6 +202,12 @@ class Records:
         return cells.spread(cells.codes, np.fromiter(map(value, cells.others), float))
 
 
+def by_role(table: Records, *roles: str) -> list[Series]:
+    """The columns that have these roles, the likeliest first."""
+    found = [series for series in table.columns.values() if series.label.field.role in roles]
+    return sorted(found, key=lambda s: (roles.index(s.label.field.role or ""), s.label.rank))
+
+
 def _without(items: Sequence[_Item], rows: list[int]) -> Sequence[_Item]:
     if isinstance(items, Packed):
         return cast(Sequence[_Item], items.without(rows))
