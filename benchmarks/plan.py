@@ -1,7 +1,8 @@
 """The planner beside its targets: `python -m benchmarks.plan [FAMILY...] [--data DIR]`.
 
 DIR holds the files that are not in this project: public/cutting-stock/, public/pigment/ and
-planning/shop/. Each figure is the median of the seeds.
+planning/shop/. Each figure is the median of the seeds. A target is a floor against regression: a
+little below what docs/performance.md records.
 """
 
 import argparse
@@ -19,12 +20,12 @@ from typing import NamedTuple
 from benchmarks import plants, public
 from benchmarks.measure import COPSOLVER, Row, peak_megabytes, prepare, report
 from copsolver_py import Plant
-from copsolver_py.formats.plants import plant_toml
+from copsolver_py.planning.inputs.plants import toml
 
 OWN = Path(__file__).parent.parent / "instances" / "planning"
 JOBS = 2
 
-# The proven optima, from BPPLIB and CSPLib, and the profits of the reference plans.
+# The proven optima, from BPPLIB and CSPLib.
 ROLLS = {
     "Falkenauer_u120_00": 48,
     "Falkenauer_u250_00": 99,
@@ -59,8 +60,8 @@ def families(data: Path) -> dict[str, list[Case]]:
     cutting = partial(Case, seconds=20, read=public.cutting_stock)
     sequencing = partial(Case, read=public.pigment)
 
-    def reaching(name: str, folder: Path, seconds: int, profit: float, gap: float | None) -> Case:
-        return Case(name, folder / f"{name}.toml", seconds, profit, profit, gap)
+    def reaching(name: str, folder: Path, seconds: int, profit: float, gap: float) -> Case:
+        return Case(name, folder / f"{name}.toml", seconds, None, profit, gap)
 
     return {
         "cutting": [
@@ -70,18 +71,18 @@ def families(data: Path) -> dict[str, list[Case]]:
         "pigment": [
             sequencing(name, pigment / f"{name}.psp", seconds, -cost, -cost * slack)
             for name, cost in PIGMENT.items()
-            for seconds, slack in [(60, 1.08) if name.startswith("PSP") else (20, 1.02)]
+            for seconds, slack in [(60, 1.05) if name.startswith("PSP") else (20, 1.02)]
         ],
         "shop": [
-            reaching("week_25", OWN, 60, 16_982.12, None),
-            reaching("fortnight_120", shop, 60, 92_644.16, None),
-            reaching("month_400", shop, 120, 381_860.89, 0.1),
+            reaching("week_25", OWN, 60, 17_700, 0.065),
+            reaching("fortnight_120", shop, 60, 94_900, 0.071),
+            reaching("month_400", shop, 120, 384_500, 0.087),
         ],
         "preprint": [
             reaching("prototype_04", OWN, 10, 504_010.20, 1e-6),
             reaching("plant_06", OWN, 10, 12_285.62, 1e-6),
-            reaching("plant_40", OWN, 60, 33_536, 0.04),
-            reaching("plant_120", OWN, 60, 154_000, 0.065),
+            reaching("plant_40", OWN, 60, 33_300, 0.045),
+            reaching("plant_120", OWN, 60, 157_400, 0.041),
         ],
         "unseen": [Case(name, make, 20) for name, make in plants.UNSEEN.items()],
     }
@@ -92,9 +93,9 @@ def run(case: Case, seed: int) -> tuple[float, float, float, float]:
     with tempfile.TemporaryDirectory() as out:
         path = Path(out, "plant.toml")
         if not isinstance(case.source, Path):
-            path.write_bytes(b"".join(plant_toml.write(case.source())))
+            path.write_bytes(b"".join(toml.write(case.source())))
         elif case.read:
-            path.write_bytes(b"".join(plant_toml.write(case.read(case.source))))
+            path.write_bytes(b"".join(toml.write(case.read(case.source))))
         else:
             path.write_bytes(case.source.read_bytes())
         options = "--seconds", case.seconds, "--seed", seed, "--jobs", JOBS, "--out", out

@@ -23,8 +23,8 @@ from benchmarks.measure import (
 )
 from benchmarks.workspace import Workspace
 from copsolver_py import Instance, generate, max_times, solve, solve_files
-from copsolver_py.formats import milp
-from copsolver_py.mbptm.instance import LISTS, TOTALS
+from copsolver_py.mbptm.core.instance import LISTS, TOTALS
+from copsolver_py.mbptm.formats import milp
 
 MILLION = 1_000_000
 

@@ -8,16 +8,17 @@ from pathlib import Path
 
 from benchmarks.measure import COPSOLVER, Row, duration, faster, medians, process
 from copsolver_py import Instance, solve_files
-from copsolver_py.formats import instance_table
-from copsolver_py.formats.copsolver import data_txt
-from copsolver_py.formats.lingo import ldt
-from copsolver_py.formats.tables import delimited, workbook_writer
+from copsolver_py.io.tables import delimited
+from copsolver_py.io.workbooks.writer import write_workbook
+from copsolver_py.mbptm.formats import instance_table
+from copsolver_py.mbptm.formats.copsolver import data_txt
+from copsolver_py.mbptm.formats.lingo import ldt
 
 WRITERS = {
     ".txt": data_txt.write,
     ".ldt": lambda instance: ldt.write(instance, print),
     ".csv": lambda instance: delimited.write(instance_table.write(instance)),
-    ".xlsx": lambda instance: workbook_writer.write({"instance": instance_table.write(instance)}),
+    ".xlsx": lambda instance: write_workbook({"instance": instance_table.write(instance)}),
 }
 
 

@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING
 from copsolver_py.errors import InfeasibleWarning, InputError, InputWarning
 
 if TYPE_CHECKING:
-    from copsolver_py.mbptm.audit import Violation, audit
-    from copsolver_py.mbptm.generator import generate
-    from copsolver_py.mbptm.instance import Instance
-    from copsolver_py.mbptm.solution import Limit, Solution
-    from copsolver_py.mbptm.solver import max_times, solve
+    from copsolver_py.mbptm.core.audit import audit
+    from copsolver_py.mbptm.core.generator import generate
+    from copsolver_py.mbptm.core.instance import Instance
+    from copsolver_py.mbptm.core.solution import Limit, Solution
+    from copsolver_py.mbptm.core.solver import max_times, solve
+    from copsolver_py.mbptm.workflows.outcome import Outcome
+    from copsolver_py.mbptm.workflows.solving import solve_files
     from copsolver_py.planning.audit import audit_plan
-    from copsolver_py.planning.evaluation import InvalidPlan, evaluate
-    from copsolver_py.planning.items import (
+    from copsolver_py.planning.model.items import (
         CalendarDay,
         Changeover,
         Extruder,
@@ -24,14 +25,12 @@ if TYPE_CHECKING:
         Outlet,
         Product,
     )
-    from copsolver_py.planning.planner import plan
-    from copsolver_py.planning.plant import Plant
-    from copsolver_py.planning.result import Batch, Plan
-    from copsolver_py.workflows.checking import read_batches
-    from copsolver_py.workflows.outcome import Outcome
-    from copsolver_py.workflows.plants import read_plant
-    from copsolver_py.workflows.reading import read_instance
-    from copsolver_py.workflows.solving import solve_files
+    from copsolver_py.planning.model.plant import Plant
+    from copsolver_py.planning.model.result import Batch, Plan
+    from copsolver_py.planning.solver.evaluation import InvalidPlan, evaluate
+    from copsolver_py.planning.solver.planner import plan
+    from copsolver_py.reading import read_batches, read_instance, read_plant
+    from copsolver_py.violation import Violation
 
 __version__ = "0.2.0"
 
@@ -69,22 +68,21 @@ __all__ = [
 
 # Loaded on first use, so that `copsolver --help` pays for neither NumPy nor HiGHS.
 _EXPORTS = {
-    "mbptm.audit": ("Violation", "audit"),
-    "mbptm.generator": ("generate",),
-    "mbptm.instance": ("Instance",),
-    "mbptm.solution": ("Limit", "Solution"),
-    "mbptm.solver": ("max_times", "solve"),
+    "mbptm.core.audit": ("audit",),
+    "mbptm.core.generator": ("generate",),
+    "mbptm.core.instance": ("Instance",),
+    "mbptm.core.solution": ("Limit", "Solution"),
+    "mbptm.core.solver": ("max_times", "solve"),
+    "mbptm.workflows.outcome": ("Outcome",),
+    "mbptm.workflows.solving": ("solve_files",),
     "planning.audit": ("audit_plan",),
-    "planning.planner": ("plan",),
-    "planning.items": ("CalendarDay", "Changeover", "Extruder", "Order", "Outlet", "Product"),
-    "planning.plant": ("Plant",),
-    "planning.evaluation": ("InvalidPlan", "evaluate"),
-    "planning.result": ("Batch", "Plan"),
-    "workflows.checking": ("read_batches",),
-    "workflows.plants": ("read_plant",),
-    "workflows.reading": ("read_instance",),
-    "workflows.outcome": ("Outcome",),
-    "workflows.solving": ("solve_files",),
+    "planning.model.items": ("CalendarDay", "Changeover", "Extruder", "Order", "Outlet", "Product"),
+    "planning.model.plant": ("Plant",),
+    "planning.model.result": ("Batch", "Plan"),
+    "planning.solver.evaluation": ("InvalidPlan", "evaluate"),
+    "planning.solver.planner": ("plan",),
+    "reading": ("read_batches", "read_instance", "read_plant"),
+    "violation": ("Violation",),
 }
 
 if not TYPE_CHECKING:

@@ -8,6 +8,9 @@ from os import PathLike, fspath
 Warn = Callable[[str, int | None], None]
 """Receives a remark, and its line, on input that was read but deserves a second look."""
 
+Notify = Callable[[str], None]
+"""Receives each warning as one line, which names its file."""
+
 
 class InputError(ValueError):
     """Input that cannot be used. It reads `path:line: message`, as far as those are known."""
@@ -26,6 +29,22 @@ class TooManyProducts(InputError):
     """Told apart so that the start of a huge file is enough to refuse it."""
 
 
+class WrongKind(InputError):
+    """A file that may be meant for the other job. `reading.advised` finds out, from its `data`."""
+
+    data = b""
+
+    @classmethod
+    def of(cls, data: bytes, message: str, line: int | None = None) -> "WrongKind":
+        error = cls(message, line)
+        error.data = data
+        return error
+
+
+class NotAPlant(WrongKind):
+    """One that was given to the planner."""
+
+
 class InputWarning(UserWarning):
     """The input was read, in a way that its author should confirm."""
 
@@ -37,6 +56,14 @@ class InfeasibleWarning(UserWarning):
 def warn_caller(message: str, line: int | None) -> None:
     """A `Warn` for the public functions."""
     warnings.warn(located(message, line, None), InputWarning, stacklevel=4)
+
+
+def warn_about(path: str | PathLike[str], notify: Notify) -> Warn:
+    return lambda message, line: notify(located(message, line, fspath(path)))
+
+
+def ignore(*_: object) -> None:
+    """A `Warn` or a `Notify` for a trial reading, whose warnings nobody needs."""
 
 
 def located(message: str, line: int | None, path: str | None) -> str:

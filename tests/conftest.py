@@ -1,10 +1,14 @@
 import os
 import subprocess
 import sys
+from contextlib import ExitStack
+from tempfile import TemporaryFile
+from unittest import mock
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from copsolver_py.cli import main
 from tests.support import ROOT
 
 settings.register_profile(
@@ -28,7 +32,7 @@ def reference():
 
 
 class Command:
-    """`copsolver` as a process, with a temporary HOME and working directory."""
+    """`copsolver`, with a temporary HOME and working directory."""
 
     def __init__(self, folder):
         self.folder = folder
@@ -38,8 +42,8 @@ class Command:
 
     def start(self, *arguments, env=None, prelude=None, **options):
         """`prelude` is Python code to run in the process first."""
-        main = "from copsolver_py.cli.main import main; main()"
-        program = ["-c", f"{prelude}\n{main}"] if prelude else ["-m", "copsolver_py"]
+        call = "from copsolver_py.cli.main import main; main()"
+        program = ["-c", f"{prelude}\n{call}"] if prelude else ["-m", "copsolver_py"]
         streams = {
             "stdin": subprocess.DEVNULL,
             "stdout": subprocess.PIPE,
@@ -55,11 +59,31 @@ class Command:
         )
 
     def __call__(self, *arguments, status=0, **options):
-        process = self.start(*arguments, **options)
-        out, err = process.communicate(timeout=300)
+        """In this process, which is much faster, unless an option asks for one of its own."""
+        if options:
+            process = self.start(*arguments, **options)
+            out, err = process.communicate(timeout=300)
+            code = process.returncode
+        else:
+            code, out, err = self._run_here(arguments)
         assert "Traceback" not in err
-        assert process.returncode == status, err
-        return subprocess.CompletedProcess(process.args, process.returncode, out, err)
+        assert code == status, err
+        return subprocess.CompletedProcess(arguments, code, out, err)
+
+    def _run_here(self, arguments):
+        with pytest.MonkeyPatch.context() as patch, ExitStack() as stack:
+            out, err = (stack.enter_context(TemporaryFile("w+", encoding="utf-8")) for _ in "12")
+            stack.enter_context(mock.patch.dict(os.environ, self.env, clear=True))
+            patch.chdir(self.folder)
+            patch.setattr(sys, "argv", ["copsolver", *map(str, arguments)])
+            patch.setattr(sys, "stdin", stack.enter_context(open(os.devnull)))
+            for name, file in (("stdout", out), ("stderr", err)):
+                stream = open(os.dup(file.fileno()), "w", encoding="utf-8")  # noqa: SIM115
+                patch.setattr(sys, name, stack.enter_context(stream))
+            code = main.run()
+            sys.stderr.flush()
+            out.seek(0), err.seek(0)
+            return code, out.read(), err.read()
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import strategies as st
 
 from copsolver_py import InputError, Instance
-from copsolver_py.formats.detect import parse_instance
+from copsolver_py.mbptm.formats.detect import parse_instance
 
 ROOT = Path(__file__).parent.parent
 INSTANCES = ROOT / "instances"

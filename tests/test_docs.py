@@ -1,4 +1,4 @@
-"""The examples in the docs run, and the layers import one way."""
+"""The examples in the docs run."""
 
 import re
 
@@ -6,8 +6,6 @@ import pytest
 
 from copsolver_py import read_plant
 from tests.support import ROOT, put
-
-LAYERS = ["mbptm", "planning", "formats", "workflows", "cli"]
 
 
 def blocks(page, language):
@@ -26,12 +24,3 @@ def test_each_python_example_holds(monkeypatch, example):
 def test_the_plant_example_is_a_plant(tmp_path):
     example = blocks("docs/plant.md", "toml")[0]
     assert read_plant(put(tmp_path / "plant.toml", example)).days == 2
-
-
-@pytest.mark.parametrize("layer", LAYERS)
-def test_a_layer_imports_only_those_below_it(layer):
-    source = "".join(
-        path.read_text("utf-8") for path in (ROOT / "copsolver_py" / layer).rglob("*.py")
-    )
-    imported = set(re.findall(r"(?:from|import) copsolver_py\.(\w+)", source))
-    assert imported <= {"errors", "limits", "threads", *LAYERS[: LAYERS.index(layer) + 1]}

@@ -5,7 +5,9 @@ from typing import Annotated
 import typer
 
 from copsolver_py import __version__
-from copsolver_py.cli import check, files, plan, solve, verify
+from copsolver_py.cli import convert
+from copsolver_py.cli.mbptm import generate, solve, verify
+from copsolver_py.cli.planning import check, example, plan
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
@@ -32,11 +34,11 @@ def copsolver(
 for command in (
     solve.solve,
     solve.run,
-    files.example,
+    example.example,
     plan.plan,
     check.check,
     verify.verify,
-    files.convert,
-    files.generate,
+    convert.convert,
+    generate.generate,
 ):
     app.command()(command)

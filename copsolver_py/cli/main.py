@@ -25,7 +25,7 @@ def main() -> None:
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, interrupt)
     try:
-        sys.exit(_run())
+        sys.exit(run())
     except KeyboardInterrupt:
         sys.exit(130)
     except Exception:
@@ -36,11 +36,12 @@ def main() -> None:
         gc.freeze()
 
 
-def _run() -> int | str | None:
-    from copsolver_py.cli.dropin import run_without_arguments
+def run() -> int | str | None:
+    """The command in `sys.argv`. Returns the exit status."""
+    from copsolver_py.cli.mbptm.dropin import run_without_arguments
     from copsolver_py.cli.streams import guard_output, reader_left
     from copsolver_py.cli.terminal import report_error
-    from copsolver_py.errors import InputError, describe
+    from copsolver_py.errors import InputError, WrongKind, describe
 
     guards = guard_output()
     status: int | str | None = 1
@@ -50,6 +51,10 @@ def _run() -> int | str | None:
         status = 0
     except SystemExit as end:
         status = end.code
+    except WrongKind as error:
+        from copsolver_py.reading import advised
+
+        report_error(str(advised(error)))
     except (InputError, OSError) as error:
         report_error(describe(error))
     except MemoryError:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from copsolver_py.cli.dropin import LAYOUT_VARIABLE, METHOD_VARIABLE
+from copsolver_py.cli import LAYOUT_VARIABLE, METHOD_VARIABLE
 from copsolver_py.limits import MAX_VALUE
 
 

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterable
 from typing import Any, TextIO
 
+from copsolver_py.cli.terminal import say
 from copsolver_py.errors import InputError
 
 DASH = "-"
@@ -90,7 +91,7 @@ def with_stdin(paths: list[str]) -> list[str]:
     """The paths, where `-` now stands for what standard input holds."""
     if DASH not in paths:
         return paths
-    from copsolver_py.workflows.files import Piped
+    from copsolver_py.io.files import Piped
 
     if sys.stdin is None:
         raise InputError("standard input is closed", path=DASH)
@@ -105,3 +106,13 @@ def piped(*paths: str | None) -> list[Any]:
 
         raise typer.BadParameter("only one input can be standard input")
     return [path and with_stdin([path])[0] for path in paths]
+
+
+def deliver(chunks: Iterable[bytes], target: str, force: bool) -> None:
+    from copsolver_py.io.writing import write_new
+
+    if target == DASH:
+        print_bytes(chunks)
+    else:
+        write_new(target, chunks, force=force)
+        say(f"Wrote {target}")

@@ -1,1 +1,1 @@
-"""The batch time problem (MBPTM). No files and no terminal."""
+"""The batch time problem, and the drop-in for COPSolver. It never imports the planner."""

@@ -1,1 +1,1 @@
-"""The extruder planning problem. No files and no terminal. docs/planning.md has the method."""
+"""Planning the whole plant. docs/planning.md has the rules."""

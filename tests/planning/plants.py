@@ -6,7 +6,7 @@ from datetime import date
 from random import Random
 
 from copsolver_py import CalendarDay, Changeover, Extruder, Order, Outlet, Plant, Product
-from copsolver_py.planning.result import Batch
+from copsolver_py.planning.model.result import Batch
 from tests.support import INSTANCES
 
 PLANTS = INSTANCES / "planning"

@@ -6,12 +6,12 @@ The audit shares no logic with the search: it reads the plant and the plan by th
 from collections.abc import Iterator
 from math import fsum, isfinite
 
-from copsolver_py.mbptm.audit import Violation
 from copsolver_py.planning.audit.batches import BatchAudit, foreign_batches
 from copsolver_py.planning.audit.flows import GRAMS, FlowAudit
-from copsolver_py.planning.past import with_loaded
-from copsolver_py.planning.plant import Plant
-from copsolver_py.planning.result import Plan
+from copsolver_py.planning.model.past import with_loaded
+from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.model.result import Plan
+from copsolver_py.violation import Violation
 
 
 def audit_plan(plant: Plant, plan: Plan) -> list[Violation]:

@@ -9,12 +9,12 @@ from itertools import groupby, product
 from math import isclose
 
 from copsolver_py.errors import counted, quoted
-from copsolver_py.mbptm.audit import Violation
 from copsolver_py.planning.audit.wording import day_name
-from copsolver_py.planning.checks import WEEKDAYS, canonical
-from copsolver_py.planning.items import FILM_KEYS, Extruder, Product
-from copsolver_py.planning.plant import Plant
-from copsolver_py.planning.result import Batch
+from copsolver_py.planning.model.checks import WEEKDAYS, canonical
+from copsolver_py.planning.model.items import FILM_KEYS, Extruder, Product
+from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.model.result import Batch
+from copsolver_py.violation import Violation
 
 
 def foreign_batches(plant: Plant, batches: Sequence[Batch]) -> Iterator[Violation]:

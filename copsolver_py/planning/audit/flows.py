@@ -4,11 +4,11 @@ from collections import defaultdict
 from itertools import accumulate
 from math import fsum
 
-from copsolver_py.mbptm.audit import Violation
 from copsolver_py.planning.audit.wording import amount, day_name
-from copsolver_py.planning.items import Order, Product
-from copsolver_py.planning.plant import Plant
-from copsolver_py.planning.result import Flow, Fulfilment, Plan
+from copsolver_py.planning.model.items import Order, Product
+from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.model.result import Flow, Fulfilment, Plan
+from copsolver_py.violation import Violation
 
 GRAMS = 0.001
 """How far a quantity may be off."""

@@ -1,16 +1,15 @@
 """Days and quantities in a violation's message."""
 
-from copsolver_py.planning.plant import GRAMS_IN, Plant
-
-_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+from copsolver_py.planning.model.checks import WEEKDAY_NAMES
+from copsolver_py.planning.model.plant import GRAMS_IN, Plant
 
 
 def day_name(plant: Plant, day: int) -> str:
     """A weekday alone, where that is enough to tell the plant's days apart."""
     if (date := plant.date_of(day)) is None:
         return f"day {day}"
-    alone = plant.days <= len(_WEEKDAYS) and 1 <= day <= plant.days
-    return _WEEKDAYS[date.weekday()] + ("" if alone else f" {date}")
+    alone = plant.days <= len(WEEKDAY_NAMES) and 1 <= day <= plant.days
+    return WEEKDAY_NAMES[date.weekday()] + ("" if alone else f" {date}")
 
 
 def amount(plant: Plant, grams: float) -> str:

@@ -1,0 +1,80 @@
+"""The `convert` command."""
+
+import os
+import sys
+from itertools import chain
+from typing import Annotated
+
+import typer
+
+from copsolver_py.cli import options as opt
+from copsolver_py.cli.streams import DASH, deliver, with_stdin
+from copsolver_py.cli.terminal import report_warning
+
+
+def convert(
+    source: Annotated[
+        str, typer.Argument(metavar="IN", help="An instance or a plant; - is standard input.")
+    ],
+    target: Annotated[
+        str,
+        typer.Argument(
+            metavar="OUT",
+            help="Ends in .txt, .ldt, .csv, .tsv, .xlsx, .lp or .mps; a plant in .toml or .xlsx. "
+            "- is standard output.",
+        ),
+    ],
+    to: Annotated[
+        opt.FileFormat | None,
+        typer.Option(
+            metavar="FORMAT",
+            case_sensitive=False,
+            help="The format, such as csv, if OUT does not show it. For -, txt or toml by default.",
+        ),
+    ] = None,
+    minimize: Annotated[
+        bool,
+        typer.Option("--minimize", help="Minimise -T in .lp or .mps. CBC and GLPK need it in MPS."),
+    ] = False,
+    layout: opt.LayoutOption = opt.Layout.release_2,
+    force: opt.Force = False,
+    outlet_total: opt.OutletTotal = None,
+    factory_total: opt.FactoryTotal = None,
+    time_limit: opt.TimeLimit = None,
+) -> None:
+    """Write an instance or a plant in the format of OUT's extension."""
+    from copsolver_py import converting
+    from copsolver_py.io.files import check_not_inputs
+    from copsolver_py.mbptm.workflows.reading import given_totals
+
+    extension = _extension(target, to)
+    if minimize and extension not in converting.MODELS:
+        raise typer.BadParameter("--minimize is for .lp and .mps only")
+    if target == DASH and extension == ".xlsx" and sys.stdout.isatty():
+        raise typer.BadParameter("a workbook cannot be shown on a terminal; name a file as OUT")
+    [source] = with_stdin([source])
+    if target != DASH:
+        check_not_inputs([target], [source])
+    chunks = converting.convert(
+        source,
+        target,
+        extension,
+        report_warning,
+        layout=int(layout.value),
+        totals=given_totals(outlet_total, factory_total, time_limit),
+        minimize=minimize,
+    )
+    # The first chunk reads the input, so a bad one is refused before any folder is made.
+    deliver(chain([next(chunks)], chunks), target, force)
+
+
+def _extension(target: str, to: opt.FileFormat | None) -> str | None:
+    known = [f".{kind.value}" for kind in opt.FileFormat]
+    own, asked = os.path.splitext(target)[1].lower(), f".{to.value}" if to else None
+    if own in known:
+        if asked not in (None, own):
+            raise typer.BadParameter(f"OUT ends in {own}, but --to asks for {asked}")
+        return own
+    if asked is None and target != DASH:
+        raise typer.BadParameter(f"OUT must end in {', '.join(known)}, unless --to is given")
+    return asked

@@ -1,0 +1,1 @@
+"""The commands and views of the batch time problem."""

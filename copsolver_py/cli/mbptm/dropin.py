@@ -1,0 +1,31 @@
+"""COPSolver's own job. With no arguments there is nothing to parse, so Typer is not loaded."""
+
+import os
+from collections.abc import Mapping
+
+from copsolver_py.cli import LAYOUT_VARIABLE, METHOD_VARIABLE
+from copsolver_py.cli.terminal import report_warning, say
+
+
+def run(home: str | None, method: str, layout: int, totals: Mapping[str, int]) -> None:
+    from copsolver_py.cli.mbptm.solve_view import show_solution
+    from copsolver_py.mbptm.workflows import dropin
+    from copsolver_py.mbptm.workflows.results import Options
+
+    options = Options(method=method, layout=layout, totals=totals)
+    instance, solution, written = dropin.run(home or dropin.default_home(), options, report_warning)
+    show_solution(instance, solution)
+    for path in written:
+        say(f"Wrote {path}")
+
+
+def run_without_arguments() -> bool:
+    """False if a variable has a wrong value, which Typer then explains."""
+    from copsolver_py.mbptm.core.solver import METHODS
+
+    method = os.environ.get(METHOD_VARIABLE) or "exact"
+    layout = os.environ.get(LAYOUT_VARIABLE) or "2"
+    if method not in METHODS or layout not in ("2", "3"):
+        return False
+    run(None, method, int(layout), {})
+    return True

@@ -1,0 +1,184 @@
+"""The `solve` and `run` commands."""
+
+import os
+from collections.abc import Iterator
+from contextlib import closing
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from copsolver_py.cli import options as opt
+from copsolver_py.cli.mbptm import dropin
+from copsolver_py.cli.streams import DASH, with_stdin
+from copsolver_py.cli.terminal import report_error, report_note, report_warning, say
+from copsolver_py.errors import InputError, counted
+
+if TYPE_CHECKING:
+    from copsolver_py.mbptm.workflows.discovery import Found
+    from copsolver_py.mbptm.workflows.outcome import Outcome
+
+
+def run(
+    home: Annotated[
+        str | None, typer.Option(metavar="DIR", help="Stands for $HOME/COPSolver.")
+    ] = None,
+    method: opt.MethodOption = opt.Method.exact,
+    layout: opt.LayoutOption = opt.Layout.release_2,
+    outlet_total: opt.OutletTotal = None,
+    factory_total: opt.FactoryTotal = None,
+    time_limit: opt.TimeLimit = None,
+) -> None:
+    """Do COPSolver's job, as data/config.txt under $HOME/COPSolver says."""
+    from copsolver_py.mbptm.workflows.reading import given_totals
+
+    totals = given_totals(outlet_total, factory_total, time_limit)
+    dropin.run(home, method.value, int(layout.value), totals)
+
+
+def solve(
+    paths: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="PATH...", help="Instance files and directories; - is standard input."
+        ),
+    ],
+    out: opt.OutFolder = "results",
+    method: opt.MethodOption = opt.Method.exact,
+    layout: opt.LayoutOption = opt.Layout.release_2,
+    recursive: Annotated[bool, typer.Option("--recursive", help="Search subfolders too.")] = False,
+    lingo: Annotated[bool, typer.Option("--lingo", help="Also write report.lgr.")] = False,
+    table: Annotated[
+        opt.TableFormat | None,
+        typer.Option(metavar="csv|xlsx", help="Also write the split as a table."),
+    ] = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="Processes to use; by default, as many as pay."),
+    ] = None,
+    as_json: opt.Json = False,
+    quiet: opt.Quiet = False,
+    no_files: Annotated[bool, typer.Option("--no-files", help="Write no files.")] = False,
+    outlet_total: opt.OutletTotal = None,
+    factory_total: opt.FactoryTotal = None,
+    time_limit: opt.TimeLimit = None,
+) -> None:
+    """Find how long each batch may run, and write COPSolver's result files."""
+    from copsolver_py.mbptm.workflows.discovery import find_inputs
+    from copsolver_py.mbptm.workflows.reading import given_totals
+    from copsolver_py.mbptm.workflows.results import Options
+    from copsolver_py.mbptm.workflows.solving import solve_in_processes
+    from copsolver_py.mbptm.workflows.summary import without_summary
+
+    options = Options(
+        out=None if no_files else out,
+        method=method.value,
+        layout=int(layout.value),
+        lingo=lingo,
+        table=table.value if table else None,
+        totals=given_totals(outlet_total, factory_total, time_limit),
+    )
+    found = find_inputs(with_stdin(paths), recursive=recursive, out=out)
+    if as_json and not found.inputs:
+        print("[]")
+    announce(found, paths, quiet=quiet, aside=as_json)
+    show = not (quiet or as_json)
+    alone = len(paths) == 1 and (paths[0] == DASH or not os.path.isdir(paths[0]))
+    with closing(solve_in_processes(found.inputs, options, jobs)) as solving:
+        outcomes = _with_messages(without_summary(solving, options.out) if alone else solving)
+        if as_json:
+            outcomes = _printed_as_json(outcomes)
+        if alone:
+            [outcome] = outcomes
+            solved = _report_one(outcome, show)
+        else:
+            solved = _report_several(outcomes, found, options.out, show)
+    raise typer.Exit(0 if solved else 1)
+
+
+def announce(found: "Found", paths: list[str], *, quiet: bool, aside: bool) -> None:
+    """Say what was passed over: with `aside`, on standard error. Nothing found is an error."""
+    kinds = ", ".join(counted(count, kind) for kind, count in found.passed_over.items())
+    if not found.inputs:
+        detail = f" (passed over: {kinds})" if kinds else ""
+        raise InputError(f"no instance files were found in {', '.join(paths)}{detail}")
+    if kinds and not quiet:
+        (report_note if aside else say)(f"Passed over {found.passed_over.total():,}: {kinds}.")
+
+
+def _with_messages(outcomes: Iterator["Outcome"]) -> Iterator["Outcome"]:
+    for outcome in outcomes:
+        for warning in outcome.warnings:
+            report_warning(warning)
+        if outcome.error:
+            outcome = _with_advice(outcome)
+            report_error(outcome.error or "")
+        yield outcome
+
+
+def _with_advice(outcome: "Outcome") -> "Outcome":
+    """A worker knows nothing of the planner, so a file that is no instance gets a second look."""
+    from dataclasses import replace
+
+    from copsolver_py.io.files import Piped
+    from copsolver_py.reading import read_instance
+
+    can_be_reread = isinstance(outcome.path, Piped) or os.path.isfile(outcome.path)
+    try:
+        if can_be_reread and str(outcome.error).endswith("not a batch instance"):
+            read_instance(outcome.path)
+    except InputError as error:
+        return replace(outcome, error=str(error))
+    return outcome
+
+
+def _printed_as_json(outcomes: Iterator["Outcome"]) -> Iterator["Outcome"]:
+    """One object a line, each printed as it comes, so that none is kept."""
+    import json
+
+    from copsolver_py.mbptm.formats.solution_files import solution_record
+
+    opening = "["
+    for outcome in outcomes:
+        if outcome.instance is None or outcome.solution is None:
+            record = {"status": "error", "error": outcome.error}
+        else:
+            record = {"status": "ok", **solution_record(outcome.instance, outcome.solution)}
+        print(opening + json.dumps({"instance": outcome.path, **record}), end="")
+        opening = ",\n "
+        yield outcome
+    print("]")
+
+
+def _report_one(outcome: "Outcome", show: bool) -> bool:
+    if show and outcome.instance is not None and outcome.solution is not None:
+        from copsolver_py.cli.mbptm.solve_view import show_solution
+
+        show_solution(outcome.instance, outcome.solution)
+        if outcome.folder:
+            say(f"Results are in {outcome.folder}")
+    return outcome.error is None
+
+
+def _report_several(
+    outcomes: Iterator["Outcome"], found: "Found", out: str | None, show: bool
+) -> bool:
+    from copsolver_py.mbptm.workflows import summary
+
+    if out is not None:
+        summary.check_place(out, found.inputs)
+    if show:
+        from copsolver_py.cli.mbptm import summary_view
+
+        outcomes = summary_view.with_progress(outcomes, len(found.inputs))
+    try:
+        rows = summary.in_natural_order(map(summary.summarise, outcomes))
+        path = None if out is None else summary.write_summary(rows, out)
+    except (KeyboardInterrupt, OSError):
+        for warning in summary.earlier_summary(out):
+            report_warning(warning)
+        raise
+    if show:
+        summary_view.show_summary(rows)
+        if path:
+            say(f"Results are in {out}; the table is {path}")
+    return all(row.error is None for row in rows)

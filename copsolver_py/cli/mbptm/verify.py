@@ -1,0 +1,104 @@
+"""The `verify` command."""
+
+import os
+from collections.abc import Mapping
+from typing import Annotated
+
+import typer
+
+from copsolver_py.cli import options as opt
+from copsolver_py.cli.mbptm.solve import announce
+from copsolver_py.cli.streams import DASH, with_stdin
+from copsolver_py.cli.terminal import report_error, report_warning
+
+
+def verify(
+    instances: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[INSTANCE]...", help="Instance files and directories."),
+    ] = None,
+    against: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PATH",
+            help="COPSolver's or LINGO's results for them; - is standard input.",
+        ),
+    ] = None,
+    manifest: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE", help="Benchmarks to check, in place of results/reference.toml."
+        ),
+    ] = None,
+    method: opt.MethodOption = opt.Method.exact,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Fail unless all are identical.")
+    ] = False,
+    diff: Annotated[bool, typer.Option("--diff", help="Show the first differing lines.")] = False,
+    as_json: opt.Json = False,
+    outlet_total: opt.OutletTotal = None,
+    factory_total: opt.FactoryTotal = None,
+    time_limit: opt.TimeLimit = None,
+) -> None:
+    """Check the paper's benchmarks, or compare with results of COPSolver or LINGO."""
+    from copsolver_py.mbptm.workflows.reading import given_totals
+
+    totals = given_totals(outlet_total, factory_total, time_limit)
+    if bool(instances) != (against is not None):
+        raise typer.BadParameter("INSTANCE and --against go together")
+    if instances and against is not None:
+        if manifest is not None:
+            raise typer.BadParameter("--manifest does not go with --against")
+        if against == DASH and DASH in instances:
+            raise typer.BadParameter("only one of INSTANCE and --against can be standard input")
+        passed = _compare(instances, against, method.value, totals, strict, diff, as_json)
+    else:
+        passed = _check_benchmarks(manifest, method.value, totals, as_json)
+    raise typer.Exit(0 if passed else 1)
+
+
+def _check_benchmarks(
+    manifest: str | None, method: str, totals: Mapping[str, int], as_json: bool
+) -> bool:
+    from copsolver_py.cli.mbptm import verify_view
+    from copsolver_py.mbptm.workflows import benchmarks
+
+    path = benchmarks.find_manifest() if manifest is None else manifest
+    checks = benchmarks.check_manifest(path, method, totals, report_warning)
+    if as_json:
+        verify_view.print_checks_as_json(checks, path)
+    else:
+        verify_view.show_checks(checks, path)
+    return not any(check.differences for check in checks)
+
+
+def _compare(
+    instances: list[str],
+    against: str,
+    method: str,
+    totals: Mapping[str, int],
+    strict: bool,
+    diff: bool,
+    as_json: bool,
+) -> bool:
+    from copsolver_py.cli.mbptm import verify_view
+    from copsolver_py.mbptm.workflows import comparing
+    from copsolver_py.mbptm.workflows.discovery import find_inputs
+
+    found = find_inputs(with_stdin(instances))
+    if len(found.inputs) > 1 and (against == DASH or os.path.isfile(against)):
+        raise typer.BadParameter("--against must be a folder when there are several instances")
+    [against] = with_stdin([against])
+    announce(found, instances, quiet=False, aside=as_json)
+    results = list(
+        comparing.compare(
+            found.inputs, against, report_warning, method=method, diff=diff, totals=totals
+        )
+    )
+    if as_json:
+        verify_view.print_as_json(results, diff=diff)
+    else:
+        verify_view.show_comparisons(results, against)
+    if all(result.verdict == "missing" for result in results):
+        report_error(f"no reference result was found under {against}")
+    return comparing.passed(results, strict=strict)

@@ -1,0 +1,78 @@
+"""Verdicts on the terminal and as JSON."""
+
+import json
+import os
+from collections import Counter
+from dataclasses import asdict
+
+from rich.text import Text
+
+from copsolver_py.cli.tables import add_row, console, new_table, short_paths
+from copsolver_py.cli.terminal import say
+from copsolver_py.mbptm.core.solution import SPLIT
+from copsolver_py.mbptm.formats.manifest import DIGESTS
+from copsolver_py.mbptm.workflows.benchmarks import Check
+from copsolver_py.mbptm.workflows.comparing import Comparison
+
+_COLOURS = {"identical": "green", "equivalent": "green", "mismatch": "red", "unreadable": "red"}
+
+
+def show_checks(checks: list[Check], manifest: str) -> None:
+    table = new_table("Benchmark", ">Expected", ">Time", "Also compared", "Result")
+    for check in checks:
+        split = ["split"] if set(SPLIT) & set(check.compared) else []
+        files = len(DIGESTS.keys() & check.compared)
+        also = ", ".join(split + [f"{files} of 3 files"] * bool(files))
+        result = Text("differs", "red") if check.differences else Text("ok", "green")
+        add_row(table, check.name, check.expected_time, check.time, also, result)
+    console().print(table)
+    for check in checks:
+        _show_notes(check.name, check.differences)
+    agree = sum(not check.differences for check in checks)
+    say(f"{agree} of {len(checks)} benchmarks agree with {manifest}.")
+
+
+def show_comparisons(comparisons: list[Comparison], against: str) -> None:
+    table = new_table("Instance", "Reference", ">T", ">Its T", "Verdict")
+    table.columns[-1].no_wrap = True
+    names = short_paths([comparison.instance for comparison in comparisons])
+    folder = against if os.path.isdir(against) else os.path.dirname(against) or "."
+    references = [c.reference and os.path.relpath(c.reference, folder) for c in comparisons]
+    for name, reference, c in zip(names, references, comparisons, strict=True):
+        verdict = Text(c.verdict, _COLOURS.get(c.verdict, "yellow"))
+        add_row(table, name, reference, c.time, c.reference_time, verdict)
+    console().print(table)
+    for name, reference, c in zip(names, references, comparisons, strict=True):
+        _show_notes(reference or name, c.notes + c.diff)
+    counts = Counter(comparison.verdict for comparison in comparisons)
+    say(", ".join(f"{count:,} {verdict}" for verdict, count in counts.items()))
+
+
+def print_as_json(comparisons: list[Comparison], *, diff: bool) -> None:
+    records = [asdict(comparison) for comparison in comparisons]
+    print(
+        json.dumps([{k: v for k, v in r.items() if diff or k != "diff"} for r in records], indent=2)
+    )
+
+
+def print_checks_as_json(checks: list[Check], manifest: str) -> None:
+    """In the shape of a comparison, with the manifest as the reference."""
+    comparisons = [
+        Comparison(
+            check.instance,
+            manifest,
+            "mismatch" if check.differences else "identical",
+            check.time,
+            check.expected_time,
+            check.differences,
+        )
+        for check in checks
+    ]
+    print_as_json(comparisons, diff=False)
+
+
+def _show_notes(subject: str, notes: list[str]) -> None:
+    if notes:
+        say(f"{subject}:")
+        for note in notes:
+            say(f"  {note}")

@@ -1,0 +1,1 @@
+"""The planner's commands and views."""

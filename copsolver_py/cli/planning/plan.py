@@ -1,0 +1,85 @@
+"""The `plan` command."""
+
+import math
+from contextlib import nullcontext
+from typing import Annotated
+
+import typer
+
+from copsolver_py.cli import options as opt
+from copsolver_py.cli.streams import piped
+from copsolver_py.cli.terminal import report_note, report_warning
+from copsolver_py.limits import DEFAULT_MOST_JOBS, MAX_JOBS
+
+
+def plan(
+    plant: opt.PlantFile,
+    orders: opt.OrderBook = None,
+    previous: Annotated[
+        str | None,
+        typer.Option("--from", metavar="PLAN", help="Start from this plan, and change it little."),
+    ] = None,
+    freeze: Annotated[
+        int, typer.Option(min=0, metavar="N", help="Keep its first N days exactly as they are.")
+    ] = 0,
+    change_cost: Annotated[
+        float | None,
+        typer.Option(
+            min=0,
+            metavar="X",
+            help="Move one of its batches only to gain more than X; by default, a set-up's cost.",
+        ),
+    ] = None,
+    seconds: Annotated[
+        float | None,
+        typer.Option(min=0, metavar="S", help="When to stop searching; 60 unless given."),
+    ] = None,
+    rounds: Annotated[
+        int | None,
+        typer.Option(
+            min=1, metavar="N", help="Stop by work done, not by the clock, so that a run repeats."
+        ),
+    ] = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option(
+            min=1,
+            max=MAX_JOBS,
+            metavar="N",
+            help=f"Processes to use; by default one for each core, up to {DEFAULT_MOST_JOBS}.",
+        ),
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="Varies the search.")] = 0,
+    out: opt.OutFolder = "results",
+    as_json: opt.Json = False,
+    quiet: opt.Quiet = False,
+) -> None:
+    """Plan which products run together, on which extruder, on which day."""
+    if rounds and seconds is not None:
+        report_warning("--rounds does not go by the clock, so --seconds has no effect")
+    seconds = 60 if seconds is None else seconds
+    if not math.isfinite(seconds):
+        raise typer.BadParameter("--seconds must be a finite number")
+    if previous is None and (freeze or change_cost is not None):
+        raise typer.BadParameter("--freeze and --change-cost need --from")
+    from copsolver_py.planning.reports.data_files import to_json
+    from copsolver_py.planning.solver.workers.coordinator import Effort
+    from copsolver_py.planning.workflows.planning import Request, plan_file
+
+    plant, orders, previous = piped(plant, orders, previous)
+    request = Request(plant, out, orders, previous, freeze, change_cost)
+    show = not (quiet or as_json)
+    if show:
+        from copsolver_py.cli.planning import plan_view, progress_view
+    allowed, effort = None if rounds else seconds, Effort(seed, jobs, rounds)
+    with progress_view.live_progress(allowed) if show else nullcontext() as on_progress:
+        planned = plan_file(request, seconds, effort, report_warning, on_progress)
+    if as_json:
+        print(to_json(planned.plan), end="")
+    if show:
+        plan_view.show_plan(planned.plant, planned.plan, planned.folder)
+    for note in planned.notes:
+        report_note(note)
+    if planned.plan.interrupted:
+        report_note(f"Interrupted; the best plan so far is in {planned.folder}")
+        raise typer.Exit(130)

@@ -1,0 +1,84 @@
+"""Write an instance or a plant in another format."""
+
+import os
+from collections.abc import Iterable, Iterator
+
+from copsolver_py.errors import InputError, Notify, Warn, naming, warn_about
+from copsolver_py.io.files import Piped
+from copsolver_py.io.tables import delimited
+from copsolver_py.io.workbooks.writer import write_workbook
+from copsolver_py.kinds import Kind
+from copsolver_py.mbptm.core.instance import Instance
+from copsolver_py.mbptm.formats import instance_table, milp
+from copsolver_py.mbptm.formats.copsolver import data_txt
+from copsolver_py.mbptm.formats.fields import Totals
+from copsolver_py.mbptm.formats.lingo import ldt
+from copsolver_py.mbptm.workflows.discovery import kind_of
+from copsolver_py.mbptm.workflows.reading import load
+
+MODELS = (".lp", ".mps")
+
+_MAXIMISING_MPS = (
+    "this MPS asks for a maximum with OBJSENSE, which CBC ignores (it answers 0) and GLPK refuses; "
+    "for those, give --minimize, which minimises -T"
+)
+
+
+def convert(
+    source: str,
+    target: str,
+    extension: str | None,
+    notify: Notify,
+    *,
+    layout: int,
+    totals: Totals,
+    minimize: bool,
+) -> Iterator[bytes]:
+    """The content for `target`. With no `extension`, it is a data.txt, or TOML for a plant."""
+    can_be_reread = isinstance(source, Piped) or os.path.isfile(source)
+    with naming(target):
+        if extension == ".toml" or (can_be_reread and kind_of(source) is Kind.PLANT):
+            yield from _render_plant(source, extension or ".toml", totals, notify)
+        else:
+            instance = load(source, totals, notify)
+            warn = warn_about(target, notify)
+            yield from _render(instance, extension or ".txt", layout, minimize, warn)
+
+
+def _render(
+    instance: Instance, extension: str, layout: int, minimize: bool, warn: Warn
+) -> Iterable[bytes]:
+    if instance.own_names and extension in (".txt", *MODELS):
+        warn("this format has no product names; the products keep their order", None)
+    if instance.time_unit != "min" and extension in (".txt", ".ldt", *MODELS):
+        warn(f"this format has no units; its times are in {instance.time_unit}, not min", None)
+    match extension:
+        case ".txt":
+            return data_txt.write(instance, layout)
+        case ".ldt":
+            return ldt.write(instance, warn)
+        case ".csv" | ".tsv":
+            return delimited.write(
+                instance_table.write(instance), "," if extension == ".csv" else "\t"
+            )
+        case ".xlsx":
+            return write_workbook({"instance": instance_table.write(instance)})
+        case ".lp":
+            return milp.write_lp(instance, minimize=minimize)
+        case ".mps":
+            if not minimize:
+                warn(_MAXIMISING_MPS, None)
+            return milp.write_mps(instance, minimize=minimize)
+    raise InputError(f"there is no format with the extension {extension}")
+
+
+def _render_plant(source: str, extension: str, totals: Totals, notify: Notify) -> Iterable[bytes]:
+    from copsolver_py.planning.inputs.plants import forms, toml
+    from copsolver_py.planning.workflows.plants import load_plant
+
+    plant = load_plant(source, notify)
+    if totals:
+        raise InputError(f"a plant has no {next(iter(totals))} to override", path=source)
+    if extension not in (".toml", ".xlsx"):
+        raise InputError("a plant converts to .toml or .xlsx")
+    return toml.write(plant) if extension == ".toml" else write_workbook(forms.write(plant))

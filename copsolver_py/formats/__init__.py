@@ -1,1 +1,0 @@
-"""One module for each file format: text to objects and back. None knows a path."""

@@ -1,1 +1,0 @@
-"""Plant files, and plans as JSON, CSV and a page."""

@@ -1,0 +1,155 @@
+"""The rows below a header: which of them are items, and their cells by column."""
+
+import re
+from collections.abc import Iterable, Sequence
+from operator import itemgetter
+from typing import NamedTuple
+
+from copsolver_py.errors import InputError, Warn, quoted
+from copsolver_py.io.tables.cells import (
+    NoValue,
+    Row,
+    is_comment,
+    is_number,
+    text_of,
+    without_comment,
+)
+from copsolver_py.io.tables.header import Header
+from copsolver_py.io.tables.schema import ROW_TYPE, Field, Kind, Label, Schema
+from copsolver_py.io.text.packed import Token
+
+UNREAD = Field("note", Kind.NOTE)
+
+_NUMBERED = re.compile(r"# [0-9]")
+
+
+class Body(NamedTuple):
+    """The items by column: their lines, their cells by place in the header, and their captions."""
+
+    lines: Sequence[int]
+    cells: dict[int, Sequence[Token]]
+    captions: Sequence[str]
+
+
+def read(
+    rows: Iterable[Row],
+    header: Header,
+    labels: dict[int, Label],
+    schema: Schema,
+    warn: Warn,
+    separator: str | None,
+) -> Body:
+    """The rows below the header, without empty ones, comments and repeats of the header."""
+    below: Iterable[Row] = (row for row in rows if row[0] > header.last_line)
+    whole_rows = {} if schema.has_end_comments else dict(below := list(below))
+    numeric = [place for place, label in labels.items() if label.field.is_number]
+    last = max((place for place in numeric if labels[place].field.required), default=0)
+    enough = max(1, sum(labels[place].field.required for place in numeric) - 1)
+    found = []
+    for line, cells in below:
+        text = "".join(cells) if separator else _first_text(cells)  # type: ignore[arg-type]
+        if not text or cells == header.titles:
+            continue
+        if "#" not in text and "/" not in text:
+            found.append((line, cells))
+        elif not is_comment(cells):
+            found.append((line, _until_comment(cells, last, numeric) if separator else cells))
+        elif sum(is_number(cells[p]) for p in numeric if p < len(cells)) >= min(enough, 3):
+            first = _first_text(cells)
+            if _NUMBERED.match(first):
+                warn(f"{quoted(first)} is read as a name, not as a comment", line)
+                found.append((line, cells))
+            else:
+                keep = f"To keep it, write {schema.noun} in a first column named {ROW_TYPE.key}"
+                warn(
+                    f"the row {quoted(first)} starts as a comment, and is passed over. {keep}", line
+                )
+    width = len(header.titles)
+    if separator:
+        _check_widths(width, found, separator == ",")
+    if schema.strict:
+        _check_titles(header, found)
+    if whole_rows:
+        found = [(line, whole_rows[line]) for line, _ in found]
+    items = [
+        row if len(row[1]) >= width else (row[0], [*row[1], *[""] * (width - len(row[1]))])
+        for row in found
+    ]
+    return _by_column(items, labels, name_place(labels, schema))
+
+
+def name_place(labels: dict[int, Label], schema: Schema) -> int | None:
+    """The column that names the rows, if there is one."""
+    key = None if schema.fields[0].is_number else schema.fields[0].key
+    return next((place for place, label in labels.items() if label.name == key), None)
+
+
+def _by_column(rows: list[Row], labels: dict[int, Label], name: int | None) -> Body:
+    table = list(map(itemgetter(1), rows))
+    columns: dict[int, Sequence[Token]] = {}
+    for place, label in labels.items():
+        cells = list(map(itemgetter(place), table))
+        if label.field.is_number and any(without_comment(cell) != cell for cell in set(cells)):
+            cells = list(map(without_comment, cells))
+        columns[place] = cells
+    names = [""] * len(rows) if name is None else columns[name]
+    captions = [
+        cell if type(cell) is str and cell else caption(cell, row, labels)
+        for cell, row in zip(names, table, strict=True)
+    ]
+    return Body(list(map(itemgetter(0), rows)), columns, captions)
+
+
+def caption(name: Token, cells: list[Token], labels: dict[int, Label]) -> str:
+    """A subtotal often has no name, and says what it is in a column that is not read."""
+    if isinstance(name, NoValue):
+        return ""
+    unread = (cell for place, cell in enumerate(cells) if place not in labels)
+    texts = (cell for cell in unread if type(cell) is str and cell and not is_number(cell))
+    return text_of(name) or next(texts, "")
+
+
+def check_sideways(rows: list[Row], lines: list[int], header: Header) -> None:
+    """With items in columns, a decimal comma without quotes gives a row more cells than the top."""
+    used = {lines[place] for place in header.labels}
+    top, *others = (row for row in rows if row[0] in used)
+    _check_widths(len(top[1]), [top, *others], True)
+
+
+def _first_text(cells: list[Token]) -> str:
+    """In a sheet, only the first cell that holds something can start a comment."""
+    for cell in cells:
+        if cell != "":
+            return str(cell)
+    return ""
+
+
+def _until_comment(cells: list[Token], last: int, numeric: list[int]) -> list[Token]:
+    """A comment after the numbers may hold separators, and so fill several cells."""
+    ends = (i for i in range(last, len(cells)) if without_comment(cells[i]) != cells[i])
+    end = next(ends, len(cells))
+    later = any(is_number(without_comment(cells[i])) for i in numeric if end < i < len(cells))
+    return cells if later else cells[: end + 1]
+
+
+def _check_widths(width: int, rows: list[Row], commas: bool) -> None:
+    """A decimal comma without quotes shifts the rest of its row, even into an empty last cell."""
+    ragged = commas and len({len(cells) for _, cells in rows}) > 1
+    for line, cells in rows:
+        if len(cells) <= width:
+            continue
+        beyond = cells[width:]
+        into_empty_cell = beyond == [""] and is_number(cells[-2])
+        shifted = ragged and (into_empty_cell or without_comment(beyond[0]) != "")
+        if shifted or is_number(beyond[0]):
+            hint = "; put a number with a decimal comma in quotes" if commas else ""
+            raise InputError(
+                f"the row has {len(cells)} cells, but the header has {width}{hint}", line
+            )
+
+
+def _check_titles(header: Header, rows: list[Row]) -> None:
+    for line, cells in rows:
+        for place, cell in enumerate(cells):
+            if cell != "" and place not in header.labels:
+                raise InputError(f"{quoted(cell)} stands in a column with no header", line)

@@ -1,0 +1,96 @@
+"""What a table is made of, whether it came from a CSV file or a workbook."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from copsolver_py.io.text.numbers import looks_numeric
+from copsolver_py.io.text.packed import Token
+
+Row = tuple[int, list[Token]]
+"""A row's line number, and its cells. An empty cell is an empty text."""
+
+Table = Iterable[Sequence[str | int | Decimal | None]]
+"""Rows to write. A `str` is always text, never a number or a formula."""
+
+
+class NoValue(str):
+    """A cell that only seems to hold a value. Its text says why, and completes "this cell is"."""
+
+
+class Merge(NamedTuple):
+    """Merged cells, both ends included. Lines count from 1, and columns from 0."""
+
+    first_line: int
+    last_line: int
+    first_column: int
+    last_column: int
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A workbook's sheet. A date or a time is ISO text, and a merged value is in its first cell."""
+
+    name: str
+    rows: list[Row]
+    merges: Sequence[Merge] = ()
+    hidden_lines: frozenset[int] = frozenset()
+    is_hidden: bool = False
+    hidden_columns: frozenset[int] = frozenset()
+
+
+def folded(text: str) -> str:
+    """Without case, accents or runs of spaces, and with `²` as `2`."""
+    if not text.isascii():
+        text = "".join(
+            c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
+        )
+    return " ".join(text.casefold().split())
+
+
+def is_number(cell: Token) -> bool:
+    return not isinstance(cell, str) or looks_numeric(cell)
+
+
+def is_comment(cells: Sequence[Token]) -> bool:
+    """Whether a row is empty or a comment. A name such as `#1` and Excel's `#N/A` are neither."""
+    for place, first in enumerate(cells):
+        if type(first) is not str:
+            return False
+        if first.startswith("#") and not first.startswith("# "):
+            return not is_error(first) and all(cell == "" for cell in cells[place + 1 :])
+        if first:
+            return first.startswith(("//", "# "))
+    return True
+
+
+def is_error(cell: Token) -> bool:
+    """What a formula leaves when it fails, in any of Excel's languages."""
+    return bool(re.fullmatch(r"#(N/[A-Z]|[A-ZÀ-Ü¡¿/0]+[!?])", str(cell)))
+
+
+def without_comment(cell: Token) -> Token:
+    """For a cell that should hold a number."""
+    if type(cell) is str and ("#" in cell or "/" in cell):
+        return re.sub(r"\s*//.*|\s+#.*|^#\s.*", "", cell)
+    return cell
+
+
+def text_of(cell: Token) -> str:
+    return cell if isinstance(cell, str) else f"{cell:f}"
+
+
+def letters(column: int) -> str:
+    before, last = divmod(column, 26)
+    return (letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def yes_or_no(cell: Token) -> bool | None:
+    """None if it is neither. An empty cell is no."""
+    word = folded(text_of(cell))
+    if word in ("yes", "y", "true", "sim", "s", "verdadeiro", "x", "1"):
+        return True
+    return False if word in ("", "-", "no", "n", "false", "nao", "falso", "0") else None

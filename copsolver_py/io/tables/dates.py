@@ -1,0 +1,189 @@
+"""Dates and times of day, as people and sales systems write them in English and Portuguese."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date, time, timedelta
+from decimal import Decimal
+from typing import NamedTuple
+
+from copsolver_py import limits
+from copsolver_py.errors import Warn, quoted
+from copsolver_py.io.tables.cells import folded, text_of
+from copsolver_py.io.text.packed import Token
+
+_NEAR = timedelta(14)  # Less than half of the 27 days that part two readings at the least.
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december",
+    "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
+)
+_WEEKDAY_NAMES = (
+    "monday tuesday wednesday thursday friday saturday sunday",
+    "segunda terca quarta quinta sexta sabado domingo",
+)
+_CLOCK = re.compile(
+    r"(?:t|,? (?:at |as )?)[0-9]{1,2}[:h][0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)?"
+    r" ?(?:[ap]\.?m\.?)? ?(?:z|utc|[+-][0-9]{2}(?::?[0-9]{2})?)?$"
+)
+_FILLER = re.compile(r"\b(?:de|of|feira)\b|(?<=[0-9])(?:st|nd|rd|th|o)\b")
+_EXCEL_EPOCH = date(1899, 12, 30)
+_MOST_YEARS_AWAY = 5
+
+
+def _spellings(languages: tuple[str, ...]) -> dict[str, int]:
+    names = (pair for language in languages for pair in enumerate(language.split()))
+    return {name[:size]: place for place, name in names for size in (3, 4, 5, len(name))}
+
+
+_MONTHS, _WEEKDAYS = _spellings(_MONTH_NAMES), _spellings(_WEEKDAY_NAMES)
+
+
+class _Readings(NamedTuple):
+    day_first: date | None
+    month_first: date | None
+
+
+def weekday(cell: Token) -> int | None:
+    """0 for Monday."""
+    return _WEEKDAYS.get(re.sub(r"[- ]feira$|\.$", "", folded(text_of(cell))))
+
+
+def time_of_day(cell: Token) -> time:
+    """From `06:30`, `6h30`, `6:30 PM`, a whole hour, or a spreadsheet's fraction of a day."""
+    if isinstance(cell, Decimal) and 0 < cell < 1:
+        return time(*divmod(round(cell * 1440) % 1440, 60))
+    pattern = r"([0-9]{1,2})(?:[:h]([0-9]{2})(?::00)?)? ?(?:h|([ap])\.?m\.?)?"
+    if match := re.fullmatch(pattern, folded(text_of(cell))):
+        hour = int(match[1])
+        if match[3] and hour <= 12:
+            hour = hour % 12 + 12 * (match[3] == "p")
+        with suppress(ValueError):
+            return time(hour, int(match[2] or 0))
+    raise ValueError("is not a time of day, such as 06:00")
+
+
+class DateReader:
+    """Reads one file's dates, which all have the day first or all the month.
+
+    Args:
+        cells: The dates that will be read.
+        others: Further dates in the file, which may show which comes first.
+        period: The first and last day of the plan, near which the dates are expected.
+    """
+
+    def __init__(
+        self,
+        cells: Iterable[Token],
+        others: Iterable[Token] = (),
+        period: tuple[date, date] | None = None,
+    ) -> None:
+        self._period, self._has_warned = period, False
+        own = {text: self._readings(text) for text in dict.fromkeys(map(text_of, cells))}
+        self._shown: dict[int, str] = {}
+        for found in ({text: self._readings(text) for text in set(map(text_of, others))}, own):
+            shown = {int(not r.day_first): text for text, r in found.items() if r.count(None) == 1}
+            self._shown = shown or self._shown
+        doubtful = [r for r in own.values() if all(r) and r.day_first != r.month_first]
+        self._nearer = self._nearer_of(doubtful)
+        self._are_swapped = bool(self._shown) and not doubtful and self._look_swapped(own)
+
+    def read(self, cell: Token, warn: Warn, line: int | None) -> date | int:
+        """A date, or a day's number. A ValueError completes the sentence "it ..."."""
+        text = text_of(cell)
+        if re.fullmatch(r"-?[0-9]{1,4}([.,]0{1,2})?", text):
+            return int(re.split("[.,]", text)[0])
+        first, second = readings = self._readings(text)
+        if not (only := first or second):
+            raise ValueError("is not a date, such as 2027-03-01")
+        if only.year < limits.FIRST_YEAR:
+            raise ValueError("is too early; is it a day's number, in a cell formatted as a date?")
+        if first == second:
+            if self._are_swapped and _is_iso(text) and only.day != only.month:
+                raise ValueError(
+                    "seems to have had its day and month swapped by a spreadsheet, which left "
+                    f"{quoted(next(iter(self._shown.values())))} as text; use the file as exported"
+                )
+            return only
+        if len(self._shown) > 1:
+            day, month = quoted(self._shown[0]), quoted(self._shown[1])
+            raise ValueError(f"is in doubt: {day} has the day first, and {month} the month")
+        if self._shown:
+            return readings[next(iter(self._shown))] or only
+        if self._nearer is None:
+            raise ValueError(f"may be {first} or {second}; write dates in that form")
+        if not self._has_warned:
+            self._has_warned = True
+            warn(
+                f"dates are read with the {('day', 'month')[self._nearer]} first, which puts them "
+                f"near the plant's start: {quoted(text)} is {readings[self._nearer]}",
+                line,
+            )
+        return readings[self._nearer] or only
+
+    def _nearer_of(self, doubtful: list[_Readings]) -> int | None:
+        """The reading that puts dates near the plan, if the other one hardly does."""
+        if not self._period:
+            return None
+        low, high = self._period[0] - _NEAR, self._period[1] + _NEAR
+        near = [sum(low <= (r[way] or date.min) <= high for r in doubtful) for way in (0, 1)]
+        return next((way for way in (0, 1) if near[way] > 3 * near[1 - way]), None)
+
+    def _look_swapped(self, own: dict[str, _Readings]) -> bool:
+        """Excel in another language makes dates of the texts that it can, the wrong way round."""
+        cells = [r.day_first for text, r in own.items() if r.day_first and _is_iso(text)]
+        pairs = [_Readings(d, _date(d.year, d.day, d.month)) for d in cells if d.day != d.month]
+        return all(map(all, pairs)) and self._nearer_of(pairs) == 1
+
+    def _readings(self, text: str) -> _Readings:
+        text = _CLOCK.sub("", folded(text[:80]))
+        if match := re.fullmatch(r"([0-9]{5})([.,][0-9]+)?", text):
+            return _certain(_EXCEL_EPOCH + timedelta(int(match[1])))
+        if match := re.fullmatch(r"(20[0-9]{2})([01][0-9])([0-9]{2})", text):
+            return _certain(_date(*map(int, match.groups())))
+        if re.search(r"[^a-z0-9 ,./-]", text) or re.fullmatch(r"[0-9]+[.,-][0-9]+", text):
+            return _certain(None)
+        parts = [
+            p for p in re.findall(r"[0-9]+|[a-z]+", _FILLER.sub(" ", text)) if p not in _WEEKDAYS
+        ]
+        numbers = [part for part in parts if part.isdigit()]
+        words = [part for part in parts if not part.isdigit()]
+        if len(parts) not in (2, 3) or len(words) > 1 or (words and words[0] not in _MONTHS):
+            return _certain(None)
+        if words:
+            day, *year = numbers[::-1] if len(numbers[0]) == 4 else numbers
+            if not year and re.fullmatch(r"[a-z]+[-/][0-9]+", text):
+                return _certain(None)  # Mar-27 is how a spreadsheet shows a month.
+            return _certain(self._in_year(year, _MONTHS[words[0]] + 1, int(day)))
+        if len(numbers[0]) == 4:
+            return _certain(_date(*map(int, numbers)) if len(numbers) == 3 else None)
+        a, b, year = int(numbers[0]), int(numbers[1]), numbers[2:]
+        return _Readings(self._in_year(year, b, a), self._in_year(year, a, b))
+
+    def _in_year(self, year: list[str], month: int, day: int) -> date | None:
+        """A date with no year is the nearest to the plan. 27-03-01 is not taken to be in 2001."""
+        start = self._period[0] if self._period else None
+        if year and len(year[0]) == 4:
+            return _date(int(year[0]), month, day)
+        if year:
+            full = 2000 + int(year[0])
+            fits = len(year[0]) == 2 and (not start or abs(full - start.year) <= _MOST_YEARS_AWAY)
+            return _date(full, month, day) if fits else None
+        if not start:
+            return None
+        found = filter(None, (_date(start.year + step, month, day) for step in (-1, 0, 1)))
+        return min(found, key=lambda when: abs(when - start), default=None)
+
+
+def _is_iso(text: str) -> bool:
+    return bool(re.match(r"[0-9]{4}-", text))
+
+
+def _certain(when: date | None) -> _Readings:
+    return _Readings(when, when)
+
+
+def _date(year: int, month: int, day: int) -> date | None:
+    try:
+        return date(year, month, day)
+    except (ValueError, OverflowError):
+        return None

@@ -1,0 +1,197 @@
+"""Find a table's header, on one row or two and with any row of units, and say what is amiss."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from itertools import zip_longest
+
+from copsolver_py.errors import InputError, quoted
+from copsolver_py.io.tables import units
+from copsolver_py.io.tables.cells import (
+    NoValue,
+    Row,
+    folded,
+    is_comment,
+    is_error,
+    is_number,
+    text_of,
+)
+from copsolver_py.io.tables.schema import Kind, Label, Schema
+from copsolver_py.io.text.packed import Token
+
+WITHIN = 200
+"""How many rows may stand above a header."""
+
+_WIDEST = 2000
+_UNIT_ROW_NAMES = ("", "unit", "units", "unidade", "unidades", "un", "-")
+_TITLES_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Header:
+    """`line` has the titles, and the table's body starts below `last_line`."""
+
+    line: int
+    last_line: int
+    titles: list[str]
+    labels: dict[int, Label]
+
+    @property
+    def score(self) -> int:
+        return len({label.name for label in self.labels.values()})
+
+    def lacks(self, schema: Schema) -> list[str]:
+        found = {label.field.key for label in self.labels.values()}
+        return [key for key in schema.required if key not in found]
+
+
+def find(rows: Sequence[Row], schema: Schema) -> Header | None:
+    """The first header with every required field, or else the nearest to one."""
+    rows = [(n, cells[:_WIDEST]) for n, cells in rows[:WITHIN] if not is_comment(cells)]
+    best, fewest = None, max(1, len(schema.required) - 1)
+    for index, row in enumerate(rows):
+        alone = _joined((0, []), row, schema)
+        if not alone.labels:
+            continue
+        header, end = _joined(rows[index - 1], row, schema) if index else alone, index + 1
+        if header.score < alone.score:
+            header = alone
+        if end < len(rows) and not _has_values(alone, rows[end][1]):
+            both = _joined(row, rows[end], schema)
+            if both.score >= header.score and not _is_unit_row(alone, rows[end][1]):
+                header, end = both, end + 1
+        if end < len(rows) and _is_unit_row(header, rows[end][1]):
+            header = _with_units(header, rows[end], schema)
+        if not (lacking := header.lacks(schema)):
+            return header
+        if len(lacking) < fewest:
+            best, fewest = header, len(lacking)
+    return best
+
+
+def not_found(rows: Sequence[Row], schema: Schema) -> InputError:
+    def words(row: Row) -> list[str]:
+        return [cell for cell in row[1] if isinstance(cell, str) and cell and not is_number(cell)]
+
+    likeliest = max(rows[:WITHIN], key=lambda row: len(words(row)), default=(1, []))
+    if unsaved := next((cell for cell in likeliest[1] if isinstance(cell, NoValue)), None):
+        return InputError(f"no header row was found; a cell in this row is {unsaved}", likeliest[0])
+    return InputError(f"no header row was found{_beside(words(likeliest), schema)}", likeliest[0])
+
+
+def checked(header: Header, schema: Schema) -> dict[int, Label]:
+    """The columns to read, by their place."""
+    for place, title in enumerate(header.titles):
+        if isinstance(title, NoValue) and (schema.strict or header.lacks(schema)):
+            raise InputError(f"a header cell is {title}", header.line)
+        if schema.strict and title and place not in header.labels:
+            keys = [field.key for field in schema.fields]
+            close = get_close_matches(title.lower()[:60], keys, 1)
+            advice = f"did you mean {close[0]}?" if close else f"expected one of {', '.join(keys)}"
+            raise InputError(f"unknown column {quoted(title)}; {advice}", header.line)
+    if lacking := header.lacks(schema):
+        beside = _beside(list(filter(None, header.titles)), schema)
+        raise InputError(f"the header has no {' or '.join(lacking)} column{beside}", header.line)
+    places: dict[str, int] = {}
+    for place, label in sorted(header.labels.items(), key=lambda item: item[1].rank):
+        if label.field.kind is Kind.NOTE:
+            continue
+        first = places.setdefault(label.name, place)
+        outranked = label.field.kind is Kind.TEXT and header.labels[first].rank < label.rank
+        if first != place and (schema.strict or not outranked):
+            one, other = (quoted(header.titles[i]) for i in sorted((first, place)))
+            twins = f"the columns {one} and {other} both hold {label.name}"
+            raise InputError(
+                f"the column {one} is repeated" if one == other else twins, header.line
+            )
+    return {place: header.labels[place] for place in sorted(places.values())}
+
+
+def _beside(titles: list[str], schema: Schema) -> str:
+    found = ", ".join(map(quoted, titles[:_TITLES_SHOWN])) or "none"
+    more = ", ..." if len(titles) > _TITLES_SHOWN else ""
+    return f". Found: {found}{more}. Needed: {', '.join(schema.required)}"
+
+
+def _joined(above: Row, row: Row, schema: Schema) -> Header:
+    """A band above the titles may complete them, as `Demand` does `1`, or give their unit."""
+    titles, labels, band = [], {}, ""
+    for place, cells in enumerate(zip_longest(above[1], row[1], fillvalue="")):
+        top, title = map(text_of, cells)
+        band = top or band
+        if isinstance(title, NoValue):
+            label = None
+        elif not title or top == title:
+            label = schema.label(top)
+            title = top if label else title
+        else:
+            label = _under(band, top, title, schema)
+        titles.append(title)
+        if label:
+            labels[place] = label
+    return Header(row[0], row[0], titles, labels)
+
+
+def _under(band: str, top: str, title: str, schema: Schema) -> Label | None:
+    """`band` is `top` or, if that is empty, the nearest text to its left."""
+    label = schema.label(title)
+    if not band:
+        return label
+    name, _, rest = band.partition("(")
+    for text in (f"{name.strip()} {title}", f"{title} {top}" if top and not label else ""):
+        joined = schema.label(text) if name.strip() else None
+        if joined and (joined.field.by_name is None or joined.part in joined.field.by_name):
+            label = joined
+            break
+    if label is None or label.unit:
+        return label
+    over = schema.label(band)
+    if over and over.field is label.field:
+        return label._replace(unit=over.unit)
+    unit = rest.rpartition(")")[0] or band
+    if label.field.by_name is not None and rest and schema.label(f"{name.strip()} x"):
+        return label._replace(unit=unit)
+    return label._replace(unit=unit) if top and units.factor(unit, label.field.units) else label
+
+
+def _has_values(header: Header, cells: list[Token]) -> bool:
+    """Numbers under a field that spreads may be days, or names."""
+    return any(
+        is_number(cells[place])
+        for place, label in header.labels.items()
+        if place < len(cells) and not label.field.by_day and label.field.by_name is None
+    )
+
+
+def _is_unit_row(header: Header, cells: list[Token]) -> bool:
+    filled = [
+        (place, label, cell)
+        for place, label in header.labels.items()
+        if place < len(cells) and (cell := cells[place]) not in ("", header.titles[place])
+    ]
+    stated = [_bare(cell) for _, label, cell in filled if label.field.is_number]
+    if not stated or any(
+        is_number(cell) or is_error(cell) or isinstance(cell, NoValue) for *_, cell in filled
+    ):
+        return False
+    names = [folded(_bare(cell)) for _, label, cell in filled if label.field.kind is Kind.TEXT]
+    unlabelled = any(cell != "" and i not in header.labels for i, cell in enumerate(cells))
+    spreads = any(label.field.by_day and label.part is None for _, label, _ in filled)
+    unnamed = all(name in _UNIT_ROW_NAMES for name in names)
+    return any(map(units.parse, stated)) or (unnamed and not unlabelled and not spreads)
+
+
+def _with_units(header: Header, row: Row, schema: Schema) -> Header:
+    labels = dict(header.labels)
+    for place, cell in enumerate(row[1]):
+        if (label := labels.get(place)) and cell not in ("", header.titles[place]):
+            labels[place] = below = schema.with_notes(label, [_bare(cell)])
+            stated = units.parse(label.unit)
+            if stated and "(" in header.titles[place] and stated != units.parse(below.unit):
+                labels[place] = label._replace(unit=f"{label.unit} or {below.unit}")
+    return Header(header.line, row[0], header.titles, labels)
+
+
+def _bare(cell: Token) -> str:
+    text = text_of(cell)
+    return text[1:-1] if text[:1] in ("(", "[") else text

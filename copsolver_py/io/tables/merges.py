@@ -1,0 +1,82 @@
+"""A sheet's merged cells: what each of them holds, and when that deserves a warning."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import cast
+
+from copsolver_py.errors import Warn, quoted
+from copsolver_py.io.tables import body
+from copsolver_py.io.tables.cells import Merge, NoValue, Row, Sheet, is_number
+from copsolver_py.io.tables.header import Header
+from copsolver_py.io.tables.schema import Label
+from copsolver_py.io.text.packed import Token
+
+
+def filled(sheet: Sheet) -> tuple[list[Row], list[tuple[Merge, Token]]]:
+    """The rows, and each merge with its value. A row that holds nothing of its own stays empty."""
+    if not sheet.merges:
+        return sheet.rows, []
+    rows = [(line, list(cells)) for line, cells in sheet.rows if any(c != "" for c in cells)]
+    lines = [line for line, _ in rows]
+    width = max((len(cells) for _, cells in rows), default=0)
+    merges = []
+    for merge in sheet.merges:
+        covered = [rows[row] for row in _between(lines, merge.first_line, merge.last_line)]
+        if not covered or covered[0][0] != merge.first_line:
+            continue
+        start, end = merge.first_column, min(width, merge.last_column + 1)
+        if start >= len(covered[0][1]) or (value := covered[0][1][start]) == "":
+            continue
+        for _, cells in covered:
+            cells.extend([""] * (end - len(cells)))
+            cells[start:end] = [value] * (end - start)
+        merges.append((merge, value))
+    return rows, merges
+
+
+def without_wide_titles(top: Header, merges: list[tuple[Merge, Token]]) -> Header:
+    """A column may be two cells wide, merged on every row."""
+    labels, titles = dict(top.labels), list(top.titles)
+    spans = {(m.first_column, m.last_column) for m, _ in merges if m.first_line > top.last_line}
+    for merge, _ in merges:
+        first, last = merge.first_column, merge.last_column
+        if merge.first_line <= top.line <= merge.last_line and (first, last) in spans:
+            for place in range(first + 1, min(last + 1, len(titles))):
+                if label := labels.get(place):
+                    labels[place] = label._replace(field=body.UNREAD)
+    return replace(top, labels=labels, titles=titles)
+
+
+def settle(
+    merge: Merge,
+    value: Token,
+    labels: dict[int, Label],
+    found: body.Body,
+    own_lines: list[int] | None,
+    warn: Warn,
+) -> None:
+    """A quantity may have been meant for its cells together. A caption is no quantity at all."""
+    if own_lines:
+        places = [i for i in labels if merge.first_line <= own_lines[i] <= merge.last_line]
+        rows = _between(found.lines, merge.first_column + 1, merge.last_column + 1)
+    else:
+        places = [i for i in labels if merge.first_column <= i <= merge.last_column]
+        rows = _between(found.lines, merge.first_line, merge.last_line)
+    numeric = [place for place in places if labels[place].field.is_number]
+    if is_number(value) and numeric and len(places) * len(rows) > 1:
+        where = f"{labels[numeric[0]].name} value {quoted(value)} is in a merged cell"
+        warn(
+            f"{where}, and applies to each of the {len(places) * len(rows)} cells", merge.first_line
+        )
+    elif not is_number(value) and not isinstance(value, NoValue):
+        for place in numeric:
+            starts_here = (
+                own_lines[place] == merge.first_line if own_lines else place == merge.first_column
+            )
+            for row in () if starts_here else rows:
+                cast(list[Token], found.cells[place])[row] = ""
+
+
+def _between(lines: Sequence[int], first: int, last: int) -> range:
+    return range(bisect_left(lines, first), bisect_right(lines, last))

@@ -1,0 +1,170 @@
+"""The one way in for tables: from CSV text or a sheet, and a schema, to `Records`."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from itertools import chain, islice
+
+from copsolver_py.errors import InputError, Warn, counted, quoted
+from copsolver_py.io.tables import body, delimited, header, merges, shapes, units
+from copsolver_py.io.tables.bulk import Bulk
+from copsolver_py.io.tables.cells import Merge, Row, Sheet, letters, text_of
+from copsolver_py.io.tables.header import WITHIN, Header
+from copsolver_py.io.tables.records import Records, Series
+from copsolver_py.io.tables.schema import Label, Schema
+from copsolver_py.io.text.packed import Packed, Token
+
+_LINE = re.compile(r"([^\n]{0,8000})[^\n]*\n?")
+_DECIMAL_MARKS = {",": ".", ";": ","}
+_UNIT_IN_TITLE = re.compile(r"(?i)(?:\(|\b(?:in|em) )([^\s(),;]+)")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a table is. If its items are in columns, `turned` has them as rows."""
+
+    header: Header
+    turned: tuple[list[Row], list[int]] | None = None
+
+
+def find_layout(head: Sequence[Row], schema: Schema) -> Layout | None:
+    """The header that fits best, even if it lacks a column."""
+    upright = header.find(head, schema)
+    if (not upright or upright.lacks(schema)) and (turned := shapes.transposed(head, schema)):
+        sideways = header.find(turned[0], schema)
+        if sideways and (not upright or sideways.score > upright.score):
+            return Layout(sideways, turned)
+    return Layout(upright) if upright else None
+
+
+def find_separator(text: str, schema: Schema) -> tuple[str, Layout] | None:
+    """The separator that gives the best header, and that header as the text's start shows it."""
+    start = "\n".join(line[1] for line in islice(_LINE.finditer(text), WITHIN))
+    found = []
+    for separator in filter(start.__contains__, delimited.separators(start)):
+        if layout := find_layout(_readable(start, separator), schema):
+            found.append((separator, layout))
+    return max(found, key=lambda pair: pair[1].header.score, default=None)
+
+
+def read_text(text: str, schema: Schema, warn: Warn) -> Records:
+    found = find_separator(text, schema)
+    if found is None:
+        start = text[:65_536]
+        raise header.not_found(
+            _readable(start, max(delimited.separators(start), key=start.count)), schema
+        )
+    rows = delimited.rows(text, found[0])
+    head = list(islice(rows, WITHIN))
+    return _read(head, rows, schema, warn, found[0], [], text)
+
+
+def sheet_layout(sheet: Sheet, schema: Schema) -> Layout | None:
+    return find_layout(merges.filled(replace(sheet, rows=sheet.rows[:WITHIN]))[0], schema)
+
+
+def read_sheet(sheet: Sheet, schema: Schema, warn: Warn) -> Records:
+    rows, merged = merges.filled(sheet)
+    records = _read(rows[:WITHIN], rows[WITHIN:], schema, warn, None, merged)
+    records.check_values()
+    lines = {series.line for series in records.columns.values() if series.line} or records.lines
+    if hidden := sorted(sheet.hidden_lines.intersection(lines)):
+        count, verb = counted(len(hidden), "hidden or filtered row"), "are" if hidden[1:] else "is"
+        warn(f"{count} {verb} read with the others; delete a row to leave it out", hidden[0])
+    if hidden := sorted(sheet.hidden_columns.intersection(records.item_columns)):
+        first = letters(hidden[0])
+        which = f"{len(hidden):,} hidden columns, from {first}, are"
+        which = which if hidden[1:] else f"the hidden column {first} is"
+        warn(f"{which} read with the others; delete a column to leave it out", records.header_line)
+    return records
+
+
+@contextmanager
+def on_sheet(sheet: Sheet, warn: Warn) -> Iterator[Warn]:
+    """Put the sheet's name on errors and warnings, whose line alone does not say where they are."""
+    prefix = f"sheet {sheet.name.strip()}: "
+    try:
+        yield lambda message, line: warn(prefix + message, line)
+    except InputError as error:
+        raise InputError(prefix + error.message, error.line) from None
+
+
+def _readable(text: str, separator: str) -> list[Row]:
+    rows: list[Row] = []
+    with suppress(InputError):
+        rows.extend(islice(delimited.rows(text, separator), WITHIN))
+    return rows
+
+
+def _read(
+    head: list[Row],
+    rest: Iterable[Row],
+    schema: Schema,
+    warn: Warn,
+    separator: str | None,
+    merged: list[tuple[Merge, Token]],
+    text: str = "",
+) -> Records:
+    """A CSV file has a `separator` and a `text`, and a sheet may have `merged` cells."""
+    layout = find_layout(head, schema)
+    if layout is None:
+        raise header.not_found(head, schema)
+    top, own_lines = layout.header, None
+    rows: Iterable[Row] = chain(head, rest)
+    if layout.turned:
+        if beyond := next((line for line, cells in rest if any(cells)), None):
+            raise InputError(f"a table with items in columns may have {WITHIN} rows", beyond)
+        rows, own_lines = layout.turned
+        top = replace(top, line=own_lines[0])
+        if separator == ",":
+            body.check_sideways(head, own_lines, top)
+    else:
+        top = merges.without_wide_titles(top, merged)
+    labels = header.checked(top if schema.strict else _with_rivals_apart(top), schema)
+    if own_lines:
+        found = body.read(rows, top, labels, schema, warn, None)
+    elif bulk := separator and Bulk.read(text, head[-1][0], separator, top, labels, schema):
+        others = [*head[:-1], *bulk.others]
+        found = bulk.around(body.read(others, top, labels, schema, warn, separator))
+    else:
+        found = body.read(rows, top, labels, schema, warn, separator)
+    for merge, value in merged:
+        merges.settle(merge, value, labels, found, own_lines, warn)
+    lines, cells, captions = found
+    if schema.may_be_long:
+        cells |= {i: Packed.of(cells[i]) for i, label in labels.items() if label.field.is_number}
+    columns = {
+        label.name: Series(label, top.titles[i], cells[i], own_lines[i] if own_lines else None)
+        for i, label in labels.items()
+    }
+    _warn_of_units_in_titles(head, top, labels, schema, warn)
+    unread = [title for i, title in enumerate(top.titles) if title and i not in top.labels]
+    mark = _DECIMAL_MARKS.get(separator or "")
+    places = [number - 1 for number in lines] if own_lines else []
+    lines = [own_lines[0]] * len(lines) if own_lines else lines
+    return Records(schema, top.line, columns, lines, captions, mark, unread, places)
+
+
+def _with_rivals_apart(top: Header) -> Header:
+    """A title such as `Code` may come twice, where the caller chooses among the columns."""
+    labels = {i: x._replace(part=str(i)) if x.field.role else x for i, x in top.labels.items()}
+    return replace(top, labels=labels)
+
+
+def _warn_of_units_in_titles(
+    head: list[Row], top: Header, labels: dict[int, Label], schema: Schema, warn: Warn
+) -> None:
+    bare = [label for label in labels.values() if not label.unit]
+    if not schema.converts:  # Only a time is then shown with a unit.
+        bare = [label for label in bare if units.factor("min", label.field.units)]
+    for line, cells in head:
+        for title in dict.fromkeys(map(text_of, cells)) if line < top.line else ():
+            for unit in _UNIT_IN_TITLE.findall(title):
+                others = [
+                    b.name for b in bare if units.factor(unit, b.field.units) not in (None, 1)
+                ]
+                used = any(label.unit == unit for label in labels.values())
+                if others and not used:
+                    where = f"state it in the header, as in {quoted(f'{others[0]} ({unit})')}"
+                    warn(f"the unit in the title {quoted(title)} is not applied; {where}", line)

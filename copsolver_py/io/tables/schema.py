@@ -1,0 +1,190 @@
+"""What a kind of table holds, and which field a header cell names."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
+from typing import NamedTuple
+
+from copsolver_py.io.tables import units
+from copsolver_py.io.tables.cells import folded, without_comment
+
+_BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]")
+_DAY = re.compile(r"(?<![a-z^/0-9.,])(?:(?:day|dia|d)[\s_-]*)?([0-9]{1,9})(?![0-9a-z.])")
+_FILLERS = frozenset(("de", "da", "do", "das", "dos", "na", "nas", "para", "of", "the"))
+_REMARKS = ("", "optional", "opcional", "required", "obrigatorio", "per setup", "por setup")
+_WIDE_BRACKETS = str.maketrans("\uff08\uff09", "()")
+_LONGEST_TITLE = 120
+
+
+class Kind(Enum):
+    TEXT = auto()
+    WHOLE = auto()
+    DECIMAL = auto()
+    NOTE = auto()  # Allowed any number of times, and not read.
+
+
+@dataclass(frozen=True)
+class Field:
+    """One thing that a table says about each of its rows.
+
+    Attributes:
+        aliases: Other headers, separated by commas, the likeliest first. One may imply a unit, as
+            `hours (h)` does. Case, accents, punctuation and words such as `de` do not count.
+        units: The unit to convert to, which also gives the dimension; then any that mean the
+            same for this field, such as `g/day` beside `g`.
+        symbol: A header that counts only in this very case.
+        by_day: Whether it may spread over columns such as `demand 1`.
+        by_name: The names over which it spreads, as in `outlet North`.
+        role: Set if several columns may hold the key, for the caller to choose among. Fields may
+            then share a key, and a label's `part` is its title.
+    """
+
+    key: str
+    kind: Kind
+    aliases: str = ""
+    units: tuple[str, ...] = ()
+    required: bool = False
+    symbol: str | None = None
+    by_day: bool = False
+    by_name: tuple[str, ...] | None = None
+    role: str | None = None
+
+    @property
+    def is_number(self) -> bool:
+        return self.kind in (Kind.WHOLE, Kind.DECIMAL)
+
+
+class Label(NamedTuple):
+    """What a header cell says. `part` is a day or a name, and `rank` its alias's place."""
+
+    field: Field
+    part: int | str | None = None
+    unit: str = ""
+    rank: int = 0
+
+    @property
+    def name(self) -> str:
+        return self.field.key if self.part is None else f"{self.field.key} {self.part}"
+
+
+@dataclass(frozen=True)
+class Schema:
+    """A kind of table. Each row is a `noun`, and is named by the first field if that is a text.
+
+    In a `strict` table, a column that is not known is an error; in others it is ignored.
+    Unless it `converts`, its numbers are taken as they stand, whatever their units.
+    Without `has_end_comments`, a cell such as `Store #12` does not end its row of a CSV file.
+    If it `may_be_long`, its numbers come `Packed`; it must then have end comments,
+    and not be strict.
+    """
+
+    noun: str
+    fields: tuple[Field, ...]
+    strict: bool = False
+    converts: bool = True
+    has_end_comments: bool = True
+    may_be_long: bool = False
+
+    @cached_property
+    def required(self) -> list[str]:
+        return [field.key for field in self.fields if field.required]
+
+    @cached_property
+    def _aliases(self) -> dict[str, Label]:
+        return {
+            _words(_BRACKETS.sub("", alias)): Label(field, None, "".join(_bracketed(alias)), rank)
+            for field in (*self.fields, ROW_TYPE)
+            for rank, alias in enumerate((field.key, *filter(None, field.aliases.split(","))))
+            if rank or field.required or not field.role
+        }
+
+    def label(self, title: str) -> Label | None:
+        if not title or title[0].isdigit():
+            return None
+        for field in self.fields:
+            if field.by_name is not None and (label := self._named_part(field, title)):
+                return label
+        if len(title) > _LONGEST_TITLE:
+            return None
+        title = str(without_comment(unicodedata.normalize("NFC", title).translate(_WIDE_BRACKETS)))
+        head, notes = _BRACKETS.sub(" ", title).strip(), _bracketed(title)
+        symbols = (Label(field) for field in self.fields if field.symbol == head)
+        label = next(symbols, None) or self._plain(folded(head), notes)
+        if label is None or label.field.by_name is not None:
+            return None
+        return self.with_notes(label._replace(part=title) if label.field.role else label, notes)
+
+    def with_notes(self, label: Label, notes: list[str]) -> Label:
+        """With the day and the unit that stand in brackets, or in a row of units."""
+        if not label.field.is_number:
+            return label
+        stated = []
+        for note in notes:
+            if label.field.by_day and label.part is None and (day := _DAY.search(folded(note))):
+                label = label._replace(part=int(day[1]))
+                note = _DAY.sub("", folded(note), count=1).strip(" ,;-")
+            other = self._aliases.get(_words(note))
+            repeats = note == label.field.symbol or (other and other.field is label.field)
+            if units.parse(note) or not (
+                repeats or folded(note).strip("-\u2013\u2014") in _REMARKS
+            ):
+                stated.append(note.strip())
+        text = " ".join(dict.fromkeys(stated))
+        unit = units.parse(text)
+        if unit and not unit.powers and label.unit.startswith("per "):
+            text = f"{text} {label.unit}"
+        return label._replace(unit=text or label.unit)
+
+    def _plain(self, head: str, notes: list[str]) -> Label | None:
+        """An alias, perhaps followed by a day and by a unit that has no brackets."""
+        if label := self._aliases.get(_words(head)):
+            return label
+        for word in reversed(list(re.finditer(r"[^\W\d_]+", head))):
+            label = self._aliases.get(_words(head[: word.end()]))
+            if label is None or not label.field.is_number:
+                continue
+            rest = head[word.end() :].replace("_", " ").strip(" ,:-")
+            if label.field.by_day and (day := _DAY.search(rest)):
+                label = label._replace(part=int(day[1]))
+                rest = _DAY.sub("", rest, count=1).strip(" ,:-")
+            if not rest:
+                return label
+            if units.factor(slashed := rest.replace(" ", "/"), label.field.units):
+                rest = rest if units.parse(rest) else slashed  # As in `rate_kg_h`.
+            if units.parse(rest):
+                if rest.startswith(("per ", "por ", "/")) or not notes:
+                    return label._replace(unit=re.sub(r"^(por |/)", "per ", rest))
+                notes.append(rest)
+                return label
+        return None
+
+    def _named_part(self, field: Field, title: str) -> Label | None:
+        """The names that are known settle whether brackets belong to the name or hold a unit."""
+        prefixes = "|".join(re.escape(alias.strip()) for alias in field.aliases.split(","))
+        match = re.fullmatch(rf"(?is)(?:{prefixes})[\s_](.+)", title)
+        if not match:
+            return None
+        readings = [(match[1].strip(), ""), (match[1].lstrip(" _"), "")]
+        if split := re.fullmatch(r"(?s)(.+?)\s*[(\[]([^()\[\]]*)[)\]]", readings[0][0]):
+            readings.append((split[1], split[2]))
+        for form in (lambda text: unicodedata.normalize("NFC", text), folded):
+            for name, unit in readings:
+                known = [other for other in field.by_name or () if form(other) == form(name)]
+                if len(known) == 1:
+                    return Label(field, known[0], unit)
+        return Label(field, *readings[-1 if units.parse(readings[-1][1]) else 0])
+
+
+ROW_TYPE = Field("row_type", Kind.TEXT)
+"""Any table may have this column. A row with the schema's noun in it is never taken for a sum."""
+
+
+def _bracketed(title: str) -> list[str]:
+    return [round_ or square for round_, square in _BRACKETS.findall(title)]
+
+
+def _words(text: str) -> str:
+    words = re.findall(r"[^\W_]+|[%#]", folded(text))
+    return "".join([word for word in words if word not in _FILLERS] or words)

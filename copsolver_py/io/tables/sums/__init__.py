@@ -1,0 +1,1 @@
+"""Tell a table's subtotals and averages from its items."""

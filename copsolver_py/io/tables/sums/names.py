@@ -1,0 +1,102 @@
+"""What a row's name says of it: that it is a sum, an average, or the like."""
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import filterfalse
+from typing import NamedTuple
+
+from copsolver_py.io.tables.cells import folded
+
+_TOTALS = folded(
+    "total totals totais totale totali totales totaux totaal totalt sum sums soma somas suma somma "
+    "somme summe summa som somatório somatória gesamt gesamtsumme gesamtergebnis insgesamt razem "
+    "celkem összesen toplam yhteensä jumlah итого всего сумма σύνολο \u03c3 合计 合計 "
+    "总计 總計 総計 합계 총계 المجموع الإجمالي"
+).split()
+_SUBTOTALS = folded(
+    "subtotal subtotals subtotais subtotale subtotales subtotaal zwischensumme teilergebnis "
+    "delsumma välisumma mezisoučet częściowa подытог 小计 小計 소계"
+).split()
+_MEANINGS = {
+    "sum": "all overall todos todas tudo geral ergebnis итог acumulado summary resumo tot ttl",
+    "average": "average avg mean média médio promedio moyenne mittelwert durchschnitt gemiddelde "
+    "średnia среднее 平均 평균",
+    "median": "median mediana",
+    "maximum": "max maximum máximo",
+    "minimum": "min minimum mínimo",
+    "count": "count contagem",
+    "deviation": "desvio deviation stdev",
+}
+_WORDS = dict.fromkeys(_TOTALS + _SUBTOTALS, "sum") | {
+    word: meaning for meaning, words in _MEANINGS.items() for word in folded(words).split()
+}
+_QUALIFIERS = frozenset(folded("grand geral general sub sous parcial padrão standard").split())
+_SIZES = frozenset(folded("média médio max máximo min mínimo").split())
+_UNSPACED = re.compile("|".join(word for word in _WORDS if word >= "\u1100"))
+_LETTERS = re.compile(r"[^\W_]+")
+_ENCODED = {word.encode() for word in _WORDS}
+_LOWER_WORDS = re.sub(rb"[^a-z\n\x80-\xff]", b" ", bytes(range(256)).lower())
+_BLOCK = 20_000
+
+
+class Name(NamedTuple):
+    meanings: frozenset[str] = frozenset()
+    is_plain: bool = False
+    """It says nothing else, as `Grand total` does, or can mean nothing else, as `subtotal`."""
+    may_be_size: bool = False
+    """As in `Sacola Média`."""
+
+
+ORDINARY = Name()
+
+
+def read(name: str) -> Name:
+    words = _words(name)
+    if not name.isascii():
+        known = [word for word in words if word in _WORDS] + _UNSPACED.findall(folded(name))
+    elif name and _WORDS.keys().isdisjoint(words):
+        return ORDINARY
+    else:
+        known = [word for word in words if word in _WORDS]
+    if name and not known:
+        return ORDINARY
+    is_plain = all(word in _WORDS or word in _QUALIFIERS for word in words) or any(
+        word in _SUBTOTALS for word in words
+    )
+    meanings = frozenset(_WORDS[word] for word in known) or frozenset(_MEANINGS)
+    return Name(meanings, is_plain, not is_plain and _SIZES.issuperset(known))
+
+
+def read_all(names: Sequence[str]) -> dict[int, Name]:
+    """Each name that is not ordinary, by its row. Faster than `read` on each, for a long table."""
+    starts = range(0, len(names), _BLOCK)
+    rows = (start + row for start in starts for row in _suspects(names[start : start + _BLOCK]))
+    return {row: name for row in rows if (name := read(names[row])) is not ORDINARY}
+
+
+def _suspects(names: Sequence[str]) -> Iterable[int]:
+    """Without their digits, the names of a catalogue are much alike, and have few words."""
+    text = "\n".join(names).encode(errors="replace").translate(_LOWER_WORDS, b"0123456789")
+    shapes = text.split(b"\n")
+    if len(shapes) != len(names):
+        return range(len(names))
+    different = set(shapes)
+    words = set(b" ".join(different).split())
+    known = words & _ENCODED
+    known |= {w for w in filterfalse(bytes.isascii, words) if read(w.decode()) is not ORDINARY}
+    found = {shape for shape in different if not known.isdisjoint(shape.split())} if known else ()
+    if not found and "" not in names:
+        return ()
+    return (row for row, shape in enumerate(shapes) if shape in found or not names[row])
+
+
+def says_total(name: str) -> bool:
+    """Whether the name is a word for the total, and no more."""
+    if len(name) > 24:
+        return False
+    words = [word for word in _words(name) if word not in _QUALIFIERS]
+    return len(words) == 1 and (words[0] in _TOTALS or words[0] == "subtotal")
+
+
+def _words(name: str) -> list[str]:
+    return _LETTERS.findall(name.lower() if name.isascii() else folded(name))

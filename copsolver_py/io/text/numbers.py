@@ -1,0 +1,161 @@
+"""Numbers as people type them: decimal commas and thousands separators, for every format."""
+
+import re
+from collections.abc import Callable, Sequence
+from decimal import Decimal, InvalidOperation
+from typing import NamedTuple
+
+from copsolver_py.decimals import Decimals, decimal_parts
+from copsolver_py.errors import InputError, Warn, quoted
+from copsolver_py.io.text.packed import Packed, Token
+from copsolver_py.limits import MAX_NUMBER_LENGTH, MAX_VALUE_DIGITS
+
+_LEAD = r"[+-]?[1-9][0-9]{0,2}"
+_GROUPED_ONCE = re.compile(_LEAD + r"([.,])[0-9]{3}")
+_GROUPED = re.compile(_LEAD + r"([., ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
+_UNGROUPED = re.compile(r"[+-]?(?=[.,]?[0-9])[0-9]*(?:([.,])[0-9]*)?(?:[eE][+-]?[0-9]+)?")
+_OTHER_MARK = {".": ",", ",": "."}
+
+
+class Column(NamedTuple):
+    """One field's values, either as typed or, from `plain_values`, already read."""
+
+    field: str
+    values: Sequence[Token] | Decimals
+    line_of: Callable[[int], int | None]
+
+
+class _Typed(NamedTuple):
+    """What a token says when it is read alone."""
+
+    text: str  # As Decimal reads it; if `mark_in_doubt`, with the mark taken as grouping.
+    decimal_mark: str | None = None
+    grouped: bool = False
+    mark_in_doubt: str | None = None
+
+
+class NumberReader:
+    """Reads one file's numbers. Read its whole-number fields first: they show its convention.
+
+    Args:
+        assumed_mark: The decimal mark to assume when no number shows one.
+        point_is_decimal: Whether `1.250` always has a fraction, as for COPSolver and LINGO.
+    """
+
+    def __init__(
+        self, warn: Warn, *, assumed_mark: str | None = None, point_is_decimal: bool = False
+    ) -> None:
+        self._warn = warn
+        self._assumed_mark = assumed_mark
+        self._point_is_decimal = point_is_decimal
+        self._marks_seen: set[str] = set()
+        self._three_places: dict[str, str] = {}
+
+    def observe(self, columns: Sequence[Column]) -> None:
+        """Learn the decimal mark from the values that can be read in one way only."""
+        for column in columns:
+            if isinstance(column.values, Decimals):
+                continue
+            for token in Packed.of(column.values).first_rows:
+                if isinstance(token, Decimal) or token.isdigit():
+                    continue
+                if (typed := _typed(token)) and (mark := typed.decimal_mark):
+                    self._marks_seen.add(mark)
+                    if token.endswith(mark + "000"):
+                        self._three_places[mark] = token
+
+    def whole(self, column: Column) -> Decimals:
+        return self._read(column, whole=True)
+
+    def decimal(self, column: Column) -> Decimals:
+        return self._read(column, whole=False)
+
+    def _read(self, column: Column, *, whole: bool) -> Decimals:
+        if isinstance(column.values, Decimals):
+            return column.values
+        cells = Packed.of(column.values)
+        known: dict[Token, tuple[int, int]] = {}
+        warned = False
+        for token, row in cells.first_rows.items():
+            if isinstance(token, str) and _is_small_whole(token):
+                known[token] = int(token), 0
+                continue
+            try:
+                value, remark = self._value(token, whole)
+                known[token] = decimal_parts(value)
+                if whole and known[token][1]:
+                    raise ValueError("is not a whole number")
+            except ValueError as fault:
+                line = column.line_of(row)
+                raise InputError(f"{column.field} value {quoted(token)} {fault}", line) from None
+            if remark and not warned:
+                message = f"{column.field} value {quoted(token)} is read as {value}, {remark}"
+                self._warn(message, column.line_of(row))
+                warned = True
+        others = Decimals.from_parts([known.get(token, (0, 0)) for token in cells.others])
+        wholes = Decimals(cells.codes).units_with(others.places)
+        return Decimals(cells.spread(wholes, others.units), others.places)
+
+    def _value(self, token: Token, whole: bool) -> tuple[Decimal, str | None]:
+        """The token's value, and a remark if its author should confirm the reading."""
+        if isinstance(token, Decimal):
+            return token, None
+        if len(token) > MAX_NUMBER_LENGTH:
+            raise ValueError(f"is longer than the limit of {MAX_NUMBER_LENGTH} characters")
+        typed = _typed(token)
+        if typed is None:
+            unsaved = "is a formula with no saved value; open the file in Excel and save it"
+            raise ValueError(unsaved if token.startswith("=") else "is not a number")
+        if mark := typed.mark_in_doubt:
+            fraction = token.replace(",", ".")
+            if whole and mark in self._three_places:
+                raise ValueError(
+                    f"is ambiguous: {quoted(self._three_places[mark])} in this file has three "
+                    f"decimals, but this looks like {typed.text}; write it without a separator"
+                )
+            if whole:
+                self._marks_seen.add(_OTHER_MARK[mark])
+            elif mark == "." and self._point_is_decimal:
+                doubt = "," in self._marks_seen
+                return Decimal(fraction), "as COPSolver and LINGO read it" if doubt else None
+            elif mark == self._decimal_mark(token, typed):
+                return Decimal(fraction), None
+        try:
+            return Decimal(typed.text), "with a thousands separator" if typed.grouped else None
+        except InvalidOperation:
+            raise ValueError("has an exponent that is out of range") from None
+
+    def _decimal_mark(self, token: str, typed: _Typed) -> str:
+        # Against the file's separator, one stray number may not multiply a value by 1,000.
+        overruled = (
+            self._assumed_mark == typed.mark_in_doubt and self._assumed_mark not in self._marks_seen
+        )
+        if len(self._marks_seen) == 1 and not overruled:
+            return next(iter(self._marks_seen))
+        if not self._marks_seen and self._assumed_mark:
+            return self._assumed_mark
+        raise ValueError(f"is ambiguous: write {token}0 for the fraction, or else {typed.text}")
+
+
+def looks_numeric(token: str) -> bool:
+    return _typed(token) is not None
+
+
+def unambiguous(text: str) -> str:
+    """A decimal that no reader can take for a grouped number: 1.125 becomes 1.1250."""
+    return text + "0" if _GROUPED_ONCE.fullmatch(text) else text
+
+
+def _is_small_whole(token: str) -> bool:
+    return token.isdigit() and token.isascii() and len(token) <= MAX_VALUE_DIGITS
+
+
+def _typed(token: str) -> _Typed | None:
+    if match := _GROUPED_ONCE.fullmatch(token):
+        return _Typed(token.replace(match[1], ""), None, True, match[1])
+    if match := _UNGROUPED.fullmatch(token):
+        return _Typed(token.replace(",", "."), match[1])
+    if match := _GROUPED.fullmatch(token):
+        text = token.replace(match[1], "").replace(",", ".")
+        return _Typed(text, match[2] or _OTHER_MARK.get(match[1]), True)
+    return None

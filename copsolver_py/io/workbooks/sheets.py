@@ -1,0 +1,174 @@
+"""Workbooks to sheets of cells. calamine reads the values, and a survey finds what it omits."""
+
+import io
+import os
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from typing import IO, TYPE_CHECKING, Any
+
+from copsolver_py.decimals import FLOAT_DIGITS
+from copsolver_py.errors import InputError
+from copsolver_py.io.tables.cells import Merge, Row, Sheet
+from copsolver_py.io.text.decoding import with_plain_spaces
+from copsolver_py.io.text.packed import Token
+from copsolver_py.io.workbooks import ods, xlsx
+from copsolver_py.io.workbooks.survey import PROTECTED, Survey, check_size, failed
+from copsolver_py.limits import MAX_WORKBOOK_BYTES
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
+
+_OLE = b"\xd0\xcf\x11\xe0"
+
+
+def sheet_names(file: IO[bytes], most_bytes: int = MAX_WORKBOOK_BYTES) -> list[str]:
+    """The sheets' names, without reading their cells."""
+    file.seek(0)
+    with _reading():
+        if (head := file.read(len(_OLE))) == _OLE:
+            from copsolver_py.io.workbooks import xls
+
+            names = xls.sheet_names(head + file.read(most_bytes), most_bytes)
+        else:
+            with _archive(file, most_bytes) as archive:
+                names = (ods if ods.is_spreadsheet(archive) else xlsx).sheet_names(archive)
+    return [name.strip() for name in names]
+
+
+def read_sheets(data: bytes, most_bytes: int = MAX_WORKBOOK_BYTES) -> list[Sheet]:
+    """Each sheet's rows that hold something, with hidden sheets last."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    sheets = []
+    with _reading():
+        surveys = _surveys(data, most_bytes)
+        with _without_stderr() if data.startswith(_OLE) else nullcontext():
+            book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        for about, survey in zip(book.sheets_metadata, surveys, strict=True):
+            if about.typ != SheetTypeEnum.WorkSheet:
+                continue
+            sheet = book.get_sheet_by_name(about.name)
+            rows = _rows(sheet, survey)
+            ranges = sheet.merged_cell_ranges or []
+            merges = survey.merges or [Merge(a[0] + 1, b[0] + 1, a[1], b[1]) for a, b in ranges]
+            hidden = frozenset(line for line, _ in rows if line in survey.hidden_lines)
+            is_hidden = about.visible != SheetVisibleEnum.Visible
+            columns = frozenset(survey.hidden_columns)
+            sheets.append(Sheet(about.name.strip(), rows, merges, hidden, is_hidden, columns))
+    return sorted(sheets, key=lambda sheet: sheet.is_hidden)
+
+
+def _surveys(data: bytes, most_bytes: int) -> list[Survey]:
+    if data.startswith(_OLE):
+        from copsolver_py.io.workbooks import xls
+
+        return xls.survey(data, most_bytes)
+    with _archive(io.BytesIO(data), most_bytes) as archive:
+        if damaged := archive.testzip():  # It also finds a part that is larger than it claims.
+            raise ValueError(f"{damaged} fails its checksum")
+        if ods.is_spreadsheet(archive):
+            return ods.survey(archive, most_bytes)
+        return xlsx.survey(archive)
+
+
+def _archive(file: IO[bytes], most_bytes: int) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(file)
+    check_size(sum(member.file_size for member in archive.infolist()), most_bytes)
+    if any(member.flag_bits & 1 for member in archive.infolist()):
+        raise InputError(PROTECTED)
+    names = {name.replace("\\", "/").lower() for name in archive.namelist()}
+    if "xl/workbook.bin" in names:
+        raise InputError("this is a binary workbook (.xlsb); save it as .xlsx")
+    if xlsx.INDEX not in names and not ods.is_spreadsheet(archive):
+        raise InputError("this is a ZIP archive or a document, not a workbook")
+    return archive
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException as error:  # Each library has its own, and Rust's is no `Exception`.
+        raise InputError(f"this is a damaged workbook ({error})") from None
+
+
+@contextmanager
+def _without_stderr() -> Iterator[None]:
+    """A damaged .xls can make calamine panic, and Rust prints that before Python can catch it."""
+    with ExitStack() as stack:
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:  # There may be no stderr.
+            stderr = os.dup(2)
+            stack.callback(os.close, stderr)
+            stack.callback(os.dup2, stderr, 2)
+            os.dup2(nowhere.fileno(), 2)
+        yield
+
+
+def _rows(sheet: "CalamineSheet", survey: Survey) -> list[Row]:
+    top, left = sheet.start or (0, 0)
+    every = enumerate(sheet.to_python(), top + 1)
+    filled = {line: row for line, row in every if any(row) or row.count("") < len(row)}
+    columns = [[""] * len(filled)] * left + list(map(_tokens, zip(*filled.values(), strict=True)))
+    rows = dict(zip(filled, map(list, zip(*columns, strict=True)), strict=True))
+    durations = {place: _duration(length) for place, length in survey.durations.items()}
+    for (line, column), text in (durations | survey.no_values).items():
+        cells = rows.setdefault(line, [""] * (left + sheet.width))
+        cells.extend([""] * (column + 1 - len(cells)))
+        cells[column] = text
+    return [row for row in sorted(rows.items()) if any(row[1]) or Decimal(0) in row[1]]
+
+
+def _tokens(column: Sequence[Any]) -> list[Token]:
+    """Numbers repeat, so each is converted once. Names do not, but seldom have odd spaces."""
+    kinds = set(map(type, column))
+    if kinds == {str} and with_plain_spaces(text := "".join(column)) == text:
+        return list(map(str.strip, column))
+    if bool in kinds:  # As a key, True is the same as 1.
+        return [_CONVERTERS[type(value)](value) for value in column]
+    known = {value: _CONVERTERS[type(value)](value) for value in set(column)}
+    return list(map(known.__getitem__, column))
+
+
+def _number(value: float) -> Token:
+    """As Excel shows it: further digits are a formula's rounding error."""
+    if value.is_integer() and -1e15 < value < 1e15:
+        return Decimal(int(value))
+    number = Decimal(f"{value:.{FLOAT_DIGITS}g}")
+    return number if number.is_finite() else failed("#NUM!")
+
+
+def _text(value: str) -> str:
+    return with_plain_spaces(value).strip()
+
+
+def _duration(value: timedelta) -> str:
+    total = round(value.total_seconds())
+    minutes, seconds = divmod(abs(total), 60)
+    return f"{'-' if total < 0 else ''}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+
+
+def _time(value: time) -> str:
+    return _duration(datetime.combine(datetime.min, value) - datetime.min)
+
+
+def _moment(value: datetime) -> str:
+    if value.microsecond >= 500_000 and value.year < datetime.max.year:
+        value += timedelta(seconds=1)
+    return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
+
+
+_CONVERTERS: dict[type, Callable[[Any], Token]] = {
+    float: _number,
+    int: lambda value: _number(float(value)),
+    str: _text,
+    bool: lambda value: "TRUE" if value else "FALSE",
+    date: date.isoformat,
+    datetime: _moment,
+    time: _time,
+    timedelta: _duration,
+}

@@ -1,0 +1,79 @@
+"""What calamine does not tell about a sheet, and whether it can be trusted to open it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import timedelta
+
+from copsolver_py.errors import InputError, quoted
+from copsolver_py.io.tables.cells import Merge, NoValue, letters
+
+Place = tuple[int, int]
+"""A cell's line, from 1, and its column, from 0."""
+
+MOST_LINES = 1_048_576
+MOST_COLUMNS = 16_384
+
+_REMEDY = "open the workbook in Excel or LibreOffice, recalculate (Ctrl+Shift+F9) and save it"
+UNSAVED = NoValue(f"a formula with no saved value; {_REMEDY}")
+PLACEHOLDER = NoValue(f"a formula that was never calculated; {_REMEDY}")
+PROTECTED = "the workbook is protected by a password; save a copy without one"
+
+
+@dataclass
+class Survey:
+    name: str
+    hidden_lines: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    merges: list[Merge] = field(default_factory=list)
+    no_values: dict[Place, NoValue] = field(default_factory=dict)
+    durations: dict[Place, timedelta] = field(default_factory=dict)
+    """Those of an OpenDocument file, which calamine reads only if they are under a day."""
+    zeros: list[Place] = field(default_factory=list)
+    """Formulas saved as 0 or as an empty text, which is also what stands in for no result."""
+    has_results: bool = False
+    """Whether a formula was saved with any other value."""
+    last_line: int = 0
+    last_column: int = 0
+
+    def reach(self, line: int, column: int) -> None:
+        """Take note of a cell that holds something."""
+        if line > self.last_line:
+            self.last_line = line
+        if column > self.last_column:
+            self.last_column = column
+
+    def hide_columns(self, start: int, stop: int) -> None:
+        self.hidden_columns.update(range(max(start, 0), min(stop, MOST_COLUMNS)))
+
+    def distrust_zeros(self) -> None:
+        self.no_values.update(dict.fromkeys(self.zeros, PLACEHOLDER))
+
+    @property
+    def area(self) -> int:
+        return self.last_line * (self.last_column + 1)
+
+
+def failed(code: str) -> NoValue:
+    return NoValue(f"the error {code}".strip() + "; correct its formula or type a value")
+
+
+def most_cells(size: int) -> int:
+    """How large a rectangle `size` bytes may span: calamine takes memory for its empty cells."""
+    return 10_000_000 + size // 8
+
+
+def check_area(surveys: Iterable[Survey], size: int) -> None:
+    """For sheets that calamine holds at once. It ends the process when it runs out of memory."""
+    sheets = list(surveys)
+    if sum(sheet.area for sheet in sheets) > most_cells(size):
+        sheet = max(sheets, key=lambda sheet: sheet.area)
+        raise InputError(
+            f"sheet {quoted(sheet.name)} has values as far as row {sheet.last_line:,} and column "
+            f"{letters(sheet.last_column)}; delete the cells that lie far from the table"
+        )
+
+
+def check_size(size: int, most_bytes: int) -> None:
+    if size > most_bytes:
+        limit = f"{most_bytes // 10**6} MB"
+        raise InputError(f"the workbook unpacks to {size // 10**6:,} MB; the limit is {limit}")

@@ -1,0 +1,182 @@
+"""Survey an .xlsx or .xlsm workbook for hidden cells, errors and formulas without a value."""
+
+import posixpath
+import re
+from collections.abc import Callable
+from functools import lru_cache
+from itertools import product
+from zipfile import ZipFile
+
+from copsolver_py.io.workbooks.survey import UNSAVED, Place, Survey, check_area, failed, most_cells
+from copsolver_py.io.workbooks.xml import TRUE, Attributes, elements, local, new_parser
+
+INDEX = "xl/workbook.xml"
+
+# Libraries that cannot calculate give the number of Excel 2007's engine as their own.
+_LIBRARY_ENGINE = "124519"
+# Each pattern starts with a letter that is rare in a sheet, which makes its search fast.
+_FORMULA = re.compile(rb"f(?<=[<:]f)[\s/>]")
+_FORMULA_WITH_RESULT = re.compile(rb"f(?<=<f)(?: [^<>]*/>|(?: [^<>]*)?>[^<]*</f>)<v>[^<\s]")
+_HIDDEN = re.compile(rb"""h(?:idden\s*=\s*["'](?:1|true)|t?\s*=\s*["']0[.0]*["'])""")
+_ZERO = re.compile(r"[+-]?[0.]+(?:[eE][+-]?[0-9]+)?")
+_PREFIXED_CELL = re.compile(rb":c[\s>]")
+
+
+def sheet_names(archive: ZipFile) -> list[str]:
+    return [sheet["name"] for sheet in elements(_part(archive, INDEX))("sheet")]
+
+
+def survey(archive: ZipFile) -> list[Survey]:
+    index = elements(_part(archive, INDEX))
+    links = elements(_part(archive, "xl/_rels/workbook.xml.rels"))("Relationship")
+    targets = {link["Id"]: link["Target"] for link in links}
+    calculation = next(iter(index("calcPr")), {})
+    by_library = calculation.get("calcId") == _LIBRARY_ENGINE
+    # Excel and LibreOffice save their results, and do not ask the next reader to calculate.
+    is_pending = calculation.get("fullCalcOnLoad") in TRUE or (
+        by_library and calculation.get("calcOnSave", "1") not in TRUE
+    )
+    sheets = []
+    for about in index("sheet"):
+        sheets.append(sheet := Survey(about["name"]))
+        target = targets.get(about.get("id", ""))
+        if target:  # A sheet of macros has none.
+            xml = _part(archive, target if target.startswith("xl/") else _below_xl(target))
+            if not _is_plain(xml, trust_zeros=not is_pending):
+                _SheetWalk(sheet).run(xml)
+    if is_pending and (by_library or not any(sheet.has_results for sheet in sheets)):
+        for sheet in sheets:
+            sheet.distrust_zeros()
+    return sheets
+
+
+def _below_xl(target: str) -> str:
+    return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
+
+
+def _part(archive: ZipFile, path: str) -> bytes:
+    names = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
+    return archive.read(names.get(path.lower(), path))
+
+
+def _is_plain(xml: bytes, *, trust_zeros: bool) -> bool:
+    """Whether searching the bytes proves that parsing them would find nothing."""
+    if b"\0" in xml[:4] or b'"e"' in xml or b"'e'" in xml:
+        return False
+    if _HIDDEN.search(xml) or _PREFIXED_CELL.search(xml):
+        return False
+    formulas = len(_FORMULA.findall(xml))
+    if formulas and not (trust_zeros and formulas == len(_FORMULA_WITH_RESULT.findall(xml))):
+        return False
+    return _is_compact(xml)
+
+
+def _is_compact(xml: bytes) -> bool:
+    """Whether every cell has an address, in a rectangle that is small enough."""
+    rows = str(xml.count(b"<row") + 1000)
+    digits = len(rows) - 1
+    columns = most_cells(len(xml)) // ((int(rows[0]) + 1) * 10**digits)
+    letters = "[A-Z][A-Z]?" if columns >= 26 * 27 else f"[A-{chr(64 + max(1, min(columns, 26)))}]"
+    line = f"(?:[1-9][0-9]{{0,{digits - 1}}}|[1-{rows[0]}][0-9]{{{digits}}})"
+    return not re.search(rf'<c(?! r="{letters}{line}")[\s>]'.encode(), xml)
+
+
+class _SheetWalk:
+    def __init__(self, sheet: Survey) -> None:
+        self.sheet = sheet
+        self.parser = new_parser()
+        self.line, self.column = 0, -1
+        self.cell: Attributes = {}
+        self.is_formula = False
+        self.value: list[str] | None = None
+        self.arrays: list[tuple[Place, Place]] = []
+
+    def run(self, xml: bytes) -> None:
+        self.parser.StartElementHandler = self._start
+        self.parser.Parse(xml, True)
+        self._close_cell()
+        check_area([self.sheet], len(xml))
+        # An array formula is stored in its first cell only, and the others share its fate.
+        zeros = set(self.sheet.zeros)
+        for first, last in self.arrays:
+            places = product(range(first[0], last[0] + 1), range(first[1], last[1] + 1))
+            if self.sheet.no_values.get(first) is UNSAVED:
+                self.sheet.no_values.update(dict.fromkeys(places, UNSAVED))
+            elif first in zeros:
+                self.sheet.zeros.extend(places)
+
+    def _start(self, tag: str, attributes: Attributes) -> None:
+        tag = local(tag)
+        if tag == "c":
+            self._close_cell()
+            self.cell = attributes
+            if address := attributes.get("r"):
+                self.line, self.column = _place(address)
+            else:
+                self.column += 1
+        elif tag in ("v", "is"):
+            self.sheet.reach(self.line, self.column)
+            if self.is_formula or self.cell.get("t") == "e":
+                self.value = []
+                self._collect(self.value.append)
+        elif tag == "f":
+            self.is_formula = True
+            if attributes.get("t") == "array" and ":" in attributes.get("ref", ""):
+                first, last = map(_place, attributes["ref"].split(":"))
+                self.arrays.append((first, last))
+                self.sheet.reach(*last)
+        elif tag == "row":
+            self._close_cell()
+            self.line, self.column = int(attributes.get("r", self.line + 1)), -1
+            if attributes.get("hidden") in TRUE or float(attributes.get("ht") or 1) == 0:
+                self.sheet.hidden_lines.add(self.line)
+        elif tag == "col":
+            if attributes.get("hidden") in TRUE or float(attributes.get("width") or 1) == 0:
+                self.sheet.hide_columns(int(attributes["min"]) - 1, int(attributes["max"]))
+        elif tag == "extLst":  # Its rules and lists have formulas that belong to no cell.
+            self._close_cell()
+            self.parser.StartElementHandler = self._start_in_extension
+
+    def _start_in_extension(self, tag: str, attributes: Attributes) -> None:
+        if local(tag) in ("c", "row"):
+            self.parser.StartElementHandler = self._start
+            self._start(tag, attributes)
+
+    def _collect(self, add: Callable[[str], None]) -> None:
+        def stop(tag: str) -> None:
+            if local(tag) in ("v", "is"):
+                self.parser.CharacterDataHandler = self.parser.EndElementHandler = None
+
+        self.parser.CharacterDataHandler, self.parser.EndElementHandler = add, stop
+
+    def _close_cell(self) -> None:
+        kind = self.cell.get("t")
+        if not (self.is_formula or kind == "e"):
+            return
+        place, text = (self.line, self.column), "".join(self.value or ()).strip()
+        if kind == "e":
+            self.sheet.no_values[place] = failed(text)
+        elif self.value is None or not (text or kind in ("str", "inlineStr")):
+            self.sheet.no_values[place] = UNSAVED
+        elif kind != "s" and (not text or _ZERO.fullmatch(text)):
+            self.sheet.zeros.append(place)
+        else:
+            self.sheet.has_results = True
+        self.sheet.reach(*place)
+        self.cell, self.is_formula, self.value = {}, False, None
+
+
+def _place(address: str) -> Place:
+    letters = address.rstrip("0123456789")
+    line = int(address[len(letters) :])
+    if line < 1:
+        raise ValueError(f"a cell has the address {address}")
+    return line, _column(letters)
+
+
+@lru_cache(maxsize=1024)
+def _column(letters: str) -> int:
+    number = 0
+    for letter in letters.strip("$").upper():
+        number = number * 26 + ord(letter) - ord("A") + 1
+    return number - 1

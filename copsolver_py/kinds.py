@@ -1,0 +1,83 @@
+"""Tell the kinds of file apart by their content, for both jobs.
+
+Text that shows none of these signs is left to `mbptm.formats.detect`, which knows the instances.
+"""
+
+import re
+from enum import Enum
+from typing import IO
+
+HEAD = 16_384
+"""How much of a text decides its kind."""
+
+PLANT_SHEETS = {
+    "plant": ("planta", "fabrica"),
+    "extruders": ("extrusoras",),
+    "outlets": ("lojas",),
+    "products": ("produtos",),
+    "orders": ("pedidos", "carteira", "carteira de pedidos", "order book"),
+    "changeovers": ("trocas",),
+    "calendar": ("calendario",),
+}
+"""Each sheet's other names, in the order of reading: the products' headers name the outlets."""
+
+REQUIRED_SHEETS = ("plant", "extruders", "products")
+_RESULT_SHEETS = (["solution"], ["batches", "orders", "stock"])
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+class Kind(Enum):
+    DATA = "a data.txt"
+    PROBLEM = "a problem.txt"
+    LDT = "a LINGO data file"
+    TABLE = "a table"
+    WORKBOOK = "a workbook"
+    CONFIG = "a config"
+    PLANT = "a plant file"
+    OUTPUT = "a COPSolver result file"
+    REPORT = "a LINGO result file"
+    OTHER_RESULT = "a result file"
+
+
+INSTANCES = (Kind.DATA, Kind.PROBLEM, Kind.LDT, Kind.TABLE, Kind.WORKBOOK)
+
+_SIGNS = {
+    Kind.OUTPUT: (
+        r"^[ \t]*analytical\s+solution",
+        r"^[ \t]*(batch\s+processing\s+time|t')\s*:",
+        r"^[ \t]*starting\s+time\s*\(s\)",
+    ),
+    Kind.REPORT: (r"^[ \t]*(objective\s+value\s*:|lingo/\w+ |variable\s+value\b)",),
+    Kind.PLANT: (
+        r"^[ \t]*(days\s*=|\[\[\s*(extruders|products|outlets|orders|changeovers)\s*\]\])",
+    ),
+    Kind.OTHER_RESULT: (
+        r"\A(instance\Wstatus|product\Wproduction\Wdelivered|extruder\Wday\Wstart)\W",
+        r'\A[\s\[]*\{\s*"(status|instance|violations)"',
+        r"\A(<!doctype html|[\\*] batch time problem)",
+        r"^\[benchmarks\.",
+    ),
+}
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _OLD_EXCEL))
+
+
+def kind_of_workbook(file: IO[bytes]) -> Kind:
+    from copsolver_py.io.tables.cells import folded
+    from copsolver_py.io.workbooks.sheets import sheet_names
+
+    names = sheet_names(file)
+    found = set(map(folded, names))
+    if sum(not found.isdisjoint((role, *PLANT_SHEETS[role])) for role in REQUIRED_SHEETS) > 1:
+        return Kind.PLANT
+    return Kind.OTHER_RESULT if names[:3] in _RESULT_SHEETS else Kind.WORKBOOK
+
+
+def kind_by_signs(content: str, *kinds: Kind) -> Kind | None:
+    """The first of these kinds, or of all, whose signs a text without its comments shows."""
+    flags = re.IGNORECASE | re.MULTILINE
+    return next(
+        (k for k in kinds or _SIGNS if re.search("|".join(_SIGNS[k]), content, flags)), None
+    )

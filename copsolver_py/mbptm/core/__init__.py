@@ -1,0 +1,1 @@
+"""The batch time problem (MBPTM). No files and no terminal."""

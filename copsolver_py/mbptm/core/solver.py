@@ -1,0 +1,131 @@
+"""The entry points of the batch time solver."""
+
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from copsolver_py.decimals import Whole, as_decimals, as_whole, total
+from copsolver_py.errors import InfeasibleWarning, InputError, quoted
+from copsolver_py.mbptm.core.batches import Batches
+from copsolver_py.mbptm.core.explain import explain
+from copsolver_py.mbptm.core.instance import LISTS, TOTALS, Instance, Rates
+from copsolver_py.mbptm.core.solution import Limit, Solution
+from copsolver_py.mbptm.core.split import split
+
+METHODS = ("exact", "published")
+
+
+def solve(instance: Instance, method: str = "exact") -> Solution:
+    """The longest that the batch may run, and the paper's split at that time.
+
+    `exact` gives the optimum. `published` is the paper's formula, which may give more than is
+    feasible; it then raises an `InfeasibleWarning`.
+    """
+    solution = solve_silently(instance, method)
+    if solution.time != solution.optimal_time:
+        warnings.warn(str(published_fault(instance, solution)), InfeasibleWarning, stacklevel=2)
+    return solution
+
+
+def solve_silently(instance: Instance, method: str) -> Solution:
+    """`solve`, for callers that report `published_fault` themselves."""
+    check_method(method)
+    batch = Batches.of(instance)
+    bound = batch.published_times()
+    published, optimal = int(bound[0]), int(batch.optimal_times(bound)[0])
+    time = optimal if method == "exact" else published
+    production = _production(batch, time)
+    limits = _failing_conditions(instance, batch, optimal + 1)
+    return Solution(time, production, *split(instance, production), published, optimal, limits)
+
+
+def max_times(
+    rate: Rates,
+    demand: ArrayLike,
+    outlet_limit: ArrayLike,
+    factory_limit: ArrayLike,
+    outlet_total: ArrayLike,
+    factory_total: ArrayLike,
+    time_limit: ArrayLike,
+) -> Whole:
+    """The exact time of many candidate batches at once.
+
+    `rate` has one row a batch, padded with 0. The three limits have its shape, or broadcast to it.
+    The two totals and the time limit are one number for all batches, or one for each.
+    """
+    rates = as_decimals(rate, "rate")
+    shape = rates.units.shape
+    if len(shape) != 2 or not shape[1]:
+        raise InputError(f"rate must have one row of products for each batch, not shape {shape}")
+    limits, totals = (
+        (demand, outlet_limit, factory_limit),
+        (outlet_total, factory_total, time_limit),
+    )
+    lists = [_spread(v, field, shape) for v, field in zip(limits, LISTS[1:], strict=True)]
+    rows = [_spread(v, field, shape[:1]) for v, field in zip(totals, TOTALS, strict=True)]
+    if not shape[0]:
+        return np.zeros(0, np.int64)
+    batches = Batches.scaled(rates, lists, np.stack(rows))
+    return batches.optimal_times(batches.published_times()).astype(np.int64)
+
+
+def check_method(method: str) -> None:
+    if method not in METHODS:
+        raise InputError(f"method is {quoted(method)}; it must be {' or '.join(METHODS)}")
+
+
+def published_fault(instance: Instance, solution: Solution) -> str | None:
+    """If the published method is infeasible here: both times, and the limit that it breaks."""
+    time = solution.published_time
+    if time is None or time == solution.optimal_time:
+        return None
+    batch = Batches.of(instance)
+    _, to_outlets, stocked = split(instance, _production(batch, time))
+    stores = (
+        ("send {} to outlets that take {} (outlet_total)", to_outlets, instance.outlet_total),
+        ("stock {} in a factory that holds {} (factory_total)", stocked, instance.factory_total),
+    )
+    faults = [text.format(total(put), room) for text, put, room in stores if total(put) > room]
+    if faults:
+        fault = "it would " + " and ".join(faults)
+    else:  # Only the fractions of a unit, which the split leaves out, are too much.
+        limit = _failing_conditions(instance, batch, time)[0]
+        fault = f"{explain(limit, instance.time_unit)} ({limit.limit})"
+    return (
+        f"the published method (COPSolver) gives T = {time}, which is infeasible: {fault}. "
+        f"The optimum is T = {solution.optimal_time}"
+    )
+
+
+def _production(batch: Batches, time: int) -> Whole:
+    amounts = batch.amounts(np.array([time]))[0]
+    production: Whole = (amounts // batch.scale).astype(np.int64, copy=False)
+    return production
+
+
+def _failing_conditions(instance: Instance, batch: Batches, time: int) -> list[Limit]:
+    def rounded_up(steps: int) -> int:
+        return -(-steps // batch.scale)
+
+    limits = []
+    if time > instance.time_limit:
+        limits.append(Limit("time_limit", time - instance.time_limit))
+    amounts = batch.amounts(np.array([time]))
+    over = (amounts - batch.room())[0]
+    full = np.flatnonzero(over > 0)
+    for index, steps in zip(full.tolist(), over[full].tolist(), strict=True):
+        limits.append(Limit("product", rounded_up(steps), instance.name(index), index))
+    for name, elsewhere, room in batch.shared_stores():
+        excess = int(batch.sums(np.maximum(amounts - elsewhere, 0))[0]) - int(room[0])
+        if excess > 0:
+            limits.append(Limit(name, rounded_up(excess)))
+    return limits
+
+
+def _spread(values: ArrayLike, field: str, shape: tuple[int, ...]) -> Whole:
+    array = as_whole(values, field)
+    try:
+        return np.broadcast_to(array, shape)
+    except ValueError:
+        raise InputError(f"{field} has shape {array.shape}, expected {shape}") from None

@@ -1,0 +1,1 @@
+"""Instances and results, from text and back. None knows a path."""

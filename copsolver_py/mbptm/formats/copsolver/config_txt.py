@@ -1,0 +1,102 @@
+"""COPSolver's config.txt, of every release."""
+
+import re
+from typing import NamedTuple
+
+from copsolver_py.errors import InputError, Warn, counted, quoted
+from copsolver_py.io.text.decoding import significant_lines
+from copsolver_py.io.text.numbers import Column, NumberReader
+from copsolver_py.io.text.spaces import PAIR, read_as_two
+from copsolver_py.mbptm.core.instance import check_product_count
+from copsolver_py.mbptm.formats.copsolver.data_txt import blocks
+
+_FIELDS_1_0 = ("problem", "definition method", "predefined problem", "seed", "number of products")
+_DIALECTS = {
+    5: _FIELDS_1_0,
+    6: ("class", *_FIELDS_1_0),
+    7: ("class", *_FIELDS_1_0, "solving method"),
+}
+_OUR_CLASS = {6: 2, 7: 3}
+_OTHER_CLASSES = {1: "multicriteria (ABC) classification", 2: "demand pattern classification"}
+_PREDEFINED_SIZES = {1: 2, 2: 3, 3: 10}
+
+
+class FromDataFile(NamedTuple):
+    pass
+
+
+class Predefined(NamedTuple):
+    products: int
+
+
+class Generated(NamedTuple):
+    products: int
+    seed: int
+
+
+def is_config(text: str) -> bool:
+    """A data.txt of one product that is cut short has the same shape, so words decide then."""
+    found = blocks(text)
+    if len(found) not in _DIALECTS or not all(run.holds(1) for run in found):
+        return False
+    words = re.search(r"(?i)definition\s+method|\bconfig|\bclass\b|\bseed\b", text)
+    return bool(words) or found[0].tokens() in (["2"], ["3"])
+
+
+def parse(text: str, warn: Warn) -> FromDataFile | Predefined | Generated:
+    """Where the config says that the instance comes from."""
+    typed = []
+    for line, content in significant_lines(text):
+        if (pair := PAIR.match(content)) and len(content.split()) == 2:
+            warn(read_as_two(pair), line)
+        typed += [(line, token) for token in content.split()]
+    if len(typed) not in _DIALECTS:
+        last = typed[-1][0] if typed else None
+        raise InputError(f"the config has {counted(len(typed), 'value')}, expected 5, 6 or 7", last)
+    values, lines = {}, {}
+    for field, (line, token) in zip(_DIALECTS[len(typed)], typed, strict=True):
+        values[field], lines[field] = _whole(field, token, line, warn), line
+    _check_class(text, values, typed[0][0])
+    for field in ("problem", "solving method"):
+        if values.get(field, 1) != 1:
+            warn(
+                f"{field} is {values[field]}, but 1 is the only one; going on with 1", lines[field]
+            )
+
+    method, choice = values["definition method"], values["predefined problem"]
+    if method == 1 or (method, choice) == (2, 0):
+        return FromDataFile()
+    if method == 3:
+        count = check_product_count(values["number of products"], lines["number of products"])
+        return Generated(count, values["seed"])
+    if method != 2:
+        message = f"definition method is {method}, expected 1, 2 or 3"
+        raise InputError(message, lines["definition method"])
+    if choice not in _PREDEFINED_SIZES:
+        message = f"predefined problem is {choice}, expected 0, 1, 2 or 3"
+        raise InputError(message, lines["predefined problem"])
+    return Predefined(_PREDEFINED_SIZES[choice])
+
+
+def _whole(field: str, token: str, line: int, warn: Warn) -> int:
+    negative = field == "seed" and token.startswith("-")
+    column = Column(field, [token[1:] if negative else token], lambda _: line)
+    value = int(NumberReader(warn).whole(column).units[0])
+    return -value if negative else value
+
+
+def _check_class(text: str, values: dict[str, int], line: int) -> None:
+    if "class" in values:
+        number = values["class"]
+        if number == _OUR_CLASS[len(values)]:
+            return
+    else:  # The other classes have five values too, and name themselves in the first comment.
+        heading = " ".join(" ".join(text.lower().split("\n")[: line - 1]).split())
+        if not re.search(r"demand pattern|classification", heading):
+            return
+        number = 2 if "demand pattern" in heading and values["problem"] != 1 else 1
+    name = _OTHER_CLASSES.get(number, f"class {quoted(number)}")
+    raise InputError(
+        f"the config selects {name}; copsolver-py does not do that, only the batch time problem",
+        line,
+    )

@@ -1,0 +1,89 @@
+"""COPSolver's data.txt, of every release, and the same numbers without comments."""
+
+from collections.abc import Iterator
+
+from copsolver_py.decimals import Decimals
+from copsolver_py.errors import InputError, Warn, quoted
+from copsolver_py.io.text import digits
+from copsolver_py.io.text.decoding import COMMENT, comments, with_one_comment_mark, without_comments
+from copsolver_py.io.text.lists import TOKEN, Run, split_at_commas
+from copsolver_py.io.text.numbers import looks_numeric
+from copsolver_py.io.text.spaces import TYPED_BY_HAND, find_spaced
+from copsolver_py.mbptm.core.instance import Instance
+from copsolver_py.mbptm.formats.copsolver import unlabelled
+from copsolver_py.mbptm.formats.fields import (
+    FILE_ORDER,
+    Totals,
+    field_value,
+    instance_from_runs,
+    last_line,
+    read_product_count,
+)
+
+# COPSolver skips to the first `;` (`:` in 3.0), which must come within 90 bytes.
+_COMMENTS = (
+    "products in the batch (N)",
+    "rate of each product, per minute (p)",
+    "demand for each product (UD)",
+    "outlet_total, the outlets' room for all products (O)",
+    "outlet_limit of each product (UO)",
+    "factory_total, the factory's room for all products (I)",
+    "factory_limit of each product (UI)",
+    "time_limit in minutes (Z)",
+)
+
+
+def parse(text: str, totals: Totals, warn: Warn) -> Instance:
+    found = blocks(text)
+    if not found:
+        raise InputError("the file has comments but no values", last_line(text))
+    if len(found) == len(FILE_ORDER):
+        count = read_product_count(found[0], warn)
+        runs = dict(zip(FILE_ORDER, found, strict=True))
+    else:
+        count = read_product_count(_first_value(found[0]), warn)
+        runs = unlabelled.find_fields(Run(without_comments(text), 1), found, count, warn)
+    return instance_from_runs(runs, count, totals, warn, text=text)
+
+
+def blocks(text: str) -> list[Run]:
+    """The stretches of values between lines that hold only a comment."""
+    text = with_one_comment_mark(text)
+    spans, start = [], 0
+    for comment in comments(text):
+        line_start = text.rfind("\n", 0, comment.start()) + 1
+        if not text[line_start : comment.start()].strip():
+            spans.append(text[start:line_start])
+            start = comment.end()
+    runs, line = [], 1
+    for span in [*spans, text[start:]]:
+        runs.append(Run(COMMENT.sub("", span) if "/" in span else span, line))
+        line += span.count("\n")
+    return [run for run in runs if run]
+
+
+def _first_value(run: Run) -> Run:
+    match = TOKEN.search(run.text)
+    token = split_at_commas([match[0]])[0] if match else ""
+    if not looks_numeric(token):
+        raise InputError(
+            f"the number of products should come first, but {quoted(token)} is not a number; "
+            "is this an instance file?",
+            run.line_of(0),
+        )
+    return Run(token, run.line_of(0))
+
+
+def write(instance: Instance, layout: int = 2) -> Iterator[bytes]:
+    for field, comment in zip(FILE_ORDER, _COMMENTS, strict=True):
+        yield f"// {comment}{':' if layout == 3 else ';'}\n".encode()
+        value = field_value(instance, field)
+        yield from [b"%d" % value] if isinstance(value, int) else _list(value)
+        yield b"\n"
+
+
+def _list(values: Decimals) -> Iterator[bytes]:
+    """Two spaces keep a true 1 and 500 from being taken for 1500."""
+    short = len(values) <= TYPED_BY_HAND // 2
+    doubtful = short and find_spaced(f"\n{' '.join(values.texts())}\n", len(values))
+    return digits.joined(values, "  " if doubtful else " ")

@@ -1,0 +1,193 @@
+"""Read an output.txt of any release, and refuse one that is cut short or contradicts itself."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from copsolver_py.decimals import INT64_MAX, Whole
+from copsolver_py.errors import InputError, quoted
+from copsolver_py.io.text.decoding import significant_lines
+from copsolver_py.mbptm.formats.copsolver.output_txt import Output
+
+_NUMBER = r" ?(-?[0-9]{1,60})"
+_VALUE = re.compile(rf"([pdoi])([0-9]{{1,9}}) ?={_NUMBER}")
+_TIMES = (
+    f"(?:t':{_NUMBER} t'':{_NUMBER}|proc?essing time:{_NUMBER}) max batch processing time:{_NUMBER}"
+)
+_TIME = f"batch processing time ?:{_NUMBER}"
+_OF_A_RESULT = re.compile(
+    r"analytical solution ?:|(starting|finishing|execution) time|t':|proc?essing time:"
+    r"|batch processing time ?:|leftover inventory|[pdoi][0-9]+ ?="
+)
+_OPENINGS = ("production:", "leftover inventory", "finishing time", "execution time")
+_CUT_VALUE = re.compile(r"[pdoi][0-9]*")
+
+
+@dataclass(frozen=True)
+class TimeOnly:
+    """An output that gives T and no split. The attributes are `Output`'s, where it has them."""
+
+    time: int
+    time_slots: tuple[int, int] | None = None
+    time_limit: int | None = None
+
+
+class _Lines:
+    """A cursor over the lines that are not blank."""
+
+    def __init__(self, text: str) -> None:
+        self._lines = significant_lines(text.lower())
+        self._next = 0
+
+    @property
+    def number(self) -> int | None:
+        """Of the line read last."""
+        return self._lines[max(0, self._next - 1)][0] if self._lines else None
+
+    def peek(self) -> str:
+        return self._lines[self._next][1] if self._next < len(self._lines) else ""
+
+    def take(self, pattern: str | re.Pattern[str], expected: str) -> re.Match[str]:
+        line = self.peek()
+        if not line:
+            raise InputError(f"the file is cut short: {expected} is missing", self.number)
+        self._next += 1
+        if match := re.fullmatch(pattern, line):
+            return match
+        raise InputError(f"expected {expected}, found {quoted(line)}", self.number)
+
+    def skip(self, start: str) -> bool:
+        """Pass over the next line if it starts so."""
+        found = self.peek().startswith(start)
+        self._next += found
+        return found
+
+    def skip_banner(self) -> None:
+        while self.peek() and not _OF_A_RESULT.match(self.peek()):
+            self._next += 1
+
+    def skip_closing_banner(self) -> None:
+        """Pass over the rest, unless some of it may be a result's line, whole or cut short."""
+        for _, line in self._lines[self._next :]:
+            is_cut = _CUT_VALUE.fullmatch(line) or any(x.startswith(line) for x in _OPENINGS)
+            if is_cut or _OF_A_RESULT.match(line) or line.startswith("production"):
+                return
+        self._next = len(self._lines)
+
+    def heading(self, words: str) -> None:
+        self.take(words.lower() + " ?:", f"'{words}:'")
+
+    def value(self, key: str, index: int) -> int:
+        match = self.take(_VALUE, f"{key}{index}")
+        if (match[1], int(match[2])) != (key.lower(), index):
+            raise InputError(
+                f"expected {key}{index}, found {quoted(match[0].upper())}", self.number
+            )
+        if abs(value := int(match[3])) > INT64_MAX:
+            raise InputError(f"{key}{index} is too large", self.number)
+        return value
+
+    def section(self, words: str, key: str, count: int) -> list[int]:
+        self.heading(words)
+        return [self.value(key, index) for index in range(count)]
+
+    def leftover(self, store: str) -> int:
+        return int(
+            self.take(f"leftover inventory in {store}:{_NUMBER}", f"the {store}' leftover")[1]
+        )
+
+
+def parse(text: str) -> Output | TimeOnly:
+    lines = _Lines(text)
+    lines.skip_banner()
+    lines.skip("analytical solution")
+    clocked = lines.skip("starting time")
+    times = _times(lines)
+    if not clocked:
+        lines.skip_closing_banner()
+    ends = not lines.peek() or lines.peek().startswith(("finishing time", "execution time"))
+    output = times if ends else _split(lines, times, clocked)
+    if lines.skip("finishing time") or clocked or lines.peek().startswith("execution time"):
+        lines.take(r"execution time.*: ?-?[0-9].*", "the execution time")
+        lines.skip_banner()
+    lines.skip_closing_banner()
+    if lines.peek():
+        lines.take("", "the end of the file")
+    return output
+
+
+def _times(lines: _Lines) -> TimeOnly:
+    if lines.peek().startswith("batch"):
+        return TimeOnly(int(lines.take(_TIME, "the batch processing time")[1]))
+    first, second, repeated, limit = lines.take(_TIMES, "the line of T' and T''").groups()
+    slots = None if repeated else (int(first), int(second))
+    time = int(lines.take(_TIME, "the batch processing time")[1])
+    announced = int(repeated) if slots is None else min(sum(slots), int(limit))
+    if time != announced:
+        raise InputError(f"T is {time} here, but {announced} on the line before", lines.number)
+    return TimeOnly(time, slots, int(limit))
+
+
+def _split(lines: _Lines, times: TimeOnly, clocked: bool) -> Output:
+    if times.time_limit is None:
+        raise InputError("the line of T' and T'' is missing before this one", lines.number)
+    lines.heading("Production")
+    production = [lines.value("P", 0)]
+    while _VALUE.fullmatch(lines.peek()):
+        production.append(lines.value("P", len(production)))
+    delivered = lines.section("Delivered", "D", len(production))
+    outlets = lines.section("Delivered to outlets", "O", len(production))
+    outlet_leftover = lines.leftover("outlets")
+    stock = lines.section("Stocked at factory", "I", len(production))
+    leftovers = (outlet_leftover, lines.leftover("factory"))
+    _check_balance(production, delivered, outlets, stock, "the first pass")
+
+    lines.heading("Adjusting production distribution")
+    new_outlets: list[int] = []
+    new_stock: list[int] = []
+    while len(new_stock) < len(production) and _VALUE.fullmatch(lines.peek()):
+        new_outlets.append(lines.value("O", len(new_outlets)))
+        new_stock.append(lines.value("I", len(new_stock)))
+    _check_balance(production, delivered, new_outlets, new_stock, "the adjustment")
+    moved = sum(outlets[: len(new_outlets)]) - sum(new_outlets)
+    remaining = (leftovers[0] + moved, leftovers[1])
+    closing = None
+    if lines.peek().startswith("leftover"):
+        closing = (lines.leftover("outlets"), lines.leftover("factory"))
+        if closing != remaining:
+            raise InputError(
+                "the closing leftovers do not follow from the adjustment", lines.number
+            )
+    elif not clocked and len(new_stock) < len(production):
+        # With no clock line to close it, a file is whole only if its adjustment is: that ends
+        # with the last product, or with the first one after which no leftover is negative.
+        last_move = outlets[len(new_outlets) - 1] - new_outlets[-1] if new_outlets else None
+        overran = last_move is not None and remaining[0] - last_move >= 0
+        if min(remaining) < 0 or overran:
+            raise InputError("the file is cut short: the adjustment is not finished", lines.number)
+    return Output(
+        time_slots=times.time_slots,
+        time_limit=times.time_limit,
+        time=times.time,
+        production=_array(production),
+        delivered=_array(delivered),
+        first_outlets=_array(outlets),
+        first_stock=_array(stock),
+        leftovers=leftovers,
+        adjusted_outlets=_array(new_outlets),
+        adjusted_stock=_array(new_stock),
+        closing_leftovers=closing,
+    )
+
+
+def _array(values: list[int]) -> Whole:
+    return np.array(values, np.int64)
+
+
+def _check_balance(
+    production: list[int], delivered: list[int], outlets: list[int], stock: list[int], stage: str
+) -> None:
+    for i, (made, *placed) in enumerate(zip(production, delivered, outlets, stock, strict=False)):
+        if made != sum(placed):
+            raise InputError(f"P{i} is {made}, but D{i} + O{i} + I{i} is {sum(placed)} in {stage}")

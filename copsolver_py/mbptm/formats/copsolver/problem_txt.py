@@ -1,0 +1,73 @@
+"""COPSolver's problem.txt: an instance with a label on each field."""
+
+import re
+from collections.abc import Iterator
+
+from copsolver_py.errors import InputError, Warn, quoted
+from copsolver_py.io.text import digits
+from copsolver_py.io.text.decoding import without_comments
+from copsolver_py.io.text.lists import Run
+from copsolver_py.mbptm.core.instance import Instance
+from copsolver_py.mbptm.formats.fields import (
+    FILE_ORDER,
+    Totals,
+    field_value,
+    instance_from_runs,
+    last_line,
+    missing,
+    read_product_count,
+)
+
+# "fatctory" is COPSolver's spelling, which a clean diff needs.
+_LABELS = (
+    "products",
+    "production rate",
+    "demand",
+    "total outlets maximum inventory",
+    "outlets maximum inventory",
+    "total fatctory maximum inventory",
+    "fatctory maximum inventory",
+    "maximum batch processing time",
+)
+_FIELDS = dict(zip(_LABELS, FILE_ORDER, strict=True))
+
+
+def has_label(text: str) -> bool:
+    return any(_field(label) for label in re.findall(r"(?m)^([^:\n]+):", text))
+
+
+def parse(text: str, totals: Totals, warn: Warn) -> Instance:
+    runs: dict[str, Run] = {}
+    first, *rest = without_comments(text).split(":")
+    line = 1 + first.count("\n")
+    label = first.rpartition("\n")[2]
+    for index, part in enumerate(rest, 1):
+        values, _, next_label = part.rpartition("\n") if index < len(rest) else (part, "", "")
+        field = _field(label)
+        if field in runs:
+            raise InputError(f"{field} is given twice", line)
+        if field:
+            runs[field] = Run(values, line)
+        elif runs:  # Before the first field, a line with a colon is a title.
+            raise InputError(f"{quoted(label.strip())} is not a label of problem.txt", line)
+        label, line = next_label, line + part.count("\n")
+    if "products" not in runs:
+        raise missing("number of products", last_line(text))
+    count = read_product_count(runs["products"], warn)
+    return instance_from_runs(runs, count, totals, warn, text=text)
+
+
+def _field(label: str) -> str | None:
+    return _FIELDS.get(" ".join(label.lower().split()).replace("factory", "fatctory"))
+
+
+def write(instance: Instance) -> Iterator[bytes]:
+    yield b"Multi-product batch processing time maximization problem \n"
+    for label, field in _FIELDS.items():
+        value = field_value(instance, field)
+        if isinstance(value, int):
+            yield f"\n{label}: {value}\n".encode()
+        else:
+            yield f"\n{label}:\n\n".encode()
+            yield from digits.joined(value, "\t ", width=3 if field == "rate" else 4)
+            yield b"\t \n"

@@ -1,0 +1,108 @@
+"""From an instance file's fields, in whatever format, to an `Instance`."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from copsolver_py.decimals import Decimals
+from copsolver_py.errors import InputError, Warn
+from copsolver_py.io.text.lists import Run, read_list
+from copsolver_py.io.text.numbers import Column, NumberReader
+from copsolver_py.mbptm.core.instance import LISTS, MINUTES, TOTALS, Instance, check_product_count
+
+Totals = Mapping[str, int]
+"""Values for some of `TOTALS`, which supply or override the file's."""
+
+FILE_ORDER = (
+    "products",
+    "rate",
+    "demand",
+    "outlet_total",
+    "outlet_limit",
+    "factory_total",
+    "factory_limit",
+    "time_limit",
+)
+"""The order of the fields in COPSolver's and LINGO's files."""
+
+
+def read_product_count(run: Run, warn: Warn) -> int:
+    column = read_list(run, "number of products", 1, warn)
+    count = int(NumberReader(warn).whole(column).units[0])
+    return check_product_count(count, run.line_of(0))
+
+
+def instance_from_runs(
+    runs: Mapping[str, Run],
+    count: int,
+    totals: Totals,
+    warn: Warn,
+    *,
+    text: str,
+    names: Iterable[str] | None = None,
+    repeat: bool = False,
+) -> Instance:
+    """For the formats whose fields are runs of a `text`. `repeat` is as in `read_list`."""
+    columns = []
+    for field in FILE_ORDER[1:]:
+        run = runs.get(field)
+        if run is not None and (run or field not in TOTALS):
+            size = 1 if field in TOTALS else count
+            columns.append(read_list(run, field, size, warn, repeat=repeat))
+        elif field not in totals:
+            raise missing(field, last_line(text) if run is None else run.line)
+    reader = NumberReader(warn, point_is_decimal=True)
+    return instance_from_columns(columns, count, totals, reader, names)
+
+
+def instance_from_columns(
+    columns: Sequence[Column],
+    count: int,
+    totals: Totals,
+    reader: NumberReader,
+    names: Iterable[str] | None,
+    time_unit: str = MINUTES,
+) -> Instance:
+    """A list that holds one value gives it to all `count` products."""
+    reader.observe(columns)
+    whole = {column.field: reader.whole(column) for column in columns if column.field != "rate"}
+    rate = reader.decimal(next(column for column in columns if column.field == "rate"))
+    rate, demand, outlet_limit, factory_limit = (
+        values if len(values) == count else Decimals(np.repeat(values.units, count), values.places)
+        for values in (rate, *(whole[field] for field in LISTS[1:]))
+    )
+    outlet_total, factory_total, time_limit = (
+        totals[field] if field in totals else int(whole[field].units[0]) for field in TOTALS
+    )
+    return Instance(
+        rate,
+        demand,
+        outlet_limit,
+        factory_limit,
+        outlet_total,
+        factory_total,
+        time_limit,
+        None if names is None else tuple(names),
+        time_unit=time_unit,
+    )
+
+
+def missing(field: str, line: int | None) -> InputError:
+    if field in TOTALS:
+        option = "--" + field.replace("_", "-")
+        return InputError(f"{field} is missing; add it to the file or give {option}", line)
+    return InputError(f"{field} is missing; is the file cut short?", line)
+
+
+def last_line(text: str) -> int:
+    return text.count("\n") + (not text.endswith("\n"))
+
+
+def field_value(instance: Instance, field: str) -> int | Decimals:
+    """One of `FILE_ORDER`, in the form that the writers take."""
+    if field == "products":
+        return len(instance)
+    if field == "rate":
+        return instance.scaled_rate
+    value = getattr(instance, field)
+    return value if isinstance(value, int) else Decimals(value)

@@ -1,0 +1,185 @@
+"""An instance as a table: a row for each product, and one for the totals."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from copsolver_py.errors import InputError, TooManyProducts, Warn, quoted
+from copsolver_py.io.tables import reader
+from copsolver_py.io.tables.cells import Sheet, Table, folded, is_number, text_of
+from copsolver_py.io.tables.records import Records
+from copsolver_py.io.tables.schema import ROW_TYPE
+from copsolver_py.io.tables.sums.marking import needs_row_type
+from copsolver_py.io.tables.sums.names import says_total
+from copsolver_py.io.text.numbers import Column, NumberReader
+from copsolver_py.io.text.packed import Packed
+from copsolver_py.limits import MAX_PRODUCTS
+from copsolver_py.mbptm.core.instance import LISTS, MINUTES, TOTALS, Instance, check_product_count
+from copsolver_py.mbptm.formats.fields import Totals, instance_from_columns, missing
+from copsolver_py.mbptm.formats.instance_schema import SCHEMA, time_unit
+
+HEADER = ("product", *LISTS, "time_limit")
+
+_TOTAL_UNDER = {"outlet_total": "outlet_limit", "factory_total": "factory_limit"}
+_NOTHING = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
+_ENDS = 4096
+
+
+def find_separator(text: str) -> str | None:
+    """The separator with which the text has a header, if any."""
+    found = reader.find_separator(text, SCHEMA)
+    if found is None:
+        return None
+    separator, layout = found
+    # Other files have lines that start with a label too, such as a LINGO report's `P( P1)`.
+    repeats = layout.header.score < len(layout.header.labels)
+    return (
+        None if layout.turned and (repeats or len(layout.header.lacks(SCHEMA)) > 1) else separator
+    )
+
+
+def parse(text: str, totals: Totals, warn: Warn) -> Instance:
+    """From CSV or TSV text."""
+    _check_row_count(text)
+    return _instance(reader.read_text(text, SCHEMA, warn), totals, warn)
+
+
+def parse_sheets(sheets: list[Sheet], totals: Totals, warn: Warn) -> Instance:
+    """From the first of a workbook's sheets that has the header, a hidden one only if need be."""
+    sheets = sorted(sheets, key=lambda sheet: (not sheet.rows, sheet.is_hidden))
+    fits = [(s, layout) for s in sheets if (layout := reader.sheet_layout(s, SCHEMA))]
+    found = [sheet for sheet, layout in fits if not layout.header.lacks(SCHEMA)]
+    sheet = (found or [sheet for sheet, _ in fits] or sheets or [Sheet("", [])])[0]
+    if found and len(fits) > 1:
+        warn(f"{len(fits)} sheets look like an instance; only {quoted(sheet.name)} is read", None)
+    if found and sheet.is_hidden:
+        warn(f"the instance is read from the hidden sheet {quoted(sheet.name)}", None)
+    return _instance(reader.read_sheet(sheet, SCHEMA, warn), totals, warn)
+
+
+def write(instance: Instance) -> Table:
+    columns = [getattr(instance, field) for field in LISTS]
+    marked = needs_row_type(instance.names, np.array(columns, float).T)
+    top, item, end = ([ROW_TYPE.key], ["product"], ["total"]) if marked else ([], [], [])
+    unit = "" if instance.time_unit == MINUTES else f" ({instance.time_unit})"
+    yield (*top, *HEADER[:-1], HEADER[-1] + unit)
+    for row in zip(instance.names, *(column.tolist() for column in columns), strict=True):
+        yield (*item, *row, None)
+    yield (*end, "total", None, None, *(getattr(instance, field) for field in TOTALS))
+
+
+def _check_row_count(text: str) -> None:
+    """Count the lines that hold something, which takes seconds where reading them takes minutes."""
+    count = text.count("\n") + 1
+    if (
+        count <= MAX_PRODUCTS
+        or not (found := reader.find_separator(text, SCHEMA))
+        or found[1].turned
+    ):
+        return
+    start = 0
+    for _ in range(found[1].header.last_line):
+        start = text.find("\n", start) + 1
+    empty = re.compile(rf'\n(?=[ "{re.escape(found[0])}]*(?:\n|\Z|# |//))')
+    count -= found[1].header.last_line + sum(1 for _ in empty.finditer(text, start - 1))
+    ends = re.split(
+        rf"[\n{re.escape(found[0])}]",
+        text[start : start + _ENDS] + text[max(start, len(text) - _ENDS) :],
+    )
+    if count - any(map(says_total, ends)) > MAX_PRODUCTS:
+        raise TooManyProducts(
+            f"the table has more rows than the limit of {MAX_PRODUCTS:,} products"
+        )
+
+
+def _instance(table: Records, totals: Totals, warn: Warn) -> Instance:
+    total_row = _total_row(table, warn)
+    others = [] if total_row is None else [total_row, *_footer(table, total_row, warn)]
+    products = table.without(others).without_sums(warn, LISTS, total_row)
+    check_product_count(len(products), table.header_line)
+    columns = [_column(products, field) for field in LISTS]
+    for field in TOTALS:
+        if column := _total(field, products, table, total_row):
+            columns.append(column)
+        elif field not in totals:
+            raise missing(field, table.lines[-1 if total_row is None else total_row])
+    names = _names(products) if "product" in products.columns else None
+    numbers = NumberReader(warn, assumed_mark=table.decimal_mark)
+    unit = time_unit(table, warn)
+    return instance_from_columns(columns, len(products), totals, numbers, names, unit)
+
+
+def _total_row(table: Records, warn: Warn) -> int | None:
+    def bare(row: int) -> bool:
+        return table.cell("rate", row) in _NOTHING and table.cell("demand", row) in _NOTHING
+
+    named = [
+        row
+        for row in table.summary_names
+        if says_total(table.captions[row]) and table.cell(ROW_TYPE.key, row) != "product"
+    ]
+    found = list(filter(bare, named))
+    found = [row for row in found if not folded(table.captions[row]).startswith("sub")] or found
+    if len(found) > 1:
+        raise InputError("this is a second total row", table.lines[found[1]])
+    if summed := [row for row in named if not found or row > found[0]]:
+        raise InputError(
+            "the total row must leave rate and demand empty. If "
+            f"{quoted(table.captions[summed[-1]])} is a product, put it above the total row",
+            table.lines[summed[-1]],
+        )
+    if not found and len(table) and bare(len(table) - 1):
+        message = "rate and demand are empty cells; if this row holds the totals, name it total"
+        raise InputError(message, table.lines[-1])
+    if found and "subtotal" in folded(table.captions[found[0]]):
+        warn("this subtotal is read as the row of totals", table.lines[found[0]])
+    return found[0] if found else None
+
+
+def _footer(table: Records, total_row: int, warn: Warn) -> list[int]:
+    rows = []
+    for row in range(len(table) - 1, total_row, -1):
+        if any(is_number(table.cell(field, row)) for field in LISTS):
+            break
+        warn("this row below the totals has no numbers and is passed over", table.lines[row])
+        rows.append(row)
+    return rows
+
+
+def _column(table: Records, field: str) -> Column:
+    cells = Packed.of(table.columns[field].cells)
+    _refuse_empty(table, field, cells.first_rows.get(""))
+    return Column(field, cells, lambda row: table.line(field, row))
+
+
+def _names(table: Records) -> Sequence[str]:
+    cells = table.columns["product"].cells
+    _refuse_empty(table, "product", cells.index("") if "" in cells else None)
+    return table.captions
+
+
+def _refuse_empty(table: Records, field: str, row: int | None) -> None:
+    if row is not None:
+        raise InputError(f"{field} is an empty cell", table.line(field, row))
+
+
+def _total(field: str, products: Records, table: Records, total_row: int | None) -> Column | None:
+    """A total stands in the total row, or in a column of its own on any rows that agree."""
+    found = [
+        (table.cell(name, total_row), table.line(name, total_row))
+        for name in (_TOTAL_UNDER.get(field, ""), field)
+        if total_row is not None and table.cell(name, total_row) != ""
+    ]
+    if field in products.columns:
+        cells = Packed.of(products.columns[field].cells)
+        rows = cells.changes().tolist()
+        found += [(cells[row], products.line(field, row)) for row in rows if cells[row] != ""]
+    if not found:
+        return None
+    first, first_line = found[0]
+    for cell, line in found:
+        if text_of(cell) != text_of(first):
+            other = f"{quoted(first)} on line {first_line}"
+            raise InputError(f"{field} is {quoted(cell)} here, but {other}", line)
+    return Column(field, [first], lambda _: first_line)

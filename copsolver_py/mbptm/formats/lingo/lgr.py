@@ -1,0 +1,147 @@
+"""LINGO's solution report: written in the final model's layout, read in that and the early one."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from copsolver_py import __version__
+from copsolver_py.decimals import total
+from copsolver_py.errors import InputError, quoted
+from copsolver_py.io.text.decoding import significant_lines
+from copsolver_py.mbptm.core.instance import Instance
+from copsolver_py.mbptm.core.solution import Solution
+from copsolver_py.mbptm.formats.lingo.report import (
+    DIGITS,
+    SCALARS,
+    VECTORS,
+    Report,
+    format_value,
+    variables,
+    whole_range,
+)
+from copsolver_py.mbptm.formats.lingo.report_checks import (
+    LAST_ROW,
+    Table,
+    check_end,
+    check_quantities,
+    lacks,
+)
+
+_EARLY_NAMES = {"SEND_TO_FACTORY": "STOCK_IN_FACTORY"}
+_NUMBER = r"-?[0-9]{1,40}(?:\.[0-9]{0,40})?(?:E[+-]?[0-9]{1,2})?"
+_ROW = re.compile(rf"(\w+)(?: ?\( ?([^()]*?) ?\))? ({_NUMBER})( {_NUMBER})?")
+
+
+def parse(text: str) -> Report:
+    """Reads a full report, or one of nonzeros only."""
+    objectives, listed, rows = _tables(text)
+    if not objectives or not rows:
+        raise lacks("table of rows" if objectives else "Objective value")
+    # Such a report leaves out each variable that is zero, and each row whose slack is not.
+    nonzeros_only = all(_values(listed)) and all(0 in whole_range(v) for v in _values(rows))
+    if not (nonzeros_only or LAST_ROW in rows):
+        raise lacks(LAST_ROW)
+    lists = [listed["PRODUCTION_RATE"], rows["CALC_PROD_1"] if nonzeros_only else []]
+    names = [name for name, _ in max(lists, key=len)]
+    values = {
+        field: _column(label, listed[label], names if label in VECTORS else [""], nonzeros_only)
+        for label, field in (SCALARS | VECTORS).items()
+    }
+    report = Report(names, values)
+    check_end(report, listed, rows, nonzeros_only)
+    time = values["time"][0]
+    # The early model numbers the objective's row.
+    for value in [*objectives, *(value for _, value in rows["OBJ_FUNC"] + rows["1"])]:
+        if value != time:
+            raise InputError(f"the objective is {value}, but BATCH_PROCESSING_TIME is {time}")
+    check_quantities(report)
+    return report
+
+
+def _tables(text: str) -> tuple[list[Decimal], Table, Table]:
+    """The objective value as often as it is given, the variables and the rows."""
+    objectives = []
+    listed: Table = defaultdict(list)
+    rows: Table = defaultdict(list)
+    table = stray = above = None
+    lines = significant_lines(text.upper())
+    unclosed = None if text.rstrip(" \t").endswith("\n") or not lines else lines[-1][0]
+    for number, line in lines:
+        if match := re.fullmatch(rf"OBJECTIVE VALUE ?: ?({_NUMBER})", line):
+            objectives.append(Decimal(match[1]))
+        elif line.startswith(("VARIABLE VALUE", "ROW SLACK")):
+            table = rows if line.startswith("ROW") else listed
+        elif table is not None and (match := _ROW.fullmatch(line)):
+            if stray and LAST_ROW not in rows:
+                raise stray
+            if number == unclosed and _is_cut(match, above):
+                raise InputError("the report is cut short in its last line", number)
+            above = match
+            label = _EARLY_NAMES.get(match[1], match[1])
+            table[label].append((match[2] or "", Decimal(match[3])))
+        elif table is not None:
+            stray = InputError(
+                f"{quoted(line)} is not a name and a value; is it cut short?", number
+            )
+            # Other text may follow the rows, such as LINGO's prompt, but not the start of one.
+            if not rows or "CALC_".startswith(line[:5]) or "REST_".startswith(line[:5]):
+                raise stray
+    return objectives, listed, rows
+
+
+def _is_cut(line: re.Match[str], above: re.Match[str] | None) -> bool:
+    """Whether a line lacks a column of the line above, or some of its last number's digits."""
+    if above and above[4] and not line[4]:
+        return True
+    return sum(map(str.isdigit, line[4] or line[3])) < DIGITS
+
+
+def _values(table: Table) -> Iterator[Decimal]:
+    return (value for lines in table.values() for _, value in lines)
+
+
+def _column(
+    label: str, lines: list[tuple[str, Decimal]], names: list[str], nonzeros_only: bool
+) -> list[Decimal]:
+    if not (names and (lines or nonzeros_only)):
+        raise lacks(label)
+    given = dict(lines)
+    expected = [name for name in names if name in given or not nonzeros_only]
+    if [name for name, _ in lines] != expected:
+        raise InputError(f"{label} does not have one line for each of the report's products")
+    if len(lines) == len(names):
+        return [value for _, value in lines]
+    return [given.get(name, Decimal(0)) for name in names]
+
+
+def write(instance: Instance, solution: Solution, names: Sequence[str]) -> Iterator[bytes]:
+    def line(label: str, value: Decimal | int) -> bytes:
+        return f"{label:>60}{format_value(value):>16}\n".encode()
+
+    def lines(label: str, values: Sequence[Decimal | int]) -> Iterator[bytes]:
+        return (line(f"{label}( {name})", v) for name, v in zip(names, values, strict=True))
+
+    feasible = solution.time == solution.optimal_time
+    status = "Global optimal solution found." if feasible else "The published method; infeasible."
+    yield (
+        f"  Written by copsolver-py {__version__}\n\n  {status}\n"
+        f"  Objective value:{format_value(solution.time):>38}\n\n\n\n"
+        f"{'Variable':>60}{'Value':>16}\n"
+    ).encode()
+    values = variables(instance, solution)
+    for label, field in SCALARS.items():
+        yield line(label, values[field][0])
+    for label, field in VECTORS.items():
+        yield from lines(label, values[field])
+    yield f"\n{'Row':>60}{'Slack or Surplus':>20}\n".encode()
+    yield line("OBJ_FUNC", solution.time)
+    yield from lines("CALC_PROD_1", [0] * len(instance))
+    yield from lines("CALC_PROD_2", [0] * len(instance))
+    yield from lines("REST_DELIVERED", (instance.demand - solution.delivered).tolist())
+    yield from lines("REST_OUTLET", (instance.outlet_limit - solution.to_outlets).tolist())
+    yield line("REST_TOTAL_OUTLETS", instance.outlet_total - total(solution.to_outlets))
+    yield from lines("REST_FACTORY", (instance.factory_limit - solution.stocked).tolist())
+    yield line("REST_TOTAL_FACTORY", instance.factory_total - total(solution.stocked))
+    yield line("REST_PROCESSING_TIME", instance.time_limit - solution.time)
+    yield b"\n"

@@ -1,0 +1,1 @@
+"""Solving files and directories, and verifying results."""

@@ -1,0 +1,125 @@
+"""Compare the reference results of some instances with ours."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import dropwhile, islice, takewhile, zip_longest
+
+from copsolver_py.errors import InputError, Notify, naming
+from copsolver_py.io.files import read_bytes
+from copsolver_py.io.text.decoding import decode, significant_lines
+from copsolver_py.kinds import Kind
+from copsolver_py.mbptm.core.instance import Instance
+from copsolver_py.mbptm.core.solution import Solution
+from copsolver_py.mbptm.core.solver import solve_silently
+from copsolver_py.mbptm.formats.copsolver import output_reader, output_txt
+from copsolver_py.mbptm.formats.detect import kind_of_text
+from copsolver_py.mbptm.formats.fields import Totals
+from copsolver_py.mbptm.formats.lingo import lgr
+from copsolver_py.mbptm.formats.lingo.report import (
+    SCALARS,
+    VECTORS,
+    Report,
+    format_value,
+    variables,
+)
+from copsolver_py.mbptm.workflows import verdicts
+from copsolver_py.mbptm.workflows.discovery import Input
+from copsolver_py.mbptm.workflows.reading import load
+from copsolver_py.mbptm.workflows.references import References
+
+_DIFF_LINES = 5
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The fields are the keys of `verify --json`."""
+
+    instance: str
+    reference: str | None
+    verdict: verdicts.Verdict
+    time: int | None
+    reference_time: int | None = None
+    notes: list[str] = field(default_factory=list)
+    diff: list[str] = field(default_factory=list)
+
+
+def compare(
+    inputs: list[Input],
+    against: str,
+    notify: Notify,
+    *,
+    method: str,
+    diff: bool,
+    totals: Totals | None = None,
+) -> Iterator[Comparison]:
+    references = References(against, alone=len(inputs) == 1)
+    for entry in inputs:
+        try:
+            instance = load(entry.path, totals or {}, notify)
+        except InputError as error:
+            yield Comparison(entry.path, None, "unreadable", None, notes=[str(error)])
+            continue
+        ours = solve_silently(instance, method)
+        paths = references.of(entry)
+        if not paths:
+            yield Comparison(entry.path, None, "missing", ours.time)
+        for path in paths:
+            try:
+                with naming(path):
+                    judgement, lines = _judge(instance, ours, path)
+            except InputError as error:
+                judgement, lines = verdicts.Judgement("unreadable", None, [str(error)]), iter(())
+            verdict, reference_time, notes = judgement
+            shown = list(islice(lines, 2 * _DIFF_LINES)) if diff and verdict != "identical" else []
+            yield Comparison(entry.path, path, verdict, ours.time, reference_time, notes, shown)
+
+
+def passed(comparisons: list[Comparison], *, strict: bool) -> bool:
+    found = {comparison.verdict for comparison in comparisons}
+    if strict:
+        return found == {"identical"}
+    return bool(found - {"missing"}) and not found & {"unreadable", "mismatch"}
+
+
+def _judge(
+    instance: Instance, ours: Solution, path: str
+) -> tuple[verdicts.Judgement, Iterator[str]]:
+    text = decode(read_bytes(path))
+    kind = kind_of_text(text)
+    if kind is Kind.REPORT:
+        report = lgr.parse(text)
+        return verdicts.judge_report(instance, ours, report), _report_diff(instance, ours, report)
+    if kind is not Kind.OUTPUT:
+        raise InputError("this is neither COPSolver's output.txt nor a LINGO report")
+    output = output_reader.parse(text)
+    if isinstance(output, output_reader.TimeOnly):
+        lines = [f"- batch processing time: {output.time}", f"+ batch processing time: {ours.time}"]
+        differing = lines if output.time != ours.time else []
+        return verdicts.judge_time(instance, ours, output), iter(differing)
+    own = verdicts.own_output(instance, ours, output)
+    return verdicts.judge_output(instance, ours, output), _output_diff(own, text)
+
+
+def _output_diff(own: output_txt.Output, text: str) -> Iterator[str]:
+    def lines(text: str) -> list[tuple[int, str]]:
+        """From the line of T' and T'' to the closing clock, which leaves out any banner."""
+        found = significant_lines(text)
+        start = dropwhile(lambda pair: "max batch processing time:" not in pair[1].lower(), found)
+        clock = output_txt.CLOCK_LINES
+        return list(takewhile(lambda pair: not pair[1].lower().startswith(clock), start))
+
+    own_lines = lines(b"".join(output_txt.write(own)).decode())
+    for theirs, ours in zip_longest(lines(text), own_lines):
+        if not (theirs and ours and theirs[1].lower() == ours[1].lower()):
+            yield from [f"- {theirs[1]}  (line {theirs[0]})"] if theirs else []
+            yield from [f"+ {ours[1]}"] if ours else []
+
+
+def _report_diff(instance: Instance, ours: Solution, report: Report) -> Iterator[str]:
+    own = variables(instance, ours)
+    for label, key in (SCALARS | VECTORS).items():
+        for name, printed, value in zip(report.names, report.values[key], own[key], strict=False):
+            if not verdicts.prints_as(value, printed):
+                variable = label if label in SCALARS else f"{label}( {name})"
+                yield f"- {variable} {format_value(printed)}"
+                yield f"+ {variable} {format_value(value)}"

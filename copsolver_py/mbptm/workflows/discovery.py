@@ -1,0 +1,135 @@
+"""From the paths that a user gives to the instance files, each with a result folder of its own."""
+
+import io
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from copsolver_py.errors import InputError
+from copsolver_py.io.files import Piped, StrPath, identity
+from copsolver_py.kinds import INSTANCES, Kind
+from copsolver_py.mbptm.formats.detect import kind_of_file
+
+SUMMARY = "summary.csv"
+
+_HIDDEN = re.compile(r"(?i)\.|~\$|thumbs\.db$|desktop\.ini$")  # ~$ starts Excel's lock files.
+_PIPED_AS = "stdin.pipe"  # Gives the results of standard input their folder.
+_PASSED_OVER = {Kind.CONFIG: "config", Kind.PLANT: "plant file"}
+
+
+class Input(NamedTuple):
+    path: str
+    folder: str
+    """Where its results go, below the output folder."""
+
+
+@dataclass
+class Found:
+    inputs: list[Input] = field(default_factory=list)
+    passed_over: Counter[str] = field(default_factory=Counter)
+
+
+def natural_key(text: str) -> tuple[list[str | int], str]:
+    """Sorts 20 before 100."""
+    parts = re.split(r"([0-9]+)", text.casefold())
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)], text
+
+
+def find_inputs(
+    paths: Iterable[StrPath], *, recursive: bool = False, out: StrPath | None = None
+) -> Found:
+    """Files in the order given, and each directory's in natural order. None is listed twice."""
+    found = Found()
+    files: dict[str, str] = {}
+    roots = []
+    named = [os.fspath(path) for path in paths]
+    for path in named:
+        if isinstance(path, Piped):
+            roots.append(os.getcwd())
+            files.setdefault(os.path.abspath(_PIPED_AS), path)
+            continue
+        if len(named) > 1 and os.path.basename(path).startswith("~$"):
+            found.passed_over["hidden file"] += 1  # *.xlsx matches an open workbook's lock file.
+            continue
+        is_directory = os.path.isdir(path)
+        roots.append(os.path.abspath(path if is_directory else os.path.dirname(path)))
+        output = identity(out) if is_directory and out is not None else None
+        for file in _walk(path, recursive, output, found.passed_over) if is_directory else [path]:
+            files.setdefault(os.path.abspath(file), file)
+    folders = _folders(list(files), roots)
+    found.inputs = [Input(*pair) for pair in zip(files.values(), folders, strict=True)]
+    return found
+
+
+def kind_of(path: str) -> Kind | None:
+    """None if the file cannot be read at all; reading it in full then says why."""
+    try:
+        with io.BytesIO(path.data) if isinstance(path, Piped) else open(path, "rb") as file:
+            return kind_of_file(file)
+    except (OSError, InputError):
+        return None
+
+
+def _walk(
+    directory: str, recursive: bool, output: tuple[int, int] | None, passed_over: Counter[str]
+) -> Iterator[str]:
+    try:
+        names = sorted(os.listdir(directory), key=natural_key)
+    except OSError:
+        yield directory  # It gets a row with its error.
+        return
+    is_output = identity(directory) == output
+    for name in names:
+        path = os.path.join(directory, name)
+        if _HIDDEN.match(name):
+            passed_over["hidden file"] += 1
+        elif os.path.isdir(path):
+            holds_results = is_output and os.path.exists(os.path.join(path, "output.txt"))
+            if holds_results or identity(path) == output:
+                passed_over["output folder"] += 1
+            elif recursive and not os.path.islink(path):
+                yield from _walk(path, recursive, output, passed_over)
+            else:
+                passed_over["subfolder"] += 1
+        elif os.path.exists(path) and not os.path.isfile(path):
+            passed_over["special file"] += 1
+        elif (kind := kind_of(path)) is None or kind in INSTANCES:
+            yield path
+        else:
+            passed_over[_PASSED_OVER.get(kind, "result file")] += 1
+
+
+def _folders(files: list[str], roots: list[str]) -> list[str]:
+    """Each file's stem or, where stems collide, its path below the inputs' common folder.
+
+    Names are compared without their case, as Windows and macOS compare them.
+    """
+    folders = [os.path.splitext(os.path.basename(file))[0] for file in files]
+    uses = Counter([SUMMARY, "", ".", "..", *map(str.casefold, folders)])
+    pending = set(range(len(files)))
+    while collided := [index for index in pending if uses[folders[index].casefold()] > 1]:
+        pending.difference_update(collided)
+        for index, path in zip(
+            collided, _relative([files[i] for i in collided], roots), strict=True
+        ):
+            folders[index] = path
+            uses[folders[index].split(os.sep)[0].casefold()] += 1
+    taken = {SUMMARY}
+    for index, folder in enumerate(folders):
+        copy = 1
+        while folders[index].casefold() in taken:
+            copy += 1
+            folders[index] = f"{folder}-{copy}"
+        taken.add(folders[index].casefold())
+    return folders
+
+
+def _relative(files: list[str], roots: list[str]) -> list[str]:
+    try:
+        base = os.path.commonpath(roots)
+    except ValueError:  # On Windows, the inputs may be on several drives.
+        return [file.replace(":", "").lstrip(os.sep) for file in files]
+    return [os.path.relpath(file, base) for file in files]

@@ -1,0 +1,55 @@
+"""COPSolver's own job: one instance, chosen by config.txt, with the results at fixed paths."""
+
+import os
+
+from copsolver_py.errors import InputError, Notify, naming, warn_about
+from copsolver_py.io.files import check_not_inputs, read_bytes
+from copsolver_py.io.text.decoding import decode
+from copsolver_py.mbptm.core.generator import generate, predefined
+from copsolver_py.mbptm.core.instance import Instance
+from copsolver_py.mbptm.core.solution import Solution
+from copsolver_py.mbptm.formats.copsolver import config_txt
+from copsolver_py.mbptm.workflows.reading import load
+from copsolver_py.mbptm.workflows.results import Options, solve_and_render, write_results
+
+_PLACES = {
+    "output.txt": ("results",),
+    "problem.txt": ("results",),
+    "data.ldt": ("LINGOSolver", "MBPTM"),
+}
+
+
+def default_home() -> str:
+    return os.path.join(os.environ.get("HOME") or os.path.expanduser("~"), "COPSolver")
+
+
+def run(home: str, options: Options, notify: Notify) -> tuple[Instance, Solution, list[str]]:
+    """The instance, its solution and the paths written."""
+    config, data = (_find(os.path.join(home, "data"), name) for name in ("config.txt", "data.txt"))
+    if not os.path.exists(config):
+        raise InputError(
+            f"no config.txt was found at {config}. To solve a file without one, "
+            "use `copsolver solve FILE`; `copsolver --help` lists the commands"
+        )
+    with naming(config):
+        source = config_txt.parse(decode(read_bytes(config)), warn_about(config, notify))
+    if isinstance(source, config_txt.Generated):
+        instance, origin = generate(source.products, source.seed), config
+    elif isinstance(source, config_txt.Predefined):
+        instance, origin = predefined(source.products), config
+    else:
+        instance, origin = load(data, options.totals, notify), data
+    if options.totals:
+        instance = instance.replace(**options.totals)
+    solution, files = solve_and_render(instance, options, warn_about(origin, notify))
+    targets = {os.path.join(home, *_PLACES[name], name): chunks for name, chunks in files.items()}
+    check_not_inputs(targets, [config, origin])
+    write_results(targets, instance, options)
+    return instance, solution, list(targets)
+
+
+def _find(folder: str, name: str) -> str:
+    """A folder that was copied from Windows may hold Config.TXT."""
+    names = os.listdir(folder) if os.path.isdir(folder) else []
+    alike = sorted(other for other in names if other.lower() == name)
+    return os.path.join(folder, alike[0] if alike and name not in alike else name)

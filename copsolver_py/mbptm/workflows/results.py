@@ -1,0 +1,77 @@
+"""Solve one instance, and render and write its result files."""
+
+import time
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from copsolver_py.errors import InputError, Warn, ignore, quoted
+from copsolver_py.io.writing import write_files
+from copsolver_py.mbptm.core.instance import Instance
+from copsolver_py.mbptm.core.solution import Solution
+from copsolver_py.mbptm.core.solver import check_method, published_fault, solve_silently
+from copsolver_py.mbptm.formats.copsolver import output_txt, problem_txt
+from copsolver_py.mbptm.formats.fields import Totals
+from copsolver_py.mbptm.formats.lingo import ldt
+from copsolver_py.mbptm.formats.lingo.names import lingo_names
+
+_THREADS_FROM_PRODUCTS = 50_000
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to solve, and what to write. With `out` None, nothing is written."""
+
+    out: str | None = None
+    method: str = "exact"
+    layout: int = 2
+    lingo: bool = False
+    table: str | None = None
+    totals: Totals = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        check_method(self.method)
+        if self.layout not in (2, 3):
+            raise InputError(f"layout is {quoted(self.layout)}; it must be 2 or 3")
+        if self.table not in (None, "csv", "xlsx"):
+            raise InputError(f"table is {quoted(self.table)}; it must be csv or xlsx")
+
+
+def solve_and_render(
+    instance: Instance, options: Options, warn: Warn
+) -> tuple[Solution, dict[str, Iterable[bytes]]]:
+    """The solution, and each result file by its name. A file is rendered as it is consumed."""
+    started = time.time_ns()
+    solution = solve_silently(instance, options.method)
+    finished = time.time_ns()
+    if fault := published_fault(instance, solution):
+        warn(fault, None)
+    output = output_txt.describe(instance, solution, options.layout)
+    files: dict[str, Iterable[bytes]] = {
+        "output.txt": output_txt.write(output, started, finished),
+        "problem.txt": problem_txt.write(instance),
+        "data.ldt": ldt.write(instance, warn),
+    }
+    if options.lingo:
+        from copsolver_py.mbptm.formats.lingo import lgr
+
+        names = lingo_names(instance.names, ignore)  # data.ldt gives the warning.
+        files["report.lgr"] = lgr.write(instance, solution, names.decode().split())
+    if options.table:
+        from copsolver_py.io.tables import delimited
+        from copsolver_py.io.workbooks.writer import write_workbook
+        from copsolver_py.mbptm.formats import solution_files
+
+        rows = solution_files.solution_table(instance, solution)
+        chunks = (
+            delimited.write(rows) if options.table == "csv" else write_workbook({"solution": rows})
+        )
+        files[f"solution.{options.table}"] = chunks
+    return solution, files
+
+
+def write_results(
+    files: Mapping[str, Iterable[bytes]], instance: Instance, options: Options
+) -> None:
+    """Threads pay only for COPSolver's three files, which NumPy renders."""
+    in_arrays = not (options.lingo or options.table)
+    write_files(files, threads=in_arrays and len(instance) >= _THREADS_FROM_PRODUCTS)

@@ -1,0 +1,151 @@
+"""Solve many files, in this process or on an executor, with the results in a fixed order."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+from copsolver_py.errors import located
+from copsolver_py.io.files import StrPath
+from copsolver_py.mbptm.workflows.discovery import Input, find_inputs
+from copsolver_py.mbptm.workflows.outcome import Outcome, may_be_overwritten, solve_inputs
+from copsolver_py.mbptm.workflows.reading import given_totals
+from copsolver_py.mbptm.workflows.results import Options
+from copsolver_py.mbptm.workflows.summary import without_summary
+from copsolver_py.threads import cores
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor, Future
+
+_Work = Callable[[list[Input]], list[Outcome]]
+
+# One task's share: enough to outweigh sending it, and little enough to keep memory flat.
+_TASK_FILES = 32
+_TASK_BYTES = 200_000
+# What a pool must save to be worth starting: a small file costs about as much as 15 kB of a large.
+_FILE_COST_BYTES = 15_000
+_POOL_FROM_BYTES = 5_000_000
+# Solving takes about eight times a file's size in memory.
+_BYTES_IN_WORK = 500_000_000
+
+
+def solve_files(
+    paths: StrPath | Iterable[StrPath],
+    out: StrPath | None = None,
+    *,
+    method: str = "exact",
+    layout: int = 2,
+    recursive: bool = False,
+    lingo: bool = False,
+    table: str | None = None,
+    outlet_total: int | None = None,
+    factory_total: int | None = None,
+    time_limit: int | None = None,
+    executor: "Executor | None" = None,
+    max_pending: int = 64,
+) -> Iterator[Outcome]:
+    """Solve files and directories as `copsolver solve` does, and yield an `Outcome` for each input.
+
+    The work is done as the iterator is consumed. Result files go below `out`, if it is given.
+    With an `executor`, at most `max_pending` tasks are under way at once; its workers must see the
+    same paths. The outcomes and their order do not depend on it.
+    """
+    folder = None if out is None else os.fspath(out)
+    totals = given_totals(outlet_total, factory_total, time_limit)
+    options = Options(folder, method, layout, lingo, table, totals)
+    listed = [paths] if isinstance(paths, str | os.PathLike) else paths
+    inputs = find_inputs(listed, recursive=recursive, out=out).inputs
+    return without_summary(_outcomes(inputs, options, executor, max_pending), folder)
+
+
+def solve_in_processes(
+    inputs: list[Input], options: Options, jobs: int | None
+) -> Generator[Outcome, None, None]:
+    """On a pool of our own. With `jobs` None, one is started only where it pays."""
+    workers = min(len(inputs), jobs or _workers_that_pay(inputs))
+    if workers <= 1:
+        yield from _outcomes(inputs, options, None, 0)
+        return
+    from copsolver_py.mbptm.workflows.pool import WorkerPool
+
+    with WorkerPool(workers) as pool:
+        yield from _outcomes(inputs, options, pool, 2 * workers)
+
+
+def _outcomes(
+    inputs: list[Input], options: Options, executor: "Executor | None", max_pending: int
+) -> Iterator[Outcome]:
+    protected = [entry.path for entry in inputs if may_be_overwritten(entry.path)]
+    work = partial(solve_inputs, options=options, protected=protected)
+    if executor is None:
+        for entry in inputs:
+            yield from work([entry])
+        return
+    pending: deque[tuple[list[Input], Future[list[Outcome]]]] = deque()
+    try:
+        for task in _tasks(inputs, max_pending):
+            pending.append((task, _submit(executor, work, task)))
+            if len(pending) >= max_pending:
+                yield from _collect(executor, work, *pending.popleft())
+        while pending:
+            yield from _collect(executor, work, *pending.popleft())
+    finally:
+        for _, future in pending:
+            future.cancel()
+
+
+def _submit(executor: "Executor", work: _Work, task: list[Input]) -> "Future[list[Outcome]]":
+    from concurrent.futures import BrokenExecutor, Future
+
+    try:
+        return executor.submit(work, task)
+    except BrokenExecutor as error:
+        failed: Future[list[Outcome]] = Future()
+        failed.set_exception(error)
+        return failed
+
+
+def _collect(
+    executor: "Executor", work: _Work, task: list[Input], future: "Future[list[Outcome]]"
+) -> list[Outcome]:
+    """If a task is lost, each of its inputs gets one more try, alone, so that none shares blame."""
+    if future.exception() is None:
+        return future.result()
+    outcomes = []
+    for entry in task:
+        retry = _submit(executor, work, [entry])
+        if error := retry.exception():
+            message = f"not solved: {str(error) or type(error).__name__}"
+            outcomes.append(Outcome(entry.path, error=located(message, None, entry.path)))
+        else:
+            outcomes += retry.result()
+    return outcomes
+
+
+def _tasks(inputs: list[Input], at_least: int) -> Iterator[list[Input]]:
+    most = min(_TASK_FILES, max(1, len(inputs) // max(1, at_least)))
+    task: list[Input] = []
+    size = 0
+    for entry in inputs:
+        task.append(entry)
+        size += _size(entry.path)
+        if len(task) >= most or size >= _TASK_BYTES:
+            yield task
+            task, size = [], 0
+    if task:
+        yield task
+
+
+def _workers_that_pay(inputs: list[Input]) -> int:
+    costs = [_size(entry.path) + _FILE_COST_BYTES for entry in inputs]
+    if not costs or sum(costs) - max(costs) < _POOL_FROM_BYTES:
+        return 1
+    return min(cores(), _BYTES_IN_WORK // max(costs), 1 + sum(costs) // _POOL_FROM_BYTES)
+
+
+def _size(path: str) -> int:
+    try:
+        return os.path.getsize(path)
+    except OSError:
+        return 0

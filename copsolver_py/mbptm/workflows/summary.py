@@ -1,0 +1,78 @@
+"""One short row for each input of a run, and summary.csv."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from copsolver_py.io.files import check_not_inputs
+from copsolver_py.io.writing import left_over, write_files
+from copsolver_py.kinds import INSTANCES
+from copsolver_py.mbptm.core.explain import label
+from copsolver_py.mbptm.workflows.discovery import SUMMARY, Input, kind_of, natural_key
+from copsolver_py.mbptm.workflows.outcome import Outcome
+
+
+class SummaryRow(NamedTuple):
+    """The fields are the columns of summary.csv."""
+
+    instance: str
+    status: str
+    products: int | None = None
+    time: int | None = None
+    published_time: int | None = None
+    limited_by: str | None = None
+    shortfall: int | None = None
+    folder: str | None = None
+    error: str | None = None
+
+
+def summarise(outcome: Outcome) -> SummaryRow:
+    instance, solution = outcome.instance, outcome.solution
+    if instance is None or solution is None:
+        return SummaryRow(outcome.path, "error", error=outcome.error)
+    first = solution.limited_by[0]
+    return SummaryRow(
+        instance=outcome.path,
+        status="ok",
+        products=len(instance),
+        time=solution.time,
+        published_time=solution.published_time,
+        limited_by=label(first),
+        shortfall=first.shortfall,
+        folder=outcome.folder,
+    )
+
+
+def in_natural_order(rows: Iterable[SummaryRow]) -> list[SummaryRow]:
+    return sorted(rows, key=lambda row: natural_key(row.instance))
+
+
+def check_place(out: str, inputs: list[Input]) -> None:
+    """Before any work is done: summary.csv must not replace an input."""
+    check_not_inputs([os.path.join(out, SUMMARY)], (entry.path for entry in inputs))
+
+
+def earlier_summary(out: str | None) -> tuple[str, ...]:
+    """The warning, if one is due, for a run that leaves summary.csv as it was."""
+    path = os.path.join(out or "", SUMMARY)
+    is_there = out is not None and os.path.isfile(path) and kind_of(path) not in INSTANCES
+    return (left_over(path),) if is_there else ()
+
+
+def without_summary(outcomes: Iterator[Outcome], out: str | None) -> Iterator[Outcome]:
+    """For a run that writes no summary: the first new result warns of an earlier one."""
+    for outcome in outcomes:
+        if outcome.folder:
+            yield replace(outcome, warnings=outcome.warnings + earlier_summary(out))
+            break
+        yield outcome
+    yield from outcomes
+
+
+def write_summary(rows: list[SummaryRow], out: str) -> str:
+    from copsolver_py.io.tables import delimited
+
+    path = os.path.join(out, SUMMARY)
+    write_files({path: delimited.write([SummaryRow._fields, *rows])})
+    return path

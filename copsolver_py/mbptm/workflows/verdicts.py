@@ -1,0 +1,155 @@
+"""Judge a result of COPSolver or LINGO against ours. docs/verify.md defines the verdicts."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import fields
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from copsolver_py.decimals import total
+from copsolver_py.mbptm.core.audit import PRIORITY_RULES, audit
+from copsolver_py.mbptm.core.instance import LISTS, TOTALS, Instance
+from copsolver_py.mbptm.core.solution import SPLIT, Solution
+from copsolver_py.mbptm.core.split import first_pass
+from copsolver_py.mbptm.formats.copsolver import output_txt
+from copsolver_py.mbptm.formats.copsolver.output_reader import TimeOnly
+from copsolver_py.mbptm.formats.copsolver.output_txt import Output
+from copsolver_py.mbptm.formats.lingo.report import DIGITS, Report, variables, whole_range
+from copsolver_py.violation import Violation
+
+Verdict = Literal[
+    "missing", "unreadable", "mismatch", "identical", "reference-infeasible", "equivalent"
+]
+
+
+class Judgement(NamedTuple):
+    verdict: Verdict
+    reference_time: int | None
+    notes: list[str]
+
+
+def judge_output(instance: Instance, ours: Solution, output: Output) -> Judgement:
+    if foreign := next(_foreign_output(instance, output), None):
+        return _of_another_instance(output.time, foreign)
+    own = own_output(instance, ours, output)
+    if all(np.array_equal(getattr(own, f.name), getattr(output, f.name)) for f in fields(Output)):
+        return Judgement("identical", output.time, [])
+    judgement = _judge_split(ours, output.time, audit(instance, output.solution()))
+    if judgement.verdict != "equivalent":
+        return judgement
+    if own.closing_leftovers and not output.closing_leftovers:
+        judgement.notes.append("it has no closing leftovers after its adjustment")
+    return _uncapped_mismatch(instance, output) or judgement
+
+
+def judge_time(instance: Instance, ours: Solution, output: TimeOnly) -> Judgement:
+    time, note = output.time, "it gives only T, so the split was not compared"
+    if output.time_limit not in (None, instance.time_limit):
+        evidence = f"its time_limit is {output.time_limit}, not {instance.time_limit}"
+        return _of_another_instance(time, evidence)
+    # With no split to show which instance it is of, only the published T is excused.
+    if time == ours.published_time != ours.optimal_time:
+        fault = f"its T is the published method's, and no split fits above {ours.optimal_time}"
+        return Judgement("reference-infeasible", time, [fault, note])
+    if time != ours.time:
+        return Judgement("mismatch", time, [f"its T is {time}, and ours is {ours.time}", note])
+    return _uncapped_mismatch(instance, output) or Judgement("equivalent", time, [note])
+
+
+def _uncapped_mismatch(instance: Instance, output: Output | TimeOnly) -> Judgement | None:
+    if output.time_slots is None:
+        return None
+    found, expected = sum(output.time_slots), output_txt.uncapped_time(instance, output.time)
+    note = f"its time before the cap of the time limit is {found}, not {expected}"
+    return None if found == expected else Judgement("mismatch", output.time, [note])
+
+
+def own_output(instance: Instance, ours: Solution, reference: Output) -> Output:
+    """Our output.txt, in the reference's layout."""
+    return output_txt.describe(instance, ours, 3 if reference.time_slots is None else 2)
+
+
+def judge_report(instance: Instance, ours: Solution, report: Report) -> Judgement:
+    theirs, own = report.values, variables(instance, ours)
+    times = whole_range(theirs["time"][0])
+    time = ours.time if ours.time in times else round(theirs["time"][0])
+    if len(report.names) != len(instance):
+        note = f"it has {len(report.names)} products, not {len(instance)}"
+        return _of_another_instance(time, note)
+    production = _production(instance, time)
+    for field in (*LISTS, *TOTALS, "production"):
+        expected = production if field == "production" else own[field]
+        for index, (printed, value) in enumerate(zip(theirs[field], expected, strict=True)):
+            if not prints_as(value, printed):
+                subject = field if field in TOTALS else f"{field} of {instance.name(index)}"
+                return _of_another_instance(time, f"its {subject} is {printed}, not {value}")
+    if time == ours.time and all(all(map(prints_as, own[f], theirs[f])) for f in SPLIT):
+        return Judgement("identical", time, [])
+
+    # Where seven digits leave doubt, take the least quantity: a limit is broken only if that is.
+    ranges = [[whole_range(value) for value in theirs[field]] for field in SPLIT[1:]]
+    sold, shipped, kept = (np.array([r[0] for r in column], dtype=object) for column in ranges)
+    violations = audit(
+        instance, Solution(time, np.array(production, dtype=object), sold, shipped, kept)
+    )
+    if any(len(options[:2]) > 1 for column in ranges for options in column):
+        violations = [v for v in violations if v.rule not in ("balance", *PRIORITY_RULES)]
+    return _judge_split(ours, time, violations)
+
+
+def prints_as(value: Decimal | int, printed: Decimal) -> bool:
+    """Whether LINGO may print the value so."""
+    if isinstance(value, int):
+        return value in whole_range(printed)
+    return value == printed or abs(value - printed) <= Decimal(5).scaleb(value.adjusted() - DIGITS)
+
+
+def _of_another_instance(time: int, evidence: str) -> Judgement:
+    return Judgement("mismatch", time, [f"a result of another instance: {evidence}"])
+
+
+def _production(instance: Instance, time: int) -> list[int]:
+    scale = 10**instance.scaled_rate.places
+    return [units * time // scale for units in instance.scaled_rate.units.tolist()]
+
+
+def _foreign_output(instance: Instance, output: Output) -> Iterator[str]:
+    """Signs that the output is of another instance. Only the first is safe to ask for."""
+
+    def differences(key: str, printed: list[int], expected: list[int]) -> Iterator[str]:
+        for index, (found, value) in enumerate(zip(printed, expected, strict=True)):
+            if found != value:
+                yield f"its {key}{index} is {found}, but T = {output.time} gives {value}"
+
+    if len(output.production) != len(instance):
+        yield f"it has {len(output.production)} products, not {len(instance)}"
+    if output.time_limit != instance.time_limit:
+        yield f"its time_limit is {output.time_limit}, not {instance.time_limit}"
+    yield from differences("P", output.production.tolist(), _production(instance, output.time))
+    first = first_pass(instance, output.production)
+    printed = (output.delivered, output.first_outlets, output.first_stock)
+    for key, theirs, own in zip("DOI", printed, first, strict=True):
+        yield from differences(key, theirs.tolist(), own.tolist())
+    leftovers = (instance.outlet_total - total(first[1]), instance.factory_total - total(first[2]))
+    if output.leftovers != leftovers:
+        yield f"its leftovers (outlets, factory) are {output.leftovers}, not {leftovers}"
+
+
+def _judge_split(ours: Solution, time: int, violations: list[Violation]) -> Judgement:
+    other_time = [] if time == ours.time else [f"its T is {time}, and ours is {ours.time}"]
+    if broken := [v for v in violations if v.rule not in PRIORITY_RULES]:
+        return Judgement("reference-infeasible", time, _first_of_each(broken) + other_time)
+    if other_time:
+        return Judgement("mismatch", time, other_time)
+    return Judgement("equivalent", time, _first_of_each(violations))
+
+
+def _first_of_each(violations: list[Violation]) -> list[str]:
+    counts = Counter(violation.rule for violation in violations)
+    firsts = {violation.rule: violation for violation in reversed(violations)}
+    return [
+        f"{firsts[rule]}" + (f" (and {count - 1:,} more)" if count > 1 else "")
+        for rule, count in counts.items()
+    ]

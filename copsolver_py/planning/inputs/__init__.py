@@ -1,0 +1,1 @@
+"""What a planner gives us, from bytes to objects. None knows a path."""

@@ -1,0 +1,108 @@
+"""The cells of a plant's workbook that hold more than a name or a number."""
+
+import csv
+import re
+from collections.abc import Callable, Collection, Sequence
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from copsolver_py.errors import InputError, quoted
+from copsolver_py.io.tables import units
+from copsolver_py.io.tables.cells import folded, text_of, yes_or_no
+from copsolver_py.io.tables.records import Records, Series
+from copsolver_py.io.text.packed import Token
+from copsolver_py.planning.model.checks import canonical
+
+_Value = TypeVar("_Value")
+_NONE = ("none", "nenhum")
+_CHOICES = {
+    "producao": "production",
+    "vendas": "sales",
+    "venda": "sales",
+    "colour": "color",
+    "cor": "color",
+    "materia-prima": "material",
+    "espessura": "thickness",
+}
+_NUMBER_AND_UNIT = re.compile(r"([0-9]*[.,]?[0-9]+) ?(.*)")
+
+
+def read_cell(
+    table: Records, series: Series, row: int, read: Callable[..., _Value], *more: Any
+) -> _Value:
+    """`read` takes the cell and `more`. Its ValueError completes the sentence "it ..."."""
+    cell = series.cells[row]
+    try:
+        return read(cell, *more)
+    except ValueError as fault:
+        message = f"{table.subject(row)}{series.label.field.key} value {quoted(cell)} {fault}"
+        raise InputError(message, series.line or table.lines[row]) from None
+
+
+def flag(cell: Token) -> bool:
+    if (value := yes_or_no(cell)) is None:
+        raise ValueError("is not yes or no")
+    return value
+
+
+def choice(cell: Token) -> str:
+    word = folded(text_of(cell))
+    return _CHOICES.get(word, word)
+
+
+def mass(cell: Token) -> str:
+    unit = units.parse(text_of(cell))
+    if not unit or unit.symbol not in ("g", "kg", "t"):
+        raise ValueError("is not one of g, kg, t")
+    return unit.symbol
+
+
+def share(cell: Token, title: str) -> Decimal:
+    """From 0.01 or 1%, or from 1 under a title with a percent sign."""
+    match = _NUMBER_AND_UNIT.fullmatch(text_of(cell))
+    if not match or match[2] not in ("", "%"):
+        raise ValueError("is not a share, such as 1%")
+    number = match[1].replace(",", ".")
+    value = Decimal(number)
+    if not match[2] and "%" in title and 0 < value < Decimal("0.1"):
+        raise ValueError("is ambiguous; take the % out of the header, and write it in the cell")
+    if match[2] or "%" in title:
+        return Decimal(f"{number}e-2")
+    if value >= 1:
+        raise ValueError(f"would excuse the whole order; write {number}%")
+    return value
+
+
+def thickness(cell: Token, title: str) -> Decimal:
+    """In microns, unless the cell or its title states another unit."""
+    match = _NUMBER_AND_UNIT.fullmatch(text_of(cell))
+    unit = (match and match[2]) or "".join(re.findall(r"[(\[](.*)[)\]]", title)) or "µm"
+    if not match or not (by := units.factor(unit, ("µm",))):
+        raise ValueError("is not a thickness, such as 25 µm")
+    return units.convert(Decimal(match[1].replace(",", ".")), by)
+
+
+def names(cell: Token, known: Collection[str]) -> list[str]:
+    """Names between semicolons or, with none, between commas or plus signs. They may be quoted."""
+    text = text_of(cell)
+    if canonical(text) in known and not re.search('[;"]', text) and folded(text) not in _NONE:
+        return [text]
+    if folded(text) in _NONE:
+        return []
+    bare = re.sub(r'"[^"]*"', "", text)
+    separator = next((mark for mark in (";", " + ") if mark in bare), ",").strip()
+    try:
+        [found] = csv.reader([text], delimiter=separator, skipinitialspace=True)
+    except csv.Error:
+        raise ValueError("is not a list of names, such as A; B") from None
+    return [name.strip() for name in found if name.strip()]
+
+
+def listed(values: Sequence[str]) -> str:
+    """The text that `names` reads back."""
+
+    def safe(name: str) -> str:
+        is_plain = not re.search('[;,+"]', name) and folded(name) not in _NONE
+        return name if is_plain else '"' + name.replace('"', '""') + '"'
+
+    return "; ".join(map(safe, values)) or _NONE[0]

@@ -1,0 +1,1 @@
+"""What a plant's sales system exports."""

@@ -1,0 +1,1 @@
+"""Plans that are read back, perhaps edited by hand."""

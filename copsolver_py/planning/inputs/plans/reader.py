@@ -1,0 +1,119 @@
+"""Read a plan's batches back from plan.json, batches.csv or plan.xlsx, perhaps edited by hand."""
+
+import json
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from copsolver_py.errors import InputError, Warn, ignore, quoted
+from copsolver_py.io.tables import reader
+from copsolver_py.io.tables.cells import Sheet, folded, text_of
+from copsolver_py.io.tables.records import Records, by_role
+from copsolver_py.io.tables.schema import Field, Kind, Schema
+from copsolver_py.io.text.decoding import decode
+from copsolver_py.io.text.numbers import NumberReader
+from copsolver_py.io.workbooks.sheets import read_sheets
+from copsolver_py.limits import MAX_PLAN_WORKBOOK_BYTES
+from copsolver_py.planning.inputs.plans.rows import PlanRow, to_batches
+from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.model.result import Batch
+
+_LOCKED = (
+    "locked,lock,frozen,freeze,fixed,trava,travar,travado,travada,bloquear,bloqueado,bloqueada,"
+    "congelar,congelado,congelada,fixar,fixo,fixa"
+)
+_SCHEMA = Schema(
+    "batch",
+    (
+        Field("extruder", Kind.TEXT, "extrusora,máquina", required=True),
+        Field("day", Kind.TEXT, "dia"),
+        Field("date", Kind.TEXT, "data"),
+        Field("minutes", Kind.DECIMAL, "minutos", ("min",), required=True),
+        Field("products", Kind.TEXT, "produtos,lanes,pistas", required=True),
+        # With a role it may come twice: someone may add one without seeing the one that is there.
+        Field("locked", Kind.TEXT, _LOCKED, role="locked"),
+        Field("setup", Kind.TEXT, "setup", role="setup"),
+    ),
+)
+_TEXTS = ("extruder", "day", "date")
+
+
+class Parsed(NamedTuple):
+    batches: list[Batch]
+    """Those that the plan lists as past come first."""
+    running_on: set[str]
+    """The extruders whose first batch is written as having no set-up."""
+
+
+def parse(data: bytes, plant: Plant, warn: Warn, *, is_workbook: bool) -> Parsed:
+    if is_workbook:
+        past, rows = _from_sheets(read_sheets(data, MAX_PLAN_WORKBOOK_BYTES), warn)
+    elif (text := decode(data)).lstrip().startswith("{"):
+        past, rows = _from_json(text)
+    else:
+        past, rows = [], _rows(reader.read_text(text, _SCHEMA, warn), warn)
+    batches = to_batches(rows, plant, warn)
+    pairs = sorted(zip(batches, rows, strict=True), key=lambda pair: pair[0].day)
+    first_setups = {batch.extruder: row.setup for batch, row in reversed(pairs)}
+    # If the plant's start was moved back, what was past is still no part of this plan.
+    before = [batch for batch in to_batches(past, plant, ignore) if batch.day < 1]
+    return Parsed([*before, *batches], {name for name, s in first_setups.items() if s == "0"})
+
+
+def _from_sheets(sheets: list[Sheet], warn: Warn) -> tuple[list[PlanRow], list[PlanRow]]:
+    named = {folded(sheet.name): sheet for sheet in sheets}
+    past = named.pop("past", None)
+    found = [sheet for sheet in named.values() if reader.sheet_layout(sheet, _SCHEMA)]
+    main = named.get("batches") or next(iter(found), None)
+    if main is None:
+        raise InputError("no sheet has a plan's columns: extruder, day or date, minutes, products")
+    rows = _rows(reader.read_sheet(main, _SCHEMA, warn), warn)
+    if len(found) > 1:
+        warn(f"{len(found)} sheets hold batches; only {quoted(main.name)} is read", None)
+    return _rows(reader.read_sheet(past, _SCHEMA, warn), warn) if past else [], rows
+
+
+def _rows(table: Records, warn: Warn) -> list[PlanRow]:
+    if "day" not in table.columns and "date" not in table.columns:
+        raise InputError("the plan has no column day or date", table.header_line)
+    minutes = table.numbers("minutes", NumberReader(warn, assumed_mark=table.decimal_mark))
+    rows = []
+    for row, line in enumerate(table.lines):
+        texts = {key: text_of(table.cell(key, row)) for key in (*_TEXTS, "products")}
+        if not (texts["day"] or texts["date"] or texts["products"]):
+            warn("this row has no day, date or products, and is passed over", line)
+            continue
+        locks, setups = (
+            tuple(text_of(series.cells[row]) for series in by_role(table, role))
+            for role in ("locked", "setup")
+        )
+        setup = next(iter(setups), "")
+        rows.append(PlanRow(line, minutes=minutes[row], locks=locks, setup=setup, **texts))
+    return rows
+
+
+def _from_json(text: str) -> tuple[list[PlanRow], list[PlanRow]]:
+    try:
+        document = json.loads(text, parse_float=Decimal)
+    except json.JSONDecodeError as error:
+        raise InputError(f"this is not valid JSON: {error.msg}", error.lineno) from None
+    except (ValueError, ArithmeticError, RecursionError):
+        raise InputError("the JSON has a number that is too long, or nests too deeply") from None
+    return list(_entries(document.get("past", []))), list(_entries(document.get("batches")))
+
+
+def _entries(entries: Any) -> Iterator[PlanRow]:
+    """A batch's row is its number in the list."""
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise InputError("this is not a plan: it has no list of batches")
+    for row, entry in enumerate(entries, 1):
+        minutes, products = entry.get("minutes"), entry.get("products", "")
+        if minutes is not None and type(minutes) not in (int, Decimal):
+            raise InputError(f"row {row}: minutes value {quoted(minutes)} is not a number")
+        yield PlanRow(
+            row,
+            minutes=None if minutes is None else Decimal(minutes),
+            products=tuple(map(str, products)) if isinstance(products, list) else str(products),
+            locks=() if entry.get("locked") is None else (str(entry["locked"]),),
+            **{k: "" if entry.get(k) is None else str(entry[k]) for k in (*_TEXTS, "setup")},
+        )

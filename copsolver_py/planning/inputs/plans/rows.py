@@ -1,0 +1,177 @@
+"""From the rows of a plan to batches: the plant's names, and one day for each."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from datetime import date, timedelta
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from copsolver_py import limits
+from copsolver_py.errors import InputError, Warn, counted, quoted
+from copsolver_py.io.tables.cells import folded, yes_or_no
+from copsolver_py.io.tables.dates import DateReader
+from copsolver_py.planning.model.checks import canonical
+from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.model.result import Batch
+
+_MOST_PARTS_OF_A_NAME = 12
+_FEW_ROWS = 3
+
+
+class PlanRow(NamedTuple):
+    """Its cells as they stand. An empty one is an empty text."""
+
+    line: int
+    extruder: str
+    day: str
+    date: str
+    minutes: Decimal | None
+    products: str | tuple[str, ...]
+    locks: tuple[str, ...]
+    setup: str
+
+
+class _Spelling:
+    """A name as the plant spells it, or as it stands if the plant has no such."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._exact = {canonical(name): name for name in names}
+        loose = Counter(map(self._loosely, self._exact))
+        self._loose = {
+            k: name for name in self._exact.values() if loose[k := self._loosely(name)] == 1
+        }
+
+    @staticmethod
+    def _loosely(name: str) -> str:
+        return " ".join(canonical(name).casefold().split())
+
+    def known(self, name: str) -> str | None:
+        return self._exact.get(canonical(name)) or self._loose.get(self._loosely(name))
+
+    def of(self, name: str) -> str:
+        return self.known(name) or name.strip()
+
+
+def to_batches(rows: Sequence[PlanRow], plant: Plant, warn: Warn) -> list[Batch]:
+    if len(rows) > limits.MAX_BATCHES:
+        raise InputError(f"the plan has more batches than the limit of {limits.MAX_BATCHES:,}")
+    extruders = _Spelling(extruder.name for extruder in plant.extruders)
+    products = _Spelling(product.name for product in plant.products)
+    batches = []
+    for row, (day, when) in zip(rows, _days(rows, plant, warn), strict=True):
+        if not row.extruder or row.minutes is None:
+            raise _fault(row, f"{'minutes' if row.extruder else 'extruder'} is empty")
+        if not 0 <= row.minutes <= 10 * limits.MAX_PLANT_MINUTES:
+            raise _fault(row, f"minutes value {quoted(row.minutes)} is no length of a run")
+        locks = [folded(cell) == "locked" or yes_or_no(cell) for cell in row.locks]
+        if None in locks:
+            unclear = quoted(row.locks[locks.index(None)])
+            raise _fault(row, f"locked is {unclear}; write yes, or leave it empty")
+        # A fraction of a minute is for the audit to name, beside whatever else is wrong.
+        minutes: Any = float(row.minutes) if row.minutes % 1 else int(row.minutes)
+        name, lanes = extruders.of(row.extruder), _lanes(row, products)
+        locked = any(locks)
+        batches.append(Batch(name, day, 0, minutes, lanes, date=when, locked=locked, row=row.line))
+    return batches
+
+
+def _fault(row: PlanRow, message: str) -> InputError:
+    return InputError(f"row {row.line}: {message}")
+
+
+def _lanes(row: PlanRow, products: _Spelling) -> tuple[str, ...]:
+    """A name may itself hold a plus sign, so the plant's names say where to split."""
+    if not isinstance(row.products, str):
+        return tuple(map(products.of, row.products))
+    parts = row.products.split("+") if row.products else []
+    readings: list[list[tuple[str, ...]]] = [[()]]  # At most two for the parts up to each one.
+    for stop in range(1, len(parts) + 1):
+        found = [
+            (*before, *lanes)
+            for start in range(max(stop - _MOST_PARTS_OF_A_NAME, 0), stop)
+            if (lanes := _known_lanes("+".join(parts[start:stop]), products))
+            for before in readings[start]
+        ]
+        readings.append(found[:2])
+    if len(readings[-1]) > 1:
+        raise _fault(row, f"{quoted(row.products)} can be read as other lanes too; use plan.json")
+    if readings[-1]:
+        return readings[-1][0]
+    return tuple(n for part in parts for n in _known_lanes(part, products) or [part.strip()])
+
+
+def _known_lanes(text: str, products: _Spelling) -> list[str]:
+    """A product's name, or `3 x NAME` as the work orders print it."""
+    if name := products.known(text):
+        return [name]
+    match = re.fullmatch(r"(?s)\s*([0-9]{1,3}) ?[x\N{MULTIPLICATION SIGN}] (.+)", text)
+    name = match and products.known(match[2])
+    return [name] * int(match[1]) if match and name else []
+
+
+def _days(rows: Sequence[PlanRow], plant: Plant, warn: Warn) -> list[tuple[int, date | None]]:
+    """Each row's day in the plant, and its date if the plan has dates."""
+    period = (plant.start, plant.start + timedelta(plant.days - 1)) if plant.start else None
+    dates = DateReader([cell for r in rows for cell in (r.day, r.date) if cell], (), period)
+    given = [_day_and_date(row, dates, warn) for row in rows]
+    starts = Counter(when - timedelta(day - 1) for day, when in given if day is not None and when)
+    start = max(starts, key=lambda first: (starts[first], first == plant.start), default=None)
+    if start and plant.start and start != plant.start:
+        # Yesterday's plan has past batches, from its day 1. Or else a whole column was edited.
+        has_past = any(when < plant.start for _, when in given if when)
+        from_day_1 = min(day for day, _ in given if day is not None) == 1
+        if not (has_past and from_day_1) or starts[start] < _FEW_ROWS:
+            first_day = f"day 1 of this plan is {start}, and not the plant's start"
+            warn(f"{first_day}; its batches go by their date, and not by their day", None)
+    earliest = start or (plant.start and plant.start - timedelta(plant.days))
+    if start is None and any(when for _, when in given):
+        start = plant.start
+    result: list[tuple[int, date | None]] = []
+    for row, (day, when) in zip(rows, given, strict=True):
+        if day is not None and start:
+            by_day = start + timedelta(day - 1)
+            if when not in (None, by_day):
+                conflict = f"day {day} is {by_day} by the other rows, but the date is {when}"
+                raise _fault(row, f"{conflict}. Change both, or empty the one that is wrong")
+            when = by_day
+        if when and (first := plant.start or start):
+            day = (when - first).days + 1
+        if day is None:
+            raise _fault(row, f"it is dated {when}, so the plant needs a start: the date of day 1")
+        result.append((day, when if plant.start else None))
+    _warn_of_early_dates(rows, result, earliest, warn)
+    return result
+
+
+def _warn_of_early_dates(
+    rows: Sequence[PlanRow], days: list[tuple[int, date | None]], earliest: date | None, warn: Warn
+) -> None:
+    """A slip in the month or the year would make a batch past, and so take it out of the plan."""
+    pairs = zip(rows, days, strict=True)
+    early = [
+        (r, when) for r, (day, when) in pairs if when and earliest and when < earliest and day < 1
+    ]
+    if early and len(early) < len(rows):
+        more = f" (and {counted(len(early) - 1, 'more row')})" if early[1:] else ""
+        dated = f"row {early[0][0].line}{more} is dated {early[0][1]}, before the plan's first day"
+        warn(f"{dated}; it counts as past, and will not be made", None)
+
+
+def _day_and_date(row: PlanRow, dates: DateReader, warn: Warn) -> tuple[int | None, date | None]:
+    """Either cell may hold either."""
+    values = set()
+    for key, cell in (("day", row.day), ("date", row.date)):
+        try:
+            values |= {dates.read(cell, warn, row.line)} if cell else set()
+        except ValueError as fault:
+            raise _fault(row, f"{key} value {quoted(cell)} {fault}") from None
+    days = [value for value in values if isinstance(value, int)]
+    whens = [value for value in values if isinstance(value, date)]
+    if not values:
+        raise _fault(row, "it has no day or date")
+    if len(days) > 1 or len(whens) > 1:
+        raise _fault(row, f"day is {quoted(row.day)}, but date is {quoted(row.date)}")
+    if whens and whens[0].year > limits.LAST_YEAR:
+        raise _fault(row, f"the date {whens[0]} is too far ahead")
+    return next(iter(days), None), next(iter(whens), None)

@@ -1,0 +1,1 @@
+"""Plant files, as TOML and as workbooks."""

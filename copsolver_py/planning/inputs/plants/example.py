@@ -1,0 +1,23 @@
+"""The example plant, moved to the coming week."""
+
+import re
+from datetime import date, timedelta
+from importlib.resources import files
+
+from copsolver_py.io.workbooks.writer import write_workbook
+from copsolver_py.planning.inputs.plants import forms, toml
+
+
+def as_toml(today: date) -> bytes:
+    """It starts on the first Monday after `today`."""
+    text = files(__package__).joinpath("example.toml").read_text("utf-8")
+    start = toml.parse(text).start
+    assert start is not None
+    shift = today + timedelta(7 - today.weekday()) - start
+    dates = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+    return dates.sub(lambda match: str(date.fromisoformat(match[0]) + shift), text).encode()
+
+
+def as_workbook(today: date) -> bytes:
+    plant = toml.parse(as_toml(today).decode())
+    return b"".join(write_workbook(forms.write(plant)))

@@ -1,0 +1,209 @@
+"""What a plant is made of. Each item checks itself; the plant checks how they refer to each other.
+
+Numbers may be given as int, float or Decimal, and are kept as exact Decimals. Quantities are in
+grams, and prices per gram, whatever the plant's `unit`.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, time
+from decimal import Context, Decimal
+from numbers import Real
+from typing import Any
+
+from copsolver_py import limits
+from copsolver_py.planning.model.checks import Checker
+
+ZERO = Decimal(0)
+FILM_KEYS = ("material", "color", "thickness")
+
+_NOT_GIVEN: Any = None  # For a field that is never None once its item is built.
+_WEIGHTS_AGREE = Decimal("0.02")
+
+
+@dataclass(frozen=True)
+class Extruder:
+    """`minutes` has one value a day; a plant spreads a single number over all of its days.
+
+    Attributes:
+        materials: What it may run; None for all.
+        max_output: Grams an hour.
+        keeps_setup: Whether a batch with the lanes of the one before it needs no set-up.
+        loaded: The lanes of its last batch before day 1.
+        opens: When its day begins. For display only.
+    """
+
+    name: str
+    width: Decimal
+    speed: Decimal
+    minutes: tuple[int, ...]
+    setup_minutes: int = 0
+    setup_cost: Decimal = ZERO
+    cost_per_minute: Decimal = ZERO
+    min_batch_minutes: int = 0
+    materials: tuple[str, ...] | None = None
+    max_output: Decimal | None = None
+    keeps_setup: bool = False
+    loaded: tuple[str, ...] = ()
+    opens: time = time()
+
+    def __post_init__(self) -> None:
+        check = Checker(self, "extruder")
+        check.decimals("width", "speed", "setup_cost", "cost_per_minute")
+        check.decimals(*check.given("max_output"))
+        check.wholes("setup_minutes", "min_batch_minutes", most=limits.MAX_PLANT_MINUTES)
+        if isinstance(self.minutes, Real | Decimal | str):
+            check.wholes("minutes", most=limits.MAX_PLANT_MINUTES)
+        else:
+            check.daily("minutes", most=limits.MAX_PLANT_MINUTES, whole=True)
+        check.text_lists("loaded", *check.given("materials"))
+        check.times("opens")
+        if not isinstance(self.keeps_setup, bool):
+            raise check.fault("keeps_setup must be true or false")
+
+
+@dataclass(frozen=True)
+class Outlet:
+    """`limit` is what the outlet takes of all products over the whole horizon."""
+
+    name: str
+    limit: Decimal
+
+    def __post_init__(self) -> None:
+        Checker(self, "outlet").decimals("limit", most=limits.MAX_VALUE)
+
+
+class _ComputedWeight(Decimal):
+    """Told apart from a given weight, so that it follows when `replace` changes the thickness."""
+
+
+@dataclass(frozen=True)
+class Product:
+    """One lane makes `weight * width * speed` grams a minute. Money is per gram, and per day.
+
+    Attributes:
+        weight: In g/m². Unless given, it is `thickness * density * plies`.
+        contribution: Required.
+        factory_limit: None for no limit.
+        demand: One value a day, or empty.
+        target_stock: With `earn_on="sales"`, closing stock up to this earns its contribution.
+    """
+
+    name: str
+    material: str
+    color: str
+    width: Decimal
+    weight: Decimal = _NOT_GIVEN
+    contribution: Decimal = _NOT_GIVEN
+    factory_limit: Decimal | None = None
+    demand: tuple[Decimal, ...] = ()
+    holding_cost: Decimal = ZERO
+    backlog_cost: Decimal = ZERO
+    initial_stock: Decimal = ZERO
+    outlet_limits: Mapping[str, Decimal] = field(default_factory=dict)
+    max_lanes: int = 1
+    thickness: Decimal | None = None
+    density: Decimal | None = None
+    plies: int | None = None
+    target_stock: Decimal = ZERO
+
+    def __post_init__(self) -> None:
+        check = Checker(self, "product")
+        check.texts("material", "color")
+        check.decimals("width", "contribution", "holding_cost", "backlog_cost")
+        check.decimals("initial_stock", "target_stock", *check.given("thickness", "density"))
+        check.decimals(*check.given("factory_limit"), most=limits.MAX_VALUE)
+        check.wholes("max_lanes", *check.given("plies"), most=limits.MAX_LANES)
+        check.daily("demand", most=limits.MAX_PLANT_VALUE, whole=False)
+        self._check_weight(check)
+        if not isinstance(self.outlet_limits, Mapping):
+            raise check.fault("outlet_limits must be a table, such as { North = 1000 }")
+        shares = {
+            outlet: check.number(value, f"outlet_limits.{outlet}", limits.MAX_VALUE)
+            for outlet, value in self.outlet_limits.items()
+        }
+        check.store("outlet_limits", shares)
+
+    @property
+    def weight_is_given(self) -> bool:
+        return not isinstance(self.weight, _ComputedWeight)
+
+    def _check_weight(self, check: Checker) -> None:
+        if self.thickness is None or self.density is None or self.plies is None:
+            if self.weight is None:
+                raise check.fault("weight is missing; or give thickness, density and plies")
+            check.decimals("weight")
+            return
+        exact = Context(prec=100)
+        computed = exact.multiply(exact.multiply(self.thickness, self.density), self.plies)
+        computed = check.number(computed, "thickness x density x plies", limits.MAX_PLANT_VALUE)
+        if self.weight is None or not self.weight_is_given:
+            check.store("weight", _ComputedWeight(computed))
+            return
+        check.decimals("weight")
+        if abs(self.weight - computed) > _WEIGHTS_AGREE * computed:
+            raise check.fault(
+                f"weight is {self.weight}, but thickness x density x plies is {computed}; "
+                "give one or the other"
+            )
+
+
+@dataclass(frozen=True)
+class Order:
+    """One line of an order. `due` is a date or a day's number. Names may repeat.
+
+    Attributes:
+        backlog_cost: None for the product's.
+    """
+
+    name: str
+    product: str
+    quantity: Decimal
+    due: date | int
+    customer: str | None = None
+    backlog_cost: Decimal | None = None
+
+    def __post_init__(self) -> None:
+        check = Checker(self, "order")
+        if self.customer == "":
+            check.store("customer", None)
+        check.texts("product", *check.given("customer"))
+        check.decimals("quantity", *check.given("backlog_cost"))
+        check.day("due")
+
+
+@dataclass(frozen=True)
+class Changeover:
+    """What a change of material, color or thickness adds to a set-up. None matches any."""
+
+    of: str
+    from_: str | Decimal | None = None
+    to: str | Decimal | None = None
+    extruder: str | None = None
+    minutes: int = 0
+    cost: Decimal = ZERO
+
+    def __post_init__(self) -> None:
+        check = Checker(self, "changeover")
+        check.choice("of", FILM_KEYS)
+        (check.decimals if self.of == "thickness" else check.texts)(*check.given("from_", "to"))
+        check.texts(*check.given("extruder"))
+        check.wholes("minutes", most=limits.MAX_PLANT_MINUTES)
+        check.decimals("cost")
+
+
+@dataclass(frozen=True)
+class CalendarDay:
+    """Other hours on a weekday (`mon` to `sun`), a date or a day's number, for one or for all."""
+
+    day: str | date | int
+    minutes: int
+    extruder: str | None = None
+    opens: time | None = None
+
+    def __post_init__(self) -> None:
+        check = Checker(self, "calendar")
+        check.day("day", weekdays=True)
+        check.wholes("minutes", most=limits.MAX_PLANT_MINUTES)
+        check.texts(*check.given("extruder"))
+        check.times(*check.given("opens"))

@@ -1,0 +1,170 @@
+"""A plant: its extruders, products and orders over some days. A plant that exists is valid."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from decimal import Decimal
+from typing import NamedTuple, TypeVar
+
+from copsolver_py import limits
+from copsolver_py.errors import InputError, counted, quoted
+from copsolver_py.planning.model.checks import Checker, Names, canonical
+from copsolver_py.planning.model.items import (
+    FILM_KEYS,
+    CalendarDay,
+    Changeover,
+    Extruder,
+    Order,
+    Outlet,
+    Product,
+)
+
+GRAMS_IN = {"g": 1, "kg": 1000, "t": 1_000_000}
+
+_ForExtruder = TypeVar("_ForExtruder", Changeover, CalendarDay)
+
+
+class Film(NamedTuple):
+    """What the lanes of a batch have in common."""
+
+    material: str
+    color: str
+    thickness: Decimal | None
+
+
+def film_of(product: Product) -> Film:
+    return Film(canonical(product.material), canonical(product.color), product.thickness)
+
+
+@dataclass(frozen=True)
+class Plant:
+    """Quantities are in grams, and prices per gram.
+
+    Attributes:
+        factory_limit: What the factory stocks of all products at the end of a day; None for any.
+        start: The date of day 1.
+        unit: `g`, `kg` or `t`: how quantities are written in its files, and shown to people.
+        earn_on: Whether the contribution is earned on `production` or on `sales`.
+        tolerance: The share of an order that may be missing when it is reported complete.
+    """
+
+    days: int
+    factory_limit: Decimal | None = None
+    extruders: tuple[Extruder, ...] = ()
+    products: tuple[Product, ...] = ()
+    outlets: tuple[Outlet, ...] = ()
+    orders: tuple[Order, ...] = ()
+    changeovers: tuple[Changeover, ...] = ()
+    calendar: tuple[CalendarDay, ...] = ()
+    start: date | None = None
+    unit: str = "g"
+    earn_on: str = "production"
+    tolerance: Decimal = Decimal("0.01")
+
+    def __post_init__(self) -> None:
+        check = Checker(self, "plant")
+        check.wholes("days", most=limits.MAX_PLANT_DAYS)
+        check.decimals(*check.given("factory_limit"), most=limits.MAX_VALUE)
+        check.decimals("tolerance", most=1)
+        check.choice("unit", tuple(GRAMS_IN))
+        check.choice("earn_on", ("production", "sales"))
+        if self.start is not None:
+            check.day("start", numbers=False)
+        check_size(self.days, len(self.extruders), len(self.products), len(self.outlets))
+        check_lists(len(self.orders), len(self.changeovers), len(self.calendar))
+        extruders = Names("extruder", (e.name for e in self.extruders))
+        products = Names("product", (p.name for p in self.products))
+        outlets = Names("outlet", (o.name for o in self.outlets))
+        check.store("outlets", tuple(self.outlets))
+        check.store("products", tuple(self._product(p, outlets) for p in self.products))
+        check.store("extruders", tuple(self._extruder(e, products) for e in self.extruders))
+        check.store("orders", tuple(self._order(order, products) for order in self.orders))
+        for key in ("changeovers", "calendar"):
+            check.store(key, tuple(_for_extruder(e, key, extruders) for e in getattr(self, key)))
+        for entry in self.calendar:
+            self._check_dated("calendar: day", entry.day)
+        self._check_variety()
+
+    def date_of(self, day: int) -> date | None:
+        """The date of a day's number, if the plant has a `start`."""
+        return self.start and self.start + timedelta(day - 1)
+
+    def day_of(self, when: date | int) -> int:
+        """The number of a date. It may lie outside the plant's days."""
+        if isinstance(when, int):
+            return when
+        if self.start is None:
+            raise InputError(f"plant: it has no start, so the date {when} is none of its days")
+        return (when - self.start).days + 1
+
+    def _product(self, product: Product, outlets: Names) -> Product:
+        subject = f"product {quoted(product.name)}"
+        if product.demand:
+            self._check_days(f"{subject}: demand", product.demand)
+        shares = {
+            outlets.find(name, f"{subject}: outlet_limits"): share
+            for name, share in product.outlet_limits.items()
+        }
+        if len(shares) < len(product.outlet_limits):
+            raise InputError(f"{subject}: outlet_limits names an outlet twice")
+        respelt = shares != product.outlet_limits
+        return replace(product, outlet_limits=shares) if respelt else product
+
+    def _extruder(self, extruder: Extruder, products: Names) -> Extruder:
+        subject, minutes = f"extruder {quoted(extruder.name)}", extruder.minutes
+        minutes = (minutes,) * self.days if isinstance(minutes, int) else minutes
+        self._check_days(f"{subject}: minutes", minutes)
+        loaded = tuple(products.find(name, f"{subject}: loaded") for name in extruder.loaded)
+        if len({film_of(p) for p in self.products if p.name in loaded}) > 1:
+            raise InputError(f"{subject}: loaded mixes materials, colours or thicknesses")
+        return replace(extruder, minutes=minutes, loaded=loaded)
+
+    def _order(self, order: Order, products: Names) -> Order:
+        subject = f"order {quoted(order.name)}"
+        self._check_dated(f"{subject}: due", order.due)
+        product = products.find(order.product, subject)
+        return order if product == order.product else replace(order, product=product)
+
+    def _check_days(self, subject: str, values: Sequence[object]) -> None:
+        if len(values) != self.days:
+            found = counted(len(values), "value")
+            raise InputError(f"{subject} has {found}, expected {self.days}, one for each day")
+
+    def _check_dated(self, subject: str, when: object) -> None:
+        if self.start is None and not isinstance(when, int):
+            raise InputError(f"{subject} is {when}, so the plant needs a start: the date of day 1")
+
+    def _check_variety(self) -> None:
+        """The planner's tables grow with these."""
+        for key in FILM_KEYS:
+            named = {v for c in self.changeovers if c.of == key for v in (c.from_, c.to)} - {None}
+            _within(f"values of {key} in its changeovers", len(named), 0, limits.MAX_FILM_VALUES)
+        costs = {(o.product, o.backlog_cost) for o in self.orders if o.backlog_cost is not None}
+        subject = "days x different backlog costs of a product's orders"
+        _within(subject, len(costs) * self.days, 0, limits.MAX_BACKLOG_COST_DAYS)
+
+
+def check_size(days: int, extruders: int, products: int, outlets: int) -> None:
+    _within("days", days, 1, limits.MAX_PLANT_DAYS)
+    _within("extruders", extruders, 1, limits.MAX_PLANT_EXTRUDERS)
+    _within("products", products, 1, limits.MAX_PLANT_PRODUCTS)
+    _within("outlets", outlets, 0, limits.MAX_PLANT_OUTLETS)
+    _within("products x days", products * days, 1, limits.MAX_PRODUCT_DAYS)
+    _within("extruders x days", extruders * days, 1, limits.MAX_EXTRUDER_DAYS)
+
+
+def check_lists(orders: int, changeovers: int, calendar: int) -> None:
+    _within("orders", orders, 0, limits.MAX_ORDERS)
+    _within("changeovers", changeovers, 0, limits.MAX_CHANGEOVERS)
+    _within("calendar entries", calendar, 0, limits.MAX_CALENDAR_ENTRIES)
+
+
+def _within(subject: str, count: int, least: int, most: int) -> None:
+    if not least <= count <= most:
+        raise InputError(f"plant: it has {count:,} {subject}; the limit is {least} to {most:,}")
+
+
+def _for_extruder(entry: _ForExtruder, key: str, extruders: Names) -> _ForExtruder:
+    if entry.extruder is None:
+        return entry
+    return replace(entry, extruder=extruders.find(entry.extruder, f"an entry of {key}"))

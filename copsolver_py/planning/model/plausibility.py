@@ -1,0 +1,89 @@
+"""What is valid in a plant, but may not be what its author meant."""
+
+from collections.abc import Iterator
+from difflib import get_close_matches
+
+from copsolver_py.errors import counted, quoted
+from copsolver_py.planning.model.checks import canonical
+from copsolver_py.planning.model.items import FILM_KEYS
+from copsolver_py.planning.model.shop_floor import ShopFloor
+
+_MISSPELT = 0.75
+
+
+def likely_slips(floor: ShopFloor) -> Iterator[str]:
+    for find in (_products, _spellings, _changeovers, _extruders, _orders):
+        yield from dict.fromkeys(find(floor))
+
+
+def _products(floor: ShopFloor) -> Iterator[str]:
+    plant = floor.plant
+    for product in plant.products:
+        subject, film = f"product {quoted(product.name)}", floor.films[product.name]
+        allowed = [extruder for extruder in plant.extruders if floor.may_run(extruder, film)]
+        if not allowed:
+            yield f"{subject} is of {film.material}, which no extruder may run, and cannot be made"
+        elif product.width > max(extruder.width for extruder in allowed):
+            which = f" that may run {film.material}" * (len(allowed) < len(plant.extruders))
+            yield f"{subject} is wider than every extruder{which}, and cannot be made"
+        elif not (product.width and product.weight):
+            yield f"{subject} has a width or weight of 0, and cannot be made"
+        if product.target_stock and plant.earn_on != "sales":
+            yield 'target_stock has no effect unless earn_on is "sales"'
+
+
+def _spellings(floor: ShopFloor) -> Iterator[str]:
+    """Two spellings of one colour are two colours, and a changeover would miss one of them."""
+    plant = floor.plant
+    spellings: dict[tuple[str, str], list[str]] = {}
+    uses = [
+        (f"product {quoted(product.name)}", key, getattr(product, key))
+        for product in plant.products
+        for key in FILM_KEYS[:2]
+    ]
+    for extruder in plant.extruders:
+        uses += [
+            (f"extruder {quoted(extruder.name)}", "material", m) for m in extruder.materials or ()
+        ]
+    for entry in plant.changeovers:
+        uses += [
+            ("a changeover", entry.of, v) for v in (entry.from_, entry.to) if isinstance(v, str)
+        ]
+    for subject, key, text in uses:
+        text = canonical(text)
+        first = spellings.setdefault((key, text.strip().casefold()), [text])
+        if text not in first:
+            yield f"{subject}: {key} {quoted(text)} counts as different from {quoted(first[0])}"
+            first.append(text)
+
+
+def _changeovers(floor: ShopFloor) -> Iterator[str]:
+    """A plant's table may well name a colour that nothing has this week, but not only such."""
+    for key in FILM_KEYS:
+        known = {str(getattr(film, key)) for film in floor.films.values()}
+        ends = (v for c in floor.plant.changeovers if c.of == key for v in (c.from_, c.to))
+        named = {canonical(str(value)) for value in ends if value is not None}
+        if named and not named & known:
+            yield f"no product has any {key} that a changeover names, such as {quoted(min(named))}"
+        for value in sorted(named - known) if key != "thickness" else ():
+            for near in get_close_matches(value, known - named, 1, _MISSPELT):
+                yield f"a changeover names the {key} {quoted(value)}; products have {quoted(near)}"
+
+
+def _extruders(floor: ShopFloor) -> Iterator[str]:
+    for extruder in floor.plant.extruders:
+        longest = max(shift.minutes for shift in floor.shifts[extruder.name])
+        if 0 < longest < extruder.setup_minutes + max(1, extruder.min_batch_minutes):
+            yield f"extruder {quoted(extruder.name)}: no day is long enough for a set-up and a run"
+
+
+def _orders(floor: ShopFloor) -> Iterator[str]:
+    plant, orders = floor.plant, floor.orders()
+    if later := len(plant.orders) - len(orders):
+        last, verb = plant.date_of(plant.days) or f"day {plant.days}", "are" if later > 1 else "is"
+        due = f"{counted(later, 'order')} {verb} due after the last day"
+        yield f"{due}, {last}, and {verb} left out"
+    if orders and not any(floor.backlog_cost(order) for order, _ in orders):
+        yield "no order has a backlog_cost, so being late costs nothing and due dates are not kept"
+    if len(orders) > 1 and all(plant.day_of(order.due) < 1 for order, _ in orders):
+        yield "every order is due before day 1; is start right?"

@@ -1,0 +1,1 @@
+"""plan.html and work_orders.html."""

@@ -1,0 +1,129 @@
+"""The layout of a Gantt chart: time runs across, and each extruder's width runs down."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from statistics import median
+from typing import Literal, NamedTuple
+
+from copsolver_py.planning.model.items import Extruder
+from copsolver_py.planning.model.shop_floor import ShopFloor
+from copsolver_py.planning.reports.pages.timeline import Timeline
+from copsolver_py.planning.reports.work_orders import Step
+
+_PANEL_PIXELS = 1000
+_NAME_PIXELS = 120
+_TICK_PIXELS = 42
+_LANE_PIXELS = 11
+_FEWEST_DAYS, _MOST_DAYS = 2, 7
+_ROW_PIXELS = (48, 100)
+_TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 480, 720)
+
+
+class Bar(NamedTuple):
+    """A stretch of an extruder's time. A `pause` joins two parts of a run that share a set-up."""
+
+    kind: Literal["open", "setup", "changeover", "run", "pause"]
+    left: float
+    right: float
+    steps: tuple[Step, ...] = ()
+
+
+class Row(NamedTuple):
+    extruder: Extruder
+    pixels: int
+    bars: list[Bar]
+
+
+class Day(NamedTuple):
+    """`ticks` has a place and its minute after midnight."""
+
+    number: int
+    left: float
+    right: float
+    ticks: list[tuple[float, int]]
+
+
+class Panel(NamedTuple):
+    """Some days, as wide as the page. Its places are shares of that width."""
+
+    days: list[Day]
+    rows: list[Row]
+
+
+def panels(floor: ShopFloor, steps: list[Step]) -> Iterator[Panel]:
+    """As many days to a panel as leave a typical run room for its products' names."""
+    line = Timeline(floor)
+    bars = _bars(line, steps)
+    runs = [b.right - b.left for row in bars.values() for b in row if b.kind == "run"]
+    room = median(runs or [line.longest_day]) * _PANEL_PIXELS / _NAME_PIXELS
+    pages = _pages(line, room)
+    width = max(line.edges[page.stop] - line.edges[page.start] for page in pages) or 1.0
+    pixels_a_metre = _pixels_a_metre(floor, steps)
+    for page in pages:
+        left, right = line.edges[page.start], line.edges[page.stop]
+        rows = []
+        for name, extruder in floor.extruders.items():
+            shown = [
+                Bar(kind, (max(a, left) - left) / width, (min(b, right) - left) / width, what)
+                for kind, a, b, what in bars[name]
+                if min(b, right) > max(a, left)
+            ]
+            pixels = max(round(float(extruder.width) * pixels_a_metre), 2 * _LANE_PIXELS)
+            rows.append(Row(extruder, pixels, shown))
+        yield Panel([_day(line, index + 1, left, width) for index in page], rows)
+
+
+def _bars(line: Timeline, steps: list[Step]) -> dict[str, list[Bar]]:
+    bars = defaultdict(list)
+    for name, days in line.hours.items():
+        for day, (opens, closes) in enumerate(days, 1):
+            bars[name].append(Bar("open", line.place(day, opens), line.place(day, closes)))
+    for step in steps:
+        row, changes = bars[step.batch.extruder], step.runs - step.setup.changeover_minutes
+        times = step.begins, changes, step.runs, step.ends
+        begins, changing, runs, ends = (line.place(step.batch.day, minute) for minute in times)
+        if step.is_unbroken:
+            row[-1] = row[-1]._replace(right=ends, steps=(*row[-1].steps, step))
+            continue
+        if step.before:
+            row.append(Bar("pause", row[-1].right, runs))
+        row.append(Bar("setup", begins, changing, (step,)))
+        row.append(Bar("changeover", changing, runs, (step,)))
+        row.append(Bar("run", runs, ends, (step,)))
+    return bars
+
+
+def _pages(line: Timeline, room: float) -> list[range]:
+    """The days' indices, in parts with about as many working days. A closed day begins none."""
+    days = range(len(line.edges) - 1)
+    working = [d for d in days if any(hours[d][0] < hours[d][1] for hours in line.hours.values())]
+    fit = max(_FEWEST_DAYS, min(_MOST_DAYS, round(room / line.longest_day)))
+    count = math.ceil(len(working) / fit)
+    cuts = [working[math.ceil(len(working) * k / count)] for k in range(1, count)]
+    return [range(first, stop) for first, stop in pairwise([0, *cuts, len(days)])]
+
+
+def _pixels_a_metre(floor: ShopFloor, steps: list[Step]) -> float:
+    """Enough, within bounds, to write a name in the narrowest band of lanes."""
+    widest = float(max(extruder.width for extruder in floor.plant.extruders)) or 1.0
+    bands = (float(n.number * n.product.width) for step in steps for n in step.lanes)
+    least, most = _ROW_PIXELS
+    wanted = _LANE_PIXELS / (min(bands, default=0.0) or widest)
+    return min(max(least / widest, wanted), most / widest)
+
+
+def _day(line: Timeline, day: int, left: float, width: float) -> Day:
+    needed = _TICK_PIXELS * width / _PANEL_PIXELS
+    every = next((m for m in _TICK_MINUTES if m >= needed), 720 * math.ceil(needed / 720))
+    hours = [(a, b) for a, b in (days[day - 1] for days in line.hours.values()) if b > a]
+    opens, closes = min((a for a, _ in hours), default=0), max((b for _, b in hours), default=0)
+    begin, end = line.edges[day - 1], line.edges[day]
+    ticks: list[tuple[float, int]] = []
+    free = begin
+    for minute in range(opens, closes, every):
+        if free - 1e-6 <= (place := line.place(day, minute)) <= end - 0.7 * needed:
+            ticks.append(((place - left) / width, minute))
+            free = place + needed
+    return Day(day, (begin - left) / width, (end - left) / width, ticks)

@@ -1,0 +1,1 @@
+"""`plan` and `evaluate`. No files and no terminal. docs/search.md has the method."""

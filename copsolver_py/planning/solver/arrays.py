@@ -1,0 +1,221 @@
+"""A plant as the algorithms see it: arrays, with products, extruders and days by index."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from math import gcd
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from copsolver_py.limits import MAX_DECIMAL_PLACES, MAX_VALUE
+from copsolver_py.planning.model.plant import Film, Plant
+from copsolver_py.planning.model.result import Batch
+from copsolver_py.planning.model.shop_floor import ShopFloor
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
+Pattern = tuple[int, ...]
+"""A product for each lane, in rising order."""
+
+
+class Run(NamedTuple):
+    """A batch, by index. In a list, an extruder's runs of one day are in running order."""
+
+    extruder: int
+    day: int
+    lanes: Pattern
+    minutes: int
+
+
+class Previous(NamedTuple):
+    """The plan that is being revised. `held` are its runs that must stay as they are."""
+
+    runs: tuple[Run, ...]
+    held: frozenset[Run]
+    frozen_days: int
+    change_cost: float
+
+    def allows(self, runs: Sequence[Run]) -> bool:
+        def frozen(some: Sequence[Run]) -> list[Run]:
+            return sorted((r for r in some if r.day < self.frozen_days), key=lambda r: r[:2])
+
+        wanted = Counter(run for run in self.runs if run in self.held)
+        return not wanted - Counter(runs) and frozen(runs) == frozen(self.runs)
+
+    def penalty(self, runs: Sequence[Run]) -> float:
+        """For the runs that have lost their extruder, day or lanes."""
+        lost = Counter(run[:3] for run in self.runs) - Counter(run[:3] for run in runs)
+        return self.change_cost * lost.total()
+
+
+class Backlogs(NamedTuple):
+    """A product's demand and orders, pooled by backlog cost. Its dearest pool comes first."""
+
+    product: Indices
+    cost: Floats
+    demand: Floats  # By pool and day.
+
+
+class PlantArrays:
+    """Arrays run over products, extruders or outlets first, and over days last.
+
+    Attributes:
+        opening: Stock less backlog at the end of each day, if nothing is made or sent to outlets.
+        target: The closing stock above which a gram earns nothing.
+        earned_anyway: Under `sales`, the opening stock earns as if it had been made.
+        rate: Grams a minute from one lane, by extruder and product.
+        most_lanes: By extruder and product; 0 if it cannot be made there.
+        runs_overnight: By extruder, whether a run can go on the next day at no cost.
+        kept_setups: By extruder and day, how many batches could do without a set-up.
+    """
+
+    def __init__(self, plant: Plant, previous: Previous | None = None) -> None:
+        self.plant, self.floor, self.previous = plant, ShopFloor(plant), previous
+        self.products, self.extruders = len(plant.products), len(plant.extruders)
+        self.days = plant.days
+        self._product_index = {p.name: index for index, p in enumerate(plant.products)}
+        self._extruder_index = {e.name: index for index, e in enumerate(plant.extruders)}
+        self._read_extruders()
+        self._read_lanes()
+        self._read_demand()
+        self._read_stores()
+
+    def _read_extruders(self) -> None:
+        extruders = self.plant.extruders
+        shifts = self.floor.shifts.values()
+        self.minutes: Indices = np.array([[s.minutes for s in days] for days in shifts], np.int64)
+        self.setup_minutes = np.array([e.setup_minutes for e in extruders], np.int64)
+        self.shortest_run = np.array([max(1, e.min_batch_minutes) for e in extruders], np.int64)
+        self.setup_cost = _floats(e.setup_cost for e in extruders)
+        self.cost_per_minute = _floats(e.cost_per_minute for e in extruders)
+        self.keeps_setup = np.array([e.keeps_setup for e in extruders])
+        self.runs_overnight = self.keeps_setup | (self.setup_minutes + self.setup_cost == 0)
+        self.loaded = [self.pattern(e.loaded) for e in extruders]
+
+        shortest, setup = self.shortest_run[:, None], self.setup_minutes[:, None]
+        could_start = self.minutes >= setup + shortest
+        has_run = (could_start.cumsum(axis=1) > could_start) | [[bool(p)] for p in self.loaded]
+        kept = has_run & self.keeps_setup[:, None] & (self.minutes >= shortest)
+        self.kept_setups: Indices = kept.astype(np.int64)
+        self.longest_run: Indices = np.where(
+            kept, self.minutes, could_start * (self.minutes - setup)
+        )
+
+    def _read_lanes(self) -> None:
+        floor, products, extruders = self.floor, self.plant.products, self.plant.extruders
+        # Widths are whole multiples of one step, so that they compare exactly.
+        given = [p.width for p in products] + [e.width for e in extruders]
+        widths = [int(Fraction(width) * 10**MAX_DECIMAL_PLACES) for width in given]
+        step = gcd(*widths) or 1
+        self.product_width = [width // step for width in widths[: self.products]]
+        self.extruder_width = [width // step for width in widths[self.products :]]
+
+        numbers: dict[Film, int] = {}
+        self.film = np.array([numbers.setdefault(f, len(numbers)) for f in floor.films.values()])
+        self.films = list(numbers)
+
+        speeds = [[floor.speed(e, f) * floor.may_run(e, f) for f in self.films] for e in extruders]
+        rate = np.array(speeds)[:, self.film] * _floats(p.weight * p.width for p in products)
+        limits = [(p.max_lanes, w or 1) for p, w in zip(products, self.product_width, strict=True)]
+        fitting = [[min(most, full // w) for most, w in limits] for full in self.extruder_width]
+        self.most_lanes: Indices = np.array(fitting, np.int64) * (rate > 0)
+        self.rate: Floats = np.ascontiguousarray(rate * (self.most_lanes > 0))
+
+    def _read_demand(self) -> None:
+        plant, products = self.plant, self.plant.products
+        pools: defaultdict[tuple[int, Decimal], Floats] = defaultdict(lambda: np.zeros(self.days))
+        for index, product in enumerate(products):
+            if any(product.demand):
+                pools[index, -product.backlog_cost] += _floats(product.demand)
+        for order, day in self.floor.orders():
+            pool = pools[self._product_index[order.product], -self.floor.backlog_cost(order)]
+            pool[day - 1] += float(order.quantity)
+        keys = sorted(pools)
+        self.pool_index = {(product, -cost): k for k, (product, cost) in enumerate(keys)}
+        self.backlogs = Backlogs(
+            np.array([product for product, _ in keys], np.int64),
+            _floats(-cost for _, cost in keys),
+            np.array([pools[key] for key in keys]).reshape(len(keys), self.days),
+        )
+        self.demand: Floats = np.zeros((self.products, self.days))
+        np.add.at(self.demand, self.backlogs.product, self.backlogs.demand)
+        self.contribution = _floats(p.contribution for p in products)
+        self.holding_cost = _floats(p.holding_cost for p in products)
+        self.initial_stock = _floats(p.initial_stock for p in products)
+        self.opening: Floats = self.initial_stock[:, None] - self.demand.cumsum(axis=1)
+        on_sales = plant.earn_on == "sales"
+        self.target = _floats(p.target_stock if on_sales else None for p in products)
+        self.earned_anyway = float(self.contribution @ self.initial_stock) if on_sales else 0.0
+
+    def _read_stores(self) -> None:
+        """No limit is left above what could ever reach it, so that all stay of a workable size."""
+        plant, products = self.plant, self.plant.products
+        most = self.initial_stock + self.minutes.sum(axis=1) @ (self.rate * self.most_lanes)
+        total, own = _floats([plant.factory_limit]), _floats(p.factory_limit for p in products)
+        self.factory_limit: Floats = np.minimum(np.minimum(own, total), most)
+        self.factory_total = float(min(total[0], self.factory_limit.sum()))
+        totals = _floats(outlet.limit for outlet in plant.outlets)
+        shares = [[p.outlet_limits.get(o.name, 0) for o in plant.outlets] for p in products]
+        limits = np.minimum(np.array(shares, float), totals)
+        self.outlet_limit: Floats = np.minimum(limits, most[:, None])
+        self.outlet_total: Floats = np.minimum(totals, self.outlet_limit.sum(axis=0))
+        self.outlet_room: Floats = self.outlet_limit.sum(axis=1)
+
+    @property
+    def may_run_over(self) -> bool:
+        """Whether the search may let every day run over for a while. A revision never does."""
+        return not self.runs_overnight.any() and self.previous is None
+
+    def is_held(self, run: Run) -> bool:
+        return self.previous is not None and run in self.previous.held
+
+    def pattern(self, names: Iterable[str]) -> Pattern:
+        return tuple(sorted(self._product_index[name] for name in names))
+
+    def runs(self, batches: Iterable[Batch]) -> list[Run]:
+        return [
+            Run(self._extruder_index[b.extruder], b.day - 1, self.pattern(b.products), b.minutes)
+            for b in batches
+        ]
+
+    def batches(self, runs: Iterable[Run]) -> list[Batch]:
+        """In the same order, and not yet timed."""
+        extruders, products = self.plant.extruders, self.plant.products
+        return [
+            Batch(extruders[e].name, day + 1, 0, minutes, tuple(products[p].name for p in lanes))
+            for e, day, lanes, minutes in runs
+        ]
+
+    def production(self, runs: Iterable[Run]) -> Floats:
+        """Grams by product and day."""
+        grams = np.zeros((self.products, self.days))
+        for extruder, day, lanes, minutes in runs:
+            for product in lanes:
+                grams[product, day] += self.rate[extruder, product] * minutes
+        return grams
+
+    def lane_table(self, runs: Iterable[Run]) -> tuple[Indices, Indices, Floats]:
+        """For each product of each run: the run's place, the product, and its grams a minute."""
+        rows = [
+            (place, run.extruder, product, count)
+            for place, run in enumerate(runs)
+            for product, count in Counter(run.lanes).items()
+        ]
+        place, extruder, product, count = np.array(rows, np.int64).reshape(-1, 4).T
+        return place, product, self.rate[extruder, product] * count
+
+    def fits(self, extruder: int, lanes: Iterable[int]) -> bool:
+        return sum(map(self.product_width.__getitem__, lanes)) <= self.extruder_width[extruder]
+
+    def room(self) -> Floats:
+        """By product and day, the most that can have been made by then and still find a place."""
+        stores = (self.factory_limit + self.outlet_room)[:, None]
+        return np.maximum(stores - self.opening, 0)
+
+
+def _floats(values: Iterable[Decimal | None]) -> Floats:
+    """None stands for no limit."""
+    return np.array([10.0 * MAX_VALUE if value is None else value for value in values], float)

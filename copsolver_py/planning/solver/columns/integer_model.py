@@ -1,0 +1,117 @@
+"""The whole problem as one integer model, for plants that have few lane patterns."""
+
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+
+from copsolver_py.planning.solver.arrays import Floats, PlantArrays, Run
+from copsolver_py.planning.solver.clock import Clock
+from copsolver_py.planning.solver.columns import cuts as covers
+from copsolver_py.planning.solver.columns.enumeration import every_run
+from copsolver_py.planning.solver.columns.sequencing import Walk, order_matters
+from copsolver_py.planning.solver.lp.flow_model import FlowModel
+from copsolver_py.planning.solver.lp.highs import INFINITY, Entries
+from copsolver_py.planning.solver.lp.rounding import OnPlan
+
+_MOST_ARCS = 4000
+_COVER_DAYS = 3
+_LEAST_SHARE = 1e-4  # A larger coefficient only weakens a cut; one that HiGHS drops makes it false.
+_WIDEST_RANGE = 1e10
+_FINEST_QUANTITY = 1e-4  # Of a lane's minute: a hundred times HiGHS's tolerance.
+
+
+def solve_exactly(
+    arrays: PlantArrays,
+    clock: Clock,
+    nodes: float,
+    on_plan: OnPlan,
+    on_bound: Callable[[float], object],
+) -> bool:
+    """Whether the optimum was proven. It returns at once if the plant is too large."""
+    a = arrays
+    runs = every_run(a)
+    if not runs or _arcs(a, runs) > _MOST_ARCS:
+        return False
+    flows = FlowModel(a, clock)
+    model, own = flows.model, np.arange(len(runs))
+    extruder, longest = np.array([(run.extruder, run.minutes) for run in runs]).T
+    ordered = np.array([order_matters(a, e) for e in range(a.extruders)])[extruder]
+    profit, made = flows.minute_of(runs)
+    time = flows.time_rows(runs)
+    minutes = model.add_columns(len(runs), profit, 0, longest, Entries.of(made, (own, time, 1)))
+    # Where order does not matter, two batches of one pattern do no better than one.
+    setups = Entries.of((own, time, a.setup_minutes[extruder] * ~ordered))
+    used = model.add_columns(
+        len(runs), -a.setup_cost[extruder] * ~ordered / flows.money, 0, 1, setups
+    )
+    model.add_rows(len(runs), 0, INFINITY, Entries.of((own, used, longest), (own, minutes, -1)))
+    shortest = a.shortest_run[extruder]
+    least = [(own, minutes, 1), (own, used, -shortest * ~ordered)]
+    walks, whole = {}, [minutes, used]
+    for e in np.unique(extruder[ordered]).tolist():
+        places = np.flatnonzero(extruder == e)
+        walks[e] = walk = Walk(flows, [runs[place] for place in places], used[places])
+        least.append((places, walk.arcs, -shortest[places]))
+        arrivals = Entries.of(
+            (places - places[0], walk.arcs, 1), (places - places[0], used[places], -1)
+        )
+        model.add_rows(len(places), 0, INFINITY, arrivals)
+        whole.append(walk.arcs.ravel())
+    model.add_rows(len(runs), 0, INFINITY, Entries.of(*least))
+    _add_covers(flows, runs, used)
+    model.is_faithful &= _is_well_scaled(flows)
+
+    def report(values: Floats) -> None:
+        lengths = np.round(values[minutes]).astype(int)
+        order = np.flatnonzero(~ordered & (lengths > 0)).tolist()
+        order.sort(key=lambda place: a.film[runs[place].lanes[0]])
+        for e, walk in walks.items():
+            order += (
+                np.flatnonzero(extruder == e)[0] + np.array(walk.sequence(values), int)
+            ).tolist()
+        left, plan = Counter(order), []
+        for place in order:
+            left[place] -= 1
+            length = int(shortest[place] if left[place] else lengths[place])
+            lengths[place] -= length
+            plan.append(runs[place]._replace(minutes=length))
+        on_plan(plan, flows.flows(values))
+
+    return model.solve_whole(
+        np.concatenate(whole), nodes, report, lambda bound: on_bound(flows.in_money(bound))
+    )
+
+
+def _arcs(arrays: PlantArrays, runs: list[Run]) -> int:
+    patterns = Counter(extruder for extruder, _ in {(run.extruder, run.lanes) for run in runs})
+    counts = Counter(run.extruder for run in runs)
+    return sum(counts[e] * (patterns[e] + 1) for e in counts if order_matters(arrays, e))
+
+
+def _add_covers(flows: FlowModel, runs: list[Run], used: np.ndarray) -> None:
+    """Cover cuts in which any batch of a product counts for the whole demand."""
+    a = flows.arrays
+    cuts = covers.candidates(a.opening / flows.grams, _COVER_DAYS)
+    cuts = cuts.select(cuts.demand > 0.01)
+    batch, product, _ = a.lane_table(runs)
+    day = np.array([run.day for run in runs])[batch]
+    cut, batch, _ = cuts.covered_by(covers.Output(batch, product, day, np.ones(len(day))), a.days)
+    row, column, _ = cuts.flows_in(flows)
+    share = np.maximum(1 / cuts.demand, _LEAST_SHARE)
+    entries = Entries.of((cut, used[batch], 1), (row, column, share[row]))
+    flows.model.add_rows(len(cuts.demand), 1, INFINITY, entries)
+
+
+def _is_well_scaled(flows: FlowModel) -> bool:
+    """Whether the plant's values are near enough in size for HiGHS's word to count as proof."""
+    a, fastest = flows.arrays, flows.arrays.rate.max()
+    sizes = (a.rate, a.opening, a.backlogs.demand, a.factory_limit, a.outlet_limit, a.target)
+    quantities = np.abs(np.concatenate([values.ravel() for values in sizes]))
+    changes = a.floor.changeovers.cost
+    amounts = np.append(flows.amounts, changes[changes > 0])
+    return bool(
+        not ((quantities > 1e-9) & (quantities < _FINEST_QUANTITY * fastest)).any()
+        and np.abs(a.opening).max() <= _WIDEST_RANGE * fastest
+        and amounts.max() <= _WIDEST_RANGE * amounts.min()
+    )

@@ -1,0 +1,86 @@
+"""From batches and an LP's flows to a plan: each day's deliveries, stock and profit, by name."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from copsolver_py.planning.model.result import Batch, Flow, Plan, ProfitParts
+from copsolver_py.planning.solver.arrays import Floats, PlantArrays
+from copsolver_py.planning.solver.fulfilment import fulfilments
+from copsolver_py.planning.solver.lp.flow_model import Flows
+
+_DIGITS = 13
+
+
+class Deliveries:
+    """The grams are followed day by day, so that an LP's tolerances leave no trace in the plan."""
+
+    def __init__(self, arrays: PlantArrays, batches: Sequence[Batch], flows: Flows) -> None:
+        a = self._arrays = arrays
+        self._batches, self._shares = a.floor.timetable(batches), flows.by_outlet
+        self.runs = a.runs(self._batches)
+        self._produced = a.production(self.runs)
+        self._follow(flows)
+        self._scale = np.maximum(self._produced.sum(axis=1), np.abs(a.opening).max(axis=1))
+        setups = a.floor.setups(self._batches)
+        unsold = np.maximum(self._stock[:, -1] - a.target, 0)
+        earning = self._produced.sum(axis=1) - unsold
+        self.parts = ProfitParts(
+            contribution=float(a.contribution @ earning) + a.earned_anyway,
+            holding_cost=float(a.holding_cost @ self._stock.sum(axis=1)),
+            backlog_cost=float(a.backlogs.cost @ self._backlog.sum(axis=1)),
+            setup_cost=math.fsum(setup.cost for setup in setups),
+            running_cost=math.fsum(a.cost_per_minute[r.extruder] * r.minutes for r in self.runs),
+            changeover_cost=math.fsum(setup.changeover_cost for setup in setups),
+        )
+        self.profit = float(f"{self.parts.profit:.{_DIGITS}g}") + 0.0
+
+    def _follow(self, flows: Flows) -> None:
+        """A product's dearest backlog is served at once. The LP says how long the others wait."""
+        a, (product, _, demand) = self._arrays, self._arrays.backlogs
+        rank = np.arange(len(product)) - np.searchsorted(product, product)
+        ranks = [np.flatnonzero(rank == place) for place in range(rank.max(initial=-1) + 1)]
+        waiting = flows.backlog * (rank > 0)[:, None]
+        planned = np.minimum(flows.sent.cumsum(axis=1), self._shares.sum(axis=1)[:, None])
+        self._served, self._backlog = np.zeros((2, *demand.shape))
+        self._stock, self._shipped = np.zeros((2, *a.opening.shape))
+        stock, backlog, shipped = a.initial_stock, np.zeros(len(product)), np.zeros(a.products)
+        for day in range(a.days):
+            stock, backlog = stock + self._produced[:, day], backlog + demand[:, day]
+            for pools in ranks:
+                served = np.clip(backlog[pools] - waiting[pools, day], 0, stock[product[pools]])
+                stock[product[pools]] -= served
+                backlog[pools] -= served
+                self._served[pools, day] = served
+            sent = np.clip(planned[:, day] - shipped, 0, stock)
+            stock, shipped = stock - sent, shipped + sent
+            self._stock[:, day], self._shipped[:, day] = stock, shipped
+            self._backlog[:, day] = backlog
+
+    def plan(self, bound: float, interrupted: bool = False) -> Plan:
+        a, served = self._arrays, self._served
+        delivered, backlog = np.zeros((2, *a.opening.shape))
+        np.add.at(delivered, a.backlogs.product, served)
+        np.add.at(backlog, a.backlogs.product, self._backlog)
+        daily = np.stack([self._produced, delivered, self._stock, backlog], axis=1)
+        # A product fills its share of one outlet before it goes to the next.
+        before = (self._shares.cumsum(axis=1) - self._shares)[:, :, None]
+        so_far = np.clip(self._shipped[:, None, :] - before, 0, self._shares[:, :, None])
+        sent = np.diff(so_far, axis=2, prepend=0)
+        flows, outlets = {}, [outlet.name for outlet in a.plant.outlets]
+        for index, product in enumerate(a.plant.products):
+            made, given, kept, owed = map(tuple, self._tidy(index, daily[index]))
+            shipments = map(tuple, self._tidy(index, sent[index]))
+            flows[product.name] = Flow(made, given, kept, owed, dict(zip(outlets, shipments)))  # noqa: B905
+        orders = tuple(fulfilments(a, served, self._tidy))
+        bound = max(bound, self.profit)
+        return Plan(
+            self.profit, bound, self.parts, tuple(self._batches), flows, interrupted, orders
+        )
+
+    def _tidy(self, product: int, grams: Floats) -> list[list[float]]:
+        """Without rounding noise, or a negative zero."""
+        decimals = max(_DIGITS - math.ceil(math.log10(max(self._scale[product], 1e-30))), 6)
+        tidy: list[list[float]] = (np.round(grams, decimals) + 0.0).tolist()
+        return tidy

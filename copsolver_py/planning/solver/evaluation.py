@@ -1,0 +1,88 @@
+"""Check batches that are given, and find their best deliveries."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from copsolver_py.errors import InputError, Warn, warn_caller
+from copsolver_py.planning.audit import audit_plan
+from copsolver_py.planning.audit.batches import BatchAudit, foreign_batches
+from copsolver_py.planning.model.past import split_past, with_loaded
+from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.model.result import Batch, Changes, Plan
+from copsolver_py.planning.solver.arrays import PlantArrays
+from copsolver_py.planning.solver.changes import changes
+from copsolver_py.planning.solver.clock import Clock
+from copsolver_py.planning.solver.columns.quick_bound import quick_bound
+from copsolver_py.planning.solver.deliveries import Deliveries
+from copsolver_py.planning.solver.lp.highs import INFINITY
+from copsolver_py.planning.solver.lp.lengths import LengthModel
+from copsolver_py.violation import Violation
+
+_STORES = ("factory_limit", "factory_total")
+
+
+class InvalidPlan(InputError):
+    """Batches that break the rules. Each of `violations` names its batch's row, if it has one."""
+
+    def __init__(self, violations: Sequence[Violation]) -> None:
+        super().__init__("; ".join(violation.message for violation in violations))
+        self.violations = list(violations)
+
+
+def evaluate(
+    plant: Plant, batches: Iterable[Batch], *, against: Iterable[Batch] | None = None
+) -> Plan:
+    """The plan of these batches, with the best deliveries and a bound that is quick to compute.
+
+    Within a day, an extruder's batches run in the order given. If they break a rule, it raises
+    `InvalidPlan`. With `against`, the plan's `changes` say how it differs from those batches.
+    """
+    return evaluate_by(plant, batches, against, warn_caller)
+
+
+def evaluate_by(
+    plant: Plant, batches: Iterable[Batch], against: Iterable[Batch] | None, warn: Warn
+) -> Plan:
+    past, coming = split_past(plant, batches)
+    earlier_past, earlier = split_past(plant, against or ())
+    past = tuple({batch.extruder: batch for batch in (*earlier_past, *past)}.values())
+    arrays = PlantArrays(with_loaded(plant, past, warn))
+    plan, violations = appraise(arrays, coming)
+    if violations:
+        raise InvalidPlan(violations)
+    plan = replace(plan, past=past)
+    return plan if against is None else replace(plan, changes=compare(arrays, earlier, plan))
+
+
+def compare(arrays: PlantArrays, old: Sequence[Batch], plan: Plan) -> Changes:
+    before, violations = appraise(arrays, old)
+    return changes(old, before, plan, fits=not violations)
+
+
+def appraise(arrays: PlantArrays, batches: Sequence[Batch]) -> tuple[Plan, list[Violation]]:
+    """The plan as if all of its batches that the plant knows could run, and the rules broken."""
+    plant = arrays.plant
+    foreign = list(foreign_batches(plant, batches))
+    left_out = {violation.index for violation in foreign}
+    timed = arrays.floor.timetable(b for place, b in enumerate(batches) if place not in left_out)
+    model = LengthModel(arrays, arrays.runs(timed), Clock(INFINITY))
+    model.allow_overtime()
+    if model.solve() is None:
+        model.allow_overflow()
+        if model.solve() is None:
+            raise InputError("the plant's values are too far apart for its deliveries to be found")
+    plan = Deliveries(arrays, timed, model.result()[1]).plan(quick_bound(arrays))
+    own = BatchAudit(plant, plan.batches).violations
+    found = [v for v in audit_plan(plant, plan) if not own or v in own or v.rule in _STORES]
+    return plan, [*with_rows(foreign, batches), *with_rows(found, plan.batches)]
+
+
+def with_rows(violations: Iterable[Violation], batches: Sequence[Batch]) -> Iterable[Violation]:
+    """A store that stays too full is reported once for the batch that filled it."""
+    seen = set()
+    for violation in violations:
+        if violation.rule in _STORES and (violation.rule, violation.index) in seen:
+            continue
+        seen.add((violation.rule, violation.index))
+        row = None if violation.index is None else batches[violation.index].row
+        yield replace(violation, message=f"row {row}: {violation.message}") if row else violation

@@ -1,0 +1,143 @@
+"""From a sequence of runs to valid plans: the best lengths, in whole minutes."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from copsolver_py.planning.solver.arrays import Floats, PlantArrays, Run
+from copsolver_py.planning.solver.clock import Clock
+from copsolver_py.planning.solver.lp.flow_model import Flows
+from copsolver_py.planning.solver.lp.highs import INFINITY
+from copsolver_py.planning.solver.lp.lengths import LengthModel
+
+OnPlan = Callable[[list[Run], Flows], object]
+
+_WHOLE = 1e-7
+_STEPS = 12
+_RUNS_A_WINDOW = 250
+_MOST_RUNS_FOR_MILP = 60
+_NODES = 100
+
+
+def make_valid(
+    arrays: PlantArrays, runs: Sequence[Run], clock: Clock, on_plan: OnPlan
+) -> tuple[list[Run], float] | None:
+    """The runs and their profit: as they are or, if the stores cannot take that, cut."""
+    while True:
+        model = LengthModel(arrays, runs := _within_limits(arrays, runs), clock)
+        if model.solve() is not None:
+            on_plan(*model.result())
+            return runs, model.profit
+        least = [run.minutes * arrays.is_held(run) for run in runs]
+        model.limit(slice(None), least, [run.minutes for run in runs])
+        lengths = model.solve()
+        if lengths is None or not runs:
+            return None
+        whole = np.floor(lengths + _WHOLE).astype(int).tolist()
+        cut = [run._replace(minutes=minutes) for run, minutes in zip(runs, whole, strict=True)]
+        if cut == runs:  # Too much by less than the rounding.
+            cut = [r if arrays.is_held(r) else r._replace(minutes=r.minutes - 1) for r in runs]
+        if cut == runs:
+            return None
+        runs = [run for run in cut if run.minutes >= arrays.shortest_run[run.extruder]]
+
+
+def seconds_to_solve(arrays: PlantArrays) -> float:
+    """About how long `make_valid` takes."""
+    return 0.05 + arrays.days * (arrays.products + len(arrays.backlogs.cost)) / 30_000
+
+
+def improve_lengths(
+    arrays: PlantArrays, runs: list[Run], clock: Clock, to_beat: float, on_plan: OnPlan
+) -> float:
+    """For a window of days at a time, as far as the clock allows: free the lengths, and round them.
+
+    Returns the profit before rounding. If one window holds all, and that profit is not above
+    `to_beat`, nothing is rounded.
+    """
+    free = [place for place, run in enumerate(runs) if not arrays.is_held(run)]
+    by_day, potential = np.array(sorted(free, key=lambda place: runs[place].day)), -INFINITY
+    for window in np.array_split(by_day, -(-len(free) // _RUNS_A_WINDOW)) if free else ():
+        if clock.left() <= 0:
+            break
+        model = LengthModel(arrays, runs, clock)
+        shortest = arrays.shortest_run[[runs[place].extruder for place in window]]
+        model.limit(window, shortest, INFINITY)
+        lengths = model.solve()
+        potential = max(potential, model.profit)
+        is_beaten = len(window) == len(free) and potential <= to_beat + 1e-9 * abs(potential)
+        if lengths is None or is_beaten:
+            break
+        least = np.array([run.minutes for run in runs], float)
+        least[window] = shortest
+        if _round(model, lengths, least, len(window)):
+            runs, flows = model.result()
+            on_plan(runs, flows)
+        if len(runs) <= _MOST_RUNS_FOR_MILP and clock.left() > 0:
+            model.limit(window, shortest, INFINITY)
+            model.solve_whole(_NODES, on_plan)
+    return potential
+
+
+def _round(model: LengthModel, lengths: Floats, least: Floats, count: int) -> bool:
+    """Fix a share of the lengths at a time, the nearest to whole first. The LP adapts the rest."""
+    while True:
+        off = np.abs(lengths - np.round(lengths))
+        if not len(broken := np.flatnonzero(off > _WHOLE)):
+            return True
+        chosen = broken[np.argsort(off[broken])][: max(count // _STEPS, 1)]
+        for whole in _roundings(model, lengths, least, chosen):
+            model.limit(chosen, whole, whole)
+            if (solved := model.solve()) is not None:
+                lengths, least[chosen] = solved, whole
+                break
+        else:
+            return False
+
+
+def _roundings(
+    model: LengthModel, lengths: Floats, least: Floats, chosen: np.ndarray
+) -> list[Floats]:
+    """Up, where the day and the products' own limits allow it; and failing that, all down.
+
+    A length that is not whole mostly ends where an order is met, and a minute too many costs less
+    than one too few. Down is always feasible, since less is made.
+    """
+    a, runs = model.arrays, model.runs
+    made = a.production(run._replace(minutes=t) for run, t in zip(runs, lengths, strict=True))
+    spare = a.room() - made.cumsum(axis=1)
+    free = model.free - np.bincount(model.slot, least, len(model.free))
+    down = np.floor(lengths[chosen])
+    whole = down.copy()
+    np.subtract.at(free, model.slot[chosen], down - least[chosen])
+    for place, index in enumerate(chosen.tolist()):
+        run, slot, extra = runs[index], model.slot[index], down[place] + 1 - lengths[index]
+        _, products, grams = a.lane_table([run])
+        if free[slot] >= 1 and (spare[products, run.day :].min(axis=1) >= grams * extra).all():
+            whole[place] += 1
+            free[slot] -= 1
+            spare[products, run.day :] -= (grams * extra)[:, None]
+    return [whole, down]
+
+
+def _within_limits(arrays: PlantArrays, runs: Sequence[Run]) -> list[Run]:
+    """Cut what a day, or a product's own room, cannot hold. Set-ups change as runs go."""
+    a, kept, made = arrays, [], [0.0] * arrays.products
+    free, room = a.minutes.tolist(), a.room()
+    previous = [extruder.loaded for extruder in a.plant.extruders]
+    ordered = sorted(runs, key=lambda run: (run.day, run.extruder))
+    for (e, day, lanes, minutes), batch in zip(ordered, a.batches(ordered), strict=True):
+        setup = a.floor.setup(a.plant.extruders[e], previous[e], batch.products).minutes
+        rates = {p: count * a.rate[e, p] for p, count in Counter(lanes).items()}
+        most = min((room[p, day] - made[p]) / rate if rate else 0 for p, rate in rates.items())
+        if a.previous and a.previous.held:  # Only the LP can tell which run should give way.
+            most = INFINITY
+        minutes = int(min(minutes, free[e][day] - setup, most + _WHOLE))
+        if minutes >= a.shortest_run[e]:
+            kept.append(Run(e, day, lanes, minutes))
+            previous[e] = batch.products
+            free[e][day] -= setup + minutes
+            for p, rate in rates.items():
+                made[p] += rate * minutes
+    return kept

@@ -1,0 +1,83 @@
+"""Plan a plant: the way in, and what is checked before the search."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from copsolver_py.errors import InputError, Warn, warn_caller
+from copsolver_py.limits import DEFAULT_MOST_JOBS, MAX_JOBS
+from copsolver_py.planning.model.past import split_past, with_loaded
+from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.model.plausibility import likely_slips
+from copsolver_py.planning.model.result import Batch, Plan, Progress
+from copsolver_py.planning.solver.arrays import PlantArrays
+from copsolver_py.planning.solver.clock import Clock
+from copsolver_py.planning.solver.evaluation import compare
+from copsolver_py.planning.solver.replanning import Revision, as_before, start_from
+from copsolver_py.planning.solver.workers.coordinator import Coordinator, Effort
+from copsolver_py.planning.solver.workers.incumbent import Incumbent
+from copsolver_py.threads import cores
+
+
+def plan(
+    plant: Plant,
+    seconds: float = 60,
+    seed: int = 0,
+    *,
+    jobs: int | None = None,
+    rounds: int | None = None,
+    previous: Iterable[Batch] | None = None,
+    freeze: int = 0,
+    change_cost: float | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+) -> Plan:
+    """The best plan found within `seconds`, or sooner if it is proven optimal.
+
+    The plan has passed `audit_plan`. Ctrl-C returns the best so far, marked as `interrupted`.
+
+    Args:
+        jobs: The number of processes, this one included. By default, one for each core, up to 8.
+        rounds: Stop after this much work, whatever `seconds` is. The same plant, seed, jobs and
+            rounds then give the same plan.
+        previous: The batches of a plan to start from. Those that are `locked` stay as they are.
+        freeze: So do its first days, this many.
+        change_cost: Any other batch keeps its extruder, day and lanes, unless a change gains more
+            than this. By default, what one more batch costs in this plant.
+    """
+    if previous is None and (freeze or change_cost is not None):
+        raise InputError("freeze and change_cost need a previous plan")
+    clock = Clock(seconds)
+    revision = None if previous is None else Revision(list(previous), freeze, change_cost)
+    with clock.stopped_by_ctrl_c():
+        return plan_by(clock, plant, Effort(seed, jobs, rounds), warn_caller, on_progress, revision)
+
+
+def plan_by(
+    clock: Clock,
+    plant: Plant,
+    effort: Effort,
+    warn: Warn,
+    on_progress: Callable[[Progress], object] | None,
+    revision: Revision | None = None,
+) -> Plan:
+    """`plan`, for callers that keep the clock and report the warnings themselves."""
+    if not 0 <= clock.seconds < math.inf:
+        raise InputError(f"seconds is {clock.seconds}; it must be a finite number, 0 or more")
+    if effort.jobs is not None and effort.jobs not in range(1, MAX_JOBS + 1):
+        raise InputError(f"jobs is {effort.jobs}; it must be a whole number from 1 to {MAX_JOBS}")
+    if effort.rounds is not None and not (effort.rounds >= 1 and effort.rounds % 1 == 0):
+        raise InputError(f"rounds is {effort.rounds}; it must be a whole number, 1 or more")
+    past, coming = split_past(plant, revision.batches if revision else ())
+    arrays = PlantArrays(with_loaded(plant, past, warn))
+    for slip in likely_slips(arrays.floor):
+        warn(slip, None)
+    start = start_from(arrays, revision._replace(batches=coming)) if revision else None
+    incumbent = Incumbent(arrays, start)
+    effort = effort._replace(jobs=int(effort.jobs or min(cores(), DEFAULT_MOST_JOBS)))
+    for failure in Coordinator(arrays, incumbent, clock, effort, on_progress).run():
+        warn(f"a worker failed, so the plan and the bound may be weaker: {failure}", None)
+    result = incumbent.audited(clock.interrupted.is_set(), warn)
+    if revision is None:
+        return result
+    result = replace(result, batches=as_before(result.batches, coming), past=past)
+    return replace(result, changes=compare(arrays, coming, result))

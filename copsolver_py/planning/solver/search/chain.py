@@ -1,0 +1,126 @@
+"""One schedule under the compiled search, as Python sees it."""
+
+from collections.abc import Sequence
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from copsolver_py.planning.solver.arrays import Indices, PlantArrays, Run
+from copsolver_py.planning.solver.search.loading import empty_state, store_patterns
+from copsolver_py.planning.solver.search.metropolis import anneal, load, unload
+from copsolver_py.planning.solver.search.moves.blocks import take_suggestion
+from copsolver_py.planning.solver.search.moves.catalogue import MOVES
+from copsolver_py.planning.solver.search.scales import measure
+from copsolver_py.planning.solver.search.schedule.records import columns
+
+_HELD = 1e7  # In batch costs: what it costs to touch a batch that must stay.
+_STRETCH = 2.5  # How long a day may grow with overtime.
+_GUESS_WITH_OVERTIME = 0.15  # Days have prices then, so little of a minute's value need be guessed.
+
+
+class Conditions(NamedTuple):
+    """How freely the search moves, each in the plant's own scale."""
+
+    temperature: float  # In batch costs.
+    overflow: float  # The penalty on a gram beyond a product's own limits; infinite for a wall.
+    stores: float  # The stiffness of the shared stores.
+    overtime: float  # And that of the days.
+
+
+class Chain:
+    """With `overtime`, days that begin with a set-up may run over, at a price."""
+
+    def __init__(
+        self,
+        arrays: PlantArrays,
+        runs: Sequence[Run],
+        seed: int,
+        suggestions: Sequence[Run] = (),
+        *,
+        overtime: bool = False,
+    ) -> None:
+        state = empty_state(arrays, runs, suggestions, _STRETCH if overtime else 1)
+        self._arrays, self._state, self._urn = arrays, state, _urn(arrays, bool(suggestions))
+        self._machines, self._totals = columns(state.plant.machines), columns(state.ledger.totals)
+        self._scales = scales = measure(arrays, state.plant)
+        self._soft = ~arrays.runs_overnight & overtime
+        guess = np.where(self._soft, _GUESS_WITH_OVERTIME, 1)
+        self._machines.minute_value = scales.minute_value * guess
+        self._totals.overflow_cost, self._totals.store_stiffness = scales.most_a_gram, 1
+        state.ledger.overtime_multipliers[:] = scales.minute_value[:, None] / 2
+        state.random[0] = 1 + Random(seed).getrandbits(60)
+        issued = columns(state.ledger.issued)
+        issued.change_cost[issued.held_minutes > 0] = _HELD * scales.batch_cost
+        self._load(runs)
+        # So that all compiling is over before any cooling is timed.
+        anneal(state, 0, self._urn, 0.0, 0.0)
+        unload(state, self._table())
+
+    @property
+    def profit(self) -> float:
+        """As estimated, with no price on the shared stores or on overtime."""
+        return float(self._totals.profit[0])
+
+    def advance(self, moves: int, conditions: Conditions) -> None:
+        state, scales, cost = self._state, self._scales, self._scales.batch_cost
+        self._totals.store_stiffness = conditions.stores * scales.stiffness
+        self._totals.overflow_cost = min(conditions.overflow * scales.gram, scales.most_a_gram)
+        day = np.maximum(self._machines.longest, 1)
+        self._machines.overtime_stiffness = self._soft * conditions.overtime * cost / day**2
+        load(state, np.zeros((0, 4), np.int64))
+        while moves > 0 and len(state.plant.film_products):
+            moves -= anneal(state, moves, self._urn, conditions.temperature * cost, cost)
+            if moves:
+                self._clear_patterns()
+
+    def keep_clear(self, stiffness: float) -> None:
+        """Shrink the shared stores by more than a schedule overfills them at this stiffness."""
+        scales = self._scales
+        self._state.stores.overload[:] += 4 * scales.gram / (stiffness * scales.stiffness)
+
+    def runs(self) -> list[Run]:
+        schedule, table, runs = self._state.schedule, self._table(), list[Run]()
+        counts = columns(schedule.patterns).lanes
+        for extruder, day, pattern, minutes in table[: unload(self._state, table)].tolist():
+            lanes = tuple(schedule.lanes[pattern, : counts[pattern]].tolist())
+            is_same = runs and runs[-1][:3] == (extruder, day, lanes)
+            if is_same and not self._arrays.is_held(runs[-1]):
+                minutes += runs.pop().minutes
+            runs.append(Run(extruder, day, lanes, minutes))
+        return runs
+
+    def _load(self, runs: Sequence[Run]) -> None:
+        state, ordered = self._state, sorted(runs, key=lambda run: run[:2])
+        patterns = store_patterns(state, [run.lanes for run in ordered])
+        rows = [(*run[:2], p, run.minutes) for run, p in zip(ordered, patterns, strict=True)]
+        load(state, np.array(rows, np.int64).reshape(-1, 4))
+        if previous := self._arrays.previous:
+            is_frozen = columns(state.schedule.blocks).day < previous.frozen_days
+            self._machines.frozen_blocks = (self._in_use() & is_frozen).sum(axis=1)
+            self._machines.frozen_until = state.plant.day_start[:, previous.frozen_days]
+
+    def _in_use(self) -> np.ndarray:
+        schedule = self._state.schedule
+        return np.arange(len(schedule.blocks[0])) < schedule.sizes[:, None]
+
+    def _table(self) -> Indices:
+        return np.zeros((self._state.schedule.sizes.sum() + self._arrays.minutes.size, 4), np.int64)
+
+    def _clear_patterns(self) -> None:
+        """Keep those that a block has."""
+        schedule, counts, used = self._state.schedule, self._state.journal.counts[0], self._in_use()
+        blocks, patterns = columns(schedule.blocks), columns(schedule.patterns)
+        kept = np.union1d(np.arange(counts.fixed_patterns), blocks.pattern[used])
+        patterns[: len(kept)], schedule.lanes[: len(kept)] = patterns[kept], schedule.lanes[kept]
+        blocks.pattern[used] = np.searchsorted(kept, blocks.pattern[used])
+        blocks.previous = len(patterns)  # No pattern, so that every set-up is looked up anew.
+        counts.patterns = len(kept)
+
+
+def _urn(arrays: PlantArrays, has_suggestions: bool) -> Indices:
+    """Each move's number, as many times as its weight."""
+    in_order = arrays.runs_overnight.any() or arrays.plant.changeovers
+    weights = [move.weight_in_order if in_order else move.weight for move in MOVES]
+    is_possible = [has_suggestions or move.function is not take_suggestion for move in MOVES]
+    return np.repeat(np.arange(len(MOVES), dtype=np.int64), np.multiply(weights, is_possible))

@@ -1,0 +1,107 @@
+"""The compiled loop of simulated annealing, and the ways into it and out of it."""
+
+import math
+
+from copsolver_py.planning.solver.arrays import Indices
+from copsolver_py.planning.solver.compiled import compiled, entry
+from copsolver_py.planning.solver.search import tuning
+from copsolver_py.planning.solver.search.moves.adaptation import adapt
+from copsolver_py.planning.solver.search.moves.blocks import cover_shortage
+from copsolver_py.planning.solver.search.moves.catalogue import MOVES, attempt
+from copsolver_py.planning.solver.search.moves.places import update_directory
+from copsolver_py.planning.solver.search.schedule.draws import below, uniform
+from copsolver_py.planning.solver.search.schedule.journal import mark, undo
+from copsolver_py.planning.solver.search.schedule.ledger import (
+    close_books,
+    gain,
+    learn_prices,
+    produce,
+)
+from copsolver_py.planning.solver.search.schedule.records import NONE
+from copsolver_py.planning.solver.search.schedule.state import State
+from copsolver_py.planning.solver.search.schedule.timeline import lay, set_up
+
+_PATTERNS_A_MOVE = 128  # More than any move makes.
+_ADAPTS = tuple(move.adapts for move in MOVES)
+_NEEDS_BLOCK = tuple(move.needs_block for move in MOVES)
+
+
+@entry
+def anneal(state: State, moves: int, urn: Indices, temperature: float, batch_cost: float) -> int:
+    """Draw moves' numbers from the urn. Returns how many: fewer, if patterns need clearing out."""
+    counts, directory_due = state.journal.counts[0], 0
+    for done in range(moves):
+        if counts.patterns + _PATTERNS_A_MOVE > len(state.schedule.patterns):
+            return done
+        if done == directory_due:  # The longer it is, the less often it is worth writing.
+            update_directory(state)
+            directory_due += 16 + state.schedule.directory_start[-1] // 4
+        if done % tuning.MOVES_BETWEEN_PRICES == 0:
+            learn_prices(state)
+        counts.edits = counts.batches = counts.removed = 0
+        counts.patterns_before_move = counts.patterns
+        start, move, keep = mark(state), urn[below(state, len(urn))], False
+        if _attempt_somewhere(state, move):
+            earned, threshold = gain(state), temperature * math.log(1 - uniform(state))
+            if _ADAPTS[move]:
+                earned = adapt(state, earned, threshold, batch_cost)
+            keep = earned >= threshold
+        if keep:
+            gain(state)
+        else:
+            undo(state, start)
+            counts.patterns = counts.patterns_before_move
+        close_books(state, keep)
+    return moves
+
+
+@compiled
+def _attempt_somewhere(state: State, move: int) -> bool:
+    extruder, place = below(state, len(state.plant.machines)), NONE
+    if _NEEDS_BLOCK[move]:
+        if not state.schedule.sizes[extruder]:
+            return cover_shortage(state, extruder, place)
+        place = below(state, state.schedule.sizes[extruder])
+    return attempt(state, move, extruder, place)
+
+
+@entry
+def load(state: State, runs: Indices) -> None:
+    """Lay runs, each an extruder, a day, a pattern and minutes. What a day cannot hold is cut.
+
+    All products are then valued anew.
+    """
+    ledger, sizes = state.ledger, state.schedule.sizes
+    for product, account in enumerate(ledger.accounts):
+        account.is_touched, account.is_stale, ledger.touched[product] = True, True, product
+    ledger.totals[0].touched, state.journal.counts[0].batches = len(ledger.accounts), 0
+    for run in runs:
+        extruder, day = run[0], run[1]
+        line, starts = state.schedule.blocks[extruder], state.plant.day_start[extruder]
+        block, start = line[sizes[extruder]], starts[day]
+        previous = state.plant.machines[extruder].loaded
+        if sizes[extruder]:
+            last = line[sizes[extruder] - 1]
+            start, previous = max(start, last.end), last.pattern
+        block.pattern, block.minutes, block.setup = run[2], run[3], NONE
+        set_up(state, extruder, block, previous)
+        if lay(state, extruder, block, start, starts[day + 1]):
+            produce(state, state.journal.batches[0], 1)
+            ledger.totals[0].saving -= block.cost
+            sizes[extruder] += 1
+    gain(state)
+    close_books(state, True)
+
+
+@entry
+def unload(state: State, runs: Indices) -> int:
+    """Write the blocks' batches, as `load` takes them. Returns how many."""
+    count = state.journal.counts[0].batches = 0
+    for extruder, size in enumerate(state.schedule.sizes):
+        for block in state.schedule.blocks[extruder, :size]:
+            for batch in state.journal.batches[
+                : lay(state, extruder, block, block.start, block.end)
+            ]:
+                run, count = runs[count], count + 1
+                run[0], run[1], run[2], run[3] = extruder, batch.day, batch.pattern, batch.minutes
+    return count

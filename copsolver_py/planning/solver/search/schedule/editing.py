@@ -1,0 +1,168 @@
+"""The one way to change a schedule: replace some blocks by others, while neighbours give way."""
+
+from copsolver_py.planning.solver.compiled import compiled
+from copsolver_py.planning.solver.search import tuning
+from copsolver_py.planning.solver.search.schedule.draws import happens, uniform, up_to
+from copsolver_py.planning.solver.search.schedule.estimates import pattern_worth
+from copsolver_py.planning.solver.search.schedule.journal import enter
+from copsolver_py.planning.solver.search.schedule.records import NONE, Block
+from copsolver_py.planning.solver.search.schedule.state import FARTHEST_PUSH, MOST_EDITS, State
+from copsolver_py.planning.solver.search.schedule.timeline import copy_block, day_at, lay, set_up
+
+
+@compiled
+def stage(state: State, slot: int, pattern: int, minutes: int) -> Block:
+    """Describe a new block, for `replace`. Unless it gets a `start`, it follows the one before."""
+    block = state.scratch.staged[slot]
+    block.pattern, block.minutes = pattern, minutes
+    block.setup = block.start = block.end = NONE
+    return block
+
+
+@compiled
+def replace(
+    state: State, extruder: int, first: int, stop: int, time: int, slot: int, count: int
+) -> bool:
+    """Replace the blocks from `first` up to `stop` by `count` staged ones, from `slot` on.
+
+    They start at about `time`. Their set-ups are worked out, and some neighbours slide along. If
+    that is not enough, runs are cut. On False, nothing has changed.
+    """
+    machine, line = state.plant.machines[extruder], state.schedule.blocks[extruder]
+    window, edits = state.scratch.window, state.journal.counts[0].edits
+    is_full = state.schedule.sizes[extruder] + count >= len(line) or edits == MOST_EDITS
+    if first < machine.frozen_blocks or is_full:
+        return False
+    within = min(max(time, 0), machine.end - 1)
+    low, high, floor, limit = _reach(state, extruder, first, stop, within)
+    state.journal.edits[edits].time = time
+    size, previous = 0, line[low - 1].pattern if low else machine.loaded
+    for place in range(low, high - stop + first + count):
+        block = window[size]
+        if first <= place < first + count:
+            copy_block(state.scratch.staged[slot + place - first], block)
+            block.preferred_start = time if block.start == NONE else block.start
+            time = block.preferred_start + block.minutes + machine.setup_minutes
+        else:
+            copy_block(line[place if place < first else place - count + stop - first], block)
+        if size and _continues(state, window[size - 1], block):
+            window[size - 1].minutes += block.minutes
+            window[size - 1].end = NONE
+        else:
+            set_up(state, extruder, block, window[size - 1].pattern if size else previous)
+            size += 1
+    _make_room(state, extruder, size, floor, limit)
+    laid, cursor = 0, floor
+    for block in window[:size]:
+        set_up(state, extruder, block, previous)
+        start = max(block.preferred_start, cursor)
+        unchanged = block.end != NONE and start == block.start and block.end <= limit
+        if unchanged or (block.minutes > 0 and lay(state, extruder, block, start, limit)):
+            copy_block(block, window[laid])
+            laid, cursor, previous = laid + 1, block.end, block.pattern
+    if high < state.schedule.sizes[extruder]:
+        if not _lay_next(state, extruder, high, window[laid], previous, cursor):
+            return False
+        laid, high = laid + 1, high + 1
+    enter(state, extruder, low, high, laid)
+    return True
+
+
+@compiled
+def rewrite(state: State, extruder: int, place: int, pattern: int, minutes: int) -> bool:
+    """Give one block these lanes and this length. With none of either, it is removed."""
+    block, patterns = state.schedule.blocks[extruder, place], state.schedule.patterns
+    if patterns[pattern].hash == patterns[block.pattern].hash:
+        pattern = block.pattern
+        if minutes == block.minutes:
+            return False
+    stage(state, 0, pattern, minutes)
+    delay = max(block.minutes - minutes, 0) * happens(state, tuning.SHRINK_FROM_FRONT)
+    count = int(minutes > 0 and patterns[pattern].lanes > 0)
+    return replace(state, extruder, place, place + 1, block.start + delay, 0, count)
+
+
+@compiled
+def _reach(
+    state: State, extruder: int, first: int, stop: int, time: int
+) -> tuple[int, int, int, int]:
+    """The blocks that may give way, and the times between which they must stay."""
+    machine, line = state.plant.machines[extruder], state.schedule.blocks[extruder]
+    floor, limit, back, ahead = 0, machine.end, FARTHEST_PUSH, FARTHEST_PUSH
+    if happens(state, machine.cross_days):
+        back, ahead = up_to(state, back + 1), up_to(state, ahead + 1)
+    else:
+        earliest, latest = time, time
+        if first < stop:
+            earliest, latest = min(time, line[first].start), max(time, line[stop - 1].end - 1)
+        floor = state.plant.day_start[extruder, day_at(state, extruder, earliest)]
+        limit = state.plant.day_start[extruder, day_at(state, extruder, latest) + 1]
+    low, high, size = first, stop, state.schedule.sizes[extruder]
+    while low > max(first - back, machine.frozen_blocks) and line[low - 1].end > floor:
+        low -= 1
+        floor = min(floor, line[low].start)
+    while high < min(stop + ahead, size) and line[high].start < limit:
+        limit = max(limit, line[high].end)
+        high += 1
+    if low:
+        floor = max(floor, line[low - 1].end)
+    if high < size:
+        limit = min(limit, line[high].start)
+    return low, high, max(floor, machine.frozen_until), limit
+
+
+@compiled
+def _continues(state: State, block: Block, following: Block) -> bool:
+    patterns, end = state.schedule.patterns, block.preferred_start + block.setup + block.minutes
+    same = patterns[block.pattern].hash == patterns[following.pattern].hash
+    return same and following.preferred_start <= end
+
+
+@compiled
+def _make_room(state: State, extruder: int, size: int, floor: int, limit: int) -> None:
+    """Cut the blocks that lose least by it, until all fit. Then move them off the limit."""
+    window, shortest = state.scratch.window[:size], state.plant.machines[extruder].shortest
+    over = floor - limit
+    for block in window:
+        over += block.setup + block.minutes
+    while over > 0:
+        cheapest, least = NONE, 1e300
+        for place, block in enumerate(window):
+            if block.minutes > shortest:
+                day = day_at(state, extruder, block.preferred_start + block.minutes)
+                cut = min(over, block.minutes - shortest) / 2
+                unmade = block.minutes if block.end == NONE else 0
+                loss = pattern_worth(state, extruder, block.pattern, day, unmade - cut)[1]
+                loss = loss + abs(loss) * uniform(state)
+                if loss < least:
+                    cheapest, least = place, loss
+        if cheapest == NONE:
+            break
+        block = window[cheapest]
+        minutes = max(block.minutes - over, shortest)
+        over, block.minutes, block.end = over - block.minutes + minutes, minutes, NONE
+    pushes = happens(state, tuning.EARLIER_PUSHES)
+    for place in range(size - 1, -1, -1):
+        block = window[place]
+        limit -= block.setup + block.minutes
+        block.preferred_start = min(block.preferred_start, limit)
+        if pushes:
+            limit = block.preferred_start
+
+
+@compiled
+def _lay_next(
+    state: State, extruder: int, place: int, block: Block, previous: int, free: int
+) -> bool:
+    """The first block beyond the window may need another set-up now. `block` gets its copy."""
+    machine, line = state.plant.machines[extruder], state.schedule.blocks[extruder]
+    old, starts = line[place], state.plant.day_start[extruder]
+    copy_block(old, block)
+    set_up(state, extruder, block, previous)
+    if block.end != NONE:
+        return True
+    start = max(block.start + min(old.setup - block.setup, 0), free, starts[block.day])
+    limit = line[place + 1].start if place + 1 < state.schedule.sizes[extruder] else machine.end
+    if not machine.keeps_setup:
+        limit = min(limit, starts[day_at(state, extruder, old.end - 1) + 1])
+    return lay(state, extruder, block, start, limit) > 0

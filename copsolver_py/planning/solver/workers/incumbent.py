@@ -1,0 +1,64 @@
+"""The best plan and the best bound so far."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from copsolver_py.errors import InputError, Warn
+from copsolver_py.planning.audit import audit_plan
+from copsolver_py.planning.model.result import OPTIMAL_GAP, Plan, gap
+from copsolver_py.planning.solver.arrays import PlantArrays, Run
+from copsolver_py.planning.solver.columns.quick_bound import quick_bound
+from copsolver_py.planning.solver.deliveries import Deliveries
+from copsolver_py.planning.solver.lp.flow_model import Flows
+from copsolver_py.planning.solver.lp.opening_stock import opening_shipments
+from copsolver_py.planning.solver.workers.tasks import Found
+
+_SPARE_PLANS = 3
+
+
+class Incumbent:
+    """In a revision, `start` is the plan to improve, and plans pay for the changes they make."""
+
+    def __init__(self, arrays: PlantArrays, start: Found | None = None) -> None:
+        a = self._arrays = arrays
+        shares, sent = opening_shipments(a), np.zeros(a.opening.shape)
+        sent[:, 0] = shares.sum(axis=1)
+        runs, flows = start or ([], Flows(sent, shares, np.zeros(a.backlogs.demand.shape)))
+        self._plans = [Deliveries(a, a.batches(runs), flows)]
+        self._quick, self._proven = quick_bound(a), math.inf
+
+    @property
+    def best(self) -> Deliveries:
+        return self._plans[-1]
+
+    @property
+    def bound(self) -> float:
+        """One that a plan exceeds by more than rounding is a numerical failure."""
+        refuted = gap(self.best.profit, self._proven) < -OPTIMAL_GAP
+        return max(self._quick if refuted else min(self._quick, self._proven), self.best.profit)
+
+    def take_bound(self, value: float) -> None:
+        self._proven = min(self._proven, value)
+
+    def take_plan(self, found: Found) -> None:
+        plan = Deliveries(self._arrays, self._arrays.batches(found.runs), found.flows)
+        if self.score(plan.profit, plan.runs) > self.score(self.best.profit, self.best.runs):
+            self._plans = [self._plans[0], *self._plans[1:][-_SPARE_PLANS:], plan]
+
+    def score(self, profit: float, runs: Sequence[Run]) -> float:
+        if (previous := self._arrays.previous) is None:
+            return profit
+        return profit - previous.penalty(runs) if previous.allows(runs) else -math.inf
+
+    def audited(self, interrupted: bool, warn: Warn) -> Plan:
+        """The best plan that passes. One may fail if the numbers are too extreme for floats."""
+        while True:
+            plan = self.best.plan(self.bound, interrupted)
+            if not (violations := audit_plan(self._arrays.plant, plan)):
+                return plan
+            if len(self._plans) == 1:
+                raise InputError(f"no plan keeps the rules to within 0.001 g: {violations[0]}")
+            warn(f"a plan was set aside by its audit: {violations[0]}", None)
+            self._plans.pop()

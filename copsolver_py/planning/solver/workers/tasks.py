@@ -1,0 +1,67 @@
+"""What the planner asks of a worker, and what it hears back."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from copsolver_py.planning.solver.arrays import Run
+from copsolver_py.planning.solver.lp.flow_model import Flows
+
+Method = Literal["prove", "anneal", "dive"]
+
+
+class Task(NamedTuple):
+    """It ends when its work is done or its time is up. Either may be infinite.
+
+    Attributes:
+        work: Moves to anneal, or rounds of proving.
+        start: The runs to anneal from, at the coldness `since`; or those that a dive keeps.
+        to_beat: A schedule that cannot earn more is not worth polishing.
+    """
+
+    method: Method
+    work: float
+    seconds: float
+    seed: int = 0
+    start: Sequence[Run] = ()
+    since: float = 0.0
+    suggestions: Sequence[Run] = ()
+    to_beat: float = float("-inf")
+
+
+class Bound(NamedTuple):
+    value: float
+
+
+class Suggestions(NamedTuple):
+    """The batches of the relaxation's latest solution."""
+
+    runs: list[Run]
+
+
+class Found(NamedTuple):
+    runs: list[Run]
+    flows: Flows
+
+
+class Schedule(NamedTuple):
+    """A task's result. Its `fitness` is its profit, or what it could earn with any lengths."""
+
+    runs: list[Run]
+    fitness: float
+
+
+class Pace(NamedTuple):
+    moves_a_second: float
+
+
+class Compiling(NamedTuple):
+    is_over: bool
+
+
+class Done(NamedTuple):
+    """With `failure`, the worker is gone."""
+
+    failure: str | None = None
+
+
+Report = Bound | Suggestions | Found | Schedule | Pace | Compiling | Done

@@ -1,0 +1,100 @@
+"""Carry out the planner's tasks: prove a bound, anneal, or dive."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from itertools import islice
+
+from copsolver_py.planning.solver.arrays import PlantArrays, Run
+from copsolver_py.planning.solver.clock import Clock
+from copsolver_py.planning.solver.columns.diving import Dive
+from copsolver_py.planning.solver.columns.integer_model import solve_exactly
+from copsolver_py.planning.solver.columns.relaxation import relaxed_bounds
+from copsolver_py.planning.solver.compiled import watching_compiler
+from copsolver_py.planning.solver.lp.flow_model import Flows
+from copsolver_py.planning.solver.lp.rounding import improve_lengths, make_valid, seconds_to_solve
+from copsolver_py.planning.solver.search.annealing import Cooling, anneal
+from copsolver_py.planning.solver.workers.tasks import (
+    Bound,
+    Compiling,
+    Found,
+    Pace,
+    Report,
+    Schedule,
+    Suggestions,
+    Task,
+)
+
+# One round of proving.
+_PRICINGS = 60
+_NODES = 2000
+
+_LONG_RUN = 20
+
+# The time to keep back from a cooling, in solutions of the LP.
+_TO_FINISH = 2
+_TO_POLISH = 6
+_MOST_FOR_POLISH = 0.04  # Of a task's time.
+
+
+class Worker:
+    def __init__(
+        self, arrays: PlantArrays, tell: Callable[[Report], None], hurry: threading.Event
+    ) -> None:
+        self._arrays, self._tell, self._hurry = arrays, tell, hurry
+
+    def perform(self, task: Task) -> None:
+        clock = Clock(task.seconds, interrupted=self._hurry)
+
+        def on_compiling(is_over: bool) -> None:
+            """The task's clock stands still meanwhile."""
+            self._tell(Compiling(is_over))
+            clock.started += time.monotonic() * (1 if is_over else -1)
+
+        with watching_compiler(on_compiling):
+            getattr(self, f"_{task.method}")(task, clock)
+
+    def _prove(self, task: Task, clock: Clock) -> None:
+        best = math.inf
+
+        def on_bound(value: float) -> None:
+            nonlocal best
+            if value < best:
+                best = value
+                self._tell(Bound(value))
+
+        bounds = relaxed_bounds(self._arrays, clock, lambda runs: self._tell(Suggestions(runs)))
+        for value in islice(bounds, int(min(_PRICINGS * task.work, 10**9))):
+            on_bound(value)
+        if clock.left() > 0:
+            solve_exactly(self._arrays, clock, _NODES * task.work, self._found, on_bound)
+
+    def _anneal(self, task: Task, clock: Clock) -> None:
+        one = seconds_to_solve(self._arrays)
+        reserve = _TO_FINISH * one + min(_TO_POLISH * one, _MOST_FOR_POLISH * task.seconds)
+        clock.seconds = task.seconds - min(reserve, task.seconds / 2)
+        cooling = Cooling(task.start, task.since, task.seed, task.suggestions)
+        runs, speed = anneal(self._arrays, cooling, task.work, clock)
+        self._tell(Pace(speed))
+        clock.seconds = task.seconds
+        self._finish(runs, task, clock)
+
+    def _dive(self, task: Task, clock: Clock) -> None:
+        if runs := Dive(self._arrays, clock, task.seed).runs(task.start):
+            runs.sort(key=lambda run: self._arrays.film[run.lanes[0]])
+            self._finish(runs, task, clock)
+
+    def _finish(self, runs: list[Run], task: Task, clock: Clock) -> None:
+        """Whatever the time, a schedule is worth the LP that makes it a plan."""
+        a = self._arrays
+        if valid := make_valid(a, runs, Clock(math.inf), self._found):
+            runs, fitness = valid
+            # Where runs are a few minutes long, fractions of a minute promise what is not there.
+            are_long = sum(run.minutes for run in runs) > _LONG_RUN * len(runs)
+            if are_long and clock.left() > seconds_to_solve(a):
+                fitness = max(fitness, improve_lengths(a, runs, clock, task.to_beat, self._found))
+            self._tell(Schedule(runs, fitness))
+
+    def _found(self, runs: list[Run], flows: Flows) -> None:
+        self._tell(Found(runs, flows))

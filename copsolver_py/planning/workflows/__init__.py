@@ -1,0 +1,1 @@
+"""Planning and checking files, and the plan's folder."""

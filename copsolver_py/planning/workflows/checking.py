@@ -1,0 +1,105 @@
+"""Read a plan from a path, and check it against its plant."""
+
+import os
+from contextlib import suppress
+
+from copsolver_py.errors import InputError, Notify, counted, naming, warn_about
+from copsolver_py.io.files import StrPath, identity, read_bytes
+from copsolver_py.kinds import is_workbook
+from copsolver_py.limits import MAX_PLAN_BYTES
+from copsolver_py.planning.audit.batches import foreign_batches
+from copsolver_py.planning.inputs.plans import reader
+from copsolver_py.planning.model.items import Extruder
+from copsolver_py.planning.model.past import split_past
+from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.model.plausibility import likely_slips
+from copsolver_py.planning.model.result import Batch, Plan
+from copsolver_py.planning.model.shop_floor import ShopFloor
+from copsolver_py.planning.solver.evaluation import evaluate_by, with_rows
+from copsolver_py.planning.workflows.checksums import Stored
+
+_READABLE = ("plan.xlsx", "batches.csv", "plan.json")
+
+
+def load_batches(path: StrPath, plant: Plant, notify: Notify) -> list[Batch]:
+    with naming(path):
+        data = read_bytes(path, MAX_PLAN_BYTES)
+        warn = warn_about(path, notify)
+        batches, running_on = reader.parse(data, plant, warn, is_workbook=is_workbook(data))
+    if batches and all(batch.date and batch.day < 1 for batch in batches):
+        warn(f"every batch is dated before the plant's start, {plant.start}", None)
+    folder, name = os.path.split(path)
+    if name == "batches.csv" and (dates := [batch.date for batch in batches if batch.date]):
+        # A CSV file has no place for the past, which the plan.json beside it may list.
+        with suppress(InputError):
+            beside = load_batches(os.path.join(folder, "plan.json"), plant, lambda _: None)
+            batches[:0] = [b for b in beside if b.day < 1 and b.date and b.date < min(dates)]
+    running_on -= {batch.extruder for batch in batches if batch.day < 1}
+    if cold := [e.name for e in plant.extruders if e.name in running_on and _starts_cold(e)]:
+        warn(
+            f"the plan starts with no set-up on {', '.join(cold)}, but does not say what ran "
+            "before, so one is counted; fill in the plant's loaded to avoid that",
+            None,
+        )
+    return batches
+
+
+def load_previous(path: str, plant: Plant, orders: str | None, notify: Notify) -> list[Batch]:
+    """A plan to start from or to compare with. Its faults are no error, so they get warnings."""
+    batches, warn = load_batches(path, plant, notify), warn_about(path, notify)
+    coming = split_past(plant, batches)[1]
+    foreign = list(with_rows(foreign_batches(plant, coming), coming))
+    if foreign:
+        warn(f"{foreign[0].message}. The batch is left out, also from that plan's profit", None)
+    if others := foreign[1:]:
+        warn(f"{counted(len(others), 'more row')} likewise; `copsolver check` names each", None)
+    _warn_of_order_book(path, orders, notify)
+    return batches
+
+
+def check_file(
+    plant: Plant,
+    plant_path: str,
+    path: str,
+    against: str | None,
+    orders: str | None,
+    notify: Notify,
+) -> Plan:
+    """Raises `InvalidPlan` if the plan in `path` breaks a rule."""
+    batches = load_batches(path, plant, notify)
+    warn_of_other_edits(path, notify, against)
+    if against is None:
+        _warn_of_order_book(path, orders, notify)
+    earlier = None if against is None else load_previous(against, plant, orders, notify)
+    warn = warn_about(plant_path, notify)
+    for slip in likely_slips(ShopFloor(plant)):
+        warn(slip, None)
+    with naming(path):
+        return evaluate_by(plant, batches, earlier, warn)
+
+
+def warn_of_other_edits(path: str, notify: Notify, also_read: str | None = None) -> None:
+    """A plan is stored in three forms, and an edit is in one of them."""
+    read = {identity(other) for other in (path, also_read) if other}
+    for name in _stored_with(path).edited:
+        if identity(other := os.path.join(os.path.dirname(path), name)) not in read:
+            notify(f"{other}: this was edited, but it is {os.path.basename(path)} that is read")
+
+
+def _warn_of_order_book(path: str, orders: str | None, notify: Notify) -> None:
+    if orders is None and (book := _stored_with(path).origin.orders):
+        missing = "without --orders, its orders are left out"
+        notify(f"{path}: this plan was made with the order book {book}; {missing}")
+
+
+def _stored_with(path: str) -> Stored:
+    """The plan's files, if the path is one of them and they have their checksums."""
+    folder, name = os.path.split(path)
+    with suppress(OSError):
+        if name in _READABLE and (stored := Stored.read(folder, _READABLE)).checksums:
+            return stored
+    return Stored({}, b"")
+
+
+def _starts_cold(extruder: Extruder) -> bool:
+    return extruder.keeps_setup and extruder.setup_minutes > 0 and not extruder.loaded

@@ -1,0 +1,66 @@
+"""Plan the plant in a file, and write what a planner gets."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from copsolver_py.errors import Notify, naming, warn_about
+from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.model.result import Plan, Progress
+from copsolver_py.planning.solver.clock import Clock
+from copsolver_py.planning.solver.planner import plan_by
+from copsolver_py.planning.solver.replanning import HeldBatchError, Revision
+from copsolver_py.planning.solver.workers.coordinator import Effort
+from copsolver_py.planning.workflows.checking import load_previous, warn_of_other_edits
+from copsolver_py.planning.workflows.checksums import Origin
+from copsolver_py.planning.workflows.folder import folder_for, write_plan
+from copsolver_py.planning.workflows.plants import load_plant
+
+
+class Request(NamedTuple):
+    """The paths, and how firmly to hold the `previous` plan."""
+
+    plant: str
+    out: str
+    orders: str | None = None
+    previous: str | None = None
+    freeze: int = 0
+    change_cost: float | None = None
+
+
+class Planned(NamedTuple):
+    plant: Plant
+    plan: Plan
+    folder: str
+    notes: list[str]
+
+
+def plan_file(
+    request: Request,
+    seconds: float,
+    effort: Effort,
+    notify: Notify,
+    on_progress: Callable[[Progress], object] | None,
+) -> Planned:
+    """Reading counts as time spent."""
+    clock, path, revision, notes = Clock(seconds), request.plant, None, list[str]()
+    plant = load_plant(path, notify, orders=request.orders)
+    if request.previous is not None:
+        batches = load_previous(request.previous, plant, request.orders, notify)
+        warn_of_other_edits(request.previous, notify)
+        if plant.start and batches and not any(batch.date for batch in batches):
+            undated = f"the plan has no dates, so its day 1 is taken as {plant.start}"
+            warn_about(request.previous, notify)(f"{undated}, and no batch as past", None)
+        revision = Revision(batches, request.freeze, request.change_cost)
+    folder = folder_for(request.out, path, request.orders)
+    with clock.stopped_by_ctrl_c():
+        with naming(path):
+            try:
+                plan = plan_by(
+                    clock, plant, effort, warn_about(path, notify), on_progress, revision
+                )
+            except HeldBatchError as error:
+                error.path = request.previous
+                raise
+        write_plan(folder, plant, plan, notes.append, Origin(request.previous, request.orders))
+    return Planned(plant, replace(plan, interrupted=clock.interrupted.is_set()), folder, notes)

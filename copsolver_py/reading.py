@@ -1,0 +1,111 @@
+"""The public readers of both jobs, and the advice on a file that was given to the wrong one.
+
+Each function imports its own job, so that reading an instance does not load the planner.
+"""
+
+import io
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, TypeVar
+
+from copsolver_py.errors import InputError, InputWarning, NotAPlant, Notify, WrongKind, ignore
+from copsolver_py.io.files import StrPath
+from copsolver_py.io.text.decoding import decode
+from copsolver_py.kinds import INSTANCES, Kind
+from copsolver_py.limits import MAX_PLANT_BYTES
+
+if TYPE_CHECKING:
+    from copsolver_py.mbptm.core.instance import Instance
+    from copsolver_py.planning.model.plant import Plant
+    from copsolver_py.planning.model.result import Batch
+
+_T = TypeVar("_T")
+
+
+def read_instance(
+    path: StrPath,
+    *,
+    outlet_total: int | None = None,
+    factory_total: int | None = None,
+    time_limit: int | None = None,
+) -> "Instance":
+    """Read an instance file of any format, recognised by its content.
+
+    The keywords supply or override the file's values. Bad input and an unreadable path raise
+    `InputError`; a reading that deserves a second look raises an `InputWarning`.
+    """
+    from copsolver_py.mbptm.workflows.reading import given_totals, load
+
+    totals = given_totals(outlet_total, factory_total, time_limit)
+    return _for_a_caller(lambda notify: load(path, totals, notify))
+
+
+def read_plant(path: StrPath, orders: StrPath | None = None) -> "Plant":
+    """Read a plant from TOML or from a workbook. Bad input raises `InputError`.
+
+    `orders` is an order book, as CSV or a workbook, whose lines are added to the plant's own.
+    """
+    from copsolver_py.planning.workflows.plants import load_plant
+
+    return _for_a_caller(lambda notify: load_plant(path, notify, orders))
+
+
+def read_batches(path: StrPath, plant: "Plant") -> list["Batch"]:
+    """The batches of a plan.json, a batches.csv or a plan.xlsx, for `evaluate` or `plan`.
+
+    The plant gives the spelling of names and the date of day 1. Bad input raises `InputError`.
+    """
+    from copsolver_py.planning.workflows.checking import load_batches
+
+    return _for_a_caller(lambda notify: load_batches(path, plant, notify))
+
+
+def _for_a_caller(load: Callable[[Notify], _T]) -> _T:
+    messages: list[str] = []
+    try:
+        loaded = load(messages.append)
+    except WrongKind as error:
+        raise advised(error) from None
+    for message in messages:
+        warnings.warn(message, InputWarning, stacklevel=3)
+    return loaded
+
+
+def advised(error: WrongKind) -> InputError:
+    """It names another command only if that can read the file."""
+    from copsolver_py.mbptm.formats.detect import kind_of_file
+
+    kind = kind_of_file(io.BytesIO(error.data))
+    if isinstance(error, NotAPlant):
+        message = _in_place_of_a_plant(kind, error.data)
+    else:
+        message = error.message + _command_for(kind, error.data)
+    return InputError(message, path=error.path) if message else error
+
+
+def _in_place_of_a_plant(kind: Kind, data: bytes) -> str | None:
+    from copsolver_py.mbptm.formats import detect
+
+    if kind not in INSTANCES:
+        return f"this is {kind.value}, not a plant file"
+    try:
+        detect.parse_instance(data, {}, ignore)
+    except InputError as error:
+        return error.message if error.message == detect.CLASSIFICATION else None
+    return "this is a batch instance, not a plant file; use `copsolver solve`"
+
+
+def _command_for(kind: Kind, data: bytes) -> str:
+    from copsolver_py.mbptm.formats.copsolver import config_txt
+    from copsolver_py.planning.workflows.plants import check_opening_stock, parse_plant
+
+    try:
+        if kind is Kind.PLANT and len(data) <= MAX_PLANT_BYTES:
+            check_opening_stock(parse_plant(data, ignore))
+            return "; use `copsolver plan`"
+        if kind is Kind.CONFIG:
+            config_txt.parse(decode(data), ignore)
+            return "; `copsolver run` reads it from data/config.txt in its --home folder"
+    except InputError as error:
+        return f", and it cannot be used as it is: {error}"
+    return ""

@@ -1,0 +1,156 @@
+import io
+from dataclasses import replace
+from datetime import date, datetime
+
+import openpyxl
+import pytest
+
+from copsolver_py import InputError, read_plant
+from copsolver_py.planning.inputs.exports import order_book
+from copsolver_py.planning.model.items import Extruder, Order, Product
+from copsolver_py.planning.model.plant import Plant
+from tests.planning.plants import PLANTS
+from tests.support import put
+
+PLANT = Plant(
+    days=7,
+    start=date(2027, 3, 1),
+    unit="kg",
+    extruders=[Extruder("E", 1, 1, 1)],
+    products=[Product(name, "PE", "white", 1, 1, 1) for name in ("Bag", "Liner", "Total Clean")],
+)
+HEAD = "Order no.,Item,Qty (kg),Due date\n"
+TWO = [("A", "Bag", 1200.5, 2), ("B", "Liner", 30, 13)]
+
+
+def read(text, plant=PLANT):
+    warnings, data = [], text if isinstance(text, bytes) else text.encode()
+    orders = order_book.added(plant, data, lambda message, _: warnings.append(message)).orders
+    return [(o.name, o.product, o.quantity / 1000, plant.day_of(o.due)) for o in orders], warnings
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        HEAD + "A,Bag,1200.5,2027-03-02\nB,Liner,30,13",
+        "Open orders\nPrinted 28/02/2027\n\n" + HEAD + "A,Bag,1200.5,3/2/27\nB,Liner,30,3/13/27",
+        "Nº Pedido;Item;Produto;Cliente;Emissão;Entrega;Quantidade;UN;Valor (R$)\n"
+        "A;1;Bag;Total Embalagens;01/02/2027;02/03/2027;1.200,5;KG;9,90\n"
+        "B;1;Liner;Sol;01/02/2027;13/03/2027;0,03;t;1\nTotal geral;;;;;;1.230,5;;10,90",
+        "SO,Item code,Description,Order date,Delivery date,Qty (pcs),Qty (t),Status\n"
+        "A,X1,Bag,2027-01-01,2027-03-02,5,1.2005,Open\nB,X2,Liner,2027-01-01,46459,5,0.03,",
+        "Pedido;Código;Cliente;Código;Qtd;Entrega\nA;7;X;Bag;1200,5;2\nB;8;Y;Liner;30;13",
+        HEAD + "Customer: Sun,,,\nA,Bag,1200.5 kg,2\n,Subtotal,1200.5,\nB,Liner,30,13\n,,1230.5,",
+        HEAD + "A,Bag,1200.5,2\nTotal,Bag,1200.5,\nB,Liner,30,13\nB Total,,30,\nPage 1 of 1",
+    ],
+)
+def test_an_ordinary_export_is_read_without_a_warning(text):
+    assert read(text) == (TWO, [])
+
+
+def test_an_order_is_kept_though_it_equals_the_sum_of_others():
+    text = HEAD + "A,Bag,10,1\n,Liner,20,1\n,Bag,30,1\nB,Total Clean,60,2\nB,Total Clean,60,2"
+    orders, warnings = read(text)
+    assert [(o[0], o[2]) for o in orders] == [("A", 10), ("A", 20), ("A", 30), ("B", 60), ("B", 60)]
+    assert warnings == []
+
+
+@pytest.mark.parametrize(
+    ("columns", "rows", "remark"),
+    [
+        ("Qty ordered,Qty open", ["2000,1200.5", "30,30", "5,0"], "'Qty open' is planned"),
+        ("Qtde,Qtde entregue", ["1300.5,100", "30,", "5,6"], "less 'Qtde entregue'"),
+        ("Qty,Status", ["1200.5,Open", "30,Aberto", "5,Cancelado"], "left out: 1 line"),
+        ("Qty,Status", ["1200.5,Not shipped", "30,Open"], "status 'Not shipped'"),
+        ("Qty,Cancelled", ["1200.5,no", "30,", "5,yes"], "left out: 1 line"),
+        ("Qty (pcs),Weight (kg)", ["9,1200.5", "9,30"], "'Weight (kg)' is planned"),
+        ("Qty,Shipped", ["1200.5,No", "30,No"], "'Shipped' holds no quantities"),
+        ("Qty,Peso (kg)", ["1200.5,1", "30,1"], "'Peso (kg)' is not read"),
+        ("Qty,Saldo atual do item", ["1200.5,1", "30,1"], "'Saldo atual do item' is not read"),
+    ],
+)
+def test_a_choice_between_columns_is_told(columns, rows, remark):
+    starts = ["A,Bag,2,", "B,Liner,13,", "C,Bag,1,"]
+    lines = [start + row for start, row in zip(starts, rows, strict=False)]
+    orders, [warning] = read("\n".join([f"Order,Product,Due,{columns}", *lines]))
+    assert orders == TWO
+    assert remark in warning
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "message"),
+    [
+        (HEAD + "A,Bag,1,1\nB,liners,1,1", 3, "unknown product, 'liners'; the nearest is 'Liner'"),
+        (HEAD + "A,Bag,1,1\nB,,1,2", 3, "order 'B': product is missing"),
+        (HEAD + "A,Bag,1,1\nB,Bag,1,", 3, "order 'B': due is missing"),
+        (HEAD + "A,Bag,1,1\nB,Bag,,1", 3, "order 'B': quantity is missing"),
+        (HEAD + "A,Bag,1,1\n,Bag,2,1\n,Bag,3,", 4, "due is missing"),
+        (HEAD + "SUM-1,Lner,5,1", 2, "unknown product"),
+        (HEAD + "A,Bag,-5,1", 2, "'-5' is negative"),
+        (HEAD + "A,Bag,20000000,1", 2, "above the limit of 10,000,000 kg"),
+        (HEAD + "A,Bag,1,soon", 2, "'soon' is not a date"),
+        (HEAD + "A,Bag,1,08/09/2027", 2, "may be 2027-09-08 or 2027-08-09"),
+        ("Order,Item,Qty (pcs),Due\nA,Bag,1,1", 1, "not a unit of weight"),
+        ("Order,Item,Qty,UOM,Due\nA,Bag,1,kg,1\nB,Bag,1,MIL,1", 3, "'MIL', which is not a known"),
+        ("Order,Item,Qty,Order date\nA,Bag,1,2027-03-01", 1, "no due column"),
+        ("Order,Item,Qty,Saldo,Due\nA,Bag,1,2,1", 2, "'Saldo' is more than 'Qty'"),
+        ("Order,Item,Product,Qty,Due\nA,Bag,Liner,1,1", 2, "name different products"),
+    ],
+)
+def test_a_fault_names_its_row(text, line, message):
+    with pytest.raises(InputError, match=message) as caught:
+        read(text)
+    assert caught.value.line == line
+
+
+def test_lines_under_an_orders_heading_take_its_number_and_date():
+    orders, [warning] = read(HEAD + "A,,,2027-03-02\n,Bag,5,\n,Liner,5,")
+    assert orders == [("A", "Bag", 5, 2), ("A", "Liner", 5, 2)]
+    assert "date of the line above" in warning
+
+
+def test_a_line_that_the_plant_holds_counts_once_and_a_changed_one_is_told():
+    plant = replace(PLANT, orders=[Order("A", "Bag", 5000, 2), Order("B", "Bag", 5000, 2)])
+    orders, warnings = read(HEAD + "A,Bag,5,2027-03-02\nB,Bag,6,2027-03-02", plant)
+    assert orders == [("A", "Bag", 5, 2), ("B", "Bag", 5, 2), ("B", "Bag", 6, 2)]
+    assert ["counted once" in warnings[0], "both are planned" in warnings[1]] == [True, True]
+
+
+def test_a_workbook_gives_its_sheet_of_orders_and_tells_of_a_second():
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["Exported by sales"])
+    for title in ("March", "April"):
+        sheet = book.create_sheet(title)
+        sheet.append(["Pedido", "Produto", "Quantidade", "Entrega"])
+        sheet.append([1001, "Bag", 2.5, datetime(2027, 3, 4, 15, 30)])
+    book.save(file)
+    orders, [warning] = read(file.getvalue())
+    assert orders == [("1001", "Bag", 2.5, 4)]
+    assert "'April' looks like orders too" in warning
+
+
+def test_read_plant_adds_a_book_and_names_it_in_errors(tmp_path):
+    path = PLANTS / "week_25.toml"
+    own = read_plant(path).orders
+    rows = "".join(f"N{o.name},{o.product},{o.quantity / 1000},{o.due}\n" for o in own)
+    added = read_plant(path, orders=put(tmp_path / "book.csv", HEAD + rows)).orders[len(own) :]
+    assert [(o.product, o.quantity, o.due) for o in added] == [
+        (o.product, o.quantity, o.due) for o in own
+    ]
+    with pytest.raises(InputError, match=r"book\.csv:2: order 'A' names an unknown product"):
+        read_plant(path, orders=put(tmp_path / "book.csv", HEAD + "A,Bag,1,1"))
+
+
+def test_a_summarys_word_in_a_customer_or_a_description_drops_no_line():
+    head = "Pedido,Cliente,Produto,Obs,Qtde,Entrega\nA,Total Foods,Bag,,1,2\n"
+    orders, _ = read(head + ",Total Foods,Liner,média,5,\n,,Bag,sacola média,7,")
+    assert [order[2] for order in orders] == [1, 5, 7]
+    with pytest.raises(InputError, match="unknown product, 'Total Cleen'"):
+        read(head + ",,Total Cleen,,5,3")
+    with pytest.raises(InputError, match="order 'B': product is missing"):
+        read(head + "B,Total Foods,,,1,3")
+
+
+def test_a_number_sign_in_a_text_hides_no_later_cell():
+    text = "Order,Item,Qty,Customer,Due,Status\n#1,Bag,1,Store #12,2,Cancelled\n#2,Bag,3,A // B,4,"
+    assert read(text)[0] == [("#2", "Bag", 3, 4)]

@@ -1,0 +1,33 @@
+import pytest
+
+from copsolver_py.planning.inputs.plants import toml
+from tests.planning.plants import PLANTS
+
+
+@pytest.mark.parametrize(
+    ("typed", "warns"), [("72.300", True), ("5.000", True), ("72.3", False), ("0.125", False)]
+)
+def test_grams_that_look_like_grouped_thousands_are_warned_of(typed, warns):
+    text, warnings = (PLANTS / "prototype_04.toml").read_text().replace("99400", typed), []
+    plant = toml.parse(text, lambda message, _: warnings.append(message))
+    assert float(plant.products[0].demand[0]) == float(typed)
+    assert [f"demand value {typed}" in message for message in warnings] == [True] * warns
+
+
+def test_quantities_and_prices_are_in_the_files_unit():
+    plant = toml.parse((PLANTS / "tiny_1.toml").read_text())
+    bag = plant.products[0]
+    assert (plant.factory_limit, plant.extruders[0].max_output) == (500_000, 70_000)
+    assert (bag.initial_stock, bag.target_stock, bag.outlet_limits["Shop"]) == (6e4, 8e4, 9e4)
+    assert list(map(str, (bag.contribution, bag.backlog_cost, bag.weight))) == [
+        "0.0004",
+        "0.00006",
+        "26.6",
+    ]
+
+
+@pytest.mark.parametrize(("unit", "warns"), [("kg", True), ("t", False)])
+def test_three_decimals_are_doubtful_in_kilograms_but_not_in_tonnes(unit, warns):
+    text, warnings = (PLANTS / "tiny_1.toml").read_text().replace('"kg"', f'"{unit}"'), []
+    toml.parse(text.replace("= 500", "= 1.200"), lambda text, _: warnings.append(text))
+    assert ["is read as 1.2 kg" in text for text in warnings] == [True] * warns

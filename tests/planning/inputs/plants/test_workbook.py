@@ -1,0 +1,191 @@
+import io
+from datetime import date, time
+from decimal import Decimal
+
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from copsolver_py import InputError
+from copsolver_py.io.text.decoding import decode
+from copsolver_py.io.workbooks.sheets import read_sheets
+from copsolver_py.io.workbooks.writer import write_workbook
+from copsolver_py.planning.inputs.plants import example, forms, toml
+from copsolver_py.planning.inputs.plants import workbook as plant_workbook
+from copsolver_py.planning.model.checks import WEEKDAYS, canonical
+from copsolver_py.planning.model.items import (
+    CalendarDay,
+    Changeover,
+    Extruder,
+    Order,
+    Outlet,
+    Product,
+)
+from copsolver_py.planning.model.plant import Plant
+from tests.mbptm.formats.test_round_trips import NAMES
+
+TODAY = date(2027, 2, 24)
+EXAMPLE = toml.parse(example.as_toml(TODAY).decode())
+BOOK = example.as_workbook(TODAY)
+
+
+def fail(message, _):
+    pytest.fail(message)
+
+
+@st.composite
+def plants(draw):
+    def maybe(values):
+        return draw(st.none() | values)
+
+    amounts = st.sampled_from([0, 1200, 1125, Decimal("72.301")]) | st.decimals(0, 999, places=17)
+    minutes, times = st.integers(0, 1440), st.builds(time, st.integers(0, 23), st.integers(0, 59))
+    days = st.integers(-9, 99) | st.dates(date(2020, 1, 1), date(2030, 1, 1))
+    names = draw(st.lists(NAMES, min_size=3, max_size=3, unique_by=canonical))
+    name, film = st.sampled_from(names), (draw(NAMES), draw(NAMES))
+    thickness = maybe(st.integers(1, 99))
+    products = [
+        Product(
+            *(one, *film, draw(amounts), None if thickness else draw(amounts), draw(amounts)),
+            factory_limit=maybe(amounts),
+            demand=maybe(st.tuples(amounts, amounts)) or (),
+            holding_cost=draw(amounts),
+            backlog_cost=draw(amounts),
+            initial_stock=draw(amounts),
+            target_stock=draw(amounts),
+            outlet_limits=draw(st.dictionaries(name, amounts)),
+            thickness=thickness,
+            density=thickness and Decimal("0.925"),
+            plies=thickness and 2,
+        )
+        for one in names
+    ]
+    extruders = st.builds(
+        Extruder,
+        *(st.just(names[0]), amounts, amounts, minutes | st.tuples(minutes, minutes)),
+        materials=st.none() | st.lists(NAMES | st.just("none"), max_size=2),
+        max_output=st.none() | amounts,
+        keeps_setup=st.booleans(),
+        loaded=st.lists(name, max_size=3),
+        opens=times,
+    )
+    extruder, word = st.none() | st.just(names[0]), st.none() | NAMES
+    changeovers = st.builds(
+        Changeover, st.sampled_from(["material", "color"]), word, word, extruder, minutes, amounts
+    ) | st.builds(Changeover, st.just("thickness"), st.none() | amounts, amounts)
+    orders = st.builds(Order, NAMES, name, amounts, days, word, st.none() | amounts)
+    calendar = st.builds(
+        CalendarDay, days | st.sampled_from(WEEKDAYS), minutes, extruder, st.none() | times
+    )
+    return Plant(
+        *(2, maybe(amounts), [draw(extruders)], products),
+        [Outlet(one, draw(amounts)) for one in names],
+        *(draw(st.lists(items, max_size=4)) for items in (orders, changeovers, calendar)),
+        start=date(2027, 3, 1),
+        unit=draw(st.sampled_from(["g", "kg", "t"])),
+        earn_on=draw(st.sampled_from(["sales", "production"])),
+        tolerance=draw(st.decimals(0, 1, places=3)),
+    )
+
+
+@settings(max_examples=60, deadline=None)
+@given(plants())
+def test_every_key_survives_a_workbook_and_toml_without_a_warning(plant):
+    data = b"".join(write_workbook(forms.write(plant)))
+    back = plant_workbook.parse(read_sheets(data), fail)
+    assert back == plant
+    assert toml.parse(decode(b"".join(toml.write(back))), fail) == plant
+
+
+def edited(change, warn=fail):
+    book, file = openpyxl.load_workbook(io.BytesIO(BOOK)), io.BytesIO()
+    change(book)
+    book.save(file)
+    return plant_workbook.parse(read_sheets(file.getvalue()), warn)
+
+
+def typed(sheet, warn=fail, **cells):
+    def change(book):
+        for address, value in cells.items():
+            book[sheet][address] = value
+
+    return edited(change, warn)
+
+
+@pytest.mark.parametrize("today", [date(2026, 12, 28), date(2027, 1, 3)])
+def test_the_example_starts_next_monday_and_its_orders_move_with_it(today):
+    plant = plant_workbook.parse(read_sheets(example.as_workbook(today)), fail)
+    assert plant == toml.parse(example.as_toml(today).decode(), fail)
+    assert plant.start == date(2027, 1, 4)
+    assert {plant.day_of(order.due) for order in plant.orders} == {1, 2, 3, 4, 5, 6}
+
+
+def test_the_example_has_a_planners_units_and_lists_below_its_rows():
+    book = openpyxl.load_workbook(io.BytesIO(BOOK))
+    products = book["products"]
+    assert [products[cell].value for cell in ("D2", "D3", "E2")] == [
+        "width (cm)",
+        30,
+        "thickness (µm)",
+    ]
+    assert book["orders"]["E3"].is_date
+    [rule] = [r for r in book["changeovers"].data_validations.dataValidation if "A99" in r]
+    assert rule.formula1 == '"material,color,thickness"'
+
+
+@pytest.mark.parametrize(
+    ("sheet", "cells"),
+    [
+        ("plant", {"A3": "1 de março de 2027", "C3": "Quilos", "D3": "Vendas", "F3": "1%"}),
+        ("plant", {"F2": "Tolerância (%)", "F3": 1}),
+        ("extruders", {"G3": "6h", "L3": "Sim", "L4": True, "E5": "LDPE, HDPE"}),
+        ("changeovers", {"A2": "Tipo", "B2": "De", "C2": "Para", "A3": "Cor"}),
+        ("calendar", {"A2": "Dia", "A3": "Sábado", "A4": "Sunday"}),
+        ("orders", {"D2": "Quantidade", "E3": "01/03/2027", "E4": "1/mar"}),
+        ("products", {"I2": "contribution"}),
+    ],
+)
+def test_a_cell_may_be_typed_in_other_words(sheet, cells):
+    warnings = []
+    assert typed(sheet, lambda text, _: warnings.append(text), **cells) == EXAMPLE
+    assert len(warnings) == (sheet == "orders")
+
+
+@pytest.mark.parametrize(
+    ("sheet", "cell", "value", "message"),
+    [
+        ("plant", "D3", "profit", "earn_on is 'profit'"),
+        ("plant", "F3", 5, "write 5%"),
+        ("plant", "A3", "01/03/2027", "may be 2027-03-01 or 2027-01-03"),
+        ("extruders", "L4", "maybe", "is not yes or no"),
+        ("extruders", "M4", "Ice bag", "the nearest is 'Ice bag 5 kg'"),
+        ("products", "F5", None, "weight is missing"),
+        ("orders", "C9", "Bin liner 100", "the nearest is 'Bin liner 100 L'"),
+        ("orders", "G2", "backlog_cots", "unknown column"),
+        ("changeovers", "D4", "EX9", "unknown extruder"),
+        ("calendar", "A4", "someday", "is not a date"),
+    ],
+)
+def test_a_fault_names_its_sheet_and_row(sheet, cell, value, message):
+    with pytest.raises(InputError, match=f"line {cell[1:]}: sheet {sheet}: .*{message}"):
+        typed(sheet, **{cell: value})
+
+
+@pytest.mark.parametrize(
+    ("sheet", "title"), [("orders", "Sheet1"), ("orders", "ordres"), ("changeovers", "set-ups")]
+)
+def test_a_sheet_that_is_not_read_is_told_of(sheet, title):
+    warnings = []
+    edited(lambda book: setattr(book[sheet], "title", title), lambda text, _: warnings.append(text))
+    assert warnings == [f"the sheet '{title}' looks like {sheet}, but is not read; name it {sheet}"]
+
+
+def test_a_bare_price_beside_kilograms_is_told_of_if_the_plant_has_no_unit():
+    def change(book):
+        book["plant"]["C3"], book["products"]["I2"] = None, "contribution"
+
+    warnings = []
+    plant = edited(change, lambda text, _: warnings.append(text))
+    assert plant.products[0].contribution == Decimal("0.85")
+    assert ["'contribution' does not" in text for text in warnings] == [True]

@@ -1,0 +1,173 @@
+import io
+import json
+import re
+import zipfile
+from dataclasses import replace
+from datetime import datetime
+from html.parser import HTMLParser
+
+import openpyxl
+import pytest
+
+from copsolver_py.io.tables import delimited
+from copsolver_py.mbptm.formats import detect
+from copsolver_py.planning.model.items import CalendarDay
+from copsolver_py.planning.model.shop_floor import ShopFloor
+from copsolver_py.planning.reports import data_files, work_orders
+from copsolver_py.planning.reports import workbook as plan_workbook
+from copsolver_py.planning.reports.pages import gantt, html
+from copsolver_py.planning.solver.evaluation import evaluate
+from tests.planning.small_shop import planned, shop
+
+ODD_NAMES = {"white": '<img src="x">&ação', "black": "=1+1", "extruder": "<script>" + "x" * 60}
+
+
+def parsed(chunks):
+    """The page's tags and attributes, and its text."""
+    tags, words, parser = [], [], HTMLParser()
+    parser.handle_starttag = lambda tag, attributes: tags.extend([tag, *dict(attributes)])
+    parser.handle_data = words.append
+    parser.feed(b"".join(chunks).decode())
+    return tags, re.sub(r"\s+", " ", " ".join(words))
+
+
+def workbook(plant, plan):
+    return openpyxl.load_workbook(io.BytesIO(b"".join(plan_workbook.write(plant, plan))))
+
+
+def bars(plant, plan):
+    floor = ShopFloor(plant)
+    panels = gantt.panels(floor, work_orders.steps(floor, plan))
+    return [bar for panel in panels for bar in panel.rows[0].bars if bar.kind != "open"]
+
+
+def test_json_gains_its_new_keys_after_the_old_and_stays_in_grams():
+    plan = json.loads(data_files.to_json(planned(shop())))
+    old = ["status", "profit", "bound", "gap", "interrupted", "parts", "batches", "flows"]
+    assert (list(plan), plan["parts"]["changeover_cost"]) == ([*old, "orders"], 7)
+    assert list(plan["batches"][1].items()) == [
+        *{"extruder": "E", "day": 1, "start": 120, "minutes": 1260, "products": ["B"]}.items(),
+        *{"setup": 60, "metres": 63_000, "date": "2027-03-01"}.items(),
+    ]
+    assert plan["orders"][3] == {
+        "name": "never",
+        "customer": None,
+        "product": "Wide",
+        "due": 3,
+        "quantity": 10_000,
+        "delivered": [0, 0, 0],
+        "completed": None,
+        "reason": "cannot_be_made",
+    }
+
+
+def test_without_a_start_nothing_has_a_date_and_orders_is_still_there():
+    plant = shop(start=None, orders=[])
+    plan = planned(plant)
+    keys = json.loads(data_files.to_json(plan))
+    assert (keys["orders"], "date" in keys["batches"][0]) == ([], False)
+    assert "date" not in next(iter(data_files.batch_table(plant, plan)))
+    header = next(workbook(plant, plan)["batches"].values)
+    assert header[:4] == ("extruder", "day", "minutes", "products")
+
+
+def test_batches_csv_gains_columns_at_its_end():
+    [data] = delimited.write(data_files.batch_table(shop(), planned(shop())))
+    assert data.decode().splitlines()[:2] == [
+        "extruder,day,start,minutes,products,material,color,thickness,setup,metres,date",
+        "E,1,0,100,W + W,PE,white,,20,5000,2027-03-01",
+    ]
+
+
+@pytest.mark.parametrize("write", [html.write, html.write_work_orders])
+def test_a_work_order_says_when_what_and_for_whom(write):
+    tags, text = parsed(write("shop", shop(), planned(shop())))
+    assert tags.count("article") == 2
+    for words in (
+        "Work order: E Mon 1 Mar 2027",
+        "1. Start at 22:00",
+        "2 × W 40 100.0 200.0 first: 30.0; second: 120.0; stock: 50.0",  # noqa: RUF001
+        "2. Start at Tue 00:00",
+        "Change over colour from white to black.",
+        "Run 63,000 m at 50.0 m/min, from Tue 01:00 to Tue 22:00",
+        "Keep running",
+    ):
+        assert words in text
+    assert ("Profit" in text) == (write is html.write)
+
+
+def test_sales_sees_dates_shortfalls_and_reasons():
+    _, text = parsed(html.write("shop", shop(), planned(shop())))
+    assert "007 B 1,400.0 Mon 1 Mar Tue 2 Mar 140.0 Other work first" in text
+    assert "never Wide 10.0 Wed 3 Mar Not in plan 10.0 10.0 Cannot be made" in text
+    assert "due after the last day: 1 order" in text
+
+
+def test_an_overnight_run_is_one_bar_and_a_changeover_has_its_own():
+    shown = bars(shop(), planned(shop()))
+    assert [bar.kind for bar in shown] == ["setup", "run", "setup", "changeover", "run"]
+    minute = (shown[0].right - shown[0].left) / 20
+    assert [round((bar.right - bar.left) / minute) for bar in shown] == [20, 100, 20, 40, 1400]
+
+
+def test_a_run_that_stops_for_the_night_is_joined_to_its_rest():
+    *_, before, pause, after = bars(shop(), planned(shop(), overnight=1200))
+    assert (pause.kind, pause.left, pause.right) == ("pause", before.right, after.left)
+
+
+def test_days_longer_than_24_hours_do_not_overlap():
+    plant = shop(calendar=[CalendarDay(1, 3000)])
+    shown = bars(plant, planned(plant, overnight=2820))
+    assert sum(b.right - b.left for b in shown) / (shown[0].right / 20) == pytest.approx(3140)
+
+
+def test_names_stay_text_and_the_pages_need_nothing_else():
+    plant = shop(**ODD_NAMES)
+    for write in (html.write, html.write_work_orders):
+        [page] = write("<b>", plant, planned(plant))
+        tags, text = parsed([page])
+        assert not {"img", "script", "b", "src", "link"} & set(tags)
+        assert all(name in text for name in ODD_NAMES.values())
+        assert not re.search(rb'href="[^#]|url\(|@import', page)
+
+
+def test_the_workbook_has_real_dates_and_numbers_and_names_as_text():
+    plant = shop(**ODD_NAMES)
+    book = workbook(plant, planned(plant))
+    assert book.sheetnames == ["batches", "orders", "stock"]
+    header, _, row, _ = book["batches"].values
+    assert header[:5] == ("extruder", "day", "date", "minutes", "products")
+    assert row[:5] == (ODD_NAMES["extruder"], 1, datetime(2027, 3, 1), 1260, "=1+1")
+    assert book["batches"]["E3"].data_type == "s"
+    dates = datetime(2027, 3, 1), datetime(2027, 3, 2)
+    late = ("007", None, "=1+1", 1400, *dates, "1 day late", 140, None)
+    assert list(book["orders"].values)[1][:9] == late
+    assert list(book["stock"].values)[3][1:] == ("in stock", 50, 170, 50, 50)
+
+
+def test_the_workbook_holds_no_time_of_writing():
+    first, second = (b"".join(plan_workbook.write(shop(), planned(shop()))) for _ in range(2))
+    archive = zipfile.ZipFile(io.BytesIO(first))
+    assert first == second
+    assert {entry.date_time[0] for entry in archive.infolist()} == {1980}
+    assert set(re.findall(rb">(\d{4})-", archive.read("docProps/core.xml"))) == {b"2000"}
+
+
+@pytest.mark.parametrize("minutes", [0, 1440])
+def test_an_empty_plan_is_written(minutes):
+    plant = shop(calendar=[])
+    plant = replace(plant, extruders=[replace(plant.extruders[0], minutes=minutes)])
+    plan = evaluate(plant, [])
+    assert "There is nothing to make." in parsed(html.write("shop", plant, plan))[1]
+    assert workbook(plant, plan)["batches"].max_row == 1
+
+
+@pytest.mark.parametrize("write", [html.write_work_orders, html.write])
+def test_a_page_is_known_for_a_result(write):
+    [page] = write("shop", shop(), planned(shop()))
+    assert detect.kind_of_file(io.BytesIO(page)) is detect.Kind.OTHER_RESULT
+
+
+def test_the_workbook_is_known_as_a_result_file():
+    data = b"".join(plan_workbook.write(shop(), planned(shop())))
+    assert detect.kind_of_file(io.BytesIO(data)) is detect.Kind.OTHER_RESULT

@@ -1,0 +1,53 @@
+import math
+
+import pytest
+
+from copsolver_py import audit_plan, plan, read_plant
+from copsolver_py.planning.solver.arrays import PlantArrays
+from copsolver_py.planning.solver.clock import Clock
+from copsolver_py.planning.solver.columns import pricing
+from copsolver_py.planning.solver.columns.master import Master
+from copsolver_py.planning.solver.columns.periods import in_periods
+from copsolver_py.planning.solver.columns.quick_bound import quick_bound
+from copsolver_py.planning.solver.columns.relaxation import generate
+from tests.planning import brute_force
+from tests.planning.plants import PLANTS, tiny, tiny_shop
+
+pytestmark = pytest.mark.filterwarnings("ignore::copsolver_py.InputWarning")
+
+
+def bound(arrays, periods=None, **options):
+    master = Master(in_periods(arrays, periods or arrays.days), Clock(math.inf))
+    return min(generate(master, **options))
+
+
+def named(name):
+    return PlantArrays(read_plant(PLANTS / f"{name}.toml"))
+
+
+@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("kind", [tiny, tiny_shop])
+def test_a_tiny_plant_gets_the_optimum_of_brute_force_and_no_bound_is_below_it(kind, seed):
+    plant = kind(seed)
+    optimum, result = brute_force.optimum(plant), plan(plant, rounds=1, jobs=1)
+    assert (result.status, result.profit) == ("optimal", pytest.approx(optimum, abs=1e-5))
+    assert audit_plan(plant, result) == []
+    arrays = PlantArrays(plant)
+    assert min(quick_bound(arrays), bound(arrays), bound(arrays, 1)) >= optimum - 1e-6
+
+
+@pytest.mark.parametrize(("name", "listed"), [("plant_12", 13968.00), ("plant_40", 35640.51)])
+def test_without_cuts_it_reaches_the_bound_of_listing_every_pattern(name, listed):
+    assert bound(named(name), cuts=False) == pytest.approx(listed, rel=1e-3)
+
+
+@pytest.mark.parametrize(("name", "listed"), [("plant_12", 13735), ("plant_40", 34821)])
+def test_with_cuts_it_reaches_the_bound_of_listing_every_pattern_and_length(name, listed):
+    assert bound(named(name)) == pytest.approx(listed, rel=2e-3)
+
+
+@pytest.mark.parametrize("coarse", [{"_CELLS": 2, "_CELLS_IN_ALL": 0}, {"_LANES_IN_TABLE": 1}])
+def test_a_coarser_knapsack_only_raises_the_bound(monkeypatch, coarse):
+    for name, value in coarse.items():
+        monkeypatch.setattr(pricing, name, value)
+    assert bound(named("plant_12"), cuts=False) > 14_000

@@ -1,0 +1,73 @@
+import math
+import os
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+
+from copsolver_py import audit_plan, read_plant
+from copsolver_py.planning.solver.arrays import PlantArrays
+from copsolver_py.planning.solver.clock import Clock
+from copsolver_py.planning.solver.evaluation import evaluate
+from copsolver_py.planning.solver.search import loading
+from copsolver_py.planning.solver.search.annealing import Cooling, anneal
+from copsolver_py.planning.solver.search.chain import Chain, Conditions
+from tests.planning import brute_force
+from tests.planning.plants import PLANTS, reference_batches, tiny_shop
+from tests.support import ROOT
+
+HOT = Conditions(temperature=1, overflow=math.inf, stores=1, overtime=1)
+
+
+def without_stores(plant):
+    """With no shared store and one backlog cost a product, the estimate has nothing to guess."""
+    products = [replace(p, factory_limit=None, outlet_limits={}) for p in plant.products]
+    orders = [replace(order, backlog_cost=None) for order in plant.orders]
+    return replace(plant, factory_limit=None, products=products, orders=orders)
+
+
+@pytest.mark.parametrize("name", ["tiny_1", "tiny_2", "week_25", "plant_12"])
+def test_every_schedule_on_the_way_keeps_the_rules_and_earns_its_estimate(monkeypatch, name):
+    monkeypatch.setattr(loading, "_LANE_SLOTS", 2000)  # So that the patterns are cleared out often.
+    plant = without_stores(read_plant(PLANTS / f"{name}.toml"))
+    arrays = PlantArrays(plant)
+    chain = Chain(arrays, [], seed=1)
+    for _ in range(15):
+        chain.advance(1500, HOT)
+        result = evaluate(plant, arrays.batches(chain.runs()))
+        assert audit_plan(plant, result) == []
+        # Two blocks of one pattern that meet on a day are one batch, with one set-up less.
+        assert -1e-6 < result.profit - chain.profit < 2 * arrays.setup_cost.max() + 1e-6
+
+
+def test_a_schedule_is_loaded_as_it_is():
+    arrays = PlantArrays(read_plant(PLANTS / "week_25.toml"))
+    runs = arrays.runs(reference_batches(PLANTS / "week_25.batches.csv"))
+    chain = Chain(arrays, runs, seed=0)
+    assert (chain.runs(), chain.profit) == (runs, pytest.approx(16982.12, abs=10))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_annealing_alone_finds_the_optimum_of_a_tiny_plant(seed):
+    plant = without_stores(tiny_shop(seed))
+    arrays = PlantArrays(plant)
+    runs, _ = anneal(arrays, Cooling([], 0, 0, []), 20_000, Clock(math.inf))
+    unlimited = replace(plant, factory_limit=10**6, outlets=())
+    assert evaluate(plant, arrays.batches(runs)).profit == pytest.approx(
+        brute_force.optimum(unlimited)
+    )
+
+
+def test_no_index_is_out_of_range_when_the_loops_run_as_python():
+    program = """
+from tests.planning.solver.search.test_chain import *
+for name in ("tiny_1", "plant_06"):
+    arrays = PlantArrays(read_plant(PLANTS / f"{name}.toml"))
+    chain = Chain(arrays, [], 0, overtime=True)
+    chain.advance(250, HOT)
+    print(len(chain.runs()) > 0)
+"""
+    environment = {**os.environ, "NUMBA_DISABLE_JIT": "1"}
+    printed = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, env=environment)
+    assert printed.split() == [b"True", b"True"]
