@@ -45,6 +45,10 @@ class NotAPlant(WrongKind):
     """One that was given to the planner."""
 
 
+class SearchFailed(RuntimeError):
+    """Every worker failed before there was a plan."""
+
+
 class InputWarning(UserWarning):
     """The input was read, in a way that its author should confirm."""
 
@@ -82,7 +86,7 @@ def naming(path: str | PathLike[str]) -> Iterator[None]:
         raise
 
 
-def describe(error: InputError | OSError) -> str:
+def describe(error: Exception) -> str:
     """One line for a user."""
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror

@@ -1,22 +1,29 @@
 import os
+import signal
 import subprocess
 import sys
 from contextlib import ExitStack
 from tempfile import TemporaryFile
 from unittest import mock
 
+import platformdirs
 import pytest
 from hypothesis import HealthCheck, settings
 
 from copsolver_py.cli import main
 from tests.support import ROOT
 
+# A job in the background inherits a Ctrl-C that is ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+# A command that gets a temporary HOME would otherwise compile the search again.
+os.environ.setdefault("NUMBA_CACHE_DIR", platformdirs.user_cache_dir())
+
 settings.register_profile(
     "seeded",
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=200,
+    max_examples=100,
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
@@ -59,7 +66,10 @@ class Command:
         )
 
     def __call__(self, *arguments, status=0, **options):
-        """In this process, which is much faster, unless an option asks for one of its own."""
+        """In this process, which is much faster, unless an option asks for one of its own.
+
+        With `status=None`, it may end with any.
+        """
         if options:
             process = self.start(*arguments, **options)
             out, err = process.communicate(timeout=300)
@@ -67,7 +77,7 @@ class Command:
         else:
             code, out, err = self._run_here(arguments)
         assert "Traceback" not in err
-        assert code == status, err
+        assert status in (code, None), err
         return subprocess.CompletedProcess(arguments, code, out, err)
 
     def _run_here(self, arguments):

@@ -41,7 +41,7 @@ def run() -> int | str | None:
     from copsolver_py.cli.mbptm.dropin import run_without_arguments
     from copsolver_py.cli.streams import guard_output, reader_left
     from copsolver_py.cli.terminal import report_error
-    from copsolver_py.errors import InputError, WrongKind, describe
+    from copsolver_py.errors import InputError, SearchFailed, WrongKind, describe
 
     guards = guard_output()
     status: int | str | None = 1
@@ -55,7 +55,7 @@ def run() -> int | str | None:
         from copsolver_py.reading import advised
 
         report_error(str(advised(error)))
-    except (InputError, OSError) as error:
+    except (InputError, OSError, SearchFailed) as error:
         report_error(describe(error))
     except MemoryError:
         report_error("there is not enough memory")

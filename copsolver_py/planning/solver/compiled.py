@@ -1,20 +1,22 @@
-"""Inner loops, compiled by Numba on first use and then kept in its cache.
+"""Inner loops, compiled by Numba on first use and then kept in a cache.
 
 A compiled function is ordinary Python over arrays that exist already: it allocates nothing. With
 NUMBA_DISABLE_JIT=1 it runs as such, for a debugger and with every index checked.
 """
 
-import hashlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextvars import ContextVar
 from pathlib import Path
 from types import FunctionType
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numba
 from numba import extending
-from numba.core import cgutils, compiler, event
+from numba.core import cgutils, compiler
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.typing import templates
+
+from copsolver_py.planning.solver.code_cache import CodeCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _T = TypeVar("_T")
@@ -22,13 +24,24 @@ _T = TypeVar("_T")
 _numba: Any = numba
 _extending: Any = extending
 _cgutils: Any = cgutils
-_event: Any = event
 _compiler: Any = compiler
 _templates: Any = templates
 _inner: Any = None  # Each entry's copy of `_outer` has its own.
 
 # Without reference counts, which nothing here needs, and which would take most of the time.
 _OPTIONS = {"_nrt": False, "fastmath": True, "error_model": "numpy"}
+_defers = True  # Until that has failed once.
+
+
+class Watcher(Protocol):
+    def compiling(self) -> None:
+        """It begins. Said again every second while another process is waited for."""
+
+    def compiled(self, unsaved: str | None) -> None:
+        """It is over. `unsaved` says why the code could not be kept."""
+
+
+WATCHER: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 
 class _Deferred(_compiler.Compiler):  # type: ignore[misc]
@@ -52,9 +65,13 @@ class _Deferred(_compiler.Compiler):  # type: ignore[misc]
         return result._replace(entry_point=handle)
 
 
+def _pipeline(*arguments: Any) -> Any:
+    return (_Deferred if _defers else _compiler.Compiler)(*arguments)
+
+
 def compiled(function: _Function) -> _Function:
     """For a function that other compiled functions call."""
-    registered: _Function = _extending.register_jitable(**_OPTIONS, pipeline_class=_Deferred)(
+    registered: _Function = _extending.register_jitable(**_OPTIONS, pipeline_class=_pipeline)(
         function
     )
     return registered
@@ -62,49 +79,62 @@ def compiled(function: _Function) -> _Function:
 
 def entry(function: Callable[..., _T]) -> Callable[..., _T]:
     """For a function that Python calls. Its first argument, a named tuple, goes by reference."""
-    # Numba's cache notices changes in one file only, so the name stands for all of the sources.
+    if _numba.config.DISABLE_JIT:
+        return function
     folder = Path(function.__code__.co_filename).parent
-    sources = b"".join(
-        path.read_bytes() for path in (Path(__file__), *sorted(folder.rglob("*.py")))
-    )
-    outer = FunctionType(_outer.__code__, {**globals(), "_inner": compiled(function)})
-    outer.__qualname__ = f"{function.__name__}_{hashlib.sha256(sources).hexdigest()[:12]}"
+    sources = (path.read_bytes() for path in (Path(__file__), *sorted(folder.rglob("*.py"))))
+    cache, dispatcher = CodeCache(function.__name__, b"".join(sources)), _dispatcher(function)
+
+    def load_or_compile(signature: Any) -> Any:
+        result = dispatcher.overloads.get(signature)
+        if result is None:
+            context = dispatcher.targetctx
+            result = cache.load(signature, context) or _fill(cache, function, signature, context)
+            dispatcher.add_overload(result)
+        return result.entry_point
+
+    dispatcher.compile = global_compiler_lock(load_or_compile)
+    entered: Callable[..., _T] = dispatcher
+    return entered
+
+
+def _fill(cache: CodeCache, function: Callable[..., Any], signature: Any, context: Any) -> Any:
+    watcher, unsaved = WATCHER.get(), None
+    tell = watcher.compiling if watcher is not None else lambda: None
+    tell()
+    with cache.locked(tell):
+        if (result := cache.load(signature, context)) is None:
+            result = _compile(function, signature)
+            unsaved = cache.save(signature, result)
+    if watcher is not None:
+        watcher.compiled(unsaved)
+    return result
+
+
+def _compile(function: Callable[..., Any], signature: Any) -> Any:
+    """If `_Deferred` fails, the stock compiler starts afresh, since its flags differ."""
+    global _defers
     try:
-        dispatcher: Callable[..., _T] = _numba.njit(cache=True, nogil=True, **_OPTIONS)(outer)
-    except RuntimeError:  # There is no folder that it may write its cache to.
-        dispatcher = _numba.njit(nogil=True, **_OPTIONS)(outer)
-    return dispatcher
+        dispatcher = _dispatcher(function)
+        dispatcher.compile(signature)
+        return dispatcher.overloads[signature]
+    except Exception:
+        if not _defers:
+            raise
+    _defers = False
+    return _compile(function, signature)
+
+
+def _dispatcher(function: Callable[..., Any]) -> Any:
+    """Each has its own copy of the function, so that none meets an earlier failure."""
+    inner = compiled(FunctionType(function.__code__, function.__globals__))
+    outer = FunctionType(_outer.__code__, {**globals(), "_inner": inner})
+    outer.__qualname__ = f"enter_{function.__name__}"
+    return _numba.njit(nogil=True, **_OPTIONS)(outer)
 
 
 def _outer(state: Any, *arguments: Any) -> Any:
     return _inner(_by_reference(state), *arguments)
-
-
-@contextmanager
-def watching_compiler(tell: Callable[[bool], None]) -> Iterator[None]:
-    """`tell` hears False when a compilation begins, and True when it is over."""
-    with _event.install_listener("numba:compile", _Watcher(tell)):
-        yield
-
-
-class _Watcher(_event.Listener):  # type: ignore[misc]
-    def __init__(self, tell: Callable[[bool], None]) -> None:
-        self._tell, self._depth = tell, 0
-
-    def on_start(self, _: object) -> None:
-        self._depth += 1
-        if self._depth == 1:
-            self._tell(False)
-
-    def on_end(self, _: object) -> None:
-        self._depth -= 1
-        if self._depth == 0:
-            self._tell(True)
-
-
-def _by_reference(state: _T) -> _T:
-    """Numba passes a tuple by value, which for fifty arrays is hundreds of words a call."""
-    return state
 
 
 class _Reference(_numba.types.Type):  # type: ignore[misc]
@@ -139,6 +169,8 @@ def _load_field(_: Any, builder: Any, reference: _Reference, pointer: Any, name:
 
 
 def _address(_: Any, state: Any) -> Any:
+    """Numba passes a tuple by value, which for fifty arrays is hundreds of words a call."""
+
     def generate(_: Any, builder: Any, signature: Any, values: Any) -> Any:
         return _cgutils.alloca_once_value(builder, values[0])
 
@@ -148,5 +180,4 @@ def _address(_: Any, state: Any) -> Any:
 _extending.register_model(_Reference)(_ReferenceModel)
 _extending.infer_getattr(_ReferenceFields)
 _extending.lower_getattr_generic(_Reference)(_load_field)
-if not _numba.config.DISABLE_JIT:
-    _by_reference = _extending.intrinsic(_address)
+_by_reference = _extending.intrinsic(_address)

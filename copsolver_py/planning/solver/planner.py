@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from copsolver_py.errors import InputError, Warn, warn_caller
+from copsolver_py.errors import InputError, SearchFailed, Warn, warn_caller
 from copsolver_py.limits import DEFAULT_MOST_JOBS, MAX_JOBS
 from copsolver_py.planning.model.past import split_past, with_loaded
 from copsolver_py.planning.model.plant import Plant
@@ -34,6 +34,7 @@ def plan(
     """The best plan found within `seconds`, or sooner if it is proven optimal.
 
     The plan has passed `audit_plan`. Ctrl-C returns the best so far, marked as `interrupted`.
+    If every worker fails before there is a plan, it raises a `RuntimeError`.
 
     Args:
         jobs: The number of processes, this one included. By default, one for each core, up to 8.
@@ -49,7 +50,8 @@ def plan(
     clock = Clock(seconds)
     revision = None if previous is None else Revision(list(previous), freeze, change_cost)
     with clock.stopped_by_ctrl_c():
-        return plan_by(clock, plant, Effort(seed, jobs, rounds), warn_caller, on_progress, revision)
+        effort = Effort(seed, jobs, rounds)
+        return plan_by(clock, plant, effort, warn_caller, on_progress, revision)[0]
 
 
 def plan_by(
@@ -59,8 +61,11 @@ def plan_by(
     warn: Warn,
     on_progress: Callable[[Progress], object] | None,
     revision: Revision | None = None,
-) -> Plan:
-    """`plan`, for callers that keep the clock and report the warnings themselves."""
+) -> tuple[Plan, bool]:
+    """`plan`, for callers that keep the clock and report the warnings themselves.
+
+    It also says whether there was a search, which Ctrl-C may have forestalled.
+    """
     if not 0 <= clock.seconds < math.inf:
         raise InputError(f"seconds is {clock.seconds}; it must be a finite number, 0 or more")
     if effort.jobs is not None and effort.jobs not in range(1, MAX_JOBS + 1):
@@ -74,10 +79,18 @@ def plan_by(
     start = start_from(arrays, revision._replace(batches=coming)) if revision else None
     incumbent = Incumbent(arrays, start)
     effort = effort._replace(jobs=int(effort.jobs or min(cores(), DEFAULT_MOST_JOBS)))
-    for failure in Coordinator(arrays, incumbent, clock, effort, on_progress).run():
-        warn(f"a worker failed, so the plan and the bound may be weaker: {failure}", None)
+    coordinator = Coordinator(arrays, incumbent, clock, effort, on_progress)
+    has_searched, failures = coordinator.run(), "; ".join(dict.fromkeys(coordinator.failures))
+    if failures and not has_searched:
+        raise SearchFailed(f"the search could not run, so there is no new plan: {failures}")
+    if failures:
+        warn(f"a worker failed, so the plan and the bound may be weaker: {failures}", None)
+    if coordinator.unsaved:
+        advice = "set NUMBA_CACHE_DIR to a folder that can be written"
+        lost = f"the search must be prepared anew each time ({coordinator.unsaved})"
+        warn(f"{lost}; {advice}", None)
     result = incumbent.audited(clock.interrupted.is_set(), warn)
     if revision is None:
-        return result
+        return result, has_searched
     result = replace(result, batches=as_before(result.batches, coming), past=past)
-    return replace(result, changes=compare(arrays, coming, result))
+    return replace(result, changes=compare(arrays, coming, result)), has_searched

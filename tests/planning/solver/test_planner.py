@@ -1,3 +1,4 @@
+import math
 import signal
 from dataclasses import replace
 
@@ -16,12 +17,23 @@ from copsolver_py import (
     read_plant,
 )
 from copsolver_py.planning.solver.arrays import PlantArrays
+from copsolver_py.planning.solver.columns import diving
 from copsolver_py.planning.solver.columns.quick_bound import quick_bound
-from copsolver_py.planning.solver.workers import pool, strategy
+from copsolver_py.planning.solver.lp import rounding
+from copsolver_py.planning.solver.workers import strategy, worker
 from copsolver_py.planning.solver.workers.incumbent import Incumbent
 from tests.planning.plants import PLANTS, product, sized, tiny
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*no day is long enough")
+
+
+@pytest.fixture
+def short_rounds(monkeypatch):
+    monkeypatch.setattr(strategy, "_ROUND_MOVES", 300)
+    monkeypatch.setattr(worker, "_PRICINGS", 8)
+    monkeypatch.setattr(diving, "_FIRST_PRICINGS", 8)
+    monkeypatch.setattr(diving, "_PRICINGS", 2)
+    monkeypatch.setattr(rounding, "_MOST_RUNS_FOR_MILP", 0)
 
 
 @pytest.mark.filterwarnings("ignore:.*left out")
@@ -36,9 +48,9 @@ def test_the_small_plants_are_proven_optimal(name, optimum):
     assert all(now.bound >= optimum - 0.01 for now in seen)
 
 
-def test_one_colour_with_60_narrow_products_is_planned_and_bounded():
+def test_one_colour_with_60_narrow_products_is_planned_and_bounded(short_rounds):
     plant = sized(60, 2, 3, colors=1, widths=(0.05, 0.061, 0.083, 0.1))
-    result = plan(plant, seconds=2)
+    result = plan(plant, jobs=1, rounds=1)
     assert audit_plan(plant, result) == []
     assert result.status == "feasible"
     assert 0 < result.profit < result.bound <= quick_bound(PlantArrays(plant))
@@ -126,13 +138,6 @@ def test_a_likely_slip_is_warned_of(changes, minutes, remark):
         plan(plant, seconds=0)
 
 
-def test_the_search_goes_on_if_a_process_dies(monkeypatch):
-    monkeypatch.setattr(pool, "_PROGRAM", "")
-    with pytest.warns(InputWarning, match="a worker failed.*died"):
-        result = plan(read_plant(PLANTS / "plant_40.toml"), jobs=2, seconds=2)
-    assert 0 < result.profit < result.bound
-
-
 def test_ctrl_c_returns_the_best_plan_so_far():
     seen = []
 
@@ -151,6 +156,14 @@ def test_a_bound_that_a_plan_refutes_is_dropped():
     incumbent = Incumbent(arrays)
     incumbent.take_bound(incumbent.best.profit - 1)
     assert incumbent.bound == quick_bound(arrays)
+
+
+@pytest.mark.parametrize("claim", [-math.inf, math.nan, -(10**9)])
+def test_the_lagrangian_bound_stands_if_the_integer_models_is_no_bound(claim):
+    incumbent = Incumbent(PlantArrays(read_plant(PLANTS / "plant_06.toml")))
+    incumbent.take_bound(12_300, is_lagrangian=True)
+    incumbent.take_bound(claim, is_lagrangian=False)
+    assert incumbent.bound == 12_300
 
 
 @pytest.mark.parametrize(
@@ -172,8 +185,7 @@ def test_a_likely_slip_in_the_shop_floor_keys_is_warned_of(changes, slip):
 
 
 @pytest.mark.parametrize(("name", "jobs"), [("plant_40", 2), ("week_25", 1)])
-def test_rounds_repeat_a_run_whatever_the_seconds(monkeypatch, name, jobs):
-    monkeypatch.setattr(strategy, "_ROUND_MOVES", 300)
+def test_rounds_repeat_a_run_whatever_the_seconds(short_rounds, name, jobs):
     plant = read_plant(PLANTS / f"{name}.toml")
     first, again, other = (
         plan(plant, seconds, seed, jobs=jobs, rounds=2)

@@ -3,8 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable
-from contextlib import closing, suppress
-from queue import Empty
+from contextlib import closing
 from typing import NamedTuple
 
 from copsolver_py.planning.model.result import Progress, gap
@@ -12,7 +11,7 @@ from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.lp.rounding import seconds_to_solve
 from copsolver_py.planning.solver.workers.incumbent import Incumbent
-from copsolver_py.planning.solver.workers.pool import Pool
+from copsolver_py.planning.solver.workers.pool import STOPPED, Pool
 from copsolver_py.planning.solver.workers.strategy import Strategy
 from copsolver_py.planning.solver.workers.tasks import (
     Bound,
@@ -38,6 +37,7 @@ _SHORTEST_TASK = 0.1
 _START_UP = 1.0
 _AFTER_COMPILING = 5.0
 _LAST_WORDS = 3.0  # How long workers have to hand in their plans, when they are late or hurried.
+_HUNG = 8.0  # A worker that has been still for so long at the end was not merely late.
 
 
 class Effort(NamedTuple):
@@ -47,6 +47,8 @@ class Effort(NamedTuple):
 
 
 class Coordinator:
+    """Attributes: `failures`, of workers; `unsaved`, why compiled code could not be kept."""
+
     def __init__(
         self,
         arrays: PlantArrays,
@@ -64,20 +66,23 @@ class Coordinator:
         self._unread: dict[int, deque[Report]] = {worker: deque() for worker in self._tasks}
         self._compiling: set[int] = set()
         self._shortest_task = _SHORTEST_TASK + 4 * seconds_to_solve(arrays)
-        self._failures: list[str] = []
+        self.failures: list[str] = []
+        self.unsaved: str | None = None
         self._has_plan, self._reported, self._give_up = False, -math.inf, math.inf
 
-    def run(self) -> list[str]:
-        """Returns what went wrong with workers."""
+    def run(self) -> bool:
+        """False if a failure or Ctrl-C came before any plan was found."""
         if self._is_closed():
-            return []
+            return True
         with closing(Pool(self._arrays, len(self._tasks))) as self._pool:
             self._begin()
             while not self._is_closed() and any(self._tasks.values()) and self._is_patient():
-                with suppress(Empty):
-                    self._receive(*self._pool.reports.get(timeout=_POLL))
+                if received := self._pool.receive(_POLL):
+                    self._receive(*received)
                 self._report()
-        return self._failures
+            self.failures += [STOPPED] * len(self._pool.silent(_HUNG))
+        was_stopped = self.failures or self._clock.interrupted.is_set()
+        return self._has_plan or self._is_closed() or not was_stopped
 
     def _begin(self) -> None:
         """The first worker dives and proves before it anneals."""
@@ -109,6 +114,7 @@ class Coordinator:
         """Without a clock, reports are read worker by worker, so that no race decides."""
         if isinstance(report, Compiling):
             (self._compiling.discard if report.is_over else self._compiling.add)(worker)
+            self.unsaved = self.unsaved or report.unsaved
             later = self._clock.elapsed() + min(self._seconds / 2, _AFTER_COMPILING)
             self._clock.seconds = max(self._clock.seconds, later)
             return
@@ -122,7 +128,7 @@ class Coordinator:
 
     def _read(self, worker: int, report: Report) -> None:
         if isinstance(report, Bound):
-            self._incumbent.take_bound(report.value)
+            self._incumbent.take_bound(*report)
         elif isinstance(report, Found):
             self._incumbent.take_plan(report)
             self._has_plan = True
@@ -140,7 +146,7 @@ class Coordinator:
         self._tasks[worker].popleft()
         left = self._clock.left()
         if failure:
-            self._failures.append(failure)
+            self.failures.append(failure)
             self._compiling.discard(worker)
             del self._tasks[worker]
         if left == math.inf:

@@ -27,7 +27,7 @@ class Incumbent:
         sent[:, 0] = shares.sum(axis=1)
         runs, flows = start or ([], Flows(sent, shares, np.zeros(a.backlogs.demand.shape)))
         self._plans = [Deliveries(a, a.batches(runs), flows)]
-        self._quick, self._proven = quick_bound(a), math.inf
+        self._quick, self._proven = quick_bound(a), {True: math.inf, False: math.inf}
 
     @property
     def best(self) -> Deliveries:
@@ -36,11 +36,14 @@ class Incumbent:
     @property
     def bound(self) -> float:
         """One that a plan exceeds by more than rounding is a numerical failure."""
-        refuted = gap(self.best.profit, self._proven) < -OPTIMAL_GAP
-        return max(self._quick if refuted else min(self._quick, self._proven), self.best.profit)
+        profit = self.best.profit
+        standing = (b for b in self._proven.values() if gap(profit, b) >= -OPTIMAL_GAP)
+        return max(min([self._quick, *standing]), profit)
 
-    def take_bound(self, value: float) -> None:
-        self._proven = min(self._proven, value)
+    def take_bound(self, value: float, is_lagrangian: bool = True) -> None:
+        """The two kinds are kept apart, so that one stands if the other is refuted."""
+        if math.isfinite(value):
+            self._proven[is_lagrangian] = min(self._proven[is_lagrangian], value)
 
     def take_plan(self, found: Found) -> None:
         plan = Deliveries(self._arrays, self._arrays.batches(found.runs), found.flows)

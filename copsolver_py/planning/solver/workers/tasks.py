@@ -30,6 +30,7 @@ class Task(NamedTuple):
 
 class Bound(NamedTuple):
     value: float
+    is_lagrangian: bool  # If not, it is HiGHS's word on the integer model.
 
 
 class Suggestions(NamedTuple):
@@ -56,6 +57,11 @@ class Pace(NamedTuple):
 
 class Compiling(NamedTuple):
     is_over: bool
+    unsaved: str | None = None  # Why the compiled code could not be kept.
+
+
+class Pulse(NamedTuple):
+    """The worker's process is still at work."""
 
 
 class Done(NamedTuple):

@@ -11,7 +11,7 @@ from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.columns.diving import Dive
 from copsolver_py.planning.solver.columns.integer_model import solve_exactly
 from copsolver_py.planning.solver.columns.relaxation import relaxed_bounds
-from copsolver_py.planning.solver.compiled import watching_compiler
+from copsolver_py.planning.solver.compiled import WATCHER
 from copsolver_py.planning.solver.lp.flow_model import Flows
 from copsolver_py.planning.solver.lp.rounding import improve_lengths, make_valid, seconds_to_solve
 from copsolver_py.planning.solver.search.annealing import Cooling, anneal
@@ -43,30 +43,35 @@ class Worker:
         self, arrays: PlantArrays, tell: Callable[[Report], None], hurry: threading.Event
     ) -> None:
         self._arrays, self._tell, self._hurry = arrays, tell, hurry
+        self._clock, self._paused = Clock(math.inf), math.inf
+        WATCHER.set(self)
 
     def perform(self, task: Task) -> None:
-        clock = Clock(task.seconds, interrupted=self._hurry)
+        self._clock = Clock(task.seconds, interrupted=self._hurry)
+        getattr(self, f"_{task.method}")(task, self._clock)
 
-        def on_compiling(is_over: bool) -> None:
-            """The task's clock stands still meanwhile."""
-            self._tell(Compiling(is_over))
-            clock.started += time.monotonic() * (1 if is_over else -1)
+    def compiling(self) -> None:
+        self._paused = min(self._paused, time.monotonic())
+        self._tell(Compiling(is_over=False))
 
-        with watching_compiler(on_compiling):
-            getattr(self, f"_{task.method}")(task, clock)
+    def compiled(self, unsaved: str | None) -> None:
+        """The task's clock has stood still meanwhile."""
+        self._clock.started += time.monotonic() - self._paused
+        self._paused = math.inf
+        self._tell(Compiling(True, unsaved))
 
     def _prove(self, task: Task, clock: Clock) -> None:
         best = math.inf
 
-        def on_bound(value: float) -> None:
+        def on_bound(value: float, is_lagrangian: bool = False) -> None:
             nonlocal best
-            if value < best:
+            if -math.inf < value < best:  # HiGHS gives minus infinity if it finds no solution.
                 best = value
-                self._tell(Bound(value))
+                self._tell(Bound(value, is_lagrangian))
 
         bounds = relaxed_bounds(self._arrays, clock, lambda runs: self._tell(Suggestions(runs)))
         for value in islice(bounds, int(min(_PRICINGS * task.work, 10**9))):
-            on_bound(value)
+            on_bound(value, is_lagrangian=True)
         if clock.left() > 0:
             solve_exactly(self._arrays, clock, _NODES * task.work, self._found, on_bound)
 
