@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
+WINDOWS_PYTHON ?= ../shared/windows-python
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: run install test verify lint format bench bench-solve bench-plan clean
+.PHONY: run install test test-windows smoke-windows verify lint format bench bench-solve bench-plan clean
 
 run: $(READY)
 	$(BIN)/copsolver solve instances
@@ -18,6 +19,20 @@ $(READY): pyproject.toml
 
 test: $(READY)
 	$(BIN)/python -m pytest --numprocesses=2
+
+test-windows smoke-windows: SHELL := bash
+
+# WINDOWS_PYTHON runs Windows' Python under Wine, which needs pipes for its streams.
+test-windows:
+	set -o pipefail; true | $(WINDOWS_PYTHON) -m copsolver_py.planning.warm_up 2>&1 | cat
+	set -o pipefail; true | $(WINDOWS_PYTHON) -m pytest --numprocesses=2 $(TESTS) 2>&1 | cat
+
+smoke-windows:
+ifeq ($(wildcard $(WINDOWS_PYTHON)),)
+	@echo "Skipped: the smoke test on Windows, since there is no $(WINDOWS_PYTHON)"
+else
+	set -o pipefail; true | $(WINDOWS_PYTHON) -m pytest tests/cli/test_smoke.py 2>&1 | cat
+endif
 
 # REFERENCE=PATH compares the ten benchmarks with the COPSolver or LINGO results under PATH.
 verify: $(READY)

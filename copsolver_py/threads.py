@@ -13,6 +13,9 @@ from typing import TypeVar
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
+WAIT_SECONDS = 0.1
+"""The longest wait at a time: on Windows, Ctrl-C does not end a wait on a lock."""
+
 _MOST_THREADS = 4  # More of them mostly wait for the interpreter's lock.
 
 
@@ -52,7 +55,8 @@ def thread_map(
                 helpers.append(helper)
         work()
         for helper in helpers:
-            helper.join()
+            while helper.is_alive():
+                helper.join(WAIT_SECONDS)
     except BaseException:
         stopped.set()
         for helper in helpers:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from copsolver_py.cli import LAYOUT_VARIABLE, METHOD_VARIABLE
+from copsolver_py.io.paths import storable
 from copsolver_py.limits import MAX_VALUE
 
 
@@ -44,7 +45,7 @@ def _quantity(text: str) -> int:
 def _folder(path: str) -> str:
     if path == "-":
         raise typer.BadParameter("give a folder; for results on standard output, use --json")
-    return path
+    return storable(path)
 
 
 def _total(name: str, meaning: str) -> object:

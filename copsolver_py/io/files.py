@@ -6,9 +6,11 @@ from collections.abc import Callable, Iterable
 from typing import BinaryIO
 
 from copsolver_py.errors import InputError
+from copsolver_py.io.paths import reachable
 from copsolver_py.limits import MAX_FILE_BYTES
 
 StrPath = str | os.PathLike[str]
+Identity = tuple[int, int] | str
 
 _LARGE = 10**7
 _START = 4096
@@ -18,7 +20,7 @@ class Piped(str):
     """A stream's name with its content. It goes wherever a path does, to a worker too."""
 
     data: bytes
-    identity: tuple[int, int] | None
+    identity: Identity | None
 
     @classmethod
     def read(cls, name: str, stream: BinaryIO) -> "Piped":
@@ -28,7 +30,8 @@ class Piped(str):
             piped.data = stream.read(MAX_FILE_BYTES + 1)
         except OSError as error:
             raise InputError(f"cannot be read: {error.strerror}", path=name) from error
-        piped.identity = (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+        is_known = stat.S_ISREG(status.st_mode) and status.st_ino
+        piped.identity = (status.st_dev, status.st_ino) if is_known else None
         return piped
 
 
@@ -44,13 +47,13 @@ def read_bytes(
             check_start(path.data[:_START])
         return path.data
     try:
-        status = os.stat(name)
+        status = os.stat(reachable(name))
         if stat.S_ISDIR(status.st_mode):
             raise InputError("this is a directory, not a file", path=name)
         if not (stat.S_ISREG(status.st_mode) or stat.S_ISFIFO(status.st_mode)):
             raise InputError("this is not a regular file", path=name)
         if status.st_size <= limit:
-            with open(name, "rb") as file:
+            with open(reachable(name), "rb") as file:
                 if check_start and status.st_size > _LARGE:
                     check_start(file.read(_START))
                     file.seek(0)
@@ -69,14 +72,16 @@ def _too_large(name: str, limit: int) -> InputError:
     return InputError(f"the file is larger than the limit of {size}", path=name)
 
 
-def identity(path: StrPath) -> tuple[int, int] | None:
+def identity(path: StrPath) -> Identity | None:
     """Equal for all paths that lead to the same file; None if there is no such file."""
     if isinstance(path, Piped):
         return path.identity
     try:
-        status = os.stat(path)
+        status = os.stat(reachable(os.fspath(path)))
     except OSError:
         return None
+    if not status.st_ino:  # Some network drives number no file.
+        return os.path.normcase(os.path.realpath(path))
     return status.st_dev, status.st_ino
 
 

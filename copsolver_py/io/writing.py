@@ -5,13 +5,17 @@ import os
 import signal
 import stat
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from itertools import takewhile
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from copsolver_py.errors import InputError
+from copsolver_py.io.paths import reachable
 from copsolver_py.threads import thread_map
+
+_T = TypeVar("_T")
 
 _WINDOWS = os.name == "nt"
 # Windows gives the same error for a file that is open elsewhere and for one that is read-only.
@@ -19,12 +23,13 @@ _IN_USE = (errno.EACCES, errno.EPERM, errno.EBUSY, errno.ETXTBSY)
 _CLOSE_IT = (
     "it is open in Excel or another program, or is read-only. Close {} and run the command again"
 )
+_PAUSES = (0.05, 0.15, 0.4, 0.9, 1.5)  # Seconds. OneDrive and virus scanners soon let go of a file.
 
 _writing_threads: set[int] = set()
 
 
 class _NotWritten(OSError):
-    """Its `filename` is the file's own, not the hidden one."""
+    """It is explained, and its `filename` is the file's own, not the hidden one."""
 
 
 class _Change(NamedTuple):
@@ -40,16 +45,14 @@ def write_files(files: Mapping[str, Iterable[bytes]], *, threads: bool = False) 
 
     With `threads`, the files are rendered and written side by side.
     """
+    files = {reachable(path): chunks for path, chunks in files.items()}
     changes: list[_Change] = []
     folders: set[str] = set()
     path, renaming, stop = "", False, threading.Event()
 
     def fill(change: _Change) -> None:
-        try:
-            with open(change.new, "xb") as file:
-                file.writelines(takewhile(lambda _: not stop.is_set(), files[change.path]))
-        except OSError as error:
-            raise _NotWritten(error.errno, error.strerror or str(error), change.path) from error
+        with writing_of(change.path), open(change.new, "xb") as file:
+            file.writelines(takewhile(lambda _: not stop.is_set(), files[change.path]))
 
     try:
         _writing_threads.add(threading.get_ident())
@@ -66,17 +69,16 @@ def write_files(files: Mapping[str, Iterable[bytes]], *, threads: bool = False) 
         renaming = True
         for path, _, old in changes:
             if old:
-                _keep(path, old)
+                patiently(_keep, path, old)
         for path, new, _ in changes:
-            os.replace(new, path)
+            patiently(os.replace, new, path)
         _remove(change.old for change in changes)
     except BaseException as error:
         with _signals_held():
             failed = isinstance(error, OSError) or any(os.path.exists(c.new) for c in changes)
             stuck = _undo(changes[:-1]) if renaming and failed else []
             _remove(name for c in changes if c not in stuck for name in (c.new, c.old))
-        if isinstance(error, OSError):
-            path = error.filename if isinstance(error, _NotWritten) else path
+        if isinstance(error, OSError) and not isinstance(error, _NotWritten):
             raise _explained(error, path, renaming, stuck) from error
         raise
     finally:
@@ -85,9 +87,30 @@ def write_files(files: Mapping[str, Iterable[bytes]], *, threads: bool = False) 
 
 def write_new(path: str, chunks: Iterable[bytes], *, force: bool) -> None:
     """For a file that the user named, and may have meant to keep."""
-    if os.path.lexists(path) and not force:
+    if os.path.lexists(reachable(path)) and not force:
         raise InputError("already exists; give --force to replace it", path=path)
     write_files({path: chunks})
+
+
+def patiently(action: Callable[..., _T], *arguments: object) -> _T:
+    """Try for a few seconds, if another program holds the file."""
+    for pause in _PAUSES:
+        try:
+            return action(*arguments)
+        except OSError as error:
+            if error.errno not in _IN_USE:
+                raise
+        time.sleep(pause)
+    return action(*arguments)
+
+
+@contextmanager
+def writing_of(path: str, *, may_be_held: bool = False) -> Iterator[None]:
+    """Put the path on a failure, even on one in a temporary file."""
+    try:
+        yield
+    except OSError as error:
+        raise _explained(error, path, may_be_held, []) from error
 
 
 def is_writing() -> bool:
@@ -97,15 +120,23 @@ def is_writing() -> bool:
 
 def check_writable(folder: str, paths: Iterable[str]) -> None:
     """Before long work: raise what writing these files in the folder is likely to raise."""
-    os.makedirs(folder, exist_ok=True)
-    if not os.access(folder, os.W_OK):
-        raise OSError(errno.EACCES, "cannot be written: Permission denied", folder)
+    with writing_of(folder):
+        os.makedirs(folder, exist_ok=True)
+        # On Windows, `os.access` allows any folder, and `tempfile` tries one almost for ever.
+        probe = os.path.join(folder, f".probe.{os.urandom(6).hex()}")
+        open(probe, "xb").close()
+        _remove([probe])
     for path in paths:
-        try:
+        with writing_of(path, may_be_held=True):
             if _exists(path) and _WINDOWS:  # Elsewhere, an open file can be replaced.
-                os.close(os.open(path, os.O_RDWR))
-        except OSError as error:
-            raise _explained(error, path, True, []) from error
+                os.close(patiently(os.open, path, os.O_RDWR))
+
+
+def remove_leftovers(folder: str, names: Iterable[str]) -> None:
+    """The hidden files of a writing that was killed. No other may be under way."""
+    starts = tuple(f".{name}." for name in names)
+    left = (name for name in os.listdir(folder) if name.startswith(starts))
+    _remove(os.path.join(folder, name) for name in left if name.endswith(".tmp"))
 
 
 def left_over(path: str) -> str:
@@ -146,7 +177,7 @@ def _undo(changes: list[_Change]) -> list[_Change]:
         if not os.path.exists(change.new):
             try:
                 if change.old:
-                    os.replace(change.old, change.path)
+                    patiently(os.replace, change.old, change.path)
                 else:
                     os.unlink(change.path)
             except OSError:
@@ -163,14 +194,14 @@ def _remove(paths: Iterable[str | None]) -> None:
 def _explained(error: OSError, path: str, renaming: bool, stuck: list[_Change]) -> OSError:
     if renaming and error.errno in _IN_USE:
         reason = _CLOSE_IT.format(os.path.basename(path))
-    elif isinstance(error, FileExistsError):
+    elif isinstance(error, FileExistsError | NotADirectoryError):
         reason = "a file is in the way"
     else:
         reason = error.strerror or str(error)
     for change in stuck:
         reason += f". {change.path} is already new, and could not be put back"
         reason += f"; its earlier content is in {change.old}" if change.old else ""
-    return OSError(error.errno, f"cannot be written: {reason}", path)
+    return _NotWritten(error.errno, f"cannot be written: {reason}", path)
 
 
 @contextmanager

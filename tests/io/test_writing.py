@@ -18,6 +18,11 @@ NAMES = ["a", "b", "c"]
 rename = os.replace
 
 
+@pytest.fixture(autouse=True)
+def impatient(monkeypatch):
+    monkeypatch.setattr(writing, "_PAUSES", (0, 0))
+
+
 @pytest.fixture(params=["links", "no links", "windows"])
 def system(request, monkeypatch):
     def refuse(*_, **__):
@@ -121,13 +126,27 @@ def test_ctrl_c_does_not_wait_for_another_threads_file(tmp_path, monkeypatch):
 
 def test_a_file_that_cannot_be_put_back_is_kept_and_named(tmp_path, monkeypatch):
     earlier(tmp_path)
-    calls = iter([rename, held_open, held_open])
+    calls = iter([rename, *[held_open] * 6])
     monkeypatch.setattr(os, "replace", lambda a, b: next(calls)(a, b))
     with pytest.raises(OSError, match="could not be put back") as caught:
         write(tmp_path)
     [kept] = tmp_path.glob(".*")
     assert kept.read_text() == "old"
     assert str(kept) in caught.value.strerror
+
+
+def test_a_file_that_is_held_for_a_moment_is_waited_for(tmp_path, monkeypatch):
+    earlier(tmp_path)
+    calls = iter([rename, held_open, held_open, rename, rename])
+    monkeypatch.setattr(os, "replace", lambda a, b: next(calls)(a, b))
+    write(tmp_path)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["new"] * 3
+
+
+def test_a_folder_that_only_seems_writable_is_found_out(tmp_path, monkeypatch):
+    monkeypatch.setattr(writing, "open", held_open, raising=False)
+    with pytest.raises(OSError, match="cannot be written: Access is denied"):
+        writing.check_writable(str(tmp_path), [])
 
 
 def stall_between_renames(folder):

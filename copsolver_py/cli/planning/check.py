@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from copsolver_py.cli import options as opt
+from copsolver_py.cli.planning.saved_view import report_saved
 from copsolver_py.cli.streams import piped
 from copsolver_py.cli.terminal import report_error, report_note, report_warning
 
@@ -46,14 +47,14 @@ def check(
         if not as_json and (rest := invalid.violations[_MOST_ERRORS:]):
             report_note(f"and {len(rest):,} more; --json lists them all")
         raise typer.Exit(1) from None
-    folder, notes = None if out is None else folder_for(out, plant, orders), list[str]()
-    if folder:
-        write_plan(folder, loaded, result, notes.append, Origin(plan, orders), against)
+    saved = None
+    if out is not None:
+        saved = write_plan(folder_for(out, plant, orders), loaded, result, Origin(plan, orders))
     if as_json:
         print(to_json(result, checked=True), end="")
     elif not quiet:
         from copsolver_py.cli.planning import plan_view
 
-        plan_view.show_plan(loaded, result, folder)
-    for note in notes:
-        report_note(note)
+        plan_view.show_plan(loaded, result, saved.folder if saved else None)
+    if saved:
+        report_saved(saved, quiet)

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from copsolver_py.cli import options as opt
+from copsolver_py.cli.planning.saved_view import report_saved
 from copsolver_py.cli.streams import piped
 from copsolver_py.cli.terminal import report_note, report_warning
 from copsolver_py.limits import DEFAULT_MOST_JOBS, MAX_JOBS
@@ -74,12 +75,14 @@ def plan(
     allowed, effort = None if rounds else seconds, Effort(seed, jobs, rounds)
     with progress_view.live_progress(allowed) if show else nullcontext() as on_progress:
         planned = plan_file(request, seconds, effort, report_warning, on_progress)
+    if planned is None:
+        report_note("Interrupted before there was a plan; nothing was written")
+        raise typer.Exit(130)
     if as_json:
         print(to_json(planned.plan), end="")
     if show:
-        plan_view.show_plan(planned.plant, planned.plan, planned.folder)
-    for note in planned.notes:
-        report_note(note)
+        plan_view.show_plan(planned.plant, planned.plan, planned.saved.folder)
+    report_saved(planned.saved, quiet)
     if planned.plan.interrupted:
-        report_note(f"Interrupted; the best plan so far is in {planned.folder}")
+        report_note(f"Interrupted; the best plan so far is in {planned.saved.folder}")
         raise typer.Exit(130)

@@ -37,11 +37,12 @@ def live_progress(seconds: float | None) -> Iterator[Callable[[Progress], None]]
                 refresh=True,
             )
         return
-    due = 0.0
+    due, has_prepared = 0.0, False
 
     def log(now: Progress) -> None:
-        nonlocal due
-        if now.seconds >= due:
+        nonlocal due, has_prepared
+        if not has_prepared if now.compiling else now.seconds >= due:
+            has_prepared |= now.compiling
             due = now.seconds + _LOG_EVERY
             report_note(line(now))
 

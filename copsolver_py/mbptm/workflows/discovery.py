@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from copsolver_py.errors import InputError
-from copsolver_py.io.files import Piped, StrPath, identity
+from copsolver_py.io.files import Identity, Piped, StrPath, identity
+from copsolver_py.io.paths import reachable, storable
 from copsolver_py.kinds import INSTANCES, Kind
 from copsolver_py.mbptm.formats.detect import kind_of_file
 
@@ -54,7 +55,7 @@ def find_inputs(
         if len(named) > 1 and os.path.basename(path).startswith("~$"):
             found.passed_over["hidden file"] += 1  # *.xlsx matches an open workbook's lock file.
             continue
-        is_directory = os.path.isdir(path)
+        is_directory = os.path.isdir(reachable(path))
         roots.append(os.path.abspath(path if is_directory else os.path.dirname(path)))
         output = identity(out) if is_directory and out is not None else None
         for file in _walk(path, recursive, output, found.passed_over) if is_directory else [path]:
@@ -67,17 +68,21 @@ def find_inputs(
 def kind_of(path: str) -> Kind | None:
     """None if the file cannot be read at all; reading it in full then says why."""
     try:
-        with io.BytesIO(path.data) if isinstance(path, Piped) else open(path, "rb") as file:
+        with (
+            io.BytesIO(path.data)
+            if isinstance(path, Piped)
+            else open(reachable(path), "rb") as file
+        ):
             return kind_of_file(file)
     except (OSError, InputError):
         return None
 
 
 def _walk(
-    directory: str, recursive: bool, output: tuple[int, int] | None, passed_over: Counter[str]
+    directory: str, recursive: bool, output: Identity | None, passed_over: Counter[str]
 ) -> Iterator[str]:
     try:
-        names = sorted(os.listdir(directory), key=natural_key)
+        names = sorted(os.listdir(reachable(directory)), key=natural_key)
     except OSError:
         yield directory  # It gets a row with its error.
         return
@@ -86,7 +91,7 @@ def _walk(
         path = os.path.join(directory, name)
         if _HIDDEN.match(name):
             passed_over["hidden file"] += 1
-        elif os.path.isdir(path):
+        elif os.path.isdir(reachable(path)):
             holds_results = is_output and os.path.exists(os.path.join(path, "output.txt"))
             if holds_results or identity(path) == output:
                 passed_over["output folder"] += 1
@@ -107,7 +112,7 @@ def _folders(files: list[str], roots: list[str]) -> list[str]:
 
     Names are compared without their case, as Windows and macOS compare them.
     """
-    folders = [os.path.splitext(os.path.basename(file))[0] for file in files]
+    folders = [storable(os.path.splitext(os.path.basename(file))[0]) for file in files]
     uses = Counter([SUMMARY, "", ".", "..", *map(str.casefold, folders)])
     pending = set(range(len(files)))
     while collided := [index for index in pending if uses[folders[index].casefold()] > 1]:
@@ -115,7 +120,7 @@ def _folders(files: list[str], roots: list[str]) -> list[str]:
         for index, path in zip(
             collided, _relative([files[i] for i in collided], roots), strict=True
         ):
-            folders[index] = path
+            folders[index] = storable(path)
             uses[folders[index].split(os.sep)[0].casefold()] += 1
     taken = {SUMMARY}
     for index, folder in enumerate(folders):

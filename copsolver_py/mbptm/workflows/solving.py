@@ -3,6 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -13,7 +14,7 @@ from copsolver_py.mbptm.workflows.outcome import Outcome, may_be_overwritten, so
 from copsolver_py.mbptm.workflows.reading import given_totals
 from copsolver_py.mbptm.workflows.results import Options
 from copsolver_py.mbptm.workflows.summary import without_summary
-from copsolver_py.threads import cores
+from copsolver_py.threads import WAIT_SECONDS, cores
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
@@ -110,17 +111,25 @@ def _collect(
     executor: "Executor", work: _Work, task: list[Input], future: "Future[list[Outcome]]"
 ) -> list[Outcome]:
     """If a task is lost, each of its inputs gets one more try, alone, so that none shares blame."""
-    if future.exception() is None:
+    if _failure(future) is None:
         return future.result()
     outcomes = []
     for entry in task:
         retry = _submit(executor, work, [entry])
-        if error := retry.exception():
+        if error := _failure(retry):
             message = f"not solved: {str(error) or type(error).__name__}"
             outcomes.append(Outcome(entry.path, error=located(message, None, entry.path)))
         else:
             outcomes += retry.result()
     return outcomes
+
+
+def _failure(future: "Future[list[Outcome]]") -> BaseException | None:
+    from concurrent.futures import TimeoutError
+
+    while True:
+        with suppress(TimeoutError):
+            return future.exception(WAIT_SECONDS)
 
 
 def _tasks(inputs: list[Input], at_least: int) -> Iterator[list[Input]]:

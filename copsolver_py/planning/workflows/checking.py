@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from copsolver_py.errors import InputError, Notify, counted, naming, warn_about
 from copsolver_py.io.files import StrPath, identity, read_bytes
+from copsolver_py.io.paths import reachable
 from copsolver_py.kinds import is_workbook
 from copsolver_py.limits import MAX_PLAN_BYTES
 from copsolver_py.planning.audit.batches import foreign_batches
@@ -81,7 +82,10 @@ def check_file(
 def warn_of_other_edits(path: str, notify: Notify, also_read: str | None = None) -> None:
     """A plan is stored in three forms, and an edit is in one of them."""
     read = {identity(other) for other in (path, also_read) if other}
-    for name in _stored_with(path).edited:
+    stored = _stored_with(path)
+    if os.path.basename(path) in stored.outdated:
+        notify(f"{path}: this is still the plan before the last one, whose writing was cut short")
+    for name in stored.edited:
         if identity(other := os.path.join(os.path.dirname(path), name)) not in read:
             notify(f"{other}: this was edited, but it is {os.path.basename(path)} that is read")
 
@@ -96,7 +100,7 @@ def _stored_with(path: str) -> Stored:
     """The plan's files, if the path is one of them and they have their checksums."""
     folder, name = os.path.split(path)
     with suppress(OSError):
-        if name in _READABLE and (stored := Stored.read(folder, _READABLE)).checksums:
+        if name in _READABLE and (stored := Stored.read(reachable(folder), _READABLE)).checksums:
             return stored
     return Stored({}, b"")
 

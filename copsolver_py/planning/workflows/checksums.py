@@ -5,7 +5,10 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from pathlib import Path
 from typing import NamedTuple
+
+from copsolver_py.io.writing import patiently
 
 CHECKSUMS = "checksums.sha256"
 
@@ -27,14 +30,21 @@ class Stored(NamedTuple):
     def read(cls, folder: str, names: Iterable[str]) -> "Stored":
         files = {}
         for name in (*names, CHECKSUMS):
-            with suppress(FileNotFoundError), open(os.path.join(folder, name), "rb") as file:
-                files[name] = file.read()
+            with suppress(FileNotFoundError):
+                files[name] = patiently(Path(folder, name).read_bytes)
         return cls(files, files.pop(CHECKSUMS, b""))
 
     @property
     def edited(self) -> list[str]:
         """Without checksums, any file may have been."""
         return [n for n, data in self.files.items() if _line(n, data) not in self.checksums]
+
+    @property
+    def outdated(self) -> list[str]:
+        """Those that are still the previous plan's, since the writing was cut short."""
+        own = self.checksums.splitlines(keepends=True)
+        unedited = (name for name in self.files if name not in self.edited)
+        return [name for name in unedited if _line(name, self.files[name]) not in own]
 
     @property
     def origin(self) -> Origin:
@@ -44,10 +54,14 @@ class Stored(NamedTuple):
         return Origin(*map(noted.get, Origin._fields))
 
 
-def checksums(files: Mapping[str, bytes], origin: Origin) -> bytes:
-    """As sha256sum writes them. It passes over a line that starts with `#`."""
+def checksums(files: Mapping[str, bytes], origin: Origin, before: Mapping[str, bytes]) -> bytes:
+    """As sha256sum writes them. It passes over a line that starts with `#`.
+
+    This file is replaced first, and knows the files `before` too, so a kill leaves none unknown.
+    """
     named = ((key, os.path.basename(path)) for key, path in origin._asdict().items() if path)
     notes = "".join(f"# {key}: {' '.join(name.splitlines())}\n" for key, name in named)
+    notes += "".join(f"# replaces {_line(*file).decode()}" for file in before.items())
     return notes.encode(errors="replace") + b"".join(_line(*file) for file in files.items())
 
 

@@ -13,7 +13,7 @@ from copsolver_py.planning.solver.replanning import HeldBatchError, Revision
 from copsolver_py.planning.solver.workers.coordinator import Effort
 from copsolver_py.planning.workflows.checking import load_previous, warn_of_other_edits
 from copsolver_py.planning.workflows.checksums import Origin
-from copsolver_py.planning.workflows.folder import folder_for, write_plan
+from copsolver_py.planning.workflows.folder import Saved, folder_for, write_plan
 from copsolver_py.planning.workflows.plants import load_plant
 
 
@@ -31,8 +31,7 @@ class Request(NamedTuple):
 class Planned(NamedTuple):
     plant: Plant
     plan: Plan
-    folder: str
-    notes: list[str]
+    saved: Saved
 
 
 def plan_file(
@@ -41,9 +40,9 @@ def plan_file(
     effort: Effort,
     notify: Notify,
     on_progress: Callable[[Progress], object] | None,
-) -> Planned:
-    """Reading counts as time spent."""
-    clock, path, revision, notes = Clock(seconds), request.plant, None, list[str]()
+) -> Planned | None:
+    """Reading counts as time spent. None if Ctrl-C came before any plan: nothing is written."""
+    clock, path, revision = Clock(seconds), request.plant, None
     plant = load_plant(path, notify, orders=request.orders)
     if request.previous is not None:
         batches = load_previous(request.previous, plant, request.orders, notify)
@@ -56,11 +55,13 @@ def plan_file(
     with clock.stopped_by_ctrl_c():
         with naming(path):
             try:
-                plan = plan_by(
+                plan, has_searched = plan_by(
                     clock, plant, effort, warn_about(path, notify), on_progress, revision
                 )
             except HeldBatchError as error:
                 error.path = request.previous
                 raise
-        write_plan(folder, plant, plan, notes.append, Origin(request.previous, request.orders))
-    return Planned(plant, replace(plan, interrupted=clock.interrupted.is_set()), folder, notes)
+        if not has_searched:
+            return None
+        saved = write_plan(folder, plant, plan, Origin(request.previous, request.orders))
+    return Planned(plant, replace(plan, interrupted=clock.interrupted.is_set()), saved)

@@ -35,9 +35,8 @@ def test_json_has_the_violations_or_else_the_plan(copsolver, tmp_path):
     assert not (tmp_path / "issued").exists()
 
 
-def test_a_plan_that_was_the_start_or_was_edited_is_kept(copsolver, tmp_path):
+def test_the_plan_that_is_replaced_is_kept(copsolver, tmp_path):
     folder, issue = tmp_path / "results/week_25", ("check", PLANT, PLAN, "--out", "results")
-    copsolver(*issue)
     assert copsolver(*issue).stderr == ""
     first = (folder / "plan.xlsx").read_bytes()
     run = copsolver("plan", PLANT, "--from", folder / "plan.xlsx", "--seconds", 0, "--json")
@@ -45,8 +44,9 @@ def test_a_plan_that_was_the_start_or_was_edited_is_kept(copsolver, tmp_path):
     assert str(folder.relative_to(tmp_path) / "previous/1") in run.stderr
     assert (folder / "previous/1/plan.xlsx").read_bytes() == first
     put(folder / "batches.csv", "my notes")
-    assert "batches.csv was edited" in copsolver(*issue).stderr
+    assert "batches.csv was edited" in copsolver(*issue, "--quiet").stderr
     assert (folder / "previous/2/batches.csv").read_text() == "my notes"
+    assert copsolver(*issue, "--quiet").stderr == ""
 
 
 def test_freeze_needs_a_plan(copsolver):
@@ -68,7 +68,7 @@ def test_a_forgotten_order_book_and_an_edit_to_another_form_get_warnings(copsolv
     assert "batches.csv: this was edited, but it is plan.json that is read" in warnings
     assert "made with the order book book.csv" in warnings
     call = ("check", PLANT, sheet, "--orders", "book.csv", "--against", "week_25/plan.json")
-    assert "week_25/" not in copsolver(*call).stderr
+    assert "batches.csv" not in copsolver(*call).stderr
 
 
 def test_planning_again_says_what_it_cannot_take_from_the_plan(copsolver, tmp_path):

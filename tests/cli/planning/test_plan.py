@@ -1,11 +1,17 @@
+import _thread
 import csv
 import json
 import os
+import re
 import signal
+import threading
 
 import pytest
 
 from copsolver_py import read_plant
+from copsolver_py.cli.planning.progress_view import live_progress
+from copsolver_py.planning.model.result import Progress
+from copsolver_py.planning.solver.workers.worker import Worker
 from tests.planning.plants import PLANTS
 from tests.support import put
 
@@ -54,7 +60,7 @@ def test_json_is_the_file_and_nothing_else(copsolver, tmp_path):
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 def test_ctrl_c_writes_the_best_plan_so_far_and_exits_130(copsolver, tmp_path):
     process = copsolver.start("plan", PLANTS / "plant_40.toml", "--seconds", 600)
-    assert "profit" in process.stderr.readline()
+    assert any(re.search("profit [1-9]", line) for line in process.stderr)
     process.send_signal(signal.SIGINT)
     # The pipes close only when the second process, which shares standard error, is gone too.
     _, err = process.communicate(timeout=60)
@@ -66,7 +72,7 @@ def test_ctrl_c_writes_the_best_plan_so_far_and_exits_130(copsolver, tmp_path):
 def test_a_folder_that_cannot_be_written_is_reported_before_the_search(copsolver, tmp_path):
     put(tmp_path / "results", "")
     run = copsolver("plan", PLANTS / "plant_40.toml", "--seconds", 600, status=1)
-    assert run.stderr == "error: results/plant_40: Not a directory\n"
+    assert run.stderr.startswith(f"error: results{os.sep}plant_40: cannot be written")
 
 
 def test_convert_turns_each_plant_format_into_the_other(copsolver, tmp_path):
@@ -86,3 +92,34 @@ def test_ctrl_c_while_the_plan_is_being_written_loses_nothing(copsolver, tmp_pat
         *FILES,
         "checksums.sha256",
     }
+
+
+def test_if_no_search_ran_nothing_is_written(copsolver, tmp_path, monkeypatch):
+    issued = put(tmp_path / "results/prototype_04/plan.json", "issued")
+    monkeypatch.setattr(Worker, "perform", lambda *_: 1 / 0)
+    run = copsolver("plan", PROTOTYPE, "--jobs", 1, "--quiet", status=1)
+    assert run.stderr.startswith("error: the search could not run")
+    assert "ZeroDivisionError" in run.stderr
+    assert [(path, path.read_text()) for path in issued.parent.iterdir()] == [(issued, "issued")]
+
+
+def test_ctrl_c_while_compiling_writes_nothing(copsolver, tmp_path, monkeypatch):
+    def compile_until_interrupted(worker, _task):
+        if not over.is_set():
+            worker.compiling()
+            _thread.interrupt_main()
+            over.wait(60)
+
+    issued, over = put(tmp_path / "results/prototype_04/plan.json", "issued"), threading.Event()
+    monkeypatch.setattr(Worker, "perform", compile_until_interrupted)
+    assert "nothing was written" in copsolver("plan", PROTOTYPE, "--jobs", 1, status=130).stderr
+    over.set()
+    assert [(path, path.read_text()) for path in issued.parent.iterdir()] == [(issued, "issued")]
+
+
+def test_a_log_says_once_that_the_search_is_being_prepared(capsys):
+    with live_progress(60) as show:
+        for seconds in range(60):
+            show(Progress(seconds, 1, 2, compiling=0 < seconds < 50))
+    log = capsys.readouterr().err
+    assert (log.count("preparing"), log.count("profit")) == (1, 3)

@@ -2,8 +2,9 @@ import errno
 import os
 import shutil
 import subprocess
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -152,3 +153,16 @@ def test_a_directory_offers_every_kind_of_workbook(tmp_path, extension):
     call = ["soffice", profile, "--headless", "--convert-to", extension, "--outdir", tmp_path]
     subprocess.run([*call, INSTANCES / "examples/workbook.xlsx"], check=True, capture_output=True)
     assert [outcome.solution.time for outcome in solve_files(tmp_path)] == [55]
+
+
+def test_no_wait_for_a_worker_is_endless_since_windows_could_not_interrupt_it(tmp_path):
+    class Slow(Future):
+        def exception(self, timeout=None):
+            waits.append(timeout)
+            if len(waits) == 3:
+                self.set_result([])
+            return super().exception(0)
+
+    waits, executor = [], SimpleNamespace(submit=lambda *_: Slow())
+    assert list(solve_files(put(tmp_path / "a.txt", data_txt()), executor=executor)) == []
+    assert [0 < wait < 1 for wait in waits] == [True] * 3
