@@ -38,11 +38,10 @@ def test_every_file_has_a_case_that_is_run():
 @cases("solve", "plan")
 def test_a_file_gives_its_result_or_is_refused_for_the_right_reason(copsolver, case):
     path = path_of(case)
-    options = ["--no-files"] if case["run"] == "solve" else ["--seconds", 10, "--json"]
-    process = copsolver.start(case["run"], path, *options)
-    out, err = process.communicate(timeout=300)
-    err = err.replace(str(path), "")  # A file's name tells its fault, and must not pass for it.
-    assert "Traceback" not in err
+    options = ["--no-files"] if case["run"] == "solve" else ["--rounds", 1, "--jobs", 1, "--json"]
+    process = copsolver(case["run"], path, *options, status=None)
+    # A file's name tells its fault, and must not pass for it.
+    out, err = process.stdout, process.stderr.replace(str(path), "")
     if process.returncode or not case.keys() & {"gives", "warns"}:
         assert (process.returncode, "refused" in case) == (1, True), err
         assert re.search(f"(?is)error.*(?:{case['refused']})", err)

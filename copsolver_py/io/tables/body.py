@@ -52,7 +52,7 @@ def read(
             continue
         if "#" not in text and "/" not in text:
             found.append((line, cells))
-        elif not is_comment(cells):
+        elif not is_comment(cells) or _first_text(cells) in schema.names:
             found.append((line, _until_comment(cells, last, numeric) if separator else cells))
         elif sum(is_number(cells[p]) for p in numeric if p < len(cells)) >= min(enough, 3):
             first = _first_text(cells)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -15,6 +16,9 @@ Row = tuple[int, list[Token]]
 
 Table = Iterable[Sequence[str | int | Decimal | None]]
 """Rows to write. A `str` is always text, never a number or a formula."""
+
+
+EXCEL_EPOCH, MAC_EPOCH = date(1899, 12, 30), date(1904, 1, 1)
 
 
 class NoValue(str):
@@ -40,6 +44,8 @@ class Sheet:
     hidden_lines: frozenset[int] = frozenset()
     is_hidden: bool = False
     hidden_columns: frozenset[int] = frozenset()
+    epoch: date = EXCEL_EPOCH
+    """The day that a date's bare number counts from."""
 
 
 def folded(text: str) -> str:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from copsolver_py import limits
 from copsolver_py.errors import Warn, quoted
-from copsolver_py.io.tables.cells import folded, text_of
+from copsolver_py.io.tables.cells import EXCEL_EPOCH, folded, text_of
 from copsolver_py.io.text.packed import Token
 
 _NEAR = timedelta(14)  # Less than half of the 27 days that part two readings at the least.
@@ -26,7 +26,6 @@ _CLOCK = re.compile(
     r" ?(?:[ap]\.?m\.?)? ?(?:z|utc|[+-][0-9]{2}(?::?[0-9]{2})?)?$"
 )
 _FILLER = re.compile(r"\b(?:de|of|feira)\b|(?<=[0-9])(?:st|nd|rd|th|o)\b")
-_EXCEL_EPOCH = date(1899, 12, 30)
 _MOST_YEARS_AWAY = 5
 
 
@@ -69,6 +68,7 @@ class DateReader:
         cells: The dates that will be read.
         others: Further dates in the file, which may show which comes first.
         period: The first and last day of the plan, near which the dates are expected.
+        epoch: The day that a date's bare number counts from.
     """
 
     def __init__(
@@ -76,8 +76,9 @@ class DateReader:
         cells: Iterable[Token],
         others: Iterable[Token] = (),
         period: tuple[date, date] | None = None,
+        epoch: date = EXCEL_EPOCH,
     ) -> None:
-        self._period, self._has_warned = period, False
+        self._period, self._epoch, self._has_warned = period, epoch, False
         own = {text: self._readings(text) for text in dict.fromkeys(map(text_of, cells))}
         self._shown: dict[int, str] = {}
         for found in ({text: self._readings(text) for text in set(map(text_of, others))}, own):
@@ -137,7 +138,7 @@ class DateReader:
     def _readings(self, text: str) -> _Readings:
         text = _CLOCK.sub("", folded(text[:80]))
         if match := re.fullmatch(r"([0-9]{5})([.,][0-9]+)?", text):
-            return _certain(_EXCEL_EPOCH + timedelta(int(match[1])))
+            return _certain(self._epoch + timedelta(int(match[1])))
         if match := re.fullmatch(r"(20[0-9]{2})([01][0-9])([0-9]{2})", text):
             return _certain(_date(*map(int, match.groups())))
         if re.search(r"[^a-z0-9 ,./-]", text) or re.fullmatch(r"[0-9]+[.,-][0-9]+", text):

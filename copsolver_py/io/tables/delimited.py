@@ -17,6 +17,9 @@ _CHUNK = 100_000  # Characters. StringIO takes four bytes for each.
 _DECLARED = re.compile(r'(?i)\s*"?sep=([^\n])"?[^\S\n]*[,;]*\n')
 # A spreadsheet runs a cell that starts like this as a formula, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+# One that splits on semicolons or tabs, whatever we wrote, sees a cell start after those too.
+_INNER_FORMULA = re.compile(r"(?<=[;\t\n])(?=[\"']*[=+\-@])")
+_INNER_ESCAPE = re.compile(r"(?<=[;\t\n])'(?=[\"']*[=+\-@])")
 
 
 def separators(text: str) -> str:
@@ -62,12 +65,14 @@ def _holds_a_row(cell: str, separator: str) -> bool:
 
 
 def _unescaped(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+    if "'" not in cell:
+        return cell
+    return _INNER_ESCAPE.sub("", cell[1:] if cell[0] == "'" and _FORMULA.match(cell) else cell)
 
 
 def _escaped(cell: str | int | Decimal | None) -> str | int | None:
     if isinstance(cell, Decimal):
         return unambiguous(f"{cell:f}")
     if isinstance(cell, str):
-        return ("'" + cell if _FORMULA.match(cell) else cell).replace("\r", "\n")
+        return "'" * bool(_FORMULA.match(cell)) + _INNER_FORMULA.sub("'", cell.replace("\r", "\n"))
     return cell

@@ -67,6 +67,7 @@ def sheet_layout(sheet: Sheet, schema: Schema) -> Layout | None:
 def read_sheet(sheet: Sheet, schema: Schema, warn: Warn) -> Records:
     rows, merged = merges.filled(sheet)
     records = _read(rows[:WITHIN], rows[WITHIN:], schema, warn, None, merged)
+    records = replace(records, epoch=sheet.epoch)
     records.check_values()
     lines = {series.line for series in records.columns.values() if series.line} or records.lines
     if hidden := sorted(sheet.hidden_lines.intersection(lines)):

@@ -5,6 +5,7 @@ import re
 from bisect import bisect
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -15,7 +16,7 @@ from numpy.typing import NDArray
 
 from copsolver_py.errors import InputError, Warn, quoted
 from copsolver_py.io.tables import units
-from copsolver_py.io.tables.cells import NoValue, is_number, text_of
+from copsolver_py.io.tables.cells import EXCEL_EPOCH, NoValue, is_number, text_of
 from copsolver_py.io.tables.schema import ROW_TYPE, Kind, Label, Schema
 from copsolver_py.io.tables.sums import findings as sums
 from copsolver_py.io.tables.sums import names as sum_names
@@ -52,6 +53,7 @@ class Records:
     unread_titles: Sequence[str] = ()
     item_columns: Sequence[int] = ()
     """If the table has its items in columns, the sheet's columns that were read, from 0."""
+    epoch: date = EXCEL_EPOCH
 
     def __len__(self) -> int:
         return len(self.lines)

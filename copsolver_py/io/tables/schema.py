@@ -77,7 +77,7 @@ class Schema:
     Unless it `converts`, its numbers are taken as they stand, whatever their units.
     Without `has_end_comments`, a cell such as `Store #12` does not end its row of a CSV file.
     If it `may_be_long`, its numbers come `Packed`; it must then have end comments,
-    and not be strict.
+    and not be strict. A row that starts with one of `names` is never a comment.
     """
 
     noun: str
@@ -86,6 +86,7 @@ class Schema:
     converts: bool = True
     has_end_comments: bool = True
     may_be_long: bool = False
+    names: frozenset[str] = frozenset()
 
     @cached_property
     def required(self) -> list[str]:

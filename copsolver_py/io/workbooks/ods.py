@@ -2,12 +2,12 @@
 
 import html
 import re
-from datetime import timedelta
+from datetime import date, timedelta
 from itertools import product
 from zipfile import ZipFile
 
 from copsolver_py.errors import InputError
-from copsolver_py.io.tables.cells import Merge
+from copsolver_py.io.tables.cells import EXCEL_EPOCH, Merge
 from copsolver_py.io.workbooks.survey import (
     MOST_LINES,
     PROTECTED,
@@ -53,6 +53,7 @@ class _Walk:
     def __init__(self, size: int, most_bytes: int) -> None:
         self.size, self.most_bytes = size, most_bytes
         self.sheets: list[Survey] = []
+        self.epoch = EXCEL_EPOCH
         self.lines, self.columns = range(1, 1), range(0)
         self.cell: Attributes = {}
         self.cell_start = 0
@@ -83,8 +84,10 @@ class _Walk:
             if attributes.get("table:visibility", "visible") != "visible":
                 self.sheets[-1].hide_columns(self.columns.start, self.columns.stop)
         elif tag == "table:table":
-            self.sheets.append(Survey(attributes.get("table:name", "")))
+            self.sheets.append(Survey(attributes.get("table:name", ""), self.epoch))
             self.lines, self.columns = range(1, 1), range(0)
+        elif tag == "table:null-date" and "table:date-value" in attributes:
+            self.epoch = date.fromisoformat(attributes["table:date-value"][:10])
         elif tag == "text:s":
             self._unpack(int(attributes.get("text:c", 1)) * len(self.lines) * len(self.columns))
 

@@ -57,7 +57,8 @@ def read_sheets(data: bytes, most_bytes: int = MAX_WORKBOOK_BYTES) -> list[Sheet
             hidden = frozenset(line for line, _ in rows if line in survey.hidden_lines)
             is_hidden = about.visible != SheetVisibleEnum.Visible
             columns = frozenset(survey.hidden_columns)
-            sheets.append(Sheet(about.name.strip(), rows, merges, hidden, is_hidden, columns))
+            name = about.name.strip()
+            sheets.append(Sheet(name, rows, merges, hidden, is_hidden, columns, survey.epoch))
     return sorted(sheets, key=lambda sheet: sheet.is_hidden)
 
 

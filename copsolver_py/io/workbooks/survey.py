@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import timedelta
+from datetime import date, timedelta
 
 from copsolver_py.errors import InputError, quoted
-from copsolver_py.io.tables.cells import Merge, NoValue, letters
+from copsolver_py.io.tables.cells import EXCEL_EPOCH, Merge, NoValue, letters
 
 Place = tuple[int, int]
 """A cell's line, from 1, and its column, from 0."""
@@ -22,6 +22,7 @@ PROTECTED = "the workbook is protected by a password; save a copy without one"
 @dataclass
 class Survey:
     name: str
+    epoch: date = EXCEL_EPOCH
     hidden_lines: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     merges: list[Merge] = field(default_factory=list)

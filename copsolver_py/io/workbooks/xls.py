@@ -7,11 +7,12 @@ from collections.abc import Iterator
 import olefile
 
 from copsolver_py.errors import InputError
+from copsolver_py.io.tables.cells import EXCEL_EPOCH, MAC_EPOCH
 from copsolver_py.io.workbooks.survey import PROTECTED, Survey, check_area, check_size, failed
 
 _FORMULA, _EOF, _FILE_PASS, _BOUND_SHEET, _MUL_RK = 0x06, 0x0A, 0x2F, 0x85, 0xBD
 _RECALC_ID, _DIMENSIONS, _BOOL_ERR, _ROW, _BOF = 0x1C1, 0x200, 0x205, 0x208, 0x809
-_COL_INFO = 0x7D
+_COL_INFO, _DATE_1904 = 0x7D, 0x22
 _CELLS = (_FORMULA, _MUL_RK, _BOOL_ERR, 0xD6, 0xFD, 0x203, 0x204, 0x27E)
 _ERRORS = {
     0x00: "#NULL!",
@@ -30,7 +31,8 @@ def sheet_names(data: bytes, most_bytes: int) -> list[str]:
 
 def survey(data: bytes, most_bytes: int) -> list[Survey]:
     stream = _stream(data, most_bytes)
-    sheets = [_survey(Survey(name), stream, start) for name, start in _sheets(stream)]
+    epoch = MAC_EPOCH if (_DATE_1904, b"\1\0") in _records(stream, 0) else EXCEL_EPOCH
+    sheets = [_survey(Survey(name, epoch), stream, start) for name, start in _sheets(stream)]
     check_area(sheets, len(stream))
     names_its_engine = any(kind == _RECALC_ID for kind, _ in _records(stream, 0))
     if not (names_its_engine or any(sheet.has_results for sheet in sheets)):

@@ -7,6 +7,7 @@ from functools import lru_cache
 from itertools import product
 from zipfile import ZipFile
 
+from copsolver_py.io.tables.cells import EXCEL_EPOCH, MAC_EPOCH
 from copsolver_py.io.workbooks.survey import UNSAVED, Place, Survey, check_area, failed, most_cells
 from copsolver_py.io.workbooks.xml import TRUE, Attributes, elements, local, new_parser
 
@@ -36,9 +37,9 @@ def survey(archive: ZipFile) -> list[Survey]:
     is_pending = calculation.get("fullCalcOnLoad") in TRUE or (
         by_library and calculation.get("calcOnSave", "1") not in TRUE
     )
-    sheets = []
+    sheets, is_mac = [], any(about.get("date1904") in TRUE for about in index("workbookPr"))
     for about in index("sheet"):
-        sheets.append(sheet := Survey(about["name"]))
+        sheets.append(sheet := Survey(about["name"], MAC_EPOCH if is_mac else EXCEL_EPOCH))
         target = targets.get(about.get("id", ""))
         if target:  # A sheet of macros has none.
             xml = _part(archive, target if target.startswith("xl/") else _below_xl(target))

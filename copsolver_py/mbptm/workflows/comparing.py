@@ -102,9 +102,9 @@ def _judge(
 
 def _output_diff(own: output_txt.Output, text: str) -> Iterator[str]:
     def lines(text: str) -> list[tuple[int, str]]:
-        """From the line of T' and T'' to the closing clock, which leaves out any banner."""
+        """From the first line with a time to the closing clock, which leaves out any banner."""
         found = significant_lines(text)
-        start = dropwhile(lambda pair: "max batch processing time:" not in pair[1].lower(), found)
+        start = dropwhile(lambda pair: "batch processing time:" not in pair[1].lower(), found)
         clock = output_txt.CLOCK_LINES
         return list(takewhile(lambda pair: not pair[1].lower().startswith(clock), start))
 

@@ -39,6 +39,8 @@ def judge_output(instance: Instance, ours: Solution, output: Output) -> Judgemen
     judgement = _judge_split(ours, output.time, audit(instance, output.solution()))
     if judgement.verdict != "equivalent":
         return judgement
+    if output.time_limit is None:
+        judgement.notes.append("it has no line of T' and T'', so its time limit was not compared")
     if own.closing_leftovers and not output.closing_leftovers:
         judgement.notes.append("it has no closing leftovers after its adjustment")
     return _uncapped_mismatch(instance, output) or judgement
@@ -125,7 +127,7 @@ def _foreign_output(instance: Instance, output: Output) -> Iterator[str]:
 
     if len(output.production) != len(instance):
         yield f"it has {len(output.production)} products, not {len(instance)}"
-    if output.time_limit != instance.time_limit:
+    if output.time_limit not in (None, instance.time_limit):
         yield f"its time_limit is {output.time_limit}, not {instance.time_limit}"
     yield from differences("P", output.production.tolist(), _production(instance, output.time))
     first = first_pass(instance, output.production)

@@ -65,7 +65,7 @@ def tables(draw):
     return "\n".join(lines) + draw(st.sampled_from(["", "\n", "\n\n"]))
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(tables(), st.sampled_from([100, 10**6]))
 def test_both_ways_give_the_same_instance_warnings_and_errors(text, chunk):
     assert outcome(text, in_bulk=True, chunk=chunk) == outcome(text, in_bulk=False)

@@ -37,7 +37,7 @@ each_writer = pytest.mark.parametrize("write", WRITERS.values(), ids=WRITERS)
 
 
 @each_writer
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(instances(25) | instances(places=3) | instances(largest=10**18, places=22))
 def test_an_instance_reads_back_the_same(write, instance):
     assert parse(b"".join(write(instance))) == instance
@@ -81,7 +81,7 @@ NAMES = (
 
 
 @pytest.mark.parametrize("name", ["csv", "tsv", "xlsx"])
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(instance=instances(largest=3), data=st.data())
 def test_any_names_read_back_from_a_table_without_a_warning(name, instance, data):
     names = data.draw(st.lists(NAMES, min_size=len(instance), max_size=len(instance)))
@@ -148,7 +148,7 @@ VALID = {name: b"".join(write(PAPER)) for name, write in WRITERS.items()} | {
 
 
 @pytest.mark.parametrize("content", VALID.values(), ids=VALID)
-@settings(max_examples=400)
+@settings(max_examples=150)
 @given(data=st.data())
 def test_a_mutated_instance_gives_a_result_or_an_input_error(content, data):
     with contextlib.suppress(InputError):

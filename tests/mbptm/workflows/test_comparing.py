@@ -253,3 +253,15 @@ def test_an_adjustment_that_goes_on_needlessly_must_reach_the_last_product(resul
     )
     assert judge(text, start).verdict == "unreadable"
     assert judge(text, start + "O2 = 0\nI2 = 0\n").verdict == "equivalent"
+
+
+@pytest.mark.parametrize(
+    "missing", ["T':", "T':|starting|finishing", "T':|finishing|execution", "T':|Analytical"]
+)
+def test_an_early_output_is_judged_by_what_it_has(result, judge, missing):
+    early = BANNER + re.sub(rf"(?m)^({missing}).*\n", "", result(data_txt()))
+    comparison = judge(data_txt(), early)
+    assert (comparison.verdict, "no line of T'" in comparison.notes[0]) == ("equivalent", True)
+    assert judge(data_txt(rate="60 41"), early).verdict == "mismatch"
+    assert judge(data_txt(), early.partition("O0 = 400")[0]).verdict == "unreadable"
+    assert judge(data_txt(), early.partition("Production:")[0]).verdict == "equivalent"

@@ -8,7 +8,7 @@ import numpy as np
 from copsolver_py.decimals import INT64_MAX, Whole
 from copsolver_py.errors import InputError, quoted
 from copsolver_py.io.text.decoding import significant_lines
-from copsolver_py.mbptm.formats.copsolver.output_txt import Output
+from copsolver_py.mbptm.formats.copsolver.output_txt import CLOCK_LINES, Output
 
 _NUMBER = r" ?(-?[0-9]{1,60})"
 _VALUE = re.compile(rf"([pdoi])([0-9]{{1,9}}) ?={_NUMBER}")
@@ -20,6 +20,7 @@ _OF_A_RESULT = re.compile(
     r"analytical solution ?:|(starting|finishing|execution) time|t':|proc?essing time:"
     r"|batch processing time ?:|leftover inventory|[pdoi][0-9]+ ?="
 )
+_OF_TIMES = re.compile(r"^t':|max batch processing time")
 _OPENINGS = ("production:", "leftover inventory", "finishing time", "execution time")
 _CUT_VALUE = re.compile(r"[pdoi][0-9]*")
 
@@ -67,6 +68,16 @@ class _Lines:
         while self.peek() and not _OF_A_RESULT.match(self.peek()):
             self._next += 1
 
+    def has_times(self) -> bool:
+        return any(_OF_TIMES.search(line) for _, line in self._lines)
+
+    def drop_clock(self) -> bool:
+        """And the title, wherever they stand. Returns whether the clock closed the result."""
+        results = [line for _, line in self._lines if _OF_A_RESULT.match(line)]
+        dropped = (*CLOCK_LINES, "analytical solution")
+        self._lines = [pair for pair in self._lines if not pair[1].startswith(dropped)]
+        return any(line.startswith(CLOCK_LINES) for line in results[-1:])
+
     def skip_closing_banner(self) -> None:
         """Pass over the rest, unless some of it may be a result's line, whole or cut short."""
         for _, line in self._lines[self._next :]:
@@ -100,6 +111,8 @@ class _Lines:
 
 def parse(text: str) -> Output | TimeOnly:
     lines = _Lines(text)
+    # An early release has no line of T' and T'', and its clock need not come as a pair.
+    is_closed = not lines.has_times() and lines.drop_clock()
     lines.skip_banner()
     lines.skip("analytical solution")
     clocked = lines.skip("starting time")
@@ -107,7 +120,7 @@ def parse(text: str) -> Output | TimeOnly:
     if not clocked:
         lines.skip_closing_banner()
     ends = not lines.peek() or lines.peek().startswith(("finishing time", "execution time"))
-    output = times if ends else _split(lines, times, clocked)
+    output = times if ends else _split(lines, times, clocked or is_closed)
     if lines.skip("finishing time") or clocked or lines.peek().startswith("execution time"):
         lines.take(r"execution time.*: ?-?[0-9].*", "the execution time")
         lines.skip_banner()
@@ -130,8 +143,6 @@ def _times(lines: _Lines) -> TimeOnly:
 
 
 def _split(lines: _Lines, times: TimeOnly, clocked: bool) -> Output:
-    if times.time_limit is None:
-        raise InputError("the line of T' and T'' is missing before this one", lines.number)
     lines.heading("Production")
     production = [lines.value("P", 0)]
     while _VALUE.fullmatch(lines.peek()):

@@ -22,13 +22,14 @@ class Output:
 
     Attributes:
         time_slots: T' and T'' in the layout of 2.0; None in that of 3.0, which repeats T there.
+        time_limit: None if that whole line is missing, as in an early release.
         leftovers: The room left in the outlets and in the factory after the first pass.
         adjusted_outlets, adjusted_stock: The values after the adjustment, for the first products.
         closing_leftovers: The leftovers printed after the adjustment, if any are.
     """
 
     time_slots: tuple[int, int] | None
-    time_limit: int
+    time_limit: int | None
     time: int
     production: Whole
     delivered: Whole

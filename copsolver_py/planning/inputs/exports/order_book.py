@@ -63,7 +63,7 @@ def records(
     product, due = table.columns[product.label.name], table.columns[due.label.name]
     quantities = order_quantities.read(table, mass, numbers, warn)
     costs = table.numbers("backlog_cost", numbers) if "backlog_cost" in table.columns else None
-    dates, found = DateReader(due.cells, [*dated, *other_dates], period), []
+    dates, found = DateReader(due.cells, [*dated, *other_dates], period, table.epoch), []
     for row, line in enumerate(table.lines):
         if quantities[row] is None:
             continue

@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from copsolver_py.errors import InputError, Warn, ignore, quoted
 from copsolver_py.io.tables import reader
-from copsolver_py.io.tables.cells import Sheet, folded, text_of
+from copsolver_py.io.tables.cells import EXCEL_EPOCH, Sheet, folded, text_of
 from copsolver_py.io.tables.records import Records, by_role
 from copsolver_py.io.tables.schema import Field, Kind, Schema
 from copsolver_py.io.text.decoding import decode
@@ -34,6 +35,7 @@ _SCHEMA = Schema(
         Field("locked", Kind.TEXT, _LOCKED, role="locked"),
         Field("setup", Kind.TEXT, "setup", role="setup"),
     ),
+    has_end_comments=False,
 )
 _TEXTS = ("extruder", "day", "date")
 
@@ -46,12 +48,14 @@ class Parsed(NamedTuple):
 
 
 def parse(data: bytes, plant: Plant, warn: Warn, *, is_workbook: bool) -> Parsed:
+    names = [item.name for item in plant.extruders] + [item.name for item in plant.products]
+    schema = replace(_SCHEMA, names=frozenset(map(str.strip, names)))
     if is_workbook:
-        past, rows = _from_sheets(read_sheets(data, MAX_PLAN_WORKBOOK_BYTES), warn)
+        past, rows = _from_sheets(read_sheets(data, MAX_PLAN_WORKBOOK_BYTES), schema, warn)
     elif (text := decode(data)).lstrip().startswith("{"):
         past, rows = _from_json(text)
     else:
-        past, rows = [], _rows(reader.read_text(text, _SCHEMA, warn), warn)
+        past, rows = [], _rows(reader.read_text(text, schema, warn), warn)
     batches = to_batches(rows, plant, warn)
     pairs = sorted(zip(batches, rows, strict=True), key=lambda pair: pair[0].day)
     first_setups = {batch.extruder: row.setup for batch, row in reversed(pairs)}
@@ -60,17 +64,19 @@ def parse(data: bytes, plant: Plant, warn: Warn, *, is_workbook: bool) -> Parsed
     return Parsed([*before, *batches], {name for name, s in first_setups.items() if s == "0"})
 
 
-def _from_sheets(sheets: list[Sheet], warn: Warn) -> tuple[list[PlanRow], list[PlanRow]]:
+def _from_sheets(
+    sheets: list[Sheet], schema: Schema, warn: Warn
+) -> tuple[list[PlanRow], list[PlanRow]]:
     named = {folded(sheet.name): sheet for sheet in sheets}
     past = named.pop("past", None)
-    found = [sheet for sheet in named.values() if reader.sheet_layout(sheet, _SCHEMA)]
+    found = [sheet for sheet in named.values() if reader.sheet_layout(sheet, schema)]
     main = named.get("batches") or next(iter(found), None)
     if main is None:
         raise InputError("no sheet has a plan's columns: extruder, day or date, minutes, products")
-    rows = _rows(reader.read_sheet(main, _SCHEMA, warn), warn)
+    rows = _rows(reader.read_sheet(main, schema, warn), warn)
     if len(found) > 1:
         warn(f"{len(found)} sheets hold batches; only {quoted(main.name)} is read", None)
-    return _rows(reader.read_sheet(past, _SCHEMA, warn), warn) if past else [], rows
+    return _rows(reader.read_sheet(past, schema, warn), warn) if past else [], rows
 
 
 def _rows(table: Records, warn: Warn) -> list[PlanRow]:
@@ -88,7 +94,9 @@ def _rows(table: Records, warn: Warn) -> list[PlanRow]:
             for role in ("locked", "setup")
         )
         setup = next(iter(setups), "")
-        rows.append(PlanRow(line, minutes=minutes[row], locks=locks, setup=setup, **texts))
+        rows.append(
+            PlanRow(line, table.epoch, minutes=minutes[row], locks=locks, setup=setup, **texts)
+        )
     return rows
 
 
@@ -112,6 +120,7 @@ def _entries(entries: Any) -> Iterator[PlanRow]:
             raise InputError(f"row {row}: minutes value {quoted(minutes)} is not a number")
         yield PlanRow(
             row,
+            EXCEL_EPOCH,
             minutes=None if minutes is None else Decimal(minutes),
             products=tuple(map(str, products)) if isinstance(products, list) else str(products),
             locks=() if entry.get("locked") is None else (str(entry["locked"]),),

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from copsolver_py import limits
 from copsolver_py.errors import InputError, Warn, counted, quoted
-from copsolver_py.io.tables.cells import folded, yes_or_no
+from copsolver_py.io.tables.cells import EXCEL_EPOCH, folded, yes_or_no
 from copsolver_py.io.tables.dates import DateReader
 from copsolver_py.planning.model.checks import canonical
 from copsolver_py.planning.model.plant import Plant
@@ -23,6 +23,7 @@ class PlanRow(NamedTuple):
     """Its cells as they stand. An empty one is an empty text."""
 
     line: int
+    epoch: date  # What a date's bare number counts from.
     extruder: str
     day: str
     date: str
@@ -113,7 +114,8 @@ def _known_lanes(text: str, products: _Spelling) -> list[str]:
 def _days(rows: Sequence[PlanRow], plant: Plant, warn: Warn) -> list[tuple[int, date | None]]:
     """Each row's day in the plant, and its date if the plan has dates."""
     period = (plant.start, plant.start + timedelta(plant.days - 1)) if plant.start else None
-    dates = DateReader([cell for r in rows for cell in (r.day, r.date) if cell], (), period)
+    cells = [cell for row in rows for cell in (row.day, row.date) if cell]
+    dates = DateReader(cells, (), period, rows[0].epoch if rows else EXCEL_EPOCH)
     given = [_day_and_date(row, dates, warn) for row in rows]
     starts = Counter(when - timedelta(day - 1) for day, when in given if day is not None and when)
     start = max(starts, key=lambda first: (starts[first], first == plant.start), default=None)

@@ -50,7 +50,8 @@ def parse(sheets: list[Sheet], warn: Warn) -> Plant:
                 lines[role], document[role] = [n for n, _ in found], [r for _, r in found]
                 continue
             table = _items(table, list(map(str, served)), warn_here)
-            dates = DateReader(_cells(list(table.columns.values()), "start", "day"), dated, period)
+            own = _cells(list(table.columns.values()), "start", "day")
+            dates = DateReader(own, dated, period, table.epoch)
             cells = records.CellReader(numbers, dates, names, warn_here)
             document[role] = records.read(table, cells, demand_is_optional=bool(unit))
             lines[role] = table.lines

@@ -154,3 +154,13 @@ def test_a_summarys_word_in_a_customer_or_a_description_drops_no_line():
 def test_a_number_sign_in_a_text_hides_no_later_cell():
     text = "Order,Item,Qty,Customer,Due,Status\n#1,Bag,1,Store #12,2,Cancelled\n#2,Bag,3,A // B,4,"
     assert read(text)[0] == [("#2", "Bag", 3, 4)]
+
+
+@pytest.mark.parametrize(("year", "number"), [(1900, 46450), (1904, 44988)])
+def test_a_bare_date_number_counts_from_the_workbooks_own_epoch(year, number):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    book.epoch = datetime(1904, 1, 1) if year == 1904 else book.epoch
+    book.active.append(["Order", "Product", "Qty", "Due"])
+    book.active.append(["A", "Bag", 5, number])
+    book.save(file)
+    assert read(file.getvalue()) == ([("A", "Bag", 5, 4)], [])

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from datetime import date
 
@@ -5,6 +6,7 @@ import openpyxl
 import pytest
 
 from copsolver_py import (
+    Batch,
     Extruder,
     InputError,
     InputWarning,
@@ -145,3 +147,15 @@ def test_what_was_past_does_not_return_when_the_start_is_moved_back(tmp_path):
     write_plan(str(tmp_path), tuesday, evaluate(tuesday, read(tmp_path, HEADER + THREE)))
     with pytest.warns(InputWarning, match="by their date"):
         assert [batch.day for batch in read_batches(tmp_path / "plan.xlsx", PLANT)] == [2, 3]
+
+
+@pytest.mark.parametrize("file", ["batches.csv", "plan.xlsx"])
+@pytest.mark.parametrize("name", ["// x", "# x", "#1", "Bag;=1+1;", "Bag #2", "a\t-b;'=c"])
+def test_a_name_that_looks_like_a_comment_or_a_formula_comes_back(tmp_path, file, name):
+    item = product(name, demand=(), factory_limit=None)
+    plant = replace(PLANT, extruders=[Extruder(name, 1, 1, 100)], products=[item])
+    plan = evaluate(plant, [Batch(name, 1, 0, 10, (name,), locked=True)])
+    write_plan(str(tmp_path / "plan"), plant, plan)
+    assert evaluate(plant, read_batches(tmp_path / "plan" / file, plant)).batches == plan.batches
+    split = re.split("[;\t\n]", (tmp_path / "plan/batches.csv").read_text())
+    assert [cell for cell in split if cell.startswith(tuple("=+-@"))] == []

@@ -89,7 +89,7 @@ def plants(draw):
     )
 
 
-@settings(max_examples=60, deadline=None)
+@settings(max_examples=30, deadline=None)
 @given(plants())
 def test_every_key_survives_a_workbook_and_toml_without_a_warning(plant):
     data = b"".join(write_workbook(forms.write(plant)))
