@@ -45,9 +45,9 @@ WATCHER: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 
 class _Deferred(_compiler.Compiler):  # type: ignore[misc]
-    """Numba makes machine code for each function and, again, for all that it calls.
+    """Numba makes machine code for each function, with a copy of all that it calls.
 
-    Here only an entry needs any, and leaving out the rest saves half of the time.
+    Here only an entry gets any, and one copy of each. That saves most of the time and the memory.
     """
 
     def __init__(self, *arguments: Any) -> None:
@@ -57,12 +57,35 @@ class _Deferred(_compiler.Compiler):  # type: ignore[misc]
         library = state.library = state.targetctx.codegen().create_library("deferred")
         library._optimize_final_module = lambda: None
         library._finalize_final_module = lambda: setattr(library, "_finalized", True)
+        library.callees = []
+        library.add_linking_library = library.callees.append
 
     def compile_extra(self, function: Any) -> Any:
         result = super().compile_extra(function)
         handle = list[int]().copy  # Numba files a function under a built-in that is its alone.
         result.target_context.insert_user_function(handle, result.fndesc, [result.library])
         return result._replace(entry_point=handle)
+
+
+class _Linking(_compiler.Compiler):  # type: ignore[misc]
+    """For an entry. A function is linked in only if a caller of it has been already."""
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        state: Any = self.state
+        library = state.library = state.targetctx.codegen().create_library("entry")
+        library.enable_object_caching()
+        link = library.add_linking_library
+        library.add_linking_library = lambda root: list(map(link, reversed(_below(root, {}))))
+
+
+def _below(library: Any, found: dict[Any, None]) -> dict[Any, None]:
+    """Every library that this one needs, callees before callers, and then itself."""
+    for callee in getattr(library, "callees", ()):
+        if callee not in found:
+            _below(callee, found)
+    found[library] = None
+    return found
 
 
 def _pipeline(*arguments: Any) -> Any:
@@ -130,7 +153,8 @@ def _dispatcher(function: Callable[..., Any]) -> Any:
     inner = compiled(FunctionType(function.__code__, function.__globals__))
     outer = FunctionType(_outer.__code__, {**globals(), "_inner": inner})
     outer.__qualname__ = f"enter_{function.__name__}"
-    return _numba.njit(nogil=True, **_OPTIONS)(outer)
+    pipeline = _Linking if _defers else _compiler.Compiler
+    return _numba.njit(nogil=True, pipeline_class=pipeline, **_OPTIONS)(outer)
 
 
 def _outer(state: Any, *arguments: Any) -> Any:
