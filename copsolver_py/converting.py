@@ -74,9 +74,9 @@ def _render(
 
 def _render_plant(source: str, extension: str, totals: Totals, notify: Notify) -> Iterable[bytes]:
     from copsolver_py.planning.inputs.plants import forms, toml
-    from copsolver_py.planning.workflows.plants import load_plant
+    from copsolver_py.planning.workflows.plants import Inputs
 
-    plant = load_plant(source, notify)
+    plant = Inputs(source).load(notify)
     if totals:
         raise InputError(f"a plant has no {next(iter(totals))} to override", path=source)
     if extension not in (".toml", ".xlsx"):

@@ -1,7 +1,7 @@
 """The exception for bad input, and the two warnings."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from os import PathLike, fspath
 
@@ -10,6 +10,8 @@ Warn = Callable[[str, int | None], None]
 
 Notify = Callable[[str], None]
 """Receives each warning as one line, which names its file."""
+
+_MOST_SHOWN = 20
 
 
 class InputError(ValueError):
@@ -23,6 +25,62 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return located(self.message, self.line, self.path)
+
+    @property
+    def each(self) -> list["InputError"]:
+        return [self]
+
+
+class InputErrors(InputError):
+    """Several, a line for each. `message`, `line` and `path` are those of the first."""
+
+    def __init__(self, errors: list[InputError]) -> None:
+        self.errors = errors
+
+    def __getattr__(self, name: str) -> object:
+        if name in ("message", "line", "path"):
+            return getattr(self.errors[0], name)
+        raise AttributeError(name)
+
+    def __str__(self) -> str:
+        return "\n".join(lines_of(self))
+
+    @property
+    def each(self) -> list[InputError]:
+        return self.errors
+
+
+class Faults:
+    """Gathers errors, so that one run names them all. A `with` block raises them at its end."""
+
+    def __init__(self) -> None:
+        self.errors: list[InputError] = []
+
+    def __enter__(self) -> "Faults":
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        if error is None or isinstance(error, InputError):
+            self.errors += error.each if error else []
+            self.raise_any()
+
+    @contextmanager
+    def caught(self, line: int | None = None) -> Iterator[None]:
+        """`line` is for an error that has none."""
+        try:
+            yield
+        except InputError as error:
+            for one in error.each:
+                one.line = one.line or line
+                self.errors.append(one)
+
+    def raise_any(self) -> None:
+        if self.errors:
+            raise (InputErrors(self.errors) if self.errors[1:] else self.errors[0]) from None
+
+
+class NoHeader(InputError):
+    """A table lacks a column, or has one twice."""
 
 
 class TooManyProducts(InputError):
@@ -82,7 +140,8 @@ def naming(path: str | PathLike[str]) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        error.path = error.path or fspath(path)
+        for one in error.each:
+            one.path = one.path or fspath(path)
         raise
 
 
@@ -91,6 +150,16 @@ def describe(error: Exception) -> str:
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     return str(error)
+
+
+def lines_of(error: Exception) -> list[str]:
+    """A line for each of the first errors, and a count of the others."""
+    each: Sequence[Exception] = error.each if isinstance(error, InputError) else [error]
+    rest = len(each) - _MOST_SHOWN
+    return [
+        *map(describe, each[:_MOST_SHOWN]),
+        *[f"and {counted(rest, 'more error')}"] * (rest > 0),
+    ]
 
 
 def quoted(value: object) -> str:

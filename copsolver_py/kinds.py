@@ -7,6 +7,8 @@ import re
 from enum import Enum
 from typing import IO
 
+from copsolver_py.io.text.decoding import is_markup
+
 HEAD = 16_384
 """How much of a text decides its kind."""
 
@@ -18,11 +20,14 @@ PLANT_SHEETS = {
     "orders": ("pedidos", "carteira", "carteira de pedidos", "order book"),
     "changeovers": ("trocas",),
     "calendar": ("calendario",),
+    "order_book": (),
+    "stock_list": (),
 }
 """Each sheet's other names, in the order of reading: the products' headers name the outlets."""
 
 REQUIRED_SHEETS = ("plant", "extruders", "products")
 _RESULT_SHEETS = (["solution"], ["batches", "orders", "stock"])
+_OURS = b'name="generator" content="copsolver-py'
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -61,7 +66,8 @@ _SIGNS = {
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith((_ZIP, _OLD_EXCEL))
+    """Sales systems also give the name .xls to HTML and XML. A plan's own pages are none."""
+    return data.startswith((_ZIP, _OLD_EXCEL)) or (is_markup(data) and _OURS not in data[:HEAD])
 
 
 def kind_of_workbook(file: IO[bytes]) -> Kind:

@@ -4,8 +4,9 @@ Each function imports its own job, so that reading an instance does not load the
 """
 
 import io
+import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, TypeVar
 
 from copsolver_py.errors import InputError, InputWarning, NotAPlant, Notify, WrongKind, ignore
@@ -40,14 +41,18 @@ def read_instance(
     return _for_a_caller(lambda notify: load(path, totals, notify))
 
 
-def read_plant(path: StrPath, orders: StrPath | None = None) -> "Plant":
+def read_plant(
+    path: StrPath, orders: StrPath | None = None, stock: StrPath | Iterable[StrPath] | None = None
+) -> "Plant":
     """Read a plant from TOML or from a workbook. Bad input raises `InputError`.
 
     `orders` is an order book, as CSV or a workbook, whose lines are added to the plant's own.
+    `stock` is one stock list or several, whose totals replace every `initial_stock`.
     """
-    from copsolver_py.planning.workflows.plants import load_plant
+    from copsolver_py.planning.workflows.plants import Inputs
 
-    return _for_a_caller(lambda notify: load_plant(path, notify, orders))
+    lists = [stock] if isinstance(stock, str | os.PathLike) else list(stock or ())
+    return _for_a_caller(Inputs(path, orders, lists).load)
 
 
 def read_batches(path: StrPath, plant: "Plant") -> list["Batch"]:

@@ -41,7 +41,7 @@ def run() -> int | str | None:
     from copsolver_py.cli.mbptm.dropin import run_without_arguments
     from copsolver_py.cli.streams import guard_output, reader_left
     from copsolver_py.cli.terminal import report_error
-    from copsolver_py.errors import InputError, SearchFailed, WrongKind, describe
+    from copsolver_py.errors import InputError, SearchFailed, WrongKind, describe, lines_of
 
     guards = guard_output()
     status: int | str | None = 1
@@ -56,7 +56,8 @@ def run() -> int | str | None:
 
         report_error(str(advised(error)))
     except (InputError, OSError, SearchFailed) as error:
-        report_error(describe(error))
+        for line in lines_of(error):
+            report_error(line)
     except MemoryError:
         report_error("there is not enough memory")
     sys.stdout.flush()

@@ -85,3 +85,9 @@ OrderBook = Annotated[
     str | None,
     typer.Option(metavar="FILE", help="An order book, CSV or a workbook, to add to the plant's."),
 ]
+StockLists = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="FILE", help="A stock list, in place of the plant's initial_stock. Several add up."
+    ),
+]

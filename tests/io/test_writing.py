@@ -178,7 +178,9 @@ def test_on_windows_a_held_plan_file_is_named_before_the_search(tmp_path, monkey
     with monkeypatch.context() as patch:
         patch.setattr(os, "open", held_open)
         with pytest.raises(OSError, match=r"Close batches\.csv"):
-            planning.plan_file(planning.Request(plant, str(tmp_path)), 1, None, print, None)
+            planning.plan_file(
+                planning.Request(planning.Inputs(plant), str(tmp_path)), 1, None, print, None
+            )
 
 
 def test_a_report_or_table_from_an_earlier_run_is_kept_with_a_warning(tmp_path):

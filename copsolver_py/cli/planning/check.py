@@ -1,6 +1,6 @@
 """The `check` command."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -9,15 +9,19 @@ from copsolver_py.cli.planning.saved_view import report_saved
 from copsolver_py.cli.streams import piped
 from copsolver_py.cli.terminal import report_error, report_note, report_warning
 
+if TYPE_CHECKING:
+    from copsolver_py.planning.workflows.plants import Inputs
+
 _MOST_ERRORS = 50
 
 
 def check(
     plant: opt.PlantFile,
     plan: Annotated[
-        str, typer.Argument(metavar="PLAN", help="A plan.xlsx, batches.csv or plan.json.")
-    ],
+        str | None, typer.Argument(metavar="[PLAN]", help="A plan.xlsx, batches.csv or plan.json.")
+    ] = None,
     orders: opt.OrderBook = None,
+    stock: opt.StockLists = None,
     against: Annotated[
         str | None, typer.Option(metavar="PLAN", help="Show what has changed since this plan.")
     ] = None,
@@ -27,18 +31,49 @@ def check(
     as_json: opt.Json = False,
     quiet: opt.Quiet = False,
 ) -> None:
-    """Check a plan that was changed by hand, and find what it earns."""
+    """Show how a plant and its exports are read. With a PLAN, check it and find what it earns."""
+    from copsolver_py.planning.workflows.plants import Inputs
+
+    plant, plan, orders, against, *stock = piped(plant, plan, orders, against, *stock or ())
+    if plan is not None:
+        _check_plan(Inputs(plant, orders, stock), plan, against, out, as_json, quiet)
+    elif against is not None or out is not None:
+        raise typer.BadParameter("--against and --out need a PLAN")
+    else:
+        _check_inputs(Inputs(plant, orders, stock), as_json, quiet)
+
+
+def _check_inputs(inputs: "Inputs", as_json: bool, quiet: bool) -> None:
+    from copsolver_py.planning.workflows import inspecting
+
+    found = inspecting.inspect(inputs)
+    if as_json:
+        print(inspecting.to_json(found))
+        raise typer.Exit(1 if found.error else 0)
+    if not quiet:
+        from copsolver_py.cli.planning import inputs_view
+
+        inputs_view.show(found)
+    for warning in found.warnings:
+        report_warning(warning)
+    if found.error:
+        raise found.error
+
+
+def _check_plan(
+    inputs: "Inputs", plan: str, against: str | None, out: str | None, as_json: bool, quiet: bool
+) -> None:
     from copsolver_py.planning.reports.data_files import to_json, violations_to_json
     from copsolver_py.planning.solver.evaluation import InvalidPlan
     from copsolver_py.planning.workflows.checking import check_file
-    from copsolver_py.planning.workflows.checksums import Origin
     from copsolver_py.planning.workflows.folder import folder_for, write_plan
-    from copsolver_py.planning.workflows.plants import load_plant
+    from copsolver_py.planning.workflows.inspecting import notes
 
-    plant, plan, orders, against = piped(plant, plan, orders, against)
-    loaded = load_plant(plant, report_warning, orders=orders)
+    loaded = inputs.load(report_warning)
+    for note in () if quiet else notes(inputs, loaded):
+        report_note(note)
     try:
-        result = check_file(loaded, plant, plan, against, orders, report_warning)
+        result = check_file(loaded, inputs, plan, against, report_warning)
     except InvalidPlan as invalid:
         if as_json:
             print(violations_to_json(invalid.violations))
@@ -49,7 +84,7 @@ def check(
         raise typer.Exit(1) from None
     saved = None
     if out is not None:
-        saved = write_plan(folder_for(out, plant, orders), loaded, result, Origin(plan, orders))
+        saved = write_plan(folder_for(out, inputs), loaded, result, inputs.origin(plan))
     if as_json:
         print(to_json(result, checked=True), end="")
     elif not quiet:

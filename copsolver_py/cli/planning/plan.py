@@ -10,12 +10,14 @@ from copsolver_py.cli import options as opt
 from copsolver_py.cli.planning.saved_view import report_saved
 from copsolver_py.cli.streams import piped
 from copsolver_py.cli.terminal import report_note, report_warning
+from copsolver_py.errors import ignore
 from copsolver_py.limits import DEFAULT_MOST_JOBS, MAX_JOBS
 
 
 def plan(
     plant: opt.PlantFile,
     orders: opt.OrderBook = None,
+    stock: opt.StockLists = None,
     previous: Annotated[
         str | None,
         typer.Option("--from", metavar="PLAN", help="Start from this plan, and change it little."),
@@ -66,15 +68,17 @@ def plan(
     from copsolver_py.planning.reports.data_files import to_json
     from copsolver_py.planning.solver.workers.coordinator import Effort
     from copsolver_py.planning.workflows.planning import Request, plan_file
+    from copsolver_py.planning.workflows.plants import Inputs
 
-    plant, orders, previous = piped(plant, orders, previous)
-    request = Request(plant, out, orders, previous, freeze, change_cost)
+    plant, orders, previous, *stock = piped(plant, orders, previous, *stock or ())
+    request = Request(Inputs(plant, orders, stock), out, previous, freeze, change_cost)
     show = not (quiet or as_json)
     if show:
         from copsolver_py.cli.planning import plan_view, progress_view
     allowed, effort = None if rounds else seconds, Effort(seed, jobs, rounds)
+    on_note = ignore if quiet else report_note
     with progress_view.live_progress(allowed) if show else nullcontext() as on_progress:
-        planned = plan_file(request, seconds, effort, report_warning, on_progress)
+        planned = plan_file(request, seconds, effort, report_warning, on_progress, on_note)
     if planned is None:
         report_note("Interrupted before there was a plan; nothing was written")
         raise typer.Exit(130)

@@ -57,6 +57,11 @@ def folded(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
+def squeezed(text: str) -> str:
+    """As `folded`, with no spaces at all."""
+    return folded(text).replace(" ", "")
+
+
 def is_number(cell: Token) -> bool:
     return not isinstance(cell, str) or looks_numeric(cell)
 

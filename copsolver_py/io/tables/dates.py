@@ -69,6 +69,7 @@ class DateReader:
         others: Further dates in the file, which may show which comes first.
         period: The first and last day of the plan, near which the dates are expected.
         epoch: The day that a date's bare number counts from.
+        order: `dmy` or `mdy`, if the user has declared it.
     """
 
     def __init__(
@@ -77,6 +78,7 @@ class DateReader:
         others: Iterable[Token] = (),
         period: tuple[date, date] | None = None,
         epoch: date = EXCEL_EPOCH,
+        order: str | None = None,
     ) -> None:
         self._period, self._epoch, self._has_warned = period, epoch, False
         own = {text: self._readings(text) for text in dict.fromkeys(map(text_of, cells))}
@@ -87,6 +89,8 @@ class DateReader:
         doubtful = [r for r in own.values() if all(r) and r.day_first != r.month_first]
         self._nearer = self._nearer_of(doubtful)
         self._are_swapped = bool(self._shown) and not doubtful and self._look_swapped(own)
+        if order:
+            self._shown = {int(order == "mdy"): f"dates = {order}"} | shown
 
     def read(self, cell: Token, warn: Warn, line: int | None) -> date | int:
         """A date, or a day's number. A ValueError completes the sentence "it ..."."""

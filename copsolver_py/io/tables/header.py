@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import zip_longest
 
-from copsolver_py.errors import InputError, quoted
+from copsolver_py.errors import Faults, InputError, NoHeader, quoted
 from copsolver_py.io.tables import units
 from copsolver_py.io.tables.cells import (
     NoValue,
@@ -16,7 +16,7 @@ from copsolver_py.io.tables.cells import (
     is_number,
     text_of,
 )
-from copsolver_py.io.tables.schema import Kind, Label, Schema
+from copsolver_py.io.tables.schema import Field, Kind, Label, Schema
 from copsolver_py.io.text.packed import Token
 
 WITHIN = 200
@@ -48,6 +48,8 @@ class Header:
 def find(rows: Sequence[Row], schema: Schema) -> Header | None:
     """The first header with every required field, or else the nearest to one."""
     rows = [(n, cells[:_WIDEST]) for n, cells in rows[:WITHIN] if not is_comment(cells)]
+    if schema.takes_any_header and rows:
+        return _joined((0, []), max(rows, key=lambda row: len(set(_words(row)))), schema)
     best, fewest = None, max(1, len(schema.required) - 1)
     for index, row in enumerate(rows):
         alone = _joined((0, []), row, schema)
@@ -70,47 +72,64 @@ def find(rows: Sequence[Row], schema: Schema) -> Header | None:
 
 
 def not_found(rows: Sequence[Row], schema: Schema) -> InputError:
-    def words(row: Row) -> list[str]:
-        return [cell for cell in row[1] if isinstance(cell, str) and cell and not is_number(cell)]
-
-    likeliest = max(rows[:WITHIN], key=lambda row: len(words(row)), default=(1, []))
+    likeliest = max(rows[:WITHIN], key=lambda row: len(_words(row)), default=(1, []))
     if unsaved := next((cell for cell in likeliest[1] if isinstance(cell, NoValue)), None):
         return InputError(f"no header row was found; a cell in this row is {unsaved}", likeliest[0])
-    return InputError(f"no header row was found{_beside(words(likeliest), schema)}", likeliest[0])
+    return NoHeader(f"no header row was found{_beside(_words(likeliest), schema)}", likeliest[0])
 
 
 def checked(header: Header, schema: Schema) -> dict[int, Label]:
     """The columns to read, by their place."""
-    for place, title in enumerate(header.titles):
-        if isinstance(title, NoValue) and (schema.strict or header.lacks(schema)):
-            raise InputError(f"a header cell is {title}", header.line)
-        if schema.strict and title and place not in header.labels:
-            keys = [field.key for field in schema.fields]
-            close = get_close_matches(title.lower()[:60], keys, 1)
-            advice = f"did you mean {close[0]}?" if close else f"expected one of {', '.join(keys)}"
-            raise InputError(f"unknown column {quoted(title)}; {advice}", header.line)
-    if lacking := header.lacks(schema):
-        beside = _beside(list(filter(None, header.titles)), schema)
-        raise InputError(f"the header has no {' or '.join(lacking)} column{beside}", header.line)
+    titles, lacking = list(filter(None, header.titles)), header.lacks(schema)
+    lacking = [] if schema.takes_any_header else lacking
+    with Faults() as faults:
+        for place, title in enumerate(header.titles):
+            if isinstance(title, NoValue) and (schema.strict or lacking):
+                raise InputError(f"a header cell is {title}", header.line)
+            if schema.strict and title and place not in header.labels:
+                close, advice = schema.nearest(title), f"expected one of {_offered(titles, schema)}"
+                if close and (meant := schema.label(close)):
+                    advice = f"did you mean {close}?"
+                    lacking = [key for key in lacking if key != meant.field.key]
+                faults.errors.append(
+                    NoHeader(f"unknown column {quoted(title)}; {advice}", header.line)
+                )
+        if lacking:
+            message = f"the header has no {' or '.join(lacking)} column{_beside(titles, schema)}"
+            raise NoHeader(message, header.line)
     places: dict[str, int] = {}
     for place, label in sorted(header.labels.items(), key=lambda item: item[1].rank):
         if label.field.kind is Kind.NOTE:
             continue
         first = places.setdefault(label.name, place)
         outranked = label.field.kind is Kind.TEXT and header.labels[first].rank < label.rank
-        if first != place and (schema.strict or not outranked):
+        if first != place and (schema.strict or not outranked) and not schema.takes_any_header:
             one, other = (quoted(header.titles[i]) for i in sorted((first, place)))
             twins = f"the columns {one} and {other} both hold {label.name}"
-            raise InputError(
-                f"the column {one} is repeated" if one == other else twins, header.line
-            )
+            raise NoHeader(f"the column {one} is repeated" if one == other else twins, header.line)
     return {place: header.labels[place] for place in sorted(places.values())}
+
+
+def _words(row: Row) -> list[str]:
+    return [cell for cell in row[1] if isinstance(cell, str) and cell and not is_number(cell)]
 
 
 def _beside(titles: list[str], schema: Schema) -> str:
     found = ", ".join(map(quoted, titles[:_TITLES_SHOWN])) or "none"
     more = ", ..." if len(titles) > _TITLES_SHOWN else ""
-    return f". Found: {found}{more}. Needed: {', '.join(schema.required)}"
+    needed = [field for field in schema.fields if field.required]
+    return f". Found: {found}{more}. Needed: {_offered(titles, schema, needed)}"
+
+
+def _offered(titles: list[str], schema: Schema, fields: Sequence[Field] = ()) -> str:
+    """Headers that would do, in Portuguese if one of the titles seems to be."""
+    keys = {field.key for field in schema.fields}
+    portuguese = {folded(field.in_portuguese) for field in schema.fields} - keys
+    words = (folded(title.partition("(")[0]) for title in titles[:_TITLES_SHOWN])
+    nearest = (get_close_matches(word[:60], keys | portuguese, 1, 0.8) for word in words)
+    is_portuguese = any(close and close[0] in portuguese for close in nearest)
+    offered = (f.in_portuguese if is_portuguese else f.key for f in fields or schema.fields)
+    return ", ".join(dict.fromkeys(offered))
 
 
 def _joined(above: Row, row: Row, schema: Schema) -> Header:

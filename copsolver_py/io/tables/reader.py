@@ -12,7 +12,7 @@ from copsolver_py.io.tables.bulk import Bulk
 from copsolver_py.io.tables.cells import Merge, Row, Sheet, letters, text_of
 from copsolver_py.io.tables.header import WITHIN, Header
 from copsolver_py.io.tables.records import Records, Series
-from copsolver_py.io.tables.schema import Label, Schema
+from copsolver_py.io.tables.schema import OTHER, Label, Schema
 from copsolver_py.io.text.packed import Packed, Token
 
 _LINE = re.compile(r"([^\n]{0,8000})[^\n]*\n?")
@@ -31,7 +31,8 @@ class Layout:
 def find_layout(head: Sequence[Row], schema: Schema) -> Layout | None:
     """The header that fits best, even if it lacks a column."""
     upright = header.find(head, schema)
-    if (not upright or upright.lacks(schema)) and (turned := shapes.transposed(head, schema)):
+    is_found = upright and (schema.takes_any_header or not upright.lacks(schema))
+    if not is_found and (turned := shapes.transposed(head, schema)):
         sideways = header.find(turned[0], schema)
         if sideways and (not upright or sideways.score > upright.score):
             return Layout(sideways, turned)
@@ -42,10 +43,14 @@ def find_separator(text: str, schema: Schema) -> tuple[str, Layout] | None:
     """The separator that gives the best header, and that header as the text's start shows it."""
     start = "\n".join(line[1] for line in islice(_LINE.finditer(text), WITHIN))
     found = []
+
+    def fit(top: Header) -> int:
+        return len(top.titles) if schema.takes_any_header else top.score
+
     for separator in filter(start.__contains__, delimited.separators(start)):
         if layout := find_layout(_readable(start, separator), schema):
             found.append((separator, layout))
-    return max(found, key=lambda pair: pair[1].header.score, default=None)
+    return max(found, key=lambda pair: fit(pair[1].header), default=None)
 
 
 def read_text(text: str, schema: Schema, warn: Warn) -> Records:
@@ -88,7 +93,9 @@ def on_sheet(sheet: Sheet, warn: Warn) -> Iterator[Warn]:
     try:
         yield lambda message, line: warn(prefix + message, line)
     except InputError as error:
-        raise InputError(prefix + error.message, error.line) from None
+        for one in error.each:
+            one.message = prefix + one.message
+        raise
 
 
 def _readable(text: str, separator: str) -> list[Row]:
@@ -123,6 +130,9 @@ def _read(
     else:
         top = merges.without_wide_titles(top, merged)
     labels = header.checked(top if schema.strict else _with_rivals_apart(top), schema)
+    if schema.keeps_all:
+        kept = (i for i, title in enumerate(top.titles) if title and not _is_part(top, i))
+        labels = dict(sorted(({i: Label(OTHER, i) for i in kept} | labels).items()))
     if own_lines:
         found = body.read(rows, top, labels, schema, warn, None)
     elif bulk := separator and Bulk.read(text, head[-1][0], separator, top, labels, schema):
@@ -145,6 +155,11 @@ def _read(
     places = [number - 1 for number in lines] if own_lines else []
     lines = [own_lines[0]] * len(lines) if own_lines else lines
     return Records(schema, top.line, columns, lines, captions, mark, unread, places)
+
+
+def _is_part(top: Header, place: int) -> bool:
+    """Of a column that is several cells wide."""
+    return place in top.labels and top.labels[place].field is body.UNREAD
 
 
 def _with_rivals_apart(top: Header) -> Header:

@@ -14,10 +14,10 @@ from typing import TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from copsolver_py.errors import InputError, Warn, quoted
+from copsolver_py.errors import Faults, InputError, Warn, quoted
 from copsolver_py.io.tables import units
 from copsolver_py.io.tables.cells import EXCEL_EPOCH, NoValue, is_number, text_of
-from copsolver_py.io.tables.schema import ROW_TYPE, Kind, Label, Schema
+from copsolver_py.io.tables.schema import OTHER, ROW_TYPE, Kind, Label, Schema
 from copsolver_py.io.tables.sums import findings as sums
 from copsolver_py.io.tables.sums import names as sum_names
 from copsolver_py.io.text.numbers import Column, NumberReader
@@ -92,13 +92,16 @@ class Records:
         return kept
 
     def check_values(self) -> None:
-        for name, series in self.columns.items():
-            cells = series.cells
-            if NoValue in map(type, cells.first_rows if isinstance(cells, Packed) else cells):
-                row = list(map(type, cells)).index(NoValue)
-                shown = series.label.field.key if series.label.field.role else name
-                message = f"{self.subject(row)}{shown} is {series.cells[row]}"
-                raise InputError(message, self.line(name, row))
+        with Faults() as faults:
+            for name, series in self.columns.items():
+                cells, field = series.cells, series.label.field
+                different = cells.first_rows if isinstance(cells, Packed) else cells
+                if field is not OTHER and NoValue in map(type, different):
+                    row = list(map(type, cells)).index(NoValue)
+                    message = (
+                        f"{self.subject(row)}{field.key if field.role else name} is {cells[row]}"
+                    )
+                    faults.errors.append(InputError(message, self.line(name, row)))
 
     def without_sums(
         self,
@@ -136,12 +139,15 @@ class Records:
             warn(message, self.lines[rest[0].row])
         return self.without([finding.row for finding in findings if finding.sure])
 
-    def numbers(self, name: str, reader: NumberReader) -> list[Decimal | None]:
-        """A column in its field's unit, with None for an empty cell."""
+    def numbers(
+        self, name: str, reader: NumberReader, only: int | None = None
+    ) -> list[Decimal | None]:
+        """A column in its field's unit, with None for an empty cell. It may read `only` one row."""
         series = self.columns[name]
-        by, whole = self._factor(series), series.label.field.kind is Kind.WHOLE
+        by, whole = self.factor(series), series.label.field.kind is Kind.WHOLE
         shown = series.label.field.key if series.label.field.role else name
-        rows = [row for row, cell in enumerate(series.cells) if cell != ""]
+        wanted = range(len(self)) if only is None else [only]
+        rows = [row for row in wanted if series.cells[row] != ""]
         numbers: list[Decimal | None] = [None] * len(self)
         if not rows:
             return numbers
@@ -167,7 +173,7 @@ class Records:
             numbers[row] = Decimal(round(value)) if whole else value
         return numbers
 
-    def _factor(self, series: Series) -> Fraction:
+    def factor(self, series: Series) -> Fraction:
         field, stated = series.label.field, series.label.unit
         if not stated:
             return Fraction(1)

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from difflib import get_close_matches
 from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple
@@ -39,6 +40,7 @@ class Field:
         by_name: The names over which it spreads, as in `outlet North`.
         role: Set if several columns may hold the key, for the caller to choose among. Fields may
             then share a key, and a label's `part` is its title.
+        portuguese: The header that messages offer in that language; the first alias unless given.
     """
 
     key: str
@@ -50,6 +52,11 @@ class Field:
     by_day: bool = False
     by_name: tuple[str, ...] | None = None
     role: str | None = None
+    portuguese: str = ""
+
+    @property
+    def in_portuguese(self) -> str:
+        return self.portuguese or self.aliases.partition(",")[0] or self.key
 
     @property
     def is_number(self) -> bool:
@@ -78,6 +85,8 @@ class Schema:
     Without `has_end_comments`, a cell such as `Store #12` does not end its row of a CSV file.
     If it `may_be_long`, its numbers come `Packed`; it must then have end comments,
     and not be strict. A row that starts with one of `names` is never a comment.
+    If it `keeps_all`, a column that is not known is read too, as `OTHER`.
+    If it `takes_any_header`, that is the row with the most words, whichever they are.
     """
 
     noun: str
@@ -87,6 +96,8 @@ class Schema:
     has_end_comments: bool = True
     may_be_long: bool = False
     names: frozenset[str] = frozenset()
+    keeps_all: bool = False
+    takes_any_header: bool = False
 
     @cached_property
     def required(self) -> list[str]:
@@ -100,6 +111,12 @@ class Schema:
             for rank, alias in enumerate((field.key, *filter(None, field.aliases.split(","))))
             if rank or field.required or not field.role
         }
+
+    def nearest(self, title: str) -> str | None:
+        """The header that a title may be a slip for."""
+        headers = {folded(h): h for f in self.fields for h in (f.key, *f.aliases.split(",")) if h}
+        close = get_close_matches(folded(_BRACKETS.sub("", title))[:60], headers, 1)
+        return headers[close[0]] if close else None
 
     def label(self, title: str) -> Label | None:
         if not title or title[0].isdigit():
@@ -127,10 +144,10 @@ class Schema:
                 label = label._replace(part=int(day[1]))
                 note = _DAY.sub("", folded(note), count=1).strip(" ,;-")
             other = self._aliases.get(_words(note))
-            repeats = note == label.field.symbol or (other and other.field is label.field)
-            if units.parse(note) or not (
-                repeats or folded(note).strip("-\u2013\u2014") in _REMARKS
-            ):
+            repeats = other and other.field is label.field
+            is_remark = repeats or folded(note).strip("-\u2013\u2014") in _REMARKS
+            is_symbol = note == label.field.symbol or (repeats and note == "UD")  # A unit in Spain.
+            if not is_symbol and (units.parse(note) or not is_remark):
                 stated.append(note.strip())
         text = " ".join(dict.fromkeys(stated))
         unit = units.parse(text)
@@ -180,6 +197,8 @@ class Schema:
 
 ROW_TYPE = Field("row_type", Kind.TEXT)
 """Any table may have this column. A row with the schema's noun in it is never taken for a sum."""
+
+OTHER = Field("other", Kind.TEXT)
 
 
 def _bracketed(title: str) -> list[str]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from copsolver_py.io.tables.cells import folded
 
+_PIECES = "nos ea each pce ud unidad unidades pieza pz pza st stk stuck unite"
 # Each symbol's size in its dimension's base unit, and its other spellings, without a plural's s.
 _KNOWN = {
     "length": {
@@ -33,8 +34,8 @@ _KNOWN = {
         "week": ("10080", "semana"),
     },
     "count": {
-        "unit": ("1", "un und unid unidade pc piece peca bag saco sacola lane pista"),
-        "milheiro": ("1000", ""),
+        "unit": ("1", "un und unid unidade pc piece peca bag saco sacola lane pista " + _PIECES),
+        "milheiro": ("1000", "mil mi mlh milhar milhares thousand millar millares"),
     },
     "money": {
         "R$": ("1", "brl real reais"),
@@ -51,7 +52,7 @@ _SPELLINGS = {
     for spelling in (symbol, *others.split())
 }
 _REWRITTEN = (
-    (r"^(in|em) (?=\w)|\^|\.$", ""),
+    (r"^(in|em) (?=\w)|\^|\.$|(?<=\w)\(s\)$", ""),
     (r"\b(per|por)\b|\bp/", "/"),
     (r"\bgsm\b", "g/m2"),
     (r"\bmpm\b", "m/min"),
@@ -61,7 +62,7 @@ _REWRITTEN = (
     (r"\bcubic (\w+)", r"\g<1>3"),
     (r"(\w+) cubicos?", r"\g<1>3"),
 )
-_EXACT = Context(prec=200)
+EXACT = Context(prec=200)
 _AS_EXCEL = Context(prec=15)
 
 
@@ -115,8 +116,8 @@ def factor(stated: str, targets: tuple[str, ...]) -> Fraction | None:
 
 def convert(value: Decimal, by: Fraction) -> Decimal:
     """Exact, but for a decimal with no end, such as 100/60, which keeps 15 digits."""
-    product = _EXACT.multiply(value, by.numerator)
-    quotient = _EXACT.divide(product, by.denominator)
+    product = EXACT.multiply(value, by.numerator)
+    quotient = EXACT.divide(product, by.denominator)
     exact = Fraction(quotient) == Fraction(value) * by
     return quotient if exact else _AS_EXCEL.divide(product, by.denominator)
 

@@ -21,9 +21,12 @@ _INVISIBLE = "\u200b\u2060\ufeff"
 _SAMPLE = 4096
 
 
-def decode(data: bytes, *, whole: bool = True) -> str:
-    """Text with LF line ends and ordinary spaces. `whole` is false for a file's first bytes."""
-    text = _without_end_marks(_characters(data, whole))
+def decode(data: bytes, *, whole: bool = True, code_page: str | None = None) -> str:
+    """Text with LF line ends and ordinary spaces. `whole` is false for a file's first bytes.
+
+    `code_page` is for a file that is not Unicode. It is Windows-1252 unless given.
+    """
+    text = _without_end_marks(_characters(data, whole, code_page))
     if "\0" in text or _CONTROL.search(text, 0, _SAMPLE):
         raise InputError("this is a binary file, not text")
     if "\r" in text:
@@ -32,6 +35,14 @@ def decode(data: bytes, *, whole: bool = True) -> str:
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text
+
+
+def is_markup(data: bytes) -> bool:
+    """Whether it starts as HTML or XML does, in any encoding."""
+    start = data[:_SAMPLE].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    return start.startswith(b"<") and bool(
+        re.match(rb"(?i)<(\?xml|!doctype|!--|[a-z:]+[\s>])", start)
+    )
 
 
 def with_plain_spaces(text: str) -> str:
@@ -80,7 +91,7 @@ def _without_end_marks(text: str) -> str:
     return text.rstrip("\x1a")
 
 
-def _characters(data: bytes, whole: bool) -> str:
+def _characters(data: bytes, whole: bool, code_page: str | None) -> str:
     marked = next(((mark, name) for mark, name in _MARKS if data.startswith(mark)), None)
     mark, encoding = marked or (b"", _unmarked_encoding(data[:_SAMPLE]))
     payload = memoryview(data)[len(mark) :]
@@ -91,6 +102,8 @@ def _characters(data: bytes, whole: bool) -> str:
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise InputError(f"the file is binary, or {encoding.upper()} that is damaged") from None
+    if code_page and not codecs.lookup(code_page).name.startswith("utf"):
+        return str(payload, code_page, "replace")
     return _with_windows_1252(bytes(payload))
 
 

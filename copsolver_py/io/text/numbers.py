@@ -1,7 +1,7 @@
 """Numbers as people type them: decimal commas and thousands separators, for every format."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
 
@@ -39,30 +39,51 @@ class NumberReader:
 
     Args:
         assumed_mark: The decimal mark to assume when no number shows one.
+        mark: The decimal mark, if the user has declared it.
         point_is_decimal: Whether `1.250` always has a fraction, as for COPSolver and LINGO.
     """
 
     def __init__(
-        self, warn: Warn, *, assumed_mark: str | None = None, point_is_decimal: bool = False
+        self,
+        warn: Warn,
+        *,
+        assumed_mark: str | None = None,
+        mark: str | None = None,
+        point_is_decimal: bool = False,
     ) -> None:
         self._warn = warn
-        self._assumed_mark = assumed_mark
+        self._assumed_mark = mark or assumed_mark
         self._point_is_decimal = point_is_decimal
-        self._marks_seen: set[str] = set()
+        self._marks_seen: set[str] = {mark} if mark else set()
+        self._declared_mark = mark
         self._three_places: dict[str, str] = {}
 
     def observe(self, columns: Sequence[Column]) -> None:
-        """Learn the decimal mark from the values that can be read in one way only."""
         for column in columns:
-            if isinstance(column.values, Decimals):
+            if not isinstance(column.values, Decimals):
+                self.learn(Packed.of(column.values).first_rows)
+
+    def learn(self, tokens: Iterable[Token]) -> None:
+        """The decimal mark, from the values that can be read in one way only."""
+        for token in tokens:
+            if isinstance(token, Decimal) or token.isdigit():
                 continue
-            for token in Packed.of(column.values).first_rows:
-                if isinstance(token, Decimal) or token.isdigit():
-                    continue
-                if (typed := _typed(token)) and (mark := typed.decimal_mark):
-                    self._marks_seen.add(mark)
-                    if token.endswith(mark + "000"):
-                        self._three_places[mark] = token
+            if (typed := _typed(token)) and (mark := typed.decimal_mark):
+                self._marks_seen.add(mark)
+                if token.endswith(mark + "000"):
+                    self._three_places[mark] = token
+
+    def confirm(self, tokens: Iterable[str]) -> None:
+        """Values that are not read, such as prices, may settle the mark but not overrule it."""
+        marks = {typed.decimal_mark for typed in map(_typed, tokens) if typed} - {None}
+        if not self._marks_seen and len(marks) == 1 and self._assumed_mark in (None, *marks):
+            self._marks_seen.update(filter(None, marks))
+
+    def number(self, token: Token) -> tuple[Decimal, str | None]:
+        """One value, and a remark if nothing settles it. A ValueError completes "it ..."."""
+        value, remark = self._value(token, False)
+        decimal_parts(value)
+        return value, None if self._marks_seen else remark
 
     def whole(self, column: Column) -> Decimals:
         return self._read(column, whole=True)
@@ -89,8 +110,8 @@ class NumberReader:
                 line = column.line_of(row)
                 raise InputError(f"{column.field} value {quoted(token)} {fault}", line) from None
             if remark and not warned:
-                message = f"{column.field} value {quoted(token)} is read as {value}, {remark}"
-                self._warn(message, column.line_of(row))
+                read = f"{quoted(token)} is read as {value.normalize():f}"
+                self._warn(f"{column.field} value {read}, {remark}", column.line_of(row))
                 warned = True
         others = Decimals.from_parts([known.get(token, (0, 0)) for token in cells.others])
         wholes = Decimals(cells.codes).units_with(others.places)
@@ -119,7 +140,8 @@ class NumberReader:
                 doubt = "," in self._marks_seen
                 return Decimal(fraction), "as COPSolver and LINGO read it" if doubt else None
             elif mark == self._decimal_mark(token, typed):
-                return Decimal(fraction), None
+                doubt_text = f"and not as {typed.text}, though no other number shows which is meant"
+                return Decimal(fraction), None if self._marks_seen else doubt_text
         try:
             return Decimal(typed.text), "with a thousands separator" if typed.grouped else None
         except InvalidOperation:
@@ -134,6 +156,8 @@ class NumberReader:
             return next(iter(self._marks_seen))
         if not self._marks_seen and self._assumed_mark:
             return self._assumed_mark
+        if self._declared_mark:
+            raise ValueError("is in doubt: other numbers do not have the declared decimal mark")
         raise ValueError(f"is ambiguous: write {token}0 for the fraction, or else {typed.text}")
 
 

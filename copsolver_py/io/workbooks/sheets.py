@@ -12,7 +12,7 @@ from typing import IO, TYPE_CHECKING, Any
 from copsolver_py.decimals import FLOAT_DIGITS
 from copsolver_py.errors import InputError
 from copsolver_py.io.tables.cells import Merge, Row, Sheet
-from copsolver_py.io.text.decoding import with_plain_spaces
+from copsolver_py.io.text.decoding import is_markup, with_plain_spaces
 from copsolver_py.io.text.packed import Token
 from copsolver_py.io.workbooks import ods, xlsx
 from copsolver_py.io.workbooks.survey import PROTECTED, Survey, check_size, failed
@@ -21,7 +21,7 @@ from copsolver_py.limits import MAX_WORKBOOK_BYTES
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet
 
-_OLE = b"\xd0\xcf\x11\xe0"
+_OLE, _ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
 
 
 def sheet_names(file: IO[bytes], most_bytes: int = MAX_WORKBOOK_BYTES) -> list[str]:
@@ -32,34 +32,48 @@ def sheet_names(file: IO[bytes], most_bytes: int = MAX_WORKBOOK_BYTES) -> list[s
             from copsolver_py.io.workbooks import xls
 
             names = xls.sheet_names(head + file.read(most_bytes), most_bytes)
+        elif head != _ZIP:
+            names = [sheet.name for sheet in read_sheets(head + file.read(most_bytes), most_bytes)]
         else:
             with _archive(file, most_bytes) as archive:
                 names = (ods if ods.is_spreadsheet(archive) else xlsx).sheet_names(archive)
     return [name.strip() for name in names]
 
 
-def read_sheets(data: bytes, most_bytes: int = MAX_WORKBOOK_BYTES) -> list[Sheet]:
+def read_sheets(
+    data: bytes, most_bytes: int = MAX_WORKBOOK_BYTES, code_page: str | None = None
+) -> list[Sheet]:
     """Each sheet's rows that hold something, with hidden sheets last."""
+    with _reading():
+        if is_markup(data):
+            from copsolver_py.io.workbooks import markup
+
+            sheets = markup.read(data, most_bytes, code_page)
+        else:
+            sheets = _read_binary(data, most_bytes)
+    return sorted(sheets, key=lambda sheet: sheet.is_hidden)
+
+
+def _read_binary(data: bytes, most_bytes: int) -> list[Sheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     sheets = []
-    with _reading():
-        surveys = _surveys(data, most_bytes)
-        with _without_stderr() if data.startswith(_OLE) else nullcontext():
-            book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        for about, survey in zip(book.sheets_metadata, surveys, strict=True):
-            if about.typ != SheetTypeEnum.WorkSheet:
-                continue
-            sheet = book.get_sheet_by_name(about.name)
-            rows = _rows(sheet, survey)
-            ranges = sheet.merged_cell_ranges or []
-            merges = survey.merges or [Merge(a[0] + 1, b[0] + 1, a[1], b[1]) for a, b in ranges]
-            hidden = frozenset(line for line, _ in rows if line in survey.hidden_lines)
-            is_hidden = about.visible != SheetVisibleEnum.Visible
-            columns = frozenset(survey.hidden_columns)
-            name = about.name.strip()
-            sheets.append(Sheet(name, rows, merges, hidden, is_hidden, columns, survey.epoch))
-    return sorted(sheets, key=lambda sheet: sheet.is_hidden)
+    surveys = _surveys(data, most_bytes)
+    with _without_stderr() if data.startswith(_OLE) else nullcontext():
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    for about, survey in zip(book.sheets_metadata, surveys, strict=True):
+        if about.typ != SheetTypeEnum.WorkSheet:
+            continue
+        sheet = book.get_sheet_by_name(about.name)
+        rows = _rows(sheet, survey)
+        ranges = sheet.merged_cell_ranges or []
+        merges = survey.merges or [Merge(a[0] + 1, b[0] + 1, a[1], b[1]) for a, b in ranges]
+        hidden = frozenset(line for line, _ in rows if line in survey.hidden_lines)
+        is_hidden = about.visible != SheetVisibleEnum.Visible
+        columns = frozenset(survey.hidden_columns)
+        name = about.name.strip()
+        sheets.append(Sheet(name, rows, merges, hidden, is_hidden, columns, survey.epoch))
+    return sheets
 
 
 def _surveys(data: bytes, most_bytes: int) -> list[Survey]:

@@ -105,7 +105,13 @@ def time_unit(table: Records, warn: Warn) -> str:
     for used in (amounts, times):
         if len(used) > 1:
             shown = " and ".join("hours" if text == "h" else text for text in used.values())
-            warn(f"the header mixes {shown}, but no unit is converted", table.header_line)
+            first, *others = used.values()
+            columns = [
+                n for n, text in stated.items() if set(_amount_and_time(n, text)) & {*others}
+            ]
+            wrong = "so the answer is wrong; convert"
+            advice = f"{wrong} {' and '.join(columns)} from {' and '.join(others)} to {first}"
+            warn(f"the header mixes {shown}, but no unit is converted, {advice}", table.header_line)
     time = next(iter(times.values()), MINUTES)
     return unit.symbol if (unit := units.parse(time)) else folded(time)
 

@@ -101,6 +101,8 @@ def _walk(
                 passed_over["subfolder"] += 1
         elif os.path.exists(path) and not os.path.isfile(path):
             passed_over["special file"] += 1
+        elif name.lower().endswith((".html", ".htm")):
+            passed_over["result file"] += 1
         elif (kind := kind_of(path)) is None or kind in INSTANCES:
             yield path
         else:

@@ -90,11 +90,14 @@ def names(cell: Token, known: Collection[str]) -> list[str]:
     if folded(text) in _NONE:
         return []
     bare = re.sub(r'"[^"]*"', "", text)
-    separator = next((mark for mark in (";", " + ") if mark in bare), ",").strip()
+    return split(text, next((mark for mark in (";", " + ") if mark in bare), ",").strip())
+
+
+def split(text: str, separator: str) -> list[str]:
     try:
         [found] = csv.reader([text], delimiter=separator, skipinitialspace=True)
     except csv.Error:
-        raise ValueError("is not a list of names, such as A; B") from None
+        raise InputError("is not a list of names, such as A; B") from None
     return [name.strip() for name in found if name.strip()]
 
 

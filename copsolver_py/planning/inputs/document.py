@@ -1,203 +1,173 @@
-"""A plant as its files have it: plain tables, with quantities and prices in the plant's `unit`."""
+"""A plant from the tables of its file, with all of their faults named in one run."""
 
-from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager, nullcontext
-from dataclasses import MISSING, fields
-from decimal import Context, Decimal
-from difflib import get_close_matches
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from decimal import Decimal
 from typing import Any
 
 from copsolver_py import limits
-from copsolver_py.errors import InputError, quoted
-from copsolver_py.planning.model.checks import Names
+from copsolver_py.errors import Faults, InputError, Warn, ignore, quoted
+from copsolver_py.planning.inputs import overrides
+from copsolver_py.planning.inputs.keys import (
+    DECLARATIONS,
+    ITEMS,
+    REPORTED,
+    Record,
+    in_grams,
+    keys_of,
+    try_building,
+    try_item,
+)
 from copsolver_py.planning.model.items import (
-    CalendarDay,
-    Changeover,
-    Extruder,
-    Order,
-    Outlet,
     Product,
 )
 from copsolver_py.planning.model.plant import GRAMS_IN, Plant, check_lists, check_size
 
-Record = dict[str, Any]
-Locate = Callable[[str, int], AbstractContextManager[object]]
-"""Given a list's key and a place in it, puts that item's sheet and row on errors."""
+Locate = Callable[[str, int], tuple[str, int] | None]
+"""Given a list's key and a place in it, that item's sheet and row, if it has any."""
 
-ITEMS: dict[str, Any] = {
-    "extruders": Extruder,
-    "outlets": Outlet,
-    "products": Product,
-    "orders": Order,
-    "changeovers": Changeover,
-    "calendar": CalendarDay,
+# An item that has a fault is replaced by one of these, so that what refers to it can be checked.
+_STAND_INS: dict[str, Record] = {
+    "extruders": {"width": 1, "speed": 1, "minutes": 1},
+    "outlets": {"limit": 1},
+    "products": {"material": "?", "color": "?", "width": 1, "weight": 1, "contribution": 1},
 }
-STORAGE = ("factory_limit", "limit", "outlet_limits")
-QUANTITIES = (*STORAGE, "demand", "initial_stock", "target_stock", "max_output", "quantity")
-PRICES = ("contribution", "holding_cost", "backlog_cost")
-
-_TEXTS = ("name", "material", "color", "product", "customer", "extruder", "materials", "loaded")
-_WRITTEN_IF_SET = (
-    *("unit", "earn_on", "tolerance", "orders", "changeovers", "calendar"),
-    *("keeps_setup", "loaded", "opens", "demand", "target_stock"),
-)
-_EXACT = Context(prec=200)
+_REFERENCES = {
+    "extruders": ("loaded",),
+    "products": ("outlet_limits",),
+}
 
 
-def from_document(document: Record, locate: Locate = lambda *_: nullcontext()) -> Plant:
-    """From the tables of a TOML file, or of a workbook read into the same shape."""
-    top = _keys_of(Plant, document, "plant")
-    for key in ITEMS:
-        tables = top.setdefault(key, [])
+@dataclass
+class Draft:
+    """What reading the exports needs of a plant. It may be known though the plant has faults."""
+
+    is_usable: bool = False
+    products: list[Record] = field(default_factory=list)
+    unit: str = "g"
+    period: tuple[date, date] | None = None
+    order_book: Any = None
+    stock_list: Any = None
+
+
+def from_document(
+    document: Record,
+    warn: Warn = ignore,
+    locate: Locate = lambda *_: None,
+    draft: Draft | None = None,
+    faults: Faults | None = None,
+) -> Plant:
+    """From the tables of a TOML file, or of a workbook read into the same shape.
+
+    `faults` has those that the reader found. They are raised with all that are found here.
+    """
+    with faults or Faults() as found:
+        builder = _Builder(document, locate, found)
+        lists, unit = _lists(builder.top), builder.unit()
+        builder.declare(draft or Draft(), lists["products"], unit)
+        plant = builder.plant(lists, unit or "g")
+    assert plant is not None
+    for override in overrides.find(plant):
+        warn(*_overridden(override, locate))
+    return plant
+
+
+class _Builder:
+    """It goes on past each fault, and puts that in `faults` with its sheet and row."""
+
+    def __init__(self, document: Record, locate: Locate, faults: Faults) -> None:
+        self._document, self._locate, self._faults = document, locate, faults
+        self.top, errors = keys_of(Plant, document, "plant")
+        self._report(errors, "plant")
+
+    def unit(self) -> str | None:
+        if (unit := self.top.pop("unit", "g")) in list(GRAMS_IN):
+            return None if self._document.get("unit") is REPORTED else str(unit)
+        fault = f"plant: unit is {quoted(unit)}; it must be one of {', '.join(GRAMS_IN)}"
+        self._report([InputError(fault)], "plant")
+        return None
+
+    def declare(self, draft: Draft, products: list[Record], unit: str | None) -> None:
+        draft.products = [keys_of(Product, table, "")[0] for table in products]
+        draft.unit, draft.period = unit or "g", period_of(self.top)
+        draft.is_usable = bool(unit and (draft.period or not self._document.get("start")))
+        for key, kind in DECLARATIONS.items():
+            given = self.top.get(key, {})
+            self.top[key], errors = try_building(kind, given, key) if given != {} else (None, [])
+            self._report(errors, key)
+            setattr(draft, key, self.top[key])
+            draft.is_usable &= not errors and self._document.get(key) is not REPORTED
+
+    def plant(self, lists: dict[str, list[Record]], unit: str) -> Plant | None:
+        top, places = {"days": None, "unit": unit} | self.top, {"plant": [0]}
+        if self._document.get("start") is REPORTED:
+            top["start"] = date(limits.FIRST_YEAR, 1, 1)
+        for key, tables in lists.items():
+            items = {}
+            for place, table in enumerate(tables):
+                item, errors = try_item(key, table, unit, place + 1)
+                self._report(errors, key, place)
+                items[place] = item or _stand_in(key, table, place)
+            places[key] = [place for place, item in items.items() if item]
+            top[key] = list(filter(None, items.values()))
+        try:
+            return Plant(**in_grams(top, unit, "plant", self._faults.errors))
+        except InputError as error:
+            for one in error.each:
+                key, place = getattr(one, "item", None) or ("plant", 0)
+                if "days" in self.top or getattr(one, "key", None) != "days":
+                    self._report([one], key, places[key][place])
+        return None
+
+    def _report(self, errors: list[InputError], key: str, place: int = 0) -> None:
+        for error in errors:
+            if where := self._locate(key, place):
+                message = error.message.removeprefix("plant: ").removeprefix(f"{key}: ")
+                error.message, error.line = f"sheet {where[0]}: {message}", where[1]
+            self._faults.errors.append(error)
+
+
+def period_of(top: Record) -> tuple[date, date] | None:
+    start, days = top.get("start"), top.get("days")
+    if not isinstance(start, date) or not limits.FIRST_YEAR <= start.year <= limits.LAST_YEAR:
+        return None
+    start = start.date() if isinstance(start, datetime) else start
+    is_sound = isinstance(days, int | Decimal) and Decimal(days).is_finite()
+    length = min(max(days, 1), limits.MAX_PLANT_DAYS) if days and is_sound else 1
+    return start, start + timedelta(int(length) - 1)
+
+
+def _lists(top: Record) -> dict[str, list[Record]]:
+    """Taken out of `top`. A plant that is too large is refused before any item is built."""
+    lists = {key: top.pop(key, []) for key in ITEMS}
+    for key, tables in lists.items():
         if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
             raise InputError(f"plant: {key} must be a list of tables, each under [[{key}]]")
-    check_size(1, len(top["extruders"]), len(top["products"]), len(top["outlets"]))
-    check_lists(len(top["orders"]), len(top["changeovers"]), len(top["calendar"]))
-    if type(top["days"]) is int and top["days"] < 2**63:
-        check_size(top["days"], len(top["extruders"]), len(top["products"]), 0)
-    lists = {key: top.pop(key) for key in ITEMS}
-    with locate("plant", 0):
-        unit = unit_of(top)
-        top = _in_grams(top, unit, "plant")
-    for key, tables in lists.items():
-        top[key] = []
-        for place, table in enumerate(tables):
-            with locate(key, place):
-                top[key].append(item_of(key, table, unit, place + 1))
-    try:
-        return Plant(**top)
-    except InputError as error:
-        _raise_at_its_item(error, top, locate)
-        raise
+    sizes = [len(lists[key]) for key in ("extruders", "products", "outlets")]
+    days = top["days"] if type(top.get("days")) is int and top["days"] < 2**63 else 1
+    check_size(days, *sizes)
+    check_lists(lists)
+    return lists
 
 
-def unit_of(top: Record) -> str:
-    unit = top.get("unit", "g")
-    if not isinstance(unit, str) or unit not in GRAMS_IN:
-        raise InputError(f"plant: unit is {quoted(unit)}; it must be one of {', '.join(GRAMS_IN)}")
-    return unit
+def _stand_in(key: str, table: Record, place: int) -> Any:
+    if key not in _STAND_INS:
+        return None
+    values = keys_of(ITEMS[key], table, "")[0]
+    name = values.get("name")
+    named = _STAND_INS[key] | {
+        "name": name if isinstance(name, str) and name.strip() else f"?{place}"
+    }
+    own = {k: values[k] for k in _REFERENCES.get(key, ()) if k in values}
+    return try_building(ITEMS[key], named | own, "")[0] or ITEMS[key](**named)
 
 
-def item_of(key: str, table: Record, unit: str, number: int) -> Any:
-    """One item of the list `key`, from a table in `unit`."""
-    kind, subject = ITEMS[key], _subject(key, table, number)
-    values = _in_grams(_keys_of(kind, table, subject), unit, subject)
-    try:
-        return kind(**values)
-    except InputError as error:
-        if "name" in values:
-            raise
-        raise InputError(f"{subject}:{error.message.partition(':')[2]}") from None
-
-
-def to_document(plant: Plant) -> Record:
-    grams = Decimal(GRAMS_IN[plant.unit])
-
-    def plain(value: Any, key: str) -> Any:
-        if isinstance(value, tuple):
-            return [plain(entry, key) for entry in value]
-        if isinstance(value, Mapping):
-            return {name: plain(entry, key) for name, entry in value.items()}
-        if isinstance(value, Decimal):
-            if key in QUANTITIES + PRICES:
-                value = (_EXACT.multiply if key in PRICES else _EXACT.divide)(value, grams)
-            return int(value) if value == int(value) else _EXACT.normalize(value)
-        return table(value) if isinstance(value, tuple(ITEMS.values())) else value
-
-    def table(item: Any) -> Record:
-        return {
-            field.name.removesuffix("_"): plain(value, field.name)
-            for field in fields(item)
-            if (value := getattr(item, field.name)) not in (None, {})
-            and not (field.name in _WRITTEN_IF_SET and value == field.default)
-            and (field.name != "weight" or item.weight_is_given)
-        }
-
-    document = table(plant)
-    for extruder in document["extruders"]:
-        if len(set(extruder["minutes"])) == 1:
-            extruder["minutes"] = extruder["minutes"][0]
-    return document
-
-
-def _in_grams(values: Record, unit: str, subject: str) -> Record:
-    """What is no valid number stays as typed, for its item to refuse in the file's own words."""
-    grams = GRAMS_IN[unit]
-
-    def scaled(value: Any, key: str) -> Any:
-        if isinstance(value, list):
-            return [scaled(entry, key) for entry in value]
-        if isinstance(value, dict):
-            return {name: scaled(entry, key) for name, entry in value.items()}
-        if type(value) not in (int, Decimal) or not Decimal(value).is_finite() or value <= 0:
-            return value
-        most = limits.MAX_VALUE if key in STORAGE else limits.MAX_PLANT_VALUE
-        most = most * grams if key in PRICES else most // grams
-        if value > most:
-            fault = f"is above the limit of {most:,} {'per ' * (key in PRICES)}{unit}"
-            raise InputError(f"{subject}: {key} value {quoted(value)} {fault}")
-        if value < Decimal(10) ** (-2 * limits.MAX_DECIMAL_PLACES):
-            return value
-        return (_EXACT.divide if key in PRICES else _EXACT.multiply)(value, grams)
-
-    amounts = (key for key in QUANTITIES + PRICES if key in values and grams > 1)
-    return values | {key: scaled(values[key], key) for key in amounts}
-
-
-def _raise_at_its_item(error: InputError, top: Record, locate: Locate) -> None:
-    """The plant checks how its items fit together, and knows nothing of their rows."""
-    if error.message.startswith("plant:"):
-        with locate("plant", 0):
-            raise error
-    for key in ("extruders", "outlets", "products"):
-        for place, item in reversed(list(enumerate(top[key]))):
-            if error.message.startswith(f"{key[:-1]} {quoted(item.name)}:"):
-                with locate(key, place):
-                    raise error
-    names = {noun: Names(noun, (i.name for i in top[f"{noun}s"])) for noun in _REFERRED_TO}
-    for key in ("orders", "changeovers", "calendar"):
-        for place, item in enumerate(top[key]):
-            given, subject = vars(item), _subject(key, vars(item), place + 1)
-            with locate(key, place):
-                for noun in filter(given.get, _REFERRED_TO):
-                    names[noun].find(given[noun], subject)
-                when = given.get("due", given.get("day", 1))
-                if "start" not in top and not isinstance(when, int):
-                    fault = f"is for {when}, so the plant needs a start: the date of day 1"
-                    raise InputError(f"{subject} {fault}")
-
-
-_REFERRED_TO = ("product", "extruder")
-
-
-def _subject(key: str, table: Record, number: int) -> str:
-    name = next((value for label, value in table.items() if label.lower() == "name"), None)
-    noun = "calendar entry" if key == "calendar" else key[:-1]
-    return f"{noun} {quoted(name) if name else f'number {number}'}"
-
-
-def _keys_of(kind: Any, table: Record, subject: str) -> Record:
-    known = {field.name.removesuffix("_"): field for field in fields(kind)}
-    values: Record = {}
-    for label, value in table.items():
-        key = label.lower()
-        if key not in known:
-            close = get_close_matches(key[:60], known, 1)
-            advice = f"did you mean {close[0]}?" if close else f"expected one of {', '.join(known)}"
-            raise InputError(f"{subject}: unknown key {quoted(label)}; {advice}")
-        if known[key].name in values:
-            raise InputError(f"{subject}: {key} is given twice")
-        is_text = key in _TEXTS or (key in ("from", "to") and table.get("of") != "thickness")
-        values[known[key].name] = _as_text(value) if is_text else value
-    for key, field in known.items():
-        required = field.default is MISSING and field.default_factory is MISSING
-        if required and field.name not in values:
-            raise InputError(f"{subject}: {key} is missing")
-    return values
-
-
-def _as_text(value: Any) -> Any:
-    """A name such as 1042 is often typed without quotes."""
-    if isinstance(value, list):
-        return [str(entry) if type(entry) is int else entry for entry in value]
-    return str(value) if type(value) is int else value
+def _overridden(override: overrides.Override, locate: Locate) -> tuple[str, int | None]:
+    key, place, later, extruder = override
+    own, other = locate(key, place), locate(key, later)
+    first = f"sheet {own[0]}: row {own[1]}" if own else f"{key}: entry {place + 1}"
+    second = f"row {other[1]}" if other else f"entry {later + 1}"
+    effect = f"has no effect on {extruder}" if extruder else "has no effect"
+    advice = "the last that matches counts, so put the general one first"
+    return f"{first} {effect}, since {second} overrides it; {advice}", own[1] if own else None

@@ -48,18 +48,17 @@ class Extruder:
     opens: time = time()
 
     def __post_init__(self) -> None:
-        check = Checker(self, "extruder")
-        check.decimals("width", "speed", "setup_cost", "cost_per_minute")
-        check.decimals(*check.given("max_output"))
-        check.wholes("setup_minutes", "min_batch_minutes", most=limits.MAX_PLANT_MINUTES)
-        if isinstance(self.minutes, Real | Decimal | str):
-            check.wholes("minutes", most=limits.MAX_PLANT_MINUTES)
-        else:
-            check.daily("minutes", most=limits.MAX_PLANT_MINUTES, whole=True)
-        check.text_lists("loaded", *check.given("materials"))
-        check.times("opens")
-        if not isinstance(self.keeps_setup, bool):
-            raise check.fault("keeps_setup must be true or false")
+        with Checker(self, "extruder") as check:
+            check.decimals("width", "speed", "setup_cost", "cost_per_minute")
+            check.decimals(*check.given("max_output"))
+            check.wholes("setup_minutes", "min_batch_minutes", most=limits.MAX_PLANT_MINUTES)
+            if isinstance(self.minutes, Real | Decimal | str):
+                check.wholes("minutes", most=limits.MAX_PLANT_MINUTES)
+            else:
+                check.daily("minutes", most=limits.MAX_PLANT_MINUTES, whole=True)
+            check.text_lists("loaded", *check.given("materials"))
+            check.times("opens")
+            check.flags("keeps_setup")
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,8 @@ class Outlet:
     limit: Decimal
 
     def __post_init__(self) -> None:
-        Checker(self, "outlet").decimals("limit", most=limits.MAX_VALUE)
+        with Checker(self, "outlet") as check:
+            check.decimals("limit", most=limits.MAX_VALUE)
 
 
 class _ComputedWeight(Decimal):
@@ -87,6 +87,8 @@ class Product:
         factory_limit: None for no limit.
         demand: One value a day, or empty.
         target_stock: With `earn_on="sales"`, closing stock up to this earns its contribution.
+        code: The sales system's name for it.
+        sales_unit, unit_weight: What it is sold in, such as `MIL`, and the grams in one of those.
     """
 
     name: str
@@ -106,23 +108,36 @@ class Product:
     density: Decimal | None = None
     plies: int | None = None
     target_stock: Decimal = ZERO
+    code: str | None = None
+    sales_unit: str | None = None
+    unit_weight: Decimal | None = None
 
     def __post_init__(self) -> None:
-        check = Checker(self, "product")
-        check.texts("material", "color")
-        check.decimals("width", "contribution", "holding_cost", "backlog_cost")
-        check.decimals("initial_stock", "target_stock", *check.given("thickness", "density"))
-        check.decimals(*check.given("factory_limit"), most=limits.MAX_VALUE)
-        check.wholes("max_lanes", *check.given("plies"), most=limits.MAX_LANES)
-        check.daily("demand", most=limits.MAX_PLANT_VALUE, whole=False)
-        self._check_weight(check)
-        if not isinstance(self.outlet_limits, Mapping):
-            raise check.fault("outlet_limits must be a table, such as { North = 1000 }")
-        shares = {
-            outlet: check.number(value, f"outlet_limits.{outlet}", limits.MAX_VALUE)
-            for outlet, value in self.outlet_limits.items()
-        }
-        check.store("outlet_limits", shares)
+        with Checker(self, "product") as check:
+            check.texts("material", "color")
+            check.decimals("width", "contribution", "holding_cost", "backlog_cost")
+            check.decimals("initial_stock", "target_stock", *check.given("thickness", "density"))
+            check.decimals(*check.given("factory_limit"), most=limits.MAX_VALUE)
+            check.wholes("max_lanes", *check.given("plies"), most=limits.MAX_LANES)
+            check.daily("demand", most=limits.MAX_PLANT_VALUE, whole=False)
+            check.texts(*check.given("code", "sales_unit"))
+            check.decimals(*check.given("unit_weight"))
+            if check.are_sound("thickness", "density", "plies"):
+                with check.trying("weight"):
+                    self._check_weight(check)
+            with check.trying("unit_weight"):
+                is_amiss = self.unit_weight == 0 or (self.sales_unit is None) != (
+                    self.unit_weight is None
+                )
+                if is_amiss and check.are_sound("sales_unit", "unit_weight"):
+                    raise check.fault("give both sales_unit and unit_weight, which is above 0")
+            if not isinstance(self.outlet_limits, Mapping):
+                raise check.fault("outlet_limits must be a table, such as { North = 1000 }")
+            shares = {
+                outlet: check.number(value, f"outlet_limits.{outlet}", limits.MAX_VALUE)
+                for outlet, value in self.outlet_limits.items()
+            }
+            check.store("outlet_limits", shares)
 
     @property
     def weight_is_given(self) -> bool:
@@ -141,7 +156,7 @@ class Product:
             check.store("weight", _ComputedWeight(computed))
             return
         check.decimals("weight")
-        if abs(self.weight - computed) > _WEIGHTS_AGREE * computed:
+        if check.given("weight") and abs(self.weight - computed) > _WEIGHTS_AGREE * computed:
             raise check.fault(
                 f"weight is {self.weight}, but thickness x density x plies is {computed}; "
                 "give one or the other"
@@ -164,12 +179,12 @@ class Order:
     backlog_cost: Decimal | None = None
 
     def __post_init__(self) -> None:
-        check = Checker(self, "order")
-        if self.customer == "":
-            check.store("customer", None)
-        check.texts("product", *check.given("customer"))
-        check.decimals("quantity", *check.given("backlog_cost"))
-        check.day("due")
+        with Checker(self, "order") as check:
+            if self.customer == "":
+                check.store("customer", None)
+            check.texts("product", *check.given("customer"))
+            check.decimals("quantity", *check.given("backlog_cost"))
+            check.day("due")
 
 
 @dataclass(frozen=True)
@@ -184,12 +199,13 @@ class Changeover:
     cost: Decimal = ZERO
 
     def __post_init__(self) -> None:
-        check = Checker(self, "changeover")
-        check.choice("of", FILM_KEYS)
-        (check.decimals if self.of == "thickness" else check.texts)(*check.given("from_", "to"))
-        check.texts(*check.given("extruder"))
-        check.wholes("minutes", most=limits.MAX_PLANT_MINUTES)
-        check.decimals("cost")
+        with Checker(self, "changeover") as check:
+            check.choice("of", FILM_KEYS)
+            ends = check.given("from_", "to") if check.given("of") else ()
+            (check.decimals if self.of == "thickness" else check.texts)(*ends)
+            check.texts(*check.given("extruder"))
+            check.wholes("minutes", most=limits.MAX_PLANT_MINUTES)
+            check.decimals("cost")
 
 
 @dataclass(frozen=True)
@@ -202,8 +218,8 @@ class CalendarDay:
     opens: time | None = None
 
     def __post_init__(self) -> None:
-        check = Checker(self, "calendar")
-        check.day("day", weekdays=True)
-        check.wholes("minutes", most=limits.MAX_PLANT_MINUTES)
-        check.texts(*check.given("extruder"))
-        check.times(*check.given("opens"))
+        with Checker(self, "calendar") as check:
+            check.day("day", weekdays=True)
+            check.wholes("minutes", most=limits.MAX_PLANT_MINUTES)
+            check.texts(*check.given("extruder"))
+            check.times(*check.given("opens"))

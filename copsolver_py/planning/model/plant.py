@@ -1,14 +1,15 @@
 """A plant: its extruders, products and orders over some days. A plant that exists is valid."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from copsolver_py import limits
 from copsolver_py.errors import InputError, counted, quoted
-from copsolver_py.planning.model.checks import Checker, Names, canonical
+from copsolver_py.planning.model.checks import Checker, Fault, Names, canonical
+from copsolver_py.planning.model.exports import OrderColumns, StockColumns
 from copsolver_py.planning.model.items import (
     FILM_KEYS,
     CalendarDay,
@@ -46,6 +47,7 @@ class Plant:
         unit: `g`, `kg` or `t`: how quantities are written in its files, and shown to people.
         earn_on: Whether the contribution is earned on `production` or on `sales`.
         tolerance: The share of an order that may be missing when it is reported complete.
+        order_book, stock_list: How to read its exports. Two plants may be equal without them.
     """
 
     days: int
@@ -60,30 +62,48 @@ class Plant:
     unit: str = "g"
     earn_on: str = "production"
     tolerance: Decimal = Decimal("0.01")
+    order_book: OrderColumns | None = field(default=None, compare=False)
+    stock_list: StockColumns | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
-        check = Checker(self, "plant")
-        check.wholes("days", most=limits.MAX_PLANT_DAYS)
-        check.decimals(*check.given("factory_limit"), most=limits.MAX_VALUE)
-        check.decimals("tolerance", most=1)
-        check.choice("unit", tuple(GRAMS_IN))
-        check.choice("earn_on", ("production", "sales"))
-        if self.start is not None:
-            check.day("start", numbers=False)
-        check_size(self.days, len(self.extruders), len(self.products), len(self.outlets))
-        check_lists(len(self.orders), len(self.changeovers), len(self.calendar))
+        with Checker(self, "plant") as check:
+            check.wholes("days", most=limits.MAX_PLANT_DAYS)
+            check.decimals(*check.given("factory_limit"), most=limits.MAX_VALUE)
+            check.decimals("tolerance", most=1)
+            check.choice("unit", tuple(GRAMS_IN))
+            check.choice("earn_on", ("production", "sales"))
+            if self.start is not None:
+                check.day("start", numbers=False)
+            if check.given("days"):
+                check_size(self.days, len(self.extruders), len(self.products), len(self.outlets))
+                check_lists(vars(self))
+                self._check_references(check)
+                self._check_variety()
+
+    def _check_references(self, check: Checker) -> None:
+        """Each item comes back with the names that it refers to as their own items spell them."""
         extruders = Names("extruder", (e.name for e in self.extruders))
         products = Names("product", (p.name for p in self.products))
         outlets = Names("outlet", (o.name for o in self.outlets))
-        check.store("outlets", tuple(self.outlets))
-        check.store("products", tuple(self._product(p, outlets) for p in self.products))
-        check.store("extruders", tuple(self._extruder(e, products) for e in self.extruders))
-        check.store("orders", tuple(self._order(order, products) for order in self.orders))
-        for key in ("changeovers", "calendar"):
-            check.store(key, tuple(_for_extruder(e, key, extruders) for e in getattr(self, key)))
-        for entry in self.calendar:
-            self._check_dated("calendar: day", entry.day)
-        self._check_variety()
+        checks: dict[str, Callable[[Any], Any]] = {
+            "outlets": lambda outlet: outlet,
+            "products": lambda product: self._product(product, outlets),
+            "extruders": lambda extruder: self._extruder(extruder, products),
+            "orders": lambda order: self._order(order, products),
+            "changeovers": lambda entry: self._entry(entry, "changeovers", extruders),
+            "calendar": lambda entry: self._entry(entry, "calendar", extruders),
+        }
+        for key, checked in checks.items():
+            items, taken = list(getattr(self, key)), set[str]()
+            for place, item in enumerate(items):
+                try:
+                    if key in ("outlets", "products", "extruders"):
+                        _take_names(item, key[:-1], taken)
+                    items[place] = checked(item)
+                except Fault as fault:
+                    fault.item = key, place
+                    check.errors.append(fault)
+            check.store(key, tuple(items))
 
     def date_of(self, day: int) -> date | None:
         """The date of a day's number, if the plant has a `start`."""
@@ -106,7 +126,7 @@ class Plant:
             for name, share in product.outlet_limits.items()
         }
         if len(shares) < len(product.outlet_limits):
-            raise InputError(f"{subject}: outlet_limits names an outlet twice")
+            raise Fault(f"{subject}: outlet_limits names an outlet twice")
         respelt = shares != product.outlet_limits
         return replace(product, outlet_limits=shares) if respelt else product
 
@@ -116,7 +136,7 @@ class Plant:
         self._check_days(f"{subject}: minutes", minutes)
         loaded = tuple(products.find(name, f"{subject}: loaded") for name in extruder.loaded)
         if len({film_of(p) for p in self.products if p.name in loaded}) > 1:
-            raise InputError(f"{subject}: loaded mixes materials, colours or thicknesses")
+            raise Fault(f"{subject}: loaded mixes materials, colours or thicknesses")
         return replace(extruder, minutes=minutes, loaded=loaded)
 
     def _order(self, order: Order, products: Names) -> Order:
@@ -125,14 +145,20 @@ class Plant:
         product = products.find(order.product, subject)
         return order if product == order.product else replace(order, product=product)
 
+    def _entry(self, entry: _ForExtruder, key: str, extruders: Names) -> _ForExtruder:
+        self._check_dated(f"{key}: day", getattr(entry, "day", 1))
+        if entry.extruder is None:
+            return entry
+        return replace(entry, extruder=extruders.find(entry.extruder, f"an entry of {key}"))
+
     def _check_days(self, subject: str, values: Sequence[object]) -> None:
         if len(values) != self.days:
             found = counted(len(values), "value")
-            raise InputError(f"{subject} has {found}, expected {self.days}, one for each day")
+            raise Fault(f"{subject} has {found}, expected {self.days}, one for each day")
 
     def _check_dated(self, subject: str, when: object) -> None:
         if self.start is None and not isinstance(when, int):
-            raise InputError(f"{subject} is {when}, so the plant needs a start: the date of day 1")
+            raise Fault(f"{subject} is {when}, so the plant needs a start: the date of day 1")
 
     def _check_variety(self) -> None:
         """The planner's tables grow with these."""
@@ -153,10 +179,10 @@ def check_size(days: int, extruders: int, products: int, outlets: int) -> None:
     _within("extruders x days", extruders * days, 1, limits.MAX_EXTRUDER_DAYS)
 
 
-def check_lists(orders: int, changeovers: int, calendar: int) -> None:
-    _within("orders", orders, 0, limits.MAX_ORDERS)
-    _within("changeovers", changeovers, 0, limits.MAX_CHANGEOVERS)
-    _within("calendar entries", calendar, 0, limits.MAX_CALENDAR_ENTRIES)
+def check_lists(lists: Mapping[str, Any]) -> None:
+    _within("orders", len(lists["orders"]), 0, limits.MAX_ORDERS)
+    _within("changeovers", len(lists["changeovers"]), 0, limits.MAX_CHANGEOVERS)
+    _within("calendar entries", len(lists["calendar"]), 0, limits.MAX_CALENDAR_ENTRIES)
 
 
 def _within(subject: str, count: int, least: int, most: int) -> None:
@@ -164,7 +190,10 @@ def _within(subject: str, count: int, least: int, most: int) -> None:
         raise InputError(f"plant: it has {count:,} {subject}; the limit is {least} to {most:,}")
 
 
-def _for_extruder(entry: _ForExtruder, key: str, extruders: Names) -> _ForExtruder:
-    if entry.extruder is None:
-        return entry
-    return replace(entry, extruder=extruders.find(entry.extruder, f"an entry of {key}"))
+def _take_names(item: Any, noun: str, taken: set[str]) -> None:
+    """An order book may use a product's name or its code, so neither may be another's."""
+    own = {key: canonical((getattr(item, key, None) or "").strip()) for key in ("name", "code")}
+    repeated = [key for key, text in own.items() if text and text in taken]
+    taken.update(own.values())
+    if repeated:
+        raise Fault(f"{noun} {quoted(own['name'])}: the {repeated[0]} is repeated")

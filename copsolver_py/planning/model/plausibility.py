@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from copsolver_py.errors import counted, quoted
 from copsolver_py.planning.model.checks import canonical
 from copsolver_py.planning.model.items import FILM_KEYS
+from copsolver_py.planning.model.plant import GRAMS_IN
 from copsolver_py.planning.model.shop_floor import ShopFloor
 
 _MISSPELT = 0.75
@@ -14,6 +15,19 @@ _MISSPELT = 0.75
 def likely_slips(floor: ShopFloor) -> Iterator[str]:
     for find in (_products, _spellings, _changeovers, _extruders, _orders):
         yield from dict.fromkeys(find(floor))
+
+
+def later_orders(floor: ShopFloor) -> list[str]:
+    """A sentence, if there are any. An order book has them every day, so they are no slip."""
+    plant = floor.plant
+    if not (later := [order for order in plant.orders if floor.due_day(order) > plant.days]):
+        return []
+    days = plant.days, min(plant.day_of(order.due) for order in later)
+    last, first = (plant.date_of(day) or f"day {day}" for day in days)
+    amount = f"{sum(order.quantity for order in later) / GRAMS_IN[plant.unit]:,.3f}"
+    verb, amount = "are" if later[1:] else "is", amount.rstrip("0").removesuffix(".")
+    due = f"{counted(len(later), 'order')} {verb} due after the last day, {last}"
+    return [f"{due}, and {verb} left out: {amount} {plant.unit}, from {first} on"]
 
 
 def _products(floor: ShopFloor) -> Iterator[str]:
@@ -79,10 +93,6 @@ def _extruders(floor: ShopFloor) -> Iterator[str]:
 
 def _orders(floor: ShopFloor) -> Iterator[str]:
     plant, orders = floor.plant, floor.orders()
-    if later := len(plant.orders) - len(orders):
-        last, verb = plant.date_of(plant.days) or f"day {plant.days}", "are" if later > 1 else "is"
-        due = f"{counted(later, 'order')} {verb} due after the last day"
-        yield f"{due}, {last}, and {verb} left out"
     if orders and not any(floor.backlog_cost(order) for order, _ in orders):
         yield "no order has a backlog_cost, so being late costs nothing and due dates are not kept"
     if len(orders) > 1 and all(plant.day_of(order.due) < 1 for order, _ in orders):

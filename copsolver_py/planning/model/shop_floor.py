@@ -150,8 +150,11 @@ class ShopFloor:
 
     def orders(self) -> list[tuple[Order, int]]:
         """The orders within the horizon, each with the day on which it counts as due."""
-        days = ((order, max(1, self.plant.day_of(order.due))) for order in self.plant.orders)
+        days = ((order, self.due_day(order)) for order in self.plant.orders)
         return [(order, day) for order, day in days if day <= self.plant.days]
+
+    def due_day(self, order: Order) -> int:
+        return max(1, self.plant.day_of(order.due))
 
     def backlog_cost(self, order: Order) -> Decimal:
         own = order.backlog_cost

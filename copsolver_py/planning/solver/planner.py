@@ -1,15 +1,17 @@
 """Plan a plant: the way in, and what is checked before the search."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from copsolver_py.errors import InputError, SearchFailed, Warn, warn_caller
+from copsolver_py.errors import InputError, InputWarning, SearchFailed, Warn, warn_caller
 from copsolver_py.limits import DEFAULT_MOST_JOBS, MAX_JOBS
 from copsolver_py.planning.model.past import split_past, with_loaded
 from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.model.plausibility import likely_slips
+from copsolver_py.planning.model.plausibility import later_orders, likely_slips
 from copsolver_py.planning.model.result import Batch, Plan, Progress
+from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.evaluation import compare
@@ -48,6 +50,8 @@ def plan(
     if previous is None and (freeze or change_cost is not None):
         raise InputError("freeze and change_cost need a previous plan")
     clock = Clock(seconds)
+    for note in later_orders(ShopFloor(plant)):
+        warnings.warn(note, InputWarning, stacklevel=2)
     revision = None if previous is None else Revision(list(previous), freeze, change_cost)
     with clock.stopped_by_ctrl_c():
         effort = Effort(seed, jobs, rounds)

@@ -18,6 +18,7 @@ from copsolver_py.planning.model.result import Batch, Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.solver.evaluation import evaluate_by, with_rows
 from copsolver_py.planning.workflows.checksums import Stored
+from copsolver_py.planning.workflows.plants import Inputs
 
 _READABLE = ("plan.xlsx", "batches.csv", "plan.json")
 
@@ -45,7 +46,7 @@ def load_batches(path: StrPath, plant: Plant, notify: Notify) -> list[Batch]:
     return batches
 
 
-def load_previous(path: str, plant: Plant, orders: str | None, notify: Notify) -> list[Batch]:
+def load_previous(path: str, plant: Plant, inputs: Inputs, notify: Notify) -> list[Batch]:
     """A plan to start from or to compare with. Its faults are no error, so they get warnings."""
     batches, warn = load_batches(path, plant, notify), warn_about(path, notify)
     coming = split_past(plant, batches)[1]
@@ -54,25 +55,20 @@ def load_previous(path: str, plant: Plant, orders: str | None, notify: Notify) -
         warn(f"{foreign[0].message}. The batch is left out, also from that plan's profit", None)
     if others := foreign[1:]:
         warn(f"{counted(len(others), 'more row')} likewise; `copsolver check` names each", None)
-    _warn_of_order_book(path, orders, notify)
+    _warn_of_exports(path, inputs, notify)
     return batches
 
 
 def check_file(
-    plant: Plant,
-    plant_path: str,
-    path: str,
-    against: str | None,
-    orders: str | None,
-    notify: Notify,
+    plant: Plant, inputs: Inputs, path: str, against: str | None, notify: Notify
 ) -> Plan:
     """Raises `InvalidPlan` if the plan in `path` breaks a rule."""
     batches = load_batches(path, plant, notify)
     warn_of_other_edits(path, notify, against)
     if against is None:
-        _warn_of_order_book(path, orders, notify)
-    earlier = None if against is None else load_previous(against, plant, orders, notify)
-    warn = warn_about(plant_path, notify)
+        _warn_of_exports(path, inputs, notify)
+    earlier = None if against is None else load_previous(against, plant, inputs, notify)
+    warn = warn_about(inputs.plant, notify)
     for slip in likely_slips(ShopFloor(plant)):
         warn(slip, None)
     with naming(path):
@@ -90,8 +86,12 @@ def warn_of_other_edits(path: str, notify: Notify, also_read: str | None = None)
             notify(f"{other}: this was edited, but it is {os.path.basename(path)} that is read")
 
 
-def _warn_of_order_book(path: str, orders: str | None, notify: Notify) -> None:
-    if orders is None and (book := _stored_with(path).origin.orders):
+def _warn_of_exports(path: str, inputs: Inputs, notify: Notify) -> None:
+    _, book, stock = _stored_with(path).origin
+    if stock and not inputs.stock:
+        missing = "without --stock, the plant's initial_stock counts"
+        notify(f"{path}: this plan was made with the stock list {stock}; {missing}")
+    if book and inputs.orders is None:
         missing = "without --orders, its orders are left out"
         notify(f"{path}: this plan was made with the order book {book}; {missing}")
 

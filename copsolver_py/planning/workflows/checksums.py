@@ -8,16 +8,18 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from copsolver_py.io.files import StrPath
 from copsolver_py.io.writing import patiently
 
 CHECKSUMS = "checksums.sha256"
 
 
 class Origin(NamedTuple):
-    """The plan that a plan started from, and its order book."""
+    """The plan that a plan started from, and its exports."""
 
-    plan: str | None = None
-    orders: str | None = None
+    plan: StrPath | None = None
+    orders: StrPath | None = None
+    stock: StrPath | None = None
 
 
 class Stored(NamedTuple):

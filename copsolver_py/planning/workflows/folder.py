@@ -8,7 +8,7 @@ from itertools import count
 from typing import NamedTuple
 
 from copsolver_py.errors import describe
-from copsolver_py.io.files import Piped, check_not_inputs
+from copsolver_py.io.files import Piped, StrPath, check_not_inputs
 from copsolver_py.io.paths import reachable, storable
 from copsolver_py.io.tables import delimited
 from copsolver_py.io.writing import check_writable, remove_leftovers, write_files, writing_of
@@ -18,6 +18,7 @@ from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.reports import data_files, workbook
 from copsolver_py.planning.reports.pages import html
 from copsolver_py.planning.workflows.checksums import CHECKSUMS, Origin, Stored, checksums
+from copsolver_py.planning.workflows.plants import Inputs
 
 FILES = ("plan.html", "work_orders.html", "plan.xlsx", "batches.csv", "plan.json")
 
@@ -33,11 +34,11 @@ class Saved(NamedTuple):
     failure: str | None = None  # Why the plan is not in the usual folder.
 
 
-def folder_for(out: str, plant: str, orders: str | None) -> str:
+def folder_for(out: str, inputs: Inputs) -> str:
     """Whatever would keep the plan from being written is better known before the work."""
-    folder = reachable(storable(os.path.join(out, _name_for(plant))))
+    folder = reachable(storable(os.path.join(out, _name_for(inputs.plant))))
     paths = [os.path.join(folder, name) for name in (*FILES, CHECKSUMS)]
-    check_not_inputs(paths, [plant] if orders is None else [plant, orders])
+    check_not_inputs(paths, inputs.paths)
     check_writable(folder, paths)
     return folder
 
@@ -143,6 +144,6 @@ def _new_folder(paths: Iterator[str]) -> str:
                 raise
 
 
-def _name_for(plant: str) -> str:
+def _name_for(plant: StrPath) -> str:
     stem = "stdin" if isinstance(plant, Piped) else os.path.splitext(os.path.basename(plant))[0]
     return stem if stem.strip(".") and stem.lower() != "summary.csv" else os.path.basename(plant)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from copsolver_py.errors import Notify, naming, warn_about
+from copsolver_py.errors import Notify, ignore, naming, warn_about
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Plan, Progress
 from copsolver_py.planning.solver.clock import Clock
@@ -12,17 +12,16 @@ from copsolver_py.planning.solver.planner import plan_by
 from copsolver_py.planning.solver.replanning import HeldBatchError, Revision
 from copsolver_py.planning.solver.workers.coordinator import Effort
 from copsolver_py.planning.workflows.checking import load_previous, warn_of_other_edits
-from copsolver_py.planning.workflows.checksums import Origin
 from copsolver_py.planning.workflows.folder import Saved, folder_for, write_plan
-from copsolver_py.planning.workflows.plants import load_plant
+from copsolver_py.planning.workflows.inspecting import notes
+from copsolver_py.planning.workflows.plants import Inputs
 
 
 class Request(NamedTuple):
     """The paths, and how firmly to hold the `previous` plan."""
 
-    plant: str
+    inputs: Inputs
     out: str
-    orders: str | None = None
     previous: str | None = None
     freeze: int = 0
     change_cost: float | None = None
@@ -40,18 +39,21 @@ def plan_file(
     effort: Effort,
     notify: Notify,
     on_progress: Callable[[Progress], object] | None,
+    on_note: Notify = ignore,
 ) -> Planned | None:
     """Reading counts as time spent. None if Ctrl-C came before any plan: nothing is written."""
-    clock, path, revision = Clock(seconds), request.plant, None
-    plant = load_plant(path, notify, orders=request.orders)
+    clock, path, revision = Clock(seconds), request.inputs.plant, None
+    plant = request.inputs.load(notify)
+    for note in notes(request.inputs, plant):
+        on_note(note)
     if request.previous is not None:
-        batches = load_previous(request.previous, plant, request.orders, notify)
+        batches = load_previous(request.previous, plant, request.inputs, notify)
         warn_of_other_edits(request.previous, notify)
         if plant.start and batches and not any(batch.date for batch in batches):
             undated = f"the plan has no dates, so its day 1 is taken as {plant.start}"
             warn_about(request.previous, notify)(f"{undated}, and no batch as past", None)
         revision = Revision(batches, request.freeze, request.change_cost)
-    folder = folder_for(request.out, path, request.orders)
+    folder = folder_for(request.out, request.inputs)
     with clock.stopped_by_ctrl_c():
         with naming(path):
             try:
@@ -63,5 +65,5 @@ def plan_file(
                 raise
         if not has_searched:
             return None
-        saved = write_plan(folder, plant, plan, Origin(request.previous, request.orders))
+        saved = write_plan(folder, plant, plan, request.inputs.origin(request.previous))
     return Planned(plant, replace(plan, interrupted=clock.interrupted.is_set()), saved)

@@ -1,39 +1,90 @@
-"""Read a plant from a path."""
+"""Read a plant from a path, with its order book and its stock lists."""
 
 import io
+import os
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
 
-from copsolver_py.errors import InputError, NotAPlant, Notify, Warn, naming, warn_about
-from copsolver_py.io.files import StrPath, read_bytes
+from copsolver_py.errors import Faults, InputError, NotAPlant, Notify, Warn, naming, warn_about
+from copsolver_py.io.files import StrPath, identity, read_bytes
 from copsolver_py.io.text.decoding import decode, without_comments
 from copsolver_py.io.workbooks.sheets import read_sheets
 from copsolver_py.kinds import HEAD, Kind, is_workbook, kind_by_signs, kind_of_workbook
-from copsolver_py.limits import MAX_PLANT_BYTES, MAX_PLANT_WORKBOOK_BYTES
-from copsolver_py.planning.inputs.exports import order_book
+from copsolver_py.limits import MAX_EXPORT_BYTES, MAX_PLANT_BYTES, MAX_PLANT_WORKBOOK_BYTES
+from copsolver_py.planning.inputs.document import Draft
+from copsolver_py.planning.inputs.exports import order_book, stock_list
+from copsolver_py.planning.inputs.exports.catalogue import Catalogue
+from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.inputs.plants import magnitudes, toml, workbook
+from copsolver_py.planning.model.exports import OrderColumns, StockColumns
 from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.workflows.checksums import Origin
 
 
-def load_plant(path: StrPath, notify: Notify, orders: StrPath | None = None) -> Plant:
-    warn = warn_about(path, notify)
-    with naming(path):
-        plant = parse_plant(read_bytes(path, MAX_PLANT_BYTES), warn)
-        if orders is not None:
-            with naming(orders):
-                book = read_bytes(orders, MAX_PLANT_BYTES)
-                plant = order_book.added(plant, book, warn_about(orders, notify))
-        check_opening_stock(plant)
-    for doubt in magnitudes.doubts(plant):
-        warn(doubt, None)
-    return plant
+@dataclass
+class Inputs:
+    """The paths. `load` keeps how each export was read, even if it then raises."""
+
+    plant: StrPath
+    orders: StrPath | None = None
+    stock: Sequence[StrPath] = ()
+    readings: list[Reading] = field(default_factory=list)
+
+    @property
+    def paths(self) -> list[StrPath]:
+        return [self.plant, *([self.orders] if self.orders is not None else []), *self.stock]
+
+    def origin(self, plan: str | None) -> Origin:
+        return Origin(plan, self.orders, next(iter(self.stock), None))
+
+    def load(self, notify: Notify) -> Plant:
+        """It raises the errors of all the files together."""
+        draft, warn = Draft(), warn_about(self.plant, notify)
+        with Faults() as faults:
+            with faults.caught(), naming(self.plant):
+                plant = parse_plant(read_bytes(self.plant, MAX_PLANT_BYTES), warn, draft)
+            if draft.is_usable:
+                orders = self._read_exports(draft, faults, notify)
+        if self.orders is not None:
+            with naming(self.orders):
+                plant = order_book.added(plant, orders, warn_about(self.orders, notify))
+        with naming(self.stock[0] if self.stock else self.plant):
+            if self.stock:
+                lists = self.readings[-len(self.stock) :]
+                plant = stock_list.stocked(plant, lists, warn_about(self.stock[0], notify))
+            check_opening_stock(plant)
+        for doubt in magnitudes.doubts(plant):
+            warn(doubt, None)
+        return plant
+
+    def _read_exports(self, draft: Draft, faults: Faults, notify: Notify) -> order_book.Lines:
+        catalogue, orders = Catalogue.of(draft.products, draft.unit, draft.period), []
+        if (path := self.orders) is not None:
+            with faults.caught(), naming(path):
+                reading, data = self._begin(OrderColumns, catalogue, path)
+                orders = order_book.read(reading, data, draft.order_book, warn_about(path, notify))
+        for place, path in enumerate(self.stock):
+            with faults.caught(), naming(path):
+                reading, data = self._begin(StockColumns, catalogue, path)
+                if identity(path) and identity(path) in map(identity, self.stock[:place]):
+                    raise InputError("this stock list is given twice, and would count double")
+                stock_list.read(reading, data, draft.stock_list, warn_about(path, notify))
+        return orders
+
+    def _begin(
+        self, kind: type[StockColumns], catalogue: Catalogue, path: StrPath
+    ) -> tuple[Reading, bytes]:
+        self.readings.append(Reading(kind, catalogue, os.fspath(path)))
+        return self.readings[-1], read_bytes(path, MAX_EXPORT_BYTES)
 
 
-def parse_plant(data: bytes, warn: Warn) -> Plant:
+def parse_plant(data: bytes, warn: Warn, draft: Draft | None = None) -> Plant:
     try:
         if is_workbook(data):
-            return workbook.parse(read_sheets(data, MAX_PLANT_WORKBOOK_BYTES), warn)
-        return toml.parse(decode(data), warn)
+            return workbook.parse(read_sheets(data, MAX_PLANT_WORKBOOK_BYTES), warn, draft)
+        return toml.parse(decode(data), warn, draft)
     except InputError as error:
         raise _explained(error, data) from None
 

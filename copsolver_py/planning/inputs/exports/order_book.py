@@ -2,171 +2,207 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date, timedelta
-from difflib import get_close_matches
+from datetime import date
+from functools import partial
 
 from copsolver_py import limits
 from copsolver_py.errors import InputError, Warn, counted, quoted
-from copsolver_py.io.tables import reader
-from copsolver_py.io.tables.cells import Sheet, folded, text_of
+from copsolver_py.io.tables import units
+from copsolver_py.io.tables.cells import text_of
 from copsolver_py.io.tables.dates import DateReader
-from copsolver_py.io.tables.records import Records, Series, by_role
-from copsolver_py.io.tables.schema import Schema
-from copsolver_py.io.text.decoding import decode
-from copsolver_py.io.text.numbers import Column, NumberReader
+from copsolver_py.io.tables.records import Records
 from copsolver_py.io.text.packed import Token
-from copsolver_py.io.workbooks.sheets import read_sheets
-from copsolver_py.kinds import PLANT_SHEETS, is_workbook
-from copsolver_py.planning.inputs.cells import read_cell
-from copsolver_py.planning.inputs.document import Record, item_of
-from copsolver_py.planning.inputs.exports import quantities as order_quantities
-from copsolver_py.planning.inputs.exports import rows, status
-from copsolver_py.planning.inputs.exports import schema as order_schema
-from copsolver_py.planning.model.checks import Names, canonical
+from copsolver_py.planning.inputs.exports import reading as readings
+from copsolver_py.planning.inputs.exports import vocabulary
+from copsolver_py.planning.inputs.exports.catalogue import Catalogue
+from copsolver_py.planning.inputs.exports.filters import Sieve
+from copsolver_py.planning.inputs.exports.guess import guess
+from copsolver_py.planning.inputs.exports.quantities import Amounts
+from copsolver_py.planning.inputs.exports.reading import Reading
+from copsolver_py.planning.inputs.exports.rows import Line, Rows
+from copsolver_py.planning.inputs.exports.table import Table
+from copsolver_py.planning.inputs.keys import Record, item_of
+from copsolver_py.planning.model.exports import OrderColumns
 from copsolver_py.planning.model.items import Order
 from copsolver_py.planning.model.plant import Plant
 
-_MAY_MATTER = re.compile(
-    r"\b(saldo|remaining|outstanding|balance|pendente|cancel\w*|status|situacao|shipped|delivered)\b"
-)
-_MONEY = re.compile(r"[$€£]|\b(value|amount|valor|vlr|price|credit|credito|stock|estoque|date)\b")
+Lines = list[tuple[int, Order]]
+"""Orders, each with its row."""
+
 _LIGHTEST_BOOK = 10_000  # Grams. A book with no larger line was hardly meant in grams.
+_DAY_AND_MONTH = re.compile(r"[0-9]{1,2}([./-])[0-9]{1,2}\1[0-9]{2}(?:[0-9]{2})?(?![^ ,])")
+_NEGATIVE = "with a negative quantity"
 
 
-def added(plant: Plant, data: bytes, warn: Warn) -> Plant:
-    """The plant with the lines of a CSV file or a workbook after its own orders."""
-    schema = order_schema.schema(plant.unit)
-    if not is_workbook(data):
-        return _added(plant, reader.read_text(decode(data), schema, warn), warn)
-    sheet = _sheet_of_orders(read_sheets(data, limits.MAX_PLANT_WORKBOOK_BYTES), schema, warn)
-    with reader.on_sheet(sheet, warn) as warn_here:
-        return _added(plant, reader.read_sheet(sheet, schema, warn_here), warn_here)
+def read(reading: Reading, data: bytes, declared: OrderColumns | None, warn: Warn) -> Lines:
+    """The open lines of a CSV file or a workbook, each with its row."""
+    orders = []
+
+    def take(reading: Reading, table: Table, columns: OrderColumns, warn: Warn) -> None:
+        _take(reading, table, columns, warn)
+        for line, record in reading.lines:
+            with reading.faults.caught(line):
+                orders.append((line, item_of("orders", record, reading.catalogue.mass, line)))
+        if not reading.faults.errors:
+            _warn_of_unlikely(reading, table, columns, warn)
+
+    readings.read(reading, data, declared, vocabulary.orders(reading.catalogue.mass), take, warn)
+    return orders
 
 
-def records(
-    table: Records,
-    products: Collection[str],
-    mass: str,
-    period: tuple[date, date] | None,
-    numbers: NumberReader,
+def from_sheet(
+    records: Records,
+    catalogue: Catalogue,
     warn: Warn,
-    other_dates: Iterable[Token] = (),
-) -> list[tuple[int, Record]]:
-    """Each open line's row and keys, with its quantity in the unit `mass`."""
-    known = set(map(canonical, products))
-    dated = [cell for series in by_role(table, "due", "unclear", "placed") for cell in series.cells]
-    product, due = rows.product_column(table, known), _due_column(table, warn)
-    table = rows.order_lines(table, product, due, known, warn)
-    table = status.without_closed(table, warn)
-    product, due = table.columns[product.label.name], table.columns[due.label.name]
-    quantities = order_quantities.read(table, mass, numbers, warn)
-    costs = table.numbers("backlog_cost", numbers) if "backlog_cost" in table.columns else None
-    dates, found = DateReader(due.cells, [*dated, *other_dates], period, table.epoch), []
-    for row, line in enumerate(table.lines):
-        if quantities[row] is None:
-            continue
-        for key, series in (("product", product), ("due", due)):
-            if series.cells[row] == "":
-                raise InputError(f"{table.subject(row)}{key} is missing", line)
-        record = {
-            "name": table.captions[row],
-            "product": text_of(product.cells[row]),
-            "quantity": quantities[row],
-            "due": read_cell(table, due, row, dates.read, warn, line),
-            "customer": text_of(table.cell("customer", row)) or None,
-            "backlog_cost": costs[row] if costs else None,
-        }
-        found.append((line, record))
-    return found
+    numbers: Sequence[Token],
+    dates: Sequence[Token],
+) -> Reading:
+    """A plant's own sheet, whose other `numbers` and `dates` show how they are written."""
+    table, reading = Table(records), Reading(OrderColumns, catalogue)
+    found = guess(table, catalogue)
+    columns = found.columns(OrderColumns, table)
+    if not (columns.unit or table.column(columns.quantity).unit):
+        columns = replace(columns, unit=f"({catalogue.mass})")
+    _take(reading, table, columns, warn, numbers, dates, is_own=True)
+    unread = [c.header for c in table.columns if c.role in ("ordered", "weight", "due", "unclear")]
+    unread = [quoted(h) for h in unread if h not in (columns.quantity, columns.due)]
+    for doubt in found.doubts + [f"not read: {', '.join(unread)}"] * bool(unread):
+        warn(doubt, records.header_line)
+    if reading.left_out:
+        warn(reading.summary, None)
+    return reading
 
 
-def _added(plant: Plant, table: Records, warn: Warn) -> Plant:
-    numbers = NumberReader(warn, assumed_mark=table.decimal_mark)
-    if costs := table.columns.get("backlog_cost"):
-        numbers.observe([Column("", costs.cells, lambda _: None)])
-    period = (plant.start, plant.start + timedelta(plant.days - 1)) if plant.start else None
-    products = [product.name for product in plant.products]
-    names, orders = Names("product", products), []
-    _warn_of_unread_columns(table, warn)
-    for line, record in records(table, products, plant.unit, period, numbers, warn):
-        subject = f"order {quoted(record['name'])}"
-        record["product"] = names.find(record["product"], subject, line)
-        if isinstance(record["due"], date) and not plant.start:
-            fault = f"due is {record['due']}, so the plant needs a start: the date of day 1"
-            raise InputError(f"{subject}: {fault}", line)
-        try:
-            orders.append((line, item_of("orders", record, plant.unit, line)))
-        except InputError as error:
-            raise InputError(error.message, line) from None
-    _warn_of_unlikely(plant, table, orders, warn)
-    return replace(plant, orders=(*plant.orders, *_not_yet_held(plant, orders, warn)))
-
-
-def _sheet_of_orders(sheets: list[Sheet], schema: Schema, warn: Warn) -> Sheet:
-    if not sheets:
-        raise InputError("the workbook has no sheet of cells")
-    layouts = [(sheet, reader.sheet_layout(sheet, schema)) for sheet in sheets]
-    fitting = [sheet for sheet, layout in layouts if layout and not layout.header.lacks(schema)]
-    named = [s for s in sheets if folded(s.name) in ("orders", *PLANT_SHEETS["orders"])]
-    nearly = [sheet for sheet, layout in layouts if layout]
-    fitting.sort(key=lambda sheet: (sheet.is_hidden, sheet not in named))
-    chosen = (fitting or named or nearly or sheets)[0]
-    for sheet in sheets if fitting else ():
-        if sheet is not chosen and (sheet in fitting or sheet in named):
-            fault = f"looks like orders too, but only the sheet {quoted(chosen.name)} is read"
-            warn(f"the sheet {quoted(sheet.name)} {fault}", None)
-    return chosen
-
-
-def _due_column(table: Records, warn: Warn) -> Series:
-    found = by_role(table, "due", "unclear")
-    best, *others = sorted(found, key=lambda series: not any(series.cells) and len(table) > 0)
-    rivals = [s for s in others if s.label.field.role == "due" and s.cells != best.cells]
-    if rivals or best.label.field.role == "unclear":
-        rest = f", not {quoted(rivals[0].title)}" if rivals else ""
-        advice = "if another column holds it, name that one due"
-        if folded(best.title) != "due":
-            warn(
-                f"{quoted(best.title)} is taken as the due date{rest}; {advice}", table.header_line
-            )
-    return best
-
-
-def _warn_of_unread_columns(table: Records, warn: Warn) -> None:
-    for title in table.unread_titles:
-        words = folded(title).replace("_", " ")
-        is_misspelt = get_close_matches(words, ["backlog cost"], 1, 0.8)
-        if is_misspelt or (_MAY_MATTER.search(words) and not _MONEY.search(words)):
-            advice = "if it matters, name it remaining, delivered, status or backlog_cost"
-            warn(f"the column {quoted(title)} is not read; {advice}", table.header_line)
-
-
-def _warn_of_unlikely(
-    plant: Plant, table: Records, orders: list[tuple[int, Order]], warn: Warn
+def _take(
+    reading: Reading,
+    table: Table,
+    columns: OrderColumns,
+    warn: Warn,
+    other_numbers: Sequence[Token] = (),
+    other_dates: Sequence[Token] = (),
+    *,
+    is_own: bool = False,
 ) -> None:
-    if not orders:
+    catalogue, named = reading.catalogue, {key: table.column(h) for key, h in columns.roles}
+    amounts, sieve = Amounts(table, columns, catalogue, warn, other_numbers), Sieve(table, columns)
+    # A plant's own sheet may hold an order for nothing, and a negative one is a slip there.
+    keeps_all = is_own and not (columns.delivered or named["quantity"].role == "remaining")
+    found: list[tuple[Line, Record]] = []
+    for line in Rows(table, columns, catalogue, warn):
+        if reason := sieve.reason(line.cell):
+            reading.left_out[reason] += 1
+            continue
+        number, item = table.lines[line.row], text_of(named["product"].cells[line.row])
+        name = text_of(line.cell(named.get("name"))) or f"row {number}"
+        article, subject, quantity = catalogue.find(item), f"order {quoted(name)}", None
+        try:
+            quantity = amounts.left(line.row, article)
+        except InputError as error:
+            reading.refuse(error.message, number, partial("{}: {}".format, subject, error.message))
+        if quantity is not None and quantity <= 0 and not keeps_all:
+            reading.left_out[_NEGATIVE if quantity else "with nothing left to deliver"] += 1
+            continue
+        if not item:
+            reading.refuse(None, number, partial("{}: product is missing".format, subject))
+        elif not article:
+            reading.refuse((item,), number, partial(_unknown, catalogue, subject, item))
+        customer = text_of(line.cell(named.get("customer"))) or None
+        record = {"name": name, "product": article and article.name, "quantity": quantity}
+        found.append((line, record | {"customer": customer}))
+        if len(found) > limits.MAX_ORDERS:
+            most = f"the limit of {limits.MAX_ORDERS:,} open lines"
+            raise InputError(
+                f"this line passes {most}; export only the coming weeks' orders", number
+            )
+    _add_dates_and_costs(reading, table, columns, found, amounts, warn, other_dates)
+
+
+def _unknown(catalogue: Catalogue, subject: str, item: str) -> str:
+    return f"{subject} {catalogue.unknown(item)}"
+
+
+def _add_dates_and_costs(
+    reading: Reading,
+    table: Table,
+    columns: OrderColumns,
+    found: list[tuple[Line, Record]],
+    amounts: Amounts,
+    warn: Warn,
+    other_dates: Sequence[Token],
+) -> None:
+    """Only the open lines' dates are read. Any other date may show whether the day comes first."""
+    due, period = table.column(columns.due), reading.catalogue.period
+    dated = (c for c in table.columns if c == due or _DAY_AND_MONTH.match(_first_text(c.cells)))
+    texts = (cell for column in dated for cell in set(column.cells) if isinstance(cell, str))
+    others = [*{match[0] for text in texts if (match := _DAY_AND_MONTH.match(text))}, *other_dates]
+    cells = [line.cell(due) for line, _ in found]
+    dates = DateReader(cells, others, period, table.records.epoch, columns.dates)
+    costs = table.column(columns.backlog_cost) if columns.backlog_cost else None
+    known: dict[Token, date | int] = {}
+    names = table.column(columns.name) if columns.name else None
+    if undated := [n for n, _ in found if n.cell(due) != due.cells[n.row] and n.cell(names) == ""]:
+        lines = f"{counted(len(undated), 'line')} with no number or date"
+        warn(f"the date of the line above is taken for {lines}", table.lines[undated[0].row])
+    for (line, record), cell in zip(found, cells, strict=True):
+        number, subject = table.lines[line.row], f"order {quoted(record['name'])}"
+        try:
+            if cell == "":
+                raise InputError("due is missing")
+            if cell not in known:
+                known[cell] = _date(dates, cell, warn, number, has_start=bool(period))
+            record["due"] = known[cell]
+            # Without a declaration, a line's empty cost means the product's.
+            cost = (line if reading.is_declared else line._replace(first=line.row)).cell(costs)
+            if costs and cost != "":
+                by = table.records.factor(costs.series)
+                record["backlog_cost"] = units.convert(amounts.number(costs, line.row, cost), by)
+        except InputError as error:
+            kind = re.sub("'[^']*'|[0-9]", "", error.message)
+            reading.refuse(kind, number, partial("{}: {}".format, subject, error.message))
+            continue
+        if record["product"] and record["quantity"] is not None:
+            reading.lines.append((number, record))
+
+
+def _date(dates: DateReader, cell: Token, warn: Warn, line: int, *, has_start: bool) -> date | int:
+    try:
+        when = dates.read(cell, warn, line)
+    except ValueError as fault:
+        advice = ', or declare dates = "dmy" or "mdy" in [order_book]' * ("may be" in str(fault))
+        raise InputError(f"due value {quoted(cell)} {fault}{advice}") from None
+    if isinstance(when, date) and not has_start:
+        raise InputError(f"due is {when}, so the plant needs a start: the date of day 1")
+    return when
+
+
+def _first_text(cells: Sequence[Token]) -> str:
+    return text_of(next(filter(None, cells), ""))
+
+
+def _warn_of_unlikely(reading: Reading, table: Table, columns: OrderColumns, warn: Warn) -> None:
+    if not reading.lines:
         warn("the order book has no open orders", None)
         return
-    if old := [pair for pair in orders if plant.day_of(pair[1].due) < -limits.MAX_PLANT_DAYS]:
-        (line, order), lines = old[0], counted(len(old), "line")
-        warn(f"{lines} due over a year before the start, as on {order.due}, count as due now", line)
-    amounts = by_role(table, "ordered", "remaining", "weight")
-    is_bare = "unit" not in table.columns and not any(series.label.unit for series in amounts)
-    if is_bare and plant.unit == "g" and max(o.quantity for _, o in orders) < _LIGHTEST_BOOK:
-        example = quoted(f"{amounts[0].title} (kg)")
-        message = f"quantities are read in grams, the plant's unit; for kilograms, write {example}"
-        warn(message, table.header_line)
+    if not reading.is_declared and (count := reading.left_out[_NEGATIVE]):
+        warn(f"left out: {counted(count, 'line')} {_NEGATIVE}, such as a return has", None)
+    is_bare = not (columns.unit or table.column(columns.quantity).unit)
+    heaviest = max(record["quantity"] for _, record in reading.lines)
+    if is_bare and reading.catalogue.mass == "g" and heaviest < _LIGHTEST_BOOK:
+        advice = 'for kilograms, declare unit = "(kg)" in [order_book]'
+        warn(f"quantities are read in grams, the plant's unit; {advice}", table.records.header_line)
 
 
-def _not_yet_held(plant: Plant, orders: list[tuple[int, Order]], warn: Warn) -> list[Order]:
+def added(plant: Plant, orders: Lines, warn: Warn) -> Plant:
+    """The plant with these after its own orders, but for those that it has already."""
+
     def key(order: Order) -> tuple[object, ...]:
         return order.name, order.product, order.quantity, plant.day_of(order.due)
 
     held = Counter(map(key, plant.orders))
-    new: list[tuple[int, Order]] = []
-    repeated: list[tuple[int, Order]] = []
+    new: Lines = []
+    repeated: Lines = []
     for line, order in orders:
         (repeated if held[key(order)] > 0 else new).append((line, order))
         held[key(order)] -= 1
@@ -182,4 +218,7 @@ def _not_yet_held(plant: Plant, orders: list[tuple[int, Order]], warn: Warn) -> 
                 f"the plant already has {lines}, such as order {quoted(order.name)}, {outcome}",
                 line,
             )
-    return [order for _, order in new]
+    if old := [pair for pair in new if plant.day_of(pair[1].due) < -limits.MAX_PLANT_DAYS]:
+        (line, order), lines = old[0], counted(len(old), "line")
+        warn(f"{lines} due over a year before the start, as on {order.due}, count as due now", line)
+    return replace(plant, orders=(*plant.orders, *(order for _, order in new)))

@@ -1,164 +1,130 @@
-"""What is still to be delivered of each line of an order book, whichever columns say so."""
+"""An export's numbers, with their signs and their units."""
 
 import re
-from dataclasses import replace
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 
-from copsolver_py.errors import InputError, Warn, quoted
+from copsolver_py.errors import InputError, Warn, ignore, quoted
 from copsolver_py.io.tables import units
 from copsolver_py.io.tables.cells import is_number, text_of
-from copsolver_py.io.tables.records import Records, Series, by_role
-from copsolver_py.io.text.numbers import Column, NumberReader
+from copsolver_py.io.text.numbers import NumberReader
 from copsolver_py.io.text.packed import Token
-from copsolver_py.planning.inputs.exports.rows import number_and_unit
+from copsolver_py.planning.inputs.exports.catalogue import Article, Catalogue
+from copsolver_py.planning.inputs.exports.table import Column, Table
+from copsolver_py.planning.model.exports import StockColumns
 
-_BOTH_MARKS = re.compile(r"[1-9][0-9]{0,2}([., ])[0-9]{3}(?:\1[0-9]{3})*(?!\1)[.,][0-9]+")
-_BY_WEIGHT = "the planner needs a weight, such as kg"
+_WITH_UNIT = re.compile(r"(.*[0-9]) ?([^\W\d_]+(?:\.|\(s\))?)")
+_NEGATIVE = re.compile(r"[-\N{MINUS SIGN}] ?(.+)|(.+?) ?-|\((.+)\)")
+_WITH_CENTS = re.compile(r"[0-9., ]*[0-9][.,][0-9]{2}")
+_SAMPLE = 200
 
 
-def read(table: Records, mass: str, numbers: NumberReader, warn: Warn) -> list[Decimal | None]:
-    """In the unit `mass`, with None for a line that is delivered in full."""
-    table = _without_wordy_columns(table, warn)
-    every = by_role(table, "ordered", "remaining", "weight", "delivered")
-    numbers.observe(
-        [Column("", [number_and_unit(c)[0] for s in every for c in s.cells], lambda _: None)]
-    )
-    ordered, remaining, weight, delivered = (
-        _best(table, role, mass) for role in ("ordered", "remaining", "weight", "delivered")
-    )
+def number_and_unit(cell: Token) -> tuple[Token, str]:
+    """A cell such as `500 kg`, as its number and its unit."""
+    match = _WITH_UNIT.fullmatch(cell) if isinstance(cell, str) and not cell.isdigit() else None
+    return (match[1], match[2]) if match and is_number(match[1]) else (cell, "")
 
-    def values(series: Series) -> list[Decimal | None]:
-        return _values(table, series, mass, numbers)
 
-    def remark(message: str) -> None:
-        warn(message, table.header_line)
+class Numbers:
+    """Reads some columns by one convention. `doubts` has a remark for each cell that needs one."""
 
-    if weight and (not ordered or _in_pieces(table, ordered, mass)):
-        if ordered:
-            remark(f"{quoted(ordered.title)} is no weight, so {quoted(weight.title)} is planned")
-            for other in filter(None, (remaining, delivered)):
-                if not other.label.unit:
-                    message = f"the column {quoted(other.title)} has no unit; {_BY_WEIGHT}"
-                    raise InputError(message, table.header_line)
-        ordered = weight
-    elif (
-        weight
-        and ordered
-        and not any(_row_units(table, ordered))
-        and values(weight) != values(ordered)
-    ):
-        remark(
-            f"{quoted(ordered.title)} is planned, in {mass}, and {quoted(weight.title)} is not "
-            "read. If the first counts pieces, put (pieces) in its header"
+    def __init__(
+        self, table: Table, columns: Sequence[Column], mark: str | None, more: Sequence[Token] = ()
+    ) -> None:
+        self._reader = NumberReader(ignore, assumed_mark=table.records.decimal_mark, mark=mark)
+        cells = {cell for column in columns for cell in column.cells}
+        self._reader.learn([*(number_and_unit(cell)[0] for cell in cells), *more])
+        texts = (cell for other in table.columns for cell in other.cells[:_SAMPLE])
+        self._reader.confirm(
+            cell for cell in texts if isinstance(cell, str) and _WITH_CENTS.fullmatch(cell)
         )
-    if ordered and ordered.label.unit and not _in_pieces(table, ordered, mass):
-        remaining, delivered = (_in_unit_of(ordered, other) for other in (remaining, delivered))
-    if remaining:
-        left = _filled(table, remaining, values(remaining))
-        if ordered and not _in_pieces(table, ordered, mass):
-            whole = values(ordered)
-            for row, (part, most) in enumerate(zip(left, whole, strict=True)):
-                if most is not None and part > most:
-                    fault = f"{quoted(remaining.title)} is more than {quoted(ordered.title)}"
-                    advice = "delete the column that is not to be planned"
-                    raise InputError(f"{table.subject(row)}{fault}; {advice}", table.lines[row])
-            if whole != left:
-                remark(f"{quoted(remaining.title)} is planned, not {quoted(ordered.title)}")
-        return [value or None for value in left]
-    if not ordered:
-        raise InputError(f"no column holds a quantity; {_BY_WEIGHT}", table.header_line)
-    wanted = _filled(table, ordered, values(ordered))
-    if not (delivered and any(gone := values(delivered))):
-        return list(wanted)
-    remark(f"{quoted(ordered.title)} less {quoted(delivered.title)} is planned")
-    return [a - (b or 0) if a > (b or 0) else None for a, b in zip(wanted, gone, strict=True)]
+        self.doubts: dict[Token, str] = {}
+        self.read = cache(self._read)
+
+    def _read(self, cell: Token) -> Decimal:
+        """A ValueError completes the sentence "it ..."."""
+        if cell == "-":
+            return Decimal(0)
+        negative = _NEGATIVE.fullmatch(text_of(cell))
+        size = next(filter(None, negative.groups())) if negative else cell
+        value, doubt = self._reader.number(abs(cell) if isinstance(cell, Decimal) else size)
+        if doubt:
+            self.doubts[cell] = doubt
+        return -value if negative else value
 
 
-def _without_wordy_columns(table: Records, warn: Warn) -> Records:
-    """A column headed `Shipped` or `Open` may hold dates, or yes and no."""
-    columns = dict(table.columns)
-    for series in by_role(table, "remaining", "delivered"):
-        filled = [number_and_unit(cell)[0] for cell in series.cells if cell not in ("", "-")]
-        if filled and not any(map(is_number, filled)):
-            fault = "holds no quantities, and is not read; delete any line that is delivered"
-            warn(f"the column {quoted(series.title)} {fault}", table.header_line)
-            del columns[series.label.name]
-    return replace(table, columns=columns)
+class Amounts:
+    """Each line's quantity, less what was delivered."""
 
+    def __init__(
+        self,
+        table: Table,
+        columns: StockColumns,
+        catalogue: Catalogue,
+        warn: Warn,
+        other_numbers: Sequence[Token] = (),
+    ) -> None:
+        self._table, self._catalogue, self._warn = table, catalogue, warn
+        named = {key: table.column(header) for key, header in columns.roles}
+        self._quantity, self._delivered = named["quantity"], named.get("delivered")
+        self._units, self._unit_of_all = named.get("unit"), columns.unit_of_all
+        read = [named[key] for key in ("quantity", "delivered", "backlog_cost") if key in named]
+        self._numbers = Numbers(table, read, columns.decimal, other_numbers)
+        self._advice = f'declare decimal = "," or "." in [{columns.KEY}]'
+        self._key, self._has_warned = columns.KEY, False
 
-def _best(table: Records, role: str, mass: str) -> Series | None:
-    """A column in a unit of mass comes before one with no unit, and that before one in pieces."""
+    def number(self, column: Column, row: int, cell: Token) -> Decimal:
+        try:
+            value = self._numbers.read(cell)
+        except ValueError as fault:
+            advice = f", or {self._advice}" if "ambiguous" in str(fault) else ""
+            raise InputError(f"{column.header} value {quoted(cell)} {fault}{advice}") from None
+        if not self._has_warned and (doubt := self._numbers.doubts.get(cell)):
+            self._has_warned, read = True, f"{quoted(cell)} is read as {value.normalize():f}"
+            message = f"{column.header} value {read}, {doubt}; to settle it, {self._advice}"
+            self._warn(message, self._table.lines[row])
+        return value
 
-    def doubt(series: Series) -> int:
-        return 2 * _in_pieces(table, series, mass) + (not series.label.unit)
+    def left(self, row: int, article: Article | None) -> Decimal:
+        """In the plant's unit. With no `article`, or if it is not above 0, only its sign holds."""
+        if self._quantity.cells[row] == "":
+            raise InputError(f"quantity is missing under {quoted(self._quantity.header)}")
+        wanted, unit = self._amount(self._quantity, row)
+        gone, its_unit = Decimal(0), unit
+        if self._delivered and self._delivered.cells[row] != "":
+            gone, its_unit = self._amount(self._delivered, row)
+        if gone < 0 <= wanted and self._delivered:
+            cell = quoted(self._delivered.cells[row])
+            raise InputError(f"{self._delivered.header} value {cell} is negative")
+        if wanted <= 0 or (wanted <= gone and unit == its_unit) or not article:
+            return wanted if wanted < 0 or unit != its_unit else max(wanted - gone, Decimal(0))
+        wanted, gone = self._weighed(wanted, unit, article), self._weighed(gone, its_unit, article)
+        return max(units.EXACT.subtract(wanted, gone), Decimal(0))
 
-    found = [
-        series
-        for series in by_role(table, role)
-        if not ((unit := units.parse(series.label.unit)) and unit.currency)
-        and (role == "ordered" or any(cell != "" for cell in series.cells))
-    ]
-    found.sort(key=doubt)
-    if found[1:] and doubt(found[0]) == doubt(found[1]) and found[0].cells != found[1].cells:
-        titles = f"{quoted(found[0].title)} and {quoted(found[1].title)}"
-        raise InputError(f"the columns {titles} both hold quantity; delete one", table.header_line)
-    return found[0] if found else None
+    def signed(self, row: int, article: Article) -> Decimal:
+        """The quantity alone, in the plant's unit."""
+        return self._weighed(*self._amount(self._quantity, row), article)
 
+    def _weighed(self, value: Decimal, unit: str, article: Article) -> Decimal:
+        try:
+            by = self._catalogue.factor(article, unit) if value else 1
+        except ValueError as fault:
+            if unit == self._quantity.unit and not units.parse(unit):
+                advice = f'declare its unit in [{self._key}]: a header, or one such as "(kg)"'
+                header = quoted(self._quantity.header)
+                raise InputError(f"{header} is in no known unit; {advice}") from None
+            raise InputError(f"the quantity {fault}") from None
+        return value if by == 1 else units.convert(value, Fraction(by))
 
-def _in_unit_of(ordered: Series, other: Series | None) -> Series | None:
-    if other is None or other.label.unit:
-        return other
-    return replace(other, label=other.label._replace(unit=ordered.label.unit))
-
-
-def _row_units(table: Records, series: Series) -> list[str]:
-    """A column of units is about the quantities, not about a weight that stands beside them."""
-    applies = series.label.field.role != "weight" and not series.label.unit
-    return [
-        number_and_unit(cell)[1]
-        or text_of(table.cell("unit", row) if applies else "")
-        or series.label.unit
-        for row, cell in enumerate(series.cells)
-    ]
-
-
-def _in_pieces(table: Records, series: Series, mass: str) -> bool:
-    return any(unit and not units.factor(unit, (mass,)) for unit in set(_row_units(table, series)))
-
-
-def _values(
-    table: Records, series: Series, mass: str, numbers: NumberReader
-) -> list[Decimal | None]:
-    cells = [_settled(number_and_unit(cell)[0]) for cell in series.cells]
-    if series.label.field.role in ("remaining", "delivered"):  # More may be sent than was ordered.
-        is_left = series.label.field.role == "remaining"
-        none = re.compile(r"-([0-9][0-9.,]*)?" if is_left else "-")
-        cells = ["0" if none.fullmatch(text_of(cell)) else cell for cell in cells]
-    bare = replace(series, label=series.label._replace(unit=""), cells=cells)
-    values = replace(table, columns={"quantity": bare}).numbers("quantity", numbers)
-    for row, (value, unit) in enumerate(zip(values, _row_units(table, series), strict=True)):
-        if not (by := units.factor(unit, (mass,)) if unit else Fraction(1)):
-            in_header = unit == series.label.unit
-            subject = f"the column {quoted(series.title)}" if in_header else "quantity"
-            kind = "a unit of weight" if units.parse(unit) else "a known unit"
-            fault = f"{subject} is in {quoted(unit)}, which is not {kind}; {_BY_WEIGHT}"
-            if in_header:
-                raise InputError(fault, table.header_line)
-            raise InputError(table.subject(row) + fault, table.lines[row])
-        values[row] = value and units.convert(value, by)
-    return values
-
-
-def _settled(cell: Token) -> Token:
-    """1.200,5 has one reading only, and needs no remark on its thousands separator."""
-    match = _BOTH_MARKS.fullmatch(cell) if isinstance(cell, str) else None
-    return Decimal(match[0].replace(match[1], "").replace(",", ".")) if match else cell
-
-
-def _filled(table: Records, series: Series, values: list[Decimal | None]) -> list[Decimal]:
-    if None in values:
-        row = values.index(None)
-        fault = f"quantity is missing under {quoted(series.title)}"
-        raise InputError(table.subject(row) + fault, table.lines[row])
-    return [value for value in values if value is not None]
+    def _amount(self, column: Column, row: int) -> tuple[Decimal, str]:
+        cell, unit = number_and_unit(column.cells[row])
+        if not unit and column is not self._quantity and units.parse(column.unit):
+            unit = column.unit
+        if not unit and self._units:
+            unit = text_of(self._units.cells[row])
+        header = self._quantity.unit
+        if self._units and not units.parse(header):
+            header = ""  # As in `Order Quantity (Item)`.
+        return self.number(column, row, cell), unit or self._unit_of_all or header

@@ -1,7 +1,7 @@
 """Read a plan's batches back from plan.json, batches.csv or plan.xlsx, perhaps edited by hand."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -16,6 +16,7 @@ from copsolver_py.io.text.numbers import NumberReader
 from copsolver_py.io.workbooks.sheets import read_sheets
 from copsolver_py.limits import MAX_PLAN_WORKBOOK_BYTES
 from copsolver_py.planning.inputs.plans.rows import PlanRow, to_batches
+from copsolver_py.planning.inputs.plants.schemas import NOTES
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
 
@@ -37,6 +38,10 @@ _SCHEMA = Schema(
     ),
     has_end_comments=False,
 )
+_FOR_PEOPLE = {
+    *("start", "material", "color", "thickness", "metres", "film", "begins", "ends"),
+    *("changeover", "output", "serves", NOTES.key, *folded(NOTES.aliases).split(",")),
+}
 _TEXTS = ("extruder", "day", "date")
 
 
@@ -53,7 +58,7 @@ def parse(data: bytes, plant: Plant, warn: Warn, *, is_workbook: bool) -> Parsed
     if is_workbook:
         past, rows = _from_sheets(read_sheets(data, MAX_PLAN_WORKBOOK_BYTES), schema, warn)
     elif (text := decode(data)).lstrip().startswith("{"):
-        past, rows = _from_json(text)
+        past, rows = _from_json(text, warn)
     else:
         past, rows = [], _rows(reader.read_text(text, schema, warn), warn)
     batches = to_batches(rows, plant, warn)
@@ -82,6 +87,7 @@ def _from_sheets(
 def _rows(table: Records, warn: Warn) -> list[PlanRow]:
     if "day" not in table.columns and "date" not in table.columns:
         raise InputError("the plan has no column day or date", table.header_line)
+    _warn_of_unread(table.unread_titles, table.header_line, warn)
     minutes = table.numbers("minutes", NumberReader(warn, assumed_mark=table.decimal_mark))
     rows = []
     for row, line in enumerate(table.lines):
@@ -100,14 +106,27 @@ def _rows(table: Records, warn: Warn) -> list[PlanRow]:
     return rows
 
 
-def _from_json(text: str) -> tuple[list[PlanRow], list[PlanRow]]:
+def _warn_of_unread(titles: Iterable[str], line: int | None, warn: Warn) -> None:
+    for title in titles:
+        if folded(title.partition("(")[0]) not in _FOR_PEOPLE:
+            close = _SCHEMA.nearest(title)
+            advice = (
+                f"did you mean {close}?" if close else "if it is only for people, name it notes"
+            )
+            warn(f"the column {quoted(title)} is not read; {advice}", line)
+
+
+def _from_json(text: str, warn: Warn) -> tuple[list[PlanRow], list[PlanRow]]:
     try:
         document = json.loads(text, parse_float=Decimal)
     except json.JSONDecodeError as error:
         raise InputError(f"this is not valid JSON: {error.msg}", error.lineno) from None
     except (ValueError, ArithmeticError, RecursionError):
         raise InputError("the JSON has a number that is too long, or nests too deeply") from None
-    return list(_entries(document.get("past", []))), list(_entries(document.get("batches")))
+    past, rows = list(_entries(document.get("past", []))), list(_entries(document.get("batches")))
+    keys = {key for entry in document["batches"] for key in entry}
+    _warn_of_unread(sorted(keys - {field.key for field in _SCHEMA.fields}), None, warn)
+    return past, rows
 
 
 def _entries(entries: Any) -> Iterator[PlanRow]:

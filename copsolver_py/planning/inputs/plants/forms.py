@@ -18,7 +18,8 @@ from copsolver_py.io.workbooks import forms
 from copsolver_py.io.workbooks.forms import Form, FormColumn
 from copsolver_py.limits import MAX_PLANT_PRODUCTS
 from copsolver_py.planning.inputs import cells as plant_cells
-from copsolver_py.planning.inputs.document import ITEMS, Record, to_document
+from copsolver_py.planning.inputs.keys import DECLARATIONS, ITEMS, Record, to_document
+from copsolver_py.planning.inputs.plants import declarations
 from copsolver_py.planning.inputs.plants.help import HELP
 from copsolver_py.planning.model.checks import WEEKDAYS
 from copsolver_py.planning.model.items import FILM_KEYS
@@ -32,7 +33,10 @@ _PREPRINT = {
     "products": "name material color width weight contribution factory_limit holding_cost "
     "backlog_cost initial_stock max_lanes outlet demand",
 }
-_TEXTS = ("name", "material", "color", "materials", "loaded", "customer", "product", "extruder")
+_TEXTS = (
+    *("name", "material", "color", "materials", "loaded", "customer", "product", "extruder"),
+    *("code", "sales_unit"),
+)
 _FORMATS = {
     **dict.fromkeys(_TEXTS, forms.TEXT),
     **dict.fromkeys(("start", "due", "day"), forms.DATE),
@@ -54,6 +58,7 @@ _Row = dict[tuple[str, int | str | None], Any]
 
 def write(plant: Plant) -> dict[str, Form]:
     document = to_document(plant)
+    declared = {key: document.pop(key, {}) for key in DECLARATIONS}
     top = {key: value for key, value in document.items() if key not in ITEMS}
     records = {"plant": [top]} | {role: document.get(role, []) for role in ITEMS}
     is_preprint = all(_is_preprint(role, r) for role, found in records.items() for r in found)
@@ -68,8 +73,11 @@ def write(plant: Plant) -> dict[str, Form]:
     roles = _PREPRINT if is_preprint else sorted(HELP, key=lambda role: role == "outlets")
     rows = {role: [_row(record, is_preprint) for record in records[role]] for role in roles}
     marked = {role for role in roles if _needs_row_type(role, rows[role])}
-    return {
-        role: _form(role, rows[role], None if is_preprint else plant.unit, marked) for role in roles
+    unit = None if is_preprint else plant.unit
+    return {role: _form(role, rows[role], unit, marked) for role in roles} | {
+        key: declarations.write(keys, DECLARATIONS[key])
+        for key, keys in declared.items()
+        if keys or not is_preprint
     }
 
 

@@ -47,6 +47,9 @@ HELP: dict[str, dict[str, tuple[str, str]]] = {
         "initial_stock": ("{}", "In stock when the first day begins"),
         "target_stock": ("{}", "Closing stock worth making, if earn_on is sales"),
         "factory_limit": ("{}", "Room for this product. Empty: no limit"),
+        "code": ("", "The sales system's code for it, if the exports do not use its name"),
+        "sales_unit": ("", "What it is sold in, such as MIL or FD. Empty: by weight"),
+        "unit_weight": ("{}", "What one of those weighs"),
         "outlet": ("{}", "What this outlet takes of it, over all days"),
         "demand": ("{}", "Due on this day, besides the orders"),
     },
@@ -74,3 +77,24 @@ HELP: dict[str, dict[str, tuple[str, str]]] = {
     },
 }
 """`{}` stands for the plant's unit."""
+
+DECLARATION_HELP = {
+    "key": "Optional. Fill this in once, and no column of the export is guessed",
+    "header": "As it stands in the export. `copsolver check` shows its columns",
+    "values": "With ; between. * stands for any text",
+    "notes": "Not read",
+    "name": "The order's number",
+    "customer": "Shown on the plan",
+    "product": "Required. It holds a product's name or code",
+    "quantity": "Required",
+    "delivered": "It is taken off the quantity",
+    "unit": "It holds KG, MIL and so on. Or one unit for all, in brackets: (t)",
+    "due": "Required. The date promised to the customer",
+    "backlog_cost": "The cost of being late, if not the product's",
+    "skip": "Leave out lines with these values. One row for each header",
+    "only": "Leave out lines without these values. One row for each header",
+    "dates": "dmy or mdy, if 03/04 could be either",
+    "decimal": "The decimal mark, a comma or a point, if 1.250 could be either",
+    "encoding": "A code page such as cp850, if accents come out wrong",
+}
+"""For the sheets `order_book` and `stock_list`: their columns, and then their keys."""

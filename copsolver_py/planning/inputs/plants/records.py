@@ -1,11 +1,12 @@
 """A sheet of a plant's workbook as records, in the shape that its TOML tables have."""
 
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from copsolver_py.errors import InputError, Warn
+from copsolver_py.errors import Faults, InputError, Warn
 from copsolver_py.io.tables import dates
 from copsolver_py.io.tables.cells import text_of
 from copsolver_py.io.tables.records import Records, Series
@@ -13,7 +14,7 @@ from copsolver_py.io.tables.schema import ROW_TYPE
 from copsolver_py.io.text.numbers import NumberReader
 from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.inputs import cells as plant_cells
-from copsolver_py.planning.inputs.document import Record
+from copsolver_py.planning.inputs.keys import REPORTED, Record
 from copsolver_py.planning.model.checks import WEEKDAYS
 
 _READERS: dict[str, Callable[[Token], Any]] = {
@@ -33,17 +34,27 @@ class CellReader:
     dates: dates.DateReader
     names: Collection[str]
     warn: Warn
+    faults: Faults
 
     def column(self, table: Records, series: Series) -> list[Any]:
-        """With None for an empty cell."""
-        if series.label.field.is_number:
-            return table.numbers(series.label.name, self.numbers)
-        return [
-            None
-            if cell == ""
-            else plant_cells.read_cell(table, series, row, self._value, table, series, row)
-            for row, cell in enumerate(series.cells)
-        ]
+        """With None for an empty cell, and `REPORTED` for one whose fault is in `faults`."""
+        name, is_number = series.label.name, series.label.field.is_number
+        values: list[Any] = [None if cell == "" else REPORTED for cell in series.cells]
+        with self.faults.caught():
+            if is_number and any(values):
+                table.factor(series)
+                with suppress(InputError):
+                    return table.numbers(name, self.numbers)
+            for row in (row for row, value in enumerate(values) if value):
+                with self.faults.caught():
+                    values[row] = (
+                        table.numbers(name, self.numbers, row)[row]
+                        if is_number
+                        else plant_cells.read_cell(
+                            table, series, row, self._value, table, series, row
+                        )
+                    )
+        return values
 
     def _value(self, cell: Token, table: Records, series: Series, row: int) -> Any:
         match key := series.label.field.key:
@@ -83,17 +94,20 @@ def read(table: Records, cells: CellReader, *, demand_is_optional: bool) -> list
             if value is not None and part is None:
                 record[field.key] = value
             elif value is not None:
-                record.setdefault(field.key, {})[part] = value
+                record.setdefault(field.key, {})[part] = 0 if value is REPORTED else value
     for key, days in daily.items():
-        _gather(table, key, days, records)
+        _gather(table, key, days, records, cells.faults)
     for row, record in enumerate(records):
-        if lacking := [key for key in table.schema.required if key not in record]:
-            raise InputError(f"{table.subject(row)}{lacking[0]} is missing", table.lines[row])
+        for key in (key for key in table.schema.required if key not in record):
+            record[key] = REPORTED
+            cells.faults.errors.append(
+                InputError(f"{table.subject(row)}{key} is missing", table.lines[row])
+            )
     return records
 
 
 def _gather(
-    table: Records, key: str, days: dict[int, list[Decimal | None]], records: list[Record]
+    table: Records, key: str, days: dict[int, list[Any]], records: list[Record], faults: Faults
 ) -> None:
     order = range(1, len(days) + 1)
     if gap := next((day for day in order if day not in days), None):
@@ -102,10 +116,9 @@ def _gather(
         values = [days[day][row] for day in order]
         if values.count(None) == len(values):
             continue
-        if key in record:
+        if key in record or None in values:
             fault = f"give {key} once, or for each day, but not both"
-            raise InputError(table.subject(row) + fault, table.lines[row])
-        if None in values:
-            fault = f"{key} {values.index(None) + 1} is empty; write 0 for none"
-            raise InputError(table.subject(row) + fault, table.lines[row])
-        record[key] = values
+            if key not in record:
+                fault = f"{key} {values.index(None) + 1} is empty; write 0 for none"
+            faults.errors.append(InputError(table.subject(row) + fault, table.lines[row]))
+        record[key] = REPORTED if key in record or {None, REPORTED} & {*values} else values

@@ -7,10 +7,11 @@ from copsolver_py.errors import InputError, Warn, quoted
 from copsolver_py.io.tables import reader
 from copsolver_py.io.tables.cells import Sheet, folded, is_comment
 from copsolver_py.kinds import PLANT_SHEETS, REQUIRED_SHEETS
-from copsolver_py.planning.inputs.plants.schemas import schema
+from copsolver_py.planning.inputs.keys import DECLARATIONS
+from copsolver_py.planning.inputs.plants.schemas import NOTES, schema
 
 _ROLES = {name: role for role, others in PLANT_SHEETS.items() for name in (role, *others)}
-_LIKE_ROLES = _ROLES | {"setups": "changeovers", "shifts": "calendar", "turnos": "calendar"}
+_FOR_NOTES = {NOTES.key, *folded(NOTES.aliases).split(",")}
 
 
 def by_role(sheets: list[Sheet], warn: Warn) -> dict[str, Sheet]:
@@ -26,7 +27,9 @@ def by_role(sheets: list[Sheet], warn: Warn) -> dict[str, Sheet]:
         elif role in REQUIRED_SHEETS:
             raise InputError(f"the workbook has no sheet named {role}")
     for sheet in filter(_holds_something, sheets):
-        if not any(sheet is other for other in named.values()) and (meant := _meant_as(sheet)):
+        if any(sheet is other for other in named.values()):
+            continue
+        if meant := _meant_as(sheet):
             advice = (
                 f"only {quoted(named[meant].name)} is" if meant in named else f"name it {meant}"
             )
@@ -34,6 +37,9 @@ def by_role(sheets: list[Sheet], warn: Warn) -> dict[str, Sheet]:
                 f"the sheet {quoted(sheet.name)} looks like {meant}, but is not read; {advice}",
                 None,
             )
+        elif _FOR_NOTES.isdisjoint(re.findall(r"[a-z]+", folded(sheet.name))):
+            advice = "if it is only for people, put the word notes in its name"
+            warn(f"the sheet {quoted(sheet.name)} is not read; {advice}", None)
     return {role: sheet for role, sheet in named.items() if _holds_something(sheet)}
 
 
@@ -49,10 +55,7 @@ def _holds_something(sheet: Sheet) -> bool:
 
 
 def _meant_as(sheet: Sheet) -> str | None:
-    name = folded(sheet.name)
-    if close := get_close_matches(re.sub(r"[\W\d_]", "", name), _LIKE_ROLES, 1, 0.85):
-        return _LIKE_ROLES[close[0]]
-    if worded := [word for word in re.findall(r"[a-z]+", name) if _ROLES.get(word) == "orders"]:
-        return _ROLES[worded[0]]
-    fitting = (r for r in PLANT_SHEETS if has_header(sheet, r, 3 if r == "changeovers" else 2))
-    return next(fitting, None)
+    if close := get_close_matches(re.sub(r"[\W\d_]", "", folded(sheet.name)), _ROLES, 1, 0.8):
+        return _ROLES[close[0]]
+    tabular = (role for role in PLANT_SHEETS if role not in DECLARATIONS)
+    return next((r for r in tabular if has_header(sheet, r, 3 if r == "changeovers" else 2)), None)

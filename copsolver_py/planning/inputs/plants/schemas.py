@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 
 from copsolver_py.io.tables.schema import Field, Kind, Schema
-from copsolver_py.planning.inputs.exports import schema as order_schema
+from copsolver_py.planning.inputs.exports import vocabulary
 
 _TEXT, _WHOLE, _DECIMAL = Kind.TEXT, Kind.WHOLE, Kind.DECIMAL
-_NOTES = Field(
+NOTES = Field(
     "notes",
     Kind.NOTE,
-    "note,remark,remarks,comment,comments,description,obs,observação,observações,nota,notas,comentário,comentários,descrição",
+    "observações,note,remark,remarks,comment,comments,description,obs,observação,nota,notas,"
+    "comentário,comentários,descrição,anotações",
 )
 _WIDTH = Field("width", _DECIMAL, "largura", ("m",), required=True)
 _MINUTES = ("min",)
@@ -21,7 +22,7 @@ _WORKING_MINUTES = "minutos,hours (h),horas (h),minutos disponíveis,tempo dispo
 def schema(sheet: str, outlets: Sequence[str], mass: str = "g") -> Schema:
     """Quantities, and prices per quantity, are converted to the unit `mass`."""
     if sheet == "orders":
-        return order_schema.schema(mass, _NOTES)
+        return vocabulary.orders(mass, NOTES)
     amount, price = (mass,), (f"$/{mass}",)
     daily_price = (f"$/{mass}/day", *price)
     factory_limit = Field(
@@ -34,7 +35,7 @@ def schema(sheet: str, outlets: Sequence[str], mass: str = "g") -> Schema:
         "plant": (
             Field("days", _WHOLE, "dias", ("day",), required=True),
             factory_limit,
-            Field("start", _TEXT, "start date,início,data de início,data inicial"),
+            Field("start", _TEXT, "início,start date,data de início,data inicial"),
             Field("unit", _TEXT, "unidade"),
             Field("earn_on", _TEXT, "ganho sobre,margem sobre"),
             Field("tolerance", _TEXT, "tolerância,tolerance %,tolerância %"),
@@ -54,7 +55,7 @@ def schema(sheet: str, outlets: Sequence[str], mass: str = "g") -> Schema:
             Field(
                 "setup_minutes",
                 _WHOLE,
-                "setup time,setup hours (h),minutos de setup,tempo de setup,"
+                "tempo de setup,setup time,setup hours (h),minutos de setup,"
                 "tempo de preparação,minutos de preparação",
                 _MINUTES,
             ),
@@ -84,7 +85,7 @@ def schema(sheet: str, outlets: Sequence[str], mass: str = "g") -> Schema:
         "products": (
             _name("product,produto"),
             Field("material", _TEXT, "matéria-prima", required=True),
-            Field("color", _TEXT, "colour,cor", required=True),
+            Field("color", _TEXT, "cor,colour", required=True),
             _WIDTH,
             Field("weight", _DECIMAL, "gramatura,peso", ("g/m²",)),
             Field(
@@ -107,7 +108,7 @@ def schema(sheet: str, outlets: Sequence[str], mass: str = "g") -> Schema:
             Field(
                 "outlet_limits",
                 _DECIMAL,
-                "outlet,outlets,loja,lojas",
+                "loja,lojas,outlet,outlets",
                 amount,
                 by_name=tuple(outlets),
             ),
@@ -116,6 +117,9 @@ def schema(sheet: str, outlets: Sequence[str], mass: str = "g") -> Schema:
             Field("density", _DECIMAL, "densidade", ("g/cm³",)),
             Field("plies", _WHOLE, "paredes,folhas"),
             Field("target_stock", _DECIMAL, "estoque alvo,estoque desejado,estoque meta", amount),
+            Field("code", _TEXT, "código,cód,sku"),
+            Field("sales_unit", _TEXT, "unidade de venda"),
+            Field("unit_weight", _DECIMAL, "peso da unidade,peso unitário", amount),
         ),
         "changeovers": (
             Field("of", _TEXT, "tipo,troca,tipo de troca", required=True),
@@ -132,7 +136,7 @@ def schema(sheet: str, outlets: Sequence[str], mass: str = "g") -> Schema:
             _OPENS,
         ),
     }
-    return Schema(sheet.removesuffix("s"), (*fields[sheet], _NOTES), strict=True)
+    return Schema(sheet.removesuffix("s"), (*fields[sheet], NOTES), strict=True)
 
 
 def _name(aliases: str) -> Field:

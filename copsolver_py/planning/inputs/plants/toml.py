@@ -9,21 +9,16 @@ from typing import Any
 
 from copsolver_py.errors import Warn, counted, ignore
 from copsolver_py.io.text import toml
-from copsolver_py.planning.inputs.document import (
-    ITEMS,
-    QUANTITIES,
-    Record,
-    from_document,
-    to_document,
-)
+from copsolver_py.planning.inputs.document import Draft, from_document
+from copsolver_py.planning.inputs.keys import DECLARATIONS, ITEMS, QUANTITIES, Record, to_document
 from copsolver_py.planning.model.plant import Plant
 
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 
 
-def parse(text: str, warn: Warn = ignore) -> Plant:
+def parse(text: str, warn: Warn = ignore, draft: Draft | None = None) -> Plant:
     document = toml.parse(text)
-    plant = from_document(_unquoted(document))
+    plant = from_document(_unquoted(document), warn, draft=draft)
     # In tonnes, three decimals are kilograms, and nobody plans thousands.
     if plant.unit != "t" and (doubtful := list(_look_grouped(document))):
         key, value = doubtful[0]
@@ -40,6 +35,7 @@ def write(plant: Plant) -> Iterator[bytes]:
     import tomli_w
 
     document = _beyond_doubt(to_document(plant))
+    declared = {key: document.pop(key) for key in DECLARATIONS if key in document}
     text = tomli_w.dumps({key: value for key, value in document.items() if key not in ITEMS})
     for key in ITEMS:  # One at a time, or else tomli-w would put each item on one long line.
         for item in document.get(key, ()):
@@ -47,7 +43,7 @@ def write(plant: Plant) -> Iterator[bytes]:
             text += f"\n[[{key}]]\n{tomli_w.dumps(item)}"
             if shares:
                 text += tomli_w.dumps({key: {"outlet_limits": shares}})
-    yield text.encode()
+    yield (text + (f"\n{tomli_w.dumps(declared)}" if declared else "")).encode()
 
 
 def _unquoted(table: Record, *, is_top: bool = True) -> Record:

@@ -2,71 +2,101 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import date, timedelta
+from dataclasses import replace
 
-from copsolver_py import limits
-from copsolver_py.errors import InputError, Warn, ignore, quoted
+from copsolver_py.errors import Faults, InputError, NoHeader, Warn, ignore, quoted
 from copsolver_py.io.tables import reader, units
 from copsolver_py.io.tables.cells import Sheet, text_of
 from copsolver_py.io.tables.dates import DateReader
 from copsolver_py.io.tables.records import Records, Series
-from copsolver_py.io.text.numbers import Column, NumberReader
+from copsolver_py.io.tables.schema import Schema
+from copsolver_py.io.text.numbers import NumberReader
 from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.inputs import cells as plant_cells
-from copsolver_py.planning.inputs.document import PRICES, QUANTITIES, Record, from_document
+from copsolver_py.planning.inputs.document import Draft, from_document, period_of
 from copsolver_py.planning.inputs.exports import order_book
-from copsolver_py.planning.inputs.plants import records, roles, schemas
+from copsolver_py.planning.inputs.exports.catalogue import Catalogue
+from copsolver_py.planning.inputs.keys import DECLARATIONS, PRICES, QUANTITIES, REPORTED, Record
+from copsolver_py.planning.inputs.plants import declarations, records, roles, schemas
 from copsolver_py.planning.model.checks import canonical
 from copsolver_py.planning.model.plant import Plant
 
 _LISTS = ("orders", "changeovers", "calendar")
+_NAMED = ("extruders", "outlets", "products")
 _ONE_ROW = "sheet plant: expected one row of values under days and the other keys"
 
 
-def parse(sheets: list[Sheet], warn: Warn) -> Plant:
-    named = roles.by_role(sheets, warn)
+def parse(sheets: list[Sheet], warn: Warn, draft: Draft | None = None) -> Plant:
+    """It goes on past a fault wherever the rest can still be read, so that one run names all."""
+    named, faults = roles.by_role(sheets, warn), Faults()
+    declared: Record = dict.fromkeys(DECLARATIONS.keys() & named.keys(), REPORTED)
+    for key in declared:
+        with _on_sheet(named[key], warn, faults):
+            declared[key] = declarations.read(named[key], DECLARATIONS[key])
     unit = _unit(named)
-    tables = _tables(named, unit or "g", warn)
-    _check_currency(tables)
+    tables = _tables(named, unit or "g", warn, faults)
+    with faults.caught():
+        _check_currency(tables)
+    document, lines = _records(tables, named, unit, warn, faults)
+    if len(document.get("plant", ())) != 1 or not {*_NAMED} & named.keys() <= document.keys():
+        faults.raise_any()
+        raise InputError(_ONE_ROW)
+
+    def locate(role: str, place: int) -> tuple[str, int]:
+        return named[role].name, lines[role][place] if role in lines else named[role].rows[0][0]
+
+    top = document.pop("plant")[0] | document | declared
+    return from_document(top, warn, locate, draft, faults)
+
+
+@contextmanager
+def _on_sheet(sheet: Sheet, warn: Warn, faults: Faults) -> Iterator[tuple[Warn, Faults]]:
+    """What is raised, or put in the faults it gives, goes to `faults` with the sheet's name."""
+    with faults.caught(), reader.on_sheet(sheet, warn) as warn_here, Faults() as own:
+        yield warn_here, own
+
+
+def _records(
+    tables: dict[str, Records],
+    named: dict[str, Sheet],
+    unit: str | None,
+    warn: Warn,
+    faults: Faults,
+) -> tuple[dict[str, list[Record]], dict[str, Sequence[int]]]:
+    """Each sheet's records, and their rows."""
     every = [series for table in tables.values() for series in table.columns.values()]
     if unit is None:
         _warn_of_bare_columns(every, warn)
-    typed = [cell for s in every if s.label.field.is_number for cell in s.cells if cell != ""]
-    served = [s.label.part for s in every if s.label.field.by_name is not None]
+    typed = list({cell for s in every if s.label.field.is_number for cell in s.cells})
+    served = [str(s.label.part) for s in every if s.label.field.by_name is not None]
     names = {canonical(text_of(cell)) for cell in _cells(every, "name", "material")}
     dated = _cells(every, "start", "day", "due")
     document: dict[str, list[Record]] = {}
     lines: dict[str, Sequence[int]] = {}
     for role, table in tables.items():
-        with reader.on_sheet(named[role], warn) as warn_here:
-            numbers = NumberReader(warn_here)
-            numbers.observe([Column("", typed, lambda _: None)])
-            period = _period(document["plant"][0]) if document else None
-            if role == "orders":
-                products = [product["name"] for product in document.get("products", ())]
-                found = order_book.records(
-                    table, products, unit or "g", period, numbers, warn_here, dated
-                )
-                lines[role], document[role] = [n for n, _ in found], [r for _, r in found]
-                continue
-            table = _items(table, list(map(str, served)), warn_here)
-            own = _cells(list(table.columns.values()), "start", "day")
-            dates = DateReader(own, dated, period, table.epoch)
-            cells = records.CellReader(numbers, dates, names, warn_here)
-            document[role] = records.read(table, cells, demand_is_optional=bool(unit))
-            lines[role] = table.lines
-        if len(document["plant"]) != 1:
-            raise InputError(_ONE_ROW)
+        period = next(map(period_of, document.get("plant", ())), None)
+        with _on_sheet(named[role], warn, faults) as (warn_here, own):
+            if role != "orders":
+                table, numbers = _items(table, served, warn_here), NumberReader(warn_here)
+                numbers.learn(typed)
+                own_dates = _cells(list(table.columns.values()), "start", "day")
+                dates = DateReader(own_dates, dated, period, table.epoch)
+                cells = records.CellReader(numbers, dates, names, warn_here, own)
+                found = records.read(table, cells, demand_is_optional=bool(unit))
+                lacking = set(schemas.schema(role, ()).required) - set(table.schema.required)
+                document[role] = [dict.fromkeys(lacking, REPORTED) | record for record in found]
+                lines[role] = table.lines
+            elif "products" in document and (period or not _has_start(tables)):
+                catalogue = Catalogue.of(document["products"], unit or "g", period)
+                reading = order_book.from_sheet(table, catalogue, warn_here, typed, dated)
+                lines[role] = [line for line, _ in reading.lines]
+                document[role] = [record for _, record in reading.lines]
+                reading.raise_faults()
+    return document, lines
 
-    @contextmanager
-    def locate(role: str, place: int) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            message = f"sheet {named[role].name}: {error.message.removeprefix('plant: ')}"
-            raise InputError(message, lines[role][place]) from None
 
-    return from_document(document.pop("plant")[0] | document, locate)
+def _has_start(tables: dict[str, Records]) -> bool:
+    return "plant" not in tables or any(_cells(list(tables["plant"].columns.values()), "start"))
 
 
 def _unit(named: dict[str, Sheet]) -> str | None:
@@ -74,38 +104,48 @@ def _unit(named: dict[str, Sheet]) -> str | None:
     if "plant" not in named:
         raise InputError(_ONE_ROW)
     with reader.on_sheet(named["plant"], ignore) as silent:
-        table = reader.read_sheet(named["plant"], schemas.schema("plant", ()), silent)
+        table = _read(named["plant"], schemas.schema("plant", ()), silent, Faults())
         if not len(table) or table.cell("unit", 0) == "":
             return None
         return plant_cells.read_cell(table, table.columns["unit"], 0, plant_cells.mass)
 
 
-def _tables(named: dict[str, Sheet], unit: str, warn: Warn) -> dict[str, Records]:
+def _tables(named: dict[str, Sheet], unit: str, warn: Warn, faults: Faults) -> dict[str, Records]:
     tables: dict[str, Records] = {}
-    for role, sheet in named.items():
+    for role in (role for role in named if role not in DECLARATIONS):
         outlets = tables["outlets"].captions if "outlets" in tables else ()
-        with reader.on_sheet(sheet, warn) as warn_here:
+        with _on_sheet(named[role], warn, faults) as (warn_here, own):
             schema = schemas.schema(role, outlets, unit)
             # A plant that has no dates may keep a sheet of this name for its own purposes.
             is_optional = role in _LISTS and not {"start", "unit"} & set(tables["plant"].columns)
-            if is_optional and not roles.has_header(sheet, role):
+            if is_optional and not roles.has_header(named[role], role):
                 warn_here(
                     f"it is not read; it needs the columns {', '.join(schema.required)}", None
                 )
             else:
-                tables[role] = reader.read_sheet(sheet, schema, warn_here)
+                tables[role] = _read(named[role], schema, warn_here, own)
     return tables
+
+
+def _read(sheet: Sheet, schema: Schema, warn: Warn, faults: Faults) -> Records:
+    """If its header has faults, the columns that are sound are read all the same."""
+    try:
+        return reader.read_sheet(sheet, schema, warn)
+    except InputError as error:
+        layout = reader.sheet_layout(sheet, schema)
+        if not layout or not all(isinstance(one, NoHeader) for one in error.each):
+            raise
+        lacking = layout.header.lacks(schema)
+        if lacking and (schema.noun == "order" or "name" in lacking):
+            raise
+        fields = (replace(f, required=False) if f.key in lacking else f for f in schema.fields)
+        table = reader.read_sheet(sheet, replace(schema, fields=(*fields,), strict=False), warn)
+        faults.errors += error.each
+        return table
 
 
 def _cells(columns: list[Series], *keys: str) -> list[Token]:
     return [cell for series in columns if series.label.field.key in keys for cell in series.cells]
-
-
-def _period(top: Record) -> tuple[date, date] | None:
-    start = top.get("start")
-    if not isinstance(start, date) or start.year > limits.LAST_YEAR:
-        return None
-    return start, start + timedelta(min(int(top["days"]), limits.MAX_PLANT_DAYS) - 1)
 
 
 def _warn_of_bare_columns(columns: list[Series], warn: Warn) -> None:

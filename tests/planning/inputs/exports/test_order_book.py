@@ -5,10 +5,12 @@ from datetime import date, datetime
 import openpyxl
 import pytest
 
-from copsolver_py import InputError, read_plant
-from copsolver_py.planning.inputs.exports import order_book
+from copsolver_py import InputError, limits, read_plant
+from copsolver_py.io.files import Piped
+from copsolver_py.planning.inputs.plants import toml
 from copsolver_py.planning.model.items import Extruder, Order, Product
 from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.workflows.plants import Inputs
 from tests.planning.plants import PLANTS
 from tests.support import put
 
@@ -16,16 +18,23 @@ PLANT = Plant(
     days=7,
     start=date(2027, 3, 1),
     unit="kg",
-    extruders=[Extruder("E", 1, 1, 1)],
+    extruders=[Extruder("E", 1, 1, 100)],
     products=[Product(name, "PE", "white", 1, 1, 1) for name in ("Bag", "Liner", "Total Clean")],
 )
 HEAD = "Order no.,Item,Qty (kg),Due date\n"
 TWO = [("A", "Bag", 1200.5, 2), ("B", "Liner", 30, 13)]
 
 
+def piped(data):
+    path = Piped("-")
+    path.data, path.identity = data, None
+    return path
+
+
 def read(text, plant=PLANT):
     warnings, data = [], text if isinstance(text, bytes) else text.encode()
-    orders = order_book.added(plant, data, lambda message, _: warnings.append(message)).orders
+    inputs = Inputs(piped(b"".join(toml.write(plant))), piped(data))
+    orders = inputs.load(warnings.append).orders
     return [(o.name, o.product, o.quantity / 1000, plant.day_of(o.due)) for o in orders], warnings
 
 
@@ -44,8 +53,10 @@ def read(text, plant=PLANT):
         HEAD + "A,Bag,1200.5,2\nTotal,Bag,1200.5,\nB,Liner,30,13\nB Total,,30,\nPage 1 of 1",
     ],
 )
-def test_an_ordinary_export_is_read_without_a_warning(text):
-    assert read(text) == (TWO, [])
+def test_an_ordinary_export_gets_no_warning_but_for_columns_that_are_not_read(text):
+    orders, warnings = read(text)
+    assert orders == TWO
+    assert ["Not read: " in warning for warning in warnings] == [True] * (HEAD not in text)
 
 
 def test_an_order_is_kept_though_it_equals_the_sum_of_others():
@@ -58,23 +69,23 @@ def test_an_order_is_kept_though_it_equals_the_sum_of_others():
 @pytest.mark.parametrize(
     ("columns", "rows", "remark"),
     [
-        ("Qty ordered,Qty open", ["2000,1200.5", "30,30", "5,0"], "'Qty open' is planned"),
-        ("Qtde,Qtde entregue", ["1300.5,100", "30,", "5,6"], "less 'Qtde entregue'"),
-        ("Qty,Status", ["1200.5,Open", "30,Aberto", "5,Cancelado"], "left out: 1 line"),
-        ("Qty,Status", ["1200.5,Not shipped", "30,Open"], "status 'Not shipped'"),
-        ("Qty,Cancelled", ["1200.5,no", "30,", "5,yes"], "left out: 1 line"),
-        ("Qty (pcs),Weight (kg)", ["9,1200.5", "9,30"], "'Weight (kg)' is planned"),
-        ("Qty,Shipped", ["1200.5,No", "30,No"], "'Shipped' holds no quantities"),
-        ("Qty,Peso (kg)", ["1200.5,1", "30,1"], "'Peso (kg)' is not read"),
-        ("Qty,Saldo atual do item", ["1200.5,1", "30,1"], "'Saldo atual do item' is not read"),
+        ("Qty ordered,Qty open", ["2000,1200.5", "30,30", "5,0"], "quantity is 'Qty open'"),
+        ("Qtde,Qtde entregue", ["1300.5,100", "30,", "5,6"], None),
+        ("Qty,Status", ["1200.5,Sales Order", "30,To Deliver", "5,Cancelado"], None),
+        ("Qty,Status", ["1200.5,Anulado", "30,Open"], "'Anulado' under 'Status' are planned"),
+        ("Qty,Cancelled", ["1200.5,no", "30,", "5,yes"], None),
+        ("Qty (pcs),Weight (kg)", ["9,1200.5", "9,30"], "quantity is 'Weight (kg)'"),
+        ("Qty,Shipped", ["1200.5,No", "30,No"], "Not read: 'Shipped'"),
+        ("Qty,Peso (kg),X", ["1200.5,1,", "30,1,"], "Not read: 'Peso (kg)', 'X'. To settle"),
+        ("Qty", ["1200.5", "30", "5-"], "1 line with a negative quantity"),
     ],
 )
-def test_a_choice_between_columns_is_told(columns, rows, remark):
+def test_a_guess_says_what_it_may_have_missed(columns, rows, remark):
     starts = ["A,Bag,2,", "B,Liner,13,", "C,Bag,1,"]
     lines = [start + row for start, row in zip(starts, rows, strict=False)]
-    orders, [warning] = read("\n".join([f"Order,Product,Due,{columns}", *lines]))
+    orders, warnings = read("\n".join([f"Order,Product,Due,{columns}", *lines]))
     assert orders == TWO
-    assert remark in warning
+    assert [remark in warning for warning in warnings] == [True] * bool(remark)
 
 
 @pytest.mark.parametrize(
@@ -86,12 +97,12 @@ def test_a_choice_between_columns_is_told(columns, rows, remark):
         (HEAD + "A,Bag,1,1\nB,Bag,,1", 3, "order 'B': quantity is missing"),
         (HEAD + "A,Bag,1,1\n,Bag,2,1\n,Bag,3,", 4, "due is missing"),
         (HEAD + "SUM-1,Lner,5,1", 2, "unknown product"),
-        (HEAD + "A,Bag,-5,1", 2, "'-5' is negative"),
+        ("Item,Qty,Shipped,Due\nBag,5,-1,1", 2, "'-1' is negative"),
         (HEAD + "A,Bag,20000000,1", 2, "above the limit of 10,000,000 kg"),
         (HEAD + "A,Bag,1,soon", 2, "'soon' is not a date"),
         (HEAD + "A,Bag,1,08/09/2027", 2, "may be 2027-09-08 or 2027-08-09"),
-        ("Order,Item,Qty (pcs),Due\nA,Bag,1,1", 1, "not a unit of weight"),
-        ("Order,Item,Qty,UOM,Due\nA,Bag,1,kg,1\nB,Bag,1,MIL,1", 3, "'MIL', which is not a known"),
+        ("Order,Item,Qty (pcs),Due\nA,Bag,1,1", 2, "give 'Bag' a sales_unit and unit_weight"),
+        ("Order,Item,Qty,UOM,Due\nA,Bag,1,kg,1\nB,Bag,1,MIL,1", 3, "'MIL', which is not a unit of"),
         ("Order,Item,Qty,Order date\nA,Bag,1,2027-03-01", 1, "no due column"),
         ("Order,Item,Qty,Saldo,Due\nA,Bag,1,2,1", 2, "'Saldo' is more than 'Qty'"),
         ("Order,Item,Product,Qty,Due\nA,Bag,Liner,1,1", 2, "name different products"),
@@ -104,9 +115,8 @@ def test_a_fault_names_its_row(text, line, message):
 
 
 def test_lines_under_an_orders_heading_take_its_number_and_date():
-    orders, [warning] = read(HEAD + "A,,,2027-03-02\n,Bag,5,\n,Liner,5,")
-    assert orders == [("A", "Bag", 5, 2), ("A", "Liner", 5, 2)]
-    assert "date of the line above" in warning
+    orders, warnings = read(HEAD + "A,,,2027-03-02\n,Bag,5,\n,Liner,5,")
+    assert (orders, warnings) == ([("A", "Bag", 5, 2), ("A", "Liner", 5, 2)], [])
 
 
 def test_a_line_that_the_plant_holds_counts_once_and_a_changed_one_is_told():
@@ -126,7 +136,7 @@ def test_a_workbook_gives_its_sheet_of_orders_and_tells_of_a_second():
     book.save(file)
     orders, [warning] = read(file.getvalue())
     assert orders == [("1001", "Bag", 2.5, 4)]
-    assert "'April' looks like orders too" in warning
+    assert "'April' looks like the table too" in warning
 
 
 def test_read_plant_adds_a_book_and_names_it_in_errors(tmp_path):
@@ -164,3 +174,15 @@ def test_a_bare_date_number_counts_from_the_workbooks_own_epoch(year, number):
     book.active.append(["A", "Bag", 5, number])
     book.save(file)
     assert read(file.getvalue()) == ([("A", "Bag", 5, 4)], [])
+
+
+def test_lines_that_have_no_names_are_orders_of_their_own():
+    orders, [warning] = read("Product,Qty,Due,Status\nBag,1,2,Cancelled\nBag,2,3,\nLiner,3,,")
+    assert orders == [("row 3", "Bag", 2, 3), ("row 4", "Liner", 3, 3)]
+    assert "date of the line above" in warning
+
+
+def test_a_book_with_too_many_open_lines_is_refused_at_the_first_of_those(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_ORDERS", 2)
+    with pytest.raises(InputError, match="-:5: this line passes the limit of 2 open lines"):
+        read(HEAD + "A,Bag,1,1\nB,Bag,0,1\nC,Bag,1,1\nD,Bag,1,1\nE,Unknown,1,never")

@@ -159,3 +159,9 @@ def test_a_name_that_looks_like_a_comment_or_a_formula_comes_back(tmp_path, file
     assert evaluate(plant, read_batches(tmp_path / "plan" / file, plant)).batches == plan.batches
     split = re.split("[;\t\n]", (tmp_path / "plan/batches.csv").read_text())
     assert [cell for cell in split if cell.startswith(tuple("=+-@"))] == []
+
+
+def test_a_column_that_is_not_read_is_named(tmp_path):
+    with pytest.warns(InputWarning, match="'lockd' is not read; did you mean locked") as caught:
+        read(tmp_path, "extruder,day,minutes,products,lockd,Notes,film\nE,1,10,A,yes,x,y\n")
+    assert len(caught) == 1

@@ -189,3 +189,45 @@ def test_a_bare_price_beside_kilograms_is_told_of_if_the_plant_has_no_unit():
     plant = edited(change, lambda text, _: warnings.append(text))
     assert plant.products[0].contribution == Decimal("0.85")
     assert ["'contribution' does not" in text for text in warnings] == [True]
+
+
+def test_every_sheet_that_is_not_read_is_named_unless_it_is_for_notes():
+    def change(book):
+        for title in ("resinas", "My notes", "Observações"):
+            book.create_sheet(title).append(["PEAD", 5])
+        book.create_sheet("Empty")
+
+    warnings = []
+    edited(change, lambda text, _: warnings.append(text))
+    assert [text.partition(";")[0] for text in warnings] == ["the sheet 'resinas' is not read"]
+
+
+def test_one_run_names_the_faults_of_every_sheet_and_none_that_follow_from_them():
+    def change(book):
+        book["plant"]["D3"], book["extruders"]["B2"] = "profit", "Largra"
+        book["extruders"]["C3"], book["extruders"]["C4"] = "fast", -1
+        book["products"]["B3"], book["products"]["E3"] = None, "thin"
+        book["orders"]["C9"], book["changeovers"]["D4"] = "Bin liner 100", "EX9"
+
+    with pytest.raises(InputError) as caught:
+        edited(change)
+    assert sorted((e.message.split(":")[0], e.line) for e in caught.value.each) == [
+        ("sheet changeovers", 4),
+        *(("sheet extruders", line) for line in (2, 3, 4)),
+        ("sheet orders", 9),
+        ("sheet plant", 3),
+        *[("sheet products", 3)] * 2,
+    ]
+    assert "'Largra'; did you mean largura?" in str(caught.value)
+
+
+def test_a_portuguese_header_is_offered_portuguese_ones():
+    with pytest.raises(InputError, match="one of dia, minutos, extrusora, abre"):
+        typed("calendar", A2="Dia", B2="Minutos", C2="Xyzzy")
+
+
+def test_the_table_that_check_proposes_can_be_pasted_into_its_sheet():
+    pasted = ["[order_book]", 'product = "Cód."', 'quantity = "Qt"', 'due = "Entr"']
+    cells = {f"A{row}": text for row, text in enumerate(pasted, 30)}
+    plant = typed("order_book", A20="skip", B20="Sit.", C20="X; 9*", **cells)
+    assert (plant.order_book.product, plant.order_book.skip) == ("Cód.", {"Sit.": ("X", "9*")})

@@ -1,5 +1,10 @@
-"""The headers of an order book, as sales systems write them in English and Portuguese."""
+"""The words by which an export is guessed at, in English and Portuguese.
 
+No list of them will ever be complete. A plant whose system has others declares its columns.
+"""
+
+import re
+from dataclasses import replace
 from functools import cache
 
 from copsolver_py.io.tables.schema import Field, Kind, Schema
@@ -7,6 +12,7 @@ from copsolver_py.io.tables.schema import Field, Kind, Schema
 _QUANTITY = "quantity,qty,quantidade,qtd,qtde,quant,qte,qt"
 _WEIGHT = "weight,peso,net weight,total weight,peso líquido,peso total"
 _NUMBER = "no,number,nr,num,n,#,id,ref,número,nro,código,cód"
+_ORDER = "order,sales order,so,pedido,ped,pedido de venda,pv,ordem"
 _DATE = "date,data,dt"
 _REMAINING = (
     "remaining,open,outstanding,balance,pending,backorder,backordered,unshipped,left,to deliver,"
@@ -18,28 +24,57 @@ _DELIVERED = (
 )
 
 
+_AMOUNT = Field("quantity", Kind.DECIMAL, portuguese="quantidade")
+_UNIT = Field("unit", Kind.TEXT, "unidade,uom,um,un,und,unid,unit of measure,unidade de medida")
+_CLOSED = re.compile(
+    r"((fully|totalmente|order|pedido|[0-9]+) )?"
+    r"(cancell?ed|cancelad[oa]|void(ed)?|rejected|deleted|closed|delivered|shipped|invoiced|"
+    r"fulfilled|completed?|entregue|(faturad|encerrad|fechad|atendid|concluid|excluid|rejeitad|"
+    r"finalizad|expedid)[oa])( total(mente)?| (by|pel[oa]|por) .*)?"
+)
+_OPEN = re.compile(
+    r"([0-9]+ )?(open|new|active|confirmed|released|approved|late|overdue|.*par[ct]ial.*|"
+    r"in (progress|production)|em (producao|andamento|carteira|atraso)|"
+    r"(nov|ativ|confirmad|liberad|aprovad|atrasad)[oa]|firme?|ok)"
+)
+
+
+def is_closed(status: str) -> bool | None:
+    """None if the words are not known. Those for an order, or for what is left of one, are open."""
+    if _CLOSED.fullmatch(status):
+        return True
+    is_open = any(f"{status} ".startswith(f"{word} ") for word in _REMAINING.split(","))
+    is_open |= status in _ORDER.split(",")
+    return False if is_open or _OPEN.fullmatch(status) else None
+
+
 def _pairs(ones: str, others: str) -> str:
     pairs = ((one, other) for one in ones.split(",") for other in others.split(","))
     return ",".join(f"{one} {other},{other} {one}" for one, other in pairs)
 
 
 @cache
-def schema(mass: str, notes: Field | None = None) -> Schema:
+def orders(mass: str, notes: Field | None = None) -> Schema:
     """With `notes`, it is for a plant's own sheet, where any other column is an error."""
 
     def text(key: str, role: str, *aliases: str, required: bool = False) -> Field:
-        return Field(key, Kind.TEXT, ",".join(aliases), required=required, role=role)
+        titles, portuguese = ",".join(aliases), "entrega" * (key == "due")
+        return Field(key, Kind.TEXT, titles, required=required, role=role, portuguese=portuguese)
 
     def amount(role: str, *aliases: str) -> Field:
         titles, required = ",".join(aliases), role == "ordered"
-        return Field("quantity", Kind.DECIMAL, titles, (mass,), required, role=role)
+        return replace(_AMOUNT, aliases=titles, units=(mass,), required=required, role=role)
 
-    order = "order,sales order,so,pedido,ped,pedido de venda,pv,ordem"
     item = "product,produto,prod,item,part,article,material"
     amounts = f"{_QUANTITY},{_WEIGHT}"
     due = "due,delivery,entrega,promised,promise,prometida,confirmed,ship,required,requested,need"
     fields = (
-        Field("name", Kind.TEXT, f"{_pairs(order, _NUMBER)},{order},order name,po,document,nome"),
+        Field(
+            "name",
+            Kind.TEXT,
+            f"{_pairs(_ORDER, _NUMBER)},{_ORDER},order name,po,document,nome",
+            portuguese="pedido",
+        ),
         text(
             "product",
             "product",
@@ -85,6 +120,7 @@ def schema(mass: str, notes: Field | None = None) -> Schema:
             "customer",
             Kind.TEXT,
             "customer name,nome do cliente,cliente,client,client name,razão social,nome fantasia",
+            portuguese="cliente",
         ),
         Field("backlog_cost", Kind.DECIMAL, "custo de atraso", (f"$/{mass}/day", f"$/{mass}")),
         text(
@@ -100,8 +136,17 @@ def schema(mass: str, notes: Field | None = None) -> Schema:
             _pairs("status,situação", "order,line,item,pedido,delivery,entrega"),
         ),
         text("status", "cancelled", "cancelled,canceled,cancelado,cancelada"),
-        Field("unit", Kind.TEXT, "uom,um,un,und,unid,unidade,unit of measure,unidade de medida"),
+        _UNIT,
     )
-    return Schema(
-        "order", (*fields, notes) if notes else fields, strict=bool(notes), has_end_comments=False
-    )
+    if notes:
+        return Schema("order", (*fields, notes), strict=True, has_end_comments=False)
+    return Schema("order", fields, has_end_comments=False, keeps_all=True)
+
+
+@cache
+def stock(mass: str) -> Schema:
+    [product] = (field for field in orders(mass).fields if field.key == "product")
+    held = "stock,in stock,on hand,balance,saldo,estoque,em estoque"
+    titles = f"{_QUANTITY},{held},{_pairs(_QUANTITY, held)},{_WEIGHT}"
+    amount = replace(_AMOUNT, aliases=titles, units=(mass,), required=True, role="ordered")
+    return Schema("line", (product, amount, _UNIT), has_end_comments=False, keeps_all=True)

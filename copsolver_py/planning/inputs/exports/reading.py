@@ -1,0 +1,117 @@
+"""One export from end to end, and the account of it that the planner is given."""
+
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import Any
+
+from copsolver_py.errors import Faults, InputError, NoHeader, Warn, counted, ignore
+from copsolver_py.io.tables.schema import Schema
+from copsolver_py.planning.inputs.exports import table as tables
+from copsolver_py.planning.inputs.exports.catalogue import Catalogue
+from copsolver_py.planning.inputs.exports.guess import guess
+from copsolver_py.planning.inputs.exports.table import Table
+from copsolver_py.planning.inputs.keys import Record
+from copsolver_py.planning.model.exports import StockColumns
+
+_REASONS_SHOWN = 4
+
+
+@dataclass
+class Reading:
+    """It is filled as far as the file allows, so that a faulty one can be shown too.
+
+    Attributes:
+        keys: Its table of columns, declared or proposed. A proposal may lack a required key.
+        lines: Each line that was taken, by its row, with its quantity in the plant's unit.
+        left_out: How many were not, by the reason.
+    """
+
+    kind: type[StockColumns]
+    catalogue: Catalogue
+    path: str = ""
+    is_declared: bool = False
+    table: Table | None = None
+    keys: dict[str, Any] = field(default_factory=dict)
+    lines: list[tuple[int, Record]] = field(default_factory=list)
+    left_out: Counter[str] = field(default_factory=Counter)
+    faults: Faults = field(default_factory=Faults)
+    _grouped: dict[object, tuple[InputError, Callable[[], str], int]] = field(default_factory=dict)
+
+    @property
+    def summary(self) -> str:
+        total = sum((record["quantity"] for _, record in self.lines), Decimal(0))
+        amount = f"{total:,.3f}".rstrip("0").removesuffix(".")
+        text = f"took {counted(len(self.lines), 'line')}, {amount} {self.catalogue.mass}"
+        reasons = [f"{count:,} {reason}" for reason, count in self.left_out.most_common()]
+        if rest := sum(count for _, count in self.left_out.most_common()[_REASONS_SHOWN:]):
+            reasons[_REASONS_SHOWN:] = [f"{rest:,} more"]
+        return f"{text}; left out {', '.join(reasons)}" if reasons else text
+
+    def refuse(self, kind: object, line: int, message: Callable[[], str]) -> None:
+        """A fault that is on many lines, such as one unknown product, is one error."""
+        error, first, count = self._grouped.get(kind) or (InputError("", line), message, 0)
+        self._grouped[kind] = error, first, count + 1
+        if not count:
+            self.faults.errors.append(error)
+
+    def raise_faults(self) -> None:
+        for error, message, count in self._grouped.values():
+            error.message = message() + (f" (on {count:,} lines)" if count > 1 else "")
+            error.args = (error.message,)
+        self.faults.raise_any()
+
+
+Take = Callable[[Reading, Table, Any, Warn], None]
+"""Takes a table's lines into the reading, by these columns."""
+
+
+def read(
+    reading: Reading,
+    data: bytes,
+    declared: StockColumns | None,
+    vocabulary: Schema,
+    take: Take,
+    warn: Warn,
+) -> None:
+    kind, catalogue = reading.kind, reading.catalogue
+    schema = tables.declared(declared, catalogue.mass) if declared else vocabulary
+    encoding = declared.encoding if declared else None
+    reading.is_declared, reading.keys = bool(declared), vars(declared) if declared else {}
+    columns = declared
+    try:
+        with tables.opened(data, schema, encoding, warn) as (table, warn_here):
+            reading.table = table
+            if not declared:
+                found = guess(table, catalogue)
+                reading.keys = found.keys
+                columns = found.columns(kind, table)
+                if warning := found.warning(table, columns):
+                    warn_here(warning, table.records.header_line)
+            assert columns is not None
+            table.check(columns)
+            take(reading, table, columns, warn_here)
+            reading.raise_faults()
+    except InputError as error:
+        is_of_columns = isinstance(error, NoHeader) or bool(reading.table and not columns)
+        if is_of_columns and declared:
+            error.message += f". Is it the export that [{kind.KEY}] describes?"
+        elif is_of_columns:
+            error.message += (
+                f". Say what the columns mean in the plant's [{kind.KEY}], which "
+                "`copsolver check` proposes"
+            )
+        if isinstance(error, NoHeader):
+            _read_any_table(reading, data, vocabulary, encoding)
+        raise
+
+
+def _read_any_table(reading: Reading, data: bytes, schema: Schema, encoding: str | None) -> None:
+    """To show its columns, and to propose what can be."""
+    loose = replace(schema, takes_any_header=True)
+    with suppress(InputError), tables.opened(data, loose, encoding, ignore) as (table, _):
+        reading.table = table
+        if not reading.is_declared:
+            reading.keys = guess(table, reading.catalogue).keys

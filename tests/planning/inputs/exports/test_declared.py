@@ -1,0 +1,131 @@
+"""Exports that the plant has declared, units of sale, codes, and stock lists."""
+
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from copsolver_py import InputError, InputWarning, read_plant
+from tests.support import put
+
+PLANT = """
+start = 2027-03-01
+days = 7
+unit = "kg"
+extruders = [{ name = "E", width = 1, speed = 1, minutes = 100 }]
+"""
+PRODUCTS = {
+    "Bag": 'code = "00417"\nsales_unit = "MIL"\nunit_weight = 6\ninitial_stock = 9',
+    "Liner": 'code = "L 1"\nsales_unit = "FD"\nunit_weight = 4.5\ninitial_stock = 9',
+    "Película": "",
+    "ab": "",
+    "AB": "",
+}
+FILM = 'material = "PE"\ncolor = "white"\nwidth = 1\nweight = 1\ncontribution = 1'
+BOOK = '[order_book]\nname = "N"\nproduct = "Artículo"\nquantity = "Cant."\ndue = "Fecha"\n'
+HEAD = "N;Artículo;Cant.;Fecha"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text=None, keys="", stock=(), book=BOOK):
+        products = (f'[[products]]\nname = "{n}"\n{FILM}\n{k}\n' for n, k in PRODUCTS.items())
+        plant = put(tmp_path / "plant.toml", PLANT + "".join(products) + book + keys)
+        lists = [put(tmp_path / f"stock{n}.csv", content) for n, content in enumerate(stock)]
+        return read_plant(plant, text and put(tmp_path / "book.csv", text), lists)
+
+    return read
+
+
+def kilograms(plant):
+    return [(order.product, order.quantity / 1000) for order in plant.orders]
+
+
+@pytest.mark.parametrize(
+    ("product", "quantity", "unit", "expected"),
+    [
+        ("417", "2", "MIL", ("Bag", 12)),
+        ("[00417] Sacola", "2", "", ("Bag", 12)),
+        ("bag", "500", "Unit(s)", ("Bag", 3)),
+        ("Bag", "1,5 milheiros", "KG", ("Bag", 9)),
+        ("Bag", "2", "t", ("Bag", 2000)),
+        ("l1", "2", "fd", ("Liner", 9)),
+        ("PELICULA", "2", "", ("Película", 2)),
+        ("AB", "1.250", "", ("AB", 1250)),
+    ],
+)
+def test_a_line_finds_its_product_and_its_weight(read, product, quantity, unit, expected):
+    text = f"{HEAD};UM\n1;{product};{quantity};2;{unit}"
+    assert kilograms(read(text, 'unit = "UM"\ndecimal = ","')) == [expected]
+
+
+@pytest.mark.parametrize(
+    ("line", "keys", "message"),
+    [
+        ("1;Liner;2 UN;2", "", "'UN', but 'Liner' is sold in 'FD'; check its sales_unit and"),
+        ("1;Ab;2;2", "", "names 'Ab', which may be 'AB' or 'ab'"),
+        ("1;Bag;2;2", 'customer = "Cliente"', r"no Cliente column.*Is it the export"),
+        ("1;Bag;2;03/19/2027", 'dates = "dmy"', "is in doubt"),
+        ("1;Bag;1.250;2\n2;Bag;2.5;2", 'decimal = ","', "do not have the declared decimal mark"),
+        ("1;Bag;2;08/09/2027", "", 'or declare dates = "dmy"'),
+        ("1;Bag;2;2", 'skip = ["X"]', "order_book: skip must give values by header"),
+        ("1;Bag;2;2", 'encoding = "rot13"', "give one such as cp850"),
+        ("1;Bag;2;2", 'delivred = "X"', "did you mean delivered"),
+    ],
+)
+def test_a_doubt_is_refused_with_its_remedy(read, line, keys, message):
+    with pytest.raises(InputError, match=message):
+        read(f"{HEAD}\n{line}", keys)
+
+
+def test_later_lines_take_their_orders_status_and_date(read):
+    lines = [
+        "1;ab;1;2;anulado;",
+        ";ab;2;;;",
+        "2;ab;9;3;01;5",
+        ";AB;4;;;",
+        "3;ab;5;4;;",
+        "4;9x;1;?;1;",
+    ]
+    text = "\n".join([f"{HEAD};Est.;Serv.", *lines, "Total;;22;;;"])
+    keys = 'delivered = "serv."\nskip = { articulo = "9*" }\nonly = { "EST." = [1, 2] }'
+    assert [(o.name, o.quantity, o.due) for o in read(text, keys).orders] == [("2", 4000, 3)] * 2
+
+
+@pytest.mark.parametrize("encoding", ["cp850", "utf-8", "utf-16"])
+def test_a_declared_code_page_and_order_of_dates_settle_only_what_is_in_doubt(read, encoding):
+    text = f"Informe\n\n{HEAD}\n1;Película;2;08/09/2027".encode(encoding)
+    [order] = read(text, 'encoding = "cp850"\ndates = "mdy"').orders
+    assert (order.product, order.due) == ("Película", date(2027, 8, 9))
+
+
+def test_a_repeated_header_is_told_apart_by_its_number(read):
+    text, book = f"{HEAD};Cant.\n1;ab;2;2;3", BOOK.replace("Cant.", "Cant. #2")
+    assert kilograms(read(text, book=book)) == [("ab", 3)]
+    with pytest.raises(InputError, match=r"say 'Cant\. #1' or 'Cant\. #2'"):
+        read(text)
+
+
+def test_a_price_settles_the_decimal_mark_and_nothing_else_does(read):
+    assert kilograms(read(f"{HEAD};Precio\n1;ab;1,250;2;9,90")) == [("ab", Decimal("1.25"))]
+    with pytest.warns(InputWarning, match="'1,250' is read as 1.25, and not as 1250"):
+        read(f"{HEAD};Línea\n1;ab;1,250;2;1,1")
+
+
+def test_stock_lists_add_up_and_replace_the_plants_own(read):
+    finished = "Código;Saldo;UM\n417;2;MIL\n417;3;KG\nCola;5;L\nab;-4;KG\nTotal;6;"
+    with pytest.warns(InputWarning, match="negative stock counts as 0, for 1 product: 'ab'"):
+        plant = read(stock=[finished, "Item,On hand (t)\nBag,0.5\nab,0.001\nAB,\n"])
+    assert [product.initial_stock for product in plant.products] == [515_000, 0, 0, 0, 0]
+
+
+def test_a_declared_stock_list_leaves_out_stores_and_subtotals(read):
+    keys = '[stock_list]\nproduct = "B2_COD"\nquantity = "B2_QATU"\nonly = { B2_LOCAL = ["01"] }'
+    text = "B2_COD;B2_LOCAL;B2_QATU;X\nab;01;2;\nab;98;5;\nab;01;2;Subtotal\nLiner;01;2;"
+    plant = read(keys=keys, stock=[text])
+    assert [product.initial_stock for product in plant.products] == [0, 9000, 0, 2000, 0]
+
+
+def test_a_stock_list_with_none_of_the_plants_products_is_refused(read):
+    with pytest.raises(InputError, match="no line under 'Item' names a product"):
+        read(stock=["Item,Qty\nGlue,5"])
