@@ -4,7 +4,7 @@ WINDOWS_PYTHON ?= ../shared/windows-python
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: run install test test-windows smoke-windows verify lint format bench bench-solve bench-plan clean
+.PHONY: run install test test-windows smoke-windows verify lint format bench bench-solve bench-exports bench-plan clean
 
 run: $(READY)
 	$(BIN)/copsolver solve instances
@@ -50,11 +50,14 @@ format: $(READY)
 
 # CPP=PATH names COPSolver's executable, for the rows that are measured beside it.
 bench:
-	$(MAKE) --keep-going --jobs=1 bench-solve bench-plan
+	$(MAKE) --keep-going --jobs=1 bench-solve bench-exports bench-plan
 
 # PART=NAME runs one group of rows alone.
 bench-solve: $(READY)
 	$(BIN)/python -m benchmarks.solve $(PART) $(if $(CPP),--cpp "$(CPP)")
+
+bench-exports: $(READY)
+	$(BIN)/python -m benchmarks.exports
 
 # DATA=DIR holds the public instances and the larger plants. FAMILY=NAME runs one family alone.
 bench-plan: $(READY)
