@@ -1,5 +1,7 @@
 """Instances and helpers that many tests share."""
 
+import errno
+import os
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -12,6 +14,7 @@ from copsolver_py.mbptm.formats.detect import parse_instance
 
 ROOT = Path(__file__).parent.parent
 INSTANCES = ROOT / "instances"
+NO_FILE = os.strerror(errno.ENOENT)  # In this system's words.
 
 # The paper's Table 1, whose time is 55.
 PAPER = Instance([60, 40], [1000, 500], [600, 600], [3000, 2000], 1000, 3000, 100)

@@ -24,7 +24,7 @@ HEAVY |= {"openpyxl", "python_calamine", "xlsxwriter", "olefile"}
         (["--version"], set()),
         (["--help"], {"rich"}),
         (["solve", SMALL, "--quiet"], {"numpy"}),
-        (["solve", SMALL], {"numpy"}),
+        (["solve", SMALL], {"numpy", "rich"} if os.name == "nt" else {"numpy"}),
         (["solve", INSTANCES], {"numpy", "rich"}),
         (["convert", SMALL, "a.lp"], {"numpy"}),
         (["generate", 3], {"numpy"}),

@@ -40,8 +40,8 @@ def read(
     separator: str | None,
 ) -> Body:
     """The rows below the header, without empty ones, comments and repeats of the header."""
-    below: Iterable[Row] = (row for row in rows if row[0] > header.last_line)
-    whole_rows = {} if schema.has_end_comments else dict(below := list(below))
+    below = (row for row in rows if row[0] > header.last_line)
+    ends_early = separator and schema.has_end_comments
     numeric = [place for place, label in labels.items() if label.field.is_number]
     last = max((place for place in numeric if labels[place].field.required), default=0)
     enough = max(1, sum(labels[place].field.required for place in numeric) - 1)
@@ -53,7 +53,7 @@ def read(
         if "#" not in text and "/" not in text:
             found.append((line, cells))
         elif not is_comment(cells) or _first_text(cells) in schema.names:
-            found.append((line, _until_comment(cells, last, numeric) if separator else cells))
+            found.append((line, _until_comment(cells, last, numeric) if ends_early else cells))
         elif sum(is_number(cells[p]) for p in numeric if p < len(cells)) >= min(enough, 3):
             first = _first_text(cells)
             if _NUMBERED.match(first):
@@ -69,8 +69,6 @@ def read(
         _check_widths(width, found, separator == ",")
     if schema.strict:
         _check_titles(header, found)
-    if whole_rows:
-        found = [(line, whole_rows[line]) for line, _ in found]
     items = [
         row if len(row[1]) >= width else (row[0], [*row[1], *[""] * (width - len(row[1]))])
         for row in found

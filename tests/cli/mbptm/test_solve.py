@@ -1,10 +1,11 @@
 import csv
 import json
+import os
 
 import openpyxl
 import pytest
 
-from tests.support import INSTANCES, SPARE_DEMAND_TXT, data_txt, no_clock, put
+from tests.support import INSTANCES, NO_FILE, SPARE_DEMAND_TXT, data_txt, no_clock, put
 
 NAMED = """product,p,UD,UO,UI,Z
 [bold]x,60,1000,600,3000
@@ -43,7 +44,7 @@ def test_a_bad_file_gets_a_row_and_the_rest_are_solved(copsolver, tmp_path):
     put(tmp_path / "in/n20.txt", data_txt(products=3, rate="1 2 3"))
     put(tmp_path / "in/.hidden", "")
     run = copsolver("solve", "in", "--out", "out", status=1)
-    assert run.stderr == "error: in/n20.txt:6: demand has 2 values, expected 3\n"
+    assert run.stderr == f"error: in{os.sep}n20.txt:6: demand has 2 values, expected 3\n"
     assert "Passed over 1: 1 hidden file" in run.stdout
     assert run.stdout.index("n20.txt") < run.stdout.index("n100.txt")
     bad, good = csv.DictReader((tmp_path / "out/summary.csv").read_text().splitlines())
@@ -73,7 +74,7 @@ def test_json_is_all_that_is_printed(copsolver, tmp_path):
         {
             "instance": "absent",
             "status": "error",
-            "error": "absent: cannot be read: No such file or directory",
+            "error": f"absent: cannot be read: {NO_FILE}",
         },
     ]
     assert not (tmp_path / "results").exists()

@@ -1,11 +1,12 @@
 import json
+import os
 import re
 import shutil
 
 import pytest
 
 from copsolver_py import solve_files
-from tests.support import INSTANCES, ROOT, SPARE_DEMAND_TXT, data_txt, put
+from tests.support import INSTANCES, NO_FILE, ROOT, SPARE_DEMAND_TXT, data_txt, put
 
 MANIFEST = (ROOT / "results/reference.toml").read_text("utf-8")
 
@@ -22,7 +23,7 @@ def test_the_ten_benchmarks_agree_with_the_paper_and_with_copsolver(copsolver):
         ('output_sha256 = "c', 'output_sha256 = "0', "output.txt has the digest"),
         ('problem_sha256 = "a', 'problem_sha256 = "0', "problem.txt has the digest"),
         ('ldt_sha256 = "3', 'ldt_sha256 = "0', "data.ldt has the digest"),
-        ("MBPTM_02.txt", "absent.txt", "No such file"),
+        ("MBPTM_02.txt", "absent.txt", NO_FILE),
         ("ldt_sha256", "ldt_sha", "unknown key 'ldt_sha'"),
         ("time = 55", "time = ", "not valid TOML"),
     ],
@@ -43,7 +44,7 @@ def test_one_instance_is_compared_with_a_copsolver_folder(copsolver, tmp_path):
     assert "factory_total" in record.pop("notes")[0]
     assert record == {
         "instance": "COPSolver/data/data.txt",
-        "reference": "COPSolver/results/output.txt",
+        "reference": os.path.join("COPSolver/results", "output.txt"),
         "verdict": "reference-infeasible",
         "time": 20,
         "reference_time": 60,

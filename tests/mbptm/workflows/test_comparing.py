@@ -1,4 +1,5 @@
 import re
+from contextlib import suppress
 
 import pytest
 
@@ -163,7 +164,10 @@ def test_a_result_is_found_under_the_inputs_whole_name_and_through_a_link(tmp_pa
     paths = [put(tmp_path / name, data_txt()) for name in ("a.txt", "a.dat")]
     list(solve_files(paths, tmp_path / "out"))
     put(tmp_path / "theirs/a.txt", "")
-    (tmp_path / "theirs/link").symlink_to(tmp_path / "out")
+    with suppress(OSError):
+        (tmp_path / "theirs/link").symlink_to(tmp_path / "out")
+    if not (tmp_path / "theirs/link").is_dir():
+        pytest.skip("Wine makes no links, nor does Windows without the right to")
     (tmp_path / "out/loop").symlink_to(tmp_path / "theirs")
     assert verdicts(paths[:1], tmp_path / "theirs") == ["unreadable", "identical"]
 

@@ -12,7 +12,7 @@ from copsolver_py import InputError, InputWarning, read_instance, solve, solve_f
 from copsolver_py.io.writing import write_files
 from copsolver_py.mbptm.workflows.discovery import find_inputs
 from copsolver_py.mbptm.workflows.pool import WorkerDied, WorkerPool
-from tests.support import INSTANCES, PAPER, data_txt, put
+from tests.support import INSTANCES, NO_FILE, PAPER, data_txt, put
 
 
 @pytest.mark.parametrize(
@@ -30,7 +30,8 @@ def test_two_inputs_never_share_a_folder(tmp_path, folders):
     for name in folders:
         put(tmp_path / name, data_txt())
     inputs = find_inputs([tmp_path], recursive=True).inputs
-    assert {Path(i.path).relative_to(tmp_path).as_posix(): i.folder for i in inputs} == folders
+    found = {Path(i.path).relative_to(tmp_path): Path(i.folder) for i in inputs}
+    assert found == {Path(name): Path(folder) for name, folder in folders.items()}
 
 
 def test_a_directory_is_read_in_natural_order_without_what_is_no_instance(tmp_path):
@@ -84,7 +85,7 @@ def test_a_write_that_fails_midway_leaves_all_the_old_files_and_nothing_else(tmp
 def test_a_path_that_cannot_be_read_is_an_input_error(tmp_path):
     with (tmp_path / "huge.txt").open("wb") as file:
         file.truncate(10**9 + 1)
-    for name, message in [("absent", "No such file"), (".", "directory"), ("huge.txt", "1 GB")]:
+    for name, message in [("absent", NO_FILE), (".", "directory|denied"), ("huge.txt", "1 GB")]:
         with pytest.raises(InputError, match=message):
             read_instance(tmp_path / name)
 
