@@ -72,9 +72,14 @@ def glpsol_objective(path):
     return float(re.search(r"INTEGER OPTIMAL\s+Objective: +time = (\S+)", result.read_text())[1])
 
 
+def with_program(name, objective):
+    absent = pytest.mark.skipif(not shutil.which(name), reason=f"{name} is not installed")
+    return pytest.param(objective, marks=absent)
+
+
 @pytest.mark.parametrize(
-    ("program", "objective"),
-    [(None, highs_time), ("cbc", cbc_objective), ("glpsol", glpsol_objective)],
+    "objective",
+    [highs_time, with_program("cbc", cbc_objective), with_program("glpsol", glpsol_objective)],
 )
 @pytest.mark.parametrize(
     ("name", "write", "minimize"),
@@ -90,9 +95,7 @@ def glpsol_objective(path):
 @example(instance=SPARE_DEMAND)
 @example(instance=generate(100))
 def test_other_solvers_find_the_same_time(
-    tmp_path_factory, program, objective, name, write, minimize, instance
+    tmp_path_factory, objective, name, write, minimize, instance
 ):
-    if program and not shutil.which(program):
-        pytest.skip(f"{program} is not installed")
     path = put(tmp_path_factory.mktemp("m") / name, b"".join(write(instance, minimize=minimize)))
     assert objective(path) == solve(instance).time * (-1 if minimize else 1)
