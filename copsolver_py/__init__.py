@@ -24,6 +24,8 @@ if TYPE_CHECKING:
         Order,
         Outlet,
         Product,
+        Rate,
+        Stop,
     )
     from copsolver_py.planning.model.plant import Plant
     from copsolver_py.planning.model.result import Batch, Plan
@@ -32,7 +34,7 @@ if TYPE_CHECKING:
     from copsolver_py.reading import read_batches, read_instance, read_plant
     from copsolver_py.violation import Violation
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Batch",
@@ -51,7 +53,9 @@ __all__ = [
     "Plan",
     "Plant",
     "Product",
+    "Rate",
     "Solution",
+    "Stop",
     "Violation",
     "audit",
     "audit_plan",
@@ -76,7 +80,9 @@ _EXPORTS = {
     "mbptm.workflows.outcome": ("Outcome",),
     "mbptm.workflows.solving": ("solve_files",),
     "planning.audit": ("audit_plan",),
-    "planning.model.items": ("CalendarDay", "Changeover", "Extruder", "Order", "Outlet", "Product"),
+    "planning.model.items": (
+        *("CalendarDay", "Changeover", "Extruder", "Order", "Outlet", "Product", "Rate", "Stop"),
+    ),
     "planning.model.plant": ("Plant",),
     "planning.model.result": ("Batch", "Plan"),
     "planning.solver.evaluation": ("InvalidPlan", "evaluate"),

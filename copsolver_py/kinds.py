@@ -13,20 +13,22 @@ HEAD = 16_384
 """How much of a text decides its kind."""
 
 PLANT_SHEETS = {
-    "plant": ("planta", "fabrica"),
+    "plant": ("fabrica", "planta"),
     "extruders": ("extrusoras",),
     "outlets": ("lojas",),
     "products": ("produtos",),
     "orders": ("pedidos", "carteira", "carteira de pedidos", "order book"),
     "changeovers": ("trocas",),
     "calendar": ("calendario",),
-    "order_book": (),
-    "stock_list": (),
+    "rates": ("vazoes", "producao por hora"),
+    "stops": ("paradas",),
+    "order_book": ("colunas dos pedidos",),
+    "stock_list": ("colunas do estoque",),
 }
 """Each sheet's other names, in the order of reading: the products' headers name the outlets."""
 
 REQUIRED_SHEETS = ("plant", "extruders", "products")
-_RESULT_SHEETS = (["solution"], ["batches", "orders", "stock"])
+_RESULT_SHEETS = (["solution"], ["batches", "orders", "stock"], ["lotes", "pedidos", "estoque"])
 _OURS = b'name="generator" content="copsolver-py'
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

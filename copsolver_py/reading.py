@@ -56,13 +56,15 @@ def read_plant(
 
 
 def read_batches(path: StrPath, plant: "Plant") -> list["Batch"]:
-    """The batches of a plan.json, a batches.csv or a plan.xlsx, for `evaluate` or `plan`.
+    """The batches of a plan.json, a batches.csv, a plan.xlsx or their folder, for `plan`.
 
     The plant gives the spelling of names and the date of day 1. Bad input raises `InputError`.
     """
-    from copsolver_py.planning.workflows.checking import load_batches
+    from copsolver_py.planning.workflows.checking import load_plan, plan_in
 
-    return _for_a_caller(lambda notify: load_batches(path, plant, notify))
+    return list(
+        _for_a_caller(lambda notify: load_plan(plan_in(os.fspath(path)), plant, notify)).batches
+    )
 
 
 def _for_a_caller(load: Callable[[Notify], _T]) -> _T:

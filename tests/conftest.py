@@ -45,6 +45,7 @@ class Command:
         self.folder = folder
         self.env = {k: v for k, v in os.environ.items() if not k.startswith("COPSOLVER_")}
         self.env.update(HOME=str(folder), COLUMNS="80", PYTHONIOENCODING="utf-8", TERM="dumb")
+        self.env["COPSOLVER_TODAY"] = "2026-12-21"  # Before the start of every plant here.
         self.env.pop("PYTHONUNBUFFERED", None)
 
     def start(self, *arguments, env=None, prelude=None, **options):

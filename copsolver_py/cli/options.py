@@ -1,5 +1,8 @@
 """Options that several commands share."""
 
+import os
+from contextlib import suppress
+from datetime import date
 from enum import Enum
 from typing import Annotated
 
@@ -7,7 +10,7 @@ import typer
 
 from copsolver_py.cli import LAYOUT_VARIABLE, METHOD_VARIABLE
 from copsolver_py.io.paths import storable
-from copsolver_py.limits import MAX_VALUE
+from copsolver_py.limits import FIRST_YEAR, LAST_YEAR, MAX_VALUE
 
 
 class Method(str, Enum):
@@ -48,6 +51,26 @@ def _folder(path: str) -> str:
     return storable(path)
 
 
+def today() -> date:
+    given = os.environ.get("COPSOLVER_TODAY")
+    return _day(given) if given and given[0].isdigit() else date.today()
+
+
+def _day(text: str) -> date:
+    if text.lower() in ("today", "hoje"):
+        return today()
+    with suppress(ValueError):
+        if FIRST_YEAR <= (day := date.fromisoformat(text)).year <= LAST_YEAR:
+            return day
+    raise typer.BadParameter("give today, or a date such as 2027-03-01")
+
+
+def _once(paths: list[str] | None) -> list[str] | None:
+    if paths and paths[1:]:
+        raise typer.BadParameter("give one order book, with all of the open orders in it")
+    return paths
+
+
 def _total(name: str, meaning: str) -> object:
     help_text = f"Supply or override {meaning}."
     return typer.Option(
@@ -82,8 +105,26 @@ PlantFile = Annotated[
     str, typer.Argument(metavar="PLANT", help="A TOML file or a workbook; - is standard input.")
 ]
 OrderBook = Annotated[
-    str | None,
-    typer.Option(metavar="FILE", help="An order book, CSV or a workbook, to add to the plant's."),
+    list[str] | None,
+    typer.Option(
+        metavar="FILE",
+        callback=_once,
+        help="An order book, CSV or a workbook, to add to the plant's.",
+    ),
+]
+Start = Annotated[
+    date | None,
+    typer.Option(
+        parser=_day,
+        metavar="DATE",
+        help="The first day, in place of the plant's: today, or a date.",
+    ),
+]
+Loaded = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="EXTRUDER=PRODUCT", help="What an extruder is running now, with + between lanes."
+    ),
 ]
 StockLists = Annotated[
     list[str] | None,

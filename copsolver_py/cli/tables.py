@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from itertools import takewhile
+from itertools import takewhile, zip_longest
 
 from rich import box
 from rich.cells import cell_len, set_cell_size
@@ -39,10 +39,10 @@ def add_row(table: Table, *cells: str | int | Text | None, style: str | None = N
 
 
 def compact_lines(columns: Sequence[str], rows: Sequence[Sequence[str]], width: int) -> list[str]:
-    """A table with no borders and one line a row, the headings first.
+    """A table with no borders: a text for each row, the headings first.
 
     A heading that starts with `>` is for numbers. One that starts with `~` is for names, which
-    are the only cells that are cut short to fit the width.
+    go on in further lines if the width is short. None is cut, since two might then look alike.
     """
     table = [[name.lstrip(">~") for name in columns], *([*map(printable, row)] for row in rows)]
     widths = [min(max(map(cell_len, cells)), width) for cells in zip(*table, strict=True)]
@@ -50,21 +50,21 @@ def compact_lines(columns: Sequence[str], rows: Sequence[Sequence[str]], width: 
     for _ in range(sum(widths) + len(_GAP) * (len(columns) - 1) - width if names else 0):
         widest = max(names, key=widths.__getitem__)
         widths[widest] -= widths[widest] > _NARROWEST
-    return [
-        _GAP.join(
-            cell.rjust(size) if name.startswith(">") else _fitted(cell, size)
-            for name, cell, size in zip(columns, row, widths, strict=True)
+    screen = console()
+
+    def folded(cell: str, size: int) -> list[str]:
+        lines = [cell] if cell_len(cell) <= size else Text(cell).wrap(screen, size)
+        return [str(line) for line in lines]
+
+    def line(cells: Sequence[str]) -> str:
+        return _GAP.join(
+            cell.rjust(size) if name.startswith(">") else set_cell_size(cell, size)
+            for name, cell, size in zip(columns, cells, widths, strict=True)
         ).rstrip()
-        for row in table
+
+    return [
+        "\n".join(map(line, zip_longest(*map(folded, row, widths), fillvalue=""))) for row in table
     ]
-
-
-def _fitted(text: str, size: int) -> str:
-    """The middle is what goes, since codes tend to differ at their ends."""
-    if cell_len(text) <= size:
-        return set_cell_size(text, size)
-    tail = (size - 3) // 2
-    return f"{set_cell_size(text, size - 3 - tail)}...{set_cell_size(text[::-1], tail)[::-1]}"
 
 
 def short_paths(paths: Sequence[str]) -> list[str]:

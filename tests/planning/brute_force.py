@@ -1,7 +1,7 @@
 """The optimum of a tiny plant, from every schedule and the rules as the manual words them."""
 
 import itertools
-from datetime import timedelta
+from datetime import date, datetime, timedelta
 
 import highspy
 
@@ -28,8 +28,40 @@ def setup(plant, line, old, new):
     return minutes, cost
 
 
+def working_minutes(plant, line, day):
+    """`day` counts from 0. These plants name their days by weekdays."""
+    minutes = line.minutes[min(day, plant.days - 1)]
+    weekday = plant.start and f"{plant.start + timedelta(day):%a}".lower()
+    for entry in plant.calendar:
+        minutes = entry.minutes if entry.day == weekday else minutes
+    stops = [s for s in plant.stops if s.day == weekday and s.extruder in (None, line.name)]
+    opens = datetime.combine(date(2027, 1, 1), line.opens)
+    clock = ((opens + timedelta(minutes=minute)).time() for minute in range(minutes))
+    return sum(not any(s.from_ <= now < s.to for s in stops) for now in clock)
+
+
+def grams_a_minute(plant, line, item):
+    """Of one lane, after scrap."""
+    top = line.speed and item.weight * item.width * line.speed
+    most = line.max_output and line.max_output / 60
+    if line.slits and most:
+        heaviest = max(p.weight for p in plant.products if film(p) == film(item))
+        most *= item.weight * item.width / (line.width * heaviest)
+    listed = [
+        r.output / 60 for r in plant.rates if (r.extruder, r.product) == (line.name, item.name)
+    ]
+    return float(min(listed or filter(None, (top, most)), default=0) * (1 - item.scrap))
+
+
+def lengths(least, most):
+    """In a long day only a few are tried, so the result may then be short of the optimum."""
+    every = range(least, most + 1)
+    return every if len(every) < 10 else (least, most)
+
+
 def schedules(plant, line):
     """All that one extruder could make, by product and day, with the least that it costs."""
+    rates = {p.name: grams_a_minute(plant, line, p) for p in plant.products}
     patterns = [
         lanes
         for counts in itertools.product(*(range(p.max_lanes + 1) for p in plant.products))
@@ -37,36 +69,49 @@ def schedules(plant, line):
         and all(film(p) == film(lanes[0]) for p in lanes)
         and sum(p.width for p in lanes) <= line.width
         and (line.materials is None or lanes[0].material in line.materials)
+        and all(rates[p.name] and (p.extruders is None or line.name in p.extruders) for p in lanes)
+        and (line.slits or len(lanes) == 1)
     ]
-    minutes, options = list(line.minutes), {}
-    for entry, day in itertools.product(plant.calendar, range(plant.days)):
-        if f"{plant.start + timedelta(day):%a}".lower() == entry.day:
-            minutes[day] = entry.minutes
+    minutes, options = [working_minutes(plant, line, day) for day in range(plant.days)], {}
 
-    def extend(day, free, previous, made, cost):
-        key = frozenset(made.items())
+    def extend(day, free, previous, made, cost, last):
+        """`last` is the previous batch's day, whether that had a set-up, and its spare time."""
+        key, (last_day, had_setup, spare) = frozenset(made.items()), last
         options[key] = min(cost, options.get(key, cost))
         if day + 1 < plant.days:
-            extend(day + 1, minutes[day + 1], previous, made, cost)
+            extend(day + 1, minutes[day + 1], previous, made, cost, last)
         for lanes in patterns:
             needed, price = setup(plant, line, previous, lanes)
-            heaviest = max(p.weight for p in plant.products if film(p) == film(lanes[0]))
-            speed = min(line.speed, (line.max_output or 10**9) / (60 * line.width * heaviest))
-            for run in range(max(1, line.min_batch_minutes), free - needed + 1):
-                more = dict(made)
+            is_kept = line.keeps_setup and previous == lanes
+            if is_kept and last_day < day and set(minutes[max(last_day, 0) : day]) <= {1440}:
+                price += line.restart_cost * bool(day > last_day + 1 or (spare and not had_setup))
+            for run in lengths(max(1, line.min_batch_minutes), free - needed):
+                more, left = dict(made), free - needed - run
                 for p in lanes:
-                    grams = float(p.weight * p.width * speed * run)
-                    more[p.name, day] = round(more.get((p.name, day), 0) + grams, 9)
+                    more[p.name, day] = round(more.get((p.name, day), 0) + rates[p.name] * run, 9)
                 paid = cost + price + line.cost_per_minute * run
-                if (
-                    state := (day, free - needed - run, id(lanes), frozenset(more.items()))
-                ) not in seen or paid < seen[state]:
+                now = day, not is_kept or (had_setup and last_day == day), left
+                if paid < seen.get(state := (now, id(lanes), frozenset(more.items())), paid + 1):
                     seen[state] = paid
-                    extend(day, free - needed - run, lanes, more, paid)
+                    extend(day, left, lanes, more, paid, now)
 
     seen, loaded = {}, [p for name in line.loaded for p in plant.products if p.name == name]
-    extend(0, minutes[0], loaded, {}, 0)
+    extend(0, minutes[0], loaded, {}, 0, (-1, False, 0))
     return options
+
+
+def film_due(plant, order, item):
+    """Counted from 0."""
+    day, left = order.due - 1, item.lead_days
+    while left and day > 0:
+        left -= any(working_minutes(plant, line, day) for line in plant.extruders)
+        day -= 1
+    return max(day, 0)
+
+
+def backlog_cost(plant, order, item):
+    cost = item.backlog_cost if order.backlog_cost is None else order.backlog_cost
+    return max(cost, *(10 * p.contribution * order.urgent for p in plant.products))
 
 
 def flow_model(plant):
@@ -79,11 +124,7 @@ def flow_model(plant):
         on_making, on_selling = (0, price) if plant.earn_on == "sales" else (price, 0)
         orders = [(day, grams, p.backlog_cost) for day, grams in enumerate(p.demand)]
         orders += [
-            (
-                max(o.due, 1) - 1,
-                o.quantity,
-                p.backlog_cost if o.backlog_cost is None else o.backlog_cost,
-            )
+            (film_due(plant, o, p), o.quantity, backlog_cost(plant, o, p))
             for o in plant.orders
             if o.product == p.name
         ]

@@ -2,14 +2,27 @@
 
 import csv
 from dataclasses import replace
-from datetime import date
+from datetime import date, time
+from pathlib import Path
 from random import Random
 
-from copsolver_py import CalendarDay, Changeover, Extruder, Order, Outlet, Plant, Product
+from copsolver_py import (
+    CalendarDay,
+    Changeover,
+    Extruder,
+    Order,
+    Outlet,
+    Plant,
+    Product,
+    Rate,
+    Stop,
+)
 from copsolver_py.planning.model.result import Batch
 from tests.support import INSTANCES
 
 PLANTS = INSTANCES / "planning"
+TUBES = PLANTS / "tubes"
+FAULTS = Path(__file__).parent / "faults"
 
 
 def product(name, **changes):
@@ -101,6 +114,51 @@ def tiny_shop(seed):
         calendar=pick([[], [], [CalendarDay("tue", 2)]]),
         start=date(2027, 3, 1),
         earn_on=pick(["sales", "production"]),
+    )
+
+
+def tiny_daily(seed):
+    """A tiny plant with tubes, stops, scrap, lead days, urgent orders and restarts.
+
+    With an odd seed it has one extruder, whose three days are long enough for a restart.
+    """
+    plant, pick = tiny_shop(seed), Random(f"daily {seed}").choice
+    extruders = [
+        replace(line, slits=pick([True, False]), loaded=line.loaded[:1], restart_cost=pick([1, 9]))
+        for line in plant.extruders
+    ]
+    products = [
+        replace(
+            item,
+            extruders=pick([None, None, ["E0"]]),
+            scrap=pick([0, 0.2]),
+            lead_days=pick([0, 0, 1, 2]),
+        )
+        for item in plant.products
+    ]
+    orders = [
+        replace(o, due=o.due + pick([0, 2]), urgent=pick([False, True])) for o in plant.orders
+    ]
+    if seed % 2:
+        keys = {"minutes": 1440, "min_batch_minutes": 700, "speed": 0.005, "cost_per_minute": 0.001}
+        extruders = [replace(extruders[0], keeps_setup=True, **keys)]
+        products = [replace(item, demand=(), max_lanes=1) for item in products]
+    rates = [
+        Rate(line.name, item.name, pick([60, 150]) * line.speed)
+        for line in extruders
+        for item in products
+        if not line.slits and pick([True, False])
+    ]
+    return replace(
+        plant,
+        days=3 if seed % 2 else plant.days,
+        extruders=extruders,
+        products=products,
+        orders=orders,
+        rates=rates,
+        stops=pick(
+            [[], [], [Stop(pick(["mon", "tue"]), time(0, 1), time(0, 2), pick([None, "E0"]))]]
+        ),
     )
 
 

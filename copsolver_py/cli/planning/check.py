@@ -8,20 +8,31 @@ from copsolver_py.cli import options as opt
 from copsolver_py.cli.planning.saved_view import report_saved
 from copsolver_py.cli.streams import piped
 from copsolver_py.cli.terminal import report_error, report_note, report_warning
+from copsolver_py.errors import InputError
+from copsolver_py.violation import Violation
 
 if TYPE_CHECKING:
     from copsolver_py.planning.workflows.plants import Inputs
 
 _MOST_ERRORS = 50
+_OVERFULL = (
+    "Or write yes under locked in the rows that must stay, and run `copsolver plan --from` this "
+    "file, which fits the rest around them"
+)
 
 
 def check(
     plant: opt.PlantFile,
     plan: Annotated[
-        str | None, typer.Argument(metavar="[PLAN]", help="A plan.xlsx, batches.csv or plan.json.")
+        str | None,
+        typer.Argument(
+            metavar="[PLAN]", help="A plan.xlsx, batches.csv or plan.json, or their folder."
+        ),
     ] = None,
     orders: opt.OrderBook = None,
     stock: opt.StockLists = None,
+    start: opt.Start = None,
+    loaded: opt.Loaded = None,
     against: Annotated[
         str | None, typer.Option(metavar="PLAN", help="Show what has changed since this plan.")
     ] = None,
@@ -34,13 +45,15 @@ def check(
     """Show how a plant and its exports are read. With a PLAN, check it and find what it earns."""
     from copsolver_py.planning.workflows.plants import Inputs
 
-    plant, plan, orders, against, *stock = piped(plant, plan, orders, against, *stock or ())
+    book = orders[0] if orders else None
+    plant, plan, book, against, *stock = piped(plant, plan, book, against, *stock or ())
+    inputs = Inputs(plant, book, stock, start, loaded or (), opt.today())
     if plan is not None:
-        _check_plan(Inputs(plant, orders, stock), plan, against, out, as_json, quiet)
+        _check_plan(inputs, plan, against, out, as_json, quiet)
     elif against is not None or out is not None:
         raise typer.BadParameter("--against and --out need a PLAN")
     else:
-        _check_inputs(Inputs(plant, orders, stock), as_json, quiet)
+        _check_inputs(inputs, as_json, quiet)
 
 
 def _check_inputs(inputs: "Inputs", as_json: bool, quiet: bool) -> None:
@@ -65,15 +78,19 @@ def _check_plan(
 ) -> None:
     from copsolver_py.planning.reports.data_files import to_json, violations_to_json
     from copsolver_py.planning.solver.evaluation import InvalidPlan
-    from copsolver_py.planning.workflows.checking import check_file
+    from copsolver_py.planning.workflows.checking import check_file, plan_in
     from copsolver_py.planning.workflows.folder import folder_for, write_plan
     from copsolver_py.planning.workflows.inspecting import notes
 
-    loaded = inputs.load(report_warning)
-    for note in () if quiet else notes(inputs, loaded):
-        report_note(note)
     try:
-        result = check_file(loaded, inputs, plan, against, report_warning)
+        loaded, plan, against = (
+            inputs.load(report_warning),
+            plan_in(plan),
+            against and plan_in(against),
+        )
+        for note in () if quiet else notes(inputs, loaded):
+            report_note(note)
+        loaded, result = check_file(loaded, inputs, plan, against, report_warning)
     except InvalidPlan as invalid:
         if as_json:
             print(violations_to_json(invalid.violations))
@@ -81,7 +98,13 @@ def _check_plan(
             report_error(f"{plan}: {violation.message} ({violation.rule})")
         if not as_json and (rest := invalid.violations[_MOST_ERRORS:]):
             report_note(f"and {len(rest):,} more; --json lists them all")
+        if not as_json and any(violation.rule == "time" for violation in invalid.violations):
+            report_note(_OVERFULL)
         raise typer.Exit(1) from None
+    except InputError as error:
+        if as_json:
+            print(violations_to_json(Violation("input", str(one)) for one in error.each))
+        raise
     saved = None
     if out is not None:
         saved = write_plan(folder_for(out, inputs), loaded, result, inputs.origin(plan))
@@ -90,6 +113,6 @@ def _check_plan(
     elif not quiet:
         from copsolver_py.cli.planning import plan_view
 
-        plan_view.show_plan(loaded, result, saved.folder if saved else None)
+        plan_view.show_plan(loaded, result, saved.folder if saved else None, inputs.has_moved)
     if saved:
         report_saved(saved, quiet)

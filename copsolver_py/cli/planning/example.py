@@ -1,7 +1,6 @@
 """The `example` command."""
 
 import os
-from datetime import date
 from typing import Annotated
 
 import typer
@@ -14,13 +13,19 @@ def example(
     target: Annotated[
         str, typer.Argument(metavar="FILE", help="Ends in .xlsx for Excel, or in .toml for text.")
     ],
+    language: Annotated[
+        str, typer.Option(metavar="CODE", help="en, or pt for Brazilian Portuguese.")
+    ] = "en",
     force: opt.Force = False,
 ) -> None:
     """Write next week at a small bag plant, to plan and to fill in with your own."""
     from copsolver_py.planning.inputs.plants.example import as_toml, as_workbook
+    from copsolver_py.planning.model.languages import languages
 
     extension = os.path.splitext(target)[1].lower()
     if extension not in (".xlsx", ".toml"):
         raise typer.BadParameter("FILE must end in .xlsx or .toml")
+    if language not in languages():
+        raise typer.BadParameter(f"--language must be one of {', '.join(languages())}")
     write = as_workbook if extension == ".xlsx" else as_toml
-    deliver([write(date.today())], target, force)
+    deliver([write(opt.today(), language)], target, force)

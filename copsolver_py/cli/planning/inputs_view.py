@@ -11,7 +11,7 @@ from copsolver_py.errors import counted
 from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.model.plausibility import later_orders
 from copsolver_py.planning.model.shop_floor import ShopFloor
-from copsolver_py.planning.reports.wording import Wording
+from copsolver_py.planning.words.wording import Wording
 from copsolver_py.planning.workflows import inspecting
 
 _MOST_LINES = 25
@@ -52,7 +52,9 @@ def _reading(reading: Reading, width: int) -> Iterator[Text]:
         yield from (Text(printable(t), "bold") for t in wrap(f"It {reading.summary}.", width))
         keys = [k for k in ("name", "product", "quantity", "due") if k in reading.kind.HEADERS]
         titles = {"name": "~Order", "product": "~Product", "due": "Due"}
-        titles["quantity"] = f">To plan, {reading.catalogue.mass}"
+        titles["quantity"] = (
+            f">{'To plan' if 'due' in keys else 'In stock'}, {reading.catalogue.mass}"
+        )
         lines = [
             (str(row), *(f"{r[k].normalize():,f}" if k == "quantity" else str(r[k]) for k in keys))
             for row, r in reading.lines[:_MOST_LINES]

@@ -18,10 +18,16 @@ def plan(
     plant: opt.PlantFile,
     orders: opt.OrderBook = None,
     stock: opt.StockLists = None,
+    start: opt.Start = None,
     previous: Annotated[
         str | None,
-        typer.Option("--from", metavar="PLAN", help="Start from this plan, and change it little."),
+        typer.Option(
+            "--from",
+            metavar="PLAN",
+            help="Start from this plan, a file or its folder, and change it little.",
+        ),
     ] = None,
+    loaded: opt.Loaded = None,
     freeze: Annotated[
         int, typer.Option(min=0, metavar="N", help="Keep its first N days exactly as they are.")
     ] = 0,
@@ -70,8 +76,10 @@ def plan(
     from copsolver_py.planning.workflows.planning import Request, plan_file
     from copsolver_py.planning.workflows.plants import Inputs
 
-    plant, orders, previous, *stock = piped(plant, orders, previous, *stock or ())
-    request = Request(Inputs(plant, orders, stock), out, previous, freeze, change_cost)
+    book = orders[0] if orders else None
+    plant, book, previous, *stock = piped(plant, book, previous, *stock or ())
+    inputs = Inputs(plant, book, stock, start, loaded or (), opt.today())
+    request = Request(inputs, out, previous, freeze, change_cost)
     show = not (quiet or as_json)
     if show:
         from copsolver_py.cli.planning import plan_view, progress_view
@@ -85,7 +93,7 @@ def plan(
     if as_json:
         print(to_json(planned.plan), end="")
     if show:
-        plan_view.show_plan(planned.plant, planned.plan, planned.saved.folder)
+        plan_view.show_plan(planned.plant, planned.plan, planned.saved.folder, inputs.has_moved)
     report_saved(planned.saved, quiet)
     if planned.plan.interrupted:
         report_note(f"Interrupted; the best plan so far is in {planned.saved.folder}")

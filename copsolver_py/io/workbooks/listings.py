@@ -11,7 +11,6 @@ from copsolver_py.io.workbooks.writer import MOST_CHARACTERS, write_cell
 Cell = str | float | date | None
 
 TEXT = "@"
-DATE = "ddd d mmm yyyy"
 
 _NARROWEST, _WIDEST, _WIDEST_LAST = 8, 40, 76
 _LINE_POINTS, _MOST_POINTS = 15, 409
@@ -25,6 +24,7 @@ class Column(NamedTuple):
     heading: str | date
     shows: str = TEXT
     main: bool = True
+    date_shows: str = TEXT  # For a heading that is a date.
 
 
 class Line(NamedTuple):
@@ -39,6 +39,7 @@ class Listing:
     lines: Sequence[Line]
     unprinted: int = 0
     """So many of the last columns are left off the paper."""
+    is_hidden: bool = False
 
     @property
     def table(self) -> list[Sequence[Cell]]:
@@ -46,6 +47,8 @@ class Listing:
 
     def fill(self, book: Any, sheet: Any) -> None:
         _fill(book, sheet, self)
+        if self.is_hidden:
+            sheet.hide()
 
 
 def _fill(book: Any, page: Any, sheet: Listing) -> None:
@@ -58,11 +61,11 @@ def _fill(book: Any, page: Any, sheet: Listing) -> None:
     widths = [_width(sheet, place) for place in range(len(sheet.columns))]
     _lay_out(page, sheet, sum(widths[: len(widths) - sheet.unprinted]))
     page.set_row(0, 2 * _LINE_POINTS + 3)
-    for place, (heading, shows, main) in enumerate(sheet.columns):
+    for place, (heading, shows, main, dates) in enumerate(sheet.columns):
         page.set_column(place, place, widths[place], style(shows))
         ink, paper = ("#FFFFFF", "#2F4B6E") if main else ("#1C2430", "#DDE3EB")
         keys = {"bold": True, "font_color": ink, "bg_color": paper, "text_wrap": True}
-        keys |= {"valign": "top", "num_format": "ddd d mmm" if isinstance(heading, date) else TEXT}
+        keys |= {"valign": "top", "num_format": dates if isinstance(heading, date) else TEXT}
         write_cell(page, 0, place, heading, book.add_format({**_aligned(shows), **keys}))
     for row, line in enumerate(sheet.lines, 1):
         cells = list(zip(line.cells, sheet.columns, widths, strict=True))
@@ -97,11 +100,11 @@ def _aligned(shows: str) -> dict[str, object]:
 
 
 def _width(sheet: Listing, place: int) -> int:
-    heading, shows, _ = sheet.columns[place]
+    heading, shows = sheet.columns[place][:2]
 
     def length(cell: Cell) -> int:
         if isinstance(cell, date):
-            return len(shows)
+            return len(shows.rpartition("]")[2])
         if isinstance(cell, str):
             return round(1.1 * len(cell))
         return len(f"{cell or 0:,.0f}") + len(shows.partition(".")[2]) + 1

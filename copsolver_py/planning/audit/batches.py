@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
 from fractions import Fraction
 from functools import cache
-from itertools import groupby, product
+from itertools import groupby, pairwise, product
 from math import isclose
 
 from copsolver_py.errors import counted, quoted
+from copsolver_py.planning.audit.days import ROUND_THE_CLOCK, Days
 from copsolver_py.planning.audit.wording import day_name
-from copsolver_py.planning.model.checks import WEEKDAYS, canonical
+from copsolver_py.planning.model.checks import canonical
 from copsolver_py.planning.model.items import FILM_KEYS, Extruder, Product
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
@@ -56,6 +57,8 @@ class BatchAudit:
             (c.of, _plain(c.from_), _plain(c.to), c.extruder): (place, c)
             for place, c in enumerate(plant.changeovers)
         }
+        self._days = Days(plant)
+        self._rates = {(rate.extruder, rate.product): rate.output for rate in plant.rates}
         self.violations: list[Violation] = []
         self.money: list[float] = []
         self.made: defaultdict[tuple[str, int], float] = defaultdict(float)
@@ -64,30 +67,54 @@ class BatchAudit:
             self._line(extruder, [i for i in order if batches[i].extruder == extruder.name])
 
     def _line(self, extruder: Extruder, indices: list[int]) -> None:
-        previous = extruder.loaded
+        previous, last_day, may_idle = extruder.loaded, 0, False
         for day, of_day in groupby(indices, key=lambda index: self._batches[index].day):
-            when, has = day_name(self._plant, day), self._minutes(extruder, day)
-            free, setups, first_over = 0, 0, None
-            for index in of_day:
-                batch = self._batches[index]
-                where = f"a batch on {extruder.name} on {when}"
-                setup = self._setup(extruder, previous, batch.products)
-                faults = [*self._lanes(extruder, batch), *self._length(extruder, batch)]
-                if batch.setup not in (None, setup):
-                    faults.append(("setup", f"needs {setup} minutes of set-up, not {batch.setup}"))
-                if batch.date not in (None, self._plant.date_of(day)):
-                    faults.append(("shape", f"is dated {batch.date}"))
-                if batch.start < free:
-                    faults.append(("time", f"starts at minute {batch.start}, before {free}"))
-                self.violations += [Violation(r, f"{where} {text}", index) for r, text in faults]
-                previous, free = batch.products, max(free, batch.start + setup + batch.minutes)
-                setups += setup
-                if free > has and first_over is None:
-                    first_over = index
-            if first_over is not None:
-                message = f"{extruder.name} needs {free:,} minutes on {when} and has {has:,}"
-                message += f"; set-ups take {setups:,} of them" if setups and has else ""
-                self.violations.append(Violation("time", message, first_over))
+            today = list(of_day)
+            lanes = [Counter(previous), *(Counter(self._batches[i].products) for i in today)]
+            are_kept = [extruder.keeps_setup and old == new for old, new in pairwise(lanes)]
+            had_to_stop = any(
+                self._days.minutes(extruder.name, earlier) < ROUND_THE_CLOCK
+                for earlier in range(max(last_day, 1), day)
+            )
+            if are_kept[0] and not had_to_stop and (day > last_day + 1 or may_idle):
+                self.money.append(-float(extruder.restart_cost))
+            spare = self._day(extruder, day, today, previous)
+            previous, last_day = self._batches[today[-1]].products, day
+            may_idle = spare > 0 and all(are_kept)
+
+    def _day(self, extruder: Extruder, day: int, today: list[int], previous: Sequence[str]) -> int:
+        """Returns its minutes to spare. Times here count working minutes alone."""
+        when, works = day_name(self._plant, day), self._days.works(extruder.name, day)
+        has, free, busy, setups, first_over = int(works.sum()), 0, 0, 0, None
+
+        def worked(clock: int) -> int:
+            return clock - int((~works[: max(clock, 0)]).sum())
+
+        for index in today:
+            batch = self._batches[index]
+            where = f"a batch on {extruder.name} on {when}"
+            setup = self._setup(extruder, previous, batch.products)
+            faults = [*self._lanes(extruder, batch), *self._length(extruder, batch)]
+            if batch.setup not in (None, setup):
+                faults.append(("setup", f"needs {setup} minutes of set-up, not {batch.setup}"))
+            if batch.date not in (None, self._plant.date_of(day)):
+                faults.append(("shape", f"is dated {batch.date}"))
+            if worked(batch.start) < free:
+                faults.append(("time", f"starts at minute {batch.start}, before {free}"))
+            done = worked(batch.start) + setup + batch.minutes
+            if batch.end is not None and worked(batch.end) < done <= has:
+                faults.append(("time", f"cannot be done by minute {batch.end}"))
+            self.violations += [Violation(r, f"{where} {text}", index) for r, text in faults]
+            previous, free = batch.products, max(free, done)
+            busy, setups = busy + setup + batch.minutes, setups + setup
+            if free > has and first_over is None:
+                first_over = index
+        if first_over is not None:
+            message = f"{extruder.name} needs {free:,} minutes on {when} and has {has:,}"
+            message += f"; set-ups take {setups:,} of them" if setups and has else ""
+            message += f". Cut {counted(free - has, 'minute')}" if has else ""
+            self.violations.append(Violation("time", message, first_over))
+        return has - busy
 
     def _lanes(self, extruder: Extruder, batch: Batch) -> Iterator[tuple[str, str]]:
         lanes = [self._products[name] for name in batch.products]
@@ -99,6 +126,13 @@ class BatchAudit:
             allowed = set(map(canonical, extruder.materials))
             for material in sorted({canonical(lane.material) for lane in lanes} - allowed):
                 yield "material", f"is of {material}, which {extruder.name} may not run"
+        for name in dict.fromkeys(batch.products):
+            makers = self._products[name].extruders
+            if makers is not None and extruder.name not in makers:
+                yield "extruder", f"is of {name}, which {extruder.name} may not make"
+        if lanes[1:] and not extruder.slits:
+            yield "lanes", f"has {len(lanes)} lanes, but {extruder.name} blows one tube at a time"
+            return
         if (width := sum(Fraction(lane.width) for lane in lanes)) > Fraction(extruder.width):
             yield "width", f"is {float(width)} m wide; {extruder.width} m would fit"
         for name, taken in Counter(batch.products).items():
@@ -107,18 +141,28 @@ class BatchAudit:
 
     def _length(self, extruder: Extruder, batch: Batch) -> Iterator[tuple[str, str]]:
         lanes = [self._products[name] for name in batch.products]
-        speed = Fraction(extruder.speed)
-        hourly = speed * 60 * Fraction(extruder.width) * Fraction(self._heaviest[_film(lanes[0])])
-        if extruder.max_output is not None and hourly > extruder.max_output:
-            speed *= Fraction(extruder.max_output) / hourly
-        metres = float(speed * batch.minutes)
+        if (speed := self._speed(extruder, lanes[0])) is None:
+            yield "rate", f"is of {lanes[0].name}, for which {extruder.name} has no rate"
+        metres = float((speed or 0) * batch.minutes)
         for lane in lanes:
-            self.made[lane.name, batch.day] += float(lane.weight * lane.width) * metres
+            grams = float(lane.weight * lane.width) * metres
+            self.made[lane.name, batch.day] += grams * float(1 - lane.scrap)
         self.money.append(-float(extruder.cost_per_minute * batch.minutes))
         if batch.minutes < (least := max(1, extruder.min_batch_minutes)):
             yield "run", f"runs {batch.minutes} minutes; the least is {least}"
         if batch.metres is not None and not isclose(batch.metres, metres, abs_tol=1e-3):
             yield "production", f"makes {metres:,.3f} m, not {batch.metres:,.3f}"
+
+    def _speed(self, extruder: Extruder, lane: Product) -> Fraction | None:
+        top, hourly = extruder.speed, extruder.max_output
+        grams = Fraction(lane.width) * Fraction(lane.weight)
+        if extruder.slits:
+            grams = Fraction(extruder.width) * Fraction(self._heaviest[_film(lane)])
+        elif (extruder.name, lane.name) in self._rates:
+            top, hourly = None, self._rates[extruder.name, lane.name]
+        if hourly is not None and grams and (top is None or Fraction(top) * 60 * grams > hourly):
+            return Fraction(hourly) / 60 / grams
+        return None if top is None else Fraction(top)
 
     def _setup(self, extruder: Extruder, previous: Sequence[str], lanes: Sequence[str]) -> int:
         """Its minutes. Its costs go to `money`."""
@@ -136,14 +180,6 @@ class BatchAudit:
                     minutes += last.minutes
                     self.money.append(-float(last.cost))
         return minutes
-
-    def _minutes(self, extruder: Extruder, day: int) -> int:
-        date = self._plant.date_of(day)
-        names = (day, date, date and WEEKDAYS[date.weekday()])
-        for entry in reversed(self._plant.calendar):
-            if entry.day in names and entry.extruder in (None, extruder.name):
-                return entry.minutes
-        return extruder.minutes[day - 1]
 
 
 def _plain(value: object) -> object:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from itertools import accumulate
 from math import fsum
 
+from copsolver_py.planning.audit.days import Days
 from copsolver_py.planning.audit.wording import amount, day_name
 from copsolver_py.planning.model.items import Order, Product
 from copsolver_py.planning.model.plant import Plant
@@ -24,7 +25,9 @@ class FlowAudit:
         self.violations: list[Violation] = []
         self.money: list[float] = []
         self.leeway = 0.0
-        due = [(order, max(plant.day_of(order.due), 1)) for order in plant.orders]
+        self._if_urgent = 10 * max(product.contribution for product in plant.products)
+        days, lead = Days(plant), {product.name: product.lead_days for product in plant.products}
+        due = [(o, days.film_due(plant.day_of(o.due), lead[o.product])) for o in plant.orders]
         due = [(order, day) for order, day in due if day <= plant.days]
         wanted = [(order.name, order.product, day, float(order.quantity)) for order, day in due]
         if wanted != [(o.name, o.product, o.due, o.quantity) for o in plan.orders]:
@@ -87,7 +90,8 @@ class FlowAudit:
         days, name = range(self._plant.days), product.name
         owed, rest, costs = [0.0 for _ in days], list(flow.delivered), [product.backlog_cost]
         for order, fulfilment in orders:
-            costs.append(product.backlog_cost if order.backlog_cost is None else order.backlog_cost)
+            cost = product.backlog_cost if order.backlog_cost is None else order.backlog_cost
+            costs.append(max(cost, self._if_urgent * order.urgent))
             backlog = self._order(fulfilment)
             self.money.append(-float(costs[-1]) * fsum(backlog))
             for index in days:

@@ -23,6 +23,9 @@ _CHOICES = {
     "cor": "color",
     "materia-prima": "material",
     "espessura": "thickness",
+    "english": "en",
+    "portugues": "pt",
+    "pt-br": "pt",
 }
 _NUMBER_AND_UNIT = re.compile(r"([0-9]*[.,]?[0-9]+) ?(.*)")
 
@@ -69,7 +72,7 @@ def share(cell: Token, title: str) -> Decimal:
     if match[2] or "%" in title:
         return Decimal(f"{number}e-2")
     if value >= 1:
-        raise ValueError(f"would excuse the whole order; write {number}%")
+        raise ValueError(f"would be all of it, or more; write {number}%")
     return value
 
 

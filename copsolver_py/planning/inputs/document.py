@@ -34,15 +34,24 @@ _STAND_INS: dict[str, Record] = {
     "products": {"material": "?", "color": "?", "width": 1, "weight": 1, "contribution": 1},
 }
 _REFERENCES = {
-    "extruders": ("loaded",),
-    "products": ("outlet_limits",),
+    "extruders": ("loaded", "slits"),
+    "products": ("outlet_limits", "extruders"),
 }
+_BY_DAY = (
+    *(("extruders", "minutes"), ("products", "demand")),
+    *(("orders", "due"), ("calendar", "day"), ("stops", "day")),
+)
 
 
 @dataclass
 class Draft:
-    """What reading the exports needs of a plant. It may be known though the plant has faults."""
+    """What reading the exports needs of a plant. It may be known though the plant has faults.
 
+    The caller may give a `start` in place of the file's. If the two differ, it `has_moved`.
+    """
+
+    start: date | None = None
+    has_moved: bool = False
     is_usable: bool = False
     products: list[Record] = field(default_factory=list)
     unit: str = "g"
@@ -65,7 +74,9 @@ def from_document(
     with faults or Faults() as found:
         builder = _Builder(document, locate, found)
         lists, unit = _lists(builder.top), builder.unit()
-        builder.declare(draft or Draft(), lists["products"], unit)
+        draft = draft or Draft()
+        builder.move_start(draft, lists)
+        builder.declare(draft, lists["products"], unit)
         plant = builder.plant(lists, unit or "g")
     assert plant is not None
     for override in overrides.find(plant):
@@ -87,6 +98,23 @@ class _Builder:
         fault = f"plant: unit is {quoted(unit)}; it must be one of {', '.join(GRAMS_IN)}"
         self._report([InputError(fault)], "plant")
         return None
+
+    def move_start(self, draft: Draft, lists: dict[str, list[Record]]) -> None:
+        if draft.start is None:
+            return
+        period, self.top["start"] = period_of(self.top), draft.start
+        draft.has_moved = bool(period and period[0] != draft.start)
+        fixed = [
+            f"{key} in {role}"
+            for role, key in _BY_DAY
+            if any(_counts_days(key, table) for table in lists[role])
+        ]
+        if period and draft.has_moved and fixed:
+            fault = (
+                f"plant: --start would move its start from {period[0]}, but it counts days from "
+                f"there: {', '.join(fixed)}. Give dates, calendar and orders in their place"
+            )
+            self._report([InputError(fault)], "plant")
 
     def declare(self, draft: Draft, products: list[Record], unit: str | None) -> None:
         draft.products = [keys_of(Product, table, "")[0] for table in products]
@@ -126,6 +154,14 @@ class _Builder:
                 message = error.message.removeprefix("plant: ").removeprefix(f"{key}: ")
                 error.message, error.line = f"sheet {where[0]}: {message}", where[1]
             self._faults.errors.append(error)
+
+
+def _counts_days(key: str, table: Record) -> bool:
+    """Whether the key holds a list by day, or a day's number."""
+    value = next((value for label, value in table.items() if label.lower() == key), None)
+    if key in ("minutes", "demand"):
+        return isinstance(value, list) and any(value)
+    return isinstance(value, int | Decimal)
 
 
 def period_of(top: Record) -> tuple[date, date] | None:

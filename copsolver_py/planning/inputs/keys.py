@@ -19,6 +19,8 @@ from copsolver_py.planning.model.items import (
     Order,
     Outlet,
     Product,
+    Rate,
+    Stop,
 )
 from copsolver_py.planning.model.plant import GRAMS_IN, Plant
 
@@ -38,26 +40,25 @@ ITEMS: dict[str, Any] = {
     "orders": Order,
     "changeovers": Changeover,
     "calendar": CalendarDay,
+    "rates": Rate,
+    "stops": Stop,
 }
 STORAGE = ("factory_limit", "limit", "outlet_limits")
-QUANTITIES = (*STORAGE, "demand", "initial_stock", "target_stock", "max_output", "quantity")
+QUANTITIES = (
+    *STORAGE,
+    *("demand", "initial_stock", "target_stock", "max_output", "output", "quantity"),
+)
 PRICES = ("contribution", "holding_cost", "backlog_cost")
 
 _WEIGHED = (*QUANTITIES, "unit_weight")
 _TEXTS = (
-    "name",
-    "material",
-    "color",
-    "product",
-    "customer",
-    "extruder",
-    "materials",
-    "loaded",
-    "code",
+    *("name", "material", "color", "product", "customer", "extruder", "code", "note"),
+    *("materials", "loaded", "extruders"),
 )
 _WRITTEN_IF_SET = (
     *("unit", "earn_on", "tolerance", "orders", "changeovers", "calendar"),
     *("keeps_setup", "loaded", "opens", "demand", "target_stock"),
+    *("rates", "stops", "language", "slits", "restart_cost", "scrap", "lead_days", "urgent"),
 )
 
 
@@ -89,6 +90,8 @@ def try_building(
     reported |= {error.key for error in errors if isinstance(error, Fault) and error.key}
     if reported & {"thickness", "density", "plies", "sales_unit"}:
         reported |= {"weight", "unit_weight"}
+    if "slits" in reported:
+        reported.add("speed")
     missing = {field.name: None for field in _fields(kind).values() if _is_required(field)}
     try:
         item = kind(**missing | values)
@@ -173,7 +176,8 @@ def keys_of(kind: Any, table: Record, subject: str) -> tuple[Record, list[InputE
         elif known[key].name in values:
             errors.append(InputError(f"{subject}: {key} is given twice"))
         elif value is not REPORTED:
-            is_text = key in _TEXTS or (key in ("from", "to") and table.get("of") != "thickness")
+            is_film = kind is Changeover and table.get("of") != "thickness"
+            is_text = (key in _TEXTS and kind is not Plant) or (key in ("from", "to") and is_film)
             values[known[key].name] = _as_text(value) if is_text else value
     missing = (key for key, field in known.items() if _is_required(field) and key not in given)
     return values, errors + [_fault(f"{subject}: {key} is missing", key) for key in missing]

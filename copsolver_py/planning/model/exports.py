@@ -60,6 +60,7 @@ class OrderColumns(StockColumns):
     HEADERS = (
         *("name", "customer", "product", "quantity", "delivered", "unit", "due", "backlog_cost"),
     )
+    FILTERS = ("skip", "only", "urgent")
     SETTINGS = ("dates", "decimal", "encoding")
 
     due: str
@@ -68,6 +69,7 @@ class OrderColumns(StockColumns):
     delivered: str | None = None
     backlog_cost: str | None = None
     dates: str | None = None
+    urgent: Filter = field(default_factory=dict)
 
 
 def _filter(given: object, key: str, check: Checker) -> Filter:

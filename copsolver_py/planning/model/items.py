@@ -18,6 +18,7 @@ ZERO = Decimal(0)
 FILM_KEYS = ("material", "color", "thickness")
 
 _NOT_GIVEN: Any = None  # For a field that is never None once its item is built.
+_WEIGHT_KEYS = "thickness, density and plies, or else weight"
 _WEIGHTS_AGREE = Decimal("0.02")
 
 
@@ -30,13 +31,15 @@ class Extruder:
         max_output: Grams an hour.
         keeps_setup: Whether a batch with the lanes of the one before it needs no set-up.
         loaded: The lanes of its last batch before day 1.
-        opens: When its day begins. For display only.
+        opens: When its day begins, from which the plant's `stops` count.
+        slits: If not, it blows one tube at a time, and needs no `speed`.
+        restart_cost: For each stop in mid-run that closing time or a stop did not force.
     """
 
     name: str
     width: Decimal
-    speed: Decimal
-    minutes: tuple[int, ...]
+    speed: Decimal | None = None
+    minutes: tuple[int, ...] = _NOT_GIVEN
     setup_minutes: int = 0
     setup_cost: Decimal = ZERO
     cost_per_minute: Decimal = ZERO
@@ -46,19 +49,22 @@ class Extruder:
     keeps_setup: bool = False
     loaded: tuple[str, ...] = ()
     opens: time = time()
+    slits: bool = True
+    restart_cost: Decimal = ZERO
 
     def __post_init__(self) -> None:
         with Checker(self, "extruder") as check:
-            check.decimals("width", "speed", "setup_cost", "cost_per_minute")
+            check.flags("keeps_setup", "slits")
+            check.decimals("width", *(["speed"] if self.slits is True else check.given("speed")))
+            check.decimals("setup_cost", "cost_per_minute", "restart_cost")
             check.decimals(*check.given("max_output"))
             check.wholes("setup_minutes", "min_batch_minutes", most=limits.MAX_PLANT_MINUTES)
-            if isinstance(self.minutes, Real | Decimal | str):
+            if isinstance(self.minutes, Real | Decimal | str | None):
                 check.wholes("minutes", most=limits.MAX_PLANT_MINUTES)
             else:
                 check.daily("minutes", most=limits.MAX_PLANT_MINUTES, whole=True)
             check.text_lists("loaded", *check.given("materials"))
             check.times("opens")
-            check.flags("keeps_setup")
 
 
 @dataclass(frozen=True)
@@ -89,6 +95,10 @@ class Product:
         target_stock: With `earn_on="sales"`, closing stock up to this earns its contribution.
         code: The sales system's name for it.
         sales_unit, unit_weight: What it is sold in, such as `MIL`, and the grams in one of those.
+        extruders: Those that may make it; None for all.
+        scrap: The share of its film that printing and cutting lose.
+        lead_days: The working days that they take.
+        note: For its work orders.
     """
 
     name: str
@@ -111,6 +121,10 @@ class Product:
     code: str | None = None
     sales_unit: str | None = None
     unit_weight: Decimal | None = None
+    extruders: tuple[str, ...] | None = None
+    scrap: Decimal = ZERO
+    lead_days: int = 0
+    note: str | None = None
 
     def __post_init__(self) -> None:
         with Checker(self, "product") as check:
@@ -120,7 +134,13 @@ class Product:
             check.decimals(*check.given("factory_limit"), most=limits.MAX_VALUE)
             check.wholes("max_lanes", *check.given("plies"), most=limits.MAX_LANES)
             check.daily("demand", most=limits.MAX_PLANT_VALUE, whole=False)
-            check.texts(*check.given("code", "sales_unit"))
+            check.texts(*check.given("code", "sales_unit", "note"))
+            check.text_lists(*check.given("extruders"))
+            check.wholes("lead_days", most=limits.MAX_LEAD_DAYS)
+            check.decimals("scrap")
+            with check.trying("scrap"):
+                if check.given("scrap") and self.scrap >= 1:
+                    raise check.fault(f"scrap is {self.scrap:%}; it must be below 100%, as 0.03 is")
             check.decimals(*check.given("unit_weight"))
             if check.are_sound("thickness", "density", "plies"):
                 with check.trying("weight"):
@@ -146,7 +166,9 @@ class Product:
     def _check_weight(self, check: Checker) -> None:
         if self.thickness is None or self.density is None or self.plies is None:
             if self.weight is None:
-                raise check.fault("weight is missing; or give thickness, density and plies")
+                keys = [k for k in ("thickness", "density", "plies") if getattr(self, k) is None]
+                lacking = "weight" if keys[2:] else keys[0]
+                raise check.fault(f"{lacking} is missing; give {_WEIGHT_KEYS}")
             check.decimals("weight")
             return
         exact = Context(prec=100)
@@ -169,6 +191,7 @@ class Order:
 
     Attributes:
         backlog_cost: None for the product's.
+        urgent: Its backlog cost is then at least ten times the plant's largest contribution.
     """
 
     name: str
@@ -177,6 +200,7 @@ class Order:
     due: date | int
     customer: str | None = None
     backlog_cost: Decimal | None = None
+    urgent: bool = False
 
     def __post_init__(self) -> None:
         with Checker(self, "order") as check:
@@ -185,6 +209,7 @@ class Order:
             check.texts("product", *check.given("customer"))
             check.decimals("quantity", *check.given("backlog_cost"))
             check.day("due")
+            check.flags("urgent")
 
 
 @dataclass(frozen=True)
@@ -223,3 +248,39 @@ class CalendarDay:
             check.wholes("minutes", most=limits.MAX_PLANT_MINUTES)
             check.texts(*check.given("extruder"))
             check.times(*check.given("opens"))
+
+
+@dataclass(frozen=True)
+class Rate:
+    """The grams an hour that an extruder which does not slit makes of a product, before scrap."""
+
+    extruder: str
+    product: str
+    output: Decimal
+
+    def __post_init__(self) -> None:
+        with Checker(self, "rate") as check:
+            check.texts("extruder", "product")
+            check.decimals("output")
+
+
+@dataclass(frozen=True)
+class Stop:
+    """Clock times within a working day, which is named as in `CalendarDay`. For one or for all."""
+
+    day: str | date | int
+    from_: time
+    to: time
+    extruder: str | None = None
+    note: str | None = None
+
+    def __post_init__(self) -> None:
+        with Checker(self, "stop") as check:
+            check.day("day", weekdays=True)
+            check.times("from_", "to")
+            check.texts(*check.given("extruder", "note"))
+            if check.given("to") and self.from_ == self.to:
+                advice = "to close a whole day, give it 0 minutes in calendar"
+                raise check.fault(
+                    f"from and to are both {self.to:%H:%M}, so it has no length; {advice}"
+                )

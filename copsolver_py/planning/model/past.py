@@ -34,6 +34,8 @@ def with_loaded(plant: Plant, past: Sequence[Batch], warn: Warn = ignore) -> Pla
                 f"with {' + '.join(batch.products)}; empty loaded to go by the plan",
                 None,
             )
+        elif batch.products[1:] and not extruder.slits:
+            warn(f"{subject}: its batch of {batch.date} has lanes, so nothing is loaded", None)
         elif len(used := {films.get(name) for name in batch.products}) != 1 or None in used:
             unusable = "is not one film of the plant's products"
             warn(f"{subject}: its batch of {batch.date} {unusable}, so nothing is loaded", None)

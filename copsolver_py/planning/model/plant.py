@@ -10,6 +10,7 @@ from copsolver_py import limits
 from copsolver_py.errors import InputError, counted, quoted
 from copsolver_py.planning.model.checks import Checker, Fault, Names, canonical
 from copsolver_py.planning.model.exports import OrderColumns, StockColumns
+from copsolver_py.planning.model.hours import Hours
 from copsolver_py.planning.model.items import (
     FILM_KEYS,
     CalendarDay,
@@ -18,11 +19,14 @@ from copsolver_py.planning.model.items import (
     Order,
     Outlet,
     Product,
+    Rate,
+    Stop,
 )
+from copsolver_py.planning.model.languages import ENGLISH, languages
 
 GRAMS_IN = {"g": 1, "kg": 1000, "t": 1_000_000}
 
-_ForExtruder = TypeVar("_ForExtruder", Changeover, CalendarDay)
+_ForExtruder = TypeVar("_ForExtruder", Changeover, CalendarDay, Stop)
 
 
 class Film(NamedTuple):
@@ -47,6 +51,7 @@ class Plant:
         unit: `g`, `kg` or `t`: how quantities are written in its files, and shown to people.
         earn_on: Whether the contribution is earned on `production` or on `sales`.
         tolerance: The share of an order that may be missing when it is reported complete.
+        language: That of the pages and of plan.xlsx.
         order_book, stock_list: How to read its exports. Two plants may be equal without them.
     """
 
@@ -62,6 +67,9 @@ class Plant:
     unit: str = "g"
     earn_on: str = "production"
     tolerance: Decimal = Decimal("0.01")
+    rates: tuple[Rate, ...] = ()
+    stops: tuple[Stop, ...] = ()
+    language: str = ENGLISH
     order_book: OrderColumns | None = field(default=None, compare=False)
     stock_list: StockColumns | None = field(default=None, compare=False)
 
@@ -72,6 +80,7 @@ class Plant:
             check.decimals("tolerance", most=1)
             check.choice("unit", tuple(GRAMS_IN))
             check.choice("earn_on", ("production", "sales"))
+            check.choice("language", languages())
             if self.start is not None:
                 check.day("start", numbers=False)
             if check.given("days"):
@@ -79,19 +88,24 @@ class Plant:
                 check_lists(vars(self))
                 self._check_references(check)
                 self._check_variety()
+            if not check.errors:
+                self._check_stops(check)
 
     def _check_references(self, check: Checker) -> None:
         """Each item comes back with the names that it refers to as their own items spell them."""
         extruders = Names("extruder", (e.name for e in self.extruders))
         products = Names("product", (p.name for p in self.products))
         outlets = Names("outlet", (o.name for o in self.outlets))
+        rated = set[tuple[str, str]]()
         checks: dict[str, Callable[[Any], Any]] = {
             "outlets": lambda outlet: outlet,
-            "products": lambda product: self._product(product, outlets),
+            "products": lambda product: self._product(product, outlets, extruders),
             "extruders": lambda extruder: self._extruder(extruder, products),
             "orders": lambda order: self._order(order, products),
             "changeovers": lambda entry: self._entry(entry, "changeovers", extruders),
             "calendar": lambda entry: self._entry(entry, "calendar", extruders),
+            "rates": lambda rate: self._rate(rate, extruders, products, rated),
+            "stops": lambda entry: self._entry(entry, "stops", extruders),
         }
         for key, checked in checks.items():
             items, taken = list(getattr(self, key)), set[str]()
@@ -117,7 +131,7 @@ class Plant:
             raise InputError(f"plant: it has no start, so the date {when} is none of its days")
         return (when - self.start).days + 1
 
-    def _product(self, product: Product, outlets: Names) -> Product:
+    def _product(self, product: Product, outlets: Names, extruders: Names) -> Product:
         subject = f"product {quoted(product.name)}"
         if product.demand:
             self._check_days(f"{subject}: demand", product.demand)
@@ -127,8 +141,11 @@ class Plant:
         }
         if len(shares) < len(product.outlet_limits):
             raise Fault(f"{subject}: outlet_limits names an outlet twice")
-        respelt = shares != product.outlet_limits
-        return replace(product, outlet_limits=shares) if respelt else product
+        makers = product.extruders and tuple(
+            extruders.find(name, f"{subject}: extruders") for name in product.extruders
+        )
+        respelt = (shares, makers) != (product.outlet_limits, product.extruders)
+        return replace(product, outlet_limits=shares, extruders=makers) if respelt else product
 
     def _extruder(self, extruder: Extruder, products: Names) -> Extruder:
         subject, minutes = f"extruder {quoted(extruder.name)}", extruder.minutes
@@ -137,7 +154,32 @@ class Plant:
         loaded = tuple(products.find(name, f"{subject}: loaded") for name in extruder.loaded)
         if len({film_of(p) for p in self.products if p.name in loaded}) > 1:
             raise Fault(f"{subject}: loaded mixes materials, colours or thicknesses")
+        if loaded[1:] and not extruder.slits:
+            raise Fault(f"{subject}: loaded has {len(loaded)} lanes, but it does not slit")
         return replace(extruder, minutes=minutes, loaded=loaded)
+
+    def _rate(
+        self, rate: Rate, extruders: Names, products: Names, taken: set[tuple[str, str]]
+    ) -> Rate:
+        subject = f"the rate of {quoted(rate.product)} on {quoted(rate.extruder)}"
+        pair = extruders.find(rate.extruder, subject), products.find(rate.product, subject)
+        if any(extruder.slits for extruder in self.extruders if extruder.name == pair[0]):
+            advice = "if it blows one tube at a time, give it slits = false"
+            raise Fault(f"{subject} is for an extruder that slits; {advice}")
+        if pair in taken:
+            raise Fault(f"{subject} is given twice")
+        taken.add(pair)
+        return Rate(*pair, rate.output)
+
+    def _check_stops(self, check: Checker) -> None:
+        for place, opens in Hours(self).across_opening().items() if self.stops else ():
+            stop, at = self.stops[place], f"{opens:%H:%M}"
+            fault = Fault(
+                f"the stop on {stop.day} from {stop.from_:%H:%M} to {stop.to:%H:%M} lies in two "
+                f"working days, since one begins at {at}; give one stop to {at}, and one from {at}"
+            )
+            fault.item = "stops", place
+            check.errors.append(fault)
 
     def _order(self, order: Order, products: Names) -> Order:
         subject = f"order {quoted(order.name)}"
@@ -183,6 +225,8 @@ def check_lists(lists: Mapping[str, Any]) -> None:
     _within("orders", len(lists["orders"]), 0, limits.MAX_ORDERS)
     _within("changeovers", len(lists["changeovers"]), 0, limits.MAX_CHANGEOVERS)
     _within("calendar entries", len(lists["calendar"]), 0, limits.MAX_CALENDAR_ENTRIES)
+    _within("rates", len(lists["rates"]), 0, limits.MAX_RATES)
+    _within("stops", len(lists["stops"]), 0, limits.MAX_STOPS)
 
 
 def _within(subject: str, count: int, least: int, most: int) -> None:

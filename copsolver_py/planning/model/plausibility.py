@@ -5,6 +5,7 @@ from difflib import get_close_matches
 
 from copsolver_py.errors import counted, quoted
 from copsolver_py.planning.model.checks import canonical
+from copsolver_py.planning.model.hours import pause_of
 from copsolver_py.planning.model.items import FILM_KEYS
 from copsolver_py.planning.model.plant import GRAMS_IN
 from copsolver_py.planning.model.shop_floor import ShopFloor
@@ -13,7 +14,7 @@ _MISSPELT = 0.75
 
 
 def likely_slips(floor: ShopFloor) -> Iterator[str]:
-    for find in (_products, _spellings, _changeovers, _extruders, _orders):
+    for find in (_products, _spellings, _changeovers, _extruders, _stops, _orders):
         yield from dict.fromkeys(find(floor))
 
 
@@ -34,14 +35,18 @@ def _products(floor: ShopFloor) -> Iterator[str]:
     plant = floor.plant
     for product in plant.products:
         subject, film = f"product {quoted(product.name)}", floor.films[product.name]
-        allowed = [extruder for extruder in plant.extruders if floor.may_run(extruder, film)]
-        if not allowed:
+        allowed = [extruder for extruder in plant.extruders if floor.may_run(extruder, product)]
+        if not allowed and product.extruders is not None:
+            yield f"{subject}: none of its extruders may run {film.material}, so it cannot be made"
+        elif not allowed:
             yield f"{subject} is of {film.material}, which no extruder may run, and cannot be made"
         elif product.width > max(extruder.width for extruder in allowed):
-            which = f" that may run {film.material}" * (len(allowed) < len(plant.extruders))
+            which = " that may run it" * (len(allowed) < len(plant.extruders))
             yield f"{subject} is wider than every extruder{which}, and cannot be made"
         elif not (product.width and product.weight):
             yield f"{subject} has a width or weight of 0, and cannot be made"
+        elif not any(extruder.slits or floor.rate(extruder, product) for extruder in allowed):
+            yield f"{subject} has no rate on an extruder that may run it, and cannot be made"
         if product.target_stock and plant.earn_on != "sales":
             yield 'target_stock has no effect unless earn_on is "sales"'
 
@@ -89,11 +94,27 @@ def _extruders(floor: ShopFloor) -> Iterator[str]:
         longest = max(shift.minutes for shift in floor.shifts[extruder.name])
         if 0 < longest < extruder.setup_minutes + max(1, extruder.min_batch_minutes):
             yield f"extruder {quoted(extruder.name)}: no day is long enough for a set-up and a run"
+        if extruder.restart_cost and not extruder.keeps_setup:
+            yield f"extruder {quoted(extruder.name)}: restart_cost does nothing without keeps_setup"
+
+
+def _stops(floor: ShopFloor) -> Iterator[str]:
+    stops, days = floor.plant.stops, floor.hours.stops_by_day()
+    felt = {place for place, s in days if pause_of(stops[place], s.opens).start < s.length}
+    for stop in (stops[place] for place, _ in days if place not in felt):
+        times = f"{stop.from_:%H:%M} to {stop.to:%H:%M}"
+        yield f"the stop on {stop.day} from {times} has no effect: it is outside the open hours"
 
 
 def _orders(floor: ShopFloor) -> Iterator[str]:
     plant, orders = floor.plant, floor.orders()
     if orders and not any(floor.backlog_cost(order) for order, _ in orders):
         yield "no order has a backlog_cost, so being late costs nothing and due dates are not kept"
+    elif free := [order for order, _ in orders if order.quantity and not floor.backlog_cost(order)]:
+        more = f" and {len(free) - 1:,} more" * (len(free) > 1)
+        yield (
+            f"order {quoted(free[0].name)} of {quoted(free[0].product)}{more} may be late for "
+            "free, and so may never be made; give the product or the order a backlog_cost"
+        )
     if len(orders) > 1 and all(plant.day_of(order.due) < 1 for order, _ in orders):
         yield "every order is due before day 1; is start right?"

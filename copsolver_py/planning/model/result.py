@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 OPTIMAL_GAP = 1e-6
+LEAST_GRAMS = 0.5
+"""Less than this is the solver's rounding, and nothing to tell a person."""
 
 Reason = Literal["cannot_be_made", "too_soon", "outbid"]
 
@@ -19,6 +21,7 @@ class Batch:
         date: If the plant has a `start`.
         locked: Whether planning again must leave it as it is.
         row: Where it stood in the file that it was read from.
+        end: Like `start`, in minutes by the clock after the extruder opens, stops included.
     """
 
     extruder: str
@@ -31,6 +34,7 @@ class Batch:
     date: datetime.date | None = None
     locked: bool = False
     row: int | None = field(default=None, compare=False, repr=False)
+    end: int | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -46,12 +50,15 @@ class Flow:
 
 @dataclass(frozen=True)
 class Fulfilment:
-    """What becomes of one order. `due` and `completed` are days' numbers.
+    """What becomes of one order. Days are given by their numbers.
 
     Attributes:
+        due: The day for its film: the customer's, less the product's `lead_days`.
         delivered: Grams, day by day.
         completed: When no more than the plant's `tolerance` is missing; None if that is never.
-        reason: Why it is late; None if it is on time.
+        reason: Why its film is late; None if that is on time.
+        ships: When printing and cutting are over too; None if that is never.
+        why: A sentence on why it ships after `customer_due`; None if it does not.
     """
 
     name: str
@@ -62,11 +69,24 @@ class Fulfilment:
     delivered: tuple[float, ...]
     completed: int | None
     reason: Reason | None
+    customer_due: int = 0
+    ships: int | None = None
+    urgent: bool = False
+    why: str | None = None
+
+    @property
+    def is_overdue(self) -> bool:
+        """It was due before day 1, so no plan could have it on time."""
+        return self.customer_due < 1
+
+    @property
+    def is_on_time(self) -> bool:
+        return self.ships == self.customer_due
 
 
 @dataclass(frozen=True)
 class ProfitParts:
-    """The profit is the contribution less the five costs."""
+    """The profit is the contribution less the costs."""
 
     contribution: float
     holding_cost: float
@@ -74,11 +94,28 @@ class ProfitParts:
     setup_cost: float
     running_cost: float
     changeover_cost: float = 0.0
+    restart_cost: float = 0.0
 
     @property
     def profit(self) -> float:
         costs = self.holding_cost + self.backlog_cost + self.setup_cost + self.running_cost
-        return self.contribution - costs - self.changeover_cost
+        return self.contribution - costs - self.changeover_cost - self.restart_cost
+
+
+@dataclass(frozen=True)
+class OrderChange:
+    """When an order was to ship, and when it does now: dates, or days' numbers; None for never."""
+
+    name: str
+    product: str
+    was: datetime.date | int | None
+    now: datetime.date | int | None
+    new: bool
+    customer: str | None = None
+
+    @property
+    def is_later(self) -> bool:
+        return self.now is None or (self.was is not None and ordinal(self.now) > ordinal(self.was))
 
 
 @dataclass(frozen=True)
@@ -89,6 +126,10 @@ class Changes:
         resized: Pairs of a batch as it was and as it is.
         late, on_time: The orders that have become so.
         previous_fits: If not, the previous plan's figures are as if it could still run.
+        reordered: The batches that now run ahead of one that they followed on their day.
+        orders: Those that are new or ship on another day than the previous plan said when it was
+            issued. None if only its batches are known.
+        comparable: If not, the plant has changed since, and `profit` says little.
     """
 
     profit: float
@@ -100,6 +141,14 @@ class Changes:
     late: tuple[Fulfilment, ...]
     on_time: tuple[Fulfilment, ...]
     previous_fits: bool
+    reordered: tuple[Batch, ...] = ()
+    orders: tuple[OrderChange, ...] | None = None
+    comparable: bool = True
+
+    @property
+    def worst_first(self) -> list[OrderChange]:
+        """The orders that ship later, then those that ship sooner, and then the new."""
+        return sorted(self.orders or (), key=lambda order: (order.new, not order.is_later))
 
 
 @dataclass(frozen=True)
@@ -112,6 +161,8 @@ class Plan:
         orders: One for each of the plant's orders within the horizon, in their order.
         past: Each extruder's last batch before day 1, if a previous plan told of one.
         changes: From the previous plan, if there was one.
+        materials: For each material, the grams of film made on each day, scrap included.
+        start: The date of day 1, if the plant has one.
     """
 
     profit: float
@@ -123,6 +174,8 @@ class Plan:
     orders: tuple[Fulfilment, ...] = ()
     past: tuple[Batch, ...] = ()
     changes: Changes | None = None
+    materials: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    start: datetime.date | None = None
 
     @property
     def gap(self) -> float:
@@ -145,6 +198,10 @@ class Progress:
     @property
     def gap(self) -> float:
         return gap(self.profit, self.bound)
+
+
+def ordinal(when: datetime.date | int) -> int:
+    return when.toordinal() if isinstance(when, datetime.date) else when
 
 
 def gap(profit: float, bound: float) -> float:

@@ -1,25 +1,21 @@
-"""What follows from a plant's keys: working hours, line speeds, changeovers and set-ups."""
+"""What follows from a plant's keys: rates, due days, changeovers and set-ups."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from datetime import time
-from decimal import Decimal
+from decimal import Context, Decimal
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
-from copsolver_py.planning.model.checks import WEEKDAYS, canonical
+from copsolver_py.planning.model.checks import canonical
+from copsolver_py.planning.model.hours import Hours
 from copsolver_py.planning.model.items import FILM_KEYS, Extruder, Order, Product
 from copsolver_py.planning.model.plant import Film, Plant, film_of
 from copsolver_py.planning.model.result import Batch
 
-
-class Shift(NamedTuple):
-    """An extruder's day."""
-
-    minutes: int
-    opens: time
+_URGENT = 10  # Times the largest contribution.
+_EXACT = Context(prec=100)
 
 
 class Change(NamedTuple):
@@ -89,26 +85,51 @@ class ShopFloor:
         self.products = {product.name: product for product in plant.products}
         self.films = {product.name: film_of(product) for product in plant.products}
         self.changeovers = ChangeoverTables(plant)
-        self.shifts = _shifts(plant)
+        self.hours = Hours(plant)
+        self.shifts = {
+            extruder.name: [self.hours.shift(extruder, day + 1) for day in range(plant.days)]
+            for extruder in plant.extruders
+        }
         self._heaviest: defaultdict[Film, Decimal] = defaultdict(Decimal)
         for product in plant.products:
             film = self.films[product.name]
             self._heaviest[film] = max(self._heaviest[film], product.weight)
+        self._rates = {(rate.extruder, rate.product): rate.output for rate in plant.rates}
+        self._urgency = _URGENT * max(product.contribution for product in plant.products)
 
-    def speed(self, extruder: Extruder, film: Film) -> float:
-        """Metres a minute: less than the extruder's own, if the film would exceed `max_output`."""
-        grams_a_metre = float(extruder.width) * float(self._heaviest[film])
-        if extruder.max_output is None or not grams_a_metre:
-            return float(extruder.speed)
-        return min(float(extruder.speed), float(extruder.max_output) / 60 / grams_a_metre)
+    def speed(self, extruder: Extruder, product: Product) -> float:
+        """Metres a minute."""
+        speed, most = extruder.speed, extruder.max_output
+        if extruder.slits:
+            grams_a_metre = float(extruder.width) * float(self._heaviest[self.films[product.name]])
+        else:
+            grams_a_metre = float(product.width * product.weight)
+            if (listed := self._rates.get((extruder.name, product.name))) is not None:
+                speed, most = None, listed
+        limits = [] if speed is None else [float(speed)]
+        limits += [float(most) / 60 / grams_a_metre] if most is not None and grams_a_metre else []
+        return min(limits, default=0.0)
+
+    def film_rate(self, extruder: Extruder, product: Product) -> float:
+        """Grams a minute from one lane, before scrap."""
+        return float(product.weight * product.width) * self.speed(extruder, product)
 
     def rate(self, extruder: Extruder, product: Product) -> float:
-        """Grams a minute from one lane."""
-        speed = self.speed(extruder, self.films[product.name])
-        return float(product.weight * product.width) * speed
+        """What is left of those after printing and cutting."""
+        return self.film_rate(extruder, product) * float(1 - product.scrap)
 
-    def may_run(self, extruder: Extruder, film: Film) -> bool:
-        return extruder.materials is None or film.material in map(canonical, extruder.materials)
+    def may_run(self, extruder: Extruder, product: Product) -> bool:
+        """By the lists of both."""
+        materials, material = extruder.materials, self.films[product.name].material
+        is_listed = product.extruders is None or extruder.name in product.extruders
+        return is_listed and (materials is None or material in map(canonical, materials))
+
+    def most_lanes(self, extruder: Extruder, product: Product) -> int:
+        """0 if it cannot be made there."""
+        if not (self.may_run(extruder, product) and self.rate(extruder, product) > 0):
+            return 0
+        most = product.max_lanes if extruder.slits else min(product.max_lanes, 1)
+        return min(most, int(_EXACT.divide_int(extruder.width, product.width)))
 
     def setup(self, extruder: Extruder, previous: Sequence[str], lanes: Sequence[str]) -> Setup:
         if extruder.keeps_setup and sorted(previous) == sorted(lanes):
@@ -134,19 +155,23 @@ class ShopFloor:
             previous[name] = batch.products
         return setups
 
-    def timetable(self, batches: Iterable[Batch]) -> list[Batch]:
-        """By day and extruder, back to back in the order given, with all that follows from that."""
-        places = {name: place for place, name in enumerate(self.extruders)}
-        ordered = sorted(batches, key=lambda batch: (batch.day, places[batch.extruder]))
-        free: defaultdict[tuple[str, int], int] = defaultdict(int)
-        timed = []
-        for batch, setup in zip(ordered, self.setups(ordered), strict=True):
-            name, day, minutes, lanes = batch.extruder, batch.day, batch.minutes, batch.products
-            metres = round(self.speed(self.extruders[name], self.films[lanes[0]]) * minutes, 6)
-            start, date = free[name, day], self.plant.date_of(day)
-            timed.append(replace(batch, start=start, setup=setup.minutes, metres=metres, date=date))
-            free[name, day] += setup.minutes + minutes
-        return timed
+    def in_a_minute(self, product: Product) -> float:
+        """The most that a minute of one batch makes of it. Less than that may be rounding."""
+        return max(
+            self.most_lanes(e, product) * self.rate(e, product) for e in self.plant.extruders
+        )
+
+    def most_by_day(self, product: Product) -> list[float]:
+        """Its opening stock, and all that the extruders could make if they made nothing else."""
+        grams = [0.0] * self.plant.days
+        for extruder in self.plant.extruders:
+            lanes = (product.name,) * self.most_lanes(extruder, product)
+            previous, rate = extruder.loaded, len(lanes) * self.rate(extruder, product)
+            for day, shift in enumerate(self.shifts[extruder.name] if lanes else ()):
+                run = shift.minutes - self.setup(extruder, previous, lanes).minutes
+                if run >= max(extruder.min_batch_minutes, 1):
+                    grams[day], previous = grams[day] + run * rate, lanes
+        return [float(product.initial_stock) + made for made in accumulate(grams)]
 
     def orders(self) -> list[tuple[Order, int]]:
         """The orders within the horizon, each with the day on which it counts as due."""
@@ -154,25 +179,11 @@ class ShopFloor:
         return [(order, day) for order, day in days if day <= self.plant.days]
 
     def due_day(self, order: Order) -> int:
-        return max(1, self.plant.day_of(order.due))
+        """That of its film, which printing and cutting follow."""
+        lead = self.products[order.product].lead_days
+        return self.hours.before(self.plant.day_of(order.due), lead)
 
     def backlog_cost(self, order: Order) -> Decimal:
         own = order.backlog_cost
-        return self.products[order.product].backlog_cost if own is None else own
-
-
-def _shifts(plant: Plant) -> dict[str, list[Shift]]:
-    shifts = {e.name: [Shift(minutes, e.opens) for minutes in e.minutes] for e in plant.extruders}
-    for entry in plant.calendar:
-        if isinstance(entry.day, str):
-            assert plant.start is not None
-            days = range((WEEKDAYS.index(entry.day) - plant.start.weekday()) % 7, plant.days, 7)
-        else:
-            day = plant.day_of(entry.day)
-            days = range(max(day - 1, 0), min(day, plant.days))
-        for extruder in plant.extruders:
-            if entry.extruder in (None, extruder.name):
-                opens = extruder.opens if entry.opens is None else entry.opens
-                for index in days:
-                    shifts[extruder.name][index] = Shift(entry.minutes, opens)
-    return shifts
+        cost = self.products[order.product].backlog_cost if own is None else own
+        return max(cost, self._urgency) if order.urgent else cost

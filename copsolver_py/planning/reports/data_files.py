@@ -27,10 +27,13 @@ def to_json(plan: Plan, *, checked: bool = False) -> str:
     orders = _listed(json.dumps(vars(order)) for order in plan.orders)
     lines = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in head.items()]
     lines += [f' "batches": [{batches}]', f' "flows": {{{flows}}}', f' "orders": [{orders}]']
+    lines.append(f' "materials": {json.dumps(dict(plan.materials))}')
+    if plan.start:
+        lines.append(f' "start": "{plan.start}"')
     if plan.past:
         lines.append(f' "past": [{_listed(json.dumps(_keys(batch)) for batch in plan.past)}]')
     if plan.changes:
-        lines.append(f' "changes": {json.dumps(_changes(plan.changes))}')
+        lines.append(f' "changes": {json.dumps(_changes(plan.changes), default=str)}')
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
@@ -59,6 +62,12 @@ def _changes(changes: Changes) -> dict[str, object]:
         ],
         "late": orders(changes.late),
         "on_time": orders(changes.on_time),
+        "reordered": list(map(_keys, changes.reordered)),
+        "orders": changes.orders
+        and [
+            {key: value for key, value in vars(order).items() if key != "customer"}
+            for order in changes.orders
+        ],
     }
 
 

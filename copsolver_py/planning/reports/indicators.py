@@ -1,21 +1,24 @@
 """What a planner asks of a plan: how well the extruders are used, and what is late."""
 
 from collections import defaultdict
+from dataclasses import replace
+from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
 
-from copsolver_py.planning.model.result import Fulfilment, Plan
+from copsolver_py.planning.model.result import LEAST_GRAMS, Flow, Fulfilment, Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
-
-LEAST_GRAMS = 0.5
-"""Less than this is the solver's rounding, and nothing to tell a person."""
+from copsolver_py.planning.words.causes import Why, causes
+from copsolver_py.planning.words.wording import Wording
 
 
 class Usage(NamedTuple):
     """`setup_minutes` leaves the changeovers out.
 
     Attributes:
+        grams: Of film, before scrap.
         trim: The share of the width that no lane covers, over the minutes that the extruder runs.
+            None if it does not slit.
     """
 
     extruder: str
@@ -25,7 +28,7 @@ class Usage(NamedTuple):
     changeover_minutes: int
     available_minutes: int
     grams: float
-    trim: float
+    trim: float | None
 
     @property
     def time_used(self) -> float:
@@ -34,16 +37,12 @@ class Usage(NamedTuple):
 
 
 class Standing(NamedTuple):
-    """`promised` is the order's own due day, which may lie before day 1."""
+    """What an order lacks on its film's due day and at the end, and why if it is not on time."""
 
     order: Fulfilment
-    promised: int
     short_when_due: float
     short_at_end: float
-
-    @property
-    def is_late(self) -> bool:
-        return self.order.reason is not None
+    why: Why | None
 
 
 class Lateness(NamedTuple):
@@ -64,6 +63,7 @@ def usage(floor: ShopFloor, plan: Plan) -> list[Usage]:
         running = sum(batch.minutes for batch, _ in work[name])
         changing = sum(setup.changeover_minutes for _, setup in work[name])
         covered = sum(minutes * product.width for minutes, product in lanes)
+        trim = float(1 - covered / (running * extruder.width)) if running else 0.0
         rows.append(
             Usage(
                 extruder=name,
@@ -72,21 +72,38 @@ def usage(floor: ShopFloor, plan: Plan) -> list[Usage]:
                 setup_minutes=sum(setup.minutes for _, setup in work[name]) - changing,
                 changeover_minutes=changing,
                 available_minutes=sum(shift.minutes for shift in floor.shifts[name]),
-                grams=sum(minutes * floor.rate(extruder, product) for minutes, product in lanes),
-                trim=float(1 - covered / (running * extruder.width)) if running else 0.0,
+                grams=sum(
+                    minutes * floor.film_rate(extruder, product) for minutes, product in lanes
+                ),
+                trim=trim if extruder.slits else None,
             )
         )
     return rows
 
 
-def standings(floor: ShopFloor, plan: Plan) -> list[Standing]:
-    """The orders by due day, the late ones first."""
-    rows = []
-    for (entry, _), order in zip(floor.orders(), plan.orders, strict=True):
+def standings(floor: ShopFloor, plan: Plan, say: Wording) -> list[Standing]:
+    """The orders by the customer's date, those that are not on time first."""
+    rows, rounding = [], cache(lambda name: floor.in_a_minute(floor.products[name]))
+    for order, why in zip(plan.orders, causes(floor, plan, say), strict=True):
+        least = min(rounding(order.product), float(floor.plant.tolerance) * order.quantity)
         missing = (order.quantity - sum(order.delivered[:day]) for day in (order.due, None))
-        when_due, at_end = (grams if grams >= LEAST_GRAMS else 0.0 for grams in missing)
-        rows.append(Standing(order, floor.plant.day_of(entry.due), when_due, at_end))
-    return sorted(rows, key=lambda row: (not row.is_late, row.promised))
+        when_due, at_end = (g if g >= max(least, LEAST_GRAMS) else 0.0 for g in missing)
+        rows.append(Standing(order, when_due, at_end, why))
+    return sorted(rows, key=lambda row: (row.order.is_on_time, row.order.customer_due))
+
+
+def levels(floor: ShopFloor, plan: Plan) -> dict[str, Flow]:
+    """The flows, without the stock and the backlog that only whole minutes leave."""
+    shown, share = {}, float(floor.plant.tolerance)
+    for name, flow in plan.flows.items():
+        minute = floor.in_a_minute(floor.products[name]) if any(flow.produced) else 0
+        least = [max(min(minute, share * made), LEAST_GRAMS) for made in accumulate(flow.produced)]
+        stock, backlog = (
+            tuple(grams * (grams >= limit) for grams, limit in zip(series, least, strict=True))
+            for series in (flow.stock, flow.backlog)
+        )
+        shown[name] = replace(flow, stock=stock, backlog=backlog)
+    return shown
 
 
 def demand_delivered(plan: Plan) -> dict[str, list[float]]:

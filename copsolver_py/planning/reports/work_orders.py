@@ -2,20 +2,22 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
+from copsolver_py.planning.model.hours import DAY, Pause, minute_of
 from copsolver_py.planning.model.items import Extruder, Product
 from copsolver_py.planning.model.result import Batch, Plan
-from copsolver_py.planning.model.shop_floor import Setup, Shift, ShopFloor
+from copsolver_py.planning.model.shop_floor import Setup, ShopFloor
+from copsolver_py.planning.model.timetable import pauses
 from copsolver_py.planning.reports.pegging import Peg, Pegging
-
-DAY = 24 * 60
-
-_NOT_WORTH_A_STOP = 10  # Minutes. A day's whole-minute batches seldom fill it exactly.
 
 
 class Lanes(NamedTuple):
-    """A batch's lanes of one product. `grams` is for all of them together."""
+    """A batch's lanes of one product. `grams` is for all of them together.
+
+    Those, and the shares that they serve, are of film before scrap.
+    """
 
     product: Product
     number: int
@@ -28,24 +30,24 @@ class Step:
     """One batch. Its times are minutes after the midnight with which its day's date begins.
 
     Attributes:
+        changes: When its changeovers begin, which are the last part of its set-up.
         before, after: The extruder's previous and next step, if they share this one's set-up.
     """
 
     batch: Batch
     setup: Setup
     begins: int
-    metres: float
+    changes: int
+    runs: int
+    ends: int
+    pauses: list[Pause]
     lanes: list[Lanes] = field(default_factory=list)
     before: "Step | None" = field(default=None, repr=False, compare=False)
     after: "Step | None" = field(default=None, repr=False, compare=False)
 
     @property
-    def runs(self) -> int:
-        return self.begins + self.setup.minutes
-
-    @property
-    def ends(self) -> int:
-        return self.runs + self.batch.minutes
+    def metres(self) -> float:
+        return self.batch.metres or 0.0
 
     @property
     def grams(self) -> float:
@@ -56,20 +58,19 @@ class Step:
         """Whether the extruder comes to this step without stopping."""
         if self.before is None:
             return False
-        begins = self.begins + DAY * (self.batch.day - self.before.batch.day)
-        return begins - self.before.ends <= _NOT_WORTH_A_STOP
+        return self.begins + DAY * (self.batch.day - self.before.batch.day) <= self.before.ends
 
 
 class WorkOrder(NamedTuple):
+    """Its `number` is its date and its extruder's place, so that a new plan keeps it."""
+
+    number: str
     extruder: Extruder
     day: int
     opens: int
     closes: int
+    stops: list[Pause]
     steps: list[Step]
-
-
-def opening_minute(shift: Shift) -> int:
-    return shift.opens.hour * 60 + shift.opens.minute
 
 
 def steps(floor: ShopFloor, plan: Plan) -> list[Step]:
@@ -77,21 +78,34 @@ def steps(floor: ShopFloor, plan: Plan) -> list[Step]:
     found = []
     last: dict[str, Step] = {}
     for batch, setup in zip(plan.batches, floor.setups(plan.batches), strict=True):
-        name = batch.extruder
-        begins = opening_minute(floor.shifts[name][batch.day - 1]) + batch.start
-        speed = floor.speed(floor.extruders[name], floor.films[batch.products[0]])
-        step = Step(batch, setup, begins, speed * batch.minutes)
+        name, shift = batch.extruder, floor.shifts[batch.extruder][batch.day - 1]
+        opens, ready = minute_of(shift.opens), shift.worked(batch.start) + setup.minutes
+        step = Step(
+            batch,
+            setup,
+            begins=opens + batch.start,
+            changes=opens + shift.clock(ready - setup.changeover_minutes, resuming=True),
+            runs=opens + shift.clock(ready, resuming=True),
+            ends=opens + (batch.end or 0),
+            pauses=[pause.after(opens) for pause in pauses(shift, batch)],
+        )
         if setup.is_kept and name in last:
             step.before, last[name].after = last[name], step
         last[name] = step
         found.append(step)
-    pegging = Pegging(floor.plant, plan)
+    pegging, rounding = (
+        Pegging(floor.plant, plan),
+        cache(lambda n: floor.in_a_minute(floor.products[n])),
+    )
     for step in sorted(found, key=lambda step: (step.batch.day, step.ends)):
         extruder = floor.extruders[step.batch.extruder]
         for name, number in Counter(step.batch.products).items():
             product = floor.products[name]
-            grams = number * step.batch.minutes * floor.rate(extruder, product)
-            step.lanes.append(Lanes(product, number, grams, pegging.take(name, grams)))
+            film = number * step.batch.minutes * floor.film_rate(extruder, product)
+            good = float(1 - product.scrap)
+            pegs = pegging.take(name, film * good, rounding(name))
+            serves = tuple(Peg(use, grams / good) for use, grams in pegs)
+            step.lanes.append(Lanes(product, number, film, serves))
     return found
 
 
@@ -102,9 +116,11 @@ def work_orders(floor: ShopFloor, all_steps: list[Step]) -> list[WorkOrder]:
         slots[step.batch.day, step.batch.extruder].append(step)
     orders = []
     for day in range(1, floor.plant.days + 1):
-        for name, extruder in floor.extruders.items():
+        date = floor.plant.date_of(day)
+        for place, (name, extruder) in enumerate(floor.extruders.items(), 1):
             if work := slots.get((day, name)):
-                shift = floor.shifts[name][day - 1]
-                opens = opening_minute(shift)
-                orders.append(WorkOrder(extruder, day, opens, opens + shift.minutes, work))
+                shift, number = floor.shifts[name][day - 1], f"{date:%y%m%d}" if date else day
+                opens = minute_of(shift.opens)
+                hours = opens, opens + shift.length, [stop.after(opens) for stop in shift.stops]
+                orders.append(WorkOrder(f"{number}-{place}", extruder, day, *hours, work))
     return orders

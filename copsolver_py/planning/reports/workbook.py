@@ -1,69 +1,74 @@
-"""A plan as plan.xlsx: its batches, its orders and its stock."""
+"""A plan as plan.xlsx: its batches, its orders, its stock and the material that it needs."""
 
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 
-from copsolver_py.io.workbooks.listings import DATE, Cell, Column, Line, Listing
+from copsolver_py.io.workbooks.listings import TEXT, Cell, Column, Line, Listing
 from copsolver_py.io.workbooks.writer import write_workbook
+from copsolver_py.planning.model.hours import DAY
 from copsolver_py.planning.model.plant import GRAMS_IN, Plant
-from copsolver_py.planning.model.result import Plan
+from copsolver_py.planning.model.result import LEAST_GRAMS, Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
-from copsolver_py.planning.reports import indicators, wording, work_orders
+from copsolver_py.planning.reports import indicators, work_orders
+from copsolver_py.planning.words.wording import DECIMALS, Wording
 
 _WHOLE = "#,##0"
 
 
 def write(plant: Plant, plan: Plan) -> Iterator[bytes]:
     book = _Book(ShopFloor(plant), plan)
-    sheets = {"batches": book.batches(), "orders": book.orders(), "stock": book.stock()}
-    return write_workbook(sheets | ({"past": book.past()} if plan.past else {}))
+    _, batches = book.say.text, book.batches()
+    sheets = {_("batches"): batches, _("orders"): book.orders(), _("stock"): book.stock()}
+    sheets |= {_("materials"): book.materials(), **({_("past"): book.past()} if plan.past else {})}
+    return write_workbook(sheets | {_("issued"): book.issued(batches)})
 
 
 class _Book:
     def __init__(self, floor: ShopFloor, plan: Plan) -> None:
         self._floor, self._plant, self._plan = floor, floor.plant, plan
-        self._unit, self._say = floor.plant.unit, wording.Wording(floor)
-        self._amounts = f"{_WHOLE}.{'0' * wording.DECIMALS[self._unit]}".rstrip(".")
+        self._unit, self.say = floor.plant.unit, Wording(floor, floor.plant.language)
+        self._amounts = f"{_WHOLE}.{'0' * DECIMALS[self._unit]}".rstrip(".")
+        self._dates = self.say.text("ddd d mmm yyyy")
 
     def batches(self) -> Listing:
         """The main columns define the plan. No other may have a heading that resembles theirs."""
-        dated = self._plant.start is not None
-        clock = "ddd hh:mm" if dated else "hh:mm" if self._say.has_clock else _WHOLE
+        say, _, dated = self.say, self.say.text, self._plant.start is not None
+        clock = _("ddd hh:mm") if dated else "hh:mm" if say.has_clock else _WHOLE
         derived = {
-            "film": "@",
-            "begins": clock,
-            "ends": clock,
-            "set-up (min)": _WHOLE,
-            "changeover": "@",
-            "metres": _WHOLE,
-            f"output ({self._unit})": self._amounts,
-            "serves": "@",
+            _("film"): TEXT,
+            _("begins"): clock,
+            _("ends"): clock,
+            f"{_('set-up')} (min)": _WHOLE,
+            _("changeover"): TEXT,
+            _("metres"): _WHOLE,
+            f"{_('output')} ({self._unit})": self._amounts,
+            _("serves"): TEXT,
         }
         columns = [
-            Column("extruder"),
-            Column("day", "0"),
-            *([Column("date", DATE)] if dated else []),
-            Column("minutes", "0"),
-            Column("products"),
-            Column("locked"),
+            Column(_("extruder")),
+            Column(_("day"), "0"),
+            *([Column(_("date"), self._dates)] if dated else []),
+            Column(_("minutes"), "0"),
+            Column(_("products")),
+            Column(_("locked")),
             *(Column(heading, shows, main=False) for heading, shows in derived.items()),
         ]
         lines, previous = [], None
         for step in work_orders.steps(self._floor, self._plan):
             batch, setup = step.batch, step.setup
-            uses = (wording.use(self._plan, peg.use) for n in step.lanes for peg in n.serves)
+            uses = (peg.use.name(self._plan, say) for n in step.lanes for peg in n.serves)
             cells: list[Cell] = [
                 batch.extruder,
                 batch.day,
                 *([self._day(batch.day)] if dated else []),
                 batch.minutes,
                 " + ".join(batch.products),
-                "yes" if batch.locked else None,
-                wording.film(step.lanes[0].product),
+                _("yes") if batch.locked else None,
+                say.film(step.lanes[0].product),
                 self._time(batch.day, step.begins),
                 self._time(batch.day, step.ends),
                 setup.minutes,
-                "set-up kept" if setup.is_kept else "; ".join(map(wording.change, setup.changes)),
+                _("set-up kept") if setup.is_kept else "; ".join(map(say.change, setup.changes)),
                 round(step.metres, 3),
                 self._amount(step.grams),
                 ", ".join(dict.fromkeys(uses)),
@@ -72,65 +77,87 @@ class _Book:
             previous = batch.extruder, batch.day
         return Listing(columns, lines, unprinted=1)
 
+    def issued(self, batches: Listing) -> Listing:
+        """A hidden copy of the computed columns, by which an edit to them is noticed."""
+        first = sum(column.main for column in batches.columns)
+        columns = [Column(self.say.text("profit"), "0.00"), *batches.columns[first:]]
+        lines = [Line([self._plan.profit, *line.cells[first:]]) for line in batches.lines]
+        return Listing(columns, lines, is_hidden=True)
+
     def past(self) -> Listing:
         """So that the workbook alone says what the extruders had loaded."""
-        columns = [Column("extruder"), Column("date", DATE), Column("minutes", "0")]
+        _ = self.say.text
+        columns = [Column(_("extruder")), Column(_("date"), self._dates), Column(_("minutes"), "0")]
         lines = [
             Line([batch.extruder, batch.date, batch.minutes, " + ".join(batch.products)])
             for batch in self._plan.past
         ]
-        return Listing([*columns, Column("products")], lines)
+        return Listing([*columns, Column(_("products"))], lines)
 
     def orders(self) -> Listing:
-        days = DATE if self._plant.start else '"Day "0'
+        _, unit = self.say.text, self._unit
+        days = self._dates if self._plant.start else f'"{_("Day {n}", n="")}"0'
         columns = [
-            *map(Column, ("order", "customer", "product")),
-            Column(f"quantity ({self._unit})", self._amounts),
-            Column("due", days),
-            Column("complete", days),
-            Column("status"),
-            Column(f"short when due ({self._unit})", self._amounts),
-            Column(f"short at the end ({self._unit})", self._amounts),
-            Column("reason"),
+            *map(Column, (_("order"), _("customer"), _("product"))),
+            Column(f"{_('quantity')} ({unit})", self._amounts),
+            Column(_("due"), days),
+            Column(_("ships"), days),
+            Column(_("status")),
+            Column(f"{_('short when due')} ({unit})", self._amounts),
+            Column(f"{_('short at the end')} ({unit})", self._amounts),
+            Column(_("urgent")),
+            Column(_("complete"), days),
+            Column(_("reason")),
         ]
         lines = []
-        for standing in indicators.standings(self._floor, self._plan):
-            order = standing.order
+        for order, when_due, at_end, why in indicators.standings(self._floor, self._plan, self.say):
             cells: list[Cell] = [
                 *(order.name, order.customer, order.product, self._amount(order.quantity)),
-                self._day(standing.promised),
+                self._day(order.customer_due),
+                order.ships and self._day(order.ships),
+                self.say.status(order),
+                self._amount(when_due) or None,
+                self._amount(at_end) or None,
+                _("yes") if order.urgent else None,
                 order.completed and self._day(order.completed),
-                wording.status(standing),
-                self._amount(standing.short_when_due) or None,
-                self._amount(standing.short_at_end) or None,
-                order.reason and wording.EXPLANATIONS[order.reason],
+                why.sentence if why else None,
             ]
-            lines.append(Line(cells, warns=standing.is_late))
+            lines.append(Line(cells, warns=bool(why)))
         return Listing(columns, lines)
 
     def stock(self) -> Listing:
         """Stock is the day before's, plus what is made, less what is delivered or sent out."""
-        amounts = f'{self._amounts};-{self._amounts};"-"'
-        days = (self._plant.date_of(day) or f"day {day}" for day in range(1, self._plant.days + 1))
-        columns = [Column("product"), Column(f"flow ({self._unit})"), Column("opening", amounts)]
-        columns += [Column(day, amounts) for day in days]
-        lines = []
-        for name, flow in self._plan.flows.items():
+        _, days, lines = self.say.text, self._days(), []
+        for name, flow in indicators.levels(self._floor, self._plan).items():
             opening = self._amount(float(self._floor.products[name].initial_stock))
-            series = {
-                "made": flow.produced,
-                "delivered": flow.delivered,
-                "to outlets": tuple(map(sum, zip(*flow.outlets.values(), strict=True))),
-                "in stock": flow.stock,
-                "owed": flow.backlog,
-            }
-            for label, grams in series.items():
-                if label in ("to outlets", "owed") and sum(grams) < indicators.LEAST_GRAMS:
-                    continue
-                cells: list[Cell] = [name, label, opening if label == "in stock" else None]
+            sent = tuple(map(sum, zip(*flow.outlets.values(), strict=True)))
+            series = [(_("made"), flow.produced), (_("delivered"), flow.delivered)]
+            series += [(_("to outlets"), sent)] * (sum(sent) >= LEAST_GRAMS)
+            series += [
+                (_("in stock"), flow.stock),
+                *[(_("owed"), flow.backlog)] * any(flow.backlog),
+            ]
+            for label, grams in series:
+                cells: list[Cell] = [name, label, opening if label == _("in stock") else None]
                 cells += map(self._amount, grams)
-                lines.append(Line(cells, starts_group=label == "made", warns=label == "owed"))
-        return Listing(columns, lines)
+                lines.append(Line(cells, starts_group=label == _("made"), warns=label == _("owed")))
+        columns = [Column(_("product")), Column(f"{_('flow')} ({self._unit})")]
+        return Listing([*columns, Column(_("opening"), days[0].shows), *days], lines)
+
+    def materials(self) -> Listing:
+        _, days = self.say.text, self._days()
+        columns = [Column(_("material")), Column(f"{_('in all')} ({self._unit})", self._amounts)]
+        note = _("This is a report: the plan does not check that the resin is there.")
+        lines = [
+            Line([name, *map(self._amount, (sum(grams), *grams))])
+            for name, grams in self._plan.materials.items()
+        ]
+        return Listing([*columns, *days], [*lines, Line([note, *[None] * (len(days) + 1)], True)])
+
+    def _days(self) -> list[Column]:
+        amounts, plant = f'{self._amounts};-{self._amounts};"-"', self._plant
+        days = (plant.date_of(day) or self.say.day(day).lower() for day in range(1, plant.days + 1))
+        return [Column(day, amounts, date_shows=self.say.text("ddd d mmm")) for day in days]
 
     def _amount(self, grams: float) -> float:
         return round(grams, 2) / GRAMS_IN[self._unit] or 0.0
@@ -141,4 +168,4 @@ class _Book:
     def _time(self, day: int, minute: int) -> Cell:
         if date := self._plant.date_of(day):
             return datetime.combine(date, time()) + timedelta(minutes=minute)
-        return minute / work_orders.DAY if self._say.has_clock else minute
+        return minute / DAY if self.say.has_clock else minute

@@ -4,8 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
 from math import gcd
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,7 +32,7 @@ class Run(NamedTuple):
 
 
 class Previous(NamedTuple):
-    """The plan that is being revised. `held` are its runs that must stay as they are."""
+    """The plan that is being revised. `held` are its runs that must stay, and in their order."""
 
     runs: tuple[Run, ...]
     held: frozenset[Run]
@@ -42,13 +43,27 @@ class Previous(NamedTuple):
         def frozen(some: Sequence[Run]) -> list[Run]:
             return sorted((r for r in some if r.day < self.frozen_days), key=lambda r: r[:2])
 
-        wanted = Counter(run for run in self.runs if run in self.held)
-        return not wanted - Counter(runs) and frozen(runs) == frozen(self.runs)
+        own = iter(sorted(runs, key=lambda run: run[:2]))
+        held = sorted((run for run in self.runs if run in self.held), key=lambda run: run[:2])
+        return all(run in own for run in held) and frozen(runs) == frozen(self.runs)
 
     def penalty(self, runs: Sequence[Run]) -> float:
-        """For the runs that have lost their extruder, day or lanes."""
+        """For the runs that have lost their extruder, day or lanes, or their turn in that day."""
         lost = Counter(run[:3] for run in self.runs) - Counter(run[:3] for run in runs)
-        return self.change_cost * lost.total()
+        return self.change_cost * (lost.total() + len(overtaking(self.runs, runs)))
+
+
+def overtaking(old: Sequence[tuple[Any, ...]], new: Sequence[tuple[Any, ...]]) -> list[int]:
+    """The places of new runs that come next before one that they used to follow on their day.
+
+    Each starts with its extruder, its day and its lanes.
+    """
+    counts = Counter(run[:3] for run in old)
+    turn = {run[:3]: place for place, run in enumerate(old) if counts[run[:3]] == 1}
+    kept = sorted(
+        (run[:2], place, turn[run[:3]]) for place, run in enumerate(new) if run[:3] in turn
+    )
+    return [a[1] for a, b in pairwise(kept) if a[0] == b[0] and a[2] > b[2]]
 
 
 class Backlogs(NamedTuple):
@@ -66,7 +81,8 @@ class PlantArrays:
         opening: Stock less backlog at the end of each day, if nothing is made or sent to outlets.
         target: The closing stock above which a gram earns nothing.
         earned_anyway: Under `sales`, the opening stock earns as if it had been made.
-        rate: Grams a minute from one lane, by extruder and product.
+        is_unbroken: By extruder and day, whether it works round the clock.
+        rate: Grams a minute from one lane, after scrap, by extruder and product.
         most_lanes: By extruder and product; 0 if it cannot be made there.
         runs_overnight: By extruder, whether a run can go on the next day at no cost.
         kept_setups: By extruder and day, how many batches could do without a set-up.
@@ -92,6 +108,9 @@ class PlantArrays:
         self.setup_cost = _floats(e.setup_cost for e in extruders)
         self.cost_per_minute = _floats(e.cost_per_minute for e in extruders)
         self.keeps_setup = np.array([e.keeps_setup for e in extruders])
+        self.slits = np.array([e.slits for e in extruders])
+        self.restart_cost = _floats(e.restart_cost for e in extruders) * self.keeps_setup
+        self.is_unbroken = np.array([[s.is_unbroken for s in days] for days in shifts])
         self.runs_overnight = self.keeps_setup | (self.setup_minutes + self.setup_cost == 0)
         self.loaded = [self.pattern(e.loaded) for e in extruders]
 
@@ -117,12 +136,10 @@ class PlantArrays:
         self.film = np.array([numbers.setdefault(f, len(numbers)) for f in floor.films.values()])
         self.films = list(numbers)
 
-        speeds = [[floor.speed(e, f) * floor.may_run(e, f) for f in self.films] for e in extruders]
-        rate = np.array(speeds)[:, self.film] * _floats(p.weight * p.width for p in products)
-        limits = [(p.max_lanes, w or 1) for p, w in zip(products, self.product_width, strict=True)]
-        fitting = [[min(most, full // w) for most, w in limits] for full in self.extruder_width]
-        self.most_lanes: Indices = np.array(fitting, np.int64) * (rate > 0)
-        self.rate: Floats = np.ascontiguousarray(rate * (self.most_lanes > 0))
+        lanes = [[floor.most_lanes(e, p) for p in products] for e in extruders]
+        self.most_lanes: Indices = np.array(lanes, np.int64)
+        rate = np.array([[floor.rate(e, p) for p in products] for e in extruders])
+        self.rate: Floats = rate * (self.most_lanes > 0)
 
     def _read_demand(self) -> None:
         plant, products = self.plant, self.plant.products
@@ -207,8 +224,14 @@ class PlantArrays:
         place, extruder, product, count = np.array(rows, np.int64).reshape(-1, 4).T
         return place, product, self.rate[extruder, product] * count
 
-    def fits(self, extruder: int, lanes: Iterable[int]) -> bool:
-        return sum(map(self.product_width.__getitem__, lanes)) <= self.extruder_width[extruder]
+    def fits(self, extruder: int, lanes: Pattern) -> bool:
+        width = sum(map(self.product_width.__getitem__, lanes))
+        return width <= self.extruder_width[extruder] and (self.slits[extruder] or len(lanes) < 2)
+
+    def lane_shares(self) -> Floats:
+        """By extruder and product, how much of the extruder one lane takes up."""
+        widths = [[w / max(full, 1) for w in self.product_width] for full in self.extruder_width]
+        return np.where(self.slits[:, None], widths, 1.0)
 
     def room(self) -> Floats:
         """By product and day, the most that can have been made by then and still find a place."""

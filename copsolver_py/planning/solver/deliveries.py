@@ -1,11 +1,13 @@
 """From batches and an LP's flows to a plan: each day's deliveries, stock and profit, by name."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
 from copsolver_py.planning.model.result import Batch, Flow, Plan, ProfitParts
+from copsolver_py.planning.model.timetable import restart_cost, timetable
 from copsolver_py.planning.solver.arrays import Floats, PlantArrays
 from copsolver_py.planning.solver.fulfilment import fulfilments
 from copsolver_py.planning.solver.lp.flow_model import Flows
@@ -18,7 +20,8 @@ class Deliveries:
 
     def __init__(self, arrays: PlantArrays, batches: Sequence[Batch], flows: Flows) -> None:
         a = self._arrays = arrays
-        self._batches, self._shares = a.floor.timetable(batches), flows.by_outlet
+        self.flows = flows
+        self._batches, self._shares = timetable(a.floor, batches), flows.by_outlet
         self.runs = a.runs(self._batches)
         self._produced = a.production(self.runs)
         self._follow(flows)
@@ -33,8 +36,20 @@ class Deliveries:
             setup_cost=math.fsum(setup.cost for setup in setups),
             running_cost=math.fsum(a.cost_per_minute[r.extruder] * r.minutes for r in self.runs),
             changeover_cost=math.fsum(setup.changeover_cost for setup in setups),
+            restart_cost=restart_cost(a.floor, self._batches, setups),
         )
         self.profit = float(f"{self.parts.profit:.{_DIGITS}g}") + 0.0
+
+    @property
+    def owed(self) -> float:
+        """Grams late, summed over the days."""
+        return float(self._backlog.sum())
+
+    def surplus(self) -> Floats:
+        """By product and day, the grams that could be left unmade with no loss of earnings."""
+        a, stock = self._arrays, self._stock.copy()
+        stock[:, -1] -= np.minimum(a.target * (a.contribution > 0), stock[:, -1])
+        return np.minimum.accumulate(stock[:, ::-1], axis=1)[:, ::-1]
 
     def _follow(self, flows: Flows) -> None:
         """A product's dearest backlog is served at once. The LP says how long the others wait."""
@@ -73,11 +88,23 @@ class Deliveries:
             made, given, kept, owed = map(tuple, self._tidy(index, daily[index]))
             shipments = map(tuple, self._tidy(index, sent[index]))
             flows[product.name] = Flow(made, given, kept, owed, dict(zip(outlets, shipments)))  # noqa: B905
-        orders = tuple(fulfilments(a, served, self._tidy))
-        bound = max(bound, self.profit)
         return Plan(
-            self.profit, bound, self.parts, tuple(self._batches), flows, interrupted, orders
+            profit=self.profit,
+            bound=max(bound, self.profit),
+            parts=self.parts,
+            batches=tuple(self._batches),
+            flows=flows,
+            interrupted=interrupted,
+            orders=tuple(fulfilments(a, served, self._shipped, self._tidy)),
+            materials=self._materials(),
+            start=a.plant.start,
         )
+
+    def _materials(self) -> dict[str, tuple[float, ...]]:
+        a, film = self._arrays, defaultdict[str, Floats](lambda: np.zeros(self._arrays.days))
+        for product, grams in zip(a.plant.products, self._produced, strict=True):
+            film[a.floor.films[product.name].material] += grams / float(1 - product.scrap)
+        return {material: tuple(np.round(grams, 6).tolist()) for material, grams in film.items()}
 
     def _tidy(self, product: int, grams: Floats) -> list[list[float]]:
         """Without rounding noise, or a negative zero."""

@@ -6,9 +6,11 @@ from dataclasses import replace
 from copsolver_py.errors import InputError, Warn, warn_caller
 from copsolver_py.planning.audit import audit_plan
 from copsolver_py.planning.audit.batches import BatchAudit, foreign_batches
+from copsolver_py.planning.model.issued import Earlier, Issued
 from copsolver_py.planning.model.past import split_past, with_loaded
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, Changes, Plan
+from copsolver_py.planning.model.timetable import timetable
 from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.changes import changes
 from copsolver_py.planning.solver.clock import Clock
@@ -16,6 +18,7 @@ from copsolver_py.planning.solver.columns.quick_bound import quick_bound
 from copsolver_py.planning.solver.deliveries import Deliveries
 from copsolver_py.planning.solver.lp.highs import INFINITY
 from copsolver_py.planning.solver.lp.lengths import LengthModel
+from copsolver_py.planning.words.causes import explained
 from copsolver_py.violation import Violation
 
 _STORES = ("factory_limit", "factory_total")
@@ -30,33 +33,40 @@ class InvalidPlan(InputError):
 
 
 def evaluate(
-    plant: Plant, batches: Iterable[Batch], *, against: Iterable[Batch] | None = None
+    plant: Plant, batches: Iterable[Batch], *, against: Iterable[Batch] | Plan | None = None
 ) -> Plan:
     """The plan of these batches, with the best deliveries and a bound that is quick to compute.
 
     Within a day, an extruder's batches run in the order given. If they break a rule, it raises
-    `InvalidPlan`. With `against`, the plan's `changes` say how it differs from those batches.
+    `InvalidPlan`. With `against`, the plan's `changes` say how it differs from that plan, or
+    from those batches.
     """
-    return evaluate_by(plant, batches, against, warn_caller)
+    return evaluate_by(
+        plant, batches, None if against is None else Earlier.of(against), warn_caller
+    )
 
 
 def evaluate_by(
-    plant: Plant, batches: Iterable[Batch], against: Iterable[Batch] | None, warn: Warn
+    plant: Plant, batches: Iterable[Batch], against: Earlier | None, warn: Warn
 ) -> Plan:
     past, coming = split_past(plant, batches)
-    earlier_past, earlier = split_past(plant, against or ())
+    earlier_past, earlier = split_past(plant, against.batches if against else ())
     past = tuple({batch.extruder: batch for batch in (*earlier_past, *past)}.values())
     arrays = PlantArrays(with_loaded(plant, past, warn))
     plan, violations = appraise(arrays, coming)
     if violations:
         raise InvalidPlan(violations)
-    plan = replace(plan, past=past)
-    return plan if against is None else replace(plan, changes=compare(arrays, earlier, plan))
+    plan = explained(arrays.floor, replace(plan, past=past))
+    if against is None:
+        return plan
+    return replace(plan, changes=compare(arrays, earlier, against.issued, plan))
 
 
-def compare(arrays: PlantArrays, old: Sequence[Batch], plan: Plan) -> Changes:
+def compare(
+    arrays: PlantArrays, old: Sequence[Batch], issued: Issued | None, plan: Plan
+) -> Changes:
     before, violations = appraise(arrays, old)
-    return changes(old, before, plan, fits=not violations)
+    return changes(old, before, plan, issued, fits=not violations)
 
 
 def appraise(arrays: PlantArrays, batches: Sequence[Batch]) -> tuple[Plan, list[Violation]]:
@@ -64,7 +74,7 @@ def appraise(arrays: PlantArrays, batches: Sequence[Batch]) -> tuple[Plan, list[
     plant = arrays.plant
     foreign = list(foreign_batches(plant, batches))
     left_out = {violation.index for violation in foreign}
-    timed = arrays.floor.timetable(b for place, b in enumerate(batches) if place not in left_out)
+    timed = timetable(arrays.floor, (b for place, b in enumerate(batches) if place not in left_out))
     model = LengthModel(arrays, arrays.runs(timed), Clock(INFINITY))
     model.allow_overtime()
     if model.solve() is None:

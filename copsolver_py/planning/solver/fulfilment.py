@@ -1,4 +1,4 @@
-"""Divide a product's deliveries among its orders, and say why one is late."""
+"""Divide a product's deliveries among its orders, and find when each ships."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -13,9 +13,15 @@ _GRAMS = 1e-4
 
 
 def fulfilments(
-    arrays: PlantArrays, served: Floats, tidy: Callable[[int, Floats], list[list[float]]]
+    arrays: PlantArrays,
+    served: Floats,
+    shipped: Floats,
+    tidy: Callable[[int, Floats], list[list[float]]],
 ) -> Iterator[Fulfilment]:
-    """Among orders of one backlog cost, the earliest due goes first, and then the smallest."""
+    """Among orders of one backlog cost, the earliest due goes first, and then the smallest.
+
+    `served` is by pool and day. `shipped` is what has gone to the outlets, by product and day.
+    """
     a, orders = arrays, arrays.floor.orders()
     so_far, due_by = served.cumsum(axis=1), a.backlogs.demand.cumsum(axis=1)
     ahead: dict[int, tuple[int, float]] = {}
@@ -26,7 +32,7 @@ def fulfilments(
         ahead[place] = pool, same_day[pool, due] + (due_by[pool, due - 2] if due > 1 else 0)
         same_day[pool, due] += float(order.quantity)
 
-    most = cache(lambda product: _most_by_day(a, product))
+    most = cache(lambda name: a.floor.most_by_day(a.floor.products[name]))
     for place, (order, due) in enumerate(orders):
         (pool, before), quantity = ahead[place], float(order.quantity)
         product, open_days = int(a.backlogs.product[pool]), np.arange(1, a.days + 1) >= due
@@ -35,26 +41,21 @@ def fulfilments(
         completed = next(iter(np.flatnonzero((received >= enough) & open_days) + 1), None)
         reason: Reason | None = None
         if completed != due:
-            reason = "too_soon" if most(product)[due - 1] < enough else "outbid"
+            reason = "too_soon" if most(order.product)[due - 1] < enough else "outbid"
             reason = reason if a.most_lanes[:, product].any() else "cannot_be_made"
         [delivered] = tidy(product, np.diff(received, prepend=0)[None])
         day = None if completed is None else int(completed)
+        promised, ships = a.plant.day_of(order.due), day
+        if day and (lead_days := a.plant.products[product].lead_days):
+            # The opening stock goes to earlier days first, and on this day to dearer pools.
+            first, stop = np.searchsorted(a.backlogs.product, [product, product + 1])
+            taken = so_far[first:pool, day - 1].sum() + served[pool + 1 : stop, : day - 1].sum()
+            taken += before + enough + (shipped[product, day - 2] if day > 1 else 0)
+            ships = a.floor.hours.after(day, lead_days if taken > a.initial_stock[product] else 0)
         yield Fulfilment(
-            order.name, order.customer, order.product, due, quantity, tuple(delivered), day, reason
+            *(order.name, order.customer, order.product, due, quantity, tuple(delivered), day),
+            reason=reason,
+            customer_due=promised,
+            ships=ships and max(ships, promised),
+            urgent=order.urgent,
         )
-
-
-def _most_by_day(arrays: PlantArrays, product: int) -> Floats:
-    """The opening stock, and all that the extruders could make if they made nothing else."""
-    a, grams = arrays, np.zeros(arrays.days)
-    for index in np.flatnonzero(a.most_lanes[:, product]).tolist():
-        extruder, count = a.plant.extruders[index], a.most_lanes[index, product]
-        lanes = (a.plant.products[product].name,) * count
-        first, later = (a.floor.setup(extruder, old, lanes) for old in (extruder.loaded, lanes))
-        setup = first
-        for day, minutes in enumerate(a.minutes[index].tolist()):
-            if (run := minutes - setup.minutes) >= a.shortest_run[index]:
-                grams[day] += run * count * a.rate[index, product]
-                setup = later
-    most: Floats = a.initial_stock[product] + grams.cumsum()
-    return most

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from copsolver_py.errors import InputError, InputWarning, SearchFailed, Warn, warn_caller
 from copsolver_py.limits import DEFAULT_MOST_JOBS, MAX_JOBS
+from copsolver_py.planning.model.issued import Earlier
 from copsolver_py.planning.model.past import split_past, with_loaded
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.plausibility import later_orders, likely_slips
@@ -18,6 +19,7 @@ from copsolver_py.planning.solver.evaluation import compare
 from copsolver_py.planning.solver.replanning import Revision, as_before, start_from
 from copsolver_py.planning.solver.workers.coordinator import Coordinator, Effort
 from copsolver_py.planning.solver.workers.incumbent import Incumbent
+from copsolver_py.planning.words.causes import explained
 from copsolver_py.threads import cores
 
 
@@ -28,7 +30,7 @@ def plan(
     *,
     jobs: int | None = None,
     rounds: int | None = None,
-    previous: Iterable[Batch] | None = None,
+    previous: Iterable[Batch] | Plan | None = None,
     freeze: int = 0,
     change_cost: float | None = None,
     on_progress: Callable[[Progress], object] | None = None,
@@ -42,17 +44,18 @@ def plan(
         jobs: The number of processes, this one included. By default, one for each core, up to 8.
         rounds: Stop after this much work, whatever `seconds` is. The same plant, seed, jobs and
             rounds then give the same plan.
-        previous: The batches of a plan to start from. Those that are `locked` stay as they are.
+        previous: A plan to start from, or its batches. Those that are `locked` stay as they are.
         freeze: So do its first days, this many.
-        change_cost: Any other batch keeps its extruder, day and lanes, unless a change gains more
-            than this. By default, what one more batch costs in this plant.
+        change_cost: Any other batch keeps its extruder, day, lanes and turn, unless a change gains
+            more than this. By default, what one more batch costs in this plant.
     """
     if previous is None and (freeze or change_cost is not None):
         raise InputError("freeze and change_cost need a previous plan")
     clock = Clock(seconds)
     for note in later_orders(ShopFloor(plant)):
         warnings.warn(note, InputWarning, stacklevel=2)
-    revision = None if previous is None else Revision(list(previous), freeze, change_cost)
+    earlier = None if previous is None else Earlier.of(previous)
+    revision = Revision(earlier.batches, freeze, change_cost, earlier.issued) if earlier else None
     with clock.stopped_by_ctrl_c():
         effort = Effort(seed, jobs, rounds)
         return plan_by(clock, plant, effort, warn_caller, on_progress, revision)[0]
@@ -93,8 +96,8 @@ def plan_by(
         advice = "set NUMBA_CACHE_DIR to a folder that can be written"
         lost = f"the search must be prepared anew each time ({coordinator.unsaved})"
         warn(f"{lost}; {advice}", None)
-    result = incumbent.audited(clock.interrupted.is_set(), warn)
+    result = explained(arrays.floor, incumbent.audited(clock.interrupted.is_set(), warn))
     if revision is None:
         return result, has_searched
     result = replace(result, batches=as_before(result.batches, coming), past=past)
-    return replace(result, changes=compare(arrays, coming, result)), has_searched
+    return replace(result, changes=compare(arrays, coming, revision.issued, result)), has_searched

@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from copsolver_py.errors import InputError
 from copsolver_py.planning.audit.batches import BatchAudit, foreign_batches
+from copsolver_py.planning.model.issued import Issued
 from copsolver_py.planning.model.result import Batch
+from copsolver_py.planning.model.timetable import timetable
 from copsolver_py.planning.solver.arrays import PlantArrays, Previous
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.evaluation import appraise
@@ -29,6 +31,7 @@ class Revision(NamedTuple):
     batches: Sequence[Batch]
     freeze: int = 0
     change_cost: float | None = None
+    issued: Issued | None = None
 
 
 def default_change_cost(arrays: PlantArrays) -> float:
@@ -38,7 +41,7 @@ def default_change_cost(arrays: PlantArrays) -> float:
 
 def start_from(arrays: PlantArrays, revision: Revision) -> Found:
     """Set `arrays.previous`, and return as much of the previous plan as keeps the rules."""
-    batches, freeze, cost = revision
+    batches, freeze, cost, _ = revision
     if not (freeze >= 0 and freeze % 1 == 0):
         raise InputError(f"freeze is {freeze}; it must be a whole number of days, 0 or more")
     if cost is not None and not 0 <= cost < math.inf:
@@ -94,13 +97,13 @@ def _known(arrays: PlantArrays, batches: Sequence[Batch]) -> list[Batch]:
 
 
 def _breaks_a_rule(arrays: PlantArrays, batches: Sequence[Batch]) -> bool:
-    return bool(BatchAudit(arrays.plant, arrays.floor.timetable(batches)).violations)
+    return bool(BatchAudit(arrays.plant, timetable(arrays.floor, batches)).violations)
 
 
 def _sound(arrays: PlantArrays, batches: Sequence[Batch]) -> list[Batch]:
     """Those that must stay, and the others that could run if there were time for them."""
     known, floor = _known(arrays, batches), arrays.floor
-    timed = floor.timetable(known)
+    timed = timetable(floor, known)
     faults = BatchAudit(arrays.plant, timed).violations
     unsound = {fault.index for fault in faults if fault.rule != "time"}
     for place, run in enumerate(arrays.runs(timed)):

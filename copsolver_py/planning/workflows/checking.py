@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from datetime import date
 
 from copsolver_py.errors import InputError, Notify, counted, naming, warn_about
 from copsolver_py.io.files import StrPath, identity, read_bytes
@@ -10,32 +11,48 @@ from copsolver_py.kinds import is_workbook
 from copsolver_py.limits import MAX_PLAN_BYTES
 from copsolver_py.planning.audit.batches import foreign_batches
 from copsolver_py.planning.inputs.plans import reader
+from copsolver_py.planning.model.issued import Earlier
 from copsolver_py.planning.model.items import Extruder
 from copsolver_py.planning.model.past import split_past
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.plausibility import likely_slips
-from copsolver_py.planning.model.result import Batch, Plan
+from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.solver.evaluation import evaluate_by, with_rows
 from copsolver_py.planning.workflows.checksums import Stored
+from copsolver_py.planning.workflows.morning import running, warn_of_old_stock
 from copsolver_py.planning.workflows.plants import Inputs
 
 _READABLE = ("plan.xlsx", "batches.csv", "plan.json")
 
 
-def load_batches(path: StrPath, plant: Plant, notify: Notify) -> list[Batch]:
+def plan_in(path: str) -> str:
+    """For a plan's folder: the file that was edited, or else plan.json."""
+    if not os.path.isdir(path):
+        return path
+    stored = Stored.read(reachable(path), _READABLE)
+    edited = stored.edited if stored.checksums else []
+    if edited[1:]:
+        raise InputError(f"{' and '.join(edited)} were edited; name the one to read", path=path)
+    if not stored.files:
+        raise InputError(f"this folder has no {', '.join(_READABLE[:2])} or plan.json", path=path)
+    return os.path.join(path, (edited or [*stored.files])[-1])
+
+
+def load_plan(path: StrPath, plant: Plant, notify: Notify) -> Earlier:
     with naming(path):
         data = read_bytes(path, MAX_PLAN_BYTES)
         warn = warn_about(path, notify)
-        batches, running_on = reader.parse(data, plant, warn, is_workbook=is_workbook(data))
+        batches, running_on, issued = reader.parse(data, plant, warn, is_workbook=is_workbook(data))
     if batches and all(batch.date and batch.day < 1 for batch in batches):
         warn(f"every batch is dated before the plant's start, {plant.start}", None)
     folder, name = os.path.split(path)
-    if name == "batches.csv" and (dates := [batch.date for batch in batches if batch.date]):
-        # A CSV file has no place for the past, which the plan.json beside it may list.
+    if name == "batches.csv":
+        # A CSV file has no place for the past or the orders, which the plan.json beside it lists.
         with suppress(InputError):
-            beside = load_batches(os.path.join(folder, "plan.json"), plant, lambda _: None)
-            batches[:0] = [b for b in beside if b.day < 1 and b.date and b.date < min(dates)]
+            beside, issued = load_plan(os.path.join(folder, "plan.json"), plant, lambda _: None)
+            first = min((batch.date for batch in batches if batch.date), default=date.min)
+            batches[:0] = [b for b in beside if b.day < 1 and b.date and b.date < first]
     running_on -= {batch.extruder for batch in batches if batch.day < 1}
     if cold := [e.name for e in plant.extruders if e.name in running_on and _starts_cold(e)]:
         warn(
@@ -43,36 +60,41 @@ def load_batches(path: StrPath, plant: Plant, notify: Notify) -> list[Batch]:
             "before, so one is counted; fill in the plant's loaded to avoid that",
             None,
         )
-    return batches
+    return Earlier(batches, issued)
 
 
-def load_previous(path: str, plant: Plant, inputs: Inputs, notify: Notify) -> list[Batch]:
+def load_previous(path: str, plant: Plant, inputs: Inputs, notify: Notify) -> Earlier:
     """A plan to start from or to compare with. Its faults are no error, so they get warnings."""
-    batches, warn = load_batches(path, plant, notify), warn_about(path, notify)
-    coming = split_past(plant, batches)[1]
+    earlier, warn = load_plan(path, plant, notify), warn_about(path, notify)
+    coming = split_past(plant, earlier.batches)[1]
     foreign = list(with_rows(foreign_batches(plant, coming), coming))
     if foreign:
         warn(f"{foreign[0].message}. The batch is left out, also from that plan's profit", None)
     if others := foreign[1:]:
         warn(f"{counted(len(others), 'more row')} likewise; `copsolver check` names each", None)
     _warn_of_exports(path, inputs, notify)
-    return batches
+    warn_of_old_stock(plant, earlier, warn_about(next(iter(inputs.stock), inputs.plant), notify))
+    return earlier
 
 
 def check_file(
     plant: Plant, inputs: Inputs, path: str, against: str | None, notify: Notify
-) -> Plan:
-    """Raises `InvalidPlan` if the plan in `path` breaks a rule."""
-    batches = load_batches(path, plant, notify)
+) -> tuple[Plant, Plan]:
+    """With the plant as it is this morning. Raises `InvalidPlan` if the plan breaks a rule."""
+    own = load_plan(path, plant, notify)
     warn_of_other_edits(path, notify, against)
     if against is None:
         _warn_of_exports(path, inputs, notify)
     earlier = None if against is None else load_previous(against, plant, inputs, notify)
     warn = warn_about(inputs.plant, notify)
+    if earlier is None:
+        warn_of_old_stock(plant, own, warn_about(next(iter(inputs.stock), inputs.plant), notify))
+    past = split_past(plant, earlier.batches)[0] if earlier else ()
+    plant, batches = running(plant, inputs, [*past, *own.batches])
     for slip in likely_slips(ShopFloor(plant)):
         warn(slip, None)
     with naming(path):
-        return evaluate_by(plant, batches, earlier, warn)
+        return plant, evaluate_by(plant, batches, earlier, warn)
 
 
 def warn_of_other_edits(path: str, notify: Notify, also_read: str | None = None) -> None:

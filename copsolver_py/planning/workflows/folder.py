@@ -8,7 +8,7 @@ from itertools import count
 from typing import NamedTuple
 
 from copsolver_py.errors import describe
-from copsolver_py.io.files import Piped, StrPath, check_not_inputs
+from copsolver_py.io.files import Piped, StrPath, check_not_inputs, identity
 from copsolver_py.io.paths import reachable, storable
 from copsolver_py.io.tables import delimited
 from copsolver_py.io.writing import check_writable, remove_leftovers, write_files, writing_of
@@ -30,7 +30,7 @@ _FROM_PLANT_ALONE = Origin()
 class Saved(NamedTuple):
     folder: str
     previous: str | None = None  # Where the plan that was there is kept.
-    edited: str | None = None  # A file of it that someone had changed.
+    edited: str | None = None  # A file of it that someone had changed, and that was not read.
     failure: str | None = None  # Why the plan is not in the usual folder.
 
 
@@ -94,6 +94,8 @@ def _locked(folder: str) -> Iterator[None]:
 
 def _replace(folder: str, files: Mapping[str, bytes], origin: Origin) -> Saved:
     old, kept = Stored.read(folder, FILES), None
+    source = origin.plan and identity(origin.plan)
+    unread = [n for n in old.edited if not source or identity(os.path.join(folder, n)) != source]
     new = {CHECKSUMS: checksums(files, origin, old.files), **files}
     paths = {os.path.join(folder, name): [data] for name, data in new.items()}
     if old.files:
@@ -110,7 +112,7 @@ def _replace(folder: str, files: Mapping[str, bytes], origin: Origin) -> Saved:
     with suppress(OSError):
         remove_leftovers(folder, new)
         _prune(folder)
-    return Saved(folder, kept, next(iter(old.edited), None) if old.checksums else None)
+    return Saved(folder, kept, next(iter(unread), None) if old.checksums else None)
 
 
 def _prune(folder: str) -> None:

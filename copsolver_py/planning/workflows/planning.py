@@ -11,9 +11,10 @@ from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.planner import plan_by
 from copsolver_py.planning.solver.replanning import HeldBatchError, Revision
 from copsolver_py.planning.solver.workers.coordinator import Effort
-from copsolver_py.planning.workflows.checking import load_previous, warn_of_other_edits
+from copsolver_py.planning.workflows.checking import load_previous, plan_in, warn_of_other_edits
 from copsolver_py.planning.workflows.folder import Saved, folder_for, write_plan
 from copsolver_py.planning.workflows.inspecting import notes
+from copsolver_py.planning.workflows.morning import running
 from copsolver_py.planning.workflows.plants import Inputs
 
 
@@ -46,13 +47,16 @@ def plan_file(
     plant = request.inputs.load(notify)
     for note in notes(request.inputs, plant):
         on_note(note)
-    if request.previous is not None:
-        batches = load_previous(request.previous, plant, request.inputs, notify)
-        warn_of_other_edits(request.previous, notify)
-        if plant.start and batches and not any(batch.date for batch in batches):
+    earlier = None
+    if (previous := request.previous and plan_in(request.previous)) is not None:
+        earlier = load_previous(previous, plant, request.inputs, notify)
+        warn_of_other_edits(previous, notify)
+        if plant.start and earlier.batches and not any(batch.date for batch in earlier.batches):
             undated = f"the plan has no dates, so its day 1 is taken as {plant.start}"
-            warn_about(request.previous, notify)(f"{undated}, and no batch as past", None)
-        revision = Revision(batches, request.freeze, request.change_cost)
+            warn_about(previous, notify)(f"{undated}, and no batch as past", None)
+    plant, batches = running(plant, request.inputs, earlier.batches if earlier else ())
+    if earlier:
+        revision = Revision(batches, request.freeze, request.change_cost, earlier.issued)
     folder = folder_for(request.out, request.inputs)
     with clock.stopped_by_ctrl_c():
         with naming(path):
@@ -61,9 +65,11 @@ def plan_file(
                     clock, plant, effort, warn_about(path, notify), on_progress, revision
                 )
             except HeldBatchError as error:
-                error.path = request.previous
+                error.path = previous
                 raise
         if not has_searched:
             return None
-        saved = write_plan(folder, plant, plan, request.inputs.origin(request.previous))
+        if revision is None:
+            plan = replace(plan, past=tuple(batches))
+        saved = write_plan(folder, plant, plan, request.inputs.origin(previous))
     return Planned(plant, replace(plan, interrupted=clock.interrupted.is_set()), saved)

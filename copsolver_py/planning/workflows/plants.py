@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 
 from copsolver_py.errors import Faults, InputError, NotAPlant, Notify, Warn, naming, warn_about
@@ -25,11 +26,21 @@ from copsolver_py.planning.workflows.checksums import Origin
 
 @dataclass
 class Inputs:
-    """The paths. `load` keeps how each export was read, even if it then raises."""
+    """The paths. `load` keeps how each export was read, even if it then raises.
+
+    Attributes:
+        start: In place of the plant's. `load` notes whether that `has_moved`.
+        loaded: What extruders are running, each as `EXTRUDER=PRODUCTS`.
+        today: If it is given, an earlier start in the plant gets a warning.
+    """
 
     plant: StrPath
     orders: StrPath | None = None
     stock: Sequence[StrPath] = ()
+    start: date | None = None
+    loaded: Sequence[str] = ()
+    today: date | None = None
+    has_moved: bool = False
     readings: list[Reading] = field(default_factory=list)
 
     @property
@@ -41,7 +52,7 @@ class Inputs:
 
     def load(self, notify: Notify) -> Plant:
         """It raises the errors of all the files together."""
-        draft, warn = Draft(), warn_about(self.plant, notify)
+        draft, warn = Draft(self.start), warn_about(self.plant, notify)
         with Faults() as faults:
             with faults.caught(), naming(self.plant):
                 plant = parse_plant(read_bytes(self.plant, MAX_PLANT_BYTES), warn, draft)
@@ -57,6 +68,11 @@ class Inputs:
             check_opening_stock(plant)
         for doubt in magnitudes.doubts(plant):
             warn(doubt, None)
+        if self.today and not self.start and plant.start and plant.start < self.today:
+            warn(
+                f"start is {plant.start}, which is past; to plan from now, add --start today", None
+            )
+        self.has_moved = draft.has_moved
         return plant
 
     def _read_exports(self, draft: Draft, faults: Faults, notify: Notify) -> order_book.Lines:

@@ -13,7 +13,7 @@ def edited(tmp_path, old, new):
 def test_a_valid_plan_is_shown_beside_the_one_before_and_can_be_issued(copsolver, tmp_path):
     plan = edited(tmp_path, "EX1,6,571", "EX1,6,271")
     shown = copsolver("check", PLANT, plan, "--against", PLAN, "--out", "issued").stdout
-    assert "40 unchanged, 0 added, 0 removed, 1 resized" in shown
+    assert "40 unchanged, 1 resized" in shown
     assert "571 to 271 min" in shown
     assert max(map(len, shown.splitlines())) <= 80
     written = json.loads((tmp_path / "issued/week_25/plan.json").read_text())

@@ -21,7 +21,7 @@ FILES = {"plan.html", "work_orders.html", "plan.xlsx", "batches.csv", "plan.json
 
 def test_a_planner_gets_one_screen_and_the_files(copsolver, tmp_path):
     run = copsolver("plan", PROTOTYPE, "--seconds", 300)
-    assert all(title in run.stdout for title in ("Schedule", "Extruder", "Late demand"))
+    assert all(title in run.stdout for title in ("Work on Day 1", "Extruder", "Late demand"))
     assert "Profit 504,010.20: optimal, proven." in run.stdout
     assert max(map(len, run.stdout.splitlines())) <= 80
     assert "bound" in run.stderr

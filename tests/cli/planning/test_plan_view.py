@@ -1,8 +1,10 @@
 import csv
+from dataclasses import replace
+from itertools import takewhile
 
 import pytest
 
-from copsolver_py import read_plant
+from copsolver_py import Extruder, Order, read_plant
 from copsolver_py.cli.planning.plan_view import show_plan
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.solver.evaluation import evaluate
@@ -28,25 +30,39 @@ def test_a_week_fits_one_screen_and_says_what_was_cut(screen):
     rows = csv.reader((PLANTS / "week_25.batches.csv").read_text().splitlines()[1:])
     batches = [Batch(e, int(d), 0, int(m), tuple(lanes.split(" + "))) for e, d, m, lanes in rows]
     text = "\n".join(screen(plant, evaluate(plant, batches)))
-    assert text.startswith("Profit 16,982.12")
-    assert "of 91. Late:" in text
-    assert "Schedule: 41 batches. The first 3; all are in plan.html." in text
+    assert text.startswith("Orders on time: 81 of 91. Late: 10.")
+    assert "of 41 batches. The first" in text
+    assert text.index("Work on Mon 1 Mar") < text.index("Profit 16,982.12: feasible.")
     assert "results/week" in text
 
 
 def test_late_orders_and_use_are_in_the_plants_unit_and_dates(screen):
     lines = screen(shop(), planned(shop()))
     assert "Orders on time: 2 of 4. Late: 2." in lines
-    assert "never Wide Wed 3 Mar not in plan 10.0 cannot be made" in lines
+    assert "never Wide Wed 3 Mar not in plan cannot be made" in lines
     assert "E 3 1,600.0 55% 25.0 0.7 0.7 57.3%" in lines
-    assert "Tue 2 Mar 00:00 E 1,260 min B" in lines
+    assert "E Tue 00:00 1,260 min B" in lines
 
 
-def test_long_names_lose_their_middle_and_numbers_stay_whole(screen):
-    plant = shop(black="[red]" + "袋" * 40 + "end", extruder="Extrusora São João " * 4 + "2")
-    [late] = (line for line in screen(plant, planned(plant)) if line.startswith("007"))
-    assert late.startswith("007 [red]")
-    assert late.endswith("end Mon 1 Mar Tue 2 Mar 140.0 other work first")
+def test_long_names_go_on_in_another_line_so_that_two_never_look_alike(screen):
+    names = [f"Sacola camiseta reforçada impressa {size} branca leitosa" for size in (30, 40)]
+    plant = shop(*names)
+    plant = replace(plant, orders=[Order("O", name, 5_000_000, 1) for name in names])
+    late = " ".join(takewhile(bool, screen(plant, planned(plant))))
+    assert all(word in late.split() for name in names for word in name.split())
+
+
+def test_an_overdue_order_is_counted_apart_and_is_never_on_time(screen):
+    plant = shop(orders=[Order("old", "W", 1000, -18), Order("new", "W", 1000, 1)])
+    lines = screen(plant, planned(plant))
+    assert lines[0] == "Orders on time: 1 of 1. Overdue: 1."
+    assert "old W Wed 10 Feb Mon 1 Mar overdue" in lines
+
+
+def test_a_plant_of_single_tubes_is_shown_no_trim(screen):
+    plant = shop(extruders=[Extruder("E", 1, 50, 1440, slits=False)], orders=[])
+    text = "\n".join(screen(plant, evaluate(plant, [Batch("E", 1, 0, 10, ("W",))])))
+    assert ("Busy" in text, "Trim" in text) == (True, False)
 
 
 def test_a_plant_without_orders_shows_its_late_demand(screen):
@@ -54,7 +70,7 @@ def test_a_plant_without_orders_shows_its_late_demand(screen):
     text = "\n".join(screen(plant, evaluate(plant, [])))
     assert "Late demand: " in text
     assert "Product Late on days Most g" in text
-    assert "Schedule: nothing to make." in text
+    assert "There is nothing to make." in text
 
 
 def test_a_title_is_shortened_to_fit_the_screen(capsys, monkeypatch):
@@ -62,4 +78,4 @@ def test_a_title_is_shortened_to_fit_the_screen(capsys, monkeypatch):
     plant = read_plant(PLANTS / "week_25.toml")
     show_plan(plant, evaluate(plant, []))
     [title] = (line for line in capsys.readouterr().out.splitlines() if "on time" in line)
-    assert (len(title) <= 60, "The worst" in title) == (True, True)
+    assert (len(title) <= 60, "The first" in title) == (True, True)

@@ -44,10 +44,13 @@ def bars(plant, plan):
 def test_json_gains_its_new_keys_after_the_old_and_stays_in_grams():
     plan = json.loads(data_files.to_json(planned(shop())))
     old = ["status", "profit", "bound", "gap", "interrupted", "parts", "batches", "flows"]
-    assert (list(plan), plan["parts"]["changeover_cost"]) == ([*old, "orders"], 7)
+    assert (list(plan), plan["parts"]["changeover_cost"]) == (
+        [*old, "orders", "materials", "start"],
+        7,
+    )
     assert list(plan["batches"][1].items()) == [
         *{"extruder": "E", "day": 1, "start": 120, "minutes": 1260, "products": ["B"]}.items(),
-        *{"setup": 60, "metres": 63_000, "date": "2027-03-01"}.items(),
+        *{"setup": 60, "metres": 63_000, "date": "2027-03-01", "end": 1440}.items(),
     ]
     assert plan["orders"][3] == {
         "name": "never",
@@ -58,7 +61,12 @@ def test_json_gains_its_new_keys_after_the_old_and_stays_in_grams():
         "delivered": [0, 0, 0],
         "completed": None,
         "reason": "cannot_be_made",
+        "customer_due": 3,
+        "ships": None,
+        "urgent": False,
+        "why": "No extruder can make it. Check its width, material, extruders and rates.",
     }
+    assert plan["materials"] == {"PE": [1_460_000, 140_000, 0]}
 
 
 def test_without_a_start_nothing_has_a_date_and_orders_is_still_there():
@@ -84,9 +92,9 @@ def test_a_work_order_says_when_what_and_for_whom(write):
     tags, text = parsed(write("shop", shop(), planned(shop())))
     assert tags.count("article") == 2
     for words in (
-        "Work order: E Mon 1 Mar 2027",
+        "Work order 270301-1: E Mon 1 Mar 2027",
         "1. Start at 22:00",
-        "2 × W 40 100.0 200.0 first: 30.0; second: 120.0; stock: 50.0",  # noqa: RUF001
+        "2 × W 40 100.0 200.0 first (Ana): 30.0; second: 120.0; stock: 50.0",  # noqa: RUF001
         "2. Start at Tue 00:00",
         "Change over colour from white to black.",
         "Run 63,000 m at 50.0 m/min, from Tue 01:00 to Tue 22:00",
@@ -98,8 +106,10 @@ def test_a_work_order_says_when_what_and_for_whom(write):
 
 def test_sales_sees_dates_shortfalls_and_reasons():
     _, text = parsed(html.write("shop", shop(), planned(shop())))
-    assert "007 B 1,400.0 Mon 1 Mar Tue 2 Mar 140.0 Other work first" in text
-    assert "never Wide 10.0 Wed 3 Mar Not in plan 10.0 10.0 Cannot be made" in text
+    assert (
+        "007 B 1,400.0 Mon 1 Mar Tue 2 Mar 1 day late 140.0 Up to Mon 1 Mar, the time on E" in text
+    )
+    assert "never Wide 10.0 Wed 3 Mar not in plan Not complete 10.0 10.0 No extruder can" in text
     assert "due after the last day: 1 order" in text
 
 
@@ -111,7 +121,8 @@ def test_an_overnight_run_is_one_bar_and_a_changeover_has_its_own():
 
 
 def test_a_run_that_stops_for_the_night_is_joined_to_its_rest():
-    *_, before, pause, after = bars(shop(), planned(shop(), overnight=1200))
+    plant = shop(calendar=[CalendarDay(1, 1400)])
+    *_, before, pause, after = bars(plant, planned(plant, overnight=1200))
     assert (pause.kind, pause.left, pause.right) == ("pause", before.right, after.left)
 
 
@@ -134,7 +145,7 @@ def test_names_stay_text_and_the_pages_need_nothing_else():
 def test_the_workbook_has_real_dates_and_numbers_and_names_as_text():
     plant = shop(**ODD_NAMES)
     book = workbook(plant, planned(plant))
-    assert book.sheetnames == ["batches", "orders", "stock"]
+    assert book.sheetnames == ["batches", "orders", "stock", "materials", "issued"]
     header, _, row, _ = book["batches"].values
     assert header[:5] == ("extruder", "day", "date", "minutes", "products")
     assert row[:5] == (ODD_NAMES["extruder"], 1, datetime(2027, 3, 1), 1260, "=1+1")

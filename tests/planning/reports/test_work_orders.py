@@ -3,10 +3,11 @@ from datetime import date
 
 import pytest
 
-from copsolver_py.planning.model.items import Order
+from copsolver_py.planning.model.items import CalendarDay, Order
 from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.reports import indicators, work_orders
 from copsolver_py.planning.reports.pegging import Use
+from copsolver_py.planning.words.wording import Wording
 from tests.planning.small_shop import bag, planned, shop
 
 
@@ -31,10 +32,21 @@ def test_times_count_from_when_the_extruder_opens():
     assert times == [(1320, 1340, 1440, 5000), (1440, 1500, 2760, 63_000), (1320, 1320, 1460, 7000)]
 
 
-@pytest.mark.parametrize(("minutes", "unbroken"), [(1260, True), (1258, True), (1200, False)])
-def test_a_run_is_unbroken_only_if_it_all_but_fills_the_night(minutes, unbroken):
-    first, second, third = steps(shop(), overnight=minutes)
+@pytest.mark.parametrize(("day", "begins", "unbroken"), [(1440, 1500, True), (1439, 1440, False)])
+def test_idle_time_comes_before_a_set_up_if_the_run_can_then_go_on(day, begins, unbroken):
+    first, second, third = steps(shop(calendar=[CalendarDay(1, day)]), overnight=1200)
     assert (first.after, third.before, third.is_unbroken) == (None, second, unbroken)
+    assert second.begins == begins
+
+
+def test_less_than_a_minutes_output_is_not_shown_as_serving_an_order():
+    orders = [Order("a", "W", 249_500, 1), Order("b", "W", 90_000, 2)]
+    assert [use for use, _ in steps(shop(orders=orders))[0].lanes[0].serves] == [Use("order", 0)]
+
+
+def standings(plant):
+    floor = ShopFloor(plant)
+    return indicators.standings(floor, planned(plant), Wording(floor))
 
 
 def test_use_tells_changeovers_from_set_ups_and_follows_the_calendar():
@@ -44,7 +56,7 @@ def test_use_tells_changeovers_from_set_ups_and_follows_the_calendar():
 
 
 def test_late_orders_come_first_with_what_is_short():
-    rows = indicators.standings(ShopFloor(shop()), planned(shop()))
+    rows = standings(shop())
     assert [(r.order.name, round(r.short_when_due), round(r.short_at_end)) for r in rows] == [
         ("007", 140_000, 0),
         ("never", 10_000, 10_000),
@@ -55,8 +67,8 @@ def test_late_orders_come_first_with_what_is_short():
 
 def test_an_overdue_order_keeps_its_own_date():
     plant = shop(orders=[Order("old", "W", 1000, date(2027, 2, 26))])
-    [row] = indicators.standings(ShopFloor(plant), planned(plant))
-    assert plant.date_of(row.promised) == date(2027, 2, 26)
+    [row] = standings(plant)
+    assert plant.date_of(row.order.customer_due) == date(2027, 2, 26)
 
 
 def test_late_demand_leaves_the_orders_backlog_out():

@@ -12,6 +12,8 @@ REFERENCES = {
     "tiny_1": 742.12,
     "tiny_2": 468.88,
     "tiny_3": 230.24,
+    "tubes/tiny_21": 192.36,
+    "tubes/tiny_22": -2566.87,
     "week_25": 16982.12,
     "fortnight_120": 92644.16,
     "month_400": 381860.89,

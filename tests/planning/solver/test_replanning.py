@@ -166,3 +166,22 @@ def test_a_lock_does_not_spread_to_an_equal_batch():
     twin = Batch("E", 1, 0, 20, ("A",))
     result = again(small(), [twin, replace(twin, locked=True)], freeze=1)
     assert sum(batch.locked for batch in result.batches) == 1
+
+
+def test_locked_batches_keep_their_order_and_a_change_of_order_is_listed():
+    plant = small(extruders=[replace(small().extruders[0], loaded=["A"])])
+    swapped = [Batch("E", 1, 0, 20, ("B",)), Batch("E", 1, 0, 50, ("A",))]
+    held = again(plant, [replace(batch, locked=True) for batch in swapped], change_cost=0)
+    assert (places(held.batches), held.changes.reordered) == (places(swapped), ())
+    changes = evaluate(plant, swapped[::-1], against=swapped).changes
+    assert places(changes.reordered) == places(swapped[1:])
+
+
+def test_orders_are_compared_with_what_the_previous_plan_said_and_not_with_its_batches():
+    issued = evaluate(small(), [Batch("E", 1, 0, 50, ("A",))])
+    plant = small(orders=[Order("O", "A", 70, 1), Order("N", "B", 5, 2)])
+    changes = evaluate(
+        plant, [*issued.batches, Batch("E", 2, 0, 20, ("A",))], against=issued
+    ).changes
+    listed = [(c.name, c.was, c.now, c.new) for c in changes.orders]
+    assert listed == [("O", MONDAY, TUESDAY, False), ("N", None, None, True)]

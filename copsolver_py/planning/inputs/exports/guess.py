@@ -34,7 +34,7 @@ class Guess(NamedTuple):
 
     def warning(self, table: Table, columns: StockColumns) -> str | None:
         read = {table.column(header).header for _, header in columns.roles}
-        read |= {c.header for c in table.by_role("status", "cancelled", ROW_TYPE.key)}
+        read |= {c.header for c in table.by_role("status", "cancelled", "urgent", ROW_TYPE.key)}
         unread = [quoted(column.header) for column in table.columns if column.header not in read]
         if not (unread or self.doubts):
             return None
@@ -54,6 +54,12 @@ def guess(table: Table, catalogue: Catalogue) -> Guess:
     keys: dict[str, Any] = {key: column.header for key, column in chosen.items() if column}
     keys |= _amounts(table, catalogue.mass)
     keys["skip"], doubts = _closed(table)
+    for column in table.by_role("urgent"):
+        marks = {text_of(cell): yes_or_no(cell) for cell in dict.fromkeys(column.cells)}
+        if yes := [mark for mark, is_urgent in marks.items() if is_urgent]:
+            keys["urgent"] = {column.header: yes}
+        if unclear := [quoted(mark) for mark, is_urgent in marks.items() if is_urgent is None]:
+            doubts.append(f"Lines with {unclear[0]} under {quoted(column.header)} are not urgent")
     if dues and dues[0].role == "unclear":
         doubts.append(f"{quoted(dues[0].header)} may be another date")
     return Guess(keys, doubts)

@@ -17,7 +17,7 @@ from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.inputs.exports import reading as readings
 from copsolver_py.planning.inputs.exports import vocabulary
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
-from copsolver_py.planning.inputs.exports.filters import Sieve
+from copsolver_py.planning.inputs.exports.filters import Sieve, Values
 from copsolver_py.planning.inputs.exports.guess import guess
 from copsolver_py.planning.inputs.exports.quantities import Amounts
 from copsolver_py.planning.inputs.exports.reading import Reading
@@ -89,7 +89,7 @@ def _take(
     amounts, sieve = Amounts(table, columns, catalogue, warn, other_numbers), Sieve(table, columns)
     # A plant's own sheet may hold an order for nothing, and a negative one is a slip there.
     keeps_all = is_own and not (columns.delivered or named["quantity"].role == "remaining")
-    found: list[tuple[Line, Record]] = []
+    urgent, found = Values(table, columns.urgent), list[tuple[Line, Record]]()
     for line in Rows(table, columns, catalogue, warn):
         if reason := sieve.reason(line.cell):
             reading.left_out[reason] += 1
@@ -109,7 +109,8 @@ def _take(
         elif not article:
             reading.refuse((item,), number, partial(_unknown, catalogue, subject, item))
         customer = text_of(line.cell(named.get("customer"))) or None
-        record = {"name": name, "product": article and article.name, "quantity": quantity}
+        record: Record = {"name": name, "product": article and article.name, "quantity": quantity}
+        record |= {"urgent": True} if urgent.first(line.cell, matching=True) else {}
         found.append((line, record | {"customer": customer}))
         if len(found) > limits.MAX_ORDERS:
             most = f"the limit of {limits.MAX_ORDERS:,} open lines"

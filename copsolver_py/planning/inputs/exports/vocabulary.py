@@ -136,6 +136,7 @@ def orders(mass: str, notes: Field | None = None) -> Schema:
             _pairs("status,situação", "order,line,item,pedido,delivery,entrega"),
         ),
         text("status", "cancelled", "cancelled,canceled,cancelado,cancelada"),
+        Field("urgent", Kind.TEXT, "urgente"),
         _UNIT,
     )
     if notes:

@@ -1,13 +1,14 @@
 """Read a plan's batches back from plan.json, batches.csv or plan.xlsx, perhaps edited by hand."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from copsolver_py.errors import InputError, Warn, ignore, quoted
-from copsolver_py.io.tables import reader
+from copsolver_py.io.tables import reader, units
 from copsolver_py.io.tables.cells import EXCEL_EPOCH, Sheet, folded, text_of
 from copsolver_py.io.tables.records import Records, by_role
 from copsolver_py.io.tables.schema import Field, Kind, Schema
@@ -15,8 +16,10 @@ from copsolver_py.io.text.decoding import decode
 from copsolver_py.io.text.numbers import NumberReader
 from copsolver_py.io.workbooks.sheets import read_sheets
 from copsolver_py.limits import MAX_PLAN_WORKBOOK_BYTES
+from copsolver_py.planning.inputs.plans import issued, sheets
 from copsolver_py.planning.inputs.plans.rows import PlanRow, to_batches
 from copsolver_py.planning.inputs.plants.schemas import NOTES
+from copsolver_py.planning.model.issued import Issued
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
 
@@ -39,46 +42,50 @@ _SCHEMA = Schema(
     has_end_comments=False,
 )
 _FOR_PEOPLE = {
-    *("start", "material", "color", "thickness", "metres", "film", "begins", "ends"),
+    *("start", "end", "material", "color", "thickness", "metres", "film", "begins", "ends"),
     *("changeover", "output", "serves", NOTES.key, *folded(NOTES.aliases).split(",")),
 }
+_GROUPED = re.compile(r"[1-9][0-9]?[.,][0-9]{3}")
 _TEXTS = ("extruder", "day", "date")
 
 
 class Parsed(NamedTuple):
     batches: list[Batch]
-    """Those that the plan lists as past come first."""
+    """Those that the plan lists as past come first, and have no `row`."""
     running_on: set[str]
     """The extruders whose first batch is written as having no set-up."""
+    issued: Issued | None
 
 
 def parse(data: bytes, plant: Plant, warn: Warn, *, is_workbook: bool) -> Parsed:
     names = [item.name for item in plant.extruders] + [item.name for item in plant.products]
     schema = replace(_SCHEMA, names=frozenset(map(str.strip, names)))
     if is_workbook:
-        past, rows = _from_sheets(read_sheets(data, MAX_PLAN_WORKBOOK_BYTES), schema, warn)
+        named = sheets.by_name(read_sheets(data, MAX_PLAN_WORKBOOK_BYTES))
+        (past, rows), said = _from_sheets(named, schema, warn), issued.from_sheets(named)
     elif (text := decode(data)).lstrip().startswith("{"):
-        past, rows = _from_json(text, warn)
+        (past, rows), said = _from_json(text, warn), issued.from_json(text)
     else:
-        past, rows = [], _rows(reader.read_text(text, schema, warn), warn)
+        past, rows, said = [], _rows(reader.read_text(text, schema, warn), warn), None
     batches = to_batches(rows, plant, warn)
     pairs = sorted(zip(batches, rows, strict=True), key=lambda pair: pair[0].day)
     first_setups = {batch.extruder: row.setup for batch, row in reversed(pairs)}
     # If the plant's start was moved back, what was past is still no part of this plan.
-    before = [batch for batch in to_batches(past, plant, ignore) if batch.day < 1]
-    return Parsed([*before, *batches], {name for name, s in first_setups.items() if s == "0"})
+    before = [replace(b, row=None) for b in to_batches(past, plant, ignore) if b.day < 1]
+    running_on = {name for name, setup in first_setups.items() if setup == "0"}
+    return Parsed([*before, *batches], running_on, said)
 
 
 def _from_sheets(
-    sheets: list[Sheet], schema: Schema, warn: Warn
+    named: dict[str, Sheet], schema: Schema, warn: Warn
 ) -> tuple[list[PlanRow], list[PlanRow]]:
-    named = {folded(sheet.name): sheet for sheet in sheets}
-    past = named.pop("past", None)
-    found = [sheet for sheet in named.values() if reader.sheet_layout(sheet, schema)]
+    past, others = named.get("past"), (s for k, s in named.items() if k not in ("past", "issued"))
+    found = [sheet for sheet in others if reader.sheet_layout(sheet, schema)]
     main = named.get("batches") or next(iter(found), None)
     if main is None:
         raise InputError("no sheet has a plan's columns: extruder, day or date, minutes, products")
     rows = _rows(reader.read_sheet(main, schema, warn), warn)
+    sheets.warn_of_idle_edits(main, named.get("issued"), warn)
     if len(found) > 1:
         warn(f"{len(found)} sheets hold batches; only {quoted(main.name)} is read", None)
     return _rows(reader.read_sheet(past, schema, warn), warn) if past else [], rows
@@ -88,13 +95,11 @@ def _rows(table: Records, warn: Warn) -> list[PlanRow]:
     if "day" not in table.columns and "date" not in table.columns:
         raise InputError("the plan has no column day or date", table.header_line)
     _warn_of_unread(table.unread_titles, table.header_line, warn)
+    table = _with_whole_minutes(_without_other_rows(table, warn))
     minutes = table.numbers("minutes", NumberReader(warn, assumed_mark=table.decimal_mark))
     rows = []
     for row, line in enumerate(table.lines):
         texts = {key: text_of(table.cell(key, row)) for key in (*_TEXTS, "products")}
-        if not (texts["day"] or texts["date"] or texts["products"]):
-            warn("this row has no day, date or products, and is passed over", line)
-            continue
         locks, setups = (
             tuple(text_of(series.cells[row]) for series in by_role(table, role))
             for role in ("locked", "setup")
@@ -104,6 +109,31 @@ def _rows(table: Records, warn: Warn) -> list[PlanRow]:
             PlanRow(line, table.epoch, minutes=minutes[row], locks=locks, setup=setup, **texts)
         )
     return rows
+
+
+def _without_other_rows(table: Records, warn: Warn) -> Records:
+    """A row of units has one in place of its minutes. A total has no products, and is no slot."""
+    others = []
+    for row, line in enumerate(table.lines):
+        extruder, day, date, products, minutes = (
+            text_of(table.cell(key, row)) for key in (*_TEXTS, "products", "minutes")
+        )
+        if units.factor(minutes.strip("()[]"), ("min",)) == 1:
+            others.append(row)
+        elif not products and not (extruder in table.schema.names and (day or date)):
+            warn("this row has no products, and is passed over", line)
+            others.append(row)
+    return table.without(others)
+
+
+def _with_whole_minutes(table: Records) -> Records:
+    """So the text 1.420 can only have a mark of thousands."""
+    series = table.columns["minutes"]
+    cells = [
+        cell[:-4] + cell[-3:] if isinstance(cell, str) and _GROUPED.fullmatch(cell) else cell
+        for cell in series.cells
+    ]
+    return replace(table, columns=table.columns | {"minutes": replace(series, cells=cells)})
 
 
 def _warn_of_unread(titles: Iterable[str], line: int | None, warn: Warn) -> None:

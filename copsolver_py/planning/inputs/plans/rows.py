@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from copsolver_py import limits
 from copsolver_py.errors import InputError, Warn, counted, quoted
 from copsolver_py.io.tables.cells import EXCEL_EPOCH, folded, yes_or_no
-from copsolver_py.io.tables.dates import DateReader
+from copsolver_py.io.tables.dates import DateReader, weekday
 from copsolver_py.planning.model.checks import canonical
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
@@ -81,6 +81,12 @@ def _fault(row: PlanRow, message: str) -> InputError:
     return InputError(f"row {row.line}: {message}")
 
 
+def lanes_in(text: str, plant: Plant) -> tuple[str, ...]:
+    """Products as a plan's cell has them."""
+    row = PlanRow(1, EXCEL_EPOCH, "", "", "", None, text, (), "")
+    return _lanes(row, _Spelling(product.name for product in plant.products))
+
+
 def _lanes(row: PlanRow, products: _Spelling) -> tuple[str, ...]:
     """A name may itself hold a plus sign, so the plant's names say where to split."""
     if not isinstance(row.products, str):
@@ -114,7 +120,7 @@ def _known_lanes(text: str, products: _Spelling) -> list[str]:
 def _days(rows: Sequence[PlanRow], plant: Plant, warn: Warn) -> list[tuple[int, date | None]]:
     """Each row's day in the plant, and its date if the plan has dates."""
     period = (plant.start, plant.start + timedelta(plant.days - 1)) if plant.start else None
-    cells = [cell for row in rows for cell in (row.day, row.date) if cell]
+    cells = [cell for row in rows for cell in (row.day, row.date) if cell and weekday(cell) is None]
     dates = DateReader(cells, (), period, rows[0].epoch if rows else EXCEL_EPOCH)
     given = [_day_and_date(row, dates, warn) for row in rows]
     starts = Counter(when - timedelta(day - 1) for day, when in given if day is not None and when)
@@ -131,6 +137,8 @@ def _days(rows: Sequence[PlanRow], plant: Plant, warn: Warn) -> list[tuple[int, 
         start = plant.start
     result: list[tuple[int, date | None]] = []
     for row, (day, when) in zip(rows, given, strict=True):
+        if (named := weekday(row.day)) is not None:
+            when = _on_weekday(row, named, when, start or plant.start, plant.days)
         if day is not None and start:
             by_day = start + timedelta(day - 1)
             if when not in (None, by_day):
@@ -144,6 +152,21 @@ def _days(rows: Sequence[PlanRow], plant: Plant, warn: Warn) -> list[tuple[int, 
         result.append((day, when if plant.start else None))
     _warn_of_early_dates(rows, result, earliest, warn)
     return result
+
+
+def _on_weekday(row: PlanRow, named: int, when: date | None, start: date | None, days: int) -> date:
+    if start is None:
+        raise _fault(
+            row, f"day is {quoted(row.day)}, so the plant needs a start: the date of day 1"
+        )
+    dates = [when] if when else [start + timedelta(day) for day in range(days)]
+    found = [other for other in dates if other.weekday() == named]
+    if when and not found:
+        raise _fault(row, f"day is {quoted(row.day)}, but {when} is not. Change or empty the date")
+    if len(found) != 1:
+        has = f"{len(found)} such days" if found else "no such day"
+        raise _fault(row, f"day is {quoted(row.day)}, but the plan has {has}; give the date")
+    return found[0]
 
 
 def _warn_of_early_dates(
@@ -163,14 +186,15 @@ def _warn_of_early_dates(
 def _day_and_date(row: PlanRow, dates: DateReader, warn: Warn) -> tuple[int | None, date | None]:
     """Either cell may hold either."""
     values = set()
-    for key, cell in (("day", row.day), ("date", row.date)):
+    is_weekday = weekday(row.day) is not None
+    for key, cell in (("day", "" if is_weekday else row.day), ("date", row.date)):
         try:
             values |= {dates.read(cell, warn, row.line)} if cell else set()
         except ValueError as fault:
             raise _fault(row, f"{key} value {quoted(cell)} {fault}") from None
     days = [value for value in values if isinstance(value, int)]
     whens = [value for value in values if isinstance(value, date)]
-    if not values:
+    if not (values or is_weekday):
         raise _fault(row, "it has no day or date")
     if len(days) > 1 or len(whens) > 1:
         raise _fault(row, f"day is {quoted(row.day)}, but date is {quoted(row.date)}")

@@ -11,8 +11,9 @@ from copsolver_py.planning.inputs import cells as plant_cells
 from copsolver_py.planning.inputs.keys import Record
 from copsolver_py.planning.inputs.plants.help import DECLARATION_HELP
 from copsolver_py.planning.model.exports import StockColumns
+from copsolver_py.planning.words.language import Language
 
-_TITLES = ("key", "header", "values", "notes")
+TITLES = ("key", "header", "values", "notes")
 _HEADER = ("key", "chave")
 
 
@@ -47,11 +48,13 @@ def _add(keys: Record, key: str, header: str, values: str, kind: type[StockColum
         keys[key] = header or values
 
 
-def write(keys: Record, kind: type[StockColumns]) -> Form:
+def write(keys: Record, kind: type[StockColumns], say: Language) -> Form:
     rows: list[list[str | None]] = [[key, keys.get(key), None] for key in kind.HEADERS]
     for key in kind.FILTERS:
         found = [[key, header, plant_cells.listed(v)] for header, v in keys.get(key, {}).items()]
         rows += found or [[key, None, None]]
     rows += [[key, None, keys.get(key)] for key in kind.SETTINGS]
-    columns = [FormColumn(title, DECLARATION_HELP[title], TEXT) for title in _TITLES]
-    return Form(columns, [[*row, DECLARATION_HELP[str(row[0])]] for row in rows])
+    columns = [
+        FormColumn(say.text(title), say.text(DECLARATION_HELP[title]), TEXT) for title in TITLES
+    ]
+    return Form(columns, [[*row, say.text(DECLARATION_HELP[str(row[0])])] for row in rows])

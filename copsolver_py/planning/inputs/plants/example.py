@@ -6,11 +6,22 @@ from importlib.resources import files
 
 from copsolver_py.io.workbooks.writer import write_workbook
 from copsolver_py.planning.inputs.plants import forms, toml
+from copsolver_py.planning.model.languages import ENGLISH
+from copsolver_py.planning.words.language import Language
+
+WORDS = re.compile(r'(?<=# ).+|(?<=")[^\W\d][^"=,\n]*(?=")')
+"""Comments and texts. Each that a catalogue has is translated."""
 
 
-def as_toml(today: date) -> bytes:
+def source() -> str:
+    return files(__package__).joinpath("example.toml").read_text("utf-8")
+
+
+def as_toml(today: date, language: str = ENGLISH) -> bytes:
     """It starts on the first Monday after `today`."""
-    text = files(__package__).joinpath("example.toml").read_text("utf-8")
+    say, text = Language(language).text, source()
+    text = WORDS.sub(lambda match: say(match[0]), text)
+    text = text.replace(f'language = "{ENGLISH}"', f'language = "{language}"')
     start = toml.parse(text).start
     assert start is not None
     shift = today + timedelta(7 - today.weekday()) - start
@@ -18,6 +29,6 @@ def as_toml(today: date) -> bytes:
     return dates.sub(lambda match: str(date.fromisoformat(match[0]) + shift), text).encode()
 
 
-def as_workbook(today: date) -> bytes:
-    plant = toml.parse(as_toml(today).decode())
-    return b"".join(write_workbook(forms.write(plant)))
+def as_workbook(today: date, language: str = ENGLISH) -> bytes:
+    plant = toml.parse(as_toml(today, language).decode())
+    return b"".join(write_workbook(forms.write(plant, language)))

@@ -22,6 +22,8 @@ _READERS: dict[str, Callable[[Token], Any]] = {
     "earn_on": plant_cells.choice,
     "of": plant_cells.choice,
     "keeps_setup": plant_cells.flag,
+    "slits": plant_cells.flag,
+    "language": plant_cells.choice,
     "opens": dates.time_of_day,
 }
 
@@ -62,10 +64,12 @@ class CellReader:
                 return WEEKDAYS[weekday]
             case "day" | "start":
                 return self.dates.read(cell, self.warn, table.line(key, row))
-            case "materials" | "loaded":
+            case "materials" | "loaded" | "extruders":
                 return plant_cells.names(cell, self.names)
-            case "tolerance":
+            case "tolerance" | "scrap":
                 return plant_cells.share(cell, series.title)
+            case "from" | "to" if "of" not in table.columns:
+                return dates.time_of_day(cell)
             case "from" | "to" if plant_cells.choice(table.cell("of", row)) == "thickness":
                 return plant_cells.thickness(cell, series.title)
         return _READERS.get(key, text_of)(cell)

@@ -1,6 +1,7 @@
 """The columns of a plant workbook's sheets, with their Portuguese headers and their units."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from copsolver_py.io.tables.schema import Field, Kind, Schema
 from copsolver_py.planning.inputs.exports import vocabulary
@@ -12,6 +13,7 @@ NOTES = Field(
     "observações,note,remark,remarks,comment,comments,description,obs,observação,nota,notas,"
     "comentário,comentários,descrição,anotações",
 )
+_NOTE = Field("note", _TEXT, "nota")
 _WIDTH = Field("width", _DECIMAL, "largura", ("m",), required=True)
 _MINUTES = ("min",)
 _OPENS = Field("opens", _TEXT, "abre,abertura,início do turno,hora de início")
@@ -31,6 +33,7 @@ def schema(sheet: str, outlets: Sequence[str], mass: str = "g") -> Schema:
         "limite na fábrica,limite de estoque,capacidade da fábrica,estoque máximo",
         amount,
     )
+    day = Field("day", _TEXT, "dia,date,data", required=True)
     fields = {
         "plant": (
             Field("days", _WHOLE, "dias", ("day",), required=True),
@@ -39,11 +42,12 @@ def schema(sheet: str, outlets: Sequence[str], mass: str = "g") -> Schema:
             Field("unit", _TEXT, "unidade"),
             Field("earn_on", _TEXT, "ganho sobre,margem sobre"),
             Field("tolerance", _TEXT, "tolerância,tolerance %,tolerância %"),
+            Field("language", _TEXT, "idioma,língua"),
         ),
         "extruders": (
             _name("extruder,extrusora,máquina"),
             _WIDTH,
-            Field("speed", _DECIMAL, "velocidade", ("m/min",), required=True),
+            Field("speed", _DECIMAL, "velocidade", ("m/min",)),
             Field(
                 "minutes",
                 _WHOLE,
@@ -77,6 +81,8 @@ def schema(sheet: str, outlets: Sequence[str], mass: str = "g") -> Schema:
             Field("keeps_setup", _TEXT, "mantém setup,mantém o setup,mantém preparação"),
             Field("loaded", _TEXT, "carregada,carregado,em máquina,último lote"),
             _OPENS,
+            Field("slits", _TEXT, "corta em pistas,corta pistas,refila"),
+            Field("restart_cost", _DECIMAL, "custo de repartida,custo de reinício", ("$",)),
         ),
         "outlets": (
             _name("outlet,loja"),
@@ -120,6 +126,10 @@ def schema(sheet: str, outlets: Sequence[str], mass: str = "g") -> Schema:
             Field("code", _TEXT, "código,cód,sku"),
             Field("sales_unit", _TEXT, "unidade de venda"),
             Field("unit_weight", _DECIMAL, "peso da unidade,peso unitário", amount),
+            Field("extruders", _TEXT, "extrusoras,máquinas"),
+            Field("scrap", _TEXT, "apara,aparas,perda,scrap %,apara %"),
+            Field("lead_days", _WHOLE, "dias de acabamento,prazo de acabamento", ("day",)),
+            _NOTE,
         ),
         "changeovers": (
             Field("of", _TEXT, "tipo,troca,tipo de troca", required=True),
@@ -130,13 +140,28 @@ def schema(sheet: str, outlets: Sequence[str], mass: str = "g") -> Schema:
             Field("cost", _DECIMAL, "custo", ("$",)),
         ),
         "calendar": (
-            Field("day", _TEXT, "dia,date,data", required=True),
+            day,
             Field("minutes", _WHOLE, _WORKING_MINUTES, ("min", "min/day"), required=True),
             _EXTRUDER,
             _OPENS,
         ),
+        "rates": (
+            replace(_EXTRUDER, required=True),
+            Field("product", _TEXT, "produto", required=True),
+            Field("output", _DECIMAL, "vazão,produção,rate", (f"{mass}/h",), required=True),
+        ),
+        "stops": (
+            day,
+            Field("from", _TEXT, "de,das,início,start", required=True),
+            Field("to", _TEXT, "até,às,fim,end", required=True),
+            _EXTRUDER,
+            replace(_NOTE, aliases=f"motivo,{_NOTE.aliases},reason"),
+        ),
     }
-    return Schema(sheet.removesuffix("s"), (*fields[sheet], NOTES), strict=True)
+    notes = NOTES
+    if any(field.key == _NOTE.key for field in fields[sheet]):
+        notes = replace(NOTES, aliases=NOTES.aliases.replace(",note,", ",").replace(",nota,", ","))
+    return Schema(sheet.removesuffix("s"), (*fields[sheet], notes), strict=True)
 
 
 def _name(aliases: str) -> Field:

@@ -47,7 +47,8 @@ def write(plant: Plant) -> Iterator[bytes]:
 
 
 def _unquoted(table: Record, *, is_top: bool = True) -> Record:
-    """Dates, times and a percentage that were typed in quotes."""
+    """Dates, times and percentages that were typed in quotes."""
+    clocks = ("opens",) if "of" in map(str.lower, table) else ("opens", "from", "to")
 
     def read(key: str, value: Any) -> Any:
         if is_top and isinstance(value, list):
@@ -55,9 +56,10 @@ def _unquoted(table: Record, *, is_top: bool = True) -> Record:
         with suppress(ValueError):
             if isinstance(value, str) and key in ("start", "due", "day"):
                 return date.fromisoformat(value)
-            if isinstance(value, str) and key == "opens":
-                return time.fromisoformat(value.zfill(5))
-        if key == "tolerance" and (share := re.fullmatch(r"([0-9]+(\.[0-9]+)?) ?%", str(value))):
+            if isinstance(value, str) and key in clocks:
+                return time.fromisoformat(re.sub("^24:00$", "00:00", value).zfill(5))
+        share = isinstance(value, str) and re.fullmatch(r"([0-9]+(\.[0-9]+)?) ?%", value)
+        if share and key in ("tolerance", "scrap"):
             return Decimal(f"{share[1]}e-2")
         return value
 

@@ -21,7 +21,7 @@ from copsolver_py.planning.inputs.plants import declarations, records, roles, sc
 from copsolver_py.planning.model.checks import canonical
 from copsolver_py.planning.model.plant import Plant
 
-_LISTS = ("orders", "changeovers", "calendar")
+_LISTS = ("orders", "changeovers", "calendar", "rates", "stops")
 _NAMED = ("extruders", "outlets", "products")
 _ONE_ROW = "sheet plant: expected one row of values under days and the other keys"
 

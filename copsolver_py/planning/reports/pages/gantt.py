@@ -16,6 +16,7 @@ _PANEL_PIXELS = 1000
 _NAME_PIXELS = 120
 _TICK_PIXELS = 42
 _LANE_PIXELS = 11
+_TUBE_PIXELS = 36
 _FEWEST_DAYS, _MOST_DAYS = 2, 7
 _ROW_PIXELS = (48, 100)
 _TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 480, 720)
@@ -24,10 +25,11 @@ _TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 480, 720)
 class Bar(NamedTuple):
     """A stretch of an extruder's time. A `pause` joins two parts of a run that share a set-up."""
 
-    kind: Literal["open", "setup", "changeover", "run", "pause"]
+    kind: Literal["open", "setup", "changeover", "run", "pause", "stop"]
     left: float
     right: float
     steps: tuple[Step, ...] = ()
+    note: str = ""
 
 
 class Row(NamedTuple):
@@ -56,6 +58,7 @@ def panels(floor: ShopFloor, steps: list[Step]) -> Iterator[Panel]:
     """As many days to a panel as leave a typical run room for its products' names."""
     line = Timeline(floor)
     bars = _bars(line, steps)
+    _add_stops(bars, floor, line, steps)
     runs = [b.right - b.left for row in bars.values() for b in row if b.kind == "run"]
     room = median(runs or [line.longest_day]) * _PANEL_PIXELS / _NAME_PIXELS
     pages = _pages(line, room)
@@ -66,11 +69,14 @@ def panels(floor: ShopFloor, steps: list[Step]) -> Iterator[Panel]:
         rows = []
         for name, extruder in floor.extruders.items():
             shown = [
-                Bar(kind, (max(a, left) - left) / width, (min(b, right) - left) / width, what)
-                for kind, a, b, what in bars[name]
+                Bar(kind, (max(a, left) - left) / width, (min(b, right) - left) / width, what, note)
+                for kind, a, b, what, note in bars[name]
                 if min(b, right) > max(a, left)
             ]
-            pixels = max(round(float(extruder.width) * pixels_a_metre), 2 * _LANE_PIXELS)
+            pixels = (
+                round(float(extruder.width) * pixels_a_metre) if extruder.slits else _TUBE_PIXELS
+            )
+            pixels = max(pixels, 2 * _LANE_PIXELS)
             rows.append(Row(extruder, pixels, shown))
         yield Panel([_day(line, index + 1, left, width) for index in page], rows)
 
@@ -81,8 +87,7 @@ def _bars(line: Timeline, steps: list[Step]) -> dict[str, list[Bar]]:
         for day, (opens, closes) in enumerate(days, 1):
             bars[name].append(Bar("open", line.place(day, opens), line.place(day, closes)))
     for step in steps:
-        row, changes = bars[step.batch.extruder], step.runs - step.setup.changeover_minutes
-        times = step.begins, changes, step.runs, step.ends
+        row, times = bars[step.batch.extruder], (step.begins, step.changes, step.runs, step.ends)
         begins, changing, runs, ends = (line.place(step.batch.day, minute) for minute in times)
         if step.is_unbroken:
             row[-1] = row[-1]._replace(right=ends, steps=(*row[-1].steps, step))
@@ -93,6 +98,20 @@ def _bars(line: Timeline, steps: list[Step]) -> dict[str, list[Bar]]:
         row.append(Bar("changeover", changing, runs, (step,)))
         row.append(Bar("run", runs, ends, (step,)))
     return bars
+
+
+def _add_stops(
+    bars: dict[str, list[Bar]], floor: ShopFloor, line: Timeline, steps: list[Step]
+) -> None:
+    """Last, so that they lie over the runs that pause for them."""
+    longer = {(s.batch.extruder, s.batch.day, p.start): p for s in steps for p in s.pauses}
+    for name, shifts in floor.shifts.items():
+        for day, (shift, (opens, _)) in enumerate(zip(shifts, line.hours[name], strict=True), 1):
+            for stop in (stop.after(opens) for stop in shift.stops):
+                start, end, note = longer.get((name, day, stop.start), stop)
+                bars[name].append(
+                    Bar("stop", line.place(day, start), line.place(day, end), (), note)
+                )
 
 
 def _pages(line: Timeline, room: float) -> list[range]:

@@ -3,8 +3,8 @@
 from bisect import bisect_right
 from itertools import accumulate, pairwise
 
+from copsolver_py.planning.model.hours import DAY, minute_of
 from copsolver_py.planning.model.shop_floor import ShopFloor
-from copsolver_py.planning.reports.work_orders import DAY, opening_minute
 
 # As shares of the longest working day.
 _CLOSED_DAY = 0.2
@@ -21,7 +21,7 @@ class Timeline:
 
     def __init__(self, floor: ShopFloor) -> None:
         self.hours = {
-            name: [(opening_minute(s), opening_minute(s) + s.minutes) for s in shifts]
+            name: [(minute_of(s.opens), minute_of(s.opens) + s.length) for s in shifts]
             for name, shifts in floor.shifts.items()
         }
         days = list(zip(*self.hours.values(), strict=True))

@@ -9,6 +9,7 @@ from copsolver_py.planning.solver.arrays import Floats, PlantArrays, Run
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.columns import cuts as covers
 from copsolver_py.planning.solver.columns.enumeration import every_run
+from copsolver_py.planning.solver.columns.restarts import add_restarts
 from copsolver_py.planning.solver.columns.sequencing import Walk, order_matters
 from copsolver_py.planning.solver.lp.flow_model import FlowModel
 from copsolver_py.planning.solver.lp.highs import INFINITY, Entries
@@ -51,13 +52,16 @@ def solve_exactly(
     walks, whole = {}, [minutes, used]
     for e in np.unique(extruder[ordered]).tolist():
         places = np.flatnonzero(extruder == e)
-        walks[e] = walk = Walk(flows, [runs[place] for place in places], used[places])
+        own_runs = [runs[place] for place in places]
+        walks[e] = walk = Walk(flows, own_runs, used[places])
         least.append((places, walk.arcs, -shortest[places]))
         arrivals = Entries.of(
             (places - places[0], walk.arcs, 1), (places - places[0], used[places], -1)
         )
         model.add_rows(len(places), 0, INFINITY, arrivals)
         whole.append(walk.arcs.ravel())
+        if a.restart_cost[e]:
+            whole.append(add_restarts(flows, own_runs, walk, used[places], minutes[places]))
     model.add_rows(len(runs), 0, INFINITY, Entries.of(*least))
     _add_covers(flows, runs, used)
     model.is_faithful &= _is_well_scaled(flows)
@@ -108,7 +112,7 @@ def _is_well_scaled(flows: FlowModel) -> bool:
     a, fastest = flows.arrays, flows.arrays.rate.max()
     sizes = (a.rate, a.opening, a.backlogs.demand, a.factory_limit, a.outlet_limit, a.target)
     quantities = np.abs(np.concatenate([values.ravel() for values in sizes]))
-    changes = a.floor.changeovers.cost
+    changes = np.append(a.floor.changeovers.cost, a.restart_cost)
     amounts = np.append(flows.amounts, changes[changes > 0])
     return bool(
         not ((quantities > 1e-9) & (quantities < _FINEST_QUANTITY * fastest)).any()

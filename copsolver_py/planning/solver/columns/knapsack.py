@@ -18,6 +18,7 @@ class Problem(NamedTuple):
 
     rate: Floats
     most_lanes: Indices
+    slits: Indices  # By extruder: 0 if a batch has one lane.
     film_start: Indices
     film_products: Indices
     width: Indices  # In cells, rounded down.
@@ -116,6 +117,8 @@ def _knapsack(
                 break
             problem.lane_product[count], problem.lane_value[count] = product, after - before
             count, before = count + 1, after
+    if not problem.slits[extruder]:
+        return _best_lane(problem, count)
     count, outside, free = _core(problem, count)
     table, size = problem.table, cells + 1
     for cell in range(size):
@@ -136,6 +139,16 @@ def _knapsack(
             problem.counts[problem.lane_product[lane]] += 1
             cells -= problem.width[problem.lane_product[lane]]
     return most + free
+
+
+@compiled
+def _best_lane(problem: Problem, count: int) -> float:
+    best = 0
+    for lane in range(count):
+        best = lane if problem.lane_value[lane] > problem.lane_value[best] else best
+    if count:
+        problem.counts[problem.lane_product[best]] = 1
+    return float(problem.lane_value[best]) if count else 0.0
 
 
 @compiled

@@ -52,6 +52,7 @@ class Pricing:
         self._problem = knapsack.Problem(
             rate=a.rate / grams,
             most_lanes=a.most_lanes,
+            slits=a.slits.astype(np.int64),
             film_start=starts,
             film_products=members,
             width=width,

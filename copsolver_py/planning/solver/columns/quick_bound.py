@@ -14,9 +14,7 @@ def quick_bound(arrays: PlantArrays) -> float:
     bound, and the least is sought. Of the costs of stock and backlog, only the last day's count.
     """
     a = arrays
-    pairs = zip(a.product_width * a.extruders, np.repeat(a.extruder_width, a.products), strict=True)
-    share = np.array([lane / max(int(full), 1) for lane, full in pairs]).reshape(a.rate.shape)
-    longest = a.longest_run.max(axis=1)
+    share, longest = a.lane_shares(), a.longest_run.max(axis=1)
     able = (a.rate > 0) & (longest > 0)[:, None]
     minutes_a_gram = np.where(able, share / np.where(able, a.rate, 1), np.inf)
     running = a.cost_per_minute + a.setup_cost * ~a.keeps_setup / np.maximum(longest, 1)

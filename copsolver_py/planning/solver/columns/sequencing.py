@@ -25,6 +25,7 @@ class Walk:
 
     Attributes:
         arcs: Columns, by pattern before and run: how often the one follows the other.
+        is_kept: Likewise, whether that needs no set-up.
     """
 
     def __init__(self, flows: FlowModel, runs: Sequence[Run], used: Indices) -> None:
@@ -38,6 +39,7 @@ class Walk:
         setups = [[a.floor.setup(machine, old, names[new]) for new in node] for old in names]
         minutes = np.array([[setup.minutes for setup in row] for row in setups])
         cost = np.array([[setup.cost + setup.changeover_cost for setup in row] for row in setups])
+        self.is_kept = np.array([[setup.is_kept for setup in row] for row in setups])
 
         def columns(*shape: int, most: float = INFINITY) -> Indices:
             return model.add_columns(int(np.prod(shape)), 0, 0, most, NO_ENTRIES).reshape(shape)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from copsolver_py.planning.model.timetable import breaks
 from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays, Run
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.lp.flow_model import FlowModel, Flows
@@ -17,6 +18,7 @@ class LengthModel:
     Attributes:
         slot: Each run's extruder and day, as one index.
         free: By slot, the minutes that the set-ups leave.
+        restart_costs: By slot, what it costs to leave any of them unused.
         profit: Of the last solution.
     """
 
@@ -26,13 +28,21 @@ class LengthModel:
         self._flows = flows = FlowModel(a, clock)
         flows.deliver_promptly()
         self.model = flows.model
-        setups = a.floor.setups(a.batches(runs))
+        batches = a.batches(runs)
+        setups = a.floor.setups(batches)
         self._setup_costs = sum(setup.cost + setup.changeover_cost for setup in setups)
         self.slot: Indices = flows.time_rows(runs) - flows.time[0, 0]
         self.free = a.minutes.ravel() - np.bincount(
             self.slot, [s.minutes for s in setups], a.minutes.size
         )
         self.model.bound_rows(flows.time.ravel(), -INFINITY, self.free)
+        self.restart_costs: dict[int, float] = {}
+        for place, day in breaks(a.floor, batches, setups) if a.restart_cost.any() else ():
+            extruder = runs[place].extruder
+            if day is None:
+                self._setup_costs += a.restart_cost[extruder]
+            elif a.restart_cost[extruder]:
+                self.restart_costs[extruder * a.days + day - 1] = a.restart_cost[extruder]
         profit, made = flows.minute_of(runs)
         entries = Entries.of(made, (np.arange(len(runs)), flows.time_rows(runs), 1))
         given = [run.minutes for run in runs]
@@ -56,8 +66,30 @@ class LengthModel:
         """The lengths. None if the limits allow none, or the time ran out."""
         if (objective := self.model.solve()) is None:
             return None
-        self.profit = self._flows.in_money(objective) - self._setup_costs
-        return self.model.values()[self.columns]
+        lengths = self.model.values()[self.columns]
+        spare = self.free - np.bincount(self.slot, lengths, len(self.free))
+        restarts = sum(cost for slot, cost in self.restart_costs.items() if spare[slot] > 1e-6)
+        self.profit = self._flows.in_money(objective) - self._setup_costs - restarts
+        return lengths
+
+    def solve_with_restarts(self) -> Floats | None:
+        """A day whose idle time would be a restart is kept full, unless that costs more."""
+        lengths, rows = self.solve(), self._flows.time.ravel()
+        if lengths is None or not self.restart_costs:
+            return lengths
+        given = np.bincount(self.slot, [run.minutes for run in self.runs], len(self.free))
+        full = np.array(
+            [slot for slot in self.restart_costs if given[slot] == self.free[slot]], int
+        )
+        self.model.bound_rows(rows[full], self.free[full], self.free[full])
+        self.solve()
+        for slot in np.setdiff1d(list(self.restart_costs), full)[:, None]:
+            before = self.profit
+            self.model.bound_rows(rows[slot], self.free[slot], self.free[slot])
+            if self.solve() is None or self.profit < before:
+                self.model.bound_rows(rows[slot], -INFINITY, self.free[slot])
+                self.profit = before
+        return self.solve()
 
     def solve_whole(self, nodes: int, on_plan: Callable[[list[Run], Flows], object]) -> None:
         """With whole lengths, as an integer model."""

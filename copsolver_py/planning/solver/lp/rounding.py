@@ -43,13 +43,25 @@ def make_valid(
         runs = [run for run in cut if run.minutes >= arrays.shortest_run[run.extruder]]
 
 
+def fits_the_days(arrays: PlantArrays, runs: Sequence[Run]) -> bool:
+    free = arrays.minutes.copy()
+    for run, setup in zip(runs, arrays.floor.setups(arrays.batches(runs)), strict=True):
+        free[run[:2]] -= setup.minutes + run.minutes
+    return bool(free.min() >= 0)
+
+
 def seconds_to_solve(arrays: PlantArrays) -> float:
     """About how long `make_valid` takes."""
     return 0.05 + arrays.days * (arrays.products + len(arrays.backlogs.cost)) / 30_000
 
 
 def improve_lengths(
-    arrays: PlantArrays, runs: list[Run], clock: Clock, to_beat: float, on_plan: OnPlan
+    arrays: PlantArrays,
+    runs: list[Run],
+    clock: Clock,
+    to_beat: float,
+    on_plan: OnPlan,
+    nodes: int = _NODES,
 ) -> float:
     """For a window of days at a time, as far as the clock allows: free the lengths, and round them.
 
@@ -64,7 +76,7 @@ def improve_lengths(
         model = LengthModel(arrays, runs, clock)
         shortest = arrays.shortest_run[[runs[place].extruder for place in window]]
         model.limit(window, shortest, INFINITY)
-        lengths = model.solve()
+        lengths = model.solve_with_restarts()
         potential = max(potential, model.profit)
         is_beaten = len(window) == len(free) and potential <= to_beat + 1e-9 * abs(potential)
         if lengths is None or is_beaten:
@@ -74,9 +86,9 @@ def improve_lengths(
         if _round(model, lengths, least, len(window)):
             runs, flows = model.result()
             on_plan(runs, flows)
-        if len(runs) <= _MOST_RUNS_FOR_MILP and clock.left() > 0:
+        if nodes and len(runs) <= _MOST_RUNS_FOR_MILP and clock.left() > 0:
             model.limit(window, shortest, INFINITY)
-            model.solve_whole(_NODES, on_plan)
+            model.solve_whole(nodes, on_plan)
     return potential
 
 

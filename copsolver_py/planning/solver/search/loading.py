@@ -70,6 +70,7 @@ def empty_state(
     for place, (run, pattern) in enumerate(zip(suggestions, patterns, strict=True)):
         columns(plant.suggestions)[place] = run.extruder, pattern, run.day, run.minutes, 0
     journal.counts[0].fixed_patterns = journal.counts[0].patterns
+    ledger.totals[0].change_cost = a.previous.change_cost if a.previous else 0
     ledger.totals[0].profit = a.earned_anyway - float(a.contribution @ a.opening[:, -1])
     return state
 
@@ -86,6 +87,7 @@ def _plant(a: PlantArrays, minutes: Indices, suggestions: int) -> PlantData:
         machines=_machines(a, minutes),
         products=products,
         day_start=np.column_stack([np.zeros(a.extruders, np.int64), minutes.cumsum(axis=1)]),
+        unbroken_since=_unbroken_since(a),
         rate=a.rate,
         most_lanes=most_lanes,
         film_products=members,
@@ -98,6 +100,12 @@ def _plant(a: PlantArrays, minutes: Indices, suggestions: int) -> PlantData:
         pool_demand=pool_demand,
         suggestions=zeros(records.Batch, suggestions),
     )
+
+
+def _unbroken_since(a: PlantArrays) -> Indices:
+    """What is loaded counts as having run on day -1."""
+    after_a_stop = np.where(a.is_unbroken[:, :-1], -1, np.arange(1, a.days))
+    return np.maximum.accumulate(np.column_stack([np.full(a.extruders, -1), after_a_stop]), axis=1)
 
 
 def _schedule(a: PlantArrays, plant: PlantData, runs: int) -> Schedule:
@@ -151,6 +159,7 @@ def _machines(a: PlantArrays, minutes: Indices) -> Any:
     machines.shortest, machines.longest = a.shortest_run, a.longest_run.max(axis=1)
     machines.setup_minutes, machines.setup_cost = a.setup_minutes, a.setup_cost
     machines.keeps_setup, machines.cost_per_minute = a.keeps_setup, a.cost_per_minute
+    machines.slits, machines.restart_cost = a.slits, a.restart_cost
     machines.table = [a.floor.changeovers.table(e.name) for e in a.plant.extruders]
     machines.end = minutes.sum(axis=1)
     machines.cross_days = np.where(
@@ -206,10 +215,11 @@ def _issued(a: PlantArrays, hashes: Indices) -> tuple[Records[records.IssuedBatc
     for run in a.previous.runs if a.previous else ():
         alike[run[:3]].append(run)
     keys, issued = sorted(alike), zeros(records.IssuedBatch, len(alike))
+    turns = {key: turn if len(alike[key]) == 1 else NONE for turn, key in enumerate(alike)}
     for place, runs in enumerate(map(alike.__getitem__, keys)):
         minutes = sum(run.minutes for run in runs) * any(map(a.is_held, runs))
         cost = a.previous.change_cost if a.previous else 0
-        issued[place] = hashes[list(runs[0].lanes)].sum(), minutes, 0, cost
+        issued[place] = hashes[list(runs[0].lanes)].sum(), minutes, 0, cost, turns[keys[place]]
     slots = [extruder * a.days + day for extruder, day, _ in keys]
     return issued, np.searchsorted(slots, np.arange(a.minutes.size + 1))
 

@@ -17,6 +17,7 @@ from copsolver_py.planning.solver.search.schedule.ledger import (
     learn_prices,
     produce,
 )
+from copsolver_py.planning.solver.search.schedule.neighbours import restart_costs
 from copsolver_py.planning.solver.search.schedule.records import NONE
 from copsolver_py.planning.solver.search.schedule.state import State
 from copsolver_py.planning.solver.search.schedule.timeline import lay, set_up
@@ -89,6 +90,8 @@ def load(state: State, runs: Indices) -> None:
             produce(state, state.journal.batches[0], 1)
             ledger.totals[0].saving -= block.cost
             sizes[extruder] += 1
+    for extruder in range(len(sizes) if len(runs) else 0):
+        ledger.totals[0].saving -= restart_costs(state, extruder)
     gain(state)
     close_books(state, True)
 

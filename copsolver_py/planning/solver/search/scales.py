@@ -21,8 +21,7 @@ class Scales(NamedTuple):
 
 def measure(arrays: PlantArrays, plant: PlantData) -> Scales:
     a, longest = arrays, columns(plant.machines).longest
-    full = columns(plant.machines).width[:, None] / np.maximum(columns(plant.products).width, 1)
-    output = np.where(plant.most_lanes > 0, a.rate * full, 0)
+    output = np.where(plant.most_lanes > 0, a.rate / np.maximum(a.lane_shares(), 1e-300), 0)
     able = np.maximum((output > 0).sum(axis=1), 1)
     value = np.maximum((output * a.contribution).sum(axis=1) / able - a.cost_per_minute, 0)
 

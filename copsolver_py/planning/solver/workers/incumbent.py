@@ -13,6 +13,7 @@ from copsolver_py.planning.solver.columns.quick_bound import quick_bound
 from copsolver_py.planning.solver.deliveries import Deliveries
 from copsolver_py.planning.solver.lp.flow_model import Flows
 from copsolver_py.planning.solver.lp.opening_stock import opening_shipments
+from copsolver_py.planning.solver.pruning import Pruning
 from copsolver_py.planning.solver.workers.tasks import Found
 
 _SPARE_PLANS = 3
@@ -57,6 +58,8 @@ class Incumbent:
 
     def audited(self, interrupted: bool, warn: Warn) -> Plan:
         """The best plan that passes. One may fail if the numbers are too extreme for floats."""
+        if (pruned := Pruning(self._arrays, self.best, self.score).best) is not self.best:
+            self._plans.append(pruned)
         while True:
             plan = self.best.plan(self.bound, interrupted)
             if not (violations := audit_plan(self._arrays.plant, plan)):

@@ -142,7 +142,10 @@ class Strategy:
         a, runs = self._arrays, self._population[0].runs
         share = self._random.choice(_KEPT_IN_A_DIVE)
         used = [
-            sum(a.product_width[p] for p in r.lanes) / a.extruder_width[r.extruder] for r in runs
+            sum(a.product_width[p] for p in r.lanes) / a.extruder_width[r.extruder]
+            if a.slits[r.extruder]
+            else 1
+            for r in runs
         ]
         least = median(used or [0])
         kept = [

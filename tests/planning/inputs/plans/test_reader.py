@@ -120,7 +120,7 @@ def test_a_second_column_of_locks_counts(tmp_path, title):
     [
         (f"{HEADER}{THREE}E,,2027-02-03,10,B\n", "row 5 is dated 2027-02-03", [0, 1, 2, -26]),
         ("extruder,date,minutes,products\nE,2027-03-02,9,A\nE,2026-03-02,9,A", "row 3", [1, -364]),
-        (f"{HEADER}{THREE}Total,,,30,\n", ":5: this row has no day, date or products", [0, 1, 2]),
+        (f"{HEADER}{THREE}Total,,,30,\n", ":5: this row has no products", [0, 1, 2]),
         (
             HEADER + "".join(f"E,{d + 1},2027-03-0{d},9,A\n" for d in (1, 2, 3)),
             "by their date",
@@ -165,3 +165,16 @@ def test_a_column_that_is_not_read_is_named(tmp_path):
     with pytest.warns(InputWarning, match="'lockd' is not read; did you mean locked") as caught:
         read(tmp_path, "extruder,day,minutes,products,lockd,Notes,film\nE,1,10,A,yes,x,y\n")
     assert len(caught) == 1
+
+
+def test_a_row_of_units_and_a_total_are_passed_over_and_minutes_are_whole(tmp_path):
+    text = "extruder;day;minutes;products\n;;min;\nE;1;1.420;A\nE;2;20;B\nTotal;3;1.440;\n"
+    with pytest.warns(InputWarning, match=":5: this row has no products"):
+        assert [batch.minutes for batch in read(tmp_path, text)] == [1420, 20]
+
+
+def test_a_day_may_be_a_weekday_that_the_plan_has_once(tmp_path):
+    text, dated = "extruder,day,minutes,products\nE,terça,9,A\n", {"start": date(2027, 3, 1)}
+    assert read(tmp_path, text, replace(PLANT, **dated))[0].day == 2
+    with pytest.raises(InputError, match="the plan has no such day"):
+        read(tmp_path, text.replace("terça", "Sunday"), replace(PLANT, **dated))

@@ -21,6 +21,8 @@ from copsolver_py.planning.model.items import (
     Order,
     Outlet,
     Product,
+    Rate,
+    Stop,
 )
 from copsolver_py.planning.model.plant import Plant
 from tests.mbptm.formats.test_round_trips import NAMES
@@ -58,6 +60,10 @@ def plants(draw):
             thickness=thickness,
             density=thickness and Decimal("0.925"),
             plies=thickness and 2,
+            extruders=maybe(st.just(names[:1])),
+            scrap=draw(st.decimals(0, "0.99", places=3)),
+            lead_days=draw(st.integers(0, 9)),
+            note=maybe(NAMES),
         )
         for one in names
     ]
@@ -67,14 +73,16 @@ def plants(draw):
         materials=st.none() | st.lists(NAMES | st.just("none"), max_size=2),
         max_output=st.none() | amounts,
         keeps_setup=st.booleans(),
-        loaded=st.lists(name, max_size=3),
+        loaded=st.lists(name, max_size=3 if (slits := draw(st.booleans())) else 1),
         opens=times,
+        slits=st.just(slits),
+        restart_cost=amounts,
     )
     extruder, word = st.none() | st.just(names[0]), st.none() | NAMES
     changeovers = st.builds(
         Changeover, st.sampled_from(["material", "color"]), word, word, extruder, minutes, amounts
     ) | st.builds(Changeover, st.just("thickness"), st.none() | amounts, amounts)
-    orders = st.builds(Order, NAMES, name, amounts, days, word, st.none() | amounts)
+    orders = st.builds(Order, NAMES, name, amounts, days, word, st.none() | amounts, st.booleans())
     calendar = st.builds(
         CalendarDay, days | st.sampled_from(WEEKDAYS), minutes, extruder, st.none() | times
     )
@@ -86,16 +94,24 @@ def plants(draw):
         unit=draw(st.sampled_from(["g", "kg", "t"])),
         earn_on=draw(st.sampled_from(["sales", "production"])),
         tolerance=draw(st.decimals(0, 1, places=3)),
+        rates=[] if slits else [Rate(names[0], one, draw(amounts)) for one in names],
+        stops=[
+            Stop("sun", draw(times.filter(lambda t: t.hour)), time(), draw(extruder), draw(word))
+        ],
+        language=draw(st.sampled_from(["en", "pt"])),
     )
 
 
 @settings(max_examples=30, deadline=None)
 @given(plants())
 def test_every_key_survives_a_workbook_and_toml_without_a_warning(plant):
+    def warn(message, _):
+        assert "overrides it" in message  # Entries that are drawn at random may well do that.
+
     data = b"".join(write_workbook(forms.write(plant)))
-    back = plant_workbook.parse(read_sheets(data), fail)
+    back = plant_workbook.parse(read_sheets(data), warn)
     assert back == plant
-    assert toml.parse(decode(b"".join(toml.write(back))), fail) == plant
+    assert toml.parse(decode(b"".join(toml.write(back))), warn) == plant
 
 
 def edited(change, warn=fail):
@@ -114,9 +130,11 @@ def typed(sheet, warn=fail, **cells):
 
 
 @pytest.mark.parametrize("today", [date(2026, 12, 28), date(2027, 1, 3)])
-def test_the_example_starts_next_monday_and_its_orders_move_with_it(today):
-    plant = plant_workbook.parse(read_sheets(example.as_workbook(today)), fail)
-    assert plant == toml.parse(example.as_toml(today).decode(), fail)
+@pytest.mark.parametrize("language", ["en", "pt"])
+def test_the_example_starts_next_monday_and_its_orders_move_with_it(today, language):
+    plant = plant_workbook.parse(read_sheets(example.as_workbook(today, language)), fail)
+    assert plant == toml.parse(example.as_toml(today, language).decode(), fail)
+    assert plant.language == language
     assert plant.start == date(2027, 1, 4)
     assert {plant.day_of(order.due) for order in plant.orders} == {1, 2, 3, 4, 5, 6}
 
@@ -139,11 +157,12 @@ def test_the_example_has_a_planners_units_and_lists_below_its_rows():
     [
         ("plant", {"A3": "1 de março de 2027", "C3": "Quilos", "D3": "Vendas", "F3": "1%"}),
         ("plant", {"F2": "Tolerância (%)", "F3": 1}),
-        ("extruders", {"G3": "6h", "L3": "Sim", "L4": True, "E5": "LDPE, HDPE"}),
+        ("extruders", {"H3": "6h", "N3": "Sim", "N4": True, "F5": "LDPE, HDPE", "B6": "Não"}),
         ("changeovers", {"A2": "Tipo", "B2": "De", "C2": "Para", "A3": "Cor"}),
         ("calendar", {"A2": "Dia", "A3": "Sábado", "A4": "Sunday"}),
         ("orders", {"D2": "Quantidade", "E3": "01/03/2027", "E4": "1/mar"}),
-        ("products", {"I2": "contribution"}),
+        ("products", {"L2": "contribution", "J14": "4%"}),
+        ("stops", {"A3": "Quarta", "B3": "10h", "C3": "12:00"}),
     ],
 )
 def test_a_cell_may_be_typed_in_other_words(sheet, cells):
@@ -158,9 +177,16 @@ def test_a_cell_may_be_typed_in_other_words(sheet, cells):
         ("plant", "D3", "profit", "earn_on is 'profit'"),
         ("plant", "F3", 5, "write 5%"),
         ("plant", "A3", "01/03/2027", "may be 2027-03-01 or 2027-01-03"),
-        ("extruders", "L4", "maybe", "is not yes or no"),
-        ("extruders", "M4", "Ice bag", "the nearest is 'Ice bag 5 kg'"),
-        ("products", "F5", None, "weight is missing"),
+        ("extruders", "N4", "maybe", "is not yes or no"),
+        ("extruders", "O4", "Ice bag", "the nearest is 'Ice bag 5 kg'"),
+        ("products", "F5", None, "density is missing"),
+        ("products", "J14", "100%", "must be below 100%"),
+        ("products", "I14", "EX9", "unknown extruder"),
+        ("stops", "C3", "10:00", "it has no length"),
+        ("stops", "B3", "05:00", "lies in two working days"),
+        ("rates", "A3", "EX1", "for an extruder that slits"),
+        ("rates", "B3", "Ice", "unknown product"),
+        ("rates", "B4", "Ice bag 5 kg", "is given twice"),
         ("orders", "C9", "Bin liner 100", "the nearest is 'Bin liner 100 L'"),
         ("orders", "G2", "backlog_cots", "unknown column"),
         ("changeovers", "D4", "EX9", "unknown extruder"),
@@ -183,7 +209,7 @@ def test_a_sheet_that_is_not_read_is_told_of(sheet, title):
 
 def test_a_bare_price_beside_kilograms_is_told_of_if_the_plant_has_no_unit():
     def change(book):
-        book["plant"]["C3"], book["products"]["I2"] = None, "contribution"
+        book["plant"]["C3"], book["products"]["L2"] = None, "contribution"
 
     warnings = []
     plant = edited(change, lambda text, _: warnings.append(text))
@@ -204,8 +230,8 @@ def test_every_sheet_that_is_not_read_is_named_unless_it_is_for_notes():
 
 def test_one_run_names_the_faults_of_every_sheet_and_none_that_follow_from_them():
     def change(book):
-        book["plant"]["D3"], book["extruders"]["B2"] = "profit", "Largra"
-        book["extruders"]["C3"], book["extruders"]["C4"] = "fast", -1
+        book["plant"]["D3"], book["extruders"]["C2"] = "profit", "Largra"
+        book["extruders"]["D3"], book["extruders"]["D4"] = "fast", -1
         book["products"]["B3"], book["products"]["E3"] = None, "thin"
         book["orders"]["C9"], book["changeovers"]["D4"] = "Bin liner 100", "EX9"
 

@@ -11,7 +11,7 @@ from copsolver_py.planning.solver.columns.periods import in_periods
 from copsolver_py.planning.solver.columns.quick_bound import quick_bound
 from copsolver_py.planning.solver.columns.relaxation import generate
 from tests.planning import brute_force
-from tests.planning.plants import PLANTS, tiny, tiny_shop
+from tests.planning.plants import PLANTS, TUBES, tiny, tiny_daily, tiny_shop
 
 pytestmark = pytest.mark.filterwarnings("ignore::copsolver_py.InputWarning")
 
@@ -34,6 +34,22 @@ def test_a_tiny_plant_gets_the_optimum_of_brute_force_and_no_bound_is_below_it(k
     assert audit_plan(plant, result) == []
     arrays = PlantArrays(plant)
     assert min(quick_bound(arrays), bound(arrays), bound(arrays, 1)) >= optimum - 1e-6
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_with_the_keys_of_a_days_work_no_rule_is_broken_and_no_bound_is_below_a_plan(seed):
+    plant = tiny_daily(seed)
+    found, result = brute_force.optimum(plant), plan(plant, rounds=1, jobs=1)
+    assert audit_plan(plant, result) == []
+    assert result.profit >= found - 1e-5
+    assert seed % 2 or result.profit == pytest.approx(found, abs=1e-5)
+    arrays = PlantArrays(plant)
+    assert min(quick_bound(arrays), bound(arrays), bound(arrays, 1)) >= result.profit - 1e-6
+
+
+@pytest.mark.parametrize(("name", "profit"), [("tiny_21", 192.36), ("tiny_22", -2566.87)])
+def test_the_tiny_plants_of_tubes_reach_their_reference_profits(name, profit):
+    assert round(plan(read_plant(TUBES / f"{name}.toml"), rounds=1, jobs=1).profit, 2) == profit
 
 
 @pytest.mark.parametrize(("name", "listed"), [("plant_12", 13968.00), ("plant_40", 35640.51)])

@@ -23,11 +23,14 @@ HOT = Conditions(temperature=1, overflow=math.inf, stores=1, overtime=1)
 def without_stores(plant):
     """With no shared store and one backlog cost a product, the estimate has nothing to guess."""
     products = [replace(p, factory_limit=None, outlet_limits={}) for p in plant.products]
-    orders = [replace(order, backlog_cost=None) for order in plant.orders]
+    orders = [replace(order, backlog_cost=None, urgent=False) for order in plant.orders]
     return replace(plant, factory_limit=None, products=products, orders=orders)
 
 
-@pytest.mark.parametrize("name", ["tiny_1", "tiny_2", "week_25", "plant_12"])
+@pytest.mark.parametrize(
+    "name", ["tiny_1", "tiny_2", "week_25", "plant_12", "tubes/bags_filled_in"]
+)
+@pytest.mark.filterwarnings("ignore:.*If the point marks thousands")
 def test_every_schedule_on_the_way_keeps_the_rules_and_earns_its_estimate(monkeypatch, name):
     monkeypatch.setattr(loading, "_LANE_SLOTS", 2000)  # So that the patterns are cleared out often.
     plant = without_stores(read_plant(PLANTS / f"{name}.toml"))

@@ -96,7 +96,8 @@ def fill_time(state: State, extruder: int, first: int, stop: int, time: int) -> 
     for _ in range(tuning.RIVAL_PRODUCTS):
         product = plant.film_products[below(state, len(plant.film_products))]
         if plant.most_lanes[extruder, product]:
-            grams, width = plant.rate[extruder, product] * minutes, plant.products[product].width
+            grams = plant.rate[extruder, product] * minutes
+            width = plant.products[product].width if machine.slits else 1
             gain = product_worth(state, product, day, grams)[0]
             gain -= product_worth(state, product, day, 0.0)[0]
             if gain > best * width:

@@ -34,10 +34,16 @@ def copy_pattern(state: State, extruder: int, source: int) -> int:
 
 
 @compiled
+def free_width(state: State, extruder: int, pattern: int) -> int:
+    machine, record = state.plant.machines[extruder], state.schedule.patterns[pattern]
+    return machine.width - record.width if machine.slits or not record.lanes else 0
+
+
+@compiled
 def add_lane(state: State, extruder: int, pattern: int, product: int) -> bool:
     """False if it does not fit."""
     record, item = state.schedule.patterns[pattern], state.plant.products[product]
-    if record.width + item.width > state.plant.machines[extruder].width:
+    if item.width > free_width(state, extruder, pattern):
         return False
     if lanes_of(state, pattern, product) >= state.plant.most_lanes[extruder, product]:
         return False
@@ -107,9 +113,9 @@ def fill(state: State, extruder: int, pattern: int, day: int, minutes: int, bann
     """Use the width that is left for the lanes that earn most in a run of this length."""
     plant, record, offers = state.plant, state.schedule.patterns[pattern], state.scratch.offers
     members = plant.film_products[plant.film_start[record.film] : plant.film_start[record.film + 1]]
-    room, offset = plant.machines[extruder].width - record.width, below(state, len(members))
+    room, offset = free_width(state, extruder, pattern), below(state, len(members))
     count = tried = 0
-    for step in range(len(members)):
+    for step in range(len(members) if room else 0):
         product = members[(offset + step) % len(members)]
         width, most = plant.products[product].width, plant.most_lanes[extruder, product]
         if width > room or product == banned or not most:
@@ -130,7 +136,7 @@ def fill(state: State, extruder: int, pattern: int, day: int, minutes: int, bann
             break
     best, best_filling = 0.0, 0
     for filling in range(min(count, tuning.FILLINGS)):
-        earned = _try_filling(state, count, room, 1 << filling)
+        earned = _try_filling(state, count, room, 1 << filling, plant.machines[extruder].slits)
         if earned > best:
             best, best_filling = earned, 1 << filling
     for offer in offers[:count]:
@@ -139,10 +145,10 @@ def fill(state: State, extruder: int, pattern: int, day: int, minutes: int, bann
 
 
 @compiled
-def _try_filling(state: State, count: int, room: int, bit: int) -> float:
+def _try_filling(state: State, count: int, room: int, bit: int, slits: bool) -> float:
     """Take offers until none fits. A product's offers stand together, and are taken in order."""
     offers, products = state.scratch.offers, state.plant.products
-    earned, by_width = 0.0, happens(state, tuning.FILL_BY_WIDTH)
+    earned, by_width = 0.0, slits and happens(state, tuning.FILL_BY_WIDTH)
     while True:
         chosen, best, seen = NONE, 0.0, NONE
         for place in range(count):
@@ -159,4 +165,4 @@ def _try_filling(state: State, count: int, room: int, bit: int) -> float:
             return earned
         offer = offers[chosen]
         offer.taken |= bit
-        earned, room = earned + offer.gain, room - products[offer.product].width
+        earned, room = earned + offer.gain, (room - products[offer.product].width) * slits

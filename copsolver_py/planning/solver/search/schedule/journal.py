@@ -2,9 +2,10 @@
 
 from copsolver_py.planning.solver.compiled import compiled
 from copsolver_py.planning.solver.search.schedule.ledger import produce
+from copsolver_py.planning.solver.search.schedule.neighbours import overtaking_costs, restart_costs
 from copsolver_py.planning.solver.search.schedule.records import Block, Records
 from copsolver_py.planning.solver.search.schedule.state import State
-from copsolver_py.planning.solver.search.schedule.timeline import copy_block, lay
+from copsolver_py.planning.solver.search.schedule.timeline import copy_block, day_at, lay
 
 Mark = tuple[int, int, float]
 """A point within a move, to which `undo` goes back."""
@@ -43,11 +44,14 @@ def enter(state: State, extruder: int, low: int, high: int, size: int) -> None:
     """Put the first `size` blocks of the window in place of the blocks from `low` up to `high`."""
     journal, counts = state.journal, state.journal.counts[0]
     old, new = state.schedule.blocks[extruder, low:high], state.scratch.window[:size]
-    first_batch = counts.batches
+    totals, first_batch = state.ledger.totals[0], counts.batches
+    first_day, last_day = _days_of(state, extruder, old, new)
+    totals.saving += restart_costs(state, extruder)
+    totals.saving += overtaking_costs(state, extruder, first_day, last_day)
     for blocks, others, sign in ((old, new, -1), (new, old, 1)):
         for block in blocks:
             if not _is_among(block, others):
-                state.ledger.totals[0].saving -= sign * block.cost
+                totals.saving -= sign * block.cost
                 _add_batches(state, extruder, block, sign, first_batch)
     for batch in journal.batches[first_batch : counts.batches]:
         produce(state, batch, 1)
@@ -57,6 +61,21 @@ def enter(state: State, extruder: int, low: int, high: int, size: int) -> None:
         copy_block(old[place], journal.removed[counts.removed + place])
     counts.edits, counts.removed = counts.edits + 1, counts.removed + len(old)
     _splice(state, extruder, low, high, new)
+    totals.saving -= restart_costs(state, extruder)
+    totals.saving -= overtaking_costs(state, extruder, first_day, last_day)
+
+
+@compiled
+def _days_of(
+    state: State, extruder: int, old: Records[Block], new: Records[Block]
+) -> tuple[int, int]:
+    """The first and the last that these blocks touch. With no previous plan, none matter."""
+    first, last = state.ledger.levels.shape[1], 0
+    for blocks in (old, new):
+        if len(blocks) and len(state.ledger.issued):
+            first = min(first, blocks[0].day)
+            last = max(last, day_at(state, extruder, blocks[len(blocks) - 1].end - 1))
+    return first, last
 
 
 @compiled

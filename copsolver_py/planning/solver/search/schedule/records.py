@@ -27,6 +27,8 @@ class Machine:
     setup_cost: float  # Likewise.
     cost_per_minute: float  # While it runs.
     keeps_setup: bool  # Whether the same lanes need no second set-up.
+    slits: bool  # If not, a pattern has one lane.
+    restart_cost: float  # For a stop in mid-run that nothing forced.
     table: int  # Its changeover table.
     loaded: int  # The pattern that it starts with, or NONE.
     end: int  # Of its timeline.
@@ -98,6 +100,7 @@ class IssuedBatch:
     held_minutes: int  # The length that it must keep, or 0 if any will do.
     minutes: int  # Its length in this schedule.
     change_cost: float  # Paid while it is not kept.
+    turn: int  # Its place in its day; NONE if its pattern had several.
 
 
 class Edit:
@@ -128,10 +131,11 @@ class Sighting:
 
 class Totals:
     profit: float  # Of the schedule before the move under way, with no penalties.
-    saving: float  # What the move saves on set-ups and running.
+    saving: float  # What the move saves on set-ups, running, restarts and batches out of turn.
     penalty: float  # What it pays for overtime, and for changing the previous plan.
     store_stiffness: float  # How fast a shared store's price rises with each gram too much.
     overflow_cost: float  # For a gram beyond a product's own limits.
+    change_cost: float  # For a batch of the previous plan that runs out of its turn.
     touched: int  # How much of `Ledger.touched` is in use.
 
 

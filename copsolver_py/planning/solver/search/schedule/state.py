@@ -18,6 +18,7 @@ class PlantData(NamedTuple):
     machines: Records[records.Machine]  # By extruder.
     products: Records[records.Product]
     day_start: Indices  # By extruder: where each day begins on its timeline, and the last ends.
+    unbroken_since: Indices  # By extruder and day: the first of the 24-hour days just before it.
     rate: Floats  # Grams a minute from one lane, by extruder and product.
     most_lanes: Indices  # By extruder and product; 0 if it cannot be made there.
     film_products: Indices  # The products that can be made, film by film.

@@ -1,0 +1,51 @@
+"""An extruder's working minutes and an order's due day, worked out apart from the model's own."""
+
+from collections import defaultdict
+from datetime import time
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from copsolver_py.limits import MAX_PLANT_DAYS
+from copsolver_py.planning.model.checks import WEEKDAYS
+from copsolver_py.planning.model.plant import Plant
+
+ROUND_THE_CLOCK = 1440
+
+
+class Days:
+    def __init__(self, plant: Plant) -> None:
+        self._plant, self._extruders = plant, {e.name: e for e in plant.extruders}
+        self._hours = {(e.day, e.extruder): (place, e) for place, e in enumerate(plant.calendar)}
+        self._stops = defaultdict(list)
+        for stop in plant.stops:
+            self._stops[stop.day, stop.extruder].append(stop)
+        self.minutes = cache(lambda name, day: int(self.works(name, day).sum()))
+        self.film_due = cache(self._film_due)
+
+    def works(self, name: str, day: int) -> NDArray[np.bool_]:
+        """For each minute that the extruder is open, whether it is free of stops."""
+        extruder, date = self._extruders[name], self._plant.date_of(day)
+        days = (day, date, WEEKDAYS[date.weekday()]) if date else (day,)
+        keys = [(when, whose) for when in days for whose in (name, None)]
+        length, opens = extruder.minutes[min(day, self._plant.days) - 1], extruder.opens
+        if matches := [self._hours[key] for key in keys if key in self._hours]:
+            _, last = max(matches, key=lambda match: match[0])
+            length, opens = last.minutes, last.opens or opens
+        works = np.ones(length, bool)
+        for stop in (stop for key in keys for stop in self._stops.get(key, ())):
+            works[_between(opens, stop.from_) :][: _between(stop.from_, stop.to)] = False
+        return works
+
+    def _film_due(self, due: int, lead_days: int) -> int:
+        """Any day after the plant's last stands for all of those."""
+        day = min(due, self._plant.days + 7 * (lead_days + 1) + MAX_PLANT_DAYS)
+        while lead_days and day > 1:
+            lead_days -= any(self.minutes(name, day) for name in self._extruders)
+            day -= 1
+        return max(day, 1)
+
+
+def _between(first: time, second: time) -> int:
+    return (60 * (second.hour - first.hour) + second.minute - first.minute) % ROUND_THE_CLOCK

@@ -1,0 +1,142 @@
+"""When the extruders work: their days, the stops in them, and the plant's working days."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import time
+from functools import cached_property
+from itertools import islice
+from typing import TYPE_CHECKING, NamedTuple
+
+from copsolver_py.limits import MAX_PLANT_DAYS
+from copsolver_py.planning.model.checks import WEEKDAYS
+from copsolver_py.planning.model.items import CalendarDay, Extruder, Stop
+
+if TYPE_CHECKING:
+    from copsolver_py.planning.model.plant import Plant
+
+DAY = 24 * 60
+
+
+class Pause(NamedTuple):
+    """Minutes by the clock after the extruder opens."""
+
+    start: int
+    end: int
+    note: str = ""
+
+    def after(self, minutes: int) -> "Pause":
+        return Pause(minutes + self.start, minutes + self.end, self.note)
+
+
+class Shift(NamedTuple):
+    """An extruder's day. `minutes` are the working ones: `length` less the stops."""
+
+    minutes: int
+    opens: time
+    length: int
+    stops: tuple[Pause, ...] = ()
+
+    @property
+    def is_unbroken(self) -> bool:
+        """Whether it runs round the clock, so that nothing forces a stop before the next day."""
+        return self.minutes >= DAY
+
+    def clock(self, worked: int, *, resuming: bool = False) -> int:
+        """When so many working minutes are over. If a stop begins then, `resuming` is after it."""
+        for stop in self.stops:
+            if stop.start < worked + resuming:
+                worked += stop.end - stop.start
+        return worked
+
+    def worked(self, clock: int) -> int:
+        """The working minutes before a time."""
+        return clock - sum(max(min(stop.end, clock) - stop.start, 0) for stop in self.stops)
+
+
+class Hours:
+    def __init__(self, plant: "Plant") -> None:
+        self._plant = plant
+        self._places: defaultdict[tuple[object, ...], list[int]] = defaultdict(list)
+        lists: list[Sequence[CalendarDay | Stop]] = [plant.calendar, plant.stops]
+        for entries in lists:
+            for place, entry in enumerate(entries):
+                day = entry.day if isinstance(entry.day, str) else plant.day_of(entry.day)
+                self._places[type(entry), day, entry.extruder].append(place)
+
+    def shift(self, extruder: Extruder, day: int) -> Shift:
+        """After the plant's last day, the calendar and the extruder's last minutes go on."""
+        length, opens = extruder.minutes[min(day, self._plant.days) - 1], extruder.opens
+        if places := self._matching(CalendarDay, extruder, day):
+            entry = self._plant.calendar[places[-1]]
+            length, opens = entry.minutes, opens if entry.opens is None else entry.opens
+        stops = (self._plant.stops[place] for place in self._matching(Stop, extruder, day))
+        joined: list[Pause] = []
+        for start, end, note in sorted(pause_of(stop, opens) for stop in stops):
+            if joined and start <= joined[-1].end:
+                start, until, other = joined.pop()
+                end = max(end, until)
+                note = other if note in other else "; ".join(filter(None, (other, note)))
+            if start < min(end, length):
+                joined.append(Pause(start, min(end, length), note))
+        stopped = sum(pause.end - pause.start for pause in joined)
+        return Shift(length - stopped, opens, length, tuple(joined))
+
+    def stops_by_day(self) -> list[tuple[int, Shift]]:
+        """Each stop's place among the plant's, with each open day of the plan that it is for."""
+        return [
+            (place, shift)
+            for extruder in self._plant.extruders
+            for day in range(1, self._plant.days + 1)
+            if (places := self._matching(Stop, extruder, day))
+            if (shift := self.shift(extruder, day)).length
+            for place in places
+        ]
+
+    def across_opening(self) -> dict[int, time]:
+        """The stops that begin before an extruder opens and end after, each with that time."""
+        return {
+            place: shift.opens
+            for place, shift in self.stops_by_day()
+            if (pause := pause_of(self._plant.stops[place], shift.opens)).end < pause.start
+        }
+
+    def after(self, day: int, working_days: int) -> int | None:
+        """The day by which so many working days have followed this one. None if they never do."""
+        if not working_days:
+            return day
+        place = bisect_right(self._working_days, day) + working_days - 1
+        return self._working_days[place] if place < len(self._working_days) else None
+
+    def before(self, day: int, working_days: int) -> int:
+        """The latest day that leaves so many working days up to this one; day 1 at the earliest."""
+        if not working_days:
+            return max(day, 1)
+        place = bisect_right(self._working_days, day) - working_days
+        return max(self._working_days[place] - 1, 1) if place >= 0 else 1
+
+    @cached_property
+    def _working_days(self) -> list[int]:
+        """The plan's, and enough later ones for any product's `lead_days`."""
+        plant, lead = self._plant, max(product.lead_days for product in self._plant.products)
+
+        def works(day: int) -> bool:
+            return any(self.shift(extruder, day).minutes for extruder in plant.extruders)
+
+        later = range(plant.days + 1, plant.days + len(WEEKDAYS) * (lead + 1) + MAX_PLANT_DAYS)
+        return [*filter(works, range(1, plant.days + 1)), *islice(filter(works, later), lead + 1)]
+
+    def _matching(self, kind: type, extruder: Extruder, day: int) -> list[int]:
+        date = self._plant.date_of(day)
+        days = (day, WEEKDAYS[date.weekday()]) if date else (day,)
+        keys = ((kind, when, name) for when in days for name in (None, extruder.name))
+        return sorted(place for key in keys for place in self._places.get(key, ()))
+
+
+def minute_of(clock: time) -> int:
+    return 60 * clock.hour + clock.minute
+
+
+def pause_of(stop: Stop, opens: time) -> Pause:
+    start, end = ((minute_of(clock) - minute_of(opens)) % DAY for clock in (stop.from_, stop.to))
+    return Pause(start, end or DAY, stop.note or "")

@@ -1,0 +1,68 @@
+"""Where more output and more batches cost nothing, the search leaves some that serve nothing."""
+
+import math
+from collections.abc import Callable
+
+from copsolver_py.planning.solver.arrays import PlantArrays, Run
+from copsolver_py.planning.solver.clock import Clock
+from copsolver_py.planning.solver.deliveries import Deliveries
+from copsolver_py.planning.solver.lp.flow_model import Flows
+from copsolver_py.planning.solver.lp.rounding import (
+    fits_the_days,
+    improve_lengths,
+    make_valid,
+    seconds_to_solve,
+)
+
+_WORK = 1.0  # Seconds' worth of trials for each of the two steps, counted so that a run repeats.
+_TRIALS_A_SOLVE = 10  # Cutting a surplus needs no LP, and is about this much quicker.
+_TIE = 1e-11
+
+
+class Pruning:
+    """`best` never earns less than it did by `score`, and is never later with more."""
+
+    def __init__(
+        self, arrays: PlantArrays, plan: Deliveries, score: Callable[[float, list[Run]], float]
+    ) -> None:
+        self._arrays, self._score, self.best = arrays, score, plan
+        trials = int(_WORK / seconds_to_solve(arrays))
+        self._share_out(trials)
+        self._cut_surplus(_TRIALS_A_SOLVE * max(trials, 1))
+
+    def _cut_surplus(self, trials: int) -> None:
+        """From the last run back, leave unmade what would only lie in stock and earn nothing."""
+        a, surplus = self._arrays, self.best.surplus()
+        for place in reversed(range(len(self.best.runs))):
+            runs, run = self.best.runs, self.best.runs[place]
+            _, products, grams = a.lane_table([run])
+            needed = run.minutes - int((surplus[products, run.day] / grams).min() + 1e-9)
+            length = max(needed, int(a.shortest_run[run.extruder]))
+            others: list[list[Run]] = [[]] if needed <= 0 else []
+            others += [[run._replace(minutes=length)]] if length < run.minutes else []
+            for other in others if trials > 0 else ():
+                trials -= 1
+                if self._try([*runs[:place], *other, *runs[place + 1 :]], self.best.flows):
+                    surplus = self.best.surplus()
+                    break
+
+    def _share_out(self, trials: int) -> None:
+        """A batch whose set-up is free goes, if the others can run longer and do its work."""
+        a, endless = self._arrays, Clock(math.inf)
+        pairs = zip(self.best.runs, a.floor.setups(a.batches(self.best.runs)), strict=True)
+        free = [run for run, s in pairs if not (s.is_kept or s.cost or s.changeover_cost)]
+        for short in sorted(free, key=lambda run: run.minutes)[:trials]:
+            rest = [run for run in self.best.runs if run[:3] != short[:3]]
+            if set(short.lanes) <= {product for run in rest for product in run.lanes}:
+                least = self.best.profit - 1e-6 * max(abs(self.best.profit), 1)
+                if valid := make_valid(a, rest, endless, self._try):
+                    improve_lengths(a, valid[0], endless, least, self._try, nodes=0)
+
+    def _try(self, runs: list[Run], flows: Flows) -> bool:
+        a, best = self._arrays, self.best
+        plan = Deliveries(a, a.batches(runs), flows)
+        loss = self._score(best.profit, best.runs) - self._score(plan.profit, plan.runs)
+        is_as_good = loss <= _TIE * abs(best.profit) and plan.owed <= best.owed + 1e-6
+        if is_as_good and fits_the_days(a, plan.runs):
+            self.best = plan
+        return self.best is plan

@@ -1,0 +1,79 @@
+import json
+from datetime import date
+
+import pytest
+
+from copsolver_py.planning.solver.workers import strategy
+from tests.cli.planning.mornings import Office
+from tests.planning.plants import PLANTS
+from tests.support import put
+
+
+@pytest.fixture
+def office(copsolver, monkeypatch):
+    monkeypatch.setattr(strategy, "_ROUND_MOVES", 1500)
+    return Office(copsolver, "--rounds", 1, "--jobs", 1)
+
+
+def next_morning(office):
+    """The screen, once its list of orders has been compared with our own."""
+    run, moved = office.morning(), office.moved_orders()
+    assert "warning" not in run.stderr
+    assert sorted((tuple(c.values()) for c in office.plan["changes"]["orders"]), key=str) == moved
+    later = [name for name, _, was, now, new in moved if not new and (now or "z") > (was or "z")]
+    lines = [line.split() for line in run.stdout.splitlines()]
+    assert f"{len(later)} later" in run.stdout if moved else "every order ships" in run.stdout
+    assert {line[1] for line in lines if line[:1] == ["later"]} <= set(later)
+    return run.stdout
+
+
+def test_four_mornings_take_one_command_each(office):
+    office.morning()
+    office.work(0.8)
+    office.book.append(["9001", "Ana", "Sacola 50x60 branca", 900_000, date(2027, 1, 7), True])
+    screen = next_morning(office)
+    titles = "Urgent: 4", "9001", "since the previous plan", "Late: ", "Work on Tue", "Profit"
+    assert sorted(titles, key=screen.index) == list(titles)
+    assert "Assumed to be running" in screen
+    assert "previous plan: profit" not in screen
+
+    office.work()
+    office.stop("EXT-02")
+    next_morning(office)
+    today = [b for b in office.plan["batches"] if (b["extruder"], b["day"]) == ("EXT-02", 1)]
+    assert 0 < sum(batch["setup"] + batch["minutes"] for batch in today) <= 1440 - 360
+
+    office.work()
+    swapped = office.swap_and_lock()
+    next_morning(office)
+    locked = [batch for batch in office.plan["batches"] if batch.get("locked")]
+    assert [(b["extruder"], b["minutes"], b["products"]) for b in locked] == swapped
+
+    office.work()
+    next_morning(office)
+    assert office.kept_share() >= 0.95
+
+
+def test_yesterdays_stock_gets_a_warning_and_what_runs_can_be_corrected(office):
+    office.morning()
+    office.today = date(2027, 1, 5)
+    run = office.morning("--loaded", "EXT-04=Saco de lixo 200 L preto")
+    assert "the stock looks like the previous plan's" in run.stderr
+    assert "EXT-04  Saco de lixo 200 L preto\n" in run.stdout
+
+
+def test_a_start_that_is_past_gets_a_warning_unless_it_was_asked_for(copsolver):
+    copsolver.env["COPSOLVER_TODAY"], plant = "2027-03-02", PLANTS / "week_25.toml"
+    assert "which is past; to plan from now, add --start today" in copsolver("check", plant).stderr
+    assert copsolver("check", plant, "--start", "2027-03-01").stderr == ""
+
+
+def test_the_start_of_a_plant_that_counts_days_cannot_be_moved(copsolver, tmp_path):
+    put(tmp_path / "p.toml", "start = 2027-03-01\n" + (PLANTS / "plant_06.toml").read_text())
+    assert "demand in products" in copsolver("check", "p.toml", "--start", "today", status=1).stderr
+
+
+def test_check_prints_json_for_a_plan_that_cannot_be_read(copsolver, tmp_path):
+    put(tmp_path / "plan.csv", "nothing,here\n1,2\n")
+    run = copsolver("check", PLANTS / "week_25.toml", "plan.csv", "--json", status=1)
+    assert {violation["rule"] for violation in json.loads(run.stdout)["violations"]} == {"input"}

@@ -1,0 +1,43 @@
+from dataclasses import replace
+
+import pytest
+
+from copsolver_py import Batch, Extruder, InputWarning, Order, Plant, evaluate, plan, read_plant
+from tests.planning.plants import FAULTS
+from tests.planning.small_shop import bag
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("extruder_closed", "Only EX1 can make it: closed"),
+        (
+            "store_too_small",
+            "Its shortest batch makes 115.2 kg, and its orders and store take only 70",
+        ),
+    ],
+)
+def test_what_no_plan_could_get_round_is_named(name, words):
+    assert words in plan(read_plant(FAULTS / f"{name}.toml"), jobs=1).orders[0].why
+
+
+def test_an_order_that_is_free_to_be_late_gets_a_warning_and_that_reason():
+    with pytest.warns(InputWarning, match="order 'SO-1' of 'A' may be late for free"):
+        result = plan(read_plant(FAULTS / "free_lateness.toml"), jobs=1)
+    assert result.orders[0].why.startswith("Being late costs it nothing.")
+
+
+@pytest.mark.parametrize(
+    ("setup_cost", "busy", "words"),
+    [
+        (0, 480, "Up to Day 1, the time on E went to B (8.0 h). Mark it urgent"),
+        (500, 10, "A batch for it would cost 500.00, with its set-up, and gain only 110.00."),
+        (0, 10, "no single cause is known"),
+    ],
+)
+def test_other_work_is_blamed_only_if_it_took_the_time_of_an_able_extruder(setup_cost, busy, words):
+    line = Extruder("E", 0.4, 50, 480, setup_cost=setup_cost)
+    lines, products = [line, replace(line, name="F")], [bag("A", extruders=["E"]), bag("B")]
+    plant = Plant(1, None, lines, products, orders=[Order("O", "A", 100_000, 1)], earn_on="sales")
+    batches = [Batch("E", 1, 0, busy, ("B",)), Batch("F", 1, 0, 480, ("B",))]
+    assert words in evaluate(plant, batches).orders[0].why
