@@ -1,8 +1,10 @@
 """Public benchmarks as plants. Their files are other people's, and are read from a folder."""
 
 from decimal import Decimal
+from math import isqrt
 from pathlib import Path
 
+from benchmarks.large_costs import NEVER
 from copsolver_py import Changeover, Extruder, Plant, Product
 
 _STORE = 10**12
@@ -57,3 +59,26 @@ def pigment(path: Path) -> Plant:
     ]
     extruders = [Extruder("E", 1, 1, 1)]
     return Plant(days, None, extruders, products, changeovers=changeovers)
+
+
+def sequencing(path: Path) -> Plant:
+    """An asymmetric tour of TSPLIB's. The best profit is minus its length.
+
+    Node 0 is loaded at the start, and a further product stands for it at the end.
+    """
+    numbers = path.read_text().partition("EDGE_WEIGHT_SECTION")[2].split()
+    costs = [int(number) for number in numbers if number != "EOF"]
+    nodes = isqrt(len(costs))
+    keys = {"width": 1, "weight": 1, "contribution": 0, "backlog_cost": NEVER}
+    products = [
+        Product(f"P{node}", "PE", f"C{node}", demand=[min(node, 1)], **keys)
+        for node in range(nodes + 1)
+    ]
+    changeovers = [Changeover("color", cost=NEVER)] + [
+        Changeover("color", f"C{old}", f"C{new}", cost=costs[old * nodes + new % nodes])
+        for old in range(nodes)
+        for new in range(1, nodes + 1)
+        if old != new % nodes
+    ]
+    extruders = [Extruder("E", 1, 1, nodes, loaded=["P0"])]
+    return Plant(1, None, extruders, products, changeovers=changeovers)

@@ -63,6 +63,9 @@ _IN_PORTUGUESE = {
     "production": "produção",
     "color": "cor",
     "thickness": "espessura",
+    "plant": "fábrica",
+    "calendar": "calendário",
+    "rates": "vazões",
     **dict(zip(WEEKDAYS, ("seg", "ter", "qua", "qui", "sex", "sáb", "dom"), strict=True)),
 }
 _ONLY_IF_USED = ("weight", "demand", "outlet")
@@ -100,7 +103,7 @@ def write(plant: Plant, language: str | None = None) -> dict[str, Form]:
 
 
 def _sheet(role: str, say: Language) -> str:
-    return PLANT_SHEETS[role][0] if say.tag == PORTUGUESE else role
+    return _IN_PORTUGUESE.get(role, PLANT_SHEETS[role][0]) if say.tag == PORTUGUESE else role
 
 
 def _title(role: str, key: str, say: Language) -> str:
