@@ -1,4 +1,4 @@
-"""Dates and times of day, as people and sales systems write them in English and Portuguese."""
+"""Dates and times of day, as people and sales systems write them."""
 
 import re
 from collections.abc import Iterable
@@ -16,6 +16,9 @@ _NEAR = timedelta(14)  # Less than half of the 27 days that part two readings at
 _MONTH_NAMES = (
     "january february march april may june july august september october november december",
     "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre",
+    "januar februar marz april mai juni juli august september oktober november dezember",
 )
 _WEEKDAY_NAMES = (
     "monday tuesday wednesday thursday friday saturday sunday",

@@ -60,7 +60,9 @@ def find(rows: Sequence[Row], schema: Schema) -> Header | None:
             header = alone
         if end < len(rows) and not _has_values(alone, rows[end][1]):
             both = _joined(row, rows[end], schema)
-            if both.score >= header.score and not _is_unit_row(alone, rows[end][1]):
+            adds_nothing = both.labels == alone.labels and len(_words(rows[end])) == 1
+            is_heading = schema.keeps_all and adds_nothing  # Of an export's first group of lines.
+            if both.score >= header.score and not (is_heading or _is_unit_row(alone, rows[end][1])):
                 header, end = both, end + 1
         if end < len(rows) and _is_unit_row(header, rows[end][1]):
             header = _with_units(header, rows[end], schema)

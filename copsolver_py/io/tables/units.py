@@ -23,7 +23,7 @@ _KNOWN = {
     "mass": {
         "g": ("1", "gr gram gramme grama"),
         "kg": ("1000", "kilo kilogram kilogramme quilo quilograma kilograma"),
-        "t": ("1000000", "ton tonne tonelada"),
+        "t": ("1000000", "ton tonne tonnen tonelada"),
         "lb": ("453.59237", "pound libra"),
     },
     "time": {

@@ -117,6 +117,7 @@ def _take(
             raise InputError(
                 f"this line passes {most}; export only the coming weeks' orders", number
             )
+    reading.in_sales_units = len(amounts.in_sales_units)
     _add_dates_and_costs(reading, table, columns, found, amounts, warn, other_dates)
 
 

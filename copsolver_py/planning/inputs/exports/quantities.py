@@ -74,6 +74,7 @@ class Amounts:
         self._numbers = Numbers(table, read, columns.decimal, other_numbers)
         self._advice = f'declare decimal = "," or "." in [{columns.KEY}]'
         self._key, self._has_warned = columns.KEY, False
+        self.in_sales_units = set[int]()  # The rows that state no unit, and are read in that.
 
     def number(self, column: Column, row: int, cell: Token) -> Decimal:
         try:
@@ -100,14 +101,17 @@ class Amounts:
             raise InputError(f"{self._delivered.header} value {cell} is negative")
         if wanted <= 0 or (wanted <= gone and unit == its_unit) or not article:
             return wanted if wanted < 0 or unit != its_unit else max(wanted - gone, Decimal(0))
-        wanted, gone = self._weighed(wanted, unit, article), self._weighed(gone, its_unit, article)
+        wanted = self._weighed(row, wanted, unit, article)
+        gone = self._weighed(row, gone, its_unit, article)
         return max(units.EXACT.subtract(wanted, gone), Decimal(0))
 
     def signed(self, row: int, article: Article) -> Decimal:
         """The quantity alone, in the plant's unit."""
-        return self._weighed(*self._amount(self._quantity, row), article)
+        return self._weighed(row, *self._amount(self._quantity, row), article)
 
-    def _weighed(self, value: Decimal, unit: str, article: Article) -> Decimal:
+    def _weighed(self, row: int, value: Decimal, unit: str, article: Article) -> Decimal:
+        if value and article.sales_unit and not unit:
+            self.in_sales_units.add(row)
         try:
             by = self._catalogue.factor(article, unit) if value else 1
         except ValueError as fault:

@@ -27,6 +27,7 @@ class Reading:
         keys: Its table of columns, declared or proposed. A proposal may lack a required key.
         lines: Each line that was taken, by its row, with its quantity in the plant's unit.
         left_out: How many were not, by the reason.
+        in_sales_units: How many stated no unit, and so count in their product's `sales_unit`.
     """
 
     kind: type[StockColumns]
@@ -37,6 +38,7 @@ class Reading:
     keys: dict[str, Any] = field(default_factory=dict)
     lines: list[tuple[int, Record]] = field(default_factory=list)
     left_out: Counter[str] = field(default_factory=Counter)
+    in_sales_units: int = 0
     faults: Faults = field(default_factory=Faults)
     _grouped: dict[object, tuple[InputError, Callable[[], str], int]] = field(default_factory=dict)
 
@@ -45,6 +47,9 @@ class Reading:
         total = sum((record["quantity"] for _, record in self.lines), Decimal(0))
         amount = f"{total:,.3f}".rstrip("0").removesuffix(".")
         text = f"took {counted(len(self.lines), 'line')}, {amount} {self.catalogue.mass}"
+        text += f" ({self.in_sales_units:,} with no unit, read in sales_unit)" * bool(
+            self.in_sales_units
+        )
         reasons = [f"{count:,} {reason}" for reason, count in self.left_out.most_common()]
         if rest := sum(count for _, count in self.left_out.most_common()[_REASONS_SHOWN:]):
             reasons[_REASONS_SHOWN:] = [f"{rest:,} more"]
@@ -59,7 +64,7 @@ class Reading:
 
     def raise_faults(self) -> None:
         for error, message, count in self._grouped.values():
-            error.message = message() + (f" (on {count:,} lines)" if count > 1 else "")
+            error.message = message() + f" (and {count - 1:,} more like it)" * (count > 1)
             error.args = (error.message,)
         self.faults.raise_any()
 

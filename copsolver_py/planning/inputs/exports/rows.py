@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -20,6 +20,11 @@ from copsolver_py.planning.model.exports import OrderColumns
 SUMMARY = re.compile(r"\b((sub)?tota(l|ls|is)|sum|soma|somatorio|average|media|count|contagem)\b")
 
 _DIGIT = re.compile("[0-9]")
+_LEFT_OUT = "this row sums up the lines above it, and is left out, as is any like it"
+_PLANNED = (
+    "this row repeats the line above it, and is planned too; if such rows are subtotals, give "
+    'only = { HEADER = ["*"] } in [order_book], with a header that they leave empty'
+)
 
 
 class Line(NamedTuple):
@@ -62,6 +67,7 @@ class Rows:
         """
         first: int | None = None
         order = buyer = ""
+        names_lines, subtotals = False, dict[str, int]()
         for row, cells in enumerate(self._cells):
             name, customer, item, when, kind = map(text_of, cells)
             is_known, is_dated = bool(self._catalogue.find(item)), bool(_DIGIT.search(when))
@@ -72,6 +78,8 @@ class Rows:
                 says_sum = _says_sum(name, item, when, is_known, customer, self._caption(row))
                 amounts = "".join(text_of(column.cells[row]) for column in self._amounts)
                 if not (is_known or _DIGIT.search(amounts) or (is_dated and (item or amounts))):
+                    if names_lines and not (customer or item or when or says_sum):
+                        continue  # Such as the title of a page, which an order may run past.
                     first, order, buyer = row if name and not says_sum else None, name, customer
                     if item and name and item != name and not says_sum:
                         self._remark(row, name, "has no quantity or date, and is left out")
@@ -81,14 +89,21 @@ class Rows:
                     continue
                 is_own = name and is_dated and (first is None or name != order)
                 is_label = not item or (not (is_known or is_dated) and SUMMARY.search(folded(item)))
-                if is_label and not is_own and self._is_sum(row, self._kept):
+                below = range(row + 1, len(self._products))
+                if is_label and not is_own and self._is_sum(row, self._kept, below):
                     continue
             if name or first is None or customer not in ("", buyer) or (when and not order):
                 first, order, buyer = row, name, customer
+            names_lines |= bool(name)
             # With no date of its own, a product's subtotal would pass for one more line.
-            is_subtotal = not when and len(run := self._same_product(row)) > 1
-            yield Line(row, row if is_subtotal and self._is_sum(row, run) else first, self._own)
+            if not (when or name) and self._is_sum(row, run := self._same_product(row), ()):
+                subtotals.setdefault(_LEFT_OUT if run[1:] else _PLANNED, row)
+                if run[1:]:
+                    continue
+            yield Line(row, first, self._own)
             self._kept.append(row)
+        for remark, row in subtotals.items():
+            self._warn(remark, self._table.lines[row])
 
     def _remark(self, row: int, name: str, text: str) -> None:
         self._warn(f"the row {quoted(name)} {text}", self._table.lines[row])
@@ -107,24 +122,32 @@ class Rows:
 
     @cached_property
     def _values(self) -> list[list[float]]:
-        bare = (
-            replace(column.series, cells=[number_and_unit(cell)[0] for cell in column.cells])
-            for column in self._amounts
-        )
-        return [self._table.records.roughly(series).tolist() for series in bare]
+        return [rough_values(self._table, column) for column in self._amounts]
 
-    def _is_sum(self, row: int, above: list[int]) -> bool:
+    def _is_sum(self, row: int, above: list[int], below: Sequence[int]) -> bool:
         """Whether it is the sum of some lines just above it, or of some just below."""
-        for values in self._values:
-            for others in (reversed(above), range(row + 1, len(values))):
-                total = 0.0
-                for other in others:
-                    total += values[other]
-                    if math.isclose(total, values[row], rel_tol=1e-6):
-                        return True
-                    if not total < values[row]:
-                        break
-        return False
+        return any(
+            sums_up(values, row, reversed(above)) or sums_up(values, row, below)
+            for values in (self._values if above or below else ())
+        )
+
+
+def rough_values(table: Table, column: Column) -> list[float]:
+    bare = replace(column.series, cells=[number_and_unit(cell)[0] for cell in column.cells])
+    values: list[float] = table.records.roughly(bare).tolist()
+    return values
+
+
+def sums_up(values: Sequence[float], row: int, others: Iterable[int]) -> bool:
+    """Whether a row's value is the sum of the first few of the others."""
+    total = 0.0
+    for other in others:
+        total += values[other]
+        if math.isclose(total, values[row], rel_tol=1e-6):
+            return True
+        if not total < values[row]:
+            break
+    return False
 
 
 def _says_sum(name: str, item: str, when: str, is_known: bool, *others: str) -> bool:

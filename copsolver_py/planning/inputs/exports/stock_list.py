@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
+from itertools import takewhile
 
 from copsolver_py.errors import InputError, Warn, counted, quoted
 from copsolver_py.io.tables.cells import text_of
@@ -15,12 +16,15 @@ from copsolver_py.planning.inputs.exports import vocabulary
 from copsolver_py.planning.inputs.exports.filters import Sieve
 from copsolver_py.planning.inputs.exports.quantities import Amounts
 from copsolver_py.planning.inputs.exports.reading import Reading
-from copsolver_py.planning.inputs.exports.rows import Line
-from copsolver_py.planning.inputs.exports.table import Table
+from copsolver_py.planning.inputs.exports.rows import Line, rough_values, sums_up
+from copsolver_py.planning.inputs.exports.table import Column, Table
 from copsolver_py.planning.model.exports import StockColumns
 from copsolver_py.planning.model.plant import GRAMS_IN, Plant
 
 _FOREIGN = "that the plant does not make"
+_NAMELESS, _SUMS = "with no product", "that sum up others"
+_RESEMBLES = "this line begins like a product of the plant, but is not its name or code"
+_CONTINUES = "this line names no product"
 _NAMES_SHOWN = 3
 
 
@@ -31,29 +35,54 @@ def read(reading: Reading, data: bytes, declared: StockColumns | None, warn: War
 def _take(reading: Reading, table: Table, columns: StockColumns, warn: Warn) -> None:
     catalogue, sieve = reading.catalogue, Sieve(table, columns)
     amounts = Amounts(table, columns, catalogue, warn)
-    products, quantities = (table.column(h).cells for h in (columns.product, columns.quantity))
+    named, counts = table.column(columns.product), table.column(columns.quantity)
+    values, above, doubts = rough_values(table, counts), list[int](), dict[str, int]()
     for row, line in enumerate(table.lines):
-        item, cells = text_of(products[row]), [text_of(c.cells[row]) for c in table.columns]
+        item, cells = text_of(named.cells[row]), [text_of(c.cells[row]) for c in table.columns]
         article = catalogue.find(item)
-        if not (article or re.search("[0-9]", text_of(quantities[row]))):
+        if not (article or re.search("[0-9]", text_of(counts.cells[row]))):
             continue  # A heading.
         if any(says_total(text) for text in cells if text and (text != item or not article)):
             continue
+        # A subtotal leaves out something that its lines have, such as the store.
+        is_sparser = above and _filled(table, row) < _filled(table, above[-1])
+        if is_sparser and values[row] and sums_up(values, row, _alike(named, row, above)):
+            reading.left_out[_SUMS] += 1
+            continue
+        above.append(row)
         if reason := sieve.reason(Line(row, row, frozenset()).cell):
             reading.left_out[reason] += 1
         elif not article and catalogue.candidates(item):
             reading.refuse(item, line, partial("the line {}".format, catalogue.unknown(item)))
         elif not article:
-            reading.left_out[_FOREIGN if item else "with no product"] += 1
-        elif quantities[row] != "":
+            reading.left_out[_FOREIGN if item else _NAMELESS] += 1
+            if not item or catalogue.find(re.split(r" - |[.,]0+$", item)[0]):
+                doubts.setdefault(_RESEMBLES if item else _CONTINUES, line)
+        elif counts.cells[row] == "":
+            reading.left_out["with no quantity"] += 1
+        else:
             try:
                 quantity = amounts.signed(row, article)
                 reading.lines.append((line, {"product": article.name, "quantity": quantity}))
             except InputError as error:
                 reading.refuse(error.message, line, partial(str, error.message))
-    if reading.left_out[_FOREIGN] and not (reading.lines or reading.faults.errors):
-        fault = f"no line under {quoted(columns.product)} names a product of the plant"
-        raise InputError(f"{fault}; give each product its code, or leave this file out")
+    reading.in_sales_units = len(amounts.in_sales_units)
+    if not (reading.lines or reading.faults.errors):
+        if reading.left_out[_FOREIGN] or reading.left_out[_NAMELESS]:
+            fault = f"no line under {quoted(columns.product)} names a product of the plant"
+            raise InputError(f"{fault}; give each product its code, or leave this file out")
+        warn("this list has no stock at all; is it the right export?", None)
+    for doubt, line in doubts.items():
+        warn(f"{doubt}, so its stock is not counted", line)
+
+
+def _alike(named: Column, row: int, above: list[int]) -> Iterable[int]:
+    """Going up, the rows of this one's product; or all, if it has none."""
+    return takewhile(lambda other: named.cells[row] in ("", named.cells[other]), reversed(above))
+
+
+def _filled(table: Table, row: int) -> int:
+    return sum(column.cells[row] != "" for column in table.columns)
 
 
 def stocked(plant: Plant, lists: Iterable[Reading], warn: Warn) -> Plant:

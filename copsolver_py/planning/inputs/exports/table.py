@@ -91,8 +91,9 @@ class _Declared(Schema):
         if field is None:
             return None
         stated = re.findall(r"[(\[]([^()\[\]]+)[)\]]", title)
-        last = re.split(r"[\s_.,:-]+", title.rstrip("."))[-1]
-        stated = [last] if not stated and units.factor(last, ("g", "milheiro")) else stated
+        *words, last = re.split(r"[\s_.,:-]+", title.rstrip("."))
+        masses = [word for word in words if word[1:] and units.factor(word, ("g",))]
+        stated = stated or ([last] if units.factor(last, ("g", "milheiro")) else masses)
         known = [text for text in stated if units.parse(text)] or stated
         return Label(field, title, known[-1].strip() if known and field.is_number else "")
 

@@ -129,3 +129,50 @@ def test_a_declared_stock_list_leaves_out_stores_and_subtotals(read):
 def test_a_stock_list_with_none_of_the_plants_products_is_refused(read):
     with pytest.raises(InputError, match="no line under 'Item' names a product"):
         read(stock=["Item,Qty\nGlue,5"])
+
+
+def test_a_stock_lists_subtotal_is_known_by_its_sum_and_its_empty_cell(read):
+    text = "Item;Store;Qty\nab;1;10\nab;2;5\nab;;15\nAB;1;7\nAB;2;7\n;;29"
+    plant = read(stock=[text], keys='[stock_list]\nproduct = "Item"\nquantity = "Qty"')
+    assert [product.initial_stock for product in plant.products[3:]] == [15_000, 14_000]
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        ("", "no stock at all"),
+        ("ab,5\n,3", "names no product"),
+        ("ab,5\n417 - Bag,3", "begins like"),
+    ],
+)
+def test_stock_that_may_have_been_lost_gets_a_warning(read, lines, message):
+    with pytest.warns(InputWarning, match=message):
+        read(stock=[f"Item,Qty\n{lines}"])
+
+
+@pytest.mark.parametrize(
+    ("lines", "message", "planned"),
+    [("1;ab;5;2\n2;ab;3;2\n;ab;8;", "is left out", 8), ("1;ab;5;2\n;ab;5;", "is planned too", 10)],
+)
+def test_a_row_that_may_be_a_products_subtotal_gets_a_warning(read, lines, message, planned):
+    with pytest.warns(InputWarning, match=message):
+        assert sum(weight for _, weight in kilograms(read(f"{HEAD}\n{lines}"))) == planned
+
+
+def test_a_cancelled_order_stays_cancelled_past_the_title_of_a_page(read):
+    text = f"{HEAD};Est.\n1;ab;5;2;X\nPágina 2\n{HEAD};Est.\n;AB;3;2;\n2;ab;1;8-ene-27;"
+    [order] = read(text, 'skip = { "Est." = ["X"] }').orders
+    assert (order.name, order.due) == ("2", date(2027, 1, 8))
+
+
+def test_a_weight_counts_wherever_a_declared_header_states_it(read):
+    text, book = (
+        "N;Artículo;Kg pendientes;Fecha\n1;Bag;50;2",
+        BOOK.replace("Cant.", "Kg pendientes"),
+    )
+    assert kilograms(read(text, book=book)) == [("Bag", 50)]
+
+
+def test_a_heading_under_the_header_hides_no_column_from_the_guess(read):
+    with pytest.warns(InputWarning, match="Not read: .*'Done'"):
+        read(",Item,Qty,Due date,Done\nFilms,,,,\n,ab,8,2027-03-03,X", book="")

@@ -95,7 +95,6 @@ def test_a_guess_says_what_it_may_have_missed(columns, rows, remark):
         (HEAD + "A,Bag,1,1\nB,,1,2", 3, "order 'B': product is missing"),
         (HEAD + "A,Bag,1,1\nB,Bag,1,", 3, "order 'B': due is missing"),
         (HEAD + "A,Bag,1,1\nB,Bag,,1", 3, "order 'B': quantity is missing"),
-        (HEAD + "A,Bag,1,1\n,Bag,2,1\n,Bag,3,", 4, "due is missing"),
         (HEAD + "SUM-1,Lner,5,1", 2, "unknown product"),
         ("Item,Qty,Shipped,Due\nBag,5,-1,1", 2, "'-1' is negative"),
         (HEAD + "A,Bag,20000000,1", 2, "above the limit of 10,000,000 kg"),
