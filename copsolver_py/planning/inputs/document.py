@@ -34,7 +34,7 @@ _STAND_INS: dict[str, Record] = {
     "products": {"material": "?", "color": "?", "width": 1, "weight": 1, "contribution": 1},
 }
 _REFERENCES = {
-    "extruders": ("loaded", "slits"),
+    "extruders": ("loaded", "slits", "opens"),
     "products": ("outlet_limits", "extruders"),
 }
 _BY_DAY = (

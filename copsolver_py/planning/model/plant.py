@@ -176,7 +176,8 @@ class Plant:
             stop, at = self.stops[place], f"{opens:%H:%M}"
             fault = Fault(
                 f"the stop on {stop.day} from {stop.from_:%H:%M} to {stop.to:%H:%M} lies in two "
-                f"working days, since one begins at {at}; give one stop to {at}, and one from {at}"
+                f"working days, since one begins at {at}; unless from and to are swapped, give "
+                f"one stop to {at}, and one from {at}"
             )
             fault.item = "stops", place
             check.errors.append(fault)

@@ -36,7 +36,9 @@ def _products(floor: ShopFloor) -> Iterator[str]:
     for product in plant.products:
         subject, film = f"product {quoted(product.name)}", floor.films[product.name]
         allowed = [extruder for extruder in plant.extruders if floor.may_run(extruder, product)]
-        if not allowed and product.extruders is not None:
+        if product.extruders == ():
+            yield f"{subject} cannot be made, since its list of extruders is empty"
+        elif not allowed and product.extruders is not None:
             yield f"{subject}: none of its extruders may run {film.material}, so it cannot be made"
         elif not allowed:
             yield f"{subject} is of {film.material}, which no extruder may run, and cannot be made"

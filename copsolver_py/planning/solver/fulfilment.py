@@ -18,7 +18,7 @@ def fulfilments(
     shipped: Floats,
     tidy: Callable[[int, Floats], list[list[float]]],
 ) -> Iterator[Fulfilment]:
-    """Among orders of one backlog cost, the earliest due goes first, and then the smallest.
+    """Of orders with one backlog cost, the earliest date goes first, and then the smallest.
 
     `served` is by pool and day. `shipped` is what has gone to the outlets, by product and day.
     """
@@ -26,7 +26,8 @@ def fulfilments(
     so_far, due_by = served.cumsum(axis=1), a.backlogs.demand.cumsum(axis=1)
     ahead: dict[int, tuple[int, float]] = {}
     same_day: defaultdict[tuple[int, int], float] = defaultdict(float)
-    for place in sorted(range(len(orders)), key=lambda place: orders[place][0].quantity):
+    turns = [(a.plant.day_of(order.due), order.quantity) for order, _ in orders]
+    for place in sorted(range(len(orders)), key=turns.__getitem__):
         order, due = orders[place]
         pool = a.pool_index[a.pattern([order.product])[0], a.floor.backlog_cost(order)]
         ahead[place] = pool, same_day[pool, due] + (due_by[pool, due - 2] if due > 1 else 0)

@@ -45,12 +45,17 @@ class _Causes:
         say, product = self._say, self._floor.products[order.product]
         if order.is_on_time:
             return None
+        able = self._slack.able(product.name)
         film = order.reason and (self._bar(order, product) or self._choice(order, product, cost))
         if order.is_overdue:
             overdue = say.text("It was due before the plan's first day.")
             label, rest = film or (say.text("overdue"), say.text("Give the customer its new date."))
             return Why(label, f"{overdue} {rest}")
-        return film or Why(
+        soonest = self._floor.hours.after(order.due, product.lead_days) or math.inf
+        is_in_stock = product.initial_stock >= order.quantity
+        if film and (soonest <= order.customer_due or is_in_stock or not able):
+            return film
+        return Why(
             say.text("lead days"),
             say.plural(
                 "Printing and cutting take {n} working day, and too few are left. "
@@ -130,7 +135,8 @@ class _Causes:
             )
             return Why(say.text("store full"), sentence)
         gain = cost * sum(owed) + float(product.contribution) * owed[-1]
-        if gain < (price := slack.cost_to_make(product.name, order.due, owed[-1])) < math.inf:
+        price = slack.cost_to_make(product.name, order.due, owed[-1])
+        if gain < price < math.inf:
             sentence = say.text(
                 "A batch for it would cost {price}, with its set-up, and gain only {gain}. "
                 "Raise its backlog_cost, or mark it urgent.",
@@ -138,6 +144,14 @@ class _Causes:
                 gain=say.money(gain),
             )
             return Why(say.text("too little margin"), sentence)
+        if sum(spare) >= wanted:
+            sentence = say.text(
+                "There is idle time for it on {extruders} by {day}, which this plan leaves unused. "
+                "Add a batch, or plan again.",
+                extruders=self._names(product),
+                day=day,
+            )
+            return Why(say.text("idle time unused"), sentence)
         sentence = say.text(
             "The plan makes too little of it by {day}, and no single cause is known. "
             "Mark it urgent, or plan again for longer.",

@@ -123,6 +123,12 @@ def test_lead_days_are_working_days_and_stock_needs_none(due, stock, made_on, fi
     assert (order.why is None) == (ships == due)
 
 
+def test_stock_goes_to_the_customers_earliest_date_where_film_is_due_on_one_day():
+    orders = [Order("small", "A", 50_000, 2), Order("first", "A", 70_000, 1)]
+    plant = week(LINE, [bag("A", lead_days=1, initial_stock=70_000)], orders=orders)
+    assert [order.ships for order in run(plant, (1, 50, "A")).orders] == [2, 1]
+
+
 def test_an_urgent_order_costs_ten_times_the_largest_contribution_a_day():
     products = [bag("A"), bag("B", contribution=0.003)]
     result = run(week(LINE, products, orders=[Order("O", "A", 1000, 6, urgent=True)]))

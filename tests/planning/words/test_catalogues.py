@@ -1,6 +1,5 @@
 import io
 import re
-from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -61,6 +60,6 @@ def test_a_portuguese_workbook_reads_back_edited_or_not(tmp_path):
     assert [cell.value for cell in book["lotes"][1]][3:6] == ["minutos", "produtos", "travado"]
     book["lotes"]["D3"], book["lotes"]["F3"], book["lotes"]["M2"] = "1.200", "sim", 300
     book.save(path)
-    with pytest.warns(InputWarning, match="'output' was edited, which has no effect.*edit minutes"):
-        edited = read_batches(path, replace(PLANT, language="en"))
+    with pytest.warns(InputWarning, match="'produção' was edited, which has no.*edit minutos"):
+        edited = read_batches(path, PLANT)
     assert [(b.minutes, b.locked) for b in edited] == [(100, False), (1200, True), (140, False)]

@@ -32,7 +32,7 @@ def test_an_order_that_is_free_to_be_late_gets_a_warning_and_that_reason():
     [
         (0, 480, "Up to Day 1, the time on E went to B (8.0 h). Mark it urgent"),
         (500, 10, "A batch for it would cost 500.00, with its set-up, and gain only 110.00."),
-        (0, 10, "no single cause is known"),
+        (0, 10, "There is idle time for it on E by Day 1, which this plan leaves unused."),
     ],
 )
 def test_other_work_is_blamed_only_if_it_took_the_time_of_an_able_extruder(setup_cost, busy, words):
@@ -41,3 +41,10 @@ def test_other_work_is_blamed_only_if_it_took_the_time_of_an_able_extruder(setup
     plant = Plant(1, None, lines, products, orders=[Order("O", "A", 100_000, 1)], earn_on="sales")
     batches = [Batch("E", 1, 0, busy, ("B",)), Batch("F", 1, 0, 480, ("B",))]
     assert words in evaluate(plant, batches).orders[0].why
+
+
+def test_an_order_that_lead_days_make_late_anyway_is_not_blamed_on_other_work():
+    products, orders = [bag("A", lead_days=1), bag("B")], [Order("O", "A", 100_000, 1)]
+    plant = Plant(1, None, [Extruder("E", 0.4, 50, 480)], products, orders=orders)
+    [order] = evaluate(plant, [Batch("E", 1, 0, 480, ("B",))]).orders
+    assert order.why.startswith("Printing and cutting take 1 working day")

@@ -22,6 +22,7 @@ from copsolver_py.planning.inputs.plants.schemas import NOTES
 from copsolver_py.planning.model.issued import Issued
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
+from copsolver_py.planning.words.language import Language
 
 _LOCKED = (
     "locked,lock,frozen,freeze,fixed,trava,travar,travado,travada,bloquear,bloqueado,bloqueada,"
@@ -62,7 +63,8 @@ def parse(data: bytes, plant: Plant, warn: Warn, *, is_workbook: bool) -> Parsed
     schema = replace(_SCHEMA, names=frozenset(map(str.strip, names)))
     if is_workbook:
         named = sheets.by_name(read_sheets(data, MAX_PLAN_WORKBOOK_BYTES))
-        (past, rows), said = _from_sheets(named, schema, warn), issued.from_sheets(named)
+        past, rows = _from_sheets(named, schema, Language(plant.language), warn)
+        said = issued.from_sheets(named)
     elif (text := decode(data)).lstrip().startswith("{"):
         (past, rows), said = _from_json(text, warn), issued.from_json(text)
     else:
@@ -77,7 +79,7 @@ def parse(data: bytes, plant: Plant, warn: Warn, *, is_workbook: bool) -> Parsed
 
 
 def _from_sheets(
-    named: dict[str, Sheet], schema: Schema, warn: Warn
+    named: dict[str, Sheet], schema: Schema, say: Language, warn: Warn
 ) -> tuple[list[PlanRow], list[PlanRow]]:
     past, others = named.get("past"), (s for k, s in named.items() if k not in ("past", "issued"))
     found = [sheet for sheet in others if reader.sheet_layout(sheet, schema)]
@@ -85,7 +87,7 @@ def _from_sheets(
     if main is None:
         raise InputError("no sheet has a plan's columns: extruder, day or date, minutes, products")
     rows = _rows(reader.read_sheet(main, schema, warn), warn)
-    sheets.warn_of_idle_edits(main, named.get("issued"), warn)
+    sheets.warn_of_idle_edits(main, named.get("issued"), say, warn)
     if len(found) > 1:
         warn(f"{len(found)} sheets hold batches; only {quoted(main.name)} is read", None)
     return _rows(reader.read_sheet(past, schema, warn), warn) if past else [], rows

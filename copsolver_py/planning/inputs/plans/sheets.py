@@ -7,12 +7,12 @@ from copsolver_py.errors import Warn, quoted
 from copsolver_py.io.tables.cells import Row, Sheet, folded, text_of
 from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.model.languages import languages
-from copsolver_py.planning.words.language import catalogue
+from copsolver_py.planning.words.language import Language, catalogue
 
-_LENGTH = "edit minutes"
-_ORDER = "edit day, or change the order of the rows"
+_LENGTH = "edit {minutes}"
+_ORDER = "edit {day}, or change the order of the rows"
 _REMEDIES = {"begins": _ORDER, "ends": _LENGTH, "metres": _LENGTH, "output": _LENGTH}
-_REMEDIES |= {"film": "edit products", "serves": "mark an order urgent to serve it first"}
+_REMEDIES |= {"film": "edit {products}", "serves": "mark an order urgent to serve it first"}
 
 
 def by_name(sheets: list[Sheet]) -> dict[str, Sheet]:
@@ -46,7 +46,7 @@ def records(sheet: Sheet | None, header: str) -> list[tuple[int, dict[str, Token
     return []
 
 
-def warn_of_idle_edits(batches: Sheet, issued: Sheet | None, warn: Warn) -> None:
+def warn_of_idle_edits(batches: Sheet, issued: Sheet | None, say: Language, warn: Warn) -> None:
     """Rows may have been moved or copied, so each is compared with the most similar one."""
     written = [{k: _plain(v) for k, v in row.items()} for _, row in records(issued, "profit")]
     keys = [key for key in (written[0] if written else ()) if key != "profit"]
@@ -64,8 +64,9 @@ def warn_of_idle_edits(batches: Sheet, issued: Sheet | None, warn: Warn) -> None
     for key, lines in edits.items():
         remedy = _REMEDIES.get(key, "change the order of the rows, or the plant's changeovers")
         more = f" (and in {len(lines) - 1:,} more rows)" if lines[1:] else ""
-        edited = f"{quoted(key)} was edited{more}, which has no effect, since it is computed"
-        warn(f"{edited}; {remedy}", lines[0])
+        edited = f"{quoted(say.text(key))} was edited{more}, which has no effect"
+        remedy = remedy.format(**{name: say.text(name) for name in ("minutes", "day", "products")})
+        warn(f"{edited}, since it is computed; {remedy}", lines[0])
 
 
 def _plain(cell: Token) -> str:

@@ -1,13 +1,14 @@
 """Values that no film plant has, which were most likely typed in another unit or year."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
 from copsolver_py.errors import quoted
 from copsolver_py.planning.model.plant import Plant
 
 _DAY_MINUTES = 1440
+_USUAL_OUTPUT = 1, 5000  # Kilograms an hour.
 _LONG_OVERDUE = 300  # Days. Last year's number typed for this year's is about 365.
 # For each key: the unit shown, how many of it make the key's own, and the least and most.
 _USUAL: dict[str, dict[str, tuple[str, int, float, float]]] = {
@@ -16,6 +17,8 @@ _USUAL: dict[str, dict[str, tuple[str, int, float, float]]] = {
         "width": ("cm", 100, 2, 2500),
         "thickness": ("µm", 1, 2, 3000),
         "density": ("g/cm³", 1, 0.3, 3),
+        "scrap": ("%", 100, 0, 50),
+        "lead_days": ("days", 1, 0, 30),
     },
 }
 
@@ -37,6 +40,19 @@ def _kinds(plant: Plant, start: date) -> Iterator[Iterator[str]]:
                 for item in items
                 if (value := getattr(item, key)) and not least <= value * scale <= most
             )
+    yield (
+        f"the rate of {quoted(rate.product)} on {quoted(rate.extruder)} is "
+        f"{(rate.output / 1000).normalize():,f} kg/h; was it typed in another unit?"
+        for rate in plant.rates
+        if rate.output and not _USUAL_OUTPUT[0] <= rate.output / 1000 <= _USUAL_OUTPUT[1]
+    )
+    own = {f"{start + timedelta(day):%m%d}" for day in range(plant.days)}
+    yield (
+        f"the stop on {stop.day} is outside the plan; is the year right?"
+        for stop in plant.stops
+        if isinstance(stop.day, date) and f"{stop.day:%m%d}" in own
+        if not 1 <= plant.day_of(stop.day) <= plant.days
+    )
     days = [(f"extruder {quoted(e.name)}", max(e.minutes)) for e in plant.extruders]
     days += [(f"the calendar's {entry.day}", entry.minutes) for entry in plant.calendar]
     yield (
