@@ -1,8 +1,8 @@
 """The planner beside its targets: `python -m benchmarks.plan [FAMILY...] [--data DIR]`.
 
-DIR holds the files that are not in this project: public/cutting-stock/, public/pigment/ and
-planning/shop/. Each figure is the median of the seeds. A target is a floor against regression: a
-little below what docs/performance.md records.
+DIR holds the files that are not in this project: public/cutting-stock/, public/pigment/,
+public/sequencing/ and planning/shop/. Each figure is the median of the seeds. A target is a floor
+against regression: a little below what docs/performance.md records.
 """
 
 import argparse
@@ -17,15 +17,15 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-from benchmarks import plants, public
+from benchmarks import large_costs, plants, public
 from benchmarks.measure import COPSOLVER, Row, peak_megabytes, prepare, report
-from copsolver_py import Plant
+from copsolver_py import Batch, Plan, Plant, evaluate, read_batches, read_plant
 from copsolver_py.planning.inputs.plants import toml
 
 OWN = Path(__file__).parent.parent / "instances" / "planning"
 JOBS = 2
 
-# The proven optima, from BPPLIB and CSPLib.
+# The proven optima, from BPPLIB, CSPLib and TSPLIB.
 ROLLS = {
     "Falkenauer_u120_00": 48,
     "Falkenauer_u250_00": 99,
@@ -36,11 +36,23 @@ ROLLS = {
     "Waescher_TEST0005": 28,
     "Hard28_BPP14": 62,
 }
-PIGMENT = {"pigment15a": 1195, "pigment20b": 2101, "pigment30a": 1119, "PSP_100_1": 10_088}
+PIGMENT = {  # With the seconds, and the share above the optimum that is allowed.
+    "pigment15a": (1195, 20, 0.02),
+    "pigment20b": (2101, 20, 0.02),
+    "pigment30a": (1119, 20, 0.02),
+    "PSP_100_1": (10_088, 60, 0.02),
+    "PSP_200_1": (21_882, 60, 0.04),
+}
+TOURS = {"br17": (39, 0.02), "ftv44": (1613, 0.02), "ft53": (6905, 0.02), "kro124p": (36_230, 0.05)}
+MOST_MEGABYTES = 400
+MOST_LOSS = 0.005  # To large costs that the best known plan does not pay.
 
 
 class Case(NamedTuple):
-    """`source` is a file, which `read` turns into a plant if it is none, or a plant's generator."""
+    """`source` is a file, which `read` turns into a plant, or else a plant's generator.
+
+    Each of `variants` changes the plant, given its best plan, and is then measured against that.
+    """
 
     name: str
     source: Path | Callable[[], Plant]
@@ -48,17 +60,27 @@ class Case(NamedTuple):
     reference: float | None = None
     least: float | None = None
     most_gap: float | None = None
-    read: Callable[[Path], Plant] | None = None
+    most_bound: float | None = None
+    read: Callable[[Path], Plant] = read_plant
+    variants: tuple[Callable[[Plant, Plan], Plant], ...] = ()
+
+
+class Result(NamedTuple):
+    profit: float
+    gap: float
+    bound: float
+    seconds: float
+    megabytes: float  # Of the larger process.
+    batches: list[Batch]
 
 
 def families(data: Path) -> dict[str, list[Case]]:
-    stock, pigment, shop = (
-        data / "public/cutting-stock",
-        data / "public/pigment",
-        data / "planning/shop",
+    stock, pigment, tours = (
+        data / "public" / n for n in ("cutting-stock", "pigment", "sequencing")
     )
+    shop, dear = data / "planning/shop", {"variants": (large_costs.never, large_costs.dear_orders)}
     cutting = partial(Case, seconds=20, read=public.cutting_stock)
-    sequencing = partial(Case, read=public.pigment)
+    lots, tour = partial(Case, read=public.pigment), partial(Case, read=public.sequencing)
 
     def reaching(name: str, folder: Path, seconds: int, profit: float, gap: float) -> Case:
         return Case(name, folder / f"{name}.toml", seconds, None, profit, gap)
@@ -69,13 +91,16 @@ def families(data: Path) -> dict[str, list[Case]]:
             for name, rolls in ROLLS.items()
         ],
         "pigment": [
-            sequencing(name, pigment / f"{name}.psp", seconds, -cost, -cost * slack)
-            for name, cost in PIGMENT.items()
-            for seconds, slack in [(60, 1.05) if name.startswith("PSP") else (20, 1.02)]
+            lots(name, pigment / f"{name}.psp", seconds, -cost, -cost * (1 + slack))
+            for name, (cost, seconds, slack) in PIGMENT.items()
+        ],
+        "sequencing": [
+            tour(name, tours / f"{name}.atsp", 15, -cost, -cost * (1 + slack), None, -0.8 * cost)
+            for name, (cost, slack) in TOURS.items()
         ],
         "shop": [
-            reaching("week_25", OWN, 60, 17_700, 0.065),
-            reaching("fortnight_120", shop, 60, 94_900, 0.071),
+            reaching("week_25", OWN, 60, 17_700, 0.065)._replace(**dear),
+            reaching("fortnight_120", shop, 60, 94_900, 0.071)._replace(**dear),
             reaching("month_400", shop, 120, 384_500, 0.087),
         ],
         "preprint": [
@@ -88,44 +113,51 @@ def families(data: Path) -> dict[str, list[Case]]:
     }
 
 
-def run(case: Case, seed: int) -> tuple[float, float, float, float]:
-    """The profit, the gap, the seconds, and the megabytes of the larger process."""
+def run(case: Case, plant: Plant, seed: int) -> Result:
     with tempfile.TemporaryDirectory() as out:
         path = Path(out, "plant.toml")
-        if not isinstance(case.source, Path):
-            path.write_bytes(b"".join(toml.write(case.source())))
-        elif case.read:
-            path.write_bytes(b"".join(toml.write(case.read(case.source))))
-        else:
-            path.write_bytes(case.source.read_bytes())
+        path.write_bytes(b"".join(toml.write(plant)))
         options = "--seconds", case.seconds, "--seed", seed, "--jobs", JOBS, "--out", out
+        options += ("--start", plant.start) if plant.start else ()
         started = time.perf_counter()
         megabytes = peak_megabytes(COPSOLVER, "plan", path, *options, "--quiet")
         seconds = time.perf_counter() - started
-        plan = json.loads(Path(out, "plant", "plan.json").read_text())
-    print(f"{case.name}, seed {seed}: {plan['profit']:,.2f}, gap {plan['gap']:.2%},", end=" ")
-    print(f"{seconds:.1f} s, {megabytes:.0f} MB", flush=True)
-    return round(plan["profit"], 2), plan["gap"], seconds, megabytes
+        plan = json.loads((written := Path(out, "plant", "plan.json")).read_text())
+        batches = read_batches(written, plant)
+    print(f"{case.name}, seed {seed}: {plan['profit']:,.2f}, bound {plan['bound']:,.2f},", end=" ")
+    print(f"gap {plan['gap']:.2%}, {seconds:.1f} s, {megabytes:.0f} MB", flush=True)
+    return Result(round(plan["profit"], 2), plan["gap"], plan["bound"], seconds, megabytes, batches)
 
 
-def measure(family: str, cases: list[Case], seeds: list[int]) -> Iterator[Row]:
-    optimal = []
-    for case in cases:
-        work = f"{case.name}, {case.seconds} s"
-        if isinstance(case.source, Path) and not case.source.exists():
-            yield Row(work, "skipped", "", f"no {case.source}", "", None)
-            continue
-        profits, gaps, seconds, megabytes = zip(*(run(case, seed) for seed in seeds), strict=True)
-        profit, gap = median(profits), median(gaps)
-        targets = [f">= {case.least:,.0f}"] if case.least else []
-        targets += [f"gap <= {100 * case.most_gap:g}%"] if case.most_gap else []
-        met = profit >= (case.least or profit) and gap <= (case.most_gap or gap)
-        met &= max(seconds) <= 1.1 * case.seconds + 2 and JOBS * max(megabytes) <= 2000
-        beside = f"{profit / case.reference:.1%} of {case.reference:,.0f}" if case.reference else ""
-        yield Row(work, f"{profit:,.2f}", beside, f"gap {gap:.1%}", ", ".join(targets), met)
-        optimal.append(profit == case.reference)
-    if family == "cutting" and len(optimal) == len(cases):
-        yield Row("  at the optimum", str(sum(optimal)), "", "", ">= 6", sum(optimal) >= 6)
+def measure(case: Case, seeds: list[int]) -> Iterator[Row]:
+    work = f"{case.name}, {case.seconds} s"
+    if isinstance(case.source, Path) and not case.source.exists():
+        yield Row(work, "skipped", "", f"no {case.source}", "", None)
+        return
+    plant = case.read(case.source) if isinstance(case.source, Path) else case.source()
+    results = [run(case, plant, seed) for seed in seeds]
+    profits, gaps, bounds, seconds, megabytes, _ = zip(*results, strict=True)
+    profit, gap, bound = median(profits), median(gaps), median(bounds)
+    targets = [f">= {case.least:,.0f}"] if case.least else []
+    targets += [f"gap <= {100 * case.most_gap:g}%"] if case.most_gap else []
+    targets += [f"bound <= {case.most_bound:,.0f}"] if case.most_bound else []
+    met = profit >= (case.least or profit) and gap <= (case.most_gap or gap)
+    met &= bound <= (case.most_bound or bound)
+    met &= max(seconds) <= 1.1 * case.seconds + 2 and max(megabytes) <= MOST_MEGABYTES
+    beside = f"{profit / case.reference:.1%} of {case.reference:,.0f}" if case.reference else ""
+    yield Row(work, f"{profit:,.2f}", beside, f"gap {gap:.1%}", ", ".join(targets), met)
+    for vary in case.variants:
+        best = evaluate(plant, max(results, key=lambda result: result.profit).batches)
+        name, source = f"{case.name}, {vary.__name__}", partial(vary, plant, best)
+        least = (1 - MOST_LOSS) * best.profit
+        yield from measure(Case(name, source, case.seconds, best.profit, least), seeds)
+
+
+def measure_family(family: str, cases: list[Case], seeds: list[int]) -> Iterator[Row]:
+    yield from (rows := [row for case in cases for row in measure(case, seeds)])
+    if family == "cutting" and all(row.met is not None for row in rows):
+        optimal = sum(r.ours == f"{c.reference:,.2f}" for r, c in zip(rows, cases, strict=True))
+        yield Row("  at the optimum", str(optimal), "", "", ">= 6", optimal >= 6)
 
 
 def main() -> None:
@@ -140,7 +172,7 @@ def main() -> None:
     prepare()
     subprocess.run([sys.executable, "-m", "copsolver_py.planning.warm_up"], check=True)
     chosen = arguments.family or every
-    report([row for name in chosen for row in measure(name, every[name], arguments.seeds)])
+    report([row for name in chosen for row in measure_family(name, every[name], arguments.seeds)])
 
 
 if __name__ == "__main__":

@@ -162,6 +162,21 @@ def tiny_daily(seed):
     )
 
 
+def tour(costs):
+    """One minute of each colour but the first, which is loaded. Changeovers are all of the cost."""
+    keys = {"width": 1, "weight": 1, "contribution": 0, "backlog_cost": 10**6}
+    products = [
+        product(f"P{n}", color=f"C{n}", demand=[min(n, 1)], **keys) for n in range(len(costs))
+    ]
+    changeovers = [
+        Changeover("color", f"C{old}", f"C{new}", cost=cost)
+        for old, row in enumerate(costs)
+        for new, cost in enumerate(row)
+    ]
+    line = Extruder("E", 1, 1, len(costs) - 1, loaded=["P0"])
+    return Plant(1, None, [line], products, changeovers=changeovers)
+
+
 def reference_batches(path):
     with open(path, newline="") as file:
         return [

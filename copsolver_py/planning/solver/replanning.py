@@ -12,7 +12,7 @@ from copsolver_py.planning.audit.batches import BatchAudit, foreign_batches
 from copsolver_py.planning.model.issued import Issued
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.model.timetable import timetable
-from copsolver_py.planning.solver.arrays import PlantArrays, Previous
+from copsolver_py.planning.solver.arrays import PlantArrays, Previous, Run
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.evaluation import appraise
 from copsolver_py.planning.solver.lp.rounding import make_valid
@@ -34,9 +34,9 @@ class Revision(NamedTuple):
     issued: Issued | None = None
 
 
-def default_change_cost(arrays: PlantArrays) -> float:
-    """What one more batch costs: its set-up, an average changeover, and the time that they take."""
-    return float(f"{measure(arrays, empty_state(arrays).plant).batch_cost:.2g}")
+def default_change_cost(arrays: PlantArrays, runs: Sequence[Run]) -> float:
+    """What one more batch costs: its set-up, a usual changeover, and the time that they take."""
+    return float(f"{measure(arrays, empty_state(arrays).plant, runs).batch_cost:.2g}")
 
 
 def start_from(arrays: PlantArrays, revision: Revision) -> Found:
@@ -53,11 +53,12 @@ def start_from(arrays: PlantArrays, revision: Revision) -> Found:
 
     sound = _sound(arrays, [replace(b, locked=is_held(b)) for b in batches])
     fitting = _within_days(arrays, sound)
+    runs = tuple(arrays.runs(_known(arrays, sound)))
     arrays.previous = Previous(
-        runs=tuple(arrays.runs(_known(arrays, sound))),
+        runs=runs,
         held=frozenset(arrays.runs(b for b in _known(arrays, fitting) if b.locked)),
         frozen_days=freeze,
-        change_cost=default_change_cost(arrays) if cost is None else cost,
+        change_cost=default_change_cost(arrays, runs) if cost is None else cost,
     )
     found: list[Found] = []
     if len(_known(arrays, fitting)) == len(fitting):

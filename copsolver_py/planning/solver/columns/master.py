@@ -1,7 +1,7 @@
 """The master LP of column generation. A column is a batch with its length and its whole set-up.
 
-Its value counts in minutes, so that half of a batch pays for half of a set-up. Changeovers are left
-out, and a kept set-up is a refund for one batch a day.
+Its value counts in minutes, so that half of a batch pays for half of a set-up. Changeovers count
+only through the films' prices, and a kept set-up is a refund for one batch a day.
 """
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays, Run
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.columns import cuts as covers
+from copsolver_py.planning.solver.columns.changeovers import FilmPrices
 from copsolver_py.planning.solver.columns.cuts import NO_CUTS, Output
 from copsolver_py.planning.solver.columns.pricing import Prices, Pricing
 from copsolver_py.planning.solver.lp.flow_model import FlowModel
@@ -18,9 +19,10 @@ _LONGEST_WINDOW = 6
 
 
 class Master:
-    def __init__(self, arrays: PlantArrays, clock: Clock) -> None:
+    def __init__(self, arrays: PlantArrays, clock: Clock, films: FilmPrices | None = None) -> None:
         a = self.arrays = arrays
-        flows = self.flows = FlowModel(a, clock)
+        flows = self.flows = FlowModel(a, clock, films.prices if films else None)
+        flows.fixed += films.allowance if films else 0
         model = self.model = flows.model
         self.pricing = Pricing(a, flows.grams)
         self.runs: list[Run] = []

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 
 from copsolver_py.planning.solver.arrays import PlantArrays, Run
 from copsolver_py.planning.solver.clock import Clock
+from copsolver_py.planning.solver.columns.changeovers import film_prices
 from copsolver_py.planning.solver.columns.master import Master
 from copsolver_py.planning.solver.columns.periods import in_periods
 
@@ -16,9 +17,12 @@ _SMALL = 1500  # Products x periods.
 
 
 def period_counts(arrays: PlantArrays) -> list[int]:
-    """The relaxations to solve in turn: each has twice the periods of the one before."""
-    counts = [arrays.days]
-    while counts[-1] > 1 and counts[-1] * arrays.products > _SMALL:
+    """The relaxations to solve in turn: each has twice the periods of the one before.
+
+    Where set-ups are kept, a coarse one may be the tightest, since it refunds fewer.
+    """
+    counts, small = [arrays.days], 0 if arrays.kept_setups.any() else _SMALL
+    while counts[-1] > 1 and counts[-1] * arrays.products > small:
         counts.append((counts[-1] + 1) // 2)
     if counts[-1] > 1 and len(counts) > 1:
         counts.append(1)
@@ -29,11 +33,16 @@ def relaxed_bounds(
     arrays: PlantArrays, clock: Clock, on_solution: Callable[[list[Run]], object]
 ) -> Iterator[float]:
     """`on_solution` gets the batches that each LP uses, on the middle day of their period."""
+    films, bests = film_prices(arrays, clock), []
     for count in period_counts(arrays):
-        master = Master(in_periods(arrays, count), clock)
+        master = Master(in_periods(arrays, count), clock, films)
+        bests.append(math.inf)
         for bound in generate(master):
             yield bound
+            bests[-1] = min(bests[-1], bound)
             on_solution(_in_days(arrays, master))
+        if bests[-1] > min(bests) and arrays.demand.size > _SMALL:
+            return
 
 
 def _in_days(arrays: PlantArrays, master: Master) -> list[Run]:

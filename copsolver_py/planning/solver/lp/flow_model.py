@@ -27,19 +27,24 @@ class FlowModel:
     Quantities count in `grams`, about what one lane makes in a minute, and the objective in
     `money`, about what that earns. So HiGHS's tolerances mean the same in every plant.
 
+    With `film_prices`, a film's price is paid for the share of a product's orders that is made.
+
     Attributes:
         balance, factory, time: Rows, by product and day, by day, and by extruder and day.
         stock, backlog: Columns, by product and day, and by pool and day.
+        fixed: Money that no column earns.
     """
 
-    def __init__(self, arrays: PlantArrays, clock: Clock) -> None:
+    def __init__(
+        self, arrays: PlantArrays, clock: Clock, film_prices: Floats | None = None
+    ) -> None:
         a = self.arrays = arrays
         self.grams = _power_of_two(a.rate)
         # A penalty on backlog may dwarf the margins, which must stay well above the tolerances.
         self.amounts = _amounts(a, self.grams)
         fine = min(_power_of_two(self.grams * a.contribution), 1000 * self.amounts.min())
         self.money = _power_of_two(np.array([max(fine, self.amounts.max() / 1e12)]))
-        self.model = Model(clock)
+        self.model, self.fixed = Model(clock), a.earned_anyway
         self._limits: list[tuple[Floats, Floats]] = []
         self._columns: list[tuple[Floats, Floats, Entries]] = []
 
@@ -47,7 +52,7 @@ class FlowModel:
         self.balance = self._add_rows(change, equal=True)
         self.factory = self._add_rows(np.full(a.days, a.factory_total / self.grams))
         self._add_stock()
-        self._add_backlog()
+        self._add_backlog(self._add_films(np.zeros(0) if film_prices is None else film_prices))
         self._add_shipments()
         time = self.model.add_rows(a.minutes.size, -INFINITY, a.minutes.ravel())
         self.time = time.reshape(a.minutes.shape)
@@ -64,13 +69,25 @@ class FlowModel:
         entries = Entries.of((each, balance[:, -1], 1), (each, self.factory[-1], 1))
         self._add_columns(a.holding_cost + a.contribution, a.factory_limit - target, entries)
 
-    def _add_backlog(self) -> None:
+    def _add_films(self, prices: Floats) -> tuple[Indices, Indices]:
+        """The products that are owed and have a price, and rows: what is not made is backlog."""
+        a, owed = self.arrays, -self.arrays.opening[:, -1]
+        products = np.flatnonzero(np.isin(a.film, np.flatnonzero(prices)) & (owed > 0))
+        rows = self._add_rows(-owed[products] / self.grams)
+        # A film's column counts in grams, like the others: all of it is one minute's worth.
+        entries = Entries.of((a.film[products], rows, -owed[products] / self.grams))
+        self._add_columns(prices / self.grams, np.full(len(prices), self.grams), entries)
+        return products, rows
+
+    def _add_backlog(self, unmade: tuple[Indices, Indices]) -> None:
         product, cost, demand = self.arrays.backlogs
         own, balance = np.arange(demand.size).reshape(demand.shape), self.balance[product]
         # Where a product has several pools, one could gain by taking a delivery back from another.
         rivals = np.bincount(product)[product] > 1
         growth = self._add_rows(demand[rivals, 1:] / self.grams)
+        priced = np.isin(product, unmade[0])
         entries = Entries.of(
+            (own[priced, -1], unmade[1][np.searchsorted(unmade[0], product[priced])], -1),
             (own, balance, -1),
             (own[:, :-1], balance[:, 1:], 1),
             (own[rivals, 1:], growth, 1),
@@ -123,7 +140,7 @@ class FlowModel:
         self.model.set_profits(free.ravel(), -_NUDGE)
 
     def in_money(self, objective: float) -> float:
-        return objective * self.money + self.arrays.earned_anyway
+        return objective * self.money + self.fixed
 
     def flows(self, values: Floats) -> Flows:
         a, grams = self.arrays, np.maximum(values, 0) * self.grams

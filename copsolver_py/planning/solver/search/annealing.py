@@ -12,6 +12,9 @@ _HOT = Conditions(temperature=0.22, overflow=1.0, stores=0.4, overtime=3.0)
 _COLD = Conditions(temperature=0.02, overflow=3.0, stores=2.5, overtime=120.0)
 _FROZEN = Conditions(temperature=1e-5, overflow=300.0, stores=1000.0, overtime=120.0)
 
+# The cap on large costs while it is hot, and the power by which that grows without end as it cools.
+_FIRST_CAP, _CAP_GROWTH = 0.3, 3
+
 # Overtime is allowed for this share of the work, down to this coldness. Once it is cut off, the
 # schedule needs a little more heat again.
 _SOFT_SHARE, _SOFT_UNTIL, _HARD_SINCE = (0.75, 0.8, 0.7)
@@ -37,6 +40,8 @@ def anneal(
 ) -> tuple[list[Run], float]:
     """In this many moves, or by the clock's end. Returns the schedule, and the moves a second."""
     runs, since, seed, suggestions = cooling
+    if arrays.plant.changeovers and not runs:
+        runs = _descent(arrays, seed)
     if not (arrays.runs_overnight.all() or arrays.previous) and since < _HARD_SINCE:
         chain = Chain(arrays, runs, seed, suggestions, overtime=True)
         part = clock.until(clock.elapsed() + _SOFT_SHARE * max(clock.left(), 0))
@@ -52,6 +57,13 @@ def anneal(
     return chain.runs(), speed
 
 
+def _descent(arrays: PlantArrays, seed: int) -> list[Run]:
+    """A quick schedule that needs no temperature, from which the temperatures are then taken."""
+    chain = Chain(arrays, [], seed)
+    chain.advance(_quench_moves(arrays), _COLD._replace(temperature=0))
+    return chain.runs()
+
+
 def _quench_moves(arrays: PlantArrays) -> int:
     """They are made whatever the time, since they bring the stores within their limits."""
     return min(2000 + 70 * (arrays.products + arrays.minutes.size), 1_500_000 // (arrays.days + 40))
@@ -64,11 +76,15 @@ def _cool(chain: Chain, since: float, until: float, moves: float, clock: Clock) 
         if seconds < math.inf:
             count = min(count, done / max(clock.elapsed() - began, 1e-6) * seconds / _STEPS)
         count = max(int(count), _LEAST_MOVES_A_STEP)
-        chain.advance(count, _between(_HOT, _COLD, since + (until - since) * progress))
+        coldness = since + (until - since) * progress
+        cap = _FIRST_CAP / max(1 - coldness, 1e-9) ** _CAP_GROWTH
+        chain.advance(count, _between(_HOT, _COLD, coldness)._replace(dearest=cap))
         done += count
         progress = max(done / moves, (clock.elapsed() - began) / seconds)
     return done / max(clock.elapsed() - began, 1e-6)
 
 
 def _between(start: Conditions, end: Conditions, share: float) -> Conditions:
-    return Conditions(*(a * (b / a) ** share for a, b in zip(start, end, strict=True)))
+    return Conditions(
+        *(a if a == b else a * (b / a) ** share for a, b in zip(start, end, strict=True))
+    )

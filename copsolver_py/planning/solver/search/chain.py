@@ -1,5 +1,6 @@
 """One schedule under the compiled search, as Python sees it."""
 
+import math
 from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from copsolver_py.planning.solver.arrays import Indices, PlantArrays, Run
+from copsolver_py.planning.solver.search import tuning
 from copsolver_py.planning.solver.search.loading import empty_state, store_patterns
 from copsolver_py.planning.solver.search.metropolis import anneal, load, unload
 from copsolver_py.planning.solver.search.moves.blocks import take_suggestion
@@ -15,6 +17,8 @@ from copsolver_py.planning.solver.search.scales import measure
 from copsolver_py.planning.solver.search.schedule.records import columns
 
 _HELD = 1e7  # In batch costs: what it costs to touch a batch that must stay.
+_CAPS_IF_NEVER_MADE = 30  # At least, over all days: the cap is to let an order wait, not drop it.
+_BEYOND_CAP = 0.2  # The power by which a changeover still counts above the cap, so "never" stays worst.
 _STRETCH = 2.5  # How long a day may grow with overtime.
 _GUESS_WITH_OVERTIME = 0.15  # Days have prices then, so little of a minute's value need be guessed.
 
@@ -26,6 +30,9 @@ class Conditions(NamedTuple):
     overflow: float  # The penalty on a gram beyond a product's own limits; infinite for a wall.
     stores: float  # The stiffness of the shared stores.
     overtime: float  # And that of the days.
+    dearest: float = (
+        math.inf
+    )  # In batch costs: the cap on a changeover, and on an order's day late.
 
 
 class Chain:
@@ -43,11 +50,13 @@ class Chain:
         state = empty_state(arrays, runs, suggestions, _STRETCH if overtime else 1)
         self._arrays, self._state, self._urn = arrays, state, _urn(arrays, bool(suggestions))
         self._machines, self._totals = columns(state.plant.machines), columns(state.ledger.totals)
-        self._scales = scales = measure(arrays, state.plant)
+        self._products = columns(state.plant.products)
+        self._pool_costs = state.plant.pool_cost.copy()
+        self._scales = scales = measure(arrays, state.plant, runs)
         self._soft = ~arrays.runs_overnight & overtime
         guess = np.where(self._soft, _GUESS_WITH_OVERTIME, 1)
         self._machines.minute_value = scales.minute_value * guess
-        self._totals.overflow_cost, self._totals.store_stiffness = scales.most_a_gram, 1
+        self._products.overflow_cost, self._totals.store_stiffness = scales.most_a_gram, 1
         state.ledger.overtime_multipliers[:] = scales.minute_value[:, None] / 2
         state.random[0] = 1 + Random(seed).getrandbits(60)
         issued = columns(state.ledger.issued)
@@ -65,12 +74,15 @@ class Chain:
     def advance(self, moves: int, conditions: Conditions) -> None:
         state, scales, cost = self._state, self._scales, self._scales.batch_cost
         self._totals.store_stiffness = conditions.stores * scales.stiffness
-        self._totals.overflow_cost = min(conditions.overflow * scales.gram, scales.most_a_gram)
+        overflow = conditions.overflow * scales.overflow
+        self._products.overflow_cost = np.minimum(overflow, scales.most_a_gram)
         day = np.maximum(self._machines.longest, 1)
         self._machines.overtime_stiffness = self._soft * conditions.overtime * cost / day**2
+        self._cap_costs(conditions.dearest * cost)
         load(state, np.zeros((0, 4), np.int64))
+        reach = cost * (tuning.HELP_IN_ORDER if _order_matters(self._arrays) else 1)
         while moves > 0 and len(state.plant.film_products):
-            moves -= anneal(state, moves, self._urn, conditions.temperature * cost, cost)
+            moves -= anneal(state, moves, self._urn, conditions.temperature * cost, reach)
             if moves:
                 self._clear_patterns()
 
@@ -89,6 +101,19 @@ class Chain:
                 minutes += runs.pop().minutes
             runs.append(Run(extruder, day, lanes, minutes))
         return runs
+
+    def _cap_costs(self, most: float) -> None:
+        """A cost that dwarfs the temperature is a wall, which would trap the search early."""
+        plant, products = self._state.plant, self._products
+        costs = self._arrays.floor.changeovers.cost
+        damped = most ** (1 - _BEYOND_CAP) * costs**_BEYOND_CAP if most < math.inf else most
+        np.minimum(costs, damped, out=plant.changeover_cost)
+        orders = np.repeat(self._scales.order, products.pools)
+        late = most * max(_CAPS_IF_NEVER_MADE / self._arrays.days, 1) / orders
+        np.minimum(self._pool_costs, late, out=plant.pool_cost)
+        owed = products.pools > 0
+        cheapest = (products.first_pool + products.pools - 1)[owed]
+        products.backlog_cost[owed] = plant.pool_cost[cheapest]
 
     def _load(self, runs: Sequence[Run]) -> None:
         state, ordered = self._state, sorted(runs, key=lambda run: run[:2])
@@ -118,9 +143,13 @@ class Chain:
         counts.patterns = len(kept)
 
 
+def _order_matters(arrays: PlantArrays) -> bool:
+    return bool(arrays.runs_overnight.any() or arrays.plant.changeovers)
+
+
 def _urn(arrays: PlantArrays, has_suggestions: bool) -> Indices:
     """Each move's number, as many times as its weight."""
-    in_order = arrays.runs_overnight.any() or arrays.plant.changeovers
+    in_order = _order_matters(arrays)
     weights = [move.weight_in_order if in_order else move.weight for move in MOVES]
     is_possible = [has_suggestions or move.function is not take_suggestion for move in MOVES]
     return np.repeat(np.arange(len(MOVES), dtype=np.int64), np.multiply(weights, is_possible))

@@ -13,6 +13,7 @@ from copsolver_py.planning.solver.search.schedule.records import NONE, Records, 
 from copsolver_py.planning.solver.search.schedule.state import (
     FARTHEST_PUSH,
     LONGEST_SEGMENT,
+    LONGEST_STRETCH,
     MOST_EDITS,
     MOST_OFFERS,
     Journal,
@@ -41,7 +42,7 @@ def empty_state(
     minutes = np.where(a.longest_run > 0, a.minutes, 0)
     overtime, rigid = -minutes.astype(float), ~a.runs_overnight
     minutes[rigid] = minutes[rigid] * stretch
-    plant, window = _plant(a, minutes, len(suggestions)), 2 * (FARTHEST_PUSH + LONGEST_SEGMENT) + 2
+    plant, window = _plant(a, minutes, len(suggestions)), 2 * FARTHEST_PUSH + LONGEST_STRETCH + 2
     ledger = Ledger(
         zeros(records.Totals, 1),
         zeros(records.Account, a.products),
@@ -58,7 +59,7 @@ def empty_state(
         removed=zeros(records.Block, MOST_EDITS * window),
     )
     scratch = Scratch(
-        staged=zeros(records.Block, 2 * LONGEST_SEGMENT),
+        staged=zeros(records.Block, LONGEST_STRETCH),
         window=zeros(records.Block, window),
         offers=zeros(records.Offer, MOST_OFFERS),
         days=np.zeros((2, a.days)),
@@ -95,7 +96,7 @@ def _plant(a: PlantArrays, minutes: Indices, suggestions: int) -> PlantData:
         film_values=np.array(values),
         film_places=np.array([[tables.place(*pair) for pair in enumerate(f)] for f in a.films]),
         changeover_minutes=tables.minutes,
-        changeover_cost=tables.cost,
+        changeover_cost=tables.cost.copy(),
         pool_cost=pool_cost,
         pool_demand=pool_demand,
         suggestions=zeros(records.Batch, suggestions),

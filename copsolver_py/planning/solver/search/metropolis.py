@@ -20,7 +20,7 @@ from copsolver_py.planning.solver.search.schedule.ledger import (
 from copsolver_py.planning.solver.search.schedule.neighbours import restart_costs
 from copsolver_py.planning.solver.search.schedule.records import NONE
 from copsolver_py.planning.solver.search.schedule.state import State
-from copsolver_py.planning.solver.search.schedule.timeline import lay, set_up
+from copsolver_py.planning.solver.search.schedule.timeline import lay, set_up, setup_between
 
 _PATTERNS_A_MOVE = 128  # More than any move makes.
 _ADAPTS = tuple(move.adapts for move in MOVES)
@@ -42,8 +42,9 @@ def anneal(state: State, moves: int, urn: Indices, temperature: float, batch_cos
         counts.edits = counts.batches = counts.removed = 0
         counts.patterns_before_move = counts.patterns
         start, move, keep = mark(state), urn[below(state, len(urn))], False
+        threshold = state.ledger.totals[0].threshold = temperature * math.log(1 - uniform(state))
         if _attempt_somewhere(state, move):
-            earned, threshold = gain(state), temperature * math.log(1 - uniform(state))
+            earned = gain(state)
             if _ADAPTS[move]:
                 earned = adapt(state, earned, threshold, batch_cost)
             keep = earned >= threshold
@@ -70,7 +71,7 @@ def _attempt_somewhere(state: State, move: int) -> bool:
 def load(state: State, runs: Indices) -> None:
     """Lay runs, each an extruder, a day, a pattern and minutes. What a day cannot hold is cut.
 
-    All products are then valued anew.
+    All products and set-ups are then valued anew.
     """
     ledger, sizes = state.ledger, state.schedule.sizes
     for product, account in enumerate(ledger.accounts):
@@ -90,8 +91,13 @@ def load(state: State, runs: Indices) -> None:
             produce(state, state.journal.batches[0], 1)
             ledger.totals[0].saving -= block.cost
             sizes[extruder] += 1
-    for extruder in range(len(sizes) if len(runs) else 0):
-        ledger.totals[0].saving -= restart_costs(state, extruder)
+    for extruder in range(len(sizes)):
+        ledger.totals[0].saving -= restart_costs(state, extruder) if len(runs) else 0.0
+        previous = state.plant.machines[extruder].loaded
+        for block in state.schedule.blocks[extruder, : sizes[extruder]]:
+            more = setup_between(state, extruder, previous, block.pattern)[1] - block.setup_cost
+            block.setup_cost, block.cost = block.setup_cost + more, block.cost + more
+            ledger.totals[0].saving, previous = ledger.totals[0].saving - more, block.pattern
     gain(state)
     close_books(state, True)
 

@@ -6,6 +6,7 @@ from copsolver_py import audit_plan, plan, read_plant
 from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.columns import pricing
+from copsolver_py.planning.solver.columns.changeovers import film_prices
 from copsolver_py.planning.solver.columns.master import Master
 from copsolver_py.planning.solver.columns.periods import in_periods
 from copsolver_py.planning.solver.columns.quick_bound import quick_bound
@@ -17,7 +18,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::copsolver_py.InputWarning")
 
 
 def bound(arrays, periods=None, **options):
-    master = Master(in_periods(arrays, periods or arrays.days), Clock(math.inf))
+    films = film_prices(arrays, Clock(math.inf))
+    master = Master(in_periods(arrays, periods or arrays.days), Clock(math.inf), films)
     return min(generate(master, **options))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from copsolver_py.planning.solver.compiled import compiled
-from copsolver_py.planning.solver.search.moves import blocks, lanes, lengths, sequence
+from copsolver_py.planning.solver.search.moves import blocks, lanes, lengths, sequence, stretches
 from copsolver_py.planning.solver.search.schedule.state import State
 
 
@@ -26,6 +26,7 @@ MOVES = (
     Move(lanes.trade_lanes, 3, 4),
     Move(lanes.split, 1, 1),
     Move(sequence.reorder, 1, 4),
+    Move(stretches.exchange_stretches, 0, 2, adapts=False),
     Move(sequence.relocate, 9, 6),
     Move(blocks.remove, 2, 2),
     Move(blocks.make_best_product, 2, 1),

@@ -30,7 +30,10 @@ def replace(
     """
     machine, line = state.plant.machines[extruder], state.schedule.blocks[extruder]
     window, edits = state.scratch.window, state.journal.counts[0].edits
-    is_full = state.schedule.sizes[extruder] + count >= len(line) or edits == MOST_EDITS
+    is_full = (
+        state.schedule.sizes[extruder] + count - (stop - first) >= len(line) - 1
+        or edits == MOST_EDITS
+    )
     if first < machine.frozen_blocks or is_full:
         return False
     within = min(max(time, 0), machine.end - 1)

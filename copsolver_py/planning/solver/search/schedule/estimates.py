@@ -37,7 +37,7 @@ def product_worth(state: State, product: int, day: int, grams: float) -> tuple[f
     if overfull:
         for level in levels:
             top = max(top, level)
-        cost = state.ledger.totals[0].overflow_cost
+        cost = item.overflow_cost
         value, slope = value - cost * (top + grams - room), slope - cost
     if item.pools > 1:  # The dearest orders go short only when all cheaper ones have.
         extra = state.plant.pool_cost[item.first_pool] - late

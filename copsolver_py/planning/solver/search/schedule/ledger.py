@@ -126,7 +126,7 @@ def _value(state: State, product: int) -> float:
         value -= max(holding * level, -late * level)
         top, bottom = max(top, level), min(bottom, level)
     value -= item.contribution * max(levels[-1] - item.target, 0.0)
-    value -= state.ledger.totals[0].overflow_cost * max(top - item.factory_limit - 1e-6, 0.0)
+    value -= item.overflow_cost * max(top - item.factory_limit - 1e-6, 0.0)
     if item.pools > 1 and bottom < -1e-6:
         value -= _cost_of_priority(state, product, levels)
     return float(value)

@@ -50,6 +50,7 @@ class Product:
     backlog_cost: float  # That of its cheapest pool.
     target: float  # The closing stock above which a gram earns nothing.
     factory_limit: float  # Its own room in the factory.
+    overflow_cost: float  # For a gram beyond its own limits.
     outlet_room: float  # Its own room in all outlets.
     sure_outlet_room: float  # What it can count on there if all products want theirs.
 
@@ -134,7 +135,7 @@ class Totals:
     saving: float  # What the move saves on set-ups, running, restarts and batches out of turn.
     penalty: float  # What it pays for overtime, and for changing the previous plan.
     store_stiffness: float  # How fast a shared store's price rises with each gram too much.
-    overflow_cost: float  # For a gram beyond a product's own limits.
+    threshold: float  # The least that the move under way must gain to be kept.
     change_cost: float  # For a batch of the previous plan that runs out of its turn.
     touched: int  # How much of `Ledger.touched` is in use.
 

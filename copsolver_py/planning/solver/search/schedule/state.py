@@ -7,6 +7,7 @@ from copsolver_py.planning.solver.search.schedule import records
 from copsolver_py.planning.solver.search.schedule.records import RecordRows, Records
 
 LONGEST_SEGMENT = 12  # The most blocks that a move takes out, or puts in, at one place.
+LONGEST_STRETCH = 256  # Likewise, for a move that only gives them another order.
 FARTHEST_PUSH = 8  # The most blocks on either side that give way.
 MOST_EDITS = 32  # In one move.
 MOST_OFFERS = 96

@@ -38,23 +38,28 @@ def block_at(state: State, extruder: int, time: int) -> int:
 
 
 @compiled
+def setup_between(state: State, extruder: int, previous: int, pattern: int) -> tuple[int, float]:
+    """Its minutes and its cost, with changeovers. `previous` may be NONE."""
+    plant, machine = state.plant, state.plant.machines[extruder]
+    minutes, cost = machine.setup_minutes, machine.setup_cost
+    if previous != NONE:
+        old, new = state.schedule.patterns[previous], state.schedule.patterns[pattern]
+        if machine.keeps_setup and old.hash == new.hash:
+            return 0, 0.0
+        for key in range(plant.film_values.shape[1] if old.film != new.film else 0):
+            if plant.film_values[old.film, key] != plant.film_values[new.film, key]:
+                before, after = plant.film_places[old.film, key], plant.film_places[new.film, key]
+                minutes += plant.changeover_minutes[machine.table, key, before, after]
+                cost += plant.changeover_cost[machine.table, key, before, after]
+    return minutes, cost
+
+
+@compiled
 def set_up(state: State, extruder: int, block: Block, previous: int) -> None:
     """Give the block the set-up that it needs after this pattern."""
     if block.previous == previous and block.setup != NONE:
         return
-    plant, machine = state.plant, state.plant.machines[extruder]
-    minutes, cost = machine.setup_minutes, machine.setup_cost
-    if previous != NONE:
-        old, new = state.schedule.patterns[previous], state.schedule.patterns[block.pattern]
-        if machine.keeps_setup and old.hash == new.hash:
-            minutes, cost = 0, 0.0
-        elif old.film != new.film:
-            before, after = plant.film_places[old.film], plant.film_places[new.film]
-            for key in range(len(before)):
-                if plant.film_values[old.film, key] != plant.film_values[new.film, key]:
-                    cell = machine.table, key, before[key], after[key]
-                    minutes += plant.changeover_minutes[cell]
-                    cost += plant.changeover_cost[cell]
+    minutes, cost = setup_between(state, extruder, previous, block.pattern)
     if minutes != block.setup or cost != block.setup_cost:
         block.setup, block.setup_cost, block.end = minutes, cost, NONE
     block.previous = previous

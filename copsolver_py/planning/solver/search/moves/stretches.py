@@ -1,0 +1,76 @@
+"""A move for the order of many blocks, which looks at their set-ups before it changes anything.
+
+A **cut** lies before a block's place. Two neighbouring stretches lie between three cuts, so when
+they change places, only three set-ups change. That is the one 3-opt move that reverses nothing.
+"""
+
+from copsolver_py.planning.solver.compiled import compiled
+from copsolver_py.planning.solver.search import tuning
+from copsolver_py.planning.solver.search.moves import places
+from copsolver_py.planning.solver.search.schedule.draws import below, happens, uniform
+from copsolver_py.planning.solver.search.schedule.editing import replace, stage
+from copsolver_py.planning.solver.search.schedule.state import LONGEST_STRETCH, State
+from copsolver_py.planning.solver.search.schedule.timeline import block_at, setup_between
+
+
+@compiled
+def exchange_stretches(state: State, extruder: int, place: int) -> bool:
+    """Two stretches of any length change places, if their set-ups alone would let that be kept.
+
+    As in Lin and Kernighan's method, a third cut is sought only if the second looks promising.
+    """
+    low, high = _cuts_near(state, extruder, place)
+    cuts, threshold = high + 1 - low, state.ledger.totals[0].threshold
+    offset, broken = below(state, cuts), _link(state, extruder, place, place)
+    for step in range(cuts):
+        second = low + (offset + step) % cuts
+        saving = broken - _link(state, extruder, place, second)
+        if second == place or saving <= threshold:
+            continue
+        saving += _link(state, extruder, second, second)
+        choices = (place - second - 1 + cuts) % cuts  # The cuts follow each other in a circle.
+        shift = below(state, choices)
+        for choice in range(choices):
+            third = low + (second - low + 1 + (shift + choice) % choices) % cuts
+            added = _link(state, extruder, second, third) + _link(state, extruder, third, place)
+            gain = saving + _link(state, extruder, third, third) - added
+            if gain > threshold and abs(gain) > -threshold * tuning.LEAST_SETUP_CHANGE:
+                first, stop = min(place, second, third), max(place, second, third)
+                return _exchange(
+                    state, extruder, first, place + second + third - first - stop, stop
+                )
+    return False
+
+
+@compiled
+def _cuts_near(state: State, extruder: int, place: int) -> tuple[int, int]:
+    """The first and the last cut of some days around this block."""
+    starts, day = state.plant.day_start[extruder], state.schedule.blocks[extruder, place].day
+    reach = int((tuning.NEARBY_DAYS + len(starts) * tuning.NEARBY_SHARE) * uniform(state) ** 2)
+    low = block_at(state, extruder, starts[max(day - reach, 0)])
+    high = block_at(state, extruder, starts[min(day + reach + 1, len(starts) - 1)] - 1) + 1
+    half = LONGEST_STRETCH // 2
+    return max(low, place - half), min(high, place + half, state.schedule.sizes[extruder])
+
+
+@compiled
+def _link(state: State, extruder: int, before: int, after: int) -> float:
+    """What it costs if the block before one cut is followed by the block after another."""
+    machine, line = state.plant.machines[extruder], state.schedule.blocks[extruder]
+    if after == state.schedule.sizes[extruder]:
+        return 0.0
+    previous = line[before - 1].pattern if before else machine.loaded
+    minutes, cost = setup_between(state, extruder, previous, line[after].pattern)
+    return cost + minutes * machine.minute_value
+
+
+@compiled
+def _exchange(state: State, extruder: int, first: int, cut: int, stop: int) -> bool:
+    line, count = state.schedule.blocks[extruder], stop - first
+    just_in_time = happens(state, tuning.REORDER_JUST_IN_TIME)
+    for slot in range(count):
+        source = first + (cut - first + slot) % count
+        block = stage(state, slot, line[source].pattern, line[source].minutes)
+        if just_in_time:
+            block.start = places.latest_start(state, extruder, source)
+    return replace(state, extruder, first, stop, line[first].start, 0, count)
