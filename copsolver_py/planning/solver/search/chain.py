@@ -18,7 +18,7 @@ from copsolver_py.planning.solver.search.schedule.records import columns
 
 _HELD = 1e7  # In batch costs: what it costs to touch a batch that must stay.
 _CAPS_IF_NEVER_MADE = 30  # At least, over all days: the cap is to let an order wait, not drop it.
-_BEYOND_CAP = 0.2  # The power by which a changeover still counts above the cap, so "never" stays worst.
+_BEYOND_CAP = 0.2  # Above the cap a changeover counts to this power, so "never" stays the worst.
 _STRETCH = 2.5  # How long a day may grow with overtime.
 _GUESS_WITH_OVERTIME = 0.15  # Days have prices then, so little of a minute's value need be guessed.
 
@@ -30,9 +30,7 @@ class Conditions(NamedTuple):
     overflow: float  # The penalty on a gram beyond a product's own limits; infinite for a wall.
     stores: float  # The stiffness of the shared stores.
     overtime: float  # And that of the days.
-    dearest: float = (
-        math.inf
-    )  # In batch costs: the cap on a changeover, and on an order's day late.
+    dearest: float = math.inf  # In batch costs: the cap on a changeover, and on a day late.
 
 
 class Chain:

@@ -28,8 +28,11 @@ _NEEDS_BLOCK = tuple(move.needs_block for move in MOVES)
 
 
 @entry
-def anneal(state: State, moves: int, urn: Indices, temperature: float, batch_cost: float) -> int:
-    """Draw moves' numbers from the urn. Returns how many: fewer, if patterns need clearing out."""
+def anneal(state: State, moves: int, urn: Indices, temperature: float, help_reach: float) -> int:
+    """Draw moves' numbers from the urn. Returns how many: fewer, if patterns need clearing out.
+
+    `help_reach`, in money, scales how far a move may fall short and still be helped by `adapt`.
+    """
     counts, directory_due = state.journal.counts[0], 0
     for done in range(moves):
         if counts.patterns + _PATTERNS_A_MOVE > len(state.schedule.patterns):
@@ -46,7 +49,7 @@ def anneal(state: State, moves: int, urn: Indices, temperature: float, batch_cos
         if _attempt_somewhere(state, move):
             earned = gain(state)
             if _ADAPTS[move]:
-                earned = adapt(state, earned, threshold, batch_cost)
+                earned = adapt(state, earned, threshold, help_reach)
             keep = earned >= threshold
         if keep:
             gain(state)

@@ -13,14 +13,14 @@ from copsolver_py.planning.solver.search.schedule.timeline import block_at, day_
 
 
 @compiled
-def adapt(state: State, earned: float, threshold: float, batch_cost: float) -> float:
+def adapt(state: State, earned: float, threshold: float, help_reach: float) -> float:
     """Help a move that has `earned` a little less than the `threshold`. Returns its new gain."""
-    if threshold - tuning.HELP_BY_GIVING_WAY * batch_cost < earned < threshold:
+    if threshold - tuning.HELP_BY_GIVING_WAY * help_reach < earned < threshold:
         earned = _cut_surplus(state, earned)
-    if threshold - tuning.HELP_BY_USING_TIME * batch_cost < earned < threshold:
+    if threshold - tuning.HELP_BY_USING_TIME * help_reach < earned < threshold:
         earned = _use_time(state, earned)
     for _ in range(tuning.NEIGHBOURS_TRIED):
-        is_near = threshold - tuning.HELP_BY_NEIGHBOURS * batch_cost < earned < threshold
+        is_near = threshold - tuning.HELP_BY_NEIGHBOURS * help_reach < earned < threshold
         if is_near and state.journal.counts[0].batches:
             earned = _adapt_neighbour(state, earned)
     return earned
