@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from decimal import Context, Decimal
+from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -43,6 +44,14 @@ class Setup(NamedTuple):
     @property
     def changeover_cost(self) -> float:
         return sum(change.cost for change in self.changes)
+
+
+class Maker(NamedTuple):
+    """An extruder that can make a product, with as many lanes of it as fit."""
+
+    extruder: Extruder
+    lanes: tuple[str, ...]
+    rate: float  # Grams a minute, from all those lanes.
 
 
 class ChangeoverTables:
@@ -96,6 +105,7 @@ class ShopFloor:
             self._heaviest[film] = max(self._heaviest[film], product.weight)
         self._rates = {(rate.extruder, rate.product): rate.output for rate in plant.rates}
         self._urgency = _URGENT * max(product.contribution for product in plant.products)
+        self.makers, self.setup_between = cache(self._makers), cache(self._setup_between)
 
     def speed(self, extruder: Extruder, product: Product) -> float:
         """Metres a minute."""
@@ -131,15 +141,23 @@ class ShopFloor:
         most = product.max_lanes if extruder.slits else min(product.max_lanes, 1)
         return min(most, int(_EXACT.divide_int(extruder.width, product.width)))
 
+    def _makers(self, name: str) -> list[Maker]:
+        product = self.products[name]
+        able = ((e, self.most_lanes(e, product)) for e in self.plant.extruders)
+        return [Maker(e, (name,) * n, n * self.rate(e, product)) for e, n in able if n]
+
     def setup(self, extruder: Extruder, previous: Sequence[str], lanes: Sequence[str]) -> Setup:
         if extruder.keeps_setup and sorted(previous) == sorted(lanes):
             return Setup(0, 0.0, is_kept=True)
-        tables, changes = self.changeovers, []
         films = self.films[(previous or lanes)[0]], self.films[lanes[0]]
-        for key, (before, after) in enumerate(zip(*films, strict=True)):
+        return self.setup_between(extruder.name, *films)
+
+    def _setup_between(self, name: str, old: Film, new: Film) -> Setup:
+        tables, extruder, changes = self.changeovers, self.extruders[name], []
+        for key, (before, after) in enumerate(zip(old, new, strict=True)):
             if before != after:
                 ends = tables.place(key, before), tables.place(key, after)
-                where = tables.table(extruder.name), key, *ends
+                where = tables.table(name), key, *ends
                 minutes, cost = int(tables.minutes[where]), float(tables.cost[where])
                 changes.append(Change(FILM_KEYS[key], before, after, minutes, cost))
         minutes = extruder.setup_minutes + sum(change.minutes for change in changes)
@@ -157,17 +175,14 @@ class ShopFloor:
 
     def in_a_minute(self, product: Product) -> float:
         """The most that a minute of one batch makes of it. Less than that may be rounding."""
-        return max(
-            self.most_lanes(e, product) * self.rate(e, product) for e in self.plant.extruders
-        )
+        return max((maker.rate for maker in self.makers(product.name)), default=0.0)
 
     def most_by_day(self, product: Product) -> list[float]:
         """Its opening stock, and all that the extruders could make if they made nothing else."""
         grams = [0.0] * self.plant.days
-        for extruder in self.plant.extruders:
-            lanes = (product.name,) * self.most_lanes(extruder, product)
-            previous, rate = extruder.loaded, len(lanes) * self.rate(extruder, product)
-            for day, shift in enumerate(self.shifts[extruder.name] if lanes else ()):
+        for extruder, lanes, rate in self.makers(product.name):
+            previous = extruder.loaded
+            for day, shift in enumerate(self.shifts[extruder.name]):
                 run = shift.minutes - self.setup(extruder, previous, lanes).minutes
                 if run >= max(extruder.min_batch_minutes, 1):
                     grams[day], previous = grams[day] + run * rate, lanes

@@ -2,13 +2,25 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
 
-from copsolver_py.planning.model.items import Extruder
+from copsolver_py.planning.model.plant import Film
 from copsolver_py.planning.model.result import Batch, Fulfilment, Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
 
 Lanes = tuple[str, ...]
+
+
+class _Opening(NamedTuple):
+    """Idle time on one extruder, in which one more batch of a product fits."""
+
+    day: int
+    grams: float
+    setup_cost: float
+    cost_a_gram: float
 
 
 class Slack:
@@ -24,13 +36,13 @@ class Slack:
         self._stock = [
             sum(day) for day in zip(*(f.stock for f in plan.flows.values()), strict=True)
         ]
-        self.able, self._openings = cache(self._able), cache(self._openings_for)
-        self._setup = cache(lambda name, old, new: floor.setup(floor.extruders[name], old, new))
+        self._patterns, self._detour = cache(self._patterns_around), cache(self._cheapest_detour)
 
     def shortest_batch(self, name: str) -> float:
-        product = self._floor.products[name]
-        rates = ((e, self._floor.rate(e, product)) for e in self.able(name))
-        return min(rate * max(extruder.min_batch_minutes, 1) for extruder, rate in rates)
+        return min(
+            rate / len(lanes) * max(extruder.min_batch_minutes, 1)
+            for extruder, lanes, rate in self._floor.makers(name)
+        )
 
     def most_room(self, order: Fulfilment) -> float:
         """All of its product that could find a place by its due day, in any plan."""
@@ -58,52 +70,46 @@ class Slack:
     def could_make(self, name: str, last_day: int) -> list[float]:
         """In the idle time of each day up to this one."""
         grams = [0.0] * last_day
-        for (_, day), (most, _, _) in self._openings(name).items():
-            if day <= last_day:
-                grams[day - 1] += most
+        for opening in self._openings(name, last_day):
+            grams[opening.day - 1] += opening.grams
         return grams
 
     def cost_to_make(self, name: str, last_day: int, more: float) -> float:
         """The least for a batch in idle time, if so much `more` is to be made than the plan has."""
-        costs = (
-            setup + more * a_gram
-            for (_, day), (_, setup, a_gram) in self._openings(name).items()
-            if day <= last_day
-        )
+        costs = (o.setup_cost + more * o.cost_a_gram for o in self._openings(name, last_day))
         return min(costs, default=math.inf)
 
-    def _able(self, name: str) -> list[Extruder]:
-        floor = self._floor
-        return [e for e in floor.plant.extruders if floor.most_lanes(e, floor.products[name])]
-
-    def _openings_for(self, name: str) -> dict[tuple[str, int], tuple[float, float, float]]:
-        """By extruder and day: what fits in, what that adds in set-ups, and a gram's running."""
-        found, product = {}, self._floor.products[name]
-        for extruder in self.able(name):
-            lanes = (name,) * self._floor.most_lanes(extruder, product)
-            rate, line = (
-                len(lanes) * self._floor.rate(extruder, product),
-                self._lines[extruder.name],
-            )
-            patterns = [extruder.loaded, *(batch.products for batch in line), ()]
-            for day, spare in enumerate(self._spare[extruder.name], 1):
-                if spare < max(extruder.min_batch_minutes, 1):
+    def _openings(self, name: str, last_day: int) -> Iterator[_Opening]:
+        film = self._floor.films[name]
+        for extruder, lanes, rate in self._floor.makers(name):
+            shortest = max(extruder.min_batch_minutes, 1)
+            for day, spare in enumerate(self._spare[extruder.name][:last_day], 1):
+                if spare < shortest:
                     continue
-                first, last = (sum(b.day < limit for b in line) for limit in (day, day + 1))
-                cost, minutes = min(
-                    self._detour(extruder.name, patterns[place], lanes, patterns[place + 1])
-                    for place in range(first, last + 1)
-                )
-                if spare - minutes >= max(extruder.min_batch_minutes, 1):
+                if extruder.keeps_setup and lanes in self._patterns(extruder.name, day):
+                    cost, minutes = 0.0, 0
+                else:
+                    cost, minutes = self._detour(extruder.name, day, film)
+                if spare - minutes >= shortest:
                     a_gram = float(extruder.cost_per_minute) / rate
-                    found[extruder.name, day] = (spare - minutes) * rate, cost, a_gram
-        return found
+                    yield _Opening(day, (spare - minutes) * rate, cost, a_gram)
 
-    def _detour(
-        self, extruder: str, before: Lanes, lanes: Lanes, after: Lanes
-    ) -> tuple[float, int]:
-        """The cost and the minutes that set-ups gain if these lanes run between two others."""
-        steps = [(1, before, lanes), *([(1, lanes, after), (-1, before, after)] if after else [])]
-        setups = [(sign, self._setup(extruder, old, new)) for sign, old, new in steps]
-        cost = sum(sign * (setup.cost + setup.changeover_cost) for sign, setup in setups)
-        return cost, sum(sign * setup.minutes for sign, setup in setups)
+    def _patterns_around(self, extruder: str, day: int) -> list[Lanes]:
+        """The day's own, between the one before and the one after. Either may be empty."""
+        line = self._lines[extruder]
+        first, last = (sum(batch.day < limit for batch in line) for limit in (day, day + 1))
+        patterns = [self._floor.extruders[extruder].loaded, *(b.products for b in line), ()]
+        return patterns[first : last + 2]
+
+    def _cheapest_detour(self, extruder: str, day: int, film: Film) -> tuple[float, int]:
+        """The cost and the minutes that the day's set-ups gain with one more batch of this film."""
+        floor, detours = self._floor, []
+        for before, after in pairwise(self._patterns(extruder, day)):
+            old = floor.films[before[0]] if before else film
+            steps = [(1, floor.setup_between(extruder, old, film))]
+            if after:
+                steps.append((1, floor.setup_between(extruder, film, floor.films[after[0]])))
+                steps.append((-1, floor.setup(floor.extruders[extruder], before, after)))
+            cost = sum(sign * (setup.cost + setup.changeover_cost) for sign, setup in steps)
+            detours.append((cost, sum(sign * setup.minutes for sign, setup in steps)))
+        return min(detours)

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -83,9 +82,10 @@ def usage(floor: ShopFloor, plan: Plan) -> list[Usage]:
 
 def standings(floor: ShopFloor, plan: Plan, say: Wording) -> list[Standing]:
     """The orders by the customer's date, those that are not on time first."""
-    rows, rounding = [], cache(lambda name: floor.in_a_minute(floor.products[name]))
+    rows = []
     for order, why in zip(plan.orders, causes(floor, plan, say), strict=True):
-        least = min(rounding(order.product), float(floor.plant.tolerance) * order.quantity)
+        minute = floor.in_a_minute(floor.products[order.product])
+        least = min(minute, float(floor.plant.tolerance) * order.quantity)
         missing = (order.quantity - sum(order.delivered[:day]) for day in (order.due, None))
         when_due, at_end = (g if g >= max(least, LEAST_GRAMS) else 0.0 for g in missing)
         rows.append(Standing(order, when_due, at_end, why))

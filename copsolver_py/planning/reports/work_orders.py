@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
-from functools import cache
 from typing import NamedTuple
 
 from copsolver_py.planning.model.hours import DAY, Pause, minute_of
@@ -93,17 +92,14 @@ def steps(floor: ShopFloor, plan: Plan) -> list[Step]:
             step.before, last[name].after = last[name], step
         last[name] = step
         found.append(step)
-    pegging, rounding = (
-        Pegging(floor.plant, plan),
-        cache(lambda n: floor.in_a_minute(floor.products[n])),
-    )
+    pegging = Pegging(floor.plant, plan)
     for step in sorted(found, key=lambda step: (step.batch.day, step.ends)):
         extruder = floor.extruders[step.batch.extruder]
         for name, number in Counter(step.batch.products).items():
             product = floor.products[name]
             film = number * step.batch.minutes * floor.film_rate(extruder, product)
             good = float(1 - product.scrap)
-            pegs = pegging.take(name, film * good, rounding(name))
+            pegs = pegging.take(name, film * good, floor.in_a_minute(floor.products[name]))
             serves = tuple(Peg(use, grams / good) for use, grams in pegs)
             step.lanes.append(Lanes(product, number, film, serves))
     return found

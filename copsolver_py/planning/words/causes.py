@@ -45,7 +45,7 @@ class _Causes:
         say, product = self._say, self._floor.products[order.product]
         if order.is_on_time:
             return None
-        able = self._slack.able(product.name)
+        able = self._floor.makers(product.name)
         film = order.reason and (self._bar(order, product) or self._choice(order, product, cost))
         if order.is_overdue:
             overdue = say.text("It was due before the plan's first day.")
@@ -68,7 +68,7 @@ class _Causes:
 
     def _bar(self, order: Fulfilment, product: Product) -> Why | None:
         """What no plan could get round."""
-        say, able, day = self._say, self._slack.able(product.name), self._say.day(order.due)
+        say, able, day = self._say, self._floor.makers(product.name), self._say.day(order.due)
         if not able:
             sentence = say.text(
                 "No extruder can make it. Check its width, material, extruders and rates."
@@ -160,10 +160,10 @@ class _Causes:
         return Why(say.text("not known"), sentence)
 
     def _names(self, product: Product) -> str:
-        return self._first([extruder.name for extruder in self._slack.able(product.name)])
+        return self._first([maker.extruder.name for maker in self._floor.makers(product.name)])
 
     def _work_until(self, product: str, day: int) -> str:
-        names, minutes = {e.name for e in self._slack.able(product)}, Counter[str]()
+        names, minutes = {m.extruder.name for m in self._floor.makers(product)}, Counter[str]()
         for batch in self._plan.batches:
             if batch.day <= day and batch.extruder in names:
                 minutes[lanes(batch.products)] += batch.minutes + (batch.setup or 0)
