@@ -17,6 +17,8 @@ from tests.support import ROOT
 signal.signal(signal.SIGINT, signal.default_int_handler)
 # A command that gets a temporary HOME would otherwise compile the search again.
 os.environ.setdefault("NUMBA_CACHE_DIR", platformdirs.user_cache_dir())
+# And each process that a test starts would translate the whole package to bytecode again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 settings.register_profile(
     "seeded",

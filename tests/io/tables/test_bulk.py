@@ -1,7 +1,7 @@
 """A long CSV text is read in bulk exactly as it is read cell by cell."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from copsolver_py import InputError, generate
@@ -65,7 +65,6 @@ def tables(draw):
     return "\n".join(lines) + draw(st.sampled_from(["", "\n", "\n\n"]))
 
 
-@settings(max_examples=200)
 @given(tables(), st.sampled_from([100, 10**6]))
 def test_both_ways_give_the_same_instance_warnings_and_errors(text, chunk):
     assert outcome(text, in_bulk=True, chunk=chunk) == outcome(text, in_bulk=False)

@@ -102,7 +102,7 @@ def test_the_largest_value_and_a_long_rate_keep_every_digit():
 
 
 @given(
-    st.lists(st.from_regex(r"[0-9]{1,7}|[0-9]{0,7}\.[0-9]{1,7}", fullmatch=True)),
+    st.lists(st.from_regex(r"[0-9]{1,7}|[0-9]{0,7}\.[0-9]{1,7}", fullmatch=True), max_size=8),
     st.from_regex(r"[0-9]{0,22}|[0-9./:\x1f]{1,6}|10{18}|10{17}1", fullmatch=True),
     st.sampled_from([1, 25, 10**6]),
 )

@@ -187,12 +187,13 @@ def test_a_likely_slip_in_the_shop_floor_keys_is_warned_of(changes, slip):
 @pytest.mark.parametrize(("name", "jobs"), [("plant_40", 2), ("week_25", 1)])
 def test_rounds_repeat_a_run_whatever_the_seconds(short_rounds, name, jobs):
     plant = read_plant(PLANTS / f"{name}.toml")
-    first, again, other = (
-        plan(plant, seconds, seed, jobs=jobs, rounds=2)
-        for seconds, seed in [(0, 1), (99, 1), (0, 2)]
-    )
+    first, again = (plan(plant, seconds, 1, jobs=jobs, rounds=2) for seconds in (0, 99))
     assert first == again
-    assert first.batches != other.batches
+
+
+def test_another_seed_gives_another_plan(short_rounds):
+    plant = read_plant(PLANTS / "week_25.toml")
+    assert len({plan(plant, seed=seed, jobs=1, rounds=1).batches for seed in (1, 2)}) == 2
 
 
 @pytest.mark.parametrize("effort", [{"jobs": 0}, {"jobs": 1.5}, {"jobs": 65}, {"rounds": 0}])

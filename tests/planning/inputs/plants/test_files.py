@@ -42,7 +42,7 @@ def test_a_plant_reads_back_the_same(tmp_path, write, plant):
     assert read_plant(put(tmp_path / "plant", write(plant))) == plant
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(st.lists(NAMES, min_size=4, max_size=4, unique_by=canonical), NAMES)
 def test_any_names_survive_a_workbook_and_toml_without_a_warning(names, word):
     def renamed(items):

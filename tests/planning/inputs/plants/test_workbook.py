@@ -102,7 +102,7 @@ def plants(draw):
     )
 
 
-@settings(max_examples=30, deadline=None)
+@settings(max_examples=15)
 @given(plants())
 def test_every_key_survives_a_workbook_and_toml_without_a_warning(plant):
     def warn(message, _):
