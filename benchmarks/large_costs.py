@@ -25,5 +25,5 @@ def dear_orders(plant: Plant, known: Plan) -> Plant:
     orders = [order for order in plant.orders if plant.day_of(order.due) <= plant.days]
     met = [n for n, o in enumerate(known.orders) if o.delivered[o.due - 1] > o.quantity - 1e-3]
     for place in met[::10]:
-        orders[place] = replace(orders[place], backlog_cost=1)
+        orders[place] = replace(orders[place], backlog_cost=1)  # The classes count grams.
     return replace(plant, orders=orders)

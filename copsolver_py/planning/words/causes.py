@@ -39,7 +39,7 @@ class _Causes:
     def __init__(self, floor: ShopFloor, plan: Plan, say: Wording) -> None:
         self._floor, self._plan, self._say, self._slack = floor, plan, say, Slack(floor, plan)
         self._most = cache(lambda name: floor.most_by_day(floor.products[name]))
-        self._work = cache(self._work_until)
+        self._work, self._lanes = cache(self._work_until), cache(lanes)
 
     def of(self, order: Fulfilment, cost: float) -> Why | None:
         say, product = self._say, self._floor.products[order.product]
@@ -119,7 +119,8 @@ class _Causes:
         remedy = say.text("Add hours, or agree a new date.") if order.urgent else remedy
         wanted = owed[0] - float(self._floor.plant.tolerance) * order.quantity
         spare = slack.could_make(product.name, order.due)
-        if sum(spare) < wanted and (work := self._work(product.name, order.due)):
+        able = frozenset(maker.extruder.name for maker in self._floor.makers(product.name))
+        if sum(spare) < wanted and (work := self._work(able, order.due)):
             sentence = say.text(
                 "Up to {day}, the time on {extruders} went to {work}.",
                 day=day,
@@ -162,11 +163,11 @@ class _Causes:
     def _names(self, product: Product) -> str:
         return self._first([maker.extruder.name for maker in self._floor.makers(product.name)])
 
-    def _work_until(self, product: str, day: int) -> str:
-        names, minutes = {m.extruder.name for m in self._floor.makers(product)}, Counter[str]()
+    def _work_until(self, extruders: frozenset[str], day: int) -> str:
+        minutes = Counter[str]()
         for batch in self._plan.batches:
-            if batch.day <= day and batch.extruder in names:
-                minutes[lanes(batch.products)] += batch.minutes + (batch.setup or 0)
+            if batch.day <= day and batch.extruder in extruders:
+                minutes[self._lanes(batch.products)] += batch.minutes + (batch.setup or 0)
         return self._first(
             [f"{name} ({self._say.hours(m)} h)" for name, m in minutes.most_common()]
         )
