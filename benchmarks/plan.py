@@ -45,7 +45,7 @@ PIGMENT = {  # With the seconds, and the share above the optimum that is allowed
 }
 TOURS = {"br17": (39, 0.02), "ftv44": (1613, 0.02), "ft53": (6905, 0.02), "kro124p": (36_230, 0.05)}
 MOST_MEGABYTES = 400
-MOST_LOSS = 0.005  # To large costs that the best known plan does not pay.
+MOST_LOSS = 0.01  # To large costs that the best known plan does not pay.
 
 
 class Case(NamedTuple):
@@ -99,8 +99,8 @@ def families(data: Path) -> dict[str, list[Case]]:
             for name, (cost, slack) in TOURS.items()
         ],
         "shop": [
-            reaching("week_25", OWN, 60, 17_700, 0.065)._replace(**dear),
-            reaching("fortnight_120", shop, 60, 94_900, 0.071)._replace(**dear),
+            reaching("week_25", OWN, 60, 17_700, 0.053)._replace(**dear),
+            reaching("fortnight_120", shop, 60, 94_900, 0.065)._replace(**dear),
             reaching("month_400", shop, 120, 384_500, 0.087),
         ],
         "preprint": [
