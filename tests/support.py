@@ -1,6 +1,5 @@
 """Instances and helpers that many tests share."""
 
-import errno
 import os
 from decimal import Decimal
 from fractions import Fraction
@@ -14,7 +13,10 @@ from copsolver_py.mbptm.formats.detect import parse_instance
 
 ROOT = Path(__file__).parent.parent
 INSTANCES = ROOT / "instances"
-NO_FILE = os.strerror(errno.ENOENT)  # In this system's words.
+try:
+    os.stat(ROOT / "absent")
+except FileNotFoundError as error:
+    NO_FILE = error.strerror  # In this system's words, which on Windows are not the C library's.
 
 # The paper's Table 1, whose time is 55.
 PAPER = Instance([60, 40], [1000, 500], [600, 600], [3000, 2000], 1000, 3000, 100)

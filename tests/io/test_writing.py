@@ -149,10 +149,11 @@ def test_a_folder_that_only_seems_writable_is_found_out(tmp_path, monkeypatch):
         writing.check_writable(str(tmp_path), [])
 
 
-def stall_between_renames(folder):
+def stall_between_renames(folder, sign):
     def stall(source, target):
         rename(source, target)
         os.replace = rename
+        sign.mkdir()
         while True:
             time.sleep(0.01)
 
@@ -160,13 +161,14 @@ def stall_between_renames(folder):
     write(folder)
 
 
-def test_a_worker_that_is_stopped_between_renames_puts_the_files_back(tmp_path):
-    before = earlier(tmp_path)
+def test_a_worker_that_is_stopped_between_renames_puts_the_files_back(tmp_path, tmp_path_factory):
+    before, sign = earlier(tmp_path), tmp_path_factory.mktemp("signs") / "stalled"
     with WorkerPool(1) as pool:
-        task = pool.submit(stall_between_renames, tmp_path)
-        while (tmp_path / "a").read_text() == "old":
+        task = pool.submit(stall_between_renames, tmp_path, sign)
+        while not sign.exists():  # Windows cannot rename a file while it is being read.
             assert not task.done()
             time.sleep(0.01)
+        assert (tmp_path / "a").read_text() != "old"
     assert state(tmp_path) == before
 
 
