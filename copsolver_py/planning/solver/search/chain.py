@@ -19,7 +19,7 @@ from copsolver_py.planning.solver.search.schedule.records import columns
 _HELD = 1e7  # In batch costs: what it costs to touch a batch that must stay.
 _CAPS_IF_NEVER_MADE = 30  # At least, over all days: the cap is to let an order wait, not drop it.
 _BEYOND_CAP = 0.2  # Above the cap a changeover counts to this power, so "never" stays the worst.
-_STRETCH = 2.5  # How long a day may grow with overtime.
+_MOST_OVERTIME = 2.5  # How long a day may grow with overtime.
 _GUESS_WITH_OVERTIME = 0.15  # Days have prices then, so little of a minute's value need be guessed.
 
 
@@ -45,7 +45,7 @@ class Chain:
         *,
         overtime: bool = False,
     ) -> None:
-        state = empty_state(arrays, runs, suggestions, _STRETCH if overtime else 1)
+        state = empty_state(arrays, runs, suggestions, _MOST_OVERTIME if overtime else 1)
         self._arrays, self._state, self._urn = arrays, state, _urn(arrays, bool(suggestions))
         self._machines, self._totals = columns(state.plant.machines), columns(state.ledger.totals)
         self._products = columns(state.plant.products)

@@ -31,7 +31,8 @@ def slide(state: State, extruder: int, place: int) -> bool:
         stays = machine.shortest + below(state, spare + 1)
     stage(state, 0, block.pattern, stays).start = block.start
     stage(state, 1, block.pattern, block.minutes - stays).start = max(time + stays, 0)
-    return replace(state, extruder, place, place + 1, max(time, 0), int(not stays), 1 + (stays > 0))
+    slot, count = (0, 2) if stays else (1, 1)
+    return replace(state, extruder, place, place + 1, max(time, 0), slot, count)
 
 
 @compiled

@@ -1,7 +1,10 @@
 """A move for the order of many blocks, which looks at their set-ups before it changes anything.
 
-A **cut** lies before a block's place. Two neighbouring stretches lie between three cuts, so when
-they change places, only three set-ups change. That is the one 3-opt move that reverses nothing.
+A **stretch** is a segment of any length, and a **cut** lies before a block's place. Two
+neighbouring stretches lie between three cuts, so when they change places, only three set-ups
+change. That is the one 3-opt move that reverses nothing:
+
+    A | B C | D E F | G    becomes    A | D E F | B C | G
 """
 
 from copsolver_py.planning.solver.compiled import compiled
@@ -21,24 +24,24 @@ def exchange_stretches(state: State, extruder: int, place: int) -> bool:
     """
     low, high = _cuts_near(state, extruder, place)
     cuts, threshold = high + 1 - low, state.ledger.totals[0].threshold
-    offset, broken = below(state, cuts), _link(state, extruder, place, place)
+    offset, broken = below(state, cuts), _link_at(state, extruder, place)
     for step in range(cuts):
         second = low + (offset + step) % cuts
         saving = broken - _link(state, extruder, place, second)
         if second == place or saving <= threshold:
             continue
-        saving += _link(state, extruder, second, second)
+        saving += _link_at(state, extruder, second)
         choices = (place - second - 1 + cuts) % cuts  # The cuts follow each other in a circle.
         shift = below(state, choices)
         for choice in range(choices):
             third = low + (second - low + 1 + (shift + choice) % choices) % cuts
             added = _link(state, extruder, second, third) + _link(state, extruder, third, place)
-            gain = saving + _link(state, extruder, third, third) - added
-            if gain > threshold and abs(gain) > -threshold * tuning.LEAST_SETUP_CHANGE:
+            gain = saving + _link_at(state, extruder, third) - added
+            alters_setups = abs(gain) > abs(threshold) * tuning.LEAST_SETUP_CHANGE
+            if gain > threshold and alters_setups:
                 first, stop = min(place, second, third), max(place, second, third)
-                return _exchange(
-                    state, extruder, first, place + second + third - first - stop, stop
-                )
+                middle = place + second + third - first - stop
+                return _exchange(state, extruder, first, middle, stop)
     return False
 
 
@@ -51,6 +54,12 @@ def _cuts_near(state: State, extruder: int, place: int) -> tuple[int, int]:
     high = block_at(state, extruder, starts[min(day + reach + 1, len(starts) - 1)] - 1) + 1
     half = LONGEST_STRETCH // 2
     return max(low, place - half), min(high, place + half, state.schedule.sizes[extruder])
+
+
+@compiled
+def _link_at(state: State, extruder: int, cut: int) -> float:
+    """What the set-up at this cut costs now."""
+    return _link(state, extruder, cut, cut)
 
 
 @compiled
