@@ -8,6 +8,7 @@ from copsolver_py.planning.model.checks import canonical
 from copsolver_py.planning.model.hours import pause_of
 from copsolver_py.planning.model.items import FILM_KEYS
 from copsolver_py.planning.model.plant import GRAMS_IN
+from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
 
 _MISSPELT = 0.75
@@ -16,6 +17,21 @@ _MISSPELT = 0.75
 def likely_slips(floor: ShopFloor) -> Iterator[str]:
     for find in (_products, _spellings, _changeovers, _extruders, _stops, _orders):
         yield from dict.fromkeys(find(floor))
+
+
+def dear_changeovers(floor: ShopFloor, plan: Plan) -> list[str]:
+    """A sentence, if the plan pays what was probably meant as "never"."""
+    a_day = plan.parts.contribution / max(len({batch.day for batch in plan.batches}), 1)
+    setups = zip(plan.batches, floor.setups(plan.batches), strict=True)
+    dear = [(b, c) for b, setup in setups for c in setup.changes if 0 < a_day < c.cost]
+    return [
+        f"on {floor.plant.date_of(batch.day) or f'day {batch.day}'}, {quoted(batch.extruder)} "
+        f"changes {change.of} from {change.before} to {change.after} at a cost of "
+        f"{change.cost:,.0f}, more than the plant earns in a day"
+        f"{f', and likewise {len(dear) - 1:,} more' * (len(dear) > 1)}. A cost forbids nothing: "
+        "for that, give the changeover more minutes than a day has"
+        for batch, change in dear[:1]
+    ]
 
 
 def later_orders(floor: ShopFloor) -> list[str]:

@@ -10,7 +10,7 @@ from copsolver_py.limits import DEFAULT_MOST_JOBS, MAX_JOBS
 from copsolver_py.planning.model.issued import Earlier
 from copsolver_py.planning.model.past import split_past, with_loaded
 from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.model.plausibility import later_orders, likely_slips
+from copsolver_py.planning.model.plausibility import dear_changeovers, later_orders, likely_slips
 from copsolver_py.planning.model.result import Batch, Plan, Progress
 from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.solver.arrays import PlantArrays
@@ -97,6 +97,8 @@ def plan_by(
         lost = f"the search must be prepared anew each time ({coordinator.unsaved})"
         warn(f"{lost}; {advice}", None)
     result = explained(arrays.floor, incumbent.audited(clock.interrupted.is_set(), warn))
+    for slip in dear_changeovers(arrays.floor, result):
+        warn(slip, None)
     if revision is None:
         return result, has_searched
     result = replace(result, batches=as_before(result.batches, coming), past=past)

@@ -7,7 +7,7 @@ from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
 
-from copsolver_py.planning.model.items import Product
+from copsolver_py.planning.model.items import Extruder, Product
 from copsolver_py.planning.model.result import Fulfilment, Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.model.slack import Slack
@@ -75,6 +75,14 @@ class _Causes:
             )
             return Why(say.text("cannot be made"), sentence)
         if self._most(product.name)[order.due - 1] <= product.initial_stock:
+            if any(self._is_open(maker.extruder, order.due) for maker in able):
+                sentence = say.text(
+                    "On {extruders}, the changeover from what is loaded fits in no day up to "
+                    "{day}. Check the changeovers, or agree a new date.",
+                    extruders=self._names(product),
+                    day=day,
+                )
+                return Why(say.text("changeover too long"), sentence)
             sentence = say.text(
                 "Only {extruders} can make it: closed, or open too briefly for a batch, up to "
                 "{day}. Add hours, or agree a new date.",
@@ -115,8 +123,6 @@ class _Causes:
                 short=say.amount(owed[0]),
             )
             return Why(say.text("a minute short"), sentence)
-        remedy = say.text("Mark it urgent, or add hours.")
-        remedy = say.text("Add hours, or agree a new date.") if order.urgent else remedy
         wanted = owed[0] - float(self._floor.plant.tolerance) * order.quantity
         spare = slack.could_make(product.name, order.due)
         able = frozenset(maker.extruder.name for maker in self._floor.makers(product.name))
@@ -127,7 +133,8 @@ class _Causes:
                 extruders=self._names(product),
                 work=work,
             )
-            return Why(say.text("extruders full"), f"{sentence} {remedy}")
+            remedy = say.text("Mark it urgent, or add hours.")
+            return self._advised(order, say.text("extruders full"), sentence, remedy)
         if sum(spare) >= wanted and slack.lacks_room(order, wanted - spare[-1]):
             sentence = say.text(
                 "There is time to make it by {day}, but the store is too full to hold it. "
@@ -139,12 +146,12 @@ class _Causes:
         price = slack.cost_to_make(product.name, order.due, owed[-1])
         if gain < price < math.inf:
             sentence = say.text(
-                "A batch for it would cost {price}, with its set-up, and gain only {gain}. "
-                "Raise its backlog_cost, or mark it urgent.",
+                "A batch for it would cost {price}, with its set-up, and gain only {gain}.",
                 price=say.money(price),
                 gain=say.money(gain),
             )
-            return Why(say.text("too little margin"), sentence)
+            remedy = say.text("Raise its backlog_cost, or mark it urgent.")
+            return self._advised(order, say.text("too little margin"), sentence, remedy)
         if sum(spare) >= wanted:
             sentence = say.text(
                 "There is idle time for it on {extruders} by {day}, which this plan leaves unused. "
@@ -154,11 +161,20 @@ class _Causes:
             )
             return Why(say.text("idle time unused"), sentence)
         sentence = say.text(
-            "The plan makes too little of it by {day}, and no single cause is known. "
-            "Mark it urgent, or plan again for longer.",
-            day=day,
+            "The plan makes too little of it by {day}, and no single cause is known.", day=day
         )
-        return Why(say.text("not known"), sentence)
+        remedy = say.text("Mark it urgent, or plan again for longer.")
+        return self._advised(order, say.text("not known"), sentence, remedy)
+
+    def _advised(self, order: Fulfilment, label: str, sentence: str, remedy: str) -> Why:
+        """The `remedy` is for an order that is not urgent yet."""
+        last_resort = self._say.text("Add hours, or agree a new date.")
+        return Why(label, f"{sentence} {last_resort if order.urgent else remedy}")
+
+    def _is_open(self, extruder: Extruder, last_day: int) -> bool:
+        """For long enough to set up and run a batch, if there were no changeover."""
+        least = extruder.setup_minutes + max(extruder.min_batch_minutes, 1)
+        return any(shift.minutes >= least for shift in self._floor.shifts[extruder.name][:last_day])
 
     def _names(self, product: Product) -> str:
         return self._first([maker.extruder.name for maker in self._floor.makers(product.name)])

@@ -2,7 +2,17 @@ from dataclasses import replace
 
 import pytest
 
-from copsolver_py import Batch, Extruder, InputWarning, Order, Plant, evaluate, plan, read_plant
+from copsolver_py import (
+    Batch,
+    Changeover,
+    Extruder,
+    InputWarning,
+    Order,
+    Plant,
+    evaluate,
+    plan,
+    read_plant,
+)
 from tests.planning.plants import FAULTS
 from tests.planning.small_shop import bag
 
@@ -48,3 +58,30 @@ def test_an_order_that_lead_days_make_late_anyway_is_not_blamed_on_other_work():
     plant = Plant(1, None, [Extruder("E", 0.4, 50, 480)], products, orders=orders)
     [order] = evaluate(plant, [Batch("E", 1, 0, 480, ("B",))]).orders
     assert order.why.startswith("Printing and cutting take 1 working day")
+
+
+def from_white_to_green(order, **changeover):
+    line = Extruder("E", 0.4, 50, 480, loaded=("W",), keeps_setup=True)
+    products = [bag("W", color="white"), bag("G", color="green")]
+    changeovers = [Changeover("color", "white", "green", **changeover)]
+    return Plant(1, None, [line], products, orders=[order], changeovers=changeovers)
+
+
+def test_a_forbidden_changeover_is_not_called_a_closed_extruder():
+    plant = from_white_to_green(Order("O", "G", 100_000, 1), minutes=9999)
+    assert evaluate(plant, []).orders[0].why.startswith("On E, the changeover from what is loaded")
+
+
+@pytest.mark.parametrize("urgent", [False, True])
+def test_only_an_order_that_is_not_urgent_yet_is_to_be_marked_so(urgent):
+    plant = from_white_to_green(Order("O", "G", 100_000, 1, urgent=urgent), cost=100_000)
+    why = evaluate(plant, []).orders[0].why
+    assert why.startswith("A batch for it would cost 100,000")
+    assert ("mark it urgent" in why) is not urgent
+
+
+def test_a_plan_that_pays_what_was_meant_as_never_gets_a_warning():
+    order = Order("O", "G", 100_000, 1, backlog_cost=10)
+    with pytest.warns(InputWarning, match="from white to green at a cost of 100,000, more than"):
+        plan(from_white_to_green(order, cost=100_000), jobs=1)
+    assert plan(from_white_to_green(order, cost=5), jobs=1).orders[0].why is None
