@@ -24,13 +24,15 @@ def dear_changeovers(floor: ShopFloor, plan: Plan) -> list[str]:
     a_day = plan.parts.contribution / max(len({batch.day for batch in plan.batches}), 1)
     setups = zip(plan.batches, floor.setups(plan.batches), strict=True)
     dear = [(b, c) for b, setup in setups for c in setup.changes if 0 < a_day < c.cost]
+    if not dear:
+        return []
+    (batch, change), *others = dear
+    day = floor.plant.date_of(batch.day) or f"day {batch.day}"
+    more = f", and likewise {len(others):,} more" if others else ""
     return [
-        f"on {floor.plant.date_of(batch.day) or f'day {batch.day}'}, {quoted(batch.extruder)} "
-        f"changes {change.of} from {change.before} to {change.after} at a cost of "
-        f"{change.cost:,.0f}, more than the plant earns in a day"
-        f"{f', and likewise {len(dear) - 1:,} more' * (len(dear) > 1)}. A cost forbids nothing: "
-        "for that, give the changeover more minutes than a day has"
-        for batch, change in dear[:1]
+        f"on {day}, {quoted(batch.extruder)} changes {change.of} from {change.before} to "
+        f"{change.after} at a cost of {change.cost:,.0f}, more than the plant earns in a day"
+        f"{more}. A cost forbids nothing: for that, give the changeover more minutes than a day has"
     ]
 
 

@@ -74,20 +74,20 @@ class _Causes:
                 "No extruder can make it. Check its width, material, extruders and rates."
             )
             return Why(say.text("cannot be made"), sentence)
-        if self._most(product.name)[order.due - 1] <= product.initial_stock:
+        most = self._most(product.name)[order.due - 1]
+        where = {"extruders": self._names(product), "day": day}
+        if most <= product.initial_stock:
             if any(self._is_open(maker.extruder, order.due) for maker in able):
                 sentence = say.text(
                     "On {extruders}, the changeover from what is loaded fits in no day up to "
                     "{day}. Check the changeovers, or agree a new date.",
-                    extruders=self._names(product),
-                    day=day,
+                    **where,
                 )
                 return Why(say.text("changeover too long"), sentence)
             sentence = say.text(
                 "Only {extruders} can make it: closed, or open too briefly for a batch, up to "
                 "{day}. Add hours, or agree a new date.",
-                extruders=self._names(product),
-                day=day,
+                **where,
             )
             return Why(say.text("extruder closed"), sentence)
         least, room = self._slack.shortest_batch(product.name), self._slack.most_room(order)
@@ -103,9 +103,8 @@ class _Causes:
             sentence = say.text(
                 "Even with nothing else on {extruders}, only {most} could be ready by {day}. "
                 "Add hours, or agree a new date.",
-                extruders=self._names(product),
-                most=say.amount(self._most(product.name)[order.due - 1]),
-                day=day,
+                most=say.amount(most),
+                **where,
             )
             return Why(say.text("due too soon"), sentence)
         return None
