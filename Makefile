@@ -60,8 +60,9 @@ bench-exports: $(READY)
 	$(BIN)/python -m benchmarks.exports
 
 # DATA=DIR holds the public instances and the larger plants. FAMILY=NAME runs one family alone.
+# MOVES=1 prints what each move of the search achieves.
 bench-plan: $(READY)
-	$(BIN)/python -m benchmarks.plan $(FAMILY) $(if $(DATA),--data "$(DATA)")
+	$(BIN)/python -m benchmarks.plan $(FAMILY) $(if $(MOVES),--moves) $(if $(DATA),--data "$(DATA)")
 
 clean:
 	rm -rf $(VENV) build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache

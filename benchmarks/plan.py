@@ -19,6 +19,7 @@ from typing import NamedTuple
 
 from benchmarks import large_costs, plants, public
 from benchmarks.measure import COPSOLVER, Row, peak_megabytes, prepare, report
+from benchmarks.moves import show_moves
 from copsolver_py import Batch, Plan, Plant, evaluate, read_batches, read_plant
 from copsolver_py.planning.inputs.plants import toml
 
@@ -63,6 +64,12 @@ class Case(NamedTuple):
     most_bound: float | None = None
     read: Callable[[Path], Plant] = read_plant
     variants: tuple[Callable[[Plant, Plan], Plant], ...] = ()
+
+    def plant(self) -> Plant:
+        return self.read(self.source) if isinstance(self.source, Path) else self.source()
+
+    def is_missing(self) -> bool:
+        return isinstance(self.source, Path) and not self.source.exists()
 
 
 class Result(NamedTuple):
@@ -131,10 +138,10 @@ def run(case: Case, plant: Plant, seed: int) -> Result:
 
 def measure(case: Case, seeds: list[int]) -> Iterator[Row]:
     work = f"{case.name}, {case.seconds} s"
-    if isinstance(case.source, Path) and not case.source.exists():
+    if case.is_missing():
         yield Row(work, "skipped", "", f"no {case.source}", "", None)
         return
-    plant = case.read(case.source) if isinstance(case.source, Path) else case.source()
+    plant = case.plant()
     results = [run(case, plant, seed) for seed in seeds]
     profits, gaps, bounds, seconds, megabytes, _ = zip(*results, strict=True)
     profit, gap, bound = median(profits), median(gaps), median(bounds)
@@ -155,7 +162,7 @@ def measure(case: Case, seeds: list[int]) -> Iterator[Row]:
 
 def measure_family(family: str, cases: list[Case], seeds: list[int]) -> Iterator[Row]:
     yield from (rows := [row for case in cases for row in measure(case, seeds)])
-    if family == "cutting" and all(row.met is not None for row in rows):
+    if family == "cutting" and len(rows) == len(ROLLS) and all(row.met is not None for row in rows):
         optimal = sum(r.ours == f"{c.reference:,.2f}" for r, c in zip(rows, cases, strict=True))
         yield Row("  at the optimum", str(optimal), "", "", ">= 6", optimal >= 6)
 
@@ -165,14 +172,23 @@ def main() -> None:
     parser.add_argument("family", nargs="*", help=", ".join(families(Path())))
     parser.add_argument("--data", type=Path, default=Path("data"), metavar="DIR")
     parser.add_argument("--seeds", type=int, nargs="+", default=[0, 1, 2])
+    parser.add_argument("--only", nargs="+", metavar="CASE", help="these plants alone")
+    parser.add_argument("--moves", action="store_true", help="count what each move achieves")
     arguments = parser.parse_args()
     every = families(arguments.data)
     if unknown := set(arguments.family) - set(every):
         parser.error(f"there is no family {min(unknown)}; choose from {', '.join(every)}")
     prepare()
     subprocess.run([sys.executable, "-m", "copsolver_py.planning.warm_up"], check=True)
-    chosen = arguments.family or every
-    report([row for name in chosen for row in measure_family(name, every[name], arguments.seeds)])
+    chosen = {
+        name: [case for case in every[name] if case.name in (arguments.only or [case.name])]
+        for name in arguments.family or every
+    }
+    if arguments.moves:
+        for case in (c for cases in chosen.values() for c in cases if not c.is_missing()):
+            show_moves(case.name, case.plant(), case.seconds, JOBS)
+        return
+    report([row for name in chosen for row in measure_family(name, chosen[name], arguments.seeds)])
 
 
 if __name__ == "__main__":

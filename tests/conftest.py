@@ -31,6 +31,32 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def no_fault_of_the_planners_own(caplog):
+    """A plan that its audit set aside, or a bound that a plan refuted, fails any test.
+
+    A test that provokes one calls `caplog.clear()`.
+    """
+    yield
+    caught = [r for r in caplog.get_records("call") if r.name.endswith("solver.safety_nets")]
+    assert [record.message for record in caught] == []
+
+
+@pytest.fixture
+def raw_bounds(monkeypatch):
+    """Each bound of a search as it is claimed, before any plan has refuted it."""
+    from copsolver_py.planning.solver.workers.incumbent import Incumbent
+
+    bounds, take = [], Incumbent.take_bound
+
+    def noting(self, value, *kind):
+        bounds.extend([self._quick, value])
+        take(self, value, *kind)
+
+    monkeypatch.setattr(Incumbent, "take_bound", noting)
+    return bounds
+
+
 @pytest.fixture(scope="session")
 def reference():
     """COPSolver's and LINGO's own files, which their licence keeps out of this repository."""
@@ -80,6 +106,7 @@ class Command:
         else:
             code, out, err = self._run_here(arguments)
         assert "Traceback" not in err
+        assert "set aside by its audit" not in " ".join(err.split())
         assert status in (code, None), err
         return subprocess.CompletedProcess(arguments, code, out, err)
 

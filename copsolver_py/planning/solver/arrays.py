@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
-from math import gcd
+from math import fsum, gcd
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from copsolver_py.limits import MAX_DECIMAL_PLACES, MAX_VALUE
 from copsolver_py.planning.model.plant import Film, Plant
 from copsolver_py.planning.model.result import Batch
-from copsolver_py.planning.model.shop_floor import ShopFloor
+from copsolver_py.planning.model.shop_floor import Setup, ShopFloor
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -77,12 +77,15 @@ class Backlogs(NamedTuple):
 class PlantArrays:
     """Arrays run over products, extruders or outlets first, and over days last.
 
+    No algorithm reads a rule from the plant. docs/search.md shows how one becomes these numbers.
+
     Attributes:
         opening: Stock less backlog at the end of each day, if nothing is made or sent to outlets.
         target: The closing stock above which a gram earns nothing.
         earned_anyway: Under `sales`, the opening stock earns as if it had been made.
         is_unbroken: By extruder and day, whether it works round the clock.
         rate: Grams a minute from one lane, after scrap, by extruder and product.
+        gram_cost: What one of those grams costs to make there, beside the extruder's minutes.
         most_lanes: By extruder and product; 0 if it cannot be made there.
         runs_overnight: By extruder, whether a run can go on the next day at no cost.
         kept_setups: By extruder and day, how many batches could do without a set-up.
@@ -104,7 +107,7 @@ class PlantArrays:
         shifts = self.floor.shifts.values()
         self.minutes: Indices = np.array([[s.minutes for s in days] for days in shifts], np.int64)
         self.setup_minutes = np.array([e.setup_minutes for e in extruders], np.int64)
-        self.shortest_run = np.array([max(1, e.min_batch_minutes) for e in extruders], np.int64)
+        self.shortest_batch = np.array([max(1, e.min_batch_minutes) for e in extruders], np.int64)
         self.setup_cost = _floats(e.setup_cost for e in extruders)
         self.cost_per_minute = _floats(e.cost_per_minute for e in extruders)
         self.keeps_setup = np.array([e.keeps_setup for e in extruders])
@@ -114,7 +117,7 @@ class PlantArrays:
         self.runs_overnight = self.keeps_setup | (self.setup_minutes + self.setup_cost == 0)
         self.loaded = [self.pattern(e.loaded) for e in extruders]
 
-        shortest, setup = self.shortest_run[:, None], self.setup_minutes[:, None]
+        shortest, setup = self.shortest_batch[:, None], self.setup_minutes[:, None]
         could_start = self.minutes >= setup + shortest
         has_run = (could_start.cumsum(axis=1) > could_start) | [[bool(p)] for p in self.loaded]
         kept = has_run & self.keeps_setup[:, None] & (self.minutes >= shortest)
@@ -140,6 +143,7 @@ class PlantArrays:
         self.most_lanes: Indices = np.array(lanes, np.int64)
         rate = np.array([[floor.rate(e, p) for p in products] for e in extruders])
         self.rate: Floats = rate * (self.most_lanes > 0)
+        self.gram_cost: Floats = np.zeros(rate.shape)
 
     def _read_demand(self) -> None:
         plant, products = self.plant, self.plant.products
@@ -170,7 +174,8 @@ class PlantArrays:
     def _read_stores(self) -> None:
         """No limit is left above what could ever reach it, so that all stay of a workable size."""
         plant, products = self.plant, self.plant.products
-        most = self.initial_stock + self.minutes.sum(axis=1) @ (self.rate * self.most_lanes)
+        self.most_made: Floats = self.minutes.sum(axis=1) @ (self.rate * self.most_lanes)
+        most = self.initial_stock + self.most_made
         total, own = _floats([plant.factory_limit]), _floats(p.factory_limit for p in products)
         self.factory_limit: Floats = np.minimum(np.minimum(own, total), most)
         self.factory_total = float(min(total[0], self.factory_limit.sum()))
@@ -192,6 +197,13 @@ class PlantArrays:
     def pattern(self, names: Iterable[str]) -> Pattern:
         return tuple(sorted(self._product_index[name] for name in names))
 
+    def names(self, lanes: Pattern) -> tuple[str, ...]:
+        return tuple(self.plant.products[product].name for product in lanes)
+
+    def setup(self, extruder: int, previous: Pattern, lanes: Pattern) -> Setup:
+        machine = self.plant.extruders[extruder]
+        return self.floor.setup(machine, self.names(previous), self.names(lanes))
+
     def runs(self, batches: Iterable[Batch]) -> list[Run]:
         return [
             Run(self._extruder_index[b.extruder], b.day - 1, self.pattern(b.products), b.minutes)
@@ -200,9 +212,8 @@ class PlantArrays:
 
     def batches(self, runs: Iterable[Run]) -> list[Batch]:
         """In the same order, and not yet timed."""
-        extruders, products = self.plant.extruders, self.plant.products
         return [
-            Batch(extruders[e].name, day + 1, 0, minutes, tuple(products[p].name for p in lanes))
+            Batch(self.plant.extruders[e].name, day + 1, 0, minutes, self.names(lanes))
             for e, day, lanes, minutes in runs
         ]
 
@@ -223,6 +234,16 @@ class PlantArrays:
         ]
         place, extruder, product, count = np.array(rows, np.int64).reshape(-1, 4).T
         return place, product, self.rate[extruder, product] * count
+
+    def minute_costs(self, runs: Sequence[Run]) -> Floats:
+        """What a minute of each run costs: its extruder's share, and its lanes'."""
+        extruder = np.array([run.extruder for run in runs], np.int64)
+        place, product, grams = self.lane_table(runs)
+        lanes = np.bincount(place, grams * self.gram_cost[extruder[place], product], len(runs))
+        return self.cost_per_minute[extruder] + lanes
+
+    def running_cost(self, runs: Sequence[Run]) -> float:
+        return fsum(self.minute_costs(runs) * [run.minutes for run in runs])
 
     def fits(self, extruder: int, lanes: Pattern) -> bool:
         width = sum(map(self.product_width.__getitem__, lanes))

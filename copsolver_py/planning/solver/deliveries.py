@@ -34,7 +34,7 @@ class Deliveries:
             holding_cost=float(a.holding_cost @ self._stock.sum(axis=1)),
             backlog_cost=float(a.backlogs.cost @ self._backlog.sum(axis=1)),
             setup_cost=math.fsum(setup.cost for setup in setups),
-            running_cost=math.fsum(a.cost_per_minute[r.extruder] * r.minutes for r in self.runs),
+            running_cost=a.running_cost(self.runs),
             changeover_cost=math.fsum(setup.changeover_cost for setup in setups),
             restart_cost=restart_cost(a.floor, self._batches, setups),
         )
@@ -90,7 +90,7 @@ class Deliveries:
             flows[product.name] = Flow(made, given, kept, owed, dict(zip(outlets, shipments)))  # noqa: B905
         return Plan(
             profit=self.profit,
-            bound=max(bound, self.profit),
+            bound=bound,
             parts=self.parts,
             batches=tuple(self._batches),
             flows=flows,

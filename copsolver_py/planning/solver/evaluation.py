@@ -18,6 +18,7 @@ from copsolver_py.planning.solver.columns.quick_bound import quick_bound
 from copsolver_py.planning.solver.deliveries import Deliveries
 from copsolver_py.planning.solver.lp.highs import INFINITY
 from copsolver_py.planning.solver.lp.lengths import LengthModel
+from copsolver_py.planning.solver.safety_nets import least_standing
 from copsolver_py.planning.words.causes import explained
 from copsolver_py.violation import Violation
 
@@ -56,6 +57,7 @@ def evaluate_by(
     plan, violations = appraise(arrays, coming)
     if violations:
         raise InvalidPlan(violations)
+    least_standing(arrays, plan.profit, [quick_bound(arrays)], warn)
     plan = explained(arrays.floor, replace(plan, past=past))
     if against is None:
         return plan
@@ -81,7 +83,8 @@ def appraise(arrays: PlantArrays, batches: Sequence[Batch]) -> tuple[Plan, list[
         model.allow_overflow()
         if model.solve() is None:
             raise InputError("the plant's values are too far apart for its deliveries to be found")
-    plan = Deliveries(arrays, timed, model.result()[1]).plan(quick_bound(arrays))
+    deliveries = Deliveries(arrays, timed, model.result()[1])
+    plan = deliveries.plan(least_standing(arrays, deliveries.profit, [quick_bound(arrays)]))
     own = BatchAudit(plant, plan.batches).violations
     found = [v for v in audit_plan(plant, plan) if not own or v in own or v.rule in _STORES]
     return plan, [*with_rows(foreign, batches), *with_rows(found, plan.batches)]

@@ -37,7 +37,7 @@ class Pruning:
             runs, run = self.best.runs, self.best.runs[place]
             _, products, grams = a.lane_table([run])
             needed = run.minutes - int((surplus[products, run.day] / grams).min() + 1e-9)
-            length = max(needed, int(a.shortest_run[run.extruder]))
+            length = max(needed, int(a.shortest_batch[run.extruder]))
             others: list[list[Run]] = [[]] if needed <= 0 else []
             others += [[run._replace(minutes=length)]] if length < run.minutes else []
             for other in others if trials > 0 else ():

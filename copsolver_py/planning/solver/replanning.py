@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from copsolver_py.errors import InputError
@@ -15,7 +14,7 @@ from copsolver_py.planning.model.timetable import timetable
 from copsolver_py.planning.solver.arrays import PlantArrays, Previous, Run
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.evaluation import appraise
-from copsolver_py.planning.solver.lp.rounding import make_valid
+from copsolver_py.planning.solver.lp.rounding import fitting_lengths, make_valid
 from copsolver_py.planning.solver.search.loading import empty_state
 from copsolver_py.planning.solver.search.scales import measure
 from copsolver_py.planning.solver.workers.tasks import Found
@@ -52,19 +51,20 @@ def start_from(arrays: PlantArrays, revision: Revision) -> Found:
         return batch.locked or 1 <= batch.day <= freeze
 
     sound = _sound(arrays, [replace(b, locked=is_held(b)) for b in batches])
-    fitting = _within_days(arrays, sound)
-    runs = tuple(arrays.runs(_known(arrays, sound)))
+    known = _known(arrays, sound)
+    runs = tuple(arrays.runs(known))
     arrays.previous = Previous(
         runs=runs,
-        held=frozenset(arrays.runs(b for b in _known(arrays, fitting) if b.locked)),
+        held=frozenset(arrays.runs(batch for batch in known if batch.locked)),
         frozen_days=freeze,
         change_cost=default_change_cost(arrays, runs) if cost is None else cost,
     )
+    lengths = zip(known, fitting_lengths(arrays, runs), strict=True)
+    fitting = [replace(batch, minutes=t) for batch, t in lengths if t or batch.locked]
     found: list[Found] = []
-    if len(_known(arrays, fitting)) == len(fitting):
-        make_valid(
-            arrays, arrays.runs(fitting), Clock(math.inf), lambda *r: found.append(Found(*r))
-        )
+    if len(known) == len(sound):
+        make_valid(arrays, runs, Clock(math.inf), lambda *result: found.append(Found(*result)))
+    fitting += sound[len(known) :]
     if not found or _breaks_a_rule(arrays, fitting) or not arrays.previous.allows(found[0].runs):
         causes = appraise(arrays, fitting)[1]
         if any(cause.rule.startswith("factory") for cause in causes):
@@ -102,7 +102,10 @@ def _breaks_a_rule(arrays: PlantArrays, batches: Sequence[Batch]) -> bool:
 
 
 def _sound(arrays: PlantArrays, batches: Sequence[Batch]) -> list[Batch]:
-    """Those that must stay, and the others that could run if there were time for them."""
+    """Those that must stay, and the others that could run if there were time for them.
+
+    Those that must stay and that the plant does not know come last.
+    """
     known, floor = _known(arrays, batches), arrays.floor
     timed = timetable(floor, known)
     faults = BatchAudit(arrays.plant, timed).violations
@@ -112,32 +115,3 @@ def _sound(arrays: PlantArrays, batches: Sequence[Batch]) -> list[Batch]:
             unsound.add(place)
     held = [batch for batch in batches if batch.locked and batch not in known]
     return [b for place, b in enumerate(timed) if b.locked or place not in unsound] + held
-
-
-def _within_days(arrays: PlantArrays, batches: Sequence[Batch]) -> list[Batch]:
-    """Where a day is too short, its last batches are cut or left out, unless they must stay.
-
-    The batch before one that must stay is left out last, since it decides that one's set-up.
-    """
-    floor, known = arrays.floor, _known(arrays, batches)
-    kept = [batch for batch in batches if batch not in known] if len(known) < len(batches) else []
-    previous = {name: extruder.loaded for name, extruder in floor.extruders.items()}
-    for (day, name), group in groupby(known, key=lambda batch: (batch.day, batch.extruder)):
-        extruder, today = floor.extruders[name], list(group)
-        following = next((b for b in known if b.extruder == name and b.day > day), None)
-        while True:
-            lanes = [previous[name], *(batch.products for batch in today)]
-            setups = (floor.setup(extruder, a, b) for a, b in pairwise(lanes))
-            needed = sum(s.minutes for s in setups) + sum(batch.minutes for batch in today)
-            over = needed - floor.shifts[name][day - 1].minutes
-            free = [place for place, batch in enumerate(today) if not batch.locked]
-            if over <= 0 or not free:
-                break
-            if following and following.locked and free[1:] and not today[-1].locked:
-                free.pop()
-            cut = today.pop(free[-1])
-            if cut.minutes - over >= max(1, extruder.min_batch_minutes):
-                today.insert(free[-1], replace(cut, minutes=cut.minutes - over))
-        kept += today
-        previous[name] = lanes[-1]
-    return kept

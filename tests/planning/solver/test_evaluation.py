@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from copsolver_py import Extruder, Order, Plant, audit_plan, read_plant
+from copsolver_py import Extruder, Order, Plant, read_plant
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.solver.evaluation import evaluate
 from tests.planning.plants import PLANTS, product, reference_batches
@@ -29,7 +29,6 @@ def test_a_reference_plan_earns_its_published_profit(name):
     result = evaluate(plant, reference_batches(folder / f"{name}.batches.csv"))
     assert round(result.profit, 2) == REFERENCES[name]
     assert result.bound > result.profit
-    assert audit_plan(plant, result) == []
 
 
 def with_orders(*orders, stock=0):

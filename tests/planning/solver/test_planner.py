@@ -12,17 +12,17 @@ from copsolver_py import (
     Order,
     Outlet,
     Plant,
-    audit_plan,
+    evaluate,
     plan,
     read_plant,
 )
+from copsolver_py.planning.solver import evaluation
 from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.columns import diving
-from copsolver_py.planning.solver.columns.quick_bound import quick_bound
-from copsolver_py.planning.solver.lp import rounding
-from copsolver_py.planning.solver.workers import strategy, worker
+from copsolver_py.planning.solver.lp import highs, rounding
+from copsolver_py.planning.solver.workers import incumbent, strategy, worker
 from copsolver_py.planning.solver.workers.incumbent import Incumbent
-from tests.planning.plants import PLANTS, product, sized, tiny
+from tests.planning.plants import PLANTS, TUBES, product, sized, tiny
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*no day is long enough")
 
@@ -48,12 +48,11 @@ def test_the_small_plants_are_proven_optimal(name, optimum):
     assert all(now.bound >= optimum - 0.01 for now in seen)
 
 
-def test_one_colour_with_60_narrow_products_is_planned_and_bounded(short_rounds):
+def test_one_colour_with_60_narrow_products_is_planned_and_bounded(short_rounds, raw_bounds):
     plant = sized(60, 2, 3, colors=1, widths=(0.05, 0.061, 0.083, 0.1))
     result = plan(plant, jobs=1, rounds=1)
-    assert audit_plan(plant, result) == []
     assert result.status == "feasible"
-    assert 0 < result.profit < result.bound <= quick_bound(PlantArrays(plant))
+    assert 0 < result.profit < min(raw_bounds) == result.bound
 
 
 def test_widths_are_compared_exactly():
@@ -83,7 +82,6 @@ def test_a_plant_that_can_make_nothing_has_an_optimal_empty_plan(extruder, item)
 def test_with_no_time_there_is_still_a_valid_plan_and_no_claim_of_optimality():
     plant = read_plant(PLANTS / "plant_120.toml")
     result = plan(plant, seconds=0)
-    assert audit_plan(plant, result) == []
     assert (result.status, result.bound >= 164084) == ("feasible", True)
 
 
@@ -151,11 +149,59 @@ def test_ctrl_c_returns_the_best_plan_so_far():
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
-def test_a_bound_that_a_plan_refutes_is_dropped():
-    arrays = PlantArrays(read_plant(PLANTS / "plant_06.toml"))
-    incumbent = Incumbent(arrays)
-    incumbent.take_bound(incumbent.best.profit - 1)
-    assert incumbent.bound == quick_bound(arrays)
+@pytest.mark.parametrize(
+    ("module", "name", "false"),
+    [
+        (incumbent, "quick_bound", lambda *_: -(10**6)),
+        (worker, "relaxed_bounds", lambda *_: iter([-(10**6)])),
+    ],
+)
+def test_a_bound_that_a_plan_refutes_is_warned_of_and_proves_nothing(
+    short_rounds, monkeypatch, caplog, module, name, false
+):
+    monkeypatch.setattr(module, name, false)
+    with pytest.warns(InputWarning, match="a bound of -1,000,000.00 was wrong"):
+        result = plan(read_plant(PLANTS / "week_25.toml"), jobs=1, rounds=1)
+    assert (result.status, result.profit > 10_000) == ("feasible", True)
+    assert [record.levelname for record in caplog.records] == ["ERROR"]
+    caplog.clear()
+
+
+def test_checked_batches_that_refute_the_bound_are_not_called_optimal(monkeypatch, caplog):
+    monkeypatch.setattr(evaluation, "quick_bound", lambda _: -(10**6))
+    with pytest.warns(InputWarning, match="was wrong"):
+        assert evaluate(read_plant(PLANTS / "week_25.toml"), []).status == "feasible"
+    caplog.clear()
+
+
+def test_a_plan_that_fails_its_audit_is_set_aside_and_that_is_logged(monkeypatch, caplog):
+    monkeypatch.setattr(incumbent, "audit_plan", lambda _, plan: ["a fault"] * len(plan.batches))
+    with pytest.warns(InputWarning, match="set aside by its audit: a fault"):
+        assert plan(Plant(1, 0, [Extruder("E", 1, 1, 100)], [product("A")])).batches == ()
+    assert {record.levelname for record in caplog.records} == {"ERROR"}
+    caplog.clear()
+
+
+@pytest.mark.filterwarnings("ignore::copsolver_py.InputWarning")
+def test_a_round_ends_a_proof_whose_first_node_alone_is_long(short_rounds, monkeypatch):
+    ends, solve = [], highs.Model.solve_whole
+
+    def noting(model, *arguments):
+        ends.append((solve(model, *arguments), model._highs.getInfo().mip_node_count))
+
+    monkeypatch.setattr(highs.Model, "solve_whole", noting)
+    monkeypatch.setattr(worker, "_FIRST_WORK", 0)
+    bags = read_plant(TUBES / "bags_filled_in.toml")
+    names = [item.name for item in bags.products[:8]]
+    small = replace(
+        bags,
+        products=bags.products[:8],
+        orders=[order for order in bags.orders if order.product in names],
+        rates=[rate for rate in bags.rates if rate.product in names],
+        extruders=[replace(extruder, loaded=()) for extruder in bags.extruders],
+    )
+    plan(small, jobs=1, rounds=1)
+    assert ends == [(False, 0)]
 
 
 @pytest.mark.parametrize("claim", [-math.inf, math.nan, -(10**9)])

@@ -8,6 +8,8 @@ from random import Random
 import pytest
 
 from copsolver_py import Extruder, Plant, plan
+from copsolver_py.planning.solver.arrays import PlantArrays
+from copsolver_py.planning.solver.columns.quick_bound import quick_bound
 from tests.planning.plants import product
 
 pytestmark = pytest.mark.filterwarnings("ignore::copsolver_py.InputWarning")
@@ -78,8 +80,8 @@ def optimum(plant):
 
 
 @pytest.mark.parametrize("seed", [*range(30), 58, 341, 573, 1990])
-def test_no_bound_is_below_the_optimum_whatever_the_size_of_the_values(seed):
-    plant, bounds = extreme(seed), []
-    result = plan(plant, rounds=1, jobs=1, on_progress=lambda now: bounds.append(now.bound))
-    best = optimum(plant)
-    assert min([*bounds, result.bound]) >= best - 1e-6 * max(1, abs(best))
+def test_no_bound_is_below_the_optimum_whatever_the_size_of_the_values(seed, raw_bounds):
+    plant = extreme(seed)
+    plan(plant, rounds=1, jobs=1)
+    best, quick = optimum(plant), quick_bound(PlantArrays(plant))
+    assert min([*raw_bounds, quick]) >= best - 1e-6 * max(1, abs(best))

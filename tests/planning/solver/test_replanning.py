@@ -12,7 +12,6 @@ from copsolver_py import (
     InvalidPlan,
     Order,
     Plant,
-    audit_plan,
     evaluate,
     plan,
     read_batches,
@@ -32,9 +31,7 @@ def _short_rounds(monkeypatch):
 
 
 def again(plant, batches, **options):
-    result = plan(plant, rounds=1, jobs=1, previous=batches, **options)
-    assert audit_plan(plant, result) == []
-    return result
+    return plan(plant, rounds=1, jobs=1, previous=batches, **options)
 
 
 def places(batches):
@@ -108,7 +105,6 @@ def test_the_last_past_batch_is_loaded_unless_the_plant_says_otherwise():
     plant = small(start=TUESDAY)
     result = evaluate(plant, batches)
     assert [(b.day, b.setup) for b in result.batches] == [(1, 0)]
-    assert audit_plan(plant, result) == []
     other = replace(plant, extruders=[replace(plant.extruders[0], loaded=["B"])])
     with pytest.warns(InputWarning, match="its loaded is used"), pytest.raises(InvalidPlan):
         evaluate(other, batches)

@@ -37,9 +37,12 @@ class Dive:
         value = self._solve(_FIRST_PRICINGS)
         while value is not None:
             if not self._fix_some(value):
-                return [run._replace(minutes=minutes) for run, minutes in self._lengths.items()]
+                return self._fixed()
             value = self._solve(_PRICINGS)
         return None
+
+    def _fixed(self) -> list[Run]:
+        return [run._replace(minutes=minutes) for run, minutes in self._lengths.items()]
 
     def _solve(self, pricings: int) -> float | None:
         """What the fixed runs and the relaxation of the rest earn, but for fixed set-ups."""
@@ -49,7 +52,7 @@ class Dive:
             pass
         if (objective := self.master.model.solve()) is None:
             return None
-        running = a.cost_per_minute @ (a.minutes - self._free).sum(axis=1)
+        running = a.running_cost(self._fixed())
         earned = a.contribution @ self._made.sum(axis=1) - running
         return self.master.flows.in_money(objective) + float(earned)
 
@@ -71,7 +74,7 @@ class Dive:
         is_free = a.setup_cost + a.setup_minutes == 0
         fixed, broken = 0, []
         for run, minutes in zip(master.runs, master.minutes().tolist(), strict=True):
-            shortest = int(a.shortest_run[run.extruder])
+            shortest = int(a.shortest_batch[run.extruder])
             share = minutes / (shortest if is_free[run.extruder] else run.minutes)
             whole = run._replace(minutes=max(int(minutes + _USED), shortest))
             if share > 1 - _USED:
@@ -95,7 +98,7 @@ class Dive:
         key = Run(extruder, day, lanes, 0)
         setup = 0 if key in self._lengths else int(a.setup_minutes[extruder])
         minutes = min(minutes, int(self._free[extruder, day]) - setup)
-        if minutes < a.shortest_run[extruder] or not lanes:
+        if minutes < a.shortest_batch[extruder] or not lanes:
             return False
         self._lengths[key] = self._lengths.get(key, 0) + minutes
         self._free[extruder, day] -= setup + minutes
@@ -116,7 +119,7 @@ class Dive:
         most = longest[extruder, day].astype(float)
         np.minimum.at(most, batch, wanted[product, day[batch]] / rate + 1e-6)
         too_long = most < [run.minutes for run in master.runs]
-        places = np.flatnonzero(too_long & (most >= a.shortest_run[extruder])).tolist()
+        places = np.flatnonzero(too_long & (most >= a.shortest_batch[extruder])).tolist()
         cut = [master.runs[place]._replace(minutes=int(most[place])) for place in places]
         master.drop_runs(too_long)
         master.add_runs(list(dict.fromkeys(cut)))
@@ -128,7 +131,7 @@ class Dive:
         earning = (a.contribution > 0) * (np.minimum(a.target, a.factory_limit) + a.outlet_room)
         short = earning - a.opening[:, -1] - so_far[:, -1]
         # The last lane's shortest run may well make more than is needed.
-        least = (a.rate * a.shortest_run[:, None]).max(axis=0)
+        least = (a.rate * a.shortest_batch[:, None]).max(axis=0)
         short = np.where(short > 1e-6, short + least * (1 - 1e-6), 0)
         wanted: Floats = np.minimum(spare, short[:, None])
         return wanted

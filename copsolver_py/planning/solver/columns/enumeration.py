@@ -23,7 +23,7 @@ def every_run(arrays: PlantArrays) -> list[Run] | None:
             return None
         if patterns:
             longest = _useful_runs(arrays, extruder, patterns)
-            possible = np.argwhere(longest >= arrays.shortest_run[extruder]).tolist()
+            possible = np.argwhere(longest >= arrays.shortest_batch[extruder]).tolist()
             runs += [Run(extruder, day, patterns[p], int(longest[day, p])) for day, p in possible]
         if len(runs) > _MOST_RUNS:
             return None

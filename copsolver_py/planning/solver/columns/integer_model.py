@@ -12,7 +12,7 @@ from copsolver_py.planning.solver.columns.enumeration import every_run
 from copsolver_py.planning.solver.columns.restarts import add_restarts
 from copsolver_py.planning.solver.columns.sequencing import Walk, order_matters
 from copsolver_py.planning.solver.lp.flow_model import FlowModel
-from copsolver_py.planning.solver.lp.highs import INFINITY, Entries
+from copsolver_py.planning.solver.lp.highs import INFINITY, Entries, Limit
 from copsolver_py.planning.solver.lp.rounding import OnPlan
 
 _MOST_ARCS = 4000
@@ -25,7 +25,7 @@ _FINEST_QUANTITY = 1e-4  # Of a lane's minute: a hundred times HiGHS's tolerance
 def solve_exactly(
     arrays: PlantArrays,
     clock: Clock,
-    nodes: float,
+    work: float,
     on_plan: OnPlan,
     on_bound: Callable[[float], object],
 ) -> bool:
@@ -47,7 +47,7 @@ def solve_exactly(
         len(runs), -a.setup_cost[extruder] * ~ordered / flows.money, 0, 1, setups
     )
     model.add_rows(len(runs), 0, INFINITY, Entries.of((own, used, longest), (own, minutes, -1)))
-    shortest = a.shortest_run[extruder]
+    shortest = a.shortest_batch[extruder]
     least = [(own, minutes, 1), (own, used, -shortest * ~ordered)]
     walks, whole = {}, [minutes, used]
     for e in np.unique(extruder[ordered]).tolist():
@@ -83,7 +83,10 @@ def solve_exactly(
         on_plan(plan, flows.flows(values))
 
     return model.solve_whole(
-        np.concatenate(whole), nodes, report, lambda bound: on_bound(flows.in_money(bound))
+        np.concatenate(whole),
+        Limit(work=work),
+        report,
+        lambda bound: on_bound(flows.in_money(bound)),
     )
 
 

@@ -17,6 +17,7 @@ class Problem(NamedTuple):
     """Arrays run over extruders or products first. Money and grams are in the LP's units."""
 
     rate: Floats
+    gram_cost: Floats
     most_lanes: Indices
     slits: Indices  # By extruder: 0 if a batch has one lane.
     film_start: Indices
@@ -55,24 +56,13 @@ def price_all(problem: Problem) -> None:
 @compiled
 def _price(problem: Problem, extruder: int, day: int, film: int) -> None:
     members = problem.film_products[problem.film_start[film] : problem.film_start[film + 1]]
-    minute, fixed, setup = (
-        problem.minute_cost[extruder, day],
-        problem.setup_cost[extruder, day],
-        problem.setup_minutes[extruder],
-    )
-    length, longest, best, bound = (
-        problem.shortest[extruder],
-        problem.longest[extruder, day],
-        0.0,
-        0.0,
-    )
+    minute, fixed = problem.minute_cost[extruder, day], problem.setup_cost[extruder, day]
+    length, longest = problem.shortest[extruder], problem.longest[extruder, day]
+    setup, best, bound = problem.setup_minutes[extruder], 0.0, 0.0
     problem.lengths[extruder, day, film] = 0
     while length <= longest:
-        margin = (
-            _knapsack(problem, extruder, day, members, problem.cells[extruder, film], length)
-            / length
-            - minute
-        )
+        worth = _knapsack(problem, extruder, day, members, problem.cells[extruder, film], length)
+        margin = worth / length - minute
         if margin <= best:
             break
         earned, minutes = _best_length(problem, extruder, day, members)
@@ -87,16 +77,14 @@ def _price(problem: Problem, extruder: int, day: int, film: int) -> None:
             following = longest + 1
         bound = max(bound, (margin * (following - 1) - fixed) / (following - 1 + setup))
         length = following
-    problem.best[extruder, day, film, 0], problem.best[extruder, day, film, 1] = (
-        best,
-        max(best, bound),
-    )
+    problem.best[extruder, day, film, 0] = best
+    problem.best[extruder, day, film, 1] = max(best, bound)
 
 
 @compiled
-def _worth(problem: Problem, product: int, day: int, grams: float) -> float:
+def _worth(problem: Problem, extruder: int, product: int, day: int, grams: float) -> float:
     cell = product * problem.price.shape[1] + day
-    worth: float = problem.price[product, day] * grams
+    worth: float = (problem.price[product, day] - problem.gram_cost[extruder, product]) * grams
     for cut in range(problem.cut_start[cell], problem.cut_start[cell + 1]):
         worth += problem.cut_price[cut] * min(grams, problem.cut_demand[cut])
     return worth
@@ -112,7 +100,7 @@ def _knapsack(
         problem.counts[product], before = 0, 0.0
         for lanes in range(1, problem.most_lanes[extruder, product] + 1):
             grams = lanes * problem.rate[extruder, product] * length
-            after = _worth(problem, product, day, grams)
+            after = _worth(problem, extruder, product, day, grams)
             if after <= before or grams > problem.room[product, day]:
                 break
             problem.lane_product[count], problem.lane_value[count] = product, after - before
@@ -187,13 +175,8 @@ def _best_length(problem: Problem, extruder: int, day: int, members: Indices) ->
     for product in members:
         if problem.counts[product]:
             problem.lane_product[used], used = product, used + 1
-            high = int(
-                min(
-                    high,
-                    problem.room[product, day]
-                    / (problem.counts[product] * problem.rate[extruder, product]),
-                )
-            )
+            rate = problem.counts[product] * problem.rate[extruder, product]
+            high = int(min(high, problem.room[product, day] / rate))
     low = problem.shortest[extruder]
     while low < high:  # The ratio has one peak.
         middle = (low + high) // 2
@@ -209,10 +192,6 @@ def _best_length(problem: Problem, extruder: int, day: int, members: Indices) ->
 def _earned(problem: Problem, extruder: int, day: int, used: int, length: int) -> float:
     worth: float = -problem.setup_cost[extruder, day] - problem.minute_cost[extruder, day] * length
     for product in problem.lane_product[:used]:
-        worth += _worth(
-            problem,
-            product,
-            day,
-            problem.counts[product] * problem.rate[extruder, product] * length,
-        )
+        grams = problem.counts[product] * problem.rate[extruder, product] * length
+        worth += _worth(problem, extruder, product, day, grams)
     return worth / float(length + problem.setup_minutes[extruder])

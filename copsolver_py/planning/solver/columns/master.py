@@ -24,7 +24,7 @@ class Master:
         flows = self.flows = FlowModel(a, clock, films.prices if films else None)
         flows.fixed += films.allowance if films else 0
         model = self.model = flows.model
-        self.pricing = Pricing(a, flows.grams)
+        self.pricing = Pricing(a, flows.grams, flows.money)
         self.runs: list[Run] = []
         self.cuts = NO_CUTS
 

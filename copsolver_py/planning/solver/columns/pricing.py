@@ -28,7 +28,7 @@ class Prices(NamedTuple):
 
 
 class Pricing:
-    def __init__(self, arrays: PlantArrays, grams: float) -> None:
+    def __init__(self, arrays: PlantArrays, grams: float, money: float) -> None:
         a = self._arrays = arrays
         makeable = np.flatnonzero(a.most_lanes.any(axis=0))
         members = makeable[np.argsort(a.film[makeable], kind="stable")]
@@ -51,13 +51,14 @@ class Pricing:
         lanes, shape = int(a.most_lanes.max(axis=0).sum()), (*a.minutes.shape, len(films))
         self._problem = knapsack.Problem(
             rate=a.rate / grams,
+            gram_cost=a.gram_cost * (grams / money),
             most_lanes=a.most_lanes,
             slits=a.slits.astype(np.int64),
             film_start=starts,
             film_products=members,
             width=width,
             cells=cells,
-            shortest=a.shortest_run,
+            shortest=a.shortest_batch,
             setup_minutes=a.setup_minutes,
             longest=np.zeros_like(a.minutes),
             minute_cost=np.zeros(a.minutes.shape),
@@ -87,11 +88,8 @@ class Pricing:
         """Batches that pay, and by extruder and day the most that any could earn in a minute."""
         start, demand, price = cuts.by_cell(prices.cuts, self._arrays.opening.shape)
         problem = self._problem._replace(cut_start=start, cut_demand=demand, cut_price=price)
-        problem.price[:], problem.minute_cost[:], problem.setup_cost[:] = (
-            prices.product,
-            prices.minute,
-            prices.setup,
-        )
+        problem.price[:], problem.minute_cost[:] = prices.product, prices.minute
+        problem.setup_cost[:] = prices.setup
         knapsack.price_all(problem)
         missed, runs = problem.best[..., 1].max(axis=2, initial=0), self._best_runs()
         # With few extruders and days, more columns at a time save many rounds.

@@ -29,7 +29,8 @@ def quick_bound(arrays: PlantArrays) -> float:
 
     def value(price: float) -> float:
         per_minute = (running + price * size)[:, None]
-        cost: Floats = np.where(able, np.where(able, minutes_a_gram, 0) * per_minute, np.inf)
+        time: Floats = np.where(able, minutes_a_gram, 0) * per_minute
+        cost = np.where(able, time + a.gram_cost, np.inf)
         # What a gram is worth: what it costs to make, but no more than its best use earns.
         dearest = np.zeros(a.products)
         np.maximum.at(dearest, product, late)

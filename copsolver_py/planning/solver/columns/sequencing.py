@@ -32,11 +32,9 @@ class Walk:
         a, model, extruder = flows.arrays, flows.model, runs[0].extruder
         self._runs = runs
         patterns = list(dict.fromkeys([a.loaded[extruder], *(run.lanes for run in runs)]))
-        names = [b.products for b in a.batches(Run(extruder, 0, p, 0) for p in patterns)]
         self._node = node = np.array([patterns.index(run.lanes) for run in runs])
         day, nodes = np.array([run.day for run in runs]), np.arange(len(patterns))[:, None]
-        machine = a.plant.extruders[extruder]
-        setups = [[a.floor.setup(machine, old, names[new]) for new in node] for old in names]
+        setups = [[a.setup(extruder, old, run.lanes) for run in runs] for old in patterns]
         minutes = np.array([[setup.minutes for setup in row] for row in setups])
         cost = np.array([[setup.cost + setup.changeover_cost for setup in row] for row in setups])
         self.is_kept = np.array([[setup.is_kept for setup in row] for row in setups])

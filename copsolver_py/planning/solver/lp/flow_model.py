@@ -125,11 +125,11 @@ class FlowModel:
     def minute_of(self, runs: Sequence[Run]) -> tuple[Floats, Entries]:
         """What a minute of each run earns, and its entries in the rows of `balance`."""
         a = self.arrays
-        extruder, day = np.array([run[:2] for run in runs], np.int64).reshape(-1, 2).T
+        day = np.array([run.day for run in runs], np.int64)
         place, product, grams = a.lane_table(runs)
         earned = np.bincount(place, grams * a.contribution[product], len(runs))
         entries = Entries(place, self.balance[product, day[place]], -grams / self.grams)
-        return (earned - a.cost_per_minute[extruder]) / self.money, entries
+        return (earned - a.minute_costs(runs)) / self.money, entries
 
     def time_rows(self, runs: Sequence[Run]) -> Indices:
         return np.array([self.time[run[:2]] for run in runs], np.int64)
@@ -169,7 +169,7 @@ class FlowModel:
 def _amounts(arrays: PlantArrays, grams: float) -> Floats:
     """The prices and costs that are not 0, each for about a minute of one lane."""
     a = arrays
-    per_gram = np.concatenate([a.contribution, a.holding_cost, a.backlogs.cost])
+    per_gram = np.concatenate([a.contribution, a.holding_cost, a.backlogs.cost, *a.gram_cost])
     amounts = np.concatenate([per_gram * grams, a.cost_per_minute, a.setup_cost])
     return amounts[amounts > 0] if amounts.any() else np.ones(1)
 

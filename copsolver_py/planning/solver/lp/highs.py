@@ -1,6 +1,7 @@
 """HiGHS, behind the few calls that the planner needs. Every model here maximises."""
 
 from collections.abc import Callable
+from itertools import count as counter
 from typing import Any, NamedTuple
 
 import highspy
@@ -35,6 +36,13 @@ class Entries(NamedTuple):
 
 
 NO_ENTRIES = Entries.of(([], [], []))
+
+
+class Limit(NamedTuple):
+    """On an integer model's effort. Unlike a time, it lets a run be repeated."""
+
+    nodes: float = INFINITY
+    work: float = INFINITY  # The columns, times how often HiGHS pauses. One node can take minutes.
 
 
 class Model:
@@ -106,21 +114,23 @@ class Model:
     def solve_whole(
         self,
         columns: Indices,
-        nodes: float,
+        limit: Limit,
         on_solution: Callable[[Floats], object],
         on_bound: Callable[[float], object],
     ) -> bool:
         """With these columns whole, reporting each better solution and bound. True if proven."""
-        highs, clock = self._highs, self.clock
+        highs, clock, pauses = self._highs, self.clock, counter()
         kinds = np.full(len(columns), highspy.HighsVarType.kInteger.value, np.uint8)
         self._change(highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds))
-        self._set(time_limit=max(clock.left(), 0.0), mip_max_nodes=int(min(nodes, _MOST_NODES)))
+        self._set(
+            time_limit=max(clock.left(), 0.0), mip_max_nodes=int(min(limit.nodes, _MOST_NODES))
+        )
         self._set(mip_rel_gap=1e-8, mip_abs_gap=0.0, simplex_strategy=_DUAL)
 
         def pause(event: Any) -> None:
             if self.is_faithful:
                 on_bound(-event.data_out.mip_dual_bound)
-            if clock.left() <= 0:
+            if clock.left() <= 0 or next(pauses) * self.columns > limit.work:
                 event.interrupt()
 
         highs.cbMipInterrupt.subscribe(pause)

@@ -9,7 +9,7 @@ from copsolver_py.planning.model.timetable import breaks
 from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays, Run
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.lp.flow_model import FlowModel, Flows
-from copsolver_py.planning.solver.lp.highs import INFINITY, Entries
+from copsolver_py.planning.solver.lp.highs import INFINITY, Entries, Limit
 
 
 class LengthModel:
@@ -94,7 +94,7 @@ class LengthModel:
     def solve_whole(self, nodes: int, on_plan: Callable[[list[Run], Flows], object]) -> None:
         """With whole lengths, as an integer model."""
         self.model.solve_whole(
-            self.columns, nodes, lambda values: on_plan(*self.result(values)), lambda _: None
+            self.columns, Limit(nodes), lambda values: on_plan(*self.result(values)), lambda _: None
         )
 
     def result(self, values: Floats | None = None) -> tuple[list[Run], Flows]:

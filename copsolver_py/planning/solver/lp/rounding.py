@@ -1,6 +1,6 @@
 """From a sequence of runs to valid plans: the best lengths, in whole minutes."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -25,7 +25,10 @@ def make_valid(
 ) -> tuple[list[Run], float] | None:
     """The runs and their profit: as they are or, if the stores cannot take that, cut."""
     while True:
-        model = LengthModel(arrays, runs := _within_limits(arrays, runs), clock)
+        runs = sorted(runs, key=lambda run: (run.day, run.extruder))
+        fitting = zip(runs, fitting_lengths(arrays, runs), strict=True)
+        runs = [run._replace(minutes=minutes) for run, minutes in fitting if minutes]
+        model = LengthModel(arrays, runs, clock)
         if model.solve() is not None:
             on_plan(*model.result())
             return runs, model.profit
@@ -40,7 +43,7 @@ def make_valid(
             cut = [r if arrays.is_held(r) else r._replace(minutes=r.minutes - 1) for r in runs]
         if cut == runs:
             return None
-        runs = [run for run in cut if run.minutes >= arrays.shortest_run[run.extruder]]
+        runs = [run for run in cut if run.minutes >= arrays.shortest_batch[run.extruder]]
 
 
 def fits_the_days(arrays: PlantArrays, runs: Sequence[Run]) -> bool:
@@ -74,7 +77,7 @@ def improve_lengths(
         if clock.left() <= 0:
             break
         model = LengthModel(arrays, runs, clock)
-        shortest = arrays.shortest_run[[runs[place].extruder for place in window]]
+        shortest = arrays.shortest_batch[[runs[place].extruder for place in window]]
         model.limit(window, shortest, INFINITY)
         lengths = model.solve_with_restarts()
         potential = max(potential, model.profit)
@@ -133,23 +136,46 @@ def _roundings(
     return [whole, down]
 
 
-def _within_limits(arrays: PlantArrays, runs: Sequence[Run]) -> list[Run]:
-    """Cut what a day, or a product's own room, cannot hold. Set-ups change as runs go."""
-    a, kept, made = arrays, [], [0.0] * arrays.products
-    free, room = a.minutes.tolist(), a.room()
-    previous = [extruder.loaded for extruder in a.plant.extruders]
-    ordered = sorted(runs, key=lambda run: (run.day, run.extruder))
-    for (e, day, lanes, minutes), batch in zip(ordered, a.batches(ordered), strict=True):
-        setup = a.floor.setup(a.plant.extruders[e], previous[e], batch.products).minutes
+def fitting_lengths(arrays: PlantArrays, runs: Sequence[Run]) -> list[int]:
+    """Cut what a day, or a product's own room, cannot hold. A run that goes gets a length of 0.
+
+    The runs are in order of day. Those that are held stay whole, whether they fit or not.
+    """
+    a, lengths, made = arrays, [], [0.0] * arrays.products
+    free, room, previous = a.minutes.tolist(), a.room(), list(a.loaded)
+    claims = _claims(a, runs)
+    for place, (e, day, lanes, minutes) in enumerate(runs):
+        setup = a.setup(e, previous[e], lanes).minutes
         rates = {p: count * a.rate[e, p] for p, count in Counter(lanes).items()}
         most = min((room[p, day] - made[p]) / rate if rate else 0 for p, rate in rates.items())
-        if a.previous and a.previous.held:  # Only the LP can tell which run should give way.
-            most = INFINITY
-        minutes = int(min(minutes, free[e][day] - setup, most + _WHOLE))
-        if minutes >= a.shortest_run[e]:
-            kept.append(Run(e, day, lanes, minutes))
-            previous[e] = batch.products
-            free[e][day] -= setup + minutes
+        left, before = free[e][day] - setup, lanes
+        for later, least in claims.get((e, day), {}).items():
+            if later > place:
+                left -= a.setup(e, before, runs[later].lanes).minutes + least
+                before = runs[later].lanes
+        if not a.is_held(runs[place]):
+            # Beside held runs, only the LP can tell which should give way for want of room.
+            minutes = int(min(minutes, left, INFINITY if claims else most + _WHOLE))
+            minutes *= bool(minutes >= a.shortest_batch[e])
+        lengths.append(minutes)
+        if minutes:
+            previous[e], free[e][day] = lanes, free[e][day] - setup - minutes
             for p, rate in rates.items():
                 made[p] += rate * minutes
-    return kept
+    return lengths
+
+
+def _claims(a: PlantArrays, runs: Sequence[Run]) -> dict[tuple[int, int], dict[int, int]]:
+    """By extruder, day and place: the minutes that earlier runs must leave.
+
+    The run before one that is held has a claim too, since it decides that one's set-up.
+    """
+    claims: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)
+    last: dict[int, int] = {}
+    for place, run in enumerate(runs):
+        if a.is_held(run):
+            if (before := last.get(run.extruder)) is not None:
+                claims[runs[before][:2]].setdefault(before, int(a.shortest_batch[run.extruder]))
+            claims[run[:2]][place] = run.minutes
+        last[run.extruder] = place
+    return claims

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from copsolver_py.planning.solver.arrays import PlantArrays, Run
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.search.chain import Chain, Conditions
+from copsolver_py.planning.solver.search.schedule.records import Tallies
 
 _HOT = Conditions(temperature=0.22, overflow=1.0, stores=0.4, overtime=3.0)
 _COLD = Conditions(temperature=0.02, overflow=3.0, stores=2.5, overtime=120.0)
@@ -37,9 +38,9 @@ class Cooling(NamedTuple):
 
 def anneal(
     arrays: PlantArrays, cooling: Cooling, moves: float, clock: Clock
-) -> tuple[list[Run], float]:
-    """In this many moves, or by the clock's end. Returns the schedule, and the moves a second."""
-    runs, since, seed, suggestions = cooling
+) -> tuple[list[Run], float, Tallies]:
+    """In this many moves, or by the clock's end. Also returns the moves a second."""
+    (runs, since, seed, suggestions), tallies = cooling, Tallies()
     if arrays.plant.changeovers and not runs:
         runs = _descent(arrays, seed)
     if not (arrays.runs_overnight.all() or arrays.previous) and since < _HARD_SINCE:
@@ -47,6 +48,7 @@ def anneal(
         part = clock.until(clock.elapsed() + _SOFT_SHARE * max(clock.left(), 0))
         _cool(chain, since, _SOFT_UNTIL, _SOFT_SHARE * moves, part)
         runs, since, moves = chain.runs(), _HARD_SINCE, (1 - _SOFT_SHARE) * moves
+        tallies = chain.tallies()
     chain = Chain(arrays, runs, seed, suggestions)
     speed = _cool(chain, since, 1, moves, clock)
     chain.keep_clear(_FROZEN.stores)
@@ -54,7 +56,7 @@ def anneal(
         chain.advance(
             _quench_moves(arrays) // _QUENCH_STEPS, _between(_COLD, _FROZEN, step / _QUENCH_STEPS)
         )
-    return chain.runs(), speed
+    return chain.runs(), speed, tallies + chain.tallies()
 
 
 def _descent(arrays: PlantArrays, seed: int) -> list[Run]:

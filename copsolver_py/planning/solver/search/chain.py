@@ -14,7 +14,7 @@ from copsolver_py.planning.solver.search.metropolis import anneal, load, unload
 from copsolver_py.planning.solver.search.moves.blocks import take_suggestion
 from copsolver_py.planning.solver.search.moves.catalogue import MOVES
 from copsolver_py.planning.solver.search.scales import measure
-from copsolver_py.planning.solver.search.schedule.records import columns
+from copsolver_py.planning.solver.search.schedule.records import Tallies, columns
 
 _HELD = 1e7  # In batch costs: what it costs to touch a batch that must stay.
 _CAPS_IF_NEVER_MADE = 30  # At least, over all days: the cap is to let an order wait, not drop it.
@@ -68,6 +68,16 @@ class Chain:
     def profit(self) -> float:
         """As estimated, with no price on the shared stores or on overtime."""
         return float(self._totals.profit[0])
+
+    def tallies(self) -> Tallies:
+        tallies = columns(self._state.tallies)
+        return Tallies(
+            {
+                (move.function.__name__, field): int(tallies[field][number])
+                for number, move in enumerate(MOVES)
+                for field in tallies.dtype.names
+            }
+        )
 
     def advance(self, moves: int, conditions: Conditions) -> None:
         state, scales, cost = self._state, self._scales, self._scales.batch_cost

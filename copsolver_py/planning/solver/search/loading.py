@@ -15,6 +15,7 @@ from copsolver_py.planning.solver.search.schedule.state import (
     LONGEST_SEGMENT,
     LONGEST_STRETCH,
     MOST_EDITS,
+    MOST_MOVES,
     MOST_OFFERS,
     Journal,
     Ledger,
@@ -65,7 +66,8 @@ def empty_state(
         days=np.zeros((2, a.days)),
     )
     schedule = _schedule(a, plant, len(runs))
-    state = State(plant, schedule, ledger, _stores(a), journal, scratch, np.ones(1, np.int64))
+    tallies, random = zeros(records.Tally, MOST_MOVES), np.ones(1, np.int64)
+    state = State(plant, schedule, ledger, _stores(a), journal, scratch, tallies, random)
     columns(plant.machines).loaded = store_patterns(state, a.loaded)
     patterns = store_patterns(state, [run.lanes for run in suggestions])
     for place, (run, pattern) in enumerate(zip(suggestions, patterns, strict=True)):
@@ -90,6 +92,7 @@ def _plant(a: PlantArrays, minutes: Indices, suggestions: int) -> PlantData:
         day_start=np.column_stack([np.zeros(a.extruders, np.int64), minutes.cumsum(axis=1)]),
         unbroken_since=_unbroken_since(a),
         rate=a.rate,
+        gram_cost=a.gram_cost,
         most_lanes=most_lanes,
         film_products=members,
         film_start=np.searchsorted(a.film[members], np.arange(len(a.films) + 1)),
@@ -157,7 +160,7 @@ def _width_step(a: PlantArrays) -> int:
 def _machines(a: PlantArrays, minutes: Indices) -> Any:
     machines = zeros(records.Machine, a.extruders)
     machines.width = [width // _width_step(a) for width in a.extruder_width]
-    machines.shortest, machines.longest = a.shortest_run, a.longest_run.max(axis=1)
+    machines.shortest, machines.longest = a.shortest_batch, a.longest_run.max(axis=1)
     machines.setup_minutes, machines.setup_cost = a.setup_minutes, a.setup_cost
     machines.keeps_setup, machines.cost_per_minute = a.keeps_setup, a.cost_per_minute
     machines.slits, machines.restart_cost = a.slits, a.restart_cost
@@ -172,17 +175,9 @@ def _machines(a: PlantArrays, minutes: Indices) -> Any:
 def _products(a: PlantArrays) -> Any:
     products = zeros(records.Product, a.products)
     products.width = [min(-(-width // _width_step(a)), 2 * _WIDEST) for width in a.product_width]
-    products.film, products.contribution, products.holding_cost = (
-        a.film,
-        a.contribution,
-        a.holding_cost,
-    )
+    for name in ("film", "contribution", "holding_cost", "target", "factory_limit", "outlet_room"):
+        products[name] = getattr(a, name)
     products.hash = np.random.default_rng(0).integers(1, 2**50, a.products)
-    products.target, products.factory_limit, products.outlet_room = (
-        a.target,
-        a.factory_limit,
-        a.outlet_room,
-    )
     products.sure_outlet_room = a.outlet_limit @ (
         a.outlet_total / np.maximum(a.outlet_limit.sum(axis=0), 1e-9)
     )

@@ -46,11 +46,15 @@ def anneal(state: State, moves: int, urn: Indices, temperature: float, help_reac
         counts.patterns_before_move = counts.patterns
         start, move, keep = mark(state), urn[below(state, len(urn))], False
         threshold = state.ledger.totals[0].threshold = temperature * math.log(1 - uniform(state))
+        tally = state.tallies[move]
+        tally.tries += 1
         if _attempt_somewhere(state, move):
             earned = gain(state)
             if _ADAPTS[move]:
                 earned = adapt(state, earned, threshold, help_reach)
             keep = earned >= threshold
+            tally.changes, tally.kept = tally.changes + 1, tally.kept + keep
+            tally.gains += earned > abs(threshold) * tuning.LEAST_GAIN
         if keep:
             gain(state)
         else:

@@ -36,7 +36,7 @@ def measure(arrays: PlantArrays, plant: PlantData, runs: Sequence[Run]) -> Scale
     value = np.maximum((output * a.contribution).sum(axis=1) / able - a.cost_per_minute, 0)
 
     setups = a.setup_cost + value * a.setup_minutes
-    setups += (value + a.cost_per_minute) * np.maximum(a.shortest_run / 4, longest / 200)
+    setups += (value + a.cost_per_minute) * np.maximum(a.shortest_batch / 4, longest / 200)
     setup, minute = float(setups.mean()), float(value.mean())
     paid = [
         s.changeover_cost + minute * s.changeover_minutes for s in a.floor.setups(a.batches(runs))

@@ -73,3 +73,5 @@ NEIGHBOUR_SHARES_TIME = 0.3  # Or this. The rest change lanes, which is dearest 
 STORE_LEARNING = 0.05
 OVERTIME_LEARNING = 0.02
 MOVES_BETWEEN_PRICES = 512
+
+LEAST_GAIN = 1e-3  # Of the threshold. A move that earns less is not counted as a gain.

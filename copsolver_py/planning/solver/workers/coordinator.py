@@ -1,5 +1,6 @@
 """Keep the workers busy, and take in what they find, until the time is up or the gap is closed."""
 
+import logging
 import math
 from collections import deque
 from collections.abc import Callable
@@ -24,6 +25,7 @@ from copsolver_py.planning.solver.workers.tasks import (
     Task,
 )
 
+_LOG = logging.getLogger(__name__)
 _POLL = 0.1
 _CLOSED = 5e-7  # Within the gap that counts as optimal, with room for rounding.
 
@@ -137,6 +139,7 @@ class Coordinator:
             self._strategy.admit(self._tasks[worker][0].method, fitness, report.runs)
         elif isinstance(report, Pace):
             self._strategy.moves_a_second = report.moves_a_second
+            _LOG.debug("moves", extra={"tallies": report.tallies})
         elif isinstance(report, Done):
             self._close_task(worker, report.failure)
         elif not isinstance(report, Compiling):

@@ -7,13 +7,14 @@ import numpy as np
 
 from copsolver_py.errors import InputError, Warn
 from copsolver_py.planning.audit import audit_plan
-from copsolver_py.planning.model.result import OPTIMAL_GAP, Plan, gap
+from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.solver.arrays import PlantArrays, Run
 from copsolver_py.planning.solver.columns.quick_bound import quick_bound
 from copsolver_py.planning.solver.deliveries import Deliveries
 from copsolver_py.planning.solver.lp.flow_model import Flows
 from copsolver_py.planning.solver.lp.opening_stock import opening_shipments
 from copsolver_py.planning.solver.pruning import Pruning
+from copsolver_py.planning.solver.safety_nets import least_standing, own_fault
 from copsolver_py.planning.solver.workers.tasks import Found
 
 _SPARE_PLANS = 3
@@ -36,10 +37,10 @@ class Incumbent:
 
     @property
     def bound(self) -> float:
-        """One that a plan exceeds by more than rounding is a numerical failure."""
-        profit = self.best.profit
-        standing = (b for b in self._proven.values() if gap(profit, b) >= -OPTIMAL_GAP)
-        return max(min([self._quick, *standing]), profit)
+        return least_standing(self._arrays, self.best.profit, self._bounds())
+
+    def _bounds(self) -> list[float]:
+        return [self._quick, *self._proven.values()]
 
     def take_bound(self, value: float, is_lagrangian: bool = True) -> None:
         """The two kinds are kept apart, so that one stands if the other is refuted."""
@@ -63,8 +64,9 @@ class Incumbent:
         while True:
             plan = self.best.plan(self.bound, interrupted)
             if not (violations := audit_plan(self._arrays.plant, plan)):
+                least_standing(self._arrays, plan.profit, self._bounds(), warn)
                 return plan
             if len(self._plans) == 1:
                 raise InputError(f"no plan keeps the rules to within 0.001 g: {violations[0]}")
-            warn(f"a plan was set aside by its audit: {violations[0]}", None)
+            own_fault(f"a plan was set aside by its audit: {violations[0]}", warn)
             self._plans.pop()

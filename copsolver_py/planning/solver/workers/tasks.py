@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from copsolver_py.planning.solver.arrays import Run
 from copsolver_py.planning.solver.lp.flow_model import Flows
+from copsolver_py.planning.solver.search.schedule.records import Tallies
 
 Method = Literal["prove", "anneal", "dive"]
 
@@ -53,6 +54,7 @@ class Schedule(NamedTuple):
 
 class Pace(NamedTuple):
     moves_a_second: float
+    tallies: Tallies
 
 
 class Compiling(NamedTuple):

@@ -28,7 +28,8 @@ from copsolver_py.planning.solver.workers.tasks import (
 
 # One round of proving.
 _PRICINGS = 60
-_NODES = 2000
+_WORK = 10_000  # On the integer model, as `highs.Limit` counts it.
+_FIRST_WORK = 60_000  # And this much more in all.
 
 _LONG_RUN = 20
 
@@ -73,15 +74,17 @@ class Worker:
         for value in islice(bounds, int(min(_PRICINGS * task.work, 10**9))):
             on_bound(value, is_lagrangian=True)
         if clock.left() > 0:
-            solve_exactly(self._arrays, clock, _NODES * task.work, self._found, on_bound)
+            solve_exactly(
+                self._arrays, clock, _FIRST_WORK + _WORK * task.work, self._found, on_bound
+            )
 
     def _anneal(self, task: Task, clock: Clock) -> None:
         one = seconds_to_solve(self._arrays)
         reserve = _TO_FINISH * one + min(_TO_POLISH * one, _MOST_FOR_POLISH * task.seconds)
         clock.seconds = task.seconds - min(reserve, task.seconds / 2)
         cooling = Cooling(task.start, task.since, task.seed, task.suggestions)
-        runs, speed = anneal(self._arrays, cooling, task.work, clock)
-        self._tell(Pace(speed))
+        runs, speed, tallies = anneal(self._arrays, cooling, task.work, clock)
+        self._tell(Pace(speed, tallies))
         clock.seconds = task.seconds
         self._finish(runs, task, clock)
 

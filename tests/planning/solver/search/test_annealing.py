@@ -24,7 +24,7 @@ def scales(plant):
 
 def annealed(plant, moves):
     arrays = PlantArrays(plant)
-    runs, _ = anneal(arrays, Cooling([], 0, 0, []), moves, Clock(math.inf))
+    runs, *_ = anneal(arrays, Cooling([], 0, 0, []), moves, Clock(math.inf))
     return evaluate(plant, arrays.batches(runs))
 
 

@@ -2,19 +2,21 @@ import math
 import os
 import subprocess
 import sys
+from contextlib import suppress
 from dataclasses import replace
+from random import Random
 
 import pytest
 
-from copsolver_py import audit_plan, read_plant
-from copsolver_py.planning.solver.arrays import PlantArrays
+from copsolver_py import Extruder, InvalidPlan, Order, Outlet, Plant, read_plant
+from copsolver_py.planning.solver.arrays import PlantArrays, Run
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.evaluation import evaluate
 from copsolver_py.planning.solver.search import loading
 from copsolver_py.planning.solver.search.annealing import Cooling, anneal
 from copsolver_py.planning.solver.search.chain import Chain, Conditions
 from tests.planning import brute_force
-from tests.planning.plants import PLANTS, reference_batches, tiny_shop
+from tests.planning.plants import PLANTS, product, reference_batches, tiny_shop
 from tests.support import ROOT
 
 HOT = Conditions(temperature=1, overflow=math.inf, stores=1, overtime=1)
@@ -39,9 +41,52 @@ def test_every_schedule_on_the_way_keeps_the_rules_and_earns_its_estimate(monkey
     for _ in range(15):
         chain.advance(1500, HOT)
         result = evaluate(plant, arrays.batches(chain.runs()))
-        assert audit_plan(plant, result) == []
         # Two blocks of one pattern that meet on a day are one batch, with one set-up less.
         assert -1e-6 < result.profit - chain.profit < 2 * arrays.setup_cost.max() + 1e-6
+
+
+def estimates_and_profits(choose_keys):
+    """Of random valid schedules for one product, so that no other competes for the stores."""
+    for seed in range(20):
+        pick = Random(seed).choice
+        keys, dear = choose_keys(pick)
+        demand = [pick([0, 20, 60]) for _ in range(4)]
+        item = product("A", demand=demand, backlog_cost=0.1, target_stock=pick([0, 15]), **keys)
+        orders = [Order("O", "A", pick([10, 50]), pick([1, 2, 4]), backlog_cost=dear)]
+        plant = Plant(4, None, [Extruder("E", 1, 1, 80)], [item], [Outlet("N", 100)], orders)
+        arrays = PlantArrays(plant := replace(plant, earn_on=pick(["sales", "production"])))
+        for _ in range(5):
+            runs = [Run(0, day, (0,), t) for day in range(4) if (t := pick([0, 0, 10, 30, 70]))]
+            with suppress(InvalidPlan):
+                yield Chain(arrays, runs, 0).profit, evaluate(plant, arrays.batches(runs)).profit
+
+
+def test_with_stores_the_estimate_is_one_valid_way_to_ship_and_mostly_the_best():
+    def stores(pick):
+        limits = {"factory_limit": pick([10, 40, 200]), "outlet_limits": {"N": pick([0, 30, 100])}}
+        return {"holding_cost": pick([0, 0.1]), **limits}, None
+
+    losses = [profit - estimate for estimate, profit in estimates_and_profits(stores)]
+    assert min(losses) > -1e-4
+    assert sum(loss < 1e-4 for loss in losses) > 0.8 * len(losses) > 40
+
+
+def test_with_room_to_keep_stock_for_a_far_dearer_order_the_estimate_is_the_profit():
+    estimates, profits = zip(
+        *estimates_and_profits(lambda _: ({"factory_limit": None}, 3)), strict=True
+    )
+    assert estimates == pytest.approx(profits, abs=1e-4)
+
+
+def test_each_move_counts_its_tries_and_what_came_of_them():
+    chain = Chain(PlantArrays(read_plant(PLANTS / "week_25.toml")), [], seed=0)
+    chain.advance(3000, HOT)
+    tallies = chain.tallies()
+    assert sum(count for (_, field), count in tallies.items() if field == "tries") == 3000
+    tries, changes, kept, gains = (
+        tallies["relocate", field] for field in ("tries", "changes", "kept", "gains")
+    )
+    assert tries > changes > kept > gains > 0
 
 
 def test_a_schedule_is_loaded_as_it_is():
@@ -55,7 +100,7 @@ def test_a_schedule_is_loaded_as_it_is():
 def test_annealing_alone_finds_the_optimum_of_a_tiny_plant(seed):
     plant = without_stores(tiny_shop(seed))
     arrays = PlantArrays(plant)
-    runs, _ = anneal(arrays, Cooling([], 0, 0, []), 20_000, Clock(math.inf))
+    runs, *_ = anneal(arrays, Cooling([], 0, 0, []), 20_000, Clock(math.inf))
     unlimited = replace(plant, factory_limit=10**6, outlets=())
     assert evaluate(plant, arrays.batches(runs)).profit == pytest.approx(
         brute_force.optimum(unlimited)

@@ -98,8 +98,8 @@ def fill_time(state: State, extruder: int, first: int, stop: int, time: int) -> 
         if plant.most_lanes[extruder, product]:
             grams = plant.rate[extruder, product] * minutes
             width = plant.products[product].width if machine.slits else 1
-            gain = product_worth(state, product, day, grams)[0]
-            gain -= product_worth(state, product, day, 0.0)[0]
+            gain = product_worth(state, extruder, product, day, grams)[0]
+            gain -= product_worth(state, extruder, product, day, 0.0)[0]
             if gain > best * width:
                 chosen, best = product, gain / width
     if chosen == NONE:

@@ -127,10 +127,8 @@ def _rebuild_both(state: State, trade: Trade) -> bool:
 @compiled
 def _merge(state: State, trade: Trade) -> bool:
     """Their block goes, and ours is rebuilt with some of its minutes."""
-    pattern, empty = (
-        _one_lane(state, trade),
-        patterns.new_pattern(state, film_at(state, *trade.ours)),
-    )
+    pattern = _one_lane(state, trade)
+    empty = patterns.new_pattern(state, film_at(state, *trade.ours))
     extra = below(state, state.schedule.blocks[trade.theirs].minutes + 1)
     return _refill_both(state, trade, pattern, empty, extra)
 

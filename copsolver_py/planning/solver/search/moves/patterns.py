@@ -23,11 +23,8 @@ def new_pattern(state: State, film: int) -> int:
 def copy_pattern(state: State, extruder: int, source: int) -> int:
     """With as many of its lanes as this extruder takes."""
     record = state.schedule.patterns[source]
-    pattern, count, offset = (
-        new_pattern(state, record.film),
-        record.lanes,
-        below(state, record.lanes),
-    )
+    pattern, count = new_pattern(state, record.film), record.lanes
+    offset = below(state, count)
     for lane in range(count):
         add_lane(state, extruder, pattern, state.schedule.lanes[source, (lane + offset) % count])
     return pattern
@@ -121,11 +118,12 @@ def fill(state: State, extruder: int, pattern: int, day: int, minutes: int, bann
         if width > room or product == banned or not most:
             continue
         held, grams = lanes_of(state, pattern, product), plant.rate[extruder, product] * minutes
-        (before, slope), first = product_worth(state, product, day, grams * held), count
+        before, slope = product_worth(state, extruder, product, day, grams * held)
         if slope <= 0:
             continue
+        first = count
         for lanes in range(held + 1, min(most, held + room // width) + 1):
-            after = product_worth(state, product, day, grams * lanes)[0]
+            after = product_worth(state, extruder, product, day, grams * lanes)[0]
             if after <= before or count == MOST_OFFERS:
                 break
             offer = offers[count]

@@ -3,6 +3,8 @@
 A **segment** is some neighbouring blocks, and a **campaign** is a segment of one film.
 """
 
+from typing import NamedTuple
+
 from copsolver_py.planning.solver.compiled import compiled
 from copsolver_py.planning.solver.search import tuning
 from copsolver_py.planning.solver.search.moves import patterns, places
@@ -12,10 +14,16 @@ from copsolver_py.planning.solver.search.schedule.journal import mark, suppose, 
 from copsolver_py.planning.solver.search.schedule.records import NONE, Block
 from copsolver_py.planning.solver.search.schedule.state import LONGEST_SEGMENT, State
 
-Segment = tuple[int, int, int, int]
-"""An extruder, the place of a first block, the place after the last, and the time of its start."""
-
 _LONGEST_EXCHANGE = LONGEST_SEGMENT // 2
+
+
+class Segment(NamedTuple):
+    """With no blocks, it is a gap."""
+
+    extruder: int
+    first: int  # A place.
+    size: int  # In blocks.
+    start: int  # A time.
 
 
 @compiled
@@ -69,22 +77,21 @@ def relocate(state: State, extruder: int, place: int) -> bool:
     """Choose a segment, a gap on any extruder, and how the one gets to the other."""
     line, film = state.schedule.blocks[extruder], places.film_at(state, extruder, place)
     first, stop = _segment_around(state, extruder, place)
-    ours = extruder, first, stop, line[first].start
+    ours = Segment(extruder, first, stop - first, line[first].start)
     other, gap = places.block_of_film(state, film, line[first].day, (extruder, place))
     if other != NONE and happens(state, tuning.RELOCATE_BESIDE_FILM):
         gap, time = places.gap_beside(state, other, gap)
     else:
         other = below(state, len(state.plant.machines))
         gap, time = places.gap_near(state, other, line[first].day)
-    theirs, draw = (other, gap, gap, time), uniform(state)
+    theirs, draw = Segment(other, gap, 0, time), uniform(state)
     if draw < tuning.RELOCATE_SWAPS and gap < state.schedule.sizes[other]:
         theirs = _segment_from(state, other, gap, line[stop - 1].end - line[first].start)
-    overlaps = extruder == other and first <= theirs[2] and gap <= stop
+    overlaps = extruder == other and first <= gap + theirs.size and gap <= stop
     if overlaps or not state.plant.machines[other].end:
         return False
-    can_split = (
-        stop - first == 1 and line[first].minutes >= 2 * state.plant.machines[extruder].shortest
-    )
+    shortest = state.plant.machines[extruder].shortest
+    can_split = ours.size == 1 and line[first].minutes >= 2 * shortest
     if can_split and draw > tuning.RELOCATE_SWAPS + tuning.RELOCATE_WHOLE:
         return _move_part(state, ours, theirs)
     return _swap_segments(state, ours, theirs)
@@ -94,25 +101,24 @@ def relocate(state: State, extruder: int, place: int) -> bool:
 def _swap_segments(state: State, ours: Segment, theirs: Segment) -> bool:
     """If theirs is empty, ours just moves there."""
     start, slot = mark(state), 0
-    for (source, first, stop, _), target in ((ours, theirs[0]), (theirs, ours[0])):
-        for block in state.schedule.blocks[source, first:stop]:
-            if not _stage_for(state, target, slot, source, block, block.minutes):
+    for source, target in ((ours, theirs), (theirs, ours)):
+        for place in range(source.first, source.first + source.size):
+            block = state.schedule.blocks[source.extruder, place]
+            if not _stage_for(state, target.extruder, slot, source.extruder, block, block.minutes):
                 return False
             slot += 1
     undo(state, start)
-    return _replace_both(state, ours, theirs, slot - (ours[2] - ours[1]))
+    return _replace_both(state, ours, theirs, theirs.size)
 
 
 @compiled
 def _move_part(state: State, ours: Segment, gap: Segment) -> bool:
     """Some minutes of one block go to the gap."""
-    block, shortest = (
-        state.schedule.blocks[ours[0], ours[1]],
-        state.plant.machines[ours[0]].shortest,
-    )
+    block = state.schedule.blocks[ours.extruder, ours.first]
+    shortest = state.plant.machines[ours.extruder].shortest
     start, moved = mark(state), shortest + below(state, block.minutes - 2 * shortest + 1)
     stage(state, 1, block.pattern, block.minutes - moved)
-    if not _stage_for(state, gap[0], 0, ours[0], block, moved):
+    if not _stage_for(state, gap.extruder, 0, ours.extruder, block, moved):
         return False
     undo(state, start)
     return _replace_both(state, ours, gap, 1)
@@ -121,13 +127,14 @@ def _move_part(state: State, ours: Segment, gap: Segment) -> bool:
 @compiled
 def _replace_both(state: State, ours: Segment, theirs: Segment, arriving: int) -> bool:
     """First staged is a block for each of ours, which goes there; then those `arriving` here."""
-    (extruder, first, stop, time), (other, other_first, other_stop, other_time) = ours, theirs
-    if not replace(state, extruder, first, stop, time, stop - first, arriving):
+    stop = ours.first + ours.size
+    if not replace(state, ours.extruder, ours.first, stop, ours.start, ours.size, arriving):
         return False
-    if extruder == other:  # The blocks there may have new places.
-        other_first = places.gap_at(state, other, other_time)[0]
-        other_stop = min(other_first + theirs[2] - theirs[1], state.schedule.sizes[other])
-    return replace(state, other, other_first, other_stop, other_time, 0, stop - first)
+    first = theirs.first
+    if theirs.extruder == ours.extruder:  # The blocks there may have new places.
+        first = places.gap_at(state, theirs.extruder, theirs.start)[0]
+    stop = min(first + theirs.size, state.schedule.sizes[theirs.extruder])
+    return replace(state, theirs.extruder, first, stop, theirs.start, 0, ours.size)
 
 
 @compiled
@@ -148,7 +155,7 @@ def _segment_from(state: State, extruder: int, first: int, minutes: int) -> Segm
     time, stop = state.schedule.blocks[extruder, first].start, first + 1
     if happens(state, tuning.SWAP_EQUAL_TIME):
         stop = max(stop, places.gap_at(state, extruder, time + minutes)[0])
-    return extruder, first, min(stop, first + _LONGEST_EXCHANGE), time
+    return Segment(extruder, first, min(stop - first, _LONGEST_EXCHANGE), time)
 
 
 @compiled

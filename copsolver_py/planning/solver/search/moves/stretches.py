@@ -7,13 +7,23 @@ change. That is the one 3-opt move that reverses nothing:
     A | B C | D E F | G    becomes    A | D E F | B C | G
 """
 
+from typing import NamedTuple
+
 from copsolver_py.planning.solver.compiled import compiled
 from copsolver_py.planning.solver.search import tuning
 from copsolver_py.planning.solver.search.moves import places
 from copsolver_py.planning.solver.search.schedule.draws import below, happens, uniform
 from copsolver_py.planning.solver.search.schedule.editing import replace, stage
+from copsolver_py.planning.solver.search.schedule.records import NONE
 from copsolver_py.planning.solver.search.schedule.state import LONGEST_STRETCH, State
 from copsolver_py.planning.solver.search.schedule.timeline import block_at, setup_between
+
+
+class Circle(NamedTuple):
+    """Some neighbouring cuts, in which the first counts as following the last."""
+
+    first: int
+    size: int
 
 
 @compiled
@@ -22,23 +32,14 @@ def exchange_stretches(state: State, extruder: int, place: int) -> bool:
 
     As in Lin and Kernighan's method, a third cut is sought only if the second looks promising.
     """
-    low, high = _cuts_near(state, extruder, place)
-    cuts, threshold = high + 1 - low, state.ledger.totals[0].threshold
-    offset, broken = below(state, cuts), _link_at(state, extruder, place)
-    for step in range(cuts):
-        second = low + (offset + step) % cuts
-        saving = broken - _link(state, extruder, place, second)
-        if second == place or saving <= threshold:
-            continue
-        saving += _link_at(state, extruder, second)
-        choices = (place - second - 1 + cuts) % cuts  # The cuts follow each other in a circle.
-        shift = below(state, choices)
-        for choice in range(choices):
-            third = low + (second - low + 1 + (shift + choice) % choices) % cuts
-            added = _link(state, extruder, second, third) + _link(state, extruder, third, place)
-            gain = saving + _link_at(state, extruder, third) - added
-            alters_setups = abs(gain) > abs(threshold) * tuning.LEAST_SETUP_CHANGE
-            if gain > threshold and alters_setups:
+    circle, threshold = _cuts_near(state, extruder, place), state.ledger.totals[0].threshold
+    second = circle.first + below(state, circle.size)
+    for _ in range(circle.size):
+        second = _ahead(circle, second, 1)
+        saving = _link_at(state, extruder, place) - _link(state, extruder, place, second)
+        if second != place and saving > threshold:
+            third = _third_cut(state, extruder, circle, place, second, saving)
+            if third != NONE:
                 first, stop = min(place, second, third), max(place, second, third)
                 middle = place + second + third - first - stop
                 return _exchange(state, extruder, first, middle, stop)
@@ -46,14 +47,38 @@ def exchange_stretches(state: State, extruder: int, place: int) -> bool:
 
 
 @compiled
-def _cuts_near(state: State, extruder: int, place: int) -> tuple[int, int]:
-    """The first and the last cut of some days around this block."""
+def _third_cut(
+    state: State, extruder: int, circle: Circle, first: int, second: int, saving: float
+) -> int:
+    """Any on the way from the second round to the first with which the move pays; or NONE."""
+    threshold = state.ledger.totals[0].threshold
+    saving += _link_at(state, extruder, second)
+    choices = (first - second) % circle.size - 1
+    any_choice = below(state, choices)
+    for step in range(choices):
+        third = _ahead(circle, second, 1 + (any_choice + step) % choices)
+        added = _link(state, extruder, second, third) + _link(state, extruder, third, first)
+        gain = saving + _link_at(state, extruder, third) - added
+        if gain > threshold and abs(gain) > abs(threshold) * tuning.LEAST_SETUP_CHANGE:
+            return third
+    return NONE
+
+
+@compiled
+def _ahead(circle: Circle, cut: int, steps: int) -> int:
+    return circle.first + (cut - circle.first + steps) % circle.size
+
+
+@compiled
+def _cuts_near(state: State, extruder: int, place: int) -> Circle:
+    """Those of some days around this block."""
     starts, day = state.plant.day_start[extruder], state.schedule.blocks[extruder, place].day
     reach = int((tuning.NEARBY_DAYS + len(starts) * tuning.NEARBY_SHARE) * uniform(state) ** 2)
     low = block_at(state, extruder, starts[max(day - reach, 0)])
     high = block_at(state, extruder, starts[min(day + reach + 1, len(starts) - 1)] - 1) + 1
     half = LONGEST_STRETCH // 2
-    return max(low, place - half), min(high, place + half, state.schedule.sizes[extruder])
+    low, high = max(low, place - half), min(high, place + half, state.schedule.sizes[extruder])
+    return Circle(low, high + 1 - low)
 
 
 @compiled

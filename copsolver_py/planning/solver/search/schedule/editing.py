@@ -1,5 +1,7 @@
 """The one way to change a schedule: replace some blocks by others, while neighbours give way."""
 
+from typing import NamedTuple
+
 from copsolver_py.planning.solver.compiled import compiled
 from copsolver_py.planning.solver.search import tuning
 from copsolver_py.planning.solver.search.schedule.draws import happens, uniform, up_to
@@ -8,6 +10,15 @@ from copsolver_py.planning.solver.search.schedule.journal import enter
 from copsolver_py.planning.solver.search.schedule.records import NONE, Block
 from copsolver_py.planning.solver.search.schedule.state import FARTHEST_PUSH, MOST_EDITS, State
 from copsolver_py.planning.solver.search.schedule.timeline import copy_block, day_at, lay, set_up
+
+
+class Reach(NamedTuple):
+    """The blocks that give way in an edit. Their copies, with the new ones, are the **window**."""
+
+    low: int  # The place of the first.
+    high: int  # The place after the last.
+    floor: int  # The time before which none may start.
+    limit: int  # And by which all must end.
 
 
 @compiled
@@ -29,46 +40,57 @@ def replace(
     that is not enough, runs are cut. On False, nothing has changed.
     """
     machine, line = state.plant.machines[extruder], state.schedule.blocks[extruder]
-    window, edits = state.scratch.window, state.journal.counts[0].edits
-    is_full = (
-        state.schedule.sizes[extruder] + count - (stop - first) >= len(line) - 1
-        or edits == MOST_EDITS
-    )
+    blocks, edits = state.schedule.sizes[extruder], state.journal.counts[0].edits
+    is_full = blocks + count - (stop - first) >= len(line) - 1 or edits == MOST_EDITS
     if first < machine.frozen_blocks or is_full:
         return False
-    within = min(max(time, 0), machine.end - 1)
-    low, high, floor, limit = _reach(state, extruder, first, stop, within)
     state.journal.edits[edits].time = time
-    size, previous = 0, line[low - 1].pattern if low else machine.loaded
-    for place in range(low, high - stop + first + count):
-        block = window[size]
-        if first <= place < first + count:
-            copy_block(state.scratch.staged[slot + place - first], block)
-            block.preferred_start = time if block.start == NONE else block.start
-            time = block.preferred_start + block.minutes + machine.setup_minutes
-        else:
-            copy_block(line[place if place < first else place - count + stop - first], block)
-        if size and _continues(state, window[size - 1], block):
-            window[size - 1].minutes += block.minutes
-            window[size - 1].end = NONE
-        else:
-            set_up(state, extruder, block, window[size - 1].pattern if size else previous)
-            size += 1
-    _make_room(state, extruder, size, floor, limit)
-    laid, cursor = 0, floor
+    reach = _reach(state, extruder, first, stop, min(max(time, 0), machine.end - 1))
+    previous, size = line[reach.low - 1].pattern if reach.low else machine.loaded, 0
+    for block in line[reach.low : first]:
+        size = _add_to_window(state, extruder, size, previous, block, block.start)
+    for block in state.scratch.staged[slot : slot + count]:
+        start = time if block.start == NONE else block.start
+        size = _add_to_window(state, extruder, size, previous, block, start)
+        time = start + block.minutes + machine.setup_minutes
+    for block in line[stop : reach.high]:
+        size = _add_to_window(state, extruder, size, previous, block, block.start)
+    _make_room(state, extruder, size, reach.floor, reach.limit)
+    laid = _lay_window(state, extruder, size, previous, reach)
+    has_next = int(reach.high < blocks)
+    if has_next and not _lay_next(state, extruder, laid, previous, reach):
+        return False
+    enter(state, extruder, reach.low, reach.high + has_next, laid + has_next)
+    return True
+
+
+@compiled
+def _add_to_window(
+    state: State, extruder: int, size: int, previous: int, source: Block, start: int
+) -> int:
+    """A block that continues the window's last is joined to it. Returns the window's new size."""
+    block, last = state.scratch.window[size], state.scratch.window[max(size - 1, 0)]
+    copy_block(source, block)
+    block.preferred_start = start
+    if size and _continues(state, last, block):
+        last.minutes, last.end = last.minutes + block.minutes, NONE
+        return size
+    set_up(state, extruder, block, last.pattern if size else previous)
+    return size + 1
+
+
+@compiled
+def _lay_window(state: State, extruder: int, size: int, previous: int, reach: Reach) -> int:
+    """Blocks that find no room drop out, and the others close up. Returns how many are left."""
+    window, laid, free = state.scratch.window, 0, reach.floor
     for block in window[:size]:
         set_up(state, extruder, block, previous)
-        start = max(block.preferred_start, cursor)
-        unchanged = block.end != NONE and start == block.start and block.end <= limit
-        if unchanged or (block.minutes > 0 and lay(state, extruder, block, start, limit)):
+        start = max(block.preferred_start, free)
+        stays = block.end != NONE and start == block.start and block.end <= reach.limit
+        if stays or (block.minutes > 0 and lay(state, extruder, block, start, reach.limit)):
             copy_block(block, window[laid])
-            laid, cursor, previous = laid + 1, block.end, block.pattern
-    if high < state.schedule.sizes[extruder]:
-        if not _lay_next(state, extruder, high, window[laid], previous, cursor):
-            return False
-        laid, high = laid + 1, high + 1
-    enter(state, extruder, low, high, laid)
-    return True
+            laid, free, previous = laid + 1, block.end, block.pattern
+    return laid
 
 
 @compiled
@@ -86,10 +108,7 @@ def rewrite(state: State, extruder: int, place: int, pattern: int, minutes: int)
 
 
 @compiled
-def _reach(
-    state: State, extruder: int, first: int, stop: int, time: int
-) -> tuple[int, int, int, int]:
-    """The blocks that may give way, and the times between which they must stay."""
+def _reach(state: State, extruder: int, first: int, stop: int, time: int) -> Reach:
     machine, line = state.plant.machines[extruder], state.schedule.blocks[extruder]
     floor, limit, back, ahead = 0, machine.end, FARTHEST_PUSH, FARTHEST_PUSH
     if happens(state, machine.cross_days):
@@ -111,7 +130,7 @@ def _reach(
         floor = max(floor, line[low - 1].end)
     if high < size:
         limit = min(limit, line[high].start)
-    return low, high, max(floor, machine.frozen_until), limit
+    return Reach(low, high, max(floor, machine.frozen_until), limit)
 
 
 @compiled
@@ -154,11 +173,12 @@ def _make_room(state: State, extruder: int, size: int, floor: int, limit: int) -
 
 
 @compiled
-def _lay_next(
-    state: State, extruder: int, place: int, block: Block, previous: int, free: int
-) -> bool:
-    """The first block beyond the window may need another set-up now. `block` gets its copy."""
+def _lay_next(state: State, extruder: int, laid: int, previous: int, reach: Reach) -> bool:
+    """The first block beyond the reach may need another set-up now, and so joins the window."""
     machine, line = state.plant.machines[extruder], state.schedule.blocks[extruder]
+    place, block, free = reach.high, state.scratch.window[laid], reach.floor
+    if laid:
+        previous, free = state.scratch.window[laid - 1].pattern, state.scratch.window[laid - 1].end
     old, starts = line[place], state.plant.day_start[extruder]
     copy_block(old, block)
     set_up(state, extruder, block, previous)

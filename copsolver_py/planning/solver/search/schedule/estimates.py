@@ -19,11 +19,14 @@ def overtime_cost(state: State, extruder: int, day: int, minutes: float) -> tupl
 
 
 @compiled
-def product_worth(state: State, product: int, day: int, grams: float) -> tuple[float, float]:
-    """A product's value if this much more were made that day."""
+def product_worth(
+    state: State, extruder: int, product: int, day: int, grams: float
+) -> tuple[float, float]:
+    """A product's value if that extruder made this much more of it that day."""
     item, prices = state.plant.products[product], state.stores.price[day:]
     levels, late, holding = state.ledger.levels[product, day:], item.backlog_cost, item.holding_cost
-    value, slope, top = item.contribution * grams, item.contribution, -1e300
+    slope = item.contribution - state.plant.gram_cost[extruder, product]
+    value, top = slope * grams, -1e300
     room, overfull = item.factory_limit + item.outlet_room, 0.0
     for later in range(len(levels)):
         level = levels[later] + grams
@@ -61,6 +64,6 @@ def pattern_worth(
         product = lanes[lane]
         rate += state.plant.rate[extruder, product]
         if lane + 1 == count or lanes[lane + 1] != product:
-            own, own_slope = product_worth(state, product, day, rate * minutes)
+            own, own_slope = product_worth(state, extruder, product, day, rate * minutes)
             value, slope, rate = value + own, slope + own_slope * rate, 0.0
     return value, slope

@@ -20,7 +20,7 @@ def mark(state: State) -> Mark:
 @compiled
 def undo(state: State, back_to: Mark) -> None:
     journal, counts = state.journal, state.journal.counts[0]
-    edits, batches, state.ledger.totals[0].saving = back_to
+    edits, batches, saving = back_to
     while counts.edits > edits:
         counts.edits -= 1
         edit = journal.edits[counts.edits]
@@ -29,7 +29,7 @@ def undo(state: State, back_to: Mark) -> None:
         _splice(state, edit.extruder, edit.first, edit.first + edit.added, old)
     for batch in journal.batches[batches : counts.batches]:
         produce(state, batch, -1)
-    counts.batches = batches
+    counts.batches, state.ledger.totals[0].saving = batches, saving
 
 
 @compiled

@@ -27,6 +27,7 @@ def produce(state: State, batch: Batch, sign: int) -> None:
         grams += state.plant.rate[extruder, product] * minutes
         if lane + 1 < count and lanes[lane + 1] == product:
             continue
+        totals.saving -= state.plant.gram_cost[extruder, product] * grams
         levels = ledger.levels[product, day:]
         for later in range(len(levels)):
             levels[later] += grams
@@ -133,31 +134,35 @@ def _value(state: State, product: int) -> float:
 
 
 @compiled
-def _ship(state: State, product: int, after: Floats) -> None:
-    """Set `after` to the levels less what has gone to the outlets, and the product's trial loads.
+def _ship(state: State, product: int, kept: Floats) -> None:
+    """Set `kept` to the levels less what has gone to the outlets, and the product's trial loads.
 
     As in the batch time problem, a group of stores must hold all that has no other place.
     """
     item, levels = state.plant.products[product], state.ledger.levels[product]
     loads, elsewhere = state.stores.trial_loads[product], state.stores.room_elsewhere[product]
-    days, lasting, top, forced = len(levels), 1e300, 0.0, 0.0
+    days, groups, room = len(levels), len(elsewhere), item.outlet_room
+    # Until a day is worked out, `kept` holds its spare stock: what no later demand will take.
+    spare, peak = 1e300, 0.0
     for day in range(days - 1, -1, -1):
-        lasting = after[day] = max(min(lasting, levels[day]), 0.0)
-        top = max(top, levels[day])
-    room, limit = item.outlet_room, item.factory_limit
-    in_all = min(max(top - limit, levels[-1] - item.target, 0.0), room)
-    early = max(item.sure_outlet_room, min(levels[-1] - item.target, room))
+        spare = kept[day] = max(min(spare, levels[day]), 0.0)
+        peak = max(peak, levels[day])
+    unsold = levels[-1] - item.target
+    must_go = min(max(peak - item.factory_limit, unsold, 0.0), room)  # By the last day.
+    may_go_early = max(item.sure_outlet_room, min(unsold, room))  # To save on holding.
+    pushed_out = 0.0  # So far, by its own limit in the factory.
     for day in range(days):
-        level, lasting = levels[day], after[day]
-        forced = min(max(forced, level - limit), room)
-        after[day] = level - max(forced, min(lasting, early))
+        level, spare = levels[day], kept[day]
+        pushed_out = min(max(pushed_out, level - item.factory_limit), room)
+        kept[day] = level - max(pushed_out, min(spare, may_go_early))
+        could_be_gone = max(pushed_out, spare)
         # What must go later, and cannot go yet, takes the outlets' room all the same.
-        free_to_go = max(forced, lasting)
-        placed = max(level, forced) + max(in_all - free_to_go, 0.0)
-        for group in range(len(elsewhere)):
-            loads[group * days + day] = placed - min(elsewhere[group], max(free_to_go, in_all))
-    for group in range(len(elsewhere)):
-        loads[len(elsewhere) * days + group] = max(in_all - elsewhere[group], 0.0)
+        needs_a_place = max(level, pushed_out) + max(must_go - could_be_gone, 0.0)
+        for group in range(groups):
+            outside = min(elsewhere[group], max(could_be_gone, must_go))
+            loads[group * days + day] = needs_a_place - outside
+    for group in range(groups):
+        loads[groups * days + group] = max(must_go - elsewhere[group], 0.0)
 
 
 @compiled

@@ -12,19 +12,30 @@ def restart_costs(state: State, extruder: int) -> float:
     machine, patterns = state.plant.machines[extruder], state.schedule.patterns
     if not machine.restart_cost:
         return 0.0
-    starts, since = state.plant.day_start[extruder], state.plant.unbroken_since[extruder]
-    count, last_day, setup_day = 0, -1, -1
-    previous = 0 if machine.loaded == NONE else patterns[machine.loaded].hash
+    starts, restarts = state.plant.day_start[extruder], 0
+    last_day = last_setup_day = -1  # What is loaded ran on day -1.
+    lanes = 0 if machine.loaded == NONE else patterns[machine.loaded].hash
     for block in state.schedule.blocks[extruder, : state.schedule.sizes[extruder]]:
-        day, is_kept = block.day, patterns[block.pattern].hash == previous
-        while starts[day] < block.end:
-            if is_kept and since[day] <= last_day < day and starts[day] < starts[day + 1]:
-                idles = setup_day < last_day and state.ledger.overtime[extruder, last_day] < 0
-                count += day > last_day + 1 or idles
-            setup_day = setup_day if is_kept else day
-            day, last_day, is_kept = day + 1, day, True
-        previous = patterns[block.pattern].hash
-    return count * machine.restart_cost
+        day = block.day
+        while starts[day] < block.end:  # Each of the block's batches.
+            if patterns[block.pattern].hash != lanes:
+                lanes, last_setup_day = patterns[block.pattern].hash, day
+            elif day > last_day:
+                restarts += _has_paused(state, extruder, last_day, day, last_setup_day)
+            day, last_day = day + 1, day
+    return restarts * machine.restart_cost
+
+
+@compiled
+def _has_paused(state: State, extruder: int, last_day: int, day: int, last_setup_day: int) -> bool:
+    """Whether a run stands idle between its batches of two days, though nothing forces it to."""
+    starts = state.plant.day_start[extruder]
+    is_closed = starts[day] == starts[day + 1]
+    if is_closed or last_day < state.plant.unbroken_since[extruder, day]:
+        return False
+    # A day with a set-up can take its idle time before that.
+    ends_early = last_setup_day < last_day and state.ledger.overtime[extruder, last_day] < 0
+    return bool(day > last_day + 1 or ends_early)
 
 
 @compiled

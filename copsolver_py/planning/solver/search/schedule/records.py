@@ -8,6 +8,7 @@ Each class only describes the fields of a NumPy record. Indexing an array gives 
 record, and not a copy.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any, Protocol, TypeVar, overload
 
@@ -21,7 +22,7 @@ _Record = TypeVar("_Record")
 
 class Machine:
     width: int  # In the plant's steps of width.
-    shortest: int  # The minutes of its shortest run.
+    shortest: int  # The minutes of its shortest batch.
     longest: int  # And of its longest within a day.
     setup_minutes: int  # Without changeovers.
     setup_cost: float  # Likewise.
@@ -81,7 +82,7 @@ class Block:
     minutes: int  # Of running.
     setup: int  # The minutes of its first set-up, with changeovers; NONE until worked out.
     setup_cost: float  # Likewise.
-    cost: float  # Of all its set-ups, and of running.
+    cost: float  # Of all its set-ups, and of its extruder's minutes.
 
 
 class Batch:
@@ -138,6 +139,19 @@ class Totals:
     threshold: float  # The least that the move under way must gain to be kept.
     change_cost: float  # For a batch of the previous plan that runs out of its turn.
     touched: int  # How much of `Ledger.touched` is in use.
+
+
+class Tally:
+    """What one kind of move has achieved."""
+
+    tries: int  # How often it was drawn.
+    changes: int  # How often it came to an edit.
+    kept: int  # How often that was kept.
+    gains: int  # And how often it then earned more than before.
+
+
+Tallies = Counter[tuple[str, str]]
+"""For Python: by the name of a move, and a field of `Tally`."""
 
 
 class Counts:

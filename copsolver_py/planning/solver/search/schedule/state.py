@@ -11,6 +11,7 @@ LONGEST_STRETCH = 256  # Likewise, for a move that only gives them another order
 FARTHEST_PUSH = 8  # The most blocks on either side that give way.
 MOST_EDITS = 32  # In one move.
 MOST_OFFERS = 96
+MOST_MOVES = 32  # In the catalogue.
 
 
 class PlantData(NamedTuple):
@@ -21,6 +22,7 @@ class PlantData(NamedTuple):
     day_start: Indices  # By extruder: where each day begins on its timeline, and the last ends.
     unbroken_since: Indices  # By extruder and day: the first of the 24-hour days just before it.
     rate: Floats  # Grams a minute from one lane, by extruder and product.
+    gram_cost: Floats  # Of making one, likewise.
     most_lanes: Indices  # By extruder and product; 0 if it cannot be made there.
     film_products: Indices  # The products that can be made, film by film.
     film_start: Indices  # Where each film's begin in that list.
@@ -90,4 +92,5 @@ class State(NamedTuple):
     stores: Stores
     journal: Journal
     scratch: Scratch
+    tallies: Records[records.Tally]  # By move.
     random: Indices  # The generator's one number.
