@@ -60,11 +60,10 @@ def read_batches(path: StrPath, plant: "Plant") -> list["Batch"]:
 
     The plant gives the spelling of names and the date of day 1. Bad input raises `InputError`.
     """
-    from copsolver_py.planning.workflows.checking import load_plan, plan_in
+    from copsolver_py.planning.workflows.checking import load_plan, open_plan
 
-    return list(
-        _for_a_caller(lambda notify: load_plan(plan_in(os.fspath(path)), plant, notify)).batches
-    )
+    source = open_plan(os.fspath(path))
+    return list(_for_a_caller(lambda notify: load_plan(source, plant, notify)).batches)
 
 
 def _for_a_caller(load: Callable[[Notify], _T]) -> _T:

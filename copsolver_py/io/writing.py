@@ -72,12 +72,12 @@ def write_files(files: Mapping[str, Iterable[bytes]], *, threads: bool = False) 
                 patiently(_keep, path, old)
         for path, new, _ in changes:
             patiently(os.replace, new, path)
-        _remove(change.old for change in changes)
+        remove(change.old for change in changes)
     except BaseException as error:
         with _signals_held():
             failed = isinstance(error, OSError) or any(os.path.exists(c.new) for c in changes)
             stuck = _undo(changes[:-1]) if renaming and failed else []
-            _remove(name for c in changes if c not in stuck for name in (c.new, c.old))
+            remove(name for c in changes if c not in stuck for name in (c.new, c.old))
         if isinstance(error, OSError) and not isinstance(error, _NotWritten):
             raise _explained(error, path, renaming, stuck) from error
         raise
@@ -125,18 +125,18 @@ def check_writable(folder: str, paths: Iterable[str]) -> None:
         # On Windows, `os.access` allows any folder, and `tempfile` tries one almost for ever.
         probe = os.path.join(folder, f".probe.{os.urandom(6).hex()}")
         open(probe, "xb").close()
-        _remove([probe])
+        remove([probe])
     for path in paths:
         with writing_of(path, may_be_held=True):
             if _exists(path) and _WINDOWS:  # Elsewhere, an open file can be replaced.
                 os.close(patiently(os.open, path, os.O_RDWR))
 
 
-def remove_leftovers(folder: str, names: Iterable[str]) -> None:
-    """The hidden files of a writing that was killed. No other may be under way."""
+def leftovers(folder: str, names: Iterable[str]) -> list[str]:
+    """The hidden files of a writing that was killed, or is under way."""
     starts = tuple(f".{name}." for name in names)
-    left = (name for name in os.listdir(folder) if name.startswith(starts))
-    _remove(os.path.join(folder, name) for name in left if name.endswith(".tmp"))
+    left = (name for name in os.listdir(folder or ".") if name.startswith(starts))
+    return [os.path.join(folder, name) for name in left if name.endswith(".tmp")]
 
 
 def left_over(path: str) -> str:
@@ -185,7 +185,7 @@ def _undo(changes: list[_Change]) -> list[_Change]:
     return stuck
 
 
-def _remove(paths: Iterable[str | None]) -> None:
+def remove(paths: Iterable[str | None]) -> None:
     for path in filter(None, paths):
         with suppress(OSError):
             os.unlink(path)

@@ -8,7 +8,7 @@ from copsolver_py.cli import options as opt
 from copsolver_py.cli.planning.saved_view import report_saved
 from copsolver_py.cli.streams import piped
 from copsolver_py.cli.terminal import report_error, report_note, report_warning
-from copsolver_py.errors import InputError
+from copsolver_py.errors import InputError, ignore
 from copsolver_py.violation import Violation
 
 if TYPE_CHECKING:
@@ -78,27 +78,23 @@ def _check_plan(
 ) -> None:
     from copsolver_py.planning.reports.data_files import to_json, violations_to_json
     from copsolver_py.planning.solver.evaluation import InvalidPlan
-    from copsolver_py.planning.workflows.checking import check_file, plan_in
+    from copsolver_py.planning.workflows.checking import check_file, open_plan
     from copsolver_py.planning.workflows.folder import folder_for, write_plan
-    from copsolver_py.planning.workflows.inspecting import notes
+    from copsolver_py.planning.workflows.inspecting import load_with_notes
 
     try:
-        loaded, plan, against = (
-            inputs.load(report_warning),
-            plan_in(plan),
-            against and plan_in(against),
-        )
-        for note in () if quiet else notes(inputs, loaded):
-            report_note(note)
-        loaded, result = check_file(loaded, inputs, plan, against, report_warning)
+        loaded = load_with_notes(inputs, report_warning, ignore if quiet else report_note)
+        source, earlier = open_plan(plan), None if against is None else open_plan(against)
+        loaded, result = check_file(loaded, inputs, source, earlier, report_warning)
     except InvalidPlan as invalid:
         if as_json:
             print(violations_to_json(invalid.violations))
-        for violation in [] if as_json else invalid.violations[:_MOST_ERRORS]:
-            report_error(f"{plan}: {violation.message} ({violation.rule})")
-        if not as_json and (rest := invalid.violations[_MOST_ERRORS:]):
+            raise typer.Exit(1) from None
+        for violation in invalid.violations[:_MOST_ERRORS]:
+            report_error(f"{source.path}: {violation.message} ({violation.rule})")
+        if rest := invalid.violations[_MOST_ERRORS:]:
             report_note(f"and {len(rest):,} more; --json lists them all")
-        if not as_json and any(violation.rule == "time" for violation in invalid.violations):
+        if any(violation.rule == "time" for violation in invalid.violations):
             report_note(_OVERFULL)
         raise typer.Exit(1) from None
     except InputError as error:
@@ -107,7 +103,7 @@ def _check_plan(
         raise
     saved = None
     if out is not None:
-        saved = write_plan(folder_for(out, inputs), loaded, result, inputs.origin(plan))
+        saved = write_plan(folder_for(out, inputs), loaded, result, inputs, source, report_warning)
     if as_json:
         print(to_json(result, checked=True), end="")
     elif not quiet:

@@ -17,6 +17,7 @@ def report_saved(saved: "Saved", quiet: bool) -> None:
         report_note(f"That folder was not changed. The new plan is in {saved.folder}")
         raise typer.Exit(1)
     if saved.edited:
-        report_warning(f"{saved.edited} was edited; that plan is kept in {saved.previous}")
+        edited = f"{' and '.join(saved.edited)} {'were' if saved.edited[1:] else 'was'} edited"
+        report_warning(f"{edited}; the new plan lacks that edit, kept in {saved.previous}")
     elif saved.previous and not quiet:
         report_note(f"The previous plan is kept in {saved.previous}")

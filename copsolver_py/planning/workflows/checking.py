@@ -3,9 +3,10 @@
 import os
 from contextlib import suppress
 from datetime import date
+from typing import NamedTuple
 
-from copsolver_py.errors import InputError, Notify, counted, naming, warn_about
-from copsolver_py.io.files import StrPath, identity, read_bytes
+from copsolver_py.errors import InputError, Notify, counted, ignore, naming, warn_about
+from copsolver_py.io.files import read_bytes
 from copsolver_py.io.paths import reachable
 from copsolver_py.kinds import is_workbook
 from copsolver_py.limits import MAX_PLAN_BYTES
@@ -26,23 +27,29 @@ from copsolver_py.planning.workflows.plants import Inputs
 _READABLE = ("plan.xlsx", "batches.csv", "plan.json")
 
 
-def plan_in(path: str) -> str:
-    """For a plan's folder: the file that was edited, or else plan.json."""
-    if not os.path.isdir(path):
-        return path
-    stored = Stored.read(reachable(path), _READABLE)
-    edited = stored.edited if stored.checksums else []
-    if edited[1:]:
-        raise InputError(f"{' and '.join(edited)} were edited; name the one to read", path=path)
-    if not stored.files:
-        raise InputError(f"this folder has no {', '.join(_READABLE[:2])} or plan.json", path=path)
-    return os.path.join(path, (edited or [*stored.files])[-1])
+class PlanFile(NamedTuple):
+    """It is read once, so that what is saved later can be told from what was used."""
+
+    path: str
+    data: bytes
 
 
-def load_plan(path: StrPath, plant: Plant, notify: Notify) -> Earlier:
+def open_plan(path: str) -> PlanFile:
+    """A plan's folder stands for the file that was edited, or else for plan.json."""
+    if os.path.isdir(path):
+        stored = Stored.read(reachable(path), _READABLE)
+        if stored.edited[1:]:
+            edited = " and ".join(stored.edited)
+            raise InputError(f"{edited} were edited; name the one to read", path=path)
+        if not stored.files:
+            raise InputError("this folder has no plan.xlsx, batches.csv or plan.json", path=path)
+        path = os.path.join(path, (stored.edited or [*stored.files])[-1])
+    return PlanFile(path, read_bytes(path, MAX_PLAN_BYTES))
+
+
+def load_plan(source: PlanFile, plant: Plant, notify: Notify) -> Earlier:
+    (path, data), warn = source, warn_about(source.path, notify)
     with naming(path):
-        data = read_bytes(path, MAX_PLAN_BYTES)
-        warn = warn_about(path, notify)
         batches, running_on, issued = reader.parse(data, plant, warn, is_workbook=is_workbook(data))
     if batches and all(batch.date and batch.day < 1 for batch in batches):
         warn(f"every batch is dated before the plant's start, {plant.start}", None)
@@ -50,7 +57,7 @@ def load_plan(path: StrPath, plant: Plant, notify: Notify) -> Earlier:
     if name == "batches.csv":
         # A CSV file has no place for the past or the orders, which the plan.json beside it lists.
         with suppress(InputError):
-            beside, issued = load_plan(os.path.join(folder, "plan.json"), plant, lambda _: None)
+            beside, issued = load_plan(open_plan(os.path.join(folder, "plan.json")), plant, ignore)
             first = min((batch.date for batch in batches if batch.date), default=date.min)
             batches[:0] = [b for b in beside if b.day < 1 and b.date and b.date < first]
     running_on -= {batch.extruder for batch in batches if batch.day < 1}
@@ -63,68 +70,75 @@ def load_plan(path: StrPath, plant: Plant, notify: Notify) -> Earlier:
     return Earlier(batches, issued)
 
 
-def load_previous(path: str, plant: Plant, inputs: Inputs, notify: Notify) -> Earlier:
+def load_previous(source: PlanFile, plant: Plant, inputs: Inputs, notify: Notify) -> Earlier:
     """A plan to start from or to compare with. Its faults are no error, so they get warnings."""
-    earlier, warn = load_plan(path, plant, notify), warn_about(path, notify)
+    earlier, warn = load_plan(source, plant, notify), warn_about(source.path, notify)
     coming = split_past(plant, earlier.batches)[1]
     foreign = list(with_rows(foreign_batches(plant, coming), coming))
     if foreign:
         warn(f"{foreign[0].message}. The batch is left out, also from that plan's profit", None)
     if others := foreign[1:]:
         warn(f"{counted(len(others), 'more row')} likewise; `copsolver check` names each", None)
-    _warn_of_exports(path, inputs, notify)
-    warn_of_old_stock(plant, earlier, warn_about(next(iter(inputs.stock), inputs.plant), notify))
+    _warn_of_exports(source.path, earlier, plant, inputs, notify)
     return earlier
 
 
 def check_file(
-    plant: Plant, inputs: Inputs, path: str, against: str | None, notify: Notify
+    plant: Plant, inputs: Inputs, source: PlanFile, against: PlanFile | None, notify: Notify
 ) -> tuple[Plant, Plan]:
     """With the plant as it is this morning. Raises `InvalidPlan` if the plan breaks a rule."""
-    own = load_plan(path, plant, notify)
-    warn_of_other_edits(path, notify, against)
-    if against is None:
-        _warn_of_exports(path, inputs, notify)
-    earlier = None if against is None else load_previous(against, plant, inputs, notify)
-    warn = warn_about(inputs.plant, notify)
+    own = load_plan(source, plant, notify)
+    warn_of_other_edits([source, against] if against else [source], notify)
+    earlier = load_previous(against, plant, inputs, notify) if against else None
     if earlier is None:
-        warn_of_old_stock(plant, own, warn_about(next(iter(inputs.stock), inputs.plant), notify))
+        _warn_of_exports(source.path, own, plant, inputs, notify)
     past = split_past(plant, earlier.batches)[0] if earlier else ()
     plant, batches = running(plant, inputs, [*past, *own.batches])
+    warn = warn_about(inputs.plant, notify)
     for slip in likely_slips(ShopFloor(plant)):
         warn(slip, None)
-    with naming(path):
+    with naming(source.path):
         return plant, evaluate_by(plant, batches, earlier, warn)
 
 
-def warn_of_other_edits(path: str, notify: Notify, also_read: str | None = None) -> None:
+def warn_of_other_edits(read: list[PlanFile], notify: Notify) -> None:
     """A plan is stored in three forms, and an edit is in one of them."""
-    read = {identity(other) for other in (path, also_read) if other}
+    known = {source.data for source in read}
+    for path in dict.fromkeys(source.path for source in read):
+        stored, (folder, own) = _stored_with(path), os.path.split(path)
+        if own in stored.outdated:
+            notify(
+                f"{path}: this is still the plan before the last one, whose writing was cut short"
+            )
+        for name in stored.edited:
+            if stored.files[name] not in known:
+                known.add(stored.files[name])
+                notify(
+                    f"{os.path.join(folder, name)}: this was edited, but it is {own} that is read"
+                )
+
+
+def _warn_of_exports(
+    path: str, plan: Earlier, plant: Plant, inputs: Inputs, notify: Notify
+) -> None:
+    """Those that the plan was made with are left out, or are still the same."""
     stored = _stored_with(path)
-    if os.path.basename(path) in stored.outdated:
-        notify(f"{path}: this is still the plan before the last one, whose writing was cut short")
-    for name in stored.edited:
-        if identity(other := os.path.join(os.path.dirname(path), name)) not in read:
-            notify(f"{other}: this was edited, but it is {os.path.basename(path)} that is read")
-
-
-def _warn_of_exports(path: str, inputs: Inputs, notify: Notify) -> None:
-    _, book, stock = _stored_with(path).origin
-    if stock and not inputs.stock:
+    if (stock := stored.made_from("stock")) and not inputs.stock:
         missing = "without --stock, the plant's initial_stock counts"
         notify(f"{path}: this plan was made with the stock list {stock}; {missing}")
-    if book and inputs.orders is None:
+    if (book := stored.made_from("orders")) and inputs.orders is None:
         missing = "without --orders, its orders are left out"
         notify(f"{path}: this plan was made with the order book {book}; {missing}")
+    warn_of_old_stock(plant, plan, warn_about(inputs.exports.get("stock", inputs.plant), notify))
 
 
 def _stored_with(path: str) -> Stored:
-    """The plan's files, if the path is one of them and they have their checksums."""
+    """The plan's files, if the path is one of them."""
     folder, name = os.path.split(path)
     with suppress(OSError):
-        if name in _READABLE and (stored := Stored.read(reachable(folder), _READABLE)).checksums:
-            return stored
-    return Stored({}, b"")
+        if name in _READABLE:
+            return Stored.read(reachable(folder), _READABLE)
+    return Stored({}, b"", [], [])
 
 
 def _starts_cold(extruder: Extruder) -> bool:

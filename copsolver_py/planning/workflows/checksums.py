@@ -8,25 +8,21 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from copsolver_py.io.files import StrPath
-from copsolver_py.io.writing import patiently
+from copsolver_py.io.writing import leftovers, patiently
 
 CHECKSUMS = "checksums.sha256"
 
 
-class Origin(NamedTuple):
-    """The plan that a plan started from, and its exports."""
-
-    plan: StrPath | None = None
-    orders: StrPath | None = None
-    stock: StrPath | None = None
-
-
 class Stored(NamedTuple):
-    """A folder's files by their names, and its checksums, which are empty if it has none."""
+    """A file that is not as it was written is edited, wherever its content came from.
+
+    The one exception needs proof: a killed writing leaves the new content under a hidden name.
+    """
 
     files: dict[str, bytes]
-    checksums: bytes
+    checksums: bytes  # Empty if the folder has none. No edit can then be told.
+    edited: list[str]
+    outdated: list[str]  # Still the previous plan's, since the writing was cut short.
 
     @classmethod
     def read(cls, folder: str, names: Iterable[str]) -> "Stored":
@@ -34,38 +30,36 @@ class Stored(NamedTuple):
         for name in (*names, CHECKSUMS):
             with suppress(FileNotFoundError):
                 files[name] = patiently(Path(folder, name).read_bytes)
-        return cls(files, files.pop(CHECKSUMS, b""))
+        checksums = files.pop(CHECKSUMS, b"")
+        lines = checksums.splitlines()
 
-    @property
-    def edited(self) -> list[str]:
-        """Without checksums, any file may have been."""
-        return [n for n, data in self.files.items() if _line(n, data) not in self.checksums]
+        def is_outdated(name: str) -> bool:
+            with suppress(OSError):
+                hidden = (Path(path).read_bytes() for path in leftovers(folder, [name]))
+                is_pending = any(_line(name, data) in lines for data in hidden)
+                return is_pending and _line(name, files[name], "# replaces ") in lines
+            return False
 
-    @property
-    def outdated(self) -> list[str]:
-        """Those that are still the previous plan's, since the writing was cut short."""
-        own = self.checksums.splitlines(keepends=True)
-        unedited = (name for name in self.files if name not in self.edited)
-        return [name for name in unedited if _line(name, self.files[name]) not in own]
+        changed = [name for name, data in files.items() if lines and _line(name, data) not in lines]
+        outdated = list(filter(is_outdated, changed))
+        return cls(files, checksums, [name for name in changed if name not in outdated], outdated)
 
-    @property
-    def origin(self) -> Origin:
-        noted = dict(
-            re.findall(r"(?m)^# (\w+): ([^\r\n]+)", self.checksums.decode(errors="replace"))
-        )
-        return Origin(*map(noted.get, Origin._fields))
+    def made_from(self, key: str) -> str | None:
+        noted = re.search(rf"(?m)^# {key}: ([^\r\n]+)", self.checksums.decode(errors="replace"))
+        return noted[1] if noted else None
 
+    def next_checksums(self, files: Mapping[str, bytes], origin: Mapping[str, str]) -> bytes:
+        """As sha256sum writes them. It passes over a line that starts with `#`.
 
-def checksums(files: Mapping[str, bytes], origin: Origin, before: Mapping[str, bytes]) -> bytes:
-    """As sha256sum writes them. It passes over a line that starts with `#`.
-
-    This file is replaced first, and knows the files `before` too, so a kill leaves none unknown.
-    """
-    named = ((key, os.path.basename(path)) for key, path in origin._asdict().items() if path)
-    notes = "".join(f"# {key}: {' '.join(name.splitlines())}\n" for key, name in named)
-    notes += "".join(f"# replaces {_line(*file).decode()}" for file in before.items())
-    return notes.encode(errors="replace") + b"".join(_line(*file) for file in files.items())
+        This file is replaced first, and knows the old files too, so a kill makes none look edited.
+        """
+        names = {key: " ".join(os.path.basename(path).splitlines()) for key, path in origin.items()}
+        lines = [f"# {key}: {name}".encode(errors="replace") for key, name in names.items()]
+        unedited = (file for file in self.files.items() if file[0] not in self.edited)
+        lines += [_line(*file, "# replaces ") for file in unedited]
+        lines += [_line(*file) for file in files.items()]
+        return b"\n".join(lines) + b"\n"
 
 
-def _line(name: str, data: bytes) -> bytes:
-    return f"{hashlib.sha256(data).hexdigest()}  {name}\n".encode()
+def _line(name: str, data: bytes, remark: str = "") -> bytes:
+    return f"{remark}{hashlib.sha256(data).hexdigest()}  {name}".encode()

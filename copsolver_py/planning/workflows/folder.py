@@ -2,35 +2,39 @@
 
 import os
 import shutil
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+import threading
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from itertools import count
 from typing import NamedTuple
 
-from copsolver_py.errors import describe
+from copsolver_py.errors import Notify, describe, ignore
 from copsolver_py.io.files import Piped, StrPath, check_not_inputs, identity
 from copsolver_py.io.paths import reachable, storable
 from copsolver_py.io.tables import delimited
-from copsolver_py.io.writing import check_writable, remove_leftovers, write_files, writing_of
+from copsolver_py.io.writing import check_writable, leftovers, remove, write_files, writing_of
 from copsolver_py.planning.model.past import with_loaded
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.reports import data_files, workbook
 from copsolver_py.planning.reports.pages import html
-from copsolver_py.planning.workflows.checksums import CHECKSUMS, Origin, Stored, checksums
+from copsolver_py.planning.workflows.checking import PlanFile
+from copsolver_py.planning.workflows.checksums import CHECKSUMS, Stored
 from copsolver_py.planning.workflows.plants import Inputs
+from copsolver_py.threads import WAIT_SECONDS
 
 FILES = ("plan.html", "work_orders.html", "plan.xlsx", "batches.csv", "plan.json")
 
 _KEPT_PLANS = 20
 _LOCK_SECONDS = 30
-_FROM_PLANT_ALONE = Origin()
+_SILENT_SECONDS = 1  # Another run usually needs no longer.
 
 
 class Saved(NamedTuple):
     folder: str
     previous: str | None = None  # Where the plan that was there is kept.
-    edited: str | None = None  # A file of it that someone had changed, and that was not read.
+    edited: Sequence[str] = ()  # Its files with an edit that this run has not read.
     failure: str | None = None  # Why the plan is not in the usual folder.
 
 
@@ -43,16 +47,27 @@ def folder_for(out: str, inputs: Inputs) -> str:
     return folder
 
 
-def write_plan(folder: str, plant: Plant, plan: Plan, origin: Origin = _FROM_PLANT_ALONE) -> Saved:
-    """Into the folder or, if that fails, into a new one beside it."""
+def write_plan(
+    folder: str,
+    plant: Plant,
+    plan: Plan,
+    inputs: Inputs | None = None,
+    source: PlanFile | None = None,
+    notify: Notify = ignore,
+    interrupted: threading.Event | None = None,
+) -> Saved:
+    """Into the folder or, if that fails, into a new one: beside it, or else within it."""
     files = _render(folder, plant, plan)
+    origin = {"plan": source.path} if source else {}
+    origin |= inputs.exports if inputs else {}
     try:
-        with _locked(folder):
-            return _replace(folder, files, origin)
+        with _locked(folder, notify, interrupted or threading.Event()):
+            return _replace(folder, files, origin, source)
     except OSError as error:
-        with suppress(OSError):
-            beside = _new_folder(f"{folder}-new-{number}" for number in count(1))
-            return _replace(beside, files, origin)._replace(failure=describe(error))
+        for stem in (f"{folder}-new", os.path.join(folder, "new")):
+            with suppress(OSError):
+                spare = _new_folder(f"{stem}-{number}" for number in count(1))
+                return _replace(spare, files, origin, source)._replace(failure=describe(error))
         raise
 
 
@@ -72,31 +87,33 @@ def _render(folder: str, plant: Plant, plan: Plan) -> dict[str, bytes]:
 
 
 @contextmanager
-def _locked(folder: str) -> Iterator[None]:
-    """The lock is a hidden file beside the folder. A drive that has no locks does without."""
-    from filelock import FileLock, Timeout
+def _locked(folder: str, notify: Notify, interrupted: threading.Event) -> Iterator[None]:
+    """The lock is a file in the folder, so whoever can write a plan can lock, on any drive."""
+    from filelock import SoftFileLock, Timeout
 
-    parent, name = os.path.split(folder)
-    lock = FileLock(os.path.join(parent, f".{name[:50]}.lock"), _LOCK_SECONDS)
-    with ExitStack() as stack:
+    lock, started = SoftFileLock(os.path.join(folder, ".writing.lock")), time.monotonic()
+    while not lock.is_locked:
         try:
-            stack.enter_context(lock)
+            lock.acquire(WAIT_SECONDS)
         except Timeout:
-            raise OSError(None, "another run is still writing here", folder) from None
-        except (OSError, NotImplementedError):
-            pass
-        try:
-            yield
-        finally:
-            with suppress(OSError):
-                os.unlink(lock.lock_file)
+            if (waited := time.monotonic() - started) >= _LOCK_SECONDS or interrupted.is_set():
+                held = f"another run is still writing here; if none is, delete {lock.lock_file}"
+                raise OSError(None, held, folder) from None
+            if waited >= _SILENT_SECONDS:
+                notify(f"{folder}: another run is writing here; waiting up to {_LOCK_SECONDS} s")
+                notify = ignore
+    try:
+        yield
+    finally:
+        lock.release()
 
 
-def _replace(folder: str, files: Mapping[str, bytes], origin: Origin) -> Saved:
+def _replace(
+    folder: str, files: Mapping[str, bytes], origin: Mapping[str, str], source: PlanFile | None
+) -> Saved:
     old, kept = Stored.read(folder, FILES), None
-    source = origin.plan and identity(origin.plan)
-    unread = [n for n in old.edited if not source or identity(os.path.join(folder, n)) != source]
-    new = {CHECKSUMS: checksums(files, origin, old.files), **files}
+    unread = _unread_edits(folder, old, source) if source else old.edited
+    new = {CHECKSUMS: old.next_checksums(files, origin), **files}
     paths = {os.path.join(folder, name): [data] for name, data in new.items()}
     if old.files:
         numbers = _kept_numbers(folder)
@@ -110,9 +127,16 @@ def _replace(folder: str, files: Mapping[str, bytes], origin: Origin) -> Saved:
             with suppress(OSError):
                 os.rmdir(place)  # It is empty only if the writing was undone.
     with suppress(OSError):
-        remove_leftovers(folder, new)
+        remove(leftovers(folder, new))
         _prune(folder)
-    return Saved(folder, kept, next(iter(unread), None) if old.checksums else None)
+    return Saved(folder, kept, unread)
+
+
+def _unread_edits(folder: str, old: Stored, source: PlanFile) -> list[str]:
+    """Content counts, not the path: a file may have been saved again since it was read."""
+    same = [n for n in old.files if identity(os.path.join(folder, n)) == identity(source.path)]
+    suspects = old.edited if old.checksums else same
+    return [name for name in suspects if old.files[name] != source.data]
 
 
 def _prune(folder: str) -> None:
@@ -121,7 +145,8 @@ def _prune(folder: str) -> None:
         with suppress(OSError):
             place = _kept(folder, number)
             is_ours = set(os.listdir(place)) <= {*FILES, CHECKSUMS}
-            if is_ours and not Stored.read(place, FILES).edited:
+            stored = Stored.read(place, FILES)
+            if is_ours and not stored.edited and (stored.checksums or not stored.files):
                 shutil.rmtree(place)
 
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import islice
 from typing import Any
 
-from copsolver_py.errors import InputError, WrongKind, located, warn_about
+from copsolver_py.errors import InputError, Notify, WrongKind, located, warn_about
 from copsolver_py.io.tables.cells import text_of
 from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.model.plant import GRAMS_IN, Plant
@@ -41,10 +41,13 @@ def inspect(inputs: Inputs) -> Inspection:
     return found
 
 
-def notes(inputs: Inputs, plant: Plant) -> list[str]:
-    """What was taken from each export, and what the plan will not reach."""
+def load_with_notes(inputs: Inputs, notify: Notify, on_note: Notify) -> Plant:
+    """The notes say what was taken from each export, and what the plan will not reach."""
+    plant = inputs.load(notify)
     taken = [located(reading.summary, None, reading.path) for reading in inputs.readings]
-    return [*taken, *later_orders(ShopFloor(plant))]
+    for note in [*taken, *later_orders(ShopFloor(plant))]:
+        on_note(note)
+    return plant
 
 
 def columns(reading: Reading) -> list[dict[str, Any]]:

@@ -21,7 +21,6 @@ from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.inputs.plants import magnitudes, toml, workbook
 from copsolver_py.planning.model.exports import OrderColumns, StockColumns
 from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.workflows.checksums import Origin
 
 
 @dataclass
@@ -47,8 +46,11 @@ class Inputs:
     def paths(self) -> list[StrPath]:
         return [self.plant, *([self.orders] if self.orders is not None else []), *self.stock]
 
-    def origin(self, plan: str | None) -> Origin:
-        return Origin(plan, self.orders, next(iter(self.stock), None))
+    @property
+    def exports(self) -> dict[str, str]:
+        """The order book and the first stock list, as far as they are given."""
+        given = {"orders": self.orders, "stock": next(iter(self.stock), None)}
+        return {key: os.fspath(path) for key, path in given.items() if path}
 
     def load(self, notify: Notify) -> Plant:
         """It raises the errors of all the files together."""

@@ -1,18 +1,26 @@
 import errno
+import hashlib
+import json
 import os
+import shutil
+import signal
+import sys
 import threading
+from contextlib import ExitStack
 from dataclasses import replace
 
 import pytest
 
+from copsolver_py.errors import ignore
 from copsolver_py.io import writing
-from copsolver_py.planning.workflows import folder
+from copsolver_py.planning.workflows import folder, planning
 from copsolver_py.planning.workflows.checksums import Stored
 from tests.planning.plants import PLANTS
 from tests.planning.small_shop import planned, shop
 from tests.support import put
 
 ISSUE = ("check", PLANTS / "week_25.toml", PLANTS / "week_25.batches.csv", "--out", ".")
+QUICKLY = ("--seconds", 0, "--jobs", 1, "--out", ".", "--quiet")
 
 
 def write(place, minutes=1260):
@@ -33,10 +41,39 @@ def test_only_old_plans_that_nobody_touched_are_pruned(tmp_path, monkeypatch):
     assert sorted(os.listdir(week / "previous")) == ["1", "2", "4", "7", "8"]
 
 
-def test_two_runs_at_once_lose_no_plan(tmp_path, monkeypatch):
+def read_only(monkeypatch, place):
+    """Nothing new can be made in it, which permissions would not ensure for root or on Windows."""
+
+    def guarded(make):
+        def guard(path, *rest, **options):
+            if os.path.dirname(path) == str(place) and not os.path.exists(path):
+                raise PermissionError(errno.EROFS, "Read-only file system", path)
+            return make(path, *rest, **options)
+
+        return guard
+
+    for name in ("open", "mkdir"):
+        monkeypatch.setattr(os, name, guarded(getattr(os, name)))
+
+
+def without_flock(number):
+    def flock(*_):
+        raise OSError(number, os.strerror(number))
+
+    return lambda monkeypatch, _: (
+        sys.platform == "win32" or monkeypatch.setattr("fcntl.flock", flock)
+    )
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "drive", [ignore, read_only, without_flock(errno.ENOSYS), without_flock(errno.ENOLCK)]
+)
+def test_two_runs_at_once_lose_no_plan(tmp_path, monkeypatch, drive):
     """The second starts while the first has read the folder, and not yet written it."""
     week, write_files = tmp_path / "week", folder.write_files
     write(week, 1)
+    drive(monkeypatch, tmp_path)
     second = threading.Thread(target=write, args=(week, 3))
 
     def overtaken(files):
@@ -67,14 +104,129 @@ def test_a_plan_that_cannot_be_put_in_place_is_saved_beside(copsolver, tmp_path,
     assert Stored.read(str(tmp_path / "week_25-new-1"), folder.FILES).files == before.files
 
 
-def test_after_a_killed_write_nothing_counts_as_edited(copsolver, tmp_path):
+def shorten(path, minutes=271):
+    return put(path, path.read_text("utf-8").replace(",571,", f",{minutes},"))
+
+
+def minutes_in(copsolver, plan):
+    run = copsolver(*ISSUE[:2], plan, "--json")
+    return [batch["minutes"] for batch in json.loads(run.stdout)["batches"]], run.stderr
+
+
+def issue_shorter(copsolver):
     shorter = ISSUE[2].read_text().replace("EX1,6,571", "EX1,6,271")
-    copsolver(*ISSUE[:2], put(tmp_path / "shorter.csv", shorter), *ISSUE[3:])
-    kill = "import os, sys\nlast = os.path.join('week_25', 'batches.csv')\n"
+    copsolver(*ISSUE[:2], put(copsolver.folder / "shorter.csv", shorter), *ISSUE[3:])
+
+
+def killed_before(copsolver, name):
+    kill = f"import os, sys\nlast = os.path.join('week_25', '{name}')\n"
     kill += (
         "sys.addaudithook(lambda e, a: e == 'os.rename' and a[1].endswith(last) and os._exit(9))"
     )
     copsolver(*ISSUE, prelude=kill, status=9)
+
+
+@pytest.mark.parametrize("as_release_0_3", [False, True])
+def test_an_edit_that_is_copied_back_is_read(copsolver, tmp_path, as_release_0_3):
+    week = tmp_path / "week_25"
+    copsolver(*ISSUE)
+    edit = shorten(week / "batches.csv").read_bytes()
+    copsolver(*ISSUE)
+    if as_release_0_3:  # It listed an edited file too among those that it replaced.
+        line = f"# replaces {hashlib.sha256(edit).hexdigest()}  batches.csv\n".encode()
+        put(week / "checksums.sha256", line + (week / "checksums.sha256").read_bytes())
+    shutil.copy(week / "previous/1/batches.csv", week)
+    minutes, said = minutes_in(copsolver, week)
+    assert (271 in minutes, said) == (True, "")
+    assert "batches.csv was edited" in copsolver(*ISSUE).stderr
+
+
+@pytest.mark.parametrize("name", ["plan.xlsx", "batches.csv", "plan.json"])
+def test_an_earlier_plan_that_is_copied_back_is_read(copsolver, tmp_path, name):
+    issue_shorter(copsolver)
+    copsolver(*ISSUE)
+    shutil.copy(tmp_path / "week_25/previous/1" / name, tmp_path / "week_25")
+    minutes, said = minutes_in(copsolver, "week_25")
+    assert (271 in minutes, said) == (True, "")
+
+
+@pytest.mark.parametrize("has_checksums", [True, False])
+@pytest.mark.parametrize("saved_again", [True, False])
+def test_an_edit_during_the_search_gets_a_warning(
+    copsolver, tmp_path, monkeypatch, has_checksums, saved_again
+):
+    def search(*arguments, plan_by=planning.plan_by):
+        if saved_again:
+            put(sheet, sheet.read_text("utf-8").replace(",271,", ",171,"))
+        return plan_by(*arguments)
+
+    copsolver(*ISSUE)
+    sheet = shorten(tmp_path / "week_25/batches.csv")
+    if not has_checksums:
+        os.remove(tmp_path / "week_25/checksums.sha256")
+    monkeypatch.setattr(planning, "plan_by", search)
+    said = copsolver("plan", ISSUE[1], "--from", sheet, *QUICKLY).stderr
+    assert ("batches.csv was edited" in said) == saved_again
+
+
+def test_every_edited_file_that_is_replaced_is_named(copsolver, tmp_path):
+    copsolver(*ISSUE)
+    put(tmp_path / "week_25/plan.html", "saved by a browser")
+    shorten(tmp_path / "week_25/batches.csv")
+    assert "plan.html and batches.csv were edited" in copsolver(*ISSUE).stderr
+
+
+def test_an_edit_beside_the_plan_to_compare_with_gets_a_warning(copsolver, tmp_path):
+    copsolver(*ISSUE)
+    shorten(tmp_path / "week_25/batches.csv")
+    said = copsolver(*ISSUE[:3], "--against", "week_25/plan.json").stderr
+    assert said.count("batches.csv: this was edited") == 1
+
+
+@pytest.mark.parametrize("interrupted", [False, True])
+def test_a_wait_for_another_run_is_announced_and_can_be_ended(
+    copsolver, tmp_path, monkeypatch, interrupted
+):
+    """The other run ends, or Ctrl-C comes, only once the wait has been announced."""
+    week, said, other = tmp_path / "week_25", [], ExitStack()
+
+    def warn(message):
+        said.append(message)
+        signal.raise_signal(signal.SIGINT) if interrupted else other.close()
+
+    monkeypatch.setattr(folder, "_SILENT_SECONDS", 0)
+    monkeypatch.setattr(folder, "_LOCK_SECONDS", 3600)
+    monkeypatch.setattr("copsolver_py.cli.planning.plan.report_warning", warn)
+    with other:
+        other.enter_context(folder._locked(str(week), pytest.fail, threading.Event()))
+        copsolver("plan", ISSUE[1], *QUICKLY, status=int(interrupted))
+    assert len(said) == 1
+    assert "another run is writing here" in said[0]
+    assert (week / "plan.json").exists() != interrupted
+    assert (tmp_path / "week_25-new-1/plan.json").exists() == interrupted
+
+
+def test_a_run_that_cannot_wait_or_write_beside_keeps_its_plan_within(tmp_path, monkeypatch):
+    week = tmp_path / "week"
+    write(week, 1)
+    read_only(monkeypatch, tmp_path)
+    monkeypatch.setattr(folder, "_LOCK_SECONDS", 0)
+    with folder._locked(str(week), pytest.fail, threading.Event()):
+        saved = write(week, 2)
+    assert (saved.folder, "another run" in saved.failure) == (str(week / "new-1"), True)
+    assert len({path.read_text() for path in week.rglob("plan.json")}) == 2
+
+
+def test_a_killed_write_hides_no_edit(copsolver, tmp_path):
+    copsolver(*ISSUE)
+    shorten(tmp_path / "week_25/batches.csv")
+    killed_before(copsolver, "batches.csv")
+    assert 271 in minutes_in(copsolver, "week_25")[0]
+
+
+def test_after_a_killed_write_nothing_counts_as_edited(copsolver, tmp_path):
+    issue_shorter(copsolver)
+    killed_before(copsolver, "batches.csv")
     said = copsolver(*ISSUE[:2], "week_25/plan.json", *ISSUE[3:]).stderr
     assert ("edited" in said, "writing was cut short" in said) == (False, True)
     assert list((tmp_path / "week_25").glob("*.tmp")) == []
