@@ -3,9 +3,8 @@
 from copsolver_py.cli.mbptm import piped_table
 from copsolver_py.cli.terminal import printable, say
 from copsolver_py.decimals import total
-from copsolver_py.mbptm.core.explain import explain
 from copsolver_py.mbptm.core.instance import Instance
-from copsolver_py.mbptm.core.solution import SPLIT, Solution
+from copsolver_py.mbptm.core.solution import SPLIT, Solution, explain
 
 _HEADINGS = ("Product", "Production", "Delivered", "To outlets", "Stocked")
 _WHOLE_UP_TO = 25

@@ -10,8 +10,7 @@ from rich.text import Text
 from copsolver_py.cli.tables import add_row, console, new_table, short_paths
 from copsolver_py.cli.terminal import say
 from copsolver_py.mbptm.core.solution import SPLIT
-from copsolver_py.mbptm.formats.manifest import DIGESTS
-from copsolver_py.mbptm.workflows.benchmarks import Check
+from copsolver_py.mbptm.workflows.benchmarks import DIGESTS, Check
 from copsolver_py.mbptm.workflows.comparing import Comparison
 
 _COLOURS = {"identical": "green", "equivalent": "green", "mismatch": "red", "unreadable": "red"}

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from copsolver_py.cli import options as opt
-from copsolver_py.cli.planning.saved_view import report_saved
+from copsolver_py.cli.planning.plan import report_saved
 from copsolver_py.cli.streams import piped
 from copsolver_py.cli.terminal import report_error, report_note, report_warning
 from copsolver_py.errors import InputError, ignore

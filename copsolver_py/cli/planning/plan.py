@@ -2,16 +2,21 @@
 
 import math
 from contextlib import nullcontext
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from copsolver_py.cli import options as opt
-from copsolver_py.cli.planning.saved_view import report_saved
 from copsolver_py.cli.streams import piped
 from copsolver_py.cli.terminal import report_note, report_warning
 from copsolver_py.errors import ignore
 from copsolver_py.limits import DEFAULT_MOST_JOBS, MAX_JOBS
+
+if TYPE_CHECKING:
+    from copsolver_py.planning.workflows.folder import Saved
+
+
+from copsolver_py.cli.terminal import report_error
 
 
 def plan(
@@ -98,3 +103,16 @@ def plan(
     if planned.plan.interrupted:
         report_note(f"Interrupted; the best plan so far is in {planned.saved.folder}")
         raise typer.Exit(130)
+
+
+def report_saved(saved: "Saved", quiet: bool) -> None:
+    """It exits with 1 if the usual folder still holds the old plan, which a script might print."""
+    if saved.failure:
+        report_error(saved.failure)
+        report_note(f"That folder was not changed. The new plan is in {saved.folder}")
+        raise typer.Exit(1)
+    if saved.edited:
+        edited = f"{' and '.join(saved.edited)} {'were' if saved.edited[1:] else 'was'} edited"
+        report_warning(f"{edited}; the new plan lacks that edit, kept in {saved.previous}")
+    elif saved.previous and not quiet:
+        report_note(f"The previous plan is kept in {saved.previous}")

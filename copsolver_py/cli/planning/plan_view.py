@@ -1,18 +1,17 @@
 """A plan on the terminal, with what a planner acts on first."""
 
+from collections import Counter
 from collections.abc import Iterator
 from textwrap import wrap
 
 from rich.text import Text
 
-from copsolver_py.cli.planning import changes_view
-from copsolver_py.cli.planning.listing import Listing, shared
-from copsolver_py.cli.tables import console
+from copsolver_py.cli.tables import Listing, console, shared
 from copsolver_py.cli.terminal import printable
 from copsolver_py.errors import counted
 from copsolver_py.planning.model.past import with_loaded
 from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.model.result import Plan
+from copsolver_py.planning.model.result import Batch, Changes, Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.reports import indicators, work_orders
 from copsolver_py.planning.words.wording import Wording, day_ranges, lanes
@@ -20,6 +19,7 @@ from copsolver_py.planning.workflows.folder import FILES
 
 _SCREEN_LINES = 23  # The 24th is for the prompt.
 _WITH_CHANGES = 48
+_FEW_MINUTES = 5  # A batch that changes by no more stays, for all that the shop floor cares.
 
 
 def show_plan(plant: Plant, plan: Plan, folder: str | None = None, has_moved: bool = False) -> None:
@@ -29,14 +29,14 @@ def show_plan(plant: Plant, plan: Plan, folder: str | None = None, has_moved: bo
     standings = indicators.standings(floor, plan, say)
     listings = [
         *_urgent(standings, say),
-        *([changes_view.orders(changes, say)] if changes and plan.orders else []),
+        *([_changed_orders(changes, say)] if changes and plan.orders else []),
         *_late(standings, say),
         *_late_demand(floor, plan, say),
         _first_day(floor, plan, say),
         *([_assumed(floor, plan)] if plan.past or has_moved else []),
         Listing(say.verdict(plan)),
-        *([Listing(text)] if changes and (text := changes_view.profit(changes)) else []),
-        *([changes_view.batches(changes, say)] if changes else []),
+        *([Listing(text)] if changes and (text := _changed_profit(changes)) else []),
+        *([_changed_batches(changes, say)] if changes else []),
     ]
     foot = [] if folder is None else [_files(folder, width)]
     room = (_WITH_CHANGES if changes else _SCREEN_LINES) - sum(len(f) + 1 for f in foot)
@@ -115,6 +115,51 @@ def _assumed(floor: ShopFloor, plan: Plan) -> Listing:
     ]
     title = 'Assumed to be running. To correct one, add --loaded "EXTRUDER=PRODUCT".'
     return Listing(title, ("~", "~", ""), rows, least=len(rows))
+
+
+def _changed_orders(changes: Changes, say: Wording) -> Listing:
+    if changes.orders is None:
+        return Listing("The previous plan's file does not say when its orders were to ship.")
+    if not changes.orders:
+        return Listing("Since the previous plan: every order ships on the day that it said.")
+    counts = Counter(map(say.shift_of, changes.orders))
+    title = ", ".join(f"{counts[word]:,} {word}" for word in ("later", "sooner", "new"))
+    rows = [
+        (
+            *(say.shift_of(order), order.name, order.customer or "", order.product),
+            *("" if order.new else say.day(order.was), say.day(order.now)),
+        )
+        for order in changes.worst_first
+    ]
+    customer = "~Customer" if any(row[2] for row in rows) else ""
+    columns = "", "~Order", customer, "~Product", "Was", "Ships"
+    return Listing(f"Orders since the previous plan: {title}.", columns, rows, least=12)
+
+
+def _changed_batches(changes: Changes, say: Wording) -> Listing:
+    def row(word: str, batch: Batch, minutes: str = "") -> tuple[str, ...]:
+        length = f"{minutes}{batch.minutes:,} min"
+        return word, say.day(batch.day), batch.extruder, length, lanes(batch.products)
+
+    resized = [
+        pair for pair in changes.resized if abs(pair[0].minutes - pair[1].minutes) > _FEW_MINUTES
+    ]
+    kinds = {
+        "reordered": [row("reordered", batch) for batch in changes.reordered],
+        "removed": [row("removed", batch) for batch in changes.removed],
+        "added": [row("added", batch) for batch in changes.added],
+        "resized": [row("resized", new, f"{old.minutes:,} to ") for old, new in resized],
+    }
+    counts = [f"{changes.unchanged + len(changes.resized) - len(resized):,} unchanged"]
+    counts += [f"{len(rows):,} {kind}" for kind, rows in kinds.items() if rows]
+    rows = [row for rows in kinds.values() for row in rows]
+    title, columns = f"Batches: {', '.join(counts)}.", ("", "", "~", ">", "~")
+    return Listing(title, columns, rows, least=4, rest="plan.json")
+
+
+def _changed_profit(changes: Changes) -> str:
+    """It would mislead if the plant had changed."""
+    return f"Since the previous plan: profit {changes.profit:+,.2f}." * changes.comparable
 
 
 def _usage(floor: ShopFloor, plan: Plan, say: Wording) -> Listing:

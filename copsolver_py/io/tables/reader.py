@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 from copsolver_py.errors import InputError, Warn, counted, quoted
-from copsolver_py.io.tables import body, delimited, header, merges, shapes, units
+from copsolver_py.io.tables import body, delimited, header, merges, units
 from copsolver_py.io.tables.bulk import Bulk
 from copsolver_py.io.tables.cells import Merge, Row, Sheet, letters, text_of
 from copsolver_py.io.tables.header import WITHIN, Header
@@ -32,7 +32,7 @@ def find_layout(head: Sequence[Row], schema: Schema) -> Layout | None:
     """The header that fits best, even if it lacks a column."""
     upright = header.find(head, schema)
     is_found = upright and (schema.takes_any_header or not upright.lacks(schema))
-    if not is_found and (turned := shapes.transposed(head, schema)):
+    if not is_found and (turned := header.transposed(head, schema)):
         sideways = header.find(turned[0], schema)
         if sideways and (not upright or sideways.score > upright.score):
             return Layout(sideways, turned)

@@ -6,10 +6,18 @@ from typing import Literal
 import numpy as np
 
 from copsolver_py.decimals import Whole
+from copsolver_py.mbptm.core.instance import MINUTES
 
 LimitName = Literal["time_limit", "product", "combined_storage", "outlet_total", "factory_total"]
 
 SPLIT = ("production", "delivered", "to_outlets", "stocked")
+_WORDS = {
+    "time_limit": "the time limit needs {shortfall:,} more {unit}",
+    "product": "product {product} needs {shortfall:,} more of outlet or factory room",
+    "combined_storage": "the outlets and the factory together need {shortfall:,} more room",
+    "outlet_total": "the outlets need {shortfall:,} more room, for what the factory cannot take",
+    "factory_total": "the factory needs {shortfall:,} more room, for what the outlets cannot take",
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +35,11 @@ class Limit:
     shortfall: int
     product: str | None = None
     index: int | None = None
+
+
+def explain(limit: Limit, time_unit: str = MINUTES) -> str:
+    unit = {MINUTES: "minute", "h": "hour", "s": "second"}.get(time_unit, time_unit)
+    return _WORDS[limit.limit].format(shortfall=limit.shortfall, product=limit.product, unit=unit)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,8 @@ from numpy.typing import ArrayLike
 from copsolver_py.decimals import Whole, as_decimals, as_whole, total
 from copsolver_py.errors import InfeasibleWarning, InputError, quoted
 from copsolver_py.mbptm.core.batches import Batches
-from copsolver_py.mbptm.core.explain import explain
 from copsolver_py.mbptm.core.instance import LISTS, TOTALS, Instance, Rates
-from copsolver_py.mbptm.core.solution import Limit, Solution
+from copsolver_py.mbptm.core.solution import Limit, Solution, explain
 from copsolver_py.mbptm.core.split import split
 
 METHODS = ("exact", "published")

@@ -4,19 +4,53 @@ import hashlib
 import os
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from copsolver_py.errors import InputError, Notify, naming, warn_about
+from copsolver_py.errors import InputError, Notify, naming, quoted, warn_about
 from copsolver_py.io.files import read_bytes
+from copsolver_py.io.text import toml
 from copsolver_py.io.text.decoding import decode
 from copsolver_py.mbptm.core.audit import audit
 from copsolver_py.mbptm.core.solution import SPLIT
-from copsolver_py.mbptm.formats import manifest
 from copsolver_py.mbptm.formats.copsolver.output_txt import without_clock
 from copsolver_py.mbptm.formats.fields import Totals
 from copsolver_py.mbptm.workflows.reading import load
 from copsolver_py.mbptm.workflows.results import Options, solve_and_render
 
 DEFAULT_MANIFEST = os.path.join("results", "reference.toml")
+DIGESTS = {"output_sha256": "output.txt", "problem_sha256": "problem.txt", "ldt_sha256": "data.ldt"}
+
+_TYPES = {"instance": str, "time": int} | dict.fromkeys(SPLIT, list) | dict.fromkeys(DIGESTS, str)
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    """An instance's path, and what must come of it: `time`, lists of `SPLIT`, and `DIGESTS`."""
+
+    name: str
+    instance: str
+    expected: dict[str, Any]
+
+
+def _parse(text: str) -> list[Benchmark]:
+    document = toml.parse(text)
+    tables = document.pop("benchmarks", None)
+    if not isinstance(tables, dict) or not tables:
+        raise InputError("the manifest has no [benchmarks.NAME] tables")
+    if document:
+        raise InputError(f"unknown key {quoted(next(iter(document)))}")
+    return [_benchmark(name, table) for name, table in tables.items()]
+
+
+def _benchmark(name: str, table: object) -> Benchmark:
+    if not isinstance(table, dict) or not {"instance", "time"} <= table.keys():
+        raise InputError(f"benchmark {name} needs an instance and a time")
+    for key, value in table.items():
+        if key not in _TYPES:
+            raise InputError(f"benchmark {name}: unknown key {quoted(key)}")
+        if type(value) is not _TYPES[key]:
+            raise InputError(f"benchmark {name}: {key} must be of type {_TYPES[key].__name__}")
+    return Benchmark(name, table.pop("instance"), table)
 
 
 @dataclass(frozen=True)
@@ -46,14 +80,12 @@ def find_manifest() -> str:
 
 def check_manifest(path: str, method: str, totals: Totals, notify: Notify) -> list[Check]:
     with naming(path):
-        benchmarks = manifest.parse(decode(read_bytes(path)))
+        benchmarks = _parse(decode(read_bytes(path)))
     folder = os.path.dirname(path)
     return [_check(benchmark, folder, method, totals, notify) for benchmark in benchmarks]
 
 
-def _check(
-    benchmark: manifest.Benchmark, folder: str, method: str, totals: Totals, notify: Notify
-) -> Check:
+def _check(benchmark: Benchmark, folder: str, method: str, totals: Totals, notify: Notify) -> Check:
     path, expected = os.path.join(folder, benchmark.instance), benchmark.expected
     try:
         instance = load(path, totals, notify)
@@ -66,7 +98,7 @@ def _check(
             differences.append(f"time is {solution.time}, expected {wanted}")
         elif key in SPLIT and (found := getattr(solution, key).tolist()) != wanted:
             differences.append(f"{key} is {found[:20]}, expected {wanted[:20]}")
-        elif name := manifest.DIGESTS.get(key):
+        elif name := DIGESTS.get(key):
             digest = hashlib.sha256(without_clock(b"".join(files[name]))).hexdigest()
             if digest != wanted.lower():
                 differences.append(f"{name} has the digest {digest[:12]}, expected {wanted[:12]}")

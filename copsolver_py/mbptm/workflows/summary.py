@@ -8,7 +8,6 @@ from typing import NamedTuple
 from copsolver_py.io.files import check_not_inputs
 from copsolver_py.io.writing import left_over, write_files
 from copsolver_py.kinds import INSTANCES
-from copsolver_py.mbptm.core.explain import label
 from copsolver_py.mbptm.workflows.discovery import SUMMARY, Input, kind_of, natural_key
 from copsolver_py.mbptm.workflows.outcome import Outcome
 
@@ -38,7 +37,7 @@ def summarise(outcome: Outcome) -> SummaryRow:
         products=len(instance),
         time=solution.time,
         published_time=solution.published_time,
-        limited_by=label(first),
+        limited_by=first.limit if first.product is None else f"product {first.product}",
         shortfall=first.shortfall,
         folder=outcome.folder,
     )

@@ -8,8 +8,7 @@ from copsolver_py.io.tables import delimited, reader
 from copsolver_py.io.tables.cells import Merge, NoValue, Sheet
 from copsolver_py.io.tables.schema import Field, Kind, Schema
 from copsolver_py.io.text.numbers import NumberReader
-from copsolver_py.mbptm.core.explain import explain
-from copsolver_py.mbptm.core.solution import Limit
+from copsolver_py.mbptm.core.solution import Limit, explain
 from copsolver_py.mbptm.formats import instance_table
 from copsolver_py.planning.inputs.plants import workbook
 from tests.mbptm.formats.test_instance_table import CSV, NAMED

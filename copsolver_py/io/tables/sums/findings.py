@@ -4,16 +4,18 @@ There are three signs: a row's name, its values and its place. A row with two is
 row with one is kept. Either way there is a warning. Values that chance explains are no sign.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from copsolver_py.io.tables.cells import is_comment
 from copsolver_py.io.tables.sums import values as sum_values
-from copsolver_py.io.tables.sums.names import ORDINARY, Name
+from copsolver_py.io.tables.sums.names import ORDINARY, Name, read_all
 from copsolver_py.io.tables.sums.values import Values
+from copsolver_py.io.text.decoding import with_plain_spaces
 
 _MOST_LEVELS = 4
 _MOST_SEARCHED = 100  # Each search reads all the rows above.
@@ -163,3 +165,11 @@ class _Level:
             if row - self.up.length[row] == start:
                 tiles[row], start = True, row + 1
         return tiles if tiles.sum() > 1 and 2 * start > len(tiles) else np.zeros_like(tiles)
+
+
+def needs_row_type(names: Sequence[str], values: Values) -> bool:
+    """Whether the table needs a first column that says what each row is."""
+    marked = (with_plain_spaces(name).strip() for name in names if "#" in name or "/" in name)
+    return any(is_comment([name, "0"]) for name in marked) or bool(
+        find(read_all(names), values, None)
+    )

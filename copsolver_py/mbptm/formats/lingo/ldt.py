@@ -1,12 +1,16 @@
 """LINGO's data file: eight records, each closed by `~`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from copsolver_py.errors import InputError, Warn, counted
+import numpy as np
+
+from copsolver_py.decimals import Decimals
+from copsolver_py.errors import InputError, Warn, counted, quoted
 from copsolver_py.io.text import digits
 from copsolver_py.io.text.lists import Run
-from copsolver_py.mbptm.core.instance import Instance
+from copsolver_py.limits import MAX_PRODUCTS
+from copsolver_py.mbptm.core.instance import Instance, check_product_count
 from copsolver_py.mbptm.formats.fields import (
     FILE_ORDER,
     Totals,
@@ -15,12 +19,6 @@ from copsolver_py.mbptm.formats.fields import (
     last_line,
 )
 from copsolver_py.mbptm.formats.lingo.names import lingo_names
-from copsolver_py.mbptm.formats.lingo.records import (
-    numbered_names,
-    read_names,
-    refuse_omitted_value,
-    with_points_as_decimal,
-)
 
 # "limite" is COPSolver's spelling, which a clean diff needs.
 _HEADINGS = (
@@ -37,6 +35,9 @@ _PER_LINE = 20
 
 _LINGO_COMMENT = re.compile(r"![^;]*;?")
 _ANY_COMMENT = re.compile(r"![^;]*;?|(?<![^\s~])(?://|#(?=\s))[^\n]*")
+_RANGE = re.compile(r"\s*(\S*?)([0-9]{1,18})\s*\.\.\s*(\S*?)([0-9]{1,18})\s*")
+_TWO_COMMAS = re.compile(r",[\s;]*,")
+_THREE_DECIMALS = re.compile(r"(?<![0-9.])([1-9][0-9]{0,2})\.([0-9]{3})(?![0-9.eE]|,0[0-9])")
 
 
 def parse(text: str, totals: Totals, warn: Warn) -> Instance:
@@ -55,10 +56,10 @@ def parse(text: str, totals: Totals, warn: Warn) -> Instance:
         )
     runs = dict(zip(FILE_ORDER, records if records[-1] else records[:-1], strict=False))
     for field, run in runs.items():
-        refuse_omitted_value(field, run)
+        _refuse_omitted_value(field, run)
         if field not in ("products", "rate") and "." in run.text:
-            runs[field] = with_points_as_decimal(field, run, warn)
-    count, names = read_names(records[0])
+            runs[field] = _with_points_as_decimal(field, run, warn)
+    count, names = _read_names(records[0])
     doubts: list[tuple[str, int | None]] = []
     instance = instance_from_runs(
         runs,
@@ -73,6 +74,66 @@ def parse(text: str, totals: Totals, warn: Warn) -> Instance:
         for doubt in doubts:
             warn(*doubt)
     return instance
+
+
+def _read_names(run: Run) -> tuple[int, Iterable[str] | None]:
+    """How many products there are, and their names unless those are P1 to PN."""
+    line = run.line_of(0)
+    if ".." in run.text:
+        match = _RANGE.fullmatch(run.text) if len(run.text.strip()) < 200 else None
+        if not match or match[1].lower() != match[3].lower():
+            raise InputError("products: a range of names must have the form P1..P10", line)
+        stem, first, last = match[1], int(match[2]), int(match[4])
+        count = check_product_count(max(0, last - first + 1), line)
+        width = len(match[2]) if match[2].startswith("0") else 0
+        if (stem, match[2]) == ("P", "1"):
+            return count, None
+        return count, (f"{stem}{number:0{width}}" for number in range(first, last + 1))
+    text = run.text.replace(",", " ").strip()
+    count = text.count("P")
+    if 0 < count <= MAX_PRODUCTS and text.endswith(f"P{count}"):
+        numbered = b"".join(_numbered_names(count, per_line=0))
+        if text.replace("\n", " ").encode() == numbered:
+            return count, None
+    names = text.split(maxsplit=MAX_PRODUCTS)
+    return check_product_count(len(names), line), names
+
+
+def _numbered_names(count: int, per_line: int) -> Iterator[bytes]:
+    return digits.joined(Decimals(np.arange(1, count + 1)), prefix="P", per_line=per_line)
+
+
+def _refuse_omitted_value(field: str, run: Run) -> None:
+    """To LINGO, a comma with no value on one side marks an unknown, for it to solve for."""
+    if "," not in run.text:
+        return
+    values = run.text.strip(" \t\n;")
+    if values.startswith(","):
+        offset = run.text.index(",")
+    elif gap := _TWO_COMMAS.search(run.text):
+        offset = gap.start()
+    elif values.endswith(","):
+        offset = run.text.rindex(",")
+    else:
+        return
+    raise InputError(
+        f"{field} has an empty value beside a comma; type the value, or remove the comma",
+        run.line_at(offset),
+    )
+
+
+def _with_points_as_decimal(field: str, run: Run, warn: Warn) -> Run:
+    """LINGO never groups thousands, so `500.000` is 500 in a whole-number field too."""
+    found = list(_THREE_DECIMALS.finditer(run.text))
+    if not found:
+        return run
+    match = next((match for match in found if match[2] != "000"), found[0])
+    subject, line = f"{field} value {quoted(match[0])}", run.line_at(match.start())
+    advice = f"if you mean {match[1]}{match[2]}, write it without the point"
+    if match[2] != "000":
+        raise InputError(f"{subject} is not a whole number as LINGO reads it; {advice}", line)
+    warn(f"{subject} is read as {match[1]}, as LINGO reads it; {advice}", line)
+    return Run(_THREE_DECIMALS.sub(r"\1", run.text), run.line)
 
 
 def _is_as_written(text: str) -> bool:
@@ -95,7 +156,7 @@ def write(instance: Instance, warn: Warn) -> Iterator[bytes]:
         if field == "products" and instance.own_names:
             yield lingo_names(instance.own_names, warn, _PER_LINE)
         elif field == "products":
-            yield from numbered_names(len(instance), _PER_LINE)
+            yield from _numbered_names(len(instance), _PER_LINE)
         elif isinstance(value, int):
             yield b"%d" % value
         else:

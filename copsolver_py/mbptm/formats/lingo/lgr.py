@@ -20,28 +20,25 @@ from copsolver_py.mbptm.formats.lingo.report import (
     variables,
     whole_range,
 )
-from copsolver_py.mbptm.formats.lingo.report_checks import (
-    LAST_ROW,
-    Table,
-    check_end,
-    check_quantities,
-    lacks,
-)
 
 _EARLY_NAMES = {"SEND_TO_FACTORY": "STOCK_IN_FACTORY"}
 _NUMBER = r"-?[0-9]{1,40}(?:\.[0-9]{0,40})?(?:E[+-]?[0-9]{1,2})?"
 _ROW = re.compile(rf"(\w+)(?: ?\( ?([^()]*?) ?\))? ({_NUMBER})( {_NUMBER})?")
+_Table = defaultdict[str, list[tuple[str, Decimal]]]
+"""For each label, the product (or "") and the value of each of its lines."""
+
+_LAST_ROW = "REST_PROCESSING_TIME"
 
 
 def parse(text: str) -> Report:
     """Reads a full report, or one of nonzeros only."""
     objectives, listed, rows = _tables(text)
     if not objectives or not rows:
-        raise lacks("table of rows" if objectives else "Objective value")
+        raise _lacks("table of rows" if objectives else "Objective value")
     # Such a report leaves out each variable that is zero, and each row whose slack is not.
     nonzeros_only = all(_values(listed)) and all(0 in whole_range(v) for v in _values(rows))
-    if not (nonzeros_only or LAST_ROW in rows):
-        raise lacks(LAST_ROW)
+    if not (nonzeros_only or _LAST_ROW in rows):
+        raise _lacks(_LAST_ROW)
     lists = [listed["PRODUCTION_RATE"], rows["CALC_PROD_1"] if nonzeros_only else []]
     names = [name for name, _ in max(lists, key=len)]
     values = {
@@ -49,21 +46,21 @@ def parse(text: str) -> Report:
         for label, field in (SCALARS | VECTORS).items()
     }
     report = Report(names, values)
-    check_end(report, listed, rows, nonzeros_only)
+    _check_end(report, listed, rows, nonzeros_only)
     time = values["time"][0]
     # The early model numbers the objective's row.
     for value in [*objectives, *(value for _, value in rows["OBJ_FUNC"] + rows["1"])]:
         if value != time:
             raise InputError(f"the objective is {value}, but BATCH_PROCESSING_TIME is {time}")
-    check_quantities(report)
+    _check_quantities(report)
     return report
 
 
-def _tables(text: str) -> tuple[list[Decimal], Table, Table]:
+def _tables(text: str) -> tuple[list[Decimal], _Table, _Table]:
     """The objective value as often as it is given, the variables and the rows."""
     objectives = []
-    listed: Table = defaultdict(list)
-    rows: Table = defaultdict(list)
+    listed: _Table = defaultdict(list)
+    rows: _Table = defaultdict(list)
     table = stray = above = None
     lines = significant_lines(text.upper())
     unclosed = None if text.rstrip(" \t").endswith("\n") or not lines else lines[-1][0]
@@ -73,7 +70,7 @@ def _tables(text: str) -> tuple[list[Decimal], Table, Table]:
         elif line.startswith(("VARIABLE VALUE", "ROW SLACK")):
             table = rows if line.startswith("ROW") else listed
         elif table is not None and (match := _ROW.fullmatch(line)):
-            if stray and LAST_ROW not in rows:
+            if stray and _LAST_ROW not in rows:
                 raise stray
             if number == unclosed and _is_cut(match, above):
                 raise InputError("the report is cut short in its last line", number)
@@ -97,7 +94,7 @@ def _is_cut(line: re.Match[str], above: re.Match[str] | None) -> bool:
     return sum(map(str.isdigit, line[4] or line[3])) < DIGITS
 
 
-def _values(table: Table) -> Iterator[Decimal]:
+def _values(table: _Table) -> Iterator[Decimal]:
     return (value for lines in table.values() for _, value in lines)
 
 
@@ -105,7 +102,7 @@ def _column(
     label: str, lines: list[tuple[str, Decimal]], names: list[str], nonzeros_only: bool
 ) -> list[Decimal]:
     if not (names and (lines or nonzeros_only)):
-        raise lacks(label)
+        raise _lacks(label)
     given = dict(lines)
     expected = [name for name in names if name in given or not nonzeros_only]
     if [name for name, _ in lines] != expected:
@@ -113,6 +110,54 @@ def _column(
     if len(lines) == len(names):
         return [value for _, value in lines]
     return [given.get(name, Decimal(0)) for name in names]
+
+
+def _check_end(report: Report, variables: _Table, rows: _Table, nonzeros_only: bool) -> None:
+    """Rows come in a fixed order, and the variables tell which one a whole report ends with."""
+    if any(label.startswith(("PRIOR_", "CALC_PD", "CALC_PO")) for label in [*variables, *rows]):
+        label, name = "CALC_PO", report.names[-1]  # The last of the final model's helper rows.
+    elif nonzeros_only and _LAST_ROW not in rows:
+        *_, (label, name) = _binding_rows(report)
+    else:
+        return
+    if name not in dict(rows[label]):
+        raise _lacks(f"{label}( {name})" if name else label)
+
+
+def _binding_rows(report: Report) -> Iterator[tuple[str, str]]:
+    """In the report's order, those of which its seven digits leave no doubt."""
+    yield "CALC_PROD_2", report.names[-1]
+    for label, used, limit in (
+        ("REST_DELIVERED", "delivered", "demand"),
+        ("REST_OUTLET", "to_outlets", "outlet_limit"),
+        ("REST_TOTAL_OUTLETS", "to_outlets", "outlet_total"),
+        ("REST_FACTORY", "stocked", "factory_limit"),
+        ("REST_TOTAL_FACTORY", "stocked", "factory_total"),
+        (_LAST_ROW, "time", "time_limit"),
+    ):
+        names, amounts = report.names, report.values[used]
+        if limit in SCALARS.values():
+            names, amounts = [""], [sum(amounts, Decimal(0))]
+        for name, amount, room in zip(names, amounts, report.values[limit], strict=True):
+            if room < 10**DIGITS and round(amount) == room:
+                yield label, name
+
+
+def _lacks(what: str) -> InputError:
+    return InputError(f"the report is cut short, or of another model: it has no {what}")
+
+
+def _check_quantities(report: Report) -> None:
+    if not whole_range(report.values["time"][0]):
+        raise InputError(f"the time {report.values['time'][0]} is not a whole number")
+    split = (report.values[field] for field in ("production", "delivered", "to_outlets", "stocked"))
+    for name, *quantities in zip(report.names, *split, strict=True):
+        made, *placed = ranges = [whole_range(value) for value in quantities]
+        if not all(ranges):
+            raise InputError(f"a quantity of {name} is not a whole number")
+        least, most = sum(part[0] for part in placed), sum(part[-1] for part in placed)
+        if made[-1] < least or made[0] > most:
+            raise InputError(f"{name} has a production of {quantities[0]}, but places {least}")
 
 
 def write(instance: Instance, solution: Solution, names: Sequence[str]) -> Iterator[bytes]:
@@ -143,5 +188,5 @@ def write(instance: Instance, solution: Solution, names: Sequence[str]) -> Itera
     yield line("REST_TOTAL_OUTLETS", instance.outlet_total - total(solution.to_outlets))
     yield from lines("REST_FACTORY", (instance.factory_limit - solution.stocked).tolist())
     yield line("REST_TOTAL_FACTORY", instance.factory_total - total(solution.stocked))
-    yield line("REST_PROCESSING_TIME", instance.time_limit - solution.time)
+    yield line(_LAST_ROW, instance.time_limit - solution.time)
     yield b"\n"
