@@ -6,72 +6,44 @@ The names in `__all__` are the public API. Every submodule is internal.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from copsolver_py.errors import InfeasibleWarning, InputError, InputWarning
-
-if TYPE_CHECKING:
-    from copsolver_py.mbptm.core.audit import audit
-    from copsolver_py.mbptm.core.generator import generate
-    from copsolver_py.mbptm.core.instance import Instance
-    from copsolver_py.mbptm.core.solution import Limit, Solution
-    from copsolver_py.mbptm.core.solver import max_times, solve
-    from copsolver_py.mbptm.workflows.outcome import Outcome
-    from copsolver_py.mbptm.workflows.solving import solve_files
-    from copsolver_py.planning.audit import audit_plan
-    from copsolver_py.planning.model.items import (
-        CalendarDay,
-        Changeover,
-        Extruder,
-        Order,
-        Outlet,
-        Product,
-        Rate,
-        Stop,
-    )
-    from copsolver_py.planning.model.plant import Plant
-    from copsolver_py.planning.model.result import Batch, Plan
-    from copsolver_py.planning.solver.evaluation import InvalidPlan, evaluate
-    from copsolver_py.planning.solver.planner import plan
-    from copsolver_py.reading import read_batches, read_instance, read_plant
-    from copsolver_py.violation import Violation
+if TYPE_CHECKING:  # The `as` tells a type checker that a name is public.
+    from copsolver_py.errors import InfeasibleWarning as InfeasibleWarning
+    from copsolver_py.errors import InputError as InputError
+    from copsolver_py.errors import InputWarning as InputWarning
+    from copsolver_py.mbptm.core.audit import audit as audit
+    from copsolver_py.mbptm.core.generator import generate as generate
+    from copsolver_py.mbptm.core.instance import Instance as Instance
+    from copsolver_py.mbptm.core.solution import Limit as Limit
+    from copsolver_py.mbptm.core.solution import Solution as Solution
+    from copsolver_py.mbptm.core.solver import max_times as max_times
+    from copsolver_py.mbptm.core.solver import solve as solve
+    from copsolver_py.mbptm.workflows.outcome import Outcome as Outcome
+    from copsolver_py.mbptm.workflows.solving import solve_files as solve_files
+    from copsolver_py.planning.audit import audit_plan as audit_plan
+    from copsolver_py.planning.model.items import CalendarDay as CalendarDay
+    from copsolver_py.planning.model.items import Changeover as Changeover
+    from copsolver_py.planning.model.items import Extruder as Extruder
+    from copsolver_py.planning.model.items import Order as Order
+    from copsolver_py.planning.model.items import Outlet as Outlet
+    from copsolver_py.planning.model.items import Product as Product
+    from copsolver_py.planning.model.items import Rate as Rate
+    from copsolver_py.planning.model.items import Stop as Stop
+    from copsolver_py.planning.model.plant import Plant as Plant
+    from copsolver_py.planning.model.result import Batch as Batch
+    from copsolver_py.planning.model.result import Plan as Plan
+    from copsolver_py.planning.solver.evaluation import InvalidPlan as InvalidPlan
+    from copsolver_py.planning.solver.evaluation import evaluate as evaluate
+    from copsolver_py.planning.solver.planner import plan as plan
+    from copsolver_py.reading import read_batches as read_batches
+    from copsolver_py.reading import read_instance as read_instance
+    from copsolver_py.reading import read_plant as read_plant
+    from copsolver_py.violation import Violation as Violation
 
 __version__ = "0.3.0"
 
-__all__ = [
-    "Batch",
-    "CalendarDay",
-    "Changeover",
-    "Extruder",
-    "InfeasibleWarning",
-    "InputError",
-    "InputWarning",
-    "Instance",
-    "InvalidPlan",
-    "Limit",
-    "Order",
-    "Outcome",
-    "Outlet",
-    "Plan",
-    "Plant",
-    "Product",
-    "Rate",
-    "Solution",
-    "Stop",
-    "Violation",
-    "audit",
-    "audit_plan",
-    "evaluate",
-    "generate",
-    "max_times",
-    "plan",
-    "read_batches",
-    "read_instance",
-    "read_plant",
-    "solve",
-    "solve_files",
-]
-
 # Loaded on first use, so that `copsolver --help` pays for neither NumPy nor HiGHS.
 _EXPORTS = {
+    "errors": ("InfeasibleWarning", "InputError", "InputWarning"),
     "mbptm.core.audit": ("audit",),
     "mbptm.core.generator": ("generate",),
     "mbptm.core.instance": ("Instance",),
@@ -92,6 +64,7 @@ _EXPORTS = {
 }
 
 if not TYPE_CHECKING:
+    __all__ = sorted(name for names in _EXPORTS.values() for name in names)
 
     def __getattr__(name: str) -> object:
         for module, names in _EXPORTS.items():
@@ -100,6 +73,5 @@ if not TYPE_CHECKING:
                 return globals()[name]
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
-
-def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -3,7 +3,7 @@
 import os
 import sys
 from itertools import chain
-from typing import Annotated
+from typing import Annotated, get_args
 
 import typer
 
@@ -36,7 +36,7 @@ def convert(
         bool,
         typer.Option("--minimize", help="Minimise -T in .lp or .mps. CBC and GLPK need it in MPS."),
     ] = False,
-    layout: opt.LayoutOption = opt.Layout.release_2,
+    layout: opt.LayoutOption = "2",
     force: opt.Force = False,
     outlet_total: opt.OutletTotal = None,
     factory_total: opt.FactoryTotal = None,
@@ -60,7 +60,7 @@ def convert(
         target,
         extension,
         report_warning,
-        layout=int(layout.value),
+        layout=int(layout),
         totals=given_totals(outlet_total, factory_total, time_limit),
         minimize=minimize,
     )
@@ -69,8 +69,8 @@ def convert(
 
 
 def _extension(target: str, to: opt.FileFormat | None) -> str | None:
-    known = [f".{kind.value}" for kind in opt.FileFormat]
-    own, asked = os.path.splitext(target)[1].lower(), f".{to.value}" if to else None
+    known = [f".{kind}" for kind in get_args(opt.FileFormat)]
+    own, asked = os.path.splitext(target)[1].lower(), f".{to}" if to else None
     if own in known:
         if asked not in (None, own):
             raise typer.BadParameter(f"OUT ends in {own}, but --to asks for {asked}")

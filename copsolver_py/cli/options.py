@@ -3,8 +3,7 @@
 import os
 from contextlib import suppress
 from datetime import date
-from enum import Enum
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -12,31 +11,7 @@ from copsolver_py.cli import LAYOUT_VARIABLE, METHOD_VARIABLE
 from copsolver_py.io.paths import storable
 from copsolver_py.limits import FIRST_YEAR, LAST_YEAR, MAX_VALUE
 
-
-class Method(str, Enum):
-    exact = "exact"
-    published = "published"
-
-
-class Layout(str, Enum):
-    release_2 = "2"
-    release_3 = "3"
-
-
-class TableFormat(str, Enum):
-    csv = "csv"
-    xlsx = "xlsx"
-
-
-class FileFormat(str, Enum):
-    txt = "txt"
-    ldt = "ldt"
-    csv = "csv"
-    tsv = "tsv"
-    xlsx = "xlsx"
-    lp = "lp"
-    mps = "mps"
-    toml = "toml"
+FileFormat = Literal["txt", "ldt", "csv", "tsv", "xlsx", "lp", "mps", "toml"]
 
 
 def _quantity(text: str) -> int:
@@ -79,7 +54,7 @@ def _total(name: str, meaning: str) -> object:
 
 
 MethodOption = Annotated[
-    Method,
+    Literal["exact", "published"],
     typer.Option(
         envvar=METHOD_VARIABLE,
         metavar="NAME",
@@ -87,7 +62,7 @@ MethodOption = Annotated[
     ),
 ]
 LayoutOption = Annotated[
-    Layout,
+    Literal["2", "3"],
     typer.Option(
         envvar=LAYOUT_VARIABLE, metavar="2|3", help="The COPSolver release whose files to write."
     ),

@@ -79,14 +79,6 @@ def reader_left(failure: OSError) -> bool:
     return isinstance(failure, ConnectionError) or failure.errno == errno.EINVAL
 
 
-def print_bytes(chunks: Iterable[bytes]) -> None:
-    output = sys.stdout.buffer
-    for chunk in chunks:
-        output.write(chunk)
-        if isinstance(output, Guard) and output.failure:
-            return
-
-
 def with_stdin(paths: list[str]) -> list[str]:
     """The paths, where `-` now stands for what standard input holds."""
     if DASH not in paths:
@@ -111,8 +103,12 @@ def piped(*paths: str | None) -> list[Any]:
 def deliver(chunks: Iterable[bytes], target: str, force: bool) -> None:
     from copsolver_py.io.writing import write_new
 
-    if target == DASH:
-        print_bytes(chunks)
-    else:
+    if target != DASH:
         write_new(target, chunks, force=force)
         say(f"Wrote {target}")
+        return
+    output = sys.stdout.buffer
+    for chunk in chunks:
+        output.write(chunk)
+        if isinstance(output, Guard) and output.failure:
+            return

@@ -21,9 +21,9 @@ def console() -> Console:
     return Console(markup=False, emoji=False, highlight=False)
 
 
-def new_table(*columns: str, title: str | None = None) -> Table:
+def new_table(*columns: str) -> Table:
     """A heading that starts with `>` is for numbers. No cell is ever cut short."""
-    table = Table(box=box.ROUNDED, title=title, title_justify="left", title_style="bold")
+    table = Table(box=box.ROUNDED)
     for heading in columns:
         numeric = heading.startswith(">")
         table.add_column(

@@ -1,9 +1,11 @@
 """How the process starts and ends: imports, signals, pipes, full disks and odd terminals."""
 
+import ast
 import json
 import os
 import signal
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -37,6 +39,12 @@ def test_a_command_loads_only_what_it_uses(copsolver, call, loaded):
 
 def test_every_public_name_can_be_imported():
     assert all(getattr(copsolver_py, name).__name__ == name for name in copsolver_py.__all__)
+
+
+def test_a_type_checker_sees_the_same_public_names():
+    nodes = ast.walk(ast.parse(Path(copsolver_py.__file__).read_bytes()))
+    exported = [node.asname for node in nodes if isinstance(node, ast.alias) and node.asname]
+    assert sorted(exported) == copsolver_py.__all__
 
 
 @pytest.mark.parametrize("call", [["generate", 3], ["generate", 99_999], ["solve", INSTANCES]])

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import closing
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -22,8 +22,8 @@ def run(
     home: Annotated[
         str | None, typer.Option(metavar="DIR", help="Stands for $HOME/COPSolver.")
     ] = None,
-    method: opt.MethodOption = opt.Method.exact,
-    layout: opt.LayoutOption = opt.Layout.release_2,
+    method: opt.MethodOption = "exact",
+    layout: opt.LayoutOption = "2",
     outlet_total: opt.OutletTotal = None,
     factory_total: opt.FactoryTotal = None,
     time_limit: opt.TimeLimit = None,
@@ -32,7 +32,7 @@ def run(
     from copsolver_py.mbptm.workflows.reading import given_totals
 
     totals = given_totals(outlet_total, factory_total, time_limit)
-    dropin.run(home, method.value, int(layout.value), totals)
+    dropin.run(home, method, int(layout), totals)
 
 
 def solve(
@@ -43,12 +43,12 @@ def solve(
         ),
     ],
     out: opt.OutFolder = "results",
-    method: opt.MethodOption = opt.Method.exact,
-    layout: opt.LayoutOption = opt.Layout.release_2,
+    method: opt.MethodOption = "exact",
+    layout: opt.LayoutOption = "2",
     recursive: Annotated[bool, typer.Option("--recursive", help="Search subfolders too.")] = False,
     lingo: Annotated[bool, typer.Option("--lingo", help="Also write report.lgr.")] = False,
     table: Annotated[
-        opt.TableFormat | None,
+        Literal["csv", "xlsx"] | None,
         typer.Option(metavar="csv|xlsx", help="Also write the split as a table."),
     ] = None,
     jobs: Annotated[
@@ -69,14 +69,8 @@ def solve(
     from copsolver_py.mbptm.workflows.solving import solve_in_processes
     from copsolver_py.mbptm.workflows.summary import without_summary
 
-    options = Options(
-        out=None if no_files else out,
-        method=method.value,
-        layout=int(layout.value),
-        lingo=lingo,
-        table=table.value if table else None,
-        totals=given_totals(outlet_total, factory_total, time_limit),
-    )
+    totals = given_totals(outlet_total, factory_total, time_limit)
+    options = Options(None if no_files else out, method, int(layout), lingo, table, totals)
     found = find_inputs(with_stdin(paths), recursive=recursive, out=out)
     if as_json and not found.inputs:
         print("[]")

@@ -1,7 +1,6 @@
 """The `verify` command."""
 
 import os
-from collections.abc import Mapping
 from typing import Annotated
 
 import typer
@@ -30,7 +29,7 @@ def verify(
             metavar="FILE", help="Benchmarks to check, in place of results/reference.toml."
         ),
     ] = None,
-    method: opt.MethodOption = opt.Method.exact,
+    method: opt.MethodOption = "exact",
     strict: Annotated[
         bool, typer.Option("--strict", help="Fail unless all are identical.")
     ] = False,
@@ -41,50 +40,24 @@ def verify(
     time_limit: opt.TimeLimit = None,
 ) -> None:
     """Check the paper's benchmarks, or compare with results of COPSolver or LINGO."""
+    from copsolver_py.cli.mbptm import verify_view
+    from copsolver_py.mbptm.workflows import benchmarks, comparing
+    from copsolver_py.mbptm.workflows.discovery import find_inputs
     from copsolver_py.mbptm.workflows.reading import given_totals
 
     totals = given_totals(outlet_total, factory_total, time_limit)
-    if bool(instances) != (against is not None):
+    if not instances and against is None:
+        path = benchmarks.find_manifest() if manifest is None else manifest
+        checks = benchmarks.check_manifest(path, method, totals, report_warning)
+        show = verify_view.print_checks_as_json if as_json else verify_view.show_checks
+        show(checks, path)
+        raise typer.Exit(1 if any(check.differences for check in checks) else 0)
+    if not instances or against is None:
         raise typer.BadParameter("INSTANCE and --against go together")
-    if instances and against is not None:
-        if manifest is not None:
-            raise typer.BadParameter("--manifest does not go with --against")
-        if against == DASH and DASH in instances:
-            raise typer.BadParameter("only one of INSTANCE and --against can be standard input")
-        passed = _compare(instances, against, method.value, totals, strict, diff, as_json)
-    else:
-        passed = _check_benchmarks(manifest, method.value, totals, as_json)
-    raise typer.Exit(0 if passed else 1)
-
-
-def _check_benchmarks(
-    manifest: str | None, method: str, totals: Mapping[str, int], as_json: bool
-) -> bool:
-    from copsolver_py.cli.mbptm import verify_view
-    from copsolver_py.mbptm.workflows import benchmarks
-
-    path = benchmarks.find_manifest() if manifest is None else manifest
-    checks = benchmarks.check_manifest(path, method, totals, report_warning)
-    if as_json:
-        verify_view.print_checks_as_json(checks, path)
-    else:
-        verify_view.show_checks(checks, path)
-    return not any(check.differences for check in checks)
-
-
-def _compare(
-    instances: list[str],
-    against: str,
-    method: str,
-    totals: Mapping[str, int],
-    strict: bool,
-    diff: bool,
-    as_json: bool,
-) -> bool:
-    from copsolver_py.cli.mbptm import verify_view
-    from copsolver_py.mbptm.workflows import comparing
-    from copsolver_py.mbptm.workflows.discovery import find_inputs
-
+    if manifest is not None:
+        raise typer.BadParameter("--manifest does not go with --against")
+    if against == DASH and DASH in instances:
+        raise typer.BadParameter("only one of INSTANCE and --against can be standard input")
     found = find_inputs(with_stdin(instances))
     if len(found.inputs) > 1 and (against == DASH or os.path.isfile(against)):
         raise typer.BadParameter("--against must be a folder when there are several instances")
@@ -101,4 +74,4 @@ def _compare(
         verify_view.show_comparisons(results, against)
     if all(result.verdict == "missing" for result in results):
         report_error(f"no reference result was found under {against}")
-    return comparing.passed(results, strict=strict)
+    raise typer.Exit(0 if comparing.passed(results, strict=strict) else 1)

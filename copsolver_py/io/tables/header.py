@@ -1,4 +1,4 @@
-"""Find a table's header, on one row or two and with any row of units, and say what is amiss."""
+"""Find a table's header, on one row, two or down a column, with any units; say what is amiss."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

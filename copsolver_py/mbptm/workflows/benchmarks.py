@@ -24,36 +24,6 @@ _TYPES = {"instance": str, "time": int} | dict.fromkeys(SPLIT, list) | dict.from
 
 
 @dataclass(frozen=True)
-class Benchmark:
-    """An instance's path, and what must come of it: `time`, lists of `SPLIT`, and `DIGESTS`."""
-
-    name: str
-    instance: str
-    expected: dict[str, Any]
-
-
-def _parse(text: str) -> list[Benchmark]:
-    document = toml.parse(text)
-    tables = document.pop("benchmarks", None)
-    if not isinstance(tables, dict) or not tables:
-        raise InputError("the manifest has no [benchmarks.NAME] tables")
-    if document:
-        raise InputError(f"unknown key {quoted(next(iter(document)))}")
-    return [_benchmark(name, table) for name, table in tables.items()]
-
-
-def _benchmark(name: str, table: object) -> Benchmark:
-    if not isinstance(table, dict) or not {"instance", "time"} <= table.keys():
-        raise InputError(f"benchmark {name} needs an instance and a time")
-    for key, value in table.items():
-        if key not in _TYPES:
-            raise InputError(f"benchmark {name}: unknown key {quoted(key)}")
-        if type(value) is not _TYPES[key]:
-            raise InputError(f"benchmark {name}: {key} must be of type {_TYPES[key].__name__}")
-    return Benchmark(name, table.pop("instance"), table)
-
-
-@dataclass(frozen=True)
 class Check:
     """One benchmark: which of the manifest's keys were compared, and what differs."""
 
@@ -80,29 +50,50 @@ def find_manifest() -> str:
 
 def check_manifest(path: str, method: str, totals: Totals, notify: Notify) -> list[Check]:
     with naming(path):
-        benchmarks = _parse(decode(read_bytes(path)))
-    folder = os.path.dirname(path)
-    return [_check(benchmark, folder, method, totals, notify) for benchmark in benchmarks]
+        tables = _parse(decode(read_bytes(path)))
+    checks, options = [], Options(method=method, totals=totals)
+    for name, expected in tables.items():
+        instance = os.path.join(os.path.dirname(path), expected.pop("instance"))
+        checks.append(_check(name, instance, expected, options, notify))
+    return checks
 
 
-def _check(benchmark: Benchmark, folder: str, method: str, totals: Totals, notify: Notify) -> Check:
-    path, expected = os.path.join(folder, benchmark.instance), benchmark.expected
+def _parse(text: str) -> dict[str, dict[str, Any]]:
+    """By name: an instance's path, and its `time`, lists of `SPLIT`, and `DIGESTS`."""
+    document = toml.parse(text)
+    tables = document.pop("benchmarks", None)
+    if not isinstance(tables, dict) or not tables:
+        raise InputError("the manifest has no [benchmarks.NAME] tables")
+    if document:
+        raise InputError(f"unknown key {quoted(next(iter(document)))}")
+    for name, table in tables.items():
+        if not isinstance(table, dict) or not {"instance", "time"} <= table.keys():
+            raise InputError(f"benchmark {name} needs an instance and a time")
+        for key, value in table.items():
+            if key not in _TYPES:
+                raise InputError(f"benchmark {name}: unknown key {quoted(key)}")
+            if type(value) is not _TYPES[key]:
+                raise InputError(f"benchmark {name}: {key} must be of type {_TYPES[key].__name__}")
+    return tables
+
+
+def _check(
+    name: str, path: str, expected: dict[str, Any], options: Options, notify: Notify
+) -> Check:
     try:
-        instance = load(path, totals, notify)
+        instance = load(path, options.totals, notify)
     except InputError as error:
-        return Check(benchmark.name, path, expected["time"], None, (), [str(error)])
-    solution, files = solve_and_render(instance, Options(method=method), warn_about(path, notify))
+        return Check(name, path, expected["time"], None, (), [str(error)])
+    solution, files = solve_and_render(instance, options, warn_about(path, notify))
     differences = []
     for key, wanted in expected.items():
         if key == "time" and solution.time != wanted:
             differences.append(f"time is {solution.time}, expected {wanted}")
         elif key in SPLIT and (found := getattr(solution, key).tolist()) != wanted:
             differences.append(f"{key} is {found[:20]}, expected {wanted[:20]}")
-        elif name := DIGESTS.get(key):
-            digest = hashlib.sha256(without_clock(b"".join(files[name]))).hexdigest()
+        elif file := DIGESTS.get(key):
+            digest = hashlib.sha256(without_clock(b"".join(files[file]))).hexdigest()
             if digest != wanted.lower():
-                differences.append(f"{name} has the digest {digest[:12]}, expected {wanted[:12]}")
+                differences.append(f"{file} has the digest {digest[:12]}, expected {wanted[:12]}")
     differences += map(str, audit(instance, solution)[:3])
-    return Check(
-        benchmark.name, path, expected["time"], solution.time, tuple(expected), differences
-    )
+    return Check(name, path, expected["time"], solution.time, tuple(expected), differences)
