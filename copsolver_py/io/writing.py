@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from itertools import takewhile
 from typing import NamedTuple, TypeVar
 
-from copsolver_py.errors import InputError
+from copsolver_py.errors import InputError, ignore
 from copsolver_py.io.paths import reachable
 from copsolver_py.threads import thread_map
 
@@ -40,10 +40,16 @@ class _Change(NamedTuple):
     """The hidden name that keeps the earlier content, if it may have to be put back."""
 
 
-def write_files(files: Mapping[str, Iterable[bytes]], *, threads: bool = False) -> None:
+def write_files(
+    files: Mapping[str, Iterable[bytes]],
+    *,
+    threads: bool = False,
+    check: Callable[[str], None] = ignore,
+) -> None:
     """Write all under hidden names, then rename them. A failure or Ctrl-C undoes the renames.
 
-    With `threads`, the files are rendered and written side by side.
+    With `threads`, the files are rendered and written side by side. `check` sees a path just
+    before each try to replace it, and may raise.
     """
     files = {reachable(path): chunks for path, chunks in files.items()}
     changes: list[_Change] = []
@@ -53,6 +59,10 @@ def write_files(files: Mapping[str, Iterable[bytes]], *, threads: bool = False) 
     def fill(change: _Change) -> None:
         with writing_of(change.path), open(change.new, "xb") as file:
             file.writelines(takewhile(lambda _: not stop.is_set(), files[change.path]))
+
+    def rename(new: str, path: str) -> None:
+        check(path)
+        os.replace(new, path)
 
     try:
         _writing_threads.add(threading.get_ident())
@@ -71,7 +81,7 @@ def write_files(files: Mapping[str, Iterable[bytes]], *, threads: bool = False) 
             if old:
                 patiently(_keep, path, old)
         for path, new, _ in changes:
-            patiently(os.replace, new, path)
+            patiently(rename, new, path)
         remove(change.old for change in changes)
     except BaseException as error:
         with _signals_held():

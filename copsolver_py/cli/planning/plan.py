@@ -113,6 +113,6 @@ def report_saved(saved: "Saved", quiet: bool) -> None:
         raise typer.Exit(1)
     if saved.edited:
         edited = f"{' and '.join(saved.edited)} {'were' if saved.edited[1:] else 'was'} edited"
-        report_warning(f"{edited}; the new plan lacks that edit, kept in {saved.previous}")
+        report_warning(f"{edited}; that edit was not used, and is kept in {saved.previous}")
     elif saved.previous and not quiet:
         report_note(f"The previous plan is kept in {saved.previous}")

@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from itertools import count
+from pathlib import Path
 from typing import NamedTuple
 
 from copsolver_py.errors import Notify, describe, ignore
@@ -120,8 +121,15 @@ def _replace(
         kept = _new_folder(_kept(folder, n) for n in count(max(numbers, default=0) + 1))
         copies = old.files | ({CHECKSUMS: old.checksums} if old.checksums else {})
         paths = {os.path.join(kept, name): [data] for name, data in copies.items()} | paths
+
+    def check_as_kept(path: str) -> None:
+        """Excel may save a file while we wait for it to let go."""
+        name, file = os.path.basename(path), Path(path)
+        if name in FILES and file.exists() and file.read_bytes() != old.files.get(name):
+            raise OSError(None, "it was saved again just now")
+
     try:
-        write_files(paths)
+        write_files(paths, check=check_as_kept)
     finally:
         for place in filter(None, (kept, folder)):
             with suppress(OSError):

@@ -76,11 +76,11 @@ def test_two_runs_at_once_lose_no_plan(tmp_path, monkeypatch, drive):
     drive(monkeypatch, tmp_path)
     second = threading.Thread(target=write, args=(week, 3))
 
-    def overtaken(files):
+    def overtaken(files, **options):
         if not second.ident:
             second.start()
             second.join(1)
-        write_files(files)
+        write_files(files, **options)
 
     monkeypatch.setattr(folder, "write_files", overtaken)
     write(week, 2)
@@ -102,6 +102,22 @@ def test_a_plan_that_cannot_be_put_in_place_is_saved_beside(copsolver, tmp_path,
     assert ("open in Excel" in said, said.split(os.sep)[-1]) == (True, "week_25-new-1\n")
     assert Stored.read(str(tmp_path / "week_25"), folder.FILES) == before
     assert Stored.read(str(tmp_path / "week_25-new-1"), folder.FILES).files == before.files
+
+
+def test_an_edit_saved_while_its_file_is_waited_for_stays(tmp_path, monkeypatch):
+    def rename(source, target, rename=os.replace):
+        if target == str(book) and book.read_bytes() != b"saved":
+            put(book, "saved")
+            raise PermissionError(errno.EACCES, "Access is denied")
+        rename(source, target)
+
+    book = tmp_path / "week/plan.xlsx"
+    write(book.parent, 1)
+    monkeypatch.setattr(os, "replace", rename)
+    saved = write(book.parent, 2)
+    assert (book.read_bytes(), saved.folder) == (b"saved", str(tmp_path / "week-new-1"))
+    assert "saved again" in saved.failure
+    assert Stored.read(str(book.parent), folder.FILES).edited == ["plan.xlsx"]
 
 
 def shorten(path, minutes=271):
