@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from itertools import takewhile
 from typing import NamedTuple, TypeVar
 
-from copsolver_py.errors import InputError
+from copsolver_py.errors import InputError, ignore
 from copsolver_py.io.paths import reachable
 from copsolver_py.threads import thread_map
 
@@ -40,10 +40,16 @@ class _Change(NamedTuple):
     """The hidden name that keeps the earlier content, if it may have to be put back."""
 
 
-def write_files(files: Mapping[str, Iterable[bytes]], *, threads: bool = False) -> None:
+def write_files(
+    files: Mapping[str, Iterable[bytes]],
+    *,
+    threads: bool = False,
+    check: Callable[[str], None] = ignore,
+) -> None:
     """Write all under hidden names, then rename them. A failure or Ctrl-C undoes the renames.
 
-    With `threads`, the files are rendered and written side by side.
+    With `threads`, the files are rendered and written side by side. `check` sees a path just
+    before each try to replace it, and may raise.
     """
     files = {reachable(path): chunks for path, chunks in files.items()}
     changes: list[_Change] = []
@@ -53,6 +59,10 @@ def write_files(files: Mapping[str, Iterable[bytes]], *, threads: bool = False) 
     def fill(change: _Change) -> None:
         with writing_of(change.path), open(change.new, "xb") as file:
             file.writelines(takewhile(lambda _: not stop.is_set(), files[change.path]))
+
+    def rename(new: str, path: str) -> None:
+        check(path)
+        os.replace(new, path)
 
     try:
         _writing_threads.add(threading.get_ident())
@@ -71,13 +81,13 @@ def write_files(files: Mapping[str, Iterable[bytes]], *, threads: bool = False) 
             if old:
                 patiently(_keep, path, old)
         for path, new, _ in changes:
-            patiently(os.replace, new, path)
-        _remove(change.old for change in changes)
+            patiently(rename, new, path)
+        remove(change.old for change in changes)
     except BaseException as error:
         with _signals_held():
             failed = isinstance(error, OSError) or any(os.path.exists(c.new) for c in changes)
             stuck = _undo(changes[:-1]) if renaming and failed else []
-            _remove(name for c in changes if c not in stuck for name in (c.new, c.old))
+            remove(name for c in changes if c not in stuck for name in (c.new, c.old))
         if isinstance(error, OSError) and not isinstance(error, _NotWritten):
             raise _explained(error, path, renaming, stuck) from error
         raise
@@ -125,18 +135,18 @@ def check_writable(folder: str, paths: Iterable[str]) -> None:
         # On Windows, `os.access` allows any folder, and `tempfile` tries one almost for ever.
         probe = os.path.join(folder, f".probe.{os.urandom(6).hex()}")
         open(probe, "xb").close()
-        _remove([probe])
+        remove([probe])
     for path in paths:
         with writing_of(path, may_be_held=True):
             if _exists(path) and _WINDOWS:  # Elsewhere, an open file can be replaced.
                 os.close(patiently(os.open, path, os.O_RDWR))
 
 
-def remove_leftovers(folder: str, names: Iterable[str]) -> None:
-    """The hidden files of a writing that was killed. No other may be under way."""
+def leftovers(folder: str, names: Iterable[str]) -> list[str]:
+    """The hidden files of a writing that was killed, or is under way."""
     starts = tuple(f".{name}." for name in names)
-    left = (name for name in os.listdir(folder) if name.startswith(starts))
-    _remove(os.path.join(folder, name) for name in left if name.endswith(".tmp"))
+    left = (name for name in os.listdir(folder or ".") if name.startswith(starts))
+    return [os.path.join(folder, name) for name in left if name.endswith(".tmp")]
 
 
 def left_over(path: str) -> str:
@@ -185,7 +195,7 @@ def _undo(changes: list[_Change]) -> list[_Change]:
     return stuck
 
 
-def _remove(paths: Iterable[str | None]) -> None:
+def remove(paths: Iterable[str | None]) -> None:
     for path in filter(None, paths):
         with suppress(OSError):
             os.unlink(path)
