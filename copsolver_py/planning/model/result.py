@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 OPTIMAL_GAP = 1e-6
 LEAST_GRAMS = 0.5
@@ -48,6 +48,16 @@ class Flow:
     outlets: Mapping[str, tuple[float, ...]]
 
 
+class Cause(NamedTuple):
+    """Why an order is late, as English texts and their figures, to be put in any language."""
+
+    label: str
+    sentences: tuple[str, ...] = ()
+    grams: Mapping[str, float] = {}
+    money: Mapping[str, float] = {}
+    work: tuple[tuple[str, int], ...] = ()  # The lanes that took the time, and their minutes.
+
+
 @dataclass(frozen=True)
 class Fulfilment:
     """What becomes of one order. Days are given by their numbers.
@@ -59,6 +69,7 @@ class Fulfilment:
         reason: Why its film is late; None if that is on time.
         ships: When printing and cutting are over too; None if that is never.
         why: A sentence on why it ships after `customer_due`; None if it does not.
+        cause: What `why` was made from. It is not in plan.json.
     """
 
     name: str
@@ -73,6 +84,7 @@ class Fulfilment:
     ships: int | None = None
     urgent: bool = False
     why: str | None = None
+    cause: Cause | None = field(default=None, compare=False, repr=False)
 
     @property
     def is_overdue(self) -> bool:

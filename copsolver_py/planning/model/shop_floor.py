@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from decimal import Context, Decimal
 from functools import cache
-from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -106,6 +105,7 @@ class ShopFloor:
         self._rates = {(rate.extruder, rate.product): rate.output for rate in plant.rates}
         self._urgency = _URGENT * max(product.contribution for product in plant.products)
         self.makers, self.setup_between = cache(self._makers), cache(self._setup_between)
+        self.most_by_day, self._ways_in = cache(self._most_by_day), cache(self._quickest_ways_in)
 
     def speed(self, extruder: Extruder, product: Product) -> float:
         """Metres a minute."""
@@ -177,16 +177,41 @@ class ShopFloor:
         """The most that a minute of one batch makes of it. Less than that may be rounding."""
         return max((maker.rate for maker in self.makers(product.name)), default=0.0)
 
-    def most_by_day(self, product: Product) -> list[float]:
-        """Its opening stock, and all that the extruders could make if they made nothing else."""
-        grams = [0.0] * self.plant.days
-        for extruder, lanes, rate in self.makers(product.name):
-            previous = extruder.loaded
+    def _most_by_day(self, name: str) -> list[float]:
+        """No plan has more of it by each day, counting its opening stock."""
+        grams = np.zeros(self.plant.days)
+        for extruder, lanes, rate in self.makers(name):
+            first = self.setup(extruder, extruder.loaded, lanes)
+            # What is loaded may have it in fewer lanes, or beside others.
+            way = setup = 0.0 if extruder.keeps_setup and name in extruder.loaded else first.minutes
+            if first.changeover_minutes:
+                way, setup = self._ways_in(extruder.name)[self.films[name]]
             for day, shift in enumerate(self.shifts[extruder.name]):
-                run = shift.minutes - self.setup(extruder, previous, lanes).minutes
+                run, way = shift.minutes - max(way, setup), way - shift.minutes
                 if run >= max(extruder.min_batch_minutes, 1):
-                    grams[day], previous = grams[day] + run * rate, lanes
-        return [float(product.initial_stock) + made for made in accumulate(grams)]
+                    grams[day] += run * rate
+                    setup = self.setup(extruder, lanes, lanes).minutes
+        return [*map(float, float(self.products[name].initial_stock) + grams.cumsum())]
+
+    def _quickest_ways_in(self, name: str) -> dict[Film, tuple[float, float]]:
+        """From what is loaded to each other film, by short batches of any films between.
+
+        The least minutes for the whole way, and for its last set-up, which no night may divide.
+        """
+        extruder, tables = self.extruders[name], self.changeovers
+        able = (p.name for p in self.plant.products if self.most_lanes(extruder, p))
+        films = list(dict.fromkeys(self.films[product] for product in (*extruder.loaded, *able)))
+        steps = np.where(np.eye(len(films)), np.inf, extruder.setup_minutes)
+        for key, values in enumerate(zip(*films, strict=True)):
+            places, kinds = [tables.place(key, v) for v in values], [*map(values.index, values)]
+            minutes = tables.minutes[tables.table(name), key][np.ix_(places, places)]
+            steps += minutes * np.not_equal.outer(kinds, kinds)
+        shortest = max(extruder.min_batch_minutes, 1)
+        steps[steps + shortest > max(shift.minutes for shift in self.shifts[name])] = np.inf
+        ways = steps[0]
+        while ((detours := (ways[:, None] + shortest + steps).min(axis=0)) < ways).any():
+            ways = np.minimum(ways, detours)
+        return dict(zip(films, zip(ways, steps.min(axis=0), strict=True), strict=True))
 
     def orders(self) -> list[tuple[Order, int]]:
         """The orders within the horizon, each with the day on which it counts as due."""

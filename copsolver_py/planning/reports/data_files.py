@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from copsolver_py.io.tables.cells import Table
 from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.model.result import Batch, Changes, Fulfilment, Plan
+from copsolver_py.planning.model.result import Batch, Changes, Plan
 from copsolver_py.violation import Violation
 
 
@@ -24,7 +24,7 @@ def to_json(plan: Plan, *, checked: bool = False) -> str:
     }
     batches = _listed(json.dumps(_keys(batch)) for batch in plan.batches)
     flows = _listed(f"{json.dumps(name)}: {json.dumps(vars(f))}" for name, f in plan.flows.items())
-    orders = _listed(json.dumps(vars(order)) for order in plan.orders)
+    orders = _listed(json.dumps(_without(order, "cause")) for order in plan.orders)
     lines = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in head.items()]
     lines += [f' "batches": [{batches}]', f' "flows": {{{flows}}}', f' "orders": [{orders}]']
     lines.append(f' "materials": {json.dumps(dict(plan.materials))}')
@@ -48,10 +48,11 @@ def _keys(batch: Batch) -> dict[str, object]:
     return {key: value for key, value in keys.items() if value is not None}
 
 
-def _changes(changes: Changes) -> dict[str, object]:
-    def orders(some: Iterable[Fulfilment]) -> list[dict[str, object]]:
-        return [{k: v for k, v in vars(order).items() if k != "delivered"} for order in some]
+def _without(record: object, *keys: str) -> dict[str, object]:
+    return {key: value for key, value in vars(record).items() if key not in keys}
 
+
+def _changes(changes: Changes) -> dict[str, object]:
     return {
         **vars(changes),
         "parts": asdict(changes.parts),
@@ -60,14 +61,10 @@ def _changes(changes: Changes) -> dict[str, object]:
         "resized": [
             {**_keys(new), "previous_minutes": old.minutes} for old, new in changes.resized
         ],
-        "late": orders(changes.late),
-        "on_time": orders(changes.on_time),
+        "late": [_without(order, "delivered", "cause") for order in changes.late],
+        "on_time": [_without(order, "delivered", "cause") for order in changes.on_time],
         "reordered": list(map(_keys, changes.reordered)),
-        "orders": changes.orders
-        and [
-            {key: value for key, value in vars(order).items() if key != "customer"}
-            for order in changes.orders
-        ],
+        "orders": changes.orders and [_without(order, "customer") for order in changes.orders],
     }
 
 

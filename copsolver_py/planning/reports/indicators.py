@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from copsolver_py.planning.model.result import LEAST_GRAMS, Flow, Fulfilment, Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
-from copsolver_py.planning.words.causes import Why, causes
+from copsolver_py.planning.words.causes import Why, worded
 from copsolver_py.planning.words.wording import Wording
 
 
@@ -83,11 +83,12 @@ def usage(floor: ShopFloor, plan: Plan) -> list[Usage]:
 def standings(floor: ShopFloor, plan: Plan, say: Wording) -> list[Standing]:
     """The orders by the customer's date, those that are not on time first."""
     rows = []
-    for order, why in zip(plan.orders, causes(floor, plan, say), strict=True):
+    for order in plan.orders:
         minute = floor.in_a_minute(floor.products[order.product])
         least = min(minute, float(floor.plant.tolerance) * order.quantity)
         missing = (order.quantity - sum(order.delivered[:day]) for day in (order.due, None))
         when_due, at_end = (g if g >= max(least, LEAST_GRAMS) else 0.0 for g in missing)
+        why = worded(order.cause, order, floor, say) if order.cause else None
         rows.append(Standing(order, when_due, at_end, why))
     return sorted(rows, key=lambda row: (row.order.is_on_time, row.order.customer_due))
 

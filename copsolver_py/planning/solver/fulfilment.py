@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from functools import cache
 
 import numpy as np
 
@@ -33,7 +32,6 @@ def fulfilments(
         ahead[place] = pool, same_day[pool, due] + (due_by[pool, due - 2] if due > 1 else 0)
         same_day[pool, due] += float(order.quantity)
 
-    most = cache(lambda name: a.floor.most_by_day(a.floor.products[name]))
     for place, (order, due) in enumerate(orders):
         (pool, before), quantity = ahead[place], float(order.quantity)
         product, open_days = int(a.backlogs.product[pool]), np.arange(1, a.days + 1) >= due
@@ -42,7 +40,8 @@ def fulfilments(
         completed = next(iter(np.flatnonzero((received >= enough) & open_days) + 1), None)
         reason: Reason | None = None
         if completed != due:
-            reason = "too_soon" if most(order.product)[due - 1] < enough else "outbid"
+            most = a.floor.most_by_day(order.product)[due - 1]
+            reason = "too_soon" if most < enough else "outbid"
             reason = reason if a.most_lanes[:, product].any() else "cannot_be_made"
         [delivered] = tidy(product, np.diff(received, prepend=0)[None])
         day = None if completed is None else int(completed)

@@ -1,4 +1,7 @@
+import json
+import pickle
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
@@ -13,8 +16,13 @@ from copsolver_py import (
     plan,
     read_plant,
 )
+from copsolver_py.cli.planning.plan_view import show_plan
+from copsolver_py.planning.reports import workbook
+from copsolver_py.planning.reports.data_files import to_json
+from copsolver_py.planning.reports.pages import html
+from copsolver_py.planning.words import causes
 from tests.planning.plants import FAULTS
-from tests.planning.small_shop import bag
+from tests.planning.small_shop import bag, planned, shop
 
 
 @pytest.mark.parametrize(
@@ -85,3 +93,57 @@ def test_a_plan_that_pays_what_was_meant_as_never_gets_a_warning():
     with pytest.warns(InputWarning, match="from white to green at a cost of 100,000, more than"):
         plan(from_white_to_green(order, cost=100_000), jobs=1)
     assert plan(from_white_to_green(order, cost=5), jobs=1).orders[0].why is None
+
+
+def by_way_of(*colors, minutes=480, due=1, quantity=100_000):
+    """White is loaded, and only the changeovers along `colors` to green are allowed."""
+    way = ["white", *colors, "green"]
+    line = Extruder("E", 0.4, 50, minutes, 10, loaded=("white",), keeps_setup=True)
+    allowed = [Changeover("color", *step, minutes=20) for step in pairwise(way)]
+    return Plant(
+        *(due, None, [line], [bag(color, color) for color in way]),
+        orders=[Order("O", "green", quantity, due)],
+        changeovers=[Changeover("color", minutes=9999), *allowed],
+        tolerance=0,
+    )
+
+
+@pytest.mark.parametrize(
+    ("colors", "minutes", "due", "most"),
+    [
+        (["grey"], 480, 1, 480 - 31 - 30),
+        (["grey", "blue"], 480, 1, 480 - 31 - 31 - 30),
+        (["grey"], [31, 100], 2, 100 - 30),
+    ],
+)
+def test_an_order_is_too_soon_only_if_no_detour_would_serve(colors, minutes, due, most):
+    def plant(kg):
+        return by_way_of(*colors, minutes=minutes, due=due, quantity=1000 * kg)
+
+    detour = [Batch("E", 1, 0, 1, (color,)) for color in colors]
+    [served] = evaluate(plant(most), [*detour, Batch("E", due, 0, most, ("green",))]).orders
+    assert served.is_on_time
+    assert evaluate(plant(most), []).orders[0].reason == "outbid"
+    [too_much] = evaluate(plant(most + 1), []).orders
+    assert too_much.reason == "too_soon"
+    assert f"only {most * 1000:,} g could be ready" in too_much.why
+
+
+def test_an_order_is_not_too_soon_if_the_loaded_lanes_could_run_on():
+    line = Extruder("E", 0.8, 50, 100, 90, loaded=("A", "B"), keeps_setup=True)
+    plant = Plant(1, None, [line], [bag("A"), bag("B")], orders=[Order("O", "A", 100_000, 1)])
+    assert evaluate(plant, [Batch("E", 1, 0, 100, ("A", "B"))]).orders[0].is_on_time
+    assert evaluate(plant, []).orders[0].reason == "outbid"
+
+
+@pytest.mark.parametrize("language", ["en", "pt"])
+def test_a_cause_is_worked_out_once_for_the_screen_and_all_files(monkeypatch, language):
+    asked, of = [], causes._Causes.of
+    monkeypatch.setattr(causes._Causes, "of", lambda *a: asked.append(a[1].name) or of(*a))
+    plant = shop(language=language)
+    result = pickle.loads(pickle.dumps(planned(plant)))
+    show_plan(plant, result)
+    page, _ = b"".join(html.write("x", plant, result)), list(workbook.write(plant, result))
+    assert asked == ["007", "never"]
+    assert (b"No extruder can make it." in page) == (language == "en")
+    assert "cause" not in json.loads(to_json(result))["orders"][2]
