@@ -48,5 +48,7 @@ def test_a_guess_is_right_or_says_what_it_missed(tmp_path, case):
         except InputError as error:
             found, said = None, str(error)
     said += " ".join(str(warning.message) for warning in caught)
-    assert found == CLEAN or re.search(case["names"], said)
+    if found != CLEAN:
+        assert re.search(case.get("refused") or case["names"], said)
+        assert found is None or "refused" not in case
     assert len(caught) <= 2
