@@ -1,5 +1,6 @@
 """A plan as HTML pages, with nothing to fetch. Their one script opens the print dialog."""
 
+import zlib
 from collections.abc import Iterator
 from functools import cache
 
@@ -10,8 +11,26 @@ from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.reports import indicators, work_orders
-from copsolver_py.planning.reports.pages import film_colors, gantt
+from copsolver_py.planning.reports.pages import gantt
 from copsolver_py.planning.words import wording
+
+_DARK = "#1c2430"
+# Each film colour in English and Portuguese, with a background and the text that is legible on it.
+_FILMS = {
+    "white branco branca": ("#ffffff", _DARK),
+    "black preto preta": ("#30343b", "#ffffff"),
+    "clear transparent natural transparente cristal": ("#d9eef2", _DARK),
+    "grey gray cinza": ("#c3c7cd", _DARK),
+    "red vermelho vermelha": ("#cf4238", "#ffffff"),
+    "blue azul": ("#8cb8ee", _DARK),
+    "green verde": ("#92d1a0", _DARK),
+    "yellow amarelo amarela": ("#f7e07a", _DARK),
+    "orange laranja": ("#f6b26b", _DARK),
+    "pink rosa": ("#f2a6cf", _DARK),
+    "purple roxo roxa": ("#bda3e6", _DARK),
+    "brown marrom": ("#8a6242", "#ffffff"),
+}
+_STYLES = {name: pair for names, pair in _FILMS.items() for name in names.split()}
 
 
 def write(title: str, plant: Plant, plan: Plan) -> Iterator[bytes]:
@@ -61,10 +80,13 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.globals.update(
-        version=__version__,
-        words=wording,
-        film_style=film_colors.style,
-    )
+    environment.globals.update(version=__version__, words=wording, film_style=_film_style)
     environment.filters["shown"] = format
     return environment
+
+
+def _film_style(color: str) -> str:
+    """A colour of unknown name gets a hue of its own. The name itself never enters a style."""
+    hue = zlib.crc32(color.encode(errors="replace")) % 360
+    background, text = _STYLES.get(color.strip().lower(), (f"hsl({hue} 55% 78%)", _DARK))
+    return f"background:{background};color:{text}"
