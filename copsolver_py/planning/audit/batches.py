@@ -8,9 +8,11 @@ from functools import cache
 from itertools import groupby, pairwise, product
 from math import isclose
 
+import numpy as np
+from numpy.typing import NDArray
+
 from copsolver_py.errors import counted, quoted
 from copsolver_py.planning.audit.days import ROUND_THE_CLOCK, Days
-from copsolver_py.planning.audit.wording import day_name
 from copsolver_py.planning.model.checks import canonical
 from copsolver_py.planning.model.items import FILM_KEYS, Extruder, Product
 from copsolver_py.planning.model.plant import Plant
@@ -45,10 +47,11 @@ def foreign_batches(plant: Plant, batches: Sequence[Batch]) -> Iterator[Violatio
 
 
 class BatchAudit:
-    """Attributes: `violations`; `money`, the costs; and `made`, the grams by product and day."""
+    """`money` has the terms of each of `ProfitParts`, and `made` the grams by product and day."""
 
     def __init__(self, plant: Plant, batches: Sequence[Batch]) -> None:
         self._plant, self._batches = plant, batches
+        self._extruders = {extruder.name: extruder for extruder in plant.extruders}
         self._products = {item.name: item for item in plant.products}
         self._heaviest = {
             _film(item): item.weight for item in sorted(plant.products, key=lambda p: p.weight)
@@ -57,14 +60,30 @@ class BatchAudit:
             (c.of, _plain(c.from_), _plain(c.to), c.extruder): (place, c)
             for place, c in enumerate(plant.changeovers)
         }
-        self._days = Days(plant)
+        self.days, self.capacity = Days(plant), cache(self._capacity)
         self._rates = {(rate.extruder, rate.product): rate.output for rate in plant.rates}
         self.violations: list[Violation] = []
-        self.money: list[float] = []
+        self.money: defaultdict[str, list[float]] = defaultdict(list)
         self.made: defaultdict[tuple[str, int], float] = defaultdict(float)
-        order = sorted(range(len(batches)), key=lambda i: (batches[i].day, batches[i].start))
+        lines = defaultdict(list)
+        for index in sorted(range(len(batches)), key=lambda i: (batches[i].day, batches[i].start)):
+            lines[batches[index].extruder].append(index)
         for extruder in plant.extruders:
-            self._line(extruder, [i for i in order if batches[i].extruder == extruder.name])
+            self._line(extruder, lines[extruder.name])
+
+    def _capacity(self, maker: str, name: str) -> NDArray[np.float64] | None:
+        """By each day, grams that it surely could make, and that it could not exceed; or None."""
+        extruder, item = self._extruders[maker], self._products[name]
+        lane = (self._speed(extruder, item) or 0) * Fraction(item.weight * item.width)
+        if not lane or any(self._lanes(extruder, [name])):
+            return None
+        fit = Fraction(extruder.width) // Fraction(item.width) if extruder.slits else 1
+        lanes = min(fit, item.max_lanes)
+        setup = max(self._setup(extruder, extruder.loaded, [name])[0], extruder.setup_minutes)
+        minutes = np.array([self.days.minutes(maker, day + 1) for day in range(self._plant.days)])
+        runs: NDArray[np.float64] = np.array([minutes - setup, minutes], float)
+        runs[runs < extruder.min_batch_minutes] = 0
+        return np.cumsum(runs * float(lanes * lane) * float(1 - item.scrap), axis=1)
 
     def _line(self, extruder: Extruder, indices: list[int]) -> None:
         previous, last_day, may_idle = extruder.loaded, 0, False
@@ -73,18 +92,18 @@ class BatchAudit:
             lanes = [Counter(previous), *(Counter(self._batches[i].products) for i in today)]
             are_kept = [extruder.keeps_setup and old == new for old, new in pairwise(lanes)]
             had_to_stop = any(
-                self._days.minutes(extruder.name, earlier) < ROUND_THE_CLOCK
+                self.days.minutes(extruder.name, earlier) < ROUND_THE_CLOCK
                 for earlier in range(max(last_day, 1), day)
             )
             if are_kept[0] and not had_to_stop and (day > last_day + 1 or may_idle):
-                self.money.append(-float(extruder.restart_cost))
+                self.money["restart_cost"].append(float(extruder.restart_cost))
             spare = self._day(extruder, day, today, previous)
             previous, last_day = self._batches[today[-1]].products, day
             may_idle = spare > 0 and all(are_kept)
 
     def _day(self, extruder: Extruder, day: int, today: list[int], previous: Sequence[str]) -> int:
         """Returns its minutes to spare. Times here count working minutes alone."""
-        when, works = day_name(self._plant, day), self._days.works(extruder.name, day)
+        when, works = self.days.name(day), self.days.works(extruder.name, day)
         has, free, busy, setups, first_over = int(works.sum()), 0, 0, 0, None
 
         def worked(clock: int) -> int:
@@ -93,8 +112,10 @@ class BatchAudit:
         for index in today:
             batch = self._batches[index]
             where = f"a batch on {extruder.name} on {when}"
-            setup = self._setup(extruder, previous, batch.products)
-            faults = [*self._lanes(extruder, batch), *self._length(extruder, batch)]
+            setup, costs = self._setup(extruder, previous, batch.products)
+            for part, cost in costs:
+                self.money[part].append(cost)
+            faults = [*self._lanes(extruder, batch.products), *self._length(extruder, batch)]
             if batch.setup not in (None, setup):
                 faults.append(("setup", f"needs {setup} minutes of set-up, not {batch.setup}"))
             if batch.date not in (None, self._plant.date_of(day)):
@@ -102,8 +123,12 @@ class BatchAudit:
             if worked(batch.start) < free:
                 faults.append(("time", f"starts at minute {batch.start}, before {free}"))
             done = worked(batch.start) + setup + batch.minutes
-            if batch.end is not None and worked(batch.end) < done <= has:
-                faults.append(("time", f"cannot be done by minute {batch.end}"))
+            if batch.end is not None and done <= has:
+                # It may stand idle only where a stop interrupts it anyway.
+                latest = done if works[batch.start : batch.end].all() else has
+                if not done <= worked(batch.end) <= latest:
+                    faults.append(("time", f"does not end at minute {batch.end}"))
+                done = max(done, min(worked(batch.end), latest))
             self.violations += [Violation(r, f"{where} {text}", index) for r, text in faults]
             previous, free = batch.products, max(free, done)
             busy, setups = busy + setup + batch.minutes, setups + setup
@@ -116,8 +141,8 @@ class BatchAudit:
             self.violations.append(Violation("time", message, first_over))
         return has - busy
 
-    def _lanes(self, extruder: Extruder, batch: Batch) -> Iterator[tuple[str, str]]:
-        lanes = [self._products[name] for name in batch.products]
+    def _lanes(self, extruder: Extruder, names: Sequence[str]) -> Iterator[tuple[str, str]]:
+        lanes = [self._products[name] for name in names]
         for key, values in zip(FILM_KEYS, zip(*map(_film, lanes), strict=True), strict=True):
             if len(kinds := dict.fromkeys(values)) > 1:
                 shown = " and ".join("none given" if v is None else str(v) for v in kinds)
@@ -126,7 +151,7 @@ class BatchAudit:
             allowed = set(map(canonical, extruder.materials))
             for material in sorted({canonical(lane.material) for lane in lanes} - allowed):
                 yield "material", f"is of {material}, which {extruder.name} may not run"
-        for name in dict.fromkeys(batch.products):
+        for name in dict.fromkeys(names):
             makers = self._products[name].extruders
             if makers is not None and extruder.name not in makers:
                 yield "extruder", f"is of {name}, which {extruder.name} may not make"
@@ -135,7 +160,7 @@ class BatchAudit:
             return
         if (width := sum(Fraction(lane.width) for lane in lanes)) > Fraction(extruder.width):
             yield "width", f"is {float(width)} m wide; {extruder.width} m would fit"
-        for name, taken in Counter(batch.products).items():
+        for name, taken in Counter(names).items():
             if taken > (most := self._products[name].max_lanes):
                 yield "lanes", f"has {counted(taken, 'lane')} of {name}; the most is {most}"
 
@@ -147,7 +172,7 @@ class BatchAudit:
         for lane in lanes:
             grams = float(lane.weight * lane.width) * metres
             self.made[lane.name, batch.day] += grams * float(1 - lane.scrap)
-        self.money.append(-float(extruder.cost_per_minute * batch.minutes))
+        self.money["running_cost"].append(float(extruder.cost_per_minute * batch.minutes))
         if batch.minutes < (least := max(1, extruder.min_batch_minutes)):
             yield "run", f"runs {batch.minutes} minutes; the least is {least}"
         if batch.metres is not None and not isclose(batch.metres, metres, abs_tol=1e-3):
@@ -164,12 +189,13 @@ class BatchAudit:
             return Fraction(hourly) / 60 / grams
         return None if top is None else Fraction(top)
 
-    def _setup(self, extruder: Extruder, previous: Sequence[str], lanes: Sequence[str]) -> int:
-        """Its minutes. Its costs go to `money`."""
+    def _setup(
+        self, extruder: Extruder, previous: Sequence[str], lanes: Sequence[str]
+    ) -> tuple[int, list[tuple[str, float]]]:
+        """Its minutes, and its costs with their parts of the profit."""
         if extruder.keeps_setup and Counter(previous) == Counter(lanes):
-            return 0
-        minutes = extruder.setup_minutes
-        self.money.append(-float(extruder.setup_cost))
+            return 0, []
+        minutes, costs = extruder.setup_minutes, [("setup_cost", float(extruder.setup_cost))]
         if previous:
             old, new = (_film(self._products[names[0]]) for names in (previous, lanes))
             for key, before, after in zip(FILM_KEYS, old, new, strict=True):
@@ -178,8 +204,8 @@ class BatchAudit:
                 if before != after and matches:
                     _, last = max(matches, key=lambda match: match[0])
                     minutes += last.minutes
-                    self.money.append(-float(last.cost))
-        return minutes
+                    costs.append(("changeover_cost", float(last.cost)))
+        return minutes, costs
 
 
 def _plain(value: object) -> object:

@@ -1,14 +1,15 @@
-"""An extruder's working minutes and an order's due day, worked out apart from the model's own."""
+"""Working minutes, and the days for printing and cutting, worked out apart from the model's."""
 
 from collections import defaultdict
 from datetime import time
 from functools import cache
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from copsolver_py.limits import MAX_PLANT_DAYS
-from copsolver_py.planning.model.checks import WEEKDAYS
+from copsolver_py.planning.model.checks import WEEKDAY_NAMES, WEEKDAYS
 from copsolver_py.planning.model.plant import Plant
 
 ROUND_THE_CLOCK = 1440
@@ -22,7 +23,17 @@ class Days:
         for stop in plant.stops:
             self._stops[stop.day, stop.extruder].append(stop)
         self.minutes = cache(lambda name, day: int(self.works(name, day).sum()))
-        self.film_due = cache(self._film_due)
+        self.film_due, self.finished = cache(self._film_due), cache(self._finished)
+        self._is_working = cache(lambda day: any(self.minutes(e, day) for e in self._extruders))
+        longest_lead = max(product.lead_days for product in plant.products)
+        self._end_of_time = plant.days + 7 * (longest_lead + 1) + MAX_PLANT_DAYS
+
+    def name(self, day: int) -> str:
+        """A weekday alone, where that is enough to tell the plant's days apart."""
+        if (date := self._plant.date_of(day)) is None:
+            return f"day {day}"
+        alone = 1 <= day <= self._plant.days <= len(WEEKDAY_NAMES)
+        return WEEKDAY_NAMES[date.weekday()] + ("" if alone else f" {date}")
 
     def works(self, name: str, day: int) -> NDArray[np.bool_]:
         """For each minute that the extruder is open, whether it is free of stops."""
@@ -40,11 +51,16 @@ class Days:
 
     def _film_due(self, due: int, lead_days: int) -> int:
         """Any day after the plant's last stands for all of those."""
-        day = min(due, self._plant.days + 7 * (lead_days + 1) + MAX_PLANT_DAYS)
+        day = min(due, self._end_of_time)
         while lead_days and day > 1:
-            lead_days -= any(self.minutes(name, day) for name in self._extruders)
+            lead_days -= self._is_working(day)
             day -= 1
         return max(day, 1)
+
+    def _finished(self, day: int, lead_days: int) -> int | None:
+        """When film of this day is printed and cut; None if too few working days ever follow."""
+        working = filter(self._is_working, range(day + 1, self._end_of_time))
+        return next(islice(working, lead_days - 1, None), None) if lead_days else day
 
 
 def _between(first: time, second: time) -> int:

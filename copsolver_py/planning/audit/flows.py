@@ -1,45 +1,32 @@
 """Rules 6 to 9: stock, each order's backlog, and the stores."""
 
-from collections import defaultdict
 from itertools import accumulate
 from math import fsum
 
-from copsolver_py.planning.audit.days import Days
-from copsolver_py.planning.audit.wording import amount, day_name
-from copsolver_py.planning.model.items import Order, Product
+from copsolver_py.planning.audit.batches import BatchAudit
+from copsolver_py.planning.audit.orders import GRAMS, NOISE, Line, OrderAudit, amount
+from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.model.result import Flow, Fulfilment, Plan
+from copsolver_py.planning.model.result import Flow, Plan
 from copsolver_py.violation import Violation
-
-GRAMS = 0.001
-"""How far a quantity may be off."""
-
-_NOISE = 1e-12  # The share of a product's quantities that rounding a plan's numbers can move.
 
 
 class FlowAudit:
-    """Attributes: `violations`; `money`, the profit's terms; `leeway`, their rounding error."""
+    """It adds to the `money` of the batches. `leeway` is the rounding error of what it adds.
 
-    def __init__(self, plant: Plant, plan: Plan, made: defaultdict[tuple[str, int], float]) -> None:
-        self._plant, self._batches = plant, plan.batches
-        self.violations: list[Violation] = []
-        self.money: list[float] = []
-        self.leeway = 0.0
-        self._if_urgent = 10 * max(product.contribution for product in plant.products)
-        days, lead = Days(plant), {product.name: product.lead_days for product in plant.products}
-        due = [(o, days.film_due(plant.day_of(o.due), lead[o.product])) for o in plant.orders]
-        due = [(order, day) for order, day in due if day <= plant.days]
-        wanted = [(order.name, order.product, day, float(order.quantity)) for order, day in due]
-        if wanted != [(o.name, o.product, o.due, o.quantity) for o in plan.orders]:
-            self._fault("shape", "the orders are not this plant's")
+    Making nothing earns at least `idle_profit`, which holds all stock and delivers none.
+    """
+
+    def __init__(self, plant: Plant, plan: Plan, batches: BatchAudit) -> None:
+        self._plant, self._batches, self._days = plant, plan.batches, batches.days
+        orders = OrderAudit(plant, plan, batches)
+        self.violations, self._money, self.leeway = orders.violations, batches.money, 0.0
+        self.idle_profit = 0.0
+        if orders.lines is None:
             return
-        orders = defaultdict(list)
-        for (order, _), fulfilment in zip(due, plan.orders, strict=True):
-            orders[order.product].append((order, fulfilment))
         for product in plant.products:
-            flow = plan.flows[product.name]
-            self._stock(product, flow, made)
-            self._backlog(product, flow, orders[product.name])
+            self._stock(product, plan.flows[product.name], batches.made)
+            self._backlog(product, plan.flows[product.name], orders.lines[product.name])
         self._shared_stores(plan)
 
     def _fault(self, rule: str, message: str, index: int | None = None) -> None:
@@ -57,7 +44,7 @@ class FlowAudit:
     def _compare(self, rule: str, name: str, index: int, stated: float, due: float) -> None:
         if abs(stated - due) > GRAMS:
             shown, right = amount(self._plant, stated), amount(self._plant, due)
-            when = day_name(self._plant, index + 1)
+            when = self._days.name(index + 1)
             self._fault(rule, f"{name} on {when} has a {rule} of {shown}, but it comes to {right}")
 
     def _stock(self, product: Product, flow: Flow, made: dict[tuple[str, int], float]) -> None:
@@ -70,7 +57,7 @@ class FlowAudit:
             self._compare("stock", name, index, flow.stock[index], stock)
             stock = flow.stock[index]
             if (limit := product.factory_limit) is not None and stock > float(limit) + GRAMS:
-                held = f"{name} has {amount(plant, stock)} in stock on {day_name(plant, index + 1)}"
+                held = f"{name} has {amount(plant, stock)} in stock on {self._days.name(index + 1)}"
                 message = f"{held}; its limit is {amount(plant, float(limit))}"
                 self._fault("factory_limit", message, self._last_batch(index + 1, name))
         for outlet, sent in flow.outlets.items():
@@ -80,60 +67,41 @@ class FlowAudit:
         earning = fsum(flow.produced)
         if plant.earn_on == "sales":
             earning = fsum([*flow.delivered, *shipped, min(stock, float(product.target_stock))])
-        self.money.append(float(product.contribution) * earning)
-        self.money.append(-float(product.holding_cost) * fsum(flow.stock))
+        self._money["contribution"].append(float(product.contribution) * earning)
+        self._money["holding_cost"].append(float(product.holding_cost) * fsum(flow.stock))
 
-    def _backlog(
-        self, product: Product, flow: Flow, orders: list[tuple[Order, Fulfilment]]
-    ) -> None:
+    def _backlog(self, product: Product, flow: Flow, orders: list[Line]) -> None:
         """What is delivered and goes to no order goes to the product's own `demand`."""
         days, name = range(self._plant.days), product.name
-        owed, rest, costs = [0.0 for _ in days], list(flow.delivered), [product.backlog_cost]
-        for order, fulfilment in orders:
-            cost = product.backlog_cost if order.backlog_cost is None else order.backlog_cost
-            costs.append(max(cost, self._if_urgent * order.urgent))
-            backlog = self._order(fulfilment)
-            self.money.append(-float(costs[-1]) * fsum(backlog))
+        owed, rest = [0.0 for _ in days], list(flow.delivered)
+        for _, order, cost in orders:
+            received = enumerate(accumulate(order.delivered), 1)
+            backlog = [order.quantity * (day >= order.due) - got for day, got in received]
+            self._money["backlog_cost"].append(float(cost) * fsum(backlog))
+            self.idle_profit -= float(cost) * order.quantity * len(days[order.due - 1 :])
             for index in days:
                 owed[index] += backlog[index]
-                rest[index] -= fulfilment.delivered[index]
-        demand = product.demand or [0 for _ in days]
-        own = list(accumulate(float(demand[index]) - rest[index] for index in days))
+                rest[index] -= order.delivered[index]
+        demand = [float(grams) for grams in product.demand] or [0.0 for _ in days]
+        self.idle_profit -= float(product.backlog_cost) * fsum(accumulate(demand))
+        self.idle_profit -= float(product.holding_cost * product.initial_stock) * len(days)
+        own = list(accumulate(demand[index] - rest[index] for index in days))
         for index in days:
             self._compare("backlog", name, index, flow.backlog[index], owed[index] + own[index])
         if min(rest) < -GRAMS or (orders and min(own) < -GRAMS):
             self._fault("order", f"the deliveries of {name} are not those of its orders and demand")
-        self.money.append(-float(product.backlog_cost) * fsum(own))
+        self._money["backlog_cost"].append(float(product.backlog_cost) * fsum(own))
         size = max(float(product.initial_stock), fsum(flow.produced), owed[-1] + own[-1])
-        prices = float(max(costs) + product.holding_cost + product.contribution)
-        self.leeway += _NOISE * size * prices * len(days) * (len(days) + len(orders))
-
-    def _order(self, order: Fulfilment) -> list[float]:
-        """Its backlog, day by day."""
-        plant, received = self._plant, list(accumulate(order.delivered))
-        subject = f"order {order.name} for {order.product}"
-        if any(grams > GRAMS for grams in received[: order.due - 1]):
-            self._fault("order", f"{subject} is delivered before {day_name(plant, order.due)}")
-        if received[-1] > order.quantity + GRAMS:
-            got, asked = amount(plant, received[-1]), amount(plant, order.quantity)
-            self._fault("order", f"{subject} gets {got} of {asked}")
-        enough, days = order.quantity * float(1 - plant.tolerance), range(order.due, plant.days + 1)
-        soonest, latest = (
-            next((day for day in days if received[day - 1] >= enough + margin), plant.days + 1)
-            for margin in (-GRAMS, GRAMS)
-        )
-        if not soonest <= (order.completed or plant.days + 1) <= latest:
-            self._fault("order", f"{subject} is not complete when the plan says so")
-        elif (order.reason is None) != (order.completed == order.due):
-            self._fault("order", f"{subject} must have a reason if, and only if, it is late")
-        return [order.quantity * (day >= order.due) - got for day, got in enumerate(received, 1)]
+        dearest = max([product.backlog_cost, *(line.cost for line in orders)])
+        prices = float(dearest + product.holding_cost + product.contribution)
+        self.leeway += NOISE * size * prices * len(days) * (len(days) + len(orders))
 
     def _shared_stores(self, plan: Plan) -> None:
         plant = self._plant
         for index in range(plant.days):
             stock = fsum(flow.stock[index] for flow in plan.flows.values())
             if (limit := plant.factory_limit) is not None and stock > float(limit) + GRAMS:
-                held = f"{day_name(plant, index + 1)} ends with {amount(plant, stock)} in stock"
+                held = f"{self._days.name(index + 1)} ends with {amount(plant, stock)} in stock"
                 room = amount(plant, float(limit))
                 message = f"{held}; the factory holds {room}"
                 self._fault("factory_total", message, self._last_batch(index + 1))

@@ -39,7 +39,8 @@ def test_a_plan_that_meets_every_limit_exactly_passes():
 
 def test_under_sales_the_profit_is_on_what_is_delivered_or_wanted_in_stock():
     plant = replace(PLANT, earn_on="sales", products=[replace(A, target_stock=15), B, C])
-    assert audit_plan(plant, replace(PLAN, profit=45 + 15 - 20)) == []
+    parts = replace(PLAN.parts, contribution=45 + 15)
+    assert audit_plan(plant, replace(PLAN, profit=45 + 15 - 20, parts=parts)) == []
 
 
 @pytest.mark.parametrize(

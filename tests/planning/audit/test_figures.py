@@ -1,0 +1,177 @@
+"""Whatever a plan shows is recomputed: each field is falsified in turn."""
+
+import math
+from dataclasses import MISSING, fields, replace
+from datetime import date, time, timedelta
+from functools import cache
+from random import Random
+
+import pytest
+
+from copsolver_py import (
+    CalendarDay,
+    Extruder,
+    InvalidPlan,
+    Order,
+    Plan,
+    Plant,
+    Stop,
+    audit_plan,
+    evaluate,
+)
+from copsolver_py.planning.model.result import Batch, Flow, Fulfilment, ProfitParts
+from tests.planning.plants import tiny_daily
+from tests.planning.small_shop import bag, planned, shop
+
+EXEMPT = {
+    (Plan, "interrupted"): "it tells of the search",
+    (Plan, "past"): "it is given, by a previous plan",
+    (Plan, "changes"): "the audit does not have the previous plan",
+    (Batch, "locked"): "it is given, by the planner",
+    (Batch, "row"): "it tells of the file that was read",
+    (Fulfilment, "cause"): "it is advice, made from the audited figures",
+}
+PLANT = shop(stops=[Stop(1, time(23), time(23, 10))])
+
+
+@cache
+def true_plan():
+    return planned(PLANT, overnight=1250)
+
+
+def with_each(kind, plan):
+    """Each record of this kind, with a function that puts another in its place."""
+
+    def within(key):
+        records = getattr(plan, key)
+        for at, record in enumerate(records):
+            yield (
+                record,
+                lambda new, at=at: replace(plan, **{key: (*records[:at], new, *records[at + 1 :])}),
+            )
+
+    return {
+        Plan: [(plan, lambda new: new)],
+        ProfitParts: [(plan.parts, lambda new: replace(plan, parts=new))],
+        Flow: [(plan.flows["W"], lambda new: replace(plan, flows={**plan.flows, "W": new}))],
+        Batch: within("batches"),
+        Fulfilment: within("orders"),
+    }[kind]
+
+
+def falsified(value):
+    match value:
+        case bool():
+            return not value
+        case None:
+            return 1
+        case int() | float():
+            return value + 1
+        case date():
+            return value + timedelta(1)
+        case str():
+            return value + "?"
+        case tuple():
+            return (falsified(value[0]), *value[1:])
+        case dict():
+            return {key: falsified(entry) for key, entry in value.items()} or {"X": (1, 1, 1)}
+    first = fields(value)[0].name
+    return replace(value, **{first: falsified(getattr(value, first))})
+
+
+@pytest.mark.parametrize(
+    ("kind", "key"),
+    [
+        (kind, field.name)
+        for kind in (Plan, ProfitParts, Batch, Flow, Fulfilment)
+        for field in fields(kind)
+        if (kind, field.name) not in EXEMPT
+    ],
+)
+def test_a_falsified_field_is_noticed(kind, key):
+    for record, put in with_each(kind, true_plan()):
+        value = getattr(record, key)
+        if key == "why" and value:
+            continue  # Only that there is a sentence can be checked, and not its words.
+        wrong = record.profit - 1 if key == "bound" else falsified(value)
+        assert audit_plan(PLANT, put(replace(record, **{key: wrong}))), record
+
+
+def test_a_plan_built_by_hand_may_leave_any_optional_field_at_its_default():
+    def bare(record, **changes):
+        required = (f.name for f in fields(record) if f.default is f.default_factory is MISSING)
+        return type(record)(**{key: getattr(record, key) for key in required} | changes)
+
+    plan = true_plan()
+    batches, orders = (tuple(map(bare, records)) for records in (plan.batches, plan.orders))
+    by_hand = bare(plan, parts=bare(plan.parts), batches=batches, orders=orders, bound=math.inf)
+    assert audit_plan(PLANT, by_hand) == []
+    assert audit_plan(PLANT, replace(plan, orders=orders)) == []
+
+
+def rules(plant, plan, place, **changes):
+    orders = list(plan.orders)
+    orders[place] = replace(orders[place], **changes)
+    return [violation.rule for violation in audit_plan(plant, replace(plan, orders=tuple(orders)))]
+
+
+@pytest.mark.parametrize("cost", [None, 1])
+def test_only_the_order_that_the_opening_stock_reaches_skips_the_lead_days(cost):
+    orders = [Order("small", "A", 10_000, 1), Order("large", "A", 20_000, 1, backlog_cost=cost)]
+    item = bag("A", lead_days=1, initial_stock=20_000)
+    line, closed = Extruder("E", 0.4, 50, 480), [CalendarDay(2, 0)]
+    plant = Plant(3, None, [line], [item], orders=orders, calendar=closed, tolerance=0)
+    plan = evaluate(plant, [Batch("E", 1, 0, 10, ("A",))])
+    ships = [3, 1] if cost else [1, 3]
+    assert [order.ships for order in plan.orders] == ships
+    for place, day in enumerate(ships):
+        for wrong in {None, 1, 2, 3} - {day}:
+            assert rules(plant, plan, place, ships=wrong, why=None) == ["order"]
+        never = {"completed": None, "ships": None, "reason": "outbid"}
+        assert rules(plant, plan, place, **never) == ["order"]
+
+
+@pytest.mark.parametrize(
+    ("width", "kg", "reason"),
+    [(2, 1, "cannot_be_made"), (0.4, 481, "too_soon"), (0.4, 470, "outbid")],
+)
+def test_no_other_reason_passes(width, kg, reason):
+    line, orders = Extruder("E", 0.4, 50, 480, 10), [Order("O", "A", 1000 * kg, 1)]
+    plant = Plant(1, None, [line], [bag("A", width=width)], orders=orders, tolerance=0)
+    plan, every = evaluate(plant, []), ["cannot_be_made", "too_soon", "outbid", None]
+    assert [other for other in every if not rules(plant, plan, 0, reason=other)] == [reason]
+
+
+def test_a_bound_is_refuted_by_making_nothing_and_optimal_needs_a_closed_gap():
+    class Boastful(Plan):
+        status = "optimal"
+
+    plant = Plant(1, None, [Extruder("E", 0.4, 50, 480, setup_cost=500)], [bag("A")])
+    loss = evaluate(plant, [Batch("E", 1, 0, 1, ("A",))])
+    for plan in (replace(loss, bound=-1), replace(loss, bound=math.nan), Boastful(**vars(loss))):
+        assert [violation.rule for violation in audit_plan(plant, plan)] == ["bound"]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_audit_and_the_solver_agree_on_what_any_batches_show(seed):
+    plant, random = tiny_daily(seed), Random(seed)
+    for _ in range(5):
+        line, item = random.choice(plant.extruders), random.choice(plant.products)
+        day, minutes = random.randint(1, plant.days), max(line.min_batch_minutes, 1)
+        try:
+            plan = evaluate(plant, [Batch(line.name, day, 0, minutes, (item.name,))])
+        except InvalidPlan as error:
+            broken = {violation.rule for violation in error.violations}
+            assert not broken & {"order", "profit", "bound", "materials", "shape"}
+        else:
+            assert audit_plan(plant, plan) == []
+
+
+def test_a_batch_may_stand_idle_after_a_stop_but_not_into_the_next_batch():
+    line = Extruder("E", 0.4, 50, 1440, loaded=("A",), keeps_setup=True)
+    plant = Plant(2, None, [line], [bag("A")], stops=[Stop(1, time(0, 10), time(0, 20))])
+    plan = evaluate(plant, [Batch("E", day, 0, 30, ("A",)) for day in (1, 1, 2)])
+    first, second, third = plan.batches
+    assert (first.start, first.end, second.start, second.end) == (0, 1410, 1410, 1440)
+    longer = replace(plan, batches=(replace(first, end=1411), second, third))
+    assert {violation.rule for violation in audit_plan(plant, longer)} == {"time"}
