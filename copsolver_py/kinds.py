@@ -13,21 +13,12 @@ HEAD = 16_384
 """How much of a text decides its kind."""
 
 PLANT_SHEETS = {
-    "plant": ("fabrica", "planta"),
+    "plant": ("fábrica", "planta"),
     "extruders": ("extrusoras",),
-    "outlets": ("lojas",),
     "products": ("produtos",),
-    "orders": ("pedidos", "carteira", "carteira de pedidos", "order book"),
-    "changeovers": ("trocas",),
-    "calendar": ("calendario",),
-    "rates": ("vazoes", "producao por hora"),
-    "stops": ("paradas",),
-    "order_book": ("colunas dos pedidos",),
-    "stock_list": ("colunas do estoque",),
 }
-"""Each sheet's other names, in the order of reading: the products' headers name the outlets."""
+"""The sheets that every plant has, with their other names."""
 
-REQUIRED_SHEETS = ("plant", "extruders", "products")
 _RESULT_SHEETS = (["solution"], ["batches", "orders", "stock"], ["lotes", "pedidos", "estoque"])
 _OURS = b'name="generator" content="copsolver-py'
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -78,7 +69,8 @@ def kind_of_workbook(file: IO[bytes]) -> Kind:
 
     names = sheet_names(file)
     found = set(map(folded, names))
-    if sum(not found.isdisjoint((role, *PLANT_SHEETS[role])) for role in REQUIRED_SHEETS) > 1:
+    spelt = (map(folded, (role, *others)) for role, others in PLANT_SHEETS.items())
+    if sum(not found.isdisjoint(spellings) for spellings in spelt) > 1:
         return Kind.PLANT
     return Kind.OTHER_RESULT if names[:3] in _RESULT_SHEETS else Kind.WORKBOOK
 

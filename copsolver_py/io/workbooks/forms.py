@@ -1,14 +1,12 @@
 """A sheet laid out for a person to fill in: explanations, cell formats and drop-down lists."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import date, time
-from functools import cache
 from typing import Any, NamedTuple
 
-from copsolver_py.io.workbooks.writer import write_cell
+from copsolver_py.io.workbooks.writer import TEXT, Layout, Styles
 
-TEXT, DATE, TIME, PERCENT, NUMBER = "@", "yyyy-mm-dd", "hh:mm", "0.0#%", "General"
+DATE, TIME, PERCENT, NUMBER = "yyyy-mm-dd", "hh:mm", "0.0#%", "General"
 
 _SPARE_ROWS = 2000
 _HEADER = {"bold": True, "font_color": "white", "bg_color": "#1F4E79", "valign": "vcenter"}
@@ -25,68 +23,60 @@ class FormColumn(NamedTuple):
     is_closed: bool = True
 
 
-@dataclass(frozen=True)
-class Form:
+class Form(Layout):
     """Explanations stand in a comment row above the header or, unless `shows_help`, in notes."""
 
-    columns: Sequence[FormColumn]
-    rows: Sequence[Sequence[Any]]
-    shows_help: bool = True
-    is_list: bool = True
+    def __init__(
+        self,
+        columns: Sequence[FormColumn],
+        rows: Sequence[Sequence[Any]],
+        *,
+        shows_help: bool = True,
+        is_list: bool = True,
+    ) -> None:
+        super().__init__([[column.title for column in columns], *rows])
+        self.columns, self.rows, self.top, self._is_list = columns, rows, int(shows_help), is_list
 
-    @property
-    def table(self) -> list[Sequence[Any]]:
-        return [[column.title for column in self.columns], *self.rows]
-
-    def fill(self, book: Any, sheet: Any) -> None:
-        @cache
-        def style(number_format: str) -> Any:
-            return book.add_format({"num_format": number_format, "align": "left"})
-
-        top = int(self.shows_help)
-        last = top + len(self.rows) + _SPARE_ROWS * self.is_list
+    def set_up(self, sheet: Any, styles: Styles) -> None:
+        top, last = self.top, self.top + len(self.rows)
         widths = list(map(self._width, range(len(self.columns))))
-        for place, column in enumerate(self.columns):
-            sheet.set_column(place, place, widths[place], style(column.number_format))
-            if choices := column.choices:
+        for place, (_, explanation, shows, choices, is_closed) in enumerate(self.columns):
+            sheet.set_column(place, place, widths[place], styles(num_format=shows, align="left"))
+            if choices:
                 source = choices if isinstance(choices, str) else list(choices)
-                rule = {"validate": "list", "source": source, "show_error": column.is_closed}
-                sheet.data_validation(top + 1, place, last, place, rule)
-        if self.shows_help:
-            self._explain(book, sheet, widths)
-        header = book.add_format(_HEADER)
+                rule = {"validate": "list", "source": source, "show_error": is_closed}
+                sheet.data_validation(
+                    top + 1, place, last + _SPARE_ROWS * self._is_list, place, rule
+                )
+            if explanation and not top:
+                sheet.write_comment(top, place, explanation, {"x_scale": 1.5})
+        if top:
+            self._explain(sheet, styles, widths)
+        if top and self._is_list:  # It tells Excel which row is the header, for sorting.
+            sheet.autofilter(top, 0, last, len(self.columns) - 1)
         sheet.set_row(top, 21)
-        for place, column in enumerate(self.columns):
-            write_cell(sheet, top, place, column.title, header)
-            if column.explanation and not self.shows_help:
-                sheet.write_comment(top, place, column.explanation, {"x_scale": 1.5})
-        for line, row in enumerate(self.rows, top + 1):
-            for place, value in enumerate(row):
-                own = self.columns[place].number_format
-                if isinstance(value, date | time):
-                    own = DATE if isinstance(value, date) else TIME
-                elif own in (DATE, TEXT) and not isinstance(value, str | None):
-                    own = NUMBER
-                write_cell(sheet, line, place, value, style(own))
-        if self.is_list and self.shows_help:  # It tells Excel which row is the header, for sorting.
-            sheet.autofilter(top, 0, top + len(self.rows), len(self.columns) - 1)
-        sheet.freeze_panes(top + 1, int(self.is_list))
+        sheet.freeze_panes(top + 1, int(self._is_list))
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         sheet.repeat_rows(top)
 
+    def style(self, line: int, column: int, styles: Styles) -> Any:
+        value, shows = self.table[line][column], self.columns[column].number_format
+        if isinstance(value, date | time):
+            shows = DATE if isinstance(value, date) else TIME
+        elif shows in (DATE, TEXT) and not isinstance(value, str | None):
+            shows = NUMBER
+        return styles(num_format=shows, align="left") if line else styles(**_HEADER)
+
     def _width(self, place: int) -> int:
         texts = (len(row[place]) + 3 for row in self.rows if isinstance(row[place], str))
-        least = 16 if self.shows_help else 12
-        return min(60, max(least, len(self.columns[place].title) + 4, *texts))
+        return min(60, max(16 if self.top else 12, len(self.columns[place].title) + 4, *texts))
 
-    def _explain(self, book: Any, sheet: Any, widths: list[int]) -> None:
+    def _explain(self, sheet: Any, styles: Styles, widths: list[int]) -> None:
         texts = [column.explanation for column in self.columns]
         texts[0] = f"# {texts[0]}"
         lines = max(len(text) // width for text, width in zip(texts, widths, strict=True))
         sheet.set_row(0, 12 * (lines + 1) + 6)
-        style = book.add_format(
-            _EXPLANATION | {"text_wrap": True, "right": 1, "right_color": "white"}
-        )
+        style = styles(**_EXPLANATION, text_wrap=True, right=1, right_color="white")
         for place, text in enumerate(texts):
             sheet.write_string(0, place, text, style)

@@ -1,16 +1,12 @@
 """A sheet that is formatted to be read and printed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import date
-from functools import cache
 from typing import Any, NamedTuple
 
-from copsolver_py.io.workbooks.writer import MOST_CHARACTERS, write_cell
+from copsolver_py.io.workbooks.writer import MOST_CHARACTERS, TEXT, Layout, Styles
 
 Cell = str | float | date | None
-
-TEXT = "@"
 
 _NARROWEST, _WIDEST, _WIDEST_LAST = 8, 40, 76
 _LINE_POINTS, _MOST_POINTS = 15, 409
@@ -33,50 +29,54 @@ class Line(NamedTuple):
     warns: bool = False
 
 
-@dataclass(frozen=True)
-class Listing:
-    columns: Sequence[Column]
-    lines: Sequence[Line]
-    unprinted: int = 0
-    """So many of the last columns are left off the paper."""
-    is_hidden: bool = False
+class Listing(Layout):
+    """The last `unprinted` columns are left off the paper."""
 
-    @property
-    def table(self) -> list[Sequence[Cell]]:
-        return [[column.heading for column in self.columns], *(line.cells for line in self.lines)]
+    def __init__(
+        self,
+        columns: Sequence[Column],
+        lines: Sequence[Line],
+        unprinted: int = 0,
+        is_hidden: bool = False,
+    ) -> None:
+        rows = ([_shortened(cell) for cell in line.cells] for line in lines)
+        super().__init__([[column.heading for column in columns], *rows])
+        self.columns, self.lines, self.unprinted, self._is_hidden = (
+            columns,
+            lines,
+            unprinted,
+            is_hidden,
+        )
 
-    def fill(self, book: Any, sheet: Any) -> None:
-        _fill(book, sheet, self)
-        if self.is_hidden:
+    def set_up(self, sheet: Any, styles: Styles) -> None:
+        widths = [_width(self, place) for place in range(len(self.columns))]
+        _lay_out(sheet, self, sum(widths[: len(widths) - self.unprinted]))
+        sheet.set_row(0, 2 * _LINE_POINTS + 3)
+        for place, column in enumerate(self.columns):
+            sheet.set_column(place, place, widths[place], styles(**_aligned(column.shows)))
+        for row, line in enumerate(self.lines, 1):
+            # Not every program makes a row as high as its wrapped text.
+            if (high := max(map(_lines, line.cells, widths))) > 1:
+                sheet.set_row(row, min(high * _LINE_POINTS, _MOST_POINTS))
+        if self._is_hidden:
             sheet.hide()
 
+    def style(self, line: int, column: int, styles: Styles) -> Any:
+        heading, shows, main, dates = self.columns[column]
+        keys = _aligned(shows)
+        if line:
+            keys |= {"top": 1, "top_color": "#8892A0"} if self.lines[line - 1].starts_group else {}
+            keys |= {"font_color": "#B3261E"} if self.lines[line - 1].warns else {}
+        else:
+            ink, paper = ("#FFFFFF", "#2F4B6E") if main else ("#1C2430", "#DDE3EB")
+            keys |= {"bold": True, "font_color": ink, "bg_color": paper, "text_wrap": True}
+            keys["num_format"] = dates if isinstance(heading, date) else TEXT
+        return styles(**keys)
 
-def _fill(book: Any, page: Any, sheet: Listing) -> None:
-    @cache
-    def style(shows: str, starts_group: bool = False, warns: bool = False) -> Any:
-        keys = {"top": 1, "top_color": "#8892A0"} if starts_group else {}
-        keys |= {"font_color": "#B3261E"} if warns else {}
-        return book.add_format({**_aligned(shows), "valign": "top", **keys})
 
-    widths = [_width(sheet, place) for place in range(len(sheet.columns))]
-    _lay_out(page, sheet, sum(widths[: len(widths) - sheet.unprinted]))
-    page.set_row(0, 2 * _LINE_POINTS + 3)
-    for place, (heading, shows, main, dates) in enumerate(sheet.columns):
-        page.set_column(place, place, widths[place], style(shows))
-        ink, paper = ("#FFFFFF", "#2F4B6E") if main else ("#1C2430", "#DDE3EB")
-        keys = {"bold": True, "font_color": ink, "bg_color": paper, "text_wrap": True}
-        keys |= {"valign": "top", "num_format": dates if isinstance(heading, date) else TEXT}
-        write_cell(page, 0, place, heading, book.add_format({**_aligned(shows), **keys}))
-    for row, line in enumerate(sheet.lines, 1):
-        cells = list(zip(line.cells, sheet.columns, widths, strict=True))
-        # Not every program makes a row as high as its wrapped text.
-        high = max(_lines(cell, width) for cell, _, width in cells)
-        if high > 1:
-            page.set_row(row, min(high * _LINE_POINTS, _MOST_POINTS))
-        for place, (cell, column, _) in enumerate(cells):
-            if isinstance(cell, str) and len(cell) > MOST_CHARACTERS:
-                cell = cell[: MOST_CHARACTERS - 3] + "..."
-            write_cell(page, row, place, cell, style(column.shows, line.starts_group, line.warns))
+def _shortened(cell: Cell) -> Cell:
+    is_long = isinstance(cell, str) and len(cell) > MOST_CHARACTERS
+    return f"{cell!s:.{MOST_CHARACTERS - 3}}..." if is_long else cell
 
 
 def _lay_out(page: Any, sheet: Listing, characters: int) -> None:
@@ -96,7 +96,8 @@ def _lay_out(page: Any, sheet: Listing, characters: int) -> None:
 
 def _aligned(shows: str) -> dict[str, object]:
     side = "left" if shows == TEXT else "right"
-    return {"num_format": shows, "align": side, "indent": 1, "text_wrap": shows == TEXT}
+    place = {"align": side, "valign": "top", "indent": 1}
+    return {"num_format": shows, "text_wrap": shows == TEXT, **place}
 
 
 def _width(sheet: Listing, place: int) -> int:

@@ -3,12 +3,11 @@
 import io
 import re
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
 from functools import cache
-from typing import Any, Protocol
+from typing import Any
 
 from copsolver_py.decimals import FLOAT_DIGITS
 from copsolver_py.errors import InputError, quoted
@@ -24,13 +23,28 @@ _SHORT = 10**FLOAT_DIGITS
 _ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 
-class Layout(Protocol):
-    """A sheet with a look of its own. `table` has its rows, with the header first."""
+TEXT = "@"
+Styles = Callable[..., Any]
+"""From the properties of a cell's format, as XlsxWriter names them, to that format."""
 
-    @property
-    def table(self) -> Sequence[Sequence[object]]: ...
 
-    def fill(self, book: Any, sheet: Any) -> None: ...
+class Layout:
+    """A plain sheet, or the base of one with a look. `table` has the header, and then the rows."""
+
+    top = 0
+    """The header's row."""
+
+    def __init__(self, table: Sequence[Sequence[Any]]) -> None:
+        self.table = table
+
+    def set_up(self, sheet: Any, styles: Styles) -> None:
+        """All but the table's cells."""
+        sheet.freeze_panes(1, 0)
+        for column, name in enumerate(self.table[0] if self.table else ()):
+            sheet.set_column(column, column, min(max(12, len(str(name)) + 3), 255))
+
+    def style(self, line: int, column: int, styles: Styles) -> Any:
+        return None
 
 
 def write_workbook(sheets: Mapping[str, Table | Layout]) -> Iterator[bytes]:
@@ -39,7 +53,7 @@ def write_workbook(sheets: Mapping[str, Table | Layout]) -> Iterator[bytes]:
     from xlsxwriter.exceptions import FileCreateError
 
     layouts = {
-        name: _Plain(list(t)) if isinstance(t, Iterable) else t for name, t in sheets.items()
+        name: Layout(list(t)) if isinstance(t, Iterable) else t for name, t in sheets.items()
     }
     for layout in layouts.values():
         _check_fit(layout.table)
@@ -48,8 +62,14 @@ def write_workbook(sheets: Mapping[str, Table | Layout]) -> Iterator[bytes]:
         # Each row goes to disk when the next begins, which is faster and takes little memory.
         book = xlsxwriter.Workbook(buffer, {"constant_memory": True, "tmpdir": folder})
         book.set_properties({"created": _CREATED})
+        styles = cache(lambda **properties: book.add_format(properties))
         for title, layout in layouts.items():
-            layout.fill(book, book.add_worksheet(title, _worksheet_class()))
+            sheet = book.add_worksheet(title, _worksheet_class())
+            layout.set_up(sheet, styles)
+            for line, row in enumerate(layout.table):
+                for column, value in enumerate(row):
+                    style = layout.style(line, column, styles)
+                    _write_cell(sheet, layout.top + line, column, value, style)
         try:
             book.close()
         except FileCreateError as error:
@@ -63,20 +83,7 @@ def _check_fit(rows: Sequence[Sequence[object]]) -> None:
         raise InputError(f"a sheet holds {MOST_LINES:,} rows of {MOST_COLUMNS:,} cells; use CSV")
 
 
-@dataclass(frozen=True)
-class _Plain:
-    table: Sequence[Sequence[object]]
-
-    def fill(self, book: Any, sheet: Any) -> None:
-        sheet.freeze_panes(1, 0)
-        for column, name in enumerate(self.table[0] if self.table else ()):
-            sheet.set_column(column, column, min(max(12, len(str(name)) + 3), 255))
-        for line, row in enumerate(self.table):
-            for column, value in enumerate(row):
-                write_cell(sheet, line, column, value, None)
-
-
-def write_cell(sheet: Any, line: int, column: int, value: Any, style: Any) -> None:
+def _write_cell(sheet: Any, line: int, column: int, value: Any, style: Any) -> None:
     if isinstance(value, str) and value:
         if sheet.write_string(line, column, value, style):
             limit = f"a cell holds {MOST_CHARACTERS:,} characters"

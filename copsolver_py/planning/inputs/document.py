@@ -10,8 +10,6 @@ from copsolver_py import limits
 from copsolver_py.errors import Faults, InputError, Warn, ignore, quoted
 from copsolver_py.planning.inputs import overrides
 from copsolver_py.planning.inputs.keys import (
-    DECLARATIONS,
-    ITEMS,
     REPORTED,
     Record,
     in_grams,
@@ -19,28 +17,13 @@ from copsolver_py.planning.inputs.keys import (
     try_building,
     try_item,
 )
-from copsolver_py.planning.model.items import (
-    Product,
-)
-from copsolver_py.planning.model.plant import GRAMS_IN, Plant, check_lists, check_size
+from copsolver_py.planning.model.items import Product
+from copsolver_py.planning.model.keys import Key
+from copsolver_py.planning.model.plant import GRAMS_IN, ITEMS, SECTIONS, TABLES, Plant, check_size
+from copsolver_py.planning.model.values import Daily, Day, Number
 
 Locate = Callable[[str, int], tuple[str, int] | None]
 """Given a list's key and a place in it, that item's sheet and row, if it has any."""
-
-# An item that has a fault is replaced by one of these, so that what refers to it can be checked.
-_STAND_INS: dict[str, Record] = {
-    "extruders": {"width": 1, "speed": 1, "minutes": 1},
-    "outlets": {"limit": 1},
-    "products": {"material": "?", "color": "?", "width": 1, "weight": 1, "contribution": 1},
-}
-_REFERENCES = {
-    "extruders": ("loaded", "slits", "opens"),
-    "products": ("outlet_limits", "extruders"),
-}
-_BY_DAY = (
-    *(("extruders", "minutes"), ("products", "demand")),
-    *(("orders", "due"), ("calendar", "day"), ("stops", "day")),
-)
 
 
 @dataclass
@@ -105,9 +88,10 @@ class _Builder:
         period, self.top["start"] = period_of(self.top), draft.start
         draft.has_moved = bool(period and period[0] != draft.start)
         fixed = [
-            f"{key} in {role}"
-            for role, key in _BY_DAY
-            if any(_counts_days(key, table) for table in lists[role])
+            f"{name} in {role}"
+            for role, tables in lists.items()
+            for name, key in ITEMS[role].declared().items()
+            if any(_counts_days(key, table) for table in tables)
         ]
         if period and draft.has_moved and fixed:
             fault = (
@@ -120,7 +104,7 @@ class _Builder:
         draft.products = [keys_of(Product, table, "")[0] for table in products]
         draft.unit, draft.period = unit or "g", period_of(self.top)
         draft.is_usable = bool(unit and (draft.period or not self._document.get("start")))
-        for key, kind in DECLARATIONS.items():
+        for key, kind in SECTIONS.items():
             given = self.top.get(key, {})
             self.top[key], errors = try_building(kind, given, key) if given != {} else (None, [])
             self._report(errors, key)
@@ -140,7 +124,7 @@ class _Builder:
             places[key] = [place for place, item in items.items() if item]
             top[key] = list(filter(None, items.values()))
         try:
-            return Plant(**in_grams(top, unit, "plant", self._faults.errors))
+            return Plant(**in_grams(Plant, top, unit, "plant", self._faults.errors))
         except InputError as error:
             for one in error.each:
                 key, place = getattr(one, "item", None) or ("plant", 0)
@@ -156,12 +140,12 @@ class _Builder:
             self._faults.errors.append(error)
 
 
-def _counts_days(key: str, table: Record) -> bool:
+def _counts_days(key: Key, table: Record) -> bool:
     """Whether the key holds a list by day, or a day's number."""
-    value = next((value for label, value in table.items() if label.lower() == key), None)
-    if key in ("minutes", "demand"):
+    value = next((value for label, value in table.items() if label.lower() == key.name), None)
+    if isinstance(key.kind, Daily):
         return isinstance(value, list) and any(value)
-    return isinstance(value, int | Decimal)
+    return isinstance(key.kind, Day) and isinstance(value, int | Decimal)
 
 
 def period_of(top: Record) -> tuple[date, date] | None:
@@ -176,27 +160,33 @@ def period_of(top: Record) -> tuple[date, date] | None:
 
 def _lists(top: Record) -> dict[str, list[Record]]:
     """Taken out of `top`. A plant that is too large is refused before any item is built."""
-    lists = {key: top.pop(key, []) for key in ITEMS}
+    lists = {key: top.pop(key, []) for key in TABLES}
     for key, tables in lists.items():
         if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
             raise InputError(f"plant: {key} must be a list of tables, each under [[{key}]]")
-    sizes = [len(lists[key]) for key in ("extruders", "products", "outlets")]
     days = top["days"] if type(top.get("days")) is int and top["days"] < 2**63 else 1
-    check_size(days, *sizes)
-    check_lists(lists)
+    check_size(days, lists)
     return lists
 
 
-def _stand_in(key: str, table: Record, place: int) -> Any:
-    if key not in _STAND_INS:
+def _stand_in(role: str, table: Record, place: int) -> Any:
+    """In place of an item that has a fault, so that references to it and from it are checked."""
+    if not TABLES[role].is_unique:
         return None
-    values = keys_of(ITEMS[key], table, "")[0]
-    name = values.get("name")
-    named = _STAND_INS[key] | {
-        "name": name if isinstance(name, str) and name.strip() else f"?{place}"
+    keys, values = ITEMS[role].declared(), keys_of(ITEMS[role], table, "")[0]
+    needed = (key for key in keys.values() if key.is_required or key.name in ("speed", "weight"))
+    sound: Record = {
+        key.name: 1 if isinstance(key.kind, Number | Day) else next(iter(key.kind.words), "?")
+        for key in needed
     }
-    own = {k: values[k] for k in _REFERENCES.get(key, ()) if k in values}
-    return try_building(ITEMS[key], named | own, "")[0] or ITEMS[key](**named)
+    name = values.get("name")
+    sound["name"] = name if isinstance(name, str) and name.strip() else f"?{place}"
+    own = {
+        k: v
+        for k, v in values.items()
+        if k in ("slits", "opens") or keys[k.removesuffix("_")].kind.of
+    }
+    return try_building(ITEMS[role], sound | own, "")[0] or try_building(ITEMS[role], sound, "")[0]
 
 
 def _overridden(override: overrides.Override, locate: Locate) -> tuple[str, int | None]:

@@ -2,44 +2,70 @@
 
 import codecs
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import ClassVar
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
 from copsolver_py.errors import quoted
-from copsolver_py.planning.model.checks import Checker
+from copsolver_py.planning.model.checks import Fault
+from copsolver_py.planning.model.keys import Item, key
+from copsolver_py.planning.model.values import Choice, Kind, Text
 
 Filter = Mapping[str, Sequence[str]]
 """By header, some values of that column. In a value, `*` stands for any text."""
 
 
+class _Filter(Kind):
+    def checked(self, value: Any, key: str) -> Filter:
+        if isinstance(value, Mapping):
+            lists = {h: v if isinstance(v, list | tuple) else [v] for h, v in value.items()}
+            if all(v and all(isinstance(entry, str | int) for entry in v) for v in lists.values()):
+                return {header: tuple(map(str, values)) for header, values in lists.items()}
+        raise Fault(f'{key} must give values by header, such as {{ Status = ["Cancelled"] }}')
+
+
+class _CodePage(Text):
+    def checked(self, value: Any, key: str) -> Any:
+        with suppress(LookupError, ValueError, TypeError):
+            if isinstance(codecs.decode(b"", super().checked(value, key)), str):
+                return value
+        raise Fault(f"{key} is {quoted(value)}; give one such as cp850")
+
+
 @dataclass(frozen=True, kw_only=True)
-class StockColumns:
+class StockColumns(Item):
     """Headers, and what settles a doubt. `unit` may also be one unit for all, such as `(t)`."""
 
+    NOUN = "export"
     KEY: ClassVar[str] = "stock_list"
     HEADERS: ClassVar[tuple[str, ...]] = ("product", "quantity", "unit")
     FILTERS: ClassVar[tuple[str, ...]] = ("skip", "only")
     SETTINGS: ClassVar[tuple[str, ...]] = ("decimal", "encoding")
 
-    product: str
-    quantity: str
-    unit: str | None = None
-    skip: Filter = field(default_factory=dict)
-    only: Filter = field(default_factory=dict)
-    decimal: str | None = None
-    encoding: str | None = None
+    product: str = key(Text(), "", "Required. It holds a product's name or code")
+    quantity: str = key(Text(), "", "Required")
+    unit: str | None = key(
+        Text(), "", "It holds KG, MIL and so on. Or one unit for all, in brackets: (t)", None
+    )
+    skip: Filter = key(
+        _Filter(), "", "Leave out lines with these values. One row for each header", {}
+    )
+    only: Filter = key(
+        _Filter(), "", "Leave out lines without these values. One row for each header", {}
+    )
+    decimal: str | None = key(
+        Choice({",": "", ".": ""}),
+        "",
+        "The decimal mark, a comma or a point, if 1.250 could be either",
+        None,
+    )
+    encoding: str | None = key(
+        _CodePage(), "", "A code page such as cp850, if accents come out wrong", None
+    )
 
-    def __post_init__(self) -> None:
-        with Checker(self, self.KEY, is_named=False) as check:
-            check.texts(*check.given(*self.HEADERS, *self.SETTINGS))
-            for key, options in (("decimal", (",", ".")), ("dates", ("dmy", "mdy"))):
-                if key in self.SETTINGS and check.given(key):
-                    check.choice(key, options)
-            for key in self.FILTERS:
-                with check.trying(key):
-                    check.store(key, _filter(getattr(self, key), key, check))
-            if check.given("encoding") and not _is_code_page(self.encoding or ""):
-                raise check.fault(f"encoding is {quoted(self.encoding)}; give one such as cp850")
+    @property
+    def subject(self) -> str:
+        return self.KEY
 
     @property
     def roles(self) -> list[tuple[str, str]]:
@@ -63,25 +89,12 @@ class OrderColumns(StockColumns):
     FILTERS = ("skip", "only", "urgent")
     SETTINGS = ("dates", "decimal", "encoding")
 
-    due: str
-    name: str | None = None
-    customer: str | None = None
-    delivered: str | None = None
-    backlog_cost: str | None = None
-    dates: str | None = None
-    urgent: Filter = field(default_factory=dict)
-
-
-def _filter(given: object, key: str, check: Checker) -> Filter:
-    if isinstance(given, Mapping):
-        lists = {h: v if isinstance(v, list | tuple) else [v] for h, v in given.items()}
-        if all(v and all(isinstance(value, str | int) for value in v) for v in lists.values()):
-            return {header: tuple(map(str, values)) for header, values in lists.items()}
-    raise check.fault(f'{key} must give values by header, such as {{ Status = ["Cancelled"] }}')
-
-
-def _is_code_page(name: str) -> bool:
-    try:
-        return isinstance(codecs.decode(b"", name), str)
-    except (LookupError, ValueError, TypeError):
-        return False
+    due: str = key(Text(), "", "Required. The date promised to the customer")
+    name: str | None = key(Text(), "", "The order's number", None)
+    customer: str | None = key(Text(), "", "Shown on the plan", None)
+    delivered: str | None = key(Text(), "", "It is taken off the quantity", None)
+    backlog_cost: str | None = key(Text(), "", "The cost of being late, if not the product's", None)
+    dates: str | None = key(
+        Choice({"dmy": "", "mdy": ""}), "", "dmy or mdy, if 03/04 could be either", None
+    )
+    urgent: Filter = key(_Filter(), "", "Lines with these values are urgent", {})

@@ -3,17 +3,15 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import time
+from datetime import date, time, timedelta
 from functools import cached_property
 from itertools import islice
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from copsolver_py.errors import InputError
 from copsolver_py.limits import MAX_PLANT_DAYS
 from copsolver_py.planning.model.checks import WEEKDAYS
-from copsolver_py.planning.model.items import CalendarDay, Extruder, Stop
-
-if TYPE_CHECKING:
-    from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.model.items import CalendarDay, Extruder, Product, Stop
 
 DAY = 24 * 60
 
@@ -54,8 +52,31 @@ class Shift(NamedTuple):
         return clock - sum(max(min(stop.end, clock) - stop.start, 0) for stop in self.stops)
 
 
+class Horizon:
+    """The side of a plant that says when it works."""
+
+    days: int
+    start: date | None
+    extruders: tuple[Extruder, ...]
+    products: tuple[Product, ...]
+    calendar: tuple[CalendarDay, ...]
+    stops: tuple[Stop, ...]
+
+    def date_of(self, day: int) -> date | None:
+        """The date of a day's number, if the plant has a `start`."""
+        return self.start and self.start + timedelta(day - 1)
+
+    def day_of(self, when: date | int) -> int:
+        """The number of a date. It may lie outside the plant's days."""
+        if isinstance(when, int):
+            return when
+        if self.start is None:
+            raise InputError(f"plant: it has no start, so the date {when} is none of its days")
+        return (when - self.start).days + 1
+
+
 class Hours:
-    def __init__(self, plant: "Plant") -> None:
+    def __init__(self, plant: Horizon) -> None:
         self._plant = plant
         self._places: defaultdict[tuple[object, ...], list[int]] = defaultdict(list)
         lists: list[Sequence[CalendarDay | Stop]] = [plant.calendar, plant.stops]

@@ -5,78 +5,124 @@ grams, and prices per gram, whatever the plant's `unit`.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date, time
 from decimal import Context, Decimal
-from numbers import Real
-from typing import Any
 
-from copsolver_py import limits
-from copsolver_py.planning.model.checks import Checker
+from copsolver_py.errors import quoted
+from copsolver_py.limits import MAX_LANES, MAX_LEAD_DAYS
+from copsolver_py.planning.model import values as v
+from copsolver_py.planning.model.keys import Checker, Item, key
+from copsolver_py.planning.model.values import Clock, Day, Flag, ListOf, Number, Text
 
 ZERO = Decimal(0)
-FILM_KEYS = ("material", "color", "thickness")
+FILM = v.Choice(
+    {"material": "material,matéria-prima", "color": "cor,colour", "thickness": "espessura"}
+)
+FILM_KEYS = tuple(FILM.words)
+FACTORY_LIMIT = "limite na fábrica,limite de estoque,capacidade da fábrica,estoque máximo"
 
-_NOT_GIVEN: Any = None  # For a field that is never None once its item is built.
-_WEIGHT_KEYS = "thickness, density and plies, or else weight"
+_WORKING_MINUTES = "minutos,hours (h),horas (h),minutos disponíveis,tempo disponível"
+_OPENS = "abre,abertura,início do turno,hora de início"
+_WEIGHT_FACTORS = ("thickness", "density", "plies")
 _WEIGHTS_AGREE = Decimal("0.02")
 
 
 @dataclass(frozen=True)
-class Extruder:
-    """`minutes` has one value a day; a plant spreads a single number over all of its days.
+class Extruder(Item):
+    """`minutes` has one value a day; a plant spreads a single number over all of its days."""
 
-    Attributes:
-        materials: What it may run; None for all.
-        max_output: Grams an hour.
-        keeps_setup: Whether a batch with the lanes of the one before it needs no set-up.
-        loaded: The lanes of its last batch before day 1.
-        opens: When its day begins, from which the plant's `stops` count.
-        slits: If not, it blows one tube at a time, and needs no `speed`.
-        restart_cost: For each stop in mid-run that closing time or a stop did not force.
-    """
+    NOUN = "extruder"
 
-    name: str
-    width: Decimal
-    speed: Decimal | None = None
-    minutes: tuple[int, ...] = _NOT_GIVEN
-    setup_minutes: int = 0
-    setup_cost: Decimal = ZERO
-    cost_per_minute: Decimal = ZERO
-    min_batch_minutes: int = 0
-    materials: tuple[str, ...] | None = None
-    max_output: Decimal | None = None
-    keeps_setup: bool = False
-    loaded: tuple[str, ...] = ()
-    opens: time = time()
-    slits: bool = True
-    restart_cost: Decimal = ZERO
+    name: str = key(Text(), "nome,extruder,extrusora,máquina", "One row for each extruder")
+    width: Decimal = key(
+        Number(v.LENGTH, usual=(10, 2500, "cm")),
+        "largura",
+        "Usable width. The lanes side by side must fit in it",
+    )
+    speed: Decimal | None = key(
+        v.SPEED, "velocidade", "Top line speed. Optional if it does not slit", None
+    )
+    minutes: tuple[int, ...] = key(
+        v.Daily(v.MINUTES_A_DAY, or_one=True),
+        _WORKING_MINUTES,
+        "Working minutes a day; 1440 is 24 hours. See also calendar",
+        None,
+        required=True,
+    )
+    setup_minutes: int = key(
+        v.MINUTES,
+        "tempo de setup,setup time,setup hours (h),minutos de setup,"
+        "tempo de preparação,minutos de preparação",
+        "Lost before each batch. Changeovers add to it",
+        0,
+    )
+    setup_cost: Decimal = key(
+        v.MONEY,
+        "custo de setup,custo de preparação",
+        "Cost of each set-up, such as scrap",
+        ZERO,
+    )
+    cost_per_minute: Decimal = key(
+        v.MONEY_A_MINUTE,
+        "custo por minuto,cost per hour (per h),custo por hora (per h)",
+        "Cost of running: power and labour",
+        ZERO,
+    )
+    min_batch_minutes: int = key(
+        v.MINUTES,
+        "minutos mínimos do lote,tempo mínimo do lote,lote mínimo",
+        "The shortest batch worth running",
+        0,
+    )
+    materials: tuple[str, ...] | None = key(
+        ListOf(Text()), "materiais", "What it may run, with ; between. Empty: all", None
+    )
+    max_output: Decimal | None = key(
+        v.WEIGHT_AN_HOUR,
+        "produção máxima,vazão máxima,vazão",
+        "Heavy film runs slower to stay within this. Empty: no limit",
+        None,
+    )
+    keeps_setup: bool = key(
+        Flag(),
+        "mantém setup,mantém o setup,mantém preparação",
+        "yes: the same lanes run on the next day with no set-up",
+        False,
+    )
+    loaded: tuple[str, ...] = key(
+        ListOf(Text(of="products")),
+        "carregada,carregado,em máquina,último lote",
+        "What it runs just before the first day: a product for each lane, with ; between",
+        (),
+    )
+    opens: time = key(Clock(), _OPENS, "When its day begins", time())
+    slits: bool = key(
+        Flag(),
+        "corta em pistas,corta pistas,refila",
+        "no: it blows one tube at a time, and its outputs are in the sheet rates",
+        True,
+    )
+    restart_cost: Decimal = key(
+        v.MONEY,
+        "custo de repartida,custo de reinício",
+        "Cost of stopping in mid-run and starting again",
+        ZERO,
+    )
 
-    def __post_init__(self) -> None:
-        with Checker(self, "extruder") as check:
-            check.flags("keeps_setup", "slits")
-            check.decimals("width", *(["speed"] if self.slits is True else check.given("speed")))
-            check.decimals("setup_cost", "cost_per_minute", "restart_cost")
-            check.decimals(*check.given("max_output"))
-            check.wholes("setup_minutes", "min_batch_minutes", most=limits.MAX_PLANT_MINUTES)
-            if isinstance(self.minutes, Real | Decimal | str | None):
-                check.wholes("minutes", most=limits.MAX_PLANT_MINUTES)
-            else:
-                check.daily("minutes", most=limits.MAX_PLANT_MINUTES, whole=True)
-            check.text_lists("loaded", *check.given("materials"))
-            check.times("opens")
+    def check_together(self, check: Checker) -> None:
+        if self.slits is True and self.speed is None:
+            check.refuse("speed", "speed is missing")
 
 
 @dataclass(frozen=True)
-class Outlet:
-    """`limit` is what the outlet takes of all products over the whole horizon."""
+class Outlet(Item):
+    NOUN = "outlet"
 
-    name: str
-    limit: Decimal
-
-    def __post_init__(self) -> None:
-        with Checker(self, "outlet") as check:
-            check.decimals("limit", most=limits.MAX_VALUE)
+    name: str = key(Text(), "nome,outlet,loja", "Optional: shops that take goods nobody ordered")
+    limit: Decimal = key(
+        v.STORAGE, "limite,capacidade", "What it takes of all products, over all days"
+    )
 
 
 class _ComputedWeight(Decimal):
@@ -84,203 +130,254 @@ class _ComputedWeight(Decimal):
 
 
 @dataclass(frozen=True)
-class Product:
-    """One lane makes `weight * width * speed` grams a minute. Money is per gram, and per day.
+class Product(Item):
+    """One lane makes `weight * width * speed` grams a minute. `weight` is never None once built."""
 
-    Attributes:
-        weight: In g/m². Unless given, it is `thickness * density * plies`.
-        contribution: Required.
-        factory_limit: None for no limit.
-        demand: One value a day, or empty.
-        target_stock: With `earn_on="sales"`, closing stock up to this earns its contribution.
-        code: The sales system's name for it.
-        sales_unit, unit_weight: What it is sold in, such as `MIL`, and the grams in one of those.
-        extruders: Those that may make it; None for all.
-        scrap: The share of its film that printing and cutting lose.
-        lead_days: The working days that they take.
-        note: For its work orders.
-    """
+    NOUN = "product"
 
-    name: str
-    material: str
-    color: str
-    width: Decimal
-    weight: Decimal = _NOT_GIVEN
-    contribution: Decimal = _NOT_GIVEN
-    factory_limit: Decimal | None = None
-    demand: tuple[Decimal, ...] = ()
-    holding_cost: Decimal = ZERO
-    backlog_cost: Decimal = ZERO
-    initial_stock: Decimal = ZERO
-    outlet_limits: Mapping[str, Decimal] = field(default_factory=dict)
-    max_lanes: int = 1
-    thickness: Decimal | None = None
-    density: Decimal | None = None
-    plies: int | None = None
-    target_stock: Decimal = ZERO
-    code: str | None = None
-    sales_unit: str | None = None
-    unit_weight: Decimal | None = None
-    extruders: tuple[str, ...] | None = None
-    scrap: Decimal = ZERO
-    lead_days: int = 0
-    note: str | None = None
+    name: str = key(
+        Text(), "nome,product,produto", "One row for each product, named as in the orders"
+    )
+    material: str = key(
+        Text(), "matéria-prima", "Lanes side by side share material, colour and thickness"
+    )
+    color: str = key(Text(), "cor,colour", "Spelt as in changeovers")
+    width: Decimal = key(
+        Number(v.LENGTH, usual=(2, 2500, "cm")), "largura", "The width of one lane"
+    )
+    weight: Decimal = key(v.GRAMMAGE, "gramatura,peso", "Empty: thickness x density x plies", None)
+    contribution: Decimal = key(
+        v.PRICE,
+        "contribuição,margem,margem de contribuição",
+        "Price less material and other direct costs",
+        None,
+        required=True,
+    )
+    factory_limit: Decimal | None = key(
+        v.STORAGE, FACTORY_LIMIT, "Room for this product. Empty: no limit", None
+    )
+    demand: tuple[Decimal, ...] = key(
+        v.Daily(v.WEIGHT_A_DAY), "demanda", "Due on this day, besides the orders", ()
+    )
+    holding_cost: Decimal = key(
+        v.PRICE_A_DAY,
+        "custo de estoque,custo de estocagem,custo de armazenagem",
+        "Cost of keeping it in stock",
+        ZERO,
+    )
+    backlog_cost: Decimal = key(
+        v.PRICE_A_DAY, "custo de atraso", "Cost of being late. Higher is more urgent", ZERO
+    )
+    initial_stock: Decimal = key(
+        v.WEIGHT, "estoque inicial", "In stock when the first day begins", ZERO
+    )
+    outlet_limits: Mapping[str, Decimal] = key(
+        v.ByName(v.STORAGE, of="outlets"),
+        "loja,lojas,outlet,outlets",
+        "What this outlet takes of it, over all days",
+        {},
+    )
+    max_lanes: int = key(
+        v.LANES,
+        "máximo de pistas,máx pistas,pistas",
+        "Most lanes of it side by side. Empty: 1",
+        1,
+    )
+    thickness: Decimal | None = key(
+        Number(v.THICKNESS, usual=(2, 3000, "µm")), "espessura", "Of one wall, in microns", None
+    )
+    density: Decimal | None = key(
+        Number(v.DENSITY, usual=(0.3, 3, "g/cm³")),
+        "densidade",
+        "About 0.95 for HDPE, 0.92 for LDPE",
+        None,
+    )
+    plies: int | None = key(
+        Number(v.COUNT, most=MAX_LANES), "paredes,folhas", "2 for a tube, 1 for a sheet", None
+    )
+    target_stock: Decimal = key(
+        v.WEIGHT,
+        "estoque alvo,estoque desejado,estoque meta",
+        "Closing stock worth making, if earn_on is sales",
+        ZERO,
+    )
+    code: str | None = key(
+        Text(),
+        "código,cód,sku",
+        "The sales system's code for it, if the exports do not use its name",
+        None,
+    )
+    sales_unit: str | None = key(
+        Text(), "unidade de venda", "What it is sold in, such as MIL or FD. Empty: by weight", None
+    )
+    unit_weight: Decimal | None = key(
+        Number(v.WEIGHT, is_fine=True),
+        "peso da unidade,peso unitário",
+        "What one of those weighs",
+        None,
+    )
+    extruders: tuple[str, ...] | None = key(
+        ListOf(Text(of="extruders")),
+        "extrusoras,máquinas",
+        "Those that may make it, with ; between. Empty: all",
+        None,
+    )
+    scrap: Decimal = key(
+        v.Share(usual=(0, 50, "%")),
+        "apara,aparas,perda,scrap %,apara %",
+        "The share of the film that printing and cutting lose",
+        ZERO,
+    )
+    lead_days: int = key(
+        Number(v.DAYS, most=MAX_LEAD_DAYS, usual=(0, 30, "days")),
+        "dias de acabamento,prazo de acabamento",
+        "Working days for printing and cutting",
+        0,
+    )
+    note: str | None = key(
+        Text(), "nota", "Printed on its work orders: gusset, treatment, blend", None
+    )
 
     def __post_init__(self) -> None:
-        with Checker(self, "product") as check:
-            check.texts("material", "color")
-            check.decimals("width", "contribution", "holding_cost", "backlog_cost")
-            check.decimals("initial_stock", "target_stock", *check.given("thickness", "density"))
-            check.decimals(*check.given("factory_limit"), most=limits.MAX_VALUE)
-            check.wholes("max_lanes", *check.given("plies"), most=limits.MAX_LANES)
-            check.daily("demand", most=limits.MAX_PLANT_VALUE, whole=False)
-            check.texts(*check.given("code", "sales_unit", "note"))
-            check.text_lists(*check.given("extruders"))
-            check.wholes("lead_days", most=limits.MAX_LEAD_DAYS)
-            check.decimals("scrap")
-            with check.trying("scrap"):
-                if check.given("scrap") and self.scrap >= 1:
-                    raise check.fault(f"scrap is {self.scrap:%}; it must be below 100%, as 0.03 is")
-            check.decimals(*check.given("unit_weight"))
-            if check.are_sound("thickness", "density", "plies"):
-                with check.trying("weight"):
-                    self._check_weight(check)
-            with check.trying("unit_weight"):
-                is_amiss = self.unit_weight == 0 or (self.sales_unit is None) != (
-                    self.unit_weight is None
-                )
-                if is_amiss and check.are_sound("sales_unit", "unit_weight"):
-                    raise check.fault("give both sales_unit and unit_weight, which is above 0")
-            if not isinstance(self.outlet_limits, Mapping):
-                raise check.fault("outlet_limits must be a table, such as { North = 1000 }")
-            shares = {
-                outlet: check.number(value, f"outlet_limits.{outlet}", limits.MAX_VALUE)
-                for outlet, value in self.outlet_limits.items()
-            }
-            check.store("outlet_limits", shares)
+        if not self.weight_is_given and None not in (self.thickness, self.density, self.plies):
+            object.__setattr__(self, "weight", None)
+        super().__post_init__()
 
     @property
     def weight_is_given(self) -> bool:
         return not isinstance(self.weight, _ComputedWeight)
 
+    def check_together(self, check: Checker) -> None:
+        if check.are_sound("scrap") and self.scrap >= 1:
+            check.refuse("scrap", f"scrap is {self.scrap:%}; it must be below 100%, as 0.03 is")
+        if check.are_sound("weight", *_WEIGHT_FACTORS):
+            self._check_weight(check)
+        is_amiss = self.unit_weight == 0 or (self.sales_unit is None) != (self.unit_weight is None)
+        if is_amiss and check.are_sound("sales_unit", "unit_weight"):
+            check.refuse("unit_weight", "give both sales_unit and unit_weight, which is above 0")
+
     def _check_weight(self, check: Checker) -> None:
+        given, exact = self.weight, Context(prec=100)
         if self.thickness is None or self.density is None or self.plies is None:
-            if self.weight is None:
-                keys = [k for k in ("thickness", "density", "plies") if getattr(self, k) is None]
-                lacking = "weight" if keys[2:] else keys[0]
-                raise check.fault(f"{lacking} is missing; give {_WEIGHT_KEYS}")
-            check.decimals("weight")
+            if given is None:
+                keys = [name for name in _WEIGHT_FACTORS if getattr(self, name) is None]
+                advice = "give thickness, density and plies, or else weight"
+                check.refuse("weight", f"{'weight' if keys[2:] else keys[0]} is missing; {advice}")
             return
-        exact = Context(prec=100)
-        computed = exact.multiply(exact.multiply(self.thickness, self.density), self.plies)
-        computed = check.number(computed, "thickness x density x plies", limits.MAX_PLANT_VALUE)
-        if self.weight is None or not self.weight_is_given:
-            check.store("weight", _ComputedWeight(computed))
-            return
-        check.decimals("weight")
-        if check.given("weight") and abs(self.weight - computed) > _WEIGHTS_AGREE * computed:
-            raise check.fault(
-                f"weight is {self.weight}, but thickness x density x plies is {computed}; "
-                "give one or the other"
-            )
+        check.store(
+            "weight", exact.multiply(exact.multiply(self.thickness, self.density), self.plies)
+        )
+        check.value("weight", Number(v.GRAMMAGE), "thickness x density x plies")
+        computed = self.weight
+        check.store("weight", _ComputedWeight(computed) if given is None else given)
+        if check.are_sound("weight") and abs(self.weight - computed) > _WEIGHTS_AGREE * computed:
+            both = f"weight is {given}, but thickness x density x plies is {computed}"
+            check.refuse("weight", f"{both}; give one or the other")
 
 
 @dataclass(frozen=True)
-class Order:
-    """One line of an order. `due` is a date or a day's number. Names may repeat.
+class Order(Item):
+    """One line of an order. `due` is a date or a day's number.
 
-    Attributes:
-        backlog_cost: None for the product's.
-        urgent: Its backlog cost is then at least ten times the plant's largest contribution.
+    If `urgent`, its backlog cost is at least ten times the plant's largest contribution.
     """
 
-    name: str
-    product: str
-    quantity: Decimal
-    due: date | int
-    customer: str | None = None
-    backlog_cost: Decimal | None = None
-    urgent: bool = False
+    NOUN = "order"
+
+    # These have no spellings, since `inputs.exports.vocabulary` has a sales system's many.
+    name: str = key(Text(), "", "Order number. Repeat it on each line of an order")
+    product: str = key(Text(of="products"), "", "As in the sheet products")
+    quantity: Decimal = key(v.WEIGHT, "", "Still to be delivered")
+    due: date | int = key(Day(), "", "The date promised to the customer")
+    customer: str | None = key(Text(), "", "Optional", None)
+    backlog_cost: Decimal | None = key(
+        v.PRICE_A_DAY, "", "Cost of being late. Empty: the product's", None
+    )
+    urgent: bool = key(Flag(), "", "yes: it goes ahead of all others", False)
 
     def __post_init__(self) -> None:
-        with Checker(self, "order") as check:
-            if self.customer == "":
-                check.store("customer", None)
-            check.texts("product", *check.given("customer"))
-            check.decimals("quantity", *check.given("backlog_cost"))
-            check.day("due")
-            check.flags("urgent")
+        if self.customer == "":
+            object.__setattr__(self, "customer", None)
+        super().__post_init__()
 
 
 @dataclass(frozen=True)
-class Changeover:
+class Changeover(Item):
     """What a change of material, color or thickness adds to a set-up. None matches any."""
 
-    of: str
-    from_: str | Decimal | None = None
-    to: str | Decimal | None = None
-    extruder: str | None = None
-    minutes: int = 0
-    cost: Decimal = ZERO
+    NOUN = "changeover"
 
-    def __post_init__(self) -> None:
-        with Checker(self, "changeover") as check:
-            check.choice("of", FILM_KEYS)
-            ends = check.given("from_", "to") if check.given("of") else ()
-            (check.decimals if self.of == "thickness" else check.texts)(*ends)
-            check.texts(*check.given("extruder"))
-            check.wholes("minutes", most=limits.MAX_PLANT_MINUTES)
-            check.decimals("cost")
+    of: str = key(
+        FILM, "tipo,troca,tipo de troca", "What changes. Where several rows match, the last counts"
+    )
+    from_: str | Decimal | None = key(v.FilmValue(), "de", "Before the change. Empty: any", None)
+    to: str | Decimal | None = key(v.FilmValue(), "para", "After the change. Empty: any", None)
+    extruder: str | None = key(Text(of="extruders"), "extrusora,máquina", "Empty: all", None)
+    minutes: int = key(
+        v.MINUTES, "minutos,hours (h),horas (h),time,tempo", "Added to the set-up", 0
+    )
+    cost: Decimal = key(v.MONEY, "custo", "Added to the set-up's cost, such as purging", ZERO)
+
+    def check_together(self, check: Checker) -> None:
+        for end in ("from_", "to"):
+            if check.are_sound("of") and getattr(self, end) is not None:
+                check.value(end, Number(v.THICKNESS) if self.of == "thickness" else Text())
 
 
 @dataclass(frozen=True)
-class CalendarDay:
+class CalendarDay(Item):
     """Other hours on a weekday (`mon` to `sun`), a date or a day's number, for one or for all."""
 
-    day: str | date | int
-    minutes: int
-    extruder: str | None = None
-    opens: time | None = None
+    NOUN = "calendar"
 
-    def __post_init__(self) -> None:
-        with Checker(self, "calendar") as check:
-            check.day("day", weekdays=True)
-            check.wholes("minutes", most=limits.MAX_PLANT_MINUTES)
-            check.texts(*check.given("extruder"))
-            check.times(*check.given("opens"))
+    day: str | date | int = key(
+        Day(weekdays=True),
+        "dia,date,data",
+        "A weekday or a date. Where several rows match, the last counts",
+    )
+    minutes: int = key(v.MINUTES_A_DAY, _WORKING_MINUTES, "Working minutes on that day. 0: stopped")
+    extruder: str | None = key(Text(of="extruders"), "extrusora,máquina", "Empty: all", None)
+    opens: time | None = key(Clock(), _OPENS, "When that day begins. Empty: as usual", None)
 
 
 @dataclass(frozen=True)
-class Rate:
+class Rate(Item):
     """The grams an hour that an extruder which does not slit makes of a product, before scrap."""
 
-    extruder: str
-    product: str
-    output: Decimal
+    NOUN = "rate"
 
-    def __post_init__(self) -> None:
-        with Checker(self, "rate") as check:
-            check.texts("extruder", "product")
-            check.decimals("output")
+    extruder: str = key(Text(of="extruders"), "extrusora,máquina", "One that does not slit")
+    product: str = key(Text(of="products"), "produto", "As in the sheet products")
+    output: Decimal = key(
+        Number(v.WEIGHT_AN_HOUR, usual=(1, 5000, "kg/h")),
+        "vazão,produção,rate",
+        "Film, before scrap",
+    )
+
+    @property
+    def title(self) -> str:
+        return f"the rate of {quoted(self.product)} on {quoted(self.extruder)}"
 
 
 @dataclass(frozen=True)
-class Stop:
+class Stop(Item):
     """Clock times within a working day, which is named as in `CalendarDay`. For one or for all."""
 
-    day: str | date | int
-    from_: time
-    to: time
-    extruder: str | None = None
-    note: str | None = None
+    NOUN = "stop"
 
-    def __post_init__(self) -> None:
-        with Checker(self, "stop") as check:
-            check.day("day", weekdays=True)
-            check.times("from_", "to")
-            check.texts(*check.given("extruder", "note"))
-            if check.given("to") and self.from_ == self.to:
-                advice = "to close a whole day, give it 0 minutes in calendar"
-                raise check.fault(
-                    f"from and to are both {self.to:%H:%M}, so it has no length; {advice}"
-                )
+    day: str | date | int = key(
+        Day(weekdays=True), "dia,date,data", "A weekday or a date. Every row that matches counts"
+    )
+    from_: time = key(
+        Clock(), "de,das,início,start", "When it stops. Times before opens are on the next morning"
+    )
+    to: time = key(Clock(), "até,às,fim,end", "When it may run again")
+    extruder: str | None = key(Text(of="extruders"), "extrusora,máquina", "Empty: all", None)
+    note: str | None = key(
+        Text(), "motivo,nota,reason", "Shown on the schedule and the work order", None
+    )
+
+    def check_together(self, check: Checker) -> None:
+        if check.are_sound("to") and self.from_ == self.to:
+            fault = f"from and to are both {self.to:%H:%M}, so it has no length"
+            check.refuse("to", f"{fault}; to close a whole day, give it 0 minutes in calendar")

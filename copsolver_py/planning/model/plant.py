@@ -1,32 +1,29 @@
 """A plant: its extruders, products and orders over some days. A plant that exists is valid."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from datetime import date, timedelta
+from collections.abc import Mapping, Sized
+from dataclasses import dataclass, replace
+from datetime import date
 from decimal import Decimal
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from copsolver_py import limits
 from copsolver_py.errors import InputError, counted, quoted
-from copsolver_py.planning.model.checks import Checker, Fault, Names, canonical
+from copsolver_py.planning.model import items
+from copsolver_py.planning.model import values as v
+from copsolver_py.planning.model.checks import Fault, Names, canonical
 from copsolver_py.planning.model.exports import OrderColumns, StockColumns
-from copsolver_py.planning.model.hours import Hours
-from copsolver_py.planning.model.items import (
-    FILM_KEYS,
-    CalendarDay,
-    Changeover,
-    Extruder,
-    Order,
-    Outlet,
-    Product,
-    Rate,
-    Stop,
-)
+from copsolver_py.planning.model.hours import Horizon, Hours
+from copsolver_py.planning.model.items import FACTORY_LIMIT, FILM_KEYS, Extruder, Product, Rate
+from copsolver_py.planning.model.keys import Checker, Item, Section, Table, key, table
 from copsolver_py.planning.model.languages import ENGLISH, languages
 
 GRAMS_IN = {"g": 1, "kg": 1000, "t": 1_000_000}
+UNIT = v.Choice(dict.fromkeys(GRAMS_IN, ""))
 
-_ForExtruder = TypeVar("_ForExtruder", Changeover, CalendarDay, Stop)
+_EARN_ON = v.Choice({"production": "produção", "sales": "vendas,venda"})
+_LANGUAGE = v.Choice(
+    dict.fromkeys(languages(), "") | {"en": "en,english", "pt": "pt,português,pt-br"}
+)
 
 
 class Film(NamedTuple):
@@ -42,134 +39,138 @@ def film_of(product: Product) -> Film:
 
 
 @dataclass(frozen=True)
-class Plant:
-    """Quantities are in grams, and prices per gram.
+class Plant(Item, Horizon):
+    """Quantities are in grams, and prices per gram. `unit` is that of its files, and for people."""
 
-    Attributes:
-        factory_limit: What the factory stocks of all products at the end of a day; None for any.
-        start: The date of day 1.
-        unit: `g`, `kg` or `t`: how quantities are written in its files, and shown to people.
-        earn_on: Whether the contribution is earned on `production` or on `sales`.
-        tolerance: The share of an order that may be missing when it is reported complete.
-        language: That of the pages and of plan.xlsx.
-        order_book, stock_list: How to read its exports. Two plants may be equal without them.
-    """
+    NOUN = "plant"
 
-    days: int
-    factory_limit: Decimal | None = None
-    extruders: tuple[Extruder, ...] = ()
-    products: tuple[Product, ...] = ()
-    outlets: tuple[Outlet, ...] = ()
-    orders: tuple[Order, ...] = ()
-    changeovers: tuple[Changeover, ...] = ()
-    calendar: tuple[CalendarDay, ...] = ()
-    start: date | None = None
-    unit: str = "g"
-    earn_on: str = "production"
-    tolerance: Decimal = Decimal("0.01")
-    rates: tuple[Rate, ...] = ()
-    stops: tuple[Stop, ...] = ()
-    language: str = ENGLISH
-    order_book: OrderColumns | None = field(default=None, compare=False)
-    stock_list: StockColumns | None = field(default=None, compare=False)
+    days: int = key(v.Number(v.DAYS, most=limits.MAX_PLANT_DAYS), "dias", "How many days to plan")
+    factory_limit: Decimal | None = key(
+        v.STORAGE, FACTORY_LIMIT, "Room for all stock together. Empty: no limit", None
+    )
+    extruders: tuple[Extruder, ...] = table(
+        Extruder, "extrusoras", limits.MAX_PLANT_EXTRUDERS, least=1, is_unique=True
+    )
+    products: tuple[Product, ...] = table(
+        Product, "produtos", limits.MAX_PLANT_PRODUCTS, least=1, is_unique=True
+    )
+    outlets: tuple[items.Outlet, ...] = table(
+        items.Outlet, "lojas", limits.MAX_PLANT_OUTLETS, is_unique=True
+    )
+    orders: tuple[items.Order, ...] = table(
+        items.Order, "pedidos,carteira,carteira de pedidos,order book", limits.MAX_ORDERS
+    )
+    changeovers: tuple[items.Changeover, ...] = table(
+        items.Changeover, "trocas", limits.MAX_CHANGEOVERS
+    )
+    calendar: tuple[items.CalendarDay, ...] = table(
+        items.CalendarDay, "calendário", limits.MAX_CALENDAR_ENTRIES
+    )
+    start: date | None = key(
+        v.Day(numbers=False),
+        "início,start date,data de início,data inicial",
+        "The date of the first day to plan",
+        None,
+    )
+    unit: str = key(
+        UNIT, "unidade", "For results, and for quantities whose header has no unit", "g"
+    )
+    earn_on: str = key(
+        _EARN_ON,
+        "ganho sobre,margem sobre",
+        "sales: earn on what is delivered. production: on all that is made",
+        "production",
+    )
+    tolerance: Decimal = key(
+        v.Share(most=1),
+        "tolerância,tolerance %,tolerância %",
+        "An order counts as complete with this much missing",
+        Decimal("0.01"),
+    )
+    rates: tuple[Rate, ...] = table(Rate, "vazões,produção por hora", limits.MAX_RATES)
+    stops: tuple[items.Stop, ...] = table(items.Stop, "paradas", limits.MAX_STOPS)
+    language: str = key(
+        _LANGUAGE, "idioma,língua", "Of the pages and of plan.xlsx: en or pt", ENGLISH
+    )
+    order_book: OrderColumns | None = key(
+        Section(OrderColumns), "colunas dos pedidos", default=None
+    )
+    stock_list: StockColumns | None = key(Section(StockColumns), "colunas do estoque", default=None)
 
-    def __post_init__(self) -> None:
-        with Checker(self, "plant") as check:
-            check.wholes("days", most=limits.MAX_PLANT_DAYS)
-            check.decimals(*check.given("factory_limit"), most=limits.MAX_VALUE)
-            check.decimals("tolerance", most=1)
-            check.choice("unit", tuple(GRAMS_IN))
-            check.choice("earn_on", ("production", "sales"))
-            check.choice("language", languages())
-            if self.start is not None:
-                check.day("start", numbers=False)
-            if check.given("days"):
-                check_size(self.days, len(self.extruders), len(self.products), len(self.outlets))
-                check_lists(vars(self))
-                self._check_references(check)
-                self._check_variety()
-            if not check.errors:
-                self._check_stops(check)
+    def check_together(self, check: Checker) -> None:
+        if check.are_sound("days"):
+            check_size(self.days, vars(self))
+            names = self._names()
+            fitted = {} if check.errors else self._fitted(self, "plant", names)
+            for attribute, value in fitted.items():
+                check.store(attribute, value)
+            for role in TABLES:
+                check.store(role, self._checked_table(role, names, check))
+            self._check_variety()
+        if not check.errors:
+            self._check_stops(check)
 
-    def _check_references(self, check: Checker) -> None:
-        """Each item comes back with the names that it refers to as their own items spell them."""
-        extruders = Names("extruder", (e.name for e in self.extruders))
-        products = Names("product", (p.name for p in self.products))
-        outlets = Names("outlet", (o.name for o in self.outlets))
-        rated = set[tuple[str, str]]()
-        checks: dict[str, Callable[[Any], Any]] = {
-            "outlets": lambda outlet: outlet,
-            "products": lambda product: self._product(product, outlets, extruders),
-            "extruders": lambda extruder: self._extruder(extruder, products),
-            "orders": lambda order: self._order(order, products),
-            "changeovers": lambda entry: self._entry(entry, "changeovers", extruders),
-            "calendar": lambda entry: self._entry(entry, "calendar", extruders),
-            "rates": lambda rate: self._rate(rate, extruders, products, rated),
-            "stops": lambda entry: self._entry(entry, "stops", extruders),
+    def _names(self) -> dict[str, Names]:
+        return {
+            role: Names(kind.item.NOUN, (item.name for item in getattr(self, role)))
+            for role, kind in TABLES.items()
+            if kind.is_unique
         }
-        for key, checked in checks.items():
-            items, taken = list(getattr(self, key)), set[str]()
-            for place, item in enumerate(items):
-                try:
-                    if key in ("outlets", "products", "extruders"):
-                        _take_names(item, key[:-1], taken)
-                    items[place] = checked(item)
-                except Fault as fault:
-                    fault.item = key, place
-                    check.errors.append(fault)
-            check.store(key, tuple(items))
 
-    def date_of(self, day: int) -> date | None:
-        """The date of a day's number, if the plant has a `start`."""
-        return self.start and self.start + timedelta(day - 1)
+    def _checked_table(self, role: str, names: dict[str, Names], check: Checker) -> tuple[Any, ...]:
+        found, taken = list(getattr(self, role)), set[object]()
+        for place, item in enumerate(found):
+            try:
+                if TABLES[role].is_unique:
+                    _take_names(item, taken)
+                if changes := self._fitted(item, role, names):
+                    found[place] = item = replace(item, **changes)
+                if isinstance(item, Extruder):
+                    self._check_loaded(item)
+                elif isinstance(item, Rate):
+                    self._check_rate(item, taken)
+            except Fault as fault:
+                fault.item = role, place
+                check.errors.append(fault)
+        return tuple(found)
 
-    def day_of(self, when: date | int) -> int:
-        """The number of a date. It may lie outside the plant's days."""
-        if isinstance(when, int):
-            return when
-        if self.start is None:
-            raise InputError(f"plant: it has no start, so the date {when} is none of its days")
-        return (when - self.start).days + 1
+    def _fitted(self, item: Item, role: str, names: dict[str, Names]) -> dict[str, Any]:
+        """What changes: one number is spread over the days, and names are spelt as their items."""
+        own = item.subject if hasattr(item, "name") or item is self else None
+        changes = {}
+        for name, attribute, _, kind, *_ in item.declared().values():
+            value = given = getattr(item, attribute)
+            if value is None or not (kind.of or isinstance(kind, v.Daily | v.Day)):
+                continue
+            subject = f"{own or role}: {name}"
+            if isinstance(kind, v.Daily):
+                value = value if isinstance(value, tuple) else (value,) * self.days
+                if len(value) != self.days and (value or kind.or_one):
+                    found = counted(len(value), "value")
+                    raise Fault(f"{subject} has {found}, expected {self.days}, one for each day")
+            elif kind.of:
+                whole = own or getattr(item, "title", f"an entry of {role}")
+                value = names[kind.of].respelt(value, whole if isinstance(value, str) else subject)
+            elif self.start is None and not isinstance(value, int):
+                raise Fault(f"{subject} is {value}, so the plant needs a start: the date of day 1")
+            if value != given:
+                changes[attribute] = value
+        return changes
 
-    def _product(self, product: Product, outlets: Names, extruders: Names) -> Product:
-        subject = f"product {quoted(product.name)}"
-        if product.demand:
-            self._check_days(f"{subject}: demand", product.demand)
-        shares = {
-            outlets.find(name, f"{subject}: outlet_limits"): share
-            for name, share in product.outlet_limits.items()
-        }
-        if len(shares) < len(product.outlet_limits):
-            raise Fault(f"{subject}: outlet_limits names an outlet twice")
-        makers = product.extruders and tuple(
-            extruders.find(name, f"{subject}: extruders") for name in product.extruders
-        )
-        respelt = (shares, makers) != (product.outlet_limits, product.extruders)
-        return replace(product, outlet_limits=shares, extruders=makers) if respelt else product
-
-    def _extruder(self, extruder: Extruder, products: Names) -> Extruder:
-        subject, minutes = f"extruder {quoted(extruder.name)}", extruder.minutes
-        minutes = (minutes,) * self.days if isinstance(minutes, int) else minutes
-        self._check_days(f"{subject}: minutes", minutes)
-        loaded = tuple(products.find(name, f"{subject}: loaded") for name in extruder.loaded)
+    def _check_loaded(self, extruder: Extruder) -> None:
+        subject, loaded = extruder.subject, extruder.loaded
         if len({film_of(p) for p in self.products if p.name in loaded}) > 1:
             raise Fault(f"{subject}: loaded mixes materials, colours or thicknesses")
         if loaded[1:] and not extruder.slits:
             raise Fault(f"{subject}: loaded has {len(loaded)} lanes, but it does not slit")
-        return replace(extruder, minutes=minutes, loaded=loaded)
 
-    def _rate(
-        self, rate: Rate, extruders: Names, products: Names, taken: set[tuple[str, str]]
-    ) -> Rate:
-        subject = f"the rate of {quoted(rate.product)} on {quoted(rate.extruder)}"
-        pair = extruders.find(rate.extruder, subject), products.find(rate.product, subject)
-        if any(extruder.slits for extruder in self.extruders if extruder.name == pair[0]):
+    def _check_rate(self, rate: Rate, taken: set[object]) -> None:
+        if any(extruder.slits for extruder in self.extruders if extruder.name == rate.extruder):
             advice = "if it blows one tube at a time, give it slits = false"
-            raise Fault(f"{subject} is for an extruder that slits; {advice}")
-        if pair in taken:
-            raise Fault(f"{subject} is given twice")
-        taken.add(pair)
-        return Rate(*pair, rate.output)
+            raise Fault(f"{rate.title} is for an extruder that slits; {advice}")
+        if (rate.extruder, rate.product) in taken:
+            raise Fault(f"{rate.title} is given twice")
+        taken.add((rate.extruder, rate.product))
 
     def _check_stops(self, check: Checker) -> None:
         for place, opens in Hours(self).across_opening().items() if self.stops else ():
@@ -182,52 +183,35 @@ class Plant:
             fault.item = "stops", place
             check.errors.append(fault)
 
-    def _order(self, order: Order, products: Names) -> Order:
-        subject = f"order {quoted(order.name)}"
-        self._check_dated(f"{subject}: due", order.due)
-        product = products.find(order.product, subject)
-        return order if product == order.product else replace(order, product=product)
-
-    def _entry(self, entry: _ForExtruder, key: str, extruders: Names) -> _ForExtruder:
-        self._check_dated(f"{key}: day", getattr(entry, "day", 1))
-        if entry.extruder is None:
-            return entry
-        return replace(entry, extruder=extruders.find(entry.extruder, f"an entry of {key}"))
-
-    def _check_days(self, subject: str, values: Sequence[object]) -> None:
-        if len(values) != self.days:
-            found = counted(len(values), "value")
-            raise Fault(f"{subject} has {found}, expected {self.days}, one for each day")
-
-    def _check_dated(self, subject: str, when: object) -> None:
-        if self.start is None and not isinstance(when, int):
-            raise Fault(f"{subject} is {when}, so the plant needs a start: the date of day 1")
-
     def _check_variety(self) -> None:
         """The planner's tables grow with these."""
-        for key in FILM_KEYS:
-            named = {v for c in self.changeovers if c.of == key for v in (c.from_, c.to)} - {None}
-            _within(f"values of {key} in its changeovers", len(named), 0, limits.MAX_FILM_VALUES)
+        for of in FILM_KEYS:
+            named = {e for c in self.changeovers if c.of == of for e in (c.from_, c.to)} - {None}
+            _within(f"values of {of} in its changeovers", len(named), 0, limits.MAX_FILM_VALUES)
         costs = {(o.product, o.backlog_cost) for o in self.orders if o.backlog_cost is not None}
         subject = "days x different backlog costs of a product's orders"
         _within(subject, len(costs) * self.days, 0, limits.MAX_BACKLOG_COST_DAYS)
 
 
-def check_size(days: int, extruders: int, products: int, outlets: int) -> None:
+_KEYS = Plant.declared()
+TABLES = {
+    role: kind
+    for role in ("extruders", "outlets", *_KEYS)
+    if isinstance(kind := _KEYS[role].kind, Table)
+}
+"""In the order of a file. Outlets come before the products, whose headers name them."""
+SECTIONS = {role: k.kind.item for role, k in _KEYS.items() if isinstance(k.kind, Section)}
+SHEET_NAMES = {role: _KEYS[role].spellings.split(",") for role in (*TABLES, *SECTIONS)}
+ITEMS: dict[str, Any] = {"plant": Plant} | {role: kind.item for role, kind in TABLES.items()}
+
+
+def check_size(days: int, lists: Mapping[str, Sized]) -> None:
     _within("days", days, 1, limits.MAX_PLANT_DAYS)
-    _within("extruders", extruders, 1, limits.MAX_PLANT_EXTRUDERS)
-    _within("products", products, 1, limits.MAX_PLANT_PRODUCTS)
-    _within("outlets", outlets, 0, limits.MAX_PLANT_OUTLETS)
-    _within("products x days", products * days, 1, limits.MAX_PRODUCT_DAYS)
-    _within("extruders x days", extruders * days, 1, limits.MAX_EXTRUDER_DAYS)
-
-
-def check_lists(lists: Mapping[str, Any]) -> None:
-    _within("orders", len(lists["orders"]), 0, limits.MAX_ORDERS)
-    _within("changeovers", len(lists["changeovers"]), 0, limits.MAX_CHANGEOVERS)
-    _within("calendar entries", len(lists["calendar"]), 0, limits.MAX_CALENDAR_ENTRIES)
-    _within("rates", len(lists["rates"]), 0, limits.MAX_RATES)
-    _within("stops", len(lists["stops"]), 0, limits.MAX_STOPS)
+    for role, kind in TABLES.items():
+        subject = "calendar entries" if role == "calendar" else role
+        _within(subject, len(lists[role]), kind.least, kind.most)
+    _within("products x days", len(lists["products"]) * days, 1, limits.MAX_PRODUCT_DAYS)
+    _within("extruders x days", len(lists["extruders"]) * days, 1, limits.MAX_EXTRUDER_DAYS)
 
 
 def _within(subject: str, count: int, least: int, most: int) -> None:
@@ -235,10 +219,10 @@ def _within(subject: str, count: int, least: int, most: int) -> None:
         raise InputError(f"plant: it has {count:,} {subject}; the limit is {least} to {most:,}")
 
 
-def _take_names(item: Any, noun: str, taken: set[str]) -> None:
+def _take_names(item: Item, taken: set[object]) -> None:
     """An order book may use a product's name or its code, so neither may be another's."""
     own = {key: canonical((getattr(item, key, None) or "").strip()) for key in ("name", "code")}
     repeated = [key for key, text in own.items() if text and text in taken]
     taken.update(own.values())
     if repeated:
-        raise Fault(f"{noun} {quoted(own['name'])}: the {repeated[0]} is repeated")
+        raise Fault(f"{item.NOUN} {quoted(own['name'])}: the {repeated[0]} is repeated")

@@ -1,10 +1,9 @@
 """What is valid in a plant, but may not be what its author meant."""
 
 from collections.abc import Iterator
-from difflib import get_close_matches
 
 from copsolver_py.errors import counted, quoted
-from copsolver_py.planning.model.checks import canonical
+from copsolver_py.planning.model.checks import canonical, nearest
 from copsolver_py.planning.model.hours import pause_of
 from copsolver_py.planning.model.items import FILM_KEYS
 from copsolver_py.planning.model.plant import GRAMS_IN
@@ -105,7 +104,7 @@ def _changeovers(floor: ShopFloor) -> Iterator[str]:
         if named and not named & known:
             yield f"no product has any {key} that a changeover names, such as {quoted(min(named))}"
         for value in sorted(named - known) if key != "thickness" else ():
-            for near in get_close_matches(value, known - named, 1, _MISSPELT):
+            if near := nearest(value, sorted(known - named), _MISSPELT):
                 yield f"a changeover names the {key} {quoted(value)}; products have {quoted(near)}"
 
 

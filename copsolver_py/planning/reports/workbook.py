@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 
-from copsolver_py.io.workbooks.listings import TEXT, Cell, Column, Line, Listing
-from copsolver_py.io.workbooks.writer import write_workbook
+from copsolver_py.io.workbooks.listings import Cell, Column, Line, Listing
+from copsolver_py.io.workbooks.writer import TEXT, write_workbook
 from copsolver_py.planning.model.hours import DAY
 from copsolver_py.planning.model.plant import GRAMS_IN, Plant
 from copsolver_py.planning.model.result import LEAST_GRAMS, Plan

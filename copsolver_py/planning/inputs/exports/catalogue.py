@@ -13,7 +13,7 @@ from copsolver_py.errors import quoted
 from copsolver_py.io.tables import units
 from copsolver_py.io.tables.cells import squeezed
 from copsolver_py.planning.inputs.keys import Record
-from copsolver_py.planning.model.checks import MOST_ADVICE, canonical, nearest
+from copsolver_py.planning.model.checks import Names, canonical
 
 _BRACKETED = re.compile(r"\[([^\[\]]+)\]")
 _NEAR = 0.5
@@ -41,7 +41,7 @@ class Catalogue:
         self._loose: defaultdict[str, set[Article]] = defaultdict(set)
         for text, article in self._exact.items():
             self._loose[loosely(text)].add(article)
-        self._unknown = 0
+        self._names = Names("product", self._exact, _NEAR)
         self.candidates = cache(self._candidates)
         self.factor = cache(self._factor)
 
@@ -74,9 +74,7 @@ class Catalogue:
         if rivals := self.candidates(text):
             both = " or ".join(quoted(article.name) for article in rivals[:2])
             return f"names {quoted(text)}, which may be {both}"
-        self._unknown += 1
-        advice = nearest(text, self._exact, _NEAR) if self._unknown <= MOST_ADVICE else ""
-        advice = advice or "; add it to the plant, or to skip in [order_book]"
+        advice = self._names.advice(text) or "; add it to the plant, or to skip in [order_book]"
         return f"names an unknown product, {quoted(text)}{advice}"
 
     def _candidates(self, text: str) -> list[Article]:

@@ -58,14 +58,18 @@ def from_sheet(
     warn: Warn,
     numbers: Sequence[Token],
     dates: Sequence[Token],
+    others: Sequence[Record],
 ) -> Reading:
-    """A plant's own sheet, whose other `numbers` and `dates` show how they are written."""
+    """A plant's own sheet, whose other `numbers` and `dates` show how they are written.
+
+    `others` has, for each row, the keys that no export has.
+    """
     table, reading = Table(records), Reading(OrderColumns, catalogue)
     found = guess(table, catalogue)
     columns = found.columns(OrderColumns, table)
     if not (columns.unit or table.column(columns.quantity).unit):
         columns = replace(columns, unit=f"({catalogue.mass})")
-    _take(reading, table, columns, warn, numbers, dates, is_own=True)
+    _take(reading, table, columns, warn, numbers, dates, own=others)
     unread = [c.header for c in table.columns if c.role in ("ordered", "weight", "due", "unclear")]
     unread = [quoted(h) for h in unread if h not in (columns.quantity, columns.due)]
     for doubt in found.doubts + [f"not read: {', '.join(unread)}"] * bool(unread):
@@ -83,12 +87,12 @@ def _take(
     other_numbers: Sequence[Token] = (),
     other_dates: Sequence[Token] = (),
     *,
-    is_own: bool = False,
+    own: Sequence[Record] = (),
 ) -> None:
     catalogue, named = reading.catalogue, {key: table.column(h) for key, h in columns.roles}
     amounts, sieve = Amounts(table, columns, catalogue, warn, other_numbers), Sieve(table, columns)
     # A plant's own sheet may hold an order for nothing, and a negative one is a slip there.
-    keeps_all = is_own and not (columns.delivered or named["quantity"].role == "remaining")
+    keeps_all = bool(own) and not (columns.delivered or named["quantity"].role == "remaining")
     urgent, found = Values(table, columns.urgent), list[tuple[Line, Record]]()
     for line in Rows(table, columns, catalogue, warn):
         if reason := sieve.reason(line.cell):
@@ -111,7 +115,7 @@ def _take(
         customer = text_of(line.cell(named.get("customer"))) or None
         record: Record = {"name": name, "product": article and article.name, "quantity": quantity}
         record |= {"urgent": True} if urgent.first(line.cell, matching=True) else {}
-        found.append((line, record | {"customer": customer}))
+        found.append((line, record | {"customer": customer} | (own[line.row] if own else {})))
         if len(found) > limits.MAX_ORDERS:
             most = f"the limit of {limits.MAX_ORDERS:,} open lines"
             raise InputError(

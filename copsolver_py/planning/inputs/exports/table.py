@@ -16,12 +16,13 @@ from copsolver_py.io.tables.schema import OTHER, Field, Kind, Label, Schema
 from copsolver_py.io.text.decoding import decode
 from copsolver_py.io.text.packed import Token
 from copsolver_py.io.workbooks.sheets import read_sheets
-from copsolver_py.kinds import PLANT_SHEETS, is_workbook
+from copsolver_py.kinds import is_workbook
 from copsolver_py.planning.model.exports import StockColumns
+from copsolver_py.planning.model.plant import SHEET_NAMES
 
 _NUMBERED = re.compile(r"(.+?) #([0-9]+)")
 _NUMBERS = ("quantity", "delivered", "backlog_cost")
-_NAMES = ("orders", *PLANT_SHEETS["orders"])
+_NAMES = ("orders", *SHEET_NAMES["orders"])
 
 
 class Column(NamedTuple):

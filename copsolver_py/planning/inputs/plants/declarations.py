@@ -6,14 +6,19 @@ A row may instead hold a line of TOML, so that the table that `check` proposes c
 from copsolver_py.errors import Faults, InputError, quoted
 from copsolver_py.io.tables.cells import Sheet, folded, is_comment, text_of
 from copsolver_py.io.text import toml
-from copsolver_py.io.workbooks.forms import TEXT, Form, FormColumn
-from copsolver_py.planning.inputs import cells as plant_cells
+from copsolver_py.io.workbooks.forms import Form, FormColumn
+from copsolver_py.io.workbooks.writer import TEXT
 from copsolver_py.planning.inputs.keys import Record
-from copsolver_py.planning.inputs.plants.help import DECLARATION_HELP
+from copsolver_py.planning.inputs.plants import cells as plant_cells
 from copsolver_py.planning.model.exports import StockColumns
 from copsolver_py.planning.words.language import Language
 
-TITLES = ("key", "header", "values", "notes")
+TITLES = {
+    "key": "Optional. Fill this in once, and no column of the export is guessed",
+    "header": "As it stands in the export. `copsolver check` shows its columns",
+    "values": "With ; between. * stands for any text",
+    "notes": "Not read",
+}
 _HEADER = ("key", "chave")
 
 
@@ -54,7 +59,5 @@ def write(keys: Record, kind: type[StockColumns], say: Language) -> Form:
         found = [[key, header, plant_cells.listed(v)] for header, v in keys.get(key, {}).items()]
         rows += found or [[key, None, None]]
     rows += [[key, None, keys.get(key)] for key in kind.SETTINGS]
-    columns = [
-        FormColumn(say.text(title), say.text(DECLARATION_HELP[title]), TEXT) for title in TITLES
-    ]
-    return Form(columns, [[*row, say.text(DECLARATION_HELP[str(row[0])])] for row in rows])
+    columns = [FormColumn(say.text(title), say.text(help), TEXT) for title, help in TITLES.items()]
+    return Form(columns, [[*row, say.text(kind.declared()[str(row[0])].help)] for row in rows])

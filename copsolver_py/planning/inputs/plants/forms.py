@@ -16,17 +16,15 @@ from copsolver_py.io.tables.sums.marking import needs_row_type
 from copsolver_py.io.tables.sums.names import says_total
 from copsolver_py.io.workbooks import forms
 from copsolver_py.io.workbooks.forms import Form, FormColumn
-from copsolver_py.kinds import PLANT_SHEETS
+from copsolver_py.io.workbooks.writer import TEXT
 from copsolver_py.limits import MAX_PLANT_PRODUCTS
-from copsolver_py.planning.inputs import cells as plant_cells
-from copsolver_py.planning.inputs.keys import DECLARATIONS, ITEMS, Record, to_document
+from copsolver_py.planning.inputs.keys import Record, to_document
+from copsolver_py.planning.inputs.plants import cells as plant_cells
 from copsolver_py.planning.inputs.plants import declarations
-from copsolver_py.planning.inputs.plants.help import HELP
-from copsolver_py.planning.inputs.plants.schemas import schema
-from copsolver_py.planning.model.checks import WEEKDAYS
-from copsolver_py.planning.model.items import FILM_KEYS
-from copsolver_py.planning.model.languages import languages
-from copsolver_py.planning.model.plant import GRAMS_IN, Plant
+from copsolver_py.planning.inputs.plants.schemas import SHEETS, schema
+from copsolver_py.planning.model import values as v
+from copsolver_py.planning.model.keys import Key
+from copsolver_py.planning.model.plant import ITEMS, SECTIONS, TABLES, Plant
 from copsolver_py.planning.words.language import Language
 
 PORTUGUESE = "pt-BR"
@@ -36,153 +34,158 @@ _PREPRINT = {
     "min_batch_minutes",
     "outlets": "name limit",
     "products": "name material color width weight contribution factory_limit holding_cost "
-    "backlog_cost initial_stock max_lanes outlet demand",
+    "backlog_cost initial_stock max_lanes outlet_limits demand",
 }
-_TEXTS = (
-    *("name", "material", "color", "materials", "loaded", "customer", "product", "extruder"),
-    *("code", "sales_unit", "extruders", "note"),
-)
+# The columns that come first, in their order. Any other follows them, in the order of its class.
+_FIRST = {
+    "plant": "start days unit earn_on",
+    "extruders": "name slits width speed max_output materials minutes opens setup_minutes "
+    "setup_cost restart_cost",
+    "products": "name material color width thickness density plies weight max_lanes extruders "
+    "scrap lead_days contribution holding_cost backlog_cost initial_stock target_stock",
+    "orders": "name customer product quantity due urgent",
+}
 _FORMATS = {
-    **dict.fromkeys(_TEXTS, forms.TEXT),
-    **dict.fromkeys(("start", "due", "day"), forms.DATE),
-    "opens": forms.TIME,
-    **dict.fromkeys(("tolerance", "scrap"), forms.PERCENT),
+    v.Text: TEXT,
+    v.ListOf: TEXT,
+    v.Day: forms.DATE,
+    v.Clock: forms.TIME,
+    v.Share: forms.PERCENT,
 }
-_CHOICES = {
-    "unit": tuple(GRAMS_IN),
-    "earn_on": ("sales", "production"),
-    **dict.fromkeys(("keeps_setup", "slits", "urgent"), ("yes", "no")),
-    "language": languages(),
-    "of": FILM_KEYS,
-    "day": WEEKDAYS,
-}
-_IN_PORTUGUESE = {
-    "yes": "sim",
-    "no": "não",
-    "sales": "vendas",
-    "production": "produção",
-    "color": "cor",
-    "thickness": "espessura",
-    "plant": "fábrica",
-    "calendar": "calendário",
-    "rates": "vazões",
-    **dict(zip(WEEKDAYS, ("seg", "ter", "qua", "qui", "sex", "sáb", "dom"), strict=True)),
-}
-_ONLY_IF_USED = ("weight", "demand", "outlet")
 
-_Row = dict[tuple[str, int | str | None], Any]
-"""Cells by their key, and by their day or outlet if the key spreads over columns."""
+_Cell = tuple[str, int | str | None]
+"""A key, and a day or a name if the key spreads over columns."""
 
 
 def write(plant: Plant, language: str | None = None) -> dict[str, Form]:
     """In the plant's language, unless another is given."""
-    say = Language(language or plant.language)
-    document = to_document(plant)
-    declared = {key: document.pop(key, {}) for key in DECLARATIONS}
-    top = {key: value for key, value in document.items() if key not in ITEMS}
-    records = {"plant": [top]} | {role: document.get(role, []) for role in ITEMS}
-    is_preprint = all(_is_preprint(role, r) for role, found in records.items() for r in found)
-    if not is_preprint:
-        top.update(unit=plant.unit, earn_on=plant.earn_on, tolerance=plant.tolerance)
-        top.update(language=plant.language)
-    if any(isinstance(extruder["minutes"], list) for extruder in records["extruders"]):
-        for extruder, item in zip(records["extruders"], plant.extruders, strict=True):
-            extruder["minutes"] = list(item.minutes)
-    for product in records["products"]:
-        shares = product.pop("outlet_limits", {})
-        product["outlet"] = {outlet.name: shares.get(outlet.name) for outlet in plant.outlets}
-    roles = _PREPRINT if is_preprint else sorted(HELP, key=lambda role: role == "outlets")
-    rows = {role: [_row(record, is_preprint) for record in records[role]] for role in roles}
-    marked = {role for role in roles if _needs_row_type(role, rows[role])}
-    unit = None if is_preprint else plant.unit
-    return {_sheet(role, say): _form(role, rows[role], unit, marked, say) for role in roles} | {
-        _sheet(key, say): declarations.write(keys, DECLARATIONS[key], say)
-        for key, keys in declared.items()
-        if keys or not is_preprint
-    }
+    return _Book(plant, Language(language or plant.language)).sheets()
 
 
-def _sheet(role: str, say: Language) -> str:
-    return _IN_PORTUGUESE.get(role, PLANT_SHEETS[role][0]) if say.tag == PORTUGUESE else role
+class _Book:
+    def __init__(self, plant: Plant, say: Language) -> None:
+        self._plant, self._say, document = plant, say, to_document(plant)
+        self._sections = {role: document.pop(role, {}) for role in SECTIONS}
+        records = {role: document.pop(role, []) for role in TABLES} | {"plant": [document]}
+        self._is_preprint = all(
+            {*record, "outlet_limits"} == {*_PREPRINT.get(role, "").split(), "outlet_limits"}
+            for role in records
+            for record in records[role]
+        )
+        last = {"rates": 1, "outlets": 2}
+        roles = _PREPRINT if self._is_preprint else sorted(ITEMS, key=lambda r: last.get(r, 0))
+        self._rows = {role: self._rows_of(role, records[role]) for role in roles}
+        self._marked = {role for role in roles if _needs_row_type(role, self._rows[role])}
+
+    def sheets(self) -> dict[str, Form]:
+        return {self._sheet(role): self._form(role) for role in self._rows} | {
+            self._sheet(role): declarations.write(keys, SECTIONS[role], self._say)
+            for role, keys in self._sections.items()
+            if keys or not self._is_preprint
+        }
+
+    def _sheet(self, role: str) -> str:
+        return SHEETS[role][0] if self._say.tag == PORTUGUESE else role
+
+    def _keys(self, role: str) -> list[Key]:
+        keys = ITEMS[role].declared()
+        if self._is_preprint:
+            return [keys[name] for name in _PREPRINT[role].split()]
+        names = dict.fromkeys([*_FIRST.get(role, "").split(), *keys])
+        found = [keys[name] for name in names if keys[name].help]
+        return sorted(found, key=lambda k: (_spreads(k), _spreads(k) and not k.kind.of))
+
+    def _rows_of(self, role: str, records: list[Record]) -> list[dict[_Cell, Any]]:
+        rows: list[dict[_Cell, Any]] = [{} for _ in records]
+        shows_defaults = role in ("plant", "extruders")
+        for key in self._keys(role):
+            name, kind = key.name, key.kind
+            is_shown = shows_defaults and isinstance(kind, v.Choice | v.Flag | v.Share)
+            values = [record.get(name, key.default if is_shown else None) for record in records]
+            by_day = isinstance(kind, v.Daily) and any(isinstance(x, list) for x in values)
+            for row, value in zip(rows, values, strict=True):
+                if isinstance(kind, v.ByName):
+                    names = (item.name for item in getattr(self._plant, kind.of))
+                    row |= {(name, part): (value or {}).get(part) for part in names}
+                elif value is not None and by_day:
+                    days = value if isinstance(value, list) else [value] * self._plant.days
+                    row |= {(name, day): entry for day, entry in enumerate(days, 1)}
+                elif value is not None:
+                    row[name, None] = self._cell(value, kind)
+        return rows
+
+    def _cell(self, value: Any, kind: v.Kind) -> Any:
+        match kind:
+            case v.ListOf():
+                return plant_cells.listed([self._word(entry, kind.entry) for entry in value])
+            case v.Flag():
+                return self._word("yes" if value else "no", kind)
+            case v.Share() if value == 1:
+                return "100%"  # A bare 1 is refused, as it is mostly meant as 1%.
+            case v.Number() if not self._is_preprint and (size := _stated_size(kind)) != 1:
+                return units.convert(Decimal(value), 1 / size)
+        return self._word(value, kind)
+
+    def _word(self, value: Any, kind: v.Kind) -> Any:
+        is_translated = self._say.tag == PORTUGUESE and value in kind.words
+        return (is_translated and kind.words[value].partition(",")[0]) or value
+
+    def _form(self, role: str) -> Form:
+        rows, cells = self._rows[role], list[_Cell]()
+        used = dict.fromkeys(cell for row in rows for cell in row)
+        for key in self._keys(role):
+            is_offered = not _spreads(key) and (role, key.name) != ("products", "weight")
+            cells += [c for c in used if c[0] == key.name] or [(key.name, None)] * is_offered
+        if self._is_preprint:
+            cells.sort(key=lambda cell: isinstance(cell[1], int))
+        columns = [self._column(role, *cell) for cell in cells]
+        table = [[row.get(cell) for cell in cells] for row in rows]
+        if role in self._marked:
+            noun = ITEMS[role].NOUN
+            columns.insert(0, FormColumn(ROW_TYPE.key, f"{noun}: this row is no total or comment"))
+            table = [[noun, *row] for row in table]
+        return Form(columns, table, shows_help=not self._is_preprint, is_list=role != "plant")
+
+    def _column(self, role: str, name: str, part: int | str | None) -> FormColumn:
+        key, say = ITEMS[role].declared()[name], self._say
+        kind, explanation = key.kind, say.text(key.help)
+        title = ITEMS[kind.of].NOUN if isinstance(kind, v.ByName) else name
+        if say.tag == PORTUGUESE:  # The readers know no other language's headers.
+            title = next(f.in_portuguese for f in schema(role).fields if f.key == name)
+        title += "" if part is None else f" {part}"
+        if isinstance(kind, v.Number) and kind.dimension.stated:
+            stated = say.text(kind.dimension.stated)
+            if self._is_preprint:
+                own = stated if _stated_size(kind) == 1 else kind.dimension.units[0]
+                explanation += f" ({own.format('g')})"
+            else:
+                title += f" ({stated.format(self._plant.unit)})"
+        words = sorted(kind.words, key=lambda word: word != "sales")  # The choice of most plants.
+        choices: list[str] | str = [self._word(word, kind) for word in words]
+        if isinstance(kind, v.Text) and kind.of:
+            letter = "B" if kind.of in self._marked else "A"
+            choices = f"={self._sheet(kind.of)}!${letter}$3:${letter}${MAX_PLANT_PRODUCTS + 2}"
+        shows = _FORMATS.get(type(kind), forms.NUMBER)
+        return FormColumn(title, explanation, shows, choices, not isinstance(kind, v.Day))
 
 
-def _title(role: str, key: str, say: Language) -> str:
-    """The readers know headers in English and Portuguese. Other languages get the English ones."""
-    if say.tag != PORTUGUESE:
-        return key
-    fields = schema(role, ()).fields
-    return next(f.in_portuguese for f in fields if f.key == key.replace("outlet", "outlet_limits"))
+def _spreads(key: Key) -> bool:
+    """Whether it has only columns such as `demand 1`, and none if it is not used."""
+    return isinstance(key.kind, v.ByName) or (isinstance(key.kind, v.Daily) and not key.kind.or_one)
 
 
-def _is_preprint(role: str, record: Record) -> bool:
-    keys = set(_PREPRINT.get(role, "").split()) - {"outlet"}
-    return set(record) - {"outlet_limits"} == keys
+def _stated_size(kind: v.Number) -> Fraction:
+    """That of the header's unit, in the key's own."""
+    dimension = kind.dimension
+    return units.factor(dimension.stated.format("g"), dimension.units_in("g")) or Fraction(1)
 
 
-def _row(record: Record, is_preprint: bool) -> _Row:
-    row: _Row = {}
-    for key, value in record.items():
-        if key in ("materials", "loaded", "extruders"):
-            row[key, None] = plant_cells.listed(value)
-        elif isinstance(value, list | dict):
-            parts = value.items() if isinstance(value, dict) else enumerate(value, 1)
-            row |= {(key, part): entry for part, entry in parts}
-        elif key == "width" and not is_preprint:
-            row[key, None] = units.convert(Decimal(value), Fraction(100))
-        elif key == "tolerance" and value == 1:
-            row[key, None] = "100%"  # A bare 1 is refused, as it is mostly meant as 1%.
-        else:
-            row[key, None] = ("yes" if value else "no") if isinstance(value, bool) else value
-    if "setup_minutes" in record and not is_preprint:
-        row = {("keeps_setup", None): "no", ("slits", None): "yes"} | row
-    return row
-
-
-def _form(role: str, rows: list[_Row], unit: str | None, marked: set[str], say: Language) -> Form:
-    """With no `unit`, the titles state none."""
-    used = dict.fromkeys(cell for row in rows for cell in row)
-    cells: list[tuple[str, int | str | None]] = []
-    for key in HELP[role] if unit else _PREPRINT[role].split():
-        cells += [c for c in used if c[0] == key] or [(key, None)] * (key not in _ONLY_IF_USED)
-    if not unit:
-        cells.sort(key=lambda cell: isinstance(cell[1], int))
-    columns = [_column(role, *cell, unit, marked, say) for cell in cells]
-    table = [[_word(cell[0], row.get(cell), say) for cell in cells] for row in rows]
-    if role in marked:
-        noun = role.removesuffix("s")
-        columns.insert(0, FormColumn(ROW_TYPE.key, f"{noun}: this row is no total or comment"))
-        table = [[noun, *row] for row in table]
-    return Form(columns, table, shows_help=bool(unit), is_list=role != "plant")
-
-
-def _column(
-    role: str, key: str, part: int | str | None, unit: str | None, marked: set[str], say: Language
-) -> FormColumn:
-    stated, explanation = (text and say.text(text) for text in HELP[role][key])
-    title = _title(role, key, say) + ("" if part is None else f" {part}")
-    if unit and stated:
-        title = f"{title} ({stated.format(unit)})"
-    elif stated:
-        explanation += f" ({'m' if stated == 'cm' else stated.format('g')})"
-    choices: tuple[str, ...] | str = tuple(_word(key, v, say) for v in _CHOICES.get(key, ()))
-    if key in ("product", "extruder"):
-        letter = "B" if f"{key}s" in marked else "A"
-        choices = f"={_sheet(f'{key}s', say)}!${letter}$3:${letter}${MAX_PLANT_PRODUCTS + 2}"
-    shows = forms.TIME if role == "stops" and key in ("from", "to") else _FORMATS.get(key)
-    return FormColumn(title, explanation, shows or forms.NUMBER, choices, key != "day")
-
-
-def _word(key: str, value: Any, say: Language) -> Any:
-    if say.tag != PORTUGUESE or value not in _CHOICES.get(key, ()):
-        return value
-    return _IN_PORTUGUESE.get(value, value)
-
-
-def _needs_row_type(role: str, rows: list[_Row]) -> bool:
-    first = "extruder" if role == "rates" else "name", None
-    names = [row[first] for row in rows if first in row]
-    if role in ("orders", "rates") or not names:
+def _needs_row_type(role: str, rows: list[dict[_Cell, Any]]) -> bool:
+    keys = ITEMS[role].declared()
+    first = next(iter(keys.values()))
+    names = [row[first.name, None] for row in rows] if isinstance(first.kind, v.Text) else []
+    if not (names and TABLES[role].is_unique):
         return any(is_comment([name.strip(), "0"]) or says_total(name) for name in names)
-    used = dict.fromkeys(cell for row in rows for cell in row)
-    numeric = [cell for cell in used if cell[0] not in (*_FORMATS, *_CHOICES)]
-    return needs_row_type(names, np.array([[row.get(c) for c in numeric] for row in rows], float))
+    numeric = {field.key for field in schema(role).fields if field.is_number}
+    used = dict.fromkeys(cell for row in rows for cell in row if cell[0] in numeric)
+    return needs_row_type(names, np.array([[row.get(c) for c in used] for row in rows], float))

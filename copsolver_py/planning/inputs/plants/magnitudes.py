@@ -1,26 +1,19 @@
 """Values that no film plant has, which were most likely typed in another unit or year."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from decimal import Decimal
+from fractions import Fraction
+from typing import Any
 
 from copsolver_py.errors import quoted
-from copsolver_py.planning.model.plant import Plant
+from copsolver_py.io.tables import units
+from copsolver_py.planning.model.keys import Key
+from copsolver_py.planning.model.plant import ITEMS, Plant
+from copsolver_py.planning.model.values import Number
 
 _DAY_MINUTES = 1440
-_USUAL_OUTPUT = 1, 5000  # Kilograms an hour.
 _LONG_OVERDUE = 300  # Days. Last year's number typed for this year's is about 365.
-# For each key: the unit shown, how many of it make the key's own, and the least and most.
-_USUAL: dict[str, dict[str, tuple[str, int, float, float]]] = {
-    "extruder": {"width": ("cm", 100, 10, 2500)},
-    "product": {
-        "width": ("cm", 100, 2, 2500),
-        "thickness": ("µm", 1, 2, 3000),
-        "density": ("g/cm³", 1, 0.3, 3),
-        "scrap": ("%", 100, 0, 50),
-        "lead_days": ("days", 1, 0, 30),
-    },
-}
 
 
 def doubts(plant: Plant) -> Iterator[str]:
@@ -32,20 +25,9 @@ def doubts(plant: Plant) -> Iterator[str]:
 
 
 def _kinds(plant: Plant, start: date) -> Iterator[Iterator[str]]:
-    for noun, items in (("extruder", plant.extruders), ("product", plant.products)):
-        for key, (unit, scale, least, most) in _USUAL[noun].items():
-            yield (
-                f"{noun} {quoted(item.name)}: {key} is {Decimal(value * scale).normalize():f} "
-                f"{unit}; was it typed in another unit?"
-                for item in items
-                if (value := getattr(item, key)) and not least <= value * scale <= most
-            )
-    yield (
-        f"the rate of {quoted(rate.product)} on {quoted(rate.extruder)} is "
-        f"{(rate.output / 1000).normalize():,f} kg/h; was it typed in another unit?"
-        for rate in plant.rates
-        if rate.output and not _USUAL_OUTPUT[0] <= rate.output / 1000 <= _USUAL_OUTPUT[1]
-    )
+    for role, item in ITEMS.items():
+        for key in item.declared().values():
+            yield _unusual(getattr(plant, role, [plant]), key)
     own = {f"{start + timedelta(day):%m%d}" for day in range(plant.days)}
     yield (
         f"the stop on {stop.day} is outside the plan; is the year right?"
@@ -71,3 +53,17 @@ def _kinds(plant: Plant, start: date) -> Iterator[Iterator[str]]:
         for order in plant.orders
         if isinstance(order.due, date) and (start - order.due).days > _LONG_OVERDUE
     )
+
+
+def _unusual(items: Iterable[Any], key: Key) -> Iterator[str]:
+    if not (isinstance(key.kind, Number) and key.kind.usual):
+        return
+    least, most, unit = key.kind.usual
+    size = Fraction(1, 100) if unit == "%" else units.factor(unit, key.kind.dimension.units_in("g"))
+    assert size, f"{unit} is no unit of {key.name}"
+    for item in items:
+        value = units.convert(Decimal(getattr(item, key.attribute) or 0), 1 / size)
+        if value and not least <= value <= most:
+            subject = getattr(item, "title", f"{item.subject}: {key.name}")
+            shown = format(value.normalize(), ",f" if key.weight_power else "f")
+            yield f"{subject} is {shown} {unit}; was it typed in another unit?"

@@ -1,6 +1,6 @@
 """A sheet of a plant's workbook as records, in the shape that its TOML tables have."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
@@ -13,25 +13,20 @@ from copsolver_py.io.tables.records import Records, Series
 from copsolver_py.io.tables.schema import ROW_TYPE
 from copsolver_py.io.text.numbers import NumberReader
 from copsolver_py.io.text.packed import Token
-from copsolver_py.planning.inputs import cells as plant_cells
 from copsolver_py.planning.inputs.keys import REPORTED, Record
+from copsolver_py.planning.inputs.plants import cells as plant_cells
+from copsolver_py.planning.model import values as v
 from copsolver_py.planning.model.checks import WEEKDAYS
-
-_READERS: dict[str, Callable[[Token], Any]] = {
-    "unit": plant_cells.mass,
-    "earn_on": plant_cells.choice,
-    "of": plant_cells.choice,
-    "keeps_setup": plant_cells.flag,
-    "slits": plant_cells.flag,
-    "language": plant_cells.choice,
-    "opens": dates.time_of_day,
-}
+from copsolver_py.planning.model.items import FILM
+from copsolver_py.planning.model.keys import Key
+from copsolver_py.planning.model.plant import UNIT
 
 
 @dataclass(frozen=True)
 class CellReader:
     """`names` are the plant's products and materials, which may hold a list's separator."""
 
+    keys: Mapping[str, Key]
     numbers: NumberReader
     dates: dates.DateReader
     names: Collection[str]
@@ -41,6 +36,7 @@ class CellReader:
     def column(self, table: Records, series: Series) -> list[Any]:
         """With None for an empty cell, and `REPORTED` for one whose fault is in `faults`."""
         name, is_number = series.label.name, series.label.field.is_number
+        kind = self.keys[series.label.field.key].kind
         values: list[Any] = [None if cell == "" else REPORTED for cell in series.cells]
         with self.faults.caught():
             if is_number and any(values):
@@ -53,39 +49,44 @@ class CellReader:
                         table.numbers(name, self.numbers, row)[row]
                         if is_number
                         else plant_cells.read_cell(
-                            table, series, row, self._value, table, series, row
+                            table, series, row, self._value, kind, table, series, row
                         )
                     )
         return values
 
-    def _value(self, cell: Token, table: Records, series: Series, row: int) -> Any:
-        match key := series.label.field.key:
-            case "day" if (weekday := dates.weekday(cell)) is not None:
-                return WEEKDAYS[weekday]
-            case "day" | "start":
-                return self.dates.read(cell, self.warn, table.line(key, row))
-            case "materials" | "loaded" | "extruders":
-                return plant_cells.names(cell, self.names)
-            case "tolerance" | "scrap":
+    def _value(self, cell: Token, kind: v.Kind, table: Records, series: Series, row: int) -> Any:
+        match kind:
+            case _ if kind.words is v.WEEKDAY.words and (day := dates.weekday(cell)) is not None:
+                return WEEKDAYS[day]
+            case v.Day():
+                return self.dates.read(cell, self.warn, table.line(series.label.field.key, row))
+            case v.ListOf():
+                names = plant_cells.names(cell, self.names)
+                return [self._value(name, kind.entry, table, series, row) for name in names]
+            case v.Share():
                 return plant_cells.share(cell, series.title)
-            case "from" | "to" if "of" not in table.columns:
+            case v.Clock():
                 return dates.time_of_day(cell)
-            case "from" | "to" if plant_cells.choice(table.cell("of", row)) == "thickness":
+            case v.Flag():
+                return plant_cells.flag(cell)
+            case v.Choice():
+                return plant_cells.mass(cell) if kind is UNIT else plant_cells.choice(cell, kind)
+            case v.FilmValue() if plant_cells.choice(table.cell("of", row), FILM) == "thickness":
                 return plant_cells.thickness(cell, series.title)
-        return _READERS.get(key, text_of)(cell)
+        return text_of(cell)
 
 
 def read(table: Records, cells: CellReader, *, demand_is_optional: bool) -> list[Record]:
     """With `demand_is_optional`, a row whose demand cells are all empty has no demand."""
     records: list[Record] = [{} for _ in range(len(table))]
     daily: dict[str, dict[int, list[Decimal | None]]] = {}
-    demands = [s.cells for s in table.columns.values() if s.label.field.key == "demand"]
     for series in table.columns.values():
         field, part = series.label.field, series.label.part
         if field is ROW_TYPE:
             continue
         values = cells.column(table, series)
-        if field.key == "demand":
+        if isinstance(kind := cells.keys[field.key].kind, v.Daily) and not kind.or_one:
+            demands = [s.cells for s in table.columns.values() if s.label.field.key == field.key]
             part = 1 if part is None else part
             for row in (row for row, value in enumerate(values) if value is None):
                 if not demand_is_optional or any(day[row] != "" for day in demands):
@@ -108,6 +109,19 @@ def read(table: Records, cells: CellReader, *, demand_is_optional: bool) -> list
                 InputError(f"{table.subject(row)}{key} is missing", table.lines[row])
             )
     return records
+
+
+def beyond_exports(orders: Records, cells: CellReader) -> list[Record]:
+    """For each row, the keys that have spellings of their own, which the order book leaves."""
+    columns = {
+        name: cells.column(orders, series)
+        for name, series in orders.columns.items()
+        if name in cells.keys and cells.keys[name].spellings
+    }
+    rows = range(len(orders))
+    return [
+        {k: found[row] for k, found in columns.items() if found[row] is not None} for row in rows
+    ]
 
 
 def _gather(

@@ -1,168 +1,106 @@
-"""The columns of a plant workbook's sheets, with their Portuguese headers and their units."""
+"""A plant workbook's sheets and their columns, and which sheet holds which part of the plant."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping
 from dataclasses import replace
 
+from copsolver_py.errors import InputError, Warn, quoted
+from copsolver_py.io.tables import reader
+from copsolver_py.io.tables.cells import Sheet, folded, is_comment
+from copsolver_py.io.tables.records import Records
 from copsolver_py.io.tables.schema import Field, Kind, Schema
+from copsolver_py.kinds import PLANT_SHEETS
 from copsolver_py.planning.inputs.exports import vocabulary
+from copsolver_py.planning.model.checks import nearest
+from copsolver_py.planning.model.keys import Key
+from copsolver_py.planning.model.plant import ITEMS, SHEET_NAMES
+from copsolver_py.planning.model.values import ByName, Daily, Number, Share
 
-_TEXT, _WHOLE, _DECIMAL = Kind.TEXT, Kind.WHOLE, Kind.DECIMAL
 NOTES = Field(
     "notes",
     Kind.NOTE,
     "observações,note,remark,remarks,comment,comments,description,obs,observação,nota,notas,"
     "comentário,comentários,descrição,anotações",
 )
-_NOTE = Field("note", _TEXT, "nota")
-_WIDTH = Field("width", _DECIMAL, "largura", ("m",), required=True)
-_MINUTES = ("min",)
-_OPENS = Field("opens", _TEXT, "abre,abertura,início do turno,hora de início")
-_EXTRUDER = Field("extruder", _TEXT, "extrusora,máquina")
-_WORKING_MINUTES = "minutos,hours (h),horas (h),minutos disponíveis,tempo disponível"
+SHEETS = {"plant": PLANT_SHEETS["plant"], **SHEET_NAMES}
+"""Each sheet's other names, the Portuguese one first, in the order of reading."""
+
+_ROLES = {folded(name): role for role, others in SHEETS.items() for name in (role, *others)}
+_FOR_NOTES = {NOTES.key, *folded(NOTES.aliases).split(",")}
 
 
-def schema(sheet: str, outlets: Sequence[str], mass: str = "g") -> Schema:
-    """Quantities, and prices per quantity, are converted to the unit `mass`."""
-    if sheet == "orders":
-        return vocabulary.orders(mass, NOTES)
-    amount, price = (mass,), (f"$/{mass}",)
-    daily_price = (f"$/{mass}/day", *price)
-    factory_limit = Field(
-        "factory_limit",
-        _DECIMAL,
-        "limite na fábrica,limite de estoque,capacidade da fábrica,estoque máximo",
-        amount,
-    )
-    day = Field("day", _TEXT, "dia,date,data", required=True)
-    fields = {
-        "plant": (
-            Field("days", _WHOLE, "dias", ("day",), required=True),
-            factory_limit,
-            Field("start", _TEXT, "início,start date,data de início,data inicial"),
-            Field("unit", _TEXT, "unidade"),
-            Field("earn_on", _TEXT, "ganho sobre,margem sobre"),
-            Field("tolerance", _TEXT, "tolerância,tolerance %,tolerância %"),
-            Field("language", _TEXT, "idioma,língua"),
-        ),
-        "extruders": (
-            _name("extruder,extrusora,máquina"),
-            _WIDTH,
-            Field("speed", _DECIMAL, "velocidade", ("m/min",)),
-            Field(
-                "minutes",
-                _WHOLE,
-                _WORKING_MINUTES,
-                ("min", "min/day"),
-                required=True,
-                by_day=True,
-            ),
-            Field(
-                "setup_minutes",
-                _WHOLE,
-                "tempo de setup,setup time,setup hours (h),minutos de setup,"
-                "tempo de preparação,minutos de preparação",
-                _MINUTES,
-            ),
-            Field("setup_cost", _DECIMAL, "custo de setup,custo de preparação", ("$",)),
-            Field(
-                "cost_per_minute",
-                _DECIMAL,
-                "custo por minuto,cost per hour (per h),custo por hora (per h)",
-                ("$/min",),
-            ),
-            Field(
-                "min_batch_minutes",
-                _WHOLE,
-                "minutos mínimos do lote,tempo mínimo do lote,lote mínimo",
-                _MINUTES,
-            ),
-            Field("materials", _TEXT, "materiais"),
-            Field("max_output", _DECIMAL, "produção máxima,vazão máxima,vazão", (f"{mass}/h",)),
-            Field("keeps_setup", _TEXT, "mantém setup,mantém o setup,mantém preparação"),
-            Field("loaded", _TEXT, "carregada,carregado,em máquina,último lote"),
-            _OPENS,
-            Field("slits", _TEXT, "corta em pistas,corta pistas,refila"),
-            Field("restart_cost", _DECIMAL, "custo de repartida,custo de reinício", ("$",)),
-        ),
-        "outlets": (
-            _name("outlet,loja"),
-            Field("limit", _DECIMAL, "limite,capacidade", amount, required=True),
-        ),
-        "products": (
-            _name("product,produto"),
-            Field("material", _TEXT, "matéria-prima", required=True),
-            Field("color", _TEXT, "cor,colour", required=True),
-            _WIDTH,
-            Field("weight", _DECIMAL, "gramatura,peso", ("g/m²",)),
-            Field(
-                "contribution",
-                _DECIMAL,
-                "contribuição,margem,margem de contribuição",
-                price,
-                required=True,
-            ),
-            factory_limit,
-            Field("demand", _DECIMAL, "demanda", (mass, f"{mass}/day"), by_day=True),
-            Field(
-                "holding_cost",
-                _DECIMAL,
-                "custo de estoque,custo de estocagem,custo de armazenagem",
-                daily_price,
-            ),
-            Field("backlog_cost", _DECIMAL, "custo de atraso", daily_price),
-            Field("initial_stock", _DECIMAL, "estoque inicial", amount),
-            Field(
-                "outlet_limits",
-                _DECIMAL,
-                "loja,lojas,outlet,outlets",
-                amount,
-                by_name=tuple(outlets),
-            ),
-            Field("max_lanes", _WHOLE, "máximo de pistas,máx pistas,pistas", ("lanes",)),
-            Field("thickness", _DECIMAL, "espessura", ("µm",)),
-            Field("density", _DECIMAL, "densidade", ("g/cm³",)),
-            Field("plies", _WHOLE, "paredes,folhas"),
-            Field("target_stock", _DECIMAL, "estoque alvo,estoque desejado,estoque meta", amount),
-            Field("code", _TEXT, "código,cód,sku"),
-            Field("sales_unit", _TEXT, "unidade de venda"),
-            Field("unit_weight", _DECIMAL, "peso da unidade,peso unitário", amount),
-            Field("extruders", _TEXT, "extrusoras,máquinas"),
-            Field("scrap", _TEXT, "apara,aparas,perda,scrap %,apara %"),
-            Field("lead_days", _WHOLE, "dias de acabamento,prazo de acabamento", ("day",)),
-            _NOTE,
-        ),
-        "changeovers": (
-            Field("of", _TEXT, "tipo,troca,tipo de troca", required=True),
-            Field("from", _TEXT, "de"),
-            Field("to", _TEXT, "para"),
-            _EXTRUDER,
-            Field("minutes", _WHOLE, "minutos,hours (h),horas (h),time,tempo", _MINUTES),
-            Field("cost", _DECIMAL, "custo", ("$",)),
-        ),
-        "calendar": (
-            day,
-            Field("minutes", _WHOLE, _WORKING_MINUTES, ("min", "min/day"), required=True),
-            _EXTRUDER,
-            _OPENS,
-        ),
-        "rates": (
-            replace(_EXTRUDER, required=True),
-            Field("product", _TEXT, "produto", required=True),
-            Field("output", _DECIMAL, "vazão,produção,rate", (f"{mass}/h",), required=True),
-        ),
-        "stops": (
-            day,
-            Field("from", _TEXT, "de,das,início,start", required=True),
-            Field("to", _TEXT, "até,às,fim,end", required=True),
-            _EXTRUDER,
-            replace(_NOTE, aliases=f"motivo,{_NOTE.aliases},reason"),
-        ),
-    }
-    notes = NOTES
-    if any(field.key == _NOTE.key for field in fields[sheet]):
+def schema(role: str, mass: str = "g", earlier: Mapping[str, Records] | None = None) -> Schema:
+    """Weights are converted to the unit `mass`. Headers may name the items of `earlier` sheets."""
+    keys, notes = ITEMS[role].declared(), NOTES
+    fields = [
+        _field(key, mass, earlier or {})
+        for key in keys.values()
+        if key.name not in SHEETS or role != "plant"
+    ]
+    if role == "orders":
+        known = vocabulary.orders(mass, NOTES)
+        return replace(known, fields=(*known.fields, *(f for f in fields if f.aliases)))
+    if "note" in keys:
         notes = replace(NOTES, aliases=NOTES.aliases.replace(",note,", ",").replace(",nota,", ","))
-    return Schema(sheet.removesuffix("s"), (*fields[sheet], notes), strict=True)
+    return Schema(ITEMS[role].NOUN, (*fields, notes), strict=True)
 
 
-def _name(aliases: str) -> Field:
-    return Field("name", _TEXT, f"nome,{aliases}", required=True)
+def _field(key: Key, mass: str, earlier: Mapping[str, Records]) -> Field:
+    field, kind = Field(key.name, Kind.TEXT, key.spellings, required=key.is_required), key.kind
+    if isinstance(kind, Share) or not isinstance(kind, Number):
+        return field
+    if isinstance(kind, ByName):
+        names = earlier[kind.of].captions if kind.of in earlier else ()
+        field = replace(field, by_name=tuple(names))
+    return replace(
+        field,
+        kind=Kind.WHOLE if kind.dimension.is_whole else Kind.DECIMAL,
+        units=kind.dimension.units_in(mass),
+        by_day=isinstance(kind, Daily),
+    )
+
+
+def by_role(sheets: list[Sheet], warn: Warn) -> dict[str, Sheet]:
+    """The sheets that hold something, in the order of reading."""
+    named: dict[str, Sheet] = {}
+    for role in SHEETS:
+        found = [s for s in sheets if folded(s.name) == role]
+        found = found or [s for s in sheets if _ROLES.get(folded(s.name)) == role]
+        if len(found) > 1:
+            raise InputError(f"the workbook has {len(found)} sheets named {role}")
+        if found:
+            named[role] = found[0]
+        elif role in PLANT_SHEETS:
+            raise InputError(f"the workbook has no sheet named {role}")
+    for sheet in filter(_holds_something, sheets):
+        if any(sheet is other for other in named.values()):
+            continue
+        if meant := _meant_as(sheet):
+            advice = (
+                f"only {quoted(named[meant].name)} is" if meant in named else f"name it {meant}"
+            )
+            warn(
+                f"the sheet {quoted(sheet.name)} looks like {meant}, but is not read; {advice}",
+                None,
+            )
+        elif _FOR_NOTES.isdisjoint(re.findall(r"[a-z]+", folded(sheet.name))):
+            advice = "if it is only for people, put the word notes in its name"
+            warn(f"the sheet {quoted(sheet.name)} is not read; {advice}", None)
+    return {role: sheet for role, sheet in named.items() if _holds_something(sheet)}
+
+
+def has_header(sheet: Sheet, role: str, least: int = 1) -> bool:
+    """Whether it has the role's required columns, and `least` known ones in all."""
+    columns = schema(role)
+    layout = reader.sheet_layout(sheet, columns)
+    return bool(layout and not layout.header.lacks(columns) and layout.header.score >= least)
+
+
+def _holds_something(sheet: Sheet) -> bool:
+    return not all(is_comment(cells) for _, cells in sheet.rows)
+
+
+def _meant_as(sheet: Sheet) -> str | None:
+    if close := nearest(re.sub(r"[\W\d_]", "", folded(sheet.name)), _ROLES, 0.8):
+        return _ROLES[close]
+    return next((r for r in ITEMS if has_header(sheet, r, 3 if r == "changeovers" else 2)), None)

@@ -1,6 +1,6 @@
 """A plant from a workbook: one sheet for each kind of item, with lists spread over columns."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -12,40 +12,41 @@ from copsolver_py.io.tables.records import Records, Series
 from copsolver_py.io.tables.schema import Schema
 from copsolver_py.io.text.numbers import NumberReader
 from copsolver_py.io.text.packed import Token
-from copsolver_py.planning.inputs import cells as plant_cells
 from copsolver_py.planning.inputs.document import Draft, from_document, period_of
 from copsolver_py.planning.inputs.exports import order_book
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
-from copsolver_py.planning.inputs.keys import DECLARATIONS, PRICES, QUANTITIES, REPORTED, Record
-from copsolver_py.planning.inputs.plants import declarations, records, roles, schemas
+from copsolver_py.planning.inputs.keys import REPORTED, Record
+from copsolver_py.planning.inputs.plants import cells as plant_cells
+from copsolver_py.planning.inputs.plants import declarations, records, schemas
 from copsolver_py.planning.model.checks import canonical
-from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.model.keys import Key
+from copsolver_py.planning.model.plant import ITEMS, SECTIONS, TABLES, Plant
+from copsolver_py.planning.model.values import Day
 
-_LISTS = ("orders", "changeovers", "calendar", "rates", "stops")
-_NAMED = ("extruders", "outlets", "products")
+_NAMED = {role for role, table in TABLES.items() if table.is_unique}
 _ONE_ROW = "sheet plant: expected one row of values under days and the other keys"
 
 
 def parse(sheets: list[Sheet], warn: Warn, draft: Draft | None = None) -> Plant:
     """It goes on past a fault wherever the rest can still be read, so that one run names all."""
-    named, faults = roles.by_role(sheets, warn), Faults()
-    declared: Record = dict.fromkeys(DECLARATIONS.keys() & named.keys(), REPORTED)
-    for key in declared:
+    named, faults = schemas.by_role(sheets, warn), Faults()
+    sections: Record = dict.fromkeys(SECTIONS.keys() & named.keys(), REPORTED)
+    for key in sections:
         with _on_sheet(named[key], warn, faults):
-            declared[key] = declarations.read(named[key], DECLARATIONS[key])
+            sections[key] = declarations.read(named[key], SECTIONS[key])
     unit = _unit(named)
     tables = _tables(named, unit or "g", warn, faults)
     with faults.caught():
         _check_currency(tables)
     document, lines = _records(tables, named, unit, warn, faults)
-    if len(document.get("plant", ())) != 1 or not {*_NAMED} & named.keys() <= document.keys():
+    if len(document.get("plant", ())) != 1 or not _NAMED & named.keys() <= document.keys():
         faults.raise_any()
         raise InputError(_ONE_ROW)
 
     def locate(role: str, place: int) -> tuple[str, int]:
         return named[role].name, lines[role][place] if role in lines else named[role].rows[0][0]
 
-    top = document.pop("plant")[0] | document | declared
+    top = document.pop("plant")[0] | document | sections
     return from_document(top, warn, locate, draft, faults)
 
 
@@ -66,29 +67,33 @@ def _records(
     """Each sheet's records, and their rows."""
     every = [series for table in tables.values() for series in table.columns.values()]
     if unit is None:
-        _warn_of_bare_columns(every, warn)
+        _warn_of_bare_columns(_columns(tables, lambda key: key.is_in_bulk), warn)
     typed = list({cell for s in every if s.label.field.is_number for cell in s.cells})
     served = [str(s.label.part) for s in every if s.label.field.by_name is not None]
     names = {canonical(text_of(cell)) for cell in _cells(every, "name", "material")}
-    dated = _cells(every, "start", "day", "due")
+    dated = _dates(tables)
     document: dict[str, list[Record]] = {}
     lines: dict[str, Sequence[int]] = {}
     for role, table in tables.items():
         period = next(map(period_of, document.get("plant", ())), None)
         with _on_sheet(named[role], warn, faults) as (warn_here, own):
+            table = table if role == "orders" else _items(table, served, warn_here)
+            numbers = NumberReader(warn_here)
+            numbers.learn(typed)
+            own_dates = _dates({role: table}) if role != "orders" else []
+            dates = DateReader(own_dates, dated, period, table.epoch)
+            cells = records.CellReader(
+                ITEMS[role].declared(), numbers, dates, names, warn_here, own
+            )
             if role != "orders":
-                table, numbers = _items(table, served, warn_here), NumberReader(warn_here)
-                numbers.learn(typed)
-                own_dates = _cells(list(table.columns.values()), "start", "day")
-                dates = DateReader(own_dates, dated, period, table.epoch)
-                cells = records.CellReader(numbers, dates, names, warn_here, own)
                 found = records.read(table, cells, demand_is_optional=bool(unit))
-                lacking = set(schemas.schema(role, ()).required) - set(table.schema.required)
+                lacking = set(schemas.schema(role).required) - set(table.schema.required)
                 document[role] = [dict.fromkeys(lacking, REPORTED) | record for record in found]
                 lines[role] = table.lines
             elif "products" in document and (period or not _has_start(tables)):
                 catalogue = Catalogue.of(document["products"], unit or "g", period)
-                reading = order_book.from_sheet(table, catalogue, warn_here, typed, dated)
+                others = records.beyond_exports(table, cells)
+                reading = order_book.from_sheet(table, catalogue, warn_here, typed, dated, others)
                 lines[role] = [line for line, _ in reading.lines]
                 document[role] = [record for _, record in reading.lines]
                 reading.raise_faults()
@@ -104,7 +109,7 @@ def _unit(named: dict[str, Sheet]) -> str | None:
     if "plant" not in named:
         raise InputError(_ONE_ROW)
     with reader.on_sheet(named["plant"], ignore) as silent:
-        table = _read(named["plant"], schemas.schema("plant", ()), silent, Faults())
+        table = _read(named["plant"], schemas.schema("plant"), silent, Faults())
         if not len(table) or table.cell("unit", 0) == "":
             return None
         return plant_cells.read_cell(table, table.columns["unit"], 0, plant_cells.mass)
@@ -112,13 +117,13 @@ def _unit(named: dict[str, Sheet]) -> str | None:
 
 def _tables(named: dict[str, Sheet], unit: str, warn: Warn, faults: Faults) -> dict[str, Records]:
     tables: dict[str, Records] = {}
-    for role in (role for role in named if role not in DECLARATIONS):
-        outlets = tables["outlets"].captions if "outlets" in tables else ()
+    for role in (role for role in named if role not in SECTIONS):
         with _on_sheet(named[role], warn, faults) as (warn_here, own):
-            schema = schemas.schema(role, outlets, unit)
+            schema = schemas.schema(role, unit, tables)
             # A plant that has no dates may keep a sheet of this name for its own purposes.
-            is_optional = role in _LISTS and not {"start", "unit"} & set(tables["plant"].columns)
-            if is_optional and not roles.has_header(named[role], role):
+            is_list = role in TABLES and role not in _NAMED
+            is_optional = is_list and not {"start", "unit"} & set(tables["plant"].columns)
+            if is_optional and not schemas.has_header(named[role], role):
                 warn_here(
                     f"it is not read; it needs the columns {', '.join(schema.required)}", None
                 )
@@ -148,10 +153,23 @@ def _cells(columns: list[Series], *keys: str) -> list[Token]:
     return [cell for series in columns if series.label.field.key in keys for cell in series.cells]
 
 
+def _columns(tables: dict[str, Records], wanted: Callable[[Key], bool]) -> list[Series]:
+    return [
+        series
+        for role, table in tables.items()
+        for series in table.columns.values()
+        if (key := ITEMS[role].declared().get(series.label.field.key)) and wanted(key)
+    ]
+
+
+def _dates(tables: dict[str, Records]) -> list[Token]:
+    return [c for s in _columns(tables, lambda key: isinstance(key.kind, Day)) for c in s.cells]
+
+
 def _warn_of_bare_columns(columns: list[Series], warn: Warn) -> None:
     """With no `unit`, a price beside quantities in kilograms is still a price per gram."""
     stated, bare = [], []
-    for series in (s for s in columns if s.label.field.key in QUANTITIES + PRICES):
+    for series in columns:
         by = units.factor(series.label.unit, series.label.field.units)
         if by not in (None, 1):
             stated.append(series.title)

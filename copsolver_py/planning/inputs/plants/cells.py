@@ -12,21 +12,11 @@ from copsolver_py.io.tables.cells import folded, text_of, yes_or_no
 from copsolver_py.io.tables.records import Records, Series
 from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.model.checks import canonical
+from copsolver_py.planning.model.plant import GRAMS_IN
+from copsolver_py.planning.model.values import Kind
 
 _Value = TypeVar("_Value")
 _NONE = ("none", "nenhum")
-_CHOICES = {
-    "producao": "production",
-    "vendas": "sales",
-    "venda": "sales",
-    "colour": "color",
-    "cor": "color",
-    "materia-prima": "material",
-    "espessura": "thickness",
-    "english": "en",
-    "portugues": "pt",
-    "pt-br": "pt",
-}
 _NUMBER_AND_UNIT = re.compile(r"([0-9]*[.,]?[0-9]+) ?(.*)")
 
 
@@ -48,14 +38,16 @@ def flag(cell: Token) -> bool:
     return value
 
 
-def choice(cell: Token) -> str:
-    word = folded(text_of(cell))
-    return _CHOICES.get(word, word)
+def choice(cell: Token, kind: Kind) -> str:
+    text = folded(text_of(cell))
+    return next(
+        (w for w, others in kind.words.items() if text and text in folded(others).split(",")), text
+    )
 
 
 def mass(cell: Token) -> str:
     unit = units.parse(text_of(cell))
-    if not unit or unit.symbol not in ("g", "kg", "t"):
+    if not unit or unit.symbol not in GRAMS_IN:
         raise ValueError("is not one of g, kg, t")
     return unit.symbol
 

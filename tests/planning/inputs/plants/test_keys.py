@@ -1,0 +1,104 @@
+"""What must follow from the declaration of each key."""
+
+import re
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from copsolver_py import Outlet
+from copsolver_py.io.text import toml as toml_text
+from copsolver_py.io.workbooks.sheets import read_sheets
+from copsolver_py.io.workbooks.writer import write_workbook
+from copsolver_py.kinds import PLANT_SHEETS
+from copsolver_py.planning.inputs.keys import each, in_grams
+from copsolver_py.planning.inputs.plants import example, forms, toml, workbook
+from copsolver_py.planning.model.plant import ITEMS, SECTIONS, SHEET_NAMES, TABLES
+from copsolver_py.planning.model.values import Number
+from tests.support import ROOT
+
+KEYS = [(role, key) for role, item in ITEMS.items() for key in item.declared().values()]
+NUMBERS = [(role, key) for role, key in KEYS if isinstance(key.kind, Number)]
+DOCS = (ROOT / "docs" / "plant.md").read_text("utf-8")
+# Bold in the docs, since each is required unless other keys stand in for it.
+MOSTLY_REQUIRED = {("extruders", "speed"), ("products", "weight")}
+# Listed apart from the declarations, so that a wrong dimension there fails here.
+WEIGHTS = [
+    "factory_limit",
+    "limit",
+    "outlet_limits",
+    "demand",
+    "initial_stock",
+    "target_stock",
+    "unit_weight",
+    "max_output",
+    "output",
+    "quantity",
+]
+PRICES = ["contribution", "holding_cost", "backlog_cost"]
+
+
+@pytest.mark.parametrize("role", ITEMS)
+def test_the_docs_list_each_key_and_mark_the_required_ones(role):
+    title = "At the top" if role == "plant" else f"`{role}`"
+    rows = DOCS.split(f"| {title} | Meaning |\n|---|---|\n")[1].split("\n\n")[0].splitlines()
+    found = re.findall(r"(\*\*)?`(\w+)`", " ".join(row.split("|")[1] for row in rows))
+    assert {name: bool(bold) for bold, name in found} == {
+        key.name: key.is_required or (role, key.name) in MOSTLY_REQUIRED
+        for own, key in KEYS
+        if own == role and not (role == "plant" and key.name in (*TABLES, *SECTIONS))
+    }
+
+
+def test_every_key_has_help_or_else_it_would_get_no_column():
+    assert [key.name for _, key in KEYS if not key.help] == [
+        name for name in ITEMS["plant"].declared() if name in SHEET_NAMES
+    ]
+
+
+def test_a_numeric_field_is_declared_as_a_number():
+    for role, key in KEYS:
+        hint = str(ITEMS[role].__annotations__[key.attribute])
+        is_numeric = re.search(r"\b(int|float|Decimal)\b", hint) and not re.search(
+            r"date|str \|", hint
+        )
+        assert bool(is_numeric) == isinstance(key.kind, Number), key.name
+
+
+@pytest.mark.parametrize(("role", "key"), NUMBERS, ids=[f"{r}.{k.name}" for r, k in NUMBERS])
+def test_in_a_kg_plant_weights_and_prices_convert_and_nothing_else_does(role, key):
+    expected = 2000 if key.name in WEIGHTS else Decimal("0.002") if key.name in PRICES else 2
+    assert in_grams(ITEMS[role], {key.name: 2}, "kg", "", []) == {key.name: expected}
+
+
+def test_every_weight_and_price_of_a_kg_plant_is_written_in_kg_and_read_back():
+    plant = toml.parse(example.as_toml(date(2027, 2, 25)).decode())
+    first = plant.products[0]
+    stocked = {"factory_limit": 9e6, "initial_stock": 3000, "target_stock": 4000}
+    first = replace(first, **stocked, demand=[5000] * plant.days, outlet_limits={"North": 6000})
+    plant = replace(
+        plant,
+        factory_limit=8e7,
+        outlets=[Outlet("North", 7000)],
+        products=[first, *plant.products[1:]],
+        orders=[replace(plant.orders[0], backlog_cost=0.5)],
+    )
+    text = b"".join(toml.write(plant)).decode()
+    written = toml_text.parse(text)
+    for role, key in NUMBERS:
+        if key.name in WEIGHTS + PRICES:
+            pairs = zip(getattr(plant, role, [plant]), written.get(role, [written]), strict=True)
+            item, table = next(pair for pair in pairs if pair[1].get(key.name))
+            size = 1000 if key.name in WEIGHTS else Decimal("0.001")
+            assert each(table[key.name], Decimal(size).__mul__) == each(
+                getattr(item, key.name), Decimal
+            )
+    assert toml.parse(text) == plant
+    sheets = read_sheets(b"".join(write_workbook(forms.write(plant))))
+    assert workbook.parse(sheets, lambda *_: None) == plant
+
+
+def test_a_workbook_is_known_for_a_plant_by_the_names_that_its_sheets_may_have():
+    for role in ("extruders", "products"):
+        assert list(PLANT_SHEETS[role]) == SHEET_NAMES[role]
