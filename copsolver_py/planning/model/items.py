@@ -284,7 +284,7 @@ class Order(Item):
 
     NOUN = "order"
 
-    # These have no spellings, since `inputs.exports.vocabulary` has a sales system's many.
+    # A key with no spellings is read as in an export, by `inputs.exports.vocabulary`.
     name: str = key(Text(), "", "Order number. Repeat it on each line of an order")
     product: str = key(Text(of="products"), "", "As in the sheet products")
     quantity: Decimal = key(v.WEIGHT, "", "Still to be delivered")

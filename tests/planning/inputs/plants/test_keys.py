@@ -13,7 +13,7 @@ from copsolver_py.io.workbooks.sheets import read_sheets
 from copsolver_py.io.workbooks.writer import write_workbook
 from copsolver_py.kinds import PLANT_SHEETS
 from copsolver_py.planning.inputs.keys import each, in_grams
-from copsolver_py.planning.inputs.plants import example, forms, toml, workbook
+from copsolver_py.planning.inputs.plants import example, forms, schemas, toml, workbook
 from copsolver_py.planning.model.plant import ITEMS, SECTIONS, SHEET_NAMES, TABLES
 from copsolver_py.planning.model.values import Number
 from tests.support import ROOT
@@ -55,6 +55,16 @@ def test_every_key_has_help_or_else_it_would_get_no_column():
     assert [key.name for _, key in KEYS if not key.help] == [
         name for name in ITEMS["plant"].declared() if name in SHEET_NAMES
     ]
+
+
+@pytest.mark.parametrize("role", ITEMS)
+def test_every_key_has_a_column_that_is_read_under_its_own_name_and_in_portuguese(role):
+    columns = schemas.schema(role)
+    for name in (key.name for own, key in KEYS if own == role and key.help):
+        field = next(field for field in columns.fields if field.key == name)
+        titles = [name, field.in_portuguese]
+        for title in titles if field.by_name is None else [f"{title} North" for title in titles]:
+            assert columns.label(title).field.key == name
 
 
 def test_a_numeric_field_is_declared_as_a_number():
