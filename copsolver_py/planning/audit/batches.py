@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from difflib import get_close_matches
 from fractions import Fraction
 from functools import cache
 from itertools import groupby, pairwise, product
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 
 from copsolver_py.errors import counted, quoted
 from copsolver_py.planning.audit.days import ROUND_THE_CLOCK, Days
-from copsolver_py.planning.model.checks import canonical
+from copsolver_py.planning.model.checks import canonical, nearest
 from copsolver_py.planning.model.items import FILM_KEYS, Extruder, Product
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
@@ -26,8 +25,8 @@ def foreign_batches(plant: Plant, batches: Sequence[Batch]) -> Iterator[Violatio
 
     @cache
     def named(noun: str, name: str) -> str:
-        near = get_close_matches(name[:100], extruders if noun == "extruder" else products, 1, 0.8)
-        return f"{noun} {quoted(name)}" + (f" (the nearest is {quoted(near[0])})" if near else "")
+        near = nearest(name, extruders if noun == "extruder" else products, 0.8)
+        return f"{noun} {quoted(name)}" + (f" (the nearest is {quoted(near)})" if near else "")
 
     for index, batch in enumerate(batches):
         unknown = [("extruder", batch.extruder)] * (batch.extruder not in extruders)
@@ -173,7 +172,7 @@ class BatchAudit:
             grams = float(lane.weight * lane.width) * metres
             self.made[lane.name, batch.day] += grams * float(1 - lane.scrap)
         self.money["running_cost"].append(float(extruder.cost_per_minute * batch.minutes))
-        if batch.minutes < (least := max(1, extruder.min_batch_minutes)):
+        if batch.minutes < (least := extruder.shortest_batch):
             yield "run", f"runs {batch.minutes} minutes; the least is {least}"
         if batch.metres is not None and not isclose(batch.metres, metres, abs_tol=1e-3):
             yield "production", f"makes {metres:,.3f} m, not {batch.metres:,.3f}"

@@ -110,6 +110,10 @@ class Extruder(Item):
         ZERO,
     )
 
+    @property
+    def shortest_batch(self) -> int:
+        return max(self.min_batch_minutes, 1)
+
     def check_together(self, check: Checker) -> None:
         if self.slits is True and self.speed is None:
             check.refuse("speed", "speed is missing")

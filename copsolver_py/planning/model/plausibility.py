@@ -111,7 +111,7 @@ def _changeovers(floor: ShopFloor) -> Iterator[str]:
 def _extruders(floor: ShopFloor) -> Iterator[str]:
     for extruder in floor.plant.extruders:
         longest = max(shift.minutes for shift in floor.shifts[extruder.name])
-        if 0 < longest < extruder.setup_minutes + max(1, extruder.min_batch_minutes):
+        if 0 < longest < extruder.setup_minutes + extruder.shortest_batch:
             yield f"extruder {quoted(extruder.name)}: no day is long enough for a set-up and a run"
         if extruder.restart_cost and not extruder.keeps_setup:
             yield f"extruder {quoted(extruder.name)}: restart_cost does nothing without keeps_setup"

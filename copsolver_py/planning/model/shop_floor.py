@@ -188,7 +188,7 @@ class ShopFloor:
                 way, setup = self._ways_in(extruder.name)[self.films[name]]
             for day, shift in enumerate(self.shifts[extruder.name]):
                 run, way = shift.minutes - max(way, setup), way - shift.minutes
-                if run >= max(extruder.min_batch_minutes, 1):
+                if run >= extruder.shortest_batch:
                     grams[day] += run * rate
                     setup = self.setup(extruder, lanes, lanes).minutes
         return [*map(float, float(self.products[name].initial_stock) + grams.cumsum())]
@@ -206,7 +206,7 @@ class ShopFloor:
             places, kinds = [tables.place(key, v) for v in values], [*map(values.index, values)]
             minutes = tables.minutes[tables.table(name), key][np.ix_(places, places)]
             steps += minutes * np.not_equal.outer(kinds, kinds)
-        shortest = max(extruder.min_batch_minutes, 1)
+        shortest = extruder.shortest_batch
         steps[steps + shortest > max(shift.minutes for shift in self.shifts[name])] = np.inf
         ways = steps[0]
         while ((detours := (ways[:, None] + shortest + steps).min(axis=0)) < ways).any():

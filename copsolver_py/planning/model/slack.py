@@ -40,7 +40,7 @@ class Slack:
 
     def shortest_batch(self, name: str) -> float:
         return min(
-            rate / len(lanes) * max(extruder.min_batch_minutes, 1)
+            rate / len(lanes) * extruder.shortest_batch
             for extruder, lanes, rate in self._floor.makers(name)
         )
 
@@ -82,7 +82,7 @@ class Slack:
     def _openings(self, name: str, last_day: int) -> Iterator[_Opening]:
         film = self._floor.films[name]
         for extruder, lanes, rate in self._floor.makers(name):
-            shortest = max(extruder.min_batch_minutes, 1)
+            shortest = extruder.shortest_batch
             for day, spare in enumerate(self._spare[extruder.name][:last_day], 1):
                 if spare < shortest:
                     continue

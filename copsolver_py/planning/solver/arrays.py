@@ -107,7 +107,7 @@ class PlantArrays:
         shifts = self.floor.shifts.values()
         self.minutes: Indices = np.array([[s.minutes for s in days] for days in shifts], np.int64)
         self.setup_minutes = np.array([e.setup_minutes for e in extruders], np.int64)
-        self.shortest_batch = np.array([max(1, e.min_batch_minutes) for e in extruders], np.int64)
+        self.shortest_batch = np.array([e.shortest_batch for e in extruders], np.int64)
         self.setup_cost = _floats(e.setup_cost for e in extruders)
         self.cost_per_minute = _floats(e.cost_per_minute for e in extruders)
         self.keeps_setup = np.array([e.keeps_setup for e in extruders])

@@ -82,7 +82,7 @@ class _Causes:
         most = self._floor.most_by_day(product.name)[order.due - 1]
         if most <= float(product.initial_stock):
             if any(
-                shift.minutes >= extruder.setup_minutes + max(extruder.min_batch_minutes, 1)
+                shift.minutes >= extruder.setup_minutes + extruder.shortest_batch
                 for extruder, _lanes, _rate in able
                 for shift in self._floor.shifts[extruder.name][: order.due]
             ):
