@@ -17,7 +17,7 @@ if TYPE_CHECKING:  # The `as` tells a type checker that a name is public.
     from copsolver_py.mbptm.core.solution import Solution as Solution
     from copsolver_py.mbptm.core.solver import max_times as max_times
     from copsolver_py.mbptm.core.solver import solve as solve
-    from copsolver_py.mbptm.workflows.outcome import Outcome as Outcome
+    from copsolver_py.mbptm.workflows.solving import Outcome as Outcome
     from copsolver_py.mbptm.workflows.solving import solve_files as solve_files
     from copsolver_py.planning.audit import audit_plan as audit_plan
     from copsolver_py.planning.model.items import CalendarDay as CalendarDay
@@ -49,8 +49,7 @@ _EXPORTS = {
     "mbptm.core.instance": ("Instance",),
     "mbptm.core.solution": ("Limit", "Solution"),
     "mbptm.core.solver": ("max_times", "solve"),
-    "mbptm.workflows.outcome": ("Outcome",),
-    "mbptm.workflows.solving": ("solve_files",),
+    "mbptm.workflows.solving": ("Outcome", "solve_files"),
     "planning.audit": ("audit_plan",),
     "planning.model.items": (
         *("CalendarDay", "Changeover", "Extruder", "Order", "Outlet", "Product", "Rate", "Stop"),

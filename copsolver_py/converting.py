@@ -13,8 +13,7 @@ from copsolver_py.mbptm.formats import instance_table, milp
 from copsolver_py.mbptm.formats.copsolver import data_txt
 from copsolver_py.mbptm.formats.fields import Totals
 from copsolver_py.mbptm.formats.lingo import ldt
-from copsolver_py.mbptm.workflows.discovery import kind_of
-from copsolver_py.mbptm.workflows.reading import load
+from copsolver_py.mbptm.workflows.inputs import kind_of, load
 
 MODELS = (".lp", ".mps")
 

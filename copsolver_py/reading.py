@@ -35,7 +35,7 @@ def read_instance(
     The keywords supply or override the file's values. Bad input and an unreadable path raise
     `InputError`; a reading that deserves a second look raises an `InputWarning`.
     """
-    from copsolver_py.mbptm.workflows.reading import given_totals, load
+    from copsolver_py.mbptm.workflows.inputs import given_totals, load
 
     totals = given_totals(outlet_total, factory_total, time_limit)
     return _for_a_caller(lambda notify: load(path, totals, notify))

@@ -45,7 +45,7 @@ def convert(
     """Write an instance or a plant in the format of OUT's extension."""
     from copsolver_py import converting
     from copsolver_py.io.files import check_not_inputs
-    from copsolver_py.mbptm.workflows.reading import given_totals
+    from copsolver_py.mbptm.workflows.inputs import given_totals
 
     extension = _extension(target, to)
     if minimize and extension not in converting.MODELS:

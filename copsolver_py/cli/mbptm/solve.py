@@ -14,8 +14,8 @@ from copsolver_py.cli.terminal import report_error, report_note, report_warning,
 from copsolver_py.errors import InputError, counted
 
 if TYPE_CHECKING:
-    from copsolver_py.mbptm.workflows.discovery import Found
-    from copsolver_py.mbptm.workflows.outcome import Outcome
+    from copsolver_py.mbptm.workflows.inputs import Found
+    from copsolver_py.mbptm.workflows.solving import Outcome
 
 
 def run(
@@ -29,7 +29,7 @@ def run(
     time_limit: opt.TimeLimit = None,
 ) -> None:
     """Do COPSolver's job, as data/config.txt under $HOME/COPSolver says."""
-    from copsolver_py.mbptm.workflows.reading import given_totals
+    from copsolver_py.mbptm.workflows.inputs import given_totals
 
     totals = given_totals(outlet_total, factory_total, time_limit)
     dropin.run(home, method, int(layout), totals)
@@ -63,11 +63,9 @@ def solve(
     time_limit: opt.TimeLimit = None,
 ) -> None:
     """Find how long each batch may run, and write COPSolver's result files."""
-    from copsolver_py.mbptm.workflows.discovery import find_inputs
-    from copsolver_py.mbptm.workflows.reading import given_totals
+    from copsolver_py.mbptm.workflows.inputs import find_inputs, given_totals
     from copsolver_py.mbptm.workflows.results import Options
-    from copsolver_py.mbptm.workflows.solving import solve_in_processes
-    from copsolver_py.mbptm.workflows.summary import without_summary
+    from copsolver_py.mbptm.workflows.solving import solve_in_processes, without_summary
 
     totals = given_totals(outlet_total, factory_total, time_limit)
     options = Options(None if no_files else out, method, int(layout), lingo, table, totals)
@@ -128,15 +126,25 @@ def _with_advice(outcome: "Outcome") -> "Outcome":
 def _printed_as_json(outcomes: Iterator["Outcome"]) -> Iterator["Outcome"]:
     """One object a line, each printed as it comes, so that none is kept."""
     import json
+    from dataclasses import asdict
 
-    from copsolver_py.mbptm.formats.solution_files import solution_record
+    from copsolver_py.mbptm.core.solution import SPLIT
 
     opening = "["
     for outcome in outcomes:
-        if outcome.instance is None or outcome.solution is None:
-            record = {"status": "error", "error": outcome.error}
+        instance, solution = outcome.instance, outcome.solution
+        if instance is None or solution is None:
+            record: dict[str, object] = {"status": "error", "error": outcome.error}
         else:
-            record = {"status": "ok", **solution_record(outcome.instance, outcome.solution)}
+            limits = map(asdict, solution.limited_by)
+            record = {
+                "status": "ok",
+                "time": solution.time,
+                "published_time": solution.published_time,
+                "limited_by": [{k: v for k, v in one.items() if v is not None} for one in limits],
+                "names": instance.names,
+                **{field: getattr(solution, field).tolist() for field in SPLIT},
+            }
         print(opening + json.dumps({"instance": outcome.path, **record}), end="")
         opening = ",\n "
         yield outcome
@@ -156,7 +164,7 @@ def _report_one(outcome: "Outcome", show: bool) -> bool:
 def _report_several(
     outcomes: Iterator["Outcome"], found: "Found", out: str | None, show: bool
 ) -> bool:
-    from copsolver_py.mbptm.workflows import summary
+    from copsolver_py.mbptm.workflows import solving, summary
 
     if out is not None:
         summary.check_place(out, found.inputs)
@@ -168,7 +176,7 @@ def _report_several(
         rows = summary.in_natural_order(map(summary.summarise, outcomes))
         path = None if out is None else summary.write_summary(rows, out)
     except (KeyboardInterrupt, OSError):
-        for warning in summary.earlier_summary(out):
+        for warning in solving.earlier_summary(out):
             report_warning(warning)
         raise
     if show:

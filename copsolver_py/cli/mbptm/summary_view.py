@@ -10,7 +10,7 @@ from rich.text import Text
 from copsolver_py.cli.tables import add_row, console, new_table, short_paths
 from copsolver_py.cli.terminal import printable, say
 from copsolver_py.errors import counted
-from copsolver_py.mbptm.workflows.outcome import Outcome
+from copsolver_py.mbptm.workflows.solving import Outcome
 from copsolver_py.mbptm.workflows.summary import SummaryRow
 
 _SOLVED_ROWS_SHOWN = 200

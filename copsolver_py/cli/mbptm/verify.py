@@ -42,8 +42,7 @@ def verify(
     """Check the paper's benchmarks, or compare with results of COPSolver or LINGO."""
     from copsolver_py.cli.mbptm import verify_view
     from copsolver_py.mbptm.workflows import benchmarks, comparing
-    from copsolver_py.mbptm.workflows.discovery import find_inputs
-    from copsolver_py.mbptm.workflows.reading import given_totals
+    from copsolver_py.mbptm.workflows.inputs import find_inputs, given_totals
 
     totals = given_totals(outlet_total, factory_total, time_limit)
     if not instances and against is None:

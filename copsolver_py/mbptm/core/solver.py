@@ -1,16 +1,15 @@
-"""The entry points of the batch time solver."""
+"""The entry points of the batch time solver, and the paper's split of production."""
 
 import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from copsolver_py.decimals import Whole, as_decimals, as_whole, total
+from copsolver_py.decimals import INT64_MAX, Whole, as_decimals, as_whole, total
 from copsolver_py.errors import InfeasibleWarning, InputError, quoted
 from copsolver_py.mbptm.core.batches import Batches
 from copsolver_py.mbptm.core.instance import LISTS, TOTALS, Instance, Rates
 from copsolver_py.mbptm.core.solution import Limit, Solution, explain
-from copsolver_py.mbptm.core.split import split
 
 METHODS = ("exact", "published")
 
@@ -95,6 +94,27 @@ def published_fault(instance: Instance, solution: Solution) -> str | None:
         f"the published method (COPSolver) gives T = {time}, which is infeasible: {fault}. "
         f"The optimum is T = {solution.optimal_time}"
     )
+
+
+def first_pass(instance: Instance, production: Whole) -> tuple[Whole, Whole, Whole]:
+    """Algorithm 2: fill each product's demand, then its outlet share, and stock the rest."""
+    delivered = np.minimum(production, instance.demand)
+    surplus = production - delivered
+    to_outlets = np.minimum(surplus, instance.outlet_limit)
+    return delivered, to_outlets, surplus - to_outlets
+
+
+def split(instance: Instance, production: Whole) -> tuple[Whole, Whole, Whole]:
+    """The first pass, then Algorithm 3: move the outlets' excess to the factory, in order."""
+    delivered, to_outlets, stocked = first_pass(instance, production)
+    excess = total(to_outlets) - instance.outlet_total
+    if excess <= 0:
+        return delivered, to_outlets, stocked
+    movable = np.minimum(to_outlets, instance.factory_limit - stocked)
+    wide = max(excess, total(movable)) > INT64_MAX
+    still_over = excess - np.cumsum(movable, dtype=object if wide else np.int64) + movable
+    moved = np.minimum(np.maximum(still_over, 0), movable).astype(np.int64, copy=False)
+    return delivered, to_outlets - moved, stocked + moved
 
 
 def _production(batch: Batches, time: int) -> Whole:

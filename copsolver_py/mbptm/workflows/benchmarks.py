@@ -14,7 +14,7 @@ from copsolver_py.mbptm.core.audit import audit
 from copsolver_py.mbptm.core.solution import SPLIT
 from copsolver_py.mbptm.formats.copsolver.output_txt import without_clock
 from copsolver_py.mbptm.formats.fields import Totals
-from copsolver_py.mbptm.workflows.reading import load
+from copsolver_py.mbptm.workflows.inputs import load
 from copsolver_py.mbptm.workflows.results import Options, solve_and_render
 
 DEFAULT_MANIFEST = os.path.join("results", "reference.toml")

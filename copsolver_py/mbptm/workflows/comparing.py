@@ -17,16 +17,9 @@ from copsolver_py.mbptm.formats.copsolver import output_reader, output_txt
 from copsolver_py.mbptm.formats.detect import kind_of_text
 from copsolver_py.mbptm.formats.fields import Totals
 from copsolver_py.mbptm.formats.lingo import lgr
-from copsolver_py.mbptm.formats.lingo.report import (
-    SCALARS,
-    VECTORS,
-    Report,
-    format_value,
-    variables,
-)
+from copsolver_py.mbptm.formats.lingo.lgr import SCALARS, VECTORS, Report, format_value, variables
 from copsolver_py.mbptm.workflows import verdicts
-from copsolver_py.mbptm.workflows.discovery import Input, kind_of, natural_key
-from copsolver_py.mbptm.workflows.reading import load
+from copsolver_py.mbptm.workflows.inputs import Input, kind_of, load, natural_key
 
 _DIFF_LINES = 5
 _IN_A_FOLDER = ("output.txt", "report.lgr")

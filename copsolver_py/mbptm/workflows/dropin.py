@@ -9,7 +9,7 @@ from copsolver_py.mbptm.core.generator import generate, predefined
 from copsolver_py.mbptm.core.instance import Instance
 from copsolver_py.mbptm.core.solution import Solution
 from copsolver_py.mbptm.formats.copsolver import config_txt
-from copsolver_py.mbptm.workflows.reading import load
+from copsolver_py.mbptm.workflows.inputs import load
 from copsolver_py.mbptm.workflows.results import Options, solve_and_render, write_results
 
 _PLACES = {

@@ -1,13 +1,14 @@
 """Solve one instance, and render and write its result files."""
 
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
+from copsolver_py.decimals import total
 from copsolver_py.errors import InputError, Warn, ignore, quoted
 from copsolver_py.io.writing import write_files
 from copsolver_py.mbptm.core.instance import Instance
-from copsolver_py.mbptm.core.solution import Solution
+from copsolver_py.mbptm.core.solution import SPLIT, Solution
 from copsolver_py.mbptm.core.solver import check_method, published_fault, solve_silently
 from copsolver_py.mbptm.formats.copsolver import output_txt, problem_txt
 from copsolver_py.mbptm.formats.fields import Totals
@@ -59,13 +60,11 @@ def solve_and_render(
     if options.table:
         from copsolver_py.io.tables import delimited
         from copsolver_py.io.workbooks.writer import write_workbook
-        from copsolver_py.mbptm.formats import solution_files
 
-        rows = solution_files.solution_table(instance, solution)
-        chunks = (
-            delimited.write(rows) if options.table == "csv" else write_workbook({"solution": rows})
-        )
-        files[f"solution.{options.table}"] = chunks
+        if options.table == "csv":
+            files["solution.csv"] = delimited.write(_table(instance, solution))
+        else:
+            files["solution.xlsx"] = write_workbook({"solution": _table(instance, solution)})
     return solution, files
 
 
@@ -75,3 +74,12 @@ def write_results(
     """Threads pay only for COPSolver's three files, which NumPy renders."""
     in_arrays = not (options.lingo or options.table)
     write_files(files, threads=in_arrays and len(instance) >= _THREADS_FROM_PRODUCTS)
+
+
+def _table(instance: Instance, solution: Solution) -> Iterator[tuple[str | int | None, ...]]:
+    """Shaped like an instance's table: a row for each product, and one for the totals and T."""
+    yield ("product", *SPLIT, "time")
+    columns = [getattr(solution, field) for field in SPLIT]
+    for row in zip(instance.names, *(column.tolist() for column in columns), strict=True):
+        yield (*row, None)
+    yield ("total", *map(total, columns), solution.time)

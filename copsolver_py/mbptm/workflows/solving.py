@@ -4,22 +4,33 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from copsolver_py.errors import located
-from copsolver_py.io.files import StrPath
-from copsolver_py.mbptm.workflows.discovery import Input, find_inputs
-from copsolver_py.mbptm.workflows.outcome import Outcome, may_be_overwritten, solve_inputs
-from copsolver_py.mbptm.workflows.reading import given_totals
-from copsolver_py.mbptm.workflows.results import Options
-from copsolver_py.mbptm.workflows.summary import without_summary
+from copsolver_py.errors import InputError, describe, located, naming, warn_about
+from copsolver_py.io.files import Piped, StrPath, check_not_inputs
+from copsolver_py.io.writing import left_over
+from copsolver_py.kinds import INSTANCES
+from copsolver_py.mbptm.core.instance import Instance
+from copsolver_py.mbptm.core.solution import Solution
+from copsolver_py.mbptm.workflows.inputs import (
+    SUMMARY,
+    Input,
+    find_inputs,
+    given_totals,
+    kind_of,
+    load,
+)
+from copsolver_py.mbptm.workflows.results import Options, solve_and_render, write_results
 from copsolver_py.threads import WAIT_SECONDS, cores
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
-_Work = Callable[[list[Input]], list[Outcome]]
+_Work = Callable[[list[Input]], list["Outcome"]]
+
+_ON_REQUEST = ("report.lgr", "solution.csv", "solution.xlsx")
 
 # One task's share: enough to outweigh sending it, and little enough to keep memory flat.
 _TASK_FILES = 32
@@ -29,6 +40,24 @@ _FILE_COST_BYTES = 15_000
 _POOL_FROM_BYTES = 5_000_000
 # Solving takes about eight times a file's size in memory.
 _BYTES_IN_WORK = 500_000_000
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What came of one input: an `instance` and its `solution`, or else an `error`.
+
+    Attributes:
+        path: The input file.
+        folder: Where its result files are, if any were written.
+        warnings: One line each, which names the file.
+    """
+
+    path: str
+    instance: Instance | None = None
+    solution: Solution | None = None
+    folder: str | None = None
+    error: str | None = None
+    warnings: tuple[str, ...] = ()
 
 
 def solve_files(
@@ -74,11 +103,28 @@ def solve_in_processes(
         yield from _outcomes(inputs, options, pool, 2 * workers)
 
 
+def earlier_summary(out: str | None) -> tuple[str, ...]:
+    """The warning, if one is due, for a run that leaves summary.csv as it was."""
+    path = os.path.join(out or "", SUMMARY)
+    is_there = out is not None and os.path.isfile(path) and kind_of(path) not in INSTANCES
+    return (left_over(path),) if is_there else ()
+
+
+def without_summary(outcomes: Iterator[Outcome], out: str | None) -> Iterator[Outcome]:
+    """For a run that writes no summary: the first new result warns of an earlier one."""
+    for outcome in outcomes:
+        if outcome.folder:
+            yield replace(outcome, warnings=outcome.warnings + earlier_summary(out))
+            break
+        yield outcome
+    yield from outcomes
+
+
 def _outcomes(
     inputs: list[Input], options: Options, executor: "Executor | None", max_pending: int
 ) -> Iterator[Outcome]:
-    protected = [entry.path for entry in inputs if may_be_overwritten(entry.path)]
-    work = partial(solve_inputs, options=options, protected=protected)
+    protected = [entry.path for entry in inputs if _may_be_overwritten(entry.path)]
+    work = partial(_solve_inputs, options=options, protected=protected)
     if executor is None:
         for entry in inputs:
             yield from work([entry])
@@ -94,6 +140,45 @@ def _outcomes(
     finally:
         for _, future in pending:
             future.cancel()
+
+
+def _solve_inputs(inputs: list[Input], options: Options, protected: list[str]) -> list[Outcome]:
+    """`protected` are the run's inputs that a result file could overwrite."""
+    return [_solve_input(entry, options, protected) for entry in inputs]
+
+
+def _may_be_overwritten(path: str) -> bool:
+    """Whether an input has the name of a result file. Standard input may be any file."""
+    if isinstance(path, Piped):
+        return path.identity is not None
+    name = os.path.basename(os.path.realpath(path) if os.path.islink(path) else path)
+    return name.lower().startswith(
+        ("output.txt", "problem.txt", "data.ldt", "report.", "solution.")
+    )
+
+
+def _solve_input(entry: Input, options: Options, protected: list[str]) -> Outcome:
+    remarks: list[str] = []
+    folder = None
+    try:
+        with naming(entry.path):
+            instance = load(entry.path, options.totals, remarks.append)
+            solution, files = solve_and_render(
+                instance, options, warn_about(entry.path, remarks.append)
+            )
+            if options.out is not None:
+                folder = os.path.join(options.out, entry.folder)
+                targets = {os.path.join(folder, name): chunks for name, chunks in files.items()}
+                if protected:
+                    check_not_inputs(targets, protected)
+                write_results(targets, instance, options)
+                others = (os.path.join(folder, name) for name in _ON_REQUEST if name not in files)
+                remarks += [left_over(path) for path in others if os.access(path, os.F_OK)]
+    except (InputError, OSError) as error:
+        return Outcome(entry.path, error=describe(error))
+    except MemoryError:
+        return Outcome(entry.path, error=located("there is not enough memory", None, entry.path))
+    return Outcome(entry.path, instance, solution, folder, None, tuple(remarks))
 
 
 def _submit(executor: "Executor", work: _Work, task: list[Input]) -> "Future[list[Outcome]]":

@@ -1,15 +1,13 @@
 """One short row for each input of a run, and summary.csv."""
 
 import os
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from copsolver_py.io.files import check_not_inputs
-from copsolver_py.io.writing import left_over, write_files
-from copsolver_py.kinds import INSTANCES
-from copsolver_py.mbptm.workflows.discovery import SUMMARY, Input, kind_of, natural_key
-from copsolver_py.mbptm.workflows.outcome import Outcome
+from copsolver_py.io.writing import write_files
+from copsolver_py.mbptm.workflows.inputs import SUMMARY, Input, natural_key
+from copsolver_py.mbptm.workflows.solving import Outcome
 
 
 class SummaryRow(NamedTuple):
@@ -50,23 +48,6 @@ def in_natural_order(rows: Iterable[SummaryRow]) -> list[SummaryRow]:
 def check_place(out: str, inputs: list[Input]) -> None:
     """Before any work is done: summary.csv must not replace an input."""
     check_not_inputs([os.path.join(out, SUMMARY)], (entry.path for entry in inputs))
-
-
-def earlier_summary(out: str | None) -> tuple[str, ...]:
-    """The warning, if one is due, for a run that leaves summary.csv as it was."""
-    path = os.path.join(out or "", SUMMARY)
-    is_there = out is not None and os.path.isfile(path) and kind_of(path) not in INSTANCES
-    return (left_over(path),) if is_there else ()
-
-
-def without_summary(outcomes: Iterator[Outcome], out: str | None) -> Iterator[Outcome]:
-    """For a run that writes no summary: the first new result warns of an earlier one."""
-    for outcome in outcomes:
-        if outcome.folder:
-            yield replace(outcome, warnings=outcome.warnings + earlier_summary(out))
-            break
-        yield outcome
-    yield from outcomes
 
 
 def write_summary(rows: list[SummaryRow], out: str) -> str:

@@ -12,11 +12,11 @@ from copsolver_py.decimals import total
 from copsolver_py.mbptm.core.audit import PRIORITY_RULES, audit
 from copsolver_py.mbptm.core.instance import LISTS, TOTALS, Instance
 from copsolver_py.mbptm.core.solution import SPLIT, Solution
-from copsolver_py.mbptm.core.split import first_pass
+from copsolver_py.mbptm.core.solver import first_pass
 from copsolver_py.mbptm.formats.copsolver import output_txt
 from copsolver_py.mbptm.formats.copsolver.output_reader import TimeOnly
 from copsolver_py.mbptm.formats.copsolver.output_txt import Output
-from copsolver_py.mbptm.formats.lingo.report import DIGITS, Report, variables, whole_range
+from copsolver_py.mbptm.formats.lingo.lgr import DIGITS, Report, variables, whole_range
 from copsolver_py.violation import Violation
 
 Verdict = Literal[

@@ -6,7 +6,7 @@ import pytest
 from copsolver_py import generate, solve_files
 from copsolver_py.mbptm.formats.copsolver import data_txt as data_format
 from copsolver_py.mbptm.workflows.comparing import compare
-from copsolver_py.mbptm.workflows.discovery import find_inputs
+from copsolver_py.mbptm.workflows.inputs import find_inputs
 from tests.mbptm.workflows.results import BANNER, nonzeros_only, time_only, without_clock
 from tests.support import SPARE_DEMAND_TXT, data_txt, put
 

@@ -10,7 +10,7 @@ import tomli
 from copsolver_py import InputError, read_instance, solve, solve_files
 from copsolver_py.mbptm.workflows import dropin
 from copsolver_py.mbptm.workflows.comparing import compare
-from copsolver_py.mbptm.workflows.discovery import find_inputs
+from copsolver_py.mbptm.workflows.inputs import find_inputs
 from copsolver_py.mbptm.workflows.results import Options
 from tests.mbptm.workflows.results import nonzeros_only
 from tests.support import no_clock, put

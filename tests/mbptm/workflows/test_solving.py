@@ -10,7 +10,7 @@ import pytest
 
 from copsolver_py import InputError, InputWarning, read_instance, solve, solve_files
 from copsolver_py.io.writing import write_files
-from copsolver_py.mbptm.workflows.discovery import find_inputs
+from copsolver_py.mbptm.workflows.inputs import find_inputs
 from copsolver_py.mbptm.workflows.pool import WorkerDied, WorkerPool
 from tests.support import INSTANCES, NO_FILE, PAPER, data_txt, put
 

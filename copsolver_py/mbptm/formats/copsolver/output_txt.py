@@ -11,7 +11,7 @@ from copsolver_py.io.text.digits import numbered_lines
 from copsolver_py.mbptm.core.batches import Batches
 from copsolver_py.mbptm.core.instance import Instance
 from copsolver_py.mbptm.core.solution import Solution
-from copsolver_py.mbptm.core.split import first_pass
+from copsolver_py.mbptm.core.solver import first_pass
 
 CLOCK_LINES = ("starting time", "finishing time", "execution time")
 

@@ -1,4 +1,4 @@
-"""From the paths that a user gives to the instance files, each with a result folder of its own."""
+"""Find the instance files that a user names, give each a result folder, and read them."""
 
 import io
 import os
@@ -8,11 +8,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from copsolver_py.errors import InputError
-from copsolver_py.io.files import Identity, Piped, StrPath, identity
+from copsolver_py.errors import InputError, Notify, naming, warn_about
+from copsolver_py.io.files import Identity, Piped, StrPath, identity, read_bytes
 from copsolver_py.io.paths import reachable, storable
 from copsolver_py.kinds import INSTANCES, Kind
-from copsolver_py.mbptm.formats.detect import kind_of_file
+from copsolver_py.mbptm.core.instance import TOTALS, Instance
+from copsolver_py.mbptm.formats.detect import check_start, kind_of_file, parse_instance
+from copsolver_py.mbptm.formats.fields import Totals
 
 SUMMARY = "summary.csv"
 
@@ -76,6 +78,20 @@ def kind_of(path: str) -> Kind | None:
             return kind_of_file(file)
     except (OSError, InputError):
         return None
+
+
+def load(path: StrPath, totals: Totals, notify: Notify) -> Instance:
+    with naming(path):
+        return parse_instance(
+            read_bytes(path, check_start=check_start), totals, warn_about(path, notify)
+        )
+
+
+def given_totals(
+    outlet_total: int | None, factory_total: int | None, time_limit: int | None
+) -> Totals:
+    values = zip(TOTALS, (outlet_total, factory_total, time_limit), strict=True)
+    return {field: value for field, value in values if value is not None}
 
 
 def _walk(
