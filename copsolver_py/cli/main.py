@@ -47,7 +47,11 @@ def run() -> int | str | None:
     status: int | str | None = 1
     try:
         if sys.argv[1:] or not run_without_arguments():
-            _run_command()
+            from copsolver_py.cli.app import app
+
+            # Windows's shells leave wildcards alone. Typer expands them, but only in sys.argv.
+            sys.argv[1:] = [_literal(argument) for argument in sys.argv[1:]] or ["run"]
+            app(prog_name="copsolver")
         status = 0
     except SystemExit as end:
         status = end.code
@@ -65,14 +69,6 @@ def run() -> int | str | None:
     if failures and not reader_left(failures[0]):
         report_error(describe(failures[0]))
     return status or (1 if failures else 0)
-
-
-def _run_command() -> None:
-    from copsolver_py.cli.app import app
-
-    # Windows's shells leave wildcards alone. Typer expands them, but only in sys.argv.
-    sys.argv[1:] = [_literal(argument) for argument in sys.argv[1:]] or ["run"]
-    app(prog_name="copsolver")
 
 
 def _literal(argument: str) -> str:

@@ -9,6 +9,7 @@ from typing import Any, TextIO
 
 from copsolver_py.cli.terminal import say
 from copsolver_py.errors import InputError
+from copsolver_py.io.paths import reachable
 
 DASH = "-"
 
@@ -101,10 +102,12 @@ def piped(*paths: str | None) -> list[Any]:
 
 
 def deliver(chunks: Iterable[bytes], target: str, force: bool) -> None:
-    from copsolver_py.io.writing import write_new
+    from copsolver_py.io.writing import write_files
 
     if target != DASH:
-        write_new(target, chunks, force=force)
+        if os.path.lexists(reachable(target)) and not force:
+            raise InputError("already exists; give --force to replace it", path=target)
+        write_files({target: chunks})
         say(f"Wrote {target}")
         return
     output = sys.stdout.buffer

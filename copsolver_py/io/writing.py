@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from itertools import takewhile
 from typing import NamedTuple, TypeVar
 
-from copsolver_py.errors import InputError, ignore
+from copsolver_py.errors import ignore
 from copsolver_py.io.paths import reachable
 from copsolver_py.threads import thread_map
 
@@ -93,13 +93,6 @@ def write_files(
         raise
     finally:
         _writing_threads.discard(threading.get_ident())
-
-
-def write_new(path: str, chunks: Iterable[bytes], *, force: bool) -> None:
-    """For a file that the user named, and may have meant to keep."""
-    if os.path.lexists(reachable(path)) and not force:
-        raise InputError("already exists; give --force to replace it", path=path)
-    write_files({path: chunks})
 
 
 def patiently(action: Callable[..., _T], *arguments: object) -> _T:

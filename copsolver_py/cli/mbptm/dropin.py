@@ -13,7 +13,7 @@ def run(home: str | None, method: str, layout: int, totals: Mapping[str, int]) -
     from copsolver_py.mbptm.workflows.results import Options
 
     options = Options(method=method, layout=layout, totals=totals)
-    instance, solution, written = dropin.run(home or dropin.default_home(), options, report_warning)
+    instance, solution, written = dropin.run(home, options, report_warning)
     show_solution(instance, solution)
     for path in written:
         say(f"Wrote {path}")

@@ -79,12 +79,16 @@ def solve(
         outcomes = _with_messages(without_summary(solving, options.out) if alone else solving)
         if as_json:
             outcomes = _printed_as_json(outcomes)
-        if alone:
-            [outcome] = outcomes
-            solved = _report_one(outcome, show)
-        else:
-            solved = _report_several(outcomes, found, options.out, show)
-    raise typer.Exit(0 if solved else 1)
+        if not alone:
+            raise typer.Exit(0 if _report_several(outcomes, found, options.out, show) else 1)
+        [outcome] = outcomes
+    if show and outcome.instance is not None and outcome.solution is not None:
+        from copsolver_py.cli.mbptm.solve_view import show_solution
+
+        show_solution(outcome.instance, outcome.solution)
+        if outcome.folder:
+            say(f"Results are in {outcome.folder}")
+    raise typer.Exit(0 if outcome.error is None else 1)
 
 
 def announce(found: "Found", paths: list[str], *, quiet: bool, aside: bool) -> None:
@@ -151,16 +155,6 @@ def _printed_as_json(outcomes: Iterator["Outcome"]) -> Iterator["Outcome"]:
     print("]")
 
 
-def _report_one(outcome: "Outcome", show: bool) -> bool:
-    if show and outcome.instance is not None and outcome.solution is not None:
-        from copsolver_py.cli.mbptm.solve_view import show_solution
-
-        show_solution(outcome.instance, outcome.solution)
-        if outcome.folder:
-            say(f"Results are in {outcome.folder}")
-    return outcome.error is None
-
-
 def _report_several(
     outcomes: Iterator["Outcome"], found: "Found", out: str | None, show: bool
 ) -> bool:
@@ -173,7 +167,7 @@ def _report_several(
 
         outcomes = summary_view.with_progress(outcomes, len(found.inputs))
     try:
-        rows = summary.in_natural_order(map(summary.summarise, outcomes))
+        rows = summary.summarise(outcomes)
         path = None if out is None else summary.write_summary(rows, out)
     except (KeyboardInterrupt, OSError):
         for warning in solving.earlier_summary(out):

@@ -44,7 +44,8 @@ def joined(
     count = len(values)
     if count < ARRAYS_FROM or values.units.dtype == object or values.places > _MOST_PLACES:
         texts = [prefix + text.rjust(width) for text in values.texts()]
-        yield _joined_texts(texts, separator, per_line)
+        step = per_line or count
+        yield "\n".join(separator.join(texts[i : i + step]) for i in range(0, count, step)).encode()
         return
     gap = len(separator)
     for start in range(0, count, _CHUNK):
@@ -55,13 +56,6 @@ def joined(
         if start + _CHUNK >= count:
             table[-1, -gap:] = 0
         yield _without_nul(table)
-
-
-def _joined_texts(texts: Sequence[str], separator: str, per_line: int) -> bytes:
-    step = per_line or len(texts)
-    return "\n".join(
-        separator.join(texts[i : i + step]) for i in range(0, len(texts), step)
-    ).encode()
 
 
 def _table(pieces: Sequence[str | _Characters], rows: int) -> NDArray[np.uint8]:

@@ -14,6 +14,7 @@ _LEAD = r"[+-]?[1-9][0-9]{0,2}"
 _GROUPED_ONCE = re.compile(_LEAD + r"([.,])[0-9]{3}")
 _GROUPED = re.compile(_LEAD + r"([., ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
 _UNGROUPED = re.compile(r"[+-]?(?=[.,]?[0-9])[0-9]*(?:([.,])[0-9]*)?(?:[eE][+-]?[0-9]+)?")
+_SMALL_WHOLE = re.compile(f"[0-9]{{1,{MAX_VALUE_DIGITS}}}")
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -98,7 +99,7 @@ class NumberReader:
         known: dict[Token, tuple[int, int]] = {}
         warned = False
         for token, row in cells.first_rows.items():
-            if isinstance(token, str) and _is_small_whole(token):
+            if isinstance(token, str) and _SMALL_WHOLE.fullmatch(token):
                 known[token] = int(token), 0
                 continue
             try:
@@ -168,10 +169,6 @@ def looks_numeric(token: str) -> bool:
 def unambiguous(text: str) -> str:
     """A decimal that no reader can take for a grouped number: 1.125 becomes 1.1250."""
     return text + "0" if _GROUPED_ONCE.fullmatch(text) else text
-
-
-def _is_small_whole(token: str) -> bool:
-    return token.isdigit() and token.isascii() and len(token) <= MAX_VALUE_DIGITS
 
 
 def _typed(token: str) -> _Typed | None:

@@ -91,8 +91,8 @@ def _judge(
         lines = [f"- batch processing time: {output.time}", f"+ batch processing time: {ours.time}"]
         differing = lines if output.time != ours.time else []
         return verdicts.judge_time(instance, ours, output), iter(differing)
-    own = verdicts.own_output(instance, ours, output)
-    return verdicts.judge_output(instance, ours, output), _output_diff(own, text)
+    own = output_txt.describe(instance, ours, 3 if output.time_slots is None else 2)
+    return verdicts.judge_output(instance, ours, own, output), _output_diff(own, text)
 
 
 def _output_diff(own: output_txt.Output, text: str) -> Iterator[str]:

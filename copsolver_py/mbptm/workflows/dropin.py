@@ -19,12 +19,9 @@ _PLACES = {
 }
 
 
-def default_home() -> str:
-    return os.path.join(os.environ.get("HOME") or os.path.expanduser("~"), "COPSolver")
-
-
-def run(home: str, options: Options, notify: Notify) -> tuple[Instance, Solution, list[str]]:
+def run(home: str | None, options: Options, notify: Notify) -> tuple[Instance, Solution, list[str]]:
     """The instance, its solution and the paths written."""
+    home = home or os.path.join(os.environ.get("HOME") or os.path.expanduser("~"), "COPSolver")
     config, data = (_find(os.path.join(home, "data"), name) for name in ("config.txt", "data.txt"))
     if not os.path.exists(config):
         raise InputError(

@@ -24,7 +24,11 @@ class SummaryRow(NamedTuple):
     error: str | None = None
 
 
-def summarise(outcome: Outcome) -> SummaryRow:
+def summarise(outcomes: Iterable[Outcome]) -> list[SummaryRow]:
+    return sorted(map(_row, outcomes), key=lambda row: natural_key(row.instance))
+
+
+def _row(outcome: Outcome) -> SummaryRow:
     instance, solution = outcome.instance, outcome.solution
     if instance is None or solution is None:
         return SummaryRow(outcome.path, "error", error=outcome.error)
@@ -39,10 +43,6 @@ def summarise(outcome: Outcome) -> SummaryRow:
         shortfall=first.shortfall,
         folder=outcome.folder,
     )
-
-
-def in_natural_order(rows: Iterable[SummaryRow]) -> list[SummaryRow]:
-    return sorted(rows, key=lambda row: natural_key(row.instance))
 
 
 def check_place(out: str, inputs: list[Input]) -> None:

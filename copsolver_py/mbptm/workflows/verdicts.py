@@ -30,10 +30,10 @@ class Judgement(NamedTuple):
     notes: list[str]
 
 
-def judge_output(instance: Instance, ours: Solution, output: Output) -> Judgement:
+def judge_output(instance: Instance, ours: Solution, own: Output, output: Output) -> Judgement:
+    """`own` is our output.txt, in the reference's layout."""
     if foreign := next(_foreign_output(instance, output), None):
         return _of_another_instance(output.time, foreign)
-    own = own_output(instance, ours, output)
     if all(np.array_equal(getattr(own, f.name), getattr(output, f.name)) for f in fields(Output)):
         return Judgement("identical", output.time, [])
     judgement = _judge_split(ours, output.time, audit(instance, output.solution()))
@@ -66,11 +66,6 @@ def _uncapped_mismatch(instance: Instance, output: Output | TimeOnly) -> Judgeme
     found, expected = sum(output.time_slots), output_txt.uncapped_time(instance, output.time)
     note = f"its time before the cap of the time limit is {found}, not {expected}"
     return None if found == expected else Judgement("mismatch", output.time, [note])
-
-
-def own_output(instance: Instance, ours: Solution, reference: Output) -> Output:
-    """Our output.txt, in the reference's layout."""
-    return output_txt.describe(instance, ours, 3 if reference.time_slots is None else 2)
 
 
 def judge_report(instance: Instance, ours: Solution, report: Report) -> Judgement:

@@ -21,10 +21,6 @@ _OTHER_CLASSES = {1: "multicriteria (ABC) classification", 2: "demand pattern cl
 _PREDEFINED_SIZES = {1: 2, 2: 3, 3: 10}
 
 
-class FromDataFile(NamedTuple):
-    pass
-
-
 class Predefined(NamedTuple):
     products: int
 
@@ -43,8 +39,8 @@ def is_config(text: str) -> bool:
     return bool(words) or found[0].tokens() in (["2"], ["3"])
 
 
-def parse(text: str, warn: Warn) -> FromDataFile | Predefined | Generated:
-    """Where the config says that the instance comes from."""
+def parse(text: str, warn: Warn) -> Predefined | Generated | None:
+    """Where the config says that the instance comes from. None stands for data.txt."""
     typed = []
     for line, content in significant_lines(text):
         if (pair := PAIR.match(content)) and len(content.split()) == 2:
@@ -65,7 +61,7 @@ def parse(text: str, warn: Warn) -> FromDataFile | Predefined | Generated:
 
     method, choice = values["definition method"], values["predefined problem"]
     if method == 1 or (method, choice) == (2, 0):
-        return FromDataFile()
+        return None
     if method == 3:
         count = check_product_count(values["number of products"], lines["number of products"])
         return Generated(count, values["seed"])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from copsolver_py.decimals import INT64_MAX, Whole
+from copsolver_py.decimals import INT64_MAX
 from copsolver_py.errors import InputError, quoted
 from copsolver_py.io.text.decoding import significant_lines
 from copsolver_py.mbptm.formats.copsolver.output_txt import CLOCK_LINES, Output
@@ -181,19 +181,15 @@ def _split(lines: _Lines, times: TimeOnly, clocked: bool) -> Output:
         time_slots=times.time_slots,
         time_limit=times.time_limit,
         time=times.time,
-        production=_array(production),
-        delivered=_array(delivered),
-        first_outlets=_array(outlets),
-        first_stock=_array(stock),
+        production=np.array(production, np.int64),
+        delivered=np.array(delivered, np.int64),
+        first_outlets=np.array(outlets, np.int64),
+        first_stock=np.array(stock, np.int64),
         leftovers=leftovers,
-        adjusted_outlets=_array(new_outlets),
-        adjusted_stock=_array(new_stock),
+        adjusted_outlets=np.array(new_outlets, np.int64),
+        adjusted_stock=np.array(new_stock, np.int64),
         closing_leftovers=closing,
     )
-
-
-def _array(values: list[int]) -> Whole:
-    return np.array(values, np.int64)
 
 
 def _check_balance(

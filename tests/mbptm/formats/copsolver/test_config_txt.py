@@ -2,7 +2,6 @@ import pytest
 
 from copsolver_py import InputError
 from copsolver_py.mbptm.formats.copsolver.config_txt import (
-    FromDataFile,
     Generated,
     Predefined,
     parse,
@@ -20,8 +19,8 @@ def config(*values, title="settings"):
         (config(1, 3, 3, -5, 100), Generated(100, -5)),
         (config(2, 1, 2, 3, 0, 0, title="1 for classification"), Predefined(10)),
         (config(3, 1, 2, 1, 0, 0, 1), Predefined(2)),
-        (config(3, 1, 2, 0, 0, 0, 1), FromDataFile()),
-        (config(3, 1, 1, 2, 0, 0, 1), FromDataFile()),
+        (config(3, 1, 2, 0, 0, 0, 1), None),
+        (config(3, 1, 1, 2, 0, 0, 1), None),
     ],
 )
 def test_each_dialect_names_its_source(text, source):
@@ -30,7 +29,7 @@ def test_each_dialect_names_its_source(text, source):
 
 def test_a_wrong_problem_number_is_only_warned_of():
     warnings = []
-    assert parse(config(3, 2, 1, 0, 0, 0, 1), lambda *w: warnings.append(w)) == FromDataFile()
+    assert parse(config(3, 2, 1, 0, 0, 0, 1), lambda *w: warnings.append(w)) is None
     assert warnings == [("problem is 2, but 1 is the only one; going on with 1", 5)]
 
 
