@@ -57,9 +57,8 @@ def _render(
         case ".ldt":
             return ldt.write(instance, warn)
         case ".csv" | ".tsv":
-            return delimited.write(
-                instance_table.write(instance), "," if extension == ".csv" else "\t"
-            )
+            separator = "," if extension == ".csv" else "\t"
+            return delimited.write(instance_table.write(instance), separator)
         case ".xlsx":
             return write_workbook({"instance": instance_table.write(instance)})
         case ".lp":

@@ -156,10 +156,8 @@ def lines_of(error: Exception) -> list[str]:
     """A line for each of the first errors, and a count of the others."""
     each: Sequence[Exception] = error.each if isinstance(error, InputError) else [error]
     rest = len(each) - _MOST_SHOWN
-    return [
-        *map(describe, each[:_MOST_SHOWN]),
-        *[f"and {counted(rest, 'more error')}"] * (rest > 0),
-    ]
+    lines = [describe(one) for one in each[:_MOST_SHOWN]]
+    return [*lines, f"and {counted(rest, 'more error')}"] if rest > 0 else lines
 
 
 def quoted(value: object) -> str:

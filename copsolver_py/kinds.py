@@ -78,6 +78,5 @@ def kind_of_workbook(file: IO[bytes]) -> Kind:
 def kind_by_signs(content: str, *kinds: Kind) -> Kind | None:
     """The first of these kinds, or of all, whose signs a text without its comments shows."""
     flags = re.IGNORECASE | re.MULTILINE
-    return next(
-        (k for k in kinds or _SIGNS if re.search("|".join(_SIGNS[k]), content, flags)), None
-    )
+    shown = (k for k in kinds or _SIGNS if re.search("|".join(_SIGNS[k]), content, flags))
+    return next(shown, None)

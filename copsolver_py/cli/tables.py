@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from itertools import takewhile, zip_longest
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from rich import box
 from rich.cells import cell_len, set_cell_size
@@ -25,10 +25,8 @@ def new_table(*columns: str) -> Table:
     """A heading that starts with `>` is for numbers. No cell is ever cut short."""
     table = Table(box=box.ROUNDED)
     for heading in columns:
-        numeric = heading.startswith(">")
-        table.add_column(
-            heading.lstrip(">"), justify="right" if numeric else "left", overflow="fold"
-        )
+        side: Literal["left", "right"] = "right" if heading.startswith(">") else "left"
+        table.add_column(heading.lstrip(">"), justify=side, overflow="fold")
     return table
 
 

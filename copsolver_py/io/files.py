@@ -57,9 +57,8 @@ def read_bytes(
                 if check_start and status.st_size > _LARGE:
                     check_start(file.read(_START))
                     file.seek(0)
-                data = (
-                    file.read() if status.st_size else file.read(limit + 1)
-                )  # A pipe has no size.
+                # A pipe has no size.
+                data = file.read() if status.st_size else file.read(limit + 1)
             if len(data) <= limit:
                 return data
     except OSError as error:

@@ -19,8 +19,7 @@ def verify(
     against: Annotated[
         str | None,
         typer.Option(
-            metavar="PATH",
-            help="COPSolver's or LINGO's results for them; - is standard input.",
+            metavar="PATH", help="COPSolver's or LINGO's results for them; - is standard input."
         ),
     ] = None,
     manifest: Annotated[

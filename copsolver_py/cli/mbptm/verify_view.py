@@ -49,9 +49,8 @@ def show_comparisons(comparisons: list[Comparison], against: str) -> None:
 
 def print_as_json(comparisons: list[Comparison], *, diff: bool) -> None:
     records = [asdict(comparison) for comparison in comparisons]
-    print(
-        json.dumps([{k: v for k, v in r.items() if diff or k != "diff"} for r in records], indent=2)
-    )
+    shown = [{k: v for k, v in record.items() if diff or k != "diff"} for record in records]
+    print(json.dumps(shown, indent=2))
 
 
 def print_checks_as_json(checks: list[Check], manifest: str) -> None:

@@ -40,9 +40,8 @@ def decode(data: bytes, *, whole: bool = True, code_page: str | None = None) -> 
 def is_markup(data: bytes) -> bool:
     """Whether it starts as HTML or XML does, in any encoding."""
     start = data[:_SAMPLE].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    return start.startswith(b"<") and bool(
-        re.match(rb"(?i)<(\?xml|!doctype|!--|[a-z:]+[\s>])", start)
-    )
+    tag = rb"(?i)<(\?xml|!doctype|!--|[a-z:]+[\s>])"
+    return start.startswith(b"<") and bool(re.match(tag, start))
 
 
 def with_plain_spaces(text: str) -> str:
@@ -77,6 +76,10 @@ def significant_lines(text: str) -> list[tuple[int, str]]:
     """Each line that holds more than a comment, with its number, and with single spaces."""
     lines = (" ".join(line.split()) for line in without_comments(text).split("\n"))
     return [(number, line) for number, line in enumerate(lines, 1) if line]
+
+
+def last_line(text: str) -> int:
+    return text.count("\n") + (not text.endswith("\n"))
 
 
 def _without_end_marks(text: str) -> str:

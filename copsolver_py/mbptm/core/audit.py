@@ -100,10 +100,8 @@ def _exact_amounts(instance: Instance, time: int) -> Iterator[Violation]:
         if surplus <= 0:
             continue
         if surplus > (outlet + factory) * scale:
-            message = (
-                f"{instance.name(index)} has a surplus of {overfull(surplus, outlet + factory)}"
-            )
-            yield Violation("product", message, index)
+            amount = overfull(surplus, outlet + factory)
+            yield Violation("product", f"{instance.name(index)} has a surplus of {amount}", index)
         stored += surplus
         outlets_only += max(0, surplus - factory * scale)
         factory_only += max(0, surplus - outlet * scale)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from copsolver_py.decimals import INT64_MAX, Decimals, Integers, Whole, row_sums
-from copsolver_py.mbptm.core.instance import Instance
+from copsolver_py.mbptm.core.instance import TOTALS, Instance
 from copsolver_py.mbptm.core.solution import LimitName
 
 
@@ -41,28 +41,16 @@ class Batches:
             return values if scale == 1 else values * scale
 
         demand, outlet_limit, factory_limit = (steps(v.astype(each, copy=False)) for v in lists)
+        stores = steps(rows[0]), steps(rows[1])
         units = rate.units.astype(each, copy=False)
-        return cls(
-            units,
-            demand,
-            outlet_limit,
-            factory_limit,
-            steps(rows[0]),
-            steps(rows[1]),
-            rows[2],
-            scale,
-        )
+        return cls(units, demand, outlet_limit, factory_limit, *stores, rows[2], scale)
 
     @classmethod
     def of(cls, instance: Instance) -> "Batches":
         rate = instance.scaled_rate
-        return cls.scaled(
-            Decimals(rate.units[None], rate.places),
-            [instance.demand[None], instance.outlet_limit[None], instance.factory_limit[None]],
-            np.array(
-                [[instance.outlet_total], [instance.factory_total], [instance.time_limit]], np.int64
-            ),
-        )
+        lists = [instance.demand[None], instance.outlet_limit[None], instance.factory_limit[None]]
+        totals = np.array([[getattr(instance, field)] for field in TOTALS], np.int64)
+        return cls.scaled(Decimals(rate.units[None], rate.places), lists, totals)
 
     def sums(self, values: Integers) -> Integers:
         return row_sums(values) if self.outlet_total.dtype == object else values.sum(axis=1)

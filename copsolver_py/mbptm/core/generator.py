@@ -59,8 +59,6 @@ def glibc_rand(seed: int, count: int) -> Whole:
     for k in range(_STATE, len(weights)):
         weights[k] = weights[k - _STATE] + weights[k - 3]
     for start in range(_STATE, len(words), block):
-        size = min(block, len(words) - start)
-        words[start : start + size] = (
-            weights[_STATE : _STATE + size] @ words[start - _STATE : start]
-        )
+        size, state = min(block, len(words) - start), words[start - _STATE : start]
+        words[start : start + size] = weights[_STATE : _STATE + size] @ state
     return (words[_STATE + _DISCARDED :] >> 1).astype(np.int64)

@@ -124,9 +124,8 @@ class Instance:
 
 def check_product_count(count: int, line: int | None = None) -> int:
     if not 1 <= count <= MAX_PRODUCTS:
-        raise (InputError if count < 1 else TooManyProducts)(
-            f"the number of products is {count}; it must be from 1 to {MAX_PRODUCTS:,}", line
-        )
+        message = f"the number of products is {count}; it must be from 1 to {MAX_PRODUCTS:,}"
+        raise (InputError if count < 1 else TooManyProducts)(message, line)
     return count
 
 

@@ -56,10 +56,8 @@ def max_times(
     shape = rates.units.shape
     if len(shape) != 2 or not shape[1]:
         raise InputError(f"rate must have one row of products for each batch, not shape {shape}")
-    limits, totals = (
-        (demand, outlet_limit, factory_limit),
-        (outlet_total, factory_total, time_limit),
-    )
+    limits = demand, outlet_limit, factory_limit
+    totals = outlet_total, factory_total, time_limit
     lists = [_spread(v, field, shape) for v, field in zip(limits, LISTS[1:], strict=True)]
     rows = [_spread(v, field, shape[:1]) for v, field in zip(totals, TOTALS, strict=True)]
     if not shape[0]:

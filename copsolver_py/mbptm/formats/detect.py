@@ -34,13 +34,9 @@ def kind_of_text(text: str) -> Kind:
     if not (numbered_header or re.search(r"[^0-9\s.,;]", content)):
         return Kind.CONFIG if config_txt.is_config(head) else Kind.DATA
     lingo_comment = content.lstrip().startswith("!")
+    may_be_ldt = lingo_comment and "~" in text
     # A banner may be drawn with `!` and `~` too.
-    results = Kind.OUTPUT, Kind.REPORT
-    if (
-        lingo_comment
-        and "~" in text
-        and not kind_by_signs(re.sub(r"![^;]*;", "", content), *results)
-    ):
+    if may_be_ldt and not kind_by_signs(re.sub(r"![^;]*;", "", content), Kind.OUTPUT, Kind.REPORT):
         return Kind.LDT
     if kind_by_signs(content, Kind.OTHER_RESULT):
         return Kind.OTHER_RESULT

@@ -1,11 +1,13 @@
 """From an instance file's fields, in whatever format, to an `Instance`."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from copsolver_py.decimals import Decimals
 from copsolver_py.errors import InputError, Warn
+from copsolver_py.io.text.decoding import last_line
 from copsolver_py.io.text.lists import Run, read_list
 from copsolver_py.io.text.numbers import Column, NumberReader
 from copsolver_py.mbptm.core.instance import LISTS, MINUTES, TOTALS, Instance, check_product_count
@@ -67,24 +69,13 @@ def instance_from_columns(
     reader.observe(columns)
     whole = {column.field: reader.whole(column) for column in columns if column.field != "rate"}
     rate = reader.decimal(next(column for column in columns if column.field == "rate"))
-    rate, demand, outlet_limit, factory_limit = (
-        values if len(values) == count else Decimals(np.repeat(values.units, count), values.places)
-        for values in (rate, *(whole[field] for field in LISTS[1:]))
-    )
-    outlet_total, factory_total, time_limit = (
-        totals[field] if field in totals else int(whole[field].units[0]) for field in TOTALS
-    )
-    return Instance(
-        rate,
-        demand,
-        outlet_limit,
-        factory_limit,
-        outlet_total,
-        factory_total,
-        time_limit,
-        None if names is None else tuple(names),
-        time_unit=time_unit,
-    )
+    given: dict[str, Any] = {
+        field: v if len(v) == count else Decimals(np.repeat(v.units, count), v.places)
+        for field, v in {"rate": rate, **whole}.items()
+        if field in LISTS
+    }
+    given |= {f: totals[f] if f in totals else int(whole[f].units[0]) for f in TOTALS}
+    return Instance(**given, names=None if names is None else tuple(names), time_unit=time_unit)
 
 
 def missing(field: str, line: int | None) -> InputError:
@@ -92,10 +83,6 @@ def missing(field: str, line: int | None) -> InputError:
         option = "--" + field.replace("_", "-")
         return InputError(f"{field} is missing; add it to the file or give {option}", line)
     return InputError(f"{field} is missing; is the file cut short?", line)
-
-
-def last_line(text: str) -> int:
-    return text.count("\n") + (not text.endswith("\n"))
 
 
 def field_value(instance: Instance, field: str) -> int | Decimals:

@@ -34,9 +34,8 @@ def find_separator(text: str) -> str | None:
     separator, layout = found
     # Other files have lines that start with a label too, such as a LINGO report's `P( P1)`.
     repeats = layout.header.score < len(layout.header.labels)
-    return (
-        None if layout.turned and (repeats or len(layout.header.lacks(SCHEMA)) > 1) else separator
-    )
+    is_other = layout.turned and (repeats or len(layout.header.lacks(SCHEMA)) > 1)
+    return None if is_other else separator
 
 
 def parse(text: str, totals: Totals, warn: Warn) -> Instance:
@@ -72,25 +71,19 @@ def write(instance: Instance) -> Table:
 def _check_row_count(text: str) -> None:
     """Count the lines that hold something, which takes seconds where reading them takes minutes."""
     count = text.count("\n") + 1
-    if (
-        count <= MAX_PRODUCTS
-        or not (found := reader.find_separator(text, SCHEMA))
-        or found[1].turned
-    ):
+    found = reader.find_separator(text, SCHEMA) if count > MAX_PRODUCTS else None
+    if not found or found[1].turned:
         return
+    separator, header_lines = re.escape(found[0]), found[1].header.last_line
     start = 0
-    for _ in range(found[1].header.last_line):
+    for _ in range(header_lines):
         start = text.find("\n", start) + 1
-    empty = re.compile(rf'\n(?=[ "{re.escape(found[0])}]*(?:\n|\Z|# |//))')
-    count -= found[1].header.last_line + sum(1 for _ in empty.finditer(text, start - 1))
-    ends = re.split(
-        rf"[\n{re.escape(found[0])}]",
-        text[start : start + _ENDS] + text[max(start, len(text) - _ENDS) :],
-    )
-    if count - any(map(says_total, ends)) > MAX_PRODUCTS:
-        raise TooManyProducts(
-            f"the table has more rows than the limit of {MAX_PRODUCTS:,} products"
-        )
+    empty = re.compile(rf'\n(?=[ "{separator}]*(?:\n|\Z|# |//))')
+    count -= header_lines + sum(1 for _ in empty.finditer(text, start - 1))
+    ends = text[start : start + _ENDS] + text[max(start, len(text) - _ENDS) :]
+    if count - any(map(says_total, re.split(rf"[\n{separator}]", ends))) > MAX_PRODUCTS:
+        message = f"the table has more rows than the limit of {MAX_PRODUCTS:,} products"
+        raise TooManyProducts(message)
 
 
 def _instance(table: Records, totals: Totals, warn: Warn) -> Instance:

@@ -85,9 +85,8 @@ def write_mps(instance: Instance, *, minimize: bool = False) -> Iterator[bytes]:
         if variable.is_integer != in_integers:
             in_integers = variable.is_integer
             yield f"    MARKER  'MARKER'  '{'INTORG' if in_integers else 'INTEND'}'\n".encode()
-        yield "".join(
-            f"    {variable.name}  {entry}\n" for entry in entries[variable.name]
-        ).encode()
+        for entry in entries[variable.name]:
+            yield f"    {variable.name}  {entry}\n".encode()
     yield f"RHS\n{''.join(right_sides)}BOUNDS\n".encode()
     for variable in _variables(instance):
         if variable.upper is not None:

@@ -134,10 +134,8 @@ class _References:
         seen = {identity(against)}
         for folder, subfolders, names in os.walk(against, followlinks=True):
             for name in sorted(subfolders):
-                key = identity(os.path.join(folder, name))
-                if name.startswith(".") or (
-                    key in seen and os.path.islink(os.path.join(folder, name))
-                ):
+                key = identity(path := os.path.join(folder, name))
+                if name.startswith(".") or (key in seen and os.path.islink(path)):
                     subfolders.remove(name)
                 seen.add(key)
             for name in names:

@@ -70,11 +70,9 @@ def find_inputs(
 def kind_of(path: str) -> Kind | None:
     """None if the file cannot be read at all; reading it in full then says why."""
     try:
-        with (
-            io.BytesIO(path.data)
-            if isinstance(path, Piped)
-            else open(reachable(path), "rb") as file
-        ):
+        if isinstance(path, Piped):
+            return kind_of_file(io.BytesIO(path.data))
+        with open(reachable(path), "rb") as file:
             return kind_of_file(file)
     except (OSError, InputError):
         return None
@@ -82,9 +80,8 @@ def kind_of(path: str) -> Kind | None:
 
 def load(path: StrPath, totals: Totals, notify: Notify) -> Instance:
     with naming(path):
-        return parse_instance(
-            read_bytes(path, check_start=check_start), totals, warn_about(path, notify)
-        )
+        data = read_bytes(path, check_start=check_start)
+        return parse_instance(data, totals, warn_about(path, notify))
 
 
 def given_totals(
@@ -135,9 +132,8 @@ def _folders(files: list[str], roots: list[str]) -> list[str]:
     pending = set(range(len(files)))
     while collided := [index for index in pending if uses[folders[index].casefold()] > 1]:
         pending.difference_update(collided)
-        for index, path in zip(
-            collided, _relative([files[i] for i in collided], roots), strict=True
-        ):
+        paths = _relative([files[index] for index in collided], roots)
+        for index, path in zip(collided, paths, strict=True):
             folders[index] = storable(path)
             uses[folders[index].split(os.sep)[0].casefold()] += 1
     taken = {SUMMARY}

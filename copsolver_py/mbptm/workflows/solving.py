@@ -152,9 +152,8 @@ def _may_be_overwritten(path: str) -> bool:
     if isinstance(path, Piped):
         return path.identity is not None
     name = os.path.basename(os.path.realpath(path) if os.path.islink(path) else path)
-    return name.lower().startswith(
-        ("output.txt", "problem.txt", "data.ldt", "report.", "solution.")
-    )
+    starts = ("output.txt", "problem.txt", "data.ldt", "report.", "solution.")
+    return name.lower().startswith(starts)
 
 
 def _solve_input(entry: Input, options: Options, protected: list[str]) -> Outcome:
@@ -163,9 +162,8 @@ def _solve_input(entry: Input, options: Options, protected: list[str]) -> Outcom
     try:
         with naming(entry.path):
             instance = load(entry.path, options.totals, remarks.append)
-            solution, files = solve_and_render(
-                instance, options, warn_about(entry.path, remarks.append)
-            )
+            warn = warn_about(entry.path, remarks.append)
+            solution, files = solve_and_render(instance, options, warn)
             if options.out is not None:
                 folder = os.path.join(options.out, entry.folder)
                 targets = {os.path.join(folder, name): chunks for name, chunks in files.items()}

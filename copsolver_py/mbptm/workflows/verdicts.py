@@ -88,9 +88,8 @@ def judge_report(instance: Instance, ours: Solution, report: Report) -> Judgemen
     # Where seven digits leave doubt, take the least quantity: a limit is broken only if that is.
     ranges = [[whole_range(value) for value in theirs[field]] for field in SPLIT[1:]]
     sold, shipped, kept = (np.array([r[0] for r in column], dtype=object) for column in ranges)
-    violations = audit(
-        instance, Solution(time, np.array(production, dtype=object), sold, shipped, kept)
-    )
+    least = Solution(time, np.array(production, dtype=object), sold, shipped, kept)
+    violations = audit(instance, least)
     if any(len(options[:2]) > 1 for column in ranges for options in column):
         violations = [v for v in violations if v.rule not in ("balance", *PRIORITY_RULES)]
     return _judge_split(ours, time, violations)

@@ -55,9 +55,8 @@ def parse(text: str, warn: Warn) -> Predefined | Generated | None:
     _check_class(text, values, typed[0][0])
     for field in ("problem", "solving method"):
         if values.get(field, 1) != 1:
-            warn(
-                f"{field} is {values[field]}, but 1 is the only one; going on with 1", lines[field]
-            )
+            message = f"{field} is {values[field]}, but 1 is the only one; going on with 1"
+            warn(message, lines[field])
 
     method, choice = values["definition method"], values["predefined problem"]
     if method == 1 or (method, choice) == (2, 0):

@@ -4,21 +4,14 @@ from collections.abc import Iterator
 
 from copsolver_py.decimals import Decimals
 from copsolver_py.errors import InputError, Warn, quoted
-from copsolver_py.io.text import digits
-from copsolver_py.io.text.decoding import COMMENT, comments, with_one_comment_mark, without_comments
+from copsolver_py.io.text import decoding, digits
 from copsolver_py.io.text.lists import TOKEN, Run, split_at_commas
 from copsolver_py.io.text.numbers import looks_numeric
 from copsolver_py.io.text.spaces import TYPED_BY_HAND, find_spaced
 from copsolver_py.mbptm.core.instance import Instance
+from copsolver_py.mbptm.formats import fields
 from copsolver_py.mbptm.formats.copsolver import unlabelled
-from copsolver_py.mbptm.formats.fields import (
-    FILE_ORDER,
-    Totals,
-    field_value,
-    instance_from_runs,
-    last_line,
-    read_product_count,
-)
+from copsolver_py.mbptm.formats.fields import FILE_ORDER, Totals
 
 # COPSolver skips to the first `;` (`:` in 3.0), which must come within 90 bytes.
 _COMMENTS = (
@@ -36,28 +29,28 @@ _COMMENTS = (
 def parse(text: str, totals: Totals, warn: Warn) -> Instance:
     found = blocks(text)
     if not found:
-        raise InputError("the file has comments but no values", last_line(text))
+        raise InputError("the file has comments but no values", decoding.last_line(text))
     if len(found) == len(FILE_ORDER):
-        count = read_product_count(found[0], warn)
+        count = fields.read_product_count(found[0], warn)
         runs = dict(zip(FILE_ORDER, found, strict=True))
     else:
-        count = read_product_count(_first_value(found[0]), warn)
-        runs = unlabelled.find_fields(Run(without_comments(text), 1), found, count, warn)
-    return instance_from_runs(runs, count, totals, warn, text=text)
+        count = fields.read_product_count(_first_value(found[0]), warn)
+        runs = unlabelled.find_fields(Run(decoding.without_comments(text), 1), found, count, warn)
+    return fields.instance_from_runs(runs, count, totals, warn, text=text)
 
 
 def blocks(text: str) -> list[Run]:
     """The stretches of values between lines that hold only a comment."""
-    text = with_one_comment_mark(text)
+    text = decoding.with_one_comment_mark(text)
     spans, start = [], 0
-    for comment in comments(text):
+    for comment in decoding.comments(text):
         line_start = text.rfind("\n", 0, comment.start()) + 1
         if not text[line_start : comment.start()].strip():
             spans.append(text[start:line_start])
             start = comment.end()
     runs, line = [], 1
     for span in [*spans, text[start:]]:
-        runs.append(Run(COMMENT.sub("", span) if "/" in span else span, line))
+        runs.append(Run(decoding.COMMENT.sub("", span) if "/" in span else span, line))
         line += span.count("\n")
     return [run for run in runs if run]
 
@@ -77,7 +70,7 @@ def _first_value(run: Run) -> Run:
 def write(instance: Instance, layout: int = 2) -> Iterator[bytes]:
     for field, comment in zip(FILE_ORDER, _COMMENTS, strict=True):
         yield f"// {comment}{':' if layout == 3 else ';'}\n".encode()
-        value = field_value(instance, field)
+        value = fields.field_value(instance, field)
         yield from [b"%d" % value] if isinstance(value, int) else _list(value)
         yield b"\n"
 

@@ -92,9 +92,8 @@ class _Lines:
     def value(self, key: str, index: int) -> int:
         match = self.take(_VALUE, f"{key}{index}")
         if (match[1], int(match[2])) != (key.lower(), index):
-            raise InputError(
-                f"expected {key}{index}, found {quoted(match[0].upper())}", self.number
-            )
+            found = quoted(match[0].upper())
+            raise InputError(f"expected {key}{index}, found {found}", self.number)
         if abs(value := int(match[3])) > INT64_MAX:
             raise InputError(f"{key}{index} is too large", self.number)
         return value
@@ -104,9 +103,8 @@ class _Lines:
         return [self.value(key, index) for index in range(count)]
 
     def leftover(self, store: str) -> int:
-        return int(
-            self.take(f"leftover inventory in {store}:{_NUMBER}", f"the {store}' leftover")[1]
-        )
+        pattern = f"leftover inventory in {store}:{_NUMBER}"
+        return int(self.take(pattern, f"the {store}' leftover")[1])
 
 
 def parse(text: str) -> Output | TimeOnly:
@@ -167,9 +165,8 @@ def _split(lines: _Lines, times: TimeOnly, clocked: bool) -> Output:
     if lines.peek().startswith("leftover"):
         closing = (lines.leftover("outlets"), lines.leftover("factory"))
         if closing != remaining:
-            raise InputError(
-                "the closing leftovers do not follow from the adjustment", lines.number
-            )
+            message = "the closing leftovers do not follow from the adjustment"
+            raise InputError(message, lines.number)
     elif not clocked and len(new_stock) < len(production):
         # With no clock line to close it, a file is whole only if its adjustment is: that ends
         # with the last product, or with the first one after which no leftover is negative.

@@ -5,18 +5,11 @@ from collections.abc import Iterator
 
 from copsolver_py.errors import InputError, Warn, quoted
 from copsolver_py.io.text import digits
-from copsolver_py.io.text.decoding import without_comments
+from copsolver_py.io.text.decoding import last_line, without_comments
 from copsolver_py.io.text.lists import Run
 from copsolver_py.mbptm.core.instance import Instance
-from copsolver_py.mbptm.formats.fields import (
-    FILE_ORDER,
-    Totals,
-    field_value,
-    instance_from_runs,
-    last_line,
-    missing,
-    read_product_count,
-)
+from copsolver_py.mbptm.formats import fields
+from copsolver_py.mbptm.formats.fields import FILE_ORDER, Totals
 
 # "fatctory" is COPSolver's spelling, which a clean diff needs.
 _LABELS = (
@@ -52,9 +45,9 @@ def parse(text: str, totals: Totals, warn: Warn) -> Instance:
             raise InputError(f"{quoted(label.strip())} is not a label of problem.txt", line)
         label, line = next_label, line + part.count("\n")
     if "products" not in runs:
-        raise missing("number of products", last_line(text))
-    count = read_product_count(runs["products"], warn)
-    return instance_from_runs(runs, count, totals, warn, text=text)
+        raise fields.missing("number of products", last_line(text))
+    count = fields.read_product_count(runs["products"], warn)
+    return fields.instance_from_runs(runs, count, totals, warn, text=text)
 
 
 def _field(label: str) -> str | None:
@@ -64,7 +57,7 @@ def _field(label: str) -> str | None:
 def write(instance: Instance) -> Iterator[bytes]:
     yield b"Multi-product batch processing time maximization problem \n"
     for label, field in _FIELDS.items():
-        value = field_value(instance, field)
+        value = fields.field_value(instance, field)
         if isinstance(value, int):
             yield f"\n{label}: {value}\n".encode()
         else:

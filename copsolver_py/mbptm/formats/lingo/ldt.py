@@ -8,16 +8,11 @@ import numpy as np
 from copsolver_py.decimals import Decimals
 from copsolver_py.errors import InputError, Warn, counted, quoted
 from copsolver_py.io.text import digits
+from copsolver_py.io.text.decoding import last_line
 from copsolver_py.io.text.lists import Run
 from copsolver_py.limits import MAX_PRODUCTS
 from copsolver_py.mbptm.core.instance import Instance, check_product_count
-from copsolver_py.mbptm.formats.fields import (
-    FILE_ORDER,
-    Totals,
-    field_value,
-    instance_from_runs,
-    last_line,
-)
+from copsolver_py.mbptm.formats.fields import FILE_ORDER, Totals, field_value, instance_from_runs
 from copsolver_py.mbptm.formats.lingo.names import lingo_names
 
 # "limite" is COPSolver's spelling, which a clean diff needs.
@@ -61,15 +56,11 @@ def parse(text: str, totals: Totals, warn: Warn) -> Instance:
             runs[field] = _with_points_as_decimal(field, run, warn)
     count, names = _read_names(records[0])
     doubts: list[tuple[str, int | None]] = []
-    instance = instance_from_runs(
-        runs,
-        count,
-        totals,
-        lambda message, line: doubts.append((message, line)),
-        text=text,
-        names=names,
-        repeat=True,
-    )
+
+    def hold(message: str, line: int | None) -> None:
+        doubts.append((message, line))
+
+    instance = instance_from_runs(runs, count, totals, hold, text=text, names=names, repeat=True)
     if doubts and not _is_as_written(text):
         for doubt in doubts:
             warn(*doubt)

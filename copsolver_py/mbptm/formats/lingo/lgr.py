@@ -129,9 +129,8 @@ def _tables(text: str) -> tuple[list[Decimal], _Table, _Table]:
             label = _EARLY_NAMES.get(match[1], match[1])
             table[label].append((match[2] or "", Decimal(match[3])))
         elif table is not None:
-            stray = InputError(
-                f"{quoted(line)} is not a name and a value; is it cut short?", number
-            )
+            message = f"{quoted(line)} is not a name and a value; is it cut short?"
+            stray = InputError(message, number)
             # Other text may follow the rows, such as LINGO's prompt, but not the start of one.
             if not rows or "CALC_".startswith(line[:5]) or "REST_".startswith(line[:5]):
                 raise stray
