@@ -24,10 +24,8 @@ def show(found: inspecting.Inspection) -> None:
             screen.print(line, soft_wrap=True)
     if plant := found.plant:
         floor = ShopFloor(plant)
-        counts = [
-            counted(len(getattr(plant, f"{noun}s")), noun)
-            for noun in ("extruder", "product", "order")
-        ]
+        nouns = "extruder", "product", "order"
+        counts = [counted(len(getattr(plant, f"{noun}s")), noun) for noun in nouns]
         text = f"Ready to plan: {', '.join(counts)}; {Wording(floor).horizon()}."
         for sentence in [*later_orders(floor), text]:
             screen.print(sentence)
@@ -36,25 +34,20 @@ def show(found: inspecting.Inspection) -> None:
 def _reading(reading: Reading, width: int) -> Iterator[Text]:
     key = reading.kind.KEY
     how = f"as [{key}] declares" if reading.is_declared else "as guessed"
-    yield from (
-        Text(t, "bold") for t in wrap(f"{printable(reading.path)}: its columns, {how}", width)
-    )
+    title = f"{printable(reading.path)}: its columns, {how}"
+    yield from (Text(line, "bold") for line in wrap(title, width))
     rows = [
         (column["header"], ", ".join(column["roles"]) or "-", "; ".join(column["values"]))
         for column in inspecting.columns(reading)
     ]
-    room = width - sum(
-        max(len(row[i]) for row in [*rows, ("Header", "Read as")]) + 2 for i in (0, 1)
-    )
-    rows = [(*row[:2], _cut(row[2], max(room, 20))) for row in rows]
+    taken = sum(max(len(row[i]) for row in [*rows, ("Header", "Read as")]) + 2 for i in (0, 1))
+    rows = [(*row[:2], _cut(row[2], max(width - taken, 20))) for row in rows]
     yield from _table(("~Header", "Read as", "Some values"), rows, width)
     if reading.lines or reading.left_out:
         yield from (Text(printable(t), "bold") for t in wrap(f"It {reading.summary}.", width))
         keys = [k for k in ("name", "product", "quantity", "due") if k in reading.kind.HEADERS]
-        titles = {"name": "~Order", "product": "~Product", "due": "Due"}
-        titles["quantity"] = (
-            f">{'To plan' if 'due' in keys else 'In stock'}, {reading.catalogue.mass}"
-        )
+        amount = f">{'To plan' if 'due' in keys else 'In stock'}, {reading.catalogue.mass}"
+        titles = {"name": "~Order", "product": "~Product", "quantity": amount, "due": "Due"}
         lines = [
             (str(row), *(f"{r[k].normalize():,f}" if k == "quantity" else str(r[k]) for k in keys))
             for row, r in reading.lines[:_MOST_LINES]

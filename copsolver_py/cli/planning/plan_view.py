@@ -35,9 +35,11 @@ def show_plan(plant: Plant, plan: Plan, folder: str | None = None, has_moved: bo
         _first_day(floor, plan, say),
         *([_assumed(floor, plan)] if plan.past or has_moved else []),
         Listing(say.verdict(plan)),
-        *([Listing(text)] if changes and (text := _changed_profit(changes)) else []),
-        *([_changed_batches(changes, say)] if changes else []),
     ]
+    if changes:
+        if changes.comparable:  # The difference would mislead if the plant had changed.
+            listings.append(Listing(f"Since the previous plan: profit {changes.profit:+,.2f}."))
+        listings.append(_changed_batches(changes, say))
     foot = [] if folder is None else [_files(folder, width)]
     room = (_WITH_CHANGES if changes else _SCREEN_LINES) - sum(len(f) + 1 for f in foot)
     parts = list(shared(listings, room - len(listings) + 1, width))
@@ -104,13 +106,9 @@ def _first_day(floor: ShopFloor, plan: Plan, say: Wording) -> Listing:
 
 
 def _assumed(floor: ShopFloor, plan: Plan) -> Listing:
-    planned = {batch.extruder: batch for batch in plan.past if batch.minutes}
+    planned = {batch.extruder: batch.products for batch in plan.past if batch.minutes}
     rows = [
-        (
-            name,
-            lanes(e.loaded) or "nothing",
-            "as last planned" * (name in planned and planned[name].products == e.loaded),
-        )
+        (name, lanes(e.loaded) or "nothing", "as last planned" * (planned.get(name) == e.loaded))
         for name, e in floor.extruders.items()
     ]
     title = 'Assumed to be running. To correct one, add --loaded "EXTRUDER=PRODUCT".'
@@ -141,9 +139,7 @@ def _changed_batches(changes: Changes, say: Wording) -> Listing:
         length = f"{minutes}{batch.minutes:,} min"
         return word, say.day(batch.day), batch.extruder, length, lanes(batch.products)
 
-    resized = [
-        pair for pair in changes.resized if abs(pair[0].minutes - pair[1].minutes) > _FEW_MINUTES
-    ]
+    resized = [(a, b) for a, b in changes.resized if abs(a.minutes - b.minutes) > _FEW_MINUTES]
     kinds = {
         "reordered": [row("reordered", batch) for batch in changes.reordered],
         "removed": [row("removed", batch) for batch in changes.removed],
@@ -155,11 +151,6 @@ def _changed_batches(changes: Changes, say: Wording) -> Listing:
     rows = [row for rows in kinds.values() for row in rows]
     title, columns = f"Batches: {', '.join(counts)}.", ("", "", "~", ">", "~")
     return Listing(title, columns, rows, least=4, rest="plan.json")
-
-
-def _changed_profit(changes: Changes) -> str:
-    """It would mislead if the plant had changed."""
-    return f"Since the previous plan: profit {changes.profit:+,.2f}." * changes.comparable
 
 
 def _usage(floor: ShopFloor, plan: Plan, say: Wording) -> Listing:

@@ -61,9 +61,8 @@ def read(
                 found.append((line, cells))
             else:
                 keep = f"To keep it, write {schema.noun} in a first column named {ROW_TYPE.key}"
-                warn(
-                    f"the row {quoted(first)} starts as a comment, and is passed over. {keep}", line
-                )
+                fault = f"the row {quoted(first)} starts as a comment, and is passed over"
+                warn(f"{fault}. {keep}", line)
     width = len(header.titles)
     if separator:
         _check_widths(width, found, separator == ",")
@@ -141,9 +140,8 @@ def _check_widths(width: int, rows: list[Row], commas: bool) -> None:
         shifted = ragged and (into_empty_cell or without_comment(beyond[0]) != "")
         if shifted or is_number(beyond[0]):
             hint = "; put a number with a decimal comma in quotes" if commas else ""
-            raise InputError(
-                f"the row has {len(cells)} cells, but the header has {width}{hint}", line
-            )
+            fault = f"the row has {len(cells)} cells, but the header has {width}"
+            raise InputError(fault + hint, line)
 
 
 def _check_titles(header: Header, rows: list[Row]) -> None:

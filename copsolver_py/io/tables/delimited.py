@@ -39,9 +39,8 @@ def rows(text: str, separator: str) -> Iterator[Row]:
             yield line, list(cleaned(cells, escapes))
             line = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(
-            f"this row cannot be read ({error}); is a quote left open?", line
-        ) from None
+        fault = f"this row cannot be read ({error}); is a quote left open?"
+        raise InputError(fault, line) from None
 
 
 def cleaned(cells: Iterable[str], escapes: bool) -> Iterator[str]:

@@ -94,9 +94,8 @@ def checked(header: Header, schema: Schema) -> dict[int, Label]:
                 if close and (meant := schema.label(close)):
                     advice = f"did you mean {close}?"
                     lacking = [key for key in lacking if key != meant.field.key]
-                faults.errors.append(
-                    NoHeader(f"unknown column {quoted(title)}; {advice}", header.line)
-                )
+                message = f"unknown column {quoted(title)}; {advice}"
+                faults.errors.append(NoHeader(message, header.line))
         if lacking:
             message = f"the header has no {' or '.join(lacking)} column{_beside(titles, schema)}"
             raise NoHeader(message, header.line)

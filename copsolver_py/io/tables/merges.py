@@ -66,14 +66,12 @@ def settle(
     numeric = [place for place in places if labels[place].field.is_number]
     if is_number(value) and numeric and len(places) * len(rows) > 1:
         where = f"{labels[numeric[0]].name} value {quoted(value)} is in a merged cell"
-        warn(
-            f"{where}, and applies to each of the {len(places) * len(rows)} cells", merge.first_line
-        )
+        count = len(places) * len(rows)
+        warn(f"{where}, and applies to each of the {count} cells", merge.first_line)
     elif not is_number(value) and not isinstance(value, NoValue):
         for place in numeric:
-            starts_here = (
-                own_lines[place] == merge.first_line if own_lines else place == merge.first_column
-            )
+            first = merge.first_line if own_lines else merge.first_column
+            starts_here = (own_lines[place] if own_lines else place) == first
             for row in () if starts_here else rows:
                 cast(list[Token], found.cells[place])[row] = ""
 

@@ -57,9 +57,8 @@ def read_text(text: str, schema: Schema, warn: Warn) -> Records:
     found = find_separator(text, schema)
     if found is None:
         start = text[:65_536]
-        raise header.not_found(
-            _readable(start, max(delimited.separators(start), key=start.count)), schema
-        )
+        likeliest = max(delimited.separators(start), key=start.count)
+        raise header.not_found(_readable(start, likeliest), schema)
     rows = delimited.rows(text, found[0])
     head = list(islice(rows, WITHIN))
     return _read(head, rows, schema, warn, found[0], [], text)
@@ -177,10 +176,7 @@ def _warn_of_units_in_titles(
     for line, cells in head:
         for title in dict.fromkeys(map(text_of, cells)) if line < top.line else ():
             for unit in _UNIT_IN_TITLE.findall(title):
-                others = [
-                    b.name for b in bare if units.factor(unit, b.field.units) not in (None, 1)
-                ]
-                used = any(label.unit == unit for label in labels.values())
-                if others and not used:
-                    where = f"state it in the header, as in {quoted(f'{others[0]} ({unit})')}"
+                other = (b.name for b in bare if units.factor(unit, b.field.units) not in (None, 1))
+                if (name := next(other, "")) and all(x.unit != unit for x in labels.values()):
+                    where = f"state it in the header, as in {quoted(f'{name} ({unit})')}"
                     warn(f"the unit in the title {quoted(title)} is not applied; {where}", line)

@@ -98,10 +98,9 @@ class Records:
                 different = cells.first_rows if isinstance(cells, Packed) else cells
                 if field is not OTHER and NoValue in map(type, different):
                     row = list(map(type, cells)).index(NoValue)
-                    message = (
-                        f"{self.subject(row)}{field.key if field.role else name} is {cells[row]}"
-                    )
-                    faults.errors.append(InputError(message, self.line(name, row)))
+                    fault = f"{field.key if field.role else name} is {cells[row]}"
+                    line = self.line(name, row)
+                    faults.errors.append(InputError(self.subject(row) + fault, line))
 
     def without_sums(
         self,
@@ -210,12 +209,6 @@ class Records:
 
         cells = Packed.of(series.cells)
         return cells.spread(cells.codes, np.fromiter(map(value, cells.others), float))
-
-
-def by_role(table: Records, *roles: str) -> list[Series]:
-    """The columns that have these roles, the likeliest first."""
-    found = [series for series in table.columns.values() if series.label.field.role in roles]
-    return sorted(found, key=lambda s: (roles.index(s.label.field.role or ""), s.label.rank))
 
 
 def _without(items: Sequence[_Item], rows: list[int]) -> Sequence[_Item]:

@@ -45,9 +45,8 @@ class Form(Layout):
             if choices:
                 source = choices if isinstance(choices, str) else list(choices)
                 rule = {"validate": "list", "source": source, "show_error": is_closed}
-                sheet.data_validation(
-                    top + 1, place, last + _SPARE_ROWS * self._is_list, place, rule
-                )
+                bottom = last + _SPARE_ROWS * self._is_list
+                sheet.data_validation(top + 1, place, bottom, place, rule)
             if explanation and not top:
                 sheet.write_comment(top, place, explanation, {"x_scale": 1.5})
         if top:

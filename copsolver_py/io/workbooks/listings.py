@@ -41,16 +41,24 @@ class Listing(Layout):
     ) -> None:
         rows = ([_shortened(cell) for cell in line.cells] for line in lines)
         super().__init__([[column.heading for column in columns], *rows])
-        self.columns, self.lines, self.unprinted, self._is_hidden = (
-            columns,
-            lines,
-            unprinted,
-            is_hidden,
-        )
+        self.columns, self.lines = columns, lines
+        self.unprinted, self._is_hidden = unprinted, is_hidden
 
     def set_up(self, sheet: Any, styles: Styles) -> None:
         widths = [_width(self, place) for place in range(len(self.columns))]
-        _lay_out(sheet, self, sum(widths[: len(widths) - self.unprinted]))
+        characters = sum(widths[: len(widths) - self.unprinted])
+        sheet.freeze_panes(1, 1)
+        sheet.autofilter(0, 0, len(self.lines), len(self.columns) - 1)
+        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+        if self.unprinted:
+            sheet.print_area(0, 0, len(self.lines), len(self.columns) - 1 - self.unprinted)
+        sheet.set_landscape()
+        sheet.set_paper(_A4)
+        sheet.set_margins(0.4, 0.4, 0.5, 0.7)
+        sheet.fit_to_pages(-(-characters // _PAGE_CHARACTERS), 0)
+        sheet.repeat_rows(0)
+        sheet.repeat_columns(0)
+        sheet.set_footer("&L&A&R&P / &N")
         sheet.set_row(0, 2 * _LINE_POINTS + 3)
         for place, column in enumerate(self.columns):
             sheet.set_column(place, place, widths[place], styles(**_aligned(column.shows)))
@@ -77,21 +85,6 @@ class Listing(Layout):
 def _shortened(cell: Cell) -> Cell:
     is_long = isinstance(cell, str) and len(cell) > MOST_CHARACTERS
     return f"{cell!s:.{MOST_CHARACTERS - 3}}..." if is_long else cell
-
-
-def _lay_out(page: Any, sheet: Listing, characters: int) -> None:
-    page.freeze_panes(1, 1)
-    page.autofilter(0, 0, len(sheet.lines), len(sheet.columns) - 1)
-    page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
-    if sheet.unprinted:
-        page.print_area(0, 0, len(sheet.lines), len(sheet.columns) - 1 - sheet.unprinted)
-    page.set_landscape()
-    page.set_paper(_A4)
-    page.set_margins(0.4, 0.4, 0.5, 0.7)
-    page.fit_to_pages(-(-characters // _PAGE_CHARACTERS), 0)
-    page.repeat_rows(0)
-    page.repeat_columns(0)
-    page.set_footer("&L&A&R&P / &N")
 
 
 def _aligned(shows: str) -> dict[str, object]:

@@ -157,18 +157,10 @@ def _number(value: float) -> Token:
     return number if number.is_finite() else failed("#NUM!")
 
 
-def _text(value: str) -> str:
-    return with_plain_spaces(value).strip()
-
-
 def _duration(value: timedelta) -> str:
     total = round(value.total_seconds())
     minutes, seconds = divmod(abs(total), 60)
     return f"{'-' if total < 0 else ''}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
-
-
-def _time(value: time) -> str:
-    return _duration(datetime.combine(datetime.min, value) - datetime.min)
 
 
 def _moment(value: datetime) -> str:
@@ -180,10 +172,10 @@ def _moment(value: datetime) -> str:
 _CONVERTERS: dict[type, Callable[[Any], Token]] = {
     float: _number,
     int: lambda value: _number(float(value)),
-    str: _text,
+    str: lambda value: with_plain_spaces(value).strip(),
     bool: lambda value: "TRUE" if value else "FALSE",
     date: date.isoformat,
     datetime: _moment,
-    time: _time,
+    time: lambda value: _duration(datetime.combine(datetime.min, value) - datetime.min),
     timedelta: _duration,
 }

@@ -52,11 +52,12 @@ def write_workbook(sheets: Mapping[str, Table | Layout]) -> Iterator[bytes]:
     import xlsxwriter
     from xlsxwriter.exceptions import FileCreateError
 
-    layouts = {
-        name: Layout(list(t)) if isinstance(t, Iterable) else t for name, t in sheets.items()
-    }
-    for layout in layouts.values():
-        _check_fit(layout.table)
+    layouts = {n: Layout(list(t)) if isinstance(t, Iterable) else t for n, t in sheets.items()}
+    for rows in (layout.table for layout in layouts.values()):
+        # XlsxWriter leaves out what does not fit, and raises nothing.
+        if len(rows) > MOST_LINES or max(map(len, rows), default=0) > MOST_COLUMNS:
+            most = f"{MOST_LINES:,} rows of {MOST_COLUMNS:,} cells"
+            raise InputError(f"a sheet holds {most}; use CSV")
     buffer = io.BytesIO()
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         # Each row goes to disk when the next begins, which is faster and takes little memory.
@@ -75,12 +76,6 @@ def write_workbook(sheets: Mapping[str, Table | Layout]) -> Iterator[bytes]:
         except FileCreateError as error:
             raise error.args[0] from None  # The `OSError` that it wraps.
     yield buffer.getvalue()
-
-
-def _check_fit(rows: Sequence[Sequence[object]]) -> None:
-    """XlsxWriter leaves out what does not fit, and raises nothing."""
-    if len(rows) > MOST_LINES or max(map(len, rows), default=0) > MOST_COLUMNS:
-        raise InputError(f"a sheet holds {MOST_LINES:,} rows of {MOST_COLUMNS:,} cells; use CSV")
 
 
 def _write_cell(sheet: Any, line: int, column: int, value: Any, style: Any) -> None:

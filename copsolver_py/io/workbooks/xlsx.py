@@ -42,17 +42,14 @@ def survey(archive: ZipFile) -> list[Survey]:
         sheets.append(sheet := Survey(about["name"], MAC_EPOCH if is_mac else EXCEL_EPOCH))
         target = targets.get(about.get("id", ""))
         if target:  # A sheet of macros has none.
-            xml = _part(archive, target if target.startswith("xl/") else _below_xl(target))
+            below_xl = posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
+            xml = _part(archive, target if target.startswith("xl/") else below_xl)
             if not _is_plain(xml, trust_zeros=not is_pending):
                 _SheetWalk(sheet).run(xml)
     if is_pending and (by_library or not any(sheet.has_results for sheet in sheets)):
         for sheet in sheets:
             sheet.distrust_zeros()
     return sheets
-
-
-def _below_xl(target: str) -> str:
-    return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
 
 
 def _part(archive: ZipFile, path: str) -> bytes:

@@ -181,11 +181,8 @@ def _stand_in(role: str, table: Record, place: int) -> Any:
     }
     name = values.get("name")
     sound["name"] = name if isinstance(name, str) and name.strip() else f"?{place}"
-    own = {
-        k: v
-        for k, v in values.items()
-        if k in ("slits", "opens") or keys[k.removesuffix("_")].kind.of
-    }
+    kept = (k for k in values if k in ("slits", "opens") or keys[k.removesuffix("_")].kind.of)
+    own = {key: values[key] for key in kept}
     return try_building(ITEMS[role], sound | own, "")[0] or try_building(ITEMS[role], sound, "")[0]
 
 

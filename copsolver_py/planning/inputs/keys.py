@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from copsolver_py import limits
-from copsolver_py.errors import Faults, InputError, quoted
+from copsolver_py.errors import InputError, quoted
 from copsolver_py.io.tables.units import EXACT
 from copsolver_py.planning.model.checks import Fault, nearest
 from copsolver_py.planning.model.keys import Item, Key
@@ -27,20 +27,12 @@ _ALWAYS_WRITTEN = {
 }
 
 
-def item_of(key: str, table: Record, unit: str, number: int) -> Any:
-    """One item of the list `key`, from a table in `unit`."""
-    with Faults() as faults:
-        item, faults.errors = try_item(key, table, unit, number)
-    return item
-
-
 def try_item(key: str, table: Record, unit: str, number: int) -> tuple[Any, list[InputError]]:
+    """One item of the list `key`, from a table in `unit`."""
     name = next((value for label, value in table.items() if label.lower() == "name"), None)
     noun = "calendar entry" if key == "calendar" else ITEMS[key].NOUN
-    is_named = name and name is not REPORTED
-    return try_building(
-        ITEMS[key], table, f"{noun} {quoted(name) if is_named else f'number {number}'}", unit
-    )
+    which = quoted(name) if name and name is not REPORTED else f"number {number}"
+    return try_building(ITEMS[key], table, f"{noun} {which}", unit)
 
 
 def try_building(
@@ -63,10 +55,8 @@ def try_building(
     except InputError as error:
         for one in error.each:
             if getattr(one, "key", None) not in reported:
-                is_named = "name" in values and kind in ITEMS.values()
-                one.message = (
-                    one.message if is_named else f"{subject}:{one.message.partition(':')[2]}"
-                )
+                if "name" not in values or kind not in ITEMS.values():
+                    one.message = f"{subject}:{one.message.partition(':')[2]}"
                 errors.append(one)
         return None, errors
     return item, errors

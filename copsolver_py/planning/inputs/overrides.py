@@ -29,10 +29,8 @@ def find(plant: Plant) -> Iterator[Override]:
         own = (*ends, entry.extruder)
         covering = product([entry.of], *({value, None} for value in own))
         later = max((last[key] for key in covering if key in last), default=place)
-        if (plant.changeovers[later].minutes, plant.changeovers[later].cost) != (
-            entry.minutes,
-            entry.cost,
-        ):
+        last_one = plant.changeovers[later]
+        if (last_one.minutes, last_one.cost) != (entry.minutes, entry.cost):
             found.append(Override("changeovers", place, later))
         last.setdefault((entry.of, *own), place)
     yield from reversed(found)

@@ -71,9 +71,7 @@ def usage(floor: ShopFloor, plan: Plan) -> list[Usage]:
                 setup_minutes=sum(setup.minutes for _, setup in work[name]) - changing,
                 changeover_minutes=changing,
                 available_minutes=sum(shift.minutes for shift in floor.shifts[name]),
-                grams=sum(
-                    minutes * floor.film_rate(extruder, product) for minutes, product in lanes
-                ),
+                grams=sum(time * floor.film_rate(extruder, product) for time, product in lanes),
                 trim=trim if extruder.slits else None,
             )
         )

@@ -133,10 +133,8 @@ class _Book:
             sent = tuple(map(sum, zip(*flow.outlets.values(), strict=True)))
             series = [(_("made"), flow.produced), (_("delivered"), flow.delivered)]
             series += [(_("to outlets"), sent)] * (sum(sent) >= LEAST_GRAMS)
-            series += [
-                (_("in stock"), flow.stock),
-                *[(_("owed"), flow.backlog)] * any(flow.backlog),
-            ]
+            series.append((_("in stock"), flow.stock))
+            series += [(_("owed"), flow.backlog)] * any(flow.backlog)
             for label, grams in series:
                 cells: list[Cell] = [name, label, opening if label == _("in stock") else None]
                 cells += map(self._amount, grams)

@@ -52,9 +52,8 @@ class Language:
     def _formatted(self, when: date, pattern: str) -> str:
         from babel.dates import format_date
 
-        return format_date(when, pattern, self._locale or ENGLISH).replace(
-            ".", "", "EEE" in pattern
-        )
+        text = format_date(when, pattern, self._locale or ENGLISH)
+        return text.replace(".", "", "EEE" in pattern)
 
 
 @cache

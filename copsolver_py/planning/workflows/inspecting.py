@@ -60,16 +60,11 @@ def columns(reading: Reading) -> list[dict[str, Any]]:
         for header in [given] if isinstance(given, str) else given:
             for column in table.matching(header):
                 roles[column.header].append(key)
-    return [
-        {
-            "header": column.header,
-            "roles": roles[column.header],
-            "values": list(
-                islice(filter(None, map(text_of, dict.fromkeys(column.cells))), _SAMPLES)
-            ),
-        }
-        for column in table.columns
-    ]
+    found = []
+    for column in table.columns:
+        values = islice(filter(None, map(text_of, dict.fromkeys(column.cells))), _SAMPLES)
+        found.append({"header": column.header, "roles": roles[column.header], "values": [*values]})
+    return found
 
 
 def proposal(reading: Reading) -> str:

@@ -71,14 +71,13 @@ class Inputs:
         for doubt in magnitudes.doubts(plant):
             warn(doubt, None)
         if self.today and not self.start and plant.start and plant.start < self.today:
-            warn(
-                f"start is {plant.start}, which is past; to plan from now, add --start today", None
-            )
+            advice = "to plan from now, add --start today"
+            warn(f"start is {plant.start}, which is past; {advice}", None)
         self.has_moved = draft.has_moved
         return plant
 
     def _read_exports(self, draft: Draft, faults: Faults, notify: Notify) -> order_book.Lines:
-        catalogue, orders = Catalogue.of(draft.products, draft.unit, draft.period), []
+        catalogue, orders = Catalogue(draft.products, draft.unit, draft.period), []
         if (path := self.orders) is not None:
             with faults.caught(), naming(path):
                 reading, data = self._begin(OrderColumns, catalogue, path)

@@ -6,7 +6,7 @@ import pytest
 from copsolver_py.planning.model.items import CalendarDay, Order
 from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.reports import indicators, work_orders
-from copsolver_py.planning.reports.pegging import Use
+from copsolver_py.planning.reports.work_orders import Use
 from copsolver_py.planning.words.wording import Wording
 from tests.planning.small_shop import bag, planned, shop
 

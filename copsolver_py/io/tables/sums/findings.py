@@ -123,9 +123,8 @@ class _Level:
         if self.telling[row]:
             summed = in_place or accidents < _UNUSUAL
         else:
-            summed = (
-                marked and right > 0 and (in_place or (rare and (right > 1 or self.adds_up[row])))
-            )
+            is_likely = in_place or (rare and (right > 1 or self.adds_up[row]))
+            summed = marked and right > 0 and is_likely
         if summed or self.closing[row]:
             return Finding(row, False, "has values that are the sums of other rows")
         above = self.plain[max(self.group, row - _LONGEST_GROUP) : row]
@@ -170,6 +169,5 @@ class _Level:
 def needs_row_type(names: Sequence[str], values: Values) -> bool:
     """Whether the table needs a first column that says what each row is."""
     marked = (with_plain_spaces(name).strip() for name in names if "#" in name or "/" in name)
-    return any(is_comment([name, "0"]) for name in marked) or bool(
-        find(read_all(names), values, None)
-    )
+    has_comment = any(is_comment([name, "0"]) for name in marked)
+    return has_comment or bool(find(read_all(names), values, None))

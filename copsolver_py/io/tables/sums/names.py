@@ -52,17 +52,13 @@ ORDINARY = Name()
 
 def read(name: str) -> Name:
     words = _words(name)
+    known = [word for word in words if word in _WORDS]
     if not name.isascii():
-        known = [word for word in words if word in _WORDS] + _UNSPACED.findall(folded(name))
-    elif name and _WORDS.keys().isdisjoint(words):
-        return ORDINARY
-    else:
-        known = [word for word in words if word in _WORDS]
+        known += _UNSPACED.findall(folded(name))
     if name and not known:
         return ORDINARY
-    is_plain = all(word in _WORDS or word in _QUALIFIERS for word in words) or any(
-        word in _SUBTOTALS for word in words
-    )
+    says_no_more = all(word in _WORDS or word in _QUALIFIERS for word in words)
+    is_plain = says_no_more or any(word in _SUBTOTALS for word in words)
     meanings = frozenset(_WORDS[word] for word in known) or frozenset(_MEANINGS)
     return Name(meanings, is_plain, not is_plain and _SIZES.issuperset(known))
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -33,9 +33,9 @@ class Catalogue:
     """`mass` is the plant's unit, and `period` its first and last date."""
 
     def __init__(
-        self, articles: Iterable[Article], mass: str, period: tuple[date, date] | None
+        self, products: Iterable[Record], mass: str, period: tuple[date, date] | None
     ) -> None:
-        self.mass, self.period, articles = mass, period, list(articles)
+        self.mass, self.period, articles = mass, period, list(_articles(products))
         self._exact = {canonical(a.code): a for a in articles if a.code}
         self._exact |= {canonical(a.name): a for a in articles}
         self._loose: defaultdict[str, set[Article]] = defaultdict(set)
@@ -44,23 +44,7 @@ class Catalogue:
         self._names = Names("product", self._exact, _NEAR)
         self.candidates = cache(self._candidates)
         self.factor = cache(self._factor)
-
-    @classmethod
-    def of(
-        cls, products: Iterable[Record], mass: str, period: tuple[date, date] | None
-    ) -> "Catalogue":
-        """From products as a file has them. Their faults are reported elsewhere."""
-        articles = []
-        for keys in products:
-            name, code, unit = (
-                str(value) if isinstance(value := keys.get(key), str | int) else None
-                for key in Article._fields[:3]
-            )
-            weight: Any = keys.get("unit_weight")
-            is_number = isinstance(weight, int | Decimal) and Decimal(weight).is_finite()
-            sound = Decimal(weight) if is_number and 1e-60 < weight < 1e60 else Decimal(1)
-            articles += [Article(name, code, unit, sound)] if name else []
-        return cls(articles, mass, period)
+        self.unknown = cache(self._unknown)
 
     def find(self, text: str) -> Article | None:
         found = self.candidates(text)
@@ -69,7 +53,7 @@ class Catalogue:
     def is_exact(self, text: str) -> bool:
         return canonical(text) in self._exact
 
-    def unknown(self, text: str) -> str:
+    def _unknown(self, text: str) -> str:
         """Why a text names no product. It completes the sentence "the line ..."."""
         if rivals := self.candidates(text):
             both = " or ".join(quoted(article.name) for article in rivals[:2])
@@ -98,9 +82,20 @@ class Catalogue:
         if sold_in:
             sold = f"{product} is sold in {quoted(sold_in)}"
             raise ValueError(f"is in {quoted(unit)}, but {sold}; check its {keys}")
-        raise ValueError(
-            f"is in {quoted(unit)}, which is not a unit of weight; give {product} a {keys}"
-        )
+        fault = f"is in {quoted(unit)}, which is not a unit of weight"
+        raise ValueError(f"{fault}; give {product} a {keys}")
+
+
+def _articles(products: Iterable[Record]) -> Iterator[Article]:
+    """From products as a file has them. Their faults are reported elsewhere."""
+    for keys in products:
+        texts = (keys.get(key) for key in ("name", "code", "sales_unit"))
+        name, code, unit = (str(text) if isinstance(text, str | int) else None for text in texts)
+        weight: Any = keys.get("unit_weight")
+        is_number = isinstance(weight, int | Decimal) and Decimal(weight).is_finite()
+        sound = Decimal(weight) if is_number and 1e-60 < weight < 1e60 else Decimal(1)
+        if name:
+            yield Article(name, code, unit, sound)
 
 
 def loosely(text: str) -> str:

@@ -148,13 +148,13 @@ def _check_within(table: Table, remaining: Column, ordered: Column) -> None:
     for line, left, whole in zip(
         table.lines[:_ROWS_COMPARED], remaining.cells, ordered.cells, strict=False
     ):
-        (part, unit), (most, its_unit), is_more = number_and_unit(left), number_and_unit(whole), 0
+        (part, unit), (most, its_unit) = number_and_unit(left), number_and_unit(whole)
+        is_more = False
         with suppress(ValueError):
             is_more = unit == its_unit and numbers.read(part) > numbers.read(most) >= 0
         if is_more:
-            raise InputError(
-                f"{quoted(remaining.header)} is more than {quoted(ordered.header)}", line
-            )
+            fault = f"{quoted(remaining.header)} is more than {quoted(ordered.header)}"
+            raise InputError(fault, line)
 
 
 def _closed(table: Table) -> tuple[dict[str, list[str]], list[str]]:

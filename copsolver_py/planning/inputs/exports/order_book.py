@@ -5,10 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from functools import partial
 
 from copsolver_py import limits
-from copsolver_py.errors import InputError, Warn, counted, quoted
+from copsolver_py.errors import Faults, InputError, Warn, counted, quoted
 from copsolver_py.io.tables import units
 from copsolver_py.io.tables.cells import text_of
 from copsolver_py.io.tables.dates import DateReader
@@ -17,13 +16,12 @@ from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.inputs.exports import reading as readings
 from copsolver_py.planning.inputs.exports import vocabulary
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
-from copsolver_py.planning.inputs.exports.filters import Sieve, Values
 from copsolver_py.planning.inputs.exports.guess import guess
 from copsolver_py.planning.inputs.exports.quantities import Amounts
 from copsolver_py.planning.inputs.exports.reading import Reading
-from copsolver_py.planning.inputs.exports.rows import Line, Rows
+from copsolver_py.planning.inputs.exports.rows import Line, Rows, Values, sieve
 from copsolver_py.planning.inputs.exports.table import Table
-from copsolver_py.planning.inputs.keys import Record, item_of
+from copsolver_py.planning.inputs.keys import Record, try_item
 from copsolver_py.planning.model.exports import OrderColumns
 from copsolver_py.planning.model.items import Order
 from copsolver_py.planning.model.plant import Plant
@@ -43,8 +41,9 @@ def read(reading: Reading, data: bytes, declared: OrderColumns | None, warn: War
     def take(reading: Reading, table: Table, columns: OrderColumns, warn: Warn) -> None:
         _take(reading, table, columns, warn)
         for line, record in reading.lines:
-            with reading.faults.caught(line):
-                orders.append((line, item_of("orders", record, reading.catalogue.mass, line)))
+            with reading.faults.caught(line), Faults() as own:
+                order, own.errors = try_item("orders", record, reading.catalogue.mass, line)
+                orders.append((line, order))
         if not reading.faults.errors:
             _warn_of_unlikely(reading, table, columns, warn)
 
@@ -90,12 +89,13 @@ def _take(
     own: Sequence[Record] = (),
 ) -> None:
     catalogue, named = reading.catalogue, {key: table.column(h) for key, h in columns.roles}
-    amounts, sieve = Amounts(table, columns, catalogue, warn, other_numbers), Sieve(table, columns)
+    amounts = Amounts(table, columns, catalogue, warn, other_numbers)
+    why_not = sieve(table, columns)
     # A plant's own sheet may hold an order for nothing, and a negative one is a slip there.
     keeps_all = bool(own) and not (columns.delivered or named["quantity"].role == "remaining")
     urgent, found = Values(table, columns.urgent), list[tuple[Line, Record]]()
     for line in Rows(table, columns, catalogue, warn):
-        if reason := sieve.reason(line.cell):
+        if reason := why_not(line):
             reading.left_out[reason] += 1
             continue
         number, item = table.lines[line.row], text_of(named["product"].cells[line.row])
@@ -104,29 +104,23 @@ def _take(
         try:
             quantity = amounts.left(line.row, article)
         except InputError as error:
-            reading.refuse(error.message, number, partial("{}: {}".format, subject, error.message))
+            reading.refuse(error.message, number, f"{subject}: {error.message}")
         if quantity is not None and quantity <= 0 and not keeps_all:
             reading.left_out[_NEGATIVE if quantity else "with nothing left to deliver"] += 1
             continue
         if not item:
-            reading.refuse(None, number, partial("{}: product is missing".format, subject))
+            reading.refuse(None, number, f"{subject}: product is missing")
         elif not article:
-            reading.refuse((item,), number, partial(_unknown, catalogue, subject, item))
+            reading.refuse((item,), number, f"{subject} {catalogue.unknown(item)}")
         customer = text_of(line.cell(named.get("customer"))) or None
         record: Record = {"name": name, "product": article and article.name, "quantity": quantity}
-        record |= {"urgent": True} if urgent.first(line.cell, matching=True) else {}
+        record |= {"urgent": True} if urgent.first(line, matching=True) else {}
         found.append((line, record | {"customer": customer} | (own[line.row] if own else {})))
         if len(found) > limits.MAX_ORDERS:
-            most = f"the limit of {limits.MAX_ORDERS:,} open lines"
-            raise InputError(
-                f"this line passes {most}; export only the coming weeks' orders", number
-            )
+            fault = f"this line passes the limit of {limits.MAX_ORDERS:,} open lines"
+            raise InputError(f"{fault}; export only the coming weeks' orders", number)
     reading.in_sales_units = len(amounts.in_sales_units)
     _add_dates_and_costs(reading, table, columns, found, amounts, warn, other_dates)
-
-
-def _unknown(catalogue: Catalogue, subject: str, item: str) -> str:
-    return f"{subject} {catalogue.unknown(item)}"
 
 
 def _add_dates_and_costs(
@@ -166,7 +160,7 @@ def _add_dates_and_costs(
                 record["backlog_cost"] = units.convert(amounts.number(costs, line.row, cost), by)
         except InputError as error:
             kind = re.sub("'[^']*'|[0-9]", "", error.message)
-            reading.refuse(kind, number, partial("{}: {}".format, subject, error.message))
+            reading.refuse(kind, number, f"{subject}: {error.message}")
             continue
         if record["product"] and record["quantity"] is not None:
             reading.lines.append((number, record))
@@ -220,10 +214,8 @@ def added(plant: Plant, orders: Lines, warn: Warn) -> Plant:
     ):
         if found:
             (line, order), lines = found[0], counted(len(found), "line")
-            warn(
-                f"the plant already has {lines}, such as order {quoted(order.name)}, {outcome}",
-                line,
-            )
+            has = f"the plant already has {lines}, such as order {quoted(order.name)}"
+            warn(f"{has}, {outcome}", line)
     if old := [pair for pair in new if plant.day_of(pair[1].due) < -limits.MAX_PLANT_DAYS]:
         (line, order), lines = old[0], counted(len(old), "line")
         warn(f"{lines} due over a year before the start, as on {order.due}, count as due now", line)

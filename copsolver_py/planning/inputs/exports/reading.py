@@ -40,31 +40,30 @@ class Reading:
     left_out: Counter[str] = field(default_factory=Counter)
     in_sales_units: int = 0
     faults: Faults = field(default_factory=Faults)
-    _grouped: dict[object, tuple[InputError, Callable[[], str], int]] = field(default_factory=dict)
+    _grouped: dict[object, tuple[InputError, int]] = field(default_factory=dict)
 
     @property
     def summary(self) -> str:
         total = sum((record["quantity"] for _, record in self.lines), Decimal(0))
         amount = f"{total:,.3f}".rstrip("0").removesuffix(".")
         text = f"took {counted(len(self.lines), 'line')}, {amount} {self.catalogue.mass}"
-        text += f" ({self.in_sales_units:,} with no unit, read in sales_unit)" * bool(
-            self.in_sales_units
-        )
+        if self.in_sales_units:
+            text += f" ({self.in_sales_units:,} with no unit, read in sales_unit)"
         reasons = [f"{count:,} {reason}" for reason, count in self.left_out.most_common()]
         if rest := sum(count for _, count in self.left_out.most_common()[_REASONS_SHOWN:]):
             reasons[_REASONS_SHOWN:] = [f"{rest:,} more"]
         return f"{text}; left out {', '.join(reasons)}" if reasons else text
 
-    def refuse(self, kind: object, line: int, message: Callable[[], str]) -> None:
+    def refuse(self, kind: object, line: int, message: str) -> None:
         """A fault that is on many lines, such as one unknown product, is one error."""
-        error, first, count = self._grouped.get(kind) or (InputError("", line), message, 0)
-        self._grouped[kind] = error, first, count + 1
+        error, count = self._grouped.get(kind) or (InputError(message, line), 0)
+        self._grouped[kind] = error, count + 1
         if not count:
             self.faults.errors.append(error)
 
     def raise_faults(self) -> None:
-        for error, message, count in self._grouped.values():
-            error.message = message() + f" (and {count - 1:,} more like it)" * (count > 1)
+        for error, count in self._grouped.values():
+            error.message += f" (and {count - 1:,} more like it)" * (count > 1)
             error.args = (error.message,)
         self.faults.raise_any()
 

@@ -1,21 +1,21 @@
-"""Which rows of an order book are lines of an order, and not its headings or totals."""
+"""Which rows of an order book are lines of an order, and not headings, totals or filtered out."""
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from copsolver_py.errors import Warn, quoted
-from copsolver_py.io.tables.cells import folded, is_number, text_of
+from copsolver_py.io.tables.cells import folded, is_number, squeezed, text_of
 from copsolver_py.io.tables.schema import ROW_TYPE
 from copsolver_py.io.tables.sums.names import says_total
 from copsolver_py.io.text.packed import Token
-from copsolver_py.planning.inputs.exports.catalogue import Catalogue
+from copsolver_py.planning.inputs.exports.catalogue import Catalogue, loosely
 from copsolver_py.planning.inputs.exports.quantities import number_and_unit
 from copsolver_py.planning.inputs.exports.table import Column, Table
-from copsolver_py.planning.model.exports import OrderColumns
+from copsolver_py.planning.model.exports import Filter, OrderColumns, StockColumns
 
 SUMMARY = re.compile(r"\b((sub)?tota(l|ls|is)|sum|soma|somatorio|average|media|count|contagem)\b")
 
@@ -130,6 +130,39 @@ class Rows:
             sums_up(values, row, reversed(above)) or sums_up(values, row, below)
             for values in (self._values if above or below else ())
         )
+
+
+class Values:
+    """Certain values in certain columns, as `skip`, `only` and `urgent` list them."""
+
+    def __init__(self, table: Table, values: Filter) -> None:
+        self._tests = [(table.column(header), _matcher(v)) for header, v in values.items()]
+
+    def first(self, line: Line, *, matching: bool) -> str | None:
+        """A line's first cell that has one of its column's values, or has none, in words."""
+        for column, matches in self._tests:
+            if matches(cell := line.cell(column)) == matching:
+                return f"with {column.header} {'empty' if cell == '' else quoted(text_of(cell))}"
+        return None
+
+
+def sieve(table: Table, columns: StockColumns) -> Callable[[Line], str | None]:
+    """From a line to why it is left out, if it is."""
+    skip, only = Values(table, columns.skip), Values(table, columns.only)
+    return lambda line: skip.first(line, matching=True) or only.first(line, matching=False)
+
+
+def _matcher(values: Sequence[str]) -> Callable[[Token], bool]:
+    whole = {loosely(value) for value in values if "*" not in value}
+    parts = (re.split(r"\*+", squeezed(value)) for value in values if "*" in value)
+    patterns = [re.compile(".*".join(map(re.escape, texts))) for texts in parts]
+
+    @cache
+    def matches(cell: Token) -> bool:
+        text = squeezed(text_of(cell))
+        return loosely(text) in whole or any(text and p.fullmatch(text) for p in patterns)
+
+    return matches
 
 
 def rough_values(table: Table, column: Column) -> list[float]:

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
-from functools import partial
 from itertools import takewhile
 
 from copsolver_py.errors import InputError, Warn, counted, quoted
@@ -13,10 +12,9 @@ from copsolver_py.io.tables.cells import text_of
 from copsolver_py.io.tables.sums.names import says_total
 from copsolver_py.planning.inputs.exports import reading as readings
 from copsolver_py.planning.inputs.exports import vocabulary
-from copsolver_py.planning.inputs.exports.filters import Sieve
 from copsolver_py.planning.inputs.exports.quantities import Amounts
 from copsolver_py.planning.inputs.exports.reading import Reading
-from copsolver_py.planning.inputs.exports.rows import Line, rough_values, sums_up
+from copsolver_py.planning.inputs.exports.rows import Line, rough_values, sieve, sums_up
 from copsolver_py.planning.inputs.exports.table import Column, Table
 from copsolver_py.planning.model.exports import StockColumns
 from copsolver_py.planning.model.plant import GRAMS_IN, Plant
@@ -33,7 +31,7 @@ def read(reading: Reading, data: bytes, declared: StockColumns | None, warn: War
 
 
 def _take(reading: Reading, table: Table, columns: StockColumns, warn: Warn) -> None:
-    catalogue, sieve = reading.catalogue, Sieve(table, columns)
+    catalogue, why_not = reading.catalogue, sieve(table, columns)
     amounts = Amounts(table, columns, catalogue, warn)
     named, counts = table.column(columns.product), table.column(columns.quantity)
     values, above, doubts = rough_values(table, counts), list[int](), dict[str, int]()
@@ -50,10 +48,10 @@ def _take(reading: Reading, table: Table, columns: StockColumns, warn: Warn) -> 
             reading.left_out[_SUMS] += 1
             continue
         above.append(row)
-        if reason := sieve.reason(Line(row, row, frozenset()).cell):
+        if reason := why_not(Line(row, row, frozenset())):
             reading.left_out[reason] += 1
         elif not article and catalogue.candidates(item):
-            reading.refuse(item, line, partial("the line {}".format, catalogue.unknown(item)))
+            reading.refuse(item, line, f"the line {catalogue.unknown(item)}")
         elif not article:
             reading.left_out[_FOREIGN if item else _NAMELESS] += 1
             if not item or catalogue.find(re.split(r" - |[.,]0+$", item)[0]):
@@ -65,7 +63,7 @@ def _take(reading: Reading, table: Table, columns: StockColumns, warn: Warn) -> 
                 quantity = amounts.signed(row, article)
                 reading.lines.append((line, {"product": article.name, "quantity": quantity}))
             except InputError as error:
-                reading.refuse(error.message, line, partial(str, error.message))
+                reading.refuse(error.message, line, error.message)
     reading.in_sales_units = len(amounts.in_sales_units)
     if not (reading.lines or reading.faults.errors):
         if reading.left_out[_FOREIGN] or reading.left_out[_NAMELESS]:

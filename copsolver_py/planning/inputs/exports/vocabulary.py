@@ -66,25 +66,19 @@ def orders(mass: str, notes: Field | None = None) -> Schema:
         return replace(_AMOUNT, aliases=titles, units=(mass,), required=required, role=role)
 
     item = "product,produto,prod,item,part,article,material"
+    descriptions = "description,descrição", _pairs(item, "description,descrição,desc")
     amounts = f"{_QUANTITY},{_WEIGHT}"
     due = "due,delivery,entrega,promised,promise,prometida,confirmed,ship,required,requested,need"
+    names = f"{_pairs(_ORDER, _NUMBER)},{_ORDER},order name,po,document,nome"
+    delivered = f"{_pairs(amounts, _DELIVERED)},{_DELIVERED}"
     fields = (
-        Field(
-            "name",
-            Kind.TEXT,
-            f"{_pairs(_ORDER, _NUMBER)},{_ORDER},order name,po,document,nome",
-            portuguese="pedido",
-        ),
+        Field("name", Kind.TEXT, names, portuguese="pedido"),
         text(
             "product",
             "product",
             f"produto,sku,{_pairs(item, f'code,name,nome,{_NUMBER}')},item,part,article,artigo",
             "code,código,cód,referência",
-            *(
-                []
-                if notes
-                else ["description,descrição", _pairs(item, "description,descrição,desc")]
-            ),
+            *([] if notes else descriptions),
             required=True,
         ),
         amount(
@@ -99,13 +93,7 @@ def orders(mass: str, notes: Field | None = None) -> Schema:
             _pairs(amounts, f"{_REMAINING},due"),
             _pairs("saldo,balance", f"{_REMAINING},pedido"),
         ),
-        Field(
-            "delivered",
-            Kind.DECIMAL,
-            f"{_pairs(amounts, _DELIVERED)},{_DELIVERED}",
-            (mass,),
-            role="delivered",
-        ),
+        Field("delivered", Kind.DECIMAL, delivered, (mass,), role="delivered"),
         text(
             "due",
             "due",

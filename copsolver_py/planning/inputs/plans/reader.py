@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from copsolver_py.errors import InputError, Warn, ignore, quoted
 from copsolver_py.io.tables import reader, units
 from copsolver_py.io.tables.cells import EXCEL_EPOCH, Sheet, folded, text_of
-from copsolver_py.io.tables.records import Records, by_role
+from copsolver_py.io.tables.records import Records
 from copsolver_py.io.tables.schema import Field, Kind, Schema
 from copsolver_py.io.text.decoding import decode
 from copsolver_py.io.text.numbers import NumberReader
@@ -99,17 +99,15 @@ def _rows(table: Records, warn: Warn) -> list[PlanRow]:
     _warn_of_unread(table.unread_titles, table.header_line, warn)
     table = _with_whole_minutes(_without_other_rows(table, warn))
     minutes = table.numbers("minutes", NumberReader(warn, assumed_mark=table.decimal_mark))
-    rows = []
+    ranked, rows = sorted(table.columns.values(), key=lambda series: series.label.rank), []
     for row, line in enumerate(table.lines):
         texts = {key: text_of(table.cell(key, row)) for key in (*_TEXTS, "products")}
         locks, setups = (
-            tuple(text_of(series.cells[row]) for series in by_role(table, role))
+            tuple(text_of(s.cells[row]) for s in ranked if s.label.field.role == role)
             for role in ("locked", "setup")
         )
-        setup = next(iter(setups), "")
-        rows.append(
-            PlanRow(line, table.epoch, minutes=minutes[row], locks=locks, setup=setup, **texts)
-        )
+        texts["setup"] = next(iter(setups), "")
+        rows.append(PlanRow(line, table.epoch, minutes=minutes[row], locks=locks, **texts))
     return rows
 
 
@@ -141,10 +139,8 @@ def _with_whole_minutes(table: Records) -> Records:
 def _warn_of_unread(titles: Iterable[str], line: int | None, warn: Warn) -> None:
     for title in titles:
         if folded(title.partition("(")[0]) not in _FOR_PEOPLE:
-            close = _SCHEMA.nearest(title)
-            advice = (
-                f"did you mean {close}?" if close else "if it is only for people, name it notes"
-            )
+            close, notes = _SCHEMA.nearest(title), "if it is only for people, name it notes"
+            advice = f"did you mean {close}?" if close else notes
             warn(f"the column {quoted(title)} is not read; {advice}", line)
 
 

@@ -38,20 +38,18 @@ class _Spelling:
 
     def __init__(self, names: Iterable[str]) -> None:
         self._exact = {canonical(name): name for name in names}
-        loose = Counter(map(self._loosely, self._exact))
-        self._loose = {
-            k: name for name in self._exact.values() if loose[k := self._loosely(name)] == 1
-        }
-
-    @staticmethod
-    def _loosely(name: str) -> str:
-        return " ".join(canonical(name).casefold().split())
+        loose = Counter(map(_loosely, self._exact))
+        self._loose = {k: name for name in self._exact.values() if loose[k := _loosely(name)] == 1}
 
     def known(self, name: str) -> str | None:
-        return self._exact.get(canonical(name)) or self._loose.get(self._loosely(name))
+        return self._exact.get(canonical(name)) or self._loose.get(_loosely(name))
 
     def of(self, name: str) -> str:
         return self.known(name) or name.strip()
+
+
+def _loosely(name: str) -> str:
+    return " ".join(canonical(name).casefold().split())
 
 
 def to_batches(rows: Sequence[PlanRow], plant: Plant, warn: Warn) -> list[Batch]:
@@ -156,9 +154,8 @@ def _days(rows: Sequence[PlanRow], plant: Plant, warn: Warn) -> list[tuple[int, 
 
 def _on_weekday(row: PlanRow, named: int, when: date | None, start: date | None, days: int) -> date:
     if start is None:
-        raise _fault(
-            row, f"day is {quoted(row.day)}, so the plant needs a start: the date of day 1"
-        )
+        remedy = "so the plant needs a start: the date of day 1"
+        raise _fault(row, f"day is {quoted(row.day)}, {remedy}")
     dates = [when] if when else [start + timedelta(day) for day in range(days)]
     found = [other for other in dates if other.weekday() == named]
     if when and not found:

@@ -31,9 +31,8 @@ def _translated(sheet: Sheet, english: dict[str, str]) -> Sheet:
         parts = [text_of(cell).partition(" (") for cell in cells]
         if sum(folded(title) in english for title, _, _ in parts) > 1:
             titles: list[Token] = [english.get(folded(t), t) + b + unit for t, b, unit in parts]
-            return replace(
-                sheet, rows=[*sheet.rows[:place], (line, titles), *sheet.rows[place + 1 :]]
-            )
+            rows = [*sheet.rows[:place], (line, titles), *sheet.rows[place + 1 :]]
+            return replace(sheet, rows=rows)
     return sheet
 
 
@@ -50,10 +49,8 @@ def warn_of_idle_edits(batches: Sheet, issued: Sheet | None, say: Language, warn
     """Rows may have been moved or copied, so each is compared with the most similar one."""
     written = [{k: _plain(v) for k, v in row.items()} for _, row in records(issued, "profit")]
     keys = [key for key in (written[0] if written else ()) if key != "profit"]
-    known, edits = (
-        {tuple(row.get(key, "") for key in keys) for row in written},
-        dict[str, list[int]](),
-    )
+    known = {tuple(row.get(key, "") for key in keys) for row in written}
+    edits: dict[str, list[int]] = {}
     for line, row in records(batches, "products") if keys else ():
         own = tuple(_plain(row.get(key, "")) for key in keys)
         if row.get("products") and own not in known:

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Collection, Sequence
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from copsolver_py.errors import InputError, quoted
 from copsolver_py.io.tables import units
@@ -20,13 +20,11 @@ _NONE = ("none", "nenhum")
 _NUMBER_AND_UNIT = re.compile(r"([0-9]*[.,]?[0-9]+) ?(.*)")
 
 
-def read_cell(
-    table: Records, series: Series, row: int, read: Callable[..., _Value], *more: Any
-) -> _Value:
-    """`read` takes the cell and `more`. Its ValueError completes the sentence "it ..."."""
+def read_cell(table: Records, series: Series, row: int, read: Callable[[Token], _Value]) -> _Value:
+    """A ValueError of `read` completes the sentence "it ..."."""
     cell = series.cells[row]
     try:
-        return read(cell, *more)
+        return read(cell)
     except ValueError as fault:
         message = f"{table.subject(row)}{series.label.field.key} value {quoted(cell)} {fault}"
         raise InputError(message, series.line or table.lines[row]) from None
@@ -40,9 +38,8 @@ def flag(cell: Token) -> bool:
 
 def choice(cell: Token, kind: Kind) -> str:
     text = folded(text_of(cell))
-    return next(
-        (w for w, others in kind.words.items() if text and text in folded(others).split(",")), text
-    )
+    meant = (word for word, others in kind.words.items() if text in folded(others).split(","))
+    return next(meant, text) if text else text
 
 
 def mass(cell: Token) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from copsolver_py.errors import Faults, InputError, Warn
@@ -44,14 +45,12 @@ class CellReader:
                 with suppress(InputError):
                     return table.numbers(name, self.numbers)
             for row in (row for row, value in enumerate(values) if value):
+                read = partial(self._value, kind=kind, table=table, series=series, row=row)
                 with self.faults.caught():
-                    values[row] = (
-                        table.numbers(name, self.numbers, row)[row]
-                        if is_number
-                        else plant_cells.read_cell(
-                            table, series, row, self._value, kind, table, series, row
-                        )
-                    )
+                    if is_number:
+                        values[row] = table.numbers(name, self.numbers, row)[row]
+                    else:
+                        values[row] = plant_cells.read_cell(table, series, row, read)
         return values
 
     def _value(self, cell: Token, kind: v.Kind, table: Records, series: Series, row: int) -> Any:
@@ -105,23 +104,20 @@ def read(table: Records, cells: CellReader, *, demand_is_optional: bool) -> list
     for row, record in enumerate(records):
         for key in (key for key in table.schema.required if key not in record):
             record[key] = REPORTED
-            cells.faults.errors.append(
-                InputError(f"{table.subject(row)}{key} is missing", table.lines[row])
-            )
+            fault = f"{table.subject(row)}{key} is missing"
+            cells.faults.errors.append(InputError(fault, table.lines[row]))
     return records
 
 
 def beyond_exports(orders: Records, cells: CellReader) -> list[Record]:
     """For each row, the keys that have spellings of their own, which the order book leaves."""
-    columns = {
-        name: cells.column(orders, series)
-        for name, series in orders.columns.items()
-        if name in cells.keys and cells.keys[name].spellings
-    }
-    rows = range(len(orders))
-    return [
-        {k: found[row] for k, found in columns.items() if found[row] is not None} for row in rows
-    ]
+    records: list[Record] = [{} for _ in orders.lines]
+    for name, series in orders.columns.items():
+        if name in cells.keys and cells.keys[name].spellings:
+            for record, value in zip(records, cells.column(orders, series), strict=True):
+                if value is not None:
+                    record[name] = value
+    return records
 
 
 def _gather(

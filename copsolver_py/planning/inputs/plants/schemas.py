@@ -32,11 +32,8 @@ _FOR_NOTES = {NOTES.key, *folded(NOTES.aliases).split(",")}
 def schema(role: str, mass: str = "g", earlier: Mapping[str, Records] | None = None) -> Schema:
     """Weights are converted to the unit `mass`. Headers may name the items of `earlier` sheets."""
     keys, notes = ITEMS[role].declared(), NOTES
-    fields = [
-        _field(key, mass, earlier or {})
-        for key in keys.values()
-        if key.name not in SHEETS or role != "plant"
-    ]
+    own = (key for key in keys.values() if key.name not in SHEETS or role != "plant")
+    fields = [_field(key, mass, earlier or {}) for key in own]
     if role == "orders":
         known = vocabulary.orders(mass, NOTES)
         return replace(known, fields=(*known.fields, *(f for f in fields if f.aliases)))
@@ -75,17 +72,14 @@ def by_role(sheets: list[Sheet], warn: Warn) -> dict[str, Sheet]:
     for sheet in filter(_holds_something, sheets):
         if any(sheet is other for other in named.values()):
             continue
+        subject = f"the sheet {quoted(sheet.name)}"
         if meant := _meant_as(sheet):
-            advice = (
-                f"only {quoted(named[meant].name)} is" if meant in named else f"name it {meant}"
-            )
-            warn(
-                f"the sheet {quoted(sheet.name)} looks like {meant}, but is not read; {advice}",
-                None,
-            )
+            other = named.get(meant)
+            advice = f"only {quoted(other.name)} is" if other else f"name it {meant}"
+            warn(f"{subject} looks like {meant}, but is not read; {advice}", None)
         elif _FOR_NOTES.isdisjoint(re.findall(r"[a-z]+", folded(sheet.name))):
             advice = "if it is only for people, put the word notes in its name"
-            warn(f"the sheet {quoted(sheet.name)} is not read; {advice}", None)
+            warn(f"{subject} is not read; {advice}", None)
     return {role: sheet for role, sheet in named.items() if _holds_something(sheet)}
 
 

@@ -82,16 +82,15 @@ def _records(
             numbers.learn(typed)
             own_dates = _dates({role: table}) if role != "orders" else []
             dates = DateReader(own_dates, dated, period, table.epoch)
-            cells = records.CellReader(
-                ITEMS[role].declared(), numbers, dates, names, warn_here, own
-            )
+            keys = ITEMS[role].declared()
+            cells = records.CellReader(keys, numbers, dates, names, warn_here, own)
             if role != "orders":
                 found = records.read(table, cells, demand_is_optional=bool(unit))
                 lacking = set(schemas.schema(role).required) - set(table.schema.required)
                 document[role] = [dict.fromkeys(lacking, REPORTED) | record for record in found]
                 lines[role] = table.lines
             elif "products" in document and (period or not _has_start(tables)):
-                catalogue = Catalogue.of(document["products"], unit or "g", period)
+                catalogue = Catalogue(document["products"], unit or "g", period)
                 others = records.beyond_exports(table, cells)
                 reading = order_book.from_sheet(table, catalogue, warn_here, typed, dated, others)
                 lines[role] = [line for line, _ in reading.lines]
@@ -124,9 +123,8 @@ def _tables(named: dict[str, Sheet], unit: str, warn: Warn, faults: Faults) -> d
             is_list = role in TABLES and role not in _NAMED
             is_optional = is_list and not {"start", "unit"} & set(tables["plant"].columns)
             if is_optional and not schemas.has_header(named[role], role):
-                warn_here(
-                    f"it is not read; it needs the columns {', '.join(schema.required)}", None
-                )
+                needed = ", ".join(schema.required)
+                warn_here(f"it is not read; it needs the columns {needed}", None)
             else:
                 tables[role] = _read(named[role], schema, warn_here, own)
     return tables

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 from statistics import median
 from typing import Literal, NamedTuple
 
@@ -87,9 +87,7 @@ class Timeline:
         }
         end = max([starts[-1] + DAY * (starts[-1] in closed_days), *(b for _, b in working)])
         self.longest_day = max((b - a for a, b in working), default=DAY)
-        self._knots: list[int] = sorted(
-            {*starts, end, *(minute for shift in working for minute in shift)}
-        )
+        self._knots: list[int] = sorted({*starts, end, *chain.from_iterable(working)})
         self._places: list[float] = [0.0]
         open_until = list(accumulate((closes for _, closes in working), max))
         for begin, until in pairwise(self._knots):
@@ -114,8 +112,7 @@ class Timeline:
 def panels(floor: ShopFloor, steps: list[Step]) -> Iterator[Panel]:
     """As many days to a panel as leave a typical run room for its products' names."""
     line = Timeline(floor)
-    bars = _bars(line, steps)
-    _add_stops(bars, floor, line, steps)
+    bars = _bars(floor, line, steps)
     runs = [b.right - b.left for row in bars.values() for b in row if b.kind == "run"]
     room = median(runs or [line.longest_day]) * _PANEL_PIXELS / _NAME_PIXELS
     pages = _pages(line, room)
@@ -130,15 +127,12 @@ def panels(floor: ShopFloor, steps: list[Step]) -> Iterator[Panel]:
                 for kind, a, b, what, note in bars[name]
                 if min(b, right) > max(a, left)
             ]
-            pixels = (
-                round(float(extruder.width) * pixels_a_metre) if extruder.slits else _TUBE_PIXELS
-            )
-            pixels = max(pixels, 2 * _LANE_PIXELS)
-            rows.append(Row(extruder, pixels, shown))
+            scaled = max(round(float(extruder.width) * pixels_a_metre), 2 * _LANE_PIXELS)
+            rows.append(Row(extruder, scaled if extruder.slits else _TUBE_PIXELS, shown))
         yield Panel([_day(line, index + 1, left, width) for index in page], rows)
 
 
-def _bars(line: Timeline, steps: list[Step]) -> dict[str, list[Bar]]:
+def _bars(floor: ShopFloor, line: Timeline, steps: list[Step]) -> dict[str, list[Bar]]:
     bars = defaultdict(list)
     for name, days in line.hours.items():
         for day, (opens, closes) in enumerate(days, 1):
@@ -154,21 +148,15 @@ def _bars(line: Timeline, steps: list[Step]) -> dict[str, list[Bar]]:
         row.append(Bar("setup", begins, changing, (step,)))
         row.append(Bar("changeover", changing, runs, (step,)))
         row.append(Bar("run", runs, ends, (step,)))
-    return bars
-
-
-def _add_stops(
-    bars: dict[str, list[Bar]], floor: ShopFloor, line: Timeline, steps: list[Step]
-) -> None:
-    """Last, so that they lie over the runs that pause for them."""
+    # The stops come last, so that they lie over the runs that pause for them.
     longer = {(s.batch.extruder, s.batch.day, p.start): p for s in steps for p in s.pauses}
     for name, shifts in floor.shifts.items():
         for day, (shift, (opens, _)) in enumerate(zip(shifts, line.hours[name], strict=True), 1):
             for stop in (stop.after(opens) for stop in shift.stops):
                 start, end, note = longer.get((name, day, stop.start), stop)
-                bars[name].append(
-                    Bar("stop", line.place(day, start), line.place(day, end), (), note)
-                )
+                left, right = line.place(day, start), line.place(day, end)
+                bars[name].append(Bar("stop", left, right, note=note))
+    return bars
 
 
 def _pages(line: Timeline, room: float) -> list[range]:
