@@ -83,8 +83,9 @@ def _check_plan(
     from copsolver_py.planning.workflows.inspecting import load_with_notes
 
     try:
-        loaded = load_with_notes(inputs, report_warning, ignore if quiet else report_note)
-        source, earlier = open_plan(plan), None if against is None else open_plan(against)
+        note = ignore if quiet else report_note
+        loaded, source = load_with_notes(inputs, report_warning, note), open_plan(plan, note)
+        earlier = None if against is None else open_plan(against, as_issued=True)
         loaded, result = check_file(loaded, inputs, source, earlier, report_warning)
     except InvalidPlan as invalid:
         if as_json:

@@ -8,15 +8,12 @@ import typer
 
 from copsolver_py.cli import options as opt
 from copsolver_py.cli.streams import piped
-from copsolver_py.cli.terminal import report_note, report_warning
+from copsolver_py.cli.terminal import report_error, report_note, report_warning
 from copsolver_py.errors import ignore
 from copsolver_py.limits import DEFAULT_MOST_JOBS, MAX_JOBS
 
 if TYPE_CHECKING:
     from copsolver_py.planning.workflows.folder import Saved
-
-
-from copsolver_py.cli.terminal import report_error
 
 
 def plan(
@@ -113,6 +110,7 @@ def report_saved(saved: "Saved", quiet: bool) -> None:
         raise typer.Exit(1)
     if saved.edited:
         edited = f"{' and '.join(saved.edited)} {'were' if saved.edited[1:] else 'was'} edited"
-        report_warning(f"{edited}; that edit was not used, and is kept in {saved.previous}")
+        kept = f"that edit was not used, and is kept in {saved.previous}"
+        report_warning(f"{edited}; {kept}. To use it, plan again --from there")
     elif saved.previous and not quiet:
         report_note(f"The previous plan is kept in {saved.previous}")

@@ -13,7 +13,6 @@ from copsolver_py.limits import MAX_PLAN_BYTES
 from copsolver_py.planning.audit.batches import foreign_batches
 from copsolver_py.planning.inputs.plans import reader
 from copsolver_py.planning.model.issued import Earlier
-from copsolver_py.planning.model.items import Extruder
 from copsolver_py.planning.model.past import split_past
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.plausibility import likely_slips
@@ -34,16 +33,18 @@ class PlanFile(NamedTuple):
     data: bytes
 
 
-def open_plan(path: str) -> PlanFile:
-    """A plan's folder stands for the file that was edited, or else for plan.json."""
+def open_plan(path: str, on_note: Notify = ignore, *, as_issued: bool = False) -> PlanFile:
+    """A plan's folder stands for the file that was edited, unless `as_issued`; or for plan.json."""
     if os.path.isdir(path):
         stored = Stored.read(reachable(path), _READABLE)
-        if stored.edited[1:]:
-            edited = " and ".join(stored.edited)
-            raise InputError(f"{edited} were edited; name the one to read", path=path)
+        edited = [] if as_issued else stored.edited
+        if edited[1:]:
+            raise InputError(f"{' and '.join(edited)} were edited; name the one to read", path=path)
         if not stored.files:
             raise InputError("this folder has no plan.xlsx, batches.csv or plan.json", path=path)
-        path = os.path.join(path, (stored.edited or [*stored.files])[-1])
+        path = os.path.join(path, (edited or [*stored.files])[-1])
+        if edited:
+            on_note(f"{path}: this was edited, so it is the file that is read")
     return PlanFile(path, read_bytes(path, MAX_PLAN_BYTES))
 
 
@@ -61,7 +62,8 @@ def load_plan(source: PlanFile, plant: Plant, notify: Notify) -> Earlier:
             first = min((batch.date for batch in batches if batch.date), default=date.min)
             batches[:0] = [b for b in beside if b.day < 1 and b.date and b.date < first]
     running_on -= {batch.extruder for batch in batches if batch.day < 1}
-    if cold := [e.name for e in plant.extruders if e.name in running_on and _starts_cold(e)]:
+    unloaded = (e for e in plant.extruders if e.keeps_setup and e.setup_minutes and not e.loaded)
+    if cold := [e.name for e in unloaded if e.name in running_on]:
         warn(
             f"the plan starts with no set-up on {', '.join(cold)}, but does not say what ran "
             "before, so one is counted; fill in the plant's loaded to avoid that",
@@ -107,15 +109,13 @@ def warn_of_other_edits(read: list[PlanFile], notify: Notify) -> None:
     for path in dict.fromkeys(source.path for source in read):
         stored, (folder, own) = _stored_with(path), os.path.split(path)
         if own in stored.outdated:
-            notify(
-                f"{path}: this is still the plan before the last one, whose writing was cut short"
-            )
+            cause = "whose writing was cut short"
+            notify(f"{path}: this is still the plan before the last one, {cause}")
         for name in stored.edited:
             if stored.files[name] not in known:
                 known.add(stored.files[name])
-                notify(
-                    f"{os.path.join(folder, name)}: this was edited, but it is {own} that is read"
-                )
+                other = os.path.join(folder, name)
+                notify(f"{other}: this was edited, but it is {own} that is read")
 
 
 def _warn_of_exports(
@@ -139,7 +139,3 @@ def _stored_with(path: str) -> Stored:
         if name in _READABLE:
             return Stored.read(reachable(folder), _READABLE)
     return Stored({}, b"", [], [])
-
-
-def _starts_cold(extruder: Extruder) -> bool:
-    return extruder.keeps_setup and extruder.setup_minutes > 0 and not extruder.loaded

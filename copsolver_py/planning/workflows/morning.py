@@ -1,6 +1,6 @@
 """What a new day takes over from the previous plan: what is running, and a doubt about stock."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -46,18 +46,15 @@ def warn_of_old_stock(plant: Plant, earlier: Earlier, warn: Warn) -> None:
         for name in filter(floor.products.__contains__, batch.products) if is_new else ():
             rate = floor.rate(floor.extruders[batch.extruder], floor.products[name])
             made[name] += round(rate * batch.minutes)
-    for name in +made:
-        if (
-            abs(float(floor.products[name].initial_stock) - issued.opening.get(name, -1))
-            > LEAST_GRAMS
-        ):
-            return
-    still_open = {(order.name, order.product): 0.0 for order in plant.orders}
+    stocks = {name: float(floor.products[name].initial_stock) for name in +made}
+    if any(abs(now - issued.opening.get(name, -1)) > LEAST_GRAMS for name, now in stocks.items()):
+        return
+    still_open = defaultdict[tuple[str, str], float](float)
     for order in plant.orders:
         still_open[order.name, order.product] += float(order.quantity)
     gone = Counter[str]()
     for promise in issued.promises:
-        left = still_open.get(promise[:2], 0.0)
+        left = still_open[promise[:2]]
         gone[promise.product] += round(max(promise.quantity - left, 0))
         still_open[promise[:2]] = max(left - promise.quantity, 0)
     if missing := [name for name, grams in made.most_common() if gone[name] < grams / 2]:

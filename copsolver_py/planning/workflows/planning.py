@@ -50,7 +50,7 @@ def plan_file(
     """Reading counts as time spent. None if Ctrl-C came before any plan: nothing is written."""
     clock, inputs = Clock(seconds), request.inputs
     plant = load_with_notes(inputs, notify, on_note)
-    source = None if request.previous is None else open_plan(request.previous)
+    source = None if request.previous is None else open_plan(request.previous, on_note)
     plant, batches, revision = _starting_point(request, plant, source, notify)
     folder = folder_for(request.out, inputs)
     with clock.stopped_by_ctrl_c(), naming(inputs.plant):

@@ -76,3 +76,11 @@ def test_planning_again_says_what_it_cannot_take_from_the_plan(copsolver, tmp_pa
     warnings = copsolver("plan", PLANT, "--from", plan, "--seconds", 0, "--jobs", 1).stderr
     assert "the plant has no extruder 'EX 1' (the nearest is 'EX1'). The batch is left" in warnings
     assert "the plan has no dates, so its day 1 is taken as 2027-03-01" in warnings
+
+
+def test_an_edited_folder_is_compared_with_the_plan_that_it_was_issued_as(copsolver, tmp_path):
+    copsolver("check", PLANT, PLAN, "--out", ".")
+    put(tmp_path / "week_25/batches.csv", PLAN.read_text().replace("EX1,6,571", "EX1,6,271"))
+    run = copsolver("check", PLANT, "week_25", "--against", "week_25")
+    assert "571 to 271 min" in run.stdout
+    assert "batches.csv: this was edited, so it is the file that is read" in run.stderr

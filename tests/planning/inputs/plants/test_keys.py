@@ -99,7 +99,9 @@ def test_every_weight_and_price_of_a_kg_plant_is_written_in_kg_and_read_back():
     for role, key in NUMBERS:
         if key.name in WEIGHTS + PRICES:
             pairs = zip(getattr(plant, role, [plant]), written.get(role, [written]), strict=True)
-            item, table = next(pair for pair in pairs if pair[1].get(key.name))
+            given = [pair for pair in pairs if pair[1].get(key.name)]
+            assert given, f"give {role}.{key.name} a value above 0 in this test's plant"
+            item, table = given[0]
             size = 1000 if key.name in WEIGHTS else Decimal("0.001")
             assert each(table[key.name], Decimal(size).__mul__) == each(
                 getattr(item, key.name), Decimal
