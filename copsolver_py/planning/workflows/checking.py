@@ -44,7 +44,7 @@ def open_plan(path: str, on_note: Notify = ignore, *, as_issued: bool = False) -
             raise InputError("this folder has no plan.xlsx, batches.csv or plan.json", path=path)
         path = os.path.join(path, (edited or [*stored.files])[-1])
         if edited:
-            on_note(f"{path}: this was edited, so it is the file that is read")
+            on_note(f"{path}: this was changed, so it is the file that is read")
     return PlanFile(path, read_bytes(path, MAX_PLAN_BYTES))
 
 

@@ -83,4 +83,4 @@ def test_an_edited_folder_is_compared_with_the_plan_that_it_was_issued_as(copsol
     put(tmp_path / "week_25/batches.csv", PLAN.read_text().replace("EX1,6,571", "EX1,6,271"))
     run = copsolver("check", PLANT, "week_25", "--against", "week_25")
     assert "571 to 271 min" in run.stdout
-    assert "batches.csv: this was edited, so it is the file that is read" in run.stderr
+    assert "batches.csv: this was changed, so it is the file that is read" in run.stderr

@@ -19,6 +19,7 @@ from tests.planning.plants import PLANTS
 from tests.planning.small_shop import planned, shop
 from tests.support import put
 
+IS_READ = "this was changed, so it is the file that is read"
 ISSUE = ("check", PLANTS / "week_25.toml", PLANTS / "week_25.batches.csv", "--out", ".")
 QUICKLY = ("--seconds", 0, "--jobs", 1, "--out", ".", "--quiet")
 
@@ -153,7 +154,7 @@ def test_an_edit_that_is_copied_back_is_read(copsolver, tmp_path, as_release_0_3
         put(week / "checksums.sha256", line + (week / "checksums.sha256").read_bytes())
     shutil.copy(week / "previous/1/batches.csv", week)
     minutes, said = minutes_in(copsolver, week)
-    assert (271 in minutes, said) == (True, "")
+    assert (271 in minutes, said) == (True, f"{week / 'batches.csv'}: {IS_READ}\n")
     assert "batches.csv was edited" in copsolver(*ISSUE).stderr
 
 
@@ -163,7 +164,7 @@ def test_an_earlier_plan_that_is_copied_back_is_read(copsolver, tmp_path, name):
     copsolver(*ISSUE)
     shutil.copy(tmp_path / "week_25/previous/1" / name, tmp_path / "week_25")
     minutes, said = minutes_in(copsolver, "week_25")
-    assert (271 in minutes, said) == (True, "")
+    assert (271 in minutes, said) == (True, f"{os.path.join('week_25', name)}: {IS_READ}\n")
 
 
 @pytest.mark.parametrize("has_checksums", [True, False])
