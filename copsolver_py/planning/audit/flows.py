@@ -48,7 +48,8 @@ class FlowAudit:
             self._fault(rule, f"{name} on {when} has a {rule} of {shown}, but it comes to {right}")
 
     def _stock(self, product: Product, flow: Flow, made: dict[tuple[str, int], float]) -> None:
-        plant, name, stock = self._plant, product.name, float(product.initial_stock)
+        plant, name = self._plant, product.name
+        stock = _opening(product)
         shipped = [fsum(day) for day in zip(*flow.outlets.values(), strict=True)]
         shipped = shipped or [0.0] * plant.days
         for index in range(plant.days):
@@ -74,7 +75,12 @@ class FlowAudit:
         """What is delivered and goes to no order goes to the product's own `demand`."""
         days, name = range(self._plant.days), product.name
         owed, rest = [0.0 for _ in days], list(flow.delivered)
-        for _, order, cost in orders:
+        for entry, order, cost in orders:
+            a_day = float(self._plant.late_cost if entry.late_cost is None else entry.late_cost)
+            self._money["late_cost"].append(
+                a_day * ((order.completed or len(days) + 1) - order.due)
+            )
+            self.idle_profit -= a_day * len(days[order.due - 1 :])
             received = enumerate(accumulate(order.delivered), 1)
             backlog = [order.quantity * (day >= order.due) - got for day, got in received]
             self._money["backlog_cost"].append(float(cost) * fsum(backlog))
@@ -84,14 +90,14 @@ class FlowAudit:
                 rest[index] -= order.delivered[index]
         demand = [float(grams) for grams in product.demand] or [0.0 for _ in days]
         self.idle_profit -= float(product.backlog_cost) * fsum(accumulate(demand))
-        self.idle_profit -= float(product.holding_cost * product.initial_stock) * len(days)
+        self.idle_profit -= float(product.holding_cost) * _opening(product) * len(days)
         own = list(accumulate(demand[index] - rest[index] for index in days))
         for index in days:
             self._compare("backlog", name, index, flow.backlog[index], owed[index] + own[index])
         if min(rest) < -GRAMS or (orders and min(own) < -GRAMS):
             self._fault("order", f"the deliveries of {name} are not those of its orders and demand")
         self._money["backlog_cost"].append(float(product.backlog_cost) * fsum(own))
-        size = max(float(product.initial_stock), fsum(flow.produced), owed[-1] + own[-1])
+        size = max(_opening(product), fsum(flow.produced), owed[-1] + own[-1])
         dearest = max([product.backlog_cost, *(line.cost for line in orders)])
         prices = float(dearest + product.holding_cost + product.contribution)
         self.leeway += NOISE * size * prices * len(days) * (len(days) + len(orders))
@@ -110,3 +116,7 @@ class FlowAudit:
             if sent > float(outlet.limit) + GRAMS:
                 got, room = amount(plant, sent), amount(plant, float(outlet.limit))
                 self._fault("outlet_total", f"{outlet.name} gets {got}; its limit is {room}")
+
+
+def _opening(product: Product) -> float:
+    return float(product.initial_stock) + float(product.rolls) * float(1 - product.scrap)

@@ -241,6 +241,12 @@ class Product(Item):
     note: str | None = key(
         Text(), "nota", "Printed on its work orders: gusset, treatment, blend", None
     )
+    rolls: Decimal = key(
+        v.WEIGHT,
+        "bobinas,bobinas em processo",
+        "Film that is extruded, and waits for printing and cutting",
+        ZERO,
+    )
 
     def __post_init__(self) -> None:
         if not self.weight_is_given and None not in (self.thickness, self.density, self.plies):
@@ -250,6 +256,11 @@ class Product(Item):
     @property
     def weight_is_given(self) -> bool:
         return not isinstance(self.weight, _ComputedWeight)
+
+    @property
+    def opening_stock(self) -> Decimal:
+        """Finished goods, and those that its rolls will make."""
+        return self.initial_stock + self.rolls * (1 - self.scrap)
 
     def check_together(self, check: Checker) -> None:
         if check.are_sound("scrap") and self.scrap >= 1:
@@ -298,6 +309,18 @@ class Order(Item):
         v.PRICE_A_DAY, "", "Cost of being late. Empty: the product's", None
     )
     urgent: bool = key(Flag(), "", "yes: it goes ahead of all others", False)
+    late_cost: Decimal | None = key(
+        v.MONEY_A_DAY,
+        "multa por dia,multa por atraso,multa",
+        "For each day that this line is late. Empty: the plant's",
+        None,
+    )
+    ships_whole: bool | None = key(
+        Flag(),
+        "entrega completa,sai completo",
+        "yes: the order's lines leave together. Empty: as in plant",
+        None,
+    )
 
     def __post_init__(self) -> None:
         if self.customer == "":

@@ -96,6 +96,30 @@ class Plant(Item, Horizon):
         Section(OrderColumns), "colunas dos pedidos", default=None
     )
     stock_list: StockColumns | None = key(Section(StockColumns), "colunas do estoque", default=None)
+    late_cost: Decimal = key(
+        v.MONEY_A_DAY,
+        "multa por dia,multa por atraso,multa",
+        "For each day that an order's line is late, however little is missing",
+        items.ZERO,
+    )
+    make_ahead: bool = key(
+        v.Flag(),
+        "adiantar produção,adiantar,produzir adiantado",
+        "yes: known orders go into idle time, so that later days stay free",
+        False,
+    )
+    ships_whole: bool = key(
+        v.Flag(),
+        "entrega completa,sai completo",
+        "yes: the lines of an order with one date leave together",
+        False,
+    )
+    shipping_days: tuple[str, ...] | None = key(
+        v.ListOf(v.WEEKDAY),
+        "dias de expedição,dias de entrega",
+        "When goods are printed, cut and shipped, with ; between. Empty: any working day",
+        None,
+    )
 
     def check_together(self, check: Checker) -> None:
         if check.are_sound("days"):

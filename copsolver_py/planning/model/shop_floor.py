@@ -191,7 +191,7 @@ class ShopFloor:
                 if run >= extruder.shortest_batch:
                     grams[day] += run * rate
                     setup = self.setup(extruder, lanes, lanes).minutes
-        return [*map(float, float(self.products[name].initial_stock) + grams.cumsum())]
+        return [*map(float, float(self.products[name].opening_stock) + grams.cumsum())]
 
     def _quickest_ways_in(self, name: str) -> dict[Film, tuple[float, float]]:
         """From what is loaded to each other film, by short batches of any films between.
@@ -227,3 +227,6 @@ class ShopFloor:
         own = order.backlog_cost
         cost = self.products[order.product].backlog_cost if own is None else own
         return max(cost, self._urgency) if order.urgent else cost
+
+    def late_cost(self, order: Order) -> Decimal:
+        return self.plant.late_cost if order.late_cost is None else order.late_cost

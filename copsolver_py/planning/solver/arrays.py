@@ -1,6 +1,6 @@
 """A plant as the algorithms see it: arrays, with products, extruders and days by index."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -15,6 +15,7 @@ from copsolver_py.limits import MAX_DECIMAL_PLACES, MAX_VALUE
 from copsolver_py.planning.model.plant import Film, Plant
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.model.shop_floor import Setup, ShopFloor
+from copsolver_py.planning.solver.demand import pooled
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -64,14 +65,6 @@ def overtaking(old: Sequence[tuple[Any, ...]], new: Sequence[tuple[Any, ...]]) -
         (run[:2], place, turn[run[:3]]) for place, run in enumerate(new) if run[:3] in turn
     )
     return [a[1] for a, b in pairwise(kept) if a[0] == b[0] and a[2] > b[2]]
-
-
-class Backlogs(NamedTuple):
-    """A product's demand and orders, pooled by backlog cost. Its dearest pool comes first."""
-
-    product: Indices
-    cost: Floats
-    demand: Floats  # By pool and day.
 
 
 class PlantArrays:
@@ -147,25 +140,12 @@ class PlantArrays:
 
     def _read_demand(self) -> None:
         plant, products = self.plant, self.plant.products
-        pools: defaultdict[tuple[int, Decimal], Floats] = defaultdict(lambda: np.zeros(self.days))
-        for index, product in enumerate(products):
-            if any(product.demand):
-                pools[index, -product.backlog_cost] += _floats(product.demand)
-        for order, day in self.floor.orders():
-            pool = pools[self._product_index[order.product], -self.floor.backlog_cost(order)]
-            pool[day - 1] += float(order.quantity)
-        keys = sorted(pools)
-        self.pool_index = {(product, -cost): k for k, (product, cost) in enumerate(keys)}
-        self.backlogs = Backlogs(
-            np.array([product for product, _ in keys], np.int64),
-            _floats(-cost for _, cost in keys),
-            np.array([pools[key] for key in keys]).reshape(len(keys), self.days),
-        )
+        self.backlogs, self.lines = pooled(self.floor)
         self.demand: Floats = np.zeros((self.products, self.days))
         np.add.at(self.demand, self.backlogs.product, self.backlogs.demand)
         self.contribution = _floats(p.contribution for p in products)
         self.holding_cost = _floats(p.holding_cost for p in products)
-        self.initial_stock = _floats(p.initial_stock for p in products)
+        self.initial_stock = _floats(p.opening_stock for p in products)
         self.opening: Floats = self.initial_stock[:, None] - self.demand.cumsum(axis=1)
         on_sales = plant.earn_on == "sales"
         self.target = _floats(p.target_stock if on_sales else None for p in products)

@@ -29,6 +29,7 @@ class Deliveries:
         setups = a.floor.setups(self._batches)
         unsold = np.maximum(self._stock[:, -1] - a.target, 0)
         earning = self._produced.sum(axis=1) - unsold
+        self.completed = a.lines.completed(self._served.cumsum(axis=1))
         self.parts = ProfitParts(
             contribution=float(a.contribution @ earning) + a.earned_anyway,
             holding_cost=float(a.holding_cost @ self._stock.sum(axis=1)),
@@ -37,6 +38,7 @@ class Deliveries:
             running_cost=a.running_cost(self.runs),
             changeover_cost=math.fsum(setup.changeover_cost for setup in setups),
             restart_cost=restart_cost(a.floor, self._batches, setups),
+            late_cost=a.lines.cost(self.completed),
         )
         self.profit = float(f"{self.parts.profit:.{_DIGITS}g}") + 0.0
 

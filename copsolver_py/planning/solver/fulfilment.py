@@ -1,6 +1,5 @@
 """Divide a product's deliveries among its orders, and find when each ships."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -17,27 +16,15 @@ def fulfilments(
     shipped: Floats,
     tidy: Callable[[int, Floats], list[list[float]]],
 ) -> Iterator[Fulfilment]:
-    """Of orders with one backlog cost, the earliest date goes first, and then the smallest.
-
-    `served` is by pool and day. `shipped` is what has gone to the outlets, by product and day.
-    """
-    a, orders = arrays, arrays.floor.orders()
-    so_far, due_by = served.cumsum(axis=1), a.backlogs.demand.cumsum(axis=1)
-    ahead: dict[int, tuple[int, float]] = {}
-    same_day: defaultdict[tuple[int, int], float] = defaultdict(float)
-    turns = [(a.plant.day_of(order.due), order.quantity) for order, _ in orders]
-    for place in sorted(range(len(orders)), key=turns.__getitem__):
-        order, due = orders[place]
-        pool = a.pool_index[a.pattern([order.product])[0], a.floor.backlog_cost(order)]
-        ahead[place] = pool, same_day[pool, due] + (due_by[pool, due - 2] if due > 1 else 0)
-        same_day[pool, due] += float(order.quantity)
-
-    for place, (order, due) in enumerate(orders):
-        (pool, before), quantity = ahead[place], float(order.quantity)
+    """`served` is by pool and day. `shipped` has gone to the outlets, by product and day."""
+    a, lines, so_far = arrays, arrays.lines, served.cumsum(axis=1)
+    completions = lines.completed(so_far)
+    for place, (order, due) in enumerate(a.floor.orders()):
+        pool, before, quantity = lines.pool[place], lines.before[place], float(order.quantity)
         product, open_days = int(a.backlogs.product[pool]), np.arange(1, a.days + 1) >= due
         received = np.clip(so_far[pool] - before, 0, quantity) * open_days
-        enough = quantity * (1 - float(a.plant.tolerance)) - _GRAMS
-        completed = next(iter(np.flatnonzero((received >= enough) & open_days) + 1), None)
+        enough = lines.enough[place] - _GRAMS
+        completed = completions[place] + 1 if completions[place] < a.days else None
         reason: Reason | None = None
         if completed != due:
             most = a.floor.most_by_day(order.product)[due - 1]
