@@ -1,6 +1,8 @@
 """The optimum of a tiny plant, from every schedule and the rules as the manual words them."""
 
 import itertools
+import math
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 import highspy
@@ -114,23 +116,28 @@ def backlog_cost(plant, order, item):
     return max(cost, *(10 * p.contribution * order.urgent for p in plant.products))
 
 
+def late_cost(plant, order):
+    return plant.late_cost if order.late_cost is None else order.late_cost
+
+
 def flow_model(plant):
     """Rules 6 to 9 and the profit, with a variable for what is made of each product on each day."""
     highs = highspy.Highs()
     highs.silent()
+    highs.setOptionValue("mip_rel_gap", 0)
     days, made, stocks, sent = range(plant.days), {}, {}, {}
     for p in plant.products:
         price = float(p.contribution)
         on_making, on_selling = (0, price) if plant.earn_on == "sales" else (price, 0)
-        orders = [(day, grams, p.backlog_cost) for day, grams in enumerate(p.demand)]
+        orders = [(day, grams, p.backlog_cost, 0) for day, grams in enumerate(p.demand)]
         orders += [
-            (film_due(plant, o, p), o.quantity, backlog_cost(plant, o, p))
+            (film_due(plant, o, p), o.quantity, backlog_cost(plant, o, p), late_cost(plant, o))
             for o in plant.orders
             if o.product == p.name
         ]
         leaving = [[] for _ in days]
-        for due, owed, cost in orders:
-            owed = float(owed)
+        for due, quantity, cost, a_day in orders:
+            owed = quantity = float(quantity)
             for day in days[due:]:
                 delivered, backlog = (
                     highs.addVariable(obj=-on_selling),
@@ -139,6 +146,11 @@ def flow_model(plant):
                 highs.addConstr(backlog + delivered - owed == 0)
                 leaving[day].append(delivered)
                 owed = backlog
+                if a_day:
+                    is_late = highs.addBinary(obj=float(a_day))
+                    highs.addConstr(
+                        backlog - quantity * is_late <= quantity * float(plant.tolerance)
+                    )
         for o in plant.outlets:
             sent[p.name, o.name] = [highs.addVariable(obj=-on_selling) for _ in days]
             highs.addConstr(sum(sent[p.name, o.name]) <= float(p.outlet_limits[o.name]))
@@ -159,12 +171,22 @@ def flow_model(plant):
 
 
 def optimum(plant):
-    (highs, made), profits = flow_model(plant), []
-    for choice in itertools.product(*(schedules(plant, e).items() for e in plant.extruders)):
-        for key, variable in made.items():
-            grams = sum(dict(output).get(key, 0) for output, _ in choice)
-            highs.changeColBounds(variable.index, grams, grams)
-        highs.run()
-        if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-            profits.append(-highs.getObjectiveValue() - float(sum(cost for _, cost in choice)))
-    return max(profits)
+    """Late costs need an integer model, which is spared where the profit without them is lower."""
+    orders = [replace(order, late_cost=0) for order in plant.orders]
+    relaxed, whole = flow_model(replace(plant, orders=orders)), flow_model(plant)
+    choices = itertools.product(*(schedules(plant, e).items() for e in plant.extruders))
+    bounds, best = [(profit(*relaxed, choice), choice) for choice in choices], -math.inf
+    for bound, choice in sorted(bounds, key=lambda pair: -pair[0]):
+        if bound > best:
+            best = max(best, profit(*whole, choice))
+    return best
+
+
+def profit(highs, made, choice):
+    for key, variable in made.items():
+        grams = sum(dict(output).get(key, 0) for output, _ in choice)
+        highs.changeColBounds(variable.index, grams, grams)
+    highs.run()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return -math.inf
+    return -highs.getObjectiveValue() - float(sum(cost for _, cost in choice))

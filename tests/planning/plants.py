@@ -162,6 +162,16 @@ def tiny_daily(seed):
     )
 
 
+def tiny_late(seed):
+    """A tiny plant whose lines pay for each day that they are not complete."""
+    plant, pick = tiny_shop(seed), Random(f"late {seed}").choice
+    orders = [
+        replace(o, quantity=pick([1, 2, 3.2, 7]), late_cost=pick([None, None, 0, 1, 25]))
+        for o in [*plant.orders, Order("O3", "P0", 1, pick([1, 2]))]
+    ]
+    return replace(plant, orders=orders, late_cost=pick([0.5, 6]), tolerance=pick([0, 0.01, 0.25]))
+
+
 def tour(costs):
     """One minute of each colour but the first, which is loaded. Changeovers are all of the cost."""
     keys = {"width": 1, "weight": 1, "contribution": 0, "backlog_cost": 10**6}

@@ -22,6 +22,11 @@ Indices = NDArray[np.int64]
 Pattern = tuple[int, ...]
 """A product for each lane, in rising order."""
 
+import os
+
+_HASTE = float(os.environ.get("HASTE", 0.002))  # Of a gram's contribution, for each day.
+_FLAT = int(os.environ.get("FLAT", 1))
+
 
 class Run(NamedTuple):
     """A batch, by index. In a list, an extruder's runs of one day are in running order."""
@@ -33,12 +38,21 @@ class Run(NamedTuple):
 
 
 class Previous(NamedTuple):
-    """The plan that is being revised. `held` are its runs that must stay, and in their order."""
+    """The plan that is being revised.
+
+    Attributes:
+        held: Its runs that must stay, and in their order.
+        change_cost: By day, for any other that does not stay.
+        needless: Those that serve nothing, and may go at no cost.
+        promise_cost: By line of an order, for being late.
+    """
 
     runs: tuple[Run, ...]
     held: frozenset[Run]
     frozen_days: int
-    change_cost: float
+    change_cost: Floats
+    needless: frozenset[Run]
+    promise_cost: Floats
 
     def allows(self, runs: Sequence[Run]) -> bool:
         def frozen(some: Sequence[Run]) -> list[Run]:
@@ -50,8 +64,10 @@ class Previous(NamedTuple):
 
     def penalty(self, runs: Sequence[Run]) -> float:
         """For the runs that have lost their extruder, day or lanes, or their turn in that day."""
-        lost = Counter(run[:3] for run in self.runs) - Counter(run[:3] for run in runs)
-        return self.change_cost * (lost.total() + len(overtaking(self.runs, runs)))
+        wanted = Counter(run[:3] for run in self.runs if run not in self.needless)
+        days = [day for _, day, _ in (wanted - Counter(run[:3] for run in runs)).elements()]
+        days += [runs[place].day for place in overtaking(self.runs, runs)]
+        return float(self.change_cost[days].sum())
 
 
 def overtaking(old: Sequence[tuple[Any, ...]], new: Sequence[tuple[Any, ...]]) -> list[int]:
@@ -171,6 +187,31 @@ class PlantArrays:
         """Whether the search may let every day run over for a while. A revision never does."""
         return not self.runs_overnight.any() and self.previous is None
 
+    @property
+    def promise_cost(self) -> Floats:
+        return self.previous.promise_cost if self.previous else 0 * self.lines.late_cost
+
+    def lateness(self, completed: Indices) -> float:
+        """The late costs, and those of broken promises, which only steer the search."""
+        return self.lines.cost(completed) + float(self.promise_cost @ (completed > self.lines.due))
+
+    def spread(self, costs: Floats) -> Floats:
+        """By product: costs for each of its lines, as a cost for each gram of them."""
+        product = self.backlogs.product[self.lines.pool]
+        grams = np.bincount(product, self.lines.quantity, self.products)
+        return np.bincount(product, costs, self.products) / np.maximum(grams, 1e-30)
+
+    def delay_costs(self) -> Floats:
+        """By product and day: what `make_ahead` charges for a gram that is made no sooner.
+
+        A gram that is owed and never made pays the last day's. Waiting costs more than holding
+        would, so known work goes into idle time. But not into the days that a shift has prepared.
+        """
+        a_day = self.plant.make_ahead * (self.holding_cost + _HASTE * self.contribution)
+        days = np.arange(self.days)
+        first = working_day(self.minutes, _FLAT) if self.previous else 0
+        return np.outer(a_day, np.maximum(days - first, 0))
+
     def is_held(self, run: Run) -> bool:
         return self.previous is not None and run in self.previous.held
 
@@ -243,3 +284,8 @@ class PlantArrays:
 def _floats(values: Iterable[Decimal | None]) -> Floats:
     """None stands for no limit."""
     return np.array([10.0 * MAX_VALUE if value is None else value for value in values], float)
+
+
+def working_day(minutes: Indices, count: int) -> int:
+    """The day on which any extruder works that has so many of them before it; or the last day."""
+    return int(np.append(np.flatnonzero(minutes.any(axis=0))[count:], minutes.shape[1] - 1)[0])

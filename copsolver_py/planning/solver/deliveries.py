@@ -3,20 +3,27 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 
+from copsolver_py.errors import InputError
 from copsolver_py.planning.model.result import Batch, Flow, Plan, ProfitParts
 from copsolver_py.planning.model.timetable import restart_cost, timetable
 from copsolver_py.planning.solver.arrays import Floats, PlantArrays
+from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.fulfilment import fulfilments
 from copsolver_py.planning.solver.lp.flow_model import Flows
+from copsolver_py.planning.solver.lp.lengths import LengthModel
 
 _DIGITS = 13
 
 
 class Deliveries:
-    """The grams are followed day by day, so that an LP's tolerances leave no trace in the plan."""
+    """The grams are followed day by day, so that an LP's tolerances leave no trace in the plan.
+
+    `merit` is the profit, less the costs that only steer the search: delays and broken promises.
+    """
 
     def __init__(self, arrays: PlantArrays, batches: Sequence[Batch], flows: Flows) -> None:
         a = self._arrays = arrays
@@ -29,7 +36,7 @@ class Deliveries:
         setups = a.floor.setups(self._batches)
         unsold = np.maximum(self._stock[:, -1] - a.target, 0)
         earning = self._produced.sum(axis=1) - unsold
-        self.completed = a.lines.completed(self._served.cumsum(axis=1))
+        completed = a.lines.completed(self._served.cumsum(axis=1))
         self.parts = ProfitParts(
             contribution=float(a.contribution @ earning) + a.earned_anyway,
             holding_cost=float(a.holding_cost @ self._stock.sum(axis=1)),
@@ -38,9 +45,14 @@ class Deliveries:
             running_cost=a.running_cost(self.runs),
             changeover_cost=math.fsum(setup.changeover_cost for setup in setups),
             restart_cost=restart_cost(a.floor, self._batches, setups),
-            late_cost=a.lines.cost(self.completed),
+            late_cost=a.lines.cost(completed),
         )
         self.profit = float(f"{self.parts.profit:.{_DIGITS}g}") + 0.0
+        delays = a.delay_costs()
+        delay = (delays * self._produced).sum() + delays[a.backlogs.product, -1] @ self._backlog[
+            :, -1
+        ]
+        self.merit = self.profit + self.parts.late_cost - a.lateness(completed) - float(delay)
 
     @property
     def owed(self) -> float:
@@ -58,7 +70,9 @@ class Deliveries:
         a, (product, _, demand) = self._arrays, self._arrays.backlogs
         rank = np.arange(len(product)) - np.searchsorted(product, product)
         ranks = [np.flatnonzero(rank == place) for place in range(rank.max(initial=-1) + 1)]
-        waiting = flows.backlog * (rank > 0)[:, None]
+        # It may pay to complete a cheaper pool's line first.
+        may_wait = (np.bincount(product)[product] > 1) & (a.spread(a.lines.late_cost)[product] > 0)
+        waiting = flows.backlog * ((rank > 0) | may_wait)[:, None]
         planned = np.minimum(flows.sent.cumsum(axis=1), self._shares.sum(axis=1)[:, None])
         self._served, self._backlog = np.zeros((2, *demand.shape))
         self._stock, self._shipped = np.zeros((2, *a.opening.shape))
@@ -113,3 +127,16 @@ class Deliveries:
         decimals = max(_DIGITS - math.ceil(math.log10(max(self._scale[product], 1e-30))), 6)
         tidy: list[list[float]] = (np.round(grams, decimals) + 0.0).tolist()
         return tidy
+
+
+def best_deliveries(arrays: PlantArrays, batches: Sequence[Batch]) -> Deliveries:
+    """The same for the same batches, however they were found. They may overfill days and stores."""
+    plain = copy(arrays)
+    plain.previous = None
+    model = LengthModel(plain, arrays.runs(batches), Clock(math.inf), steered=False)
+    model.allow_overtime()
+    if not model.deliver():
+        model.allow_overflow()
+        if not model.deliver():
+            raise InputError("the plant's values are too far apart for its deliveries to be found")
+    return Deliveries(arrays, batches, model.result()[1])

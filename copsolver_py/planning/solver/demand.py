@@ -18,8 +18,10 @@ Indices = NDArray[np.int64]
 ALIKE_LATE_COSTS = 4
 """Lines whose late costs are within about this factor of each other share a pool."""
 
-_GRAMS = 1e-4
-_FEW_LINE_DAYS = 150
+ROUNDING = 1e-4
+"""In grams. A line that lacks no more than this of enough is complete."""
+
+_FEW_LINE_DAYS, _FEW_PRODUCT_DAYS = 150, 2000  # For an integer model of the deliveries.
 
 
 class Backlogs(NamedTuple):
@@ -52,7 +54,7 @@ class Lines(NamedTuple):
     @property
     def need(self) -> Floats:
         """What its pool must have delivered for it to be complete."""
-        return np.where(self.enough > _GRAMS, self.before + self.enough, 0)
+        return np.where(self.enough > ROUNDING, self.before + self.enough, 0)
 
     def in_pools(self, pool: Indices, demand: Floats) -> "Lines":
         """Queued in other pools, which have this demand. A day's lines go ahead of its `demand`."""
@@ -64,7 +66,7 @@ class Lines(NamedTuple):
 
     def completed(self, delivered: Floats) -> Indices:
         """From all that each pool has delivered by each day. Never is the day after the last."""
-        is_short = delivered[self.pool] < self.need[:, None] - _GRAMS
+        is_short = delivered[self.pool] < self.need[:, None] - ROUNDING
         days: Indices = np.maximum(is_short.sum(axis=1), self.due)
         return days
 
@@ -86,7 +88,8 @@ def pooled(floor: ShopFloor) -> tuple[Backlogs, Lines]:
     late = np.array([floor.late_cost(order) for order, _ in orders], float)
     turns = [*zip(due, [plant.day_of(o.due) for o, _ in orders], -late, quantity, strict=True)]
     turn = np.array(sorted(range(len(orders)), key=turns.__getitem__), np.int64)
-    are_apart = bool(0 < (plant.days - due) @ (late > 0) <= _FEW_LINE_DAYS)
+    is_small = len(plant.products) * plant.days <= _FEW_PRODUCT_DAYS
+    are_apart = is_small and bool(0 < (plant.days - due) @ (late > 0) <= _FEW_LINE_DAYS)
 
     # A pool's key is its product, its two costs with the dearest first, and any line of its own.
     demand: dict[tuple[int, float, float, int], Floats] = defaultdict(lambda: np.zeros(plant.days))

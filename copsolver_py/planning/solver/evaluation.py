@@ -13,11 +13,8 @@ from copsolver_py.planning.model.result import Batch, Changes, Plan
 from copsolver_py.planning.model.timetable import timetable
 from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.changes import changes
-from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.columns.quick_bound import quick_bound
-from copsolver_py.planning.solver.deliveries import Deliveries
-from copsolver_py.planning.solver.lp.highs import INFINITY
-from copsolver_py.planning.solver.lp.lengths import LengthModel
+from copsolver_py.planning.solver.deliveries import best_deliveries
 from copsolver_py.planning.solver.safety_nets import least_standing
 from copsolver_py.planning.words.causes import explained
 from copsolver_py.violation import Violation
@@ -77,13 +74,7 @@ def appraise(arrays: PlantArrays, batches: Sequence[Batch]) -> tuple[Plan, list[
     foreign = list(foreign_batches(plant, batches))
     left_out = {violation.index for violation in foreign}
     timed = timetable(arrays.floor, (b for place, b in enumerate(batches) if place not in left_out))
-    model = LengthModel(arrays, arrays.runs(timed), Clock(INFINITY))
-    model.allow_overtime()
-    if model.solve() is None:
-        model.allow_overflow()
-        if model.solve() is None:
-            raise InputError("the plant's values are too far apart for its deliveries to be found")
-    deliveries = Deliveries(arrays, timed, model.result()[1])
+    deliveries = best_deliveries(arrays, timed)
     plan = deliveries.plan(least_standing(arrays, deliveries.profit, [quick_bound(arrays)]))
     own = BatchAudit(plant, plan.batches).violations
     found = [v for v in audit_plan(plant, plan) if not own or v in own or v.rule in _STORES]

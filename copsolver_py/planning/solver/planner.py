@@ -16,7 +16,7 @@ from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.evaluation import compare
-from copsolver_py.planning.solver.replanning import Revision, as_before, start_from
+from copsolver_py.planning.solver.replanning import Revision, as_before, idle_locks, start_from
 from copsolver_py.planning.solver.workers.coordinator import Coordinator, Effort
 from copsolver_py.planning.solver.workers.incumbent import Incumbent
 from copsolver_py.planning.words.causes import explained
@@ -101,5 +101,7 @@ def plan_by(
         warn(slip, None)
     if revision is None:
         return result, has_searched
+    for note in idle_locks(arrays, result.batches):
+        warn(note, None)
     result = replace(result, batches=as_before(result.batches, coming), past=past)
     return replace(result, changes=compare(arrays, coming, revision.issued, result)), has_searched

@@ -1,7 +1,9 @@
 """Where more output and more batches cost nothing, the search leaves some that serve nothing."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
 
 from copsolver_py.planning.solver.arrays import PlantArrays, Run
 from copsolver_py.planning.solver.clock import Clock
@@ -17,6 +19,20 @@ from copsolver_py.planning.solver.lp.rounding import (
 _WORK = 1.0  # Seconds' worth of trials for each of the two steps, counted so that a run repeats.
 _TRIALS_A_SOLVE = 10  # Cutting a surplus needs no LP, and is about this much quicker.
 _TIE = 1e-11
+_TRIFLE = 0.02  # Of a run. If no more of it is needed, that is some other order's rounding.
+
+
+def needless(arrays: PlantArrays, runs: Sequence[Run], among: Iterable[Run]) -> list[Run]:
+    """Those that could go, one after the other, and leave no order or earning stock short."""
+    a, found = arrays, []
+    levels = a.opening + a.production(runs).cumsum(axis=1)
+    levels[:, -1] -= (np.minimum(a.target, a.factory_limit) + a.outlet_room) * (a.contribution > 0)
+    for run in among:
+        _, products, grams = a.lane_table([run])
+        if (levels[products, run.day :].min(axis=1) >= (1 - _TRIFLE) * grams * run.minutes).all():
+            levels[products, run.day :] -= grams[:, None] * run.minutes
+            found.append(run)
+    return found
 
 
 class Pruning:
@@ -54,14 +70,14 @@ class Pruning:
         for short in sorted(free, key=lambda run: run.minutes)[:trials]:
             rest = [run for run in self.best.runs if run[:3] != short[:3]]
             if set(short.lanes) <= {product for run in rest for product in run.lanes}:
-                least = self.best.profit - 1e-6 * max(abs(self.best.profit), 1)
+                least = self.best.merit - 1e-6 * max(abs(self.best.profit), 1)
                 if valid := make_valid(a, rest, endless, self._try):
                     improve_lengths(a, valid[0], endless, least, self._try, nodes=0)
 
     def _try(self, runs: list[Run], flows: Flows) -> bool:
         a, best = self._arrays, self.best
         plan = Deliveries(a, a.batches(runs), flows)
-        loss = self._score(best.profit, best.runs) - self._score(plan.profit, plan.runs)
+        loss = self._score(best.merit, best.runs) - self._score(plan.merit, plan.runs)
         is_as_good = loss <= _TIE * abs(best.profit) and plan.owed <= best.owed + 1e-6
         if is_as_good and fits_the_days(a, plan.runs):
             self.best = plan

@@ -1,23 +1,34 @@
 """Start from a previous plan: what must stay, what should, and how much of it still fits."""
 
 import math
+import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from copsolver_py.errors import InputError
 from copsolver_py.planning.audit.batches import BatchAudit, foreign_batches
 from copsolver_py.planning.model.issued import Issued
-from copsolver_py.planning.model.result import Batch
+from copsolver_py.planning.model.result import Batch, ordinal
 from copsolver_py.planning.model.timetable import timetable
-from copsolver_py.planning.solver.arrays import PlantArrays, Previous, Run
+from copsolver_py.planning.solver.arrays import Floats, PlantArrays, Previous, working_day
 from copsolver_py.planning.solver.clock import Clock
+from copsolver_py.planning.solver.deliveries import Deliveries
 from copsolver_py.planning.solver.evaluation import appraise
 from copsolver_py.planning.solver.lp.rounding import fitting_lengths, make_valid
+from copsolver_py.planning.solver.pruning import needless
 from copsolver_py.planning.solver.search.loading import empty_state
 from copsolver_py.planning.solver.search.scales import measure
 from copsolver_py.planning.solver.workers.tasks import Found
+
+_PREPARED_DAYS, _FREE_FROM = 2, 7  # In working days, and in days.
+# In what one more batch costs: its set-up, a usual changeover, and the time that they take.
+_FIRM = float(os.environ.get("FIRM", 2))
+_PROMISE = float(os.environ.get("PROMISE", 3))
+_POW = float(os.environ.get("POW", 2))
 
 
 class HeldBatchError(InputError):
@@ -33,14 +44,40 @@ class Revision(NamedTuple):
     issued: Issued | None = None
 
 
-def default_change_cost(arrays: PlantArrays, runs: Sequence[Run]) -> float:
-    """What one more batch costs: its set-up, a usual changeover, and the time that they take."""
-    return float(f"{measure(arrays, empty_state(arrays).plant, runs).batch_cost:.2g}")
+def change_costs(arrays: PlantArrays, batch_cost: float) -> Floats:
+    """By day. What a shift has prepared for is held firmly, and a week ahead all is free."""
+    prepared = working_day(arrays.minutes, _PREPARED_DAYS - 1)
+    left = max(_FREE_FROM, prepared + 1) - np.arange(arrays.days)
+    shares: Floats = np.clip(left / left[prepared], 0, 1) ** _POW
+    return _FIRM * batch_cost * shares
+
+
+def promised(arrays: PlantArrays, issued: Issued, start: Found) -> Floats:
+    """1 for each line that the issued plan had on time, and that is not yet overdue."""
+    plan = Deliveries(arrays, arrays.batches(start.runs), start.flows).plan(math.inf)
+    return np.array(
+        [
+            bool(old and old.ships and ordinal(old.ships) <= ordinal(old.due))
+            and not new.is_overdue
+            for old, new in issued.matched(plan)
+        ],
+        float,
+    )
+
+
+def idle_locks(arrays: PlantArrays, batches: Sequence[Batch]) -> Iterator[str]:
+    """A warning if batches that had to stay serve nothing."""
+    runs = arrays.runs(batches)
+    if idle := needless(arrays, runs, filter(arrays.is_held, runs)):
+        named = [batches[runs.index(run)] for run in idle[:3]]
+        shown = [f"{b.products[0]} on {b.extruder}, {b.date or f'day {b.day}'}" for b in named]
+        shown += [f"and {len(idle) - 3:,} more"] * bool(idle[3:])
+        yield f"locked or frozen, so kept, though no order needs it: {'; '.join(shown)}"
 
 
 def start_from(arrays: PlantArrays, revision: Revision) -> Found:
     """Set `arrays.previous`, and return as much of the previous plan as keeps the rules."""
-    batches, freeze, cost, _ = revision
+    batches, freeze, cost, issued = revision
     if not (freeze >= 0 and freeze % 1 == 0):
         raise InputError(f"freeze is {freeze}; it must be a whole number of days, 0 or more")
     if cost is not None and not 0 <= cost < math.inf:
@@ -53,11 +90,16 @@ def start_from(arrays: PlantArrays, revision: Revision) -> Found:
     sound = _sound(arrays, [replace(b, locked=is_held(b)) for b in batches])
     known = _known(arrays, sound)
     runs = tuple(arrays.runs(known))
+    batch_cost = float(f"{measure(arrays, empty_state(arrays).plant, runs).batch_cost:.2g}")
     arrays.previous = Previous(
         runs=runs,
         held=frozenset(arrays.runs(batch for batch in known if batch.locked)),
         frozen_days=freeze,
-        change_cost=default_change_cost(arrays, runs) if cost is None else cost,
+        change_cost=change_costs(arrays, batch_cost)
+        if cost is None
+        else np.full(arrays.days, cost),
+        needless=frozenset(needless(arrays, runs, runs)),
+        promise_cost=arrays.promise_cost,
     )
     lengths = zip(known, fitting_lengths(arrays, runs), strict=True)
     fitting = [replace(batch, minutes=t) for batch, t in lengths if t or batch.locked]
@@ -73,6 +115,10 @@ def start_from(arrays: PlantArrays, revision: Revision) -> Found:
             causes = [c for c in causes if not c.rule.startswith("factory")] + stores or causes
         shown = "; ".join(cause.message for cause in causes[:3])
         raise HeldBatchError(f"a batch that is locked or frozen no longer fits: {shown}")
+    if issued:
+        trifle = _PROMISE * min(batch_cost, math.inf if cost is None else cost)
+        promises = trifle * promised(arrays, issued, found[0])
+        arrays.previous = arrays.previous._replace(promise_cost=promises)
     return found[0]
 
 

@@ -11,6 +11,7 @@ from copsolver_py.planning.solver.columns import cuts as covers
 from copsolver_py.planning.solver.columns.enumeration import every_run
 from copsolver_py.planning.solver.columns.restarts import add_restarts
 from copsolver_py.planning.solver.columns.sequencing import Walk, order_matters
+from copsolver_py.planning.solver.lp.completions import add_late_days
 from copsolver_py.planning.solver.lp.flow_model import FlowModel
 from copsolver_py.planning.solver.lp.highs import INFINITY, Entries, Limit
 from copsolver_py.planning.solver.lp.rounding import OnPlan
@@ -28,15 +29,17 @@ def solve_exactly(
     work: float,
     on_plan: OnPlan,
     on_bound: Callable[[float], object],
+    *,
+    steered: bool = False,
 ) -> bool:
     """Whether the optimum was proven. It returns at once if the plant is too large."""
     a = arrays
     runs = every_run(a)
-    if not runs or _arcs(a, runs) > _MOST_ARCS:
+    if runs is None or not (runs or a.lines.are_apart) or _arcs(a, runs) > _MOST_ARCS:
         return False
-    flows = FlowModel(a, clock)
+    flows = FlowModel(a, clock, steered=steered)
     model, own = flows.model, np.arange(len(runs))
-    extruder, longest = np.array([(run.extruder, run.minutes) for run in runs]).T
+    extruder, longest = np.array([run[::3] for run in runs], np.int64).reshape(-1, 2).T
     ordered = np.array([order_matters(a, e) for e in range(a.extruders)])[extruder]
     profit, made = flows.minute_of(runs)
     time = flows.time_rows(runs)
@@ -64,6 +67,8 @@ def solve_exactly(
             whole.append(add_restarts(flows, own_runs, walk, used[places], minutes[places]))
     model.add_rows(len(runs), 0, INFINITY, Entries.of(*least))
     _add_covers(flows, runs, used)
+    if a.lines.are_apart:  # Else it leaves the late costs out, and is only a relaxation.
+        whole.append(add_late_days(flows))
     model.is_faithful &= _is_well_scaled(flows)
 
     def report(values: Floats) -> None:
@@ -102,7 +107,7 @@ def _add_covers(flows: FlowModel, runs: list[Run], used: np.ndarray) -> None:
     cuts = covers.candidates(a.opening / flows.grams, _COVER_DAYS)
     cuts = cuts.select(cuts.demand > 0.01)
     batch, product, _ = a.lane_table(runs)
-    day = np.array([run.day for run in runs])[batch]
+    day = np.array([run.day for run in runs], np.int64)[batch]
     cut, batch, _ = cuts.covered_by(covers.Output(batch, product, day, np.ones(len(day))), a.days)
     row, column, _ = cuts.flows_in(flows)
     share = np.maximum(1 / cuts.demand, _LEAST_SHARE)
@@ -115,7 +120,7 @@ def _is_well_scaled(flows: FlowModel) -> bool:
     a, fastest = flows.arrays, flows.arrays.rate.max()
     sizes = (a.rate, a.opening, a.backlogs.demand, a.factory_limit, a.outlet_limit, a.target)
     quantities = np.abs(np.concatenate([values.ravel() for values in sizes]))
-    changes = np.append(a.floor.changeovers.cost, a.restart_cost)
+    changes = np.concatenate([a.floor.changeovers.cost.ravel(), a.restart_cost, a.lines.late_cost])
     amounts = np.append(flows.amounts, changes[changes > 0])
     return bool(
         not ((quantities > 1e-9) & (quantities < _FINEST_QUANTITY * fastest)).any()

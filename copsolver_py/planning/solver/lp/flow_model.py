@@ -28,6 +28,7 @@ class FlowModel:
     `money`, about what that earns. So HiGHS's tolerances mean the same in every plant.
 
     With `film_prices`, a film's price is paid for the share of a product's orders that is made.
+    If `steered`, delays are paid for, and the optimum is no bound on the profit.
 
     Attributes:
         balance, factory, time: Rows, by product and day, by day, and by extruder and day.
@@ -36,9 +37,15 @@ class FlowModel:
     """
 
     def __init__(
-        self, arrays: PlantArrays, clock: Clock, film_prices: Floats | None = None
+        self,
+        arrays: PlantArrays,
+        clock: Clock,
+        film_prices: Floats | None = None,
+        *,
+        steered: bool = False,
     ) -> None:
         a = self.arrays = arrays
+        self._delays = a.delay_costs() if steered else np.zeros(a.opening.shape)
         self.grams = _power_of_two(a.rate)
         # A penalty on backlog may dwarf the margins, which must stay well above the tolerances.
         self.amounts = _amounts(a, self.grams)
@@ -93,7 +100,9 @@ class FlowModel:
             (own[rivals, 1:], growth, 1),
             (own[rivals, :-1], growth, -1),
         )
-        self.backlog = self._add_columns(cost[:, None], demand.cumsum(axis=1), entries)
+        self._backlog_cost = np.tile(cost[:, None], self.arrays.days)
+        self._backlog_cost[:, -1] += self._delays[product, -1]
+        self.backlog = self._add_columns(self._backlog_cost, demand.cumsum(axis=1), entries)
 
     def _add_shipments(self) -> None:
         a, shippers = self.arrays, np.flatnonzero(self.arrays.outlet_room)
@@ -127,17 +136,23 @@ class FlowModel:
         a = self.arrays
         day = np.array([run.day for run in runs], np.int64)
         place, product, grams = a.lane_table(runs)
-        earned = np.bincount(place, grams * a.contribution[product], len(runs))
+        worth = a.contribution[product] - self._delays[product, day[place]]
+        earned = np.bincount(place, grams * worth, len(runs))
         entries = Entries(place, self.balance[product, day[place]], -grams / self.grams)
         return (earned - a.minute_costs(runs)) / self.money, entries
 
     def time_rows(self, runs: Sequence[Run]) -> Indices:
         return np.array([self.time[run[:2]] for run in runs], np.int64)
 
-    def deliver_promptly(self) -> None:
-        """Where waiting costs nothing, break the tie. The optimum is then no bound."""
-        free = self.backlog[self.arrays.backlogs.cost * self.grams < _NUDGE * self.money]
-        self.model.set_profits(free.ravel(), -_NUDGE)
+    def price_backlog(self, extra: Floats | float) -> None:
+        """Beside its own cost. Nor is waiting ever quite free, to break ties."""
+        cost = (self._backlog_cost + extra) * (self.grams / self.money)
+        self.model.set_profits(self.backlog.ravel(), -np.maximum(cost, _NUDGE).ravel())
+
+    def delivered(self, values: Floats) -> Floats:
+        """By pool, up to each day."""
+        backlog: Floats = values[self.backlog] * self.grams
+        return self.arrays.backlogs.demand.cumsum(axis=1) - backlog
 
     def in_money(self, objective: float) -> float:
         return objective * self.money + self.fixed

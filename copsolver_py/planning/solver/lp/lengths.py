@@ -8,8 +8,11 @@ from numpy.typing import ArrayLike
 from copsolver_py.planning.model.timetable import breaks
 from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays, Run
 from copsolver_py.planning.solver.clock import Clock
+from copsolver_py.planning.solver.lp import completions
 from copsolver_py.planning.solver.lp.flow_model import FlowModel, Flows
 from copsolver_py.planning.solver.lp.highs import INFINITY, Entries, Limit
+
+_NODES = 200
 
 
 class LengthModel:
@@ -19,14 +22,19 @@ class LengthModel:
         slot: Each run's extruder and day, as one index.
         free: By slot, the minutes that the set-ups leave.
         restart_costs: By slot, what it costs to leave any of them unused.
-        profit: Of the last solution.
+        counts_lines: Whether it matters on which days the lines of orders are complete.
+        profit: Of the last solution. If `steered`, less the costs that steer the search.
     """
 
-    def __init__(self, arrays: PlantArrays, runs: Sequence[Run], clock: Clock) -> None:
+    def __init__(
+        self, arrays: PlantArrays, runs: Sequence[Run], clock: Clock, *, steered: bool = True
+    ) -> None:
         a = self.arrays = arrays
         self.runs, self.profit = list(runs), -INFINITY
-        self._flows = flows = FlowModel(a, clock)
-        flows.deliver_promptly()
+        self._flows = flows = FlowModel(a, clock, steered=steered)
+        flows.price_backlog(0)
+        self._kept: Floats | None = None
+        self.counts_lines = bool(a.lines.late_cost.any() or a.promise_cost.any())
         self.model = flows.model
         batches = a.batches(runs)
         setups = a.floor.setups(batches)
@@ -66,11 +74,47 @@ class LengthModel:
         """The lengths. None if the limits allow none, or the time ran out."""
         if (objective := self.model.solve()) is None:
             return None
-        lengths = self.model.values()[self.columns]
+        lengths = (values := self.model.values())[self.columns]
         spare = self.free - np.bincount(self.slot, lengths, len(self.free))
         restarts = sum(cost for slot, cost in self.restart_costs.items() if spare[slot] > 1e-6)
         self.profit = self._flows.in_money(objective) - self._setup_costs - restarts
+        if self.counts_lines:
+            a = self.arrays
+            self.profit -= a.lateness(a.lines.completed(self._flows.delivered(values)))
         return lengths
+
+    def deliver(self) -> bool:
+        """Solve with the lengths as they are. From then on, no line is complete any later."""
+        if not self.counts_lines:
+            return self.solve() is not None
+        flows = self._flows
+        flows.price_backlog(completions.guessed_costs(self.arrays)[:, None])
+        if self.solve() is None:
+            return False
+        choices = [flows.delivered(self.model.values())]
+        choices += self._best_deliveries() if self.arrays.lines.are_apart else []
+        flows.price_backlog(0)
+        for self._kept in reversed(choices):
+            completions.keep_completions(flows, self._kept, tolerant=False)
+            if self.solve() is not None:
+                return True
+        return False
+
+    def _best_deliveries(self) -> list[Floats]:
+        """By an integer model, if that finds any."""
+        twin = LengthModel(self.arrays, self.runs, self.model.clock, steered=False)
+        found: list[Floats] = []
+        twin.allow_overtime()
+        late = completions.add_late_days(twin._flows)
+        twin.model.solve_whole(late, Limit(_NODES), found.append, lambda _: None)
+        return [twin._flows.delivered(values) for values in found[-1:]]
+
+    def use_tolerance(self) -> bool:
+        """Let the lines that must stay complete be only just so. False if that changes nothing."""
+        kept, self._kept = self._kept, None
+        if kept is not None:
+            completions.keep_completions(self._flows, kept, tolerant=True)
+        return kept is not None
 
     def solve_with_restarts(self) -> Floats | None:
         """A day whose idle time would be a restart is kept full, unless that costs more."""

@@ -1,7 +1,7 @@
 """From a sequence of runs to valid plans: the best lengths, in whole minutes."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -29,7 +29,7 @@ def make_valid(
         fitting = zip(runs, fitting_lengths(arrays, runs), strict=True)
         runs = [run._replace(minutes=minutes) for run, minutes in fitting if minutes]
         model = LengthModel(arrays, runs, clock)
-        if model.solve() is not None:
+        if model.deliver():
             on_plan(*model.result())
             return runs, model.profit
         least = [run.minutes * arrays.is_held(run) for run in runs]
@@ -78,6 +78,8 @@ def improve_lengths(
             break
         model = LengthModel(arrays, runs, clock)
         shortest = arrays.shortest_batch[[runs[place].extruder for place in window]]
+        if model.counts_lines and not model.deliver():
+            break
         model.limit(window, shortest, INFINITY)
         lengths = model.solve_with_restarts()
         potential = max(potential, model.profit)
@@ -113,11 +115,11 @@ def _round(model: LengthModel, lengths: Floats, least: Floats, count: int) -> bo
 
 def _roundings(
     model: LengthModel, lengths: Floats, least: Floats, chosen: np.ndarray
-) -> list[Floats]:
+) -> Iterator[Floats]:
     """Up, where the day and the products' own limits allow it; and failing that, all down.
 
     A length that is not whole mostly ends where an order is met, and a minute too many costs less
-    than one too few. Down is always feasible, since less is made.
+    than one too few. Down is feasible, unless a line that must stay complete needs the minute.
     """
     a, runs = model.arrays, model.runs
     made = a.production(run._replace(minutes=t) for run, t in zip(runs, lengths, strict=True))
@@ -133,7 +135,9 @@ def _roundings(
             whole[place] += 1
             free[slot] -= 1
             spare[products, run.day :] -= (grams * extra)[:, None]
-    return [whole, down]
+    yield from (whole, down)
+    if model.use_tolerance():
+        yield from (whole, down)
 
 
 def fitting_lengths(arrays: PlantArrays, runs: Sequence[Run]) -> list[int]:

@@ -50,6 +50,7 @@ class Chain:
         self._machines, self._totals = columns(state.plant.machines), columns(state.ledger.totals)
         self._products = columns(state.plant.products)
         self._pool_costs = state.plant.pool_cost.copy()
+        self._late_costs = columns(state.plant.lines).late_cost.copy()
         self._scales = scales = measure(arrays, state.plant, runs)
         self._soft = ~arrays.runs_overnight & overtime
         guess = np.where(self._soft, _GUESS_WITH_OVERTIME, 1)
@@ -117,8 +118,11 @@ class Chain:
         damped = most ** (1 - _BEYOND_CAP) * costs**_BEYOND_CAP if most < math.inf else most
         np.minimum(costs, damped, out=plant.changeover_cost)
         orders = np.repeat(self._scales.order, products.pools)
-        late = most * max(_CAPS_IF_NEVER_MADE / self._arrays.days, 1) / orders
-        np.minimum(self._pool_costs, late, out=plant.pool_cost)
+        late = most * max(_CAPS_IF_NEVER_MADE / self._arrays.days, 1)
+        np.minimum(self._pool_costs, late / orders, out=plant.pool_cost)
+        columns(plant.lines).late_cost = np.minimum(self._late_costs, late)
+        lines = np.minimum(self._arrays.lines.late_cost, late) + self._arrays.promise_cost
+        products.late_guess = self._arrays.spread(lines)
         owed = products.pools > 0
         cheapest = (products.first_pool + products.pools - 1)[owed]
         products.backlog_cost[owed] = plant.pool_cost[cheapest]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from copsolver_py.planning.solver.arrays import Floats, Indices, Pattern, PlantArrays, Run
+from copsolver_py.planning.solver.demand import ALIKE_LATE_COSTS, ROUNDING
 from copsolver_py.planning.solver.search import tuning
 from copsolver_py.planning.solver.search.schedule import records
 from copsolver_py.planning.solver.search.schedule.records import NONE, Records, columns, zeros
@@ -63,7 +64,7 @@ def empty_state(
         staged=zeros(records.Block, LONGEST_STRETCH),
         window=zeros(records.Block, window),
         offers=zeros(records.Offer, MOST_OFFERS),
-        days=np.zeros((2, a.days)),
+        days=np.zeros((3, a.days)),
     )
     schedule = _schedule(a, plant, len(runs))
     tallies, random = zeros(records.Tally, MOST_MOVES), np.ones(1, np.int64)
@@ -73,7 +74,6 @@ def empty_state(
     for place, (run, pattern) in enumerate(zip(suggestions, patterns, strict=True)):
         columns(plant.suggestions)[place] = run.extruder, pattern, run.day, run.minutes, 0
     journal.counts[0].fixed_patterns = journal.counts[0].patterns
-    ledger.totals[0].change_cost = a.previous.change_cost if a.previous else 0
     ledger.totals[0].profit = a.earned_anyway - float(a.contribution @ a.opening[:, -1])
     return state
 
@@ -85,7 +85,9 @@ def _plant(a: PlantArrays, minutes: Indices, suggestions: int) -> PlantData:
     members = makeable[np.argsort(a.film[makeable], kind="stable")]
     numbers: dict[object, int] = {}
     values = [[numbers.setdefault(value, len(numbers)) for value in film] for film in a.films]
-    pool_cost, pool_demand = _pools(a, products)
+    pool_cost, pool_demand, joined = _pools(a, products)
+    lines, line_start = _lines(a, joined, pool_demand)
+    products.late_guess = a.spread(a.lines.late_cost + a.promise_cost)
     return PlantData(
         machines=_machines(a, minutes),
         products=products,
@@ -101,7 +103,10 @@ def _plant(a: PlantArrays, minutes: Indices, suggestions: int) -> PlantData:
         changeover_minutes=tables.minutes,
         changeover_cost=tables.cost.copy(),
         pool_cost=pool_cost,
-        pool_demand=pool_demand,
+        pool_demand=pool_demand.cumsum(axis=1),
+        lines=lines,
+        line_start=line_start,
+        delay_cost=a.delay_costs(),
         suggestions=zeros(records.Batch, suggestions),
     )
 
@@ -184,25 +189,38 @@ def _products(a: PlantArrays) -> Any:
     return products
 
 
-def _pools(a: PlantArrays, products: Any) -> tuple[Floats, Floats]:
-    """The plant's pools, with those of like cost joined at their mean."""
-    owners: list[int] = []
-    costs: list[float] = []
-    demands: list[Floats] = []
-    dearest = 0.0
-    for product, cost, demand in zip(*a.backlogs, strict=True):
-        if owners and owners[-1] == product and cost * _ALIKE > dearest:
+def _pools(a: PlantArrays, products: Any) -> tuple[Floats, Floats, Indices]:
+    """The plant's pools, with those of like costs joined at their mean; and which each went to."""
+    owners, costs, demands, joined = list[int](), list[float](), list[Floats](), list[int]()
+    dearest = dearest_line = 0.0
+    late_costs = a.lines.dearest(len(a.backlogs.cost))
+    for product, cost, demand, late in zip(*a.backlogs, late_costs, strict=True):
+        low, high = sorted([late, dearest_line])
+        is_alike = cost * _ALIKE >= dearest and low * ALIKE_LATE_COSTS >= high
+        if owners and owners[-1] == product and is_alike:
             share = demand.sum() / max(demand.sum() + demands[-1].sum(), 1e-30)
             costs[-1], demands[-1] = costs[-1] + share * (cost - costs[-1]), demands[-1] + demand
         else:
             owners.append(product)
             costs.append(cost)
             demands.append(demand)
-            dearest = cost
+            dearest, dearest_line = cost, late
+        joined.append(len(owners) - 1)
     products.pools = np.bincount(np.array(owners, np.int64), minlength=a.products)
     products.first_pool = np.searchsorted(owners, np.arange(a.products))
     products.backlog_cost[owners] = costs  # A product's last pool is its cheapest.
-    return np.array(costs), np.array(demands).reshape(-1, a.days).cumsum(axis=1)
+    return np.array(costs), np.array(demands).reshape(-1, a.days), np.array(joined, np.int64)
+
+
+def _lines(a: PlantArrays, joined: Indices, demand: Floats) -> tuple[Any, Indices]:
+    """Those that cost something when they are late, and where each pool's begin."""
+    lines = a.lines.in_pools(joined[a.lines.pool], demand)
+    kept = lines.turn[((lines.late_cost + a.promise_cost) * lines.need > 0)[lines.turn]]
+    kept = kept[np.argsort(lines.pool[kept], kind="stable")]
+    table = zeros(records.Line, len(kept))
+    table.due, table.need = lines.due[kept], lines.need[kept] - ROUNDING / 2
+    table.late_cost, table.promise_cost = lines.late_cost[kept], a.promise_cost[kept]
+    return table, np.searchsorted(lines.pool[kept], np.arange(len(demand) + 1))
 
 
 def _issued(a: PlantArrays, hashes: Indices) -> tuple[Records[records.IssuedBatch], Indices]:
@@ -214,8 +232,10 @@ def _issued(a: PlantArrays, hashes: Indices) -> tuple[Records[records.IssuedBatc
     turns = {key: turn if len(alike[key]) == 1 else NONE for turn, key in enumerate(alike)}
     for place, runs in enumerate(map(alike.__getitem__, keys)):
         minutes = sum(run.minutes for run in runs) * any(map(a.is_held, runs))
-        cost = a.previous.change_cost if a.previous else 0
-        issued[place] = hashes[list(runs[0].lanes)].sum(), minutes, 0, cost, turns[keys[place]]
+        assert a.previous
+        cost, lanes = a.previous.change_cost[runs[0].day], hashes[list(runs[0].lanes)].sum()
+        hold = cost * (not a.previous.needless.issuperset(runs))
+        issued[place] = lanes, minutes, 0, hold, turns[keys[place]], cost
     slots = [extruder * a.days + day for extruder, day, _ in keys]
     return issued, np.searchsorted(slots, np.arange(a.minutes.size + 1))
 

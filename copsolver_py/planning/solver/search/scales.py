@@ -46,6 +46,7 @@ def measure(arrays: PlantArrays, plant: PlantData, runs: Sequence[Run]) -> Scale
 
     late = np.zeros(a.products)
     np.maximum.at(late, a.backlogs.product, a.backlogs.cost)
+    late += a.spread(a.lines.late_cost)
     worth = a.contribution + columns(plant.products).backlog_cost
     gram = max(_mean_up_to(worth, _DEAREST_GRAM * median_low([*filter(None, worth)] or [0])), 1e-30)
     a_day = (output.sum(axis=1) / able * longest).mean()

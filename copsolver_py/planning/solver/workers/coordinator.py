@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import NamedTuple
 
-from copsolver_py.planning.model.result import Progress, gap
+from copsolver_py.planning.model.result import Progress
 from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.lp.rounding import seconds_to_solve
@@ -27,7 +27,6 @@ from copsolver_py.planning.solver.workers.tasks import (
 
 _LOG = logging.getLogger(__name__)
 _POLL = 0.1
-_CLOSED = 5e-7  # Within the gap that counts as optimal, with room for rounding.
 
 # Shares of the time.
 _FIRST_DIVE = 0.25
@@ -74,25 +73,29 @@ class Coordinator:
 
     def run(self) -> bool:
         """False if a failure or Ctrl-C came before any plan was found."""
-        if self._is_closed():
+        if self._incumbent.is_unbeatable:
             return True
         with closing(Pool(self._arrays, len(self._tasks))) as self._pool:
             self._begin()
-            while not self._is_closed() and any(self._tasks.values()) and self._is_patient():
+            while (
+                not self._incumbent.is_unbeatable
+                and any(self._tasks.values())
+                and self._is_patient()
+            ):
                 if received := self._pool.receive(_POLL):
                     self._receive(*received)
                 self._report()
             self.failures += [STOPPED] * len(self._pool.silent(_HUNG))
         was_stopped = self.failures or self._clock.interrupted.is_set()
-        return self._has_plan or self._is_closed() or not was_stopped
+        return self._has_plan or self._incumbent.is_unbeatable or not was_stopped
 
     def _begin(self) -> None:
         """The first worker dives and proves before it anneals."""
         strategy, seconds, alone = self._strategy, self._clock.seconds, len(self._tasks) == 1
         share = _PROVING_ALONE if alone else _PROVING
         if self._arrays.previous:
-            profit, runs = self._incumbent.best.profit, self._incumbent.best.runs
-            strategy.admit("anneal", self._incumbent.score(profit, runs), runs)
+            merit, runs = self._incumbent.best.merit, self._incumbent.best.runs
+            strategy.admit("anneal", self._incumbent.score(merit, runs), runs)
         if not self._rounds:
             left = (1 - share) * self._clock.left() if alone else self._clock.left() - _START_UP
             for worker in list(self._tasks)[not alone :]:
@@ -123,7 +126,7 @@ class Coordinator:
         self._unread[worker].append(report)
         in_turn = self._clock.left() == math.inf
         for worker, reports in self._unread.items():
-            while reports and self._tasks.get(worker) and not self._is_closed():
+            while reports and self._tasks.get(worker) and not self._incumbent.is_unbeatable:
                 self._read(worker, reports.popleft())
             if in_turn and self._tasks.get(worker):
                 break
@@ -157,9 +160,6 @@ class Coordinator:
                 self._next_round()
         elif not (failure or self._tasks[worker]) and left > self._shortest_task:
             self._give(worker, self._strategy.for_the_time(left, self._incumbent.bound))
-
-    def _is_closed(self) -> bool:
-        return gap(self._incumbent.best.profit, self._incumbent.bound) <= _CLOSED
 
     def _is_patient(self) -> bool:
         clock = self._clock

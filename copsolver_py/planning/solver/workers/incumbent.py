@@ -2,22 +2,24 @@
 
 import math
 from collections.abc import Sequence
+from typing import get_args
 
 import numpy as np
 
 from copsolver_py.errors import InputError, Warn
 from copsolver_py.planning.audit import audit_plan
-from copsolver_py.planning.model.result import Plan
+from copsolver_py.planning.model.result import Plan, gap
 from copsolver_py.planning.solver.arrays import PlantArrays, Run
 from copsolver_py.planning.solver.columns.quick_bound import quick_bound
-from copsolver_py.planning.solver.deliveries import Deliveries
+from copsolver_py.planning.solver.deliveries import Deliveries, best_deliveries
 from copsolver_py.planning.solver.lp.flow_model import Flows
 from copsolver_py.planning.solver.lp.opening_stock import opening_shipments
-from copsolver_py.planning.solver.pruning import Pruning
+from copsolver_py.planning.solver.pruning import Pruning, needless
 from copsolver_py.planning.solver.safety_nets import least_standing, own_fault
-from copsolver_py.planning.solver.workers.tasks import Found
+from copsolver_py.planning.solver.workers.tasks import Found, Proof
 
 _SPARE_PLANS = 3
+_CLOSED = 5e-7  # Within the gap that counts as optimal, with room for rounding.
 
 
 class Incumbent:
@@ -29,7 +31,7 @@ class Incumbent:
         sent[:, 0] = shares.sum(axis=1)
         runs, flows = start or ([], Flows(sent, shares, np.zeros(a.backlogs.demand.shape)))
         self._plans = [Deliveries(a, a.batches(runs), flows)]
-        self._quick, self._proven = quick_bound(a), {True: math.inf, False: math.inf}
+        self._quick, self._proven = quick_bound(a), dict.fromkeys(get_args(Proof), math.inf)
 
     @property
     def best(self) -> Deliveries:
@@ -39,29 +41,44 @@ class Incumbent:
     def bound(self) -> float:
         return least_standing(self._arrays, self.best.profit, self._bounds())
 
-    def _bounds(self) -> list[float]:
-        return [self._quick, *self._proven.values()]
+    @property
+    def is_unbeatable(self) -> bool:
+        """With `make_ahead`, the most profitable plan need not be the one that is wanted."""
+        if self._arrays.plant.make_ahead:
+            return gap(self.best.merit, min(self.bound, self._proven["merit"])) <= _CLOSED
+        return gap(self.best.profit, self.bound) <= _CLOSED
 
-    def take_bound(self, value: float, is_lagrangian: bool = True) -> None:
-        """The two kinds are kept apart, so that one stands if the other is refuted."""
+    def _bounds(self) -> list[float]:
+        return [self._quick, self._proven["lagrangian"], self._proven["integer"]]
+
+    def take_bound(self, value: float, proof: Proof = "lagrangian") -> None:
+        """The kinds are kept apart, so that one stands if the other is refuted."""
         if math.isfinite(value):
-            self._proven[is_lagrangian] = min(self._proven[is_lagrangian], value)
+            self._proven[proof] = min(self._proven[proof], value)
 
     def take_plan(self, found: Found) -> None:
         plan = Deliveries(self._arrays, self._arrays.batches(found.runs), found.flows)
-        if self.score(plan.profit, plan.runs) > self.score(self.best.profit, self.best.runs):
+        if self.score(plan.merit, plan.runs) > self.score(self.best.merit, self.best.runs):
             self._plans = [self._plans[0], *self._plans[1:][-_SPARE_PLANS:], plan]
 
-    def score(self, profit: float, runs: Sequence[Run]) -> float:
+    def score(self, merit: float, runs: Sequence[Run]) -> float:
         if (previous := self._arrays.previous) is None:
-            return profit
-        return profit - previous.penalty(runs) if previous.allows(runs) else -math.inf
+            return merit
+        return merit - previous.penalty(runs) if previous.allows(runs) else -math.inf
 
     def audited(self, interrupted: bool, warn: Warn) -> Plan:
         """The best plan that passes. One may fail if the numbers are too extreme for floats."""
-        if (pruned := Pruning(self._arrays, self.best, self.score).best) is not self.best:
+        a, runs = self._arrays, self.best.runs
+        if previous := a.previous:  # The search keeps a batch that has lost its work, to be paid.
+            idle = {run[:3] for run in needless(a, runs, runs)}
+            a.previous = previous._replace(
+                needless=previous.needless | {run for run in previous.runs if run[:3] in idle}
+            )
+        if (pruned := Pruning(a, self.best, self.score).best) is not self.best:
             self._plans.append(pruned)
         while True:
+            if a.lines.late_cost.any() or a.promise_cost.any() or a.plant.make_ahead:
+                self._plans[-1] = best_deliveries(a, a.batches(self.best.runs))
             plan = self.best.plan(self.bound, interrupted)
             if not (violations := audit_plan(self._arrays.plant, plan)):
                 least_standing(self._arrays, plan.profit, self._bounds(), warn)

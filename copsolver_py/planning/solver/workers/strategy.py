@@ -61,8 +61,11 @@ class Strategy:
             self._population = sorted(members, key=lambda member: -member.fitness)[:_POPULATION]
 
     def first_dive(self, seconds: float) -> list[Task]:
-        is_small = self._arrays.demand.size <= _MOST_CELLS_TO_DIVE and not self._arrays.previous
-        return [Task("dive", 1, seconds, self._seed())] * is_small
+        """A dive knows nothing of a previous plan, of late costs or of making ahead."""
+        a = self._arrays
+        is_blind = a.previous or a.lines.late_cost.any() or a.plant.make_ahead
+        suits = a.demand.size <= _MOST_CELLS_TO_DIVE and not is_blind
+        return [Task("dive", 1, seconds, self._seed())] * suits
 
     def first_cooling(self, seconds: float) -> Task:
         """A short one, for a plan to fall back on; unless finishing it would cost too much."""

@@ -8,6 +8,8 @@ from copsolver_py.planning.solver.lp.flow_model import Flows
 from copsolver_py.planning.solver.search.schedule.records import Tallies
 
 Method = Literal["prove", "anneal", "dive"]
+Proof = Literal["lagrangian", "integer", "merit"]
+"""The last two are HiGHS's word on the integer model: for the profit, and with `make_ahead`."""
 
 
 class Task(NamedTuple):
@@ -31,7 +33,7 @@ class Task(NamedTuple):
 
 class Bound(NamedTuple):
     value: float
-    is_lagrangian: bool  # If not, it is HiGHS's word on the integer model.
+    proof: Proof
 
 
 class Suggestions(NamedTuple):
@@ -46,7 +48,7 @@ class Found(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """A task's result. Its `fitness` is its profit, or what it could earn with any lengths."""
+    """A task's result. Its `fitness` is its merit, or what it could earn with any lengths."""
 
     runs: list[Run]
     fitness: float

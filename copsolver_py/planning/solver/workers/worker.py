@@ -4,6 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 from itertools import islice
 
 from copsolver_py.planning.solver.arrays import PlantArrays, Run
@@ -20,6 +21,7 @@ from copsolver_py.planning.solver.workers.tasks import (
     Compiling,
     Found,
     Pace,
+    Proof,
     Report,
     Schedule,
     Suggestions,
@@ -62,21 +64,22 @@ class Worker:
         self._tell(Compiling(True, unsaved))
 
     def _prove(self, task: Task, clock: Clock) -> None:
-        best = math.inf
+        a, best = self._arrays, dict[Proof, float]()
 
-        def on_bound(value: float, is_lagrangian: bool = False) -> None:
-            nonlocal best
-            if -math.inf < value < best:  # HiGHS gives minus infinity if it finds no solution.
-                best = value
-                self._tell(Bound(value, is_lagrangian))
+        def on_bound(proof: Proof, value: float) -> None:
+            # HiGHS gives minus infinity if it finds no solution.
+            if -math.inf < value < best.get(proof, math.inf):
+                best[proof] = value
+                self._tell(Bound(value, proof))
 
-        bounds = relaxed_bounds(self._arrays, clock, lambda runs: self._tell(Suggestions(runs)))
+        bounds = relaxed_bounds(a, clock, lambda runs: self._tell(Suggestions(runs)))
         for value in islice(bounds, int(min(_PRICINGS * task.work, 10**9))):
-            on_bound(value, is_lagrangian=True)
-        if clock.left() > 0:
-            solve_exactly(
-                self._arrays, clock, _FIRST_WORK + _WORK * task.work, self._found, on_bound
-            )
+            on_bound("lagrangian", value)
+        proofs: list[Proof] = ["integer", "merit"] if a.plant.make_ahead else ["integer"]
+        for proof in proofs:
+            if clock.left() > 0:
+                work, report = _FIRST_WORK + _WORK * task.work, partial(on_bound, proof)
+                solve_exactly(a, clock, work, self._found, report, steered=proof == "merit")
 
     def _anneal(self, task: Task, clock: Clock) -> None:
         one = seconds_to_solve(self._arrays)

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from copsolver_py import plan, read_plant
+from copsolver_py import evaluate, plan, read_plant
 from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.columns import pricing
@@ -12,7 +12,7 @@ from copsolver_py.planning.solver.columns.periods import in_periods
 from copsolver_py.planning.solver.columns.quick_bound import quick_bound
 from copsolver_py.planning.solver.columns.relaxation import generate
 from tests.planning import brute_force
-from tests.planning.plants import PLANTS, TUBES, tiny, tiny_daily, tiny_shop
+from tests.planning.plants import PLANTS, TUBES, tiny, tiny_daily, tiny_late, tiny_shop
 
 pytestmark = pytest.mark.filterwarnings("ignore::copsolver_py.InputWarning")
 
@@ -28,11 +28,12 @@ def named(name):
 
 
 @pytest.mark.parametrize("seed", range(30))
-@pytest.mark.parametrize("kind", [tiny, tiny_shop])
+@pytest.mark.parametrize("kind", [tiny, tiny_shop, tiny_late])
 def test_a_tiny_plant_gets_the_optimum_of_brute_force_and_no_bound_is_below_it(kind, seed):
     plant = kind(seed)
     optimum, result = brute_force.optimum(plant), plan(plant, rounds=1, jobs=1)
     assert (result.status, result.profit) == ("optimal", pytest.approx(optimum, abs=1e-5))
+    assert evaluate(plant, result.batches).profit == pytest.approx(result.profit, abs=1e-5)
     arrays = PlantArrays(plant)
     assert min(quick_bound(arrays), bound(arrays), bound(arrays, 1)) >= optimum - 1e-6
 

@@ -24,8 +24,9 @@ def product_worth(
 ) -> tuple[float, float]:
     """A product's value if that extruder made this much more of it that day."""
     item, prices = state.plant.products[product], state.stores.price[day:]
-    levels, late, holding = state.ledger.levels[product, day:], item.backlog_cost, item.holding_cost
-    slope = item.contribution - state.plant.gram_cost[extruder, product]
+    levels, delays = state.ledger.levels[product, day:], state.plant.delay_cost[product, day:]
+    late, holding = item.backlog_cost + item.late_guess, item.holding_cost
+    slope = item.contribution - state.plant.gram_cost[extruder, product] - delays[0]
     value, top = slope * grams, -1e300
     room, overfull = item.factory_limit + item.outlet_room, 0.0
     for later in range(len(levels)):
@@ -34,6 +35,8 @@ def product_worth(
         per_gram = (late + keeping) * (level < 0) - keeping
         value, slope = value + per_gram * level, slope + per_gram
         overfull += level > room
+    if levels[-1] + grams < 0:
+        value, slope = value + delays[-1] * (levels[-1] + grams), slope + delays[-1]
     unsold = levels[-1] + grams - item.target
     if unsold > 0:
         value, slope = value - item.contribution * unsold, slope - item.contribution
@@ -43,7 +46,7 @@ def product_worth(
         cost = item.overflow_cost
         value, slope = value - cost * (top + grams - room), slope - cost
     if item.pools > 1:  # The dearest orders go short only when all cheaper ones have.
-        extra = state.plant.pool_cost[item.first_pool] - late
+        extra = state.plant.pool_cost[item.first_pool] - item.backlog_cost
         cheaper = state.plant.pool_demand[item.first_pool + item.pools - 1, day:]
         for later in range(len(levels)):
             level = levels[later] + grams + cheaper[later]

@@ -27,7 +27,8 @@ def produce(state: State, batch: Batch, sign: int) -> None:
         grams += state.plant.rate[extruder, product] * minutes
         if lane + 1 < count and lanes[lane + 1] == product:
             continue
-        totals.saving -= state.plant.gram_cost[extruder, product] * grams
+        cost = state.plant.gram_cost[extruder, product] + state.plant.delay_cost[product, day]
+        totals.saving -= cost * grams
         levels = ledger.levels[product, day:]
         for later in range(len(levels)):
             levels[later] += grams
@@ -128,8 +129,12 @@ def _value(state: State, product: int) -> float:
         top, bottom = max(top, level), min(bottom, level)
     value -= item.contribution * max(levels[-1] - item.target, 0.0)
     value -= item.overflow_cost * max(top - item.factory_limit - 1e-6, 0.0)
-    if item.pools > 1 and bottom < -1e-6:
-        value -= _cost_of_priority(state, product, levels)
+    if item.pools and bottom < -1e-6:
+        value += state.plant.delay_cost[product, -1] * min(levels[-1], 0.0)
+        if item.pools > 1:
+            value -= _cost_of_priority(state, product, levels)
+        else:
+            value -= _late_costs(state, item.first_pool, levels)
     return float(value)
 
 
@@ -170,6 +175,7 @@ def _cost_of_priority(state: State, product: int, levels: Floats) -> float:
     """What the backlog costs beyond its cheapest rate, if each pool may reserve all it needs."""
     plant, item, free = state.plant, state.plant.products[product], state.scratch.days[1]
     pools, cost = range(item.first_pool, item.first_pool + item.pools), 0.0
+    own = state.scratch.days[2]
     for day in range(len(levels)):
         free[day] = levels[day]
         cost += item.backlog_cost * min(levels[day], 0.0)
@@ -179,11 +185,23 @@ def _cost_of_priority(state: State, product: int, levels: Floats) -> float:
     for pool in pools:
         spare, short, demand = 1e300, 0.0, plant.pool_demand[pool]
         for day in range(len(levels) - 1, -1, -1):
-            left = free[day] - demand[day]
+            left = own[day] = free[day] - demand[day]
             short += max(-left, 0.0)
             spare = free[day] = min(spare, max(left, 0.0))
-        cost += plant.pool_cost[pool] * short
+        cost += plant.pool_cost[pool] * short + _late_costs(state, pool, own)
     return float(cost)
+
+
+@compiled
+def _late_costs(state: State, pool: int, levels: Floats) -> float:
+    """Of a pool's lines, if it has this stock less backlog. Each is complete after the last."""
+    plant, demand, day, cost = state.plant, state.plant.pool_demand[pool], 0, 0.0
+    for line in plant.lines[plant.line_start[pool] : plant.line_start[pool + 1]]:
+        day = max(day, line.due)
+        while day < len(levels) and demand[day] + levels[day] < line.need:
+            day += 1
+        cost += line.late_cost * (day - line.due) + line.promise_cost * (day > line.due)
+    return cost
 
 
 @compiled

@@ -51,7 +51,7 @@ def overtaking_costs(state: State, extruder: int, first_day: int, last_day: int)
             for issued in batches:
                 is_same = issued.hash == state.schedule.patterns[line[place].pattern].hash
                 if is_same and issued.turn != NONE:
-                    cost += ledger.totals[0].change_cost * (issued.turn < turn)
+                    cost += issued.turn_cost * (issued.turn < turn)
                     turn = issued.turn
                     if issued.held_minutes:
                         cost, held_turn = cost + issued.change_cost * (turn < held_turn), turn

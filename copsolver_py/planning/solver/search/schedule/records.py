@@ -49,11 +49,21 @@ class Product:
     contribution: float  # By the gram, as are the two costs.
     holding_cost: float  # For a day.
     backlog_cost: float  # That of its cheapest pool.
+    late_guess: float  # Its lines' late costs, spread over their grams.
     target: float  # The closing stock above which a gram earns nothing.
     factory_limit: float  # Its own room in the factory.
     overflow_cost: float  # For a gram beyond its own limits.
     outlet_room: float  # Its own room in all outlets.
     sure_outlet_room: float  # What it can count on there if all products want theirs.
+
+
+class Line:
+    """One of an order, whose lateness costs something however little is missing."""
+
+    due: int  # A day.
+    need: float  # What its pool must have delivered for it to be complete.
+    late_cost: float  # For each day late.
+    promise_cost: float  # For the first of them, besides.
 
 
 class Account:
@@ -103,6 +113,7 @@ class IssuedBatch:
     minutes: int  # Its length in this schedule.
     change_cost: float  # Paid while it is not kept.
     turn: int  # Its place in its day; NONE if its pattern had several.
+    turn_cost: float  # For running out of that turn.
 
 
 class Edit:
@@ -137,7 +148,6 @@ class Totals:
     penalty: float  # What it pays for overtime, and for changing the previous plan.
     store_stiffness: float  # How fast a shared store's price rises with each gram too much.
     threshold: float  # The least that the move under way must gain to be kept.
-    change_cost: float  # For a batch of the previous plan that runs out of its turn.
     touched: int  # How much of `Ledger.touched` is in use.
 
 

@@ -32,6 +32,9 @@ class PlantData(NamedTuple):
     changeover_cost: Floats  # Likewise.
     pool_cost: Floats  # The backlog cost of each pool.
     pool_demand: Floats  # By pool and day, summed up to that day.
+    lines: Records[records.Line]  # Pool by pool, in their turn.
+    line_start: Indices  # Where each pool's begin in that list.
+    delay_cost: Floats  # Of a gram that is made no sooner, by product and day.
     suggestions: Records[records.Batch]  # Those that the relaxation uses.
 
 
@@ -82,7 +85,7 @@ class Scratch(NamedTuple):
     staged: Records[records.Block]  # The blocks that a move wants to put in.
     window: Records[records.Block]  # Those, among the neighbours that give way.
     offers: Records[records.Offer]
-    days: Floats  # Two rows, of a number a day.
+    days: Floats  # Three rows, of a number a day.
 
 
 class State(NamedTuple):
