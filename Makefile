@@ -4,7 +4,7 @@ WINDOWS_PYTHON ?= ../shared/windows-python
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: run install test test-windows smoke-windows verify lint format bench bench-solve bench-exports bench-plan clean
+.PHONY: run install test test-windows smoke-windows verify lint format bench bench-solve bench-exports bench-plan bench-mornings clean
 
 run: $(READY)
 	$(BIN)/copsolver solve instances
@@ -50,7 +50,7 @@ format: $(READY)
 
 # CPP=PATH names COPSolver's executable, for the rows that are measured beside it.
 bench:
-	$(MAKE) --keep-going --jobs=1 bench-solve bench-exports bench-plan
+	$(MAKE) --keep-going --jobs=1 bench-solve bench-exports bench-plan bench-mornings
 
 # PART=NAME runs one group of rows alone.
 bench-solve: $(READY)
@@ -63,6 +63,10 @@ bench-exports: $(READY)
 # MOVES=1 prints what each move of the search achieves.
 bench-plan: $(READY)
 	$(BIN)/python -m benchmarks.plan $(FAMILY) $(if $(MOVES),--moves) $(if $(DATA),--data "$(DATA)")
+
+# OPTIONS="--seeds 0 --plants tubes" runs less.
+bench-mornings: $(READY)
+	$(BIN)/python -m benchmarks.mornings $(OPTIONS)
 
 clean:
 	rm -rf $(VENV) build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
