@@ -1,16 +1,19 @@
 """A month: a plant, the orders that reach it, and what goes wrong. A seed decides all of it."""
 
+from bisect import bisect
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
-from itertools import cycle, pairwise
+from itertools import accumulate, pairwise
 from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple
 
 from copsolver_py import Order, Plant, Stop, read_plant
 from copsolver_py.planning.model.hours import DAY, Hours
+from copsolver_py.planning.model.shop_floor import ShopFloor
 
 DAYS = 26
 LINES = 150
@@ -31,8 +34,8 @@ class Kind(NamedTuple):
 
 
 PLANTS = {
-    "tubes": Kind(_INSTANCES / "tubes" / "bags.toml", 1.25),
-    "slitting": Kind(_INSTANCES / "week_25.toml", 1.35),
+    "tubes": Kind(_INSTANCES / "tubes" / "bags.toml", 1.0),
+    "slitting": Kind(_INSTANCES / "week_25.toml", 1.15),
 }
 
 
@@ -140,11 +143,23 @@ def _lines(plant: Plant, skew: float, random: Random) -> tuple[Line, ...]:
     ]
     dues = random.choices(days, [2 if day in RUSH else 1 for day in days], k=LINES)
     cancelled = random.sample(range(LINES), round(CANCELLED * LINES))
-    products = cycle(product.name for product in plant.products)  # So that months load it alike.
     lines = []
-    for number, (due, product) in enumerate(zip(dues, products, strict=False)):
+    for number, (due, product) in enumerate(zip(dues, _mix(plant), strict=True)):
         kilograms = round(least + (most - least) * random.random() ** skew, -1)
         known = max(due - random.randint(*NOTICE), 1)
         gone = random.randint(known + 1, due) if number in cancelled else None
         lines.append(Line(f"SO-{1001 + number}", product, 1000 * int(kilograms), due, known, gone))
     return tuple(sorted(lines, key=lambda line: line.due))
+
+
+def _mix(plant: Plant) -> list[str]:
+    """Each line's product. Sales grow with the root of its share of the plant's capacity."""
+    shop = ShopFloor(plant)
+    sharing = Counter(maker.extruder.name for p in shop.products for maker in shop.makers(p))
+    minutes = {name: sum(shift.minutes for shift in days) for name, days in shop.shifts.items()}
+    shares = (
+        sum(rate * minutes[e.name] / sharing[e.name] for e, _, rate in shop.makers(name)) ** 0.5
+        for name in shop.products
+    )
+    ends = list(accumulate(shares))
+    return [plant.products[bisect(ends, ends[-1] * (n + 0.5) / LINES)].name for n in range(LINES)]
