@@ -102,9 +102,17 @@ def schedules(plant, line):
 
 def film_due(plant, order, item):
     """Counted from 0."""
+
+    def is_working(day):
+        weekday = plant.start and f"{plant.start + timedelta(day):%a}".lower()
+        is_listed = plant.shipping_days is None or weekday in plant.shipping_days
+        return is_listed and any(working_minutes(plant, line, day) for line in plant.extruders)
+
     day, left = order.due - 1, item.lead_days
+    while plant.shipping_days and day > 0 and not is_working(day):
+        day -= 1
     while left and day > 0:
-        left -= any(working_minutes(plant, line, day) for line in plant.extruders)
+        left -= is_working(day)
         day -= 1
     return max(day, 0)
 
@@ -142,7 +150,8 @@ def flow_model(plant):
         for o in plant.outlets:
             sent[p.name, o.name] = [highs.addVariable(obj=-on_selling) for _ in days]
             highs.addConstr(sum(sent[p.name, o.name]) <= float(p.outlet_limits[o.name]))
-        stock, most = float(p.initial_stock), 1e9 if p.factory_limit is None else p.factory_limit
+        stock = float(p.initial_stock + p.rolls * (1 - p.scrap))
+        most = 1e9 if p.factory_limit is None else p.factory_limit
         for day in days:
             made[p.name, day] = highs.addVariable(obj=-on_making)
             left = highs.addVariable(ub=float(most), obj=float(p.holding_cost))

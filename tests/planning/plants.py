@@ -118,7 +118,7 @@ def tiny_shop(seed):
 
 
 def tiny_daily(seed):
-    """A tiny plant with tubes, stops, scrap, lead days, urgent orders and restarts.
+    """A tiny plant with tubes, stops, scrap, lead days, urgent orders, restarts and shipping.
 
     With an odd seed it has one extruder, whose three days are long enough for a restart.
     """
@@ -149,7 +149,7 @@ def tiny_daily(seed):
         for item in products
         if not line.slits and pick([True, False])
     ]
-    return replace(
+    plant = replace(
         plant,
         days=3 if seed % 2 else plant.days,
         extruders=extruders,
@@ -160,6 +160,22 @@ def tiny_daily(seed):
             [[], [], [Stop(pick(["mon", "tue"]), time(0, 1), time(0, 2), pick([None, "E0"]))]]
         ),
     )
+    return with_shipping(plant, pick)
+
+
+def with_shipping(plant, pick):
+    """Rolls, shipping days and whole orders. The opening stock still fits the stores."""
+    products = [
+        replace(item, rolls=pick([0, 1, 1]) * (1.5 - float(item.initial_stock)))
+        for item in plant.products
+    ]
+    orders = [
+        replace(o, name=pick([o.name, "O", "O"]), ships_whole=pick([None, None, True, False]))
+        for o in plant.orders
+    ]
+    weekdays = pick([None, None, ["mon", "wed"], ["tue", "wed", "thu"], ["mon", "tue", "fri"]])
+    keys = {"shipping_days": weekdays, "ships_whole": pick([False, True])}
+    return replace(plant, products=products, orders=orders, **keys)
 
 
 def tour(costs):

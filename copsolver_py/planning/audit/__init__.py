@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from copsolver_py.planning.audit.batches import BatchAudit, foreign_batches
 from copsolver_py.planning.audit.flows import FlowAudit
-from copsolver_py.planning.audit.orders import GRAMS
+from copsolver_py.planning.audit.grams import GRAMS
 from copsolver_py.planning.model.checks import canonical
 from copsolver_py.planning.model.past import with_loaded
 from copsolver_py.planning.model.plant import Plant

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from datetime import time
 from functools import cache
-from itertools import islice
+from itertools import count, islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +24,7 @@ class Days:
             self._stops[stop.day, stop.extruder].append(stop)
         self.minutes = cache(lambda name, day: int(self.works(name, day).sum()))
         self.film_due, self.finished = cache(self._film_due), cache(self._finished)
-        self._is_working = cache(lambda day: any(self.minutes(e, day) for e in self._extruders))
+        self.ship_by, self._is_working = cache(self._ship_by), cache(self._is_working_day)
         longest_lead = max(product.lead_days for product in plant.products)
         self._end_of_time = plant.days + 7 * (longest_lead + 1) + MAX_PLANT_DAYS
 
@@ -49,9 +49,25 @@ class Days:
             works[_between(opens, stop.from_) :][: _between(stop.from_, stop.to)] = False
         return works
 
+    def _is_working_day(self, day: int) -> bool:
+        start, weekdays = self._plant.start, self._plant.shipping_days
+        if start and weekdays and WEEKDAYS[(start.toordinal() + day - 2) % 7] not in weekdays:
+            return False
+        return day < 1 or any(self.minutes(name, day) for name in self._extruders)
+
+    def _ship_by(self, due: int) -> int:
+        """The day that a customer's date stands for."""
+        if not self._plant.shipping_days:
+            return due
+        return next(filter(self._is_working, count(min(due, self._end_of_time - 1), -1)))
+
+    def leaves(self, day: int) -> int | None:
+        """The first day from this one on which goods may ship."""
+        return self.finished(day - 1, 1) if self._plant.shipping_days else day
+
     def _film_due(self, due: int, lead_days: int) -> int:
         """Any day after the plant's last stands for all of those."""
-        day = min(due, self._end_of_time)
+        day = min(self.ship_by(due), self._end_of_time)
         while lead_days and day > 1:
             lead_days -= self._is_working(day)
             day -= 1

@@ -4,7 +4,9 @@ from itertools import accumulate
 from math import fsum
 
 from copsolver_py.planning.audit.batches import BatchAudit
-from copsolver_py.planning.audit.orders import GRAMS, NOISE, Line, OrderAudit, amount
+from copsolver_py.planning.audit.grams import GRAMS, NOISE, opening
+from copsolver_py.planning.audit.orders import OrderAudit, amount
+from copsolver_py.planning.audit.shipping import Line
 from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Flow, Plan
@@ -49,7 +51,7 @@ class FlowAudit:
 
     def _stock(self, product: Product, flow: Flow, made: dict[tuple[str, int], float]) -> None:
         plant, name = self._plant, product.name
-        stock = _opening(product)
+        stock = opening(product)
         shipped = [fsum(day) for day in zip(*flow.outlets.values(), strict=True)]
         shipped = shipped or [0.0] * plant.days
         for index in range(plant.days):
@@ -90,14 +92,14 @@ class FlowAudit:
                 rest[index] -= order.delivered[index]
         demand = [float(grams) for grams in product.demand] or [0.0 for _ in days]
         self.idle_profit -= float(product.backlog_cost) * fsum(accumulate(demand))
-        self.idle_profit -= float(product.holding_cost) * _opening(product) * len(days)
+        self.idle_profit -= float(product.holding_cost) * opening(product) * len(days)
         own = list(accumulate(demand[index] - rest[index] for index in days))
         for index in days:
             self._compare("backlog", name, index, flow.backlog[index], owed[index] + own[index])
         if min(rest) < -GRAMS or (orders and min(own) < -GRAMS):
             self._fault("order", f"the deliveries of {name} are not those of its orders and demand")
         self._money["backlog_cost"].append(float(product.backlog_cost) * fsum(own))
-        size = max(_opening(product), fsum(flow.produced), owed[-1] + own[-1])
+        size = max(opening(product), fsum(flow.produced), owed[-1] + own[-1])
         dearest = max([product.backlog_cost, *(line.cost for line in orders)])
         prices = float(dearest + product.holding_cost + product.contribution)
         self.leeway += NOISE * size * prices * len(days) * (len(days) + len(orders))
@@ -116,7 +118,3 @@ class FlowAudit:
             if sent > float(outlet.limit) + GRAMS:
                 got, room = amount(plant, sent), amount(plant, float(outlet.limit))
                 self._fault("outlet_total", f"{outlet.name} gets {got}; its limit is {room}")
-
-
-def _opening(product: Product) -> float:
-    return float(product.initial_stock) + float(product.rolls) * float(1 - product.scrap)

@@ -3,31 +3,19 @@
 from collections import defaultdict
 from collections.abc import Iterator, Set
 from dataclasses import fields
-from decimal import Decimal
-from typing import NamedTuple
+from math import inf
 
 import numpy as np
 
 from copsolver_py.planning.audit.batches import BatchAudit
-from copsolver_py.planning.model.items import Order, Product
+from copsolver_py.planning.audit.grams import GRAMS, about, enough, opening
+from copsolver_py.planning.audit.shipping import Line, Possible, WholeOrders, alone
+from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.plant import GRAMS_IN, Plant
 from copsolver_py.planning.model.result import Fulfilment, Plan, Reason
 from copsolver_py.violation import Violation
 
-GRAMS = 0.001
-"""How far a quantity may be off."""
-NOISE = 1e-12
-"""The share of a product's quantities that rounding a plan's numbers can move."""
-
 _DEFAULTS = {field.name: field.default for field in fields(Fulfilment)}
-
-
-class Line(NamedTuple):
-    """An order as the plant has it and as the plan does, and its backlog cost."""
-
-    entry: Order
-    order: Fulfilment
-    cost: Decimal
 
 
 class OrderAudit:
@@ -39,7 +27,8 @@ class OrderAudit:
         self.lines: defaultdict[str, list[Line]] | None = None
         items, film_due = {item.name: item for item in plant.products}, self._days.film_due
         days = (film_due(plant.day_of(e.due), items[e.product].lead_days) for e in plant.orders)
-        due = [(e, day) for e, day in zip(plant.orders, days, strict=True) if day <= plant.days]
+        dated = list(zip(plant.orders, days, strict=True))
+        due = [(e, day) for e, day in dated if day <= plant.days]
         wanted = [(e.name, e.customer, e.product, day, float(e.quantity)) for e, day in due]
         if wanted != [(o.name, o.customer, o.product, o.due, o.quantity) for o in plan.orders]:
             self.violations.append(Violation("shape", "the orders are not this plant's"))
@@ -49,42 +38,19 @@ class OrderAudit:
             item = items[entry.product]
             cost = item.backlog_cost if entry.backlog_cost is None else entry.backlog_cost
             self.lines[item.name].append(Line(entry, order, max(cost, if_urgent * entry.urgent)))
-        ready = [pair for name in self.lines for pair in self._ready(items[name], self.lines[name])]
-        for (entry, order, _), could_leave in ready:
-            for fault in self._faults(items[order.product], entry, order, could_leave):
-                message = f"order {order.name} for {order.product} {fault}"
+        ready = [
+            pair
+            for name, lines in self.lines.items()
+            for pair in alone(plant, self._days, items[name], plan.flows[name], lines)
+        ]
+        self._whole = WholeOrders(plant, ready, (e for e, day in dated if day > plant.days))
+        for line, own in ready:
+            for fault in self._faults(items[line.order.product], line, own):
+                message = f"order {line.order.name} for {line.order.product} {fault}"
                 self.violations.append(Violation("order", message))
 
-    def _ready(self, item: Product, lines: list[Line]) -> Iterator[tuple[Line, set[int | None]]]:
-        """When each line's goods could leave. Within rounding, there may be two answers.
-
-        The opening stock goes to whatever leaves first. On one day, that is the dearest, then
-        the earliest, then the smallest, and then that day's `demand`.
-        """
-        flow, stock = self._plan.flows[item.name], float(item.initial_stock)
-        gone = np.sum([flow.delivered, *flow.outlets.values()], axis=0, dtype=float)
-        ahead = gone.cumsum() - gone
-        to_orders = np.sum([line.order.delivered for line in lines], axis=0)
-        to_demand = np.cumsum([0.0, *(flow.delivered - to_orders)])
-        asked = np.cumsum([0.0, *map(float, item.demand or [0] * self._plant.days)])
-        day_of = self._plant.day_of
-        for line in sorted(lines, key=lambda x: (-x.cost, day_of(x.entry.due), x.entry.quantity)):
-            order, lead_days = line.order, {0, item.lead_days}
-            if (day := order.completed) is None or day not in range(1, self._plant.days + 1):
-                yield line, {None}
-            else:
-                until = order.due - 1 if item.backlog_cost == line.cost else -1
-                served = np.minimum(to_demand, asked[until] * (item.backlog_cost >= line.cost))
-                others = ahead[day - 1] - sum(order.delivered[: day - 1])
-                others += served[day] - served[day - 1]
-                if (enough := self._enough(order)) > GRAMS:  # Else it need not wait its turn.
-                    lead_days = {item.lead_days * (stock < g) for g in _about(others + enough)}
-                yield line, {self._days.finished(day, lead) for lead in lead_days}
-            ahead += order.delivered
-
-    def _faults(
-        self, item: Product, entry: Order, order: Fulfilment, ready: set[int | None]
-    ) -> Iterator[str]:
+    def _faults(self, item: Product, line: Line, own: Possible) -> Iterator[str]:
+        entry, order, _ = line
         plant, received = self._plant, np.cumsum(order.delivered)
         if (received[: order.due - 1] > GRAMS).any():
             yield f"is delivered before {self._days.name(order.due)}"
@@ -93,33 +59,33 @@ class OrderAudit:
         days = range(order.due, plant.days + 1)
         soonest, latest = (
             next((day for day in days if received[day - 1] >= grams), days.stop)
-            for grams in _about(self._enough(order))
+            for grams in about(enough(plant, order))
         )
         if order.completed not in [d if d in days else None for d in range(soonest, latest + 1)]:
             yield "is not complete when the plan says so"
             return
         promised = plant.day_of(entry.due)
+        ship_by = self._days.ship_by(promised)
         allowed: dict[str, Set[object]] = {
             "reason": {None} if order.completed == order.due else self._reasons(item, order),
             "customer_due": {promised},
             "urgent": {entry.urgent},
-            "ships": {day and max(day, promised) for day in ready},
+            "ships": {None if day == inf else day for day in self._whole.ships(line, own)},
+            "ship_by": {None if ship_by == promised else ship_by},
+            "waits_for": self._whole.waits_for(line, own, ship_by),
         }
         is_bare = not self._plan.materials or (order.customer_due, order.ships) == (0, None)
         for key, values in allowed.items():
             stated = getattr(order, key)
             if stated not in values and not (is_bare and stated == _DEFAULTS[key]):
                 yield f"has {key} {stated}, but it comes to {' or '.join(sorted(map(str, values)))}"
-        if order.why is not None and order.ships == promised:
+        if order.why is not None and order.ships == ship_by:
             yield "is on time, but says why it is late"
-
-    def _enough(self, order: Fulfilment) -> float:
-        return order.quantity * float(1 - self._plant.tolerance)
 
     def _reasons(self, item: Product, order: Fulfilment) -> set[Reason | None]:
         """Set-ups leave a range for what could be made, within which either reason may hold."""
-        least, most = _about(self._enough(order))
-        grams, reasons = np.full(2, float(item.initial_stock)), set[Reason | None]()
+        least, most = about(enough(self._plant, order))
+        grams, reasons = np.full(2, opening(item)), set[Reason | None]()
         for extruder in self._plant.extruders:
             if (capacity := self._batches.capacity(extruder.name, item.name)) is not None:
                 grams, reasons = grams + capacity[:, order.due - 1], {"too_soon"}
@@ -127,13 +93,8 @@ class OrderAudit:
                     return {"outbid"}
         if reasons and grams[1] >= least:
             made = sum(self._plan.flows[item.name].produced[: order.due])
-            return {"outbid"} if float(item.initial_stock) + made >= most else {*reasons, "outbid"}
+            return {"outbid"} if opening(item) + made >= most else {*reasons, "outbid"}
         return reasons or {"cannot_be_made"}
-
-
-def _about(grams: float) -> tuple[float, float]:
-    """With less than the first, so much is surely not there. With the second, it surely is."""
-    return grams - GRAMS - NOISE * grams, grams - GRAMS / 100 + NOISE * grams
 
 
 def amount(plant: Plant, grams: float) -> str:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date, time, timedelta
 from functools import cached_property
-from itertools import islice
+from itertools import count, islice
 from typing import NamedTuple
 
 from copsolver_py.errors import InputError
@@ -61,6 +61,7 @@ class Horizon:
     products: tuple[Product, ...]
     calendar: tuple[CalendarDay, ...]
     stops: tuple[Stop, ...]
+    shipping_days: tuple[str, ...] | None
 
     def date_of(self, day: int) -> date | None:
         """The date of a day's number, if the plant has a `start`."""
@@ -123,18 +124,37 @@ class Hours:
         }
 
     def after(self, day: int, working_days: int) -> int | None:
-        """The day by which so many working days have followed this one. None if they never do."""
+        """The day by which so many working days have followed this one. None if they never do.
+
+        With none to follow, it is the first day from this one on which goods may ship.
+        """
         if not working_days:
-            return day
+            return self.after(day - 1, 1) if self._plant.shipping_days else day
         place = bisect_right(self._working_days, day) + working_days - 1
         return self._working_days[place] if place < len(self._working_days) else None
 
     def before(self, day: int, working_days: int) -> int:
         """The latest day that leaves so many working days up to this one; day 1 at the earliest."""
         if not working_days:
-            return max(day, 1)
+            return max(self.ship_by(day), 1)
         place = bisect_right(self._working_days, day) - working_days
         return max(self._working_days[place] - 1, 1) if place >= 0 else 1
+
+    def ship_by(self, day: int) -> int:
+        """The last day up to this one on which goods may ship, if their film is due in the plan."""
+        if not self._plant.shipping_days:
+            return day
+        if place := bisect_right(self._working_days, day):
+            return self._working_days[place - 1]
+        return next(filter(self._is_shipping_weekday, count(min(day, 0), -1)))
+
+    def _is_shipping_weekday(self, day: int) -> bool:
+        start, weekdays = self._plant.start, self._plant.shipping_days
+        if not weekdays:
+            return True
+        if start is None:
+            raise InputError("plant: it has shipping_days, so it needs a start: the date of day 1")
+        return WEEKDAYS[(start.weekday() + day - 1) % len(WEEKDAYS)] in weekdays
 
     @cached_property
     def _working_days(self) -> list[int]:
@@ -142,7 +162,8 @@ class Hours:
         plant, lead = self._plant, max(product.lead_days for product in self._plant.products)
 
         def works(day: int) -> bool:
-            return any(self.shift(extruder, day).minutes for extruder in plant.extruders)
+            shifts = (self.shift(extruder, day) for extruder in plant.extruders)
+            return self._is_shipping_weekday(day) and any(shift.minutes for shift in shifts)
 
         later = range(plant.days + 1, plant.days + len(WEEKDAYS) * (lead + 1) + MAX_PLANT_DAYS)
         return [*filter(works, range(1, plant.days + 1)), *islice(filter(works, later), lead + 1)]

@@ -67,9 +67,11 @@ class Fulfilment:
         delivered: Grams, day by day.
         completed: When no more than the plant's `tolerance` is missing; None if that is never.
         reason: Why its film is late; None if that is on time.
-        ships: When printing and cutting are over too; None if that is never.
+        ships: When it leaves, printed and cut, with its order if that is whole; None if never.
         why: A sentence on why it ships after `customer_due`; None if it does not.
         cause: What `why` was made from. It is not in plan.json.
+        ship_by: The last shipping day before `customer_due`, if that is itself none.
+        waits_for: The product of its whole order's last line, if nothing else makes it late.
     """
 
     name: str
@@ -85,15 +87,22 @@ class Fulfilment:
     urgent: bool = False
     why: str | None = None
     cause: Cause | None = field(default=None, compare=False, repr=False)
+    ship_by: int | None = None
+    waits_for: str | None = None
 
     @property
     def is_overdue(self) -> bool:
-        """It was due before day 1, so no plan could have it on time."""
-        return self.customer_due < 1
+        """It had to ship before day 1, so no plan could have it on time."""
+        return (self.customer_due if self.ship_by is None else self.ship_by) < 1
+
+    @property
+    def days_late(self) -> int | None:
+        """After the customer's date; None if it never ships."""
+        return None if self.ships is None else max(self.ships - self.customer_due, 0)
 
     @property
     def is_on_time(self) -> bool:
-        return self.ships == self.customer_due
+        return self.days_late == 0
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,12 @@
-"""Divide a product's deliveries among its orders, and find when each ships."""
+"""Divide a product's deliveries among its orders, and say what becomes of each."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from copsolver_py.planning.model.result import Fulfilment, Reason
+from copsolver_py.planning.solver import shipping
 from copsolver_py.planning.solver.arrays import Floats, PlantArrays
 
 _GRAMS = 1e-4
@@ -17,32 +19,39 @@ def fulfilments(
     tidy: Callable[[int, Floats], list[list[float]]],
 ) -> Iterator[Fulfilment]:
     """`served` is by pool and day. `shipped` has gone to the outlets, by product and day."""
-    a, lines, so_far = arrays, arrays.lines, served.cumsum(axis=1)
-    completions = lines.completed(so_far)
-    for place, (order, due) in enumerate(a.floor.orders()):
-        pool, before, quantity = lines.pool[place], lines.before[place], float(order.quantity)
-        product, open_days = int(a.backlogs.product[pool]), np.arange(1, a.days + 1) >= due
-        received = np.clip(so_far[pool] - before, 0, quantity) * open_days
-        enough = lines.enough[place] - _GRAMS
-        completed = completions[place] + 1 if completions[place] < a.days else None
-        reason: Reason | None = None
-        if completed != due:
-            most = a.floor.most_by_day(order.product)[due - 1]
-            reason = "too_soon" if most < enough else "outbid"
-            reason = reason if a.most_lanes[:, product].any() else "cannot_be_made"
-        [delivered] = tidy(product, np.diff(received, prepend=0)[None])
-        day = None if completed is None else int(completed)
-        promised, ships = a.plant.day_of(order.due), day
-        if day and (lead_days := a.plant.products[product].lead_days):
-            # The opening stock goes to earlier days first, and on this day to dearer pools.
-            first, stop = np.searchsorted(a.backlogs.product, [product, product + 1])
-            taken = so_far[first:pool, day - 1].sum() + served[pool + 1 : stop, : day - 1].sum()
-            taken += before + enough + (shipped[product, day - 2] if day > 1 else 0)
-            ships = a.floor.hours.after(day, lead_days if taken > a.initial_stock[product] else 0)
-        yield Fulfilment(
-            *(order.name, order.customer, order.product, due, quantity, tuple(delivered), day),
-            reason=reason,
-            customer_due=promised,
-            ships=ships and max(ships, promised),
-            urgent=order.urgent,
-        )
+    a, floor, lines, so_far = arrays, arrays.floor, arrays.lines, served.cumsum(axis=1)
+    orders, completions = floor.orders(), (lines.completed(so_far) + 1).tolist()
+    by_product, found = defaultdict(list), {}
+    for place, product in enumerate(a.backlogs.product[lines.pool].tolist()):
+        by_product[product].append(place)
+    for product, places in by_product.items():
+        received = so_far[lines.pool[places]] - lines.before[places, None]
+        is_due = np.arange(a.days) >= lines.due[places, None]
+        given = np.diff(np.clip(received, 0, lines.quantity[places, None]) * is_due, prepend=0)
+        own, in_all = [orders[p] for p in places], served[a.backlogs.product == product].sum(axis=0)
+        taken = shipping.taken_ahead(floor, own, given, in_all, shipped[product])
+        for place, delivered, ahead in zip(places, tidy(product, given), taken, strict=True):
+            (order, due), enough = orders[place], lines.enough[place] - _GRAMS
+            promised = a.plant.day_of(order.due)
+            ship_by, day, ships = floor.hours.ship_by(promised), None, None
+            if completions[place] <= a.days:
+                day, item = completions[place], a.plant.products[product]
+                ships = shipping.ships(floor, item, day, ship_by, ahead[day - 1] + enough)
+            found[place] = Fulfilment(
+                *(order.name, order.customer, order.product, due, float(order.quantity)),
+                delivered=tuple(delivered),
+                completed=day,
+                reason=None if day == due else _reason(a, product, due, enough),
+                customer_due=promised,
+                ships=ships,
+                urgent=order.urgent,
+                ship_by=None if ship_by == promised else ship_by,
+            )
+    return shipping.together(floor, [found[place] for place in range(len(orders))])
+
+
+def _reason(a: PlantArrays, product: int, due: int, enough: float) -> Reason:
+    if not a.most_lanes[:, product].any():
+        return "cannot_be_made"
+    most = a.floor.most_by_day(a.plant.products[product].name)[due - 1]
+    return "too_soon" if most < enough else "outbid"

@@ -43,6 +43,7 @@ def worded(cause: Cause, order: Fulfilment, floor: ShopFloor, say: Wording) -> W
     able, work = floor.makers(order.product), cause.work
     values = {
         "day": say.day(order.due),
+        "other": order.waits_for,
         "extruders": first((maker.extruder.name for maker in able), len(able)),
         "work": first((f"{name} ({say.hours(minutes)} h)" for name, minutes in work), len(work)),
         **{key: say.amount(grams) for key, grams in cause.grams.items()},
@@ -60,15 +61,25 @@ class _Causes:
     def __init__(self, floor: ShopFloor, plan: Plan) -> None:
         self._floor, self._plan, self._slack = floor, plan, Slack(floor, plan)
         self._work, self._lanes = cache(self._work_until), cache(lanes)
+        self._planned = {(o.name, o.product, o.customer_due) for o in plan.orders}
 
     def of(self, order: Fulfilment, cost: float) -> Cause:
+        if order.waits_for:
+            held = _("It could ship on time, but its order leaves whole, and waits for {other}.")
+            remedy = _("Hasten that line, or agree to ship in parts.")
+            if (order.name, order.waits_for, order.customer_due) not in self._planned:
+                remedy = _("That line is due after the last day. Plan more days.")
+            return Cause(_("waits for its order"), (held, remedy))
         product, able = self._floor.products[order.product], self._floor.makers(order.product)
         film = order.reason and (self._bar(order, product) or self._choice(order, product, cost))
         if order.is_overdue:
             cause = film or Cause(_("overdue"), (_("Give the customer its new date."),))
             overdue = _("It was due before the plan's first day.")
+            if order.customer_due >= 1:
+                overdue = _("Its last shipping day was before the plan's first day.")
             return cause._replace(sentences=(overdue, *cause.sentences))
-        soonest = self._floor.hours.after(order.due, product.lead_days) or math.inf
+        extruded = 0 if product.opening_stock >= order.quantity else order.due
+        soonest = self._floor.hours.after(extruded, product.lead_days) or math.inf
         is_in_stock = product.initial_stock >= order.quantity
         if film and (soonest <= order.customer_due or is_in_stock or not able):
             return film
@@ -80,7 +91,7 @@ class _Causes:
             text = _("No extruder can make it. Check its width, material, extruders and rates.")
             return Cause(_("cannot be made"), (text,))
         most = self._floor.most_by_day(product.name)[order.due - 1]
-        if most <= float(product.initial_stock):
+        if most <= float(product.opening_stock):
             if any(
                 shift.minutes >= extruder.setup_minutes + extruder.shortest_batch
                 for extruder, _lanes, _rate in able

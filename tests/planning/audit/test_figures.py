@@ -20,8 +20,8 @@ from copsolver_py import (
     evaluate,
 )
 from copsolver_py.planning.model.result import Batch, Flow, Fulfilment, ProfitParts
-from tests.planning.plants import tiny_daily
-from tests.planning.small_shop import bag, planned, shop
+from tests.planning.plants import tiny_daily, with_shipping
+from tests.planning.small_shop import MONDAY, bag, planned, shop
 
 EXEMPT = {
     (Plan, "interrupted"): "it tells of the search",
@@ -31,7 +31,7 @@ EXEMPT = {
     (Batch, "row"): "it tells of the file that was read",
     (Fulfilment, "cause"): "it is advice, made from the audited figures",
 }
-PLANT = shop(stops=[Stop(1, time(23), time(23, 10))])
+PLANT = shop(stops=[Stop(1, time(23), time(23, 10))], late_cost=30)
 
 
 @cache
@@ -165,6 +165,40 @@ def test_the_audit_and_the_solver_agree_on_what_any_batches_show(seed):
             assert not broken & {"order", "profit", "bound", "materials", "shape"}
         else:
             assert audit_plan(plant, plan) == []
+
+
+def crowded(seed):
+    """Many lines of a few orders compete for stock, rolls and two batches, over a weekend."""
+    pick = Random(seed).choice
+    products = [
+        bag(name, lead_days=pick([0, 1, 3]), demand=pick([(), [5000] * 6]), scrap=pick([0, 0.2]))
+        for name in "AB"
+    ]
+    orders = [
+        Order(f"O{n}", pick("AB"), pick([0, 9000, 20_000]), pick([0, 1, 2, 3, 5, 8]), **costs)
+        for n in range(12)
+        for costs in [{"backlog_cost": pick([None, None, 0, 1]), "late_cost": pick([None, 0, 90])}]
+    ]
+    line, start = Extruder("E", 0.4, 50, 480), MONDAY + timedelta(pick([0, 3, 5]))
+    plant = Plant(6, None, [line], products, orders=orders, start=start, late_cost=pick([0, 5]))
+    plant = with_shipping(replace(plant, calendar=pick([[], [CalendarDay(3, 0)]])), pick)
+    kg = [0, 9000, 30_000]
+    products = [replace(item, initial_stock=pick(kg), rolls=pick(kg)) for item in products]
+    batches = [Batch("E", pick([1, 2, 4]), 0, pick([20, 90]), (name,)) for name in "AB"]
+    return replace(plant, products=products), batches
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_audit_takes_the_solvers_shipping_and_no_other(seed):
+    plant, batches = crowded(seed)
+    plan = evaluate(plant, batches)
+    assert audit_plan(plant, plan) == []
+    for place, order in enumerate(plan.orders):
+        if all(o.quantity for o in plan.orders if o.name == order.name):
+            for ships in {None, order.customer_due, (order.ships or 9) - 1} - {order.ships, 0}:
+                assert order.customer_due == 0 or rules(plant, plan, place, ships=ships, why=None)
+            assert rules(plant, plan, place, waits_for=None if order.waits_for else "A")
+        assert rules(plant, plan, place, ship_by=order.customer_due) == ["order"]
 
 
 def test_a_batch_may_stand_idle_after_a_stop_but_not_into_the_next_batch():
