@@ -24,16 +24,19 @@ class Issued(NamedTuple):
     """`opening` is each product's stock before day 1, in grams.
 
     Release 0.2.0's plan.json gives one day as due for every overdue order: `overdue_on`.
+    A plan says nothing of the orders whose film is due after its `last_day`.
     """
 
     promises: Sequence[Promise]
     opening: Mapping[str, float]
     profit: float | None = None
     overdue_on: When | None = None
+    last_day: When | None = None
 
     @classmethod
     def of(cls, plan: Plan) -> "Issued":
-        return cls([_promise(plan, order) for order in plan.orders], {}, plan.profit)
+        last = next((when(plan.start, len(flow.stock)) for flow in plan.flows.values()), None)
+        return cls([_promise(plan, order) for order in plan.orders], {}, plan.profit, None, last)
 
     def matched(self, plan: Plan) -> Iterator[tuple[Promise | None, Fulfilment]]:
         """By name, product and the customer's date. Lines that are alike go by their quantity."""
@@ -54,11 +57,19 @@ class Issued(NamedTuple):
         return ((found.get(place), order) for place, order in enumerate(plan.orders))
 
     def changes(self, plan: Plan) -> Iterator[OrderChange]:
+        """A line that only enters the horizon is not new: it was to ship on its date."""
         for old, order in self.matched(plan):
-            now = _promise(plan, order).ships
-            if old is None or old.ships != now:
+            now = _promise(plan, order)
+            if old is None and self._left_out(when(plan.start, min(order.due, order.customer_due))):
+                old = now if order.is_on_time else now._replace(ships=now.due)
+            if old is None or old.ships != now.ships:
                 was = old.ships if old else None
-                yield OrderChange(order.name, order.product, was, now, not old, order.customer)
+                yield OrderChange(now.name, now.product, was, now.ships, not old, order.customer)
+
+    def _left_out(self, film_due: When) -> bool:
+        """A date and a day's number do not compare."""
+        last = self.last_day
+        return isinstance(last, type(film_due)) and ordinal(film_due) > ordinal(last)
 
     def _key(self, promise: Promise) -> tuple[object, ...]:
         due, first = ordinal(promise.due), self.overdue_on

@@ -78,6 +78,11 @@ class Office:
     def moved_orders(self):
         """By our own comparison of the two plans, in the order of the keys of `changes.orders`."""
         was, now = _shipping(self.before), _shipping(self.plan)
+        start, days = date.fromisoformat(self.before["start"]), self.before["materials"].values()
+        last = (start - self.today).days + max(map(len, days))
+        for order, key in zip(self.plan["orders"], _keys(self.plan), strict=True):
+            if order["due"] > last:
+                was.setdefault(key, key[2])
         moved = (key for key in now if was.get(key, "new") != now[key])
         return sorted(((*k[:2], was.get(k), now[k], k not in was) for k in moved), key=str)
 
@@ -114,12 +119,13 @@ class Office:
                 csv.writer(file, delimiter=";").writerows([titles.split(";"), *rows])
 
 
-def _shipping(plan):
-    def dated(day):
-        start = date.fromisoformat(plan["start"])
-        return None if day is None else str(start + timedelta(day - 1))
+def _dated(plan, day):
+    return None if day is None else str(date.fromisoformat(plan["start"]) + timedelta(day - 1))
 
-    return {
-        (o["name"], o["product"], dated(o["customer_due"])): dated(o["ships"])
-        for o in plan["orders"]
-    }
+
+def _keys(plan):
+    return [(o["name"], o["product"], _dated(plan, o["customer_due"])) for o in plan["orders"]]
+
+
+def _shipping(plan):
+    return dict(zip(_keys(plan), (_dated(plan, o["ships"]) for o in plan["orders"]), strict=True))
