@@ -36,7 +36,8 @@ def fulfilments(
             ship_by, day, ships = floor.hours.ship_by(promised), None, None
             if completions[place] <= a.days:
                 day, item = completions[place], a.plant.products[product]
-                ships = shipping.ships(floor, item, day, ship_by, ahead[day - 1] + enough)
+                reach = ahead[day - 1] + enough if enough > 0 else 0
+                ships = shipping.ships(floor, item, day, ship_by, reach)
             found[place] = Fulfilment(
                 *(order.name, order.customer, order.product, due, float(order.quantity)),
                 delivered=tuple(delivered),

@@ -65,7 +65,8 @@ def test_json_gains_its_new_keys_after_the_old_and_stays_in_grams():
         "ships": None,
         "urgent": False,
         "why": "No extruder can make it. Check its width, material, extruders and rates.",
-        **{"ship_by": None, "waits_for": None},
+        "ship_by": None,
+        "waits_for": None,
     }
     assert plan["materials"] == {"PE": [1_460_000, 140_000, 0]}
 

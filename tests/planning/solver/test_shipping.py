@@ -151,3 +151,10 @@ def test_a_whole_order_has_no_day_while_one_of_its_lines_is_left_out():
     [order] = run(week([bag("A", lead_days=2), bag("B")], orders, ships_whole=True), A=1).orders
     assert (order.completed, order.ships) == (6, None)
     assert order.why.endswith("waits for B. That line is due after the last day. Plan more days.")
+
+
+def test_a_line_with_nothing_left_does_not_hold_its_order():
+    products = [bag("A", initial_stock=9), bag("B", lead_days=2)]
+    orders = [Order("O", "A", 9, 1), Order("O", "B", 0, 1), Order("rush", "B", 9, 1, urgent=True)]
+    result = run(week(products, orders, ships_whole=True), B=1)
+    assert [order.ships for order in result.orders] == [1, 1, 3]
