@@ -48,6 +48,15 @@ class Flow:
     outlets: Mapping[str, tuple[float, ...]]
 
 
+class Outage(NamedTuple):
+    """The working minutes that an extruder lacks on one day, against its usual hours."""
+
+    extruder: str
+    day: int
+    minutes: int
+    note: str
+
+
 class Cause(NamedTuple):
     """Why an order is late, as English texts and their figures, to be put in any language."""
 
@@ -56,6 +65,8 @@ class Cause(NamedTuple):
     grams: Mapping[str, float] = {}
     money: Mapping[str, float] = {}
     work: tuple[tuple[str, int], ...] = ()  # The lanes that took the time, and their minutes.
+    outages: tuple[Outage, ...] = ()
+    is_choice: bool = False  # Another plan might have had it on time.
 
 
 @dataclass(frozen=True)

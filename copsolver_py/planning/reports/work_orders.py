@@ -52,7 +52,7 @@ class Pegging:
             for name, demand in demand_delivered(plan).items()
         }
         for product in plant.products:
-            self.take(product.name, float(product.initial_stock))
+            self.take(product.name, float(product.opening_stock))
 
     def take(self, product: str, grams: float, rounding: float = 0) -> tuple[Peg, ...]:
         """The uses of the product's next lot. What nothing calls for stays in stock.

@@ -129,7 +129,7 @@ class _Book:
         """Stock is the day before's, plus what is made, less what is delivered or sent out."""
         _, days, lines = self.say.text, self._days(), []
         for name, flow in indicators.levels(self._floor, self._plan).items():
-            opening = self._amount(float(self._floor.products[name].initial_stock))
+            opening = self._amount(float(self._floor.products[name].opening_stock))
             sent = tuple(map(sum, zip(*flow.outlets.values(), strict=True)))
             series = [(_("made"), flow.produced), (_("delivered"), flow.delivered)]
             series += [(_("to outlets"), sent)] * (sum(sent) >= LEAST_GRAMS)

@@ -9,6 +9,7 @@ from itertools import accumulate, islice
 from typing import NamedTuple
 
 from copsolver_py.planning.model.items import Product
+from copsolver_py.planning.model.outages import outages
 from copsolver_py.planning.model.result import Cause, Fulfilment, Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.model.slack import Slack
@@ -29,7 +30,9 @@ def explained(floor: ShopFloor, plan: Plan) -> Plan:
     causes, say, orders = _Causes(floor, plan), Wording(floor), []
     for order, (entry, _day) in zip(plan.orders, floor.orders(), strict=True):
         if not order.is_on_time:
-            cause = causes.of(order, float(floor.backlog_cost(entry)))
+            cause = causes.of(
+                order, float(floor.backlog_cost(entry)), float(floor.late_cost(entry))
+            )
             order = replace(order, cause=cause, why=worded(cause, order, floor, say).sentence)
         orders.append(order)
     return replace(plan, orders=tuple(orders))
@@ -45,6 +48,7 @@ def worded(cause: Cause, order: Fulfilment, floor: ShopFloor, say: Wording) -> W
         "day": say.day(order.due),
         "extruders": first((maker.extruder.name for maker in able), len(able)),
         "work": first((f"{name} ({say.hours(minutes)} h)" for name, minutes in work), len(work)),
+        "outages": first(map(say.outage, cause.outages), len(cause.outages)),
         **{key: say.amount(grams) for key, grams in cause.grams.items()},
         **{key: say.money(money) for key, money in cause.money.items()},
     }
@@ -60,10 +64,14 @@ class _Causes:
     def __init__(self, floor: ShopFloor, plan: Plan) -> None:
         self._floor, self._plan, self._slack = floor, plan, Slack(floor, plan)
         self._work, self._lanes = cache(self._work_until), cache(lanes)
+        self._outages = cache(lambda: sorted(outages(floor), key=lambda o: (not o.note, o.day)))
 
-    def of(self, order: Fulfilment, cost: float) -> Cause:
+    def of(self, order: Fulfilment, cost: float, late_cost: float) -> Cause:
         product, able = self._floor.products[order.product], self._floor.makers(order.product)
-        film = order.reason and (self._bar(order, product) or self._choice(order, product, cost))
+        film = order.reason and (
+            self._bar(order, product)
+            or self._choice(order, product, cost, late_cost)._replace(is_choice=True)
+        )
         if order.is_overdue:
             cause = film or Cause(_("overdue"), (_("Give the customer its new date."),))
             overdue = _("It was due before the plan's first day.")
@@ -80,7 +88,8 @@ class _Causes:
             text = _("No extruder can make it. Check its width, material, extruders and rates.")
             return Cause(_("cannot be made"), (text,))
         most = self._floor.most_by_day(product.name)[order.due - 1]
-        if most <= float(product.initial_stock):
+        lacking = float(1 - self._floor.plant.tolerance) * order.quantity - most
+        if most <= float(product.opening_stock):
             if any(
                 shift.minutes >= extruder.setup_minutes + extruder.shortest_batch
                 for extruder, _lanes, _rate in able
@@ -95,7 +104,7 @@ class _Causes:
                 "Only {extruders} can make it: closed, or open too briefly for a batch, up to "
                 "{day}. Add hours, or agree a new date."
             )
-            return Cause(_("extruder closed"), (text,))
+            return self._with_outages(Cause(_("extruder closed"), (text,)), order, lacking)
         least, room = self._slack.shortest_batch(product.name), self._slack.most_room(order)
         if least > room:
             text = _(
@@ -108,14 +117,15 @@ class _Causes:
                 "Even with nothing else on {extruders}, only {most} could be ready by {day}. "
                 "Add hours, or agree a new date."
             )
-            return Cause(_("due too soon"), (text,), {"most": most})
+            cause = Cause(_("due too soon"), (text,), {"most": most})
+            return self._with_outages(cause, order, lacking)
         return None
 
-    def _choice(self, order: Fulfilment, product: Product, cost: float) -> Cause:
+    def _choice(self, order: Fulfilment, product: Product, cost: float, late_cost: float) -> Cause:
         """Why this plan lets it wait."""
         slack, last_resort = self._slack, order.urgent and _("Add hours, or agree a new date.")
         owed = [order.quantity - got for got in accumulate(order.delivered)][order.due - 1 :]
-        if not cost:
+        if not (cost or late_cost):
             text = _("Being late costs it nothing. Give it a backlog_cost.")
             return Cause(_("free to be late"), (text,))
         if owed[0] < min(self._floor.in_a_minute(product), _SLIVER * order.quantity):
@@ -129,7 +139,8 @@ class _Causes:
         if sum(spare) < wanted and (work := self._work(able, order.due)):
             text = _("Up to {day}, the time on {extruders} went to {work}.")
             remedy = last_resort or _("Mark it urgent, or add hours.")
-            return Cause(_("extruders full"), (text, remedy), work=work)
+            cause = Cause(_("extruders full"), (text, remedy), work=work)
+            return self._with_outages(cause, order, wanted - sum(spare))
         if sum(spare) >= wanted and slack.lacks_room(order, wanted - spare[-1]):
             text = _(
                 "There is time to make it by {day}, but the store is too full to hold it. "
@@ -137,10 +148,15 @@ class _Causes:
             )
             return Cause(_("store full"), (text,))
         gain = cost * sum(owed) + float(product.contribution) * owed[-1]
+        gain += late_cost * ((order.completed or self._floor.plant.days + 1) - order.due)
         price = slack.cost_to_make(product.name, order.due, owed[-1])
         if gain < price < math.inf:
             text = _("A batch for it would cost {price}, with its set-up, and gain only {gain}.")
-            remedy = last_resort or _("Raise its backlog_cost, or mark it urgent.")
+            remedy = last_resort or (
+                _("Raise its late_cost, or mark it urgent.")
+                if late_cost
+                else _("Raise its backlog_cost, or mark it urgent.")
+            )
             return Cause(_("too little margin"), (text, remedy), {}, {"price": price, "gain": gain})
         if sum(spare) >= wanted:
             text = _(
@@ -151,6 +167,19 @@ class _Causes:
         text = _("The plan makes too little of it by {day}, and no single cause is known.")
         remedy = last_resort or _("Mark it urgent, or plan again for longer.")
         return Cause(_("not known"), (text, remedy))
+
+    def _with_outages(self, cause: Cause, order: Fulfilment, lacking: float) -> Cause:
+        """They are the cause if their time would have made the grams that are `lacking`."""
+        rates = {maker.extruder.name: maker.rate for maker in self._floor.makers(order.product)}
+        found = tuple(o for o in self._outages() if o.day <= order.due and o.extruder in rates)
+        lost = sum(outage.minutes * rates[outage.extruder] for outage in found)
+        if not found or lost < _SLIVER * lacking:
+            return cause
+        return cause._replace(
+            label=_("extruder stopped") if lost >= lacking else cause.label,
+            sentences=(_("Stopped: {outages}."), *cause.sentences),
+            outages=found,
+        )
 
     def _work_until(self, extruders: frozenset[str], day: int) -> tuple[tuple[str, int], ...]:
         minutes = Counter[str]()

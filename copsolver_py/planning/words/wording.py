@@ -10,7 +10,7 @@ from copsolver_py.planning.model.hours import DAY
 from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.languages import ENGLISH
 from copsolver_py.planning.model.plant import GRAMS_IN
-from copsolver_py.planning.model.result import LEAST_GRAMS, Fulfilment, OrderChange, Plan
+from copsolver_py.planning.model.result import LEAST_GRAMS, Fulfilment, OrderChange, Outage, Plan
 from copsolver_py.planning.model.shop_floor import Change, ShopFloor
 from copsolver_py.planning.words.language import Language
 
@@ -94,6 +94,11 @@ class Wording(Language):
         if change.of == "material":
             return self.text("material from {before} to {after}", before=before, after=after)
         return self.text("thickness from {before} to {after}", before=before, after=after)
+
+    def outage(self, outage: Outage) -> str:
+        hours = ", ".join(filter(None, (f"{self.hours(outage.minutes)} h", outage.note)))
+        when = self.text("{extruder} on {day}", extruder=outage.extruder, day=self.day(outage.day))
+        return f"{when} ({hours})"
 
     def status(self, order: Fulfilment) -> str:
         if order.is_overdue:

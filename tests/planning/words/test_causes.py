@@ -1,6 +1,7 @@
 import json
 import pickle
 from dataclasses import replace
+from datetime import time
 from itertools import pairwise
 
 import pytest
@@ -17,12 +18,13 @@ from copsolver_py import (
     read_plant,
 )
 from copsolver_py.cli.planning.plan_view import show_plan
+from copsolver_py.planning.model.items import CalendarDay, Stop
 from copsolver_py.planning.reports import workbook
 from copsolver_py.planning.reports.data_files import to_json
 from copsolver_py.planning.reports.pages import html
 from copsolver_py.planning.words import causes
 from tests.planning.plants import FAULTS
-from tests.planning.small_shop import bag, planned, shop
+from tests.planning.small_shop import MONDAY, bag, planned, shop
 
 
 @pytest.mark.parametrize(
@@ -147,3 +149,55 @@ def test_a_cause_is_worked_out_once_for_the_screen_and_all_files(monkeypatch, la
     assert asked == ["007", "never"]
     assert (b"No extruder can make it." in page) == (language == "en")
     assert "cause" not in json.loads(to_json(result))["orders"][2]
+
+
+def one_line(order, *batches, product=None, setup_cost=0, **keys):
+    """Two days of 480 minutes from a Monday, at 1 kg a minute."""
+    line = Extruder("E", 0.4, 50, 480, setup_cost=setup_cost)
+    keys |= {"orders": [order], "earn_on": "sales", "start": MONDAY}
+    plant = Plant(2, None, [line], [product or bag("A"), bag("B")], **keys)
+    return evaluate(plant, [Batch("E", *batch) for batch in batches]).orders[0]
+
+
+@pytest.mark.parametrize(
+    ("late_cost", "words"),
+    [(100, "gain only 300.00. Raise its late_cost"), (201, "There is idle time for it")],
+)
+def test_a_batch_gains_the_late_cost_of_each_day(late_cost, words):
+    order = Order("O", "A", 100_000, 1, backlog_cost=0, late_cost=late_cost)
+    assert words in one_line(order, setup_cost=500).why
+
+
+@pytest.mark.parametrize(
+    ("kg", "label", "words"),
+    [
+        (100, "extruder stopped", "Stopped: E on Mon 1 Mar (2.0 h, gearbox). Up to Mon 1 Mar"),
+        (200, "extruders full", "Stopped: E on Mon 1 Mar (2.0 h, gearbox). Up to Mon 1 Mar"),
+        (400, "extruder stopped", "Stopped: E on Mon 1 Mar (2.0 h, gearbox). Even with"),
+        (9000, "due too soon", "Even with"),
+    ],
+)
+def test_a_stop_is_the_cause_if_its_time_would_have_done(kg, label, words):
+    stops = [Stop(MONDAY, time(0), time(2), "E", "gearbox")]
+    line = one_line(Order("O", "A", 1000 * kg, 1), (1, 0, 360, ("B",)), stops=stops)
+    assert (line.cause.label, line.why[: len(words)]) == (label, words)
+
+
+@pytest.mark.parametrize(
+    ("keys", "label"),
+    [
+        ({"calendar": [CalendarDay(MONDAY, 0, "E")]}, "extruder stopped"),
+        ({"calendar": [CalendarDay(MONDAY, 0)]}, "extruder closed"),
+        ({"calendar": [CalendarDay("mon", 0, "E")]}, "extruder closed"),
+        ({"stops": [Stop(MONDAY, time(0), time(7))]}, "extruder stopped"),
+        ({"stops": [Stop("mon", time(0), time(7)), Stop(2, time(0), time(7))]}, "due too soon"),
+    ],
+)
+def test_holidays_weekly_stops_and_later_ones_are_not_blamed(keys, label):
+    assert one_line(Order("O", "A", 100_000, 1), **keys).cause.label == label
+
+
+def test_rolls_do_not_hide_that_the_extruder_is_closed():
+    order, closed = Order("O", "A", 100_000, 1), [CalendarDay(1, 0)]
+    line = one_line(order, product=bag("A", rolls=10_000), calendar=closed)
+    assert line.cause.label == "extruder closed"
