@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from itertools import takewhile, zip_longest
+from textwrap import wrap
 from typing import Literal, NamedTuple
 
 from rich import box
@@ -74,17 +75,20 @@ class Listing(NamedTuple):
     rows: Sequence[tuple[str, ...]] = ()
     least: int = 3
     rest: str = "plan.html"
+    notes: Sequence[str] = ()
 
     def lines(self, count: int, width: int) -> list[Text]:
         more = f" The first {count}; all are in {self.rest}." * (count < len(self.rows))
         if len(self.title + more) > width and more:
             more = f" The first {count}."
         lines = [Text.assemble((self.title, "bold"), more)]
+        if more and len(self.title + more) > width:
+            lines = [Text(self.title, "bold"), Text(more.lstrip())]
         if rows := self.rows[:count]:
             heading, *body = compact_lines(self.columns, rows, width)
             lines += [Text(heading, "dim")] if heading else []
             lines += [Text(line) for row in body for line in row.split("\n")]
-        return lines
+        return lines + [Text(line) for note in self.notes for line in wrap(printable(note), width)]
 
 
 def shared(listings: Sequence[Listing], room: int, width: int) -> Iterator[list[Text]]:

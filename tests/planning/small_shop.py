@@ -44,3 +44,15 @@ def planned(plant, overnight=1260):
     name, (white, black) = plant.extruders[0].name, (p.name for p in plant.products[:2])
     rows = [(1, 100, (white, white)), (1, overnight, (black,)), (2, 140, (black,))]
     return evaluate(plant, [Batch(name, day, 0, minutes, lanes) for day, minutes, lanes in rows])
+
+
+def eight_weeks():
+    """A plant and its plan: half busy for a week, full for the next, and closed in the third."""
+    plant = shop(
+        days=56,
+        extruders=[Extruder("E", 1, 50, 480, setup_minutes=20)],
+        calendar=[CalendarDay(day, 0) for day in range(15, 22)],
+        orders=[Order("far", "Wide", 90_000, 20), Order("near", "Wide", 1000, 2)],
+    )
+    batches = [Batch("E", day, 0, 220 if day <= 7 else 460, ("W",)) for day in range(1, 15)]
+    return plant, evaluate(plant, batches)

@@ -24,9 +24,13 @@ def show(found: inspecting.Inspection) -> None:
             screen.print(line, soft_wrap=True)
     if plant := found.plant:
         floor = ShopFloor(plant)
-        nouns = "extruder", "product", "order"
-        counts = [counted(len(getattr(plant, f"{noun}s")), noun) for noun in nouns]
-        text = f"Ready to plan: {', '.join(counts)}; {Wording(floor).horizon()}."
+        say = Wording(floor)
+        counts = [
+            counted(len(plant.extruders), "extruder"),
+            counted(len(plant.products), "product"),
+        ]
+        counts.append(say.orders(order.name for order in plant.orders))
+        text = f"Ready to plan: {', '.join(counts)}; {say.horizon()}."
         for sentence in [*later_orders(floor), text]:
             screen.print(sentence)
 

@@ -14,11 +14,14 @@ from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, Changes, Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.reports import indicators, work_orders
+from copsolver_py.planning.reports.punctuality import Punctuality
 from copsolver_py.planning.words.wording import Wording, day_ranges, lanes
 from copsolver_py.planning.workflows.folder import FILES
 
 _SCREEN_LINES = 23  # The 24th is for the prompt.
+_WITH_WEEKS = 29  # A console on Windows has 30.
 _WITH_CHANGES = 48
+_WEEK_WIDTH, _NAME_WIDTH = 8, 16
 _FEW_MINUTES = 5  # A batch that changes by no more stays, for all that the shop floor cares.
 
 
@@ -26,25 +29,28 @@ def show_plan(plant: Plant, plan: Plan, folder: str | None = None, has_moved: bo
     """If the plant's start `has_moved`, what is loaded is an assumption, and is shown."""
     screen, floor = console(), ShopFloor(with_loaded(plant, plan.past))
     say, width, changes = Wording(floor), screen.width, plan.changes
-    standings = indicators.standings(floor, plan, say)
+    standings, punctuality = indicators.standings(floor, plan, say), Punctuality(floor, plan, say)
+    is_long = plant.days > indicators.WEEK
     listings = [
         *_urgent(standings, say),
         *([_changed_orders(changes, say)] if changes and plan.orders else []),
-        *_late(standings, say),
+        *_late(standings, punctuality, say),
         *_late_demand(floor, plan, say),
         _first_day(floor, plan, say),
+        *([_weeks(floor, plan, punctuality, say, width)] if is_long and plan.batches else []),
         *([_assumed(floor, plan)] if plan.past or has_moved else []),
         Listing(say.verdict(plan)),
     ]
     if changes:
         if changes.comparable:  # The difference would mislead if the plant had changed.
             listings.append(Listing(f"Since the previous plan: profit {changes.profit:+,.2f}."))
-        listings.append(_changed_batches(changes, say))
+        listings.append(_changed_batches(plan, changes, say))
     foot = [] if folder is None else [_files(folder, width)]
-    room = (_WITH_CHANGES if changes else _SCREEN_LINES) - sum(len(f) + 1 for f in foot)
+    room = _WITH_CHANGES if changes else _WITH_WEEKS if is_long else _SCREEN_LINES
+    room -= sum(len(line) + 1 for line in foot)
     parts = list(shared(listings, room - len(listings) + 1, width))
     usage = _usage(floor, plan, say).lines(len(plant.extruders), width)[1:]
-    if not changes and sum(len(part) + 1 for part in parts) + len(usage) <= room:
+    if not (changes or is_long) and sum(len(part) + 1 for part in parts) + len(usage) <= room:
         parts.append(usage)
     for line in [line for part in [*parts, *foot] for line in (Text(), *part)][1:]:
         screen.print(line, soft_wrap=True)
@@ -57,24 +63,26 @@ def _urgent(standings: list[indicators.Standing], say: Wording) -> Iterator[List
             for o in urgent
         ]
         columns = "~Order", "~Product", "Due", "Ships", ""
-        yield Listing(f"Urgent: {counted(len(rows), 'order')}.", columns, rows, least=10)
+        yield Listing(f"Urgent: {say.orders(o.name for o in urgent)}.", columns, rows, least=10)
 
 
-def _late(standings: list[indicators.Standing], say: Wording) -> Iterator[Listing]:
-    """The late before the overdue, which the planner knows of already; and the largest first."""
+def _late(
+    standings: list[indicators.Standing], punctuality: Punctuality, say: Wording
+) -> Iterator[Listing]:
+    """The late before the overdue, which the planner knows of; by week, and the largest first."""
+
+    def rank(row: indicators.Standing) -> tuple[float, ...]:
+        return row.order.is_overdue, indicators.week_of(row.order.due), -row.short_when_due
+
     if not standings:
         return
-    overdue = sum(row.order.is_overdue for row in standings)
-    late = sorted(standings, key=lambda row: (row.order.is_overdue, -row.short_when_due))
     rows = [
         (order.name, order.product, say.day(order.customer_due), say.day(order.ships), why.label)
-        for order, _, _, why in late
+        for order, _, _, why in sorted(standings, key=rank)
         if why
     ]
-    title = f"Orders on time: {len(standings) - len(rows):,} of {len(standings) - overdue:,}."
-    title += f" Late: {len(rows) - overdue:,}." * (len(rows) > overdue)
-    title += f" Overdue: {overdue:,}." * bool(overdue)
-    yield Listing(title, ("~Order", "~Product", "Due", "Ships", "Why"), rows)
+    columns = "~Order", "~Product", "Due", "Ships", "Why"
+    yield Listing(punctuality.headline(), columns, rows, notes=punctuality.notes())
 
 
 def _late_demand(floor: ShopFloor, plan: Plan, say: Wording) -> Iterator[Listing]:
@@ -105,6 +113,29 @@ def _first_day(floor: ShopFloor, plan: Plan, say: Wording) -> Listing:
     return Listing(title, ("~", "", ">", "~"), rows, least)
 
 
+def _weeks(
+    floor: ShopFloor, plan: Plan, punctuality: Punctuality, say: Wording, width: int
+) -> Listing:
+    """As many as fit. The extruders that hold up most lines come first, and then the busiest."""
+    every = indicators.weeks(floor, plan, punctuality.late)
+    weeks = every[: max((width - _NAME_WIDTH) // _WEEK_WIDTH, 1)]
+
+    def rank(name: str) -> tuple[float, ...]:
+        return -punctuality.waiting[name], -max(week.busy.get(name, 0) for week in weeks)
+
+    def heading(day: int) -> str:
+        return ">" + say.day(day).removeprefix(f"{say.weekday(day)} ")
+
+    late = [("Late lines", *(f"{week.late_lines:,}" for week in weeks))] * bool(punctuality.late)
+    busy = [
+        (name, *(f"{week.busy[name]:.0%}" if name in week.busy else "closed" for week in weeks))
+        for name in sorted(floor.extruders, key=rank)
+    ]
+    title = "Busy, by week" + f", for {len(weeks)} of {len(every)}" * (weeks != every) + "."
+    columns = "~From", *(heading(week.first_day) for week in weeks)
+    return Listing(title, columns, [*late, *busy], least=3 + len(late))
+
+
 def _assumed(floor: ShopFloor, plan: Plan) -> Listing:
     planned = {batch.extruder: batch.products for batch in plan.past if batch.minutes}
     rows = [
@@ -120,8 +151,10 @@ def _changed_orders(changes: Changes, say: Wording) -> Listing:
         return Listing("The previous plan's file does not say when its orders were to ship.")
     if not changes.orders:
         return Listing("Since the previous plan: every order ships on the day that it said.")
-    counts = Counter(map(say.shift_of, changes.orders))
+    orders = {(say.shift_of(line), line.name) for line in changes.orders}
+    counts = Counter(word for word, _ in orders)
     title = ", ".join(f"{counts[word]:,} {word}" for word in ("later", "sooner", "new"))
+    title += f" ({len(changes.orders):,} lines)" * (len(changes.orders) > len(orders))
     rows = [
         (
             *(say.shift_of(order), order.name, order.customer or "", order.product),
@@ -134,23 +167,30 @@ def _changed_orders(changes: Changes, say: Wording) -> Listing:
     return Listing(f"Orders since the previous plan: {title}.", columns, rows, least=12)
 
 
-def _changed_batches(changes: Changes, say: Wording) -> Listing:
+def _changed_batches(plan: Plan, changes: Changes, say: Wording) -> Listing:
+    """Those of the near days. The later ones are only counted."""
+
     def row(word: str, batch: Batch, minutes: str = "") -> tuple[str, ...]:
         length = f"{minutes}{batch.minutes:,} min"
         return word, say.day(batch.day), batch.extruder, length, lanes(batch.products)
 
     resized = [(a, b) for a, b in changes.resized if abs(a.minutes - b.minutes) > _FEW_MINUTES]
-    kinds = {
-        "reordered": [row("reordered", batch) for batch in changes.reordered],
-        "removed": [row("removed", batch) for batch in changes.removed],
-        "added": [row("added", batch) for batch in changes.added],
-        "resized": [row("resized", new, f"{old.minutes:,} to ") for old, new in resized],
-    }
-    counts = [f"{changes.unchanged + len(changes.resized) - len(resized):,} unchanged"]
-    counts += [f"{len(rows):,} {kind}" for kind, rows in kinds.items() if rows]
-    rows = [row for rows in kinds.values() for row in rows]
-    title, columns = f"Batches: {', '.join(counts)}.", ("", "", "~", ">", "~")
-    return Listing(title, columns, rows, least=4, rest="plan.json")
+    every = [
+        *(("reordered", batch, "") for batch in changes.reordered),
+        *(("removed", batch, "") for batch in changes.removed),
+        *(("added", batch, "") for batch in changes.added),
+        *(("resized", new, f"{old.minutes:,} to ") for old, new in resized),
+    ]
+    last = indicators.last_near_day(plan)
+    rows = [row(word, batch, minutes) for word, batch, minutes in every if batch.day <= last]
+    kinds, near = Counter(row[0] for row in rows), sum(b.day <= last for b in plan.batches)
+    counts = [f"{near - kinds['added'] - kinds['resized']:,} unchanged"]
+    counts += [f"{count:,} {kind}" for kind, count in kinds.items()]
+    later = len(every) - len(rows)
+    until = f" to {say.day(last)}" if later or near < len(plan.batches) else ""
+    notes = [f"After {say.day(last)}: {counted(later, 'change')}, in plan.json."] * bool(later)
+    title, columns = f"Batches{until}: {', '.join(counts)}.", ("", "", "~", ">", "~")
+    return Listing(title, columns, rows, least=4, rest="plan.json", notes=notes)
 
 
 def _usage(floor: ShopFloor, plan: Plan, say: Wording) -> Listing:

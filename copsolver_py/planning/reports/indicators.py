@@ -1,6 +1,6 @@
 """What a planner asks of a plan: how well the extruders are used, and what is late."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
@@ -9,6 +9,8 @@ from copsolver_py.planning.model.result import LEAST_GRAMS, Flow, Fulfilment, Pl
 from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.words.causes import Why, worded
 from copsolver_py.planning.words.wording import Wording
+
+WEEK = 7
 
 
 class Usage(NamedTuple):
@@ -33,6 +35,14 @@ class Usage(NamedTuple):
     def time_used(self) -> float:
         busy = self.running_minutes + self.setup_minutes + self.changeover_minutes
         return busy / self.available_minutes if self.available_minutes else 0.0
+
+
+class Week(NamedTuple):
+    """`busy` is the share of each extruder's working minutes, for those that have any."""
+
+    first_day: int
+    busy: dict[str, float]
+    late_lines: int
 
 
 class Standing(NamedTuple):
@@ -76,6 +86,31 @@ def usage(floor: ShopFloor, plan: Plan) -> list[Usage]:
             )
         )
     return rows
+
+
+def weeks(floor: ShopFloor, plan: Plan, late: list[Fulfilment]) -> list[Week]:
+    """Counted from day 1. A late line is in the week in which its film is due."""
+    used = Counter[tuple[str, int]]()
+    for batch, setup in zip(plan.batches, floor.setups(plan.batches), strict=True):
+        used[batch.extruder, week_of(batch.day)] += setup.minutes + batch.minutes
+    found, lines = [], Counter(week_of(line.due) for line in late)
+    for week, first in enumerate(range(0, floor.plant.days, WEEK)):
+        busy = {
+            name: used[name, week] / minutes
+            for name, shifts in floor.shifts.items()
+            if (minutes := sum(shift.minutes for shift in shifts[first : first + WEEK]))
+        }
+        found.append(Week(first + 1, busy, lines[week]))
+    return found
+
+
+def week_of(day: int) -> int:
+    return (day - 1) // WEEK
+
+
+def last_near_day(plan: Plan) -> int:
+    """A week from the first work. What comes later will be planned again before it runs."""
+    return min((batch.day for batch in plan.batches), default=1) + WEEK - 1
 
 
 def standings(floor: ShopFloor, plan: Plan, say: Wording) -> list[Standing]:

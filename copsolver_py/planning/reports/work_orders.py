@@ -183,13 +183,13 @@ def steps(floor: ShopFloor, plan: Plan) -> list[Step]:
     return found
 
 
-def work_orders(floor: ShopFloor, all_steps: list[Step]) -> list[WorkOrder]:
-    """By day and extruder, for those that have work."""
+def work_orders(floor: ShopFloor, all_steps: list[Step], last_day: int) -> list[WorkOrder]:
+    """By day and extruder, for those that have work up to the last day."""
     slots = defaultdict(list)
     for step in all_steps:
         slots[step.batch.day, step.batch.extruder].append(step)
     orders = []
-    for day in range(1, floor.plant.days + 1):
+    for day in range(1, min(last_day, floor.plant.days) + 1):
         date = floor.plant.date_of(day)
         for place, (name, extruder) in enumerate(floor.extruders.items(), 1):
             if work := slots.get((day, name)):

@@ -10,6 +10,7 @@ from copsolver_py.planning.model.plant import GRAMS_IN, Plant
 from copsolver_py.planning.model.result import LEAST_GRAMS, Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.reports import indicators, work_orders
+from copsolver_py.planning.reports.punctuality import Punctuality
 from copsolver_py.planning.words.wording import DECIMALS, Wording
 
 _WHOLE = "#,##0"
@@ -19,7 +20,9 @@ def write(plant: Plant, plan: Plan) -> Iterator[bytes]:
     book = _Book(ShopFloor(plant), plan)
     _, batches = book.say.text, book.batches()
     sheets = {_("batches"): batches, _("orders"): book.orders(), _("stock"): book.stock()}
-    sheets |= {_("materials"): book.materials(), **({_("past"): book.past()} if plan.past else {})}
+    sheets[_("materials")] = book.materials()
+    sheets |= {_("summary"): book.summary()} if plan.orders else {}
+    sheets |= {_("past"): book.past()} if plan.past else {}
     return write_workbook(sheets | {_("issued"): book.issued(batches)})
 
 
@@ -124,6 +127,12 @@ class _Book:
             ]
             lines.append(Line(cells, warns=bool(why)))
         return Listing(columns, lines)
+
+    def summary(self) -> Listing:
+        """Apart from the orders, so that each row of those stays a line to sort and filter."""
+        punctuality = Punctuality(self._floor, self._plan, self.say)
+        sentences = punctuality.headline(), *punctuality.notes()
+        return Listing([Column(self.say.text("summary"))], [Line([text]) for text in sentences])
 
     def stock(self) -> Listing:
         """Stock is the day before's, plus what is made, less what is delivered or sent out."""

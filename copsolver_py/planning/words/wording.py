@@ -100,6 +100,14 @@ class Wording(Language):
         when = self.text("{extruder} on {day}", extruder=outage.extruder, day=self.day(outage.day))
         return f"{when} ({hours})"
 
+    def orders(self, names: Iterable[str]) -> str:
+        """From the name of each line."""
+        lines = Counter(names)
+        orders = self.plural("{n} order", "{n} orders", len(lines))
+        if lines.total() == len(lines):
+            return orders
+        return self.text("{orders} ({n} lines)", orders=orders, n=self.number(lines.total()))
+
     def status(self, order: Fulfilment) -> str:
         if order.is_overdue:
             return self.text("Overdue")
@@ -126,6 +134,7 @@ class Wording(Language):
 
     def costs(self, plan: Plan) -> dict[str, float]:
         parts, restarts = plan.parts, any(e.restart_cost for e in self._plant.extruders)
+        by_day = any(map(self._floor.late_cost, self._plant.orders))
         return {
             self.text("Running"): parts.running_cost,
             self.text("Set-ups"): parts.setup_cost,
@@ -133,6 +142,7 @@ class Wording(Language):
             **({self.text("Restarts"): parts.restart_cost} if restarts else {}),
             self.text("Holding stock"): parts.holding_cost,
             self.text("Lateness"): parts.backlog_cost,
+            **({self.text("Late lines, by the day"): parts.late_cost} if by_day else {}),
         }
 
     def left_out(self) -> str:

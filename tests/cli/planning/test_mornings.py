@@ -22,7 +22,7 @@ def next_morning(office):
     assert sorted((tuple(c.values()) for c in office.plan["changes"]["orders"]), key=str) == moved
     later = [name for name, _, was, now, new in moved if not new and (now or "z") > (was or "z")]
     lines = [line.split() for line in run.stdout.splitlines()]
-    assert f"{len(later)} later" in run.stdout if moved else "every order ships" in run.stdout
+    assert f"{len(set(later))} later" in run.stdout if moved else "every order ships" in run.stdout
     assert {line[1] for line in lines if line[:1] == ["later"]} <= set(later)
     return run.stdout
 

@@ -9,7 +9,7 @@ from copsolver_py.cli.planning.plan_view import show_plan
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.solver.evaluation import evaluate
 from tests.planning.plants import PLANTS
-from tests.planning.small_shop import planned, shop
+from tests.planning.small_shop import eight_weeks, planned, shop
 
 
 @pytest.fixture
@@ -19,7 +19,10 @@ def screen(capsys, monkeypatch):
     def show(plant, plan):
         show_plan(plant, plan, "results/week")
         lines = capsys.readouterr().out.splitlines()
-        assert (len(lines) < 24, max(map(len, lines)) <= 80) == (True, True)
+        assert (len(lines) < (48 if plan.changes else 24), max(map(len, lines)) <= 80) == (
+            True,
+            True,
+        )
         return [" ".join(line.split()) for line in lines]
 
     return show
@@ -79,3 +82,24 @@ def test_a_title_is_shortened_to_fit_the_screen(capsys, monkeypatch):
     show_plan(plant, evaluate(plant, []))
     [title] = (line for line in capsys.readouterr().out.splitlines() if "on time" in line)
     assert (len(title) <= 60, "The first" in title) == (True, True)
+
+
+def test_urgent_and_changed_orders_are_counted_with_their_lines(screen):
+    plant = shop(orders=[Order("O", "W", 1000, due, urgent=True) for due in (1, 2)])
+    plan = evaluate(plant, [], against=evaluate(shop(orders=[]), []))
+    lines = screen(plant, plan)
+    assert lines[0] == "Urgent: 1 order (2 lines)."
+    assert "Orders since the previous plan: 0 later, 0 sooner, 1 new (2 lines)." in lines
+
+
+def test_eight_weeks_show_the_near_days_first_and_sum_up_the_rest(screen):
+    plant, plan = eight_weeks()
+    lines = screen(plant, evaluate(plant, plan.batches, against=plan.batches[1:-2]))
+    assert [line.split()[0] for line in lines[4:6]] == ["near", "far"]
+    assert "From 1 Mar 8 Mar 15 Mar 22 Mar 29 Mar 5 Apr 12 Apr 19 Apr" in lines
+    assert "E 50% 100% closed 0% 0% 0% 0% 0%" in lines
+    assert lines[-5:-2] == [
+        "Batches to Sun 7 Mar: 6 unchanged, 1 added.",
+        "added Mon 1 Mar E 220 min W",
+        "After Sun 7 Mar: 2 changes, in plan.json.",
+    ]

@@ -145,7 +145,7 @@ def test_names_stay_text_and_the_pages_need_nothing_else():
 def test_the_workbook_has_real_dates_and_numbers_and_names_as_text():
     plant = shop(**ODD_NAMES)
     book = workbook(plant, planned(plant))
-    assert book.sheetnames == ["batches", "orders", "stock", "materials", "issued"]
+    assert book.sheetnames == ["batches", "orders", "stock", "materials", "summary", "issued"]
     header, _, row, _ = book["batches"].values
     assert header[:5] == ("extruder", "day", "date", "minutes", "products")
     assert row[:5] == (ODD_NAMES["extruder"], 1, datetime(2027, 3, 1), 1260, "=1+1")

@@ -49,7 +49,7 @@ def test_a_portuguese_page_has_its_numbers_and_dates_and_no_english(write):
     assert "Rode 63.000 m a 50,0 m/min" in portuguese
     shared = set.intersection(*({*re.findall(r"[^\W\d]{3,}", t)} for t in (english, portuguese)))
     names = {"white", "black", "Wide", "first", "second", "never", "Ana"}
-    assert shared <= {*names, "min", "Material", "material"}
+    assert shared <= {*names, "min", "Material", "material", "late_cost"}
 
 
 def test_a_portuguese_workbook_reads_back_edited_or_not(tmp_path):

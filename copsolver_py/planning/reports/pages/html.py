@@ -12,6 +12,7 @@ from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.reports import indicators, work_orders
 from copsolver_py.planning.reports.pages import gantt
+from copsolver_py.planning.reports.punctuality import Punctuality
 from copsolver_py.planning.words import wording
 
 _DARK = "#1c2430"
@@ -37,14 +38,16 @@ def write(title: str, plant: Plant, plan: Plan) -> Iterator[bytes]:
     """All of the plan, for the planner."""
     floor = ShopFloor(plant)
     steps, say = work_orders.steps(floor, plan), wording.Wording(floor, plant.language)
-    levels = indicators.levels(floor, plan)
+    levels, punctuality = indicators.levels(floor, plan), Punctuality(floor, plan, say)
     yield _render(
         "plan.html.jinja",
         say,
         title=title,
         plant=plant,
         plan=plan,
-        work_orders=work_orders.work_orders(floor, steps),
+        work_orders=work_orders.work_orders(floor, steps, indicators.last_near_day(plan)),
+        punctuality=punctuality,
+        weeks=indicators.weeks(floor, plan, punctuality.late),
         usage=indicators.usage(floor, plan),
         standings=indicators.standings(floor, plan, say),
         late_demand=indicators.late_demand(floor, plan),
@@ -59,7 +62,8 @@ def write(title: str, plant: Plant, plan: Plan) -> Iterator[bytes]:
 def write_work_orders(title: str, plant: Plant, plan: Plan) -> Iterator[bytes]:
     """The work orders alone, with no money in them, to be printed for the shop floor."""
     floor = ShopFloor(plant)
-    orders = work_orders.work_orders(floor, work_orders.steps(floor, plan))
+    steps = work_orders.steps(floor, plan)
+    orders = work_orders.work_orders(floor, steps, indicators.last_near_day(plan))
     say = wording.Wording(floor, plant.language)
     yield _render("work_orders.html.jinja", say, title=title, plan=plan, work_orders=orders)
 
