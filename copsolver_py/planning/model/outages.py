@@ -7,13 +7,17 @@ from copsolver_py.planning.model.result import Outage
 from copsolver_py.planning.model.shop_floor import ShopFloor
 
 
-def outages(floor: ShopFloor) -> Iterator[Outage]:
-    """What comes every week is usual, and so is a holiday of the whole plant."""
+def outages(floor: ShopFloor, gone: str) -> Iterator[Outage]:
+    """What comes every week is usual, and so is a holiday of the whole plant.
+
+    `gone` is the note of the stops that stand for the time before the plan begins.
+    """
     plant, usual = floor.plant, Horizon()
     vars(usual).update(vars(plant))
-    usual.stops = tuple(stop for stop in plant.stops if isinstance(stop.day, str))
+    usual.stops = tuple(s for s in plant.stops if isinstance(s.day, str) or s.note == gone)
     usual.calendar = tuple(c for c in plant.calendar if isinstance(c.day, str) or not c.extruder)
-    dated = [(plant.day_of(s.day), s) for s in plant.stops if not isinstance(s.day, str)]
+    stops = (stop for stop in plant.stops if stop.note != gone)
+    dated = [(plant.day_of(stop.day), stop) for stop in stops if not isinstance(stop.day, str)]
     hours = Hours(usual)
     for name, extruder in floor.extruders.items():
         for day, shift in enumerate(floor.shifts[name], 1):

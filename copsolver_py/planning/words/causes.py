@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.outages import outages
-from copsolver_py.planning.model.result import Cause, Fulfilment, Plan
+from copsolver_py.planning.model.result import Cause, Fulfilment, Outage, Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.model.slack import Slack
+from copsolver_py.planning.words.language import Language
 from copsolver_py.planning.words.wording import Wording, lanes
 
 _MOST_NAMED = 3
@@ -64,7 +65,7 @@ class _Causes:
     def __init__(self, floor: ShopFloor, plan: Plan) -> None:
         self._floor, self._plan, self._slack = floor, plan, Slack(floor, plan)
         self._work, self._lanes = cache(self._work_until), cache(lanes)
-        self._outages = cache(lambda: sorted(outages(floor), key=lambda o: (not o.note, o.day)))
+        self._outages = cache(self._noted_first)
 
     def of(self, order: Fulfilment, cost: float, late_cost: float) -> Cause:
         product, able = self._floor.products[order.product], self._floor.makers(order.product)
@@ -180,6 +181,10 @@ class _Causes:
             sentences=(_("Stopped: {outages}."), *cause.sentences),
             outages=found,
         )
+
+    def _noted_first(self) -> list[Outage]:
+        gone = Language(self._floor.plant.language).text("Before this plan")
+        return sorted(outages(self._floor, gone), key=lambda o: (not o.note, o.day))
 
     def _work_until(self, extruders: frozenset[str], day: int) -> tuple[tuple[str, int], ...]:
         minutes = Counter[str]()

@@ -190,10 +190,11 @@ def test_a_stop_is_the_cause_if_its_time_would_have_done(kg, label, words):
         ({"calendar": [CalendarDay(MONDAY, 0)]}, "extruder closed"),
         ({"calendar": [CalendarDay("mon", 0, "E")]}, "extruder closed"),
         ({"stops": [Stop(MONDAY, time(0), time(7))]}, "extruder stopped"),
+        ({"stops": [Stop(MONDAY, time(0), time(7), "E", "Before this plan")]}, "due too soon"),
         ({"stops": [Stop("mon", time(0), time(7)), Stop(2, time(0), time(7))]}, "due too soon"),
     ],
 )
-def test_holidays_weekly_stops_and_later_ones_are_not_blamed(keys, label):
+def test_holidays_time_gone_and_weekly_or_later_stops_are_not_blamed(keys, label):
     assert one_line(Order("O", "A", 100_000, 1), **keys).cause.label == label
 
 
