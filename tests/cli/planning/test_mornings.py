@@ -32,7 +32,8 @@ def test_four_mornings_take_one_command_each(office):
     office.work(0.8)
     office.book.append(["9001", "Ana", "Sacola 50x60 branca", 900_000, date(2027, 1, 7), True])
     screen = next_morning(office)
-    titles = "Urgent: 4", "9001", "since the previous plan", "Late: ", "Work on Tue", "Profit"
+    assert screen.startswith("Urgent: 2 orders (4 lines).")
+    titles = "Urgent", "9001", "since the previous plan", "Late: ", "Work on Tue", "Profit"
     assert sorted(titles, key=screen.index) == list(titles)
     assert "Assumed to be running" in screen
     assert "previous plan: profit" not in screen
