@@ -10,7 +10,7 @@ from copsolver_py.planning.model.hours import DAY
 from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.languages import ENGLISH
 from copsolver_py.planning.model.plant import GRAMS_IN
-from copsolver_py.planning.model.result import LEAST_GRAMS, Fulfilment, OrderChange, Plan
+from copsolver_py.planning.model.result import LEAST_GRAMS, Fulfilment, OrderChange, Outage, Plan
 from copsolver_py.planning.model.shop_floor import Change, ShopFloor
 from copsolver_py.planning.words.language import Language
 
@@ -95,6 +95,19 @@ class Wording(Language):
             return self.text("material from {before} to {after}", before=before, after=after)
         return self.text("thickness from {before} to {after}", before=before, after=after)
 
+    def outage(self, outage: Outage) -> str:
+        hours = ", ".join(filter(None, (f"{self.hours(outage.minutes)} h", outage.note)))
+        when = self.text("{extruder} on {day}", extruder=outage.extruder, day=self.day(outage.day))
+        return f"{when} ({hours})"
+
+    def orders(self, names: Iterable[str]) -> str:
+        """From the name of each line."""
+        lines = Counter(names)
+        orders = self.plural("{n} order", "{n} orders", len(lines))
+        if lines.total() == len(lines):
+            return orders
+        return self.text("{orders} ({n} lines)", orders=orders, n=self.number(lines.total()))
+
     def status(self, order: Fulfilment) -> str:
         if order.is_overdue:
             return self.text("Overdue")
@@ -121,6 +134,7 @@ class Wording(Language):
 
     def costs(self, plan: Plan) -> dict[str, float]:
         parts, restarts = plan.parts, any(e.restart_cost for e in self._plant.extruders)
+        by_day = any(map(self._floor.late_cost, self._plant.orders))
         return {
             self.text("Running"): parts.running_cost,
             self.text("Set-ups"): parts.setup_cost,
@@ -128,6 +142,7 @@ class Wording(Language):
             **({self.text("Restarts"): parts.restart_cost} if restarts else {}),
             self.text("Holding stock"): parts.holding_cost,
             self.text("Lateness"): parts.backlog_cost,
+            **({self.text("Late lines, by the day"): parts.late_cost} if by_day else {}),
         }
 
     def left_out(self) -> str:
