@@ -74,7 +74,7 @@ def _render_plant(source: str, extension: str, totals: Totals, notify: Notify) -
     from copsolver_py.planning.inputs.plants import forms, toml
     from copsolver_py.planning.workflows.plants import Inputs
 
-    plant = Inputs(source).load(notify)
+    plant = Inputs(source).read(notify)
     if totals:
         raise InputError(f"a plant has no {next(iter(totals))} to override", path=source)
     if extension not in (".toml", ".xlsx"):

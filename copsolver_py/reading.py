@@ -42,17 +42,23 @@ def read_instance(
 
 
 def read_plant(
-    path: StrPath, orders: StrPath | None = None, stock: StrPath | Iterable[StrPath] | None = None
+    path: StrPath,
+    orders: StrPath | None = None,
+    stock: StrPath | Iterable[StrPath] | None = None,
+    rolls: StrPath | Iterable[StrPath] | None = None,
 ) -> "Plant":
     """Read a plant from TOML or from a workbook. Bad input raises `InputError`.
 
     `orders` is an order book, as CSV or a workbook, whose lines are added to the plant's own.
     `stock` is one stock list or several, whose totals replace every `initial_stock`.
+    `rolls` likewise replaces every product's `rolls`.
     """
     from copsolver_py.planning.workflows.plants import Inputs
 
-    lists = [stock] if isinstance(stock, str | os.PathLike) else list(stock or ())
-    return _for_a_caller(Inputs(path, orders, lists).load)
+    def listed(paths: StrPath | Iterable[StrPath] | None) -> list[StrPath]:
+        return [paths] if isinstance(paths, str | os.PathLike) else list(paths or ())
+
+    return _for_a_caller(Inputs(path, orders, listed(stock), rolls=listed(rolls)).load)
 
 
 def read_batches(path: StrPath, plant: "Plant") -> list["Batch"]:

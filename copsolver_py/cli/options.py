@@ -1,15 +1,16 @@
 """Options that several commands share."""
 
 import os
+import re
 from contextlib import suppress
-from datetime import date
+from datetime import date, datetime
 from typing import Annotated, Literal
 
 import typer
 
 from copsolver_py.cli import LAYOUT_VARIABLE, METHOD_VARIABLE
 from copsolver_py.io.paths import storable
-from copsolver_py.limits import FIRST_YEAR, LAST_YEAR, MAX_VALUE
+from copsolver_py.limits import FIRST_YEAR, LAST_YEAR, MAX_PLANT_DAYS, MAX_VALUE
 
 FileFormat = Literal["txt", "ldt", "csv", "tsv", "xlsx", "lp", "mps", "toml"]
 
@@ -26,18 +27,29 @@ def _folder(path: str) -> str:
     return storable(path)
 
 
-def today() -> date:
-    given = os.environ.get("COPSOLVER_TODAY")
-    return _day(given) if given and given[0].isdigit() else date.today()
-
-
-def _day(text: str) -> date:
-    if text.lower() in ("today", "hoje"):
-        return today()
+def _now() -> datetime:
+    given, now = os.environ.get("COPSOLVER_TODAY", ""), datetime.now()
+    if not given[:1].isdigit():
+        return now
     with suppress(ValueError):
-        if FIRST_YEAR <= (day := date.fromisoformat(text)).year <= LAST_YEAR:
-            return day
-    raise typer.BadParameter("give today, or a date such as 2027-03-01")
+        if FIRST_YEAR <= (then := datetime.fromisoformat(given)).year <= LAST_YEAR:
+            return then if ":" in given else datetime.combine(then, now.time())
+    raise typer.BadParameter("COPSOLVER_TODAY must be a date such as 2027-03-01")
+
+
+def today() -> date:
+    return _now().date()
+
+
+def _start(text: str) -> str:
+    """It stays a text, since the plant's language may have to say whether the day comes first."""
+    from copsolver_py.planning.inputs.starts import is_start
+
+    if text.lower() in ("now", "agora"):
+        return f"{_now():%Y-%m-%d %H:%M}"
+    if is_start(text := re.sub(r"(?i)^(today|hoje)\b", lambda _: str(today()), text)):
+        return text
+    raise typer.BadParameter('give today, now, or a date such as 2027-03-01 or "2027-03-01 14:30"')
 
 
 def _once(paths: list[str] | None) -> list[str] | None:
@@ -88,11 +100,18 @@ OrderBook = Annotated[
     ),
 ]
 Start = Annotated[
-    date | None,
+    str | None,
     typer.Option(
-        parser=_day,
+        parser=_start,
         metavar="DATE",
-        help="The first day, in place of the plant's: today, or a date.",
+        help="The first day, in place of the plant's: today, or a date. In mid-shift: now, or a "
+        "date and a time.",
+    ),
+]
+Days = Annotated[
+    int | None,
+    typer.Option(
+        min=1, max=MAX_PLANT_DAYS, metavar="N", help="How many days, in place of the plant's days."
     ),
 ]
 Loaded = Annotated[
@@ -105,5 +124,12 @@ StockLists = Annotated[
     list[str] | None,
     typer.Option(
         metavar="FILE", help="A stock list, in place of the plant's initial_stock. Several add up."
+    ),
+]
+RollLists = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="FILE",
+        help="A list of film that waits for printing, in place of the plant's rolls.",
     ),
 ]

@@ -31,7 +31,9 @@ def check(
     ] = None,
     orders: opt.OrderBook = None,
     stock: opt.StockLists = None,
+    rolls: opt.RollLists = None,
     start: opt.Start = None,
+    days: opt.Days = None,
     loaded: opt.Loaded = None,
     against: Annotated[
         str | None, typer.Option(metavar="PLAN", help="Show what has changed since this plan.")
@@ -46,8 +48,13 @@ def check(
     from copsolver_py.planning.workflows.plants import Inputs
 
     book = orders[0] if orders else None
-    plant, plan, book, against, *stock = piped(plant, plan, book, against, *stock or ())
-    inputs = Inputs(plant, book, stock, start, loaded or (), opt.today())
+    count = len(stock or ())
+    plant, plan, book, against, *lists = piped(
+        plant, plan, book, against, *stock or (), *rolls or ()
+    )
+    inputs = Inputs(
+        plant, book, lists[:count], start, loaded or (), opt.today(), lists[count:], days
+    )
     if plan is not None:
         _check_plan(inputs, plan, against, out, as_json, quiet)
     elif against is not None or out is not None:
@@ -86,7 +93,7 @@ def _check_plan(
         note = ignore if quiet else report_note
         loaded, source = load_with_notes(inputs, report_warning, note), open_plan(plan, note)
         earlier = None if against is None else open_plan(against, as_issued=True)
-        loaded, result = check_file(loaded, inputs, source, earlier, report_warning)
+        loaded, result = check_file(loaded, inputs, source, earlier, report_warning, note)
     except InvalidPlan as invalid:
         if as_json:
             print(violations_to_json(invalid.violations))

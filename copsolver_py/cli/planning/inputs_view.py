@@ -27,6 +27,8 @@ def show(found: inspecting.Inspection) -> None:
         nouns = "extruder", "product", "order"
         counts = [counted(len(getattr(plant, f"{noun}s")), noun) for noun in nouns]
         text = f"Ready to plan: {', '.join(counts)}; {Wording(floor).horizon()}."
+        if not (plant.days_are_given or plant.orders):
+            text = f"Ready for --orders, which will set the days to plan: {', '.join(counts[:2])}."
         for sentence in [*later_orders(floor), text]:
             screen.print(sentence)
 

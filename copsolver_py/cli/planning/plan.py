@@ -20,7 +20,9 @@ def plan(
     plant: opt.PlantFile,
     orders: opt.OrderBook = None,
     stock: opt.StockLists = None,
+    rolls: opt.RollLists = None,
     start: opt.Start = None,
+    days: opt.Days = None,
     previous: Annotated[
         str | None,
         typer.Option(
@@ -79,8 +81,11 @@ def plan(
     from copsolver_py.planning.workflows.plants import Inputs
 
     book = orders[0] if orders else None
-    plant, book, previous, *stock = piped(plant, book, previous, *stock or ())
-    inputs = Inputs(plant, book, stock, start, loaded or (), opt.today())
+    count = len(stock or ())
+    plant, book, previous, *lists = piped(plant, book, previous, *stock or (), *rolls or ())
+    inputs = Inputs(
+        plant, book, lists[:count], start, loaded or (), opt.today(), lists[count:], days
+    )
     request = Request(inputs, out, previous, freeze, change_cost)
     show = not (quiet or as_json)
     if show:

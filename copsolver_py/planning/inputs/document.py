@@ -8,7 +8,7 @@ from typing import Any
 
 from copsolver_py import limits
 from copsolver_py.errors import Faults, InputError, Warn, ignore, quoted
-from copsolver_py.planning.inputs import overrides
+from copsolver_py.planning.inputs import overrides, starts
 from copsolver_py.planning.inputs.keys import (
     REPORTED,
     Record,
@@ -30,15 +30,19 @@ Locate = Callable[[str, int], tuple[str, int] | None]
 class Draft:
     """What reading the exports needs of a plant. It may be known though the plant has faults.
 
-    The caller may give a `start` in place of the file's. If the two differ, it `has_moved`.
+    The caller may give a `start` and `days` in place of the file's. If day 1 is then another, it
+    `has_moved`. If that `start` has a time of day, it is the `moment`.
     """
 
-    start: date | None = None
+    start: str | None = None
+    days: int | None = None
+    moment: datetime | None = None
     has_moved: bool = False
     is_usable: bool = False
     products: list[Record] = field(default_factory=list)
     unit: str = "g"
     period: tuple[date, date] | None = None
+    tolerance: Decimal = Decimal(0)
     order_book: Any = None
     stock_list: Any = None
 
@@ -58,9 +62,15 @@ def from_document(
         builder = _Builder(document, locate, found)
         lists, unit = _lists(builder.top), builder.unit()
         draft = draft or Draft()
-        builder.move_start(draft, lists)
+        own = period_of(builder.top)
+        builder.override(draft)
         builder.declare(draft, lists["products"], unit)
         plant = builder.plant(lists, unit or "g")
+        if plant and draft.moment:
+            plant = starts.on_its_working_day(plant, draft.moment)
+        if own and draft.start and (plant.start if plant else builder.top["start"]) != own[0]:
+            draft.has_moved = True
+            builder.check_movable(own[0], lists)
     assert plant is not None
     for override in overrides.find(plant):
         warn(*_overridden(override, locate))
@@ -73,6 +83,7 @@ class _Builder:
     def __init__(self, document: Record, locate: Locate, faults: Faults) -> None:
         self._document, self._locate, self._faults = document, locate, faults
         self.top, errors = keys_of(Plant, document, "plant")
+        self._misspelt = {getattr(error, "key", None) for error in errors}
         self._report(errors, "plant")
 
     def unit(self) -> str | None:
@@ -82,20 +93,22 @@ class _Builder:
         self._report([InputError(fault)], "plant")
         return None
 
-    def move_start(self, draft: Draft, lists: dict[str, list[Record]]) -> None:
-        if draft.start is None:
-            return
-        period, self.top["start"] = period_of(self.top), draft.start
-        draft.has_moved = bool(period and period[0] != draft.start)
+    def override(self, draft: Draft) -> None:
+        if draft.days is not None:
+            self.top["days"] = draft.days
+        if draft.start is not None:
+            self.top["start"], draft.moment = starts.read(draft.start, self.top.get("language"))
+
+    def check_movable(self, start: date, lists: dict[str, list[Record]]) -> None:
         fixed = [
             f"{name} in {role}"
             for role, tables in lists.items()
             for name, key in ITEMS[role].declared().items()
             if any(_counts_days(key, table) for table in tables)
         ]
-        if period and draft.has_moved and fixed:
+        if fixed:
             fault = (
-                f"plant: --start would move its start from {period[0]}, but it counts days from "
+                f"plant: --start would move its start from {start}, but it counts days from "
                 f"there: {', '.join(fixed)}. Give dates, calendar and orders in their place"
             )
             self._report([InputError(fault)], "plant")
@@ -103,6 +116,7 @@ class _Builder:
     def declare(self, draft: Draft, products: list[Record], unit: str | None) -> None:
         draft.products = [keys_of(Product, table, "")[0] for table in products]
         draft.unit, draft.period = unit or "g", period_of(self.top)
+        draft.tolerance = tolerance_of(self.top)
         draft.is_usable = bool(unit and (draft.period or not self._document.get("start")))
         for key, kind in SECTIONS.items():
             given = self.top.get(key, {})
@@ -112,7 +126,7 @@ class _Builder:
             draft.is_usable &= not errors and self._document.get(key) is not REPORTED
 
     def plant(self, lists: dict[str, list[Record]], unit: str) -> Plant | None:
-        top, places = {"days": None, "unit": unit} | self.top, {"plant": [0]}
+        top, places = {"unit": unit} | self.top, {"plant": [0]}
         if self._document.get("start") is REPORTED:
             top["start"] = date(limits.FIRST_YEAR, 1, 1)
         for key, tables in lists.items():
@@ -128,9 +142,13 @@ class _Builder:
         except InputError as error:
             for one in error.each:
                 key, place = getattr(one, "item", None) or ("plant", 0)
-                if "days" in self.top or getattr(one, "key", None) != "days":
+                if not self._was_reported(getattr(one, "key", None)):
                     self._report([one], key, places[key][place])
         return None
+
+    def _was_reported(self, key: str | None) -> bool:
+        """A key of the plant's that is misspelt, or whose cell has a fault, is not also missing."""
+        return key is not None and (self._document.get(key) is REPORTED or key in self._misspelt)
 
     def _report(self, errors: list[InputError], key: str, place: int = 0) -> None:
         for error in errors:
@@ -149,13 +167,22 @@ def _counts_days(key: Key, table: Record) -> bool:
 
 
 def period_of(top: Record) -> tuple[date, date] | None:
-    start, days = top.get("start"), top.get("days")
+    start, days = top.get("start"), top.get("days", limits.MAX_DAYS_BY_ORDERS)
     if not isinstance(start, date) or not limits.FIRST_YEAR <= start.year <= limits.LAST_YEAR:
         return None
     start = start.date() if isinstance(start, datetime) else start
     is_sound = isinstance(days, int | Decimal) and Decimal(days).is_finite()
     length = min(max(days, 1), limits.MAX_PLANT_DAYS) if days and is_sound else 1
     return start, start + timedelta(int(length) - 1)
+
+
+def tolerance_of(top: Record) -> Decimal:
+    """0 if it has a fault, which the plant will name."""
+    key = Plant.declared()["tolerance"]
+    try:
+        return Decimal(key.kind.checked(top.get(key.name, key.default), key.name))
+    except InputError:
+        return Decimal(0)
 
 
 def _lists(top: Record) -> dict[str, list[Record]]:

@@ -83,6 +83,7 @@ def to_document(plant: Plant) -> Record:
             if (value := getattr(item, key.attribute)) not in (None, {})
             and (value != key.default or name in _ALWAYS_WRITTEN.get(item.NOUN, ()))
             and (name != "weight" or getattr(item, "weight_is_given", True))
+            and (name != "days" or plant.days_are_given)
         }
 
     return table(plant)

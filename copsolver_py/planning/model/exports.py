@@ -84,9 +84,10 @@ class StockColumns(Item):
 class OrderColumns(StockColumns):
     KEY = "order_book"
     HEADERS = (
-        *("name", "customer", "product", "quantity", "delivered", "unit", "due", "backlog_cost"),
+        *("name", "customer", "product", "quantity", "delivered", "unit", "due"),
+        *("backlog_cost", "late_cost"),
     )
-    FILTERS = ("skip", "only", "urgent")
+    FILTERS = ("skip", "only", "urgent", "ships_whole")
     SETTINGS = ("dates", "decimal", "encoding")
 
     due: str = key(Text(), "", "Required. The date promised to the customer")
@@ -98,3 +99,7 @@ class OrderColumns(StockColumns):
         Choice({"dmy": "", "mdy": ""}), "", "dmy or mdy, if 03/04 could be either", None
     )
     urgent: Filter = key(_Filter(), "", "Lines with these values are urgent", {})
+    late_cost: str | None = key(
+        Text(), "", "For each day that the line is late, if not the plant's", None
+    )
+    ships_whole: Filter = key(_Filter(), "", "Orders with these values leave whole", {})

@@ -1,4 +1,4 @@
-"""Batches dated before a plant's start. They have run, and say what each extruder has loaded."""
+"""Batches outside a plant's days. Those before have run, and say what each extruder has loaded."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -18,6 +18,13 @@ def split_past(plant: Plant, batches: Iterable[Batch]) -> tuple[tuple[Batch, ...
     past = sorted((b for b, gone in zip(dated, is_past, strict=True) if gone), key=lambda b: b.day)
     last = {batch.extruder: replace(batch, locked=False) for batch in past}
     return tuple(last.values()), [b for b, gone in zip(dated, is_past, strict=True) if not gone]
+
+
+def reaching(plant: Plant, batches: Iterable[Batch]) -> Plant:
+    """If it gives no days, it lasts until these batches too, whose orders may have gone."""
+    days = range(plant.days + 1, 0 if plant.days_are_given else plant.most_days() + 1)
+    last = max((batch.day for batch in batches if batch.day in days), default=None)
+    return plant if last is None else replace(plant, days=last)
 
 
 def with_loaded(plant: Plant, past: Sequence[Batch], warn: Warn = ignore) -> Plant:

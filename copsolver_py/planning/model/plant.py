@@ -10,7 +10,7 @@ from copsolver_py import limits
 from copsolver_py.errors import InputError, counted, quoted
 from copsolver_py.planning.model import items
 from copsolver_py.planning.model import values as v
-from copsolver_py.planning.model.checks import Fault, Names, canonical
+from copsolver_py.planning.model.checks import WEEKDAYS, Fault, Names, canonical
 from copsolver_py.planning.model.exports import OrderColumns, StockColumns
 from copsolver_py.planning.model.hours import Horizon, Hours
 from copsolver_py.planning.model.items import FACTORY_LIMIT, FILM_KEYS, Extruder, Product, Rate
@@ -38,13 +38,25 @@ def film_of(product: Product) -> Film:
     return Film(canonical(product.material), canonical(product.color), product.thickness)
 
 
+class _ComputedDays(int):
+    """Told apart from given days, so that they follow when `replace` changes the orders."""
+
+
 @dataclass(frozen=True)
 class Plant(Item, Horizon):
-    """Quantities are in grams, and prices per gram. `unit` is that of its files, and for people."""
+    """Quantities are in grams, and prices per gram. `unit` is that of its files, and for people.
+
+    `days` is never None once built: unless given, it reaches a week past the last order.
+    """
 
     NOUN = "plant"
 
-    days: int = key(v.Number(v.DAYS, most=limits.MAX_PLANT_DAYS), "dias", "How many days to plan")
+    days: int = key(
+        v.Number(v.DAYS, most=limits.MAX_PLANT_DAYS),
+        "dias",
+        "How many days to plan. Empty: until a week after the last order",
+        None,
+    )
     factory_limit: Decimal | None = key(
         v.STORAGE, FACTORY_LIMIT, "Room for all stock together. Empty: no limit", None
     )
@@ -121,7 +133,41 @@ class Plant(Item, Horizon):
         None,
     )
 
+    def __post_init__(self) -> None:
+        if not self.days_are_given:
+            object.__setattr__(self, "days", None)
+        super().__post_init__()
+
+    @property
+    def days_are_given(self) -> bool:
+        return not isinstance(self.days, _ComputedDays | None)
+
+    @property
+    def has_lists_by_day(self) -> bool:
+        """Such a plant has as many days as those have values."""
+        minutes = (extruder.minutes for extruder in self.extruders)
+        is_listed = any(isinstance(m, tuple) and not isinstance(m, v.Spread) for m in minutes)
+        return is_listed or any(product.demand for product in self.products)
+
+    def most_days(self, most: int = limits.MAX_DAYS_BY_ORDERS) -> int:
+        """Those that the limits on size leave it."""
+        sizes = (
+            (limits.MAX_PRODUCT_DAYS, len(self.products)),
+            (limits.MAX_EXTRUDER_DAYS, len(self.extruders)),
+            (limits.MAX_BACKLOG_COST_DAYS, self._backlog_costs()),
+        )
+        return min(most, *(limit // max(count, 1) for limit, count in sizes))
+
+    def check_horizon(self) -> None:
+        """Apart from the other checks, since its orders may yet come from an order book."""
+        if not (self.days_are_given or self.orders):
+            advice = "give days, or an order book with --orders"
+            raise InputError(f"plant: days is missing, and there are no orders to go by; {advice}")
+
     def check_together(self, check: Checker) -> None:
+        self._check_shipping_days(check)
+        if check.are_sound("days") and not self.days_are_given:
+            self._compute_days(check)
         if check.are_sound("days"):
             check_size(self.days, vars(self))
             names = self._names()
@@ -133,6 +179,23 @@ class Plant(Item, Horizon):
             self._check_variety()
         if not check.errors:
             self._check_stops(check)
+
+    def _check_shipping_days(self, check: Checker) -> None:
+        if self.shipping_days == ():
+            fault = "shipping_days is empty, so nothing could ship; leave it out for any day"
+            check.refuse("shipping_days", fault)
+        elif self.shipping_days and self.start is None and check.are_sound("shipping_days"):
+            fault = "shipping_days has weekdays, so the plant needs a start: the date of day 1"
+            check.refuse("shipping_days", fault)
+
+    def _compute_days(self, check: Checker) -> None:
+        if self.has_lists_by_day:
+            check.refuse("days", "days is missing; a list by day, of demand or minutes, needs it")
+            return
+        has_dates = self.start is not None and check.are_sound("start")
+        dues = (self.day_of(o.due) for o in self.orders if has_dates or isinstance(o.due, int))
+        days = min(max([0, *dues]) + len(WEEKDAYS), self.most_days())
+        check.store("days", _ComputedDays(max(days, 1)))
 
     def _names(self) -> dict[str, Names]:
         return {
@@ -168,7 +231,8 @@ class Plant(Item, Horizon):
                 continue
             subject = f"{own or role}: {name}"
             if isinstance(kind, v.Daily):
-                value = value if isinstance(value, tuple) else (value,) * self.days
+                value = value[0] if isinstance(value, v.Spread) else value
+                value = value if isinstance(value, tuple) else v.Spread([value] * self.days)
                 if len(value) != self.days and (value or kind.or_one):
                     found = counted(len(value), "value")
                     raise Fault(f"{subject} has {found}, expected {self.days}, one for each day")
@@ -212,9 +276,11 @@ class Plant(Item, Horizon):
         for of in FILM_KEYS:
             named = {e for c in self.changeovers if c.of == of for e in (c.from_, c.to)} - {None}
             _within(f"values of {of} in its changeovers", len(named), 0, limits.MAX_FILM_VALUES)
-        costs = {(o.product, o.backlog_cost) for o in self.orders if o.backlog_cost is not None}
         subject = "days x different backlog costs of a product's orders"
-        _within(subject, len(costs) * self.days, 0, limits.MAX_BACKLOG_COST_DAYS)
+        _within(subject, self._backlog_costs() * self.days, 0, limits.MAX_BACKLOG_COST_DAYS)
+
+    def _backlog_costs(self) -> int:
+        return len({(o.product, o.backlog_cost) for o in self.orders if o.backlog_cost is not None})
 
 
 _KEYS = Plant.declared()

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from copsolver_py.errors import counted, quoted
+from copsolver_py.limits import MAX_PLANT_DAYS
 from copsolver_py.planning.model.checks import canonical, nearest
 from copsolver_py.planning.model.hours import pause_of
 from copsolver_py.planning.model.items import FILM_KEYS
@@ -45,7 +46,19 @@ def later_orders(floor: ShopFloor) -> list[str]:
     amount = f"{sum(order.quantity for order in later) / GRAMS_IN[plant.unit]:,.3f}"
     verb, amount = "are" if later[1:] else "is", amount.rstrip("0").removesuffix(".")
     due = f"{counted(len(later), 'order')} {verb} due after the last day, {last}"
-    return [f"{due}, and {verb} left out: {amount} {plant.unit}, from {first} on"]
+    text = f"{due}, and {verb} left out: {amount} {plant.unit}, from {first} on"
+    if not (needed := days_for_all(floor)):
+        return [text]
+    can_be_open = plant.days_are_given and needed <= plant.most_days()
+    remedy = f"add --days {needed}" + ", or leave days out" * can_be_open
+    return [f"{text}. To plan {'them' if later[1:] else 'it'}, {remedy}"]
+
+
+def days_for_all(floor: ShopFloor) -> int | None:
+    """The days that take in every order, if the plant can be given so many."""
+    plant = floor.plant
+    days = max((plant.day_of(order.due) for order in plant.orders), default=0)
+    return None if plant.has_lists_by_day or days > plant.most_days(MAX_PLANT_DAYS) else days
 
 
 def _products(floor: ShopFloor) -> Iterator[str]:

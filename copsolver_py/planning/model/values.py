@@ -163,6 +163,10 @@ class Share(Number):
     dimension: Dimension = RATIO
 
 
+class Spread(tuple[Any, ...]):
+    """One number for all days. Told apart from a list, so that it follows when the days change."""
+
+
 @dataclass(frozen=True)
 class Daily(Number):
     """A number for each day. With `or_one`, one may stand for all; else there may be none."""
@@ -171,6 +175,8 @@ class Daily(Number):
 
     def checked(self, value: Any, key: str) -> Any:
         one = super().checked
+        if self.or_one and isinstance(value, Spread):
+            return value
         if self.or_one and isinstance(value, Real | Decimal | str | None):
             return one(value, key)
         if isinstance(value, str | Mapping) or not hasattr(value, "__len__"):

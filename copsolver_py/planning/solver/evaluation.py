@@ -7,7 +7,7 @@ from copsolver_py.errors import InputError, Warn, warn_caller
 from copsolver_py.planning.audit import audit_plan
 from copsolver_py.planning.audit.batches import BatchAudit, foreign_batches
 from copsolver_py.planning.model.issued import Earlier, Issued
-from copsolver_py.planning.model.past import split_past, with_loaded
+from copsolver_py.planning.model.past import reaching, split_past, with_loaded
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, Changes, Plan
 from copsolver_py.planning.model.timetable import timetable
@@ -50,10 +50,11 @@ def evaluate(
 def evaluate_by(
     plant: Plant, batches: Iterable[Batch], against: Earlier | None, warn: Warn
 ) -> Plan:
+    plant.check_horizon()
     past, coming = split_past(plant, batches)
     earlier_past, earlier = split_past(plant, against.batches if against else ())
     past = tuple({batch.extruder: batch for batch in (*earlier_past, *past)}.values())
-    arrays = PlantArrays(with_loaded(plant, past, warn))
+    arrays = PlantArrays(with_loaded(reaching(plant, coming), past, warn))
     plan, violations = appraise(arrays, coming)
     if violations:
         raise InvalidPlan(violations)

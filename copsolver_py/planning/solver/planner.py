@@ -8,7 +8,7 @@ from dataclasses import replace
 from copsolver_py.errors import InputError, InputWarning, SearchFailed, Warn, warn_caller
 from copsolver_py.limits import DEFAULT_MOST_JOBS, MAX_JOBS
 from copsolver_py.planning.model.issued import Earlier
-from copsolver_py.planning.model.past import split_past, with_loaded
+from copsolver_py.planning.model.past import reaching, split_past, with_loaded
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.plausibility import dear_changeovers, later_orders, likely_slips
 from copsolver_py.planning.model.result import Batch, Plan, Progress
@@ -79,7 +79,9 @@ def plan_by(
         raise InputError(f"jobs is {effort.jobs}; it must be a whole number from 1 to {MAX_JOBS}")
     if effort.rounds is not None and not (effort.rounds >= 1 and effort.rounds % 1 == 0):
         raise InputError(f"rounds is {effort.rounds}; it must be a whole number, 1 or more")
+    plant.check_horizon()
     past, coming = split_past(plant, revision.batches if revision else ())
+    plant = reaching(plant, filter(revision.holds, coming)) if revision else plant
     arrays = PlantArrays(with_loaded(plant, past, warn))
     for slip in likely_slips(arrays.floor):
         warn(slip, None)

@@ -32,6 +32,9 @@ class Revision(NamedTuple):
     change_cost: float | None = None
     issued: Issued | None = None
 
+    def holds(self, batch: Batch) -> bool:
+        return batch.locked or 1 <= batch.day <= self.freeze
+
 
 def default_change_cost(arrays: PlantArrays, runs: Sequence[Run]) -> float:
     """What one more batch costs: its set-up, a usual changeover, and the time that they take."""
@@ -46,11 +49,7 @@ def start_from(arrays: PlantArrays, revision: Revision) -> Found:
     if cost is not None and not 0 <= cost < math.inf:
         raise InputError(f"change_cost is {cost}; it must be a finite number, 0 or more")
     freeze = min(int(freeze), arrays.days)
-
-    def is_held(batch: Batch) -> bool:
-        return batch.locked or 1 <= batch.day <= freeze
-
-    sound = _sound(arrays, [replace(b, locked=is_held(b)) for b in batches])
+    sound = _sound(arrays, [replace(b, locked=revision.holds(b)) for b in batches])
     known = _known(arrays, sound)
     runs = tuple(arrays.runs(known))
     arrays.previous = Previous(

@@ -10,6 +10,7 @@ from copsolver_py.planning.model.hours import DAY
 from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.languages import ENGLISH
 from copsolver_py.planning.model.plant import GRAMS_IN
+from copsolver_py.planning.model.plausibility import days_for_all
 from copsolver_py.planning.model.result import LEAST_GRAMS, Fulfilment, OrderChange, Plan
 from copsolver_py.planning.model.shop_floor import Change, ShopFloor
 from copsolver_py.planning.words.language import Language
@@ -134,11 +135,13 @@ class Wording(Language):
         """A sentence on the orders that the plan does not cover, if there are any."""
         if not (count := len(self._plant.orders) - len(self._floor.orders())):
             return ""
-        return self.plural(
+        text = self.plural(
             "Left out, as due after the last day: {n} order.",
             "Left out, as due after the last day: {n} orders.",
             count,
         )
+        days = days_for_all(self._floor)
+        return f"{text} {self.text('To plan all, add --days {n}.', n=days)}" if days else text
 
     def _microns(self, thickness: Decimal | None) -> str:
         if thickness is None:

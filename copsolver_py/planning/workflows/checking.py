@@ -2,7 +2,7 @@
 
 import os
 from contextlib import suppress
-from datetime import date
+from datetime import date, datetime
 from typing import NamedTuple
 
 from copsolver_py.errors import InputError, Notify, counted, ignore, naming, warn_about
@@ -13,13 +13,14 @@ from copsolver_py.limits import MAX_PLAN_BYTES
 from copsolver_py.planning.audit.batches import foreign_batches
 from copsolver_py.planning.inputs.plans import reader
 from copsolver_py.planning.model.issued import Earlier
-from copsolver_py.planning.model.past import split_past
+from copsolver_py.planning.model.past import reaching, split_past
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.plausibility import likely_slips
 from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.solver.evaluation import evaluate_by, with_rows
 from copsolver_py.planning.workflows.checksums import Stored
+from copsolver_py.planning.workflows.mid_shift import what_is_left
 from copsolver_py.planning.workflows.morning import running, warn_of_old_stock
 from copsolver_py.planning.workflows.plants import Inputs
 
@@ -48,10 +49,18 @@ def open_plan(path: str, on_note: Notify = ignore, *, as_issued: bool = False) -
     return PlanFile(path, read_bytes(path, MAX_PLAN_BYTES))
 
 
-def load_plan(source: PlanFile, plant: Plant, notify: Notify) -> Earlier:
+def load_plan(
+    source: PlanFile,
+    plant: Plant,
+    notify: Notify,
+    moment: datetime | None = None,
+    on_note: Notify = ignore,
+) -> Earlier:
+    """What it had done by the `moment` is past."""
     (path, data), warn = source, warn_about(source.path, notify)
     with naming(path):
-        batches, running_on, issued = reader.parse(data, plant, warn, is_workbook=is_workbook(data))
+        parsed = reader.parse(data, plant, warn, is_workbook=is_workbook(data))
+    batches, running_on, issued, begins = parsed
     if batches and all(batch.date and batch.day < 1 for batch in batches):
         warn(f"every batch is dated before the plant's start, {plant.start}", None)
     folder, name = os.path.split(path)
@@ -69,14 +78,22 @@ def load_plan(source: PlanFile, plant: Plant, notify: Notify) -> Earlier:
             "before, so one is counted; fill in the plant's loaded to avoid that",
             None,
         )
+    if moment:
+        batches, done = what_is_left(plant, batches, begins, moment)
+        if done:
+            work = counted(done, "minute")
+            on_note(f"{path}: its {work} of running before {moment:%H:%M} are taken as done")
     return Earlier(batches, issued)
 
 
-def load_previous(source: PlanFile, plant: Plant, inputs: Inputs, notify: Notify) -> Earlier:
+def load_previous(
+    source: PlanFile, plant: Plant, inputs: Inputs, notify: Notify, on_note: Notify = ignore
+) -> Earlier:
     """A plan to start from or to compare with. Its faults are no error, so they get warnings."""
-    earlier, warn = load_plan(source, plant, notify), warn_about(source.path, notify)
+    earlier = load_plan(source, plant, notify, inputs.moment, on_note)
+    warn = warn_about(source.path, notify)
     coming = split_past(plant, earlier.batches)[1]
-    foreign = list(with_rows(foreign_batches(plant, coming), coming))
+    foreign = list(with_rows(foreign_batches(reaching(plant, coming), coming), coming))
     if foreign:
         warn(f"{foreign[0].message}. The batch is left out, also from that plan's profit", None)
     if others := foreign[1:]:
@@ -86,16 +103,21 @@ def load_previous(source: PlanFile, plant: Plant, inputs: Inputs, notify: Notify
 
 
 def check_file(
-    plant: Plant, inputs: Inputs, source: PlanFile, against: PlanFile | None, notify: Notify
+    plant: Plant,
+    inputs: Inputs,
+    source: PlanFile,
+    against: PlanFile | None,
+    notify: Notify,
+    on_note: Notify = ignore,
 ) -> tuple[Plant, Plan]:
     """With the plant as it is this morning. Raises `InvalidPlan` if the plan breaks a rule."""
-    own = load_plan(source, plant, notify)
+    own = load_plan(source, plant, notify, inputs.moment, on_note)
     warn_of_other_edits([source, against] if against else [source], notify)
     earlier = load_previous(against, plant, inputs, notify) if against else None
     if earlier is None:
         _warn_of_exports(source.path, own, plant, inputs, notify)
     past = split_past(plant, earlier.batches)[0] if earlier else ()
-    plant, batches = running(plant, inputs, [*past, *own.batches])
+    plant, batches = running(reaching(plant, own.batches), inputs, [*past, *own.batches])
     warn = warn_about(inputs.plant, notify)
     for slip in likely_slips(ShopFloor(plant)):
         warn(slip, None)
@@ -126,6 +148,9 @@ def _warn_of_exports(
     if (stock := stored.made_from("stock")) and not inputs.stock:
         missing = "without --stock, the plant's initial_stock counts"
         notify(f"{path}: this plan was made with the stock list {stock}; {missing}")
+    if (rolls := stored.made_from("rolls")) and not inputs.rolls:
+        missing = "without --rolls, the plant's own rolls count"
+        notify(f"{path}: this plan was made with the list of rolls {rolls}; {missing}")
     if (book := stored.made_from("orders")) and inputs.orders is None:
         missing = "without --orders, its orders are left out"
         notify(f"{path}: this plan was made with the order book {book}; {missing}")

@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import islice
 from typing import Any
 
-from copsolver_py.errors import InputError, Notify, WrongKind, located, warn_about
+from copsolver_py.errors import InputError, Notify, WrongKind, located, naming, warn_about
 from copsolver_py.io.tables.cells import text_of
 from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.model.plant import GRAMS_IN, Plant
@@ -44,6 +44,8 @@ def inspect(inputs: Inputs) -> Inspection:
 def load_with_notes(inputs: Inputs, notify: Notify, on_note: Notify) -> Plant:
     """The notes say what was taken from each export, and what the plan will not reach."""
     plant = inputs.load(notify)
+    with naming(inputs.plant):
+        plant.check_horizon()
     taken = [located(reading.summary, None, reading.path) for reading in inputs.readings]
     for note in [*taken, *later_orders(ShopFloor(plant))]:
         on_note(note)

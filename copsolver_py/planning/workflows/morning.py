@@ -46,7 +46,7 @@ def warn_of_old_stock(plant: Plant, earlier: Earlier, warn: Warn) -> None:
         for name in filter(floor.products.__contains__, batch.products) if is_new else ():
             rate = floor.rate(floor.extruders[batch.extruder], floor.products[name])
             made[name] += round(rate * batch.minutes)
-    stocks = {name: float(floor.products[name].initial_stock) for name in +made}
+    stocks = {name: float(floor.products[name].opening_stock) for name in +made}
     if any(abs(now - issued.opening.get(name, -1)) > LEAST_GRAMS for name, now in stocks.items()):
         return
     still_open = defaultdict[tuple[str, str], float](float)
@@ -62,7 +62,8 @@ def warn_of_old_stock(plant: Plant, earlier: Earlier, warn: Warn) -> None:
         warn(
             f"the stock looks like the previous plan's: that plan has made {amount} of "
             f"{counted(len(missing), 'product')} since, such as {quoted(missing[0])}, but their "
-            "stock is the same, so they may be made twice. Give today's stock with --stock",
+            "stock is the same, so they may be made twice. Give today's stock with --stock, and "
+            "film that waits for printing with --rolls",
             None,
         )
 

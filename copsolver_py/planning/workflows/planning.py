@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from copsolver_py.errors import Notify, ignore, naming, warn_about
+from copsolver_py.planning.model.past import reaching
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, Plan, Progress
 from copsolver_py.planning.solver.clock import Clock
@@ -51,7 +52,7 @@ def plan_file(
     clock, inputs = Clock(seconds), request.inputs
     plant = load_with_notes(inputs, notify, on_note)
     source = None if request.previous is None else open_plan(request.previous, on_note)
-    plant, batches, revision = _starting_point(request, plant, source, notify)
+    plant, batches, revision = _starting_point(request, plant, source, notify, on_note)
     folder = folder_for(request.out, inputs)
     with clock.stopped_by_ctrl_c(), naming(inputs.plant):
         try:
@@ -69,15 +70,16 @@ def plan_file(
 
 
 def _starting_point(
-    request: Request, plant: Plant, source: PlanFile | None, notify: Notify
+    request: Request, plant: Plant, source: PlanFile | None, notify: Notify, on_note: Notify
 ) -> tuple[Plant, list[Batch], Revision | None]:
     """The plant as it is this morning, the batches known so far, and the plan to hold on to."""
     if source is None:
         return *running(plant, request.inputs, ()), None
-    earlier = load_previous(source, plant, request.inputs, notify)
+    earlier = load_previous(source, plant, request.inputs, notify, on_note)
     warn_of_other_edits([source], notify)
     if plant.start and earlier.batches and not any(batch.date for batch in earlier.batches):
         undated = f"the plan has no dates, so its day 1 is taken as {plant.start}"
         notify(f"{source.path}: {undated}, and no batch as past")
     plant, batches = running(plant, request.inputs, earlier.batches)
-    return plant, batches, Revision(batches, request.freeze, request.change_cost, earlier.issued)
+    revision = Revision(batches, request.freeze, request.change_cost, earlier.issued)
+    return reaching(plant, filter(revision.holds, batches)), batches, revision

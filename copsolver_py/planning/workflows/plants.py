@@ -3,10 +3,11 @@
 import io
 import os
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from datetime import date
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
 from decimal import Decimal
+from itertools import chain
 
 from copsolver_py.errors import Faults, InputError, NotAPlant, Notify, Warn, naming, warn_about
 from copsolver_py.io.files import StrPath, identity, read_bytes
@@ -14,6 +15,7 @@ from copsolver_py.io.text.decoding import decode, without_comments
 from copsolver_py.io.workbooks.sheets import read_sheets
 from copsolver_py.kinds import HEAD, Kind, is_workbook, kind_by_signs, kind_of_workbook
 from copsolver_py.limits import MAX_EXPORT_BYTES, MAX_PLANT_BYTES, MAX_PLANT_WORKBOOK_BYTES
+from copsolver_py.planning.inputs import starts
 from copsolver_py.planning.inputs.document import Draft
 from copsolver_py.planning.inputs.exports import order_book, stock_list
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
@@ -28,64 +30,95 @@ class Inputs:
     """The paths. `load` keeps how each export was read, even if it then raises.
 
     Attributes:
-        start: In place of the plant's. `load` notes whether that `has_moved`.
+        start: In place of the plant's, as typed. `load` notes whether that `has_moved`, and the
+            `moment` if it has a time of day.
         loaded: What extruders are running, each as `EXTRUDER=PRODUCTS`.
         today: If it is given, an earlier start in the plant gets a warning.
+        days: In place of the plant's.
     """
 
     plant: StrPath
     orders: StrPath | None = None
     stock: Sequence[StrPath] = ()
-    start: date | None = None
+    start: str | date | None = None
     loaded: Sequence[str] = ()
     today: date | None = None
+    rolls: Sequence[StrPath] = ()
+    days: int | None = None
     has_moved: bool = False
+    moment: datetime | None = None
     readings: list[Reading] = field(default_factory=list)
 
     @property
     def paths(self) -> list[StrPath]:
-        return [self.plant, *([self.orders] if self.orders is not None else []), *self.stock]
+        book = [] if self.orders is None else [self.orders]
+        return [self.plant, *book, *self.stock, *self.rolls]
 
     @property
     def exports(self) -> dict[str, str]:
-        """The order book and the first stock list, as far as they are given."""
-        given = {"orders": self.orders, "stock": next(iter(self.stock), None)}
-        return {key: os.fspath(path) for key, path in given.items() if path}
+        """The order book and the first list of each kind, as far as they are given."""
+        given = {"orders": [self.orders], "stock": self.stock, "rolls": self.rolls}
+        return {key: os.fspath(path) for key, paths in given.items() for path in paths[:1] if path}
 
     def load(self, notify: Notify) -> Plant:
+        """It needs days or orders, unless it describes an order book that is yet to be given."""
+        plant = self.read(notify)
+        if self.orders is not None or plant.order_book is None:
+            with naming(self.plant):
+                plant.check_horizon()
+        return plant
+
+    def read(self, notify: Notify) -> Plant:
         """It raises the errors of all the files together."""
-        draft, warn = Draft(self.start), warn_about(self.plant, notify)
+        draft = Draft(None if self.start is None else str(self.start), self.days)
+        warn = warn_about(self.plant, notify)
         with Faults() as faults:
             with faults.caught(), naming(self.plant):
                 plant = parse_plant(read_bytes(self.plant, MAX_PLANT_BYTES), warn, draft)
             if draft.is_usable:
                 orders = self._read_exports(draft, faults, notify)
+        self.has_moved, self.moment = draft.has_moved, draft.moment
         if self.orders is not None:
             with naming(self.orders):
                 plant = order_book.added(plant, orders, warn_about(self.orders, notify))
-        with naming(self.stock[0] if self.stock else self.plant):
-            if self.stock:
-                lists = self.readings[-len(self.stock) :]
-                plant = stock_list.stocked(plant, lists, warn_about(self.stock[0], notify))
-            check_opening_stock(plant)
-        for doubt in magnitudes.doubts(plant):
+        plant = self._stocked(plant, notify)
+        for doubt in chain(magnitudes.doubts(plant), self._outdated(plant)):
             warn(doubt, None)
+        if self.moment and (gone := starts.time_gone(plant, self.moment)):
+            plant, self.has_moved = replace(plant, stops=(*plant.stops, *gone)), True
+        return plant
+
+    def _outdated(self, plant: Plant) -> Iterator[str]:
         if self.today and not self.start and plant.start and plant.start < self.today:
-            advice = "to plan from now, add --start today"
-            warn(f"start is {plant.start}, which is past; {advice}", None)
-        self.has_moved = draft.has_moved
+            yield f"start is {plant.start}, which is past; to plan from now, add --start today"
+        has_own_rolls = not self.rolls and any(product.rolls for product in plant.products)
+        if self.has_moved and self.stock and has_own_rolls:
+            yield "its rolls are those of its own start, and still count; give today's with --rolls"
+
+    def _stocked(self, plant: Plant, notify: Notify) -> Plant:
+        lists = self.readings[self.orders is not None :]
+        stock, rolls = lists[: len(self.stock)], lists[len(self.stock) :]
+        for empty in (reading for reading in stock if not reading.lines):
+            notify(f"{empty.path}: this list has no stock at all; is it the right export?")
+        for key, own in (("initial_stock", stock), ("rolls", rolls)):
+            if own:
+                with naming(own[0].path):
+                    plant = stock_list.stocked(plant, key, own, warn_about(own[0].path, notify))
+        with naming(lists[0].path if lists else self.plant):
+            check_opening_stock(plant)
         return plant
 
     def _read_exports(self, draft: Draft, faults: Faults, notify: Notify) -> order_book.Lines:
-        catalogue, orders = Catalogue(draft.products, draft.unit, draft.period), []
+        catalogue = Catalogue(draft.products, draft.unit, draft.period, draft.tolerance)
+        orders, lists = [], [*self.stock, *self.rolls]
         if (path := self.orders) is not None:
             with faults.caught(), naming(path):
                 reading, data = self._begin(OrderColumns, catalogue, path)
                 orders = order_book.read(reading, data, draft.order_book, warn_about(path, notify))
-        for place, path in enumerate(self.stock):
+        for place, path in enumerate(lists):
             with faults.caught(), naming(path):
                 reading, data = self._begin(StockColumns, catalogue, path)
-                if identity(path) and identity(path) in map(identity, self.stock[:place]):
+                if identity(path) and identity(path) in map(identity, lists[:place]):
                     raise InputError("this stock list is given twice, and would count double")
                 stock_list.read(reading, data, draft.stock_list, warn_about(path, notify))
         return orders
@@ -108,7 +141,7 @@ def parse_plant(data: bytes, warn: Warn, draft: Draft | None = None) -> Plant:
 
 def check_opening_stock(plant: Plant) -> None:
     """Apart from parsing, since an order book may yet take some of that stock on day 1."""
-    stocks = [(product.initial_stock, product.factory_limit) for product in plant.products]
+    stocks = [(product.opening_stock, product.factory_limit) for product in plant.products]
     stocks.append((sum((stock for stock, _ in stocks), Decimal(0)), plant.factory_limit))
     if any(limit is not None and stock > limit for stock, limit in stocks):
         from copsolver_py.planning.solver.arrays import PlantArrays

@@ -30,11 +30,16 @@ class Article(NamedTuple):
 
 
 class Catalogue:
-    """`mass` is the plant's unit, and `period` its first and last date."""
+    """`mass` is the plant's unit, `period` its first and last date, and `tolerance` its own."""
 
     def __init__(
-        self, products: Iterable[Record], mass: str, period: tuple[date, date] | None
+        self,
+        products: Iterable[Record],
+        mass: str,
+        period: tuple[date, date] | None,
+        tolerance: Decimal,
     ) -> None:
+        self.tolerance = tolerance
         self.mass, self.period, articles = mass, period, list(_articles(products))
         self._exact = {canonical(a.code): a for a in articles if a.code}
         self._exact |= {canonical(a.name): a for a in articles}

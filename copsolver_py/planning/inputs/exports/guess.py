@@ -12,11 +12,12 @@ from copsolver_py.io.tables.schema import ROW_TYPE
 from copsolver_py.planning.inputs.exports import vocabulary
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
 from copsolver_py.planning.inputs.exports.quantities import Numbers, number_and_unit
-from copsolver_py.planning.inputs.exports.table import Column, Table
+from copsolver_py.planning.inputs.exports.table import COSTS, Column, Table
 from copsolver_py.planning.model.exports import StockColumns
 
 _Columns = TypeVar("_Columns", bound=StockColumns)
 
+_FLAGS = {"urgent": "are not urgent", "ships_whole": "may ship in parts"}
 _VALUES_SHOWN = 5
 _ROWS_COMPARED = 2000
 
@@ -46,20 +47,21 @@ class Guess(NamedTuple):
 
 
 def guess(table: Table, catalogue: Catalogue) -> Guess:
-    chosen = {key: next(iter(table.by_role(key)), None) for key in ("name", "customer")}
+    chosen = {key: next(iter(table.by_role(key)), None) for key in ("name", "customer", *COSTS)}
     chosen["product"] = _product(table, catalogue)
     dues = sorted(table.by_role("due", "unclear"), key=lambda column: not any(column.cells))
     chosen["due"] = next(iter(dues), None)
-    chosen["backlog_cost"] = next(iter(table.by_role("backlog_cost")), None)
     keys: dict[str, Any] = {key: column.header for key, column in chosen.items() if column}
     keys |= _amounts(table, catalogue.mass)
     keys["skip"], doubts = _closed(table)
-    for column in table.by_role("urgent"):
+    for column in table.by_role(*_FLAGS):
+        key = column.role or ""
         marks = {text_of(cell): yes_or_no(cell) for cell in dict.fromkeys(column.cells)}
-        if yes := [mark for mark, is_urgent in marks.items() if is_urgent]:
-            keys["urgent"] = {column.header: yes}
-        if unclear := [quoted(mark) for mark, is_urgent in marks.items() if is_urgent is None]:
-            doubts.append(f"Lines with {unclear[0]} under {quoted(column.header)} are not urgent")
+        # Where no line ships whole, that still counts above the plant's own key.
+        if yes := [mark for mark, flag in marks.items() if flag] or ["yes"] * (key != "urgent"):
+            keys[key] = {column.header: yes}
+        if unclear := [quoted(mark) for mark, flag in marks.items() if flag is None]:
+            doubts.append(f"Lines with {unclear[0]} under {quoted(column.header)} {_FLAGS[key]}")
     if dues and dues[0].role == "unclear":
         doubts.append(f"{quoted(dues[0].header)} may be another date")
     return Guess(keys, doubts)

@@ -20,7 +20,7 @@ from copsolver_py.planning.inputs.exports.guess import guess
 from copsolver_py.planning.inputs.exports.quantities import Amounts
 from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.inputs.exports.rows import Line, Rows, Values, sieve
-from copsolver_py.planning.inputs.exports.table import Table
+from copsolver_py.planning.inputs.exports.table import COSTS, Table
 from copsolver_py.planning.inputs.keys import Record, try_item
 from copsolver_py.planning.model.exports import OrderColumns
 from copsolver_py.planning.model.items import Order
@@ -61,11 +61,11 @@ def from_sheet(
 ) -> Reading:
     """A plant's own sheet, whose other `numbers` and `dates` show how they are written.
 
-    `others` has, for each row, the keys that no export has.
+    `others` has, for each row, the keys that are read as on any other sheet.
     """
     table, reading = Table(records), Reading(OrderColumns, catalogue)
     found = guess(table, catalogue)
-    columns = found.columns(OrderColumns, table)
+    columns = replace(found.columns(OrderColumns, table), late_cost=None, ships_whole={})
     if not (columns.unit or table.column(columns.quantity).unit):
         columns = replace(columns, unit=f"({catalogue.mass})")
     _take(reading, table, columns, warn, numbers, dates, own=others)
@@ -94,6 +94,7 @@ def _take(
     # A plant's own sheet may hold an order for nothing, and a negative one is a slip there.
     keeps_all = bool(own) and not (columns.delivered or named["quantity"].role == "remaining")
     urgent, found = Values(table, columns.urgent), list[tuple[Line, Record]]()
+    whole = Values(table, columns.ships_whole)
     for line in Rows(table, columns, catalogue, warn):
         if reason := why_not(line):
             reading.left_out[reason] += 1
@@ -115,6 +116,8 @@ def _take(
         customer = text_of(line.cell(named.get("customer"))) or None
         record: Record = {"name": name, "product": article and article.name, "quantity": quantity}
         record |= {"urgent": True} if urgent.first(line, matching=True) else {}
+        if whole.are_given(line):
+            record["ships_whole"] = bool(whole.first(line, matching=True))
         found.append((line, record | {"customer": customer} | (own[line.row] if own else {})))
         if len(found) > limits.MAX_ORDERS:
             fault = f"this line passes the limit of {limits.MAX_ORDERS:,} open lines"
@@ -139,7 +142,7 @@ def _add_dates_and_costs(
     others = [*{match[0] for text in texts if (match := _DAY_AND_MONTH.match(text))}, *other_dates]
     cells = [line.cell(due) for line, _ in found]
     dates = DateReader(cells, others, period, table.records.epoch, columns.dates)
-    costs = table.column(columns.backlog_cost) if columns.backlog_cost else None
+    costs = {key: table.column(header) for key, header in columns.roles if key in COSTS}
     known: dict[Token, date | int] = {}
     names = table.column(columns.name) if columns.name else None
     if undated := [n for n, _ in found if n.cell(due) != due.cells[n.row] and n.cell(names) == ""]:
@@ -153,11 +156,12 @@ def _add_dates_and_costs(
             if cell not in known:
                 known[cell] = _date(dates, cell, warn, number, has_start=bool(period))
             record["due"] = known[cell]
-            # Without a declaration, a line's empty cost means the product's.
-            cost = (line if reading.is_declared else line._replace(first=line.row)).cell(costs)
-            if costs and cost != "":
-                by = table.records.factor(costs.series)
-                record["backlog_cost"] = units.convert(amounts.number(costs, line.row, cost), by)
+            # Without a declaration, a line's empty cost means the product's or the plant's.
+            priced = line if reading.is_declared else line._replace(first=line.row)
+            for key, column in costs.items():
+                if (cost := priced.cell(column)) != "":
+                    by = table.records.factor(column.series)
+                    record[key] = units.convert(amounts.number(column, line.row, cost), by)
         except InputError as error:
             kind = re.sub("'[^']*'|[0-9]", "", error.message)
             reading.refuse(kind, number, f"{subject}: {error.message}")

@@ -12,7 +12,7 @@ from copsolver_py.io.tables.cells import is_number, text_of
 from copsolver_py.io.text.numbers import NumberReader
 from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.inputs.exports.catalogue import Article, Catalogue
-from copsolver_py.planning.inputs.exports.table import Column, Table
+from copsolver_py.planning.inputs.exports.table import NUMBERS, Column, Table
 from copsolver_py.planning.model.exports import StockColumns
 
 _WITH_UNIT = re.compile(r"(.*[0-9]) ?([^\W\d_]+(?:\.|\(s\))?)")
@@ -56,7 +56,7 @@ class Numbers:
 
 
 class Amounts:
-    """Each line's quantity, less what was delivered."""
+    """Each line's quantity, less what was delivered. What the plant's tolerance covers is none."""
 
     def __init__(
         self,
@@ -70,7 +70,7 @@ class Amounts:
         named = {key: table.column(header) for key, header in columns.roles}
         self._quantity, self._delivered = named["quantity"], named.get("delivered")
         self._units, self._unit_of_all = named.get("unit"), columns.unit_of_all
-        read = [named[key] for key in ("quantity", "delivered", "backlog_cost") if key in named]
+        read = [named[key] for key in NUMBERS if key in named]
         self._numbers = Numbers(table, read, columns.decimal, other_numbers)
         self._advice = f'declare decimal = "," or "." in [{columns.KEY}]'
         self._key, self._has_warned = columns.KEY, False
@@ -103,7 +103,8 @@ class Amounts:
             return wanted if wanted < 0 or unit != its_unit else max(wanted - gone, Decimal(0))
         wanted = self._weighed(row, wanted, unit, article)
         gone = self._weighed(row, gone, its_unit, article)
-        return max(units.EXACT.subtract(wanted, gone), Decimal(0))
+        left = units.EXACT.subtract(wanted, gone)
+        return Decimal(0) if gone and left <= self._catalogue.tolerance * wanted else left
 
     def signed(self, row: int, article: Article) -> Decimal:
         """The quantity alone, in the plant's unit."""

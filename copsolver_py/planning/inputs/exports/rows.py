@@ -145,6 +145,10 @@ class Values:
                 return f"with {column.header} {'empty' if cell == '' else quoted(text_of(cell))}"
         return None
 
+    def are_given(self, line: Line) -> bool:
+        """Whether the line has anything in their columns."""
+        return any(line.cell(column) != "" for column, _ in self._tests)
+
 
 def sieve(table: Table, columns: StockColumns) -> Callable[[Line], str | None]:
     """From a line to why it is left out, if it is."""

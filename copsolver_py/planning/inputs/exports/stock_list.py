@@ -16,6 +16,7 @@ from copsolver_py.planning.inputs.exports.quantities import Amounts
 from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.inputs.exports.rows import Line, rough_values, sieve, sums_up
 from copsolver_py.planning.inputs.exports.table import Column, Table
+from copsolver_py.planning.inputs.keys import Record
 from copsolver_py.planning.model.exports import StockColumns
 from copsolver_py.planning.model.plant import GRAMS_IN, Plant
 
@@ -65,11 +66,10 @@ def _take(reading: Reading, table: Table, columns: StockColumns, warn: Warn) -> 
             except InputError as error:
                 reading.refuse(error.message, line, error.message)
     reading.in_sales_units = len(amounts.in_sales_units)
-    if not (reading.lines or reading.faults.errors):
-        if reading.left_out[_FOREIGN] or reading.left_out[_NAMELESS]:
-            fault = f"no line under {quoted(columns.product)} names a product of the plant"
-            raise InputError(f"{fault}; give each product its code, or leave this file out")
-        warn("this list has no stock at all; is it the right export?", None)
+    has_strangers = reading.left_out[_FOREIGN] or reading.left_out[_NAMELESS]
+    if has_strangers and not (reading.lines or reading.faults.errors):
+        fault = f"no line under {quoted(columns.product)} names a product of the plant"
+        raise InputError(f"{fault}; give each product its code, or leave this file out")
     for doubt, line in doubts.items():
         warn(f"{doubt}, so its stock is not counted", line)
 
@@ -83,8 +83,8 @@ def _filled(table: Table, row: int) -> int:
     return sum(column.cells[row] != "" for column in table.columns)
 
 
-def stocked(plant: Plant, lists: Iterable[Reading], warn: Warn) -> Plant:
-    """The plant with these lists' totals as its opening stock, and no other."""
+def stocked(plant: Plant, key: str, lists: Iterable[Reading], warn: Warn) -> Plant:
+    """The plant with these lists' totals under that key of its products, and no others."""
     totals: defaultdict[str, Decimal] = defaultdict(Decimal)
     for reading in lists:
         for _, record in reading.lines:
@@ -92,5 +92,8 @@ def stocked(plant: Plant, lists: Iterable[Reading], warn: Warn) -> Plant:
     if short := [quoted(name) for name, grams in totals.items() if grams < 0]:
         shown = ", ".join(short[:_NAMES_SHOWN]) + ", ..." * (len(short) > _NAMES_SHOWN)
         warn(f"a negative stock counts as 0, for {counted(len(short), 'product')}: {shown}", None)
-    products = (replace(p, initial_stock=max(totals[p.name], Decimal(0))) for p in plant.products)
+    products = []
+    for product in plant.products:
+        held: Record = {key: max(totals[product.name], Decimal(0))}
+        products.append(replace(product, **held))
     return replace(plant, products=tuple(products))

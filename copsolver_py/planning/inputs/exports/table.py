@@ -19,9 +19,12 @@ from copsolver_py.io.workbooks.sheets import read_sheets
 from copsolver_py.kinds import is_workbook
 from copsolver_py.planning.model.exports import StockColumns
 from copsolver_py.planning.model.plant import SHEET_NAMES
+from copsolver_py.planning.model.values import MONEY_A_DAY, PRICE_A_DAY, WEIGHT
+
+COSTS = ("backlog_cost", "late_cost")
+NUMBERS = ("quantity", "delivered", *COSTS)
 
 _NUMBERED = re.compile(r"(.+?) #([0-9]+)")
-_NUMBERS = ("quantity", "delivered", "backlog_cost")
 _NAMES = ("orders", *SHEET_NAMES["orders"])
 
 
@@ -101,10 +104,11 @@ class _Declared(Schema):
 
 def declared(columns: StockColumns, mass: str) -> Schema:
     fields: dict[str, Field] = {}
+    prices = {"backlog_cost": PRICE_A_DAY, "late_cost": MONEY_A_DAY}
     for key, header in columns.roles:
-        is_cost, numbered = key == "backlog_cost", _NUMBERED.fullmatch(header)
-        kind = Kind.DECIMAL if key in _NUMBERS else Kind.TEXT
-        measures = (f"$/{mass}/day", f"$/{mass}") if is_cost else (mass,)
+        numbered = _NUMBERED.fullmatch(header)
+        kind = Kind.DECIMAL if key in NUMBERS else Kind.TEXT
+        measures = prices.get(key, WEIGHT).units_in(mass)
         title = numbered[1] if numbered else header
         fields.setdefault(squeezed(title), Field(title, kind, "", measures, True, role=key))
     return _Declared("line", tuple(fields.values()), has_end_comments=False, keeps_all=True)

@@ -71,7 +71,7 @@ def orders(mass: str, notes: Field | None = None) -> Schema:
     due = "due,delivery,entrega,promised,promise,prometida,confirmed,ship,required,requested,need"
     names = f"{_pairs(_ORDER, _NUMBER)},{_ORDER},order name,po,document,nome"
     delivered = f"{_pairs(amounts, _DELIVERED)},{_DELIVERED}"
-    fields = (
+    fields: tuple[Field, ...] = (
         Field("name", Kind.TEXT, names, portuguese="pedido"),
         text(
             "product",
@@ -129,6 +129,8 @@ def orders(mass: str, notes: Field | None = None) -> Schema:
     )
     if notes:
         return Schema("order", (*fields, notes), strict=True, has_end_comments=False)
+    late_cost = Field("late_cost", Kind.DECIMAL, "multa por dia", ("$/day", "$"))
+    fields += (late_cost, Field("ships_whole", Kind.TEXT, "sai completo"))
     return Schema("order", fields, has_end_comments=False, keeps_all=True)
 
 

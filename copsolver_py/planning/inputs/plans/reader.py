@@ -39,6 +39,7 @@ _SCHEMA = Schema(
         # With a role it may come twice: someone may add one without seeing the one that is there.
         Field("locked", Kind.TEXT, _LOCKED, role="locked"),
         Field("setup", Kind.TEXT, "setup", role="setup"),
+        Field("start", Kind.TEXT, "begins", role="start"),
     ),
     has_end_comments=False,
 )
@@ -56,6 +57,8 @@ class Parsed(NamedTuple):
     running_on: set[str]
     """The extruders whose first batch is written as having no set-up."""
     issued: Issued | None
+    begins: dict[int | None, str]
+    """By row, when it was to begin, as written: minutes after opening, or a date and a time."""
 
 
 def parse(data: bytes, plant: Plant, warn: Warn, *, is_workbook: bool) -> Parsed:
@@ -75,7 +78,7 @@ def parse(data: bytes, plant: Plant, warn: Warn, *, is_workbook: bool) -> Parsed
     # If the plant's start was moved back, what was past is still no part of this plan.
     before = [replace(b, row=None) for b in to_batches(past, plant, ignore) if b.day < 1]
     running_on = {name for name, setup in first_setups.items() if setup == "0"}
-    return Parsed([*before, *batches], running_on, said)
+    return Parsed([*before, *batches], running_on, said, {row.line: row.start for row in rows})
 
 
 def _from_sheets(
@@ -102,11 +105,11 @@ def _rows(table: Records, warn: Warn) -> list[PlanRow]:
     ranked, rows = sorted(table.columns.values(), key=lambda series: series.label.rank), []
     for row, line in enumerate(table.lines):
         texts = {key: text_of(table.cell(key, row)) for key in (*_TEXTS, "products")}
-        locks, setups = (
+        locks, setups, starts = (
             tuple(text_of(s.cells[row]) for s in ranked if s.label.field.role == role)
-            for role in ("locked", "setup")
+            for role in ("locked", "setup", "start")
         )
-        texts["setup"] = next(iter(setups), "")
+        texts |= {"setup": next(iter(setups), ""), "start": next(iter(starts), "")}
         rows.append(PlanRow(line, table.epoch, minutes=minutes[row], locks=locks, **texts))
     return rows
 
@@ -171,5 +174,8 @@ def _entries(entries: Any) -> Iterator[PlanRow]:
             minutes=None if minutes is None else Decimal(minutes),
             products=tuple(map(str, products)) if isinstance(products, list) else str(products),
             locks=() if entry.get("locked") is None else (str(entry["locked"]),),
-            **{k: "" if entry.get(k) is None else str(entry[k]) for k in (*_TEXTS, "setup")},
+            **{
+                k: "" if entry.get(k) is None else str(entry[k])
+                for k in (*_TEXTS, "setup", "start")
+            },
         )

@@ -31,6 +31,7 @@ class PlanRow(NamedTuple):
     products: str | tuple[str, ...]
     locks: tuple[str, ...]
     setup: str
+    start: str = ""
 
 
 class _Spelling:

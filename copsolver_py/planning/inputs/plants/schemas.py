@@ -13,7 +13,7 @@ from copsolver_py.kinds import PLANT_SHEETS
 from copsolver_py.planning.inputs.exports import vocabulary
 from copsolver_py.planning.model.checks import nearest
 from copsolver_py.planning.model.keys import Key
-from copsolver_py.planning.model.plant import ITEMS, SHEET_NAMES
+from copsolver_py.planning.model.plant import ITEMS, SHEET_NAMES, TABLES
 from copsolver_py.planning.model.values import ByName, Daily, Number, Share
 
 NOTES = Field(
@@ -97,4 +97,5 @@ def _holds_something(sheet: Sheet) -> bool:
 def _meant_as(sheet: Sheet) -> str | None:
     if close := nearest(re.sub(r"[\W\d_]", "", folded(sheet.name)), _ROLES, 0.8):
         return _ROLES[close]
-    return next((r for r in ITEMS if has_header(sheet, r, 3 if r == "changeovers" else 2)), None)
+    roles = (*TABLES, "plant")  # It has no required column to tell it by.
+    return next((r for r in roles if has_header(sheet, r, 3 if r == "changeovers" else 2)), None)

@@ -1,0 +1,82 @@
+"""A start in place of the plant's: its day and, in mid-shift, the time that is gone."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
+from itertools import pairwise
+
+from copsolver_py.errors import InputError, ignore, quoted
+from copsolver_py.io.tables.dates import DateReader, time_of_day
+from copsolver_py.limits import FIRST_YEAR, LAST_YEAR
+from copsolver_py.planning.model.hours import DAY, Hours
+from copsolver_py.planning.model.items import Extruder, Stop
+from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.words.language import Language
+
+MINUTE = timedelta(minutes=1)
+
+_CLOCK = re.compile(r"(?i)(?:T|,? +(?:at |[àa]s )?)([0-9]{1,2}(?:[:h]| ?[ap]\.?m).*)$")
+_DAY_FIRST = ("pt",)  # English is written both ways.
+
+
+def read(text: str, language: object) -> tuple[date, datetime | None]:
+    """Its date; and its moment, if it has a time of day."""
+    try:
+        return _read(text, "dmy" if language in _DAY_FIRST else None)
+    except ValueError as fault:
+        raise InputError(f"--start {quoted(text)} {fault}") from None
+
+
+def is_start(text: str) -> bool:
+    """In any language."""
+    for order in ("dmy", "mdy"):
+        with suppress(ValueError):
+            return bool(_read(text, order))
+    return False
+
+
+def _read(text: str, order: str | None) -> tuple[date, datetime | None]:
+    written, *clock = _CLOCK.split(text.strip())
+    try:
+        day: date | int = date.fromisoformat(written)
+    except ValueError:
+        day = DateReader([written], order=order).read(written, ignore, None)
+    if not (isinstance(day, date) and FIRST_YEAR <= day.year <= LAST_YEAR):
+        raise ValueError("is not a date, such as 2027-03-01")
+    return day, datetime.combine(day, time_of_day(clock[0])) if clock else None
+
+
+def opening(plant: Plant, day: int, opens: time) -> datetime:
+    assert plant.start is not None
+    return datetime.combine(plant.start + timedelta(day - 1), opens)
+
+
+def on_its_working_day(plant: Plant, moment: datetime) -> Plant:
+    """It starts on the moment's date; or the day before, if that goes on or this has not begun."""
+    hours, has_begun, goes_on = Hours(plant), False, False
+    for extruder in plant.extruders:
+        before, today = hours.shift(extruder, 0), hours.shift(extruder, 1)
+        has_begun |= opening(plant, 1, today.opens) <= moment
+        goes_on |= moment < opening(plant, 0, before.opens) + min(before.length, DAY) * MINUTE
+    return plant if has_begun and not goes_on else replace(plant, start=plant.date_of(0))
+
+
+def time_gone(plant: Plant, moment: datetime) -> list[Stop]:
+    """As stops, which every rule already knows."""
+    return stops_until(plant, lambda *_: moment)
+
+
+def stops_until(plant: Plant, until: Callable[[Extruder, int], datetime | None]) -> list[Stop]:
+    """From when each extruder opens on the days under way."""
+    hours, note, stops = Hours(plant), Language(plant.language).text("Before this plan"), []
+    for extruder in plant.extruders:
+        for day in (1, 2):  # Its day 2 may have begun while another is still in its day 1.
+            shift = hours.shift(extruder, day)
+            opens = opening(plant, day, shift.opens)
+            gone = min(((until(extruder, day) or opens) - opens) // MINUTE, shift.length, DAY)
+            marks = (0, gone // 2, gone) if gone == DAY else (0, gone)  # No stop lasts a whole day.
+            for begins, ends in pairwise((opens + mark * MINUTE).time() for mark in marks):
+                stops += [Stop(opens.date(), begins, ends, extruder.name, note)] if gone > 0 else []
+    return stops
