@@ -39,7 +39,7 @@ _SCHEMA = Schema(
         # With a role it may come twice: someone may add one without seeing the one that is there.
         Field("locked", Kind.TEXT, _LOCKED, role="locked"),
         Field("setup", Kind.TEXT, "setup", role="setup"),
-        Field("start", Kind.TEXT, "begins", role="start"),
+        Field("start", Kind.TEXT, "start,begins", role="start"),
     ),
     has_end_comments=False,
 )
