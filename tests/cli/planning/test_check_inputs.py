@@ -56,6 +56,6 @@ def test_a_plan_says_what_it_took_and_remembers_its_stock_list(copsolver, tmp_pa
         "book.csv: took 2 lines, 12.5 kg",
         "stock.csv: took 1 line, 5 kg; left out 1 that the plant does not make",
         "1 order is due after the last day, 2027-03-19, and is left out: "
-        "7.5 kg, from 2027-04-02 on",
+        "7.5 kg, from 2027-04-02 on. To plan it, add --days 19, or leave days out",
     ]
     assert "stock list stock.csv" in copsolver("check", *files, "results/plant/plan.json").stderr

@@ -37,6 +37,36 @@ def read(tmp_path):
     return read
 
 
+@pytest.mark.parametrize(
+    ("headers", "keys"),
+    [
+        ("Multa (R$);Parcial", 'late_cost = "Multa (R$)"\nships_whole = { Parcial = ["sim"] }'),
+        ("late_cost;ships_whole", None),
+    ],
+)
+def test_a_book_gives_late_costs_and_whole_orders_and_an_empty_cell_leaves_the_plants(
+    read, headers, keys
+):
+    head = HEAD if keys else "Order;Product;Qty;Due"
+    text = f"{head};{headers}\n1;ab;5;2;1.250,5;sim\n2;ab;5;2;0;não\n3;ab;5;2;;"
+    plant = read(text, keys) if keys else read(text, book="")
+    found = [(order.late_cost, order.ships_whole) for order in plant.orders]
+    assert found == [(Decimal("1250.5"), True), (0, False), (None, None)]
+    with pytest.raises(InputError, match=r"book.csv:3: order '2': late_cost value '-4'"):
+        read(text.replace(";0;", ";-4;"), keys or "", book=BOOK * bool(keys))
+
+
+def test_other_headers_are_not_guessed_to_be_those(read):
+    with pytest.warns(InputWarning, match="Not read: 'Multa', 'Entrega completa'"):
+        plant = read("Order;Product;Qty;Due;Multa;Entrega completa\n1;ab;5;2;2;sim", book="")
+    assert (plant.orders[0].late_cost, plant.orders[0].ships_whole) == (None, None)
+
+
+def test_a_line_that_is_delivered_within_the_tolerance_has_nothing_left(read):
+    text = f"{HEAD};Gone\n1;ab;1000;2;990\n2;ab;1000;2;989\n3;ab;1;2;0"
+    assert kilograms(read(text, 'delivered = "Gone"')) == [("ab", 11), ("ab", 1)]
+
+
 def kilograms(plant):
     return [(order.product, order.quantity / 1000) for order in plant.orders]
 

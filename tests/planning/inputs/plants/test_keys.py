@@ -90,6 +90,7 @@ def test_every_weight_and_price_of_a_kg_plant_is_written_in_kg_and_read_back():
     first = replace(first, **stocked, demand=[5000] * plant.days, outlet_limits={"North": 6000})
     plant = replace(
         plant,
+        days=int(plant.days),
         factory_limit=8e7,
         outlets=[Outlet("North", 7000)],
         products=[first, *plant.products[1:]],
