@@ -105,7 +105,7 @@ class Floor:
             month.plant,
             self.loaded,
             start=month.date_of(day),
-            days=min(max([day, *(line.due for line in book)]) - day + 1 + 7, 56),
+            days=None,
             orders=[month.order(line) for line in book],
             products=[
                 replace(product, initial_stock=Decimal(int(self.stock[name])))

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -89,8 +88,6 @@ class Hindsight:
 def _plant_file(plant: Plant) -> str:
     products = tuple(replace(product, initial_stock=Decimal(0)) for product in plant.products)
     text = b"".join(toml.write(replace(plant, orders=(), products=products))).decode()
-    text = re.sub(r"(?m)^days = .*\n", "", text)
-    text = f"days = {plant.days}\n{text}"
     return text + _COLUMNS
 
 

@@ -31,6 +31,8 @@ def show(found: inspecting.Inspection) -> None:
         ]
         counts.append(say.orders(order.name for order in plant.orders))
         text = f"Ready to plan: {', '.join(counts)}; {say.horizon()}."
+        if not (plant.days_are_given or plant.orders):
+            text = f"Ready for --orders, which will set the days to plan: {', '.join(counts[:2])}."
         for sentence in [*later_orders(floor), text]:
             screen.print(sentence)
 

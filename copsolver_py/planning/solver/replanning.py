@@ -26,9 +26,9 @@ from copsolver_py.planning.solver.workers.tasks import Found
 
 _PREPARED_DAYS, _FREE_FROM = 2, 7  # In working days, and in days.
 # In what one more batch costs: its set-up, a usual changeover, and the time that they take.
-_FIRM = float(os.environ.get("FIRM", 2))
-_PROMISE = float(os.environ.get("PROMISE", 3))
-_POW = float(os.environ.get("POW", 2))
+_FIRM = float(os.environ.get("FIRM", 0.6))
+_PROMISE = float(os.environ.get("PROMISE", 1))
+_POW = float(os.environ.get("POW", 3))
 
 
 class HeldBatchError(InputError):
@@ -42,6 +42,9 @@ class Revision(NamedTuple):
     freeze: int = 0
     change_cost: float | None = None
     issued: Issued | None = None
+
+    def holds(self, batch: Batch) -> bool:
+        return batch.locked or 1 <= batch.day <= self.freeze
 
 
 def change_costs(arrays: PlantArrays, batch_cost: float) -> Floats:
@@ -83,11 +86,7 @@ def start_from(arrays: PlantArrays, revision: Revision) -> Found:
     if cost is not None and not 0 <= cost < math.inf:
         raise InputError(f"change_cost is {cost}; it must be a finite number, 0 or more")
     freeze = min(int(freeze), arrays.days)
-
-    def is_held(batch: Batch) -> bool:
-        return batch.locked or 1 <= batch.day <= freeze
-
-    sound = _sound(arrays, [replace(b, locked=is_held(b)) for b in batches])
+    sound = _sound(arrays, [replace(b, locked=revision.holds(b)) for b in batches])
     known = _known(arrays, sound)
     runs = tuple(arrays.runs(known))
     batch_cost = float(f"{measure(arrays, empty_state(arrays).plant, runs).batch_cost:.2g}")
