@@ -47,7 +47,10 @@ class Header:
 
 
 def find(rows: Sequence[Row], schema: Schema) -> Header | None:
-    """The first header with every required field, or else the nearest to one."""
+    """The first header with every required field, or else the nearest to one.
+
+    If none is required, it is the first of those that name the most.
+    """
     rows = [(n, cells[:_WIDEST]) for n, cells in rows[:WITHIN] if not is_comment(cells)]
     if schema.takes_any_header and rows:
         return _joined((0, []), max(rows, key=lambda row: len(set(_words(row)))), schema)
@@ -67,9 +70,11 @@ def find(rows: Sequence[Row], schema: Schema) -> Header | None:
                 header, end = both, end + 1
         if end < len(rows) and _is_unit_row(header, rows[end][1]):
             header = _with_units(header, rows[end], schema)
-        if not (lacking := header.lacks(schema)):
+        if not schema.required:
+            best = header if best is None or header.score > best.score else best
+        elif not (lacking := header.lacks(schema)):
             return header
-        if len(lacking) < fewest:
+        elif len(lacking) < fewest:
             best, fewest = header, len(lacking)
     return best
 

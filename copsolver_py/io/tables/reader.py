@@ -31,10 +31,12 @@ class Layout:
 def find_layout(head: Sequence[Row], schema: Schema) -> Layout | None:
     """The header that fits best, even if it lacks a column."""
     upright = header.find(head, schema)
-    is_found = upright and (schema.takes_any_header or not upright.lacks(schema))
+    is_found = upright and (
+        schema.takes_any_header or (schema.required and not upright.lacks(schema))
+    )
     if not is_found and (turned := header.transposed(head, schema)):
         sideways = header.find(turned[0], schema)
-        if sideways and (not upright or sideways.score > upright.score):
+        if sideways and (not upright or sideways.score >= upright.score + bool(schema.required)):
             return Layout(sideways, turned)
     return Layout(upright) if upright else None
 

@@ -87,13 +87,12 @@ class WorkerPool(Executor):
     def _call(self, fn: Callable[..., _T], args: Any, kwargs: Any) -> _T:
         worker = self._idle.get()
         try:
+            if not worker.process.is_alive():  # It died while idle, which is no fault of this task.
+                worker = self._successor(worker)
             worker.pipe.send((fn, args, kwargs))
             failure, result = worker.pipe.recv()
         except (EOFError, OSError):
-            with self._lock:
-                if not self._closed:
-                    worker = _Worker("spawn", [])
-                    self._workers.append(worker)
+            worker = self._successor(worker)
             raise WorkerDied("its worker process died, perhaps for lack of memory") from None
         finally:
             self._idle.put(worker)
@@ -101,6 +100,12 @@ class WorkerPool(Executor):
             raise failure
         value: _T = result
         return value
+
+    def _successor(self, worker: _Worker) -> _Worker:
+        with self._lock:
+            if not self._closed:
+                self._workers.append(worker := _Worker("spawn", []))
+        return worker
 
 
 def _serve(pipe: Connection, lifeline: Connection, inherited: list[Connection]) -> None:

@@ -44,14 +44,16 @@ def later_orders(floor: ShopFloor) -> list[str]:
     days = plant.days, min(plant.day_of(order.due) for order in later)
     last, first = (plant.date_of(day) or f"day {day}" for day in days)
     amount = f"{sum(order.quantity for order in later) / GRAMS_IN[plant.unit]:,.3f}"
-    verb, amount = "are" if later[1:] else "is", amount.rstrip("0").removesuffix(".")
-    due = f"{counted(len(later), 'order')} {verb} due after the last day, {last}"
+    count = len({order.name for order in later})
+    verb, amount = "are" if count > 1 else "is", amount.rstrip("0").removesuffix(".")
+    lines = f" ({len(later):,} lines)" * (count < len(later))
+    due = f"{counted(count, 'order')}{lines} {verb} due after the last day, {last}"
     text = f"{due}, and {verb} left out: {amount} {plant.unit}, from {first} on"
     if not (needed := days_for_all(floor)):
         return [text]
     can_be_open = plant.days_are_given and needed <= plant.most_days()
     remedy = f"add --days {needed}" + ", or leave days out" * can_be_open
-    return [f"{text}. To plan {'them' if later[1:] else 'it'}, {remedy}"]
+    return [f"{text}. To plan {'them' if count > 1 else 'it'}, {remedy}"]
 
 
 def days_for_all(floor: ShopFloor) -> int | None:
@@ -140,9 +142,10 @@ def _stops(floor: ShopFloor) -> Iterator[str]:
 
 def _orders(floor: ShopFloor) -> Iterator[str]:
     plant, orders = floor.plant, floor.orders()
-    if orders and not any(floor.backlog_cost(order) for order, _ in orders):
+    free = [o for o, _ in orders if not (floor.backlog_cost(o) or floor.late_cost(o))]
+    if orders and len(free) == len(orders):
         yield "no order has a backlog_cost, so being late costs nothing and due dates are not kept"
-    elif free := [order for order, _ in orders if order.quantity and not floor.backlog_cost(order)]:
+    elif free := [order for order in free if order.quantity]:
         more = f" and {len(free) - 1:,} more" * (len(free) > 1)
         yield (
             f"order {quoted(free[0].name)} of {quoted(free[0].product)}{more} may be late for "

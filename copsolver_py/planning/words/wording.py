@@ -148,12 +148,11 @@ class Wording(Language):
 
     def left_out(self) -> str:
         """A sentence on the orders that the plan does not cover, if there are any."""
-        if not (count := len(self._plant.orders) - len(self._floor.orders())):
+        floor, plant = self._floor, self._plant
+        if not (later := [o.name for o in plant.orders if floor.due_day(o) > plant.days]):
             return ""
-        text = self.plural(
-            "Left out, as due after the last day: {n} order.",
-            "Left out, as due after the last day: {n} orders.",
-            count,
+        text = self.text(
+            "Left out, as due after the last day: {orders}.", orders=self.orders(later)
         )
         days = days_for_all(self._floor)
         return f"{text} {self.text('To plan all, add --days {n}.', n=days)}" if days else text

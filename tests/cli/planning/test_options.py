@@ -63,7 +63,8 @@ def test_a_plan_outlives_the_order_of_its_last_batch(copsolver, write):
     assert "warning" not in copsolver("check", "p.toml", "far.csv", "--out", "issued").stderr
     for held, days in (((), 9), (("--freeze", 30), 25)):
         run = copsolver("plan", "p.toml", "--from", "issued/p", *held, *QUICK, "--json", "--quiet")
-        assert (len(result(run)[0]["flows"]["B"]["stock"]), run.stderr) == (days, "")
+        assert len(result(run)[0]["flows"]["B"]["stock"]) == days
+        assert ("no order needs it: B on E, 2027-03-25" in run.stderr) == bool(held)
 
 
 @pytest.mark.parametrize(
@@ -151,6 +152,6 @@ def test_rolls_show_what_was_made_and_are_missed_when_left_out(copsolver, tmp_pa
     copsolver("plan", plant, "--jobs", 1, "--rounds", 1)
     tuesday = "check", plant, "results/rolls", "--start", "09/03/2027"
     assert "the stock looks like" in copsolver(*tuesday).stderr
-    assert "the stock looks like" not in copsolver(*tuesday, *rolls, status=None).stderr
+    assert "the stock looks like" not in copsolver(*tuesday, *rolls).stderr
     copsolver(*tuesday, "--rolls", put(tmp_path / "none.csv", "Product,Qty"), "--out", "results")
     assert "made with the list of rolls none.csv" in copsolver(*tuesday).stderr

@@ -58,6 +58,7 @@ def test_orders_that_are_left_out_come_with_a_remedy_that_works(plant, remedy):
     assert ("--days" in Wording(ShopFloor(plant)).left_out()) == bool(remedy)
 
 
+@pytest.mark.filterwarnings("ignore:locked or frozen")
 def test_it_reaches_a_batch_that_is_checked_or_locked_but_no_other():
     plant, far = due_on(2), Batch("E", 20, 0, 100, ("W",))
 

@@ -207,8 +207,8 @@ def test_a_round_ends_a_proof_whose_first_node_alone_is_long(short_rounds, monke
 @pytest.mark.parametrize("claim", [-math.inf, math.nan, -(10**9)])
 def test_the_lagrangian_bound_stands_if_the_integer_models_is_no_bound(claim):
     incumbent = Incumbent(PlantArrays(read_plant(PLANTS / "plant_06.toml")))
-    incumbent.take_bound(12_300, is_lagrangian=True)
-    incumbent.take_bound(claim, is_lagrangian=False)
+    incumbent.take_bound(12_300, "lagrangian")
+    incumbent.take_bound(claim, "integer")
     assert incumbent.bound == 12_300
 
 

@@ -89,6 +89,7 @@ def test_a_locked_batch_that_the_plant_no_longer_knows_is_an_error():
         again(small(), [replace(gone, locked=True)])
 
 
+@pytest.mark.filterwarnings("ignore:locked or frozen")
 def test_an_unlocked_batch_gives_way_in_a_store_that_has_shrunk():
     batches = [Batch("E", 1, 0, 40, ("B",)), Batch("E", 2, 0, 30, ("B",), locked=True, row=3)]
     assert places(again(small(factory_limit=35), batches).batches)[-1] == ("E", 2, 30, ["B"])
@@ -164,6 +165,7 @@ def test_a_lock_does_not_spread_to_an_equal_batch():
     assert sum(batch.locked for batch in result.batches) == 1
 
 
+@pytest.mark.filterwarnings("ignore:locked or frozen")
 def test_locked_batches_keep_their_order_and_a_change_of_order_is_listed():
     plant = small(extruders=[replace(small().extruders[0], loaded=["A"])])
     swapped = [Batch("E", 1, 0, 20, ("B",)), Batch("E", 1, 0, 50, ("A",))]

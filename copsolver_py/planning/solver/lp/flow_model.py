@@ -151,8 +151,8 @@ class FlowModel:
 
     def delivered(self, values: Floats) -> Floats:
         """By pool, up to each day."""
-        backlog: Floats = values[self.backlog] * self.grams
-        return self.arrays.backlogs.demand.cumsum(axis=1) - backlog
+        asked: Floats = self.arrays.backlogs.demand.cumsum(axis=1)
+        return asked - self.flows(values).backlog
 
     def in_money(self, objective: float) -> float:
         return objective * self.money + self.fixed
