@@ -40,7 +40,7 @@ def plan(
         typer.Option(
             min=0,
             metavar="X",
-            help="Move one of its batches only to gain more than X; by default, a set-up's cost.",
+            help="Move any batch only to gain more than X. By default, near ones are held.",
         ),
     ] = None,
     seconds: Annotated[

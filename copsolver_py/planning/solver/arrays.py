@@ -22,10 +22,8 @@ Indices = NDArray[np.int64]
 Pattern = tuple[int, ...]
 """A product for each lane, in rising order."""
 
-import os
-
-_HASTE = float(os.environ.get("HASTE", 0.002))  # Of a gram's contribution, for each day.
-_FLAT = int(os.environ.get("FLAT", 1))
+_HASTE = 0.005  # What `make_ahead` charges for a day's wait, as a share of the contribution.
+_PREPARED_DAYS = 2  # The working days for which a shift has prepared.
 
 
 class Run(NamedTuple):
@@ -205,12 +203,15 @@ class PlantArrays:
         """By product and day: what `make_ahead` charges for a gram that is made no sooner.
 
         A gram that is owed and never made pays the last day's. Waiting costs more than holding
-        would, so known work goes into idle time. But not into the days that a shift has prepared.
+        would, so known work goes into idle time. The days that a shift has prepared for are alike.
         """
         a_day = self.plant.make_ahead * (self.holding_cost + _HASTE * self.contribution)
-        days = np.arange(self.days)
-        first = working_day(self.minutes, _FLAT) if self.previous else 0
-        return np.outer(a_day, np.maximum(days - first, 0))
+        first = self.last_prepared_day if self.previous else 0
+        return np.outer(a_day, np.maximum(np.arange(self.days) - first, 0))
+
+    @property
+    def last_prepared_day(self) -> int:
+        return int(np.flatnonzero(self.minutes.any(axis=0))[:_PREPARED_DAYS].max(initial=0))
 
     def is_held(self, run: Run) -> bool:
         return self.previous is not None and run in self.previous.held
@@ -284,8 +285,3 @@ class PlantArrays:
 def _floats(values: Iterable[Decimal | None]) -> Floats:
     """None stands for no limit."""
     return np.array([10.0 * MAX_VALUE if value is None else value for value in values], float)
-
-
-def working_day(minutes: Indices, count: int) -> int:
-    """The day on which any extruder works that has so many of them before it; or the last day."""
-    return int(np.append(np.flatnonzero(minutes.any(axis=0))[count:], minutes.shape[1] - 1)[0])

@@ -1,7 +1,6 @@
 """Start from a previous plan: what must stay, what should, and how much of it still fits."""
 
 import math
-import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -14,7 +13,7 @@ from copsolver_py.planning.audit.batches import BatchAudit, foreign_batches
 from copsolver_py.planning.model.issued import Issued
 from copsolver_py.planning.model.result import Batch, ordinal
 from copsolver_py.planning.model.timetable import timetable
-from copsolver_py.planning.solver.arrays import Floats, PlantArrays, Previous, working_day
+from copsolver_py.planning.solver.arrays import Floats, PlantArrays, Previous
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.deliveries import Deliveries
 from copsolver_py.planning.solver.evaluation import appraise
@@ -24,11 +23,11 @@ from copsolver_py.planning.solver.search.loading import empty_state
 from copsolver_py.planning.solver.search.scales import measure
 from copsolver_py.planning.solver.workers.tasks import Found
 
-_PREPARED_DAYS, _FREE_FROM = 2, 7  # In working days, and in days.
 # In what one more batch costs: its set-up, a usual changeover, and the time that they take.
-_FIRM = float(os.environ.get("FIRM", 0.6))
-_PROMISE = float(os.environ.get("PROMISE", 1))
-_POW = float(os.environ.get("POW", 3))
+# Held more firmly, a month's plans are no steadier, and pay for more set-ups.
+_FIRM, _PROMISE = 0.5, 1.0
+_FREE_FROM = 7  # Days.
+_FADING = 3  # The power by which the hold weakens until then.
 
 
 class HeldBatchError(InputError):
@@ -49,9 +48,9 @@ class Revision(NamedTuple):
 
 def change_costs(arrays: PlantArrays, batch_cost: float) -> Floats:
     """By day. What a shift has prepared for is held firmly, and a week ahead all is free."""
-    prepared = working_day(arrays.minutes, _PREPARED_DAYS - 1)
+    prepared = arrays.last_prepared_day
     left = max(_FREE_FROM, prepared + 1) - np.arange(arrays.days)
-    shares: Floats = np.clip(left / left[prepared], 0, 1) ** _POW
+    shares: Floats = np.clip(left / left[prepared], 0, 1) ** _FADING
     return _FIRM * batch_cost * shares
 
 

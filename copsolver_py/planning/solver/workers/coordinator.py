@@ -69,25 +69,22 @@ class Coordinator:
         self._shortest_task = _SHORTEST_TASK + 4 * seconds_to_solve(arrays)
         self.failures: list[str] = []
         self.unsaved: str | None = None
+        self._has_cooled = False
         self._has_plan, self._reported, self._give_up = False, -math.inf, math.inf
 
     def run(self) -> bool:
         """False if a failure or Ctrl-C came before any plan was found."""
-        if self._incumbent.is_unbeatable:
+        if self._is_closed():
             return True
         with closing(Pool(self._arrays, len(self._tasks))) as self._pool:
             self._begin()
-            while (
-                not self._incumbent.is_unbeatable
-                and any(self._tasks.values())
-                and self._is_patient()
-            ):
+            while not self._is_closed() and any(self._tasks.values()) and self._is_patient():
                 if received := self._pool.receive(_POLL):
                     self._receive(*received)
                 self._report()
             self.failures += [STOPPED] * len(self._pool.silent(_HUNG))
         was_stopped = self.failures or self._clock.interrupted.is_set()
-        return self._has_plan or self._incumbent.is_unbeatable or not was_stopped
+        return self._has_plan or self._is_closed() or not was_stopped
 
     def _begin(self) -> None:
         """The first worker dives and proves before it anneals."""
@@ -126,7 +123,7 @@ class Coordinator:
         self._unread[worker].append(report)
         in_turn = self._clock.left() == math.inf
         for worker, reports in self._unread.items():
-            while reports and self._tasks.get(worker) and not self._incumbent.is_unbeatable:
+            while reports and self._tasks.get(worker) and not self._is_closed():
                 self._read(worker, reports.popleft())
             if in_turn and self._tasks.get(worker):
                 break
@@ -138,6 +135,7 @@ class Coordinator:
             self._incumbent.take_plan(report)
             self._has_plan = True
         elif isinstance(report, Schedule):
+            self._has_cooled = True
             fitness = self._incumbent.score(report.fitness, report.runs)
             self._strategy.admit(self._tasks[worker][0].method, fitness, report.runs)
         elif isinstance(report, Pace):
@@ -160,6 +158,10 @@ class Coordinator:
                 self._next_round()
         elif not (failure or self._tasks[worker]) and left > self._shortest_task:
             self._give(worker, self._strategy.for_the_time(left, self._incumbent.bound))
+
+    def _is_closed(self) -> bool:
+        """A proof is blind to changes of a previous plan, so one cooling may try to spare them."""
+        return self._incumbent.is_unbeatable(counting_changes=not self._has_cooled)
 
     def _is_patient(self) -> bool:
         clock = self._clock

@@ -41,12 +41,12 @@ class Incumbent:
     def bound(self) -> float:
         return least_standing(self._arrays, self.best.profit, self._bounds())
 
-    @property
-    def is_unbeatable(self) -> bool:
-        """With `make_ahead`, the most profitable plan need not be the one that is wanted."""
-        if self._arrays.plant.make_ahead:
-            return gap(self.best.merit, min(self.bound, self._proven["merit"])) <= _CLOSED
-        return gap(self.best.profit, self.bound) <= _CLOSED
+    def is_unbeatable(self, *, counting_changes: bool) -> bool:
+        """By merit, since the most profitable plan need not be the one that is wanted."""
+        merit, bound = self.best.merit, min(self.bound, self._proven["merit"])
+        return (
+            gap(self.score(merit, self.best.runs) if counting_changes else merit, bound) <= _CLOSED
+        )
 
     def _bounds(self) -> list[float]:
         return [self._quick, self._proven["lagrangian"], self._proven["integer"]]

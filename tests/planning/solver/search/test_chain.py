@@ -9,6 +9,7 @@ from random import Random
 import pytest
 
 from copsolver_py import Extruder, InvalidPlan, Order, Outlet, Plant, read_plant
+from copsolver_py.planning.solver import demand
 from copsolver_py.planning.solver.arrays import PlantArrays, Run
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.evaluation import evaluate
@@ -35,7 +36,8 @@ def without_stores(plant):
 @pytest.mark.filterwarnings("ignore:.*If the point marks thousands")
 def test_every_schedule_on_the_way_keeps_the_rules_and_earns_its_estimate(monkeypatch, name):
     monkeypatch.setattr(loading, "_LANE_SLOTS", 2000)  # So that the patterns are cleared out often.
-    plant = without_stores(read_plant(PLANTS / f"{name}.toml"))
+    monkeypatch.setattr(demand, "_FEW_LINE_DAYS", 0)  # Else the deliveries may beat the queue.
+    plant = replace(without_stores(read_plant(PLANTS / f"{name}.toml")), late_cost=500)
     arrays = PlantArrays(plant)
     chain = Chain(arrays, [], seed=1)
     for _ in range(15):
@@ -50,8 +52,8 @@ def estimates_and_profits(choose_keys):
     for seed in range(20):
         pick = Random(seed).choice
         keys, dear = choose_keys(pick)
-        demand = [pick([0, 20, 60]) for _ in range(4)]
-        item = product("A", demand=demand, backlog_cost=0.1, target_stock=pick([0, 15]), **keys)
+        asked = [pick([0, 20, 60]) for _ in range(4)]
+        item = product("A", demand=asked, backlog_cost=0.1, target_stock=pick([0, 15]), **keys)
         orders = [Order("O", "A", pick([10, 50]), pick([1, 2, 4]), backlog_cost=dear)]
         plant = Plant(4, None, [Extruder("E", 1, 1, 80)], [item], [Outlet("N", 100)], orders)
         arrays = PlantArrays(plant := replace(plant, earn_on=pick(["sales", "production"])))
