@@ -77,7 +77,7 @@ def test_a_broken_extruders_batches_are_planned_anew_unless_they_must_stay():
     result = again(broken, ISSUED)
     assert not result.changes.previous_fits
     assert [(b.extruder, b.day) for b in result.changes.removed].count(("EX2", 3)) == 2
-    assert len(result.changes.removed) <= 0.3 * len(ISSUED)
+    assert sum(batch.day <= 2 for batch in result.changes.removed) <= 2
     with pytest.raises(InputError, match=r"row 22: EX2 needs 965 minutes on Wednesday and has 0"):
         again(broken, ISSUED, freeze=3)
 
