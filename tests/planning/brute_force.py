@@ -4,6 +4,7 @@ import itertools
 import math
 from dataclasses import replace
 from datetime import date, datetime, timedelta
+from decimal import Decimal
 
 import highspy
 
@@ -50,7 +51,9 @@ def grams_a_minute(plant, line, item):
         heaviest = max(p.weight for p in plant.products if film(p) == film(item))
         most *= item.weight * item.width / (line.width * heaviest)
     listed = [
-        r.output / 60 for r in plant.rates if (r.extruder, r.product) == (line.name, item.name)
+        r.output / 60
+        for r in plant.rates
+        if (r.extruder, r.product) == (line.name, item.name) and r.output
     ]
     return float(min(listed or filter(None, (top, most)), default=0) * (1 - item.scrap))
 
@@ -76,13 +79,23 @@ def schedules(plant, line):
     ]
     minutes, options = [working_minutes(plant, line, day) for day in range(plant.days)], {}
 
-    def extend(day, free, previous, made, cost, last):
-        """`last` is the previous batch's day, whether that had a set-up, and its spare time."""
+    costs = {r.product: r.cost or 0 for r in plant.rates if r.extruder == line.name}
+
+    def lot(lanes):
+        grams = (float(p.min_lot) / (lanes.count(p) * rates[p.name]) for p in lanes)
+        return max(line.min_run_minutes, math.ceil(max(grams) - 1e-9))
+
+    def extend(day, free, previous, made, cost, last, owed):
+        """`last` is the previous batch's day, whether that had a set-up, and its spare time.
+
+        `owed` are the minutes that its run still lacks.
+        """
         key, (last_day, had_setup, spare) = frozenset(made.items()), last
-        options[key] = min(cost, options.get(key, cost))
+        if not owed:
+            options[key] = min(cost, options.get(key, cost))
         if day + 1 < plant.days:
-            extend(day + 1, minutes[day + 1], previous, made, cost, last)
-        for lanes in patterns:
+            extend(day + 1, minutes[day + 1], previous, made, cost, last, owed)
+        for lanes in [previous] if owed else patterns:
             needed, price = setup(plant, line, previous, lanes)
             is_kept = line.keeps_setup and previous == lanes
             if is_kept and last_day < day and set(minutes[max(last_day, 0) : day]) <= {1440}:
@@ -91,14 +104,21 @@ def schedules(plant, line):
                 more, left = dict(made), free - needed - run
                 for p in lanes:
                     more[p.name, day] = round(more.get((p.name, day), 0) + rates[p.name] * run, 9)
-                paid = cost + price + line.cost_per_minute * run
+                extra = sum(
+                    costs.get(p.name, 0) / (1 - p.scrap) * Decimal(rates[p.name]) for p in lanes
+                )
+                paid = cost + price + (line.cost_per_minute + extra) * run
+                lacks = max((owed if lanes == previous else lot(lanes)) - run, 0)
                 now = day, not is_kept or (had_setup and last_day == day), left
-                if paid < seen.get(state := (now, id(lanes), frozenset(more.items())), paid + 1):
+                if paid < seen.get(
+                    state := (now, lacks, tuple(p.name for p in lanes), frozenset(more.items())),
+                    paid + 1,
+                ):
                     seen[state] = paid
-                    extend(day, left, lanes, more, paid, now)
+                    extend(day, left, lanes, more, paid, now, lacks)
 
     seen, loaded = {}, [p for name in line.loaded for p in plant.products if p.name == name]
-    extend(0, minutes[0], loaded, {}, 0, (-1, False, 0))
+    extend(0, minutes[0], loaded, {}, 0, (-1, False, 0), 0)
     return options
 
 

@@ -188,6 +188,18 @@ def tiny_late(seed):
     return replace(plant, orders=orders, late_cost=pick([0.5, 6]), tolerance=pick([0, 0.01, 0.25]))
 
 
+def tiny_lots(seed):
+    """A tiny plant with shortest runs, least lots and costs of film."""
+    plant, pick = tiny_shop(seed), Random(f"lots {seed}").choice
+    products = [
+        replace(item, factory_limit=None, min_lot=pick([0, 3, 7]), scrap=pick([0, 0.2]))
+        for item in plant.products
+    ]
+    extruders = [replace(line, min_run_minutes=pick([0, 2, 3, 5])) for line in plant.extruders]
+    rates = [Rate(e.name, p.name, cost=pick([0, 0.1, 0.6])) for e in extruders for p in products]
+    return replace(plant, products=products, extruders=extruders, rates=rates, factory_limit=12)
+
+
 def tour(costs):
     """One minute of each colour but the first, which is loaded. Changeovers are all of the cost."""
     keys = {"width": 1, "weight": 1, "contribution": 0, "backlog_cost": 10**6}

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from copsolver_py.errors import counted, quoted
-from copsolver_py.planning.audit.days import ROUND_THE_CLOCK, Days
+from copsolver_py.planning.audit.days import ROUND_THE_CLOCK, Days, amount
 from copsolver_py.planning.model.checks import canonical, nearest
 from copsolver_py.planning.model.items import FILM_KEYS, Extruder, Product
 from copsolver_py.planning.model.plant import Plant
@@ -60,7 +60,10 @@ class BatchAudit:
             for place, c in enumerate(plant.changeovers)
         }
         self.days, self.capacity = Days(plant), cache(self._capacity)
-        self._rates = {(rate.extruder, rate.product): rate.output for rate in plant.rates}
+        self._rates = {
+            (r.extruder, r.product): r.output for r in plant.rates if r.output is not None
+        }
+        self._costs = {(r.extruder, r.product): r.cost for r in plant.rates if r.cost}
         self.violations: list[Violation] = []
         self.money: defaultdict[str, list[float]] = defaultdict(list)
         self.made: defaultdict[tuple[str, int], float] = defaultdict(float)
@@ -69,6 +72,7 @@ class BatchAudit:
             lines[batches[index].extruder].append(index)
         for extruder in plant.extruders:
             self._line(extruder, lines[extruder.name])
+            self.violations += self._runs(extruder, lines[extruder.name])
 
     def _capacity(self, maker: str, name: str) -> NDArray[np.float64] | None:
         """By each day, grams that it surely could make, and that it could not exceed; or None."""
@@ -99,6 +103,28 @@ class BatchAudit:
             spare = self._day(extruder, day, today, previous)
             previous, last_day = self._batches[today[-1]].products, day
             may_idle = spare > 0 and all(are_kept)
+
+    def _runs(self, extruder: Extruder, indices: list[int]) -> Iterator[Violation]:
+        """A run is a row of batches with the same lanes, on whatever days."""
+        patterns = {index: sorted(self._batches[index].products) for index in indices}
+        for place, (lanes, row) in enumerate(groupby(indices, patterns.__getitem__)):
+            if place == 0 and lanes == sorted(extruder.loaded):
+                continue
+            own = list(row)
+            minutes = sum(self._batches[index].minutes for index in own)
+            where = f"a run on {extruder.name} from {self.days.name(self._batches[own[0]].day)}"
+            if minutes < (least := extruder.min_run_minutes):
+                message = f"{where} lasts {minutes:,} minutes; min_run_minutes is {least:,}"
+                yield Violation("lot", message, own[0])
+            for name, count in Counter(lanes).items():
+                item = self._products[name]
+                speed = item.min_lot and self._speed(extruder, item)
+                lane = float(speed or 0) * float(item.weight * item.width * (1 - item.scrap))
+                if speed and count * lane * minutes < float(item.min_lot) * (1 - 1e-12):
+                    made = amount(self._plant, count * lane * minutes)
+                    lot = amount(self._plant, float(item.min_lot))
+                    message = f"{where} makes {made} of {item.name}; its min_lot is {lot}"
+                    yield Violation("lot", message, own[0])
 
     def _day(self, extruder: Extruder, day: int, today: list[int], previous: Sequence[str]) -> int:
         """Returns its minutes to spare. Times here count working minutes alone."""
@@ -171,6 +197,8 @@ class BatchAudit:
         for lane in lanes:
             grams = float(lane.weight * lane.width) * metres
             self.made[lane.name, batch.day] += grams * float(1 - lane.scrap)
+            if cost := self._costs.get((extruder.name, lane.name)):
+                self.money["running_cost"].append(float(cost) * grams)
         self.money["running_cost"].append(float(extruder.cost_per_minute * batch.minutes))
         if batch.minutes < (least := extruder.shortest_batch):
             yield "run", f"runs {batch.minutes} minutes; the least is {least}"

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from copsolver_py.limits import MAX_PLANT_DAYS
 from copsolver_py.planning.model.checks import WEEKDAY_NAMES, WEEKDAYS
-from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.model.plant import GRAMS_IN, Plant
 
 ROUND_THE_CLOCK = 1440
 
@@ -81,3 +81,10 @@ class Days:
 
 def _between(first: time, second: time) -> int:
     return (60 * (second.hour - first.hour) + second.minute - first.minute) % ROUND_THE_CLOCK
+
+
+def amount(plant: Plant, grams: float) -> str:
+    """To the milligram."""
+    places = len(str(GRAMS_IN[plant.unit])) + 2
+    number = f"{grams / GRAMS_IN[plant.unit]:,.{places}f}".rstrip("0").removesuffix(".")
+    return f"{number} {plant.unit}"

@@ -4,8 +4,9 @@ from itertools import accumulate
 from math import fsum
 
 from copsolver_py.planning.audit.batches import BatchAudit
+from copsolver_py.planning.audit.days import amount
 from copsolver_py.planning.audit.grams import GRAMS, NOISE, opening
-from copsolver_py.planning.audit.orders import OrderAudit, amount
+from copsolver_py.planning.audit.orders import OrderAudit
 from copsolver_py.planning.audit.shipping import Line
 from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.plant import Plant

@@ -8,10 +8,11 @@ from math import inf
 import numpy as np
 
 from copsolver_py.planning.audit.batches import BatchAudit
+from copsolver_py.planning.audit.days import amount
 from copsolver_py.planning.audit.grams import GRAMS, about, enough, opening
 from copsolver_py.planning.audit.shipping import Line, Possible, WholeOrders, alone
 from copsolver_py.planning.model.items import Product
-from copsolver_py.planning.model.plant import GRAMS_IN, Plant
+from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Fulfilment, Plan, Reason
 from copsolver_py.violation import Violation
 
@@ -95,10 +96,3 @@ class OrderAudit:
             made = sum(self._plan.flows[item.name].produced[: order.due])
             return {"outbid"} if opening(item) + made >= most else {*reasons, "outbid"}
         return reasons or {"cannot_be_made"}
-
-
-def amount(plant: Plant, grams: float) -> str:
-    """To the milligram."""
-    places = len(str(GRAMS_IN[plant.unit])) + 2
-    number = f"{grams / GRAMS_IN[plant.unit]:,.{places}f}".rstrip("0").removesuffix(".")
-    return f"{number} {plant.unit}"

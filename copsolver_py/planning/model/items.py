@@ -109,6 +109,12 @@ class Extruder(Item):
         "Cost of stopping in mid-run and starting again",
         ZERO,
     )
+    min_run_minutes: int = key(
+        v.MINUTES,
+        "minutos mínimos da corrida,tempo mínimo de corrida,corrida mínima",
+        "The shortest run of the same lanes, which may span days",
+        0,
+    )
 
     @property
     def shortest_batch(self) -> int:
@@ -247,6 +253,12 @@ class Product(Item):
         "Film that is extruded, and waits for printing and cutting",
         ZERO,
     )
+    min_lot: Decimal = key(
+        v.WEIGHT,
+        "lote mínimo,quantidade mínima",
+        "The least that a run may make, after scrap",
+        ZERO,
+    )
 
     def __post_init__(self) -> None:
         if not self.weight_is_given and None not in (self.thickness, self.density, self.plies):
@@ -369,17 +381,25 @@ class CalendarDay(Item):
 
 @dataclass(frozen=True)
 class Rate(Item):
-    """The grams an hour that an extruder which does not slit makes of a product, before scrap."""
+    """What a product's film costs on an extruder, or its grams an hour if that does not slit."""
 
     NOUN = "rate"
 
-    extruder: str = key(Text(of="extruders"), "extrusora,máquina", "One that does not slit")
+    extruder: str = key(
+        Text(of="extruders"), "extrusora,máquina", "For an output, one that does not slit"
+    )
     product: str = key(Text(of="products"), "produto", "As in the sheet products")
-    output: Decimal = key(
+    output: Decimal | None = key(
         Number(v.WEIGHT_AN_HOUR, usual=(1, 5000, "kg/h")),
         "vazão,produção,rate",
         "Film, before scrap",
+        None,
     )
+    cost: Decimal | None = key(v.PRICE, "custo", "Of making this film here, before scrap", None)
+
+    def check_together(self, check: Checker) -> None:
+        if self.output is None and self.cost is None:
+            check.refuse("output", "output is missing; give it, or a cost, or both")
 
     @property
     def title(self) -> str:

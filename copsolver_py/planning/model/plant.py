@@ -253,7 +253,8 @@ class Plant(Item, Horizon):
             raise Fault(f"{subject}: loaded has {len(loaded)} lanes, but it does not slit")
 
     def _check_rate(self, rate: Rate, taken: set[object]) -> None:
-        if any(extruder.slits for extruder in self.extruders if extruder.name == rate.extruder):
+        slits = any(e.slits for e in self.extruders if e.name == rate.extruder)
+        if slits and rate.output is not None:
             advice = "if it blows one tube at a time, give it slits = false"
             raise Fault(f"{rate.title} is for an extruder that slits; {advice}")
         if (rate.extruder, rate.product) in taken:

@@ -1,5 +1,6 @@
 """What follows from a plant's keys: rates, due days, changeovers and set-ups."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from decimal import Context, Decimal
@@ -103,6 +104,7 @@ class ShopFloor:
             film = self.films[product.name]
             self._heaviest[film] = max(self._heaviest[film], product.weight)
         self._rates = {(rate.extruder, rate.product): rate.output for rate in plant.rates}
+        self._costs = {(rate.extruder, rate.product): rate.cost for rate in plant.rates}
         self._urgency = _URGENT * max(product.contribution for product in plant.products)
         self.makers, self.setup_between = cache(self._makers), cache(self._setup_between)
         self.most_by_day, self._ways_in = cache(self._most_by_day), cache(self._quickest_ways_in)
@@ -127,6 +129,22 @@ class ShopFloor:
     def rate(self, extruder: Extruder, product: Product) -> float:
         """What is left of those after printing and cutting."""
         return self.film_rate(extruder, product) * float(1 - product.scrap)
+
+    def gram_cost(self, extruder: Extruder, product: Product) -> float:
+        """Of the film for one of those grams, beside the extruder's `cost_per_minute`."""
+        return float((self._costs.get((extruder.name, product.name)) or 0) / (1 - product.scrap))
+
+    def shortest_run(self, extruder: Extruder, lanes: Sequence[str]) -> int:
+        """In minutes, over however many days; 0 if only a batch has a least length."""
+        lots = (
+            self.lot_minutes(extruder, self.products[name]) / lanes.count(name) for name in lanes
+        )
+        return max(extruder.min_run_minutes, math.ceil(max(lots)))
+
+    def lot_minutes(self, extruder: Extruder, product: Product) -> float:
+        """What one lane takes for its `min_lot`, less a hair for rounding."""
+        rate = product.min_lot and self.rate(extruder, product)
+        return min(float(product.min_lot) / rate * (1 - 1e-13), 1e9) if rate else 0.0
 
     def may_run(self, extruder: Extruder, product: Product) -> bool:
         """By the lists of both."""

@@ -1,10 +1,10 @@
 """A plant as the algorithms see it: arrays, with products, extruders and days by index."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from itertools import pairwise
+from itertools import groupby, pairwise
 from math import fsum, gcd
 from typing import Any, NamedTuple
 
@@ -33,6 +33,14 @@ class Run(NamedTuple):
     day: int
     lanes: Pattern
     minutes: int
+
+
+class Lot(NamedTuple):
+    """What the manual calls a run: an extruder's batches in a row that have the same lanes."""
+
+    places: list[int]
+    least: int  # Minutes.
+    spare: int  # How many more it has.
 
 
 class Previous(NamedTuple):
@@ -93,6 +101,7 @@ class PlantArrays:
         is_unbroken: By extruder and day, whether it works round the clock.
         rate: Grams a minute from one lane, after scrap, by extruder and product.
         gram_cost: What one of those grams costs to make there, beside the extruder's minutes.
+        has_lots: By extruder, whether some pattern's shortest run is longer than a batch must be.
         most_lanes: By extruder and product; 0 if it cannot be made there.
         runs_overnight: By extruder, whether a run can go on the next day at no cost.
         kept_setups: By extruder and day, how many batches could do without a set-up.
@@ -150,7 +159,13 @@ class PlantArrays:
         self.most_lanes: Indices = np.array(lanes, np.int64)
         rate = np.array([[floor.rate(e, p) for p in products] for e in extruders])
         self.rate: Floats = rate * (self.most_lanes > 0)
-        self.gram_cost: Floats = np.zeros(rate.shape)
+        self.gram_cost = np.array([[floor.gram_cost(e, p) for p in products] for e in extruders])
+        self.lot_minutes = np.array(
+            [[floor.lot_minutes(e, p) for p in products] for e in extruders]
+        )
+        self.min_run = np.array([e.min_run_minutes for e in extruders], np.int64)
+        longest_lot = np.maximum(self.min_run, (self.lot_minutes * (self.rate > 0)).max(axis=1))
+        self.has_lots = longest_lot > self.shortest_batch
 
     def _read_demand(self) -> None:
         plant, products = self.plant, self.plant.products
@@ -225,6 +240,19 @@ class PlantArrays:
     def setup(self, extruder: int, previous: Pattern, lanes: Pattern) -> Setup:
         machine = self.plant.extruders[extruder]
         return self.floor.setup(machine, self.names(previous), self.names(lanes))
+
+    def shortest_run(self, extruder: int, lanes: Pattern) -> int:
+        return self.floor.shortest_run(self.plant.extruders[extruder], self.names(lanes))
+
+    def lots(self, runs: Sequence[Run]) -> Iterator[Lot]:
+        """Those that have a minimum."""
+        for extruder in np.flatnonzero(self.has_lots).tolist():
+            own = [place for place, run in enumerate(runs) if run.extruder == extruder]
+            own.sort(key=lambda place: runs[place].day)
+            for number, (lanes, row) in enumerate(groupby(own, lambda place: runs[place].lanes)):
+                if number or lanes != self.loaded[extruder]:
+                    places, least = list(row), self.shortest_run(extruder, lanes)
+                    yield Lot(places, least, sum(runs[place].minutes for place in places) - least)
 
     def runs(self, batches: Iterable[Batch]) -> list[Run]:
         return [

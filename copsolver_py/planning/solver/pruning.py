@@ -10,8 +10,8 @@ from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.deliveries import Deliveries
 from copsolver_py.planning.solver.lp.flow_model import Flows
 from copsolver_py.planning.solver.lp.rounding import (
-    fits_the_days,
     improve_lengths,
+    keeps_time_and_lots,
     make_valid,
     seconds_to_solve,
 )
@@ -53,7 +53,10 @@ class Pruning:
             runs, run = self.best.runs, self.best.runs[place]
             _, products, grams = a.lane_table([run])
             needed = run.minutes - int((surplus[products, run.day] / grams).min() + 1e-9)
-            length = max(needed, int(a.shortest_batch[run.extruder]))
+            spare = min(
+                (lot.spare for lot in a.lots(runs) if place in lot.places), default=math.inf
+            )
+            length = int(max(needed, a.shortest_batch[run.extruder], run.minutes - spare))
             others: list[list[Run]] = [[]] if needed <= 0 else []
             others += [[run._replace(minutes=length)]] if length < run.minutes else []
             for other in others if trials > 0 else ():
@@ -79,6 +82,6 @@ class Pruning:
         plan = Deliveries(a, a.batches(runs), flows)
         loss = self._score(best.merit, best.runs) - self._score(plan.merit, plan.runs)
         is_as_good = loss <= _TIE * abs(best.profit) and plan.owed <= best.owed + 1e-6
-        if is_as_good and fits_the_days(a, plan.runs):
+        if is_as_good and keeps_time_and_lots(a, plan.runs):
             self.best = plan
         return self.best is plan

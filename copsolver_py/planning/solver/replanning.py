@@ -142,7 +142,9 @@ def _known(arrays: PlantArrays, batches: Sequence[Batch]) -> list[Batch]:
 
 
 def _breaks_a_rule(arrays: PlantArrays, batches: Sequence[Batch]) -> bool:
-    return bool(BatchAudit(arrays.plant, timetable(arrays.floor, batches)).violations)
+    """But for a short run, which `make_valid` mends."""
+    faults = BatchAudit(arrays.plant, timetable(arrays.floor, batches)).violations
+    return any(fault.rule != "lot" for fault in faults)
 
 
 def _sound(arrays: PlantArrays, batches: Sequence[Batch]) -> list[Batch]:
@@ -153,7 +155,7 @@ def _sound(arrays: PlantArrays, batches: Sequence[Batch]) -> list[Batch]:
     known, floor = _known(arrays, batches), arrays.floor
     timed = timetable(floor, known)
     faults = BatchAudit(arrays.plant, timed).violations
-    unsound = {fault.index for fault in faults if fault.rule != "time"}
+    unsound = {fault.index for fault in faults if fault.rule not in ("time", "lot")}
     for place, run in enumerate(arrays.runs(timed)):
         if not arrays.most_lanes[run.extruder, list(run.lanes)].all():
             unsound.add(place)

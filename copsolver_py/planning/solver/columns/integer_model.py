@@ -9,6 +9,7 @@ from copsolver_py.planning.solver.arrays import Floats, PlantArrays, Run
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.columns import cuts as covers
 from copsolver_py.planning.solver.columns.enumeration import every_run
+from copsolver_py.planning.solver.columns.lots import add_lots
 from copsolver_py.planning.solver.columns.restarts import add_restarts
 from copsolver_py.planning.solver.columns.sequencing import Walk, order_matters
 from copsolver_py.planning.solver.lp.completions import add_late_days
@@ -51,13 +52,13 @@ def solve_exactly(
     )
     model.add_rows(len(runs), 0, INFINITY, Entries.of((own, used, longest), (own, minutes, -1)))
     shortest = a.shortest_batch[extruder]
-    least = [(own, minutes, 1), (own, used, -shortest * ~ordered)]
-    walks, whole = {}, [minutes, used]
+    floors = [(own, minutes, 1), (own, used, -shortest * ~ordered)]
+    walks, whole, continued = {}, [minutes, used], dict[int, int]()
     for e in np.unique(extruder[ordered]).tolist():
         places = np.flatnonzero(extruder == e)
         own_runs = [runs[place] for place in places]
         walks[e] = walk = Walk(flows, own_runs, used[places])
-        least.append((places, walk.arcs, -shortest[places]))
+        floors.append((places, walk.arcs, -shortest[places]))
         arrivals = Entries.of(
             (places - places[0], walk.arcs, 1), (places - places[0], used[places], -1)
         )
@@ -65,7 +66,10 @@ def solve_exactly(
         whole.append(walk.arcs.ravel())
         if a.restart_cost[e]:
             whole.append(add_restarts(flows, own_runs, walk, used[places], minutes[places]))
-    model.add_rows(len(runs), 0, INFINITY, Entries.of(*least))
+        if a.has_lots[e]:
+            whole.append(add_lots(flows, own_runs, walk, used[places], minutes[places]))
+            continued.update(zip(places.tolist(), whole[-1].tolist(), strict=True))
+    model.add_rows(len(runs), 0, INFINITY, Entries.of(*floors))
     _add_covers(flows, runs, used)
     if a.lines.are_apart:  # Else it leaves the late costs out, and is only a relaxation.
         whole.append(add_late_days(flows))
@@ -80,9 +84,12 @@ def solve_exactly(
                 np.flatnonzero(extruder == e)[0] + np.array(walk.sequence(values), int)
             ).tolist()
         left, plan = Counter(order), []
-        for place in order:
-            left[place] -= 1
-            length = int(shortest[place] if left[place] else lengths[place])
+        going_on = {place: round(values[column]) for place, column in continued.items()}
+        for place in order:  # A pattern's last batch of a day takes all that the others need not.
+            left[place], length = left[place] - 1, int(lengths[place])
+            if left[place]:
+                least = going_on.pop(place, 0) or a.shortest_run(*runs[place][::2])
+                length = max(least, int(shortest[place]))
             lengths[place] -= length
             plan.append(runs[place]._replace(minutes=length))
         on_plan(plan, flows.flows(values))

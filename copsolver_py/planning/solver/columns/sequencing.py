@@ -17,7 +17,7 @@ from copsolver_py.planning.solver.lp.highs import INFINITY, NO_ENTRIES, Entries
 def order_matters(arrays: PlantArrays, extruder: int) -> bool:
     machine = arrays.plant.extruders[extruder]
     changes = (entry.extruder in (None, machine.name) for entry in arrays.plant.changeovers)
-    return machine.keeps_setup or any(changes)
+    return machine.keeps_setup or any(changes) or bool(arrays.has_lots[extruder])
 
 
 class Walk:
@@ -26,13 +26,15 @@ class Walk:
     Attributes:
         arcs: Columns, by pattern before and run: how often the one follows the other.
         is_kept: Likewise, whether that needs no set-up.
+        node: By run, the number of its pattern.
+        at: Columns, by pattern and day: whether the day begins with it loaded.
     """
 
     def __init__(self, flows: FlowModel, runs: Sequence[Run], used: Indices) -> None:
         a, model, extruder = flows.arrays, flows.model, runs[0].extruder
         self._runs = runs
         patterns = list(dict.fromkeys([a.loaded[extruder], *(run.lanes for run in runs)]))
-        self._node = node = np.array([patterns.index(run.lanes) for run in runs])
+        self.node = node = np.array([patterns.index(run.lanes) for run in runs])
         day, nodes = np.array([run.day for run in runs]), np.arange(len(patterns))[:, None]
         setups = [[a.setup(extruder, old, run.lanes) for run in runs] for old in patterns]
         minutes = np.array([[setup.minutes for setup in row] for row in setups])
@@ -48,6 +50,7 @@ class Walk:
         self.arcs = arcs = model.add_columns(own.size, -cost.ravel() / flows.money, 0, most, time)
         self.arcs = arcs = arcs.reshape(own.shape)
         at, carried = columns(len(patterns), a.days + 1, most=1), columns(*own.shape)
+        self.at = at
         model.bound_columns(at[:, 0], nodes[:, 0] == 0, nodes[:, 0] == 0)
 
         cell = np.arange(len(patterns) * a.days).reshape(-1, a.days)
@@ -66,6 +69,7 @@ class Walk:
         counts, order, here = np.round(values[self.arcs]).astype(int), [], 0
         for day in sorted({run.day for run in self._runs}):
             today = [place for place, run in enumerate(self._runs) if run.day == day]
+            today.sort(key=lambda place: self.node[place] != here)  # What is loaded goes on first.
             stack, path = [(here, -1)], []
             while stack:  # Hierholzer's way to an Euler path.
                 node = stack[-1][0]
@@ -74,7 +78,7 @@ class Walk:
                     path.append(stack.pop())
                 else:
                     counts[node, place] -= 1
-                    stack.append((self._node[place], place))
+                    stack.append((self.node[place], place))
             here = path[0][0]
             order += [place for _, place in reversed(path[:-1])]
         return order

@@ -10,7 +10,7 @@ from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays, Ru
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.lp import completions
 from copsolver_py.planning.solver.lp.flow_model import FlowModel, Flows
-from copsolver_py.planning.solver.lp.highs import INFINITY, Entries, Limit
+from copsolver_py.planning.solver.lp.highs import INFINITY, NO_ENTRIES, Entries, Limit
 
 _NODES = 200
 
@@ -55,9 +55,16 @@ class LengthModel:
         entries = Entries.of(made, (np.arange(len(runs)), flows.time_rows(runs), 1))
         given = [run.minutes for run in runs]
         self.columns = self.model.add_columns(len(runs), profit, given, given, entries)
+        self.lots = list(a.lots(runs))
+        sums = [(row, self.columns[lot.places], 1) for row, lot in enumerate(self.lots)]
+        least = [lot.least + min(lot.spare, 0) for lot in self.lots]  # The audit names short ones.
+        self._lots = self.model.add_rows(len(sums), least, INFINITY, Entries.of(*sums, NO_ENTRIES))
 
     def limit(self, places: Indices | slice, least: ArrayLike, most: ArrayLike) -> None:
         self.model.bound_columns(self.columns[places], least, most)
+
+    def limit_lots(self, least: ArrayLike) -> None:
+        self.model.bound_rows(self._lots, least, INFINITY)
 
     def allow_overtime(self) -> None:
         self.model.bound_rows(self._flows.time.ravel(), -INFINITY, INFINITY)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from copsolver_py.errors import InputError, quoted
-from copsolver_py.planning.audit.orders import amount
+from copsolver_py.planning.audit.days import amount
 from copsolver_py.planning.solver.arrays import Floats, PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from copsolver_py.planning.solver.arrays import Floats, PlantArrays, Run
+from copsolver_py.planning.solver.arrays import Floats, Lot, PlantArrays, Run
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.lp.flow_model import Flows
 from copsolver_py.planning.solver.lp.highs import INFINITY
@@ -28,13 +28,22 @@ def make_valid(
         runs = sorted(runs, key=lambda run: (run.day, run.extruder))
         fitting = zip(runs, fitting_lengths(arrays, runs), strict=True)
         runs = [run._replace(minutes=minutes) for run, minutes in fitting if minutes]
+        if short := [lot for lot in arrays.lots(runs) if lot.spare < 0]:
+            if (mended := _without_short_lot(arrays, runs, short[0])) is None:
+                return None
+            runs = mended
+            continue
         model = LengthModel(arrays, runs, clock)
         if model.deliver():
             on_plan(*model.result())
             return runs, model.profit
         least = [run.minutes * arrays.is_held(run) for run in runs]
         model.limit(slice(None), least, [run.minutes for run in runs])
-        lengths = model.solve()
+        # Each batch may lose a fraction of a minute below. A lot goes only if nothing else will do.
+        model.limit_lots([lot.least + min(lot.spare, len(lot.places) - 1) for lot in model.lots])
+        if (lengths := model.solve()) is None and model.lots:
+            model.limit_lots(0)
+            lengths = model.solve()
         if lengths is None or not runs:
             return None
         whole = np.floor(lengths + _WHOLE).astype(int).tolist()
@@ -46,11 +55,27 @@ def make_valid(
         runs = [run for run in cut if run.minutes >= arrays.shortest_batch[run.extruder]]
 
 
-def fits_the_days(arrays: PlantArrays, runs: Sequence[Run]) -> bool:
+def _without_short_lot(arrays: PlantArrays, runs: list[Run], lot: Lot) -> list[Run] | None:
+    """It goes. If some of it must stay, it goes on for longer, if there is time for that."""
+    if not any(arrays.is_held(runs[place]) for place in lot.places):
+        return [run for place, run in enumerate(runs) if place not in lot.places]
+    assert arrays.previous
+    last, stop = runs[lot.places[-1]], lot.places[-1] + 1
+    more = max(-lot.spare, int(arrays.shortest_batch[last.extruder]))
+    for day in range(max(last.day, arrays.previous.frozen_days), arrays.days):
+        early = [run for run in runs[stop:] if run.day < day and run.extruder != last.extruder]
+        before, after = runs[:stop] + early, [run for run in runs[stop:] if run.day >= day]
+        longer = [*before, last._replace(day=day, minutes=more), *after]
+        if fitting_lengths(arrays, longer)[len(before)]:
+            return longer
+    return None
+
+
+def keeps_time_and_lots(arrays: PlantArrays, runs: Sequence[Run]) -> bool:
     free = arrays.minutes.copy()
     for run, setup in zip(runs, arrays.floor.setups(arrays.batches(runs)), strict=True):
         free[run[:2]] -= setup.minutes + run.minutes
-    return bool(free.min() >= 0)
+    return bool(free.min() >= 0) and all(lot.spare >= 0 for lot in arrays.lots(runs))
 
 
 def seconds_to_solve(arrays: PlantArrays) -> float:
@@ -119,7 +144,7 @@ def _roundings(
     """Up, where the day and the products' own limits allow it; and failing that, all down.
 
     A length that is not whole mostly ends where an order is met, and a minute too many costs less
-    than one too few. Down is feasible, unless a line that must stay complete needs the minute.
+    than one too few. Down is feasible, unless a lot or a complete line needs the minute.
     """
     a, runs = model.arrays, model.runs
     made = a.production(run._replace(minutes=t) for run, t in zip(runs, lengths, strict=True))

@@ -16,7 +16,7 @@ from copsolver_py.planning.solver.search.moves.catalogue import MOVES
 from copsolver_py.planning.solver.search.scales import measure
 from copsolver_py.planning.solver.search.schedule.records import Tallies, columns
 
-_HELD = 1e7  # In batch costs: what it costs to touch a batch that must stay.
+_HELD = 1e7  # In batch costs: what it costs to touch a batch that must stay, or to cut a lot.
 _CAPS_IF_NEVER_MADE = 30  # At least, over all days: the cap is to let an order wait, not drop it.
 _BEYOND_CAP = 0.2  # Above the cap a changeover counts to this power, so "never" stays the worst.
 _MOST_OVERTIME = 2.5  # How long a day may grow with overtime.
@@ -60,6 +60,7 @@ class Chain:
         state.random[0] = 1 + Random(seed).getrandbits(60)
         issued = columns(state.ledger.issued)
         issued.change_cost[issued.held_minutes > 0] = _HELD * scales.batch_cost
+        self._totals.short_run_cost = _HELD * scales.batch_cost
         self._load(runs)
         # So that all compiling is over before any cooling is timed.
         anneal(state, 0, self._urn, 0.0, 0.0)
@@ -156,7 +157,7 @@ class Chain:
 
 
 def _order_matters(arrays: PlantArrays) -> bool:
-    return bool(arrays.runs_overnight.any() or arrays.plant.changeovers)
+    return bool(arrays.runs_overnight.any() or arrays.plant.changeovers or arrays.has_lots.any())
 
 
 def _urn(arrays: PlantArrays, has_suggestions: bool) -> Indices:

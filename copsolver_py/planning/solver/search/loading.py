@@ -95,6 +95,7 @@ def _plant(a: PlantArrays, minutes: Indices, suggestions: int) -> PlantData:
         unbroken_since=_unbroken_since(a),
         rate=a.rate,
         gram_cost=a.gram_cost,
+        lot_minutes=a.lot_minutes,
         most_lanes=most_lanes,
         film_products=members,
         film_start=np.searchsorted(a.film[members], np.arange(len(a.films) + 1)),
@@ -166,6 +167,7 @@ def _machines(a: PlantArrays, minutes: Indices) -> Any:
     machines = zeros(records.Machine, a.extruders)
     machines.width = [width // _width_step(a) for width in a.extruder_width]
     machines.shortest, machines.longest = a.shortest_batch, a.longest_run.max(axis=1)
+    machines.shortest_run = np.maximum(a.min_run, a.shortest_batch) * a.has_lots
     machines.setup_minutes, machines.setup_cost = a.setup_minutes, a.setup_cost
     machines.keeps_setup, machines.cost_per_minute = a.keeps_setup, a.cost_per_minute
     machines.slits, machines.restart_cost = a.slits, a.restart_cost

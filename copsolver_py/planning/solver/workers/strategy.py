@@ -61,9 +61,9 @@ class Strategy:
             self._population = sorted(members, key=lambda member: -member.fitness)[:_POPULATION]
 
     def first_dive(self, seconds: float) -> list[Task]:
-        """A dive knows nothing of a previous plan, of late costs or of making ahead."""
+        """A dive knows nothing of a previous plan, of late costs, of making ahead or of lots."""
         a = self._arrays
-        is_blind = a.previous or a.lines.late_cost.any() or a.plant.make_ahead
+        is_blind = a.previous or a.lines.late_cost.any() or a.plant.make_ahead or a.has_lots.any()
         suits = a.demand.size <= _MOST_CELLS_TO_DIVE and not is_blind
         return [Task("dive", 1, seconds, self._seed())] * suits
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import pytest
 
-from copsolver_py import Outlet
+from copsolver_py import Outlet, Rate
 from copsolver_py.io.text import toml as toml_text
 from copsolver_py.io.workbooks.sheets import read_sheets
 from copsolver_py.io.workbooks.writer import write_workbook
@@ -32,12 +32,17 @@ WEIGHTS = [
     "initial_stock",
     "target_stock",
     "rolls",
+    "min_lot",
     "unit_weight",
     "max_output",
     "output",
     "quantity",
 ]
-PRICES = ["contribution", "holding_cost", "backlog_cost"]
+PRICES = ["contribution", "holding_cost", "backlog_cost", "rates.cost"]
+
+
+def is_price(role, key):
+    return key.name in PRICES or f"{role}.{key.name}" in PRICES
 
 
 @pytest.mark.parametrize("role", ITEMS)
@@ -79,7 +84,7 @@ def test_a_numeric_field_is_declared_as_a_number():
 
 @pytest.mark.parametrize(("role", "key"), NUMBERS, ids=[f"{r}.{k.name}" for r, k in NUMBERS])
 def test_in_a_kg_plant_weights_and_prices_convert_and_nothing_else_does(role, key):
-    expected = 2000 if key.name in WEIGHTS else Decimal("0.002") if key.name in PRICES else 2
+    expected = 2000 if key.name in WEIGHTS else Decimal("0.002") if is_price(role, key) else 2
     assert in_grams(ITEMS[role], {key.name: 2}, "kg", "", []) == {key.name: expected}
 
 
@@ -87,11 +92,13 @@ def test_every_weight_and_price_of_a_kg_plant_is_written_in_kg_and_read_back():
     plant = toml.parse(example.as_toml(date(2027, 2, 25)).decode())
     first = plant.products[0]
     stocked = {"factory_limit": 9e6, "initial_stock": 3000, "target_stock": 4000, "rolls": 2000}
+    stocked["min_lot"] = 1000
     first = replace(first, **stocked, demand=[5000] * plant.days, outlet_limits={"North": 6000})
     plant = replace(
         plant,
         days=int(plant.days),
         factory_limit=8e7,
+        rates=[Rate("EX1", first.name, cost=0.25), *plant.rates],
         outlets=[Outlet("North", 7000)],
         products=[first, *plant.products[1:]],
         orders=[replace(plant.orders[0], backlog_cost=0.5)],
@@ -99,7 +106,7 @@ def test_every_weight_and_price_of_a_kg_plant_is_written_in_kg_and_read_back():
     text = b"".join(toml.write(plant)).decode()
     written = toml_text.parse(text)
     for role, key in NUMBERS:
-        if key.name in WEIGHTS + PRICES:
+        if key.name in WEIGHTS or is_price(role, key):
             pairs = zip(getattr(plant, role, [plant]), written.get(role, [written]), strict=True)
             given = [pair for pair in pairs if pair[1].get(key.name)]
             assert given, f"give {role}.{key.name} a value above 0 in this test's plant"

@@ -7,6 +7,7 @@ from copsolver_py.planning.solver.search import tuning
 from copsolver_py.planning.solver.search.schedule.draws import happens, uniform, up_to
 from copsolver_py.planning.solver.search.schedule.estimates import pattern_worth
 from copsolver_py.planning.solver.search.schedule.journal import enter
+from copsolver_py.planning.solver.search.schedule.lots import is_same, shortest_run
 from copsolver_py.planning.solver.search.schedule.records import NONE, Block
 from copsolver_py.planning.solver.search.schedule.state import FARTHEST_PUSH, MOST_EDITS, State
 from copsolver_py.planning.solver.search.schedule.timeline import copy_block, day_at, lay, set_up
@@ -55,6 +56,9 @@ def replace(
         time = start + block.minutes + machine.setup_minutes
     for block in line[stop : reach.high]:
         size = _add_to_window(state, extruder, size, previous, block, block.start)
+    _lengthen_lots(
+        state, extruder, size, previous, line[reach.high].pattern if reach.high < blocks else NONE
+    )
     _make_room(state, extruder, size, reach.floor, reach.limit)
     laid = _lay_window(state, extruder, size, previous, reach)
     has_next = int(reach.high < blocks)
@@ -77,6 +81,23 @@ def _add_to_window(
         return size
     set_up(state, extruder, block, last.pattern if size else previous)
     return size + 1
+
+
+@compiled
+def _lengthen_lots(state: State, extruder: int, size: int, previous: int, following: int) -> None:
+    """A block that is a run by itself gets its least length. `enter` judges the other runs."""
+    machine, window = state.plant.machines[extruder], state.scratch.window
+    for place in range(size):
+        block, after = window[place], window[place + 1].pattern if place + 1 < size else following
+        block.least = machine.shortest
+        if machine.shortest_run and block.minutes:
+            if not (
+                is_same(state, block.pattern, previous) or is_same(state, block.pattern, after)
+            ):
+                block.least = shortest_run(state, extruder, block.pattern)
+            if block.minutes < block.least:
+                block.minutes, block.end = block.least, NONE
+        previous = block.pattern
 
 
 @compiled
@@ -143,16 +164,15 @@ def _continues(state: State, block: Block, following: Block) -> bool:
 @compiled
 def _make_room(state: State, extruder: int, size: int, floor: int, limit: int) -> None:
     """Cut the blocks that lose least by it, until all fit. Then move them off the limit."""
-    window, shortest = state.scratch.window[:size], state.plant.machines[extruder].shortest
-    over = floor - limit
+    window, over = state.scratch.window[:size], floor - limit
     for block in window:
         over += block.setup + block.minutes
     while over > 0:
         cheapest, least = NONE, 1e300
         for place, block in enumerate(window):
-            if block.minutes > shortest:
+            if block.minutes > block.least:
                 day = day_at(state, extruder, block.preferred_start + block.minutes)
-                cut = min(over, block.minutes - shortest) / 2
+                cut = min(over, block.minutes - block.least) / 2
                 unmade = block.minutes if block.end == NONE else 0
                 loss = pattern_worth(state, extruder, block.pattern, day, unmade - cut)[1]
                 loss = loss + abs(loss) * uniform(state)
@@ -161,7 +181,7 @@ def _make_room(state: State, extruder: int, size: int, floor: int, limit: int) -
         if cheapest == NONE:
             break
         block = window[cheapest]
-        minutes = max(block.minutes - over, shortest)
+        minutes = max(block.minutes - over, block.least)
         over, block.minutes, block.end = over - block.minutes + minutes, minutes, NONE
     pushes = happens(state, tuning.EARLIER_PUSHES)
     for place in range(size - 1, -1, -1):

@@ -2,6 +2,7 @@
 
 from copsolver_py.planning.solver.compiled import compiled
 from copsolver_py.planning.solver.search.schedule.ledger import produce
+from copsolver_py.planning.solver.search.schedule.lots import short_runs
 from copsolver_py.planning.solver.search.schedule.neighbours import overtaking_costs, restart_costs
 from copsolver_py.planning.solver.search.schedule.records import Block, Records
 from copsolver_py.planning.solver.search.schedule.state import State
@@ -48,6 +49,7 @@ def enter(state: State, extruder: int, low: int, high: int, size: int) -> None:
     first_day, last_day = _days_of(state, extruder, old, new)
     totals.saving += restart_costs(state, extruder)
     totals.saving += overtaking_costs(state, extruder, first_day, last_day)
+    were_short = short_runs(state, extruder, low, high)
     for blocks, others, sign in ((old, new, -1), (new, old, 1)):
         for block in blocks:
             if not _is_among(block, others):
@@ -61,7 +63,8 @@ def enter(state: State, extruder: int, low: int, high: int, size: int) -> None:
         copy_block(old[place], journal.removed[counts.removed + place])
     counts.edits, counts.removed = counts.edits + 1, counts.removed + len(old)
     _splice(state, extruder, low, high, new)
-    totals.saving -= restart_costs(state, extruder)
+    more_short = short_runs(state, extruder, low, low + size) - were_short
+    totals.saving -= restart_costs(state, extruder) + more_short * totals.short_run_cost
     totals.saving -= overtaking_costs(state, extruder, first_day, last_day)
 
 

@@ -24,6 +24,7 @@ class Machine:
     width: int  # In the plant's steps of width.
     shortest: int  # The minutes of its shortest batch.
     longest: int  # And of its longest within a day.
+    shortest_run: int  # Of any pattern, over however many days; 0 if no run has a minimum.
     setup_minutes: int  # Without changeovers.
     setup_cost: float  # Likewise.
     cost_per_minute: float  # While it runs.
@@ -92,6 +93,7 @@ class Block:
     minutes: int  # Of running.
     setup: int  # The minutes of its first set-up, with changeovers; NONE until worked out.
     setup_cost: float  # Likewise.
+    least: int  # While it is in the window: the minutes below which it may not be cut.
     cost: float  # Of all its set-ups, and of its extruder's minutes.
 
 
@@ -147,6 +149,7 @@ class Totals:
     saving: float  # What the move saves on set-ups, running, restarts and batches out of turn.
     penalty: float  # What it pays for overtime, and for changing the previous plan.
     store_stiffness: float  # How fast a shared store's price rises with each gram too much.
+    short_run_cost: float  # For a run below its least length: more than any move gains.
     threshold: float  # The least that the move under way must gain to be kept.
     touched: int  # How much of `Ledger.touched` is in use.
 

@@ -23,6 +23,7 @@ class PlantData(NamedTuple):
     unbroken_since: Indices  # By extruder and day: the first of the 24-hour days just before it.
     rate: Floats  # Grams a minute from one lane, by extruder and product.
     gram_cost: Floats  # Of making one, likewise.
+    lot_minutes: Floats  # What one lane takes for the product's least lot, likewise.
     most_lanes: Indices  # By extruder and product; 0 if it cannot be made there.
     film_products: Indices  # The products that can be made, film by film.
     film_start: Indices  # Where each film's begin in that list.

@@ -1,0 +1,44 @@
+"""The least length of a run: neighbouring blocks of one pattern, whatever lies idle between."""
+
+import math
+
+from copsolver_py.planning.solver.compiled import compiled
+from copsolver_py.planning.solver.search.schedule.records import NONE
+from copsolver_py.planning.solver.search.schedule.state import State
+
+
+@compiled
+def shortest_run(state: State, extruder: int, pattern: int) -> int:
+    lanes, count = state.schedule.lanes[pattern], state.schedule.patterns[pattern].lanes
+    least, alike = state.plant.machines[extruder].shortest_run, 0
+    for lane in range(count):
+        alike += 1
+        if lane + 1 == count or lanes[lane + 1] != lanes[lane]:
+            least = max(least, math.ceil(state.plant.lot_minutes[extruder, lanes[lane]] / alike))
+            alike = 0
+    return least
+
+
+@compiled
+def is_same(state: State, pattern: int, other: int) -> bool:
+    """`other` may be NONE."""
+    patterns = state.schedule.patterns
+    return other != NONE and patterns[pattern].hash == patterns[other].hash
+
+
+@compiled
+def short_runs(state: State, extruder: int, low: int, high: int) -> int:
+    """How many are too short, of those that have or touch the blocks from `low` up to `high`."""
+    machine, line = state.plant.machines[extruder], state.schedule.blocks[extruder]
+    if not machine.shortest_run:
+        return 0
+    size, place, count = state.schedule.sizes[extruder], max(low - 1, 0), 0
+    while place and is_same(state, line[place].pattern, line[place - 1].pattern):
+        place -= 1
+    while place < min(high + 1, size):
+        pattern, minutes = line[place].pattern, 0
+        is_exempt = not place and is_same(state, pattern, machine.loaded)
+        while place < size and is_same(state, pattern, line[place].pattern):
+            place, minutes = place + 1, minutes + line[place].minutes
+        count += not is_exempt and minutes < shortest_run(state, extruder, pattern)
+    return count
