@@ -1,6 +1,7 @@
 """What a plan.json or a plan.xlsx said when it was written. None if it no longer tells."""
 
 import json
+import re
 from contextlib import suppress
 from datetime import date, timedelta
 from decimal import Decimal
@@ -30,9 +31,14 @@ def from_json(text: str) -> Issued | None:
         ]
         opening = {name: _opening(flow) for name, flow in plan["flows"].items()}
         is_clipped = any("customer_due" not in order for order in orders)
-        return Issued(
-            promises, opening, float(plan["profit"]), when(start, 1) if is_clipped else None
-        )
+        overdue_on = when(start, 1) if is_clipped else None
+        return Issued(promises, opening, float(plan["profit"]), overdue_on, _last_in_json(plan))
+    return None
+
+
+def _last_in_json(plan: Any) -> When | None:
+    with suppress(*_NOT_AS_WRITTEN):
+        return when(_start(plan), max(len(flow["stock"]) for flow in plan["flows"].values()))
     return None
 
 
@@ -68,7 +74,18 @@ def from_sheets(sheets: dict[str, Sheet]) -> Issued | None:
             if row.get("opening", "") != ""
         }
         profits = (float(row["profit"]) for _, row in records(sheets.get("issued"), "profit"))
-        return Issued(promises, opening, next(profits, None))
+        last = _last_in_sheet(sheets.get("stock"))
+        return Issued(promises, opening, next(profits, None), last_day=last)
+    return None
+
+
+def _last_in_sheet(stock: Sheet | None) -> When | None:
+    """The plan's last day. This sheet has a column for each, headed by its date or its number."""
+    titles = [title for _, row in records(stock, "opening")[:1] for title in row]
+    with suppress(*_NOT_AS_WRITTEN):
+        if dates := [title for title in titles if re.fullmatch(r"\d{4}-\d\d-\d\d", title)]:
+            return date.fromisoformat(max(dates))
+        return int(titles[-1].split()[-1])
     return None
 
 

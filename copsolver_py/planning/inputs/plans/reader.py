@@ -3,9 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import replace
-from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -21,7 +19,7 @@ from copsolver_py.limits import MAX_PLAN_WORKBOOK_BYTES
 from copsolver_py.planning.inputs.plans import issued, sheets
 from copsolver_py.planning.inputs.plans.rows import PlanRow, to_batches
 from copsolver_py.planning.inputs.plants.schemas import NOTES
-from copsolver_py.planning.model.issued import Issued, When, when
+from copsolver_py.planning.model.issued import Issued
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.words.language import Language
@@ -69,38 +67,18 @@ def parse(data: bytes, plant: Plant, warn: Warn, *, is_workbook: bool) -> Parsed
     if is_workbook:
         named = sheets.by_name(read_sheets(data, MAX_PLAN_WORKBOOK_BYTES))
         past, rows = _from_sheets(named, schema, Language(plant.language), warn)
-        said, last = issued.from_sheets(named), _last_in_sheet(named.get("stock"))
+        said = issued.from_sheets(named)
     elif (text := decode(data)).lstrip().startswith("{"):
         (past, rows), said = _from_json(text, warn), issued.from_json(text)
-        last = _last_in_json(text)
     else:
-        past, rows, said, last = [], _rows(reader.read_text(text, schema, warn), warn), None, None
+        past, rows, said = [], _rows(reader.read_text(text, schema, warn), warn), None
     batches = to_batches(rows, plant, warn)
     pairs = sorted(zip(batches, rows, strict=True), key=lambda pair: pair[0].day)
     first_setups = {batch.extruder: row.setup for batch, row in reversed(pairs)}
     # If the plant's start was moved back, what was past is still no part of this plan.
     before = [replace(b, row=None) for b in to_batches(past, plant, ignore) if b.day < 1]
     running_on = {name for name, setup in first_setups.items() if setup == "0"}
-    said = said and said._replace(last_day=last)
     return Parsed([*before, *batches], running_on, said, {row.line: row.start for row in rows})
-
-
-def _last_in_sheet(stock: Sheet | None) -> When | None:
-    """The plan's last day. This sheet has a column for each, headed by its date or its number."""
-    titles = [title for _, row in sheets.records(stock, "opening")[:1] for title in row]
-    with suppress(ValueError, IndexError):
-        if dates := [title for title in titles if re.fullmatch(r"\d{4}-\d\d-\d\d", title)]:
-            return date.fromisoformat(max(dates))
-        return int(titles[-1].split()[-1])
-    return None
-
-
-def _last_in_json(text: str) -> When | None:
-    with suppress(ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
-        plan = json.loads(text)
-        start = date.fromisoformat(plan["start"]) if "start" in plan else None
-        return when(start, max(len(flow["stock"]) for flow in plan["flows"].values()))
-    return None
 
 
 def _from_sheets(
