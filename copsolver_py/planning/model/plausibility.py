@@ -15,7 +15,7 @@ _MISSPELT = 0.75
 
 
 def likely_slips(floor: ShopFloor) -> Iterator[str]:
-    for find in (_products, _spellings, _changeovers, _extruders, _stops, _orders):
+    for find in (_products, _spellings, _changeovers, _extruders, _stops, _shipping, _orders):
         yield from dict.fromkeys(find(floor))
 
 
@@ -138,6 +138,25 @@ def _stops(floor: ShopFloor) -> Iterator[str]:
     for stop in (stops[place] for place, _ in days if place not in felt):
         times = f"{stop.from_:%H:%M} to {stop.to:%H:%M}"
         yield f"the stop on {stop.day} from {times} has no effect: it is outside the open hours"
+
+
+def _shipping(floor: ShopFloor) -> Iterator[str]:
+    """Shipping days and lead days need working days, also after the plan's last."""
+    plant, hours = floor.plant, floor.hours
+    needs = (plant.shipping_days or floor.products[o.product].lead_days for o in plant.orders)
+    if not any(needs) or hours.after(plant.days, 1) is not None:
+        return
+    days = " on any of the shipping_days" * bool(plant.shipping_days)
+    if hours.after(0, 1) is None:
+        yield f"no extruder ever works{days}, so nothing can be printed, cut or shipped"
+        return
+    last = plant.date_of(plant.days) or f"day {plant.days}"
+    text = f"after {last}, no extruder works{days}, so what is not finished by then never ships"
+    if any(any(extruder.minutes) and not extruder.minutes[-1] for extruder in plant.extruders):
+        text += (
+            ". The last of a list of minutes counts for all later days; put days off in calendar"
+        )
+    yield text
 
 
 def _orders(floor: ShopFloor) -> Iterator[str]:

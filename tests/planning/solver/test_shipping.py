@@ -16,6 +16,8 @@ from copsolver_py import (
     plan,
     read_plant,
 )
+from copsolver_py.planning.model.plausibility import likely_slips
+from copsolver_py.planning.model.shop_floor import ShopFloor
 from tests.planning.plants import FAULTS
 from tests.planning.small_shop import MONDAY, bag
 
@@ -158,3 +160,21 @@ def test_a_line_with_nothing_left_does_not_hold_its_order():
     orders = [Order("O", "A", 9, 1), Order("O", "B", 0, 1), Order("rush", "B", 9, 1, urgent=True)]
     result = run(week(products, orders, ships_whole=True), B=1)
     assert [order.ships for order in result.orders] == [1, 1, 3]
+
+
+@pytest.mark.parametrize(
+    ("minutes", "lead_days", "weekdays", "warning"),
+    [
+        ([480] * 6 + [0], 0, WEEKDAYS, "put days off in calendar"),
+        ([480] * 6 + [0], 1, None, "after 2027-03-07, no extruder works, so"),
+        ([480] * 6 + [0], 0, ["sun"], "no extruder ever works on any of the shipping_days"),
+        ([480] * 6 + [0], 0, None, None),
+        ([0] + [480] * 6, 1, WEEKDAYS, None),
+    ],
+)
+def test_a_plant_that_runs_out_of_days_to_ship_on_is_told(minutes, lead_days, weekdays, warning):
+    products = [replace(bag("A"), lead_days=lead_days)]
+    plant = week(products, [Order("O", "A", 1000, 5, backlog_cost=1)], shipping_days=weekdays)
+    plant = replace(plant, extruders=[Extruder("E", 1, 50, minutes)])
+    slips = list(likely_slips(ShopFloor(plant)))
+    assert [warning in slip for slip in slips] == [True] * bool(warning)
