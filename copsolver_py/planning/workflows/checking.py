@@ -12,6 +12,7 @@ from copsolver_py.kinds import is_workbook
 from copsolver_py.limits import MAX_PLAN_BYTES
 from copsolver_py.planning.audit.batches import foreign_batches
 from copsolver_py.planning.inputs.plans import reader
+from copsolver_py.planning.inputs.starts import time_gone
 from copsolver_py.planning.model.issued import Earlier
 from copsolver_py.planning.model.past import reaching, split_past
 from copsolver_py.planning.model.plant import Plant
@@ -98,7 +99,7 @@ def load_previous(
         warn(f"{foreign[0].message}. The batch is left out, also from that plan's profit", None)
     if others := foreign[1:]:
         warn(f"{counted(len(others), 'more row')} likewise; `copsolver check` names each", None)
-    _warn_of_exports(source.path, earlier, plant, inputs, notify)
+    _warn_of_inputs(source.path, earlier, plant, inputs, notify)
     return earlier
 
 
@@ -115,7 +116,7 @@ def check_file(
     warn_of_other_edits([source, against] if against else [source], notify)
     earlier = load_previous(against, plant, inputs, notify) if against else None
     if earlier is None:
-        _warn_of_exports(source.path, own, plant, inputs, notify)
+        _warn_of_inputs(source.path, own, plant, inputs, notify)
     past = split_past(plant, earlier.batches)[0] if earlier else ()
     plant, batches = running(reaching(plant, own.batches), inputs, [*past, *own.batches])
     warn = warn_about(inputs.plant, notify)
@@ -140,10 +141,8 @@ def warn_of_other_edits(read: list[PlanFile], notify: Notify) -> None:
                 notify(f"{other}: this was edited, but it is {own} that is read")
 
 
-def _warn_of_exports(
-    path: str, plan: Earlier, plant: Plant, inputs: Inputs, notify: Notify
-) -> None:
-    """Those that the plan was made with are left out, or are still the same."""
+def _warn_of_inputs(path: str, plan: Earlier, plant: Plant, inputs: Inputs, notify: Notify) -> None:
+    """The exports or the moment that the plan was made with are left out, or are the same."""
     stored = _stored_with(path)
     if (stock := stored.made_from("stock")) and not inputs.stock:
         missing = "without --stock, the plant's initial_stock counts"
@@ -154,6 +153,11 @@ def _warn_of_exports(
     if (book := stored.made_from("orders")) and inputs.orders is None:
         missing = "without --orders, its orders are left out"
         notify(f"{path}: this plan was made with the order book {book}; {missing}")
+    if (begun := stored.made_from("start")) and plant.start and not inputs.moment:
+        with suppress(ValueError, TypeError):
+            if time_gone(plant, datetime.fromisoformat(begun)):
+                missing = "without a time of day in --start, the hours before that count as free"
+                notify(f'{path}: this plan was made with --start "{begun}"; {missing}')
     warn_of_old_stock(plant, plan, warn_about(inputs.exports.get("stock", inputs.plant), notify))
 
 

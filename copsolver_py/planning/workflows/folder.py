@@ -61,6 +61,8 @@ def write_plan(
     files = _render(folder, plant, plan)
     origin = {"plan": source.path} if source else {}
     origin |= inputs.exports if inputs else {}
+    if inputs and inputs.moment:
+        origin["start"] = f"{inputs.moment:%Y-%m-%d %H:%M}"
     try:
         with _locked(folder, notify, interrupted or threading.Event()):
             return _replace(folder, files, origin, source)

@@ -59,3 +59,12 @@ def test_a_plan_says_what_it_took_and_remembers_its_stock_list(copsolver, tmp_pa
         "7.5 kg, from 2027-04-02 on. To plan it, add --days 19, or leave days out",
     ]
     assert "stock list stock.csv" in copsolver("check", *files, "results/plant/plan.json").stderr
+
+
+def test_a_plan_from_mid_shift_remembers_its_moment(copsolver, tmp_path):
+    put(tmp_path / "book.csv", "Order,Product,Qty,Due\nA,BOB-2030,5,2027-03-18")
+    files, moment = (PLANT, "--orders", "book.csv"), "2027-03-16 14:30"
+    copsolver("plan", *files, "--start", moment, "--jobs", 1, "--seconds", 0)
+    for start, is_warned in ((moment, False), ("2027-03-16", True), ("2027-03-17", False)):
+        run = copsolver("check", *files, "results/plant", "--start", start)
+        assert (f'made with --start "{moment}"' in run.stderr) is is_warned
