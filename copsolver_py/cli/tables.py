@@ -13,6 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from copsolver_py.cli.terminal import printable
+from copsolver_py.errors import counted
 
 _GAP = "  "
 _NARROWEST = 9
@@ -68,7 +69,10 @@ def compact_lines(columns: Sequence[str], rows: Sequence[Sequence[str]], width: 
 
 
 class Listing(NamedTuple):
-    """It shows its first `least` rows whatever the room, and says where the `rest` are."""
+    """It shows its first `least` rows whatever the room, and says where the `rest` are.
+
+    If the title counts something else, `noun` says what the rows are, but for the first `apart`.
+    """
 
     title: str
     columns: tuple[str, ...] = ()
@@ -76,11 +80,14 @@ class Listing(NamedTuple):
     least: int = 3
     rest: str = "plan.html"
     notes: Sequence[str] = ()
+    noun: str = ""
+    apart: int = 0
 
     def lines(self, count: int, width: int) -> list[Text]:
-        more = f" The first {count}; all are in {self.rest}." * (count < len(self.rows))
+        shown = counted(count - self.apart, self.noun) if self.noun else count
+        more = f" The first {shown}; all are in {self.rest}." * (count < len(self.rows))
         if len(self.title + more) > width and more:
-            more = f" The first {count}."
+            more = f" The first {shown}."
         lines = [Text.assemble((self.title, "bold"), more)]
         if more and len(self.title + more) > width:
             lines = [Text(self.title, "bold"), Text(more.lstrip())]

@@ -63,7 +63,8 @@ def _urgent(standings: list[indicators.Standing], say: Wording) -> Iterator[List
             for o in urgent
         ]
         columns = "~Order", "~Product", "Due", "Ships", ""
-        yield Listing(f"Urgent: {say.orders(o.name for o in urgent)}.", columns, rows, least=10)
+        title = f"Urgent: {say.orders(o.name for o in urgent)}."
+        yield Listing(title, columns, rows, least=10, noun="line")
 
 
 def _late(
@@ -82,7 +83,8 @@ def _late(
         if why
     ]
     columns = "~Order", "~Product", "Due", "Ships", "Why"
-    yield Listing(punctuality.headline(), columns, rows, notes=punctuality.notes())
+    noun = "line" * bool(punctuality.lines_on_time())
+    yield Listing(punctuality.headline(), columns, rows, notes=punctuality.notes(), noun=noun)
 
 
 def _late_demand(floor: ShopFloor, plan: Plan, say: Wording) -> Iterator[Listing]:
@@ -117,11 +119,12 @@ def _weeks(
     floor: ShopFloor, plan: Plan, punctuality: Punctuality, say: Wording, width: int
 ) -> Listing:
     """As many as fit. The extruders that hold up most lines come first, and then the busiest."""
+    most = max(punctuality.waiting.values(), default=0)
     every = indicators.weeks(floor, plan, punctuality.late)
     weeks = every[: max((width - _NAME_WIDTH) // _WEEK_WIDTH, 1)]
 
     def rank(name: str) -> tuple[float, ...]:
-        return -punctuality.waiting[name], -max(week.busy.get(name, 0) for week in weeks)
+        return punctuality.waiting[name] < most, -max(week.busy.get(name, 0) for week in weeks)
 
     def heading(day: int) -> str:
         return ">" + say.day(day).removeprefix(f"{say.weekday(day)} ")
@@ -133,7 +136,8 @@ def _weeks(
     ]
     title = "Busy, by week" + f", for {len(weeks)} of {len(every)}" * (weeks != every) + "."
     columns = "~From", *(heading(week.first_day) for week in weeks)
-    return Listing(title, columns, [*late, *busy], least=3 + len(late))
+    apart = len(late)
+    return Listing(title, columns, [*late, *busy], 3 + apart, noun="extruder", apart=apart)
 
 
 def _assumed(floor: ShopFloor, plan: Plan) -> Listing:
@@ -164,7 +168,8 @@ def _changed_orders(changes: Changes, say: Wording) -> Listing:
     ]
     customer = "~Customer" if any(row[2] for row in rows) else ""
     columns = "", "~Order", customer, "~Product", "Was", "Ships"
-    return Listing(f"Orders since the previous plan: {title}.", columns, rows, least=12)
+    title = f"Orders since the previous plan: {title}."
+    return Listing(title, columns, rows, least=12, noun="line")
 
 
 def _changed_batches(plan: Plan, changes: Changes, say: Wording) -> Listing:

@@ -103,3 +103,15 @@ def test_eight_weeks_show_the_near_days_first_and_sum_up_the_rest(screen):
         "added Mon 1 Mar E 220 min W",
         "After Sun 7 Mar: 2 changes, in plan.json.",
     ]
+
+
+def test_a_cut_list_says_whether_it_counts_lines_or_extruders(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    extruders = [Extruder(name, 1, 50, 1440) for name in "EFGHIJ"]
+    plant = shop(extruders=extruders, orders=[Order("O", "W", 10**8, 1)] * 40)
+    plant = replace(plant, days=14)
+    show_plan(plant, evaluate(plant, [Batch("J", 1, 0, 100, ("W",))]))
+    late, _, busy = capsys.readouterr().out.split("\n\n")[:3]
+    assert f"The first {late.count(' W ')} lines" in late
+    assert busy.startswith("Busy, by week. The first 3 extruders;")
+    assert [line.split()[0] for line in busy.splitlines()[2:]] == ["Late", "J", "E", "F"]
