@@ -45,6 +45,8 @@ class Punctuality:
         say, lines = self._say, self.lines_on_time()
         on_time = f"{say.text('Orders on time')}: {self.orders_on_time()}"
         parts = [f"{on_time} ({lines})." if lines else f"{on_time}."]
+        if self._lines and all(line.is_overdue for line in self._lines):
+            parts.clear()
         if self.late_orders:
             parts.append(f"{say.text('Late')}: {say.number(self.late_orders)}.")
         if self.overdue_orders:

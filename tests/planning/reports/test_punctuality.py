@@ -87,3 +87,8 @@ def test_rolls_serve_the_first_orders_and_are_in_the_opening_stock():
     plan = planned(plant)
     assert workbook(plant, plan)["batches"]["N2"].value == "second, stock"
     assert list(workbook(plant, plan)["stock"].values)[3][1:3] == ("in stock", 80)
+
+
+def test_nothing_is_counted_as_on_time_if_every_line_is_overdue():
+    plant = shop(orders=[Order("old", "W", 1000, -1)])
+    assert punctuality(plant, planned(plant)).headline() == "Overdue: 1."
