@@ -153,9 +153,7 @@ def _shipping(floor: ShopFloor) -> Iterator[str]:
     last = plant.date_of(plant.days) or f"day {plant.days}"
     text = f"after {last}, no extruder works{days}, so what is not finished by then never ships"
     if any(any(extruder.minutes) and not extruder.minutes[-1] for extruder in plant.extruders):
-        text += (
-            ". The last of a list of minutes counts for all later days; put days off in calendar"
-        )
+        text += ". The last of a list of minutes counts from then on; put days off in calendar"
     yield text
 
 
