@@ -1,8 +1,8 @@
 """The planner beside its targets: `python -m benchmarks.plan [FAMILY...] [--data DIR]`.
 
 DIR holds the files that are not in this project: public/cutting-stock/, public/pigment/,
-public/sequencing/ and planning/shop/. Each figure is the median of the seeds. A target is a floor
-against regression: a little below what docs/performance.md records.
+public/sequencing/, public/lot-sizing/ and planning/shop/. Each figure is the median of the seeds.
+A target is a floor against regression: a little below what docs/performance.md records.
 """
 
 import argparse
@@ -14,10 +14,10 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from typing import NamedTuple
 
-from benchmarks import large_costs, plants, public
+from benchmarks import factory, large_costs, plants, public
 from benchmarks.measure import COPSOLVER, Row, peak_megabytes, prepare, report
 from benchmarks.moves import show_moves
 from copsolver_py import Batch, Plan, Plant, evaluate, read_batches, read_plant
@@ -46,6 +46,7 @@ PIGMENT = {  # With the seconds, and the share above the optimum that is allowed
 }
 TOURS = {"br17": (39, 0.02), "ftv44": (1613, 0.02), "ft53": (6905, 0.02), "kro124p": (36_230, 0.05)}
 MOST_MEGABYTES = 400
+MOST_EXCESS = 0.03  # Over the best published cost for the factory.
 MOST_LOSS = 0.01  # To large costs that the best known plan does not pay.
 
 
@@ -105,6 +106,10 @@ def families(data: Path) -> dict[str, list[Case]]:
             tour(name, tours / f"{name}.atsp", 15, -cost, -cost * (1 + slack), None, -0.8 * cost)
             for name, (cost, slack) in TOURS.items()
         ],
+        "factory": [
+            Case(name, data / f"public/lot-sizing/{name}.txt", 60, cost, read=factory.plant)
+            for name, cost in factory.BEST.items()
+        ],
         "shop": [
             reaching("week_25", OWN, 60, 17_700, 0.053)._replace(**dear),
             reaching("fortnight_120", shop, 60, 94_900, 0.065)._replace(**dear),
@@ -160,7 +165,35 @@ def measure(case: Case, seeds: list[int]) -> Iterator[Row]:
         yield from measure(Case(name, source, case.seconds, best.profit, least), seeds)
 
 
+def measure_factory(cases: list[Case], seeds: list[int]) -> Iterator[Row]:
+    """Costs by the paper's rules and by the plant's, beside the best of Araujo and others."""
+    excesses = []
+    for case in cases:
+        assert isinstance(case.source, Path)
+        assert case.reference
+        if case.is_missing():
+            yield from measure(case, seeds)
+            continue
+        results, data = [run(case, case.plant(), seed) for seed in seeds], factory.read(case.source)
+        costs, crowded = zip(*(factory.priced(data, r.batches) for r in results), strict=True)
+        own, bound = (-median(values) for values in zip(*(r[:3:2] for r in results), strict=True))
+        excesses.append(excess := median(costs) / case.reference - 1)
+        beside = f"{excess:+.1%} on Araujo and others' {case.reference:,.0f}"
+        ours = f"our rules {own:,.0f}, bound {bound / own:.0%}"
+        ours += f"; {max(crowded)} weeks have too many lots" * any(crowded)
+        met = excess <= MOST_EXCESS and max(r.megabytes for r in results) <= MOST_MEGABYTES
+        target, met = f"<= {MOST_EXCESS:+.0%}", met and not any(crowded)
+        yield Row(
+            f"{case.name}, {case.seconds} s", f"{median(costs):,.0f}", beside, ours, target, met
+        )
+    if excesses:
+        yield Row("  on average", "", f"{mean(excesses):+.1%}", "", "< 0", mean(excesses) < 0)
+
+
 def measure_family(family: str, cases: list[Case], seeds: list[int]) -> Iterator[Row]:
+    if family == "factory":
+        yield from measure_factory(cases, seeds)
+        return
     yield from (rows := [row for case in cases for row in measure(case, seeds)])
     if family == "cutting" and len(rows) == len(ROLLS) and all(row.met is not None for row in rows):
         optimal = sum(r.ours == f"{c.reference:,.2f}" for r, c in zip(rows, cases, strict=True))

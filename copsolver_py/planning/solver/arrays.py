@@ -244,6 +244,16 @@ class PlantArrays:
     def shortest_run(self, extruder: int, lanes: Pattern) -> int:
         return self.floor.shortest_run(self.plant.extruders[extruder], self.names(lanes))
 
+    @property
+    def same_day_lots(self) -> Indices:
+        """By extruder: the search lets a lot up to this long reach its minimum on its first day.
+
+        Tomorrow's plan finds it loaded, and would be free to cut it short. A revision must start
+        from any valid plan, and so does without this.
+        """
+        half: Indices = self.longest_run.max(axis=1) // 2
+        return half * (self.previous is None)
+
     def lots(self, runs: Sequence[Run]) -> Iterator[Lot]:
         """Those that have a minimum."""
         for extruder in np.flatnonzero(self.has_lots).tolist():

@@ -95,21 +95,21 @@ class Model:
         costs = -np.full(len(columns), profit, float)
         self._change(self._highs.changeColsCost(len(columns), columns.astype(np.int32), costs))
 
-    def solve(self) -> float | None:
-        """The LP's optimum, from the last basis. None if it is infeasible, or the time ran out."""
+    def solve(self, at_least: float = -INFINITY) -> float | None:
+        """The LP's optimum, from the last basis. None if there is none so high, or no time."""
         highs = self._highs
         if self.clock.left() <= 0:
             return None
         self._set(simplex_strategy=_PRIMAL if self._only_columns_added else _DUAL)
+        self._set(objective_bound=-at_least)
         self._set(time_limit=highs.getRunTime() + self.clock.left())  # Its clock never restarts.
         if self.rows > _WATCHED_FROM_ROWS and not self._is_watched:
             self._is_watched, interrupted = True, self.clock.interrupted
             highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(interrupted.is_set()))
         failed = highs.run() == highspy.HighsStatus.kError
         self._only_columns_added = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        return (
-            -float(highs.getObjectiveValue()) if self._only_columns_added and not failed else None
-        )
+        optimum = -float(highs.getObjectiveValue())
+        return optimum if self._only_columns_added and not failed and optimum >= at_least else None
 
     def solve_whole(
         self,
@@ -147,6 +147,11 @@ class Model:
 
     def values(self) -> Floats:
         return np.array(self._highs.getSolution().col_value)
+
+    def solution(self) -> tuple[Floats, Floats, Floats]:
+        """The values, reduced profits and prices, for the time that one of them takes."""
+        found = self._highs.getSolution()
+        return np.array(found.col_value), -np.array(found.col_dual), -np.array(found.row_dual)
 
     def activities(self) -> Floats:
         return np.array(self._highs.getSolution().row_value)

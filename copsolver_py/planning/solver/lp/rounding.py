@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from copsolver_py.planning.solver.arrays import Floats, Lot, PlantArrays, Run
+from copsolver_py.planning.solver.arrays import Floats, Indices, Lot, PlantArrays, Run
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.lp.flow_model import Flows
 from copsolver_py.planning.solver.lp.highs import INFINITY
@@ -23,20 +23,26 @@ _NODES = 100
 def make_valid(
     arrays: PlantArrays, runs: Sequence[Run], clock: Clock, on_plan: OnPlan
 ) -> tuple[list[Run], float] | None:
-    """The runs and their profit: as they are or, if the stores cannot take that, cut."""
+    """The runs and their profit: as they are or, if the stores cannot take that, cut.
+
+    A lot that is too short goes, unless some of it must stay.
+    """
+    was_cut = False
     while True:
         runs = sorted(runs, key=lambda run: (run.day, run.extruder))
         fitting = zip(runs, fitting_lengths(arrays, runs), strict=True)
         runs = [run._replace(minutes=minutes) for run, minutes in fitting if minutes]
-        if short := [lot for lot in arrays.lots(runs) if lot.spare < 0]:
-            if (mended := _without_short_lot(arrays, runs, short[0])) is None:
+        if short := next((lot for lot in arrays.lots(runs) if lot.spare < 0), None):
+            if not any(arrays.is_held(runs[place]) for place in short.places):
+                runs = [run for place, run in enumerate(runs) if place not in short.places]
+            elif was_cut or not (runs := _carried_on(arrays, runs, short) or []):
                 return None
-            runs = mended
             continue
         model = LengthModel(arrays, runs, clock)
         if model.deliver():
             on_plan(*model.result())
             return runs, model.profit
+        was_cut = True
         least = [run.minutes * arrays.is_held(run) for run in runs]
         model.limit(slice(None), least, [run.minutes for run in runs])
         # Each batch may lose a fraction of a minute below. A lot goes only if nothing else will do.
@@ -55,14 +61,13 @@ def make_valid(
         runs = [run for run in cut if run.minutes >= arrays.shortest_batch[run.extruder]]
 
 
-def _without_short_lot(arrays: PlantArrays, runs: list[Run], lot: Lot) -> list[Run] | None:
-    """It goes. If some of it must stay, it goes on for longer, if there is time for that."""
-    if not any(arrays.is_held(runs[place]) for place in lot.places):
-        return [run for place, run in enumerate(runs) if place not in lot.places]
-    assert arrays.previous
+def _carried_on(arrays: PlantArrays, runs: list[Run], lot: Lot) -> list[Run] | None:
+    """A short lot that ends its day goes on, on the next day that has time for it."""
     last, stop = runs[lot.places[-1]], lot.places[-1] + 1
+    if not arrays.previous or any(run[:2] == last[:2] for run in runs[stop:]):
+        return None
     more = max(-lot.spare, int(arrays.shortest_batch[last.extruder]))
-    for day in range(max(last.day, arrays.previous.frozen_days), arrays.days):
+    for day in range(max(last.day + 1, arrays.previous.frozen_days), arrays.days):
         early = [run for run in runs[stop:] if run.day < day and run.extruder != last.extruder]
         before, after = runs[:stop] + early, [run for run in runs[stop:] if run.day >= day]
         longer = [*before, last._replace(day=day, minutes=more), *after]
@@ -102,7 +107,7 @@ def improve_lengths(
         if clock.left() <= 0:
             break
         model = LengthModel(arrays, runs, clock)
-        shortest = arrays.shortest_batch[[runs[place].extruder for place in window]]
+        shortest = _shortest(arrays, runs)[window]
         if model.counts_lines and not model.deliver():
             break
         model.limit(window, shortest, INFINITY)
@@ -120,6 +125,15 @@ def improve_lengths(
             model.limit(window, shortest, INFINITY)
             model.solve_whole(nodes, on_plan)
     return potential
+
+
+def _shortest(arrays: PlantArrays, runs: list[Run]) -> Indices:
+    """Of each run. A lot that reaches its minimum on its first day goes on doing so."""
+    shortest, same_day = arrays.shortest_batch[[run.extruder for run in runs]], arrays.same_day_lots
+    for (first, *_), least, _ in arrays.lots(runs):
+        if least <= min(same_day[runs[first].extruder], runs[first].minutes):
+            shortest[first] = max(shortest[first], least)
+    return shortest
 
 
 def _round(model: LengthModel, lengths: Floats, least: Floats, count: int) -> bool:

@@ -168,6 +168,7 @@ def _machines(a: PlantArrays, minutes: Indices) -> Any:
     machines.width = [width // _width_step(a) for width in a.extruder_width]
     machines.shortest, machines.longest = a.shortest_batch, a.longest_run.max(axis=1)
     machines.shortest_run = np.maximum(a.min_run, a.shortest_batch) * a.has_lots
+    machines.same_day_lot = a.same_day_lots
     machines.setup_minutes, machines.setup_cost = a.setup_minutes, a.setup_cost
     machines.keeps_setup, machines.cost_per_minute = a.keeps_setup, a.cost_per_minute
     machines.slits, machines.restart_cost = a.slits, a.restart_cost

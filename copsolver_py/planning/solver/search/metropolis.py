@@ -92,7 +92,7 @@ def load(state: State, runs: Indices) -> None:
         if sizes[extruder]:
             last = line[sizes[extruder] - 1]
             start, previous = max(start, last.end), last.pattern
-        block.pattern, block.minutes, block.setup = run[2], run[3], NONE
+        block.pattern, block.minutes, block.setup, block.first_batch = run[2], run[3], NONE, 0
         set_up(state, extruder, block, previous)
         if lay(state, extruder, block, start, starts[day + 1]):
             produce(state, state.journal.batches[0], 1)

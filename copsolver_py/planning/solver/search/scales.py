@@ -68,10 +68,14 @@ def _mean_up_to(values: Floats, most: float) -> float:
 
 
 def _changeovers(plant: PlantData, minute: float) -> Floats:
-    """What it costs between two films, for a sample of pairs, with a minute at this price."""
+    """What it costs between two films, for a sample of those that share an extruder."""
     random = np.random.default_rng(0)
-    old, new = random.integers(len(plant.film_values), size=(2, _SAMPLE))
-    table = random.choice(columns(plant.machines).table, (_SAMPLE, 1))
+    extruder, product = np.nonzero(plant.most_lanes)
+    if not len(pairs := np.unique([extruder, columns(plant.products).film[product]], axis=1).T):
+        return np.zeros(1)
+    extruder, old = random.choice(pairs, _SAMPLE).T
+    new = pairs[random.integers(*np.searchsorted(pairs[:, 0], [extruder, extruder + 1])), 1]
+    table = columns(plant.machines).table[extruder, None]
     places = plant.film_places
     where = table, np.arange(places.shape[1]), places[old], places[new]
     differs = plant.film_values[old] != plant.film_values[new]

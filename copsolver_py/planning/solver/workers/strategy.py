@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from copsolver_py.planning.solver.arrays import PlantArrays, Run
 from copsolver_py.planning.solver.lp.rounding import seconds_to_solve
+from copsolver_py.planning.solver.sizing.annealing import suits
 from copsolver_py.planning.solver.workers.tasks import Method, Task
 
 _SEARCHES: tuple[Method, Method] = ("dive", "anneal")
@@ -26,6 +27,10 @@ _CHILD_MOVES = 1500
 _LONG_MOVES = 60_000
 _ROUND_MOVES = 15_000
 _MOST_MOVES_A_ROUND = 1_500_000
+_ROUND_SIZINGS, _LONG_SIZINGS = 200, 3000
+
+_TRIAL = 0.1  # Of the time, for annealing and for sizing lots, before one of them gets the rest.
+_CLEARLY = 0.98  # Sizing gets it if its gap is at most this share of annealing's.
 
 _FIRST_SHARE, _SHORTEST_FIRST = 0.03, 0.3  # Of the time, and in seconds.
 _LAST_SHARE = 0.4  # Of the time, in which only the better half breeds.
@@ -43,6 +48,7 @@ class Strategy:
         self._arrays, self._random = arrays, Random(2 * abs(seed) + (seed < 0))
         self._population: list[Member] = []
         self._best: dict[Method, float] = {}
+        self._may_size = suits(arrays)
         self._founders = self._long_coolings = 0
         self.suggestions: list[Run] = []
         self.moves_a_second = self._longest = 0.0
@@ -77,12 +83,22 @@ class Strategy:
     def for_a_round(self, bound: float) -> Task:
         if self._should_dive(bound):
             return self._dive(math.inf)
+        if self._may_size and self._population and self._should_size(bound):
+            return self._sizing(_ROUND_SIZINGS, math.inf)
         moves = min(_ROUND_MOVES * self._batches(), _MOST_MOVES_A_ROUND)
         return self._cooling(moves, math.inf, self._offspring())
 
     def for_the_time(self, seconds: float, bound: float) -> Task:
         if self._should_dive(bound):
             return self._dive(seconds)
+        if self._may_size and self._population:
+            if not self._long_coolings:  # To show what annealing can do.
+                self._long_coolings += 1
+                return self._cooling(_FOUNDER_MOVES * self._batches(), _TRIAL * seconds, [])
+            if self._should_size(bound):
+                return self._sizing(
+                    _LONG_SIZINGS, seconds * (1 if "size" in self._best else _TRIAL)
+                )
         batches = self._batches()
         if self._diving_leads(bound):
             return self._cooling(_FIRST_MOVES * batches, seconds, self._offspring())
@@ -136,6 +152,15 @@ class Strategy:
 
     def _should_dive(self, bound: float) -> bool:
         return self._diving_leads(bound) and self._happens(_DIVES)
+
+    def _should_size(self, bound: float) -> bool:
+        """Once as a trial, and then if it has come clearly nearer to the bound than annealing."""
+        sized, annealed = self._best.get("size", bound), self._best.get("anneal", -math.inf)
+        return bound - sized <= _CLEARLY * (bound - annealed)
+
+    def _sizing(self, moves: int, seconds: float) -> Task:
+        start, moves = self._population[0].runs, moves * self._batches()
+        return Task("size", moves, seconds, self._seed(), start, to_beat=self._to_beat())
 
     def _happens(self, share: float) -> bool:
         return self._random.random() < share

@@ -7,7 +7,7 @@ from copsolver_py.planning.solver.arrays import Run
 from copsolver_py.planning.solver.lp.flow_model import Flows
 from copsolver_py.planning.solver.search.schedule.records import Tallies
 
-Method = Literal["prove", "anneal", "dive"]
+Method = Literal["prove", "anneal", "dive", "size"]
 Proof = Literal["lagrangian", "integer", "merit"]
 """The last two are HiGHS's word on the integer model: for the profit, and with `make_ahead`."""
 
@@ -16,7 +16,7 @@ class Task(NamedTuple):
     """It ends when its work is done or its time is up. Either may be infinite.
 
     Attributes:
-        work: Moves to anneal, or rounds of proving.
+        work: Moves to anneal or to size lots, or rounds of proving.
         start: The runs to anneal from, at the coldness `since`; or those that a dive keeps.
         to_beat: A schedule that cannot earn more is not worth polishing.
     """

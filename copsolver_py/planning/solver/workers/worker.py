@@ -1,4 +1,4 @@
-"""Carry out the planner's tasks: prove a bound, anneal, or dive."""
+"""Carry out the planner's tasks: prove a bound, anneal, size lots, or dive."""
 
 import math
 import threading
@@ -16,6 +16,7 @@ from copsolver_py.planning.solver.compiled import WATCHER
 from copsolver_py.planning.solver.lp.flow_model import Flows
 from copsolver_py.planning.solver.lp.rounding import improve_lengths, make_valid, seconds_to_solve
 from copsolver_py.planning.solver.search.annealing import Cooling, anneal
+from copsolver_py.planning.solver.sizing.annealing import size_lots
 from copsolver_py.planning.solver.workers.tasks import (
     Bound,
     Compiling,
@@ -90,6 +91,11 @@ class Worker:
         self._tell(Pace(speed, tallies))
         clock.seconds = task.seconds
         self._finish(runs, task, clock)
+
+    def _size(self, task: Task, clock: Clock) -> None:
+        reserve = (_TO_FINISH + _TO_POLISH) * seconds_to_solve(self._arrays)
+        part = clock.until(task.seconds - min(reserve, task.seconds / 2))
+        self._finish(size_lots(self._arrays, task.start, task.seed, task.work, part), task, clock)
 
     def _dive(self, task: Task, clock: Clock) -> None:
         if runs := Dive(self._arrays, clock, task.seed).runs(task.start):

@@ -89,14 +89,15 @@ def _lengthen_lots(state: State, extruder: int, size: int, previous: int, follow
     machine, window = state.plant.machines[extruder], state.scratch.window
     for place in range(size):
         block, after = window[place], window[place + 1].pattern if place + 1 < size else following
-        block.least = machine.shortest
-        if machine.shortest_run and block.minutes:
-            if not (
-                is_same(state, block.pattern, previous) or is_same(state, block.pattern, after)
-            ):
-                block.least = shortest_run(state, extruder, block.pattern)
-            if block.minutes < block.least:
-                block.minutes, block.end = block.least, NONE
+        block.least, first = machine.shortest, 0
+        if machine.shortest_run and block.minutes and not is_same(state, block.pattern, previous):
+            lot = shortest_run(state, extruder, block.pattern)
+            first = lot * (lot <= machine.same_day_lot)
+            if first or not is_same(state, block.pattern, after):
+                block.least = lot
+            if block.minutes < block.least or block.first_batch < first:
+                block.minutes, block.end = max(block.minutes, block.least), NONE
+        block.first_batch = first
         previous = block.pattern
 
 

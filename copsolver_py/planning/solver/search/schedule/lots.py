@@ -36,9 +36,22 @@ def short_runs(state: State, extruder: int, low: int, high: int) -> int:
     while place and is_same(state, line[place].pattern, line[place - 1].pattern):
         place -= 1
     while place < min(high + 1, size):
-        pattern, minutes = line[place].pattern, 0
-        is_exempt = not place and is_same(state, pattern, machine.loaded)
-        while place < size and is_same(state, pattern, line[place].pattern):
-            place, minutes = place + 1, minutes + line[place].minutes
-        count += not is_exempt and minutes < shortest_run(state, extruder, pattern)
+        first = place
+        while place < size and is_same(state, line[first].pattern, line[place].pattern):
+            place += 1
+        count += _is_short(state, extruder, first, place)
     return count
+
+
+@compiled
+def _is_short(state: State, extruder: int, first: int, stop: int) -> bool:
+    machine, block = state.plant.machines[extruder], state.schedule.blocks[extruder, first]
+    if not first and is_same(state, block.pattern, machine.loaded):
+        return False
+    lot, minutes = shortest_run(state, extruder, block.pattern), 0
+    if lot <= machine.same_day_lot:
+        close = min(int(state.plant.day_start[extruder, block.day + 1]), block.end)
+        return close - block.start - block.setup < lot
+    for own in state.schedule.blocks[extruder, first:stop]:
+        minutes += own.minutes
+    return minutes < lot

@@ -25,6 +25,7 @@ class Machine:
     shortest: int  # The minutes of its shortest batch.
     longest: int  # And of its longest within a day.
     shortest_run: int  # Of any pattern, over however many days; 0 if no run has a minimum.
+    same_day_lot: int  # A run whose minimum is no longer than this reaches it on its first day.
     setup_minutes: int  # Without changeovers.
     setup_cost: float  # Likewise.
     cost_per_minute: float  # While it runs.
@@ -93,6 +94,7 @@ class Block:
     minutes: int  # Of running.
     setup: int  # The minutes of its first set-up, with changeovers; NONE until worked out.
     setup_cost: float  # Likewise.
+    first_batch: int  # The least minutes of that, if more than any batch's.
     least: int  # While it is in the window: the minutes below which it may not be cut.
     cost: float  # Of all its set-ups, and of its extruder's minutes.
 

@@ -78,7 +78,7 @@ def lay(state: State, extruder: int, block: Block, start: int, limit: int) -> in
     while made < wanted and start < limit:
         close = min(starts[day + 1], limit)
         room = close - start - setup
-        if room >= shortest:
+        if room >= max(shortest, 0 if count else block.first_batch):
             run = min(room, wanted - made)
             if run < shortest:  # The last batch is too short, unless the one before gives way.
                 before = batches[first + count - 1]
@@ -107,3 +107,4 @@ def copy_block(source: Block, target: Block) -> None:
     target.start, target.preferred_start, target.end = source.start, source.start, source.end
     target.day, target.minutes, target.setup = source.day, source.minutes, source.setup
     target.setup_cost, target.cost = source.setup_cost, source.cost
+    target.first_batch = source.first_batch

@@ -1,0 +1,1 @@
+"""Annealing over sequences of lots, each of which an LP sizes exactly. For plants of tubes."""
