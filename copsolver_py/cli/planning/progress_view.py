@@ -21,7 +21,7 @@ def live_progress(seconds: float | None) -> Iterator[Callable[[Progress], None]]
     def line(now: Progress) -> str:
         if now.compiling:
             return f"{now.seconds:.0f} s   preparing the search, which is needed only once"
-        figures = f"profit {now.profit:,.2f}   bound {now.bound:,.2f}   gap {now.gap:.2%}"
+        figures = f"profit {now.profit:,.2f}   at most {max(now.bound - now.profit, 0):,.2f} more"
         limit = "" if seconds is None else f" of {max(seconds, now.seconds // 1):g}"
         return f"{now.seconds:.0f}{limit} s   {figures}"
 

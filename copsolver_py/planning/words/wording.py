@@ -127,10 +127,9 @@ class Wording(Language):
         if plan.status == "optimal":
             return self.text("Profit {profit}: optimal, proven.", profit=profit)
         return self.text(
-            "Profit {profit}: feasible. No plan exceeds {bound}; gap {gap}.",
+            "Profit {profit}: feasible. Another plan could earn at most {gain} more.",
             profit=profit,
-            bound=self.money(plan.bound),
-            gap=self.number(plan.gap, ".2%"),
+            gain=self.money(max(plan.bound - plan.profit, 0.01)),
         )
 
     def costs(self, plan: Plan) -> dict[str, float]:

@@ -184,3 +184,12 @@ def test_a_page_is_known_for_a_result(write):
 def test_the_workbook_is_known_as_a_result_file():
     data = b"".join(plan_workbook.write(shop(), planned(shop())))
     assert detect.kind_of_file(io.BytesIO(data)) is detect.Kind.OTHER_RESULT
+
+
+@pytest.mark.parametrize(
+    ("profit", "bound", "gain"), [(-500, -120, "380.00"), (-9, 0.5, "9.50"), (1, 1.001, "0.01")]
+)
+def test_the_page_says_in_money_what_another_plan_could_gain(profit, bound, gain):
+    result = replace(planned(shop()), profit=profit, bound=bound)
+    page = b"".join(html.write("x", shop(), result)).decode()
+    assert f"feasible. Another plan could earn at most {gain} more.</p>" in page
