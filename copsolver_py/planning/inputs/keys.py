@@ -19,6 +19,13 @@ Record = dict[str, Any]
 REPORTED = object()
 
 _MISSPELT = 0.6
+# A key that others may stand in for is not also missing when one of those has a fault.
+_FOLLOWS_FROM = {
+    "weight": {"thickness", "density", "plies", "sales_unit"},
+    "unit_weight": {"thickness", "density", "plies", "sales_unit"},
+    "speed": {"slits"},
+    "output": {"cost"},
+}
 # Written even at their defaults. Any other key is left out, so that older releases read the file.
 _ALWAYS_WRITTEN = {
     "extruder": ("setup_minutes", "setup_cost", "cost_per_minute", "min_batch_minutes"),
@@ -45,10 +52,7 @@ def try_building(
     values = in_grams(kind, values, unit, subject, errors)
     reported = {label for label, value in table.items() if value is REPORTED}
     reported |= {error.key for error in errors if isinstance(error, Fault) and error.key}
-    if reported & {"thickness", "density", "plies", "sales_unit"}:
-        reported |= {"weight", "unit_weight"}
-    if "slits" in reported:
-        reported.add("speed")
+    reported |= {key for key, others in _FOLLOWS_FROM.items() if reported & others}
     missing = {key.attribute: None for key in kind.declared().values() if key.is_required}
     try:
         item = kind(**missing | values)

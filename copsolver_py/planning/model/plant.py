@@ -256,7 +256,8 @@ class Plant(Item, Horizon):
         slits = any(e.slits for e in self.extruders if e.name == rate.extruder)
         if slits and rate.output is not None:
             advice = "if it blows one tube at a time, give it slits = false"
-            raise Fault(f"{rate.title} is for an extruder that slits; {advice}")
+            fault = "is for an extruder that slits, which takes a cost but no output"
+            raise Fault(f"{rate.title} {fault}; {advice}")
         if (rate.extruder, rate.product) in taken:
             raise Fault(f"{rate.title} is given twice")
         taken.add((rate.extruder, rate.product))
