@@ -7,6 +7,7 @@ from copsolver_py.limits import MAX_PLANT_DAYS
 from copsolver_py.planning.model.checks import canonical, nearest
 from copsolver_py.planning.model.hours import pause_of
 from copsolver_py.planning.model.items import FILM_KEYS
+from copsolver_py.planning.model.lots import asked_for, misfit, store_for
 from copsolver_py.planning.model.plant import GRAMS_IN
 from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
@@ -15,7 +16,8 @@ _MISSPELT = 0.75
 
 
 def likely_slips(floor: ShopFloor) -> Iterator[str]:
-    for find in (_products, _spellings, _changeovers, _extruders, _stops, _shipping, _orders):
+    finders = _products, _lots, _spellings, _changeovers, _extruders, _stops, _shipping, _orders
+    for find in finders:
         yield from dict.fromkeys(find(floor))
 
 
@@ -43,12 +45,12 @@ def later_orders(floor: ShopFloor) -> list[str]:
         return []
     days = plant.days, min(plant.day_of(order.due) for order in later)
     last, first = (plant.date_of(day) or f"day {day}" for day in days)
-    amount = f"{sum(order.quantity for order in later) / GRAMS_IN[plant.unit]:,.3f}"
+    amount = _amount(floor, float(sum(order.quantity for order in later)))
     count = len({order.name for order in later})
-    verb, amount = "are" if count > 1 else "is", amount.rstrip("0").removesuffix(".")
+    verb = "are" if count > 1 else "is"
     lines = f" ({len(later):,} lines)" * (count < len(later))
     due = f"{counted(count, 'order')}{lines} {verb} due after the last day, {last}"
-    text = f"{due}, and {verb} left out: {amount} {plant.unit}, from {first} on"
+    text = f"{due}, and {verb} left out: {amount}, from {first} on"
     if not (needed := days_for_all(floor)):
         return [text]
     can_be_open = plant.days_are_given and needed <= plant.most_days()
@@ -61,6 +63,11 @@ def days_for_all(floor: ShopFloor) -> int | None:
     plant = floor.plant
     days = max((plant.day_of(order.due) for order in plant.orders), default=0)
     return None if plant.has_lists_by_day or days > plant.most_days(MAX_PLANT_DAYS) else days
+
+
+def _amount(floor: ShopFloor, grams: float) -> str:
+    number = f"{grams / float(GRAMS_IN[floor.plant.unit]):,.3f}".rstrip("0").removesuffix(".")
+    return f"{number} {floor.plant.unit}"
 
 
 def _products(floor: ShopFloor) -> Iterator[str]:
@@ -83,6 +90,33 @@ def _products(floor: ShopFloor) -> Iterator[str]:
             yield f"{subject} has no rate on an extruder that may run it, and cannot be made"
         if product.target_stock and plant.earn_on != "sales":
             yield 'target_stock has no effect unless earn_on is "sales"'
+
+
+def _lots(floor: ShopFloor) -> Iterator[str]:
+    """Only of a product that the plan has a use for."""
+    plant = floor.plant
+    for name, product in floor.products.items():
+        if not (miss := misfit(floor, name)):
+            continue
+        beyond = float(product.target_stock + sum(product.outlet_limits.values()))
+        if plant.earn_on != "sales":
+            beyond = store_for(floor, name)
+        if asked_for(floor, name) + (beyond if product.contribution > 0 else 0) <= 0:
+            continue
+        if miss.extruder:
+            fault = (
+                f"takes {miss.needs:,.0f} minutes on {quoted(miss.extruder)}, which has "
+                f"{miss.has:,.0f} for it in {counted(plant.days, 'day')}. Plan more days"
+            )
+        else:
+            fault = (
+                f"is {_amount(floor, miss.needs)}, and its orders and store take only "
+                f"{_amount(floor, miss.has)}. Raise factory_limit"
+            )
+        yield (
+            f"product {quoted(name)} cannot be made in this plan: its least lot {fault}, "
+            "or lower min_lot or min_run_minutes"
+        )
 
 
 def _spellings(floor: ShopFloor) -> Iterator[str]:

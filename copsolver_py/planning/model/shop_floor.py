@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from decimal import Context, Decimal
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -198,18 +198,24 @@ class ShopFloor:
     def _most_by_day(self, name: str) -> list[float]:
         """No plan has more of it by each day, counting its opening stock."""
         grams = np.zeros(self.plant.days)
-        for extruder, lanes, rate in self.makers(name):
-            first = self.setup(extruder, extruder.loaded, lanes)
-            # What is loaded may have it in fewer lanes, or beside others.
-            way = setup = 0.0 if extruder.keeps_setup and name in extruder.loaded else first.minutes
-            if first.changeover_minutes:
-                way, setup = self._ways_in(extruder.name)[self.films[name]]
-            for day, shift in enumerate(self.shifts[extruder.name]):
-                run, way = shift.minutes - max(way, setup), way - shift.minutes
-                if run >= extruder.shortest_batch:
-                    grams[day] += run * rate
-                    setup = self.setup(extruder, lanes, lanes).minutes
+        for maker in self.makers(name):
+            grams += np.multiply(self.most_minutes(maker), maker.rate)
         return [*map(float, float(self.products[name].opening_stock) + grams.cumsum())]
+
+    def most_minutes(self, maker: Maker) -> list[float]:
+        """That it could run on each day, with nothing else to make."""
+        extruder, lanes, _rate = maker
+        first, minutes = self.setup(extruder, extruder.loaded, lanes), []
+        # What is loaded may have it in fewer lanes, or beside others.
+        way = setup = 0.0 if extruder.keeps_setup and lanes[0] in extruder.loaded else first.minutes
+        if first.changeover_minutes:
+            way, setup = self._ways_in(extruder.name)[self.films[lanes[0]]]
+        for shift in self.shifts[extruder.name]:
+            run, way = shift.minutes - max(way, setup), way - shift.minutes
+            minutes.append(run if run >= extruder.shortest_batch else 0.0)
+            if minutes[-1]:
+                setup = self.setup(extruder, lanes, lanes).minutes
+        return minutes
 
     def _quickest_ways_in(self, name: str) -> dict[Film, tuple[float, float]]:
         """From what is loaded to each other film, by short batches of any films between.
@@ -235,6 +241,14 @@ class ShopFloor:
         """The orders within the horizon, each with the day on which it counts as due."""
         days = ((order, self.due_day(order)) for order in self.plant.orders)
         return [(order, day) for order, day in days if day <= self.plant.days]
+
+    @cached_property
+    def ordered(self) -> dict[str, Decimal]:
+        """Of each product, by those orders."""
+        grams = dict.fromkeys(self.products, Decimal(0))
+        for order, _day in self.orders():
+            grams[order.product] += order.quantity
+        return grams
 
     def due_day(self, order: Order) -> int:
         """That of its film, which printing and cutting follow."""

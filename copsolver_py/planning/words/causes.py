@@ -4,15 +4,16 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import accumulate, islice
 from typing import NamedTuple
 
 from copsolver_py.planning.model.items import Product
+from copsolver_py.planning.model.lots import misfit
 from copsolver_py.planning.model.outages import outages
 from copsolver_py.planning.model.result import Cause, Fulfilment, Outage, Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
-from copsolver_py.planning.model.slack import Slack
+from copsolver_py.planning.model.slack import Slack, could_make
 from copsolver_py.planning.words.language import Language
 from copsolver_py.planning.words.wording import Wording, lanes
 
@@ -67,7 +68,7 @@ class _Causes:
         self._floor, self._plan, self._slack = floor, plan, Slack(floor, plan)
         self._work, self._lanes = cache(self._work_until), cache(lanes)
         self._planned = {(o.name, o.product, o.customer_due) for o in plan.orders}
-        self._outages = cache(self._noted_first)
+        self._outages, self._misfit = cache(self._noted_first), cache(partial(misfit, floor))
 
     def of(self, order: Fulfilment, cost: float, late_cost: float) -> Cause:
         if order.waits_for:
@@ -124,6 +125,18 @@ class _Causes:
                 "Raise factory_limit, or lower min_batch_minutes."
             )
             return Cause(_("store too small"), (text,), {"least": least, "room": room})
+        if (miss := self._misfit(product.name)) and miss.extruder:
+            text = _(
+                "Its least lot takes longer than the whole plan has on {extruders}. "
+                "Plan more days, or lower min_lot or min_run_minutes."
+            )
+            return Cause(_("lot too long"), (text,))
+        if miss:
+            text = _(
+                "Its least lot is {least}, and its orders and store take only {room}. "
+                "Raise factory_limit, or lower min_lot or min_run_minutes."
+            )
+            return Cause(_("store too small"), (text,), {"least": miss.needs, "room": miss.has})
         if order.reason == "too_soon":
             text = _(
                 "Even with nothing else on {extruders}, only {most} could be ready by {day}. "
@@ -140,13 +153,33 @@ class _Causes:
         if not (cost or late_cost):
             text = _("Being late costs it nothing. Give it a backlog_cost.")
             return Cause(_("free to be late"), (text,))
-        if owed[0] < min(self._floor.in_a_minute(product), _SLIVER * order.quantity):
+        idle = list(slack.openings(product.name, order.due))
+        is_sliver = owed[0] < min(self._floor.in_a_minute(product), _SLIVER * order.quantity)
+        is_made = any(self._plan.flows[product.name].produced[: order.due])
+        if is_sliver and (is_made or not any(opening.lot for opening in idle)):
             text = _(
                 "Only {short} is missing, which is less than a minute's run. Run a minute longer."
             )
             return Cause(_("a minute short"), (text,), {"short": owed[0]})
         wanted = owed[0] - float(self._floor.plant.tolerance) * order.quantity
-        spare = slack.could_make(product.name, order.due)
+        long_enough = [opening for opening in idle if not opening.is_too_short]
+        usable = [opening for opening in long_enough if slack.holds_lot(order, opening)]
+        in_all, in_runs, spare = (could_make(o, order.due) for o in (idle, long_enough, usable))
+        if sum(spare) < wanted <= sum(in_runs):
+            text = _(
+                "There is time to make it by {day}, but the store is too full for its least lot, "
+                "{least}. Raise factory_limit, or lower min_lot or min_run_minutes."
+            )
+            least = min(opening.lot for opening in long_enough if opening not in usable)
+            return Cause(_("store full"), (text,), {"least": least})
+        if sum(spare) < wanted <= sum(in_all):
+            text = _(
+                "There is idle time on {extruders} by {day}, but too little in a row for its "
+                "least lot, {least}."
+            )
+            least = min(opening.lot for opening in idle if opening.is_too_short)
+            remedy = last_resort or _("Mark it urgent, or add hours.")
+            return Cause(_("no time for a lot"), (text, remedy), {"least": least})
         able = frozenset(maker.extruder.name for maker in self._floor.makers(product.name))
         if sum(spare) < wanted and (work := self._work(able, order.due)):
             text = _("Up to {day}, the time on {extruders} went to {work}.")
@@ -161,15 +194,26 @@ class _Causes:
             return Cause(_("store full"), (text,))
         gain = cost * sum(owed) + float(product.contribution) * owed[-1]
         gain += late_cost * ((order.completed or self._floor.plant.days + 1) - order.due)
-        price = slack.cost_to_make(product.name, order.due, owed[-1])
-        if gain < price < math.inf:
-            text = _("A batch for it would cost {price}, with its set-up, and gain only {gain}.")
+        batches = (
+            (o.setup_cost + owed[-1] * o.cost_a_gram, slack.cost_of_rest(order, o), o.lot)
+            for o in usable
+        )
+        bare, rest, lot = min(batches, key=lambda b: b[0] + b[1], default=(math.inf, 0.0, 0.0))
+        if gain < (price := bare + rest) < math.inf:
             remedy = last_resort or (
                 _("Raise its late_cost, or mark it urgent.")
                 if late_cost
                 else _("Raise its backlog_cost, or mark it urgent.")
             )
-            return Cause(_("too little margin"), (text, remedy), {}, {"price": price, "gain": gain})
+            money = {"price": price, "gain": gain}
+            if bare <= gain:
+                text = _(
+                    "Its least lot is {least}. With the set-up and what is left over, that would "
+                    "cost {price}, and gain this line only {gain}."
+                )
+                return Cause(_("lot would not pay"), (text, remedy), {"least": lot}, money)
+            text = _("A batch for it would cost {price}, with its set-up, and gain only {gain}.")
+            return Cause(_("too little margin"), (text, remedy), {}, money)
         if sum(spare) >= wanted:
             text = _(
                 "There is idle time for it on {extruders} by {day}, which this plan leaves unused. "
