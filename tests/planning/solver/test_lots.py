@@ -72,7 +72,6 @@ def test_a_locked_batch_that_is_shorter_than_its_lot_gets_a_longer_run(day):
     assert minutes_of("A", batches) >= 600
 
 
-@pytest.mark.skip(reason="make_valid never returns if held batches hem in a short run")
 def test_a_short_run_between_locked_batches_is_an_error_that_names_its_lot():
     rows = [(100, "B"), (200, "A"), (100, "B")]
     locked = [Batch("E", 1, 0, minutes, (name,), locked=True) for minutes, name in rows]
