@@ -27,7 +27,10 @@ if TYPE_CHECKING:  # The `as` tells a type checker that a name is public.
     from copsolver_py.planning.model.items import Outlet as Outlet
     from copsolver_py.planning.model.items import Product as Product
     from copsolver_py.planning.model.items import Rate as Rate
+    from copsolver_py.planning.model.items import Recipe as Recipe
+    from copsolver_py.planning.model.items import Resin as Resin
     from copsolver_py.planning.model.items import Stop as Stop
+    from copsolver_py.planning.model.items import Supply as Supply
     from copsolver_py.planning.model.plant import Plant as Plant
     from copsolver_py.planning.model.result import Batch as Batch
     from copsolver_py.planning.model.result import Plan as Plan
@@ -53,6 +56,7 @@ _EXPORTS = {
     "planning.audit": ("audit_plan",),
     "planning.model.items": (
         *("CalendarDay", "Changeover", "Extruder", "Order", "Outlet", "Product", "Rate", "Stop"),
+        *("Recipe", "Resin", "Supply"),
     ),
     "planning.model.plant": ("Plant",),
     "planning.model.result": ("Batch", "Plan"),

@@ -148,6 +148,15 @@ def late_cost(plant, order):
     return plant.late_cost if order.late_cost is None else order.late_cost
 
 
+def share(plant, resin, item):
+    shares = [
+        r.share
+        for r in plant.recipes
+        if (r.resin, r.material) == (resin.name, item.material) and r.color in (None, item.color)
+    ]
+    return sum(shares) if shares else int(resin.name == item.material)
+
+
 def flow_model(plant):
     """Rules 6 to 9 and the profit, with a variable for what is made of each product on each day."""
     highs = highspy.Highs()
@@ -190,10 +199,20 @@ def flow_model(plant):
             gone = sum([*leaving[day], *(sent[p.name, o.name][day] for o in plant.outlets)])
             highs.addConstr(left + gone - made[p.name, day] - stock == 0)
             stock = stocks[p.name, day] = left
+            below = p.backlog_cost / 2 if p.shortfall_cost is None else p.shortfall_cost
+            shortfall = highs.addVariable(obj=float(min(below, p.backlog_cost)))
+            highs.addConstr(left + shortfall >= float(p.safety_stock))
         highs.addConstr(highs.addVariable(ub=float(p.target_stock), obj=-on_selling) <= stock)
     for day in days:
         held = sum(stocks[p.name, day] for p in plant.products)
         highs.addConstr(held <= float(plant.factory_limit))
+        for resin in plant.resins:
+            come = (
+                s.quantity for s in plant.supplies if s.resin == resin.name and 0 < s.day <= day + 1
+            )
+            takes = {p.name: float(share(plant, resin, p) / (1 - p.scrap)) for p in plant.products}
+            used = sum(takes[name] * grams for (name, d), grams in made.items() if d <= day)
+            highs.addConstr(used <= float(resin.initial_stock + sum(come)))
     for o in plant.outlets:
         highs.addConstr(sum(sum(sent[p.name, o.name]) for p in plant.products) <= float(o.limit))
     return highs, made

@@ -15,7 +15,10 @@ from copsolver_py import (
     Plant,
     Product,
     Rate,
+    Recipe,
+    Resin,
     Stop,
+    Supply,
 )
 from copsolver_py.planning.model.result import Batch
 from tests.support import INSTANCES
@@ -198,6 +201,28 @@ def tiny_lots(seed):
     extruders = [replace(line, min_run_minutes=pick([0, 2, 3, 5])) for line in plant.extruders]
     rates = [Rate(e.name, p.name, cost=pick([0, 0.1, 0.6])) for e in extruders for p in products]
     return replace(plant, products=products, extruders=extruders, rates=rates, factory_limit=12)
+
+
+def tiny_resin(seed):
+    """A tiny plant with resins that run out, and safety stock."""
+    plant, pick = tiny_shop(seed), Random(f"resin {seed}").choice
+    products = [
+        replace(
+            p,
+            safety_stock=pick([0, 1, 4]),
+            shortfall_cost=pick([None, 0.4, 9]),
+            scrap=pick([0, 0.2]),
+        )
+        for p in plant.products
+    ]
+    recipes = [Recipe("PE", "PE", 0.6), Recipe("PE", "dye", 0.1, "white"), Recipe("PE", "dye", 0.2)]
+    return replace(
+        plant,
+        products=products,
+        resins=[Resin("PE", None, pick([0, 4, 9, 99])), Resin("dye", None, pick([0.5, 2]))],
+        supplies=[Supply(pick(["PE", "dye"]), pick([0, 1, 2, 2]), pick([1, 5])) for _ in range(3)],
+        recipes=[recipe for recipe in recipes if pick([True, False])],
+    )
 
 
 def tour(costs):

@@ -73,6 +73,14 @@ class FlowAudit:
             earning = fsum([*flow.delivered, *shipped, min(stock, float(product.target_stock))])
         self._money["contribution"].append(float(product.contribution) * earning)
         self._money["holding_cost"].append(float(product.holding_cost) * fsum(flow.stock))
+        given, wanted = product.shortfall_cost, float(product.safety_stock)
+        price = float(
+            product.backlog_cost / 2 if given is None else min(given, product.backlog_cost)
+        )
+        self._money["shortfall_cost"].append(
+            price * fsum(max(wanted - held, 0) for held in flow.stock)
+        )
+        self.idle_profit -= price * wanted * plant.days
 
     def _backlog(self, product: Product, flow: Flow, orders: list[Line]) -> None:
         """What is delivered and goes to no order goes to the product's own `demand`."""

@@ -259,6 +259,18 @@ class Product(Item):
         "The least that a run may make, after scrap",
         ZERO,
     )
+    safety_stock: Decimal = key(
+        v.WEIGHT,
+        "estoque de segurança,estoque mínimo",
+        "To be in stock at the end of every day",
+        ZERO,
+    )
+    shortfall_cost: Decimal | None = key(
+        v.PRICE_A_DAY,
+        "custo de falta,custo da falta",
+        "Cost of being below that. Empty: half of backlog_cost",
+        None,
+    )
 
     def __post_init__(self) -> None:
         if not self.weight_is_given and None not in (self.thickness, self.density, self.plies):
@@ -428,3 +440,43 @@ class Stop(Item):
         if check.are_sound("to") and self.from_ == self.to:
             fault = f"from and to are both {self.to:%H:%M}, so it has no length"
             check.refuse("to", f"{fault}; to close a whole day, give it 0 minutes in calendar")
+
+
+@dataclass(frozen=True)
+class Resin(Item):
+    """A resin, masterbatch or additive that can run out."""
+
+    NOUN = "resin"
+
+    name: str = key(Text(), "nome,resin,resina", "Optional: one row for each that can run out")
+    code: str | None = key(Text(), "código,cód,sku", "The stock list's code for it", None)
+    initial_stock: Decimal = key(
+        v.WEIGHT, "estoque inicial", "In stock when the first day begins", ZERO
+    )
+
+
+@dataclass(frozen=True)
+class Supply(Item):
+    """It can be used from the opening of its day. One before day 1 is past, and adds nothing."""
+
+    NOUN = "supply"
+
+    resin: str = key(Text(of="resins"), "resina", "As in the sheet resins")
+    day: date | int = key(Day(), "dia,date,data,chegada", "The first day on which it can be used")
+    quantity: Decimal = key(v.WEIGHT, "quantidade,qtde", "What arrives")
+
+
+@dataclass(frozen=True)
+class Recipe(Item):
+    """A resin's share of the film of a material, in one colour or in all."""
+
+    NOUN = "recipe"
+
+    material: str = key(Text(), "matéria-prima", "As in the sheet products")
+    resin: str = key(Text(of="resins"), "resina", "As in the sheet resins")
+    share: Decimal = key(
+        v.Share(most=1),
+        "proporção,participação,share %,proporção %",
+        "Of the film's weight. Every row that matches a product counts",
+    )
+    color: str | None = key(Text(), "cor,colour", "Empty: any", None)

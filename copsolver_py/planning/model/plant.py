@@ -132,6 +132,13 @@ class Plant(Item, Horizon):
         "When goods are printed, cut and shipped, with ; between. Empty: any working day",
         None,
     )
+    resins: tuple[items.Resin, ...] = table(
+        items.Resin, "resinas", limits.MAX_RESINS, is_unique=True
+    )
+    supplies: tuple[items.Supply, ...] = table(items.Supply, "recebimentos", limits.MAX_SUPPLIES)
+    recipes: tuple[items.Recipe, ...] = table(
+        items.Recipe, "receitas,formulações", limits.MAX_RECIPES
+    )
 
     def __post_init__(self) -> None:
         if not self.days_are_given:

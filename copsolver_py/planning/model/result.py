@@ -128,11 +128,13 @@ class ProfitParts:
     changeover_cost: float = 0.0
     restart_cost: float = 0.0
     late_cost: float = 0.0
+    shortfall_cost: float = 0.0
 
     @property
     def profit(self) -> float:
         costs = self.holding_cost + self.backlog_cost + self.setup_cost + self.running_cost
-        return self.contribution - costs - self.changeover_cost - self.restart_cost - self.late_cost
+        further = self.changeover_cost + self.restart_cost + self.late_cost + self.shortfall_cost
+        return self.contribution - costs - further
 
 
 @dataclass(frozen=True)

@@ -262,3 +262,8 @@ class ShopFloor:
 
     def late_cost(self, order: Order) -> Decimal:
         return self.plant.late_cost if order.late_cost is None else order.late_cost
+
+    def shortfall_cost(self, product: Product) -> Decimal:
+        """Never more than its backlog cost, so that orders go first."""
+        given, most = product.shortfall_cost, product.backlog_cost
+        return most / 2 if given is None else min(given, most)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from copsolver_py.limits import MAX_DECIMAL_PLACES, MAX_VALUE
+from copsolver_py.planning.model import resins
 from copsolver_py.planning.model.plant import Film, Plant
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.model.shop_floor import Setup, ShopFloor
@@ -101,6 +102,7 @@ class PlantArrays:
         is_unbroken: By extruder and day, whether it works round the clock.
         rate: Grams a minute from one lane, after scrap, by extruder and product.
         gram_cost: What one of those grams costs to make there, beside the extruder's minutes.
+        resin_use, resin: Of those that could run out: by product, and what there is by each day.
         has_lots: By extruder, whether some pattern's shortest run is longer than a batch must be.
         most_lanes: By extruder and product; 0 if it cannot be made there.
         runs_overnight: By extruder, whether a run can go on the next day at no cost.
@@ -176,6 +178,8 @@ class PlantArrays:
         self.holding_cost = _floats(p.holding_cost for p in products)
         self.initial_stock = _floats(p.opening_stock for p in products)
         self.opening: Floats = self.initial_stock[:, None] - self.demand.cumsum(axis=1)
+        self.shortfall_cost = _floats(self.floor.shortfall_cost(p) for p in products)
+        self.safety_stock = _floats(p.safety_stock for p in products) * (self.shortfall_cost > 0)
         on_sales = plant.earn_on == "sales"
         self.target = _floats(p.target_stock if on_sales else None for p in products)
         self.earned_anyway = float(self.contribution @ self.initial_stock) if on_sales else 0.0
@@ -194,6 +198,10 @@ class PlantArrays:
         self.outlet_limit: Floats = np.minimum(limits, most[:, None])
         self.outlet_total: Floats = np.minimum(totals, self.outlet_limit.sum(axis=0))
         self.outlet_room: Floats = self.outlet_limit.sum(axis=1)
+        usage, available = resins.usage(plant), resins.available(plant)
+        can_run_out = available[:, 0] < self.most_made @ usage
+        self.resin_use: Floats = usage[:, can_run_out]
+        self.resin: Floats = np.minimum(available, (self.most_made @ usage)[:, None])[can_run_out]
 
     @property
     def may_run_over(self) -> bool:
@@ -315,9 +323,18 @@ class PlantArrays:
         return np.where(self.slits[:, None], widths, 1.0)
 
     def room(self) -> Floats:
-        """By product and day, the most that can have been made by then and still find a place."""
+        """By product and day, the most that can have been made by then, for room and for resin."""
         stores = (self.factory_limit + self.outlet_room)[:, None]
-        return np.maximum(stores - self.opening, 0)
+        room: Floats = np.maximum(stores - self.opening, 0)
+        for use, grams in zip(self.resin_use.T, self.resin, strict=True):
+            room[use > 0] = np.minimum(room[use > 0], grams / use[use > 0, None] * (1 + 1e-13))
+        return room
+
+    def may_be_withheld(self) -> NDArray[np.bool_]:
+        """By pool: whether it is cheaper to keep it waiting than to go below the safety stock."""
+        product, cost, _ = self.backlogs
+        is_cheaper: NDArray[np.bool_] = cost < self.shortfall_cost[product]
+        return is_cheaper & (self.safety_stock[product] > 0)
 
 
 def _floats(values: Iterable[Decimal | None]) -> Floats:

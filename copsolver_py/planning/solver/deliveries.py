@@ -37,6 +37,7 @@ class Deliveries:
         unsold = np.maximum(self._stock[:, -1] - a.target, 0)
         earning = self._produced.sum(axis=1) - unsold
         completed = a.lines.completed(self._served.cumsum(axis=1))
+        shortfall = np.maximum(a.safety_stock[:, None] - self._stock, 0)
         self.parts = ProfitParts(
             contribution=float(a.contribution @ earning) + a.earned_anyway,
             holding_cost=float(a.holding_cost @ self._stock.sum(axis=1)),
@@ -46,6 +47,7 @@ class Deliveries:
             changeover_cost=math.fsum(setup.changeover_cost for setup in setups),
             restart_cost=restart_cost(a.floor, self._batches, setups),
             late_cost=a.lines.cost(completed),
+            shortfall_cost=float(a.shortfall_cost @ shortfall.sum(axis=1)),
         )
         self.profit = float(f"{self.parts.profit:.{_DIGITS}g}") + 0.0
         delays = a.delay_costs()
@@ -63,6 +65,7 @@ class Deliveries:
         """By product and day, the grams that could be left unmade with no loss of earnings."""
         a, stock = self._arrays, self._stock.copy()
         stock[:, -1] -= np.minimum(a.target * (a.contribution > 0), stock[:, -1])
+        stock = np.clip(self._stock - a.safety_stock[:, None], 0, stock)
         return np.minimum.accumulate(stock[:, ::-1], axis=1)[:, ::-1]
 
     def _follow(self, flows: Flows) -> None:
@@ -72,7 +75,7 @@ class Deliveries:
         ranks = [np.flatnonzero(rank == place) for place in range(rank.max(initial=-1) + 1)]
         # It may pay to complete a cheaper pool's line first.
         may_wait = (np.bincount(product)[product] > 1) & (a.spread(a.lines.late_cost)[product] > 0)
-        waiting = flows.backlog * ((rank > 0) | may_wait)[:, None]
+        waiting = flows.backlog * ((rank > 0) | may_wait | a.may_be_withheld())[:, None]
         planned = np.minimum(flows.sent.cumsum(axis=1), self._shares.sum(axis=1)[:, None])
         self._served, self._backlog = np.zeros((2, *demand.shape))
         self._stock, self._shipped = np.zeros((2, *a.opening.shape))

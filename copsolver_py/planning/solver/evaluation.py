@@ -19,7 +19,7 @@ from copsolver_py.planning.solver.safety_nets import least_standing
 from copsolver_py.planning.words.causes import explained
 from copsolver_py.violation import Violation
 
-_STORES = ("factory_limit", "factory_total")
+STORES = ("factory_limit", "factory_total", "resin")
 
 
 class InvalidPlan(InputError):
@@ -78,7 +78,7 @@ def appraise(arrays: PlantArrays, batches: Sequence[Batch]) -> tuple[Plan, list[
     deliveries = best_deliveries(arrays, timed)
     plan = deliveries.plan(least_standing(arrays, deliveries.profit, [quick_bound(arrays)]))
     own = BatchAudit(plant, plan.batches).violations
-    found = [v for v in audit_plan(plant, plan) if not own or v in own or v.rule in _STORES]
+    found = [v for v in audit_plan(plant, plan) if not own or v in own or v.rule in STORES]
     return plan, [*with_rows(foreign, batches), *with_rows(found, plan.batches)]
 
 
@@ -86,7 +86,7 @@ def with_rows(violations: Iterable[Violation], batches: Sequence[Batch]) -> Iter
     """A store that stays too full is reported once for the batch that filled it."""
     seen = set()
     for violation in violations:
-        if violation.rule in _STORES and (violation.rule, violation.index) in seen:
+        if violation.rule in STORES and (violation.rule, violation.index) in seen:
             continue
         seen.add((violation.rule, violation.index))
         row = None if violation.index is None else batches[violation.index].row

@@ -23,10 +23,12 @@ _TRIFLE = 0.02  # Of a run. If no more of it is needed, that is some other order
 
 
 def needless(arrays: PlantArrays, runs: Sequence[Run], among: Iterable[Run]) -> list[Run]:
-    """Those that could go, one after the other, and leave no order or earning stock short."""
+    """Those that could go, one after the other, and leave no order or wanted stock short."""
     a, found = arrays, []
     levels = a.opening + a.production(runs).cumsum(axis=1)
-    levels[:, -1] -= (np.minimum(a.target, a.factory_limit) + a.outlet_room) * (a.contribution > 0)
+    earning = (np.minimum(a.target, a.factory_limit) + a.outlet_room) * (a.contribution > 0)
+    levels -= a.safety_stock[:, None]
+    levels[:, -1] -= np.maximum(earning - a.safety_stock, 0)
     for run in among:
         _, products, grams = a.lane_table([run])
         if (levels[products, run.day :].min(axis=1) >= (1 - _TRIFLE) * grams * run.minutes).all():

@@ -16,7 +16,7 @@ from copsolver_py.planning.model.timetable import timetable
 from copsolver_py.planning.solver.arrays import Floats, PlantArrays, Previous
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.deliveries import Deliveries
-from copsolver_py.planning.solver.evaluation import appraise
+from copsolver_py.planning.solver.evaluation import STORES, appraise
 from copsolver_py.planning.solver.lp.rounding import fitting_lengths, make_valid
 from copsolver_py.planning.solver.pruning import needless
 from copsolver_py.planning.solver.search.loading import empty_state
@@ -107,10 +107,10 @@ def start_from(arrays: PlantArrays, revision: Revision) -> Found:
     fitting += sound[len(known) :]
     if not found or _breaks_a_rule(arrays, fitting) or not arrays.previous.allows(found[0].runs):
         causes = appraise(arrays, fitting)[1]
-        if any(cause.rule.startswith("factory") for cause in causes):
+        if any(cause.rule in STORES for cause in causes):
             held = appraise(arrays, [batch for batch in fitting if batch.locked])[1]
-            stores = [cause for cause in held if cause.rule.startswith("factory")]
-            causes = [c for c in causes if not c.rule.startswith("factory")] + stores or causes
+            stores = [cause for cause in held if cause.rule in STORES]
+            causes = [c for c in causes if c.rule not in STORES] + stores or causes
         shown = "; ".join(cause.message for cause in causes[:3])
         raise HeldBatchError(f"a batch that is locked or frozen no longer fits: {shown}")
     if issued:

@@ -110,6 +110,8 @@ class Dive:
         a, master, flows = self._arrays, self.master, self.master.flows
         change = (np.diff(a.opening, axis=1, prepend=0) + self._made) / flows.grams
         master.model.bound_rows(flows.balance.ravel(), change.ravel(), change.ravel())
+        left = (np.diff(a.resin, axis=1, prepend=0) - a.resin_use.T @ self._made) / flows.grams
+        master.model.bound_rows(flows.resin.ravel(), left.ravel(), left.ravel())
         master.model.bound_rows(flows.time.ravel(), -INFINITY, self._free.ravel())
         longest = np.minimum(a.longest_run, self._free - a.setup_minutes[:, None])
         wanted = self._wanted()
@@ -129,7 +131,7 @@ class Dive:
         a, so_far = self._arrays, self._made.cumsum(axis=1)
         spare = np.minimum.accumulate((a.room() - so_far)[:, ::-1], axis=1)[:, ::-1]
         earning = (a.contribution > 0) * (np.minimum(a.target, a.factory_limit) + a.outlet_room)
-        short = earning - a.opening[:, -1] - so_far[:, -1]
+        short = np.maximum(earning, a.safety_stock) - a.opening[:, -1] - so_far[:, -1]
         # The last lane's shortest run may well make more than is needed.
         least = (a.rate * a.shortest_batch[:, None]).max(axis=0)
         short = np.where(short > 1e-6, short + least * (1 - 1e-6), 0)

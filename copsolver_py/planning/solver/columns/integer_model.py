@@ -125,7 +125,16 @@ def _add_covers(flows: FlowModel, runs: list[Run], used: np.ndarray) -> None:
 def _is_well_scaled(flows: FlowModel) -> bool:
     """Whether the plant's values are near enough in size for HiGHS's word to count as proof."""
     a, fastest = flows.arrays, flows.arrays.rate.max()
-    sizes = (a.rate, a.opening, a.backlogs.demand, a.factory_limit, a.outlet_limit, a.target)
+    sizes = (
+        a.rate,
+        a.opening,
+        a.backlogs.demand,
+        a.factory_limit,
+        a.outlet_limit,
+        a.target,
+        a.safety_stock,
+        a.resin,
+    )
     quantities = np.abs(np.concatenate([values.ravel() for values in sizes]))
     changes = np.concatenate([a.floor.changeovers.cost.ravel(), a.restart_cost, a.lines.late_cost])
     amounts = np.append(flows.amounts, changes[changes > 0])

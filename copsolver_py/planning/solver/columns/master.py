@@ -107,6 +107,7 @@ class Master:
         setup = a.setup_cost[:, None] / flows.money + time * a.setup_minutes[:, None]
         refund = np.clip(duals[self._refund_row], 0, setup) * kept
         product = a.contribution[:, None] * (flows.grams / flows.money) + duals[flows.balance]
+        product -= a.resin_use @ duals[flows.resin]
         minute = a.cost_per_minute[:, None] / flows.money + time
         runs, missed = self.pricing.columns(
             Prices(product, minute, setup - refund, cuts), self.cuts
@@ -114,7 +115,8 @@ class Master:
         minutes = a.minutes + kept * a.setup_minutes[:, None]
         terms = time * a.minutes + kept * (setup - refund) + missed * minutes
         # What rounding could hide in a sum of prices that nearly cancel.
-        hidden = 1e-14 * (np.abs(duals[flows.balance]).max() * a.rate.max() / flows.grams)
+        sizes = np.abs(duals[flows.balance]) + a.resin_use @ np.abs(duals[flows.resin])
+        hidden = 1e-14 * (sizes.max() * a.rate.max() / flows.grams)
         bound += float(terms.sum() + hidden * minutes.sum()) - float(cuts @ self.cuts.demand)
         return runs, flows.in_money(bound)
 

@@ -1,4 +1,4 @@
-"""The linear part of the problem (rules 5 to 9), to which its users add runs as columns."""
+"""The linear part of the problem (rules 5 to 9, and resin), to which its users add runs as columns."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -31,7 +31,8 @@ class FlowModel:
     If `steered`, delays are paid for, and the optimum is no bound on the profit.
 
     Attributes:
-        balance, factory, time: Rows, by product and day, by day, and by extruder and day.
+        balance, resin, time: Rows, by product, by resin and by extruder; and by day.
+        factory: Rows, by day.
         stock, backlog: Columns, by product and day, and by pool and day.
         fixed: Money that no column earns.
     """
@@ -61,6 +62,8 @@ class FlowModel:
         self._add_stock()
         self._add_backlog(self._add_films(np.zeros(0) if film_prices is None else film_prices))
         self._add_shipments()
+        self.resin = self._add_rows(np.diff(a.resin, axis=1, prepend=0) / self.grams, equal=True)
+        self._add_columns(0, a.resin, carried(self.resin))
         time = self.model.add_rows(a.minutes.size, -INFINITY, a.minutes.ravel())
         self.time = time.reshape(a.minutes.shape)
 
@@ -69,11 +72,19 @@ class FlowModel:
         target = np.minimum(a.target, a.factory_limit)
         most = np.column_stack([np.tile(a.factory_limit[:, None], a.days - 1), target])
         own = np.arange(most.size).reshape(most.shape)
-        parts = (own, balance, 1), (own[:, :-1], balance[:, 1:], -1), (own, self.factory, 1)
-        self.stock = self._add_columns(a.holding_cost[:, None], most, Entries.of(*parts))
+        # What is held and what is missing add up to the safety stock, at least.
+        safe = np.flatnonzero(a.safety_stock)
+        wanted = np.tile(a.safety_stock[safe, None], a.days)
+        safety = self._add_rows(-wanted / self.grams)
+        missing = Entries.of((np.arange(safety.size), safety.ravel(), -1))
+        self._add_columns(a.shortfall_cost[safe, None], wanted, missing)
+        entries = Entries.of(carried(balance), (own, self.factory, 1), (own[safe], safety, -1))
+        self.stock = self._add_columns(a.holding_cost[:, None], most, entries)
         # Closing stock above the target gives back what it earned when it was made.
         each = np.arange(a.products)
-        entries = Entries.of((each, balance[:, -1], 1), (each, self.factory[-1], 1))
+        entries = Entries.of(
+            (each, balance[:, -1], 1), (each, self.factory[-1], 1), (safe, safety[:, -1], -1)
+        )
         self._add_columns(a.holding_cost + a.contribution, a.factory_limit - target, entries)
 
     def _add_films(self, prices: Floats) -> tuple[Indices, Indices]:
@@ -90,7 +101,7 @@ class FlowModel:
         product, cost, demand = self.arrays.backlogs
         own, balance = np.arange(demand.size).reshape(demand.shape), self.balance[product]
         # Where a product has several pools, one could gain by taking a delivery back from another.
-        rivals = np.bincount(product)[product] > 1
+        rivals = (np.bincount(product)[product] > 1) | self.arrays.may_be_withheld()
         growth = self._add_rows(demand[rivals, 1:] / self.grams)
         priced = np.isin(product, unmade[0])
         entries = Entries.of(
@@ -132,13 +143,19 @@ class FlowModel:
         return self.model.add_columns(len(upper), profit, 0, upper, entries).reshape(grams.shape)
 
     def minute_of(self, runs: Sequence[Run]) -> tuple[Floats, Entries]:
-        """What a minute of each run earns, and its entries in the rows of `balance`."""
+        """What a minute of each run earns, and its entries in `balance` and `resin`."""
         a = self.arrays
         day = np.array([run.day for run in runs], np.int64)
         place, product, grams = a.lane_table(runs)
         worth = a.contribution[product] - self._delays[product, day[place]]
         earned = np.bincount(place, grams * worth, len(runs))
-        entries = Entries(place, self.balance[product, day[place]], -grams / self.grams)
+        used = np.zeros((len(runs), len(a.resin)))
+        np.add.at(used, place, grams[:, None] * a.resin_use[product])
+        run, resin = np.nonzero(used)
+        entries = Entries.of(
+            (place, self.balance[product, day[place]], -grams / self.grams),
+            (run, self.resin[resin, day[run]], used[run, resin] / self.grams),
+        )
         return (earned - a.minute_costs(runs)) / self.money, entries
 
     def time_rows(self, runs: Sequence[Run]) -> Indices:
@@ -181,10 +198,17 @@ class FlowModel:
         return float(terms.sum() + 1e-14 * np.abs(terms).sum()), prices
 
 
+def carried(rows: Indices) -> Entries:
+    """For a column to each of these rows, which run over days: what is left goes on to the next."""
+    own = np.arange(rows.size).reshape(rows.shape)
+    return Entries.of((own, rows, 1), (own[:, :-1], rows[:, 1:], -1))
+
+
 def _amounts(arrays: PlantArrays, grams: float) -> Floats:
     """The prices and costs that are not 0, each for about a minute of one lane."""
     a = arrays
-    per_gram = np.concatenate([a.contribution, a.holding_cost, a.backlogs.cost, *a.gram_cost])
+    daily = a.holding_cost, a.backlogs.cost, a.shortfall_cost * (a.safety_stock > 0)
+    per_gram = np.concatenate([a.contribution, *daily, *a.gram_cost])
     amounts = np.concatenate([per_gram * grams, a.cost_per_minute, a.setup_cost])
     return amounts[amounts > 0] if amounts.any() else np.ones(1)
 

@@ -9,7 +9,7 @@ from copsolver_py.planning.model.timetable import breaks
 from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays, Run
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.lp import completions
-from copsolver_py.planning.solver.lp.flow_model import FlowModel, Flows
+from copsolver_py.planning.solver.lp.flow_model import FlowModel, Flows, carried
 from copsolver_py.planning.solver.lp.highs import INFINITY, NO_ENTRIES, Entries, Limit
 
 _NODES = 200
@@ -70,12 +70,11 @@ class LengthModel:
         self.model.bound_rows(self._flows.time.ravel(), -INFINITY, INFINITY)
 
     def allow_overflow(self) -> None:
-        """Stock may pass its limits. As little does as can be, whatever that does to the profit."""
-        balance = self._flows.balance
-        own = np.arange(balance.size).reshape(balance.shape)
-        entries = Entries.of((own, balance, 1), (own[:, :-1], balance[:, 1:], -1))
-        penalty = 1000 * self.arrays.days * self._flows.amounts.max() / self._flows.money
-        self.model.add_columns(own.size, -penalty, 0, INFINITY, entries)
+        """Stock may pass its limits, by as little as can be. Resin may run out."""
+        flows = self._flows
+        penalty = 1000 * self.arrays.days * flows.amounts.max() / flows.money
+        self.model.add_columns(flows.balance.size, -penalty, 0, INFINITY, carried(flows.balance))
+        self.model.bound_rows(flows.resin.ravel(), -INFINITY, INFINITY)
 
     def solve(self) -> Floats | None:
         """The lengths. None if the limits allow none, or the time ran out."""

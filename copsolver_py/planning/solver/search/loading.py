@@ -137,9 +137,20 @@ def _schedule(a: PlantArrays, plant: PlantData, runs: int) -> Schedule:
 
 
 def _stores(a: PlantArrays) -> Stores:
+    """A resin can be shortest only just before a supply, or on the last day.
+
+    Its loads count in grams of the product that takes most of it, so one stiffness suits all.
+    """
     limits, elsewhere = _store_limits(a)
+    resin, day = np.nonzero(np.diff(a.resin, axis=1, append=np.inf) > 0)
+    most = a.resin_use.max(axis=0)[resin]
+    use = np.ascontiguousarray(a.resin_use[:, resin] / most)
+    limits = np.append(limits, a.resin[resin, day] / most + (use * a.opening[:, day]).sum(axis=0))
     loads, trial_loads = np.zeros((2, a.products, len(limits)))
-    return Stores(elsewhere, loads, trial_loads, -limits, -limits, 0 * limits, np.zeros(a.days))
+    resins = use, day.copy(), np.zeros(len(day))
+    return Stores(
+        elsewhere, loads, trial_loads, -limits, -limits, 0 * limits, np.zeros(a.days), *resins
+    )
 
 
 def store_patterns(state: State, patterns: Sequence[Pattern]) -> list[int]:
@@ -183,7 +194,8 @@ def _machines(a: PlantArrays, minutes: Indices) -> Any:
 def _products(a: PlantArrays) -> Any:
     products = zeros(records.Product, a.products)
     products.width = [min(-(-width // _width_step(a)), 2 * _WIDEST) for width in a.product_width]
-    for name in ("film", "contribution", "holding_cost", "target", "factory_limit", "outlet_room"):
+    stocks = "target", "factory_limit", "outlet_room", "safety_stock"
+    for name in ("film", "contribution", "holding_cost", "shortfall_cost", *stocks):
         products[name] = getattr(a, name)
     products.hash = np.random.default_rng(0).integers(1, 2**50, a.products)
     products.sure_outlet_room = a.outlet_limit @ (

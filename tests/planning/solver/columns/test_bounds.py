@@ -12,7 +12,16 @@ from copsolver_py.planning.solver.columns.periods import in_periods
 from copsolver_py.planning.solver.columns.quick_bound import quick_bound
 from copsolver_py.planning.solver.columns.relaxation import generate
 from tests.planning import brute_force
-from tests.planning.plants import PLANTS, TUBES, tiny, tiny_daily, tiny_late, tiny_lots, tiny_shop
+from tests.planning.plants import (
+    PLANTS,
+    TUBES,
+    tiny,
+    tiny_daily,
+    tiny_late,
+    tiny_lots,
+    tiny_resin,
+    tiny_shop,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::copsolver_py.InputWarning")
 
@@ -28,7 +37,7 @@ def named(name):
 
 
 @pytest.mark.parametrize("seed", range(30))
-@pytest.mark.parametrize("kind", [tiny, tiny_shop, tiny_late, tiny_lots])
+@pytest.mark.parametrize("kind", [tiny, tiny_shop, tiny_late, tiny_lots, tiny_resin])
 def test_a_tiny_plant_gets_the_optimum_of_brute_force_and_no_bound_is_below_it(kind, seed):
     plant = kind(seed)
     optimum, result = brute_force.optimum(plant), plan(plant, rounds=1, jobs=1)

@@ -32,7 +32,7 @@ def _cut_surplus(state: State, earned: float) -> float:
     ledger, first_new = state.ledger, state.journal.counts[0].patterns_before_move
     for product in ledger.touched[: ledger.totals[0].touched]:
         item, account = state.plant.products[product], ledger.accounts[product]
-        useful = min(item.target, item.factory_limit + item.outlet_room)
+        useful = min(max(item.target, item.safety_stock), item.factory_limit + item.outlet_room)
         if ledger.levels[product, -1] > useful and account.trial_value <= account.value:
             for _ in range(2):
                 day, start = below(state, ledger.levels.shape[1]), mark(state)

@@ -81,10 +81,10 @@ def shortage(state: State) -> tuple[int, int]:
     makeable, days, product, day = state.plant.film_products, state.ledger.levels.shape[1], 0, 0
     for _ in range(1 + below(state, tuning.SHORTAGE_TRIES)):
         product, day = makeable[below(state, len(makeable))], below(state, days)
-        levels = state.ledger.levels[product]
+        levels, least = state.ledger.levels[product], state.plant.products[product].safety_stock
         for step in range(days):
             due = day + step if day + step < days else day + step - days
-            if levels[due] < -1e-6 and (not due or levels[due] < levels[due - 1] - 1e-6):
+            if levels[due] < least - 1e-6 and (not due or levels[due] < levels[due - 1] - 1e-6):
                 return product, due
     return product, day
 

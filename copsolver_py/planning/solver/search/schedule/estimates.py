@@ -27,6 +27,9 @@ def product_worth(
     levels, delays = state.ledger.levels[product, day:], state.plant.delay_cost[product, day:]
     late, holding = item.backlog_cost + item.late_guess, item.holding_cost
     slope = item.contribution - state.plant.gram_cost[extruder, product] - delays[0]
+    for limit, last_day in enumerate(state.stores.resin_day):
+        price = state.stores.resin_price[limit] * (day <= last_day)
+        slope -= price * state.stores.resin_use[product, limit]
     value, top = slope * grams, -1e300
     room, overfull = item.factory_limit + item.outlet_room, 0.0
     for later in range(len(levels)):
@@ -35,6 +38,10 @@ def product_worth(
         per_gram = (late + keeping) * (level < 0) - keeping
         value, slope = value + per_gram * level, slope + per_gram
         overfull += level > room
+    for later in range(len(levels) if item.safety_stock else 0):
+        level = levels[later] + grams
+        value += item.shortfall_cost * min(max(level, 0.0), item.safety_stock)
+        slope += item.shortfall_cost * (0 <= level < item.safety_stock)
     if levels[-1] + grams < 0:
         value, slope = value + delays[-1] * (levels[-1] + grams), slope + delays[-1]
     unsold = levels[-1] + grams - item.target

@@ -94,7 +94,7 @@ def close_books(state: State, keep: bool) -> None:
 
 @compiled
 def learn_prices(state: State) -> None:
-    """Raise the price of a store or a day that is overfull, and lower that of one with room."""
+    """Raise the price of a store, a resin or a day that is overdrawn, and lower that of one with room."""
     ledger, stores, days = state.ledger, state.stores, len(state.stores.price)
     for extruder, machine in enumerate(state.plant.machines):
         prices = ledger.overtime_multipliers[extruder]
@@ -103,11 +103,13 @@ def learn_prices(state: State) -> None:
             prices[day] = max(prices[day] + tuning.OVERTIME_LEARNING * push, 0.0)
     for day in range(days):
         stores.price[day] = 0
-    prices = stores.multipliers
+    prices, first_resin = stores.multipliers, len(stores.multipliers) - len(stores.resin_day)
     for limit in range(len(prices)):
         push = ledger.totals[0].store_stiffness * stores.overload[limit]
         prices[limit] = max(prices[limit] + tuning.STORE_LEARNING * push, 0.0)
-        if limit < len(prices) - stores.room_elsewhere.shape[1]:
+        if limit >= first_resin:
+            stores.resin_price[limit - first_resin] = max(prices[limit] + push, 0.0)
+        elif limit < first_resin - stores.room_elsewhere.shape[1]:
             stores.price[limit % days] += max(prices[limit] + push, 0.0)
 
 
@@ -116,10 +118,13 @@ def _value(state: State, product: int) -> float:
     """It also sets the product's trial loads."""
     item, levels = state.plant.products[product], state.ledger.levels[product]
     value, loads = item.contribution * levels[-1], state.stores.trial_loads[product]
+    first_resin = len(loads) - len(state.stores.resin_day)
+    for limit, day in enumerate(state.stores.resin_day):
+        loads[first_resin + limit] = state.stores.resin_use[product, limit] * levels[day]
     if item.outlet_room > 0 or state.stores.room_elsewhere.shape[1] > 1:
         levels = state.scratch.days[0]
         _ship(state, product, levels)
-    elif len(loads):
+    elif first_resin:
         for day in range(len(levels)):
             loads[day] = max(levels[day], 0.0)
     late, holding, top, bottom = item.backlog_cost, item.holding_cost, 0.0, 0.0
@@ -127,6 +132,8 @@ def _value(state: State, product: int) -> float:
         level = levels[day]
         value -= max(holding * level, -late * level)
         top, bottom = max(top, level), min(bottom, level)
+    for day in range(len(levels) if item.safety_stock else 0):
+        value -= item.shortfall_cost * max(item.safety_stock - max(levels[day], 0.0), 0.0)
     value -= item.contribution * max(levels[-1] - item.target, 0.0)
     value -= item.overflow_cost * max(top - item.factory_limit - 1e-6, 0.0)
     if item.pools and bottom < -1e-6:
@@ -147,10 +154,10 @@ def _ship(state: State, product: int, kept: Floats) -> None:
     item, levels = state.plant.products[product], state.ledger.levels[product]
     loads, elsewhere = state.stores.trial_loads[product], state.stores.room_elsewhere[product]
     days, groups, room = len(levels), len(elsewhere), item.outlet_room
-    # Until a day is worked out, `kept` holds its spare stock: what no later demand will take.
+    # Until a day is worked out, `kept` holds its spare stock: what no later day will want.
     spare, peak = 1e300, 0.0
     for day in range(days - 1, -1, -1):
-        spare = kept[day] = max(min(spare, levels[day]), 0.0)
+        spare = kept[day] = max(min(spare, levels[day] - item.safety_stock), 0.0)
         peak = max(peak, levels[day])
     unsold = levels[-1] - item.target
     must_go = min(max(peak - item.factory_limit, unsold, 0.0), room)  # By the last day.

@@ -52,6 +52,8 @@ class Product:
     holding_cost: float  # For a day.
     backlog_cost: float  # That of its cheapest pool.
     late_guess: float  # Its lines' late costs, spread over their grams.
+    safety_stock: float  # What should be in stock on every day.
+    shortfall_cost: float  # For a gram and a day below that.
     target: float  # The closing stock above which a gram earns nothing.
     factory_limit: float  # Its own room in the factory.
     overflow_cost: float  # For a gram beyond its own limits.

@@ -62,7 +62,7 @@ class Ledger(NamedTuple):
 
 
 class Stores(NamedTuple):
-    """The shared stores, as a list of limits that the products' loads add up against."""
+    """The shared stores and then the resins, as limits that the products' loads add up against."""
 
     room_elsewhere: Floats  # By product and group of outlets: its room outside the group.
     loads: Floats  # By product and limit.
@@ -71,6 +71,9 @@ class Stores(NamedTuple):
     trial_overload: Floats  # The same, with the move under way.
     multipliers: Floats  # By limit.
     price: Floats  # By day: what a gram more in stock costs there.
+    resin_use: Floats  # By product, and limit on a resin.
+    resin_day: Indices  # By such limit: the last day that it counts.
+    resin_price: Floats  # Likewise: what a gram more of its load costs.
 
 
 class Journal(NamedTuple):

@@ -1,0 +1,39 @@
+"""What the products take of each resin, and how much of it there is by each day."""
+
+from collections import defaultdict
+from decimal import Decimal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from copsolver_py.planning.model.checks import canonical
+from copsolver_py.planning.model.plant import Plant, film_of
+
+
+def usage(plant: Plant) -> NDArray[np.float64]:
+    """By product and resin: the grams for one gram of the product, whose scrap takes some too."""
+    places = {canonical(resin.name): place for place, resin in enumerate(plant.resins)}
+    recipes = defaultdict(list)
+    for recipe in plant.recipes:
+        recipes[canonical(recipe.material), recipe.color and canonical(recipe.color)].append(recipe)
+    grams = np.zeros((len(plant.products), len(places)))
+    for row, product in zip(grams, plant.products, strict=True) if places else ():
+        (material, color, _), shares = film_of(product), defaultdict[str, Decimal](Decimal)
+        for recipe in recipes[material, None] + recipes[material, color]:
+            shares[canonical(recipe.resin)] += recipe.share
+        if material in places:
+            shares.setdefault(material, Decimal(1))
+        for name, share in shares.items():
+            row[places[name]] = share / (1 - product.scrap)
+    return grams
+
+
+def available(plant: Plant) -> NDArray[np.float64]:
+    """By resin and day: its opening stock, and all supplies up to that day."""
+    places = {resin.name: place for place, resin in enumerate(plant.resins)}
+    grams = np.zeros((len(places), plant.days))
+    grams[:, 0] = [resin.initial_stock for resin in plant.resins]
+    for supply in plant.supplies:
+        if 1 <= (day := plant.day_of(supply.day)) <= plant.days:
+            grams[places[supply.resin], day - 1] += float(supply.quantity)
+    return grams.cumsum(axis=1)
