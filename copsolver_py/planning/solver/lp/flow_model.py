@@ -1,4 +1,4 @@
-"""The linear part of the problem (rules 5 to 9, and resin), to which its users add runs as columns."""
+"""The linear part of the problem: stock, backlog and resin. Its users add runs as columns."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

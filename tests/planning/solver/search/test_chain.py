@@ -8,7 +8,7 @@ from random import Random
 
 import pytest
 
-from copsolver_py import Extruder, InvalidPlan, Order, Outlet, Plant, read_plant
+from copsolver_py import Extruder, InvalidPlan, Order, Outlet, Plant, Resin, Supply, read_plant
 from copsolver_py.planning.solver import demand
 from copsolver_py.planning.solver.arrays import PlantArrays, Run
 from copsolver_py.planning.solver.clock import Clock
@@ -78,6 +78,23 @@ def test_with_room_to_keep_stock_for_a_far_dearer_order_the_estimate_is_the_prof
         *estimates_and_profits(lambda _: ({"factory_limit": None}, 3)), strict=True
     )
     assert estimates == pytest.approx(profits, abs=1e-4)
+
+
+def test_with_safety_stock_the_estimate_is_the_profit():
+    def keys(pick):
+        return {"factory_limit": None, "safety_stock": pick([5, 40]), "holding_cost": 0.01}, None
+
+    estimates, profits = zip(*estimates_and_profits(keys), strict=True)
+    assert estimates == pytest.approx(profits, abs=1e-4)
+
+
+def test_a_cooling_ends_within_its_resin_and_uses_nearly_all():
+    resins, supplies = [Resin("HDPE", None, 2e6)], [Supply("HDPE", 4, 3e6)]
+    plant = replace(read_plant(PLANTS / "week_25.toml"), resins=resins, supplies=supplies)
+    arrays = PlantArrays(plant)
+    runs, *_ = anneal(arrays, Cooling([], 0, 0, []), 60_000, Clock(math.inf))
+    shares = (arrays.resin_use.T @ arrays.production(runs)).cumsum(axis=1) / arrays.resin
+    assert shares[0, [2, -1]] == pytest.approx([0.97, 0.97], abs=0.031)
 
 
 def test_each_move_counts_its_tries_and_what_came_of_them():

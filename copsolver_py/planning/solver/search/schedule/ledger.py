@@ -94,7 +94,7 @@ def close_books(state: State, keep: bool) -> None:
 
 @compiled
 def learn_prices(state: State) -> None:
-    """Raise the price of a store, a resin or a day that is overdrawn, and lower that of one with room."""
+    """Raise the price of a store, resin or day that is overdrawn, and lower that of the others."""
     ledger, stores, days = state.ledger, state.stores, len(state.stores.price)
     for extruder, machine in enumerate(state.plant.machines):
         prices = ledger.overtime_multipliers[extruder]
