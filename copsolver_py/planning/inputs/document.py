@@ -17,7 +17,7 @@ from copsolver_py.planning.inputs.keys import (
     try_building,
     try_item,
 )
-from copsolver_py.planning.model.items import Product
+from copsolver_py.planning.model.items import Product, Resin
 from copsolver_py.planning.model.keys import Key
 from copsolver_py.planning.model.plant import GRAMS_IN, ITEMS, SECTIONS, TABLES, Plant, check_size
 from copsolver_py.planning.model.values import Daily, Day, Number
@@ -30,16 +30,17 @@ Locate = Callable[[str, int], tuple[str, int] | None]
 class Draft:
     """What reading the exports needs of a plant. It may be known though the plant has faults.
 
-    The caller may give a `start` and `days` in place of the file's. If day 1 is then another, it
-    `has_moved`. If that `start` has a time of day, it is the `moment`.
+    The caller may give a `start` and `days` in place of the file's. If day 1 is then another, the
+    file's is `moved_from`. If that `start` has a time of day, it is the `moment`.
     """
 
     start: str | None = None
     days: int | None = None
     moment: datetime | None = None
-    has_moved: bool = False
+    moved_from: date | None = None
     is_usable: bool = False
     products: list[Record] = field(default_factory=list)
+    resins: list[Record] = field(default_factory=list)
     unit: str = "g"
     period: tuple[date, date] | None = None
     tolerance: Decimal = Decimal(0)
@@ -64,12 +65,12 @@ def from_document(
         draft = draft or Draft()
         own = period_of(builder.top)
         builder.override(draft)
-        builder.declare(draft, lists["products"], unit)
+        builder.declare(draft, lists, unit)
         plant = builder.plant(lists, unit or "g")
         if plant and draft.moment:
             plant = starts.on_its_working_day(plant, draft.moment)
         if own and draft.start and (plant.start if plant else builder.top["start"]) != own[0]:
-            draft.has_moved = True
+            draft.moved_from = own[0]
             builder.check_movable(own[0], lists)
     assert plant is not None
     for override in overrides.find(plant):
@@ -113,8 +114,9 @@ class _Builder:
             )
             self._report([InputError(fault)], "plant")
 
-    def declare(self, draft: Draft, products: list[Record], unit: str | None) -> None:
-        draft.products = [keys_of(Product, table, "")[0] for table in products]
+    def declare(self, draft: Draft, lists: dict[str, list[Record]], unit: str | None) -> None:
+        draft.products = [keys_of(Product, table, "")[0] for table in lists["products"]]
+        draft.resins = [keys_of(Resin, table, "")[0] for table in lists["resins"]]
         draft.unit, draft.period = unit or "g", period_of(self.top)
         draft.tolerance = tolerance_of(self.top)
         draft.is_usable = bool(unit and (draft.period or not self._document.get("start")))

@@ -9,7 +9,16 @@ from datetime import date, datetime
 from decimal import Decimal
 from itertools import chain
 
-from copsolver_py.errors import Faults, InputError, NotAPlant, Notify, Warn, naming, warn_about
+from copsolver_py.errors import (
+    Faults,
+    InputError,
+    NotAPlant,
+    Notify,
+    Warn,
+    naming,
+    quoted,
+    warn_about,
+)
 from copsolver_py.io.files import StrPath, identity, read_bytes
 from copsolver_py.io.text.decoding import decode, without_comments
 from copsolver_py.io.workbooks.sheets import read_sheets
@@ -77,11 +86,11 @@ class Inputs:
                 plant = parse_plant(read_bytes(self.plant, MAX_PLANT_BYTES), warn, draft)
             if draft.is_usable:
                 orders = self._read_exports(draft, faults, notify)
-        self.has_moved, self.moment = draft.has_moved, draft.moment
+        self.has_moved, self.moment = draft.moved_from is not None, draft.moment
         if self.orders is not None:
             with naming(self.orders):
                 plant = order_book.added(plant, orders, warn_about(self.orders, notify))
-        plant = self._stocked(plant, notify)
+        plant = self._stocked(plant, draft.moved_from, notify)
         for doubt in chain(magnitudes.doubts(plant), self._outdated(plant)):
             warn(doubt, None)
         if self.moment and (gone := starts.time_gone(plant, self.moment)):
@@ -95,7 +104,7 @@ class Inputs:
         if self.has_moved and self.stock and has_own_rolls:
             yield "its rolls are those of its own start, and still count; give today's with --rolls"
 
-    def _stocked(self, plant: Plant, notify: Notify) -> Plant:
+    def _stocked(self, plant: Plant, moved_from: date | None, notify: Notify) -> Plant:
         lists = self.readings[self.orders is not None :]
         stock, rolls = lists[: len(self.stock)], lists[len(self.stock) :]
         for empty in (reading for reading in stock if not reading.lines):
@@ -104,18 +113,22 @@ class Inputs:
             if own:
                 with naming(own[0].path):
                     plant = stock_list.stocked(plant, key, own, warn_about(own[0].path, notify))
+        for doubt in _resin_doubts(plant, stock, moved_from):
+            warn_about(stock[0].path if stock else self.plant, notify)(doubt, None)
         with naming(lists[0].path if lists else self.plant):
             check_opening_stock(plant)
         return plant
 
     def _read_exports(self, draft: Draft, faults: Faults, notify: Notify) -> order_book.Lines:
-        catalogue = Catalogue(draft.products, draft.unit, draft.period, draft.tolerance)
+        known = draft.products, draft.unit, draft.period, draft.tolerance
+        goods, with_resins = Catalogue(*known), Catalogue(*known, draft.resins)
         orders, lists = [], [*self.stock, *self.rolls]
         if (path := self.orders) is not None:
             with faults.caught(), naming(path):
-                reading, data = self._begin(OrderColumns, catalogue, path)
+                reading, data = self._begin(OrderColumns, goods, path)
                 orders = order_book.read(reading, data, draft.order_book, warn_about(path, notify))
         for place, path in enumerate(lists):
+            catalogue = with_resins if place < len(self.stock) else goods
             with faults.caught(), naming(path):
                 reading, data = self._begin(StockColumns, catalogue, path)
                 if identity(path) and identity(path) in map(identity, lists[:place]):
@@ -128,6 +141,24 @@ class Inputs:
     ) -> tuple[Reading, bytes]:
         self.readings.append(Reading(kind, catalogue, os.fspath(path)))
         return self.readings[-1], read_bytes(path, MAX_EXPORT_BYTES)
+
+
+def _resin_doubts(plant: Plant, stock: list[Reading], moved_from: date | None) -> Iterator[str]:
+    listed = {record["product"] for reading in stock for _, record in reading.lines}
+    if listed and listed <= {resin.name for resin in plant.resins}:
+        yield "only resins are listed, so no product has any stock; add their list with --stock"
+    kept = [resin.name for resin in plant.resins if resin.name not in listed]
+    if stock and kept:
+        names = stock_list.some_of([quoted(name) for name in kept])
+        yield f"resin that is not listed keeps the plant's initial_stock: {names}"
+    first = plant.day_of(moved_from) if moved_from else 1
+    past = [s for s in plant.supplies if s.resin in kept and first <= plant.day_of(s.day) < 1]
+    if past:
+        names = stock_list.some_of([f"{quoted(s.resin)} on {s.day}" for s in past])
+        yield (
+            f"resin stock is still that of {moved_from}, and supplies since then add nothing: "
+            f"{names}. Give today's resin with --stock; if a supply is yet to come, move its day"
+        )
 
 
 def parse_plant(data: bytes, warn: Warn, draft: Draft | None = None) -> Plant:

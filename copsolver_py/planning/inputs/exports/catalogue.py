@@ -21,12 +21,13 @@ _PIECES = ("unit",)
 
 
 class Article(NamedTuple):
-    """A product as it is sold. `unit_weight` is in the plant's unit."""
+    """A product as it is sold, or a resin. `unit_weight` is in the plant's unit."""
 
     name: str
     code: str | None = None
     sales_unit: str | None = None
     unit_weight: Decimal | None = None
+    is_resin: bool = False
 
 
 class Catalogue:
@@ -38,9 +39,11 @@ class Catalogue:
         mass: str,
         period: tuple[date, date] | None,
         tolerance: Decimal,
+        resins: Iterable[Record] = (),
     ) -> None:
         self.tolerance = tolerance
         self.mass, self.period, articles = mass, period, list(_articles(products))
+        articles += [Article(a.name, a.code, is_resin=True) for a in _articles(resins)]
         self._exact = {canonical(a.code): a for a in articles if a.code}
         self._exact |= {canonical(a.name): a for a in articles}
         self._loose: defaultdict[str, set[Article]] = defaultdict(set)
@@ -88,7 +91,8 @@ class Catalogue:
             sold = f"{product} is sold in {quoted(sold_in)}"
             raise ValueError(f"is in {quoted(unit)}, but {sold}; check its {keys}")
         fault = f"is in {quoted(unit)}, which is not a unit of weight"
-        raise ValueError(f"{fault}; give {product} a {keys}")
+        advice = f"list the resin {product} by weight" * article.is_resin
+        raise ValueError(f"{fault}; {advice or f'give {product} a {keys}'}")
 
 
 def _articles(products: Iterable[Record]) -> Iterator[Article]:

@@ -84,16 +84,27 @@ def _filled(table: Table, row: int) -> int:
 
 
 def stocked(plant: Plant, key: str, lists: Iterable[Reading], warn: Warn) -> Plant:
-    """The plant with these lists' totals under that key of its products, and no others."""
+    """The plant with these lists' totals under that key of its products, and no others.
+
+    A resin keeps its own stock unless a list has it.
+    """
     totals: defaultdict[str, Decimal] = defaultdict(Decimal)
     for reading in lists:
         for _, record in reading.lines:
             totals[record["product"]] += record["quantity"] * GRAMS_IN[plant.unit]
     if short := [quoted(name) for name, grams in totals.items() if grams < 0]:
-        shown = ", ".join(short[:_NAMES_SHOWN]) + ", ..." * (len(short) > _NAMES_SHOWN)
-        warn(f"a negative stock counts as 0, for {counted(len(short), 'product')}: {shown}", None)
+        count = counted(len(short), "product")
+        warn(f"a negative stock counts as 0, for {count}: {some_of(short)}", None)
+    resins = tuple(
+        replace(r, initial_stock=max(totals[r.name], Decimal(0))) if r.name in totals else r
+        for r in plant.resins
+    )
     products = []
     for product in plant.products:
         held: Record = {key: max(totals[product.name], Decimal(0))}
         products.append(replace(product, **held))
-    return replace(plant, products=tuple(products))
+    return replace(plant, products=tuple(products), resins=resins)
+
+
+def some_of(names: list[str]) -> str:
+    return ", ".join(names[:_NAMES_SHOWN]) + ", ..." * (len(names) > _NAMES_SHOWN)
