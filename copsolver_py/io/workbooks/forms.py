@@ -11,6 +11,8 @@ DATE, TIME, PERCENT, NUMBER = "yyyy-mm-dd", "hh:mm", "0.0#%", "General"
 _SPARE_ROWS = 2000
 _HEADER = {"bold": True, "font_color": "white", "bg_color": "#1F4E79", "valign": "vcenter"}
 _EXPLANATION = {"font_size": 9, "font_color": "#444444", "bg_color": "#EAF1F8", "valign": "top"}
+_MAIN = "#2E9E4F"
+_GUIDE = {"width": 720, "height": 70, "x_offset": 8, "line": {"color": _MAIN, "width": 2}}
 
 
 class FormColumn(NamedTuple):
@@ -24,7 +26,10 @@ class FormColumn(NamedTuple):
 
 
 class Form(Layout):
-    """Explanations stand in a comment row above the header or, unless `shows_help`, in notes."""
+    """Explanations stand in a comment row above the header or, unless `shows_help`, in notes.
+
+    A sheet that `is_main` has a green tab. Its `guide` stands in a box below the rows.
+    """
 
     def __init__(
         self,
@@ -33,9 +38,12 @@ class Form(Layout):
         *,
         shows_help: bool = True,
         is_list: bool = True,
+        is_main: bool = False,
+        guide: str = "",
     ) -> None:
         super().__init__([[column.title for column in columns], *rows])
         self.columns, self.rows, self.top, self._is_list = columns, rows, int(shows_help), is_list
+        self._is_main, self._guide = is_main, guide
 
     def set_up(self, sheet: Any, styles: Styles) -> None:
         top, last = self.top, self.top + len(self.rows)
@@ -53,6 +61,10 @@ class Form(Layout):
             self._explain(sheet, styles, widths)
         if top and self._is_list:  # It tells Excel which row is the header, for sorting.
             sheet.autofilter(top, 0, last, len(self.columns) - 1)
+        if self._is_main:
+            sheet.set_tab_color(_MAIN)
+        if self._guide:
+            sheet.insert_textbox(last + 2, 0, self._guide, dict(_GUIDE))
         sheet.set_row(top, 21)
         sheet.freeze_panes(top + 1, int(self._is_list))
         sheet.set_landscape()

@@ -448,7 +448,11 @@ class Resin(Item):
 
     NOUN = "resin"
 
-    name: str = key(Text(), "nome,resin,resina", "Optional: one row for each that can run out")
+    name: str = key(
+        Text(),
+        "nome,resin,resina",
+        "Optional: resins that can run out. One named as a material is all of its film",
+    )
     code: str | None = key(Text(), "código,cód,sku", "The stock list's code for it", None)
     initial_stock: Decimal = key(
         v.WEIGHT, "estoque inicial", "In stock when the first day begins", ZERO
@@ -465,6 +469,10 @@ class Supply(Item):
     day: date | int = key(Day(), "dia,date,data,chegada", "The first day on which it can be used")
     quantity: Decimal = key(v.WEIGHT, "quantidade,qtde", "What arrives")
 
+    @property
+    def title(self) -> str:
+        return f"the supply on {'day ' * isinstance(self.day, int)}{self.day}"
+
 
 @dataclass(frozen=True)
 class Recipe(Item):
@@ -475,8 +483,13 @@ class Recipe(Item):
     material: str = key(Text(), "matéria-prima", "As in the sheet products")
     resin: str = key(Text(of="resins"), "resina", "As in the sheet resins")
     share: Decimal = key(
-        v.Share(most=1),
+        v.Share(most=1, may_be_all=True),
         "proporção,participação,share %,proporção %",
-        "Of the film's weight. Every row that matches a product counts",
+        "Of the film's weight, such as 3%. Every row that matches a product counts",
     )
     color: str | None = key(Text(), "cor,colour", "Empty: any", None)
+
+    @property
+    def title(self) -> str:
+        color = f" in {quoted(self.color)}" if self.color else ""
+        return f"the recipe for {quoted(self.material)}{color}"

@@ -1,5 +1,6 @@
 """A plant: its extruders, products and orders over some days. A plant that exists is valid."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sized
 from dataclasses import dataclass, replace
 from datetime import date
@@ -165,6 +166,14 @@ class Plant(Item, Horizon):
         )
         return min(most, *(limit // max(count, 1) for limit, count in sizes))
 
+    def recipes_by_product(self) -> list[list[int]]:
+        """For each product, the places of the recipes that match it."""
+        places = defaultdict(list)
+        for place, recipe in enumerate(self.recipes):
+            places[canonical(recipe.material), recipe.color and canonical(recipe.color)] += [place]
+        films = map(film_of, self.products)
+        return [places[material, None] + places[material, color] for material, color, _ in films]
+
     def check_horizon(self) -> None:
         """Apart from the other checks, since its orders may yet come from an order book."""
         if not (self.days_are_given or self.orders):
@@ -184,6 +193,7 @@ class Plant(Item, Horizon):
             for role in TABLES:
                 check.store(role, self._checked_table(role, names, check))
             self._check_variety()
+            self._check_shares(check)
         if not check.errors:
             self._check_stops(check)
 
@@ -213,10 +223,12 @@ class Plant(Item, Horizon):
 
     def _checked_table(self, role: str, names: dict[str, Names], check: Checker) -> tuple[Any, ...]:
         found, taken = list(getattr(self, role)), set[object]()
+        rivals = self.products if role == "resins" and found else ()
+        goods = {text: p for p in rivals for text in _names_of(p).values() if text}
         for place, item in enumerate(found):
             try:
                 if TABLES[role].is_unique:
-                    _take_names(item, taken)
+                    _take_names(item, taken, goods)
                 if changes := self._fitted(item, role, names):
                     found[place] = item = replace(item, **changes)
                 if isinstance(item, Extruder):
@@ -269,6 +281,22 @@ class Plant(Item, Horizon):
             raise Fault(f"{rate.title} is given twice")
         taken.add((rate.extruder, rate.product))
 
+    def _check_shares(self, check: Checker) -> None:
+        """One fault for each row that is the last of too many."""
+        faults: dict[int, Fault] = {}
+        for product, places in zip(self.products, self.recipes_by_product(), strict=True):
+            if (total := sum(self.recipes[place].share for place in places)) > 1:
+                parts = (
+                    f"{quoted(self.recipes[p].resin)} {self.recipes[p].share:%}" for p in places
+                )
+                fault = Fault(
+                    f"recipes: share adds up to {total:%} for {product.subject}, which is over "
+                    f"100%: {', '.join(parts)}. Every row that matches a product counts"
+                )
+                fault.item = "recipes", max(places)
+                faults.setdefault(max(places), fault)
+        check.errors += faults.values()
+
     def _check_stops(self, check: Checker) -> None:
         for place, opens in Hours(self).across_opening().items() if self.stops else ():
             stop, at = self.stops[place], f"{opens:%H:%M}"
@@ -318,10 +346,17 @@ def _within(subject: str, count: int, least: int, most: int) -> None:
         raise InputError(f"plant: it has {count:,} {subject}; the limit is {least} to {most:,}")
 
 
-def _take_names(item: Item, taken: set[object]) -> None:
-    """An order book may use a product's name or its code, so neither may be another's."""
-    own = {key: canonical((getattr(item, key, None) or "").strip()) for key in ("name", "code")}
+def _names_of(item: Item) -> dict[str, str]:
+    return {key: canonical((getattr(item, key, None) or "").strip()) for key in ("name", "code")}
+
+
+def _take_names(item: Item, taken: set[object], goods: Mapping[str, Product]) -> None:
+    """An export may use an item's name or its code, so neither may be another's."""
+    own = _names_of(item)
     repeated = [key for key, text in own.items() if text and text in taken]
     taken.update(own.values())
     if repeated:
         raise Fault(f"{item.NOUN} {quoted(own['name'])}: the {repeated[0]} is repeated")
+    if shared := next((key for key, text in own.items() if text in goods), None):
+        fault = f"the {shared} is also that of {goods[own[shared]].subject}"
+        raise Fault(f"{item.subject}: {fault}, so a stock list could not tell them apart")

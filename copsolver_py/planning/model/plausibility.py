@@ -1,5 +1,6 @@
 """What is valid in a plant, but may not be what its author meant."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from copsolver_py.errors import counted, quoted
@@ -9,6 +10,7 @@ from copsolver_py.planning.model.hours import pause_of
 from copsolver_py.planning.model.items import FILM_KEYS
 from copsolver_py.planning.model.lots import asked_for, misfit, store_for
 from copsolver_py.planning.model.plant import GRAMS_IN
+from copsolver_py.planning.model.resins import usage
 from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
 
@@ -17,7 +19,7 @@ _MISSPELT = 0.75
 
 def likely_slips(floor: ShopFloor) -> Iterator[str]:
     finders = _products, _lots, _spellings, _changeovers, _extruders, _stops, _shipping, _orders
-    for find in finders:
+    for find in (*finders, _safety_stocks, _resins):
         yield from dict.fromkeys(find(floor))
 
 
@@ -117,6 +119,47 @@ def _lots(floor: ShopFloor) -> Iterator[str]:
             f"product {quoted(name)} cannot be made in this plan: its least lot {fault}, "
             "or lower min_lot or min_run_minutes"
         )
+
+
+def _safety_stocks(floor: ShopFloor) -> Iterator[str]:
+    """One for each kind of slip, since a column is mostly filled in one way."""
+    slips = defaultdict(list)
+    for product in (product for product in floor.plant.products if product.safety_stock):
+        if not (cost := floor.shortfall_cost(product)):
+            key = "shortfall_cost" if product.backlog_cost else "backlog_cost"
+            slips[f"safety_stock has no effect while {key} is 0"].append(product)
+        elif cost < (product.shortfall_cost or 0):
+            slips["shortfall_cost is cut to backlog_cost, so that orders go first"].append(product)
+        rooms = product.factory_limit, floor.plant.factory_limit
+        if any(room is not None and room < product.safety_stock for room in rooms):
+            slips["safety_stock is above factory_limit, and cannot be reached"].append(product)
+    for slip, (first, *others) in slips.items():
+        yield first.subject + f" and {len(others):,} more" * bool(others) + f": {slip}"
+
+
+def _resins(floor: ShopFloor) -> Iterator[str]:
+    """A resin is not also called unused where that follows from its recipe's slip."""
+    plant, films = floor.plant, floor.films.values()
+    materials, told = {film.material for film in films}, set()
+    matched = {place for places in plant.recipes_by_product() for place in places}
+    for recipe in (r for place, r in enumerate(plant.recipes) if place not in matched):
+        told.add(recipe.resin)
+        colors = {film.color for film in films if film.material == canonical(recipe.material)}
+        hint = (
+            _near(recipe.color, colors)
+            if colors and recipe.color
+            else _near(recipe.material, materials)
+        )
+        yield f"{recipe.title} matches no product, so it uses no resin{hint}"
+    for resin, is_used in zip(plant.resins, usage(plant).any(axis=0), strict=True):
+        if not is_used and resin.name not in told:
+            advice = f"name it as a material, or give it a recipe{_near(resin.name, materials)}"
+            yield f"no product uses {resin.subject}, so it limits nothing; {advice}"
+
+
+def _near(name: str, known: set[str]) -> str:
+    near = nearest(name, sorted(known), _MISSPELT)
+    return f"; products have {quoted(near)}" if near else ""
 
 
 def _spellings(floor: ShopFloor) -> Iterator[str]:

@@ -13,13 +13,12 @@ from copsolver_py.planning.model.plant import Plant, film_of
 def usage(plant: Plant) -> NDArray[np.float64]:
     """By product and resin: the grams for one gram of the product, whose scrap takes some too."""
     places = {canonical(resin.name): place for place, resin in enumerate(plant.resins)}
-    recipes = defaultdict(list)
-    for recipe in plant.recipes:
-        recipes[canonical(recipe.material), recipe.color and canonical(recipe.color)].append(recipe)
     grams = np.zeros((len(plant.products), len(places)))
-    for row, product in zip(grams, plant.products, strict=True) if places else ():
-        (material, color, _), shares = film_of(product), defaultdict[str, Decimal](Decimal)
-        for recipe in recipes[material, None] + recipes[material, color]:
+    if not places:
+        return grams
+    for row, product, own in zip(grams, plant.products, plant.recipes_by_product(), strict=True):
+        material, shares = film_of(product).material, defaultdict[str, Decimal](Decimal)
+        for recipe in (plant.recipes[place] for place in own):
             shares[canonical(recipe.resin)] += recipe.share
         if material in places:
             shares.setdefault(material, Decimal(1))

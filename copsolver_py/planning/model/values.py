@@ -158,9 +158,10 @@ class Number(Kind):
 
 @dataclass(frozen=True)
 class Share(Number):
-    """It may be typed as a percentage."""
+    """It may be typed as a percentage. Unless it `may_be_all`, a cell's 1 is taken for a slip."""
 
     dimension: Dimension = RATIO
+    may_be_all: bool = False
 
 
 class Spread(tuple[Any, ...]):

@@ -5,7 +5,7 @@ import ast
 from jinja2 import Environment
 from jinja2.ext import extract_from_ast
 
-from copsolver_py.planning.inputs.plants import declarations, example
+from copsolver_py.planning.inputs.plants import declarations, example, forms
 from copsolver_py.planning.model.plant import ITEMS, SECTIONS
 from copsolver_py.planning.model.values import Number
 from tests.support import ROOT
@@ -40,6 +40,6 @@ def _in_tables():
     keys = [key for item in (ITEMS | SECTIONS).values() for key in item.declared().values()]
     units = [key.kind.dimension.stated for key in keys if isinstance(key.kind, Number)]
     texts = [key.help for key in keys if key.help]
-    texts += [*declarations.TITLES, *declarations.TITLES.values()]
+    texts += [forms.GUIDE, *declarations.TITLES, *declarations.TITLES.values()]
     texts += [text for text in example.WORDS.findall(example.source()) if " " in text]
     return ([text] for text in [*texts, *(unit for unit in units if " " in unit)])

@@ -49,18 +49,19 @@ def mass(cell: Token) -> str:
     return unit.symbol
 
 
-def share(cell: Token, title: str) -> Decimal:
+def share(cell: Token, title: str, *, may_be_all: bool = False) -> Decimal:
     """From 0.01 or 1%, or from 1 under a title with a percent sign."""
     match = _NUMBER_AND_UNIT.fullmatch(text_of(cell))
     if not match or match[2] not in ("", "%"):
         raise ValueError("is not a share, such as 1%")
     number = match[1].replace(",", ".")
     value = Decimal(number)
-    if not match[2] and "%" in title and 0 < value < Decimal("0.1"):
+    may_be_fraction = value <= 1 if may_be_all else value < Decimal("0.1")
+    if not match[2] and "%" in title and value and may_be_fraction:
         raise ValueError("is ambiguous; take the % out of the header, and write it in the cell")
     if match[2] or "%" in title:
         return Decimal(f"{number}e-2")
-    if value >= 1:
+    if value > 1 or (value == 1 and not may_be_all):
         raise ValueError(f"would be all of it, or more; write {number}%")
     return value
 

@@ -28,6 +28,11 @@ from copsolver_py.planning.model.plant import ITEMS, SECTIONS, TABLES, Plant
 from copsolver_py.planning.words.language import Language
 
 PORTUGUESE = "pt-BR"
+GUIDE = (
+    "Fill in the four sheets with green tabs: plant, extruders, products and orders. "
+    "The others are optional: empty any that your plant does not need."
+)
+_MAIN = ("plant", "extruders", "products", "orders")
 _PREPRINT = {
     "plant": "days factory_limit",
     "extruders": "name width speed minutes setup_minutes setup_cost cost_per_minute "
@@ -43,6 +48,7 @@ _FIRST = {
     "setup_cost restart_cost",
     "products": "name material color width thickness density plies weight max_lanes extruders "
     "scrap lead_days contribution holding_cost backlog_cost initial_stock target_stock",
+    "recipes": "material color",
     "orders": "name customer product quantity due urgent",
 }
 _FORMATS = {
@@ -72,7 +78,7 @@ class _Book:
             for role in records
             for record in records[role]
         )
-        last = {"rates": 1, "outlets": 2}
+        last = {"outlets": 1}
         roles = _PREPRINT if self._is_preprint else sorted(ITEMS, key=lambda r: last.get(r, 0))
         self._rows = {role: self._rows_of(role, records[role]) for role in roles}
         self._marked = {role for role in roles if _needs_row_type(role, self._rows[role])}
@@ -144,7 +150,10 @@ class _Book:
             noun = ITEMS[role].NOUN
             columns.insert(0, FormColumn(ROW_TYPE.key, f"{noun}: this row is no total or comment"))
             table = [[noun, *row] for row in table]
-        return Form(columns, table, shows_help=not self._is_preprint, is_list=role != "plant")
+        helps, is_list = not self._is_preprint, role != "plant"
+        guide = self._say.text(GUIDE) if helps and not is_list else ""
+        is_main = helps and role in _MAIN
+        return Form(columns, table, shows_help=helps, is_list=is_list, is_main=is_main, guide=guide)
 
     def _column(self, role: str, name: str, part: int | str | None) -> FormColumn:
         key, say = ITEMS[role].declared()[name], self._say

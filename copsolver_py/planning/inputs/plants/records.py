@@ -63,7 +63,7 @@ class CellReader:
                 names = plant_cells.names(cell, self.names)
                 return [self._value(name, kind.entry, table, series, row) for name in names]
             case v.Share():
-                return plant_cells.share(cell, series.title)
+                return plant_cells.share(cell, series.title, may_be_all=kind.may_be_all)
             case v.Clock():
                 return dates.time_of_day(cell)
             case v.Flag():

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from copsolver_py.errors import InputError, Warn, quoted
+from copsolver_py.errors import InputError, NoHeader, Warn, ignore, quoted
 from copsolver_py.io.tables import reader
 from copsolver_py.io.tables.cells import Sheet, folded, is_comment
 from copsolver_py.io.tables.records import Records
@@ -27,6 +27,8 @@ SHEETS = {"plant": PLANT_SHEETS["plant"], **SHEET_NAMES}
 
 _ROLES = {folded(name): role for role, others in SHEETS.items() for name in (role, *others)}
 _FOR_NOTES = {NOTES.key, *folded(NOTES.aliases).split(",")}
+_OF_RESIN = {"resins": "initial_stock", "supplies": "quantity", "recipes": "share"}
+"""Sheets whose names many workbooks have for their own ends, and the amount that marks ours."""
 
 
 def schema(role: str, mass: str = "g", earlier: Mapping[str, Records] | None = None) -> Schema:
@@ -60,7 +62,9 @@ def _field(key: Key, mass: str, earlier: Mapping[str, Records]) -> Field:
 def by_role(sheets: list[Sheet], warn: Warn) -> dict[str, Sheet]:
     """The sheets that hold something, in the order of reading."""
     named: dict[str, Sheet] = {}
-    for role in SHEETS:
+    roles = ((sheet, _ROLES.get(folded(sheet.name))) for sheet in sheets)
+    has_resin = any(role in _OF_RESIN and _is_of_resin(sheet, role) for sheet, role in roles)
+    for role in (role for role in SHEETS if has_resin or role not in _OF_RESIN):
         found = [s for s in sheets if folded(s.name) == role]
         found = found or [s for s in sheets if _ROLES.get(folded(s.name)) == role]
         if len(found) > 1:
@@ -73,7 +77,11 @@ def by_role(sheets: list[Sheet], warn: Warn) -> dict[str, Sheet]:
         if any(sheet is other for other in named.values()):
             continue
         subject = f"the sheet {quoted(sheet.name)}"
-        if meant := _meant_as(sheet):
+        if (meant := _meant_as(sheet)) in _OF_RESIN and not _is_of_resin(sheet, meant):
+            needed = ", ".join(dict.fromkeys([*schema(meant).required, _OF_RESIN[meant]]))
+            advice = f"as {meant}, it needs the columns {needed}, and none that is unknown"
+            warn(f"{subject} is not read; {advice}. If it is only for people, name it notes", None)
+        elif meant:
             other = named.get(meant)
             advice = f"only {quoted(other.name)} is" if other else f"name it {meant}"
             warn(f"{subject} looks like {meant}, but is not read; {advice}", None)
@@ -90,6 +98,14 @@ def has_header(sheet: Sheet, role: str, least: int = 1) -> bool:
     return bool(layout and not layout.header.lacks(columns) and layout.header.score >= least)
 
 
+def _is_of_resin(sheet: Sheet, role: str) -> bool:
+    """Whether it has the role's columns, its amount among them, and no others."""
+    try:
+        return _OF_RESIN[role] in reader.read_sheet(sheet, schema(role), ignore).columns
+    except InputError as error:  # A fault below a sound header is named when the sheet is read.
+        return not any(isinstance(one, NoHeader) for one in error.each)
+
+
 def _holds_something(sheet: Sheet) -> bool:
     return not all(is_comment(cells) for _, cells in sheet.rows)
 
@@ -98,4 +114,5 @@ def _meant_as(sheet: Sheet) -> str | None:
     if close := nearest(re.sub(r"[\W\d_]", "", folded(sheet.name)), _ROLES, 0.8):
         return _ROLES[close]
     roles = (*TABLES, "plant")  # It has no required column to tell it by.
-    return next((r for r in roles if has_header(sheet, r, 3 if r == "changeovers" else 2)), None)
+    fitting = (r for r in roles if has_header(sheet, r, 3 if r == "changeovers" else 2))
+    return next((r for r in fitting if r not in _OF_RESIN or _is_of_resin(sheet, r)), None)

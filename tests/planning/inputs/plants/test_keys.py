@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import pytest
 
-from copsolver_py import Outlet, Rate
+from copsolver_py import Outlet, Rate, Resin, Supply
 from copsolver_py.io.text import toml as toml_text
 from copsolver_py.io.workbooks.sheets import read_sheets
 from copsolver_py.io.workbooks.writer import write_workbook
@@ -33,12 +33,13 @@ WEIGHTS = [
     "target_stock",
     "rolls",
     "min_lot",
+    "safety_stock",
     "unit_weight",
     "max_output",
     "output",
     "quantity",
 ]
-PRICES = ["contribution", "holding_cost", "backlog_cost", "rates.cost"]
+PRICES = ["contribution", "holding_cost", "backlog_cost", "shortfall_cost", "rates.cost"]
 
 
 def is_price(role, key):
@@ -92,13 +93,15 @@ def test_every_weight_and_price_of_a_kg_plant_is_written_in_kg_and_read_back():
     plant = toml.parse(example.as_toml(date(2027, 2, 25)).decode())
     first = plant.products[0]
     stocked = {"factory_limit": 9e6, "initial_stock": 3000, "target_stock": 4000, "rolls": 2000}
-    stocked["min_lot"] = 1000
+    stocked |= {"min_lot": 1000, "safety_stock": 1500, "shortfall_cost": 0.125}
     first = replace(first, **stocked, demand=[5000] * plant.days, outlet_limits={"North": 6000})
     plant = replace(
         plant,
         days=int(plant.days),
         factory_limit=8e7,
         rates=[Rate("EX1", first.name, cost=0.25), *plant.rates],
+        resins=[Resin("HDPE", initial_stock=8000)],
+        supplies=[Supply("HDPE", 2, 9000)],
         outlets=[Outlet("North", 7000)],
         products=[first, *plant.products[1:]],
         orders=[replace(plant.orders[0], backlog_cost=0.5)],
