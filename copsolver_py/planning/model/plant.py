@@ -168,7 +168,7 @@ class Plant(Item, Horizon):
 
     def recipes_by_product(self) -> list[list[int]]:
         """For each product, the places of the recipes that match it."""
-        places = defaultdict(list)
+        places = defaultdict[object, list[int]](list)
         for place, recipe in enumerate(self.recipes):
             places[canonical(recipe.material), recipe.color and canonical(recipe.color)] += [place]
         films = map(film_of, self.products)

@@ -151,8 +151,8 @@ def _resins(floor: ShopFloor) -> Iterator[str]:
             else _near(recipe.material, materials)
         )
         yield f"{recipe.title} matches no product, so it uses no resin{hint}"
-    for resin, is_used in zip(plant.resins, usage(plant).any(axis=0), strict=True):
-        if not is_used and resin.name not in told:
+    for resin, grams in zip(plant.resins, usage(plant).T, strict=True):
+        if not grams.any() and resin.name not in told:
             advice = f"name it as a material, or give it a recipe{_near(resin.name, materials)}"
             yield f"no product uses {resin.subject}, so it limits nothing; {advice}"
 
