@@ -21,6 +21,7 @@ MAX_DAYS_BY_ORDERS = 56  # For a plant that gives no days.
 MAX_PRODUCT_DAYS = 20_000
 MAX_EXTRUDER_DAYS = 2_000
 MAX_ORDERS = 20_000
+MAX_STOCK_LINES = 100_000
 MAX_BACKLOG_COST_DAYS = 200_000  # Each product's different costs, times the days.
 MAX_CHANGEOVERS = 20_000
 MAX_FILM_VALUES = 200  # The materials that changeovers name; likewise colours and thicknesses.

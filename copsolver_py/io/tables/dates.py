@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -25,8 +25,8 @@ _WEEKDAY_NAMES = (
     "segunda terca quarta quinta sexta sabado domingo",
 )
 _CLOCK = re.compile(
-    r"(?:t|,? (?:at |as )?)[0-9]{1,2}[:h][0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)?"
-    r" ?(?:[ap]\.?m\.?)? ?(?:z|utc|[+-][0-9]{2}(?::?[0-9]{2})?)?$"
+    r"(?:t|,? (?:at |as )?)(?P<time>[0-9]{1,2}[:h][0-9]{2})(?::[0-9]{2}(?:[.,][0-9]+)?)?"
+    r" ?(?P<half>[ap]\.?m\.?)? ?(?P<zone>z|utc|(?:utc)?[+-][0-9]{2}(?::?[0-9]{2})?)?$"
 )
 _FILLER = re.compile(r"\b(?:de|of|feira)\b|(?<=[0-9])(?:st|nd|rd|th|o)\b")
 _MOST_YEARS_AWAY = 5
@@ -62,6 +62,18 @@ def time_of_day(cell: Token) -> time:
         with suppress(ValueError):
             return time(hour, int(match[2] or 0))
     raise ValueError("is not a time of day, such as 06:00")
+
+
+def moment(day: date | int, cell: Token) -> datetime | None:
+    """If the cell, which was read as that day, also has a time and its zone."""
+    clock = _CLOCK.search(folded(text_of(cell)[:80]))
+    if not (clock and clock["zone"] and isinstance(day, date) and day.year <= limits.LAST_YEAR):
+        return None
+    offset = re.sub("[a-z:]", "", clock["zone"]) or "+"
+    with suppress(ValueError):
+        zone = datetime.strptime(offset.ljust(5, "0"), "%z").tzinfo
+        return datetime.combine(day, time_of_day(clock["time"] + (clock["half"] or "")), zone)
+    return None
 
 
 class DateReader:

@@ -1,6 +1,7 @@
 """A plant from the tables of its file, with all of their faults named in one run."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -9,6 +10,7 @@ from typing import Any
 from copsolver_py import limits
 from copsolver_py.errors import Faults, InputError, Warn, ignore, quoted
 from copsolver_py.planning.inputs import overrides, starts
+from copsolver_py.planning.inputs.exports.catalogue import Settings
 from copsolver_py.planning.inputs.keys import (
     REPORTED,
     Record,
@@ -43,9 +45,9 @@ class Draft:
     resins: list[Record] = field(default_factory=list)
     unit: str = "g"
     period: tuple[date, date] | None = None
-    tolerance: Decimal = Decimal(0)
-    order_book: Any = None
-    stock_list: Any = None
+    settings: Settings = field(default_factory=Settings)
+    order_book: list[Any] = field(default_factory=list)
+    stock_list: list[Any] = field(default_factory=list)
 
 
 def from_document(
@@ -118,14 +120,23 @@ class _Builder:
         draft.products = [keys_of(Product, table, "")[0] for table in lists["products"]]
         draft.resins = [keys_of(Resin, table, "")[0] for table in lists["resins"]]
         draft.unit, draft.period = unit or "g", period_of(self.top)
-        draft.tolerance = tolerance_of(self.top)
+        draft.settings = settings_of(self.top)
         draft.is_usable = bool(unit and (draft.period or not self._document.get("start")))
         for key, kind in SECTIONS.items():
             given = self.top.get(key, {})
-            self.top[key], errors = try_building(kind, given, key) if given != {} else (None, [])
-            self._report(errors, key)
-            setattr(draft, key, self.top[key])
-            draft.is_usable &= not errors and self._document.get(key) is not REPORTED
+            tables = given if isinstance(given, list) else [given] * (given != {})
+            layouts = list(filter(None, (self._layout(kind, table, key) for table in tables)))
+            self.top[key] = tuple(layouts) if layouts[1:] else next(iter(layouts), None)
+            setattr(draft, key, layouts)
+
+    def _layout(self, kind: Any, table: Any, key: str) -> Any:
+        """Without its faulty keys, if need be, so that the export's own faults are named too."""
+        layout, errors = try_building(kind, table, key)
+        self._report(errors, key)
+        if layout or not isinstance(table, dict):
+            return layout
+        faulty = {getattr(error, "key", None) for error in errors}
+        return try_building(kind, {k: v for k, v in table.items() if k not in faulty}, key)[0]
 
     def plant(self, lists: dict[str, list[Record]], unit: str) -> Plant | None:
         top, places = {"unit": unit} | self.top, {"plant": [0]}
@@ -178,13 +189,13 @@ def period_of(top: Record) -> tuple[date, date] | None:
     return start, start + timedelta(int(length) - 1)
 
 
-def tolerance_of(top: Record) -> Decimal:
-    """0 if it has a fault, which the plant will name."""
-    key = Plant.declared()["tolerance"]
-    try:
-        return Decimal(key.kind.checked(top.get(key.name, key.default), key.name))
-    except InputError:
-        return Decimal(0)
+def settings_of(top: Record) -> Settings:
+    """Without any that has a fault, which the plant will name."""
+    sound = {}
+    for key in map(Plant.declared().__getitem__, Settings._fields):
+        with suppress(InputError):
+            sound[key.name] = key.kind.checked(top.get(key.name, key.default), key.name)
+    return Settings(**sound)
 
 
 def _lists(top: Record) -> dict[str, list[Record]]:

@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, ClassVar
+from zoneinfo import ZoneInfo
 
 from copsolver_py.errors import quoted
+from copsolver_py.io.tables.cells import squeezed
 from copsolver_py.planning.model.checks import Fault
 from copsolver_py.planning.model.keys import Item, key
-from copsolver_py.planning.model.values import Choice, Kind, Text
+from copsolver_py.planning.model.values import Choice, Flag, Kind, Text
 
 Filter = Mapping[str, Sequence[str]]
 """By header, some values of that column. In a value, `*` stands for any text."""
@@ -22,6 +24,32 @@ class _Filter(Kind):
             if all(v and all(isinstance(entry, str | int) for entry in v) for v in lists.values()):
                 return {header: tuple(map(str, values)) for header, values in lists.items()}
         raise Fault(f'{key} must give values by header, such as {{ Status = ["Cancelled"] }}')
+
+
+class _Headers(Text):
+    """One, or a list."""
+
+    def checked(self, value: Any, key: str) -> Any:
+        if not (isinstance(value, list | tuple) and value):
+            return super().checked(value, key)
+        headers = tuple(Text().checked(header, key) for header in value)
+        if len({*map(squeezed, headers)}) < len(headers):
+            raise Fault(f"{key} has one header twice")
+        return headers if headers[1:] else headers[0]
+
+
+class TimeZone(Text):
+    def checked(self, value: Any, key: str) -> Any:
+        with suppress(LookupError, ValueError, OSError):
+            return ZoneInfo(super().checked(value, key)).key
+        raise Fault(f"{key} is {quoted(value)}; give one such as America/Sao_Paulo")
+
+
+class Spellings(Kind):
+    def checked(self, value: Any, key: str) -> Any:
+        if not isinstance(value, Mapping):
+            raise Fault(f'{key} must be a table, such as {{ TO = "t" }}')
+        return {own: Text().checked(unit, f"{key}.{own}") for own, unit in value.items()}
 
 
 class _CodePage(Text):
@@ -40,10 +68,13 @@ class StockColumns(Item):
     KEY: ClassVar[str] = "stock_list"
     HEADERS: ClassVar[tuple[str, ...]] = ("product", "quantity", "unit")
     FILTERS: ClassVar[tuple[str, ...]] = ("skip", "only")
-    SETTINGS: ClassVar[tuple[str, ...]] = ("decimal", "encoding")
+    SETTINGS: ClassVar[tuple[str, ...]] = ("decimal", "encoding", "subtotals")
+    LISTS: ClassVar[tuple[str, ...]] = ("quantity", "due")
 
     product: str = key(Text(), "", "Required. It holds a product's name or code")
-    quantity: str = key(Text(), "", "Required")
+    quantity: str | tuple[str, ...] = key(
+        _Headers(), "", "Required. Give it a row for each of several columns, and they add up"
+    )
     unit: str | None = key(
         Text(), "", "It holds KG, MIL and so on. Or one unit for all, in brackets: (t)", None
     )
@@ -62,6 +93,9 @@ class StockColumns(Item):
     encoding: str | None = key(
         _CodePage(), "", "A code page such as cp850, if accents come out wrong", None
     )
+    subtotals: bool | None = key(
+        Flag(), "", "yes or no: whether it has rows that sum up others", None
+    )
 
     @property
     def subject(self) -> str:
@@ -70,7 +104,8 @@ class StockColumns(Item):
     @property
     def roles(self) -> list[tuple[str, str]]:
         """Each key that names a column, with that header."""
-        named = [(key, getattr(self, key)) for key in self.HEADERS]
+        given = ((key, getattr(self, key)) for key in self.HEADERS)
+        named = [(key, h) for key, one in given for h in (one if isinstance(one, tuple) else [one])]
         named += [(key, header) for key in self.FILTERS for header in getattr(self, key)]
         return [(key, h) for key, h in named if h and not (key == "unit" and self.unit_of_all)]
 
@@ -88,9 +123,11 @@ class OrderColumns(StockColumns):
         *("backlog_cost", "late_cost"),
     )
     FILTERS = ("skip", "only", "urgent", "ships_whole")
-    SETTINGS = ("dates", "decimal", "encoding")
+    SETTINGS = ("dates", "decimal", "encoding", "subtotals")
 
-    due: str = key(Text(), "", "Required. The date promised to the customer")
+    due: str | tuple[str, ...] = key(
+        _Headers(), "", "Required. The date promised. Of several rows, the first with a date counts"
+    )
     name: str | None = key(Text(), "", "The order's number", None)
     customer: str | None = key(Text(), "", "Shown on the plan", None)
     delivered: str | None = key(Text(), "", "It is taken off the quantity", None)

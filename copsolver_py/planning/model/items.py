@@ -271,6 +271,12 @@ class Product(Item):
         "Cost of being below that. Empty: half of backlog_cost",
         None,
     )
+    unit_weights: Mapping[str, Decimal] = key(
+        v.ByName(v.WEIGHT, is_fine=True),
+        "peso de cada,unit_weights,weight of each",
+        "What one weighs, if it is also sold in this unit",
+        {},
+    )
 
     def __post_init__(self) -> None:
         if not self.weight_is_given and None not in (self.thickness, self.density, self.plies):
@@ -294,6 +300,8 @@ class Product(Item):
         is_amiss = self.unit_weight == 0 or (self.sales_unit is None) != (self.unit_weight is None)
         if is_amiss and check.are_sound("sales_unit", "unit_weight"):
             check.refuse("unit_weight", "give both sales_unit and unit_weight, which is above 0")
+        if check.are_sound("unit_weights") and not all(self.unit_weights.values()):
+            check.refuse("unit_weights", "each of unit_weights must be above 0")
 
     def _check_weight(self, check: Checker) -> None:
         given, exact = self.weight, Context(prec=100)

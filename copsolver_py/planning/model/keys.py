@@ -102,7 +102,7 @@ def table(item: type[Item], spellings: str, most: int, **options: Any) -> Any:
 
 @dataclass(frozen=True)
 class Section(Kind):
-    """One item, which says how a file is read. Two plants may be equal without it."""
+    """An item or several, to say how a file is read. Two plants may be equal without it."""
 
     item: Any
 

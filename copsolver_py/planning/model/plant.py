@@ -12,7 +12,7 @@ from copsolver_py.errors import InputError, counted, quoted
 from copsolver_py.planning.model import items
 from copsolver_py.planning.model import values as v
 from copsolver_py.planning.model.checks import WEEKDAYS, Fault, Names, canonical
-from copsolver_py.planning.model.exports import OrderColumns, StockColumns
+from copsolver_py.planning.model.exports import OrderColumns, Spellings, StockColumns, TimeZone
 from copsolver_py.planning.model.hours import Horizon, Hours
 from copsolver_py.planning.model.items import FACTORY_LIMIT, FILM_KEYS, Extruder, Product, Rate
 from copsolver_py.planning.model.keys import Checker, Item, Section, Table, key, table
@@ -105,10 +105,12 @@ class Plant(Item, Horizon):
     language: str = key(
         _LANGUAGE, "idioma,língua", "Of the pages and of plan.xlsx: en or pt", ENGLISH
     )
-    order_book: OrderColumns | None = key(
+    order_book: OrderColumns | tuple[OrderColumns, ...] | None = key(
         Section(OrderColumns), "colunas dos pedidos", default=None
     )
-    stock_list: StockColumns | None = key(Section(StockColumns), "colunas do estoque", default=None)
+    stock_list: StockColumns | tuple[StockColumns, ...] | None = key(
+        Section(StockColumns), "colunas do estoque", default=None
+    )
     late_cost: Decimal = key(
         v.MONEY_A_DAY,
         "multa por dia,multa por atraso,multa",
@@ -139,6 +141,18 @@ class Plant(Item, Horizon):
     supplies: tuple[items.Supply, ...] = table(items.Supply, "recebimentos", limits.MAX_SUPPLIES)
     recipes: tuple[items.Recipe, ...] = table(
         items.Recipe, "receitas,formulações", limits.MAX_RECIPES
+    )
+    timezone: str | None = key(
+        TimeZone(),
+        "fuso horário,fuso",
+        "Such as America/Sao_Paulo, if the order book's dates are in UTC",
+        None,
+    )
+    units: Mapping[str, str] = key(
+        Spellings(),
+        "siglas de unidades,siglas",
+        "The sales system's own spellings, such as TO = t; TSD = thousand",
+        {},
     )
 
     def __post_init__(self) -> None:

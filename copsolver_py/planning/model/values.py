@@ -189,13 +189,14 @@ class Daily(Number):
 
 @dataclass(frozen=True)
 class ByName(Number):
-    """A number for each of some items of the table `of`."""
+    """A number for each of some items of the table `of` or, with none, for each of any names."""
 
-    of: str = field()
+    of: str | None = None
 
     def checked(self, value: Any, key: str) -> Any:
         if not isinstance(value, Mapping):
-            raise Fault(f"{key} must be a table, such as {{ North = 1000 }}")
+            example = "North = 1000" if self.of else "FD = 12.5"
+            raise Fault(f"{key} must be a table, such as {{ {example} }}")
         one = super().checked
         return {name: one(entry, f"{key}.{name}") for name, entry in value.items()}
 

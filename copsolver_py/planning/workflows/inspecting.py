@@ -93,7 +93,9 @@ def to_json(found: Inspection) -> str:
                 "kind": reading.kind.KEY,
                 "declared": reading.is_declared,
                 "columns": columns(reading),
-                "table": {key: value for key, value in reading.keys.items() if value},
+                "table": {
+                    key: value for key, value in reading.keys.items() if value or value is False
+                },
                 "lines": [_in_grams(*line, reading.catalogue.mass) for line in reading.lines],
                 "left_out": reading.left_out,
             }

@@ -17,6 +17,7 @@ from copsolver_py.errors import (
     Warn,
     naming,
     quoted,
+    some_of,
     warn_about,
 )
 from copsolver_py.io.files import StrPath, identity, read_bytes
@@ -120,7 +121,7 @@ class Inputs:
         return plant
 
     def _read_exports(self, draft: Draft, faults: Faults, notify: Notify) -> order_book.Lines:
-        known = draft.products, draft.unit, draft.period, draft.tolerance
+        known = draft.products, draft.unit, draft.period, draft.settings
         goods, with_resins = Catalogue(*known), Catalogue(*known, draft.resins)
         orders, lists = [], [*self.stock, *self.rolls]
         if (path := self.orders) is not None:
@@ -149,12 +150,12 @@ def _resin_doubts(plant: Plant, stock: list[Reading], moved_from: date | None) -
         yield "only resins are listed, so no product has any stock; add their list with --stock"
     kept = [resin.name for resin in plant.resins if resin.name not in listed]
     if stock and kept:
-        names = stock_list.some_of([quoted(name) for name in kept])
+        names = some_of([quoted(name) for name in kept], 3)
         yield f"resin that is not listed keeps the plant's initial_stock: {names}"
     first = plant.day_of(moved_from) if moved_from else 1
     past = [s for s in plant.supplies if s.resin in kept and first <= plant.day_of(s.day) < 1]
     if past:
-        names = stock_list.some_of([f"{quoted(s.resin)} on {s.day}" for s in past])
+        names = some_of([f"{quoted(s.resin)} on {s.day}" for s in past], 3)
         yield (
             f"resin stock is still that of {moved_from}, and supplies since then add nothing: "
             f"{names}. Give today's resin with --stock; if a supply is yet to come, move its day"

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -28,20 +28,30 @@ class Article(NamedTuple):
     sales_unit: str | None = None
     unit_weight: Decimal | None = None
     is_resin: bool = False
+    unit_weights: tuple[tuple[str, Decimal], ...] = ()
+
+
+class Settings(NamedTuple):
+    """The plant's keys of these names."""
+
+    tolerance: Decimal = Decimal(0)
+    timezone: str | None = None
+    units: Mapping[str, str] = {}
 
 
 class Catalogue:
-    """`mass` is the plant's unit, `period` its first and last date, and `tolerance` its own."""
+    """`mass` is the plant's unit, and `period` its first and last date."""
 
     def __init__(
         self,
         products: Iterable[Record],
         mass: str,
         period: tuple[date, date] | None,
-        tolerance: Decimal,
+        settings: Settings,
         resins: Iterable[Record] = (),
     ) -> None:
-        self.tolerance = tolerance
+        self.tolerance, self.timezone = settings.tolerance, settings.timezone
+        self._spellings = {squeezed(own): unit for own, unit in settings.units.items()}
         self.mass, self.period, articles = mass, period, list(_articles(products))
         articles += [Article(a.name, a.code, is_resin=True) for a in _articles(resins)]
         self._exact = {canonical(a.code): a for a in articles if a.code}
@@ -61,6 +71,13 @@ class Catalogue:
     def is_exact(self, text: str) -> bool:
         return canonical(text) in self._exact
 
+    def spelt(self, unit: str) -> str:
+        """In place of the system's own spelling."""
+        return self._spellings.get(squeezed(unit), unit)
+
+    def is_unit(self, text: str) -> bool:
+        return bool(units.parse(text)) or squeezed(text) in self._spellings
+
     def _unknown(self, text: str) -> str:
         """Why a text names no product. It completes the sentence "the line ..."."""
         if rivals := self.candidates(text):
@@ -79,20 +96,27 @@ class Catalogue:
 
     def _factor(self, article: Article, unit: str) -> Fraction:
         """From a line's unit to the plant's. A ValueError completes the sentence "it ..."."""
-        sold_in, weight = article.sales_unit or "", Fraction(article.unit_weight or 0)
-        if by := units.factor(unit or sold_in or self.mass, (self.mass,)):
+        sold_in = article.sales_unit or ""
+        meant = self.spelt(unit or sold_in or self.mass)
+        if by := units.factor(meant, (self.mass,)):
             return by
-        if sold_in and _singular(unit or sold_in) == _singular(sold_in):
-            return weight
-        if units.factor(sold_in, _PIECES) and (by := units.factor(unit, (sold_in,))):
-            return by * weight
+        sold = [(sold_in, article.unit_weight or 0)] * bool(sold_in) + list(article.unit_weights)
+        weights = {self.spelt(name): Fraction(weight) for name, weight in sold}
+        for name, weight in weights.items():
+            if _singular(name) == _singular(meant):
+                return weight
+        for name, weight in weights.items():
+            if units.factor(name, _PIECES) and (by := units.factor(meant, (name,))):
+                return by * weight
         product, keys = quoted(article.name), "sales_unit and unit_weight"
-        if sold_in:
-            sold = f"{product} is sold in {quoted(sold_in)}"
-            raise ValueError(f"is in {quoted(unit)}, but {sold}; check its {keys}")
+        spell = "" if self.is_unit(unit) else ", or say in [units] what it stands for"
+        if sold:
+            listed = f"{product} is sold in {' or '.join(quoted(name) for name, _ in sold)}"
+            advice = f"check its {keys}, or add it to unit_weights{spell}"
+            raise ValueError(f"is in {quoted(unit)}, but {listed}; {advice}")
         fault = f"is in {quoted(unit)}, which is not a unit of weight"
         advice = f"list the resin {product} by weight" * article.is_resin
-        raise ValueError(f"{fault}; {advice or f'give {product} a {keys}'}")
+        raise ValueError(f"{fault}; {advice or f'give {product} a {keys}'}{spell}")
 
 
 def _articles(products: Iterable[Record]) -> Iterator[Article]:
@@ -100,11 +124,15 @@ def _articles(products: Iterable[Record]) -> Iterator[Article]:
     for keys in products:
         texts = (keys.get(key) for key in ("name", "code", "sales_unit"))
         name, code, unit = (str(text) if isinstance(text, str | int) else None for text in texts)
-        weight: Any = keys.get("unit_weight")
-        is_number = isinstance(weight, int | Decimal) and Decimal(weight).is_finite()
-        sound = Decimal(weight) if is_number and 1e-60 < weight < 1e60 else Decimal(1)
+        given = keys.get("unit_weights")
+        further = tuple((u, _sound(w)) for u, w in given.items()) if isinstance(given, dict) else ()
         if name:
-            yield Article(name, code, unit, sound)
+            yield Article(name, code, unit, _sound(keys.get("unit_weight")), unit_weights=further)
+
+
+def _sound(weight: Any) -> Decimal:
+    is_number = isinstance(weight, int | Decimal) and Decimal(weight).is_finite()
+    return Decimal(weight) if is_number and 1e-60 < weight < 1e60 else Decimal(1)
 
 
 def loosely(text: str) -> str:

@@ -5,7 +5,7 @@ from collections import Counter
 from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
 
-from copsolver_py.errors import InputError, quoted
+from copsolver_py.errors import InputError, quoted, some_of
 from copsolver_py.io.tables import units
 from copsolver_py.io.tables.cells import folded, is_number, text_of, yes_or_no
 from copsolver_py.io.tables.schema import ROW_TYPE
@@ -18,7 +18,6 @@ from copsolver_py.planning.model.exports import StockColumns
 _Columns = TypeVar("_Columns", bound=StockColumns)
 
 _FLAGS = {"urgent": "are not urgent", "ships_whole": "may ship in parts"}
-_VALUES_SHOWN = 5
 _ROWS_COMPARED = 2000
 
 
@@ -36,14 +35,27 @@ class Guess(NamedTuple):
     def warning(self, table: Table, columns: StockColumns) -> str | None:
         read = {table.column(header).header for _, header in columns.roles}
         read |= {c.header for c in table.by_role("status", "cancelled", "urgent", ROW_TYPE.key)}
-        unread = [quoted(column.header) for column in table.columns if column.header not in read]
+        unread = [column for column in table.columns if column.header not in read]
         if not (unread or self.doubts):
             return None
-        taken = [f"{k} is {quoted(h)}" for k, h in columns.roles if k in ("quantity", "due")]
-        parts = [f"the columns were guessed: {' and '.join(taken)}", *self.doubts]
-        parts += [f"Not read: {', '.join(unread)}"] if unread else []
+        taken = []
+        for key, header in columns.roles:
+            rivals = [quoted(c.header) for c in unread if _rivals(c, table.column(header))]
+            if rivals or key in ("quantity", "due"):
+                taken.append(
+                    f"{key} is {quoted(header)}" + f", not {' or '.join(rivals)}" * bool(rivals)
+                )
+        parts = [f"the columns were guessed: {'; '.join(taken)}", *self.doubts]
+        parts += [f"Not read: {', '.join(quoted(c.header) for c in unread)}"] if unread else []
         advice = f"To settle it, give the plant the [{columns.KEY}] that `copsolver check` proposes"
         return ". ".join([*parts, advice])
+
+
+def _rivals(column: Column, taken: Column) -> bool:
+    """Whether it holds something else, under a header for the same key or that ends the same."""
+    is_same_key = column.role and column.series.label.field.key == taken.series.label.field.key
+    is_like = folded(column.header).endswith(f" {folded(taken.header)}") and not column.role
+    return bool(is_same_key or is_like) and any(column.cells) and column.cells != taken.cells
 
 
 def guess(table: Table, catalogue: Catalogue) -> Guess:
@@ -170,6 +182,7 @@ def _closed(table: Table) -> tuple[dict[str, list[str]], list[str]]:
             skip[column.header] = closed
         unknown = [quoted(value) for value in values if judge(words[value]) is None]
         if unknown:
-            shown = ", ".join(unknown[:_VALUES_SHOWN]) + ", ..." * (len(unknown) > _VALUES_SHOWN)
-            doubts.append(f"Lines with {shown} under {quoted(column.header)} are planned")
+            doubts.append(
+                f"Lines with {some_of(unknown)} under {quoted(column.header)} are planned"
+            )
     return skip, doubts

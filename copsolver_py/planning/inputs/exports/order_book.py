@@ -5,22 +5,24 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from zoneinfo import ZoneInfo
 
 from copsolver_py import limits
 from copsolver_py.errors import Faults, InputError, Warn, counted, quoted
 from copsolver_py.io.tables import units
 from copsolver_py.io.tables.cells import text_of
-from copsolver_py.io.tables.dates import DateReader
+from copsolver_py.io.tables.dates import DateReader, moment
 from copsolver_py.io.tables.records import Records
 from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.inputs.exports import reading as readings
 from copsolver_py.planning.inputs.exports import vocabulary
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
+from copsolver_py.planning.inputs.exports.filters import Values
 from copsolver_py.planning.inputs.exports.guess import guess
 from copsolver_py.planning.inputs.exports.quantities import Amounts
 from copsolver_py.planning.inputs.exports.reading import Reading
-from copsolver_py.planning.inputs.exports.rows import Line, Rows, Values, sieve
-from copsolver_py.planning.inputs.exports.table import COSTS, Table
+from copsolver_py.planning.inputs.exports.rows import HEADINGS, SUMS, Rows
+from copsolver_py.planning.inputs.exports.table import COSTS, Line, Table
 from copsolver_py.planning.inputs.keys import Record, try_item
 from copsolver_py.planning.model.exports import OrderColumns
 from copsolver_py.planning.model.items import Order
@@ -32,9 +34,10 @@ Lines = list[tuple[int, Order]]
 _LIGHTEST_BOOK = 10_000  # Grams. A book with no larger line was hardly meant in grams.
 _DAY_AND_MONTH = re.compile(r"[0-9]{1,2}([./-])[0-9]{1,2}\1[0-9]{2}(?:[0-9]{2})?(?![^ ,])")
 _NEGATIVE = "with a negative quantity"
+_NO_ZONE = 'whatever its time zone; give the plant its own, such as timezone = "America/Sao_Paulo"'
 
 
-def read(reading: Reading, data: bytes, declared: OrderColumns | None, warn: Warn) -> Lines:
+def read(reading: Reading, data: bytes, declared: Sequence[OrderColumns], warn: Warn) -> Lines:
     """The open lines of a CSV file or a workbook, each with its row."""
     orders = []
 
@@ -66,14 +69,14 @@ def from_sheet(
     table, reading = Table(records), Reading(OrderColumns, catalogue)
     found = guess(table, catalogue)
     columns = replace(found.columns(OrderColumns, table), late_cost=None, ships_whole={})
-    if not (columns.unit or table.column(columns.quantity).unit):
+    if _is_bare(table, columns):
         columns = replace(columns, unit=f"({catalogue.mass})")
     _take(reading, table, columns, warn, numbers, dates, own=others)
     unread = [c.header for c in table.columns if c.role in ("ordered", "weight", "due", "unclear")]
     unread = [quoted(h) for h in unread if h not in (columns.quantity, columns.due)]
     for doubt in found.doubts + [f"not read: {', '.join(unread)}"] * bool(unread):
         warn(doubt, records.header_line)
-    if reading.left_out:
+    if reading.left_out.keys() - {HEADINGS, SUMS}:
         warn(reading.summary, None)
     return reading
 
@@ -90,15 +93,11 @@ def _take(
 ) -> None:
     catalogue, named = reading.catalogue, {key: table.column(h) for key, h in columns.roles}
     amounts = Amounts(table, columns, catalogue, warn, other_numbers)
-    why_not = sieve(table, columns)
     # A plant's own sheet may hold an order for nothing, and a negative one is a slip there.
     keeps_all = bool(own) and not (columns.delivered or named["quantity"].role == "remaining")
     urgent, found = Values(table, columns.urgent), list[tuple[Line, Record]]()
     whole = Values(table, columns.ships_whole)
-    for line in Rows(table, columns, catalogue, warn):
-        if reason := why_not(line):
-            reading.left_out[reason] += 1
-            continue
+    for line in Rows(reading, table, columns, amounts, warn):
         number, item = table.lines[line.row], text_of(named["product"].cells[line.row])
         name = text_of(line.cell(named.get("name"))) or f"row {number}"
         article, subject, quantity = catalogue.find(item), f"order {quoted(name)}", None
@@ -136,15 +135,16 @@ def _add_dates_and_costs(
     other_dates: Sequence[Token],
 ) -> None:
     """Only the open lines' dates are read. Any other date may show whether the day comes first."""
-    due, period = table.column(columns.due), reading.catalogue.period
-    dated = (c for c in table.columns if c == due or _DAY_AND_MONTH.match(_first_text(c.cells)))
+    due, period = table.of(columns, "due"), reading.catalogue.period
+    assert due is not None
+    dated = (due, *(c for c in table.columns if _DAY_AND_MONTH.match(_first_text(c.cells))))
     texts = (cell for column in dated for cell in set(column.cells) if isinstance(cell, str))
     others = [*{match[0] for text in texts if (match := _DAY_AND_MONTH.match(text))}, *other_dates]
     cells = [line.cell(due) for line, _ in found]
     dates = DateReader(cells, others, period, table.records.epoch, columns.dates)
     costs = {key: table.column(header) for key, header in columns.roles if key in COSTS}
     known: dict[Token, date | int] = {}
-    names = table.column(columns.name) if columns.name else None
+    names, zone, has_warned = table.of(columns, "name"), reading.catalogue.timezone, False
     if undated := [n for n, _ in found if n.cell(due) != due.cells[n.row] and n.cell(names) == ""]:
         lines = f"{counted(len(undated), 'line')} with no number or date"
         warn(f"the date of the line above is taken for {lines}", table.lines[undated[0].row])
@@ -155,6 +155,11 @@ def _add_dates_and_costs(
                 raise InputError("due is missing")
             if cell not in known:
                 known[cell] = _date(dates, cell, warn, number, has_start=bool(period))
+                if (instant := moment(known[cell], cell)) and zone:
+                    known[cell] = instant.astimezone(ZoneInfo(zone)).date()
+                elif instant and not has_warned:
+                    has_warned = True
+                    warn(f"due value {quoted(cell)} is read as {known[cell]}, {_NO_ZONE}", number)
             record["due"] = known[cell]
             # Without a declaration, a line's empty cost means the product's or the plant's.
             priced = line if reading.is_declared else line._replace(first=line.row)
@@ -181,6 +186,11 @@ def _date(dates: DateReader, cell: Token, warn: Warn, line: int, *, has_start: b
     return when
 
 
+def _is_bare(table: Table, columns: OrderColumns) -> bool:
+    stated = (table.column(header).unit for key, header in columns.roles if key == "quantity")
+    return not (columns.unit or any(stated))
+
+
 def _first_text(cells: Sequence[Token]) -> str:
     return text_of(next(filter(None, cells), ""))
 
@@ -191,9 +201,8 @@ def _warn_of_unlikely(reading: Reading, table: Table, columns: OrderColumns, war
         return
     if not reading.is_declared and (count := reading.left_out[_NEGATIVE]):
         warn(f"left out: {counted(count, 'line')} {_NEGATIVE}, such as a return has", None)
-    is_bare = not (columns.unit or table.column(columns.quantity).unit)
     heaviest = max(record["quantity"] for _, record in reading.lines)
-    if is_bare and reading.catalogue.mass == "g" and heaviest < _LIGHTEST_BOOK:
+    if _is_bare(table, columns) and reading.catalogue.mass == "g" and heaviest < _LIGHTEST_BOOK:
         advice = 'for kilograms, declare unit = "(kg)" in [order_book]'
         warn(f"quantities are read in grams, the plant's unit; {advice}", table.records.header_line)
 

@@ -1,10 +1,11 @@
 """An export's numbers, with their signs and their units."""
 
+import math
 import re
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, reduce
 
 from copsolver_py.errors import InputError, Warn, ignore, quoted
 from copsolver_py.io.tables import units
@@ -68,9 +69,11 @@ class Amounts:
     ) -> None:
         self._table, self._catalogue, self._warn = table, catalogue, warn
         named = {key: table.column(header) for key, header in columns.roles}
-        self._quantity, self._delivered = named["quantity"], named.get("delivered")
+        self._quantities = [table.column(h) for key, h in columns.roles if key == "quantity"]
+        self.quantity = table.of(columns, "quantity") or named["quantity"]
+        self._delivered = named.get("delivered")
         self._units, self._unit_of_all = named.get("unit"), columns.unit_of_all
-        read = [named[key] for key in NUMBERS if key in named]
+        read = [table.column(header) for key, header in columns.roles if key in NUMBERS]
         self._numbers = Numbers(table, read, columns.decimal, other_numbers)
         self._advice = f'declare decimal = "," or "." in [{columns.KEY}]'
         self._key, self._has_warned = columns.KEY, False
@@ -90,9 +93,9 @@ class Amounts:
 
     def left(self, row: int, article: Article | None) -> Decimal:
         """In the plant's unit. With no `article`, or if it is not above 0, only its sign holds."""
-        if self._quantity.cells[row] == "":
-            raise InputError(f"quantity is missing under {quoted(self._quantity.header)}")
-        wanted, unit = self._amount(self._quantity, row)
+        if self.quantity.cells[row] == "":
+            raise InputError(f"quantity is missing under {quoted(self.quantity.header)}")
+        wanted, unit = self._total(row, article)
         gone, its_unit = Decimal(0), unit
         if self._delivered and self._delivered.cells[row] != "":
             gone, its_unit = self._amount(self._delivered, row)
@@ -108,7 +111,21 @@ class Amounts:
 
     def signed(self, row: int, article: Article) -> Decimal:
         """The quantity alone, in the plant's unit."""
-        return self._weighed(row, *self._amount(self._quantity, row), article)
+        return self._weighed(row, *self._total(row, article), article)
+
+    def roughly(self, row: int) -> float:
+        """As it is written, whatever its unit. That is enough to recognise a sum."""
+        cells = (number_and_unit(column.cells[row])[0] for column in self._quantities)
+        try:
+            return sum(float(self._numbers.read(cell)) for cell in cells if cell != "")
+        except ValueError:
+            return math.nan
+
+    def _total(self, row: int, article: Article | None) -> tuple[Decimal, str]:
+        parts = [self._amount(c, row) for c in self._quantities if c.cells[row] != ""]
+        if article and len({unit for _, unit in parts}) > 1:
+            parts = [(self._weighed(row, *part, article), self._catalogue.mass) for part in parts]
+        return reduce(units.EXACT.add, (value for value, _ in parts)), parts[0][1]
 
     def _weighed(self, row: int, value: Decimal, unit: str, article: Article) -> Decimal:
         if value and article.sales_unit and not unit:
@@ -116,20 +133,20 @@ class Amounts:
         try:
             by = self._catalogue.factor(article, unit) if value else 1
         except ValueError as fault:
-            if unit == self._quantity.unit and not units.parse(unit):
+            headers = [column.header for column in self._quantities if column.unit == unit]
+            if headers and not self._catalogue.is_unit(unit):
                 advice = f'declare its unit in [{self._key}]: a header, or one such as "(kg)"'
-                header = quoted(self._quantity.header)
-                raise InputError(f"{header} is in no known unit; {advice}") from None
+                raise InputError(f"{quoted(headers[0])} is in no known unit; {advice}") from None
             raise InputError(f"the quantity {fault}") from None
         return value if by == 1 else units.convert(value, Fraction(by))
 
     def _amount(self, column: Column, row: int) -> tuple[Decimal, str]:
         cell, unit = number_and_unit(column.cells[row])
-        if not unit and column is not self._quantity and units.parse(column.unit):
+        if not unit and column is self._delivered and self._catalogue.is_unit(column.unit):
             unit = column.unit
         if not unit and self._units:
             unit = text_of(self._units.cells[row])
-        header = self._quantity.unit
-        if self._units and not units.parse(header):
+        header = (self.quantity if column is self._delivered else column).unit
+        if self._units and not self._catalogue.is_unit(header):
             header = ""  # As in `Order Quantity (Item)`.
         return self.number(column, row, cell), unit or self._unit_of_all or header

@@ -1,7 +1,7 @@
 """One export from end to end, and the account of it that the planner is given."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -75,12 +75,14 @@ Take = Callable[[Reading, Table, Any, Warn], None]
 def read(
     reading: Reading,
     data: bytes,
-    declared: StockColumns | None,
+    layouts: Sequence[StockColumns],
     vocabulary: Schema,
     take: Take,
     warn: Warn,
 ) -> None:
     kind, catalogue = reading.kind, reading.catalogue
+    fitting = (layout for layout in layouts if not layouts[1:] or _fits(layout, data, catalogue))
+    declared = next(fitting, layouts[0] if layouts else None)
     schema = tables.declared(declared, catalogue.mass) if declared else vocabulary
     encoding = declared.encoding if declared else None
     reading.is_declared, reading.keys = bool(declared), vars(declared) if declared else {}
@@ -101,7 +103,8 @@ def read(
     except InputError as error:
         is_of_columns = isinstance(error, NoHeader) or bool(reading.table and not columns)
         if is_of_columns and declared:
-            error.message += f". Is it the export that [{kind.KEY}] describes?"
+            which = f"any [[{kind.KEY}]]" if layouts[1:] else f"[{kind.KEY}]"
+            error.message += f". Is it the export that {which} describes?"
         elif is_of_columns:
             error.message += (
                 f". Say what the columns mean in the plant's [{kind.KEY}], which "
@@ -109,7 +112,30 @@ def read(
             )
         if isinstance(error, NoHeader):
             _read_any_table(reading, data, vocabulary, encoding)
+        if isinstance(error, NoHeader) and (
+            rest := declared and _as_far_as_found(reading, declared)
+        ):
+            with Faults() as faults:  # One wrong header must not hide the faults of the lines.
+                faults.errors += error.each
+                read(Reading(kind, catalogue), data, [rest], vocabulary, take, ignore)
         raise
+
+
+def _fits(layout: StockColumns, data: bytes, catalogue: Catalogue) -> bool:
+    schema = tables.declared(layout, catalogue.mass)
+    with suppress(NoHeader), tables.opened(data, schema, layout.encoding, ignore):
+        return True
+    return False
+
+
+def _as_far_as_found(reading: Reading, declared: StockColumns) -> StockColumns | None:
+    """Without the keys whose headers the file lacks, if it can do without those."""
+    table, keys = reading.table, declared.declared()
+    lacking = {key for key, header in declared.roles if not (table and table.matching(header))}
+    if not lacking or any(keys[key].is_required for key in lacking):
+        return None
+    kept = {key: value for key, value in vars(declared).items() if key not in lacking}
+    return type(declared)(**kept)
 
 
 def _read_any_table(reading: Reading, data: bytes, schema: Schema, encoding: str | None) -> None:

@@ -1,200 +1,160 @@
-"""Which rows of an order book are lines of an order, and not headings, totals or filtered out."""
+"""Which rows of an export are its lines. Every other row is counted, with its reason."""
 
-import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
-from functools import cache, cached_property
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from copsolver_py.errors import Warn, quoted
-from copsolver_py.io.tables.cells import folded, is_number, squeezed, text_of
+from copsolver_py.errors import Warn, quoted, some_of
+from copsolver_py.io.tables.cells import folded, text_of
 from copsolver_py.io.tables.schema import ROW_TYPE
 from copsolver_py.io.tables.sums.names import says_total
-from copsolver_py.io.text.packed import Token
-from copsolver_py.planning.inputs.exports.catalogue import Catalogue, loosely
-from copsolver_py.planning.inputs.exports.quantities import number_and_unit
-from copsolver_py.planning.inputs.exports.table import Column, Table
-from copsolver_py.planning.model.exports import Filter, OrderColumns, StockColumns
+from copsolver_py.planning.inputs.exports.filters import Values
+from copsolver_py.planning.inputs.exports.quantities import Amounts
+from copsolver_py.planning.inputs.exports.reading import Reading
+from copsolver_py.planning.inputs.exports.sums import Sums
+from copsolver_py.planning.inputs.exports.table import Line, Table
+from copsolver_py.planning.model.exports import OrderColumns, StockColumns
 
-SUMMARY = re.compile(r"\b((sub)?tota(l|ls|is)|sum|soma|somatorio|average|media|count|contagem)\b")
+SUMS, HEADINGS, NAMELESS = "that sum up others", "with only a title", "with no product"
 
+_SUMMARY = re.compile(r"\b((sub)?tota(l|ls|is)|sum|soma|somatorio|average|media|count|contagem)\b")
 _DIGIT = re.compile("[0-9]")
-_LEFT_OUT = "this row sums up the lines above it, and is left out, as is any like it"
-_PLANNED = (
-    "this row repeats the line above it, and is planned too; if such rows are subtotals, give "
-    'only = { HEADER = ["*"] } in [order_book], with a header that they leave empty'
-)
+_SETTLE = "; to settle it, give subtotals = true or false in [{}]"
+_LEFT_OUT = "this row looks like the sum of the lines beside it, and is left out{}" + _SETTLE
+_TAKEN = "this row may be the sum of the lines beside it, but is taken too{}" + _SETTLE
+_NO_PRODUCT = "this row has a quantity but names no product, and is left out{}"
 
 
-class Line(NamedTuple):
-    """`first` is its order's first row, from which it takes what it leaves empty."""
+class _Row(NamedTuple):
+    """Its texts in the columns that are read, and what they show."""
 
-    row: int
-    first: int
-    own: frozenset[str]  # The headers under which it takes nothing.
-
-    def cell(self, column: Column | None) -> Token:
-        if column is None:
-            return ""
-        cell = column.cells[self.row]
-        return column.cells[self.first] if cell == "" and column.header not in self.own else cell
+    name: str
+    customer: str
+    item: str
+    when: str
+    product: str | None
+    is_dated: bool
+    is_certain: bool
+    is_heading: bool
+    is_called_sum: bool
 
 
 class Rows:
-    """A row with a product and a date is a line, whatever its quantity."""
-
     def __init__(
-        self, table: Table, columns: OrderColumns, catalogue: Catalogue, warn: Warn
+        self, reading: Reading, table: Table, columns: StockColumns, amounts: Amounts, warn: Warn
     ) -> None:
-        def texts(column: Column | None) -> Sequence[Token]:
-            return column.cells if column else [""] * len(table.lines)
-
-        self._table, self._catalogue, self._warn = table, catalogue, warn
-        named = {key: table.column(header) for key, header in columns.roles}
-        self._amounts = [named["quantity"], *table.by_role("ordered", "remaining", "weight")]
-        self._products, self._kept = named["product"].cells, list[int]()
-        own = ("product", "quantity", "delivered", "unit")
-        self._own = frozenset(named[key].header for key in own if key in named)
-        read = [named.get(key) for key in ("name", "customer", "product", "due")]
+        self._reading, self._table, self._columns, self._warn = reading, table, columns, warn
+        self._is_book = isinstance(columns, OrderColumns)
+        read = [
+            table.of(columns, key) for key in ("name", "customer", "product", "due", "quantity")
+        ]
         read.append(next(iter(table.by_role(ROW_TYPE.key)), None))
-        self._cells = zip(*map(texts, read), strict=True)
+        texts = (
+            map(text_of, column.cells) if column else [""] * len(table.lines) for column in read
+        )
+        self._rows = list(map(self._row, *texts))
+        numbered = {n: r for n, r in enumerate(self._rows) if not (r.is_heading or r.is_called_sum)}
+        suspects = {n for n, row in numbered.items() if self._may_be_sum(row)}
+        products = {n: row.product for n, row in numbered.items()} if suspects else {}
+        self._sums = Sums(table, products, suspects, amounts.roughly)
+        self._remarks: defaultdict[str, list[int]] = defaultdict(list)
+
+    def _row(self, name: str, customer: str, item: str, when: str, amount: str, kind: str) -> _Row:
+        article, is_dated = self._reading.catalogue.find(item), bool(_DIGIT.search(when))
+        is_certain = kind.lower() == "order" or bool(article and self._columns.subtotals is False)
+        is_heading = is_sum = False
+        if not (is_certain or (article and is_dated)):
+            is_sum = _says_sum(name, customer, item, when, is_known=bool(article))
+            is_heading = not (article or _DIGIT.search(amount) or (is_dated and (item or amount)))
+        product = article.name if article else None
+        return _Row(name, customer, item, when, product, is_dated, is_certain, is_heading, is_sum)
+
+    def _may_be_sum(self, row: _Row) -> bool:
+        """An order's number beside a date makes a line, as does any product beside a date."""
+        if row.is_certain or (row.name and row.is_dated):
+            return False
+        if self._is_book and row.item and not row.product:
+            return not row.is_dated and bool(_SUMMARY.search(folded(row.item)))
+        return True
 
     def __iter__(self) -> Iterator[Line]:
-        """A line with no name continues the order above it, unless it has another customer.
+        """In a book, a line with no name continues the order above, unless it has another customer.
 
         Where orders have no names, only a line with no date does.
         """
+        table, columns, left_out = self._table, self._columns, self._reading.left_out
+        skip, only = Values(table, columns.skip), Values(table, columns.only)
+        keys = ("product", "quantity", "delivered", "unit")
+        own = frozenset(table.column(header).header for key, header in columns.roles if key in keys)
         first: int | None = None
-        order = buyer = ""
-        names_lines, subtotals = False, dict[str, int]()
-        for row, cells in enumerate(self._cells):
-            name, customer, item, when, kind = map(text_of, cells)
-            is_known, is_dated = bool(self._catalogue.find(item)), bool(_DIGIT.search(when))
-            if is_known and is_dated:
-                if name and name != order and kind.lower() != "order" and says_total(name):
-                    self._remark(row, name, "is read as an order; delete it if it is not")
-            elif kind.lower() != "order":
-                says_sum = _says_sum(name, item, when, is_known, customer, self._caption(row))
-                amounts = "".join(text_of(column.cells[row]) for column in self._amounts)
-                if not (is_known or _DIGIT.search(amounts) or (is_dated and (item or amounts))):
-                    if names_lines and not (customer or item or when or says_sum):
-                        continue  # Such as the title of a page, which an order may run past.
-                    first, order, buyer = row if name and not says_sum else None, name, customer
-                    if item and name and item != name and not says_sum:
-                        self._remark(row, name, "has no quantity or date, and is left out")
-                    continue
-                if says_sum:
-                    first = None
-                    continue
-                is_own = name and is_dated and (first is None or name != order)
-                is_label = not item or (not (is_known or is_dated) and SUMMARY.search(folded(item)))
-                below = range(row + 1, len(self._products))
-                if is_label and not is_own and self._is_sum(row, self._kept, below):
-                    continue
-            if name or first is None or customer not in ("", buyer) or (when and not order):
-                first, order, buyer = row, name, customer
-            names_lines |= bool(name)
-            # With no date of its own, a product's subtotal would pass for one more line.
-            if not (when or name) and self._is_sum(row, run := self._same_product(row), ()):
-                subtotals.setdefault(_LEFT_OUT if run[1:] else _PLANNED, row)
-                if run[1:]:
-                    continue
-            yield Line(row, first, self._own)
-            self._kept.append(row)
-        for remark, row in subtotals.items():
-            self._warn(remark, self._table.lines[row])
+        order, buyer, names_lines = "", "", False
+        for n, row in enumerate(self._rows):
+            name, customer, item, when, *_ = row
+            if row.is_heading and not row.is_called_sum:
+                left_out[HEADINGS] += 1
+                if (
+                    not names_lines or customer or item or when
+                ):  # An order runs past a page's title.
+                    first, order, buyer = n if name else None, name, customer
+                if item and name and item != name:
+                    self._warn(
+                        f"the row {quoted(name)} has no quantity or date, and is left out",
+                        table.lines[n],
+                    )
+                continue
+            if row.is_called_sum:
+                first = None
+            start = first if self._is_book and first is not None else n
+            if name or customer not in ("", buyer) or (when and not order):
+                start = n
+            line = Line(n, start, own)
+            filtered = skip.first(line, matching=True) or only.first(line, matching=False)
+            reason, remark = self._judge(n, row)
+            if remark and not filtered:
+                self._remarks[remark].append(table.lines[n])
+            if not reason and start == n:
+                first, order, buyer, names_lines = n, name, customer, names_lines or bool(name)
+            if reason := reason or filtered:
+                left_out[reason] += 1
+                continue
+            if name and not row.is_certain and start == n and says_total(name):
+                self._warn(
+                    f"the row {quoted(name)} is read as an order; delete it if it is not",
+                    table.lines[n],
+                )
+            yield line
+        for remark, (number, *rest) in self._remarks.items():
+            others = f" (likewise row{'s' * bool(rest[1:])} {some_of([*map(str, rest)])})"
+            self._warn(remark.format(others * bool(rest), columns.KEY), number)
 
-    def _remark(self, row: int, name: str, text: str) -> None:
-        self._warn(f"the row {quoted(name)} {text}", self._table.lines[row])
-
-    def _caption(self, row: int) -> str:
-        """A subtotal often says what it is in a column that is not read."""
-        cells = (column.cells[row] for column in self._table.columns if not column.role)
-        texts = (cell for cell in cells if isinstance(cell, str) and cell and not is_number(cell))
-        return next(texts, self._table.records.captions[row])
-
-    def _same_product(self, row: int) -> list[int]:
-        kept, start = self._kept, len(self._kept)
-        while start and self._products[kept[start - 1]] == self._products[row]:
-            start -= 1
-        return kept[start:]
-
-    @cached_property
-    def _values(self) -> list[list[float]]:
-        return [rough_values(self._table, column) for column in self._amounts]
-
-    def _is_sum(self, row: int, above: list[int], below: Sequence[int]) -> bool:
-        """Whether it is the sum of some lines just above it, or of some just below."""
-        return any(
-            sums_up(values, row, reversed(above)) or sums_up(values, row, below)
-            for values in (self._values if above or below else ())
-        )
+    def _judge(self, n: int, row: _Row) -> tuple[str | None, str | None]:
+        """Why a row is no line, if it is not; and a remark, if that is in doubt."""
+        sums, is_said = self._sums, self._columns.subtotals
+        if not row.product:
+            if row.is_called_sum or n in sums.marked:
+                return SUMS, None
+            if not (row.item or row.name or row.is_dated or row.is_certain):
+                return NAMELESS, None if sums.says_total(n) else _NO_PRODUCT
+            return None, None
+        if row.is_called_sum:
+            return SUMS, None if is_said or says_total(row.name) else _LEFT_OUT
+        if n not in sums.marked and n not in sums.doubtful:
+            return None, None
+        # A declared result never turns on a word in a column that is not read.
+        is_named = not self._reading.is_declared and sums.says_total(n)
+        is_marked = n in sums.marked or is_named or (n in sums.repeats and not self._is_book)
+        if is_said or (is_marked and not row.is_dated):
+            return SUMS, None if is_said else _LEFT_OUT
+        return None, _TAKEN if is_marked or not row.is_dated else None
 
 
-class Values:
-    """Certain values in certain columns, as `skip`, `only` and `urgent` list them."""
-
-    def __init__(self, table: Table, values: Filter) -> None:
-        self._tests = [(table.column(header), _matcher(v)) for header, v in values.items()]
-
-    def first(self, line: Line, *, matching: bool) -> str | None:
-        """A line's first cell that has one of its column's values, or has none, in words."""
-        for column, matches in self._tests:
-            if matches(cell := line.cell(column)) == matching:
-                return f"with {column.header} {'empty' if cell == '' else quoted(text_of(cell))}"
-        return None
-
-    def are_given(self, line: Line) -> bool:
-        """Whether the line has anything in their columns."""
-        return any(line.cell(column) != "" for column, _ in self._tests)
-
-
-def sieve(table: Table, columns: StockColumns) -> Callable[[Line], str | None]:
-    """From a line to why it is left out, if it is."""
-    skip, only = Values(table, columns.skip), Values(table, columns.only)
-    return lambda line: skip.first(line, matching=True) or only.first(line, matching=False)
-
-
-def _matcher(values: Sequence[str]) -> Callable[[Token], bool]:
-    whole = {loosely(value) for value in values if "*" not in value}
-    parts = (re.split(r"\*+", squeezed(value)) for value in values if "*" in value)
-    patterns = [re.compile(".*".join(map(re.escape, texts))) for texts in parts]
-
-    @cache
-    def matches(cell: Token) -> bool:
-        text = squeezed(text_of(cell))
-        return loosely(text) in whole or any(text and p.fullmatch(text) for p in patterns)
-
-    return matches
-
-
-def rough_values(table: Table, column: Column) -> list[float]:
-    bare = replace(column.series, cells=[number_and_unit(cell)[0] for cell in column.cells])
-    values: list[float] = table.records.roughly(bare).tolist()
-    return values
-
-
-def sums_up(values: Sequence[float], row: int, others: Iterable[int]) -> bool:
-    """Whether a row's value is the sum of the first few of the others."""
-    total = 0.0
-    for other in others:
-        total += values[other]
-        if math.isclose(total, values[row], rel_tol=1e-6):
-            return True
-        if not total < values[row]:
-            break
-    return False
-
-
-def _says_sum(name: str, item: str, when: str, is_known: bool, *others: str) -> bool:
-    """Beside a product or an order's date, "Total Foods" is a customer and "média" a size."""
+def _says_sum(name: str, customer: str, item: str, when: str, *, is_known: bool) -> bool:
+    """Beside a product or an order's date, "Total Foods" is a customer."""
     unknown_item = "" if is_known else item
     if unknown_item and _DIGIT.search(when):
         return says_total(unknown_item)
-    if any(SUMMARY.search(folded(text)) for text in (name, when)):
+    texts = (name, when) if item or (name and when) else (name, when, customer)
+    if any(text and _SUMMARY.search(folded(text)) for text in texts):
         return True
-    if any(map(says_total, (name, unknown_item, when, *others))):
-        return True
-    is_bare = not (item or (name and when))
-    return is_bare and any(SUMMARY.search(folded(text)) for text in others)
+    return any(map(says_total, filter(None, (name, customer, unknown_item, when))))

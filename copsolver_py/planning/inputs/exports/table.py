@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from copsolver_py import limits
@@ -49,6 +49,20 @@ class Column(NamedTuple):
         return self.series.label.unit
 
 
+class Line(NamedTuple):
+    """`first` is its order's first row, from which it takes what it leaves empty."""
+
+    row: int
+    first: int
+    own: frozenset[str]  # The headers under which it takes nothing.
+
+    def cell(self, column: Column | None) -> Token:
+        if column is None:
+            return ""
+        cell = column.cells[self.row]
+        return column.cells[self.first] if cell == "" and column.header not in self.own else cell
+
+
 class Table:
     def __init__(self, records: Records) -> None:
         self.records, self.lines, self.columns = records, records.lines, list[Column]()
@@ -73,6 +87,15 @@ class Table:
             names = " or ".join(quoted(column.header) for column in found)
             raise InputError(f"{len(found)} columns are headed {quoted(header)}; say {names}", line)
         return found[0]
+
+    def of(self, columns: StockColumns, key: str) -> Column | None:
+        """A key's column. If it has several, each row has the first cell that is not empty."""
+        found = [self.column(header) for role, header in columns.roles if role == key]
+        if not found[1:]:
+            return next(iter(found), None)
+        rows = zip(*(column.cells for column in found), strict=True)
+        cells = [next((cell for cell in row if cell != ""), "") for row in rows]
+        return Column(found[0].header, replace(found[0].series, cells=cells))
 
     def by_role(self, *roles: str) -> list[Column]:
         """The likeliest first."""

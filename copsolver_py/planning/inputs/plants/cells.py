@@ -94,6 +94,14 @@ def split(text: str, separator: str) -> list[str]:
     return [name.strip() for name in found if name.strip()]
 
 
+def pairs(cell: Token) -> dict[str, str]:
+    """From `TO = t; TSD = thousand`."""
+    found = [re.split("[=:]", pair) for pair in re.split("[;,\n]", text_of(cell)) if pair.strip()]
+    if any(len(pair) != 2 for pair in found):
+        raise ValueError("is not a list such as TO = t; TSD = thousand")
+    return {own.strip(' "'): meant.strip(' "') for own, meant in found}
+
+
 def listed(values: Sequence[str]) -> str:
     """The text that `names` reads back."""
 

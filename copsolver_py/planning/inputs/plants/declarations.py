@@ -1,10 +1,13 @@
 """The sheets `order_book` and `stock_list`: a row for each key, with a header or some values.
 
 A row may instead hold a line of TOML, so that the table that `check` proposes can be pasted in.
+One with `[[stock_list]]` or `[[order_book]]` begins a further layout.
 """
 
+from collections.abc import Iterator
+
 from copsolver_py.errors import Faults, InputError, quoted
-from copsolver_py.io.tables.cells import Sheet, folded, is_comment, text_of
+from copsolver_py.io.tables.cells import Row, Sheet, folded, is_comment, text_of, yes_or_no
 from copsolver_py.io.text import toml
 from copsolver_py.io.workbooks.forms import Form, FormColumn
 from copsolver_py.io.workbooks.writer import TEXT
@@ -22,12 +25,23 @@ TITLES = {
 _HEADER = ("key", "chave")
 
 
-def read(sheet: Sheet, kind: type[StockColumns]) -> Record:
-    """Empty if no key has a value. What is pasted counts in place of what was typed."""
+def read(sheet: Sheet, kind: type[StockColumns]) -> list[Record]:
+    """The layouts in which some key has a value."""
+    parts: list[list[Row]] = [[]]
+    for row in sheet.rows:
+        if row[1] and row[1][0] == f"[[{kind.KEY}]]":
+            parts.append([])
+        else:
+            parts[-1].append(row)
+    return [keys for rows in parts if (keys := _layout(rows, kind))]
+
+
+def _layout(rows: list[Row], kind: type[StockColumns]) -> Record:
+    """What is pasted counts in place of what was typed."""
     typed: Record = {}
     pasted: dict[int, str] = {}
     with Faults() as faults:
-        for line, cells in sheet.rows:
+        for line, cells in rows:
             texts = [text_of(cell) for cell in cells]
             key, header, values = [*texts, "", ""][:3]
             if "=" in key or key == f"[{kind.KEY}]":
@@ -45,19 +59,37 @@ def _add(keys: Record, key: str, header: str, values: str, kind: type[StockColum
             raise InputError(f"{key} needs both a header and the values to look for")
         listed = plant_cells.split(values, ";")
         keys.setdefault(key, {}).setdefault(header, []).extend(listed)
-    elif key in keys:
+    elif key in keys and key not in kind.LISTS:
         raise InputError(f"{key} is given twice")
     elif header and values and key in (*kind.HEADERS, *kind.SETTINGS):
         raise InputError(f"{key} takes one cell, but has {quoted(header)} and {quoted(values)}")
+    elif key in kind.LISTS:
+        keys.setdefault(key, []).append(header or values)
+    elif key == "subtotals" and (flag := yes_or_no(header or values)) is not None:
+        keys[key] = flag
     else:
         keys[key] = header or values
 
 
-def write(keys: Record, kind: type[StockColumns], say: Language) -> Form:
-    rows: list[list[str | None]] = [[key, keys.get(key), None] for key in kind.HEADERS]
+def write(layouts: Record | list[Record], kind: type[StockColumns], say: Language) -> Form:
+    table: list[list[str | None]] = []
+    for keys in layouts if isinstance(layouts, list) else [layouts]:
+        table += [[f"[[{kind.KEY}]]", None, None, None]] * bool(table)
+        rows = _rows(keys, kind)
+        table += [[*row, say.text(kind.declared()[str(row[0])].help)] for row in rows]
+    columns = [FormColumn(say.text(title), say.text(help), TEXT) for title, help in TITLES.items()]
+    return Form(columns, table)
+
+
+def _rows(keys: Record, kind: type[StockColumns]) -> Iterator[list[str | None]]:
+    for key in kind.HEADERS:
+        given = keys.get(key)
+        yield from (
+            [key, header, None] for header in (given if isinstance(given, list) else [given])
+        )
     for key in kind.FILTERS:
         found = [[key, header, plant_cells.listed(v)] for header, v in keys.get(key, {}).items()]
-        rows += found or [[key, None, None]]
-    rows += [[key, None, keys.get(key)] for key in kind.SETTINGS]
-    columns = [FormColumn(say.text(title), say.text(help), TEXT) for title, help in TITLES.items()]
-    return Form(columns, [[*row, say.text(kind.declared()[str(row[0])].help)] for row in rows])
+        yield from found or [[key, None, None]]
+    for key in kind.SETTINGS:
+        value = keys.get(key)
+        yield [key, None, ("yes" if value else "no") if isinstance(value, bool) else value]

@@ -23,6 +23,7 @@ from copsolver_py.planning.inputs.plants import cells as plant_cells
 from copsolver_py.planning.inputs.plants import declarations
 from copsolver_py.planning.inputs.plants.schemas import SHEETS, schema
 from copsolver_py.planning.model import values as v
+from copsolver_py.planning.model.exports import Spellings
 from copsolver_py.planning.model.keys import Key
 from copsolver_py.planning.model.plant import ITEMS, SECTIONS, TABLES, Plant
 from copsolver_py.planning.words.language import Language
@@ -111,7 +112,9 @@ class _Book:
             by_day = isinstance(kind, v.Daily) and any(isinstance(x, list) for x in values)
             for row, value in zip(rows, values, strict=True):
                 if isinstance(kind, v.ByName):
-                    names = (item.name for item in getattr(self._plant, kind.of))
+                    names = (
+                        [i.name for i in getattr(self._plant, kind.of)] if kind.of else value or ()
+                    )
                     row |= {(name, part): (value or {}).get(part) for part in names}
                 elif value is not None and by_day:
                     days = value if isinstance(value, list) else [value] * self._plant.days
@@ -124,6 +127,8 @@ class _Book:
         match kind:
             case v.ListOf():
                 return plant_cells.listed([self._word(entry, kind.entry) for entry in value])
+            case Spellings():
+                return "; ".join(f"{own} = {unit}" for own, unit in value.items())
             case v.Flag():
                 return self._word("yes" if value else "no", kind)
             case v.Share() if value == 1:
@@ -158,7 +163,7 @@ class _Book:
     def _column(self, role: str, name: str, part: int | str | None) -> FormColumn:
         key, say = ITEMS[role].declared()[name], self._say
         kind, explanation = key.kind, say.text(key.help)
-        title = ITEMS[kind.of].NOUN if isinstance(kind, v.ByName) else name
+        title = ITEMS[kind.of].NOUN if isinstance(kind, v.ByName) and kind.of else name
         if say.tag == PORTUGUESE:  # The readers know no other language's headers.
             title = next(f.in_portuguese for f in schema(role).fields if f.key == name)
         title += "" if part is None else f" {part}"

@@ -18,6 +18,7 @@ from copsolver_py.planning.inputs.keys import REPORTED, Record
 from copsolver_py.planning.inputs.plants import cells as plant_cells
 from copsolver_py.planning.model import values as v
 from copsolver_py.planning.model.checks import WEEKDAYS
+from copsolver_py.planning.model.exports import Spellings
 from copsolver_py.planning.model.items import FILM
 from copsolver_py.planning.model.keys import Key
 from copsolver_py.planning.model.plant import UNIT
@@ -64,6 +65,8 @@ class CellReader:
                 return [self._value(name, kind.entry, table, series, row) for name in names]
             case v.Share():
                 return plant_cells.share(cell, series.title, may_be_all=kind.may_be_all)
+            case Spellings():
+                return plant_cells.pairs(cell)
             case v.Clock():
                 return dates.time_of_day(cell)
             case v.Flag():

@@ -49,7 +49,7 @@ def _field(key: Key, mass: str, earlier: Mapping[str, Records]) -> Field:
     if isinstance(kind, Share) or not isinstance(kind, Number):
         return field
     if isinstance(kind, ByName):
-        names = earlier[kind.of].captions if kind.of in earlier else ()
+        names = earlier[kind.of].captions if kind.of and kind.of in earlier else ()
         field = replace(field, by_name=tuple(names))
     return replace(
         field,

@@ -47,9 +47,10 @@ def write(plant: Plant) -> Iterator[bytes]:
     document = to_document(plant)
     for table, label, key in _entries(document):
         table[label] = each(table[label], partial(_beyond_doubt, key=key))
-    sections = {role: document.pop(role) for role in SECTIONS if role in document}
-    text = tomli_w.dumps({name: value for name, value in document.items() if name not in TABLES})
-    for role in TABLES:  # One at a time, or else tomli-w would put each item on one long line.
+    sections = {r: document.pop(r) for r in SECTIONS if isinstance(document.get(r), dict)}
+    lists = [*TABLES, *SECTIONS]
+    text = tomli_w.dumps({name: value for name, value in document.items() if name not in lists})
+    for role in lists:  # One at a time, or else tomli-w would put each item on one long line.
         for item in document.get(role, ()):
             inner = {name: item.pop(name) for name in list(item) if isinstance(item[name], dict)}
             text += f"\n[[{role}]]\n{tomli_w.dumps(item)}"

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from decimal import Decimal
 
 from copsolver_py.errors import Faults, InputError, NoHeader, Warn, ignore, quoted
 from copsolver_py.io.tables import reader, units
@@ -13,7 +12,7 @@ from copsolver_py.io.tables.records import Records, Series
 from copsolver_py.io.tables.schema import Schema
 from copsolver_py.io.text.numbers import NumberReader
 from copsolver_py.io.text.packed import Token
-from copsolver_py.planning.inputs.document import Draft, from_document, period_of, tolerance_of
+from copsolver_py.planning.inputs.document import Draft, from_document, period_of, settings_of
 from copsolver_py.planning.inputs.exports import order_book
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
 from copsolver_py.planning.inputs.keys import REPORTED, Record
@@ -91,8 +90,8 @@ def _records(
                 document[role] = [dict.fromkeys(lacking, REPORTED) | record for record in found]
                 lines[role] = table.lines
             elif "products" in document and (period or not _has_start(tables)):
-                tolerance = next(map(tolerance_of, document.get("plant", ())), Decimal(0))
-                catalogue = Catalogue(document["products"], unit or "g", period, tolerance)
+                settings = settings_of(next(iter(document.get("plant", ())), {}))
+                catalogue = Catalogue(document["products"], unit or "g", period, settings)
                 others = records.beyond_exports(table, cells)
                 reading = order_book.from_sheet(table, catalogue, warn_here, typed, dated, others)
                 lines[role] = [line for line, _ in reading.lines]

@@ -16,7 +16,7 @@ extruders = [{ name = "E", width = 1, speed = 1, minutes = 100 }]
 """
 PRODUCTS = {
     "Bag": 'code = "00417"\nsales_unit = "MIL"\nunit_weight = 6\ninitial_stock = 9',
-    "Liner": 'code = "L 1"\nsales_unit = "FD"\nunit_weight = 4.5\ninitial_stock = 9',
+    "Liner": 'code = "L 1"\nsales_unit = "FD"\nunit_weight = 4.5\nunit_weights = { CX = 20 }\ninitial_stock = 9',
     "Película": "",
     "ab": "",
     "AB": "",
@@ -80,6 +80,7 @@ def kilograms(plant):
         ("Bag", "1,5 milheiros", "KG", ("Bag", 9)),
         ("Bag", "2", "t", ("Bag", 2000)),
         ("l1", "2", "fd", ("Liner", 9)),
+        ("l1", "2", "cx", ("Liner", 40)),
         ("PELICULA", "2", "", ("Película", 2)),
         ("AB", "1.250", "", ("AB", 1250)),
     ],
@@ -92,7 +93,11 @@ def test_a_line_finds_its_product_and_its_weight(read, product, quantity, unit, 
 @pytest.mark.parametrize(
     ("line", "keys", "message"),
     [
-        ("1;Liner;2 UN;2", "", "'UN', but 'Liner' is sold in 'FD'; check its sales_unit and"),
+        (
+            "1;Liner;2 UN;2",
+            "",
+            "'UN', but 'Liner' is sold in 'FD' or 'CX'; check its sales_unit and",
+        ),
         ("1;Ab;2;2", "", "names 'Ab', which may be 'AB' or 'ab'"),
         ("1;Bag;2;2", 'customer = "Cliente"', r"no Cliente column.*Is it the export"),
         ("1;Bag;2;03/19/2027", 'dates = "dmy"', "is in doubt"),
@@ -100,6 +105,9 @@ def test_a_line_finds_its_product_and_its_weight(read, product, quantity, unit, 
         ("1;Bag;2;08/09/2027", "", 'or declare dates = "dmy"'),
         ("1;Bag;2;2", 'skip = ["X"]', "order_book: skip must give values by header"),
         ("1;Bag;2;2", 'encoding = "rot13"', "give one such as cp850"),
+        ("1;Bag;2 TO;2", "", r"or say in \[units\] what it stands for"),
+        ("1;Bag;2;2", "[units]\nTO = 1", "units.TO must be a text"),
+        ("1;Bag;2;2", 'subtotals = "no"', "subtotals must be true or false"),
         ("1;Bag;2;2", 'delivred = "X"', "did you mean delivered"),
     ],
 )
@@ -151,7 +159,7 @@ def test_stock_lists_add_up_and_replace_the_plants_own(read):
 
 def test_a_declared_stock_list_leaves_out_stores_and_subtotals(read):
     keys = '[stock_list]\nproduct = "B2_COD"\nquantity = "B2_QATU"\nonly = { B2_LOCAL = ["01"] }'
-    text = "B2_COD;B2_LOCAL;B2_QATU;X\nab;01;2;\nab;98;5;\nab;01;2;Subtotal\nLiner;01;2;"
+    text = "B2_COD;B2_LOCAL;B2_QATU;X\nab;01;2;\nab;98;5;\nab;;7;Subtotal\nLiner;01;2;"
     plant = read(keys=keys, stock=[text])
     assert [product.initial_stock for product in plant.products] == [0, 9000, 0, 2000, 0]
 
@@ -163,7 +171,8 @@ def test_a_stock_list_with_none_of_the_plants_products_is_refused(read):
 
 def test_a_stock_lists_subtotal_is_known_by_its_sum_and_its_empty_cell(read):
     text = "Item;Store;Qty\nab;1;10\nab;2;5\nab;;15\nAB;1;7\nAB;2;7\n;;29"
-    plant = read(stock=[text], keys='[stock_list]\nproduct = "Item"\nquantity = "Qty"')
+    with pytest.warns(InputWarning, match="stock0.csv:4: this row looks like the sum"):
+        plant = read(stock=[text], keys='[stock_list]\nproduct = "Item"\nquantity = "Qty"')
     assert [product.initial_stock for product in plant.products[3:]] == [15_000, 14_000]
 
 
@@ -182,7 +191,7 @@ def test_stock_that_may_have_been_lost_gets_a_warning(read, lines, message):
 
 @pytest.mark.parametrize(
     ("lines", "message", "planned"),
-    [("1;ab;5;2\n2;ab;3;2\n;ab;8;", "is left out", 8), ("1;ab;5;2\n;ab;5;", "is planned too", 10)],
+    [("1;ab;5;2\n2;ab;3;2\n;ab;8;", "is left out", 8), ("1;ab;5;2\n;ab;5;", "is taken too", 10)],
 )
 def test_a_row_that_may_be_a_products_subtotal_gets_a_warning(read, lines, message, planned):
     with pytest.warns(InputWarning, match=message):
@@ -206,3 +215,47 @@ def test_a_weight_counts_wherever_a_declared_header_states_it(read):
 def test_a_heading_under_the_header_hides_no_column_from_the_guess(read):
     with pytest.warns(InputWarning, match="Not read: .*'Done'"):
         read(",Item,Qty,Due date,Done\nFilms,,,,\n,ab,8,2027-03-03,X", book="")
+
+
+@pytest.mark.parametrize("slip", ['delivred = "X"', 'dates = "ymd"', 'customer = "Cliente"'])
+def test_a_slip_in_the_table_hides_no_fault_of_the_book(read, slip):
+    with pytest.raises(InputError) as caught:
+        read(f"{HEAD}\n1;Glue;2;2", slip)
+    assert ["unknown product" in error.message for error in caught.value.each] == [False, True]
+
+
+def test_columns_of_quantity_add_up_each_in_its_own_unit(read):
+    book = BOOK.replace('"Cant."', '["A (kg)", "B (t)"]')
+    text = "N;Artículo;A (kg);B (t);Fecha\n1;ab;5;2;2\n2;ab;;1;2"
+    assert kilograms(read(text, book=book)) == [("ab", 2005), ("ab", 1000)]
+    with pytest.raises(InputError, match="quantity has one header twice"):
+        read(text, book=BOOK.replace('"Cant."', '["A (kg)", "a (KG)"]'))
+
+
+def test_a_book_is_read_by_the_first_layout_whose_headers_it_has(read):
+    one = BOOK.replace("[order_book]", "[[order_book]]")
+    layouts = one.replace("Cant.", "Saldo") + one + one.replace("Cant.", "X")
+    assert kilograms(read(f"{HEAD};X\n1;ab;5;2;9", book=layouts)) == [("ab", 5)]
+    with pytest.raises(InputError, match=r"that any \[\[order_book\]\] describes"):
+        read("N;Artículo;Y;Fecha\n1;ab;5;2", book=layouts)
+
+
+@pytest.mark.parametrize(
+    ("cell", "day"),
+    [("2027-03-03 02:59 UTC", 2), ("2027-03-02T23:00-0500", 3), ("2027-03-03 01:00", 3)],
+)
+def test_a_moment_with_a_zone_is_a_date_in_the_plants(read, monkeypatch, cell, day):
+    monkeypatch.setitem(globals(), "PLANT", f'{PLANT}timezone = "America/Sao_Paulo"\n')
+    assert read(f"{HEAD}\n1;ab;5;{cell}").orders[0].due == date(2027, 3, day)
+
+
+@pytest.mark.parametrize("zone", ["Brasília", "America", "../x"])
+def test_an_unknown_time_zone_is_refused(read, monkeypatch, zone):
+    monkeypatch.setitem(globals(), "PLANT", f'{PLANT}timezone = "{zone}"\n')
+    with pytest.raises(InputError, match="give one such as America/Sao_Paulo"):
+        read()
+
+
+def test_the_guess_names_rival_columns_side_by_side(read):
+    with pytest.warns(InputWarning, match="quantity is 'Qty'; unit is 'UOM', not 'Stock UOM'"):
+        read(stock=["Item,Qty,Stock UOM,UOM\nab,5,kg,t"])

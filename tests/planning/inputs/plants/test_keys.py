@@ -35,6 +35,7 @@ WEIGHTS = [
     "min_lot",
     "safety_stock",
     "unit_weight",
+    "unit_weights",
     "max_output",
     "output",
     "quantity",
@@ -94,6 +95,7 @@ def test_every_weight_and_price_of_a_kg_plant_is_written_in_kg_and_read_back():
     first = plant.products[0]
     stocked = {"factory_limit": 9e6, "initial_stock": 3000, "target_stock": 4000, "rolls": 2000}
     stocked |= {"min_lot": 1000, "safety_stock": 1500, "shortfall_cost": 0.125}
+    stocked |= {"unit_weights": {"FD": 12_500}}
     first = replace(first, **stocked, demand=[5000] * plant.days, outlet_limits={"North": 6000})
     plant = replace(
         plant,

@@ -1,0 +1,114 @@
+"""Every row of an export is taken or counted, and the rule for sums."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from copsolver_py import InputError, limits
+from copsolver_py.planning.inputs.exports import order_book, stock_list
+from copsolver_py.planning.inputs.exports.catalogue import Catalogue, Settings
+from copsolver_py.planning.inputs.exports.reading import Reading
+from copsolver_py.planning.model.exports import OrderColumns, StockColumns
+
+CATALOGUE = Catalogue([{"name": name} for name in "ABC"], "kg", None, Settings())
+STOCK = {"product": "Item", "quantity": "Qty"}
+BOOK = STOCK | {"name": "Order", "due": "Due"}
+
+
+def read(rows, keys=STOCK, head="Item,Lot,Qty"):
+    """The reading, and its warnings. With no keys, the columns are guessed."""
+    kind, reader = (OrderColumns, order_book) if "Due" in head else (StockColumns, stock_list)
+    reading, said = Reading(kind, CATALOGUE), []
+    data = "\n".join([head, *rows]).encode()
+    reader.read(reading, data, [kind(**keys)] if keys else [], lambda *told: said.append(told))
+    return reading, [(line, text) for text, line in said if "were guessed" not in text]
+
+
+def quantities(reading):
+    return [record["quantity"] for _, record in reading.lines]
+
+
+@pytest.mark.parametrize(
+    ("rows", "taken", "line"),
+    [
+        ("A,1,2 A,2,5 A,,7 B,1,7", [2, 5, 7], 4),
+        ("A,,7 A,1,2 A,2,5 B,,4 B,1,4", [2, 5, 4], 2),
+        ("A,1,9 A,2,-4 A,3,1 A,,6 ,,6", [9, -4, 1], 5),
+        ("A,1,2 A,2,5 A,,7 A,3,1 A,4,3 A,,4 A,,11", [2, 5, 1, 3], 4),
+        ("A,1,2 A,2,5 A,*,7 B,1,1 B,2,3 B,*,4", [2, 5, 1, 3], 4),
+        ("A,1,2 B,1,1 A,2,5 B,2,3 A,*,7 B,*,4", [2, 1, 5, 3], 6),
+    ],
+)
+def test_a_marked_sum_is_left_out_and_named_unless_the_plant_settles_it(rows, taken, line):
+    reading, [warning] = read(rows.split())
+    assert (quantities(reading), warning[0]) == (taken, line)
+    assert "is left out" in warning[1]
+    reading, said = read(rows.split(), STOCK | {"subtotals": True})
+    assert (quantities(reading), said) == (taken, [])
+    reading, said = read(rows.split(), STOCK | {"subtotals": False})
+    assert (len(reading.lines), said) == (sum(row[0] != "," for row in rows.split()), [])
+
+
+@pytest.mark.parametrize("rows", ["A,1,2 A,2,5 A,Total,7", "A,,4 A,1,4 B,1,1"])
+def test_a_sum_with_no_mark_is_taken_and_named(rows):
+    reading, [(_, warning)] = read(rows.split())
+    assert len(reading.lines) == 3
+    assert "is taken too" in warning
+
+
+def test_a_guess_takes_the_word_total_for_a_mark_only_on_a_row_that_adds_up():
+    reading, [warning] = read(["A,1,2", "A,2,5", "A,Total,7", "B,Total,3"], None)
+    assert (quantities(reading), warning[0]) == ([2, 5, 3], 4)
+
+
+def test_pallets_of_one_weight_are_no_sums():
+    rows = "A,1,5 A,2,5 A,3,10 B,1,5 B,2,5 B,3,5 C,1,5 C,2,5"
+    reading, said = read(rows.split())
+    assert (len(reading.lines), said) == (8, [])
+
+
+def test_a_dated_subtotal_is_planned_with_a_warning_until_it_is_declared():
+    rows, head = ["1,A,5,2", "2,A,3,2", ",A,8,2"], "Order,Item,Qty,Due"
+    reading, [(line, _)] = read(rows, BOOK, head)
+    assert (quantities(reading), line) == ([5, 3, 8], 4)
+    assert quantities(read(rows, BOOK | {"subtotals": True}, head)[0]) == [5, 3]
+
+
+def test_a_pattern_knows_only_the_star():
+    reading, _ = read(["A,[1]?x,2", "B,1ax,5"], STOCK | {"skip": {"Lot": ["[1]?*"]}})
+    assert quantities(reading) == [5]
+
+
+def test_a_stock_list_is_refused_at_the_line_that_passes_the_limit(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_STOCK_LINES", 2)
+    assert len(read(["A,1,1"] * 2)[0].lines) == 2
+    with pytest.raises(InputError, match="line 4: this line passes the limit of 2 lines"):
+        read(["A,1,1"] * 3)
+
+
+NOTES = st.sampled_from(["x", "Total", "Subtotal", "média", "*", "A", "7", "Cancelled"])
+ROW = st.tuples(
+    st.sampled_from(["", "", "1", "2"]),
+    st.sampled_from(["A", "A", "A", "B", "", "Total"]),
+    st.integers(-1, 4),
+    st.sampled_from(["", "3"]),
+    st.just(("", "")) | st.tuples(NOTES, NOTES),
+)
+
+
+@pytest.mark.parametrize("is_book", [False, True])
+@settings(max_examples=150, deadline=None)
+@given(rows=st.lists(ROW, max_size=8), subtotals=st.sampled_from([None, True, False]))
+def test_every_row_is_accounted_for_whatever_an_unread_column_says(is_book, rows, subtotals):
+    def outcome(side):
+        lines = [f"{note[side]},{name},{item},{n},{due}" for name, item, n, due, note in rows]
+        keys = (BOOK if is_book else STOCK) | {"subtotals": subtotals}
+        head = f"Note,Order,Item,Qty,{'Due' if is_book else 'Bin'}"
+        try:
+            reading, _ = read(["x,9,A,1,3", *lines], keys, head)
+        except InputError as error:
+            return str(error)
+        assert len(reading.lines) + reading.left_out.total() == 1 + len(rows)
+        return reading.lines, reading.left_out
+
+    assert outcome(0) == outcome(1)
