@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from itertools import chain
@@ -12,7 +13,11 @@ from copsolver_py.io.tables.cells import Row, Table
 from copsolver_py.io.text.chunks import chunks
 from copsolver_py.io.text.numbers import unambiguous
 
+BAR = "|"
+
 _SEPARATORS = ",;\t"
+_RULE = re.compile(r"[-=_+: ]+")
+_OPEN_QUOTE = "a quote on this line runs on into the rows below it"
 _CHUNK = 100_000  # Characters. StringIO takes four bytes for each.
 _DECLARED = re.compile(r'(?i)\s*"?sep=([^\n])"?[^\S\n]*[,;]*\n')
 # A spreadsheet runs a cell that starts like this as a formula, unless an apostrophe comes first.
@@ -22,10 +27,11 @@ _INNER_FORMULA = re.compile(r"(?<=[;\t\n])(?=[\"']*[=+\-@])")
 _INNER_ESCAPE = re.compile(r"(?<=[;\t\n])'(?=[\"']*[=+\-@])")
 
 
-def separators(text: str) -> str:
+def separators(text: str, bars: bool) -> str:
     """Those that the text may have: the one in Excel's `sep=` line, or else the usual ones."""
     match = _DECLARED.match(text)
-    return match[1] if match and not match[1].isalnum() and match[1] != '"' else _SEPARATORS
+    is_declared = match and not match[1].isalnum() and match[1] != '"'
+    return match[1] if match and is_declared else _SEPARATORS + BAR * bars
 
 
 def rows(text: str, separator: str) -> Iterator[Row]:
@@ -35,12 +41,31 @@ def rows(text: str, separator: str) -> Iterator[Row]:
     try:
         for cells in reader:
             if reader.line_num > line and any(_holds_a_row(cell, separator) for cell in cells):
-                raise InputError("a quote on this line runs on into the rows below it", line)
+                raise InputError(_OPEN_QUOTE, line)
             yield line, list(cleaned(cells, escapes))
             line = reader.line_num + 1
     except csv.Error as error:
         fault = f"this row cannot be read ({error}); is a quote left open?"
         raise InputError(fault, line) from None
+
+
+def printed(found: Iterable[Row]) -> Iterator[Row]:
+    """Rows that bars divide, without the rules between them. A border is an empty column."""
+    for line, cells in found:
+        texts = list(map(str, cells))
+        if any(BAR in text.partition("\n")[2] for text in texts):
+            raise InputError(_OPEN_QUOTE, line)
+        if not _RULE.fullmatch("".join(texts)):
+            yield line, cells
+
+
+def check_bars(found: list[Row], width: int) -> None:
+    """A printed list has no quotes, so a bar within a text shifts the rest of its row."""
+    widths = Counter(len(cells) for _, cells in found if len(cells) >= width)
+    is_closed = widths[width + 1] > widths[width]  # Each row ends in a bar that the header lacks.
+    for line, cells in found:
+        if cells[width:] and not (is_closed and cells[width:] == [""]):
+            raise InputError(f"the row has more {BAR} than the header; is one in a text?", line)
 
 
 def cleaned(cells: Iterable[str], escapes: bool) -> Iterator[str]:

@@ -83,7 +83,10 @@ def not_found(rows: Sequence[Row], schema: Schema) -> InputError:
     likeliest = max(rows[:WITHIN], key=lambda row: len(_words(row)), default=(1, []))
     if unsaved := next((cell for cell in likeliest[1] if isinstance(cell, NoValue)), None):
         return InputError(f"no header row was found; a cell in this row is {unsaved}", likeliest[0])
-    return NoHeader(f"no header row was found{_beside(_words(likeliest), schema)}", likeliest[0])
+    words, fault = _words(likeliest), "no header row was found"
+    if len(words) > 1 and not any(map(is_number, likeliest[1])):
+        fault = "the header row is not understood"
+    return NoHeader(fault + _beside(words, schema), likeliest[0])
 
 
 def checked(header: Header, schema: Schema) -> dict[int, Label]:

@@ -49,8 +49,8 @@ def find_separator(text: str, schema: Schema) -> tuple[str, Layout] | None:
     def fit(top: Header) -> int:
         return len(top.titles) if schema.takes_any_header else top.score
 
-    for separator in filter(start.__contains__, delimited.separators(start)):
-        if layout := find_layout(_readable(start, separator), schema):
+    for separator in filter(start.__contains__, delimited.separators(start, schema.keeps_all)):
+        if layout := find_layout(_readable(start, separator, schema), schema):
             found.append((separator, layout))
     return max(found, key=lambda pair: fit(pair[1].header), default=None)
 
@@ -59,9 +59,14 @@ def read_text(text: str, schema: Schema, warn: Warn) -> Records:
     found = find_separator(text, schema)
     if found is None:
         start = text[:65_536]
-        likeliest = max(delimited.separators(start), key=start.count)
-        raise header.not_found(_readable(start, likeliest), schema)
-    rows = delimited.rows(text, found[0])
+        likeliest = max(delimited.separators(start, schema.keeps_all), key=start.count)
+        raise header.not_found(_readable(start, likeliest, schema), schema)
+    rows = _rows(text, found[0], schema)
+    if found[0] == delimited.BAR and schema.keeps_all:
+        top, listed = found[1].header, list(rows)
+        if not found[1].turned:
+            delimited.check_bars([r for r in listed if r[0] > top.last_line], len(top.titles))
+        rows = iter(listed)
     head = list(islice(rows, WITHIN))
     return _read(head, rows, schema, warn, found[0], [], text)
 
@@ -99,10 +104,16 @@ def on_sheet(sheet: Sheet, warn: Warn) -> Iterator[Warn]:
         raise
 
 
-def _readable(text: str, separator: str) -> list[Row]:
+def _rows(text: str, separator: str, schema: Schema) -> Iterator[Row]:
+    """Only an export may be a printed list: in other files, bars draw banners."""
+    rows = delimited.rows(text, separator)
+    return delimited.printed(rows) if separator == delimited.BAR and schema.keeps_all else rows
+
+
+def _readable(text: str, separator: str, schema: Schema) -> list[Row]:
     rows: list[Row] = []
     with suppress(InputError):
-        rows.extend(islice(delimited.rows(text, separator), WITHIN))
+        rows.extend(islice(_rows(text, separator, schema), WITHIN))
     return rows
 
 
