@@ -17,7 +17,7 @@ linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc and /dev
 
 SMALL = INSTANCES / "MBPTM_02.txt"
 HEAVY = {"numpy", "highspy", "tomli", "tomli_w", "multiprocessing", "rich", "pydantic"}
-HEAVY |= {"openpyxl", "python_calamine", "xlsxwriter", "olefile"}
+HEAVY |= {"openpyxl", "python_calamine", "xlsxwriter", "olefile", "selectolax"}
 
 
 @pytest.mark.parametrize(

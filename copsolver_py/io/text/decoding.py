@@ -38,10 +38,11 @@ def decode(data: bytes, *, whole: bool = True, code_page: str | None = None) -> 
 
 
 def is_markup(data: bytes) -> bool:
-    """Whether it starts as HTML or XML does, in any encoding."""
+    """Whether it starts as HTML or XML does, in any encoding, or has a table after a title."""
     start = data[:_SAMPLE].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    tag = rb"(?i)<(\?xml|!doctype|!--|[a-z:]+[\s>])"
-    return start.startswith(b"<") and bool(re.match(tag, start))
+    tag = rb"<(\?xml|\?mso|!doctype|!--|([a-z:]+|h[1-6])(\s|/?>))"
+    titled = rb"""[^<,;"|\t]*<(?=.*<t[dh][\s>])"""  # A cell of a CSV file may hold HTML too.
+    return b"<" in start and bool(re.match(rb"(?is)%b|%b" % (tag, titled), start))
 
 
 def with_plain_spaces(text: str) -> str:

@@ -1,9 +1,9 @@
 """Files that only call themselves workbooks: HTML tables, and Excel's XML Spreadsheet 2003."""
 
+import codecs
 import re
 from contextlib import suppress
 from decimal import Decimal
-from html.parser import HTMLParser
 
 from copsolver_py.decimals import FLOAT_DIGITS
 from copsolver_py.errors import InputError
@@ -13,18 +13,20 @@ from copsolver_py.io.text.packed import Token
 from copsolver_py.io.workbooks.survey import UNSAVED, Survey, check_area, check_size, failed
 from copsolver_py.io.workbooks.xml import TRUE, Attributes, local, new_parser
 
-_CHARSET = re.compile(rb"""(?i)(?:charset|encoding)\s*=\s*["']?((?:cp|ibm|windows)[\w-]+)""")
+_CHARSET = re.compile(rb"""(?i)<(?:meta|\?xml)[^<>]*?(?:charset|encoding)\s*=[\s"']*([\w-]+)""")
+_DEFAULT = ("ascii", "iso8859-1")  # On the web, these names stand for Windows-1252.
 _HEAD = 4096
 
 
 def read(data: bytes, most_bytes: int, code_page: str | None) -> list[Sheet]:
     check_size(len(data), most_bytes)
     with suppress(LookupError):
-        if not code_page and (stated := _CHARSET.search(data, 0, _HEAD)):
-            code_page = stated[1].decode() if b"".decode(stated[1].decode()) == "" else None
+        if not code_page and (stated := _CHARSET.search(data)):
+            name = codecs.lookup(stated[1].decode()).name
+            code_page = None if name in _DEFAULT else name
     text = decode(data, code_page=code_page).lstrip()
     is_xml = re.search(r"<(\w+:)?Workbook[\s>]", text[:_HEAD])
-    return (_XmlWalk if is_xml else _HtmlWalk)(len(data)).sheets(text)
+    return _XmlWalk(len(data)).sheets(text) if is_xml else [_page(text, len(data))]
 
 
 class _Grid:
@@ -33,7 +35,17 @@ class _Grid:
     def __init__(self, name: str, size: int) -> None:
         self.survey, self.size = Survey(name), size
         self.rows: dict[int, list[Token]] = {}
-        self.line = self.column = 0
+        self.line = self.column = self.merged = 0
+        self.covered: dict[int, int] = {}  # By column, the last line of a merge from above.
+
+    def start_row(self, line: int, is_hidden: bool) -> None:
+        self.line, self.column = line, 0
+        if is_hidden:
+            self.survey.hidden_lines.add(line)
+
+    def skip_covered(self) -> None:
+        while self.covered.get(self.column, 0) >= self.line > 0:
+            self.column += 1
 
     def put(self, value: Token, down: int = 0, across: int = 0) -> None:
         """The next cell, which may cover some more."""
@@ -50,6 +62,11 @@ class _Grid:
         if down or across:
             self.survey.merges.append(Merge(line, line + down, column, column + across))
         self.column += 1 + across
+        if down:
+            self.merged += down * (1 + across)
+            if self.merged > 10**6 + self.size:
+                raise InputError("merged cells cover over a million others; unmerge them")
+            self.covered.update(dict.fromkeys(range(column, self.column), line + down))
 
     def sheet(self, is_hidden: bool = False) -> Sheet:
         survey, width = self.survey, max(map(len, self.rows.values()), default=0)
@@ -58,59 +75,16 @@ class _Grid:
         return Sheet(survey.name, rows, survey.merges, hidden, is_hidden, epoch=survey.epoch)
 
 
-class _HtmlWalk(HTMLParser):
-    """All tables make one sheet, since a report may have one for its title or for each page."""
+def _page(text: str, size: int) -> Sheet:
+    from copsolver_py.io.text import html
 
-    def __init__(self, size: int) -> None:
-        super().__init__()
-        self.grid, self.depth = _Grid("table", size), 0
-        self.covered: list[Merge] = []  # From a row above.
-        self.cell: dict[str, str | None] | None = None
-        self.texts: list[str] = []
-
-    def sheets(self, text: str) -> list[Sheet]:
-        self.feed(text)
-        self.close()
-        if self.depth:
-            raise InputError("the file is cut short: its table does not end; export it again")
-        return [self.grid.sheet()]
-
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        if tag in ("table", "tr", "td", "th"):
-            self._close_cell()
-        if tag == "table":
-            self.depth, self.covered = self.depth + 1, []
-        elif tag == "tr":
-            self.grid.line, self.grid.column = self.grid.line + 1, 0
-            self.covered = [merge for merge in self.covered if merge.last_line >= self.grid.line]
-        elif tag in ("td", "th"):
-            self.cell, self.texts, self.grid.line = dict(attrs), [], max(self.grid.line, 1)
-        elif tag in ("br", "p", "div"):
-            self.texts.append(" ")
-
-    def handle_endtag(self, tag: str) -> None:
-        if tag in ("table", "tr", "td", "th", "html"):
-            self._close_cell()
-        self.depth = 0 if tag == "html" else max(self.depth - (tag == "table"), 0)
-
-    def handle_data(self, data: str) -> None:
-        if self.cell is not None and not self.cdata_elem:
-            self.texts.append(data)
-
-    def _close_cell(self) -> None:
-        cell, self.cell, grid = self.cell, None, self.grid
-        if cell is None:
-            return
-        for merge in sorted(self.covered, key=lambda merge: merge.first_column):
-            if merge.first_column <= grid.column <= merge.last_column:
-                grid.column = merge.last_column + 1
-        spans = ((cell.get(key) or "").strip() for key in ("rowspan", "colspan"))
-        down, across = (max(int(span) - 1, 0) if span.isdigit() else 0 for span in spans)
-        text = " ".join(with_plain_spaces("".join(self.texts)).split())
-        # Excel and LibreOffice keep a number's value beside the text that shows it, rounded.
-        exact = cell.get("x:num") or (cell.get("sdval") if "/" not in text else None)
-        grid.put(_number(exact) if exact else text, down, across)
-        self.covered += grid.survey.merges[-1:] if down else []
+    grid = _Grid("table", size)
+    for row in html.rows(text):
+        grid.start_row(grid.line + 1, row.is_hidden)
+        for shown, exact, down, across in row.cells:
+            grid.skip_covered()
+            grid.put(_number(exact) if exact else shown, down, across)
+    return grid.sheet()
 
 
 class _XmlWalk:
@@ -138,12 +112,12 @@ class _XmlWalk:
             self.texts.clear()
         elif tag == "Cell":
             grid, self.cell, self.value = self.grids[-1], attributes, None
+            grid.skip_covered()
             grid.column, self.parent = int(attributes.get("Index", grid.column + 1)) - 1, tag
         elif tag == "Row":
             grid = self.grids[-1]
-            grid.line, grid.column = int(attributes.get("Index", grid.line + 1)), 0
-            if attributes.get("Hidden") in TRUE:
-                grid.survey.hidden_lines.add(grid.line)
+            line = int(attributes.get("Index", grid.line + 1))
+            grid.start_row(line, attributes.get("Hidden") in TRUE)
             grid.line += int(attributes.get("Span", 0))
         elif tag == "Comment":
             self.parent = tag
