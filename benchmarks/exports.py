@@ -1,4 +1,4 @@
-"""Reading order books and stock lists, as `copsolver check` does: `python -m benchmarks.exports`."""
+"""Reading exports, as `copsolver check` does: `python -m benchmarks.exports`."""
 
 import subprocess
 import tempfile
@@ -57,7 +57,7 @@ def stock(path: Path, lines: int) -> Path:
     products, random, rows = read_plant(PLANT).products, Random(0), ["Produto;Lote;Saldo;UM"]
     for line in range(lines):
         name, lot = products[line * len(products) // lines].name, f"L{line}" * bool(line % 10)
-        rows.append(f"{name};{lot};{random.randrange(1, 500)},{random.randrange(100):02};KG")
+        rows.append(f"{name};{lot};0,0{random.randrange(10)};KG")
     path.write_text("\n".join(rows))
     return path
 

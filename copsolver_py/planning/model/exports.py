@@ -8,7 +8,6 @@ from typing import Any, ClassVar
 from zoneinfo import ZoneInfo
 
 from copsolver_py.errors import quoted
-from copsolver_py.io.tables.cells import squeezed
 from copsolver_py.planning.model.checks import Fault
 from copsolver_py.planning.model.keys import Item, key
 from copsolver_py.planning.model.values import Choice, Flag, Kind, Text
@@ -33,8 +32,6 @@ class _Headers(Text):
         if not (isinstance(value, list | tuple) and value):
             return super().checked(value, key)
         headers = tuple(Text().checked(header, key) for header in value)
-        if len({*map(squeezed, headers)}) < len(headers):
-            raise Fault(f"{key} has one header twice")
         return headers if headers[1:] else headers[0]
 
 

@@ -70,6 +70,8 @@ class Amounts:
         self._table, self._catalogue, self._warn = table, catalogue, warn
         named = {key: table.column(header) for key, header in columns.roles}
         self._quantities = [table.column(h) for key, h in columns.roles if key == "quantity"]
+        if len({column.header for column in self._quantities}) < len(self._quantities):
+            raise InputError(f"quantity has one header twice in [{columns.KEY}]")
         self.quantity = table.of(columns, "quantity") or named["quantity"]
         self._delivered = named.get("delivered")
         self._units, self._unit_of_all = named.get("unit"), columns.unit_of_all

@@ -55,9 +55,9 @@ class Rows:
         )
         self._rows = list(map(self._row, *texts))
         numbered = {n: r for n, r in enumerate(self._rows) if not (r.is_heading or r.is_called_sum)}
-        suspects = {n for n, row in numbered.items() if self._may_be_sum(row)}
+        suspects = {n: _is_worded(row) for n, row in numbered.items() if self._may_be_sum(row)}
         products = {n: row.product for n, row in numbered.items()} if suspects else {}
-        self._sums = Sums(table, products, suspects, amounts.roughly)
+        self._sums = Sums(table, products, suspects, amounts.roughly, keeps_repeats=self._is_book)
         self._remarks: defaultdict[str, list[int]] = defaultdict(list)
 
     def _row(self, name: str, customer: str, item: str, when: str, amount: str, kind: str) -> _Row:
@@ -71,11 +71,11 @@ class Rows:
         return _Row(name, customer, item, when, product, is_dated, is_certain, is_heading, is_sum)
 
     def _may_be_sum(self, row: _Row) -> bool:
-        """An order's number beside a date makes a line, as does any product beside a date."""
+        """An order's number beside a date makes a line. So does a book's unknown product."""
         if row.is_certain or (row.name and row.is_dated):
             return False
         if self._is_book and row.item and not row.product:
-            return not row.is_dated and bool(_SUMMARY.search(folded(row.item)))
+            return not row.is_dated and _is_worded(row)
         return True
 
     def __iter__(self) -> Iterator[Line]:
@@ -147,6 +147,10 @@ class Rows:
         if is_said or (is_marked and not row.is_dated):
             return SUMS, None if is_said else _LEFT_OUT
         return None, _TAKEN if is_marked or not row.is_dated else None
+
+
+def _is_worded(row: _Row) -> bool:
+    return not row.product and bool(_SUMMARY.search(folded(row.item)))
 
 
 def _says_sum(name: str, customer: str, item: str, when: str, *, is_known: bool) -> bool:

@@ -16,7 +16,7 @@ extruders = [{ name = "E", width = 1, speed = 1, minutes = 100 }]
 """
 PRODUCTS = {
     "Bag": 'code = "00417"\nsales_unit = "MIL"\nunit_weight = 6\ninitial_stock = 9',
-    "Liner": 'code = "L 1"\nsales_unit = "FD"\nunit_weight = 4.5\nunit_weights = { CX = 20 }\ninitial_stock = 9',
+    "Liner": 'code = "L 1"\nsales_unit = "FD"\nunit_weight = 4.5\nunit_weights.CX = 20',
     "Película": "",
     "ab": "",
     "AB": "",

@@ -61,6 +61,17 @@ def test_a_guess_takes_the_word_total_for_a_mark_only_on_a_row_that_adds_up():
     assert (quantities(reading), warning[0]) == ([2, 5, 3], 4)
 
 
+def test_a_cell_that_only_the_sum_fills_marks_it():
+    reading, [warning] = read(["A,,2", "A,,5", "A,x,7", "B,,3"])
+    assert (quantities(reading), warning[0]) == ([2, 5, 3], 4)
+
+
+def test_an_orders_total_may_be_named_in_place_of_a_product():
+    rows = ["1,A,5,2", ",B,3,", ",Total do pedido,8,"]
+    reading, said = read(rows, BOOK, "Order,Item,Qty,Due")
+    assert (quantities(reading), said) == ([5, 3], [])
+
+
 def test_pallets_of_one_weight_are_no_sums():
     rows = "A,1,5 A,2,5 A,3,10 B,1,5 B,2,5 B,3,5 C,1,5 C,2,5"
     reading, said = read(rows.split())
