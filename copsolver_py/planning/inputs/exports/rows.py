@@ -46,13 +46,10 @@ class Rows:
     ) -> None:
         self._reading, self._table, self._columns, self._warn = reading, table, columns, warn
         self._is_book = isinstance(columns, OrderColumns)
-        read = [
-            table.of(columns, key) for key in ("name", "customer", "product", "due", "quantity")
-        ]
+        keys = ("name", "customer", "product", "due", "quantity")
+        read = [table.of(columns, key) for key in keys]
         read.append(next(iter(table.by_role(ROW_TYPE.key)), None))
-        texts = (
-            map(text_of, column.cells) if column else [""] * len(table.lines) for column in read
-        )
+        texts = (map(text_of, c.cells) if c else [""] * len(table.lines) for c in read)
         self._rows = list(map(self._row, *texts))
         numbered = {n: r for n, r in enumerate(self._rows) if not (r.is_heading or r.is_called_sum)}
         suspects = {n: _is_worded(row) for n, row in numbered.items() if self._may_be_sum(row)}
@@ -93,15 +90,11 @@ class Rows:
             name, customer, item, when, *_ = row
             if row.is_heading and not row.is_called_sum:
                 left_out[HEADINGS] += 1
-                if (
-                    not names_lines or customer or item or when
-                ):  # An order runs past a page's title.
+                # An order runs on past the title of a page.
+                if not names_lines or customer or item or when:
                     first, order, buyer = n if name else None, name, customer
                 if item and name and item != name:
-                    self._warn(
-                        f"the row {quoted(name)} has no quantity or date, and is left out",
-                        table.lines[n],
-                    )
+                    self._remark(n, name, "has no quantity or date, and is left out")
                 continue
             if row.is_called_sum:
                 first = None
@@ -119,34 +112,40 @@ class Rows:
                 left_out[reason] += 1
                 continue
             if name and not row.is_certain and start == n and says_total(name):
-                self._warn(
-                    f"the row {quoted(name)} is read as an order; delete it if it is not",
-                    table.lines[n],
-                )
+                self._remark(n, name, "is read as an order; delete it if it is not")
             yield line
         for remark, (number, *rest) in self._remarks.items():
             others = f" (likewise row{'s' * bool(rest[1:])} {some_of([*map(str, rest)])})"
             self._warn(remark.format(others * bool(rest), columns.KEY), number)
 
+    def _remark(self, n: int, name: str, text: str) -> None:
+        self._warn(f"the row {quoted(name)} {text}", self._table.lines[n])
+
     def _judge(self, n: int, row: _Row) -> tuple[str | None, str | None]:
         """Why a row is no line, if it is not; and a remark, if that is in doubt."""
         sums, is_said = self._sums, self._columns.subtotals
         if not row.product:
-            if row.is_called_sum or n in sums.marked:
+            is_bare = not (row.item or row.name or row.is_certain)
+            if row.is_called_sum or (n in sums.marked and not (is_bare and n in sums.lone)):
                 return SUMS, None
-            if not (row.item or row.name or row.is_dated or row.is_certain):
+            if is_bare and (n in sums.marked or not row.is_dated):
                 return NAMELESS, None if sums.says_total(n) else _NO_PRODUCT
             return None, None
         if row.is_called_sum:
             return SUMS, None if is_said or says_total(row.name) else _LEFT_OUT
-        if n not in sums.marked and n not in sums.doubtful:
-            return None, None
+        if is_said and (n in sums.marked or n in sums.doubtful):
+            return SUMS, None
+        adds_up = n in sums.doubtful or n in sums.closing
+        is_named = (adds_up or sums.outgrows(n)) and sums.says_total(n)
+        is_marked = n in sums.marked or (n in sums.repeats and not self._is_book)
         # A declared result never turns on a word in a column that is not read.
-        is_named = not self._reading.is_declared and sums.says_total(n)
-        is_marked = n in sums.marked or is_named or (n in sums.repeats and not self._is_book)
-        if is_said or (is_marked and not row.is_dated):
-            return SUMS, None if is_said else _LEFT_OUT
-        return None, _TAKEN if is_marked or not row.is_dated else None
+        is_marked |= adds_up and is_named and not self._reading.is_declared
+        if row.is_dated:
+            return None, _TAKEN if is_marked or (adds_up and is_named) else None
+        if is_marked:
+            return SUMS, _LEFT_OUT
+        is_named = is_named and (adds_up or not sums.says_total(n - 1))
+        return None, _TAKEN if is_named or n in sums.doubtful else None
 
 
 def _is_worded(row: _Row) -> bool:

@@ -11,6 +11,7 @@ from copsolver_py.errors import InputError, Warn, counted, quoted, some_of
 from copsolver_py.io.tables.cells import text_of
 from copsolver_py.planning.inputs.exports import reading as readings
 from copsolver_py.planning.inputs.exports import vocabulary
+from copsolver_py.planning.inputs.exports.catalogue import Catalogue
 from copsolver_py.planning.inputs.exports.quantities import Amounts
 from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.inputs.exports.rows import NAMELESS, Rows
@@ -20,7 +21,7 @@ from copsolver_py.planning.model.exports import StockColumns
 from copsolver_py.planning.model.plant import GRAMS_IN, Plant
 
 _FOREIGN = "that the plant does not make"
-_RESEMBLES = "this line begins like a product of the plant, but is not its name or code"
+_RESEMBLES = "this line looks like a product of the plant, but is not its name or code"
 
 
 def read(reading: Reading, data: bytes, declared: Sequence[StockColumns], warn: Warn) -> None:
@@ -41,7 +42,7 @@ def _take(reading: Reading, table: Table, columns: StockColumns, warn: Warn) -> 
             reading.refuse(item, line, f"the line {catalogue.unknown(item)}")
         elif not article:
             reading.left_out[_FOREIGN] += 1
-            resembling += [line] if catalogue.find(re.split(r" - |[.,]0+$", item)[0]) else []
+            resembling += [line] if not resembling and _resembles(item, catalogue) else []
         elif amounts.quantity.cells[row] == "":
             reading.left_out["with no quantity"] += 1
         else:
@@ -57,6 +58,13 @@ def _take(reading: Reading, table: Table, columns: StockColumns, warn: Warn) -> 
         raise InputError(f"{fault}; give each product its code, or leave this file out")
     if resembling:
         warn(f"{_RESEMBLES}, so its stock is not counted", resembling[0])
+
+
+def _resembles(item: str, catalogue: Catalogue) -> bool:
+    """Whether it has a product before a description, or a product's code among other text."""
+    codes = (word for word in re.findall(r"[\w.-]{4,}", item) if re.search("[0-9]", word))
+    start = re.split(r" - |[.,]0+$", item)[0]
+    return bool(catalogue.find(start)) or any(map(catalogue.is_exact, codes))
 
 
 def stocked(plant: Plant, key: str, lists: Iterable[Reading], warn: Warn) -> Plant:

@@ -12,11 +12,19 @@ from copsolver_py.planning.inputs.exports.table import Table
 
 
 class Sums:
-    """`products` has the rows that hold a number, each with its product if the plant has that.
+    """No text decides what is `marked` or `doubtful`, but for whether it fills a cell.
 
-    Only `suspects` are looked at, each with whether its product's cell has a word for a sum. One
-    that adds up is `marked` if it has a second sign, and may else be `doubtful`. Among those are
-    the `repeats`: sparser copies of the row above. If it `keeps_repeats`, later sums include them.
+    Args:
+        products: The rows that hold a number, each with its product if the plant has that.
+        suspects: Those that may be sums, each with whether it is named so in place of a product.
+        keeps_repeats: Whether a sparser copy of the row above is a line, which later sums include.
+
+    Attributes:
+        marked: They add up, and have a second sign: their shape or their place.
+        doubtful: They add up, and may have one.
+        repeats: Of those, the sparser copies of the row above.
+        lone: They equal one row beside them, and none of their shape adds up several.
+        closing: A product's first or last row that sums its others, whatever its signs.
     """
 
     def __init__(
@@ -38,18 +46,22 @@ class Sums:
         votes = Counter[int]()
         for row in filter(products.get, suspects if any(map(products.get, counts)) else ()):
             votes[shape(row)] += 1 if row in counts else -1
-        telling = {shape(row) for row, n in counts.items() if n > 1 and votes[shape(row)] > 0}
-        self.marked = {
-            row
-            for row in counts
-            if not products[row] or above.get(row, 0) > 1 or shape(row) in telling
-        }
+        summing = {shape(row) for row, n in counts.items() if n > 1}
+        self.lone = {row for row in counts if shape(row) not in summing}
+        self.marked = {row for row in counts.keys() - self.lone if votes[shape(row)] > 0}
+        self.marked |= {row for row in counts if not products[row] or above.get(row, 0) > 1}
         self.repeats = above.keys() - self.marked
+        self.closing = set[int]()
         self.doubtful = self.repeats | {r for r, n in below.items() if n > 1 or votes[shape(r)] > 0}
         self._of_whole_products()
 
     def says_total(self, row: int) -> bool:
         return any(says_total(text_of(column.cells[row])) for column in self._table.columns)
+
+    def outgrows(self, row: int) -> bool:
+        """Whether it is above the product's line before it, as a sum is that does not add up."""
+        is_next = row in self._suspects and self._products.get(row - 1) == self._products[row]
+        return is_next and self._value(row) > self._value(row - 1)
 
     def _filled_cells(self, row: int) -> int:
         """A bit for each column, and one for not being named like a sum."""
@@ -93,16 +105,18 @@ class Sums:
             if product and row not in self.marked:
                 groups[product].append(row)
         several = [rows for rows in groups.values() if rows[1:]]
-        is_open = not any(map(self._products.get, self.marked))  # No other shape holds the sums.
+        has_shape = any(map(self._products.get, self.marked))  # A report has one for its sums.
         for end in (-1, 0):
             found = {
                 rows[end]: len(rows) > 2
                 for rows in several
                 if rows[end] in self._suspects and self._value(rows[end])
-                if is_open or self.says_total(rows[end])
                 if _same(sum(map(self._value, rows)), 2 * self._value(rows[end]))
             }
+            self.closing |= found.keys()
             telling = sum(found.values())
+            if has_shape or not telling:
+                continue
             if telling > 1 and len(found) == len(groups):
                 self.marked |= found.keys()
                 return
@@ -110,8 +124,8 @@ class Sums:
             usual = reduce(or_, map(self._filled, others), 0)
             flagged = [row for row in found if self._filled(row) & ~usual]
             self.marked.update(flagged if any(map(found.get, flagged)) else ())
-            is_usual = (telling > 1 and 2 * telling >= len(several)) or len(found) == len(several)
-            self.doubtful |= {r for r in found if (is_usual and found[r]) or self.says_total(r)}
+            if len(found) == len(several) or (telling > 1 and 2 * telling >= len(several)):
+                self.doubtful |= found.keys()
 
 
 def _same(one: float, other: float) -> bool:

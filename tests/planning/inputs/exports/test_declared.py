@@ -181,7 +181,8 @@ def test_a_stock_lists_subtotal_is_known_by_its_sum_and_its_empty_cell(read):
     [
         ("", "no stock at all"),
         ("ab,5\n,3", "names no product"),
-        ("ab,5\n417 - Bag,3", "begins like"),
+        ("ab,5\n417 - Bag,3", "looks like"),
+        ("ab,5\nSacola *00417*,3", "looks like"),
     ],
 )
 def test_stock_that_may_have_been_lost_gets_a_warning(read, lines, message):

@@ -1,7 +1,7 @@
 """Every row of an export is taken or counted, and the rule for sums."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from copsolver_py import InputError, limits
@@ -33,7 +33,7 @@ def quantities(reading):
     [
         ("A,1,2 A,2,5 A,,7 B,1,7", [2, 5, 7], 4),
         ("A,,7 A,1,2 A,2,5 B,,4 B,1,4", [2, 5, 4], 2),
-        ("A,1,9 A,2,-4 A,3,1 A,,6 ,,6", [9, -4, 1], 5),
+        ("A,1,9 A,2,-4 A,3,1 A,,6 Total,,6", [9, -4, 1], 5),
         ("A,1,2 A,2,5 A,,7 A,3,1 A,4,3 A,,4 A,,11", [2, 5, 1, 3], 4),
         ("A,1,2 A,2,5 A,*,7 B,1,1 B,2,3 B,*,4", [2, 5, 1, 3], 4),
         ("A,1,2 B,1,1 A,2,5 B,2,3 A,*,7 B,*,4", [2, 1, 5, 3], 6),
@@ -46,10 +46,12 @@ def test_a_marked_sum_is_left_out_and_named_unless_the_plant_settles_it(rows, ta
     reading, said = read(rows.split(), STOCK | {"subtotals": True})
     assert (quantities(reading), said) == (taken, [])
     reading, said = read(rows.split(), STOCK | {"subtotals": False})
-    assert (len(reading.lines), said) == (sum(row[0] != "," for row in rows.split()), [])
+    assert (len(reading.lines), said) == (sum(row[0] != "T" for row in rows.split()), [])
 
 
-@pytest.mark.parametrize("rows", ["A,1,2 A,2,5 A,Total,7", "A,,4 A,1,4 B,1,1"])
+@pytest.mark.parametrize(
+    "rows", ["A,1,2 A,2,5 A,Total,7", "A,,4 A,1,4 B,1,1", "A,1,2 A,2,5 A,Total,8"]
+)
 def test_a_sum_with_no_mark_is_taken_and_named(rows):
     reading, [(_, warning)] = read(rows.split())
     assert len(reading.lines) == 3
@@ -70,6 +72,11 @@ def test_an_orders_total_may_be_named_in_place_of_a_product():
     rows = ["1,A,5,2", ",B,3,", ",Total do pedido,8,"]
     reading, said = read(rows, BOOK, "Order,Item,Qty,Due")
     assert (quantities(reading), said) == ([5, 3], [])
+
+
+def test_a_lot_with_no_product_is_named_though_it_equals_its_neighbour():
+    reading, [(line, warning)] = read(["A,1,5", ",2,3", "B,1,3"])
+    assert (quantities(reading), line, "names no product" in warning) == ([5, 3], 3, True)
 
 
 def test_pallets_of_one_weight_are_no_sums():
@@ -110,6 +117,7 @@ ROW = st.tuples(
 @pytest.mark.parametrize("is_book", [False, True])
 @settings(max_examples=150, deadline=None)
 @given(rows=st.lists(ROW, max_size=8), subtotals=st.sampled_from([None, True, False]))
+@example(rows=[("9", "A", 1, "3", ("x", "Total"))], subtotals=True)
 def test_every_row_is_accounted_for_whatever_an_unread_column_says(is_book, rows, subtotals):
     def outcome(side):
         lines = [f"{note[side]},{name},{item},{n},{due}" for name, item, n, due, note in rows]
