@@ -2,10 +2,12 @@
 
 import json
 import shutil
+from dataclasses import astuple
 
 import pytest
 
 from copsolver_py import evaluate, read_batches, read_instance, read_plant
+from tests.planning.plants import TUBES
 from tests.support import INSTANCES, ROOT
 
 RELEASES = sorted((ROOT / "tests" / "released").iterdir())
@@ -13,6 +15,8 @@ RELEASES = sorted((ROOT / "tests" / "released").iterdir())
 every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 # These also have their `copsolver example` as week.toml and week.xlsx, and the folder of its plan.
 since_0_2 = pytest.mark.parametrize("release", RELEASES[1:], ids=lambda folder: folder.name)
+# And these the example in Portuguese, and tubes/bags.toml as a workbook, with its plan.
+since_0_3 = pytest.mark.parametrize("release", RELEASES[2:], ids=lambda folder: folder.name)
 
 
 @every_release
@@ -74,8 +78,45 @@ def test_its_plan_earns_the_same_and_keeps_its_keys(release, name, copsolver):
 def test_its_folder_is_planned_from_and_kept_whole(release, copsolver):
     folder = shutil.copytree(release / "week", copsolver.folder / "week")
     options = "--from", folder, "--out", copsolver.folder, "--seconds", 0, "--jobs", 1
-    answer = copsolver("plan", release / "week.xlsx", *options)
+    answer = copsolver("plan", release / "week.xlsx", *options, "--freeze", 7)
     assert "every order ships on the day that it said" in answer.stdout
     assert "edited" not in answer.stderr
     for file in (release / "week").iterdir():
         assert (folder / "previous" / "1" / file.name).read_bytes() == file.read_bytes()
+
+
+def numbers(value):
+    """All but the names, which are translated."""
+    if isinstance(value, tuple):
+        return [numbers(item) for item in value]
+    return None if isinstance(value, str) else value
+
+
+@since_0_3
+def test_a_portuguese_workbook_with_tubes_and_stops(release):
+    plant = read_plant(release / "semana.xlsx")
+    english = read_plant(release / "week.toml")
+    assert (plant.language, len(plant.rates), len(plant.stops)) == ("pt", 2, 1)
+    assert numbers(astuple(plant)) == numbers(astuple(english))
+
+
+@since_0_3
+def test_a_workbook_that_declares_its_exports(release):
+    plant, source = read_plant(release / "bags.xlsx"), read_plant(TUBES / "bags.toml")
+    assert (plant, plant.order_book, plant.stock_list) == (
+        source,
+        source.order_book,
+        source.stock_list,
+    )
+
+
+@since_0_3
+@pytest.mark.parametrize("name", ["", "plan.xlsx", "batches.csv"])
+def test_a_plan_from_exports_earns_the_same_and_its_checksums_hold(release, name, copsolver):
+    written = json.loads((release / "bags" / "plan.json").read_bytes())
+    exports = "--orders", TUBES / "orders.csv", "--stock", TUBES / "stock.csv"
+    run = copsolver("check", release / "bags.xlsx", release / "bags" / name, *exports, "--json")
+    today = json.loads(run.stdout)
+    assert today["profit"] == pytest.approx(written["profit"])
+    assert [o["ships"] for o in today["orders"]] == [o["ships"] for o in written["orders"]]
+    assert "warning" not in run.stderr
