@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from copsolver_py.planning.audit.batches import BatchAudit, foreign_batches
 from copsolver_py.planning.audit.flows import FlowAudit
 from copsolver_py.planning.audit.grams import GRAMS
+from copsolver_py.planning.audit.resins import ResinAudit
 from copsolver_py.planning.model.checks import canonical
 from copsolver_py.planning.model.past import with_loaded
 from copsolver_py.planning.model.plant import Plant
@@ -30,9 +31,10 @@ def audit_plan(plant: Plant, plan: Plan) -> list[Violation]:
     if malformed := [*foreign_batches(plant, plan.batches), *_malformed_flows(plant, plan)]:
         return malformed
     batches = BatchAudit(with_loaded(plant, plan.past), plan.batches)
+    resins = ResinAudit(plant, plan, batches)
     flows, money = FlowAudit(plant, plan, batches), batches.money
     leeway = 1e-6 + 1e-9 * fsum(abs(t) for terms in money.values() for t in terms) + flows.leeway
-    violations = batches.violations + flows.violations
+    violations = [*batches.violations, *resins.overdrafts(), *flows.violations]
     profit = fsum(fsum(money[part]) * (1 if part == "contribution" else -1) for part in money)
     if not abs(profit - plan.profit) <= leeway:
         violations.append(Violation("profit", f"the plan states {plan.profit}, but earns {profit}"))

@@ -46,7 +46,10 @@ def foreign_batches(plant: Plant, batches: Sequence[Batch]) -> Iterator[Violatio
 
 
 class BatchAudit:
-    """`money` has the terms of each of `ProfitParts`, and `made` the grams by product and day."""
+    """`money` has the terms of each of `ProfitParts`, and `made` the grams by product and day.
+
+    `film` has each lane's batch, product and grams before scrap.
+    """
 
     def __init__(self, plant: Plant, batches: Sequence[Batch]) -> None:
         self._plant, self._batches = plant, batches
@@ -67,6 +70,7 @@ class BatchAudit:
         self.violations: list[Violation] = []
         self.money: defaultdict[str, list[float]] = defaultdict(list)
         self.made: defaultdict[tuple[str, int], float] = defaultdict(float)
+        self.film: list[tuple[int, str, float]] = []
         lines = defaultdict(list)
         for index in sorted(range(len(batches)), key=lambda i: (batches[i].day, batches[i].start)):
             lines[batches[index].extruder].append(index)
@@ -140,7 +144,7 @@ class BatchAudit:
             setup, costs = self._setup(extruder, previous, batch.products)
             for part, cost in costs:
                 self.money[part].append(cost)
-            faults = [*self._lanes(extruder, batch.products), *self._length(extruder, batch)]
+            faults = [*self._lanes(extruder, batch.products), *self._length(extruder, index)]
             if batch.setup not in (None, setup):
                 faults.append(("setup", f"needs {setup} minutes of set-up, not {batch.setup}"))
             if batch.date not in (None, self._plant.date_of(day)):
@@ -189,13 +193,15 @@ class BatchAudit:
             if taken > (most := self._products[name].max_lanes):
                 yield "lanes", f"has {counted(taken, 'lane')} of {name}; the most is {most}"
 
-    def _length(self, extruder: Extruder, batch: Batch) -> Iterator[tuple[str, str]]:
+    def _length(self, extruder: Extruder, index: int) -> Iterator[tuple[str, str]]:
+        batch = self._batches[index]
         lanes = [self._products[name] for name in batch.products]
         if (speed := self._speed(extruder, lanes[0])) is None:
             yield "rate", f"is of {lanes[0].name}, for which {extruder.name} has no rate"
         metres = float((speed or 0) * batch.minutes)
         for lane in lanes:
             grams = float(lane.weight * lane.width) * metres
+            self.film.append((index, lane.name, grams))
             self.made[lane.name, batch.day] += grams * float(1 - lane.scrap)
             if cost := self._costs.get((extruder.name, lane.name)):
                 self.money["running_cost"].append(float(cost) * grams)

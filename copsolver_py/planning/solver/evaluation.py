@@ -86,7 +86,8 @@ def with_rows(violations: Iterable[Violation], batches: Sequence[Batch]) -> Iter
     """A store that stays too full is reported once for the batch that filled it."""
     seen = set()
     for violation in violations:
-        if violation.rule in STORES and (violation.rule, violation.index) in seen:
+        is_daily = violation.rule in STORES and violation.rule != "resin"
+        if is_daily and (violation.rule, violation.index) in seen:
             continue
         seen.add((violation.rule, violation.index))
         row = None if violation.index is None else batches[violation.index].row
