@@ -1,4 +1,4 @@
-"""Check a plan against the nine rules of docs/planning.md, and recompute what it shows.
+"""Check a plan against the rules of docs/planning.md, and recompute what it shows.
 
 The audit shares no logic with the search: it reads the plant and the plan by their names.
 A plan that was built by hand may leave optional fields at their defaults, which then say nothing.
@@ -32,7 +32,7 @@ def audit_plan(plant: Plant, plan: Plan) -> list[Violation]:
         return malformed
     batches = BatchAudit(with_loaded(plant, plan.past), plan.batches)
     resins = ResinAudit(plant, plan, batches)
-    flows, money = FlowAudit(plant, plan, batches), batches.money
+    flows, money = FlowAudit(plant, plan, batches, resins), batches.money
     leeway = 1e-6 + 1e-9 * fsum(abs(t) for terms in money.values() for t in terms) + flows.leeway
     violations = [*batches.violations, *resins.overdrafts(), *flows.violations]
     profit = fsum(fsum(money[part]) * (1 if part == "contribution" else -1) for part in money)
@@ -46,7 +46,11 @@ def audit_plan(plant: Plant, plan: Plan) -> list[Violation]:
     if plan.start not in (None, plant.start):
         violations.append(Violation("shape", f"the plan starts on {plan.start}"))
     # Only a valid plan refutes a bound, and the materials follow from its production.
-    return violations or [*_bound(plan, flows.idle_profit, leeway), *_materials(plant, plan)]
+    return violations or [
+        *_bound(plan, flows.idle_profit, leeway),
+        *_materials(plant, plan),
+        *resins.misstated(),
+    ]
 
 
 def _bound(plan: Plan, idle_profit: float, leeway: float) -> Iterator[Violation]:

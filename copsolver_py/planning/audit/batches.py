@@ -92,6 +92,15 @@ class BatchAudit:
         runs[runs < extruder.min_batch_minutes] = 0
         return np.cumsum(runs * float(lanes * lane) * float(1 - item.scrap), axis=1)
 
+    def largest_lot(self, item: Product) -> float:
+        """No extruder's shortest run of one lane makes more."""
+        lane, grams = float(item.weight * item.width * (1 - item.scrap)), 0.0
+        for extruder in self._plant.extruders:
+            rate = lane * float(self._speed(extruder, item) or 0)
+            minutes = max(extruder.min_run_minutes, extruder.shortest_batch)
+            grams = max(grams, rate * minutes, float(item.min_lot) + rate)
+        return grams
+
     def _line(self, extruder: Extruder, indices: list[int]) -> None:
         previous, last_day, may_idle = extruder.loaded, 0, False
         for day, of_day in groupby(indices, key=lambda index: self._batches[index].day):

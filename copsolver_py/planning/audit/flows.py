@@ -7,6 +7,7 @@ from copsolver_py.planning.audit.batches import BatchAudit
 from copsolver_py.planning.audit.days import amount
 from copsolver_py.planning.audit.grams import GRAMS, NOISE, opening
 from copsolver_py.planning.audit.orders import OrderAudit
+from copsolver_py.planning.audit.resins import ResinAudit
 from copsolver_py.planning.audit.shipping import Line
 from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.plant import Plant
@@ -20,9 +21,9 @@ class FlowAudit:
     Making nothing earns at least `idle_profit`, which holds all stock and delivers none.
     """
 
-    def __init__(self, plant: Plant, plan: Plan, batches: BatchAudit) -> None:
+    def __init__(self, plant: Plant, plan: Plan, batches: BatchAudit, resins: ResinAudit) -> None:
         self._plant, self._batches, self._days = plant, plan.batches, batches.days
-        orders = OrderAudit(plant, plan, batches)
+        orders = OrderAudit(plant, plan, batches, resins)
         self.violations, self._money, self.leeway = orders.violations, batches.money, 0.0
         self.idle_profit = 0.0
         if orders.lines is None:

@@ -10,6 +10,7 @@ import numpy as np
 from copsolver_py.planning.audit.batches import BatchAudit
 from copsolver_py.planning.audit.days import amount
 from copsolver_py.planning.audit.grams import GRAMS, about, enough, opening
+from copsolver_py.planning.audit.resins import ResinAudit
 from copsolver_py.planning.audit.shipping import Line, Possible, WholeOrders, alone
 from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.plant import Plant
@@ -22,8 +23,9 @@ _DEFAULTS = {field.name: field.default for field in fields(Fulfilment)}
 class OrderAudit:
     """`lines` are by product; None if the plan's orders are not the plant's."""
 
-    def __init__(self, plant: Plant, plan: Plan, batches: BatchAudit) -> None:
+    def __init__(self, plant: Plant, plan: Plan, batches: BatchAudit, resins: ResinAudit) -> None:
         self._plant, self._plan, self._batches, self._days = plant, plan, batches, batches.days
+        self._resins = resins
         self.violations: list[Violation] = []
         self.lines: defaultdict[str, list[Line]] | None = None
         items, film_due = {item.name: item for item in plant.products}, self._days.film_due
@@ -84,6 +86,16 @@ class OrderAudit:
             yield "is on time, but says why it is late"
 
     def _reasons(self, item: Product, order: Fulfilment) -> set[Reason | None]:
+        """Resin is the reason only where the extruders could have made it."""
+        reasons = self._by_capacity(item, order)
+        if "outbid" in reasons:
+            reasons.remove("outbid")
+            reasons.update(
+                "no_resin" if lacks else "outbid" for lacks in self._resins.verdicts(order)
+            )
+        return reasons
+
+    def _by_capacity(self, item: Product, order: Fulfilment) -> set[Reason | None]:
         """Set-ups leave a range for what could be made, within which either reason may hold."""
         least, most = about(enough(self._plant, order))
         grams, reasons = np.full(2, opening(item)), set[Reason | None]()

@@ -7,10 +7,10 @@ import numpy as np
 
 from copsolver_py.planning.audit.batches import BatchAudit
 from copsolver_py.planning.audit.days import amount
-from copsolver_py.planning.audit.grams import GRAMS, NOISE
+from copsolver_py.planning.audit.grams import GRAMS, NOISE, enough
 from copsolver_py.planning.model.checks import canonical
 from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.model.result import Plan
+from copsolver_py.planning.model.result import Fulfilment, Plan
 from copsolver_py.violation import Violation
 
 
@@ -70,3 +70,33 @@ class ResinAudit:
             if (left := left - grams) < -GRAMS:
                 return index
         return draws[-1][1]
+
+    def misstated(self) -> Iterator[Violation]:
+        stated = self._plan.resins
+        if (stated or self._plan.materials) and stated.keys() != self._used.keys():
+            yield Violation("shape", "the resins are not this plant's")
+            return
+        for name, flow in stated.items():
+            off = GRAMS + NOISE * self._had[name][-1]
+            for key, right in (("used", self._used[name]), ("stock", self._left[name])):
+                grams = getattr(flow, key)
+                if len(grams) != len(right) or not np.allclose(grams, right, 1e-9, off):
+                    yield Violation(
+                        "materials", f"the {key} of {name} is not what the batches give"
+                    )
+
+    def verdicts(self, order: Fulfilment) -> set[bool]:
+        """Whether a late line lacks resin. Lots, and when there is time, may leave both open."""
+        item, due = self._products[order.product], order.due
+        shares = {r: s for r in self._left if (s := self._share(r, item.name))}
+        if not shares:
+            return {False}
+        lacking = enough(self._plant, order) - sum(order.delivered[:due])
+        could = np.min([np.maximum(self._left[r], 0) / s for r, s in shares.items()], axis=0)
+        could *= float(1 - item.scrap)
+        could[due:] += np.cumsum(self._plan.flows[item.name].produced[due:])
+        off = GRAMS / min(shares.values()) + 1e-9 * order.quantity
+        if could[due - 1 :].min() < lacking - off:
+            return {True}
+        is_ample = could.min() > max(lacking, self._batches.largest_lot(item)) + off
+        return {False} if is_ample else {True, False}

@@ -9,7 +9,7 @@ OPTIMAL_GAP = 1e-6
 LEAST_GRAMS = 0.5
 """Less than this is the solver's rounding, and nothing to tell a person."""
 
-Reason = Literal["cannot_be_made", "too_soon", "outbid"]
+Reason = Literal["cannot_be_made", "too_soon", "no_resin", "outbid"]
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,22 @@ class Flow:
     outlets: Mapping[str, tuple[float, ...]]
 
 
+@dataclass(frozen=True)
+class ResinFlow:
+    """One resin's grams, day by day. Stock is that at the end of the day."""
+
+    used: tuple[float, ...]
+    stock: tuple[float, ...]
+
+
+class Shortage(NamedTuple):
+    """The grams of a resin that a line lacks, and the day on which more comes, if any does."""
+
+    resin: str
+    grams: float
+    comes: int | None
+
+
 class Outage(NamedTuple):
     """The working minutes that an extruder lacks on one day, against its usual hours."""
 
@@ -67,6 +83,7 @@ class Cause(NamedTuple):
     work: tuple[tuple[str, int], ...] = ()  # The lanes that took the time, and their minutes.
     outages: tuple[Outage, ...] = ()
     is_choice: bool = False  # Another plan might have had it on time.
+    shortages: tuple[Shortage, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -198,6 +215,7 @@ class Plan:
         changes: From the previous plan, if there was one.
         materials: For each material, the grams of film made on each day, scrap included.
         start: The date of day 1, if the plant has one.
+        resins: For each of the plant's resins, what is used and what is left.
     """
 
     profit: float
@@ -211,6 +229,7 @@ class Plan:
     changes: Changes | None = None
     materials: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     start: datetime.date | None = None
+    resins: Mapping[str, ResinFlow] = field(default_factory=dict)
 
     @property
     def gap(self) -> float:

@@ -54,7 +54,20 @@ class Punctuality:
         return " ".join(parts)
 
     def notes(self) -> list[str]:
-        return [note for note in (self._bottleneck(), self._advice()) if note]
+        return [note for note in (self._resins(), self._bottleneck(), self._advice()) if note]
+
+    def _resins(self) -> str:
+        lacking = [
+            line.cause.shortages for line in self.late if line.cause and line.cause.shortages
+        ]
+        if not lacking:
+            return ""
+        return self._say.text(
+            "Late lines that lack resin: {some} of {all} ({resins}).",
+            some=self._say.number(len(lacking)),
+            all=self._say.number(len(self.late)),
+            resins=", ".join(dict.fromkeys(one.resin for some in lacking for one in some)),
+        )
 
     def _bottleneck(self) -> str:
         """Nothing, if no extruder stands out."""

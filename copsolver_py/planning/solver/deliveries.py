@@ -8,7 +8,9 @@ from copy import copy
 import numpy as np
 
 from copsolver_py.errors import InputError
-from copsolver_py.planning.model.result import Batch, Flow, Plan, ProfitParts
+from copsolver_py.planning.model.resins import available, usage
+from copsolver_py.planning.model.result import Batch, Flow, Plan, ProfitParts, ResinFlow
+from copsolver_py.planning.model.shortages import with_resin_reasons
 from copsolver_py.planning.model.timetable import restart_cost, timetable
 from copsolver_py.planning.solver.arrays import Floats, PlantArrays
 from copsolver_py.planning.solver.clock import Clock
@@ -107,7 +109,7 @@ class Deliveries:
             made, given, kept, owed = map(tuple, self._tidy(index, daily[index]))
             shipments = map(tuple, self._tidy(index, sent[index]))
             flows[product.name] = Flow(made, given, kept, owed, dict(zip(outlets, shipments)))  # noqa: B905
-        return Plan(
+        plan = Plan(
             profit=self.profit,
             bound=bound,
             parts=self.parts,
@@ -117,7 +119,18 @@ class Deliveries:
             orders=tuple(fulfilments(a, served, self._shipped, self._tidy)),
             materials=self._materials(),
             start=a.plant.start,
+            resins=self._resins(),
         )
+        return with_resin_reasons(a.floor, plan)
+
+    def _resins(self) -> dict[str, ResinFlow]:
+        plant = self._arrays.plant
+        used = usage(plant).T @ self._produced
+        daily = np.round(np.stack([used, available(plant) - used.cumsum(axis=1)], axis=1), 6) + 0.0
+        return {
+            resin.name: ResinFlow(*map(tuple, grams))
+            for resin, grams in zip(plant.resins, daily.tolist(), strict=True)
+        }
 
     def _materials(self) -> dict[str, tuple[float, ...]]:
         a, film = self._arrays, defaultdict[str, Floats](lambda: np.zeros(self._arrays.days))

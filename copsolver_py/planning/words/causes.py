@@ -13,6 +13,7 @@ from copsolver_py.planning.model.lots import misfit
 from copsolver_py.planning.model.outages import outages
 from copsolver_py.planning.model.result import Cause, Fulfilment, Outage, Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
+from copsolver_py.planning.model.shortages import Shortages
 from copsolver_py.planning.model.slack import Slack, could_make
 from copsolver_py.planning.words.language import Language
 from copsolver_py.planning.words.wording import Wording, lanes
@@ -20,6 +21,7 @@ from copsolver_py.planning.words.wording import Wording, lanes
 _MOST_NAMED = 3
 _SLIVER = 0.1  # Of an order.
 _ = str  # Marks a text for the catalogues. `worded` translates it.
+_NO_RESIN = _("lacks {resins}")
 
 
 class Why(NamedTuple):
@@ -30,11 +32,13 @@ class Why(NamedTuple):
 def explained(floor: ShopFloor, plan: Plan) -> Plan:
     """With each late order's `cause` and `why`."""
     causes, say, orders = _Causes(floor, plan), Wording(floor), []
+    shortages = Shortages(floor, plan) if plan.resins else None
     for order, (entry, _day) in zip(plan.orders, floor.orders(), strict=True):
         if not order.is_on_time:
             cause = causes.of(
                 order, float(floor.backlog_cost(entry)), float(floor.late_cost(entry))
             )
+            cause = cause._replace(shortages=shortages.of(order) if shortages else ())
             order = replace(order, cause=cause, why=worded(cause, order, floor, say).sentence)
         orders.append(order)
     return replace(plan, orders=tuple(orders))
@@ -52,6 +56,7 @@ def worded(cause: Cause, order: Fulfilment, floor: ShopFloor, say: Wording) -> W
         "extruders": first((maker.extruder.name for maker in able), len(able)),
         "work": first((f"{name} ({say.hours(minutes)} h)" for name, minutes in work), len(work)),
         "outages": first(map(say.outage, cause.outages), len(cause.outages)),
+        "resins": first((shortage.resin for shortage in cause.shortages), len(cause.shortages)),
         **{key: say.amount(grams) for key, grams in cause.grams.items()},
         **{key: say.money(money) for key, money in cause.money.items()},
     }
@@ -60,7 +65,9 @@ def worded(cause: Cause, order: Fulfilment, floor: ShopFloor, say: Wording) -> W
         "Printing and cutting take {n} working days, and too few are left. Agree a new date.",
         floor.products[order.product].lead_days,
     )
-    return Why(say.text(cause.label), sentence)
+    resins = " ".join(map(say.shortage, cause.shortages))
+    parts = (resins, sentence) if cause.label == _NO_RESIN else (sentence, resins)
+    return Why(say.text(cause.label, **values), " ".join(filter(None, parts)))
 
 
 class _Causes:
@@ -82,6 +89,9 @@ class _Causes:
             self._bar(order, product)
             or self._choice(order, product, cost, late_cost)._replace(is_choice=True)
         )
+        if film and film.is_choice and order.reason == "no_resin":
+            busy = (_("Nor is there enough idle time for it on {extruders}."),) * bool(film.work)
+            film = Cause(_NO_RESIN, (*busy, _("Get the resin in time, or agree a new date.")))
         if order.is_overdue:
             cause = film or Cause(_("overdue"), (_("Give the customer its new date."),))
             overdue = _("It was due before the plan's first day.")

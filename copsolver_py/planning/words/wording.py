@@ -11,7 +11,14 @@ from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.languages import ENGLISH
 from copsolver_py.planning.model.plant import GRAMS_IN
 from copsolver_py.planning.model.plausibility import days_for_all
-from copsolver_py.planning.model.result import LEAST_GRAMS, Fulfilment, OrderChange, Outage, Plan
+from copsolver_py.planning.model.result import (
+    LEAST_GRAMS,
+    Fulfilment,
+    OrderChange,
+    Outage,
+    Plan,
+    Shortage,
+)
 from copsolver_py.planning.model.shop_floor import Change, ShopFloor
 from copsolver_py.planning.words.language import Language
 
@@ -100,6 +107,15 @@ class Wording(Language):
         hours = ", ".join(filter(None, (f"{self.hours(outage.minutes)} h", outage.note)))
         when = self.text("{extruder} on {day}", extruder=outage.extruder, day=self.day(outage.day))
         return f"{when} ({hours})"
+
+    def shortage(self, shortage: Shortage) -> str:
+        resin, grams, comes = shortage
+        values = {"resin": resin, "amount": self.amount(max(grams, LEAST_GRAMS))}
+        if comes is None:
+            return self.text("It lacks {amount} of {resin}, and no more is coming.", **values)
+        return self.text(
+            "It lacks {amount} of {resin}, and more comes on {day}.", day=self.day(comes), **values
+        )
 
     def orders(self, names: Iterable[str]) -> str:
         """From the name of each line."""

@@ -15,11 +15,12 @@ from copsolver_py import (
     Order,
     Plan,
     Plant,
+    Resin,
     Stop,
     audit_plan,
     evaluate,
 )
-from copsolver_py.planning.model.result import Batch, Flow, Fulfilment, ProfitParts
+from copsolver_py.planning.model.result import Batch, Flow, Fulfilment, ProfitParts, ResinFlow
 from tests.planning.plants import tiny_daily, with_shipping
 from tests.planning.small_shop import MONDAY, bag, planned, shop
 
@@ -31,7 +32,9 @@ EXEMPT = {
     (Batch, "row"): "it tells of the file that was read",
     (Fulfilment, "cause"): "it is advice, made from the audited figures",
 }
-PLANT = shop(stops=[Stop(1, time(23), time(23, 10))], late_cost=30)
+PLANT = shop(
+    stops=[Stop(1, time(23), time(23, 10))], late_cost=30, resins=[Resin("PE", None, 1_600_000)]
+)
 
 
 @cache
@@ -54,6 +57,7 @@ def with_each(kind, plan):
         Plan: [(plan, lambda new: new)],
         ProfitParts: [(plan.parts, lambda new: replace(plan, parts=new))],
         Flow: [(plan.flows["W"], lambda new: replace(plan, flows={**plan.flows, "W": new}))],
+        ResinFlow: [(plan.resins["PE"], lambda new: replace(plan, resins={"PE": new}))],
         Batch: within("batches"),
         Fulfilment: within("orders"),
     }[kind]
@@ -83,7 +87,7 @@ def falsified(value):
     ("kind", "key"),
     [
         (kind, field.name)
-        for kind in (Plan, ProfitParts, Batch, Flow, Fulfilment)
+        for kind in (Plan, ProfitParts, Batch, Flow, ResinFlow, Fulfilment)
         for field in fields(kind)
         if (kind, field.name) not in EXEMPT
     ],
@@ -138,7 +142,7 @@ def test_only_the_order_that_the_opening_stock_reaches_skips_the_lead_days(cost)
 def test_no_other_reason_passes(width, kg, reason):
     line, orders = Extruder("E", 0.4, 50, 480, 10), [Order("O", "A", 1000 * kg, 1)]
     plant = Plant(1, None, [line], [bag("A", width=width)], orders=orders, tolerance=0)
-    plan, every = evaluate(plant, []), ["cannot_be_made", "too_soon", "outbid", None]
+    plan, every = evaluate(plant, []), ["cannot_be_made", "too_soon", "no_resin", "outbid", None]
     assert [other for other in every if not rules(plant, plan, 0, reason=other)] == [reason]
 
 
