@@ -13,7 +13,7 @@ from copsolver_py.planning.model.past import with_loaded
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, Changes, Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
-from copsolver_py.planning.reports import indicators, work_orders
+from copsolver_py.planning.reports import indicators, purchasing, work_orders
 from copsolver_py.planning.reports.punctuality import Punctuality
 from copsolver_py.planning.words.wording import Wording, day_ranges, lanes
 from copsolver_py.planning.workflows.folder import FILES
@@ -36,6 +36,7 @@ def show_plan(plant: Plant, plan: Plan, folder: str | None = None, has_moved: bo
         *([_changed_orders(changes, say)] if changes and plan.orders else []),
         *_late(standings, punctuality, say),
         *_late_demand(floor, plan, say),
+        *_short_resins(floor, say),
         _first_day(floor, plan, say),
         *([_weeks(floor, plan, punctuality, say, width)] if is_long and plan.batches else []),
         *([_assumed(floor, plan)] if plan.past or has_moved else []),
@@ -99,6 +100,12 @@ def _late_demand(floor: ShopFloor, plan: Plan, say: Wording) -> Iterator[Listing
         )
     elif not plan.orders:
         yield Listing(say.left_out() or "No demand is late.")
+
+
+def _short_resins(floor: ShopFloor, say: Wording) -> Iterator[Listing]:
+    needs = purchasing.needs(floor)
+    if rows := [(need.resin, gap.advice(say)) for need in needs for gap in need.gaps()]:
+        yield Listing("Resin runs short for the open orders.", ("~", "~"), rows, least=4)
 
 
 def _first_day(floor: ShopFloor, plan: Plan, say: Wording) -> Listing:

@@ -148,6 +148,19 @@ class Hours:
             return self._working_days[place - 1]
         return next(filter(self._is_shipping_weekday, count(min(day, 0), -1)))
 
+    def before_any(self, day: int, working_days: int) -> int:
+        """As `before`, which is quick, but exact only up to the plan's last day."""
+        if (near := self.before(day, working_days)) <= self._plant.days:
+            return near
+        if not (working_days or self._plant.shipping_days):
+            return day
+        earlier = filter(self._is_working, range(day, 0, -1))
+        return next(islice(earlier, max(working_days - 1, 0), None)) - bool(working_days)
+
+    def _is_working(self, day: int) -> bool:
+        shifts = (self.shift(extruder, day) for extruder in self._plant.extruders)
+        return self._is_shipping_weekday(day) and any(shift.minutes for shift in shifts)
+
     def _is_shipping_weekday(self, day: int) -> bool:
         start, weekdays = self._plant.start, self._plant.shipping_days
         if not weekdays:
@@ -160,11 +173,7 @@ class Hours:
     def _working_days(self) -> list[int]:
         """The plan's, and enough later ones for any product's `lead_days`."""
         plant, lead = self._plant, max(product.lead_days for product in self._plant.products)
-
-        def works(day: int) -> bool:
-            shifts = (self.shift(extruder, day) for extruder in plant.extruders)
-            return self._is_shipping_weekday(day) and any(shift.minutes for shift in shifts)
-
+        works = self._is_working
         later = range(plant.days + 1, plant.days + len(WEEKDAYS) * (lead + 1) + MAX_PLANT_DAYS)
         return [*filter(works, range(1, plant.days + 1)), *islice(filter(works, later), lead + 1)]
 

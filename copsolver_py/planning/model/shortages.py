@@ -38,13 +38,14 @@ class Shortages:
             return ()
         extra, found = self._extra(order), []
         for (resin, flow), share in zip(self._plan.resins.items(), self._usage[name], strict=True):
-            if (grams := float(max(share * extra - np.maximum(flow.stock, 0)))) > _ROUNDING:
+            short = share * extra - np.maximum(flow.stock, 0)
+            if short.max() > _ROUNDING:
                 days = (
                     plant.day_of(s.day) for s in plant.supplies if s.resin == resin and s.quantity
                 )
-                first = int(np.argmax(share * extra - np.maximum(flow.stock, 0) > _ROUNDING)) + 1
+                first = int(np.argmax(short > _ROUNDING)) + 1
                 comes = min((day for day in days if day > min(first, order.due)), default=None)
-                found.append(Shortage(resin, grams, comes))
+                found.append(Shortage(resin, float(short.max()), comes))
         return tuple(found)
 
     def _extra(self, order: Fulfilment) -> NDArray[np.float64]:
@@ -55,7 +56,7 @@ class Shortages:
         # What the plan makes of it later has its resin already, and would only be made sooner.
         later = made[due - 1 :].cumsum() - made[due - 1]
         extra = np.zeros(len(made))
-        extra[due - 1 :] = max(lacking, self._least(name, made[:due].any())) - later
+        extra[due - 1 :] = max(lacking, self._least(name, any(made[:due]))) - later
         idle = np.array(could_make(self._slack.openings(name, due), due))
         opening = float(floor.products[name].opening_stock)
         every = np.maximum(np.diff(floor.most_by_day(name), prepend=opening) - made, 0)[:due]

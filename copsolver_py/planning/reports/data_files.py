@@ -28,14 +28,14 @@ def to_json(plan: Plan, *, checked: bool = False) -> str:
     lines = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in head.items()]
     lines += [f' "batches": [{batches}]', f' "flows": {{{flows}}}', f' "orders": [{orders}]']
     lines.append(f' "materials": {json.dumps(dict(plan.materials))}')
-    resins = {name: vars(flow) for name, flow in plan.resins.items()}
-    lines.append(f' "resins": {json.dumps(resins)}')
     if plan.start:
         lines.append(f' "start": "{plan.start}"')
     if plan.past:
         lines.append(f' "past": [{_listed(json.dumps(_keys(batch)) for batch in plan.past)}]')
     if plan.changes:
         lines.append(f' "changes": {json.dumps(_changes(plan.changes), default=str)}')
+    resins = {name: vars(flow) for name, flow in plan.resins.items()}
+    lines.append(f' "resins": {json.dumps(resins)}')
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 

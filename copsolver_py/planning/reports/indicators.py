@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
 
+from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.result import LEAST_GRAMS, Flow, Fulfilment, Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.words.causes import Why, worded
@@ -60,6 +61,12 @@ class Lateness(NamedTuple):
     most: float
     at_end: float
     cost: float
+
+
+class Shortfall(NamedTuple):
+    product: Product
+    days: list[int]
+    lowest: float
 
 
 def usage(floor: ShopFloor, plan: Plan) -> list[Usage]:
@@ -138,6 +145,18 @@ def levels(floor: ShopFloor, plan: Plan) -> dict[str, Flow]:
         )
         shown[name] = replace(flow, stock=stock, backlog=backlog)
     return shown
+
+
+def shortfalls(floor: ShopFloor, plan: Plan) -> list[Shortfall]:
+    """The products that end a day below their safety stock by more than a sliver, soonest first."""
+    rows = []
+    for product in (product for product in floor.plant.products if product.safety_stock):
+        wanted, stock = float(product.safety_stock), plan.flows[product.name].stock
+        sliver = min(floor.in_a_minute(product), float(floor.plant.tolerance) * wanted)
+        least = wanted - max(sliver, LEAST_GRAMS)
+        if days := [day for day, grams in enumerate(stock, 1) if grams <= least]:
+            rows.append(Shortfall(product, days, min(stock)))
+    return sorted(rows, key=lambda row: row.days[0])
 
 
 def demand_delivered(plan: Plan) -> dict[str, list[float]]:

@@ -24,6 +24,7 @@ class Punctuality:
             if line.cause and (line.cause.work or line.cause.outages)
             for maker in floor.makers(line.product)
         )
+        self._shortages = [o.cause.shortages for o in self.late if o.cause and o.cause.shortages]
         self.late_orders = len({line.name for line in self.late})
         self.overdue_orders = len({line.name for line in plan.orders if line.is_overdue})
 
@@ -57,10 +58,7 @@ class Punctuality:
         return [note for note in (self._resins(), self._bottleneck(), self._advice()) if note]
 
     def _resins(self) -> str:
-        lacking = [
-            line.cause.shortages for line in self.late if line.cause and line.cause.shortages
-        ]
-        if not lacking:
+        if not (lacking := self._shortages):
             return ""
         return self._say.text(
             "Late lines that lack resin: {some} of {all} ({resins}).",
@@ -70,10 +68,10 @@ class Punctuality:
         )
 
     def _bottleneck(self) -> str:
-        """Nothing, if no extruder stands out."""
+        """Nothing, if no extruder stands out, or resin holds up more lines."""
         say, most = self._say, max(self.waiting.values(), default=0)
         names = [name for name in self._floor.extruders if self.waiting[name] == most]
-        if most < 2 or len(names) == len(self._floor.extruders):
+        if most < max(2, len(self._shortages)) or len(names) == len(self._floor.extruders):
             return ""
         return say.plural(
             "Bottleneck: {extruders} holds up {some} of the {all} late lines.",

@@ -21,7 +21,7 @@ _FAIR_PART = 0.1
 class Use(NamedTuple):
     """Where a product goes. `key` is an order's place in the plan, or an outlet's name."""
 
-    kind: Literal["order", "demand", "outlet", "stock"]
+    kind: Literal["order", "demand", "outlet", "safety", "stock"]
     key: int | str | None = None
 
     def name(self, plan: Plan, say: Wording) -> str:
@@ -29,6 +29,8 @@ class Use(NamedTuple):
             return plan.orders[self.key].name
         if self.kind == "outlet":
             return say.text("outlet {name}", name=self.key)
+        if self.kind == "safety":
+            return say.text("safety stock")
         return say.text("stock") if self.kind == "stock" else say.text("demand")
 
     def customer(self, plan: Plan) -> str | None:
@@ -52,6 +54,8 @@ class Pegging:
             for name, demand in demand_delivered(plan).items()
         }
         for product in plant.products:
+            if product.safety_stock:
+                self._waiting[product.name].append(Peg(Use("safety"), float(product.safety_stock)))
             self.take(product.name, float(product.opening_stock))
 
     def take(self, product: str, grams: float, rounding: float = 0) -> tuple[Peg, ...]:

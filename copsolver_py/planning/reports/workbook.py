@@ -9,7 +9,7 @@ from copsolver_py.planning.model.hours import DAY
 from copsolver_py.planning.model.plant import GRAMS_IN, Plant
 from copsolver_py.planning.model.result import LEAST_GRAMS, Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
-from copsolver_py.planning.reports import indicators, work_orders
+from copsolver_py.planning.reports import indicators, purchasing, work_orders
 from copsolver_py.planning.reports.punctuality import Punctuality
 from copsolver_py.planning.words.wording import DECIMALS, Wording
 
@@ -17,10 +17,13 @@ _WHOLE = "#,##0"
 
 
 def write(plant: Plant, plan: Plan) -> Iterator[bytes]:
-    book = _Book(ShopFloor(plant), plan)
+    floor = ShopFloor(plant)
+    book = _Book(floor, plan)
     _, batches = book.say.text, book.batches()
     sheets = {_("batches"): batches, _("orders"): book.orders(), _("stock"): book.stock()}
     sheets[_("materials")] = book.materials()
+    if needs := purchasing.needs(floor):
+        sheets |= {_("purchasing"): book.purchases(needs), _("resin by day"): book.balances(needs)}
     sheets |= {_("summary"): book.summary()} if plan.orders else {}
     sheets |= {_("past"): book.past()} if plan.past else {}
     return write_workbook(sheets | {_("issued"): book.issued(batches)})
@@ -32,6 +35,8 @@ class _Book:
         self._unit, self.say = floor.plant.unit, Wording(floor, floor.plant.language)
         self._amounts = f"{_WHOLE}.{'0' * DECIMALS[self._unit]}".rstrip(".")
         self._dates = self.say.text("ddd d mmm yyyy")
+        numbered = f'"{self.say.text("Day {n}", n="")}"0'
+        self._any_day = self._dates if floor.plant.start else numbered
 
     def batches(self) -> Listing:
         """The main columns define the plan. No other may have a heading that resembles theirs."""
@@ -99,7 +104,7 @@ class _Book:
 
     def orders(self) -> Listing:
         _, unit = self.say.text, self._unit
-        days = self._dates if self._plant.start else f'"{_("Day {n}", n="")}"0'
+        days = self._any_day
         columns = [
             *map(Column, (_("order"), _("customer"), _("product"))),
             Column(f"{_('quantity')} ({unit})", self._amounts),
@@ -154,12 +159,41 @@ class _Book:
     def materials(self) -> Listing:
         _, days = self.say.text, self._days()
         columns = [Column(_("material")), Column(f"{_('in all')} ({self._unit})", self._amounts)]
-        note = _("This is a report: the plan does not check that the resin is there.")
+        note = self.say.resin_note()
         lines = [
             Line([name, *map(self._amount, (sum(grams), *grams))])
             for name, grams in self._plan.materials.items()
         ]
         return Listing([*columns, *days], [*lines, Line([note, *[None] * (len(days) + 1)], True)])
+
+    def purchases(self, needs: list[purchasing.Need]) -> Listing:
+        _, lines = self.say.text, []
+        for need in needs:
+            buy, advice = need.to_buy, " ".join(gap.advice(self.say) for gap in need.gaps())
+            cells: list[Cell] = [need.resin]
+            cells += map(self._amount, (need.on_hand, need.coming, need.needed))
+            cells += [self._amount(buy.grams), self._day(buy.day)] if buy else [None, None]
+            lines.append(Line([*cells, advice or _("Enough")], warns=bool(advice)))
+        amounts = self._weighed(_("on hand"), _("coming"), _("needed"), _("to buy"))
+        rest = Column(_("buy by"), self._any_day), Column(_("status"))
+        return Listing([Column(_("resin")), *amounts, *rest], lines)
+
+    def balances(self, needs: list[purchasing.Need]) -> Listing:
+        _ = self.say.text
+        lines = [
+            Line(
+                [need.resin, self._day(day), *map(self._amount, grams)],
+                starts_group=place == 0,
+                warns=grams[-1] <= -LEAST_GRAMS,
+            )
+            for need in needs
+            for place, (day, *grams) in enumerate(need.movements)
+        ]
+        amounts = self._weighed(_("coming"), _("needed"), _("balance"))
+        return Listing([Column(_("resin")), Column(_("day"), self._any_day), *amounts], lines)
+
+    def _weighed(self, *headings: str) -> list[Column]:
+        return [Column(f"{heading} ({self._unit})", self._amounts) for heading in headings]
 
     def _days(self) -> list[Column]:
         amounts, plant = f'{self._amounts};-{self._amounts};"-"', self._plant

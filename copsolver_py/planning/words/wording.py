@@ -64,6 +64,14 @@ class Wording(Language):
         when = self._plant.date_of(day)
         return self.day(day) if when is None else self.day_name(when)
 
+    def spans(self, days: Sequence[int]) -> str:
+        return ", ".join(
+            self.text("{first} to {last}", first=self.day(run[0]), last=self.day(run[-1]))
+            if run[1:]
+            else self.day(run[0])
+            for run in _runs(days)
+        )
+
     def horizon(self) -> str:
         days = self._plant.days
         if self._plant.start is None:
@@ -151,15 +159,24 @@ class Wording(Language):
     def costs(self, plan: Plan) -> dict[str, float]:
         parts, restarts = plan.parts, any(e.restart_cost for e in self._plant.extruders)
         by_day = any(map(self._floor.late_cost, self._plant.orders))
+        is_kept = any(product.safety_stock for product in self._plant.products)
         return {
             self.text("Running"): parts.running_cost,
             self.text("Set-ups"): parts.setup_cost,
             self.text("Changeovers"): parts.changeover_cost,
             **({self.text("Restarts"): parts.restart_cost} if restarts else {}),
             self.text("Holding stock"): parts.holding_cost,
+            **({self.text("Below safety stock"): parts.shortfall_cost} if is_kept else {}),
             self.text("Lateness"): parts.backlog_cost,
             **({self.text("Late lines, by the day"): parts.late_cost} if by_day else {}),
         }
+
+    def resin_note(self) -> str:
+        if self._plant.resins:
+            return self.text(
+                "The plan keeps within the resins that the plant lists, and no others."
+            )
+        return self.text("This is a report: the plan does not check that the resin is there.")
 
     def left_out(self) -> str:
         """A sentence on the orders that the plan does not cover, if there are any."""
@@ -185,5 +202,8 @@ def lanes(products: Iterable[str]) -> str:
 
 def day_ranges(days: Sequence[int]) -> str:
     """`1-3, 5`."""
-    runs = ([day for _, day in run] for _, run in groupby(enumerate(days), lambda e: e[1] - e[0]))
-    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in _runs(days))
+
+
+def _runs(days: Sequence[int]) -> list[list[int]]:
+    return [[day for _, day in run] for _, run in groupby(enumerate(days), lambda e: e[1] - e[0])]

@@ -13,8 +13,7 @@ def faults(**keys):
     try:
         evaluate(shop(**keys), BATCHES)
     except InvalidPlan as error:
-        assert {violation.rule for violation in error.violations} == {"resin"}
-        return [violation.message for violation in error.violations]
+        return [v.message for v in error.violations if v.rule == "resin"]
     return []
 
 

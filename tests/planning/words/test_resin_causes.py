@@ -88,6 +88,7 @@ def test_the_audit_and_the_solver_agree_on_resin(seed):
         try:
             plan = evaluate(plant, [batch])
         except InvalidPlan as error:
-            assert not {v.rule for v in error.violations} & {"order", "materials", "shape"}
+            broken = {violation.rule for violation in error.violations}
+            assert not broken & {"order", "materials", "shape"}
         else:
             assert all("It lacks" in o.why for o in plan.orders if o.reason == "no_resin")

@@ -10,7 +10,7 @@ from copsolver_py import __version__
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
-from copsolver_py.planning.reports import indicators, work_orders
+from copsolver_py.planning.reports import indicators, purchasing, work_orders
 from copsolver_py.planning.reports.pages import gantt
 from copsolver_py.planning.reports.punctuality import Punctuality
 from copsolver_py.planning.words import wording
@@ -51,6 +51,8 @@ def write(title: str, plant: Plant, plan: Plan) -> Iterator[bytes]:
         usage=indicators.usage(floor, plan),
         standings=indicators.standings(floor, plan, say),
         late_demand=indicators.late_demand(floor, plan),
+        purchasing=purchasing.needs(floor),
+        shortfalls=indicators.shortfalls(floor, plan),
         panels=gantt.panels(floor, steps),
         colors=sorted({floor.films[batch.products[0]].color for batch in plan.batches}),
         levels=levels,

@@ -1,0 +1,43 @@
+import json
+
+from copsolver_py.planning.solver.workers import strategy
+from tests.planning.plants import TUBES
+from tests.support import put
+
+RESIN = """
+[[resins]]
+name = "PEAD"
+initial_stock = 4000
+
+[[supplies]]
+resin = "PEAD"
+day = 2027-01-{day:02}
+quantity = 40000
+"""
+
+
+def test_a_supply_three_days_late_names_the_lines_that_slip_and_the_resin(copsolver, monkeypatch):
+    monkeypatch.setattr(strategy, "_ROUND_MOVES", 1500)
+    inputs = "bags.toml", "--orders", TUBES / "orders.csv", "--stock", TUBES / "stock.csv"
+
+    def plan(day, *options):
+        text = (TUBES / "bags.toml").read_text("utf-8") + RESIN.format(day=day)
+        put(copsolver.folder / "bags.toml", text.encode())
+        screen = copsolver("plan", *inputs, "--rounds", 1, "--jobs", 1, *options).stdout
+        return screen, json.loads((copsolver.folder / "results/bags/plan.json").read_bytes())
+
+    screen, _ = plan(6)
+    assert "Resin runs short" not in screen
+    screen, second = plan(9, "--from", "results/bags")
+    copsolver("check", *inputs, "results/bags")
+    assert sum(second["resins"]["PEAD"]["used"][:5]) <= 4_000_000.001
+    later = {
+        o["name"] for o in second["changes"]["orders"] if (o["now"] or "z") > (o["was"] or "z")
+    }
+    named = {line.split()[1] for line in screen.splitlines() if line.startswith("later")}
+    assert named <= later
+    assert named & {o["name"] for o in second["orders"] if o["reason"] == "no_resin"}
+    assert "lacks PEAD" in screen
+    assert "Bottleneck" not in screen
+    assert "of the supply of Sat 9 Jan is needed from" in screen
+    assert max(map(len, screen.splitlines())) <= 80

@@ -1,0 +1,78 @@
+import io
+
+import openpyxl
+import pytest
+
+from copsolver_py import Batch, Order, Resin, Supply, evaluate, read_batches
+from copsolver_py.cli.planning.plan_view import show_plan
+from copsolver_py.planning.model.shop_floor import ShopFloor
+from copsolver_py.planning.reports import purchasing, work_orders, workbook
+from copsolver_py.planning.reports.pages import html
+from tests.planning.reports.test_outputs import parsed
+from tests.planning.small_shop import bag, shop
+
+
+def plant(has, *comes, **keys):
+    """The film takes 10 kg on day 1, 100 kg on day 2 and 200 kg on day 19."""
+    item = bag(
+        "W", scrap=0.2, initial_stock=12_000, rolls=10_000, demand=[28_000, 0, 0], lead_days=1
+    )
+    return shop(
+        products=[item],
+        calendar=[],
+        orders=[Order("near", "W", 80_000, 3), Order("far", "W", 160_000, 20)],
+        resins=[Resin("PE", None, 1000 * has)],
+        supplies=[Supply("PE", day, 1000 * kg) for day, kg in comes],
+        **keys,
+    )
+
+
+@pytest.mark.parametrize(
+    ("has", "comes", "gaps"),
+    [
+        (310, [], []),
+        (10, [(2, 100), (19, 200)], []),
+        (110, [(0, 500)], [(200, 19, None)]),
+        (50, [(5, 500)], [(60, 2, 5)]),
+        (0, [(5, 30), (25, 100)], [(30, 1, 5), (100, 2, 25), (180, 19, None)]),
+    ],
+)
+def test_what_comes_too_late_is_told_from_what_must_be_bought(has, comes, gaps):
+    [need] = purchasing.needs(ShopFloor(plant(has, *comes)))
+    assert need.needed == pytest.approx(310_000)
+    assert [(round(gap.grams / 1000, 6), *gap[1:]) for gap in need.gaps()] == gaps
+
+
+def test_the_screen_speaks_of_resin_only_when_it_runs_short(capsys):
+    for has in (310, 300):
+        show_plan(plant(has), evaluate(plant(has), [Batch("E", 1, 0, 110, ("W",))]))
+        assert ("resin" in (out := capsys.readouterr().out).lower()) == (has == 300)
+    assert "PE  Too little: buy 10.0 kg, needed from Fri 19 Mar." in out
+
+
+@pytest.mark.parametrize(
+    ("language", "sheet", "words"),
+    [("en", "purchasing", "Too late: 60.0 kg"), ("pt", "compras", "Chega tarde: 60,0 kg")],
+)
+def test_the_page_and_the_workbook_tell_purchasing(language, sheet, words, tmp_path):
+    own = plant(50, (5, 100), language=language)
+    plan, path = evaluate(own, [Batch("E", 1, 0, 50, ("W",))]), tmp_path / "plan.xlsx"
+    assert words in parsed(html.write("x", own, plan))[1]
+    path.write_bytes(b"".join(workbook.write(own, plan)))
+    row = [cell.value for cell in openpyxl.load_workbook(io.BytesIO(path.read_bytes()))[sheet][2]]
+    assert (row[:5], row[5].day, words in row[6]) == (["PE", 50, 100, 310, 160], 19, True)
+    assert [batch.minutes for batch in read_batches(path, own)] == [50]
+
+
+def test_safety_stock_is_on_the_page_and_its_film_is_pegged_to_it():
+    own = shop(
+        products=[bag("W", safety_stock=60_000, initial_stock=10_000)], orders=[], calendar=[]
+    )
+    plan = evaluate(own, [Batch("E", 3, 0, 80, ("W",))])
+    text = " ".join(parsed(html.write("x", own, plan))[1].split())
+    assert "W 60.0 10.0 Mon 1 Mar to Tue 2 Mar" in text
+    assert "Below safety stock \N{MINUS SIGN}5.00" in text
+    [step] = work_orders.steps(ShopFloor(own), plan)
+    pegs = [(use.kind, round(grams)) for use, grams in step.lanes[0].serves]
+    assert pegs == [("safety", 50_000), ("stock", 30_000)]
+    assert "afety" not in parsed(html.write("x", shop(), evaluate(shop(), [])))[1]
