@@ -34,6 +34,8 @@ def to_json(plan: Plan, *, checked: bool = False) -> str:
         lines.append(f' "past": [{_listed(json.dumps(_keys(batch)) for batch in plan.past)}]')
     if plan.changes:
         lines.append(f' "changes": {json.dumps(_changes(plan.changes), default=str)}')
+    resins = {name: vars(flow) for name, flow in plan.resins.items()}
+    lines.append(f' "resins": {json.dumps(resins)}')
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
