@@ -1,6 +1,6 @@
 """How large the sums of money are that a search meets, so that one cooling suits every plant.
 
-A planner writes "never" as a huge cost. No good schedule pays that, so it must not count here.
+A changeover may be given a huge cost. No good schedule pays that, so it must not count here.
 """
 
 from collections.abc import Sequence
