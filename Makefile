@@ -4,7 +4,7 @@ WINDOWS_PYTHON ?= ../shared/windows-python
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: run install test test-windows smoke-windows verify lint format bench bench-solve bench-exports bench-plan bench-mornings clean
+.PHONY: run install test test-windows smoke-windows verify lint format bench bench-solve bench-exports bench-plan bench-mornings bench-promises clean
 
 run: $(READY)
 	$(BIN)/copsolver solve instances
@@ -50,7 +50,7 @@ format: $(READY)
 
 # CPP=PATH names COPSolver's executable, for the rows that are measured beside it.
 bench:
-	$(MAKE) --keep-going --jobs=1 bench-solve bench-exports bench-plan bench-mornings
+	$(MAKE) --keep-going --jobs=1 bench-solve bench-exports bench-plan bench-mornings bench-promises
 
 # PART=NAME runs one group of rows alone.
 bench-solve: $(READY)
@@ -67,6 +67,10 @@ bench-plan: $(READY)
 # OPTIONS="--seeds 0 --plants tubes" runs less.
 bench-mornings: $(READY)
 	$(BIN)/python -m benchmarks.mornings $(OPTIONS)
+
+# OPTIONS="--full 60 --compare 5" compares the days with those of a full search.
+bench-promises: $(READY)
+	$(BIN)/python -m benchmarks.promises $(OPTIONS)
 
 clean:
 	rm -rf $(VENV) build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache

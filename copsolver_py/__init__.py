@@ -37,6 +37,7 @@ if TYPE_CHECKING:  # The `as` tells a type checker that a name is public.
     from copsolver_py.planning.solver.evaluation import InvalidPlan as InvalidPlan
     from copsolver_py.planning.solver.evaluation import evaluate as evaluate
     from copsolver_py.planning.solver.planner import plan as plan
+    from copsolver_py.planning.solver.promising.promise import promise as promise
     from copsolver_py.reading import read_batches as read_batches
     from copsolver_py.reading import read_instance as read_instance
     from copsolver_py.reading import read_plant as read_plant
@@ -62,6 +63,7 @@ _EXPORTS = {
     "planning.model.result": ("Batch", "Plan"),
     "planning.solver.evaluation": ("InvalidPlan", "evaluate"),
     "planning.solver.planner": ("plan",),
+    "planning.solver.promising.promise": ("promise",),
     "reading": ("read_batches", "read_instance", "read_plant"),
     "violation": ("Violation",),
 }

@@ -7,7 +7,7 @@ import typer
 from copsolver_py import __version__
 from copsolver_py.cli import convert
 from copsolver_py.cli.mbptm import generate, solve, verify
-from copsolver_py.cli.planning import check, example, plan
+from copsolver_py.cli.planning import check, example, plan, promise
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
@@ -37,6 +37,7 @@ for command in (
     example.example,
     plan.plan,
     check.check,
+    promise.promise,
     verify.verify,
     convert.convert,
     generate.generate,

@@ -21,12 +21,12 @@ _CLOCK = re.compile(r"(?i)(?:T|,? +(?:at |[àa]s )?)([0-9]{1,2}(?:[:h]| ?[ap]\.?
 _DAY_FIRST = ("pt",)  # English is written both ways.
 
 
-def read(text: str, language: object) -> tuple[date, datetime | None]:
+def read(text: str, language: object, option: str = "--start") -> tuple[date, datetime | None]:
     """Its date; and its moment, if it has a time of day."""
     try:
         return _read(text, "dmy" if language in _DAY_FIRST else None)
     except ValueError as fault:
-        raise InputError(f"--start {quoted(text)} {fault}") from None
+        raise InputError(f"{option} {quoted(text)} {fault}") from None
 
 
 def is_start(text: str) -> bool:

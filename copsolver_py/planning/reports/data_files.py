@@ -6,6 +6,7 @@ from dataclasses import asdict
 from decimal import Decimal
 
 from copsolver_py.io.tables.cells import Table
+from copsolver_py.planning.model.enquiry import Answer
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, Changes, Plan
 from copsolver_py.violation import Violation
@@ -71,6 +72,19 @@ def _changes(changes: Changes) -> dict[str, object]:
 def violations_to_json(violations: Iterable[Violation]) -> str:
     entries = _listed(json.dumps({"rule": v.rule, "message": v.message}) for v in violations)
     return f'{{\n "violations": [{entries}]\n}}'
+
+
+def answer_to_json(answer: Answer) -> str:
+    head = {
+        "ships": answer.ships,
+        "is_earliest": answer.is_earliest,
+        "why": answer.why,
+        "days": answer.plant.days,
+        "later": [_without(order, "customer") for order in answer.later],
+    }
+    lines = [f' "{key}": {json.dumps(value, default=str)}' for key, value in head.items()]
+    lines.append(f' "batches": [{_listed(json.dumps(_keys(batch)) for batch in answer.batches)}]')
+    return "{\n" + ",\n".join(lines) + "\n}"
 
 
 def batch_table(plant: Plant, plan: Plan) -> Table:

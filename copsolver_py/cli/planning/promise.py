@@ -1,0 +1,58 @@
+"""The `promise` command."""
+
+from typing import Annotated
+
+import typer
+
+from copsolver_py.cli import options as opt
+from copsolver_py.cli.planning.plan import report_saved
+from copsolver_py.cli.streams import piped
+from copsolver_py.cli.terminal import report_warning
+
+
+def promise(
+    plant: opt.PlantFile,
+    product: Annotated[str, typer.Argument(metavar="PRODUCT", help="Its name or its code.")],
+    quantity: Annotated[
+        str, typer.Argument(metavar="QUANTITY", help='Such as "3 t", or in its sales_unit.')
+    ],
+    issued: Annotated[
+        str, typer.Option("--from", metavar="PLAN", help="The issued plan, or its folder.")
+    ],
+    orders: opt.OrderBook = None,
+    stock: opt.StockLists = None,
+    rolls: opt.RollLists = None,
+    start: opt.Start = None,
+    days: opt.Days = None,
+    loaded: opt.Loaded = None,
+    due: Annotated[
+        str | None,
+        typer.Option(metavar="DATE", help="Answer for this date, even if others then ship later."),
+    ] = None,
+    seconds: Annotated[
+        float, typer.Option(min=0, metavar="S", help="How long to search for a way to move work.")
+    ] = 4,
+    out: Annotated[
+        str | None, typer.Option(metavar="DIR", help="Write the new plan under this folder.")
+    ] = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Say when a quantity can ship, with no line of the issued plan shipping later."""
+    from copsolver_py.cli.planning import promise_view
+    from copsolver_py.planning.reports.data_files import answer_to_json
+    from copsolver_py.planning.workflows.plants import Inputs
+    from copsolver_py.planning.workflows.promising import Question, promise_file
+
+    book, count = orders[0] if orders else None, len(stock or ())
+    plant, book, issued, *lists = piped(plant, book, issued, *stock or (), *rolls or ())
+    inputs = Inputs(
+        plant, book, lists[:count], start, loaded or (), opt.today(), lists[count:], days
+    )
+    question = Question(product, quantity, due, issued, out)
+    answered = promise_file(inputs, question, seconds, report_warning)
+    if as_json:
+        print(answer_to_json(answered.answer))
+    else:
+        promise_view.show(answered)
+    if answered.saved:
+        report_saved(answered.saved, quiet=False)

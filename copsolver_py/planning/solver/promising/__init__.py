@@ -1,0 +1,1 @@
+"""When an enquiry can ship, beside a plan that has been issued."""

@@ -1,0 +1,67 @@
+"""Let the search move other work out of an enquiry's way."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+from copsolver_py.errors import SearchFailed, Warn, ignore
+from copsolver_py.limits import MAX_PLANT_VALUE
+from copsolver_py.planning.model.enquiry import Enquiry
+from copsolver_py.planning.model.result import Batch
+from copsolver_py.planning.solver.arrays import PlantArrays, Run
+from copsolver_py.planning.solver.clock import Clock
+from copsolver_py.planning.solver.planner import plan_by
+from copsolver_py.planning.solver.promising.book import Outcome
+from copsolver_py.planning.solver.replanning import Revision, as_before
+from copsolver_py.planning.solver.search.loading import empty_state
+from copsolver_py.planning.solver.search.scales import measure
+from copsolver_py.planning.solver.workers.coordinator import Effort
+
+_DAY_LATE = 30  # In what one more batch costs, for whichever gives way.
+_FIRST = 30  # Times that, for whichever goes first.
+
+
+def searched(
+    arrays: PlantArrays,
+    book: Outcome,
+    enquiry: Enquiry,
+    film_due: int,
+    start: Sequence[Run],
+    issued: Sequence[Batch],
+    clock: Clock,
+    hold: float,
+    warn: Warn,
+) -> list[Run]:
+    """A revision of `start`, on a plant in which each line is due when `book` completes it.
+
+    The enquiry goes first if it has a date, and else gives way to them. It is only a proposal.
+    """
+    a, floor = arrays, arrays.floor
+    batch_cost = float(measure(a, empty_state(a).plant, tuple(book.runs)).batch_cost)
+    margin = float(floor.products[enquiry.product].contribution * enquiry.quantity)
+    low = min(max(_DAY_LATE * batch_cost, margin), MAX_PLANT_VALUE / _FIRST)
+    own, others = (Decimal(f"{cost:.3g}") for cost in (low, _FIRST * low))
+    if enquiry.due is not None:
+        own, others = others, own
+    orders = []
+    for (order, due), line in zip(floor.orders(), book.plan.orders, strict=True):
+        if line.product == enquiry.product and line.completed != due:  # It is served first.
+            orders.append(replace(order, due=due, late_cost=own))
+        else:
+            cost = others if line.completed else Decimal(0)
+            orders.append(replace(order, due=line.completed or due, late_cost=cost))
+    plant = replace(
+        a.plant,
+        orders=tuple(replace(order, urgent=False, backlog_cost=None) for order in orders),
+        products=tuple(replace(product, lead_days=0) for product in a.plant.products),
+        shipping_days=None,
+        make_ahead=False,
+        late_cost=own,
+    )
+    revision = Revision(as_before(a.batches(start), issued), change_cost=hold * batch_cost)
+    try:
+        plan, _ = plan_by(clock, enquiry.added(plant, film_due), Effort(), ignore, None, revision)
+    except SearchFailed as failure:
+        warn(f"only idle time was tried, since {failure}", None)
+        return list(start)
+    return a.runs(plan.batches)
