@@ -104,7 +104,10 @@ class Desk:
         batches = [*earlier.batches, *as_before(arrays.batches(best.runs), self._batches)]
         against = earlier._replace(batches=[*earlier.batches, *self._batches])
         plan = evaluate_by(arrays.plant, batches, against, ignore)
-        promised = {line: self.book.ships[line] for line in delayed} | before.ships
+        # A line that the issued batches never ship was promised only its customer's date.
+        booked = {line: self.book.ships[line] for line in delayed}
+        promised = {n: was for n, was in booked.items() if was <= planned[n].customer_due}
+        promised |= before.ships
         later = (self._change(n, promised[n], best.ships.get(n)) for n in best.later_than(promised))
         is_earliest = day == min(self.days)
         return Answer(when(own.start, day), plan, arrays.plant, tuple(later), is_earliest)

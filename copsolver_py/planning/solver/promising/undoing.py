@@ -79,8 +79,8 @@ def _steps_back(new: _Slots, old: _Slots) -> Iterator[_Slots]:
     for group in (changed[at : at + size] for size in (3, 2, 1) for at in range(len(changed))):
         yield {slot: old[slot] for slot in group}
     for lanes, slots in days.items():
-        for group in [*combinations(slots, 2), *combinations(slots, 1)]:
-            yield {slot: _restored(new[slot], old[slot], [lanes]) for slot in group}
+        for few in [*combinations(slots, 2), *combinations(slots, 1)]:
+            yield {slot: _restored(new[slot], old[slot], [lanes]) for slot in few}
     for slot in changed:
         for place, (one, other) in enumerate(pairwise(runs := new[slot])):
             if one.lanes == other.lanes and one not in old[slot] and other not in old[slot]:
