@@ -260,6 +260,10 @@ class ShopFloor:
         cost = self.products[order.product].backlog_cost if own is None else own
         return max(cost, self._urgency) if order.urgent else cost
 
+    def turn(self, order: Order) -> tuple[Decimal, int, Decimal]:
+        """Of one day's deliveries, the dearest line draws first, then the earliest and smallest."""
+        return -self.backlog_cost(order), self.plant.day_of(order.due), order.quantity
+
     def late_cost(self, order: Order) -> Decimal:
         return self.plant.late_cost if order.late_cost is None else order.late_cost
 

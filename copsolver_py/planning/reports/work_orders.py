@@ -8,7 +8,6 @@ from typing import Literal, NamedTuple
 
 from copsolver_py.planning.model.hours import DAY, Pause, minute_of
 from copsolver_py.planning.model.items import Extruder, Product
-from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import LEAST_GRAMS, Batch, Fulfilment, Plan
 from copsolver_py.planning.model.shop_floor import Setup, ShopFloor
 from copsolver_py.planning.model.timetable import pauses
@@ -19,14 +18,18 @@ _FAIR_PART = 0.1
 
 
 class Use(NamedTuple):
-    """Where a product goes. `key` is an order's place in the plan, or an outlet's name."""
+    """Where a product goes. `key` is an order's place in the plan, or an outlet's name.
 
-    kind: Literal["order", "demand", "outlet", "safety", "stock"]
+    A line may ship without what the `tolerance` allows. Film that comes after is its `rest`.
+    """
+
+    kind: Literal["order", "rest", "demand", "outlet", "safety", "stock"]
     key: int | str | None = None
 
     def name(self, plan: Plan, say: Wording) -> str:
         if isinstance(self.key, int):
-            return plan.orders[self.key].name
+            name = plan.orders[self.key].name
+            return say.text("remainder of {order}", order=name) if self.kind == "rest" else name
         if self.kind == "outlet":
             return say.text("outlet {name}", name=self.key)
         if self.kind == "safety":
@@ -45,21 +48,22 @@ class Peg(NamedTuple):
 class Pegging:
     """Hands out each product's deliveries to its lots, both in order, after opening stock."""
 
-    def __init__(self, plant: Plant, plan: Plan) -> None:
-        orders, self._orders = defaultdict(list), plan.orders
-        for place, order in sorted(enumerate(plan.orders), key=lambda entry: entry[1].due):
+    def __init__(self, floor: ShopFloor, plan: Plan) -> None:
+        orders, self._orders, self._floor = defaultdict(list), plan.orders, floor
+        turns = [floor.turn(order) for order, _day in floor.orders()]
+        for place, order in sorted(enumerate(plan.orders), key=lambda entry: turns[entry[0]]):
             orders[order.product].append((place, order))
         self._waiting = {
             name: deque(_departures(orders[name], demand, plan.flows[name].outlets.items()))
             for name, demand in demand_delivered(plan).items()
         }
-        for product in plant.products:
+        for product in floor.plant.products:
             if product.safety_stock:
                 self._waiting[product.name].append(Peg(Use("safety"), float(product.safety_stock)))
-            self.take(product.name, float(product.opening_stock))
+            self.take(product.name, float(product.opening_stock), day=0)
 
-    def take(self, product: str, grams: float, rounding: float = 0) -> tuple[Peg, ...]:
-        """The uses of the product's next lot. What nothing calls for stays in stock.
+    def take(self, product: str, grams: float, day: int, rounding: float = 0) -> tuple[Peg, ...]:
+        """The uses of the product's next lot, made on that day. What nothing calls for stays in stock.
 
         A share below `rounding` goes to the largest, unless it is a fair part of a small order.
         """
@@ -77,7 +81,15 @@ class Pegging:
             whole = self._orders[use.key].quantity if isinstance(use.key, int) else math.inf
             if shares[use] < min(rounding, _FAIR_PART * whole):
                 shares[largest] += max(shares.pop(use), 0)
-        return tuple(Peg(use, share) for use, share in shares.items() if share >= LEAST_GRAMS)
+        ready = self._floor.hours.after(day, self._floor.products[product].lead_days) or math.inf
+        return tuple(
+            Peg(Use("rest", use.key) if self._ships(use) < ready else use, share)
+            for use, share in shares.items()
+            if share >= LEAST_GRAMS
+        )
+
+    def _ships(self, use: Use) -> float:
+        return (isinstance(use.key, int) and self._orders[use.key].ships) or math.inf
 
 
 def _departures(
@@ -174,17 +186,27 @@ def steps(floor: ShopFloor, plan: Plan) -> list[Step]:
             step.before, last[name].after = last[name], step
         last[name] = step
         found.append(step)
-    pegging = Pegging(floor.plant, plan)
+    pegging = Pegging(floor, plan)
     for step in sorted(found, key=lambda step: (step.batch.day, step.ends)):
         extruder = floor.extruders[step.batch.extruder]
         for name, number in Counter(step.batch.products).items():
             product = floor.products[name]
             film = number * step.batch.minutes * floor.film_rate(extruder, product)
             good = float(1 - product.scrap)
-            pegs = pegging.take(name, film * good, floor.in_a_minute(floor.products[name]))
+            pegs = pegging.take(name, film * good, step.batch.day, floor.in_a_minute(product))
             serves = tuple(Peg(use, grams / good) for use, grams in pegs)
             step.lanes.append(Lanes(product, number, film, serves))
     return found
+
+
+def rests(plan: Plan, all_steps: list[Step]) -> dict[Fulfilment, float]:
+    """The grams, after scrap, that are ready only after their line has shipped."""
+    grams: defaultdict[int, float] = defaultdict(float)
+    for lanes in (lanes for step in all_steps for lanes in step.lanes):
+        for use, film in lanes.serves:
+            if use.kind == "rest" and isinstance(use.key, int):
+                grams[use.key] += film * float(1 - lanes.product.scrap)
+    return {plan.orders[place]: rest for place, rest in grams.items()}
 
 
 def work_orders(floor: ShopFloor, all_steps: list[Step], last_day: int) -> list[WorkOrder]:

@@ -22,15 +22,14 @@ def taken_ahead(
 ) -> Floats:
     """By line and day, all of one product that others have taken when that line's turn comes.
 
-    On one day the dearest goes first, then the earliest, then the smallest, then its `demand`.
+    On one day the lines go by `ShopFloor.turn`, and then its `demand`.
 
     Args:
         given: What each line gets on each day.
         delivered: What the lines and the product's `demand` get on each day.
         to_outlets: All that has gone there by each day.
     """
-    plant, product = floor.plant, floor.products[lines[0][0].product]
-    turns = [(-floor.backlog_cost(o), plant.day_of(o.due), o.quantity) for o, _ in lines]
+    product, turns = floor.products[lines[0][0].product], [floor.turn(o) for o, _ in lines]
     queue = sorted(range(len(lines)), key=turns.__getitem__)
     ahead = np.empty_like(given)
     ahead[queue] = given[queue].cumsum(axis=0)

@@ -1,13 +1,18 @@
 from dataclasses import replace
 from datetime import date
+from random import Random
 
 import pytest
 
 from copsolver_py.planning.model.items import CalendarDay, Order
+from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.reports import indicators, work_orders
+from copsolver_py.planning.reports.pages import html
 from copsolver_py.planning.reports.work_orders import Use
+from copsolver_py.planning.solver.evaluation import evaluate
 from copsolver_py.planning.words.wording import Wording
+from tests.planning.reports.test_outputs import parsed
 from tests.planning.small_shop import bag, planned, shop
 
 
@@ -42,6 +47,52 @@ def test_idle_time_comes_before_a_set_up_if_the_run_can_then_go_on(day, begins, 
 def test_less_than_a_minutes_output_is_not_shown_as_serving_an_order():
     orders = [Order("a", "W", 249_500, 1), Order("b", "W", 90_000, 2)]
     assert [use for use, _ in steps(shop(orders=orders))[0].lanes[0].serves] == [Use("order", 0)]
+
+
+def whites(orders, minutes, item, **keys):
+    """A plant of one product, and a plan that runs one lane of it for these minutes a day."""
+    keys |= {"days": 6, "calendar": [], "changeovers": []}
+    plant = shop(products=[bag("W", **item)], orders=orders, **keys)
+    batches = [Batch("E", day, 0, run, ("W",)) for day, run in enumerate(minutes, 1) if run]
+    return plant, evaluate(plant, batches)
+
+
+def test_both_pages_tell_of_film_that_follows_a_line_shipped_from_stock():
+    item = {"initial_stock": 920_000, "lead_days": 2}
+    plant, plan = whites([Order("O", "W", 1_000_000, 1)], [80], item, tolerance=0.1)
+    text = parsed(html.write("x", plant, plan))[1]
+    assert "Mon 1 Mar Mon 1 Mar On time 80.0 kg to follow" in text
+    assert "remainder of O: 80.0" in text
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_film_is_for_a_line_only_if_it_is_ready_when_that_ships(seed):
+    pick = Random(seed).choice
+    item = {"initial_stock": pick([0, 95_000, 190_000]), "rolls": pick([0, 95_000])}
+    item |= {
+        "lead_days": pick([0, 1, 2]),
+        "scrap": pick([0, 0.2]),
+        "demand": pick([(), [9000] * 6]),
+    }
+    orders = [
+        Order(
+            f"O{n}", "W", pick([100_000, 200_000]), pick([0, 1, 2, 4]), urgent=pick([0, 0, 1]) > 0
+        )
+        for n in range(4)
+    ]
+    keys = {"tolerance": pick([0, 0.1]), "shipping_days": pick([None, ["mon", "wed", "thu"]])}
+    plant, plan = whites(orders, [pick([0, 150, 300]) for _ in range(6)], item, **keys)
+    floor, follows = ShopFloor(plant), [0.0] * len(plan.orders)
+    for step in work_orders.steps(floor, plan):
+        ready = floor.hours.after(step.batch.day, item["lead_days"])
+        for use, grams in step.lanes[0].serves:
+            if use.kind == "order":
+                assert ready <= (plan.orders[use.key].ships or ready)
+            elif use.kind == "rest":
+                follows[use.key] += grams * (1 - item["scrap"])
+    slivers = 3 * floor.in_a_minute(plant.products[0])
+    for line, grams in zip(plan.orders, follows, strict=True):
+        assert grams <= keys["tolerance"] * line.quantity + slivers
 
 
 def standings(plant):

@@ -50,6 +50,7 @@ def write(title: str, plant: Plant, plan: Plan) -> Iterator[bytes]:
         weeks=indicators.weeks(floor, plan, punctuality.late),
         usage=indicators.usage(floor, plan),
         standings=indicators.standings(floor, plan, say),
+        rests=work_orders.rests(plan, steps),
         late_demand=indicators.late_demand(floor, plan),
         purchasing=purchasing.needs(floor),
         shortfalls=indicators.shortfalls(floor, plan),
