@@ -15,6 +15,7 @@ from copsolver_py.planning.reports.indicators import demand_delivered
 from copsolver_py.planning.words.wording import Wording
 
 _FAIR_PART = 0.1
+_CREW_MINUTES = 8 * 60
 
 
 class Use(NamedTuple):
@@ -124,6 +125,7 @@ class Step:
 
     Attributes:
         changes: When its changeovers begin, which are the last part of its set-up.
+        follows: The product in each lane of what the extruder ran last, if that is known.
         before, after: The extruder's previous and next step, if they share this one's set-up.
     """
 
@@ -134,6 +136,7 @@ class Step:
     runs: int
     ends: int
     pauses: list[Pause]
+    follows: tuple[str, ...]
     lanes: list[Lanes] = field(default_factory=list)
     before: "Step | None" = field(default=None, repr=False, compare=False)
     after: "Step | None" = field(default=None, repr=False, compare=False)
@@ -165,6 +168,11 @@ class WorkOrder(NamedTuple):
     stops: list[Pause]
     steps: list[Step]
 
+    @property
+    def crews(self) -> int:
+        """A plant does not say when its crews change, so this many shifts are enough."""
+        return math.ceil((self.closes - self.opens) / _CREW_MINUTES)
+
 
 def steps(floor: ShopFloor, plan: Plan) -> list[Step]:
     """One for each of the plan's batches, in their order."""
@@ -181,6 +189,7 @@ def steps(floor: ShopFloor, plan: Plan) -> list[Step]:
             runs=opens + shift.clock(ready, resuming=True),
             ends=opens + (batch.end or 0),
             pauses=[pause.after(opens) for pause in pauses(shift, batch)],
+            follows=last[name].batch.products if name in last else floor.extruders[name].loaded,
         )
         if setup.is_kept and name in last:
             step.before, last[name].after = last[name], step

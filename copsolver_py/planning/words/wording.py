@@ -111,6 +111,16 @@ class Wording(Language):
             return self.text("material from {before} to {after}", before=before, after=after)
         return self.text("thickness from {before} to {after}", before=before, after=after)
 
+    def widths(self, before: Sequence[str], after: Sequence[str]) -> str:
+        """The change between two sets of lanes, if their widths differ and both are known."""
+        old, new = (
+            lanes(map(self.centimetres, sorted(self._floor.products[p].width for p in names)))
+            for names in (before, after)
+        )
+        if old in ("", new):
+            return ""
+        return self.text("width from {before} to {after} cm", before=old, after=new)
+
     def outage(self, outage: Outage) -> str:
         hours = ", ".join(filter(None, (f"{self.hours(outage.minutes)} h", outage.note)))
         when = self.text("{extruder} on {day}", extruder=outage.extruder, day=self.day(outage.day))

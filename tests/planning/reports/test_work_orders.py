@@ -49,6 +49,25 @@ def test_less_than_a_minutes_output_is_not_shown_as_serving_an_order():
     assert [use for use, _ in steps(shop(orders=orders))[0].lanes[0].serves] == [Use("order", 0)]
 
 
+@pytest.mark.parametrize(
+    ("width", "change"), [(0.3, "Change over width from 40 to 30 cm. "), (0.4, "")]
+)
+def test_a_set_up_without_a_changeover_says_what_changes(width, change):
+    line = replace(shop().extruders[0], loaded=["W"])
+    plant = shop(extruders=[line], products=[bag("W"), bag("N", width=width)], orders=[])
+    plan = evaluate(plant, [Batch("E", 1, 0, 10, ("N",))])
+    text = parsed(html.write_work_orders("x", plant, plan))[1]
+    assert f"Set up (20 min), after W. {change}Run" in text
+
+
+@pytest.mark.parametrize(("minutes", "lines"), [(480, "1"), (600, "1 2"), (1440, "1 2 3")])
+def test_each_shift_has_a_line(minutes, lines):
+    plant = shop(calendar=[CalendarDay(1, minutes)])
+    plan = evaluate(plant, [Batch("E", 1, 0, 10, ("W",))])
+    text = parsed(html.write_work_orders("x", plant, plan))[1]
+    assert text.strip().endswith(f"Shift Operator Starts Ends Made, kg Scrap, kg {lines}")
+
+
 def whites(orders, minutes, item, **keys):
     """A plant of one product, and a plan that runs one lane of it for these minutes a day."""
     keys |= {"days": 6, "calendar": [], "changeovers": []}
