@@ -55,6 +55,14 @@ class Standing(NamedTuple):
     why: Why | None
 
 
+class Group(NamedTuple):
+    """The late lines that have one cause. `shared` is what all their reasons say, if several."""
+
+    label: str
+    rows: list[Standing]
+    shared: list[str]
+
+
 class Lateness(NamedTuple):
     product: str
     days: list[int]
@@ -131,6 +139,20 @@ def standings(floor: ShopFloor, plan: Plan, say: Wording) -> list[Standing]:
         why = worded(order.cause, order, floor, say) if order.cause else None
         rows.append(Standing(order, when_due, at_end, why))
     return sorted(rows, key=lambda row: (row.order.is_on_time, row.order.customer_due))
+
+
+def by_cause(rows: list[Standing]) -> list[Group]:
+    """The largest first. Overdue lines are left out."""
+    found, reasons = defaultdict(list), defaultdict(list)
+    for row in rows:
+        if row.why and not row.order.is_overdue:
+            found[row.why.label].append(row)
+            reasons[row.why.label].append(row.why.sentences)
+    groups = []
+    for label, (first, *others) in reasons.items():
+        shared = [text for text in first if others and all(text in other for other in others)]
+        groups.append(Group(label[:1].upper() + label[1:], found[label], shared))
+    return sorted(groups, key=lambda group: -len(group.rows))
 
 
 def levels(floor: ShopFloor, plan: Plan) -> dict[str, Flow]:

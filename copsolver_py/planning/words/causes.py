@@ -2,10 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache, partial
-from itertools import accumulate, islice
+from itertools import accumulate
 from typing import NamedTuple
 
 from copsolver_py.planning.model.items import Product
@@ -18,7 +17,6 @@ from copsolver_py.planning.model.slack import Slack, could_make
 from copsolver_py.planning.words.language import Language
 from copsolver_py.planning.words.wording import Wording, lanes
 
-_MOST_NAMED = 3
 _SLIVER = 0.1  # Of an order.
 _ = str  # Marks a text for the catalogues. `worded` translates it.
 _NO_RESIN = _("lacks {resins}")
@@ -26,7 +24,11 @@ _NO_RESIN = _("lacks {resins}")
 
 class Why(NamedTuple):
     label: str
-    sentence: str
+    sentences: tuple[str, ...]
+
+    @property
+    def sentence(self) -> str:
+        return " ".join(self.sentences)
 
 
 def explained(floor: ShopFloor, plan: Plan) -> Plan:
@@ -45,29 +47,26 @@ def explained(floor: ShopFloor, plan: Plan) -> Plan:
 
 
 def worded(cause: Cause, order: Fulfilment, floor: ShopFloor, say: Wording) -> Why:
-    def first(texts: Iterable[str], count: int) -> str:
-        shown, rest = ", ".join(islice(texts, _MOST_NAMED)), count - _MOST_NAMED
-        return say.text("{first} and {n} more", first=shown, n=rest) if rest > 0 else shown
-
     able, work = floor.makers(order.product), cause.work
     values = {
         "day": say.day(order.due),
         "other": order.waits_for,
-        "extruders": first((maker.extruder.name for maker in able), len(able)),
-        "work": first((f"{name} ({say.hours(minutes)} h)" for name, minutes in work), len(work)),
-        "outages": first(map(say.outage, cause.outages), len(cause.outages)),
-        "resins": first((shortage.resin for shortage in cause.shortages), len(cause.shortages)),
+        "extruders": say.some([maker.extruder.name for maker in able]),
+        "work": say.some([f"{name} ({say.hours(minutes)} h)" for name, minutes in work]),
+        "outages": say.some([say.outage(outage) for outage in cause.outages]),
+        "resins": say.some([shortage.resin for shortage in cause.shortages]),
         **{key: say.amount(grams) for key, grams in cause.grams.items()},
         **{key: say.money(money) for key, money in cause.money.items()},
     }
-    sentence = " ".join(say.text(text, **values) for text in cause.sentences) or say.plural(
+    lead_days = say.plural(
         "Printing and cutting take {n} working day, and too few are left. Agree a new date.",
         "Printing and cutting take {n} working days, and too few are left. Agree a new date.",
         floor.products[order.product].lead_days,
     )
-    resins = " ".join(map(say.shortage, cause.shortages))
-    parts = (resins, sentence) if cause.label == _NO_RESIN else (sentence, resins)
-    return Why(say.text(cause.label, **values), " ".join(filter(None, parts)))
+    own = [say.text(text, **values) for text in cause.sentences] or [lead_days]
+    resins = map(say.shortage, cause.shortages)
+    parts = (*resins, *own) if cause.label == _NO_RESIN else (*own, *resins)
+    return Why(say.text(cause.label, **values), parts)
 
 
 class _Causes:

@@ -143,6 +143,10 @@ class Wording(Language):
             return orders
         return self.text("{orders} ({n} lines)", orders=orders, n=self.number(lines.total()))
 
+    def some(self, texts: Sequence[str], most: int = 3) -> str:
+        shown, rest = ", ".join(texts[:most]), len(texts) - most
+        return self.text("{first} and {n} more", first=shown, n=rest) if rest > 0 else shown
+
     def status(self, order: Fulfilment) -> str:
         if order.is_overdue:
             return self.text("Overdue")

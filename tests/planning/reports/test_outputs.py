@@ -3,7 +3,7 @@ import json
 import re
 import zipfile
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, time
 from html.parser import HTMLParser
 
 import openpyxl
@@ -11,13 +11,13 @@ import pytest
 
 from copsolver_py.io.tables import delimited
 from copsolver_py.mbptm.formats import detect
-from copsolver_py.planning.model.items import CalendarDay
+from copsolver_py.planning.model.items import CalendarDay, Order, Stop
 from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.reports import data_files, work_orders
 from copsolver_py.planning.reports import workbook as plan_workbook
 from copsolver_py.planning.reports.pages import gantt, html
 from copsolver_py.planning.solver.evaluation import evaluate
-from tests.planning.small_shop import planned, shop
+from tests.planning.small_shop import eight_weeks, planned, shop
 
 ODD_NAMES = {"white": '<img src="x">&ação', "black": "=1+1", "extruder": "<script>" + "x" * 60}
 
@@ -114,6 +114,31 @@ def test_sales_sees_dates_shortfalls_and_reasons():
     )
     assert "never Wide 10.0 Wed 3 Mar not in plan Not complete 10.0 10.0 No extruder can" in text
     assert "due after the last day: 1 order" in text
+
+
+def test_late_lines_are_grouped_by_cause_and_what_they_share_is_said_once():
+    lines = [("a", "B", 1_400_000), ("b", "Wide", 1000), ("c", "Wide", 2000)]
+    plant = shop(orders=[Order(*line, 1) for line in lines])
+    _, text = parsed(html.write("shop", plant, planned(plant)))
+    glance = text.index("Cannot be made 2 orders b, c Extruders full 1 order a")
+    assert glance < text.index("Time runs across") < text.index("No extruder can make it.")
+    assert text.count("No extruder can make it.") == 1
+
+
+def test_the_chart_of_later_weeks_comes_after_the_late_lines():
+    page = b"".join(html.write("x", *eight_weeks())).decode()
+    before, after = page.split('id="cause-1"')
+    near, later = (part.count('class="run"') for part in (before, after))
+    assert 7 <= near < near + later == 14
+
+
+def test_a_run_is_named_clear_of_stops_and_a_note_ends_at_the_next():
+    stops = [Stop(1, time(2), time(3), note="Die"), Stop(1, time(20), time(21), note="Peak")]
+    plant = shop(stops=stops)
+    shown = bars(plant, planned(plant, overnight=1140))
+    die, peak = (bar for bar in shown if bar.kind == "stop")
+    assert [bar for bar in shown if bar.kind == "run"][1].label == (die.right, peak.left)
+    assert (die.label, peak.label) == ((die.left, peak.left), (peak.left, 1))
 
 
 def test_an_overnight_run_is_one_bar_and_a_changeover_has_its_own():

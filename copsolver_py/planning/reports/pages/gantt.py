@@ -25,13 +25,18 @@ _CLOSED_DAY, _CLOSED_NIGHT = 0.2, 0.04  # As shares of the longest working day.
 
 
 class Bar(NamedTuple):
-    """A stretch of an extruder's time. A `pause` joins two parts of a run that share a set-up."""
+    """A stretch of an extruder's time. A `pause` joins two parts of a run that share a set-up.
+
+    Attributes:
+        label: From where to where its text has room. A stop's lies under the row.
+    """
 
     kind: Literal["open", "setup", "changeover", "run", "pause", "stop"]
     left: float
     right: float
     steps: tuple[Step, ...] = ()
     note: str = ""
+    label: tuple[float, float] = (0.0, 0.0)
 
 
 class Row(NamedTuple):
@@ -124,12 +129,29 @@ def panels(floor: ShopFloor, steps: list[Step]) -> Iterator[Panel]:
         for name, extruder in floor.extruders.items():
             shown = [
                 Bar(kind, (max(a, left) - left) / width, (min(b, right) - left) / width, what, note)
-                for kind, a, b, what, note in bars[name]
+                for kind, a, b, what, note, _ in bars[name]
                 if min(b, right) > max(a, left)
             ]
             scaled = max(round(float(extruder.width) * pixels_a_metre), 2 * _LANE_PIXELS)
-            rows.append(Row(extruder, scaled if extruder.slits else _TUBE_PIXELS, shown))
+            rows.append(Row(extruder, scaled if extruder.slits else _TUBE_PIXELS, _labelled(shown)))
         yield Panel([_day(line, index + 1, left, width) for index in page], rows)
+
+
+def _labelled(bars: list[Bar]) -> list[Bar]:
+    """A run is named in its longest part between stops, and a note may reach to the next one."""
+    stops, placed = [bar for bar in bars if bar.kind == "stop"], []
+    for bar in bars:
+        if bar.kind == "stop":
+            label = (
+                bar.left,
+                min((s.left for s in stops if s.note and s.left > bar.left), default=1),
+            )
+        else:
+            within = [s for s in stops if s.left < bar.right and s.right > bar.left]
+            lefts, rights = [bar.left, *(s.right for s in within)], [s.left for s in within]
+            label = max(zip(lefts, [*rights, bar.right], strict=True), key=lambda p: p[1] - p[0])
+        placed.append(bar._replace(label=label))
+    return placed
 
 
 def _bars(floor: ShopFloor, line: Timeline, steps: list[Step]) -> dict[str, list[Bar]]:

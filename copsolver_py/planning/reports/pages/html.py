@@ -39,6 +39,8 @@ def write(title: str, plant: Plant, plan: Plan) -> Iterator[bytes]:
     floor = ShopFloor(plant)
     steps, say = work_orders.steps(floor, plan), wording.Wording(floor, plant.language)
     levels, punctuality = indicators.levels(floor, plan), Punctuality(floor, plan, say)
+    standings, panels = indicators.standings(floor, plan, say), list(gantt.panels(floor, steps))
+    near = sum(panel.days[0].number <= indicators.WEEK for panel in panels)
     yield _render(
         "plan.html.jinja",
         say,
@@ -49,12 +51,14 @@ def write(title: str, plant: Plant, plan: Plan) -> Iterator[bytes]:
         punctuality=punctuality,
         weeks=indicators.weeks(floor, plan, punctuality.late),
         usage=indicators.usage(floor, plan),
-        standings=indicators.standings(floor, plan, say),
+        standings=standings,
+        causes=indicators.by_cause(standings),
         rests=work_orders.rests(plan, steps),
         late_demand=indicators.late_demand(floor, plan),
         purchasing=purchasing.needs(floor),
         shortfalls=indicators.shortfalls(floor, plan),
-        panels=gantt.panels(floor, steps),
+        panels=panels[:near],
+        later_panels=panels[near:],
         colors=sorted({floor.films[batch.products[0]].color for batch in plan.batches}),
         levels=levels,
         stock=[sum(day) for day in zip(*(flow.stock for flow in levels.values()), strict=True)],
