@@ -68,30 +68,32 @@ class StockColumns(Item):
     SETTINGS: ClassVar[tuple[str, ...]] = ("decimal", "encoding", "subtotals")
     LISTS: ClassVar[tuple[str, ...]] = ("quantity", "due")
 
-    product: str = key(Text(), "", "Required. It holds a product's name or code")
+    product: str = key(Text(), "produto", "Required. It holds a product's name or code")
     quantity: str | tuple[str, ...] = key(
-        _Headers(), "", "Required. Give it a row for each of several columns, and they add up"
+        _Headers(),
+        "quantidade",
+        "Required. Give it a row for each of several columns, and they add up",
     )
     unit: str | None = key(
-        Text(), "", "It holds KG, MIL and so on. Or one unit for all, in brackets: (t)", None
+        Text(), "unidade", "It holds KG, MIL and so on. Or one unit for all, in brackets: (t)", None
     )
     skip: Filter = key(
-        _Filter(), "", "Leave out lines with these values. One row for each header", {}
+        _Filter(), "ignorar", "Leave out lines with these values. One row for each header", {}
     )
     only: Filter = key(
-        _Filter(), "", "Leave out lines without these values. One row for each header", {}
+        _Filter(), "somente", "Leave out lines without these values. One row for each header", {}
     )
     decimal: str | None = key(
         Choice({",": "", ".": ""}),
-        "",
+        "separador decimal",
         "The decimal mark, a comma or a point, if 1.250 could be either",
         None,
     )
     encoding: str | None = key(
-        _CodePage(), "", "A code page such as cp850, if accents come out wrong", None
+        _CodePage(), "codificação", "A code page such as cp850, if accents come out wrong", None
     )
     subtotals: bool | None = key(
-        Flag(), "", "yes or no: whether it has rows that sum up others", None
+        Flag(), "subtotais", "yes or no: whether it has rows that sum up others", None
     )
 
     @property
@@ -123,17 +125,23 @@ class OrderColumns(StockColumns):
     SETTINGS = ("dates", "decimal", "encoding", "subtotals")
 
     due: str | tuple[str, ...] = key(
-        _Headers(), "", "Required. The date promised. Of several rows, the first with a date counts"
+        _Headers(),
+        "prazo",
+        "Required. The date promised. Of several rows, the first with a date counts",
     )
-    name: str | None = key(Text(), "", "The order's number", None)
-    customer: str | None = key(Text(), "", "Shown on the plan", None)
-    delivered: str | None = key(Text(), "", "It is taken off the quantity", None)
-    backlog_cost: str | None = key(Text(), "", "The cost of being late, if not the product's", None)
+    name: str | None = key(Text(), "pedido", "The order's number", None)
+    customer: str | None = key(Text(), "cliente", "Shown on the plan", None)
+    delivered: str | None = key(Text(), "entregue", "It is taken off the quantity", None)
+    backlog_cost: str | None = key(
+        Text(), "custo de atraso", "The cost of being late, if not the product's", None
+    )
     dates: str | None = key(
-        Choice({"dmy": "", "mdy": ""}), "", "dmy or mdy, if 03/04 could be either", None
+        Choice({"dmy": "", "mdy": ""}), "datas", "dmy or mdy, if 03/04 could be either", None
     )
-    urgent: Filter = key(_Filter(), "", "Lines with these values are urgent", {})
+    urgent: Filter = key(_Filter(), "urgente", "Lines with these values are urgent", {})
     late_cost: str | None = key(
-        Text(), "", "For each day that the line is late, if not the plant's", None
+        Text(), "multa por dia", "For each day that the line is late, if not the plant's", None
     )
-    ships_whole: Filter = key(_Filter(), "", "Orders with these values leave whole", {})
+    ships_whole: Filter = key(
+        _Filter(), "entrega completa", "Orders with these values leave whole", {}
+    )

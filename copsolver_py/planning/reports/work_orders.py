@@ -64,7 +64,7 @@ class Pegging:
             self.take(product.name, float(product.opening_stock), day=0)
 
     def take(self, product: str, grams: float, day: int, rounding: float = 0) -> tuple[Peg, ...]:
-        """The uses of the product's next lot, made on that day. What nothing calls for stays in stock.
+        """The uses of the product's next lot, made that day. What nothing calls for is stock.
 
         A share below `rounding` goes to the largest, unless it is a fair part of a small order.
         """

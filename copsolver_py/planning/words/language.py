@@ -9,6 +9,8 @@ from typing import Any
 from copsolver_py.planning.model.checks import WEEKDAY_NAMES
 from copsolver_py.planning.model.languages import CATALOGUES, ENGLISH
 
+PORTUGUESE = "pt-BR"
+
 # Not from `strftime`, whose language follows the computer's.
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 

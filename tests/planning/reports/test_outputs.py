@@ -99,7 +99,8 @@ def test_a_work_order_says_when_what_and_for_whom(write):
         "2 × W 40 100.0 200.0 first (Ana): 30.0; second: 120.0; stock: 50.0",  # noqa: RUF001
         "2. Start at Tue 00:00",
         "Set up (20 min). Run 5,000 m",
-        "(60 min), after 2 x W. Change over colour from white to black; width from 2 x 40 to 40 cm.",
+        "(60 min), after 2 x W.",
+        "Change over colour from white to black; width from 2 x 40 to 40 cm.",
         "Run 63,000 m at 50.0 m/min, from Tue 01:00 to Tue 22:00",
         "Keep running",
     ):

@@ -14,7 +14,7 @@ from copsolver_py.io.workbooks.writer import TEXT
 from copsolver_py.planning.inputs.keys import Record
 from copsolver_py.planning.inputs.plants import cells as plant_cells
 from copsolver_py.planning.model.exports import StockColumns
-from copsolver_py.planning.words.language import Language
+from copsolver_py.planning.words.language import PORTUGUESE, Language
 
 TITLES = {
     "key": "Optional. Fill this in once, and no column of the export is guessed",
@@ -40,6 +40,7 @@ def _layout(rows: list[Row], kind: type[StockColumns]) -> Record:
     """What is pasted counts in place of what was typed."""
     typed: Record = {}
     pasted: dict[int, str] = {}
+    names = {folded(key.spellings or name): name for name, key in kind.declared().items()}
     with Faults() as faults:
         for line, cells in rows:
             texts = [text_of(cell) for cell in cells]
@@ -48,7 +49,7 @@ def _layout(rows: list[Row], kind: type[StockColumns]) -> Record:
                 pasted[line] = "" if key.startswith("[") else key
             elif (header or values) and not is_comment(cells) and folded(key) not in _HEADER:
                 with faults.caught(line):
-                    _add(typed, folded(key), header, values, kind)
+                    _add(typed, names.get(folded(key), folded(key)), header, values, kind)
     text = "\n".join(pasted.get(line, "") for line in range(1, max(pasted, default=0) + 1))
     return typed | toml.parse(text)
 
@@ -75,8 +76,10 @@ def write(layouts: Record | list[Record], kind: type[StockColumns], say: Languag
     table: list[list[str | None]] = []
     for keys in layouts if isinstance(layouts, list) else [layouts]:
         table += [[f"[[{kind.KEY}]]", None, None, None]] * bool(table)
-        rows = _rows(keys, kind)
-        table += [[*row, say.text(kind.declared()[str(row[0])].help)] for row in rows]
+        for name, *cells in _rows(keys, kind):
+            key = kind.declared()[str(name)]
+            label = (say.tag == PORTUGUESE and key.spellings) or name
+            table.append([label, *cells, say.text(key.help)])
     columns = [FormColumn(say.text(title), say.text(help), TEXT) for title, help in TITLES.items()]
     return Form(columns, table)
 

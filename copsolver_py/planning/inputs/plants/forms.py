@@ -26,9 +26,8 @@ from copsolver_py.planning.model import values as v
 from copsolver_py.planning.model.exports import Spellings
 from copsolver_py.planning.model.keys import Key
 from copsolver_py.planning.model.plant import ITEMS, SECTIONS, TABLES, Plant
-from copsolver_py.planning.words.language import Language
+from copsolver_py.planning.words.language import PORTUGUESE, Language
 
-PORTUGUESE = "pt-BR"
 GUIDE = (
     "Fill in the four sheets with green tabs: plant, extruders, products and orders. "
     "The others are optional: empty any that your plant does not need."

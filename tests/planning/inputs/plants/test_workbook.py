@@ -24,7 +24,7 @@ from copsolver_py.planning.model.items import (
     Rate,
     Stop,
 )
-from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.model.plant import SHEET_NAMES, Plant
 from tests.mbptm.formats.test_round_trips import NAMES
 
 TODAY = date(2027, 2, 24)
@@ -250,6 +250,20 @@ def test_one_run_names_the_faults_of_every_sheet_and_none_that_follow_from_them(
 def test_a_portuguese_header_is_offered_portuguese_ones():
     with pytest.raises(InputError, match="one of dia, minutos, extrusora, abre"):
         typed("calendar", A2="Dia", B2="Minutos", C2="Xyzzy")
+
+
+@pytest.mark.parametrize(
+    "keys", [("Produto", "quantidade", "prazo"), ("product", "quantity", "due")]
+)
+def test_a_portuguese_order_book_has_portuguese_keys_and_reads_english_ones_too(keys):
+    book = openpyxl.load_workbook(io.BytesIO(example.as_workbook(TODAY, "pt")))
+    sheet = book[SHEET_NAMES["order_book"][0]]
+    assert {"produto", "ignorar"} <= {cell.value for cell in sheet["A"]}
+    for key, header in zip(keys, "PQD", strict=True):
+        sheet.append([key, header])
+    book.save(saved := io.BytesIO())
+    declared = plant_workbook.parse(read_sheets(saved.getvalue()), fail).order_book
+    assert declared.roles == [("product", "P"), ("quantity", "Q"), ("due", "D")]
 
 
 def test_the_table_that_check_proposes_can_be_pasted_into_its_sheet():
