@@ -1,4 +1,4 @@
-"""Judge a result of COPSolver or LINGO against ours. docs/verify.md defines the verdicts."""
+"""Judge a result of COPSolver or LINGO against ours. docs/migration.md has the verdicts."""
 
 from collections import Counter
 from collections.abc import Iterator
