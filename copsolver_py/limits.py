@@ -1,4 +1,4 @@
-"""The sizes past which input is refused. docs/formats.md lists them for users."""
+"""The sizes past which input is refused. docs/formats.md and docs/plant.md list them for users."""
 
 MAX_PRODUCTS = 20_000_000
 MAX_FILE_BYTES = 10**9
