@@ -2,6 +2,10 @@
 
 The audit shares no logic with the search: it reads the plant and the plan by their names.
 A plan that was built by hand may leave optional fields at their defaults, which then say nothing.
+
+Some things it can only bracket. The bound must not be below the profit, nor below what making
+nothing surely earns, and an order's `reason` must fit what the extruders could make and what resin
+is left. It does not check the words of `why`, or `changes`.
 """
 
 from collections import defaultdict
