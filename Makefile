@@ -4,7 +4,7 @@ WINDOWS_PYTHON ?= ../shared/windows-python
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: run install test test-windows smoke-windows verify lint format bench bench-solve bench-exports bench-plan bench-mornings bench-promises clean
+.PHONY: run install test test-windows smoke-windows verify lint format samples bench bench-solve bench-exports bench-plan bench-mornings bench-promises clean
 
 run: $(READY)
 	$(BIN)/copsolver solve instances
@@ -47,6 +47,10 @@ lint: $(READY)
 format: $(READY)
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
+
+# Remakes the manual's samples of output and its picture. CHROMIUM=PATH names the browser.
+samples: $(READY)
+	$(BIN)/python docs/samples.py
 
 # CPP=PATH names COPSolver's executable, for the rows that are measured beside it.
 bench:
