@@ -7,7 +7,7 @@ from copsolver_py.errors import InputError, Notify, ignore, quoted
 from copsolver_py.io.tables import units
 from copsolver_py.io.text.numbers import NumberReader
 from copsolver_py.planning.inputs import starts
-from copsolver_py.planning.inputs.exports.catalogue import Article, Catalogue, loosely
+from copsolver_py.planning.inputs.exports.catalogue import Article, Catalogue, Settings, loosely
 from copsolver_py.planning.inputs.exports.quantities import number_and_unit
 from copsolver_py.planning.model.enquiry import Enquiry
 from copsolver_py.planning.model.issued import When
@@ -17,7 +17,8 @@ _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
 def read(plant: Plant, product: str, quantity: str, due: str | None, notify: Notify) -> Enquiry:
-    catalogue = Catalogue(map(vars, plant.products), "g", None, plant.tolerance)
+    settings = Settings(plant.tolerance, plant.timezone, plant.units)
+    catalogue = Catalogue(map(vars, plant.products), "g", None, settings)
     article = catalogue.find(product.strip()) or _unknown(plant, product)
     number, unit = number_and_unit(" ".join(quantity.split()))
     try:
