@@ -36,7 +36,7 @@ def show_plan(plant: Plant, plan: Plan, folder: str | None = None, has_moved: bo
         *([_changed_orders(changes, say)] if changes and plan.orders else []),
         *_late(standings, punctuality, say),
         *_late_demand(floor, plan, say),
-        *_short_resins(floor, say),
+        *_short_resins(floor, plan, say),
         _first_day(floor, plan, say),
         *([_weeks(floor, plan, punctuality, say, width)] if is_long and plan.batches else []),
         *([_assumed(floor, plan)] if plan.past or has_moved else []),
@@ -102,9 +102,9 @@ def _late_demand(floor: ShopFloor, plan: Plan, say: Wording) -> Iterator[Listing
         yield Listing(say.left_out() or "No demand is late.")
 
 
-def _short_resins(floor: ShopFloor, say: Wording) -> Iterator[Listing]:
-    needs = purchasing.needs(floor)
-    if rows := [(need.resin, gap.advice(say)) for need in needs for gap in need.gaps()]:
+def _short_resins(floor: ShopFloor, plan: Plan, say: Wording) -> Iterator[Listing]:
+    needs = purchasing.needs(floor, plan)
+    if rows := [(need.resin, advice) for need in needs for advice in need.advice(say)]:
         yield Listing("Resin runs short for the open orders.", ("~", "~"), rows, least=4)
 
 

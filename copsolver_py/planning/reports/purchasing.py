@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from copsolver_py.planning.model.resins import usage
-from copsolver_py.planning.model.result import LEAST_GRAMS
+from copsolver_py.planning.model.result import LEAST_GRAMS, Plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.words.wording import Wording
 
@@ -43,9 +43,12 @@ class Gap(NamedTuple):
 
 
 class Need(NamedTuple):
+    """`held_up` names the orders that are late in the plan, and lack this resin."""
+
     resin: str
     on_hand: float
     movements: list[Movement]
+    held_up: list[str]
 
     @property
     def coming(self) -> float:
@@ -75,11 +78,26 @@ class Need(NamedTuple):
                 yield Gap(min(unmet[-1][1], grams), unmet[0][0], comes)
             had += grams
 
+    def advice(self, say: Wording) -> list[str]:
+        """Nothing, if there is enough. A long run or a least lot can lack it with no gap."""
+        if (gaps := list(self.gaps())) or not self.held_up:
+            return [gap.advice(say) for gap in gaps]
+        text = say.text(
+            "Too tight: it covers the due dates, but this plan lacks it for {orders}. "
+            "Get it sooner, or buy more.",
+            orders=say.some(self.held_up),
+        )
+        return [text]
 
-def needs(floor: ShopFloor) -> list[Need]:
+
+def needs(floor: ShopFloor, plan: Plan) -> list[Need]:
     """One for each resin, those that run short soonest first."""
     plant, found = floor.plant, []
     by_day = _resin_by_day(floor) if plant.resins else {}
+    held_up = defaultdict[str, dict[str, None]](dict)
+    for line in plan.orders:
+        for shortage in line.cause.shortages if line.cause else ():
+            held_up[shortage.resin][line.name] = None
     for place, resin in enumerate(plant.resins):
         comes = defaultdict[int, float](float)
         for supply in plant.supplies:
@@ -90,7 +108,9 @@ def needs(floor: ShopFloor) -> list[Need]:
         for day in sorted({*comes, *needed}):
             balance += comes[day] - needed.get(day, 0)
             movements.append(Movement(day, comes[day], needed.get(day, 0), balance))
-        found.append(Need(resin.name, float(resin.initial_stock), movements))
+        found.append(
+            Need(resin.name, float(resin.initial_stock), movements, [*held_up[resin.name]])
+        )
     return sorted(found, key=lambda need: min((gap.day for gap in need.gaps()), default=np.inf))
 
 

@@ -22,7 +22,7 @@ def write(plant: Plant, plan: Plan) -> Iterator[bytes]:
     _, batches = book.say.text, book.batches()
     sheets = {_("batches"): batches, _("orders"): book.orders(), _("stock"): book.stock()}
     sheets[_("materials")] = book.materials()
-    if needs := purchasing.needs(floor):
+    if needs := purchasing.needs(floor, plan):
         sheets |= {_("purchasing"): book.purchases(needs), _("resin by day"): book.balances(needs)}
     sheets |= {_("summary"): book.summary()} if plan.orders else {}
     sheets |= {_("past"): book.past()} if plan.past else {}
@@ -169,7 +169,7 @@ class _Book:
     def purchases(self, needs: list[purchasing.Need]) -> Listing:
         _, lines = self.say.text, []
         for need in needs:
-            buy, advice = need.to_buy, " ".join(gap.advice(self.say) for gap in need.gaps())
+            buy, advice = need.to_buy, " ".join(need.advice(self.say))
             cells: list[Cell] = [need.resin]
             cells += map(self._amount, (need.on_hand, need.coming, need.needed))
             cells += [self._amount(buy.grams), self._day(buy.day)] if buy else [None, None]

@@ -38,7 +38,8 @@ def plant(has, *comes, **keys):
     ],
 )
 def test_what_comes_too_late_is_told_from_what_must_be_bought(has, comes, gaps):
-    [need] = purchasing.needs(ShopFloor(plant(has, *comes)))
+    own = plant(has, *comes)
+    [need] = purchasing.needs(ShopFloor(own), evaluate(own, []))
     assert need.needed == pytest.approx(310_000)
     assert [(round(gap.grams / 1000, 6), *gap[1:]) for gap in need.gaps()] == gaps
 
@@ -62,6 +63,24 @@ def test_the_page_and_the_workbook_tell_purchasing(language, sheet, words, tmp_p
     row = [cell.value for cell in openpyxl.load_workbook(io.BytesIO(path.read_bytes()))[sheet][2]]
     assert (row[:5], row[5].day, words in row[6]) == (["PE", 50, 100, 310, 160], 19, True)
     assert [batch.minutes for batch in read_batches(path, own)] == [50]
+
+
+@pytest.mark.parametrize(("comes", "is_tight"), [(1, False), (2, True)])
+def test_resin_that_a_late_line_lacks_is_never_called_enough(comes, is_tight, capsys):
+    """The order takes more than a day to run, so resin on its due day is too late."""
+    own = shop(
+        products=[bag("W")],
+        calendar=[],
+        orders=[Order("long", "W", 2_000_000, 2)],
+        resins=[Resin("PE", None, 0)],
+        supplies=[Supply("PE", comes, 2_000_000)],
+    )
+    plan = evaluate(own, [Batch("E", day, 0, 1000, ("W",)) for day in (comes, comes + 1)])
+    show_plan(own, plan)
+    sheet = openpyxl.load_workbook(io.BytesIO(b"".join(workbook.write(own, plan))))["purchasing"]
+    for text in capsys.readouterr().out, parsed(html.write("x", own, plan))[1], sheet["G2"].value:
+        assert ("this plan lacks it for long." in " ".join(text.split())) == is_tight
+        assert not (is_tight and "Enough" in text)
 
 
 def test_safety_stock_is_on_the_page_and_its_film_is_pegged_to_it():

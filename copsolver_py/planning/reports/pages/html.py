@@ -55,7 +55,7 @@ def write(title: str, plant: Plant, plan: Plan) -> Iterator[bytes]:
         causes=indicators.by_cause(standings),
         rests=work_orders.rests(plan, steps),
         late_demand=indicators.late_demand(floor, plan),
-        purchasing=purchasing.needs(floor),
+        purchasing=purchasing.needs(floor, plan),
         shortfalls=indicators.shortfalls(floor, plan),
         panels=panels[:near],
         later_panels=panels[near:],
