@@ -76,9 +76,11 @@ def stocked(plant: Plant, key: str, lists: Iterable[Reading], warn: Warn) -> Pla
     for reading in lists:
         for _, record in reading.lines:
             totals[record["product"]] += record["quantity"] * GRAMS_IN[plant.unit]
-    if short := [quoted(name) for name, grams in totals.items() if grams < 0]:
-        count = counted(len(short), "product")
-        warn(f"a negative stock counts as 0, for {count}: {some_of(short, 3)}", None)
+    for kind, items in (("product", plant.products), ("resin", plant.resins)):
+        names = {item.name for item in items}
+        if short := [quoted(name) for name, grams in totals.items() if grams < 0 and name in names]:
+            count = counted(len(short), kind)
+            warn(f"a negative stock counts as 0, for {count}: {some_of(short, 3)}", None)
     resins = tuple(
         replace(r, initial_stock=max(totals[r.name], Decimal(0))) if r.name in totals else r
         for r in plant.resins

@@ -44,6 +44,11 @@ def test_a_list_of_only_resins_is_told_of(tmp_path):
     assert "no product has any stock" in said
 
 
+def test_a_negative_stock_of_resin_is_called_resin(tmp_path):
+    stock, _, said = load(tmp_path, stock="W,-2,\nPE,-5,kg\nBlue,1,kg\n")
+    assert (stock, said) == ([0, 1], ["a negative stock counts as 0, for 1 resin: 'PE'"])
+
+
 def test_resin_in_sacks_is_refused(tmp_path):
     with pytest.raises(InputError, match="list the resin 'PE' by weight"):
         load(tmp_path, stock="W,2,\nPE,40,SC\n")
