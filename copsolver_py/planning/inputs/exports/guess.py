@@ -122,11 +122,19 @@ def _amounts(table: Table, mass: str) -> dict[str, str]:
         unit = None
     elif ordered and ordered.unit and not _in_pieces(table, ordered, mass):
         unit = f"({ordered.unit})"
+    elif not (unit or weight):
+        unit = next((column.header for column in table.columns if _holds_units(column)), None)
     if remaining and ordered and remaining.unit in ("", ordered.unit):
         _check_within(table, remaining, ordered)
     keys = {"quantity": quantity.header, "unit": unit}
     keys["delivered"] = delivered.header if delivered and not remaining else None
     return {key: header for key, header in keys.items() if header}
+
+
+def _holds_units(column: Column) -> bool:
+    """Kilograms on some lines and pieces on others. Kilograms alone may be about a price."""
+    values = {folded(text_of(cell)) for cell in set(column.cells)}
+    return not column.role and "kg" in values and any(units.factor(v, ("unit",)) for v in values)
 
 
 def _best(table: Table, role: str, mass: str) -> Column | None:

@@ -157,6 +157,13 @@ def test_stock_lists_add_up_and_replace_the_plants_own(read):
     assert [product.initial_stock for product in plant.products] == [515_000, 0, 0, 0, 0]
 
 
+def test_a_column_of_kilograms_and_pieces_holds_the_units_whatever_its_header(read):
+    known, unknown = (f"Código;Saldo;{header}\n417;2;MIL\n417;3;KG" for header in ("UM", "BUn"))
+    assert read(stock=[unknown]).products == read(stock=[known]).products
+    with pytest.warns(InputWarning, match="Not read: 'Per'"):
+        read(stock=["Código;Saldo;Per\n417;2;KG\n417;3;KG"])
+
+
 def test_a_declared_stock_list_leaves_out_stores_and_subtotals(read):
     keys = '[stock_list]\nproduct = "B2_COD"\nquantity = "B2_QATU"\nonly = { B2_LOCAL = ["01"] }'
     text = "B2_COD;B2_LOCAL;B2_QATU;X\nab;01;2;\nab;98;5;\nab;;7;Subtotal\nLiner;01;2;"
