@@ -21,7 +21,7 @@ from copsolver_py.planning.workflows.folder import FILES
 _SCREEN_LINES = 23  # The 24th is for the prompt.
 _WITH_WEEKS = 29  # A console on Windows has 30.
 _WITH_CHANGES = 48
-_WEEK_WIDTH, _NAME_WIDTH = 8, 16
+_WEEK_WIDTH, _NAME_WIDTH = 8, 15  # Eight weeks fit the 79 columns of a Windows console.
 _FEW_MINUTES = 5  # A batch that changes by no more stays, for all that the shop floor cares.
 
 

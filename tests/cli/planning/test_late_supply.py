@@ -27,7 +27,7 @@ def test_a_supply_three_days_late_names_the_lines_that_slip_and_the_resin(copsol
         return screen, json.loads((copsolver.folder / "results/bags/plan.json").read_bytes())
 
     screen, _ = plan(6)
-    assert "Resin runs short" not in screen
+    assert "of the supply of" not in screen
     screen, second = plan(9, "--from", "results/bags")
     copsolver("check", *inputs, "results/bags")
     assert sum(second["resins"]["PEAD"]["used"][:5]) <= 4_000_000.001
