@@ -4,9 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from itertools import groupby, pairwise
+from itertools import groupby
 from math import fsum, gcd
-from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,77 +16,13 @@ from copsolver_py.planning.model.plant import Film, Plant
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.model.shop_floor import Setup, ShopFloor
 from copsolver_py.planning.solver.demand import pooled
+from copsolver_py.planning.solver.runs import Lot, Pattern, Previous, Run
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
-Pattern = tuple[int, ...]
-"""A product for each lane, in rising order."""
 
 _HASTE = 0.005  # What `make_ahead` charges for a day's wait, as a share of the contribution.
 _PREPARED_DAYS = 2  # The working days for which a shift has prepared.
-
-
-class Run(NamedTuple):
-    """A batch, by index. In a list, an extruder's runs of one day are in running order."""
-
-    extruder: int
-    day: int
-    lanes: Pattern
-    minutes: int
-
-
-class Lot(NamedTuple):
-    """What the manual calls a run: an extruder's batches in a row that have the same lanes."""
-
-    places: list[int]
-    least: int  # Minutes.
-    spare: int  # How many more it has.
-
-
-class Previous(NamedTuple):
-    """The plan that is being revised.
-
-    Attributes:
-        held: Its runs that must stay, and in their order.
-        change_cost: By day, for any other that does not stay.
-        needless: Those that serve nothing, and may go at no cost.
-        promise_cost: By line of an order, for being late.
-    """
-
-    runs: tuple[Run, ...]
-    held: frozenset[Run]
-    frozen_days: int
-    change_cost: Floats
-    needless: frozenset[Run]
-    promise_cost: Floats
-
-    def allows(self, runs: Sequence[Run]) -> bool:
-        def frozen(some: Sequence[Run]) -> list[Run]:
-            return sorted((r for r in some if r.day < self.frozen_days), key=lambda r: r[:2])
-
-        own = iter(sorted(runs, key=lambda run: run[:2]))
-        held = sorted((run for run in self.runs if run in self.held), key=lambda run: run[:2])
-        return all(run in own for run in held) and frozen(runs) == frozen(self.runs)
-
-    def penalty(self, runs: Sequence[Run]) -> float:
-        """For the runs that have lost their extruder, day or lanes, or their turn in that day."""
-        wanted = Counter(run[:3] for run in self.runs if run not in self.needless)
-        days = [day for _, day, _ in (wanted - Counter(run[:3] for run in runs)).elements()]
-        days += [runs[place].day for place in overtaking(self.runs, runs)]
-        return float(self.change_cost[days].sum())
-
-
-def overtaking(old: Sequence[tuple[Any, ...]], new: Sequence[tuple[Any, ...]]) -> list[int]:
-    """The places of new runs that come next before one that they used to follow on their day.
-
-    Each starts with its extruder, its day and its lanes.
-    """
-    counts = Counter(run[:3] for run in old)
-    turn = {run[:3]: place for place, run in enumerate(old) if counts[run[:3]] == 1}
-    kept = sorted(
-        (run[:2], place, turn[run[:3]]) for place, run in enumerate(new) if run[:3] in turn
-    )
-    return [a[1] for a, b in pairwise(kept) if a[0] == b[0] and a[2] > b[2]]
 
 
 class PlantArrays:

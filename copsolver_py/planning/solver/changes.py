@@ -7,7 +7,7 @@ from math import isclose
 
 from copsolver_py.planning.model.issued import Issued
 from copsolver_py.planning.model.result import Batch, Changes, Plan, ProfitParts
-from copsolver_py.planning.solver.arrays import overtaking
+from copsolver_py.planning.solver.runs import overtaking
 
 
 def changes(

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from copsolver_py.planning.solver.arrays import PlantArrays, Run
+from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.deliveries import Deliveries
 from copsolver_py.planning.solver.lp.flow_model import Flows
@@ -15,6 +15,7 @@ from copsolver_py.planning.solver.lp.rounding import (
     make_valid,
     seconds_to_solve,
 )
+from copsolver_py.planning.solver.runs import Run
 
 _WORK = 1.0  # Seconds' worth of trials for each of the two steps, counted so that a run repeats.
 _TRIALS_A_SOLVE = 10  # Cutting a surplus needs no LP, and is about this much quicker.

@@ -13,12 +13,13 @@ from copsolver_py.planning.audit.batches import BatchAudit, foreign_batches
 from copsolver_py.planning.model.issued import Issued
 from copsolver_py.planning.model.result import Batch, ordinal
 from copsolver_py.planning.model.timetable import timetable
-from copsolver_py.planning.solver.arrays import Floats, PlantArrays, Previous
+from copsolver_py.planning.solver.arrays import Floats, PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.deliveries import Deliveries
 from copsolver_py.planning.solver.evaluation import STORES, appraise
 from copsolver_py.planning.solver.lp.rounding import fitting_lengths, make_valid
 from copsolver_py.planning.solver.pruning import needless
+from copsolver_py.planning.solver.runs import Previous
 from copsolver_py.planning.solver.search.loading import empty_state
 from copsolver_py.planning.solver.search.scales import measure
 from copsolver_py.planning.solver.workers.tasks import Found

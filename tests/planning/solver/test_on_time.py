@@ -8,9 +8,10 @@ import pytest
 
 from copsolver_py import Batch, Extruder, InputWarning, Order, Plant, evaluate, plan, read_plant
 from copsolver_py.planning.solver import demand
-from copsolver_py.planning.solver.arrays import PlantArrays, Run
+from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.lp.rounding import improve_lengths
+from copsolver_py.planning.solver.runs import Run
 from copsolver_py.planning.solver.workers import strategy
 from tests.planning.plants import FAULTS, PLANTS, product
 from tests.support import put

@@ -6,11 +6,12 @@ from random import Random
 
 import numpy as np
 
-from copsolver_py.planning.solver.arrays import Floats, PlantArrays, Run
+from copsolver_py.planning.solver.arrays import Floats, PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.columns.master import Master
 from copsolver_py.planning.solver.columns.relaxation import generate
 from copsolver_py.planning.solver.lp.highs import INFINITY
+from copsolver_py.planning.solver.runs import Run
 
 _FIRST_PRICINGS = 400
 _PRICINGS = 25

@@ -9,7 +9,8 @@ import numpy as np
 from copsolver_py.decimals import Decimals
 from copsolver_py.limits import MAX_VALUE
 from copsolver_py.mbptm.core.solver import max_times
-from copsolver_py.planning.solver.arrays import Floats, Indices, Pattern, PlantArrays, Run
+from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays
+from copsolver_py.planning.solver.runs import Pattern, Run
 
 _MOST_RUNS = 1200
 

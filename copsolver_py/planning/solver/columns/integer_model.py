@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from copsolver_py.planning.solver.arrays import Floats, PlantArrays, Run
+from copsolver_py.planning.solver.arrays import Floats, PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.columns import cuts as covers
 from copsolver_py.planning.solver.columns.enumeration import every_run
@@ -16,6 +16,7 @@ from copsolver_py.planning.solver.lp.completions import add_late_days
 from copsolver_py.planning.solver.lp.flow_model import FlowModel
 from copsolver_py.planning.solver.lp.highs import INFINITY, Entries, Limit
 from copsolver_py.planning.solver.lp.rounding import OnPlan
+from copsolver_py.planning.solver.runs import Run
 
 _MOST_ARCS = 4000
 _COVER_DAYS = 3

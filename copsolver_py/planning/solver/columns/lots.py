@@ -8,10 +8,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from copsolver_py.planning.solver.arrays import Indices, Run
+from copsolver_py.planning.solver.arrays import Indices
 from copsolver_py.planning.solver.columns.sequencing import Walk
 from copsolver_py.planning.solver.lp.flow_model import FlowModel
 from copsolver_py.planning.solver.lp.highs import INFINITY, NO_ENTRIES, Entries
+from copsolver_py.planning.solver.runs import Run
 
 
 def add_lots(

@@ -6,7 +6,7 @@ only through the films' prices, and a kept set-up is a refund for one batch a da
 
 import numpy as np
 
-from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays, Run
+from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.columns import cuts as covers
 from copsolver_py.planning.solver.columns.changeovers import FilmPrices
@@ -14,6 +14,7 @@ from copsolver_py.planning.solver.columns.cuts import NO_CUTS, Output
 from copsolver_py.planning.solver.columns.pricing import Prices, Pricing
 from copsolver_py.planning.solver.lp.flow_model import FlowModel
 from copsolver_py.planning.solver.lp.highs import INFINITY, Entries
+from copsolver_py.planning.solver.runs import Run
 
 _LONGEST_WINDOW = 6
 

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from copsolver_py.planning.solver.arrays import Floats, PlantArrays, Run
+from copsolver_py.planning.solver.arrays import Floats, PlantArrays
 from copsolver_py.planning.solver.columns import knapsack
 from copsolver_py.planning.solver.columns.cuts import Cuts
+from copsolver_py.planning.solver.runs import Run
 
 _CELLS = 1000
 _CELLS_IN_ALL = 200_000  # With few knapsacks, each may be finer.

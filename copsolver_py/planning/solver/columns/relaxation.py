@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Iterator
 
-from copsolver_py.planning.solver.arrays import PlantArrays, Run
+from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.columns.changeovers import film_prices
 from copsolver_py.planning.solver.columns.master import Master
 from copsolver_py.planning.solver.columns.periods import in_periods
+from copsolver_py.planning.solver.runs import Run
 
 _SMOOTHING = 0.7
 _NEAR = 1e-3  # Cuts are sought once the LP is this near to its bound.

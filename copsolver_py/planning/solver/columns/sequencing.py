@@ -9,9 +9,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays, Run
+from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays
 from copsolver_py.planning.solver.lp.flow_model import FlowModel
 from copsolver_py.planning.solver.lp.highs import INFINITY, NO_ENTRIES, Entries
+from copsolver_py.planning.solver.runs import Run
 
 
 def order_matters(arrays: PlantArrays, extruder: int) -> bool:

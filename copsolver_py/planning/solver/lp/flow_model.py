@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays, Run
+from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.lp.highs import INFINITY, Entries, Model
+from copsolver_py.planning.solver.runs import Run
 
 _NUDGE = 1e-5  # A hundred times HiGHS's tolerance.
 

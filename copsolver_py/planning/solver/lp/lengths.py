@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from copsolver_py.planning.model.timetable import breaks
-from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays, Run
+from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.lp import completions
 from copsolver_py.planning.solver.lp.flow_model import FlowModel, Flows, carried
 from copsolver_py.planning.solver.lp.highs import INFINITY, NO_ENTRIES, Entries, Limit
+from copsolver_py.planning.solver.runs import Run
 
 _NODES = 200
 

@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from copsolver_py.planning.solver.arrays import Floats, Indices, Lot, PlantArrays, Run
+from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.lp.flow_model import Flows
 from copsolver_py.planning.solver.lp.highs import INFINITY
 from copsolver_py.planning.solver.lp.lengths import LengthModel
+from copsolver_py.planning.solver.runs import Lot, Run
 
 OnPlan = Callable[[list[Run], Flows], object]
 

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from copsolver_py.planning.model.result import LEAST_GRAMS, Plan
-from copsolver_py.planning.solver.arrays import Floats, PlantArrays, Run
+from copsolver_py.planning.solver.arrays import Floats, PlantArrays
 from copsolver_py.planning.solver.evaluation import appraise
 from copsolver_py.planning.solver.promising.idle_time import IdleTime
+from copsolver_py.planning.solver.runs import Run
 
 
 class Outcome(NamedTuple):

@@ -12,7 +12,7 @@ from copsolver_py.planning.model.enquiry import Answer, Enquiry, lasting
 from copsolver_py.planning.model.issued import Earlier, when
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, OrderChange
-from copsolver_py.planning.solver.arrays import PlantArrays, Run
+from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.evaluation import evaluate_by
 from copsolver_py.planning.solver.promising.book import Outcome, lines, outcome, with_all_orders
@@ -20,6 +20,7 @@ from copsolver_py.planning.solver.promising.idle_time import IdleTime
 from copsolver_py.planning.solver.promising.obstacles import enough, possible_days
 from copsolver_py.planning.solver.promising.undoing import undone
 from copsolver_py.planning.solver.replanning import as_before
+from copsolver_py.planning.solver.runs import Run
 
 _MOST_TRIALS = 30  # If so many plans that have the quantity fail, another day will not help.
 _PATIENCE = 5.0  # Seconds for one pass over the days.

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from copsolver_py.planning.solver.arrays import Floats, Pattern, PlantArrays, Run
+from copsolver_py.planning.solver.arrays import Floats, PlantArrays
 from copsolver_py.planning.solver.demand import ROUNDING
+from copsolver_py.planning.solver.runs import Pattern, Run
 
 Line = list[list[Run]]
 """An extruder's runs, by day."""

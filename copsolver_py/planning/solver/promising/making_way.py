@@ -8,11 +8,12 @@ from copsolver_py.errors import SearchFailed, Warn, ignore
 from copsolver_py.limits import MAX_PLANT_VALUE
 from copsolver_py.planning.model.enquiry import Enquiry
 from copsolver_py.planning.model.result import Batch
-from copsolver_py.planning.solver.arrays import PlantArrays, Run
+from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.planner import plan_by
 from copsolver_py.planning.solver.promising.book import Outcome
 from copsolver_py.planning.solver.replanning import Revision, as_before
+from copsolver_py.planning.solver.runs import Run
 from copsolver_py.planning.solver.search.loading import empty_state
 from copsolver_py.planning.solver.search.scales import measure
 from copsolver_py.planning.solver.workers.coordinator import Effort

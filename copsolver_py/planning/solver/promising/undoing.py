@@ -7,10 +7,11 @@ from itertools import combinations, islice, pairwise
 import numpy as np
 
 from copsolver_py.planning.model.result import LEAST_GRAMS
-from copsolver_py.planning.solver.arrays import Floats, PlantArrays, Run
+from copsolver_py.planning.solver.arrays import Floats, PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.lp.rounding import keeps_time_and_lots
 from copsolver_py.planning.solver.promising.book import Outcome, lines, outcome
+from copsolver_py.planning.solver.runs import Run
 
 _Slots = dict[tuple[int, int], list[Run]]
 """By extruder and day."""

@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from copsolver_py.planning.solver.arrays import PlantArrays, Run
+from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.clock import Clock
+from copsolver_py.planning.solver.runs import Run
 from copsolver_py.planning.solver.search.chain import Chain, Conditions
 from copsolver_py.planning.solver.search.schedule.records import Tallies
 

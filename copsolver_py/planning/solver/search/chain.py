@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from copsolver_py.planning.solver.arrays import Indices, PlantArrays, Run
+from copsolver_py.planning.solver.arrays import Indices, PlantArrays
+from copsolver_py.planning.solver.runs import Run
 from copsolver_py.planning.solver.search import tuning
 from copsolver_py.planning.solver.search.loading import empty_state, store_patterns
 from copsolver_py.planning.solver.search.metropolis import anneal, load, unload

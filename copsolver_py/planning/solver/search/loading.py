@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from copsolver_py.planning.solver.arrays import Floats, Indices, Pattern, PlantArrays, Run
+from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays
 from copsolver_py.planning.solver.demand import ALIKE_LATE_COSTS, ROUNDING
+from copsolver_py.planning.solver.runs import Pattern, Run
 from copsolver_py.planning.solver.search import tuning
 from copsolver_py.planning.solver.search.schedule import records
 from copsolver_py.planning.solver.search.schedule.records import NONE, Records, columns, zeros

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from copsolver_py.planning.solver.arrays import Floats, PlantArrays, Run
+from copsolver_py.planning.solver.arrays import Floats, PlantArrays
+from copsolver_py.planning.solver.runs import Run
 from copsolver_py.planning.solver.search.schedule.records import columns
 from copsolver_py.planning.solver.search.schedule.state import PlantData
 

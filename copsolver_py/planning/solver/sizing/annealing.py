@@ -8,8 +8,9 @@ import math
 from collections.abc import Sequence
 from random import Random
 
-from copsolver_py.planning.solver.arrays import PlantArrays, Run
+from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.clock import Clock
+from copsolver_py.planning.solver.runs import Run
 from copsolver_py.planning.solver.search.loading import empty_state
 from copsolver_py.planning.solver.search.scales import measure
 from copsolver_py.planning.solver.sizing.model import SizingModel, Start

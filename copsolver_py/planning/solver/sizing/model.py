@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays, Run
+from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.lp.flow_model import FlowModel
 from copsolver_py.planning.solver.lp.highs import INFINITY, Entries
+from copsolver_py.planning.solver.runs import Run
 
 
 class Start(NamedTuple):

@@ -9,12 +9,13 @@ import numpy as np
 from copsolver_py.errors import InputError, Warn
 from copsolver_py.planning.audit import audit_plan
 from copsolver_py.planning.model.result import Plan, gap
-from copsolver_py.planning.solver.arrays import PlantArrays, Run
+from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.columns.quick_bound import quick_bound
 from copsolver_py.planning.solver.deliveries import Deliveries, best_deliveries
 from copsolver_py.planning.solver.lp.flow_model import Flows
 from copsolver_py.planning.solver.lp.opening_stock import opening_shipments
 from copsolver_py.planning.solver.pruning import Pruning, needless
+from copsolver_py.planning.solver.runs import Run
 from copsolver_py.planning.solver.safety_nets import least_standing, own_fault
 from copsolver_py.planning.solver.workers.tasks import Found, Proof
 

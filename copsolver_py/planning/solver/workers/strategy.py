@@ -5,8 +5,9 @@ from random import Random
 from statistics import median
 from typing import NamedTuple
 
-from copsolver_py.planning.solver.arrays import PlantArrays, Run
+from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.lp.rounding import seconds_to_solve
+from copsolver_py.planning.solver.runs import Run
 from copsolver_py.planning.solver.sizing.annealing import suits
 from copsolver_py.planning.solver.workers.tasks import Method, Task
 

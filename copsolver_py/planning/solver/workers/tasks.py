@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from copsolver_py.planning.solver.arrays import Run
 from copsolver_py.planning.solver.lp.flow_model import Flows
+from copsolver_py.planning.solver.runs import Run
 from copsolver_py.planning.solver.search.schedule.records import Tallies
 
 Method = Literal["prove", "anneal", "dive", "size"]

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from itertools import islice
 
-from copsolver_py.planning.solver.arrays import PlantArrays, Run
+from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.columns.diving import Dive
 from copsolver_py.planning.solver.columns.integer_model import solve_exactly
@@ -15,6 +15,7 @@ from copsolver_py.planning.solver.columns.relaxation import relaxed_bounds
 from copsolver_py.planning.solver.compiled import WATCHER
 from copsolver_py.planning.solver.lp.flow_model import Flows
 from copsolver_py.planning.solver.lp.rounding import improve_lengths, make_valid, seconds_to_solve
+from copsolver_py.planning.solver.runs import Run
 from copsolver_py.planning.solver.search.annealing import Cooling, anneal
 from copsolver_py.planning.solver.sizing.annealing import size_lots
 from copsolver_py.planning.solver.workers.tasks import (

@@ -10,9 +10,10 @@ import pytest
 
 from copsolver_py import Extruder, InvalidPlan, Order, Outlet, Plant, Resin, Supply, read_plant
 from copsolver_py.planning.solver import demand
-from copsolver_py.planning.solver.arrays import PlantArrays, Run
+from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.evaluation import evaluate
+from copsolver_py.planning.solver.runs import Run
 from copsolver_py.planning.solver.search import loading
 from copsolver_py.planning.solver.search.annealing import Cooling, anneal
 from copsolver_py.planning.solver.search.chain import Chain, Conditions
