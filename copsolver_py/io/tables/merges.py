@@ -37,15 +37,15 @@ def filled(sheet: Sheet) -> tuple[list[Row], list[tuple[Merge, Token]]]:
 
 def without_wide_titles(top: Header, merges: list[tuple[Merge, Token]]) -> Header:
     """A column may be two cells wide, merged on every row."""
-    labels, titles = dict(top.labels), list(top.titles)
+    labels = dict(top.labels)
     spans = {(m.first_column, m.last_column) for m, _ in merges if m.first_line > top.last_line}
     for merge, _ in merges:
         first, last = merge.first_column, merge.last_column
         if merge.first_line <= top.line <= merge.last_line and (first, last) in spans:
-            for place in range(first + 1, min(last + 1, len(titles))):
+            for place in range(first + 1, min(last + 1, len(top.titles))):
                 if label := labels.get(place):
                     labels[place] = label._replace(field=body.UNREAD)
-    return replace(top, labels=labels, titles=titles)
+    return replace(top, labels=labels)
 
 
 def settle(

@@ -112,12 +112,10 @@ def read(
             )
         if isinstance(error, NoHeader):
             _read_any_table(reading, data, vocabulary, encoding)
-        if isinstance(error, NoHeader) and (
-            rest := declared and _as_far_as_found(reading, declared)
-        ):
-            with Faults() as faults:  # One wrong header must not hide the faults of the lines.
-                faults.errors += error.each
-                read(Reading(kind, catalogue), data, [rest], vocabulary, take, ignore)
+            if rest := declared and _as_far_as_found(reading, declared):
+                with Faults() as faults:  # One wrong header must not hide the faults of the lines.
+                    faults.errors += error.each
+                    read(Reading(kind, catalogue), data, [rest], vocabulary, take, ignore)
         raise
 
 
