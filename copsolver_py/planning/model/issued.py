@@ -25,6 +25,7 @@ class Issued(NamedTuple):
 
     Release 0.2.0's plan.json gives one day as due for every overdue order: `overdue_on`.
     A plan says nothing of the orders whose film is due after its `last_day`.
+    Only a plan.json states its `start`.
     """
 
     promises: Sequence[Promise]
@@ -32,6 +33,7 @@ class Issued(NamedTuple):
     profit: float | None = None
     overdue_on: When | None = None
     last_day: When | None = None
+    start: date | None = None
 
     @classmethod
     def of(cls, plan: Plan) -> "Issued":

@@ -58,6 +58,15 @@ def test_a_plant_with_no_days_and_no_orders_converts_and_waits_for_its_book(cops
     assert "p.toml: plant: days is missing" in copsolver("plan", "p.toml", status=1).stderr
 
 
+def test_the_morning_after_an_idle_day_gets_no_warning_about_its_dates(copsolver, write):
+    put(write().with_name("later.csv"), "extruder,date,minutes,products\nE,2027-03-02,700,W")
+    copsolver("check", "p.toml", "later.csv", "--out", "issued")
+    assert (
+        "day 1 of this"
+        not in copsolver("check", "p.toml", "issued/p", "--start", "2027-03-02").stderr
+    )
+
+
 def test_a_plan_outlives_the_order_of_its_last_batch(copsolver, write):
     put(write().with_name("far.csv"), "extruder,date,minutes,products\nE,2027-03-25,100,B")
     assert "warning" not in copsolver("check", "p.toml", "far.csv", "--out", "issued").stderr

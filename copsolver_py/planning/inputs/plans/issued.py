@@ -32,7 +32,8 @@ def from_json(text: str) -> Issued | None:
         opening = {name: _opening(flow) for name, flow in plan["flows"].items()}
         is_clipped = any("customer_due" not in order for order in orders)
         overdue_on = when(start, 1) if is_clipped else None
-        return Issued(promises, opening, float(plan["profit"]), overdue_on, _last_in_json(plan))
+        days = overdue_on, _last_in_json(plan), start if "start" in plan else None
+        return Issued(promises, opening, float(plan["profit"]), *days)
     return None
 
 

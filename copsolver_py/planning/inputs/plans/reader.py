@@ -72,7 +72,7 @@ def parse(data: bytes, plant: Plant, warn: Warn, *, is_workbook: bool) -> Parsed
         (past, rows), said = _from_json(text, warn), issued.from_json(text)
     else:
         past, rows, said = [], _rows(reader.read_text(text, schema, warn), warn), None
-    batches = to_batches(rows, plant, warn)
+    batches = to_batches(rows, plant, warn, said and said.start)
     pairs = sorted(zip(batches, rows, strict=True), key=lambda pair: pair[0].day)
     first_setups = {batch.extruder: row.setup for batch, row in reversed(pairs)}
     # If the plant's start was moved back, what was past is still no part of this plan.

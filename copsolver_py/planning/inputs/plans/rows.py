@@ -53,13 +53,16 @@ def _loosely(name: str) -> str:
     return " ".join(canonical(name).casefold().split())
 
 
-def to_batches(rows: Sequence[PlanRow], plant: Plant, warn: Warn) -> list[Batch]:
+def to_batches(
+    rows: Sequence[PlanRow], plant: Plant, warn: Warn, stated: date | None = None
+) -> list[Batch]:
+    """`stated` is the plan's first day, if its file says so."""
     if len(rows) > limits.MAX_BATCHES:
         raise InputError(f"the plan has more batches than the limit of {limits.MAX_BATCHES:,}")
     extruders = _Spelling(extruder.name for extruder in plant.extruders)
     products = _Spelling(product.name for product in plant.products)
     batches = []
-    for row, (day, when) in zip(rows, _days(rows, plant, warn), strict=True):
+    for row, (day, when) in zip(rows, _days(rows, plant, warn, stated), strict=True):
         if not row.extruder or row.minutes is None:
             raise _fault(row, f"{'minutes' if row.extruder else 'extruder'} is empty")
         if not 0 <= row.minutes <= 10 * limits.MAX_PLANT_MINUTES:
@@ -116,7 +119,9 @@ def _known_lanes(text: str, products: _Spelling) -> list[str]:
     return [name] * int(match[1]) if match and name else []
 
 
-def _days(rows: Sequence[PlanRow], plant: Plant, warn: Warn) -> list[tuple[int, date | None]]:
+def _days(
+    rows: Sequence[PlanRow], plant: Plant, warn: Warn, stated: date | None
+) -> list[tuple[int, date | None]]:
     """Each row's day in the plant, and its date if the plan has dates."""
     period = (plant.start, plant.start + timedelta(plant.days - 1)) if plant.start else None
     cells = [cell for row in rows for cell in (row.day, row.date) if cell and weekday(cell) is None]
@@ -124,7 +129,8 @@ def _days(rows: Sequence[PlanRow], plant: Plant, warn: Warn) -> list[tuple[int, 
     given = [_day_and_date(row, dates, warn) for row in rows]
     starts = Counter(when - timedelta(day - 1) for day, when in given if day is not None and when)
     start = max(starts, key=lambda first: (starts[first], first == plant.start), default=None)
-    if start and plant.start and start != plant.start:
+    is_earlier_plan = stated and plant.start and start == stated < plant.start
+    if start and plant.start and start != plant.start and not is_earlier_plan:
         # Yesterday's plan has past batches, from its day 1. Or else a whole column was edited.
         has_past = any(when < plant.start for _, when in given if when)
         from_day_1 = min(day for day, _ in given if day is not None) == 1
