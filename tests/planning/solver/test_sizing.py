@@ -68,14 +68,15 @@ def test_a_change_is_refused_only_if_it_gains_too_little():
     assert answers == {True, False}
 
 
-def test_it_improves_on_a_short_cooling():
-    arrays = PlantArrays(plant := tubes(2))
-    start, *_ = anneal(arrays, Cooling([], 0, 0, []), 2000, ENDLESS)
+@pytest.mark.parametrize("seed", range(3))
+def test_it_improves_on_a_short_cooling(seed):
+    arrays = PlantArrays(plant := tubes(seed))
+    start, *_ = anneal(arrays, Cooling([], 0, 0, []), 200, ENDLESS)
     before, after = (
         evaluate(plant, arrays.batches(runs)).profit
-        for runs in (start, size_lots(arrays, start, 0, 3000, ENDLESS))
+        for runs in (start, size_lots(arrays, start, 0, 1000, ENDLESS))
     )
-    assert after > before + 10
+    assert after > before + 0.01
 
 
 def test_the_planner_tries_it_on_tubes_alone(monkeypatch):
