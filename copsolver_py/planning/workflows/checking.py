@@ -62,7 +62,9 @@ def load_plan(
     with naming(path):
         parsed = reader.parse(data, plant, warn, is_workbook=is_workbook(data))
     batches, running_on, issued, begins = parsed
-    if batches and all(batch.date and batch.day < 1 for batch in batches):
+    last = issued.last_day if issued else None
+    reaches_today = isinstance(last, date) and plant.start and last >= plant.start
+    if batches and not reaches_today and all(batch.date and batch.day < 1 for batch in batches):
         warn(f"every batch is dated before the plant's start, {plant.start}", None)
     folder, name = os.path.split(path)
     if name == "batches.csv":

@@ -67,6 +67,16 @@ def test_the_morning_after_an_idle_day_gets_no_warning_about_its_dates(copsolver
     )
 
 
+@pytest.mark.parametrize(("start", "is_stale"), [("2027-03-03", False), ("2027-06-01", True)])
+def test_a_plan_whose_work_is_done_is_stale_only_after_its_last_day(
+    copsolver, write, start, is_stale
+):
+    put(write().with_name("one.csv"), "extruder,date,minutes,products\nE,2027-03-01,700,W")
+    copsolver("check", "p.toml", "one.csv", "--out", "issued")
+    said = copsolver("check", "p.toml", "issued/p", "--start", start).stderr
+    assert ("every batch is dated" in " ".join(said.split())) == is_stale
+
+
 def test_a_plan_outlives_the_order_of_its_last_batch(copsolver, write):
     put(write().with_name("far.csv"), "extruder,date,minutes,products\nE,2027-03-25,100,B")
     assert "warning" not in copsolver("check", "p.toml", "far.csv", "--out", "issued").stderr
