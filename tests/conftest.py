@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import subprocess
@@ -19,6 +20,8 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 os.environ.setdefault("NUMBA_CACHE_DIR", platformdirs.user_cache_dir())
 # And each process that a test starts would translate the whole package to bytecode again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+# Numba's many objects make each collection slow. The command does the same.
+gc.set_threshold(100_000)
 
 settings.register_profile(
     "seeded",

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from difflib import get_close_matches
 from enum import Enum, auto
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from copsolver_py.io.tables import units
@@ -205,6 +205,7 @@ def _bracketed(title: str) -> list[str]:
     return [round_ or square for round_, square in _BRACKETS.findall(title)]
 
 
+@lru_cache(maxsize=8192)
 def _words(text: str) -> str:
     words = re.findall(r"[^\W_]+|[%#]", folded(text))
     return "".join([word for word in words if word not in _FILLERS] or words)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from copsolver_py.planning.solver.arrays import Floats, PlantArrays
+from copsolver_py.planning.solver.arrays import PlantArrays
 
 _PRICES_TRIED = 60
 
@@ -27,26 +27,30 @@ def quick_bound(arrays: PlantArrays) -> float:
     room = a.outlet_room + np.minimum(a.target, a.factory_limit)
     stores = a.outlet_total.sum() + a.factory_total
 
-    def value(price: float) -> float:
-        per_minute = (running + price * size)[:, None]
-        time: Floats = np.where(able, minutes_a_gram, 0) * per_minute
-        cost = np.where(able, time + a.gram_cost, np.inf)
-        # What a gram is worth: what it costs to make, but no more than its best use earns.
-        dearest = np.zeros(a.products)
-        np.maximum.at(dearest, product, late)
-        worth = np.minimum(cost.min(axis=0), a.contribution + dearest)
-        worth = np.where(stock > np.bincount(product, wanted, a.products), 0, worth)
-        margin = a.contribution - worth
-        order = np.argsort(-margin)
-        stored = np.diff(np.minimum(room[order].cumsum(), stores), prepend=0)
-        terms = [
-            np.maximum(margin[product], -late) * wanted,
-            np.maximum(margin[order], 0) * stored,
-            -margin * stock,
-            price * size * a.longest_run.sum(axis=1),
-        ]
-        every = np.concatenate(terms)
-        return float(every.sum() + 1e-14 * np.abs(every).sum()) + a.earned_anyway
-
+    # From here on, each array has a row for each price that is tried.
     highest = a.contribution.max() + late.max(initial=0)
-    return min(map(value, [0, *highest * np.geomspace(1e-3, 1, _PRICES_TRIED)]))
+    prices = np.append(0, highest * np.geomspace(1e-3, 1, _PRICES_TRIED))[:, None]
+    per_minute = running + prices * size
+
+    # What a gram is worth: what it costs to make, but no more than its best use earns.
+    dearest = np.zeros(a.products)
+    np.maximum.at(dearest, product, late)
+    worth = np.tile(a.contribution + dearest, (len(prices), 1))
+    for e, makes in enumerate(able):
+        cost = minutes_a_gram[e, makes] * per_minute[:, [e]] + a.gram_cost[e, makes]
+        worth[:, makes] = np.minimum(worth[:, makes], cost)
+    worth[:, stock > np.bincount(product, wanted, a.products)] = 0
+
+    margin = a.contribution - worth
+    order = np.argsort(-margin)
+    stored = np.diff(np.minimum(room[order].cumsum(axis=1), stores), prepend=0)
+    terms = np.hstack(
+        [
+            np.maximum(margin[:, product], -late) * wanted,
+            np.maximum(np.take_along_axis(margin, order, axis=1), 0) * stored,
+            -margin * stock,
+            prices * size * a.longest_run.sum(axis=1),
+        ]
+    )
+    bounds = terms.sum(axis=1) + 1e-14 * np.abs(terms).sum(axis=1)
+    return float(bounds.min()) + a.earned_anyway
