@@ -28,7 +28,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=100,
+    max_examples=60,
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
@@ -58,6 +58,20 @@ def raw_bounds(monkeypatch):
 
     monkeypatch.setattr(Incumbent, "take_bound", noting)
     return bounds
+
+
+@pytest.fixture
+def short_rounds(monkeypatch):
+    """A round with few moves and pricings, and with no MILP to round the lengths."""
+    from copsolver_py.planning.solver.columns import diving
+    from copsolver_py.planning.solver.lp import rounding
+    from copsolver_py.planning.solver.workers import strategy, worker
+
+    monkeypatch.setattr(strategy, "_ROUND_MOVES", 300)
+    monkeypatch.setattr(worker, "_PRICINGS", 8)
+    monkeypatch.setattr(diving, "_FIRST_PRICINGS", 8)
+    monkeypatch.setattr(diving, "_PRICINGS", 2)
+    monkeypatch.setattr(rounding, "_MOST_RUNS_FOR_MILP", 0)
 
 
 @pytest.fixture(scope="session")

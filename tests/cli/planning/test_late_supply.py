@@ -16,7 +16,9 @@ quantity = 40000
 """
 
 
-def test_a_supply_three_days_late_names_the_lines_that_slip_and_the_resin(copsolver, monkeypatch):
+def test_a_supply_three_days_late_names_the_lines_that_slip_and_the_resin(
+    copsolver, short_rounds, monkeypatch
+):
     monkeypatch.setattr(strategy, "_ROUND_MOVES", 1500)
     inputs = "bags.toml", "--orders", TUBES / "orders.csv", "--stock", TUBES / "stock.csv"
 

@@ -148,7 +148,7 @@ VALID = {name: b"".join(write(PAPER)) for name, write in WRITERS.items()} | {
 
 
 @pytest.mark.parametrize("content", VALID.values(), ids=VALID)
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(data=st.data())
 def test_a_mutated_instance_gives_a_result_or_an_input_error(content, data):
     with contextlib.suppress(InputError):

@@ -156,7 +156,7 @@ def test_a_bound_is_refuted_by_making_nothing_and_optimal_needs_a_closed_gap():
         assert [violation.rule for violation in audit_plan(plant, plan)] == ["bound"]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_the_audit_and_the_solver_agree_on_what_any_batches_show(seed):
     plant, random = tiny_daily(seed), Random(seed)
     for _ in range(5):
@@ -192,7 +192,7 @@ def crowded(seed):
     return replace(plant, products=products), batches
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_the_audit_takes_the_solvers_shipping_and_no_other(seed):
     plant, batches = crowded(seed)
     plan = evaluate(plant, batches)

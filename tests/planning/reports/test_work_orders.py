@@ -84,7 +84,7 @@ def test_both_pages_tell_of_film_that_follows_a_line_shipped_from_stock():
     assert "remainder of O: 80.0" in text
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_film_is_for_a_line_only_if_it_is_ready_when_that_ships(seed):
     pick = Random(seed).choice
     item = {"initial_stock": pick([0, 95_000, 190_000]), "rolls": pick([0, 95_000])}

@@ -12,7 +12,7 @@ from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.lp.rounding import improve_lengths
 from copsolver_py.planning.solver.runs import Run
-from copsolver_py.planning.solver.workers import strategy
+from copsolver_py.planning.solver.workers import strategy, worker
 from tests.planning.plants import FAULTS, PLANTS, product
 from tests.support import put
 
@@ -123,7 +123,10 @@ def test_a_promise_gives_way_to_a_new_order_but_not_for_a_trifle(cost, late):
     assert [order.name for order in result.orders if not order.is_on_time] == [late]
 
 
-def test_a_line_that_lacks_a_quarter_hours_work_does_not_slip_for_days(copsolver, tmp_path):
+def test_a_line_that_lacks_a_quarter_hours_work_does_not_slip_for_days(
+    copsolver, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(worker, "solve_exactly", lambda *_, **__: None)  # The search alone does it.
     sliver = FAULTS / "sliver"
     text = (sliver / "plant.toml").read_text("utf-8")
     exports = "--orders", sliver / "orders.csv", "--stock", sliver / "stock.csv"

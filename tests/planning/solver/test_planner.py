@@ -18,22 +18,12 @@ from copsolver_py import (
 )
 from copsolver_py.planning.solver import evaluation
 from copsolver_py.planning.solver.arrays import PlantArrays
-from copsolver_py.planning.solver.columns import diving
-from copsolver_py.planning.solver.lp import highs, rounding
-from copsolver_py.planning.solver.workers import incumbent, strategy, worker
+from copsolver_py.planning.solver.lp import highs
+from copsolver_py.planning.solver.workers import incumbent, worker
 from copsolver_py.planning.solver.workers.incumbent import Incumbent
 from tests.planning.plants import PLANTS, TUBES, product, sized, tiny
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*no day is long enough")
-
-
-@pytest.fixture
-def short_rounds(monkeypatch):
-    monkeypatch.setattr(strategy, "_ROUND_MOVES", 300)
-    monkeypatch.setattr(worker, "_PRICINGS", 8)
-    monkeypatch.setattr(diving, "_FIRST_PRICINGS", 8)
-    monkeypatch.setattr(diving, "_PRICINGS", 2)
-    monkeypatch.setattr(rounding, "_MOST_RUNS_FOR_MILP", 0)
 
 
 @pytest.mark.filterwarnings("ignore:.*left out")
@@ -230,7 +220,7 @@ def test_a_likely_slip_in_the_shop_floor_keys_is_warned_of(changes, slip):
     assert any(slip in str(warning.message) for warning in caught)
 
 
-@pytest.mark.parametrize(("name", "jobs"), [("plant_40", 2), ("week_25", 1)])
+@pytest.mark.parametrize(("name", "jobs"), [("week_25", 2), ("plant_40", 1)])
 def test_rounds_repeat_a_run_whatever_the_seconds(short_rounds, name, jobs):
     plant = read_plant(PLANTS / f"{name}.toml")
     first, again = (plan(plant, seconds, 1, jobs=jobs, rounds=2) for seconds in (0, 99))

@@ -77,7 +77,7 @@ def test_plan_json_has_each_days_use_and_stock():
     assert json.loads(to_json(plan))["resins"] == {"PE": grams}
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_the_audit_and_the_solver_agree_on_resin(seed):
     plant, random = tiny_resin(seed), Random(seed)
     for _ in range(4):

@@ -24,6 +24,13 @@ ISSUE = ("check", PLANTS / "week_25.toml", PLANTS / "week_25.batches.csv", "--ou
 QUICKLY = ("--seconds", 0, "--jobs", 1, "--out", ".", "--quiet")
 
 
+@pytest.fixture(autouse=True)
+def empty_pages(monkeypatch):
+    """They are slow to draw, and are never read back."""
+    for name in ("write", "write_work_orders"):
+        monkeypatch.setattr(folder.html, name, lambda *_: [b"<html>"])
+
+
 def write(place, minutes=1260):
     plant = replace(shop(), orders=())
     return folder.write_plan(str(place), plant, planned(plant, minutes))

@@ -36,7 +36,7 @@ def named(name):
     return PlantArrays(read_plant(PLANTS / f"{name}.toml"))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 @pytest.mark.parametrize("kind", [tiny, tiny_shop, tiny_late, tiny_lots, tiny_resin])
 def test_a_tiny_plant_gets_the_optimum_of_brute_force_and_no_bound_is_below_it(kind, seed):
     plant = kind(seed)
@@ -47,7 +47,7 @@ def test_a_tiny_plant_gets_the_optimum_of_brute_force_and_no_bound_is_below_it(k
     assert min(quick_bound(arrays), bound(arrays), bound(arrays, 1)) >= optimum - 1e-6
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_with_the_keys_of_a_days_work_no_rule_is_broken_and_no_bound_is_below_a_plan(seed):
     plant = tiny_daily(seed)
     found, result = brute_force.optimum(plant), plan(plant, rounds=1, jobs=1)

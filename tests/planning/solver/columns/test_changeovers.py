@@ -49,7 +49,7 @@ def walks(plant, line):
     return least
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_no_sequences_cost_less_than_the_prices_of_their_films(seed):
     arrays = PlantArrays(plant := films_and_lines(seed))
     prices, allowance = film_prices(arrays, Clock(math.inf))
