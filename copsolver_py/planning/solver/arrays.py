@@ -21,7 +21,6 @@ from copsolver_py.planning.solver.runs import Lot, Pattern, Previous, Run
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
-_HASTE = 0.005  # What `make_ahead` charges for a day's wait, as a share of the contribution.
 _PREPARED_DAYS = 2  # The working days for which a shift has prepared.
 
 
@@ -156,16 +155,6 @@ class PlantArrays:
         product = self.backlogs.product[self.lines.pool]
         grams = np.bincount(product, self.lines.quantity, self.products)
         return np.bincount(product, costs, self.products) / np.maximum(grams, 1e-30)
-
-    def delay_costs(self) -> Floats:
-        """By product and day: what `make_ahead` charges for a gram that is made no sooner.
-
-        A gram that is owed and never made pays the last day's. Waiting costs more than holding
-        would, so known work goes into idle time. The days that a shift has prepared for are alike.
-        """
-        a_day = self.plant.make_ahead * (self.holding_cost + _HASTE * self.contribution)
-        first = self.last_prepared_day if self.previous else 0
-        return np.outer(a_day, np.maximum(np.arange(self.days) - first, 0))
 
     @property
     def last_prepared_day(self) -> int:

@@ -15,6 +15,7 @@ from copsolver_py.planning.model.timetable import restart_cost, timetable
 from copsolver_py.planning.solver.arrays import Floats, PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.fulfilment import fulfilments
+from copsolver_py.planning.solver.haste import delay_costs
 from copsolver_py.planning.solver.lp.flow_model import Flows
 from copsolver_py.planning.solver.lp.lengths import LengthModel
 
@@ -52,7 +53,7 @@ class Deliveries:
             shortfall_cost=float(a.shortfall_cost @ shortfall.sum(axis=1)),
         )
         self.profit = float(f"{self.parts.profit:.{_DIGITS}g}") + 0.0
-        delays = a.delay_costs()
+        delays = delay_costs(a)
         delay = (delays * self._produced).sum() + delays[a.backlogs.product, -1] @ self._backlog[
             :, -1
         ]

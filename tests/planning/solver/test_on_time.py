@@ -93,6 +93,14 @@ def test_making_ahead_uses_idle_time_and_is_no_part_of_the_profit(make_ahead, da
     assert result.bound >= 44.5
 
 
+@pytest.mark.parametrize("first", ["A", "B"])
+def test_making_ahead_leaves_a_line_time_to_spare_before_it_is_due(first):
+    """A day holds one of the two. In either order, both would be on time."""
+    orders = (Order(name, name, 90, 2 if name == first else 9) for name in "AB")
+    result = best(small(*orders, make_ahead=True, late_cost=30))
+    assert {batch.day for batch in result.batches if batch.products == (first,)} == {1}
+
+
 @pytest.mark.parametrize(("issued", "planned"), [(1, 1), (2, 2), (8, 12)])
 def test_for_a_trifle_a_far_batch_moves_and_a_near_one_does_not(issued, planned):
     result = best(small(Order("O", "A", 50, 12)), previous=[Batch("E", issued, 0, 50, ("A",))])

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays
 from copsolver_py.planning.solver.clock import Clock
+from copsolver_py.planning.solver.haste import delay_costs
 from copsolver_py.planning.solver.lp.highs import INFINITY, Entries, Model
 from copsolver_py.planning.solver.runs import Run
 
@@ -47,7 +48,7 @@ class FlowModel:
         steered: bool = False,
     ) -> None:
         a = self.arrays = arrays
-        self._delays = a.delay_costs() if steered else np.zeros(a.opening.shape)
+        self._delays = delay_costs(a) if steered else np.zeros(a.opening.shape)
         self.grams = _power_of_two(a.rate)
         # A penalty on backlog may dwarf the margins, which must stay well above the tolerances.
         self.amounts = _amounts(a, self.grams)

@@ -8,6 +8,7 @@ import numpy as np
 
 from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays
 from copsolver_py.planning.solver.demand import ALIKE_LATE_COSTS, ROUNDING
+from copsolver_py.planning.solver.haste import delay_costs
 from copsolver_py.planning.solver.runs import Pattern, Run
 from copsolver_py.planning.solver.search import tuning
 from copsolver_py.planning.solver.search.schedule import records
@@ -108,7 +109,7 @@ def _plant(a: PlantArrays, minutes: Indices, suggestions: int) -> PlantData:
         pool_demand=pool_demand.cumsum(axis=1),
         lines=lines,
         line_start=line_start,
-        delay_cost=a.delay_costs(),
+        delay_cost=delay_costs(a),
         suggestions=zeros(records.Batch, suggestions),
     )
 
