@@ -50,7 +50,7 @@ def read(
         text = "".join(cells) if separator else _first_text(cells)  # type: ignore[arg-type]
         if not text or cells == header.titles:
             continue
-        if "#" not in text and "/" not in text:
+        if "#" not in text and "//" not in text:
             found.append((line, cells))
         elif not is_comment(cells) or _first_text(cells) in schema.names:
             found.append((line, _until_comment(cells, last, numeric) if ends_early else cells))
@@ -90,8 +90,9 @@ def _by_column(rows: list[Row], labels: dict[int, Label], name: int | None) -> B
             cells = list(map(without_comment, cells))
         columns[place] = cells
     names = [""] * len(rows) if name is None else columns[name]
+    reads_all = max(map(len, table), default=0) == len(labels)
     captions = [
-        cell if type(cell) is str and cell else caption(cell, row, labels)
+        cell if type(cell) is str and (cell or reads_all) else caption(cell, row, labels)
         for cell, row in zip(names, table, strict=True)
     ]
     return Body(list(map(itemgetter(0), rows)), columns, captions)
