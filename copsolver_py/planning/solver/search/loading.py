@@ -66,7 +66,7 @@ def empty_state(
         staged=zeros(records.Block, LONGEST_STRETCH),
         window=zeros(records.Block, window),
         offers=zeros(records.Offer, MOST_OFFERS),
-        days=np.zeros((3, a.days)),
+        days=np.zeros((4, a.days)),
     )
     schedule = _schedule(a, plant, len(runs))
     tallies, random = zeros(records.Tally, MOST_MOVES), np.ones(1, np.int64)

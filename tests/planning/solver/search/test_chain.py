@@ -13,6 +13,7 @@ from copsolver_py.planning.solver import demand
 from copsolver_py.planning.solver.arrays import PlantArrays
 from copsolver_py.planning.solver.clock import Clock
 from copsolver_py.planning.solver.evaluation import evaluate
+from copsolver_py.planning.solver.lp.rounding import make_valid
 from copsolver_py.planning.solver.runs import Run
 from copsolver_py.planning.solver.search import loading
 from copsolver_py.planning.solver.search.annealing import Cooling, anneal
@@ -46,6 +47,20 @@ def test_every_schedule_on_the_way_keeps_the_rules_and_earns_its_estimate(monkey
         result = evaluate(plant, arrays.batches(chain.runs()))
         # Two blocks of one pattern that meet on a day are one batch, with one set-up less.
         assert -1e-6 < result.profit - chain.profit < 2 * arrays.setup_cost.max() + 1e-6
+
+
+@pytest.mark.parametrize(("name", "grams"), [("week_25", 1_500_000), ("plant_12", 588_000)])
+def test_with_a_tight_shared_store_and_urgent_orders_a_cooling_earns_its_estimate(name, grams):
+    plant = read_plant(PLANTS / f"{name}.toml")
+    orders = [replace(order, urgent=n % 3 == 0) for n, order in enumerate(plant.orders)]
+    plant = replace(plant, factory_limit=grams, orders=orders)
+    arrays = PlantArrays(plant)
+    runs, *_ = anneal(arrays, Cooling([], 0, 0, []), 60_000, Clock(math.inf))
+    mended, _ = make_valid(arrays, runs, Clock(math.inf), lambda *_: None)
+    result = evaluate(plant, arrays.batches(mended))
+    fullest = max(map(sum, zip(*(flow.stock for flow in result.flows.values()), strict=True)))
+    assert fullest > 0.8 * float(plant.factory_limit)
+    assert Chain(arrays, runs, 0).profit == pytest.approx(result.profit, rel=0.03)
 
 
 def estimates_and_profits(choose_keys):

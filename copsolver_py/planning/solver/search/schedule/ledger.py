@@ -139,7 +139,11 @@ def _value(state: State, product: int) -> float:
     if item.pools and bottom < -1e-6:
         value += state.plant.delay_cost[product, -1] * min(levels[-1], 0.0)
         if item.pools > 1:
-            value -= _cost_of_priority(state, product, levels)
+            reserved, days = state.scratch.days[3], len(levels)
+            value -= _cost_of_priority(state, product, levels, reserved)
+            for group in range(state.stores.room_elsewhere.shape[1] if first_resin else 0):
+                for day in range(days):
+                    loads[group * days + day] += reserved[day]
         else:
             value -= _late_costs(state, item.first_pool, levels)
     return float(value)
@@ -178,14 +182,17 @@ def _ship(state: State, product: int, kept: Floats) -> None:
 
 
 @compiled
-def _cost_of_priority(state: State, product: int, levels: Floats) -> float:
-    """What the backlog costs beyond its cheapest rate, if each pool may reserve all it needs."""
+def _cost_of_priority(state: State, product: int, levels: Floats, reserved: Floats) -> float:
+    """What the backlog costs beyond its cheapest rate, if each pool may reserve all it needs.
+
+    It sets `reserved` to the stock that is kept back meanwhile, which the levels do not show.
+    """
     plant, item, free = state.plant, state.plant.products[product], state.scratch.days[1]
     pools, cost = range(item.first_pool, item.first_pool + item.pools), 0.0
     own = state.scratch.days[2]
     for day in range(len(levels)):
-        free[day] = levels[day]
-        cost += item.backlog_cost * min(levels[day], 0.0)
+        free[day], reserved[day] = levels[day], min(levels[day], 0.0)
+        cost += item.backlog_cost * reserved[day]
     for pool in pools:
         for day in range(len(levels)):
             free[day] += plant.pool_demand[pool, day]
@@ -194,6 +201,7 @@ def _cost_of_priority(state: State, product: int, levels: Floats) -> float:
         for day in range(len(levels) - 1, -1, -1):
             left = own[day] = free[day] - demand[day]
             short += max(-left, 0.0)
+            reserved[day] += max(-left, 0.0)
             spare = free[day] = min(spare, max(left, 0.0))
         cost += plant.pool_cost[pool] * short + _late_costs(state, pool, own)
     return float(cost)

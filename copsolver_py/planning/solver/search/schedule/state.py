@@ -89,7 +89,7 @@ class Scratch(NamedTuple):
     staged: Records[records.Block]  # The blocks that a move wants to put in.
     window: Records[records.Block]  # Those, among the neighbours that give way.
     offers: Records[records.Offer]
-    days: Floats  # Three rows, of a number a day.
+    days: Floats  # Four rows, of a number a day.
 
 
 class State(NamedTuple):
