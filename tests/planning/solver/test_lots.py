@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import pytest
 
-from copsolver_py import Batch, Extruder, InputError, Order, Plant, audit_plan, plan
+from copsolver_py import Batch, Extruder, InputError, Order, Plant, plan
 from copsolver_py.planning.inputs.plants import toml
 from copsolver_py.planning.solver.workers import strategy
 from tests.planning.small_shop import MONDAY, bag
@@ -28,9 +28,7 @@ def _short_rounds(monkeypatch):
 
 
 def again(plant, batches, **options):
-    result = plan(plant, rounds=1, jobs=1, previous=batches, **options)
-    assert audit_plan(plant, result) == []
-    return result.batches
+    return plan(plant, rounds=1, jobs=1, previous=batches, **options).batches
 
 
 def minutes_of(name, batches):

@@ -144,14 +144,17 @@ def test_ctrl_c_returns_the_best_plan_so_far():
     [
         (incumbent, "quick_bound", lambda *_: -(10**6)),
         (worker, "relaxed_bounds", lambda *_: iter([-(10**6)])),
+        (worker, "solve_exactly", lambda *args, steered: steered or args[-1](-(10**6))),
+        (worker, "solve_exactly", lambda *args, steered: steered and args[-1](-(10**6))),
     ],
 )
 def test_a_bound_that_a_plan_refutes_is_warned_of_and_proves_nothing(
     short_rounds, monkeypatch, caplog, module, name, false
 ):
     monkeypatch.setattr(module, name, false)
+    plant = replace(read_plant(PLANTS / "week_25.toml"), make_ahead=True)
     with pytest.warns(InputWarning, match="a bound of -1,000,000.00 was wrong"):
-        result = plan(read_plant(PLANTS / "week_25.toml"), jobs=1, rounds=1)
+        result = plan(plant, jobs=1, rounds=1)
     assert (result.status, result.profit > 10_000) == ("feasible", True)
     assert [record.levelname for record in caplog.records] == ["ERROR"]
     caplog.clear()

@@ -44,10 +44,13 @@ class Incumbent:
 
     def is_unbeatable(self, *, counting_changes: bool) -> bool:
         """By merit, since the most profitable plan need not be the one that is wanted."""
-        merit, bound = self.best.merit, min(self.bound, self._proven["merit"])
+        merit, bound = self.best.merit, min(self.bound, self._merit_bound())
         return (
             gap(self.score(merit, self.best.runs) if counting_changes else merit, bound) <= _CLOSED
         )
+
+    def _merit_bound(self, warn: Warn | None = None) -> float:
+        return least_standing(self._arrays, self.best.merit, [self._proven["merit"]], warn)
 
     def _bounds(self) -> list[float]:
         return [self._quick, self._proven["lagrangian"], self._proven["integer"]]
@@ -83,6 +86,7 @@ class Incumbent:
             plan = self.best.plan(self.bound, interrupted)
             if not (violations := audit_plan(self._arrays.plant, plan)):
                 least_standing(self._arrays, plan.profit, self._bounds(), warn)
+                self._merit_bound(warn)
                 return plan
             if len(self._plans) == 1:
                 raise InputError(f"no plan keeps the rules to within 0.001 g: {violations[0]}")
