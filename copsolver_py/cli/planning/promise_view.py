@@ -26,8 +26,10 @@ def _lines(answered: Answered) -> Iterator[str]:
     if answer.why:
         yield answer.why
         return
+    urgent = {(order.name, order.product): "urgent" * order.urgent for order in answer.plant.orders}
     for line in answer.later:
-        whose = ", ".join(filter(None, (line.name, line.customer, line.product)))
+        marks = line.name, line.customer, line.product, urgent[line.name, line.product]
+        whose = ", ".join(filter(None, marks))
         yield f"  {whose}: from {say.day(line.was)} to {say.day(line.now)}"
     if not answer.later:
         yield "No other line ships later."
@@ -42,6 +44,9 @@ def _lines(answered: Answered) -> Iterator[str]:
         yield f"This takes a longer plan: give check and plan --days {answer.plant.days}."
     kept = f"The plan is in {saved.folder}" if saved else "Nothing was written"
     yield f"{kept}. If the customer agrees, add the order to the order book."
+    if changes:
+        how = "" if saved else "ask again with --out DIR, then "
+        yield f"To keep the day, {how}plan --from that folder with the order marked urgent."
 
 
 def _changes(changes: Changes, say: Wording) -> list[str]:

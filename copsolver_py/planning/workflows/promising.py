@@ -52,7 +52,7 @@ def promise_file(inputs: Inputs, question: Question, seconds: float, notify: Not
         fault = (
             f"this plan no longer fits, so no day can rest on it: {invalid.violations[0].message}"
         )
-        advice = "Run `copsolver plan --from` it first"
+        advice = "Give the --start, --orders and --stock that it was made with, or plan again"
         raise InputError(f"{fault}. {advice}", path=source.path) from None
     saved = None
     if folder and answer.ships:

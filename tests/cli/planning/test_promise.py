@@ -46,7 +46,8 @@ def test_the_day_comes_first_and_nothing_is_written(ask, tmp_path):
         "Podemos expedir 1.500,0 kg de Liner: quinta-feira, 4 de março de 2027.",
     ]
     assert "No earlier day was found." in shown
-    assert "--days 4" in shown[-2]
+    assert "--days 4" in shown[-3]
+    assert "with --out DIR" in shown[-1]
     assert files(tmp_path) == before
 
 

@@ -116,6 +116,21 @@ def test_a_due_date_names_the_lines_that_give_way():
     assert "only 480.0 kg" in promise(shop, issued, "W", 900 * KG, due=1).why
 
 
+def test_a_line_ahead_in_the_queue_is_made_too_and_another_product_gives_way():
+    shop = plant(("W", 200, 1), ("B", 90, 1), ("B", 90, 1))
+    answer = kept(shop, [batch(1, 200, "W"), batch(1, 180)], "W", 280, seconds=9, due=1)
+    assert (answer.ships, [line.name for line in answer.later]) == (1, ["o1", "o2"])
+
+
+def test_an_urgent_line_is_the_last_to_give_way():
+    shop = plant(products=[bag("W"), bag("B", "black"), bag("G", "green")])
+    for urgent, other in ("BG", "GB"):
+        orders = [Order(urgent, urgent, 200 * KG, 1, urgent=True), Order(other, other, 200 * KG, 1)]
+        issued = [batch(1, 200), batch(1, 200, "G")]
+        answer = kept(replace(shop, orders=orders), issued, "W", 260, seconds=9, due=1)
+        assert [line.name for line in answer.later] == [other]
+
+
 @pytest.mark.parametrize("days", [2, None])
 def test_the_horizon_grows_to_the_answer(days):
     assert kept(plant(("B", 480, 1), days=days), [batch(1, 480)], "W", 7980).ships == 17

@@ -35,7 +35,8 @@ def searched(
 ) -> list[Run]:
     """A revision of `start`, on a plant in which each line is due when `book` completes it.
 
-    The enquiry goes first if it has a date, and else gives way to them. It is only a proposal.
+    An enquiry with no date gives way to them. One with a date goes first, but for urgent lines and
+    those ahead of it in its product's queue. It is only a proposal.
     """
     a, floor = arrays, arrays.floor
     batch_cost = float(measure(a, empty_state(a).plant, tuple(book.runs)).batch_cost)
@@ -46,10 +47,13 @@ def searched(
         own, others = others, own
     orders = []
     for (order, due), line in zip(floor.orders(), book.plan.orders, strict=True):
-        if line.product == enquiry.product and line.completed != due:  # It is served first.
+        is_rival = line.product == enquiry.product
+        if is_rival and line.completed != due:  # It is served first.
             orders.append(replace(order, due=due, late_cost=own))
         else:
-            cost = others if line.completed else Decimal(0)
+            goes_ahead = order.urgent or (is_rival and due <= film_due)
+            cost = max(own, others) if goes_ahead else others
+            cost *= line.completed is not None
             orders.append(replace(order, due=line.completed or due, late_cost=cost))
     plant = replace(
         a.plant,
