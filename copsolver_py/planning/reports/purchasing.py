@@ -79,7 +79,7 @@ class Need(NamedTuple):
             had += grams
 
     def advice(self, say: Wording) -> list[str]:
-        """Nothing, if there is enough. A long run or a least lot can lack it with no gap."""
+        """Nothing, if there is enough. Busy extruders or a lot can lack it with no gap."""
         if (gaps := list(self.gaps())) or not self.held_up:
             return [gap.advice(say) for gap in gaps]
         text = say.text(
@@ -115,7 +115,7 @@ def needs(floor: ShopFloor, plan: Plan) -> list[Need]:
 
 
 def _resin_by_day(floor: ShopFloor) -> dict[int, NDArray[np.float64]]:
-    """For the film that is due on each day, after the last too, beyond the stock and the rolls."""
+    """For the film that must be made on each day, after the last too, beyond stock and rolls."""
     plant, film_due = floor.plant, cache(floor.hours.before_any)
     due = {product.name: list(enumerate(product.demand, 1)) for product in plant.products}
     for order in plant.orders:
@@ -123,9 +123,16 @@ def _resin_by_day(floor: ShopFloor) -> dict[int, NDArray[np.float64]]:
         due[order.product].append((day, order.quantity))
     grams = defaultdict[int, NDArray[np.float64]](lambda: np.zeros(len(plant.resins)))
     for product, shares in zip(plant.products, usage(plant), strict=True):
-        stock = product.opening_stock
+        stock, film = product.opening_stock, defaultdict[int, float](float)
         for day, quantity in sorted(due[product.name]):
             covered = min(quantity, stock)
-            grams[day] += shares * float(quantity - covered)
+            film[day] += float(quantity - covered)
             stock -= covered
+        # What a day has no time for, or a closed one, falls on the day before.
+        room = np.diff(floor.most_by_day(product.name))
+        for day in range(plant.days, 1, -1) if floor.makers(product.name) else ():
+            if (excess := film[day] - room[day - 2]) >= LEAST_GRAMS:
+                film[day], film[day - 1] = room[day - 2], film[day - 1] + excess
+        for day, quantity in film.items():
+            grams[day] += shares * quantity
     return grams

@@ -3,7 +3,7 @@ import io
 import openpyxl
 import pytest
 
-from copsolver_py import Batch, Order, Resin, Supply, evaluate, read_batches
+from copsolver_py import Batch, CalendarDay, Extruder, Order, Resin, Supply, evaluate, read_batches
 from copsolver_py.cli.planning.plan_view import show_plan
 from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.reports import purchasing, work_orders, workbook
@@ -44,6 +44,19 @@ def test_what_comes_too_late_is_told_from_what_must_be_bought(has, comes, gaps):
     assert [(round(gap.grams / 1000, 6), *gap[1:]) for gap in need.gaps()] == gaps
 
 
+def test_resin_is_needed_when_a_long_run_must_begin_and_never_on_a_closed_day():
+    own = shop(
+        days=4,
+        extruders=[Extruder("E", 0.4, 50, 500)],
+        products=[bag("W")],
+        calendar=[CalendarDay(4, 0)],
+        orders=[Order("long", "W", 700_000, 4)],
+        resins=[Resin("PE", None, 0)],
+    )
+    [need] = purchasing.needs(ShopFloor(own), evaluate(own, []))
+    assert [(m.day, round(m.needed)) for m in need.movements] == [(2, 200_000), (3, 500_000)]
+
+
 def test_the_screen_speaks_of_resin_only_when_it_runs_short(capsys):
     for has in (310, 300):
         show_plan(plant(has), evaluate(plant(has), [Batch("E", 1, 0, 110, ("W",))]))
@@ -67,7 +80,7 @@ def test_the_page_and_the_workbook_tell_purchasing(language, sheet, words, tmp_p
 
 @pytest.mark.parametrize(("comes", "is_tight"), [(1, False), (2, True)])
 def test_resin_that_a_late_line_lacks_is_never_called_enough(comes, is_tight, capsys):
-    """The order takes more than a day to run, so resin on its due day is too late."""
+    """The plan spreads the order over two days, so resin on its due day is too late for it."""
     own = shop(
         products=[bag("W")],
         calendar=[],
