@@ -29,11 +29,13 @@ def _kinds(plant: Plant, start: date) -> Iterator[Iterator[str]]:
         for key in item.declared().values():
             yield _unusual(getattr(plant, role, [plant]), key)
     own = {f"{start + timedelta(day):%m%d}" for day in range(plant.days)}
+    dated = [("stop", stop.day) for stop in plant.stops]
+    dated += [(f"supply of {supply.resin}", supply.day) for supply in plant.supplies]
     yield (
-        f"the stop on {stop.day} is outside the plan; is the year right?"
-        for stop in plant.stops
-        if isinstance(stop.day, date) and f"{stop.day:%m%d}" in own
-        if not 1 <= plant.day_of(stop.day) <= plant.days
+        f"the {what} on {day} is outside the plan; is the year right?"
+        for what, day in dated
+        if isinstance(day, date) and f"{day:%m%d}" in own
+        if not 1 <= plant.day_of(day) <= plant.days
     )
     days = [(f"extruder {quoted(e.name)}", max(e.minutes)) for e in plant.extruders]
     days += [(f"the calendar's {entry.day}", entry.minutes) for entry in plant.calendar]

@@ -29,3 +29,11 @@ def test_a_value_in_the_wrong_unit_or_year_gets_one_warning(tmp_path, old, new, 
     with pytest.warns(InputWarning, match=message) as caught:
         read_plant(put(tmp_path / "plant.toml", EXAMPLE.replace(old, new)))
     assert len(caught) == 1
+
+
+def test_a_supply_in_the_wrong_year_gets_a_warning(tmp_path):
+    resin = """resins = [{ name = "LDPE" }]
+supplies = [{ resin = "LDPE", day = 2026-03-03, quantity = 9 }]
+"""
+    with pytest.warns(InputWarning, match="the supply of LDPE on 2026-03-03 is outside the plan"):
+        read_plant(put(tmp_path / "plant.toml", resin + EXAMPLE))
