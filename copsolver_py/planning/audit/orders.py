@@ -75,7 +75,7 @@ class OrderAudit:
             "urgent": {entry.urgent},
             "ships": {None if day == inf else day for day in self._whole.ships(line, own)},
             "ship_by": {None if ship_by == promised else ship_by},
-            "waits_for": self._whole.waits_for(line, own, ship_by),
+            "waits_for": self._whole.waits_for(line, own),
         }
         is_bare = not self._plan.materials or (order.customer_due, order.ships) == (0, None)
         for key, values in allowed.items():

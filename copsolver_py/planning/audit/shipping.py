@@ -88,12 +88,12 @@ class WholeOrders:
         days = {day for day in self._products[key] if day >= self._soonest[key]}
         return days & {self._stated[key]} or days
 
-    def waits_for(self, line: Line, own: Possible, promised: int) -> Set[str | None]:
+    def waits_for(self, line: Line, own: Possible) -> Set[str | None]:
         key, ships = self._key(line.entry), line.order.ships or inf
-        if key not in self._whole or promised not in own or ships == promised:
+        if key not in self._whole or ships <= min(own):
             return {None}
         last = self._products[key].get(ships)
-        return {None} if last is None else {*last, None} if len(own) > 1 else last
+        return {None} if last is None else {*last, None} if ships in own else last
 
     def _key(self, entry: Order) -> tuple[str, int] | None:
         return None if entry.ships_whole is False else (entry.name, self._plant.day_of(entry.due))

@@ -99,7 +99,7 @@ class Fulfilment:
         why: A sentence on why it ships after `customer_due`; None if it does not.
         cause: What `why` was made from. It is not in plan.json.
         ship_by: The last shipping day before `customer_due`, if that is itself none.
-        waits_for: The product of its whole order's last line, if nothing else makes it late.
+        waits_for: The product of its whole order's last line, if that holds it up.
     """
 
     name: str

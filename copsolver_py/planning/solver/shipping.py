@@ -69,6 +69,6 @@ def together(floor: ShopFloor, alone: Sequence[Fulfilment]) -> Iterator[Fulfilme
     for line, (order, _) in zip(alone, floor.orders(), strict=True):
         if order.ships_whole is not False and (key := (line.name, line.customer_due)) in last:
             day, _, product = last[key]
-            waits_for = product if line.is_on_time and day != line.ships else None
+            waits_for = product if day != (line.ships or math.inf) else None
             line = replace(line, ships=None if day == math.inf else int(day), waits_for=waits_for)
         yield line

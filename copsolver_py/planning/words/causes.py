@@ -66,7 +66,8 @@ def worded(cause: Cause, order: Fulfilment, floor: ShopFloor, say: Wording) -> W
     own = [say.text(text, **values) for text in cause.sentences] or [lead_days]
     resins = map(say.shortage, cause.shortages)
     parts = (*resins, *own) if cause.label == _NO_RESIN else (*own, *resins)
-    return Why(say.text(cause.label, **values), parts)
+    is_starved = cause.shortages and not order.completed  # Whatever else would only delay it.
+    return Why(say.text(_NO_RESIN if is_starved else cause.label, **values), parts)
 
 
 class _Causes:
@@ -78,7 +79,7 @@ class _Causes:
 
     def of(self, order: Fulfilment, cost: float, late_cost: float) -> Cause:
         if order.waits_for:
-            held = _("It could ship on time, but its order leaves whole, and waits for {other}.")
+            held = _("Its order leaves whole, and waits for {other}.")
             remedy = _("Hasten that line, or agree to ship in parts.")
             if (order.name, order.waits_for, order.customer_due) not in self._planned:
                 remedy = _("That line is due after the last day. Plan more days.")

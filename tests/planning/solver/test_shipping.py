@@ -148,6 +148,13 @@ def test_the_lines_of_a_whole_order_leave_with_its_last(whole, first, second, sh
     assert result.profit == run(apart, A=1, B=4).profit
 
 
+def test_a_line_that_is_late_itself_names_the_later_one_that_it_waits_for():
+    orders = [Order("O", "A", 50_000, 1), Order("O", "B", 50_000, 1)]
+    first, last = run(week([bag("A"), bag("B")], orders, ships_whole=True), A=2, B=4).orders
+    assert (first.completed, first.ships, first.waits_for, last.waits_for) == (2, 4, "B", None)
+    assert "waits for B" in first.why
+
+
 def test_a_whole_order_has_no_day_while_one_of_its_lines_is_left_out():
     orders = [Order("O", "A", 50_000, 8), Order("O", "B", 50_000, 8)]
     [order] = run(week([bag("A", lead_days=2), bag("B")], orders, ships_whole=True), A=1).orders

@@ -17,7 +17,10 @@ from copsolver_py import (
     audit_plan,
     evaluate,
 )
+from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.reports.data_files import to_json
+from copsolver_py.planning.words.causes import worded
+from copsolver_py.planning.words.wording import Wording
 from tests.planning.plants import tiny_resin
 from tests.planning.small_shop import bag
 
@@ -92,3 +95,9 @@ def test_the_audit_and_the_solver_agree_on_resin(seed):
             assert not broken & {"order", "materials", "shape"}
         else:
             assert all("It lacks" in o.why for o in plan.orders if o.reason == "no_resin")
+
+
+def test_a_line_that_resin_stops_for_good_is_not_called_due_too_soon():
+    floor = ShopFloor(plant := shop(0, kg=500))
+    [line] = evaluate(plant, []).orders
+    assert worded(line.cause, line, floor, Wording(floor)).label == "lacks PE"
