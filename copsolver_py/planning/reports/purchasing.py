@@ -133,6 +133,6 @@ def _resin_by_day(floor: ShopFloor) -> dict[int, NDArray[np.float64]]:
         for day in range(plant.days, 1, -1) if floor.makers(product.name) else ():
             if (excess := film[day] - room[day - 2]) >= LEAST_GRAMS:
                 film[day], film[day - 1] = room[day - 2], film[day - 1] + excess
-        for day, quantity in film.items():
-            grams[day] += shares * quantity
+        for day, made in film.items():
+            grams[day] += shares * made
     return grams
