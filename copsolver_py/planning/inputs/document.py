@@ -168,6 +168,9 @@ class _Builder:
             if where := self._locate(key, place):
                 message = error.message.removeprefix("plant: ").removeprefix(f"{key}: ")
                 error.message, error.line = f"sheet {where[0]}: {message}", where[1]
+            elif key in ("recipes", "supplies") and getattr(error, "item", None):  # Nameless.
+                message = error.message.removeprefix(f"{key}: ")
+                error.message = f"{ITEMS[key].NOUN} number {place + 1}: {message}"
             self._faults.errors.append(error)
 
 

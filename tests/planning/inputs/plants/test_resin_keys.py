@@ -72,6 +72,19 @@ def test_a_bad_value_is_one_error_with_its_key_and_row(sheet, cell, value, line,
     assert [error.line for error in caught.value.each] == [line]
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('resin = "Chalk"', 'resin = "Chalc"', "^recipe number 2: .* unknown resin, 'Chalc'"),
+        ("share = 0.03", "share = 0.04", "^recipe number 2: share adds up to 101%"),
+        ('resin = "Virgin"\nday', 'resin = "V"\nday', "^supply number 1: .* unknown resin, 'V'"),
+    ],
+)
+def test_an_error_in_toml_says_which_recipe_or_supply(old, new, words):
+    with pytest.raises(InputError, match=words):
+        toml.parse(b"".join(toml.write(plant())).decode().replace(old, new))
+
+
 def test_a_fraction_under_a_percent_sign_is_refused():
     book = form()
     book["recipes"]["D2"], book["recipes"]["D4"] = "share %", 3
