@@ -8,22 +8,31 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from copsolver_py.errors import Warn, counted, ignore
+from copsolver_py.errors import InputError, Warn, counted, ignore, quoted
+from copsolver_py.io.tables import dates
 from copsolver_py.io.text import toml
 from copsolver_py.planning.inputs.document import Draft, from_document
 from copsolver_py.planning.inputs.keys import Record, each, to_document
+from copsolver_py.planning.model.checks import WEEKDAYS
 from copsolver_py.planning.model.keys import Key
 from copsolver_py.planning.model.plant import ITEMS, SECTIONS, TABLES, Plant
-from copsolver_py.planning.model.values import Clock, Day, Kind, Share
+from copsolver_py.planning.model.values import WEEKDAY, Clock, Day, Kind, ListOf, Share
 
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
+_MOVE_UP = " If it is for the whole plant, move it to the top of the file, above the first [table]"
 
 
 def parse(text: str, warn: Warn = ignore, draft: Draft | None = None) -> Plant:
     document = toml.parse(text)
     for table, label, key in _entries(document):
         table[label] = _unquoted(table[label], key.kind)
-    plant = from_document(document, warn, draft=draft)
+    try:
+        plant = from_document(document, warn, draft=draft)
+    except InputError as error:
+        for one in error.each:
+            if any(f"unknown key {quoted(name)}" in one.message for name in Plant.declared()):
+                one.message += "." * (not one.message.endswith("?")) + _MOVE_UP
+        raise
     doubtful = []
     for table, label, key in _entries(document):
         values = table[label].values() if isinstance(table[label], dict) else table[label]
@@ -69,9 +78,15 @@ def _entries(table: Record, role: str = "plant") -> Iterator[tuple[Record, str, 
 
 
 def _unquoted(value: Any, kind: Kind) -> Any:
-    """A date, a time or a percentage that was typed in quotes."""
+    """A date, a time, a percentage or a weekday that was typed in quotes."""
     with suppress(ValueError):
         match value, kind:
+            case list(), ListOf():
+                return [_unquoted(entry, kind.entry) for entry in value]
+            case str(), _ if (
+                kind.words is WEEKDAY.words and (n := dates.weekday(value)) is not None
+            ):
+                return WEEKDAYS[n]
             case str(), Day():
                 return date.fromisoformat(value)
             case str(), Clock():

@@ -1,5 +1,6 @@
 import pytest
 
+from copsolver_py import InputError
 from copsolver_py.planning.inputs.plants import toml
 from tests.planning.plants import PLANTS
 
@@ -12,6 +13,21 @@ def test_grams_that_look_like_grouped_thousands_are_warned_of(typed, warns):
     plant = toml.parse(text, lambda message, _: warnings.append(message))
     assert float(plant.products[0].demand[0]) == float(typed)
     assert [f"demand value {typed}" in message for message in warnings] == [True] * warns
+
+
+@pytest.mark.parametrize("table", ["", "[stock_list]"])
+@pytest.mark.parametrize(("key", "is_plants"), [("timezone", True), ("timezon", False)])
+def test_a_key_of_the_plant_under_a_table_is_sent_to_the_top(table, key, is_plants):
+    with pytest.raises(InputError, match=f"unknown key '{key}'") as caught:
+        toml.parse((PLANTS / "tiny_1.toml").read_text() + f'\n{table}\n{key} = "UTC"')
+    assert ("move it to the top of the file" in str(caught.value)) == is_plants
+
+
+def test_weekdays_may_be_in_portuguese():
+    stop = '\n[[stops]]\nday = "terça"\nfrom = "10:00"\nto = "11:00"'
+    text = (PLANTS / "tiny_1.toml").read_text()
+    plant = toml.parse(f'shipping_days = ["seg", "sáb", "fri"]\n{text}{stop}')
+    assert (plant.shipping_days, plant.stops[0].day) == (("mon", "sat", "fri"), "tue")
 
 
 def test_quantities_and_prices_are_in_the_files_unit():
