@@ -43,7 +43,7 @@ _PREPRINT = {
 }
 # The columns that come first, in their order. Any other follows them, in the order of its class.
 _FIRST = {
-    "plant": "start days unit earn_on",
+    "plant": "start days unit late_cost make_ahead shipping_days earn_on",
     "extruders": "name slits width speed max_output materials minutes opens setup_minutes "
     "setup_cost restart_cost",
     "products": "name material color width thickness density plies weight max_lanes extruders "

@@ -155,8 +155,8 @@ def test_the_example_has_a_planners_units_and_lists_below_its_rows():
 @pytest.mark.parametrize(
     ("sheet", "cells"),
     [
-        ("plant", {"A3": "1 de março de 2027", "C3": "Quilos", "D3": "Vendas", "F3": "1%"}),
-        ("plant", {"F2": "Tolerância (%)", "F3": 1}),
+        ("plant", {"A3": "1 de março de 2027", "C3": "Quilos", "G3": "Vendas", "I3": "1%"}),
+        ("plant", {"I2": "Tolerância (%)", "I3": 1}),
         ("extruders", {"H3": "6h", "N3": "Sim", "N4": True, "F5": "LDPE, HDPE", "B6": "Não"}),
         ("changeovers", {"A2": "Tipo", "B2": "De", "C2": "Para", "A3": "Cor"}),
         ("calendar", {"A2": "Dia", "A3": "Sábado", "A4": "Sunday"}),
@@ -174,8 +174,8 @@ def test_a_cell_may_be_typed_in_other_words(sheet, cells):
 @pytest.mark.parametrize(
     ("sheet", "cell", "value", "message"),
     [
-        ("plant", "D3", "profit", "earn_on is 'profit'"),
-        ("plant", "F3", 5, "write 5%"),
+        ("plant", "G3", "profit", "earn_on is 'profit'"),
+        ("plant", "I3", 5, "write 5%"),
         ("plant", "A3", "01/03/2027", "may be 2027-03-01 or 2027-01-03"),
         ("extruders", "N4", "maybe", "is not yes or no"),
         ("extruders", "O4", "Ice bag", "the nearest is 'Ice bag 5 kg'"),
@@ -230,7 +230,7 @@ def test_every_sheet_that_is_not_read_is_named_unless_it_is_for_notes():
 
 def test_one_run_names_the_faults_of_every_sheet_and_none_that_follow_from_them():
     def change(book):
-        book["plant"]["D3"], book["extruders"]["C2"] = "profit", "Largra"
+        book["plant"]["G3"], book["extruders"]["C2"] = "profit", "Largra"
         book["extruders"]["D3"], book["extruders"]["D4"] = "fast", -1
         book["products"]["B3"], book["products"]["E3"] = None, "thin"
         book["orders"]["C9"], book["changeovers"]["D4"] = "Bin liner 100", "EX9"
