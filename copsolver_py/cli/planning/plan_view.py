@@ -125,13 +125,13 @@ def _first_day(floor: ShopFloor, plan: Plan, say: Wording) -> Listing:
 def _weeks(
     floor: ShopFloor, plan: Plan, punctuality: Punctuality, say: Wording, width: int
 ) -> Listing:
-    """As many as fit. The extruders that hold up most lines come first, and then the busiest."""
-    most = max(punctuality.waiting.values(), default=0)
+    """As many as fit. A bottleneck comes first, and then the busiest extruders."""
+    bottlenecks = punctuality.bottlenecks()
     every = indicators.weeks(floor, plan, punctuality.late)
     weeks = every[: max((width - _NAME_WIDTH) // _WEEK_WIDTH, 1)]
 
     def rank(name: str) -> tuple[float, ...]:
-        return punctuality.waiting[name] < most, -max(week.busy.get(name, 0) for week in weeks)
+        return name not in bottlenecks, -max(week.busy.get(name, 0) for week in weeks)
 
     def heading(day: int) -> str:
         return ">" + say.day(day).removeprefix(f"{say.weekday(day)} ")
@@ -141,7 +141,8 @@ def _weeks(
         (name, *(f"{week.busy[name]:.0%}" if name in week.busy else "closed" for week in weeks))
         for name in sorted(floor.extruders, key=rank)
     ]
-    title = "Busy, by week" + f", for {len(weeks)} of {len(every)}" * (weeks != every) + "."
+    title = "Busy, by week" + f", for {len(weeks)} of {len(every)}" * (weeks != every)
+    title += ", bottleneck first." if bottlenecks else ", busiest first."
     columns = "~From", *(heading(week.first_day) for week in weeks)
     apart = len(late)
     return Listing(title, columns, [*late, *busy], 3 + apart, noun="extruder", apart=apart)

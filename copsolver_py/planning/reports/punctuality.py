@@ -44,14 +44,18 @@ class Punctuality:
 
     def headline(self) -> str:
         say, lines = self._say, self.lines_on_time()
+
+        def count(orders: int) -> str:
+            return say.plural("{n} order", "{n} orders", orders) if lines else say.number(orders)
+
         on_time = f"{say.text('Orders on time')}: {self.orders_on_time()}"
         parts = [f"{on_time} ({lines})." if lines else f"{on_time}."]
         if self._lines and all(line.is_overdue for line in self._lines):
             parts.clear()
         if self.late_orders:
-            parts.append(f"{say.text('Late')}: {say.number(self.late_orders)}.")
+            parts.append(f"{say.text('Late')}: {count(self.late_orders)}.")
         if self.overdue_orders:
-            parts.append(say.text("Overdue: {n}.", n=say.number(self.overdue_orders)))
+            parts.append(say.text("Overdue: {n}.", n=count(self.overdue_orders)))
         return " ".join(parts)
 
     def notes(self) -> list[str]:
@@ -67,18 +71,24 @@ class Punctuality:
             resins=", ".join(dict.fromkeys(one.resin for some in lacking for one in some)),
         )
 
-    def _bottleneck(self) -> str:
-        """Nothing, if no extruder stands out, or resin holds up more lines."""
-        say, most = self._say, max(self.waiting.values(), default=0)
+    def bottlenecks(self) -> list[str]:
+        """None, if no extruder stands out, or resin holds up more lines."""
+        most = max(self.waiting.values(), default=0)
         names = [name for name in self._floor.extruders if self.waiting[name] == most]
         if most < max(2, len(self._shortages)) or len(names) == len(self._floor.extruders):
+            return []
+        return names
+
+    def _bottleneck(self) -> str:
+        say, names = self._say, self.bottlenecks()
+        if not names:
             return ""
         return say.plural(
             "Bottleneck: {extruders} holds up {some} of the {all} late lines.",
             "Bottleneck: {extruders} each hold up {some} of the {all} late lines.",
             len(names),
             extruders=", ".join(names),
-            some=say.number(most),
+            some=say.number(self.waiting[names[0]]),
             all=say.number(len(self.late)),
         )
 

@@ -9,7 +9,7 @@ from copsolver_py.cli.planning.plan_view import show_plan
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.solver.evaluation import evaluate
 from tests.planning.plants import PLANTS
-from tests.planning.small_shop import eight_weeks, planned, shop
+from tests.planning.small_shop import bag, eight_weeks, planned, shop
 
 
 @pytest.fixture
@@ -113,5 +113,15 @@ def test_a_cut_list_says_whether_it_counts_lines_or_extruders(capsys, monkeypatc
     show_plan(plant, evaluate(plant, [Batch("J", 1, 0, 100, ("W",))]))
     late, _, busy = capsys.readouterr().out.split("\n\n")[:3]
     assert f"The first {late.count(' W ')} lines" in late
-    assert busy.startswith("Busy, by week. The first 3 extruders;")
+    assert busy.startswith("Busy, by week, busiest first. The first 3 extruders;")
     assert [line.split()[0] for line in busy.splitlines()[2:]] == ["Late", "J", "E", "F"]
+
+
+def test_the_weeks_say_when_a_bottleneck_comes_before_the_busiest(screen):
+    extruders = [Extruder("F", 1, 50, 1440), Extruder("E", 1, 50, 1440)]
+    products = [bag("W"), bag("B", extruders=["E"]), bag("C", extruders=["E"])]
+    orders = [Order(name, "B", 100_000, 1) for name in "ab"]
+    plant = shop(extruders=extruders, products=products, orders=orders, days=14, calendar=[])
+    batches = [Batch("F", day, 0, 1400, ("W",)) for day in (1, 2)]
+    lines = screen(plant, evaluate(plant, [*batches, Batch("E", 1, 0, 1400, ("C",))]))
+    assert lines[lines.index("Busy, by week, bottleneck first.") + 3].startswith("E ")

@@ -21,7 +21,8 @@ def test_an_order_is_on_time_only_if_all_its_lines_are():
     lines = [("a", "W", 1), ("a", "W", 2), ("b", "W", 1), ("b", "Wide", 1), ("b", "Wide", 2)]
     lines += [("c", "W", -1), ("c", "B", -1)]
     plant = shop(orders=[Order(name, product, 1000, due) for name, product, due in lines])
-    plan, headline = planned(plant), "Orders on time: 1 of 2 (3 of 5 lines). Late: 1. Overdue: 1."
+    plan = planned(plant)
+    headline = "Orders on time: 1 of 2 (3 of 5 lines). Late: 1 order. Overdue: 1 order."
     assert list(workbook(plant, plan)["summary"].values)[1:] == [(headline,)]
     _, text = parsed(html.write("shop", plant, plan))
     assert "Late: 1 order (2 lines)" in text
