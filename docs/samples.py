@@ -27,7 +27,7 @@ import openpyxl
 
 ROOT = Path(__file__).resolve().parent.parent
 TODAY = "2027-03-10"  # So the example begins on Monday 15 March, as the pages say.
-PICTURE_SIZE = "1200,640"
+PICTURE_SIZE = "1200,740"
 
 _STEP = re.compile(
     r"^```(?P<kind>\w+) ?(?P<label>[^\n]*)\n(?P<body>.*?)^```$"

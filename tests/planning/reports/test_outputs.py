@@ -12,12 +12,13 @@ import pytest
 from copsolver_py.io.tables import delimited
 from copsolver_py.mbptm.formats import detect
 from copsolver_py.planning.model.items import CalendarDay, Order, Stop
+from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.reports import data_files, work_orders
 from copsolver_py.planning.reports import workbook as plan_workbook
 from copsolver_py.planning.reports.pages import gantt, html
 from copsolver_py.planning.solver.evaluation import evaluate
-from tests.planning.small_shop import eight_weeks, planned, shop
+from tests.planning.small_shop import bag, eight_weeks, planned, shop
 
 ODD_NAMES = {"white": '<img src="x">&ação', "black": "=1+1", "extruder": "<script>" + "x" * 60}
 
@@ -131,6 +132,30 @@ def test_the_chart_of_later_weeks_comes_after_the_late_lines():
     before, after = page.split('id="cause-1"')
     near, later = (part.count('class="run"') for part in (before, after))
     assert 7 <= near < near + later == 14
+
+
+def test_weeks_with_no_work_are_named_and_have_no_chart_or_table_of_material():
+    plant = shop(days=21, calendar=[])
+    [page] = html.write("x", plant, evaluate(plant, [Batch("E", 21, 0, 1000, ("B",))]))
+    text = parsed([page])[1]
+    assert page.count(b'<table class="gantt') == 1
+    assert "No work: Mon 1 Mar to " in text
+    assert re.findall(r"Material (Mon \d+ Mar)", text) == ["Mon 15 Mar"]
+
+
+@pytest.mark.parametrize(("days", "figures"), [(7, ["50.0"] * 7), (56, ["25.0", "50.0"])])
+def test_a_stock_chart_has_a_figure_on_each_bar_for_a_week_and_else_a_scale(days, figures):
+    plant = shop(days=days, products=[bag("W", initial_stock=50_000)], orders=[])
+    page = b"".join(html.write("x", plant, evaluate(plant, []))).decode()
+    assert re.findall(r">([\d.]+)</text>", page.split("</svg>")[0]) == figures
+
+
+def test_lines_that_only_wait_for_their_order_have_no_columns_for_what_is_short():
+    orders = [Order("a", "W", 1000, 1), Order("a", "Wide", 1000, 1)]
+    plant = shop(orders=orders, ships_whole=True)
+    text = parsed(html.write("x", plant, planned(plant)))[1]
+    assert "Status Why a W " in text
+    assert "Status Short when due Short at the end Why a Wide " in text
 
 
 def test_a_run_is_named_clear_of_stops_and_a_note_ends_at_the_next():

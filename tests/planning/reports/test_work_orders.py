@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from datetime import date
 from random import Random
@@ -66,6 +67,16 @@ def test_each_shift_has_a_line(minutes, lines):
     plan = evaluate(plant, [Batch("E", 1, 0, 10, ("W",))])
     text = parsed(html.write_work_orders("x", plant, plan))[1]
     assert text.strip().endswith(f"Shift Operator Starts Ends Made, kg Scrap, kg {lines}")
+
+
+def test_a_days_first_sheet_names_the_extruders_with_no_work():
+    plant = shop(extruders=[replace(shop().extruders[0], name=name) for name in "EFG"])
+    batches = [
+        Batch(name, day, 0, 10, ("W",)) for name, day in zip("EFGEG", (1, 1, 1, 2, 2), strict=True)
+    ]
+    [page] = html.write_work_orders("x", plant, evaluate(plant, batches))
+    notes = [re.findall(rb"No work on this day: (.*)\.", s) for s in page.split(b"<article")[1:]]
+    assert notes == [[], [], [], [b"F"], []]
 
 
 def whites(orders, minutes, item, **keys):

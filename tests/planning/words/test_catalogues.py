@@ -44,7 +44,7 @@ def test_a_portuguese_page_has_its_numbers_and_dates_and_no_english(write):
         [page] = write("x", plant, planned(plant))
         return parsed([re.sub(rb"(?s)<style>.*</style>", b"", page)])[1]
 
-    english, portuguese = text(shop()), text(PLANT).replace("--days", "")
+    english, portuguese = text(shop()), re.sub(r"--days|plan\.xlsx", "", text(PLANT))
     assert "Ordem de produção 270301-1: E seg 01/03/2027" in portuguese
     assert "Rode 63.000 m a 50,0 m/min" in portuguese
     shared = set.intersection(*({*re.findall(r"[^\W\d]{3,}", t)} for t in (english, portuguese)))

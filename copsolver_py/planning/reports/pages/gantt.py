@@ -16,10 +16,10 @@ from copsolver_py.planning.reports.work_orders import Step
 _PANEL_PIXELS = 1000
 _NAME_PIXELS = 120
 _TICK_PIXELS = 42
-_LANE_PIXELS = 11
+_LANE_PIXELS = 13
 _TUBE_PIXELS = 36
 _FEWEST_DAYS, _MOST_DAYS = 2, 7
-_ROW_PIXELS = (48, 100)
+_ROW_PIXELS = (48, 104)
 _TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 480, 720)
 _CLOSED_DAY, _CLOSED_NIGHT = 0.2, 0.04  # As shares of the longest working day.
 
@@ -59,6 +59,10 @@ class Panel(NamedTuple):
 
     days: list[Day]
     rows: list[Row]
+
+    @property
+    def has_work(self) -> bool:
+        return any(bar.steps for row in self.rows for bar in row.bars)
 
 
 class Timeline:

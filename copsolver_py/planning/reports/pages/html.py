@@ -40,7 +40,9 @@ def write(title: str, plant: Plant, plan: Plan) -> Iterator[bytes]:
     steps, say = work_orders.steps(floor, plan), wording.Wording(floor, plant.language)
     levels, punctuality = indicators.levels(floor, plan), Punctuality(floor, plan, say)
     standings, panels = indicators.standings(floor, plan, say), list(gantt.panels(floor, steps))
-    near = sum(panel.days[0].number <= indicators.WEEK for panel in panels)
+    idle_days = [day.number for panel in panels if not panel.has_work for day in panel.days]
+    panels = [panel for panel in panels if panel.has_work]
+    near = max(sum(panel.days[0].number <= indicators.WEEK for panel in panels), 1)
     yield _render(
         "plan.html.jinja",
         say,
@@ -59,6 +61,7 @@ def write(title: str, plant: Plant, plan: Plan) -> Iterator[bytes]:
         shortfalls=indicators.shortfalls(floor, plan),
         panels=panels[:near],
         later_panels=panels[near:],
+        idle_days=idle_days,
         colors=sorted({floor.films[batch.products[0]].color for batch in plan.batches}),
         levels=levels,
         stock=[sum(day) for day in zip(*(flow.stock for flow in levels.values()), strict=True)],
@@ -72,7 +75,9 @@ def write_work_orders(title: str, plant: Plant, plan: Plan) -> Iterator[bytes]:
     steps = work_orders.steps(floor, plan)
     orders = work_orders.work_orders(floor, steps, indicators.last_near_day(plan))
     say = wording.Wording(floor, plant.language)
-    yield _render("work_orders.html.jinja", say, title=title, plan=plan, work_orders=orders)
+    yield _render(
+        "work_orders.html.jinja", say, title=title, plant=plant, plan=plan, work_orders=orders
+    )
 
 
 def _render(template: str, say: wording.Wording, **values: object) -> bytes:
