@@ -18,8 +18,8 @@ from copsolver_py.errors import Faults, InputError, Warn, quoted
 from copsolver_py.io.tables import units
 from copsolver_py.io.tables.cells import EXCEL_EPOCH, NoValue, is_number, text_of
 from copsolver_py.io.tables.schema import OTHER, ROW_TYPE, Kind, Label, Schema
-from copsolver_py.io.tables.sums import findings as sums
 from copsolver_py.io.tables.sums import names as sum_names
+from copsolver_py.io.tables.sums import rule
 from copsolver_py.io.text.numbers import Column, NumberReader
 from copsolver_py.io.text.packed import Packed, Token
 
@@ -112,6 +112,8 @@ class Records:
     ) -> "Records":
         """Leave out the rows that sum up others in these columns, but for those in `keep`."""
         values = np.array([self.roughly(self.columns[name]) for name in names]).T
+        required = [self.columns[name].label.field.required for name in names]
+        rows = rule.Rows.of(values, ~np.isnan(values[:, required]), below_total)
         named = self.schema.fields[0].key in self.columns
         suspects = {
             row: name for row, name in self.summary_names.items() if named or self.captions[row]
@@ -120,7 +122,7 @@ class Records:
         article = "an" if noun[0] in "aeiou" else "a"
         findings = [
             finding
-            for finding in sums.find(suspects, values, below_total)
+            for finding in rule.find(rows, suspects)
             if str(self.cell(ROW_TYPE.key, finding.row)).lower() != noun
             and self.captions[finding.row] not in keep
         ]

@@ -10,8 +10,8 @@ from copsolver_py.io.tables import reader
 from copsolver_py.io.tables.cells import Sheet, Table, folded, is_number, text_of
 from copsolver_py.io.tables.records import Records
 from copsolver_py.io.tables.schema import ROW_TYPE
-from copsolver_py.io.tables.sums.findings import needs_row_type
 from copsolver_py.io.tables.sums.names import says_total
+from copsolver_py.io.tables.sums.rule import needs_row_type
 from copsolver_py.io.text.numbers import Column, NumberReader
 from copsolver_py.io.text.packed import Packed
 from copsolver_py.limits import MAX_PRODUCTS

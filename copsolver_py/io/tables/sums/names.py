@@ -47,7 +47,7 @@ class Name(NamedTuple):
     """As in `Sacola Média`."""
 
 
-ORDINARY = Name()
+ORDINARY, PLAIN = Name(), Name(frozenset(_MEANINGS), is_plain=True)
 
 
 def read(name: str) -> Name:
@@ -55,12 +55,12 @@ def read(name: str) -> Name:
     known = [word for word in words if word in _WORDS]
     if not name.isascii():
         known += _UNSPACED.findall(folded(name))
-    if name and not known:
-        return ORDINARY
+    if not known:
+        return ORDINARY if name else PLAIN
     says_no_more = all(word in _WORDS or word in _QUALIFIERS for word in words)
     is_plain = says_no_more or any(word in _SUBTOTALS for word in words)
-    meanings = frozenset(_WORDS[word] for word in known) or frozenset(_MEANINGS)
-    return Name(meanings, is_plain, not is_plain and _SIZES.issuperset(known))
+    meanings = frozenset(_WORDS[word] for word in known)
+    return PLAIN if is_plain else Name(meanings, may_be_size=_SIZES.issuperset(known))
 
 
 def read_all(names: Sequence[str]) -> dict[int, Name]:

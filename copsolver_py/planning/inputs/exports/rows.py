@@ -5,14 +5,16 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from copsolver_py.errors import Warn, quoted, some_of
 from copsolver_py.io.tables.cells import folded, text_of
 from copsolver_py.io.tables.schema import ROW_TYPE
-from copsolver_py.io.tables.sums.names import says_total
+from copsolver_py.io.tables.sums import rule
+from copsolver_py.io.tables.sums.names import Name, says_total
 from copsolver_py.planning.inputs.exports.filters import Values
 from copsolver_py.planning.inputs.exports.quantities import Amounts
 from copsolver_py.planning.inputs.exports.reading import Reading
-from copsolver_py.planning.inputs.exports.sums import Sums
 from copsolver_py.planning.inputs.exports.table import Line, Table
 from copsolver_py.planning.model.exports import OrderColumns, StockColumns
 
@@ -51,10 +53,8 @@ class Rows:
         read.append(next(iter(table.by_role(ROW_TYPE.key)), None))
         texts = (map(text_of, c.cells) if c else [""] * len(table.lines) for c in read)
         self._rows = list(map(self._row, *texts))
-        numbered = {n: r for n, r in enumerate(self._rows) if not (r.is_heading or r.is_called_sum)}
-        suspects = {n: _is_worded(row) for n, row in numbered.items() if self._may_be_sum(row)}
-        products = {n: row.product for n, row in numbered.items()} if suspects else {}
-        self._sums = Sums(table, products, suspects, amounts.roughly, keeps_repeats=self._is_book)
+        self._value, self._orders = amounts.roughly, {row.name for row in self._rows if row.item}
+        self._sums = self._find_sums()
         self._remarks: defaultdict[str, list[int]] = defaultdict(list)
 
     def _row(self, name: str, customer: str, item: str, when: str, amount: str, kind: str) -> _Row:
@@ -67,13 +67,35 @@ class Rows:
         product = article.name if article else None
         return _Row(name, customer, item, when, product, is_dated, is_certain, is_heading, is_sum)
 
-    def _may_be_sum(self, row: _Row) -> bool:
+    def _find_sums(self) -> dict[int, bool]:
+        """The rows that may be sums, and whether each surely is."""
+        rows = {n: r for n, r in enumerate(self._rows) if not (r.is_heading or r.is_called_sum)}
+        places, is_item = list(rows), np.array(list(map(self._is_line, rows.values())))
+        if is_item.all():
+            return {}
+        names, numbers = {}, dict[str | None, int]({None: 0})
+        for place in np.flatnonzero(~is_item).tolist():
+            is_plain = not (row := rows[places[place]]).item or _is_worded(row)
+            # A declared result never turns on a word in a column that is not read.
+            if is_plain or (not self._reading.is_declared and self._says_total(places[place])):
+                names[place] = Name(frozenset(["sum"]), is_plain)
+        values = np.array([[self._value(n)] for n in places])
+        filled = np.array([[c.cells[n] != "" for n in places] for c in self._table.columns]).T
+        products = np.array([numbers.setdefault(r.product, len(numbers)) for r in rows.values()])
+        seen = rule.Rows.of(values, filled)._replace(products=products, is_item=is_item)
+        found = rule.find(seen, names, keeps_copies=self._is_book)
+        return {places[n]: sure for n, sure, why in found if why in (rule.SUMS, rule.REPEATS)}
+
+    def _is_line(self, row: _Row) -> bool:
         """An order's number beside a date makes a line. So does a book's unknown product."""
-        if row.is_certain or (row.name and row.is_dated):
-            return False
-        if self._is_book and row.item and not row.product:
-            return not row.is_dated and _is_worded(row)
-        return True
+        ends_order = not row.item and row.name in self._orders
+        if row.is_certain or (row.name and row.is_dated and not ends_order):
+            return True
+        is_unknown = self._is_book and bool(row.item) and not row.product
+        return is_unknown and (row.is_dated or not _is_worded(row))
+
+    def _says_total(self, n: int) -> bool:
+        return any(says_total(text_of(column.cells[n])) for column in self._table.columns)
 
     def __iter__(self) -> Iterator[Line]:
         """In a book, a line with no name continues the order above, unless it has another customer.
@@ -123,29 +145,22 @@ class Rows:
 
     def _judge(self, n: int, row: _Row) -> tuple[str | None, str | None]:
         """Why a row is no line, if it is not; and a remark, if that is in doubt."""
-        sums, is_said = self._sums, self._columns.subtotals
+        is_sum, is_said = self._sums.get(n), self._columns.subtotals
+        adds_up = is_sum is not None
         if not row.product:
-            is_bare = not (row.item or row.name or row.is_certain)
-            if row.is_called_sum or (n in sums.marked and not (is_bare and n in sums.lone)):
+            if row.is_called_sum or is_sum or (adds_up and row.item):
                 return SUMS, None
-            if is_bare and (n in sums.marked or not row.is_dated):
-                return NAMELESS, None if sums.says_total(n) else _NO_PRODUCT
+            if adds_up or not (row.item or row.name or row.is_dated or row.is_certain):
+                return NAMELESS, None if self._says_total(n) else _NO_PRODUCT
             return None, None
-        if row.is_called_sum:
+        if row.is_called_sum or (adds_up and is_said):
             return SUMS, None if is_said or says_total(row.name) else _LEFT_OUT
-        if is_said and (n in sums.marked or n in sums.doubtful):
-            return SUMS, None
-        adds_up = n in sums.doubtful or n in sums.closing
-        is_named = (adds_up or sums.outgrows(n)) and sums.says_total(n)
-        is_marked = n in sums.marked or (n in sums.repeats and not self._is_book)
-        # A declared result never turns on a word in a column that is not read.
-        is_marked |= adds_up and is_named and not self._reading.is_declared
-        if row.is_dated:
-            return None, _TAKEN if is_marked or (adds_up and is_named) else None
-        if is_marked:
+        if is_sum and not row.is_dated:
             return SUMS, _LEFT_OUT
-        is_named = is_named and (adds_up or not sums.says_total(n - 1))
-        return None, _TAKEN if is_named or n in sums.doubtful else None
+        follows = n and self._rows[n - 1].product == row.product and not self._is_line(row)
+        is_large = follows and self._value(n) >= self._value(n - 1)
+        is_named = is_large and self._says_total(n) and not self._says_total(n - 1)
+        return None, _TAKEN if adds_up or is_named else None
 
 
 def _is_worded(row: _Row) -> bool:

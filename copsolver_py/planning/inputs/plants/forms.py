@@ -12,8 +12,8 @@ import numpy as np
 from copsolver_py.io.tables import units
 from copsolver_py.io.tables.cells import is_comment
 from copsolver_py.io.tables.schema import ROW_TYPE
-from copsolver_py.io.tables.sums.findings import needs_row_type
 from copsolver_py.io.tables.sums.names import says_total
+from copsolver_py.io.tables.sums.rule import needs_row_type
 from copsolver_py.io.workbooks import forms
 from copsolver_py.io.workbooks.forms import Form, FormColumn
 from copsolver_py.io.workbooks.writer import TEXT

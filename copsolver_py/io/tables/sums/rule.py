@@ -1,0 +1,210 @@
+"""The rule for sums, in every table and export.
+
+A row that adds up the rows beside it is left out if it has a second sign: a name such as Total, an
+empty cell that they fill, or that every group has such a row. A row in doubt is kept, and named in
+a warning.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from copsolver_py.io.tables.cells import is_comment
+from copsolver_py.io.tables.sums import values as arithmetic
+from copsolver_py.io.tables.sums.names import ORDINARY, PLAIN, Name, read_all
+from copsolver_py.io.tables.sums.values import SEVERAL, Mask, Values, mostly, same
+from copsolver_py.io.text.decoding import with_plain_spaces
+
+SUMS, REPEATS = "holds the sums of other rows", "repeats the row beside it, as a subtotal would"
+
+_MOST_LEVELS = 5
+_USUAL_GROUP = 200  # Rows. Only a large or plainly named row is compared with more.
+
+
+class Finding(NamedTuple):
+    row: int
+    sure: bool
+    reason: str = SUMS
+
+
+class Rows(NamedTuple):
+    """What the rule sees of each row."""
+
+    values: Values
+    filled: Mask  # The cells that are not empty, of those that can be a sign.
+    products: NDArray[np.intp]  # Rows of one number add up only each other, and 0 adds up any.
+    is_item: Mask  # It is known to be no sum.
+    is_below: Mask  # It stands under the table's own total row.
+
+    @classmethod
+    def of(cls, values: Values, filled: Mask, below_total: int | None = None) -> "Rows":
+        count = len(values)
+        is_below = np.arange(count) >= (below_total or count)
+        return cls(values, filled, np.zeros(count, np.intp), np.zeros(count, bool), is_below)
+
+
+def find(rows: Rows, names: dict[int, Name], *, keeps_copies: bool = True) -> list[Finding]:
+    """`names` has those that are not ordinary, by their row.
+
+    If it `keeps_copies`, a line's sparser copy is in doubt, since it may be a second line.
+    """
+    places, sums, level = np.arange(len(rows.values)), list[Finding](), list[Finding]()
+    for _ in range(_MOST_LEVELS if rows.values.size else 0):  # Subtotals hide their own sum.
+        left = Rows._make(part[places] for part in rows) if sums else rows
+        named = np.flatnonzero(np.isin(places, list(names))).tolist()
+        level = _Level(left, {row: names[places[row]] for row in named}, keeps_copies).findings()
+        is_settled = any(rows.products[row] for row, *_ in sums)  # A report has one kind of sum.
+        if not (is_settled or any(sure and left.products[row] for row, sure, _ in level)):
+            level += _ends_of_products(left)
+        level = [finding._replace(row=int(places[finding.row])) for finding in level]
+        sums += (sure := [finding for finding in level if finding.sure])
+        places = places[~np.isin(places, [finding.row for finding in sure])]
+        if not (sure and len(places)):
+            break
+    return sorted({finding.row: finding for finding in level + sums}.values())
+
+
+def needs_row_type(names: Sequence[str], values: Values) -> bool:
+    """Whether the table needs a first column that says what each row is."""
+    marked = (with_plain_spaces(name).strip() for name in names if "#" in name or "/" in name)
+    rows = Rows.of(values, np.ones((len(values), 1), bool))
+    return any(is_comment([name, "0"]) for name in marked) or bool(find(rows, read_all(names)))
+
+
+class _Run(NamedTuple):
+    """The rows that a row adds up, from the nearest, and the columns in which it does."""
+
+    rows: range
+    right: Mask
+    is_exact: bool
+    has_gap: bool  # The row leaves empty a cell that the nearest fills.
+
+
+class _Level:
+    """One pass down the rows. A group is those between two summaries."""
+
+    def __init__(self, rows: Rows, names: dict[int, Name], keeps_copies: bool) -> None:
+        self.rows, self.names, self.keeps_copies = rows, names, keeps_copies
+        self.plain = plain = np.where(np.isnan(rows.values), 0, rows.values)
+        self.count, self.worded = len(plain), rows.is_below.copy()
+        self.worded[[row for row, name in names.items() if "sum" in name.meanings]] = True
+        self.largest = plain.max(axis=0, where=~self.worded[:, None], initial=0)
+        self.usual = abs(plain).mean(axis=0).clip(1e-30)
+        self.bounds = np.flatnonzero(np.diff(rows.products, prepend=-1, append=-1))
+        suspect = self.worded.copy()
+        for step in (1, -1):
+            suspect[::step][1:] |= (rows.filled[::step][:-1] > rows.filled[::step][1:]).any(axis=1)
+            suspect[::step] |= arithmetic.may_add_up(plain[::step])
+        suspects = np.flatnonzero(suspect & ~rows.is_item).tolist()
+        self.runs = {row: run for row in suspects if (run := self._run(row))}
+        self.rare = dict(zip(self.runs, arithmetic.rare(plain, list(self.runs)), strict=True))
+        self.closing, self.is_regular = self._groups()
+
+    def findings(self) -> list[Finding]:
+        found, start, group = list(self._by_kind()), 0, range(0)
+        ends = {*range(self.count)[:_USUAL_GROUP], self.count - 1}  # For unnamed averages.
+        for row in sorted({*self.runs, *self.names, *np.flatnonzero(self.worded), *ends}):
+            group = range(start, row) if start < row else group
+            finding = self._of_run(row) if row in self.runs else None
+            if not (finding and finding.sure) and (other := self._of_group(row, group)):
+                finding = other if other.sure or not finding else finding
+            if finding and not self.rows.is_item[row]:
+                found.append(finding)
+                start = row + 1 if finding.sure or self.worded[row] else start
+        # The sum of a group of one repeats it, and looks like the other sums.
+        shapes = {self._shape(row) for row, sure, reason in found if sure and reason == SUMS}
+        copies = (row for row, _, reason in found if reason == REPEATS)
+        return found + [Finding(row, True, REPEATS) for row in copies if self._shape(row) in shapes]
+
+    def _shape(self, row: int) -> tuple[bytes, bool]:
+        return self.rows.filled[row].tobytes(), self.worded[row]
+
+    def _run(self, row: int) -> _Run | None:
+        own, filled, runs = self.rows.values[row], self.rows.filled, []
+        after = self.bounds.searchsorted(row, "right")
+        first, stop = self.bounds[[after - 1, after] if self.rows.products[row] else [0, -1]]
+        # A sum of many rows is many times their usual size, so all searches together stay short.
+        reach = _USUAL_GROUP + int(8 * (abs(self.plain[row]) / self.usual).max())
+        for side in filter(None, (range(first, row)[::-1][:reach], range(row + 1, stop)[:reach])):
+            has_gap = bool((filled[side[0]] > filled[row]).any())
+            length, right = arithmetic.run(own, self.plain[side[0] :: side.step][: len(side)])
+            if length and (has_gap or self.worded[row] or (length > 1 and right.sum() >= SEVERAL)):
+                runs.append(_Run(side[:length], right, right[abs(own) > 0].all(), has_gap))
+        return max(runs, key=lambda run: run.right.sum(), default=None)
+
+    def _groups(self) -> tuple[set[int], bool]:
+        """The sums that follow one another from the top, and whether every group has one."""
+        by_start = {min(row, run.rows[-1]): row for row, run in self.runs.items()}
+        closing, start, count = dict[int, _Run](), 0, self.count
+        while (row := by_start.get(start)) is not None:
+            closing[row], start = self.runs[row], max(row, self.runs[row].rows[-1]) + 1
+        spans = start > max(count / 2, 4) if len(closing) > 1 else start == count > 3
+        return set(closing), spans and all(r.is_exact or self.worded[n] for n, r in closing.items())
+
+    def _of_run(self, row: int) -> Finding | None:
+        rows, right, is_exact, has_gap = self.runs[row]
+        is_plain, is_worded = self.names.get(row, ORDINARY).is_plain, self.worded[row]
+        is_above, closes = rows[0] < row, row in self.closing
+        if closes and self.is_regular:
+            return Finding(row, True)
+        if len(rows) == 1:
+            sure = has_gap and is_above and self.rows.products[row] and not self.keeps_copies
+            is_odd = is_plain or has_gap or (closes and is_above)
+            return Finding(row, bool(sure), REPEATS) if is_odd else None
+        if is_plain or has_gap:
+            return Finding(row, is_plain or is_above)
+        # Round numbers recur, and columns that are in proportion add up together.
+        rare = right & self.rare[row]
+        proofs = len(set((self.plain[rows[0], rare] / self.plain[row, rare]).round(3)))
+        is_firm = proofs > 1 or (proofs and len(rows) > 3)
+        if is_worded and (is_firm or (closes and (is_exact or self.worded.sum() == 1))):
+            return Finding(row, True)
+        is_odd = (is_exact and proofs and is_worded) or (closes and (is_above or is_exact))
+        return Finding(row, False) if is_firm or is_odd else None
+
+    def _of_group(self, row: int, group: range) -> Finding | None:
+        """A statistic of the rows above, a sum that is out of date, or a sign by itself."""
+        own, above = self.rows.values[row], self.plain[group.start : group.stop]
+        name, is_below = self.names.get(row, ORDINARY), self.rows.is_below[row]
+        meanings, is_plain, may_be_size = PLAIN if is_below else name
+        if len(above) > 1 and (is_plain or len(above) <= _USUAL_GROUP or row + 1 == self.count):
+            unsaid = {"average"} if np.count_nonzero(self.plain[row]) >= SEVERAL else set()
+            if found := arithmetic.statistic(own, above, meanings | unsaid):
+                is_size = may_be_size and (found != "average" or len(above) == 2)
+                sure = found in meanings and not is_size
+                return Finding(row, sure, f"holds the {found} of the rows above")
+            is_sum = "sum" in meanings and group.stop == row
+            if is_sum and not is_plain and arithmetic.outgrows(own, above, self.largest):
+                return Finding(row, False, "looks like the sums of other rows, yet does not add up")
+        if is_below:
+            return Finding(row, name.is_plain, "is below the total row")
+        return Finding(row, False, "is named like a total or an average") if is_plain else None
+
+    def _by_kind(self) -> Iterator[Finding]:
+        """Rows that add up all the others between them: the last few, or those named so."""
+        total, count = self.plain.sum(axis=0), self.count
+        last = self.plain[:, total.argmax()].cumsum() > total.max() / 2 * (1 + 1e-9)
+        last &= 3 * last.sum() <= count and np.count_nonzero(total) >= SEVERAL
+        for rows, sure in ((last, False), (self.worded, True)):
+            theirs = self.plain[rows].sum(axis=0)
+            if 2 < 2 * rows.sum() < count and mostly(same(2 * theirs, total), theirs > 0):
+                yield from (Finding(row, sure) for row in np.flatnonzero(rows).tolist())
+
+
+def _ends_of_products(rows: Rows) -> list[Finding]:
+    """Each product's last or first row, if it adds up the product's others, wherever they stand."""
+    known = np.flatnonzero(rows.products)
+    for order in (known[::-1], known) if len(known) else ():
+        products, firsts, sizes = np.unique(rows.products[order], True, return_counts=True)
+        ends, amounts = order[firsts], np.nan_to_num(rows.values[:, 0])
+        totals = np.bincount(rows.products, amounts).astype(float)[products]
+        adds_up = same(2 * amounts[ends], totals) & ~rows.is_item[ends]
+        telling, several = sum(adds_up & (sizes > 2)), sum(sizes > 1)
+        own, lines = rows.filled[ends], rows.filled[np.setdiff1d(known, ends[adds_up])]
+        differs = (own > lines.any(axis=0)) | (own < lines.all(axis=0))
+        sure = differs.any(axis=1) | np.full(len(ends), telling > 1 and adds_up.all())
+        if telling and (sure.any() or adds_up.sum() == several or 2 * telling >= max(several, 4)):
+            return list(map(Finding, ends[adds_up].tolist(), sure[adds_up].tolist()))
+    return []
