@@ -1,11 +1,12 @@
 """The rows below a header: which of them are items, and their cells by column."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
 from copsolver_py.errors import InputError, Warn, quoted
+from copsolver_py.io.tables import delimited
 from copsolver_py.io.tables.cells import (
     NoValue,
     Row,
@@ -31,20 +32,23 @@ class Body(NamedTuple):
     captions: Sequence[str]
 
 
-def read(
-    rows: Iterable[Row],
-    header: Header,
-    labels: dict[int, Label],
-    schema: Schema,
-    warn: Warn,
-    separator: str | None,
-) -> Body:
+class Columns:
+    """Those to read, with their `labels` by place. Only a CSV text's have a `separator`."""
+
+    def __init__(self, header: Header, labels: dict[int, Label], schema: Schema, separator: str):
+        self.header, self.labels, self.schema, self.separator = header, labels, schema, separator
+        self.numeric = [place for place, label in labels.items() if label.field.is_number]
+        self.required = [place for place in self.numeric if labels[place].field.required]
+        key = None if schema.fields[0].is_number else schema.fields[0].key
+        self.name = next((place for place, label in labels.items() if label.name == key), None)
+
+
+def read(rows: Iterable[Row], columns: Columns, warn: Warn) -> Body:
     """The rows below the header, without empty ones, comments and repeats of the header."""
+    header, schema, separator = columns.header, columns.schema, columns.separator
     below = (row for row in rows if row[0] > header.last_line)
-    ends_early = separator and schema.has_end_comments
-    numeric = [place for place, label in labels.items() if label.field.is_number]
-    last = max((place for place in numeric if labels[place].field.required), default=0)
-    enough = max(1, sum(labels[place].field.required for place in numeric) - 1)
+    ends_early, numeric = separator and schema.has_end_comments, columns.numeric
+    last, enough = max(columns.required, default=0), max(1, len(columns.required) - 1)
     found = []
     for line, cells in below:
         text = "".join(cells) if separator else _first_text(cells)  # type: ignore[arg-type]
@@ -55,8 +59,7 @@ def read(
         elif not is_comment(cells) or _first_text(cells) in schema.names:
             found.append((line, _until_comment(cells, last, numeric) if ends_early else cells))
         elif sum(is_number(cells[p]) for p in numeric if p < len(cells)) >= min(enough, 3):
-            first = _first_text(cells)
-            if _NUMBERED.match(first):
+            if _NUMBERED.match(first := _first_text(cells)):
                 warn(f"{quoted(first)} is read as a name, not as a comment", line)
                 found.append((line, cells))
             else:
@@ -64,21 +67,16 @@ def read(
                 fault = f"the row {quoted(first)} starts as a comment, and is passed over"
                 warn(f"{fault}. {keep}", line)
     width = len(header.titles)
-    if separator:
+    if separator == delimited.BAR and schema.keeps_all:
+        delimited.check_bars(found, width)
+    elif separator:
         _check_widths(width, found, separator == ",")
-    if schema.strict:
-        _check_titles(header, found)
-    items = [
-        row if len(row[1]) >= width else (row[0], [*row[1], *[""] * (width - len(row[1]))])
-        for row in found
-    ]
-    return _by_column(items, labels, name_place(labels, schema))
-
-
-def name_place(labels: dict[int, Label], schema: Schema) -> int | None:
-    """The column that names the rows, if there is one."""
-    key = None if schema.fields[0].is_number else schema.fields[0].key
-    return next((place for place, label in labels.items() if label.name == key), None)
+    for line, cells in found:
+        for place, cell in enumerate(cells) if schema.strict else ():
+            if cell != "" and place not in header.labels:
+                raise InputError(f"{quoted(cell)} stands in a column with no header", line)
+        cells += [""] * (width - len(cells))
+    return _by_column(found, columns.labels, columns.name)
 
 
 def _by_column(rows: list[Row], labels: dict[int, Label], name: int | None) -> Body:
@@ -98,18 +96,17 @@ def _by_column(rows: list[Row], labels: dict[int, Label], name: int | None) -> B
     return Body(list(map(itemgetter(0), rows)), columns, captions)
 
 
-def caption(name: Token, cells: list[Token], labels: dict[int, Label]) -> str:
+def caption(name: Token, cells: Iterable[Token], read: Container[int] = ()) -> str:
     """A subtotal often has no name, and says what it is in a column that is not read."""
-    if isinstance(name, NoValue):
-        return ""
-    unread = (cell for place, cell in enumerate(cells) if place not in labels)
-    texts = (cell for cell in unread if type(cell) is str and cell and not is_number(cell))
-    return text_of(name) or next(texts, "")
+    if name != "":
+        return "" if isinstance(name, NoValue) else text_of(name)
+    unread = (cell for place, cell in enumerate(cells) if place not in read)
+    return next((cell for cell in unread if type(cell) is str and cell and not is_number(cell)), "")
 
 
-def check_sideways(rows: list[Row], lines: list[int], header: Header) -> None:
+def check_sideways(rows: list[Row], header: Header) -> None:
     """With items in columns, a decimal comma without quotes gives a row more cells than the top."""
-    used = {lines[place] for place in header.labels}
+    used = {header.own_lines[place] for place in header.labels}
     top, *others = (row for row in rows if row[0] in used)
     _check_widths(len(top[1]), [top, *others], True)
 
@@ -143,10 +140,3 @@ def _check_widths(width: int, rows: list[Row], commas: bool) -> None:
             hint = "; put a number with a decimal comma in quotes" if commas else ""
             fault = f"the row has {len(cells)} cells, but the header has {width}"
             raise InputError(fault + hint, line)
-
-
-def _check_titles(header: Header, rows: list[Row]) -> None:
-    for line, cells in rows:
-        for place, cell in enumerate(cells):
-            if cell != "" and place not in header.labels:
-                raise InputError(f"{quoted(cell)} stands in a column with no header", line)

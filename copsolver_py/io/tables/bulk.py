@@ -6,19 +6,17 @@ each rule, with its message and its line, stays in one place.
 
 from array import array
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from itertools import islice
-from typing import Any, NamedTuple, TypeVar
+from itertools import chain, islice, pairwise
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from copsolver_py.decimals import Whole
-from copsolver_py.errors import InputError
+from copsolver_py.errors import InputError, Warn
 from copsolver_py.io.tables import body, delimited
+from copsolver_py.io.tables.body import Columns
 from copsolver_py.io.tables.cells import Row
-from copsolver_py.io.tables.header import Header
-from copsolver_py.io.tables.schema import Label, Schema
 from copsolver_py.io.text.chunks import chunks
 from copsolver_py.io.text.packed import Packed, Token
 from copsolver_py.io.text.plain import whole_numbers
@@ -63,8 +61,9 @@ class Spans:
         found = np.flatnonzero(self.characters == text[0])
         return np.compress(self.characters[found + len(text) - 1] == text[-1], found)
 
-    def cells(self, place: int, lines: NDArray[np.intp]) -> tuple[Whole, Whole]:
-        """The starts and ends of one column on regular lines, inside any quotes."""
+    def cells(self, place: int) -> tuple[Whole, Whole]:
+        """The starts and ends of one column on the regular lines, inside any quotes."""
+        lines = np.flatnonzero(self.regular)
         if place >= self.width:
             return self.bounds[lines], self.bounds[lines]
         marks = self._firsts[lines] + place
@@ -96,122 +95,83 @@ class Spans:
         self._firsts = np.flatnonzero(self.characters[self._marks] == _END)
 
 
-class _Part(NamedTuple):
-    spans: Spans
-    ordinary: NDArray[np.intp]
+def read(text: str, head: list[Row], columns: Columns, warn: Warn) -> body.Body | None:
+    """None if the text is not for the fast path, as when a cell spans several lines."""
+    line, start, separator = head[-1][0], 0, columns.separator
+    is_long = columns.schema.may_be_long and len(text) >= _LONG and line > columns.header.last_line
+    if not (is_long and separator and separator.isascii()):
+        return None
+    for _ in range(line - 1):
+        start = text.index("\n", start) + 1
+    parts = thread_map(lambda c: _split(text[c], columns), chunks(text, _CHUNK, "\n", start))
+    lines, others = [], dict[int, str]()
+    for spans in parts:
+        lines.append(line + np.flatnonzero(spans.regular))
+        others |= {line + n: spans.line(n) for n in np.flatnonzero(~spans.regular).tolist()}
+        line += len(spans.regular)
+    if (rows := _single_rows(others, separator)) is None:
+        return None
+    few = body.read([*head[:-1], *rows], columns, warn)
+    return _around(few, parts, np.concatenate(lines), columns)
 
 
-@dataclass
-class Bulk:
-    """A text's ordinary rows from one line on, and the `others`, for `body.read`."""
+def _split(text: str, columns: Columns) -> Spans:
+    """Only its ordinary lines stay regular."""
+    spans, titles, key = Spans(text, columns.separator), columns.header.titles, columns.required[0]
+    spans.regular &= spans.width <= len(titles)
+    for comment in (b"# ", b"//"):
+        spans.regular[spans.line_of(spans.find(comment))] = False
+    if len(hashes := spans.find(b"#")):  # Left of the numbers, `Bag #1` is no comment.
+        before = np.searchsorted(hashes, spans.cells(columns.numeric[0])[0])
+        after = np.searchsorted(hashes, spans.bounds[1:][spans.regular])
+        spans.regular[spans.regular] = before == after
+    # A digit here shows that the row is not empty, and that it is not the header again.
+    starts, ends = spans.cells(key)
+    ends_in_digit = (spans.characters[ends - 1] - np.uint8(ord("0")) < 10) & (ends > starts)
+    spans.regular[spans.regular] = ends_in_digit & (not titles[key][-1:].isdigit())
+    # One of them stands for all in the check that rows are of one width.
+    spans.regular[spans.regular.argmax()] = False
+    return spans
 
-    _separator: str
-    _titles: list[str]
-    _labels: dict[int, Label]
-    _name: int | None
-    _parts: list[_Part] = field(init=False)
-    _lines: Whole = field(init=False)
-    others: list[Row] = field(init=False)
 
-    @classmethod
-    def read(
-        cls,
-        text: str,
-        line: int,
-        separator: str,
-        header: Header,
-        labels: dict[int, Label],
-        schema: Schema,
-    ) -> "Bulk | None":
-        """None if the text is not for the fast path, as when a cell spans several lines."""
-        is_long = schema.may_be_long and len(text) >= _LONG and line > header.last_line
-        if not (is_long and separator.isascii()):
-            return None
-        bulk = cls(separator, header.titles, labels, body.name_place(labels, schema))
-        start = 0
-        for _ in range(line - 1):
-            start = text.index("\n", start) + 1
-        bulk._parts = thread_map(lambda c: bulk._split(text[c]), chunks(text, _CHUNK, "\n", start))
-        lines = []
-        others: dict[int, str] = {}
-        for spans, ordinary in bulk._parts:
-            lines.append(line + ordinary)
-            others |= {line + n: spans.line(n) for n in np.flatnonzero(~spans.regular).tolist()}
-            line += len(spans.regular)
-        if (rows := _single_rows(others, separator)) is None:
-            return None
-        bulk._lines, bulk.others = np.concatenate(lines), rows
-        return bulk
+def _around(few: body.Body, parts: list[Spans], lines: Whole, columns: Columns) -> body.Body:
+    """The ordinary rows, with the items found among the others back in their places."""
+    above, labels = np.searchsorted(lines, few.lines).tolist(), columns.labels
+    texts = {place: _texts(parts, place) for place in labels if place not in columns.numeric}
+    cells: dict[int, Sequence[Token]] = {
+        place: _inserted(texts[place], above, found)
+        if place in texts
+        else _numbers(parts, place).inserted(above, found)
+        for place, found in few.cells.items()
+    }
+    names = [""] * len(lines) if columns.name is None else texts[columns.name]
+    if (unread := sorted({*range(len(columns.header.titles))} - labels.keys())) and "" in names:
+        rows = zip(names, *(_texts(parts, place) for place in unread), strict=True)
+        names = [name or body.caption("", others) for name, *others in rows]
+    lines = np.insert(lines, np.array(above, np.intp), few.lines)
+    return body.Body(array("q", lines.tobytes()), cells, _inserted(names, above, few.captions))
 
-    @property
-    def _numeric(self) -> list[int]:
-        return [place for place, label in self._labels.items() if label.field.is_number]
 
-    def around(self, few: body.Body) -> body.Body:
-        """The ordinary rows, with the items found among the others back in their places."""
-        above = np.searchsorted(self._lines, few.lines).tolist()
-        texts = {place: self._texts(place) for place in self._labels if place not in self._numeric}
-        cells: dict[int, Sequence[Token]] = {
-            place: _inserted(texts[place], above, few.cells[place])
-            if place in texts
-            else self._numbers(place).inserted(above, few.cells[place])
-            for place in self._labels
-        }
-        captions = [""] * len(self._lines) if self._name is None else texts[self._name]
-        if len(self._labels) < len(self._titles) and "" in captions:
-            captions = self._with_unread_texts(captions)
-        lines = np.insert(self._lines, np.array(above, np.intp), few.lines)
-        captions = _inserted(captions, above, few.captions)
-        return body.Body(array("q", lines.tobytes()), cells, captions)
+def _texts(parts: list[Spans], place: int) -> list[str]:
+    cells: list[str] = []
+    for text in map(bytes.decode, thread_map(lambda s: s.texts(*s.cells(place)), parts)):
+        cells += delimited.cleaned(text.split("\n")[:-1], "'" in text)
+    return cells
 
-    def _with_unread_texts(self, names: list[str]) -> list[str]:
-        """The captions, where a row with no name may say what it is in another column."""
-        lines = ((spans, line) for spans, ordinary in self._parts for line in ordinary.tolist())
-        unnamed = {row: spans.line(n) for row, (spans, n) in enumerate(lines) if not names[row]}
-        captions = names.copy()
-        rows = delimited.rows("\n".join(unnamed.values()), self._separator)
-        for row, (_, cells) in zip(unnamed, rows, strict=True):
-            captions[row] = body.caption("", cells, self._labels)
-        return captions
 
-    def _split(self, text: str) -> _Part:
-        spans = Spans(text, self._separator)
-        spans.regular &= spans.width <= len(self._titles)
-        for comment in (b"# ", b"//"):
-            spans.regular[spans.line_of(spans.find(comment))] = False
-        lines = np.flatnonzero(spans.regular)
-        if len(hashes := spans.find(b"#")):  # Left of the numbers, `Bag #1` is no comment.
-            before = np.searchsorted(hashes, spans.cells(self._numeric[0], lines)[0])
-            spans.regular[lines] = before == np.searchsorted(hashes, spans.bounds[lines + 1])
-        # A digit here shows that the row is not empty, and that it is not the header again.
-        key = next(place for place in self._numeric if self._labels[place].field.required)
-        starts, ends = spans.cells(key, lines)
-        ends_in_digit = (spans.characters[ends - 1] - np.uint8(ord("0")) < 10) & (ends > starts)
-        spans.regular[lines] &= ends_in_digit & (not self._titles[key][-1:].isdigit())
-        # One of them stands for all in the check that rows are of one width.
-        spans.regular[spans.regular.argmax()] = False
-        return _Part(spans, np.flatnonzero(spans.regular))
+def _numbers(parts: list[Spans], place: int) -> Packed:
+    def read_part(spans: Spans) -> tuple[Whole, NDArray[np.bool_], bytes]:
+        starts, ends = spans.cells(place)
+        codes = whole_numbers(spans.characters, starts, ends)
+        padded = (spans.characters[starts] == ord("0")) & (ends - starts > 1)
+        other = padded | ((codes < 0) & (ends > starts))
+        return codes, other, spans.texts(starts[other], ends[other])
 
-    def _texts(self, place: int) -> list[str]:
-        found = thread_map(lambda p: p.spans.texts(*p.spans.cells(place, p.ordinary)), self._parts)
-        cells: list[str] = []
-        for text in map(bytes.decode, found):
-            cells += delimited.cleaned(text.split("\n")[:-1], "'" in text)
-        return cells
-
-    def _numbers(self, place: int) -> Packed:
-        def read(part: _Part) -> tuple[Whole, NDArray[np.bool_], bytes]:
-            starts, ends = part.spans.cells(place, part.ordinary)
-            codes = whole_numbers(part.spans.characters, starts, ends)
-            padded = (part.spans.characters[starts] == ord("0")) & (ends - starts > 1)
-            other = padded | ((codes < 0) & (ends > starts))
-            return codes, other, part.spans.texts(starts[other], ends[other])
-
-        codes, other, texts = zip(*thread_map(read, self._parts), strict=True)
-        rest = Packed.of(b"".join(texts).decode().split("\n")[:-1])
-        found = np.concatenate(codes)  # An empty cell has -1, the code of the first of `others`.
-        found[np.concatenate(other)] = rest.codes - 1
-        return Packed(found, ["", *delimited.cleaned(map(str, rest.others), escapes=True)])
+    codes, other, texts = zip(*thread_map(read_part, parts), strict=True)
+    rest = Packed.of(b"".join(texts).decode().split("\n")[:-1])
+    found = np.concatenate(codes)  # An empty cell has -1, the code of the first of `others`.
+    found[np.concatenate(other)] = rest.codes - 1
+    return Packed(found, ["", *delimited.cleaned(map(str, rest.others), escapes=True)])
 
 
 def _single_rows(lines: dict[int, str], separator: str) -> list[Row] | None:
@@ -220,17 +180,13 @@ def _single_rows(lines: dict[int, str], separator: str) -> list[Row] | None:
         rows = list(delimited.rows("\n".join([*lines.values(), "end"]), separator))
     except InputError:
         return None
-    if len(rows) <= len(lines):
-        return None
-    return [(line, cells) for line, (_, cells) in zip(lines, rows, strict=False)]
+    found = [(line, cells) for line, (_, cells) in zip(lines, rows, strict=False)]
+    return found if len(rows) > len(lines) else None
 
 
 def _inserted(items: Sequence[_Item], above: list[int], new: Sequence[_Item]) -> list[_Item]:
-    result: list[_Item] = []
-    start, rest = 0, iter(items)
-    for stop, item in zip(above, new, strict=True):
-        result += islice(rest, stop - start)
-        result.append(item)
-        start = stop
+    result, rest = list[_Item](), iter(items)
+    for (start, stop), item in zip(pairwise([0, *above]), new, strict=True):
+        result += chain(islice(rest, stop - start), [item])
     result += rest
     return result

@@ -30,12 +30,16 @@ _MARGIN = 5  # Columns that may stand to the left of the labels.
 
 @dataclass(frozen=True)
 class Header:
-    """`line` has the titles, and the table's body starts below `last_line`."""
+    """`line` has the titles, and the table's body starts below `last_line`.
+
+    If the items are in columns, lines count those, and `own_lines` has each title's true line.
+    """
 
     line: int
     last_line: int
     titles: list[str]
     labels: dict[int, Label]
+    own_lines: Sequence[int] = ()
 
     @property
     def score(self) -> int:

@@ -6,10 +6,9 @@ from dataclasses import replace
 from typing import cast
 
 from copsolver_py.errors import Warn, quoted
-from copsolver_py.io.tables import body
+from copsolver_py.io.tables.body import UNREAD, Body, Columns
 from copsolver_py.io.tables.cells import Merge, NoValue, Row, Sheet, is_number
 from copsolver_py.io.tables.header import Header
-from copsolver_py.io.tables.schema import Label
 from copsolver_py.io.text.packed import Token
 
 
@@ -35,7 +34,7 @@ def filled(sheet: Sheet) -> tuple[list[Row], list[tuple[Merge, Token]]]:
     return rows, merges
 
 
-def without_wide_titles(top: Header, merges: list[tuple[Merge, Token]]) -> Header:
+def without_wide_titles(top: Header, merges: Sequence[tuple[Merge, Token]]) -> Header:
     """A column may be two cells wide, merged on every row."""
     labels = dict(top.labels)
     spans = {(m.first_column, m.last_column) for m, _ in merges if m.first_line > top.last_line}
@@ -44,29 +43,22 @@ def without_wide_titles(top: Header, merges: list[tuple[Merge, Token]]) -> Heade
         if merge.first_line <= top.line <= merge.last_line and (first, last) in spans:
             for place in range(first + 1, min(last + 1, len(top.titles))):
                 if label := labels.get(place):
-                    labels[place] = label._replace(field=body.UNREAD)
+                    labels[place] = label._replace(field=UNREAD)
     return replace(top, labels=labels)
 
 
-def settle(
-    merge: Merge,
-    value: Token,
-    labels: dict[int, Label],
-    found: body.Body,
-    own_lines: list[int] | None,
-    warn: Warn,
-) -> None:
+def settle(merge: Merge, value: Token, columns: Columns, found: Body, warn: Warn) -> None:
     """A quantity may have been meant for its cells together. A caption is no quantity at all."""
+    labels, own_lines = columns.labels, columns.header.own_lines
     if own_lines:
         places = [i for i in labels if merge.first_line <= own_lines[i] <= merge.last_line]
         rows = _between(found.lines, merge.first_column + 1, merge.last_column + 1)
     else:
         places = [i for i in labels if merge.first_column <= i <= merge.last_column]
         rows = _between(found.lines, merge.first_line, merge.last_line)
-    numeric = [place for place in places if labels[place].field.is_number]
-    if is_number(value) and numeric and len(places) * len(rows) > 1:
+    numeric = [place for place in places if place in columns.numeric]
+    if is_number(value) and numeric and (count := len(places) * len(rows)) > 1:
         where = f"{labels[numeric[0]].name} value {quoted(value)} is in a merged cell"
-        count = len(places) * len(rows)
         warn(f"{where}, and applies to each of the {count} cells", merge.first_line)
     elif not is_number(value) and not isinstance(value, NoValue):
         for place in numeric:

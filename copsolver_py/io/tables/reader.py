@@ -1,14 +1,15 @@
 """The one way in for tables: from CSV text or a sheet, and a schema, to `Records`."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain, islice
+from typing import NamedTuple
 
 from copsolver_py.errors import InputError, Warn, counted, quoted
-from copsolver_py.io.tables import body, delimited, header, merges, units
-from copsolver_py.io.tables.bulk import Bulk
+from copsolver_py.io.tables import body, bulk, delimited, header, merges, units
+from copsolver_py.io.tables.body import UNREAD, Columns
 from copsolver_py.io.tables.cells import Merge, Row, Sheet, letters, text_of
 from copsolver_py.io.tables.header import WITHIN, Header
 from copsolver_py.io.tables.records import Records, Series
@@ -20,8 +21,7 @@ _DECIMAL_MARKS = {",": ".", ";": ","}
 _UNIT_IN_TITLE = re.compile(r"(?i)(?:\(|\b(?:in|em) )([^\s(),;]+)")
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(NamedTuple):
     """Where a table is. If its items are in columns, `turned` has them as rows."""
 
     header: Header
@@ -61,14 +61,7 @@ def read_text(text: str, schema: Schema, warn: Warn) -> Records:
         start = text[:65_536]
         likeliest = max(delimited.separators(start, schema.keeps_all), key=start.count)
         raise header.not_found(_readable(start, likeliest, schema), schema)
-    rows = _rows(text, found[0], schema)
-    if found[0] == delimited.BAR and schema.keeps_all:
-        top, listed = found[1].header, list(rows)
-        if not found[1].turned:
-            delimited.check_bars([r for r in listed if r[0] > top.last_line], len(top.titles))
-        rows = iter(listed)
-    head = list(islice(rows, WITHIN))
-    return _read(head, rows, schema, warn, found[0], [], text)
+    return _read(_rows(text, found[0], schema), schema, warn, separator=found[0], text=text)
 
 
 def sheet_layout(sheet: Sheet, schema: Schema) -> Layout | None:
@@ -77,8 +70,7 @@ def sheet_layout(sheet: Sheet, schema: Schema) -> Layout | None:
 
 def read_sheet(sheet: Sheet, schema: Schema, warn: Warn) -> Records:
     rows, merged = merges.filled(sheet)
-    records = _read(rows[:WITHIN], rows[WITHIN:], schema, warn, None, merged)
-    records = replace(records, epoch=sheet.epoch)
+    records = replace(_read(iter(rows), schema, warn, merged=merged), epoch=sheet.epoch)
     records.check_values()
     lines = {series.line for series in records.columns.values() if series.line} or records.lines
     if hidden := sorted(sheet.hidden_lines.intersection(lines)):
@@ -118,71 +110,55 @@ def _readable(text: str, separator: str, schema: Schema) -> list[Row]:
 
 
 def _read(
-    head: list[Row],
-    rest: Iterable[Row],
+    rest: Iterator[Row],
     schema: Schema,
     warn: Warn,
-    separator: str | None,
-    merged: list[tuple[Merge, Token]],
+    separator: str = "",
     text: str = "",
+    merged: Sequence[tuple[Merge, Token]] = (),
 ) -> Records:
     """A CSV file has a `separator` and a `text`, and a sheet may have `merged` cells."""
-    layout = find_layout(head, schema)
-    if layout is None:
+    head = list(islice(rest, WITHIN))
+    if (layout := find_layout(head, schema)) is None:
         raise header.not_found(head, schema)
-    top, own_lines = layout.header, None
-    rows: Iterable[Row] = chain(head, rest)
-    if layout.turned:
+    top, (rows, own_lines) = layout.header, layout.turned or (chain(head, rest), [])
+    if own_lines:
         if beyond := next((line for line, cells in rest if any(cells)), None):
             raise InputError(f"a table with items in columns may have {WITHIN} rows", beyond)
-        rows, own_lines = layout.turned
-        top = replace(top, line=own_lines[0])
+        top = replace(top, line=own_lines[0], own_lines=own_lines)
         if separator == ",":
-            body.check_sideways(head, own_lines, top)
+            body.check_sideways(head, top)
     else:
         top = merges.without_wide_titles(top, merged)
-    labels = header.checked(top if schema.strict else _with_rivals_apart(top), schema)
-    if schema.keeps_all:
-        kept = (i for i, title in enumerate(top.titles) if title and not _is_part(top, i))
-        labels = dict(sorted(({i: Label(OTHER, i) for i in kept} | labels).items()))
-    if own_lines:
-        found = body.read(rows, top, labels, schema, warn, None)
-    elif bulk := separator and Bulk.read(text, head[-1][0], separator, top, labels, schema):
-        others = [*head[:-1], *bulk.others]
-        found = bulk.around(body.read(others, top, labels, schema, warn, separator))
-    else:
-        found = body.read(rows, top, labels, schema, warn, separator)
+    columns = Columns(top, labels := _labels(top, schema), schema, "" if own_lines else separator)
+    found = bulk.read(text, head, columns, warn) or body.read(rows, columns, warn)
     for merge, value in merged:
-        merges.settle(merge, value, labels, found, own_lines, warn)
+        merges.settle(merge, value, columns, found, warn)
     lines, cells, captions = found
     if schema.may_be_long:
-        cells |= {i: Packed.of(cells[i]) for i, label in labels.items() if label.field.is_number}
-    columns = {
+        cells |= {place: Packed.of(cells[place]) for place in columns.numeric}
+    series = {
         label.name: Series(label, top.titles[i], cells[i], own_lines[i] if own_lines else None)
         for i, label in labels.items()
     }
-    _warn_of_units_in_titles(head, top, labels, schema, warn)
+    _warn_of_units_in_titles(head, columns, warn)
     unread = [title for i, title in enumerate(top.titles) if title and i not in top.labels]
-    mark = _DECIMAL_MARKS.get(separator or "")
     places = [number - 1 for number in lines] if own_lines else []
-    lines = [own_lines[0]] * len(lines) if own_lines else lines
-    return Records(schema, top.line, columns, lines, captions, mark, unread, places)
+    lines, mark = [top.line] * len(lines) if own_lines else lines, _DECIMAL_MARKS.get(separator)
+    return Records(schema, top.line, series, lines, captions, mark, unread, places)
 
 
-def _is_part(top: Header, place: int) -> bool:
-    """Of a column that is several cells wide."""
-    return place in top.labels and top.labels[place].field is body.UNREAD
-
-
-def _with_rivals_apart(top: Header) -> Header:
+def _labels(top: Header, schema: Schema) -> dict[int, Label]:
     """A title such as `Code` may come twice, where the caller chooses among the columns."""
-    labels = {i: x._replace(part=str(i)) if x.field.role else x for i, x in top.labels.items()}
-    return replace(top, labels=labels)
+    apart = {i: x._replace(part=str(i)) if x.field.role else x for i, x in top.labels.items()}
+    labels = header.checked(top if schema.strict else replace(top, labels=apart), schema)
+    parts = {i for i, label in top.labels.items() if label.field is UNREAD}  # Of a wide column.
+    kept = (i for i, text in enumerate(top.titles) if schema.keeps_all and text and i not in parts)
+    return dict(sorted(({i: Label(OTHER, i) for i in kept} | labels).items()))
 
 
-def _warn_of_units_in_titles(
-    head: list[Row], top: Header, labels: dict[int, Label], schema: Schema, warn: Warn
-) -> None:
+def _warn_of_units_in_titles(head: list[Row], columns: Columns, warn: Warn) -> None:
+    top, labels, schema = columns.header, columns.labels, columns.schema
     bare = [label for label in labels.values() if not label.unit]
     if not schema.converts:  # Only a time is then shown with a unit.
         bare = [label for label in bare if units.factor("min", label.field.units)]

@@ -1,9 +1,8 @@
 """A table's body, column by column: its texts, its numbers in the schema's units, and its sums."""
 
-import math
-import re
 from bisect import bisect
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -12,20 +11,19 @@ from functools import cached_property
 from typing import TypeVar, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
-from copsolver_py.errors import Faults, InputError, Warn, quoted
+from copsolver_py.errors import Faults, InputError, Warn, ignore, quoted
 from copsolver_py.io.tables import units
-from copsolver_py.io.tables.cells import EXCEL_EPOCH, NoValue, is_number, text_of
+from copsolver_py.io.tables.cells import EXCEL_EPOCH, NoValue
 from copsolver_py.io.tables.schema import OTHER, ROW_TYPE, Kind, Label, Schema
-from copsolver_py.io.tables.sums import names as sum_names
 from copsolver_py.io.tables.sums import rule
+from copsolver_py.io.tables.sums.names import Name, read_all
+from copsolver_py.io.tables.sums.values import Values
 from copsolver_py.io.text.numbers import Column, NumberReader
 from copsolver_py.io.text.packed import Packed, Token
 
 _Item = TypeVar("_Item")
 
-_GROUPED = re.compile(r"[1-9][0-9]{0,2}([., ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 _NEARLY_WHOLE = Decimal("1e-9")  # A third of an hour is 0.333333333333333 in a workbook.
 _MOST_WARNINGS = 20
 
@@ -59,9 +57,9 @@ class Records:
         return len(self.lines)
 
     @cached_property
-    def summary_names(self) -> dict[int, sum_names.Name]:
+    def summary_names(self) -> dict[int, Name]:
         """The captions that suggest a summary, by their row."""
-        return sum_names.read_all(self.captions)
+        return read_all(self.captions)
 
     def cell(self, name: str, row: int) -> Token:
         return self.columns[name].cells[row] if name in self.columns else ""
@@ -83,12 +81,9 @@ class Records:
         }
         lines, captions = _without(self.lines, cuts), _without(self.captions, cuts)
         kept, gone = replace(self, columns=columns, lines=lines, captions=captions), set(rows)
-        # The cached property is handed on, since it takes a tenth of a long table's time.
-        if "summary_names" in vars(self):
-            left = (row for row in self.summary_names if row not in gone)
-            vars(kept)["summary_names"] = {
-                row - bisect(cuts, row): self.summary_names[row] for row in left
-            }
+        if "summary_names" in vars(self):  # Finding them takes a tenth of a long table's time.
+            left = ((row, name) for row, name in self.summary_names.items() if row not in gone)
+            vars(kept)["summary_names"] = {row - bisect(cuts, row): name for row, name in left}
         return kept
 
     def check_values(self) -> None:
@@ -103,40 +98,30 @@ class Records:
                     faults.errors.append(InputError(self.subject(row) + fault, line))
 
     def without_sums(
-        self,
-        warn: Warn,
-        names: Sequence[str],
-        below_total: int | None = None,
-        *,
-        keep: Collection[str] = (),
+        self, warn: Warn, names: Sequence[str], total: int | None = None, keep: Collection[str] = ()
     ) -> "Records":
-        """Leave out the rows that sum up others in these columns, but for those in `keep`."""
-        values = np.array([self.roughly(self.columns[name]) for name in names]).T
+        """Without those that sum up others in these columns, unless their caption is in `keep`.
+
+        `total` is the first row under the table's own total row.
+        """
+        values = np.array([self._roughly(self.columns[name]) for name in names]).T
         required = [self.columns[name].label.field.required for name in names]
-        rows = rule.Rows.of(values, ~np.isnan(values[:, required]), below_total)
-        named = self.schema.fields[0].key in self.columns
-        suspects = {
-            row: name for row, name in self.summary_names.items() if named or self.captions[row]
-        }
-        noun = self.schema.noun
-        article = "an" if noun[0] in "aeiou" else "a"
+        is_named, noun = self.schema.fields[0].key in self.columns, self.schema.noun
+        named = {row: x for row, x in self.summary_names.items() if is_named or self.captions[row]}
         findings = [
             finding
-            for finding in rule.find(rows, suspects)
+            for finding in rule.find(rule.Rows.of(values, values[:, required] >= 0, total), named)
             if str(self.cell(ROW_TYPE.key, finding.row)).lower() != noun
             and self.captions[finding.row] not in keep
         ]
         for row, sure, reason in findings[:_MOST_WARNINGS]:
             name = f"the row {quoted(self.captions[row])}" if self.captions[row] else "this row"
-            outcome = (
-                f"and is left out. To keep it, write {noun} in a column named {ROW_TYPE.key}"
-                if sure
-                else f"but is read as {article} {noun}; delete it if it is not"
-            )
-            warn(f"{name} {reason}, {outcome}", self.lines[row])
+            left_out = f"and is left out. To keep it, write {noun} in a column named {ROW_TYPE.key}"
+            kept = f"but is read as a{'n' * (noun[0] in 'aeiou')} {noun}; delete it if it is not"
+            warn(f"{name} {reason}, {left_out if sure else kept}", self.lines[row])
         if rest := findings[_MOST_WARNINGS:]:
-            left_out = sum(finding.sure for finding in rest)
-            message = f"{len(rest):,} more rows look like summaries; {left_out:,} are left out"
+            count = sum(finding.sure for finding in rest)
+            message = f"{len(rest):,} more rows look like summaries; {count:,} are left out"
             warn(message, self.lines[rest[0].row])
         return self.without([finding.row for finding in findings if finding.sure])
 
@@ -191,23 +176,18 @@ class Records:
         message = f"the column {quoted(series.title)} is in {quoted(stated)}, which {fault}{advice}"
         raise InputError(message, series.line or self.header_line)
 
-    def roughly(self, series: Series) -> NDArray[np.float64]:
+    def _roughly(self, series: Series) -> Values:
         """Enough to recognise a sum, whose cells need not be valid values."""
         whole = series.label.field.kind is Kind.WHOLE
+        readers = {mark: NumberReader(ignore, assumed_mark=mark) for mark in ",."}
 
         def value(cell: Token) -> float:
-            text = text_of(cell)
-            if isinstance(cell, str) and not text.isdigit():
-                if not is_number(cell):
-                    return math.nan
-                grouped = _GROUPED.fullmatch(text)
-                if grouped and (whole or len(text) > 7 or grouped[1] != (self.decimal_mark or ".")):
-                    text = text.replace(grouped[1], "")
-            try:
-                number = float(text.replace(",", "."))
-            except ValueError:
-                return math.nan
-            return number if 0 <= number < 1e30 else math.nan
+            with suppress(ValueError):
+                if isinstance(cell, str) and not cell.isdigit():
+                    mark = ("." if "," in cell else ",") if whole else self.decimal_mark or "."
+                    cell = readers[mark].number(cell)[0]
+                return number if 0 <= (number := float(cell)) < 1e30 else np.nan
+            return np.nan
 
         cells = Packed.of(series.cells)
         return cells.spread(cells.codes, np.fromiter(map(value, cells.others), float))

@@ -32,8 +32,8 @@ def read(data: bytes, most_bytes: int, code_page: str | None) -> list[Sheet]:
 class _Grid:
     """One sheet, filled from the top left. `size` is the file's, which limits its area."""
 
-    def __init__(self, name: str, size: int) -> None:
-        self.survey, self.size = Survey(name), size
+    def __init__(self, survey: Survey, size: int) -> None:
+        self.survey, self.size = survey, size
         self.rows: dict[int, list[Token]] = {}
         self.line = self.column = self.merged = 0
         self.covered: dict[int, int] = {}  # By column, the last line of a merge from above.
@@ -68,17 +68,16 @@ class _Grid:
                 raise InputError("merged cells cover over a million others; unmerge them")
             self.covered.update(dict.fromkeys(range(column, self.column), line + down))
 
-    def sheet(self, is_hidden: bool = False) -> Sheet:
-        survey, width = self.survey, max(map(len, self.rows.values()), default=0)
+    def sheet(self) -> Sheet:
+        width = max(map(len, self.rows.values()), default=0)
         rows = [(n, cells + [""] * (width - len(cells))) for n, cells in sorted(self.rows.items())]
-        hidden = frozenset(survey.hidden_lines & self.rows.keys())
-        return Sheet(survey.name, rows, survey.merges, hidden, is_hidden, epoch=survey.epoch)
+        return self.survey.sheet(rows)
 
 
 def _page(text: str, size: int) -> Sheet:
     from copsolver_py.io.text import html
 
-    grid = _Grid("table", size)
+    grid = _Grid(Survey("table"), size)
     for row in html.rows(text):
         grid.start_row(grid.line + 1, row.is_hidden)
         for shown, exact, down, across in row.cells:
@@ -91,7 +90,6 @@ class _XmlWalk:
     def __init__(self, size: int) -> None:
         self.size, self.epoch = size, EXCEL_EPOCH
         self.grids: list[_Grid] = []
-        self.hidden: list[_Grid] = []
         self.cell: Attributes = {}
         self.texts: list[str] = []
         self.value: Token | None = None
@@ -103,7 +101,7 @@ class _XmlWalk:
     def sheets(self, text: str) -> list[Sheet]:
         self.parser.Parse(text, True)
         check_area([grid.survey for grid in self.grids], self.size)
-        return [grid.sheet(grid in self.hidden) for grid in self.grids]
+        return [grid.sheet() for grid in self.grids]
 
     def _start(self, tag: str, prefixed: Attributes) -> None:
         tag, attributes = local(tag), {local(key): value for key, value in prefixed.items()}
@@ -124,8 +122,7 @@ class _XmlWalk:
         elif tag == "Date1904":
             self.epoch = MAC_EPOCH
         elif tag == "Worksheet":
-            self.grids.append(_Grid(attributes.get("Name", "").strip(), self.size))
-            self.grids[-1].survey.epoch = self.epoch
+            self.grids.append(_Grid(Survey(attributes.get("Name", ""), self.epoch), self.size))
 
     def _end(self, tag: str) -> None:
         if (tag := local(tag)) == "Data" and self.parent == "Cell":
@@ -136,8 +133,8 @@ class _XmlWalk:
             missing = UNSAVED if "Formula" in self.cell else ""
             spans = (int(self.cell.get(key, 0)) for key in ("MergeDown", "MergeAcross"))
             self.grids[-1].put(missing if self.value is None else self.value, *spans)
-        elif tag == "Visible" and "Hidden" in "".join(self.texts):
-            self.hidden += self.grids[-1:]
+        elif tag == "Visible" and self.grids:
+            self.grids[-1].survey.is_hidden |= "Hidden" in "".join(self.texts)
 
 
 def _typed(text: str, kind: str) -> Token:

@@ -28,15 +28,12 @@ def sheet_names(file: IO[bytes], most_bytes: int = MAX_WORKBOOK_BYTES) -> list[s
     """The sheets' names, without reading their cells."""
     file.seek(0)
     with _reading():
-        if (head := file.read(len(_OLE))) == _OLE:
-            from copsolver_py.io.workbooks import xls
-
-            names = xls.sheet_names(head + file.read(most_bytes), most_bytes)
-        elif head != _ZIP:
-            names = [sheet.name for sheet in read_sheets(head + file.read(most_bytes), most_bytes)]
-        else:
+        if (head := file.read(len(_ZIP))) == _ZIP:
             with _archive(file, most_bytes) as archive:
                 names = (ods if ods.is_spreadsheet(archive) else xlsx).sheet_names(archive)
+        else:
+            read = _surveys if head == _OLE else read_sheets
+            names = [sheet.name for sheet in read(head + file.read(most_bytes), most_bytes)]
     return [name.strip() for name in names]
 
 
@@ -65,14 +62,10 @@ def _read_binary(data: bytes, most_bytes: int) -> list[Sheet]:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
         sheet = book.get_sheet_by_name(about.name)
-        rows = _rows(sheet, survey)
+        survey.name, survey.is_hidden = about.name, about.visible != SheetVisibleEnum.Visible
         ranges = sheet.merged_cell_ranges or []
-        merges = survey.merges or [Merge(a[0] + 1, b[0] + 1, a[1], b[1]) for a, b in ranges]
-        hidden = frozenset(line for line, _ in rows if line in survey.hidden_lines)
-        is_hidden = about.visible != SheetVisibleEnum.Visible
-        columns = frozenset(survey.hidden_columns)
-        name = about.name.strip()
-        sheets.append(Sheet(name, rows, merges, hidden, is_hidden, columns, survey.epoch))
+        survey.merges = survey.merges or [Merge(a[0] + 1, b[0] + 1, a[1], b[1]) for a, b in ranges]
+        sheets.append(survey.sheet(_rows(sheet, survey)))
     return sheets
 
 

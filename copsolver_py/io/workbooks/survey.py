@@ -1,11 +1,10 @@
 """What calamine does not tell about a sheet, and whether it can be trusted to open it."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 from copsolver_py.errors import InputError, quoted
-from copsolver_py.io.tables.cells import EXCEL_EPOCH, Merge, NoValue, letters
+from copsolver_py.io.tables.cells import EXCEL_EPOCH, Merge, NoValue, Row, Sheet, letters
 
 Place = tuple[int, int]
 """A cell's line, from 1, and its column, from 0."""
@@ -23,6 +22,7 @@ PROTECTED = "the workbook is protected by a password; save a copy without one"
 class Survey:
     name: str
     epoch: date = EXCEL_EPOCH
+    is_hidden: bool = False
     hidden_lines: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     merges: list[Merge] = field(default_factory=list)
@@ -49,9 +49,10 @@ class Survey:
     def distrust_zeros(self) -> None:
         self.no_values.update(dict.fromkeys(self.zeros, PLACEHOLDER))
 
-    @property
-    def area(self) -> int:
-        return self.last_line * (self.last_column + 1)
+    def sheet(self, rows: list[Row]) -> Sheet:
+        lines = frozenset(line for line, _ in rows if line in self.hidden_lines)
+        name, columns = self.name.strip(), frozenset(self.hidden_columns)
+        return Sheet(name, rows, self.merges, lines, self.is_hidden, columns, self.epoch)
 
 
 def failed(code: str) -> NoValue:
@@ -63,11 +64,11 @@ def most_cells(size: int) -> int:
     return 10_000_000 + size // 8
 
 
-def check_area(surveys: Iterable[Survey], size: int) -> None:
+def check_area(sheets: list[Survey], size: int) -> None:
     """For sheets that calamine holds at once. It ends the process when it runs out of memory."""
-    sheets = list(surveys)
-    if sum(sheet.area for sheet in sheets) > most_cells(size):
-        sheet = max(sheets, key=lambda sheet: sheet.area)
+    areas = [sheet.last_line * (sheet.last_column + 1) for sheet in sheets]
+    if sum(areas) > most_cells(size):
+        sheet = sheets[areas.index(max(areas))]
         raise InputError(
             f"sheet {quoted(sheet.name)} has values as far as row {sheet.last_line:,} and column "
             f"{letters(sheet.last_column)}; delete the cells that lie far from the table"

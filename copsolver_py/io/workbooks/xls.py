@@ -25,10 +25,6 @@ _ERRORS = {
 }
 
 
-def sheet_names(data: bytes, most_bytes: int) -> list[str]:
-    return [name for name, _ in _sheets(_stream(data, most_bytes))]
-
-
 def survey(data: bytes, most_bytes: int) -> list[Survey]:
     stream = _stream(data, most_bytes)
     epoch = MAC_EPOCH if (_DATE_1904, b"\1\0") in _records(stream, 0) else EXCEL_EPOCH
