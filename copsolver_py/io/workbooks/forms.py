@@ -1,6 +1,7 @@
 """A sheet laid out for a person to fill in: explanations, cell formats and drop-down lists."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date, time
 from typing import Any, NamedTuple
 
@@ -25,25 +26,23 @@ class FormColumn(NamedTuple):
     is_closed: bool = True
 
 
+@dataclass
 class Form(Layout):
     """Explanations stand in a comment row above the header or, unless `shows_help`, in notes.
 
     A sheet that `is_main` has a green tab. Its `guide` stands in a box below the rows.
     """
 
-    def __init__(
-        self,
-        columns: Sequence[FormColumn],
-        rows: Sequence[Sequence[Any]],
-        *,
-        shows_help: bool = True,
-        is_list: bool = True,
-        is_main: bool = False,
-        guide: str = "",
-    ) -> None:
-        super().__init__([[column.title for column in columns], *rows])
-        self.columns, self.rows, self.top, self._is_list = columns, rows, int(shows_help), is_list
-        self._is_main, self._guide = is_main, guide
+    columns: Sequence[FormColumn]
+    rows: Sequence[Sequence[Any]]
+    shows_help: bool = True
+    is_list: bool = True
+    is_main: bool = False
+    guide: str = ""
+
+    def __post_init__(self) -> None:
+        self.table = [[column.title for column in self.columns], *self.rows]
+        self.top = int(self.shows_help)
 
     def set_up(self, sheet: Any, styles: Styles) -> None:
         top, last = self.top, self.top + len(self.rows)
@@ -53,20 +52,20 @@ class Form(Layout):
             if choices:
                 source = choices if isinstance(choices, str) else list(choices)
                 rule = {"validate": "list", "source": source, "show_error": is_closed}
-                bottom = last + _SPARE_ROWS * self._is_list
+                bottom = last + _SPARE_ROWS * self.is_list
                 sheet.data_validation(top + 1, place, bottom, place, rule)
             if explanation and not top:
                 sheet.write_comment(top, place, explanation, {"x_scale": 1.5})
         if top:
             self._explain(sheet, styles, widths)
-        if top and self._is_list:  # It tells Excel which row is the header, for sorting.
+        if top and self.is_list:  # It tells Excel which row is the header, for sorting.
             sheet.autofilter(top, 0, last, len(self.columns) - 1)
-        if self._is_main:
+        if self.is_main:
             sheet.set_tab_color(_MAIN)
-        if self._guide:
-            sheet.insert_textbox(last + 2, 0, self._guide, dict(_GUIDE))
+        if self.guide:
+            sheet.insert_textbox(last + 2, 0, self.guide, dict(_GUIDE))
         sheet.set_row(top, 21)
-        sheet.freeze_panes(top + 1, int(self._is_list))
+        sheet.freeze_panes(top + 1, int(self.is_list))
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         sheet.repeat_rows(top)

@@ -1,6 +1,7 @@
 """A sheet that is formatted to be read and printed."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -29,20 +30,18 @@ class Line(NamedTuple):
     warns: bool = False
 
 
+@dataclass
 class Listing(Layout):
     """The last `unprinted` columns are left off the paper."""
 
-    def __init__(
-        self,
-        columns: Sequence[Column],
-        lines: Sequence[Line],
-        unprinted: int = 0,
-        is_hidden: bool = False,
-    ) -> None:
-        rows = ([_shortened(cell) for cell in line.cells] for line in lines)
-        super().__init__([[column.heading for column in columns], *rows])
-        self.columns, self.lines = columns, lines
-        self.unprinted, self._is_hidden = unprinted, is_hidden
+    columns: Sequence[Column]
+    lines: Sequence[Line]
+    unprinted: int = 0
+    is_hidden: bool = False
+
+    def __post_init__(self) -> None:
+        rows = ([_shortened(cell) for cell in line.cells] for line in self.lines)
+        self.table = [[column.heading for column in self.columns], *rows]
 
     def set_up(self, sheet: Any, styles: Styles) -> None:
         widths = [_width(self, place) for place in range(len(self.columns))]
@@ -66,7 +65,7 @@ class Listing(Layout):
             # Not every program makes a row as high as its wrapped text.
             if (high := max(map(_lines, line.cells, widths))) > 1:
                 sheet.set_row(row, min(high * _LINE_POINTS, _MOST_POINTS))
-        if self._is_hidden:
+        if self.is_hidden:
             sheet.hide()
 
     def style(self, line: int, column: int, styles: Styles) -> Any:

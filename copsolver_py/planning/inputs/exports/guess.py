@@ -2,8 +2,7 @@
 
 import re
 from collections import Counter
-from contextlib import suppress
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from copsolver_py.errors import InputError, quoted, some_of
 from copsolver_py.io.tables import units
@@ -12,10 +11,8 @@ from copsolver_py.io.tables.schema import ROW_TYPE
 from copsolver_py.planning.inputs.exports import vocabulary
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
 from copsolver_py.planning.inputs.exports.quantities import Numbers, number_and_unit
-from copsolver_py.planning.inputs.exports.table import COSTS, Column, Table
+from copsolver_py.planning.inputs.exports.table import COSTS, Column, Keys, Table
 from copsolver_py.planning.model.exports import StockColumns
-
-_Columns = TypeVar("_Columns", bound=StockColumns)
 
 _FLAGS = {"urgent": "are not urgent", "ships_whole": "may ship in parts"}
 _ROWS_COMPARED = 2000
@@ -27,7 +24,7 @@ class Guess(NamedTuple):
     keys: dict[str, Any]
     doubts: list[str]
 
-    def columns(self, kind: type[_Columns], table: Table) -> _Columns:
+    def columns(self, kind: type[Keys], table: Table) -> Keys:
         if "quantity" not in self.keys:
             raise InputError("no column holds a quantity", table.records.header_line)
         return kind(**self.keys)
@@ -42,9 +39,8 @@ class Guess(NamedTuple):
         for key, header in columns.roles:
             rivals = [quoted(c.header) for c in unread if _rivals(c, table.column(header))]
             if rivals or key in ("quantity", "due"):
-                taken.append(
-                    f"{key} is {quoted(header)}" + f", not {' or '.join(rivals)}" * bool(rivals)
-                )
+                others = f", not {' or '.join(rivals)}" if rivals else ""
+                taken.append(f"{key} is {quoted(header)}{others}")
         parts = [f"the columns were guessed: {'; '.join(taken)}", *self.doubts]
         parts += [f"Not read: {', '.join(quoted(c.header) for c in unread)}"] if unread else []
         advice = f"To settle it, give the plant the [{columns.KEY}] that `copsolver check` proposes"
@@ -167,15 +163,11 @@ def _in_pieces(table: Table, column: Column, mass: str) -> bool:
 def _check_within(table: Table, remaining: Column, ordered: Column) -> None:
     """A balance above the order is more likely money, or the stock."""
     numbers = Numbers(table, [remaining, ordered], None)
-    for line, left, whole in zip(
-        table.lines[:_ROWS_COMPARED], remaining.cells, ordered.cells, strict=False
-    ):
+    compared = zip(table.lines[:_ROWS_COMPARED], remaining.cells, ordered.cells, strict=False)
+    fault = f"{quoted(remaining.header)} is more than {quoted(ordered.header)}"
+    for line, left, whole in compared:
         (part, unit), (most, its_unit) = number_and_unit(left), number_and_unit(whole)
-        is_more = False
-        with suppress(ValueError):
-            is_more = unit == its_unit and numbers.read(part) > numbers.read(most) >= 0
-        if is_more:
-            fault = f"{quoted(remaining.header)} is more than {quoted(ordered.header)}"
+        if unit == its_unit and numbers.roughly(part) > numbers.roughly(most) >= 0:
             raise InputError(fault, line)
 
 
@@ -188,9 +180,6 @@ def _closed(table: Table) -> tuple[dict[str, list[str]], list[str]]:
         judge = yes_or_no if column.role == "cancelled" else vocabulary.is_closed
         if closed := [value for value in values if judge(words[value])]:
             skip[column.header] = closed
-        unknown = [quoted(value) for value in values if judge(words[value]) is None]
-        if unknown:
-            doubts.append(
-                f"Lines with {some_of(unknown)} under {quoted(column.header)} are planned"
-            )
+        if unknown := some_of([quoted(value) for value in values if judge(words[value]) is None]):
+            doubts.append(f"Lines with {unknown} under {quoted(column.header)} are planned")
     return skip, doubts

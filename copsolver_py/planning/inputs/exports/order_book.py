@@ -14,12 +14,10 @@ from copsolver_py.io.tables.cells import text_of
 from copsolver_py.io.tables.dates import DateReader, moment
 from copsolver_py.io.tables.records import Records
 from copsolver_py.io.text.packed import Token
-from copsolver_py.planning.inputs.exports import reading as readings
 from copsolver_py.planning.inputs.exports import vocabulary
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
 from copsolver_py.planning.inputs.exports.filters import Values
 from copsolver_py.planning.inputs.exports.guess import guess
-from copsolver_py.planning.inputs.exports.quantities import Amounts
 from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.inputs.exports.rows import HEADINGS, SUMS, Rows
 from copsolver_py.planning.inputs.exports.table import COSTS, Line, Table
@@ -31,6 +29,8 @@ from copsolver_py.planning.model.plant import Plant
 Lines = list[tuple[int, Order]]
 """Orders, each with its row."""
 
+_Book = Rows[OrderColumns]
+_Found = list[tuple[Line, Record]]
 _LIGHTEST_BOOK = 10_000  # Grams. A book with no larger line was hardly meant in grams.
 _DAY_AND_MONTH = re.compile(r"[0-9]{1,2}([./-])[0-9]{1,2}\1[0-9]{2}(?:[0-9]{2})?(?![^ ,])")
 _NEGATIVE = "with a negative quantity"
@@ -42,7 +42,7 @@ def read(reading: Reading, data: bytes, declared: Sequence[OrderColumns], warn: 
     orders = []
 
     def take(reading: Reading, table: Table, columns: OrderColumns, warn: Warn) -> None:
-        _take(reading, table, columns, warn)
+        _take(Rows(reading, table, columns, warn))
         for line, record in reading.lines:
             with reading.faults.caught(line), Faults() as own:
                 order, own.errors = try_item("orders", record, reading.catalogue.mass, line)
@@ -50,7 +50,7 @@ def read(reading: Reading, data: bytes, declared: Sequence[OrderColumns], warn: 
         if not reading.faults.errors:
             _warn_of_unlikely(reading, table, columns, warn)
 
-    readings.read(reading, data, declared, vocabulary.orders(reading.catalogue.mass), take, warn)
+    reading.read(data, declared, vocabulary.orders(reading.catalogue.mass), take, warn)
     return orders
 
 
@@ -71,7 +71,7 @@ def from_sheet(
     columns = replace(found.columns(OrderColumns, table), late_cost=None, ships_whole={})
     if _is_bare(table, columns):
         columns = replace(columns, unit=f"({catalogue.mass})")
-    _take(reading, table, columns, warn, numbers, dates, own=others)
+    _take(Rows(reading, table, columns, warn, numbers), dates, others)
     unread = [c.header for c in table.columns if c.role in ("ordered", "weight", "due", "unclear")]
     unread = [quoted(h) for h in unread if h not in (columns.quantity, columns.due)]
     for doubt in found.doubts + [f"not read: {', '.join(unread)}"] * bool(unread):
@@ -81,28 +81,19 @@ def from_sheet(
     return reading
 
 
-def _take(
-    reading: Reading,
-    table: Table,
-    columns: OrderColumns,
-    warn: Warn,
-    other_numbers: Sequence[Token] = (),
-    other_dates: Sequence[Token] = (),
-    *,
-    own: Sequence[Record] = (),
-) -> None:
+def _take(rows: _Book, other_dates: Sequence[Token] = (), own: Sequence[Record] = ()) -> None:
+    reading, table, columns = rows.reading, rows.table, rows.columns
     catalogue, named = reading.catalogue, {key: table.column(h) for key, h in columns.roles}
-    amounts = Amounts(table, columns, catalogue, warn, other_numbers)
     # A plant's own sheet may hold an order for nothing, and a negative one is a slip there.
     keeps_all = bool(own) and not (columns.delivered or named["quantity"].role == "remaining")
-    urgent, found = Values(table, columns.urgent), list[tuple[Line, Record]]()
+    urgent, found = Values(table, columns.urgent), _Found()
     whole = Values(table, columns.ships_whole)
-    for line in Rows(reading, table, columns, amounts, warn):
+    for line in rows:
         number, item = table.lines[line.row], text_of(named["product"].cells[line.row])
         name = text_of(line.cell(named.get("name"))) or f"row {number}"
         article, subject, quantity = catalogue.find(item), f"order {quoted(name)}", None
         try:
-            quantity = amounts.left(line.row, article)
+            quantity = rows.amounts.left(line.row, article)
         except InputError as error:
             reading.refuse(error.message, number, f"{subject}: {error.message}")
         if quantity is not None and quantity <= 0 and not keeps_all:
@@ -121,20 +112,12 @@ def _take(
         if len(found) > limits.MAX_ORDERS:
             fault = f"this line passes the limit of {limits.MAX_ORDERS:,} open lines"
             raise InputError(f"{fault}; export only the coming weeks' orders", number)
-    reading.in_sales_units = len(amounts.in_sales_units)
-    _add_dates_and_costs(reading, table, columns, found, amounts, warn, other_dates)
+    _add_dates_and_costs(rows, found, other_dates)
 
 
-def _add_dates_and_costs(
-    reading: Reading,
-    table: Table,
-    columns: OrderColumns,
-    found: list[tuple[Line, Record]],
-    amounts: Amounts,
-    warn: Warn,
-    other_dates: Sequence[Token],
-) -> None:
+def _add_dates_and_costs(rows: _Book, found: _Found, other_dates: Sequence[Token]) -> None:
     """Only the open lines' dates are read. Any other date may show whether the day comes first."""
+    reading, table, columns, warn = rows.reading, rows.table, rows.columns, rows.warn
     due, period = table.of(columns, "due"), reading.catalogue.period
     assert due is not None
     dated = (due, *(c for c in table.columns if _DAY_AND_MONTH.match(_first_text(c.cells))))
@@ -166,7 +149,7 @@ def _add_dates_and_costs(
             for key, column in costs.items():
                 if (cost := priced.cell(column)) != "":
                     by = table.records.factor(column.series)
-                    record[key] = units.convert(amounts.number(column, line.row, cost), by)
+                    record[key] = units.convert(rows.amounts.number(column, line.row, cost), by)
         except InputError as error:
             kind = re.sub("'[^']*'|[0-9]", "", error.message)
             reading.refuse(kind, number, f"{subject}: {error.message}")

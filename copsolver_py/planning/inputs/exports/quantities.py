@@ -37,12 +37,17 @@ class Numbers:
         self._reader = NumberReader(ignore, assumed_mark=table.records.decimal_mark, mark=mark)
         cells = {cell for column in columns for cell in column.cells}
         self._reader.learn([*(number_and_unit(cell)[0] for cell in cells), *more])
-        texts = (cell for other in table.columns for cell in other.cells[:_SAMPLE])
-        self._reader.confirm(
-            cell for cell in texts if isinstance(cell, str) and _WITH_CENTS.fullmatch(cell)
-        )
+        texts = (c for other in table.columns for c in other.cells[:_SAMPLE] if isinstance(c, str))
+        self._reader.confirm(filter(_WITH_CENTS.fullmatch, texts))
         self.doubts: dict[Token, str] = {}
         self.read = cache(self._read)
+
+    def roughly(self, cell: Token) -> float:
+        """NaN if it is no number."""
+        try:
+            return float(self.read(cell))
+        except ValueError:
+            return math.nan
 
     def _read(self, cell: Token) -> Decimal:
         """A ValueError completes the sentence "it ..."."""
@@ -68,13 +73,12 @@ class Amounts:
         other_numbers: Sequence[Token] = (),
     ) -> None:
         self._table, self._catalogue, self._warn = table, catalogue, warn
-        named = {key: table.column(header) for key, header in columns.roles}
         self._quantities = [table.column(h) for key, h in columns.roles if key == "quantity"]
         if len({column.header for column in self._quantities}) < len(self._quantities):
             raise InputError(f"quantity has one header twice in [{columns.KEY}]")
-        self.quantity = table.of(columns, "quantity") or named["quantity"]
-        self._delivered = named.get("delivered")
-        self._units, self._unit_of_all = named.get("unit"), columns.unit_of_all
+        self.quantity = table.of(columns, "quantity") or self._quantities[0]
+        self._delivered = table.of(columns, "delivered")
+        self._units, self._unit_of_all = table.of(columns, "unit"), columns.unit_of_all
         read = [table.column(header) for key, header in columns.roles if key in NUMBERS]
         self._numbers = Numbers(table, read, columns.decimal, other_numbers)
         self._advice = f'declare decimal = "," or "." in [{columns.KEY}]'
@@ -118,10 +122,7 @@ class Amounts:
     def roughly(self, row: int) -> float:
         """As it is written, whatever its unit. That is enough to recognise a sum."""
         cells = (number_and_unit(column.cells[row])[0] for column in self._quantities)
-        try:
-            return sum(float(self._numbers.read(cell)) for cell in cells if cell != "")
-        except ValueError:
-            return math.nan
+        return sum(self._numbers.roughly(cell) for cell in cells if cell != "")
 
     def _total(self, row: int, article: Article | None) -> tuple[Decimal, str]:
         parts = [self._amount(c, row) for c in self._quantities if c.cells[row] != ""]

@@ -5,18 +5,21 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
 from copsolver_py.errors import Faults, InputError, NoHeader, Warn, counted, ignore
 from copsolver_py.io.tables.schema import Schema
 from copsolver_py.planning.inputs.exports import table as tables
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
 from copsolver_py.planning.inputs.exports.guess import guess
-from copsolver_py.planning.inputs.exports.table import Table
+from copsolver_py.planning.inputs.exports.table import Keys, Table
 from copsolver_py.planning.inputs.keys import Record
 from copsolver_py.planning.model.exports import StockColumns
 
+_Take = Callable[["Reading", Table, Keys, Warn], None]  # A table's lines, by these columns.
 _REASONS_SHOWN = 4
+_IS_IT_DECLARED = ". Is it the export that {} describes?"
+_DECLARE = ". Say what the columns mean in the plant's {}, which `copsolver check` proposes"
 
 
 @dataclass
@@ -67,79 +70,57 @@ class Reading:
             error.args = (error.message,)
         self.faults.raise_any()
 
+    def read(
+        self, data: bytes, layouts: Sequence[Keys], words: Schema, take: _Take[Keys], warn: Warn
+    ) -> None:
+        """By the first of the declared `layouts` that fits, or else by a guess from `words`."""
+        kind, catalogue = self.kind, self.catalogue
+        fitting = (layout for layout in layouts if not layouts[1:] or self._fits(layout, data))
+        columns = declared = next(fitting, layouts[0] if layouts else None)
+        schema = tables.declared(declared, catalogue.mass) if declared else words
+        encoding = declared.encoding if declared else None
+        self.is_declared, self.keys = bool(declared), vars(declared) if declared else {}
+        try:
+            with tables.opened(data, schema, encoding, warn) as (table, warn_here):
+                self.table = table
+                if not columns:
+                    self.keys = (found := guess(table, catalogue)).keys
+                    columns = found.columns(cast(type[Keys], kind), table)
+                    if warning := found.warning(table, columns):
+                        warn_here(warning, table.records.header_line)
+                table.check(columns)
+                take(self, table, columns, warn_here)
+                self.raise_faults()
+        except InputError as error:
+            if isinstance(error, NoHeader) or (self.table and not columns):
+                which = f"any [[{kind.KEY}]]" if layouts[1:] else f"[{kind.KEY}]"
+                error.message += (_IS_IT_DECLARED if declared else _DECLARE).format(which)
+            if isinstance(error, NoHeader):
+                self._read_any_table(data, words, encoding)
+                if declared and (rest := self._as_far_as_found(declared)):
+                    with Faults() as faults:  # A wrong header must not hide the faults of lines.
+                        faults.errors += error.each
+                        Reading(kind, catalogue).read(data, [rest], words, take, ignore)
+            raise
 
-Take = Callable[[Reading, Table, Any, Warn], None]
-"""Takes a table's lines into the reading, by these columns."""
+    def _fits(self, layout: StockColumns, data: bytes) -> bool:
+        schema = tables.declared(layout, self.catalogue.mass)
+        with suppress(NoHeader), tables.opened(data, schema, layout.encoding, ignore):
+            return True
+        return False
 
+    def _as_far_as_found(self, declared: Keys) -> Keys | None:
+        """Without the keys whose headers the file lacks, if it can do without those."""
+        table, keys = self.table, declared.declared()
+        lacking = {key for key, header in declared.roles if not (table and table.matching(header))}
+        if not lacking or any(keys[key].is_required for key in lacking):
+            return None
+        return type(declared)(**{key: x for key, x in vars(declared).items() if key not in lacking})
 
-def read(
-    reading: Reading,
-    data: bytes,
-    layouts: Sequence[StockColumns],
-    vocabulary: Schema,
-    take: Take,
-    warn: Warn,
-) -> None:
-    kind, catalogue = reading.kind, reading.catalogue
-    fitting = (layout for layout in layouts if not layouts[1:] or _fits(layout, data, catalogue))
-    declared = next(fitting, layouts[0] if layouts else None)
-    schema = tables.declared(declared, catalogue.mass) if declared else vocabulary
-    encoding = declared.encoding if declared else None
-    reading.is_declared, reading.keys = bool(declared), vars(declared) if declared else {}
-    columns = declared
-    try:
-        with tables.opened(data, schema, encoding, warn) as (table, warn_here):
-            reading.table = table
-            if not declared:
-                found = guess(table, catalogue)
-                reading.keys = found.keys
-                columns = found.columns(kind, table)
-                if warning := found.warning(table, columns):
-                    warn_here(warning, table.records.header_line)
-            assert columns is not None
-            table.check(columns)
-            take(reading, table, columns, warn_here)
-            reading.raise_faults()
-    except InputError as error:
-        is_of_columns = isinstance(error, NoHeader) or bool(reading.table and not columns)
-        if is_of_columns and declared:
-            which = f"any [[{kind.KEY}]]" if layouts[1:] else f"[{kind.KEY}]"
-            error.message += f". Is it the export that {which} describes?"
-        elif is_of_columns:
-            error.message += (
-                f". Say what the columns mean in the plant's [{kind.KEY}], which "
-                "`copsolver check` proposes"
-            )
-        if isinstance(error, NoHeader):
-            _read_any_table(reading, data, vocabulary, encoding)
-            if rest := declared and _as_far_as_found(reading, declared):
-                with Faults() as faults:  # One wrong header must not hide the faults of the lines.
-                    faults.errors += error.each
-                    read(Reading(kind, catalogue), data, [rest], vocabulary, take, ignore)
-        raise
-
-
-def _fits(layout: StockColumns, data: bytes, catalogue: Catalogue) -> bool:
-    schema = tables.declared(layout, catalogue.mass)
-    with suppress(NoHeader), tables.opened(data, schema, layout.encoding, ignore):
-        return True
-    return False
-
-
-def _as_far_as_found(reading: Reading, declared: StockColumns) -> StockColumns | None:
-    """Without the keys whose headers the file lacks, if it can do without those."""
-    table, keys = reading.table, declared.declared()
-    lacking = {key for key, header in declared.roles if not (table and table.matching(header))}
-    if not lacking or any(keys[key].is_required for key in lacking):
-        return None
-    kept = {key: value for key, value in vars(declared).items() if key not in lacking}
-    return type(declared)(**kept)
-
-
-def _read_any_table(reading: Reading, data: bytes, schema: Schema, encoding: str | None) -> None:
-    """To show its columns, and to propose what can be."""
-    loose = replace(schema, takes_any_header=True)
-    with suppress(InputError), tables.opened(data, loose, encoding, ignore) as (table, _):
-        reading.table = table
-        if not reading.is_declared:
-            reading.keys = guess(table, reading.catalogue).keys
+    def _read_any_table(self, data: bytes, schema: Schema, encoding: str | None) -> None:
+        """To show its columns, and to propose what can be."""
+        loose = replace(schema, takes_any_header=True)
+        with suppress(InputError), tables.opened(data, loose, encoding, ignore) as (table, _):
+            self.table = table
+            if not self.is_declared:
+                self.keys = guess(table, self.catalogue).keys

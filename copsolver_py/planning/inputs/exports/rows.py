@@ -2,8 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Generic, NamedTuple
 
 import numpy as np
 
@@ -12,11 +12,12 @@ from copsolver_py.io.tables.cells import folded, text_of
 from copsolver_py.io.tables.schema import ROW_TYPE
 from copsolver_py.io.tables.sums import rule
 from copsolver_py.io.tables.sums.names import Name, says_total
+from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.inputs.exports.filters import Values
 from copsolver_py.planning.inputs.exports.quantities import Amounts
 from copsolver_py.planning.inputs.exports.reading import Reading
-from copsolver_py.planning.inputs.exports.table import Line, Table
-from copsolver_py.planning.model.exports import OrderColumns, StockColumns
+from copsolver_py.planning.inputs.exports.table import Keys, Line, Table
+from copsolver_py.planning.model.exports import OrderColumns
 
 SUMS, HEADINGS, NAMELESS = "that sum up others", "with only a title", "with no product"
 
@@ -26,6 +27,8 @@ _SETTLE = "; to settle it, give subtotals = true or false in [{}]"
 _LEFT_OUT = "this row looks like the sum of the lines beside it, and is left out{}" + _SETTLE
 _TAKEN = "this row may be the sum of the lines beside it, but is taken too{}" + _SETTLE
 _NO_PRODUCT = "this row has a quantity but names no product, and is left out{}"
+_NO_AMOUNT = "the row {} has no quantity or date, and is left out"
+_ODD_NAME = "the row {} is read as an order; delete it if it is not"
 
 
 class _Row(NamedTuple):
@@ -42,24 +45,25 @@ class _Row(NamedTuple):
     is_called_sum: bool
 
 
-class Rows:
+class Rows(Generic[Keys]):
+    """An export's table under its columns. `more` numbers show how its own are written."""
+
     def __init__(
-        self, reading: Reading, table: Table, columns: StockColumns, amounts: Amounts, warn: Warn
+        self, reading: Reading, table: Table, columns: Keys, warn: Warn, more: Sequence[Token] = ()
     ) -> None:
-        self._reading, self._table, self._columns, self._warn = reading, table, columns, warn
+        self.reading, self.table, self.columns, self.warn = reading, table, columns, warn
+        self.amounts = Amounts(table, columns, reading.catalogue, warn, more)
         self._is_book = isinstance(columns, OrderColumns)
-        keys = ("name", "customer", "product", "due", "quantity")
-        read = [table.of(columns, key) for key in keys]
+        read = [table.of(columns, k) for k in ("name", "customer", "product", "due", "quantity")]
         read.append(next(iter(table.by_role(ROW_TYPE.key)), None))
         texts = (map(text_of, c.cells) if c else [""] * len(table.lines) for c in read)
         self._rows = list(map(self._row, *texts))
-        self._value, self._orders = amounts.roughly, {row.name for row in self._rows if row.item}
+        self._orders = {row.name for row in self._rows if row.item}
         self._sums = self._find_sums()
-        self._remarks: defaultdict[str, list[int]] = defaultdict(list)
 
     def _row(self, name: str, customer: str, item: str, when: str, amount: str, kind: str) -> _Row:
-        article, is_dated = self._reading.catalogue.find(item), bool(_DIGIT.search(when))
-        is_certain = kind.lower() == "order" or bool(article and self._columns.subtotals is False)
+        article, is_dated = self.reading.catalogue.find(item), bool(_DIGIT.search(when))
+        is_certain = kind.lower() == "order" or bool(article and self.columns.subtotals is False)
         is_heading = is_sum = False
         if not (is_certain or (article and is_dated)):
             is_sum = _says_sum(name, customer, item, when, is_known=bool(article))
@@ -77,10 +81,10 @@ class Rows:
         for place in np.flatnonzero(~is_item).tolist():
             is_plain = not (row := rows[places[place]]).item or _is_worded(row)
             # A declared result never turns on a word in a column that is not read.
-            if is_plain or (not self._reading.is_declared and self._says_total(places[place])):
+            if is_plain or (not self.reading.is_declared and self._says_total(places[place])):
                 names[place] = Name(frozenset(["sum"]), is_plain)
-        values = np.array([[self._value(n)] for n in places])
-        filled = np.array([[c.cells[n] != "" for n in places] for c in self._table.columns]).T
+        values = np.array([[self.amounts.roughly(n)] for n in places])
+        filled = np.array([[c.cells[n] != "" for n in places] for c in self.table.columns]).T
         products = np.array([numbers.setdefault(r.product, len(numbers)) for r in rows.values()])
         seen = rule.Rows.of(values, filled)._replace(products=products, is_item=is_item)
         found = rule.find(seen, names, keeps_copies=self._is_book)
@@ -95,19 +99,19 @@ class Rows:
         return is_unknown and (row.is_dated or not _is_worded(row))
 
     def _says_total(self, n: int) -> bool:
-        return any(says_total(text_of(column.cells[n])) for column in self._table.columns)
+        return any(says_total(text_of(column.cells[n])) for column in self.table.columns)
 
     def __iter__(self) -> Iterator[Line]:
         """In a book, a line with no name continues the order above, unless it has another customer.
 
         Where orders have no names, only a line with no date does.
         """
-        table, columns, left_out = self._table, self._columns, self._reading.left_out
+        table, columns, left_out = self.table, self.columns, self.reading.left_out
         skip, only = Values(table, columns.skip), Values(table, columns.only)
         keys = ("product", "quantity", "delivered", "unit")
         own = frozenset(table.column(header).header for key, header in columns.roles if key in keys)
         first: int | None = None
-        order, buyer, names_lines = "", "", False
+        order, buyer, names_lines, remarks = "", "", False, defaultdict[str, list[int]](list)
         for n, row in enumerate(self._rows):
             name, customer, item, when, *_ = row
             if row.is_heading and not row.is_called_sum:
@@ -116,7 +120,7 @@ class Rows:
                 if not names_lines or customer or item or when:
                     first, order, buyer = n if name else None, name, customer
                 if item and name and item != name:
-                    self._remark(n, name, "has no quantity or date, and is left out")
+                    self.warn(_NO_AMOUNT.format(quoted(name)), table.lines[n])
                 continue
             if row.is_called_sum:
                 first = None
@@ -127,30 +131,28 @@ class Rows:
             filtered = skip.first(line, matching=True) or only.first(line, matching=False)
             reason, remark = self._judge(n, row)
             if remark and not filtered:
-                self._remarks[remark].append(table.lines[n])
+                remarks[remark].append(table.lines[n])
             if not reason and start == n:
                 first, order, buyer, names_lines = n, name, customer, names_lines or bool(name)
             if reason := reason or filtered:
                 left_out[reason] += 1
                 continue
             if name and not row.is_certain and start == n and says_total(name):
-                self._remark(n, name, "is read as an order; delete it if it is not")
+                self.warn(_ODD_NAME.format(quoted(name)), table.lines[n])
             yield line
-        for remark, (number, *rest) in self._remarks.items():
+        self.reading.in_sales_units = len(self.amounts.in_sales_units)
+        for remark, (number, *rest) in remarks.items():
             others = f" (likewise row{'s' * bool(rest[1:])} {some_of([*map(str, rest)])})"
-            self._warn(remark.format(others * bool(rest), columns.KEY), number)
-
-    def _remark(self, n: int, name: str, text: str) -> None:
-        self._warn(f"the row {quoted(name)} {text}", self._table.lines[n])
+            self.warn(remark.format(others * bool(rest), columns.KEY), number)
 
     def _judge(self, n: int, row: _Row) -> tuple[str | None, str | None]:
         """Why a row is no line, if it is not; and a remark, if that is in doubt."""
-        is_sum, is_said = self._sums.get(n), self._columns.subtotals
+        is_sum, is_said = self._sums.get(n), self.columns.subtotals
         adds_up = is_sum is not None
         if not row.product:
-            if row.is_called_sum or is_sum or (adds_up and row.item):
+            if row.is_called_sum or is_sum or (adds_up and _is_worded(row)):
                 return SUMS, None
-            if adds_up or not (row.item or row.name or row.is_dated or row.is_certain):
+            if not row.item and (adds_up or not (row.name or row.is_dated or row.is_certain)):
                 return NAMELESS, None if self._says_total(n) else _NO_PRODUCT
             return None, None
         if row.is_called_sum or (adds_up and is_said):
@@ -158,7 +160,7 @@ class Rows:
         if is_sum and not row.is_dated:
             return SUMS, _LEFT_OUT
         follows = n and self._rows[n - 1].product == row.product and not self._is_line(row)
-        is_large = follows and self._value(n) >= self._value(n - 1)
+        is_large = follows and self.amounts.roughly(n) >= self.amounts.roughly(n - 1)
         is_named = is_large and self._says_total(n) and not self._says_total(n - 1)
         return None, _TAKEN if adds_up or is_named else None
 
@@ -173,6 +175,5 @@ def _says_sum(name: str, customer: str, item: str, when: str, *, is_known: bool)
     if unknown_item and _DIGIT.search(when):
         return says_total(unknown_item)
     texts = (name, when) if item or (name and when) else (name, when, customer)
-    if any(text and _SUMMARY.search(folded(text)) for text in texts):
-        return True
-    return any(map(says_total, filter(None, (name, customer, unknown_item, when))))
+    is_total = any(map(says_total, filter(None, (name, customer, unknown_item, when))))
+    return is_total or any(text and _SUMMARY.search(folded(text)) for text in texts)

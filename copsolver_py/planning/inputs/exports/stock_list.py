@@ -9,10 +9,8 @@ from decimal import Decimal
 from copsolver_py import limits
 from copsolver_py.errors import InputError, Warn, counted, quoted, some_of
 from copsolver_py.io.tables.cells import text_of
-from copsolver_py.planning.inputs.exports import reading as readings
 from copsolver_py.planning.inputs.exports import vocabulary
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
-from copsolver_py.planning.inputs.exports.quantities import Amounts
 from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.inputs.exports.rows import NAMELESS, Rows
 from copsolver_py.planning.inputs.exports.table import Table
@@ -25,7 +23,7 @@ _RESEMBLES = "this line looks like a product of the plant, but is not its name o
 
 
 def read(reading: Reading, data: bytes, declared: Sequence[StockColumns], warn: Warn) -> None:
-    readings.read(reading, data, declared, vocabulary.stock(reading.catalogue.mass), _take, warn)
+    reading.read(data, declared, vocabulary.stock(reading.catalogue.mass), _take, warn)
 
 
 def _take(reading: Reading, table: Table, columns: StockColumns, warn: Warn) -> None:
@@ -33,9 +31,9 @@ def _take(reading: Reading, table: Table, columns: StockColumns, warn: Warn) -> 
         fault = f"this line passes the limit of {limits.MAX_STOCK_LINES:,} lines"
         advice = "export only the plant's products and resins"
         raise InputError(f"{fault}; {advice}", table.lines[limits.MAX_STOCK_LINES])
-    catalogue, amounts = reading.catalogue, Amounts(table, columns, reading.catalogue, warn)
+    catalogue, rows = reading.catalogue, Rows(reading, table, columns, warn)
     named, resembling = table.column(columns.product), list[int]()
-    for row, *_ in Rows(reading, table, columns, amounts, warn):
+    for row, *_ in rows:
         item, line = text_of(named.cells[row]), table.lines[row]
         article = catalogue.find(item)
         if not article and catalogue.candidates(item):
@@ -43,15 +41,14 @@ def _take(reading: Reading, table: Table, columns: StockColumns, warn: Warn) -> 
         elif not article:
             reading.left_out[_FOREIGN] += 1
             resembling += [line] if not resembling and _resembles(item, catalogue) else []
-        elif amounts.quantity.cells[row] == "":
+        elif rows.amounts.quantity.cells[row] == "":
             reading.left_out["with no quantity"] += 1
         else:
             try:
-                quantity = amounts.signed(row, article)
+                quantity = rows.amounts.signed(row, article)
                 reading.lines.append((line, {"product": article.name, "quantity": quantity}))
             except InputError as error:
                 reading.refuse(error.message, line, error.message)
-    reading.in_sales_units = len(amounts.in_sales_units)
     has_strangers = reading.left_out[_FOREIGN] or reading.left_out[NAMELESS]
     if has_strangers and not (reading.lines or reading.faults.errors):
         fault = f"no line under {quoted(columns.product)} names a product of the plant"
@@ -81,12 +78,8 @@ def stocked(plant: Plant, key: str, lists: Iterable[Reading], warn: Warn) -> Pla
         if short := [quoted(name) for name, grams in totals.items() if grams < 0 and name in names]:
             count = counted(len(short), kind)
             warn(f"a negative stock counts as 0, for {count}: {some_of(short, 3)}", None)
-    resins = tuple(
-        replace(r, initial_stock=max(totals[r.name], Decimal(0))) if r.name in totals else r
-        for r in plant.resins
-    )
-    products = []
-    for product in plant.products:
-        held: Record = {key: max(totals[product.name], Decimal(0))}
-        products.append(replace(product, **held))
-    return replace(plant, products=tuple(products), resins=resins)
+    held = {name: max(grams, Decimal(0)) for name, grams in totals.items()}
+    resins = (replace(r, initial_stock=held.get(r.name, r.initial_stock)) for r in plant.resins)
+    stock: list[Record] = [{key: held.get(p.name, Decimal(0))} for p in plant.products]
+    products = (replace(p, **own) for p, own in zip(plant.products, stock, strict=True))
+    return replace(plant, products=tuple(products), resins=tuple(resins))

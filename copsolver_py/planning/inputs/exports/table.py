@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from copsolver_py import limits
 from copsolver_py.errors import Faults, InputError, Warn, quoted
@@ -20,6 +20,8 @@ from copsolver_py.kinds import is_workbook
 from copsolver_py.planning.model.exports import StockColumns
 from copsolver_py.planning.model.plant import SHEET_NAMES
 from copsolver_py.planning.model.values import MONEY_A_DAY, PRICE_A_DAY, WEIGHT
+
+Keys = TypeVar("Keys", bound=StockColumns)
 
 COSTS = ("backlog_cost", "late_cost")
 NUMBERS = ("quantity", "delivered", *COSTS)

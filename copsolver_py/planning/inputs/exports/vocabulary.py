@@ -22,8 +22,6 @@ _REMAINING = (
 _DELIVERED = (
     "delivered,shipped,invoiced,fulfilled,dispatched,entregue,faturada,faturado,atendida,atendido"
 )
-
-
 _AMOUNT = Field("quantity", Kind.DECIMAL, portuguese="quantidade")
 _UNIT = Field("unit", Kind.TEXT, "unidade,uom,um,un,und,unid,unit of measure,unidade de medida")
 _CLOSED = re.compile(
@@ -57,8 +55,9 @@ def _pairs(ones: str, others: str) -> str:
 def orders(mass: str, notes: Field | None = None) -> Schema:
     """With `notes`, it is for a plant's own sheet, where any other column is an error."""
 
-    def text(key: str, role: str, *aliases: str, required: bool = False) -> Field:
+    def text(key: str, role: str, *aliases: str) -> Field:
         titles, portuguese = ",".join(aliases), "entrega" * (key == "due")
+        required = role in ("product", "due")
         return Field(key, Kind.TEXT, titles, required=required, role=role, portuguese=portuguese)
 
     def amount(role: str, *aliases: str) -> Field:
@@ -66,33 +65,25 @@ def orders(mass: str, notes: Field | None = None) -> Schema:
         return replace(_AMOUNT, aliases=titles, units=(mass,), required=required, role=role)
 
     item = "product,produto,prod,item,part,article,material"
-    descriptions = "description,descrição", _pairs(item, "description,descrição,desc")
+    products = f"produto,sku,{_pairs(item, f'code,name,nome,{_NUMBER}')},item,part,article,artigo"
+    products += ",code,código,cód,referência"
+    if not notes:
+        products += f",description,descrição,{_pairs(item, 'description,descrição,desc')}"
     amounts = f"{_QUANTITY},{_WEIGHT}"
-    due = "due,delivery,entrega,promised,promise,prometida,confirmed,ship,required,requested,need"
-    names = f"{_pairs(_ORDER, _NUMBER)},{_ORDER},order name,po,document,nome"
+    ordered = _pairs(_QUANTITY, "order,ordered,total,pedida,pedido,solicitada,vendida")
+    balances = _pairs("saldo,balance", f"{_REMAINING},pedido")
     delivered = f"{_pairs(amounts, _DELIVERED)},{_DELIVERED}"
+    names = f"{_pairs(_ORDER, _NUMBER)},{_ORDER},order name,po,document,nome"
+    buyers = "customer name,nome do cliente,cliente,client,client name,razão social,nome fantasia"
+    due = "due,delivery,entrega,promised,promise,prometida,confirmed,ship,required,requested,need"
+    placed = _pairs(_DATE, "order,pedido,emissão,created,entry,cadastro")
+    statuses = _pairs("status,situação", "order,line,item,pedido,delivery,entrega")
     fields: tuple[Field, ...] = (
         Field("name", Kind.TEXT, names, portuguese="pedido"),
-        text(
-            "product",
-            "product",
-            f"produto,sku,{_pairs(item, f'code,name,nome,{_NUMBER}')},item,part,article,artigo",
-            "code,código,cód,referência",
-            *([] if notes else descriptions),
-            required=True,
-        ),
-        amount(
-            "ordered",
-            f"{_QUANTITY},ordered",
-            _pairs(_QUANTITY, "order,ordered,total,pedida,pedido,solicitada,vendida"),
-        ),
+        text("product", "product", products),
+        amount("ordered", f"{_QUANTITY},ordered", ordered),
         amount("weight", _WEIGHT, "kg (kg),kilos (kg),quilos (kg),tonnes (t),toneladas (t)"),
-        amount(
-            "remaining",
-            _REMAINING,
-            _pairs(amounts, f"{_REMAINING},due"),
-            _pairs("saldo,balance", f"{_REMAINING},pedido"),
-        ),
+        amount("remaining", _REMAINING, _pairs(amounts, f"{_REMAINING},due"), balances),
         Field("delivered", Kind.DECIMAL, delivered, (mass,), role="delivered"),
         text(
             "due",
@@ -101,28 +92,12 @@ def orders(mass: str, notes: Field | None = None) -> Schema:
             "entrega,delivery,prazo de entrega,previsão de entrega,prev entrega,entrega prevista",
             "due day,due on,due by,deadline,deliver by,ship by,need by,required by,promised",
             "requested,requested delivery,previsão,data limite",
-            required=True,
         ),
         text("due", "unclear", _DATE, "prazo,vencimento,data de vencimento,day,dia"),
-        Field(
-            "customer",
-            Kind.TEXT,
-            "customer name,nome do cliente,cliente,client,client name,razão social,nome fantasia",
-            portuguese="cliente",
-        ),
+        Field("customer", Kind.TEXT, buyers, portuguese="cliente"),
         Field("backlog_cost", Kind.DECIMAL, "custo de atraso", (f"$/{mass}/day", f"$/{mass}")),
-        text(
-            "placed",
-            "placed",
-            _pairs(_DATE, "order,pedido,emissão,created,entry,cadastro"),
-            "emissão,created,ordered on",
-        ),
-        text(
-            "status",
-            "status",
-            "status,situação,posição",
-            _pairs("status,situação", "order,line,item,pedido,delivery,entrega"),
-        ),
+        text("placed", "placed", placed, "emissão,created,ordered on"),
+        text("status", "status", "status,situação,posição", statuses),
         text("status", "cancelled", "cancelled,canceled,cancelado,cancelada"),
         Field("urgent", Kind.TEXT, "urgente"),
         _UNIT,
