@@ -138,3 +138,31 @@ def test_a_lone_subtotal_is_found_among_round_numbers(name):
     sums = [sum(int(row.split(",")[i]) for row in rows[90:100]) for i in range(1, 5)]
     rows.insert(100, ",".join(map(str, [name, *sums])))
     assert any(name in warning for warning in read(*rows, TOTAL)[1])
+
+
+def test_a_row_that_leaves_empty_a_cell_of_the_rows_it_adds_up_is_left_out():
+    names, [warning] = read(A, B, "Ukupno,,1500,1200,5000", C, TOTAL)
+    assert (names, "'Ukupno' holds the sums" in warning) == ("ABC", True)
+
+
+@pytest.mark.parametrize("name", ["Bags Total", "Ukupno"])
+def test_the_sums_of_long_groups_are_left_out(name):
+    random, rows = Random(0), []
+    for size in (700, 300):
+        group = [[random.randint(1, 5000) for _ in range(4)] for _ in range(size)]
+        named = [*(["x", *row] for row in group), [name, *map(sum, zip(*group, strict=True))]]
+        rows += [",".join(map(str, row)) for row in named]
+    names, warnings = read(*rows, TOTAL)
+    assert (names, len(warnings)) == ("x" * 1000, 2)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "All,3,6,9,12 b,3,6,9,12 c,3,6,9,12 d,1,2,3,4 e,4,8,12,16",
+        "a,2,4,6,8 All,1,4,6,8 c,1,2,3,4 d,1,2,3,4 e,2,4,6,8 Geral,1,4,6,8",
+    ],
+)
+def test_a_table_that_an_earlier_release_wrote_without_row_types_loses_no_row(rows):
+    named = [row.replace(",", " bags,", 1) for row in rows.split()]
+    assert len(parse("\n".join([TOP, *named, TOTAL]), [])) == len(named)

@@ -112,7 +112,8 @@ class _Level:
                 finding = other if other.sure or not finding else finding
             if finding and not self.rows.is_item[row]:
                 found.append(finding)
-                start = row + 1 if finding.sure or self.worded[row] else start
+                if finding.sure or (self.worded[row] and finding.reason != SUMS):
+                    start = row + 1
         # The sum of a group of one repeats it, and looks like the other sums.
         shapes = {self._shape(row) for row, sure, reason in found if sure and reason == SUMS}
         copies = (row for row, _, reason in found if reason == REPEATS)
@@ -136,7 +137,9 @@ class _Level:
 
     def _groups(self) -> tuple[set[int], bool]:
         """The sums that follow one another from the top, and whether every group has one."""
-        by_start = {min(row, run.rows[-1]): row for row, run in self.runs.items()}
+        # A first row that only equals the second is too little to start from.
+        runs = ((row, r) for row, r in self.runs.items() if row or r.rows[1:] or r.has_gap)
+        by_start = {min(row, run.rows[-1]): row for row, run in runs}
         closing, start, count = dict[int, _Run](), 0, self.count
         while (row := by_start.get(start)) is not None:
             closing[row], start = self.runs[row], max(row, self.runs[row].rows[-1]) + 1
@@ -171,7 +174,8 @@ class _Level:
         meanings, is_plain, may_be_size = PLAIN if is_below else name
         if len(above) > 1 and (is_plain or len(above) <= _USUAL_GROUP or row + 1 == self.count):
             unsaid = {"average"} if np.count_nonzero(self.plain[row]) >= SEVERAL else set()
-            if found := arithmetic.statistic(own, above, meanings | unsaid):
+            found = arithmetic.statistic(own, above, PLAIN.meanings if meanings else unsaid)
+            if found in meanings | unsaid:
                 is_size = may_be_size and (found != "average" or len(above) == 2)
                 sure = found in meanings and not is_size
                 return Finding(row, sure, f"holds the {found} of the rows above")

@@ -39,7 +39,9 @@ def run(own: Values, beside: Values) -> tuple[int, Mask]:
     totals = beside.cumsum(axis=0)
     right = same(own, totals)
     last = int(right.sum(axis=1).argmax())
-    return (last + 1) * mostly(right[last], abs(own) + abs(totals[last]) > 0), right[last]
+    among = abs(own) + abs(totals[last]) > 0
+    is_near_copy = last == 0 and (among > right[0]).any()
+    return (last + 1) * (mostly(right[last], among) and not is_near_copy), right[last]
 
 
 def may_add_up(plain: Values) -> Mask:

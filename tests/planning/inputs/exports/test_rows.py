@@ -74,6 +74,20 @@ def test_an_orders_total_may_be_named_in_place_of_a_product():
     assert (quantities(reading), said) == ([5, 3], [])
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "1,A,5,2 1,B,3,2 1,,8,2 2,A,4,3 2,,4,3",
+        "1,,8, 1,A,5,2 1,B,3,2 2,,4, 2,A,4,3",
+        "1,A,5,2 ,,5, 2,B,3,2 ,,3, 3,A,4,3 ,,4, ,,12,",
+    ],
+)
+def test_an_orders_total_that_names_no_product_is_counted_with_no_warning(rows):
+    reading, said = read(rows.split(), BOOK, "Order,Item,Qty,Due")
+    assert (quantities(reading), said) == ([5, 3, 4], [])
+    assert reading.left_out == {"that sum up others": len(rows.split()) - 3}
+
+
 def test_a_lot_with_no_product_is_named_though_it_equals_its_neighbour():
     reading, [(line, warning)] = read(["A,1,5", ",2,3", "B,1,3"])
     assert (quantities(reading), line, "names no product" in warning) == ([5, 3], 3, True)
