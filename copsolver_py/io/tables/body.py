@@ -70,7 +70,7 @@ def read(rows: Iterable[Row], columns: Columns, warn: Warn) -> Body:
     if separator == delimited.BAR and schema.keeps_all:
         delimited.check_bars(found, width)
     elif separator:
-        _check_widths(width, found, separator == ",")
+        check_widths(width, found, separator == ",")
     for line, cells in found:
         for place, cell in enumerate(cells) if schema.strict else ():
             if cell != "" and place not in header.labels:
@@ -104,13 +104,6 @@ def caption(name: Token, cells: Iterable[Token], read: Container[int] = ()) -> s
     return next((cell for cell in unread if type(cell) is str and cell and not is_number(cell)), "")
 
 
-def check_sideways(rows: list[Row], header: Header) -> None:
-    """With items in columns, a decimal comma without quotes gives a row more cells than the top."""
-    used = {header.own_lines[place] for place in header.labels}
-    top, *others = (row for row in rows if row[0] in used)
-    _check_widths(len(top[1]), [top, *others], True)
-
-
 def _first_text(cells: list[Token]) -> str:
     """In a sheet, only the first cell that holds something can start a comment."""
     for cell in cells:
@@ -127,7 +120,7 @@ def _until_comment(cells: list[Token], last: int, numeric: list[int]) -> list[To
     return cells if later else cells[: end + 1]
 
 
-def _check_widths(width: int, rows: list[Row], commas: bool) -> None:
+def check_widths(width: int, rows: list[Row], commas: bool) -> None:
     """A decimal comma without quotes shifts the rest of its row, even into an empty last cell."""
     ragged = commas and len({len(cells) for _, cells in rows}) > 1
     for line, cells in rows:

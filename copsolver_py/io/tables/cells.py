@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import filterfalse
 from typing import NamedTuple
 
 from copsolver_py.io.text.numbers import looks_numeric
@@ -16,7 +17,6 @@ Row = tuple[int, list[Token]]
 
 Table = Iterable[Sequence[str | int | Decimal | None]]
 """Rows to write. A `str` is always text, never a number or a formula."""
-
 
 EXCEL_EPOCH, MAC_EPOCH = date(1899, 12, 30), date(1904, 1, 1)
 
@@ -51,9 +51,7 @@ class Sheet:
 def folded(text: str) -> str:
     """Without case, accents or runs of spaces, and with `²` as `2`."""
     if not text.isascii():
-        text = "".join(
-            c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
-        )
+        text = "".join(filterfalse(unicodedata.combining, unicodedata.normalize("NFKD", text)))
     return " ".join(text.casefold().split())
 
 

@@ -162,12 +162,9 @@ class DateReader:
             return _certain(_date(*map(int, match.groups())))
         if re.search(r"[^a-z0-9 ,./-]", text) or re.fullmatch(r"[0-9]+[.,-][0-9]+", text):
             return _certain(None)
-        parts = [
-            p for p in re.findall(r"[0-9]+|[a-z]+", _FILLER.sub(" ", text)) if p not in _WEEKDAYS
-        ]
-        numbers = [part for part in parts if part.isdigit()]
-        words = [part for part in parts if not part.isdigit()]
-        if len(parts) not in (2, 3) or len(words) > 1 or (words and words[0] not in _MONTHS):
+        numbers = re.findall("[0-9]+", text)
+        words = [w for w in re.findall("[a-z]+", _FILLER.sub(" ", text)) if w not in _WEEKDAYS]
+        if len(numbers + words) not in (2, 3) or words[1:] or not _MONTHS.keys() >= set(words):
             return _certain(None)
         if words:
             day, *year = numbers[::-1] if len(numbers[0]) == 4 else numbers

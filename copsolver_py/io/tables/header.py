@@ -203,9 +203,7 @@ def _is_unit_row(header: Header, cells: list[Token]) -> bool:
         if place < len(cells) and (cell := cells[place]) not in ("", header.titles[place])
     ]
     stated = [_bare(cell) for _, label, cell in filled if label.field.is_number]
-    if not stated or any(
-        is_number(cell) or is_error(cell) or isinstance(cell, NoValue) for *_, cell in filled
-    ):
+    if not stated or any(is_number(c) or is_error(c) or isinstance(c, NoValue) for *_, c in filled):
         return False
     names = [folded(_bare(cell)) for _, label, cell in filled if label.field.kind is Kind.TEXT]
     unlabelled = any(cell != "" and i not in header.labels for i, cell in enumerate(cells))
@@ -248,9 +246,8 @@ def transposed(rows: Sequence[Row], schema: Schema) -> tuple[list[Row], list[int
         if start and len(rows[start - 1][1]) > place + 1 and rows[start - 1][1][place] == "":
             start -= 1
         table = [[*cells[place:]] or [""] for _, cells in rows[start:]]
-        named = any(
-            (label := schema.label(text_of(c[0]))) and label.field.kind is Kind.TEXT for c in table
-        )
+        firsts = (schema.label(text_of(cells[0])) for cells in table)
+        named = any(label and label.field.kind is Kind.TEXT for label in firsts)
         if not named and schema.fields[0].kind is Kind.TEXT and not labels[start]:
             table[0][0] = schema.fields[0].key  # The corner above the labels is often empty.
         turned = enumerate(map(list, zip_longest(*table, fillvalue="")), place + 1)

@@ -127,7 +127,8 @@ def _read(
             raise InputError(f"a table with items in columns may have {WITHIN} rows", beyond)
         top = replace(top, line=own_lines[0], own_lines=own_lines)
         if separator == ",":
-            body.check_sideways(head, top)
+            used = [row for row in head if row[0] in {own_lines[place] for place in top.labels}]
+            body.check_widths(len(used[0][1]), used, commas=True)
     else:
         top = merges.without_wide_titles(top, merged)
     columns = Columns(top, labels := _labels(top, schema), schema, "" if own_lines else separator)

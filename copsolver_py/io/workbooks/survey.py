@@ -38,10 +38,7 @@ class Survey:
 
     def reach(self, line: int, column: int) -> None:
         """Take note of a cell that holds something."""
-        if line > self.last_line:
-            self.last_line = line
-        if column > self.last_column:
-            self.last_column = column
+        self.last_line, self.last_column = max(self.last_line, line), max(self.last_column, column)
 
     def hide_columns(self, start: int, stop: int) -> None:
         self.hidden_columns.update(range(max(start, 0), min(stop, MOST_COLUMNS)))

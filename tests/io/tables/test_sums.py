@@ -161,6 +161,7 @@ def test_the_sums_of_long_groups_are_left_out(name):
     [
         "All,3,6,9,12 b,3,6,9,12 c,3,6,9,12 d,1,2,3,4 e,4,8,12,16",
         "a,2,4,6,8 All,1,4,6,8 c,1,2,3,4 d,1,2,3,4 e,2,4,6,8 Geral,1,4,6,8",
+        "Geral,18,36,54,72 Total,9,18,27,36 c,1,2,3,4 d,1,2,3,4 All,11,22,33,44 All,7,14,21,28",
     ],
 )
 def test_a_table_that_an_earlier_release_wrote_without_row_types_loses_no_row(rows):

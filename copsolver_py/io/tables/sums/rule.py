@@ -45,16 +45,16 @@ class Rows(NamedTuple):
         return cls(values, filled, np.zeros(count, np.intp), np.zeros(count, bool), is_below)
 
 
-def find(rows: Rows, names: dict[int, Name], *, keeps_copies: bool = True) -> list[Finding]:
+def find(rows: Rows, names: dict[int, Name], *, may_continue: bool = True) -> list[Finding]:
     """`names` has those that are not ordinary, by their row.
 
-    If it `keeps_copies`, a line's sparser copy is in doubt, since it may be a second line.
+    If rows `may_continue` a line, one that is sparser than its neighbour alone is only in doubt.
     """
     places, sums, level = np.arange(len(rows.values)), list[Finding](), list[Finding]()
     for _ in range(_MOST_LEVELS if rows.values.size else 0):  # Subtotals hide their own sum.
         left = Rows._make(part[places] for part in rows) if sums else rows
         named = np.flatnonzero(np.isin(places, list(names))).tolist()
-        level = _Level(left, {row: names[places[row]] for row in named}, keeps_copies).findings()
+        level = _Level(left, {row: names[places[row]] for row in named}, may_continue).findings()
         is_settled = any(rows.products[row] for row, *_ in sums)  # A report has one kind of sum.
         if not (is_settled or any(sure and left.products[row] for row, sure, _ in level)):
             level += _ends_of_products(left)
@@ -83,22 +83,19 @@ class _Run(NamedTuple):
 
 
 class _Level:
-    """One pass down the rows. A group is those between two summaries."""
+    """One pass down the rows. A group is those between two summaries.
 
-    def __init__(self, rows: Rows, names: dict[int, Name], keeps_copies: bool) -> None:
-        self.rows, self.names, self.keeps_copies = rows, names, keeps_copies
+    `plain` has 0 where a number is missing. A `worded` row is named like a sum, or below the total.
+    """
+
+    def __init__(self, rows: Rows, names: dict[int, Name], may_continue: bool) -> None:
+        self.rows, self.names, self.may_continue = rows, names, may_continue
         self.plain = plain = np.where(np.isnan(rows.values), 0, rows.values)
         self.count, self.worded = len(plain), rows.is_below.copy()
         self.worded[[row for row, name in names.items() if "sum" in name.meanings]] = True
-        self.largest = plain.max(axis=0, where=~self.worded[:, None], initial=0)
-        self.usual = abs(plain).mean(axis=0).clip(1e-30)
-        self.bounds = np.flatnonzero(np.diff(rows.products, prepend=-1, append=-1))
-        suspect = self.worded.copy()
-        for step in (1, -1):
-            suspect[::step][1:] |= (rows.filled[::step][:-1] > rows.filled[::step][1:]).any(axis=1)
-            suspect[::step] |= arithmetic.may_add_up(plain[::step])
-        suspects = np.flatnonzero(suspect & ~rows.is_item).tolist()
-        self.runs = {row: run for row in suspects if (run := self._run(row))}
+        self.words, self.most = self.worded.sum(), plain.max(axis=0)
+        self.most_of_items = plain.max(axis=0, where=~self.worded[:, None], initial=0)
+        self.runs = dict(self._runs())
         self.rare = dict(zip(self.runs, arithmetic.rare(plain, list(self.runs)), strict=True))
         self.closing, self.is_regular = self._groups()
 
@@ -112,34 +109,48 @@ class _Level:
                 finding = other if other.sure or not finding else finding
             if finding and not self.rows.is_item[row]:
                 found.append(finding)
-                if finding.sure or (self.worded[row] and finding.reason != SUMS):
-                    start = row + 1
-        # The sum of a group of one repeats it, and looks like the other sums.
+                is_summary = self.worded[row] and (finding.reason != SUMS or row in self.closing)
+                start = row + 1 if finding.sure or is_summary else start
+        # A copy of one row, or an exact sum with a word against it, may look like a sure sum.
         shapes = {self._shape(row) for row, sure, reason in found if sure and reason == SUMS}
-        copies = (row for row, _, reason in found if reason == REPEATS)
-        return found + [Finding(row, True, REPEATS) for row in copies if self._shape(row) in shapes]
+        likely = {n for n, run in self.runs.items() if run.is_exact and self.worded[n]}
+        copies = (f for f in found if f.reason == REPEATS or f.row in likely)
+        return found + [f._replace(sure=True) for f in copies if self._shape(f.row) in shapes]
 
     def _shape(self, row: int) -> tuple[bytes, bool]:
         return self.rows.filled[row].tobytes(), self.worded[row]
 
-    def _run(self, row: int) -> _Run | None:
-        own, filled, runs = self.rows.values[row], self.rows.filled, []
-        after = self.bounds.searchsorted(row, "right")
-        first, stop = self.bounds[[after - 1, after] if self.rows.products[row] else [0, -1]]
+    def _runs(self) -> Iterator[tuple[int, _Run]]:
+        """The rows that add up some just above them or, in more columns, some just below."""
+        values, filled, products, is_item, _ = self.rows
+        gaps, tried = np.zeros((2, 2, self.count), bool)
+        for side, step in enumerate((1, -1)):
+            gaps[side, ::step][1:] = (filled[::step][:-1] > filled[::step][1:]).any(axis=1)
+            tried[side, ::step] = arithmetic.may_add_up(self.plain[::step])
+        tried = (tried | gaps | self.worded) & ~is_item
+        rows = np.flatnonzero(tried.any(axis=0))
+        bounds = np.flatnonzero(np.diff(products, prepend=-1, append=-1))
+        after = bounds.searchsorted(rows, "right")
+        limits = np.where(products[rows], bounds[[after - 1, after]], [[0], [self.count]]).tolist()
         # A sum of many rows is many times their usual size, so all searches together stay short.
-        reach = _USUAL_GROUP + int(8 * (abs(self.plain[row]) / self.usual).max())
-        for side in filter(None, (range(first, row)[::-1][:reach], range(row + 1, stop)[:reach])):
-            has_gap = bool((filled[side[0]] > filled[row]).any())
-            length, right = arithmetic.run(own, self.plain[side[0] :: side.step][: len(side)])
-            if length and (has_gap or self.worded[row] or (length > 1 and right.sum() >= SEVERAL)):
-                runs.append(_Run(side[:length], right, right[abs(own) > 0].all(), has_gap))
-        return max(runs, key=lambda run: run.right.sum(), default=None)
+        sizes = (abs(self.plain[rows]) / abs(self.plain).mean(axis=0).clip(1e-30)).max(axis=1)
+        reaches = (_USUAL_GROUP + 8 * sizes).astype(int).tolist()
+        for row, first, stop, reach in zip(rows.tolist(), *limits, reaches, strict=True):
+            best = None
+            for side, beside in enumerate((range(first, row)[::-1], range(row + 1, stop))):
+                if beside and tried[side, row] and not (best and best.is_exact):
+                    others = self.plain[beside[0] :: beside.step][: min(reach, len(beside))]
+                    length, right, is_exact = arithmetic.run(values[row], others)
+                    if length and not (best and best.right.sum() >= right.sum()):
+                        best = _Run(beside[:length], right, is_exact, gaps[side, row])
+            if best:
+                yield row, best
 
     def _groups(self) -> tuple[set[int], bool]:
         """The sums that follow one another from the top, and whether every group has one."""
-        # A first row that only equals the second is too little to start from.
-        runs = ((row, r) for row, r in self.runs.items() if row or r.rows[1:] or r.has_gap)
-        by_start = {min(row, run.rows[-1]): row for row, run in runs}
+        # An exact sum counts above another, and a first row's copy is too little to start from.
+        runs = sorted(self.runs.items(), key=lambda pair: pair[1].is_exact)
+        by_start = {min(n, r.rows[-1]): n for n, r in runs if n or r.rows[1:] or r.has_gap}
         closing, start, count = dict[int, _Run](), 0, self.count
         while (row := by_start.get(start)) is not None:
             closing[row], start = self.runs[row], max(row, self.runs[row].rows[-1]) + 1
@@ -147,25 +158,29 @@ class _Level:
         return set(closing), spans and all(r.is_exact or self.worded[n] for n, r in closing.items())
 
     def _of_run(self, row: int) -> Finding | None:
+        """A plain name or a gap is enough. A word among others needs a sum that is no accident."""
         rows, right, is_exact, has_gap = self.runs[row]
         is_plain, is_worded = self.names.get(row, ORDINARY).is_plain, self.worded[row]
         is_above, closes = rows[0] < row, row in self.closing
         if closes and self.is_regular:
             return Finding(row, True)
         if len(rows) == 1:
-            sure = has_gap and is_above and self.rows.products[row] and not self.keeps_copies
+            sure = has_gap and is_above and self.rows.products[row] and not self.may_continue
             is_odd = is_plain or has_gap or (closes and is_above)
             return Finding(row, bool(sure), REPEATS) if is_odd else None
         if is_plain or has_gap:
-            return Finding(row, is_plain or is_above)
+            all_fill = (self.rows.filled[rows].all(axis=0) > self.rows.filled[row]).any()
+            return Finding(row, is_plain or (is_above and bool(all_fill or not self.may_continue)))
         # Round numbers recur, and columns that are in proportion add up together.
         rare = right & self.rare[row]
         proofs = len(set((self.plain[rows[0], rare] / self.plain[row, rare]).round(3)))
-        is_firm = proofs > 1 or (proofs and len(rows) > 3)
-        if is_worded and (is_firm or (closes and (is_exact or self.worded.sum() == 1))):
+        is_largest = is_above and len(rows) > 2 and (self.plain[row] == self.most)[right].all()
+        is_firm = (proofs > 1 or bool(proofs and is_largest)) and right.sum() >= SEVERAL
+        is_alone = is_worded and self.words == 1
+        if (is_worded and (is_firm or (closes and is_exact))) or (is_alone and closes):
             return Finding(row, True)
-        is_odd = (is_exact and proofs and is_worded) or (closes and (is_above or is_exact))
-        return Finding(row, False) if is_firm or is_odd else None
+        is_odd = is_firm or is_alone or (proofs > 0 and (len(rows) > 3 or (is_exact and is_worded)))
+        return Finding(row, False) if is_odd or (closes and (is_above or is_exact)) else None
 
     def _of_group(self, row: int, group: range) -> Finding | None:
         """A statistic of the rows above, a sum that is out of date, or a sign by itself."""
@@ -180,7 +195,7 @@ class _Level:
                 sure = found in meanings and not is_size
                 return Finding(row, sure, f"holds the {found} of the rows above")
             is_sum = "sum" in meanings and group.stop == row
-            if is_sum and not is_plain and arithmetic.outgrows(own, above, self.largest):
+            if is_sum and not is_plain and arithmetic.outgrows(own, above, self.most_of_items):
                 return Finding(row, False, "looks like the sums of other rows, yet does not add up")
         if is_below:
             return Finding(row, name.is_plain, "is below the total row")
@@ -198,7 +213,10 @@ class _Level:
 
 
 def _ends_of_products(rows: Rows) -> list[Finding]:
-    """Each product's last or first row, if it adds up the product's others, wherever they stand."""
+    """Each product's last or first row, if it adds up the product's others, wherever they stand.
+
+    It is sure if every product has one, or if it alone fills a cell or leaves one empty.
+    """
     known = np.flatnonzero(rows.products)
     for order in (known[::-1], known) if len(known) else ():
         products, firsts, sizes = np.unique(rows.products[order], True, return_counts=True)

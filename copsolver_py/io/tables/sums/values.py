@@ -34,14 +34,13 @@ def mostly(holds: Mask, among: Mask) -> bool:
     return bool(4 * np.count_nonzero(holds) >= 3 * np.count_nonzero(among) > 0)
 
 
-def run(own: Values, beside: Values) -> tuple[int, Mask]:
-    """How many of the rows beside it a row adds up, which may be none, and in which columns."""
+def run(own: Values, beside: Values) -> tuple[int, Mask, bool]:
+    """How many of the rows beside it a row adds up, in which columns, and whether in all."""
     totals = beside.cumsum(axis=0)
-    right = same(own, totals)
-    last = int(right.sum(axis=1).argmax())
-    among = abs(own) + abs(totals[last]) > 0
-    is_near_copy = last == 0 and (among > right[0]).any()
-    return (last + 1) * (mostly(right[last], among) and not is_near_copy), right[last]
+    last = int((found := same(own, totals)).sum(axis=1).argmax())
+    right, among = found[last], abs(own) + abs(totals[last]) > 0
+    holds = mostly(right, among) and (last or not (among > right).any())  # A copy must be exact.
+    return (last + 1, right, bool(right[abs(own) > 0].all())) if holds else (0, right, False)
 
 
 def may_add_up(plain: Values) -> Mask:

@@ -16,11 +16,10 @@ from copsolver_py.io.tables.records import Records
 from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.inputs.exports import vocabulary
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
-from copsolver_py.planning.inputs.exports.filters import Values
 from copsolver_py.planning.inputs.exports.guess import guess
 from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.inputs.exports.rows import HEADINGS, SUMS, Rows
-from copsolver_py.planning.inputs.exports.table import COSTS, Line, Table
+from copsolver_py.planning.inputs.exports.table import COSTS, Line, Table, Values
 from copsolver_py.planning.inputs.keys import Record, try_item
 from copsolver_py.planning.model.exports import OrderColumns
 from copsolver_py.planning.model.items import Order

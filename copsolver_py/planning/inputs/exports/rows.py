@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Generic, NamedTuple
 
 import numpy as np
@@ -11,12 +12,11 @@ from copsolver_py.errors import Warn, quoted, some_of
 from copsolver_py.io.tables.cells import folded, text_of
 from copsolver_py.io.tables.schema import ROW_TYPE
 from copsolver_py.io.tables.sums import rule
-from copsolver_py.io.tables.sums.names import Name, says_total
+from copsolver_py.io.tables.sums.names import Name, read_all, says_total
 from copsolver_py.io.text.packed import Token
-from copsolver_py.planning.inputs.exports.filters import Values
 from copsolver_py.planning.inputs.exports.quantities import Amounts
 from copsolver_py.planning.inputs.exports.reading import Reading
-from copsolver_py.planning.inputs.exports.table import Keys, Line, Table
+from copsolver_py.planning.inputs.exports.table import Keys, Line, Table, Values
 from copsolver_py.planning.model.exports import OrderColumns
 
 SUMS, HEADINGS, NAMELESS = "that sum up others", "with only a title", "with no product"
@@ -81,13 +81,13 @@ class Rows(Generic[Keys]):
         for place in np.flatnonzero(~is_item).tolist():
             is_plain = not (row := rows[places[place]]).item or _is_worded(row)
             # A declared result never turns on a word in a column that is not read.
-            if is_plain or (not self.reading.is_declared and self._says_total(places[place])):
+            if is_plain or (not self.reading.is_declared and places[place] in self._saying_total):
                 names[place] = Name(frozenset(["sum"]), is_plain)
         values = np.array([[self.amounts.roughly(n)] for n in places])
         filled = np.array([[c.cells[n] != "" for n in places] for c in self.table.columns]).T
         products = np.array([numbers.setdefault(r.product, len(numbers)) for r in rows.values()])
         seen = rule.Rows.of(values, filled)._replace(products=products, is_item=is_item)
-        found = rule.find(seen, names, keeps_copies=self._is_book)
+        found = rule.find(seen, names, may_continue=self._is_book)
         return {places[n]: sure for n, sure, why in found if why in (rule.SUMS, rule.REPEATS)}
 
     def _is_line(self, row: _Row) -> bool:
@@ -98,8 +98,13 @@ class Rows(Generic[Keys]):
         is_unknown = self._is_book and bool(row.item) and not row.product
         return is_unknown and (row.is_dated or not _is_worded(row))
 
-    def _says_total(self, n: int) -> bool:
-        return any(says_total(text_of(column.cells[n])) for column in self.table.columns)
+    @cached_property
+    def _saying_total(self) -> set[int]:
+        """The rows that have that word for a cell, in any column."""
+        columns = [column.cells for column in self.table.columns]
+        texts = [cell for cell in set[Token]().union(*columns) if isinstance(cell, str)]
+        words = set(filter(says_total, (texts[place] for place in read_all(texts))))
+        return {n for cells in columns if words for n, cell in enumerate(cells) if cell in words}
 
     def __iter__(self) -> Iterator[Line]:
         """In a book, a line with no name continues the order above, unless it has another customer.
@@ -153,15 +158,15 @@ class Rows(Generic[Keys]):
             if row.is_called_sum or is_sum or (adds_up and _is_worded(row)):
                 return SUMS, None
             if not row.item and (adds_up or not (row.name or row.is_dated or row.is_certain)):
-                return NAMELESS, None if self._says_total(n) else _NO_PRODUCT
+                return NAMELESS, None if n in self._saying_total else _NO_PRODUCT
             return None, None
         if row.is_called_sum or (adds_up and is_said):
             return SUMS, None if is_said or says_total(row.name) else _LEFT_OUT
         if is_sum and not row.is_dated:
             return SUMS, _LEFT_OUT
         follows = n and self._rows[n - 1].product == row.product and not self._is_line(row)
-        is_large = follows and self.amounts.roughly(n) >= self.amounts.roughly(n - 1)
-        is_named = is_large and self._says_total(n) and not self._says_total(n - 1)
+        is_named = follows and n in self._saying_total and n - 1 not in self._saying_total
+        is_named = is_named and self.amounts.roughly(n) >= self.amounts.roughly(n - 1)
         return None, _TAKEN if adds_up or is_named else None
 
 

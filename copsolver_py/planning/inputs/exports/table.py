@@ -2,22 +2,25 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from functools import cache
 from typing import NamedTuple, TypeVar
 
 from copsolver_py import limits
 from copsolver_py.errors import Faults, InputError, Warn, quoted
 from copsolver_py.io.tables import reader, units
-from copsolver_py.io.tables.cells import Sheet, folded, squeezed
+from copsolver_py.io.tables.cells import Sheet, folded, squeezed, text_of
 from copsolver_py.io.tables.records import Records, Series
 from copsolver_py.io.tables.schema import OTHER, Field, Kind, Label, Schema
 from copsolver_py.io.text.decoding import decode
 from copsolver_py.io.text.packed import Token
 from copsolver_py.io.workbooks.sheets import read_sheets
 from copsolver_py.kinds import is_workbook
-from copsolver_py.planning.model.exports import StockColumns
+from copsolver_py.planning.inputs.exports.catalogue import loosely
+from copsolver_py.planning.model.exports import Filter, StockColumns
 from copsolver_py.planning.model.plant import SHEET_NAMES
 from copsolver_py.planning.model.values import MONEY_A_DAY, PRICE_A_DAY, WEIGHT
 
@@ -109,6 +112,36 @@ class Table:
             for header in dict.fromkeys(header for _, header in columns.roles):
                 with faults.caught():
                     self.column(header)
+
+
+class Values:
+    """Certain values in certain columns, as `skip`, `only` and `urgent` list them."""
+
+    def __init__(self, table: Table, values: Filter) -> None:
+        self._tests = [(table.column(header), _matcher(v)) for header, v in values.items()]
+
+    def first(self, line: Line, *, matching: bool) -> str | None:
+        """A line's first cell that has one of its column's values, or has none, in words."""
+        for column, matches in self._tests:
+            if matches(cell := line.cell(column)) == matching:
+                return f"with {column.header} {'empty' if cell == '' else quoted(text_of(cell))}"
+        return None
+
+    def are_given(self, line: Line) -> bool:
+        """Whether the line has anything in their columns."""
+        return any(line.cell(column) != "" for column, _ in self._tests)
+
+
+def _matcher(values: Sequence[str]) -> Callable[[Token], bool]:
+    whole = {loosely(value) for value in values if "*" not in value}
+    patterns = [re.sub(r"[\[?]", r"[\g<0>]", squeezed(value)) for value in values if "*" in value]
+
+    @cache
+    def matches(cell: Token) -> bool:
+        text = squeezed(text_of(cell))
+        return loosely(text) in whole or any(text and fnmatchcase(text, p) for p in patterns)
+
+    return matches
 
 
 @dataclass(frozen=True)

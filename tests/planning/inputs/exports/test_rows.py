@@ -88,6 +88,12 @@ def test_an_orders_total_that_names_no_product_is_counted_with_no_warning(rows):
     assert reading.left_out == {"that sum up others": len(rows.split()) - 3}
 
 
+def test_a_line_that_continues_an_order_is_taken_though_it_adds_up_two_above():
+    rows = ["1,A,5,2", ",A,2,", "2,A,4,3", ",A,6,", "3,B,1,3"]
+    reading, [(line, warning)] = read(rows, BOOK, "Order,Item,Qty,Due")
+    assert (quantities(reading), line, "is taken too" in warning) == ([5, 2, 4, 6, 1], 5, True)
+
+
 def test_a_lot_with_no_product_is_named_though_it_equals_its_neighbour():
     reading, [(line, warning)] = read(["A,1,5", ",2,3", "B,1,3"])
     assert (quantities(reading), line, "names no product" in warning) == ([5, 3], 3, True)
