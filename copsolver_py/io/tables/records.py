@@ -104,7 +104,7 @@ class Records:
 
         `total` is the first row under the table's own total row.
         """
-        values = np.array([self._roughly(self.columns[name]) for name in names]).T
+        values = np.array([self._roughly(self.columns[name]) for name in names], ndmin=2).T
         required = [self.columns[name].label.field.required for name in names]
         is_named, noun = self.schema.fields[0].key in self.columns, self.schema.noun
         named = {row: x for row, x in self.summary_names.items() if is_named or self.captions[row]}
