@@ -226,7 +226,7 @@ def _ends_of_products(rows: Rows) -> list[Finding]:
         telling, several = sum(adds_up & (sizes > 2)), sum(sizes > 1)
         own, lines = rows.filled[ends], rows.filled[np.setdiff1d(known, ends[adds_up])]
         differs = (own > lines.any(axis=0)) | (own < lines.all(axis=0))
-        sure = differs.any(axis=1) | np.full(len(ends), telling > 1 and adds_up.all())
+        sure = differs.any(axis=1) | np.full(len(ends), len(ends) > 1 and adds_up.all())
         if telling and (sure.any() or adds_up.sum() == several or 2 * telling >= max(several, 4)):
             return list(map(Finding, ends[adds_up].tolist(), sure[adds_up].tolist()))
     return []

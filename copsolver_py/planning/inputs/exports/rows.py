@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import Generic, NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ SUMS, HEADINGS, NAMELESS = "that sum up others", "with only a title", "with no p
 
 _SUMMARY = re.compile(r"\b((sub)?tota(l|ls|is)|sum|soma|somatorio|average|media|count|contagem)\b")
 _DIGIT = re.compile("[0-9]")
-_SETTLE = "; to settle it, give subtotals = true or false in [{}]"
+_SETTLE = "; to settle it, give {} in [{}]"
 _LEFT_OUT = "this row looks like the sum of the lines beside it, and is left out{}" + _SETTLE
 _TAKEN = "this row may be the sum of the lines beside it, but is taken too{}" + _SETTLE
 _NO_PRODUCT = "this row has a quantity but names no product, and is left out{}"
@@ -59,7 +60,9 @@ class Rows(Generic[Keys]):
         texts = (map(text_of, c.cells) if c else [""] * len(table.lines) for c in read)
         self._rows = list(map(self._row, *texts))
         self._orders = {row.name for row in self._rows if row.item}
+        self._filled = np.array([[cell != "" for cell in c.cells] for c in table.columns]).T
         self._sums = self._find_sums()
+        self._stale = dict(self._find_stale_sums())
 
     def _row(self, name: str, customer: str, item: str, when: str, amount: str, kind: str) -> _Row:
         article, is_dated = self.reading.catalogue.find(item), bool(_DIGIT.search(when))
@@ -84,11 +87,37 @@ class Rows(Generic[Keys]):
             if is_plain or (not self.reading.is_declared and places[place] in self._saying_total):
                 names[place] = Name(frozenset(["sum"]), is_plain)
         values = np.array([[self.amounts.roughly(n)] for n in places])
-        filled = np.array([[c.cells[n] != "" for n in places] for c in self.table.columns]).T
         products = np.array([numbers.setdefault(r.product, len(numbers)) for r in rows.values()])
-        seen = rule.Rows.of(values, filled)._replace(products=products, is_item=is_item)
+        seen = rule.Rows.of(values, self._filled[places])
+        seen = seen._replace(products=products, is_item=is_item)
         found = rule.find(seen, names, may_continue=self._is_book)
-        return {places[n]: sure for n, sure, why in found if why in (rule.SUMS, rule.REPEATS)}
+        sums = {places[n]: sure for n, sure, why in found if why in (rule.SUMS, rule.REPEATS)}
+        # Under `subtotals`, a row in doubt goes in silence, so it must look like the sure ones.
+        shapes = {n: self._filled[n].tobytes() for n in sums if rows[n].product}
+        if self.columns.subtotals and (usual := {shapes[n] for n in shapes if sums[n]}):
+            return {n: sure for n, sure in sums.items() if n not in shapes or shapes[n] in usual}
+        return sums
+
+    def _find_stale_sums(self) -> Iterator[tuple[int, bool]]:
+        """Rows that have a sum's sign but do not add up, and whether they are to be left out.
+
+        Rounding, a filter or mixed units do that. Such a row is no smaller than its product's line
+        before it, and says Total or lacks a cell that most lines fill.
+        """
+        lines = [n for n, row in enumerate(self._rows) if row.product and not self._sums.get(n)]
+        usual, last = 2 * self._filled[lines].sum(axis=0) >= len(lines), dict[object, int]()
+        is_sparse, amount = (usual > self._filled).any(axis=1), self.amounts.roughly
+        for above, n in pairwise([-1, *lines]):
+            row = self._rows[n]
+            before = last.get(row.product, n)
+            if before != n and (before == above or not self._is_book) and not self._is_line(row):
+                is_named = n in self._saying_total and before not in self._saying_total
+                has_gap = is_sparse[n] > is_sparse[before] and not row.is_dated
+                if (is_named or has_gap) and amount(n) >= amount(before):
+                    is_guess = is_named and not self.reading.is_declared
+                    yield n, is_guess or bool(has_gap and self.columns.subtotals)
+                    continue
+            last[row.product] = n
 
     def _is_line(self, row: _Row) -> bool:
         """An order's number beside a date makes a line. So does a book's unknown product."""
@@ -148,7 +177,8 @@ class Rows(Generic[Keys]):
         self.reading.in_sales_units = len(self.amounts.in_sales_units)
         for remark, (number, *rest) in remarks.items():
             others = f" (likewise row{'s' * bool(rest[1:])} {some_of([*map(str, rest)])})"
-            self.warn(remark.format(others * bool(rest), columns.KEY), number)
+            advice = "skip or only" if columns.subtotals else "subtotals = true or false"
+            self.warn(remark.format(others * bool(rest), advice, columns.KEY), number)
 
     def _judge(self, n: int, row: _Row) -> tuple[str | None, str | None]:
         """Why a row is no line, if it is not; and a remark, if that is in doubt."""
@@ -160,14 +190,17 @@ class Rows(Generic[Keys]):
             if not row.item and (adds_up or not (row.name or row.is_dated or row.is_certain)):
                 return NAMELESS, None if n in self._saying_total else _NO_PRODUCT
             return None, None
-        if row.is_called_sum or (adds_up and is_said):
+        if row.is_called_sum:
             return SUMS, None if is_said or says_total(row.name) else _LEFT_OUT
-        if is_sum and not row.is_dated:
+        if adds_up and is_said:
+            return SUMS, _LEFT_OUT if self._sums_say_total and n not in self._saying_total else None
+        if (is_sum and not row.is_dated) or self._stale.get(n):
             return SUMS, _LEFT_OUT
-        follows = n and self._rows[n - 1].product == row.product and not self._is_line(row)
-        is_named = follows and n in self._saying_total and n - 1 not in self._saying_total
-        is_named = is_named and self.amounts.roughly(n) >= self.amounts.roughly(n - 1)
-        return None, _TAKEN if adds_up or is_named else None
+        return None, _TAKEN if adds_up or n in self._stale else None
+
+    @cached_property
+    def _sums_say_total(self) -> bool:
+        return any(self._rows[n].product for n in self._sums.keys() & self._saying_total)
 
 
 def _is_worded(row: _Row) -> bool:

@@ -58,7 +58,36 @@ def test_a_sum_with_no_mark_is_taken_and_named(rows):
     assert "is taken too" in warning
 
 
-def test_a_guess_takes_the_word_total_for_a_mark_only_on_a_row_that_adds_up():
+@pytest.mark.parametrize(
+    ("rows", "line"),
+    [("A,1,3 A,2,3 A,,7", 4), ("A,1,3 A,,3 B,1,2 B,,2 B,2,1 B,,1 A,,4", 8)],
+    ids=["rounded", "closing summary"],
+)
+def test_a_sum_that_does_not_add_up_is_never_taken_in_silence(rows, line):
+    reading, said = read(rows.split())
+    assert (line, True) in [(number, "is taken too" in text) for number, text in said]
+    settled, [(number, warning)] = read(rows.split(), STOCK | {"subtotals": True})
+    assert (quantities(settled), number) == (quantities(reading)[:-1], line)
+    assert "skip or only" in warning
+
+
+def test_a_report_with_subtotals_may_have_two_equal_lines():
+    rows, head = ["1,A,3,2", ",A,3,4", ",A,6,"], "Order,Item,Qty,Due"
+    reading, said = read(rows, BOOK | {"subtotals": True}, head)
+    assert (quantities(reading), said) == ([3, 3], [])
+    _, [(line, _)] = read(
+        ["A,1,2", "A,2,5", "A,Total,7", "B,1,4", "B,2,4"], STOCK | {"subtotals": True}
+    )
+    assert line == 6
+
+
+def test_a_product_with_one_lot_does_not_hide_that_each_has_a_sum():
+    reading, [_] = read(["A,1,2", "A,2,5", "A,Total,7", "B,1,4", "B,Total,4"])
+    assert quantities(reading) == [2, 5, 4]
+
+
+def test_a_guess_takes_the_word_total_for_a_mark_only_below_a_line_of_its_product():
+    assert quantities(read(["A,1,2", "A,2,5", "A,Total,8"], None)[0]) == [2, 5]
     reading, [warning] = read(["A,1,2", "A,2,5", "A,Total,7", "B,Total,3"], None)
     assert (quantities(reading), warning[0]) == ([2, 5, 3], 4)
 
