@@ -16,7 +16,7 @@ from copsolver_py import Batch, Order, Plant, evaluate, read_batches, read_plant
 from copsolver_py.errors import ignore
 from copsolver_py.planning.model.enquiry import Enquiry
 from copsolver_py.planning.model.issued import Earlier
-from copsolver_py.planning.solver.promising.promise import promise_by
+from copsolver_py.planning.promising.promise import promise_by
 
 TUBES = Path(__file__).parents[1] / "instances" / "planning" / "tubes"
 PLANT, ORDERS, STOCK = (TUBES / name for name in ("bags.toml", "orders.csv", "stock.csv"))

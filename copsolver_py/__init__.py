@@ -20,6 +20,8 @@ if TYPE_CHECKING:  # The `as` tells a type checker that a name is public.
     from copsolver_py.mbptm.workflows.solving import Outcome as Outcome
     from copsolver_py.mbptm.workflows.solving import solve_files as solve_files
     from copsolver_py.planning.audit import audit_plan as audit_plan
+    from copsolver_py.planning.evaluation.evaluate import InvalidPlan as InvalidPlan
+    from copsolver_py.planning.evaluation.evaluate import evaluate as evaluate
     from copsolver_py.planning.model.items import CalendarDay as CalendarDay
     from copsolver_py.planning.model.items import Changeover as Changeover
     from copsolver_py.planning.model.items import Extruder as Extruder
@@ -34,10 +36,8 @@ if TYPE_CHECKING:  # The `as` tells a type checker that a name is public.
     from copsolver_py.planning.model.plant import Plant as Plant
     from copsolver_py.planning.model.result import Batch as Batch
     from copsolver_py.planning.model.result import Plan as Plan
-    from copsolver_py.planning.solver.evaluation import InvalidPlan as InvalidPlan
-    from copsolver_py.planning.solver.evaluation import evaluate as evaluate
-    from copsolver_py.planning.solver.planner import plan as plan
-    from copsolver_py.planning.solver.promising.promise import promise as promise
+    from copsolver_py.planning.planner import plan as plan
+    from copsolver_py.planning.promising.promise import promise as promise
     from copsolver_py.reading import read_batches as read_batches
     from copsolver_py.reading import read_instance as read_instance
     from copsolver_py.reading import read_plant as read_plant
@@ -61,9 +61,9 @@ _EXPORTS = {
     ),
     "planning.model.plant": ("Plant",),
     "planning.model.result": ("Batch", "Plan"),
-    "planning.solver.evaluation": ("InvalidPlan", "evaluate"),
-    "planning.solver.planner": ("plan",),
-    "planning.solver.promising.promise": ("promise",),
+    "planning.evaluation.evaluate": ("InvalidPlan", "evaluate"),
+    "planning.planner": ("plan",),
+    "planning.promising.promise": ("promise",),
     "reading": ("read_batches", "read_instance", "read_plant"),
     "violation": ("Violation",),
 }

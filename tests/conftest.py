@@ -41,7 +41,7 @@ def no_fault_of_the_planners_own(caplog):
     A test that provokes one calls `caplog.clear()`.
     """
     yield
-    caught = [r for r in caplog.get_records("call") if r.name.endswith("solver.safety_nets")]
+    caught = [r for r in caplog.get_records("call") if r.name.endswith("evaluation.safety_nets")]
     assert [record.message for record in caught] == []
 
 
@@ -63,8 +63,8 @@ def raw_bounds(monkeypatch):
 @pytest.fixture
 def short_rounds(monkeypatch):
     """A round with few moves and pricings, and with no MILP to round the lengths."""
-    from copsolver_py.planning.solver.columns import diving
-    from copsolver_py.planning.solver.lp import rounding
+    from copsolver_py.planning.formulation.lp import rounding
+    from copsolver_py.planning.solver import diving
     from copsolver_py.planning.solver.workers import strategy, worker
 
     monkeypatch.setattr(strategy, "_ROUND_MOVES", 300)

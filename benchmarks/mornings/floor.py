@@ -10,8 +10,8 @@ from benchmarks.mornings.month import DAYS, Line, Month, varied
 from copsolver_py import Batch, Extruder, Plant
 from copsolver_py.planning.audit.batches import BatchAudit, foreign_batches
 from copsolver_py.planning.model.hours import DAY
-from copsolver_py.planning.model.shop_floor import ShopFloor
-from copsolver_py.planning.model.timetable import timetable
+from copsolver_py.planning.rules.shop_floor import ShopFloor
+from copsolver_py.planning.rules.timetable import timetable
 
 _SCALES = 1.0  # Grams that nobody misses, since the stock list has whole ones.
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from copsolver_py import Order, Plant, Stop, read_plant
 from copsolver_py.planning.model.hours import DAY, Hours
-from copsolver_py.planning.model.shop_floor import ShopFloor
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 DAYS = 26
 LINES = 150

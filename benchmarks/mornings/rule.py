@@ -10,7 +10,7 @@ from math import ceil
 
 from benchmarks.mornings.floor import Morning
 from copsolver_py import Batch, Order, Plant
-from copsolver_py.planning.model.shop_floor import Maker, ShopFloor
+from copsolver_py.planning.rules.shop_floor import Maker, ShopFloor
 
 WEEK = 7
 

@@ -3,12 +3,12 @@
 import math
 from decimal import Decimal
 
+from copsolver_py.planning.formulation.arrays import PlantArrays
+from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.model.items import Extruder, Product
 from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.solver.arrays import PlantArrays
-from copsolver_py.planning.solver.clock import Clock
-from copsolver_py.planning.solver.columns.relaxation import relaxed_bounds
-from copsolver_py.planning.solver.search.chain import Chain
+from copsolver_py.planning.solver.annealing.chain import Chain
+from copsolver_py.planning.solver.bounds.relaxation import relaxed_bounds
 
 
 def warm_up() -> None:

@@ -9,7 +9,7 @@ from benchmarks.mornings.floor import Floor, live
 from benchmarks.mornings.month import PLANTS, Breakdown, Line, Month, month
 from benchmarks.mornings.rule import RuleOfThumb
 from copsolver_py import Batch, Extruder, Plant, Product
-from copsolver_py.planning.model.shop_floor import ShopFloor
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 KG = 1000
 

@@ -2,10 +2,10 @@
 
 from datetime import date, time
 
+from copsolver_py.planning.evaluation.evaluate import evaluate
 from copsolver_py.planning.model.items import CalendarDay, Changeover, Extruder, Order, Product
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
-from copsolver_py.planning.solver.evaluation import evaluate
 
 MONDAY = date(2027, 3, 1)
 

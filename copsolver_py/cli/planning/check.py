@@ -83,8 +83,8 @@ def _check_inputs(inputs: "Inputs", as_json: bool, quiet: bool) -> None:
 def _check_plan(
     inputs: "Inputs", plan: str, against: str | None, out: str | None, as_json: bool, quiet: bool
 ) -> None:
+    from copsolver_py.planning.evaluation.evaluate import InvalidPlan
     from copsolver_py.planning.reports.data_files import to_json, violations_to_json
-    from copsolver_py.planning.solver.evaluation import InvalidPlan
     from copsolver_py.planning.workflows.checking import check_file, open_plan
     from copsolver_py.planning.workflows.folder import folder_for, write_plan
     from copsolver_py.planning.workflows.inspecting import load_with_notes

@@ -8,10 +8,10 @@ from rich.text import Text
 from copsolver_py.cli.tables import compact_lines, console
 from copsolver_py.cli.terminal import printable
 from copsolver_py.errors import counted
+from copsolver_py.planning.explaining.plant_warnings import later_orders
+from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.inputs.exports.reading import Reading
-from copsolver_py.planning.model.plausibility import later_orders
-from copsolver_py.planning.model.shop_floor import ShopFloor
-from copsolver_py.planning.words.wording import Wording
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows import inspecting
 
 _MOST_LINES = 25

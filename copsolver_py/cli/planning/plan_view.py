@@ -9,13 +9,13 @@ from rich.text import Text
 from copsolver_py.cli.tables import Listing, console, shared
 from copsolver_py.cli.terminal import printable
 from copsolver_py.errors import counted
-from copsolver_py.planning.model.past import with_loaded
+from copsolver_py.planning.explaining.wording import Wording, day_ranges, lanes
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, Changes, Plan
-from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.reports import indicators, purchasing, work_orders
 from copsolver_py.planning.reports.punctuality import Punctuality
-from copsolver_py.planning.words.wording import Wording, day_ranges, lanes
+from copsolver_py.planning.rules.past import with_loaded
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows.folder import FILES
 
 _SCREEN_LINES = 23  # The 24th is for the prompt.

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from copsolver_py.cli.terminal import printable
+from copsolver_py.planning.explaining.promises import headline
+from copsolver_py.planning.explaining.wording import Wording, lanes
 from copsolver_py.planning.model.languages import ENGLISH
 from copsolver_py.planning.model.result import Batch, Changes
-from copsolver_py.planning.model.shop_floor import ShopFloor
-from copsolver_py.planning.words.promises import headline
-from copsolver_py.planning.words.wording import Wording, lanes
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows.promising import Answered
 
 _MOST_CHANGES = 15

@@ -20,10 +20,10 @@ from copsolver_py.planning.audit.batches import BatchAudit, foreign_batches
 from copsolver_py.planning.audit.flows import FlowAudit
 from copsolver_py.planning.audit.grams import GRAMS
 from copsolver_py.planning.audit.resins import ResinAudit
-from copsolver_py.planning.model.checks import canonical
-from copsolver_py.planning.model.past import with_loaded
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import OPTIMAL_GAP, Plan
+from copsolver_py.planning.model.schema.checks import canonical
+from copsolver_py.planning.rules.past import with_loaded
 from copsolver_py.violation import Violation
 
 

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from copsolver_py.errors import counted, quoted
 from copsolver_py.planning.audit.days import ROUND_THE_CLOCK, Days, amount
-from copsolver_py.planning.model.checks import canonical, nearest
 from copsolver_py.planning.model.items import FILM_KEYS, Extruder, Product
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
+from copsolver_py.planning.model.schema.checks import canonical, nearest
 from copsolver_py.violation import Violation
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from copsolver_py.limits import MAX_PLANT_DAYS
-from copsolver_py.planning.model.checks import WEEKDAY_NAMES, WEEKDAYS
 from copsolver_py.planning.model.plant import GRAMS_IN, Plant
+from copsolver_py.planning.model.schema.checks import WEEKDAY_NAMES, WEEKDAYS
 
 ROUND_THE_CLOCK = 1440
 

@@ -8,9 +8,9 @@ import numpy as np
 from copsolver_py.planning.audit.batches import BatchAudit
 from copsolver_py.planning.audit.days import amount
 from copsolver_py.planning.audit.grams import GRAMS, NOISE, enough
-from copsolver_py.planning.model.checks import canonical
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Fulfilment, Plan
+from copsolver_py.planning.model.schema.checks import canonical
 from copsolver_py.violation import Violation
 
 

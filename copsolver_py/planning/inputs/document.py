@@ -20,9 +20,9 @@ from copsolver_py.planning.inputs.keys import (
     try_item,
 )
 from copsolver_py.planning.model.items import Product, Resin
-from copsolver_py.planning.model.keys import Key
 from copsolver_py.planning.model.plant import GRAMS_IN, ITEMS, SECTIONS, TABLES, Plant, check_size
-from copsolver_py.planning.model.values import Daily, Day, Number
+from copsolver_py.planning.model.schema.keys import Key
+from copsolver_py.planning.model.schema.values import Daily, Day, Number
 
 Locate = Callable[[str, int], tuple[str, int] | None]
 """Given a list's key and a place in it, that item's sheet and row, if it has any."""

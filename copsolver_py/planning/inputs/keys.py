@@ -8,10 +8,10 @@ from typing import Any
 from copsolver_py import limits
 from copsolver_py.errors import InputError, quoted
 from copsolver_py.io.tables.units import EXACT
-from copsolver_py.planning.model.checks import Fault, nearest
-from copsolver_py.planning.model.keys import Item, Key
 from copsolver_py.planning.model.plant import GRAMS_IN, ITEMS, Plant
-from copsolver_py.planning.model.values import Daily, FilmValue, ListOf, Number, Text
+from copsolver_py.planning.model.schema.checks import Fault, nearest
+from copsolver_py.planning.model.schema.keys import Item, Key
+from copsolver_py.planning.model.schema.values import Daily, FilmValue, ListOf, Number, Text
 
 Record = dict[str, Any]
 """Where a reader has already reported a key's fault, its value is `REPORTED`."""

@@ -5,9 +5,9 @@ from datetime import date
 from itertools import product
 from typing import NamedTuple
 
-from copsolver_py.planning.model.checks import WEEKDAYS, canonical
 from copsolver_py.planning.model.items import CalendarDay
 from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.model.schema.checks import WEEKDAYS, canonical
 
 
 class Override(NamedTuple):

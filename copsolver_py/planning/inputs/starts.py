@@ -10,10 +10,10 @@ from itertools import pairwise
 from copsolver_py.errors import InputError, ignore, quoted
 from copsolver_py.io.tables.dates import DateReader, time_of_day
 from copsolver_py.limits import FIRST_YEAR, LAST_YEAR
+from copsolver_py.planning.explaining.language import Language
 from copsolver_py.planning.model.hours import DAY, Hours
 from copsolver_py.planning.model.items import Extruder, Stop
 from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.words.language import Language
 
 MINUTE = timedelta(minutes=1)
 

@@ -1,1 +1,1 @@
-"""The plant, the plan, and the rules that follow from the plant's keys."""
+"""The plant and the plan, as data."""

@@ -8,9 +8,9 @@ from typing import Any, ClassVar
 from zoneinfo import ZoneInfo
 
 from copsolver_py.errors import quoted
-from copsolver_py.planning.model.checks import Fault
-from copsolver_py.planning.model.keys import Item, key
-from copsolver_py.planning.model.values import Choice, Flag, Kind, Text
+from copsolver_py.planning.model.schema.checks import Fault
+from copsolver_py.planning.model.schema.keys import Item, key
+from copsolver_py.planning.model.schema.values import Choice, Flag, Kind, Text
 
 Filter = Mapping[str, Sequence[str]]
 """By header, some values of that column. In a value, `*` stands for any text."""

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from copsolver_py.errors import InputError
 from copsolver_py.limits import MAX_PLANT_DAYS
-from copsolver_py.planning.model.checks import WEEKDAYS
 from copsolver_py.planning.model.items import CalendarDay, Extruder, Product, Stop
+from copsolver_py.planning.model.schema.checks import WEEKDAYS
 
 DAY = 24 * 60
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from copsolver_py.planning.model.checks import canonical
 from copsolver_py.planning.model.result import Batch, Fulfilment, OrderChange, Plan, ordinal
+from copsolver_py.planning.model.schema.checks import canonical
 
 When = date | int
 """A day's number, in a plan that has no dates."""

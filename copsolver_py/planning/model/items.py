@@ -11,9 +11,9 @@ from decimal import Context, Decimal
 
 from copsolver_py.errors import quoted
 from copsolver_py.limits import MAX_LANES, MAX_LEAD_DAYS
-from copsolver_py.planning.model import values as v
-from copsolver_py.planning.model.keys import Checker, Item, key
-from copsolver_py.planning.model.values import Clock, Day, Flag, ListOf, Number, Text
+from copsolver_py.planning.model.schema import values as v
+from copsolver_py.planning.model.schema.keys import Checker, Item, key
+from copsolver_py.planning.model.schema.values import Clock, Day, Flag, ListOf, Number, Text
 
 ZERO = Decimal(0)
 FILM = v.Choice(

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 from copsolver_py import limits
 from copsolver_py.errors import InputError, counted, quoted
 from copsolver_py.planning.model import items
-from copsolver_py.planning.model import values as v
-from copsolver_py.planning.model.checks import WEEKDAYS, Fault, Names, canonical
 from copsolver_py.planning.model.exports import OrderColumns, Spellings, StockColumns, TimeZone
 from copsolver_py.planning.model.hours import Horizon, Hours
 from copsolver_py.planning.model.items import FACTORY_LIMIT, FILM_KEYS, Extruder, Product, Rate
-from copsolver_py.planning.model.keys import Checker, Item, Section, Table, key, table
 from copsolver_py.planning.model.languages import ENGLISH, languages
+from copsolver_py.planning.model.schema import values as v
+from copsolver_py.planning.model.schema.checks import WEEKDAYS, Fault, Names, canonical
+from copsolver_py.planning.model.schema.keys import Checker, Item, Section, Table, key, table
 
 GRAMS_IN = {"g": 1, "kg": 1000, "t": 1_000_000}
 UNIT = v.Choice(dict.fromkeys(GRAMS_IN, ""))

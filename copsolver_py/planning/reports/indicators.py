@@ -5,11 +5,11 @@ from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
 
+from copsolver_py.planning.explaining.causes import Why, worded
+from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.result import LEAST_GRAMS, Flow, Fulfilment, Plan
-from copsolver_py.planning.model.shop_floor import ShopFloor
-from copsolver_py.planning.words.causes import Why, worded
-from copsolver_py.planning.words.wording import Wording
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 WEEK = 7
 

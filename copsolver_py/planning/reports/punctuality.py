@@ -2,9 +2,9 @@
 
 from collections import Counter
 
+from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.model.result import Plan
-from copsolver_py.planning.model.shop_floor import ShopFloor
-from copsolver_py.planning.words.wording import Wording
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
 class Punctuality:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from copsolver_py.planning.model.resins import usage
+from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.model.result import LEAST_GRAMS, Plan
-from copsolver_py.planning.model.shop_floor import ShopFloor
-from copsolver_py.planning.words.wording import Wording
+from copsolver_py.planning.rules.resins import usage
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
 class Movement(NamedTuple):

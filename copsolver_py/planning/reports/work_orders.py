@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.model.hours import DAY, Pause, minute_of
 from copsolver_py.planning.model.items import Extruder, Product
 from copsolver_py.planning.model.result import LEAST_GRAMS, Batch, Fulfilment, Plan
-from copsolver_py.planning.model.shop_floor import Setup, ShopFloor
-from copsolver_py.planning.model.timetable import pauses
 from copsolver_py.planning.reports.indicators import demand_delivered
-from copsolver_py.planning.words.wording import Wording
+from copsolver_py.planning.rules.shop_floor import Setup, ShopFloor
+from copsolver_py.planning.rules.timetable import pauses
 
 _FAIR_PART = 0.1
 _CREW_MINUTES = 8 * 60

@@ -5,13 +5,13 @@ from datetime import datetime, time, timedelta
 
 from copsolver_py.io.workbooks.listings import Cell, Column, Line, Listing
 from copsolver_py.io.workbooks.writer import TEXT, write_workbook
+from copsolver_py.planning.explaining.wording import DECIMALS, Wording
 from copsolver_py.planning.model.hours import DAY
 from copsolver_py.planning.model.plant import GRAMS_IN, Plant
 from copsolver_py.planning.model.result import LEAST_GRAMS, Plan
-from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.reports import indicators, purchasing, work_orders
 from copsolver_py.planning.reports.punctuality import Punctuality
-from copsolver_py.planning.words.wording import DECIMALS, Wording
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 _WHOLE = "#,##0"
 

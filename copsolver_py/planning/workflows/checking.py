@@ -11,15 +11,15 @@ from copsolver_py.io.paths import reachable
 from copsolver_py.kinds import is_workbook
 from copsolver_py.limits import MAX_PLAN_BYTES
 from copsolver_py.planning.audit.batches import foreign_batches
+from copsolver_py.planning.evaluation.evaluate import evaluate_by, with_rows
+from copsolver_py.planning.explaining.plant_warnings import likely_slips
 from copsolver_py.planning.inputs.plans import reader
 from copsolver_py.planning.inputs.starts import time_gone
 from copsolver_py.planning.model.issued import Earlier
-from copsolver_py.planning.model.past import reaching, split_past
 from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.model.plausibility import likely_slips
 from copsolver_py.planning.model.result import Plan
-from copsolver_py.planning.model.shop_floor import ShopFloor
-from copsolver_py.planning.solver.evaluation import evaluate_by, with_rows
+from copsolver_py.planning.rules.past import reaching, split_past
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows.checksums import Stored
 from copsolver_py.planning.workflows.mid_shift import what_is_left
 from copsolver_py.planning.workflows.morning import running, warn_of_old_stock

@@ -15,11 +15,11 @@ from copsolver_py.io.files import Piped, StrPath, check_not_inputs, identity
 from copsolver_py.io.paths import reachable, storable
 from copsolver_py.io.tables import delimited
 from copsolver_py.io.writing import check_writable, leftovers, remove, write_files, writing_of
-from copsolver_py.planning.model.past import with_loaded
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.reports import data_files, workbook
 from copsolver_py.planning.reports.pages import html
+from copsolver_py.planning.rules.past import with_loaded
 from copsolver_py.planning.workflows.checking import PlanFile
 from copsolver_py.planning.workflows.checksums import CHECKSUMS, Stored
 from copsolver_py.planning.workflows.plants import Inputs

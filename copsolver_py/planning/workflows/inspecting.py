@@ -9,10 +9,10 @@ from typing import Any
 
 from copsolver_py.errors import InputError, Notify, WrongKind, located, naming, warn_about
 from copsolver_py.io.tables.cells import text_of
+from copsolver_py.planning.explaining.plant_warnings import later_orders, likely_slips
 from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.model.plant import GRAMS_IN, Plant
-from copsolver_py.planning.model.plausibility import later_orders, likely_slips
-from copsolver_py.planning.model.shop_floor import ShopFloor
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows.plants import Inputs
 
 _SAMPLES = 5

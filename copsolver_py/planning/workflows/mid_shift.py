@@ -15,11 +15,11 @@ from copsolver_py.planning.inputs.starts import (
 )
 from copsolver_py.planning.model.hours import Hours
 from copsolver_py.planning.model.items import Extruder
-from copsolver_py.planning.model.past import split_past, with_loaded
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
-from copsolver_py.planning.model.shop_floor import ShopFloor
-from copsolver_py.planning.model.timetable import pauses, timetable
+from copsolver_py.planning.rules.past import split_past, with_loaded
+from copsolver_py.planning.rules.shop_floor import ShopFloor
+from copsolver_py.planning.rules.timetable import pauses, timetable
 
 
 def what_is_left(

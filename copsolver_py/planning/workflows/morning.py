@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from copsolver_py.errors import InputError, Warn, counted, quoted
+from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.inputs.plans.rows import lanes_in
-from copsolver_py.planning.model.checks import Names
 from copsolver_py.planning.model.issued import Earlier
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import LEAST_GRAMS, Batch
-from copsolver_py.planning.model.shop_floor import ShopFloor
-from copsolver_py.planning.words.wording import Wording
+from copsolver_py.planning.model.schema.checks import Names
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows.plants import Inputs
 
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from copsolver_py.errors import Notify, ignore, naming, warn_about
-from copsolver_py.planning.model.past import reaching
+from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, Plan, Progress
-from copsolver_py.planning.solver.clock import Clock
-from copsolver_py.planning.solver.planner import plan_by
-from copsolver_py.planning.solver.replanning import HeldBatchError, Revision
+from copsolver_py.planning.planner import plan_by
+from copsolver_py.planning.rules.past import reaching
+from copsolver_py.planning.solver.warm_start import HeldBatchError, Revision
 from copsolver_py.planning.solver.workers.coordinator import Effort
 from copsolver_py.planning.workflows.checking import (
     PlanFile,

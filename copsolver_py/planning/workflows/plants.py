@@ -176,8 +176,8 @@ def check_opening_stock(plant: Plant) -> None:
     stocks = [(product.opening_stock, product.factory_limit) for product in plant.products]
     stocks.append((sum((stock for stock, _ in stocks), Decimal(0)), plant.factory_limit))
     if any(limit is not None and stock > limit for stock, limit in stocks):
-        from copsolver_py.planning.solver.arrays import PlantArrays
-        from copsolver_py.planning.solver.lp.opening_stock import opening_shipments
+        from copsolver_py.planning.formulation.arrays import PlantArrays
+        from copsolver_py.planning.formulation.lp.opening_stock import opening_shipments
 
         opening_shipments(PlantArrays(plant))
 

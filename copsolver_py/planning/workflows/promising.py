@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from copsolver_py.errors import InputError, Notify, ignore, warn_about
 from copsolver_py.io.files import identity
+from copsolver_py.planning.evaluation.evaluate import InvalidPlan
 from copsolver_py.planning.inputs import enquiries
 from copsolver_py.planning.model.enquiry import Answer, Enquiry
-from copsolver_py.planning.solver.evaluation import InvalidPlan
-from copsolver_py.planning.solver.promising.promise import covering, promise_by
+from copsolver_py.planning.promising.promise import covering, promise_by
 from copsolver_py.planning.workflows import checking
 from copsolver_py.planning.workflows.folder import FILES, Saved, folder_for, write_plan
 from copsolver_py.planning.workflows.morning import running

@@ -8,7 +8,7 @@ import pytest
 
 from copsolver_py import Extruder, Order, read_plant
 from copsolver_py.planning.inputs.plants import toml
-from copsolver_py.planning.model.shop_floor import ShopFloor
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows.plants import Inputs
 from tests.planning.small_shop import bag, shop
 from tests.support import ROOT, put

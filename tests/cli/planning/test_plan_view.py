@@ -6,8 +6,8 @@ import pytest
 
 from copsolver_py import Extruder, Order, read_plant
 from copsolver_py.cli.planning.plan_view import show_plan
+from copsolver_py.planning.evaluation.evaluate import evaluate
 from copsolver_py.planning.model.result import Batch
-from copsolver_py.planning.solver.evaluation import evaluate
 from tests.planning.plants import PLANTS
 from tests.planning.small_shop import bag, eight_weeks, planned, shop
 

@@ -6,9 +6,9 @@ from datetime import timedelta
 import pytest
 
 from copsolver_py import Batch, InputError, Order, evaluate, plan
-from copsolver_py.planning.model.plausibility import later_orders
-from copsolver_py.planning.model.shop_floor import ShopFloor
-from copsolver_py.planning.words.wording import Wording
+from copsolver_py.planning.explaining.plant_warnings import later_orders
+from copsolver_py.planning.explaining.wording import Wording
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.small_shop import MONDAY, bag, shop
 
 

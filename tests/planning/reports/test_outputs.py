@@ -11,13 +11,13 @@ import pytest
 
 from copsolver_py.io.tables import delimited
 from copsolver_py.mbptm.formats import detect
+from copsolver_py.planning.evaluation.evaluate import evaluate
 from copsolver_py.planning.model.items import CalendarDay, Order, Stop
 from copsolver_py.planning.model.result import Batch
-from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.reports import data_files, work_orders
 from copsolver_py.planning.reports import workbook as plan_workbook
 from copsolver_py.planning.reports.pages import gantt, html
-from copsolver_py.planning.solver.evaluation import evaluate
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.small_shop import bag, eight_weeks, planned, shop
 
 ODD_NAMES = {"white": '<img src="x">&ação', "black": "=1+1", "extruder": "<script>" + "x" * 60}

@@ -3,11 +3,11 @@ from dataclasses import replace
 import pytest
 
 from copsolver_py import Batch, Extruder, Order, Plant, evaluate
-from copsolver_py.planning.model.shop_floor import ShopFloor
+from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.reports import indicators
 from copsolver_py.planning.reports.pages import html
 from copsolver_py.planning.reports.punctuality import Punctuality
-from copsolver_py.planning.words.wording import Wording
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.reports.test_outputs import parsed, workbook
 from tests.planning.small_shop import bag, eight_weeks, planned, shop
 

@@ -5,9 +5,9 @@ import pytest
 
 from copsolver_py import Batch, CalendarDay, Extruder, Order, Resin, Supply, evaluate, read_batches
 from copsolver_py.cli.planning.plan_view import show_plan
-from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.reports import purchasing, work_orders, workbook
 from copsolver_py.planning.reports.pages import html
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.reports.test_outputs import parsed
 from tests.planning.small_shop import bag, shop
 

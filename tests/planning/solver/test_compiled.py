@@ -11,7 +11,7 @@ import platformdirs
 import pytest
 from numba.core import caching
 
-from copsolver_py.planning.solver import code_cache, compiled
+from copsolver_py.planning.solver.jit import code_cache, compiled
 from tests.support import put
 
 

@@ -7,11 +7,11 @@ from datetime import date
 import pytest
 
 from copsolver_py import Batch, Extruder, InputWarning, Order, Plant, evaluate, plan, read_plant
-from copsolver_py.planning.solver import demand
-from copsolver_py.planning.solver.arrays import PlantArrays
-from copsolver_py.planning.solver.clock import Clock
-from copsolver_py.planning.solver.lp.rounding import improve_lengths
-from copsolver_py.planning.solver.runs import Run
+from copsolver_py.planning.formulation import demand
+from copsolver_py.planning.formulation.arrays import PlantArrays
+from copsolver_py.planning.formulation.batches import IndexedBatch
+from copsolver_py.planning.formulation.clock import Clock
+from copsolver_py.planning.formulation.lp.rounding import improve_lengths
 from copsolver_py.planning.solver.workers import strategy, worker
 from tests.planning.plants import FAULTS, PLANTS, product
 from tests.support import put
@@ -72,7 +72,7 @@ def test_freeing_the_lengths_undoes_no_completion():
     """B earns more, and would take all of A's minutes."""
     plant = small(Order("O", "A", 30.5, 1, late_cost=99), Order("P", "B", 90, 1), days=1)
     plant = replace(plant, products=[plant.products[0], replace(plant.products[1], contribution=2)])
-    found, runs = [], [Run(0, 0, (0,), 45), Run(0, 0, (1,), 35)]
+    found, runs = [], [IndexedBatch(0, 0, (0,), 45), IndexedBatch(0, 0, (1,), 35)]
     improve_lengths(PlantArrays(plant), runs, Clock(60), -1e9, lambda runs, _: found.append(runs))
     assert {tuple(run.minutes for run in runs) for runs in found} == {(31, 49)}
 

@@ -7,13 +7,13 @@ from decimal import Decimal
 import pytest
 
 from copsolver_py import read_plant
-from copsolver_py.planning.solver.arrays import PlantArrays
-from copsolver_py.planning.solver.clock import Clock
-from copsolver_py.planning.solver.columns.master import Master
-from copsolver_py.planning.solver.columns.relaxation import generate
-from copsolver_py.planning.solver.deliveries import Deliveries
-from copsolver_py.planning.solver.lp.rounding import make_valid
-from copsolver_py.planning.solver.search.chain import Chain, Conditions
+from copsolver_py.planning.evaluation.deliveries import Deliveries
+from copsolver_py.planning.formulation.arrays import PlantArrays
+from copsolver_py.planning.formulation.clock import Clock
+from copsolver_py.planning.formulation.lp.rounding import make_valid
+from copsolver_py.planning.solver.annealing.chain import Chain, Conditions
+from copsolver_py.planning.solver.bounds.master import Master
+from copsolver_py.planning.solver.bounds.relaxation import generate
 from tests.planning.plants import PLANTS
 
 
@@ -24,12 +24,12 @@ def test_a_cost_for_each_gram_made_does_what_a_lower_contribution_does():
     charged.gram_cost[:] = cost
     chain = Chain(charged, [], seed=0)
     chain.advance(2000, Conditions(temperature=0.1, overflow=math.inf, stores=1, overtime=1))
-    runs = chain.runs()
+    runs = chain.batches()
 
     def figures(arrays):
         found = []
         _, by_lp = make_valid(arrays, runs, endless, lambda *plan: found.append(plan))
-        profit = Deliveries(arrays, arrays.batches(found[0][0]), found[0][1]).profit
+        profit = Deliveries(arrays, arrays.name_batches(found[0][0]), found[0][1]).profit
         bound = min(generate(Master(arrays, endless), cuts=False))
         return by_lp, profit, bound, Chain(arrays, runs, seed=0).profit
 

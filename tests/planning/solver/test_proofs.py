@@ -8,8 +8,8 @@ from random import Random
 import pytest
 
 from copsolver_py import Extruder, Plant, plan
-from copsolver_py.planning.solver.arrays import PlantArrays
-from copsolver_py.planning.solver.columns.quick_bound import quick_bound
+from copsolver_py.planning.evaluation.quick_bound import quick_bound
+from copsolver_py.planning.formulation.arrays import PlantArrays
 from tests.planning.plants import product
 
 pytestmark = pytest.mark.filterwarnings("ignore::copsolver_py.InputWarning")

@@ -8,9 +8,9 @@ import pytest
 
 from benchmarks import factory
 from copsolver_py import Changeover, Extruder, Plant, Rate, evaluate, plan
-from copsolver_py.planning.solver.arrays import PlantArrays
-from copsolver_py.planning.solver.clock import Clock
-from copsolver_py.planning.solver.search.annealing import Cooling, anneal
+from copsolver_py.planning.formulation.arrays import PlantArrays
+from copsolver_py.planning.formulation.clock import Clock
+from copsolver_py.planning.solver.annealing.cooling import Cooling, anneal
 from copsolver_py.planning.solver.sizing.annealing import size_lots, suits
 from copsolver_py.planning.solver.sizing.model import SizingModel
 from copsolver_py.planning.solver.sizing.moves import Moves
@@ -47,8 +47,10 @@ def test_every_sequence_on_the_way_keeps_the_rules_and_earns_what_its_lp_says(lo
         layouts = {e: model.machines[e].lay(starts) for e, starts in moves.draw().items()}
         if all(layouts.values()) and model.adopt(layouts, -20):
             pairs = zip(model.machines, model.layouts, strict=True)
-            runs = [run for machine, layout in pairs for run in machine.runs(layout, model.values)]
-            assert evaluate(plant, arrays.batches(runs)).profit == pytest.approx(model.profit)
+            runs = [
+                run for machine, layout in pairs for run in machine.batches(layout, model.values)
+            ]
+            assert evaluate(plant, arrays.name_batches(runs)).profit == pytest.approx(model.profit)
             checked += 1
     assert checked > 20
 
@@ -73,7 +75,7 @@ def test_it_improves_on_a_short_cooling(seed):
     arrays = PlantArrays(plant := tubes(seed))
     start, *_ = anneal(arrays, Cooling([], 0, 0, []), 200, ENDLESS)
     before, after = (
-        evaluate(plant, arrays.batches(runs)).profit
+        evaluate(plant, arrays.name_batches(runs)).profit
         for runs in (start, size_lots(arrays, start, 0, 1000, ENDLESS))
     )
     assert after > before + 0.01

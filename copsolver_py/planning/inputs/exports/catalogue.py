@@ -13,7 +13,7 @@ from copsolver_py.errors import quoted
 from copsolver_py.io.tables import units
 from copsolver_py.io.tables.cells import squeezed
 from copsolver_py.planning.inputs.keys import Record
-from copsolver_py.planning.model.checks import Names, canonical
+from copsolver_py.planning.model.schema.checks import Names, canonical
 
 _BRACKETED = re.compile(r"\[([^\[\]]+)\]")
 _NEAR = 0.5

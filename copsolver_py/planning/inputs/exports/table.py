@@ -22,7 +22,7 @@ from copsolver_py.kinds import is_workbook
 from copsolver_py.planning.inputs.exports.catalogue import loosely
 from copsolver_py.planning.model.exports import Filter, StockColumns
 from copsolver_py.planning.model.plant import SHEET_NAMES
-from copsolver_py.planning.model.values import MONEY_A_DAY, PRICE_A_DAY, WEIGHT
+from copsolver_py.planning.model.schema.values import MONEY_A_DAY, PRICE_A_DAY, WEIGHT
 
 Keys = TypeVar("Keys", bound=StockColumns)
 

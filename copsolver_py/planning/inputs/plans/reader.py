@@ -16,13 +16,13 @@ from copsolver_py.io.text.decoding import decode
 from copsolver_py.io.text.numbers import NumberReader
 from copsolver_py.io.workbooks.sheets import read_sheets
 from copsolver_py.limits import MAX_PLAN_WORKBOOK_BYTES
+from copsolver_py.planning.explaining.language import Language
 from copsolver_py.planning.inputs.plans import issued, sheets
 from copsolver_py.planning.inputs.plans.rows import PlanRow, to_batches
 from copsolver_py.planning.inputs.plants.schemas import NOTES
 from copsolver_py.planning.model.issued import Issued
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
-from copsolver_py.planning.words.language import Language
 
 _LOCKED = (
     "locked,lock,frozen,freeze,fixed,trava,travar,travado,travada,bloquear,bloqueado,bloqueada,"

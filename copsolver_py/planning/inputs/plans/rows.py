@@ -11,9 +11,9 @@ from copsolver_py import limits
 from copsolver_py.errors import InputError, Warn, counted, quoted
 from copsolver_py.io.tables.cells import EXCEL_EPOCH, folded, yes_or_no
 from copsolver_py.io.tables.dates import DateReader, weekday
-from copsolver_py.planning.model.checks import canonical
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
+from copsolver_py.planning.model.schema.checks import canonical
 
 _MOST_PARTS_OF_A_NAME = 12
 _FEW_ROWS = 3

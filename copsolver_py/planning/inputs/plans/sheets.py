@@ -6,8 +6,8 @@ from decimal import Decimal
 from copsolver_py.errors import Warn, quoted
 from copsolver_py.io.tables.cells import Row, Sheet, folded, text_of
 from copsolver_py.io.text.packed import Token
+from copsolver_py.planning.explaining.language import Language, catalogue
 from copsolver_py.planning.model.languages import languages
-from copsolver_py.planning.words.language import Language, catalogue
 
 _LENGTH = "edit {minutes}"
 _ORDER = "edit {day}, or change the order of the rows"

@@ -11,9 +11,9 @@ from copsolver_py.io.tables import units
 from copsolver_py.io.tables.cells import folded, text_of, yes_or_no
 from copsolver_py.io.tables.records import Records, Series
 from copsolver_py.io.text.packed import Token
-from copsolver_py.planning.model.checks import canonical
 from copsolver_py.planning.model.plant import GRAMS_IN
-from copsolver_py.planning.model.values import Kind
+from copsolver_py.planning.model.schema.checks import canonical
+from copsolver_py.planning.model.schema.values import Kind
 
 _Value = TypeVar("_Value")
 _NONE = ("none", "nenhum")

@@ -11,10 +11,10 @@ from copsolver_py.io.tables.cells import Row, Sheet, folded, is_comment, text_of
 from copsolver_py.io.text import toml
 from copsolver_py.io.workbooks.forms import Form, FormColumn
 from copsolver_py.io.workbooks.writer import TEXT
+from copsolver_py.planning.explaining.language import PORTUGUESE, Language
 from copsolver_py.planning.inputs.keys import Record
 from copsolver_py.planning.inputs.plants import cells as plant_cells
 from copsolver_py.planning.model.exports import StockColumns
-from copsolver_py.planning.words.language import PORTUGUESE, Language
 
 TITLES = {
     "key": "Optional. Fill this in once, and no column of the export is guessed",

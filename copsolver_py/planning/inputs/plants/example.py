@@ -5,9 +5,9 @@ from datetime import date, timedelta
 from importlib.resources import files
 
 from copsolver_py.io.workbooks.writer import write_workbook
+from copsolver_py.planning.explaining.language import Language
 from copsolver_py.planning.inputs.plants import forms, toml
 from copsolver_py.planning.model.languages import ENGLISH
-from copsolver_py.planning.words.language import Language
 
 WORDS = re.compile(r'(?<=# ).+|(?<=")[^\W\d][^"=,\n]*(?=")')
 """Comments and texts. Each that a catalogue has is translated."""

@@ -18,15 +18,15 @@ from copsolver_py.io.workbooks import forms
 from copsolver_py.io.workbooks.forms import Form, FormColumn
 from copsolver_py.io.workbooks.writer import TEXT
 from copsolver_py.limits import MAX_PLANT_PRODUCTS
+from copsolver_py.planning.explaining.language import PORTUGUESE, Language
 from copsolver_py.planning.inputs.keys import Record, to_document
 from copsolver_py.planning.inputs.plants import cells as plant_cells
 from copsolver_py.planning.inputs.plants import declarations
 from copsolver_py.planning.inputs.plants.schemas import SHEETS, schema
-from copsolver_py.planning.model import values as v
 from copsolver_py.planning.model.exports import Spellings
-from copsolver_py.planning.model.keys import Key
 from copsolver_py.planning.model.plant import ITEMS, SECTIONS, TABLES, Plant
-from copsolver_py.planning.words.language import PORTUGUESE, Language
+from copsolver_py.planning.model.schema import values as v
+from copsolver_py.planning.model.schema.keys import Key
 
 GUIDE = (
     "Fill in the four sheets with green tabs: plant, extruders, products and orders. "

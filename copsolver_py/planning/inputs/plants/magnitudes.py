@@ -8,9 +8,9 @@ from typing import Any
 
 from copsolver_py.errors import quoted
 from copsolver_py.io.tables import units
-from copsolver_py.planning.model.keys import Key
 from copsolver_py.planning.model.plant import ITEMS, Plant
-from copsolver_py.planning.model.values import Number
+from copsolver_py.planning.model.schema.keys import Key
+from copsolver_py.planning.model.schema.values import Number
 
 _DAY_MINUTES = 1440
 _LONG_OVERDUE = 300  # Days. Last year's number typed for this year's is about 365.

@@ -16,12 +16,12 @@ from copsolver_py.io.text.numbers import NumberReader
 from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.inputs.keys import REPORTED, Record
 from copsolver_py.planning.inputs.plants import cells as plant_cells
-from copsolver_py.planning.model import values as v
-from copsolver_py.planning.model.checks import WEEKDAYS
 from copsolver_py.planning.model.exports import Spellings
 from copsolver_py.planning.model.items import FILM
-from copsolver_py.planning.model.keys import Key
 from copsolver_py.planning.model.plant import UNIT
+from copsolver_py.planning.model.schema import values as v
+from copsolver_py.planning.model.schema.checks import WEEKDAYS
+from copsolver_py.planning.model.schema.keys import Key
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,10 @@ from copsolver_py.io.tables.records import Records
 from copsolver_py.io.tables.schema import Field, Kind, Schema
 from copsolver_py.kinds import PLANT_SHEETS
 from copsolver_py.planning.inputs.exports import vocabulary
-from copsolver_py.planning.model.checks import nearest
-from copsolver_py.planning.model.keys import Key
 from copsolver_py.planning.model.plant import ITEMS, SHEET_NAMES, TABLES
-from copsolver_py.planning.model.values import ByName, Daily, Number, Share
+from copsolver_py.planning.model.schema.checks import nearest
+from copsolver_py.planning.model.schema.keys import Key
+from copsolver_py.planning.model.schema.values import ByName, Daily, Number, Share
 
 NOTES = Field(
     "notes",

@@ -13,10 +13,10 @@ from copsolver_py.io.tables import dates
 from copsolver_py.io.text import toml
 from copsolver_py.planning.inputs.document import Draft, from_document
 from copsolver_py.planning.inputs.keys import Record, each, to_document
-from copsolver_py.planning.model.checks import WEEKDAYS
-from copsolver_py.planning.model.keys import Key
 from copsolver_py.planning.model.plant import ITEMS, SECTIONS, TABLES, Plant
-from copsolver_py.planning.model.values import WEEKDAY, Clock, Day, Kind, ListOf, Share
+from copsolver_py.planning.model.schema.checks import WEEKDAYS
+from copsolver_py.planning.model.schema.keys import Key
+from copsolver_py.planning.model.schema.values import WEEKDAY, Clock, Day, Kind, ListOf, Share
 
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 _MOVE_UP = " If it is for the whole plant, move it to the top of the file, above the first [table]"

@@ -18,10 +18,10 @@ from copsolver_py.planning.inputs.exports.catalogue import Catalogue
 from copsolver_py.planning.inputs.keys import REPORTED, Record
 from copsolver_py.planning.inputs.plants import cells as plant_cells
 from copsolver_py.planning.inputs.plants import declarations, records, schemas
-from copsolver_py.planning.model.checks import canonical
-from copsolver_py.planning.model.keys import Key
 from copsolver_py.planning.model.plant import ITEMS, SECTIONS, TABLES, Plant
-from copsolver_py.planning.model.values import Day
+from copsolver_py.planning.model.schema.checks import canonical
+from copsolver_py.planning.model.schema.keys import Key
+from copsolver_py.planning.model.schema.values import Day
 
 _NAMED = {role for role, table in TABLES.items() if table.is_unique}
 _ONE_ROW = "sheet plant: expected one row of values under days and the other keys"

@@ -10,8 +10,8 @@ from typing import Literal, NamedTuple
 
 from copsolver_py.planning.model.hours import DAY, minute_of
 from copsolver_py.planning.model.items import Extruder
-from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.reports.work_orders import Step
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 _PANEL_PIXELS = 1000
 _NAME_PIXELS = 120

@@ -7,13 +7,13 @@ from functools import cache
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from copsolver_py import __version__
+from copsolver_py.planning.explaining import wording
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Plan
-from copsolver_py.planning.model.shop_floor import ShopFloor
 from copsolver_py.planning.reports import indicators, purchasing, work_orders
 from copsolver_py.planning.reports.pages import gantt
 from copsolver_py.planning.reports.punctuality import Punctuality
-from copsolver_py.planning.words import wording
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 _DARK = "#1c2430"
 # Each film colour in English and Portuguese, with a background and the text that is legible on it.

@@ -8,11 +8,11 @@ import math
 from collections.abc import Sequence
 from random import Random
 
-from copsolver_py.planning.solver.arrays import PlantArrays
-from copsolver_py.planning.solver.clock import Clock
-from copsolver_py.planning.solver.runs import Run
-from copsolver_py.planning.solver.search.loading import empty_state
-from copsolver_py.planning.solver.search.scales import measure
+from copsolver_py.planning.formulation.arrays import PlantArrays
+from copsolver_py.planning.formulation.batches import IndexedBatch
+from copsolver_py.planning.formulation.clock import Clock
+from copsolver_py.planning.solver.annealing.loading import empty_state
+from copsolver_py.planning.solver.annealing.scales import measure
 from copsolver_py.planning.solver.sizing.model import SizingModel, Start
 from copsolver_py.planning.solver.sizing.moves import Moves
 
@@ -29,8 +29,8 @@ def suits(arrays: PlantArrays) -> bool:
 
 
 def size_lots(
-    arrays: PlantArrays, runs: Sequence[Run], seed: int, moves: float, clock: Clock
-) -> list[Run]:
+    arrays: PlantArrays, runs: Sequence[IndexedBatch], seed: int, moves: float, clock: Clock
+) -> list[IndexedBatch]:
     """The best schedule on the way from these runs, in this many moves or by the clock's end."""
     model, random = SizingModel(arrays, Clock(math.inf)), Random(seed)
     for extruder, machine in enumerate(model.machines):
@@ -51,4 +51,4 @@ def size_lots(
             if model.profit > best[0]:
                 best = model.profit, model.layouts, model.values
     pairs = zip(model.machines, best[1], strict=True)
-    return [run for machine, layout in pairs for run in machine.runs(layout, best[2])]
+    return [run for machine, layout in pairs for run in machine.batches(layout, best[2])]

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from copsolver_py.planning.solver.arrays import Floats, Indices, PlantArrays
-from copsolver_py.planning.solver.clock import Clock
-from copsolver_py.planning.solver.lp.flow_model import FlowModel
-from copsolver_py.planning.solver.lp.highs import INFINITY, Entries
-from copsolver_py.planning.solver.runs import Run
+from copsolver_py.planning.formulation.arrays import Floats, Indices, PlantArrays
+from copsolver_py.planning.formulation.batches import IndexedBatch
+from copsolver_py.planning.formulation.clock import Clock
+from copsolver_py.planning.formulation.lp.flow_model import FlowModel
+from copsolver_py.planning.formulation.lp.highs import INFINITY, Entries
 
 
 class Start(NamedTuple):
@@ -46,7 +46,9 @@ class Machine:
             for new in self.products
             for setup in [a.setup(extruder, (old,) * (old >= 0), (new,))]
         }
-        runs = [Run(extruder, day, (p,), 0) for p in self.products for day in range(a.days)]
+        runs = [
+            IndexedBatch(extruder, day, (p,), 0) for p in self.products for day in range(a.days)
+        ]
         profit, made = flows.minute_of(runs)
         entries = Entries.of(made, (np.arange(len(runs)), flows.time_rows(runs), 1))
         columns = flows.model.add_columns(len(runs), profit, 0, 0, entries)
@@ -77,9 +79,9 @@ class Machine:
                 spare[day], owed, day = spare[day] - taken, owed - taken, day + 1
         return Layout(starts, least, is_open * self._minutes, np.array(free), cost)
 
-    def runs(self, layout: Layout, values: Floats) -> list[Run]:
+    def batches(self, layout: Layout, values: Floats) -> list[IndexedBatch]:
         """With whole minutes. Where a product has two lots on a day, the last takes the rest."""
-        minutes, runs = np.floor(values[self.columns] + 1e-6), list[Run]()
+        minutes, runs = np.floor(values[self.columns] + 1e-6), list[IndexedBatch]()
         starts = [Start(0, self._loaded), *layout.starts]
         for place, (first, product) in enumerate(starts):
             later = starts[place + 1 :]
@@ -88,7 +90,7 @@ class Machine:
                 row, others = self._row[product], later.count(Start(day, product))
                 length = max(int(minutes[row, day] - others * self._lots[product]), 0)
                 minutes[row, day] -= length
-                runs += [Run(self._extruder, day, (product,), length)] * bool(length)
+                runs += [IndexedBatch(self._extruder, day, (product,), length)] * bool(length)
         return runs
 
 

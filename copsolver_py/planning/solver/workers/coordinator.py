@@ -7,10 +7,10 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import NamedTuple
 
+from copsolver_py.planning.formulation.arrays import PlantArrays
+from copsolver_py.planning.formulation.clock import Clock
+from copsolver_py.planning.formulation.lp.rounding import seconds_to_solve
 from copsolver_py.planning.model.result import Progress
-from copsolver_py.planning.solver.arrays import PlantArrays
-from copsolver_py.planning.solver.clock import Clock
-from copsolver_py.planning.solver.lp.rounding import seconds_to_solve
 from copsolver_py.planning.solver.workers.incumbent import Incumbent
 from copsolver_py.planning.solver.workers.pool import STOPPED, Pool
 from copsolver_py.planning.solver.workers.strategy import Strategy
@@ -91,7 +91,7 @@ class Coordinator:
         strategy, seconds, alone = self._strategy, self._clock.seconds, len(self._tasks) == 1
         share = _PROVING_ALONE if alone else _PROVING
         if self._arrays.previous:
-            merit, runs = self._incumbent.best.merit, self._incumbent.best.runs
+            merit, runs = self._incumbent.best.merit, self._incumbent.best.batches
             strategy.admit("anneal", self._incumbent.score(merit, runs), runs)
         if not self._rounds:
             left = (1 - share) * self._clock.left() if alone else self._clock.left() - _START_UP
@@ -136,15 +136,15 @@ class Coordinator:
             self._has_plan = True
         elif isinstance(report, Schedule):
             self._has_cooled = True
-            fitness = self._incumbent.score(report.fitness, report.runs)
-            self._strategy.admit(self._tasks[worker][0].method, fitness, report.runs)
+            fitness = self._incumbent.score(report.fitness, report.batches)
+            self._strategy.admit(self._tasks[worker][0].method, fitness, report.batches)
         elif isinstance(report, Pace):
             self._strategy.moves_a_second = report.moves_a_second
             _LOG.debug("moves", extra={"tallies": report.tallies})
         elif isinstance(report, Done):
             self._close_task(worker, report.failure)
         elif not isinstance(report, Compiling):
-            self._strategy.suggestions = report.runs
+            self._strategy.suggestions = report.batches
 
     def _close_task(self, worker: int, failure: str | None) -> None:
         self._tasks[worker].popleft()

@@ -8,15 +8,15 @@ import numpy as np
 
 from copsolver_py.errors import InputError, Warn
 from copsolver_py.planning.audit import audit_plan
+from copsolver_py.planning.evaluation.deliveries import Deliveries, best_deliveries
+from copsolver_py.planning.evaluation.quick_bound import quick_bound
+from copsolver_py.planning.evaluation.safety_nets import least_standing, own_fault
+from copsolver_py.planning.formulation.arrays import PlantArrays
+from copsolver_py.planning.formulation.batches import IndexedBatch
+from copsolver_py.planning.formulation.lp.flow_model import Flows
+from copsolver_py.planning.formulation.lp.opening_stock import opening_shipments
 from copsolver_py.planning.model.result import Plan, gap
-from copsolver_py.planning.solver.arrays import PlantArrays
-from copsolver_py.planning.solver.columns.quick_bound import quick_bound
-from copsolver_py.planning.solver.deliveries import Deliveries, best_deliveries
-from copsolver_py.planning.solver.lp.flow_model import Flows
-from copsolver_py.planning.solver.lp.opening_stock import opening_shipments
 from copsolver_py.planning.solver.pruning import Pruning, needless
-from copsolver_py.planning.solver.runs import Run
-from copsolver_py.planning.solver.safety_nets import least_standing, own_fault
 from copsolver_py.planning.solver.workers.tasks import Found, Proof
 
 _SPARE_PLANS = 3
@@ -31,7 +31,7 @@ class Incumbent:
         shares, sent = opening_shipments(a), np.zeros(a.opening.shape)
         sent[:, 0] = shares.sum(axis=1)
         runs, flows = start or ([], Flows(sent, shares, np.zeros(a.backlogs.demand.shape)))
-        self._plans = [Deliveries(a, a.batches(runs), flows)]
+        self._plans = [Deliveries(a, a.name_batches(runs), flows)]
         self._quick, self._proven = quick_bound(a), dict.fromkeys(get_args(Proof), math.inf)
 
     @property
@@ -46,7 +46,8 @@ class Incumbent:
         """By merit, since the most profitable plan need not be the one that is wanted."""
         merit, bound = self.best.merit, min(self.bound, self._merit_bound())
         return (
-            gap(self.score(merit, self.best.runs) if counting_changes else merit, bound) <= _CLOSED
+            gap(self.score(merit, self.best.batches) if counting_changes else merit, bound)
+            <= _CLOSED
         )
 
     def _merit_bound(self, warn: Warn | None = None) -> float:
@@ -61,28 +62,28 @@ class Incumbent:
             self._proven[proof] = min(self._proven[proof], value)
 
     def take_plan(self, found: Found) -> None:
-        plan = Deliveries(self._arrays, self._arrays.batches(found.runs), found.flows)
-        if self.score(plan.merit, plan.runs) > self.score(self.best.merit, self.best.runs):
+        plan = Deliveries(self._arrays, self._arrays.name_batches(found.batches), found.flows)
+        if self.score(plan.merit, plan.batches) > self.score(self.best.merit, self.best.batches):
             self._plans = [self._plans[0], *self._plans[1:][-_SPARE_PLANS:], plan]
 
-    def score(self, merit: float, runs: Sequence[Run]) -> float:
+    def score(self, merit: float, runs: Sequence[IndexedBatch]) -> float:
         if (previous := self._arrays.previous) is None:
             return merit
         return merit - previous.penalty(runs) if previous.allows(runs) else -math.inf
 
     def audited(self, interrupted: bool, warn: Warn) -> Plan:
         """The best plan that passes. One may fail if the numbers are too extreme for floats."""
-        a, runs = self._arrays, self.best.runs
+        a, runs = self._arrays, self.best.batches
         if previous := a.previous:  # The search keeps a batch that has lost its work, to be paid.
             idle = {run[:3] for run in needless(a, runs, runs)}
             a.previous = previous._replace(
-                needless=previous.needless | {run for run in previous.runs if run[:3] in idle}
+                needless=previous.needless | {run for run in previous.batches if run[:3] in idle}
             )
         if (pruned := Pruning(a, self.best, self.score).best) is not self.best:
             self._plans.append(pruned)
         while True:
             if a.lines.late_cost.any() or a.promise_cost.any() or a.plant.make_ahead:
-                self._plans[-1] = best_deliveries(a, a.batches(self.best.runs))
+                self._plans[-1] = best_deliveries(a, a.name_batches(self.best.batches))
             plan = self.best.plan(self.bound, interrupted)
             if not (violations := audit_plan(self._arrays.plant, plan)):
                 least_standing(self._arrays, plan.profit, self._bounds(), warn)

@@ -17,7 +17,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import IO, Any
 
-from copsolver_py.planning.solver.arrays import PlantArrays
+from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.solver.workers.tasks import Done, Pulse, Report, Task
 
 STOPPED = "it stopped answering"

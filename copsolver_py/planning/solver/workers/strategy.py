@@ -5,9 +5,9 @@ from random import Random
 from statistics import median
 from typing import NamedTuple
 
-from copsolver_py.planning.solver.arrays import PlantArrays
-from copsolver_py.planning.solver.lp.rounding import seconds_to_solve
-from copsolver_py.planning.solver.runs import Run
+from copsolver_py.planning.formulation.arrays import PlantArrays
+from copsolver_py.planning.formulation.batches import IndexedBatch
+from copsolver_py.planning.formulation.lp.rounding import seconds_to_solve
 from copsolver_py.planning.solver.sizing.annealing import suits
 from copsolver_py.planning.solver.workers.tasks import Method, Task
 
@@ -41,7 +41,7 @@ _LEAST_CHILDREN = 50  # With time for fewer, one long cooling does better.
 
 class Member(NamedTuple):
     fitness: float
-    runs: list[Run]
+    batches: list[IndexedBatch]
 
 
 class Strategy:
@@ -51,17 +51,17 @@ class Strategy:
         self._best: dict[Method, float] = {}
         self._may_size = suits(arrays)
         self._founders = self._long_coolings = 0
-        self.suggestions: list[Run] = []
+        self.suggestions: list[IndexedBatch] = []
         self.moves_a_second = self._longest = 0.0
 
-    def admit(self, method: Method, fitness: float, runs: list[Run]) -> None:
+    def admit(self, method: Method, fitness: float, runs: list[IndexedBatch]) -> None:
         """A schedule competes with those like it, so that the population stays diverse."""
         self._best[method] = max(fitness, self._best.get(method, -math.inf))
         own = {run[:3] for run in runs}
         rivals = [
             member
             for member in self._population
-            if len(own.intersection(run[:3] for run in member.runs)) >= _ALIKE * len(own)
+            if len(own.intersection(run[:3] for run in member.batches)) >= _ALIKE * len(own)
         ]
         if all(fitness >= rival.fitness for rival in rivals):
             members = [Member(fitness, runs), *(m for m in self._population if m not in rivals)]
@@ -118,21 +118,23 @@ class Strategy:
         anew = affordable > _FOUNDER_MOVES and (self._long_coolings <= 2 or self._happens(_AFRESH))
         if self._long_coolings == 1 or anew:
             return self._cooling(moves, seconds, [])
-        return self._cooling(moves, seconds, self._population[0].runs if self._population else [])
+        return self._cooling(
+            moves, seconds, self._population[0].batches if self._population else []
+        )
 
-    def _cooling(self, moves: float, seconds: float, start: list[Run]) -> Task:
+    def _cooling(self, moves: float, seconds: float, start: list[IndexedBatch]) -> Task:
         suggestions = self.suggestions
         if previous := self._arrays.previous:
-            start, suggestions = self._population[0].runs, [*suggestions, *previous.runs]
+            start, suggestions = self._population[0].batches, [*suggestions, *previous.batches]
             moves = min(moves, _ROUND_MOVES * self._batches())
         since = self._random.uniform(*_REHEATED) if start else 0.0
         seed, to_beat = self._seed(), self._to_beat()
         return Task("anneal", moves, seconds, seed, start, since, suggestions, to_beat)
 
-    def _offspring(self) -> list[Run]:
+    def _offspring(self) -> list[IndexedBatch]:
         """Each film's batches from one of two parents. Without overtime, they would not fit."""
         if not self._arrays.may_run_over or len(self._population) < 2:
-            return self._population[0].runs if self._population else []
+            return self._population[0].batches if self._population else []
         places = range(len(self._population))
         first = min(self._random.choices(places, k=2))
         second = self._random.choice([place for place in places if place != first])
@@ -142,7 +144,7 @@ class Strategy:
         return [
             run
             for place in (first, second)
-            for run in self._population[place].runs
+            for run in self._population[place].batches
             if source[self._arrays.film[run.lanes[0]]] == place
         ]
 
@@ -160,7 +162,7 @@ class Strategy:
         return bound - sized <= _CLEARLY * (bound - annealed)
 
     def _sizing(self, moves: int, seconds: float) -> Task:
-        start, moves = self._population[0].runs, moves * self._batches()
+        start, moves = self._population[0].batches, moves * self._batches()
         return Task("size", moves, seconds, self._seed(), start, to_beat=self._to_beat())
 
     def _happens(self, share: float) -> bool:
@@ -168,7 +170,7 @@ class Strategy:
 
     def _dive(self, seconds: float) -> Task:
         """Afresh, or around a part of the best schedule. Its runs with the most trim never stay."""
-        a, runs = self._arrays, self._population[0].runs
+        a, runs = self._arrays, self._population[0].batches
         share = self._random.choice(_KEPT_IN_A_DIVE)
         used = [
             sum(a.product_width[p] for p in r.lanes) / a.extruder_width[r.extruder]
@@ -187,7 +189,7 @@ class Strategy:
 
     def _batches(self) -> int:
         if self._population:
-            return max(len(self._population[0].runs), 10)
+            return max(len(self._population[0].batches), 10)
         return self._arrays.products + self._arrays.minutes.size
 
     def _seed(self) -> int:

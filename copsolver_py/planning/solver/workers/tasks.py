@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from copsolver_py.planning.solver.lp.flow_model import Flows
-from copsolver_py.planning.solver.runs import Run
-from copsolver_py.planning.solver.search.schedule.records import Tallies
+from copsolver_py.planning.formulation.batches import IndexedBatch
+from copsolver_py.planning.formulation.lp.flow_model import Flows
+from copsolver_py.planning.solver.annealing.schedule.records import Tallies
 
 Method = Literal["prove", "anneal", "dive", "size"]
 Proof = Literal["lagrangian", "integer", "merit"]
@@ -25,9 +25,9 @@ class Task(NamedTuple):
     work: float
     seconds: float
     seed: int = 0
-    start: Sequence[Run] = ()
+    start: Sequence[IndexedBatch] = ()
     since: float = 0.0
-    suggestions: Sequence[Run] = ()
+    suggestions: Sequence[IndexedBatch] = ()
     to_beat: float = float("-inf")
 
 
@@ -39,18 +39,18 @@ class Bound(NamedTuple):
 class Suggestions(NamedTuple):
     """The batches of the relaxation's latest solution."""
 
-    runs: list[Run]
+    batches: list[IndexedBatch]
 
 
 class Found(NamedTuple):
-    runs: list[Run]
+    batches: list[IndexedBatch]
     flows: Flows
 
 
 class Schedule(NamedTuple):
     """A task's result. Its `fitness` is its merit, or what it could earn with any lengths."""
 
-    runs: list[Run]
+    batches: list[IndexedBatch]
     fitness: float
 
 

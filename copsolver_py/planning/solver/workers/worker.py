@@ -7,16 +7,20 @@ from collections.abc import Callable
 from functools import partial
 from itertools import islice
 
-from copsolver_py.planning.solver.arrays import PlantArrays
-from copsolver_py.planning.solver.clock import Clock
-from copsolver_py.planning.solver.columns.diving import Dive
-from copsolver_py.planning.solver.columns.integer_model import solve_exactly
-from copsolver_py.planning.solver.columns.relaxation import relaxed_bounds
-from copsolver_py.planning.solver.compiled import WATCHER
-from copsolver_py.planning.solver.lp.flow_model import Flows
-from copsolver_py.planning.solver.lp.rounding import improve_lengths, make_valid, seconds_to_solve
-from copsolver_py.planning.solver.runs import Run
-from copsolver_py.planning.solver.search.annealing import Cooling, anneal
+from copsolver_py.planning.formulation.arrays import PlantArrays
+from copsolver_py.planning.formulation.batches import IndexedBatch
+from copsolver_py.planning.formulation.clock import Clock
+from copsolver_py.planning.formulation.lp.flow_model import Flows
+from copsolver_py.planning.formulation.lp.rounding import (
+    improve_lengths,
+    make_valid,
+    seconds_to_solve,
+)
+from copsolver_py.planning.solver.annealing.cooling import Cooling, anneal
+from copsolver_py.planning.solver.bounds.relaxation import relaxed_bounds
+from copsolver_py.planning.solver.diving import Dive
+from copsolver_py.planning.solver.exact.integer_model import solve_exactly
+from copsolver_py.planning.solver.jit.compiled import WATCHER
 from copsolver_py.planning.solver.sizing.annealing import size_lots
 from copsolver_py.planning.solver.workers.tasks import (
     Bound,
@@ -99,11 +103,11 @@ class Worker:
         self._finish(size_lots(self._arrays, task.start, task.seed, task.work, part), task, clock)
 
     def _dive(self, task: Task, clock: Clock) -> None:
-        if runs := Dive(self._arrays, clock, task.seed).runs(task.start):
+        if runs := Dive(self._arrays, clock, task.seed).batches(task.start):
             runs.sort(key=lambda run: self._arrays.film[run.lanes[0]])
             self._finish(runs, task, clock)
 
-    def _finish(self, runs: list[Run], task: Task, clock: Clock) -> None:
+    def _finish(self, runs: list[IndexedBatch], task: Task, clock: Clock) -> None:
         """Whatever the time, a schedule is worth the LP that makes it a plan."""
         a = self._arrays
         if valid := make_valid(a, runs, Clock(math.inf), self._found):
@@ -114,5 +118,5 @@ class Worker:
                 fitness = max(fitness, improve_lengths(a, runs, clock, task.to_beat, self._found))
             self._tell(Schedule(runs, fitness))
 
-    def _found(self, runs: list[Run], flows: Flows) -> None:
+    def _found(self, runs: list[IndexedBatch], flows: Flows) -> None:
         self._tell(Found(runs, flows))

@@ -15,7 +15,7 @@ from copsolver_py.kinds import PLANT_SHEETS
 from copsolver_py.planning.inputs.keys import each, in_grams
 from copsolver_py.planning.inputs.plants import example, forms, schemas, toml, workbook
 from copsolver_py.planning.model.plant import ITEMS, SECTIONS, SHEET_NAMES, TABLES
-from copsolver_py.planning.model.values import Number
+from copsolver_py.planning.model.schema.values import Number
 from tests.support import ROOT
 
 KEYS = [(role, key) for role, item in ITEMS.items() for key in item.declared().values()]

@@ -8,9 +8,9 @@ import pytest
 from copsolver_py import InputError, Recipe, Resin, Supply
 from copsolver_py.io.workbooks.sheets import read_sheets
 from copsolver_py.io.workbooks.writer import write_workbook
+from copsolver_py.planning.explaining.plant_warnings import likely_slips
 from copsolver_py.planning.inputs.plants import forms, toml, workbook
-from copsolver_py.planning.model.plausibility import likely_slips
-from copsolver_py.planning.model.shop_floor import ShopFloor
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.small_shop import bag, shop
 
 

@@ -13,7 +13,6 @@ from copsolver_py.io.workbooks.sheets import read_sheets
 from copsolver_py.io.workbooks.writer import write_workbook
 from copsolver_py.planning.inputs.plants import example, forms, toml
 from copsolver_py.planning.inputs.plants import workbook as plant_workbook
-from copsolver_py.planning.model.checks import WEEKDAYS, canonical
 from copsolver_py.planning.model.items import (
     CalendarDay,
     Changeover,
@@ -25,6 +24,7 @@ from copsolver_py.planning.model.items import (
     Stop,
 )
 from copsolver_py.planning.model.plant import SHEET_NAMES, Plant
+from copsolver_py.planning.model.schema.checks import WEEKDAYS, canonical
 from tests.mbptm.formats.test_round_trips import NAMES
 
 TODAY = date(2027, 2, 24)

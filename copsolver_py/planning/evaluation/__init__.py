@@ -1,0 +1,1 @@
+"""From batches to a priced plan: deliveries, pegging, shipping and comparing."""

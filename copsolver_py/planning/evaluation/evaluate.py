@@ -1,0 +1,94 @@
+"""Check batches that are given, and find their best deliveries."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from copsolver_py.errors import InputError, Warn, warn_caller
+from copsolver_py.planning.audit import audit_plan
+from copsolver_py.planning.audit.batches import BatchAudit, foreign_batches
+from copsolver_py.planning.evaluation.comparing import changes
+from copsolver_py.planning.evaluation.deliveries import best_deliveries
+from copsolver_py.planning.evaluation.quick_bound import quick_bound
+from copsolver_py.planning.evaluation.safety_nets import least_standing
+from copsolver_py.planning.explaining.causes import explained
+from copsolver_py.planning.formulation.arrays import PlantArrays
+from copsolver_py.planning.model.issued import Earlier, Issued
+from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.model.result import Batch, Changes, Plan
+from copsolver_py.planning.rules.past import reaching, split_past, with_loaded
+from copsolver_py.planning.rules.timetable import timetable
+from copsolver_py.violation import Violation
+
+STORES = ("factory_limit", "factory_total", "resin")
+
+
+class InvalidPlan(InputError):
+    """Batches that break the rules. Each of `violations` names its batch's row, if it has one."""
+
+    def __init__(self, violations: Sequence[Violation]) -> None:
+        super().__init__("; ".join(violation.message for violation in violations))
+        self.violations = list(violations)
+
+
+def evaluate(
+    plant: Plant, batches: Iterable[Batch], *, against: Iterable[Batch] | Plan | None = None
+) -> Plan:
+    """The plan of these batches, with the best deliveries and a bound that is quick to compute.
+
+    Within a day, an extruder's batches run in the order given. If they break a rule, it raises
+    `InvalidPlan`. With `against`, the plan's `changes` say how it differs from that plan, or
+    from those batches.
+    """
+    return evaluate_by(
+        plant, batches, None if against is None else Earlier.of(against), warn_caller
+    )
+
+
+def evaluate_by(
+    plant: Plant, batches: Iterable[Batch], against: Earlier | None, warn: Warn
+) -> Plan:
+    plant.check_horizon()
+    past, coming = split_past(plant, batches)
+    earlier_past, earlier = split_past(plant, against.batches if against else ())
+    past = tuple({batch.extruder: batch for batch in (*earlier_past, *past)}.values())
+    arrays = PlantArrays(with_loaded(reaching(plant, coming), past, warn))
+    plan, violations = appraise(arrays, coming)
+    if violations:
+        raise InvalidPlan(violations)
+    least_standing(arrays, plan.profit, [quick_bound(arrays)], warn)
+    plan = explained(arrays.floor, replace(plan, past=past))
+    if against is None:
+        return plan
+    return replace(plan, changes=compare(arrays, earlier, against.issued, plan))
+
+
+def compare(
+    arrays: PlantArrays, old: Sequence[Batch], issued: Issued | None, plan: Plan
+) -> Changes:
+    before, violations = appraise(arrays, old)
+    return changes(old, before, plan, issued, fits=not violations)
+
+
+def appraise(arrays: PlantArrays, batches: Sequence[Batch]) -> tuple[Plan, list[Violation]]:
+    """The plan as if all of its batches that the plant knows could run, and the rules broken."""
+    plant = arrays.plant
+    foreign = list(foreign_batches(plant, batches))
+    left_out = {violation.index for violation in foreign}
+    timed = timetable(arrays.floor, (b for place, b in enumerate(batches) if place not in left_out))
+    deliveries = best_deliveries(arrays, timed)
+    plan = deliveries.plan(least_standing(arrays, deliveries.profit, [quick_bound(arrays)]))
+    own = BatchAudit(plant, plan.batches).violations
+    found = [v for v in audit_plan(plant, plan) if not own or v in own or v.rule in STORES]
+    return plan, [*with_rows(foreign, batches), *with_rows(found, plan.batches)]
+
+
+def with_rows(violations: Iterable[Violation], batches: Sequence[Batch]) -> Iterable[Violation]:
+    """A store that stays too full is reported once for the batch that filled it."""
+    seen = set()
+    for violation in violations:
+        is_daily = violation.rule in STORES and violation.rule != "resin"
+        if is_daily and (violation.rule, violation.index) in seen:
+            continue
+        seen.add((violation.rule, violation.index))
+        row = None if violation.index is None else batches[violation.index].row
+        yield replace(violation, message=f"row {row}: {violation.message}") if row else violation

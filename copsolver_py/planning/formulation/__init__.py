@@ -1,0 +1,1 @@
+"""The plant as arrays of numbers, and the linear programs that are built on them."""

@@ -1,0 +1,230 @@
+"""The kinds of value that a key may hold. Each checks a value, and returns its exact form."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from datetime import date, datetime, time
+from decimal import Decimal
+from numbers import Real
+from typing import Any, NamedTuple
+
+from copsolver_py import limits
+from copsolver_py.decimals import decimal_parts
+from copsolver_py.errors import quoted
+from copsolver_py.planning.model.schema.checks import WEEKDAYS, Fault
+
+
+class Dimension(NamedTuple):
+    """What a number measures. `{}` stands for the plant's unit of weight.
+
+    Attributes:
+        units: Its unit in a file; then any that a header may state for the same.
+        stated: Its unit in the workbooks that we write, if their header states one.
+    """
+
+    units: tuple[str, ...]
+    stated: str = ""
+    is_whole: bool = False
+    most: int = limits.MAX_PLANT_VALUE
+
+    @property
+    def weight_power(self) -> int:
+        """1 for a weight, -1 for something per weight, and else 0."""
+        above, _, below = "".join(self.units[:1]).partition("/")
+        return above.count("{}") - below.count("{}")
+
+    def units_in(self, mass: str) -> tuple[str, ...]:
+        return tuple(unit.format(mass) for unit in self.units)
+
+
+WEIGHT = Dimension(("{}",), "{}")
+STORAGE = WEIGHT._replace(most=limits.MAX_VALUE)
+WEIGHT_A_DAY = Dimension(("{}", "{}/day"), "{}")
+WEIGHT_AN_HOUR = Dimension(("{}/h",), "{}/h")
+MONEY = Dimension(("$",))
+MONEY_A_MINUTE = Dimension(("$/min",))
+MONEY_A_DAY = Dimension(("$/day", "$"))
+PRICE = Dimension(("$/{}",), "per {}")
+PRICE_A_DAY = Dimension(("$/{}/day", "$/{}"), "per {}/day")
+LENGTH = Dimension(("m",), "cm")
+THICKNESS = Dimension(("µm",), "µm")
+SPEED = Dimension(("m/min",), "m/min")
+DENSITY = Dimension(("g/cm³",), "g/cm³")
+GRAMMAGE = Dimension(("g/m²",), "g/m²")
+MINUTES = Dimension(("min",), is_whole=True, most=limits.MAX_PLANT_MINUTES)
+MINUTES_A_DAY = MINUTES._replace(units=("min", "min/day"))
+DAYS = Dimension(("day",), is_whole=True)
+LANES = Dimension(("lanes",), is_whole=True, most=limits.MAX_LANES)
+COUNT = Dimension((), is_whole=True)
+RATIO = Dimension(())
+
+
+class Kind:
+    """This one takes any value, and leaves it to the item that has it."""
+
+    of: str | None = None
+    """The table whose items the value names."""
+    words: Mapping[str, str] = {}
+    """Those to choose among, each with its other spellings, the Portuguese one first."""
+
+    def checked(self, value: Any, key: str) -> Any:
+        return value
+
+
+@dataclass(frozen=True)
+class Text(Kind):
+    of: str | None = None
+
+    def checked(self, value: Any, key: str) -> Any:
+        if not isinstance(value, str) or not value.strip():
+            raise Fault(f"{key} must be a text that is not empty, not {quoted(value)}")
+        return value
+
+
+class FilmValue(Kind):
+    """A material, a colour or a thickness, as its item's key `of` says."""
+
+
+@dataclass(frozen=True)
+class Choice(Kind):
+    words: Mapping[str, str] = field()
+
+    def checked(self, value: Any, key: str) -> Any:
+        if value not in list(self.words):
+            shown = ", ".join(word if word.isalpha() else quoted(word) for word in self.words)
+            raise Fault(f"{key} is {quoted(value)}; it must be one of {shown}")
+        return value
+
+
+WEEKDAY = Choice(
+    dict(zip(WEEKDAYS, ("seg", "ter", "qua", "qui", "sex", "sáb", "dom"), strict=True))
+)
+
+
+class Flag(Kind):
+    words: Mapping[str, str] = {"yes": "sim", "no": "não"}
+
+    def checked(self, value: Any, key: str) -> Any:
+        if not isinstance(value, bool):
+            raise Fault(f"{key} must be true or false")
+        return value
+
+
+class ListOf(Kind):
+    def __init__(self, entry: Text | Choice) -> None:
+        self.entry, self.of = entry, entry.of
+
+    def checked(self, value: Any, key: str) -> Any:
+        if not isinstance(value, list | tuple) or not all(isinstance(v, str) for v in value):
+            raise Fault(f'{key} must be a list of names, such as ["A", "B"]')
+        return tuple(self.entry.checked(v, key) if self.entry.words else v for v in value)
+
+
+@dataclass(frozen=True)
+class Number(Kind):
+    """Never negative. It is kept as an int if its dimension is whole, and else as a Decimal.
+
+    Attributes:
+        most: In place of its dimension's limit.
+        usual: The least and the most that a film plant has, and their unit. Others get a warning.
+        is_fine: A weight so small that three decimals are not taken for thousands.
+    """
+
+    dimension: Dimension
+    _: KW_ONLY
+    most: int | None = None
+    usual: tuple[float, float, str] | None = None
+    is_fine: bool = False
+
+    @property
+    def limit(self) -> int:
+        return self.most or self.dimension.most
+
+    def checked(self, value: Any, key: str) -> Any:
+        if value is None:
+            raise Fault(f"{key} is missing")
+        try:
+            if isinstance(value, bool) or not isinstance(value, int | Real | Decimal):
+                raise ValueError("is not a number")
+            units, places = decimal_parts(Decimal(value if type(value) is int else str(value)))
+            if self.dimension.is_whole and places:
+                raise ValueError("is not a whole number")
+            if units > self.limit * 10**places:
+                raise ValueError(f"is above the limit of {self.limit:,}")
+        except (ValueError, ArithmeticError) as fault:
+            raise Fault(f"{key} value {quoted(value)} {fault}") from None
+        exact = Decimal(f"{units}e-{places}")
+        return int(exact) if self.dimension.is_whole else exact
+
+
+@dataclass(frozen=True)
+class Share(Number):
+    """It may be typed as a percentage. Unless it `may_be_all`, a cell's 1 is taken for a slip."""
+
+    dimension: Dimension = RATIO
+    may_be_all: bool = False
+
+
+class Spread(tuple[Any, ...]):
+    """One number for all days. Told apart from a list, so that it follows when the days change."""
+
+
+@dataclass(frozen=True)
+class Daily(Number):
+    """A number for each day. With `or_one`, one may stand for all; else there may be none."""
+
+    or_one: bool = False
+
+    def checked(self, value: Any, key: str) -> Any:
+        one = super().checked
+        if self.or_one and isinstance(value, Spread):
+            return value
+        if self.or_one and isinstance(value, Real | Decimal | str | None):
+            return one(value, key)
+        if isinstance(value, str | Mapping) or not hasattr(value, "__len__"):
+            raise Fault(f"{key} must be a list with one value for each day")
+        if len(value) > limits.MAX_PLANT_DAYS:
+            raise Fault(f"{key} has more values than the limit of {limits.MAX_PLANT_DAYS} days")
+        return tuple(one(entry, f"{key} {day}") for day, entry in enumerate(value, 1))
+
+
+@dataclass(frozen=True)
+class ByName(Number):
+    """A number for each of some items of the table `of` or, with none, for each of any names."""
+
+    of: str | None = None
+
+    def checked(self, value: Any, key: str) -> Any:
+        if not isinstance(value, Mapping):
+            example = "North = 1000" if self.of else "FD = 12.5"
+            raise Fault(f"{key} must be a table, such as {{ {example} }}")
+        one = super().checked
+        return {name: one(entry, f"{key}.{name}") for name, entry in value.items()}
+
+
+class Day(Kind):
+    """A date or, where allowed, a day's number or a weekday."""
+
+    def __init__(self, *, numbers: bool = True, weekdays: bool = False) -> None:
+        self.numbers, self.words = numbers, WEEKDAY.words if weekdays else {}
+
+    def checked(self, value: Any, key: str) -> Any:
+        if isinstance(value, date):
+            if not limits.FIRST_YEAR <= value.year <= limits.LAST_YEAR:
+                years = f"{limits.FIRST_YEAR} to {limits.LAST_YEAR}"
+                raise Fault(f"{key} is {value}; its year must be {years}")
+            return value.date() if isinstance(value, datetime) else value
+        if isinstance(value, str) and value.lower() in self.words:
+            return value.lower()
+        if self.numbers and isinstance(value, Real | Decimal) and not isinstance(value, bool):
+            size = Number(DAYS, most=limits.MAX_DAY_NUMBER).checked(abs(value), key)
+            return -size if value < 0 else size
+        forms = ["a date such as 2027-03-01"] + ["a day's number"] * self.numbers
+        forms += ["a weekday from mon to sun"] * bool(self.words)
+        raise Fault(f"{key} is {quoted(value)}; it must be {', or '.join(forms)}")
+
+
+class Clock(Kind):
+    def checked(self, value: Any, key: str) -> Any:
+        if not isinstance(value, time) or value != time(value.hour, value.minute):
+            raise Fault(f"{key} is {quoted(value)}; it must be a time such as 06:00:00")
+        return value

@@ -1,0 +1,273 @@
+"""What follows from a plant's keys: rates, due days, changeovers and set-ups."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from decimal import Context, Decimal
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from copsolver_py.planning.model.hours import Hours
+from copsolver_py.planning.model.items import FILM_KEYS, Extruder, Order, Product
+from copsolver_py.planning.model.plant import Film, Plant, film_of
+from copsolver_py.planning.model.result import Batch
+from copsolver_py.planning.model.schema.checks import canonical
+
+_URGENT = 10  # Times the largest contribution.
+_EXACT = Context(prec=100)
+
+
+class Change(NamedTuple):
+    """One of material, color and thickness that differs from the previous batch."""
+
+    of: str
+    before: str | Decimal | None
+    after: str | Decimal | None
+    minutes: int
+    cost: float
+
+
+class Setup(NamedTuple):
+    """What comes before a batch. `minutes` includes the changeovers, and `cost` does not."""
+
+    minutes: int
+    cost: float
+    changes: tuple[Change, ...] = ()
+    is_kept: bool = False
+
+    @property
+    def changeover_minutes(self) -> int:
+        return sum(change.minutes for change in self.changes)
+
+    @property
+    def changeover_cost(self) -> float:
+        return sum(change.cost for change in self.changes)
+
+
+class Maker(NamedTuple):
+    """An extruder that can make a product, with as many lanes of it as fit."""
+
+    extruder: Extruder
+    lanes: tuple[str, ...]
+    rate: float  # Grams a minute, from all those lanes.
+
+
+class ChangeoverTables:
+    """The entries, laid over each other in order, so that the last match counts.
+
+    Attributes:
+        minutes, cost: By `table`, film key, and the `place` of the value before and after.
+    """
+
+    def __init__(self, plant: Plant) -> None:
+        self._tables: dict[str | None, int] = {None: 0}
+        self._places: list[dict[object, int]] = [{None: 0} for _ in FILM_KEYS]
+        cells = []
+        for entry in plant.changeovers:
+            key = FILM_KEYS.index(entry.of)
+            places = self._places[key]
+            ends = [canonical(v) if isinstance(v, str) else v for v in (entry.from_, entry.to)]
+            before, after = (places.setdefault(end, len(places)) or slice(None) for end in ends)
+            table = self._tables.setdefault(entry.extruder, len(self._tables)) or slice(None)
+            cells.append((table, key, before, after))
+        size = max(map(len, self._places))
+        self.minutes = np.zeros((len(self._tables), len(FILM_KEYS), size, size), np.int64)
+        self.cost = np.zeros(self.minutes.shape)
+        for entry, where in zip(plant.changeovers, cells, strict=True):
+            self.minutes[where], self.cost[where] = entry.minutes, entry.cost
+
+    def table(self, extruder: str) -> int:
+        """Extruders that no entry names share table 0."""
+        return self._tables.get(extruder, 0)
+
+    def place(self, key: int, value: object) -> int:
+        """Values that no entry names share place 0."""
+        return self._places[key].get(value, 0)
+
+
+class ShopFloor:
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self.extruders = {extruder.name: extruder for extruder in plant.extruders}
+        self.products = {product.name: product for product in plant.products}
+        self.films = {product.name: film_of(product) for product in plant.products}
+        self.changeovers = ChangeoverTables(plant)
+        self.hours = Hours(plant)
+        self.shifts = {
+            extruder.name: [self.hours.shift(extruder, day + 1) for day in range(plant.days)]
+            for extruder in plant.extruders
+        }
+        self._heaviest: defaultdict[Film, Decimal] = defaultdict(Decimal)
+        for product in plant.products:
+            film = self.films[product.name]
+            self._heaviest[film] = max(self._heaviest[film], product.weight)
+        self._rates = {(rate.extruder, rate.product): rate.output for rate in plant.rates}
+        self._costs = {(rate.extruder, rate.product): rate.cost for rate in plant.rates}
+        self._urgency = _URGENT * max(product.contribution for product in plant.products)
+        self.makers, self.setup_between = cache(self._makers), cache(self._setup_between)
+        self.most_by_day, self._ways_in = cache(self._most_by_day), cache(self._quickest_ways_in)
+
+    def speed(self, extruder: Extruder, product: Product) -> float:
+        """Metres a minute."""
+        speed, most = extruder.speed, extruder.max_output
+        if extruder.slits:
+            grams_a_metre = float(extruder.width) * float(self._heaviest[self.films[product.name]])
+        else:
+            grams_a_metre = float(product.width * product.weight)
+            if (listed := self._rates.get((extruder.name, product.name))) is not None:
+                speed, most = None, listed
+        limits = [] if speed is None else [float(speed)]
+        limits += [float(most) / 60 / grams_a_metre] if most is not None and grams_a_metre else []
+        return min(limits, default=0.0)
+
+    def film_rate(self, extruder: Extruder, product: Product) -> float:
+        """Grams a minute from one lane, before scrap."""
+        return float(product.weight * product.width) * self.speed(extruder, product)
+
+    def rate(self, extruder: Extruder, product: Product) -> float:
+        """What is left of those after printing and cutting."""
+        return self.film_rate(extruder, product) * float(1 - product.scrap)
+
+    def gram_cost(self, extruder: Extruder, product: Product) -> float:
+        """Of the film for one of those grams, beside the extruder's `cost_per_minute`."""
+        return float((self._costs.get((extruder.name, product.name)) or 0) / (1 - product.scrap))
+
+    def shortest_run(self, extruder: Extruder, lanes: Sequence[str]) -> int:
+        """In minutes, over however many days; 0 if only a batch has a least length."""
+        lots = (
+            self.lot_minutes(extruder, self.products[name]) / lanes.count(name) for name in lanes
+        )
+        return max(extruder.min_run_minutes, math.ceil(max(lots)))
+
+    def lot_minutes(self, extruder: Extruder, product: Product) -> float:
+        """What one lane takes for its `min_lot`, less a hair for rounding."""
+        rate = product.min_lot and self.rate(extruder, product)
+        return min(float(product.min_lot) / rate * (1 - 1e-13), 1e9) if rate else 0.0
+
+    def may_run(self, extruder: Extruder, product: Product) -> bool:
+        """By the lists of both."""
+        materials, material = extruder.materials, self.films[product.name].material
+        is_listed = product.extruders is None or extruder.name in product.extruders
+        return is_listed and (materials is None or material in map(canonical, materials))
+
+    def most_lanes(self, extruder: Extruder, product: Product) -> int:
+        """0 if it cannot be made there."""
+        if not (self.may_run(extruder, product) and self.rate(extruder, product) > 0):
+            return 0
+        most = product.max_lanes if extruder.slits else min(product.max_lanes, 1)
+        return min(most, int(_EXACT.divide_int(extruder.width, product.width)))
+
+    def _makers(self, name: str) -> list[Maker]:
+        product = self.products[name]
+        able = ((e, self.most_lanes(e, product)) for e in self.plant.extruders)
+        return [Maker(e, (name,) * n, n * self.rate(e, product)) for e, n in able if n]
+
+    def setup(self, extruder: Extruder, previous: Sequence[str], lanes: Sequence[str]) -> Setup:
+        if extruder.keeps_setup and sorted(previous) == sorted(lanes):
+            return Setup(0, 0.0, is_kept=True)
+        films = self.films[(previous or lanes)[0]], self.films[lanes[0]]
+        return self.setup_between(extruder.name, *films)
+
+    def _setup_between(self, name: str, old: Film, new: Film) -> Setup:
+        tables, extruder, changes = self.changeovers, self.extruders[name], []
+        for key, (before, after) in enumerate(zip(old, new, strict=True)):
+            if before != after:
+                ends = tables.place(key, before), tables.place(key, after)
+                where = tables.table(name), key, *ends
+                minutes, cost = int(tables.minutes[where]), float(tables.cost[where])
+                changes.append(Change(FILM_KEYS[key], before, after, minutes, cost))
+        minutes = extruder.setup_minutes + sum(change.minutes for change in changes)
+        return Setup(minutes, float(extruder.setup_cost), tuple(changes))
+
+    def setups(self, batches: Iterable[Batch]) -> list[Setup]:
+        """Each batch's set-up. An extruder's batches must be in the order in which they run."""
+        previous = {name: extruder.loaded for name, extruder in self.extruders.items()}
+        setups = []
+        for batch in batches:
+            name = batch.extruder
+            setups.append(self.setup(self.extruders[name], previous[name], batch.products))
+            previous[name] = batch.products
+        return setups
+
+    def in_a_minute(self, product: Product) -> float:
+        """The most that a minute of one batch makes of it. Less than that may be rounding."""
+        return max((maker.rate for maker in self.makers(product.name)), default=0.0)
+
+    def _most_by_day(self, name: str) -> list[float]:
+        """No plan has more of it by each day, counting its opening stock."""
+        grams = np.zeros(self.plant.days)
+        for maker in self.makers(name):
+            grams += np.multiply(self.most_minutes(maker), maker.rate)
+        return [*map(float, float(self.products[name].opening_stock) + grams.cumsum())]
+
+    def most_minutes(self, maker: Maker) -> list[float]:
+        """That it could run on each day, with nothing else to make."""
+        extruder, lanes, _rate = maker
+        first, minutes = self.setup(extruder, extruder.loaded, lanes), []
+        # What is loaded may have it in fewer lanes, or beside others.
+        way = setup = 0.0 if extruder.keeps_setup and lanes[0] in extruder.loaded else first.minutes
+        if first.changeover_minutes:
+            way, setup = self._ways_in(extruder.name)[self.films[lanes[0]]]
+        for shift in self.shifts[extruder.name]:
+            run, way = shift.minutes - max(way, setup), way - shift.minutes
+            minutes.append(run if run >= extruder.shortest_batch else 0.0)
+            if minutes[-1]:
+                setup = self.setup(extruder, lanes, lanes).minutes
+        return minutes
+
+    def _quickest_ways_in(self, name: str) -> dict[Film, tuple[float, float]]:
+        """From what is loaded to each other film, by short batches of any films between.
+
+        The least minutes for the whole way, and for its last set-up, which no night may divide.
+        """
+        extruder, tables = self.extruders[name], self.changeovers
+        able = (p.name for p in self.plant.products if self.most_lanes(extruder, p))
+        films = list(dict.fromkeys(self.films[product] for product in (*extruder.loaded, *able)))
+        steps = np.where(np.eye(len(films)), np.inf, extruder.setup_minutes)
+        for key, values in enumerate(zip(*films, strict=True)):
+            places, kinds = [tables.place(key, v) for v in values], [*map(values.index, values)]
+            minutes = tables.minutes[tables.table(name), key][np.ix_(places, places)]
+            steps += minutes * np.not_equal.outer(kinds, kinds)
+        shortest = extruder.shortest_batch
+        steps[steps + shortest > max(shift.minutes for shift in self.shifts[name])] = np.inf
+        ways = steps[0]
+        while ((detours := (ways[:, None] + shortest + steps).min(axis=0)) < ways).any():
+            ways = np.minimum(ways, detours)
+        return dict(zip(films, zip(ways, steps.min(axis=0), strict=True), strict=True))
+
+    def orders(self) -> list[tuple[Order, int]]:
+        """The orders within the horizon, each with the day on which it counts as due."""
+        days = ((order, self.due_day(order)) for order in self.plant.orders)
+        return [(order, day) for order, day in days if day <= self.plant.days]
+
+    @cached_property
+    def ordered(self) -> dict[str, Decimal]:
+        """Of each product, by those orders."""
+        grams = dict.fromkeys(self.products, Decimal(0))
+        for order, _day in self.orders():
+            grams[order.product] += order.quantity
+        return grams
+
+    def due_day(self, order: Order) -> int:
+        """That of its film, which printing and cutting follow."""
+        lead = self.products[order.product].lead_days
+        return self.hours.before(self.plant.day_of(order.due), lead)
+
+    def backlog_cost(self, order: Order) -> Decimal:
+        own = order.backlog_cost
+        cost = self.products[order.product].backlog_cost if own is None else own
+        return max(cost, self._urgency) if order.urgent else cost
+
+    def turn(self, order: Order) -> tuple[Decimal, int, Decimal]:
+        """Of one day's deliveries, the dearest line draws first, then the earliest and smallest."""
+        return -self.backlog_cost(order), self.plant.day_of(order.due), order.quantity
+
+    def late_cost(self, order: Order) -> Decimal:
+        return self.plant.late_cost if order.late_cost is None else order.late_cost
+
+    def shortfall_cost(self, product: Product) -> Decimal:
+        """Never more than its backlog cost, so that orders go first."""
+        given, most = product.shortfall_cost, product.backlog_cost
+        return most / 2 if given is None else min(given, most)

@@ -1,0 +1,53 @@
+"""Every move that the search draws, and how often. docs/search.md shows how to add one."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from copsolver_py.planning.solver.annealing.moves import blocks, lanes, lengths, sequence, stretches
+from copsolver_py.planning.solver.annealing.schedule.state import State
+from copsolver_py.planning.solver.jit.compiled import compiled
+
+
+class Move(NamedTuple):
+    function: Callable[[State, int, int], bool]
+    """It gets a random block, as an extruder and a place, and returns False if it came to nothing.
+    Either way, its caller keeps or undoes whatever it has done."""
+    weight: int  # How often it is drawn where the order of batches does not matter.
+    weight_in_order: int  # And where it does: with changeovers, or with runs that go on overnight.
+    adapts: bool = True  # Whether the blocks around it may adapt, if it falls short.
+    needs_block: bool = True  # If not, the place that it gets is NONE.
+
+
+MOVES = (
+    Move(lengths.resize, 2, 2, adapts=False),
+    Move(lengths.share_time, 2, 2, adapts=False),
+    Move(sequence.slide, 0, 1, adapts=False),
+    Move(lanes.refill_lanes, 3, 4),
+    Move(lanes.trade_lanes, 3, 4),
+    Move(lanes.split, 1, 1),
+    Move(sequence.reorder, 1, 4),
+    Move(stretches.exchange_stretches, 0, 2, adapts=False),
+    Move(sequence.relocate, 9, 6),
+    Move(blocks.remove, 2, 2),
+    Move(blocks.make_best_product, 2, 1),
+    Move(blocks.cover_shortage, 4, 4, needs_block=False),
+    Move(blocks.take_suggestion, 12, 3, needs_block=False),
+)
+
+
+def _switch(moves: Sequence[Move]) -> Callable[[State, int, int, int], bool]:
+    """Compiled code has no list of functions, so the number of a move is found by halving."""
+    half, only = len(moves) // 2, moves[0].function
+    if not half:
+        return compiled(lambda state, _, extruder, place: only(state, extruder, place))
+    lower, upper = _switch(moves[:half]), _switch(moves[half:])
+
+    def switch(state: State, number: int, extruder: int, place: int) -> bool:
+        if number < half:
+            return lower(state, number, extruder, place)
+        return upper(state, number - half, extruder, place)
+
+    return compiled(switch)
+
+
+attempt = _switch(MOVES)

@@ -1,0 +1,64 @@
+"""How long a pattern should run, alone or sharing its time with another."""
+
+from copsolver_py.planning.solver.annealing import tuning
+from copsolver_py.planning.solver.annealing.schedule.draws import uniform
+from copsolver_py.planning.solver.annealing.schedule.estimates import pattern_worth
+from copsolver_py.planning.solver.annealing.schedule.records import NONE
+from copsolver_py.planning.solver.annealing.schedule.state import State
+from copsolver_py.planning.solver.jit.compiled import compiled
+
+Output = tuple[int, int, int]
+"""A pattern, its day, and the minutes of it that are in the levels already."""
+
+
+@compiled
+def time_price(state: State, extruder: int) -> float:
+    """What a minute costs, with a guess at what else it could earn."""
+    machine, (low, high) = state.plant.machines[extruder], tuning.TIME_PRICE_RANGE
+    share = max((high - low) * uniform(state) + low, 0.0)
+    return machine.cost_per_minute + machine.minute_value * share
+
+
+@compiled
+def best_length(state: State, extruder: int, own: Output, most: int, price: float) -> int:
+    """Up to `most`: where a minute more earns less than its price."""
+    shortest = state.plant.machines[extruder].shortest
+    return peak(state, extruder, own, (NONE, 0, 0), shortest, max(most, shortest), price)
+
+
+@compiled
+def peak(
+    state: State, extruder: int, own: Output, other: Output, low: int, high: int, price: float
+) -> int:
+    """The best length between two. Each minute is taken from `other`, if that has a pattern.
+
+    The worth is concave, so its peak is near where two tangents meet.
+    """
+    low_value, low_slope = _worth_at(state, extruder, own, other, low)
+    if low_slope <= price:
+        return low
+    high_value, high_slope = _worth_at(state, extruder, own, other, high)
+    if high_slope >= price:
+        return high
+    for _ in range(tuning.LINE_SEARCH_STEPS):
+        if high - low <= 1:
+            break
+        ahead = (high_value - low_value - high_slope * (high - low)) / (low_slope - high_slope)
+        middle = min(max(low + int(ahead), low + 1), high - 1)
+        value, slope = _worth_at(state, extruder, own, other, middle)
+        if slope > price:
+            low, low_value, low_slope = middle, value, slope
+        else:
+            high, high_value, high_slope = middle, value, slope
+    return high if high_value - price * high > low_value - price * low else low
+
+
+@compiled
+def _worth_at(
+    state: State, extruder: int, own: Output, other: Output, length: int
+) -> tuple[float, float]:
+    value, slope = pattern_worth(state, extruder, own[0], own[1], float(length - own[2]))
+    if other[0] == NONE:
+        return value, slope
+    second = pattern_worth(state, extruder, other[0], other[1], float(-length - other[2]))
+    return value + second[0], slope - second[1]

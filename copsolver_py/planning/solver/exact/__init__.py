@@ -1,0 +1,1 @@
+"""The integer model, which proves the optimum of a tiny plant."""

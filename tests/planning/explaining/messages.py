@@ -1,0 +1,45 @@
+"""Every text that a catalogue must translate, found in the source."""
+
+import ast
+
+from jinja2 import Environment
+from jinja2.ext import extract_from_ast
+
+from copsolver_py.planning.inputs.plants import declarations, example, forms
+from copsolver_py.planning.model.plant import ITEMS, SECTIONS
+from copsolver_py.planning.model.schema.values import Number
+from tests.support import ROOT
+
+PLANNING = ROOT / "copsolver_py" / "planning"
+_CALLS = {"_": 1, "text": 1, "plural": 2, "ngettext": 2}  # How many arguments are texts.
+
+
+def messages():
+    """A plural is a pair."""
+    found = [*_in_python(), *_in_templates(), *_in_tables()]
+    return list(dict.fromkeys(m[0] if len(m) == 1 else tuple(m) for m in found))
+
+
+def _in_python():
+    for path in sorted(PLANNING.rglob("*.py")):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Call):
+                name = getattr(node.func, "attr", "_" if ast.unparse(node.func) == "_" else None)
+                texts = node.args[: _CALLS.get(name, 0)]
+                if texts and all(isinstance(text, ast.Constant) for text in texts):
+                    yield [text.value for text in texts]
+
+
+def _in_templates():
+    for path in sorted(PLANNING.rglob("*.jinja")):
+        for _, name, texts in extract_from_ast(Environment().parse(path.read_text("utf-8"))):
+            yield [texts] if isinstance(texts, str) else texts[: _CALLS[name]]
+
+
+def _in_tables():
+    keys = [key for item in (ITEMS | SECTIONS).values() for key in item.declared().values()]
+    units = [key.kind.dimension.stated for key in keys if isinstance(key.kind, Number)]
+    texts = [key.help for key in keys if key.help]
+    texts += [forms.GUIDE, *declarations.TITLES, *declarations.TITLES.values()]
+    texts += [text for text in example.WORDS.findall(example.source()) if " " in text]
+    return ([text] for text in [*texts, *(unit for unit in units if " " in unit)])

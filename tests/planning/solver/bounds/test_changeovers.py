@@ -1,0 +1,74 @@
+import math
+from dataclasses import replace
+from itertools import pairwise, permutations, product
+from random import Random
+
+import pytest
+
+from copsolver_py import Changeover, Extruder, Plant
+from copsolver_py.planning.formulation.arrays import PlantArrays
+from copsolver_py.planning.formulation.clock import Clock
+from copsolver_py.planning.solver.bounds.changeovers import film_prices
+from tests.planning import brute_force, plants
+from tests.planning.solver.bounds.test_bounds import bound
+
+
+def films_and_lines(seed):
+    """Five products on two extruders. A detour may be cheaper than the direct changeover."""
+    pick = Random(seed).choice
+    products = [
+        plants.product(
+            f"P{n}",
+            material=pick("AB"),
+            color=pick("wxyz"),
+            thickness=pick([None, 1]),
+            demand=[pick([0, 10, 100])],
+            extruders=pick([None, None, ["E"]]),
+        )
+        for n in range(5)
+    ]
+    entries = [Changeover(key, cost=pick([0, 3, 9])) for key in ("material", "color", "thickness")]
+    entries += [
+        Changeover("color", pick("wxyz"), pick("wxyz"), pick([None, "F"]), cost=pick([0, 1, 99]))
+        for _ in range(9)
+    ]
+    lines = [Extruder(name, 1, 1, 99, loaded=pick([[], ["P0"], ["P1"]])) for name in "EF"]
+    return Plant(1, None, lines, products, changeovers=entries)
+
+
+def walks(plant, line):
+    """The least that changeovers cost, for each set of products made in up to five batches."""
+    able = [p for p in plant.products if line.name in (p.extruders or [line.name])]
+    loaded = [p for p in plant.products if p.name in line.loaded]
+    least, ends = {frozenset(): 0}, {(frozenset(), None): (0, loaded)}
+    for _ in range(5):
+        for ((made, _), (paid, last)), item in list(product(ends.items(), able)):
+            cost, now = paid + brute_force.setup(plant, line, last, [item])[1], made | {item.name}
+            if cost < ends.get((now, item.name), [math.inf])[0]:
+                ends[now, item.name], least[now] = (cost, [item]), min(cost, least.get(now, cost))
+    return least
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_no_sequences_cost_less_than_the_prices_of_their_films(seed):
+    arrays = PlantArrays(plant := films_and_lines(seed))
+    prices, allowance = film_prices(arrays, Clock(math.inf))
+    for (one, first), (two, second) in product(*(walks(plant, e).items() for e in plant.extruders)):
+        films = set(arrays.film[list(arrays.pattern(one | two))])
+        assert sum(prices[film] for film in films) - allowance <= first + second
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_bound_is_near_the_shortest_tour_though_colours_come_in_cheap_pairs(seed):
+    random = Random(seed)
+    costs = [[random.randint(50, 99) * (a // 2 != b // 2) for b in range(8)] for a in range(8)]
+    tours = (pairwise((0, *order)) for order in permutations(range(1, 8)))
+    shortest = min(sum(costs[a][b] for a, b in steps) for steps in tours)
+    assert 0.8 * shortest <= -bound(PlantArrays(plants.tour(costs))) <= shortest
+
+
+def test_a_film_that_is_not_worth_its_changeover_costs_the_bound_only_its_orders():
+    plant = plants.tour([[0, 5, 900], [5, 0, 900], [5, 5, 0]])
+    cheap = replace(plant.products[2], backlog_cost=20)
+    plant = replace(plant, products=[*plant.products[:2], cheap])
+    assert bound(PlantArrays(plant)) == pytest.approx(-25)
