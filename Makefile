@@ -4,7 +4,7 @@ WINDOWS_PYTHON ?= ../shared/windows-python
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: run install test test-windows smoke-windows verify lint format samples bench bench-solve bench-exports bench-plan bench-mornings bench-promises clean
+.PHONY: run install warm-up test test-windows smoke-windows verify lint format samples bench bench-solve bench-exports bench-plan bench-mornings bench-promises clean
 
 run: $(READY)
 	$(BIN)/copsolver solve instances
@@ -14,10 +14,13 @@ install: $(READY)
 $(READY): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
-	$(BIN)/python -m copsolver_py.planning.warm_up
 	touch $@
 
-test: $(READY)
+# Compiles the planner's search, which the first `plan` would otherwise do.
+warm-up: $(READY)
+	$(BIN)/python -m copsolver_py.planning.warm_up
+
+test: warm-up
 	$(BIN)/python -m pytest --numprocesses=2
 
 test-windows smoke-windows: SHELL := bash
@@ -49,7 +52,7 @@ format: $(READY)
 	$(BIN)/ruff check --fix .
 
 # Remakes the manual's samples of output and its picture. CHROMIUM=PATH names the browser.
-samples: $(READY)
+samples: warm-up
 	$(BIN)/python docs/samples.py
 
 # CPP=PATH names COPSolver's executable, for the rows that are measured beside it.
@@ -69,11 +72,11 @@ bench-plan: $(READY)
 	$(BIN)/python -m benchmarks.plan $(FAMILY) $(if $(MOVES),--moves) $(if $(DATA),--data "$(DATA)")
 
 # OPTIONS="--seeds 0 --plants tubes" runs less.
-bench-mornings: $(READY)
+bench-mornings: warm-up
 	$(BIN)/python -m benchmarks.mornings $(OPTIONS)
 
 # OPTIONS="--full 60 --compare 5" compares the days with those of a full search.
-bench-promises: $(READY)
+bench-promises: warm-up
 	$(BIN)/python -m benchmarks.promises $(OPTIONS)
 
 clean:
