@@ -16,7 +16,8 @@ from copsolver_py import Batch, Order, Plant, evaluate, read_batches, read_plant
 from copsolver_py.errors import ignore
 from copsolver_py.planning.model.enquiry import Enquiry
 from copsolver_py.planning.model.issued import Earlier
-from copsolver_py.planning.promising.promise import promise_by
+from copsolver_py.planning.problem import resolve
+from copsolver_py.planning.promising.promise import answer_enquiry
 
 TUBES = Path(__file__).parents[1] / "instances" / "planning" / "tubes"
 PLANT, ORDERS, STOCK = (TUBES / name for name in ("bags.toml", "orders.csv", "stock.csv"))
@@ -72,7 +73,8 @@ def main() -> int:
             wrong = fault(plant, issued, enquiry, answer) or ("slow" * (seconds > TARGET_SECONDS))
             failures += bool(wrong)
             if options.full and (options.compare is None or number < options.compare):
-                found = promise_by(plant, Earlier(issued), enquiry, options.full, ignore, hold=0)
+                problem = resolve(plant, ignore, given=issued, previous=Earlier(issued))
+                found = answer_enquiry(problem, enquiry, options.full, ignore, hold=0)
                 full = str(found.ships)
             new = {
                 (b["extruder"], b["day"], b["minutes"], *b["products"]) for b in answer["batches"]

@@ -66,7 +66,7 @@ def read_batches(path: StrPath, plant: "Plant") -> list["Batch"]:
 
     The plant gives the spelling of names and the date of day 1. Bad input raises `InputError`.
     """
-    from copsolver_py.planning.workflows.checking import load_plan, open_plan
+    from copsolver_py.planning.workflows.stored_plans import load_plan, open_plan
 
     source = open_plan(os.fspath(path))
     return list(_for_a_caller(lambda notify: load_plan(source, plant, notify)).batches)

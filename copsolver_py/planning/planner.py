@@ -1,4 +1,4 @@
-"""Plan a plant: the way in, and what is checked before the search."""
+"""Plan a plant: the public `plan`, and the steps from a resolved problem to its plan."""
 
 import math
 import warnings
@@ -19,9 +19,8 @@ from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.model.issued import Earlier
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, Plan, Progress
-from copsolver_py.planning.rules.past import reaching, split_past, with_loaded
-from copsolver_py.planning.rules.shop_floor import ShopFloor
-from copsolver_py.planning.solver.warm_start import Revision, as_before, idle_locks, start_from
+from copsolver_py.planning.problem import Hold, Problem, resolve
+from copsolver_py.planning.solver.warm_start import as_before, idle_locks, start_from
 from copsolver_py.planning.solver.workers.coordinator import Coordinator, Effort
 from copsolver_py.planning.solver.workers.incumbent import Incumbent
 from copsolver_py.threads import cores
@@ -39,7 +38,7 @@ def plan(
     change_cost: float | None = None,
     on_progress: Callable[[Progress], object] | None = None,
 ) -> Plan:
-    """The best plan found within `seconds`, or sooner if it is proven optimal.
+    """Return the best plan found within `seconds`, or sooner if it is proven optimal.
 
     The plan has passed `audit_plan`. Ctrl-C returns the best so far, marked as `interrupted`.
     If every worker fails before there is a plan, it raises a `RuntimeError`.
@@ -49,51 +48,70 @@ def plan(
         rounds: Stop after this much work, whatever `seconds` is. The same plant, seed, jobs and
             rounds then give the same plan.
         previous: A plan to start from, or its batches. Those that are `locked` stay as they are.
-        freeze: So do its first days, this many.
+        freeze: How many of its first days stay exactly as they are.
         change_cost: Any other batch keeps its extruder, day, lanes and turn, unless a change gains
-            more than this. By default, what one more batch costs in this plant.
+            more than this. By default it is half of what one more batch costs for the next two
+            working days, and then fades until batches a week ahead are free.
     """
     if previous is None and (freeze or change_cost is not None):
         raise InputError("freeze and change_cost need a previous plan")
     clock = Clock(seconds)
-    for note in later_orders(ShopFloor(plant)):
-        warnings.warn(note, InputWarning, stacklevel=2)
     earlier = None if previous is None else Earlier.of(previous)
-    revision = Revision(earlier.batches, freeze, change_cost, earlier.issued) if earlier else None
+    problem = resolve(plant, warn_caller, previous=earlier, hold=Hold(freeze, change_cost))
+    for note in later_orders(problem.floor):
+        warnings.warn(note, InputWarning, stacklevel=2)
     with clock.stopped_by_ctrl_c():
-        effort = Effort(seed, jobs, rounds)
-        return plan_by(clock, plant, effort, warn_caller, on_progress, revision)[0]
+        return plan_problem(problem, clock, Effort(seed, jobs, rounds), warn_caller, on_progress)[0]
 
 
-def plan_by(
+def plan_problem(
+    problem: Problem,
     clock: Clock,
-    plant: Plant,
     effort: Effort,
     warn: Warn,
-    on_progress: Callable[[Progress], object] | None,
-    revision: Revision | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
 ) -> tuple[Plan, bool]:
-    """`plan`, for callers that keep the clock and report the warnings themselves.
+    """Solve a problem, and evaluate, audit and explain the best plan.
 
-    It also says whether there was a search, which Ctrl-C may have forestalled.
+    Returns that plan, and whether there was a search at all: Ctrl-C may come before one.
     """
+    effort = _check_effort(effort, clock)
+    for slip in likely_slips(problem.floor):
+        warn(slip, None)
+
+    arrays, start = PlantArrays(problem.floor), None
+    if problem.previous:
+        arrays, start = start_from(arrays, problem.previous, problem.hold)
+    incumbent = Incumbent(arrays, start)
+    has_searched = _search(Coordinator(arrays, incumbent, clock, effort, on_progress), warn)
+
+    result = incumbent.audited(clock.interrupted.is_set(), warn)
+    result = explained(problem.floor, replace(result, past=problem.past))
+    for slip in dear_changeovers(problem.floor, result):
+        warn(slip, None)
+    if problem.previous:
+        for note in idle_locks(arrays, result.batches):
+            warn(note, None)
+        result = replace(result, batches=as_before(result.batches, problem.previous.batches))
+        result = replace(result, changes=compare(arrays, problem.previous, result))
+    return result, has_searched
+
+
+def _check_effort(effort: Effort, clock: Clock) -> Effort:
+    """Refuse a time, or a number of jobs or rounds, that cannot be; and fill in the jobs."""
     if not 0 <= clock.seconds < math.inf:
         raise InputError(f"seconds is {clock.seconds}; it must be a finite number, 0 or more")
     if effort.jobs is not None and effort.jobs not in range(1, MAX_JOBS + 1):
         raise InputError(f"jobs is {effort.jobs}; it must be a whole number from 1 to {MAX_JOBS}")
     if effort.rounds is not None and not (effort.rounds >= 1 and effort.rounds % 1 == 0):
         raise InputError(f"rounds is {effort.rounds}; it must be a whole number, 1 or more")
-    plant.check_horizon()
-    past, coming = split_past(plant, revision.batches if revision else ())
-    plant = reaching(plant, filter(revision.holds, coming)) if revision else plant
-    arrays = PlantArrays(with_loaded(plant, past, warn))
-    for slip in likely_slips(arrays.floor):
-        warn(slip, None)
-    start = start_from(arrays, revision._replace(batches=coming)) if revision else None
-    incumbent = Incumbent(arrays, start)
-    effort = effort._replace(jobs=int(effort.jobs or min(cores(), DEFAULT_MOST_JOBS)))
-    coordinator = Coordinator(arrays, incumbent, clock, effort, on_progress)
-    has_searched, failures = coordinator.run(), "; ".join(dict.fromkeys(coordinator.failures))
+    return effort._replace(jobs=int(effort.jobs or min(cores(), DEFAULT_MOST_JOBS)))
+
+
+def _search(coordinator: Coordinator, warn: Warn) -> bool:
+    """Run the search, and report the workers' failures. Returns whether it got under way."""
+    has_searched = coordinator.run()
+    failures = "; ".join(dict.fromkeys(coordinator.failures))
     if failures and not has_searched:
         raise SearchFailed(f"the search could not run, so there is no new plan: {failures}")
     if failures:
@@ -102,12 +120,4 @@ def plan_by(
         advice = "set NUMBA_CACHE_DIR to a folder that can be written"
         lost = f"the search must be prepared anew each time ({coordinator.unsaved})"
         warn(f"{lost}; {advice}", None)
-    result = explained(arrays.floor, incumbent.audited(clock.interrupted.is_set(), warn))
-    for slip in dear_changeovers(arrays.floor, result):
-        warn(slip, None)
-    if revision is None:
-        return result, has_searched
-    for note in idle_locks(arrays, result.batches):
-        warn(note, None)
-    result = replace(result, batches=as_before(result.batches, coming), past=past)
-    return replace(result, changes=compare(arrays, coming, revision.issued, result)), has_searched
+    return has_searched

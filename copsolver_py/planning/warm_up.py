@@ -7,6 +7,7 @@ from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.model.items import Extruder, Product
 from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.solver.annealing.chain import Chain
 from copsolver_py.planning.solver.bounds.relaxation import relaxed_bounds
 
@@ -14,7 +15,7 @@ from copsolver_py.planning.solver.bounds.relaxation import relaxed_bounds
 def warm_up() -> None:
     one = Decimal(1)
     product = Product("P", "PE", "white", one, one, one)
-    arrays = PlantArrays(Plant(1, None, (Extruder("E", one, one, (1,)),), (product,)))
+    arrays = PlantArrays(ShopFloor(Plant(1, None, (Extruder("E", one, one, (1,)),), (product,))))
     Chain(arrays, [], 0)
     next(relaxed_bounds(arrays, Clock(math.inf), lambda _: None))
 

@@ -19,6 +19,7 @@ from copsolver_py import (
 from copsolver_py.planning.evaluation import evaluate as evaluation
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.lp import highs
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.solver.workers import incumbent, worker
 from copsolver_py.planning.solver.workers.incumbent import Incumbent
 from tests.planning.plants import PLANTS, TUBES, product, sized, tiny
@@ -152,12 +153,25 @@ def test_a_bound_that_a_plan_refutes_is_warned_of_and_proves_nothing(
     short_rounds, monkeypatch, caplog, module, name, false
 ):
     monkeypatch.setattr(module, name, false)
+    if name == "solve_exactly":
+        monkeypatch.setattr(worker, "list_candidates", lambda _: [])
     plant = replace(read_plant(PLANTS / "week_25.toml"), make_ahead=True)
     with pytest.warns(InputWarning, match="a bound of -1,000,000.00 was wrong"):
         result = plan(plant, jobs=1, rounds=1)
     assert (result.status, result.profit > 10_000) == ("feasible", True)
     assert [record.levelname for record in caplog.records] == ["ERROR"]
     caplog.clear()
+
+
+def test_an_integer_model_that_is_too_tight_is_refuted_before_it_is_believed(monkeypatch):
+    def halved(arrays, every=worker.list_candidates):
+        return [batch._replace(minutes=batch.minutes // 2) for batch in every(arrays)]
+
+    # 1 g a minute for 100 minutes, each worth 1. A least lot keeps diving out of it.
+    only = product("P", width=1, weight=1, contribution=1, factory_limit=None, demand=[100])
+    plant = Plant(1, None, [Extruder("E", 1, 1, 100, min_run_minutes=2)], [only])
+    monkeypatch.setattr(worker, "list_candidates", halved)
+    assert plan(plant, rounds=1, jobs=1).profit == pytest.approx(100)
 
 
 def test_checked_batches_that_refute_the_bound_are_not_called_optimal(monkeypatch, caplog):
@@ -199,7 +213,7 @@ def test_a_round_ends_a_proof_whose_first_node_alone_is_long(short_rounds, monke
 
 @pytest.mark.parametrize("claim", [-math.inf, math.nan, -(10**9)])
 def test_the_lagrangian_bound_stands_if_the_integer_models_is_no_bound(claim):
-    incumbent = Incumbent(PlantArrays(read_plant(PLANTS / "plant_06.toml")))
+    incumbent = Incumbent(PlantArrays(ShopFloor(read_plant(PLANTS / "plant_06.toml"))))
     incumbent.take_bound(12_300, "lagrangian")
     incumbent.take_bound(claim, "integer")
     assert incumbent.bound == 12_300

@@ -85,21 +85,17 @@ def _check_plan(
 ) -> None:
     from copsolver_py.planning.evaluation.evaluate import InvalidPlan
     from copsolver_py.planning.reports.data_files import to_json, violations_to_json
-    from copsolver_py.planning.workflows.checking import check_file, open_plan
-    from copsolver_py.planning.workflows.folder import folder_for, write_plan
-    from copsolver_py.planning.workflows.inspecting import load_with_notes
+    from copsolver_py.planning.workflows.checking import check_file
 
+    on_note = ignore if quiet else report_note
     try:
-        note = ignore if quiet else report_note
-        loaded, source = load_with_notes(inputs, report_warning, note), open_plan(plan, note)
-        earlier = None if against is None else open_plan(against, as_issued=True)
-        loaded, result = check_file(loaded, inputs, source, earlier, report_warning, note)
+        checked = check_file(inputs, plan, against, out, report_warning, on_note)
     except InvalidPlan as invalid:
         if as_json:
             print(violations_to_json(invalid.violations))
             raise typer.Exit(1) from None
         for violation in invalid.violations[:_MOST_ERRORS]:
-            report_error(f"{source.path}: {violation.message} ({violation.rule})")
+            report_error(f"{invalid.path}: {violation.message} ({violation.rule})")
         if rest := invalid.violations[_MOST_ERRORS:]:
             report_note(f"and {len(rest):,} more; --json lists them all")
         if any(violation.rule == "time" for violation in invalid.violations):
@@ -109,14 +105,12 @@ def _check_plan(
         if as_json:
             print(violations_to_json(Violation("input", str(one)) for one in error.each))
         raise
-    saved = None
-    if out is not None:
-        saved = write_plan(folder_for(out, inputs), loaded, result, inputs, source, report_warning)
+    floor, result, saved = checked
     if as_json:
         print(to_json(result, checked=True), end="")
     elif not quiet:
         from copsolver_py.cli.planning import plan_view
 
-        plan_view.show_plan(loaded, result, saved.folder if saved else None, inputs.has_moved)
+        plan_view.show_plan(floor, result, saved.folder if saved else None, inputs.has_moved)
     if saved:
         report_saved(saved, quiet)

@@ -75,6 +75,7 @@ def plan(
         raise typer.BadParameter("--seconds must be a finite number")
     if previous is None and (freeze or change_cost is not None):
         raise typer.BadParameter("--freeze and --change-cost need --from")
+    from copsolver_py.planning.problem import Hold
     from copsolver_py.planning.reports.data_files import to_json
     from copsolver_py.planning.solver.workers.coordinator import Effort
     from copsolver_py.planning.workflows.planning import Request, plan_file
@@ -86,7 +87,7 @@ def plan(
     inputs = Inputs(
         plant, book, lists[:count], start, loaded or (), opt.today(), lists[count:], days
     )
-    request = Request(inputs, out, previous, freeze, change_cost)
+    request = Request(inputs, out, previous, Hold(freeze, change_cost))
     show = not (quiet or as_json)
     if show:
         from copsolver_py.cli.planning import plan_view, progress_view
@@ -100,7 +101,7 @@ def plan(
     if as_json:
         print(to_json(planned.plan), end="")
     if show:
-        plan_view.show_plan(planned.plant, planned.plan, planned.saved.folder, inputs.has_moved)
+        plan_view.show_plan(planned.floor, planned.plan, planned.saved.folder, inputs.has_moved)
     report_saved(planned.saved, quiet)
     if planned.plan.interrupted:
         report_note(f"Interrupted; the best plan so far is in {planned.saved.folder}")

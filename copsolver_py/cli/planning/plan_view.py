@@ -10,11 +10,9 @@ from copsolver_py.cli.tables import Listing, console, shared
 from copsolver_py.cli.terminal import printable
 from copsolver_py.errors import counted
 from copsolver_py.planning.explaining.wording import Wording, day_ranges, lanes
-from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, Changes, Plan
 from copsolver_py.planning.reports import indicators, purchasing, work_orders
 from copsolver_py.planning.reports.punctuality import Punctuality
-from copsolver_py.planning.rules.past import with_loaded
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows.folder import FILES
 
@@ -25,9 +23,11 @@ _WEEK_WIDTH, _NAME_WIDTH = 8, 15  # Eight weeks fit the 79 columns of a Windows 
 _FEW_MINUTES = 5  # A batch that changes by no more stays, for all that the shop floor cares.
 
 
-def show_plan(plant: Plant, plan: Plan, folder: str | None = None, has_moved: bool = False) -> None:
+def show_plan(
+    floor: ShopFloor, plan: Plan, folder: str | None = None, has_moved: bool = False
+) -> None:
     """If the plant's start `has_moved`, what is loaded is an assumption, and is shown."""
-    screen, floor = console(), ShopFloor(with_loaded(plant, plan.past))
+    screen, plant = console(), floor.plant
     say, width, changes = Wording(floor), screen.width, plan.changes
     standings, punctuality = indicators.standings(floor, plan, say), Punctuality(floor, plan, say)
     is_long = plant.days > indicators.WEEK

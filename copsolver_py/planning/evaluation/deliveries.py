@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from copy import copy
 
 import numpy as np
 
@@ -148,8 +147,7 @@ class Deliveries:
 
 def best_deliveries(arrays: PlantArrays, batches: Sequence[Batch]) -> Deliveries:
     """The same for the same batches, however they were found. They may overfill days and stores."""
-    plain = copy(arrays)
-    plain.previous = None
+    plain = arrays.with_previous(None)
     model = LengthModel(plain, arrays.index_batches(batches), Clock(math.inf), steered=False)
     model.allow_overtime()
     if not model.deliver():

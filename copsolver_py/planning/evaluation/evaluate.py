@@ -12,10 +12,10 @@ from copsolver_py.planning.evaluation.quick_bound import quick_bound
 from copsolver_py.planning.evaluation.safety_nets import least_standing
 from copsolver_py.planning.explaining.causes import explained
 from copsolver_py.planning.formulation.arrays import PlantArrays
-from copsolver_py.planning.model.issued import Earlier, Issued
+from copsolver_py.planning.model.issued import Earlier
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, Changes, Plan
-from copsolver_py.planning.rules.past import reaching, split_past, with_loaded
+from copsolver_py.planning.problem import Problem, resolve
 from copsolver_py.planning.rules.timetable import timetable
 from copsolver_py.violation import Violation
 
@@ -39,34 +39,28 @@ def evaluate(
     `InvalidPlan`. With `against`, the plan's `changes` say how it differs from that plan, or
     from those batches.
     """
-    return evaluate_by(
-        plant, batches, None if against is None else Earlier.of(against), warn_caller
-    )
+    previous = None if against is None else Earlier.of(against)
+    problem = resolve(plant, warn_caller, given=list(batches), previous=previous)
+    return check_problem(problem, warn_caller)
 
 
-def evaluate_by(
-    plant: Plant, batches: Iterable[Batch], against: Earlier | None, warn: Warn
-) -> Plan:
-    plant.check_horizon()
-    past, coming = split_past(plant, batches)
-    earlier_past, earlier = split_past(plant, against.batches if against else ())
-    past = tuple({batch.extruder: batch for batch in (*earlier_past, *past)}.values())
-    arrays = PlantArrays(with_loaded(reaching(plant, coming), past, warn))
-    plan, violations = appraise(arrays, coming)
+def check_problem(problem: Problem, warn: Warn) -> Plan:
+    """Evaluate, audit and explain a problem's `given` batches, or raise `InvalidPlan`."""
+    arrays = PlantArrays(problem.floor)
+    plan, violations = appraise(arrays, problem.given)
     if violations:
         raise InvalidPlan(violations)
     least_standing(arrays, plan.profit, [quick_bound(arrays)], warn)
-    plan = explained(arrays.floor, replace(plan, past=past))
-    if against is None:
+    plan = explained(problem.floor, replace(plan, past=problem.past))
+    if problem.previous is None:
         return plan
-    return replace(plan, changes=compare(arrays, earlier, against.issued, plan))
+    return replace(plan, changes=compare(arrays, problem.previous, plan))
 
 
-def compare(
-    arrays: PlantArrays, old: Sequence[Batch], issued: Issued | None, plan: Plan
-) -> Changes:
-    before, violations = appraise(arrays, old)
-    return changes(old, before, plan, issued, fits=not violations)
+def compare(arrays: PlantArrays, previous: Earlier, plan: Plan) -> Changes:
+    """Find how a plan differs from the previous one, whose batches are priced as of today."""
+    before, violations = appraise(arrays, previous.batches)
+    return changes(previous.batches, before, plan, previous.issued, fits=not violations)
 
 
 def appraise(arrays: PlantArrays, batches: Sequence[Batch]) -> tuple[Plan, list[Violation]]:

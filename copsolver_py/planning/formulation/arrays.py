@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
@@ -13,7 +14,6 @@ from numpy.typing import NDArray
 from copsolver_py.limits import MAX_DECIMAL_PLACES, MAX_VALUE
 from copsolver_py.planning.formulation.batches import IndexedBatch, Pattern, Previous, Run
 from copsolver_py.planning.formulation.demand import pooled
-from copsolver_py.planning.model.plant import Film, Plant
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.rules import resins
 from copsolver_py.planning.rules.shop_floor import Setup, ShopFloor
@@ -43,8 +43,10 @@ class PlantArrays:
         kept_setups: By extruder and day, how many batches could do without a set-up.
     """
 
-    def __init__(self, plant: Plant, previous: Previous | None = None) -> None:
-        self.plant, self.floor, self.previous = plant, ShopFloor(plant), previous
+    def __init__(self, floor: ShopFloor) -> None:
+        plant = floor.plant
+        self.plant, self.floor = plant, floor
+        self._previous: Previous | None = None
         self.products, self.extruders = len(plant.products), len(plant.extruders)
         self.days = plant.days
         self._product_index = {p.name: index for index, p in enumerate(plant.products)}
@@ -53,6 +55,17 @@ class PlantArrays:
         self._read_lanes()
         self._read_demand()
         self._read_stores()
+
+    @property
+    def previous(self) -> Previous | None:
+        """The plan that is being revised, if any."""
+        return self._previous
+
+    def with_previous(self, previous: Previous | None) -> "PlantArrays":
+        """Return the same arrays for a revision of another plan, or for none."""
+        revised = copy(self)
+        revised._previous = previous
+        return revised
 
     def _read_extruders(self) -> None:
         extruders = self.plant.extruders
@@ -87,9 +100,8 @@ class PlantArrays:
         self.product_width = [width // step for width in widths[: self.products]]
         self.extruder_width = [width // step for width in widths[self.products :]]
 
-        numbers: dict[Film, int] = {}
-        self.film = np.array([numbers.setdefault(f, len(numbers)) for f in floor.films.values()])
-        self.films = list(numbers)
+        self.films = floor.changeovers.films
+        self.film = np.array([floor.changeovers.number_of(film) for film in floor.films.values()])
 
         lanes = [[floor.most_lanes(e, p) for p in products] for e in extruders]
         self.most_lanes: Indices = np.array(lanes, np.int64)

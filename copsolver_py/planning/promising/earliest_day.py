@@ -8,18 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from copsolver_py.errors import ignore
-from copsolver_py.planning.evaluation.evaluate import evaluate_by
+from copsolver_py.planning.evaluation.evaluate import check_problem
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.model.enquiry import Answer, Enquiry, lasting
-from copsolver_py.planning.model.issued import Earlier, when
+from copsolver_py.planning.model.issued import when
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, OrderChange
+from copsolver_py.planning.problem import Problem
 from copsolver_py.planning.promising.book import Outcome, lines, outcome, with_all_orders
 from copsolver_py.planning.promising.idle_time import IdleTime
 from copsolver_py.planning.promising.obstacles import enough, possible_days
 from copsolver_py.planning.promising.undoing import undone
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.solver.warm_start import as_before
 
 _MOST_TRIALS = 30  # If so many plans that have the quantity fail, another day will not help.
@@ -37,7 +39,7 @@ class Desk:
     def __init__(self, plant: Plant, batches: Sequence[Batch], enquiry: Enquiry, days: int) -> None:
         self._plant, self._batches, self._enquiry = plant, batches, enquiry
         self._own = len(plant.orders)
-        a = self.arrays = PlantArrays(lasting(plant, days))
+        a = self.arrays = PlantArrays(ShopFloor(lasting(plant, days)))
         self._issued, self._locked = (
             a.index_batches(batches),
             a.index_batches(b for b in batches if b.locked),
@@ -79,14 +81,14 @@ class Desk:
             # Earlier lines go ahead of it. Later ones must get back what it takes from them.
             free = np.append(level[film], np.maximum(level[film + 1 :], 0))
             lacking = np.maximum.accumulate(np.maximum(grams - free, 0))
-            arrays = PlantArrays(self._with_order(a.plant, day))
+            arrays = PlantArrays(ShopFloor(self._with_order(a.plant, day)))
             idle, steps = IdleTime(arrays, runs, self._locked), np.diff(lacking, prepend=0)
             if lacking.any() and all(idle.make(product, g, film + t) for t, g in enumerate(steps)):
                 yield day, arrays, idle.batches
             if level[film] >= least and (may_delay or free.min() >= least):
                 yield day, arrays, list(runs)
 
-    def answer(self, offer: Offer, earlier: Earlier, clock: Clock) -> Answer:
+    def answer(self, offer: Offer, problem: Problem, clock: Clock) -> Answer:
         """In the fewest days that show it, with no needless change, and as `check` finds it."""
         day, found = offer
         delayed = found.later_than(self.book.ships)
@@ -96,7 +98,7 @@ class Desk:
         last = max(own.days, self.arrays.days)
         met = np.pad(found.met, ((0, 0), (0, last - self.arrays.days)), "edge")
         for days in range(max(own.days, self.days[day], *ends), last + 1):
-            arrays = PlantArrays(own if days == own.days else lasting(own, days))
+            arrays = PlantArrays(ShopFloor(own if days == own.days else lasting(own, days)))
             before = self._owed(days)
             # A line that must wait does so no longer than in the offer.
             ships = {line: was for line, was in before.ships.items() if line not in delayed}
@@ -107,9 +109,8 @@ class Desk:
                 break
         assert cut, "with all its days, it is the offer"
         best = undone(arrays, cut, self._issued, needed, clock)
-        batches = [*earlier.batches, *as_before(arrays.name_batches(best.batches), self._batches)]
-        against = earlier._replace(batches=[*earlier.batches, *self._batches])
-        plan = evaluate_by(arrays.plant, batches, against, ignore)
+        batches = as_before(arrays.name_batches(best.batches), self._batches)
+        plan = check_problem(replace(problem, floor=arrays.floor, given=batches), ignore)
         # A line that the issued batches never ship was promised only its customer's date.
         booked = {line: self.book.ships[line] for line in delayed}
         promised = {n: was for n, was in booked.items() if was <= planned[n].customer_due}
@@ -120,7 +121,7 @@ class Desk:
 
     def _owed(self, days: int) -> Outcome:
         """As issued, in a plan of so many days. A line that enters them ships as in the book."""
-        arrays = PlantArrays(replace(self._plant, days=int(days)))
+        arrays = PlantArrays(ShopFloor(replace(self._plant, days=int(days))))
         issued, book = self._as_issued(arrays), self.book
         entering = {
             line: book.ships[line]

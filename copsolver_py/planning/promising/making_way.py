@@ -10,12 +10,14 @@ from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.model.enquiry import Enquiry
+from copsolver_py.planning.model.issued import Earlier
 from copsolver_py.planning.model.result import Batch
-from copsolver_py.planning.planner import plan_by
+from copsolver_py.planning.planner import plan_problem
+from copsolver_py.planning.problem import Hold, resolve
 from copsolver_py.planning.promising.book import Outcome
 from copsolver_py.planning.solver.annealing.loading import empty_state
 from copsolver_py.planning.solver.annealing.scales import measure
-from copsolver_py.planning.solver.warm_start import Revision, as_before
+from copsolver_py.planning.solver.warm_start import as_before
 from copsolver_py.planning.solver.workers.coordinator import Effort
 
 _DAY_LATE = 30  # In what one more batch costs, for whichever gives way.
@@ -63,9 +65,14 @@ def searched(
         make_ahead=False,
         late_cost=own,
     )
-    revision = Revision(as_before(a.name_batches(start), issued), change_cost=hold * batch_cost)
+    problem = resolve(
+        enquiry.added(plant, film_due),
+        ignore,
+        previous=Earlier(as_before(a.name_batches(start), issued)),
+        hold=Hold(change_cost=hold * batch_cost),
+    )
     try:
-        plan, _ = plan_by(clock, enquiry.added(plant, film_due), Effort(), ignore, None, revision)
+        plan, _ = plan_problem(problem, clock, Effort(), ignore)
     except SearchFailed as failure:
         warn(f"only idle time was tried, since {failure}", None)
         return list(start)

@@ -7,15 +7,16 @@ from datetime import date
 from decimal import Decimal
 
 from copsolver_py.errors import InputError, Warn, counted, ignore, quoted, warn_caller
-from copsolver_py.planning.evaluation.evaluate import evaluate_by
+from copsolver_py.planning.evaluation.evaluate import check_problem
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.model.enquiry import Answer, Enquiry, lasting, longest
 from copsolver_py.planning.model.issued import Earlier
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, Plan
+from copsolver_py.planning.problem import Problem, resolve
 from copsolver_py.planning.promising.earliest_day import Desk, Offer
 from copsolver_py.planning.promising.obstacles import cause, lack_of_room
-from copsolver_py.planning.rules.past import split_past, with_loaded
+from copsolver_py.planning.rules.past import split_past
 
 _SPARE_DAYS = 7
 _UNDOING = 1.5  # Seconds.
@@ -40,13 +41,21 @@ def promise(
     """
     order = Enquiry(product, quantity).added(plant, 1 if due is None else due).orders[-1]  # type: ignore[arg-type]
     enquiry = Enquiry(order.product, order.quantity, None if due is None else order.due)
-    return promise_by(plant, Earlier.of(issued), enquiry, seconds, warn_caller)
+    earlier = Earlier.of(issued)
+    plant = covering(plant, split_past(plant, earlier.batches)[1])
+    problem = resolve(plant, warn_caller, given=earlier.batches, previous=earlier)
+    return answer_enquiry(problem, enquiry, seconds, warn_caller)
 
 
-def promise_by(
-    plant: Plant, earlier: Earlier, enquiry: Enquiry, seconds: float, warn: Warn, hold: float = 1
+def answer_enquiry(
+    problem: Problem, enquiry: Enquiry, seconds: float, warn: Warn, hold: float = 1
 ) -> Answer:
-    """`hold` is what the search must gain to move a batch, in what one more batch costs."""
+    """Find the day for an enquiry, in a problem whose `previous` plan is the issued one.
+
+    `hold` is what the search must gain to move a batch, in what one more batch costs.
+    """
+    plant, earlier, coming = problem.plant, problem.previous, list(problem.given)
+    assert earlier is not None
     if not 0 <= seconds < math.inf:
         raise InputError(f"seconds is {seconds}; it must be a finite number, 0 or more")
     if enquiry.quantity <= 0:
@@ -54,9 +63,7 @@ def promise_by(
     due = None if enquiry.due is None else plant.day_of(enquiry.due)
     if due is not None and due < 1:
         raise InputError(f"the due date, {enquiry.due}, is before the plan's first day")
-    past, coming = split_past(plant, earlier.batches)
-    plant = with_loaded(covering(plant, coming), past, warn)
-    today = evaluate_by(plant, [*past, *coming], None, ignore)
+    today = check_problem(replace(problem, previous=None), ignore)
     _warn_of_slips(earlier, today, warn)
     desk, days, offer = _in_idle_time(plant, coming, enquiry, due)
     if seconds and days and not (offer and offer.day == days[0]):
@@ -70,7 +77,7 @@ def promise_by(
     if offer is None:
         by = due and max(desk.arrays.floor.hours.ship_by(due), 1)
         return Answer(None, today, plant, why=cause(desk.arrays, enquiry, by))
-    return desk.answer(offer, earlier._replace(batches=past), Clock(_UNDOING))
+    return desk.answer(offer, problem, Clock(_UNDOING))
 
 
 def covering(plant: Plant, batches: Iterable[Batch]) -> Plant:

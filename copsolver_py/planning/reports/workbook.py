@@ -7,7 +7,7 @@ from copsolver_py.io.workbooks.listings import Cell, Column, Line, Listing
 from copsolver_py.io.workbooks.writer import TEXT, write_workbook
 from copsolver_py.planning.explaining.wording import DECIMALS, Wording
 from copsolver_py.planning.model.hours import DAY
-from copsolver_py.planning.model.plant import GRAMS_IN, Plant
+from copsolver_py.planning.model.plant import GRAMS_IN
 from copsolver_py.planning.model.result import LEAST_GRAMS, Plan
 from copsolver_py.planning.reports import indicators, purchasing, work_orders
 from copsolver_py.planning.reports.punctuality import Punctuality
@@ -16,8 +16,7 @@ from copsolver_py.planning.rules.shop_floor import ShopFloor
 _WHOLE = "#,##0"
 
 
-def write(plant: Plant, plan: Plan) -> Iterator[bytes]:
-    floor = ShopFloor(plant)
+def write(floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
     book = _Book(floor, plan)
     _, batches = book.say.text, book.batches()
     sheets = {_("batches"): batches, _("orders"): book.orders(), _("stock"): book.stock()}

@@ -8,6 +8,7 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from copsolver_py.planning.model.hours import Hours
 from copsolver_py.planning.model.items import FILM_KEYS, Extruder, Order, Product
@@ -78,6 +79,33 @@ class ChangeoverTables:
         for entry, where in zip(plant.changeovers, cells, strict=True):
             self.minutes[where], self.cost[where] = entry.minutes, entry.cost
 
+        self.films = list(dict.fromkeys(map(film_of, plant.products)))
+        self._film_numbers = {film: number for number, film in enumerate(self.films)}
+        self._extruder_tables = np.array([self.table(e.name) for e in plant.extruders])
+        self._film_places = np.array(
+            [[self.place(key, value) for key, value in enumerate(film)] for film in self.films]
+        )
+        self._film_values = np.array(self.films, object)
+
+    def number_of(self, film: Film) -> int:
+        """Return a film type's place in `films`."""
+        return self._film_numbers[film]
+
+    def look_up(
+        self, extruder: ArrayLike, before: ArrayLike, after: ArrayLike
+    ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+        """Return the minutes and the costs of changing from one film type to another.
+
+        The extruder and the film types go by number, and may be arrays that broadcast together.
+        The results have one more axis, for material, colour and thickness.
+        """
+        before, after = np.asarray(before), np.asarray(after)
+        tables = self._extruder_tables[np.asarray(extruder), None]
+        keys = np.arange(len(FILM_KEYS))
+        cells = tables, keys, self._film_places[before], self._film_places[after]
+        differs = self._film_values[before] != self._film_values[after]
+        return self.minutes[cells] * differs, self.cost[cells] * differs
+
     def table(self, extruder: str) -> int:
         """Extruders that no entry names share table 0."""
         return self._tables.get(extruder, 0)
@@ -91,6 +119,7 @@ class ShopFloor:
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
         self.extruders = {extruder.name: extruder for extruder in plant.extruders}
+        self.extruder_numbers = {name: number for number, name in enumerate(self.extruders)}
         self.products = {product.name: product for product in plant.products}
         self.films = {product.name: film_of(product) for product in plant.products}
         self.changeovers = ChangeoverTables(plant)
@@ -171,13 +200,16 @@ class ShopFloor:
         return self.setup_between(extruder.name, *films)
 
     def _setup_between(self, name: str, old: Film, new: Film) -> Setup:
-        tables, extruder, changes = self.changeovers, self.extruders[name], []
-        for key, (before, after) in enumerate(zip(old, new, strict=True)):
-            if before != after:
-                ends = tables.place(key, before), tables.place(key, after)
-                where = tables.table(name), key, *ends
-                minutes, cost = int(tables.minutes[where]), float(tables.cost[where])
-                changes.append(Change(FILM_KEYS[key], before, after, minutes, cost))
+        tables, extruder = self.changeovers, self.extruders[name]
+        number = self.extruder_numbers[name]
+        lengths, costs = tables.look_up(number, tables.number_of(old), tables.number_of(new))
+        changes = [
+            Change(key, before, after, int(length), float(cost))
+            for key, before, after, length, cost in zip(
+                FILM_KEYS, old, new, lengths, costs, strict=True
+            )
+            if before != after
+        ]
         minutes = extruder.setup_minutes + sum(change.minutes for change in changes)
         return Setup(minutes, float(extruder.setup_cost), tuple(changes))
 
@@ -190,6 +222,17 @@ class ShopFloor:
             setups.append(self.setup(self.extruders[name], previous[name], batch.products))
             previous[name] = batch.products
         return setups
+
+    def count_free_minutes(self, batches: Sequence[Batch]) -> NDArray[np.int64]:
+        """Count, by extruder and day, the working minutes that batches and their set-ups leave.
+
+        An overfull day has fewer than 0. An extruder's batches must be in running order.
+        """
+        free = np.array([[s.minutes for s in days] for days in self.shifts.values()], np.int64)
+        for batch, setup in zip(batches, self.setups(batches), strict=True):
+            extruder = self.extruder_numbers[batch.extruder]
+            free[extruder, batch.day - 1] -= setup.minutes + batch.minutes
+        return free
 
     def in_a_minute(self, product: Product) -> float:
         """The most that a minute of one batch makes of it. Less than that may be rounding."""
@@ -225,11 +268,9 @@ class ShopFloor:
         extruder, tables = self.extruders[name], self.changeovers
         able = (p.name for p in self.plant.products if self.most_lanes(extruder, p))
         films = list(dict.fromkeys(self.films[product] for product in (*extruder.loaded, *able)))
-        steps = np.where(np.eye(len(films)), np.inf, extruder.setup_minutes)
-        for key, values in enumerate(zip(*films, strict=True)):
-            places, kinds = [tables.place(key, v) for v in values], [*map(values.index, values)]
-            minutes = tables.minutes[tables.table(name), key][np.ix_(places, places)]
-            steps += minutes * np.not_equal.outer(kinds, kinds)
+        numbers = np.array([tables.number_of(film) for film in films])
+        minutes, _ = tables.look_up(self.extruder_numbers[name], numbers[:, None], numbers)
+        steps = np.where(np.eye(len(films)), np.inf, extruder.setup_minutes) + minutes.sum(axis=2)
         shortest = extruder.shortest_batch
         steps[steps + shortest > max(shift.minutes for shift in self.shifts[name])] = np.inf
         ways = steps[0]

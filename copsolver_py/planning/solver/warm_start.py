@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +15,9 @@ from copsolver_py.planning.formulation.arrays import Floats, PlantArrays
 from copsolver_py.planning.formulation.batches import Previous
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.formulation.lp.rounding import fitting_lengths, make_valid
-from copsolver_py.planning.model.issued import Issued
+from copsolver_py.planning.model.issued import Earlier, Issued
 from copsolver_py.planning.model.result import Batch, ordinal
+from copsolver_py.planning.problem import Hold
 from copsolver_py.planning.rules.timetable import timetable
 from copsolver_py.planning.solver.annealing.loading import empty_state
 from copsolver_py.planning.solver.annealing.scales import measure
@@ -33,18 +33,6 @@ _FADING = 3  # The power by which the hold weakens until then.
 
 class HeldBatchError(InputError):
     """Told apart because it is about the previous plan's file, and not the plant's."""
-
-
-class Revision(NamedTuple):
-    """The batches of a previous plan, and how firmly they are held."""
-
-    batches: Sequence[Batch]
-    freeze: int = 0
-    change_cost: float | None = None
-    issued: Issued | None = None
-
-    def holds(self, batch: Batch) -> bool:
-        return batch.locked or 1 <= batch.day <= self.freeze
 
 
 def change_costs(arrays: PlantArrays, batch_cost: float) -> Floats:
@@ -78,19 +66,15 @@ def idle_locks(arrays: PlantArrays, batches: Sequence[Batch]) -> Iterator[str]:
         yield f"locked or frozen, so kept, though no order needs it: {'; '.join(shown)}"
 
 
-def start_from(arrays: PlantArrays, revision: Revision) -> Found:
-    """Set `arrays.previous`, and return as much of the previous plan as keeps the rules."""
-    batches, freeze, cost, issued = revision
-    if not (freeze >= 0 and freeze % 1 == 0):
-        raise InputError(f"freeze is {freeze}; it must be a whole number of days, 0 or more")
-    if cost is not None and not 0 <= cost < math.inf:
-        raise InputError(f"change_cost is {cost}; it must be a finite number, 0 or more")
-    freeze = min(int(freeze), arrays.days)
-    sound = _sound(arrays, [replace(b, locked=revision.holds(b)) for b in batches])
+def start_from(arrays: PlantArrays, earlier: Earlier, hold: Hold) -> tuple[PlantArrays, Found]:
+    """Return the arrays for a revision of a plan, and as much of that plan as keeps the rules."""
+    (batches, issued), cost = earlier, hold.change_cost
+    freeze = min(int(hold.freeze), arrays.days)
+    sound = _sound(arrays, [replace(b, locked=hold.keeps(b)) for b in batches])
     known = _known(arrays, sound)
     runs = tuple(arrays.index_batches(known))
     batch_cost = float(f"{measure(arrays, empty_state(arrays).plant, runs).batch_cost:.2g}")
-    arrays.previous = Previous(
+    previous = Previous(
         batches=runs,
         held=frozenset(arrays.index_batches(batch for batch in known if batch.locked)),
         frozen_days=freeze,
@@ -100,13 +84,14 @@ def start_from(arrays: PlantArrays, revision: Revision) -> Found:
         needless=frozenset(needless(arrays, runs, runs)),
         promise_cost=arrays.promise_cost,
     )
+    arrays = arrays.with_previous(previous)
     lengths = zip(known, fitting_lengths(arrays, runs), strict=True)
     fitting = [replace(batch, minutes=t) for batch, t in lengths if t or batch.locked]
     found: list[Found] = []
     if len(known) == len(sound):
         make_valid(arrays, runs, Clock(math.inf), lambda *result: found.append(Found(*result)))
     fitting += sound[len(known) :]
-    if not found or _breaks_a_rule(arrays, fitting) or not arrays.previous.allows(found[0].batches):
+    if not found or _breaks_a_rule(arrays, fitting) or not previous.allows(found[0].batches):
         causes = appraise(arrays, fitting)[1]
         if any(cause.rule in STORES for cause in causes):
             held = appraise(arrays, [batch for batch in fitting if batch.locked])[1]
@@ -117,8 +102,8 @@ def start_from(arrays: PlantArrays, revision: Revision) -> Found:
     if issued:
         trifle = _PROMISE * min(batch_cost, math.inf if cost is None else cost)
         promises = trifle * promised(arrays, issued, found[0])
-        arrays.previous = arrays.previous._replace(promise_cost=promises)
-    return found[0]
+        arrays = arrays.with_previous(previous._replace(promise_cost=promises))
+    return arrays, found[0]
 
 
 def as_before(batches: Sequence[Batch], previous: Sequence[Batch]) -> tuple[Batch, ...]:

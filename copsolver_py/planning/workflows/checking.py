@@ -1,172 +1,66 @@
-"""Read a plan from a path, and check it against its plant."""
+"""Check the plan in a file against its plant, and find what it earns."""
 
-import os
-from contextlib import suppress
-from datetime import date, datetime
 from typing import NamedTuple
 
-from copsolver_py.errors import InputError, Notify, counted, ignore, naming, warn_about
-from copsolver_py.io.files import read_bytes
-from copsolver_py.io.paths import reachable
-from copsolver_py.kinds import is_workbook
-from copsolver_py.limits import MAX_PLAN_BYTES
-from copsolver_py.planning.audit.batches import foreign_batches
-from copsolver_py.planning.evaluation.evaluate import evaluate_by, with_rows
-from copsolver_py.planning.explaining.plant_warnings import likely_slips
-from copsolver_py.planning.inputs.plans import reader
-from copsolver_py.planning.inputs.starts import time_gone
-from copsolver_py.planning.model.issued import Earlier
-from copsolver_py.planning.model.plant import Plant
+from copsolver_py.errors import Notify, ignore, naming, warn_about
+from copsolver_py.planning.evaluation.evaluate import check_problem
+from copsolver_py.planning.explaining.plant_warnings import later_orders, likely_slips
 from copsolver_py.planning.model.result import Plan
-from copsolver_py.planning.rules.past import reaching, split_past
+from copsolver_py.planning.problem import resolve
 from copsolver_py.planning.rules.shop_floor import ShopFloor
-from copsolver_py.planning.workflows.checksums import Stored
-from copsolver_py.planning.workflows.mid_shift import what_is_left
-from copsolver_py.planning.workflows.morning import running, warn_of_old_stock
+from copsolver_py.planning.workflows import stored_plans
+from copsolver_py.planning.workflows.folder import Saved, folder_for, write_plan
+from copsolver_py.planning.workflows.inspecting import load_with_notes
+from copsolver_py.planning.workflows.morning import read_morning
 from copsolver_py.planning.workflows.plants import Inputs
 
-_READABLE = ("plan.xlsx", "batches.csv", "plan.json")
 
+class Checked(NamedTuple):
+    """A valid plan, the plant that it is for, and where it was saved if that was asked for."""
 
-class PlanFile(NamedTuple):
-    """It is read once, so that what is saved later can be told from what was used."""
-
-    path: str
-    data: bytes
-
-
-def open_plan(path: str, on_note: Notify = ignore, *, as_issued: bool = False) -> PlanFile:
-    """A plan's folder stands for the file that was edited, unless `as_issued`; or for plan.json."""
-    if os.path.isdir(path):
-        stored = Stored.read(reachable(path), _READABLE)
-        edited = [] if as_issued else stored.edited
-        if edited[1:]:
-            raise InputError(f"{' and '.join(edited)} were edited; name the one to read", path=path)
-        if not stored.files:
-            raise InputError("this folder has no plan.xlsx, batches.csv or plan.json", path=path)
-        path = os.path.join(path, (edited or [*stored.files])[-1])
-        if edited:
-            on_note(f"{path}: this was changed, so it is the file that is read")
-    return PlanFile(path, read_bytes(path, MAX_PLAN_BYTES))
-
-
-def load_plan(
-    source: PlanFile,
-    plant: Plant,
-    notify: Notify,
-    moment: datetime | None = None,
-    on_note: Notify = ignore,
-) -> Earlier:
-    """What it had done by the `moment` is past."""
-    (path, data), warn = source, warn_about(source.path, notify)
-    with naming(path):
-        parsed = reader.parse(data, plant, warn, is_workbook=is_workbook(data))
-    batches, running_on, issued, begins = parsed
-    last = issued.last_day if issued else None
-    reaches_today = isinstance(last, date) and plant.start and last >= plant.start
-    if batches and not reaches_today and all(batch.date and batch.day < 1 for batch in batches):
-        warn(f"every batch is dated before the plant's start, {plant.start}", None)
-    folder, name = os.path.split(path)
-    if name == "batches.csv":
-        # A CSV file has no place for the past or the orders, which the plan.json beside it lists.
-        with suppress(InputError):
-            beside, issued = load_plan(open_plan(os.path.join(folder, "plan.json")), plant, ignore)
-            first = min((batch.date for batch in batches if batch.date), default=date.min)
-            batches[:0] = [b for b in beside if b.day < 1 and b.date and b.date < first]
-    running_on -= {batch.extruder for batch in batches if batch.day < 1}
-    unloaded = (e for e in plant.extruders if e.keeps_setup and e.setup_minutes and not e.loaded)
-    if cold := [e.name for e in unloaded if e.name in running_on]:
-        warn(
-            f"the plan starts with no set-up on {', '.join(cold)}, but does not say what ran "
-            "before, so one is counted; fill in the plant's loaded to avoid that",
-            None,
-        )
-    if moment:
-        batches, done = what_is_left(plant, batches, begins, moment)
-        if done:
-            work = counted(done, "minute")
-            on_note(f"{path}: its {work} of running before {moment:%H:%M} are taken as done")
-    return Earlier(batches, issued)
-
-
-def load_previous(
-    source: PlanFile, plant: Plant, inputs: Inputs, notify: Notify, on_note: Notify = ignore
-) -> Earlier:
-    """A plan to start from or to compare with. Its faults are no error, so they get warnings."""
-    earlier = load_plan(source, plant, notify, inputs.moment, on_note)
-    warn = warn_about(source.path, notify)
-    coming = split_past(plant, earlier.batches)[1]
-    foreign = list(with_rows(foreign_batches(reaching(plant, coming), coming), coming))
-    if foreign:
-        warn(f"{foreign[0].message}. The batch is left out, also from that plan's profit", None)
-    if others := foreign[1:]:
-        warn(f"{counted(len(others), 'more row')} likewise; `copsolver check` names each", None)
-    _warn_of_inputs(source.path, earlier, plant, inputs, notify)
-    return earlier
+    floor: ShopFloor
+    plan: Plan
+    saved: Saved | None
 
 
 def check_file(
-    plant: Plant,
     inputs: Inputs,
-    source: PlanFile,
-    against: PlanFile | None,
+    path: str,
+    against: str | None,
+    out: str | None,
     notify: Notify,
     on_note: Notify = ignore,
-) -> tuple[Plant, Plan]:
-    """With the plant as it is this morning. Raises `InvalidPlan` if the plan breaks a rule."""
-    own = load_plan(source, plant, notify, inputs.moment, on_note)
-    warn_of_other_edits([source, against] if against else [source], notify)
-    earlier = load_previous(against, plant, inputs, notify) if against else None
-    if earlier is None:
-        _warn_of_inputs(source.path, own, plant, inputs, notify)
-    past = split_past(plant, earlier.batches)[0] if earlier else ()
-    plant, batches = running(reaching(plant, own.batches), inputs, [*past, *own.batches])
+) -> Checked:
+    """Read a plant and the plan at `path`, and evaluate that plan or raise `InvalidPlan`.
+
+    Args:
+        against: The path of a previous plan to compare it with.
+        out: The folder under which to write the evaluated plan.
+    """
     warn = warn_about(inputs.plant, notify)
-    for slip in likely_slips(ShopFloor(plant)):
+
+    plant = load_with_notes(inputs, notify, on_note)
+    source = stored_plans.open_plan(path, on_note)
+    other = None if against is None else stored_plans.open_plan(against, as_issued=True)
+    own = stored_plans.load_plan(source, plant, notify, inputs.moment, on_note)
+    stored_plans.warn_of_other_edits([source, other] if other else [source], notify)
+    previous = other and stored_plans.load_plan(other, plant, notify, inputs.moment)
+
+    morning = read_morning(plant, inputs)
+    problem = resolve(plant, warn, given=own.batches, previous=previous, morning=morning)
+    for note in later_orders(problem.floor):
+        on_note(note)
+    if other and previous:
+        stored_plans.warn_of_unusable_rows(other.path, previous, plant, notify)
+    latest = other or source
+    stored_plans.warn_of_stale_inputs(latest.path, previous or own, problem.floor, inputs, notify)
+    for slip in likely_slips(problem.floor):
         warn(slip, None)
+
     with naming(source.path):
-        return plant, evaluate_by(plant, batches, earlier, warn)
+        plan = check_problem(problem, warn)
 
-
-def warn_of_other_edits(read: list[PlanFile], notify: Notify) -> None:
-    """A plan is stored in three forms, and an edit is in one of them."""
-    known = {source.data for source in read}
-    for path in dict.fromkeys(source.path for source in read):
-        stored, (folder, own) = _stored_with(path), os.path.split(path)
-        if own in stored.outdated:
-            cause = "whose writing was cut short"
-            notify(f"{path}: this is still the plan before the last one, {cause}")
-        for name in stored.edited:
-            if stored.files[name] not in known:
-                known.add(stored.files[name])
-                other = os.path.join(folder, name)
-                notify(f"{other}: this was edited, but it is {own} that is read")
-
-
-def _warn_of_inputs(path: str, plan: Earlier, plant: Plant, inputs: Inputs, notify: Notify) -> None:
-    """The exports or the moment that the plan was made with are left out, or are the same."""
-    stored = _stored_with(path)
-    if (stock := stored.made_from("stock")) and not inputs.stock:
-        missing = "without --stock, the plant's initial_stock counts"
-        notify(f"{path}: this plan was made with the stock list {stock}; {missing}")
-    if (rolls := stored.made_from("rolls")) and not inputs.rolls:
-        missing = "without --rolls, the plant's own rolls count"
-        notify(f"{path}: this plan was made with the list of rolls {rolls}; {missing}")
-    if (book := stored.made_from("orders")) and inputs.orders is None:
-        missing = "without --orders, its orders are left out"
-        notify(f"{path}: this plan was made with the order book {book}; {missing}")
-    if (begun := stored.made_from("start")) and plant.start and not inputs.moment:
-        with suppress(ValueError, TypeError):
-            if time_gone(plant, datetime.fromisoformat(begun)):
-                missing = "without a time of day in --start, the hours before that count as free"
-                notify(f'{path}: this plan was made with --start "{begun}"; {missing}')
-    warn_of_old_stock(plant, plan, warn_about(inputs.exports.get("stock", inputs.plant), notify))
-
-
-def _stored_with(path: str) -> Stored:
-    """The plan's files, if the path is one of them."""
-    folder, name = os.path.split(path)
-    with suppress(OSError):
-        if name in _READABLE:
-            return Stored.read(reachable(folder), _READABLE)
-    return Stored({}, b"", [], [])
+    saved = None
+    if out is not None:
+        saved = write_plan(folder_for(out, inputs), problem.floor, plan, inputs, source, notify)
+    return Checked(problem.floor, plan, saved)

@@ -15,14 +15,13 @@ from copsolver_py.io.files import Piped, StrPath, check_not_inputs, identity
 from copsolver_py.io.paths import reachable, storable
 from copsolver_py.io.tables import delimited
 from copsolver_py.io.writing import check_writable, leftovers, remove, write_files, writing_of
-from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.reports import data_files, workbook
 from copsolver_py.planning.reports.pages import html
-from copsolver_py.planning.rules.past import with_loaded
-from copsolver_py.planning.workflows.checking import PlanFile
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows.checksums import CHECKSUMS, Stored
 from copsolver_py.planning.workflows.plants import Inputs
+from copsolver_py.planning.workflows.stored_plans import PlanFile
 from copsolver_py.threads import WAIT_SECONDS
 
 FILES = ("plan.html", "work_orders.html", "plan.xlsx", "batches.csv", "plan.json")
@@ -50,7 +49,7 @@ def folder_for(out: str, inputs: Inputs) -> str:
 
 def write_plan(
     folder: str,
-    plant: Plant,
+    floor: ShopFloor,
     plan: Plan,
     inputs: Inputs | None = None,
     source: PlanFile | None = None,
@@ -58,7 +57,7 @@ def write_plan(
     interrupted: threading.Event | None = None,
 ) -> Saved:
     """Into the folder or, if that fails, into a new one: beside it, or else within it."""
-    files = _render(folder, plant, plan)
+    files = _render(folder, floor, plan)
     origin = {"plan": source.path} if source else {}
     origin |= inputs.exports if inputs else {}
     if inputs and inputs.moment:
@@ -74,13 +73,13 @@ def write_plan(
         raise
 
 
-def _render(folder: str, plant: Plant, plan: Plan) -> dict[str, bytes]:
-    title, plant, files = os.path.basename(folder), with_loaded(plant, plan.past), {}
+def _render(folder: str, floor: ShopFloor, plan: Plan) -> dict[str, bytes]:
+    title, files = os.path.basename(folder), {}
     contents = (
-        html.write(title, plant, plan),
-        html.write_work_orders(title, plant, plan),
-        workbook.write(plant, plan),
-        delimited.write(data_files.batch_table(plant, plan)),
+        html.write(title, floor, plan),
+        html.write_work_orders(title, floor, plan),
+        workbook.write(floor, plan),
+        delimited.write(data_files.batch_table(floor.plant, plan)),
         [data_files.to_json(plan).encode()],
     )
     for name, chunks in zip(FILES, contents, strict=True):

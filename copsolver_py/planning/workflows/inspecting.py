@@ -9,7 +9,7 @@ from typing import Any
 
 from copsolver_py.errors import InputError, Notify, WrongKind, located, naming, warn_about
 from copsolver_py.io.tables.cells import text_of
-from copsolver_py.planning.explaining.plant_warnings import later_orders, likely_slips
+from copsolver_py.planning.explaining.plant_warnings import likely_slips
 from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.model.plant import GRAMS_IN, Plant
 from copsolver_py.planning.rules.shop_floor import ShopFloor
@@ -42,13 +42,12 @@ def inspect(inputs: Inputs) -> Inspection:
 
 
 def load_with_notes(inputs: Inputs, notify: Notify, on_note: Notify) -> Plant:
-    """The notes say what was taken from each export, and what the plan will not reach."""
+    """Read a plant that is to be planned, and note what was taken from each of its exports."""
     plant = inputs.load(notify)
     with naming(inputs.plant):
         plant.check_horizon()
-    taken = [located(reading.summary, None, reading.path) for reading in inputs.readings]
-    for note in [*taken, *later_orders(ShopFloor(plant))]:
-        on_note(note)
+    for reading in inputs.readings:
+        on_note(located(reading.summary, None, reading.path))
     return plant
 
 

@@ -5,37 +5,34 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from copsolver_py.errors import Notify, ignore, naming, warn_about
+from copsolver_py.planning.explaining.plant_warnings import later_orders
 from copsolver_py.planning.formulation.clock import Clock
-from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.model.result import Batch, Plan, Progress
-from copsolver_py.planning.planner import plan_by
-from copsolver_py.planning.rules.past import reaching
-from copsolver_py.planning.solver.warm_start import HeldBatchError, Revision
+from copsolver_py.planning.model.result import Plan, Progress
+from copsolver_py.planning.planner import plan_problem
+from copsolver_py.planning.problem import Hold, resolve
+from copsolver_py.planning.rules.shop_floor import ShopFloor
+from copsolver_py.planning.solver.warm_start import HeldBatchError
 from copsolver_py.planning.solver.workers.coordinator import Effort
-from copsolver_py.planning.workflows.checking import (
-    PlanFile,
-    load_previous,
-    open_plan,
-    warn_of_other_edits,
-)
+from copsolver_py.planning.workflows import stored_plans
 from copsolver_py.planning.workflows.folder import Saved, folder_for, write_plan
 from copsolver_py.planning.workflows.inspecting import load_with_notes
-from copsolver_py.planning.workflows.morning import running
+from copsolver_py.planning.workflows.morning import read_morning
 from copsolver_py.planning.workflows.plants import Inputs
 
 
 class Request(NamedTuple):
-    """The paths, and how firmly to hold the `previous` plan."""
+    """What to plan: the input files, the folder for results, and any previous plan to hold."""
 
     inputs: Inputs
     out: str
-    previous: str | None = None
-    freeze: int = 0
-    change_cost: float | None = None
+    previous: str | None
+    hold: Hold
 
 
 class Planned(NamedTuple):
-    plant: Plant
+    """A new plan, the plant that it is for, and where it was saved."""
+
+    floor: ShopFloor
     plan: Plan
     saved: Saved
 
@@ -48,38 +45,34 @@ def plan_file(
     on_progress: Callable[[Progress], object] | None,
     on_note: Notify = ignore,
 ) -> Planned | None:
-    """Reading counts as time spent. None if Ctrl-C came before any plan: nothing is written."""
+    """Read a plant's files, plan it, and write the plan's folder.
+
+    Reading counts as time spent. Returns None, and writes nothing, if Ctrl-C came before any plan.
+    """
     clock, inputs = Clock(seconds), request.inputs
+    warn = warn_about(inputs.plant, notify)
+
     plant = load_with_notes(inputs, notify, on_note)
-    source = None if request.previous is None else open_plan(request.previous, on_note)
-    plant, batches, revision = _starting_point(request, plant, source, notify, on_note)
+    source, previous = None, None
+    if request.previous is not None:
+        source = stored_plans.open_plan(request.previous, on_note)
+        previous = stored_plans.load_plan(source, plant, notify, inputs.moment, on_note)
+
+    morning = read_morning(plant, inputs)
+    problem = resolve(plant, warn, previous=previous, hold=request.hold, morning=morning)
+    for note in later_orders(problem.floor):
+        on_note(note)
+    if source and previous:
+        stored_plans.warn_of_previous_plan(source, previous, problem.floor, inputs, notify)
     folder = folder_for(request.out, inputs)
+
     with clock.stopped_by_ctrl_c(), naming(inputs.plant):
         try:
-            warn = warn_about(inputs.plant, notify)
-            plan, has_searched = plan_by(clock, plant, effort, warn, on_progress, revision)
+            plan, has_searched = plan_problem(problem, clock, effort, warn, on_progress)
         except HeldBatchError as error:
             error.path = source.path if source else None
             raise
         if not has_searched:
             return None
-        if revision is None:
-            plan = replace(plan, past=tuple(batches))
-        saved = write_plan(folder, plant, plan, inputs, source, notify, clock.interrupted)
-    return Planned(plant, replace(plan, interrupted=clock.interrupted.is_set()), saved)
-
-
-def _starting_point(
-    request: Request, plant: Plant, source: PlanFile | None, notify: Notify, on_note: Notify
-) -> tuple[Plant, list[Batch], Revision | None]:
-    """The plant as it is this morning, the batches known so far, and the plan to hold on to."""
-    if source is None:
-        return *running(plant, request.inputs, ()), None
-    earlier = load_previous(source, plant, request.inputs, notify, on_note)
-    warn_of_other_edits([source], notify)
-    if plant.start and earlier.batches and not any(batch.date for batch in earlier.batches):
-        undated = f"the plan has no dates, so its day 1 is taken as {plant.start}"
-        notify(f"{source.path}: {undated}, and no batch as past")
-    plant, batches = running(plant, request.inputs, earlier.batches)
-    revision = Revision(batches, request.freeze, request.change_cost, earlier.issued)
-    return reaching(plant, filter(revision.holds, batches)), batches, revision
+        saved = write_plan(folder, problem.floor, plan, inputs, source, notify, clock.interrupted)
+    return Planned(problem.floor, replace(plan, interrupted=clock.interrupted.is_set()), saved)

@@ -33,6 +33,7 @@ from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.inputs.plants import magnitudes, toml, workbook
 from copsolver_py.planning.model.exports import OrderColumns, StockColumns
 from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
 @dataclass
@@ -179,7 +180,7 @@ def check_opening_stock(plant: Plant) -> None:
         from copsolver_py.planning.formulation.arrays import PlantArrays
         from copsolver_py.planning.formulation.lp.opening_stock import opening_shipments
 
-        opening_shipments(PlantArrays(plant))
+        opening_shipments(PlantArrays(ShopFloor(plant)))
 
 
 def _explained(error: InputError, data: bytes) -> InputError:

@@ -3,15 +3,17 @@
 import os
 from typing import NamedTuple
 
-from copsolver_py.errors import InputError, Notify, ignore, warn_about
+from copsolver_py.errors import InputError, Notify, warn_about
 from copsolver_py.io.files import identity
 from copsolver_py.planning.evaluation.evaluate import InvalidPlan
 from copsolver_py.planning.inputs import enquiries
 from copsolver_py.planning.model.enquiry import Answer, Enquiry
-from copsolver_py.planning.promising.promise import covering, promise_by
-from copsolver_py.planning.workflows import checking
+from copsolver_py.planning.problem import resolve
+from copsolver_py.planning.promising.promise import answer_enquiry, covering
+from copsolver_py.planning.rules.shop_floor import ShopFloor
+from copsolver_py.planning.workflows import stored_plans
 from copsolver_py.planning.workflows.folder import FILES, Saved, folder_for, write_plan
-from copsolver_py.planning.workflows.morning import running
+from copsolver_py.planning.workflows.morning import read_morning
 from copsolver_py.planning.workflows.plants import Inputs
 
 
@@ -35,19 +37,20 @@ class Answered(NamedTuple):
 
 
 def promise_file(inputs: Inputs, question: Question, seconds: float, notify: Notify) -> Answered:
+    """Read a plant and its issued plan, answer an enquiry, and write the new plan if asked to."""
     given = inputs.load(notify)
     enquiry = enquiries.read(given, question.product, question.quantity, question.due, notify)
-    source = checking.open_plan(question.issued, notify)
+    source = stored_plans.open_plan(question.issued, notify)
     folder = None if question.out is None else _folder(question.out, inputs, source.path)
-    plant = covering(given, checking.load_plan(source, given, ignore).batches)
-    earlier = checking.load_previous(source, plant, inputs, notify)
-    checking.warn_of_other_edits([source], notify)
-    if plant.start and earlier.batches and not any(batch.date for batch in earlier.batches):
-        notify(f"{source.path}: the plan has no dates, so its day 1 is taken as {plant.start}")
-    plant, batches = running(plant, inputs, earlier.batches)
-    earlier, warn = earlier._replace(batches=batches), warn_about(source.path, notify)
+    issued = stored_plans.load_plan(source, given, notify, inputs.moment)
+
+    warn = warn_about(source.path, notify)
+    plant, morning = covering(given, issued.batches), read_morning(given, inputs)
+    problem = resolve(plant, warn, given=issued.batches, previous=issued, morning=morning)
+    stored_plans.warn_of_previous_plan(source, issued, problem.floor, inputs, notify)
+
     try:
-        answer = promise_by(plant, earlier, enquiry, seconds, warn)
+        answer = answer_enquiry(problem, enquiry, seconds, warn)
     except InvalidPlan as invalid:
         fault = (
             f"this plan no longer fits, so no day can rest on it: {invalid.violations[0].message}"
@@ -56,7 +59,7 @@ def promise_file(inputs: Inputs, question: Question, seconds: float, notify: Not
         raise InputError(f"{fault}. {advice}", path=source.path) from None
     saved = None
     if folder and answer.ships:
-        saved = write_plan(folder, answer.plant, answer.plan, inputs, source, notify)
+        saved = write_plan(folder, ShopFloor(answer.plant), answer.plan, inputs, source, notify)
     elif folder:
         notify("there is no day, so nothing was written")
     needs_days = answer.plant.days > enquiry.added(given, answer.ships or 1).days

@@ -8,6 +8,7 @@ from copsolver_py import Extruder, Order, read_plant
 from copsolver_py.cli.planning.plan_view import show_plan
 from copsolver_py.planning.evaluation.evaluate import evaluate
 from copsolver_py.planning.model.result import Batch
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.plants import PLANTS
 from tests.planning.small_shop import bag, eight_weeks, planned, shop
 
@@ -17,7 +18,7 @@ def screen(capsys, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
 
     def show(plant, plan):
-        show_plan(plant, plan, "results/week")
+        show_plan(ShopFloor(plant), plan, "results/week")
         lines = capsys.readouterr().out.splitlines()
         assert (len(lines) < (48 if plan.changes else 24), max(map(len, lines)) <= 80) == (
             True,
@@ -79,7 +80,7 @@ def test_a_plant_without_orders_shows_its_late_demand(screen):
 def test_a_title_is_shortened_to_fit_the_screen(capsys, monkeypatch):
     monkeypatch.setenv("COLUMNS", "60")
     plant = read_plant(PLANTS / "week_25.toml")
-    show_plan(plant, evaluate(plant, []))
+    show_plan(ShopFloor(plant), evaluate(plant, []))
     [title] = (line for line in capsys.readouterr().out.splitlines() if "on time" in line)
     assert (len(title) <= 60, "The first" in title) == (True, True)
 
@@ -110,7 +111,7 @@ def test_a_cut_list_says_whether_it_counts_lines_or_extruders(capsys, monkeypatc
     extruders = [Extruder(name, 1, 50, 1440) for name in "EFGHIJ"]
     plant = shop(extruders=extruders, orders=[Order("O", "W", 10**8, 1)] * 40)
     plant = replace(plant, days=14)
-    show_plan(plant, evaluate(plant, [Batch("J", 1, 0, 100, ("W",))]))
+    show_plan(ShopFloor(plant), evaluate(plant, [Batch("J", 1, 0, 100, ("W",))]))
     late, _, busy = capsys.readouterr().out.split("\n\n")[:3]
     assert f"The first {late.count(' W ')} lines" in late
     assert busy.startswith("Busy, by week, busiest first. The first 3 extruders;")

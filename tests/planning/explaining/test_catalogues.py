@@ -10,6 +10,7 @@ from copsolver_py.planning.explaining.language import catalogue
 from copsolver_py.planning.model.languages import languages
 from copsolver_py.planning.reports import workbook
 from copsolver_py.planning.reports.pages import html
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.explaining.messages import messages
 from tests.planning.reports.test_outputs import parsed
 from tests.planning.small_shop import planned, shop
@@ -41,7 +42,7 @@ def test_no_two_headers_are_translated_alike(code):
 @pytest.mark.parametrize("write", [html.write, html.write_work_orders])
 def test_a_portuguese_page_has_its_numbers_and_dates_and_no_english(write):
     def text(plant):
-        [page] = write("x", plant, planned(plant))
+        [page] = write("x", ShopFloor(plant), planned(plant))
         return parsed([re.sub(rb"(?s)<style>.*</style>", b"", page)])[1]
 
     english, portuguese = text(shop()), re.sub(r"--days|plan\.xlsx", "", text(PLANT))
@@ -54,7 +55,7 @@ def test_a_portuguese_page_has_its_numbers_and_dates_and_no_english(write):
 
 def test_a_portuguese_workbook_reads_back_edited_or_not(tmp_path):
     plan, path = planned(PLANT), tmp_path / "plan.xlsx"
-    path.write_bytes(b"".join(workbook.write(PLANT, plan)))
+    path.write_bytes(b"".join(workbook.write(ShopFloor(PLANT), plan)))
     assert [batch.minutes for batch in read_batches(path, PLANT)] == [100, 1260, 140]
     book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()))
     assert [cell.value for cell in book["lotes"][1]][3:6] == ["minutos", "produtos", "travado"]

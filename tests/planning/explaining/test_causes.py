@@ -23,6 +23,7 @@ from copsolver_py.planning.model.items import CalendarDay, Stop
 from copsolver_py.planning.reports import workbook
 from copsolver_py.planning.reports.data_files import to_json
 from copsolver_py.planning.reports.pages import html
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.plants import FAULTS
 from tests.planning.small_shop import MONDAY, bag, planned, shop
 
@@ -144,8 +145,11 @@ def test_a_cause_is_worked_out_once_for_the_screen_and_all_files(monkeypatch, la
     monkeypatch.setattr(causes._Causes, "of", lambda *a: asked.append(a[1].name) or of(*a))
     plant = shop(language=language)
     result = pickle.loads(pickle.dumps(planned(plant)))
-    show_plan(plant, result)
-    page, _ = b"".join(html.write("x", plant, result)), list(workbook.write(plant, result))
+    show_plan(ShopFloor(plant), result)
+    page, _ = (
+        b"".join(html.write("x", ShopFloor(plant), result)),
+        list(workbook.write(ShopFloor(plant), result)),
+    )
     assert asked == ["007", "never"]
     assert (b"No extruder can make it." in page) == (language == "en")
     assert "cause" not in json.loads(to_json(result))["orders"][2]

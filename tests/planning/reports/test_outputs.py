@@ -33,7 +33,7 @@ def parsed(chunks):
 
 
 def workbook(plant, plan):
-    return openpyxl.load_workbook(io.BytesIO(b"".join(plan_workbook.write(plant, plan))))
+    return openpyxl.load_workbook(io.BytesIO(b"".join(plan_workbook.write(ShopFloor(plant), plan))))
 
 
 def bars(plant, plan):
@@ -92,7 +92,7 @@ def test_batches_csv_gains_columns_at_its_end():
 
 @pytest.mark.parametrize("write", [html.write, html.write_work_orders])
 def test_a_work_order_says_when_what_and_for_whom(write):
-    tags, text = parsed(write("shop", shop(), planned(shop())))
+    tags, text = parsed(write("shop", ShopFloor(shop()), planned(shop())))
     assert tags.count("article") == 2
     for words in (
         "Work order 270301-1: E Mon 1 Mar 2027",
@@ -110,7 +110,7 @@ def test_a_work_order_says_when_what_and_for_whom(write):
 
 
 def test_sales_sees_dates_shortfalls_and_reasons():
-    _, text = parsed(html.write("shop", shop(), planned(shop())))
+    _, text = parsed(html.write("shop", ShopFloor(shop()), planned(shop())))
     assert (
         "007 B 1,400.0 Mon 1 Mar Tue 2 Mar 1 day late 140.0 Up to Mon 1 Mar, the time on E" in text
     )
@@ -121,14 +121,15 @@ def test_sales_sees_dates_shortfalls_and_reasons():
 def test_late_lines_are_grouped_by_cause_and_what_they_share_is_said_once():
     lines = [("a", "B", 1_400_000), ("b", "Wide", 1000), ("c", "Wide", 2000)]
     plant = shop(orders=[Order(*line, 1) for line in lines])
-    _, text = parsed(html.write("shop", plant, planned(plant)))
+    _, text = parsed(html.write("shop", ShopFloor(plant), planned(plant)))
     glance = text.index("Cannot be made 2 orders b, c Extruders full 1 order a")
     assert glance < text.index("Time runs across") < text.index("No extruder can make it.")
     assert text.count("No extruder can make it.") == 1
 
 
 def test_the_chart_of_later_weeks_comes_after_the_late_lines():
-    page = b"".join(html.write("x", *eight_weeks())).decode()
+    plant, plan = eight_weeks()
+    page = b"".join(html.write("x", ShopFloor(plant), plan)).decode()
     before, after = page.split('id="cause-1"')
     near, later = (part.count('class="run"') for part in (before, after))
     assert 7 <= near < near + later == 14
@@ -136,7 +137,7 @@ def test_the_chart_of_later_weeks_comes_after_the_late_lines():
 
 def test_weeks_with_no_work_are_named_and_have_no_chart_or_table_of_material():
     plant = shop(days=21, calendar=[])
-    [page] = html.write("x", plant, evaluate(plant, [Batch("E", 21, 0, 1000, ("B",))]))
+    [page] = html.write("x", ShopFloor(plant), evaluate(plant, [Batch("E", 21, 0, 1000, ("B",))]))
     text = parsed([page])[1]
     assert page.count(b'<table class="gantt') == 1
     assert "No work: Mon 1 Mar to " in text
@@ -146,14 +147,14 @@ def test_weeks_with_no_work_are_named_and_have_no_chart_or_table_of_material():
 @pytest.mark.parametrize(("days", "figures"), [(7, ["50.0"] * 7), (56, ["25.0", "50.0"])])
 def test_a_stock_chart_has_a_figure_on_each_bar_for_a_week_and_else_a_scale(days, figures):
     plant = shop(days=days, products=[bag("W", initial_stock=50_000)], orders=[])
-    page = b"".join(html.write("x", plant, evaluate(plant, []))).decode()
+    page = b"".join(html.write("x", ShopFloor(plant), evaluate(plant, []))).decode()
     assert re.findall(r">([\d.]+)</text>", page.split("</svg>")[0]) == figures
 
 
 def test_lines_that_only_wait_for_their_order_have_no_columns_for_what_is_short():
     orders = [Order("a", "W", 1000, 1), Order("a", "Wide", 1000, 1)]
     plant = shop(orders=orders, ships_whole=True)
-    text = parsed(html.write("x", plant, planned(plant)))[1]
+    text = parsed(html.write("x", ShopFloor(plant), planned(plant)))[1]
     assert "Status Why a W " in text
     assert "Status Short when due Short at the end Why a Wide " in text
 
@@ -189,7 +190,7 @@ def test_days_longer_than_24_hours_do_not_overlap():
 def test_names_stay_text_and_the_pages_need_nothing_else():
     plant = shop(**ODD_NAMES)
     for write in (html.write, html.write_work_orders):
-        [page] = write("<b>", plant, planned(plant))
+        [page] = write("<b>", ShopFloor(plant), planned(plant))
         tags, text = parsed([page])
         assert not {"img", "script", "b", "src", "link"} & set(tags)
         assert all(name in text for name in ODD_NAMES.values())
@@ -211,7 +212,9 @@ def test_the_workbook_has_real_dates_and_numbers_and_names_as_text():
 
 
 def test_the_workbook_holds_no_time_of_writing():
-    first, second = (b"".join(plan_workbook.write(shop(), planned(shop()))) for _ in range(2))
+    first, second = (
+        b"".join(plan_workbook.write(ShopFloor(shop()), planned(shop()))) for _ in range(2)
+    )
     archive = zipfile.ZipFile(io.BytesIO(first))
     assert first == second
     assert {entry.date_time[0] for entry in archive.infolist()} == {1980}
@@ -223,18 +226,18 @@ def test_an_empty_plan_is_written(minutes):
     plant = shop(calendar=[])
     plant = replace(plant, extruders=[replace(plant.extruders[0], minutes=minutes)])
     plan = evaluate(plant, [])
-    assert "There is nothing to make." in parsed(html.write("shop", plant, plan))[1]
+    assert "There is nothing to make." in parsed(html.write("shop", ShopFloor(plant), plan))[1]
     assert workbook(plant, plan)["batches"].max_row == 1
 
 
 @pytest.mark.parametrize("write", [html.write_work_orders, html.write])
 def test_a_page_is_known_for_a_result(write):
-    [page] = write("shop", shop(), planned(shop()))
+    [page] = write("shop", ShopFloor(shop()), planned(shop()))
     assert detect.kind_of_file(io.BytesIO(page)) is detect.Kind.OTHER_RESULT
 
 
 def test_the_workbook_is_known_as_a_result_file():
-    data = b"".join(plan_workbook.write(shop(), planned(shop())))
+    data = b"".join(plan_workbook.write(ShopFloor(shop()), planned(shop())))
     assert detect.kind_of_file(io.BytesIO(data)) is detect.Kind.OTHER_RESULT
 
 
@@ -243,5 +246,5 @@ def test_the_workbook_is_known_as_a_result_file():
 )
 def test_the_page_says_in_money_what_another_plan_could_gain(profit, bound, gain):
     result = replace(planned(shop()), profit=profit, bound=bound)
-    page = b"".join(html.write("x", shop(), result)).decode()
+    page = b"".join(html.write("x", ShopFloor(shop()), result)).decode()
     assert f"feasible. Another plan could earn at most {gain} more.</p>" in page

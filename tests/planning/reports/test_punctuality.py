@@ -24,7 +24,7 @@ def test_an_order_is_on_time_only_if_all_its_lines_are():
     plan = planned(plant)
     headline = "Orders on time: 1 of 2 (3 of 5 lines). Late: 1 order. Overdue: 1 order."
     assert list(workbook(plant, plan)["summary"].values)[1:] == [(headline,)]
-    _, text = parsed(html.write("shop", plant, plan))
+    _, text = parsed(html.write("shop", ShopFloor(plant), plan))
     assert "Late: 1 order (2 lines)" in text
     assert "1 of 2 3 of 5 lines · 1 order was overdue" in text
 
@@ -69,16 +69,16 @@ def test_load_is_by_week_with_set_ups_and_a_closed_week_has_none():
     plant, plan = eight_weeks()
     weeks = indicators.weeks(ShopFloor(plant), plan, punctuality(plant, plan).late)
     assert weeks[:3] == [(1, {"E": 0.5}, 1), (8, {"E": 1}, 0), (15, {}, 1)]
-    assert "E 50% 100% closed 0%" in parsed(html.write("shop", plant, plan))[1]
+    assert "E 50% 100% closed 0%" in parsed(html.write("shop", ShopFloor(plant), plan))[1]
 
 
 @pytest.mark.parametrize("write", [html.write, html.write_work_orders])
 def test_work_orders_cover_a_week_from_the_first_work_and_say_where_the_rest_is(write):
     plant, plan = eight_weeks()
-    tags, text = parsed(write("shop", plant, plan))
+    tags, text = parsed(write("shop", ShopFloor(plant), plan))
     assert tags.count("article") == 7
     assert "go up to Sun 7 Mar. The plan has 7 later batches, in plan.xlsx." in text
-    tags, text = parsed(write("shop", plant, evaluate(plant, plan.batches[7:])))
+    tags, text = parsed(write("shop", ShopFloor(plant), evaluate(plant, plan.batches[7:])))
     assert (tags.count("article"), "later batch" in text) == (7, False)
 
 

@@ -59,7 +59,7 @@ def test_resin_is_needed_when_a_long_run_must_begin_and_never_on_a_closed_day():
 
 def test_the_screen_speaks_of_resin_only_when_it_runs_short(capsys):
     for has in (310, 300):
-        show_plan(plant(has), evaluate(plant(has), [Batch("E", 1, 0, 110, ("W",))]))
+        show_plan(ShopFloor(plant(has)), evaluate(plant(has), [Batch("E", 1, 0, 110, ("W",))]))
         assert ("resin" in (out := capsys.readouterr().out).lower()) == (has == 300)
     assert "PE  Too little: buy 10.0 kg, needed from Fri 19 Mar." in out
 
@@ -71,8 +71,8 @@ def test_the_screen_speaks_of_resin_only_when_it_runs_short(capsys):
 def test_the_page_and_the_workbook_tell_purchasing(language, sheet, words, tmp_path):
     own = plant(50, (5, 100), language=language)
     plan, path = evaluate(own, [Batch("E", 1, 0, 50, ("W",))]), tmp_path / "plan.xlsx"
-    assert words in parsed(html.write("x", own, plan))[1]
-    path.write_bytes(b"".join(workbook.write(own, plan)))
+    assert words in parsed(html.write("x", ShopFloor(own), plan))[1]
+    path.write_bytes(b"".join(workbook.write(ShopFloor(own), plan)))
     row = [cell.value for cell in openpyxl.load_workbook(io.BytesIO(path.read_bytes()))[sheet][2]]
     assert (row[:5], row[5].day, words in row[6]) == (["PE", 50, 100, 310, 160], 19, True)
     assert [batch.minutes for batch in read_batches(path, own)] == [50]
@@ -89,9 +89,15 @@ def test_resin_that_a_late_line_lacks_is_never_called_enough(comes, is_tight, ca
         supplies=[Supply("PE", comes, 2_000_000)],
     )
     plan = evaluate(own, [Batch("E", day, 0, 1000, ("W",)) for day in (comes, comes + 1)])
-    show_plan(own, plan)
-    sheet = openpyxl.load_workbook(io.BytesIO(b"".join(workbook.write(own, plan))))["purchasing"]
-    for text in capsys.readouterr().out, parsed(html.write("x", own, plan))[1], sheet["G2"].value:
+    show_plan(ShopFloor(own), plan)
+    sheet = openpyxl.load_workbook(io.BytesIO(b"".join(workbook.write(ShopFloor(own), plan))))[
+        "purchasing"
+    ]
+    for text in (
+        capsys.readouterr().out,
+        parsed(html.write("x", ShopFloor(own), plan))[1],
+        sheet["G2"].value,
+    ):
         assert ("this plan lacks it for long." in " ".join(text.split())) == is_tight
         assert not (is_tight and "Enough" in text)
 
@@ -101,10 +107,10 @@ def test_safety_stock_is_on_the_page_and_its_film_is_pegged_to_it():
         products=[bag("W", safety_stock=60_000, initial_stock=10_000)], orders=[], calendar=[]
     )
     plan = evaluate(own, [Batch("E", 3, 0, 80, ("W",))])
-    text = " ".join(parsed(html.write("x", own, plan))[1].split())
+    text = " ".join(parsed(html.write("x", ShopFloor(own), plan))[1].split())
     assert "W 60.0 10.0 Mon 1 Mar to Tue 2 Mar" in text
     assert "Below safety stock \N{MINUS SIGN}5.00" in text
     [step] = work_orders.steps(ShopFloor(own), plan)
     pegs = [(use.kind, round(grams)) for use, grams in step.lanes[0].serves]
     assert pegs == [("safety", 50_000), ("stock", 30_000)]
-    assert "afety" not in parsed(html.write("x", shop(), evaluate(shop(), [])))[1]
+    assert "afety" not in parsed(html.write("x", ShopFloor(shop()), evaluate(shop(), [])))[1]

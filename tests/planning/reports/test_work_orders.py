@@ -57,7 +57,7 @@ def test_a_set_up_without_a_changeover_says_what_changes(width, change):
     line = replace(shop().extruders[0], loaded=["W"])
     plant = shop(extruders=[line], products=[bag("W"), bag("N", width=width)], orders=[])
     plan = evaluate(plant, [Batch("E", 1, 0, 10, ("N",))])
-    text = parsed(html.write_work_orders("x", plant, plan))[1]
+    text = parsed(html.write_work_orders("x", ShopFloor(plant), plan))[1]
     assert f"Set up (20 min), after W. {change}Run" in text
 
 
@@ -65,7 +65,7 @@ def test_a_set_up_without_a_changeover_says_what_changes(width, change):
 def test_each_shift_has_a_line(minutes, lines):
     plant = shop(calendar=[CalendarDay(1, minutes)])
     plan = evaluate(plant, [Batch("E", 1, 0, 10, ("W",))])
-    text = parsed(html.write_work_orders("x", plant, plan))[1]
+    text = parsed(html.write_work_orders("x", ShopFloor(plant), plan))[1]
     assert text.strip().endswith(f"Shift Operator Starts Ends Made, kg Scrap, kg {lines}")
 
 
@@ -74,7 +74,7 @@ def test_a_days_first_sheet_names_the_extruders_with_no_work():
     batches = [
         Batch(name, day, 0, 10, ("W",)) for name, day in zip("EFGEG", (1, 1, 1, 2, 2), strict=True)
     ]
-    [page] = html.write_work_orders("x", plant, evaluate(plant, batches))
+    [page] = html.write_work_orders("x", ShopFloor(plant), evaluate(plant, batches))
     notes = [re.findall(rb"No work on this day: (.*)\.", s) for s in page.split(b"<article")[1:]]
     assert notes == [[], [], [], [b"F"], []]
 
@@ -90,7 +90,7 @@ def whites(orders, minutes, item, **keys):
 def test_both_pages_tell_of_film_that_follows_a_line_shipped_from_stock():
     item = {"initial_stock": 920_000, "lead_days": 2}
     plant, plan = whites([Order("O", "W", 1_000_000, 1)], [80], item, tolerance=0.1)
-    text = parsed(html.write("x", plant, plan))[1]
+    text = parsed(html.write("x", ShopFloor(plant), plan))[1]
     assert "Mon 1 Mar Mon 1 Mar On time 80.0 kg to follow" in text
     assert "remainder of O: 80.0" in text
 

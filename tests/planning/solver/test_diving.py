@@ -6,6 +6,7 @@ import pytest
 from copsolver_py import Extruder, Plant, plan
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.clock import Clock
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.solver.diving import Dive
 from tests.planning.plants import product
 
@@ -34,7 +35,7 @@ def cut_rolls(rolls, seed):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_one_dive_meets_all_demand_within_a_roll_of_the_optimum(seed):
-    arrays = PlantArrays(cut_rolls(25, seed))
+    arrays = PlantArrays(ShopFloor(cut_rolls(25, seed)))
     runs = Dive(arrays, Clock(math.inf), seed).batches([])
     assert all(arrays.fits(0, run.lanes) for run in runs)
     assert (arrays.production(runs) >= arrays.demand).all()

@@ -12,6 +12,7 @@ from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.formulation.lp.rounding import improve_lengths
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.solver.workers import strategy, worker
 from tests.planning.plants import FAULTS, PLANTS, product
 from tests.support import put
@@ -73,7 +74,9 @@ def test_freeing_the_lengths_undoes_no_completion():
     plant = small(Order("O", "A", 30.5, 1, late_cost=99), Order("P", "B", 90, 1), days=1)
     plant = replace(plant, products=[plant.products[0], replace(plant.products[1], contribution=2)])
     found, runs = [], [IndexedBatch(0, 0, (0,), 45), IndexedBatch(0, 0, (1,), 35)]
-    improve_lengths(PlantArrays(plant), runs, Clock(60), -1e9, lambda runs, _: found.append(runs))
+    improve_lengths(
+        PlantArrays(ShopFloor(plant)), runs, Clock(60), -1e9, lambda runs, _: found.append(runs)
+    )
     assert {tuple(run.minutes for run in runs) for runs in found} == {(31, 49)}
 
 
@@ -81,7 +84,7 @@ def test_a_large_plants_plan_and_its_check_agree_on_the_profit():
     plant = replace(read_plant(PLANTS / "week_25.toml"), late_cost=40, make_ahead=True)
     orders = [replace(o, late_cost=[None, 0, 400][n % 3]) for n, o in enumerate(plant.orders)]
     result = best(plant := replace(plant, orders=orders))
-    assert not PlantArrays(plant).lines.are_apart
+    assert not PlantArrays(ShopFloor(plant)).lines.are_apart
     assert result.parts.late_cost > 0
     assert evaluate(plant, result.batches).parts == result.parts
 

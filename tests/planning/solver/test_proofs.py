@@ -10,6 +10,7 @@ import pytest
 from copsolver_py import Extruder, Plant, plan
 from copsolver_py.planning.evaluation.quick_bound import quick_bound
 from copsolver_py.planning.formulation.arrays import PlantArrays
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.plants import product
 
 pytestmark = pytest.mark.filterwarnings("ignore::copsolver_py.InputWarning")
@@ -83,5 +84,5 @@ def optimum(plant):
 def test_no_bound_is_below_the_optimum_whatever_the_size_of_the_values(seed, raw_bounds):
     plant = extreme(seed)
     plan(plant, rounds=1, jobs=1)
-    best, quick = optimum(plant), quick_bound(PlantArrays(plant))
+    best, quick = optimum(plant), quick_bound(PlantArrays(ShopFloor(plant)))
     assert min([*raw_bounds, quick]) >= best - 1e-6 * max(1, abs(best))

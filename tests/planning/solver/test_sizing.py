@@ -10,6 +10,7 @@ from benchmarks import factory
 from copsolver_py import Changeover, Extruder, Plant, Rate, evaluate, plan
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.clock import Clock
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.solver.annealing.cooling import Cooling, anneal
 from copsolver_py.planning.solver.sizing.annealing import size_lots, suits
 from copsolver_py.planning.solver.sizing.model import SizingModel
@@ -40,7 +41,7 @@ def tubes(seed, lot=30):
 @pytest.mark.parametrize("lot", [0, 30, 130])
 def test_every_sequence_on_the_way_keeps_the_rules_and_earns_what_its_lp_says(lot):
     plant = tubes(lot, lot)
-    arrays, checked = PlantArrays(plant), 0
+    arrays, checked = PlantArrays(ShopFloor(plant)), 0
     model = SizingModel(arrays, ENDLESS)
     moves = Moves(model, arrays.days, Random(0))
     for _ in range(150):
@@ -56,7 +57,7 @@ def test_every_sequence_on_the_way_keeps_the_rules_and_earns_what_its_lp_says(lo
 
 
 def test_a_change_is_refused_only_if_it_gains_too_little():
-    arrays = PlantArrays(tubes(1))
+    arrays = PlantArrays(ShopFloor(tubes(1)))
     model, twin = SizingModel(arrays, ENDLESS), SizingModel(arrays, ENDLESS)
     moves, answers = Moves(model, arrays.days, Random(0)), set()
     for _ in range(300):
@@ -72,7 +73,7 @@ def test_a_change_is_refused_only_if_it_gains_too_little():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_it_improves_on_a_short_cooling(seed):
-    arrays = PlantArrays(plant := tubes(seed))
+    arrays = PlantArrays(ShopFloor(plant := tubes(seed)))
     start, *_ = anneal(arrays, Cooling([], 0, 0, []), 200, ENDLESS)
     before, after = (
         evaluate(plant, arrays.name_batches(runs)).profit
@@ -89,7 +90,9 @@ def test_the_planner_tries_it_on_tubes_alone(monkeypatch):
     monkeypatch.setattr(worker, "size_lots", lambda *a: calls.append(a) or size_lots(*a))
     plan(plant := tubes(3), rounds=2, jobs=1)
     assert len(calls) == 1
-    assert not suits(PlantArrays(replace(plant, extruders=[Extruder(n, 1, 1, 9) for n in "EF"])))
+    assert not suits(
+        PlantArrays(ShopFloor(replace(plant, extruders=[Extruder(n, 1, 1, 9) for n in "EF"])))
+    )
 
 
 def test_the_papers_rules_size_a_lot_within_the_week_in_which_it_begins(tmp_path):

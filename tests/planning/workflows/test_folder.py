@@ -13,6 +13,7 @@ import pytest
 
 from copsolver_py.errors import ignore
 from copsolver_py.io import writing
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows import folder, planning
 from copsolver_py.planning.workflows.checksums import Stored
 from tests.planning.plants import PLANTS
@@ -33,7 +34,7 @@ def empty_pages(monkeypatch):
 
 def write(place, minutes=1260):
     plant = replace(shop(), orders=())
-    return folder.write_plan(str(place), plant, planned(plant, minutes))
+    return folder.write_plan(str(place), ShopFloor(plant), planned(plant, minutes))
 
 
 def test_only_old_plans_that_nobody_touched_are_pruned(tmp_path, monkeypatch):
@@ -179,16 +180,16 @@ def test_an_earlier_plan_that_is_copied_back_is_read(copsolver, tmp_path, name):
 def test_an_edit_during_the_search_gets_a_warning(
     copsolver, tmp_path, monkeypatch, has_checksums, saved_again
 ):
-    def search(*arguments, plan_by=planning.plan_by):
+    def search(*arguments, plan_problem=planning.plan_problem):
         if saved_again:
             put(sheet, sheet.read_text("utf-8").replace(",271,", ",171,"))
-        return plan_by(*arguments)
+        return plan_problem(*arguments)
 
     copsolver(*ISSUE)
     sheet = shorten(tmp_path / "week_25/batches.csv")
     if not has_checksums:
         os.remove(tmp_path / "week_25/checksums.sha256")
-    monkeypatch.setattr(planning, "plan_by", search)
+    monkeypatch.setattr(planning, "plan_problem", search)
     said = copsolver("plan", ISSUE[1], "--from", sheet, *QUICKLY).stderr
     assert ("batches.csv was edited" in said) == saved_again
 

@@ -8,7 +8,6 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from copsolver_py import __version__
 from copsolver_py.planning.explaining import wording
-from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.reports import indicators, purchasing, work_orders
 from copsolver_py.planning.reports.pages import gantt
@@ -34,9 +33,9 @@ _FILMS = {
 _STYLES = {name: pair for names, pair in _FILMS.items() for name in names.split()}
 
 
-def write(title: str, plant: Plant, plan: Plan) -> Iterator[bytes]:
+def write(title: str, floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
     """All of the plan, for the planner."""
-    floor = ShopFloor(plant)
+    plant = floor.plant
     steps, say = work_orders.steps(floor, plan), wording.Wording(floor, plant.language)
     levels, punctuality = indicators.levels(floor, plan), Punctuality(floor, plan, say)
     standings, panels = indicators.standings(floor, plan, say), list(gantt.panels(floor, steps))
@@ -69,9 +68,9 @@ def write(title: str, plant: Plant, plan: Plan) -> Iterator[bytes]:
     )
 
 
-def write_work_orders(title: str, plant: Plant, plan: Plan) -> Iterator[bytes]:
+def write_work_orders(title: str, floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
     """The work orders alone, with no money in them, to be printed for the shop floor."""
-    floor = ShopFloor(plant)
+    plant = floor.plant
     steps = work_orders.steps(floor, plan)
     orders = work_orders.work_orders(floor, steps, indicators.last_near_day(plan))
     say = wording.Wording(floor, plant.language)

@@ -70,13 +70,10 @@ def film_prices(arrays: PlantArrays, clock: Clock) -> FilmPrices | None:
 def _arc_costs(a: PlantArrays) -> Floats:
     """From each node to each film, on the extruder that does it for least; infinite if none can."""
     tables, films = a.floor.changeovers, len(a.films)
-    values = np.array(a.films, object).T
-    places = [[tables.place(key, value) for value in row] for key, row in enumerate(values)]
-    differs = values[:, :, None] != values[:, None, :]
+    numbers = np.arange(films)
     costs = np.full((films + a.extruders, films), np.inf)
     for extruder, loaded in enumerate(a.loaded):
-        table = tables.cost[tables.table(a.plant.extruders[extruder].name)]
-        own = (differs * [table[key][np.ix_(at, at)] for key, at in enumerate(places)]).sum(axis=0)
+        own = tables.look_up(extruder, numbers[:, None], numbers)[1].sum(axis=2)
         able = np.bincount(a.film, a.most_lanes[extruder], films) > 0
         costs[films + extruder, able] = own[a.film[loaded[0]], able] if loaded else 0
         np.minimum(costs[:films], own, out=costs[:films], where=able[:, None] & able)

@@ -25,8 +25,17 @@ _WIDEST_RANGE = 1e10
 _FINEST_QUANTITY = 1e-4  # Of a lane's minute: a hundred times HiGHS's tolerance.
 
 
+def list_candidates(arrays: PlantArrays) -> list[IndexedBatch] | None:
+    """List every batch that a plan could have, or return None if the model would be too large."""
+    runs = every_run(arrays)
+    if runs is None or not (runs or arrays.lines.are_apart) or _arcs(arrays, runs) > _MOST_ARCS:
+        return None
+    return runs
+
+
 def solve_exactly(
     arrays: PlantArrays,
+    runs: list[IndexedBatch],
     clock: Clock,
     work: float,
     on_plan: OnPlan,
@@ -34,11 +43,8 @@ def solve_exactly(
     *,
     steered: bool = False,
 ) -> bool:
-    """Whether the optimum was proven. It returns at once if the plant is too large."""
+    """Solve the integer model over the batches from `list_candidates`; True if it was proven."""
     a = arrays
-    runs = every_run(a)
-    if runs is None or not (runs or a.lines.are_apart) or _arcs(a, runs) > _MOST_ARCS:
-        return False
     flows = FlowModel(a, clock, steered=steered)
     model, own = flows.model, np.arange(len(runs))
     extruder, longest = np.array([run[::3] for run in runs], np.int64).reshape(-1, 2).T

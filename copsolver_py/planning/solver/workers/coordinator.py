@@ -99,7 +99,8 @@ class Coordinator:
                 self._give(worker, strategy.first_cooling(left))
         for task in strategy.first_dive(_FIRST_DIVE * seconds):
             self._give(0, task)
-        self._give(0, Task("prove", self._rounds or math.inf, share * seconds))
+        start = self._incumbent.best.batches
+        self._give(0, Task("prove", self._rounds or math.inf, share * seconds, start=start))
         if self._rounds:
             self._next_round()
 

@@ -76,9 +76,9 @@ class Incumbent:
         a, runs = self._arrays, self.best.batches
         if previous := a.previous:  # The search keeps a batch that has lost its work, to be paid.
             idle = {run[:3] for run in needless(a, runs, runs)}
-            a.previous = previous._replace(
-                needless=previous.needless | {run for run in previous.batches if run[:3] in idle}
-            )
+            also_needless = {run for run in previous.batches if run[:3] in idle}
+            a = a.with_previous(previous._replace(needless=previous.needless | also_needless))
+            self._arrays = a
         if (pruned := Pruning(a, self.best, self.score).best) is not self.best:
             self._plans.append(pruned)
         while True:

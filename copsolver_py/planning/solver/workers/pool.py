@@ -18,6 +18,7 @@ from queue import Empty, SimpleQueue
 from typing import IO, Any
 
 from copsolver_py.planning.formulation.arrays import PlantArrays
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.solver.workers.tasks import Done, Pulse, Report, Task
 
 STOPPED = "it stopped answering"
@@ -143,7 +144,8 @@ def serve() -> None:
     _thread(_read, incoming, receive, lambda: os._exit(0))
     _thread(_write, outbox, outgoing)
     _thread(_beat, outbox)
-    _work(PlantArrays(*inbox.get()), inbox, outbox.put, hurry)
+    plant, previous = inbox.get()
+    _work(PlantArrays(ShopFloor(plant)).with_previous(previous), inbox, outbox.put, hurry)
     threading.Event().wait()
 
 

@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import islice
 
@@ -19,7 +19,7 @@ from copsolver_py.planning.formulation.lp.rounding import (
 from copsolver_py.planning.solver.annealing.cooling import Cooling, anneal
 from copsolver_py.planning.solver.bounds.relaxation import relaxed_bounds
 from copsolver_py.planning.solver.diving import Dive
-from copsolver_py.planning.solver.exact.integer_model import solve_exactly
+from copsolver_py.planning.solver.exact.integer_model import list_candidates, solve_exactly
 from copsolver_py.planning.solver.jit.compiled import WATCHER
 from copsolver_py.planning.solver.sizing.annealing import size_lots
 from copsolver_py.planning.solver.workers.tasks import (
@@ -40,6 +40,7 @@ _WORK = 10_000  # On the integer model, as `highs.Limit` counts it.
 _FIRST_WORK = 60_000  # And this much more in all.
 
 _LONG_RUN = 20
+_CHALLENGE_MOVES = 500  # For each product and each extruder's day.
 
 # The time to keep back from a cooling, in solutions of the LP.
 _TO_FINISH = 2
@@ -81,11 +82,27 @@ class Worker:
         bounds = relaxed_bounds(a, clock, lambda runs: self._tell(Suggestions(runs)))
         for value in islice(bounds, int(min(_PRICINGS * task.work, 10**9))):
             on_bound("lagrangian", value)
+        if clock.left() <= 0 or (candidates := list_candidates(a)) is None:
+            return
+        self._challenge(task.start)
         proofs: list[Proof] = ["integer", "merit"] if a.plant.make_ahead else ["integer"]
         for proof in proofs:
             if clock.left() > 0:
                 work, report = _FIRST_WORK + _WORK * task.work, partial(on_bound, proof)
-                solve_exactly(a, clock, work, self._found, report, steered=proof == "merit")
+                solve_exactly(
+                    a, candidates, clock, work, self._found, report, steered=proof == "merit"
+                )
+
+    def _challenge(self, start: Sequence[IndexedBatch]) -> None:
+        """Make one short, whole cooling, so that a wrong integer model meets a plan to refute it.
+
+        Without one, that model's own plan would meet its own bound, and be called optimal.
+        """
+        arrays, endless = self._arrays, Clock(math.inf, interrupted=self._hurry)
+        moves = _CHALLENGE_MOVES * (arrays.products + arrays.minutes.size)
+        batches, _, _ = anneal(arrays, Cooling(start, 0, 0, ()), moves, endless)
+        if valid := make_valid(arrays, batches, Clock(math.inf), self._found):
+            improve_lengths(arrays, valid[0], endless, -math.inf, self._found, nodes=0)
 
     def _anneal(self, task: Task, clock: Clock) -> None:
         one = seconds_to_solve(self._arrays)

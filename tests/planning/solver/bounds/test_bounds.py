@@ -6,6 +6,7 @@ from copsolver_py import evaluate, plan, read_plant
 from copsolver_py.planning.evaluation.quick_bound import quick_bound
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.clock import Clock
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.solver.bounds import pricing
 from copsolver_py.planning.solver.bounds.changeovers import film_prices
 from copsolver_py.planning.solver.bounds.master import Master
@@ -33,7 +34,7 @@ def bound(arrays, periods=None, **options):
 
 
 def named(name):
-    return PlantArrays(read_plant(PLANTS / f"{name}.toml"))
+    return PlantArrays(ShopFloor(read_plant(PLANTS / f"{name}.toml")))
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -43,7 +44,7 @@ def test_a_tiny_plant_gets_the_optimum_of_brute_force_and_no_bound_is_below_it(k
     optimum, result = brute_force.optimum(plant), plan(plant, rounds=1, jobs=1)
     assert (result.status, result.profit) == ("optimal", pytest.approx(optimum, abs=1e-5))
     assert evaluate(plant, result.batches).profit == pytest.approx(result.profit, abs=1e-5)
-    arrays = PlantArrays(plant)
+    arrays = PlantArrays(ShopFloor(plant))
     assert min(quick_bound(arrays), bound(arrays), bound(arrays, 1)) >= optimum - 1e-6
 
 
@@ -53,7 +54,7 @@ def test_with_the_keys_of_a_days_work_no_rule_is_broken_and_no_bound_is_below_a_
     found, result = brute_force.optimum(plant), plan(plant, rounds=1, jobs=1)
     assert result.profit >= found - 1e-5
     assert seed % 2 or result.profit == pytest.approx(found, abs=1e-5)
-    arrays = PlantArrays(plant)
+    arrays = PlantArrays(ShopFloor(plant))
     assert min(quick_bound(arrays), bound(arrays), bound(arrays, 1)) >= result.profit - 1e-6
 
 

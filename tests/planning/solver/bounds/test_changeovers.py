@@ -8,6 +8,7 @@ import pytest
 from copsolver_py import Changeover, Extruder, Plant
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.clock import Clock
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.solver.bounds.changeovers import film_prices
 from tests.planning import brute_force, plants
 from tests.planning.solver.bounds.test_bounds import bound
@@ -51,7 +52,7 @@ def walks(plant, line):
 
 @pytest.mark.parametrize("seed", range(24))
 def test_no_sequences_cost_less_than_the_prices_of_their_films(seed):
-    arrays = PlantArrays(plant := films_and_lines(seed))
+    arrays = PlantArrays(ShopFloor(plant := films_and_lines(seed)))
     prices, allowance = film_prices(arrays, Clock(math.inf))
     for (one, first), (two, second) in product(*(walks(plant, e).items() for e in plant.extruders)):
         films = set(arrays.film[list(arrays.pattern(one | two))])
@@ -64,11 +65,11 @@ def test_the_bound_is_near_the_shortest_tour_though_colours_come_in_cheap_pairs(
     costs = [[random.randint(50, 99) * (a // 2 != b // 2) for b in range(8)] for a in range(8)]
     tours = (pairwise((0, *order)) for order in permutations(range(1, 8)))
     shortest = min(sum(costs[a][b] for a, b in steps) for steps in tours)
-    assert 0.8 * shortest <= -bound(PlantArrays(plants.tour(costs))) <= shortest
+    assert 0.8 * shortest <= -bound(PlantArrays(ShopFloor(plants.tour(costs)))) <= shortest
 
 
 def test_a_film_that_is_not_worth_its_changeover_costs_the_bound_only_its_orders():
     plant = plants.tour([[0, 5, 900], [5, 0, 900], [5, 5, 0]])
     cheap = replace(plant.products[2], backlog_cost=20)
     plant = replace(plant, products=[*plant.products[:2], cheap])
-    assert bound(PlantArrays(plant)) == pytest.approx(-25)
+    assert bound(PlantArrays(ShopFloor(plant))) == pytest.approx(-25)
