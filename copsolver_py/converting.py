@@ -33,7 +33,10 @@ def convert(
     totals: Totals,
     minimize: bool,
 ) -> Iterator[bytes]:
-    """The content for `target`. With no `extension`, it is a data.txt, or TOML for a plant."""
+    """Read the instance or plant at `source`, and yield the bytes to write to `target`.
+
+    `extension` chooses the format. With none, it is a data.txt, or TOML for a plant.
+    """
     can_be_reread = isinstance(source, Piped) or os.path.isfile(source)
     with naming(target):
         if extension == ".toml" or (can_be_reread and kind_of(source) is Kind.PLANT):
@@ -41,12 +44,13 @@ def convert(
         else:
             instance = load(source, totals, notify)
             warn = warn_about(target, notify)
-            yield from _render(instance, extension or ".txt", layout, minimize, warn)
+            yield from _render_instance(instance, extension or ".txt", layout, minimize, warn)
 
 
-def _render(
+def _render_instance(
     instance: Instance, extension: str, layout: int, minimize: bool, warn: Warn
 ) -> Iterable[bytes]:
+    """Return an instance's bytes in the extension's format, and warn of what the format loses."""
     if instance.own_names and extension in (".txt", *MODELS):
         warn("this format has no product names; the products keep their order", None)
     if instance.time_unit != "min" and extension in (".txt", ".ldt", *MODELS):
@@ -71,6 +75,7 @@ def _render(
 
 
 def _render_plant(source: str, extension: str, totals: Totals, notify: Notify) -> Iterable[bytes]:
+    """Read the plant at `source`, and return its bytes as .toml or .xlsx."""
     from copsolver_py.planning.inputs.plants import forms, toml
     from copsolver_py.planning.workflows.plants import Inputs
 

@@ -32,20 +32,20 @@ class Decimals:
 
     @classmethod
     def from_parts(cls, parts: Sequence[tuple[int, int]]) -> "Decimals":
-        """From `(units, places)` pairs, as `decimal_parts` gives them."""
+        """Build an array from `(units, places)` pairs, as `decimal_parts` gives them."""
         most = max((places for _, places in parts), default=0)
         scaled = [units * 10 ** (most - places) for units, places in parts]
         fits = max(scaled, default=0) <= INT64_MAX
         return cls(np.array(scaled, dtype=np.int64 if fits else object), most)
 
     @classmethod
-    def joined(cls, parts: Sequence["Decimals"]) -> "Decimals":
-        """One after the other, with the most places that any has."""
+    def concatenate(cls, parts: Sequence["Decimals"]) -> "Decimals":
+        """Concatenate arrays of decimals. The result has the most places that any part has."""
         most = max(part.places for part in parts)
         return cls(np.concatenate([part.units_with(most) for part in parts]), most)
 
     def units_with(self, places: int) -> Integers:
-        """The units, if there were so many places."""
+        """Return the values as integers scaled by `10**places`, for at least our own places."""
         if places == self.places:
             return self.units
         by: int = 10 ** (places - self.places)
@@ -57,7 +57,7 @@ class Decimals:
         return len(self.units)
 
     def texts(self) -> list[str]:
-        """Each value with all of its digits and no needless zeros."""
+        """Return each value as text, with all of its digits and no needless zeros."""
         if not self.places:
             return list(map(str, self.units.tolist()))
         pairs = (divmod(units, 10**self.places) for units in self.units.tolist())
@@ -65,7 +65,10 @@ class Decimals:
 
 
 def decimal_parts(value: Decimal) -> tuple[int, int]:
-    """`(units, places)` of a quantity. A ValueError completes the sentence "it ..."."""
+    """Check a quantity and split it into `(units, places)`: 1.25 gives `(125, 2)`.
+
+    A ValueError's message completes the sentence "it ...".
+    """
     if not value.is_finite():
         raise ValueError("is not a number")
     if not value:
@@ -82,8 +85,11 @@ def decimal_parts(value: Decimal) -> tuple[int, int]:
     return int(significant) * 10 ** max(0, -places), max(0, places)
 
 
-def short_floats(values: NDArray[np.float64]) -> Decimals | None:
-    """The decimals that floats stand for, if all are valid and fit in 15 digits together."""
+def _from_short_floats(values: NDArray[np.float64]) -> Decimals | None:
+    """Return the decimals that floats stand for, or None unless all are valid and short.
+
+    They are short if 15 digits are enough when all are given the same number of places.
+    """
     if not values.size or not values.min() >= 0:
         return None
     for places in range(FLOAT_DIGITS):
@@ -96,7 +102,10 @@ def short_floats(values: NDArray[np.float64]) -> Decimals | None:
 
 
 def as_decimals(values: object, field: str) -> Decimals:
-    """A checked copy of a caller's numbers, in their shape. A float stands for its `repr`."""
+    """Check a caller's numbers and copy them into exact decimals of the same shape.
+
+    A float stands for its `repr`. Errors name the `field`.
+    """
     if isinstance(values, Decimals):
         return values
     try:
@@ -105,16 +114,16 @@ def as_decimals(values: object, field: str) -> Decimals:
         raise InputError(f"{field} is not a regular array of numbers") from None
     if array.dtype.kind in "iu" and array.size and array.min() >= 0 and array.max() <= MAX_VALUE:
         return Decimals(array.astype(np.int64, order="C"))
-    if array.dtype == np.float64 and (short := short_floats(array)) is not None:
+    if array.dtype == np.float64 and (short := _from_short_floats(array)) is not None:
         return short
     # NumPy would round a list's large integers if the list also holds a float.
     items = array if isinstance(values, np.ndarray | np.generic) else np.array(values, dtype=object)
-    flat = Decimals.from_parts([_checked(item, field) for item in items.flat])
+    flat = Decimals.from_parts([_checked_parts(item, field) for item in items.flat])
     return Decimals(flat.units.reshape(array.shape), flat.places)
 
 
 def as_whole(values: object, field: str) -> Whole:
-    """As `as_decimals`, for a field that takes no fractions."""
+    """Check a caller's numbers as `as_decimals` does, and refuse any with a fraction."""
     decimals = as_decimals(values, field)
     if decimals.places:
         texts = Decimals(decimals.units.ravel(), decimals.places).texts()
@@ -123,15 +132,17 @@ def as_whole(values: object, field: str) -> Whole:
     return np.asarray(decimals.units)
 
 
-def _checked(item: object, field: str) -> tuple[int, int]:
+def _checked_parts(item: object, field: str) -> tuple[int, int]:
+    """Return a caller's number as `(units, places)`, or raise an error that names the field."""
     try:
-        return decimal_parts(_decimal(item))
+        return decimal_parts(_to_decimal(item))
     except ValueError as fault:
         shown = quoted(Decimal(item) if type(item) is int else item)
         raise InputError(f"{field} value {shown} {fault}") from None
 
 
-def _decimal(item: object) -> Decimal:
+def _to_decimal(item: object) -> Decimal:
+    """Convert any kind of number to a Decimal. A ValueError's message completes "it ..."."""
     if type(item) is int:
         return Decimal(item)
     if isinstance(item, Fraction):
@@ -146,7 +157,7 @@ def _decimal(item: object) -> Decimal:
 
 
 def row_sums(values: Integers) -> Integers:
-    """Sums along the last axis as Python integers, however large."""
+    """Sum along the last axis into Python integers, which cannot overflow."""
     if values.dtype == object:
         return np.asarray(values.sum(axis=-1), dtype=object)
     high = np.asarray((values >> 32).sum(axis=-1)).astype(object)
@@ -155,7 +166,7 @@ def row_sums(values: Integers) -> Integers:
 
 
 def total(values: Whole) -> int:
-    """The sum of quantities that are zero or more."""
+    """Return the sum of quantities that are zero or more, even if it is beyond 64 bits."""
     if int(values.max()) * len(values) <= INT64_MAX:
         return int(values.sum())
     return int(row_sums(values).item())

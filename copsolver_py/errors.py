@@ -1,4 +1,4 @@
-"""The exception for bad input, and the two warnings."""
+"""The exceptions and warnings, and helpers that word their messages."""
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -6,16 +6,16 @@ from contextlib import contextmanager
 from os import PathLike, fspath
 
 Warn = Callable[[str, int | None], None]
-"""Receives a remark, and its line, on input that was read but deserves a second look."""
+"""A callback for a warning and its line, on input that was read but deserves a second look."""
 
 Notify = Callable[[str], None]
-"""Receives each warning as one line, which names its file."""
+"""A callback that receives each warning as one line, which names its file."""
 
 _MOST_SHOWN = 20
 
 
 class InputError(ValueError):
-    """Input that cannot be used. It reads `path:line: message`, as far as those are known."""
+    """Input cannot be used. The error prints as `path:line: message`, as far as those are known."""
 
     def __init__(self, message: str, line: int | None = None, path: str | None = None) -> None:
         super().__init__(message)
@@ -28,11 +28,15 @@ class InputError(ValueError):
 
     @property
     def each(self) -> list["InputError"]:
+        """The single errors that this error stands for, which here is only itself."""
         return [self]
 
 
 class InputErrors(InputError):
-    """Several, a line for each. `message`, `line` and `path` are those of the first."""
+    """Several input errors raised as one, and printed with a line for each.
+
+    `message`, `line` and `path` are those of the first.
+    """
 
     def __init__(self, errors: list[InputError]) -> None:
         self.errors = errors
@@ -51,7 +55,10 @@ class InputErrors(InputError):
 
 
 class Faults:
-    """Gathers errors, so that one run names them all. A `with` block raises them at its end."""
+    """A collector of input errors, so that one run names them all.
+
+    As a context manager, it raises what it has collected when the block ends.
+    """
 
     def __init__(self) -> None:
         self.errors: list[InputError] = []
@@ -61,12 +68,13 @@ class Faults:
 
     def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
         if error is None or isinstance(error, InputError):
-            self.errors += error.each if error else []
+            if error:
+                self.errors += error.each
             self.raise_any()
 
     @contextmanager
     def caught(self, line: int | None = None) -> Iterator[None]:
-        """`line` is for an error that has none."""
+        """Collect the block's input errors, and go on. An error without a line gets `line`."""
         try:
             yield
         except InputError as error:
@@ -75,32 +83,42 @@ class Faults:
                 self.errors.append(one)
 
     def raise_any(self) -> None:
+        """Raise the errors collected so far, if there are any, as one exception."""
+        if len(self.errors) > 1:
+            raise InputErrors(self.errors) from None
         if self.errors:
-            raise (InputErrors(self.errors) if self.errors[1:] else self.errors[0]) from None
+            raise self.errors[0] from None
 
 
 class NoHeader(InputError):
-    """A table lacks a column, or has one twice."""
+    """A table's header is missing or unusable: a column is lacking, unknown or repeated."""
 
 
 class TooManyProducts(InputError):
-    """Told apart so that the start of a huge file is enough to refuse it."""
+    """An instance has more products than the limit.
+
+    The error has its own class so that the start of a huge file is enough to refuse the file.
+    """
 
 
 class WrongKind(InputError):
-    """A file that may be meant for the other job. `reading.advised` finds out, from its `data`."""
+    """A file is not of the kind expected, and may be meant for the other job.
+
+    `data` has the file's content, from which `reading.py` works out what to advise.
+    """
 
     data = b""
 
     @classmethod
     def of(cls, data: bytes, message: str, line: int | None = None) -> "WrongKind":
+        """Build the error, with the file's content attached as `data`."""
         error = cls(message, line)
         error.data = data
         return error
 
 
 class NotAPlant(WrongKind):
-    """One that was given to the planner."""
+    """The planner was given a file that is not a plant."""
 
 
 class SearchFailed(RuntimeError):
@@ -116,19 +134,24 @@ class InfeasibleWarning(UserWarning):
 
 
 def warn_caller(message: str, line: int | None) -> None:
-    """A `Warn` for the public functions."""
+    """Issue an `InputWarning` to whoever called a public function. This is a `Warn`."""
     warnings.warn(located(message, line, None), InputWarning, stacklevel=4)
 
 
 def warn_about(path: str | PathLike[str], notify: Notify) -> Warn:
+    """Return a `Warn` that puts the path and line on each warning, and passes it to `notify`."""
     return lambda message, line: notify(located(message, line, fspath(path)))
 
 
 def ignore(*_: object) -> None:
-    """A `Warn` or a `Notify` for a trial reading, whose warnings nobody needs."""
+    """Do nothing.
+
+    This is the `Warn` or `Notify` of a trial reading, whose warnings nobody needs.
+    """
 
 
 def located(message: str, line: int | None, path: str | None) -> str:
+    """Put the path and the line in front of a message, as far as they are known."""
     if path is None:
         return message if line is None else f"line {line}: {message}"
     return f"{path}: {message}" if line is None else f"{path}:{line}: {message}"
@@ -136,7 +159,7 @@ def located(message: str, line: int | None, path: str | None) -> str:
 
 @contextmanager
 def naming(path: str | PathLike[str]) -> Iterator[None]:
-    """Put a path on the input errors of code that knows only text."""
+    """Put a path on the input errors that the block raises, unless they already have one."""
     try:
         yield
     except InputError as error:
@@ -146,14 +169,14 @@ def naming(path: str | PathLike[str]) -> Iterator[None]:
 
 
 def describe(error: Exception) -> str:
-    """One line for a user."""
+    """Return an error as one line for a user, without Python's error number."""
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     return str(error)
 
 
 def lines_of(error: Exception) -> list[str]:
-    """A line for each of the first errors, and a count of the others."""
+    """Return a line for each of the first 20 errors in an exception, and a count of the rest."""
     each: Sequence[Exception] = error.each if isinstance(error, InputError) else [error]
     rest = len(each) - _MOST_SHOWN
     lines = [describe(one) for one in each[:_MOST_SHOWN]]
@@ -161,14 +184,17 @@ def lines_of(error: Exception) -> list[str]:
 
 
 def quoted(value: object) -> str:
-    """A value from the input, short enough for a message."""
+    """Return a value from the input in quotes, cut short enough for a message."""
     text = str(value)
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
 def some_of(names: Sequence[str], most: int = 5) -> str:
-    return ", ".join(names[:most]) + ", ..." * (len(names) > most)
+    """Join the first `most` names with commas, and end with an ellipsis if there are more."""
+    shown = ", ".join(names[:most])
+    return f"{shown}, ..." if len(names) > most else shown
 
 
 def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, such as `1 row` or `2,000 rows`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

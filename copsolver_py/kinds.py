@@ -10,7 +10,7 @@ from typing import IO
 from copsolver_py.io.text.decoding import is_markup
 
 HEAD = 16_384
-"""How much of a text decides its kind."""
+"""How much of the start of a file is searched for signs of its kind."""
 
 PLANT_SHEETS = {
     "plant": ("fábrica", "planta"),
@@ -20,11 +20,13 @@ PLANT_SHEETS = {
 """The sheets that every plant has, with their other names."""
 
 _RESULT_SHEETS = (["solution"], ["batches", "orders", "stock"], ["lotes", "pedidos", "estoque"])
-_OURS = b'name="generator" content="copsolver-py'
+_OUR_PAGE_MARK = b'name="generator" content="copsolver-py'
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 class Kind(Enum):
+    """A kind of file. Each value is the phrase that messages use for it."""
+
     DATA = "a data.txt"
     PROBLEM = "a problem.txt"
     LDT = "a LINGO data file"
@@ -59,11 +61,17 @@ _SIGNS = {
 
 
 def is_workbook(data: bytes) -> bool:
-    """Sales systems also give the name .xls to HTML and XML. A plan's own pages are none."""
-    return data.startswith((_ZIP, _OLD_EXCEL)) or (is_markup(data) and _OURS not in data[:HEAD])
+    """Whether a file's content is to be read as a workbook.
+
+    HTML and XML count, since sales systems give them the name .xls. A plan's own pages do not.
+    """
+    return data.startswith((_ZIP, _OLD_EXCEL)) or (
+        is_markup(data) and _OUR_PAGE_MARK not in data[:HEAD]
+    )
 
 
 def kind_of_workbook(file: IO[bytes]) -> Kind:
+    """Tell from its sheets' names whether a workbook is a plant, a result, or anything else."""
     from copsolver_py.io.tables.cells import folded
     from copsolver_py.io.workbooks.sheets import sheet_names
 
@@ -76,7 +84,10 @@ def kind_of_workbook(file: IO[bytes]) -> Kind:
 
 
 def kind_by_signs(content: str, *kinds: Kind) -> Kind | None:
-    """The first of these kinds, or of all, whose signs a text without its comments shows."""
+    """Return the first of `kinds` whose typical lines appear in a text, or None.
+
+    With no `kinds`, all that have signs are tried. `content` must be without its comments.
+    """
     flags = re.IGNORECASE | re.MULTILINE
     shown = (k for k in kinds or _SIGNS if re.search("|".join(_SIGNS[k]), content, flags))
     return next(shown, None)

@@ -20,6 +20,7 @@ _MOST_THREADS = 4  # More of them mostly wait for the interpreter's lock.
 
 
 def cores() -> int:
+    """Return the number of cores that this process may use."""
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return usable or 1
 
@@ -29,9 +30,10 @@ def thread_map(
     items: Sequence[_Item],
     stop: threading.Event | None = None,
 ) -> list[_Result]:
-    """`map` on several threads.
+    """Apply a function to each item on up to four threads, and return the results in order.
 
-    A failure or Ctrl-C sets `stop`. No further item is begun, and a long `function` should end.
+    A failure or Ctrl-C sets `stop`. No further item is then begun, and a long `function` should
+    end. Of several failures, the earliest item's is raised.
     """
     stopped = stop or threading.Event()
     results: dict[int, _Result] = {}

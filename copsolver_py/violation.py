@@ -1,4 +1,4 @@
-"""What the audits of both jobs report."""
+"""The record of a broken rule, which the audits of both jobs report."""
 
 from dataclasses import dataclass
 

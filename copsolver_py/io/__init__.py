@@ -1,1 +1,1 @@
-"""Reading within limits, and writing files together or not at all. It knows neither job."""
+"""Reading within limits, and writing files together or not at all, for both jobs."""

@@ -1,4 +1,4 @@
-"""Paths that Windows would change or refuse. Elsewhere, every path stays as it is."""
+"""Adjust paths that Windows would change or refuse. Elsewhere, every path stays as it is."""
 
 import ntpath
 import os
@@ -11,7 +11,10 @@ _LONG = 200  # The limit is 259 characters, and the names of our own files come 
 
 
 def storable(folder: str) -> str:
-    """With names that a folder can have: none ends in a space or a point, or is a device's."""
+    """Change a folder's path so that Windows can create it. Other systems get it unchanged.
+
+    No name in it then ends in a space or a point, or is a device's, such as `con`.
+    """
     if not _WINDOWS:
         return folder
 
@@ -26,7 +29,10 @@ def storable(folder: str) -> str:
 
 
 def reachable(path: str) -> str:
-    """A long path in the form that lifts the limit on length, with no administrator needed."""
+    """Return a path in a form that Windows can open however long it is.
+
+    The form needs no administrator. A short path, or any on another system, is unchanged.
+    """
     if not _WINDOWS or path.startswith(_VERBATIM) or len(full := ntpath.abspath(path)) < _LONG:
         return path
     return _VERBATIM + (f"UNC{full[1:]}" if full.startswith("\\\\") else full)

@@ -29,10 +29,15 @@ _writing_threads: set[int] = set()
 
 
 class _NotWritten(OSError):
-    """It is explained, and its `filename` is the file's own, not the hidden one."""
+    """A failure to write that is already worded for the user.
+
+    Its `filename` is the file's own, not the hidden one.
+    """
 
 
 class _Change(NamedTuple):
+    """The replacement of one file, with the hidden names that it uses on the way."""
+
     path: str
     new: str
     """The hidden name of the new content, until it is renamed."""
@@ -46,15 +51,18 @@ def write_files(
     threads: bool = False,
     check: Callable[[str], None] = ignore,
 ) -> None:
-    """Write all under hidden names, then rename them. A failure or Ctrl-C undoes the renames.
+    """Write the chunks for each path, so that the files all change or none does.
 
-    With `threads`, the files are rendered and written side by side. `check` sees a path just
-    before each try to replace it, and may raise.
+    All are written under hidden names, and then renamed. A failure or Ctrl-C undoes the renames.
+    With `threads`, the files are rendered and written side by side. `check` sees a path just before
+    each try to replace it, and may raise.
     """
     files = {reachable(path): chunks for path, chunks in files.items()}
     changes: list[_Change] = []
     folders: set[str] = set()
-    path, renaming, stop = "", False, threading.Event()
+    path = ""  # The file in hand, which an error names.
+    renaming = False
+    stop = threading.Event()
 
     def fill(change: _Change) -> None:
         with writing_of(change.path), open(change.new, "xb") as file:
@@ -79,7 +87,7 @@ def write_files(
         renaming = True
         for path, _, old in changes:
             if old:
-                patiently(_keep, path, old)
+                patiently(_back_up, path, old)
         for path, new, _ in changes:
             patiently(rename, new, path)
         remove(change.old for change in changes)
@@ -89,14 +97,14 @@ def write_files(
             stuck = _undo(changes[:-1]) if renaming and failed else []
             remove(name for c in changes if c not in stuck for name in (c.new, c.old))
         if isinstance(error, OSError) and not isinstance(error, _NotWritten):
-            raise _explained(error, path, renaming, stuck) from error
+            raise _explain_error(error, path, renaming, stuck) from error
         raise
     finally:
         _writing_threads.discard(threading.get_ident())
 
 
 def patiently(action: Callable[..., _T], *arguments: object) -> _T:
-    """Try for a few seconds, if another program holds the file."""
+    """Call a file operation, and retry for a few seconds while another program holds the file."""
     for pause in _PAUSES:
         try:
             return action(*arguments)
@@ -109,11 +117,14 @@ def patiently(action: Callable[..., _T], *arguments: object) -> _T:
 
 @contextmanager
 def writing_of(path: str, *, may_be_held: bool = False) -> Iterator[None]:
-    """Put the path on a failure, even on one in a temporary file."""
+    """Reword the block's `OSError` as a failure to write `path`, even one in a temporary file.
+
+    With `may_be_held`, a refusal is blamed on another program that has the file open.
+    """
     try:
         yield
     except OSError as error:
-        raise _explained(error, path, may_be_held, []) from error
+        raise _explain_error(error, path, may_be_held, []) from error
 
 
 def is_writing() -> bool:
@@ -122,7 +133,7 @@ def is_writing() -> bool:
 
 
 def check_writable(folder: str, paths: Iterable[str]) -> None:
-    """Before long work: raise what writing these files in the folder is likely to raise."""
+    """Raise now, before long work, what writing these files in the folder is likely to raise."""
     with writing_of(folder):
         os.makedirs(folder, exist_ok=True)
         # On Windows, `os.access` allows any folder, and `tempfile` tries one almost for ever.
@@ -136,18 +147,19 @@ def check_writable(folder: str, paths: Iterable[str]) -> None:
 
 
 def leftovers(folder: str, names: Iterable[str]) -> list[str]:
-    """The hidden files of a writing that was killed, or is under way."""
+    """List the hidden files that a killed or running `write_files` has left for these names."""
     starts = tuple(f".{name}." for name in names)
     left = (name for name in os.listdir(folder or ".") if name.startswith(starts))
     return [os.path.join(folder, name) for name in left if name.endswith(".tmp")]
 
 
 def left_over(path: str) -> str:
-    """The warning for a result file that this run did not replace."""
+    """Return the warning for a result file that this run did not replace."""
     return f"{path}: this is from an earlier run, and may not match the new results"
 
 
 def _exists(path: str) -> bool:
+    """Whether a regular file is at the path. Anything else that is there raises `OSError`."""
     try:
         mode = os.stat(path).st_mode
     except FileNotFoundError:
@@ -157,8 +169,11 @@ def _exists(path: str) -> bool:
     return True
 
 
-def _keep(path: str, old: str) -> None:
-    """The file stays in its place, so that not even a kill leaves it missing."""
+def _back_up(path: str, old: str) -> None:
+    """Link or copy a file to the name `old`, so that it can be put back.
+
+    The file stays in its place, so that not even a kill leaves it missing.
+    """
     if not _WINDOWS:  # There, a link to a file that Excel holds might not be removable.
         with suppress(OSError, NotImplementedError):
             os.link(path, old, follow_symlinks=False)
@@ -171,7 +186,7 @@ def _keep(path: str, old: str) -> None:
 
 
 def _undo(changes: list[_Change]) -> list[_Change]:
-    """Returns those that could not be undone.
+    """Undo the changes that were made, and return those that could not be undone.
 
     The disk says which were made: Ctrl-C can strike between a rename and any record of it.
     """
@@ -189,12 +204,17 @@ def _undo(changes: list[_Change]) -> list[_Change]:
 
 
 def remove(paths: Iterable[str | None]) -> None:
+    """Delete files, passing over None and any file that cannot be deleted."""
     for path in filter(None, paths):
         with suppress(OSError):
             os.unlink(path)
 
 
-def _explained(error: OSError, path: str, renaming: bool, stuck: list[_Change]) -> OSError:
+def _explain_error(error: OSError, path: str, renaming: bool, stuck: list[_Change]) -> OSError:
+    """Build the user's error for a failure to write `path`.
+
+    `stuck` has the changes to other files that could not be undone, which the message names.
+    """
     if renaming and error.errno in _IN_USE:
         reason = _CLOSE_IT.format(os.path.basename(path))
     elif isinstance(error, FileExistsError | NotADirectoryError):
@@ -209,7 +229,7 @@ def _explained(error: OSError, path: str, renaming: bool, stuck: list[_Change]) 
 
 @contextmanager
 def _signals_held() -> Iterator[None]:
-    """A second Ctrl-C, or a worker's order to stop, waits until the block has ended."""
+    """Delay a second Ctrl-C, or a worker's order to stop, until the block has ended."""
     if threading.current_thread() is not threading.main_thread():
         yield  # Python runs signal handlers in the main thread only.
         return

@@ -1,4 +1,4 @@
-"""The rows below a header: which of them are items, and their cells by column."""
+"""Read the rows below a header: decide which are items, and gather their cells by column."""
 
 import re
 from collections.abc import Container, Iterable, Sequence
@@ -25,7 +25,13 @@ _NUMBERED = re.compile(r"# [0-9]")
 
 
 class Body(NamedTuple):
-    """The items by column: their lines, their cells by place in the header, and their captions."""
+    """The items of a table, column by column.
+
+    Attributes:
+        lines: Each item's line in the file.
+        cells: Each column's cells, by the column's place in the header.
+        captions: Each item's name, or else the first text in a column that is not read.
+    """
 
     lines: Sequence[int]
     cells: dict[int, Sequence[Token]]
@@ -33,7 +39,15 @@ class Body(NamedTuple):
 
 
 class Columns:
-    """Those to read, with their `labels` by place. Only a CSV text's have a `separator`."""
+    """The columns to read from a table, with what is needed to read its rows.
+
+    Attributes:
+        labels: What each column holds, by its place in the header.
+        separator: The separator of a CSV text, and empty for any other table.
+        numeric, required: The places of the columns of numbers, and of the required ones among
+            them.
+        name: The place of the column that names the items, if there is one.
+    """
 
     def __init__(self, header: Header, labels: dict[int, Label], schema: Schema, separator: str):
         self.header, self.labels, self.schema, self.separator = header, labels, schema, separator
@@ -44,11 +58,13 @@ class Columns:
 
 
 def read(rows: Iterable[Row], columns: Columns, warn: Warn) -> Body:
-    """The rows below the header, without empty ones, comments and repeats of the header."""
+    """Read the items below the header, without empty rows, comments and repeats of the header."""
     header, schema, separator = columns.header, columns.schema, columns.separator
     below = (row for row in rows if row[0] > header.last_line)
-    ends_early, numeric = separator and schema.has_end_comments, columns.numeric
-    last, enough = max(columns.required, default=0), max(1, len(columns.required) - 1)
+    numeric = columns.numeric
+    ends_early = separator and schema.has_end_comments
+    last = max(columns.required, default=0)
+    enough = max(1, len(columns.required) - 1)  # So many numbers make a comment look like an item.
     found = []
     for line, cells in below:
         text = "".join(cells) if separator else _first_text(cells)  # type: ignore[arg-type]
@@ -57,7 +73,7 @@ def read(rows: Iterable[Row], columns: Columns, warn: Warn) -> Body:
         if "#" not in text and "//" not in text:
             found.append((line, cells))
         elif not is_comment(cells) or _first_text(cells) in schema.names:
-            found.append((line, _until_comment(cells, last, numeric) if ends_early else cells))
+            found.append((line, _cut_at_comment(cells, last, numeric) if ends_early else cells))
         elif sum(is_number(cells[p]) for p in numeric if p < len(cells)) >= min(enough, 3):
             if _NUMBERED.match(first := _first_text(cells)):
                 warn(f"{quoted(first)} is read as a name, not as a comment", line)
@@ -72,14 +88,16 @@ def read(rows: Iterable[Row], columns: Columns, warn: Warn) -> Body:
     elif separator:
         check_widths(width, found, separator == ",")
     for line, cells in found:
-        for place, cell in enumerate(cells) if schema.strict else ():
-            if cell != "" and place not in header.labels:
-                raise InputError(f"{quoted(cell)} stands in a column with no header", line)
+        if schema.strict:
+            for place, cell in enumerate(cells):
+                if cell != "" and place not in header.labels:
+                    raise InputError(f"{quoted(cell)} stands in a column with no header", line)
         cells += [""] * (width - len(cells))
-    return _by_column(found, columns.labels, columns.name)
+    return _gather_columns(found, columns.labels, columns.name)
 
 
-def _by_column(rows: list[Row], labels: dict[int, Label], name: int | None) -> Body:
+def _gather_columns(rows: list[Row], labels: dict[int, Label], name: int | None) -> Body:
+    """Turn rows into the labelled columns, without comments after numbers, and caption each row."""
     table = list(map(itemgetter(1), rows))
     columns: dict[int, Sequence[Token]] = {}
     for place, label in labels.items():
@@ -97,7 +115,10 @@ def _by_column(rows: list[Row], labels: dict[int, Label], name: int | None) -> B
 
 
 def caption(name: Token, cells: Iterable[Token], read: Container[int] = ()) -> str:
-    """A subtotal often has no name, and says what it is in a column that is not read."""
+    """Return a row's name or, if it has none, its first text outside the columns in `read`.
+
+    A subtotal often has no name, and says what it is in a column that is not read.
+    """
     if name != "":
         return "" if isinstance(name, NoValue) else text_of(name)
     unread = (cell for place, cell in enumerate(cells) if place not in read)
@@ -105,15 +126,22 @@ def caption(name: Token, cells: Iterable[Token], read: Container[int] = ()) -> s
 
 
 def _first_text(cells: list[Token]) -> str:
-    """In a sheet, only the first cell that holds something can start a comment."""
+    """Return the first cell that holds something, as text.
+
+    In a sheet, only it can start a comment.
+    """
     for cell in cells:
         if cell != "":
             return str(cell)
     return ""
 
 
-def _until_comment(cells: list[Token], last: int, numeric: list[int]) -> list[Token]:
-    """A comment after the numbers may hold separators, and so fill several cells."""
+def _cut_at_comment(cells: list[Token], last: int, numeric: list[int]) -> list[Token]:
+    """Drop the cells after a comment that starts in column `last` or later, unless a number
+    follows.
+
+    A comment after the numbers may hold separators, and so fill several cells.
+    """
     ends = (i for i in range(last, len(cells)) if without_comment(cells[i]) != cells[i])
     end = next(ends, len(cells))
     later = any(is_number(without_comment(cells[i])) for i in numeric if end < i < len(cells))
@@ -121,7 +149,11 @@ def _until_comment(cells: list[Token], last: int, numeric: list[int]) -> list[To
 
 
 def check_widths(width: int, rows: list[Row], commas: bool) -> None:
-    """A decimal comma without quotes shifts the rest of its row, even into an empty last cell."""
+    """Refuse a CSV row whose cells seem to have shifted beyond the header's `width`.
+
+    A decimal comma without quotes shifts the rest of its row, even into an empty last cell.
+    `commas` says whether commas separate the cells.
+    """
     ragged = commas and len({len(cells) for _, cells in rows}) > 1
     for line, cells in rows:
         if len(cells) <= width:

@@ -17,9 +17,9 @@ from copsolver_py.errors import InputError, Warn
 from copsolver_py.io.tables import body, delimited
 from copsolver_py.io.tables.body import Columns
 from copsolver_py.io.tables.cells import Row
-from copsolver_py.io.text.chunks import chunks
+from copsolver_py.io.text.chunks import chunk_slices
 from copsolver_py.io.text.packed import Packed, Token
-from copsolver_py.io.text.plain import whole_numbers
+from copsolver_py.io.text.plain import read_whole_numbers
 from copsolver_py.threads import thread_map
 
 _Item = TypeVar("_Item")
@@ -30,8 +30,11 @@ _QUOTE, _END = ord('"'), ord("\n")
 
 
 class Spans:
-    """A line is `regular` if it has as many cells as most lines, and quotes only as CSV writers
-    put them. A caller may strike more lines out."""
+    """The positions of the lines and cells in a chunk of CSV text, held in arrays.
+
+    A line is `regular` if it has as many cells as most lines, and quotes only as CSV writers put
+    them. A caller may strike more lines out. `bounds` has the positions of the line ends.
+    """
 
     def __init__(self, text: str, separator: str) -> None:
         # A line end in front lets every cell follow a mark.
@@ -49,20 +52,22 @@ class Spans:
         self.regular &= widths == self.width
 
     def line_of(self, positions: Whole) -> NDArray[np.intp]:
+        """Return the index of the line that holds each byte position."""
         return np.searchsorted(self.bounds, positions) - 1
 
     def line(self, line: int) -> str:
+        """Return the text of the line with this index."""
         return self.data[self.bounds[line] + 1 : self.bounds[line + 1]].decode()
 
     def find(self, text: bytes) -> Whole:
-        """Each position of a text of one or two characters."""
+        """Return each position at which a text of one or two characters occurs."""
         if text[0] not in self.data:
             return np.zeros(0, np.int64)
         found = np.flatnonzero(self.characters == text[0])
         return np.compress(self.characters[found + len(text) - 1] == text[-1], found)
 
     def cells(self, place: int) -> tuple[Whole, Whole]:
-        """The starts and ends of one column on the regular lines, inside any quotes."""
+        """Return where a column's cells start and end on the regular lines, inside any quotes."""
         lines = np.flatnonzero(self.regular)
         if place >= self.width:
             return self.bounds[lines], self.bounds[lines]
@@ -74,7 +79,7 @@ class Spans:
         return starts + is_quoted, ends - is_quoted
 
     def texts(self, starts: Whole, ends: Whole) -> bytes:
-        """The cells of one column, each followed by a line end."""
+        """Return the cells between these starts and ends as bytes, with a line end after each."""
         stretches = np.diff(np.column_stack([starts, ends + 1]).ravel(), prepend=0)
         inside = np.repeat(np.tile([False, True], len(starts)), stretches)
         found: NDArray[Any] = self.characters[: len(inside)][inside]
@@ -83,7 +88,10 @@ class Spans:
         return text.replace(b'""', b'"') if b'"' in text else text
 
     def _heed_quotes(self, is_mark: NDArray[np.bool_]) -> None:
-        """Each pair must fill a cell or, as in `"12"" bag"`, touch the next pair."""
+        """Strike out the lines with irregular quotes, and forget the separators inside quotes.
+
+        Each pair of quotes must fill a cell or, as in `"12"" bag"`, touch the next pair.
+        """
         quotes = self.find(b'"')
         lines = self.line_of(quotes)
         self.regular &= np.bincount(lines, minlength=len(self.regular)) % 2 == 0
@@ -96,28 +104,38 @@ class Spans:
 
 
 def read(text: str, head: list[Row], columns: Columns, warn: Warn) -> body.Body | None:
-    """None if the text is not for the fast path, as when a cell spans several lines."""
-    line, start, separator = head[-1][0], 0, columns.separator
+    """Read the body of a long CSV text in bulk, or return None if it is not for the fast path.
+
+    A text in which a cell spans several lines is not. `head` has the first rows, already split.
+    """
+    separator = columns.separator
+    line = head[-1][0]
     is_long = columns.schema.may_be_long and len(text) >= _LONG and line > columns.header.last_line
     if not (is_long and separator and separator.isascii()):
         return None
+    start = 0
     for _ in range(line - 1):
         start = text.index("\n", start) + 1
-    parts = thread_map(lambda c: _split(text[c], columns), chunks(text, _CHUNK, "\n", start))
-    lines, others = [], dict[int, str]()
+    parts = thread_map(
+        lambda c: _split_chunk(text[c], columns), chunk_slices(text, _CHUNK, "\n", start)
+    )
+    lines = []
+    others: dict[int, str] = {}
     for spans in parts:
         lines.append(line + np.flatnonzero(spans.regular))
         others |= {line + n: spans.line(n) for n in np.flatnonzero(~spans.regular).tolist()}
         line += len(spans.regular)
-    if (rows := _single_rows(others, separator)) is None:
+    if (rows := _split_single_rows(others, separator)) is None:
         return None
     few = body.read([*head[:-1], *rows], columns, warn)
-    return _around(few, parts, np.concatenate(lines), columns)
+    return _combine_rows(few, parts, np.concatenate(lines), columns)
 
 
-def _split(text: str, columns: Columns) -> Spans:
-    """Only its ordinary lines stay regular."""
-    spans, titles, key = Spans(text, columns.separator), columns.header.titles, columns.required[0]
+def _split_chunk(text: str, columns: Columns) -> Spans:
+    """Locate the cells of a chunk of CSV text, and leave only its ordinary lines marked regular."""
+    spans = Spans(text, columns.separator)
+    titles = columns.header.titles
+    key = columns.required[0]
     spans.regular &= spans.width <= len(titles)
     for comment in (b"# ", b"//"):
         spans.regular[spans.line_of(spans.find(comment))] = False
@@ -134,35 +152,40 @@ def _split(text: str, columns: Columns) -> Spans:
     return spans
 
 
-def _around(few: body.Body, parts: list[Spans], lines: Whole, columns: Columns) -> body.Body:
-    """The ordinary rows, with the items found among the others back in their places."""
-    above, labels = np.searchsorted(lines, few.lines).tolist(), columns.labels
-    texts = {place: _texts(parts, place) for place in labels if place not in columns.numeric}
+def _combine_rows(few: body.Body, parts: list[Spans], lines: Whole, columns: Columns) -> body.Body:
+    """Read the ordinary rows, which are on `lines`, and put the `few` other items among them."""
+    labels = columns.labels
+    above = np.searchsorted(lines, few.lines).tolist()
+    texts = {place: _read_texts(parts, place) for place in labels if place not in columns.numeric}
     cells: dict[int, Sequence[Token]] = {
-        place: _inserted(texts[place], above, found)
+        place: _with_inserted(texts[place], above, found)
         if place in texts
-        else _numbers(parts, place).inserted(above, found)
+        else _read_numbers(parts, place).inserted(above, found)
         for place, found in few.cells.items()
     }
     names = [""] * len(lines) if columns.name is None else texts[columns.name]
-    if (unread := sorted({*range(len(columns.header.titles))} - labels.keys())) and "" in names:
-        rows = zip(names, *(_texts(parts, place) for place in unread), strict=True)
+    unread = sorted({*range(len(columns.header.titles))} - labels.keys())
+    if unread and "" in names:
+        rows = zip(names, *(_read_texts(parts, place) for place in unread), strict=True)
         names = [name or body.caption("", others) for name, *others in rows]
     lines = np.insert(lines, np.array(above, np.intp), few.lines)
-    return body.Body(array("q", lines.tobytes()), cells, _inserted(names, above, few.captions))
+    return body.Body(array("q", lines.tobytes()), cells, _with_inserted(names, above, few.captions))
 
 
-def _texts(parts: list[Spans], place: int) -> list[str]:
+def _read_texts(parts: list[Spans], place: int) -> list[str]:
+    """Read one column of the ordinary rows as texts."""
     cells: list[str] = []
     for text in map(bytes.decode, thread_map(lambda s: s.texts(*s.cells(place)), parts)):
-        cells += delimited.cleaned(text.split("\n")[:-1], "'" in text)
+        cells += delimited.clean_cells(text.split("\n")[:-1], "'" in text)
     return cells
 
 
-def _numbers(parts: list[Spans], place: int) -> Packed:
+def _read_numbers(parts: list[Spans], place: int) -> Packed:
+    """Read one column of the ordinary rows as packed numbers."""
+
     def read_part(spans: Spans) -> tuple[Whole, NDArray[np.bool_], bytes]:
         starts, ends = spans.cells(place)
-        codes = whole_numbers(spans.characters, starts, ends)
+        codes = read_whole_numbers(spans.characters, starts, ends)
         padded = (spans.characters[starts] == ord("0")) & (ends - starts > 1)
         other = padded | ((codes < 0) & (ends > starts))
         return codes, other, spans.texts(starts[other], ends[other])
@@ -171,20 +194,24 @@ def _numbers(parts: list[Spans], place: int) -> Packed:
     rest = Packed.of(b"".join(texts).decode().split("\n")[:-1])
     found = np.concatenate(codes)  # An empty cell has -1, the code of the first of `others`.
     found[np.concatenate(other)] = rest.codes - 1
-    return Packed(found, ["", *delimited.cleaned(map(str, rest.others), escapes=True)])
+    return Packed(found, ["", *delimited.clean_cells(map(str, rest.others), escapes=True)])
 
 
-def _single_rows(lines: dict[int, str], separator: str) -> list[Row] | None:
-    """A quote that is left open takes the last line in too, which is put there to show that."""
+def _split_single_rows(lines: dict[int, str], separator: str) -> list[Row] | None:
+    """Split each line into a row of cells, or return None if a quote runs on past its line.
+
+    A quote that is left open takes in a last line too, which is added to show that.
+    """
     try:
-        rows = list(delimited.rows("\n".join([*lines.values(), "end"]), separator))
+        rows = list(delimited.read_rows("\n".join([*lines.values(), "end"]), separator))
     except InputError:
         return None
     found = [(line, cells) for line, (_, cells) in zip(lines, rows, strict=False)]
     return found if len(rows) > len(lines) else None
 
 
-def _inserted(items: Sequence[_Item], above: list[int], new: Sequence[_Item]) -> list[_Item]:
+def _with_inserted(items: Sequence[_Item], above: list[int], new: Sequence[_Item]) -> list[_Item]:
+    """Return the items with each of `new` inserted before the index that `above` gives for it."""
     result, rest = list[_Item](), iter(items)
     for (start, stop), item in zip(pairwise([0, *above]), new, strict=True):
         result += chain(islice(rest, stop - start), [item])

@@ -22,11 +22,14 @@ EXCEL_EPOCH, MAC_EPOCH = date(1899, 12, 30), date(1904, 1, 1)
 
 
 class NoValue(str):
-    """A cell that only seems to hold a value. Its text says why, and completes "this cell is"."""
+    """A cell that only seems to hold a value, such as a formula's error.
+
+    Its text says why, and completes the sentence "this cell is ...".
+    """
 
 
 class Merge(NamedTuple):
-    """Merged cells, both ends included. Lines count from 1, and columns from 0."""
+    """A rectangle of merged cells, both ends included. Lines count from 1, and columns from 0."""
 
     first_line: int
     last_line: int
@@ -49,14 +52,14 @@ class Sheet:
 
 
 def folded(text: str) -> str:
-    """Without case, accents or runs of spaces, and with `²` as `2`."""
+    """Normalise a text for comparing: no case, accents or runs of spaces, and `²` as `2`."""
     if not text.isascii():
         text = "".join(filterfalse(unicodedata.combining, unicodedata.normalize("NFKD", text)))
     return " ".join(text.casefold().split())
 
 
 def squeezed(text: str) -> str:
-    """As `folded`, with no spaces at all."""
+    """Normalise a text for comparing: no case, no accents and no spaces at all."""
     return folded(text).replace(" ", "")
 
 
@@ -77,28 +80,33 @@ def is_comment(cells: Sequence[Token]) -> bool:
 
 
 def is_error(cell: Token) -> bool:
-    """What a formula leaves when it fails, in any of Excel's languages."""
+    """Whether a cell shows a formula's error, such as `#N/A`, in any of Excel's languages."""
     return bool(re.fullmatch(r"#(N/[A-Z]|[A-ZÀ-Ü¡¿/0]+[!?])", str(cell)))
 
 
 def without_comment(cell: Token) -> Token:
-    """For a cell that should hold a number."""
+    """Strip a `//` or `#` comment from a cell that should hold a number."""
     if type(cell) is str and ("#" in cell or "/" in cell):
         return re.sub(r"\s*//.*|\s+#.*|^#\s.*", "", cell)
     return cell
 
 
 def text_of(cell: Token) -> str:
+    """Return a cell as text. A number is written without an exponent."""
     return cell if isinstance(cell, str) else f"{cell:f}"
 
 
-def letters(column: int) -> str:
+def column_letters(column: int) -> str:
+    """Return a spreadsheet's letters for a column: 0 is `A`, and 26 is `AA`."""
     before, last = divmod(column, 26)
-    return (letters(before - 1) if before else "") + chr(ord("A") + last)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
 def yes_or_no(cell: Token) -> bool | None:
-    """None if it is neither. An empty cell is no."""
+    """Read a cell as yes or no, in English or Portuguese.
+
+    Empty is no, and anything else is None.
+    """
     word = folded(text_of(cell))
     if word in ("yes", "y", "true", "sim", "s", "verdadeiro", "x", "1"):
         return True

@@ -1,4 +1,4 @@
-"""Dates and times of day, as people and sales systems write them."""
+"""Read dates and times of day, as people and sales systems write them."""
 
 import re
 from collections.abc import Iterable
@@ -33,6 +33,7 @@ _MOST_YEARS_AWAY = 5
 
 
 def _spellings(languages: tuple[str, ...]) -> dict[str, int]:
+    """Map each name of a month or weekday, and its first 3 to 5 letters, to its index from 0."""
     names = (pair for language in languages for pair in enumerate(language.split()))
     return {name[:size]: place for place, name in names for size in (3, 4, 5, len(name))}
 
@@ -41,17 +42,26 @@ _MONTHS, _WEEKDAYS = _spellings(_MONTH_NAMES), _spellings(_WEEKDAY_NAMES)
 
 
 class _Readings(NamedTuple):
+    """The date that a text gives with the day first, and with the month first. None is no date."""
+
     day_first: date | None
     month_first: date | None
 
 
 def weekday(cell: Token) -> int | None:
-    """0 for Monday."""
+    """Read an English or Portuguese weekday, with 0 for Monday.
+
+    Return None if the cell has none.
+    """
     return _WEEKDAYS.get(re.sub(r"[- ]feira$|\.$", "", folded(text_of(cell))))
 
 
 def time_of_day(cell: Token) -> time:
-    """From `06:30`, `6h30`, `6:30 PM`, a whole hour, or a spreadsheet's fraction of a day."""
+    """Read a time such as `06:30`, `6h30`, `6:30 PM`, a whole hour, or a spreadsheet's day
+    fraction.
+
+    A ValueError's message completes the sentence "it ...".
+    """
     if isinstance(cell, Decimal) and 0 < cell < 1:
         return time(*divmod(round(cell * 1440) % 1440, 60))
     pattern = r"([0-9]{1,2})(?:[:h]([0-9]{2})(?::00)?)? ?(?:h|([ap])\.?m\.?)?"
@@ -65,7 +75,10 @@ def time_of_day(cell: Token) -> time:
 
 
 def moment(day: date | int, cell: Token) -> datetime | None:
-    """If the cell, which was read as that day, also has a time and its zone."""
+    """Combine `day`, which was read from the cell, with the cell's time and time zone.
+
+    Return None unless the cell has both, and `day` is a date.
+    """
     clock = _CLOCK.search(folded(text_of(cell)[:80]))
     if not (clock and clock["zone"] and isinstance(day, date) and day.year <= limits.LAST_YEAR):
         return None
@@ -95,24 +108,33 @@ class DateReader:
         epoch: date = EXCEL_EPOCH,
         order: str | None = None,
     ) -> None:
-        self._period, self._epoch, self._has_warned = period, epoch, False
-        own = {text: self._readings(text) for text in dict.fromkeys(map(text_of, cells))}
-        self._shown: dict[int, str] = {}
-        for found in ({text: self._readings(text) for text in set(map(text_of, others))}, own):
-            shown = {int(not r.day_first): text for text, r in found.items() if r.count(None) == 1}
-            self._shown = shown or self._shown
+        self._period = period
+        self._epoch = epoch
+        self._has_warned = False
+        own = {text: self._read_both_ways(text) for text in dict.fromkeys(map(text_of, cells))}
+        # A text that proves each order which the file uses: 0 is day first, and 1 month first.
+        self._proofs: dict[int, str] = {}
+        for found in (
+            {text: self._read_both_ways(text) for text in set(map(text_of, others))},
+            own,
+        ):
+            proofs = {int(not r.day_first): text for text, r in found.items() if r.count(None) == 1}
+            self._proofs = proofs or self._proofs
         doubtful = [r for r in own.values() if all(r) and r.day_first != r.month_first]
-        self._nearer = self._nearer_of(doubtful)
-        self._are_swapped = bool(self._shown) and not doubtful and self._look_swapped(own)
+        self._nearer_order = self._choose_nearer_order(doubtful)
+        self._are_swapped = bool(self._proofs) and not doubtful and self._look_swapped(own)
         if order:
-            self._shown = {int(order == "mdy"): f"dates = {order}"} | shown
+            self._proofs = {int(order == "mdy"): f"dates = {order}"} | proofs
 
     def read(self, cell: Token, warn: Warn, line: int | None) -> date | int:
-        """A date, or a day's number. A ValueError completes the sentence "it ..."."""
+        """Read a cell as a date, or as a day's number.
+
+        A ValueError's message completes "it ...".
+        """
         text = text_of(cell)
         if re.fullmatch(r"-?[0-9]{1,4}([.,]0{1,2})?", text):
             return int(re.split("[.,]", text)[0])
-        first, second = readings = self._readings(text)
+        first, second = readings = self._read_both_ways(text)
         if not (only := first or second):
             raise ValueError("is not a date, such as 2027-03-01")
         if only.year < limits.FIRST_YEAR:
@@ -121,27 +143,32 @@ class DateReader:
             if self._are_swapped and _is_iso(text) and only.day != only.month:
                 raise ValueError(
                     "seems to have had its day and month swapped by a spreadsheet, which left "
-                    f"{quoted(next(iter(self._shown.values())))} as text; use the file as exported"
+                    f"{quoted(next(iter(self._proofs.values())))} as text; use the file as exported"
                 )
             return only
-        if len(self._shown) > 1:
-            day, month = quoted(self._shown[0]), quoted(self._shown[1])
+        if len(self._proofs) > 1:
+            day, month = quoted(self._proofs[0]), quoted(self._proofs[1])
             raise ValueError(f"is in doubt: {day} has the day first, and {month} the month")
-        if self._shown:
-            return readings[next(iter(self._shown))] or only
-        if self._nearer is None:
+        if self._proofs:
+            return readings[next(iter(self._proofs))] or only
+        if self._nearer_order is None:
             raise ValueError(f"may be {first} or {second}; write dates in that form")
         if not self._has_warned:
             self._has_warned = True
+            leading = ("day", "month")[self._nearer_order]
             warn(
-                f"dates are read with the {('day', 'month')[self._nearer]} first, which puts them "
-                f"near the plant's start: {quoted(text)} is {readings[self._nearer]}",
+                f"dates are read with the {leading} first, which puts them "
+                f"near the plant's start: {quoted(text)} is {readings[self._nearer_order]}",
                 line,
             )
-        return readings[self._nearer] or only
+        return readings[self._nearer_order] or only
 
-    def _nearer_of(self, doubtful: list[_Readings]) -> int | None:
-        """The reading that puts dates near the plan, if the other one hardly does."""
+    def _choose_nearer_order(self, doubtful: list[_Readings]) -> int | None:
+        """Return the order that puts doubtful dates near the plan: 0 for day first, 1 for month
+        first.
+
+        Return None unless the other order hardly does so.
+        """
         if not self._period:
             return None
         low, high = self._period[0] - _NEAR, self._period[1] + _NEAR
@@ -149,45 +176,58 @@ class DateReader:
         return next((way for way in (0, 1) if near[way] > 3 * near[1 - way]), None)
 
     def _look_swapped(self, own: dict[str, _Readings]) -> bool:
-        """Excel in another language makes dates of the texts that it can, the wrong way round."""
-        cells = [r.day_first for text, r in own.items() if r.day_first and _is_iso(text)]
-        pairs = [_Readings(d, _date(d.year, d.day, d.month)) for d in cells if d.day != d.month]
-        return all(map(all, pairs)) and self._nearer_of(pairs) == 1
+        """Whether a spreadsheet seems to have swapped the day and month of the file's ISO dates.
 
-    def _readings(self, text: str) -> _Readings:
+        Excel in another language makes dates of the texts that it can, the wrong way round.
+        """
+        cells = [r.day_first for text, r in own.items() if r.day_first and _is_iso(text)]
+        pairs = [
+            _Readings(d, _date_or_none(d.year, d.day, d.month)) for d in cells if d.day != d.month
+        ]
+        return all(map(all, pairs)) and self._choose_nearer_order(pairs) == 1
+
+    def _read_both_ways(self, text: str) -> _Readings:
+        """Read a text as a date with the day first, and with the month first."""
         text = _CLOCK.sub("", folded(text[:80]))
         if match := re.fullmatch(r"([0-9]{5})([.,][0-9]+)?", text):
             return _certain(self._epoch + timedelta(int(match[1])))
         if match := re.fullmatch(r"(20[0-9]{2})([01][0-9])([0-9]{2})", text):
-            return _certain(_date(*map(int, match.groups())))
+            return _certain(_date_or_none(*map(int, match.groups())))
         if re.search(r"[^a-z0-9 ,./-]", text) or re.fullmatch(r"[0-9]+[.,-][0-9]+", text):
             return _certain(None)
         numbers = re.findall("[0-9]+", text)
         words = [w for w in re.findall("[a-z]+", _FILLER.sub(" ", text)) if w not in _WEEKDAYS]
-        if len(numbers + words) not in (2, 3) or words[1:] or not _MONTHS.keys() >= set(words):
+        if len(numbers + words) not in (2, 3) or len(words) > 1 or not _MONTHS.keys() >= set(words):
             return _certain(None)
         if words:
             day, *year = numbers[::-1] if len(numbers[0]) == 4 else numbers
             if not year and re.fullmatch(r"[a-z]+[-/][0-9]+", text):
                 return _certain(None)  # Mar-27 is how a spreadsheet shows a month.
-            return _certain(self._in_year(year, _MONTHS[words[0]] + 1, int(day)))
+            return _certain(self._complete_date(year, _MONTHS[words[0]] + 1, int(day)))
         if len(numbers[0]) == 4:
-            return _certain(_date(*map(int, numbers)) if len(numbers) == 3 else None)
-        a, b, year = int(numbers[0]), int(numbers[1]), numbers[2:]
-        return _Readings(self._in_year(year, b, a), self._in_year(year, a, b))
+            return _certain(_date_or_none(*map(int, numbers)) if len(numbers) == 3 else None)
+        first, second = int(numbers[0]), int(numbers[1])
+        year = numbers[2:]
+        return _Readings(
+            self._complete_date(year, second, first), self._complete_date(year, first, second)
+        )
 
-    def _in_year(self, year: list[str], month: int, day: int) -> date | None:
-        """A date with no year is the nearest to the plan. 27-03-01 is not taken to be in 2001."""
+    def _complete_date(self, year: list[str], month: int, day: int) -> date | None:
+        """Build a date from a month, a day and a list that holds the year as typed, or is empty.
+
+        A date with no year is the nearest to the plan. A year of two digits must be near the plan,
+        so 27-03-01 is not taken to be in 2001. Return None if there is no such date.
+        """
         start = self._period[0] if self._period else None
         if year and len(year[0]) == 4:
-            return _date(int(year[0]), month, day)
+            return _date_or_none(int(year[0]), month, day)
         if year:
             full = 2000 + int(year[0])
             fits = len(year[0]) == 2 and (not start or abs(full - start.year) <= _MOST_YEARS_AWAY)
-            return _date(full, month, day) if fits else None
+            return _date_or_none(full, month, day) if fits else None
         if not start:
             return None
-        found = filter(None, (_date(start.year + step, month, day) for step in (-1, 0, 1)))
+        found = filter(None, (_date_or_none(start.year + step, month, day) for step in (-1, 0, 1)))
         return min(found, key=lambda when: abs(when - start), default=None)
 
 
@@ -196,10 +236,11 @@ def _is_iso(text: str) -> bool:
 
 
 def _certain(when: date | None) -> _Readings:
+    """Return the readings of a date that is the same whether the day or the month comes first."""
     return _Readings(when, when)
 
 
-def _date(year: int, month: int, day: int) -> date | None:
+def _date_or_none(year: int, month: int, day: int) -> date | None:
     try:
         return date(year, month, day)
     except (ValueError, OverflowError):

@@ -10,7 +10,7 @@ from itertools import chain
 
 from copsolver_py.errors import InputError
 from copsolver_py.io.tables.cells import Row, Table
-from copsolver_py.io.text.chunks import chunks
+from copsolver_py.io.text.chunks import chunk_slices
 from copsolver_py.io.text.numbers import unambiguous
 
 BAR = "|"
@@ -27,30 +27,42 @@ _INNER_FORMULA = re.compile(r"(?<=[;\t\n])(?=[\"']*[=+\-@])")
 _INNER_ESCAPE = re.compile(r"(?<=[;\t\n])'(?=[\"']*[=+\-@])")
 
 
-def separators(text: str, bars: bool) -> str:
-    """Those that the text may have: the one in Excel's `sep=` line, or else the usual ones."""
+def possible_separators(text: str, bars: bool) -> str:
+    """Return the separators that a CSV text may have: that of Excel's `sep=` line, or the usual
+    ones.
+
+    With `bars`, the usual ones include the vertical bar.
+    """
     match = _DECLARED.match(text)
-    is_declared = match and not match[1].isalnum() and match[1] != '"'
-    return match[1] if match and is_declared else _SEPARATORS + BAR * bars
+    if match and not match[1].isalnum() and match[1] != '"':
+        return match[1]
+    return _SEPARATORS + BAR if bars else _SEPARATORS
 
 
-def rows(text: str, separator: str) -> Iterator[Row]:
-    lines = chain.from_iterable(io.StringIO(text[chunk]) for chunk in chunks(text, _CHUNK, "\n"))
+def read_rows(text: str, separator: str) -> Iterator[Row]:
+    """Yield each row of a CSV text with its line. A quote that swallows other rows is refused."""
+    lines = chain.from_iterable(
+        io.StringIO(text[chunk]) for chunk in chunk_slices(text, _CHUNK, "\n")
+    )
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ")
-    line, escapes = 1, "'" in text
+    line = 1
+    escapes = "'" in text
     try:
         for cells in reader:
             if reader.line_num > line and any(_holds_a_row(cell, separator) for cell in cells):
                 raise InputError(_OPEN_QUOTE, line)
-            yield line, list(cleaned(cells, escapes))
+            yield line, list(clean_cells(cells, escapes))
             line = reader.line_num + 1
     except csv.Error as error:
         fault = f"this row cannot be read ({error}); is a quote left open?"
         raise InputError(fault, line) from None
 
 
-def printed(found: Iterable[Row]) -> Iterator[Row]:
-    """Rows that bars divide, without the rules between them. A border is an empty column."""
+def without_ruled_lines(found: Iterable[Row]) -> Iterator[Row]:
+    """Yield the rows of a printed list that bars divide, without the ruled lines between them.
+
+    A border is left as an empty column.
+    """
     for line, cells in found:
         texts = list(map(str, cells))
         if any(BAR in text.partition("\n")[2] for text in texts):
@@ -60,43 +72,56 @@ def printed(found: Iterable[Row]) -> Iterator[Row]:
 
 
 def check_bars(found: list[Row], width: int) -> None:
-    """A printed list has no quotes, so a bar within a text shifts the rest of its row."""
+    """Refuse a row of a printed list that has more bars than the header.
+
+    A printed list has no quotes, so a bar within a text shifts the rest of its row.
+    """
     widths = Counter(len(cells) for _, cells in found if len(cells) >= width)
     is_closed = widths[width + 1] > widths[width]  # Each row ends in a bar that the header lacks.
     for line, cells in found:
-        if cells[width:] and not (is_closed and cells[width:] == [""]):
+        if len(cells) > width and not (is_closed and cells[width:] == [""]):
             raise InputError(f"the row has more {BAR} than the header; is one in a text?", line)
 
 
-def cleaned(cells: Iterable[str], escapes: bool) -> Iterator[str]:
-    """Without spaces around them. `escapes` is false if none has an apostrophe."""
+def clean_cells(cells: Iterable[str], escapes: bool) -> Iterator[str]:
+    """Strip the spaces around cells, and the apostrophes that keep them from running as formulas.
+
+    Pass `escapes` as false to save time if no cell has an apostrophe.
+    """
     stripped = map(str.strip, cells)
-    return map(_unescaped, stripped) if escapes else stripped
+    return map(_unescape, stripped) if escapes else stripped
 
 
 def write(table: Table, separator: str = ",") -> Iterator[bytes]:
+    """Yield a table as CSV bytes that a spreadsheet opens with its accents and no formulas."""
     buffer = io.StringIO()
     writer = csv.writer(buffer, delimiter=separator, lineterminator="\n")
-    writer.writerows([_escaped(cell) for cell in row] for row in table)
+    writer.writerows([_escape(cell) for cell in row] for row in table)
     text = buffer.getvalue()
     # Without the byte-order mark, Excel misreads accents.
     yield text.encode("ascii" if text.isascii() else "utf-8-sig", "backslashreplace")
 
 
 def _holds_a_row(cell: str, separator: str) -> bool:
+    """Whether a cell's later lines look like a row of numbers that an open quote swallowed."""
     numbers = rf"(?m)[0-9]{re.escape(separator)} *[0-9].*{re.escape(separator)}"
     return bool(re.search(numbers, cell.partition("\n")[2]))
 
 
-def _unescaped(cell: str) -> str:
+def _unescape(cell: str) -> str:
+    """Remove the apostrophes that `_escape` puts into a cell."""
     if "'" not in cell:
         return cell
     return _INNER_ESCAPE.sub("", cell[1:] if cell[0] == "'" and _FORMULA.match(cell) else cell)
 
 
-def _escaped(cell: str | int | Decimal | None) -> str | int | None:
+def _escape(cell: str | int | Decimal | None) -> str | int | None:
+    """Prepare a cell for CSV: text cannot run as a formula, nor a decimal pass for a grouped
+    number.
+    """
     if isinstance(cell, Decimal):
         return unambiguous(f"{cell:f}")
     if isinstance(cell, str):
-        return "'" * bool(_FORMULA.match(cell)) + _INNER_FORMULA.sub("'", cell.replace("\r", "\n"))
+        text = _INNER_FORMULA.sub("'", cell.replace("\r", "\n"))
+        return "'" + text if _FORMULA.match(cell) else text
     return cell

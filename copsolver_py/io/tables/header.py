@@ -30,9 +30,14 @@ _MARGIN = 5  # Columns that may stand to the left of the labels.
 
 @dataclass(frozen=True)
 class Header:
-    """`line` has the titles, and the table's body starts below `last_line`.
+    """A table's header: where it stands, its titles, and the fields that they name.
 
-    If the items are in columns, lines count those, and `own_lines` has each title's true line.
+    Attributes:
+        line: The line with the titles.
+        last_line: The line below which the table's body starts.
+        labels: What each title that is understood says, by its place.
+        own_lines: Each title's true line, if the items are in columns. The other lines then count
+            those columns.
     """
 
     line: int
@@ -43,32 +48,36 @@ class Header:
 
     @property
     def score(self) -> int:
+        """The number of different columns that are understood, by which headers are compared."""
         return len({label.name for label in self.labels.values()})
 
     def lacks(self, schema: Schema) -> list[str]:
+        """Return the keys of the schema's required fields that no column holds."""
         found = {label.field.key for label in self.labels.values()}
         return [key for key in schema.required if key not in found]
 
 
 def find(rows: Sequence[Row], schema: Schema) -> Header | None:
-    """The first header with every required field, or else the nearest to one.
+    """Find the first header that has every required field, or else the one that lacks fewest.
 
-    If none is required, it is the first of those that name the most.
+    If no field is required, it is the first of those that name the most.
     """
     rows = [(n, cells[:_WIDEST]) for n, cells in rows[:WITHIN] if not is_comment(cells)]
     if schema.takes_any_header and rows:
-        return _joined((0, []), max(rows, key=lambda row: len(set(_words(row)))), schema)
-    best, fewest = None, max(1, len(schema.required) - 1)
+        return _build_header((0, []), max(rows, key=lambda row: len(set(_text_cells(row)))), schema)
+    best = None
+    fewest = max(1, len(schema.required) - 1)
     for index, row in enumerate(rows):
-        alone = _joined((0, []), row, schema)
+        alone = _build_header((0, []), row, schema)
         if not alone.labels:
             continue
-        header, end = _joined(rows[index - 1], row, schema) if index else alone, index + 1
+        header = _build_header(rows[index - 1], row, schema) if index else alone
+        end = index + 1
         if header.score < alone.score:
             header = alone
         if end < len(rows) and not _has_values(alone, rows[end][1]):
-            both = _joined(row, rows[end], schema)
-            adds_nothing = both.labels == alone.labels and len(_words(rows[end])) == 1
+            both = _build_header(row, rows[end], schema)
+            adds_nothing = both.labels == alone.labels and len(_text_cells(rows[end])) == 1
             is_heading = schema.keeps_all and adds_nothing  # Of an export's first group of lines.
             if both.score >= header.score and not (is_heading or _is_unit_row(alone, rows[end][1])):
                 header, end = both, end + 1
@@ -83,34 +92,41 @@ def find(rows: Sequence[Row], schema: Schema) -> Header | None:
     return best
 
 
-def not_found(rows: Sequence[Row], schema: Schema) -> InputError:
-    likeliest = max(rows[:WITHIN], key=lambda row: len(_words(row)), default=(1, []))
+def not_found_error(rows: Sequence[Row], schema: Schema) -> InputError:
+    """Build the error for a table with no header, which points at the likeliest row."""
+    likeliest = max(rows[:WITHIN], key=lambda row: len(_text_cells(row)), default=(1, []))
     if unsaved := next((cell for cell in likeliest[1] if isinstance(cell, NoValue)), None):
         return InputError(f"no header row was found; a cell in this row is {unsaved}", likeliest[0])
-    words, fault = _words(likeliest), "no header row was found"
+    words = _text_cells(likeliest)
+    fault = "no header row was found"
     if len(words) > 1 and not any(map(is_number, likeliest[1])):
         fault = "the header row is not understood"
-    return NoHeader(fault + _beside(words, schema), likeliest[0])
+    return NoHeader(fault + _found_and_needed(words, schema), likeliest[0])
 
 
-def checked(header: Header, schema: Schema) -> dict[int, Label]:
-    """The columns to read, by their place."""
-    titles, lacking = list(filter(None, header.titles)), header.lacks(schema)
-    lacking = [] if schema.takes_any_header else lacking
+def choose_columns(header: Header, schema: Schema) -> dict[int, Label]:
+    """Check a header, and return the labels of the columns to read, by their place.
+
+    A required column that is missing is refused, as is a repeated one, and in a strict table an
+    unknown one.
+    """
+    titles = list(filter(None, header.titles))
+    lacking = [] if schema.takes_any_header else header.lacks(schema)
     with Faults() as faults:
         for place, title in enumerate(header.titles):
             if isinstance(title, NoValue) and (schema.strict or lacking):
                 raise InputError(f"a header cell is {title}", header.line)
             if schema.strict and title and place not in header.labels:
-                close, advice = schema.nearest(title), f"expected one of {_offered(titles, schema)}"
+                close = schema.nearest(title)
+                advice = f"expected one of {_suggest_titles(titles, schema)}"
                 if close and (meant := schema.label(close)):
                     advice = f"did you mean {close}?"
                     lacking = [key for key in lacking if key != meant.field.key]
                 message = f"unknown column {quoted(title)}; {advice}"
                 faults.errors.append(NoHeader(message, header.line))
         if lacking:
-            message = f"the header has no {' or '.join(lacking)} column{_beside(titles, schema)}"
-            raise NoHeader(message, header.line)
+            message = f"the header has no {' or '.join(lacking)} column"
+            raise NoHeader(message + _found_and_needed(titles, schema), header.line)
     places: dict[str, int] = {}
     for place, label in sorted(header.labels.items(), key=lambda item: item[1].rank):
         if label.field.kind is Kind.NOTE:
@@ -124,19 +140,23 @@ def checked(header: Header, schema: Schema) -> dict[int, Label]:
     return {place: header.labels[place] for place in sorted(places.values())}
 
 
-def _words(row: Row) -> list[str]:
+def _text_cells(row: Row) -> list[str]:
+    """Return a row's cells that hold text other than a number."""
     return [cell for cell in row[1] if isinstance(cell, str) and cell and not is_number(cell)]
 
 
-def _beside(titles: list[str], schema: Schema) -> str:
+def _found_and_needed(titles: list[str], schema: Schema) -> str:
+    """Return the end of a message that lists the titles found beside those that are needed."""
     found = ", ".join(map(quoted, titles[:_TITLES_SHOWN])) or "none"
     more = ", ..." if len(titles) > _TITLES_SHOWN else ""
     needed = [field for field in schema.fields if field.required]
-    return f". Found: {found}{more}. Needed: {_offered(titles, schema, needed)}"
+    return f". Found: {found}{more}. Needed: {_suggest_titles(titles, schema, needed)}"
 
 
-def _offered(titles: list[str], schema: Schema, fields: Sequence[Field] = ()) -> str:
-    """Headers that would do, in Portuguese if one of the titles seems to be."""
+def _suggest_titles(titles: list[str], schema: Schema, fields: Sequence[Field] = ()) -> str:
+    """List a title for each of `fields`, or of the schema's, in Portuguese if a given one seems to
+    be.
+    """
     keys = {field.key for field in schema.fields}
     portuguese = {folded(field.in_portuguese) for field in schema.fields} - keys
     words = (folded(title.partition("(")[0]) for title in titles[:_TITLES_SHOWN])
@@ -146,8 +166,11 @@ def _offered(titles: list[str], schema: Schema, fields: Sequence[Field] = ()) ->
     return ", ".join(dict.fromkeys(offered))
 
 
-def _joined(above: Row, row: Row, schema: Schema) -> Header:
-    """A band above the titles may complete them, as `Demand` does `1`, or give their unit."""
+def _build_header(above: Row, row: Row, schema: Schema) -> Header:
+    """Build a header from a row of titles and the row above it, which may be empty.
+
+    A band above the titles may complete them, as `Demand` does `1`, or give their unit.
+    """
     titles, labels, band = [], {}, ""
     for place, cells in enumerate(zip_longest(above[1], row[1], fillvalue="")):
         top, title = map(text_of, cells)
@@ -158,15 +181,19 @@ def _joined(above: Row, row: Row, schema: Schema) -> Header:
             label = schema.label(top)
             title = top if label else title
         else:
-            label = _under(band, top, title, schema)
+            label = _label_under_band(band, top, title, schema)
         titles.append(title)
         if label:
             labels[place] = label
     return Header(row[0], row[0], titles, labels)
 
 
-def _under(band: str, top: str, title: str, schema: Schema) -> Label | None:
-    """`band` is `top` or, if that is empty, the nearest text to its left."""
+def _label_under_band(band: str, top: str, title: str, schema: Schema) -> Label | None:
+    """Return the label of a title, as completed by the band of text above it.
+
+    `top` is the cell just above. `band` is `top` or, if that is empty, the nearest text to its
+    left.
+    """
     label = schema.label(title)
     if not band:
         return label
@@ -188,7 +215,11 @@ def _under(band: str, top: str, title: str, schema: Schema) -> Label | None:
 
 
 def _has_values(header: Header, cells: list[Token]) -> bool:
-    """Numbers under a field that spreads may be days, or names."""
+    """Whether a row has numbers under the header's titles, and so is data rather than more header.
+
+    Numbers under a field that spreads over several columns do not count: they may be days, or
+    names.
+    """
     return any(
         is_number(cells[place])
         for place, label in header.labels.items()
@@ -197,15 +228,20 @@ def _has_values(header: Header, cells: list[Token]) -> bool:
 
 
 def _is_unit_row(header: Header, cells: list[Token]) -> bool:
+    """Whether the row below a header gives the columns' units."""
     filled = [
         (place, label, cell)
         for place, label in header.labels.items()
         if place < len(cells) and (cell := cells[place]) not in ("", header.titles[place])
     ]
-    stated = [_bare(cell) for _, label, cell in filled if label.field.is_number]
+    stated = [_without_brackets(cell) for _, label, cell in filled if label.field.is_number]
     if not stated or any(is_number(c) or is_error(c) or isinstance(c, NoValue) for *_, c in filled):
         return False
-    names = [folded(_bare(cell)) for _, label, cell in filled if label.field.kind is Kind.TEXT]
+    names = [
+        folded(_without_brackets(cell))
+        for _, label, cell in filled
+        if label.field.kind is Kind.TEXT
+    ]
     unlabelled = any(cell != "" and i not in header.labels for i, cell in enumerate(cells))
     spreads = any(label.field.by_day and label.part is None for _, label, _ in filled)
     unnamed = all(name in _UNIT_ROW_NAMES for name in names)
@@ -213,23 +249,33 @@ def _is_unit_row(header: Header, cells: list[Token]) -> bool:
 
 
 def _with_units(header: Header, row: Row, schema: Schema) -> Header:
+    """Return the header extended by a row of units.
+
+    Where a title states another unit, the label gets both, which is refused when the column is
+    read.
+    """
     labels = dict(header.labels)
     for place, cell in enumerate(row[1]):
         if (label := labels.get(place)) and cell not in ("", header.titles[place]):
-            labels[place] = below = schema.with_notes(label, [_bare(cell)])
+            labels[place] = below = schema.with_notes(label, [_without_brackets(cell)])
             stated = units.parse(label.unit)
             if stated and "(" in header.titles[place] and stated != units.parse(below.unit):
                 labels[place] = label._replace(unit=f"{label.unit} or {below.unit}")
     return Header(header.line, row[0], header.titles, labels)
 
 
-def _bare(cell: Token) -> str:
+def _without_brackets(cell: Token) -> str:
+    """Return a cell's text without the brackets around it."""
     text = text_of(cell)
     return text[1:-1] if text[:1] in ("(", "[") else text
 
 
-def transposed(rows: Sequence[Row], schema: Schema) -> tuple[list[Row], list[int]] | None:
-    """If one column names the fields: a row for each column, and each new column's line."""
+def transpose(rows: Sequence[Row], schema: Schema) -> tuple[list[Row], list[int]] | None:
+    """Turn a table whose items are in columns into one whose items are in rows.
+
+    Return a row for each column, and the line that each new column came from. Return None if no
+    column near the left names the fields.
+    """
     rows = [row for row in rows[:WITHIN] if not is_comment(row[1])]
     needed = {field.key for field in schema.fields if field.required and field.is_number}
     for place in range(_MARGIN):

@@ -12,8 +12,12 @@ from copsolver_py.io.tables.header import Header
 from copsolver_py.io.text.packed import Token
 
 
-def filled(sheet: Sheet) -> tuple[list[Row], list[tuple[Merge, Token]]]:
-    """The rows, and each merge with its value. A row that holds nothing of its own stays empty."""
+def fill_merged_cells(sheet: Sheet) -> tuple[list[Row], list[tuple[Merge, Token]]]:
+    """Copy each merged value into the cells it covers; return the rows, and each merge with its
+    value.
+
+    A row that holds nothing of its own stays empty.
+    """
     if not sheet.merges:
         return sheet.rows, []
     rows = [(line, list(cells)) for line, cells in sheet.rows if any(c != "" for c in cells)]
@@ -21,7 +25,7 @@ def filled(sheet: Sheet) -> tuple[list[Row], list[tuple[Merge, Token]]]:
     width = max((len(cells) for _, cells in rows), default=0)
     merges = []
     for merge in sheet.merges:
-        covered = [rows[row] for row in _between(lines, merge.first_line, merge.last_line)]
+        covered = [rows[row] for row in _indices_between(lines, merge.first_line, merge.last_line)]
         if not covered or covered[0][0] != merge.first_line:
             continue
         start, end = merge.first_column, min(width, merge.last_column + 1)
@@ -35,7 +39,10 @@ def filled(sheet: Sheet) -> tuple[list[Row], list[tuple[Merge, Token]]]:
 
 
 def without_wide_titles(top: Header, merges: Sequence[tuple[Merge, Token]]) -> Header:
-    """A column may be two cells wide, merged on every row."""
+    """Return the header with only the first cell of each wide column marked to be read.
+
+    A column may be two or more cells wide, merged on every row.
+    """
     labels = dict(top.labels)
     spans = {(m.first_column, m.last_column) for m, _ in merges if m.first_line > top.last_line}
     for merge, _ in merges:
@@ -47,15 +54,19 @@ def without_wide_titles(top: Header, merges: Sequence[tuple[Merge, Token]]) -> H
     return replace(top, labels=labels)
 
 
-def settle(merge: Merge, value: Token, columns: Columns, found: Body, warn: Warn) -> None:
-    """A quantity may have been meant for its cells together. A caption is no quantity at all."""
+def resolve_merge(merge: Merge, value: Token, columns: Columns, found: Body, warn: Warn) -> None:
+    """Warn of a number merged over several cells, or clear a merged text's copies from number
+    columns.
+
+    A quantity may have been meant for its cells together. A caption is no quantity at all.
+    """
     labels, own_lines = columns.labels, columns.header.own_lines
     if own_lines:
         places = [i for i in labels if merge.first_line <= own_lines[i] <= merge.last_line]
-        rows = _between(found.lines, merge.first_column + 1, merge.last_column + 1)
+        rows = _indices_between(found.lines, merge.first_column + 1, merge.last_column + 1)
     else:
         places = [i for i in labels if merge.first_column <= i <= merge.last_column]
-        rows = _between(found.lines, merge.first_line, merge.last_line)
+        rows = _indices_between(found.lines, merge.first_line, merge.last_line)
     numeric = [place for place in places if place in columns.numeric]
     if is_number(value) and numeric and (count := len(places) * len(rows)) > 1:
         where = f"{labels[numeric[0]].name} value {quoted(value)} is in a merged cell"
@@ -64,9 +75,11 @@ def settle(merge: Merge, value: Token, columns: Columns, found: Body, warn: Warn
         for place in numeric:
             first = merge.first_line if own_lines else merge.first_column
             starts_here = (own_lines[place] if own_lines else place) == first
-            for row in () if starts_here else rows:
-                cast(list[Token], found.cells[place])[row] = ""
+            if not starts_here:
+                for row in rows:
+                    cast(list[Token], found.cells[place])[row] = ""
 
 
-def _between(lines: Sequence[int], first: int, last: int) -> range:
+def _indices_between(lines: Sequence[int], first: int, last: int) -> range:
+    """Return the indices of the sorted `lines` that lie from `first` to `last`, both included."""
     return range(bisect_left(lines, first), bisect_right(lines, last))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from copsolver_py.errors import InputError, Warn, counted, quoted
 from copsolver_py.io.tables import body, bulk, delimited, header, merges, units
 from copsolver_py.io.tables.body import UNREAD, Columns
-from copsolver_py.io.tables.cells import Merge, Row, Sheet, letters, text_of
+from copsolver_py.io.tables.cells import Merge, Row, Sheet, column_letters, text_of
 from copsolver_py.io.tables.header import WITHIN, Header
 from copsolver_py.io.tables.records import Records, Series
 from copsolver_py.io.tables.schema import OTHER, Label, Schema
@@ -22,19 +22,25 @@ _UNIT_IN_TITLE = re.compile(r"(?i)(?:\(|\b(?:in|em) )([^\s(),;]+)")
 
 
 class Layout(NamedTuple):
-    """Where a table is. If its items are in columns, `turned` has them as rows."""
+    """A table's header and orientation.
+
+    If the items are in columns, `turned` has them as rows, with the line of each new column.
+    """
 
     header: Header
     turned: tuple[list[Row], list[int]] | None = None
 
 
 def find_layout(head: Sequence[Row], schema: Schema) -> Layout | None:
-    """The header that fits best, even if it lacks a column."""
+    """Find the header that fits a table's first rows best, along a row or down a column.
+
+    The header may still lack a required column.
+    """
     upright = header.find(head, schema)
     is_found = upright and (
         schema.takes_any_header or (schema.required and not upright.lacks(schema))
     )
-    if not is_found and (turned := header.transposed(head, schema)):
+    if not is_found and (turned := header.transpose(head, schema)):
         sideways = header.find(turned[0], schema)
         if sideways and (not upright or sideways.score >= upright.score + bool(schema.required)):
             return Layout(sideways, turned)
@@ -42,51 +48,68 @@ def find_layout(head: Sequence[Row], schema: Schema) -> Layout | None:
 
 
 def find_separator(text: str, schema: Schema) -> tuple[str, Layout] | None:
-    """The separator that gives the best header, and that header as the text's start shows it."""
+    """Find the CSV separator that gives the best header, with the layout that the text's start
+    shows.
+    """
     start = "\n".join(line[1] for line in islice(_LINE.finditer(text), WITHIN))
     found = []
 
     def fit(top: Header) -> int:
         return len(top.titles) if schema.takes_any_header else top.score
 
-    for separator in filter(start.__contains__, delimited.separators(start, schema.keeps_all)):
-        if layout := find_layout(_readable(start, separator, schema), schema):
+    for separator in filter(
+        start.__contains__, delimited.possible_separators(start, schema.keeps_all)
+    ):
+        if layout := find_layout(_read_first_rows(start, separator, schema), schema):
             found.append((separator, layout))
     return max(found, key=lambda pair: fit(pair[1].header), default=None)
 
 
 def read_text(text: str, schema: Schema, warn: Warn) -> Records:
+    """Read a CSV text as a table of this schema, finding its separator and its header."""
     found = find_separator(text, schema)
     if found is None:
         start = text[:65_536]
-        likeliest = max(delimited.separators(start, schema.keeps_all), key=start.count)
-        raise header.not_found(_readable(start, likeliest, schema), schema)
-    return _read(_rows(text, found[0], schema), schema, warn, separator=found[0], text=text)
+        likeliest = max(delimited.possible_separators(start, schema.keeps_all), key=start.count)
+        raise header.not_found_error(_read_first_rows(start, likeliest, schema), schema)
+    return _read_table(
+        _split_rows(text, found[0], schema), schema, warn, separator=found[0], text=text
+    )
 
 
 def sheet_layout(sheet: Sheet, schema: Schema) -> Layout | None:
-    return find_layout(merges.filled(replace(sheet, rows=sheet.rows[:WITHIN]))[0], schema)
+    """Find the header of a sheet's table, if it has one, without reading its body."""
+    return find_layout(
+        merges.fill_merged_cells(replace(sheet, rows=sheet.rows[:WITHIN]))[0], schema
+    )
 
 
 def read_sheet(sheet: Sheet, schema: Schema, warn: Warn) -> Records:
-    rows, merged = merges.filled(sheet)
-    records = replace(_read(iter(rows), schema, warn, merged=merged), epoch=sheet.epoch)
+    """Read a sheet as a table of this schema, and warn of hidden rows or columns that are read."""
+    rows, merged = merges.fill_merged_cells(sheet)
+    records = replace(_read_table(iter(rows), schema, warn, merged=merged), epoch=sheet.epoch)
     records.check_values()
     lines = {series.line for series in records.columns.values() if series.line} or records.lines
     if hidden := sorted(sheet.hidden_lines.intersection(lines)):
-        count, verb = counted(len(hidden), "hidden or filtered row"), "are" if hidden[1:] else "is"
+        count = counted(len(hidden), "hidden or filtered row")
+        verb = "are" if len(hidden) > 1 else "is"
         warn(f"{count} {verb} read with the others; delete a row to leave it out", hidden[0])
     if hidden := sorted(sheet.hidden_columns.intersection(records.item_columns)):
-        first = letters(hidden[0])
-        which = f"{len(hidden):,} hidden columns, from {first}, are"
-        which = which if hidden[1:] else f"the hidden column {first} is"
+        first = column_letters(hidden[0])
+        if len(hidden) > 1:
+            which = f"{len(hidden):,} hidden columns, from {first}, are"
+        else:
+            which = f"the hidden column {first} is"
         warn(f"{which} read with the others; delete a column to leave it out", records.header_line)
     return records
 
 
 @contextmanager
 def on_sheet(sheet: Sheet, warn: Warn) -> Iterator[Warn]:
-    """Put the sheet's name on errors and warnings, whose line alone does not say where they are."""
+    """Put the sheet's name on the block's errors, and yield a `Warn` that does so for warnings.
+
+    A line alone does not say where in a workbook they are.
+    """
     prefix = f"sheet {sheet.name.strip()}: "
     try:
         yield lambda message, line: warn(prefix + message, line)
@@ -96,20 +119,28 @@ def on_sheet(sheet: Sheet, warn: Warn) -> Iterator[Warn]:
         raise
 
 
-def _rows(text: str, separator: str, schema: Schema) -> Iterator[Row]:
-    """Only an export may be a printed list: in other files, bars draw banners."""
-    rows = delimited.rows(text, separator)
-    return delimited.printed(rows) if separator == delimited.BAR and schema.keeps_all else rows
+def _split_rows(text: str, separator: str, schema: Schema) -> Iterator[Row]:
+    """Split a CSV text into rows, without the ruled lines if it is a printed list.
+
+    Only an export may be a printed list: in other files, bars draw banners.
+    """
+    rows = delimited.read_rows(text, separator)
+    return (
+        delimited.without_ruled_lines(rows)
+        if separator == delimited.BAR and schema.keeps_all
+        else rows
+    )
 
 
-def _readable(text: str, separator: str, schema: Schema) -> list[Row]:
+def _read_first_rows(text: str, separator: str, schema: Schema) -> list[Row]:
+    """Return the rows in which a header may stand, as far as they can be read without an error."""
     rows: list[Row] = []
     with suppress(InputError):
-        rows.extend(islice(_rows(text, separator, schema), WITHIN))
+        rows.extend(islice(_split_rows(text, separator, schema), WITHIN))
     return rows
 
 
-def _read(
+def _read_table(
     rest: Iterator[Row],
     schema: Schema,
     warn: Warn,
@@ -117,11 +148,15 @@ def _read(
     text: str = "",
     merged: Sequence[tuple[Merge, Token]] = (),
 ) -> Records:
-    """A CSV file has a `separator` and a `text`, and a sheet may have `merged` cells."""
+    """Find the header among the rows, and read the items below it into `Records`.
+
+    A CSV file has a `separator` and a `text`, and a sheet may have `merged` cells.
+    """
     head = list(islice(rest, WITHIN))
     if (layout := find_layout(head, schema)) is None:
-        raise header.not_found(head, schema)
-    top, (rows, own_lines) = layout.header, layout.turned or (chain(head, rest), [])
+        raise header.not_found_error(head, schema)
+    top = layout.header
+    rows, own_lines = layout.turned or (chain(head, rest), [])
     if own_lines:
         if beyond := next((line for line, cells in rest if any(cells)), None):
             raise InputError(f"a table with items in columns may have {WITHIN} rows", beyond)
@@ -131,10 +166,11 @@ def _read(
             body.check_widths(len(used[0][1]), used, commas=True)
     else:
         top = merges.without_wide_titles(top, merged)
-    columns = Columns(top, labels := _labels(top, schema), schema, "" if own_lines else separator)
+    labels = _choose_labels(top, schema)
+    columns = Columns(top, labels, schema, "" if own_lines else separator)
     found = bulk.read(text, head, columns, warn) or body.read(rows, columns, warn)
     for merge, value in merged:
-        merges.settle(merge, value, columns, found, warn)
+        merges.resolve_merge(merge, value, columns, found, warn)
     lines, cells, captions = found
     if schema.may_be_long:
         cells |= {place: Packed.of(cells[place]) for place in columns.numeric}
@@ -144,27 +180,36 @@ def _read(
     }
     _warn_of_units_in_titles(head, columns, warn)
     unread = [title for i, title in enumerate(top.titles) if title and i not in top.labels]
-    places = [number - 1 for number in lines] if own_lines else []
-    lines, mark = [top.line] * len(lines) if own_lines else lines, _DECIMAL_MARKS.get(separator)
+    places = []
+    if own_lines:
+        places = [number - 1 for number in lines]
+        lines = [top.line] * len(lines)
+    mark = _DECIMAL_MARKS.get(separator)
     return Records(schema, top.line, series, lines, captions, mark, unread, places)
 
 
-def _labels(top: Header, schema: Schema) -> dict[int, Label]:
-    """A title such as `Code` may come twice, where the caller chooses among the columns."""
+def _choose_labels(top: Header, schema: Schema) -> dict[int, Label]:
+    """Return the labels of the columns to read, with the unknown ones if the schema keeps all.
+
+    A title such as `Code` may come twice, where the caller chooses among the columns.
+    """
     apart = {i: x._replace(part=str(i)) if x.field.role else x for i, x in top.labels.items()}
-    labels = header.checked(top if schema.strict else replace(top, labels=apart), schema)
+    labels = header.choose_columns(top if schema.strict else replace(top, labels=apart), schema)
     parts = {i for i, label in top.labels.items() if label.field is UNREAD}  # Of a wide column.
     kept = (i for i, text in enumerate(top.titles) if schema.keeps_all and text and i not in parts)
     return dict(sorted(({i: Label(OTHER, i) for i in kept} | labels).items()))
 
 
 def _warn_of_units_in_titles(head: list[Row], columns: Columns, warn: Warn) -> None:
+    """Warn of a unit that is stated in a title above the header, where it is not applied."""
     top, labels, schema = columns.header, columns.labels, columns.schema
     bare = [label for label in labels.values() if not label.unit]
     if not schema.converts:  # Only a time is then shown with a unit.
         bare = [label for label in bare if units.factor("min", label.field.units)]
     for line, cells in head:
-        for title in dict.fromkeys(map(text_of, cells)) if line < top.line else ():
+        if line >= top.line:
+            continue
+        for title in dict.fromkeys(map(text_of, cells)):
             for unit in _UNIT_IN_TITLE.findall(title):
                 other = (b.name for b in bare if units.factor(unit, b.field.units) not in (None, 1))
                 if (name := next(other, "")) and all(x.unit != unit for x in labels.values()):

@@ -30,7 +30,7 @@ _MOST_WARNINGS = 20
 
 @dataclass(frozen=True)
 class Series:
-    """One column. It has a `line` of its own if the table has its items in columns."""
+    """One column of a table. It has a `line` of its own if the table has its items in columns."""
 
     label: Label
     title: str
@@ -40,7 +40,15 @@ class Series:
 
 @dataclass(frozen=True)
 class Records:
-    """`columns` go by their label's name. A row's caption is its name, or else its first text."""
+    """A table that has been read, column by column. Its rows count from 0.
+
+    Attributes:
+        columns: The columns, by their label's name.
+        lines: Each row's line in the file.
+        captions: Each row's name, or else its first text in a column that is not read.
+        decimal_mark: The mark that the CSV file's separator suggests.
+        unread_titles: The titles that name no field.
+    """
 
     schema: Schema
     header_line: int
@@ -58,20 +66,25 @@ class Records:
 
     @cached_property
     def summary_names(self) -> dict[int, Name]:
-        """The captions that suggest a summary, by their row."""
+        """What the captions that suggest a total, an average or the like say, by their row."""
         return read_all(self.captions)
 
     def cell(self, name: str, row: int) -> Token:
+        """Return a row's cell in the named column, or an empty text if there is no such column."""
         return self.columns[name].cells[row] if name in self.columns else ""
 
     def line(self, name: str, row: int) -> int:
+        """Return the file's line for a row's cell in the named column."""
         return self.columns[name].line or self.lines[row]
 
     def subject(self, row: int) -> str:
-        """How a message about one row starts."""
+        """Return the start of a message about a row, such as `product 'A': `, if the row has a
+        caption.
+        """
         return f"{self.schema.noun} {quoted(self.captions[row])}: " if self.captions[row] else ""
 
     def without(self, rows: Collection[int]) -> "Records":
+        """Return the table without these rows."""
         if not rows:
             return self
         cuts = sorted(rows)
@@ -80,13 +93,15 @@ class Records:
             for name, series in self.columns.items()
         }
         lines, captions = _without(self.lines, cuts), _without(self.captions, cuts)
-        kept, gone = replace(self, columns=columns, lines=lines, captions=captions), set(rows)
+        kept = replace(self, columns=columns, lines=lines, captions=captions)
+        gone = set(rows)
         if "summary_names" in vars(self):  # Finding them takes a tenth of a long table's time.
             left = ((row, name) for row, name in self.summary_names.items() if row not in gone)
             vars(kept)["summary_names"] = {row - bisect(cuts, row): name for row, name in left}
         return kept
 
     def check_values(self) -> None:
+        """Refuse each known column that has a cell with an error, or a formula with no result."""
         with Faults() as faults:
             for name, series in self.columns.items():
                 cells, field = series.cells, series.label.field
@@ -100,13 +115,16 @@ class Records:
     def without_sums(
         self, warn: Warn, names: Sequence[str], total: int | None = None, keep: Collection[str] = ()
     ) -> "Records":
-        """Without those that sum up others in these columns, unless their caption is in `keep`.
+        """Return the table without the rows that sum up others in the columns `names`, and warn of
+        them.
 
+        A row in doubt is kept, with a warning. A row whose caption is in `keep` is always kept.
         `total` is the first row under the table's own total row.
         """
-        values = np.array([self._roughly(self.columns[name]) for name in names], ndmin=2).T
+        values = np.array([self._read_roughly(self.columns[name]) for name in names], ndmin=2).T
         required = [self.columns[name].label.field.required for name in names]
-        is_named, noun = self.schema.fields[0].key in self.columns, self.schema.noun
+        noun = self.schema.noun
+        is_named = self.schema.fields[0].key in self.columns
         named = {row: x for row, x in self.summary_names.items() if is_named or self.captions[row]}
         findings = [
             finding
@@ -114,10 +132,11 @@ class Records:
             if str(self.cell(ROW_TYPE.key, finding.row)).lower() != noun
             and self.captions[finding.row] not in keep
         ]
+        article = "an" if noun[0] in "aeiou" else "a"
         for row, sure, reason in findings[:_MOST_WARNINGS]:
             name = f"the row {quoted(self.captions[row])}" if self.captions[row] else "this row"
             left_out = f"and is left out. To keep it, write {noun} in a column named {ROW_TYPE.key}"
-            kept = f"but is read as a{'n' * (noun[0] in 'aeiou')} {noun}; delete it if it is not"
+            kept = f"but is read as {article} {noun}; delete it if it is not"
             warn(f"{name} {reason}, {left_out if sure else kept}", self.lines[row])
         if rest := findings[_MOST_WARNINGS:]:
             count = sum(finding.sure for finding in rest)
@@ -128,9 +147,13 @@ class Records:
     def numbers(
         self, name: str, reader: NumberReader, only: int | None = None
     ) -> list[Decimal | None]:
-        """A column in its field's unit, with None for an empty cell. It may read `only` one row."""
+        """Read a column's numbers in its field's unit, with None for an empty cell.
+
+        With `only`, that row alone is read, and the others are None.
+        """
         series = self.columns[name]
-        by, whole = self.factor(series), series.label.field.kind is Kind.WHOLE
+        by = self.factor(series)
+        whole = series.label.field.kind is Kind.WHOLE
         shown = series.label.field.key if series.label.field.role else name
         wanted = range(len(self)) if only is None else [only]
         rows = [row for row in wanted if series.cells[row] != ""]
@@ -160,6 +183,9 @@ class Records:
         return numbers
 
     def factor(self, series: Series) -> Fraction:
+        """Return the factor from a column's stated unit to its field's, or refuse a unit that is
+        unfit.
+        """
         field, stated = series.label.field, series.label.unit
         if not stated:
             return Fraction(1)
@@ -176,8 +202,11 @@ class Records:
         message = f"the column {quoted(series.title)} is in {quoted(stated)}, which {fault}{advice}"
         raise InputError(message, series.line or self.header_line)
 
-    def _roughly(self, series: Series) -> Values:
-        """Enough to recognise a sum, whose cells need not be valid values."""
+    def _read_roughly(self, series: Series) -> Values:
+        """Read a column as floats, with NaN for any cell that is not a usable number.
+
+        That is enough to recognise a sum, whose cells need not be valid values.
+        """
         whole = series.label.field.kind is Kind.WHOLE
         readers = {mark: NumberReader(ignore, assumed_mark=mark) for mark in ",."}
 
@@ -194,6 +223,7 @@ class Records:
 
 
 def _without(items: Sequence[_Item], rows: list[int]) -> Sequence[_Item]:
+    """Return the items without those at the indices `rows`, which are sorted and not empty."""
     if isinstance(items, Packed):
         return cast(Sequence[_Item], items.without(rows))
     kept = cast(list[_Item], items[: rows[0]])

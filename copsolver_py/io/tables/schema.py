@@ -20,6 +20,8 @@ _LONGEST_TITLE = 120
 
 
 class Kind(Enum):
+    """The type of value that a field holds."""
+
     TEXT = auto()
     WHOLE = auto()
     DECIMAL = auto()
@@ -64,7 +66,11 @@ class Field:
 
 
 class Label(NamedTuple):
-    """What a header cell says. `part` is a day or a name, and `rank` its alias's place."""
+    """What a header cell says: the field that its column holds, and in which unit.
+
+    `part` is the day or the name, for a field that spreads over several columns. `rank` is the
+    place of the matching alias among the field's, where lower is likelier.
+    """
 
     field: Field
     part: int | str | None = None
@@ -73,20 +79,25 @@ class Label(NamedTuple):
 
     @property
     def name(self) -> str:
+        """The column's name: its field's key, followed by any part, as in `demand 3`."""
         return self.field.key if self.part is None else f"{self.field.key} {self.part}"
 
 
 @dataclass(frozen=True)
 class Schema:
-    """A kind of table. Each row is a `noun`, and is named by the first field if that is a text.
+    """A kind of table: the fields that it may have, and how it is read.
 
-    In a `strict` table, a column that is not known is an error; in others it is ignored.
-    Unless it `converts`, its numbers are taken as they stand, whatever their units.
-    Without `has_end_comments`, a cell such as `Store #12` does not end its row of a CSV file.
-    If it `may_be_long`, its numbers come `Packed`; it must then have end comments,
-    and not be strict. A row that starts with one of `names` is never a comment.
-    If it `keeps_all`, a column that is not known is read too, as `OTHER`.
-    If it `takes_any_header`, that is the row with the most words, whichever they are.
+    Attributes:
+        noun: What each row is, such as `product`.
+        fields: The fields. The first names the row, if it is a text.
+        strict: Whether a column that is not known is an error, rather than ignored.
+        converts: Whether numbers are converted, rather than taken as they stand in any unit.
+        has_end_comments: Whether a cell such as `Store #12` ends its row of a CSV file.
+        may_be_long: Whether numbers come `Packed`. Such a table must have end comments, and not be
+            strict.
+        names: First cells that never make their row a comment.
+        keeps_all: Whether a column that is not known is read too, as `OTHER`.
+        takes_any_header: Whether the header is the row with the most words, whichever they are.
     """
 
     noun: str
@@ -105,37 +116,46 @@ class Schema:
 
     @cached_property
     def _aliases(self) -> dict[str, Label]:
+        """The label for each key and alias of the fields, by its normalised spelling."""
         return {
-            _words(_BRACKETS.sub("", alias)): Label(field, None, "".join(_bracketed(alias)), rank)
+            _alias_key(_BRACKETS.sub("", alias)): Label(
+                field, None, "".join(_bracketed(alias)), rank
+            )
             for field in (*self.fields, ROW_TYPE)
             for rank, alias in enumerate((field.key, *filter(None, field.aliases.split(","))))
             if rank or field.required or not field.role
         }
 
     def nearest(self, title: str) -> str | None:
-        """The header that a title may be a slip for."""
+        """Return the known header that an unknown title may be a misspelling of, if any."""
         headers = {folded(h): h for f in self.fields for h in (f.key, *f.aliases.split(",")) if h}
         close = get_close_matches(folded(_BRACKETS.sub("", title))[:60], headers, 1)
         return headers[close[0]] if close else None
 
     def label(self, title: str) -> Label | None:
+        """Work out which field, day or name, and unit a title stands for. Return None if it is
+        unknown.
+        """
         if not title or title[0].isdigit():
             return None
         for field in self.fields:
-            if field.by_name is not None and (label := self._named_part(field, title)):
+            if field.by_name is not None and (label := self._match_named_part(field, title)):
                 return label
         if len(title) > _LONGEST_TITLE:
             return None
         title = str(without_comment(unicodedata.normalize("NFC", title).translate(_WIDE_BRACKETS)))
         head, notes = _BRACKETS.sub(" ", title).strip(), _bracketed(title)
         symbols = (Label(field) for field in self.fields if field.symbol == head)
-        label = next(symbols, None) or self._plain(folded(head), notes)
+        label = next(symbols, None) or self._match_alias(folded(head), notes)
         if label is None or label.field.by_name is not None:
             return None
         return self.with_notes(label._replace(part=title) if label.field.role else label, notes)
 
     def with_notes(self, label: Label, notes: list[str]) -> Label:
-        """With the day and the unit that stand in brackets, or in a row of units."""
+        """Return the label with the day and the unit that `notes` state.
+
+        The notes are the texts in a title's brackets, or the cell in a row of units.
+        """
         if not label.field.is_number:
             return label
         stated = []
@@ -143,7 +163,7 @@ class Schema:
             if label.field.by_day and label.part is None and (day := _DAY.search(folded(note))):
                 label = label._replace(part=int(day[1]))
                 note = _DAY.sub("", folded(note), count=1).strip(" ,;-")
-            other = self._aliases.get(_words(note))
+            other = self._aliases.get(_alias_key(note))
             repeats = other and other.field is label.field
             is_remark = repeats or folded(note).strip("-\u2013\u2014") in _REMARKS
             is_symbol = note == label.field.symbol or (repeats and note == "UD")  # A unit in Spain.
@@ -155,12 +175,16 @@ class Schema:
             text = f"{text} {label.unit}"
         return label._replace(unit=text or label.unit)
 
-    def _plain(self, head: str, notes: list[str]) -> Label | None:
-        """An alias, perhaps followed by a day and by a unit that has no brackets."""
-        if label := self._aliases.get(_words(head)):
+    def _match_alias(self, head: str, notes: list[str]) -> Label | None:
+        """Match a title to an alias, which may be followed by a day and by a unit with no brackets.
+
+        `head` is the folded title without its brackets, and `notes` has what was in them. A unit
+        that must be read together with the notes is appended to them.
+        """
+        if label := self._aliases.get(_alias_key(head)):
             return label
         for word in reversed(list(re.finditer(r"[^\W\d_]+", head))):
-            label = self._aliases.get(_words(head[: word.end()]))
+            label = self._aliases.get(_alias_key(head[: word.end()]))
             if label is None or not label.field.is_number:
                 continue
             rest = head[word.end() :].replace("_", " ").strip(" ,:-")
@@ -178,8 +202,11 @@ class Schema:
                 return label
         return None
 
-    def _named_part(self, field: Field, title: str) -> Label | None:
-        """The names that are known settle whether brackets belong to the name or hold a unit."""
+    def _match_named_part(self, field: Field, title: str) -> Label | None:
+        """Match a title such as `outlet North` to a field that has a column for each name.
+
+        The names that are known settle whether brackets belong to the name or hold a unit.
+        """
         prefixes = "|".join(re.escape(alias.strip()) for alias in field.aliases.split(","))
         match = re.fullmatch(rf"(?is)(?:{prefixes})[\s_](.+)", title)
         if not match:
@@ -202,10 +229,12 @@ OTHER = Field("other", Kind.TEXT)
 
 
 def _bracketed(title: str) -> list[str]:
+    """Return the texts that stand in round or square brackets in a title."""
     return [round_ or square for round_, square in _BRACKETS.findall(title)]
 
 
 @lru_cache(maxsize=8192)
-def _words(text: str) -> str:
+def _alias_key(text: str) -> str:
+    """Reduce a title to its words run together, without case, accents or fillers such as `de`."""
     words = re.findall(r"[^\W_]+|[%#]", folded(text))
     return "".join([word for word in words if word not in _FILLERS] or words)

@@ -67,7 +67,13 @@ _AS_EXCEL = Context(prec=15)
 
 
 class Unit(NamedTuple):
-    """`powers` is the dimension. Money has none, so `per kg` and `R$/kg` measure the same."""
+    """A unit of measure, such as kg/h.
+
+    Attributes:
+        powers: The dimension, as an exponent for each base. Money has none, so `per kg` and `R$/kg`
+            measure the same.
+        size: The unit in metres, grams, minutes and pieces.
+    """
 
     powers: frozenset[tuple[str, int]]
     size: Fraction
@@ -77,7 +83,10 @@ class Unit(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def parse(text: str) -> Unit | None:
-    """Such as `kg`, `g/m²`, `metros por minuto` or `R$/kg/day`. None if it is not known."""
+    """Parse a unit such as `kg`, `g/m²`, `metros por minuto` or `R$/kg/day`.
+
+    None if it is unknown.
+    """
     text = folded(text)
     for pattern, replacement in _REWRITTEN:
         text = re.sub(pattern, replacement, text)
@@ -106,7 +115,7 @@ def parse(text: str) -> Unit | None:
 
 
 def factor(stated: str, targets: tuple[str, ...]) -> Fraction | None:
-    """From a unit to the first of `targets` that has its dimension, if one has."""
+    """Return the factor from a unit to the first of `targets` with its dimension, or None."""
     if unit := parse(stated):
         for target in filter(None, map(parse, targets)):
             if target.powers == unit.powers:
@@ -115,7 +124,9 @@ def factor(stated: str, targets: tuple[str, ...]) -> Fraction | None:
 
 
 def convert(value: Decimal, by: Fraction) -> Decimal:
-    """Exact, but for a decimal with no end, such as 100/60, which keeps 15 digits."""
+    """Multiply a value by a factor, exactly. A decimal with no end, such as 100/60, keeps 15
+    digits.
+    """
     product = EXACT.multiply(value, by.numerator)
     quotient = EXACT.divide(product, by.denominator)
     exact = Fraction(quotient) == Fraction(value) * by
@@ -123,6 +134,6 @@ def convert(value: Decimal, by: Fraction) -> Decimal:
 
 
 def sides(text: str) -> tuple[str, str]:
-    """What stands before and after a rate's `/` or `per`, even if neither is a known unit."""
+    """Split a rate's unit at its first `/` or `per`, even if neither side is a known unit."""
     above, *below = re.split(r"(?i)/|\b(?:per|por)\b", text, maxsplit=1)
     return above.strip(), "".join(below).strip()

@@ -1,1 +1,1 @@
-"""Decoding, and numbers read and written."""
+"""Decoding text, and reading and writing the numbers in it."""

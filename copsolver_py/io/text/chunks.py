@@ -3,8 +3,11 @@
 import re
 
 
-def chunks(text: str, size: int, gap: str, start: int = 0) -> list[slice]:
-    """Each has at least `size` characters and ends with the pattern `gap`, but for the last."""
+def chunk_slices(text: str, size: int, gap: str, start: int = 0) -> list[slice]:
+    """Return the slices that cut a text into chunks, from `start` on.
+
+    Each but the last has at least `size` characters and ends with a match of the pattern `gap`.
+    """
     found, search = [], re.compile(gap).search
     while start < len(text):
         match = search(text, start + size)

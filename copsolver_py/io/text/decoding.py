@@ -8,7 +8,7 @@ from copsolver_py.errors import InputError
 
 COMMENT = re.compile(r"//[^\n]*")
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
@@ -22,11 +22,12 @@ _SAMPLE = 4096
 
 
 def decode(data: bytes, *, whole: bool = True, code_page: str | None = None) -> str:
-    """Text with LF line ends and ordinary spaces. `whole` is false for a file's first bytes.
+    """Decode a file's bytes to text with LF line ends and ordinary spaces.
 
-    `code_page` is for a file that is not Unicode. It is Windows-1252 unless given.
+    An empty or binary file is refused. `whole` is false if `data` is only a file's first bytes.
+    `code_page` is for a file that is not Unicode, and is Windows-1252 unless given.
     """
-    text = _without_end_marks(_characters(data, whole, code_page))
+    text = _without_end_marks(_decode_characters(data, whole, code_page))
     if "\0" in text or _CONTROL.search(text, 0, _SAMPLE):
         raise InputError("this is a binary file, not text")
     if "\r" in text:
@@ -38,7 +39,7 @@ def decode(data: bytes, *, whole: bool = True, code_page: str | None = None) -> 
 
 
 def is_markup(data: bytes) -> bool:
-    """Whether it starts as HTML or XML does, in any encoding, or has a table after a title."""
+    """Whether a file starts as HTML or XML does, in any encoding, or has a table after a title."""
     start = data[:_SAMPLE].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     tag = rb"<(\?xml|\?mso|!doctype|!--|([a-z:]+|h[1-6])(\s|/?>))"
     titled = rb"""[^<,;"|\t]*<(?=.*<t[dh][\s>])"""  # A cell of a CSV file may hold HTML too.
@@ -46,6 +47,7 @@ def is_markup(data: bytes) -> bool:
 
 
 def with_plain_spaces(text: str) -> str:
+    """Replace no-break and other odd spaces with ordinary ones, and drop invisible characters."""
     if not text.isascii():
         for character in _ODD_SPACES:
             text = text.replace(character, " ")
@@ -55,12 +57,18 @@ def with_plain_spaces(text: str) -> str:
 
 
 def with_one_comment_mark(text: str) -> str:
-    """A comment runs from `//` or `#` to the end of the line. After this, `COMMENT` finds both."""
+    """Replace each `#` with `//`, so that `COMMENT` finds both kinds of comment.
+
+    A comment runs from either mark to the end of the line.
+    """
     return text.replace("#", "//") if "#" in text else text
 
 
 def comments(text: str) -> Iterator[re.Match[str]]:
-    """As `COMMENT.finditer`, but many times faster: a search for one character is."""
+    """Yield the matches of `COMMENT` in a text.
+
+    Searching for one character first makes this many times faster than `COMMENT.finditer`.
+    """
     position = 0
     while (position := text.find("/", position)) >= 0:
         if comment := COMMENT.match(text, position):
@@ -69,22 +77,23 @@ def comments(text: str) -> Iterator[re.Match[str]]:
 
 
 def without_comments(text: str) -> str:
-    """The text with its line numbers kept."""
+    """Remove the `//` and `#` comments from a text. Every line keeps its number."""
     return COMMENT.sub("", with_one_comment_mark(text))
 
 
 def significant_lines(text: str) -> list[tuple[int, str]]:
-    """Each line that holds more than a comment, with its number, and with single spaces."""
+    """Return the number and text of each line that holds more than a comment, single-spaced."""
     lines = (" ".join(line.split()) for line in without_comments(text).split("\n"))
     return [(number, line) for number, line in enumerate(lines, 1) if line]
 
 
 def last_line(text: str) -> int:
+    """Return the number of a text's last line, counting from 1."""
     return text.count("\n") + (not text.endswith("\n"))
 
 
 def _without_end_marks(text: str) -> str:
-    """DOS editors end a file with Ctrl-Z, and some programs with NUL.
+    """Strip the Ctrl-Z with which DOS editors end a file, and the NULs of some other programs.
 
     A run of NULs straight after a digit stays: a crash leaves that in place of the other digits.
     """
@@ -95,9 +104,10 @@ def _without_end_marks(text: str) -> str:
     return text.rstrip("\x1a")
 
 
-def _characters(data: bytes, whole: bool, code_page: str | None) -> str:
-    marked = next(((mark, name) for mark, name in _MARKS if data.startswith(mark)), None)
-    mark, encoding = marked or (b"", _unmarked_encoding(data[:_SAMPLE]))
+def _decode_characters(data: bytes, whole: bool, code_page: str | None) -> str:
+    """Decode bytes by their byte-order mark, or else as UTF-16, UTF-8 or the code page."""
+    marked = next(((mark, name) for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    mark, encoding = marked or (b"", _guess_unmarked_encoding(data[:_SAMPLE]))
     payload = memoryview(data)[len(mark) :]
     try:
         if whole:
@@ -108,11 +118,11 @@ def _characters(data: bytes, whole: bool, code_page: str | None) -> str:
             raise InputError(f"the file is binary, or {encoding.upper()} that is damaged") from None
     if code_page and not codecs.lookup(code_page).name.startswith("utf"):
         return str(payload, code_page, "replace")
-    return _with_windows_1252(bytes(payload))
+    return _decode_windows_1252(bytes(payload))
 
 
-def _with_windows_1252(data: bytes) -> str:
-    """Windows-1252 throughout or, in a file that is mostly UTF-8, for its stray bytes alone."""
+def _decode_windows_1252(data: bytes) -> str:
+    """Decode bytes as Windows-1252 or, if they are mostly UTF-8, only the stray bytes as that."""
     text = data.decode("utf-8", "surrogateescape")
     strays = len(text) - len(data.decode("utf-8", "ignore"))
     accents = len(text) - len(text.encode("ascii", "ignore")) - strays
@@ -121,8 +131,11 @@ def _with_windows_1252(data: bytes) -> str:
     return text.translate({0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(256)})
 
 
-def _unmarked_encoding(sample: bytes) -> str:
-    """In UTF-16, every other byte of mostly Latin text is zero."""
+def _guess_unmarked_encoding(sample: bytes) -> str:
+    """Choose between UTF-8 and UTF-16 for a file that has no byte-order mark.
+
+    In UTF-16, every other byte of mostly Latin text is zero.
+    """
     if b"\0" not in sample:
         return "utf-8"
     even, odd = sample[0::2].count(0), sample[1::2].count(0)

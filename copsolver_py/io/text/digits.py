@@ -1,7 +1,8 @@
-"""Long runs of numbers as bytes.
+"""Format long lists of numbers as bytes, fast.
 
-Short runs use Python's formatting. Long ones are built in arrays, as a table of characters with a
-row for each number and NUL in each unused place, which is several times faster.
+Short lists use Python's formatting. Long ones are built in arrays, as a table of characters with a
+row for each number and NUL in each unused place, which is several times faster. A quad is a group
+of four digits, which is looked up and copied as one 32-bit integer.
 """
 
 from collections.abc import Iterator, Sequence
@@ -23,24 +24,31 @@ _MOST_PLACES = 16
 
 
 def numbered_lines(*columns: tuple[str, Whole]) -> Iterator[bytes]:
-    """`P0 = 3300` for each value. The lines of several columns alternate."""
+    """Yield a line such as `P0 = 3300` for each value, from its column's key and its index.
+
+    The lines of several columns alternate.
+    """
     count = len(columns[0][1])
     if count < ARRAYS_FROM:
         lines = [[f"{key}{i} = {v}\n" for i, v in enumerate(vs.tolist())] for key, vs in columns]
         yield "".join(map("".join, zip(*lines, strict=True))).encode()
         return
     for start in range(0, count, _CHUNK):
-        numbers = _whole(np.arange(start, min(count, start + _CHUNK)))
+        numbers = _format_whole(np.arange(start, min(count, start + _CHUNK)))
         pieces: list[str | _Characters] = []
         for key, values in columns:
-            pieces += [key, *numbers, " = ", *_whole(values[start : start + _CHUNK]), "\n"]
-        yield _without_nul(_table(pieces, len(numbers[0])))
+            pieces += [key, *numbers, " = ", *_format_whole(values[start : start + _CHUNK]), "\n"]
+        yield _without_nul(_side_by_side(pieces, len(numbers[0])))
 
 
 def joined(
     values: Decimals, separator: str = " ", *, prefix: str = "", width: int = 0, per_line: int = 0
 ) -> Iterator[bytes]:
-    """The values, each right-aligned in `width` (at most 4), with `separator` between them."""
+    """Yield the values as text, with `separator` between them.
+
+    Each follows `prefix` and is right-aligned in `width`, which is at most 4. With `per_line`, a
+    line ends after that many values.
+    """
     count = len(values)
     if count < ARRAYS_FROM or values.units.dtype == object or values.places > _MOST_PLACES:
         texts = [prefix + text.rjust(width) for text in values.texts()]
@@ -50,7 +58,9 @@ def joined(
     gap = len(separator)
     for start in range(0, count, _CHUNK):
         units = values.units[start : start + _CHUNK]
-        table = _table([prefix, *_decimal(units, values.places, width), separator], len(units))
+        table = _side_by_side(
+            [prefix, *_format_decimal(units, values.places, width), separator], len(units)
+        )
         if per_line:
             table[per_line - 1 :: per_line, -gap:] = list(b"\n".ljust(gap, b"\0"))
         if start + _CHUNK >= count:
@@ -58,8 +68,8 @@ def joined(
         yield _without_nul(table)
 
 
-def _table(pieces: Sequence[str | _Characters], rows: int) -> NDArray[np.uint8]:
-    """The pieces side by side. A text is the same in every row."""
+def _side_by_side(pieces: Sequence[str | _Characters], rows: int) -> NDArray[np.uint8]:
+    """Lay the pieces side by side in one table of characters. A text repeats in every row."""
     blank = [piece if isinstance(piece, str) else " " * piece.shape[1] for piece in pieces]
     table = np.frombuffer(bytearray("".join(blank).encode()) * rows, np.uint8).reshape(rows, -1)
     place = 0
@@ -75,6 +85,7 @@ def _table(pieces: Sequence[str | _Characters], rows: int) -> NDArray[np.uint8]:
 
 
 def _without_nul(table: NDArray[np.uint8]) -> bytes:
+    """Return a table's characters as bytes, row by row, without the NULs in unused places."""
     characters = table.ravel()
     used = characters != 0
     text: bytes = (characters if used.all() else characters[used]).tobytes()
@@ -82,42 +93,49 @@ def _without_nul(table: NDArray[np.uint8]) -> bytes:
 
 
 @cache
-def _quads(blank: str, width: int = 0) -> NDArray[np.uint32]:
-    """0000 to 9999 with the zeros on one side blanked, followed by the same with all digits."""
-    figures = np.indices((10, 10, 10, 10), np.uint8).reshape(4, _QUAD)
+def _quad_table(blank: str, width: int = 0) -> NDArray[np.uint32]:
+    """Build the look-up table of the texts 0000 to 9999, each packed in 32 bits.
+
+    The first half has the zeros on one side blanked, as `blank` says, with spaces within `width`
+    and NUL beyond it. The second half has all digits.
+    """
+    digits = np.indices((10, 10, 10, 10), np.uint8).reshape(4, _QUAD)
     if blank == "trailing":
-        shown = [figures[place:].any(axis=0) for place in range(4)]
+        shown = [digits[place:].any(axis=0) for place in range(4)]
     else:
-        shown = [figures[: place + 1].any(axis=0) for place in range(4)]
+        shown = [digits[: place + 1].any(axis=0) for place in range(4)]
         shown[-1] |= blank == "leading but the last"
     padding = np.frombuffer((b" " * width).rjust(4, b"\0"), np.uint8)[:, None]
-    full = figures + ord("0")
+    full = digits + ord("0")
     table = np.concatenate([np.where(shown, full, padding), full], axis=1)
     return np.ascontiguousarray(table.T).view(np.uint32).ravel()
 
 
-def _characters(quads: NDArray[np.uint32], indices: Whole) -> _Characters:
+def _look_up_quads(quads: NDArray[np.uint32], indices: Whole) -> _Characters:
+    """Return the four characters at each index of a table of quads, as a row each."""
     return quads.take(indices).view(np.uint8).reshape(-1, 4)
 
 
-def _whole(values: Whole, width: int = 0) -> list[_Characters]:
+def _format_whole(values: Whole, width: int = 0) -> list[_Characters]:
+    """Format whole numbers as blocks of up to four characters, from the left, padded to `width`."""
     size = max(width, len(str(values.max())))
     pieces = []
-    quads = _quads("leading but the last", width)
+    quads = _quad_table("leading but the last", width)
     while size > 4:
         higher = values // _QUAD
         # Below higher digits, a quad keeps its zeros, and so is in the table's second half.
-        pieces.append(_characters(quads, values - higher * _QUAD + (higher > 0) * _QUAD))
-        values, quads, size = higher, _quads("leading"), size - 4
-    return [_characters(quads, values)[:, -size:], *reversed(pieces)]
+        pieces.append(_look_up_quads(quads, values - higher * _QUAD + (higher > 0) * _QUAD))
+        values, quads, size = higher, _quad_table("leading"), size - 4
+    return [_look_up_quads(quads, values)[:, -size:], *reversed(pieces)]
 
 
-def _decimal(units: Whole, places: int, width: int) -> list[_Characters]:
+def _format_decimal(units: Whole, places: int, width: int) -> list[_Characters]:
+    """Format `units / 10**places` as blocks of characters, with no needless zeros or point."""
     if not places:
-        return _whole(units, width)
+        return _format_whole(units, width)
     whole = units // 10**places
     fraction = units - whole * 10**places
-    pieces = _whole(whole, width)
+    pieces = _format_whole(whole, width)
     has_point = (fraction > 0)[:, None]
     if width:  # With a point and a decimal, a rate fills its width already.
         pieces[-1] = pieces[-1] * ~(has_point & (pieces[-1] == ord(" ")))
@@ -125,5 +143,7 @@ def _decimal(units: Whole, places: int, width: int) -> list[_Characters]:
     fraction *= 10 ** (-places % 4)
     for left in range(places, 0, -4):
         head, fraction = np.divmod(fraction, _QUAD ** ((left - 1) // 4))
-        pieces.append(_characters(_quads("trailing"), head + (fraction > 0) * _QUAD)[:, :left])
+        pieces.append(
+            _look_up_quads(_quad_table("trailing"), head + (fraction > 0) * _QUAD)[:, :left]
+        )
     return pieces

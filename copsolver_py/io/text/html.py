@@ -1,4 +1,4 @@
-"""The rows that an HTML page shows. Lexbor parses it as a browser would."""
+"""Read the table rows that an HTML page shows. Lexbor parses it as a browser would."""
 
 import re
 from collections import Counter
@@ -30,7 +30,12 @@ _WIDEST = 1000  # The standard's limit on colspan.
 
 
 class Cell(NamedTuple):
-    """`exact` is the value that Excel and LibreOffice keep beside a number's rounded text."""
+    """A cell of an HTML table.
+
+    Attributes:
+        exact: The value that Excel and LibreOffice keep beside a number's rounded text.
+        down, across: How many further rows and columns the cell spans.
+    """
 
     text: str
     exact: str | None
@@ -43,26 +48,32 @@ class Row(NamedTuple):
     is_hidden: bool
 
 
-def rows(text: str) -> list[Row]:
-    """Those of all tables, since a report may have one for its title or for each page."""
-    page = _Page(_checked(text))
+def read_rows(text: str) -> list[Row]:
+    """Return the rows of all of a page's tables as one list.
+
+    A report may have a table for its title, or one for each page.
+    """
+    page = _Page(_prepare_for_parser(text))
     try:
         return [row for table in page.tables(page.tree.body, []) for row in table]
     except RecursionError:
         raise InputError(_TANGLED) from None
 
 
-def _checked(text: str) -> str:
-    """With a table around rows that have none, which a browser would run together.
+def _prepare_for_parser(text: str) -> str:
+    """Refuse a page that is cut short or too slow to parse, and put a table around bare rows.
 
-    The parser repairs a page that is cut short, and at each tag may go through all that are open
-    or compare all attributes in pairs. So the end is checked, and that work is estimated, first.
+    A browser would run together rows that have no table. The parser repairs a page that is cut
+    short, and at each tag may go through all that are open or compare all attributes in pairs. So
+    the end is checked, and that work is estimated, first.
     """
     unclosed: Counter[str] = Counter()
     strays: set[str] = set()  # Formatting between rows, which no end of a cell closes.
     tables = depth = work = 0
     in_cell = False
-    is_bare, starts, most = False, [0], 300_000 + 2 * len(text)
+    is_bare = False  # Whether rows without a table are being read.
+    starts = [0]
+    most_work = 300_000 + 2 * len(text)
     for tag in _TAG.finditer(text):
         ends, name = tag[2], (tag[3] or "br").lower()
         if name in ("td", "th", "tr"):
@@ -84,7 +95,7 @@ def _checked(text: str) -> str:
                 strays.add(tag[0])
                 work += len(strays)
         work += depth + (len(tag[4].split()) ** 2 // 500 if tag[4] else 0)
-        if work > most:
+        if work > most_work:
             raise InputError(_TANGLED)
     if tables:
         raise InputError("the file is cut short: its table does not end; export it again")
@@ -92,6 +103,8 @@ def _checked(text: str) -> str:
 
 
 class _Page:
+    """A parsed HTML page. `hidden` has the ids of the elements that a browser would not show."""
+
     def __init__(self, text: str) -> None:
         self.tree = tree = LexborHTMLParser(text)
         css = "".join(style.text() for style in tree.css("style"))
@@ -119,7 +132,11 @@ class _Page:
     def tables(
         self, parent: LexborNode | None, texts: list[str], is_hidden: bool = False
     ) -> list[list[Row]]:
-        """The outermost ones. What is shown goes to `texts`, with NUL where it is set apart."""
+        """Return the rows of each outermost table within an element.
+
+        The text that the element shows is appended to `texts`, with NUL around each part that is
+        set apart, such as a paragraph or a superscript.
+        """
         found = []
         for node in parent.iter(include_text=True) if parent else ():
             if (tag := node.tag or "") == "-text":
@@ -127,9 +144,16 @@ class _Page:
                 continue
             is_off = node.mem_id in self.hidden
             inner = [] if is_off else texts
-            inner.append(gap := " \0" if _BLOCK.fullmatch(tag) else "\0" * (tag in _SET_APART))
+            if _BLOCK.fullmatch(tag):
+                gap = " \0"
+            elif tag in _SET_APART:
+                gap = "\0"
+            else:
+                gap = ""
+            inner.append(gap)
             if tag == "table":
-                found.append(table := list(self._rows(node, is_hidden or is_off)))
+                table = list(self._read_table(node, is_hidden or is_off))
+                found.append(table)
                 shown = (row for row in table if is_hidden or not row.is_hidden)
                 inner += (f" \0{cell.text} \0" for row in shown for cell in row.cells)
             else:
@@ -137,10 +161,11 @@ class _Page:
             inner.append(gap)
         return found
 
-    def _rows(self, table: LexborNode, is_hidden: bool) -> Iterator[Row]:
-        """A table in a cell is that cell's text, unless the outer one only frames it.
+    def _read_table(self, table: LexborNode, is_hidden: bool) -> Iterator[Row]:
+        """Yield the rows of one table, and of the tables that it only frames.
 
-        That is when it has its row to itself, or is the larger. Its rows then follow that row.
+        A table in a cell is that cell's text, unless it has its row to itself or is the larger
+        table. Its rows then follow that row.
         """
         lines = [
             (cells, len(group) - place, is_hidden or bool({part.mem_id, row.mem_id} & self.hidden))
@@ -153,7 +178,7 @@ class _Page:
         columns = self._hidden_columns([cells for cells, *_ in lines])
         for nodes, left, is_off in lines:
             kept = (n for i, n in enumerate(nodes) if i in columns or n.mem_id not in self.hidden)
-            found = [self._cell(node, left, is_off) for node in kept]
+            found = [self._read_cell(node, left, is_off) for node in kept]
             least = size if sum(bool(cell.text) for cell, _ in found) > 1 else 1
             cells, below = [], []
             for cell, inner in found:
@@ -164,31 +189,46 @@ class _Page:
             yield from below
 
     def _hidden_columns(self, table: list[list[LexborNode]]) -> set[int]:
-        """They are read, as a sheet's are. Any other hidden cell would shift its row."""
+        """Return the places of the columns that are hidden in every row.
+
+        Such columns are read, as a sheet's are. Any other hidden cell would shift its row.
+        """
+        if not self.hidden:
+            return set()
         places = [
             {place for place, cell in enumerate(cells) if cell.mem_id in self.hidden}
-            for cells in (table if self.hidden else ())
-            if cells[1:] and not any(_span(cell.attrs.get("colspan")) > 1 for cell in cells)
+            for cells in table
+            if len(cells) > 1
+            and not any(_parse_span(cell.attrs.get("colspan")) > 1 for cell in cells)
         ]
         return set.intersection(*places) if places else set()
 
-    def _cell(self, node: LexborNode, rows_left: int, is_hidden: bool) -> tuple[Cell, list[Row]]:
+    def _read_cell(
+        self, node: LexborNode, rows_left: int, is_hidden: bool
+    ) -> tuple[Cell, list[Row]]:
+        """Return a cell, and the rows of the tables inside it.
+
+        It spans at most `rows_left` rows.
+        """
         texts: list[str] = []
         inner = [row for table in self.tables(node, texts, is_hidden) for row in table]
         parts = with_plain_spaces("".join(texts)).split("\0")
         text = " ".join("".join(parts).split())
-        if parts[1:] and looks_numeric(text):  # 200 above 200 is not 200 200.
+        if len(parts) > 1 and looks_numeric(text):  # 200 above 200 is not 200 200.
             text = "; ".join(filter(None, map(str.strip, parts)))
         stated = node.attributes.get
         exact = stated("x:num") or (stated("sdval") if "/" not in text else None)
-        down = min(_span(stated("rowspan")) or rows_left, rows_left)
-        return Cell(text, exact, down - 1, min(_span(stated("colspan")) or 1, _WIDEST) - 1), inner
+        down = min(_parse_span(stated("rowspan")) or rows_left, rows_left)
+        return Cell(
+            text, exact, down - 1, min(_parse_span(stated("colspan")) or 1, _WIDEST) - 1
+        ), inner
 
 
 def _children(node: LexborNode, *tags: str) -> list[LexborNode]:
     return [child for child in node.iter() if child.tag in tags]
 
 
-def _span(text: str | None) -> int:
+def _parse_span(text: str | None) -> int:
+    """Read a `rowspan` or `colspan` attribute. One that is missing or invalid is 1."""
     digits = text and re.match(r"\s*\+?0*([0-9]{1,9})", text)
     return int(digits[1]) if digits else 1

@@ -1,4 +1,4 @@
-"""Lists of values in running text, where a comma may separate values or stand inside one."""
+"""Read lists of values in running text, where a comma may separate values or stand inside one."""
 
 import re
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from itertools import islice
 
 from copsolver_py.errors import InputError, Warn, counted, quoted
 from copsolver_py.io.text.numbers import Column, looks_numeric
-from copsolver_py.io.text.plain import plain_values
+from copsolver_py.io.text.plain import read_plain_values
 from copsolver_py.io.text.spaces import TYPED_BY_HAND, find_spaced, read_as_two
 
 TOKEN = re.compile(r"[^\s;,]+(?:,[^\s;,]+)*")
@@ -18,7 +18,7 @@ _EMPTY_VALUE = re.compile(r",[ \t]*,")
 
 @dataclass(frozen=True)
 class Run:
-    """A stretch of a file without its comments, and the line on which it begins."""
+    """A stretch of a file's text without its comments, and the line on which it begins."""
 
     text: str
     line: int
@@ -27,86 +27,107 @@ class Run:
         return bool(self.text) and not self.text.isspace()
 
     def line_at(self, offset: int) -> int:
+        """Return the file's line for a position in the text."""
         return self.line + self.text.count("\n", 0, offset)
 
     def line_of(self, index: int, pattern: re.Pattern[str] = TOKEN) -> int:
-        """The line of one value, or the first line if there is no such value."""
+        """Return the file's line for the value at an index, or the first line if there is none."""
         match = next(islice(pattern.finditer(self.text), index, None), None)
         return self.line_at(match.start()) if match else self.line
 
     def tokens(self) -> list[str]:
+        """Split the text into values. A comma with no space beside it stays inside its token."""
         if "," in self.text or ";" in self.text:
             return TOKEN.findall(self.text)
         return self.text.split()
 
     def holds(self, count: int) -> bool:
-        """Whether some reading of the commas gives this many values."""
+        """Whether the text has `count` values, with its commas either between or inside them."""
         tokens = self.tokens()
         return len(tokens) == count or len(split_at_commas(tokens)) == count
 
 
 def can_split(token: str) -> bool:
-    """Nobody types a value as 000 or 050, so the comma in 1,000 is no separator."""
+    """Whether a token has commas that could separate values.
+
+    Nobody types a value as 000 or 050, so the comma in 1,000 is no separator.
+    """
     return "," in token and not re.search(r",0[0-9]", token)
 
 
 def split_at_commas(tokens: list[str]) -> list[str]:
+    """Split every token whose commas could separate values."""
     return [
         piece for token in tokens for piece in (token.split(",") if can_split(token) else [token])
     ]
 
 
-def read_list(run: Run, field: str, count: int, warn: Warn, *, repeat: bool = False) -> Column:
-    """A field's `count` values. With `repeat`, one value alone is accepted too."""
-    spaced = find_spaced(run.text, count)
+def read_list(passage: Run, field: str, count: int, warn: Warn, *, repeat: bool = False) -> Column:
+    """Split a passage into a field's `count` values, reading its commas so that the count fits.
+
+    With `repeat`, one value alone is accepted too. A space that may have been meant to group
+    thousands is pointed out.
+    """
+    spaced = find_spaced(passage.text, count)
     try:
-        column = _read_list(run, field, count, warn, repeat)
+        column = _split_list(passage, field, count, warn, repeat)
     except InputError as error:
         if spaced:
             raise InputError(f"{error.message}; {read_as_two(spaced)}", error.line) from None
         raise
     if spaced:
-        warn(f"{field}: {read_as_two(spaced)}", run.line_at(spaced.start()))
+        warn(f"{field}: {read_as_two(spaced)}", passage.line_at(spaced.start()))
     return column
 
 
-def _read_list(run: Run, field: str, count: int, warn: Warn, repeat: bool) -> Column:
-    plain = plain_values(run.text, fractions=field == "rate")
+def _split_list(passage: Run, field: str, count: int, warn: Warn, repeat: bool) -> Column:
+    """Split a passage into `count` values, by the fast path if they are plain numbers."""
+    plain = read_plain_values(passage.text, fractions=field == "rate")
     if plain is not None and (len(plain) == count or (repeat and len(plain) == 1)):
-        return Column(field, plain, run.line_of)
+        return Column(field, plain, passage.line_of)
     if plain is not None:
-        raise wrong_count(field, len(plain), count, run.line_of(0))
-    if field == "rate" and len(run.text) > TYPED_BY_HAND and not _DOUBTFUL_MARK.search(run.text):
-        plain = plain_values(run.text.replace(",", "."), fractions=True)
+        raise wrong_count(field, len(plain), count, passage.line_of(0))
+    if (
+        field == "rate"
+        and len(passage.text) > TYPED_BY_HAND
+        and not _DOUBTFUL_MARK.search(passage.text)
+    ):
+        plain = read_plain_values(passage.text.replace(",", "."), fractions=True)
         if plain is not None and len(plain) == count:
-            return Column(field, plain, run.line_of)
-    if empty := _EMPTY_VALUE.search(run.text):
-        raise InputError(f"{field} has an empty value", run.line_at(empty.start()))
-    tokens = run.tokens()
-    pieces = split_at_commas(tokens) if "," in run.text else tokens
+            return Column(field, plain, passage.line_of)
+    if empty := _EMPTY_VALUE.search(passage.text):
+        raise InputError(f"{field} has an empty value", passage.line_at(empty.start()))
+    tokens = passage.tokens()
+    pieces = split_at_commas(tokens) if "," in passage.text else tokens
     if len(pieces) == count != len(tokens):
-        warn_of_doubtful_split(run, field, warn)
-        return Column(field, pieces, lambda index: run.line_of(index, re.compile(r"[^\s;,]+")))
+        warn_of_doubtful_split(passage, field, warn)
+        return Column(field, pieces, lambda index: passage.line_of(index, re.compile(r"[^\s;,]+")))
     if len(tokens) == count or (repeat and len(pieces) == 1):
-        return Column(field, tokens, run.line_of)
+        return Column(field, tokens, passage.line_of)
     for index, token in enumerate(tokens):
         if not all(map(looks_numeric, token.split(","))):
-            raise InputError(f"{field} value {quoted(token)} is not a number", run.line_of(index))
+            raise InputError(
+                f"{field} value {quoted(token)} is not a number", passage.line_of(index)
+            )
     found = len(pieces) if len(tokens) == 1 else len(tokens)
-    raise wrong_count(field, found, count, run.line_of(0))
+    raise wrong_count(field, found, count, passage.line_of(0))
 
 
-def warn_of_doubtful_split(run: Run, field: str, warn: Warn) -> None:
-    """`60,5 40` fits three products, but it may as well be two rates with one left out."""
-    for offset, line in enumerate(run.text.split("\n")):
+def warn_of_doubtful_split(passage: Run, field: str, warn: Warn) -> None:
+    """Warn of the first comma that was read as a separator, but may belong inside a number.
+
+    `60,5 40` fits three products, but it may as well be two rates with one left out.
+    """
+    for offset, line in enumerate(passage.text.split("\n")):
         for token in TOKEN.findall(line):
             if not (can_split(token) and looks_numeric(token)):
                 continue
             if re.search(r"[0-9]\s+[0-9]", line) or re.fullmatch(r"[0-9]{1,2},[0-9]{3}", token):
                 message = f"{field}: {quoted(token)} is read as separate values, as the count fits"
-                warn(message, run.line + offset)
+                warn(message, passage.line + offset)
                 return
 
 
 def wrong_count(field: str, found: int, count: int, line: int) -> InputError:
+    """Build the error for a field that has `found` values where `count` are expected."""
     return InputError(f"{field} has {counted(found, 'value')}, expected {count}", line)

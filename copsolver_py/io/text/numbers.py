@@ -1,4 +1,4 @@
-"""Numbers as people type them: decimal commas and thousands separators, for every format."""
+"""Read numbers as people type them, with decimal commas and thousands separators."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -19,15 +19,21 @@ _OTHER_MARK = {".": ",", ",": "."}
 
 
 class Column(NamedTuple):
-    """One field's values, either as typed or, from `plain_values`, already read."""
+    """One field's values, either as typed or, from `read_plain_values`, already read.
+
+    `line_of` gives the file's line for a value's index.
+    """
 
     field: str
     values: Sequence[Token] | Decimals
     line_of: Callable[[int], int | None]
 
 
-class _Typed(NamedTuple):
-    """What a token says when it is read alone."""
+class _Reading(NamedTuple):
+    """What a typed number says when it is read alone, without the rest of its file.
+
+    `mark_in_doubt` is a point or comma that may be decimal or may group thousands, as in `1,250`.
+    """
 
     text: str  # As Decimal reads it; if `mark_in_doubt`, with the mark taken as grouping.
     decimal_mark: str | None = None
@@ -60,39 +66,49 @@ class NumberReader:
         self._three_places: dict[str, str] = {}
 
     def observe(self, columns: Sequence[Column]) -> None:
+        """Learn the file's decimal mark from the values of these columns."""
         for column in columns:
             if not isinstance(column.values, Decimals):
                 self.learn(Packed.of(column.values).first_rows)
 
     def learn(self, tokens: Iterable[Token]) -> None:
-        """The decimal mark, from the values that can be read in one way only."""
+        """Learn the file's decimal mark from the tokens that can be read in one way only."""
         for token in tokens:
             if isinstance(token, Decimal) or token.isdigit():
                 continue
-            if (typed := _typed(token)) and (mark := typed.decimal_mark):
+            if (reading := _read_alone(token)) and (mark := reading.decimal_mark):
                 self._marks_seen.add(mark)
                 if token.endswith(mark + "000"):
                     self._three_places[mark] = token
 
     def confirm(self, tokens: Iterable[str]) -> None:
-        """Values that are not read, such as prices, may settle the mark but not overrule it."""
-        marks = {typed.decimal_mark for typed in map(_typed, tokens) if typed} - {None}
+        """Take the decimal mark from values that are not read, such as prices, if it is still open.
+
+        Such values may settle the mark, but not overrule it.
+        """
+        marks = {reading.decimal_mark for reading in map(_read_alone, tokens) if reading} - {None}
         if not self._marks_seen and len(marks) == 1 and self._assumed_mark in (None, *marks):
             self._marks_seen.update(filter(None, marks))
 
     def number(self, token: Token) -> tuple[Decimal, str | None]:
-        """One value, and a remark if nothing settles it. A ValueError completes "it ..."."""
-        value, remark = self._value(token, False)
+        """Read one value, and return it with a remark for a warning if its reading is in doubt.
+
+        A ValueError's message completes the sentence "it ...".
+        """
+        value, remark = self._read_token(token, False)
         decimal_parts(value)
         return value, None if self._marks_seen else remark
 
     def whole(self, column: Column) -> Decimals:
-        return self._read(column, whole=True)
+        """Read a column of whole numbers, and refuse any with a fraction."""
+        return self._read_column(column, whole=True)
 
     def decimal(self, column: Column) -> Decimals:
-        return self._read(column, whole=False)
+        """Read a column of numbers that may have fractions."""
+        return self._read_column(column, whole=False)
 
-    def _read(self, column: Column, *, whole: bool) -> Decimals:
+    def _read_column(self, column: Column, *, whole: bool) -> Decimals:
+        """Read each different value of a column once, and warn of the first that is in doubt."""
         if isinstance(column.values, Decimals):
             return column.values
         cells = Packed.of(column.values)
@@ -103,7 +119,7 @@ class NumberReader:
                 known[token] = int(token), 0
                 continue
             try:
-                value, remark = self._value(token, whole)
+                value, remark = self._read_token(token, whole)
                 known[token] = decimal_parts(value)
                 if whole and known[token][1]:
                     raise ValueError("is not a whole number")
@@ -118,40 +134,46 @@ class NumberReader:
         wholes = Decimals(cells.codes).units_with(others.places)
         return Decimals(cells.spread(wholes, others.units), others.places)
 
-    def _value(self, token: Token, whole: bool) -> tuple[Decimal, str | None]:
-        """The token's value, and a remark if its author should confirm the reading."""
+    def _read_token(self, token: Token, whole: bool) -> tuple[Decimal, str | None]:
+        """Return a token's value, and a remark if its author should confirm the reading."""
         if isinstance(token, Decimal):
             return token, None
         if len(token) > MAX_NUMBER_LENGTH:
             raise ValueError(f"is longer than the limit of {MAX_NUMBER_LENGTH} characters")
-        typed = _typed(token)
-        if typed is None:
+        reading = _read_alone(token)
+        if reading is None:
             unsaved = "is a formula with no saved value; open the file in Excel and save it"
             raise ValueError(unsaved if token.startswith("=") else "is not a number")
-        if mark := typed.mark_in_doubt:
+        if mark := reading.mark_in_doubt:
             fraction = token.replace(",", ".")
             if whole and mark in self._three_places:
                 raise ValueError(
                     f"is ambiguous: {quoted(self._three_places[mark])} in this file has three "
-                    f"decimals, but this looks like {typed.text}; write it without a separator"
+                    f"decimals, but this looks like {reading.text}; write it without a separator"
                 )
             if whole:
                 self._marks_seen.add(_OTHER_MARK[mark])
             elif mark == "." and self._point_is_decimal:
                 doubt = "," in self._marks_seen
                 return Decimal(fraction), "as COPSolver and LINGO read it" if doubt else None
-            elif mark == self._decimal_mark(token, typed):
-                doubt_text = f"and not as {typed.text}, though no other number shows which is meant"
+            elif mark == self._choose_decimal_mark(token, reading):
+                doubt_text = (
+                    f"and not as {reading.text}, though no other number shows which is meant"
+                )
                 return Decimal(fraction), None if self._marks_seen else doubt_text
         try:
-            return Decimal(typed.text), "with a thousands separator" if typed.grouped else None
+            return Decimal(reading.text), "with a thousands separator" if reading.grouped else None
         except InvalidOperation:
             raise ValueError("has an exponent that is out of range") from None
 
-    def _decimal_mark(self, token: str, typed: _Typed) -> str:
+    def _choose_decimal_mark(self, token: str, reading: _Reading) -> str:
+        """Choose the decimal mark for a token such as `1,250`, or raise ValueError if nothing shows
+        it.
+        """
         # Against the file's separator, one stray number may not multiply a value by 1,000.
         overruled = (
-            self._assumed_mark == typed.mark_in_doubt and self._assumed_mark not in self._marks_seen
+            self._assumed_mark == reading.mark_in_doubt
+            and self._assumed_mark not in self._marks_seen
         )
         if len(self._marks_seen) == 1 and not overruled:
             return next(iter(self._marks_seen))
@@ -159,24 +181,25 @@ class NumberReader:
             return self._assumed_mark
         if self._declared_mark:
             raise ValueError("is in doubt: other numbers do not have the declared decimal mark")
-        raise ValueError(f"is ambiguous: write {token}0 for the fraction, or else {typed.text}")
+        raise ValueError(f"is ambiguous: write {token}0 for the fraction, or else {reading.text}")
 
 
 def looks_numeric(token: str) -> bool:
-    return _typed(token) is not None
+    return _read_alone(token) is not None
 
 
 def unambiguous(text: str) -> str:
-    """A decimal that no reader can take for a grouped number: 1.125 becomes 1.1250."""
+    """Pad a decimal so that no reader can take it for a grouped number: 1.125 becomes 1.1250."""
     return text + "0" if _GROUPED_ONCE.fullmatch(text) else text
 
 
-def _typed(token: str) -> _Typed | None:
+def _read_alone(token: str) -> _Reading | None:
+    """Read a token without the rest of its file. Return None if it is not a number."""
     if match := _GROUPED_ONCE.fullmatch(token):
-        return _Typed(token.replace(match[1], ""), None, True, match[1])
+        return _Reading(token.replace(match[1], ""), None, True, match[1])
     if match := _UNGROUPED.fullmatch(token):
-        return _Typed(token.replace(",", "."), match[1])
+        return _Reading(token.replace(",", "."), match[1])
     if match := _GROUPED.fullmatch(token):
         text = token.replace(match[1], "").replace(",", ".")
-        return _Typed(text, match[2] or _OTHER_MARK.get(match[1]), True)
+        return _Reading(text, match[2] or _OTHER_MARK.get(match[1]), True)
     return None

@@ -1,4 +1,4 @@
-"""A column of numbers as typed, kept so that each rule is applied once to each different cell."""
+"""A compact column of numbers as typed, in which each different cell is interpreted only once."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -15,14 +15,18 @@ Token = str | Decimal
 
 
 class Packed(Sequence[Token]):
-    """A code from 0 up is a whole number typed in the one way that needs no rule: digits alone,
-    with no zero in front. A negative code stands for the cell `others[~code]`."""
+    """A column of cells, stored as one integer code for each row.
+
+    A code from 0 up is itself the cell: a whole number typed with digits alone and no zero in
+    front, which needs no interpreting. A negative code stands for the cell `others[~code]`.
+    """
 
     def __init__(self, codes: Whole, others: Sequence[Token]) -> None:
         self.codes, self.others = codes, others
 
     @classmethod
     def of(cls, cells: Sequence[Token]) -> "Packed":
+        """Pack a column's cells, unless they are packed already."""
         if isinstance(cells, Packed):
             return cells
         codes = {cell: ~place for place, cell in enumerate(dict.fromkeys(cells))}
@@ -36,12 +40,12 @@ class Packed(Sequence[Token]):
         return str(code) if code >= 0 else self.others[~code]
 
     def changes(self) -> NDArray[np.intp]:
-        """The first row, and each that differs from the row above."""
+        """Return the index of the first row, and of each row that differs from the row above."""
         return np.flatnonzero(np.append(len(self) > 0, self.codes[1:] != self.codes[:-1]))
 
     @cached_property
     def first_rows(self) -> dict[Token, int]:
-        """Each cell that needs a rule, with the first row that has it, from the top down."""
+        """A map from each cell that needs interpreting to the first row that has it, top down."""
         rows = np.flatnonzero(self.codes < 0)
         first = np.full(len(self.others), len(self))
         np.minimum.at(first, ~self.codes[rows], rows)
@@ -51,16 +55,20 @@ class Packed(Sequence[Token]):
         return found
 
     def spread(self, of_wholes: NDArray[Any], of_others: NDArray[Any]) -> NDArray[Any]:
-        """A value for each row, from one for each code and one for each of `others`."""
+        """Return a value for each row: its own in `of_wholes`, or else its cell's in `of_others`.
+
+        `of_wholes` has an entry for each row, and `of_others` one for each of `others`.
+        """
         values, rows = of_wholes.astype(np.result_type(of_wholes, of_others)), self.codes < 0
         values[rows] = of_others[~self.codes[rows]]
         return values
 
     def without(self, rows: Sequence[int]) -> "Packed":
+        """Return a copy of the column without these rows."""
         return Packed(np.delete(self.codes, rows), self.others)
 
     def inserted(self, rows: Sequence[int], cells: Sequence[Token]) -> "Packed":
-        """With each of the cells above one of the rows."""
+        """Return a copy of the column with each of `cells` inserted above its row in `rows`."""
         new = Packed.of(cells)
         codes = np.insert(self.codes, np.array(rows, np.intp), new.codes - len(self.others))
         return Packed(codes, [*self.others, *new.others])

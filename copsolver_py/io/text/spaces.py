@@ -5,7 +5,7 @@ import re
 from copsolver_py.errors import quoted
 
 TYPED_BY_HAND = 2000
-"""In characters. A longer list was written by a program, and searching it all would be slow."""
+"""A list of more characters was written by a program, and searching it all would be slow."""
 
 PAIR = re.compile(r"(?<![^\s,;])([1-9][0-9]{0,2})(?= ([0-9]{3})(?![0-9]))")
 """Two values that could be one. Only the first is consumed, so that pairs may overlap."""
@@ -16,7 +16,7 @@ _OUT_OF_SCALE = 20
 
 
 def find_spaced(text: str, count: int) -> re.Match[str] | None:
-    """The first pair in a list of `count` values that looks more like one number than two.
+    """Find the first pair in a list of `count` values that looks more like one number than two.
 
     `600 600` is an ordinary list. The signs are a second half such as `000`, a list whose other
     values are separated otherwise, or a first half that is tiny beside all the other values.
@@ -34,9 +34,11 @@ def find_spaced(text: str, count: int) -> re.Match[str] | None:
 
 
 def is_lopsided(pair: re.Match[str]) -> bool:
+    """Whether the first value of a pair, as in `1 500`, is at most a twentieth of the second."""
     return int(pair[1]) * _OUT_OF_SCALE <= int(pair[2])
 
 
 def read_as_two(pair: re.Match[str]) -> str:
+    """Return the message that a pair such as `1 500` is read as two values."""
     typed = quoted(f"{pair[1]} {pair[2]}")
     return f"{typed} is read as two values; if it is one number, write it without the space"

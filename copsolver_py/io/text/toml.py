@@ -10,6 +10,7 @@ from copsolver_py.errors import InputError
 
 
 def parse(text: str) -> dict[str, Any]:
+    """Parse TOML text with its decimals exact. A fault raises `InputError`, with its line."""
     try:
         return tomli.loads(text, parse_float=Decimal)
     except tomli.TOMLDecodeError as error:

@@ -17,7 +17,10 @@ _GUIDE = {"width": 720, "height": 70, "x_offset": 8, "line": {"color": _MAIN, "w
 
 
 class FormColumn(NamedTuple):
-    """`choices` is a list, or a formula for a range. Unless `is_closed`, others may be typed."""
+    """A column of a form: its title, its help text, its format and its drop-down list.
+
+    `choices` is a list, or a formula for a range. Unless `is_closed`, other values may be typed.
+    """
 
     title: str
     explanation: str = ""
@@ -28,9 +31,13 @@ class FormColumn(NamedTuple):
 
 @dataclass
 class Form(Layout):
-    """Explanations stand in a comment row above the header or, unless `shows_help`, in notes.
+    """A sheet for a person to fill in, with an explanation for each column.
 
-    A sheet that `is_main` has a green tab. Its `guide` stands in a box below the rows.
+    Attributes:
+        shows_help: Whether the explanations stand in a comment row above the header, not in notes.
+        is_list: Whether rows may be added and sorted.
+        is_main: Whether the sheet has a green tab.
+        guide: A text that stands in a box below the rows.
     """
 
     columns: Sequence[FormColumn]
@@ -45,19 +52,22 @@ class Form(Layout):
         self.top = int(self.shows_help)
 
     def set_up(self, sheet: Any, styles: Styles) -> None:
+        """Set the sheet's widths, drop-down lists, explanations and printing."""
         top, last = self.top, self.top + len(self.rows)
         widths = list(map(self._width, range(len(self.columns))))
-        for place, (_, explanation, shows, choices, is_closed) in enumerate(self.columns):
-            sheet.set_column(place, place, widths[place], styles(num_format=shows, align="left"))
+        for place, (_, explanation, number_format, choices, is_closed) in enumerate(self.columns):
+            sheet.set_column(
+                place, place, widths[place], styles(num_format=number_format, align="left")
+            )
             if choices:
                 source = choices if isinstance(choices, str) else list(choices)
                 rule = {"validate": "list", "source": source, "show_error": is_closed}
-                bottom = last + _SPARE_ROWS * self.is_list
+                bottom = last + _SPARE_ROWS if self.is_list else last
                 sheet.data_validation(top + 1, place, bottom, place, rule)
             if explanation and not top:
                 sheet.write_comment(top, place, explanation, {"x_scale": 1.5})
         if top:
-            self._explain(sheet, styles, widths)
+            self._write_explanations(sheet, styles, widths)
         if top and self.is_list:  # It tells Excel which row is the header, for sorting.
             sheet.autofilter(top, 0, last, len(self.columns) - 1)
         if self.is_main:
@@ -71,18 +81,20 @@ class Form(Layout):
         sheet.repeat_rows(top)
 
     def style(self, line: int, column: int, styles: Styles) -> Any:
-        value, shows = self.table[line][column], self.columns[column].number_format
+        value, number_format = self.table[line][column], self.columns[column].number_format
         if isinstance(value, date | time):
-            shows = DATE if isinstance(value, date) else TIME
-        elif shows in (DATE, TEXT) and not isinstance(value, str | None):
-            shows = NUMBER
-        return styles(num_format=shows, align="left") if line else styles(**_HEADER)
+            number_format = DATE if isinstance(value, date) else TIME
+        elif number_format in (DATE, TEXT) and not isinstance(value, str | None):
+            number_format = NUMBER
+        return styles(num_format=number_format, align="left") if line else styles(**_HEADER)
 
     def _width(self, place: int) -> int:
+        """Return the width in characters that fits a column's title and texts, up to 60."""
         texts = (len(row[place]) + 3 for row in self.rows if isinstance(row[place], str))
         return min(60, max(16 if self.top else 12, len(self.columns[place].title) + 4, *texts))
 
-    def _explain(self, sheet: Any, styles: Styles, widths: list[int]) -> None:
+    def _write_explanations(self, sheet: Any, styles: Styles, widths: list[int]) -> None:
+        """Write the columns' explanations in the first row, which is marked as a comment."""
         texts = [column.explanation for column in self.columns]
         texts[0] = f"# {texts[0]}"
         lines = max(len(text) // width for text, width in zip(texts, widths, strict=True))

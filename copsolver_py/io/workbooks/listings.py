@@ -16,7 +16,10 @@ _PAGE_CHARACTERS = 260
 
 
 class Column(NamedTuple):
-    """`shows` is a number format of Excel's. A column that is not `main` has a paler heading."""
+    """A column of a listing: its heading, and how its cells look.
+
+    `shows` is a number format of Excel's. A column that is not `main` has a paler heading.
+    """
 
     heading: str | date
     shows: str = TEXT
@@ -25,6 +28,11 @@ class Column(NamedTuple):
 
 
 class Line(NamedTuple):
+    """A row of a listing.
+
+    One that `starts_group` has a rule above it, and one that `warns` is red.
+    """
+
     cells: Sequence[Cell]
     starts_group: bool = False
     warns: bool = False
@@ -32,7 +40,7 @@ class Line(NamedTuple):
 
 @dataclass
 class Listing(Layout):
-    """The last `unprinted` columns are left off the paper."""
+    """A sheet to be read and printed. The last `unprinted` columns are left off the paper."""
 
     columns: Sequence[Column]
     lines: Sequence[Line]
@@ -40,11 +48,12 @@ class Listing(Layout):
     is_hidden: bool = False
 
     def __post_init__(self) -> None:
-        rows = ([_shortened(cell) for cell in line.cells] for line in self.lines)
+        rows = ([_shorten(cell) for cell in line.cells] for line in self.lines)
         self.table = [[column.heading for column in self.columns], *rows]
 
     def set_up(self, sheet: Any, styles: Styles) -> None:
-        widths = [_width(self, place) for place in range(len(self.columns))]
+        """Set the sheet's widths, heights, filter and printing."""
+        widths = [_column_width(self, place) for place in range(len(self.columns))]
         characters = sum(widths[: len(widths) - self.unprinted])
         sheet.freeze_panes(1, 1)
         sheet.autofilter(0, 0, len(self.lines), len(self.columns) - 1)
@@ -60,20 +69,23 @@ class Listing(Layout):
         sheet.set_footer("&L&A&R&P / &N")
         sheet.set_row(0, 2 * _LINE_POINTS + 3)
         for place, column in enumerate(self.columns):
-            sheet.set_column(place, place, widths[place], styles(**_aligned(column.shows)))
+            sheet.set_column(place, place, widths[place], styles(**_cell_format(column.shows)))
         for row, line in enumerate(self.lines, 1):
             # Not every program makes a row as high as its wrapped text.
-            if (high := max(map(_lines, line.cells, widths))) > 1:
+            if (high := max(map(_count_wrapped_lines, line.cells, widths))) > 1:
                 sheet.set_row(row, min(high * _LINE_POINTS, _MOST_POINTS))
         if self.is_hidden:
             sheet.hide()
 
     def style(self, line: int, column: int, styles: Styles) -> Any:
         heading, shows, main, dates = self.columns[column]
-        keys = _aligned(shows)
+        keys = _cell_format(shows)
         if line:
-            keys |= {"top": 1, "top_color": "#8892A0"} if self.lines[line - 1].starts_group else {}
-            keys |= {"font_color": "#B3261E"} if self.lines[line - 1].warns else {}
+            row = self.lines[line - 1]
+            if row.starts_group:
+                keys |= {"top": 1, "top_color": "#8892A0"}
+            if row.warns:
+                keys |= {"font_color": "#B3261E"}
         else:
             ink, paper = ("#FFFFFF", "#2F4B6E") if main else ("#1C2430", "#DDE3EB")
             keys |= {"bold": True, "font_color": ink, "bg_color": paper, "text_wrap": True}
@@ -81,19 +93,23 @@ class Listing(Layout):
         return styles(**keys)
 
 
-def _shortened(cell: Cell) -> Cell:
+def _shorten(cell: Cell) -> Cell:
+    """Cut a text that is too long for a cell, and end it with an ellipsis."""
     is_long = isinstance(cell, str) and len(cell) > MOST_CHARACTERS
     return f"{cell!s:.{MOST_CHARACTERS - 3}}..." if is_long else cell
 
 
-def _aligned(shows: str) -> dict[str, object]:
+def _cell_format(shows: str) -> dict[str, object]:
+    """Return a cell's format properties: text wraps and stands left, and the rest stands right."""
     side = "left" if shows == TEXT else "right"
     place = {"align": side, "valign": "top", "indent": 1}
     return {"num_format": shows, "text_wrap": shows == TEXT, **place}
 
 
-def _width(sheet: Listing, place: int) -> int:
-    heading, shows = sheet.columns[place][:2]
+def _column_width(sheet: Listing, place: int) -> int:
+    """Return a column's width in characters, to fit its cells and its heading on two lines."""
+    column = sheet.columns[place]
+    heading, shows = column.heading, column.shows
 
     def length(cell: Cell) -> int:
         if isinstance(cell, date):
@@ -109,7 +125,8 @@ def _width(sheet: Listing, place: int) -> int:
     return min(max(longest + 3, _NARROWEST), widest)
 
 
-def _lines(cell: Cell, width: int) -> int:
+def _count_wrapped_lines(cell: Cell, width: int) -> int:
+    """Estimate how many lines a cell's text takes in a column of this width."""
     if not isinstance(cell, str) or round(1.1 * len(cell)) + 3 <= width:
         return 1
     return -(-round(1.2 * len(cell)) // (width - 2))

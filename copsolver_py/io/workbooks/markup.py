@@ -1,4 +1,4 @@
-"""Files that only call themselves workbooks: HTML tables, and Excel's XML Spreadsheet 2003."""
+"""Read files that only call themselves workbooks: HTML tables, and Excel's XML Spreadsheet 2003."""
 
 import codecs
 import re
@@ -10,8 +10,8 @@ from copsolver_py.errors import InputError
 from copsolver_py.io.tables.cells import EXCEL_EPOCH, MAC_EPOCH, Merge, Sheet
 from copsolver_py.io.text.decoding import decode, with_plain_spaces
 from copsolver_py.io.text.packed import Token
-from copsolver_py.io.workbooks.survey import UNSAVED, Survey, check_area, check_size, failed
-from copsolver_py.io.workbooks.xml import TRUE, Attributes, local, new_parser
+from copsolver_py.io.workbooks.survey import UNSAVED, Survey, check_area, check_size, error_cell
+from copsolver_py.io.workbooks.xml import TRUE, Attributes, local_name, new_parser
 
 _CHARSET = re.compile(rb"""(?i)<(?:meta|\?xml)[^<>]*?(?:charset|encoding)\s*=[\s"']*([\w-]+)""")
 _DEFAULT = ("ascii", "iso8859-1")  # On the web, these names stand for Windows-1252.
@@ -19,6 +19,7 @@ _HEAD = 4096
 
 
 def read(data: bytes, most_bytes: int, code_page: str | None) -> list[Sheet]:
+    """Read the sheets of an XML spreadsheet, or an HTML page's tables as one sheet."""
     check_size(len(data), most_bytes)
     with suppress(LookupError):
         if not code_page and (stated := _CHARSET.search(data)):
@@ -26,11 +27,14 @@ def read(data: bytes, most_bytes: int, code_page: str | None) -> list[Sheet]:
             code_page = None if name in _DEFAULT else name
     text = decode(data, code_page=code_page).lstrip()
     is_xml = re.search(r"<(\w+:)?Workbook[\s>]", text[:_HEAD])
-    return _XmlWalk(len(data)).sheets(text) if is_xml else [_page(text, len(data))]
+    return _XmlWalk(len(data)).sheets(text) if is_xml else [_read_page(text, len(data))]
 
 
 class _Grid:
-    """One sheet, filled from the top left. `size` is the file's, which limits its area."""
+    """A sheet that is being filled cell by cell, from the top left.
+
+    `size` is the file's in bytes, which limits the sheet's area.
+    """
 
     def __init__(self, survey: Survey, size: int) -> None:
         self.survey, self.size = survey, size
@@ -44,16 +48,17 @@ class _Grid:
             self.survey.hidden_lines.add(line)
 
     def skip_covered(self) -> None:
+        """Move right, past the cells that a merge from a row above covers."""
         while self.covered.get(self.column, 0) >= self.line > 0:
             self.column += 1
 
     def put(self, value: Token, down: int = 0, across: int = 0) -> None:
-        """The next cell, which may cover some more."""
+        """Add the next cell, which is merged with `down` more rows and `across` more columns."""
         line, column = self.line, self.column
         if min(line - 1, column, down, across) < 0:
             raise ValueError("a cell lies outside its sheet")
         if value != "" or down or across:
-            self.survey.reach(line + down, column + across)
+            self.survey.extend_to(line + down, column + across)
             check_area([self.survey], self.size)
         if value != "":
             cells = self.rows.setdefault(line, [])
@@ -69,24 +74,28 @@ class _Grid:
             self.covered.update(dict.fromkeys(range(column, self.column), line + down))
 
     def sheet(self) -> Sheet:
+        """Return the finished sheet, with its rows padded to one width."""
         width = max(map(len, self.rows.values()), default=0)
         rows = [(n, cells + [""] * (width - len(cells))) for n, cells in sorted(self.rows.items())]
-        return self.survey.sheet(rows)
+        return self.survey.to_sheet(rows)
 
 
-def _page(text: str, size: int) -> Sheet:
+def _read_page(text: str, size: int) -> Sheet:
+    """Read all the tables of an HTML page as one sheet. `size` is the file's, in bytes."""
     from copsolver_py.io.text import html
 
     grid = _Grid(Survey("table"), size)
-    for row in html.rows(text):
+    for row in html.read_rows(text):
         grid.start_row(grid.line + 1, row.is_hidden)
         for shown, exact, down, across in row.cells:
             grid.skip_covered()
-            grid.put(_number(exact) if exact else shown, down, across)
+            grid.put(_convert_number(exact) if exact else shown, down, across)
     return grid.sheet()
 
 
 class _XmlWalk:
+    """A parser of an XML Spreadsheet 2003 file, which fills a grid for each sheet."""
+
     def __init__(self, size: int) -> None:
         self.size, self.epoch = size, EXCEL_EPOCH
         self.grids: list[_Grid] = []
@@ -99,19 +108,25 @@ class _XmlWalk:
         self.parser.CharacterDataHandler = self.texts.append
 
     def sheets(self, text: str) -> list[Sheet]:
+        """Parse the file's text, and return its sheets."""
         self.parser.Parse(text, True)
         check_area([grid.survey for grid in self.grids], self.size)
         return [grid.sheet() for grid in self.grids]
 
     def _start(self, tag: str, prefixed: Attributes) -> None:
-        tag, attributes = local(tag), {local(key): value for key, value in prefixed.items()}
+        tag, attributes = (
+            local_name(tag),
+            {local_name(key): value for key, value in prefixed.items()},
+        )
         if tag in ("Data", "Visible"):
             self.kind = attributes.get("Type", "")
             self.texts.clear()
         elif tag == "Cell":
-            grid, self.cell, self.value = self.grids[-1], attributes, None
+            grid = self.grids[-1]
+            self.cell, self.value = attributes, None
             grid.skip_covered()
-            grid.column, self.parent = int(attributes.get("Index", grid.column + 1)) - 1, tag
+            grid.column = int(attributes.get("Index", grid.column + 1)) - 1
+            self.parent = tag
         elif tag == "Row":
             grid = self.grids[-1]
             line = int(attributes.get("Index", grid.line + 1))
@@ -125,8 +140,8 @@ class _XmlWalk:
             self.grids.append(_Grid(Survey(attributes.get("Name", ""), self.epoch), self.size))
 
     def _end(self, tag: str) -> None:
-        if (tag := local(tag)) == "Data" and self.parent == "Cell":
-            self.value = _typed(with_plain_spaces("".join(self.texts)).strip(), self.kind)
+        if (tag := local_name(tag)) == "Data" and self.parent == "Cell":
+            self.value = _convert_cell(with_plain_spaces("".join(self.texts)).strip(), self.kind)
         elif tag == "Comment":
             self.parent = "Cell"
         elif tag == "Cell":
@@ -137,17 +152,23 @@ class _XmlWalk:
             self.grids[-1].survey.is_hidden |= "Hidden" in "".join(self.texts)
 
 
-def _typed(text: str, kind: str) -> Token:
+def _convert_cell(text: str, kind: str) -> Token:
+    """Convert the text of an XML cell to a token, by the type that the cell declares."""
     if kind == "DateTime":  # A time of day is dated at the eve of Excel's first day.
         moment = text[:19].replace("T", " ").removeprefix("1899-12-31 ")
         return moment.removesuffix(" 00:00:00")
     if kind == "Boolean":
         return "TRUE" if text in TRUE else "FALSE"
-    return _number(text) if kind == "Number" else failed(text) if kind == "Error" else text
+    if kind == "Number":
+        return _convert_number(text)
+    return error_cell(text) if kind == "Error" else text
 
 
-def _number(text: str) -> Token:
-    """One that is not written as XML's numbers are is left to be read as people type them."""
+def _convert_number(text: str) -> Token:
+    """Convert a number in XML's notation to a Decimal of 15 digits.
+
+    Any other text is returned as it is, to be read as people type numbers.
+    """
     if not re.fullmatch(r"[+-]?[0-9]{0,30}\.?[0-9]{1,30}([eE][+-]?[0-9]{1,2})?", text):
         return text
     return Decimal(f"{float(text):.{FLOAT_DIGITS}g}")

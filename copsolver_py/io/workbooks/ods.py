@@ -15,7 +15,7 @@ from copsolver_py.io.workbooks.survey import (
     Survey,
     check_area,
     check_size,
-    failed,
+    error_cell,
 )
 from copsolver_py.io.workbooks.xml import Attributes, new_parser
 
@@ -25,30 +25,37 @@ _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
 def is_spreadsheet(archive: ZipFile) -> bool:
+    """Whether a ZIP archive is an OpenDocument spreadsheet."""
     return "mimetype" in archive.namelist() and b".spreadsheet" in archive.read("mimetype")
 
 
 def sheet_names(archive: ZipFile) -> list[str]:
     pattern = rb"""<table:table\s[^<>]*?\btable:name\s*=\s*(["'])(.*?)\1"""
-    return [html.unescape(name.decode()) for _, name in re.findall(pattern, _content(archive))]
+    return [html.unescape(name.decode()) for _, name in re.findall(pattern, _read_content(archive))]
 
 
 def survey(archive: ZipFile, most_bytes: int) -> list[Survey]:
-    xml = _content(archive)
+    """Survey each sheet of an .ods workbook, and refuse one that is too large for calamine."""
+    xml = _read_content(archive)
     walk = _Walk(len(xml), most_bytes)
     walk.parser.Parse(xml, True)
     check_area(walk.sheets, len(xml))
     return walk.sheets
 
 
-def _content(archive: ZipFile) -> bytes:
+def _read_content(archive: ZipFile) -> bytes:
+    """Return the XML that holds the workbook's cells. A workbook with a password is refused."""
     if b"encryption-data" in archive.read("META-INF/manifest.xml"):
         raise InputError(PROTECTED)
     return archive.read("content.xml")
 
 
 class _Walk:
-    """It goes by the usual prefixes, as calamine does, so that both see the same cells."""
+    """A parser of an .ods workbook's XML, which fills a `Survey` for each sheet.
+
+    It goes by the usual prefixes, as calamine does, so that both see the same cells. A row or a
+    cell may be repeated, so the current `lines` and `columns` are ranges.
+    """
 
     def __init__(self, size: int, most_bytes: int) -> None:
         self.size, self.most_bytes = size, most_bytes
@@ -65,7 +72,9 @@ class _Walk:
 
     def _start(self, tag: str, attributes: Attributes) -> None:
         if tag in _CELLS:
-            self.columns = _after(self.columns, attributes.get("table:number-columns-repeated"))
+            self.columns = _next_range(
+                self.columns, attributes.get("table:number-columns-repeated")
+            )
             self.cell, self.cell_start = attributes, self.parser.CurrentByteIndex
             self.has_paragraph = False
             if "table:formula" in attributes or attributes.get("calcext:value-type") == "error":
@@ -74,13 +83,15 @@ class _Walk:
         elif tag == "text:p":
             self.has_paragraph = True
         elif tag == "table:table-row":
-            self.lines = _after(self.lines, attributes.get("table:number-rows-repeated"))
+            self.lines = _next_range(self.lines, attributes.get("table:number-rows-repeated"))
             self.columns = range(0)
             if attributes.get("table:visibility", "visible") != "visible":
                 stop = min(self.lines.stop, MOST_LINES + 1)
                 self.sheets[-1].hidden_lines.update(range(self.lines.start, stop))
         elif tag == "table:table-column":
-            self.columns = _after(self.columns, attributes.get("table:number-columns-repeated"))
+            self.columns = _next_range(
+                self.columns, attributes.get("table:number-columns-repeated")
+            )
             if attributes.get("table:visibility", "visible") != "visible":
                 self.sheets[-1].hide_columns(self.columns.start, self.columns.stop)
         elif tag == "table:table":
@@ -89,16 +100,21 @@ class _Walk:
         elif tag == "table:null-date" and "table:date-value" in attributes:
             self.epoch = date.fromisoformat(attributes["table:date-value"][:10])
         elif tag == "text:s":
-            self._unpack(int(attributes.get("text:c", 1)) * len(self.lines) * len(self.columns))
+            self._count_repeated_bytes(
+                int(attributes.get("text:c", 1)) * len(self.lines) * len(self.columns)
+            )
 
     def _end(self, tag: str) -> None:
+        """At a cell's end, record its extent, any duration or merge, and its formula's state."""
         if tag not in _CELLS:
             return
         cell, sheet = self.cell, self.sheets[-1]
         if "office:value-type" in cell or "table:formula" in cell or not _VALUES.isdisjoint(cell):
-            sheet.reach(self.lines.stop - 1, self.columns.stop - 1)
+            sheet.extend_to(self.lines.stop - 1, self.columns.stop - 1)
             if copies := len(self.lines) * len(self.columns) - 1:
-                self._unpack(copies * (self.parser.CurrentByteIndex - self.cell_start))
+                self._count_repeated_bytes(
+                    copies * (self.parser.CurrentByteIndex - self.cell_start)
+                )
                 check_area([sheet], self.size)
             if match := _DURATION.fullmatch(cell.get("office:time-value", "")):
                 days, hours, minutes, seconds = map(float, match.groups("0")[1:])
@@ -116,6 +132,7 @@ class _Walk:
             self._close_formula(sheet)
 
     def _close_formula(self, sheet: Survey) -> None:
+        """Mark the formula cell that has just ended, if it shows an error or has no saved value."""
         cell, text = self.cell, "".join(self.text).strip()
         kind, places = cell.get("office:value-type"), product(self.lines, self.columns)
         # Without LibreOffice's own mark, an error shows a text that is not its saved value.
@@ -123,7 +140,7 @@ class _Walk:
             cell.get("office:string-value") == "" or cell.get("office:value") == "0" or not kind
         )
         if cell.get("calcext:value-type") == "error" or (shows_error and text.strip("#")):
-            sheet.no_values.update(dict.fromkeys(places, failed(text)))
+            sheet.no_values.update(dict.fromkeys(places, error_cell(text)))
         elif _VALUES.isdisjoint(cell):
             is_text = self.has_paragraph and (kind == "string" or not (kind or text))
             if not is_text:
@@ -132,13 +149,17 @@ class _Walk:
             # A program that calculates also saves the result as it is shown.
             sheet.no_values.update(dict.fromkeys(places, UNSAVED))
 
-    def _unpack(self, size: int) -> None:
-        """Repeats are a second packing, within the first."""
+    def _count_repeated_bytes(self, size: int) -> None:
+        """Add the bytes that a repeat stands for to the unpacked size, and check the limit.
+
+        Repeats are a second packing, within the ZIP archive's.
+        """
         self.size += max(size, 0)
         check_size(self.size, self.most_bytes)
 
 
-def _after(previous: range, repeats: str | None) -> range:
+def _next_range(previous: range, repeats: str | None) -> range:
+    """Return the rows or columns that follow `previous`: as many as `repeats` says, or one."""
     count = 1 if repeats is None else int(repeats)
     if count < 1:
         raise ValueError(f"a row or a cell is repeated {count} times")

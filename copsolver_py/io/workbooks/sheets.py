@@ -1,4 +1,4 @@
-"""Workbooks to sheets of cells. calamine reads the values, and a survey finds what it omits."""
+"""Read workbooks into sheets of cells. calamine reads the values; a survey finds what it omits."""
 
 import io
 import os
@@ -15,7 +15,7 @@ from copsolver_py.io.tables.cells import Merge, Row, Sheet
 from copsolver_py.io.text.decoding import is_markup, with_plain_spaces
 from copsolver_py.io.text.packed import Token
 from copsolver_py.io.workbooks import ods, xlsx
-from copsolver_py.io.workbooks.survey import PROTECTED, Survey, check_size, failed
+from copsolver_py.io.workbooks.survey import PROTECTED, Survey, check_size, error_cell
 from copsolver_py.limits import MAX_WORKBOOK_BYTES
 
 if TYPE_CHECKING:
@@ -25,14 +25,14 @@ _OLE, _ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
 
 
 def sheet_names(file: IO[bytes], most_bytes: int = MAX_WORKBOOK_BYTES) -> list[str]:
-    """The sheets' names, without reading their cells."""
+    """Return the names of a workbook's sheets, if possible without reading their cells."""
     file.seek(0)
-    with _reading():
+    with _reporting_damage():
         if (head := file.read(len(_ZIP))) == _ZIP:
-            with _archive(file, most_bytes) as archive:
+            with _open_archive(file, most_bytes) as archive:
                 names = (ods if ods.is_spreadsheet(archive) else xlsx).sheet_names(archive)
         else:
-            read = _surveys if head == _OLE else read_sheets
+            read = _survey_sheets if head == _OLE else read_sheets
             names = [sheet.name for sheet in read(head + file.read(most_bytes), most_bytes)]
     return [name.strip() for name in names]
 
@@ -40,8 +40,8 @@ def sheet_names(file: IO[bytes], most_bytes: int = MAX_WORKBOOK_BYTES) -> list[s
 def read_sheets(
     data: bytes, most_bytes: int = MAX_WORKBOOK_BYTES, code_page: str | None = None
 ) -> list[Sheet]:
-    """Each sheet's rows that hold something, with hidden sheets last."""
-    with _reading():
+    """Read a workbook of any kind into sheets, without empty rows and with hidden sheets last."""
+    with _reporting_damage():
         if is_markup(data):
             from copsolver_py.io.workbooks import markup
 
@@ -52,10 +52,11 @@ def read_sheets(
 
 
 def _read_binary(data: bytes, most_bytes: int) -> list[Sheet]:
+    """Read an .xlsx, .ods or .xls workbook with calamine, once a survey has found that safe."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     sheets = []
-    surveys = _surveys(data, most_bytes)
+    surveys = _survey_sheets(data, most_bytes)
     with _without_stderr() if data.startswith(_OLE) else nullcontext():
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     for about, survey in zip(book.sheets_metadata, surveys, strict=True):
@@ -65,16 +66,17 @@ def _read_binary(data: bytes, most_bytes: int) -> list[Sheet]:
         survey.name, survey.is_hidden = about.name, about.visible != SheetVisibleEnum.Visible
         ranges = sheet.merged_cell_ranges or []
         survey.merges = survey.merges or [Merge(a[0] + 1, b[0] + 1, a[1], b[1]) for a, b in ranges]
-        sheets.append(survey.sheet(_rows(sheet, survey)))
+        sheets.append(survey.to_sheet(_read_rows(sheet, survey)))
     return sheets
 
 
-def _surveys(data: bytes, most_bytes: int) -> list[Survey]:
+def _survey_sheets(data: bytes, most_bytes: int) -> list[Survey]:
+    """Survey each sheet of an .xlsx, .ods or .xls workbook."""
     if data.startswith(_OLE):
         from copsolver_py.io.workbooks import xls
 
         return xls.survey(data, most_bytes)
-    with _archive(io.BytesIO(data), most_bytes) as archive:
+    with _open_archive(io.BytesIO(data), most_bytes) as archive:
         if damaged := archive.testzip():  # It also finds a part that is larger than it claims.
             raise ValueError(f"{damaged} fails its checksum")
         if ods.is_spreadsheet(archive):
@@ -82,7 +84,8 @@ def _surveys(data: bytes, most_bytes: int) -> list[Survey]:
         return xlsx.survey(archive)
 
 
-def _archive(file: IO[bytes], most_bytes: int) -> zipfile.ZipFile:
+def _open_archive(file: IO[bytes], most_bytes: int) -> zipfile.ZipFile:
+    """Open a workbook's ZIP archive. Refuse one that is too large, protected or of another kind."""
     archive = zipfile.ZipFile(file)
     check_size(sum(member.file_size for member in archive.infolist()), most_bytes)
     if any(member.flag_bits & 1 for member in archive.infolist()):
@@ -96,7 +99,8 @@ def _archive(file: IO[bytes], most_bytes: int) -> zipfile.ZipFile:
 
 
 @contextmanager
-def _reading() -> Iterator[None]:
+def _reporting_damage() -> Iterator[None]:
+    """Turn whatever a library raises in the block into an `InputError` about a damaged workbook."""
     try:
         yield
     except (InputError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
@@ -107,7 +111,10 @@ def _reading() -> Iterator[None]:
 
 @contextmanager
 def _without_stderr() -> Iterator[None]:
-    """A damaged .xls can make calamine panic, and Rust prints that before Python can catch it."""
+    """Silence the process's standard error during the block.
+
+    A damaged .xls can make calamine panic, and Rust prints that before Python can catch it.
+    """
     with ExitStack() as stack:
         with suppress(OSError), open(os.devnull, "wb") as nowhere:  # There may be no stderr.
             stderr = os.dup(2)
@@ -117,13 +124,16 @@ def _without_stderr() -> Iterator[None]:
         yield
 
 
-def _rows(sheet: "CalamineSheet", survey: Survey) -> list[Row]:
+def _read_rows(sheet: "CalamineSheet", survey: Survey) -> list[Row]:
+    """Return a sheet's rows that hold something, with the survey's durations and errors put in."""
     top, left = sheet.start or (0, 0)
     every = enumerate(sheet.to_python(), top + 1)
     filled = {line: row for line, row in every if any(row) or row.count("") < len(row)}
-    columns = [[""] * len(filled)] * left + list(map(_tokens, zip(*filled.values(), strict=True)))
+    columns = [[""] * len(filled)] * left + list(
+        map(_convert_column, zip(*filled.values(), strict=True))
+    )
     rows = dict(zip(filled, map(list, zip(*columns, strict=True)), strict=True))
-    durations = {place: _duration(length) for place, length in survey.durations.items()}
+    durations = {place: _format_duration(length) for place, length in survey.durations.items()}
     for (line, column), text in (durations | survey.no_values).items():
         cells = rows.setdefault(line, [""] * (left + sheet.width))
         cells.extend([""] * (column + 1 - len(cells)))
@@ -131,8 +141,11 @@ def _rows(sheet: "CalamineSheet", survey: Survey) -> list[Row]:
     return [row for row in sorted(rows.items()) if any(row[1]) or Decimal(0) in row[1]]
 
 
-def _tokens(column: Sequence[Any]) -> list[Token]:
-    """Numbers repeat, so each is converted once. Names do not, but seldom have odd spaces."""
+def _convert_column(column: Sequence[Any]) -> list[Token]:
+    """Convert a column of calamine's values to tokens.
+
+    Numbers repeat, so each is converted once. Names do not, but seldom have odd spaces.
+    """
     kinds = set(map(type, column))
     if kinds == {str} and with_plain_spaces(text := "".join(column)) == text:
         return list(map(str.strip, column))
@@ -142,33 +155,35 @@ def _tokens(column: Sequence[Any]) -> list[Token]:
     return list(map(known.__getitem__, column))
 
 
-def _number(value: float) -> Token:
-    """As Excel shows it: further digits are a formula's rounding error."""
+def _convert_number(value: float) -> Token:
+    """Round a float to the 15 digits that Excel shows; more are a formula's rounding error."""
     if value.is_integer() and -1e15 < value < 1e15:
         return Decimal(int(value))
     number = Decimal(f"{value:.{FLOAT_DIGITS}g}")
-    return number if number.is_finite() else failed("#NUM!")
+    return number if number.is_finite() else error_cell("#NUM!")
 
 
-def _duration(value: timedelta) -> str:
+def _format_duration(value: timedelta) -> str:
+    """Format a duration as `hh:mm:ss`, with a sign if it is negative."""
     total = round(value.total_seconds())
     minutes, seconds = divmod(abs(total), 60)
     return f"{'-' if total < 0 else ''}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
 
 
-def _moment(value: datetime) -> str:
+def _format_datetime(value: datetime) -> str:
+    """Format a date and time as ISO text, to the nearest second. Midnight gives the date alone."""
     if value.microsecond >= 500_000 and value.year < datetime.max.year:
         value += timedelta(seconds=1)
     return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
 
 
 _CONVERTERS: dict[type, Callable[[Any], Token]] = {
-    float: _number,
-    int: lambda value: _number(float(value)),
+    float: _convert_number,
+    int: lambda value: _convert_number(float(value)),
     str: lambda value: with_plain_spaces(value).strip(),
     bool: lambda value: "TRUE" if value else "FALSE",
     date: date.isoformat,
-    datetime: _moment,
-    time: lambda value: _duration(datetime.combine(datetime.min, value) - datetime.min),
-    timedelta: _duration,
+    datetime: _format_datetime,
+    time: lambda value: _format_duration(datetime.combine(datetime.min, value) - datetime.min),
+    timedelta: _format_duration,
 }

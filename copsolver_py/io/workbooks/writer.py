@@ -1,4 +1,4 @@
-"""Tables to an .xlsx file."""
+"""Write tables to an .xlsx file."""
 
 import io
 import re
@@ -25,11 +25,14 @@ _ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A
 
 TEXT = "@"
 Styles = Callable[..., Any]
-"""From the properties of a cell's format, as XlsxWriter names them, to that format."""
+"""A function that returns the cell format with given properties, as XlsxWriter names them."""
 
 
 class Layout:
-    """A plain sheet, or the base of one with a look. `table` has the header, and then the rows."""
+    """A plain sheet to write, and the base class of formatted ones.
+
+    `table` has the header, and then the rows.
+    """
 
     top = 0
     """The header's row."""
@@ -38,17 +41,22 @@ class Layout:
         self.table = table
 
     def set_up(self, sheet: Any, styles: Styles) -> None:
-        """All but the table's cells."""
+        """Prepare everything on the sheet but the table's cells, such as the columns' widths."""
         sheet.freeze_panes(1, 0)
-        for column, name in enumerate(self.table[0] if self.table else ()):
+        header = self.table[0] if self.table else ()
+        for column, name in enumerate(header):
             sheet.set_column(column, column, min(max(12, len(str(name)) + 3), 255))
 
     def style(self, line: int, column: int, styles: Styles) -> Any:
+        """Return the format of one cell of `table`, or None for the default.
+
+        Line 0 is the header.
+        """
         return None
 
 
 def write_workbook(sheets: Mapping[str, Table | Layout]) -> Iterator[bytes]:
-    """A sheet for each table, whose first row is its header."""
+    """Yield an .xlsx file's bytes, with a sheet for each table. A first row is a header."""
     import xlsxwriter
     from xlsxwriter.exceptions import FileCreateError
 
@@ -79,6 +87,7 @@ def write_workbook(sheets: Mapping[str, Table | Layout]) -> Iterator[bytes]:
 
 
 def _write_cell(sheet: Any, line: int, column: int, value: Any, style: Any) -> None:
+    """Write a value with the cell type that keeps it whole, which is text if Excel has no other."""
     if isinstance(value, str) and value:
         if sheet.write_string(line, column, value, style):
             limit = f"a cell holds {MOST_CHARACTERS:,} characters"
@@ -99,9 +108,10 @@ def _write_cell(sheet: Any, line: int, column: int, value: Any, style: Any) -> N
 
 @cache
 def _worksheet_class() -> type:
-    """XlsxWriter's own escaping misses escapes that overlap, as in `_x0041_x0042_`.
+    """Return a subclass of XlsxWriter's worksheet that escapes texts correctly.
 
-    The method is private, so pyproject.toml caps the release, and a test reads such names back.
+    XlsxWriter's own escaping misses escapes that overlap, as in `_x0041_x0042_`. The method is
+    private, so pyproject.toml caps the release, and a test reads such names back.
     """
     from xlsxwriter.worksheet import Worksheet
 

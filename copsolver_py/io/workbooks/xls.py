@@ -8,7 +8,7 @@ import olefile
 
 from copsolver_py.errors import InputError
 from copsolver_py.io.tables.cells import EXCEL_EPOCH, MAC_EPOCH
-from copsolver_py.io.workbooks.survey import PROTECTED, Survey, check_area, check_size, failed
+from copsolver_py.io.workbooks.survey import PROTECTED, Survey, check_area, check_size, error_cell
 
 _FORMULA, _EOF, _FILE_PASS, _BOUND_SHEET, _MUL_RK = 0x06, 0x0A, 0x2F, 0x85, 0xBD
 _RECALC_ID, _DIMENSIONS, _BOOL_ERR, _ROW, _BOF = 0x1C1, 0x200, 0x205, 0x208, 0x809
@@ -26,9 +26,10 @@ _ERRORS = {
 
 
 def survey(data: bytes, most_bytes: int) -> list[Survey]:
-    stream = _stream(data, most_bytes)
+    """Survey each sheet of an .xls workbook, and refuse one that is too large for calamine."""
+    stream = _read_stream(data, most_bytes)
     epoch = MAC_EPOCH if (_DATE_1904, b"\1\0") in _records(stream, 0) else EXCEL_EPOCH
-    sheets = [_survey(Survey(name, epoch), stream, start) for name, start in _sheets(stream)]
+    sheets = [_survey_sheet(Survey(name, epoch), stream, start) for name, start in _sheets(stream)]
     check_area(sheets, len(stream))
     names_its_engine = any(kind == _RECALC_ID for kind, _ in _records(stream, 0))
     if not (names_its_engine or any(sheet.has_results for sheet in sheets)):
@@ -37,7 +38,8 @@ def survey(data: bytes, most_bytes: int) -> list[Survey]:
     return sheets
 
 
-def _stream(data: bytes, most_bytes: int) -> bytes:
+def _read_stream(data: bytes, most_bytes: int) -> bytes:
+    """Return the stream of workbook records from its OLE container, unless that is damaged."""
     check_size(len(data), most_bytes)
     # calamine follows a broken chain of sectors without end, so every defect is refused here.
     with olefile.OleFileIO(io.BytesIO(data), raise_defects=olefile.DEFECT_INCORRECT) as file:
@@ -50,7 +52,10 @@ def _stream(data: bytes, most_bytes: int) -> bytes:
 
 
 def _records(stream: bytes, start: int) -> Iterator[tuple[int, bytes]]:
-    """The workbook's own records, or one sheet's, without those of the charts inside it."""
+    """Yield the type and body of each record of the workbook, or of the sheet, that is at `start`.
+
+    The records of charts inside a sheet are passed over.
+    """
     depth = 0
     while True:
         kind, size = struct.unpack_from("<HH", stream, start)
@@ -63,6 +68,10 @@ def _records(stream: bytes, start: int) -> Iterator[tuple[int, bytes]]:
 
 
 def _sheets(stream: bytes) -> Iterator[tuple[str, int]]:
+    """Yield each sheet's name and its offset in the stream.
+
+    A workbook with a password is refused.
+    """
     is_unicode = stream[4:6] == b"\x00\x06"  # Since Excel 97.
     for kind, body in _records(stream, 0):
         if kind == _FILE_PASS:
@@ -73,19 +82,20 @@ def _sheets(stream: bytes) -> Iterator[tuple[str, int]]:
             yield name, int.from_bytes(body[:4], "little")
 
 
-def _survey(sheet: Survey, stream: bytes, start: int) -> Survey:
+def _survey_sheet(sheet: Survey, stream: bytes, start: int) -> Survey:
+    """Fill in a sheet's survey from its records, which begin at `start`, and return it."""
     for kind, body in _records(stream, start):
         if kind in _CELLS:
             row, column = struct.unpack_from("<HH", body)
             place = (row + 1, column)
-            sheet.reach(row + 1, column + (len(body) - 12) // 6 if kind == _MUL_RK else column)
+            sheet.extend_to(row + 1, column + (len(body) - 12) // 6 if kind == _MUL_RK else column)
             if kind == _BOOL_ERR and body[7]:
-                sheet.no_values[place] = failed(_ERRORS.get(body[6], ""))
+                sheet.no_values[place] = error_cell(_ERRORS.get(body[6], ""))
             elif kind == _FORMULA:
                 special = body[6] if body[12:14] == b"\xff\xff" else None
                 asks_to_be_calculated = body[14] & 3 == 3
                 if special == 2:
-                    sheet.no_values[place] = failed(_ERRORS.get(body[8], ""))
+                    sheet.no_values[place] = error_cell(_ERRORS.get(body[8], ""))
                 elif special == 3 or (asks_to_be_calculated and not any(body[6:14])):
                     sheet.zeros.append(place)
                 else:
@@ -97,7 +107,9 @@ def _survey(sheet: Survey, stream: bytes, start: int) -> Survey:
             if flags & 1 or not width:
                 sheet.hide_columns(first, last + 1)
         elif kind == _DIMENSIONS:  # calamine reserves memory by it.
-            top, bottom, left, right = struct.unpack_from("<IIHH" if body[13:] else "<4H", body)
+            top, bottom, left, right = struct.unpack_from(
+                "<IIHH" if len(body) > 13 else "<4H", body
+            )
             if not (top <= max(bottom - 1, 0) <= 65_536 and left <= max(right - 1, 0) <= 256):
                 raise ValueError("a sheet has an impossible size")
     return sheet

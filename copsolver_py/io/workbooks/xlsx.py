@@ -8,8 +8,15 @@ from itertools import product
 from zipfile import ZipFile
 
 from copsolver_py.io.tables.cells import EXCEL_EPOCH, MAC_EPOCH
-from copsolver_py.io.workbooks.survey import UNSAVED, Place, Survey, check_area, failed, most_cells
-from copsolver_py.io.workbooks.xml import TRUE, Attributes, elements, local, new_parser
+from copsolver_py.io.workbooks.survey import (
+    UNSAVED,
+    Place,
+    Survey,
+    check_area,
+    error_cell,
+    most_cells,
+)
+from copsolver_py.io.workbooks.xml import TRUE, Attributes, index_elements, local_name, new_parser
 
 INDEX = "xl/workbook.xml"
 
@@ -24,12 +31,13 @@ _PREFIXED_CELL = re.compile(rb":c[\s>]")
 
 
 def sheet_names(archive: ZipFile) -> list[str]:
-    return [sheet["name"] for sheet in elements(_part(archive, INDEX))("sheet")]
+    return [sheet["name"] for sheet in index_elements(_read_part(archive, INDEX))("sheet")]
 
 
 def survey(archive: ZipFile) -> list[Survey]:
-    index = elements(_part(archive, INDEX))
-    links = elements(_part(archive, "xl/_rels/workbook.xml.rels"))("Relationship")
+    """Survey each sheet of an .xlsx workbook. Zeros that were never calculated are marked."""
+    index = index_elements(_read_part(archive, INDEX))
+    links = index_elements(_read_part(archive, "xl/_rels/workbook.xml.rels"))("Relationship")
     targets = {link["Id"]: link["Target"] for link in links}
     calculation = next(iter(index("calcPr")), {})
     by_library = calculation.get("calcId") == _LIBRARY_ENGINE
@@ -37,13 +45,15 @@ def survey(archive: ZipFile) -> list[Survey]:
     is_pending = calculation.get("fullCalcOnLoad") in TRUE or (
         by_library and calculation.get("calcOnSave", "1") not in TRUE
     )
-    sheets, is_mac = [], any(about.get("date1904") in TRUE for about in index("workbookPr"))
+    is_mac = any(about.get("date1904") in TRUE for about in index("workbookPr"))
+    sheets = []
     for about in index("sheet"):
-        sheets.append(sheet := Survey(about["name"], MAC_EPOCH if is_mac else EXCEL_EPOCH))
+        sheet = Survey(about["name"], MAC_EPOCH if is_mac else EXCEL_EPOCH)
+        sheets.append(sheet)
         target = targets.get(about.get("id", ""))
         if target:  # A sheet of macros has none.
             below_xl = posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
-            xml = _part(archive, target if target.startswith("xl/") else below_xl)
+            xml = _read_part(archive, target if target.startswith("xl/") else below_xl)
             if not _is_plain(xml, trust_zeros=not is_pending):
                 _SheetWalk(sheet).run(xml)
     if is_pending and (by_library or not any(sheet.has_results for sheet in sheets)):
@@ -52,13 +62,14 @@ def survey(archive: ZipFile) -> list[Survey]:
     return sheets
 
 
-def _part(archive: ZipFile, path: str) -> bytes:
+def _read_part(archive: ZipFile, path: str) -> bytes:
+    """Read one file from the archive, whatever the case and the slashes of its name."""
     names = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
     return archive.read(names.get(path.lower(), path))
 
 
 def _is_plain(xml: bytes, *, trust_zeros: bool) -> bool:
-    """Whether searching the bytes proves that parsing them would find nothing."""
+    """Whether a quick search of a sheet's XML proves that a survey of it would find nothing."""
     if b"\0" in xml[:4] or b'"e"' in xml or b"'e'" in xml:
         return False
     if _HIDDEN.search(xml) or _PREFIXED_CELL.search(xml):
@@ -70,7 +81,7 @@ def _is_plain(xml: bytes, *, trust_zeros: bool) -> bool:
 
 
 def _is_compact(xml: bytes) -> bool:
-    """Whether every cell has an address, in a rectangle that is small enough."""
+    """Whether every cell in a sheet's XML has an address, within an area that is small enough."""
     rows = str(xml.count(b"<row") + 1000)
     digits = len(rows) - 1
     columns = most_cells(len(xml)) // ((int(rows[0]) + 1) * 10**digits)
@@ -80,6 +91,8 @@ def _is_compact(xml: bytes) -> bool:
 
 
 class _SheetWalk:
+    """A parser of one sheet's XML, which fills in the sheet's `Survey`."""
+
     def __init__(self, sheet: Survey) -> None:
         self.sheet = sheet
         self.parser = new_parser()
@@ -90,6 +103,7 @@ class _SheetWalk:
         self.arrays: list[tuple[Place, Place]] = []
 
     def run(self, xml: bytes) -> None:
+        """Parse the sheet's XML into its survey, and refuse a sheet whose area is too large."""
         self.parser.StartElementHandler = self._start
         self.parser.Parse(xml, True)
         self._close_cell()
@@ -104,25 +118,25 @@ class _SheetWalk:
                 self.sheet.zeros.extend(places)
 
     def _start(self, tag: str, attributes: Attributes) -> None:
-        tag = local(tag)
+        tag = local_name(tag)
         if tag == "c":
             self._close_cell()
             self.cell = attributes
             if address := attributes.get("r"):
-                self.line, self.column = _place(address)
+                self.line, self.column = _parse_address(address)
             else:
                 self.column += 1
         elif tag in ("v", "is"):
-            self.sheet.reach(self.line, self.column)
+            self.sheet.extend_to(self.line, self.column)
             if self.is_formula or self.cell.get("t") == "e":
                 self.value = []
-                self._collect(self.value.append)
+                self._collect_value(self.value.append)
         elif tag == "f":
             self.is_formula = True
             if attributes.get("t") == "array" and ":" in attributes.get("ref", ""):
-                first, last = map(_place, attributes["ref"].split(":"))
+                first, last = map(_parse_address, attributes["ref"].split(":"))
                 self.arrays.append((first, last))
-                self.sheet.reach(*last)
+                self.sheet.extend_to(*last)
         elif tag == "row":
             self._close_cell()
             self.line, self.column = int(attributes.get("r", self.line + 1)), -1
@@ -136,44 +150,52 @@ class _SheetWalk:
             self.parser.StartElementHandler = self._start_in_extension
 
     def _start_in_extension(self, tag: str, attributes: Attributes) -> None:
-        if local(tag) in ("c", "row"):
+        """Pass over the tags of an extension list, until the next cell or row begins."""
+        if local_name(tag) in ("c", "row"):
             self.parser.StartElementHandler = self._start
             self._start(tag, attributes)
 
-    def _collect(self, add: Callable[[str], None]) -> None:
+    def _collect_value(self, add: Callable[[str], None]) -> None:
+        """Pass the parser's text to `add` until the cell's value ends."""
+
         def stop(tag: str) -> None:
-            if local(tag) in ("v", "is"):
+            if local_name(tag) in ("v", "is"):
                 self.parser.CharacterDataHandler = self.parser.EndElementHandler = None
 
         self.parser.CharacterDataHandler, self.parser.EndElementHandler = add, stop
 
     def _close_cell(self) -> None:
+        """Record whether the cell just read is an error, or a formula with no result, a zero or
+        more.
+        """
         kind = self.cell.get("t")
         if not (self.is_formula or kind == "e"):
             return
         place, text = (self.line, self.column), "".join(self.value or ()).strip()
         if kind == "e":
-            self.sheet.no_values[place] = failed(text)
+            self.sheet.no_values[place] = error_cell(text)
         elif self.value is None or not (text or kind in ("str", "inlineStr")):
             self.sheet.no_values[place] = UNSAVED
         elif kind != "s" and (not text or _ZERO.fullmatch(text)):
             self.sheet.zeros.append(place)
         else:
             self.sheet.has_results = True
-        self.sheet.reach(*place)
+        self.sheet.extend_to(*place)
         self.cell, self.is_formula, self.value = {}, False, None
 
 
-def _place(address: str) -> Place:
+def _parse_address(address: str) -> Place:
+    """Return the line and column of an address such as `B7`."""
     letters = address.rstrip("0123456789")
     line = int(address[len(letters) :])
     if line < 1:
         raise ValueError(f"a cell has the address {address}")
-    return line, _column(letters)
+    return line, _parse_column(letters)
 
 
 @lru_cache(maxsize=1024)
-def _column(letters: str) -> int:
+def _parse_column(letters: str) -> int:
+    """Return the index of the column with these letters, where `A` is 0."""
     number = 0
     for letter in letters.strip("$").upper():
         number = number * 26 + ord(letter) - ord("A") + 1

@@ -75,9 +75,11 @@ def test_both_ways_give_the_same_instance_warnings_and_errors(text, chunk):
 def test_only_a_few_rows_of_a_clean_table_are_read_cell_by_cell(monkeypatch, name, separator):
     instance = generate(3000).replace(names=[name.format(number) for number in range(3000)])
     text = b"".join(delimited.write(instance_table.write(instance), separator)).decode("utf-8-sig")
-    counts, by_column = [], body._by_column
+    counts, by_column = [], body._gather_columns
     monkeypatch.setattr(
-        body, "_by_column", lambda rows, *rest: counts.append(len(rows)) or by_column(rows, *rest)
+        body,
+        "_gather_columns",
+        lambda rows, *rest: counts.append(len(rows)) or by_column(rows, *rest),
     )
     assert instance_table.parse(text, {}, lambda *_: None) == instance
     assert counts[0] < 250
@@ -96,7 +98,7 @@ WORDS = ["Total", "MÉDIA", "me\u0301dia", "sum", "合计", "ИТОГО", "\uff3
 
 @given(st.lists(st.lists(st.sampled_from([*WORDS, *"1 _-\n\u2013\ud800"])).map("".join)))
 def test_summary_names_are_found_at_once_as_they_are_one_by_one(names):
-    read = enumerate(map(sum_names.read, names))
+    read = enumerate(map(sum_names.classify, names))
     expected = {row: name for row, name in read if name is not sum_names.ORDINARY}
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(sum_names, "_BLOCK", 3)

@@ -27,7 +27,7 @@ PLANT_SHEETS["products"] = f"{KEYS},demand 1,demand 2,outlet North,outlet South{
 
 
 def sheet(text, name="data", **more):
-    return Sheet(name, list(delimited.rows(text, ",")), **more)
+    return Sheet(name, list(delimited.read_rows(text, ",")), **more)
 
 
 def plant(warnings=None, **changes):

@@ -111,7 +111,7 @@ def test_the_fast_path_agrees_with_the_general_one(tokens, odd, chunk):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(plain, "_CHUNK", chunk)
         patch.setattr(plain, "_LONG", chunk)
-        fast = plain.plain_values(text, fractions=True)
+        fast = plain.read_plain_values(text, fractions=True)
     if fast is None:
         assert not text.split() or not re.fullmatch("[0-9]{0,7}", odd)
     else:

@@ -1,4 +1,4 @@
-"""What a row's name says of it: that it is a sum, an average, or the like."""
+"""Tell from a row's name whether it may be a summary: a sum, an average, or the like."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -40,17 +40,22 @@ _BLOCK = 20_000
 
 
 class Name(NamedTuple):
+    """What a row's name suggests. `meanings` has the summaries, such as `sum`, that it has words
+    for.
+    """
+
     meanings: frozenset[str] = frozenset()
     is_plain: bool = False
-    """It says nothing else, as `Grand total` does, or can mean nothing else, as `subtotal`."""
+    """The name says nothing else, as `Grand total`, or can mean nothing else, as `subtotal`."""
     may_be_size: bool = False
-    """As in `Sacola Média`."""
+    """The word may only be a product's size, as in `Sacola Média`."""
 
 
 ORDINARY, PLAIN = Name(), Name(frozenset(_MEANINGS), is_plain=True)
 
 
-def read(name: str) -> Name:
+def classify(name: str) -> Name:
+    """Tell which kinds of summary a row's name suggests. An empty name may be any kind."""
     words = _words(name)
     known = [word for word in words if word in _WORDS]
     if not name.isascii():
@@ -64,14 +69,22 @@ def read(name: str) -> Name:
 
 
 def read_all(names: Sequence[str]) -> dict[int, Name]:
-    """Each name that is not ordinary, by its row. Faster than `read` on each, for a long table."""
+    """Classify the names that suggest a summary, and return them by their row.
+
+    For a long table, this is faster than `classify` on each name.
+    """
     starts = range(0, len(names), _BLOCK)
-    rows = (start + row for start in starts for row in _suspects(names[start : start + _BLOCK]))
-    return {row: name for row in rows if (name := read(names[row])) is not ORDINARY}
+    rows = (
+        start + row for start in starts for row in _find_suspects(names[start : start + _BLOCK])
+    )
+    return {row: name for row in rows if (name := classify(names[row])) is not ORDINARY}
 
 
-def _suspects(names: Sequence[str]) -> Iterable[int]:
-    """Without their digits, the names of a catalogue are much alike, and have few words."""
+def _find_suspects(names: Sequence[str]) -> Iterable[int]:
+    """Return the rows whose names may suggest a summary, by a quick search that misses none.
+
+    Without their digits, the names of a catalogue are much alike, and have few words.
+    """
     text = "\n".join(names).encode(errors="replace").translate(_LOWER_WORDS, b"0123456789")
     shapes = text.split(b"\n")
     if len(shapes) != len(names):
@@ -79,7 +92,7 @@ def _suspects(names: Sequence[str]) -> Iterable[int]:
     different = set(shapes)
     words = set(b" ".join(different).split())
     known = words & _ENCODED
-    known |= {w for w in filterfalse(bytes.isascii, words) if read(w.decode()) is not ORDINARY}
+    known |= {w for w in filterfalse(bytes.isascii, words) if classify(w.decode()) is not ORDINARY}
     found = {shape for shape in different if not known.isdisjoint(shape.split())} if known else ()
     if not found and "" not in names:
         return ()
@@ -95,4 +108,5 @@ def says_total(name: str) -> bool:
 
 
 def _words(name: str) -> list[str]:
+    """Split a name into its words, without case or accents."""
     return _LETTERS.findall(name.lower() if name.isascii() else folded(name))

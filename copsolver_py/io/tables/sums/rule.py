@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from copsolver_py.io.tables.cells import is_comment
 from copsolver_py.io.tables.sums import values as arithmetic
 from copsolver_py.io.tables.sums.names import ORDINARY, PLAIN, Name, read_all
-from copsolver_py.io.tables.sums.values import SEVERAL, Mask, Values, mostly, same
+from copsolver_py.io.tables.sums.values import SEVERAL, Mask, Values, holds_mostly, nearly_equal
 from copsolver_py.io.text.decoding import with_plain_spaces
 
 SUMS, REPEATS = "holds the sums of other rows", "repeats the row beside it, as a subtotal would"
@@ -24,13 +24,15 @@ _USUAL_GROUP = 200  # Rows. Only a large or plainly named row is compared with m
 
 
 class Finding(NamedTuple):
+    """A row that looks like a summary. It is left out if `sure`, and `reason` words the warning."""
+
     row: int
     sure: bool
     reason: str = SUMS
 
 
 class Rows(NamedTuple):
-    """What the rule sees of each row."""
+    """A table's rows as the rule for sums sees them. Each array has an entry for each row."""
 
     values: Values
     filled: Mask  # The cells that are not empty, of those that can be a sign.
@@ -40,15 +42,20 @@ class Rows(NamedTuple):
 
     @classmethod
     def of(cls, values: Values, filled: Mask, below_total: int | None = None) -> "Rows":
+        """Build the rows of a table in which any row may add up any others.
+
+        `below_total` is the first row under the table's own total row.
+        """
         count = len(values)
         is_below = np.arange(count) >= (below_total or count)
         return cls(values, filled, np.zeros(count, np.intp), np.zeros(count, bool), is_below)
 
 
 def find(rows: Rows, names: dict[int, Name], *, may_continue: bool = True) -> list[Finding]:
-    """`names` has those that are not ordinary, by their row.
+    """Find the rows that look like sums, averages or other summaries, in the table's order.
 
-    If rows `may_continue` a line, one that is sparser than its neighbour alone is only in doubt.
+    `names` has the names that suggest a summary, by their row. If rows `may_continue` an order's
+    line, one that is sparser than its neighbour alone is only in doubt.
     """
     places, sums, level = np.arange(len(rows.values)), list[Finding](), list[Finding]()
     for _ in range(_MOST_LEVELS if rows.values.size else 0):  # Subtotals hide their own sum.
@@ -67,14 +74,17 @@ def find(rows: Rows, names: dict[int, Name], *, may_continue: bool = True) -> li
 
 
 def needs_row_type(names: Sequence[str], values: Values) -> bool:
-    """Whether the table needs a first column that says what each row is."""
+    """Whether a table to be written needs a first column that says what each row is.
+
+    It does if a row would be taken for a comment or a summary when it is read back.
+    """
     marked = (with_plain_spaces(name).strip() for name in names if "#" in name or "/" in name)
     rows = Rows.of(values, np.ones((len(values), 1), bool))
     return any(is_comment([name, "0"]) for name in marked) or bool(find(rows, read_all(names)))
 
 
 class _Run(NamedTuple):
-    """The rows that a row adds up, from the nearest, and the columns in which it does."""
+    """The neighbours that a row adds up, from the nearest, and the columns in which it does."""
 
     rows: range
     right: Mask
@@ -83,9 +93,10 @@ class _Run(NamedTuple):
 
 
 class _Level:
-    """One pass down the rows. A group is those between two summaries.
+    """One pass down a table's rows in search of summaries.
 
-    `plain` has 0 where a number is missing. A `worded` row is named like a sum, or below the total.
+    A group is the rows between two summaries. `plain` has the values, with 0 where a number is
+    missing. A `worded` row is named like a sum, or stands below the total.
     """
 
     def __init__(self, rows: Rows, names: dict[int, Name], may_continue: bool) -> None:
@@ -96,10 +107,13 @@ class _Level:
         self.words, self.most = self.worded.sum(), plain.max(axis=0)
         self.most_of_items = plain.max(axis=0, where=~self.worded[:, None], initial=0)
         self.runs = dict(self._runs())
-        self.rare = dict(zip(self.runs, arithmetic.rare(plain, list(self.runs)), strict=True))
+        self.rare = dict(
+            zip(self.runs, arithmetic.mark_unique(plain, list(self.runs)), strict=True)
+        )
         self.closing, self.is_regular = self._groups()
 
     def findings(self) -> list[Finding]:
+        """Return the rows that this pass takes for summaries, surely or in doubt."""
         found, start, group = list(self._by_kind()), 0, range(0)
         ends = {*range(self.count)[:_USUAL_GROUP], self.count - 1}  # For unnamed averages.
         for row in sorted({*self.runs, *self.names, *np.flatnonzero(self.worded), *ends}):
@@ -118,10 +132,13 @@ class _Level:
         return found + [f._replace(sure=True) for f in copies if self._shape(f.row) in shapes]
 
     def _shape(self, row: int) -> tuple[bytes, bool]:
+        """Return which cells a row fills and whether it is worded, in which a table's sums are
+        alike.
+        """
         return self.rows.filled[row].tobytes(), self.worded[row]
 
     def _runs(self) -> Iterator[tuple[int, _Run]]:
-        """The rows that add up some just above them or, in more columns, some just below."""
+        """Yield each row that adds up rows just above it or, in more columns, rows just below."""
         values, filled, products, is_item, _ = self.rows
         gaps, tried = np.zeros((2, 2, self.count), bool)
         for side, step in enumerate((1, -1)):
@@ -140,14 +157,16 @@ class _Level:
             for side, beside in enumerate((range(first, row)[::-1], range(row + 1, stop))):
                 if beside and tried[side, row] and not (best and best.is_exact):
                     others = self.plain[beside[0] :: beside.step][: min(reach, len(beside))]
-                    length, right, is_exact = arithmetic.run(values[row], others)
+                    length, right, is_exact = arithmetic.count_summed_rows(values[row], others)
                     if length and not (best and best.right.sum() >= right.sum()):
                         best = _Run(beside[:length], right, is_exact, gaps[side, row])
             if best:
                 yield row, best
 
     def _groups(self) -> tuple[set[int], bool]:
-        """The sums that follow one another from the top, and whether every group has one."""
+        """Return the sums whose groups follow one another from the top, and whether every group has
+        one.
+        """
         # An exact sum counts above another, and a first row's copy is too little to start from.
         runs = sorted(self.runs.items(), key=lambda pair: pair[1].is_exact)
         by_start = {min(n, r.rows[-1]): n for n, r in runs if n or r.rows[1:] or r.has_gap}
@@ -158,7 +177,11 @@ class _Level:
         return set(closing), spans and all(r.is_exact or self.worded[n] for n, r in closing.items())
 
     def _of_run(self, row: int) -> Finding | None:
-        """A plain name or a gap is enough. A word among others needs a sum that is no accident."""
+        """Judge whether a row that adds up its neighbours is a sum, is in doubt, or is an item
+        (None).
+
+        A plain name or a gap is enough. A word among others needs a sum that is no accident.
+        """
         rows, right, is_exact, has_gap = self.runs[row]
         is_plain, is_worded = self.names.get(row, ORDINARY).is_plain, self.worded[row]
         is_above, closes = rows[0] < row, row in self.closing
@@ -183,46 +206,58 @@ class _Level:
         return Finding(row, False) if is_odd or (closes and (is_above or is_exact)) else None
 
     def _of_group(self, row: int, group: range) -> Finding | None:
-        """A statistic of the rows above, a sum that is out of date, or a sign by itself."""
+        """Judge whether a row is a statistic of the `group` above it, or a sum that is out of date.
+
+        Failing that, a plain name or a place below the total row is a sign by itself.
+        """
         own, above = self.rows.values[row], self.plain[group.start : group.stop]
         name, is_below = self.names.get(row, ORDINARY), self.rows.is_below[row]
         meanings, is_plain, may_be_size = PLAIN if is_below else name
         if len(above) > 1 and (is_plain or len(above) <= _USUAL_GROUP or row + 1 == self.count):
             unsaid = {"average"} if np.count_nonzero(self.plain[row]) >= SEVERAL else set()
-            found = arithmetic.statistic(own, above, PLAIN.meanings if meanings else unsaid)
+            found = arithmetic.find_statistic(own, above, PLAIN.meanings if meanings else unsaid)
             if found in meanings | unsaid:
                 is_size = may_be_size and (found != "average" or len(above) == 2)
                 sure = found in meanings and not is_size
                 return Finding(row, sure, f"holds the {found} of the rows above")
             is_sum = "sum" in meanings and group.stop == row
-            if is_sum and not is_plain and arithmetic.outgrows(own, above, self.most_of_items):
+            if (
+                is_sum
+                and not is_plain
+                and arithmetic.looks_like_stale_sum(own, above, self.most_of_items)
+            ):
                 return Finding(row, False, "looks like the sums of other rows, yet does not add up")
         if is_below:
             return Finding(row, name.is_plain, "is below the total row")
         return Finding(row, False, "is named like a total or an average") if is_plain else None
 
     def _by_kind(self) -> Iterator[Finding]:
-        """Rows that add up all the others between them: the last few, or those named so."""
+        """Yield rows that between them add up all the others: the last few, or those named like
+        sums.
+        """
         total, count = self.plain.sum(axis=0), self.count
         last = self.plain[:, total.argmax()].cumsum() > total.max() / 2 * (1 + 1e-9)
         last &= 3 * last.sum() <= count and np.count_nonzero(total) >= SEVERAL
         for rows, sure in ((last, False), (self.worded, True)):
             theirs = self.plain[rows].sum(axis=0)
-            if 2 < 2 * rows.sum() < count and mostly(same(2 * theirs, total), theirs > 0):
+            if 2 < 2 * rows.sum() < count and holds_mostly(
+                nearly_equal(2 * theirs, total), theirs > 0
+            ):
                 yield from (Finding(row, sure) for row in np.flatnonzero(rows).tolist())
 
 
 def _ends_of_products(rows: Rows) -> list[Finding]:
-    """Each product's last or first row, if it adds up the product's others, wherever they stand.
+    """Find each product's last or first row that adds up the product's others, wherever they stand.
 
-    It is sure if every product has one, or if it alone fills a cell or leaves one empty.
+    A finding is sure if every product has one, or if its row alone fills a cell or leaves one
+    empty.
     """
     known = np.flatnonzero(rows.products)
     for order in (known[::-1], known) if len(known) else ():
         products, firsts, sizes = np.unique(rows.products[order], True, return_counts=True)
         ends, amounts = order[firsts], np.nan_to_num(rows.values[:, 0])
         totals = np.bincount(rows.products, amounts).astype(float)[products]
-        adds_up = same(2 * amounts[ends], totals) & ~rows.is_item[ends]
+        adds_up = nearly_equal(2 * amounts[ends], totals) & ~rows.is_item[ends]
         telling, several = sum(adds_up & (sizes > 2)), sum(sizes > 1)
         own, lines = rows.filled[ends], rows.filled[np.setdiff1d(known, ends[adds_up])]
         differs = (own > lines.any(axis=0)) | (own < lines.all(axis=0))

@@ -1,4 +1,4 @@
-"""What a row's numbers say of it: that they add up other rows, or are their average or the like."""
+"""Tell from a row's numbers whether they add up other rows, or are their average or the like."""
 
 from collections.abc import Callable, Collection
 from typing import Any
@@ -24,45 +24,60 @@ _STATISTICS: dict[str, Callable[..., Any]] = {
 }
 
 
-def same(own: Values, other: Values) -> Mask:
-    """Zeros are never the same, since they tell nothing."""
+def nearly_equal(own: Values, other: Values) -> Mask:
+    """Compare numbers cell by cell, to a millionth. Zeros never match, since they tell nothing."""
     return abs(own - other) < _SLACK * abs(own)
 
 
-def mostly(holds: Mask, among: Mask) -> bool:
-    """In three columns of four, since a rate may be averaged where the others are added."""
+def holds_mostly(holds: Mask, among: Mask) -> bool:
+    """Whether a test holds in at least three quarters as many columns as `among` marks.
+
+    Not all are asked for, since a rate may be averaged where the others are added.
+    """
     return bool(4 * np.count_nonzero(holds) >= 3 * np.count_nonzero(among) > 0)
 
 
-def run(own: Values, beside: Values) -> tuple[int, Mask, bool]:
-    """How many of the rows beside it a row adds up, in which columns, and whether in all."""
+def count_summed_rows(own: Values, beside: Values) -> tuple[int, Mask, bool]:
+    """Find how many of the rows `beside`, from the nearest on, add up to the row `own`.
+
+    Return that count or 0, the columns in which they do, and whether those are all that `own`
+    fills.
+    """
     totals = beside.cumsum(axis=0)
-    last = int((found := same(own, totals)).sum(axis=1).argmax())
+    last = int((found := nearly_equal(own, totals)).sum(axis=1).argmax())
     right, among = found[last], abs(own) + abs(totals[last]) > 0
-    holds = mostly(right, among) and (last or not (among > right).any())  # A copy must be exact.
+    holds = holds_mostly(right, among) and (
+        last or not (among > right).any()
+    )  # A copy must be exact.
     return (last + 1, right, bool(right[abs(own) > 0].all())) if holds else (0, right, False)
 
 
 def may_add_up(plain: Values) -> Mask:
-    """For all rows at once: whether it adds up some rows just above it in all of several columns,
-    or in several with a rare number. A run is the difference of two running totals."""
+    """Mark the rows that may be the sum of some rows just above them, for all rows at once.
+
+    A row must be so in all of several columns, or in several and have a number that no other row
+    has. `plain` has 0 where a number is missing. A sum of rows is the difference of two running
+    totals.
+    """
     before, counts = plain.cumsum(axis=0) - plain, np.zeros(len(plain), np.intp)
     for own, totals in zip(plain.T, before.T, strict=True):
         rows = np.flatnonzero(own[2:] * (1 + _SLACK) > own[1:-1] + own[:-2]) + 2
         starts = np.searchsorted(totals[:-1], totals[rows] - own[rows] * (1 + _SLACK))
-        fits = same(own[rows], totals[rows] - totals[starts])
+        fits = nearly_equal(own[rows], totals[rows] - totals[starts])
         rows, starts = rows[fits], starts[fits]
-        right = same(plain[rows], before[rows] - before[starts])
+        right = nearly_equal(plain[rows], before[rows] - before[starts])
         counts[rows] = np.maximum(counts[rows], right.sum(axis=1))
     found = counts >= SEVERAL
-    found[found] = (counts[found] == (plain[found] != 0).sum(axis=1)) | rare(plain, found).any(
-        axis=1
-    )
+    in_all_columns = counts[found] == (plain[found] != 0).sum(axis=1)
+    found[found] = in_all_columns | mark_unique(plain, found).any(axis=1)
     return found
 
 
-def statistic(own: Values, group: Values, names: Collection[str]) -> str | None:
-    """Which of those statistics of the group a row holds. An average may be rounded."""
+def find_statistic(own: Values, group: Values, names: Collection[str]) -> str | None:
+    """Return which of the named statistics of `group` the row `own` holds, if any.
+
+    An average may be rounded.
+    """
     for name, measure in _STATISTICS.items():
         if name in names and (name == "count" or (group != group[0]).any()):
             expected = measure(group, axis=0)
@@ -72,16 +87,19 @@ def statistic(own: Values, group: Values, names: Collection[str]) -> str | None:
     return None
 
 
-def outgrows(own: Values, group: Values, largest: Values) -> bool:
-    """As a sum does that is out of date. `largest` has the greatest values of the table's items."""
+def looks_like_stale_sum(own: Values, group: Values, largest: Values) -> bool:
+    """Whether the row `own` looks like a sum of the rows in `group` that is out of date.
+
+    `largest` has the greatest values of the table's items.
+    """
     total = group.sum(axis=0)
     is_near = (own > largest) | (abs(own - total) < 0.15 * total)
     is_near &= (own > group.max(axis=0)) & (own < 1.5 * total)
-    return mostly(is_near, own > 0)
+    return holds_mostly(is_near, own > 0)
 
 
-def rare(plain: Values, rows: Mask | list[int]) -> Mask:
-    """For each of those rows, its numbers that no other row has in their column."""
+def mark_unique(plain: Values, rows: Mask | list[int]) -> Mask:
+    """Mark, for each of `rows`, the numbers that no other row of the table has in their column."""
     if not len(own := plain[rows]):
         return own > 0
     columns = zip(map(np.sort, plain.T), own.T, strict=True)
