@@ -47,7 +47,7 @@ def convert(
     from copsolver_py.io.files import check_not_inputs
     from copsolver_py.mbptm.workflows.inputs import given_totals
 
-    extension = _extension(target, to)
+    extension = _choose_extension(target, to)
     if minimize and extension not in converting.MODELS:
         raise typer.BadParameter("--minimize is for .lp and .mps only")
     if target == DASH and extension == ".xlsx" and sys.stdout.isatty():
@@ -68,9 +68,14 @@ def convert(
     deliver(chain([next(chunks)], chunks), target, force)
 
 
-def _extension(target: str, to: opt.FileFormat | None) -> str | None:
+def _choose_extension(target: str, to: opt.FileFormat | None) -> str | None:
+    """Return the extension of the format to write, from the target's name or else from `--to`.
+
+    None means standard output with no format asked for.
+    """
     known = [f".{kind}" for kind in get_args(opt.FileFormat)]
-    own, asked = os.path.splitext(target)[1].lower(), f".{to}" if to else None
+    own = os.path.splitext(target)[1].lower()
+    asked = f".{to}" if to else None
     if own in known:
         if asked not in (None, own):
             raise typer.BadParameter(f"OUT ends in {own}, but --to asks for {asked}")

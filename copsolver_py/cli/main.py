@@ -8,6 +8,7 @@ from typing import NoReturn
 
 
 def main() -> None:
+    """Tune the process for a quick start, run the command, and exit; with 130 after Ctrl-C."""
     # No command multiplies large matrices, and starting BLAS's threads slows NumPy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Most objects made here are modules, which last; looking for garbage among them is wasted.
@@ -37,9 +38,9 @@ def main() -> None:
 
 
 def run() -> int | str | None:
-    """The command in `sys.argv`. Returns the exit status."""
+    """Run the command in `sys.argv`, report any error, and return the exit status."""
     from copsolver_py.cli.mbptm.dropin import run_without_arguments
-    from copsolver_py.cli.streams import guard_output, reader_left
+    from copsolver_py.cli.streams import guard_output, is_closed_pipe
     from copsolver_py.cli.terminal import report_error
     from copsolver_py.errors import InputError, SearchFailed, WrongKind, describe, lines_of
 
@@ -50,7 +51,7 @@ def run() -> int | str | None:
             from copsolver_py.cli.app import app
 
             # Windows's shells leave wildcards alone. Typer expands them, but only in sys.argv.
-            sys.argv[1:] = [_literal(argument) for argument in sys.argv[1:]] or ["run"]
+            sys.argv[1:] = [_escape_brackets(argument) for argument in sys.argv[1:]] or ["run"]
             app(prog_name="copsolver")
         status = 0
     except SystemExit as end:
@@ -66,13 +67,16 @@ def run() -> int | str | None:
         report_error("there is not enough memory")
     sys.stdout.flush()
     failures = [guard.failure for guard in guards if guard.failure]
-    if failures and not reader_left(failures[0]):
+    if failures and not is_closed_pipe(failures[0]):
         report_error(describe(failures[0]))
     return status or (1 if failures else 0)
 
 
-def _literal(argument: str) -> str:
-    """Typer would take an existing `plan[1].xlsx` for a pattern, and open `plan1.xlsx`."""
+def _escape_brackets(argument: str) -> str:
+    """Escape `[` in an argument on Windows, if it then matches a file.
+
+    Typer would take an existing `plan[1].xlsx` for a pattern, and open `plan1.xlsx`.
+    """
     if os.name != "nt" or "[" not in argument:
         return argument
     import glob

@@ -16,49 +16,61 @@ FileFormat = Literal["txt", "ldt", "csv", "tsv", "xlsx", "lp", "mps", "toml"]
 
 
 def _quantity(text: str) -> int:
+    """Parse an option's value as a whole number from 0 to 10^18."""
     if not (text.isascii() and text.isdigit() and len(text) < 20 and int(text) <= MAX_VALUE):
         raise typer.BadParameter("give a whole number from 0 to 10^18, without separators")
     return int(text)
 
 
-def _folder(path: str) -> str:
+def _check_folder(path: str) -> str:
+    """Return an output folder's path in a form that can be stored. `-` is refused."""
     if path == "-":
         raise typer.BadParameter("give a folder; for results on standard output, use --json")
     return storable(path)
 
 
 def _now() -> datetime:
-    given, now = os.environ.get("COPSOLVER_TODAY", ""), datetime.now()
+    """Return the current date and time, unless COPSOLVER_TODAY overrides the date or both."""
+    given = os.environ.get("COPSOLVER_TODAY", "")
+    now = datetime.now()
     if not given[:1].isdigit():
         return now
     with suppress(ValueError):
-        if FIRST_YEAR <= (then := datetime.fromisoformat(given)).year <= LAST_YEAR:
+        then = datetime.fromisoformat(given)
+        if FIRST_YEAR <= then.year <= LAST_YEAR:
             return then if ":" in given else datetime.combine(then, now.time())
     raise typer.BadParameter("COPSOLVER_TODAY must be a date such as 2027-03-01")
 
 
 def today() -> date:
+    """Return today's date, or the one that COPSOLVER_TODAY gives."""
     return _now().date()
 
 
 def _start(text: str) -> str:
-    """It stays a text, since the plant's language may have to say whether the day comes first."""
+    """Check the value of `--start`, and replace "today" or "now" with the date or the moment.
+
+    The value stays a text, since the plant's language may have to say whether the day comes first.
+    """
     from copsolver_py.planning.inputs.starts import is_start
 
     if text.lower() in ("now", "agora"):
         return f"{_now():%Y-%m-%d %H:%M}"
-    if is_start(text := re.sub(r"(?i)^(today|hoje)\b", lambda _: str(today()), text)):
+    text = re.sub(r"(?i)^(today|hoje)\b", lambda _: str(today()), text)
+    if is_start(text):
         return text
     raise typer.BadParameter('give today, now, or a date such as 2027-03-01 or "2027-03-01 14:30"')
 
 
-def _once(paths: list[str] | None) -> list[str] | None:
-    if paths and paths[1:]:
+def _check_one_order_book(paths: list[str] | None) -> list[str] | None:
+    """Refuse the option for an order book if it is given more than once."""
+    if paths and len(paths) > 1:
         raise typer.BadParameter("give one order book, with all of the open orders in it")
     return paths
 
 
-def _total(name: str, meaning: str) -> object:
+def _total_option(name: str, meaning: str) -> object:
+    """Declare an option that supplies or overrides one of an instance's totals."""
     help_text = f"Supply or override {meaning}."
     return typer.Option(
         name, parser=_quantity, metavar="N", help=help_text, rich_help_panel="What if"
@@ -80,11 +92,11 @@ LayoutOption = Annotated[
     ),
 ]
 OutFolder = Annotated[
-    str, typer.Option(metavar="DIR", callback=_folder, help="Where the result folders go.")
+    str, typer.Option(metavar="DIR", callback=_check_folder, help="Where the result folders go.")
 ]
-OutletTotal = Annotated[int | None, _total("--outlet-total", "the outlets' total room")]
-FactoryTotal = Annotated[int | None, _total("--factory-total", "the factory's total room")]
-TimeLimit = Annotated[int | None, _total("--time-limit", "the time limit, in minutes")]
+OutletTotal = Annotated[int | None, _total_option("--outlet-total", "the outlets' total room")]
+FactoryTotal = Annotated[int | None, _total_option("--factory-total", "the factory's total room")]
+TimeLimit = Annotated[int | None, _total_option("--time-limit", "the time limit, in minutes")]
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace the output file if it exists.")]
@@ -95,7 +107,7 @@ OrderBook = Annotated[
     list[str] | None,
     typer.Option(
         metavar="FILE",
-        callback=_once,
+        callback=_check_one_order_book,
         help="An order book, CSV or a workbook, to add to the plant's.",
     ),
 ]

@@ -14,8 +14,11 @@ from copsolver_py.io.paths import reachable
 DASH = "-"
 
 
-class Guard(io.BufferedIOBase):
-    """Passes bytes on. If that fails, it keeps the `failure` and discards all that follows."""
+class OutputGuard(io.BufferedIOBase):
+    """A wrapper for an output stream, on which a failed write raises no error.
+
+    After a failure it keeps the error as `failure`, and discards all that follows.
+    """
 
     def __init__(self, stream: TextIO) -> None:
         self._owner = stream  # If it were collected, it would close its buffer.
@@ -47,14 +50,18 @@ class Guard(io.BufferedIOBase):
         return self._stream.isatty()
 
     def _give_up(self, error: OSError) -> None:
+        """Record the error, and point the stream at the null device."""
         self.failure = error
         # Or else Python fails again at exit, when it flushes what the stream still holds.
         with open(os.devnull, "wb") as nowhere:
             os.dup2(nowhere.fileno(), self.fileno())
 
 
-def guard_output() -> list[Guard]:
-    """From here on, printing never raises, so a closed pipe cannot cost a result file."""
+def guard_output() -> list[OutputGuard]:
+    """Wrap standard output and standard error so that printing never raises; return the guards.
+
+    A closed pipe then cannot cost a result file.
+    """
     guards = []
     for name in ("stdout", "stderr"):
         stream = getattr(sys, name)
@@ -62,7 +69,7 @@ def guard_output() -> list[Guard]:
             setattr(sys, name, io.TextIOWrapper(io.FileIO(os.devnull, "w"), errors="replace"))
         elif isinstance(stream, io.TextIOWrapper):
             stream.flush()
-            guards.append(Guard(stream))
+            guards.append(OutputGuard(stream))
             guarded: Any = guards[-1]
             text = io.TextIOWrapper(
                 guarded,
@@ -75,13 +82,16 @@ def guard_output() -> list[Guard]:
     return guards
 
 
-def reader_left(failure: OSError) -> bool:
-    """Whether the far end of a pipe was closed, as `head` does. Windows says so with EINVAL."""
+def is_closed_pipe(failure: OSError) -> bool:
+    """Whether the error means that a pipe's reader closed it, as `head` does.
+
+    Windows says so with EINVAL.
+    """
     return isinstance(failure, ConnectionError) or failure.errno == errno.EINVAL
 
 
 def with_stdin(paths: list[str]) -> list[str]:
-    """The paths, where `-` now stands for what standard input holds."""
+    """Return the paths, with each `-` replaced by a `Piped` path that holds standard input."""
     if DASH not in paths:
         return paths
     from copsolver_py.io.files import Piped
@@ -93,7 +103,10 @@ def with_stdin(paths: list[str]) -> list[str]:
 
 
 def piped(*paths: str | None) -> list[Any]:
-    """As `with_stdin`, for different inputs that may be absent. Only one can be `-`."""
+    """Return the paths of different inputs, with a `-` replaced as `with_stdin` does.
+
+    An absent input stays None. Only one input can be `-`.
+    """
     if paths.count(DASH) > 1:
         import typer
 
@@ -102,6 +115,10 @@ def piped(*paths: str | None) -> list[Any]:
 
 
 def deliver(chunks: Iterable[bytes], target: str, force: bool) -> None:
+    """Write the chunks to the file `target`, or to standard output if that is `-`.
+
+    An existing file is replaced only with `force`.
+    """
     from copsolver_py.io.writing import write_files
 
     if target != DASH:
@@ -113,5 +130,5 @@ def deliver(chunks: Iterable[bytes], target: str, force: bool) -> None:
     output = sys.stdout.buffer
     for chunk in chunks:
         output.write(chunk)
-        if isinstance(output, Guard) and output.failure:
+        if isinstance(output, OutputGuard) and output.failure:
             return

@@ -20,11 +20,15 @@ _NARROWEST = 9
 
 
 def console() -> Console:
+    """Return a Rich console that prints text as it is, with no markup, emoji or highlighting."""
     return Console(markup=False, emoji=False, highlight=False)
 
 
 def new_table(*columns: str) -> Table:
-    """A heading that starts with `>` is for numbers. No cell is ever cut short."""
+    """Return an empty table with these headings, in which no cell is ever cut short.
+
+    A heading that starts with `>` is for numbers, which are aligned to the right.
+    """
     table = Table(box=box.ROUNDED)
     for heading in columns:
         side: Literal["left", "right"] = "right" if heading.startswith(">") else "left"
@@ -33,6 +37,8 @@ def new_table(*columns: str) -> Table:
 
 
 def add_row(table: Table, *cells: str | int | Text | None, style: str | None = None) -> None:
+    """Add a row to the table, with thousands separated and control characters escaped."""
+
     def text(cell: str | int | None) -> Text:
         return Text(f"{cell:,}" if isinstance(cell, int) else printable(cell or ""))
 
@@ -40,38 +46,48 @@ def add_row(table: Table, *cells: str | int | Text | None, style: str | None = N
 
 
 def compact_lines(columns: Sequence[str], rows: Sequence[Sequence[str]], width: int) -> list[str]:
-    """A table with no borders: a text for each row, the headings first.
+    """Lay out a table with no borders, and return a text for each row, the headings first.
 
     A heading that starts with `>` is for numbers. One that starts with `~` is for names, which
     go on in further lines if the width is short. None is cut, since two might then look alike.
     """
     table = [[name.lstrip(">~") for name in columns], *([*map(printable, row)] for row in rows)]
     widths = [min(max(map(cell_len, cells)), width) for cells in zip(*table, strict=True)]
-    names = [place for place, name in enumerate(columns) if name.startswith("~")]
-    for _ in range(sum(widths) + len(_GAP) * (len(columns) - 1) - width if names else 0):
-        widest = max(names, key=widths.__getitem__)
-        widths[widest] -= widths[widest] > _NARROWEST
+    name_columns = [place for place, name in enumerate(columns) if name.startswith("~")]
+    if name_columns:
+        excess = sum(widths) + len(_GAP) * (len(columns) - 1) - width
+        for _ in range(excess):
+            widest = max(name_columns, key=widths.__getitem__)
+            if widths[widest] > _NARROWEST:
+                widths[widest] -= 1
     screen = console()
 
-    def folded(cell: str, size: int) -> list[str]:
+    def wrap_cell(cell: str, size: int) -> list[str]:
         lines = [cell] if cell_len(cell) <= size else Text(cell).wrap(screen, size)
-        return [str(line) for line in lines]
+        return [str(format_line) for format_line in lines]
 
-    def line(cells: Sequence[str]) -> str:
+    def format_line(cells: Sequence[str]) -> str:
         return _GAP.join(
             cell.rjust(size) if name.startswith(">") else set_cell_size(cell, size)
             for name, cell, size in zip(columns, cells, widths, strict=True)
         ).rstrip()
 
     return [
-        "\n".join(map(line, zip_longest(*map(folded, row, widths), fillvalue=""))) for row in table
+        "\n".join(map(format_line, zip_longest(*map(wrap_cell, row, widths), fillvalue="")))
+        for row in table
     ]
 
 
 class Listing(NamedTuple):
-    """It shows its first `least` rows whatever the room, and says where the `rest` are.
+    """A titled table for the terminal, which shows as many of its rows as there is room for.
 
-    If the title counts something else, `noun` says what the rows are, but for the first `apart`.
+    Attributes:
+        columns: The headings, marked with `>` for numbers and `~` for names that may wrap.
+        least: How many of the first rows are shown whatever the room.
+        rest: The file that has all of the rows, which is named if some are left out.
+        notes: Sentences to print below the rows.
+        noun: What the rows are, if the title counts something else.
+        apart: How many of the first rows are not such a `noun`.
     """
 
     title: str
@@ -84,8 +100,9 @@ class Listing(NamedTuple):
     apart: int = 0
 
     def lines(self, count: int, width: int) -> list[Text]:
+        """Return the lines to print: the title, the first `count` rows, and the notes."""
         shown = counted(count - self.apart, self.noun) if self.noun else count
-        more = f" The first {shown}; all are in {self.rest}." * (count < len(self.rows))
+        more = f" The first {shown}; all are in {self.rest}." if count < len(self.rows) else ""
         if len(self.title + more) > width and more:
             more = f" The first {shown}."
         lines = [Text.assemble((self.title, "bold"), more)]
@@ -93,26 +110,33 @@ class Listing(NamedTuple):
             lines = [Text(self.title, "bold"), Text(more.lstrip())]
         if rows := self.rows[:count]:
             heading, *body = compact_lines(self.columns, rows, width)
-            lines += [Text(heading, "dim")] if heading else []
+            if heading:
+                lines.append(Text(heading, "dim"))
             lines += [Text(line) for row in body for line in row.split("\n")]
         return lines + [Text(line) for note in self.notes for line in wrap(printable(note), width)]
 
 
 def shared(listings: Sequence[Listing], room: int, width: int) -> Iterator[list[Text]]:
-    """The lines of each. Those that come first get the room that is left first."""
+    """Yield the lines of each listing, sharing out `room` lines of the screen among them.
+
+    Each gets its least number of rows. The room that is left goes to the earlier listings first.
+    """
     counts = [min(listing.least, len(listing.rows)) for listing in listings]
     room -= sum(len(listing.lines(n, width)) for listing, n in zip(listings, counts, strict=True))
     for listing, count in zip(listings, counts, strict=True):
         lines = listing.lines(count, width)
         for more in range(count + 1, len(listing.rows) + 1):
-            if len(longer := listing.lines(more, width)) - len(lines) > room:
+            longer = listing.lines(more, width)
+            added = len(longer) - len(lines)
+            if added > room:
                 break
-            lines, room = longer, room - len(longer) + len(lines)
+            lines = longer
+            room -= added
         yield lines
 
 
 def short_paths(paths: Sequence[str]) -> list[str]:
-    """Without the folder that they all share."""
+    """Return the paths without the leading folders that they all share."""
     folders = zip(*(path.split(os.sep)[:-1] for path in paths), strict=False)
-    shared = len(list(takewhile(lambda names: len(set(names)) == 1, folders)))
-    return [os.sep.join(path.split(os.sep)[shared:]) for path in paths]
+    common_depth = len(list(takewhile(lambda names: len(set(names)) == 1, folders)))
+    return [os.sep.join(path.split(os.sep)[common_depth:]) for path in paths]

@@ -1,4 +1,7 @@
-"""COPSolver's own job. With no arguments there is nothing to parse, so Typer is not loaded."""
+"""The drop-in for COPSolver.
+
+With no arguments there is nothing to parse, so Typer is not loaded.
+"""
 
 import os
 from collections.abc import Mapping
@@ -8,6 +11,7 @@ from copsolver_py.cli.terminal import report_warning, say
 
 
 def run(home: str | None, method: str, layout: int, totals: Mapping[str, int]) -> None:
+    """Do COPSolver's job under `home`, and print the solution and the paths written."""
     from copsolver_py.cli.mbptm.solve_view import show_solution
     from copsolver_py.mbptm.workflows import dropin
     from copsolver_py.mbptm.workflows.results import Options
@@ -20,7 +24,10 @@ def run(home: str | None, method: str, layout: int, totals: Mapping[str, int]) -
 
 
 def run_without_arguments() -> bool:
-    """False if a variable has a wrong value, which Typer then explains."""
+    """Do COPSolver's job with the environment's method and layout, and return True.
+
+    If either variable has a wrong value, do nothing and return False, so that Typer can explain it.
+    """
     from copsolver_py.mbptm.core.solver import METHODS
 
     method = os.environ.get(METHOD_VARIABLE) or "exact"

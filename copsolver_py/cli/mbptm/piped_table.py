@@ -1,4 +1,4 @@
-"""A table of numbers for a pipe or a file, as Rich draws it there.
+"""Draw a table of numbers for a pipe or a file, exactly as Rich would but without loading it.
 
 Rich would be a fifth of a small run's time, and a script waits for it on every call.
 Whatever needs colour, other borders, wide characters or folding is left to Rich.
@@ -12,12 +12,15 @@ from contextlib import suppress
 _TERMINAL_VARIABLES = ("FORCE_COLOR", "TTY_COMPATIBLE")
 
 
-def drawn(sections: Sequence[Sequence[Sequence[str]]]) -> str | None:
-    """The rows, with a rule between sections and all but the first column to the right."""
+def draw(sections: Sequence[Sequence[Sequence[str]]]) -> str | None:
+    """Return the table as text, or None if only Rich can draw it.
+
+    A rule stands between sections, and all columns but the first are aligned to the right.
+    """
     rows = [row for section in sections for row in section]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     is_simple = all(cell.isascii() and cell == cell.strip() for row in rows for cell in row)
-    if not is_simple or sum(widths) + 3 * len(widths) + 1 > _room():
+    if not is_simple or sum(widths) + 3 * len(widths) + 1 > _available_width():
         return None
 
     def rule(left: str, middle: str, right: str) -> str:
@@ -31,8 +34,8 @@ def drawn(sections: Sequence[Sequence[Sequence[str]]]) -> str | None:
     return rule(*"╭┬╮") + body + rule(*"╰┴╯")
 
 
-def _room() -> int:
-    """How wide Rich lets a table be, or 0 if it may draw one in another way."""
+def _available_width() -> int:
+    """Return how wide Rich lets a table be, or 0 if Rich may draw one in another way."""
     is_terminal = sys.stdout.isatty() or any(name in os.environ for name in _TERMINAL_VARIABLES)
     if is_terminal or os.name == "nt" or sys.stdout.encoding.lower() != "utf-8":
         return 0

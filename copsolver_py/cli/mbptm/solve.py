@@ -14,7 +14,7 @@ from copsolver_py.cli.terminal import report_error, report_note, report_warning,
 from copsolver_py.errors import InputError, counted
 
 if TYPE_CHECKING:
-    from copsolver_py.mbptm.workflows.inputs import Found
+    from copsolver_py.mbptm.workflows.inputs import FoundInputs
     from copsolver_py.mbptm.workflows.solving import Outcome
 
 
@@ -65,21 +65,23 @@ def solve(
     """Find how long each batch may run, and write COPSolver's result files."""
     from copsolver_py.mbptm.workflows.inputs import find_inputs, given_totals
     from copsolver_py.mbptm.workflows.results import Options
-    from copsolver_py.mbptm.workflows.solving import solve_in_processes, without_summary
+    from copsolver_py.mbptm.workflows.solving import solve_in_processes, warn_of_stale_summary
 
     totals = given_totals(outlet_total, factory_total, time_limit)
     options = Options(None if no_files else out, method, int(layout), lingo, table, totals)
     found = find_inputs(with_stdin(paths), recursive=recursive, out=out)
     if as_json and not found.inputs:
         print("[]")
-    announce(found, paths, quiet=quiet, aside=as_json)
+    report_passed_over(found, paths, quiet=quiet, to_stderr=as_json)
     show = not (quiet or as_json)
-    alone = len(paths) == 1 and (paths[0] == DASH or not os.path.isdir(paths[0]))
+    is_one_file = len(paths) == 1 and (paths[0] == DASH or not os.path.isdir(paths[0]))
     with closing(solve_in_processes(found.inputs, options, jobs)) as solving:
-        outcomes = _with_messages(without_summary(solving, options.out) if alone else solving)
+        outcomes = _report_messages(
+            warn_of_stale_summary(solving, options.out) if is_one_file else solving
+        )
         if as_json:
-            outcomes = _printed_as_json(outcomes)
-        if not alone:
+            outcomes = _print_as_json(outcomes)
+        if not is_one_file:
             raise typer.Exit(0 if _report_several(outcomes, found, options.out, show) else 1)
         [outcome] = outcomes
     if show and outcome.instance is not None and outcome.solution is not None:
@@ -91,17 +93,21 @@ def solve(
     raise typer.Exit(0 if outcome.error is None else 1)
 
 
-def announce(found: "Found", paths: list[str], *, quiet: bool, aside: bool) -> None:
-    """Say what was passed over: with `aside`, on standard error. Nothing found is an error."""
+def report_passed_over(
+    found: "FoundInputs", paths: list[str], *, quiet: bool, to_stderr: bool
+) -> None:
+    """Say which files were passed over, or raise an `InputError` if no instance was found."""
     kinds = ", ".join(counted(count, kind) for kind, count in found.passed_over.items())
     if not found.inputs:
         detail = f" (passed over: {kinds})" if kinds else ""
         raise InputError(f"no instance files were found in {', '.join(paths)}{detail}")
     if kinds and not quiet:
-        (report_note if aside else say)(f"Passed over {found.passed_over.total():,}: {kinds}.")
+        report = report_note if to_stderr else say
+        report(f"Passed over {found.passed_over.total():,}: {kinds}.")
 
 
-def _with_messages(outcomes: Iterator["Outcome"]) -> Iterator["Outcome"]:
+def _report_messages(outcomes: Iterator["Outcome"]) -> Iterator["Outcome"]:
+    """Pass the outcomes on, printing each one's warnings and error as it comes."""
     for outcome in outcomes:
         for warning in outcome.warnings:
             report_warning(warning)
@@ -112,7 +118,10 @@ def _with_messages(outcomes: Iterator["Outcome"]) -> Iterator["Outcome"]:
 
 
 def _with_advice(outcome: "Outcome") -> "Outcome":
-    """A worker knows nothing of the planner, so a file that is no instance gets a second look."""
+    """Return the outcome, with advice in its error if the file is not a batch instance.
+
+    A worker knows nothing of the planner, so such a file gets a second look here.
+    """
     from dataclasses import replace
 
     from copsolver_py.io.files import Piped
@@ -127,8 +136,11 @@ def _with_advice(outcome: "Outcome") -> "Outcome":
     return outcome
 
 
-def _printed_as_json(outcomes: Iterator["Outcome"]) -> Iterator["Outcome"]:
-    """One object a line, each printed as it comes, so that none is kept."""
+def _print_as_json(outcomes: Iterator["Outcome"]) -> Iterator["Outcome"]:
+    """Pass the outcomes on, printing them as a JSON array with one object on each line.
+
+    Each is printed as it comes, so that none is kept.
+    """
     import json
     from dataclasses import asdict
 
@@ -156,12 +168,16 @@ def _printed_as_json(outcomes: Iterator["Outcome"]) -> Iterator["Outcome"]:
 
 
 def _report_several(
-    outcomes: Iterator["Outcome"], found: "Found", out: str | None, show: bool
+    outcomes: Iterator["Outcome"], found: "FoundInputs", out: str | None, show: bool
 ) -> bool:
+    """Summarise the outcomes, and return whether all inputs were solved.
+
+    The summary is written to `out` if that is given, and printed if `show` is set.
+    """
     from copsolver_py.mbptm.workflows import solving, summary
 
     if out is not None:
-        summary.check_place(out, found.inputs)
+        summary.check_summary_path(out, found.inputs)
     if show:
         from copsolver_py.cli.mbptm import summary_view
 
@@ -170,7 +186,7 @@ def _report_several(
         rows = summary.summarise(outcomes)
         path = None if out is None else summary.write_summary(rows, out)
     except (KeyboardInterrupt, OSError):
-        for warning in solving.earlier_summary(out):
+        for warning in solving.stale_summary_warnings(out):
             report_warning(warning)
         raise
     if show:

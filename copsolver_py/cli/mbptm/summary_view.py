@@ -18,6 +18,7 @@ _REFRESH_SECONDS = 0.1
 
 
 def with_progress(outcomes: Iterator[Outcome], count: int) -> Iterator[Outcome]:
+    """Pass the outcomes on, with a progress bar up to `count` if the output is a terminal."""
     if not sys.stdout.isatty():
         yield from outcomes
         return
@@ -42,6 +43,7 @@ def with_progress(outcomes: Iterator[Outcome], count: int) -> Iterator[Outcome]:
 
 
 def show_summary(rows: list[SummaryRow]) -> None:
+    """Print a table with every failure and the first solved instances, and then the counts."""
     table = new_table("Instance", ">Products", ">Time", ">Published", "Limited by")
     solved = 0
     for name, row in zip(short_paths([row.instance for row in rows]), rows, strict=True):

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from copsolver_py.cli import options as opt
-from copsolver_py.cli.mbptm.solve import announce
+from copsolver_py.cli.mbptm.solve import report_passed_over
 from copsolver_py.cli.streams import DASH, with_stdin
 from copsolver_py.cli.terminal import report_error, report_warning
 
@@ -60,7 +60,7 @@ def verify(
     if len(found.inputs) > 1 and (against == DASH or os.path.isfile(against)):
         raise typer.BadParameter("--against must be a folder when there are several instances")
     [against] = with_stdin([against])
-    announce(found, instances, quiet=False, aside=as_json)
+    report_passed_over(found, instances, quiet=False, to_stderr=as_json)
     results = list(
         comparing.compare(
             found.inputs, against, report_warning, method=method, diff=diff, totals=totals
@@ -72,4 +72,4 @@ def verify(
         verify_view.show_comparisons(results, against)
     if all(result.verdict == "missing" for result in results):
         report_error(f"no reference result was found under {against}")
-    raise typer.Exit(0 if comparing.passed(results, strict=strict) else 1)
+    raise typer.Exit(0 if comparing.has_passed(results, strict=strict) else 1)

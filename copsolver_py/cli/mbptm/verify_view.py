@@ -17,13 +17,16 @@ _COLOURS = {"identical": "green", "equivalent": "green", "mismatch": "red", "unr
 
 
 def show_checks(checks: list[Check], manifest: str) -> None:
+    """Print a table of the benchmarks, what differs in each, and how many agree."""
     table = new_table("Benchmark", ">Expected", ">Time", "Also compared", "Result")
     for check in checks:
-        split = ["split"] if set(SPLIT) & set(check.compared) else []
-        files = len(DIGESTS.keys() & check.compared)
-        also = ", ".join(split + [f"{files} of 3 files"] * bool(files))
+        also = []
+        if set(SPLIT) & set(check.compared):
+            also.append("split")
+        if files := len(DIGESTS.keys() & check.compared):
+            also.append(f"{files} of 3 files")
         result = Text("differs", "red") if check.differences else Text("ok", "green")
-        add_row(table, check.name, check.expected_time, check.time, also, result)
+        add_row(table, check.name, check.expected_time, check.time, ", ".join(also), result)
     console().print(table)
     for check in checks:
         _show_notes(check.name, check.differences)
@@ -32,29 +35,34 @@ def show_checks(checks: list[Check], manifest: str) -> None:
 
 
 def show_comparisons(comparisons: list[Comparison], against: str) -> None:
+    """Print a table of the verdicts, the notes on each, and how many there are of each verdict."""
     table = new_table("Instance", "Reference", ">T", ">Its T", "Verdict")
     table.columns[-1].no_wrap = True
     names = short_paths([comparison.instance for comparison in comparisons])
     folder = against if os.path.isdir(against) else os.path.dirname(against) or "."
-    references = [c.reference and os.path.relpath(c.reference, folder) for c in comparisons]
-    for name, reference, c in zip(names, references, comparisons, strict=True):
-        verdict = Text(c.verdict, _COLOURS.get(c.verdict, "yellow"))
-        add_row(table, name, reference, c.time, c.reference_time, verdict)
+    references = [
+        comparison.reference and os.path.relpath(comparison.reference, folder)
+        for comparison in comparisons
+    ]
+    for name, reference, comparison in zip(names, references, comparisons, strict=True):
+        verdict = Text(comparison.verdict, _COLOURS.get(comparison.verdict, "yellow"))
+        add_row(table, name, reference, comparison.time, comparison.reference_time, verdict)
     console().print(table)
-    for name, reference, c in zip(names, references, comparisons, strict=True):
-        _show_notes(reference or name, c.notes + c.diff)
+    for name, reference, comparison in zip(names, references, comparisons, strict=True):
+        _show_notes(reference or name, comparison.notes + comparison.diff)
     counts = Counter(comparison.verdict for comparison in comparisons)
     say(", ".join(f"{count:,} {verdict}" for verdict, count in counts.items()))
 
 
 def print_as_json(comparisons: list[Comparison], *, diff: bool) -> None:
+    """Print the comparisons as a JSON array, with their differing lines only if `diff` is set."""
     records = [asdict(comparison) for comparison in comparisons]
     shown = [{k: v for k, v in record.items() if diff or k != "diff"} for record in records]
     print(json.dumps(shown, indent=2))
 
 
 def print_checks_as_json(checks: list[Check], manifest: str) -> None:
-    """In the shape of a comparison, with the manifest as the reference."""
+    """Print the benchmark checks as JSON, shaped as comparisons with the manifest as reference."""
     comparisons = [
         Comparison(
             check.instance,

@@ -17,21 +17,22 @@ PRIORITY_RULES = ("demand_priority", "outlet_priority")
 
 
 def audit(instance: Instance, solution: Solution) -> list[Violation]:
-    """Every constraint and priority rule that the solution breaks; empty if there is none."""
+    """Return every constraint and priority rule that the solution breaks; empty if none."""
     columns = [np.asarray(getattr(solution, field), dtype=object).tolist() for field in SPLIT]
-    malformed = list(_malformed(instance, solution.time, columns))
+    malformed = list(_check_form(instance, solution.time, columns))
     if malformed:
         return malformed
     time = int(solution.time)
     whole = [list(map(int, column)) for column in columns]
     return [
-        *_totals(instance, time, whole),
-        *_products(instance, time, whole),
-        *_exact_amounts(instance, time),
+        *_check_totals(instance, time, whole),
+        *_check_products(instance, time, whole),
+        *_check_exact_amounts(instance, time),
     ]
 
 
-def _malformed(instance: Instance, time: Any, columns: list[Any]) -> Iterator[Violation]:
+def _check_form(instance: Instance, time: Any, columns: list[Any]) -> Iterator[Violation]:
+    """Yield a violation for each fractional value, and each column of the wrong length."""
     if time % 1:
         yield Violation("whole", f"the time is {time}, not a whole number")
     for field, column in zip(SPLIT, columns, strict=True):
@@ -44,8 +45,10 @@ def _malformed(instance: Instance, time: Any, columns: list[Any]) -> Iterator[Vi
                 yield Violation("whole", message, index)
 
 
-def _totals(instance: Instance, time: int, columns: list[list[int]]) -> Iterator[Violation]:
-    shipped, kept = sum(columns[2]), sum(columns[3])
+def _check_totals(instance: Instance, time: int, columns: list[list[int]]) -> Iterator[Violation]:
+    """Yield the violations of the time's range and of the two stores' total room."""
+    _, _, to_outlets, stocked = columns
+    shipped, kept = sum(to_outlets), sum(stocked)
     if time < 0:
         yield Violation("negative", f"the time is {time}")
     if time > instance.time_limit:
@@ -58,10 +61,12 @@ def _totals(instance: Instance, time: int, columns: list[list[int]]) -> Iterator
         yield Violation("factory_total", message)
 
 
-def _products(instance: Instance, time: int, columns: list[list[int]]) -> Iterator[Violation]:
+def _check_products(instance: Instance, time: int, columns: list[list[int]]) -> Iterator[Violation]:
+    """Yield the violations of each product's balance, own limits and priority rules."""
     scale = 10**instance.scaled_rate.places
-    outlets_free = instance.outlet_total - sum(columns[2])
-    rows = zip(*_data(instance), *columns, strict=True)
+    _, _, to_outlets, _ = columns
+    outlets_free = instance.outlet_total - sum(to_outlets)
+    rows = zip(*_product_columns(instance), *columns, strict=True)
     for index, (rate, demand, outlet, factory, made, sold, shipped, kept) in enumerate(rows):
         faults = []
         if min(made, sold, shipped, kept) < 0:
@@ -85,17 +90,26 @@ def _products(instance: Instance, time: int, columns: list[list[int]]) -> Iterat
             yield Violation(rule, f"{instance.name(index)} {message}", index)
 
 
-def _exact_amounts(instance: Instance, time: int) -> Iterator[Violation]:
-    """Whether any split could place rate x time, fractions of a unit included."""
+def _check_exact_amounts(instance: Instance, time: int) -> Iterator[Violation]:
+    """Yield the reasons why no split at all could place what is made in this time.
+
+    The amounts are rate x time, fractions of a unit included.
+    """
     places = instance.scaled_rate.places
     scale = 10**places
 
     def overfull(steps: int, room: int) -> str:
-        amount = f"{Decimal(f'{steps}e-{places}'):f}" if steps % scale else str(steps // scale)
-        return f"{amount.rstrip('0') if '.' in amount else amount}, with room for {room}"
+        """Put in words an amount, given in steps of `1 / scale`, and the room that it exceeds."""
+        if steps % scale:
+            amount = f"{Decimal(f'{steps}e-{places}'):f}".rstrip("0")
+        else:
+            amount = str(steps // scale)
+        return f"{amount}, with room for {room}"
 
     stored = outlets_only = factory_only = 0
-    for index, (rate, demand, outlet, factory) in enumerate(zip(*_data(instance), strict=True)):
+    for index, (rate, demand, outlet, factory) in enumerate(
+        zip(*_product_columns(instance), strict=True)
+    ):
         surplus = rate * time - demand * scale
         if surplus <= 0:
             continue
@@ -105,16 +119,17 @@ def _exact_amounts(instance: Instance, time: int) -> Iterator[Violation]:
         stored += surplus
         outlets_only += max(0, surplus - factory * scale)
         factory_only += max(0, surplus - outlet * scale)
-    outlets, plant = instance.outlet_total, instance.factory_total
+    outlet_room, factory_room = instance.outlet_total, instance.factory_total
     for rule, subject, steps, room in (
-        ("combined_storage", "the surplus of all products", stored, outlets + plant),
-        ("outlet_total", "what only the outlets can take", outlets_only, outlets),
-        ("factory_total", "what only the factory can take", factory_only, plant),
+        ("combined_storage", "the surplus of all products", stored, outlet_room + factory_room),
+        ("outlet_total", "what only the outlets can take", outlets_only, outlet_room),
+        ("factory_total", "what only the factory can take", factory_only, factory_room),
     ):
         if steps > room * scale:
             yield Violation(rule, f"{subject} is {overfull(steps, room)}")
 
 
-def _data(instance: Instance) -> list[list[int]]:
+def _product_columns(instance: Instance) -> list[list[int]]:
+    """Return the products' scaled rates, demands, outlet limits and factory limits as lists."""
     limits = (instance.demand, instance.outlet_limit, instance.factory_limit)
     return [values.tolist() for values in (instance.scaled_rate.units, *limits)]

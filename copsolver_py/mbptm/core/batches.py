@@ -12,7 +12,9 @@ from copsolver_py.mbptm.core.solution import LimitName
 
 @dataclass(frozen=True, eq=False)
 class Batches:
-    """One row a batch. Quantities count in steps of `1 / scale`, so that every rate is whole.
+    """The rates and limits of many candidate batches, as arrays with one row for each batch.
+
+    Quantities count in steps of `1 / scale`, so that every rate is whole.
 
     Each array is int64 when nothing computed from it can overflow, and holds Python integers
     otherwise. The arithmetic is the same for both.
@@ -28,65 +30,90 @@ class Batches:
     scale: int
 
     @classmethod
-    def scaled(cls, rate: Decimals, lists: list[Whole], totals: Whole) -> "Batches":
-        """From the three per-product limits, and the three totals as the rows of one array."""
+    def from_limits(cls, rate: Decimals, limits: list[Whole], totals: Whole) -> "Batches":
+        """Build the batches, with their limits scaled to the steps in which the rates count.
+
+        `limits` are the demand, the outlet limit and the factory limit of each product. The rows of
+        `totals` are the outlet total, the factory total and the time limit of each batch.
+        """
         scale = 10**rate.places
         # No time tried is more than a minute past the point at which a product runs out of room.
-        largest = (1 + sum(int(values.max()) for values in lists)) * scale + int(rate.units.max())
+        largest = (1 + sum(int(values.max()) for values in limits)) * scale + int(rate.units.max())
         largest_sum = largest * rate.units.shape[1] + 2 * int(totals.max()) * scale
-        each = np.int64 if largest <= INT64_MAX else object
+        product_dtype = np.int64 if largest <= INT64_MAX else object
         rows = totals.astype(np.int64 if largest_sum <= INT64_MAX else object, copy=False)
 
         def steps(values: Integers) -> Integers:
             return values if scale == 1 else values * scale
 
-        demand, outlet_limit, factory_limit = (steps(v.astype(each, copy=False)) for v in lists)
-        stores = steps(rows[0]), steps(rows[1])
-        units = rate.units.astype(each, copy=False)
-        return cls(units, demand, outlet_limit, factory_limit, *stores, rows[2], scale)
+        demand, outlet_limit, factory_limit = (
+            steps(values.astype(product_dtype, copy=False)) for values in limits
+        )
+        outlet_total, factory_total, time_limit = rows
+        return cls(
+            rate=rate.units.astype(product_dtype, copy=False),
+            demand=demand,
+            outlet_limit=outlet_limit,
+            factory_limit=factory_limit,
+            outlet_total=steps(outlet_total),
+            factory_total=steps(factory_total),
+            time_limit=time_limit,
+            scale=scale,
+        )
 
     @classmethod
-    def of(cls, instance: Instance) -> "Batches":
+    def from_instance(cls, instance: Instance) -> "Batches":
+        """Build the arrays for the single batch that an instance describes."""
         rate = instance.scaled_rate
-        lists = [instance.demand[None], instance.outlet_limit[None], instance.factory_limit[None]]
+        limits = [instance.demand[None], instance.outlet_limit[None], instance.factory_limit[None]]
         totals = np.array([[getattr(instance, field)] for field in TOTALS], np.int64)
-        return cls.scaled(Decimals(rate.units[None], rate.places), lists, totals)
+        return cls.from_limits(Decimals(rate.units[None], rate.places), limits, totals)
 
-    def sums(self, values: Integers) -> Integers:
+    def sum_rows(self, values: Integers) -> Integers:
+        """Sum the values over each batch's products, without overflow."""
         return row_sums(values) if self.outlet_total.dtype == object else values.sum(axis=1)
 
     def amounts(self, times: Integers) -> Integers:
-        """What each product's rate makes in its batch's time."""
+        """Return how much of each product is made if each batch runs for its given time."""
         amounts: Integers = self.rate * times.astype(self.rate.dtype, copy=False)[:, None]
         return amounts
 
     def room(self) -> Integers:
-        """The most that can be placed of each product."""
+        """Return the most that can be placed of each product: delivered, or in either store."""
         room: Integers = self.demand + self.outlet_limit + self.factory_limit
         return room
 
     def shared_stores(self) -> Iterator[tuple[LimitName, Integers, Integers]]:
-        """Each condition on a total: its name, what a product can place elsewhere, its room."""
+        """Yield the three conditions on storage that all of a batch's products share.
+
+        Each comes as its name, how much of each product can be placed elsewhere, and its room.
+        """
         yield "combined_storage", self.demand, self.outlet_total + self.factory_total
         yield "outlet_total", self.demand + self.factory_limit, self.outlet_total
         yield "factory_total", self.demand + self.outlet_limit, self.factory_total
 
     def formula_times(self) -> Integers:
-        """The paper's T* (equation 33), before the cap of the time limit."""
+        """Return each batch's time by the paper's formula, before the time limit caps it.
+
+        This is T* in equation 33.
+        """
         room = self.room()
         alone = np.where(self.rate > 0, room // np.maximum(self.rate, 1), room.max()).min(axis=1)
-        rates = self.sums(self.rate)
-        pooled = self.outlet_total + self.factory_total + self.sums(self.demand)
+        rates = self.sum_rows(self.rate)
+        pooled = self.outlet_total + self.factory_total + self.sum_rows(self.demand)
         together = pooled // np.maximum(rates, 1)
         return np.where(rates > 0, np.minimum(alone, together), self.time_limit)
 
     def published_times(self) -> Integers:
-        """The paper's T (equation 34): an upper bound on the optimum."""
+        """Return each batch's time by the paper's method, which is an upper bound on the optimum.
+
+        This is T in equation 34.
+        """
         times: Integers = np.minimum(self.formula_times(), self.time_limit)
         return times
 
     def optimal_times(self, published: Integers) -> Integers:
-        """Lower the published times until every shared store holds its load.
+        """Return the optimal times, by lowering the published ones until every shared store fits.
 
         A store's load is convex in the time, so a Newton step from above never passes the optimum.
         """
@@ -94,9 +121,9 @@ class Batches:
         for _, elsewhere, room in self.shared_stores():
             while True:
                 load = np.maximum(self.amounts(times) - elsewhere, 0)
-                excess = np.maximum(self.sums(load) - room, 0)
+                excess = np.maximum(self.sum_rows(load) - room, 0)
                 if not excess.any():
                     break
-                slope = self.sums(np.where(load > 0, self.rate, 0))
+                slope = self.sum_rows(np.where(load > 0, self.rate, 0))
                 times = times + -excess // np.maximum(slope, 1)
         return times

@@ -7,13 +7,13 @@ import numpy as np
 from copsolver_py.decimals import Whole
 from copsolver_py.mbptm.core.instance import Instance, check_product_count
 
-_STATE = 31
-_DISCARDED = 310
+_STATE_WORDS = 31
+_DISCARDED_DRAWS = 310
 _BLOCK = 4096
 
 
 def generate(n: int, seed: int = 0) -> Instance:
-    """The random instance (equations 35 to 43) that COPSolver makes of `n` products."""
+    """Return the random instance (equations 35 to 43) that COPSolver makes of `n` products."""
     n = check_product_count(operator.index(n))
     draws = glibc_rand(operator.index(seed), 2 + 4 * n)
     outlet_span, factory_span = int(draws[0]) % 3000, int(draws[1]) % 5000
@@ -31,7 +31,7 @@ def generate(n: int, seed: int = 0) -> Instance:
 
 
 def predefined(n: int) -> Instance:
-    """MBPTM_02, MBPTM_03 or MBPTM_10 (Tables 1 to 3), by its number of products."""
+    """Return the paper's example with `n` products: MBPTM_02, _03 or _10 (Tables 1 to 3)."""
     outlet_total, factory_total = {2: (1000, 3000), 3: (1500, 3500), 10: (3000, 5000)}[n]
     return Instance(
         rate=[60, 40, 50, 40, 30, 50, 60, 10, 20, 40][:n],
@@ -45,20 +45,20 @@ def predefined(n: int) -> Instance:
 
 
 def glibc_rand(seed: int, count: int) -> Whole:
-    """The first draws of glibc's `rand` after `srand(seed)`, the same on every platform."""
+    """Return the first draws of glibc's `rand` after `srand(seed)`, the same on every platform."""
     first = seed % 2**32 or 1
     seeded = [first - 2**32 if first >= 2**31 else first]
-    for _ in range(_STATE - 1):
+    for _ in range(_STATE_WORDS - 1):
         seeded.append(16807 * seeded[-1] % (2**31 - 1))
-    words = np.empty(_STATE + _DISCARDED + count, np.uint32)
-    words[:_STATE] = [word % 2**32 for word in seeded[3:] + seeded[:3]]
+    words = np.empty(_STATE_WORDS + _DISCARDED_DRAWS + count, np.uint32)
+    words[:_STATE_WORDS] = [word % 2**32 for word in seeded[3:] + seeded[:3]]
 
     # r[k] = r[k-31] + r[k-3] is linear, so one matrix takes 31 words to a whole block of them.
-    block = min(_BLOCK, len(words) - _STATE)
-    weights = np.eye(_STATE + block, _STATE, dtype=np.uint32)
-    for k in range(_STATE, len(weights)):
-        weights[k] = weights[k - _STATE] + weights[k - 3]
-    for start in range(_STATE, len(words), block):
-        size, state = min(block, len(words) - start), words[start - _STATE : start]
-        words[start : start + size] = weights[_STATE : _STATE + size] @ state
-    return (words[_STATE + _DISCARDED :] >> 1).astype(np.int64)
+    block = min(_BLOCK, len(words) - _STATE_WORDS)
+    weights = np.eye(_STATE_WORDS + block, _STATE_WORDS, dtype=np.uint32)
+    for k in range(_STATE_WORDS, len(weights)):
+        weights[k] = weights[k - _STATE_WORDS] + weights[k - 3]
+    for start in range(_STATE_WORDS, len(words), block):
+        size, state = min(block, len(words) - start), words[start - _STATE_WORDS : start]
+        words[start : start + size] = weights[_STATE_WORDS : _STATE_WORDS + size] @ state
+    return (words[_STATE_WORDS + _DISCARDED_DRAWS :] >> 1).astype(np.int64)

@@ -70,18 +70,19 @@ class Instance:
         rates.units.setflags(write=False)
         vars(self).update(
             scaled_rate=rates,
-            demand=_column(demand, "demand", count),
-            outlet_limit=_column(outlet_limit, "outlet_limit", count),
-            factory_limit=_column(factory_limit, "factory_limit", count),
-            outlet_total=_scalar(outlet_total, "outlet_total"),
-            factory_total=_scalar(factory_total, "factory_total"),
-            time_limit=_scalar(time_limit, "time_limit"),
-            own_names=_own_names(names, count),
+            demand=_check_column(demand, "demand", count),
+            outlet_limit=_check_column(outlet_limit, "outlet_limit", count),
+            factory_limit=_check_column(factory_limit, "factory_limit", count),
+            outlet_total=_check_scalar(outlet_total, "outlet_total"),
+            factory_total=_check_scalar(factory_total, "factory_total"),
+            time_limit=_check_scalar(time_limit, "time_limit"),
+            own_names=_check_names(names, count),
             time_unit=time_unit,
         )
 
     @cached_property
     def rate(self) -> NDArray[Any]:
+        """What one minute makes of each product: int64, or Decimals if any has a fraction."""
         if not self.scaled_rate.places:
             return self.scaled_rate.units
         rates = np.array([Decimal(text) for text in self.scaled_rate.texts()], dtype=object)
@@ -90,14 +91,15 @@ class Instance:
 
     @cached_property
     def names(self) -> tuple[str, ...]:
+        """The products' names, which are P1 to PN unless others were given."""
         return self.own_names or tuple(map(self.name, range(len(self))))
 
     def name(self, index: int) -> str:
-        """One product's name, without the cost of naming them all."""
+        """Return one product's name, without the cost of naming them all."""
         return self.own_names[index] if self.own_names else f"P{index + 1}"
 
     def replace(self, **changes: Any) -> "Instance":
-        """A copy with some of the constructor's arguments changed."""
+        """Return a copy with some of the constructor's arguments changed."""
         fields = {field: getattr(self, field) for field in (*LISTS[1:], *TOTALS, "time_unit")}
         return Instance(**{"rate": self.scaled_rate, **fields, "names": self.own_names, **changes})
 
@@ -108,7 +110,10 @@ class Instance:
         if not isinstance(other, Instance):
             return NotImplemented
         return (
-            (self.own_names == other.own_names or _composed(self) == _composed(other))
+            (
+                self.own_names == other.own_names
+                or _normalised_names(self) == _normalised_names(other)
+            )
             and self.scaled_rate.places == other.scaled_rate.places
             and np.array_equal(self.scaled_rate.units, other.scaled_rate.units)
             and all(np.array_equal(getattr(self, f), getattr(other, f)) for f in LISTS[1:] + TOTALS)
@@ -123,18 +128,23 @@ class Instance:
 
 
 def check_product_count(count: int, line: int | None = None) -> int:
+    """Return the number of products, or raise an `InputError` if it is out of range."""
     if not 1 <= count <= MAX_PRODUCTS:
         message = f"the number of products is {count}; it must be from 1 to {MAX_PRODUCTS:,}"
         raise (InputError if count < 1 else TooManyProducts)(message, line)
     return count
 
 
-def _composed(instance: Instance) -> list[str]:
-    """`ç` may be one character or two, depending on the program that saved it."""
+def _normalised_names(instance: Instance) -> list[str]:
+    """Return the instance's own product names in Unicode's composed form, for comparing.
+
+    `ç` may be one character or two, depending on the program that saved it.
+    """
     return [unicodedata.normalize("NFC", name) for name in instance.own_names or ()]
 
 
-def _column(values: ArrayLike | Decimals, field: str, count: int) -> Whole:
+def _check_column(values: ArrayLike | Decimals, field: str, count: int) -> Whole:
+    """Return the values as a read-only array, if they are `count` valid whole numbers."""
     column = as_whole(values, field)
     if column.ndim != 1:
         raise InputError(f"{field} must be a list with one value for each product")
@@ -144,7 +154,8 @@ def _column(values: ArrayLike | Decimals, field: str, count: int) -> Whole:
     return column
 
 
-def _scalar(value: object, field: str) -> int:
+def _check_scalar(value: object, field: str) -> int:
+    """Return the value as an int, or raise an `InputError` unless it is one valid whole number."""
     if type(value) is int and 0 <= value <= MAX_VALUE:
         return value
     checked = as_whole(value, field)
@@ -153,7 +164,8 @@ def _scalar(value: object, field: str) -> int:
     return int(checked)
 
 
-def _own_names(names: Sequence[str] | None, count: int) -> tuple[str, ...] | None:
+def _check_names(names: Sequence[str] | None, count: int) -> tuple[str, ...] | None:
+    """Check the product names, and return them; None if they are absent or merely P1 to PN."""
     if names is None:
         return None
     if isinstance(names, str) or not all(map(isinstance, names, repeat(str))) or "" in names:

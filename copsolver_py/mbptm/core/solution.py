@@ -11,7 +11,9 @@ from copsolver_py.mbptm.core.instance import MINUTES
 LimitName = Literal["time_limit", "product", "combined_storage", "outlet_total", "factory_total"]
 
 SPLIT = ("production", "delivered", "to_outlets", "stocked")
-_WORDS = {
+"""The fields of a `Solution` that say how much of each product is made, and where it goes."""
+
+_EXPLANATIONS = {
     "time_limit": "the time limit needs {shortfall:,} more {unit}",
     "product": "product {product} needs {shortfall:,} more of outlet or factory room",
     "combined_storage": "the outlets and the factory together need {shortfall:,} more room",
@@ -22,7 +24,9 @@ _WORDS = {
 
 @dataclass(frozen=True, slots=True)
 class Limit:
-    """A condition of the exact method that fails at some time.
+    """A limit that keeps a batch from running longer, and by how much it falls short.
+
+    Each is a condition of the exact method that fails at some time.
 
     Attributes:
         limit: Which of the five conditions.
@@ -38,8 +42,11 @@ class Limit:
 
 
 def explain(limit: Limit, time_unit: str = MINUTES) -> str:
+    """Say in words how much more time or room the limit needs."""
     unit = {MINUTES: "minute", "h": "hour", "s": "second"}.get(time_unit, time_unit)
-    return _WORDS[limit.limit].format(shortfall=limit.shortfall, product=limit.product, unit=unit)
+    return _EXPLANATIONS[limit.limit].format(
+        shortfall=limit.shortfall, product=limit.product, unit=unit
+    )
 
 
 @dataclass(frozen=True, eq=False)

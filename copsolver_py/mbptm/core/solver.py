@@ -15,27 +15,34 @@ METHODS = ("exact", "published")
 
 
 def solve(instance: Instance, method: str = "exact") -> Solution:
-    """The longest that the batch may run, and the paper's split at that time.
+    """Return the longest time that the batch may run, with the paper's split at that time.
 
     `exact` gives the optimum. `published` is the paper's formula, which may give more than is
     feasible; it then raises an `InfeasibleWarning`.
     """
     solution = solve_silently(instance, method)
     if solution.time != solution.optimal_time:
-        warnings.warn(str(published_fault(instance, solution)), InfeasibleWarning, stacklevel=2)
+        warnings.warn(
+            str(describe_published_fault(instance, solution)), InfeasibleWarning, stacklevel=2
+        )
     return solution
 
 
 def solve_silently(instance: Instance, method: str) -> Solution:
-    """`solve`, for callers that report `published_fault` themselves."""
+    """Solve as `solve` does, but give no warning if the published method is infeasible.
+
+    This is for callers that report `describe_published_fault` themselves.
+    """
     check_method(method)
-    batch = Batches.of(instance)
+    batch = Batches.from_instance(instance)
     bound = batch.published_times()
     published, optimal = int(bound[0]), int(batch.optimal_times(bound)[0])
     time = optimal if method == "exact" else published
-    production = _production(batch, time)
+    production = _units_made(batch, time)
     limits = _failing_conditions(instance, batch, optimal + 1)
-    return Solution(time, production, *split(instance, production), published, optimal, limits)
+    return Solution(
+        time, production, *split_production(instance, production), published, optimal, limits
+    )
 
 
 def max_times(
@@ -47,7 +54,7 @@ def max_times(
     factory_total: ArrayLike,
     time_limit: ArrayLike,
 ) -> Whole:
-    """The exact time of many candidate batches at once.
+    """Return the longest feasible time of each of many candidate batches, by the exact method.
 
     `rate` has one row a batch, padded with 0. The three limits have its shape, or broadcast to it.
     The two totals and the time limit are one number for all batches, or one for each.
@@ -58,31 +65,41 @@ def max_times(
         raise InputError(f"rate must have one row of products for each batch, not shape {shape}")
     limits = demand, outlet_limit, factory_limit
     totals = outlet_total, factory_total, time_limit
-    lists = [_spread(v, field, shape) for v, field in zip(limits, LISTS[1:], strict=True)]
-    rows = [_spread(v, field, shape[:1]) for v, field in zip(totals, TOTALS, strict=True)]
+    limit_arrays = [
+        _broadcast(value, field, shape) for value, field in zip(limits, LISTS[1:], strict=True)
+    ]
+    total_arrays = [
+        _broadcast(value, field, shape[:1]) for value, field in zip(totals, TOTALS, strict=True)
+    ]
     if not shape[0]:
         return np.zeros(0, np.int64)
-    batches = Batches.scaled(rates, lists, np.stack(rows))
+    batches = Batches.from_limits(rates, limit_arrays, np.stack(total_arrays))
     return batches.optimal_times(batches.published_times()).astype(np.int64)
 
 
 def check_method(method: str) -> None:
+    """Raise an `InputError` unless the method is one of `METHODS`."""
     if method not in METHODS:
         raise InputError(f"method is {quoted(method)}; it must be {' or '.join(METHODS)}")
 
 
-def published_fault(instance: Instance, solution: Solution) -> str | None:
-    """If the published method is infeasible here: both times, and the limit that it breaks."""
+def describe_published_fault(instance: Instance, solution: Solution) -> str | None:
+    """Say why the published method's time is infeasible; return None if it is feasible.
+
+    The message gives that time, the limit that it breaks, and the optimum.
+    """
     time = solution.published_time
     if time is None or time == solution.optimal_time:
         return None
-    batch = Batches.of(instance)
-    _, to_outlets, stocked = split(instance, _production(batch, time))
+    batch = Batches.from_instance(instance)
+    _, to_outlets, stocked = split_production(instance, _units_made(batch, time))
     stores = (
         ("send {} to outlets that take {} (outlet_total)", to_outlets, instance.outlet_total),
         ("stock {} in a factory that holds {} (factory_total)", stocked, instance.factory_total),
     )
-    faults = [text.format(total(put), room) for text, put, room in stores if total(put) > room]
+    faults = [
+        text.format(total(amounts), room) for text, amounts, room in stores if total(amounts) > room
+    ]
     if faults:
         fault = "it would " + " and ".join(faults)
     else:  # Only the fractions of a unit, which the split leaves out, are too much.
@@ -94,34 +111,45 @@ def published_fault(instance: Instance, solution: Solution) -> str | None:
     )
 
 
-def first_pass(instance: Instance, production: Whole) -> tuple[Whole, Whole, Whole]:
-    """Algorithm 2: fill each product's demand, then its outlet share, and stock the rest."""
+def split_first_pass(instance: Instance, production: Whole) -> tuple[Whole, Whole, Whole]:
+    """Split production into delivered, to outlets and stocked, ignoring the stores' totals.
+
+    This is the paper's Algorithm 2: fill each product's demand, then its outlet share, and stock
+    the rest.
+    """
     delivered = np.minimum(production, instance.demand)
     surplus = production - delivered
     to_outlets = np.minimum(surplus, instance.outlet_limit)
     return delivered, to_outlets, surplus - to_outlets
 
 
-def split(instance: Instance, production: Whole) -> tuple[Whole, Whole, Whole]:
-    """The first pass, then Algorithm 3: move the outlets' excess to the factory, in order."""
-    delivered, to_outlets, stocked = first_pass(instance, production)
+def split_production(instance: Instance, production: Whole) -> tuple[Whole, Whole, Whole]:
+    """Split production into delivered, to outlets and stocked, as the paper does.
+
+    After the first pass, Algorithm 3 moves the outlets' excess to the factory, product by product
+    in order.
+    """
+    delivered, to_outlets, stocked = split_first_pass(instance, production)
     excess = total(to_outlets) - instance.outlet_total
     if excess <= 0:
         return delivered, to_outlets, stocked
     movable = np.minimum(to_outlets, instance.factory_limit - stocked)
-    wide = max(excess, total(movable)) > INT64_MAX
-    still_over = excess - np.cumsum(movable, dtype=object if wide else np.int64) + movable
+    may_overflow = max(excess, total(movable)) > INT64_MAX
+    still_over = excess - np.cumsum(movable, dtype=object if may_overflow else np.int64) + movable
     moved = np.minimum(np.maximum(still_over, 0), movable).astype(np.int64, copy=False)
     return delivered, to_outlets - moved, stocked + moved
 
 
-def _production(batch: Batches, time: int) -> Whole:
+def _units_made(batch: Batches, time: int) -> Whole:
+    """Return the whole units of each product that a single batch makes in this time."""
     amounts = batch.amounts(np.array([time]))[0]
     production: Whole = (amounts // batch.scale).astype(np.int64, copy=False)
     return production
 
 
 def _failing_conditions(instance: Instance, batch: Batches, time: int) -> list[Limit]:
+    """Return the limits that the batch would break if it ran for this time."""
+
     def rounded_up(steps: int) -> int:
         return -(-steps // batch.scale)
 
@@ -134,13 +162,14 @@ def _failing_conditions(instance: Instance, batch: Batches, time: int) -> list[L
     for index, steps in zip(full.tolist(), over[full].tolist(), strict=True):
         limits.append(Limit("product", rounded_up(steps), instance.name(index), index))
     for name, elsewhere, room in batch.shared_stores():
-        excess = int(batch.sums(np.maximum(amounts - elsewhere, 0))[0]) - int(room[0])
+        excess = int(batch.sum_rows(np.maximum(amounts - elsewhere, 0))[0]) - int(room[0])
         if excess > 0:
             limits.append(Limit(name, rounded_up(excess)))
     return limits
 
 
-def _spread(values: ArrayLike, field: str, shape: tuple[int, ...]) -> Whole:
+def _broadcast(values: ArrayLike, field: str, shape: tuple[int, ...]) -> Whole:
+    """Check that the values are whole numbers, and broadcast them to the shape."""
     array = as_whole(values, field)
     try:
         return np.broadcast_to(array, shape)

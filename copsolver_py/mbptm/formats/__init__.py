@@ -1,1 +1,1 @@
-"""Instances and results, from text and back. None knows a path."""
+"""Parsers and writers for instances and results. They work on text and bytes, never on paths."""

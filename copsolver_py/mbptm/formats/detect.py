@@ -16,18 +16,22 @@ CLASSIFICATION = (
     "this is for COPSolver's classification of products (ABC or demand pattern); "
     "copsolver-py does not do that, only the batch time problem"
 )
-_OF_CLASSIFICATION = (
+_CLASSIFICATION_WORDS = (
     r"classification|demand\s+pattern|multi-?criteria|pairwise\s+comparison|number\s+of\s+data\b"
 )
 
 
 def kind_of_file(file: IO[bytes]) -> Kind:
+    """Return which kind of file this is, judged by its first bytes or a workbook's sheets."""
     head = file.read(HEAD)
     return kind_of_workbook(file) if is_workbook(head) else kind_of_text(decode(head, whole=False))
 
 
 def kind_of_text(text: str) -> Kind:
-    """Text that shows no other sign counts as a data.txt, whose parser then says what is wrong."""
+    """Return which kind of file a text is, judged by its content.
+
+    Text that shows no other sign counts as a data.txt, whose parser then says what is wrong.
+    """
     head = text[:HEAD]
     content = without_comments(head)
     numbered_header = "#" in head and re.search(r'(?m)^"?#"?[,;\t]', head)
@@ -68,6 +72,7 @@ def check_start(head: bytes) -> None:
 
 
 def parse_instance(data: bytes, totals: Totals, warn: Warn) -> Instance:
+    """Read an instance from a file's bytes, in any format. `totals` override the file's own."""
     if is_workbook(data):
         from copsolver_py.io.workbooks.sheets import read_sheets
         from copsolver_py.mbptm.formats import instance_table
@@ -85,15 +90,20 @@ def parse_instance(data: bytes, totals: Totals, warn: Warn) -> Instance:
 
 
 def _refuse_classification(text: str, kind: Kind) -> None:
-    """For a text that could not be read, since a sound instance may say anything in a comment."""
+    """Raise an `InputError` if the text seems meant for COPSolver's classification of products.
+
+    Call it only for a text that could not be read, since a sound instance may say anything in a
+    comment.
+    """
     head = text[:HEAD].lower()
     if kind is Kind.TABLE and not head.lstrip().startswith("//"):
         return
-    if re.search(_OF_CLASSIFICATION, head) and not re.search("outlet|factory|fatctory", head):
+    if re.search(_CLASSIFICATION_WORDS, head) and not re.search("outlet|factory|fatctory", head):
         raise InputError(CLASSIFICATION) from None
 
 
 def _parse_text(text: str, kind: Kind, totals: Totals, warn: Warn) -> Instance:
+    """Read an instance from a text, with the parser for its kind."""
     if kind is Kind.TABLE:
         from copsolver_py.mbptm.formats import instance_table
 
@@ -103,5 +113,6 @@ def _parse_text(text: str, kind: Kind, totals: Totals, warn: Warn) -> Instance:
 
 
 def _require_instance(kind: Kind, data: bytes) -> None:
+    """Raise `WrongKind` unless this kind of file holds an instance."""
     if kind not in INSTANCES:
         raise WrongKind.of(data, f"this is {kind.value}, not a batch instance")

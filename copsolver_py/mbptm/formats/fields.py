@@ -1,4 +1,4 @@
-"""From an instance file's fields, in whatever format, to an `Instance`."""
+"""Build an `Instance` from the fields of an instance file, in whatever format."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -29,6 +29,7 @@ FILE_ORDER = (
 
 
 def read_product_count(run: Run, warn: Warn) -> int:
+    """Read the number of products from its stretch of text, and check its range."""
     column = read_list(run, "number of products", 1, warn)
     count = int(NumberReader(warn).whole(column).units[0])
     return check_product_count(count, run.line_of(0))
@@ -44,7 +45,11 @@ def instance_from_runs(
     names: Iterable[str] | None = None,
     repeat: bool = False,
 ) -> Instance:
-    """For the formats whose fields are runs of a `text`. `repeat` is as in `read_list`."""
+    """Build an instance of `count` products from the stretch of `text` that holds each field.
+
+    `totals` supply or override the file's. With `repeat`, a list may give one value for all
+    products.
+    """
     columns = []
     for field in FILE_ORDER[1:]:
         run = runs.get(field)
@@ -52,7 +57,7 @@ def instance_from_runs(
             size = 1 if field in TOTALS else count
             columns.append(read_list(run, field, size, warn, repeat=repeat))
         elif field not in totals:
-            raise missing(field, last_line(text) if run is None else run.line)
+            raise missing_field_error(field, last_line(text) if run is None else run.line)
     reader = NumberReader(warn, point_is_decimal=True)
     return instance_from_columns(columns, count, totals, reader, names)
 
@@ -65,20 +70,28 @@ def instance_from_columns(
     names: Iterable[str] | None,
     time_unit: str = MINUTES,
 ) -> Instance:
-    """A list that holds one value gives it to all `count` products."""
+    """Build an instance of `count` products from a column of unread numbers for each field.
+
+    A list that holds one value gives it to all products. `totals` supply or override the file's.
+    """
     reader.observe(columns)
     whole = {column.field: reader.whole(column) for column in columns if column.field != "rate"}
     rate = reader.decimal(next(column for column in columns if column.field == "rate"))
     given: dict[str, Any] = {
-        field: v if len(v) == count else Decimals(np.repeat(v.units, count), v.places)
-        for field, v in {"rate": rate, **whole}.items()
+        field: values
+        if len(values) == count
+        else Decimals(np.repeat(values.units, count), values.places)
+        for field, values in {"rate": rate, **whole}.items()
         if field in LISTS
     }
-    given |= {f: totals[f] if f in totals else int(whole[f].units[0]) for f in TOTALS}
+    given |= {
+        name: totals[name] if name in totals else int(whole[name].units[0]) for name in TOTALS
+    }
     return Instance(**given, names=None if names is None else tuple(names), time_unit=time_unit)
 
 
-def missing(field: str, line: int | None) -> InputError:
+def missing_field_error(field: str, line: int | None) -> InputError:
+    """Return the error for a field that the file lacks, with advice on what to do."""
     if field in TOTALS:
         option = "--" + field.replace("_", "-")
         return InputError(f"{field} is missing; add it to the file or give {option}", line)
@@ -86,7 +99,7 @@ def missing(field: str, line: int | None) -> InputError:
 
 
 def field_value(instance: Instance, field: str) -> int | Decimals:
-    """One of `FILE_ORDER`, in the form that the writers take."""
+    """Return one of the instance's fields in `FILE_ORDER`, in the form that the writers take."""
     if field == "products":
         return len(instance)
     if field == "rate":

@@ -14,7 +14,8 @@ _OUTLETS = ("lojas", "loja", "outlets", "outlet", "pontos de venda")
 _FACTORY = ("fábrica", "estoque", "estoque na fábrica", "estoque em fábrica", "armazém")
 
 
-def _limits(words: str, places: Sequence[str]) -> str:
+def _spellings(words: str, places: Sequence[str]) -> str:
+    """Return each of the comma-separated words before each place, joined by commas."""
     return ",".join(f"{word} {place}" for word in words.split(",") for place in places)
 
 
@@ -46,28 +47,29 @@ SCHEMA = Schema(
             "outlet_limit",
             Kind.WHOLE,
             "uo,uo_i,outlets limit,outlet limits,outlet capacity,"
-            f"{_FREE_OUTLET},{_limits(_LIMIT, _OUTLETS)}",
+            f"{_FREE_OUTLET},{_spellings(_LIMIT, _OUTLETS)}",
             _MASS,
             required=True,
         ),
         Field(
             "factory_limit",
             Kind.WHOLE,
-            f"ui,ui_i,factory capacity,limit factory,{_FREE_FACTORY},{_limits(_LIMIT, _FACTORY)}",
+            f"ui,ui_i,factory capacity,limit factory,{_FREE_FACTORY},"
+            f"{_spellings(_LIMIT, _FACTORY)}",
             _MASS,
             required=True,
         ),
         Field(
             "outlet_total",
             Kind.WHOLE,
-            _limits(_TOTAL, (*_OUTLETS, *_FREE_OUTLET.split(","))),
+            _spellings(_TOTAL, (*_OUTLETS, *_FREE_OUTLET.split(","))),
             _MASS,
             symbol="O",
         ),
         Field(
             "factory_total",
             Kind.WHOLE,
-            _limits(_TOTAL, (*_FACTORY, *_FREE_FACTORY.split(","))),
+            _spellings(_TOTAL, (*_FACTORY, *_FREE_FACTORY.split(","))),
             _MASS,
             symbol="I",
         ),
@@ -83,8 +85,12 @@ SCHEMA = Schema(
 )
 
 
-def time_unit(table: Records, warn: Warn) -> str:
-    """The unit of the answer, which is the rate's. Warns of units that are unknown or disagree."""
+def read_time_unit(table: Records, warn: Warn) -> str:
+    """Return the unit of time that the table's header states, in which the answer will be.
+
+    The rate's unit comes first, and the default is minutes. Warns of units that are unknown or
+    disagree.
+    """
     stated = {
         name: text
         for name, series in table.columns.items()
@@ -93,7 +99,7 @@ def time_unit(table: Records, warn: Warn) -> str:
     amounts: dict[str, str] = {}
     times: dict[str, str] = {}
     for name in sorted(stated, key=lambda name: name != "rate"):
-        amount, time = _amount_and_time(name, stated[name])
+        amount, time = _split_unit(name, stated[name])
         known = units.parse(stated[name])
         if not known or (time and not _is_time(time)) or _is_time(amount):
             fault = "does not suit it" if known else "is not known"
@@ -101,13 +107,15 @@ def time_unit(table: Records, warn: Warn) -> str:
             warn(message, table.header_line)
         for text, used in ((amount, amounts), (time, times)):
             if text:
-                used.setdefault(_identity(text), text)
+                used.setdefault(_unit_key(text), text)
     for used in (amounts, times):
         if len(used) > 1:
             shown = " and ".join("hours" if text == "h" else text for text in used.values())
             first, *others = used.values()
             columns = [
-                n for n, text in stated.items() if set(_amount_and_time(n, text)) & {*others}
+                column
+                for column, text in stated.items()
+                if set(_split_unit(column, text)) & {*others}
             ]
             wrong = "so the answer is wrong; convert"
             advice = f"{wrong} {' and '.join(columns)} from {' and '.join(others)} to {first}"
@@ -116,12 +124,16 @@ def time_unit(table: Records, warn: Warn) -> str:
     return unit.symbol if (unit := units.parse(time)) else folded(time)
 
 
-def _identity(text: str) -> str:
-    """The same for every spelling of a unit, and for the singular and plural of an unknown one."""
+def _unit_key(text: str) -> str:
+    """Return a key that is the same for every spelling of a unit.
+
+    The singular and plural of an unknown unit have the same key too.
+    """
     return unit.symbol if (unit := units.parse(text)) else _PLURAL.sub("", folded(text))
 
 
-def _amount_and_time(name: str, unit: str) -> tuple[str, str]:
+def _split_unit(name: str, unit: str) -> tuple[str, str]:
+    """Split the unit of the column `name` into a unit of amount and one of time, or "" for none."""
     if name == "time_limit" or (name == "rate" and _is_time(unit)):
         return "", unit
     return units.sides(unit) if name == "rate" else (unit, "")

@@ -14,6 +14,8 @@ _TERMS_PER_LINE = 10
 
 
 class _Row(NamedTuple):
+    """One constraint of the model: the terms' sum is equal to, or at most, the right side."""
+
     name: str
     terms: list[tuple[str, str]]  # A signed coefficient, and a variable.
     is_equation: bool
@@ -21,12 +23,15 @@ class _Row(NamedTuple):
 
 
 class _Variable(NamedTuple):
+    """One variable of the model, from 0 to `upper`, or unbounded above if that is None."""
+
     name: str
     upper: int | None
     is_integer: bool
 
 
-def _rows(instance: Instance) -> Iterator[_Row]:
+def _constraints(instance: Instance) -> Iterator[_Row]:
+    """Yield the model's constraints: two for each product, and one for each store's total."""
     for i, rate in enumerate(instance.scaled_rate.texts(), 1):
         running = [(f"-{rate}", "T")] if rate != "0" else []
         yield _Row(f"made_{i}", [("+1", f"P_{i}"), *running], True, 0)
@@ -37,6 +42,7 @@ def _rows(instance: Instance) -> Iterator[_Row]:
 
 
 def _variables(instance: Instance) -> Iterator[_Variable]:
+    """Yield the model's variables: T, then each product's D, O and I, and its P last."""
     yield _Variable("T", instance.time_limit, True)
     whole_rates = not instance.scaled_rate.places
     limits = (instance.demand, instance.outlet_limit, instance.factory_limit)
@@ -47,11 +53,18 @@ def _variables(instance: Instance) -> Iterator[_Variable]:
         yield _Variable(f"P_{i}", None, False)
 
 
+def _format_term(coefficient: str, variable: str) -> str:
+    """Format a term of an .lp file, such as `- 60 T`. A coefficient of 1 shows only its sign."""
+    sign, size = coefficient[0], coefficient[1:]
+    return f"{sign} {variable}" if size == "1" else f"{sign} {size} {variable}"
+
+
 def write_lp(instance: Instance, *, minimize: bool = False) -> Iterator[bytes]:
+    """Yield the instance's model as an .lp file, which maximises T or else minimises -T."""
     objective = "Minimize\n time: - T" if minimize else "Maximize\n time: T"
     yield f"\\ {_TITLE}\n{objective}\nSubject To\n".encode()
-    for row in _rows(instance):
-        terms = [f"{c[0]} {v}" if c[1:] == "1" else f"{c[0]} {c[1:]} {v}" for c, v in row.terms]
+    for row in _constraints(instance):
+        terms = [_format_term(coefficient, variable) for coefficient, variable in row.terms]
         lines = (terms[i : i + _TERMS_PER_LINE] for i in range(0, len(terms), _TERMS_PER_LINE))
         body = "\n  ".join(map(" ".join, lines)).removeprefix("+ ")
         yield f" {row.name}: {body} {'=' if row.is_equation else '<='} {row.right_side}\n".encode()
@@ -65,7 +78,9 @@ def write_lp(instance: Instance, *, minimize: bool = False) -> Iterator[bytes]:
 
 
 def write_mps(instance: Instance, *, minimize: bool = False) -> Iterator[bytes]:
-    """Free MPS, since the fixed form has no room for all of a number's digits.
+    """Yield the instance's model as an .mps file, which maximises T or else minimises -T.
+
+    It is free MPS, since the fixed form has no room for all of a number's digits.
 
     To `minimize` -T needs no OBJSENSE, an extension that not every solver reads.
     """
@@ -73,7 +88,7 @@ def write_mps(instance: Instance, *, minimize: bool = False) -> Iterator[bytes]:
     yield f"* {_TITLE}\nNAME batch_time\n{sense}ROWS\n N  time\n".encode()
     entries = {"T": ["time  -1" if minimize else "time  1"]}
     right_sides = []
-    for row in _rows(instance):
+    for row in _constraints(instance):
         yield f" {'E' if row.is_equation else 'L'}  {row.name}\n".encode()
         for coefficient, name in row.terms:
             entries.setdefault(name, []).append(f"{row.name}  {coefficient.removeprefix('+')}")

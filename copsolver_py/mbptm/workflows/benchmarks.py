@@ -25,7 +25,7 @@ _TYPES = {"instance": str, "time": int} | dict.fromkeys(SPLIT, list) | dict.from
 
 @dataclass(frozen=True)
 class Check:
-    """One benchmark: which of the manifest's keys were compared, and what differs."""
+    """The result of checking one benchmark: the manifest's keys compared, and what differs."""
 
     name: str
     instance: str
@@ -36,7 +36,10 @@ class Check:
 
 
 def find_manifest() -> str:
-    """In the working directory, or else in the checkout from which the package runs."""
+    """Return the path of the default manifest of benchmarks.
+
+    It is sought in the working directory, and then in the checkout from which the package runs.
+    """
     checkout = Path(__file__).absolute().parents[3]
     for path in (DEFAULT_MANIFEST, os.path.join(checkout, DEFAULT_MANIFEST)):
         if os.path.isfile(path):
@@ -49,17 +52,22 @@ def find_manifest() -> str:
 
 
 def check_manifest(path: str, method: str, totals: Totals, notify: Notify) -> list[Check]:
+    """Solve each benchmark of the manifest at `path`, and compare it with the expected results."""
     with naming(path):
-        tables = _parse(decode(read_bytes(path)))
+        tables = _parse_manifest(decode(read_bytes(path)))
     checks, options = [], Options(method=method, totals=totals)
     for name, expected in tables.items():
         instance = os.path.join(os.path.dirname(path), expected.pop("instance"))
-        checks.append(_check(name, instance, expected, options, notify))
+        checks.append(_check_benchmark(name, instance, expected, options, notify))
     return checks
 
 
-def _parse(text: str) -> dict[str, dict[str, Any]]:
-    """By name: an instance's path, and its `time`, lists of `SPLIT`, and `DIGESTS`."""
+def _parse_manifest(text: str) -> dict[str, dict[str, Any]]:
+    """Read a manifest's table for each benchmark, by name.
+
+    A table has an instance's path and its `time`, and may have the lists of `SPLIT` and the
+    `DIGESTS`.
+    """
     document = toml.parse(text)
     tables = document.pop("benchmarks", None)
     if not isinstance(tables, dict) or not tables:
@@ -77,9 +85,10 @@ def _parse(text: str) -> dict[str, dict[str, Any]]:
     return tables
 
 
-def _check(
+def _check_benchmark(
     name: str, path: str, expected: dict[str, Any], options: Options, notify: Notify
 ) -> Check:
+    """Solve and audit the instance at `path`, and compare the results with the `expected`."""
     try:
         instance = load(path, options.totals, notify)
     except InputError as error:

@@ -17,17 +17,23 @@ from copsolver_py.mbptm.formats.copsolver import output_reader, output_txt
 from copsolver_py.mbptm.formats.detect import kind_of_text
 from copsolver_py.mbptm.formats.fields import Totals
 from copsolver_py.mbptm.formats.lingo import lgr
-from copsolver_py.mbptm.formats.lingo.lgr import SCALARS, VECTORS, Report, format_value, variables
+from copsolver_py.mbptm.formats.lingo.lgr import (
+    SCALARS,
+    VECTORS,
+    Report,
+    format_value,
+    report_values,
+)
 from copsolver_py.mbptm.workflows import verdicts
 from copsolver_py.mbptm.workflows.inputs import Input, kind_of, load, natural_key
 
 _DIFF_LINES = 5
-_IN_A_FOLDER = ("output.txt", "report.lgr")
+_RESULT_NAMES = ("output.txt", "report.lgr")
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """The fields are the keys of `verify --json`."""
+    """How one reference result compares with ours. The fields are the keys of `verify --json`."""
 
     instance: str
     reference: str | None
@@ -47,7 +53,11 @@ def compare(
     diff: bool,
     totals: Totals | None = None,
 ) -> Iterator[Comparison]:
-    references = _References(against, alone=len(inputs) == 1)
+    """Solve each input, and compare it with its reference results in the file or folder `against`.
+
+    With `diff`, a comparison includes the first lines that differ.
+    """
+    references = _References(against, one_input=len(inputs) == 1)
     for entry in inputs:
         try:
             instance = load(entry.path, totals or {}, notify)
@@ -55,7 +65,7 @@ def compare(
             yield Comparison(entry.path, None, "unreadable", None, notes=[str(error)])
             continue
         ours = solve_silently(instance, method)
-        paths = references.of(entry)
+        paths = references.find(entry)
         if not paths:
             yield Comparison(entry.path, None, "missing", ours.time)
         for path in paths:
@@ -69,7 +79,11 @@ def compare(
             yield Comparison(entry.path, path, verdict, ours.time, reference_time, notes, shown)
 
 
-def passed(comparisons: list[Comparison], *, strict: bool) -> bool:
+def has_passed(comparisons: list[Comparison], *, strict: bool) -> bool:
+    """Whether `verify` succeeds: some reference was found, and none is unreadable or a mismatch.
+
+    With `strict`, every verdict must be identical.
+    """
     found = {comparison.verdict for comparison in comparisons}
     if strict:
         return found == {"identical"}
@@ -79,6 +93,7 @@ def passed(comparisons: list[Comparison], *, strict: bool) -> bool:
 def _judge(
     instance: Instance, ours: Solution, path: str
 ) -> tuple[verdicts.Judgement, Iterator[str]]:
+    """Judge the reference result at `path` against ours, and give the lines that differ."""
     text = decode(read_bytes(path))
     kind = kind_of_text(text)
     if kind is Kind.REPORT:
@@ -96,22 +111,32 @@ def _judge(
 
 
 def _output_diff(own: output_txt.Output, text: str) -> Iterator[str]:
-    def lines(text: str) -> list[tuple[int, str]]:
-        """From the first line with a time to the closing clock, which leaves out any banner."""
+    """Yield the lines that differ between a reference output.txt (`-`) and our own (`+`)."""
+
+    def result_lines(text: str) -> list[tuple[int, str]]:
+        """Return the numbered lines from the first with a time up to the closing clock.
+
+        That leaves out any banner.
+        """
         found = significant_lines(text)
         start = dropwhile(lambda pair: "batch processing time:" not in pair[1].lower(), found)
         clock = output_txt.CLOCK_LINES
         return list(takewhile(lambda pair: not pair[1].lower().startswith(clock), start))
 
-    own_lines = lines(b"".join(output_txt.write(own)).decode())
-    for theirs, ours in zip_longest(lines(text), own_lines):
+    own_lines = result_lines(b"".join(output_txt.write(own)).decode())
+    for theirs, ours in zip_longest(result_lines(text), own_lines):
         if not (theirs and ours and theirs[1].lower() == ours[1].lower()):
-            yield from [f"- {theirs[1]}  (line {theirs[0]})"] if theirs else []
-            yield from [f"+ {ours[1]}"] if ours else []
+            if theirs:
+                number, line = theirs
+                yield f"- {line}  (line {number})"
+            if ours:
+                _, line = ours
+                yield f"+ {line}"
 
 
 def _report_diff(instance: Instance, ours: Solution, report: Report) -> Iterator[str]:
-    own = variables(instance, ours)
+    """Yield each variable that differs, as the report has it (`-`) and as we do (`+`)."""
+    own = report_values(instance, ours)
     for label, key in (SCALARS | VECTORS).items():
         for name, printed, value in zip(report.names, report.values[key], own[key], strict=False):
             if not verdicts.prints_as(value, printed):
@@ -121,9 +146,9 @@ def _report_diff(instance: Instance, ours: Solution, report: Report) -> Iterator
 
 
 class _References:
-    """The files below a folder that may be results, by the instance name that they carry."""
+    """An index of the possible result files at or below a path, by their instance's name."""
 
-    def __init__(self, against: str, *, alone: bool) -> None:
+    def __init__(self, against: str, *, one_input: bool) -> None:
         is_file = isinstance(against, Piped) or os.path.isfile(against)
         self._always = [against] if is_file else []
         self._named: defaultdict[str, list[str]] = defaultdict(list)
@@ -139,16 +164,20 @@ class _References:
                     subfolders.remove(name)
                 seen.add(key)
             for name in names:
-                path, (stem, extension) = os.path.join(folder, name), os.path.splitext(name)
-                if name.lower() in _IN_A_FOLDER and alone and folder == against:
+                path = os.path.join(folder, name)
+                stem, extension = os.path.splitext(name)
+                if name.lower() in _RESULT_NAMES and one_input and folder == against:
                     self._always.append(path)
-                elif name.lower() in _IN_A_FOLDER:
+                elif name.lower() in _RESULT_NAMES:
                     self._named[os.path.basename(os.path.abspath(folder)).casefold()].append(path)
                 elif extension.lower() in (".txt", ".lgr"):
                     self._named[stem.casefold()].append(path)
 
-    def of(self, entry: Input) -> list[str]:
-        """Where stems collide, results below the input's own folders or extension come first."""
+    def find(self, entry: Input) -> list[str]:
+        """Return the paths of the reference results that belong to an input.
+
+        Where stems collide, results below the input's own folders or extension come first.
+        """
         name = os.path.basename(entry.path).casefold()
         parents = os.path.join(os.sep, os.path.dirname(entry.folder).casefold(), "")
         stem = os.path.splitext(name)[0]
@@ -164,7 +193,10 @@ class _References:
 
 
 def _is_result(path: str) -> bool:
-    """A file with a result's own name counts even if it is too damaged to recognise."""
+    """Whether a file should be compared as a result of COPSolver or LINGO.
+
+    A file with a result's own name counts even if it is too damaged to recognise.
+    """
     kind = kind_of(path) if os.path.isfile(path) else None
     if path.lower().endswith((".lgr", os.sep + "output.txt")):
         return kind not in INSTANCES or kind is Kind.DATA

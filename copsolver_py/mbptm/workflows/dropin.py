@@ -12,7 +12,7 @@ from copsolver_py.mbptm.formats.copsolver import config_txt
 from copsolver_py.mbptm.workflows.inputs import load
 from copsolver_py.mbptm.workflows.results import Options, solve_and_render, write_results
 
-_PLACES = {
+_RESULT_FOLDERS = {
     "output.txt": ("results",),
     "problem.txt": ("results",),
     "data.ldt": ("LINGOSolver", "MBPTM"),
@@ -20,9 +20,14 @@ _PLACES = {
 
 
 def run(home: str | None, options: Options, notify: Notify) -> tuple[Instance, Solution, list[str]]:
-    """The instance, its solution and the paths written."""
+    """Solve the instance that config.txt chooses, and write the results where COPSolver does.
+
+    `home` stands for $HOME/COPSolver. Returns the instance, its solution and the paths written.
+    """
     home = home or os.path.join(os.environ.get("HOME") or os.path.expanduser("~"), "COPSolver")
-    config, data = (_find(os.path.join(home, "data"), name) for name in ("config.txt", "data.txt"))
+    config, data = (
+        _find_ignoring_case(os.path.join(home, "data"), name) for name in ("config.txt", "data.txt")
+    )
     if not os.path.exists(config):
         raise InputError(
             f"no config.txt was found at {config}. To solve a file without one, "
@@ -39,14 +44,19 @@ def run(home: str | None, options: Options, notify: Notify) -> tuple[Instance, S
     if options.totals:
         instance = instance.replace(**options.totals)
     solution, files = solve_and_render(instance, options, warn_about(origin, notify))
-    targets = {os.path.join(home, *_PLACES[name], name): chunks for name, chunks in files.items()}
+    targets = {
+        os.path.join(home, *_RESULT_FOLDERS[name], name): chunks for name, chunks in files.items()
+    }
     check_not_inputs(targets, [config, origin])
     write_results(targets, instance, options)
     return instance, solution, list(targets)
 
 
-def _find(folder: str, name: str) -> str:
-    """A folder that was copied from Windows may hold Config.TXT."""
+def _find_ignoring_case(folder: str, name: str) -> str:
+    """Return the path of a file in the folder, in any case if the exact name is absent.
+
+    A folder that was copied from Windows may hold Config.TXT.
+    """
     names = os.listdir(folder) if os.path.isdir(folder) else []
     alike = sorted(other for other in names if other.lower() == name)
     return os.path.join(folder, alike[0] if alike and name not in alike else name)

@@ -24,28 +24,36 @@ _PASSED_OVER = {Kind.CONFIG: "config", Kind.PLANT: "plant file"}
 
 
 class Input(NamedTuple):
+    """An instance file to solve, and the folder for its results."""
+
     path: str
     folder: str
-    """Where its results go, below the output folder."""
+    """Where the file's results go, below the output folder."""
 
 
 @dataclass
-class Found:
+class FoundInputs:
+    """The instance files that were found, and how many others of each kind were passed over."""
+
     inputs: list[Input] = field(default_factory=list)
     passed_over: Counter[str] = field(default_factory=Counter)
 
 
 def natural_key(text: str) -> tuple[list[str | int], str]:
-    """Sorts 20 before 100."""
+    """Return a sort key that ignores case and orders numbers by value, so 20 comes before 100."""
     parts = re.split(r"([0-9]+)", text.casefold())
     return [int(part) if place % 2 else part for place, part in enumerate(parts)], text
 
 
 def find_inputs(
     paths: Iterable[StrPath], *, recursive: bool = False, out: StrPath | None = None
-) -> Found:
-    """Files in the order given, and each directory's in natural order. None is listed twice."""
-    found = Found()
+) -> FoundInputs:
+    """Find the instance files among some files and directories, and give each a result folder.
+
+    Files come in the order given, and each directory's in natural order. None is listed twice. The
+    results in `out` are passed over.
+    """
+    found = FoundInputs()
     files: dict[str, str] = {}
     roots = []
     named = [os.fspath(path) for path in paths]
@@ -60,15 +68,19 @@ def find_inputs(
         is_directory = os.path.isdir(reachable(path))
         roots.append(os.path.abspath(path if is_directory else os.path.dirname(path)))
         output = identity(out) if is_directory and out is not None else None
-        for file in _walk(path, recursive, output, found.passed_over) if is_directory else [path]:
+        listed = _walk(path, recursive, output, found.passed_over) if is_directory else [path]
+        for file in listed:
             files.setdefault(os.path.abspath(file), file)
-    folders = _folders(list(files), roots)
+    folders = _name_result_folders(list(files), roots)
     found.inputs = [Input(*pair) for pair in zip(files.values(), folders, strict=True)]
     return found
 
 
 def kind_of(path: str) -> Kind | None:
-    """None if the file cannot be read at all; reading it in full then says why."""
+    """Return which kind of file is at `path`, or None if it cannot be read at all.
+
+    Reading it in full then says why.
+    """
     try:
         if isinstance(path, Piped):
             return kind_of_file(io.BytesIO(path.data))
@@ -79,6 +91,7 @@ def kind_of(path: str) -> Kind | None:
 
 
 def load(path: StrPath, totals: Totals, notify: Notify) -> Instance:
+    """Read the instance in a file of any format. Errors and warnings name the file."""
     with naming(path):
         data = read_bytes(path, check_start=check_start)
         return parse_instance(data, totals, warn_about(path, notify))
@@ -87,6 +100,7 @@ def load(path: StrPath, totals: Totals, notify: Notify) -> Instance:
 def given_totals(
     outlet_total: int | None, factory_total: int | None, time_limit: int | None
 ) -> Totals:
+    """Return those of the three totals that are not None, by field name."""
     values = zip(TOTALS, (outlet_total, factory_total, time_limit), strict=True)
     return {field: value for field, value in values if value is not None}
 
@@ -94,6 +108,10 @@ def given_totals(
 def _walk(
     directory: str, recursive: bool, output: Identity | None, passed_over: Counter[str]
 ) -> Iterator[str]:
+    """Yield a directory's instance files, and count all else in `passed_over`.
+
+    `output` identifies the output folder, whose results are no inputs.
+    """
     try:
         names = sorted(os.listdir(reachable(directory)), key=natural_key)
     except OSError:
@@ -122,8 +140,10 @@ def _walk(
             passed_over[_PASSED_OVER.get(kind, "result file")] += 1
 
 
-def _folders(files: list[str], roots: list[str]) -> list[str]:
-    """Each file's stem or, where stems collide, its path below the inputs' common folder.
+def _name_result_folders(files: list[str], roots: list[str]) -> list[str]:
+    """Return a distinct result folder for each file.
+
+    The folder is the file's stem or, where stems collide, its path below the inputs' common folder.
 
     Names are compared without their case, as Windows and macOS compare them.
     """
@@ -132,7 +152,7 @@ def _folders(files: list[str], roots: list[str]) -> list[str]:
     pending = set(range(len(files)))
     while collided := [index for index in pending if uses[folders[index].casefold()] > 1]:
         pending.difference_update(collided)
-        paths = _relative([files[index] for index in collided], roots)
+        paths = _relative_paths([files[index] for index in collided], roots)
         for index, path in zip(collided, paths, strict=True):
             folders[index] = storable(path)
             uses[folders[index].split(os.sep)[0].casefold()] += 1
@@ -146,7 +166,8 @@ def _folders(files: list[str], roots: list[str]) -> list[str]:
     return folders
 
 
-def _relative(files: list[str], roots: list[str]) -> list[str]:
+def _relative_paths(files: list[str], roots: list[str]) -> list[str]:
+    """Return each file's path below the folder that all the `roots` share."""
     try:
         base = os.path.commonpath(roots)
     except ValueError:  # On Windows, the inputs may be on several drives.

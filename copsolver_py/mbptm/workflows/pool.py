@@ -34,10 +34,12 @@ _POLL_SECONDS = 0.01
 
 
 class WorkerDied(RuntimeError):
-    pass
+    """A worker process ended before it had answered its task."""
 
 
 class _Worker:
+    """A started worker process, with the parent's ends of its task pipe and its lifeline."""
+
     def __init__(self, method: str, siblings: list["_Worker"]) -> None:
         context: Any = multiprocessing.get_context(method)
         self.pipe, far_end = context.Pipe()
@@ -47,14 +49,17 @@ class _Worker:
         self.process = context.Process(
             target=_serve, args=(far_end, far_lifeline, inherited), daemon=True
         )
-        with _sigint_held():
+        with _sigint_blocked():
             self.process.start()
         far_end.close()
         far_lifeline.close()
 
 
 class WorkerPool(Executor):
-    """A task whose worker dies fails alone, with `WorkerDied`. Shutting down stops all work."""
+    """An executor on `size` processes, which replaces a process that dies.
+
+    A task whose worker dies fails alone, with `WorkerDied`. Shutting down stops all work.
+    """
 
     def __init__(self, size: int) -> None:
         # Forking saves importing NumPy again, but is safe only on Linux and before any thread.
@@ -69,9 +74,10 @@ class WorkerPool(Executor):
         self._closed = False
 
     def submit(self, fn: Callable[_P, _T], /, *args: _P.args, **kwargs: _P.kwargs) -> Future[_T]:
-        return self._threads.submit(self._call, fn, args, kwargs)
+        return self._threads.submit(self._call_in_worker, fn, args, kwargs)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """Stop all workers, whatever the arguments, and kill any that outlasts the grace time."""
         with self._lock:
             self._closed = True
         self._threads.shutdown(wait=False, cancel_futures=True)
@@ -84,15 +90,16 @@ class WorkerPool(Executor):
             worker.process.join()
         self._threads.shutdown()
 
-    def _call(self, fn: Callable[..., _T], args: Any, kwargs: Any) -> _T:
+    def _call_in_worker(self, fn: Callable[..., _T], args: Any, kwargs: Any) -> _T:
+        """Run a function in an idle worker, and return its result or raise its exception."""
         worker = self._idle.get()
         try:
             if not worker.process.is_alive():  # It died while idle, which is no fault of this task.
-                worker = self._successor(worker)
+                worker = self._replace_worker(worker)
             worker.pipe.send((fn, args, kwargs))
             failure, result = worker.pipe.recv()
         except (EOFError, OSError):
-            worker = self._successor(worker)
+            worker = self._replace_worker(worker)
             raise WorkerDied("its worker process died, perhaps for lack of memory") from None
         finally:
             self._idle.put(worker)
@@ -101,20 +108,23 @@ class WorkerPool(Executor):
         value: _T = result
         return value
 
-    def _successor(self, worker: _Worker) -> _Worker:
+    def _replace_worker(self, worker: _Worker) -> _Worker:
+        """Start and return a new worker for a dead one. A closed pool returns the dead one."""
         with self._lock:
             if not self._closed:
-                self._workers.append(worker := _Worker("spawn", []))
+                worker = _Worker("spawn", [])
+                self._workers.append(worker)
         return worker
 
 
 def _serve(pipe: Connection, lifeline: Connection, inherited: list[Connection]) -> None:
+    """Run a worker process: answer each task from the pipe, until the parent closes it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # As an exception, so that files that are half changed are put back.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
     for parents_end in inherited:
         parents_end.close()  # Or else the parent's death would go unnoticed.
-    threading.Thread(target=_stop_with, args=(lifeline,), daemon=True).start()
+    threading.Thread(target=_exit_when_closed, args=(lifeline,), daemon=True).start()
     with suppress(EOFError, OSError):
         while True:
             fn, args, kwargs = pipe.recv()
@@ -126,7 +136,8 @@ def _serve(pipe: Connection, lifeline: Connection, inherited: list[Connection]) 
             pipe.send(answer)
 
 
-def _stop_with(lifeline: Connection) -> None:
+def _exit_when_closed(lifeline: Connection) -> None:
+    """Wait until the lifeline closes, then end this process once no files are being written."""
     with suppress(EOFError, OSError):
         lifeline.recv_bytes()
     _thread.interrupt_main(signal.SIGTERM)
@@ -136,8 +147,11 @@ def _stop_with(lifeline: Connection) -> None:
 
 
 @contextmanager
-def _sigint_held() -> Iterator[None]:
-    """A new worker inherits the mask, so Ctrl-C cannot reach it before it ignores the signal."""
+def _sigint_blocked() -> Iterator[None]:
+    """Block Ctrl-C while a worker is started.
+
+    The worker inherits the mask, so the signal cannot reach it before it has begun to ignore it.
+    """
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return

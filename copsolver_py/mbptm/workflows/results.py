@@ -9,11 +9,11 @@ from copsolver_py.errors import InputError, Warn, ignore, quoted
 from copsolver_py.io.writing import write_files
 from copsolver_py.mbptm.core.instance import Instance
 from copsolver_py.mbptm.core.solution import SPLIT, Solution
-from copsolver_py.mbptm.core.solver import check_method, published_fault, solve_silently
+from copsolver_py.mbptm.core.solver import check_method, describe_published_fault, solve_silently
 from copsolver_py.mbptm.formats.copsolver import output_txt, problem_txt
 from copsolver_py.mbptm.formats.fields import Totals
 from copsolver_py.mbptm.formats.lingo import ldt
-from copsolver_py.mbptm.formats.lingo.names import lingo_names
+from copsolver_py.mbptm.formats.lingo.names import format_lingo_names
 
 _THREADS_FROM_PRODUCTS = 50_000
 
@@ -40,11 +40,14 @@ class Options:
 def solve_and_render(
     instance: Instance, options: Options, warn: Warn
 ) -> tuple[Solution, dict[str, Iterable[bytes]]]:
-    """The solution, and each result file by its name. A file is rendered as it is consumed."""
+    """Solve the instance, and return the solution with each result file's bytes by its name.
+
+    A file is rendered as it is consumed.
+    """
     started = time.time_ns()
     solution = solve_silently(instance, options.method)
     finished = time.time_ns()
-    if fault := published_fault(instance, solution):
+    if fault := describe_published_fault(instance, solution):
         warn(fault, None)
     output = output_txt.describe(instance, solution, options.layout)
     files: dict[str, Iterable[bytes]] = {
@@ -55,29 +58,40 @@ def solve_and_render(
     if options.lingo:
         from copsolver_py.mbptm.formats.lingo import lgr
 
-        names = lingo_names(instance.names, ignore)  # data.ldt gives the warning.
+        names = format_lingo_names(instance.names, ignore)  # data.ldt gives the warning.
         files["report.lgr"] = lgr.write(instance, solution, names.decode().split())
     if options.table:
         from copsolver_py.io.tables import delimited
         from copsolver_py.io.workbooks.writer import write_workbook
 
         if options.table == "csv":
-            files["solution.csv"] = delimited.write(_table(instance, solution))
+            files["solution.csv"] = delimited.write(_solution_table(instance, solution))
         else:
-            files["solution.xlsx"] = write_workbook({"solution": _table(instance, solution)})
+            files["solution.xlsx"] = write_workbook(
+                {"solution": _solution_table(instance, solution)}
+            )
     return solution, files
 
 
 def write_results(
     files: Mapping[str, Iterable[bytes]], instance: Instance, options: Options
 ) -> None:
-    """Threads pay only for COPSolver's three files, which NumPy renders."""
-    in_arrays = not (options.lingo or options.table)
-    write_files(files, threads=in_arrays and len(instance) >= _THREADS_FROM_PRODUCTS)
+    """Write an instance's result files, given by path, on several threads if that pays.
+
+    Threads pay only for a large instance, and only for COPSolver's three files, which NumPy
+    renders.
+    """
+    only_copsolver_files = not (options.lingo or options.table)
+    write_files(files, threads=only_copsolver_files and len(instance) >= _THREADS_FROM_PRODUCTS)
 
 
-def _table(instance: Instance, solution: Solution) -> Iterator[tuple[str | int | None, ...]]:
-    """Shaped like an instance's table: a row for each product, and one for the totals and T."""
+def _solution_table(
+    instance: Instance, solution: Solution
+) -> Iterator[tuple[str | int | None, ...]]:
+    """Yield the solution as a table: a row for each product, and one for the totals and T.
+
+    The shape is that of an instance's table.
+    """
     yield ("product", *SPLIT, "time")
     columns = [getattr(solution, field) for field in SPLIT]
     for row in zip(instance.names, *(column.tolist() for column in columns), strict=True):

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 _Work = Callable[[list[Input]], list["Outcome"]]
 
-_ON_REQUEST = ("report.lgr", "solution.csv", "solution.xlsx")
+_OPTIONAL_FILES = ("report.lgr", "solution.csv", "solution.xlsx")
 
 # One task's share: enough to outweigh sending it, and little enough to keep memory flat.
 _TASK_FILES = 32
@@ -86,43 +86,53 @@ def solve_files(
     options = Options(folder, method, layout, lingo, table, totals)
     listed = [paths] if isinstance(paths, str | os.PathLike) else paths
     inputs = find_inputs(listed, recursive=recursive, out=out).inputs
-    return without_summary(_outcomes(inputs, options, executor, max_pending), folder)
+    return warn_of_stale_summary(_solve_in_order(inputs, options, executor, max_pending), folder)
 
 
 def solve_in_processes(
     inputs: list[Input], options: Options, jobs: int | None
 ) -> Generator[Outcome, None, None]:
-    """On a pool of our own. With `jobs` None, one is started only where it pays."""
-    workers = min(len(inputs), jobs or _workers_that_pay(inputs))
+    """Solve the inputs on `jobs` processes of our own, and yield their outcomes in order.
+
+    With `jobs` None, a pool is started only where it pays.
+    """
+    workers = min(len(inputs), jobs or _count_useful_workers(inputs))
     if workers <= 1:
-        yield from _outcomes(inputs, options, None, 0)
+        yield from _solve_in_order(inputs, options, None, 0)
         return
     from copsolver_py.mbptm.workflows.pool import WorkerPool
 
     with WorkerPool(workers) as pool:
-        yield from _outcomes(inputs, options, pool, 2 * workers)
+        yield from _solve_in_order(inputs, options, pool, 2 * workers)
 
 
-def earlier_summary(out: str | None) -> tuple[str, ...]:
-    """The warning, if one is due, for a run that leaves summary.csv as it was."""
+def stale_summary_warnings(out: str | None) -> tuple[str, ...]:
+    """Return a warning if `out` holds an earlier run's summary.csv, and otherwise nothing.
+
+    This is for a run that leaves that file as it was.
+    """
     path = os.path.join(out or "", SUMMARY)
     is_there = out is not None and os.path.isfile(path) and kind_of(path) not in INSTANCES
     return (left_over(path),) if is_there else ()
 
 
-def without_summary(outcomes: Iterator[Outcome], out: str | None) -> Iterator[Outcome]:
-    """For a run that writes no summary: the first new result warns of an earlier one."""
+def warn_of_stale_summary(outcomes: Iterator[Outcome], out: str | None) -> Iterator[Outcome]:
+    """Pass the outcomes on, adding to the first with files a warning of any old summary.csv.
+
+    This is for a run that writes no summary of its own.
+    """
     for outcome in outcomes:
         if outcome.folder:
-            yield replace(outcome, warnings=outcome.warnings + earlier_summary(out))
+            yield replace(outcome, warnings=outcome.warnings + stale_summary_warnings(out))
             break
         yield outcome
     yield from outcomes
 
 
-def _outcomes(
+def _solve_in_order(
     inputs: list[Input], options: Options, executor: "Executor | None", max_pending: int
 ) -> Iterator[Outcome]:
+    """Yield each input's outcome in order, solved on the executor or else in this process."""
     protected = [entry.path for entry in inputs if _may_be_overwritten(entry.path)]
     work = partial(_solve_inputs, options=options, protected=protected)
     if executor is None:
@@ -131,7 +141,7 @@ def _outcomes(
         return
     pending: deque[tuple[list[Input], Future[list[Outcome]]]] = deque()
     try:
-        for task in _tasks(inputs, max_pending):
+        for task in _group_into_tasks(inputs, max_pending):
             pending.append((task, _submit(executor, work, task)))
             if len(pending) >= max_pending:
                 yield from _collect(executor, work, *pending.popleft())
@@ -143,12 +153,15 @@ def _outcomes(
 
 
 def _solve_inputs(inputs: list[Input], options: Options, protected: list[str]) -> list[Outcome]:
-    """`protected` are the run's inputs that a result file could overwrite."""
+    """Solve the inputs of one task, refusing to overwrite any `protected` path with a result."""
     return [_solve_input(entry, options, protected) for entry in inputs]
 
 
 def _may_be_overwritten(path: str) -> bool:
-    """Whether an input has the name of a result file. Standard input may be any file."""
+    """Whether a result could replace this input, because it has the name of a result file.
+
+    Standard input may be any file.
+    """
     if isinstance(path, Piped):
         return path.identity is not None
     name = os.path.basename(os.path.realpath(path) if os.path.islink(path) else path)
@@ -157,12 +170,13 @@ def _may_be_overwritten(path: str) -> bool:
 
 
 def _solve_input(entry: Input, options: Options, protected: list[str]) -> Outcome:
-    remarks: list[str] = []
+    """Read and solve one input, and write its files. A failure becomes the outcome's error."""
+    warnings: list[str] = []
     folder = None
     try:
         with naming(entry.path):
-            instance = load(entry.path, options.totals, remarks.append)
-            warn = warn_about(entry.path, remarks.append)
+            instance = load(entry.path, options.totals, warnings.append)
+            warn = warn_about(entry.path, warnings.append)
             solution, files = solve_and_render(instance, options, warn)
             if options.out is not None:
                 folder = os.path.join(options.out, entry.folder)
@@ -170,16 +184,19 @@ def _solve_input(entry: Input, options: Options, protected: list[str]) -> Outcom
                 if protected:
                     check_not_inputs(targets, protected)
                 write_results(targets, instance, options)
-                others = (os.path.join(folder, name) for name in _ON_REQUEST if name not in files)
-                remarks += [left_over(path) for path in others if os.access(path, os.F_OK)]
+                others = (
+                    os.path.join(folder, name) for name in _OPTIONAL_FILES if name not in files
+                )
+                warnings += [left_over(path) for path in others if os.access(path, os.F_OK)]
     except (InputError, OSError) as error:
         return Outcome(entry.path, error=describe(error))
     except MemoryError:
         return Outcome(entry.path, error=located("there is not enough memory", None, entry.path))
-    return Outcome(entry.path, instance, solution, folder, None, tuple(remarks))
+    return Outcome(entry.path, instance, solution, folder, None, tuple(warnings))
 
 
 def _submit(executor: "Executor", work: _Work, task: list[Input]) -> "Future[list[Outcome]]":
+    """Submit a task to the executor. A broken executor gives a future that has failed."""
     from concurrent.futures import BrokenExecutor, Future
 
     try:
@@ -193,13 +210,16 @@ def _submit(executor: "Executor", work: _Work, task: list[Input]) -> "Future[lis
 def _collect(
     executor: "Executor", work: _Work, task: list[Input], future: "Future[list[Outcome]]"
 ) -> list[Outcome]:
-    """If a task is lost, each of its inputs gets one more try, alone, so that none shares blame."""
-    if _failure(future) is None:
+    """Wait for a task, and return its outcomes.
+
+    If the task is lost, each of its inputs gets one more try, alone, so that none shares blame.
+    """
+    if _wait_for_failure(future) is None:
         return future.result()
     outcomes = []
     for entry in task:
         retry = _submit(executor, work, [entry])
-        if error := _failure(retry):
+        if error := _wait_for_failure(retry):
             message = f"not solved: {str(error) or type(error).__name__}"
             outcomes.append(Outcome(entry.path, error=located(message, None, entry.path)))
         else:
@@ -207,7 +227,8 @@ def _collect(
     return outcomes
 
 
-def _failure(future: "Future[list[Outcome]]") -> BaseException | None:
+def _wait_for_failure(future: "Future[list[Outcome]]") -> BaseException | None:
+    """Wait until the future is done, and return its exception, or None if it succeeded."""
     from concurrent.futures import TimeoutError
 
     while True:
@@ -215,28 +236,31 @@ def _failure(future: "Future[list[Outcome]]") -> BaseException | None:
             return future.exception(WAIT_SECONDS)
 
 
-def _tasks(inputs: list[Input], at_least: int) -> Iterator[list[Input]]:
-    most = min(_TASK_FILES, max(1, len(inputs) // max(1, at_least)))
+def _group_into_tasks(inputs: list[Input], min_tasks: int) -> Iterator[list[Input]]:
+    """Group the inputs, in order, into small tasks: at least `min_tasks` if there are enough."""
+    most_files = min(_TASK_FILES, max(1, len(inputs) // max(1, min_tasks)))
     task: list[Input] = []
     size = 0
     for entry in inputs:
         task.append(entry)
-        size += _size(entry.path)
-        if len(task) >= most or size >= _TASK_BYTES:
+        size += _file_size(entry.path)
+        if len(task) >= most_files or size >= _TASK_BYTES:
             yield task
             task, size = [], 0
     if task:
         yield task
 
 
-def _workers_that_pay(inputs: list[Input]) -> int:
-    costs = [_size(entry.path) + _FILE_COST_BYTES for entry in inputs]
+def _count_useful_workers(inputs: list[Input]) -> int:
+    """Return how many processes are worth starting, given the inputs' sizes, cores and memory."""
+    costs = [_file_size(entry.path) + _FILE_COST_BYTES for entry in inputs]
     if not costs or sum(costs) - max(costs) < _POOL_FROM_BYTES:
         return 1
     return min(cores(), _BYTES_IN_WORK // max(costs), 1 + sum(costs) // _POOL_FROM_BYTES)
 
 
-def _size(path: str) -> int:
+def _file_size(path: str) -> int:
+    """Return a file's size in bytes, or 0 if that cannot be found."""
     try:
         return os.path.getsize(path)
     except OSError:

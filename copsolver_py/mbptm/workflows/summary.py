@@ -11,7 +11,7 @@ from copsolver_py.mbptm.workflows.solving import Outcome
 
 
 class SummaryRow(NamedTuple):
-    """The fields are the columns of summary.csv."""
+    """One input's row in summary.csv. The fields are the file's columns."""
 
     instance: str
     status: str
@@ -25,10 +25,11 @@ class SummaryRow(NamedTuple):
 
 
 def summarise(outcomes: Iterable[Outcome]) -> list[SummaryRow]:
-    return sorted(map(_row, outcomes), key=lambda row: natural_key(row.instance))
+    """Return a summary row for each outcome, in the natural order of their paths."""
+    return sorted(map(_summary_row, outcomes), key=lambda row: natural_key(row.instance))
 
 
-def _row(outcome: Outcome) -> SummaryRow:
+def _summary_row(outcome: Outcome) -> SummaryRow:
     instance, solution = outcome.instance, outcome.solution
     if instance is None or solution is None:
         return SummaryRow(outcome.path, "error", error=outcome.error)
@@ -45,12 +46,16 @@ def _row(outcome: Outcome) -> SummaryRow:
     )
 
 
-def check_place(out: str, inputs: list[Input]) -> None:
-    """Before any work is done: summary.csv must not replace an input."""
+def check_summary_path(out: str, inputs: list[Input]) -> None:
+    """Raise an `InputError` if summary.csv in `out` would replace an input.
+
+    Call it before any work is done.
+    """
     check_not_inputs([os.path.join(out, SUMMARY)], (entry.path for entry in inputs))
 
 
 def write_summary(rows: list[SummaryRow], out: str) -> str:
+    """Write summary.csv in the folder `out`, and return its path."""
     from copsolver_py.io.tables import delimited
 
     path = os.path.join(out, SUMMARY)

@@ -15,6 +15,7 @@ NAMES = st.text("aZ0 [/]:\t\n-", min_size=1, max_size=40) | st.sampled_from(["è¢
 
 
 def shown(instance, environment, encoding="utf-8", *, rich_alone):
+    """Return the bytes that `show_solution` prints to a pipe; with `rich_alone`, all by Rich."""
     with pytest.MonkeyPatch.context() as patch:
         for name in ("COLUMNS", "FORCE_COLOR", "TTY_COMPATIBLE", "TERM"):
             patch.delenv(name, raising=False)
@@ -22,7 +23,7 @@ def shown(instance, environment, encoding="utf-8", *, rich_alone):
             patch.setenv(name, value)
         patch.setattr(sys, "stdout", pipe := io.TextIOWrapper(io.BytesIO(), encoding, "replace"))
         if rich_alone:
-            patch.setattr(piped_table, "drawn", lambda _: None)
+            patch.setattr(piped_table, "draw", lambda _: None)
         show_solution(instance, solve(instance))
     return pipe.detach().getvalue()
 

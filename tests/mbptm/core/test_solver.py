@@ -21,7 +21,10 @@ from tests.support import PAPER, SPARE_DEMAND, fits, instances
 
 
 def highs_time(instance):
-    """The paper's integer model, written here so that it owes nothing to the package."""
+    """Return the optimal time that HiGHS finds for the paper's integer model.
+
+    The model is written here, so that it owes nothing to the package.
+    """
     highs = highspy.Highs()
     highs.silent()
     highs.setOptionValue("mip_rel_gap", 0)

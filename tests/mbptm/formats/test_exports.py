@@ -73,6 +73,7 @@ def glpsol_objective(path):
 
 
 def with_program(name, objective):
+    """Return a test parameter that is skipped unless the named program is installed."""
     absent = pytest.mark.skipif(not shutil.which(name), reason=f"{name} is not installed")
     return pytest.param(objective, marks=absent)
 

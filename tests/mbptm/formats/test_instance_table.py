@@ -21,6 +21,7 @@ total,,,1000,3000,100
 
 
 def xlsx(**sheets):
+    """Return the bytes of a workbook with these rows on each named sheet."""
     book = openpyxl.Workbook()
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
@@ -32,13 +33,17 @@ def xlsx(**sheets):
 
 
 def cells(rate=60, demand=1000):
+    """Return the rows of a sheet with a title and two products; the arguments are the first's."""
     header = CSV.split("\n")[0].split(",")
     products = [["A", rate, demand, 600, 3000], ["B", 40, 500, 600, 2000]]
     return [["Week 12"], [], header, *products, ["total", None, None, 1000, 3000, 100]]
 
 
 def short_id(value):
-    """A workbook's bytes hold the time, and every test process must come to the same ids."""
+    """Return a test's id for a parameter, which is the same in every test process.
+
+    A workbook's bytes hold the time, so they cannot serve as one.
+    """
     return repr(value[:20]) if isinstance(value, str) else "bytes"
 
 

@@ -157,7 +157,10 @@ def test_a_mutated_instance_gives_a_result_or_an_input_error(content, data):
 
 
 OTHERS = {
-    "output": (output_reader.parse, output_txt.write(output_txt.describe(PAPER, solve(PAPER), 2))),
+    "output": (
+        output_reader.parse,
+        output_txt.write(output_txt.describe(PAPER, solve(PAPER), 2)),
+    ),
     "report": (lgr.parse, lgr.write(PAPER, solve(PAPER), PAPER.names)),
     "config": (lambda text: config_txt.parse(text, print), [b"// a\n3\n1\n3\n0\n7\n20\n1\n"]),
 }

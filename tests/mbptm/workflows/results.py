@@ -10,11 +10,15 @@ def without_clock(output):
 
 
 def time_only(output):
+    """Return an output.txt without its clock lines and its split."""
     return without_clock(output).partition("Production:")[0]
 
 
 def nonzeros_only(report):
-    """As LINGO's NONZ command: the variables that are not zero, and the rows whose slack is."""
+    """Cut a report down as LINGO's NONZ command does.
+
+    That keeps the variables that are not zero, and the rows whose slack is.
+    """
     kept, table = [], None
     for line in report.splitlines(True):
         if heading := re.match(r" *(Variable|Row)  ", line):

@@ -13,6 +13,8 @@ from tests.support import SPARE_DEMAND_TXT, data_txt, put
 
 @pytest.fixture
 def result(tmp_path):
+    """Give a function that solves an instance's text, and returns one result file's text."""
+
     def written(text, name="output.txt", **options):
         list(solve_files(put(tmp_path / "source.txt", text), tmp_path, lingo=True, **options))
         return (tmp_path / "source" / name).read_text()
@@ -22,6 +24,8 @@ def result(tmp_path):
 
 @pytest.fixture
 def judge(tmp_path):
+    """Give a function that compares an instance's text with a reference result's text."""
+
     def judged(instance, reference, method="exact"):
         inputs = find_inputs([put(tmp_path / "instance.txt", instance)]).inputs
         against = str(put(tmp_path / "reference", reference))

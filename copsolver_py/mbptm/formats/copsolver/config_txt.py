@@ -8,9 +8,10 @@ from copsolver_py.io.text.decoding import significant_lines
 from copsolver_py.io.text.numbers import Column, NumberReader
 from copsolver_py.io.text.spaces import PAIR, read_as_two
 from copsolver_py.mbptm.core.instance import check_product_count
-from copsolver_py.mbptm.formats.copsolver.data_txt import blocks
+from copsolver_py.mbptm.formats.copsolver.data_txt import split_blocks
 
 _FIELDS_1_0 = ("problem", "definition method", "predefined problem", "seed", "number of products")
+# Each release has its own fields and class number, and is known by how many values it has.
 _DIALECTS = {
     5: _FIELDS_1_0,
     6: ("class", *_FIELDS_1_0),
@@ -22,37 +23,47 @@ _PREDEFINED_SIZES = {1: 2, 2: 3, 3: 10}
 
 
 class Predefined(NamedTuple):
+    """A config's choice of one of the paper's examples, known by its number of products."""
+
     products: int
 
 
 class Generated(NamedTuple):
+    """A config's choice of a random instance."""
+
     products: int
     seed: int
 
 
 def is_config(text: str) -> bool:
-    """A data.txt of one product that is cut short has the same shape, so words decide then."""
-    found = blocks(text)
-    if len(found) not in _DIALECTS or not all(run.holds(1) for run in found):
+    """Whether the text looks like COPSolver's config.txt.
+
+    A data.txt of one product that is cut short has the same shape, so the words in its comments, or
+    else its first value, decide.
+    """
+    blocks = split_blocks(text)
+    if len(blocks) not in _DIALECTS or not all(block.holds(1) for block in blocks):
         return False
     words = re.search(r"(?i)definition\s+method|\bconfig|\bclass\b|\bseed\b", text)
-    return bool(words) or found[0].tokens() in (["2"], ["3"])
+    return bool(words) or blocks[0].tokens() in (["2"], ["3"])
 
 
 def parse(text: str, warn: Warn) -> Predefined | Generated | None:
-    """Where the config says that the instance comes from. None stands for data.txt."""
-    typed = []
+    """Read which instance a config.txt chooses. None stands for the one in data.txt."""
+    tokens = []
     for line, content in significant_lines(text):
         if (pair := PAIR.match(content)) and len(content.split()) == 2:
             warn(read_as_two(pair), line)
-        typed += [(line, token) for token in content.split()]
-    if len(typed) not in _DIALECTS:
-        last = typed[-1][0] if typed else None
-        raise InputError(f"the config has {counted(len(typed), 'value')}, expected 5, 6 or 7", last)
+        tokens += [(line, token) for token in content.split()]
+    if len(tokens) not in _DIALECTS:
+        last = tokens[-1][0] if tokens else None
+        raise InputError(
+            f"the config has {counted(len(tokens), 'value')}, expected 5, 6 or 7", last
+        )
     values, lines = {}, {}
-    for field, (line, token) in zip(_DIALECTS[len(typed)], typed, strict=True):
-        values[field], lines[field] = _whole(field, token, line, warn), line
-    _check_class(text, values, typed[0][0])
+    for field, (line, token) in zip(_DIALECTS[len(tokens)], tokens, strict=True):
+        values[field], lines[field] = _read_whole(field, token, line, warn), line
+    _check_class(text, values, tokens[0][0])
     for field in ("problem", "solving method"):
         if values.get(field, 1) != 1:
             message = f"{field} is {values[field]}, but 1 is the only one; going on with 1"
@@ -73,7 +84,8 @@ def parse(text: str, warn: Warn) -> Predefined | Generated | None:
     return Predefined(_PREDEFINED_SIZES[choice])
 
 
-def _whole(field: str, token: str, line: int, warn: Warn) -> int:
+def _read_whole(field: str, token: str, line: int, warn: Warn) -> int:
+    """Read one value of the config as a whole number. Only the seed may be negative."""
     negative = field == "seed" and token.startswith("-")
     column = Column(field, [token[1:] if negative else token], lambda _: line)
     value = int(NumberReader(warn).whole(column).units[0])
@@ -81,6 +93,7 @@ def _whole(field: str, token: str, line: int, warn: Warn) -> int:
 
 
 def _check_class(text: str, values: dict[str, int], line: int) -> None:
+    """Raise an `InputError` if the config selects a class of problem other than batch time."""
     if "class" in values:
         number = values["class"]
         if number == _OUR_CLASS[len(values)]:

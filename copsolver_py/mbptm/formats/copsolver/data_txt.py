@@ -27,20 +27,21 @@ _COMMENTS = (
 
 
 def parse(text: str, totals: Totals, warn: Warn) -> Instance:
-    found = blocks(text)
-    if not found:
+    """Read an instance from a data.txt, with or without its comments."""
+    blocks = split_blocks(text)
+    if not blocks:
         raise InputError("the file has comments but no values", decoding.last_line(text))
-    if len(found) == len(FILE_ORDER):
-        count = fields.read_product_count(found[0], warn)
-        runs = dict(zip(FILE_ORDER, found, strict=True))
+    if len(blocks) == len(FILE_ORDER):
+        count = fields.read_product_count(blocks[0], warn)
+        runs = dict(zip(FILE_ORDER, blocks, strict=True))
     else:
-        count = fields.read_product_count(_first_value(found[0]), warn)
-        runs = unlabelled.find_fields(Run(decoding.without_comments(text), 1), found, count, warn)
+        count = fields.read_product_count(_first_value(blocks[0]), warn)
+        runs = unlabelled.find_fields(Run(decoding.without_comments(text), 1), blocks, count, warn)
     return fields.instance_from_runs(runs, count, totals, warn, text=text)
 
 
-def blocks(text: str) -> list[Run]:
-    """The stretches of values between lines that hold only a comment."""
+def split_blocks(text: str) -> list[Run]:
+    """Split a text into the stretches of values between lines that hold only a comment."""
     text = decoding.with_one_comment_mark(text)
     spans, start = [], 0
     for comment in decoding.comments(text):
@@ -56,6 +57,7 @@ def blocks(text: str) -> list[Run]:
 
 
 def _first_value(run: Run) -> Run:
+    """Return the file's first value, which should be the number of products, if it is a number."""
     match = TOKEN.search(run.text)
     token = split_at_commas([match[0]])[0] if match else ""
     if not looks_numeric(token):
@@ -68,15 +70,22 @@ def _first_value(run: Run) -> Run:
 
 
 def write(instance: Instance, layout: int = 2) -> Iterator[bytes]:
+    """Yield the instance as a data.txt, for the COPSolver release that `layout` names."""
     for field, comment in zip(FILE_ORDER, _COMMENTS, strict=True):
         yield f"// {comment}{':' if layout == 3 else ';'}\n".encode()
         value = fields.field_value(instance, field)
-        yield from [b"%d" % value] if isinstance(value, int) else _list(value)
+        if isinstance(value, int):
+            yield b"%d" % value
+        else:
+            yield from _write_list(value)
         yield b"\n"
 
 
-def _list(values: Decimals) -> Iterator[bytes]:
-    """Two spaces keep a true 1 and 500 from being taken for 1500."""
+def _write_list(values: Decimals) -> Iterator[bytes]:
+    """Write the values on one line, with spaces between them.
+
+    Where a true 1 and 500 could be taken for 1500, two spaces are used.
+    """
     short = len(values) <= TYPED_BY_HAND // 2
     doubtful = short and find_spaced(f"\n{' '.join(values.texts())}\n", len(values))
     return digits.joined(values, "  " if doubtful else " ")

@@ -16,18 +16,18 @@ _TIMES = (
     f"(?:t':{_NUMBER} t'':{_NUMBER}|proc?essing time:{_NUMBER}) max batch processing time:{_NUMBER}"
 )
 _TIME = f"batch processing time ?:{_NUMBER}"
-_OF_A_RESULT = re.compile(
+_RESULT_LINE = re.compile(
     r"analytical solution ?:|(starting|finishing|execution) time|t':|proc?essing time:"
     r"|batch processing time ?:|leftover inventory|[pdoi][0-9]+ ?="
 )
-_OF_TIMES = re.compile(r"^t':|max batch processing time")
+_TIMES_LINE = re.compile(r"^t':|max batch processing time")
 _OPENINGS = ("production:", "leftover inventory", "finishing time", "execution time")
 _CUT_VALUE = re.compile(r"[pdoi][0-9]*")
 
 
 @dataclass(frozen=True)
 class TimeOnly:
-    """An output that gives T and no split. The attributes are `Output`'s, where it has them."""
+    """An output.txt that gives the batch time T but no split. Its attributes are as in `Output`."""
 
     time: int
     time_slots: tuple[int, int] | None = None
@@ -35,7 +35,7 @@ class TimeOnly:
 
 
 class _Lines:
-    """A cursor over the lines that are not blank."""
+    """A cursor over the lines of an output.txt that are not blank, in lower case."""
 
     def __init__(self, text: str) -> None:
         self._lines = significant_lines(text.lower())
@@ -43,13 +43,15 @@ class _Lines:
 
     @property
     def number(self) -> int | None:
-        """Of the line read last."""
+        """The line number of the line that was read last, for an error message."""
         return self._lines[max(0, self._next - 1)][0] if self._lines else None
 
     def peek(self) -> str:
+        """Return the next line without consuming it, or "" at the end of the file."""
         return self._lines[self._next][1] if self._next < len(self._lines) else ""
 
     def take(self, pattern: str | re.Pattern[str], expected: str) -> re.Match[str]:
+        """Consume the next line, which must match the pattern. An error names the `expected`."""
         line = self.peek()
         if not line:
             raise InputError(f"the file is cut short: {expected} is missing", self.number)
@@ -59,37 +61,46 @@ class _Lines:
         raise InputError(f"expected {expected}, found {quoted(line)}", self.number)
 
     def skip(self, start: str) -> bool:
-        """Pass over the next line if it starts so."""
+        """Pass over the next line if it begins with `start`, and return whether it did."""
         found = self.peek().startswith(start)
-        self._next += found
+        if found:
+            self._next += 1
         return found
 
     def skip_banner(self) -> None:
-        while self.peek() and not _OF_A_RESULT.match(self.peek()):
+        """Pass over lines up to the next one that belongs to a result."""
+        while self.peek() and not _RESULT_LINE.match(self.peek()):
             self._next += 1
 
     def has_times(self) -> bool:
-        return any(_OF_TIMES.search(line) for _, line in self._lines)
+        """Whether the file has the line that gives T' and T'', or the time limit."""
+        return any(_TIMES_LINE.search(line) for _, line in self._lines)
 
     def drop_clock(self) -> bool:
-        """And the title, wherever they stand. Returns whether the clock closed the result."""
-        results = [line for _, line in self._lines if _OF_A_RESULT.match(line)]
+        """Remove the clock lines and the title, wherever they stand.
+
+        Returns whether the result's last line was a clock line.
+        """
+        results = [line for _, line in self._lines if _RESULT_LINE.match(line)]
         dropped = (*CLOCK_LINES, "analytical solution")
         self._lines = [pair for pair in self._lines if not pair[1].startswith(dropped)]
-        return any(line.startswith(CLOCK_LINES) for line in results[-1:])
+        return bool(results) and results[-1].startswith(CLOCK_LINES)
 
     def skip_closing_banner(self) -> None:
-        """Pass over the rest, unless some of it may be a result's line, whole or cut short."""
+        """Pass over the rest of the file, unless a line may be a result's, whole or cut short."""
         for _, line in self._lines[self._next :]:
-            is_cut = _CUT_VALUE.fullmatch(line) or any(x.startswith(line) for x in _OPENINGS)
-            if is_cut or _OF_A_RESULT.match(line) or line.startswith("production"):
+            is_cut = _CUT_VALUE.fullmatch(line) or any(
+                opening.startswith(line) for opening in _OPENINGS
+            )
+            if is_cut or _RESULT_LINE.match(line) or line.startswith("production"):
                 return
         self._next = len(self._lines)
 
-    def heading(self, words: str) -> None:
+    def take_heading(self, words: str) -> None:
         self.take(words.lower() + " ?:", f"'{words}:'")
 
-    def value(self, key: str, index: int) -> int:
+    def take_value(self, key: str, index: int) -> int:
+        """Consume a line such as `P3 = 120`, with this key and index, and return its value."""
         match = self.take(_VALUE, f"{key}{index}")
         if (match[1], int(match[2])) != (key.lower(), index):
             found = quoted(match[0].upper())
@@ -98,28 +109,33 @@ class _Lines:
             raise InputError(f"{key}{index} is too large", self.number)
         return value
 
-    def section(self, words: str, key: str, count: int) -> list[int]:
-        self.heading(words)
-        return [self.value(key, index) for index in range(count)]
+    def take_section(self, words: str, key: str, count: int) -> list[int]:
+        """Consume a heading and the `count` numbered values below it, and return the values."""
+        self.take_heading(words)
+        return [self.take_value(key, index) for index in range(count)]
 
-    def leftover(self, store: str) -> int:
+    def take_leftover(self, store: str) -> int:
+        """Consume the line that gives the room left in a store, and return that room."""
         pattern = f"leftover inventory in {store}:{_NUMBER}"
         return int(self.take(pattern, f"the {store}' leftover")[1])
 
 
 def parse(text: str) -> Output | TimeOnly:
+    """Read an output.txt. The result is a `TimeOnly` if the file ends before the split."""
     lines = _Lines(text)
     # An early release has no line of T' and T'', and its clock need not come as a pair.
     is_closed = not lines.has_times() and lines.drop_clock()
     lines.skip_banner()
     lines.skip("analytical solution")
-    clocked = lines.skip("starting time")
-    times = _times(lines)
-    if not clocked:
+    has_clock = lines.skip("starting time")
+    times = _read_times(lines)
+    if not has_clock:
         lines.skip_closing_banner()
-    ends = not lines.peek() or lines.peek().startswith(("finishing time", "execution time"))
-    output = times if ends else _split(lines, times, clocked or is_closed)
-    if lines.skip("finishing time") or clocked or lines.peek().startswith("execution time"):
+    ends_after_times = not lines.peek() or lines.peek().startswith(
+        ("finishing time", "execution time")
+    )
+    output = times if ends_after_times else _read_split(lines, times, has_clock or is_closed)
+    if lines.skip("finishing time") or has_clock or lines.peek().startswith("execution time"):
         lines.take(r"execution time.*: ?-?[0-9].*", "the execution time")
         lines.skip_banner()
     lines.skip_closing_banner()
@@ -128,7 +144,8 @@ def parse(text: str) -> Output | TimeOnly:
     return output
 
 
-def _times(lines: _Lines) -> TimeOnly:
+def _read_times(lines: _Lines) -> TimeOnly:
+    """Read the batch time T and any line of times above it, and check that the two agree."""
     if lines.peek().startswith("batch"):
         return TimeOnly(int(lines.take(_TIME, "the batch processing time")[1]))
     first, second, repeated, limit = lines.take(_TIMES, "the line of T' and T''").groups()
@@ -140,34 +157,38 @@ def _times(lines: _Lines) -> TimeOnly:
     return TimeOnly(time, slots, int(limit))
 
 
-def _split(lines: _Lines, times: TimeOnly, clocked: bool) -> Output:
-    lines.heading("Production")
-    production = [lines.value("P", 0)]
+def _read_split(lines: _Lines, times: TimeOnly, has_clock: bool) -> Output:
+    """Read the production, its first split and the adjustment, and check that they add up.
+
+    `has_clock` says that a clock line will show whether the file is whole.
+    """
+    lines.take_heading("Production")
+    production = [lines.take_value("P", 0)]
     while _VALUE.fullmatch(lines.peek()):
-        production.append(lines.value("P", len(production)))
-    delivered = lines.section("Delivered", "D", len(production))
-    outlets = lines.section("Delivered to outlets", "O", len(production))
-    outlet_leftover = lines.leftover("outlets")
-    stock = lines.section("Stocked at factory", "I", len(production))
-    leftovers = (outlet_leftover, lines.leftover("factory"))
+        production.append(lines.take_value("P", len(production)))
+    delivered = lines.take_section("Delivered", "D", len(production))
+    outlets = lines.take_section("Delivered to outlets", "O", len(production))
+    outlet_leftover = lines.take_leftover("outlets")
+    stock = lines.take_section("Stocked at factory", "I", len(production))
+    leftovers = (outlet_leftover, lines.take_leftover("factory"))
     _check_balance(production, delivered, outlets, stock, "the first pass")
 
-    lines.heading("Adjusting production distribution")
+    lines.take_heading("Adjusting production distribution")
     new_outlets: list[int] = []
     new_stock: list[int] = []
     while len(new_stock) < len(production) and _VALUE.fullmatch(lines.peek()):
-        new_outlets.append(lines.value("O", len(new_outlets)))
-        new_stock.append(lines.value("I", len(new_stock)))
+        new_outlets.append(lines.take_value("O", len(new_outlets)))
+        new_stock.append(lines.take_value("I", len(new_stock)))
     _check_balance(production, delivered, new_outlets, new_stock, "the adjustment")
     moved = sum(outlets[: len(new_outlets)]) - sum(new_outlets)
     remaining = (leftovers[0] + moved, leftovers[1])
     closing = None
     if lines.peek().startswith("leftover"):
-        closing = (lines.leftover("outlets"), lines.leftover("factory"))
+        closing = (lines.take_leftover("outlets"), lines.take_leftover("factory"))
         if closing != remaining:
             message = "the closing leftovers do not follow from the adjustment"
             raise InputError(message, lines.number)
-    elif not clocked and len(new_stock) < len(production):
+    elif not has_clock and len(new_stock) < len(production):
         # With no clock line to close it, a file is whole only if its adjustment is: that ends
         # with the last product, or with the first one after which no leftover is negative.
         last_move = outlets[len(new_outlets) - 1] - new_outlets[-1] if new_outlets else None
@@ -192,6 +213,7 @@ def _split(lines: _Lines, times: TimeOnly, clocked: bool) -> Output:
 def _check_balance(
     production: list[int], delivered: list[int], outlets: list[int], stock: list[int], stage: str
 ) -> None:
+    """Raise an `InputError` unless each product's production equals what is placed of it."""
     for i, (made, *placed) in enumerate(zip(production, delivered, outlets, stock, strict=False)):
         if made != sum(placed):
             raise InputError(f"P{i} is {made}, but D{i} + O{i} + I{i} is {sum(placed)} in {stage}")

@@ -11,7 +11,7 @@ from copsolver_py.io.text.digits import numbered_lines
 from copsolver_py.mbptm.core.batches import Batches
 from copsolver_py.mbptm.core.instance import Instance
 from copsolver_py.mbptm.core.solution import Solution
-from copsolver_py.mbptm.core.solver import first_pass
+from copsolver_py.mbptm.core.solver import split_first_pass
 
 CLOCK_LINES = ("starting time", "finishing time", "execution time")
 
@@ -41,23 +41,23 @@ class Output:
     closing_leftovers: tuple[int, int] | None
 
     def solution(self) -> Solution:
-        """The last value printed for each quantity."""
-        listed = len(self.adjusted_outlets)
-        to_outlets = np.concatenate([self.adjusted_outlets, self.first_outlets[listed:]])
-        stocked = np.concatenate([self.adjusted_stock, self.first_stock[listed:]])
+        """Return the solution that the file ends with: the last value printed of each quantity."""
+        adjusted_count = len(self.adjusted_outlets)
+        to_outlets = np.concatenate([self.adjusted_outlets, self.first_outlets[adjusted_count:]])
+        stocked = np.concatenate([self.adjusted_stock, self.first_stock[adjusted_count:]])
         return Solution(self.time, self.production, self.delivered, to_outlets, stocked)
 
 
 def describe(instance: Instance, solution: Solution, layout: int) -> Output:
-    """What COPSolver would print on the way to this solution."""
-    _, outlets, stock = first_pass(instance, solution.production)
+    """Return what COPSolver would print in output.txt on the way to this solution."""
+    _, outlets, stock = split_first_pass(instance, solution.production)
     leftovers = (instance.outlet_total - total(outlets), instance.factory_total - total(stock))
-    listed, closing = 0, None
+    adjusted_count, closing = 0, None
     if min(leftovers) < 0:
         # COPSolver never updates the factory's leftover.
         closing = (instance.outlet_total - total(solution.to_outlets), leftovers[1])
         moved = np.flatnonzero(outlets != solution.to_outlets)
-        listed = len(instance) if min(closing) < 0 else int(moved[-1]) + 1
+        adjusted_count = len(instance) if min(closing) < 0 else int(moved[-1]) + 1
     return Output(
         time_slots=None if layout == 3 else (0, uncapped_time(instance, solution.time)),
         time_limit=instance.time_limit,
@@ -67,26 +67,31 @@ def describe(instance: Instance, solution: Solution, layout: int) -> Output:
         first_outlets=outlets,
         first_stock=stock,
         leftovers=leftovers,
-        adjusted_outlets=solution.to_outlets[:listed],
-        adjusted_stock=solution.stocked[:listed],
+        adjusted_outlets=solution.to_outlets[:adjusted_count],
+        adjusted_stock=solution.stocked[:adjusted_count],
         closing_leftovers=closing,
     )
 
 
 def uncapped_time(instance: Instance, minutes: int) -> int:
-    """T'': the formula's value if the time limit cut it down to T, and otherwise T."""
+    """Return T'', the time that output.txt shows before the time limit caps it.
+
+    That is the formula's value if the batch time `minutes` reaches the limit, and otherwise
+    `minutes`.
+    """
     if minutes < instance.time_limit:
         return minutes
-    return int(Batches.of(instance).formula_times()[0])
+    return int(Batches.from_instance(instance).formula_times()[0])
 
 
 def write(output: Output, started_ns: int = 0, finished_ns: int = 0) -> Iterator[bytes]:
+    """Yield the bytes of an output.txt, whose clock lines show the two given times."""
     if output.time_slots is None:
         opening = f"Proessing time: {output.time}"  # Release 3.0's spelling.
     else:
         opening = f"T': {output.time_slots[0]}\t T'': {output.time_slots[1]}"
     yield (
-        f"Analytical solution:\n\nstarting time (s): {_clock(started_ns)}\n\n"
+        f"Analytical solution:\n\nstarting time (s): {_format_clock(started_ns)}\n\n"
         f"{opening}\t max batch processing time: {output.time_limit}\n\n"
         f"batch processing time: {output.time}\n\nProduction:\n\n"
     ).encode()
@@ -95,27 +100,36 @@ def write(output: Output, started_ns: int = 0, finished_ns: int = 0) -> Iterator
     yield from numbered_lines(("D", output.delivered))
     yield b"\nDelivered to outlets:\n\n"
     yield from numbered_lines(("O", output.first_outlets))
-    yield _leftover("outlets", output.leftovers[0]) + b"\nStocked at factory:\n\n"
+    yield _format_leftover("outlets", output.leftovers[0]) + b"\nStocked at factory:\n\n"
     yield from numbered_lines(("I", output.first_stock))
-    yield _leftover("factory", output.leftovers[1]) + b"\n\nAdjusting production distribution:\n\n"
+    yield (
+        _format_leftover("factory", output.leftovers[1])
+        + b"\n\nAdjusting production distribution:\n\n"
+    )
     yield from numbered_lines(("O", output.adjusted_outlets), ("I", output.adjusted_stock))
     if closing := output.closing_leftovers:
-        yield _leftover("outlets", closing[0]) + _leftover("factory", closing[1]) + b"\n"
+        yield (
+            _format_leftover("outlets", closing[0])
+            + _format_leftover("factory", closing[1])
+            + b"\n"
+        )
     yield (
-        f"\nfinishing time (s): {_clock(finished_ns)}\n\n"
+        f"\nfinishing time (s): {_format_clock(finished_ns)}\n\n"
         f"execution time (s): {(finished_ns - started_ns) / 1e9:g}\n"
     ).encode()
 
 
 def without_clock(data: bytes) -> bytes:
+    """Return an output.txt without its clock lines, which differ from run to run."""
     clock = tuple(start.encode() for start in CLOCK_LINES)
     return b"".join(line for line in data.splitlines(True) if not line.startswith(clock))
 
 
-def _leftover(store: str, room: int) -> bytes:
+def _format_leftover(store: str, room: int) -> bytes:
     return f"\nLeftover inventory in {store}: {room}\n".encode()
 
 
-def _clock(nanoseconds: int) -> str:
+def _format_clock(nanoseconds: int) -> str:
+    """Format nanoseconds since the epoch as the date and time on a clock line."""
     seconds, rest = divmod(nanoseconds, 10**9)
     return f"{time.strftime('%m/%d/%y %H:%M:%S', time.gmtime(seconds))}.{rest:09} UTC"

@@ -26,17 +26,19 @@ _FIELDS = dict(zip(_LABELS, FILE_ORDER, strict=True))
 
 
 def has_label(text: str) -> bool:
-    return any(_field(label) for label in re.findall(r"(?m)^([^:\n]+):", text))
+    """Whether any line of the text begins with one of problem.txt's labels."""
+    return any(_field_of_label(label) for label in re.findall(r"(?m)^([^:\n]+):", text))
 
 
 def parse(text: str, totals: Totals, warn: Warn) -> Instance:
+    """Read an instance from a problem.txt, whose fields may come in any order."""
     runs: dict[str, Run] = {}
     first, *rest = without_comments(text).split(":")
     line = 1 + first.count("\n")
     label = first.rpartition("\n")[2]
     for index, part in enumerate(rest, 1):
         values, _, next_label = part.rpartition("\n") if index < len(rest) else (part, "", "")
-        field = _field(label)
+        field = _field_of_label(label)
         if field in runs:
             raise InputError(f"{field} is given twice", line)
         if field:
@@ -45,16 +47,18 @@ def parse(text: str, totals: Totals, warn: Warn) -> Instance:
             raise InputError(f"{quoted(label.strip())} is not a label of problem.txt", line)
         label, line = next_label, line + part.count("\n")
     if "products" not in runs:
-        raise fields.missing("number of products", last_line(text))
+        raise fields.missing_field_error("number of products", last_line(text))
     count = fields.read_product_count(runs["products"], warn)
     return fields.instance_from_runs(runs, count, totals, warn, text=text)
 
 
-def _field(label: str) -> str | None:
+def _field_of_label(label: str) -> str | None:
+    """Return the field that a label names, whatever its case, spacing or spelling of "factory"."""
     return _FIELDS.get(" ".join(label.lower().split()).replace("factory", "fatctory"))
 
 
 def write(instance: Instance) -> Iterator[bytes]:
+    """Yield the instance as a problem.txt, byte for byte as COPSolver writes it."""
     yield b"Multi-product batch processing time maximization problem \n"
     for label, field in _FIELDS.items():
         value = fields.field_value(instance, field)

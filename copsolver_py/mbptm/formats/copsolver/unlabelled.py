@@ -15,59 +15,71 @@ _MOST_DOUBTFUL_COMMAS = 12
 _LINE = re.compile(r"\S[^\n]*")
 
 
-def find_fields(whole: Run, blocks: list[Run], count: int, warn: Warn) -> dict[str, Run]:
-    """The text of each field that is there. `blocks` are the file's stretches between comments."""
-    bare = len(blocks) == 1
-    units = list(islice(_lines(whole), len(FILE_ORDER) + 1)) if bare else blocks
-    if fields := _with_totals_left_out(units, count):
+def find_fields(file: Run, blocks: list[Run], count: int, warn: Warn) -> dict[str, Run]:
+    """Return the text of each field that a data.txt of `count` products holds.
+
+    `blocks` are the file's stretches between comments.
+    """
+    is_one_block = len(blocks) == 1
+    parts = list(islice(_split_lines(file), len(FILE_ORDER) + 1)) if is_one_block else blocks
+    if fields := _match_without_totals(parts, count):
         return fields
-    whole = _settle_commas(whole, count, warn)
-    if bare and len(units) == len(FILE_ORDER):
-        fields = dict(zip(FILE_ORDER, _lines(whole), strict=True))
+    file = _resolve_commas(file, count, warn)
+    if is_one_block and len(parts) == len(FILE_ORDER):
+        fields = dict(zip(FILE_ORDER, _split_lines(file), strict=True))
         if all(fields[field].holds(1) for field in ("products", *TOTALS)):
             return fields
-    if bare and len(whole.tokens()) == 4 * count + 4:
-        return _by_count(whole, count, warn)
-    return _by_lines(whole, count)
+    if is_one_block and len(file.tokens()) == 4 * count + 4:
+        return _split_by_count(file, count, warn)
+    return _split_by_lines(file, count)
 
 
-def _size(field: str, count: int) -> int:
+def _value_count(field: str, count: int) -> int:
+    """Return how many values a field has in an instance of `count` products."""
     return count if field in LISTS else 1
 
 
-def _lines(whole: Run) -> Iterator[Run]:
-    line, position = whole.line, 0
-    for match in _LINE.finditer(whole.text):
-        line += whole.text.count("\n", position, match.start())
+def _split_lines(file: Run) -> Iterator[Run]:
+    """Yield each line of the file that is not blank, with its line number."""
+    line, position = file.line, 0
+    for match in _LINE.finditer(file.text):
+        line += file.text.count("\n", position, match.start())
         position = match.end()
         yield Run(match[0], line)
 
 
-def _with_totals_left_out(units: list[Run], count: int) -> dict[str, Run] | None:
-    """With one product every field has the same shape, so nothing shows which one is absent."""
-    if count == 1 or len(units) >= len(FILE_ORDER):
+def _match_without_totals(parts: list[Run], count: int) -> dict[str, Run] | None:
+    """Match one part to each field, supposing that some totals are absent; None if none fits.
+
+    With one product every field has the same shape, so nothing shows which one is absent.
+    """
+    if count == 1 or len(parts) >= len(FILE_ORDER):
         return None
-    for absent in combinations(TOTALS, len(FILE_ORDER) - len(units)):
-        fields = dict(zip((f for f in FILE_ORDER if f not in absent), units, strict=True))
-        if all(run.holds(_size(field, count)) for field, run in fields.items()):
+    for absent in combinations(TOTALS, len(FILE_ORDER) - len(parts)):
+        fields = dict(zip((f for f in FILE_ORDER if f not in absent), parts, strict=True))
+        if all(run.holds(_value_count(field, count)) for field, run in fields.items()):
             return fields
     return None
 
 
-def _by_count(whole: Run, count: int, warn: Warn) -> dict[str, Run]:
+def _split_by_count(file: Run, count: int, warn: Warn) -> dict[str, Run]:
+    """Give each field as many values as it needs, in order, wherever the lines break."""
     fields, start = {}, 0
-    values = TOKEN.finditer(whole.text)
+    values = TOKEN.finditer(file.text)
     for field in FILE_ORDER:
-        end = next(islice(values, _size(field, count) - 1, None)).end()
-        fields[field] = Run(whole.text[start:end], whole.line_at(start))
-        if pair := _spaced_across(whole.text, end, field):
-            warn(f"{field}: {read_as_two(pair)}", whole.line_at(end))
+        end = next(islice(values, _value_count(field, count) - 1, None)).end()
+        fields[field] = Run(file.text[start:end], file.line_at(start))
+        if pair := _find_straddling_number(file.text, end, field):
+            warn(f"{field}: {read_as_two(pair)}", file.line_at(end))
         start = end
     return fields
 
 
-def _spaced_across(text: str, end: int, field: str) -> re.Match[str] | None:
-    """A `1 500` whose first half closes this field, and whose second half opens the next."""
+def _find_straddling_number(text: str, end: int, field: str) -> re.Match[str] | None:
+    """Find what may be one number, such as `1 500`, across the end of a field.
+
+    Its first half closes this field at offset `end`, and its second half opens the next.
+    """
     pairs = PAIR.finditer(text, max(0, end - 3), end + 5)
     pair = next((pair for pair in pairs if pair.end() == end), None)
     if pair is None or pair[2].startswith("0"):
@@ -78,34 +90,39 @@ def _spaced_across(text: str, end: int, field: str) -> re.Match[str] | None:
     return pair if is_lopsided(pair) and (alone or field not in ("products", "rate")) else None
 
 
-def _by_lines(whole: Run, count: int) -> dict[str, Run]:
-    """Give each field whole lines until it is full."""
+def _split_by_lines(file: Run, count: int) -> dict[str, Run]:
+    """Give each field, in order, whole lines of the file until it has all of its values."""
     fields = {}
-    lines = _lines(whole)
+    lines = _split_lines(file)
     for field in FILE_ORDER:
-        size, found, parts, first, last = _size(field, count), 0, [], 0, 0
+        size = _value_count(field, count)
+        parts = []
+        found = 0
+        first_line = last_line = 0
         while found < size and (run := next(lines, None)):
             more = len(run.tokens())
             if found and found + more > size:
-                raise wrong_count(field, found, size, first)
-            parts.append("\n" * (run.line - (last or run.line)) + run.text)
-            found, first, last = found + more, first or run.line, run.line
+                raise wrong_count(field, found, size, first_line)
+            parts.append("\n" * (run.line - (last_line or run.line)) + run.text)
+            found += more
+            first_line = first_line or run.line
+            last_line = run.line
         if parts:
-            fields[field] = Run("".join(parts), first)
+            fields[field] = Run("".join(parts), first_line)
         if found != size:
             if parts and field == "products":
-                raise wrong_count("the file", len(whole.tokens()), 4 * count + 4, first)
+                raise wrong_count("the file", len(file.tokens()), 4 * count + 4, first_line)
             return fields
     if extra := next(lines, None):
         raise InputError(f"too many values: {quoted(extra.text)} follows time_limit", extra.line)
     return fields
 
 
-def _settle_commas(whole: Run, count: int, warn: Warn) -> Run:
-    """Turn into spaces the commas that the count of the whole file shows to be separators."""
-    if "," not in whole.text:
-        return whole
-    tokens = whole.tokens()
+def _resolve_commas(file: Run, count: int, warn: Warn) -> Run:
+    """Turn into spaces the commas that must be separators for the file to have enough values."""
+    if "," not in file.text:
+        return file
+    tokens = file.tokens()
     splittable = [index for index, token in enumerate(tokens) if can_split(token)]
     doubtful = [index for index in splittable if looks_numeric(tokens[index])]
     certain = set(splittable) - set(doubtful)
@@ -115,29 +132,37 @@ def _settle_commas(whole: Run, count: int, warn: Warn) -> Run:
     readings = [
         split
         for split in (certain.union(choice) for choice in choices)
-        if _fits(tokens, splittable, split, count)
+        if _is_valid_reading(tokens, splittable, split, count)
     ]
     if len(readings) > 1:
         index = min(readings[0] ^ readings[1])
         raise InputError(
             f"{quoted(tokens[index])} is ambiguous: the file reads in two ways, with this as one "
             "value or as several; separate the values with spaces",
-            whole.line_of(index),
+            file.line_of(index),
         )
     if not readings or not readings[0]:
-        return whole
+        return file
     indices = iter(range(len(tokens)))
     settled = TOKEN.sub(
-        lambda m: m[0].replace(",", " ") if next(indices) in readings[0] else m[0], whole.text
+        lambda match: match[0].replace(",", " ") if next(indices) in readings[0] else match[0],
+        file.text,
     )
-    for before, after in zip(_lines(whole), _lines(Run(settled, whole.line)), strict=True):
+    for before, after in zip(
+        _split_lines(file), _split_lines(Run(settled, file.line)), strict=True
+    ):
         if before != after:
             warn_of_doubtful_split(before, "values", warn)
-    return Run(settled, whole.line)
+    return Run(settled, file.line)
 
 
-def _fits(tokens: list[str], splittable: list[int], split: set[int], count: int) -> bool:
-    """Whether the count comes out, with no decimal comma left outside the rates."""
+def _is_valid_reading(
+    tokens: list[str], splittable: list[int], split: set[int], count: int
+) -> bool:
+    """Whether splitting the tokens in `split` at their commas gives a file of `count` products.
+
+    The number of values must come out, with no decimal comma left outside the rates.
+    """
     gained = 0
     for index in splittable:
         if index in split:

@@ -13,7 +13,7 @@ from copsolver_py.io.text.lists import Run
 from copsolver_py.limits import MAX_PRODUCTS
 from copsolver_py.mbptm.core.instance import Instance, check_product_count
 from copsolver_py.mbptm.formats.fields import FILE_ORDER, Totals, field_value, instance_from_runs
-from copsolver_py.mbptm.formats.lingo.names import lingo_names
+from copsolver_py.mbptm.formats.lingo.names import format_lingo_names
 
 # "limite" is COPSolver's spelling, which a clean diff needs.
 _HEADINGS = (
@@ -36,6 +36,10 @@ _THREE_DECIMALS = re.compile(r"(?<![0-9.])([1-9][0-9]{0,2})\.([0-9]{3})(?![0-9.e
 
 
 def parse(text: str, totals: Totals, warn: Warn) -> Instance:
+    """Read an instance from a LINGO data file.
+
+    Warnings about its lists are dropped if the file is laid out exactly as `write` does it.
+    """
     comment = _ANY_COMMENT if "/" in text or "#" in text else _LINGO_COMMENT
     records, line = [], 1
     for part in comment.sub(lambda match: " " + "\n" * match[0].count("\n"), text).split("~"):
@@ -55,20 +59,20 @@ def parse(text: str, totals: Totals, warn: Warn) -> Instance:
         if field not in ("products", "rate") and "." in run.text:
             runs[field] = _with_points_as_decimal(field, run, warn)
     count, names = _read_names(records[0])
-    doubts: list[tuple[str, int | None]] = []
+    held_warnings: list[tuple[str, int | None]] = []
 
     def hold(message: str, line: int | None) -> None:
-        doubts.append((message, line))
+        held_warnings.append((message, line))
 
     instance = instance_from_runs(runs, count, totals, hold, text=text, names=names, repeat=True)
-    if doubts and not _is_as_written(text):
-        for doubt in doubts:
-            warn(*doubt)
+    if held_warnings and not _has_written_layout(text):
+        for warning in held_warnings:
+            warn(*warning)
     return instance
 
 
 def _read_names(run: Run) -> tuple[int, Iterable[str] | None]:
-    """How many products there are, and their names unless those are P1 to PN."""
+    """Read how many products there are, and their names; None for the names P1 to PN."""
     line = run.line_of(0)
     if ".." in run.text:
         match = _RANGE.fullmatch(run.text) if len(run.text.strip()) < 200 else None
@@ -91,11 +95,15 @@ def _read_names(run: Run) -> tuple[int, Iterable[str] | None]:
 
 
 def _numbered_names(count: int, per_line: int) -> Iterator[bytes]:
+    """Write the names P1 to PN, with `per_line` on each line, or all on one if that is 0."""
     return digits.joined(Decimals(np.arange(1, count + 1)), prefix="P", per_line=per_line)
 
 
 def _refuse_omitted_value(field: str, run: Run) -> None:
-    """To LINGO, a comma with no value on one side marks an unknown, for it to solve for."""
+    """Raise an `InputError` if a comma in the field has no value on one side.
+
+    To LINGO, such a gap marks an unknown, for it to solve for.
+    """
     if "," not in run.text:
         return
     values = run.text.strip(" \t\n;")
@@ -114,7 +122,11 @@ def _refuse_omitted_value(field: str, run: Run) -> None:
 
 
 def _with_points_as_decimal(field: str, run: Run, warn: Warn) -> Run:
-    """LINGO never groups thousands, so `500.000` is 500 in a whole-number field too."""
+    """Return a whole-number field's text with each value such as `500.000` changed to 500.
+
+    LINGO never groups thousands, so the point is a decimal one. This gives a warning, and a value
+    such as `1.500` is an error.
+    """
     found = list(_THREE_DECIMALS.finditer(run.text))
     if not found:
         return run
@@ -127,7 +139,7 @@ def _with_points_as_decimal(field: str, run: Run, warn: Warn) -> Run:
     return Run(_THREE_DECIMALS.sub(r"\1", run.text), run.line)
 
 
-def _is_as_written(text: str) -> bool:
+def _has_written_layout(text: str) -> bool:
     """Whether the file has `write`'s layout to the byte, in which a space never groups thousands.
 
     That layout is COPSolver's, so a true 1 and 500 cannot be spaced out as in a data.txt.
@@ -141,11 +153,12 @@ def _is_as_written(text: str) -> bool:
 
 
 def write(instance: Instance, warn: Warn) -> Iterator[bytes]:
+    """Yield the instance as a LINGO data file. Warns if a product's name has to be changed."""
     for field, heading in zip(FILE_ORDER, _HEADINGS, strict=True):
         yield f"! {heading};\n\n".encode()
         value = field_value(instance, field)
         if field == "products" and instance.own_names:
-            yield lingo_names(instance.own_names, warn, _PER_LINE)
+            yield format_lingo_names(instance.own_names, warn, _PER_LINE)
         elif field == "products":
             yield from _numbered_names(len(instance), _PER_LINE)
         elif isinstance(value, int):
