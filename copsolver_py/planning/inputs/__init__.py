@@ -1,1 +1,1 @@
-"""What a planner gives us, from bytes to objects. None knows a path."""
+"""Turn the planner's input files from bytes into objects. No module here opens a user's file."""

@@ -1,4 +1,4 @@
-"""A plant from the tables of its file, with all of their faults named in one run."""
+"""Build a plant from the tables of its file, and report all of their faults at once."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,10 +14,10 @@ from copsolver_py.planning.inputs.exports.catalogue import Settings
 from copsolver_py.planning.inputs.keys import (
     REPORTED,
     Record,
-    in_grams,
-    keys_of,
+    convert_to_grams,
+    match_keys,
     try_building,
-    try_item,
+    try_building_item,
 )
 from copsolver_py.planning.model.items import Product, Resin
 from copsolver_py.planning.model.plant import GRAMS_IN, ITEMS, SECTIONS, TABLES, Plant, check_size
@@ -25,15 +25,16 @@ from copsolver_py.planning.model.schema.keys import Key
 from copsolver_py.planning.model.schema.values import Daily, Day, Number
 
 Locate = Callable[[str, int], tuple[str, int] | None]
-"""Given a list's key and a place in it, that item's sheet and row, if it has any."""
+"""A function from a list's key and a place in it to that item's sheet and row, if it has any."""
 
 
 @dataclass
 class Draft:
-    """What reading the exports needs of a plant. It may be known though the plant has faults.
+    """The parts of a plant that reading its exports needs, known even if the plant has faults.
 
-    The caller may give a `start` and `days` in place of the file's. If day 1 is then another, the
-    file's is `moved_from`. If that `start` has a time of day, it is the `moment`.
+    The caller may give a `start` and `days` in place of the file's. If that moves day 1,
+    `moved_from` is the file's own start. If the given `start` has a time of day, `moment` holds it.
+    `is_usable` says that the unit and the start are valid, so exports can be read.
     """
 
     start: str | None = None
@@ -50,59 +51,69 @@ class Draft:
     stock_list: list[Any] = field(default_factory=list)
 
 
-def from_document(
+def build_plant(
     document: Record,
     warn: Warn = ignore,
     locate: Locate = lambda *_: None,
     draft: Draft | None = None,
     faults: Faults | None = None,
 ) -> Plant:
-    """From the tables of a TOML file, or of a workbook read into the same shape.
+    """Build a plant from the tables of a TOML file, or of a workbook read into the same shape.
 
-    `faults` has those that the reader found. They are raised with all that are found here.
+    `draft` is filled in on the way. `faults` has those that the reader found, which are raised
+    together with all that are found here.
     """
     with faults or Faults() as found:
-        builder = _Builder(document, locate, found)
-        lists, unit = _lists(builder.top), builder.unit()
+        builder = _PlantBuilder(document, locate, found)
+        lists = _pop_lists(builder.top)
+        unit = builder.pop_unit()
         draft = draft or Draft()
-        own = period_of(builder.top)
-        builder.override(draft)
-        builder.declare(draft, lists, unit)
-        plant = builder.plant(lists, unit or "g")
+        own_period = period_of(builder.top)
+        builder.apply_options(draft)
+        builder.fill_draft(draft, lists, unit)
+        plant = builder.build_plant(lists, unit or "g")
         if plant and draft.moment:
-            plant = starts.on_its_working_day(plant, draft.moment)
-        if own and draft.start and (plant.start if plant else builder.top["start"]) != own[0]:
-            draft.moved_from = own[0]
-            builder.check_movable(own[0], lists)
+            plant = starts.move_start_to_working_day(plant, draft.moment)
+        if own_period and draft.start:
+            own_start, _ = own_period
+            if (plant.start if plant else builder.top["start"]) != own_start:
+                draft.moved_from = own_start
+                builder.check_movable(own_start, lists)
     assert plant is not None
-    for override in overrides.find(plant):
-        warn(*_overridden(override, locate))
+    for override in overrides.find_overrides(plant):
+        warn(*_describe_override(override, locate))
     return plant
 
 
-class _Builder:
-    """It goes on past each fault, and puts that in `faults` with its sheet and row."""
+class _PlantBuilder:
+    """Builds a plant step by step, going on past each fault to record it with its sheet and row.
+
+    `top` holds the plant's top-level keys.
+    """
 
     def __init__(self, document: Record, locate: Locate, faults: Faults) -> None:
         self._document, self._locate, self._faults = document, locate, faults
-        self.top, errors = keys_of(Plant, document, "plant")
+        self.top, errors = match_keys(Plant, document, "plant")
         self._misspelt = {getattr(error, "key", None) for error in errors}
         self._report(errors, "plant")
 
-    def unit(self) -> str | None:
+    def pop_unit(self) -> str | None:
+        """Take `unit` out of the top-level keys and return it, or None if it has a fault."""
         if (unit := self.top.pop("unit", "g")) in list(GRAMS_IN):
             return None if self._document.get("unit") is REPORTED else str(unit)
         fault = f"plant: unit is {quoted(unit)}; it must be one of {', '.join(GRAMS_IN)}"
         self._report([InputError(fault)], "plant")
         return None
 
-    def override(self, draft: Draft) -> None:
+    def apply_options(self, draft: Draft) -> None:
+        """Replace the file's `days` and `start` with those that the caller put in `draft`."""
         if draft.days is not None:
             self.top["days"] = draft.days
         if draft.start is not None:
             self.top["start"], draft.moment = starts.read(draft.start, self.top.get("language"))
 
     def check_movable(self, start: date, lists: dict[str, list[Record]]) -> None:
+        """Report a fault if any item counts days from `start`, so that the start cannot move."""
         fixed = [
             f"{name} in {role}"
             for role, tables in lists.items()
@@ -116,21 +127,27 @@ class _Builder:
             )
             self._report([InputError(fault)], "plant")
 
-    def declare(self, draft: Draft, lists: dict[str, list[Record]], unit: str | None) -> None:
-        draft.products = [keys_of(Product, table, "")[0] for table in lists["products"]]
-        draft.resins = [keys_of(Resin, table, "")[0] for table in lists["resins"]]
+    def fill_draft(self, draft: Draft, lists: dict[str, list[Record]], unit: str | None) -> None:
+        """Put into `draft` what reading the exports needs, and build their declared layouts."""
+        draft.products = [match_keys(Product, table, "")[0] for table in lists["products"]]
+        draft.resins = [match_keys(Resin, table, "")[0] for table in lists["resins"]]
         draft.unit, draft.period = unit or "g", period_of(self.top)
         draft.settings = settings_of(self.top)
         draft.is_usable = bool(unit and (draft.period or not self._document.get("start")))
         for key, kind in SECTIONS.items():
             given = self.top.get(key, {})
-            tables = given if isinstance(given, list) else [given] * (given != {})
-            layouts = list(filter(None, (self._layout(kind, table, key) for table in tables)))
-            self.top[key] = tuple(layouts) if layouts[1:] else next(iter(layouts), None)
+            if given == {}:
+                given = []
+            tables = given if isinstance(given, list) else [given]
+            layouts = list(filter(None, (self._build_layout(kind, table, key) for table in tables)))
+            self.top[key] = tuple(layouts) if len(layouts) > 1 else next(iter(layouts), None)
             setattr(draft, key, layouts)
 
-    def _layout(self, kind: Any, table: Any, key: str) -> Any:
-        """Without its faulty keys, if need be, so that the export's own faults are named too."""
+    def _build_layout(self, kind: Any, table: Any, key: str) -> Any:
+        """Build an export's declared layout from its table, or return None if that fails.
+
+        Faulty keys are reported and then left out, so that the export's own faults are named too.
+        """
         layout, errors = try_building(kind, table, key)
         self._report(errors, key)
         if layout or not isinstance(table, dict):
@@ -138,20 +155,22 @@ class _Builder:
         faulty = {getattr(error, "key", None) for error in errors}
         return try_building(kind, {k: v for k, v in table.items() if k not in faulty}, key)[0]
 
-    def plant(self, lists: dict[str, list[Record]], unit: str) -> Plant | None:
-        top, places = {"unit": unit} | self.top, {"plant": [0]}
+    def build_plant(self, lists: dict[str, list[Record]], unit: str) -> Plant | None:
+        """Build every item and then the plant. Return None if the plant refuses them."""
+        top = {"unit": unit} | self.top
+        places = {"plant": [0]}
         if self._document.get("start") is REPORTED:
             top["start"] = date(limits.FIRST_YEAR, 1, 1)
         for key, tables in lists.items():
             items = {}
             for place, table in enumerate(tables):
-                item, errors = try_item(key, table, unit, place + 1)
+                item, errors = try_building_item(key, table, unit, place + 1)
                 self._report(errors, key, place)
-                items[place] = item or _stand_in(key, table, place)
+                items[place] = item or _make_placeholder(key, table, place)
             places[key] = [place for place, item in items.items() if item]
             top[key] = list(filter(None, items.values()))
         try:
-            return Plant(**in_grams(Plant, top, unit, "plant", self._faults.errors))
+            return Plant(**convert_to_grams(Plant, top, unit, "plant", self._faults.errors))
         except InputError as error:
             for one in error.each:
                 key, place = getattr(one, "item", None) or ("plant", 0)
@@ -160,10 +179,11 @@ class _Builder:
         return None
 
     def _was_reported(self, key: str | None) -> bool:
-        """A key of the plant's that is misspelt, or whose cell has a fault, is not also missing."""
+        """Whether a top-level key is misspelt or has a faulty cell, and so is not also missing."""
         return key is not None and (self._document.get(key) is REPORTED or key in self._misspelt)
 
     def _report(self, errors: list[InputError], key: str, place: int = 0) -> None:
+        """Record the errors of the item at `place` in the list `key`, saying where that item is."""
         for error in errors:
             if where := self._locate(key, place):
                 message = error.message.removeprefix("plant: ").removeprefix(f"{key}: ")
@@ -175,7 +195,7 @@ class _Builder:
 
 
 def _counts_days(key: Key, table: Record) -> bool:
-    """Whether the key holds a list by day, or a day's number."""
+    """Whether a table gives this key as a list by day or as a day's number, rather than a date."""
     value = next((value for label, value in table.items() if label.lower() == key.name), None)
     if isinstance(key.kind, Daily):
         return isinstance(value, list) and any(value)
@@ -183,26 +203,36 @@ def _counts_days(key: Key, table: Record) -> bool:
 
 
 def period_of(top: Record) -> tuple[date, date] | None:
+    """Return the plan's first and last date from a plant's unchecked top-level keys.
+
+    Return None if they have no valid `start`.
+    """
     start, days = top.get("start"), top.get("days", limits.MAX_DAYS_BY_ORDERS)
     if not isinstance(start, date) or not limits.FIRST_YEAR <= start.year <= limits.LAST_YEAR:
         return None
     start = start.date() if isinstance(start, datetime) else start
-    is_sound = isinstance(days, int | Decimal) and Decimal(days).is_finite()
-    length = min(max(days, 1), limits.MAX_PLANT_DAYS) if days and is_sound else 1
+    is_number = isinstance(days, int | Decimal) and Decimal(days).is_finite()
+    length = min(max(days, 1), limits.MAX_PLANT_DAYS) if days and is_number else 1
     return start, start + timedelta(int(length) - 1)
 
 
 def settings_of(top: Record) -> Settings:
-    """Without any that has a fault, which the plant will name."""
-    sound = {}
+    """Return the `Settings` in a plant's unchecked top-level keys.
+
+    A faulty one keeps its default, since building the plant will report it.
+    """
+    valid = {}
     for key in map(Plant.declared().__getitem__, Settings._fields):
         with suppress(InputError):
-            sound[key.name] = key.kind.checked(top.get(key.name, key.default), key.name)
-    return Settings(**sound)
+            valid[key.name] = key.kind.checked(top.get(key.name, key.default), key.name)
+    return Settings(**valid)
 
 
-def _lists(top: Record) -> dict[str, list[Record]]:
-    """Taken out of `top`. A plant that is too large is refused before any item is built."""
+def _pop_lists(top: Record) -> dict[str, list[Record]]:
+    """Take the lists of items, such as `products`, out of the top-level keys and return them.
+
+    A plant that is too large is refused before any item is built.
+    """
     lists = {key: top.pop(key, []) for key in TABLES}
     for key, tables in lists.items():
         if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
@@ -212,24 +242,28 @@ def _lists(top: Record) -> dict[str, list[Record]]:
     return lists
 
 
-def _stand_in(role: str, table: Record, place: int) -> Any:
-    """In place of an item that has a fault, so that references to it and from it are checked."""
+def _make_placeholder(role: str, table: Record, place: int) -> Any:
+    """Build a placeholder for a faulty item, so that references to it and from it are checked.
+
+    Return None if the items of the list `role` have no unique names.
+    """
     if not TABLES[role].is_unique:
         return None
-    keys, values = ITEMS[role].declared(), keys_of(ITEMS[role], table, "")[0]
+    keys, values = ITEMS[role].declared(), match_keys(ITEMS[role], table, "")[0]
     needed = (key for key in keys.values() if key.is_required or key.name in ("speed", "weight"))
-    sound: Record = {
+    valid: Record = {
         key.name: 1 if isinstance(key.kind, Number | Day) else next(iter(key.kind.words), "?")
         for key in needed
     }
     name = values.get("name")
-    sound["name"] = name if isinstance(name, str) and name.strip() else f"?{place}"
+    valid["name"] = name if isinstance(name, str) and name.strip() else f"?{place}"
     kept = (k for k in values if k in ("slits", "opens") or keys[k.removesuffix("_")].kind.of)
     own = {key: values[key] for key in kept}
-    return try_building(ITEMS[role], sound | own, "")[0] or try_building(ITEMS[role], sound, "")[0]
+    return try_building(ITEMS[role], valid | own, "")[0] or try_building(ITEMS[role], valid, "")[0]
 
 
-def _overridden(override: overrides.Override, locate: Locate) -> tuple[str, int | None]:
+def _describe_override(override: overrides.Override, locate: Locate) -> tuple[str, int | None]:
+    """Return the warning about an entry that a later one cancels, and its row if it has one."""
     key, place, later, extruder = override
     own, other = locate(key, place), locate(key, later)
     first = f"sheet {own[0]}: row {own[1]}" if own else f"{key}: entry {place + 1}"

@@ -1,4 +1,7 @@
-"""An item as its files have it: a plain table, with quantities and prices in the plant's `unit`."""
+"""Convert between the plant's items and the plain tables of keys that its files hold.
+
+A table has its quantities and prices in the plant's `unit`, and an item has them in grams.
+"""
 
 from collections.abc import Callable, Mapping
 from decimal import Decimal
@@ -14,7 +17,7 @@ from copsolver_py.planning.model.schema.keys import Item, Key
 from copsolver_py.planning.model.schema.values import Daily, FilmValue, ListOf, Number, Text
 
 Record = dict[str, Any]
-"""Where a reader has already reported a key's fault, its value is `REPORTED`."""
+"""One item's keys and values. A key whose fault is already reported has the value `REPORTED`."""
 
 REPORTED = object()
 
@@ -34,8 +37,13 @@ _ALWAYS_WRITTEN = {
 }
 
 
-def try_item(key: str, table: Record, unit: str, number: int) -> tuple[Any, list[InputError]]:
-    """One item of the list `key`, from a table in `unit`."""
+def try_building_item(
+    key: str, table: Record, unit: str, number: int
+) -> tuple[Any, list[InputError]]:
+    """Build one item of the plant's list `key` from a table in `unit`; return it and its faults.
+
+    The item is None if it cannot be built. Messages call one with no name by its `number`.
+    """
     name = next((value for label, value in table.items() if label.lower() == "name"), None)
     noun = "calendar entry" if key == "calendar" else ITEMS[key].NOUN
     which = quoted(name) if name and name is not REPORTED else f"number {number}"
@@ -45,11 +53,15 @@ def try_item(key: str, table: Record, unit: str, number: int) -> tuple[Any, list
 def try_building(
     kind: Any, table: object, subject: str, unit: str = "g"
 ) -> tuple[Any, list[InputError]]:
-    """The item, or else None and its faults. Each key has one at most."""
+    """Build an item of the class `kind` from a table in `unit`; return it and its faults.
+
+    The item is None if it cannot be built. Each key has one fault at most, whose message begins
+    with `subject`.
+    """
     if not isinstance(table, dict):
         return None, [InputError(f"plant: {subject} must be a table, under [{subject}]")]
-    values, errors = keys_of(kind, table, subject)
-    values = in_grams(kind, values, unit, subject, errors)
+    values, errors = match_keys(kind, table, subject)
+    values = convert_to_grams(kind, values, unit, subject, errors)
     reported = {label for label, value in table.items() if value is REPORTED}
     reported |= {error.key for error in errors if isinstance(error, Fault) and error.key}
     reported |= {key for key, others in _FOLLOWS_FROM.items() if reported & others}
@@ -67,22 +79,26 @@ def try_building(
 
 
 def to_document(plant: Plant) -> Record:
+    """Turn a plant into the tables of its file, in its own unit and without most defaults."""
     grams = Decimal(GRAMS_IN[plant.unit])
 
-    def plain(value: Any, key: Key) -> Any:
+    def write_key(value: Any, key: Key) -> Any:
+        """Return a key's value as a file has it. Equal values for all days may become one."""
         if isinstance(key.kind, Daily) and key.kind.or_one and len(set(value)) == 1:
             value = value[0]
-        return each(value, lambda entry: single(entry, key.weight_power))
+        return map_entries(value, lambda entry: write_value(entry, key.weight_power))
 
-    def single(value: Any, power: int) -> Any:
+    def write_value(value: Any, power: int) -> Any:
+        """Return a number in the plant's unit, an item as a table, and anything else as it is."""
         if isinstance(value, Decimal):
-            value = _times(value, grams, -power)
+            value = _scale(value, grams, -power)
             return int(value) if value == int(value) else EXACT.normalize(value)
-        return table(value) if isinstance(value, Item) else value
+        return write_item(value) if isinstance(value, Item) else value
 
-    def table(item: Any) -> Record:
+    def write_item(item: Any) -> Record:
+        """Return the table of those keys of an item that its file should state."""
         return {
-            name: plain(value, key)
+            name: write_key(value, key)
             for name, key in item.declared().items()
             if (value := getattr(item, key.attribute)) not in (None, {})
             and (value != key.default or name in _ALWAYS_WRITTEN.get(item.NOUN, ()))
@@ -90,28 +106,36 @@ def to_document(plant: Plant) -> Record:
             and (name != "days" or plant.days_are_given)
         }
 
-    return table(plant)
+    return write_item(plant)
 
 
-def in_grams(
+def convert_to_grams(
     kind: Any, values: Record, unit: str, subject: str, errors: list[InputError]
 ) -> Record:
-    """What is no valid number stays as typed, for its item to refuse in the file's own words."""
+    """Return an item's `values` with its weights and prices converted from `unit` to grams.
+
+    A value above its limit adds a fault to `errors`. What is no valid number stays as typed, for
+    its item to refuse in the file's own words.
+    """
     grams = GRAMS_IN[unit]
 
-    def scaled(value: Any, name: str, number: Number) -> Any:
+    def convert(value: Any, name: str, number: Number) -> Any:
+        """Convert one value of the key `name` to grams, unless it is no valid number."""
         if type(value) not in (int, Decimal) or not Decimal(value).is_finite() or value <= 0:
             return value
         power = number.dimension.weight_power
-        if value > (most := int(_times(number.limit, grams, -power))):
-            fault = f"is above the limit of {most:,} {'per ' * (power < 0)}{unit}"
+        if value > (most := int(_scale(number.limit, grams, -power))):
+            per = "per " if power < 0 else ""
+            fault = f"is above the limit of {most:,} {per}{unit}"
             errors.append(Fault.of(name, subject, f"{name} value {quoted(value)} {fault}"))
             return 1
         is_tiny = value < Decimal(10) ** (-2 * limits.MAX_DECIMAL_PLACES)
-        return value if is_tiny else _times(value, grams, power)
+        return value if is_tiny else _scale(value, grams, power)
 
     return values | {
-        key.attribute: each(values[key.attribute], partial(scaled, name=name, number=key.kind))
+        key.attribute: map_entries(
+            values[key.attribute], partial(convert, name=name, number=key.kind)
+        )
         for name, key in kind.declared().items()
         if grams > 1
         and key.attribute in values
@@ -120,9 +144,14 @@ def in_grams(
     }
 
 
-def keys_of(kind: Any, table: Record, subject: str) -> tuple[Record, list[InputError]]:
-    """By the names of the fields. A misspelt key is not also reported as missing."""
-    known, values, errors = kind.declared(), dict[str, Any](), list[InputError]()
+def match_keys(kind: Any, table: Record, subject: str) -> tuple[Record, list[InputError]]:
+    """Return a table's values by the field names of `kind`, and the faults in its keys.
+
+    A key may be unknown, repeated or missing. A misspelt key is not also reported as missing.
+    """
+    known = kind.declared()
+    values: Record = {}
+    errors: list[InputError] = []
     given: set[str | None] = {label.lower() for label in table}
     for label, value in table.items():
         if not (key := known.get(label.lower())):
@@ -141,21 +170,22 @@ def keys_of(kind: Any, table: Record, subject: str) -> tuple[Record, list[InputE
     return values, errors + [Fault.of(name, subject, f"{name} is missing") for name in missing]
 
 
-def each(value: Any, change: Callable[[Any], Any]) -> Any:
-    """A value changed or, if it is a list or a table, each of its entries."""
+def map_entries(value: Any, change: Callable[[Any], Any]) -> Any:
+    """Apply `change` to a value or, if it is a list or a table, to each entry at any depth."""
     if isinstance(value, list | tuple):
-        return [each(entry, change) for entry in value]
+        return [map_entries(entry, change) for entry in value]
     if isinstance(value, Mapping):
-        return {name: each(entry, change) for name, entry in value.items()}
+        return {name: map_entries(entry, change) for name, entry in value.items()}
     return change(value)
 
 
-def _times(value: Decimal | int, grams: Decimal | int, power: int) -> Decimal:
+def _scale(value: Decimal | int, grams: Decimal | int, power: int) -> Decimal:
+    """Multiply a value by `grams` to the given power, without rounding."""
     return (EXACT.divide if power < 0 else EXACT.multiply)(value, grams ** abs(power))
 
 
 def _as_text(value: Any) -> Any:
-    """A name such as 1042 is often typed without quotes."""
+    """Turn an integer, or those in a list, into text: a name such as 1042 is often unquoted."""
     if isinstance(value, list):
-        return each(value, _as_text)
+        return map_entries(value, _as_text)
     return str(value) if type(value) is int else value

@@ -1,4 +1,4 @@
-"""Entries of `calendar` and `changeovers` that a later, more general one cancels."""
+"""Find the entries of `calendar` and `changeovers` that a later, more general one cancels."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -11,7 +11,10 @@ from copsolver_py.planning.model.schema.checks import WEEKDAYS, canonical
 
 
 class Override(NamedTuple):
-    """`extruder` is named if the entry still counts for the others."""
+    """An entry, at `place` in the plant's list `key`, that the entry at `later` cancels.
+
+    `extruder` is named if the entry is cancelled for that extruder but still counts for others.
+    """
 
     key: str
     place: int
@@ -19,9 +22,12 @@ class Override(NamedTuple):
     extruder: str | None = None
 
 
-def find(plant: Plant) -> Iterator[Override]:
-    """A general entry followed by an exception to it is as it should be, and is not among them."""
-    yield from sorted(_in_calendar(plant), key=lambda found: found.place)
+def find_overrides(plant: Plant) -> Iterator[Override]:
+    """Yield each calendar entry, and then each changeover, that a later entry cancels.
+
+    A general entry followed by an exception to it is as it should be, and is not yielded.
+    """
+    yield from sorted(_find_in_calendar(plant), key=lambda found: found.place)
     last: dict[tuple[object, ...], int] = {}
     found = []
     for place, entry in reversed(list(enumerate(plant.changeovers))):
@@ -36,15 +42,18 @@ def find(plant: Plant) -> Iterator[Override]:
     yield from reversed(found)
 
 
-def _in_calendar(plant: Plant) -> Iterator[Override]:
+def _find_in_calendar(plant: Plant) -> Iterator[Override]:
+    """Yield each calendar entry that a later entry cancels, from the last to the first."""
     entries, names = plant.calendar, [extruder.name for extruder in plant.extruders]
     last: dict[tuple[object, str], int] = {}
     for place, entry in reversed(list(enumerate(entries))):
-        days, cancelled = _days(plant, entry), {}
-        for name in (own := [entry.extruder] if entry.extruder else names):
+        days = _covering_days(plant, entry)
+        own = [entry.extruder] if entry.extruder else names
+        cancelled = {}
+        for name in own:
             later = max((last[day, name] for day in days if (day, name) in last), default=place)
-            is_exception = _days(plant, entries[later]) == days and (
-                entries[later].extruder and not entry.extruder and names[1:]
+            is_exception = _covering_days(plant, entries[later]) == days and (
+                entries[later].extruder and not entry.extruder and len(names) > 1
             )
             if not is_exception and _hours(entries[later]) != _hours(entry):
                 cancelled[name] = later
@@ -54,13 +63,18 @@ def _in_calendar(plant: Plant) -> Iterator[Override]:
             yield Override("calendar", place, later, name if len(cancelled) < len(own) else None)
 
 
-def _days(plant: Plant, entry: CalendarDay) -> list[object]:
-    """Its own weekday; or its day's number, and then the weekday that covers that."""
+def _covering_days(plant: Plant, entry: CalendarDay) -> list[object]:
+    """Return the days under which a calendar entry, or one that covers it, may be listed.
+
+    They are the entry's own weekday; or else its day's number, and then that day's weekday.
+    """
     if isinstance(entry.day, str):
         return [entry.day]
-    when: date | None = plant.date_of(day := plant.day_of(entry.day))
+    day = plant.day_of(entry.day)
+    when: date | None = plant.date_of(day)
     return [day, WEEKDAYS[when.weekday()]] if when else [day]
 
 
 def _hours(entry: CalendarDay) -> tuple[object, ...]:
+    """Return a calendar entry's minutes and opening time. A closed day's opening is ignored."""
     return entry.minutes, entry.minutes and entry.opens

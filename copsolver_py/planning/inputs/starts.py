@@ -1,4 +1,4 @@
-"""A start in place of the plant's: its day and, in mid-shift, the time that is gone."""
+"""Read `--start`, which replaces the plant's start, and block the time gone in mid-shift."""
 
 import re
 from collections.abc import Callable
@@ -22,22 +22,26 @@ _DAY_FIRST = ("pt",)  # English is written both ways.
 
 
 def read(text: str, language: object, option: str = "--start") -> tuple[date, datetime | None]:
-    """Its date; and its moment, if it has a time of day."""
+    """Read an option's date, and return it with its exact moment if a time of day follows.
+
+    The plant's `language` may say that the day comes before the month.
+    """
     try:
-        return _read(text, "dmy" if language in _DAY_FIRST else None)
+        return _parse(text, "dmy" if language in _DAY_FIRST else None)
     except ValueError as fault:
         raise InputError(f"{option} {quoted(text)} {fault}") from None
 
 
 def is_start(text: str) -> bool:
-    """In any language."""
+    """Whether a text reads as a date, perhaps with a time, with the day or the month first."""
     for order in ("dmy", "mdy"):
         with suppress(ValueError):
-            return bool(_read(text, order))
+            return bool(_parse(text, order))
     return False
 
 
-def _read(text: str, order: str | None) -> tuple[date, datetime | None]:
+def _parse(text: str, order: str | None) -> tuple[date, datetime | None]:
+    """Parse a date and an optional time of day. `order` is `dmy`, `mdy`, or None if unknown."""
     written, *clock = _CLOCK.split(text.strip())
     try:
         day: date | int = date.fromisoformat(written)
@@ -49,13 +53,19 @@ def _read(text: str, order: str | None) -> tuple[date, datetime | None]:
 
 
 def opening(plant: Plant, day: int, opens: time) -> datetime:
+    """Return the date and time at which the plan's day number `day` opens, at the time `opens`."""
     assert plant.start is not None
     return datetime.combine(plant.start + timedelta(day - 1), opens)
 
 
-def on_its_working_day(plant: Plant, moment: datetime) -> Plant:
-    """It starts on the moment's date; or the day before, if that goes on or this has not begun."""
-    hours, has_begun, goes_on = Hours(plant), False, False
+def move_start_to_working_day(plant: Plant, moment: datetime) -> Plant:
+    """Return the plant with its start moved back a day if `moment` belongs to the day before.
+
+    The plant given starts on the moment's date. The moment belongs to the day before if an
+    extruder's shift of that day still goes on, or if no extruder has opened yet.
+    """
+    hours = Hours(plant)
+    has_begun = goes_on = False
     for extruder in plant.extruders:
         before, today = hours.shift(extruder, 0), hours.shift(extruder, 1)
         has_begun |= opening(plant, 1, today.opens) <= moment
@@ -64,19 +74,29 @@ def on_its_working_day(plant: Plant, moment: datetime) -> Plant:
 
 
 def time_gone(plant: Plant, moment: datetime) -> list[Stop]:
-    """As stops, which every rule already knows."""
+    """Return stops that cover the extruders' working time before `moment`.
+
+    Every rule already knows stops, so none needs a case for a start in mid-shift.
+    """
     return stops_until(plant, lambda *_: moment)
 
 
 def stops_until(plant: Plant, until: Callable[[Extruder, int], datetime | None]) -> list[Stop]:
-    """From when each extruder opens on the days under way."""
-    hours, note, stops = Hours(plant), Language(plant.language).text("Before this plan"), []
+    """Return stops that block each extruder on days 1 and 2, from its opening to a given time.
+
+    `until` gives that time for an extruder and a day, or None for no stop.
+    """
+    hours = Hours(plant)
+    note = Language(plant.language).text("Before this plan")
+    stops = []
     for extruder in plant.extruders:
         for day in (1, 2):  # Its day 2 may have begun while another is still in its day 1.
             shift = hours.shift(extruder, day)
             opens = opening(plant, day, shift.opens)
             gone = min(((until(extruder, day) or opens) - opens) // MINUTE, shift.length, DAY)
+            if gone <= 0:
+                continue
             marks = (0, gone // 2, gone) if gone == DAY else (0, gone)  # No stop lasts a whole day.
             for begins, ends in pairwise((opens + mark * MINUTE).time() for mark in marks):
-                stops += [Stop(opens.date(), begins, ends, extruder.name, note)] if gone > 0 else []
+                stops.append(Stop(opens.date(), begins, ends, extruder.name, note))
     return stops

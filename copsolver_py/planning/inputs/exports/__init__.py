@@ -1,1 +1,1 @@
-"""What a plant's sales system exports."""
+"""Read the order books and stock lists that a plant's sales system exports."""

@@ -1,4 +1,4 @@
-"""What an export needs to know of the plant: its products' names and codes, and their units."""
+"""Look up the plant's products by the names, codes and units that an export uses."""
 
 import re
 from collections import defaultdict
@@ -32,7 +32,7 @@ class Article(NamedTuple):
 
 
 class Settings(NamedTuple):
-    """The plant's keys of these names."""
+    """The plant's keys that affect how an export is read, under the same names."""
 
     tolerance: Decimal = Decimal(0)
     timezone: str | None = None
@@ -40,7 +40,10 @@ class Settings(NamedTuple):
 
 
 class Catalogue:
-    """`mass` is the plant's unit, and `period` its first and last date."""
+    """The plant's products and resins, to look up by name or code when reading an export.
+
+    `mass` is the plant's unit, and `period` its first and last date.
+    """
 
     def __init__(
         self,
@@ -52,34 +55,38 @@ class Catalogue:
     ) -> None:
         self.tolerance, self.timezone = settings.tolerance, settings.timezone
         self._spellings = {squeezed(own): unit for own, unit in settings.units.items()}
-        self.mass, self.period, articles = mass, period, list(_articles(products))
-        articles += [Article(a.name, a.code, is_resin=True) for a in _articles(resins)]
+        self.mass, self.period = mass, period
+        articles = list(_read_articles(products))
+        articles += [Article(a.name, a.code, is_resin=True) for a in _read_articles(resins)]
         self._exact = {canonical(a.code): a for a in articles if a.code}
         self._exact |= {canonical(a.name): a for a in articles}
         self._loose: defaultdict[str, set[Article]] = defaultdict(set)
         for text, article in self._exact.items():
-            self._loose[loosely(text)].add(article)
+            self._loose[loose_form(text)].add(article)
         self._names = Names("product", self._exact, _NEAR)
         self.candidates = cache(self._candidates)
-        self.factor = cache(self._factor)
-        self.unknown = cache(self._unknown)
+        self.unit_factor = cache(self._unit_factor)
+        self.explain_unknown = cache(self._explain_unknown)
 
     def find(self, text: str) -> Article | None:
+        """Return the product or resin that a text names, or None if it names none or several."""
         found = self.candidates(text)
         return found[0] if len(found) == 1 else None
 
     def is_exact(self, text: str) -> bool:
+        """Whether a text is exactly the name or the code of a product or resin."""
         return canonical(text) in self._exact
 
-    def spelt(self, unit: str) -> str:
-        """In place of the system's own spelling."""
+    def _respell(self, unit: str) -> str:
+        """Return the unit that the plant's `units` gives for this spelling, or else `unit`."""
         return self._spellings.get(squeezed(unit), unit)
 
     def is_unit(self, text: str) -> bool:
+        """Whether a text is a known unit, or a spelling that the plant's `units` lists."""
         return bool(units.parse(text)) or squeezed(text) in self._spellings
 
-    def _unknown(self, text: str) -> str:
-        """Why a text names no product. It completes the sentence "the line ..."."""
+    def _explain_unknown(self, text: str) -> str:
+        """Say why a text names no product, in words that complete the sentence "the line ..."."""
         if rivals := self.candidates(text):
             both = " or ".join(quoted(article.name) for article in rivals[:2])
             return f"names {quoted(text)}, which may be {both}"
@@ -87,21 +94,31 @@ class Catalogue:
         return f"names an unknown product, {quoted(text)}{advice}"
 
     def _candidates(self, text: str) -> list[Article]:
-        texts = [text, *(match[1] for match in [_BRACKETED.match(text)] if match)]
+        """Return the articles that a text may name: its exact match, or else all loose ones.
+
+        A text such as `[SAC-4050] Sacola` may name its article in the brackets.
+        """
+        texts = [text]
+        if bracketed := _BRACKETED.match(text):
+            texts.append(bracketed[1])
         for text in texts:
             if self.is_exact(text):
                 return [self._exact[canonical(text)]]
-        found = (self._loose.get(loosely(text)) for text in texts)
+        found = (self._loose.get(loose_form(text)) for text in texts)
         return sorted(next(filter(None, found), ()), key=lambda article: article.name)
 
-    def _factor(self, article: Article, unit: str) -> Fraction:
-        """From a line's unit to the plant's. A ValueError completes the sentence "it ..."."""
+    def _unit_factor(self, article: Article, unit: str) -> Fraction:
+        """Return the factor that converts an amount of `article` from `unit` to the plant's unit.
+
+        A ValueError completes the sentence "it ...".
+        """
         sold_in = article.sales_unit or ""
-        meant = self.spelt(unit or sold_in or self.mass)
+        meant = self._respell(unit or sold_in or self.mass)
         if by := units.factor(meant, (self.mass,)):
             return by
-        sold = [(sold_in, article.unit_weight or 0)] * bool(sold_in) + list(article.unit_weights)
-        weights = {self.spelt(name): Fraction(weight) for name, weight in sold}
+        sold = [(sold_in, article.unit_weight or 0)] if sold_in else []
+        sold += article.unit_weights
+        weights = {self._respell(name): Fraction(weight) for name, weight in sold}
         for name, weight in weights.items():
             if _singular(name) == _singular(meant):
                 return weight
@@ -115,31 +132,43 @@ class Catalogue:
             advice = f"check its {keys}, or add it to unit_weights{spell}"
             raise ValueError(f"is in {quoted(unit)}, but {listed}; {advice}")
         fault = f"is in {quoted(unit)}, which is not a unit of weight"
-        advice = f"list the resin {product} by weight" * article.is_resin
-        raise ValueError(f"{fault}; {advice or f'give {product} a {keys}'}{spell}")
+        if article.is_resin:
+            raise ValueError(f"{fault}; list the resin {product} by weight{spell}")
+        raise ValueError(f"{fault}; give {product} a {keys}{spell}")
 
 
-def _articles(products: Iterable[Record]) -> Iterator[Article]:
-    """From products as a file has them. Their faults are reported elsewhere."""
+def _read_articles(products: Iterable[Record]) -> Iterator[Article]:
+    """Yield an `Article` for each named product's table. Its faults are reported elsewhere."""
     for keys in products:
         texts = (keys.get(key) for key in ("name", "code", "sales_unit"))
         name, code, unit = (str(text) if isinstance(text, str | int) else None for text in texts)
         given = keys.get("unit_weights")
-        further = tuple((u, _sound(w)) for u, w in given.items()) if isinstance(given, dict) else ()
+        further = (
+            tuple((u, _weight_or_one(w)) for u, w in given.items())
+            if isinstance(given, dict)
+            else ()
+        )
         if name:
-            yield Article(name, code, unit, _sound(keys.get("unit_weight")), unit_weights=further)
+            yield Article(
+                name, code, unit, _weight_or_one(keys.get("unit_weight")), unit_weights=further
+            )
 
 
-def _sound(weight: Any) -> Decimal:
+def _weight_or_one(weight: Any) -> Decimal:
+    """Return a weight as a Decimal, or 1 in place of one that is not a usable number."""
     is_number = isinstance(weight, int | Decimal) and Decimal(weight).is_finite()
     return Decimal(weight) if is_number and 1e-60 < weight < 1e60 else Decimal(1)
 
 
-def loosely(text: str) -> str:
-    """Without case, accents and spaces, or the zeros that a spreadsheet takes off a code."""
+def loose_form(text: str) -> str:
+    """Reduce a name or code to a form for loose matching: no case, accents or spaces.
+
+    Leading zeros go too, since a spreadsheet takes them off a code.
+    """
     text = squeezed(text)
     return text.lstrip("0") or text[:1]
 
 
 def _singular(unit: str) -> str:
+    """Reduce a unit's name to a form in which `Box(s)`, `boxs.` and `box` are equal."""
     return squeezed(unit).removesuffix(".").removesuffix("(s)").removesuffix("s")

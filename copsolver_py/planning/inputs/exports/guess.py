@@ -1,4 +1,4 @@
-"""Propose the table of columns that a plant has not declared. Nothing else here guesses."""
+"""Guess what an export's columns mean where the plant has not said. No other module guesses."""
 
 import re
 from collections import Counter
@@ -10,8 +10,8 @@ from copsolver_py.io.tables.cells import folded, is_number, text_of, yes_or_no
 from copsolver_py.io.tables.schema import ROW_TYPE
 from copsolver_py.planning.inputs.exports import vocabulary
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
-from copsolver_py.planning.inputs.exports.quantities import Numbers, number_and_unit
-from copsolver_py.planning.inputs.exports.table import COSTS, Column, Keys, Table
+from copsolver_py.planning.inputs.exports.quantities import ColumnNumbers, number_and_unit
+from copsolver_py.planning.inputs.exports.table import COSTS, Column, Columns, Table
 from copsolver_py.planning.model.exports import StockColumns
 
 _FLAGS = {"urgent": "are not urgent", "ships_whole": "may ship in parts"}
@@ -19,54 +19,72 @@ _ROWS_COMPARED = 2000
 
 
 class Guess(NamedTuple):
-    """`keys` may lack a required one. `doubts` are choices that the headers did not settle."""
+    """A proposal for what an export's columns mean, as the keys of `[order_book]` or the like.
+
+    `keys` may lack a required one. `doubts` are choices that the headers did not settle.
+    """
 
     keys: dict[str, Any]
     doubts: list[str]
 
-    def columns(self, kind: type[Keys], table: Table) -> Keys:
+    def to_columns(self, kind: type[Columns], table: Table) -> Columns:
+        """Build the guessed layout as a `kind`. Raise InputError if no column holds a quantity."""
         if "quantity" not in self.keys:
             raise InputError("no column holds a quantity", table.records.header_line)
         return kind(**self.keys)
 
     def warning(self, table: Table, columns: StockColumns) -> str | None:
+        """Return a warning of the doubts and the unread columns, or None if there are neither."""
         read = {table.column(header).header for _, header in columns.roles}
-        read |= {c.header for c in table.by_role("status", "cancelled", "urgent", ROW_TYPE.key)}
+        read |= {
+            c.header for c in table.columns_with_role("status", "cancelled", "urgent", ROW_TYPE.key)
+        }
         unread = [column for column in table.columns if column.header not in read]
         if not (unread or self.doubts):
             return None
         taken = []
         for key, header in columns.roles:
-            rivals = [quoted(c.header) for c in unread if _rivals(c, table.column(header))]
+            rivals = [quoted(c.header) for c in unread if _is_rival(c, table.column(header))]
             if rivals or key in ("quantity", "due"):
                 others = f", not {' or '.join(rivals)}" if rivals else ""
                 taken.append(f"{key} is {quoted(header)}{others}")
         parts = [f"the columns were guessed: {'; '.join(taken)}", *self.doubts]
-        parts += [f"Not read: {', '.join(quoted(c.header) for c in unread)}"] if unread else []
+        if unread:
+            parts.append(f"Not read: {', '.join(quoted(c.header) for c in unread)}")
         advice = f"To settle it, give the plant the [{columns.KEY}] that `copsolver check` proposes"
         return ". ".join([*parts, advice])
 
 
-def _rivals(column: Column, taken: Column) -> bool:
-    """Whether it holds something else, under a header for the same key or that ends the same."""
+def _is_rival(column: Column, taken: Column) -> bool:
+    """Whether an unread column might have been chosen in place of the column `taken`.
+
+    It must hold something else, under a header for the same key or one that ends the same.
+    """
     is_same_key = column.role and column.series.label.field.key == taken.series.label.field.key
     is_like = folded(column.header).endswith(f" {folded(taken.header)}") and not column.role
     return bool(is_same_key or is_like) and any(column.cells) and column.cells != taken.cells
 
 
-def guess(table: Table, catalogue: Catalogue) -> Guess:
-    chosen = {key: next(iter(table.by_role(key)), None) for key in ("name", "customer", *COSTS)}
-    chosen["product"] = _product(table, catalogue)
-    dues = sorted(table.by_role("due", "unclear"), key=lambda column: not any(column.cells))
+def guess_columns(table: Table, catalogue: Catalogue) -> Guess:
+    """Guess from an export's headers and cells which column holds each key."""
+    chosen = {
+        key: next(iter(table.columns_with_role(key)), None) for key in ("name", "customer", *COSTS)
+    }
+    chosen["product"] = _choose_product_column(table, catalogue)
+    dues = sorted(
+        table.columns_with_role("due", "unclear"), key=lambda column: not any(column.cells)
+    )
     chosen["due"] = next(iter(dues), None)
     keys: dict[str, Any] = {key: column.header for key, column in chosen.items() if column}
-    keys |= _amounts(table, catalogue.mass)
-    keys["skip"], doubts = _closed(table)
-    for column in table.by_role(*_FLAGS):
+    keys |= _choose_quantity_columns(table, catalogue.mass)
+    keys["skip"], doubts = _find_closed_statuses(table)
+    for column in table.columns_with_role(*_FLAGS):
         key = column.role or ""
         marks = {text_of(cell): yes_or_no(cell) for cell in dict.fromkeys(column.cells)}
-        # Where no line ships whole, that still counts above the plant's own key.
-        if yes := [mark for mark, flag in marks.items() if flag] or ["yes"] * (key != "urgent"):
+        yes = [mark for mark, flag in marks.items() if flag]
+        if not yes and key == "ships_whole":
+            yes = ["yes"]  # Where no line ships whole, that still counts above the plant's own key.
+        if yes:
             keys[key] = {column.header: yes}
         if unclear := [quoted(mark) for mark, flag in marks.items() if flag is None]:
             doubts.append(f"Lines with {unclear[0]} under {quoted(column.header)} {_FLAGS[key]}")
@@ -75,18 +93,22 @@ def guess(table: Table, catalogue: Catalogue) -> Guess:
     return Guess(keys, doubts)
 
 
-def _product(table: Table, catalogue: Catalogue) -> Column | None:
-    """Of a code, a description and an item's number, the one that names the plant's products."""
+def _choose_product_column(table: Table, catalogue: Catalogue) -> Column | None:
+    """Choose the column that names the plant's products most often, or None if there is none.
 
-    def known(column: Column) -> tuple[int, int]:
+    An export may have a code, a description and an item's number side by side.
+    """
+
+    def count_products(column: Column) -> tuple[int, int]:
+        """Count the cells that name a product exactly, and those that name one at all."""
         counts = Counter(column.cells).items()
         found = [(text, n) for cell, n in counts if catalogue.find(text := text_of(cell))]
         return sum(n for text, n in found if catalogue.is_exact(text)), sum(n for _, n in found)
 
-    headed = table.by_role("product")
-    scored = [(known(column), column) for column in headed]
+    headed = table.columns_with_role("product")
+    scored = [(count_products(column), column) for column in headed]
     if not any(any(score) for score, _ in scored):
-        scored += [(known(column), column) for column in table.columns if not column.role]
+        scored += [(count_products(column), column) for column in table.columns if not column.role]
     scored.sort(key=lambda pair: -sum(pair[0]))
     if not scored or not (headed or any(scored[0][0])):
         return None
@@ -100,81 +122,105 @@ def _product(table: Table, catalogue: Catalogue) -> Column | None:
     return best
 
 
-def _amounts(table: Table, mass: str) -> dict[str, str]:
-    """What is left to deliver, if a column has it; and a weight rather than a count of pieces."""
+def _choose_quantity_columns(table: Table, mass: str) -> dict[str, str]:
+    """Choose the headers for `quantity`, `unit` and `delivered`, and return them by key.
+
+    The quantity is what is left to deliver, if a column has that, and a weight rather than a count
+    of pieces.
+    """
     ordered, remaining, weight, delivered = (
-        _best(table, role, mass) for role in ("ordered", "remaining", "weight", "delivered")
+        _choose_amount_column(table, role, mass)
+        for role in ("ordered", "remaining", "weight", "delivered")
     )
-    unit = next((column.header for column in table.by_role("unit")), None)
-    if weight and (not ordered or _in_pieces(table, ordered, mass)):
-        for other in filter(None, (remaining, delivered)) if ordered else ():
-            if not other.unit:
+    unit = next((column.header for column in table.columns_with_role("unit")), None)
+    if weight and (not ordered or _is_in_pieces(table, ordered, mass)):
+        for other in (remaining, delivered):
+            if ordered and other and not other.unit:
                 fault = f"the column {quoted(other.header)} may hold pieces or a weight"
                 raise InputError(fault, table.records.header_line)
-        ordered, unit = weight, None if weight.unit else f"({mass})"
+        ordered = weight
+        unit = None if weight.unit else f"({mass})"
     if not (quantity := remaining or ordered):
         return {}
     if quantity.unit:
         unit = None
-    elif ordered and ordered.unit and not _in_pieces(table, ordered, mass):
+    elif ordered and ordered.unit and not _is_in_pieces(table, ordered, mass):
         unit = f"({ordered.unit})"
     elif not (unit or weight):
         unit = next((column.header for column in table.columns if _holds_units(column)), None)
     if remaining and ordered and remaining.unit in ("", ordered.unit):
-        _check_within(table, remaining, ordered)
+        _check_remaining(table, remaining, ordered)
     keys = {"quantity": quantity.header, "unit": unit}
     keys["delivered"] = delivered.header if delivered and not remaining else None
     return {key: header for key, header in keys.items() if header}
 
 
 def _holds_units(column: Column) -> bool:
-    """Kilograms on some lines and pieces on others. Kilograms alone may be about a price."""
+    """Whether an unrecognised column has kilograms on some lines and pieces on others.
+
+    A column with kilograms alone may be about a price.
+    """
     values = {folded(text_of(cell)) for cell in set(column.cells)}
     return not column.role and "kg" in values and any(units.factor(v, ("unit",)) for v in values)
 
 
-def _best(table: Table, role: str, mass: str) -> Column | None:
-    """A column in a unit of mass comes before one with no unit, and that before one in pieces."""
+def _choose_amount_column(table: Table, role: str, mass: str) -> Column | None:
+    """Choose the best column of amounts among those with this role, or None if there is none.
 
-    def doubt(column: Column) -> int:
-        return 2 * _in_pieces(table, column, mass) + (not column.unit)
+    A column in a unit of mass comes before one with no unit, and that before one in pieces.
+    """
+
+    def rank(column: Column) -> int:
+        return 2 * _is_in_pieces(table, column, mass) + (not column.unit)
 
     def holds_amounts(column: Column) -> bool:
-        """One headed `Shipped` or `Open` may hold dates, or yes and no."""
-        is_money = (unit := units.parse(column.unit)) and unit.currency
+        """Whether a column holds quantities. `Shipped` or `Open` may hold dates, or yes and no."""
+        unit = units.parse(column.unit)
+        is_money = unit and unit.currency
         numbers = (c == "-" or is_number(number_and_unit(c)[0]) for c in column.cells)
         return not is_money and (role == "ordered" or any(numbers))
 
-    found = sorted(filter(holds_amounts, table.by_role(role)), key=doubt)
-    if found[1:] and doubt(found[0]) == doubt(found[1]) and found[0].cells != found[1].cells:
+    found = sorted(filter(holds_amounts, table.columns_with_role(role)), key=rank)
+    if len(found) > 1 and rank(found[0]) == rank(found[1]) and found[0].cells != found[1].cells:
         titles = f"{quoted(found[0].header)} and {quoted(found[1].header)}"
         raise InputError(f"the columns {titles} both hold quantity", table.records.header_line)
     return found[0] if found else None
 
 
-def _in_pieces(table: Table, column: Column, mass: str) -> bool:
-    """A column of units is about the quantities, not about a weight that stands beside them."""
+def _is_in_pieces(table: Table, column: Column, mass: str) -> bool:
+    """Whether some of a column's quantities are in a unit that is not a weight.
+
+    A column of units is about the quantities, not about a weight that stands beside them.
+    """
     stated = {column.unit, *(number_and_unit(cell)[1] for cell in set(column.cells))}
-    for beside in table.by_role("unit") if column.role != "weight" and not column.unit else ():
-        stated |= set(map(text_of, set(beside.cells)))
+    if column.role != "weight" and not column.unit:
+        for beside in table.columns_with_role("unit"):
+            stated |= set(map(text_of, set(beside.cells)))
     return any(unit and not units.factor(unit, (mass,)) for unit in stated)
 
 
-def _check_within(table: Table, remaining: Column, ordered: Column) -> None:
-    """A balance above the order is more likely money, or the stock."""
-    numbers = Numbers(table, [remaining, ordered], None)
+def _check_remaining(table: Table, remaining: Column, ordered: Column) -> None:
+    """Raise InputError if a line has more left to deliver than was ordered.
+
+    Such a column is more likely money, or the stock.
+    """
+    numbers = ColumnNumbers(table, [remaining, ordered], None)
     compared = zip(table.lines[:_ROWS_COMPARED], remaining.cells, ordered.cells, strict=False)
     fault = f"{quoted(remaining.header)} is more than {quoted(ordered.header)}"
     for line, left, whole in compared:
-        (part, unit), (most, its_unit) = number_and_unit(left), number_and_unit(whole)
-        if unit == its_unit and numbers.roughly(part) > numbers.roughly(most) >= 0:
+        part, unit = number_and_unit(left)
+        most, its_unit = number_and_unit(whole)
+        if unit == its_unit and numbers.read_or_nan(part) > numbers.read_or_nan(most) >= 0:
             raise InputError(fault, line)
 
 
-def _closed(table: Table) -> tuple[dict[str, list[str]], list[str]]:
-    """The statuses of lines that are cancelled or delivered. Any other line is an open one."""
+def _find_closed_statuses(table: Table) -> tuple[dict[str, list[str]], list[str]]:
+    """Find the statuses that mark a line as cancelled or delivered, and return them by header.
+
+    Any other line is an open one. Also return a doubt for each column with unknown statuses.
+    """
     skip, doubts = {}, []
-    for column in table.by_role("cancelled", "status"):
+    for column in table.columns_with_role("cancelled", "status"):
         values = [text_of(cell) for cell in dict.fromkeys(column.cells) if cell != ""]
         words = {value: " ".join(re.findall(r"\w+", folded(value))) for value in values}
         judge = yes_or_no if column.role == "cancelled" else vocabulary.is_closed

@@ -1,4 +1,4 @@
-"""An order book, as a sales system exports it, or as a plant's sheet `orders` has it."""
+"""Read an order book, as a sales system exports it or as a plant's sheet `orders` has it."""
 
 import re
 from collections import Counter
@@ -16,20 +16,20 @@ from copsolver_py.io.tables.records import Records
 from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.inputs.exports import vocabulary
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
-from copsolver_py.planning.inputs.exports.guess import guess
+from copsolver_py.planning.inputs.exports.guess import guess_columns
 from copsolver_py.planning.inputs.exports.reading import Reading
-from copsolver_py.planning.inputs.exports.rows import HEADINGS, SUMS, Rows
-from copsolver_py.planning.inputs.exports.table import COSTS, Line, Table, Values
-from copsolver_py.planning.inputs.keys import Record, try_item
+from copsolver_py.planning.inputs.exports.rows import HEADINGS, SUMS, ExportRows
+from copsolver_py.planning.inputs.exports.table import COSTS, LineCells, Table, ValueFilter
+from copsolver_py.planning.inputs.keys import Record, try_building_item
 from copsolver_py.planning.model.exports import OrderColumns
 from copsolver_py.planning.model.items import Order
 from copsolver_py.planning.model.plant import Plant
 
 Lines = list[tuple[int, Order]]
-"""Orders, each with its row."""
+"""Lines of orders, each with its row's number in the file."""
 
-_Book = Rows[OrderColumns]
-_Found = list[tuple[Line, Record]]
+_BookRows = ExportRows[OrderColumns]
+_FoundLines = list[tuple[LineCells, Record]]
 _LIGHTEST_BOOK = 10_000  # Grams. A book with no larger line was hardly meant in grams.
 _DAY_AND_MONTH = re.compile(r"[0-9]{1,2}([./-])[0-9]{1,2}\1[0-9]{2}(?:[0-9]{2})?(?![^ ,])")
 _NEGATIVE = "with a negative quantity"
@@ -37,23 +37,30 @@ _NO_ZONE = 'whatever its time zone; give the plant its own, such as timezone = "
 
 
 def read(reading: Reading, data: bytes, declared: Sequence[OrderColumns], warn: Warn) -> Lines:
-    """The open lines of a CSV file or a workbook, each with its row."""
+    """Read an order book into `reading`, and return its open lines, each with its row's number.
+
+    The file is a CSV file or a workbook. It is read by a `declared` layout, or else by guessing its
+    columns.
+    """
     orders = []
 
     def take(reading: Reading, table: Table, columns: OrderColumns, warn: Warn) -> None:
-        _take(Rows(reading, table, columns, warn))
+        """Add the table's lines to `reading`, and build an `Order` from each."""
+        _take_lines(ExportRows(reading, table, columns, warn))
         for line, record in reading.lines:
             with reading.faults.caught(line), Faults() as own:
-                order, own.errors = try_item("orders", record, reading.catalogue.mass, line)
+                order, own.errors = try_building_item(
+                    "orders", record, reading.catalogue.mass, line
+                )
                 orders.append((line, order))
         if not reading.faults.errors:
-            _warn_of_unlikely(reading, table, columns, warn)
+            _warn_of_unlikely_book(reading, table, columns, warn)
 
-    reading.read(data, declared, vocabulary.orders(reading.catalogue.mass), take, warn)
+    reading.read(data, declared, vocabulary.order_book_schema(reading.catalogue.mass), take, warn)
     return orders
 
 
-def from_sheet(
+def read_plant_sheet(
     records: Records,
     catalogue: Catalogue,
     warn: Warn,
@@ -61,38 +68,51 @@ def from_sheet(
     dates: Sequence[Token],
     others: Sequence[Record],
 ) -> Reading:
-    """A plant's own sheet, whose other `numbers` and `dates` show how they are written.
+    """Read the sheet `orders` of a plant's workbook as an order book with guessed columns.
 
+    `numbers` and `dates` are cells from the whole workbook, which show how those are written.
     `others` has, for each row, the keys that are read as on any other sheet.
     """
     table, reading = Table(records), Reading(OrderColumns, catalogue)
-    found = guess(table, catalogue)
-    columns = replace(found.columns(OrderColumns, table), late_cost=None, ships_whole={})
-    if _is_bare(table, columns):
+    found = guess_columns(table, catalogue)
+    columns = replace(found.to_columns(OrderColumns, table), late_cost=None, ships_whole={})
+    if _lacks_unit(table, columns):
         columns = replace(columns, unit=f"({catalogue.mass})")
-    _take(Rows(reading, table, columns, warn, numbers), dates, others)
+    _take_lines(ExportRows(reading, table, columns, warn, numbers), dates, others)
     unread = [c.header for c in table.columns if c.role in ("ordered", "weight", "due", "unclear")]
     unread = [quoted(h) for h in unread if h not in (columns.quantity, columns.due)]
-    for doubt in found.doubts + [f"not read: {', '.join(unread)}"] * bool(unread):
+    for doubt in found.doubts:
         warn(doubt, records.header_line)
+    if unread:
+        warn(f"not read: {', '.join(unread)}", records.header_line)
     if reading.left_out.keys() - {HEADINGS, SUMS}:
         warn(reading.summary, None)
     return reading
 
 
-def _take(rows: _Book, other_dates: Sequence[Token] = (), own: Sequence[Record] = ()) -> None:
+def _take_lines(
+    rows: _BookRows, other_dates: Sequence[Token] = (), others: Sequence[Record] = ()
+) -> None:
+    """Add the order book's open lines, and their faults, to `rows.reading`.
+
+    Only a plant's own sheet has `others`: for each row, the keys that are already read.
+    """
     reading, table, columns = rows.reading, rows.table, rows.columns
-    catalogue, named = reading.catalogue, {key: table.column(h) for key, h in columns.roles}
-    # A plant's own sheet may hold an order for nothing, and a negative one is a slip there.
-    keeps_all = bool(own) and not (columns.delivered or named["quantity"].role == "remaining")
-    urgent, found = Values(table, columns.urgent), _Found()
-    whole = Values(table, columns.ships_whole)
+    catalogue = reading.catalogue
+    named = {key: table.column(header) for key, header in columns.roles}
+    # A plant's own sheet may hold an order for nothing, and a negative one is a typo there.
+    keeps_all = bool(others) and not (columns.delivered or named["quantity"].role == "remaining")
+    urgent = ValueFilter(table, columns.urgent)
+    whole = ValueFilter(table, columns.ships_whole)
+    found: _FoundLines = []
     for line in rows:
         number, item = table.lines[line.row], text_of(named["product"].cells[line.row])
         name = text_of(line.cell(named.get("name"))) or f"row {number}"
-        article, subject, quantity = catalogue.find(item), f"order {quoted(name)}", None
+        article = catalogue.find(item)
+        subject = f"order {quoted(name)}"
+        quantity = None
         try:
-            quantity = rows.amounts.left(line.row, article)
+            quantity = rows.amounts.left_to_deliver(line.row, article)
         except InputError as error:
             reading.refuse(error.message, number, f"{subject}: {error.message}")
         if quantity is not None and quantity <= 0 and not keeps_all:
@@ -101,23 +121,27 @@ def _take(rows: _Book, other_dates: Sequence[Token] = (), own: Sequence[Record] 
         if not item:
             reading.refuse(None, number, f"{subject}: product is missing")
         elif not article:
-            reading.refuse((item,), number, f"{subject} {catalogue.unknown(item)}")
+            reading.refuse((item,), number, f"{subject} {catalogue.explain_unknown(item)}")
         customer = text_of(line.cell(named.get("customer"))) or None
         record: Record = {"name": name, "product": article and article.name, "quantity": quantity}
-        record |= {"urgent": True} if urgent.first(line, matching=True) else {}
-        if whole.are_given(line):
-            record["ships_whole"] = bool(whole.first(line, matching=True))
-        found.append((line, record | {"customer": customer} | (own[line.row] if own else {})))
+        if urgent.describe_cell(line, matching=True):
+            record["urgent"] = True
+        if whole.has_any_cell(line):
+            record["ships_whole"] = bool(whole.describe_cell(line, matching=True))
+        found.append((line, record | {"customer": customer} | (others[line.row] if others else {})))
         if len(found) > limits.MAX_ORDERS:
             fault = f"this line passes the limit of {limits.MAX_ORDERS:,} open lines"
             raise InputError(f"{fault}; export only the coming weeks' orders", number)
     _add_dates_and_costs(rows, found, other_dates)
 
 
-def _add_dates_and_costs(rows: _Book, found: _Found, other_dates: Sequence[Token]) -> None:
-    """Only the open lines' dates are read. Any other date may show whether the day comes first."""
+def _add_dates_and_costs(rows: _BookRows, found: _FoundLines, other_dates: Sequence[Token]) -> None:
+    """Give each found line its due date and costs, and add the faultless ones to `rows.reading`.
+
+    Only the open lines' dates are read. Any other date may show whether the day comes first.
+    """
     reading, table, columns, warn = rows.reading, rows.table, rows.columns, rows.warn
-    due, period = table.of(columns, "due"), reading.catalogue.period
+    due, period = table.column_for_key(columns, "due"), reading.catalogue.period
     assert due is not None
     dated = (due, *(c for c in table.columns if _DAY_AND_MONTH.match(_first_text(c.cells))))
     texts = (cell for column in dated for cell in set(column.cells) if isinstance(cell, str))
@@ -126,8 +150,15 @@ def _add_dates_and_costs(rows: _Book, found: _Found, other_dates: Sequence[Token
     dates = DateReader(cells, others, period, table.records.epoch, columns.dates)
     costs = {key: table.column(header) for key, header in columns.roles if key in COSTS}
     known: dict[Token, date | int] = {}
-    names, zone, has_warned = table.of(columns, "name"), reading.catalogue.timezone, False
-    if undated := [n for n, _ in found if n.cell(due) != due.cells[n.row] and n.cell(names) == ""]:
+    names = table.column_for_key(columns, "name")
+    zone = reading.catalogue.timezone
+    has_warned = False
+    undated = [
+        line
+        for line, _ in found
+        if line.cell(due) != due.cells[line.row] and line.cell(names) == ""
+    ]
+    if undated:
         lines = f"{counted(len(undated), 'line')} with no number or date"
         warn(f"the date of the line above is taken for {lines}", table.lines[undated[0].row])
     for (line, record), cell in zip(found, cells, strict=True):
@@ -136,7 +167,7 @@ def _add_dates_and_costs(rows: _Book, found: _Found, other_dates: Sequence[Token
             if cell == "":
                 raise InputError("due is missing")
             if cell not in known:
-                known[cell] = _date(dates, cell, warn, number, has_start=bool(period))
+                known[cell] = _read_due(dates, cell, warn, number, has_start=bool(period))
                 if (instant := moment(known[cell], cell)) and zone:
                     known[cell] = instant.astimezone(ZoneInfo(zone)).date()
                 elif instant and not has_warned:
@@ -144,11 +175,13 @@ def _add_dates_and_costs(rows: _Book, found: _Found, other_dates: Sequence[Token
                     warn(f"due value {quoted(cell)} is read as {known[cell]}, {_NO_ZONE}", number)
             record["due"] = known[cell]
             # Without a declaration, a line's empty cost means the product's or the plant's.
-            priced = line if reading.is_declared else line._replace(first=line.row)
+            priced = line if reading.is_declared else line._replace(first_row=line.row)
             for key, column in costs.items():
                 if (cost := priced.cell(column)) != "":
                     by = table.records.factor(column.series)
-                    record[key] = units.convert(rows.amounts.number(column, line.row, cost), by)
+                    record[key] = units.convert(
+                        rows.amounts.read_number(column, line.row, cost), by
+                    )
         except InputError as error:
             kind = re.sub("'[^']*'|[0-9]", "", error.message)
             reading.refuse(kind, number, f"{subject}: {error.message}")
@@ -157,40 +190,50 @@ def _add_dates_and_costs(rows: _Book, found: _Found, other_dates: Sequence[Token
             reading.lines.append((number, record))
 
 
-def _date(dates: DateReader, cell: Token, warn: Warn, line: int, *, has_start: bool) -> date | int:
+def _read_due(
+    dates: DateReader, cell: Token, warn: Warn, line: int, *, has_start: bool
+) -> date | int:
+    """Read a due cell as a date or a day's number. A date needs a plant that has a start."""
     try:
         when = dates.read(cell, warn, line)
     except ValueError as fault:
-        advice = ', or declare dates = "dmy" or "mdy" in [order_book]' * ("may be" in str(fault))
+        advice = ""
+        if "may be" in str(fault):
+            advice = ', or declare dates = "dmy" or "mdy" in [order_book]'
         raise InputError(f"due value {quoted(cell)} {fault}{advice}") from None
     if isinstance(when, date) and not has_start:
         raise InputError(f"due is {when}, so the plant needs a start: the date of day 1")
     return when
 
 
-def _is_bare(table: Table, columns: OrderColumns) -> bool:
+def _lacks_unit(table: Table, columns: OrderColumns) -> bool:
+    """Whether neither `columns` nor the quantity's header states a unit."""
     stated = (table.column(header).unit for key, header in columns.roles if key == "quantity")
     return not (columns.unit or any(stated))
 
 
 def _first_text(cells: Sequence[Token]) -> str:
+    """Return the text of the first cell that is neither empty nor zero, or an empty text."""
     return text_of(next(filter(None, cells), ""))
 
 
-def _warn_of_unlikely(reading: Reading, table: Table, columns: OrderColumns, warn: Warn) -> None:
+def _warn_of_unlikely_book(
+    reading: Reading, table: Table, columns: OrderColumns, warn: Warn
+) -> None:
+    """Warn if the book has no open lines, has negative ones, or seems not to be in grams."""
     if not reading.lines:
         warn("the order book has no open orders", None)
         return
     if not reading.is_declared and (count := reading.left_out[_NEGATIVE]):
         warn(f"left out: {counted(count, 'line')} {_NEGATIVE}, such as a return has", None)
     heaviest = max(record["quantity"] for _, record in reading.lines)
-    if _is_bare(table, columns) and reading.catalogue.mass == "g" and heaviest < _LIGHTEST_BOOK:
+    if _lacks_unit(table, columns) and reading.catalogue.mass == "g" and heaviest < _LIGHTEST_BOOK:
         advice = 'for kilograms, declare unit = "(kg)" in [order_book]'
         warn(f"quantities are read in grams, the plant's unit; {advice}", table.records.header_line)
 
 
 def added(plant: Plant, orders: Lines, warn: Warn) -> Plant:
-    """The plant with these after its own orders, but for those that it has already."""
+    """Return the plant with `orders` added after its own, except lines that it already has."""
 
     def key(order: Order) -> tuple[object, ...]:
         return order.name, order.product, order.quantity, plant.day_of(order.due)
@@ -201,17 +244,19 @@ def added(plant: Plant, orders: Lines, warn: Warn) -> Plant:
     for line, order in orders:
         (repeated if held[key(order)] > 0 else new).append((line, order))
         held[key(order)] -= 1
-    unmatched = {line[:2] for line in +held}
-    changed = [(line, order) for line, order in new if key(order)[:2] in unmatched]
+    unmatched = {(name, product) for name, product, _, _ in +held}
+    changed = [(line, order) for line, order in new if (order.name, order.product) in unmatched]
     for found, outcome in (
         (repeated, "and each is counted once"),
         (changed, "with another quantity or date, and both are planned"),
     ):
         if found:
-            (line, order), lines = found[0], counted(len(found), "line")
+            line, order = found[0]
+            lines = counted(len(found), "line")
             has = f"the plant already has {lines}, such as order {quoted(order.name)}"
             warn(f"{has}, {outcome}", line)
     if old := [pair for pair in new if plant.day_of(pair[1].due) < -limits.MAX_PLANT_DAYS]:
-        (line, order), lines = old[0], counted(len(old), "line")
+        line, order = old[0]
+        lines = counted(len(old), "line")
         warn(f"{lines} due over a year before the start, as on {order.due}, count as due now", line)
     return replace(plant, orders=(*plant.orders, *(order for _, order in new)))

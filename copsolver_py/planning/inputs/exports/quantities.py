@@ -1,4 +1,4 @@
-"""An export's numbers, with their signs and their units."""
+"""Read an export's quantities, with their signs and their units."""
 
 import math
 import re
@@ -23,13 +23,17 @@ _SAMPLE = 200
 
 
 def number_and_unit(cell: Token) -> tuple[Token, str]:
-    """A cell such as `500 kg`, as its number and its unit."""
+    """Split a cell such as `500 kg` into its number and its unit, which may be empty."""
     match = _WITH_UNIT.fullmatch(cell) if isinstance(cell, str) and not cell.isdigit() else None
     return (match[1], match[2]) if match and is_number(match[1]) else (cell, "")
 
 
-class Numbers:
-    """Reads some columns by one convention. `doubts` has a remark for each cell that needs one."""
+class ColumnNumbers:
+    """Reads the numbers of some columns, all with the same decimal mark.
+
+    `mark` is that mark if the plant declared it, and `more` are further cells that may show it.
+    `doubts` has a warning's text for each cell that was read but is in doubt.
+    """
 
     def __init__(
         self, table: Table, columns: Sequence[Column], mark: str | None, more: Sequence[Token] = ()
@@ -42,15 +46,18 @@ class Numbers:
         self.doubts: dict[Token, str] = {}
         self.read = cache(self._read)
 
-    def roughly(self, cell: Token) -> float:
-        """NaN if it is no number."""
+    def read_or_nan(self, cell: Token) -> float:
+        """Read a cell as a float, which is NaN if the cell is no number."""
         try:
             return float(self.read(cell))
         except ValueError:
             return math.nan
 
     def _read(self, cell: Token) -> Decimal:
-        """A ValueError completes the sentence "it ..."."""
+        """Read a cell as a signed number. `-5`, `5-` and `(5)` are negative, and `-` is 0.
+
+        A ValueError completes the sentence "it ...".
+        """
         if cell == "-":
             return Decimal(0)
         negative = _NEGATIVE.fullmatch(text_of(cell))
@@ -62,7 +69,7 @@ class Numbers:
 
 
 class Amounts:
-    """Each line's quantity, less what was delivered. What the plant's tolerance covers is none."""
+    """Reads the quantity in each row of an export, and converts it to the plant's unit."""
 
     def __init__(
         self,
@@ -76,65 +83,77 @@ class Amounts:
         self._quantities = [table.column(h) for key, h in columns.roles if key == "quantity"]
         if len({column.header for column in self._quantities}) < len(self._quantities):
             raise InputError(f"quantity has one header twice in [{columns.KEY}]")
-        self.quantity = table.of(columns, "quantity") or self._quantities[0]
-        self._delivered = table.of(columns, "delivered")
-        self._units, self._unit_of_all = table.of(columns, "unit"), columns.unit_of_all
+        self.quantity = table.column_for_key(columns, "quantity") or self._quantities[0]
+        self._delivered = table.column_for_key(columns, "delivered")
+        self._units = table.column_for_key(columns, "unit")
+        self._unit_of_all = columns.unit_of_all
         read = [table.column(header) for key, header in columns.roles if key in NUMBERS]
-        self._numbers = Numbers(table, read, columns.decimal, other_numbers)
+        self._numbers = ColumnNumbers(table, read, columns.decimal, other_numbers)
         self._advice = f'declare decimal = "," or "." in [{columns.KEY}]'
-        self._key, self._has_warned = columns.KEY, False
-        self.in_sales_units = set[int]()  # The rows that state no unit, and are read in that.
+        self._key = columns.KEY
+        self._has_warned = False
+        self.in_sales_units = set[int]()  # The rows read in `sales_unit`, for want of a unit.
 
-    def number(self, column: Column, row: int, cell: Token) -> Decimal:
+    def read_number(self, column: Column, row: int, cell: Token) -> Decimal:
+        """Read a cell of this column and row as a number, and warn of the first doubtful one."""
         try:
             value = self._numbers.read(cell)
         except ValueError as fault:
             advice = f", or {self._advice}" if "ambiguous" in str(fault) else ""
             raise InputError(f"{column.header} value {quoted(cell)} {fault}{advice}") from None
         if not self._has_warned and (doubt := self._numbers.doubts.get(cell)):
-            self._has_warned, read = True, f"{quoted(cell)} is read as {value.normalize():f}"
+            self._has_warned = True
+            read = f"{quoted(cell)} is read as {value.normalize():f}"
             message = f"{column.header} value {read}, {doubt}; to settle it, {self._advice}"
             self._warn(message, self._table.lines[row])
         return value
 
-    def left(self, row: int, article: Article | None) -> Decimal:
-        """In the plant's unit. With no `article`, or if it is not above 0, only its sign holds."""
+    def left_to_deliver(self, row: int, article: Article | None) -> Decimal:
+        """Return a row's quantity less what was delivered, in the plant's unit.
+
+        A remainder that the plant's tolerance covers is 0. With no `article`, or if the result is
+        not above 0, only its sign holds.
+        """
         if self.quantity.cells[row] == "":
             raise InputError(f"quantity is missing under {quoted(self.quantity.header)}")
-        wanted, unit = self._total(row, article)
-        gone, its_unit = Decimal(0), unit
+        wanted, unit = self._add_quantities(row, article)
+        delivered, its_unit = Decimal(0), unit
         if self._delivered and self._delivered.cells[row] != "":
-            gone, its_unit = self._amount(self._delivered, row)
-        if gone < 0 <= wanted and self._delivered:
+            delivered, its_unit = self._read_amount(self._delivered, row)
+        if delivered < 0 <= wanted and self._delivered:
             cell = quoted(self._delivered.cells[row])
             raise InputError(f"{self._delivered.header} value {cell} is negative")
-        if wanted <= 0 or (wanted <= gone and unit == its_unit) or not article:
-            return wanted if wanted < 0 or unit != its_unit else max(wanted - gone, Decimal(0))
-        wanted = self._weighed(row, wanted, unit, article)
-        gone = self._weighed(row, gone, its_unit, article)
-        left = units.EXACT.subtract(wanted, gone)
-        return Decimal(0) if gone and left <= self._catalogue.tolerance * wanted else left
+        if wanted <= 0 or (wanted <= delivered and unit == its_unit) or not article:
+            return wanted if wanted < 0 or unit != its_unit else max(wanted - delivered, Decimal(0))
+        wanted = self._to_plant_unit(row, wanted, unit, article)
+        delivered = self._to_plant_unit(row, delivered, its_unit, article)
+        left = units.EXACT.subtract(wanted, delivered)
+        return Decimal(0) if delivered and left <= self._catalogue.tolerance * wanted else left
 
-    def signed(self, row: int, article: Article) -> Decimal:
-        """The quantity alone, in the plant's unit."""
-        return self._weighed(row, *self._total(row, article), article)
+    def in_plant_unit(self, row: int, article: Article) -> Decimal:
+        """Return a row's quantity in the plant's unit, with its sign and nothing taken off."""
+        return self._to_plant_unit(row, *self._add_quantities(row, article), article)
 
-    def roughly(self, row: int) -> float:
-        """As it is written, whatever its unit. That is enough to recognise a sum."""
+    def as_written(self, row: int) -> float:
+        """Return a row's quantity with its unit ignored, which is enough to recognise a sum."""
         cells = (number_and_unit(column.cells[row])[0] for column in self._quantities)
-        return sum(self._numbers.roughly(cell) for cell in cells if cell != "")
+        return sum(self._numbers.read_or_nan(cell) for cell in cells if cell != "")
 
-    def _total(self, row: int, article: Article | None) -> tuple[Decimal, str]:
-        parts = [self._amount(c, row) for c in self._quantities if c.cells[row] != ""]
+    def _add_quantities(self, row: int, article: Article | None) -> tuple[Decimal, str]:
+        """Add up a row's quantity columns, and return the sum with its unit."""
+        parts = [self._read_amount(c, row) for c in self._quantities if c.cells[row] != ""]
         if article and len({unit for _, unit in parts}) > 1:
-            parts = [(self._weighed(row, *part, article), self._catalogue.mass) for part in parts]
+            parts = [
+                (self._to_plant_unit(row, *part, article), self._catalogue.mass) for part in parts
+            ]
         return reduce(units.EXACT.add, (value for value, _ in parts)), parts[0][1]
 
-    def _weighed(self, row: int, value: Decimal, unit: str, article: Article) -> Decimal:
+    def _to_plant_unit(self, row: int, value: Decimal, unit: str, article: Article) -> Decimal:
+        """Convert an amount of `article` from `unit` to the plant's unit."""
         if value and article.sales_unit and not unit:
             self.in_sales_units.add(row)
         try:
-            by = self._catalogue.factor(article, unit) if value else 1
+            by = self._catalogue.unit_factor(article, unit) if value else 1
         except ValueError as fault:
             headers = [column.header for column in self._quantities if column.unit == unit]
             if headers and not self._catalogue.is_unit(unit):
@@ -143,7 +162,8 @@ class Amounts:
             raise InputError(f"the quantity {fault}") from None
         return value if by == 1 else units.convert(value, Fraction(by))
 
-    def _amount(self, column: Column, row: int) -> tuple[Decimal, str]:
+    def _read_amount(self, column: Column, row: int) -> tuple[Decimal, str]:
+        """Read one cell's number and its unit, which the cell, its row or its header may state."""
         cell, unit = number_and_unit(column.cells[row])
         if not unit and column is self._delivered and self._catalogue.is_unit(column.unit):
             unit = column.unit
@@ -152,4 +172,4 @@ class Amounts:
         header = (self.quantity if column is self._delivered else column).unit
         if self._units and not self._catalogue.is_unit(header):
             header = ""  # As in `Order Quantity (Item)`.
-        return self.number(column, row, cell), unit or self._unit_of_all or header
+        return self.read_number(column, row, cell), unit or self._unit_of_all or header

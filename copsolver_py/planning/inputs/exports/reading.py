@@ -1,4 +1,4 @@
-"""One export from end to end, and the account of it that the planner is given."""
+"""Read one export from its bytes to its lines, and keep an account of how it was read."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -11,12 +11,14 @@ from copsolver_py.errors import Faults, InputError, NoHeader, Warn, counted, ign
 from copsolver_py.io.tables.schema import Schema
 from copsolver_py.planning.inputs.exports import table as tables
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
-from copsolver_py.planning.inputs.exports.guess import guess
-from copsolver_py.planning.inputs.exports.table import Keys, Table
+from copsolver_py.planning.inputs.exports.guess import guess_columns
+from copsolver_py.planning.inputs.exports.table import Columns, Table
 from copsolver_py.planning.inputs.keys import Record
 from copsolver_py.planning.model.exports import StockColumns
 
-_Take = Callable[["Reading", Table, Keys, Warn], None]  # A table's lines, by these columns.
+_TakeLines = Callable[["Reading", Table, Columns, Warn], None]
+"""A function that adds a table's lines to a `Reading`, given what its columns mean."""
+
 _REASONS_SHOWN = 4
 _IS_IT_DECLARED = ". Is it the export that {} describes?"
 _DECLARE = ". Say what the columns mean in the plant's {}, which `copsolver check` proposes"
@@ -24,13 +26,15 @@ _DECLARE = ". Say what the columns mean in the plant's {}, which `copsolver chec
 
 @dataclass
 class Reading:
-    """It is filled as far as the file allows, so that a faulty one can be shown too.
+    """The account of how one export was read: its columns, its lines, and what was left out.
+
+    It is filled as far as the file allows, so that a faulty one can be shown too.
 
     Attributes:
         keys: Its table of columns, declared or proposed. A proposal may lack a required key.
         lines: Each line that was taken, by its row, with its quantity in the plant's unit.
-        left_out: How many were not, by the reason.
-        in_sales_units: How many stated no unit, and so count in their product's `sales_unit`.
+        left_out: How many rows were not taken, by the reason.
+        in_sales_units: How many lines stated no unit, and so count in their `sales_unit`.
     """
 
     kind: type[StockColumns]
@@ -47,6 +51,7 @@ class Reading:
 
     @property
     def summary(self) -> str:
+        """A phrase that says how many lines were taken, their weight, and what was left out."""
         total = sum((record["quantity"] for _, record in self.lines), Decimal(0))
         amount = f"{total:,.3f}".rstrip("0").removesuffix(".")
         text = f"took {counted(len(self.lines), 'line')}, {amount} {self.catalogue.mass}"
@@ -58,59 +63,79 @@ class Reading:
         return f"{text}; left out {', '.join(reasons)}" if reasons else text
 
     def refuse(self, kind: object, line: int, message: str) -> None:
-        """A fault that is on many lines, such as one unknown product, is one error."""
+        """Record a fault at a row of the file. Faults of the same `kind` become one error.
+
+        So an unknown product that is on many lines is reported once.
+        """
         error, count = self._grouped.get(kind) or (InputError(message, line), 0)
         self._grouped[kind] = error, count + 1
         if not count:
             self.faults.errors.append(error)
 
     def raise_faults(self) -> None:
+        """Raise the recorded faults, if any, each with a count of the others like it."""
         for error, count in self._grouped.values():
-            error.message += f" (and {count - 1:,} more like it)" * (count > 1)
+            if count > 1:
+                error.message += f" (and {count - 1:,} more like it)"
             error.args = (error.message,)
         self.faults.raise_any()
 
     def read(
-        self, data: bytes, layouts: Sequence[Keys], words: Schema, take: _Take[Keys], warn: Warn
+        self,
+        data: bytes,
+        layouts: Sequence[Columns],
+        vocabulary: Schema,
+        take: _TakeLines[Columns],
+        warn: Warn,
     ) -> None:
-        """By the first of the declared `layouts` that fits, or else by a guess from `words`."""
+        """Find the export's table and its columns, and call `take` to add its lines.
+
+        The columns are those of the first of the declared `layouts` that fits. If there are no
+        layouts, they are guessed from the headers that `vocabulary` knows.
+        """
         kind, catalogue = self.kind, self.catalogue
-        fitting = (layout for layout in layouts if not layouts[1:] or self._fits(layout, data))
+        fitting = (layout for layout in layouts if len(layouts) == 1 or self._fits(layout, data))
         columns = declared = next(fitting, layouts[0] if layouts else None)
-        schema = tables.declared(declared, catalogue.mass) if declared else words
+        schema = tables.declared_schema(declared, catalogue.mass) if declared else vocabulary
         encoding = declared.encoding if declared else None
-        self.is_declared, self.keys = bool(declared), vars(declared) if declared else {}
+        self.is_declared = bool(declared)
+        self.keys = vars(declared) if declared else {}
         try:
-            with tables.opened(data, schema, encoding, warn) as (table, warn_here):
+            with tables.open_table(data, schema, encoding, warn) as (table, warn_here):
                 self.table = table
                 if not columns:
-                    self.keys = (found := guess(table, catalogue)).keys
-                    columns = found.columns(cast(type[Keys], kind), table)
+                    found = guess_columns(table, catalogue)
+                    self.keys = found.keys
+                    columns = found.to_columns(cast(type[Columns], kind), table)
                     if warning := found.warning(table, columns):
                         warn_here(warning, table.records.header_line)
-                table.check(columns)
+                table.check_headers(columns)
                 take(self, table, columns, warn_here)
                 self.raise_faults()
         except InputError as error:
             if isinstance(error, NoHeader) or (self.table and not columns):
-                which = f"any [[{kind.KEY}]]" if layouts[1:] else f"[{kind.KEY}]"
+                which = f"any [[{kind.KEY}]]" if len(layouts) > 1 else f"[{kind.KEY}]"
                 error.message += (_IS_IT_DECLARED if declared else _DECLARE).format(which)
             if isinstance(error, NoHeader):
-                self._read_any_table(data, words, encoding)
-                if declared and (rest := self._as_far_as_found(declared)):
+                self._read_any_table(data, vocabulary, encoding)
+                if declared and (rest := self._drop_missing_keys(declared)):
                     with Faults() as faults:  # A wrong header must not hide the faults of lines.
                         faults.errors += error.each
-                        Reading(kind, catalogue).read(data, [rest], words, take, ignore)
+                        Reading(kind, catalogue).read(data, [rest], vocabulary, take, ignore)
             raise
 
     def _fits(self, layout: StockColumns, data: bytes) -> bool:
-        schema = tables.declared(layout, self.catalogue.mass)
-        with suppress(NoHeader), tables.opened(data, schema, layout.encoding, ignore):
+        """Whether the file has all the headers that a declared layout names."""
+        schema = tables.declared_schema(layout, self.catalogue.mass)
+        with suppress(NoHeader), tables.open_table(data, schema, layout.encoding, ignore):
             return True
         return False
 
-    def _as_far_as_found(self, declared: Keys) -> Keys | None:
-        """Without the keys whose headers the file lacks, if it can do without those."""
+    def _drop_missing_keys(self, declared: Columns) -> Columns | None:
+        """Return a declared layout without the keys whose headers the file lacks.
+
+        Return None if the file lacks none, or lacks a required one.
+        """
         table, keys = self.table, declared.declared()
         lacking = {key for key, header in declared.roles if not (table and table.matching(header))}
         if not lacking or any(keys[key].is_required for key in lacking):
@@ -118,9 +143,9 @@ class Reading:
         return type(declared)(**{key: x for key, x in vars(declared).items() if key not in lacking})
 
     def _read_any_table(self, data: bytes, schema: Schema, encoding: str | None) -> None:
-        """To show its columns, and to propose what can be."""
+        """Read the file under whatever header it has, to show its columns and propose a layout."""
         loose = replace(schema, takes_any_header=True)
-        with suppress(InputError), tables.opened(data, loose, encoding, ignore) as (table, _):
+        with suppress(InputError), tables.open_table(data, loose, encoding, ignore) as (table, _):
             self.table = table
             if not self.is_declared:
-                self.keys = guess(table, self.catalogue).keys
+                self.keys = guess_columns(table, self.catalogue).keys

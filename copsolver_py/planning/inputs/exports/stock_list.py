@@ -1,4 +1,4 @@
-"""A list of what is in stock, as a plant's system exports it."""
+"""Read a stock list that a plant's system exports, and put its totals into the plant."""
 
 import re
 from collections import defaultdict
@@ -12,7 +12,7 @@ from copsolver_py.io.tables.cells import text_of
 from copsolver_py.planning.inputs.exports import vocabulary
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
 from copsolver_py.planning.inputs.exports.reading import Reading
-from copsolver_py.planning.inputs.exports.rows import NAMELESS, Rows
+from copsolver_py.planning.inputs.exports.rows import NO_PRODUCT, ExportRows
 from copsolver_py.planning.inputs.exports.table import Table
 from copsolver_py.planning.inputs.keys import Record
 from copsolver_py.planning.model.exports import StockColumns
@@ -23,51 +23,59 @@ _RESEMBLES = "this line looks like a product of the plant, but is not its name o
 
 
 def read(reading: Reading, data: bytes, declared: Sequence[StockColumns], warn: Warn) -> None:
-    reading.read(data, declared, vocabulary.stock(reading.catalogue.mass), _take, warn)
+    """Read a stock list into `reading`, by a `declared` layout or else by guessing its columns."""
+    reading.read(
+        data, declared, vocabulary.stock_list_schema(reading.catalogue.mass), _take_lines, warn
+    )
 
 
-def _take(reading: Reading, table: Table, columns: StockColumns, warn: Warn) -> None:
+def _take_lines(reading: Reading, table: Table, columns: StockColumns, warn: Warn) -> None:
+    """Add to `reading` each line of a stock list that names a product or resin of the plant."""
     if len(table.lines) > limits.MAX_STOCK_LINES:
         fault = f"this line passes the limit of {limits.MAX_STOCK_LINES:,} lines"
         advice = "export only the plant's products and resins"
         raise InputError(f"{fault}; {advice}", table.lines[limits.MAX_STOCK_LINES])
-    catalogue, rows = reading.catalogue, Rows(reading, table, columns, warn)
-    named, resembling = table.column(columns.product), list[int]()
-    for row, *_ in rows:
-        item, line = text_of(named.cells[row]), table.lines[row]
+    catalogue = reading.catalogue
+    rows = ExportRows(reading, table, columns, warn)
+    items = table.column(columns.product)
+    first_resembling: int | None = None
+    for cells in rows:
+        row = cells.row
+        item, line = text_of(items.cells[row]), table.lines[row]
         article = catalogue.find(item)
         if not article and catalogue.candidates(item):
-            reading.refuse(item, line, f"the line {catalogue.unknown(item)}")
+            reading.refuse(item, line, f"the line {catalogue.explain_unknown(item)}")
         elif not article:
             reading.left_out[_FOREIGN] += 1
-            resembling += [line] if not resembling and _resembles(item, catalogue) else []
+            if first_resembling is None and _resembles_product(item, catalogue):
+                first_resembling = line
         elif rows.amounts.quantity.cells[row] == "":
             reading.left_out["with no quantity"] += 1
         else:
             try:
-                quantity = rows.amounts.signed(row, article)
+                quantity = rows.amounts.in_plant_unit(row, article)
                 reading.lines.append((line, {"product": article.name, "quantity": quantity}))
             except InputError as error:
                 reading.refuse(error.message, line, error.message)
-    has_strangers = reading.left_out[_FOREIGN] or reading.left_out[NAMELESS]
-    if has_strangers and not (reading.lines or reading.faults.errors):
+    has_other_items = reading.left_out[_FOREIGN] or reading.left_out[NO_PRODUCT]
+    if has_other_items and not (reading.lines or reading.faults.errors):
         fault = f"no line under {quoted(columns.product)} names a product of the plant"
         raise InputError(f"{fault}; give each product its code, or leave this file out")
-    if resembling:
-        warn(f"{_RESEMBLES}, so its stock is not counted", resembling[0])
+    if first_resembling is not None:
+        warn(f"{_RESEMBLES}, so its stock is not counted", first_resembling)
 
 
-def _resembles(item: str, catalogue: Catalogue) -> bool:
-    """Whether it has a product before a description, or a product's code among other text."""
+def _resembles_product(item: str, catalogue: Catalogue) -> bool:
+    """Whether a text has a product before a description, or a product's code among other words."""
     codes = (word for word in re.findall(r"[\w.-]{4,}", item) if re.search("[0-9]", word))
     start = re.split(r" - |[.,]0+$", item)[0]
     return bool(catalogue.find(start)) or any(map(catalogue.is_exact, codes))
 
 
 def stocked(plant: Plant, key: str, lists: Iterable[Reading], warn: Warn) -> Plant:
-    """The plant with these lists' totals under that key of its products, and no others.
+    """Return the plant with each product's `key`, such as `initial_stock`, set to the lists' total.
 
-    A resin keeps its own stock unless a list has it.
+    A product that no list has gets 0. A resin keeps its own stock unless a list has it.
     """
     totals: defaultdict[str, Decimal] = defaultdict(Decimal)
     for reading in lists:
@@ -75,9 +83,11 @@ def stocked(plant: Plant, key: str, lists: Iterable[Reading], warn: Warn) -> Pla
             totals[record["product"]] += record["quantity"] * GRAMS_IN[plant.unit]
     for kind, items in (("product", plant.products), ("resin", plant.resins)):
         names = {item.name for item in items}
-        if short := [quoted(name) for name, grams in totals.items() if grams < 0 and name in names]:
-            count = counted(len(short), kind)
-            warn(f"a negative stock counts as 0, for {count}: {some_of(short, 3)}", None)
+        if negative := [
+            quoted(name) for name, grams in totals.items() if grams < 0 and name in names
+        ]:
+            count = counted(len(negative), kind)
+            warn(f"a negative stock counts as 0, for {count}: {some_of(negative, 3)}", None)
     held = {name: max(grams, Decimal(0)) for name, grams in totals.items()}
     resins = (replace(r, initial_stock=held.get(r.name, r.initial_stock)) for r in plant.resins)
     stock: list[Record] = [{key: held.get(p.name, Decimal(0))} for p in plant.products]

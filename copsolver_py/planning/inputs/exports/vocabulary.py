@@ -1,4 +1,4 @@
-"""The words by which an export is guessed at, in English and Portuguese.
+"""The English and Portuguese words from which an export's columns and statuses are guessed.
 
 No list of them will ever be complete. A plant whose system has others declares its columns.
 """
@@ -38,7 +38,10 @@ _OPEN = re.compile(
 
 
 def is_closed(status: str) -> bool | None:
-    """None if the words are not known. Those for an order, or for what is left of one, are open."""
+    """Whether a line's status says that it is cancelled or delivered; None if it is unknown.
+
+    The words for an order, or for what is left of one, count as open.
+    """
     if _CLOSED.fullmatch(status):
         return True
     is_open = any(f"{status} ".startswith(f"{word} ") for word in _REMAINING.split(","))
@@ -46,59 +49,69 @@ def is_closed(status: str) -> bool | None:
     return False if is_open or _OPEN.fullmatch(status) else None
 
 
-def _pairs(ones: str, others: str) -> str:
+def _pair_words(ones: str, others: str) -> str:
+    """Pair each word of one comma-separated list with each of the other, in both orders."""
     pairs = ((one, other) for one in ones.split(",") for other in others.split(","))
     return ",".join(f"{one} {other},{other} {one}" for one, other in pairs)
 
 
 @cache
-def orders(mass: str, notes: Field | None = None) -> Schema:
-    """With `notes`, it is for a plant's own sheet, where any other column is an error."""
+def order_book_schema(mass: str, notes: Field | None = None) -> Schema:
+    """Build the schema that recognises an order book's usual headers. `mass` is the plant's unit.
 
-    def text(key: str, role: str, *aliases: str) -> Field:
-        titles, portuguese = ",".join(aliases), "entrega" * (key == "due")
+    With `notes`, it is for a plant's own sheet, where any other column is an error.
+    """
+
+    def text_field(key: str, role: str, *aliases: str) -> Field:
+        titles = ",".join(aliases)
+        portuguese = "entrega" if key == "due" else ""
         required = role in ("product", "due")
         return Field(key, Kind.TEXT, titles, required=required, role=role, portuguese=portuguese)
 
-    def amount(role: str, *aliases: str) -> Field:
-        titles, required = ",".join(aliases), role == "ordered"
+    def amount_field(role: str, *aliases: str) -> Field:
+        titles = ",".join(aliases)
+        required = role == "ordered"
         return replace(_AMOUNT, aliases=titles, units=(mass,), required=required, role=role)
 
     item = "product,produto,prod,item,part,article,material"
-    products = f"produto,sku,{_pairs(item, f'code,name,nome,{_NUMBER}')},item,part,article,artigo"
+    products = (
+        f"produto,sku,{_pair_words(item, f'code,name,nome,{_NUMBER}')},item,part,article,artigo"
+    )
     products += ",code,código,cód,referência"
     if not notes:
-        products += f",description,descrição,{_pairs(item, 'description,descrição,desc')}"
+        products += f",description,descrição,{_pair_words(item, 'description,descrição,desc')}"
     amounts = f"{_QUANTITY},{_WEIGHT}"
-    ordered = _pairs(_QUANTITY, "order,ordered,total,pedida,pedido,solicitada,vendida")
-    balances = _pairs("saldo,balance", f"{_REMAINING},pedido")
-    delivered = f"{_pairs(amounts, _DELIVERED)},{_DELIVERED}"
-    names = f"{_pairs(_ORDER, _NUMBER)},{_ORDER},order name,po,document,nome"
+    ordered = _pair_words(_QUANTITY, "order,ordered,total,pedida,pedido,solicitada,vendida")
+    balances = _pair_words("saldo,balance", f"{_REMAINING},pedido")
+    delivered = f"{_pair_words(amounts, _DELIVERED)},{_DELIVERED}"
+    names = f"{_pair_words(_ORDER, _NUMBER)},{_ORDER},order name,po,document,nome"
     buyers = "customer name,nome do cliente,cliente,client,client name,razão social,nome fantasia"
     due = "due,delivery,entrega,promised,promise,prometida,confirmed,ship,required,requested,need"
-    placed = _pairs(_DATE, "order,pedido,emissão,created,entry,cadastro")
-    statuses = _pairs("status,situação", "order,line,item,pedido,delivery,entrega")
+    placed = _pair_words(_DATE, "order,pedido,emissão,created,entry,cadastro")
+    statuses = _pair_words("status,situação", "order,line,item,pedido,delivery,entrega")
     fields: tuple[Field, ...] = (
         Field("name", Kind.TEXT, names, portuguese="pedido"),
-        text("product", "product", products),
-        amount("ordered", f"{_QUANTITY},ordered", ordered),
-        amount("weight", _WEIGHT, "kg (kg),kilos (kg),quilos (kg),tonnes (t),toneladas (t)"),
-        amount("remaining", _REMAINING, _pairs(amounts, f"{_REMAINING},due"), balances),
+        text_field("product", "product", products),
+        amount_field("ordered", f"{_QUANTITY},ordered", ordered),
+        amount_field("weight", _WEIGHT, "kg (kg),kilos (kg),quilos (kg),tonnes (t),toneladas (t)"),
+        amount_field("remaining", _REMAINING, _pair_words(amounts, f"{_REMAINING},due"), balances),
         Field("delivered", Kind.DECIMAL, delivered, (mass,), role="delivered"),
-        text(
+        text_field(
             "due",
             "due",
-            _pairs(_DATE, f"{due},prevista,entrega prevista,prevista entrega,requested delivery"),
+            _pair_words(
+                _DATE, f"{due},prevista,entrega prevista,prevista entrega,requested delivery"
+            ),
             "entrega,delivery,prazo de entrega,previsão de entrega,prev entrega,entrega prevista",
             "due day,due on,due by,deadline,deliver by,ship by,need by,required by,promised",
             "requested,requested delivery,previsão,data limite",
         ),
-        text("due", "unclear", _DATE, "prazo,vencimento,data de vencimento,day,dia"),
+        text_field("due", "unclear", _DATE, "prazo,vencimento,data de vencimento,day,dia"),
         Field("customer", Kind.TEXT, buyers, portuguese="cliente"),
         Field("backlog_cost", Kind.DECIMAL, "custo de atraso", (f"$/{mass}/day", f"$/{mass}")),
-        text("placed", "placed", placed, "emissão,created,ordered on"),
-        text("status", "status", "status,situação,posição", statuses),
-        text("status", "cancelled", "cancelled,canceled,cancelado,cancelada"),
+        text_field("placed", "placed", placed, "emissão,created,ordered on"),
+        text_field("status", "status", "status,situação,posição", statuses),
+        text_field("status", "cancelled", "cancelled,canceled,cancelado,cancelada"),
         Field("urgent", Kind.TEXT, "urgente"),
         _UNIT,
     )
@@ -110,9 +123,10 @@ def orders(mass: str, notes: Field | None = None) -> Schema:
 
 
 @cache
-def stock(mass: str) -> Schema:
-    [product] = (field for field in orders(mass).fields if field.key == "product")
+def stock_list_schema(mass: str) -> Schema:
+    """Build the schema that recognises a stock list's usual headers. `mass` is the plant's unit."""
+    [product] = (field for field in order_book_schema(mass).fields if field.key == "product")
     held = "stock,in stock,on hand,balance,saldo,estoque,em estoque"
-    titles = f"{_QUANTITY},{held},{_pairs(_QUANTITY, held)},{_WEIGHT}"
+    titles = f"{_QUANTITY},{held},{_pair_words(_QUANTITY, held)},{_WEIGHT}"
     amount = replace(_AMOUNT, aliases=titles, units=(mass,), required=True, role="ordered")
     return Schema("line", (product, amount, _UNIT), has_end_comments=False, keeps_all=True)

@@ -1,1 +1,1 @@
-"""Plans that are read back, perhaps edited by hand."""
+"""Read back plans that were written earlier, and perhaps edited by hand."""

@@ -1,4 +1,4 @@
-"""What a plan.json or a plan.xlsx said when it was written. None if it no longer tells."""
+"""Read what a plan.json or plan.xlsx said when it was issued: promises, stock and profit."""
 
 import json
 import re
@@ -9,7 +9,7 @@ from typing import Any
 
 from copsolver_py.io.tables.cells import Sheet, text_of
 from copsolver_py.io.text.packed import Token
-from copsolver_py.planning.inputs.plans.sheets import records
+from copsolver_py.planning.inputs.plans.sheets import read_records
 from copsolver_py.planning.model.issued import Issued, Promise, When, when
 from copsolver_py.planning.model.plant import GRAMS_IN
 
@@ -17,72 +17,86 @@ _NOT_AS_WRITTEN = (ArithmeticError, AttributeError, LookupError, TypeError, Valu
 
 
 def from_json(text: str) -> Issued | None:
+    """Read a plan.json's promises, opening stock and profit; None if edits have spoilt them."""
     with suppress(*_NOT_AS_WRITTEN):
         plan = json.loads(text)
-        start, orders = _start(plan), plan.get("orders", [])
-        promises = [
-            Promise(
-                *(str(order["name"]), str(order["product"])),
-                when(start, int(order.get("customer_due", order["due"]))),
-                (ships := order.get("ships", order["completed"])) and when(start, int(ships)),
-                float(order["quantity"]),
-            )
-            for order in orders
-        ]
-        opening = {name: _opening(flow) for name, flow in plan["flows"].items()}
+        start, orders = _start_in_json(plan), plan.get("orders", [])
+        promises = [_promise_in_json(order, start) for order in orders]
+        opening = {name: _opening_stock(flow) for name, flow in plan["flows"].items()}
         is_clipped = any("customer_due" not in order for order in orders)
         overdue_on = when(start, 1) if is_clipped else None
-        days = overdue_on, _last_in_json(plan), start if "start" in plan else None
-        return Issued(promises, opening, float(plan["profit"]), *days)
+        last_day = _last_day_in_json(plan)
+        stated_start = start if "start" in plan else None
+        return Issued(promises, opening, float(plan["profit"]), overdue_on, last_day, stated_start)
     return None
 
 
-def _last_in_json(plan: Any) -> When | None:
+def _promise_in_json(order: Any, start: date | None) -> Promise:
+    """Read the due day and the shipping day that a plan.json gave for one line of an order."""
+    due = when(start, int(order.get("customer_due", order["due"])))
+    ship_day = order.get("ships", order["completed"])
+    ships = ship_day and when(start, int(ship_day))
+    return Promise(str(order["name"]), str(order["product"]), due, ships, float(order["quantity"]))
+
+
+def _last_day_in_json(plan: Any) -> When | None:
+    """Return the last day of the plan in a plan.json, or None if the file does not show it."""
     with suppress(*_NOT_AS_WRITTEN):
-        return when(_start(plan), max(len(flow["stock"]) for flow in plan["flows"].values()))
+        return when(
+            _start_in_json(plan), max(len(flow["stock"]) for flow in plan["flows"].values())
+        )
     return None
 
 
-def _start(plan: Any) -> date | None:
+def _start_in_json(plan: Any) -> date | None:
+    """Return the date of day 1 in a plan.json, as stated or as a dated batch implies, or None."""
     if "start" in plan:
         return date.fromisoformat(plan["start"])
     dated = (batch for batch in (*plan["batches"], *plan.get("past", ())) if "date" in batch)
     return next((date.fromisoformat(b["date"]) - timedelta(b["day"] - 1) for b in dated), None)
 
 
-def _opening(flow: Any) -> float:
+def _opening_stock(flow: Any) -> float:
+    """Work out a product's stock before day 1 from its daily flows in a plan.json."""
     gone = flow["delivered"][0] + sum(sent[0] for sent in flow["outlets"].values())
     return float(flow["stock"][0] - flow["produced"][0] + gone)
 
 
 def from_sheets(sheets: dict[str, Sheet]) -> Issued | None:
+    """Read a plan.xlsx's promises, opening stock and profit; None if edits have spoilt them."""
     with suppress(*_NOT_AS_WRITTEN):
         titles = (text_of(cell) for _, cells in sheets["orders"].rows for cell in cells)
-        [grams] = {GRAMS_IN[t[10:-1]] for t in titles if t.startswith("quantity (")}
+        prefix = "quantity ("
+        [grams] = {GRAMS_IN[t[len(prefix) : -1]] for t in titles if t.startswith(prefix)}
         promises = [
             Promise(
-                *(text_of(row["order"]), text_of(row["product"]), _when(row["due"])),
-                _when(ships) if (ships := row.get("ships", row.get("complete"))) else None,
+                text_of(row["order"]),
+                text_of(row["product"]),
+                _read_day(row["due"]),
+                _read_day(ships) if (ships := row.get("ships", row.get("complete"))) else None,
                 float(row["quantity"]) * grams,
             )
-            for _, row in records(sheets["orders"], "order")
+            for _, row in read_records(sheets["orders"], "order")
             if row.get("product")
         ]
-        stock = (row for _, row in records(sheets.get("stock"), "opening"))
+        stock = (row for _, row in read_records(sheets.get("stock"), "opening"))
         opening = {
             text_of(row["product"]): float(row["opening"]) * grams
             for row in stock
             if row.get("opening", "") != ""
         }
-        profits = (float(row["profit"]) for _, row in records(sheets.get("issued"), "profit"))
-        last = _last_in_sheet(sheets.get("stock"))
+        profits = (float(row["profit"]) for _, row in read_records(sheets.get("issued"), "profit"))
+        last = _last_day_in_sheet(sheets.get("stock"))
         return Issued(promises, opening, next(profits, None), last_day=last)
     return None
 
 
-def _last_in_sheet(stock: Sheet | None) -> When | None:
-    """The plan's last day. This sheet has a column for each, headed by its date or its number."""
-    titles = [title for _, row in records(stock, "opening")[:1] for title in row]
+def _last_day_in_sheet(stock: Sheet | None) -> When | None:
+    """Return the plan's last day from the sheet `stock`, or None if that does not show it.
+
+    The sheet has a column for each day, headed by its date or its number.
+    """
+    titles = [title for _, row in read_records(stock, "opening")[:1] for title in row]
     with suppress(*_NOT_AS_WRITTEN):
         if dates := [title for title in titles if re.fullmatch(r"\d{4}-\d\d-\d\d", title)]:
             return date.fromisoformat(max(dates))
@@ -90,5 +104,6 @@ def _last_in_sheet(stock: Sheet | None) -> When | None:
     return None
 
 
-def _when(cell: Token) -> When:
+def _read_day(cell: Token) -> When:
+    """Read a cell as a day's number if it is a number, and otherwise as an ISO date."""
     return int(cell) if isinstance(cell, Decimal) else date.fromisoformat(cell[:10])

@@ -51,58 +51,68 @@ _GROUPED = re.compile(r"[1-9][0-9]?[.,][0-9]{3}")
 _TEXTS = ("extruder", "day", "date")
 
 
-class Parsed(NamedTuple):
+class ParsedPlan(NamedTuple):
+    """The contents of a plan's file: its batches, and what it said when it was issued."""
+
     batches: list[Batch]
-    """Those that the plan lists as past come first, and have no `row`."""
+    """The batches that the plan lists as past come first, and have no `row`."""
     running_on: set[str]
     """The extruders whose first batch is written as having no set-up."""
     issued: Issued | None
     begins: dict[int | None, str]
-    """By row, when it was to begin, as written: minutes after opening, or a date and a time."""
+    """Each batch's start by its row, as written: minutes after opening, or a date and a time."""
 
 
-def parse(data: bytes, plant: Plant, warn: Warn, *, is_workbook: bool) -> Parsed:
+def parse(data: bytes, plant: Plant, warn: Warn, *, is_workbook: bool) -> ParsedPlan:
+    """Read a plan from the bytes of a workbook, a JSON file or a CSV file, in the plant's names."""
     names = [item.name for item in plant.extruders] + [item.name for item in plant.products]
     schema = replace(_SCHEMA, names=frozenset(map(str.strip, names)))
     if is_workbook:
-        named = sheets.by_name(read_sheets(data, MAX_PLAN_WORKBOOK_BYTES))
-        past, rows = _from_sheets(named, schema, Language(plant.language), warn)
+        named = sheets.translate_sheets(read_sheets(data, MAX_PLAN_WORKBOOK_BYTES))
+        past, rows = _read_workbook_rows(named, schema, Language(plant.language), warn)
         said = issued.from_sheets(named)
     elif (text := decode(data)).lstrip().startswith("{"):
-        (past, rows), said = _from_json(text, warn), issued.from_json(text)
+        past, rows = _read_json_rows(text, warn)
+        said = issued.from_json(text)
     else:
-        past, rows, said = [], _rows(reader.read_text(text, schema, warn), warn), None
+        rows = _read_table_rows(reader.read_text(text, schema, warn), warn)
+        past, said = [], None
     batches = to_batches(rows, plant, warn, said and said.start)
     pairs = sorted(zip(batches, rows, strict=True), key=lambda pair: pair[0].day)
     first_setups = {batch.extruder: row.setup for batch, row in reversed(pairs)}
     # If the plant's start was moved back, what was past is still no part of this plan.
     before = [replace(b, row=None) for b in to_batches(past, plant, ignore) if b.day < 1]
     running_on = {name for name, setup in first_setups.items() if setup == "0"}
-    return Parsed([*before, *batches], running_on, said, {row.line: row.start for row in rows})
+    return ParsedPlan([*before, *batches], running_on, said, {row.line: row.start for row in rows})
 
 
-def _from_sheets(
+def _read_workbook_rows(
     named: dict[str, Sheet], schema: Schema, say: Language, warn: Warn
 ) -> tuple[list[PlanRow], list[PlanRow]]:
-    past, others = named.get("past"), (s for k, s in named.items() if k not in ("past", "issued"))
+    """Return the rows of a workbook's past batches, and the rows of its planned ones."""
+    past = named.get("past")
+    others = (sheet for name, sheet in named.items() if name not in ("past", "issued"))
     found = [sheet for sheet in others if reader.sheet_layout(sheet, schema)]
     main = named.get("batches") or next(iter(found), None)
     if main is None:
         raise InputError("no sheet has a plan's columns: extruder, day or date, minutes, products")
-    rows = _rows(reader.read_sheet(main, schema, warn), warn)
-    sheets.warn_of_idle_edits(main, named.get("issued"), say, warn)
+    rows = _read_table_rows(reader.read_sheet(main, schema, warn), warn)
+    sheets.warn_of_ignored_edits(main, named.get("issued"), say, warn)
     if len(found) > 1:
         warn(f"{len(found)} sheets hold batches; only {quoted(main.name)} is read", None)
-    return _rows(reader.read_sheet(past, schema, warn), warn) if past else [], rows
+    past_rows = _read_table_rows(reader.read_sheet(past, schema, warn), warn) if past else []
+    return past_rows, rows
 
 
-def _rows(table: Records, warn: Warn) -> list[PlanRow]:
+def _read_table_rows(table: Records, warn: Warn) -> list[PlanRow]:
+    """Turn a table of batches into `PlanRow`s, and warn of columns and rows that are not read."""
     if "day" not in table.columns and "date" not in table.columns:
         raise InputError("the plan has no column day or date", table.header_line)
     _warn_of_unread(table.unread_titles, table.header_line, warn)
-    table = _with_whole_minutes(_without_other_rows(table, warn))
+    table = _drop_thousands_marks(_drop_other_rows(table, warn))
     minutes = table.numbers("minutes", NumberReader(warn, assumed_mark=table.decimal_mark))
-    ranked, rows = sorted(table.columns.values(), key=lambda series: series.label.rank), []
+    ranked = sorted(table.columns.values(), key=lambda series: series.label.rank)
+    rows = []
     for row, line in enumerate(table.lines):
         texts = {key: text_of(table.cell(key, row)) for key in (*_TEXTS, "products")}
         locks, setups, starts = (
@@ -114,8 +124,12 @@ def _rows(table: Records, warn: Warn) -> list[PlanRow]:
     return rows
 
 
-def _without_other_rows(table: Records, warn: Warn) -> Records:
-    """A row of units has one in place of its minutes. A total has no products, and is no slot."""
+def _drop_other_rows(table: Records, warn: Warn) -> Records:
+    """Return the table without the rows that are no batches, such as units and totals.
+
+    A row of units has a unit in place of its minutes. A total has no products, and does not name
+    both an extruder and a day.
+    """
     others = []
     for row, line in enumerate(table.lines):
         extruder, day, dated, products, minutes = (
@@ -129,8 +143,11 @@ def _without_other_rows(table: Records, warn: Warn) -> Records:
     return table.without(others)
 
 
-def _with_whole_minutes(table: Records) -> Records:
-    """So the text 1.420 can only have a mark of thousands."""
+def _drop_thousands_marks(table: Records) -> Records:
+    """Return the table with minutes such as 1.420 rewritten as 1420.
+
+    Minutes are whole, so the mark in such a text can only be one of thousands.
+    """
     series = table.columns["minutes"]
     cells = [
         cell[:-4] + cell[-3:] if isinstance(cell, str) and _GROUPED.fullmatch(cell) else cell
@@ -140,28 +157,34 @@ def _with_whole_minutes(table: Records) -> Records:
 
 
 def _warn_of_unread(titles: Iterable[str], line: int | None, warn: Warn) -> None:
+    """Warn of each unread column, except notes and those that a plan shows only for people."""
     for title in titles:
         if folded(title.partition("(")[0]) not in _FOR_PEOPLE:
-            close, notes = _SCHEMA.nearest(title), "if it is only for people, name it notes"
-            advice = f"did you mean {close}?" if close else notes
+            advice = "if it is only for people, name it notes"
+            if close := _SCHEMA.nearest(title):
+                advice = f"did you mean {close}?"
             warn(f"the column {quoted(title)} is not read; {advice}", line)
 
 
-def _from_json(text: str, warn: Warn) -> tuple[list[PlanRow], list[PlanRow]]:
+def _read_json_rows(text: str, warn: Warn) -> tuple[list[PlanRow], list[PlanRow]]:
+    """Return the rows of a plan.json's past batches, and the rows of its planned ones."""
     try:
         document = json.loads(text, parse_float=Decimal)
     except json.JSONDecodeError as error:
         raise InputError(f"this is not valid JSON: {error.msg}", error.lineno) from None
     except (ValueError, ArithmeticError, RecursionError):
         raise InputError("the JSON has a number that is too long, or nests too deeply") from None
-    past, rows = list(_entries(document.get("past", []))), list(_entries(document.get("batches")))
+    past, rows = (
+        list(_read_json_batches(document.get("past", []))),
+        list(_read_json_batches(document.get("batches"))),
+    )
     keys = {key for entry in document["batches"] for key in entry}
     _warn_of_unread(sorted(keys - {field.key for field in _SCHEMA.fields}), None, warn)
     return past, rows
 
 
-def _entries(entries: Any) -> Iterator[PlanRow]:
-    """A batch's row is its number in the list."""
+def _read_json_batches(entries: Any) -> Iterator[PlanRow]:
+    """Yield a `PlanRow` for each batch of a JSON list. Its row is its number in the list."""
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         raise InputError("this is not a plan: it has no list of batches")
     for row, entry in enumerate(entries, 1):

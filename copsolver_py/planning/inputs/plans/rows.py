@@ -1,4 +1,4 @@
-"""From the rows of a plan to batches: the plant's names, and one day for each."""
+"""Turn the rows of a plan into batches, each with the plant's own names and one day."""
 
 import re
 from collections import Counter
@@ -20,7 +20,7 @@ _FEW_ROWS = 3
 
 
 class PlanRow(NamedTuple):
-    """Its cells as they stand. An empty one is an empty text."""
+    """One row of a plan, with its cells as they are written. An empty cell is an empty text."""
 
     line: int
     epoch: date  # What a date's bare number counts from.
@@ -35,64 +35,77 @@ class PlanRow(NamedTuple):
 
 
 class _Spelling:
-    """A name as the plant spells it, or as it stands if the plant has no such."""
+    """Finds how the plant spells a name that a plan may give in another case or spacing."""
 
     def __init__(self, names: Iterable[str]) -> None:
         self._exact = {canonical(name): name for name in names}
-        loose = Counter(map(_loosely, self._exact))
-        self._loose = {k: name for name in self._exact.values() if loose[k := _loosely(name)] == 1}
+        loose = Counter(map(_loose_form, self._exact))
+        self._loose = {
+            k: name for name in self._exact.values() if loose[k := _loose_form(name)] == 1
+        }
 
-    def known(self, name: str) -> str | None:
-        return self._exact.get(canonical(name)) or self._loose.get(_loosely(name))
+    def find(self, name: str) -> str | None:
+        """Return the plant's spelling of a name, or None unless just one of its names matches."""
+        return self._exact.get(canonical(name)) or self._loose.get(_loose_form(name))
 
-    def of(self, name: str) -> str:
-        return self.known(name) or name.strip()
+    def respell(self, name: str) -> str:
+        """Return the plant's spelling of a name, or the name trimmed if the plant has no such."""
+        return self.find(name) or name.strip()
 
 
-def _loosely(name: str) -> str:
+def _loose_form(name: str) -> str:
+    """Reduce a name to lower case with single spaces, for loose matching."""
     return " ".join(canonical(name).casefold().split())
 
 
 def to_batches(
-    rows: Sequence[PlanRow], plant: Plant, warn: Warn, stated: date | None = None
+    rows: Sequence[PlanRow], plant: Plant, warn: Warn, stated_start: date | None = None
 ) -> list[Batch]:
-    """`stated` is the plan's first day, if its file says so."""
+    """Build a `Batch` from each row of a plan. Unknown names are kept, for the audit to report.
+
+    `stated_start` is the plan's first day, if its file says so.
+    """
     if len(rows) > limits.MAX_BATCHES:
         raise InputError(f"the plan has more batches than the limit of {limits.MAX_BATCHES:,}")
     extruders = _Spelling(extruder.name for extruder in plant.extruders)
     products = _Spelling(product.name for product in plant.products)
     batches = []
-    for row, (day, when) in zip(rows, _days(rows, plant, warn, stated), strict=True):
+    for row, (day, when) in zip(rows, _resolve_days(rows, plant, warn, stated_start), strict=True):
         if not row.extruder or row.minutes is None:
-            raise _fault(row, f"{'minutes' if row.extruder else 'extruder'} is empty")
+            raise _row_error(row, f"{'minutes' if row.extruder else 'extruder'} is empty")
         if not 0 <= row.minutes <= 10 * limits.MAX_PLANT_MINUTES:
-            raise _fault(row, f"minutes value {quoted(row.minutes)} is no length of a run")
+            raise _row_error(row, f"minutes value {quoted(row.minutes)} is no length of a run")
         locks = [folded(cell) == "locked" or yes_or_no(cell) for cell in row.locks]
         if None in locks:
             unclear = quoted(row.locks[locks.index(None)])
-            raise _fault(row, f"locked is {unclear}; write yes, or leave it empty")
+            raise _row_error(row, f"locked is {unclear}; write yes, or leave it empty")
         # A fraction of a minute is for the audit to name, beside whatever else is wrong.
         minutes: Any = float(row.minutes) if row.minutes % 1 else int(row.minutes)
-        name, lanes = extruders.of(row.extruder), _lanes(row, products)
+        name = extruders.respell(row.extruder)
+        lanes = _read_lanes(row, products)
         locked = any(locks)
         batches.append(Batch(name, day, 0, minutes, lanes, date=when, locked=locked, row=row.line))
     return batches
 
 
-def _fault(row: PlanRow, message: str) -> InputError:
+def _row_error(row: PlanRow, message: str) -> InputError:
+    """Return an InputError whose message begins with the row's number."""
     return InputError(f"row {row.line}: {message}")
 
 
 def lanes_in(text: str, plant: Plant) -> tuple[str, ...]:
-    """Products as a plan's cell has them."""
+    """Parse a text such as `A + 2 x B`, as a plan's cell has it, into each lane's product."""
     row = PlanRow(1, EXCEL_EPOCH, "", "", "", None, text, (), "")
-    return _lanes(row, _Spelling(product.name for product in plant.products))
+    return _read_lanes(row, _Spelling(product.name for product in plant.products))
 
 
-def _lanes(row: PlanRow, products: _Spelling) -> tuple[str, ...]:
-    """A name may itself hold a plus sign, so the plant's names say where to split."""
+def _read_lanes(row: PlanRow, products: _Spelling) -> tuple[str, ...]:
+    """Return the product of each lane in a row of a plan.
+
+    A name may itself hold a plus sign, so the plant's names say where to split.
+    """
     if not isinstance(row.products, str):
-        return tuple(map(products.of, row.products))
+        return tuple(map(products.respell, row.products))
     parts = row.products.split("+") if row.products else []
     readings: list[list[tuple[str, ...]]] = [[()]]  # At most two for the parts up to each one.
     for stop in range(1, len(parts) + 1):
@@ -104,32 +117,37 @@ def _lanes(row: PlanRow, products: _Spelling) -> tuple[str, ...]:
         ]
         readings.append(found[:2])
     if len(readings[-1]) > 1:
-        raise _fault(row, f"{quoted(row.products)} can be read as other lanes too; use plan.json")
+        raise _row_error(
+            row, f"{quoted(row.products)} can be read as other lanes too; use plan.json"
+        )
     if readings[-1]:
         return readings[-1][0]
     return tuple(n for part in parts for n in _known_lanes(part, products) or [part.strip()])
 
 
 def _known_lanes(text: str, products: _Spelling) -> list[str]:
-    """A product's name, or `3 x NAME` as the work orders print it."""
-    if name := products.known(text):
+    """Return the lanes that a product's name, or `3 x NAME`, stands for; none if it is unknown.
+
+    The work orders print lanes in the second form.
+    """
+    if name := products.find(text):
         return [name]
     match = re.fullmatch(r"(?s)\s*([0-9]{1,3}) ?[x\N{MULTIPLICATION SIGN}] (.+)", text)
-    name = match and products.known(match[2])
+    name = match and products.find(match[2])
     return [name] * int(match[1]) if match and name else []
 
 
-def _days(
-    rows: Sequence[PlanRow], plant: Plant, warn: Warn, stated: date | None
+def _resolve_days(
+    rows: Sequence[PlanRow], plant: Plant, warn: Warn, stated_start: date | None
 ) -> list[tuple[int, date | None]]:
-    """Each row's day in the plant, and its date if the plan has dates."""
+    """Return each row's day number in the plant's plan, with its date if the plant has a start."""
     period = (plant.start, plant.start + timedelta(plant.days - 1)) if plant.start else None
     cells = [cell for row in rows for cell in (row.day, row.date) if cell and weekday(cell) is None]
     dates = DateReader(cells, (), period, rows[0].epoch if rows else EXCEL_EPOCH)
-    given = [_day_and_date(row, dates, warn) for row in rows]
+    given = [_read_day_and_date(row, dates, warn) for row in rows]
     starts = Counter(when - timedelta(day - 1) for day, when in given if day is not None and when)
     start = max(starts, key=lambda first: (starts[first], first == plant.start), default=None)
-    is_earlier_plan = stated and plant.start and start == stated < plant.start
+    is_earlier_plan = stated_start and plant.start and start == stated_start < plant.start
     if start and plant.start and start != plant.start and not is_earlier_plan:
         # Yesterday's plan has past batches, from its day 1. Or else a whole column was edited.
         has_past = any(when < plant.start for _, when in given if when)
@@ -143,65 +161,83 @@ def _days(
     result: list[tuple[int, date | None]] = []
     for row, (day, when) in zip(rows, given, strict=True):
         if (named := weekday(row.day)) is not None:
-            when = _on_weekday(row, named, when, start or plant.start, plant.days)
+            when = _resolve_weekday(row, named, when, start or plant.start, plant.days)
         if day is not None and start:
             by_day = start + timedelta(day - 1)
             if when not in (None, by_day):
                 conflict = f"day {day} is {by_day} by the other rows, but the date is {when}"
-                raise _fault(row, f"{conflict}. Change both, or empty the one that is wrong")
+                raise _row_error(row, f"{conflict}. Change both, or empty the one that is wrong")
             when = by_day
         if when and (first := plant.start or start):
             day = (when - first).days + 1
         if day is None:
-            raise _fault(row, f"it is dated {when}, so the plant needs a start: the date of day 1")
+            raise _row_error(
+                row, f"it is dated {when}, so the plant needs a start: the date of day 1"
+            )
         result.append((day, when if plant.start else None))
     _warn_of_early_dates(rows, result, earliest, warn)
     return result
 
 
-def _on_weekday(row: PlanRow, named: int, when: date | None, start: date | None, days: int) -> date:
+def _resolve_weekday(
+    row: PlanRow, named: int, when: date | None, start: date | None, days: int
+) -> date:
+    """Return the date of a row whose day is written as a weekday, the one numbered `named`.
+
+    That is the row's own date `when`, which must agree, or else the only such weekday among the
+    plan's `days`.
+    """
     if start is None:
         remedy = "so the plant needs a start: the date of day 1"
-        raise _fault(row, f"day is {quoted(row.day)}, {remedy}")
+        raise _row_error(row, f"day is {quoted(row.day)}, {remedy}")
     dates = [when] if when else [start + timedelta(day) for day in range(days)]
     found = [other for other in dates if other.weekday() == named]
     if when and not found:
-        raise _fault(row, f"day is {quoted(row.day)}, but {when} is not. Change or empty the date")
+        raise _row_error(
+            row, f"day is {quoted(row.day)}, but {when} is not. Change or empty the date"
+        )
     if len(found) != 1:
         has = f"{len(found)} such days" if found else "no such day"
-        raise _fault(row, f"day is {quoted(row.day)}, but the plan has {has}; give the date")
+        raise _row_error(row, f"day is {quoted(row.day)}, but the plan has {has}; give the date")
     return found[0]
 
 
 def _warn_of_early_dates(
     rows: Sequence[PlanRow], days: list[tuple[int, date | None]], earliest: date | None, warn: Warn
 ) -> None:
-    """A slip in the month or the year would make a batch past, and so take it out of the plan."""
+    """Warn if some rows, but not all, are dated before `earliest` and so count as past.
+
+    A typo in the month or the year would make a batch past, and so take it out of the plan.
+    """
     pairs = zip(rows, days, strict=True)
     early = [
         (r, when) for r, (day, when) in pairs if when and earliest and when < earliest and day < 1
     ]
     if early and len(early) < len(rows):
-        more = f" (and {counted(len(early) - 1, 'more row')})" if early[1:] else ""
-        dated = f"row {early[0][0].line}{more} is dated {early[0][1]}, before the plan's first day"
+        more = f" (and {counted(len(early) - 1, 'more row')})" if len(early) > 1 else ""
+        first, first_date = early[0]
+        dated = f"row {first.line}{more} is dated {first_date}, before the plan's first day"
         warn(f"{dated}; it counts as past, and will not be made", None)
 
 
-def _day_and_date(row: PlanRow, dates: DateReader, warn: Warn) -> tuple[int | None, date | None]:
-    """Either cell may hold either."""
+def _read_day_and_date(
+    row: PlanRow, dates: DateReader, warn: Warn
+) -> tuple[int | None, date | None]:
+    """Read a row's day number and its date, if it gives them. Each column takes both forms."""
     values = set()
     is_weekday = weekday(row.day) is not None
     for key, cell in (("day", "" if is_weekday else row.day), ("date", row.date)):
         try:
-            values |= {dates.read(cell, warn, row.line)} if cell else set()
+            if cell:
+                values.add(dates.read(cell, warn, row.line))
         except ValueError as fault:
-            raise _fault(row, f"{key} value {quoted(cell)} {fault}") from None
+            raise _row_error(row, f"{key} value {quoted(cell)} {fault}") from None
     days = [value for value in values if isinstance(value, int)]
     whens = [value for value in values if isinstance(value, date)]
     if not (values or is_weekday):
-        raise _fault(row, "it has no day or date")
+        raise _row_error(row, "it has no day or date")
     if len(days) > 1 or len(whens) > 1:
-        raise _fault(row, f"day is {quoted(row.day)}, but date is {quoted(row.date)}")
+        raise _row_error(row, f"day is {quoted(row.day)}, but date is {quoted(row.date)}")
     if whens and whens[0].year > limits.LAST_YEAR:
-        raise _fault(row, f"the date {whens[0]} is too far ahead")
+        raise _row_error(row, f"the date {whens[0]} is too far ahead")
     return next(iter(days), None), next(iter(whens), None)

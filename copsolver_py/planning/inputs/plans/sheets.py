@@ -1,4 +1,4 @@
-"""The sheets of a plan.xlsx in English, and the edits to it that have no effect."""
+"""Read the sheets of a plan.xlsx under English names, and warn of edits that have no effect."""
 
 from dataclasses import replace
 from decimal import Decimal
@@ -15,18 +15,23 @@ _REMEDIES = {"begins": _ORDER, "ends": _LENGTH, "metres": _LENGTH, "output": _LE
 _REMEDIES |= {"film": "edit {products}", "serves": "mark an order urgent to serve it first"}
 
 
-def by_name(sheets: list[Sheet]) -> dict[str, Sheet]:
-    """By their English names, and with English headers."""
+def translate_sheets(sheets: list[Sheet]) -> dict[str, Sheet]:
+    """Return a plan's sheets by their English names, with their headers in English too."""
     named = {folded(sheet.name): sheet for sheet in sheets}
-    for code in languages()[1:] if "batches" not in named and sheets[1:] else ():
+    if "batches" in named or len(sheets) <= 1:
+        return named
+    for code in languages()[1:]:
         texts = (m for m in catalogue(code) if isinstance(m.id, str) and m.id.islower())
         english = {folded(message.string): message.id for message in texts}
         if {"batches", "issued"} & set(map(english.get, named)):
-            return {english.get(name, name): _translated(s, english) for name, s in named.items()}
+            return {
+                english.get(name, name): _translate_header(s, english) for name, s in named.items()
+            }
     return named
 
 
-def _translated(sheet: Sheet, english: dict[str, str]) -> Sheet:
+def _translate_header(sheet: Sheet, english: dict[str, str]) -> Sheet:
+    """Return the sheet with its header in English: the first row with two known titles."""
     for place, (line, cells) in enumerate(sheet.rows):
         parts = [text_of(cell).partition(" (") for cell in cells]
         if sum(folded(title) in english for title, _, _ in parts) > 1:
@@ -36,8 +41,11 @@ def _translated(sheet: Sheet, english: dict[str, str]) -> Sheet:
     return sheet
 
 
-def records(sheet: Sheet | None, header: str) -> list[tuple[int, dict[str, Token]]]:
-    """The rows below the first that has this header, each by its headers without their units."""
+def read_records(sheet: Sheet | None, header: str) -> list[tuple[int, dict[str, Token]]]:
+    """Return the rows below the first that has the title `header`, each with its number.
+
+    A row's cells are keyed by their titles, without their units.
+    """
     rows: list[Row] = sheet.rows if sheet else []
     for place, (_, cells) in enumerate(rows):
         if header in (titles := [folded(text_of(cell).partition(" (")[0]) for cell in cells]):
@@ -45,14 +53,22 @@ def records(sheet: Sheet | None, header: str) -> list[tuple[int, dict[str, Token
     return []
 
 
-def warn_of_idle_edits(batches: Sheet, issued: Sheet | None, say: Language, warn: Warn) -> None:
-    """Rows may have been moved or copied, so each is compared with the most similar one."""
-    written = [{k: _plain(v) for k, v in row.items()} for _, row in records(issued, "profit")]
+def warn_of_ignored_edits(batches: Sheet, issued: Sheet | None, say: Language, warn: Warn) -> None:
+    """Warn of edits to the batches' computed columns, by comparing them with the sheet `issued`.
+
+    Rows may have been moved or copied, so each is compared with the most similar one.
+    """
+    written = [
+        {k: _comparable_text(v) for k, v in row.items()}
+        for _, row in read_records(issued, "profit")
+    ]
     keys = [key for key in (written[0] if written else ()) if key != "profit"]
+    if not keys:
+        return
     known = {tuple(row.get(key, "") for key in keys) for row in written}
     edits: dict[str, list[int]] = {}
-    for line, row in records(batches, "products") if keys else ():
-        own = tuple(_plain(row.get(key, "")) for key in keys)
+    for line, row in read_records(batches, "products"):
+        own = tuple(_comparable_text(row.get(key, "")) for key in keys)
         if row.get("products") and own not in known:
             nearest = max(sorted(known), key=lambda other: sum(map(str.__eq__, own, other)))
             for key, cell, was in zip(keys, own, nearest, strict=True):
@@ -60,12 +76,12 @@ def warn_of_idle_edits(batches: Sheet, issued: Sheet | None, say: Language, warn
                     edits.setdefault(key, []).append(line)
     for key, lines in edits.items():
         remedy = _REMEDIES.get(key, "change the order of the rows, or the plant's changeovers")
-        more = f" (and in {len(lines) - 1:,} more rows)" if lines[1:] else ""
+        more = f" (and in {len(lines) - 1:,} more rows)" if len(lines) > 1 else ""
         edited = f"{quoted(say.text(key))} was edited{more}, which has no effect"
         remedy = remedy.format(**{name: say.text(name) for name in ("minutes", "day", "products")})
         warn(f"{edited}, since it is computed; {remedy}", lines[0])
 
 
-def _plain(cell: Token) -> str:
-    """Saving may change a number's last digits."""
+def _comparable_text(cell: Token) -> str:
+    """Return a cell as text to compare. A number is rounded, as saving may alter its digits."""
     return f"{cell:.3f}" if isinstance(cell, Decimal) else cell

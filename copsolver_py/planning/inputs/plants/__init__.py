@@ -1,1 +1,1 @@
-"""Plant files, as TOML and as workbooks."""
+"""Read and write plant files, as TOML and as workbooks."""

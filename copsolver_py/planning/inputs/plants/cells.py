@@ -1,4 +1,4 @@
-"""The cells of a plant's workbook that hold more than a name or a number."""
+"""Read and write the cells of a plant's workbook that hold more than a name or a number."""
 
 import csv
 import re
@@ -21,7 +21,10 @@ _NUMBER_AND_UNIT = re.compile(r"([0-9]*[.,]?[0-9]+) ?(.*)")
 
 
 def read_cell(table: Records, series: Series, row: int, read: Callable[[Token], _Value]) -> _Value:
-    """A ValueError of `read` completes the sentence "it ..."."""
+    """Read one cell with `read`, and turn its ValueError into an InputError that names the cell.
+
+    The ValueError's text completes the sentence "it ...".
+    """
     cell = series.cells[row]
     try:
         return read(cell)
@@ -30,27 +33,30 @@ def read_cell(table: Records, series: Series, row: int, read: Callable[[Token], 
         raise InputError(message, series.line or table.lines[row]) from None
 
 
-def flag(cell: Token) -> bool:
+def read_flag(cell: Token) -> bool:
+    """Read a cell that says yes or no."""
     if (value := yes_or_no(cell)) is None:
         raise ValueError("is not yes or no")
     return value
 
 
-def choice(cell: Token, kind: Kind) -> str:
+def read_choice(cell: Token, kind: Kind) -> str:
+    """Return the word of `kind` that a cell is another spelling of, or else its folded text."""
     text = folded(text_of(cell))
     meant = (word for word, others in kind.words.items() if text in folded(others).split(","))
     return next(meant, text) if text else text
 
 
-def mass(cell: Token) -> str:
+def read_mass_unit(cell: Token) -> str:
+    """Read a cell that names a unit of weight, and return `g`, `kg` or `t`."""
     unit = units.parse(text_of(cell))
     if not unit or unit.symbol not in GRAMS_IN:
         raise ValueError("is not one of g, kg, t")
     return unit.symbol
 
 
-def share(cell: Token, title: str, *, may_be_all: bool = False) -> Decimal:
-    """From 0.01 or 1%, or from 1 under a title with a percent sign."""
+def read_share(cell: Token, title: str, *, may_be_all: bool = False) -> Decimal:
+    """Read a share as a fraction: from 0.01 or 1%, or from 1 under a title with a percent sign."""
     match = _NUMBER_AND_UNIT.fullmatch(text_of(cell))
     if not match or match[2] not in ("", "%"):
         raise ValueError("is not a share, such as 1%")
@@ -66,8 +72,8 @@ def share(cell: Token, title: str, *, may_be_all: bool = False) -> Decimal:
     return value
 
 
-def thickness(cell: Token, title: str) -> Decimal:
-    """In microns, unless the cell or its title states another unit."""
+def read_thickness(cell: Token, title: str) -> Decimal:
+    """Read a thickness and return it in microns. The cell or its title may state another unit."""
     match = _NUMBER_AND_UNIT.fullmatch(text_of(cell))
     unit = (match and match[2]) or "".join(re.findall(r"[(\[](.*)[)\]]", title)) or "µm"
     if not match or not (by := units.factor(unit, ("µm",))):
@@ -75,8 +81,12 @@ def thickness(cell: Token, title: str) -> Decimal:
     return units.convert(Decimal(match[1].replace(",", ".")), by)
 
 
-def names(cell: Token, known: Collection[str]) -> list[str]:
-    """Names between semicolons or, with none, between commas or plus signs. They may be quoted."""
+def read_names(cell: Token, known: Collection[str]) -> list[str]:
+    """Split a cell into names at its semicolons or, if it has none, at plus signs or commas.
+
+    Names may be quoted. A cell that is one of the `known` names is not split at its commas or plus
+    signs, and `none` is an empty list.
+    """
     text = text_of(cell)
     if canonical(text) in known and not re.search('[;"]', text) and folded(text) not in _NONE:
         return [text]
@@ -87,6 +97,7 @@ def names(cell: Token, known: Collection[str]) -> list[str]:
 
 
 def split(text: str, separator: str) -> list[str]:
+    """Split a text at `separator`, except within quotes, and drop the empty parts."""
     try:
         [found] = csv.reader([text], delimiter=separator, skipinitialspace=True)
     except csv.Error:
@@ -94,19 +105,19 @@ def split(text: str, separator: str) -> list[str]:
     return [name.strip() for name in found if name.strip()]
 
 
-def pairs(cell: Token) -> dict[str, str]:
-    """From `TO = t; TSD = thousand`."""
+def read_pairs(cell: Token) -> dict[str, str]:
+    """Read a cell such as `TO = t; TSD = thousand` as a dict."""
     found = [re.split("[=:]", pair) for pair in re.split("[;,\n]", text_of(cell)) if pair.strip()]
     if any(len(pair) != 2 for pair in found):
         raise ValueError("is not a list such as TO = t; TSD = thousand")
     return {own.strip(' "'): meant.strip(' "') for own, meant in found}
 
 
-def listed(values: Sequence[str]) -> str:
-    """The text that `names` reads back."""
+def write_names(values: Sequence[str]) -> str:
+    """Join names into one cell's text, which `read_names` reads back."""
 
-    def safe(name: str) -> str:
+    def quote_if_needed(name: str) -> str:
         is_plain = not re.search('[;,+"]', name) and folded(name) not in _NONE
         return name if is_plain else '"' + name.replace('"', '""') + '"'
 
-    return "; ".join(map(safe, values)) or _NONE[0]
+    return "; ".join(map(quote_if_needed, values)) or _NONE[0]

@@ -1,5 +1,6 @@
-"""The sheets `order_book` and `stock_list`: a row for each key, with a header or some values.
+"""Read and write the sheets `order_book` and `stock_list`, which declare an export's layout.
 
+They have a row for each key, with a header or some values.
 A row may instead hold a line of TOML, so that the table that `check` proposes can be pasted in.
 One with `[[stock_list]]` or `[[order_book]]` begins a further layout.
 """
@@ -25,19 +26,20 @@ TITLES = {
 _HEADER = ("key", "chave")
 
 
-def read(sheet: Sheet, kind: type[StockColumns]) -> list[Record]:
-    """The layouts in which some key has a value."""
+def read_layouts(sheet: Sheet, kind: type[StockColumns]) -> list[Record]:
+    """Return the keys of each export layout that a sheet declares, leaving out empty layouts."""
     parts: list[list[Row]] = [[]]
     for row in sheet.rows:
-        if row[1] and row[1][0] == f"[[{kind.KEY}]]":
+        _, cells = row
+        if cells and cells[0] == f"[[{kind.KEY}]]":
             parts.append([])
         else:
             parts[-1].append(row)
-    return [keys for rows in parts if (keys := _layout(rows, kind))]
+    return [keys for rows in parts if (keys := _read_layout(rows, kind))]
 
 
-def _layout(rows: list[Row], kind: type[StockColumns]) -> Record:
-    """What is pasted counts in place of what was typed."""
+def _read_layout(rows: list[Row], kind: type[StockColumns]) -> Record:
+    """Read one layout's keys from its rows. Pasted TOML counts in place of what was typed."""
     typed: Record = {}
     pasted: dict[int, str] = {}
     names = {folded(key.spellings or name): name for name, key in kind.declared().items()}
@@ -49,12 +51,13 @@ def _layout(rows: list[Row], kind: type[StockColumns]) -> Record:
                 pasted[line] = "" if key.startswith("[") else key
             elif (header or values) and not is_comment(cells) and folded(key) not in _HEADER:
                 with faults.caught(line):
-                    _add(typed, names.get(folded(key), folded(key)), header, values, kind)
+                    _add_row(typed, names.get(folded(key), folded(key)), header, values, kind)
     text = "\n".join(pasted.get(line, "") for line in range(1, max(pasted, default=0) + 1))
     return typed | toml.parse(text)
 
 
-def _add(keys: Record, key: str, header: str, values: str, kind: type[StockColumns]) -> None:
+def _add_row(keys: Record, key: str, header: str, values: str, kind: type[StockColumns]) -> None:
+    """Add one typed row's header or values to a layout's `keys`, or raise InputError."""
     if key in kind.FILTERS:
         if not (header and values):
             raise InputError(f"{key} needs both a header and the values to look for")
@@ -72,11 +75,13 @@ def _add(keys: Record, key: str, header: str, values: str, kind: type[StockColum
         keys[key] = header or values
 
 
-def write(layouts: Record | list[Record], kind: type[StockColumns], say: Language) -> Form:
+def write_layouts(layouts: Record | list[Record], kind: type[StockColumns], say: Language) -> Form:
+    """Build the sheet that declares these export layouts, with a line of help for each key."""
     table: list[list[str | None]] = []
     for keys in layouts if isinstance(layouts, list) else [layouts]:
-        table += [[f"[[{kind.KEY}]]", None, None, None]] * bool(table)
-        for name, *cells in _rows(keys, kind):
+        if table:
+            table.append([f"[[{kind.KEY}]]", None, None, None])
+        for name, *cells in _write_rows(keys, kind):
             key = kind.declared()[str(name)]
             label = (say.tag == PORTUGUESE and key.spellings) or name
             table.append([label, *cells, say.text(key.help)])
@@ -84,15 +89,19 @@ def write(layouts: Record | list[Record], kind: type[StockColumns], say: Languag
     return Form(columns, table)
 
 
-def _rows(keys: Record, kind: type[StockColumns]) -> Iterator[list[str | None]]:
+def _write_rows(keys: Record, kind: type[StockColumns]) -> Iterator[list[str | None]]:
+    """Yield a layout's rows as key, header and values. A key that is not set gets an empty row."""
     for key in kind.HEADERS:
         given = keys.get(key)
-        yield from (
-            [key, header, None] for header in (given if isinstance(given, list) else [given])
-        )
+        for header in given if isinstance(given, list) else [given]:
+            yield [key, header, None]
     for key in kind.FILTERS:
-        found = [[key, header, plant_cells.listed(v)] for header, v in keys.get(key, {}).items()]
+        found = [
+            [key, header, plant_cells.write_names(v)] for header, v in keys.get(key, {}).items()
+        ]
         yield from found or [[key, None, None]]
     for key in kind.SETTINGS:
         value = keys.get(key)
-        yield [key, None, ("yes" if value else "no") if isinstance(value, bool) else value]
+        if isinstance(value, bool):
+            value = "yes" if value else "no"
+        yield [key, None, value]

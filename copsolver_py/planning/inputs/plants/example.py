@@ -1,4 +1,4 @@
-"""The example plant, moved to the coming week."""
+"""Write the example plant, with its dates moved to the coming week."""
 
 import re
 from datetime import date, timedelta
@@ -10,17 +10,18 @@ from copsolver_py.planning.inputs.plants import forms, toml
 from copsolver_py.planning.model.languages import ENGLISH
 
 WORDS = re.compile(r'(?<=# ).+|(?<=")[^\W\d][^"=,\n]*(?=")')
-"""Comments and texts. Each that a catalogue has is translated."""
+"""Matches the example's comments and quoted texts. Each that a catalogue has is translated."""
 
 
 def source() -> str:
+    """Return the text of the packaged example.toml, in English and with its own dates."""
     return files(__package__).joinpath("example.toml").read_text("utf-8")
 
 
 def as_toml(today: date, language: str = ENGLISH) -> bytes:
-    """It starts on the first Monday after `today`."""
-    say, text = Language(language).text, source()
-    text = WORDS.sub(lambda match: say(match[0]), text)
+    """Return the example plant as a TOML file that starts on the first Monday after `today`."""
+    say = Language(language).text
+    text = WORDS.sub(lambda match: say(match[0]), source())
     text = text.replace(f'language = "{ENGLISH}"', f'language = "{language}"')
     start = toml.parse(text).start
     assert start is not None
@@ -30,5 +31,6 @@ def as_toml(today: date, language: str = ENGLISH) -> bytes:
 
 
 def as_workbook(today: date, language: str = ENGLISH) -> bytes:
+    """Return the example plant as a workbook that starts on the first Monday after `today`."""
     plant = toml.parse(as_toml(today, language).decode())
     return b"".join(write_workbook(forms.write(plant, language)))

@@ -1,4 +1,4 @@
-"""A plant as a workbook to fill in.
+"""Write a plant as a workbook to fill in.
 
 A plant that has only the preprint's keys keeps the preprint's units, with its header in row 1.
 """
@@ -25,7 +25,7 @@ from copsolver_py.planning.inputs.plants import declarations
 from copsolver_py.planning.inputs.plants.schemas import SHEETS, schema
 from copsolver_py.planning.model.exports import Spellings
 from copsolver_py.planning.model.plant import ITEMS, SECTIONS, TABLES, Plant
-from copsolver_py.planning.model.schema import values as v
+from copsolver_py.planning.model.schema import values as kinds
 from copsolver_py.planning.model.schema.keys import Key
 
 GUIDE = (
@@ -52,25 +52,28 @@ _FIRST = {
     "orders": "name customer product quantity due urgent",
 }
 _FORMATS = {
-    v.Text: TEXT,
-    v.ListOf: TEXT,
-    v.Day: forms.DATE,
-    v.Clock: forms.TIME,
-    v.Share: forms.PERCENT,
+    kinds.Text: TEXT,
+    kinds.ListOf: TEXT,
+    kinds.Day: forms.DATE,
+    kinds.Clock: forms.TIME,
+    kinds.Share: forms.PERCENT,
 }
 
-_Cell = tuple[str, int | str | None]
-"""A key, and a day or a name if the key spreads over columns."""
+_ColumnId = tuple[str, int | str | None]
+"""Identifies a column: its key, and a day or a name if the key spreads over several columns."""
 
 
 def write(plant: Plant, language: str | None = None) -> dict[str, Form]:
-    """In the plant's language, unless another is given."""
-    return _Book(plant, Language(language or plant.language)).sheets()
+    """Return the sheets of the plant's workbook by name, in `language` or else the plant's own."""
+    return _WorkbookWriter(plant, Language(language or plant.language)).write_sheets()
 
 
-class _Book:
+class _WorkbookWriter:
+    """Lays out a plant as a workbook's sheets. A role is a part of it, such as `products`."""
+
     def __init__(self, plant: Plant, say: Language) -> None:
-        self._plant, self._say, document = plant, say, to_document(plant)
+        self._plant, self._say = plant, say
+        document = to_document(plant)
         self._sections = {role: document.pop(role, {}) for role in SECTIONS}
         records = {role: document.pop(role, []) for role in TABLES} | {"plant": [document]}
         self._is_preprint = all(
@@ -78,22 +81,27 @@ class _Book:
             for role in records
             for record in records[role]
         )
-        last = {"outlets": 1}
-        roles = _PREPRINT if self._is_preprint else sorted(ITEMS, key=lambda r: last.get(r, 0))
-        self._rows = {role: self._rows_of(role, records[role]) for role in roles}
-        self._marked = {role for role in roles if _needs_row_type(role, self._rows[role])}
+        outlets_last = sorted(ITEMS, key=lambda role: role == "outlets")
+        roles = _PREPRINT if self._is_preprint else outlets_last
+        self._rows = {role: self._make_rows(role, records[role]) for role in roles}
+        self._roles_with_row_type = {
+            role for role in roles if _needs_row_type(role, self._rows[role])
+        }
 
-    def sheets(self) -> dict[str, Form]:
-        return {self._sheet(role): self._form(role) for role in self._rows} | {
-            self._sheet(role): declarations.write(keys, SECTIONS[role], self._say)
+    def write_sheets(self) -> dict[str, Form]:
+        """Return every sheet of the workbook, by its name."""
+        return {self._sheet_name(role): self._make_form(role) for role in self._rows} | {
+            self._sheet_name(role): declarations.write_layouts(keys, SECTIONS[role], self._say)
             for role, keys in self._sections.items()
             if keys or not self._is_preprint
         }
 
-    def _sheet(self, role: str) -> str:
+    def _sheet_name(self, role: str) -> str:
+        """Return the name, in the workbook's language, of the sheet with this role."""
         return SHEETS[role][0] if self._say.tag == PORTUGUESE else role
 
-    def _keys(self, role: str) -> list[Key]:
+    def _shown_keys(self, role: str) -> list[Key]:
+        """Return the keys that the sheet with this role may show, in the order of their columns."""
         keys = ITEMS[role].declared()
         if self._is_preprint:
             return [keys[name] for name in _PREPRINT[role].split()]
@@ -101,16 +109,17 @@ class _Book:
         found = [keys[name] for name in names if keys[name].help]
         return sorted(found, key=lambda k: (_spreads(k), _spreads(k) and not k.kind.of))
 
-    def _rows_of(self, role: str, records: list[Record]) -> list[dict[_Cell, Any]]:
-        rows: list[dict[_Cell, Any]] = [{} for _ in records]
+    def _make_rows(self, role: str, records: list[Record]) -> list[dict[_ColumnId, Any]]:
+        """Turn each of a sheet's records into a row: its cells' values, by their columns."""
+        rows: list[dict[_ColumnId, Any]] = [{} for _ in records]
         shows_defaults = role in ("plant", "extruders")
-        for key in self._keys(role):
+        for key in self._shown_keys(role):
             name, kind = key.name, key.kind
-            is_shown = shows_defaults and isinstance(kind, v.Choice | v.Flag | v.Share)
+            is_shown = shows_defaults and isinstance(kind, kinds.Choice | kinds.Flag | kinds.Share)
             values = [record.get(name, key.default if is_shown else None) for record in records]
-            by_day = isinstance(kind, v.Daily) and any(isinstance(x, list) for x in values)
+            by_day = isinstance(kind, kinds.Daily) and any(isinstance(x, list) for x in values)
             for row, value in zip(rows, values, strict=True):
-                if isinstance(kind, v.ByName):
+                if isinstance(kind, kinds.ByName):
                     names = (
                         [i.name for i in getattr(self._plant, kind.of)] if kind.of else value or ()
                     )
@@ -119,54 +128,64 @@ class _Book:
                     days = value if isinstance(value, list) else [value] * self._plant.days
                     row |= {(name, day): entry for day, entry in enumerate(days, 1)}
                 elif value is not None:
-                    row[name, None] = self._cell(value, kind)
+                    row[name, None] = self._write_cell(value, kind)
         return rows
 
-    def _cell(self, value: Any, kind: v.Kind) -> Any:
+    def _write_cell(self, value: Any, kind: kinds.Kind) -> Any:
+        """Return a value of this kind as its cell shows it, in the header's unit and language."""
         match kind:
-            case v.ListOf():
-                return plant_cells.listed([self._word(entry, kind.entry) for entry in value])
+            case kinds.ListOf():
+                return plant_cells.write_names(
+                    [self._translate_word(entry, kind.entry) for entry in value]
+                )
             case Spellings():
                 return "; ".join(f"{own} = {unit}" for own, unit in value.items())
-            case v.Flag():
-                return self._word("yes" if value else "no", kind)
-            case v.Share() if value == 1:
+            case kinds.Flag():
+                return self._translate_word("yes" if value else "no", kind)
+            case kinds.Share() if value == 1:
                 return "100%"  # A bare 1 is refused, as it is mostly meant as 1%.
-            case v.Number() if not self._is_preprint and (size := _stated_size(kind)) != 1:
+            case kinds.Number() if not self._is_preprint and (size := _stated_size(kind)) != 1:
                 return units.convert(Decimal(value), 1 / size)
-        return self._word(value, kind)
+        return self._translate_word(value, kind)
 
-    def _word(self, value: Any, kind: v.Kind) -> Any:
+    def _translate_word(self, value: Any, kind: kinds.Kind) -> Any:
+        """Translate a value that is one of the kind's fixed words, if the book is in Portuguese."""
         is_translated = self._say.tag == PORTUGUESE and value in kind.words
         return (is_translated and kind.words[value].partition(",")[0]) or value
 
-    def _form(self, role: str) -> Form:
-        rows, cells = self._rows[role], list[_Cell]()
-        used = dict.fromkeys(cell for row in rows for cell in row)
-        for key in self._keys(role):
-            is_offered = not _spreads(key) and (role, key.name) != ("products", "weight")
-            cells += [c for c in used if c[0] == key.name] or [(key.name, None)] * is_offered
+    def _make_form(self, role: str) -> Form:
+        """Build the sheet with this role: its columns, its rows and its help."""
+        rows = self._rows[role]
+        used = dict.fromkeys(column for row in rows for column in row)
+        shown: list[_ColumnId] = []
+        for key in self._shown_keys(role):
+            if own := [(name, part) for name, part in used if name == key.name]:
+                shown += own
+            elif not _spreads(key) and (role, key.name) != ("products", "weight"):
+                shown.append((key.name, None))
         if self._is_preprint:
-            cells.sort(key=lambda cell: isinstance(cell[1], int))
-        columns = [self._column(role, *cell) for cell in cells]
-        table = [[row.get(cell) for cell in cells] for row in rows]
-        if role in self._marked:
+            shown.sort(key=lambda column: isinstance(column[1], int))  # Columns by day go last.
+        columns = [self._make_column(role, name, part) for name, part in shown]
+        table = [[row.get(column) for column in shown] for row in rows]
+        if role in self._roles_with_row_type:
             noun = ITEMS[role].NOUN
             columns.insert(0, FormColumn(ROW_TYPE.key, f"{noun}: this row is no total or comment"))
             table = [[noun, *row] for row in table]
-        helps, is_list = not self._is_preprint, role != "plant"
+        helps = not self._is_preprint
+        is_list = role != "plant"
         guide = self._say.text(GUIDE) if helps and not is_list else ""
         is_main = helps and role in _MAIN
         return Form(columns, table, shows_help=helps, is_list=is_list, is_main=is_main, guide=guide)
 
-    def _column(self, role: str, name: str, part: int | str | None) -> FormColumn:
+    def _make_column(self, role: str, name: str, part: int | str | None) -> FormColumn:
+        """Build a column's title, help, format and choices. `part` is its day or name, if any."""
         key, say = ITEMS[role].declared()[name], self._say
         kind, explanation = key.kind, say.text(key.help)
-        title = ITEMS[kind.of].NOUN if isinstance(kind, v.ByName) and kind.of else name
+        title = ITEMS[kind.of].NOUN if isinstance(kind, kinds.ByName) and kind.of else name
         if say.tag == PORTUGUESE:  # The readers know no other language's headers.
             title = next(f.in_portuguese for f in schema(role).fields if f.key == name)
         title += "" if part is None else f" {part}"
-        if isinstance(kind, v.Number) and kind.dimension.stated:
+        if isinstance(kind, kinds.Number) and kind.dimension.stated:
             stated = say.text(kind.dimension.stated)
             if self._is_preprint:
                 own = stated if _stated_size(kind) == 1 else kind.dimension.units[0]
@@ -174,29 +193,32 @@ class _Book:
             else:
                 title += f" ({stated.format(self._plant.unit)})"
         words = sorted(kind.words, key=lambda word: word != "sales")  # The choice of most plants.
-        choices: list[str] | str = [self._word(word, kind) for word in words]
-        if isinstance(kind, v.Text) and kind.of:
-            letter = "B" if kind.of in self._marked else "A"
-            choices = f"={self._sheet(kind.of)}!${letter}$3:${letter}${MAX_PLANT_PRODUCTS + 2}"
+        choices: list[str] | str = [self._translate_word(word, kind) for word in words]
+        if isinstance(kind, kinds.Text) and kind.of:
+            letter = "B" if kind.of in self._roles_with_row_type else "A"
+            choices = f"={self._sheet_name(kind.of)}!${letter}$3:${letter}${MAX_PLANT_PRODUCTS + 2}"
         shows = _FORMATS.get(type(kind), forms.NUMBER)
-        return FormColumn(title, explanation, shows, choices, not isinstance(kind, v.Day))
+        return FormColumn(title, explanation, shows, choices, not isinstance(kind, kinds.Day))
 
 
 def _spreads(key: Key) -> bool:
-    """Whether it has only columns such as `demand 1`, and none if it is not used."""
-    return isinstance(key.kind, v.ByName) or (isinstance(key.kind, v.Daily) and not key.kind.or_one)
+    """Whether a key has only columns such as `demand 1`, and so none if it is not used."""
+    return isinstance(key.kind, kinds.ByName) or (
+        isinstance(key.kind, kinds.Daily) and not key.kind.or_one
+    )
 
 
-def _stated_size(kind: v.Number) -> Fraction:
-    """That of the header's unit, in the key's own."""
+def _stated_size(kind: kinds.Number) -> Fraction:
+    """Return how many of a number's own units make one of the unit that its header states."""
     dimension = kind.dimension
     return units.factor(dimension.stated.format("g"), dimension.units_in("g")) or Fraction(1)
 
 
-def _needs_row_type(role: str, rows: list[dict[_Cell, Any]]) -> bool:
+def _needs_row_type(role: str, rows: list[dict[_ColumnId, Any]]) -> bool:
+    """Whether a sheet needs a column that marks its rows, lest one be read as a sum or comment."""
     keys = ITEMS[role].declared()
     first = next(iter(keys.values()))
-    names = [row[first.name, None] for row in rows] if isinstance(first.kind, v.Text) else []
+    names = [row[first.name, None] for row in rows] if isinstance(first.kind, kinds.Text) else []
     if not (names and TABLES[role].is_unique):
         return any(is_comment([name.strip(), "0"]) or says_total(name) for name in names)
     numeric = {field.key for field in schema(role).fields if field.is_number}

@@ -1,4 +1,4 @@
-"""Values that no film plant has, which were most likely typed in another unit or year."""
+"""Find values that no film plant has, which were most likely typed in another unit or year."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
@@ -17,24 +17,28 @@ _LONG_OVERDUE = 300  # Days. Last year's number typed for this year's is about 3
 
 
 def doubts(plant: Plant) -> Iterator[str]:
-    """One for each kind. A plant with no `start` may be an exercise, in any scale."""
+    """Yield a warning for each kind of implausible value in the plant, naming the first one.
+
+    A plant with no `start` gets none, since it may be an exercise in any scale.
+    """
     if plant.start is None:
         return
-    for first, *others in filter(None, map(list, _kinds(plant, plant.start))):
+    for first, *others in filter(None, map(list, _find_by_kind(plant, plant.start))):
         yield first + (f" ({len(others):,} more like it)" if others else "")
 
 
-def _kinds(plant: Plant, start: date) -> Iterator[Iterator[str]]:
+def _find_by_kind(plant: Plant, start: date) -> Iterator[Iterator[str]]:
+    """Yield, for each kind of implausible value, the warnings about all values of that kind."""
     for role, item in ITEMS.items():
         for key in item.declared().values():
-            yield _unusual(getattr(plant, role, [plant]), key)
-    own = {f"{start + timedelta(day):%m%d}" for day in range(plant.days)}
+            yield _find_unusual(getattr(plant, role, [plant]), key)
+    plan_dates = {f"{start + timedelta(day):%m%d}" for day in range(plant.days)}
     dated = [("stop", stop.day) for stop in plant.stops]
     dated += [(f"supply of {supply.resin}", supply.day) for supply in plant.supplies]
     yield (
         f"the {what} on {day} is outside the plan; is the year right?"
         for what, day in dated
-        if isinstance(day, date) and f"{day:%m%d}" in own
+        if isinstance(day, date) and f"{day:%m%d}" in plan_dates
         if not 1 <= plant.day_of(day) <= plant.days
     )
     days = [(f"extruder {quoted(e.name)}", max(e.minutes)) for e in plant.extruders]
@@ -57,7 +61,8 @@ def _kinds(plant: Plant, start: date) -> Iterator[Iterator[str]]:
     )
 
 
-def _unusual(items: Iterable[Any], key: Key) -> Iterator[str]:
+def _find_unusual(items: Iterable[Any], key: Key) -> Iterator[str]:
+    """Yield a warning for each item whose value of `key` is outside that key's usual range."""
     if not (isinstance(key.kind, Number) and key.kind.usual):
         return
     least, most, unit = key.kind.usual

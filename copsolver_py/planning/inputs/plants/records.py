@@ -1,4 +1,4 @@
-"""A sheet of a plant's workbook as records, in the shape that its TOML tables have."""
+"""Read a sheet of a plant's workbook as records, in the shape that its TOML tables have."""
 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -19,14 +19,17 @@ from copsolver_py.planning.inputs.plants import cells as plant_cells
 from copsolver_py.planning.model.exports import Spellings
 from copsolver_py.planning.model.items import FILM
 from copsolver_py.planning.model.plant import UNIT
-from copsolver_py.planning.model.schema import values as v
+from copsolver_py.planning.model.schema import values as kinds
 from copsolver_py.planning.model.schema.checks import WEEKDAYS
 from copsolver_py.planning.model.schema.keys import Key
 
 
 @dataclass(frozen=True)
 class CellReader:
-    """`names` are the plant's products and materials, which may hold a list's separator."""
+    """Reads the cells of one sheet, each as the kind of value that its column's key holds.
+
+    `names` are the plant's products and materials, which may hold a list's separator.
+    """
 
     keys: Mapping[str, Key]
     numbers: NumberReader
@@ -35,8 +38,11 @@ class CellReader:
     warn: Warn
     faults: Faults
 
-    def column(self, table: Records, series: Series) -> list[Any]:
-        """With None for an empty cell, and `REPORTED` for one whose fault is in `faults`."""
+    def read_column(self, table: Records, series: Series) -> list[Any]:
+        """Return a column's values: None for an empty cell, and `REPORTED` for a faulty one.
+
+        The faults go to `faults`.
+        """
         name, is_number = series.label.name, series.label.field.is_number
         kind = self.keys[series.label.field.key].kind
         values: list[Any] = [None if cell == "" else REPORTED for cell in series.cells]
@@ -46,7 +52,7 @@ class CellReader:
                 with suppress(InputError):
                     return table.numbers(name, self.numbers)
             for row in (row for row, value in enumerate(values) if value):
-                read = partial(self._value, kind=kind, table=table, series=series, row=row)
+                read = partial(self._read_value, kind=kind, table=table, series=series, row=row)
                 with self.faults.caught():
                     if is_number:
                         values[row] = table.numbers(name, self.numbers, row)[row]
@@ -54,40 +60,53 @@ class CellReader:
                         values[row] = plant_cells.read_cell(table, series, row, read)
         return values
 
-    def _value(self, cell: Token, kind: v.Kind, table: Records, series: Series, row: int) -> Any:
+    def _read_value(
+        self, cell: Token, kind: kinds.Kind, table: Records, series: Series, row: int
+    ) -> Any:
+        """Read one cell that is not a plain number as a value of `kind`."""
         match kind:
-            case _ if kind.words is v.WEEKDAY.words and (day := dates.weekday(cell)) is not None:
+            case _ if (
+                kind.words is kinds.WEEKDAY.words and (day := dates.weekday(cell)) is not None
+            ):
                 return WEEKDAYS[day]
-            case v.Day():
+            case kinds.Day():
                 return self.dates.read(cell, self.warn, table.line(series.label.field.key, row))
-            case v.ListOf():
-                names = plant_cells.names(cell, self.names)
-                return [self._value(name, kind.entry, table, series, row) for name in names]
-            case v.Share():
-                return plant_cells.share(cell, series.title, may_be_all=kind.may_be_all)
+            case kinds.ListOf():
+                names = plant_cells.read_names(cell, self.names)
+                return [self._read_value(name, kind.entry, table, series, row) for name in names]
+            case kinds.Share():
+                return plant_cells.read_share(cell, series.title, may_be_all=kind.may_be_all)
             case Spellings():
-                return plant_cells.pairs(cell)
-            case v.Clock():
+                return plant_cells.read_pairs(cell)
+            case kinds.Clock():
                 return dates.time_of_day(cell)
-            case v.Flag():
-                return plant_cells.flag(cell)
-            case v.Choice():
-                return plant_cells.mass(cell) if kind is UNIT else plant_cells.choice(cell, kind)
-            case v.FilmValue() if plant_cells.choice(table.cell("of", row), FILM) == "thickness":
-                return plant_cells.thickness(cell, series.title)
+            case kinds.Flag():
+                return plant_cells.read_flag(cell)
+            case kinds.Choice() if kind is UNIT:
+                return plant_cells.read_mass_unit(cell)
+            case kinds.Choice():
+                return plant_cells.read_choice(cell, kind)
+            case kinds.FilmValue() if (
+                plant_cells.read_choice(table.cell("of", row), FILM) == "thickness"
+            ):
+                return plant_cells.read_thickness(cell, series.title)
         return text_of(cell)
 
 
-def read(table: Records, cells: CellReader, *, demand_is_optional: bool) -> list[Record]:
-    """With `demand_is_optional`, a row whose demand cells are all empty has no demand."""
+def read_records(table: Records, cells: CellReader, *, demand_is_optional: bool) -> list[Record]:
+    """Return one record for each row of a sheet, with a key's columns by day or name gathered.
+
+    An empty demand cell is 0. But with `demand_is_optional`, a row whose demand cells are all empty
+    has no demand.
+    """
     records: list[Record] = [{} for _ in range(len(table))]
     daily: dict[str, dict[int, list[Decimal | None]]] = {}
     for series in table.columns.values():
         field, part = series.label.field, series.label.part
         if field is ROW_TYPE:
             continue
-        values = cells.column(table, series)
-        if isinstance(kind := cells.keys[field.key].kind, v.Daily) and not kind.or_one:
+        values = cells.read_column(table, series)
+        if isinstance(kind := cells.keys[field.key].kind, kinds.Daily) and not kind.or_one:
             demands = [s.cells for s in table.columns.values() if s.label.field.key == field.key]
             part = 1 if part is None else part
             for row in (row for row, value in enumerate(values) if value is None):
@@ -103,7 +122,7 @@ def read(table: Records, cells: CellReader, *, demand_is_optional: bool) -> list
             elif value is not None:
                 record.setdefault(field.key, {})[part] = 0 if value is REPORTED else value
     for key, days in daily.items():
-        _gather(table, key, days, records, cells.faults)
+        _gather_days(table, key, days, records, cells.faults)
     for row, record in enumerate(records):
         for key in (key for key in table.schema.required if key not in record):
             record[key] = REPORTED
@@ -112,20 +131,24 @@ def read(table: Records, cells: CellReader, *, demand_is_optional: bool) -> list
     return records
 
 
-def beyond_exports(orders: Records, cells: CellReader) -> list[Record]:
-    """For each row, the keys that have spellings of their own, which the order book leaves."""
+def read_other_order_keys(orders: Records, cells: CellReader) -> list[Record]:
+    """Return, for each row of the sheet `orders`, the keys that the order book's reader leaves.
+
+    Those are the keys that have spellings of their own.
+    """
     records: list[Record] = [{} for _ in orders.lines]
     for name, series in orders.columns.items():
         if name in cells.keys and cells.keys[name].spellings:
-            for record, value in zip(records, cells.column(orders, series), strict=True):
+            for record, value in zip(records, cells.read_column(orders, series), strict=True):
                 if value is not None:
                     record[name] = value
     return records
 
 
-def _gather(
+def _gather_days(
     table: Records, key: str, days: dict[int, list[Any]], records: list[Record], faults: Faults
 ) -> None:
+    """Put the columns `key 1`, `key 2` and so on into each record, as one list by day."""
     order = range(1, len(days) + 1)
     if gap := next((day for day in order if day not in days), None):
         raise InputError(f"there is no column {key} {gap}; days count from 1", table.header_line)

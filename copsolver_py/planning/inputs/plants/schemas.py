@@ -1,4 +1,7 @@
-"""A plant workbook's sheets and their columns, and which sheet holds which part of the plant."""
+"""Describe the columns of a plant workbook's sheets, and find which sheet holds which part.
+
+A sheet's role is the part of the plant that it holds, such as `products`.
+"""
 
 import re
 from collections.abc import Mapping
@@ -32,20 +35,25 @@ _OF_RESIN = {"resins": "initial_stock", "supplies": "quantity", "recipes": "shar
 
 
 def schema(role: str, mass: str = "g", earlier: Mapping[str, Records] | None = None) -> Schema:
-    """Weights are converted to the unit `mass`. Headers may name the items of `earlier` sheets."""
+    """Build the schema for reading the sheet with this role, such as `products`.
+
+    Weights are converted to the unit `mass`. Headers may name the items of `earlier` sheets.
+    """
     keys, notes = ITEMS[role].declared(), NOTES
     own = (key for key in keys.values() if key.name not in SHEETS or role != "plant")
-    fields = [_field(key, mass, earlier or {}) for key in own]
+    fields = [_make_field(key, mass, earlier or {}) for key in own]
     if role == "orders":
-        known = vocabulary.orders(mass, NOTES)
+        known = vocabulary.order_book_schema(mass, NOTES)
         return replace(known, fields=(*known.fields, *(f for f in fields if f.aliases)))
     if "note" in keys:
         notes = replace(NOTES, aliases=NOTES.aliases.replace(",note,", ",").replace(",nota,", ","))
     return Schema(ITEMS[role].NOUN, (*fields, notes), strict=True)
 
 
-def _field(key: Key, mass: str, earlier: Mapping[str, Records]) -> Field:
-    field, kind = Field(key.name, Kind.TEXT, key.spellings, required=key.is_required), key.kind
+def _make_field(key: Key, mass: str, earlier: Mapping[str, Records]) -> Field:
+    """Describe the column, or the columns by day or by name, that hold one key."""
+    field = Field(key.name, Kind.TEXT, key.spellings, required=key.is_required)
+    kind = key.kind
     if isinstance(kind, Share) or not isinstance(kind, Number):
         return field
     if isinstance(kind, ByName):
@@ -59,11 +67,14 @@ def _field(key: Key, mass: str, earlier: Mapping[str, Records]) -> Field:
     )
 
 
-def by_role(sheets: list[Sheet], warn: Warn) -> dict[str, Sheet]:
-    """The sheets that hold something, in the order of reading."""
+def assign_roles(sheets: list[Sheet], warn: Warn) -> dict[str, Sheet]:
+    """Return the sheets that hold something by their role, in the order of reading.
+
+    Warn of sheets that are not read. Raise InputError if a role has two, or a required one none.
+    """
     named: dict[str, Sheet] = {}
     roles = ((sheet, _ROLES.get(folded(sheet.name))) for sheet in sheets)
-    has_resin = any(role in _OF_RESIN and _is_of_resin(sheet, role) for sheet, role in roles)
+    has_resin = any(role in _OF_RESIN and _is_resin_sheet(sheet, role) for sheet, role in roles)
     for role in (role for role in SHEETS if has_resin or role not in _OF_RESIN):
         found = [s for s in sheets if folded(s.name) == role]
         found = found or [s for s in sheets if _ROLES.get(folded(s.name)) == role]
@@ -77,7 +88,7 @@ def by_role(sheets: list[Sheet], warn: Warn) -> dict[str, Sheet]:
         if any(sheet is other for other in named.values()):
             continue
         subject = f"the sheet {quoted(sheet.name)}"
-        if (meant := _meant_as(sheet)) in _OF_RESIN and not _is_of_resin(sheet, meant):
+        if (meant := _guess_role(sheet)) in _OF_RESIN and not _is_resin_sheet(sheet, meant):
             needed = ", ".join(dict.fromkeys([*schema(meant).required, _OF_RESIN[meant]]))
             advice = f"as {meant}, it needs the columns {needed}, and none that is unknown"
             warn(f"{subject} is not read; {advice}. If it is only for people, name it notes", None)
@@ -92,14 +103,14 @@ def by_role(sheets: list[Sheet], warn: Warn) -> dict[str, Sheet]:
 
 
 def has_header(sheet: Sheet, role: str, least: int = 1) -> bool:
-    """Whether it has the role's required columns, and `least` known ones in all."""
+    """Whether a sheet has the role's required columns, and at least `least` known ones in all."""
     columns = schema(role)
     layout = reader.sheet_layout(sheet, columns)
     return bool(layout and not layout.header.lacks(columns) and layout.header.score >= least)
 
 
-def _is_of_resin(sheet: Sheet, role: str) -> bool:
-    """Whether it has the role's columns, its amount among them, and no others."""
+def _is_resin_sheet(sheet: Sheet, role: str) -> bool:
+    """Whether a sheet is about resin: it has the role's columns, its amount too, and no others."""
     try:
         return _OF_RESIN[role] in reader.read_sheet(sheet, schema(role), ignore).columns
     except InputError as error:  # A fault below a sound header is named when the sheet is read.
@@ -107,12 +118,14 @@ def _is_of_resin(sheet: Sheet, role: str) -> bool:
 
 
 def _holds_something(sheet: Sheet) -> bool:
+    """Whether a sheet has a row that is not a comment."""
     return not all(is_comment(cells) for _, cells in sheet.rows)
 
 
-def _meant_as(sheet: Sheet) -> str | None:
+def _guess_role(sheet: Sheet) -> str | None:
+    """Guess from an unread sheet's name or header which role it was meant for, if any."""
     if close := nearest(re.sub(r"[\W\d_]", "", folded(sheet.name)), _ROLES, 0.8):
         return _ROLES[close]
-    roles = (*TABLES, "plant")  # It has no required column to tell it by.
+    roles = (*TABLES, "plant")  # The plant has no required column to tell it by.
     fitting = (r for r in roles if has_header(sheet, r, 3 if r == "changeovers" else 2))
-    return next((r for r in fitting if r not in _OF_RESIN or _is_of_resin(sheet, r)), None)
+    return next((r for r in fitting if r not in _OF_RESIN or _is_resin_sheet(sheet, r)), None)

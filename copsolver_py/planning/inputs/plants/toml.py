@@ -1,4 +1,4 @@
-"""A plant as TOML."""
+"""Read and write a plant as TOML."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -11,8 +11,8 @@ from typing import Any
 from copsolver_py.errors import InputError, Warn, counted, ignore, quoted
 from copsolver_py.io.tables import dates
 from copsolver_py.io.text import toml
-from copsolver_py.planning.inputs.document import Draft, from_document
-from copsolver_py.planning.inputs.keys import Record, each, to_document
+from copsolver_py.planning.inputs.document import Draft, build_plant
+from copsolver_py.planning.inputs.keys import Record, map_entries, to_document
 from copsolver_py.planning.model.plant import ITEMS, SECTIONS, TABLES, Plant
 from copsolver_py.planning.model.schema.checks import WEEKDAYS
 from copsolver_py.planning.model.schema.keys import Key
@@ -23,25 +23,30 @@ _MOVE_UP = " If it is for the whole plant, move it to the top of the file, above
 
 
 def parse(text: str, warn: Warn = ignore, draft: Draft | None = None) -> Plant:
+    """Build a plant from the text of a TOML file, and warn of weights such as 72.300."""
     document = toml.parse(text)
-    for table, label, key in _entries(document):
-        table[label] = _unquoted(table[label], key.kind)
+    for table, label, key in _walk_keys(document):
+        table[label] = _parse_quoted(table[label], key.kind)
     try:
-        plant = from_document(document, warn, draft=draft)
+        plant = build_plant(document, warn, draft=draft)
     except InputError as error:
         for one in error.each:
             if any(f"unknown key {quoted(name)}" in one.message for name in Plant.declared()):
-                one.message += "." * (not one.message.endswith("?")) + _MOVE_UP
+                if not one.message.endswith("?"):
+                    one.message += "."
+                one.message += _MOVE_UP
         raise
     doubtful = []
-    for table, label, key in _entries(document):
+    for table, label, key in _walk_keys(document):
         values = table[label].values() if isinstance(table[label], dict) else table[label]
         entries = values if isinstance(values, Iterable) else [values]
         doubtful += [(key.name, value) for value in entries if _looks_grouped(value, key)]
     # In tonnes, three decimals are kilograms, and nobody plans thousands.
     if plant.unit != "t" and doubtful:
         name, value = doubtful[0]
-        others = f", and likewise {counted(len(doubtful) - 1, 'other value')}" * (len(doubtful) > 1)
+        others = ""
+        if len(doubtful) > 1:
+            others = f", and likewise {counted(len(doubtful) - 1, 'other value')}"
         warn(
             f"{name} value {value} is read as {value.normalize():f} {plant.unit}{others}. "
             f"If the point marks thousands, write {value * 1000:.0f}",
@@ -51,11 +56,12 @@ def parse(text: str, warn: Warn = ignore, draft: Draft | None = None) -> Plant:
 
 
 def write(plant: Plant) -> Iterator[bytes]:
+    """Yield the bytes of the plant's TOML file."""
     import tomli_w
 
     document = to_document(plant)
-    for table, label, key in _entries(document):
-        table[label] = each(table[label], partial(_beyond_doubt, key=key))
+    for table, label, key in _walk_keys(document):
+        table[label] = map_entries(table[label], partial(_pad_decimals, key=key))
     sections = {r: document.pop(r) for r in SECTIONS if isinstance(document.get(r), dict)}
     lists = [*TABLES, *SECTIONS]
     text = tomli_w.dumps({name: value for name, value in document.items() if name not in lists})
@@ -63,26 +69,29 @@ def write(plant: Plant) -> Iterator[bytes]:
         for item in document.get(role, ()):
             inner = {name: item.pop(name) for name in list(item) if isinstance(item[name], dict)}
             text += f"\n[[{role}]]\n{tomli_w.dumps(item)}"
-            text += tomli_w.dumps({role: inner}) if inner else ""
+            if inner:
+                text += tomli_w.dumps({role: inner})
     yield (text + (f"\n{tomli_w.dumps(sections)}" if sections else "")).encode()
 
 
-def _entries(table: Record, role: str = "plant") -> Iterator[tuple[Record, str, Key]]:
-    """Each known key of the plant and of its items, with the table that has it and its label."""
+def _walk_keys(table: Record, role: str = "plant") -> Iterator[tuple[Record, str, Key]]:
+    """Yield each known key of the plant and its items, as its table, its label and its `Key`."""
     for label, value in table.items():
         if role == "plant" and label.lower() in TABLES:
-            for item in value if isinstance(value, list) else ():
-                yield from _entries(item, label.lower()) if isinstance(item, dict) else ()
+            if isinstance(value, list):
+                for item in value:
+                    if isinstance(item, dict):
+                        yield from _walk_keys(item, label.lower())
         elif key := ITEMS[role].declared().get(label.lower()):
             yield table, label, key
 
 
-def _unquoted(value: Any, kind: Kind) -> Any:
-    """A date, a time, a percentage or a weekday that was typed in quotes."""
+def _parse_quoted(value: Any, kind: Kind) -> Any:
+    """Convert a date, time, percentage or weekday typed in quotes. Return other values as given."""
     with suppress(ValueError):
         match value, kind:
             case list(), ListOf():
-                return [_unquoted(entry, kind.entry) for entry in value]
+                return [_parse_quoted(entry, kind.entry) for entry in value]
             case str(), _ if (
                 kind.words is WEEKDAY.words and (n := dates.weekday(value)) is not None
             ):
@@ -97,11 +106,14 @@ def _unquoted(value: Any, kind: Kind) -> Any:
 
 
 def _looks_grouped(value: object, key: Key) -> bool:
-    """Typed as 72.300: nobody weighs film that finely, and many write thousands so."""
+    """Whether a value is a weight such as 72.300, whose point may be meant to mark thousands.
+
+    Nobody weighs film that finely, and many write thousands so.
+    """
     is_weight = isinstance(value, Decimal) and key.is_in_bulk and key.weight_power > 0
     return is_weight and bool(_GROUPED.fullmatch(str(value)))
 
 
-def _beyond_doubt(value: Any, key: Key) -> Any:
-    """With a fourth decimal if three could be taken for thousands."""
+def _pad_decimals(value: Any, key: Key) -> Any:
+    """Return the value with a fourth decimal if three could be taken for thousands."""
     return Decimal(f"{value}0") if _looks_grouped(value, key) else value

@@ -1,4 +1,4 @@
-"""A plant from a workbook: one sheet for each kind of item, with lists spread over columns."""
+"""Read a plant from a workbook: a sheet for each kind of item, with lists spread over columns."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -12,7 +12,7 @@ from copsolver_py.io.tables.records import Records, Series
 from copsolver_py.io.tables.schema import Schema
 from copsolver_py.io.text.numbers import NumberReader
 from copsolver_py.io.text.packed import Token
-from copsolver_py.planning.inputs.document import Draft, from_document, period_of, settings_of
+from copsolver_py.planning.inputs.document import Draft, build_plant, period_of, settings_of
 from copsolver_py.planning.inputs.exports import order_book
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
 from copsolver_py.planning.inputs.keys import REPORTED, Record
@@ -28,72 +28,82 @@ _ONE_ROW = "sheet plant: expected one row of values under days and the other key
 
 
 def parse(sheets: list[Sheet], warn: Warn, draft: Draft | None = None) -> Plant:
-    """It goes on past a fault wherever the rest can still be read, so that one run names all."""
-    named, faults = schemas.by_role(sheets, warn), Faults()
+    """Build a plant from a workbook's sheets.
+
+    Reading goes on past a fault wherever the rest can still be read, so that all are reported at
+    once.
+    """
+    named, faults = schemas.assign_roles(sheets, warn), Faults()
     sections: Record = dict.fromkeys(SECTIONS.keys() & named.keys(), REPORTED)
     for key in sections:
         with _on_sheet(named[key], warn, faults):
-            sections[key] = declarations.read(named[key], SECTIONS[key])
-    unit = _unit(named)
-    tables = _tables(named, unit or "g", warn, faults)
+            sections[key] = declarations.read_layouts(named[key], SECTIONS[key])
+    unit = _read_unit(named)
+    tables = _read_tables(named, unit or "g", warn, faults)
     with faults.caught():
         _check_currency(tables)
-    document, lines = _records(tables, named, unit, warn, faults)
+    document, lines = _read_records(tables, named, unit, warn, faults)
     if len(document.get("plant", ())) != 1 or not _NAMED & named.keys() <= document.keys():
         faults.raise_any()
         raise InputError(_ONE_ROW)
 
     def locate(role: str, place: int) -> tuple[str, int]:
+        """Return the sheet's name and the row's number of the item at `place` in a list."""
         return named[role].name, lines[role][place] if role in lines else named[role].rows[0][0]
 
     top = document.pop("plant")[0] | document | sections
-    return from_document(top, warn, locate, draft, faults)
+    return build_plant(top, warn, locate, draft, faults)
 
 
 @contextmanager
 def _on_sheet(sheet: Sheet, warn: Warn, faults: Faults) -> Iterator[tuple[Warn, Faults]]:
-    """What is raised, or put in the faults it gives, goes to `faults` with the sheet's name."""
+    """Give a `with` block a `Warn` and a `Faults` whose messages will name this sheet.
+
+    What the block raises, or puts in those faults, goes to `faults`.
+    """
     with faults.caught(), reader.on_sheet(sheet, warn) as warn_here, Faults() as own:
         yield warn_here, own
 
 
-def _records(
+def _read_records(
     tables: dict[str, Records],
     named: dict[str, Sheet],
     unit: str | None,
     warn: Warn,
     faults: Faults,
 ) -> tuple[dict[str, list[Record]], dict[str, Sequence[int]]]:
-    """Each sheet's records, and their rows."""
+    """Read every table's cells, and return by role its records and their rows' numbers."""
     every = [series for table in tables.values() for series in table.columns.values()]
     if unit is None:
-        _warn_of_bare_columns(_columns(tables, lambda key: key.is_in_bulk), warn)
-    typed = list({cell for s in every if s.label.field.is_number for cell in s.cells})
+        _warn_of_missing_units(_select_columns(tables, lambda key: key.is_in_bulk), warn)
+    number_cells = list({cell for s in every if s.label.field.is_number for cell in s.cells})
     served = [str(s.label.part) for s in every if s.label.field.by_name is not None]
-    names = {canonical(text_of(cell)) for cell in _cells(every, "name", "material")}
-    dated = _dates(tables)
+    names = {canonical(text_of(cell)) for cell in _cells_under(every, "name", "material")}
+    date_cells = _date_cells(tables)
     document: dict[str, list[Record]] = {}
     lines: dict[str, Sequence[int]] = {}
     for role, table in tables.items():
         period = next(map(period_of, document.get("plant", ())), None)
         with _on_sheet(named[role], warn, faults) as (warn_here, own):
-            table = table if role == "orders" else _items(table, served, warn_here)
+            table = table if role == "orders" else _drop_sums(table, served, warn_here)
             numbers = NumberReader(warn_here)
-            numbers.learn(typed)
-            own_dates = _dates({role: table}) if role != "orders" else []
-            dates = DateReader(own_dates, dated, period, table.epoch)
+            numbers.learn(number_cells)
+            own_dates = _date_cells({role: table}) if role != "orders" else []
+            dates = DateReader(own_dates, date_cells, period, table.epoch)
             keys = ITEMS[role].declared()
             cells = records.CellReader(keys, numbers, dates, names, warn_here, own)
             if role != "orders":
-                found = records.read(table, cells, demand_is_optional=bool(unit))
+                found = records.read_records(table, cells, demand_is_optional=bool(unit))
                 lacking = set(schemas.schema(role).required) - set(table.schema.required)
                 document[role] = [dict.fromkeys(lacking, REPORTED) | record for record in found]
                 lines[role] = table.lines
             elif "products" in document and (period or not _has_start(tables)):
                 settings = settings_of(next(iter(document.get("plant", ())), {}))
                 catalogue = Catalogue(document["products"], unit or "g", period, settings)
-                others = records.beyond_exports(table, cells)
-                reading = order_book.from_sheet(table, catalogue, warn_here, typed, dated, others)
+                others = records.read_other_order_keys(table, cells)
+                reading = order_book.read_plant_sheet(
+                    table, catalogue, warn_here, number_cells, date_cells, others
+                )
                 lines[role] = [line for line, _ in reading.lines]
                 document[role] = [record for _, record in reading.lines]
                 reading.raise_faults()
@@ -101,21 +111,30 @@ def _records(
 
 
 def _has_start(tables: dict[str, Records]) -> bool:
-    return "plant" not in tables or any(_cells(list(tables["plant"].columns.values()), "start"))
+    """Whether the sheet `plant` gives a start, or may do so because it could not be read."""
+    return "plant" not in tables or any(
+        _cells_under(list(tables["plant"].columns.values()), "start")
+    )
 
 
-def _unit(named: dict[str, Sheet]) -> str | None:
-    """Read ahead of all else, since it says what the columns are converted to."""
+def _read_unit(named: dict[str, Sheet]) -> str | None:
+    """Read the plant's `unit`, or return None if it gives none.
+
+    This comes before all else, since it says what the columns are converted to.
+    """
     if "plant" not in named:
         raise InputError(_ONE_ROW)
     with reader.on_sheet(named["plant"], ignore) as silent:
-        table = _read(named["plant"], schemas.schema("plant"), silent, Faults())
+        table = _read_table(named["plant"], schemas.schema("plant"), silent, Faults())
         if not len(table) or table.cell("unit", 0) == "":
             return None
-        return plant_cells.read_cell(table, table.columns["unit"], 0, plant_cells.mass)
+        return plant_cells.read_cell(table, table.columns["unit"], 0, plant_cells.read_mass_unit)
 
 
-def _tables(named: dict[str, Sheet], unit: str, warn: Warn, faults: Faults) -> dict[str, Records]:
+def _read_tables(
+    named: dict[str, Sheet], unit: str, warn: Warn, faults: Faults
+) -> dict[str, Records]:
+    """Find the table on the plant's own sheet and on each sheet of items, and return it by role."""
     tables: dict[str, Records] = {}
     for role in (role for role in named if role not in SECTIONS):
         with _on_sheet(named[role], warn, faults) as (warn_here, own):
@@ -127,12 +146,12 @@ def _tables(named: dict[str, Sheet], unit: str, warn: Warn, faults: Faults) -> d
                 needed = ", ".join(schema.required)
                 warn_here(f"it is not read; it needs the columns {needed}", None)
             else:
-                tables[role] = _read(named[role], schema, warn_here, own)
+                tables[role] = _read_table(named[role], schema, warn_here, own)
     return tables
 
 
-def _read(sheet: Sheet, schema: Schema, warn: Warn, faults: Faults) -> Records:
-    """If its header has faults, the columns that are sound are read all the same."""
+def _read_table(sheet: Sheet, schema: Schema, warn: Warn, faults: Faults) -> Records:
+    """Read a sheet's table. If its header has faults, record them and read the valid columns."""
     try:
         return reader.read_sheet(sheet, schema, warn)
     except InputError as error:
@@ -148,11 +167,13 @@ def _read(sheet: Sheet, schema: Schema, warn: Warn, faults: Faults) -> Records:
         return table
 
 
-def _cells(columns: list[Series], *keys: str) -> list[Token]:
+def _cells_under(columns: list[Series], *keys: str) -> list[Token]:
+    """Return all the cells of those columns that hold one of `keys`."""
     return [cell for series in columns if series.label.field.key in keys for cell in series.cells]
 
 
-def _columns(tables: dict[str, Records], wanted: Callable[[Key], bool]) -> list[Series]:
+def _select_columns(tables: dict[str, Records], wanted: Callable[[Key], bool]) -> list[Series]:
+    """Return the columns, of all the tables, whose key passes the test `wanted`."""
     return [
         series
         for role, table in tables.items()
@@ -161,12 +182,18 @@ def _columns(tables: dict[str, Records], wanted: Callable[[Key], bool]) -> list[
     ]
 
 
-def _dates(tables: dict[str, Records]) -> list[Token]:
-    return [c for s in _columns(tables, lambda key: isinstance(key.kind, Day)) for c in s.cells]
+def _date_cells(tables: dict[str, Records]) -> list[Token]:
+    """Return all the cells of those columns that hold a date or a day's number."""
+    return [
+        c for s in _select_columns(tables, lambda key: isinstance(key.kind, Day)) for c in s.cells
+    ]
 
 
-def _warn_of_bare_columns(columns: list[Series], warn: Warn) -> None:
-    """With no `unit`, a price beside quantities in kilograms is still a price per gram."""
+def _warn_of_missing_units(columns: list[Series], warn: Warn) -> None:
+    """Warn if some columns state a unit other than grams while others state none.
+
+    In a plant with no `unit`, a price beside quantities in kilograms is still a price per gram.
+    """
     stated, bare = [], []
     for series in columns:
         by = units.factor(series.label.unit, series.label.field.units)
@@ -178,14 +205,18 @@ def _warn_of_bare_columns(columns: list[Series], warn: Warn) -> None:
         titles = list({series.label.field.key: quoted(series.title) for series in bare}.values())
         warn(
             f"{quoted(stated[0])} states its unit, but {', '.join(titles)} "
-            f"{'do' if titles[1:] else 'does'} not: that means grams, and prices per gram. "
+            f"{'do' if len(titles) > 1 else 'does'} not: that means grams, and prices per gram. "
             "State each unit, or add a column unit to the sheet plant",
             None,
         )
 
 
-def _items(table: Records, served: list[str], warn: Warn) -> Records:
-    """An outlet that has a column among the products is no sum, whatever its name and limit."""
+def _drop_sums(table: Records, served: list[str], warn: Warn) -> Records:
+    """Return a table of named items without its rows of totals.
+
+    `served` are the outlets that have a column among the products. Such an outlet is no sum,
+    whatever its name and limit.
+    """
     if "name" not in table.columns:
         return table
     numeric = [name for name, series in table.columns.items() if series.label.field.is_number]
@@ -193,6 +224,7 @@ def _items(table: Records, served: list[str], warn: Warn) -> Records:
 
 
 def _check_currency(tables: dict[str, Records]) -> None:
+    """Raise InputError if the headers state more than one currency. A bare `$` fits any."""
     stated = (s.label.unit for table in tables.values() for s in table.columns.values())
     used = {unit.currency for unit in map(units.parse, stated) if unit and unit.currency}
     if len(named := sorted(used - {"$"})) > 1:

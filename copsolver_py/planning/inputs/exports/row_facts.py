@@ -1,0 +1,91 @@
+"""What each row of an export shows by itself, before it is compared with other rows."""
+
+import re
+from functools import partial
+from typing import NamedTuple
+
+from copsolver_py.io.tables.cells import folded, text_of
+from copsolver_py.io.tables.schema import ROW_TYPE
+from copsolver_py.io.tables.sums.names import says_total
+from copsolver_py.planning.inputs.exports.catalogue import Catalogue
+from copsolver_py.planning.inputs.exports.table import Table
+from copsolver_py.planning.model.exports import StockColumns
+
+_SUMMARY = re.compile(r"\b((sub)?tota(l|ls|is)|sum|soma|somatorio|average|media|count|contagem)\b")
+_DIGIT = re.compile("[0-9]")
+
+
+class RowFacts(NamedTuple):
+    """One row's texts in the columns that are read, and what those texts show about the row.
+
+    Attributes:
+        name: The order's name or number.
+        customer: The text in the customer's column.
+        item: The text in the product's column.
+        due: The text in the column of due dates.
+        product: The name of the plant's product or resin that `item` stands for, if any.
+        is_dated: Whether `due` holds a digit.
+        is_certain: Whether the row's type, or `subtotals = false`, says that it is a line.
+        is_heading: Whether it has only text, as a title has.
+        is_called_sum: Whether its texts call it a total or another summary.
+    """
+
+    name: str
+    customer: str
+    item: str
+    due: str
+    product: str | None
+    is_dated: bool
+    is_certain: bool
+    is_heading: bool
+    is_called_sum: bool
+
+    @property
+    def has_summary_as_item(self) -> bool:
+        """Whether the product's cell names no product, and has a word such as Total or Average."""
+        return not self.product and bool(_SUMMARY.search(folded(self.item)))
+
+
+def describe_rows(table: Table, columns: StockColumns, catalogue: Catalogue) -> list[RowFacts]:
+    """Return the facts about every row of an export's table, in the table's order."""
+    keys = ("name", "customer", "product", "due", "quantity")
+    read = [table.column_for_key(columns, key) for key in keys]
+    read.append(next(iter(table.columns_with_role(ROW_TYPE.key)), None))
+    texts = (map(text_of, column.cells) if column else [""] * len(table.lines) for column in read)
+    return list(map(partial(_describe_row, columns, catalogue), *texts))
+
+
+def _describe_row(
+    columns: StockColumns,
+    catalogue: Catalogue,
+    name: str,
+    customer: str,
+    item: str,
+    due: str,
+    amount: str,
+    row_type: str,
+) -> RowFacts:
+    """Work out from one row's texts whether it is surely a line, a heading, or called a sum."""
+    article = catalogue.find(item)
+    is_dated = bool(_DIGIT.search(due))
+    is_certain = row_type.lower() == "order" or bool(article and columns.subtotals is False)
+    is_heading = is_sum = False
+    if not (is_certain or (article and is_dated)):
+        is_sum = _is_called_sum(name, customer, item, due, is_known=bool(article))
+        is_heading = not (article or _DIGIT.search(amount) or (is_dated and (item or amount)))
+    product = article.name if article else None
+    return RowFacts(name, customer, item, due, product, is_dated, is_certain, is_heading, is_sum)
+
+
+def _is_called_sum(name: str, customer: str, item: str, due: str, *, is_known: bool) -> bool:
+    """Whether a row's texts call it a total or another summary.
+
+    `is_known` says whether `item` names one of the plant's products. Beside a product or an
+    order's date, "Total Foods" is a customer.
+    """
+    unknown_item = "" if is_known else item
+    if unknown_item and _DIGIT.search(due):
+        return says_total(unknown_item)
+    texts = (name, due) if item or (name and due) else (name, due, customer)
+    is_total = any(map(says_total, filter(None, (name, customer, unknown_item, due))))
+    return is_total or any(text and _SUMMARY.search(folded(text)) for text in texts)
