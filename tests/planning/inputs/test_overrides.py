@@ -1,3 +1,5 @@
+"""Calendar entries and changeovers that a later entry cancels."""
+
 from dataclasses import replace
 from datetime import date
 
@@ -31,7 +33,9 @@ HOLIDAY = CalendarDay(date(2027, 3, 5), 0)
 )
 def test_only_an_entry_that_a_later_one_cancels_is_found(entries, expected):
     key = "calendar" if isinstance(entries[0], CalendarDay) else "changeovers"
-    assert [found[1:] for found in overrides.find(replace(PLANT, **{key: entries}))] == expected
+    assert [
+        found[1:] for found in overrides.find_overrides(replace(PLANT, **{key: entries}))
+    ] == expected
 
 
 def test_the_warning_names_both_rows(copsolver, tmp_path):

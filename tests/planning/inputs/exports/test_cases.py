@@ -16,10 +16,12 @@ CASES = tomli.loads((FOLDER / "cases.toml").read_text("utf-8"))["case"]
 
 
 def orders(plant, book):
+    """Return the product, quantity and date of each line that an order book gives, sorted."""
     return sorted((o.product, o.quantity, o.due) for o in read_plant(plant, FOLDER / book).orders)
 
 
 def plant_for(tmp_path, case, **more):
+    """Write the plant with the case's units of sale and any `more` keys, and return its path."""
     document = tomli.loads((FOLDER / "plant.toml").read_text())
     for product in document["products"]:
         if sold_in := case.get("sold_in", {}).get(product["name"]):

@@ -28,6 +28,8 @@ HEAD = "N;Artículo;Cant.;Fecha"
 
 @pytest.fixture
 def read(tmp_path):
+    """Return a function that reads the plant with an order book's text and any stock lists."""
+
     def read(text=None, keys="", stock=(), book=BOOK):
         products = (f'[[products]]\nname = "{n}"\n{FILM}\n{k}\n' for n, k in PRODUCTS.items())
         plant = put(tmp_path / "plant.toml", PLANT + "".join(products) + book + keys)
@@ -68,6 +70,7 @@ def test_a_line_that_is_delivered_within_the_tolerance_has_nothing_left(read):
 
 
 def kilograms(plant):
+    """Return each order's product with its quantity in kilograms."""
     return [(order.product, order.quantity / 1000) for order in plant.orders]
 
 
@@ -226,7 +229,7 @@ def test_a_heading_under_the_header_hides_no_column_from_the_guess(read):
 
 
 @pytest.mark.parametrize("slip", ['delivred = "X"', 'dates = "ymd"', 'customer = "Cliente"'])
-def test_a_slip_in_the_table_hides_no_fault_of_the_book(read, slip):
+def test_a_typo_in_the_table_hides_no_fault_of_the_book(read, slip):
     with pytest.raises(InputError) as caught:
         read(f"{HEAD}\n1;Glue;2;2", slip)
     assert ["unknown product" in error.message for error in caught.value.each] == [False, True]

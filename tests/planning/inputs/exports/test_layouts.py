@@ -17,18 +17,21 @@ every_case = pytest.mark.parametrize("case", CASES, ids=lambda c: c.get("orders"
 
 
 def read(plant, case, said):
+    """Return the orders and the stock that a case's exports give. Warnings go to `said`."""
     book, lists = case.get("orders"), [FOLDER / name for name in case.get("stock", ())]
     found = Inputs(plant, book and FOLDER / book, lists).load(said.append)
     orders = sorted((order.product, order.quantity, order.due) for order in found.orders)
     return orders, [product.initial_stock for product in found.products]
 
 
-def clean(case):
+def read_clean(case):
+    """Return what `read` gives for the same data in a plain layout."""
     files = {"orders": "clean.csv"} if "orders" in case else {"stock": ["clean_stock.csv"]}
     return read(FOLDER / "plant.toml", files, [])
 
 
 def plant_for(tmp_path, case, more):
+    """Write the plant with the case's units of sale and any `more` keys, and return its path."""
     document = tomli.loads((FOLDER / "plant.toml").read_text())
     for product in document["products"]:
         if sold_in := case.get("sold_in", {}).get(product["name"]):
@@ -42,7 +45,7 @@ def test_a_declared_export_is_read_rightly(copsolver, tmp_path, case, form):
     plant, said = plant_for(tmp_path, case, case["declared"]), []
     if form != plant.name:
         copsolver("convert", plant, form)
-    assert read(tmp_path / form, case, said) == clean(case)
+    assert read(tmp_path / form, case, said) == read_clean(case)
     assert said == []
 
 
@@ -53,4 +56,4 @@ def test_a_guess_is_right_or_says_what_it_missed(tmp_path, case):
         found = read(plant_for(tmp_path, case, {}), case, said)
     except InputError as error:
         found = said.append(str(error))
-    assert found == clean(case) or re.search(case["names"], "\n".join(said))
+    assert found == read_clean(case) or re.search(case["names"], "\n".join(said))

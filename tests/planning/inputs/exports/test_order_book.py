@@ -1,3 +1,5 @@
+"""Order books whose columns are guessed, and how their lines join the plant's own."""
+
 import io
 from dataclasses import replace
 from datetime import date, datetime
@@ -26,12 +28,14 @@ TWO = [("A", "Bag", 1200.5, 2), ("B", "Liner", 30, 13)]
 
 
 def piped(data):
+    """Return a path that stands for these bytes, as if they came from standard input."""
     path = Piped("-")
     path.data, path.identity = data, None
     return path
 
 
 def read(text, plant=PLANT):
+    """Read a book, and return each line's name, product, kilograms and day, and the warnings."""
     warnings, data = [], text if isinstance(text, bytes) else text.encode()
     inputs = Inputs(piped(b"".join(toml.write(plant))), piped(data))
     orders = inputs.load(warnings.append).orders

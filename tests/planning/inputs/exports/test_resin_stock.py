@@ -1,3 +1,5 @@
+"""Stock lists that name resins."""
+
 from datetime import date
 
 import pytest
@@ -10,7 +12,7 @@ from tests.support import put
 
 
 def load(tmp_path, start=None, **lists):
-    """The resins' stock in kg, the plant, and the warnings about resin."""
+    """Read a plant with these lists, and return the resins' kilograms, the plant and warnings."""
     plant = shop(
         start=date(2027, 3, 1),
         unit="kg",

@@ -16,7 +16,10 @@ BOOK = STOCK | {"name": "Order", "due": "Due"}
 
 
 def read(rows, keys=STOCK, head="Item,Lot,Qty"):
-    """The reading, and its warnings. With no keys, the columns are guessed."""
+    """Read these rows as an export, and return the `Reading` and its warnings.
+
+    With no keys, the columns are guessed.
+    """
     kind, reader = (OrderColumns, order_book) if "Due" in head else (StockColumns, stock_list)
     reading, said = Reading(kind, CATALOGUE), []
     data = "\n".join([head, *rows]).encode()

@@ -1,3 +1,5 @@
+"""Reading a plan back from its files, as written or as edited by hand."""
+
 import re
 from dataclasses import replace
 from datetime import date
@@ -128,7 +130,7 @@ def test_a_second_column_of_locks_counts(tmp_path, title):
         ),
     ],
 )
-def test_a_slip_that_would_lose_an_edit_or_a_batch_gets_a_warning(tmp_path, text, warning, days):
+def test_a_typo_that_would_lose_an_edit_or_a_batch_gets_a_warning(tmp_path, text, warning, days):
     with pytest.warns(InputWarning, match=warning):
         batches = read(tmp_path, text, replace(PLANT, start=date(2027, 3, 2)))
     assert [batch.day for batch in batches] == days

@@ -1,3 +1,5 @@
+"""Writing a plant as TOML or as a workbook, and reading it back, with and without faults."""
+
 import contextlib
 from dataclasses import replace
 from decimal import Decimal
@@ -28,6 +30,7 @@ def as_workbook(plant):
 
 
 def odd_plant():
+    """Return a plant with names and numbers that a spreadsheet would be apt to change."""
     plant = tiny(2)
     first = replace(plant.products[0], name='=1+1 "ação"', weight=Decimal("1.2345678901234567891"))
     bare = replace(plant.products[1], name="007", outlet_limits={})
@@ -111,6 +114,8 @@ def test_a_fault_names_its_item_and_field(tmp_path, old, new, message):
 
 @pytest.fixture
 def edited(tmp_path):
+    """Return a function that reads a workbook with some cells changed and a title added."""
+
     def read(sheet, **cells):
         path = put(tmp_path / "plant.xlsx", as_workbook(read_plant(PROTOTYPE)))
         book = openpyxl.load_workbook(path)

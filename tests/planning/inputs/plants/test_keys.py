@@ -1,4 +1,4 @@
-"""What must follow from the declaration of each key."""
+"""What must follow from the declaration of map_entries key."""
 
 import re
 from dataclasses import replace
@@ -12,7 +12,7 @@ from copsolver_py.io.text import toml as toml_text
 from copsolver_py.io.workbooks.sheets import read_sheets
 from copsolver_py.io.workbooks.writer import write_workbook
 from copsolver_py.kinds import PLANT_SHEETS
-from copsolver_py.planning.inputs.keys import each, in_grams
+from copsolver_py.planning.inputs.keys import convert_to_grams, map_entries
 from copsolver_py.planning.inputs.plants import example, forms, schemas, toml, workbook
 from copsolver_py.planning.model.plant import ITEMS, SECTIONS, SHEET_NAMES, TABLES
 from copsolver_py.planning.model.schema.values import Number
@@ -21,7 +21,7 @@ from tests.support import ROOT
 KEYS = [(role, key) for role, item in ITEMS.items() for key in item.declared().values()]
 NUMBERS = [(role, key) for role, key in KEYS if isinstance(key.kind, Number)]
 DOCS = (ROOT / "docs" / "plant.md").read_text("utf-8")
-# Bold in the docs, since each is required unless other keys stand in for it.
+# Bold in the docs, since map_entries is required unless other keys stand in for it.
 MOSTLY_REQUIRED = {("extruders", "speed"), ("products", "weight")}
 # Listed apart from the declarations, so that a wrong dimension there fails here.
 WEIGHTS = [
@@ -87,7 +87,7 @@ def test_a_numeric_field_is_declared_as_a_number():
 @pytest.mark.parametrize(("role", "key"), NUMBERS, ids=[f"{r}.{k.name}" for r, k in NUMBERS])
 def test_in_a_kg_plant_weights_and_prices_convert_and_nothing_else_does(role, key):
     expected = 2000 if key.name in WEIGHTS else Decimal("0.002") if is_price(role, key) else 2
-    assert in_grams(ITEMS[role], {key.name: 2}, "kg", "", []) == {key.name: expected}
+    assert convert_to_grams(ITEMS[role], {key.name: 2}, "kg", "", []) == {key.name: expected}
 
 
 def test_every_weight_and_price_of_a_kg_plant_is_written_in_kg_and_read_back():
@@ -117,7 +117,7 @@ def test_every_weight_and_price_of_a_kg_plant_is_written_in_kg_and_read_back():
             assert given, f"give {role}.{key.name} a value above 0 in this test's plant"
             item, table = given[0]
             size = 1000 if key.name in WEIGHTS else Decimal("0.001")
-            assert each(table[key.name], Decimal(size).__mul__) == each(
+            assert map_entries(table[key.name], Decimal(size).__mul__) == map_entries(
                 getattr(item, key.name), Decimal
             )
     assert toml.parse(text) == plant

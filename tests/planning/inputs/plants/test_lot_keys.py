@@ -1,3 +1,5 @@
+"""The keys for least lots, runs and the costs of rates, in both kinds of plant file."""
+
 import io
 
 import openpyxl
@@ -23,7 +25,7 @@ def plant(language="en"):
 
 
 def form(language="en"):
-    """Its headers are in row 2."""
+    """Return the plant's workbook, open for editing. Its headers are in row 2."""
     data = b"".join(write_workbook(forms.write(plant(language))))
     return openpyxl.load_workbook(io.BytesIO(data))
 

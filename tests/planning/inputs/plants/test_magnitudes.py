@@ -1,3 +1,5 @@
+"""Warnings about values that were most likely typed in another unit or year."""
+
 from datetime import date
 
 import pytest

@@ -25,6 +25,7 @@ TEXT = b"".join(toml.write(PLANT)).decode()
 
 
 def parsed(data):
+    """Read a plant from a workbook's bytes, and fail the test on any warning."""
     return workbook.parse(read_sheets(data), lambda text, _: pytest.fail(text))
 
 
@@ -33,7 +34,7 @@ def book(language):
 
 
 def typed(sheet, header, value):
-    """The Portuguese workbook, with another value in a sheet's first row."""
+    """Read the Portuguese workbook with another value under a header, in a sheet's first row."""
     edited, data = openpyxl.load_workbook(io.BytesIO(book("pt"))), io.BytesIO()
     [column] = (cell.column for cell in edited[sheet][2] if cell.value == header)
     edited[sheet].cell(3, column).value = value

@@ -1,3 +1,5 @@
+"""The keys for resins, supplies, recipes and safety stock, in both kinds of plant file."""
+
 import io
 from dataclasses import replace
 from datetime import date
@@ -28,11 +30,13 @@ def plant(**changes):
 
 
 def form(language="en"):
+    """Return the plant's workbook, open for editing."""
     data = b"".join(write_workbook(forms.write(plant(), language)))
     return openpyxl.load_workbook(io.BytesIO(data))
 
 
 def read(book):
+    """Read an open workbook, and return its plant and the warnings."""
     book.save(data := io.BytesIO())
     said = []
     return workbook.parse(read_sheets(data.getvalue()), lambda text, _: said.append(text)), said
@@ -124,7 +128,8 @@ def test_the_sheets_to_fill_come_first_and_alone_have_a_colour():
     assert coloured == book.sheetnames[:4] == ["plant", "extruders", "products", "orders"]
 
 
-def slips(changed):
+def new_warnings(changed):
+    """Return the warnings about a changed plant that the usual test plant does not get."""
     return list(set(likely_slips(ShopFloor(changed))) - set(likely_slips(ShopFloor(shop()))))
 
 
@@ -141,7 +146,7 @@ def slips(changed):
 )
 def test_a_safety_stock_that_cannot_work_as_typed_is_told_of(keys, words):
     product = replace(plant().products[0], **{"safety_stock": 10, "backlog_cost": 1} | keys)
-    said = slips(plant(products=[product]))
+    said = new_warnings(plant(products=[product]))
     assert [words in text for text in said] == [True] * bool(words)
 
 
@@ -154,5 +159,5 @@ def test_a_safety_stock_that_cannot_work_as_typed_is_told_of(keys, words):
     ],
 )
 def test_resin_that_limits_nothing_is_told_of_once(recipes, words):
-    [said] = slips(plant(recipes=[plant().recipes[0], *recipes]))
+    [said] = new_warnings(plant(recipes=[plant().recipes[0], *recipes]))
     assert words in said

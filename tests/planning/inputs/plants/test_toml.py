@@ -1,3 +1,5 @@
+"""Reading a plant from TOML: its units, its warnings and its advice."""
+
 import pytest
 
 from copsolver_py import InputError

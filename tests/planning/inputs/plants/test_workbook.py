@@ -1,3 +1,5 @@
+"""Writing a plant's workbook, and reading it back as a person may have filled it in."""
+
 import io
 from datetime import date, time
 from decimal import Decimal
@@ -38,6 +40,8 @@ def fail(message, _):
 
 @st.composite
 def plants(draw):
+    """Draw a random plant that may use any key."""
+
     def maybe(values):
         return draw(st.none() | values)
 
@@ -115,6 +119,7 @@ def test_every_key_survives_a_workbook_and_toml_without_a_warning(plant):
 
 
 def edited(change, warn=fail):
+    """Read the plant from the test workbook after `change` has edited it."""
     book, file = openpyxl.load_workbook(io.BytesIO(BOOK)), io.BytesIO()
     change(book)
     book.save(file)
@@ -122,6 +127,8 @@ def edited(change, warn=fail):
 
 
 def typed(sheet, warn=fail, **cells):
+    """Read the plant from the test workbook with these cells of one sheet typed in."""
+
     def change(book):
         for address, value in cells.items():
             book[sheet][address] = value
