@@ -1,4 +1,4 @@
-"""What sales asks, and the answer."""
+"""An enquiry from sales about a new order, its answer, and the horizon that it may need."""
 
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -13,14 +13,17 @@ from copsolver_py.planning.model.result import Batch, OrderChange, Plan
 
 @dataclass(frozen=True)
 class Enquiry:
-    """`quantity` is in grams."""
+    """A question from sales: when can `quantity` grams of a product ship, or can they by `due`?"""
 
     product: str
     quantity: Decimal
     due: When | None = None
 
     def added(self, plant: Plant, due: When) -> Plant:
-        """As its last order. The name is its own, so that it ships whole with no other line."""
+        """Return the plant with this enquiry as its last order, due on `due`.
+
+        The order gets a name that no other has, so that it ships whole with no other line.
+        """
         taken = {order.name for order in plant.orders}
         names = (f"Enquiry {n}" if n > 1 else "Enquiry" for n in count(1))
         order = Order(next(n for n in names if n not in taken), self.product, self.quantity, due)
@@ -29,12 +32,15 @@ class Enquiry:
 
 @dataclass(frozen=True)
 class Answer:
-    """With no day, `why` has the cause, and `plan` and `plant` are as they were.
+    """The answer to an enquiry: the day on which it ships, and the plan that achieves that.
+
+    If no day is found, `ships` is None, `why` has the cause, and `plan` and `plant` are as they
+    were.
 
     Attributes:
         later: The lines that would ship later than with the issued batches.
-        is_earliest: Whether it is proven that no plan ships it sooner.
-        plant: With the enquiry as its last order, and the days that `plan` needs.
+        is_earliest: Whether it is proven that no plan ships the enquiry sooner.
+        plant: The plant with the enquiry as its last order, and the days that `plan` needs.
     """
 
     ships: When | None
@@ -46,15 +52,22 @@ class Answer:
 
     @property
     def batches(self) -> tuple[Batch, ...]:
+        """The batches of the answer's plan."""
         return self.plan.batches
 
 
 def longest(plant: Plant) -> int:
-    """The most days that it could be given."""
+    """Return the most days that the plant could be given, within the limits on size.
+
+    A plant with lists by day cannot be given more days than it has.
+    """
     most = plant.days if plant.has_lists_by_day else plant.most_days(MAX_PLANT_DAYS)
     return max(most, plant.days)
 
 
 def lasting(plant: Plant, days: int) -> Plant:
-    """With at least so many days, as far as it can have them. They are then given."""
+    """Return the plant with at least `days` days, or with as many as it can have.
+
+    The result's days count as given, so they no longer follow its orders.
+    """
     return replace(plant, days=int(min(max(days, plant.days), longest(plant))))

@@ -13,29 +13,37 @@ from copsolver_py.planning.model.schema.keys import Item, key
 from copsolver_py.planning.model.schema.values import Choice, Flag, Kind, Text
 
 Filter = Mapping[str, Sequence[str]]
-"""By header, some values of that column. In a value, `*` stands for any text."""
+"""For each header, the values that pick a row. In a value, `*` stands for any text."""
 
 
 class _Filter(Kind):
+    """The kind of a key that picks an export's rows by the values in some of their columns."""
+
     def checked(self, value: Any, key: str) -> Filter:
         if isinstance(value, Mapping):
-            lists = {h: v if isinstance(v, list | tuple) else [v] for h, v in value.items()}
-            if all(v and all(isinstance(entry, str | int) for entry in v) for v in lists.values()):
+            lists = {
+                header: given if isinstance(given, list | tuple) else [given]
+                for header, given in value.items()
+            }
+            entries = (entry for values in lists.values() for entry in values)
+            if all(lists.values()) and all(isinstance(entry, str | int) for entry in entries):
                 return {header: tuple(map(str, values)) for header, values in lists.items()}
         raise Fault(f'{key} must give values by header, such as {{ Status = ["Cancelled"] }}')
 
 
 class _Headers(Text):
-    """One, or a list."""
+    """The kind of a key that names one column's header, or a list of several."""
 
     def checked(self, value: Any, key: str) -> Any:
         if not (isinstance(value, list | tuple) and value):
             return super().checked(value, key)
         headers = tuple(Text().checked(header, key) for header in value)
-        return headers if headers[1:] else headers[0]
+        return headers if len(headers) > 1 else headers[0]
 
 
 class TimeZone(Text):
+    """The kind of a key that names a time zone, such as America/Sao_Paulo."""
+
     def checked(self, value: Any, key: str) -> Any:
         with suppress(LookupError, ValueError, OSError):
             return ZoneInfo(super().checked(value, key)).key
@@ -43,6 +51,8 @@ class TimeZone(Text):
 
 
 class Spellings(Kind):
+    """The kind of a key that maps the sales system's spellings of units to known units."""
+
     def checked(self, value: Any, key: str) -> Any:
         if not isinstance(value, Mapping):
             raise Fault(f'{key} must be a table, such as {{ TO = "t" }}')
@@ -50,6 +60,8 @@ class Spellings(Kind):
 
 
 class _CodePage(Text):
+    """The kind of a key that names a text encoding, such as cp850."""
+
     def checked(self, value: Any, key: str) -> Any:
         with suppress(LookupError, ValueError, TypeError):
             if isinstance(codecs.decode(b"", super().checked(value, key)), str):
@@ -59,7 +71,10 @@ class _CodePage(Text):
 
 @dataclass(frozen=True, kw_only=True)
 class StockColumns(Item):
-    """Headers, and what settles a doubt. `unit` may also be one unit for all, such as `(t)`."""
+    """How to read a stock list: its columns' headers, its rows to leave out, and its formats.
+
+    `unit` may be a header, or one unit for all rows in brackets, such as `(t)`.
+    """
 
     NOUN = "export"
     KEY: ClassVar[str] = "stock_list"
@@ -98,24 +113,33 @@ class StockColumns(Item):
 
     @property
     def subject(self) -> str:
+        """The name by which a message calls this section of the plant file."""
         return self.KEY
 
     @property
     def roles(self) -> list[tuple[str, str]]:
-        """Each key that names a column, with that header."""
-        given = ((key, getattr(self, key)) for key in self.HEADERS)
-        named = [(key, h) for key, one in given for h in (one if isinstance(one, tuple) else [one])]
-        named += [(key, header) for key in self.FILTERS for header in getattr(self, key)]
-        return [(key, h) for key, h in named if h and not (key == "unit" and self.unit_of_all)]
+        """A pair of key and header for each column of the export that is named here."""
+        named: list[tuple[str, str]] = []
+        for role in self.HEADERS:
+            if role == "unit" and self.unit_of_all:
+                continue
+            given = getattr(self, role)
+            headers = given if isinstance(given, tuple) else [given]
+            named += [(role, header) for header in headers]
+        named += [(role, header) for role in self.FILTERS for header in getattr(self, role)]
+        return [(role, header) for role, header in named if header]
 
     @property
     def unit_of_all(self) -> str:
+        """The unit of every row, if `unit` gives one in brackets; otherwise an empty text."""
         unit = self.unit or ""
         return unit[1:-1] if unit.startswith("(") and unit.endswith(")") else ""
 
 
 @dataclass(frozen=True, kw_only=True)
 class OrderColumns(StockColumns):
+    """How to read an order book: the keys of a stock list, and those that only orders have."""
+
     KEY = "order_book"
     HEADERS = (
         *("name", "customer", "product", "quantity", "delivered", "unit", "due"),

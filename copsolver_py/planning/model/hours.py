@@ -14,21 +14,27 @@ from copsolver_py.planning.model.items import CalendarDay, Extruder, Product, St
 from copsolver_py.planning.model.schema.checks import WEEKDAYS
 
 DAY = 24 * 60
+"""The minutes in a day."""
 
 
 class Pause(NamedTuple):
-    """Minutes by the clock after the extruder opens."""
+    """A stop within an extruder's day, timed in minutes by the clock after the extruder opens."""
 
     start: int
     end: int
     note: str = ""
 
     def after(self, minutes: int) -> "Pause":
+        """Return this pause moved later by `minutes`."""
         return Pause(minutes + self.start, minutes + self.end, self.note)
 
 
 class Shift(NamedTuple):
-    """An extruder's day. `minutes` are the working ones: `length` less the stops."""
+    """One extruder's hours on one day: when it opens, for how long, and its stops.
+
+    `length` is the minutes for which it is open, and `minutes` the working ones: `length` less the
+    stops.
+    """
 
     minutes: int
     opens: time
@@ -37,23 +43,26 @@ class Shift(NamedTuple):
 
     @property
     def is_unbroken(self) -> bool:
-        """Whether it runs round the clock, so that nothing forces a stop before the next day."""
+        """Whether the extruder works round the clock, so that nothing forces a stop that day."""
         return self.minutes >= DAY
 
     def clock(self, worked: int, *, resuming: bool = False) -> int:
-        """When so many working minutes are over. If a stop begins then, `resuming` is after it."""
+        """Convert `worked` working minutes into minutes by the clock after opening.
+
+        If a stop begins at just that moment, `resuming` gives the stop's end instead of its start.
+        """
         for stop in self.stops:
-            if stop.start < worked + resuming:
+            if stop.start < (worked + 1 if resuming else worked):
                 worked += stop.end - stop.start
         return worked
 
     def worked(self, clock: int) -> int:
-        """The working minutes before a time."""
+        """Return the working minutes within the first `clock` minutes after opening."""
         return clock - sum(max(min(stop.end, clock) - stop.start, 0) for stop in self.stops)
 
 
 class Horizon:
-    """The side of a plant that says when it works."""
+    """The base class of `Plant` that holds what `Hours` needs, and converts days and dates."""
 
     days: int
     start: date | None
@@ -64,11 +73,14 @@ class Horizon:
     shipping_days: tuple[str, ...] | None
 
     def date_of(self, day: int) -> date | None:
-        """The date of a day's number, if the plant has a `start`."""
+        """Return the date of a day's number, or None if the plant has no `start`."""
         return self.start and self.start + timedelta(day - 1)
 
     def day_of(self, when: date | int) -> int:
-        """The number of a date. It may lie outside the plant's days."""
+        """Return the day's number of a date, which may lie outside the plant's days.
+
+        A number is returned as it is.
+        """
         if isinstance(when, int):
             return when
         if self.start is None:
@@ -77,6 +89,8 @@ class Horizon:
 
 
 class Hours:
+    """A plant's calendar, which gives each extruder's shifts and counts working days."""
+
     def __init__(self, plant: Horizon) -> None:
         self._plant = plant
         self._places: defaultdict[tuple[object, ...], list[int]] = defaultdict(list)
@@ -87,12 +101,17 @@ class Hours:
                 self._places[type(entry), day, entry.extruder].append(place)
 
     def shift(self, extruder: Extruder, day: int) -> Shift:
-        """After the plant's last day, the calendar and the extruder's last minutes go on."""
+        """Return the extruder's hours on a day, with stops that touch or overlap joined.
+
+        After the plant's last day, the calendar and the extruder's last minutes go on.
+        """
         length, opens = extruder.minutes[min(day, self._plant.days) - 1], extruder.opens
-        if places := self._matching(CalendarDay, extruder, day):
+        if places := self._matching_places(CalendarDay, extruder, day):
             entry = self._plant.calendar[places[-1]]
-            length, opens = entry.minutes, opens if entry.opens is None else entry.opens
-        stops = (self._plant.stops[place] for place in self._matching(Stop, extruder, day))
+            length = entry.minutes
+            if entry.opens is not None:
+                opens = entry.opens
+        stops = (self._plant.stops[place] for place in self._matching_places(Stop, extruder, day))
         joined: list[Pause] = []
         for start, end, note in sorted(pause_of(stop, opens) for stop in stops):
             if joined and start <= joined[-1].end:
@@ -105,18 +124,24 @@ class Hours:
         return Shift(length - stopped, opens, length, tuple(joined))
 
     def stops_by_day(self) -> list[tuple[int, Shift]]:
-        """Each stop's place among the plant's, with each open day of the plan that it is for."""
+        """Return each stop's place in `plant.stops`, paired with each shift that it applies to.
+
+        Only shifts within the plan's days count, and only if the extruder opens.
+        """
         return [
             (place, shift)
             for extruder in self._plant.extruders
             for day in range(1, self._plant.days + 1)
-            if (places := self._matching(Stop, extruder, day))
+            if (places := self._matching_places(Stop, extruder, day))
             if (shift := self.shift(extruder, day)).length
             for place in places
         ]
 
-    def across_opening(self) -> dict[int, time]:
-        """The stops that begin before an extruder opens and end after, each with that time."""
+    def find_stops_across_opening(self) -> dict[int, time]:
+        """Find the stops that begin before an extruder opens and end after it.
+
+        The result maps each one's place in `plant.stops` to that opening time.
+        """
         return {
             place: shift.opens
             for place, shift in self.stops_by_day()
@@ -124,9 +149,10 @@ class Hours:
         }
 
     def after(self, day: int, working_days: int) -> int | None:
-        """The day by which so many working days have followed this one. None if they never do.
+        """Return the day on which `working_days` working days have followed `day`, or None.
 
-        With none to follow, it is the first day from this one on which goods may ship.
+        None means that so many never follow. With no working days to wait, the result is the first
+        day from `day` on when goods may ship.
         """
         if not working_days:
             return self.after(day - 1, 1) if self._plant.shipping_days else day
@@ -134,14 +160,20 @@ class Hours:
         return self._working_days[place] if place < len(self._working_days) else None
 
     def before(self, day: int, working_days: int) -> int:
-        """The latest day that leaves so many working days up to this one; day 1 at the earliest."""
+        """Return the latest day for film that needs `working_days` of finishing to ship by `day`.
+
+        The result is day 1 at the earliest, and is exact only up to the plan's last day.
+        """
         if not working_days:
             return max(self.ship_by(day), 1)
         place = bisect_right(self._working_days, day) - working_days
         return max(self._working_days[place] - 1, 1) if place >= 0 else 1
 
     def ship_by(self, day: int) -> int:
-        """The last day up to this one on which goods may ship, if their film is due in the plan."""
+        """Return the last day up to `day` on which goods may ship.
+
+        The result is exact only for goods whose film is due within the plan.
+        """
         if not self._plant.shipping_days:
             return day
         if place := bisect_right(self._working_days, day):
@@ -149,19 +181,26 @@ class Hours:
         return next(filter(self._is_shipping_weekday, count(min(day, 0), -1)))
 
     def before_any(self, day: int, working_days: int) -> int:
-        """As `before`, which is quick, but exact only up to the plan's last day."""
+        """Return the latest day for film that needs `working_days` of finishing to ship by `day`.
+
+        The result is exact even after the plan's last day, where this method is the slower one.
+        """
         if (near := self.before(day, working_days)) <= self._plant.days:
             return near
         if not (working_days or self._plant.shipping_days):
             return day
         earlier = filter(self._is_working, range(day, 0, -1))
-        return next(islice(earlier, max(working_days - 1, 0), None)) - bool(working_days)
+        if not working_days:
+            return next(earlier)
+        return next(islice(earlier, working_days - 1, None)) - 1
 
     def _is_working(self, day: int) -> bool:
+        """Return whether `shipping_days` allow the day, and some extruder works on it."""
         shifts = (self.shift(extruder, day) for extruder in self._plant.extruders)
         return self._is_shipping_weekday(day) and any(shift.minutes for shift in shifts)
 
     def _is_shipping_weekday(self, day: int) -> bool:
+        """Return whether the day's weekday is in `shipping_days`; true if the plant gives none."""
         start, weekdays = self._plant.start, self._plant.shipping_days
         if not weekdays:
             return True
@@ -171,13 +210,18 @@ class Hours:
 
     @cached_property
     def _working_days(self) -> list[int]:
-        """The plan's, and enough later ones for any product's `lead_days`."""
-        plant, lead = self._plant, max(product.lead_days for product in self._plant.products)
+        """The plan's working days, and enough later ones for any product's `lead_days`."""
+        plant = self._plant
+        lead = max(product.lead_days for product in plant.products)
         works = self._is_working
         later = range(plant.days + 1, plant.days + len(WEEKDAYS) * (lead + 1) + MAX_PLANT_DAYS)
         return [*filter(works, range(1, plant.days + 1)), *islice(filter(works, later), lead + 1)]
 
-    def _matching(self, kind: type, extruder: Extruder, day: int) -> list[int]:
+    def _matching_places(self, kind: type, extruder: Extruder, day: int) -> list[int]:
+        """Return the places of the calendar entries, or stops, that apply to an extruder's day.
+
+        `kind` is `CalendarDay` or `Stop`.
+        """
         date = self._plant.date_of(day)
         days = (day, WEEKDAYS[date.weekday()]) if date else (day,)
         keys = ((kind, when, name) for when in days for name in (None, extruder.name))
@@ -185,9 +229,11 @@ class Hours:
 
 
 def minute_of(clock: time) -> int:
+    """Return a clock time as minutes after midnight."""
     return 60 * clock.hour + clock.minute
 
 
 def pause_of(stop: Stop, opens: time) -> Pause:
+    """Return a stop's times as minutes after an extruder opens at `opens`."""
     start, end = ((minute_of(clock) - minute_of(opens)) % DAY for clock in (stop.from_, stop.to))
     return Pause(start, end or DAY, stop.note or "")

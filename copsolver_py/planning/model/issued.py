@@ -1,4 +1,4 @@
-"""What a previous plan said when it was issued, and which of its promises a new plan changes."""
+"""What a previous plan said when it was issued, and which shipping days a new plan changes."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -9,10 +9,15 @@ from copsolver_py.planning.model.result import Batch, Fulfilment, OrderChange, P
 from copsolver_py.planning.model.schema.checks import canonical
 
 When = date | int
-"""A day's number, in a plan that has no dates."""
+"""A date or, in a plan that has no dates, a day's number."""
 
 
 class Promise(NamedTuple):
+    """An order's line as an issued plan stated it: the customer's date, and when it was to ship.
+
+    `name` is the order's. `ships` is None if the line was never to ship.
+    """
+
     name: str
     product: str
     due: When
@@ -21,11 +26,13 @@ class Promise(NamedTuple):
 
 
 class Issued(NamedTuple):
-    """`opening` is each product's stock before day 1, in grams.
+    """The figures that a plan stated when it was issued, before any edit of its batches.
 
-    Release 0.2.0's plan.json gives one day as due for every overdue order: `overdue_on`.
-    A plan says nothing of the orders whose film is due after its `last_day`.
-    Only a plan.json states its `start`.
+    Attributes:
+        opening_stock: Each product's stock before day 1, in grams.
+        overdue_on: The one day that release 0.2.0's plan.json gives as due for every overdue order.
+        last_day: The plan's last day. It says nothing of the orders whose film is due later.
+        start: The date of day 1, which only a plan.json states.
     """
 
     promises: Sequence[Promise]
@@ -37,66 +44,88 @@ class Issued(NamedTuple):
 
     @classmethod
     def of(cls, plan: Plan) -> "Issued":
+        """Return what a `Plan` states. A `Plan` does not state its opening stock."""
         last = next((when(plan.start, len(flow.stock)) for flow in plan.flows.values()), None)
-        return cls([_promise(plan, order) for order in plan.orders], {}, plan.profit, None, last)
+        lines = [_as_issued_line(plan, order) for order in plan.orders]
+        return cls(lines, opening={}, profit=plan.profit, last_day=last)
 
     def matched(self, plan: Plan) -> Iterator[tuple[Promise | None, Fulfilment]]:
-        """By name, product and the customer's date. Lines that are alike go by their quantity."""
+        """Yield each of a new plan's lines, after the same line as it was issued, or after None.
+
+        Lines are matched by order name, product and the customer's date. Lines that are alike in
+        those are matched by their quantity, and then in turn.
+        """
         earlier = defaultdict(list)
         for old in self.promises:
-            earlier[self._key(old)].append(old)
+            earlier[self._matching_key(old)].append(old)
         alike = defaultdict(list)
         for place, order in enumerate(plan.orders):
-            alike[self._key(_promise(plan, order))].append(place)
+            alike[self._matching_key(_as_issued_line(plan, order))].append(place)
         found: dict[int, Promise] = {}
         for key, places in alike.items():
-            olds = earlier[key]
-            for place in places if olds[1:] or places[1:] else ():
-                grams = plan.orders[place].quantity
-                if same := next((old for old in olds if abs(old.quantity - grams) < 1), None):
-                    found[place] = olds.pop(olds.index(same))
-            found.update(zip([p for p in places if p not in found], olds, strict=False))
+            candidates = earlier[key]
+            if len(candidates) > 1 or len(places) > 1:
+                for place in places:
+                    grams = plan.orders[place].quantity
+                    if same := next(
+                        (old for old in candidates if abs(old.quantity - grams) < 1), None
+                    ):
+                        found[place] = candidates.pop(candidates.index(same))
+            unmatched = [place for place in places if place not in found]
+            found.update(zip(unmatched, candidates, strict=False))
         return ((found.get(place), order) for place, order in enumerate(plan.orders))
 
     def changes(self, plan: Plan) -> Iterator[OrderChange]:
-        """A line that only enters the horizon is not new: it was to ship on its date."""
+        """Yield the lines of a new plan that are new, or ship on another day than was issued.
+
+        A line that only enters the horizon is not new: it was to ship on its date.
+        """
         for old, order in self.matched(plan):
-            now = _promise(plan, order)
-            if old is None and self._left_out(when(plan.start, min(order.due, order.customer_due))):
+            now = _as_issued_line(plan, order)
+            film_due = min(order.due, order.customer_due)
+            if old is None and self._was_beyond_horizon(when(plan.start, film_due)):
                 old = now if order.is_on_time else now._replace(ships=now.due)
             if old is None or old.ships != now.ships:
                 was = old.ships if old else None
                 yield OrderChange(now.name, now.product, was, now.ships, not old, order.customer)
 
-    def _left_out(self, film_due: When) -> bool:
-        """A date and a day's number do not compare."""
+    def _was_beyond_horizon(self, film_due: When) -> bool:
+        """Return whether film due on this day lay after the issued plan's last day.
+
+        The answer is no if one is a date and the other a day's number, which do not compare.
+        """
         last = self.last_day
         return isinstance(last, type(film_due)) and ordinal(film_due) > ordinal(last)
 
-    def _key(self, promise: Promise) -> tuple[object, ...]:
-        due, first = ordinal(promise.due), self.overdue_on
-        due = due if first is None else max(due, ordinal(first))
-        return canonical(promise.name).strip(), canonical(promise.product).strip(), due
+    def _matching_key(self, line: Promise) -> tuple[object, ...]:
+        """Return the order name, product and due day by which lines of two plans are matched."""
+        due = ordinal(line.due)
+        if self.overdue_on is not None:
+            due = max(due, ordinal(self.overdue_on))
+        return canonical(line.name).strip(), canonical(line.product).strip(), due
 
 
 class Earlier(NamedTuple):
-    """A previous plan: its batches, which may have been edited since, and what it said."""
+    """A previous plan: its batches, which may have been edited since, and its issued figures."""
 
     batches: Sequence[Batch]
     issued: Issued | None = None
 
     @classmethod
     def of(cls, given: Iterable[Batch] | Plan) -> "Earlier":
+        """Build a previous plan from a `Plan`, with its past batches, or from batches alone."""
         if isinstance(given, Plan):
             return cls([*given.past, *given.batches], Issued.of(given))
         return cls(list(given))
 
 
 def when(start: date | None, day: int) -> When:
+    """Return a day's date if there is a `start`, and otherwise its number."""
     return start + timedelta(day - 1) if start else day
 
 
-def _promise(plan: Plan, order: Fulfilment) -> Promise:
+def _as_issued_line(plan: Plan, order: Fulfilment) -> Promise:
+    """Return one of a plan's lines as it is issued, with dates if the plan has a `start`."""
     ships = order.ships and when(plan.start, order.ships)
     due = when(plan.start, order.customer_due)
     return Promise(order.name, order.product, due, ships, order.quantity)

@@ -11,12 +11,12 @@ from decimal import Context, Decimal
 
 from copsolver_py.errors import quoted
 from copsolver_py.limits import MAX_LANES, MAX_LEAD_DAYS
-from copsolver_py.planning.model.schema import values as v
+from copsolver_py.planning.model.schema import values
 from copsolver_py.planning.model.schema.keys import Checker, Item, key
 from copsolver_py.planning.model.schema.values import Clock, Day, Flag, ListOf, Number, Text
 
 ZERO = Decimal(0)
-FILM = v.Choice(
+FILM = values.Choice(
     {"material": "material,matéria-prima", "color": "cor,colour", "thickness": "espessura"}
 )
 FILM_KEYS = tuple(FILM.words)
@@ -25,52 +25,55 @@ FACTORY_LIMIT = "limite na fábrica,limite de estoque,capacidade da fábrica,est
 _WORKING_MINUTES = "minutos,hours (h),horas (h),minutos disponíveis,tempo disponível"
 _OPENS = "abre,abertura,início do turno,hora de início"
 _WEIGHT_FACTORS = ("thickness", "density", "plies")
-_WEIGHTS_AGREE = Decimal("0.02")
+_WEIGHT_TOLERANCE = Decimal("0.02")
 
 
 @dataclass(frozen=True)
 class Extruder(Item):
-    """`minutes` has one value a day; a plant spreads a single number over all of its days."""
+    """An extruder, with its width, speed, working minutes and set-ups.
+
+    `minutes` has one value a day. A plant spreads a single number over all of its days.
+    """
 
     NOUN = "extruder"
 
     name: str = key(Text(), "nome,extruder,extrusora,máquina", "One row for each extruder")
     width: Decimal = key(
-        Number(v.LENGTH, usual=(10, 2500, "cm")),
+        Number(values.LENGTH, usual=(10, 2500, "cm")),
         "largura",
         "Usable width. The lanes side by side must fit in it",
     )
     speed: Decimal | None = key(
-        v.SPEED, "velocidade", "Top line speed. Optional if it does not slit", None
+        values.SPEED, "velocidade", "Top line speed. Optional if it does not slit", None
     )
     minutes: tuple[int, ...] = key(
-        v.Daily(v.MINUTES_A_DAY, or_one=True),
+        values.Daily(values.MINUTES_A_DAY, or_one=True),
         _WORKING_MINUTES,
         "Working minutes a day; 1440 is 24 hours. See also calendar",
         None,
         required=True,
     )
     setup_minutes: int = key(
-        v.MINUTES,
+        values.MINUTES,
         "tempo de setup,setup time,setup hours (h),minutos de setup,"
         "tempo de preparação,minutos de preparação",
         "Lost before each batch. Changeovers add to it",
         0,
     )
     setup_cost: Decimal = key(
-        v.MONEY,
+        values.MONEY,
         "custo de setup,custo de preparação",
         "Cost of each set-up, such as scrap",
         ZERO,
     )
     cost_per_minute: Decimal = key(
-        v.MONEY_A_MINUTE,
+        values.MONEY_A_MINUTE,
         "custo por minuto,cost per hour (per h),custo por hora (per h)",
         "Cost of running: power and labour",
         ZERO,
     )
     min_batch_minutes: int = key(
-        v.MINUTES,
+        values.MINUTES,
         "minutos mínimos do lote,tempo mínimo do lote,lote mínimo",
         "The shortest batch worth running",
         0,
@@ -79,7 +82,7 @@ class Extruder(Item):
         ListOf(Text()), "materiais", "What it may run, with ; between. Empty: all", None
     )
     max_output: Decimal | None = key(
-        v.WEIGHT_AN_HOUR,
+        values.WEIGHT_AN_HOUR,
         "produção máxima,vazão máxima,vazão",
         "Heavy film runs slower to stay within this. Empty: no limit",
         None,
@@ -104,13 +107,13 @@ class Extruder(Item):
         True,
     )
     restart_cost: Decimal = key(
-        v.MONEY,
+        values.MONEY,
         "custo de repartida,custo de reinício",
         "Cost of stopping in mid-run and starting again",
         ZERO,
     )
     min_run_minutes: int = key(
-        v.MINUTES,
+        values.MINUTES,
         "minutos mínimos da corrida,tempo mínimo de corrida,corrida mínima",
         "The shortest run of the same lanes, which may span days",
         0,
@@ -118,30 +121,42 @@ class Extruder(Item):
 
     @property
     def shortest_batch(self) -> int:
+        """The fewest minutes that a batch may run: `min_batch_minutes`, and at least 1."""
         return max(self.min_batch_minutes, 1)
 
     def check_together(self, check: Checker) -> None:
+        """Refuse an extruder that slits and has no speed."""
         if self.slits is True and self.speed is None:
             check.refuse("speed", "speed is missing")
 
 
 @dataclass(frozen=True)
 class Outlet(Item):
+    """A shop that takes goods that nobody ordered, up to `limit` over the whole plan."""
+
     NOUN = "outlet"
 
     name: str = key(Text(), "nome,outlet,loja", "Optional: shops that take goods nobody ordered")
     limit: Decimal = key(
-        v.STORAGE, "limite,capacidade", "What it takes of all products, over all days"
+        values.STORAGE, "limite,capacidade", "What it takes of all products, over all days"
     )
 
 
 class _ComputedWeight(Decimal):
-    """Told apart from a given weight, so that it follows when `replace` changes the thickness."""
+    """A product's weight that was computed from its thickness, density and plies.
+
+    The type tells it from a given weight, so that it is computed anew when `replace` changes the
+    thickness.
+    """
 
 
 @dataclass(frozen=True)
 class Product(Item):
-    """One lane makes `weight * width * speed` grams a minute. `weight` is never None once built."""
+    """A product that the plant makes, with its film, prices, stock and limits.
+
+    One lane makes `weight * width * speed` grams a minute. `weight` is never None once the product
+    is built.
+    """
 
     NOUN = "product"
 
@@ -153,60 +168,65 @@ class Product(Item):
     )
     color: str = key(Text(), "cor,colour", "Spelt as in changeovers")
     width: Decimal = key(
-        Number(v.LENGTH, usual=(2, 2500, "cm")), "largura", "The width of one lane"
+        Number(values.LENGTH, usual=(2, 2500, "cm")), "largura", "The width of one lane"
     )
-    weight: Decimal = key(v.GRAMMAGE, "gramatura,peso", "Empty: thickness x density x plies", None)
+    weight: Decimal = key(
+        values.GRAMMAGE, "gramatura,peso", "Empty: thickness x density x plies", None
+    )
     contribution: Decimal = key(
-        v.PRICE,
+        values.PRICE,
         "contribuição,margem,margem de contribuição",
         "Price less material and other direct costs",
         None,
         required=True,
     )
     factory_limit: Decimal | None = key(
-        v.STORAGE, FACTORY_LIMIT, "Room for this product. Empty: no limit", None
+        values.STORAGE, FACTORY_LIMIT, "Room for this product. Empty: no limit", None
     )
     demand: tuple[Decimal, ...] = key(
-        v.Daily(v.WEIGHT_A_DAY), "demanda", "Due on this day, besides the orders", ()
+        values.Daily(values.WEIGHT_A_DAY), "demanda", "Due on this day, besides the orders", ()
     )
     holding_cost: Decimal = key(
-        v.PRICE_A_DAY,
+        values.PRICE_A_DAY,
         "custo de estoque,custo de estocagem,custo de armazenagem",
         "Cost of keeping it in stock",
         ZERO,
     )
     backlog_cost: Decimal = key(
-        v.PRICE_A_DAY, "custo de atraso", "Cost of being late. Higher is more urgent", ZERO
+        values.PRICE_A_DAY, "custo de atraso", "Cost of being late. Higher is more urgent", ZERO
     )
     initial_stock: Decimal = key(
-        v.WEIGHT, "estoque inicial", "In stock when the first day begins", ZERO
+        values.WEIGHT, "estoque inicial", "In stock when the first day begins", ZERO
     )
     outlet_limits: Mapping[str, Decimal] = key(
-        v.ByName(v.STORAGE, of="outlets"),
+        values.ByName(values.STORAGE, of="outlets"),
         "loja,lojas,outlet,outlets",
         "What this outlet takes of it, over all days",
         {},
     )
     max_lanes: int = key(
-        v.LANES,
+        values.LANES,
         "máximo de pistas,máx pistas,pistas",
         "Most lanes of it side by side. Empty: 1",
         1,
     )
     thickness: Decimal | None = key(
-        Number(v.THICKNESS, usual=(2, 3000, "µm")), "espessura", "Of one wall, in microns", None
+        Number(values.THICKNESS, usual=(2, 3000, "µm")),
+        "espessura",
+        "Of one wall, in microns",
+        None,
     )
     density: Decimal | None = key(
-        Number(v.DENSITY, usual=(0.3, 3, "g/cm³")),
+        Number(values.DENSITY, usual=(0.3, 3, "g/cm³")),
         "densidade",
         "About 0.95 for HDPE, 0.92 for LDPE",
         None,
     )
     plies: int | None = key(
-        Number(v.COUNT, most=MAX_LANES), "paredes,folhas", "2 for a tube, 1 for a sheet", None
+        Number(values.COUNT, most=MAX_LANES), "paredes,folhas", "2 for a tube, 1 for a sheet", None
     )
     target_stock: Decimal = key(
-        v.WEIGHT,
+        values.WEIGHT,
         "estoque alvo,estoque desejado,estoque meta",
         "Closing stock worth making, if earn_on is sales",
         ZERO,
@@ -221,7 +241,7 @@ class Product(Item):
         Text(), "unidade de venda", "What it is sold in, such as MIL or FD. Empty: by weight", None
     )
     unit_weight: Decimal | None = key(
-        Number(v.WEIGHT, is_fine=True),
+        Number(values.WEIGHT, is_fine=True),
         "peso da unidade,peso unitário",
         "What one of those weighs",
         None,
@@ -233,13 +253,13 @@ class Product(Item):
         None,
     )
     scrap: Decimal = key(
-        v.Share(usual=(0, 50, "%")),
+        values.Share(usual=(0, 50, "%")),
         "apara,aparas,perda,scrap %,apara %",
         "The share of the film that printing and cutting lose",
         ZERO,
     )
     lead_days: int = key(
-        Number(v.DAYS, most=MAX_LEAD_DAYS, usual=(0, 30, "days")),
+        Number(values.DAYS, most=MAX_LEAD_DAYS, usual=(0, 30, "days")),
         "dias de acabamento,prazo de acabamento",
         "Working days for printing and cutting",
         0,
@@ -248,31 +268,31 @@ class Product(Item):
         Text(), "nota", "Printed on its work orders: gusset, treatment, blend", None
     )
     rolls: Decimal = key(
-        v.WEIGHT,
+        values.WEIGHT,
         "bobinas,bobinas em processo",
         "Film that is extruded, and waits for printing and cutting",
         ZERO,
     )
     min_lot: Decimal = key(
-        v.WEIGHT,
+        values.WEIGHT,
         "lote mínimo,quantidade mínima",
         "The least that a run may make, after scrap",
         ZERO,
     )
     safety_stock: Decimal = key(
-        v.WEIGHT,
+        values.WEIGHT,
         "estoque de segurança,estoque mínimo",
         "To be in stock at the end of every day",
         ZERO,
     )
     shortfall_cost: Decimal | None = key(
-        v.PRICE_A_DAY,
+        values.PRICE_A_DAY,
         "custo de falta,custo da falta",
         "Cost of being below that. Empty: half of backlog_cost",
         None,
     )
     unit_weights: Mapping[str, Decimal] = key(
-        v.ByName(v.WEIGHT, is_fine=True),
+        values.ByName(values.WEIGHT, is_fine=True),
         "peso de cada,unit_weights,weight of each",
         "What one weighs, if it is also sold in this unit",
         {},
@@ -285,39 +305,44 @@ class Product(Item):
 
     @property
     def weight_is_given(self) -> bool:
+        """Whether `weight` was given, and not computed from thickness, density and plies."""
         return not isinstance(self.weight, _ComputedWeight)
 
     @property
     def opening_stock(self) -> Decimal:
-        """Finished goods, and those that its rolls will make."""
+        """The grams before day 1: the finished stock, and the rolls less their scrap."""
         return self.initial_stock + self.rolls * (1 - self.scrap)
 
     def check_together(self, check: Checker) -> None:
-        if check.are_sound("scrap") and self.scrap >= 1:
+        """Check the scrap, the film's weight, and the weights of the units that it is sold in."""
+        if check.are_valid("scrap") and self.scrap >= 1:
             check.refuse("scrap", f"scrap is {self.scrap:%}; it must be below 100%, as 0.03 is")
-        if check.are_sound("weight", *_WEIGHT_FACTORS):
+        if check.are_valid("weight", *_WEIGHT_FACTORS):
             self._check_weight(check)
         is_amiss = self.unit_weight == 0 or (self.sales_unit is None) != (self.unit_weight is None)
-        if is_amiss and check.are_sound("sales_unit", "unit_weight"):
+        if is_amiss and check.are_valid("sales_unit", "unit_weight"):
             check.refuse("unit_weight", "give both sales_unit and unit_weight, which is above 0")
-        if check.are_sound("unit_weights") and not all(self.unit_weights.values()):
+        if check.are_valid("unit_weights") and not all(self.unit_weights.values()):
             check.refuse("unit_weights", "each of unit_weights must be above 0")
 
     def _check_weight(self, check: Checker) -> None:
-        given, exact = self.weight, Context(prec=100)
+        """Compute the weight from thickness, density and plies, or check a given one by them."""
+        given = self.weight
+        exact = Context(prec=100)
         if self.thickness is None or self.density is None or self.plies is None:
             if given is None:
-                keys = [name for name in _WEIGHT_FACTORS if getattr(self, name) is None]
+                missing = [name for name in _WEIGHT_FACTORS if getattr(self, name) is None]
                 advice = "give thickness, density and plies, or else weight"
-                check.refuse("weight", f"{'weight' if keys[2:] else keys[0]} is missing; {advice}")
+                named = "weight" if len(missing) == len(_WEIGHT_FACTORS) else missing[0]
+                check.refuse("weight", f"{named} is missing; {advice}")
             return
         check.store(
             "weight", exact.multiply(exact.multiply(self.thickness, self.density), self.plies)
         )
-        check.value("weight", Number(v.GRAMMAGE), "thickness x density x plies")
+        check.check_field("weight", Number(values.GRAMMAGE), "thickness x density x plies")
         computed = self.weight
         check.store("weight", _ComputedWeight(computed) if given is None else given)
-        if check.are_sound("weight") and abs(self.weight - computed) > _WEIGHTS_AGREE * computed:
+        if check.are_valid("weight") and abs(self.weight - computed) > _WEIGHT_TOLERANCE * computed:
             both = f"weight is {given}, but thickness x density x plies is {computed}"
             check.refuse("weight", f"{both}; give one or the other")
 
@@ -334,15 +359,15 @@ class Order(Item):
     # A key with no spellings is read as in an export, by `inputs.exports.vocabulary`.
     name: str = key(Text(), "", "Order number. Repeat it on each line of an order")
     product: str = key(Text(of="products"), "", "As in the sheet products")
-    quantity: Decimal = key(v.WEIGHT, "", "Still to be delivered")
+    quantity: Decimal = key(values.WEIGHT, "", "Still to be delivered")
     due: date | int = key(Day(), "", "The date promised to the customer")
     customer: str | None = key(Text(), "", "Optional", None)
     backlog_cost: Decimal | None = key(
-        v.PRICE_A_DAY, "", "Cost of being late. Empty: the product's", None
+        values.PRICE_A_DAY, "", "Cost of being late. Empty: the product's", None
     )
     urgent: bool = key(Flag(), "", "yes: it goes ahead of all others", False)
     late_cost: Decimal | None = key(
-        v.MONEY_A_DAY,
+        values.MONEY_A_DAY,
         "multa por dia,multa por atraso,multa",
         "For each day that this line is late. Empty: the plant's",
         None,
@@ -362,30 +387,41 @@ class Order(Item):
 
 @dataclass(frozen=True)
 class Changeover(Item):
-    """What a change of material, color or thickness adds to a set-up. None matches any."""
+    """The minutes and cost that a change of material, colour or thickness adds to a set-up.
+
+    None in `from_`, `to` or `extruder` matches any.
+    """
 
     NOUN = "changeover"
 
     of: str = key(
         FILM, "tipo,troca,tipo de troca", "What changes. Where several rows match, the last counts"
     )
-    from_: str | Decimal | None = key(v.FilmValue(), "de", "Before the change. Empty: any", None)
-    to: str | Decimal | None = key(v.FilmValue(), "para", "After the change. Empty: any", None)
+    from_: str | Decimal | None = key(
+        values.FilmValue(), "de", "Before the change. Empty: any", None
+    )
+    to: str | Decimal | None = key(values.FilmValue(), "para", "After the change. Empty: any", None)
     extruder: str | None = key(Text(of="extruders"), "extrusora,máquina", "Empty: all", None)
     minutes: int = key(
-        v.MINUTES, "minutos,hours (h),horas (h),time,tempo", "Added to the set-up", 0
+        values.MINUTES, "minutos,hours (h),horas (h),time,tempo", "Added to the set-up", 0
     )
-    cost: Decimal = key(v.MONEY, "custo", "Added to the set-up's cost, such as purging", ZERO)
+    cost: Decimal = key(values.MONEY, "custo", "Added to the set-up's cost, such as purging", ZERO)
 
     def check_together(self, check: Checker) -> None:
+        """Check that `from_` and `to` are numbers for a thickness, and otherwise texts."""
         for end in ("from_", "to"):
-            if check.are_sound("of") and getattr(self, end) is not None:
-                check.value(end, Number(v.THICKNESS) if self.of == "thickness" else Text())
+            if check.are_valid("of") and getattr(self, end) is not None:
+                check.check_field(
+                    end, Number(values.THICKNESS) if self.of == "thickness" else Text()
+                )
 
 
 @dataclass(frozen=True)
 class CalendarDay(Item):
-    """Other hours on a weekday (`mon` to `sun`), a date or a day's number, for one or for all."""
+    """Working hours that replace the usual ones on some day, for one extruder or for all.
+
+    `day` is a weekday (`mon` to `sun`), a date or a day's number.
+    """
 
     NOUN = "calendar"
 
@@ -394,14 +430,19 @@ class CalendarDay(Item):
         "dia,date,data",
         "A weekday or a date. Where several rows match, the last counts",
     )
-    minutes: int = key(v.MINUTES_A_DAY, _WORKING_MINUTES, "Working minutes on that day. 0: stopped")
+    minutes: int = key(
+        values.MINUTES_A_DAY, _WORKING_MINUTES, "Working minutes on that day. 0: stopped"
+    )
     extruder: str | None = key(Text(of="extruders"), "extrusora,máquina", "Empty: all", None)
     opens: time | None = key(Clock(), _OPENS, "When that day begins. Empty: as usual", None)
 
 
 @dataclass(frozen=True)
 class Rate(Item):
-    """What a product's film costs on an extruder, or its grams an hour if that does not slit."""
+    """A product's output and cost of film on one extruder.
+
+    `output` is in grams an hour, and is only for an extruder that does not slit.
+    """
 
     NOUN = "rate"
 
@@ -410,25 +451,32 @@ class Rate(Item):
     )
     product: str = key(Text(of="products"), "produto", "As in the sheet products")
     output: Decimal | None = key(
-        Number(v.WEIGHT_AN_HOUR, usual=(1, 5000, "kg/h")),
+        Number(values.WEIGHT_AN_HOUR, usual=(1, 5000, "kg/h")),
         "vazão,produção,rate",
         "Film, before scrap",
         None,
     )
-    cost: Decimal | None = key(v.PRICE, "custo", "Of making this film here, before scrap", None)
+    cost: Decimal | None = key(
+        values.PRICE, "custo", "Of making this film here, before scrap", None
+    )
 
     def check_together(self, check: Checker) -> None:
+        """Refuse a rate that gives neither an output nor a cost."""
         if self.output is None and self.cost is None:
             check.refuse("output", "output is missing; give it, or a cost, or both")
 
     @property
     def title(self) -> str:
+        """The words by which a message names this rate."""
         return f"the rate of {quoted(self.product)} on {quoted(self.extruder)}"
 
 
 @dataclass(frozen=True)
 class Stop(Item):
-    """Clock times within a working day, which is named as in `CalendarDay`. For one or for all."""
+    """A time within a working day during which one extruder, or every one, stands still.
+
+    `day` is a weekday (`mon` to `sun`), a date or a day's number.
+    """
 
     NOUN = "stop"
 
@@ -445,7 +493,8 @@ class Stop(Item):
     )
 
     def check_together(self, check: Checker) -> None:
-        if check.are_sound("to") and self.from_ == self.to:
+        """Refuse a stop that begins and ends at the same time."""
+        if check.are_valid("to") and self.from_ == self.to:
             fault = f"from and to are both {self.to:%H:%M}, so it has no length"
             check.refuse("to", f"{fault}; to close a whole day, give it 0 minutes in calendar")
 
@@ -463,23 +512,28 @@ class Resin(Item):
     )
     code: str | None = key(Text(), "código,cód,sku", "The stock list's code for it", None)
     initial_stock: Decimal = key(
-        v.WEIGHT, "estoque inicial", "In stock when the first day begins", ZERO
+        values.WEIGHT, "estoque inicial", "In stock when the first day begins", ZERO
     )
 
 
 @dataclass(frozen=True)
 class Supply(Item):
-    """It can be used from the opening of its day. One before day 1 is past, and adds nothing."""
+    """A delivery of resin, which can be used from the opening of its day.
+
+    A supply before day 1 is past, and adds nothing.
+    """
 
     NOUN = "supply"
 
     resin: str = key(Text(of="resins"), "resina", "As in the sheet resins")
     day: date | int = key(Day(), "dia,date,data,chegada", "The first day on which it can be used")
-    quantity: Decimal = key(v.WEIGHT, "quantidade,qtde", "What arrives")
+    quantity: Decimal = key(values.WEIGHT, "quantidade,qtde", "What arrives")
 
     @property
     def title(self) -> str:
-        return f"the supply on {'day ' * isinstance(self.day, int)}{self.day}"
+        """The words by which a message names this supply."""
+        when = f"day {self.day}" if isinstance(self.day, int) else self.day
+        return f"the supply on {when}"
 
 
 @dataclass(frozen=True)
@@ -491,7 +545,7 @@ class Recipe(Item):
     material: str = key(Text(), "matéria-prima", "As in the sheet products")
     resin: str = key(Text(of="resins"), "resina", "As in the sheet resins")
     share: Decimal = key(
-        v.Share(most=1, may_be_all=True),
+        values.Share(most=1, may_be_all=True),
         "proporção,participação,share %,proporção %",
         "Of the film's weight, such as 3%. Every row that matches a product counts",
     )
@@ -499,5 +553,6 @@ class Recipe(Item):
 
     @property
     def title(self) -> str:
+        """The words by which a message names this recipe."""
         color = f" in {quoted(self.color)}" if self.color else ""
         return f"the recipe for {quoted(self.material)}{color}"

@@ -9,4 +9,5 @@ CATALOGUES = Path(__file__).parent.parent / "locales"
 
 @cache
 def languages() -> tuple[str, ...]:
+    """Return the codes of the languages that the pages can be written in, English first."""
     return ENGLISH, *sorted(path.stem for path in CATALOGUES.glob("*.po"))

@@ -14,21 +14,21 @@ from copsolver_py.planning.model.exports import OrderColumns, Spellings, StockCo
 from copsolver_py.planning.model.hours import Horizon, Hours
 from copsolver_py.planning.model.items import FACTORY_LIMIT, FILM_KEYS, Extruder, Product, Rate
 from copsolver_py.planning.model.languages import ENGLISH, languages
-from copsolver_py.planning.model.schema import values as v
+from copsolver_py.planning.model.schema import values
 from copsolver_py.planning.model.schema.checks import WEEKDAYS, Fault, Names, canonical
 from copsolver_py.planning.model.schema.keys import Checker, Item, Section, Table, key, table
 
 GRAMS_IN = {"g": 1, "kg": 1000, "t": 1_000_000}
-UNIT = v.Choice(dict.fromkeys(GRAMS_IN, ""))
+UNIT = values.Choice(dict.fromkeys(GRAMS_IN, ""))
 
-_EARN_ON = v.Choice({"production": "produção", "sales": "vendas,venda"})
-_LANGUAGE = v.Choice(
+_EARN_ON = values.Choice({"production": "produção", "sales": "vendas,venda"})
+_LANGUAGE = values.Choice(
     dict.fromkeys(languages(), "") | {"en": "en,english", "pt": "pt,português,pt-br"}
 )
 
 
 class Film(NamedTuple):
-    """What the lanes of a batch have in common."""
+    """A film type: the material, colour and thickness that all lanes of a batch share."""
 
     material: str
     color: str
@@ -36,16 +36,24 @@ class Film(NamedTuple):
 
 
 def film_of(product: Product) -> Film:
+    """Return the product's film type, with its names in the form in which they are compared."""
     return Film(canonical(product.material), canonical(product.color), product.thickness)
 
 
 class _ComputedDays(int):
-    """Told apart from given days, so that they follow when `replace` changes the orders."""
+    """A plant's number of days that was computed from its orders.
+
+    The type tells it from given days, so that it is computed anew when `replace` changes the
+    orders.
+    """
 
 
 @dataclass(frozen=True)
 class Plant(Item, Horizon):
-    """Quantities are in grams, and prices per gram. `unit` is that of its files, and for people.
+    """A plant to be planned: its extruders, products, orders and settings, checked when built.
+
+    Quantities are in grams, and prices per gram. `unit` is only for its files, and for what people
+    are shown.
 
     `days` is never None once built: unless given, it reaches a week past the last order.
     """
@@ -53,13 +61,13 @@ class Plant(Item, Horizon):
     NOUN = "plant"
 
     days: int = key(
-        v.Number(v.DAYS, most=limits.MAX_PLANT_DAYS),
+        values.Number(values.DAYS, most=limits.MAX_PLANT_DAYS),
         "dias",
         "How many days to plan. Empty: until a week after the last order",
         None,
     )
     factory_limit: Decimal | None = key(
-        v.STORAGE, FACTORY_LIMIT, "Room for all stock together. Empty: no limit", None
+        values.STORAGE, FACTORY_LIMIT, "Room for all stock together. Empty: no limit", None
     )
     extruders: tuple[Extruder, ...] = table(
         Extruder, "extrusoras", limits.MAX_PLANT_EXTRUDERS, least=1, is_unique=True
@@ -80,7 +88,7 @@ class Plant(Item, Horizon):
         items.CalendarDay, "calendário", limits.MAX_CALENDAR_ENTRIES
     )
     start: date | None = key(
-        v.Day(numbers=False),
+        values.Day(numbers=False),
         "início,start date,data de início,data inicial",
         "The date of the first day to plan",
         None,
@@ -95,7 +103,7 @@ class Plant(Item, Horizon):
         "production",
     )
     tolerance: Decimal = key(
-        v.Share(most=1),
+        values.Share(most=1),
         "tolerância,tolerance %,tolerância %",
         "An order counts as complete with this much missing",
         Decimal("0.01"),
@@ -112,25 +120,25 @@ class Plant(Item, Horizon):
         Section(StockColumns), "colunas do estoque", default=None
     )
     late_cost: Decimal = key(
-        v.MONEY_A_DAY,
+        values.MONEY_A_DAY,
         "multa por dia,multa por atraso,multa",
         "For each day that an order's line is late, however little is missing",
         items.ZERO,
     )
     make_ahead: bool = key(
-        v.Flag(),
+        values.Flag(),
         "adiantar produção,adiantar,produzir adiantado",
         "yes: known orders go into idle time, so that later days stay free",
         False,
     )
     ships_whole: bool = key(
-        v.Flag(),
+        values.Flag(),
         "entrega completa,sai completo",
         "yes: the lines of an order with one date leave together",
         False,
     )
     shipping_days: tuple[str, ...] | None = key(
-        v.ListOf(v.WEEKDAY),
+        values.ListOf(values.WEEKDAY),
         "dias de expedição,dias de entrega",
         "When goods are printed, cut and shipped, with ; between. Empty: any working day",
         None,
@@ -162,26 +170,27 @@ class Plant(Item, Horizon):
 
     @property
     def days_are_given(self) -> bool:
+        """Whether `days` was given, and not computed from the orders."""
         return not isinstance(self.days, _ComputedDays | None)
 
     @property
     def has_lists_by_day(self) -> bool:
-        """Such a plant has as many days as those have values."""
+        """Whether any minutes or demand are listed day by day, which fixes the number of days."""
         minutes = (extruder.minutes for extruder in self.extruders)
-        is_listed = any(isinstance(m, tuple) and not isinstance(m, v.Spread) for m in minutes)
+        is_listed = any(isinstance(m, tuple) and not isinstance(m, values.Spread) for m in minutes)
         return is_listed or any(product.demand for product in self.products)
 
     def most_days(self, most: int = limits.MAX_DAYS_BY_ORDERS) -> int:
-        """Those that the limits on size leave it."""
+        """Return the longest horizon that the limits on size allow, up to `most` days."""
         sizes = (
             (limits.MAX_PRODUCT_DAYS, len(self.products)),
             (limits.MAX_EXTRUDER_DAYS, len(self.extruders)),
-            (limits.MAX_BACKLOG_COST_DAYS, self._backlog_costs()),
+            (limits.MAX_BACKLOG_COST_DAYS, self._count_backlog_costs()),
         )
         return min(most, *(limit // max(count, 1) for limit, count in sizes))
 
     def recipes_by_product(self) -> list[list[int]]:
-        """For each product, the places of the recipes that match it."""
+        """Return, for each product, the places in `recipes` of those that match it."""
         places = defaultdict[object, list[int]](list)
         for place, recipe in enumerate(self.recipes):
             places[canonical(recipe.material), recipe.color and canonical(recipe.color)] += [place]
@@ -189,61 +198,75 @@ class Plant(Item, Horizon):
         return [places[material, None] + places[material, color] for material, color, _ in films]
 
     def check_horizon(self) -> None:
-        """Apart from the other checks, since its orders may yet come from an order book."""
+        """Raise `InputError` if the plant has neither `days` nor orders to compute them from.
+
+        This is not checked when the plant is built, since its orders may yet come from an order
+        book.
+        """
         if not (self.days_are_given or self.orders):
             advice = "give days, or an order book with --orders"
             raise InputError(f"plant: days is missing, and there are no orders to go by; {advice}")
 
     def check_together(self, check: Checker) -> None:
+        """Settle the number of days, and check the plant's size and how its items fit together."""
         self._check_shipping_days(check)
-        if check.are_sound("days") and not self.days_are_given:
+        if check.are_valid("days") and not self.days_are_given:
             self._compute_days(check)
-        if check.are_sound("days"):
+        if check.are_valid("days"):
             check_size(self.days, vars(self))
-            names = self._names()
-            fitted = {} if check.errors else self._fitted(self, "plant", names)
-            for attribute, value in fitted.items():
-                check.store(attribute, value)
+            names = self._names_by_table()
+            if not check.errors:
+                for attribute, value in self._resolve_fields(self, "plant", names).items():
+                    check.store(attribute, value)
             for role in TABLES:
-                check.store(role, self._checked_table(role, names, check))
+                check.store(role, self._check_table(role, names, check))
             self._check_variety()
             self._check_shares(check)
         if not check.errors:
             self._check_stops(check)
 
     def _check_shipping_days(self, check: Checker) -> None:
+        """Refuse `shipping_days` if it is empty, or if the plant has no `start`."""
         if self.shipping_days == ():
             fault = "shipping_days is empty, so nothing could ship; leave it out for any day"
             check.refuse("shipping_days", fault)
-        elif self.shipping_days and self.start is None and check.are_sound("shipping_days"):
+        elif self.shipping_days and self.start is None and check.are_valid("shipping_days"):
             fault = "shipping_days has weekdays, so the plant needs a start: the date of day 1"
             check.refuse("shipping_days", fault)
 
     def _compute_days(self, check: Checker) -> None:
+        """Set `days` to reach a week past the last order, within the limits on size."""
         if self.has_lists_by_day:
             check.refuse("days", "days is missing; a list by day, of demand or minutes, needs it")
             return
-        has_dates = self.start is not None and check.are_sound("start")
+        has_dates = self.start is not None and check.are_valid("start")
         dues = (self.day_of(o.due) for o in self.orders if has_dates or isinstance(o.due, int))
         days = min(max([0, *dues]) + len(WEEKDAYS), self.most_days())
         check.store("days", _ComputedDays(max(days, 1)))
 
-    def _names(self) -> dict[str, Names]:
+    def _names_by_table(self) -> dict[str, Names]:
+        """Return the items' names for each table that others may refer to, such as `products`."""
         return {
             role: Names(kind.item.NOUN, (item.name for item in getattr(self, role)))
             for role, kind in TABLES.items()
             if kind.is_unique
         }
 
-    def _checked_table(self, role: str, names: dict[str, Names], check: Checker) -> tuple[Any, ...]:
-        found, taken = list(getattr(self, role)), set[object]()
+    def _check_table(self, role: str, names: dict[str, Names], check: Checker) -> tuple[Any, ...]:
+        """Check the items of the table `role` against the plant, and return them resolved.
+
+        Resolving spreads single numbers over the days, and spells names as their items do. Faults
+        are added to `check`.
+        """
+        found = list(getattr(self, role))
+        taken = set[object]()
         rivals = self.products if role == "resins" and found else ()
-        goods = {text: p for p in rivals for text in _names_of(p).values() if text}
+        goods = {text: p for p in rivals for text in _name_and_code(p).values() if text}
         for place, item in enumerate(found):
             try:
                 if TABLES[role].is_unique:
-                    _take_names(item, taken, goods)
-                if changes := self._fitted(item, role, names):
+                    _claim_names(item, taken, goods)
+                if changes := self._resolve_fields(item, role, names):
                     found[place] = item = replace(item, **changes)
                 if isinstance(item, Extruder):
                     self._check_loaded(item)
@@ -254,24 +277,28 @@ class Plant(Item, Horizon):
                 check.errors.append(fault)
         return tuple(found)
 
-    def _fitted(self, item: Item, role: str, names: dict[str, Names]) -> dict[str, Any]:
-        """What changes: one number is spread over the days, and names are spelt as their items."""
-        own = item.subject if hasattr(item, "name") or item is self else None
+    def _resolve_fields(self, item: Item, role: str, names: dict[str, Names]) -> dict[str, Any]:
+        """Return new values for those of an item's fields that must change to fit the plant.
+
+        A single number is spread over the days, and a name is spelt as its item spells it. An
+        unknown name, a list of the wrong length, or a date without a `start` raises `Fault`.
+        """
+        item_name = item.subject if hasattr(item, "name") or item is self else None
         changes = {}
         for name, attribute, _, kind, *_ in item.declared().values():
             value = given = getattr(item, attribute)
-            if value is None or not (kind.of or isinstance(kind, v.Daily | v.Day)):
+            if value is None or not (kind.of or isinstance(kind, values.Daily | values.Day)):
                 continue
-            subject = f"{own or role}: {name}"
-            if isinstance(kind, v.Daily):
-                value = value[0] if isinstance(value, v.Spread) else value
-                value = value if isinstance(value, tuple) else v.Spread([value] * self.days)
+            subject = f"{item_name or role}: {name}"
+            if isinstance(kind, values.Daily):
+                value = value[0] if isinstance(value, values.Spread) else value
+                value = value if isinstance(value, tuple) else values.Spread([value] * self.days)
                 if len(value) != self.days and (value or kind.or_one):
                     found = counted(len(value), "value")
                     raise Fault(f"{subject} has {found}, expected {self.days}, one for each day")
             elif kind.of:
-                whole = own or getattr(item, "title", f"an entry of {role}")
-                value = names[kind.of].respelt(value, whole if isinstance(value, str) else subject)
+                title = item_name or getattr(item, "title", f"an entry of {role}")
+                value = names[kind.of].respell(value, title if isinstance(value, str) else subject)
             elif self.start is None and not isinstance(value, int):
                 raise Fault(f"{subject} is {value}, so the plant needs a start: the date of day 1")
             if value != given:
@@ -279,13 +306,18 @@ class Plant(Item, Horizon):
         return changes
 
     def _check_loaded(self, extruder: Extruder) -> None:
+        """Raise `Fault` if `loaded` mixes film types, or has several lanes without slitting."""
         subject, loaded = extruder.subject, extruder.loaded
         if len({film_of(p) for p in self.products if p.name in loaded}) > 1:
             raise Fault(f"{subject}: loaded mixes materials, colours or thicknesses")
-        if loaded[1:] and not extruder.slits:
+        if len(loaded) > 1 and not extruder.slits:
             raise Fault(f"{subject}: loaded has {len(loaded)} lanes, but it does not slit")
 
     def _check_rate(self, rate: Rate, taken: set[object]) -> None:
+        """Raise `Fault` if a rate gives an output for an extruder that slits, or is repeated.
+
+        `taken` has the pairs of extruder and product so far, and gains this one.
+        """
         slits = any(e.slits for e in self.extruders if e.name == rate.extruder)
         if slits and rate.output is not None:
             advice = "if it blows one tube at a time, give it slits = false"
@@ -296,7 +328,10 @@ class Plant(Item, Horizon):
         taken.add((rate.extruder, rate.product))
 
     def _check_shares(self, check: Checker) -> None:
-        """One fault for each row that is the last of too many."""
+        """Refuse recipes whose shares add up to over 100% for a product.
+
+        The fault is put on the last of those recipes, and each recipe gets one fault at most.
+        """
         faults: dict[int, Fault] = {}
         for product, places in zip(self.products, self.recipes_by_product(), strict=True):
             if (total := sum(self.recipes[place].share for place in places)) > 1:
@@ -312,8 +347,12 @@ class Plant(Item, Horizon):
         check.errors += faults.values()
 
     def _check_stops(self, check: Checker) -> None:
-        for place, opens in Hours(self).across_opening().items() if self.stops else ():
-            stop, at = self.stops[place], f"{opens:%H:%M}"
+        """Refuse each stop that spans an extruder's opening time, and so lies in two days."""
+        if not self.stops:
+            return
+        for place, opens in Hours(self).find_stops_across_opening().items():
+            stop = self.stops[place]
+            at = f"{opens:%H:%M}"
             fault = Fault(
                 f"the stop on {stop.day} from {stop.from_:%H:%M} to {stop.to:%H:%M} lies in two "
                 f"working days, since one begins at {at}; unless from and to are swapped, give "
@@ -323,14 +362,22 @@ class Plant(Item, Horizon):
             check.errors.append(fault)
 
     def _check_variety(self) -> None:
-        """The planner's tables grow with these."""
+        """Raise `InputError` if there are too many different film values or backlog costs.
+
+        The planner's tables grow with the values that changeovers name, and with the orders' costs.
+        """
         for of in FILM_KEYS:
             named = {e for c in self.changeovers if c.of == of for e in (c.from_, c.to)} - {None}
-            _within(f"values of {of} in its changeovers", len(named), 0, limits.MAX_FILM_VALUES)
+            _check_count(
+                f"values of {of} in its changeovers", len(named), 0, limits.MAX_FILM_VALUES
+            )
         subject = "days x different backlog costs of a product's orders"
-        _within(subject, self._backlog_costs() * self.days, 0, limits.MAX_BACKLOG_COST_DAYS)
+        _check_count(
+            subject, self._count_backlog_costs() * self.days, 0, limits.MAX_BACKLOG_COST_DAYS
+        )
 
-    def _backlog_costs(self) -> int:
+    def _count_backlog_costs(self) -> int:
+        """Count the different pairs of product and backlog cost that the orders state."""
         return len({(o.product, o.backlog_cost) for o in self.orders if o.backlog_cost is not None})
 
 
@@ -340,33 +387,43 @@ TABLES = {
     for role in ("extruders", "outlets", *_KEYS)
     if isinstance(kind := _KEYS[role].kind, Table)
 }
-"""In the order of a file. Outlets come before the products, whose headers name them."""
+"""The plant's tables by name, in the order of a file.
+
+Outlets come before the products, whose headers name them.
+"""
 SECTIONS = {role: k.kind.item for role, k in _KEYS.items() if isinstance(k.kind, Section)}
 SHEET_NAMES = {role: _KEYS[role].spellings.split(",") for role in (*TABLES, *SECTIONS)}
 ITEMS: dict[str, Any] = {"plant": Plant} | {role: kind.item for role, kind in TABLES.items()}
 
 
 def check_size(days: int, lists: Mapping[str, Sized]) -> None:
-    _within("days", days, 1, limits.MAX_PLANT_DAYS)
+    """Raise `InputError` if the days, or the tables in `lists`, break a limit on size."""
+    _check_count("days", days, 1, limits.MAX_PLANT_DAYS)
     for role, kind in TABLES.items():
         subject = "calendar entries" if role == "calendar" else role
-        _within(subject, len(lists[role]), kind.least, kind.most)
-    _within("products x days", len(lists["products"]) * days, 1, limits.MAX_PRODUCT_DAYS)
-    _within("extruders x days", len(lists["extruders"]) * days, 1, limits.MAX_EXTRUDER_DAYS)
+        _check_count(subject, len(lists[role]), kind.least, kind.most)
+    _check_count("products x days", len(lists["products"]) * days, 1, limits.MAX_PRODUCT_DAYS)
+    _check_count("extruders x days", len(lists["extruders"]) * days, 1, limits.MAX_EXTRUDER_DAYS)
 
 
-def _within(subject: str, count: int, least: int, most: int) -> None:
+def _check_count(subject: str, count: int, least: int, most: int) -> None:
+    """Raise `InputError` unless the plant's `count` of `subject` is from `least` to `most`."""
     if not least <= count <= most:
         raise InputError(f"plant: it has {count:,} {subject}; the limit is {least} to {most:,}")
 
 
-def _names_of(item: Item) -> dict[str, str]:
+def _name_and_code(item: Item) -> dict[str, str]:
+    """Return an item's `name` and `code` as they are compared; a missing one is empty."""
     return {key: canonical((getattr(item, key, None) or "").strip()) for key in ("name", "code")}
 
 
-def _take_names(item: Item, taken: set[object], goods: Mapping[str, Product]) -> None:
-    """An export may use an item's name or its code, so neither may be another's."""
-    own = _names_of(item)
+def _claim_names(item: Item, taken: set[object], goods: Mapping[str, Product]) -> None:
+    """Add an item's name and code to `taken`, and raise `Fault` if either is already in use.
+
+    An export may use an item's name or its code, so neither may be another's. `goods` has the
+    products by name and code, if this item must differ from those too.
+    """
+    own = _name_and_code(item)
     repeated = [key for key, text in own.items() if text and text in taken]
     taken.update(own.values())
     if repeated:

@@ -1,4 +1,4 @@
-"""A plan, as a planner gets it. The fields are the keys of plan.json."""
+"""A plan and its parts, as the planner returns them. The fields are the keys of plan.json."""
 
 import datetime
 from collections.abc import Mapping
@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 OPTIMAL_GAP = 1e-6
+"""The widest gap at which a plan is called optimal."""
 LEAST_GRAMS = 0.5
 """Less than this is the solver's rounding, and nothing to tell a person."""
 
@@ -14,14 +15,16 @@ Reason = Literal["cannot_be_made", "too_soon", "no_resin", "outbid"]
 
 @dataclass(frozen=True)
 class Batch:
-    """`day` counts from 1, `start` is when the set-up begins, and `products` names each lane.
+    """What one extruder makes on one day without changing its lanes.
+
+    `day` counts from 1, `start` is when the set-up begins, and `products` names each lane.
 
     Attributes:
         setup: The minutes of its set-up, changeovers included.
-        date: If the plant has a `start`.
+        date: The date of `day`, if the plant has a `start`.
         locked: Whether planning again must leave it as it is.
         row: Where it stood in the file that it was read from.
-        end: Like `start`, in minutes by the clock after the extruder opens, stops included.
+        end: When it ends. This and `start` are minutes after the extruder opens, stops included.
     """
 
     extruder: str
@@ -39,7 +42,10 @@ class Batch:
 
 @dataclass(frozen=True)
 class Flow:
-    """One product's grams, day by day. Stock and backlog are those at the end of the day."""
+    """One product's production, deliveries, stock and backlog, in grams for each day.
+
+    Stock and backlog are those at the end of the day. `outlets` has what is sent to each outlet.
+    """
 
     produced: tuple[float, ...]
     delivered: tuple[float, ...]
@@ -50,7 +56,7 @@ class Flow:
 
 @dataclass(frozen=True)
 class ResinFlow:
-    """One resin's grams, day by day. Stock is that at the end of the day."""
+    """One resin's use on each day, and its stock at the end of each day, in grams."""
 
     used: tuple[float, ...]
     stock: tuple[float, ...]
@@ -74,7 +80,7 @@ class Outage(NamedTuple):
 
 
 class Cause(NamedTuple):
-    """Why an order is late, as English texts and their figures, to be put in any language."""
+    """Why a line is late, as English texts and their figures, to be put in any language."""
 
     label: str
     sentences: tuple[str, ...] = ()
@@ -88,7 +94,7 @@ class Cause(NamedTuple):
 
 @dataclass(frozen=True)
 class Fulfilment:
-    """What becomes of one order. Days are given by their numbers.
+    """What a plan does for one line of an order. Days are given by their numbers.
 
     Attributes:
         due: The day for its film: the customer's, less the product's `lead_days`.
@@ -120,22 +126,23 @@ class Fulfilment:
 
     @property
     def is_overdue(self) -> bool:
-        """It had to ship before day 1, so no plan could have it on time."""
+        """Whether the line had to ship before day 1, so that no plan could have it on time."""
         return (self.customer_due if self.ship_by is None else self.ship_by) < 1
 
     @property
     def days_late(self) -> int | None:
-        """After the customer's date; None if it never ships."""
+        """The days by which the line ships after the customer's date; None if it never ships."""
         return None if self.ships is None else max(self.ships - self.customer_due, 0)
 
     @property
     def is_on_time(self) -> bool:
+        """Whether the line ships by the customer's date."""
         return self.days_late == 0
 
 
 @dataclass(frozen=True)
 class ProfitParts:
-    """The profit is the contribution less the costs."""
+    """A plan's contribution, and each of the costs that are taken off it to give the profit."""
 
     contribution: float
     holding_cost: float
@@ -149,6 +156,7 @@ class ProfitParts:
 
     @property
     def profit(self) -> float:
+        """The contribution less all the costs."""
         costs = self.holding_cost + self.backlog_cost + self.setup_cost + self.running_cost
         further = self.changeover_cost + self.restart_cost + self.late_cost + self.shortfall_cost
         return self.contribution - costs - further
@@ -156,7 +164,10 @@ class ProfitParts:
 
 @dataclass(frozen=True)
 class OrderChange:
-    """When an order was to ship, and when it does now: dates, or days' numbers; None for never."""
+    """A line that is new since a previous plan, or that ships on another day than that said.
+
+    `was` and `now` are the two shipping days, as dates or days' numbers. None stands for never.
+    """
 
     name: str
     product: str
@@ -167,6 +178,7 @@ class OrderChange:
 
     @property
     def is_later(self) -> bool:
+        """Whether the line now ships later than it was to, or never."""
         return self.now is None or (self.was is not None and ordinal(self.now) > ordinal(self.was))
 
 
@@ -176,12 +188,13 @@ class Changes:
 
     Attributes:
         resized: Pairs of a batch as it was and as it is.
-        late, on_time: The orders that have become so.
-        previous_fits: If not, the previous plan's figures are as if it could still run.
+        late, on_time: The lines that have become late, and those that have become on time.
+        previous_fits: Whether the previous plan still keeps the rules. If not, its figures are as
+            if it could still run.
         reordered: The batches that now run ahead of one that they followed on their day.
-        orders: Those that are new or ship on another day than the previous plan said when it was
-            issued. None if only its batches are known.
-        comparable: If not, the plant has changed since, and `profit` says little.
+        orders: The lines that are new, or ship on another day than the previous plan said when it
+            was issued. None if only its batches are known.
+        comparable: False if the plant has changed since, so that `profit` says little.
     """
 
     profit: float
@@ -199,20 +212,20 @@ class Changes:
 
     @property
     def worst_first(self) -> list[OrderChange]:
-        """The orders that ship later, then those that ship sooner, and then the new."""
+        """The changed lines, sorted: those that ship later, those that ship sooner, the new."""
         return sorted(self.orders or (), key=lambda order: (order.new, not order.is_later))
 
 
 @dataclass(frozen=True)
 class Plan:
-    """What to run, and where its production goes.
+    """A production plan: the batches to run, where their goods go, and the profit.
 
     Attributes:
         bound: A proven upper bound on the profit of any plan.
         interrupted: Whether Ctrl-C ended the search before its time.
         orders: One for each of the plant's orders within the horizon, in their order.
         past: Each extruder's last batch before day 1, if a previous plan told of one.
-        changes: From the previous plan, if there was one.
+        changes: How it differs from the previous plan, if there was one.
         materials: For each material, the grams of film made on each day, scrap included.
         start: The date of day 1, if the plant has one.
         resins: For each of the plant's resins, what is used and what is left.
@@ -233,16 +246,21 @@ class Plan:
 
     @property
     def gap(self) -> float:
+        """How far the profit is below the bound, as a share of the bound."""
         return gap(self.profit, self.bound)
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:
+        """`optimal` if the gap is within a millionth, and otherwise `feasible`."""
         return "optimal" if self.gap <= OPTIMAL_GAP else "feasible"
 
 
 @dataclass(frozen=True)
 class Progress:
-    """Where a search stands. `compiling` is true while its inner loops are being prepared."""
+    """A report from a running search: the seconds spent, and the best profit and bound so far.
+
+    `compiling` is true while the search's inner loops are being prepared.
+    """
 
     seconds: float
     profit: float
@@ -251,12 +269,15 @@ class Progress:
 
     @property
     def gap(self) -> float:
+        """How far the profit so far is below the bound, as a share of the bound."""
         return gap(self.profit, self.bound)
 
 
 def ordinal(when: datetime.date | int) -> int:
+    """Return a date, or a day's number, as an integer that counts days."""
     return when.toordinal() if isinstance(when, datetime.date) else when
 
 
 def gap(profit: float, bound: float) -> float:
+    """Return how far the profit is below the bound, divided by `max(1, abs(bound))`."""
     return (bound - profit) / max(1.0, abs(bound))

@@ -1,4 +1,4 @@
-"""A plant that gives no days."""
+"""The horizon of a plant that gives no `days`."""
 
 from dataclasses import replace
 from datetime import timedelta
@@ -13,21 +13,22 @@ from tests.planning.small_shop import MONDAY, bag, shop
 
 
 def due_on(*days, **changes):
+    """Return a plant without `days` that has one order due on each of these days."""
     orders = [Order(f"O{day}", "W", 100_000, MONDAY + timedelta(day - 1)) for day in days]
     return shop(**{"days": None, "orders": orders, "products": [bag("W")], **changes})
 
 
 @pytest.mark.parametrize(("dues", "days"), [((2, 10), 17), ((-30, 0), 7), ((2, 300), 56)])
-def test_it_reaches_a_week_past_the_last_order_within_eight_weeks(dues, days):
+def test_the_horizon_reaches_a_week_past_the_last_order_within_eight_weeks(dues, days):
     plant = due_on(*dues)
     assert (plant.days, plant.extruders[0].minutes) == (days, (1440,) * days)
 
 
-def test_it_stays_within_the_limits_on_size():
+def test_the_horizon_stays_within_the_limits_on_size():
     assert due_on(40, products=[bag("W"), *(bag(f"P{n}") for n in range(999))]).days == 20
 
 
-def test_its_days_follow_the_orders_and_the_start_unless_they_are_given():
+def test_the_days_follow_the_orders_and_the_start_unless_they_are_given():
     plant = replace(due_on(), orders=due_on(10).orders)
     assert (plant.days, replace(plant, start=MONDAY + timedelta(4)).days) == (17, 13)
     given = replace(plant, days=3)
@@ -59,7 +60,7 @@ def test_orders_that_are_left_out_come_with_a_remedy_that_works(plant, remedy):
 
 
 @pytest.mark.filterwarnings("ignore:locked or frozen")
-def test_it_reaches_a_batch_that_is_checked_or_locked_but_no_other():
+def test_the_horizon_reaches_a_batch_that_is_checked_or_locked_but_no_other():
     plant, far = due_on(2), Batch("E", 20, 0, 100, ("W",))
 
     def days(result):

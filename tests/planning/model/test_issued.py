@@ -13,6 +13,7 @@ from tests.planning.small_shop import MONDAY, bag
 
 
 def issued_as(form, plant):
+    """Return the issued figures of an empty plan, read from a `Plan`, its JSON or its workbook."""
     plan = evaluate(plant, [])
     if form == "plan":
         return Issued.of(plan)
@@ -25,9 +26,9 @@ def issued_as(form, plant):
 def test_a_line_that_enters_the_horizon_is_not_new_and_is_listed_only_if_late(form, start):
     products = [bag("A", initial_stock=100, lead_days=1), bag("B")]
     orders = [Order("old", "A", 9, 1), Order("enters", "A", 9, 5), Order("late", "B", 9, 4)]
-    line = Extruder("E", 1, 50, 480)
-    plant = Plant(3, None, [line], products, orders=orders, start=start, language="pt")
-    longer = {"days": 4, "extruders": [line], "orders": [*orders, Order("new", "A", 9, 4)]}
+    extruder = Extruder("E", 1, 50, 480)
+    plant = Plant(3, None, [extruder], products, orders=orders, start=start, language="pt")
+    longer = {"days": 4, "extruders": [extruder], "orders": [*orders, Order("new", "A", 9, 4)]}
     changes = issued_as(form, plant).changes(evaluate(replace(plant, **longer), []))
     day = when(start, 4)
     assert [(c.name, c.was, c.now, c.new) for c in changes] == [

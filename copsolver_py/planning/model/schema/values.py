@@ -28,11 +28,14 @@ class Dimension(NamedTuple):
 
     @property
     def weight_power(self) -> int:
-        """1 for a weight, -1 for something per weight, and else 0."""
-        above, _, below = "".join(self.units[:1]).partition("/")
+        """The power of weight in the unit: 1 for a weight, -1 for per weight, and else 0."""
+        if not self.units:
+            return 0
+        above, _, below = self.units[0].partition("/")
         return above.count("{}") - below.count("{}")
 
     def units_in(self, mass: str) -> tuple[str, ...]:
+        """Return the dimension's units for a plant whose unit of weight is `mass`, such as `kg`."""
         return tuple(unit.format(mass) for unit in self.units)
 
 
@@ -59,19 +62,25 @@ RATIO = Dimension(())
 
 
 class Kind:
-    """This one takes any value, and leaves it to the item that has it."""
+    """The base of the kinds of value that a key may hold.
+
+    Used directly, it accepts any value, and leaves the checking to the item that has the key.
+    """
 
     of: str | None = None
     """The table whose items the value names."""
     words: Mapping[str, str] = {}
-    """Those to choose among, each with its other spellings, the Portuguese one first."""
+    """The words to choose among, each with its other spellings, the Portuguese one first."""
 
     def checked(self, value: Any, key: str) -> Any:
+        """Return the value in its exact form, or raise a `Fault` that names `key`."""
         return value
 
 
 @dataclass(frozen=True)
 class Text(Kind):
+    """The kind of a key that holds a text. With `of`, the text names an item of that table."""
+
     of: str | None = None
 
     def checked(self, value: Any, key: str) -> Any:
@@ -81,11 +90,16 @@ class Text(Kind):
 
 
 class FilmValue(Kind):
-    """A material, a colour or a thickness, as its item's key `of` says."""
+    """The kind of a key that holds a material, a colour or a thickness.
+
+    The item's own key `of` says which.
+    """
 
 
 @dataclass(frozen=True)
 class Choice(Kind):
+    """The kind of a key that holds one of a fixed set of words."""
+
     words: Mapping[str, str] = field()
 
     def checked(self, value: Any, key: str) -> Any:
@@ -101,6 +115,8 @@ WEEKDAY = Choice(
 
 
 class Flag(Kind):
+    """The kind of a key that holds true or false."""
+
     words: Mapping[str, str] = {"yes": "sim", "no": "não"}
 
     def checked(self, value: Any, key: str) -> Any:
@@ -110,8 +126,11 @@ class Flag(Kind):
 
 
 class ListOf(Kind):
+    """The kind of a key that holds a list of names or of words, each of the kind `entry`."""
+
     def __init__(self, entry: Text | Choice) -> None:
-        self.entry, self.of = entry, entry.of
+        self.entry = entry
+        self.of = entry.of
 
     def checked(self, value: Any, key: str) -> Any:
         if not isinstance(value, list | tuple) or not all(isinstance(v, str) for v in value):
@@ -121,12 +140,14 @@ class ListOf(Kind):
 
 @dataclass(frozen=True)
 class Number(Kind):
-    """Never negative. It is kept as an int if its dimension is whole, and else as a Decimal.
+    """The kind of a key that holds a number, which is never negative.
+
+    The number is kept as an int if its dimension is whole, and otherwise as a Decimal.
 
     Attributes:
-        most: In place of its dimension's limit.
+        most: The largest value allowed, if that is not the dimension's limit.
         usual: The least and the most that a film plant has, and their unit. Others get a warning.
-        is_fine: A weight so small that three decimals are not taken for thousands.
+        is_small_weight: Whether it is so small that three decimals are not taken for thousands.
     """
 
     dimension: Dimension
@@ -137,6 +158,7 @@ class Number(Kind):
 
     @property
     def limit(self) -> int:
+        """The largest value that is allowed."""
         return self.most or self.dimension.most
 
     def checked(self, value: Any, key: str) -> Any:
@@ -158,38 +180,50 @@ class Number(Kind):
 
 @dataclass(frozen=True)
 class Share(Number):
-    """It may be typed as a percentage. Unless it `may_be_all`, a cell's 1 is taken for a slip."""
+    """The kind of a key that holds a fraction, which may be typed as a percentage.
+
+    Unless `may_be_all` is set, a cell's 1 is taken for a mistake and not for 100%.
+    """
 
     dimension: Dimension = RATIO
     may_be_all: bool = False
 
 
 class Spread(tuple[Any, ...]):
-    """One number for all days. Told apart from a list, so that it follows when the days change."""
+    """One number, repeated for every day of the plan.
+
+    The type tells it from a list by day, so that it is spread anew when the days change.
+    """
 
 
 @dataclass(frozen=True)
 class Daily(Number):
-    """A number for each day. With `or_one`, one may stand for all; else there may be none."""
+    """The kind of a key that holds a number for each day.
+
+    With `allows_single_number`, one may stand for all days. Without it, the list may be empty.
+    """
 
     or_one: bool = False
 
     def checked(self, value: Any, key: str) -> Any:
-        one = super().checked
+        check_number = super().checked
         if self.or_one and isinstance(value, Spread):
             return value
         if self.or_one and isinstance(value, Real | Decimal | str | None):
-            return one(value, key)
+            return check_number(value, key)
         if isinstance(value, str | Mapping) or not hasattr(value, "__len__"):
             raise Fault(f"{key} must be a list with one value for each day")
         if len(value) > limits.MAX_PLANT_DAYS:
             raise Fault(f"{key} has more values than the limit of {limits.MAX_PLANT_DAYS} days")
-        return tuple(one(entry, f"{key} {day}") for day, entry in enumerate(value, 1))
+        return tuple(check_number(entry, f"{key} {day}") for day, entry in enumerate(value, 1))
 
 
 @dataclass(frozen=True)
 class ByName(Number):
-    """A number for each of some items of the table `of` or, with none, for each of any names."""
+    """The kind of a key that holds numbers by name.
+
+    The names are those of items in the table `of`, or any names if `of` is None.
+    """
 
     of: str | None = None
 
@@ -197,15 +231,16 @@ class ByName(Number):
         if not isinstance(value, Mapping):
             example = "North = 1000" if self.of else "FD = 12.5"
             raise Fault(f"{key} must be a table, such as {{ {example} }}")
-        one = super().checked
-        return {name: one(entry, f"{key}.{name}") for name, entry in value.items()}
+        check_number = super().checked
+        return {name: check_number(entry, f"{key}.{name}") for name, entry in value.items()}
 
 
 class Day(Kind):
-    """A date or, where allowed, a day's number or a weekday."""
+    """The kind of a key that holds a date or, where allowed, a day's number or a weekday."""
 
     def __init__(self, *, numbers: bool = True, weekdays: bool = False) -> None:
-        self.numbers, self.words = numbers, WEEKDAY.words if weekdays else {}
+        self.numbers = numbers
+        self.words = WEEKDAY.words if weekdays else {}
 
     def checked(self, value: Any, key: str) -> Any:
         if isinstance(value, date):
@@ -218,12 +253,17 @@ class Day(Kind):
         if self.numbers and isinstance(value, Real | Decimal) and not isinstance(value, bool):
             size = Number(DAYS, most=limits.MAX_DAY_NUMBER).checked(abs(value), key)
             return -size if value < 0 else size
-        forms = ["a date such as 2027-03-01"] + ["a day's number"] * self.numbers
-        forms += ["a weekday from mon to sun"] * bool(self.words)
+        forms = ["a date such as 2027-03-01"]
+        if self.numbers:
+            forms.append("a day's number")
+        if self.words:
+            forms.append("a weekday from mon to sun")
         raise Fault(f"{key} is {quoted(value)}; it must be {', or '.join(forms)}")
 
 
 class Clock(Kind):
+    """The kind of a key that holds a time of day, in whole minutes."""
+
     def checked(self, value: Any, key: str) -> Any:
         if not isinstance(value, time) or value != time(value.hour, value.minute):
             raise Fault(f"{key} is {quoted(value)}; it must be a time such as 06:00:00")
