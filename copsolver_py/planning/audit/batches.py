@@ -1,42 +1,54 @@
-"""Rules 1 to 5: each batch, and each extruder's days."""
+"""Check each batch, each run and each extruder's days: rules 1 to 5 of docs/planning.md."""
 
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache
-from itertools import groupby, pairwise, product
+from itertools import groupby, pairwise
 from math import isclose
 
 import numpy as np
 from numpy.typing import NDArray
 
 from copsolver_py.errors import counted, quoted
-from copsolver_py.planning.audit.days import ROUND_THE_CLOCK, Days, amount
-from copsolver_py.planning.model.items import FILM_KEYS, Extruder, Product
+from copsolver_py.planning.audit.days import ROUND_THE_CLOCK, Calendar, amount, date_of
+from copsolver_py.planning.model.items import Extruder, Product
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
-from copsolver_py.planning.model.schema.checks import canonical, nearest
+from copsolver_py.planning.model.schema.checks import nearest
 from copsolver_py.violation import Violation
+
+_FILM_KEYS = ("material", "color", "thickness")
+
+_BatchFault = tuple[str, str]
+"""The name of a broken rule, and the end of a sentence that begins by naming the batch."""
 
 
 def foreign_batches(plant: Plant, batches: Sequence[Batch]) -> Iterator[Violation]:
-    """Those that cannot be judged by the rules at all."""
-    extruders, products = ({i.name for i in items} for items in (plant.extruders, plant.products))
+    """Yield a violation for each batch that is too malformed to be judged by the rules.
+
+    Such a batch has an unknown name, no products, a day outside the plan, or part of a minute.
+    """
+    extruders = {extruder.name for extruder in plant.extruders}
+    products = {product.name for product in plant.products}
 
     @cache
-    def named(noun: str, name: str) -> str:
+    def describe(noun: str, name: str) -> str:
+        """Quote an unknown extruder's or product's name, with a known one that is much like it."""
         near = nearest(name, extruders if noun == "extruder" else products, 0.8)
         return f"{noun} {quoted(name)}" + (f" (the nearest is {quoted(near)})" if near else "")
 
     for index, batch in enumerate(batches):
-        unknown = [("extruder", batch.extruder)] * (batch.extruder not in extruders)
-        unknown += [("product", name) for name in batch.products if name not in products]
-        if unknown:
-            yield Violation("shape", f"the plant has no {named(*unknown[0])}", index)
+        if batch.extruder not in extruders:
+            message = f"the plant has no {describe('extruder', batch.extruder)}"
+            yield Violation("shape", message, index)
+        elif unknown := [name for name in batch.products if name not in products]:
+            yield Violation("shape", f"the plant has no {describe('product', unknown[0])}", index)
         elif not batch.products:
             yield Violation("shape", f"a batch on {batch.extruder} has no products", index)
         elif batch.day not in range(1, plant.days + 1):
-            days = " to ".join(str(plant.date_of(day) or day) for day in (1, plant.days))
+            days = " to ".join(str(date_of(plant, day) or day) for day in (1, plant.days))
             when = batch.date or f"day {batch.day}"
             message = f"a batch on {batch.extruder} is on {when}, outside the plant's days, {days}"
             yield Violation("shape", message, index)
@@ -46,105 +58,166 @@ def foreign_batches(plant: Plant, batches: Sequence[Batch]) -> Iterator[Violatio
 
 
 class BatchAudit:
-    """`money` has the terms of each of `ProfitParts`, and `made` the grams by product and day.
+    """Checks well-formed batches against the rules, and adds up what they make and cost.
 
-    `film` has each lane's batch, product and grams before scrap.
+    `past` has the batches from before day 1, which say what an extruder has loaded.
+
+    Attributes:
+        violations: The rules that the batches break.
+        money: For each field of `ProfitParts`, the terms that add up to it.
+        made: The grams after scrap, by product and day.
+        film: For each lane, its batch's index, its product, and its grams before scrap.
+        capacity: The method `_capacity`, cached.
     """
 
-    def __init__(self, plant: Plant, batches: Sequence[Batch]) -> None:
-        self._plant, self._batches = plant, batches
+    def __init__(self, plant: Plant, batches: Sequence[Batch], past: Sequence[Batch] = ()) -> None:
+        self._plant = plant
+        self._batches = batches
         self._extruders = {extruder.name: extruder for extruder in plant.extruders}
-        self._products = {item.name: item for item in plant.products}
-        self._heaviest = {
-            _film(item): item.weight for item in sorted(plant.products, key=lambda p: p.weight)
+        self._products = {product.name: product for product in plant.products}
+        by_weight = sorted(plant.products, key=lambda product: product.weight)
+        self._heaviest = {_film_type(product): product.weight for product in by_weight}
+        self._changeovers = {
+            (row.of, _normalise(row.from_), _normalise(row.to), row.extruder): (place, row)
+            for place, row in enumerate(plant.changeovers)
         }
-        self._entries = {
-            (c.of, _plain(c.from_), _plain(c.to), c.extruder): (place, c)
-            for place, c in enumerate(plant.changeovers)
+        self._outputs = {
+            (rate.extruder, rate.product): rate.output
+            for rate in plant.rates
+            if rate.output is not None
         }
-        self.days, self.capacity = Days(plant), cache(self._capacity)
-        self._rates = {
-            (r.extruder, r.product): r.output for r in plant.rates if r.output is not None
+        self._film_costs = {
+            (rate.extruder, rate.product): rate.cost for rate in plant.rates if rate.cost
         }
-        self._costs = {(r.extruder, r.product): r.cost for r in plant.rates if r.cost}
+        last_lanes = {batch.extruder: batch.products for batch in past}
+        self._loaded = {
+            name: self._loaded_lanes(extruder, last_lanes.get(name, ()))
+            for name, extruder in self._extruders.items()
+        }
+        self.calendar = Calendar(plant)
+        self.capacity = cache(self._capacity)
         self.violations: list[Violation] = []
         self.money: defaultdict[str, list[float]] = defaultdict(list)
         self.made: defaultdict[tuple[str, int], float] = defaultdict(float)
         self.film: list[tuple[int, str, float]] = []
-        lines = defaultdict(list)
+        sequences = defaultdict(list)
         for index in sorted(range(len(batches)), key=lambda i: (batches[i].day, batches[i].start)):
-            lines[batches[index].extruder].append(index)
+            sequences[batches[index].extruder].append(index)
         for extruder in plant.extruders:
-            self._line(extruder, lines[extruder.name])
-            self.violations += self._runs(extruder, lines[extruder.name])
+            self._check_sequence(extruder, sequences[extruder.name])
+            self.violations += self._check_runs(extruder, sequences[extruder.name])
 
-    def _capacity(self, maker: str, name: str) -> NDArray[np.float64] | None:
-        """By each day, grams that it surely could make, and that it could not exceed; or None."""
-        extruder, item = self._extruders[maker], self._products[name]
-        lane = (self._speed(extruder, item) or 0) * Fraction(item.weight * item.width)
-        if not lane or any(self._lanes(extruder, [name])):
+    def _loaded_lanes(self, extruder: Extruder, last_lanes: Sequence[str]) -> Sequence[str]:
+        """Return the lanes that the extruder runs just before day 1.
+
+        They are its `loaded`, or else `last_lanes`, those of its last past batch. These count only
+        if they are the plant's products, of one film type, and no more than one without slitting.
+        """
+        if extruder.loaded or (len(last_lanes) > 1 and not extruder.slits):
+            return extruder.loaded
+        if any(name not in self._products for name in last_lanes):
+            return ()
+        film_types = {_film_type(self._products[name]) for name in last_lanes}
+        return last_lanes if len(film_types) == 1 else ()
+
+    def _capacity(self, extruder_name: str, product_name: str) -> NDArray[np.float64] | None:
+        """Return two bounds on the grams of a product that an extruder could make up to each day.
+
+        The first row is what it surely could make, and the second what it could not exceed. The
+        result is None if it cannot make the product.
+        """
+        extruder, product = self._extruders[extruder_name], self._products[product_name]
+        lane_rate = (self._speed(extruder, product) or 0) * Fraction(product.weight * product.width)
+        if not lane_rate or any(self._check_lanes(extruder, [product_name])):
             return None
-        fit = Fraction(extruder.width) // Fraction(item.width) if extruder.slits else 1
-        lanes = min(fit, item.max_lanes)
-        setup = max(self._setup(extruder, extruder.loaded, [name])[0], extruder.setup_minutes)
-        minutes = np.array([self.days.minutes(maker, day + 1) for day in range(self._plant.days)])
-        runs: NDArray[np.float64] = np.array([minutes - setup, minutes], float)
-        runs[runs < extruder.min_batch_minutes] = 0
-        return np.cumsum(runs * float(lanes * lane) * float(1 - item.scrap), axis=1)
+        fit = Fraction(extruder.width) // Fraction(product.width) if extruder.slits else 1
+        lanes = min(fit, product.max_lanes)
+        first_setup, _ = self._setup(extruder, self._loaded[extruder_name], [product_name])
+        setup = max(first_setup, extruder.setup_minutes)
+        days = range(1, self._plant.days + 1)
+        minutes = np.array([self.calendar.working_minutes(extruder_name, day) for day in days])
+        lengths: NDArray[np.float64] = np.array([minutes - setup, minutes], float)
+        lengths[lengths < extruder.min_batch_minutes] = 0
+        return np.cumsum(lengths * float(lanes * lane_rate) * float(1 - product.scrap), axis=1)
 
-    def largest_lot(self, item: Product) -> float:
-        """No extruder's shortest run of one lane makes more."""
-        lane, grams = float(item.weight * item.width * (1 - item.scrap)), 0.0
+    def largest_least_lot(self, product: Product) -> float:
+        """Return an upper bound on the product's least lot in one lane, on whichever extruder."""
+        grams_a_metre = float(product.weight * product.width * (1 - product.scrap))
+        grams = 0.0
         for extruder in self._plant.extruders:
-            rate = lane * float(self._speed(extruder, item) or 0)
-            minutes = max(extruder.min_run_minutes, extruder.shortest_batch)
-            grams = max(grams, rate * minutes, float(item.min_lot) + rate)
+            rate = grams_a_metre * float(self._speed(extruder, product) or 0)
+            minutes = max(extruder.min_run_minutes, _shortest_batch(extruder))
+            grams = max(grams, rate * minutes, float(product.min_lot) + rate)
         return grams
 
-    def _line(self, extruder: Extruder, indices: list[int]) -> None:
-        previous, last_day, may_idle = extruder.loaded, 0, False
+    def _check_sequence(self, extruder: Extruder, indices: list[int]) -> None:
+        """Check an extruder's batches day by day, and charge its restarts.
+
+        `indices` are the batches' places, in the order in which they run.
+        """
+        previous = self._loaded[extruder.name]
+        last_day = 0
+        ended_early = False
         for day, of_day in groupby(indices, key=lambda index: self._batches[index].day):
             today = list(of_day)
             lanes = [Counter(previous), *(Counter(self._batches[i].products) for i in today)]
-            are_kept = [extruder.keeps_setup and old == new for old, new in pairwise(lanes)]
+            keeps_setup = [extruder.keeps_setup and old == new for old, new in pairwise(lanes)]
             had_to_stop = any(
-                self.days.minutes(extruder.name, earlier) < ROUND_THE_CLOCK
+                self.calendar.working_minutes(extruder.name, earlier) < ROUND_THE_CLOCK
                 for earlier in range(max(last_day, 1), day)
             )
-            if are_kept[0] and not had_to_stop and (day > last_day + 1 or may_idle):
+            if keeps_setup[0] and not had_to_stop and (day > last_day + 1 or ended_early):
                 self.money["restart_cost"].append(float(extruder.restart_cost))
-            spare = self._day(extruder, day, today, previous)
-            previous, last_day = self._batches[today[-1]].products, day
-            may_idle = spare > 0 and all(are_kept)
+            spare_minutes = self._check_day(extruder, day, today, previous)
+            previous = self._batches[today[-1]].products
+            last_day = day
+            ended_early = spare_minutes > 0 and all(keeps_setup)
 
-    def _runs(self, extruder: Extruder, indices: list[int]) -> Iterator[Violation]:
-        """A run is a row of batches with the same lanes, on whatever days."""
-        patterns = {index: sorted(self._batches[index].products) for index in indices}
-        for place, (lanes, row) in enumerate(groupby(indices, patterns.__getitem__)):
-            if place == 0 and lanes == sorted(extruder.loaded):
+    def _check_runs(self, extruder: Extruder, indices: list[int]) -> Iterator[Violation]:
+        """Report an extruder's runs that fall short of `min_run_minutes` or of a `min_lot`.
+
+        A run is batches in a row with the same lanes, on whatever days. One that continues what is
+        loaded has no minimum.
+        """
+        lanes_of = {index: sorted(self._batches[index].products) for index in indices}
+        for place, (lanes, group) in enumerate(groupby(indices, lanes_of.__getitem__)):
+            if place == 0 and lanes == sorted(self._loaded[extruder.name]):
                 continue
-            own = list(row)
-            minutes = sum(self._batches[index].minutes for index in own)
-            where = f"a run on {extruder.name} from {self.days.name(self._batches[own[0]].day)}"
+            run = list(group)
+            minutes = sum(self._batches[index].minutes for index in run)
+            first_day = self.calendar.day_name(self._batches[run[0]].day)
+            where = f"a run on {extruder.name} from {first_day}"
             if minutes < (least := extruder.min_run_minutes):
                 message = f"{where} lasts {minutes:,} minutes; min_run_minutes is {least:,}"
-                yield Violation("lot", message, own[0])
+                yield Violation("lot", message, run[0])
             for name, count in Counter(lanes).items():
-                item = self._products[name]
-                speed = item.min_lot and self._speed(extruder, item)
-                lane = float(speed or 0) * float(item.weight * item.width * (1 - item.scrap))
-                if speed and count * lane * minutes < float(item.min_lot) * (1 - 1e-12):
-                    made = amount(self._plant, count * lane * minutes)
-                    lot = amount(self._plant, float(item.min_lot))
-                    message = f"{where} makes {made} of {item.name}; its min_lot is {lot}"
-                    yield Violation("lot", message, own[0])
+                product = self._products[name]
+                if not product.min_lot or not (speed := self._speed(extruder, product)):
+                    continue
+                grams_a_metre = float(product.weight * product.width * (1 - product.scrap))
+                grams = count * (float(speed) * grams_a_metre) * minutes
+                if grams < float(product.min_lot) * (1 - 1e-12):
+                    made = amount(self._plant, grams)
+                    min_lot = amount(self._plant, float(product.min_lot))
+                    message = f"{where} makes {made} of {name}; its min_lot is {min_lot}"
+                    yield Violation("lot", message, run[0])
 
-    def _day(self, extruder: Extruder, day: int, today: list[int], previous: Sequence[str]) -> int:
-        """Returns its minutes to spare. Times here count working minutes alone."""
-        when, works = self.days.name(day), self.days.works(extruder.name, day)
-        has, free, busy, setups, first_over = int(works.sum()), 0, 0, 0, None
+    def _check_day(
+        self, extruder: Extruder, day: int, today: list[int], previous: Sequence[str]
+    ) -> int:
+        """Check and cost an extruder's batches of one day, and return its minutes to spare.
 
-        def worked(clock: int) -> int:
+        `today` has the batches' places, and `previous` the lanes that ran before them. Times here
+        count working minutes alone.
+        """
+        when = self.calendar.day_name(day)
+        works = self.calendar.working_mask(extruder.name, day)
+        available = int(works.sum())
+        free_from = busy = setups = 0
+        first_overrun = None
+
+        def worked_by(clock: int) -> int:
+            """Return the working minutes before a minute by the clock, counted from opening."""
             return clock - int((~works[: max(clock, 0)]).sum())
 
         for index in today:
@@ -153,47 +226,56 @@ class BatchAudit:
             setup, costs = self._setup(extruder, previous, batch.products)
             for part, cost in costs:
                 self.money[part].append(cost)
-            faults = [*self._lanes(extruder, batch.products), *self._length(extruder, index)]
+            faults = [
+                *self._check_lanes(extruder, batch.products),
+                *self._check_and_record_output(extruder, index),
+            ]
             if batch.setup not in (None, setup):
                 faults.append(("setup", f"needs {setup} minutes of set-up, not {batch.setup}"))
-            if batch.date not in (None, self._plant.date_of(day)):
+            if batch.date not in (None, date_of(self._plant, day)):
                 faults.append(("shape", f"is dated {batch.date}"))
-            if worked(batch.start) < free:
-                faults.append(("time", f"starts at minute {batch.start}, before {free}"))
-            done = worked(batch.start) + setup + batch.minutes
-            if batch.end is not None and done <= has:
-                # It may stand idle only where a stop interrupts it anyway.
-                latest = done if works[batch.start : batch.end].all() else has
-                if not done <= worked(batch.end) <= latest:
+            if worked_by(batch.start) < free_from:
+                faults.append(("time", f"starts at minute {batch.start}, before {free_from}"))
+            done = worked_by(batch.start) + setup + batch.minutes
+            if batch.end is not None and done <= available:
+                # A batch may stand idle only where a stop interrupts it anyway.
+                latest = done if works[batch.start : batch.end].all() else available
+                if not done <= worked_by(batch.end) <= latest:
                     faults.append(("time", f"does not end at minute {batch.end}"))
-                done = max(done, min(worked(batch.end), latest))
-            self.violations += [Violation(r, f"{where} {text}", index) for r, text in faults]
-            previous, free = batch.products, max(free, done)
-            busy, setups = busy + setup + batch.minutes, setups + setup
-            if free > has and first_over is None:
-                first_over = index
-        if first_over is not None:
-            message = f"{extruder.name} needs {free:,} minutes on {when} and has {has:,}"
-            message += f"; set-ups take {setups:,} of them" if setups and has else ""
-            message += f". Cut {counted(free - has, 'minute')}" if has else ""
-            self.violations.append(Violation("time", message, first_over))
-        return has - busy
+                done = max(done, min(worked_by(batch.end), latest))
+            self.violations += [Violation(rule, f"{where} {text}", index) for rule, text in faults]
+            previous = batch.products
+            free_from = max(free_from, done)
+            busy += setup + batch.minutes
+            setups += setup
+            if free_from > available and first_overrun is None:
+                first_overrun = index
+        if first_overrun is not None:
+            message = f"{extruder.name} needs {free_from:,} minutes on {when} and has {available:,}"
+            if available:
+                if setups:
+                    message += f"; set-ups take {setups:,} of them"
+                message += f". Cut {counted(free_from - available, 'minute')}"
+            self.violations.append(Violation("time", message, first_overrun))
+        return available - busy
 
-    def _lanes(self, extruder: Extruder, names: Sequence[str]) -> Iterator[tuple[str, str]]:
+    def _check_lanes(self, extruder: Extruder, names: Sequence[str]) -> Iterator[_BatchFault]:
+        """Yield each reason why the extruder may not run these products side by side."""
         lanes = [self._products[name] for name in names]
-        for key, values in zip(FILM_KEYS, zip(*map(_film, lanes), strict=True), strict=True):
-            if len(kinds := dict.fromkeys(values)) > 1:
-                shown = " and ".join("none given" if v is None else str(v) for v in kinds)
+        values_by_key = zip(*map(_film_type, lanes), strict=True)
+        for key, values in zip(_FILM_KEYS, values_by_key, strict=True):
+            if len(distinct := dict.fromkeys(values)) > 1:
+                shown = " and ".join("none given" if v is None else str(v) for v in distinct)
                 yield "mix", f"has more than one {key}: {shown}"
         if extruder.materials is not None:
-            allowed = set(map(canonical, extruder.materials))
-            for material in sorted({canonical(lane.material) for lane in lanes} - allowed):
+            allowed = set(map(normalise_name, extruder.materials))
+            for material in sorted({normalise_name(lane.material) for lane in lanes} - allowed):
                 yield "material", f"is of {material}, which {extruder.name} may not run"
         for name in dict.fromkeys(names):
             makers = self._products[name].extruders
             if makers is not None and extruder.name not in makers:
                 yield "extruder", f"is of {name}, which {extruder.name} may not make"
-        if lanes[1:] and not extruder.slits:
+        if len(lanes) > 1 and not extruder.slits:
             yield "lanes", f"has {len(lanes)} lanes, but {extruder.name} blows one tube at a time"
             return
         if (width := sum(Fraction(lane.width) for lane in lanes)) > Fraction(extruder.width):
@@ -202,7 +284,8 @@ class BatchAudit:
             if taken > (most := self._products[name].max_lanes):
                 yield "lanes", f"has {counted(taken, 'lane')} of {name}; the most is {most}"
 
-    def _length(self, extruder: Extruder, index: int) -> Iterator[tuple[str, str]]:
+    def _check_and_record_output(self, extruder: Extruder, index: int) -> Iterator[_BatchFault]:
+        """Record a batch's film, goods and running cost, and check its rate, minutes and metres."""
         batch = self._batches[index]
         lanes = [self._products[name] for name in batch.products]
         if (speed := self._speed(extruder, lanes[0])) is None:
@@ -212,47 +295,76 @@ class BatchAudit:
             grams = float(lane.weight * lane.width) * metres
             self.film.append((index, lane.name, grams))
             self.made[lane.name, batch.day] += grams * float(1 - lane.scrap)
-            if cost := self._costs.get((extruder.name, lane.name)):
+            if cost := self._film_costs.get((extruder.name, lane.name)):
                 self.money["running_cost"].append(float(cost) * grams)
         self.money["running_cost"].append(float(extruder.cost_per_minute * batch.minutes))
-        if batch.minutes < (least := extruder.shortest_batch):
+        if batch.minutes < (least := _shortest_batch(extruder)):
             yield "run", f"runs {batch.minutes} minutes; the least is {least}"
         if batch.metres is not None and not isclose(batch.metres, metres, abs_tol=1e-3):
             yield "production", f"makes {metres:,.3f} m, not {batch.metres:,.3f}"
 
-    def _speed(self, extruder: Extruder, lane: Product) -> Fraction | None:
+    def _speed(self, extruder: Extruder, product: Product) -> Fraction | None:
+        """Return the metres a minute at which the extruder runs a product, or None if not given."""
         top, hourly = extruder.speed, extruder.max_output
-        grams = Fraction(lane.width) * Fraction(lane.weight)
+        grams_a_metre = Fraction(product.width) * Fraction(product.weight)
         if extruder.slits:
-            grams = Fraction(extruder.width) * Fraction(self._heaviest[_film(lane)])
-        elif (extruder.name, lane.name) in self._rates:
-            top, hourly = None, self._rates[extruder.name, lane.name]
-        if hourly is not None and grams and (top is None or Fraction(top) * 60 * grams > hourly):
-            return Fraction(hourly) / 60 / grams
+            grams_a_metre = Fraction(extruder.width) * Fraction(self._heaviest[_film_type(product)])
+        elif (extruder.name, product.name) in self._outputs:
+            top, hourly = None, self._outputs[extruder.name, product.name]
+        if (
+            hourly is not None
+            and grams_a_metre
+            and (top is None or Fraction(top) * 60 * grams_a_metre > hourly)
+        ):
+            return Fraction(hourly) / 60 / grams_a_metre
         return None if top is None else Fraction(top)
 
     def _setup(
         self, extruder: Extruder, previous: Sequence[str], lanes: Sequence[str]
     ) -> tuple[int, list[tuple[str, float]]]:
-        """Its minutes, and its costs with their parts of the profit."""
+        """Return the minutes and the costs of setting up `lanes` after the lanes `previous`.
+
+        Changeovers are included. Each cost comes with the name of its field in `ProfitParts`.
+        """
         if extruder.keeps_setup and Counter(previous) == Counter(lanes):
             return 0, []
-        minutes, costs = extruder.setup_minutes, [("setup_cost", float(extruder.setup_cost))]
-        if previous:
-            old, new = (_film(self._products[names[0]]) for names in (previous, lanes))
-            for key, before, after in zip(FILM_KEYS, old, new, strict=True):
-                asked = product([key], {before, None}, {after, None}, (extruder.name, None))
-                matches = [self._entries[entry] for entry in asked if entry in self._entries]
-                if before != after and matches:
-                    _, last = max(matches, key=lambda match: match[0])
-                    minutes += last.minutes
-                    costs.append(("changeover_cost", float(last.cost)))
+        minutes = extruder.setup_minutes
+        costs = [("setup_cost", float(extruder.setup_cost))]
+        if not previous:
+            return minutes, costs
+        old, new = (_film_type(self._products[names[0]]) for names in (previous, lanes))
+        for key, before, after in zip(_FILM_KEYS, old, new, strict=True):
+            if before == after:
+                continue
+            matches = [
+                self._changeovers[key, from_, to, whose]
+                for from_ in (before, None)
+                for to in (after, None)
+                for whose in (extruder.name, None)
+                if (key, from_, to, whose) in self._changeovers
+            ]
+            if matches:
+                _, last = max(matches, key=lambda match: match[0])
+                minutes += last.minutes
+                costs.append(("changeover_cost", float(last.cost)))
         return minutes, costs
 
 
-def _plain(value: object) -> object:
-    return canonical(value) if isinstance(value, str) else value
+def normalise_name(name: str) -> str:
+    """Return a name in a form that is the same for both ways of typing an accent."""
+    return unicodedata.normalize("NFC", name)
 
 
-def _film(item: Product) -> tuple[object, ...]:
-    return tuple(_plain(getattr(item, key)) for key in FILM_KEYS)
+def _normalise(value: object) -> object:
+    """Return a material, colour or thickness in the form in which it is compared."""
+    return normalise_name(value) if isinstance(value, str) else value
+
+
+def _film_type(product: Product) -> tuple[object, ...]:
+    """Return the product's material, colour and thickness, in the form that is compared."""
+    return tuple(_normalise(getattr(product, key)) for key in _FILM_KEYS)
+
+
+def _shortest_batch(extruder: Extruder) -> int:
+    """Return the fewest minutes that a batch may run on the extruder."""
+    return max(extruder.min_batch_minutes, 1)

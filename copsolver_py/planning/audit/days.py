@@ -1,7 +1,7 @@
 """Working minutes, and the days for printing and cutting, worked out apart from the model's."""
 
 from collections import defaultdict
-from datetime import time
+from datetime import date, time, timedelta
 from functools import cache
 from itertools import count, islice
 
@@ -9,82 +9,132 @@ import numpy as np
 from numpy.typing import NDArray
 
 from copsolver_py.limits import MAX_PLANT_DAYS
-from copsolver_py.planning.model.plant import GRAMS_IN, Plant
-from copsolver_py.planning.model.schema.checks import WEEKDAY_NAMES, WEEKDAYS
+from copsolver_py.planning.model.plant import Plant
 
 ROUND_THE_CLOCK = 1440
 
+_WEEKDAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_GRAMS_IN = {"g": 1, "kg": 1000, "t": 1_000_000}
 
-class Days:
+
+class Calendar:
+    """The audit's own calendar, which says when each extruder works and when goods may ship.
+
+    `working_minutes`, `film_due`, `finishing_day` and `ship_by` are the methods of the same names
+    with an underscore, cached.
+    """
+
     def __init__(self, plant: Plant) -> None:
-        self._plant, self._extruders = plant, {e.name: e for e in plant.extruders}
-        self._hours = {(e.day, e.extruder): (place, e) for place, e in enumerate(plant.calendar)}
+        self._plant = plant
+        self._extruders = {extruder.name: extruder for extruder in plant.extruders}
+        self._entries = {
+            (entry.day, entry.extruder): (place, entry)
+            for place, entry in enumerate(plant.calendar)
+        }
         self._stops = defaultdict(list)
         for stop in plant.stops:
             self._stops[stop.day, stop.extruder].append(stop)
-        self.minutes = cache(lambda name, day: int(self.works(name, day).sum()))
-        self.film_due, self.finished = cache(self._film_due), cache(self._finished)
-        self.ship_by, self._is_working = cache(self._ship_by), cache(self._is_working_day)
+        self.working_minutes = cache(self._working_minutes)
+        self.film_due = cache(self._film_due)
+        self.finishing_day = cache(self._finishing_day)
+        self.ship_by = cache(self._ship_by)
+        self._is_working = cache(self._is_working_day)
         longest_lead = max(product.lead_days for product in plant.products)
         self._end_of_time = plant.days + 7 * (longest_lead + 1) + MAX_PLANT_DAYS
 
-    def name(self, day: int) -> str:
-        """A weekday alone, where that is enough to tell the plant's days apart."""
-        if (date := self._plant.date_of(day)) is None:
-            return f"day {day}"
-        alone = 1 <= day <= self._plant.days <= len(WEEKDAY_NAMES)
-        return WEEKDAY_NAMES[date.weekday()] + ("" if alone else f" {date}")
+    def day_name(self, day: int) -> str:
+        """Return a day's name for a message: its weekday and date, or else its number.
 
-    def works(self, name: str, day: int) -> NDArray[np.bool_]:
-        """For each minute that the extruder is open, whether it is free of stops."""
-        extruder, date = self._extruders[name], self._plant.date_of(day)
-        days = (day, date, WEEKDAYS[date.weekday()]) if date else (day,)
-        keys = [(when, whose) for when in days for whose in (name, None)]
+        The date is left off where the weekday is enough to tell the plant's days apart.
+        """
+        if (when := date_of(self._plant, day)) is None:
+            return f"day {day}"
+        weekday = _WEEKDAY_NAMES[when.weekday()]
+        return weekday if 1 <= day <= self._plant.days <= 7 else f"{weekday} {when}"
+
+    def working_mask(self, extruder_name: str, day: int) -> NDArray[np.bool_]:
+        """Return a flag for each minute that the extruder is open, which is false during a stop."""
+        extruder = self._extruders[extruder_name]
+        when = date_of(self._plant, day)
+        day_forms = (day, when, _WEEKDAYS[when.weekday()]) if when else (day,)
+        keys = [(form, whose) for form in day_forms for whose in (extruder_name, None)]
         length, opens = extruder.minutes[min(day, self._plant.days) - 1], extruder.opens
-        if matches := [self._hours[key] for key in keys if key in self._hours]:
+        if matches := [self._entries[key] for key in keys if key in self._entries]:
             _, last = max(matches, key=lambda match: match[0])
             length, opens = last.minutes, last.opens or opens
         works = np.ones(length, bool)
-        for stop in (stop for key in keys for stop in self._stops.get(key, ())):
-            works[_between(opens, stop.from_) :][: _between(stop.from_, stop.to)] = False
+        for key in keys:
+            for stop in self._stops.get(key, ()):
+                start = _minutes_between(opens, stop.from_)
+                works[start : start + _minutes_between(stop.from_, stop.to)] = False
         return works
 
+    def next_shipping_day(self, day: int) -> int | None:
+        """Return the first day from `day` on when goods may ship, or None if there is none."""
+        return self.finishing_day(day - 1, 1) if self._plant.shipping_days else day
+
+    def _working_minutes(self, extruder_name: str, day: int) -> int:
+        """Return the minutes for which the extruder is open on a day, less its stops."""
+        return int(self.working_mask(extruder_name, day).sum())
+
     def _is_working_day(self, day: int) -> bool:
+        """Return whether `shipping_days` allow the day, and some extruder works on it.
+
+        Before day 1, the extruders count as having worked every day.
+        """
         start, weekdays = self._plant.start, self._plant.shipping_days
-        if start and weekdays and WEEKDAYS[(start.toordinal() + day - 2) % 7] not in weekdays:
+        if start and weekdays and _WEEKDAYS[(start.toordinal() + day - 2) % 7] not in weekdays:
             return False
-        return day < 1 or any(self.minutes(name, day) for name in self._extruders)
+        return day < 1 or any(self.working_minutes(name, day) for name in self._extruders)
 
     def _ship_by(self, due: int) -> int:
-        """The day that a customer's date stands for."""
+        """Return the last day on which a line may ship to meet the customer's day `due`."""
         if not self._plant.shipping_days:
             return due
         return next(filter(self._is_working, count(min(due, self._end_of_time - 1), -1)))
 
-    def leaves(self, day: int) -> int | None:
-        """The first day from this one on which goods may ship."""
-        return self.finished(day - 1, 1) if self._plant.shipping_days else day
-
     def _film_due(self, due: int, lead_days: int) -> int:
-        """Any day after the plant's last stands for all of those."""
+        """Return the day on which the film is due for a line that the customer wants on `due`.
+
+        A result after the plant's last day is not exact: it only says that the day is after it.
+        """
         day = min(self.ship_by(due), self._end_of_time)
         while lead_days and day > 1:
-            lead_days -= self._is_working(day)
+            if self._is_working(day):
+                lead_days -= 1
             day -= 1
         return max(day, 1)
 
-    def _finished(self, day: int, lead_days: int) -> int | None:
-        """When film of this day is printed and cut; None if too few working days ever follow."""
+    def _finishing_day(self, day: int, lead_days: int) -> int | None:
+        """Return the day by which film made on `day` is printed and cut.
+
+        The result is None if too few working days ever follow.
+        """
         working = filter(self._is_working, range(day + 1, self._end_of_time))
         return next(islice(working, lead_days - 1, None), None) if lead_days else day
 
 
-def _between(first: time, second: time) -> int:
+def date_of(plant: Plant, day: int) -> date | None:
+    """Return the date of a day's number, or None if the plant has no `start`."""
+    return None if plant.start is None else plant.start + timedelta(day - 1)
+
+
+def day_number(plant: Plant, when: date | int) -> int:
+    """Return the number of a day that the plant gives as a date or as a number."""
+    if isinstance(when, int):
+        return when
+    assert plant.start is not None  # A plant with dates and no start is refused.
+    return when.toordinal() - plant.start.toordinal() + 1
+
+
+def _minutes_between(first: time, second: time) -> int:
+    """Return the minutes from one clock time to the next time that the clock shows the other."""
     return (60 * (second.hour - first.hour) + second.minute - first.minute) % ROUND_THE_CLOCK
 
 
 def amount(plant: Plant, grams: float) -> str:
-    """To the milligram."""
-    places = len(str(GRAMS_IN[plant.unit])) + 2
-    number = f"{grams / GRAMS_IN[plant.unit]:,.{places}f}".rstrip("0").removesuffix(".")
+    """Format a weight in the plant's unit, to the milligram, such as `1.25 kg`."""
+    places = len(str(_GRAMS_IN[plant.unit])) + 2
+    number = f"{grams / _GRAMS_IN[plant.unit]:,.{places}f}".rstrip("0").removesuffix(".")
     return f"{number} {plant.unit}"

@@ -1,14 +1,14 @@
-"""Rules 6 to 9: stock, each order's backlog, and the stores."""
+"""Check the stock, each order's backlog, and the stores: rules 6 to 9 of docs/planning.md."""
 
 from itertools import accumulate
 from math import fsum
 
 from copsolver_py.planning.audit.batches import BatchAudit
 from copsolver_py.planning.audit.days import amount
-from copsolver_py.planning.audit.grams import GRAMS, NOISE, opening
+from copsolver_py.planning.audit.grams import GRAM_TOLERANCE, RELATIVE_TOLERANCE, opening_stock
 from copsolver_py.planning.audit.orders import OrderAudit
 from copsolver_py.planning.audit.resins import ResinAudit
-from copsolver_py.planning.audit.shipping import Line
+from copsolver_py.planning.audit.shipping import PlannedLine
 from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Flow, Plan
@@ -16,28 +16,36 @@ from copsolver_py.violation import Violation
 
 
 class FlowAudit:
-    """It adds to the `money` of the batches. `leeway` is the rounding error of what it adds.
+    """Checks a plan's orders, stock, backlog and stores, and adds their terms to `batches.money`.
 
-    Making nothing earns at least `idle_profit`, which holds all stock and delivers none.
+    Attributes:
+        violations: The rules that are broken, and the figures that are misstated.
+        money_tolerance: How far rounding may have moved the terms that were added.
+        idle_profit: The least that making nothing earns, by holding all stock and delivering none.
     """
 
     def __init__(self, plant: Plant, plan: Plan, batches: BatchAudit, resins: ResinAudit) -> None:
-        self._plant, self._batches, self._days = plant, plan.batches, batches.days
+        self._plant = plant
+        self._batches = plan.batches
+        self._calendar = batches.calendar
+        self._money = batches.money
         orders = OrderAudit(plant, plan, batches, resins)
-        self.violations, self._money, self.leeway = orders.violations, batches.money, 0.0
+        self.violations = orders.violations
+        self.money_tolerance = 0.0
         self.idle_profit = 0.0
         if orders.lines is None:
             return
         for product in plant.products:
-            self._stock(product, plan.flows[product.name], batches.made)
-            self._backlog(product, plan.flows[product.name], orders.lines[product.name])
-        self._shared_stores(plan)
+            self._check_stock(product, plan.flows[product.name], batches.made)
+            self._check_backlog(product, plan.flows[product.name], orders.lines[product.name])
+        self._check_shared_stores(plan)
 
-    def _fault(self, rule: str, message: str, index: int | None = None) -> None:
+    def _report(self, rule: str, message: str, index: int | None = None) -> None:
+        """Record a violation. `index` is the place of the batch to blame, if there is one."""
         self.violations.append(Violation(rule, message, index))
 
     def _last_batch(self, day: int, name: str | None = None) -> int | None:
-        """The latest by that day, of those that make the product if one is named."""
+        """Return the place of the last batch up to `day`, of the product `name` if given."""
         made = [
             (batch.day, batch.start, index)
             for index, batch in enumerate(self._batches)
@@ -45,86 +53,107 @@ class FlowAudit:
         ]
         return max(made)[2] if made else None
 
-    def _compare(self, rule: str, name: str, index: int, stated: float, due: float) -> None:
-        if abs(stated - due) > GRAMS:
-            shown, right = amount(self._plant, stated), amount(self._plant, due)
-            when = self._days.name(index + 1)
-            self._fault(rule, f"{name} on {when} has a {rule} of {shown}, but it comes to {right}")
+    def _compare(self, rule: str, name: str, day: int, stated: float, recomputed: float) -> None:
+        """Report a product's figure for one day if it is misstated. `rule` names the figure."""
+        if abs(stated - recomputed) > GRAM_TOLERANCE:
+            shown, right = amount(self._plant, stated), amount(self._plant, recomputed)
+            when = self._calendar.day_name(day)
+            self._report(rule, f"{name} on {when} has a {rule} of {shown}, but it comes to {right}")
 
-    def _stock(self, product: Product, flow: Flow, made: dict[tuple[str, int], float]) -> None:
+    def _check_stock(
+        self, product: Product, flow: Flow, made: dict[tuple[str, int], float]
+    ) -> None:
+        """Check a product's production, its stock and its limits at the factory and the outlets.
+
+        The product's contribution, holding cost and shortfall cost are added to the money. `made`
+        has the grams that the batches make, by product and day.
+        """
         plant, name = self._plant, product.name
-        stock = opening(product)
-        shipped = [fsum(day) for day in zip(*flow.outlets.values(), strict=True)]
-        shipped = shipped or [0.0] * plant.days
+        stock = opening_stock(product)
+        to_outlets = [fsum(grams) for grams in zip(*flow.outlets.values(), strict=True)]
+        to_outlets = to_outlets or [0.0] * plant.days
         for index in range(plant.days):
-            stock += flow.produced[index] - flow.delivered[index] - shipped[index]
-            self._compare("production", name, index, flow.produced[index], made[name, index + 1])
-            self._compare("stock", name, index, flow.stock[index], stock)
+            day = index + 1
+            stock += flow.produced[index] - flow.delivered[index] - to_outlets[index]
+            self._compare("production", name, day, flow.produced[index], made[name, day])
+            self._compare("stock", name, day, flow.stock[index], stock)
             stock = flow.stock[index]
-            if (limit := product.factory_limit) is not None and stock > float(limit) + GRAMS:
-                held = f"{name} has {amount(plant, stock)} in stock on {self._days.name(index + 1)}"
+            limit = product.factory_limit
+            if limit is not None and stock > float(limit) + GRAM_TOLERANCE:
+                when = self._calendar.day_name(day)
+                held = f"{name} has {amount(plant, stock)} in stock on {when}"
                 message = f"{held}; its limit is {amount(plant, float(limit))}"
-                self._fault("factory_limit", message, self._last_batch(index + 1, name))
+                self._report("factory_limit", message, self._last_batch(day, name))
         for outlet, sent in flow.outlets.items():
-            if fsum(sent) > (most := float(product.outlet_limits.get(outlet, 0))) + GRAMS:
+            most = float(product.outlet_limits.get(outlet, 0))
+            if fsum(sent) > most + GRAM_TOLERANCE:
                 message = f"{outlet} gets {amount(plant, fsum(sent))} of {name}"
-                self._fault("outlet_limit", f"{message}; its limit is {amount(plant, most)}")
+                self._report("outlet_limit", f"{message}; its limit is {amount(plant, most)}")
         earning = fsum(flow.produced)
         if plant.earn_on == "sales":
-            earning = fsum([*flow.delivered, *shipped, min(stock, float(product.target_stock))])
+            earning = fsum([*flow.delivered, *to_outlets, min(stock, float(product.target_stock))])
         self._money["contribution"].append(float(product.contribution) * earning)
         self._money["holding_cost"].append(float(product.holding_cost) * fsum(flow.stock))
-        given, wanted = product.shortfall_cost, float(product.safety_stock)
-        price = float(
-            product.backlog_cost / 2 if given is None else min(given, product.backlog_cost)
-        )
-        self._money["shortfall_cost"].append(
-            price * fsum(max(wanted - held, 0) for held in flow.stock)
-        )
-        self.idle_profit -= price * wanted * plant.days
+        if product.shortfall_cost is None:
+            shortfall_cost = float(product.backlog_cost / 2)
+        else:
+            shortfall_cost = float(min(product.shortfall_cost, product.backlog_cost))
+        safety_stock = float(product.safety_stock)
+        shortfall = fsum(max(safety_stock - held, 0) for held in flow.stock)
+        self._money["shortfall_cost"].append(shortfall_cost * shortfall)
+        self.idle_profit -= shortfall_cost * safety_stock * plant.days
 
-    def _backlog(self, product: Product, flow: Flow, orders: list[Line]) -> None:
-        """What is delivered and goes to no order goes to the product's own `demand`."""
-        days, name = range(self._plant.days), product.name
-        owed, rest = [0.0 for _ in days], list(flow.delivered)
-        for entry, order, cost in orders:
-            a_day = float(self._plant.late_cost if entry.late_cost is None else entry.late_cost)
-            self._money["late_cost"].append(
-                a_day * ((order.completed or len(days) + 1) - order.due)
-            )
-            self.idle_profit -= a_day * len(days[order.due - 1 :])
-            received = enumerate(accumulate(order.delivered), 1)
-            backlog = [order.quantity * (day >= order.due) - got for day, got in received]
-            self._money["backlog_cost"].append(float(cost) * fsum(backlog))
-            self.idle_profit -= float(cost) * order.quantity * len(days[order.due - 1 :])
-            for index in days:
-                owed[index] += backlog[index]
-                rest[index] -= order.delivered[index]
-        demand = [float(grams) for grams in product.demand] or [0.0 for _ in days]
+    def _check_backlog(self, product: Product, flow: Flow, lines: list[PlannedLine]) -> None:
+        """Check a product's backlog against its lines and demand, and add the costs of lateness.
+
+        What is delivered and goes to no line goes to the product's own `demand`.
+        """
+        days, name = self._plant.days, product.name
+        owed_to_lines = [0.0] * days
+        to_demand = list(flow.delivered)
+        for order, stated, backlog_cost in lines:
+            late_cost = float(self._plant.late_cost if order.late_cost is None else order.late_cost)
+            days_late = (stated.completed or days + 1) - stated.due
+            days_late_if_idle = days + 1 - stated.due
+            self._money["late_cost"].append(late_cost * days_late)
+            self.idle_profit -= late_cost * days_late_if_idle
+            backlog = [
+                (stated.quantity if day >= stated.due else 0.0) - received
+                for day, received in enumerate(accumulate(stated.delivered), 1)
+            ]
+            self._money["backlog_cost"].append(float(backlog_cost) * fsum(backlog))
+            self.idle_profit -= float(backlog_cost) * stated.quantity * days_late_if_idle
+            for index in range(days):
+                owed_to_lines[index] += backlog[index]
+                to_demand[index] -= stated.delivered[index]
+        demand = [float(grams) for grams in product.demand] or [0.0] * days
         self.idle_profit -= float(product.backlog_cost) * fsum(accumulate(demand))
-        self.idle_profit -= float(product.holding_cost) * opening(product) * len(days)
-        own = list(accumulate(demand[index] - rest[index] for index in days))
-        for index in days:
-            self._compare("backlog", name, index, flow.backlog[index], owed[index] + own[index])
-        if min(rest) < -GRAMS or (orders and min(own) < -GRAMS):
-            self._fault("order", f"the deliveries of {name} are not those of its orders and demand")
-        self._money["backlog_cost"].append(float(product.backlog_cost) * fsum(own))
-        size = max(opening(product), fsum(flow.produced), owed[-1] + own[-1])
-        dearest = max([product.backlog_cost, *(line.cost for line in orders)])
+        self.idle_profit -= float(product.holding_cost) * opening_stock(product) * days
+        owed_to_demand = list(accumulate(demand[index] - to_demand[index] for index in range(days)))
+        for index in range(days):
+            owed = owed_to_lines[index] + owed_to_demand[index]
+            self._compare("backlog", name, index + 1, flow.backlog[index], owed)
+        if min(to_demand) < -GRAM_TOLERANCE or (lines and min(owed_to_demand) < -GRAM_TOLERANCE):
+            message = f"the deliveries of {name} are not those of its orders and demand"
+            self._report("order", message)
+        self._money["backlog_cost"].append(float(product.backlog_cost) * fsum(owed_to_demand))
+        owed_at_end = owed_to_lines[-1] + owed_to_demand[-1]
+        size = max(opening_stock(product), fsum(flow.produced), owed_at_end)
+        dearest = max([product.backlog_cost, *(line.backlog_cost for line in lines)])
         prices = float(dearest + product.holding_cost + product.contribution)
-        self.leeway += NOISE * size * prices * len(days) * (len(days) + len(orders))
+        self.money_tolerance += RELATIVE_TOLERANCE * size * prices * days * (days + len(lines))
 
-    def _shared_stores(self, plan: Plan) -> None:
+    def _check_shared_stores(self, plan: Plan) -> None:
+        """Check the factory's and each outlet's limit on all products together."""
         plant = self._plant
-        for index in range(plant.days):
-            stock = fsum(flow.stock[index] for flow in plan.flows.values())
-            if (limit := plant.factory_limit) is not None and stock > float(limit) + GRAMS:
-                held = f"{self._days.name(index + 1)} ends with {amount(plant, stock)} in stock"
-                room = amount(plant, float(limit))
-                message = f"{held}; the factory holds {room}"
-                self._fault("factory_total", message, self._last_batch(index + 1))
+        for day in range(1, plant.days + 1):
+            stock = fsum(flow.stock[day - 1] for flow in plan.flows.values())
+            if (limit := plant.factory_limit) is not None and stock > float(limit) + GRAM_TOLERANCE:
+                held = f"{self._calendar.day_name(day)} ends with {amount(plant, stock)} in stock"
+                message = f"{held}; the factory holds {amount(plant, float(limit))}"
+                self._report("factory_total", message, self._last_batch(day))
         for outlet in plant.outlets:
             sent = fsum(fsum(flow.outlets.get(outlet.name, ())) for flow in plan.flows.values())
-            if sent > float(outlet.limit) + GRAMS:
+            if sent > float(outlet.limit) + GRAM_TOLERANCE:
                 got, room = amount(plant, sent), amount(plant, float(outlet.limit))
-                self._fault("outlet_total", f"{outlet.name} gets {got}; its limit is {room}")
+                self._report("outlet_total", f"{outlet.name} gets {got}; its limit is {room}")

@@ -4,20 +4,28 @@ from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Fulfilment
 
-GRAMS = 0.001
-"""How far a quantity may be off."""
-NOISE = 1e-12
+GRAM_TOLERANCE = 0.001
+"""The grams by which a quantity may be off."""
+RELATIVE_TOLERANCE = 1e-12
 """The share of a product's quantities that rounding a plan's numbers can move."""
 
 
-def opening(product: Product) -> float:
+def opening_stock(product: Product) -> float:
+    """Return the grams before day 1: the finished stock, and the rolls less their scrap."""
     return float(product.initial_stock) + float(product.rolls) * float(1 - product.scrap)
 
 
-def enough(plant: Plant, order: Fulfilment) -> float:
-    return order.quantity * float(1 - plant.tolerance)
+def grams_to_complete(plant: Plant, line: Fulfilment) -> float:
+    """Return the grams that an order's line must get to count as complete."""
+    return line.quantity * float(1 - plant.tolerance)
 
 
-def about(grams: float) -> tuple[float, float]:
-    """With less than the first, so much is surely not there. With the second, it surely is."""
-    return grams - GRAMS - NOISE * grams, grams - GRAMS / 100 + NOISE * grams
+def rounding_range(grams: float) -> tuple[float, float]:
+    """Return the two amounts between which rounding leaves it open whether `grams` is reached.
+
+    Less than the first surely falls short, and the second is surely enough.
+    """
+    return (
+        grams - GRAM_TOLERANCE - RELATIVE_TOLERANCE * grams,
+        grams - GRAM_TOLERANCE / 100 + RELATIVE_TOLERANCE * grams,
+    )

@@ -1,4 +1,4 @@
-"""What a plan says of each order: when it is complete, when it ships, and why it is late."""
+"""Check what a plan says of each line: when it is complete, when it ships, and why it is late."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Set
@@ -8,11 +8,21 @@ from math import inf
 import numpy as np
 
 from copsolver_py.planning.audit.batches import BatchAudit
-from copsolver_py.planning.audit.days import amount
-from copsolver_py.planning.audit.grams import GRAMS, about, enough, opening
+from copsolver_py.planning.audit.days import amount, day_number
+from copsolver_py.planning.audit.grams import (
+    GRAM_TOLERANCE,
+    grams_to_complete,
+    opening_stock,
+    rounding_range,
+)
 from copsolver_py.planning.audit.resins import ResinAudit
-from copsolver_py.planning.audit.shipping import Line, Possible, WholeOrders, alone
-from copsolver_py.planning.model.items import Product
+from copsolver_py.planning.audit.shipping import (
+    PlannedLine,
+    PossibleDays,
+    WholeOrders,
+    find_own_shipping_days,
+)
+from copsolver_py.planning.model.items import Order, Product
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Fulfilment, Plan, Reason
 from copsolver_py.violation import Violation
@@ -21,90 +31,130 @@ _DEFAULTS = {field.name: field.default for field in fields(Fulfilment)}
 
 
 class OrderAudit:
-    """`lines` are by product; None if the plan's orders are not the plant's."""
+    """Checks each of a plan's `orders` against the plant's line and the plan's deliveries.
+
+    Attributes:
+        violations: What the plan misstates.
+        lines: The lines by product; None if the plan's orders are not the plant's.
+    """
 
     def __init__(self, plant: Plant, plan: Plan, batches: BatchAudit, resins: ResinAudit) -> None:
-        self._plant, self._plan, self._batches, self._days = plant, plan, batches, batches.days
+        self._plant = plant
+        self._plan = plan
+        self._batches = batches
+        self._calendar = batches.calendar
         self._resins = resins
         self.violations: list[Violation] = []
-        self.lines: defaultdict[str, list[Line]] | None = None
-        items, film_due = {item.name: item for item in plant.products}, self._days.film_due
-        days = (film_due(plant.day_of(e.due), items[e.product].lead_days) for e in plant.orders)
-        dated = list(zip(plant.orders, days, strict=True))
-        due = [(e, day) for e, day in dated if day <= plant.days]
-        wanted = [(e.name, e.customer, e.product, day, float(e.quantity)) for e, day in due]
+        self.lines: defaultdict[str, list[PlannedLine]] | None = None
+        products = {product.name: product for product in plant.products}
+        in_horizon: list[tuple[Order, int]] = []
+        left_out: list[Order] = []
+        for order in plant.orders:
+            lead_days = products[order.product].lead_days
+            film_due = self._calendar.film_due(day_number(plant, order.due), lead_days)
+            if film_due <= plant.days:
+                in_horizon.append((order, film_due))
+            else:
+                left_out.append(order)
+        wanted = [(o.name, o.customer, o.product, due, float(o.quantity)) for o, due in in_horizon]
         if wanted != [(o.name, o.customer, o.product, o.due, o.quantity) for o in plan.orders]:
             self.violations.append(Violation("shape", "the orders are not this plant's"))
             return
-        self.lines, if_urgent = defaultdict(list), 10 * max(p.contribution for p in plant.products)
-        for (entry, _), order in zip(due, plan.orders, strict=True):
-            item = items[entry.product]
-            cost = item.backlog_cost if entry.backlog_cost is None else entry.backlog_cost
-            self.lines[item.name].append(Line(entry, order, max(cost, if_urgent * entry.urgent)))
-        ready = [
-            pair
+        self.lines = defaultdict(list)
+        urgent_cost = 10 * max(product.contribution for product in plant.products)
+        for (order, _), stated in zip(in_horizon, plan.orders, strict=True):
+            product = products[order.product]
+            cost = product.backlog_cost if order.backlog_cost is None else order.backlog_cost
+            if order.urgent:
+                cost = max(cost, urgent_cost)
+            self.lines[product.name].append(PlannedLine(order, stated, cost))
+        lines_with_days = [
+            line_with_days
             for name, lines in self.lines.items()
-            for pair in alone(plant, self._days, items[name], plan.flows[name], lines)
+            for line_with_days in find_own_shipping_days(
+                plant, self._calendar, products[name], plan.flows[name], lines
+            )
         ]
-        self._whole = WholeOrders(plant, ready, (e for e, day in dated if day > plant.days))
-        for line, own in ready:
-            for fault in self._faults(items[line.order.product], line, own):
-                message = f"order {line.order.name} for {line.order.product} {fault}"
+        self._whole_orders = WholeOrders(plant, lines_with_days, left_out)
+        for line, own_days in lines_with_days:
+            for fault in self._check_line(products[line.stated.product], line, own_days):
+                message = f"order {line.stated.name} for {line.stated.product} {fault}"
                 self.violations.append(Violation("order", message))
 
-    def _faults(self, item: Product, line: Line, own: Possible) -> Iterator[str]:
-        entry, order, _ = line
-        plant, received = self._plant, np.cumsum(order.delivered)
-        if (received[: order.due - 1] > GRAMS).any():
-            yield f"is delivered before {self._days.name(order.due)}"
-        if received[-1] > order.quantity + GRAMS:
-            yield f"gets {amount(plant, received[-1])} of {amount(plant, order.quantity)}"
-        days = range(order.due, plant.days + 1)
+    def _check_line(
+        self, product: Product, line: PlannedLine, own_days: PossibleDays
+    ) -> Iterator[str]:
+        """Yield each misstatement about a line, as the end of a sentence that names the line.
+
+        `own_days` are the days on which the line could ship if it waited for no other.
+        """
+        plant, order, stated = self._plant, line.order, line.stated
+        received = np.cumsum(stated.delivered)
+        if (received[: stated.due - 1] > GRAM_TOLERANCE).any():
+            yield f"is delivered before {self._calendar.day_name(stated.due)}"
+        if received[-1] > stated.quantity + GRAM_TOLERANCE:
+            yield f"gets {amount(plant, received[-1])} of {amount(plant, stated.quantity)}"
+        days = range(stated.due, plant.days + 1)
         soonest, latest = (
             next((day for day in days if received[day - 1] >= grams), days.stop)
-            for grams in about(enough(plant, order))
+            for grams in rounding_range(grams_to_complete(plant, stated))
         )
-        if order.completed not in [d if d in days else None for d in range(soonest, latest + 1)]:
+        completion_days = [day if day in days else None for day in range(soonest, latest + 1)]
+        if stated.completed not in completion_days:
             yield "is not complete when the plan says so"
             return
-        promised = plant.day_of(entry.due)
-        ship_by = self._days.ship_by(promised)
+        customer_due = day_number(plant, order.due)
+        ship_by = self._calendar.ship_by(customer_due)
+        is_film_on_time = stated.completed == stated.due
+        shipping_days = self._whole_orders.shipping_days(line, own_days)
         allowed: dict[str, Set[object]] = {
-            "reason": {None} if order.completed == order.due else self._reasons(item, order),
-            "customer_due": {promised},
-            "urgent": {entry.urgent},
-            "ships": {None if day == inf else day for day in self._whole.ships(line, own)},
-            "ship_by": {None if ship_by == promised else ship_by},
-            "waits_for": self._whole.waits_for(line, own),
+            "reason": {None} if is_film_on_time else self._possible_reasons(product, stated),
+            "customer_due": {customer_due},
+            "urgent": {order.urgent},
+            "ships": {None if day == inf else day for day in shipping_days},
+            "ship_by": {None if ship_by == customer_due else ship_by},
+            "waits_for": self._whole_orders.awaited_products(line, own_days),
         }
-        is_bare = not self._plan.materials or (order.customer_due, order.ships) == (0, None)
+        is_by_hand = not self._plan.materials or (stated.customer_due, stated.ships) == (0, None)
         for key, values in allowed.items():
-            stated = getattr(order, key)
-            if stated not in values and not (is_bare and stated == _DEFAULTS[key]):
-                yield f"has {key} {stated}, but it comes to {' or '.join(sorted(map(str, values)))}"
-        if order.why is not None and order.ships == ship_by:
+            value = getattr(stated, key)
+            if value not in values and not (is_by_hand and value == _DEFAULTS[key]):
+                yield f"has {key} {value}, but it comes to {' or '.join(sorted(map(str, values)))}"
+        if stated.why is not None and stated.ships == ship_by:
             yield "is on time, but says why it is late"
 
-    def _reasons(self, item: Product, order: Fulfilment) -> set[Reason | None]:
-        """Resin is the reason only where the extruders could have made it."""
-        reasons = self._by_capacity(item, order)
+    def _possible_reasons(self, product: Product, line: Fulfilment) -> set[Reason | None]:
+        """Return every `reason` that the plan may give for a line whose film is late.
+
+        Resin is the reason only where the extruders could have made the film.
+        """
+        reasons = self._reasons_by_capacity(product, line)
         if "outbid" in reasons:
             reasons.remove("outbid")
-            reasons.update(
-                "no_resin" if lacks else "outbid" for lacks in self._resins.verdicts(order)
-            )
+            for lacks_resin in self._resins.shortage_verdicts(line):
+                reasons.add("no_resin" if lacks_resin else "outbid")
         return reasons
 
-    def _by_capacity(self, item: Product, order: Fulfilment) -> set[Reason | None]:
-        """Set-ups leave a range for what could be made, within which either reason may hold."""
-        least, most = about(enough(self._plant, order))
-        grams, reasons = np.full(2, opening(item)), set[Reason | None]()
+    def _reasons_by_capacity(self, product: Product, line: Fulfilment) -> set[Reason | None]:
+        """Return the reasons for a line's late film that fit what the extruders could make.
+
+        Set-ups leave a range for that, within which both `too_soon` and `outbid` may hold.
+        """
+        maybe_enough, surely_enough = rounding_range(grams_to_complete(self._plant, line))
+        at_least = at_most = opening_stock(product)
+        can_be_made = False
         for extruder in self._plant.extruders:
-            if (capacity := self._batches.capacity(extruder.name, item.name)) is not None:
-                grams, reasons = grams + capacity[:, order.due - 1], {"too_soon"}
-                if grams[0] >= most:
+            if (capacity := self._batches.capacity(extruder.name, product.name)) is not None:
+                can_be_made = True
+                at_least += capacity[0, line.due - 1]
+                at_most += capacity[1, line.due - 1]
+                if at_least >= surely_enough:
                     return {"outbid"}
-        if reasons and grams[1] >= least:
-            made = sum(self._plan.flows[item.name].produced[: order.due])
-            return {"outbid"} if opening(item) + made >= most else {*reasons, "outbid"}
-        return reasons or {"cannot_be_made"}
+        if not can_be_made:
+            return {"cannot_be_made"}
+        if at_most < maybe_enough:
+            return {"too_soon"}
+        made = sum(self._plan.flows[product.name].produced[: line.due])
+        if opening_stock(product) + made >= surely_enough:
+            return {"outbid"}
+        return {"too_soon", "outbid"}

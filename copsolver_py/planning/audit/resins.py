@@ -1,65 +1,86 @@
-"""Resin: what the batches take of each, against what there is by each day."""
+"""Check what the batches take of each resin against what there is by each day: rule 10."""
 
 from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
 
-from copsolver_py.planning.audit.batches import BatchAudit
-from copsolver_py.planning.audit.days import amount
-from copsolver_py.planning.audit.grams import GRAMS, NOISE, enough
+from copsolver_py.planning.audit.batches import BatchAudit, normalise_name
+from copsolver_py.planning.audit.days import amount, day_number
+from copsolver_py.planning.audit.grams import GRAM_TOLERANCE, RELATIVE_TOLERANCE, grams_to_complete
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Fulfilment, Plan
-from copsolver_py.planning.model.schema.checks import canonical
 from copsolver_py.violation import Violation
 
 
 class ResinAudit:
+    """Recomputes each resin's use and stock by day from the batches, to check a plan by them."""
+
     def __init__(self, plant: Plant, plan: Plan, batches: BatchAudit) -> None:
-        self._plant, self._plan, self._batches = plant, plan, batches
-        self._products = {item.name: item for item in plant.products}
+        self._plant = plant
+        self._plan = plan
+        self._batches = batches
+        self._products = {product.name: product for product in plant.products}
         self._share = cache(self._share_of_film)
-        self._used, self._had = {}, {}
+        self._used = {}  # On each day.
+        self._received = {}  # Up to each day, with the opening stock.
+        self._left = {}  # At the end of each day.
         for resin in plant.resins:
-            used, had = np.zeros(plant.days), np.full(plant.days, float(resin.initial_stock))
+            used = np.zeros(plant.days)
             for index, name, film in batches.film:
                 used[plan.batches[index].day - 1] += film * self._share(resin.name, name)
+            received = np.full(plant.days, float(resin.initial_stock))
             for supply in plant.supplies:
-                if supply.resin == resin.name and (day := plant.day_of(supply.day)) >= 1:
-                    had[day - 1 :] += float(supply.quantity)
-            self._used[resin.name], self._had[resin.name] = used, had
-        self._left = {name: self._had[name] - used.cumsum() for name, used in self._used.items()}
+                if supply.resin == resin.name and (day := day_number(plant, supply.day)) >= 1:
+                    received[day - 1 :] += float(supply.quantity)
+            self._used[resin.name] = used
+            self._received[resin.name] = received
+            self._left[resin.name] = received - used.cumsum()
 
-    def _share_of_film(self, resin: str, product: str) -> float:
-        item = self._products[product]
+    def _share_of_film(self, resin: str, product_name: str) -> float:
+        """Return the share of a product's film that is this resin.
+
+        With no recipe, a resin that is named as the product's material is all of the film.
+        """
+        product = self._products[product_name]
+        resin, material = normalise_name(resin), normalise_name(product.material)
         shares = [
             recipe.share
             for recipe in self._plant.recipes
-            if canonical(recipe.resin) == canonical(resin)
-            and canonical(recipe.material) == canonical(item.material)
-            and canonical(recipe.color or item.color) == canonical(item.color)
+            if normalise_name(recipe.resin) == resin
+            and normalise_name(recipe.material) == material
+            and normalise_name(recipe.color or product.color) == normalise_name(product.color)
         ]
-        return float(sum(shares) if shares else canonical(resin) == canonical(item.material))
+        if shares:
+            return float(sum(shares))
+        return 1.0 if resin == material else 0.0
 
-    def overdrafts(self) -> Iterator[Violation]:
-        """For each resin, the first day that ends below zero."""
+    def find_overdrafts(self) -> Iterator[Violation]:
+        """Yield a violation for each resin that runs out, on the first day that it does."""
         plant = self._plant
         for resin, left in self._left.items():
-            for day in np.flatnonzero(left < -GRAMS - NOISE * self._had[resin])[:1].tolist():
-                had, over = self._had[resin][day], -left[day]
-                index = self._culprit(resin, day + 1, self._used[resin][day] - over)
-                where = (
-                    f"{self._plan.batches[index].extruder} on {self._batches.days.name(day + 1)}"
-                )
-                message = (
-                    f"a batch on {where} runs out of {resin}; up to that day the plan uses "
-                    f"{amount(plant, had + over)} and has {amount(plant, had)}, "
-                    f"so it lacks {amount(plant, over)}"
-                )
-                yield Violation("resin", message, index)
+            is_overdrawn = left < -GRAM_TOLERANCE - RELATIVE_TOLERANCE * self._received[resin]
+            if not is_overdrawn.any():
+                continue
+            day = int(is_overdrawn.argmax()) + 1
+            received, lacking = self._received[resin][day - 1], -left[day - 1]
+            index = self._find_overdrawing_batch(resin, day, self._used[resin][day - 1] - lacking)
+            extruder, when = (
+                self._plan.batches[index].extruder,
+                self._batches.calendar.day_name(day),
+            )
+            message = (
+                f"a batch on {extruder} on {when} runs out of {resin}; up to that day the plan "
+                f"uses {amount(plant, received + lacking)} and has {amount(plant, received)}, "
+                f"so it lacks {amount(plant, lacking)}"
+            )
+            yield Violation("resin", message, index)
 
-    def _culprit(self, resin: str, day: int, left: float) -> int:
-        """The day's batches draw on what is `left` in the order in which they start."""
+    def _find_overdrawing_batch(self, resin: str, day: int, left: float) -> int:
+        """Return the place of the batch that runs out of a resin, on a day that opens with `left`.
+
+        The day's batches draw on the resin in the order in which they start.
+        """
         batches = self._plan.batches
         draws = sorted(
             (batches[index].start, index, grams)
@@ -67,36 +88,44 @@ class ResinAudit:
             if batches[index].day == day and (grams := film * self._share(resin, name)) > 0
         )
         for _, index, grams in draws:
-            if (left := left - grams) < -GRAMS:
+            left -= grams
+            if left < -GRAM_TOLERANCE:
                 return index
-        return draws[-1][1]
+        _, last_index, _ = draws[-1]
+        return last_index
 
-    def misstated(self) -> Iterator[Violation]:
+    def check_stated_flows(self) -> Iterator[Violation]:
+        """Compare each resin's use and stock, as the plan states them, with the recomputed ones."""
         stated = self._plan.resins
         if (stated or self._plan.materials) and stated.keys() != self._used.keys():
             yield Violation("shape", "the resins are not this plant's")
             return
         for name, flow in stated.items():
-            off = GRAMS + NOISE * self._had[name][-1]
+            tolerance = GRAM_TOLERANCE + RELATIVE_TOLERANCE * self._received[name][-1]
             for key, right in (("used", self._used[name]), ("stock", self._left[name])):
                 grams = getattr(flow, key)
-                if len(grams) != len(right) or not np.allclose(grams, right, 1e-9, off):
-                    yield Violation(
-                        "materials", f"the {key} of {name} is not what the batches give"
-                    )
+                if len(grams) != len(right) or not np.allclose(grams, right, 1e-9, tolerance):
+                    message = f"the {key} of {name} is not what the batches give"
+                    yield Violation("materials", message)
 
-    def verdicts(self, order: Fulfilment) -> set[bool]:
-        """Whether a late line lacks resin. Lots, and when there is time, may leave both open."""
-        item, due = self._products[order.product], order.due
-        shares = {r: s for r in self._left if (s := self._share(r, item.name))}
+    def shortage_verdicts(self, line: Fulfilment) -> set[bool]:
+        """Return the possible answers to whether a late line lacks resin.
+
+        Least lots, and the days on which the extruders have time, may leave both answers open.
+        """
+        product, due = self._products[line.product], line.due
+        shares = {
+            resin: share for resin in self._left if (share := self._share(resin, product.name))
+        }
         if not shares:
             return {False}
-        lacking = enough(self._plant, order) - sum(order.delivered[:due])
-        could = np.min([np.maximum(self._left[r], 0) / s for r, s in shares.items()], axis=0)
-        could *= float(1 - item.scrap)
-        could[due:] += np.cumsum(self._plan.flows[item.name].produced[due:])
-        off = GRAMS / min(shares.values()) + 1e-9 * order.quantity
-        if could[due - 1 :].min() < lacking - off:
+        lacking = grams_to_complete(self._plant, line) - sum(line.delivered[:due])
+        film_left = [np.maximum(self._left[resin], 0) / share for resin, share in shares.items()]
+        could_make = np.min(film_left, axis=0)
+        could_make *= float(1 - product.scrap)
+        could_make[due:] += np.cumsum(self._plan.flows[product.name].produced[due:])
+        tolerance = GRAM_TOLERANCE / min(shares.values()) + 1e-9 * line.quantity
+        if could_make[due - 1 :].min() < lacking - tolerance:
             return {True}
-        is_ample = could.min() > max(lacking, self._batches.largest_lot(item)) + off
-        return {False} if is_ample else {True, False}
+        needed = max(lacking, self._batches.largest_least_lot(product))
+        return {False} if could_make.min() > needed + tolerance else {True, False}

@@ -1,4 +1,4 @@
-"""When each line ships. Within rounding there may be two answers, so these are sets of days."""
+"""Work out when each line ships. Rounding may allow two answers, so each is a set of days."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Set
@@ -8,92 +8,133 @@ from typing import NamedTuple
 
 import numpy as np
 
-from copsolver_py.planning.audit.days import Days
-from copsolver_py.planning.audit.grams import GRAMS, about, enough, opening
+from copsolver_py.planning.audit.days import Calendar, day_number
+from copsolver_py.planning.audit.grams import (
+    GRAM_TOLERANCE,
+    grams_to_complete,
+    opening_stock,
+    rounding_range,
+)
 from copsolver_py.planning.model.items import Order, Product
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Flow, Fulfilment
 
-Possible = Set[float]
-"""Days' numbers. Never is infinity."""
+PossibleDays = Set[float]
+"""The numbers of the days on which a line may ship. Infinity stands for never."""
 
 
-class Line(NamedTuple):
-    """An order as the plant has it and as the plan does, and its backlog cost."""
+class PlannedLine(NamedTuple):
+    """One of the plant's order lines, with what the plan states of it, and its backlog cost."""
 
-    entry: Order
-    order: Fulfilment
-    cost: Decimal
+    order: Order
+    stated: Fulfilment
+    backlog_cost: Decimal
 
 
-def alone(
-    plant: Plant, days: Days, item: Product, flow: Flow, lines: list[Line]
-) -> Iterator[tuple[Line, Possible]]:
-    """When each of a product's lines could ship, if it waited for no other.
+def find_own_shipping_days(
+    plant: Plant, calendar: Calendar, product: Product, flow: Flow, lines: list[PlannedLine]
+) -> Iterator[tuple[PlannedLine, PossibleDays]]:
+    """Yield each of a product's lines with the days on which it could ship, waiting for no other.
 
     The finished stock, and then the rolls, go to whatever leaves first. On one day, that is the
-    dearest, then the earliest, then the smallest, and then that day's `demand`.
+    line with the highest backlog cost, then the earliest, then the smallest, and then that day's
+    `demand`.
     """
 
-    def ships(line: Line, day: int, grams: float) -> float:
-        """If it is complete on this day, with so much gone by then."""
-        extruded = 0 if grams <= opening(item) else day
-        cut = day if grams <= float(item.initial_stock) else days.finished(extruded, item.lead_days)
-        promised = days.ship_by(plant.day_of(line.entry.due))
-        return inf if cut is None else days.leaves(max(cut, day, promised)) or inf
+    def shipping_day(line: PlannedLine, completed: int, gone: float) -> float:
+        """Return when a line ships, if `gone` grams of the product have left as it is completed."""
+        if gone <= float(product.initial_stock):
+            finished: int | None = completed
+        else:
+            extruded = 0 if gone <= opening_stock(product) else completed
+            finished = calendar.finishing_day(extruded, product.lead_days)
+        if finished is None:
+            return inf
+        ship_by = calendar.ship_by(day_number(plant, line.order.due))
+        return calendar.next_shipping_day(max(finished, completed, ship_by)) or inf
 
-    gone = np.sum([flow.delivered, *flow.outlets.values()], axis=0, dtype=float)
-    ahead = gone.cumsum() - gone
-    to_orders = np.sum([line.order.delivered for line in lines], axis=0)
-    to_demand = np.cumsum([0.0, *(flow.delivered - to_orders)])
-    asked = np.cumsum([0.0, *map(float, item.demand or [0] * plant.days)])
-    for line in sorted(lines, key=lambda x: (-x.cost, plant.day_of(x.entry.due), x.entry.quantity)):
-        order = line.order
-        if (day := order.completed) is None or day not in range(1, plant.days + 1):
+    def serving_order(line: PlannedLine) -> tuple[Decimal, int, Decimal]:
+        """Return the key that sorts lines as they are served within a day."""
+        return -line.backlog_cost, day_number(plant, line.order.due), line.order.quantity
+
+    leaving = np.sum([flow.delivered, *flow.outlets.values()], axis=0, dtype=float)
+    gone_before = leaving.cumsum() - leaving
+    to_lines = np.sum([line.stated.delivered for line in lines], axis=0)
+    to_demand_so_far = np.cumsum([0.0, *(flow.delivered - to_lines)])
+    demand_so_far = np.cumsum([0.0, *map(float, product.demand or [0] * plant.days)])
+    for line in sorted(lines, key=serving_order):
+        stated = line.stated
+        if (day := stated.completed) is None or day not in range(1, plant.days + 1):
             yield line, {inf}
         else:
-            until = order.due - 1 if item.backlog_cost == line.cost else -1
-            served = np.minimum(to_demand, asked[until] * (item.backlog_cost >= line.cost))
-            others = ahead[day - 1] - sum(order.delivered[: day - 1])
-            others += served[day] - served[day - 1]
-            own = enough(plant, order)  # With next to none, it need not wait its turn.
-            reach = about(others + own) if own > GRAMS else (0, opening(item), inf)
-            yield line, {ships(line, day, grams) for grams in reach}
-        ahead += order.delivered
+            if product.backlog_cost > line.backlog_cost:
+                demand_ahead = demand_so_far[-1]
+            elif product.backlog_cost == line.backlog_cost:
+                demand_ahead = demand_so_far[stated.due - 1]
+            else:
+                demand_ahead = 0.0
+            served_ahead = np.minimum(to_demand_so_far, demand_ahead)
+            to_others = gone_before[day - 1] - sum(stated.delivered[: day - 1])
+            to_others += served_ahead[day] - served_ahead[day - 1]
+            needed = grams_to_complete(plant, stated)
+            if needed > GRAM_TOLERANCE:
+                amounts_gone: tuple[float, ...] = rounding_range(to_others + needed)
+            else:  # A line that needs next to nothing need not wait its turn.
+                amounts_gone = (0, opening_stock(product), inf)
+            yield line, {shipping_day(line, day, gone) for gone in amounts_gone}
+        gone_before += stated.delivered
 
 
 class WholeOrders:
-    """The lines that leave together. `left_out` are due too late for the plan, and never ship."""
+    """Works out when the lines of an order with `ships_whole` leave, and what they wait for.
+
+    `lines` come with the days on which each could ship alone. The lines in `left_out` are due too
+    late for the plan, and never ship.
+    """
 
     def __init__(
-        self, plant: Plant, lines: list[tuple[Line, Possible]], left_out: Iterable[Order]
+        self, plant: Plant, lines: list[tuple[PlannedLine, PossibleDays]], left_out: Iterable[Order]
     ) -> None:
         self._plant = plant
-        self._whole = {self._key(o) for o in plant.orders if o.ships_whole or plant.ships_whole}
+        self._whole = {
+            self._group_of(order)
+            for order in plant.orders
+            if order.ships_whole or plant.ships_whole
+        }
         self._whole.discard(None)
         self._soonest = defaultdict[object, float](float)
-        self._products = defaultdict[object, dict[float, set[str]]](dict)
-        self._stated = {self._key(line.entry): line.order.ships or inf for line, _ in lines}
-        known = [(line.entry, days) for line, days in lines]
-        for entry, days in [*known, *((entry, {inf}) for entry in left_out)]:
-            key = self._key(entry)
-            self._soonest[key] = max(self._soonest[key], min(days))
+        self._products_by_day = defaultdict[object, dict[float, set[str]]](dict)
+        self._stated = {self._group_of(line.order): line.stated.ships or inf for line, _ in lines}
+        planned = [(line.order, days) for line, days in lines]
+        for order, days in [*planned, *((order, {inf}) for order in left_out)]:
+            group = self._group_of(order)
+            self._soonest[group] = max(self._soonest[group], min(days))
             for day in days:
-                self._products[key].setdefault(day, set()).add(entry.product)
+                self._products_by_day[group].setdefault(day, set()).add(order.product)
 
-    def ships(self, line: Line, own: Possible) -> Possible:
-        """Of two possible days, all lines of an order must state the same."""
-        if (key := self._key(line.entry)) not in self._whole:
-            return own
-        days = {day for day in self._products[key] if day >= self._soonest[key]}
-        return days & {self._stated[key]} or days
+    def shipping_days(self, line: PlannedLine, own_days: PossibleDays) -> PossibleDays:
+        """Return the days on which a line may ship with its order, given its days if it were alone.
 
-    def waits_for(self, line: Line, own: Possible) -> Set[str | None]:
-        key, ships = self._key(line.entry), line.order.ships or inf
-        if key not in self._whole or ships <= min(own):
+        Of two possible days, all lines of a whole order must state the same.
+        """
+        if (group := self._group_of(line.order)) not in self._whole:
+            return own_days
+        days = {day for day in self._products_by_day[group] if day >= self._soonest[group]}
+        return days & {self._stated[group]} or days
+
+    def awaited_products(self, line: PlannedLine, own_days: PossibleDays) -> Set[str | None]:
+        """Return the values that a line's `waits_for` may have, given its days if it were alone."""
+        group = self._group_of(line.order)
+        ships = line.stated.ships or inf
+        if group not in self._whole or ships <= min(own_days):
             return {None}
-        last = self._products[key].get(ships)
-        return {None} if last is None else {*last, None} if ships in own else last
+        last_products = self._products_by_day[group].get(ships)
+        if last_products is None:
+            return {None}
+        return {*last_products, None} if ships in own_days else last_products
 
-    def _key(self, entry: Order) -> tuple[str, int] | None:
-        return None if entry.ships_whole is False else (entry.name, self._plant.day_of(entry.due))
+    def _group_of(self, order: Order) -> tuple[str, int] | None:
+        """Return the name and day shared by lines that may leave together; None if it opts out."""
+        if order.ships_whole is False:
+            return None
+        return order.name, day_number(self._plant, order.due)
