@@ -43,7 +43,7 @@ def true_plan():
 
 
 def with_each(kind, plan):
-    """Each record of this kind, with a function that puts another in its place."""
+    """Return each of the plan's records of a kind, with a function that replaces it in the plan."""
 
     def within(key):
         records = getattr(plan, key)
@@ -64,6 +64,7 @@ def with_each(kind, plan):
 
 
 def falsified(value):
+    """Return a value of the same form that differs from this one."""
     match value:
         case bool():
             return not value
@@ -113,7 +114,8 @@ def test_a_plan_built_by_hand_may_leave_any_optional_field_at_its_default():
     assert audit_plan(PLANT, replace(plan, orders=orders)) == []
 
 
-def rules(plant, plan, place, **changes):
+def broken_rules(plant, plan, place, **changes):
+    """Return the rules that the plan breaks once its line at `place` has these changes."""
     orders = list(plan.orders)
     orders[place] = replace(orders[place], **changes)
     return [violation.rule for violation in audit_plan(plant, replace(plan, orders=tuple(orders)))]
@@ -123,16 +125,16 @@ def rules(plant, plan, place, **changes):
 def test_only_the_order_that_the_opening_stock_reaches_skips_the_lead_days(cost):
     orders = [Order("small", "A", 10_000, 1), Order("large", "A", 20_000, 1, backlog_cost=cost)]
     item = bag("A", lead_days=1, initial_stock=20_000)
-    line, closed = Extruder("E", 0.4, 50, 480), [CalendarDay(2, 0)]
-    plant = Plant(3, None, [line], [item], orders=orders, calendar=closed, tolerance=0)
+    extruder, closed = Extruder("E", 0.4, 50, 480), [CalendarDay(2, 0)]
+    plant = Plant(3, None, [extruder], [item], orders=orders, calendar=closed, tolerance=0)
     plan = evaluate(plant, [Batch("E", 1, 0, 10, ("A",))])
     ships = [3, 1] if cost else [1, 3]
     assert [order.ships for order in plan.orders] == ships
     for place, day in enumerate(ships):
         for wrong in {None, 1, 2, 3} - {day}:
-            assert rules(plant, plan, place, ships=wrong, why=None) == ["order"]
+            assert broken_rules(plant, plan, place, ships=wrong, why=None) == ["order"]
         never = {"completed": None, "ships": None, "reason": "outbid"}
-        assert rules(plant, plan, place, **never) == ["order"]
+        assert broken_rules(plant, plan, place, **never) == ["order"]
 
 
 @pytest.mark.parametrize(
@@ -140,10 +142,10 @@ def test_only_the_order_that_the_opening_stock_reaches_skips_the_lead_days(cost)
     [(2, 1, "cannot_be_made"), (0.4, 481, "too_soon"), (0.4, 470, "outbid")],
 )
 def test_no_other_reason_passes(width, kg, reason):
-    line, orders = Extruder("E", 0.4, 50, 480, 10), [Order("O", "A", 1000 * kg, 1)]
-    plant = Plant(1, None, [line], [bag("A", width=width)], orders=orders, tolerance=0)
+    extruder, orders = Extruder("E", 0.4, 50, 480, 10), [Order("O", "A", 1000 * kg, 1)]
+    plant = Plant(1, None, [extruder], [bag("A", width=width)], orders=orders, tolerance=0)
     plan, every = evaluate(plant, []), ["cannot_be_made", "too_soon", "no_resin", "outbid", None]
-    assert [other for other in every if not rules(plant, plan, 0, reason=other)] == [reason]
+    assert [other for other in every if not broken_rules(plant, plan, 0, reason=other)] == [reason]
 
 
 def test_a_bound_is_refuted_by_making_nothing_and_optimal_needs_a_closed_gap():
@@ -160,10 +162,10 @@ def test_a_bound_is_refuted_by_making_nothing_and_optimal_needs_a_closed_gap():
 def test_the_audit_and_the_solver_agree_on_what_any_batches_show(seed):
     plant, random = tiny_daily(seed), Random(seed)
     for _ in range(5):
-        line, item = random.choice(plant.extruders), random.choice(plant.products)
-        day, minutes = random.randint(1, plant.days), max(line.min_batch_minutes, 1)
+        extruder, item = random.choice(plant.extruders), random.choice(plant.products)
+        day, minutes = random.randint(1, plant.days), max(extruder.min_batch_minutes, 1)
         try:
-            plan = evaluate(plant, [Batch(line.name, day, 0, minutes, (item.name,))])
+            plan = evaluate(plant, [Batch(extruder.name, day, 0, minutes, (item.name,))])
         except InvalidPlan as error:
             broken = {violation.rule for violation in error.violations}
             assert not broken & {"order", "profit", "bound", "materials", "shape"}
@@ -172,7 +174,7 @@ def test_the_audit_and_the_solver_agree_on_what_any_batches_show(seed):
 
 
 def crowded(seed):
-    """Many lines of a few orders compete for stock, rolls and two batches, over a weekend."""
+    """Return a plant and two batches for whose film, stock and rolls many lines compete."""
     pick = Random(seed).choice
     products = [
         bag(name, lead_days=pick([0, 1, 3]), demand=pick([(), [5000] * 6]), scrap=pick([0, 0.2]))
@@ -183,8 +185,8 @@ def crowded(seed):
         for n in range(12)
         for costs in [{"backlog_cost": pick([None, None, 0, 1]), "late_cost": pick([None, 0, 90])}]
     ]
-    line, start = Extruder("E", 0.4, 50, 480), MONDAY + timedelta(pick([0, 3, 5]))
-    plant = Plant(6, None, [line], products, orders=orders, start=start, late_cost=pick([0, 5]))
+    extruder, start = Extruder("E", 0.4, 50, 480), MONDAY + timedelta(pick([0, 3, 5]))
+    plant = Plant(6, None, [extruder], products, orders=orders, start=start, late_cost=pick([0, 5]))
     plant = with_shipping(replace(plant, calendar=pick([[], [CalendarDay(3, 0)]])), pick)
     kg = [0, 9000, 30_000]
     products = [replace(item, initial_stock=pick(kg), rolls=pick(kg)) for item in products]
@@ -200,14 +202,16 @@ def test_the_audit_takes_the_solvers_shipping_and_no_other(seed):
     for place, order in enumerate(plan.orders):
         if all(o.quantity for o in plan.orders if o.name == order.name):
             for ships in {None, order.customer_due, (order.ships or 9) - 1} - {order.ships, 0}:
-                assert order.customer_due == 0 or rules(plant, plan, place, ships=ships, why=None)
-            assert rules(plant, plan, place, waits_for=None if order.waits_for else "A")
-        assert rules(plant, plan, place, ship_by=order.customer_due) == ["order"]
+                assert order.customer_due == 0 or broken_rules(
+                    plant, plan, place, ships=ships, why=None
+                )
+            assert broken_rules(plant, plan, place, waits_for=None if order.waits_for else "A")
+        assert broken_rules(plant, plan, place, ship_by=order.customer_due) == ["order"]
 
 
 def test_a_batch_may_stand_idle_after_a_stop_but_not_into_the_next_batch():
-    line = Extruder("E", 0.4, 50, 1440, loaded=("A",), keeps_setup=True)
-    plant = Plant(2, None, [line], [bag("A")], stops=[Stop(1, time(0, 10), time(0, 20))])
+    extruder = Extruder("E", 0.4, 50, 1440, loaded=("A",), keeps_setup=True)
+    plant = Plant(2, None, [extruder], [bag("A")], stops=[Stop(1, time(0, 10), time(0, 20))])
     plan = evaluate(plant, [Batch("E", day, 0, 30, ("A",)) for day in (1, 1, 2)])
     first, second, third = plan.batches
     assert (first.start, first.end, second.start, second.end) == (0, 1410, 1410, 1440)

@@ -1,3 +1,5 @@
+"""The audit's rule that no resin runs out."""
+
 from dataclasses import replace
 
 import pytest
@@ -10,6 +12,7 @@ BATCHES = [Batch("E", d, 0, m, (name,), row=row) for row, (d, m, name) in enumer
 
 
 def faults(**keys):
+    """Return the messages about resin that the batches get in a plant with these keys."""
     try:
         evaluate(shop(**keys), BATCHES)
     except InvalidPlan as error:

@@ -1,3 +1,5 @@
+"""The basic rules, on a plan of one day that meets every limit exactly."""
+
 from dataclasses import replace
 
 import pytest

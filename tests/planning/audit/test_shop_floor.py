@@ -1,3 +1,5 @@
+"""Changeovers, calendars and orders, on a plan of two days that meets every limit exactly."""
+
 from dataclasses import replace
 from datetime import date
 
@@ -12,11 +14,11 @@ A, B, C = (
     product(name, color=color, thickness=14, demand=(), factory_limit=None)
     for name, color in (("A", "white"), ("B", "white"), ("C", "black"))
 )
-LINE = Extruder("E", 0.2, 1, 100, 5, 7, keeps_setup=True, loaded=["B", "A"], max_output=120)
+EXTRUDER = Extruder("E", 0.2, 1, 100, 5, 7, keeps_setup=True, loaded=["B", "A"], max_output=120)
 TO_BLACK = Changeover("color", "white", "black", minutes=10, cost=3)
 ORDER = Order("O", "C", 50, date(2027, 3, 2), backlog_cost=2)
 PLANT = Plant(
-    2, None, [LINE], [A, B, C], orders=[ORDER], changeovers=[TO_BLACK], start=date(2027, 3, 1)
+    2, None, [EXTRUDER], [A, B, C], orders=[ORDER], changeovers=[TO_BLACK], start=date(2027, 3, 1)
 )
 KEPT, CHANGED = Batch("E", 1, 0, 40, ("A", "B")), Batch("E", 1, 40, 45, ("C",))
 STOCKED = Flow((40, 0), (0, 0), (40, 40), (0, 0), {})
@@ -29,8 +31,8 @@ EARLY = {
 }
 
 
-def line(**changes):
-    return {"extruders": [replace(LINE, **changes)]}
+def with_extruder(**changes):
+    return {"extruders": [replace(EXTRUDER, **changes)]}
 
 
 def test_a_plan_that_meets_every_limit_exactly_passes():
@@ -46,11 +48,11 @@ def test_under_sales_the_profit_is_on_what_is_delivered_or_wanted_in_stock():
 @pytest.mark.parametrize(
     ("plant", "plan", "rule"),
     [
-        ({"products": [A, replace(B, thickness=None), C], **line(loaded=[])}, {}, "mix"),
-        (line(materials=["PP"]), {}, "material"),
-        (line(max_output=119), {}, "production"),
-        (line(keeps_setup=False), {}, "time"),
-        (line(loaded=["A"]), {}, "time"),
+        ({"products": [A, replace(B, thickness=None), C], **with_extruder(loaded=[])}, {}, "mix"),
+        (with_extruder(materials=["PP"]), {}, "material"),
+        (with_extruder(max_output=119), {}, "production"),
+        (with_extruder(keeps_setup=False), {}, "time"),
+        (with_extruder(loaded=["A"]), {}, "time"),
         ({"changeovers": [TO_BLACK, Changeover("color", minutes=11, cost=3)]}, {}, "time"),
         ({"changeovers": [replace(TO_BLACK, cost=4)]}, {}, "profit"),
         ({"calendar": [CalendarDay(1, 100), CalendarDay("mon", 99, "E")]}, {}, "time"),
