@@ -21,6 +21,8 @@ class Pair(NamedTuple):
 
 
 class Log(list):
+    """A watcher that lists what it hears."""
+
     def compiling(self):
         self.append("compiling")
 
@@ -43,7 +45,7 @@ def area(pair, margin):
 
 
 def call():
-    """As a new process would. Returns what its watcher heard."""
+    """Call a compiled function as a new process would, and return what its watcher heard."""
     token = compiled.WATCHER.set(log := Log())
     assert compiled.entry(area)(Pair(np.array([6]), np.array([7])), 1) == 43
     compiled.WATCHER.reset(token)
@@ -52,6 +54,7 @@ def call():
 
 @pytest.fixture(autouse=True)
 def root(tmp_path, monkeypatch):
+    """Give each test an empty cache, and yield its folder."""
     monkeypatch.delenv("NUMBA_CACHE_DIR")
     numba.config.reload_config()
     monkeypatch.setattr(platformdirs, "user_cache_dir", lambda: str(tmp_path))
@@ -95,9 +98,8 @@ def test_a_cache_that_cannot_be_written_is_done_without(root, monkeypatch):
 
 
 def test_only_what_is_outdated_is_removed(root):
-    stay = [root / "99.0.0-0123456789ab/a.nbi", root / "notes/a", root.parent / "planning_1/b.nbi"]
+    stay = [root / "99.0.0-0123456789ab/a.nbi", root / "notes/a"]
     go = [root / "0.0.1-0123456789ab/a.nbi", root / "98.0.0-0123456789ab/a.nbi"]
-    go.append(root.parent / "planning_1/compiled.anneal_0123456789ab-80.py311.1.nbc")
     for path in stay + go:
         put(path, "")
     os.utime(go[1].parent, (10**9, 10**9))

@@ -1,1 +1,1 @@
-"""Compiling inner loops with Numba, and keeping the machine code."""
+"""Compile inner loops with Numba, and keep the machine code."""

@@ -28,23 +28,26 @@ _compiler: Any = compiler
 _serialize: Any = serialize
 
 _LONGEST_WAIT = 600  # Seconds, for another process that may have been suspended.
-_LONGEST_UNUSED = 30 * 24 * 3600
+_LONGEST_UNUSED = 30 * 24 * 3600  # Seconds.
 _FOLDER = re.compile(r"([0-9]+)\.([0-9]+)\.([0-9]+).*-[0-9a-f]{12}")
-_OF_RELEASE_0_2 = "compiled.*_????????????-*.nb[ic]"
 
 
 class CodeCache:
-    """For one function. Any change to `sources` gives it another folder."""
+    """The machine code of one function on disk. Any change to `sources` gives it another folder."""
 
     def __init__(self, name: str, sources: bytes) -> None:
         python = "{}.{}".format(*sys.version_info)
         digest = hashlib.sha256(f"{python} {numba.__version__}".encode() + sources).hexdigest()
         root = Path(_numba.config.CACHE_DIR or platformdirs.user_cache_dir(), "copsolver-py")
-        self.folder, self._name = root / f"{__version__}-{digest[:12]}", name
+        self.folder = root / f"{__version__}-{digest[:12]}"
+        self._name = name
         self._file = _caching.IndexDataCacheFile(str(self.folder), name, digest)
 
     def load(self, signature: Any, context: Any) -> Any:
-        """None if it is not there, or not whole: damaged machine code could do anything."""
+        """Return the function's saved code for this signature, or None if it is missing or damaged.
+
+        A digest is checked first, since damaged machine code could do anything.
+        """
         context.refresh()
         with suppress(Exception):
             key = signature, context.codegen().magic_tuple()
@@ -57,7 +60,7 @@ class CodeCache:
         return None
 
     def save(self, signature: Any, result: Any) -> str | None:
-        """Returns why it could not."""
+        """Save compiled code, and return None, or else why it could not be saved."""
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             self._remove_outdated()
@@ -75,7 +78,11 @@ class CodeCache:
 
     @contextmanager
     def locked(self, on_wait: Callable[[], None]) -> Iterator[None]:
-        """So that one process compiles, and the others load. Without a lock, each compiles."""
+        """Hold the folder's lock, so that one process compiles while the others wait and then load.
+
+        `on_wait` is called after each second of waiting. If no lock can be had, each process
+        compiles.
+        """
         with ExitStack() as stack:
             with suppress(OSError, NotImplementedError):
                 self.folder.mkdir(parents=True, exist_ok=True)
@@ -88,25 +95,18 @@ class CodeCache:
             yield
 
     def _remove_outdated(self) -> None:
-        """What older releases left, and what nothing has used for a month."""
+        """Remove the cache folders of older releases, and those unused for a month."""
         root = self.folder.parent
         for other in root.iterdir():
             with suppress(OSError):
                 is_unused = time.time() - other.stat().st_mtime > _LONGEST_UNUSED
-                is_ours = (release := _release(other)) and other != self.folder
+                release = _release(other)
+                is_ours = release and other != self.folder
                 if is_ours and (is_unused or release < _release(self.folder)):
                     shutil.rmtree(other)
-        planning = Path(__file__).parent.parent
-        for place, pattern in (
-            (planning / "__pycache__", _OF_RELEASE_0_2),
-            (root.parent, f"planning_*/{_OF_RELEASE_0_2}"),
-            (root.parent / "numba", f"**/planning_*/{_OF_RELEASE_0_2}"),
-        ):
-            with suppress(OSError):
-                for file in place.glob(pattern):
-                    file.unlink()
 
 
 def _release(folder: Path) -> list[int]:
+    """Return the release numbers in a cache folder's name, or an empty list if it is not ours."""
     match = _FOLDER.fullmatch(folder.name)
     return list(map(int, match.groups())) if match else []
