@@ -1,4 +1,4 @@
-"""From a plant's arrays to the state of a search with no blocks yet."""
+"""Build the state of a search, with no blocks yet, from a plant's arrays."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from copsolver_py.planning.formulation.arrays import Floats, Indices, PlantArray
 from copsolver_py.planning.formulation.batches import IndexedBatch, Pattern
 from copsolver_py.planning.formulation.demand import ALIKE_LATE_COSTS, ROUNDING
 from copsolver_py.planning.formulation.steering_costs import delay_costs
-from copsolver_py.planning.solver.annealing import tuning
+from copsolver_py.planning.solver.annealing.parameters import PLACES, SCALES
 from copsolver_py.planning.solver.annealing.schedule import records
 from copsolver_py.planning.solver.annealing.schedule.records import NONE, Records, columns, zeros
 from copsolver_py.planning.solver.annealing.schedule.state import (
@@ -29,36 +29,41 @@ from copsolver_py.planning.solver.annealing.schedule.state import (
     Stores,
 )
 
-_LANE_SLOTS = 500_000
-_MOST_OUTLETS_APART = 5
-_WIDEST = 2**60
-_ALIKE = 2.0  # Backlog costs within this factor of each other are pooled.
+_LANE_SLOTS = 500_000  # The room for all patterns' lanes, and for the directory.
+_MOST_OUTLETS_APART = 5  # With more outlets, only their total is limited.
+_WIDEST = 2**60  # The greatest width, in steps, that is safe in 64 bits.
 
 
 def empty_state(
     arrays: PlantArrays,
-    runs: Sequence[IndexedBatch] = (),
+    batches: Sequence[IndexedBatch] = (),
     suggestions: Sequence[IndexedBatch] = (),
     stretch: float = 1,
 ) -> State:
-    """With room for these runs. Days that begin with a set-up get `stretch` times as long."""
-    a = arrays
-    minutes = np.where(a.longest_run > 0, a.minutes, 0)
-    overtime, rigid = -minutes.astype(float), ~a.runs_overnight
-    minutes[rigid] = minutes[rigid] * stretch
-    plant, window = _plant(a, minutes, len(suggestions)), 2 * FARTHEST_PUSH + LONGEST_STRETCH + 2
+    """Build the state of a search with no blocks yet, and with room for these batches.
+
+    Days that begin with a set-up get `stretch` times as long, to leave room for overtime.
+    """
+    minutes = np.where(arrays.longest_run > 0, arrays.minutes, 0)
+    overtime = -minutes.astype(float)
+    begins_with_setup = ~arrays.runs_overnight
+    minutes[begins_with_setup] = minutes[begins_with_setup] * stretch
+    plant = _build_plant(arrays, minutes, len(suggestions))
+    window = 2 * FARTHEST_PUSH + LONGEST_STRETCH + 2
+    issued, issued_start = _build_issued(arrays, columns(plant.products).hash)
     ledger = Ledger(
-        zeros(records.Totals, 1),
-        zeros(records.Account, a.products),
-        np.zeros(a.products, np.int64),
-        a.opening.copy(),
-        overtime,
-        np.zeros(overtime.shape),
-        *_issued(a, columns(plant.products).hash),
+        totals=zeros(records.Totals, 1),
+        accounts=zeros(records.Account, arrays.products),
+        touched=np.zeros(arrays.products, np.int64),
+        net_stock=arrays.opening.copy(),
+        overtime=overtime,
+        overtime_multipliers=np.zeros(overtime.shape),
+        issued=issued,
+        issued_start=issued_start,
     )
     journal = Journal(
         counts=zeros(records.Counts, 1),
-        batches=zeros(records.Batch, 2 * (MOST_EDITS + 2) * (window + a.days)),
+        batches=zeros(records.Batch, 2 * (MOST_EDITS + 2) * (window + arrays.days)),
         edits=zeros(records.Edit, MOST_EDITS),
         removed=zeros(records.Block, MOST_EDITS * window),
     )
@@ -66,98 +71,128 @@ def empty_state(
         staged=zeros(records.Block, LONGEST_STRETCH),
         window=zeros(records.Block, window),
         offers=zeros(records.Offer, MOST_OFFERS),
-        days=np.zeros((4, a.days)),
+        days=np.zeros((4, arrays.days)),
     )
-    schedule = _schedule(a, plant, len(runs))
-    tallies, random = zeros(records.Tally, MOST_MOVES), np.ones(1, np.int64)
-    state = State(plant, schedule, ledger, _stores(a), journal, scratch, tallies, random)
-    columns(plant.machines).loaded = store_patterns(state, a.loaded)
-    patterns = store_patterns(state, [run.lanes for run in suggestions])
-    for place, (run, pattern) in enumerate(zip(suggestions, patterns, strict=True)):
-        columns(plant.suggestions)[place] = run.extruder, pattern, run.day, run.minutes, 0
+    schedule = _allocate_schedule(arrays, plant, len(batches))
+    tallies = zeros(records.Tally, MOST_MOVES)
+    random = np.ones(1, np.int64)
+    state = State(plant, schedule, ledger, _build_stores(arrays), journal, scratch, tallies, random)
+    columns(plant.extruders).loaded = store_patterns(state, arrays.loaded)
+    patterns = store_patterns(state, [batch.lanes for batch in suggestions])
+    for place, (batch, pattern) in enumerate(zip(suggestions, patterns, strict=True)):
+        columns(plant.suggestions)[place] = batch.extruder, pattern, batch.day, batch.minutes, 0
     journal.counts[0].fixed_patterns = journal.counts[0].patterns
-    ledger.totals[0].profit = a.earned_anyway - float(a.contribution @ a.opening[:, -1])
+    opening_value = float(arrays.contribution @ arrays.opening[:, -1])
+    ledger.totals[0].profit = arrays.earned_anyway - opening_value
     return state
 
 
-def _plant(a: PlantArrays, minutes: Indices, suggestions: int) -> PlantData:
-    tables, products = a.floor.changeovers, _products(a)
-    most_lanes = a.most_lanes * (minutes.sum(axis=1, keepdims=True) > 0)
+def _build_plant(arrays: PlantArrays, minutes: Indices, suggestions: int) -> PlantData:
+    """Build the plant's data for the search, with these minutes by extruder and day.
+
+    The records of that many suggestions are left for the caller to fill.
+    """
+    tables = arrays.floor.changeovers
+    products = _build_products(arrays)
+    most_lanes = arrays.most_lanes * (minutes.sum(axis=1, keepdims=True) > 0)
     makeable = np.flatnonzero(most_lanes.any(axis=0))
-    members = makeable[np.argsort(a.film[makeable], kind="stable")]
+    members = makeable[np.argsort(arrays.film[makeable], kind="stable")]
     numbers: dict[object, int] = {}
-    values = [[numbers.setdefault(value, len(numbers)) for value in film] for film in a.films]
-    pool_cost, pool_demand, joined = _pools(a, products)
-    lines, line_start = _lines(a, joined, pool_demand)
-    products.late_guess = a.spread(a.lines.late_cost + a.promise_cost)
+    places = [[tables.place(*pair) for pair in enumerate(film)] for film in arrays.films]
+    values = [[numbers.setdefault(value, len(numbers)) for value in film] for film in arrays.films]
+    pool_cost, pool_demand, joined = _join_pools(arrays, products)
+    lines, line_start = _build_lines(arrays, joined, pool_demand)
+    products.late_guess = arrays.spread(arrays.lines.late_cost + arrays.promise_cost)
     return PlantData(
-        machines=_machines(a, minutes),
+        extruders=_build_extruders(arrays, minutes),
         products=products,
-        day_start=np.column_stack([np.zeros(a.extruders, np.int64), minutes.cumsum(axis=1)]),
-        unbroken_since=_unbroken_since(a),
-        rate=a.rate,
-        gram_cost=a.gram_cost,
-        lot_minutes=a.lot_minutes,
+        day_start=np.column_stack([np.zeros(arrays.extruders, np.int64), minutes.cumsum(axis=1)]),
+        unbroken_since=_unbroken_since(arrays),
+        rate=arrays.rate,
+        gram_cost=arrays.gram_cost,
+        lot_minutes=arrays.lot_minutes,
         most_lanes=most_lanes,
         film_products=members,
-        film_start=np.searchsorted(a.film[members], np.arange(len(a.films) + 1)),
+        film_start=np.searchsorted(arrays.film[members], np.arange(len(arrays.films) + 1)),
         film_values=np.array(values),
-        film_places=np.array([[tables.place(*pair) for pair in enumerate(f)] for f in a.films]),
+        film_places=np.array(places),
         changeover_minutes=tables.minutes,
         changeover_cost=tables.cost.copy(),
         pool_cost=pool_cost,
         pool_demand=pool_demand.cumsum(axis=1),
         lines=lines,
         line_start=line_start,
-        delay_cost=delay_costs(a),
+        delay_cost=delay_costs(arrays),
         suggestions=zeros(records.Batch, suggestions),
     )
 
 
-def _unbroken_since(a: PlantArrays) -> Indices:
-    """What is loaded counts as having run on day -1."""
-    after_a_stop = np.where(a.is_unbroken[:, :-1], -1, np.arange(1, a.days))
-    return np.maximum.accumulate(np.column_stack([np.full(a.extruders, -1), after_a_stop]), axis=1)
+def _unbroken_since(arrays: PlantArrays) -> Indices:
+    """Return, by extruder and day, the first of the round-the-clock days in a row just before it.
 
-
-def _schedule(a: PlantArrays, plant: PlantData, runs: int) -> Schedule:
-    machines, products = columns(plant.machines), columns(plant.products)
-    narrowest = products.width[plant.film_products].min(initial=_WIDEST)
-    by_film = np.bincount(a.film, plant.most_lanes.max(axis=0))
-    lanes = max(int(min(by_film.max(), machines.width.max() // narrowest)), 1, *map(len, a.loaded))
-    fitting = int((machines.end // machines.shortest).max())
-    blocks = min(fitting, max(a.products + 20 * a.days, runs)) + 2 * LONGEST_SEGMENT
-    patterns = max(_LANE_SLOTS // lanes, 2 * blocks * a.extruders + 4000) + len(plant.suggestions)
-    return Schedule(
-        blocks=zeros(records.Block, a.extruders, blocks),
-        sizes=np.zeros(a.extruders, np.int64),
-        patterns=zeros(records.Pattern, patterns),
-        lanes=np.zeros((patterns, lanes), np.int64),
-        directory=zeros(records.Sighting, min(blocks * a.extruders * lanes, _LANE_SLOTS)),
-        directory_start=np.zeros(a.products + 1, np.int64),
+    That is the day itself if the day before has a stop. The pattern that is loaded counts as having
+    run on day -1.
+    """
+    after_a_stop = np.where(arrays.is_unbroken[:, :-1], -1, np.arange(1, arrays.days))
+    return np.maximum.accumulate(
+        np.column_stack([np.full(arrays.extruders, -1), after_a_stop]), axis=1
     )
 
 
-def _stores(a: PlantArrays) -> Stores:
-    """A resin can be shortest only just before a supply, or on the last day.
+def _allocate_schedule(arrays: PlantArrays, plant: PlantData, batch_count: int) -> Schedule:
+    """Allocate an empty schedule that is large enough for the plant and for this many batches."""
+    extruders = columns(plant.extruders)
+    products = columns(plant.products)
+    narrowest = products.width[plant.film_products].min(initial=_WIDEST)
+    by_film = np.bincount(arrays.film, plant.most_lanes.max(axis=0))
+    most_lanes = int(min(by_film.max(), extruders.width.max() // narrowest))
+    lanes = max(most_lanes, 1, *map(len, arrays.loaded))
+    fitting = int((extruders.end // extruders.shortest).max())
+    likely = max(arrays.products + 20 * arrays.days, batch_count)
+    blocks = min(fitting, likely) + 2 * LONGEST_SEGMENT
+    patterns = max(_LANE_SLOTS // lanes, 2 * blocks * arrays.extruders + 4000)
+    patterns += len(plant.suggestions)
+    return Schedule(
+        blocks=zeros(records.Block, arrays.extruders, blocks),
+        sizes=np.zeros(arrays.extruders, np.int64),
+        patterns=zeros(records.Pattern, patterns),
+        lanes=np.zeros((patterns, lanes), np.int64),
+        directory=zeros(records.Sighting, min(blocks * arrays.extruders * lanes, _LANE_SLOTS)),
+        directory_start=np.zeros(arrays.products + 1, np.int64),
+    )
 
-    Its loads count in grams of the product that takes most of it, so one stiffness suits all.
+
+def _build_stores(arrays: PlantArrays) -> Stores:
+    """Build the limits that products share, on the stores and on the resins, with no loads yet.
+
+    A resin is limited only where it can be shortest: just before a supply, and on the last day. Its
+    loads count in grams of the product that takes most of it, so one stiffness suits all.
     """
-    limits, elsewhere = _store_limits(a)
-    resin, day = np.nonzero(np.diff(a.resin, axis=1, append=np.inf) > 0)
-    most = a.resin_use.max(axis=0)[resin]
-    use = np.ascontiguousarray(a.resin_use[:, resin] / most)
-    limits = np.append(limits, a.resin[resin, day] / most + (use * a.opening[:, day]).sum(axis=0))
-    loads, trial_loads = np.zeros((2, a.products, len(limits)))
-    resins = use, day.copy(), np.zeros(len(day))
+    limits, elsewhere = _store_limits(arrays)
+    resin, day = np.nonzero(np.diff(arrays.resin, axis=1, append=np.inf) > 0)
+    most = arrays.resin_use.max(axis=0)[resin]
+    use = np.ascontiguousarray(arrays.resin_use[:, resin] / most)
+    resin_limits = arrays.resin[resin, day] / most + (use * arrays.opening[:, day]).sum(axis=0)
+    limits = np.append(limits, resin_limits)
+    loads, trial_loads = np.zeros((2, arrays.products, len(limits)))
     return Stores(
-        elsewhere, loads, trial_loads, -limits, -limits, 0 * limits, np.zeros(a.days), *resins
+        room_elsewhere=elsewhere,
+        loads=loads,
+        trial_loads=trial_loads,
+        overload=-limits,
+        trial_overload=-limits,
+        multipliers=0 * limits,
+        price=np.zeros(arrays.days),
+        resin_use=use,
+        resin_day=day.copy(),
+        resin_price=np.zeros(len(day)),
     )
 
 
 def store_patterns(state: State, patterns: Sequence[Pattern]) -> list[int]:
-    """Their numbers; NONE for an empty one."""
-    numbers, count = [], int(state.journal.counts[0].patterns)
+    """Add patterns to the schedule's table, and return their numbers; NONE for an empty one."""
+    numbers = []
+    count = int(state.journal.counts[0].patterns)
     products = columns(state.plant.products).view(np.ndarray)
     for lanes in patterns:
         numbers.append(count if lanes else NONE)
@@ -171,104 +206,147 @@ def store_patterns(state: State, patterns: Sequence[Pattern]) -> list[int]:
     return numbers
 
 
-def _width_step(a: PlantArrays) -> int:
-    """Above 1 only if exact widths overflow. Lanes are then rounded up, and extruders down."""
-    return max(a.extruder_width) // _WIDEST + 1
+def _width_step(arrays: PlantArrays) -> int:
+    """Return the divisor that makes all widths fit in 64 bits, which is 1 in nearly every plant.
+
+    Where it is more, lanes are rounded up and extruders down.
+    """
+    return max(arrays.extruder_width) // _WIDEST + 1
 
 
-def _machines(a: PlantArrays, minutes: Indices) -> Any:
-    machines = zeros(records.Machine, a.extruders)
-    machines.width = [width // _width_step(a) for width in a.extruder_width]
-    machines.shortest, machines.longest = a.shortest_batch, a.longest_run.max(axis=1)
-    machines.shortest_run = np.maximum(a.min_run, a.shortest_batch) * a.has_lots
-    machines.same_day_lot = a.same_day_lots
-    machines.setup_minutes, machines.setup_cost = a.setup_minutes, a.setup_cost
-    machines.keeps_setup, machines.cost_per_minute = a.keeps_setup, a.cost_per_minute
-    machines.slits, machines.restart_cost = a.slits, a.restart_cost
-    machines.table = [a.floor.changeovers.table(e.name) for e in a.plant.extruders]
-    machines.end = minutes.sum(axis=1)
-    machines.cross_days = np.where(
-        a.runs_overnight, tuning.CROSS_DAYS_OVERNIGHT, tuning.CROSS_DAYS_OTHERWISE
+def _build_extruders(arrays: PlantArrays, minutes: Indices) -> Any:
+    """Build the extruders' records, for timelines with these minutes by extruder and day."""
+    extruders = zeros(records.ExtruderSpec, arrays.extruders)
+    extruders.width = [width // _width_step(arrays) for width in arrays.extruder_width]
+    extruders.shortest = arrays.shortest_batch
+    extruders.longest = arrays.longest_run.max(axis=1)
+    extruders.shortest_run = np.maximum(arrays.min_run, arrays.shortest_batch) * arrays.has_lots
+    extruders.same_day_run = arrays.same_day_lots
+    extruders.setup_minutes = arrays.setup_minutes
+    extruders.setup_cost = arrays.setup_cost
+    extruders.keeps_setup = arrays.keeps_setup
+    extruders.cost_per_minute = arrays.cost_per_minute
+    extruders.slits = arrays.slits
+    extruders.restart_cost = arrays.restart_cost
+    extruders.table = [
+        arrays.floor.changeovers.table(extruder.name) for extruder in arrays.plant.extruders
+    ]
+    extruders.end = minutes.sum(axis=1)
+    extruders.cross_days = np.where(
+        arrays.runs_overnight, PLACES.cross_days_overnight, PLACES.cross_days_otherwise
     )
-    return machines
+    return extruders
 
 
-def _products(a: PlantArrays) -> Any:
-    products = zeros(records.Product, a.products)
-    products.width = [min(-(-width // _width_step(a)), 2 * _WIDEST) for width in a.product_width]
+def _build_products(arrays: PlantArrays) -> Any:
+    """Build the products' records, but for the fields that depend on their pools and lines."""
+    products = zeros(records.Product, arrays.products)
+    products.width = [
+        min(-(-width // _width_step(arrays)), 2 * _WIDEST) for width in arrays.product_width
+    ]
     stocks = "target", "factory_limit", "outlet_room", "safety_stock"
     for name in ("film", "contribution", "holding_cost", "shortfall_cost", *stocks):
-        products[name] = getattr(a, name)
-    products.hash = np.random.default_rng(0).integers(1, 2**50, a.products)
-    products.sure_outlet_room = a.outlet_limit @ (
-        a.outlet_total / np.maximum(a.outlet_limit.sum(axis=0), 1e-9)
+        products[name] = getattr(arrays, name)
+    products.hash = np.random.default_rng(0).integers(1, 2**50, arrays.products)
+    products.sure_outlet_room = arrays.outlet_limit @ (
+        arrays.outlet_total / np.maximum(arrays.outlet_limit.sum(axis=0), 1e-9)
     )
     return products
 
 
-def _pools(a: PlantArrays, products: Any) -> tuple[Floats, Floats, Indices]:
-    """The plant's pools, with those of like costs joined at their mean; and which each went to."""
-    owners, costs, demands, joined = list[int](), list[float](), list[Floats](), list[int]()
+def _join_pools(arrays: PlantArrays, products: Any) -> tuple[Floats, Floats, Indices]:
+    """Join each product's pools of demand that have like costs, and note them in `products`.
+
+    Returns each joined pool's mean backlog cost, its demand by day, and the joined pool to which
+    each of the plant's pools went.
+    """
+    owners = list[int]()
+    costs = list[float]()
+    demands = list[Floats]()
+    joined = list[int]()
     dearest = dearest_line = 0.0
-    late_costs = a.lines.dearest(len(a.backlogs.cost))
-    for product, cost, demand, late in zip(*a.backlogs, late_costs, strict=True):
+    late_costs = arrays.lines.dearest(len(arrays.backlogs.cost))
+    for product, cost, demand, late in zip(*arrays.backlogs, late_costs, strict=True):
         low, high = sorted([late, dearest_line])
-        is_alike = cost * _ALIKE >= dearest and low * ALIKE_LATE_COSTS >= high
+        is_alike = cost * SCALES.alike_backlog_costs >= dearest and low * ALIKE_LATE_COSTS >= high
         if owners and owners[-1] == product and is_alike:
             share = demand.sum() / max(demand.sum() + demands[-1].sum(), 1e-30)
-            costs[-1], demands[-1] = costs[-1] + share * (cost - costs[-1]), demands[-1] + demand
+            costs[-1] = costs[-1] + share * (cost - costs[-1])
+            demands[-1] = demands[-1] + demand
         else:
             owners.append(product)
             costs.append(cost)
             demands.append(demand)
-            dearest, dearest_line = cost, late
+            dearest = cost
+            dearest_line = late
         joined.append(len(owners) - 1)
-    products.pools = np.bincount(np.array(owners, np.int64), minlength=a.products)
-    products.first_pool = np.searchsorted(owners, np.arange(a.products))
+    products.pools = np.bincount(np.array(owners, np.int64), minlength=arrays.products)
+    products.first_pool = np.searchsorted(owners, np.arange(arrays.products))
     products.backlog_cost[owners] = costs  # A product's last pool is its cheapest.
-    return np.array(costs), np.array(demands).reshape(-1, a.days), np.array(joined, np.int64)
+    return np.array(costs), np.array(demands).reshape(-1, arrays.days), np.array(joined, np.int64)
 
 
-def _lines(a: PlantArrays, joined: Indices, demand: Floats) -> tuple[Any, Indices]:
-    """Those that cost something when they are late, and where each pool's begin."""
-    lines = a.lines.in_pools(joined[a.lines.pool], demand)
-    kept = lines.turn[((lines.late_cost + a.promise_cost) * lines.need > 0)[lines.turn]]
+def _build_lines(arrays: PlantArrays, joined: Indices, demand: Floats) -> tuple[Any, Indices]:
+    """Build the records of the order lines that cost something when late, pool by pool.
+
+    Also returns where each pool's lines begin. `joined` and `demand` are from `_join_pools`.
+    """
+    lines = arrays.lines.in_pools(joined[arrays.lines.pool], demand)
+    costs_when_late = (lines.late_cost + arrays.promise_cost) * lines.need > 0
+    kept = lines.turn[costs_when_late[lines.turn]]
     kept = kept[np.argsort(lines.pool[kept], kind="stable")]
-    table = zeros(records.Line, len(kept))
-    table.due, table.need = lines.due[kept], lines.need[kept] - ROUNDING / 2
-    table.late_cost, table.promise_cost = lines.late_cost[kept], a.promise_cost[kept]
+    table = zeros(records.OrderLine, len(kept))
+    table.due = lines.due[kept]
+    table.need = lines.need[kept] - ROUNDING / 2
+    table.late_cost = lines.late_cost[kept]
+    table.promise_cost = arrays.promise_cost[kept]
     return table, np.searchsorted(lines.pool[kept], np.arange(len(demand) + 1))
 
 
-def _issued(a: PlantArrays, hashes: Indices) -> tuple[Records[records.IssuedBatch], Indices]:
-    """One for each extruder, day and pattern of the previous plan. The caller prices held ones."""
-    alike = defaultdict(list)
-    for run in a.previous.batches if a.previous else ():
-        alike[run[:3]].append(run)
-    keys, issued = sorted(alike), zeros(records.IssuedBatch, len(alike))
-    turns = {key: turn if len(alike[key]) == 1 else NONE for turn, key in enumerate(alike)}
-    for place, runs in enumerate(map(alike.__getitem__, keys)):
-        minutes = sum(run.minutes for run in runs) * any(map(a.is_held, runs))
-        assert a.previous
-        cost, lanes = a.previous.change_cost[runs[0].day], hashes[list(runs[0].lanes)].sum()
-        hold = cost * (not a.previous.needless.issuperset(runs))
-        issued[place] = lanes, minutes, 0, hold, turns[keys[place]], cost
-    slots = [extruder * a.days + day for extruder, day, _ in keys]
-    return issued, np.searchsorted(slots, np.arange(a.minutes.size + 1))
+def _build_issued(
+    arrays: PlantArrays, hashes: Indices
+) -> tuple[Records[records.IssuedBatch], Indices]:
+    """Build a record for each extruder, day and pattern of the previous plan.
 
-
-def _store_limits(a: PlantArrays) -> tuple[Floats, Floats]:
-    """The limits that `ledger` adds loads up against, and the room outside each group of outlets.
-
-    For each group there is a limit on it and the factory, by day. Last come the groups alone.
+    Also returns where the records of each extruder and day begin. `hashes` are the products'. The
+    caller prices the batches that must stay.
     """
-    outlets = a.outlet_total
-    if a.factory_total >= a.factory_limit.sum() and outlets.sum() >= a.outlet_room.sum():
-        return np.zeros(0), np.zeros((a.products, 0))
+    alike = defaultdict(list)
+    if arrays.previous:
+        for batch in arrays.previous.batches:
+            alike[batch.extruder, batch.day, batch.lanes].append(batch)
+    keys = sorted(alike)
+    issued = zeros(records.IssuedBatch, len(alike))
+    turns = {key: turn if len(alike[key]) == 1 else NONE for turn, key in enumerate(alike)}
+    for place, key in enumerate(keys):
+        assert arrays.previous
+        _, day, lanes = key
+        batches = alike[key]
+        is_held = any(map(arrays.is_held, batches))
+        held_minutes = sum(batch.minutes for batch in batches) if is_held else 0
+        turn_cost = arrays.previous.change_cost[day]
+        change_cost = 0.0 if arrays.previous.needless.issuperset(batches) else turn_cost
+        pattern_hash = hashes[list(lanes)].sum()
+        issued[place] = pattern_hash, held_minutes, 0, change_cost, turns[key], turn_cost
+    slots = [extruder * arrays.days + day for extruder, day, _ in keys]
+    return issued, np.searchsorted(slots, np.arange(arrays.minutes.size + 1))
+
+
+def _store_limits(arrays: PlantArrays) -> tuple[Floats, Floats]:
+    """Return the shared stores' limits, and each product's room outside each group of outlets.
+
+    For each group there is a limit on it and the factory together, by day. Last come the groups
+    alone. There are none if the products' own limits keep them all. `ledger` adds loads up against
+    them.
+    """
+    outlets = arrays.outlet_total
+    factory_has_room = arrays.factory_total >= arrays.factory_limit.sum()
+    if factory_has_room and outlets.sum() >= arrays.outlet_room.sum():
+        return np.zeros(0), np.zeros((arrays.products, 0))
     single = np.eye(len(outlets), dtype=bool)
     some = [*single, *~single] if len(outlets) <= _MOST_OUTLETS_APART else []
     every = np.ones(len(outlets), bool)
     groups = np.array(sorted({tuple(group) for group in (every, ~every, *some)}), float)
-    with_factory = np.repeat(a.factory_total + groups @ outlets, a.days)
-    elsewhere = np.ascontiguousarray(a.outlet_limit @ (1 - groups).T)
+    with_factory = np.repeat(arrays.factory_total + groups @ outlets, arrays.days)
+    elsewhere = np.ascontiguousarray(arrays.outlet_limit @ (1 - groups).T)
     return np.append(with_factory, groups @ outlets), elsewhere

@@ -18,14 +18,16 @@ KNOWN = read_batches(PLANTS / "week_25.batches.csv", WEEK)
 
 
 def scales(plant):
+    """Return the plant's scales, measured on the known plan for the week."""
     arrays = PlantArrays(plant)
     return measure(arrays, empty_state(arrays).plant, arrays.index_batches(KNOWN))
 
 
 def annealed(plant, moves):
+    """Return the priced plan that one cooling of this many moves finds."""
     arrays = PlantArrays(plant)
-    runs, *_ = anneal(arrays, Cooling([], 0, 0, []), moves, Clock(math.inf))
-    return evaluate(plant, arrays.name_batches(runs))
+    batches, *_ = anneal(arrays, Cooling([], 0, 0, []), moves, Clock(math.inf))
+    return evaluate(plant, arrays.name_batches(batches))
 
 
 def test_costs_that_a_good_plan_does_not_pay_leave_the_scales_about_as_they_were():

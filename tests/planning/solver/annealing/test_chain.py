@@ -16,8 +16,9 @@ from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.formulation.lp.rounding import make_valid
 from copsolver_py.planning.solver.annealing import loading
-from copsolver_py.planning.solver.annealing.chain import Chain, Conditions
+from copsolver_py.planning.solver.annealing.chain import Chain
 from copsolver_py.planning.solver.annealing.cooling import Cooling, anneal
+from copsolver_py.planning.solver.annealing.parameters import Conditions
 from tests.planning import brute_force
 from tests.planning.plants import PLANTS, product, reference_batches, tiny_shop
 from tests.support import ROOT
@@ -26,7 +27,10 @@ HOT = Conditions(temperature=1, overflow=math.inf, stores=1, overtime=1)
 
 
 def without_stores(plant):
-    """With no shared store and one backlog cost a product, the estimate has nothing to guess."""
+    """Return the plant with no store limits and one backlog cost for each product.
+
+    The search's estimate of the profit then has nothing to guess.
+    """
     products = [replace(p, factory_limit=None, outlet_limits={}) for p in plant.products]
     orders = [replace(order, backlog_cost=None, urgent=False) for order in plant.orders]
     return replace(plant, factory_limit=None, products=products, orders=orders)
@@ -55,16 +59,20 @@ def test_with_a_tight_shared_store_and_urgent_orders_a_cooling_earns_its_estimat
     orders = [replace(order, urgent=n % 3 == 0) for n, order in enumerate(plant.orders)]
     plant = replace(plant, factory_limit=grams, orders=orders)
     arrays = PlantArrays(plant)
-    runs, *_ = anneal(arrays, Cooling([], 0, 0, []), 60_000, Clock(math.inf))
-    mended, _ = make_valid(arrays, runs, Clock(math.inf), lambda *_: None)
+    batches, *_ = anneal(arrays, Cooling([], 0, 0, []), 60_000, Clock(math.inf))
+    mended, _ = make_valid(arrays, batches, Clock(math.inf), lambda *_: None)
     result = evaluate(plant, arrays.name_batches(mended))
     fullest = max(map(sum, zip(*(flow.stock for flow in result.flows.values()), strict=True)))
     assert fullest > 0.8 * float(plant.factory_limit)
-    assert Chain(arrays, runs, 0).profit == pytest.approx(result.profit, rel=0.03)
+    assert Chain(arrays, batches, 0).profit == pytest.approx(result.profit, rel=0.03)
 
 
 def estimates_and_profits(choose_keys):
-    """Of random valid schedules for one product, so that no other competes for the stores."""
+    """Yield the search's estimate and the true profit of random valid schedules.
+
+    Each plant has one product, so that no other competes for the stores. `choose_keys` returns
+    that product's keys, and its order's backlog cost.
+    """
     for seed in range(20):
         pick = Random(seed).choice
         keys, dear = choose_keys(pick)
@@ -72,15 +80,19 @@ def estimates_and_profits(choose_keys):
         item = product("A", demand=asked, backlog_cost=0.1, target_stock=pick([0, 15]), **keys)
         orders = [Order("O", "A", pick([10, 50]), pick([1, 2, 4]), backlog_cost=dear)]
         plant = Plant(4, None, [Extruder("E", 1, 1, 80)], [item], [Outlet("N", 100)], orders)
-        arrays = PlantArrays(plant := replace(plant, earn_on=pick(["sales", "production"])))
+        plant = replace(plant, earn_on=pick(["sales", "production"]))
+        arrays = PlantArrays(plant)
         for _ in range(5):
-            runs = [
-                IndexedBatch(0, day, (0,), t) for day in range(4) if (t := pick([0, 0, 10, 30, 70]))
+            lengths = [pick([0, 0, 10, 30, 70]) for _ in range(4)]
+            batches = [
+                IndexedBatch(0, day, (0,), minutes)
+                for day, minutes in enumerate(lengths)
+                if minutes
             ]
             with suppress(InvalidPlan):
                 yield (
-                    Chain(arrays, runs, 0).profit,
-                    evaluate(plant, arrays.name_batches(runs)).profit,
+                    Chain(arrays, batches, 0).profit,
+                    evaluate(plant, arrays.name_batches(batches)).profit,
                 )
 
 
@@ -113,8 +125,8 @@ def test_a_cooling_ends_within_its_resin_and_uses_nearly_all():
     resins, supplies = [Resin("HDPE", None, 2e6)], [Supply("HDPE", 4, 3e6)]
     plant = replace(read_plant(PLANTS / "week_25.toml"), resins=resins, supplies=supplies)
     arrays = PlantArrays(plant)
-    runs, *_ = anneal(arrays, Cooling([], 0, 0, []), 60_000, Clock(math.inf))
-    shares = (arrays.resin_use.T @ arrays.production(runs)).cumsum(axis=1) / arrays.resin
+    batches, *_ = anneal(arrays, Cooling([], 0, 0, []), 60_000, Clock(math.inf))
+    shares = (arrays.resin_use.T @ arrays.production(batches)).cumsum(axis=1) / arrays.resin
     assert shares[0, [2, -1]] == pytest.approx([0.97, 0.97], abs=0.031)
 
 
@@ -131,18 +143,18 @@ def test_each_move_counts_its_tries_and_what_came_of_them():
 
 def test_a_schedule_is_loaded_as_it_is():
     arrays = PlantArrays(read_plant(PLANTS / "week_25.toml"))
-    runs = arrays.index_batches(reference_batches(PLANTS / "week_25.batches.csv"))
-    chain = Chain(arrays, runs, seed=0)
-    assert (chain.batches(), chain.profit) == (runs, pytest.approx(16982.12, abs=10))
+    batches = arrays.index_batches(reference_batches(PLANTS / "week_25.batches.csv"))
+    chain = Chain(arrays, batches, seed=0)
+    assert (chain.batches(), chain.profit) == (batches, pytest.approx(16982.12, abs=10))
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_annealing_alone_finds_the_optimum_of_a_tiny_plant(seed):
     plant = without_stores(tiny_shop(seed))
     arrays = PlantArrays(plant)
-    runs, *_ = anneal(arrays, Cooling([], 0, 0, []), 20_000, Clock(math.inf))
+    batches, *_ = anneal(arrays, Cooling([], 0, 0, []), 20_000, Clock(math.inf))
     unlimited = replace(plant, factory_limit=10**6, outlets=())
-    assert evaluate(plant, arrays.name_batches(runs)).profit == pytest.approx(
+    assert evaluate(plant, arrays.name_batches(batches)).profit == pytest.approx(
         brute_force.optimum(unlimited)
     )
 

@@ -9,13 +9,15 @@ from copsolver_py.planning.solver.jit.compiled import compiled
 
 
 class Move(NamedTuple):
+    """One kind of move, and how the search uses it."""
+
     function: Callable[[State, int, int], bool]
-    """It gets a random block, as an extruder and a place, and returns False if it came to nothing.
-    Either way, its caller keeps or undoes whatever it has done."""
+    """The move itself. It gets a random block, as an extruder and a place, and returns False if it
+    came to nothing. Either way, its caller keeps or undoes whatever it has done."""
     weight: int  # How often it is drawn where the order of batches does not matter.
-    weight_in_order: int  # And where it does: with changeovers, or with runs that go on overnight.
+    weight_in_order: int  # How often where it does, as with changeovers or overnight runs.
     adapts: bool = True  # Whether the blocks around it may adapt, if it falls short.
-    needs_block: bool = True  # If not, the place that it gets is NONE.
+    needs_block: bool = True  # Whether it starts from a block. If not, its place is NONE.
 
 
 MOVES = (
@@ -35,12 +37,17 @@ MOVES = (
 )
 
 
-def _switch(moves: Sequence[Move]) -> Callable[[State, int, int, int], bool]:
-    """Compiled code has no list of functions, so the number of a move is found by halving."""
-    half, only = len(moves) // 2, moves[0].function
+def _build_switch(moves: Sequence[Move]) -> Callable[[State, int, int, int], bool]:
+    """Build a compiled function that makes the move with a given number in `moves`.
+
+    Compiled code has no list of functions, so the move is found by halving.
+    """
+    half = len(moves) // 2
+    only = moves[0].function
     if not half:
         return compiled(lambda state, _, extruder, place: only(state, extruder, place))
-    lower, upper = _switch(moves[:half]), _switch(moves[half:])
+    lower = _build_switch(moves[:half])
+    upper = _build_switch(moves[half:])
 
     def switch(state: State, number: int, extruder: int, place: int) -> bool:
         if number < half:
@@ -50,4 +57,5 @@ def _switch(moves: Sequence[Move]) -> Callable[[State, int, int, int], bool]:
     return compiled(switch)
 
 
-attempt = _switch(MOVES)
+attempt = _build_switch(MOVES)
+"""Make the move with a given number: `attempt(state, number, extruder, place)`."""

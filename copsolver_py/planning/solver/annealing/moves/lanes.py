@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from copsolver_py.planning.solver.annealing import tuning
 from copsolver_py.planning.solver.annealing.moves import patterns
 from copsolver_py.planning.solver.annealing.moves.patterns import (
     add_lane,
@@ -10,13 +9,14 @@ from copsolver_py.planning.solver.annealing.moves.patterns import (
     copy_pattern,
     drop_lane,
 )
-from copsolver_py.planning.solver.annealing.moves.places import Where, block_of_film, film_at
+from copsolver_py.planning.solver.annealing.moves.places import Where, film_at, pick_block_of_film
+from copsolver_py.planning.solver.annealing.parameters import LANES
 from copsolver_py.planning.solver.annealing.schedule.draws import (
-    below,
+    draw_below,
+    draw_small,
+    draw_uniform,
+    flip_coin,
     happens,
-    heads,
-    uniform,
-    up_to,
 )
 from copsolver_py.planning.solver.annealing.schedule.editing import replace, rewrite, stage
 from copsolver_py.planning.solver.annealing.schedule.journal import mark, suppose, undo
@@ -28,31 +28,36 @@ from copsolver_py.planning.solver.jit.compiled import compiled
 
 @compiled
 def refill_lanes(state: State, extruder: int, place: int) -> bool:
-    """A block drops some lanes, and its width is filled again."""
+    """Drop some of a block's lanes, and fill its width again."""
     pattern = copy_pattern(state, extruder, state.schedule.blocks[extruder, place].pattern)
     dropped = NONE
-    for _ in range(up_to(state, state.schedule.patterns[pattern].lanes + 1)):
+    for _ in range(draw_small(state, state.schedule.patterns[pattern].lanes + 1)):
         dropped = drop_lane(state, pattern)
-    return refill(state, extruder, place, pattern, _perhaps_banned(state, dropped))
+    return refill(state, extruder, place, pattern, _draw_ban(state, dropped))
 
 
 @compiled
 def add_product(state: State, extruder: int, place: int, product: int) -> bool:
-    """A block gets a lane of the product, for which others make way."""
+    """Give a block a lane of the product, for which other lanes make way."""
     pattern = copy_pattern(state, extruder, state.schedule.blocks[extruder, place].pattern)
     patterns.force_lane(state, extruder, pattern, product)
-    return refill(state, extruder, place, pattern, _perhaps_banned(state, NONE))
+    return refill(state, extruder, place, pattern, _draw_ban(state, NONE))
 
 
 @compiled
-def _perhaps_banned(state: State, dropped: int) -> int:
-    return dropped if happens(state, tuning.BAN_DROPPED_PRODUCT) else NONE
+def _draw_ban(state: State, dropped: int) -> int:
+    """Return the dropped product if chance bans it from the refilled pattern, and else NONE."""
+    return dropped if happens(state, LANES.ban_dropped_product) else NONE
 
 
 @compiled
 def refill(state: State, extruder: int, place: int, pattern: int, banned: int) -> bool:
-    """A block gets this pattern, completed for what is wanted if the block makes nothing."""
-    block, start = state.schedule.blocks[extruder, place], mark(state)
+    """Give a block this pattern, filled up with the lanes that would be wanted without the block.
+
+    The product `banned`, which may be NONE, gets no new lane.
+    """
+    block = state.schedule.blocks[extruder, place]
+    start = mark(state)
     day = main_day(state, extruder, block)
     suppose(state, extruder, block.pattern, day, -block.minutes)
     minutes = complete(state, extruder, pattern, day, block.minutes, banned)
@@ -62,17 +67,20 @@ def refill(state: State, extruder: int, place: int, pattern: int, banned: int) -
 
 @compiled
 def split(state: State, extruder: int, place: int) -> bool:
-    """A block runs for less, and other lanes of its film take over."""
-    block, start = state.schedule.blocks[extruder, place], mark(state)
-    shortest, day = state.plant.machines[extruder].shortest, main_day(state, extruder, block)
+    """Shorten a block, and put a new block with other lanes of its film before or after it."""
+    block = state.schedule.blocks[extruder, place]
+    start = mark(state)
+    shortest = state.plant.extruders[extruder].shortest
+    day = main_day(state, extruder, block)
     if block.minutes < 2 * shortest:
         return False
-    rest = shortest + below(state, block.minutes - 2 * shortest + 1)
-    kept, pattern = block.minutes - rest, copy_pattern(state, extruder, block.pattern)
+    rest = shortest + draw_below(state, block.minutes - 2 * shortest + 1)
+    kept = block.minutes - rest
+    pattern = copy_pattern(state, extruder, block.pattern)
     suppose(state, extruder, block.pattern, day, -rest)
     rest = complete(state, extruder, pattern, day, rest, drop_lane(state, pattern))
     undo(state, start)
-    slot = below(state, 2)
+    slot = draw_below(state, 2)
     stage(state, slot, block.pattern, kept)
     stage(state, 1 - slot, pattern, rest)
     has_lanes = state.schedule.patterns[pattern].lanes > 0
@@ -92,26 +100,29 @@ class Trade(NamedTuple):
 
 @compiled
 def trade_lanes(state: State, extruder: int, place: int) -> bool:
-    """Choose another block of this one's film, and one of the four trades below."""
-    blocks, ours = state.schedule.blocks, (extruder, place)
+    """Pick another block of this one's film, and swap or give a lane, rebuild both, or merge."""
+    blocks = state.schedule.blocks
+    ours = (extruder, place)
     day = main_day(state, extruder, blocks[ours])
-    theirs = block_of_film(state, film_at(state, extruder, place), day, ours)
+    theirs = pick_block_of_film(state, film_at(state, extruder, place), day, ours)
     if theirs[0] == NONE:
         return False
     first = copy_pattern(state, extruder, blocks[ours].pattern)
-    second, draw = copy_pattern(state, theirs[0], blocks[theirs].pattern), uniform(state)
+    second = copy_pattern(state, theirs[0], blocks[theirs].pattern)
+    draw = draw_uniform(state)
     trade = Trade(ours, theirs, first, second, drop_lane(state, first), drop_lane(state, second))
-    if draw < tuning.TRADE_SWAPS:
+    if draw < LANES.trade_swaps:
         return _swap_lanes(state, trade)
-    if draw < tuning.TRADE_SWAPS + tuning.TRADE_GIVES:
+    if draw < LANES.trade_swaps + LANES.trade_gives:
         return _give_lane(state, trade)
-    if draw < tuning.TRADE_SWAPS + tuning.TRADE_GIVES + tuning.TRADE_REBUILDS:
+    if draw < LANES.trade_swaps + LANES.trade_gives + LANES.trade_rebuilds:
         return _rebuild_both(state, trade)
     return _merge(state, trade)
 
 
 @compiled
 def _swap_lanes(state: State, trade: Trade) -> bool:
+    """Give each block of the trade the lane that was taken from the other."""
     patterns.force_lane(state, trade.theirs[0], trade.their_pattern, trade.our_product)
     patterns.force_lane(state, trade.ours[0], trade.our_pattern, trade.their_product)
     return _refill_both(state, trade, trade.our_pattern, trade.their_pattern, NONE)
@@ -119,6 +130,7 @@ def _swap_lanes(state: State, trade: Trade) -> bool:
 
 @compiled
 def _give_lane(state: State, trade: Trade) -> bool:
+    """Move our lane to their block, which keeps its own lane if there is room."""
     add_lane(state, trade.theirs[0], trade.their_pattern, trade.their_product)
     patterns.force_lane(state, trade.theirs[0], trade.their_pattern, trade.our_product)
     return _refill_both(state, trade, trade.our_pattern, trade.their_pattern, NONE)
@@ -126,34 +138,44 @@ def _give_lane(state: State, trade: Trade) -> bool:
 
 @compiled
 def _rebuild_both(state: State, trade: Trade) -> bool:
+    """Build both patterns of the trade afresh, ours around one of the two lanes that were taken."""
     empty = patterns.new_pattern(state, film_at(state, *trade.ours))
-    return _refill_both(state, trade, _one_lane(state, trade), empty, NONE)
+    return _refill_both(state, trade, _start_with_one_lane(state, trade), empty, NONE)
 
 
 @compiled
 def _merge(state: State, trade: Trade) -> bool:
-    """Their block goes, and ours is rebuilt with some of its minutes."""
-    pattern = _one_lane(state, trade)
+    """Remove their block, and rebuild ours with some of its minutes."""
+    pattern = _start_with_one_lane(state, trade)
     empty = patterns.new_pattern(state, film_at(state, *trade.ours))
-    extra = below(state, state.schedule.blocks[trade.theirs].minutes + 1)
+    extra = draw_below(state, state.schedule.blocks[trade.theirs].minutes + 1)
     return _refill_both(state, trade, pattern, empty, extra)
 
 
 @compiled
-def _one_lane(state: State, trade: Trade) -> int:
+def _start_with_one_lane(state: State, trade: Trade) -> int:
+    """Return a new pattern for our block that has just one of the trade's two products."""
     pattern = patterns.new_pattern(state, film_at(state, *trade.ours))
-    product = trade.our_product if heads(state) else trade.their_product
+    product = trade.our_product if flip_coin(state) else trade.their_product
     add_lane(state, trade.ours[0], pattern, product)
     return pattern
 
 
 @compiled
 def _refill_both(state: State, trade: Trade, first: int, second: int, extra: int) -> bool:
-    """As `refill`. Unless `extra` is NONE, theirs goes, and ours may run that much longer."""
-    (extruder, place), other, start = trade.ours, trade.theirs[0], mark(state)
+    """Give our block the pattern `first` and theirs `second`, each filled up with wanted lanes.
+
+    Unless `extra` is NONE, their block is removed instead, and ours may run that many minutes
+    longer.
+    """
+    (extruder, place) = trade.ours
+    other = trade.theirs[0]
+    start = mark(state)
     ours, theirs = state.schedule.blocks[trade.ours], state.schedule.blocks[trade.theirs]
     day, other_day = main_day(state, extruder, ours), main_day(state, other, theirs)
-    old, middle, other_minutes = theirs.pattern, (theirs.start + theirs.end) // 2, 0
+    old = theirs.pattern
+    middle = (theirs.start + theirs.end) // 2
+    other_minutes = 0
     suppose(state, extruder, ours.pattern, day, -ours.minutes)
     suppose(state, other, old, other_day, -theirs.minutes)
     if extra == NONE:

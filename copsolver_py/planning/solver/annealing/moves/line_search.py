@@ -1,38 +1,43 @@
-"""How long a pattern should run, alone or sharing its time with another."""
+"""Find how long a pattern should run, alone or sharing its time with another."""
 
-from copsolver_py.planning.solver.annealing import tuning
-from copsolver_py.planning.solver.annealing.schedule.draws import uniform
+from copsolver_py.planning.solver.annealing.parameters import LENGTHS
+from copsolver_py.planning.solver.annealing.schedule.draws import draw_uniform
 from copsolver_py.planning.solver.annealing.schedule.estimates import pattern_worth
 from copsolver_py.planning.solver.annealing.schedule.records import NONE
 from copsolver_py.planning.solver.annealing.schedule.state import State
 from copsolver_py.planning.solver.jit.compiled import compiled
 
 Output = tuple[int, int, int]
-"""A pattern, its day, and the minutes of it that are in the levels already."""
+"""A pattern, its day, and the minutes of it that the net stock counts already."""
 
 
 @compiled
-def time_price(state: State, extruder: int) -> float:
-    """What a minute costs, with a guess at what else it could earn."""
-    machine, (low, high) = state.plant.machines[extruder], tuning.TIME_PRICE_RANGE
-    share = max((high - low) * uniform(state) + low, 0.0)
-    return machine.cost_per_minute + machine.minute_value * share
+def draw_time_price(state: State, extruder: int) -> float:
+    """Draw a price for an extruder's minute: its cost, plus a guess at what else it could earn."""
+    spec = state.plant.extruders[extruder]
+    low, high = LENGTHS.lowest_time_price, LENGTHS.highest_time_price
+    share = max((high - low) * draw_uniform(state) + low, 0.0)
+    return spec.cost_per_minute + spec.minute_value * share
 
 
 @compiled
 def best_length(state: State, extruder: int, own: Output, most: int, price: float) -> int:
-    """Up to `most`: where a minute more earns less than its price."""
-    shortest = state.plant.machines[extruder].shortest
-    return peak(state, extruder, own, (NONE, 0, 0), shortest, max(most, shortest), price)
+    """Return the length, up to `most`, beyond which a pattern's minute earns less than `price`.
+
+    It is never below the extruder's shortest batch.
+    """
+    shortest = state.plant.extruders[extruder].shortest
+    return find_peak(state, extruder, own, (NONE, 0, 0), shortest, max(most, shortest), price)
 
 
 @compiled
-def peak(
+def find_peak(
     state: State, extruder: int, own: Output, other: Output, low: int, high: int, price: float
 ) -> int:
-    """The best length between two. Each minute is taken from `other`, if that has a pattern.
+    """Return the length from `low` to `high` at which a pattern earns most, at `price` a minute.
 
-    The worth is concave, so its peak is near where two tangents meet.
+    Each minute is taken from `other`, if that has a pattern. The worth is concave, so its peak is
+    near where two tangents meet.
     """
     low_value, low_slope = _worth_at(state, extruder, own, other, low)
     if low_slope <= price:
@@ -40,7 +45,7 @@ def peak(
     high_value, high_slope = _worth_at(state, extruder, own, other, high)
     if high_slope >= price:
         return high
-    for _ in range(tuning.LINE_SEARCH_STEPS):
+    for _ in range(LENGTHS.line_search_steps):
         if high - low <= 1:
             break
         ahead = (high_value - low_value - high_slope * (high - low)) / (low_slope - high_slope)
@@ -57,6 +62,7 @@ def peak(
 def _worth_at(
     state: State, extruder: int, own: Output, other: Output, length: int
 ) -> tuple[float, float]:
+    """Estimate the worth and its slope if `own` runs this long and `other` loses those minutes."""
     value, slope = pattern_worth(state, extruder, own[0], own[1], float(length - own[2]))
     if other[0] == NONE:
         return value, slope

@@ -1,8 +1,8 @@
 """Build lane patterns, greedily and with some noise. A pattern goes by its number."""
 
-from copsolver_py.planning.solver.annealing import tuning
-from copsolver_py.planning.solver.annealing.moves.line_search import best_length, time_price
-from copsolver_py.planning.solver.annealing.schedule.draws import below, happens, uniform
+from copsolver_py.planning.solver.annealing.moves.line_search import best_length, draw_time_price
+from copsolver_py.planning.solver.annealing.parameters import LANES
+from copsolver_py.planning.solver.annealing.schedule.draws import draw_below, draw_uniform, happens
 from copsolver_py.planning.solver.annealing.schedule.estimates import product_worth
 from copsolver_py.planning.solver.annealing.schedule.records import NONE
 from copsolver_py.planning.solver.annealing.schedule.state import MOST_OFFERS, State
@@ -11,20 +11,27 @@ from copsolver_py.planning.solver.jit.compiled import compiled
 
 @compiled
 def new_pattern(state: State, film: int) -> int:
-    """It lasts if the move is kept. A pattern that a block has is never changed."""
+    """Add a pattern of this film with no lanes yet, and return its number.
+
+    It lasts if the move is kept. A pattern that a block has is never changed.
+    """
     counts = state.journal.counts[0]
     record = state.schedule.patterns[counts.patterns]
-    record.lanes, record.film, record.width, record.hash = 0, film, 0, 0
+    record.lanes = 0
+    record.film = film
+    record.width = 0
+    record.hash = 0
     counts.patterns += 1
     return counts.patterns - 1
 
 
 @compiled
 def copy_pattern(state: State, extruder: int, source: int) -> int:
-    """With as many of its lanes as this extruder takes."""
+    """Copy a pattern with as many lanes as this extruder takes, and return the copy's number."""
     record = state.schedule.patterns[source]
-    pattern, count = new_pattern(state, record.film), record.lanes
-    offset = below(state, count)
+    pattern = new_pattern(state, record.film)
+    count = record.lanes
+    offset = draw_below(state, count)
     for lane in range(count):
         add_lane(state, extruder, pattern, state.schedule.lanes[source, (lane + offset) % count])
     return pattern
@@ -32,21 +39,26 @@ def copy_pattern(state: State, extruder: int, source: int) -> int:
 
 @compiled
 def free_width(state: State, extruder: int, pattern: int) -> int:
-    machine, record = state.plant.machines[extruder], state.schedule.patterns[pattern]
-    return machine.width - record.width if machine.slits or not record.lanes else 0
+    """Return the width that the pattern leaves for further lanes on this extruder."""
+    spec = state.plant.extruders[extruder]
+    record = state.schedule.patterns[pattern]
+    return spec.width - record.width if spec.slits or not record.lanes else 0
 
 
 @compiled
 def add_lane(state: State, extruder: int, pattern: int, product: int) -> bool:
-    """False if it does not fit."""
-    record, item = state.schedule.patterns[pattern], state.plant.products[product]
+    """Add a lane of the product to the pattern if it fits, and return whether it did."""
+    record = state.schedule.patterns[pattern]
+    item = state.plant.products[product]
     if item.width > free_width(state, extruder, pattern):
         return False
-    if lanes_of(state, pattern, product) >= state.plant.most_lanes[extruder, product]:
+    if count_lanes(state, pattern, product) >= state.plant.most_lanes[extruder, product]:
         return False
-    lanes, lane = state.schedule.lanes[pattern], record.lanes
+    lanes = state.schedule.lanes[pattern]
+    lane = record.lanes
     while lane and lanes[lane - 1] > product:
-        lanes[lane], lane = lanes[lane - 1], lane - 1
+        lanes[lane] = lanes[lane - 1]
+        lane -= 1
     lanes[lane] = product
     record.lanes += 1
     record.width += item.width
@@ -56,11 +68,12 @@ def add_lane(state: State, extruder: int, pattern: int, product: int) -> bool:
 
 @compiled
 def drop_lane(state: State, pattern: int) -> int:
-    """Any one. Returns its product."""
-    record, lanes = state.schedule.patterns[pattern], state.schedule.lanes[pattern]
+    """Remove a random lane from the pattern and return its product, or NONE if it has no lanes."""
+    record = state.schedule.patterns[pattern]
+    lanes = state.schedule.lanes[pattern]
     if not record.lanes:
         return NONE
-    dropped = below(state, record.lanes)
+    dropped = draw_below(state, record.lanes)
     product: int = lanes[dropped]
     for lane in range(dropped + 1, record.lanes):
         lanes[lane - 1] = lanes[lane]
@@ -72,7 +85,7 @@ def drop_lane(state: State, pattern: int) -> int:
 
 @compiled
 def force_lane(state: State, extruder: int, pattern: int, product: int) -> None:
-    """Other lanes make way."""
+    """Add a lane of the product to the pattern, dropping other lanes at random until it fits."""
     while (
         not add_lane(state, extruder, pattern, product) and state.schedule.patterns[pattern].lanes
     ):
@@ -80,7 +93,8 @@ def force_lane(state: State, extruder: int, pattern: int, product: int) -> None:
 
 
 @compiled
-def lanes_of(state: State, pattern: int, product: int) -> int:
+def count_lanes(state: State, pattern: int, product: int) -> int:
+    """Count the pattern's lanes that make this product."""
     count = 0
     for lane in range(state.schedule.patterns[pattern].lanes):
         count += state.schedule.lanes[pattern, lane] == product
@@ -88,36 +102,52 @@ def lanes_of(state: State, pattern: int, product: int) -> int:
 
 
 @compiled
-def any_product(state: State, pattern: int) -> int:
-    return int(state.schedule.lanes[pattern, below(state, state.schedule.patterns[pattern].lanes)])
+def pick_product(state: State, pattern: int) -> int:
+    """Return the product of a random lane of the pattern."""
+    return int(
+        state.schedule.lanes[pattern, draw_below(state, state.schedule.patterns[pattern].lanes)]
+    )
 
 
 @compiled
 def complete(state: State, extruder: int, pattern: int, day: int, minutes: int, banned: int) -> int:
-    """Fill a pattern, and return its length. It is `minutes`, or else what its lanes ask for."""
-    record, output = state.schedule.patterns[pattern], (pattern, day, 0)
-    most = minutes + 1 + int(state.plant.machines[extruder].longest * uniform(state))
-    if record.lanes and happens(state, tuning.FIT_BEFORE_FILLING):
-        minutes = best_length(state, extruder, output, most, time_price(state, extruder))
+    """Fill a pattern's free width with lanes, and return how many minutes it should run.
+
+    That is `minutes`, or by chance the best length for its lanes. The product `banned`, which may
+    be NONE, gets no new lane.
+    """
+    record = state.schedule.patterns[pattern]
+    output = (pattern, day, 0)
+    most = minutes + 1 + int(state.plant.extruders[extruder].longest * draw_uniform(state))
+    if record.lanes and happens(state, LANES.fit_before_filling):
+        minutes = best_length(state, extruder, output, most, draw_time_price(state, extruder))
     fill(state, extruder, pattern, day, minutes, banned)
-    if record.lanes and happens(state, tuning.FIT_AFTER_FILLING):
-        minutes = best_length(state, extruder, output, most, time_price(state, extruder))
+    if record.lanes and happens(state, LANES.fit_after_filling):
+        minutes = best_length(state, extruder, output, most, draw_time_price(state, extruder))
     return minutes
 
 
 @compiled
 def fill(state: State, extruder: int, pattern: int, day: int, minutes: int, banned: int) -> None:
-    """Use the width that is left for the lanes that earn most in a run of this length."""
-    plant, record, offers = state.plant, state.schedule.patterns[pattern], state.scratch.offers
+    """Fill a pattern's free width with the lanes that earn most in this many minutes on that day.
+
+    The product `banned`, which may be NONE, gets no new lane.
+    """
+    plant = state.plant
+    record = state.schedule.patterns[pattern]
+    offers = state.scratch.offers
     members = plant.film_products[plant.film_start[record.film] : plant.film_start[record.film + 1]]
-    room, offset = free_width(state, extruder, pattern), below(state, len(members))
+    room = free_width(state, extruder, pattern)
+    offset = draw_below(state, len(members))
     count = tried = 0
     for step in range(len(members) if room else 0):
         product = members[(offset + step) % len(members)]
-        width, most = plant.products[product].width, plant.most_lanes[extruder, product]
+        width = plant.products[product].width
+        most = plant.most_lanes[extruder, product]
         if width > room or product == banned or not most:
             continue
-        held, grams = lanes_of(state, pattern, product), plant.rate[extruder, product] * minutes
+        held = count_lanes(state, pattern, product)
+        grams = plant.rate[extruder, product] * minutes
         before, slope = product_worth(state, extruder, product, day, grams * held)
         if slope <= 0:
             continue
@@ -127,14 +157,17 @@ def fill(state: State, extruder: int, pattern: int, day: int, minutes: int, bann
             if after <= before or count == MOST_OFFERS:
                 break
             offer = offers[count]
-            offer.product, offer.gain, offer.taken = product, after - before, 0
-            before, count = after, count + 1
+            offer.product = product
+            offer.gain = after - before
+            offer.taken = 0
+            before = after
+            count += 1
         tried += count > first
-        if tried == tuning.FILL_CANDIDATES:
+        if tried == LANES.fill_candidates:
             break
     best, best_filling = 0.0, 0
-    for filling in range(min(count, tuning.FILLINGS)):
-        earned = _try_filling(state, count, room, 1 << filling, plant.machines[extruder].slits)
+    for filling in range(min(count, LANES.fillings)):
+        earned = _try_filling(state, count, room, 1 << filling, plant.extruders[extruder].slits)
         if earned > best:
             best, best_filling = earned, 1 << filling
     for offer in offers[:count]:
@@ -144,18 +177,27 @@ def fill(state: State, extruder: int, pattern: int, day: int, minutes: int, bann
 
 @compiled
 def _try_filling(state: State, count: int, room: int, bit: int, slits: bool) -> float:
-    """Take offers until none fits. A product's offers stand together, and are taken in order."""
-    offers, products = state.scratch.offers, state.plant.products
-    earned, by_width = 0.0, slits and happens(state, tuning.FILL_BY_WIDTH)
+    """Greedily take of the first `count` offered lanes until none fits, and return what they earn.
+
+    Each offer that is taken is marked with `bit`. A product's offers stand together, and are taken
+    in order.
+    """
+    offers = state.scratch.offers
+    products = state.plant.products
+    earned = 0.0
+    by_width = slits and happens(state, LANES.fill_by_width)
     while True:
-        chosen, best, seen = NONE, 0.0, NONE
+        chosen = NONE
+        best = 0.0
+        seen = NONE
         for place in range(count):
             offer = offers[place]
             if offer.taken & bit or offer.product == seen:
                 continue
-            seen, width = offer.product, products[offer.product].width
+            seen = offer.product
+            width = products[offer.product].width
             if width <= room:
-                noise = 1 + tuning.FILL_NOISE * uniform(state)
+                noise = 1 + LANES.fill_noise * draw_uniform(state)
                 score = offer.gain * noise / (width if by_width else 1)
                 if score > best:
                     chosen, best = place, score
@@ -163,4 +205,5 @@ def _try_filling(state: State, count: int, room: int, bit: int, slits: bool) -> 
             return earned
         offer = offers[chosen]
         offer.taken |= bit
-        earned, room = earned + offer.gain, (room - products[offer.product].width) * slits
+        earned += offer.gain
+        room = (room - products[offer.product].width) * slits

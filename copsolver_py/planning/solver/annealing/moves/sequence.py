@@ -5,9 +5,14 @@ A **segment** is some neighbouring blocks, and a **campaign** is a segment of on
 
 from typing import NamedTuple
 
-from copsolver_py.planning.solver.annealing import tuning
 from copsolver_py.planning.solver.annealing.moves import patterns, places
-from copsolver_py.planning.solver.annealing.schedule.draws import below, happens, heads, uniform
+from copsolver_py.planning.solver.annealing.parameters import RELOCATION, SEQUENCE
+from copsolver_py.planning.solver.annealing.schedule.draws import (
+    draw_below,
+    draw_uniform,
+    flip_coin,
+    happens,
+)
 from copsolver_py.planning.solver.annealing.schedule.editing import replace, stage
 from copsolver_py.planning.solver.annealing.schedule.journal import mark, suppose, undo
 from copsolver_py.planning.solver.annealing.schedule.records import NONE, Block
@@ -18,25 +23,27 @@ _LONGEST_EXCHANGE = LONGEST_SEGMENT // 2
 
 
 class Segment(NamedTuple):
-    """With no blocks, it is a gap."""
+    """Some neighbouring blocks of one extruder. With no blocks, it is a gap."""
 
     extruder: int
-    first: int  # A place.
-    size: int  # In blocks.
-    start: int  # A time.
+    first: int  # The place of its first block.
+    size: int  # How many blocks it has.
+    start: int  # The time at which it begins.
 
 
 @compiled
 def slide(state: State, extruder: int, place: int) -> bool:
-    """A block starts earlier or later, or only its end does."""
-    block, machine = state.schedule.blocks[extruder, place], state.plant.machines[extruder]
-    step = 1 + int(machine.longest * 2 * uniform(state) ** 2)
-    time, stays = block.start + (step if heads(state) else -step), 0
-    if happens(state, tuning.SLIDE_JUST_IN_TIME):
+    """Move a block earlier or later in time, or split off its end and move only that later."""
+    block = state.schedule.blocks[extruder, place]
+    spec = state.plant.extruders[extruder]
+    step = 1 + int(spec.longest * 2 * draw_uniform(state) ** 2)
+    time = block.start + (step if flip_coin(state) else -step)
+    stays = 0
+    if happens(state, SEQUENCE.slide_just_in_time):
         time = places.latest_start(state, extruder, place)
-    spare = block.minutes - 2 * machine.shortest
-    if time > block.start and spare >= 0 and happens(state, tuning.SLIDE_LEAVES_PART):
-        stays = machine.shortest + below(state, spare + 1)
+    spare = block.minutes - 2 * spec.shortest
+    if time > block.start and spare >= 0 and happens(state, SEQUENCE.slide_leaves_part):
+        stays = spec.shortest + draw_below(state, spare + 1)
     stage(state, 0, block.pattern, stays).start = block.start
     stage(state, 1, block.pattern, block.minutes - stays).start = max(time + stays, 0)
     slot, count = (0, 2) if stays else (1, 1)
@@ -45,62 +52,69 @@ def slide(state: State, extruder: int, place: int) -> bool:
 
 @compiled
 def reorder(state: State, extruder: int, place: int) -> bool:
-    """A segment and some blocks beside it get another order, across days.
+    """Give a segment and some blocks beside it another order, across days.
 
     The two change places (or-opt), all run backwards (2-opt), or the outer two are swapped.
     """
-    line, draw = state.schedule.blocks[extruder], uniform(state)
-    first, stop = _segment_around(state, extruder, place)
-    distance = 1 + int((LONGEST_SEGMENT - (stop - first)) * uniform(state) ** 2)
-    if heads(state):
+    sequence = state.schedule.blocks[extruder]
+    draw = draw_uniform(state)
+    first, stop = _pick_segment_around(state, extruder, place)
+    distance = 1 + int((LONGEST_SEGMENT - (stop - first)) * draw_uniform(state) ** 2)
+    if flip_coin(state):
         first, cut = max(first - distance, 0), first
     else:
         cut, stop = stop, min(stop + distance, state.schedule.sizes[extruder])
-    count, just_in_time = stop - first, happens(state, tuning.REORDER_JUST_IN_TIME)
+    count = stop - first
+    just_in_time = happens(state, SEQUENCE.reorder_just_in_time)
     if count < 2:
         return False
     for slot in range(count):
-        if draw < tuning.REORDER_REVERSES:
+        if draw < SEQUENCE.reorder_reverses:
             source = stop - 1 - slot
-        elif draw < tuning.REORDER_REVERSES + tuning.REORDER_SWAPS_ENDS:
+        elif draw < SEQUENCE.reorder_reverses + SEQUENCE.reorder_swaps_ends:
             source = stop - 1 - slot if slot in (0, count - 1) else first + slot
         else:
             source = first + (cut - first + slot) % count
-        block = stage(state, slot, line[source].pattern, line[source].minutes)
+        block = stage(state, slot, sequence[source].pattern, sequence[source].minutes)
         if just_in_time:
             block.start = places.latest_start(state, extruder, source)
-    return replace(state, extruder, first, stop, line[first].start, 0, count)
+    return replace(state, extruder, first, stop, sequence[first].start, 0, count)
 
 
 @compiled
 def relocate(state: State, extruder: int, place: int) -> bool:
-    """Choose a segment, a gap on any extruder, and how the one gets to the other."""
-    line, film = state.schedule.blocks[extruder], places.film_at(state, extruder, place)
-    first, stop = _segment_around(state, extruder, place)
-    ours = Segment(extruder, first, stop - first, line[first].start)
-    other, gap = places.block_of_film(state, film, line[first].day, (extruder, place))
-    if other != NONE and happens(state, tuning.RELOCATE_BESIDE_FILM):
-        gap, time = places.gap_beside(state, other, gap)
+    """Move a segment or part of a block to a gap on any extruder, or swap it with blocks there."""
+    sequence = state.schedule.blocks[extruder]
+    film = places.film_at(state, extruder, place)
+    first, stop = _pick_segment_around(state, extruder, place)
+    ours = Segment(extruder, first, stop - first, sequence[first].start)
+    other, gap = places.pick_block_of_film(state, film, sequence[first].day, (extruder, place))
+    if other != NONE and happens(state, RELOCATION.beside_film):
+        gap, time = places.pick_gap_beside(state, other, gap)
     else:
-        other = below(state, len(state.plant.machines))
-        gap, time = places.gap_near(state, other, line[first].day)
-    theirs, draw = Segment(other, gap, 0, time), uniform(state)
-    if draw < tuning.RELOCATE_SWAPS and gap < state.schedule.sizes[other]:
-        theirs = _segment_from(state, other, gap, line[stop - 1].end - line[first].start)
+        other = draw_below(state, len(state.plant.extruders))
+        gap, time = places.pick_gap_near(state, other, sequence[first].day)
+    theirs = Segment(other, gap, 0, time)
+    draw = draw_uniform(state)
+    if draw < RELOCATION.swaps and gap < state.schedule.sizes[other]:
+        theirs = _pick_segment_from(
+            state, other, gap, sequence[stop - 1].end - sequence[first].start
+        )
     overlaps = extruder == other and first <= gap + theirs.size and gap <= stop
-    if overlaps or not state.plant.machines[other].end:
+    if overlaps or not state.plant.extruders[other].end:
         return False
-    shortest = state.plant.machines[extruder].shortest
-    can_split = ours.size == 1 and line[first].minutes >= 2 * shortest
-    if can_split and draw > tuning.RELOCATE_SWAPS + tuning.RELOCATE_WHOLE:
+    shortest = state.plant.extruders[extruder].shortest
+    can_split = ours.size == 1 and sequence[first].minutes >= 2 * shortest
+    if can_split and draw > RELOCATION.swaps + RELOCATION.whole:
         return _move_part(state, ours, theirs)
     return _swap_segments(state, ours, theirs)
 
 
 @compiled
 def _swap_segments(state: State, ours: Segment, theirs: Segment) -> bool:
-    """If theirs is empty, ours just moves there."""
-    start, slot = mark(state), 0
+    """Let two segments change places. If theirs is empty, ours just moves there."""
+    start = mark(state)
+    slot = 0
     for source, target in ((ours, theirs), (theirs, ours)):
         for place in range(source.first, source.first + source.size):
             block = state.schedule.blocks[source.extruder, place]
@@ -113,10 +127,11 @@ def _swap_segments(state: State, ours: Segment, theirs: Segment) -> bool:
 
 @compiled
 def _move_part(state: State, ours: Segment, gap: Segment) -> bool:
-    """Some minutes of one block go to the gap."""
+    """Move some minutes of our segment's one block to the gap."""
     block = state.schedule.blocks[ours.extruder, ours.first]
-    shortest = state.plant.machines[ours.extruder].shortest
-    start, moved = mark(state), shortest + below(state, block.minutes - 2 * shortest + 1)
+    shortest = state.plant.extruders[ours.extruder].shortest
+    start = mark(state)
+    moved = shortest + draw_below(state, block.minutes - 2 * shortest + 1)
     stage(state, 1, block.pattern, block.minutes - moved)
     if not _stage_for(state, gap.extruder, 0, ours.extruder, block, moved):
         return False
@@ -126,7 +141,11 @@ def _move_part(state: State, ours: Segment, gap: Segment) -> bool:
 
 @compiled
 def _replace_both(state: State, ours: Segment, theirs: Segment, arriving: int) -> bool:
-    """First staged is a block for each of ours, which goes there; then those `arriving` here."""
+    """Replace two segments by staged blocks, and return whether both edits succeeded.
+
+    The first staged blocks, one for each of ours, go to their place. The next `arriving` ones come
+    to ours.
+    """
     stop = ours.first + ours.size
     if not replace(state, ours.extruder, ours.first, stop, ours.start, ours.size, arriving):
         return False
@@ -138,22 +157,23 @@ def _replace_both(state: State, ours: Segment, theirs: Segment, arriving: int) -
 
 
 @compiled
-def _segment_around(state: State, extruder: int, place: int) -> tuple[int, int]:
-    """The block alone, its campaign, or a few blocks from it on."""
-    draw = uniform(state)
-    if draw < tuning.SEGMENT_OF_ONE:
+def _pick_segment_around(state: State, extruder: int, place: int) -> tuple[int, int]:
+    """Pick a range of places: this block alone, its campaign, or a few blocks from it on."""
+    draw = draw_uniform(state)
+    if draw < SEQUENCE.segment_of_one:
         return place, place + 1
-    if draw < tuning.SEGMENT_OF_ONE + tuning.SEGMENT_OF_CAMPAIGN:
-        return places.campaign(state, extruder, place, _LONGEST_EXCHANGE)
-    stop = place + 2 + below(state, _LONGEST_EXCHANGE - 1)
+    if draw < SEQUENCE.segment_of_one + SEQUENCE.segment_of_campaign:
+        return places.campaign_around(state, extruder, place, _LONGEST_EXCHANGE)
+    stop = place + 2 + draw_below(state, _LONGEST_EXCHANGE - 1)
     return place, min(stop, state.schedule.sizes[extruder])
 
 
 @compiled
-def _segment_from(state: State, extruder: int, first: int, minutes: int) -> Segment:
-    """That block alone, or as many as take about so long."""
-    time, stop = state.schedule.blocks[extruder, first].start, first + 1
-    if happens(state, tuning.SWAP_EQUAL_TIME):
+def _pick_segment_from(state: State, extruder: int, first: int, minutes: int) -> Segment:
+    """Pick a segment from `first` on: that block alone, or as many as take about `minutes`."""
+    time = state.schedule.blocks[extruder, first].start
+    stop = first + 1
+    if happens(state, RELOCATION.swap_equal_time):
         stop = max(stop, places.gap_at(state, extruder, time + minutes)[0])
     return Segment(extruder, first, min(stop - first, _LONGEST_EXCHANGE), time)
 
@@ -162,15 +182,20 @@ def _segment_from(state: State, extruder: int, first: int, minutes: int) -> Segm
 def _stage_for(
     state: State, target: int, slot: int, source: int, block: Block, minutes: int
 ) -> bool:
-    """Stage some of a block for an extruder: as many metres, with lanes that suit its width."""
-    plant, pattern, length = state.plant, block.pattern, minutes
+    """Stage some minutes of a block from the extruder `source` for `target`; False if no lane fits.
+
+    The staged block makes as many metres, with lanes that suit the target's width.
+    """
+    plant = state.plant
+    pattern = block.pattern
+    length = minutes
     if source != target:
         pattern = patterns.copy_pattern(state, target, block.pattern)
         if not state.schedule.patterns[pattern].lanes:
             return False
         rates = plant.rate[:, state.schedule.lanes[pattern, 0]]
         length = max(int(min(minutes * rates[source] / rates[target], 1e8) + 0.5), 1)
-        if plant.machines[target].width != plant.machines[source].width:
+        if plant.extruders[target].width != plant.extruders[source].width:
             suppose(state, source, block.pattern, block.day, -minutes)
             patterns.fill(state, target, pattern, block.day, length, NONE)
             suppose(state, target, pattern, block.day, length)

@@ -9,9 +9,9 @@ change. That is the one 3-opt move that reverses nothing:
 
 from typing import NamedTuple
 
-from copsolver_py.planning.solver.annealing import tuning
 from copsolver_py.planning.solver.annealing.moves import places
-from copsolver_py.planning.solver.annealing.schedule.draws import below, happens, uniform
+from copsolver_py.planning.solver.annealing.parameters import PLACES, SEQUENCE
+from copsolver_py.planning.solver.annealing.schedule.draws import draw_below, draw_uniform, happens
 from copsolver_py.planning.solver.annealing.schedule.editing import replace, stage
 from copsolver_py.planning.solver.annealing.schedule.records import NONE
 from copsolver_py.planning.solver.annealing.schedule.state import LONGEST_STRETCH, State
@@ -28,17 +28,18 @@ class Circle(NamedTuple):
 
 @compiled
 def exchange_stretches(state: State, extruder: int, place: int) -> bool:
-    """Two stretches of any length change places, if their set-ups alone would let that be kept.
+    """Let two neighbouring stretches of blocks change places, if their set-ups alone justify it.
 
     As in Lin and Kernighan's method, a third cut is sought only if the second looks promising.
     """
-    circle, threshold = _cuts_near(state, extruder, place), state.ledger.totals[0].threshold
-    second = circle.first + below(state, circle.size)
+    circle = _pick_cuts_near(state, extruder, place)
+    threshold = state.ledger.totals[0].threshold
+    second = circle.first + draw_below(state, circle.size)
     for _ in range(circle.size):
-        second = _ahead(circle, second, 1)
-        saving = _link_at(state, extruder, place) - _link(state, extruder, place, second)
+        second = _cut_ahead(circle, second, 1)
+        saving = _link_cost_at(state, extruder, place) - _link_cost(state, extruder, place, second)
         if second != place and saving > threshold:
-            third = _third_cut(state, extruder, circle, place, second, saving)
+            third = _find_third_cut(state, extruder, circle, place, second, saving)
             if third != NONE:
                 first, stop = min(place, second, third), max(place, second, third)
                 middle = place + second + third - first - stop
@@ -47,33 +48,41 @@ def exchange_stretches(state: State, extruder: int, place: int) -> bool:
 
 
 @compiled
-def _third_cut(
+def _find_third_cut(
     state: State, extruder: int, circle: Circle, first: int, second: int, saving: float
 ) -> int:
-    """Any on the way from the second round to the first with which the move pays; or NONE."""
+    """Find a third cut with which the exchange at two given cuts pays, or return NONE.
+
+    It lies on the way from the second round to the first. `saving` is what the first new link
+    saves.
+    """
     threshold = state.ledger.totals[0].threshold
-    saving += _link_at(state, extruder, second)
+    saving += _link_cost_at(state, extruder, second)
     choices = (first - second) % circle.size - 1
-    any_choice = below(state, choices)
+    any_choice = draw_below(state, choices)
     for step in range(choices):
-        third = _ahead(circle, second, 1 + (any_choice + step) % choices)
-        added = _link(state, extruder, second, third) + _link(state, extruder, third, first)
-        gain = saving + _link_at(state, extruder, third) - added
-        if gain > threshold and abs(gain) > abs(threshold) * tuning.LEAST_SETUP_CHANGE:
+        third = _cut_ahead(circle, second, 1 + (any_choice + step) % choices)
+        added = _link_cost(state, extruder, second, third) + _link_cost(
+            state, extruder, third, first
+        )
+        gain = saving + _link_cost_at(state, extruder, third) - added
+        if gain > threshold and abs(gain) > abs(threshold) * SEQUENCE.least_setup_change:
             return third
     return NONE
 
 
 @compiled
-def _ahead(circle: Circle, cut: int, steps: int) -> int:
+def _cut_ahead(circle: Circle, cut: int, steps: int) -> int:
+    """Return the cut that lies this many steps further round the circle."""
     return circle.first + (cut - circle.first + steps) % circle.size
 
 
 @compiled
-def _cuts_near(state: State, extruder: int, place: int) -> Circle:
-    """Those of some days around this block."""
-    starts, day = state.plant.day_start[extruder], state.schedule.blocks[extruder, place].day
-    reach = int((tuning.NEARBY_DAYS + len(starts) * tuning.NEARBY_SHARE) * uniform(state) ** 2)
+def _pick_cuts_near(state: State, extruder: int, place: int) -> Circle:
+    """Return the cuts between the blocks of a random number of days around this block."""
+    starts = state.plant.day_start[extruder]
+    day = state.schedule.blocks[extruder, place].day
+    reach = int((PLACES.nearby_days + len(starts) * PLACES.nearby_share) * draw_uniform(state) ** 2)
     low = block_at(state, extruder, starts[max(day - reach, 0)])
     high = block_at(state, extruder, starts[min(day + reach + 1, len(starts) - 1)] - 1) + 1
     half = LONGEST_STRETCH // 2
@@ -82,29 +91,35 @@ def _cuts_near(state: State, extruder: int, place: int) -> Circle:
 
 
 @compiled
-def _link_at(state: State, extruder: int, cut: int) -> float:
-    """What the set-up at this cut costs now."""
-    return _link(state, extruder, cut, cut)
+def _link_cost_at(state: State, extruder: int, cut: int) -> float:
+    """Return what the set-up at this cut costs now."""
+    return _link_cost(state, extruder, cut, cut)
 
 
 @compiled
-def _link(state: State, extruder: int, before: int, after: int) -> float:
-    """What it costs if the block before one cut is followed by the block after another."""
-    machine, line = state.plant.machines[extruder], state.schedule.blocks[extruder]
+def _link_cost(state: State, extruder: int, before: int, after: int) -> float:
+    """Return the set-up's cost if the block before the cut `before` led to the one after `after`.
+
+    The set-up's minutes count at what they could earn.
+    """
+    spec = state.plant.extruders[extruder]
+    sequence = state.schedule.blocks[extruder]
     if after == state.schedule.sizes[extruder]:
         return 0.0
-    previous = line[before - 1].pattern if before else machine.loaded
-    minutes, cost = setup_between(state, extruder, previous, line[after].pattern)
-    return cost + minutes * machine.minute_value
+    previous = sequence[before - 1].pattern if before else spec.loaded
+    minutes, cost = setup_between(state, extruder, previous, sequence[after].pattern)
+    return cost + minutes * spec.minute_value
 
 
 @compiled
 def _exchange(state: State, extruder: int, first: int, cut: int, stop: int) -> bool:
-    line, count = state.schedule.blocks[extruder], stop - first
-    just_in_time = happens(state, tuning.REORDER_JUST_IN_TIME)
+    """Let the blocks from `first` up to `cut` change places with those from `cut` up to `stop`."""
+    sequence = state.schedule.blocks[extruder]
+    count = stop - first
+    just_in_time = happens(state, SEQUENCE.reorder_just_in_time)
     for slot in range(count):
         source = first + (cut - first + slot) % count
-        block = stage(state, slot, line[source].pattern, line[source].minutes)
+        block = stage(state, slot, sequence[source].pattern, sequence[source].minutes)
         if just_in_time:
             block.start = places.latest_start(state, extruder, source)
-    return replace(state, extruder, first, stop, line[first].start, 0, count)
+    return replace(state, extruder, first, stop, sequence[first].start, 0, count)

@@ -1,1 +1,1 @@
-"""A schedule under the search: its blocks, its value, and how it is changed and changed back."""
+"""The schedule being searched: its blocks, its value, and how it is changed and changed back."""

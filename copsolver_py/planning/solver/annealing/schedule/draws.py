@@ -8,30 +8,31 @@ _LOW = 2**32 - 1
 
 
 @compiled
-def uniform(state: State) -> float:
-    """From 0 up to 1. Raised to a power, it favours small values."""
+def draw_uniform(state: State) -> float:
+    """Draw a number from 0 up to but not including 1. Its powers favour small values."""
     state.random[0] = _MULTIPLIER * (state.random[0] & _LOW) + (state.random[0] >> 32)
     return float(state.random[0] & _LOW) / (_LOW + 1)
 
 
 @compiled
-def below(state: State, count: int) -> int:
-    """A whole number from 0 up to this one."""
-    return int(uniform(state) * count)
+def draw_below(state: State, count: int) -> int:
+    """Draw a whole number from 0 up to but not including `count`, each as likely."""
+    return int(draw_uniform(state) * count)
 
 
 @compiled
-def up_to(state: State, most: int) -> int:
-    """From 0 to `most`, which is included. Small numbers are the likeliest."""
-    return below(state, below(state, most) + 2)
+def draw_small(state: State, most: int) -> int:
+    """Draw a whole number from 0 to `most` inclusive, with small numbers the likeliest."""
+    return draw_below(state, draw_below(state, most) + 2)
 
 
 @compiled
 def happens(state: State, probability: float) -> bool:
-    return uniform(state) < probability
+    """Return True with this probability."""
+    return draw_uniform(state) < probability
 
 
 @compiled
-def heads(state: State) -> bool:
-    """For a choice between equals, such as before and after."""
-    return uniform(state) < 0.5
+def flip_coin(state: State) -> bool:
+    """Return True half of the time, for a choice between equals such as before and after."""
+    return draw_uniform(state) < 0.5

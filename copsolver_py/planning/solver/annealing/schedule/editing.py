@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from copsolver_py.planning.solver.annealing import tuning
-from copsolver_py.planning.solver.annealing.schedule.draws import happens, uniform, up_to
+from copsolver_py.planning.solver.annealing.parameters import LENGTHS, PLACES
+from copsolver_py.planning.solver.annealing.schedule.draws import draw_small, draw_uniform, happens
 from copsolver_py.planning.solver.annealing.schedule.estimates import pattern_worth
-from copsolver_py.planning.solver.annealing.schedule.journal import enter
-from copsolver_py.planning.solver.annealing.schedule.lots import is_same, shortest_run
+from copsolver_py.planning.solver.annealing.schedule.journal import apply_window
 from copsolver_py.planning.solver.annealing.schedule.records import NONE, Block
+from copsolver_py.planning.solver.annealing.schedule.runs import is_same_pattern, shortest_run
 from copsolver_py.planning.solver.annealing.schedule.state import FARTHEST_PUSH, MOST_EDITS, State
 from copsolver_py.planning.solver.annealing.schedule.timeline import copy_block, day_at, lay, set_up
 from copsolver_py.planning.solver.jit.compiled import compiled
@@ -16,15 +16,18 @@ from copsolver_py.planning.solver.jit.compiled import compiled
 class Reach(NamedTuple):
     """The blocks that give way in an edit. Their copies, with the new ones, are the **window**."""
 
-    low: int  # The place of the first.
+    low: int  # The place of the first block.
     high: int  # The place after the last.
     floor: int  # The time before which none may start.
-    limit: int  # And by which all must end.
+    limit: int  # The time by which all must end.
 
 
 @compiled
 def stage(state: State, slot: int, pattern: int, minutes: int) -> Block:
-    """Describe a new block, for `replace`. Unless it gets a `start`, it follows the one before."""
+    """Describe a new block in a scratch slot, from which `replace` takes it, and return the block.
+
+    Unless the caller gives it a `start`, it follows the one before.
+    """
     block = state.scratch.staged[slot]
     block.pattern, block.minutes = pattern, minutes
     block.setup = block.start = block.end = NONE
@@ -38,33 +41,35 @@ def replace(
     """Replace the blocks from `first` up to `stop` by `count` staged ones, from `slot` on.
 
     They start at about `time`. Their set-ups are worked out, and some neighbours slide along. If
-    that is not enough, runs are cut. On False, nothing has changed.
+    that is not enough, blocks are shortened. On False, nothing has changed.
     """
-    machine, line = state.plant.machines[extruder], state.schedule.blocks[extruder]
-    blocks, edits = state.schedule.sizes[extruder], state.journal.counts[0].edits
-    is_full = blocks + count - (stop - first) >= len(line) - 1 or edits == MOST_EDITS
-    if first < machine.frozen_blocks or is_full:
+    spec = state.plant.extruders[extruder]
+    sequence = state.schedule.blocks[extruder]
+    blocks = state.schedule.sizes[extruder]
+    edits = state.journal.counts[0].edits
+    is_full = blocks + count - (stop - first) >= len(sequence) - 1 or edits == MOST_EDITS
+    if first < spec.frozen_blocks or is_full:
         return False
     state.journal.edits[edits].time = time
-    reach = _reach(state, extruder, first, stop, min(max(time, 0), machine.end - 1))
-    previous, size = line[reach.low - 1].pattern if reach.low else machine.loaded, 0
-    for block in line[reach.low : first]:
+    reach = _pick_reach(state, extruder, first, stop, min(max(time, 0), spec.end - 1))
+    previous = sequence[reach.low - 1].pattern if reach.low else spec.loaded
+    size = 0
+    for block in sequence[reach.low : first]:
         size = _add_to_window(state, extruder, size, previous, block, block.start)
     for block in state.scratch.staged[slot : slot + count]:
         start = time if block.start == NONE else block.start
         size = _add_to_window(state, extruder, size, previous, block, start)
-        time = start + block.minutes + machine.setup_minutes
-    for block in line[stop : reach.high]:
+        time = start + block.minutes + spec.setup_minutes
+    for block in sequence[stop : reach.high]:
         size = _add_to_window(state, extruder, size, previous, block, block.start)
-    _lengthen_lots(
-        state, extruder, size, previous, line[reach.high].pattern if reach.high < blocks else NONE
-    )
+    following = sequence[reach.high].pattern if reach.high < blocks else NONE
+    _lengthen_runs(state, extruder, size, previous, following)
     _make_room(state, extruder, size, reach.floor, reach.limit)
     laid = _lay_window(state, extruder, size, previous, reach)
     has_next = int(reach.high < blocks)
     if has_next and not _lay_next(state, extruder, laid, previous, reach):
         return False
-    enter(state, extruder, reach.low, reach.high + has_next, laid + has_next)
+    apply_window(state, extruder, reach.low, reach.high + has_next, laid + has_next)
     return True
 
 
@@ -72,100 +77,144 @@ def replace(
 def _add_to_window(
     state: State, extruder: int, size: int, previous: int, source: Block, start: int
 ) -> int:
-    """A block that continues the window's last is joined to it. Returns the window's new size."""
-    block, last = state.scratch.window[size], state.scratch.window[max(size - 1, 0)]
+    """Append a copy of `source` to the window of blocks being edited, and return its new size.
+
+    A block that continues the window's last is joined to it. `previous` is the pattern before the
+    window.
+    """
+    block = state.scratch.window[size]
+    last = state.scratch.window[max(size - 1, 0)]
     copy_block(source, block)
     block.preferred_start = start
     if size and _continues(state, last, block):
-        last.minutes, last.end = last.minutes + block.minutes, NONE
+        last.minutes += block.minutes
+        last.end = NONE
         return size
     set_up(state, extruder, block, last.pattern if size else previous)
     return size + 1
 
 
 @compiled
-def _lengthen_lots(state: State, extruder: int, size: int, previous: int, following: int) -> None:
-    """A block that is a run by itself gets its least length. `enter` judges the other runs."""
-    machine, window = state.plant.machines[extruder], state.scratch.window
+def _lengthen_runs(state: State, extruder: int, size: int, previous: int, following: int) -> None:
+    """Lengthen each block of the window that is a run by itself to that run's least length.
+
+    `previous` and `following` are the patterns around the window. `apply_window` judges the other
+    runs.
+    """
+    spec = state.plant.extruders[extruder]
+    window = state.scratch.window
     for place in range(size):
-        block, after = window[place], window[place + 1].pattern if place + 1 < size else following
-        block.least, first = machine.shortest, 0
-        if machine.shortest_run and block.minutes and not is_same(state, block.pattern, previous):
-            lot = shortest_run(state, extruder, block.pattern)
-            first = lot * (lot <= machine.same_day_lot)
-            if first or not is_same(state, block.pattern, after):
-                block.least = lot
+        block = window[place]
+        after = window[place + 1].pattern if place + 1 < size else following
+        block.least = spec.shortest
+        first = 0
+        if (
+            spec.shortest_run
+            and block.minutes
+            and not is_same_pattern(state, block.pattern, previous)
+        ):
+            least_run = shortest_run(state, extruder, block.pattern)
+            first = least_run * (least_run <= spec.same_day_run)
+            if first or not is_same_pattern(state, block.pattern, after):
+                block.least = least_run
             if block.minutes < block.least or block.first_batch < first:
-                block.minutes, block.end = max(block.minutes, block.least), NONE
+                block.minutes = max(block.minutes, block.least)
+                block.end = NONE
         block.first_batch = first
         previous = block.pattern
 
 
 @compiled
 def _lay_window(state: State, extruder: int, size: int, previous: int, reach: Reach) -> int:
-    """Blocks that find no room drop out, and the others close up. Returns how many are left."""
-    window, laid, free = state.scratch.window, 0, reach.floor
+    """Lay the window's blocks on the timeline, and return how many of them found room.
+
+    Blocks that find no room drop out, and the others close up.
+    """
+    window = state.scratch.window
+    laid = 0
+    free = reach.floor
     for block in window[:size]:
         set_up(state, extruder, block, previous)
         start = max(block.preferred_start, free)
         stays = block.end != NONE and start == block.start and block.end <= reach.limit
         if stays or (block.minutes > 0 and lay(state, extruder, block, start, reach.limit)):
             copy_block(block, window[laid])
-            laid, free, previous = laid + 1, block.end, block.pattern
+            laid += 1
+            free = block.end
+            previous = block.pattern
     return laid
 
 
 @compiled
 def rewrite(state: State, extruder: int, place: int, pattern: int, minutes: int) -> bool:
-    """Give one block these lanes and this length. With none of either, it is removed."""
-    block, patterns = state.schedule.blocks[extruder, place], state.schedule.patterns
+    """Give one block this pattern and this length, and return whether anything changed.
+
+    With no lanes or no minutes, the block is removed.
+    """
+    block = state.schedule.blocks[extruder, place]
+    patterns = state.schedule.patterns
     if patterns[pattern].hash == patterns[block.pattern].hash:
         pattern = block.pattern
         if minutes == block.minutes:
             return False
     stage(state, 0, pattern, minutes)
-    delay = max(block.minutes - minutes, 0) * happens(state, tuning.SHRINK_FROM_FRONT)
+    delay = max(block.minutes - minutes, 0) * happens(state, LENGTHS.shrink_from_front)
     count = int(minutes > 0 and patterns[pattern].lanes > 0)
     return replace(state, extruder, place, place + 1, block.start + delay, 0, count)
 
 
 @compiled
-def _reach(state: State, extruder: int, first: int, stop: int, time: int) -> Reach:
-    machine, line = state.plant.machines[extruder], state.schedule.blocks[extruder]
-    floor, limit, back, ahead = 0, machine.end, FARTHEST_PUSH, FARTHEST_PUSH
-    if happens(state, machine.cross_days):
-        back, ahead = up_to(state, back + 1), up_to(state, ahead + 1)
+def _pick_reach(state: State, extruder: int, first: int, stop: int, time: int) -> Reach:
+    """Pick the neighbours that may give way to an edit of the blocks from `first` up to `stop`."""
+    spec = state.plant.extruders[extruder]
+    sequence = state.schedule.blocks[extruder]
+    floor = 0
+    limit = spec.end
+    back = FARTHEST_PUSH
+    ahead = FARTHEST_PUSH
+    if happens(state, spec.cross_days):
+        back, ahead = draw_small(state, back + 1), draw_small(state, ahead + 1)
     else:
         earliest, latest = time, time
         if first < stop:
-            earliest, latest = min(time, line[first].start), max(time, line[stop - 1].end - 1)
+            earliest = min(time, sequence[first].start)
+            latest = max(time, sequence[stop - 1].end - 1)
         floor = state.plant.day_start[extruder, day_at(state, extruder, earliest)]
         limit = state.plant.day_start[extruder, day_at(state, extruder, latest) + 1]
-    low, high, size = first, stop, state.schedule.sizes[extruder]
-    while low > max(first - back, machine.frozen_blocks) and line[low - 1].end > floor:
+    low = first
+    high = stop
+    size = state.schedule.sizes[extruder]
+    while low > max(first - back, spec.frozen_blocks) and sequence[low - 1].end > floor:
         low -= 1
-        floor = min(floor, line[low].start)
-    while high < min(stop + ahead, size) and line[high].start < limit:
-        limit = max(limit, line[high].end)
+        floor = min(floor, sequence[low].start)
+    while high < min(stop + ahead, size) and sequence[high].start < limit:
+        limit = max(limit, sequence[high].end)
         high += 1
     if low:
-        floor = max(floor, line[low - 1].end)
+        floor = max(floor, sequence[low - 1].end)
     if high < size:
-        limit = min(limit, line[high].start)
-    return Reach(low, high, max(floor, machine.frozen_until), limit)
+        limit = min(limit, sequence[high].start)
+    return Reach(low, high, max(floor, spec.frozen_until), limit)
 
 
 @compiled
 def _continues(state: State, block: Block, following: Block) -> bool:
-    patterns, end = state.schedule.patterns, block.preferred_start + block.setup + block.minutes
+    """Return whether `following` has the same lanes as `block`, and would start by its end."""
+    patterns = state.schedule.patterns
+    end = block.preferred_start + block.setup + block.minutes
     same = patterns[block.pattern].hash == patterns[following.pattern].hash
     return same and following.preferred_start <= end
 
 
 @compiled
 def _make_room(state: State, extruder: int, size: int, floor: int, limit: int) -> None:
-    """Cut the blocks that lose least by it, until all fit. Then move them off the limit."""
-    window, over = state.scratch.window[:size], floor - limit
+    """Shorten the window's blocks until they fit between the times `floor` and `limit`.
+
+    The blocks that lose least by it are cut first. Preferred starts then move earlier, so that the
+    last block ends by the limit.
+    """
+    window = state.scratch.window[:size]
+    over = floor - limit
     for block in window:
         over += block.setup + block.minutes
     while over > 0:
@@ -176,15 +225,17 @@ def _make_room(state: State, extruder: int, size: int, floor: int, limit: int) -
                 cut = min(over, block.minutes - block.least) / 2
                 unmade = block.minutes if block.end == NONE else 0
                 loss = pattern_worth(state, extruder, block.pattern, day, unmade - cut)[1]
-                loss = loss + abs(loss) * uniform(state)
+                loss = loss + abs(loss) * draw_uniform(state)
                 if loss < least:
                     cheapest, least = place, loss
         if cheapest == NONE:
             break
         block = window[cheapest]
         minutes = max(block.minutes - over, block.least)
-        over, block.minutes, block.end = over - block.minutes + minutes, minutes, NONE
-    pushes = happens(state, tuning.EARLIER_PUSHES)
+        over = over - block.minutes + minutes
+        block.minutes = minutes
+        block.end = NONE
+    pushes = happens(state, PLACES.earlier_pushes)
     for place in range(size - 1, -1, -1):
         block = window[place]
         limit -= block.setup + block.minutes
@@ -195,18 +246,26 @@ def _make_room(state: State, extruder: int, size: int, floor: int, limit: int) -
 
 @compiled
 def _lay_next(state: State, extruder: int, laid: int, previous: int, reach: Reach) -> bool:
-    """The first block beyond the reach may need another set-up now, and so joins the window."""
-    machine, line = state.plant.machines[extruder], state.schedule.blocks[extruder]
-    place, block, free = reach.high, state.scratch.window[laid], reach.floor
+    """Add the first block beyond the reach to the window, and return whether it still fits.
+
+    It may need another set-up after the edit.
+    """
+    spec = state.plant.extruders[extruder]
+    sequence = state.schedule.blocks[extruder]
+    place = reach.high
+    block = state.scratch.window[laid]
+    free = reach.floor
     if laid:
-        previous, free = state.scratch.window[laid - 1].pattern, state.scratch.window[laid - 1].end
-    old, starts = line[place], state.plant.day_start[extruder]
+        previous = state.scratch.window[laid - 1].pattern
+        free = state.scratch.window[laid - 1].end
+    old = sequence[place]
+    starts = state.plant.day_start[extruder]
     copy_block(old, block)
     set_up(state, extruder, block, previous)
     if block.end != NONE:
         return True
     start = max(block.start + min(old.setup - block.setup, 0), free, starts[block.day])
-    limit = line[place + 1].start if place + 1 < state.schedule.sizes[extruder] else machine.end
-    if not machine.keeps_setup:
+    limit = sequence[place + 1].start if place + 1 < state.schedule.sizes[extruder] else spec.end
+    if not spec.keeps_setup:
         limit = min(limit, starts[day_at(state, extruder, old.end - 1) + 1])
     return lay(state, extruder, block, start, limit) > 0

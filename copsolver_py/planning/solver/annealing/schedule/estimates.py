@@ -1,6 +1,7 @@
 """Quick guesses at what more output would earn, for choosing lanes and lengths.
 
-Each gives a value and its slope. `ledger.gain` is slower and more exact, and has the last word.
+Each gives a value and its slope. `ledger.evaluate_move` is slower and more exact, and has the last
+word.
 """
 
 from copsolver_py.planning.solver.annealing.schedule.state import State
@@ -9,8 +10,12 @@ from copsolver_py.planning.solver.jit.compiled import compiled
 
 @compiled
 def overtime_cost(state: State, extruder: int, day: int, minutes: float) -> tuple[float, float]:
-    """What this much more of a day costs, if overtime is allowed."""
-    stiffness, ledger = state.plant.machines[extruder].overtime_stiffness, state.ledger
+    """Return the overtime penalty for using this many more minutes of a day, and its slope.
+
+    Both are 0 where no overtime is allowed.
+    """
+    stiffness = state.plant.extruders[extruder].overtime_stiffness
+    ledger = state.ledger
     if not stiffness:
         return 0.0, 0.0
     before = ledger.overtime_multipliers[extruder, day] + stiffness * ledger.overtime[extruder, day]
@@ -22,43 +27,48 @@ def overtime_cost(state: State, extruder: int, day: int, minutes: float) -> tupl
 def product_worth(
     state: State, extruder: int, product: int, day: int, grams: float
 ) -> tuple[float, float]:
-    """A product's value if that extruder made this much more of it that day."""
-    item, prices = state.plant.products[product], state.stores.price[day:]
-    levels, delays = state.ledger.levels[product, day:], state.plant.delay_cost[product, day:]
-    late, holding = item.backlog_cost + item.late_guess, item.holding_cost
+    """Estimate a product's value and its slope if this many more grams were made that day."""
+    item = state.plant.products[product]
+    prices = state.stores.price[day:]
+    net_stock = state.ledger.net_stock[product, day:]
+    delays = state.plant.delay_cost[product, day:]
+    late = item.backlog_cost + item.late_guess
+    holding = item.holding_cost
     slope = item.contribution - state.plant.gram_cost[extruder, product] - delays[0]
     for limit, last_day in enumerate(state.stores.resin_day):
         price = state.stores.resin_price[limit] * (day <= last_day)
         slope -= price * state.stores.resin_use[product, limit]
-    value, top = slope * grams, -1e300
-    room, overfull = item.factory_limit + item.outlet_room, 0.0
-    for later in range(len(levels)):
-        level = levels[later] + grams
+    value = slope * grams
+    top = -1e300
+    room = item.factory_limit + item.outlet_room
+    overfull = 0.0
+    for later in range(len(net_stock)):
+        net = net_stock[later] + grams
         keeping = holding + prices[later]
-        per_gram = (late + keeping) * (level < 0) - keeping
-        value, slope = value + per_gram * level, slope + per_gram
-        overfull += level > room
-    for later in range(len(levels) if item.safety_stock else 0):
-        level = levels[later] + grams
-        value += item.shortfall_cost * min(max(level, 0.0), item.safety_stock)
-        slope += item.shortfall_cost * (0 <= level < item.safety_stock)
-    if levels[-1] + grams < 0:
-        value, slope = value + delays[-1] * (levels[-1] + grams), slope + delays[-1]
-    unsold = levels[-1] + grams - item.target
+        per_gram = (late + keeping) * (net < 0) - keeping
+        value, slope = value + per_gram * net, slope + per_gram
+        overfull += net > room
+    for later in range(len(net_stock) if item.safety_stock else 0):
+        net = net_stock[later] + grams
+        value += item.shortfall_cost * min(max(net, 0.0), item.safety_stock)
+        slope += item.shortfall_cost * (0 <= net < item.safety_stock)
+    if net_stock[-1] + grams < 0:
+        value, slope = value + delays[-1] * (net_stock[-1] + grams), slope + delays[-1]
+    unsold = net_stock[-1] + grams - item.target
     if unsold > 0:
         value, slope = value - item.contribution * unsold, slope - item.contribution
     if overfull:
-        for level in levels:
-            top = max(top, level)
+        for net in net_stock:
+            top = max(top, net)
         cost = item.overflow_cost
         value, slope = value - cost * (top + grams - room), slope - cost
     if item.pools > 1:  # The dearest orders go short only when all cheaper ones have.
         extra = state.plant.pool_cost[item.first_pool] - item.backlog_cost
         cheaper = state.plant.pool_demand[item.first_pool + item.pools - 1, day:]
-        for later in range(len(levels)):
-            level = levels[later] + grams + cheaper[later]
-            per_gram = extra * (level < 0)
-            value, slope = value + per_gram * level, slope + per_gram
+        for later in range(len(net_stock)):
+            net = net_stock[later] + grams + cheaper[later]
+            per_gram = extra * (net < 0)
+            value, slope = value + per_gram * net, slope + per_gram
     return value, slope
 
 
@@ -66,14 +76,19 @@ def product_worth(
 def pattern_worth(
     state: State, extruder: int, pattern: int, day: int, minutes: float
 ) -> tuple[float, float]:
-    """The value of a pattern's products if it ran this much longer."""
-    lanes, count = state.schedule.lanes[pattern], state.schedule.patterns[pattern].lanes
+    """Estimate the value of a pattern's products, and its slope, if it ran this much longer."""
+    lanes = state.schedule.lanes[pattern]
+    count = state.schedule.patterns[pattern].lanes
     cost, minute_cost = overtime_cost(state, extruder, day, minutes)
-    value, slope, rate = -cost, -minute_cost, 0.0
+    value = -cost
+    slope = -minute_cost
+    rate = 0.0
     for lane in range(count):
         product = lanes[lane]
         rate += state.plant.rate[extruder, product]
         if lane + 1 == count or lanes[lane + 1] != product:
             own, own_slope = product_worth(state, extruder, product, day, rate * minutes)
-            value, slope, rate = value + own, slope + own_slope * rate, 0.0
+            value += own
+            slope += own_slope * rate
+            rate = 0.0
     return value, slope

@@ -5,7 +5,7 @@ ships what its stock has no room for. The shared stores are paid for by an augme
 """
 
 from copsolver_py.planning.formulation.arrays import Floats
-from copsolver_py.planning.solver.annealing import tuning
+from copsolver_py.planning.solver.annealing.parameters import PENALTIES
 from copsolver_py.planning.solver.annealing.schedule.estimates import overtime_cost
 from copsolver_py.planning.solver.annealing.schedule.records import Batch
 from copsolver_py.planning.solver.annealing.schedule.state import State
@@ -13,14 +13,19 @@ from copsolver_py.planning.solver.jit.compiled import compiled
 
 
 @compiled
-def produce(state: State, batch: Batch, sign: int) -> None:
-    """With a sign of -1, take it away again."""
-    extruder, day, minutes = batch.extruder, batch.day, sign * batch.minutes
-    ledger, totals, busy = state.ledger, state.ledger.totals[0], minutes + sign * batch.setup
+def book_batch(state: State, batch: Batch, sign: int) -> None:
+    """Add a batch's output, time and costs to the ledger, or with a `sign` of -1 take them away."""
+    extruder = batch.extruder
+    day = batch.day
+    minutes = sign * batch.minutes
+    ledger = state.ledger
+    totals = state.ledger.totals[0]
+    busy = minutes + sign * batch.setup
     totals.penalty += overtime_cost(state, extruder, day, float(busy))[0]
     ledger.overtime[extruder, day] += busy
     _charge_for_change(state, batch, minutes)
-    lanes, grams = state.schedule.lanes[batch.pattern], 0.0
+    lanes = state.schedule.lanes[batch.pattern]
+    grams = 0.0
     count = state.schedule.patterns[batch.pattern].lanes if minutes else 0
     for lane in range(count):
         product = lanes[lane]
@@ -29,20 +34,26 @@ def produce(state: State, batch: Batch, sign: int) -> None:
             continue
         cost = state.plant.gram_cost[extruder, product] + state.plant.delay_cost[product, day]
         totals.saving -= cost * grams
-        levels = ledger.levels[product, day:]
-        for later in range(len(levels)):
-            levels[later] += grams
-        account, grams = ledger.accounts[product], 0.0
+        net_stock = ledger.net_stock[product, day:]
+        for later in range(len(net_stock)):
+            net_stock[later] += grams
+        account = ledger.accounts[product]
+        grams = 0.0
         account.is_stale = True
         if not account.is_touched:
-            account.is_touched, ledger.touched[totals.touched] = True, product
+            account.is_touched = True
+            ledger.touched[totals.touched] = product
             totals.touched += 1
 
 
 @compiled
 def _charge_for_change(state: State, batch: Batch, minutes: int) -> None:
-    """Pay for leaving a batch of the previous plan, or be paid for coming back to it."""
-    ledger, slot = state.ledger, batch.extruder * state.ledger.levels.shape[1] + batch.day
+    """Charge for leaving a batch of the previous plan, or refund that on coming back to it.
+
+    `minutes` is the change in the batch's length.
+    """
+    ledger = state.ledger
+    slot = batch.extruder * state.ledger.net_stock.shape[1] + batch.day
     for issued in ledger.issued[ledger.issued_start[slot] : ledger.issued_start[slot + 1]]:
         if issued.hash == state.schedule.patterns[batch.pattern].hash:
             held = issued.held_minutes
@@ -53,21 +64,29 @@ def _charge_for_change(state: State, batch: Batch, minutes: int) -> None:
 
 
 @compiled
-def gain(state: State) -> float:
-    """What the move under way earns, penalties included."""
-    totals, stores, overload = state.ledger.totals[0], state.stores, state.stores.trial_overload
+def evaluate_move(state: State) -> float:
+    """Return what the move under way gains in penalised profit.
+
+    It values the products that have changed, and brings the stores' trial loads up to date.
+    """
+    totals = state.ledger.totals[0]
+    stores = state.stores
+    overload = state.stores.trial_overload
     earned = totals.saving - totals.penalty
     _copy(stores.overload, overload)
     for product in state.ledger.touched[: totals.touched]:
         account = state.ledger.accounts[product]
         if account.is_stale:
-            account.trial_value, account.is_stale = _value(state, product), False
+            account.trial_value = _evaluate_product(state, product)
+            account.is_stale = False
         earned += account.trial_value - account.value
         new, old = stores.trial_loads[product], stores.loads[product]
         for limit in range(len(overload)):
             overload[limit] += new[limit] - old[limit]
-    multipliers, before = stores.multipliers, stores.overload
-    stiffness, penalty = totals.store_stiffness, 0.0
+    multipliers = stores.multipliers
+    before = stores.overload
+    stiffness = totals.store_stiffness
+    penalty = 0.0
     for limit in range(len(overload)):
         price = max(multipliers[limit] + stiffness * overload[limit], 0.0)
         old_price = max(multipliers[limit] + stiffness * before[limit], 0.0)
@@ -76,9 +95,13 @@ def gain(state: State) -> float:
 
 
 @compiled
-def close_books(state: State, keep: bool) -> None:
-    """End the move. To `keep` it, `gain` must be up to date."""
-    totals, stores = state.ledger.totals[0], state.stores
+def end_move(state: State, keep: bool) -> None:
+    """End the move under way, and make its trial values final if it is kept.
+
+    To `keep` it, `evaluate_move` must have run since its last change.
+    """
+    totals = state.ledger.totals[0]
+    stores = state.stores
     for product in state.ledger.touched[: totals.touched]:
         account = state.ledger.accounts[product]
         account.is_touched = False
@@ -89,24 +112,29 @@ def close_books(state: State, keep: bool) -> None:
     if keep:
         totals.profit += totals.saving
         _copy(stores.trial_overload, stores.overload)
-    totals.touched, totals.saving, totals.penalty = 0, 0.0, 0.0
+    totals.touched = 0
+    totals.saving = 0.0
+    totals.penalty = 0.0
 
 
 @compiled
 def learn_prices(state: State) -> None:
     """Raise the price of a store, resin or day that is overdrawn, and lower that of the others."""
-    ledger, stores, days = state.ledger, state.stores, len(state.stores.price)
-    for extruder, machine in enumerate(state.plant.machines):
+    ledger = state.ledger
+    stores = state.stores
+    days = len(state.stores.price)
+    for extruder, spec in enumerate(state.plant.extruders):
         prices = ledger.overtime_multipliers[extruder]
-        for day in range(days if machine.overtime_stiffness else 0):
-            push = machine.overtime_stiffness * ledger.overtime[extruder, day]
-            prices[day] = max(prices[day] + tuning.OVERTIME_LEARNING * push, 0.0)
+        for day in range(days if spec.overtime_stiffness else 0):
+            push = spec.overtime_stiffness * ledger.overtime[extruder, day]
+            prices[day] = max(prices[day] + PENALTIES.overtime_learning * push, 0.0)
     for day in range(days):
         stores.price[day] = 0
-    prices, first_resin = stores.multipliers, len(stores.multipliers) - len(stores.resin_day)
+    prices = stores.multipliers
+    first_resin = len(stores.multipliers) - len(stores.resin_day)
     for limit in range(len(prices)):
         push = ledger.totals[0].store_stiffness * stores.overload[limit]
-        prices[limit] = max(prices[limit] + tuning.STORE_LEARNING * push, 0.0)
+        prices[limit] = max(prices[limit] + PENALTIES.store_learning * push, 0.0)
         if limit >= first_resin:
             stores.resin_price[limit - first_resin] = max(prices[limit] + push, 0.0)
         elif limit < first_resin - stores.room_elsewhere.shape[1]:
@@ -114,66 +142,78 @@ def learn_prices(state: State) -> None:
 
 
 @compiled
-def _value(state: State, product: int) -> float:
-    """It also sets the product's trial loads."""
-    item, levels = state.plant.products[product], state.ledger.levels[product]
-    value, loads = item.contribution * levels[-1], state.stores.trial_loads[product]
+def _evaluate_product(state: State, product: int) -> float:
+    """Return what a product earns with its present net stock, and set its trial loads."""
+    item = state.plant.products[product]
+    net_stock = state.ledger.net_stock[product]
+    value = item.contribution * net_stock[-1]
+    loads = state.stores.trial_loads[product]
     first_resin = len(loads) - len(state.stores.resin_day)
     for limit, day in enumerate(state.stores.resin_day):
-        loads[first_resin + limit] = state.stores.resin_use[product, limit] * levels[day]
+        loads[first_resin + limit] = state.stores.resin_use[product, limit] * net_stock[day]
     if item.outlet_room > 0 or state.stores.room_elsewhere.shape[1] > 1:
-        levels = state.scratch.days[0]
-        _ship(state, product, levels)
+        net_stock = state.scratch.days[0]
+        _ship(state, product, net_stock)
     elif first_resin:
-        for day in range(len(levels)):
-            loads[day] = max(levels[day], 0.0)
-    late, holding, top, bottom = item.backlog_cost, item.holding_cost, 0.0, 0.0
-    for day in range(len(levels)):
-        level = levels[day]
-        value -= max(holding * level, -late * level)
-        top, bottom = max(top, level), min(bottom, level)
-    for day in range(len(levels) if item.safety_stock else 0):
-        value -= item.shortfall_cost * max(item.safety_stock - max(levels[day], 0.0), 0.0)
-    value -= item.contribution * max(levels[-1] - item.target, 0.0)
+        for day in range(len(net_stock)):
+            loads[day] = max(net_stock[day], 0.0)
+    late = item.backlog_cost
+    holding = item.holding_cost
+    top = 0.0
+    bottom = 0.0
+    for day in range(len(net_stock)):
+        net = net_stock[day]
+        value -= max(holding * net, -late * net)
+        top, bottom = max(top, net), min(bottom, net)
+    for day in range(len(net_stock) if item.safety_stock else 0):
+        value -= item.shortfall_cost * max(item.safety_stock - max(net_stock[day], 0.0), 0.0)
+    value -= item.contribution * max(net_stock[-1] - item.target, 0.0)
     value -= item.overflow_cost * max(top - item.factory_limit - 1e-6, 0.0)
     if item.pools and bottom < -1e-6:
-        value += state.plant.delay_cost[product, -1] * min(levels[-1], 0.0)
+        value += state.plant.delay_cost[product, -1] * min(net_stock[-1], 0.0)
         if item.pools > 1:
-            reserved, days = state.scratch.days[3], len(levels)
-            value -= _cost_of_priority(state, product, levels, reserved)
+            reserved = state.scratch.days[3]
+            days = len(net_stock)
+            value -= _evaluate_priorities(state, product, net_stock, reserved)
             for group in range(state.stores.room_elsewhere.shape[1] if first_resin else 0):
                 for day in range(days):
                     loads[group * days + day] += reserved[day]
         else:
-            value -= _late_costs(state, item.first_pool, levels)
+            value -= _late_costs(state, item.first_pool, net_stock)
     return float(value)
 
 
 @compiled
 def _ship(state: State, product: int, kept: Floats) -> None:
-    """Set `kept` to the levels less what has gone to the outlets, and the product's trial loads.
+    """Ship a product to the outlets: set `kept` to the net stock that stays, and its trial loads.
 
     As in the batch time problem, a group of stores must hold all that has no other place.
     """
-    item, levels = state.plant.products[product], state.ledger.levels[product]
-    loads, elsewhere = state.stores.trial_loads[product], state.stores.room_elsewhere[product]
-    days, groups, room = len(levels), len(elsewhere), item.outlet_room
+    item = state.plant.products[product]
+    net_stock = state.ledger.net_stock[product]
+    loads = state.stores.trial_loads[product]
+    elsewhere = state.stores.room_elsewhere[product]
+    days = len(net_stock)
+    groups = len(elsewhere)
+    room = item.outlet_room
     # Until a day is worked out, `kept` holds its spare stock: what no later day will want.
-    spare, peak = 1e300, 0.0
+    spare = 1e300
+    peak = 0.0
     for day in range(days - 1, -1, -1):
-        spare = kept[day] = max(min(spare, levels[day] - item.safety_stock), 0.0)
-        peak = max(peak, levels[day])
-    unsold = levels[-1] - item.target
+        spare = kept[day] = max(min(spare, net_stock[day] - item.safety_stock), 0.0)
+        peak = max(peak, net_stock[day])
+    unsold = net_stock[-1] - item.target
     must_go = min(max(peak - item.factory_limit, unsold, 0.0), room)  # By the last day.
     may_go_early = max(item.sure_outlet_room, min(unsold, room))  # To save on holding.
     pushed_out = 0.0  # So far, by its own limit in the factory.
     for day in range(days):
-        level, spare = levels[day], kept[day]
-        pushed_out = min(max(pushed_out, level - item.factory_limit), room)
-        kept[day] = level - max(pushed_out, min(spare, may_go_early))
+        net = net_stock[day]
+        spare = kept[day]
+        pushed_out = min(max(pushed_out, net - item.factory_limit), room)
+        kept[day] = net - max(pushed_out, min(spare, may_go_early))
         could_be_gone = max(pushed_out, spare)
         # What must go later, and cannot go yet, takes the outlets' room all the same.
-        needs_a_place = max(level, pushed_out) + max(must_go - could_be_gone, 0.0)
+        needs_a_place = max(net, pushed_out) + max(must_go - could_be_gone, 0.0)
         for group in range(groups):
             outside = min(elsewhere[group], max(could_be_gone, must_go))
             loads[group * days + day] = needs_a_place - outside
@@ -182,23 +222,30 @@ def _ship(state: State, product: int, kept: Floats) -> None:
 
 
 @compiled
-def _cost_of_priority(state: State, product: int, levels: Floats, reserved: Floats) -> float:
-    """What the backlog costs beyond its cheapest rate, if each pool may reserve all it needs.
+def _evaluate_priorities(state: State, product: int, net_stock: Floats, reserved: Floats) -> float:
+    """Return what a product's backlog costs beyond its cheapest rate, if dearer pools go first.
 
-    It sets `reserved` to the stock that is kept back meanwhile, which the levels do not show.
+    Each pool may reserve all that it needs, and the late costs of its lines count too. `reserved`
+    is set to the stock that is kept back meanwhile, which the net stock does not show.
     """
-    plant, item, free = state.plant, state.plant.products[product], state.scratch.days[1]
-    pools, cost = range(item.first_pool, item.first_pool + item.pools), 0.0
+    plant = state.plant
+    item = state.plant.products[product]
+    free = state.scratch.days[1]
+    pools = range(item.first_pool, item.first_pool + item.pools)
+    cost = 0.0
     own = state.scratch.days[2]
-    for day in range(len(levels)):
-        free[day], reserved[day] = levels[day], min(levels[day], 0.0)
+    for day in range(len(net_stock)):
+        free[day] = net_stock[day]
+        reserved[day] = min(net_stock[day], 0.0)
         cost += item.backlog_cost * reserved[day]
     for pool in pools:
-        for day in range(len(levels)):
+        for day in range(len(net_stock)):
             free[day] += plant.pool_demand[pool, day]
     for pool in pools:
-        spare, short, demand = 1e300, 0.0, plant.pool_demand[pool]
-        for day in range(len(levels) - 1, -1, -1):
+        spare = 1e300
+        short = 0.0
+        demand = plant.pool_demand[pool]
+        for day in range(len(net_stock) - 1, -1, -1):
             left = own[day] = free[day] - demand[day]
             short += max(-left, 0.0)
             reserved[day] += max(-left, 0.0)
@@ -208,12 +255,18 @@ def _cost_of_priority(state: State, product: int, levels: Floats, reserved: Floa
 
 
 @compiled
-def _late_costs(state: State, pool: int, levels: Floats) -> float:
-    """Of a pool's lines, if it has this stock less backlog. Each is complete after the last."""
-    plant, demand, day, cost = state.plant, state.plant.pool_demand[pool], 0, 0.0
+def _late_costs(state: State, pool: int, net_stock: Floats) -> float:
+    """Return the late costs of a pool's lines, given the pool's net stock by day.
+
+    The lines are completed in their order of service.
+    """
+    plant = state.plant
+    demand = state.plant.pool_demand[pool]
+    day = 0
+    cost = 0.0
     for line in plant.lines[plant.line_start[pool] : plant.line_start[pool + 1]]:
         day = max(day, line.due)
-        while day < len(levels) and demand[day] + levels[day] < line.need:
+        while day < len(net_stock) and demand[day] + net_stock[day] < line.need:
             day += 1
         cost += line.late_cost * (day - line.due) + line.promise_cost * (day > line.due)
     return cost

@@ -15,42 +15,46 @@ from typing import Any, Protocol, TypeVar, overload
 import numpy as np
 
 NONE = -1
-"""In place of an index or a time."""
+"""Stands for a missing index or time."""
 
 _Record = TypeVar("_Record")
 
 
-class Machine:
+class ExtruderSpec:
+    """What the search knows of one extruder."""
+
     width: int  # In the plant's steps of width.
     shortest: int  # The minutes of its shortest batch.
-    longest: int  # And of its longest within a day.
-    shortest_run: int  # Of any pattern, over however many days; 0 if no run has a minimum.
-    same_day_lot: int  # A run whose minimum is no longer than this reaches it on its first day.
-    setup_minutes: int  # Without changeovers.
-    setup_cost: float  # Likewise.
-    cost_per_minute: float  # While it runs.
+    longest: int  # The minutes of its longest batch within a day.
+    shortest_run: int  # The least minutes of any run, over all its days; 0 if none has a minimum.
+    same_day_run: int  # A run whose minimum is no longer than this reaches it on its first day.
+    setup_minutes: int  # The minutes of a set-up, without changeovers.
+    setup_cost: float  # The cost of a set-up, without changeovers.
+    cost_per_minute: float  # The cost of a minute of running.
     keeps_setup: bool  # Whether the same lanes need no second set-up.
-    slits: bool  # If not, a pattern has one lane.
-    restart_cost: float  # For a stop in mid-run that nothing forced.
-    table: int  # Its changeover table.
+    slits: bool  # Whether it can run several lanes. If not, a pattern has one.
+    restart_cost: float  # The cost of a stop in mid-run that nothing forced.
+    table: int  # The number of its changeover table.
     loaded: int  # The pattern that it starts with, or NONE.
-    end: int  # Of its timeline.
+    end: int  # The time at which its timeline ends.
     frozen_blocks: int  # So many of its first blocks stay as they are.
-    frozen_until: int  # And no other starts before this time.
+    frozen_until: int  # No other block starts before this time.
     minute_value: float  # What a minute might earn if it were free.
     overtime_stiffness: float  # How fast a day's price rises with overtime; 0 if none is allowed.
     cross_days: float  # The probability that an edit may push blocks into another day.
 
 
 class Product:
-    width: int  # Of one lane.
+    """What the search knows of one product."""
+
+    width: int  # The width of one lane.
     film: int  # Its material, colour and thickness, as one number.
     hash: int  # Random, so that the sum over lanes tells patterns apart.
     first_pool: int  # A pool is its demand at one backlog cost. The dearest comes first.
-    pools: int  # How many it has.
-    contribution: float  # By the gram, as are the two costs.
-    holding_cost: float  # For a day.
-    backlog_cost: float  # That of its cheapest pool.
+    pools: int  # How many pools it has.
+    contribution: float  # What a gram earns.
+    holding_cost: float  # For a gram and a day in stock.
+    backlog_cost: float  # For a gram and a day late, in its cheapest pool.
     late_guess: float  # Its lines' late costs, spread over their grams.
     safety_stock: float  # What should be in stock on every day.
     shortfall_cost: float  # For a gram and a day below that.
@@ -61,81 +65,88 @@ class Product:
     sure_outlet_room: float  # What it can count on there if all products want theirs.
 
 
-class Line:
-    """One of an order, whose lateness costs something however little is missing."""
+class OrderLine:
+    """A line of an order, whose lateness costs something however little is missing."""
 
-    due: int  # A day.
+    due: int  # The day on which it is due.
     need: float  # What its pool must have delivered for it to be complete.
     late_cost: float  # For each day late.
-    promise_cost: float  # For the first of them, besides.
+    promise_cost: float  # Paid once besides, if it is late at all.
 
 
 class Account:
     """What one product earns."""
 
-    value: float  # Before the move under way.
-    trial_value: float  # With it.
+    value: float  # Its value before the move under way.
+    trial_value: float  # Its value with that move.
     is_touched: bool  # Whether the move has changed its output.
     is_stale: bool  # Whether `trial_value` is older than that change.
 
 
 class Pattern:
-    lanes: int  # How many. `Schedule.lanes` has their products.
-    film: int  # Of all its lanes.
-    width: int  # Of all its lanes.
+    """The lanes that an extruder runs side by side."""
+
+    lanes: int  # How many lanes it has. `Schedule.lanes` has their products.
+    film: int  # The film that all its lanes share.
+    width: int  # The width of all its lanes together.
     hash: int  # The sum of its products' hashes.
 
 
 class Block:
+    """A stretch of an extruder's timeline in which one pattern is set up and runs."""
+
     pattern: int  # What it makes.
     previous: int  # The pattern after which its set-up was worked out.
     start: int  # When its set-up begins.
-    end: int  # NONE while it has yet to be laid on the timeline.
+    end: int  # When it stops running; NONE while it has yet to be laid on the timeline.
     preferred_start: int  # Where it would start if there were room.
-    day: int  # Of its start.
-    minutes: int  # Of running.
+    day: int  # The day on which it starts.
+    minutes: int  # How long it runs, without set-ups.
     setup: int  # The minutes of its first set-up, with changeovers; NONE until worked out.
-    setup_cost: float  # Likewise.
-    first_batch: int  # The least minutes of that, if more than any batch's.
+    setup_cost: float  # The cost of that set-up, with changeovers.
+    first_batch: int  # The least minutes of its first batch, if that is more than any batch's.
     least: int  # While it is in the window: the minutes below which it may not be cut.
-    cost: float  # Of all its set-ups, and of its extruder's minutes.
+    cost: float  # The cost of all its set-ups, and of its extruder's minutes.
 
 
 class Batch:
-    """In the journal it is a change to a batch, whose minutes may be negative."""
+    """One pattern's work on one extruder and day.
+
+    In the journal it is a change to a batch, whose minutes may be negative.
+    """
 
     extruder: int  # Where it runs.
     pattern: int  # What it makes.
-    day: int  # When.
-    minutes: int  # Of running.
-    setup: int  # In minutes.
+    day: int  # When it runs.
+    minutes: int  # How long it runs, without its set-up.
+    setup: int  # The minutes of its set-up.
 
 
 class IssuedBatch:
     """A batch of the previous plan, on a known extruder and day."""
 
-    hash: int  # Of its pattern.
+    hash: int  # The hash of its pattern.
     held_minutes: int  # The length that it must keep, or 0 if any will do.
     minutes: int  # Its length in this schedule.
     change_cost: float  # Paid while it is not kept.
-    turn: int  # Its place in its day; NONE if its pattern had several.
-    turn_cost: float  # For running out of that turn.
+    turn: int  # Its place in its day's order; NONE if its pattern ran several times that day.
+    turn_cost: float  # Paid if it runs out of that turn.
 
 
 class Edit:
-    """Some neighbouring blocks were replaced by others."""
+    """The journal's note that some neighbouring blocks were replaced by others."""
 
-    extruder: int  # Whose blocks.
-    time: int  # About where.
-    first: int  # The place of the first.
-    added: int  # How many came.
-    removed: int  # How many went. `Journal.removed` has them.
+    extruder: int  # The extruder that has the blocks.
+    time: int  # About where they are on its timeline.
+    first: int  # The place of the first of them.
+    added: int  # How many blocks came.
+    removed: int  # How many blocks went. `Journal.removed` has them.
 
 
 class Offer:
-    """One more lane for a pattern."""
+    """A lane that could be added to the pattern that is being filled."""
 
-    product: int  # Of the lane.
+    product: int  # What the lane would make.
     gain: float  # What it would earn.
     taken: int  # A bit for each trial filling that has it.
 
@@ -143,15 +154,17 @@ class Offer:
 class Sighting:
     """Where a block was when the directory was last written."""
 
-    extruder: int  # Whose block.
-    time: int  # Its middle.
-    day: int  # Its first.
+    extruder: int  # The extruder that had the block.
+    time: int  # The middle of the block, on that timeline.
+    day: int  # The block's first day.
 
 
 class Totals:
-    profit: float  # Of the schedule before the move under way, with no penalties.
+    """The sums of money for the whole schedule and for the move under way."""
+
+    profit: float  # What the schedule earns before the move under way, with no penalties.
     saving: float  # What the move saves on set-ups, running, restarts and batches out of turn.
-    penalty: float  # What it pays for overtime, and for changing the previous plan.
+    penalty: float  # What the move pays for overtime, and for changing the previous plan.
     store_stiffness: float  # How fast a shared store's price rises with each gram too much.
     short_run_cost: float  # For a run below its least length: more than any move gains.
     threshold: float  # The least that the move under way must gain to be kept.
@@ -163,16 +176,16 @@ class Tally:
 
     tries: int  # How often it was drawn.
     changes: int  # How often it came to an edit.
-    kept: int  # How often that was kept.
-    gains: int  # And how often it then earned more than before.
+    kept: int  # How often that edit was kept.
+    gains: int  # How often the schedule then earned more than before.
 
 
 Tallies = Counter[tuple[str, str]]
-"""For Python: by the name of a move, and a field of `Tally`."""
+"""The tallies as Python sees them: counts by a move's name and a field of `Tally`."""
 
 
 class Counts:
-    """How much of each list is in use."""
+    """How much of each preallocated list is in use."""
 
     batches: int  # Of `Journal.batches`.
     edits: int  # Of `Journal.edits`.
@@ -183,6 +196,8 @@ class Counts:
 
 
 class Records(Protocol[_Record]):
+    """The type of a one-dimensional array of records."""
+
     @overload
     def __getitem__(self, index: int, /) -> _Record: ...
     @overload
@@ -193,6 +208,8 @@ class Records(Protocol[_Record]):
 
 
 class RecordRows(Protocol[_Record]):
+    """The type of a two-dimensional array of records."""
+
     @overload
     def __getitem__(self, index: int | tuple[int, slice], /) -> Records[_Record]: ...
     @overload
@@ -200,10 +217,12 @@ class RecordRows(Protocol[_Record]):
 
 
 def zeros(record: type, *shape: int) -> Any:
-    fields = [(name, np.int64 if of is int else of) for name, of in record.__annotations__.items()]
+    """Allocate an array of zeroed NumPy records, with the fields that `record` declares."""
+    declared = record.__annotations__.items()
+    fields = [(name, np.int64 if kind is int else kind) for name, kind in declared]
     return np.zeros(shape, np.dtype(fields, align=True)).view(np.recarray)
 
 
 def columns(records: Records[Any] | RecordRows[Any]) -> Any:
-    """For Python, which reads and writes a field of all records at once."""
+    """Return the same array untyped, so that Python may use a field of all its records at once."""
     return records

@@ -7,6 +7,7 @@ from copsolver_py.planning.solver.jit.compiled import compiled
 
 @compiled
 def day_at(state: State, extruder: int, time: int) -> int:
+    """Return the day in which a time on the extruder's timeline falls."""
     starts = state.plant.day_start[extruder]
     low, high = 0, len(starts) - 2
     while low < high:
@@ -20,17 +21,19 @@ def day_at(state: State, extruder: int, time: int) -> int:
 
 @compiled
 def main_day(state: State, extruder: int, block: Block) -> int:
-    """The day on which most of it is made."""
+    """Return the day on which most of a block's output is made."""
     return day_at(state, extruder, block.end - (block.minutes + 1) // 2)
 
 
 @compiled
 def block_at(state: State, extruder: int, time: int) -> int:
-    """The place of the first block that ends after this time, or else the number of blocks."""
-    line, low, high = state.schedule.blocks[extruder], 0, state.schedule.sizes[extruder]
+    """Return the place of the first block that ends after this time, or else the block count."""
+    sequence = state.schedule.blocks[extruder]
+    low = 0
+    high = state.schedule.sizes[extruder]
     while low < high:
         middle = (low + high) >> 1
-        if line[middle].end > time:
+        if sequence[middle].end > time:
             high = middle
         else:
             low = middle + 1
@@ -39,70 +42,93 @@ def block_at(state: State, extruder: int, time: int) -> int:
 
 @compiled
 def setup_between(state: State, extruder: int, previous: int, pattern: int) -> tuple[int, float]:
-    """Its minutes and its cost, with changeovers. `previous` may be NONE."""
-    plant, machine = state.plant, state.plant.machines[extruder]
-    minutes, cost = machine.setup_minutes, machine.setup_cost
+    """Return the minutes and the cost of setting `pattern` up after `previous`, with changeovers.
+
+    `previous` may be NONE.
+    """
+    plant = state.plant
+    spec = state.plant.extruders[extruder]
+    minutes, cost = spec.setup_minutes, spec.setup_cost
     if previous != NONE:
         old, new = state.schedule.patterns[previous], state.schedule.patterns[pattern]
-        if machine.keeps_setup and old.hash == new.hash:
+        if spec.keeps_setup and old.hash == new.hash:
             return 0, 0.0
         for key in range(plant.film_values.shape[1] if old.film != new.film else 0):
             if plant.film_values[old.film, key] != plant.film_values[new.film, key]:
                 before, after = plant.film_places[old.film, key], plant.film_places[new.film, key]
-                minutes += plant.changeover_minutes[machine.table, key, before, after]
-                cost += plant.changeover_cost[machine.table, key, before, after]
+                minutes += plant.changeover_minutes[spec.table, key, before, after]
+                cost += plant.changeover_cost[spec.table, key, before, after]
     return minutes, cost
 
 
 @compiled
 def set_up(state: State, extruder: int, block: Block, previous: int) -> None:
-    """Give the block the set-up that it needs after this pattern."""
+    """Give the block the set-up that it needs after the pattern `previous`.
+
+    If that changes its set-up, the block must be laid again.
+    """
     if block.previous == previous and block.setup != NONE:
         return
     minutes, cost = setup_between(state, extruder, previous, block.pattern)
     if minutes != block.setup or cost != block.setup_cost:
-        block.setup, block.setup_cost, block.end = minutes, cost, NONE
+        block.setup = minutes
+        block.setup_cost = cost
+        block.end = NONE
     block.previous = previous
 
 
 @compiled
 def lay(state: State, extruder: int, block: Block, start: int, limit: int) -> int:
-    """Run for the block's minutes, or as many as fit before `limit`. Returns how many batches.
+    """Lay a block on the timeline from `start`, and return how many batches it becomes.
 
-    Those are written after the last of the journal's batches, and not counted there.
+    The block runs for its minutes, or as many as fit before `limit`, and gets its times and its
+    cost. Its batches are written after the last of the journal's, and not counted there.
     """
-    machine, starts = state.plant.machines[extruder], state.plant.day_start[extruder]
-    batches, first = state.journal.batches, state.journal.counts[0].batches
-    shortest, setup, day = machine.shortest, block.setup, day_at(state, extruder, start)
-    wanted, made, count = max(block.minutes, shortest), 0, 0
+    spec = state.plant.extruders[extruder]
+    starts = state.plant.day_start[extruder]
+    batches = state.journal.batches
+    first = state.journal.counts[0].batches
+    shortest = spec.shortest
+    setup = block.setup
+    day = day_at(state, extruder, start)
+    wanted = max(block.minutes, shortest)
+    made = 0
+    count = 0
     while made < wanted and start < limit:
         close = min(starts[day + 1], limit)
         room = close - start - setup
         if room >= max(shortest, 0 if count else block.first_batch):
-            run = min(room, wanted - made)
-            if run < shortest:  # The last batch is too short, unless the one before gives way.
+            minutes = min(room, wanted - made)
+            if minutes < shortest:  # The last batch is too short, unless the one before gives way.
                 before = batches[first + count - 1]
-                if before.minutes + run < 2 * shortest:
+                if before.minutes + minutes < 2 * shortest:
                     break
-                before.minutes -= shortest - run
-                made, run = made - (shortest - run), shortest
+                before.minutes -= shortest - minutes
+                made -= shortest - minutes
+                minutes = shortest
             if not count:
                 block.start, block.day = start, day
             batch = batches[first + count]
-            batch.extruder, batch.pattern = extruder, block.pattern
-            batch.day, batch.minutes, batch.setup = day, run, setup
-            block.end, made, count = start + setup + run, made + run, count + 1
-            setup = 0 if machine.keeps_setup else machine.setup_minutes
-        start, day = close, day + 1
-    later_setups = 0.0 if machine.keeps_setup else (count - 1) * machine.setup_cost
+            batch.extruder = extruder
+            batch.pattern = block.pattern
+            batch.day = day
+            batch.minutes = minutes
+            batch.setup = setup
+            block.end = start + setup + minutes
+            made += minutes
+            count += 1
+            setup = 0 if spec.keeps_setup else spec.setup_minutes
+        start = close
+        day += 1
+    later_setups = 0.0 if spec.keeps_setup else (count - 1) * spec.setup_cost
     block.minutes = made
-    block.cost = block.setup_cost + later_setups + made * machine.cost_per_minute
+    block.cost = block.setup_cost + later_setups + made * spec.cost_per_minute
     return count
 
 
 @compiled
 def copy_block(source: Block, target: Block) -> None:
-    """The copy prefers to start where the source does."""
+    """Copy one block's record into another, which then prefers to start where the source does."""
     target.pattern, target.previous = source.pattern, source.previous
     target.start, target.preferred_start, target.end = source.start, source.start, source.end
     target.day, target.minutes, target.setup = source.day, source.minutes, source.setup
