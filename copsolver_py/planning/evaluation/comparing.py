@@ -3,43 +3,54 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import astuple
+from itertools import chain
 from math import isclose
 
-from copsolver_py.planning.formulation.batches import overtaking
+from copsolver_py.planning.formulation.batches import find_overtaking
 from copsolver_py.planning.model.issued import Issued
 from copsolver_py.planning.model.result import Batch, Changes, Plan, ProfitParts
 
 
-def changes(
+def find_changes(
     old: Sequence[Batch], before: Plan, after: Plan, issued: Issued | None, *, fits: bool
 ) -> Changes:
-    """`before` is the plan of those `old` batches that the plant can put a figure on.
+    """List what differs between the `old` batches and the plan `after`, and what that earns.
 
-    A batch is the same one if it has the same extruder, day and lanes.
+    `before` is the plan of those `old` batches that the plant can put a figure on, and `fits` says
+    whether they all still keep the rules. A batch is the same one if it has the same extruder, day
+    and lanes.
     """
     unmatched = defaultdict(list)
     for batch in old:
-        unmatched[_key(batch)].append(batch)
+        unmatched[_identity(batch)].append(batch)
     different = []
     for batch in after.batches:
-        twin = next((b for b in unmatched[_key(batch)] if b.minutes == batch.minutes), None)
+        candidates = unmatched[_identity(batch)]
+        twin = next((other for other in candidates if other.minutes == batch.minutes), None)
         if twin is None:
             different.append(batch)
         else:
-            unmatched[_key(batch)].remove(twin)
+            candidates.remove(twin)
     added, resized = [], []
     for batch in different:
-        if unmatched[_key(batch)]:
-            resized.append((unmatched[_key(batch)].pop(0), batch))
+        if candidates := unmatched[_identity(batch)]:
+            resized.append((candidates.pop(0), batch))
         else:
             added.append(batch)
-    removed = sorted((b for batches in unmatched.values() for b in batches), key=lambda b: b.day)
+    removed = sorted(chain.from_iterable(unmatched.values()), key=lambda batch: batch.day)
+    overtaking = find_overtaking(
+        [_identity(batch) for batch in before.batches],
+        [_identity(batch) for batch in after.batches],
+    )
     orders = list(zip(before.orders, after.orders, strict=True))
-    differences = zip(astuple(before.parts), astuple(after.parts), strict=True)
-    was = issued.profit if issued else None
+    parts = zip(astuple(before.parts), astuple(after.parts), strict=True)
+    issued_profit = issued.profit if issued else None
+    is_priced_alike = issued_profit is None or isclose(
+        issued_profit, before.profit, rel_tol=1e-6, abs_tol=0.01
+    )
     return Changes(
         profit=round(after.profit - before.profit, 9) + 0.0,
-        parts=ProfitParts(*(round(new - part, 9) + 0.0 for part, new in differences)),
+        parts=ProfitParts(*(round(new - was, 9) + 0.0 for was, new in parts)),
         unchanged=len(after.batches) - len(different),
         added=tuple(added),
         removed=tuple(removed),
@@ -47,15 +58,12 @@ def changes(
         late=tuple(new for was, new in orders if new.reason and not was.reason),
         on_time=tuple(new for was, new in orders if was.reason and not new.reason),
         previous_fits=fits,
-        reordered=tuple(
-            after.batches[place]
-            for place in overtaking([*map(_key, before.batches)], [*map(_key, after.batches)])
-        ),
+        reordered=tuple(after.batches[place] for place in overtaking),
         orders=tuple(issued.changes(after)) if issued else None,
-        comparable=fits
-        and (was is None or isclose(was, before.profit, rel_tol=1e-6, abs_tol=0.01)),
+        comparable=fits and is_priced_alike,
     )
 
 
-def _key(batch: Batch) -> tuple[str, int, tuple[str, ...]]:
+def _identity(batch: Batch) -> tuple[str, int, tuple[str, ...]]:
+    """Return what makes a batch the same one in two plans: its extruder, day and lanes."""
     return batch.extruder, batch.day, tuple(sorted(batch.products))

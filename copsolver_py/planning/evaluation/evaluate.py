@@ -6,7 +6,7 @@ from dataclasses import replace
 from copsolver_py.errors import InputError, Warn, warn_caller
 from copsolver_py.planning.audit import audit_plan
 from copsolver_py.planning.audit.batches import BatchAudit, foreign_batches
-from copsolver_py.planning.evaluation.comparing import changes
+from copsolver_py.planning.evaluation.comparing import find_changes
 from copsolver_py.planning.evaluation.deliveries import best_deliveries
 from copsolver_py.planning.evaluation.quick_bound import quick_bound
 from copsolver_py.planning.evaluation.safety_nets import least_standing
@@ -20,10 +20,14 @@ from copsolver_py.planning.rules.timetable import timetable
 from copsolver_py.violation import Violation
 
 STORES = ("factory_limit", "factory_total", "resin")
+"""The rules that limit the stock and the resin, by their names in the audit."""
 
 
 class InvalidPlan(InputError):
-    """Batches that break the rules. Each of `violations` names its batch's row, if it has one."""
+    """The error for given batches that break the rules.
+
+    Each of `violations` names its batch's row, if it has one.
+    """
 
     def __init__(self, violations: Sequence[Violation]) -> None:
         super().__init__("; ".join(violation.message for violation in violations))
@@ -33,7 +37,7 @@ class InvalidPlan(InputError):
 def evaluate(
     plant: Plant, batches: Iterable[Batch], *, against: Iterable[Batch] | Plan | None = None
 ) -> Plan:
-    """The plan of these batches, with the best deliveries and a bound that is quick to compute.
+    """Return the plan of these batches, with the best deliveries and a quickly computed bound.
 
     Within a day, an extruder's batches run in the order given. If they break a rule, it raises
     `InvalidPlan`. With `against`, the plan's `changes` say how it differs from that plan, or
@@ -50,6 +54,7 @@ def check_problem(problem: Problem, warn: Warn) -> Plan:
     plan, violations = appraise(arrays, problem.given)
     if violations:
         raise InvalidPlan(violations)
+    # Called only to warn if the plan refutes the bound.
     least_standing(arrays, plan.profit, [quick_bound(arrays)], warn)
     plan = explained(problem.floor, replace(plan, past=problem.past))
     if problem.previous is None:
@@ -60,24 +65,33 @@ def check_problem(problem: Problem, warn: Warn) -> Plan:
 def compare(arrays: PlantArrays, previous: Earlier, plan: Plan) -> Changes:
     """Find how a plan differs from the previous one, whose batches are priced as of today."""
     before, violations = appraise(arrays, previous.batches)
-    return changes(previous.batches, before, plan, previous.issued, fits=not violations)
+    return find_changes(previous.batches, before, plan, previous.issued, fits=not violations)
 
 
 def appraise(arrays: PlantArrays, batches: Sequence[Batch]) -> tuple[Plan, list[Violation]]:
-    """The plan as if all of its batches that the plant knows could run, and the rules broken."""
+    """Price batches even if they break rules, and return their plan and the violations.
+
+    Batches that the plant does not know are left out. All others are priced as if they could run.
+    """
     plant = arrays.plant
     foreign = list(foreign_batches(plant, batches))
     left_out = {violation.index for violation in foreign}
-    timed = timetable(arrays.floor, (b for place, b in enumerate(batches) if place not in left_out))
+    known = [batch for place, batch in enumerate(batches) if place not in left_out]
+    timed = timetable(arrays.floor, known)
     deliveries = best_deliveries(arrays, timed)
     plan = deliveries.plan(least_standing(arrays, deliveries.profit, [quick_bound(arrays)]))
-    own = BatchAudit(plant, plan.batches).violations
-    found = [v for v in audit_plan(plant, plan) if not own or v in own or v.rule in STORES]
+    of_batches = BatchAudit(plant, plan.batches).violations
+    found = list(audit_plan(plant, plan))
+    if of_batches:
+        found = [fault for fault in found if fault in of_batches or fault.rule in STORES]
     return plan, [*with_rows(foreign, batches), *with_rows(found, plan.batches)]
 
 
 def with_rows(violations: Iterable[Violation], batches: Sequence[Batch]) -> Iterable[Violation]:
-    """A store that stays too full is reported once for the batch that filled it."""
+    """Yield the violations, each with its batch's row in the file put before its message.
+
+    A store that stays too full is reported once for the batch that filled it.
+    """
     seen = set()
     for violation in violations:
         is_daily = violation.rule in STORES and violation.rule != "resin"

@@ -3,54 +3,58 @@
 import numpy as np
 
 from copsolver_py.planning.formulation.arrays import PlantArrays
-
-_PRICES_TRIED = 60
+from copsolver_py.planning.formulation.parameters import FORMULATION
 
 
 def quick_bound(arrays: PlantArrays) -> float:
-    """The margin on all that could be sold or stored, with the extruders' time at a price.
+    """Return a profit that no plan can pass, computed without an LP.
 
-    A gram takes the least time on an extruder whose width is full all day. Any price gives a
+    The bound is the margin on all that could be sold or stored, with the extruders' time at a
+    price. A gram takes the least time on an extruder whose width is full all day. Any price gives a
     bound, and the least is sought. Of the costs of stock and backlog, only the last day's count.
     """
-    a = arrays
-    share, longest = a.lane_shares(), a.longest_run.max(axis=1)
-    able = (a.rate > 0) & (longest > 0)[:, None]
-    minutes_a_gram = np.where(able, share / np.where(able, a.rate, 1), np.inf)
-    running = a.cost_per_minute + a.setup_cost * ~a.keeps_setup / np.maximum(longest, 1)
+    share = arrays.lane_shares()
+    longest = arrays.longest_run.max(axis=1)
+    able = (arrays.rate > 0) & (longest > 0)[:, None]
+    minutes_a_gram = np.where(able, share / np.where(able, arrays.rate, 1), np.inf)
+    running = arrays.cost_per_minute + arrays.setup_cost * ~arrays.keeps_setup / np.maximum(
+        longest, 1
+    )
     # Each extruder's minute is priced by what it makes in that time.
     output = np.where(able, 1 / np.maximum(minutes_a_gram, 1e-300), 0)
-    size = output.sum(axis=1) / np.maximum(able.sum(axis=1), 1)
+    mean_output = output.sum(axis=1) / np.maximum(able.sum(axis=1), 1)
 
-    product, late, demand = a.backlogs
-    wanted, stock = demand.sum(axis=1), a.initial_stock
-    room = a.outlet_room + np.minimum(a.target, a.factory_limit)
-    stores = a.outlet_total.sum() + a.factory_total
+    product, backlog_cost, demand = arrays.backlogs
+    wanted = demand.sum(axis=1)
+    stock = arrays.initial_stock
+    room = arrays.outlet_room + np.minimum(arrays.target, arrays.factory_limit)
+    stores = arrays.outlet_total.sum() + arrays.factory_total
 
     # From here on, each array has a row for each price that is tried.
-    highest = a.contribution.max() + late.max(initial=0)
-    prices = np.append(0, highest * np.geomspace(1e-3, 1, _PRICES_TRIED))[:, None]
-    per_minute = running + prices * size
+    highest = arrays.contribution.max() + backlog_cost.max(initial=0)
+    prices = np.append(0, highest * np.geomspace(1e-3, 1, FORMULATION.quick_bound_prices))[:, None]
+    per_minute = running + prices * mean_output
 
     # What a gram is worth: what it costs to make, but no more than its best use earns.
-    dearest = np.zeros(a.products)
-    np.maximum.at(dearest, product, late)
-    worth = np.tile(a.contribution + dearest, (len(prices), 1))
-    for e, makes in enumerate(able):
-        cost = minutes_a_gram[e, makes] * per_minute[:, [e]] + a.gram_cost[e, makes]
+    dearest = np.zeros(arrays.products)
+    np.maximum.at(dearest, product, backlog_cost)
+    worth = np.tile(arrays.contribution + dearest, (len(prices), 1))
+    for extruder, makes in enumerate(able):
+        time_cost = minutes_a_gram[extruder, makes] * per_minute[:, [extruder]]
+        cost = time_cost + arrays.gram_cost[extruder, makes]
         worth[:, makes] = np.minimum(worth[:, makes], cost)
-    worth[:, stock > np.bincount(product, wanted, a.products)] = 0
+    worth[:, stock > np.bincount(product, wanted, arrays.products)] = 0
 
-    margin = a.contribution - worth
-    order = np.argsort(-margin)
-    stored = np.diff(np.minimum(room[order].cumsum(axis=1), stores), prepend=0)
+    margin = arrays.contribution - worth
+    best_first = np.argsort(-margin)
+    stored = np.diff(np.minimum(room[best_first].cumsum(axis=1), stores), prepend=0)
     terms = np.hstack(
         [
-            np.maximum(margin[:, product], -late) * wanted,
-            np.maximum(np.take_along_axis(margin, order, axis=1), 0) * stored,
+            np.maximum(margin[:, product], -backlog_cost) * wanted,
+            np.maximum(np.take_along_axis(margin, best_first, axis=1), 0) * stored,
             -margin * stock,
-            prices * size * a.longest_run.sum(axis=1),
+            prices * mean_output * arrays.longest_run.sum(axis=1),
         ]
     )
     bounds = terms.sum(axis=1) + 1e-14 * np.abs(terms).sum(axis=1)
-    return float(bounds.min()) + a.earned_anyway
+    return float(bounds.min()) + arrays.earned_anyway

@@ -12,7 +12,10 @@ _LOG.addHandler(logging.NullHandler())
 
 
 def own_fault(message: str, warn: Warn) -> None:
-    """It is logged too, which fails any test, even one that ignores warnings."""
+    """Warn the user of a fault in the planner itself, and log it as an error.
+
+    The log entry fails any test, even one that ignores warnings.
+    """
     _LOG.error(message)
     warn(message, None)
 
@@ -20,7 +23,11 @@ def own_fault(message: str, warn: Warn) -> None:
 def least_standing(
     arrays: PlantArrays, profit: float, bounds: Sequence[float], warn: Warn | None = None
 ) -> float:
-    """The least bound that a valid plan with this profit does not exceed by more than rounding."""
+    """Return the lowest of the bounds that a valid plan with this profit does not prove wrong.
+
+    A bound is wrong if the profit exceeds it by more than rounding, and `warn` is then told. The
+    result is never below the profit.
+    """
     refuted = [bound for bound in bounds if gap(profit, bound) < -OPTIMAL_GAP]
     if refuted and warn:
         found = f"a bound of {min(refuted):,.2f} was wrong, since a plan earns {profit:,.2f}"

@@ -13,24 +13,27 @@ from copsolver_py.planning.model.result import Fulfilment
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
-def taken_ahead(
+def count_taken_ahead(
     floor: ShopFloor,
     lines: Sequence[tuple[Order, int]],
     given: Floats,
     delivered: Floats,
     to_outlets: Floats,
 ) -> Floats:
-    """By line and day, all of one product that others have taken when that line's turn comes.
+    """Count the grams of a product that others have taken before a line's turn, by line and day.
 
-    On one day the lines go by `ShopFloor.turn`, and then its `demand`.
+    On one day the lines go by `ShopFloor.serving_priority`, and then the product's `demand`.
 
     Args:
+        lines: The product's lines, each with its due day.
         given: What each line gets on each day.
         delivered: What the lines and the product's `demand` get on each day.
         to_outlets: All that has gone there by each day.
     """
-    product, turns = floor.products[lines[0][0].product], [floor.turn(o) for o, _ in lines]
-    queue = sorted(range(len(lines)), key=turns.__getitem__)
+    orders = [order for order, _due in lines]
+    product = floor.products[orders[0].product]
+    priorities = [floor.turn(order) for order in orders]
+    queue = sorted(range(len(lines)), key=priorities.__getitem__)
     ahead = np.empty_like(given)
     ahead[queue] = given[queue].cumsum(axis=0)
     ahead += np.append(0, (delivered.cumsum() + to_outlets)[:-1]) - given.cumsum(axis=1)
@@ -38,37 +41,56 @@ def taken_ahead(
         met = (delivered - given.sum(axis=0)).cumsum()
         asked = np.append(0, np.array(product.demand, float).cumsum())
         for row, (order, due) in zip(ahead, lines, strict=True):
-            if (dearer := product.backlog_cost - floor.backlog_cost(order)) >= 0:
-                row += np.diff(np.minimum(met, asked[-1 if dearer else due - 1]), prepend=0)
+            # Dearer `demand` all goes first. At the same cost, only that of earlier days does.
+            dearer_by = product.backlog_cost - floor.backlog_cost(order)
+            if dearer_by >= 0:
+                goes_first = asked[-1] if dearer_by else asked[due - 1]
+                row += np.diff(np.minimum(met, goes_first), prepend=0)
     return ahead
 
 
 def ships(
-    floor: ShopFloor, product: Product, completed: int, promised: int, reach: float
+    floor: ShopFloor, product: Product, completed: int, ship_by: int, reach: float
 ) -> int | None:
-    """`reach` is how far a line reaches into the finished stock, then the rolls, then new film."""
+    """Return the day on which a complete line ships, or None if no working day is left for it.
+
+    `reach` is how many grams the line reaches into the finished stock, then the rolls, and then new
+    film. The last two must wait for printing and cutting. No line ships before `ship_by`.
+    """
     ready: int | None = completed
     if reach > float(product.initial_stock):
         extruded = completed if reach > float(product.opening_stock) else 0
         ready = floor.hours.after(extruded, product.lead_days)
-    return None if ready is None else floor.hours.after(max(ready, completed, promised), 0)
+    return None if ready is None else floor.hours.after(max(ready, completed, ship_by), 0)
 
 
-def together(floor: ShopFloor, alone: Sequence[Fulfilment]) -> Iterator[Fulfilment]:
-    """The lines of a whole order wait for its last. One that the plan leaves out never comes."""
-    plant, planned = floor.plant, iter(alone)
-    wholes: set[tuple[str, int]] = set()
-    days = defaultdict(list)
+def hold_whole_orders(floor: ShopFloor, alone: Sequence[Fulfilment]) -> Iterator[Fulfilment]:
+    """Yield the lines, with those of an order that ships whole delayed until its last is ready.
+
+    `alone` has each line within the horizon as it would ship by itself. A line that the plan leaves
+    out is never ready.
+    """
+    plant = floor.plant
+    planned = iter(alone)
+    whole_orders: set[tuple[str, int]] = set()
+    lines_by_order = defaultdict(list)
     for order in plant.orders:
         line = next(planned) if floor.due_day(order) <= plant.days else None
         if order.ships_whole is not False:
             key = order.name, plant.day_of(order.due)
-            days[key].append(((line and line.ships) or math.inf, bool(line), order.product))
-            wholes.update([key] if order.ships_whole or plant.ships_whole else ())
-    last = {key: max(days[key]) for key in wholes}
+            lines_by_order[key].append((_day_or_never(line), line is not None, order.product))
+            if order.ships_whole or plant.ships_whole:
+                whole_orders.add(key)
+    last_lines = {key: max(lines_by_order[key]) for key in whole_orders}
     for line, (order, _) in zip(alone, floor.orders(), strict=True):
-        if order.ships_whole is not False and (key := (line.name, line.customer_due)) in last:
-            day, _, product = last[key]
-            waits_for = product if day != (line.ships or math.inf) else None
+        key = line.name, line.customer_due
+        if order.ships_whole is not False and key in last_lines:
+            day, _, product = last_lines[key]
+            waits_for = product if day != _day_or_never(line) else None
             line = replace(line, ships=None if day == math.inf else int(day), waits_for=waits_for)
         yield line
+
+
+def _day_or_never(line: Fulfilment | None) -> float:
+    """Return a line's shipping day, or infinity if it has none or is left out of the plan."""
+    return line.ships if line and line.ships else math.inf

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from copsolver_py.limits import MAX_DECIMAL_PLACES, MAX_VALUE
 from copsolver_py.planning.formulation.batches import IndexedBatch, Pattern, Previous, Run
-from copsolver_py.planning.formulation.demand import pooled
+from copsolver_py.planning.formulation.demand import pool_demand
+from copsolver_py.planning.formulation.parameters import FORMULATION
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.rules import resins
 from copsolver_py.planning.rules.shop_floor import Setup, ShopFloor
@@ -21,26 +22,36 @@ from copsolver_py.planning.rules.shop_floor import Setup, ShopFloor
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
-_PREPARED_DAYS = 2  # The working days for which a shift has prepared.
-
 
 class PlantArrays:
-    """Arrays run over products, extruders or outlets first, and over days last.
+    """A plant's numbers as arrays, which run over products, extruders or outlets, then over days.
 
     No algorithm reads a rule from the plant. docs/search.md shows how one becomes these numbers.
+    Days count from 0.
 
     Attributes:
-        opening: Stock less backlog at the end of each day, if nothing is made or sent to outlets.
-        target: The closing stock above which a gram earns nothing.
-        earned_anyway: Under `sales`, the opening stock earns as if it had been made.
+        products, extruders, days: How many the plant has of each.
+        minutes: The working minutes, by extruder and day.
         is_unbroken: By extruder and day, whether it works round the clock.
-        rate: Grams a minute from one lane, after scrap, by extruder and product.
-        gram_cost: What one of those grams costs to make there, beside the extruder's minutes.
-        resin_use, resin: Of those that could run out: by product, and what there is by each day.
-        has_lots: By extruder, whether some pattern's shortest run is longer than a batch must be.
-        most_lanes: By extruder and product; 0 if it cannot be made there.
         runs_overnight: By extruder, whether a run can go on the next day at no cost.
         kept_setups: By extruder and day, how many batches could do without a set-up.
+        longest_batch: By extruder and day, the most minutes for one batch; 0 if none fits.
+        film: By product, the place of its film type in `films`.
+        most_lanes: By extruder and product; 0 if it cannot be made there.
+        rate: Grams a minute from one lane, after scrap, by extruder and product.
+        gram_cost: What one of those grams costs to make there, beside the extruder's minutes.
+        lot_minutes: By extruder and product, the minutes that one lane needs for the `min_lot`.
+        has_least_lots: By extruder, whether some run must last longer than a batch must.
+        idle_net_stock: By product and day, the stock less the backlog at the day's end, if nothing
+            is made or sent to outlets.
+        target: By product, the closing stock above which a gram earns nothing.
+        earned_anyway: Under `sales`, the opening stock earns as if it had been made.
+        most_made: By product, the grams that all extruders could make if they made nothing else.
+        factory_limit, factory_total: The most stock of each product, and of all together.
+        outlet_limit: By product and outlet, the most that may be sent over the whole plan.
+        outlet_total, outlet_room: The same for all products by outlet, and all outlets by product.
+        resin_use: By product and resin, the grams in a gram. Only resins that could run out count.
+        resin: By the same resins and by day, the grams that have come in so far.
     """
 
     def __init__(self, floor: ShopFloor) -> None:
@@ -50,7 +61,6 @@ class PlantArrays:
         self.products, self.extruders = len(plant.products), len(plant.extruders)
         self.days = plant.days
         self._product_index = {p.name: index for index, p in enumerate(plant.products)}
-        self._extruder_index = {e.name: index for index, e in enumerate(plant.extruders)}
         self._read_extruders()
         self._read_lanes()
         self._read_demand()
@@ -68,6 +78,7 @@ class PlantArrays:
         return revised
 
     def _read_extruders(self) -> None:
+        """Set the arrays of the extruders' working time, set-ups and costs."""
         extruders = self.plant.extruders
         shifts = self.floor.shifts.values()
         self.minutes: Indices = np.array([[s.minutes for s in days] for days in shifts], np.int64)
@@ -84,14 +95,16 @@ class PlantArrays:
 
         shortest, setup = self.shortest_batch[:, None], self.setup_minutes[:, None]
         could_start = self.minutes >= setup + shortest
-        has_run = (could_start.cumsum(axis=1) > could_start) | [[bool(p)] for p in self.loaded]
-        kept = has_run & self.keeps_setup[:, None] & (self.minutes >= shortest)
+        is_loaded = [[bool(lanes)] for lanes in self.loaded]
+        could_have_run = (could_start.cumsum(axis=1) > could_start) | is_loaded
+        kept = could_have_run & self.keeps_setup[:, None] & (self.minutes >= shortest)
         self.kept_setups: Indices = kept.astype(np.int64)
         self.longest_run: Indices = np.where(
             kept, self.minutes, could_start * (self.minutes - setup)
         )
 
     def _read_lanes(self) -> None:
+        """Set the arrays of widths, film types, rates and least lots."""
         floor, products, extruders = self.floor, self.plant.products, self.plant.extruders
         # Widths are whole multiples of one step, so that they compare exactly.
         given = [p.width for p in products] + [e.width for e in extruders]
@@ -112,12 +125,13 @@ class PlantArrays:
             [[floor.lot_minutes(e, p) for p in products] for e in extruders]
         )
         self.min_run = np.array([e.min_run_minutes for e in extruders], np.int64)
-        longest_lot = np.maximum(self.min_run, (self.lot_minutes * (self.rate > 0)).max(axis=1))
-        self.has_lots = longest_lot > self.shortest_batch
+        longest_minimum = np.maximum(self.min_run, (self.lot_minutes * (self.rate > 0)).max(axis=1))
+        self.has_lots = longest_minimum > self.shortest_batch
 
     def _read_demand(self) -> None:
+        """Set the arrays of demand, opening stock, and what each product earns and costs."""
         plant, products = self.plant, self.plant.products
-        self.backlogs, self.lines = pooled(self.floor)
+        self.backlogs, self.lines = pool_demand(self.floor)
         self.demand: Floats = np.zeros((self.products, self.days))
         np.add.at(self.demand, self.backlogs.product, self.backlogs.demand)
         self.contribution = _floats(p.contribution for p in products)
@@ -131,11 +145,15 @@ class PlantArrays:
         self.earned_anyway = float(self.contribution @ self.initial_stock) if on_sales else 0.0
 
     def _read_stores(self) -> None:
-        """No limit is left above what could ever reach it, so that all stay of a workable size."""
+        """Set the limits of the store, the outlets and the resins.
+
+        No limit is left above what could ever reach it, so that all stay of a workable size.
+        """
         plant, products = self.plant, self.plant.products
         self.most_made: Floats = self.minutes.sum(axis=1) @ (self.rate * self.most_lanes)
         most = self.initial_stock + self.most_made
-        total, own = _floats([plant.factory_limit]), _floats(p.factory_limit for p in products)
+        total = _floats([plant.factory_limit])
+        own = _floats(p.factory_limit for p in products)
         self.factory_limit: Floats = np.minimum(np.minimum(own, total), most)
         self.factory_total = float(min(total[0], self.factory_limit.sum()))
         totals = _floats(outlet.limit for outlet in plant.outlets)
@@ -151,117 +169,143 @@ class PlantArrays:
 
     @property
     def may_run_over(self) -> bool:
-        """Whether the search may let every day run over for a while. A revision never does."""
+        """Whether the search may let all days overrun for a while. A revision never does."""
         return not self.runs_overnight.any() and self.previous is None
 
     @property
     def promise_cost(self) -> Floats:
+        """By line, the steering cost of breaking a promise of the previous plan; else 0."""
         return self.previous.promise_cost if self.previous else 0 * self.lines.late_cost
 
-    def lateness(self, completed: Indices) -> float:
-        """The late costs, and those of broken promises, which only steer the search."""
+    def lateness_cost(self, completed: Indices) -> float:
+        """Return what lateness costs, given the day on which each line is complete.
+
+        The sum has the late costs, and those of broken promises, which only steer the search.
+        """
         return self.lines.cost(completed) + float(self.promise_cost @ (completed > self.lines.due))
 
     def spread(self, costs: Floats) -> Floats:
-        """By product: costs for each of its lines, as a cost for each gram of them."""
+        """Turn a cost for each line into a cost for each gram ordered, by product."""
         product = self.backlogs.product[self.lines.pool]
         grams = np.bincount(product, self.lines.quantity, self.products)
         return np.bincount(product, costs, self.products) / np.maximum(grams, 1e-30)
 
     @property
     def last_prepared_day(self) -> int:
-        return int(np.flatnonzero(self.minutes.any(axis=0))[:_PREPARED_DAYS].max(initial=0))
+        """The last of the first few working days, whose work the shifts have already prepared."""
+        working_days = np.flatnonzero(self.minutes.any(axis=0))
+        return int(working_days[: FORMULATION.prepared_days].max(initial=0))
 
-    def is_held(self, run: IndexedBatch) -> bool:
-        return self.previous is not None and run in self.previous.held
+    def is_held(self, batch: IndexedBatch) -> bool:
+        """Whether a batch is locked or frozen in the plan that is being revised."""
+        return self.previous is not None and batch in self.previous.held
 
     def pattern(self, names: Iterable[str]) -> Pattern:
+        """Return the pattern whose lanes make the named products."""
         return tuple(sorted(self._product_index[name] for name in names))
 
     def names(self, lanes: Pattern) -> tuple[str, ...]:
+        """Return the name of the product in each lane."""
         return tuple(self.plant.products[product].name for product in lanes)
 
     def setup(self, extruder: int, previous: Pattern, lanes: Pattern) -> Setup:
-        machine = self.plant.extruders[extruder]
-        return self.floor.setup(machine, self.names(previous), self.names(lanes))
+        """Return the set-up for a batch with `lanes`, after one with the lanes `previous`."""
+        old, new = self.names(previous), self.names(lanes)
+        return self.floor.setup(self.plant.extruders[extruder], old, new)
 
     def shortest_run(self, extruder: int, lanes: Pattern) -> int:
+        """Return the least minutes of a run with these lanes; 0 if it has no minimum."""
         return self.floor.shortest_run(self.plant.extruders[extruder], self.names(lanes))
 
     @property
     def same_day_lots(self) -> Indices:
-        """By extruder: the search lets a lot up to this long reach its minimum on its first day.
+        """By extruder, the longest minimum that the search makes a run reach on its first day.
 
-        Tomorrow's plan finds it loaded, and would be free to cut it short. A revision must start
-        from any valid plan, and so does without this.
+        Tomorrow's plan finds the run loaded, and would be free to cut it short. A revision must
+        start from any valid plan, and so does without this: its values are 0.
         """
         half: Indices = self.longest_run.max(axis=1) // 2
-        return half * (self.previous is None)
+        return half if self.previous is None else np.zeros_like(half)
 
-    def find_runs(self, runs: Sequence[IndexedBatch]) -> Iterator[Run]:
-        """Those that have a minimum."""
+    def find_runs(self, batches: Sequence[IndexedBatch]) -> Iterator[Run]:
+        """Group the batches into runs, on the extruders that have least lots.
+
+        A run that continues what is loaded has no minimum, and is left out.
+        """
         for extruder in np.flatnonzero(self.has_lots).tolist():
-            own = [place for place, run in enumerate(runs) if run.extruder == extruder]
-            own.sort(key=lambda place: runs[place].day)
-            for number, (lanes, row) in enumerate(groupby(own, lambda place: runs[place].lanes)):
-                if number or lanes != self.loaded[extruder]:
-                    places, least = list(row), self.shortest_run(extruder, lanes)
-                    yield Run(places, least, sum(runs[place].minutes for place in places) - least)
+            own = [place for place, batch in enumerate(batches) if batch.extruder == extruder]
+            own.sort(key=lambda place: batches[place].day)
+            groups = groupby(own, lambda place: batches[place].lanes)
+            for number, (lanes, group) in enumerate(groups):
+                if number == 0 and lanes == self.loaded[extruder]:
+                    continue
+                places = list(group)
+                least = self.shortest_run(extruder, lanes)
+                yield Run(places, least, sum(batches[place].minutes for place in places) - least)
 
     def index_batches(self, batches: Iterable[Batch]) -> list[IndexedBatch]:
+        """Convert batches from names to indices, in the same order."""
+        numbers = self.floor.extruder_numbers
         return [
             IndexedBatch(
-                self._extruder_index[b.extruder], b.day - 1, self.pattern(b.products), b.minutes
+                numbers[batch.extruder], batch.day - 1, self.pattern(batch.products), batch.minutes
             )
-            for b in batches
+            for batch in batches
         ]
 
-    def name_batches(self, runs: Iterable[IndexedBatch]) -> list[Batch]:
-        """In the same order, and not yet timed."""
+    def name_batches(self, batches: Iterable[IndexedBatch]) -> list[Batch]:
+        """Convert batches from indices to names, in the same order. They get no start times."""
         return [
-            Batch(self.plant.extruders[e].name, day + 1, 0, minutes, self.names(lanes))
-            for e, day, lanes, minutes in runs
+            Batch(self.plant.extruders[extruder].name, day + 1, 0, minutes, self.names(lanes))
+            for extruder, day, lanes, minutes in batches
         ]
 
-    def production(self, runs: Iterable[IndexedBatch]) -> Floats:
-        """Grams by product and day."""
+    def production(self, batches: Iterable[IndexedBatch]) -> Floats:
+        """Return the grams that the batches produce, by product and day."""
         grams = np.zeros((self.products, self.days))
-        for extruder, day, lanes, minutes in runs:
+        for extruder, day, lanes, minutes in batches:
             for product in lanes:
                 grams[product, day] += self.rate[extruder, product] * minutes
         return grams
 
-    def lane_table(self, runs: Iterable[IndexedBatch]) -> tuple[Indices, Indices, Floats]:
-        """For each product of each run: the run's place, the product, and its grams a minute."""
+    def lane_table(self, batches: Iterable[IndexedBatch]) -> tuple[Indices, Indices, Floats]:
+        """Return a table with a row for each product of each batch, as three columns.
+
+        They are the batch's place, the product, and its grams a minute from all its lanes.
+        """
         rows = [
-            (place, run.extruder, product, count)
-            for place, run in enumerate(runs)
-            for product, count in Counter(run.lanes).items()
+            (place, batch.extruder, product, count)
+            for place, batch in enumerate(batches)
+            for product, count in Counter(batch.lanes).items()
         ]
         place, extruder, product, count = np.array(rows, np.int64).reshape(-1, 4).T
         return place, product, self.rate[extruder, product] * count
 
-    def minute_costs(self, runs: Sequence[IndexedBatch]) -> Floats:
-        """What a minute of each run costs: its extruder's share, and its lanes'."""
-        extruder = np.array([run.extruder for run in runs], np.int64)
-        place, product, grams = self.lane_table(runs)
-        lanes = np.bincount(place, grams * self.gram_cost[extruder[place], product], len(runs))
-        return self.cost_per_minute[extruder] + lanes
+    def minute_costs(self, batches: Sequence[IndexedBatch]) -> Floats:
+        """Return what a minute of each batch costs, for its extruder and for its lanes' film."""
+        extruder = np.array([batch.extruder for batch in batches], np.int64)
+        place, product, grams = self.lane_table(batches)
+        film = np.bincount(place, grams * self.gram_cost[extruder[place], product], len(batches))
+        return self.cost_per_minute[extruder] + film
 
-    def running_cost(self, runs: Sequence[IndexedBatch]) -> float:
-        return fsum(self.minute_costs(runs) * [run.minutes for run in runs])
+    def running_cost(self, batches: Sequence[IndexedBatch]) -> float:
+        """Return the total cost of the batches' minutes and film, without their set-ups."""
+        return fsum(self.minute_costs(batches) * [batch.minutes for batch in batches])
 
     def fits(self, extruder: int, lanes: Pattern) -> bool:
+        """Whether the lanes fit an extruder's width. One that does not slit takes a single lane."""
         width = sum(map(self.product_width.__getitem__, lanes))
         return width <= self.extruder_width[extruder] and (self.slits[extruder] or len(lanes) < 2)
 
     def lane_shares(self) -> Floats:
-        """By extruder and product, how much of the extruder one lane takes up."""
-        widths = [[w / max(full, 1) for w in self.product_width] for full in self.extruder_width]
-        return np.where(self.slits[:, None], widths, 1.0)
+        """Return the share of an extruder that one lane takes up, by extruder and product."""
+        shares = [
+            [width / max(full, 1) for width in self.product_width] for full in self.extruder_width
+        ]
+        return np.where(self.slits[:, None], shares, 1.0)
 
     def room(self) -> Floats:
-        """By product and day, the most that can have been made by then, for room and for resin."""
+        """Return the most of each product that stores and resins allow to be made by each day."""
         stores = (self.factory_limit + self.outlet_room)[:, None]
         room: Floats = np.maximum(stores - self.opening, 0)
         for use, grams in zip(self.resin_use.T, self.resin, strict=True):
@@ -269,12 +313,12 @@ class PlantArrays:
         return room
 
     def may_be_withheld(self) -> NDArray[np.bool_]:
-        """By pool: whether it is cheaper to keep it waiting than to go below the safety stock."""
+        """Tell, by pool, whether backlog is cheaper than delivering from the safety stock."""
         product, cost, _ = self.backlogs
         is_cheaper: NDArray[np.bool_] = cost < self.shortfall_cost[product]
         return is_cheaper & (self.safety_stock[product] > 0)
 
 
 def _floats(values: Iterable[Decimal | None]) -> Floats:
-    """None stands for no limit."""
+    """Convert decimals to an array. None means no limit, and becomes a very large number."""
     return np.array([10.0 * MAX_VALUE if value is None else value for value in values], float)

@@ -1,41 +1,57 @@
 """Batches as the algorithms see them, and the plan that a revision starts from."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 from copsolver_py.planning.formulation.demand import Floats
 
+_Extruder = TypeVar("_Extruder", int, str)
+
 Pattern = tuple[int, ...]
-"""A product for each lane, in rising order."""
+"""The lanes of a batch: a product's index for each lane, in rising order."""
 
 
 class IndexedBatch(NamedTuple):
-    """A batch, by index. In a list, an extruder's runs of one day are in running order."""
+    """A batch whose extruder, day and products are indices, counted from 0.
+
+    In a list, an extruder's batches of one day are in running order.
+    """
 
     extruder: int
     day: int
     lanes: Pattern
     minutes: int
 
+    @property
+    def slot(self) -> tuple[int, int]:
+        """The extruder and the day, as a key to sort by or to index an array with."""
+        return self[:2]
+
+    @property
+    def identity(self) -> tuple[int, int, Pattern]:
+        """The extruder, day and lanes. A batch that keeps these is the same, at any length."""
+        return self[:3]
+
 
 class Run(NamedTuple):
-    """What the manual calls a run: an extruder's batches in a row that have the same lanes."""
+    """An extruder's batches in a row that have the same lanes, and their minimum length."""
 
-    places: list[int]
-    least: int  # Minutes.
-    spare: int  # How many more it has.
+    places: list[int]  # Where its batches stand in their list.
+    least: int  # The minutes that it must last.
+    spare: int  # The minutes that it has beyond those; below 0 if it is too short.
 
 
 class Previous(NamedTuple):
-    """The plan that is being revised.
+    """The plan that is being revised, with what must stay of it and what changes cost.
 
     Attributes:
-        held: Its runs that must stay, and in their order.
-        change_cost: By day, for any other that does not stay.
-        needless: Those that serve nothing, and may go at no cost.
-        promise_cost: By line of an order, for being late.
+        held: The batches that must stay as they are, and in their order.
+        frozen_days: The number of days, from the first, on which nothing may change.
+        change_cost: By day, the cost of changing any other batch.
+        needless: The batches that serve nothing, and may go at no cost.
+        promise_cost: By line of an order, the cost of making it late.
     """
 
     batches: tuple[IndexedBatch, ...]
@@ -45,30 +61,46 @@ class Previous(NamedTuple):
     needless: frozenset[IndexedBatch]
     promise_cost: Floats
 
-    def allows(self, runs: Sequence[IndexedBatch]) -> bool:
-        def frozen(some: Sequence[IndexedBatch]) -> list[IndexedBatch]:
-            return sorted((r for r in some if r.day < self.frozen_days), key=lambda r: r[:2])
+    def allows(self, batches: Sequence[IndexedBatch]) -> bool:
+        """Whether new batches keep all held ones in their order, and change no frozen day."""
+        old = sorted(self.batches, key=lambda batch: batch.slot)
+        new = sorted(batches, key=lambda batch: batch.slot)
+        remaining = iter(new)  # Each search goes on from the last match, which checks the order.
+        if not all(batch in remaining for batch in old if batch in self.held):
+            return False
+        frozen = [batch for batch in old if batch.day < self.frozen_days]
+        return frozen == [batch for batch in new if batch.day < self.frozen_days]
 
-        own = iter(sorted(runs, key=lambda run: run[:2]))
-        held = sorted((run for run in self.batches if run in self.held), key=lambda run: run[:2])
-        return all(run in own for run in held) and frozen(runs) == frozen(self.batches)
+    def penalty(self, batches: Sequence[IndexedBatch]) -> float:
+        """Return the cost of the changes from the previous plan to these batches.
 
-    def penalty(self, runs: Sequence[IndexedBatch]) -> float:
-        """For the runs that have lost their extruder, day or lanes, or their turn in that day."""
-        wanted = Counter(run[:3] for run in self.batches if run not in self.needless)
-        days = [day for _, day, _ in (wanted - Counter(run[:3] for run in runs)).elements()]
-        days += [runs[place].day for place in overtaking(self.batches, runs)]
+        An old batch pays if it has lost its extruder, day or lanes, or its turn within that day.
+        """
+        old = [batch.identity for batch in self.batches]
+        new = [batch.identity for batch in batches]
+        wanted = Counter(batch.identity for batch in self.batches if batch not in self.needless)
+        days = [day for _, day, _ in (wanted - Counter(new)).elements()]
+        days += [batches[place].day for place in find_overtaking(old, new)]
         return float(self.change_cost[days].sum())
 
 
-def overtaking(old: Sequence[tuple[Any, ...]], new: Sequence[tuple[Any, ...]]) -> list[int]:
-    """The places of new runs that come next before one that they used to follow on their day.
+def find_overtaking(
+    old: Sequence[tuple[_Extruder, int, Hashable]], new: Sequence[tuple[_Extruder, int, Hashable]]
+) -> list[int]:
+    """Find the batches that now run just before one that they used to follow on their day.
 
-    Each starts with its extruder, its day and its lanes.
+    Each batch is given as its extruder, day and lanes. The result has places in `new`. Only batches
+    that `old` has exactly once are compared.
     """
-    counts = Counter(run[:3] for run in old)
-    turn = {run[:3]: place for place, run in enumerate(old) if counts[run[:3]] == 1}
-    kept = sorted(
-        (run[:2], place, turn[run[:3]]) for place, run in enumerate(new) if run[:3] in turn
-    )
-    return [a[1] for a, b in pairwise(kept) if a[0] == b[0] and a[2] > b[2]]
+    counts = Counter(old)
+    old_places = {batch: place for place, batch in enumerate(old) if counts[batch] == 1}
+    kept = []
+    for place, batch in enumerate(new):
+        if batch in old_places:
+            extruder, day, _ = batch
+            kept.append(((extruder, day), place, old_places[batch]))
+    return [
+        place
+        for (slot, place, old_place), (next_slot, _, next_old_place) in pairwise(sorted(kept))
+        if slot == next_slot and old_place > next_old_place
+    ]

@@ -10,36 +10,37 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from copsolver_py.planning.formulation.parameters import FORMULATION
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
-ALIKE_LATE_COSTS = 4
-"""Lines whose late costs are within about this factor of each other share a pool."""
+ALIKE_LATE_COSTS = FORMULATION.alike_late_costs
 
 ROUNDING = 1e-4
 """In grams. A line that lacks no more than this of enough is complete."""
 
-_FEW_LINE_DAYS, _FEW_PRODUCT_DAYS = 150, 2000  # For an integer model of the deliveries.
-
 
 class Backlogs(NamedTuple):
-    """A product's demand and orders, pooled by what they cost late. Its dearest pool is first."""
+    """The pools of demand: each has one product's demand and lines that cost alike when late.
 
-    product: Indices
-    cost: Floats
-    demand: Floats  # By pool and day.
+    The pools are sorted by product, and a product's dearest pool is first.
+    """
+
+    product: Indices  # By pool.
+    cost: Floats  # By pool, for a gram of backlog and a day.
+    demand: Floats  # The grams that fall due, by pool and day.
 
 
 class Lines(NamedTuple):
-    """The lines of the orders within the horizon. Days count from 0.
+    """The lines of the orders within the horizon, as arrays by line. Days count from 0.
 
     Attributes:
-        turn: Their places, in the order of service: the earliest, the dearest, the smallest.
-        before: What its pool delivers ahead of it.
-        enough: How much of it makes it complete.
-        are_apart: Whether each line with a late cost has a pool of its own, and so has no turn.
+        enough: The grams of a line that make it complete.
+        serving_order: The lines' places, sorted by the earliest, the dearest and the smallest.
+        before: The grams that a line's pool delivers ahead of it.
+        are_apart: Whether each line with a late cost has a pool of its own, and so no queue.
     """
 
     pool: Indices
@@ -53,59 +54,76 @@ class Lines(NamedTuple):
 
     @property
     def need(self) -> Floats:
-        """What its pool must have delivered for it to be complete."""
+        """By line, the grams that its pool must have delivered for the line to be complete."""
         return np.where(self.enough > ROUNDING, self.before + self.enough, 0)
 
     def in_pools(self, pool: Indices, demand: Floats) -> "Lines":
-        """Queued in other pools, which have this demand. A day's lines go ahead of its `demand`."""
-        before, ahead = np.zeros(len(pool)), demand.cumsum(axis=1) - demand
+        """Return the same lines, queued in other pools.
+
+        `pool` is by line, and `demand` by pool and day. A day's lines go ahead of the product's own
+        `demand` for that day.
+        """
+        before = np.zeros(len(pool))
+        ahead = demand.cumsum(axis=1) - demand
         for line in self.turn.tolist():
             before[line] = ahead[pool[line], self.due[line]]
             ahead[pool[line], self.due[line]] += self.quantity[line]
         return self._replace(pool=pool, before=before)
 
     def completed(self, delivered: Floats) -> Indices:
-        """From all that each pool has delivered by each day. Never is the day after the last."""
+        """Return the day on which each line is complete; the day after the last if it never is.
+
+        `delivered` has all that each pool has delivered up to each day.
+        """
         is_short = delivered[self.pool] < self.need[:, None] - ROUNDING
         days: Indices = np.maximum(is_short.sum(axis=1), self.due)
         return days
 
     def cost(self, completed: Indices) -> float:
+        """Return the total late cost, given the day on which each line is complete."""
         return float(self.late_cost @ (completed - self.due))
 
     def dearest(self, pools: int) -> Floats:
-        """The highest late cost in each pool."""
+        """Return the highest late cost of any line in each of so many pools."""
         costs = np.zeros(pools)
         np.maximum.at(costs, self.pool, self.late_cost)
         return costs
 
 
-def pooled(floor: ShopFloor) -> tuple[Backlogs, Lines]:
-    plant, orders = floor.plant, floor.orders()
+def pool_demand(floor: ShopFloor) -> tuple[Backlogs, Lines]:
+    """Gather a plant's demand and lines into pools, and queue the lines within each pool."""
+    plant = floor.plant
+    orders = floor.orders()
     index = {product.name: place for place, product in enumerate(plant.products)}
     due = np.array([day - 1 for _, day in orders], np.int64)
     quantity = np.array([order.quantity for order, _ in orders], float)
     late = np.array([floor.late_cost(order) for order, _ in orders], float)
-    turns = [*zip(due, [plant.day_of(o.due) for o, _ in orders], -late, quantity, strict=True)]
-    turn = np.array(sorted(range(len(orders)), key=turns.__getitem__), np.int64)
-    is_small = len(plant.products) * plant.days <= _FEW_PRODUCT_DAYS
-    are_apart = is_small and bool(0 < (plant.days - due) @ (late > 0) <= _FEW_LINE_DAYS)
+    customer_due = [plant.day_of(order.due) for order, _ in orders]
+    priorities = list(zip(due, customer_due, -late, quantity, strict=True))
+    turn = np.array(sorted(range(len(orders)), key=priorities.__getitem__), np.int64)
+    is_small = len(plant.products) * plant.days <= FORMULATION.most_product_days_for_milp
+    possible_late_days = (plant.days - due) @ (late > 0)
+    are_apart = is_small and bool(0 < possible_late_days <= FORMULATION.most_late_days_for_milp)
 
-    # A pool's key is its product, its two costs with the dearest first, and any line of its own.
+    # A pool's key is its product, its backlog cost, its tier of late costs, and the rank of a line
+    # that has the pool to itself. The costs are negated, so that the dearest sorts first.
     demand: dict[tuple[int, float, float, int], Floats] = defaultdict(lambda: np.zeros(plant.days))
     for place, item in enumerate(plant.products):
         if any(item.demand):
             demand[place, -float(item.backlog_cost), math.inf, 0] += np.array(item.demand, float)
     keys = []
     for line, ((order, _), rank) in enumerate(zip(orders, np.argsort(turn), strict=True)):
-        tier = -round(math.log(late[line], ALIKE_LATE_COSTS)) if late[line] else math.inf
-        own = int(rank) if are_apart and late[line] else 0
-        keys.append((index[order.product], -float(floor.backlog_cost(order)), tier, own))
-        demand[keys[-1]][due[line]] += quantity[line]
+        tier = math.inf
+        if late[line]:
+            tier = -round(math.log(late[line], FORMULATION.alike_late_costs))
+        own_rank = int(rank) if are_apart and late[line] else 0
+        key = index[order.product], -float(floor.backlog_cost(order)), tier, own_rank
+        keys.append(key)
+        demand[key][due[line]] += quantity[line]
     pools = {key: pool for pool, key in enumerate(sorted(demand))}
     backlogs = Backlogs(
-        np.array([key[0] for key in pools], np.int64),
-        np.array([-key[1] for key in pools], float),
+        np.array([product for product, *_ in pools], np.int64),
+        np.array([-negated_cost for _, negated_cost, *_ in pools], float),
         np.array([demand[key] for key in pools]).reshape(len(pools), plant.days),
     )
     pool = np.array([pools[key] for key in keys], np.int64)

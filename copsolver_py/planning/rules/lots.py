@@ -7,14 +7,17 @@ from copsolver_py.planning.rules.shop_floor import Maker, ShopFloor
 
 
 class Lot(NamedTuple):
-    """The least of a new run: its minutes with all lanes, and its grams with one."""
+    """The minimum of a new run of one product on one extruder."""
 
-    minutes: int
-    grams: float
+    minutes: int  # With as many lanes of the product as fit.
+    grams: float  # With a single lane.
 
 
 class Misfit(NamedTuple):
-    """A lot needs more than the whole plan has: minutes on an extruder, or else grams of room."""
+    """What a least lot needs, and the smaller amount that the whole plan has.
+
+    Both are minutes if `extruder` is named, and otherwise grams of room in orders and stores.
+    """
 
     needs: float
     has: float
@@ -22,21 +25,22 @@ class Misfit(NamedTuple):
 
 
 def least_lot(floor: ShopFloor, maker: Maker) -> Lot | None:
-    """None if every batch is long enough."""
+    """Return a product's least lot on an extruder, or None if any batch is long enough."""
     extruder, lanes, rate = maker
-    if (alone := floor.shortest_run(extruder, lanes[:1])) <= extruder.shortest_batch:
+    one_lane_minutes = floor.shortest_run(extruder, lanes[:1])
+    if one_lane_minutes <= extruder.shortest_batch:
         return None
-    return Lot(floor.shortest_run(extruder, lanes), alone * rate / len(lanes))
+    return Lot(floor.shortest_run(extruder, lanes), one_lane_minutes * rate / len(lanes))
 
 
 def asked_for(floor: ShopFloor, name: str) -> float:
-    """By its orders and its demand within the plan, beyond its opening stock."""
+    """Return the grams of a product's orders and demand within the plan, less its opening stock."""
     product = floor.products[name]
     return float(floor.ordered[name] + sum(product.demand) - product.opening_stock)
 
 
 def store_for(floor: ShopFloor, name: str) -> float:
-    """What the store and the outlets could take, if they had nothing else."""
+    """Return the grams of a product that the store and outlets could take, with nothing else."""
     product = floor.products[name]
     limits = product.factory_limit, floor.plant.factory_limit
     store = min((float(limit) for limit in limits if limit is not None), default=math.inf)
@@ -44,10 +48,14 @@ def store_for(floor: ShopFloor, name: str) -> float:
 
 
 def misfit(floor: ShopFloor, name: str) -> Misfit | None:
-    """The nearest miss, if it is for its lot that no plan can make the product."""
+    """Find whether a product's least lot is too large for any plan to make it.
+
+    Returns the nearest miss among the extruders, or None if the least lot is no obstacle.
+    """
     misses = []
     for maker in floor.makers(name):
-        lot, minutes = least_lot(floor, maker), sum(floor.most_minutes(maker))
+        lot = least_lot(floor, maker)
+        minutes = sum(floor.most_minutes(maker))
         if not minutes:
             continue
         if lot is None or name in maker.extruder.loaded:

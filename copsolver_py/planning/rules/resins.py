@@ -11,14 +11,17 @@ from copsolver_py.planning.model.schema.checks import canonical
 
 
 def usage(plant: Plant) -> NDArray[np.float64]:
-    """By product and resin: the grams for one gram of the product, whose scrap takes some too."""
+    """Return the grams of resin in a gram of goods, scrap included, by product and resin."""
     places = {canonical(resin.name): place for place, resin in enumerate(plant.resins)}
     grams = np.zeros((len(plant.products), len(places)))
     if not places:
         return grams
-    for row, product, own in zip(grams, plant.products, plant.recipes_by_product(), strict=True):
-        material, shares = film_of(product).material, defaultdict[str, Decimal](Decimal)
-        for recipe in (plant.recipes[place] for place in own):
+    recipes_by_product = plant.recipes_by_product()
+    for row, product, recipe_places in zip(grams, plant.products, recipes_by_product, strict=True):
+        material = film_of(product).material
+        shares = defaultdict[str, Decimal](Decimal)
+        for place in recipe_places:
+            recipe = plant.recipes[place]
             shares[canonical(recipe.resin)] += recipe.share
         if material in places:
             shares.setdefault(material, Decimal(1))
@@ -28,7 +31,7 @@ def usage(plant: Plant) -> NDArray[np.float64]:
 
 
 def available(plant: Plant) -> NDArray[np.float64]:
-    """By resin and day: its opening stock, and all supplies up to that day."""
+    """Return the grams of opening stock plus all supplies so far, by resin and day."""
     places = {resin.name: place for place, resin in enumerate(plant.resins)}
     grams = np.zeros((len(places), plant.days))
     grams[:, 0] = [resin.initial_stock for resin in plant.resins]

@@ -16,12 +16,12 @@ from copsolver_py.planning.model.plant import Film, Plant, film_of
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.model.schema.checks import canonical
 
-_URGENT = 10  # Times the largest contribution.
+_URGENT = 10  # An urgent line's least backlog cost, as a multiple of the largest contribution.
 _EXACT = Context(prec=100)
 
 
 class Change(NamedTuple):
-    """One of material, color and thickness that differs from the previous batch."""
+    """A changeover of material, colour or thickness between two batches. `of` says which."""
 
     of: str
     before: str | Decimal | None
@@ -31,7 +31,11 @@ class Change(NamedTuple):
 
 
 class Setup(NamedTuple):
-    """What comes before a batch. `minutes` includes the changeovers, and `cost` does not."""
+    """The preparation of an extruder for a batch.
+
+    `minutes` includes the changeovers, and `cost` does not. `is_kept` says that the batch continues
+    a run on an extruder with `keeps_setup`, and so needs none.
+    """
 
     minutes: int
     cost: float
@@ -56,9 +60,12 @@ class Maker(NamedTuple):
 
 
 class ChangeoverTables:
-    """The entries, laid over each other in order, so that the last match counts.
+    """A plant's changeover minutes and costs, as arrays for quick look-up.
+
+    Where several of the plant's entries match a change, the last one counts.
 
     Attributes:
+        films: The film types of the plant's products, each once.
         minutes, cost: By `table`, film key, and the `place` of the value before and after.
     """
 
@@ -70,6 +77,7 @@ class ChangeoverTables:
             key = FILM_KEYS.index(entry.of)
             places = self._places[key]
             ends = [canonical(v) if isinstance(v, str) else v for v in (entry.from_, entry.to)]
+            # An end or an extruder that is left out has number 0, and stands for all.
             before, after = (places.setdefault(end, len(places)) or slice(None) for end in ends)
             table = self._tables.setdefault(entry.extruder, len(self._tables)) or slice(None)
             cells.append((table, key, before, after))
@@ -107,15 +115,26 @@ class ChangeoverTables:
         return self.minutes[cells] * differs, self.cost[cells] * differs
 
     def table(self, extruder: str) -> int:
-        """Extruders that no entry names share table 0."""
+        """Return the number of an extruder's table. Extruders that no entry names share 0."""
         return self._tables.get(extruder, 0)
 
     def place(self, key: int, value: object) -> int:
-        """Values that no entry names share place 0."""
+        """Return the row or column of a material, colour or thickness in the tables.
+
+        `key` is a place in `FILM_KEYS`. Values that no entry names share place 0.
+        """
         return self._places[key].get(value, 0)
 
 
 class ShopFloor:
+    """A plant with its rules worked out: speeds, lanes, set-ups, due days and costs of lateness.
+
+    Attributes:
+        films: Each product's film type, by its name.
+        shifts: By extruder's name, its working hours on each day. Day 1 is at place 0.
+        makers, setup_between, most_by_day: Cached forms of the private methods of those names.
+    """
+
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
         self.extruders = {extruder.name: extruder for extruder in plant.extruders}
@@ -135,72 +154,90 @@ class ShopFloor:
         self._rates = {(rate.extruder, rate.product): rate.output for rate in plant.rates}
         self._costs = {(rate.extruder, rate.product): rate.cost for rate in plant.rates}
         self._urgency = _URGENT * max(product.contribution for product in plant.products)
-        self.makers, self.setup_between = cache(self._makers), cache(self._setup_between)
-        self.most_by_day, self._ways_in = cache(self._most_by_day), cache(self._quickest_ways_in)
+        self.makers = cache(self._makers)
+        self.setup_between = cache(self._setup_between)
+        self.most_by_day = cache(self._most_by_day)
+        self._ways_in = cache(self._quickest_ways_in)
 
     def speed(self, extruder: Extruder, product: Product) -> float:
-        """Metres a minute."""
-        speed, most = extruder.speed, extruder.max_output
+        """Return the metres a minute at which an extruder makes a product, within `max_output`."""
+        speed, most_output = extruder.speed, extruder.max_output
         if extruder.slits:
             grams_a_metre = float(extruder.width) * float(self._heaviest[self.films[product.name]])
         else:
             grams_a_metre = float(product.width * product.weight)
             if (listed := self._rates.get((extruder.name, product.name))) is not None:
-                speed, most = None, listed
+                speed, most_output = None, listed
         limits = [] if speed is None else [float(speed)]
-        limits += [float(most) / 60 / grams_a_metre] if most is not None and grams_a_metre else []
+        if most_output is not None and grams_a_metre:
+            limits.append(float(most_output) / 60 / grams_a_metre)
         return min(limits, default=0.0)
 
     def film_rate(self, extruder: Extruder, product: Product) -> float:
-        """Grams a minute from one lane, before scrap."""
+        """Return the grams of film that one lane makes in a minute, before scrap."""
         return float(product.weight * product.width) * self.speed(extruder, product)
 
     def rate(self, extruder: Extruder, product: Product) -> float:
-        """What is left of those after printing and cutting."""
+        """Return the grams of goods that one lane makes in a minute, after scrap."""
         return self.film_rate(extruder, product) * float(1 - product.scrap)
 
     def gram_cost(self, extruder: Extruder, product: Product) -> float:
-        """Of the film for one of those grams, beside the extruder's `cost_per_minute`."""
+        """Return the cost of the film for a gram of goods, apart from `cost_per_minute`."""
         return float((self._costs.get((extruder.name, product.name)) or 0) / (1 - product.scrap))
 
     def shortest_run(self, extruder: Extruder, lanes: Sequence[str]) -> int:
-        """In minutes, over however many days; 0 if only a batch has a least length."""
-        lots = (
+        """Return the least minutes of a run with these lanes, over however many days.
+
+        The result is 0 if neither `min_run_minutes` nor a `min_lot` applies.
+        """
+        minutes = (
             self.lot_minutes(extruder, self.products[name]) / lanes.count(name) for name in lanes
         )
-        return max(extruder.min_run_minutes, math.ceil(max(lots)))
+        return max(extruder.min_run_minutes, math.ceil(max(minutes)))
 
     def lot_minutes(self, extruder: Extruder, product: Product) -> float:
-        """What one lane takes for its `min_lot`, less a hair for rounding."""
-        rate = product.min_lot and self.rate(extruder, product)
+        """Return the minutes that one lane needs for the `min_lot`, less a hair for rounding."""
+        if not product.min_lot:
+            return 0.0
+        rate = self.rate(extruder, product)
         return min(float(product.min_lot) / rate * (1 - 1e-13), 1e9) if rate else 0.0
 
     def may_run(self, extruder: Extruder, product: Product) -> bool:
-        """By the lists of both."""
+        """Whether the product's `extruders` and the extruder's `materials` allow each other."""
         materials, material = extruder.materials, self.films[product.name].material
         is_listed = product.extruders is None or extruder.name in product.extruders
         return is_listed and (materials is None or material in map(canonical, materials))
 
     def most_lanes(self, extruder: Extruder, product: Product) -> int:
-        """0 if it cannot be made there."""
+        """Return how many lanes of a product an extruder can run at once; 0 if it cannot."""
         if not (self.may_run(extruder, product) and self.rate(extruder, product) > 0):
             return 0
         most = product.max_lanes if extruder.slits else min(product.max_lanes, 1)
         return min(most, int(_EXACT.divide_int(extruder.width, product.width)))
 
     def _makers(self, name: str) -> list[Maker]:
+        """List the extruders that can make the named product."""
         product = self.products[name]
-        able = ((e, self.most_lanes(e, product)) for e in self.plant.extruders)
-        return [Maker(e, (name,) * n, n * self.rate(e, product)) for e, n in able if n]
+        return [
+            Maker(extruder, (name,) * count, count * self.rate(extruder, product))
+            for extruder in self.plant.extruders
+            if (count := self.most_lanes(extruder, product))
+        ]
 
     def setup(self, extruder: Extruder, previous: Sequence[str], lanes: Sequence[str]) -> Setup:
+        """Return the set-up for a batch with `lanes`, after one with the lanes `previous`.
+
+        If `previous` is empty, nothing was loaded, and there is no changeover.
+        """
         if extruder.keeps_setup and sorted(previous) == sorted(lanes):
             return Setup(0, 0.0, is_kept=True)
         films = self.films[(previous or lanes)[0]], self.films[lanes[0]]
         return self.setup_between(extruder.name, *films)
 
     def _setup_between(self, name: str, old: Film, new: Film) -> Setup:
-        tables, extruder = self.changeovers, self.extruders[name]
+        """Return the named extruder's set-up from one film type to another, with changeovers."""
+        tables = self.changeovers
+        extruder = self.extruders[name]
         number = self.extruder_numbers[name]
         lengths, costs = tables.look_up(number, tables.number_of(old), tables.number_of(new))
         changes = [
@@ -214,7 +251,7 @@ class ShopFloor:
         return Setup(minutes, float(extruder.setup_cost), tuple(changes))
 
     def setups(self, batches: Iterable[Batch]) -> list[Setup]:
-        """Each batch's set-up. An extruder's batches must be in the order in which they run."""
+        """Return each batch's set-up. An extruder's batches must be in running order."""
         previous = {name: extruder.loaded for name, extruder in self.extruders.items()}
         setups = []
         for batch in batches:
@@ -223,49 +260,71 @@ class ShopFloor:
             previous[name] = batch.products
         return setups
 
-    def count_free_minutes(self, batches: Sequence[Batch]) -> NDArray[np.int64]:
+    def count_free_minutes(
+        self, batches: Sequence[Batch], setups: Sequence[Setup] | None = None
+    ) -> NDArray[np.int64]:
         """Count, by extruder and day, the working minutes that batches and their set-ups leave.
 
-        An overfull day has fewer than 0. An extruder's batches must be in running order.
+        An overfull day has fewer than 0. An extruder's batches must be in running order. A caller
+        that has their `setups` already may pass them, to save time.
         """
-        free = np.array([[s.minutes for s in days] for days in self.shifts.values()], np.int64)
-        for batch, setup in zip(batches, self.setups(batches), strict=True):
+        if setups is None:
+            setups = self.setups(batches)
+        free = self._working_minutes.copy()
+        for batch, setup in zip(batches, setups, strict=True):
             extruder = self.extruder_numbers[batch.extruder]
             free[extruder, batch.day - 1] -= setup.minutes + batch.minutes
         return free
 
+    @cached_property
+    def _working_minutes(self) -> NDArray[np.int64]:
+        """The working minutes, by extruder and day."""
+        minutes = [[shift.minutes for shift in shifts] for shifts in self.shifts.values()]
+        return np.array(minutes, np.int64)
+
     def in_a_minute(self, product: Product) -> float:
-        """The most that a minute of one batch makes of it. Less than that may be rounding."""
+        """Return the most grams of a product that any one batch makes in a minute.
+
+        Batches run for whole minutes, so a smaller amount may be due to rounding.
+        """
         return max((maker.rate for maker in self.makers(product.name)), default=0.0)
 
     def _most_by_day(self, name: str) -> list[float]:
-        """No plan has more of it by each day, counting its opening stock."""
+        """Return the most grams of a product that any plan can have had by each day.
+
+        The opening stock counts, and all that the extruders could make with nothing else to do.
+        """
         grams = np.zeros(self.plant.days)
         for maker in self.makers(name):
             grams += np.multiply(self.most_minutes(maker), maker.rate)
         return [*map(float, float(self.products[name].opening_stock) + grams.cumsum())]
 
     def most_minutes(self, maker: Maker) -> list[float]:
-        """That it could run on each day, with nothing else to make."""
+        """Return the minutes for which an extruder could make only this product, on each day."""
         extruder, lanes, _rate = maker
-        first, minutes = self.setup(extruder, extruder.loaded, lanes), []
-        # What is loaded may have it in fewer lanes, or beside others.
-        way = setup = 0.0 if extruder.keeps_setup and lanes[0] in extruder.loaded else first.minutes
+        first = self.setup(extruder, extruder.loaded, lanes)
+        # What is loaded may have the product in fewer lanes, or beside others.
+        is_loaded = extruder.keeps_setup and lanes[0] in extruder.loaded
+        way_in = setup = 0.0 if is_loaded else first.minutes
         if first.changeover_minutes:
-            way, setup = self._ways_in(extruder.name)[self.films[lanes[0]]]
+            way_in, setup = self._ways_in(extruder.name)[self.films[lanes[0]]]
+        minutes = []
         for shift in self.shifts[extruder.name]:
-            run, way = shift.minutes - max(way, setup), way - shift.minutes
-            minutes.append(run if run >= extruder.shortest_batch else 0.0)
+            length = shift.minutes - max(way_in, setup)
+            way_in = way_in - shift.minutes
+            minutes.append(length if length >= extruder.shortest_batch else 0.0)
             if minutes[-1]:
                 setup = self.setup(extruder, lanes, lanes).minutes
         return minutes
 
     def _quickest_ways_in(self, name: str) -> dict[Film, tuple[float, float]]:
-        """From what is loaded to each other film, by short batches of any films between.
+        """Find how soon an extruder can change from what is loaded to each other film type.
 
-        The least minutes for the whole way, and for its last set-up, which no night may divide.
+        The way may lead through short batches of other film types. Each result is the least minutes
+        for the whole way, and the least for its last set-up, which no night may divide.
         """
-        extruder, tables = self.extruders[name], self.changeovers
+        extruder = self.extruders[name]
+        tables = self.changeovers
         able = (p.name for p in self.plant.products if self.most_lanes(extruder, p))
         films = list(dict.fromkeys(self.films[product] for product in (*extruder.loaded, *able)))
         numbers = np.array([tables.number_of(film) for film in films])
@@ -273,42 +332,54 @@ class ShopFloor:
         steps = np.where(np.eye(len(films)), np.inf, extruder.setup_minutes) + minutes.sum(axis=2)
         shortest = extruder.shortest_batch
         steps[steps + shortest > max(shift.minutes for shift in self.shifts[name])] = np.inf
+        # Bellman-Ford, from the film type that is loaded.
         ways = steps[0]
         while ((detours := (ways[:, None] + shortest + steps).min(axis=0)) < ways).any():
             ways = np.minimum(ways, detours)
         return dict(zip(films, zip(ways, steps.min(axis=0), strict=True), strict=True))
 
     def orders(self) -> list[tuple[Order, int]]:
-        """The orders within the horizon, each with the day on which it counts as due."""
+        """List the lines whose film is due within the horizon, each with that due day."""
         days = ((order, self.due_day(order)) for order in self.plant.orders)
         return [(order, day) for order, day in days if day <= self.plant.days]
 
     @cached_property
     def ordered(self) -> dict[str, Decimal]:
-        """Of each product, by those orders."""
+        """The grams of each product on the lines whose film is due within the horizon."""
         grams = dict.fromkeys(self.products, Decimal(0))
         for order, _day in self.orders():
             grams[order.product] += order.quantity
         return grams
 
     def due_day(self, order: Order) -> int:
-        """That of its film, which printing and cutting follow."""
+        """Return the day on which a line's film is due, so that printing and cutting can follow."""
         lead = self.products[order.product].lead_days
         return self.hours.before(self.plant.day_of(order.due), lead)
 
     def backlog_cost(self, order: Order) -> Decimal:
+        """Return a line's daily cost for a gram of backlog: its own, or else its product's.
+
+        An urgent line's cost is raised to well above any contribution.
+        """
         own = order.backlog_cost
         cost = self.products[order.product].backlog_cost if own is None else own
         return max(cost, self._urgency) if order.urgent else cost
 
     def turn(self, order: Order) -> tuple[Decimal, int, Decimal]:
-        """Of one day's deliveries, the dearest line draws first, then the earliest and smallest."""
+        """Return the key that sorts lines into the order in which one day's deliveries serve them.
+
+        The highest backlog cost comes first, then the earliest date, then the smallest quantity.
+        """
         return -self.backlog_cost(order), self.plant.day_of(order.due), order.quantity
 
     def late_cost(self, order: Order) -> Decimal:
+        """Return what each day late costs for a line: its own figure, or else the plant's."""
         return self.plant.late_cost if order.late_cost is None else order.late_cost
 
     def shortfall_cost(self, product: Product) -> Decimal:
-        """Never more than its backlog cost, so that orders go first."""
+        """Return a product's daily cost for each gram that its stock lacks of `safety_stock`.
+
+        It is half the backlog cost by default, and never more than that cost, so orders go first.
+        """
         given, most = product.shortfall_cost, product.backlog_cost
         return most / 2 if given is None else min(given, most)

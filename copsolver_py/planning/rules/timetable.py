@@ -1,4 +1,4 @@
-"""Batches by the clock, with idle time where it interrupts no run; and the restarts that remain."""
+"""Give batches their times, with idle time where it interrupts no run, and find the restarts."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,35 +10,43 @@ from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.rules.shop_floor import Setup, ShopFloor
 
 
-class Break(NamedTuple):
-    """The batch in this place is a restart; if a day is named, unless that day is full."""
+class PossibleRestart(NamedTuple):
+    """A batch that continues a run, and before which the extruder may have to stop and start."""
 
-    place: int
-    unless_full: int | None
+    place: int  # In the list of batches.
+    unless_full: int | None  # A day that avoids the restart if it is full; None if none does.
 
 
 def timetable(floor: ShopFloor, batches: Iterable[Batch]) -> list[Batch]:
-    """By day and extruder, in the order given, with all that follows from that."""
-    places = {name: place for place, name in enumerate(floor.extruders)}
-    ordered = sorted(batches, key=lambda batch: (batch.day, places[batch.extruder]))
+    """Return the batches with their start, end, set-up minutes, metres and date filled in.
+
+    They are sorted by day and extruder. Within an extruder's day, they run in the order given.
+    """
+    numbers = floor.extruder_numbers
+    ordered = sorted(batches, key=lambda batch: (batch.day, numbers[batch.extruder]))
     work = defaultdict(list)
     for batch, setup in zip(ordered, floor.setups(ordered), strict=True):
         work[batch.extruder, batch.day].append((batch, setup))
     timed = []
     for (name, day), today in work.items():
-        extruder, shift = floor.extruders[name], floor.shifts[name][day - 1]
-        goes_on = any(setup.is_kept for _, setup in work.get((name, day + 1), [])[:1])
-        at, idle = _idle_time(shift, today) if goes_on else (0, 0)
+        extruder = floor.extruders[name]
+        shift = floor.shifts[name][day - 1]
+        idle_at, idle = 0, 0
+        if tomorrow := work.get((name, day + 1)):
+            _, next_setup = tomorrow[0]
+            if next_setup.is_kept:
+                idle_at, idle = _place_idle_time(shift, today)
         busy = 0
         for batch, setup in today:
-            start = shift.clock(busy + idle * (busy >= at), resuming=True)
+            start = shift.clock(busy + idle if busy >= idle_at else busy, resuming=True)
             busy += setup.minutes + batch.minutes
+            end = shift.clock(busy + idle if busy > idle_at else busy)
             speed = floor.speed(extruder, floor.products[batch.products[0]])
             timed.append(
                 replace(
                     batch,
                     start=start,
-                    end=max(shift.clock(busy + idle * (busy > at)), start),
+                    end=max(end, start),
                     setup=setup.minutes,
                     metres=round(speed * batch.minutes, 6),
                     date=floor.plant.date_of(day),
@@ -47,59 +55,71 @@ def timetable(floor: ShopFloor, batches: Iterable[Batch]) -> list[Batch]:
     return timed
 
 
-def _idle_time(shift: Shift, today: Sequence[tuple[Batch, Setup]]) -> tuple[int, int]:
-    """For a day whose last run goes on the next: after how many minutes of work, and how long.
+def _place_idle_time(shift: Shift, today: Sequence[tuple[Batch, Setup]]) -> tuple[int, int]:
+    """Place a day's idle time so that its last run can go on through the night.
 
-    Before the last set-up, or else after the last stop. Otherwise it stays at the day's end.
+    Returns the minutes of work before the idle time, and its length. It goes before the last
+    set-up, or else after the last stop. Otherwise it stays at the day's end, and both are 0.
     """
-    busy, before_setup = 0, None
+    idle_at = shift.worked(shift.stops[-1].start) if shift.stops else None
+    busy = 0
     for batch, setup in today:
-        before_setup = before_setup if setup.is_kept else busy
+        if not setup.is_kept:
+            idle_at = busy
         busy += setup.minutes + batch.minutes
-    after_stop = shift.worked(shift.stops[-1].start) if shift.stops else None
-    at = after_stop if before_setup is None else before_setup
-    runs_to_the_end = shift.clock(shift.minutes) >= DAY
-    return (at, max(shift.minutes - busy, 0)) if at is not None and runs_to_the_end else (0, 0)
+    closes_at_night = shift.clock(shift.minutes) < DAY
+    if idle_at is None or closes_at_night:
+        return 0, 0
+    return idle_at, max(shift.minutes - busy, 0)
 
 
 def pauses(shift: Shift, batch: Batch) -> list[Pause]:
-    """The stops within a batch that has been timed. The last takes in any idle time."""
+    """List the stops that fall within a timed batch. The last is lengthened by any idle time."""
     assert batch.end is not None
     assert batch.setup is not None
     within = [stop for stop in shift.stops if batch.start < stop.start < batch.end]
     idle = shift.worked(batch.end) - shift.worked(batch.start) - batch.setup - batch.minutes
-    return [*within[:-1], *(stop._replace(end=stop.end + idle) for stop in within[-1:])]
+    if within:
+        within[-1] = within[-1]._replace(end=within[-1].end + idle)
+    return within
 
 
-def breaks(floor: ShopFloor, batches: Sequence[Batch], setups: Sequence[Setup]) -> Iterator[Break]:
-    """Whatever their lengths. An extruder's batches must be in the order in which they run."""
+def find_possible_restarts(
+    floor: ShopFloor, batches: Sequence[Batch], setups: Sequence[Setup]
+) -> Iterator[PossibleRestart]:
+    """Find the batches that are restarts, or could be, without looking at their lengths.
+
+    An extruder's batches must be in the order in which they run.
+    """
     last_day, setup_day = Counter[str](), Counter[str]()  # What is loaded ran on day 0.
     for place, (batch, setup) in enumerate(zip(batches, setups, strict=True)):
-        name, before = batch.extruder, last_day[batch.extruder]
-        between = floor.shifts[name][max(before - 1, 0) : batch.day - 1]
+        name = batch.extruder
+        day_before = last_day[name]
+        between = floor.shifts[name][max(day_before - 1, 0) : batch.day - 1]
         if not setup.is_kept:
             setup_day[name] = batch.day
         elif between and all(shift.is_unbroken for shift in between):
-            if batch.day > before + 1:
-                yield Break(place, None)
-            elif setup_day[name] < before:
-                yield Break(place, before)
+            if batch.day > day_before + 1:
+                yield PossibleRestart(place, None)
+            elif setup_day[name] < day_before:
+                yield PossibleRestart(place, day_before)
         last_day[name] = batch.day
 
 
 def restarts(floor: ShopFloor, batches: Sequence[Batch], setups: Sequence[Setup]) -> list[int]:
-    """The places of the batches that are restarts."""
-    run = Counter[tuple[str, int]]()
+    """Return the places of the batches before which an extruder stops in mid-run."""
+    busy = Counter[tuple[str, int]]()
     for batch in batches:
-        run[batch.extruder, batch.day] += batch.minutes
-    return [
-        place
-        for place, day in breaks(floor, batches, setups)
-        for name in [batches[place].extruder]
-        if day is None or run[name, day] < floor.shifts[name][day - 1].minutes
-    ]
+        busy[batch.extruder, batch.day] += batch.minutes
+    places = []
+    for place, day in find_possible_restarts(floor, batches, setups):
+        name = batches[place].extruder
+        if day is None or busy[name, day] < floor.shifts[name][day - 1].minutes:
+            places.append(place)
+    return places
 
 
 def restart_cost(floor: ShopFloor, batches: Sequence[Batch], setups: Sequence[Setup]) -> float:
+    """Return the total cost of the restarts among these batches."""
     names = (batches[place].extruder for place in restarts(floor, batches, setups))
     return float(sum(floor.extruders[name].restart_cost for name in names))

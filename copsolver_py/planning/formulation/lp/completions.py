@@ -1,4 +1,7 @@
-"""Late costs in a linear model. They are steps, so it can only guess them, or keep to a choice."""
+"""Late costs in a linear model.
+
+A late cost is a step, so an LP can only estimate it, or keep to completion days already chosen.
+"""
 
 import numpy as np
 
@@ -7,37 +10,50 @@ from copsolver_py.planning.formulation.lp.flow_model import FlowModel
 from copsolver_py.planning.formulation.lp.highs import INFINITY, NO_ENTRIES, Entries
 
 
-def guessed_costs(arrays: PlantArrays) -> Floats:
-    """By pool: its late cost for each gram of its product's usual line."""
-    a, lines = arrays, arrays.lines
-    per_gram = a.spread(np.ones(len(lines.pool)))[a.backlogs.product]
-    return lines.dearest(len(per_gram)) * per_gram
+def estimate_late_costs(arrays: PlantArrays) -> Floats:
+    """Estimate each pool's late cost as a cost per gram of backlog.
+
+    The pool's highest late cost is divided by the mean size of its product's lines.
+    """
+    lines = arrays.lines
+    lines_per_gram = arrays.spread(np.ones(len(lines.pool)))[arrays.backlogs.product]
+    return lines.dearest(len(lines_per_gram)) * lines_per_gram
 
 
 def add_late_days(flows: FlowModel) -> Indices:
-    """A column for each line and day, which must be whole: 1 if the line is late then."""
-    a, lines, need = flows.arrays, flows.arrays.lines, flows.arrays.lines.need
-    is_open = (lines.due[:, None] <= np.arange(a.days)) & (lines.late_cost * need > 0)[:, None]
-    line, day = np.nonzero(is_open)
-    own, pool, size = np.arange(len(line)), lines.pool[line], need[line] / flows.grams
-    late = flows.model.add_columns(len(own), -lines.late_cost[line] / flows.money, 0, 1, NO_ENTRIES)
-    may_wait = a.backlogs.demand.cumsum(axis=1)[pool, day] / flows.grams - size
+    """Add a column for each day on which a line could pay its late cost, and return the columns.
+
+    A column is 1 if the line is late on that day. The caller must make them integer.
+    """
+    arrays, model = flows.arrays, flows.model
+    lines = arrays.lines
+    need = lines.need
+    is_due = lines.due[:, None] <= np.arange(arrays.days)
+    line, day = np.nonzero(is_due & (lines.late_cost * need > 0)[:, None])
+    own = np.arange(len(line))
+    pool = lines.pool[line]
+    size = need[line] / flows.grams
+    late = model.add_columns(len(own), -lines.late_cost[line] / flows.money, 0, 1, NO_ENTRIES)
+    may_wait = arrays.backlogs.demand.cumsum(axis=1)[pool, day] / flows.grams - size
     entries = Entries.of((own, flows.backlog[pool, day], 1), (own, late, -size))
-    flows.model.add_rows(len(own), -INFINITY, may_wait, entries)
+    model.add_rows(len(own), -INFINITY, may_wait, entries)
     return late
 
 
 def keep_completions(flows: FlowModel, delivered: Floats, *, tolerant: bool) -> None:
-    """No line may be complete later than it is with these deliveries, if that would cost anything.
+    """Limit the backlog so that no line is complete later than it is with these deliveries.
 
-    Unless `tolerant`, it must keep what it has within the tolerance too.
+    `delivered` is by pool, up to each day. Lines whose delay would cost nothing are left free.
+    Unless `tolerant`, a line must also keep the grams that it has beyond being just complete.
     """
-    a, lines = flows.arrays, flows.arrays.lines
-    completed, least = lines.completed(delivered), np.zeros(delivered.shape)
-    matters = lines.late_cost + a.promise_cost * (completed == lines.due) > 0
-    kept = matters & (completed < a.days)
+    arrays = flows.arrays
+    lines = arrays.lines
+    completed = lines.completed(delivered)
+    delay_costs = lines.late_cost + arrays.promise_cost * (completed == lines.due)
+    kept = (delay_costs > 0) & (completed < arrays.days)
     wanted = lines.need if tolerant else lines.before + lines.quantity
+    least = np.zeros(delivered.shape)
     np.maximum.at(least, (lines.pool[kept], completed[kept]), wanted[kept])
     least = np.clip(delivered, 0, np.maximum.accumulate(least, axis=1))
-    most = np.maximum(a.backlogs.demand.cumsum(axis=1) - least, 0) / flows.grams
-    flows.model.bound_columns(flows.backlog.ravel(), 0, most.ravel())
+    most_backlog = np.maximum(arrays.backlogs.demand.cumsum(axis=1) - least, 0) / flows.grams
+    flows.model.bound_columns(flows.backlog.ravel(), 0, most_backlog.ravel())

@@ -10,18 +10,22 @@ from numpy.typing import ArrayLike
 
 from copsolver_py.planning.formulation.arrays import Floats, Indices
 from copsolver_py.planning.formulation.clock import Clock
+from copsolver_py.planning.formulation.parameters import FORMULATION
 
 INFINITY = float("inf")
 
 _Highs: Any = highspy.Highs  # Its releases differ in how much of it is typed.
 _DEVEX = 1
 _DUAL, _PRIMAL = 1, 4
-_WATCHED_FROM_ROWS = 1000  # A smaller LP ends before anyone tires of waiting for Ctrl-C.
 _MOST_NODES = 2**31 - 1
 
 
 class Entries(NamedTuple):
-    """Coefficients. `own` counts among the columns or rows being added, `other` crosses them."""
+    """The coefficients of columns or rows that are about to be added, as a sparse matrix.
+
+    `own` counts from 0 among the new columns, and `other` is a row of the model; or the other way
+    round for new rows.
+    """
 
     own: Indices
     other: Indices
@@ -29,7 +33,7 @@ class Entries(NamedTuple):
 
     @classmethod
     def of(cls, *parts: tuple[ArrayLike, ArrayLike, ArrayLike]) -> "Entries":
-        """The three arrays of each part are broadcast together."""
+        """Join parts of the form (own, other, value), each of which is broadcast to one shape."""
         spread = [np.broadcast_arrays(*part) for part in parts]
         own, other, value = (np.concatenate([p[i].ravel() for p in spread]) for i in range(3))
         return cls(own.astype(np.int64), other.astype(np.int64), value.astype(float))
@@ -39,77 +43,99 @@ NO_ENTRIES = Entries.of(([], [], []))
 
 
 class Limit(NamedTuple):
-    """On an integer model's effort. Unlike a time, it lets a run be repeated."""
+    """A limit on the effort for a MILP. Unlike a time limit, it gives repeatable results."""
 
     nodes: float = INFINITY
     work: float = INFINITY  # The columns, times how often HiGHS pauses. One node can take minutes.
 
 
 class Model:
-    """`is_faithful` ends when HiGHS warns of a call or refuses it, as it does when it drops a tiny
-    coefficient. It then solves another model than ours, which may give a plan but proves nothing.
+    """An LP or MILP in HiGHS that maximises, and that can be changed and solved again.
+
+    `is_faithful` becomes False when HiGHS warns of a call or refuses it, as it does when it drops a
+    tiny coefficient. It then solves another model than ours, which may give a plan but proves
+    nothing.
     """
 
     def __init__(self, clock: Clock) -> None:
-        self._highs, self.is_faithful, self.clock = _Highs(), True, clock
+        self._highs = _Highs()
+        self.is_faithful = True
+        self.clock = clock
         self.rows = self.columns = 0
         self._is_watched = False
         self._only_columns_added = False
         # Steepest edge, the default, computes its weights anew whenever a column is added.
-        self._set(output_flag=False, simplex_dual_edge_weight_strategy=_DEVEX)
+        self._set_options(output_flag=False, simplex_dual_edge_weight_strategy=_DEVEX)
 
     def add_rows(
         self, count: int, lower: ArrayLike, upper: ArrayLike, entries: Entries = NO_ENTRIES
     ) -> Indices:
+        """Add `count` rows with these limits, and return their indices."""
         limits = (np.full(count, values, float) for values in (lower, upper))
-        self._change(self._highs.addRows(count, *limits, *_packed(count, entries)))
+        self._check_change(self._highs.addRows(count, *limits, *_pack_entries(count, entries)))
         self.rows += count
         return np.arange(self.rows - count, self.rows)
 
     def add_columns(
         self, count: int, profit: ArrayLike, lower: ArrayLike, upper: ArrayLike, entries: Entries
     ) -> Indices:
+        """Add `count` columns with these profits and bounds, and return their indices."""
         profits, *limits = (np.full(count, values, float) for values in (profit, lower, upper))
-        self._check(self._highs.addCols(count, -profits, *limits, *_packed(count, entries)))
+        self._check(self._highs.addCols(count, -profits, *limits, *_pack_entries(count, entries)))
         self.columns += count
         return np.arange(self.columns - count, self.columns)
 
     def delete_rows(self, rows: Indices) -> None:
-        """Those after them move up."""
+        """Delete these rows. The indices of later rows go down."""
         self._check(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
         self.rows -= len(rows)
 
     def delete_columns(self, columns: Indices) -> None:
+        """Delete these columns. The indices of later columns go down."""
         self._check(self._highs.deleteCols(len(columns), columns.astype(np.int32)))
         self.columns -= len(columns)
 
     def bound_columns(self, columns: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
+        """Set the lower and upper bounds of these columns."""
         limits = (np.full(len(columns), values, float) for values in (lower, upper))
-        self._change(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *limits))
+        self._check_change(
+            self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *limits)
+        )
 
     def bound_rows(self, rows: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
+        """Set the lower and upper limits of these rows."""
         limits = (np.full(len(rows), values, float) for values in (lower, upper))
-        self._change(self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), *limits))
+        self._check_change(self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), *limits))
 
     def set_profits(self, columns: Indices, profit: ArrayLike) -> None:
+        """Set these columns' coefficients in the objective."""
         costs = -np.full(len(columns), profit, float)
-        self._change(self._highs.changeColsCost(len(columns), columns.astype(np.int32), costs))
+        self._check_change(
+            self._highs.changeColsCost(len(columns), columns.astype(np.int32), costs)
+        )
 
     def solve(self, at_least: float = -INFINITY) -> float | None:
-        """The LP's optimum, from the last basis. None if there is none so high, or no time."""
+        """Solve the LP from its last basis, and return the optimum.
+
+        Returns None if there is no optimum of `at_least`, or if the time runs out.
+        """
         highs = self._highs
         if self.clock.left() <= 0:
             return None
-        self._set(simplex_strategy=_PRIMAL if self._only_columns_added else _DUAL)
-        self._set(objective_bound=-at_least)
-        self._set(time_limit=highs.getRunTime() + self.clock.left())  # Its clock never restarts.
-        if self.rows > _WATCHED_FROM_ROWS and not self._is_watched:
-            self._is_watched, interrupted = True, self.clock.interrupted
+        self._set_options(simplex_strategy=_PRIMAL if self._only_columns_added else _DUAL)
+        self._set_options(objective_bound=-at_least)
+        self._set_options(
+            time_limit=highs.getRunTime() + self.clock.left()
+        )  # Its clock never restarts.
+        if self.rows > FORMULATION.most_unwatched_rows and not self._is_watched:
+            self._is_watched = True
+            interrupted = self.clock.interrupted
             highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(interrupted.is_set()))
         failed = highs.run() == highspy.HighsStatus.kError
-        self._only_columns_added = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        is_optimal = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        self._only_columns_added = is_optimal
         optimum = -float(highs.getObjectiveValue())
-        return optimum if self._only_columns_added and not failed and optimum >= at_least else None
+        return optimum if is_optimal and not failed and optimum >= at_least else None
 
     def solve_whole(
         self,
@@ -118,16 +144,23 @@ class Model:
         on_solution: Callable[[Floats], object],
         on_bound: Callable[[float], object],
     ) -> bool:
-        """With these columns whole, reporting each better solution and bound. True if proven."""
-        highs, clock, pauses = self._highs, self.clock, counter()
+        """Make these columns integer, solve the MILP, and return whether its optimum is proven.
+
+        Each better solution goes to `on_solution`, and each bound on the optimum to `on_bound`.
+        """
+        highs, clock = self._highs, self.clock
+        pauses = counter()
         kinds = np.full(len(columns), highspy.HighsVarType.kInteger.value, np.uint8)
-        self._change(highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds))
-        self._set(
+        self._check_change(
+            highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds)
+        )
+        self._set_options(
             time_limit=max(clock.left(), 0.0), mip_max_nodes=int(min(limit.nodes, _MOST_NODES))
         )
-        self._set(mip_rel_gap=1e-8, mip_abs_gap=0.0, simplex_strategy=_DUAL)
+        self._set_options(mip_rel_gap=1e-8, mip_abs_gap=0.0, simplex_strategy=_DUAL)
 
         def pause(event: Any) -> None:
+            """Report the bound so far, and stop HiGHS if the time or the work is used up."""
             if self.is_faithful:
                 on_bound(-event.data_out.mip_dual_bound)
             if clock.left() <= 0 or next(pauses) * self.columns > limit.work:
@@ -146,39 +179,44 @@ class Model:
         return self.is_faithful
 
     def values(self) -> Floats:
+        """Return each column's value in the last solution."""
         return np.array(self._highs.getSolution().col_value)
 
     def solution(self) -> tuple[Floats, Floats, Floats]:
-        """The values, reduced profits and prices, for the time that one of them takes."""
+        """Return the last solution's values, reduced profits and duals, in one call to HiGHS."""
         found = self._highs.getSolution()
         return np.array(found.col_value), -np.array(found.col_dual), -np.array(found.row_dual)
 
     def activities(self) -> Floats:
+        """Return each row's left side in the last solution."""
         return np.array(self._highs.getSolution().row_value)
 
     def reduced_profits(self) -> Floats:
+        """Return what one more unit of each column would earn, at the last solution's duals."""
         profits: Floats = -np.array(self._highs.getSolution().col_dual)
         return profits
 
     def prices(self) -> Floats:
-        """What one more unit on each row's right side would earn."""
+        """Return each row's dual: what one more unit on its right side would earn."""
         prices: Floats = -np.array(self._highs.getSolution().row_dual)
         return prices
 
-    def _set(self, **options: float | str) -> None:
+    def _set_options(self, **options: float | str) -> None:
         for name, value in options.items():
             self._check(self._highs.setOptionValue(name, value))
 
-    def _change(self, status: object) -> None:
-        """For a change after which the last solution may be infeasible."""
+    def _check_change(self, status: object) -> None:
+        """Check the status of a change, and note that the last solution may now be infeasible."""
         self._only_columns_added = False
         self._check(status)
 
     def _check(self, status: object) -> None:
+        """Mark the model as unfaithful unless HiGHS accepted a call without a warning."""
         self.is_faithful &= status == highspy.HighsStatus.kOk
 
 
-def _packed(count: int, entries: Entries) -> tuple[int, ArrayLike, ArrayLike, ArrayLike]:
+def _pack_entries(count: int, entries: Entries) -> tuple[int, ArrayLike, ArrayLike, ArrayLike]:
+    """Compress the nonzero entries as HiGHS takes them: their number, starts, indices, values."""
     kept = np.flatnonzero(entries.value)
     order = kept[np.argsort(entries.own[kept], kind="stable")]
     starts = np.searchsorted(entries.own[order], np.arange(count)).astype(np.int32)

@@ -1,5 +1,6 @@
-"""From a sequence of runs to valid plans: the best lengths, in whole minutes."""
+"""From a sequence of batches to valid plans: the best lengths, in whole minutes."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
@@ -11,217 +12,287 @@ from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.formulation.lp.flow_model import Flows
 from copsolver_py.planning.formulation.lp.highs import INFINITY
 from copsolver_py.planning.formulation.lp.lengths import LengthModel
+from copsolver_py.planning.formulation.parameters import ROUNDING
 
 OnPlan = Callable[[list[IndexedBatch], Flows], object]
+"""A callback for each valid plan that is found, which gets its batches and flows."""
 
-_WHOLE = 1e-7
-_STEPS = 12
-_RUNS_A_WINDOW = 250
-_MOST_RUNS_FOR_MILP = 60
-_NODES = 100
+_INTEGER_TOLERANCE = 1e-7
 
 
 def make_valid(
-    arrays: PlantArrays, runs: Sequence[IndexedBatch], clock: Clock, on_plan: OnPlan
+    arrays: PlantArrays, batches: Sequence[IndexedBatch], clock: Clock, on_plan: OnPlan
 ) -> tuple[list[IndexedBatch], float] | None:
-    """The runs and their profit: as they are or, if the stores cannot take that, cut.
+    """Shorten or drop batches until they keep every rule, and pass that plan to `on_plan`.
 
-    A lot that is too short goes, unless some of it must stay.
+    Returns the batches and their profit, or None on failure. Batches that are valid stay as they
+    are. A run that is too short is dropped, unless some of it is held: then it is extended.
     """
     was_cut = False
     while True:
-        runs = sorted(runs, key=lambda run: (run.day, run.extruder))
-        fitting = zip(runs, fitting_lengths(arrays, runs), strict=True)
-        runs = [run._replace(minutes=minutes) for run, minutes in fitting if minutes]
-        if short := next((lot for lot in arrays.find_runs(runs) if lot.spare < 0), None):
-            if not any(arrays.is_held(runs[place]) for place in short.places):
-                runs = [run for place, run in enumerate(runs) if place not in short.places]
-            elif was_cut or not (runs := _carried_on(arrays, runs, short) or []):
+        batches = sorted(batches, key=lambda batch: (batch.day, batch.extruder))
+        fitting = zip(batches, fitting_lengths(arrays, batches), strict=True)
+        batches = [batch._replace(minutes=minutes) for batch, minutes in fitting if minutes]
+        if short := next((run for run in arrays.find_runs(batches) if run.spare < 0), None):
+            if not any(arrays.is_held(batches[place]) for place in short.places):
+                batches = [
+                    batch for place, batch in enumerate(batches) if place not in short.places
+                ]
+                continue
+            if was_cut or (extended := _extend_run(arrays, batches, short)) is None:
                 return None
+            batches = extended
             continue
-        model = LengthModel(arrays, runs, clock)
-        if model.deliver():
+        model = LengthModel(arrays, batches, clock)
+        if model.choose_deliveries():
             on_plan(*model.result())
-            return runs, model.profit
+            return batches, model.profit
         was_cut = True
-        least = [run.minutes * arrays.is_held(run) for run in runs]
-        model.limit(slice(None), least, [run.minutes for run in runs])
-        # Each batch may lose a fraction of a minute below. A lot goes only if nothing else will do.
-        model.limit_lots([lot.least + min(lot.spare, len(lot.places) - 1) for lot in model.lots])
-        if (lengths := model.solve()) is None and model.lots:
-            model.limit_lots(0)
-            lengths = model.solve()
-        if lengths is None or not runs:
+        if (cut := _cut_to_fit_stores(model)) is None:
             return None
-        whole = np.floor(lengths + _WHOLE).astype(int).tolist()
-        cut = [run._replace(minutes=minutes) for run, minutes in zip(runs, whole, strict=True)]
-        if cut == runs:  # Too much by less than the rounding.
-            cut = [r if arrays.is_held(r) else r._replace(minutes=r.minutes - 1) for r in runs]
-        if cut == runs:
-            return None
-        runs = [run for run in cut if run.minutes >= arrays.shortest_batch[run.extruder]]
+        batches = cut
 
 
-def _carried_on(
-    arrays: PlantArrays, runs: list[IndexedBatch], lot: Run
-) -> list[IndexedBatch] | None:
-    """A short lot that ends its day goes on, on the next day that has time for it."""
-    last, stop = runs[lot.places[-1]], lot.places[-1] + 1
-    if not arrays.previous or any(run[:2] == last[:2] for run in runs[stop:]):
+def _cut_to_fit_stores(model: LengthModel) -> list[IndexedBatch] | None:
+    """Shorten a model's batches towards what the stores and resins allow; None if none can be.
+
+    Held batches keep their lengths. A batch that gets too short is dropped.
+    """
+    arrays, batches = model.arrays, model.batches
+    least = [batch.minutes if arrays.is_held(batch) else 0 for batch in batches]
+    model.limit_lengths(slice(None), least, [batch.minutes for batch in batches])
+    # Each batch may lose a fraction of a minute below. A run goes only if nothing else will do.
+    model.limit_runs([run.least + min(run.spare, len(run.places) - 1) for run in model.runs])
+    lengths = model.solve()
+    if lengths is None and model.runs:
+        model.limit_runs(0)
+        lengths = model.solve()
+    if lengths is None or not batches:
         return None
-    more = max(-lot.spare, int(arrays.shortest_batch[last.extruder]))
+    rounded = np.floor(lengths + _INTEGER_TOLERANCE).astype(int).tolist()
+    cut = [batch._replace(minutes=minutes) for batch, minutes in zip(batches, rounded, strict=True)]
+    if cut == batches:  # Too much by less than the rounding.
+        cut = [
+            batch if arrays.is_held(batch) else batch._replace(minutes=batch.minutes - 1)
+            for batch in batches
+        ]
+    if cut == batches:
+        return None
+    return [batch for batch in cut if batch.minutes >= arrays.shortest_batch[batch.extruder]]
+
+
+def _extend_run(
+    arrays: PlantArrays, batches: list[IndexedBatch], run: Run
+) -> list[IndexedBatch] | None:
+    """Add a batch to a run that is too short, on the next day that has time for it.
+
+    The extruder's batches on the days between are dropped. Returns None unless this is a revision,
+    the run ends its day, and some later day has the time.
+    """
+    last = batches[run.places[-1]]
+    end = run.places[-1] + 1
+    head, tail = batches[:end], batches[end:]
+    if not arrays.previous or any(batch.slot == last.slot for batch in tail):
+        return None
+    minutes = max(-run.spare, int(arrays.shortest_batch[last.extruder]))
     for day in range(max(last.day + 1, arrays.previous.frozen_days), arrays.days):
-        early = [run for run in runs[stop:] if run.day < day and run.extruder != last.extruder]
-        before, after = runs[:stop] + early, [run for run in runs[stop:] if run.day >= day]
-        longer = [*before, last._replace(day=day, minutes=more), *after]
-        if fitting_lengths(arrays, longer)[len(before)]:
-            return longer
+        between = [batch for batch in tail if batch.day < day and batch.extruder != last.extruder]
+        after = [batch for batch in tail if batch.day >= day]
+        extended = [*head, *between, last._replace(day=day, minutes=minutes), *after]
+        if fitting_lengths(arrays, extended)[len(head) + len(between)]:
+            return extended
     return None
 
 
-def keeps_time_and_lots(arrays: PlantArrays, runs: Sequence[IndexedBatch]) -> bool:
-    free = arrays.minutes.copy()
-    for run, setup in zip(runs, arrays.floor.setups(arrays.name_batches(runs)), strict=True):
-        free[run[:2]] -= setup.minutes + run.minutes
-    return bool(free.min() >= 0) and all(lot.spare >= 0 for lot in arrays.find_runs(runs))
+def keeps_time_and_lots(arrays: PlantArrays, batches: Sequence[IndexedBatch]) -> bool:
+    """Whether the batches and set-ups fit their days, and every run reaches its minimum."""
+    free = arrays.floor.count_free_minutes(arrays.name_batches(batches))
+    return bool(free.min() >= 0) and all(run.spare >= 0 for run in arrays.find_runs(batches))
 
 
 def seconds_to_solve(arrays: PlantArrays) -> float:
-    """About how long `make_valid` takes."""
-    return 0.05 + arrays.days * (arrays.products + len(arrays.backlogs.cost)) / 30_000
+    """Estimate how many seconds `make_valid` takes for this plant."""
+    cells = arrays.days * (arrays.products + len(arrays.backlogs.cost))
+    return ROUNDING.base_seconds + cells / ROUNDING.cells_per_second
 
 
 def improve_lengths(
     arrays: PlantArrays,
-    runs: list[IndexedBatch],
+    batches: list[IndexedBatch],
     clock: Clock,
     to_beat: float,
     on_plan: OnPlan,
-    nodes: int = _NODES,
+    nodes: int = ROUNDING.milp_nodes,
 ) -> float:
-    """For a window of days at a time, as far as the clock allows: free the lengths, and round them.
+    """Optimise the batches' lengths by an LP, round them, and pass each plan to `on_plan`.
 
-    Returns the profit before rounding. If one window holds all, and that profit is not above
+    This goes through a window of days at a time, as far as the clock allows. A small plan is also
+    rounded by a MILP of so many `nodes`, unless that is 0.
+
+    Returns the best profit before rounding. If one window holds all, and that profit is not above
     `to_beat`, nothing is rounded.
     """
-    free = [place for place, run in enumerate(runs) if not arrays.is_held(run)]
-    by_day, potential = np.array(sorted(free, key=lambda place: runs[place].day)), -INFINITY
-    for window in np.array_split(by_day, -(-len(free) // _RUNS_A_WINDOW)) if free else ():
+    potential = -INFINITY
+    unheld = [place for place, batch in enumerate(batches) if not arrays.is_held(batch)]
+    if not unheld:
+        return potential
+    by_day = np.array(sorted(unheld, key=lambda place: batches[place].day))
+    windows = np.array_split(by_day, math.ceil(len(unheld) / ROUNDING.batches_per_window))
+    for window in windows:
         if clock.left() <= 0:
             break
-        model = LengthModel(arrays, runs, clock)
-        shortest = _shortest(arrays, runs)[window]
-        if model.counts_lines and not model.deliver():
+        model = LengthModel(arrays, batches, clock)
+        shortest = _shortest_lengths(arrays, batches)[window]
+        if model.counts_lines and not model.choose_deliveries():
             break
-        model.limit(window, shortest, INFINITY)
+        model.limit_lengths(window, shortest, INFINITY)
         lengths = model.solve_with_restarts()
         potential = max(potential, model.profit)
-        is_beaten = len(window) == len(free) and potential <= to_beat + 1e-9 * abs(potential)
+        is_beaten = len(windows) == 1 and potential <= to_beat + 1e-9 * abs(potential)
         if lengths is None or is_beaten:
             break
-        least = np.array([run.minutes for run in runs], float)
+        least = np.array([batch.minutes for batch in batches], float)
         least[window] = shortest
-        if _round(model, lengths, least, len(window)):
-            runs, flows = model.result()
-            on_plan(runs, flows)
-        if nodes and len(runs) <= _MOST_RUNS_FOR_MILP and clock.left() > 0:
-            model.limit(window, shortest, INFINITY)
-            model.solve_whole(nodes, on_plan)
+        if _round_lengths(model, lengths, least, len(window)):
+            batches, flows = model.result()
+            on_plan(batches, flows)
+        if nodes and len(batches) <= ROUNDING.most_batches_for_milp and clock.left() > 0:
+            model.limit_lengths(window, shortest, INFINITY)
+            model.solve_integer(nodes, on_plan)
     return potential
 
 
-def _shortest(arrays: PlantArrays, runs: list[IndexedBatch]) -> Indices:
-    """Of each run. A lot that reaches its minimum on its first day goes on doing so."""
-    shortest, same_day = arrays.shortest_batch[[run.extruder for run in runs]], arrays.same_day_lots
-    for (first, *_), least, _ in arrays.find_runs(runs):
-        if least <= min(same_day[runs[first].extruder], runs[first].minutes):
-            shortest[first] = max(shortest[first], least)
+def _shortest_lengths(arrays: PlantArrays, batches: list[IndexedBatch]) -> Indices:
+    """Return the least minutes to which each batch may be shortened.
+
+    A run that reaches its minimum on its first day goes on doing so.
+    """
+    shortest = arrays.shortest_batch[[batch.extruder for batch in batches]]
+    same_day = arrays.same_day_lots
+    for run in arrays.find_runs(batches):
+        first = run.places[0]
+        if run.least <= min(same_day[batches[first].extruder], batches[first].minutes):
+            shortest[first] = max(shortest[first], run.least)
     return shortest
 
 
-def _round(model: LengthModel, lengths: Floats, least: Floats, count: int) -> bool:
-    """Fix a share of the lengths at a time, the nearest to whole first. The LP adapts the rest."""
+def _round_lengths(model: LengthModel, lengths: Floats, least: Floats, window_size: int) -> bool:
+    """Round an LP's lengths to whole minutes, and return whether that succeeded.
+
+    A share of them is fixed at a time, the nearest to whole first, and the LP adapts the rest.
+    `least` has each batch's lower bound, and is updated. The result is the model's last solution.
+    """
+    at_a_time = max(window_size // ROUNDING.steps, 1)
     while True:
-        off = np.abs(lengths - np.round(lengths))
-        if not len(broken := np.flatnonzero(off > _WHOLE)):
+        distance = np.abs(lengths - np.round(lengths))
+        fractional = np.flatnonzero(distance > _INTEGER_TOLERANCE)
+        if not len(fractional):
             return True
-        chosen = broken[np.argsort(off[broken])][: max(count // _STEPS, 1)]
-        for whole in _roundings(model, lengths, least, chosen):
-            model.limit(chosen, whole, whole)
+        chosen = fractional[np.argsort(distance[fractional])][:at_a_time]
+        for rounded in _propose_roundings(model, lengths, least, chosen):
+            model.limit_lengths(chosen, rounded, rounded)
             if (solved := model.solve()) is not None:
-                lengths, least[chosen] = solved, whole
+                lengths = solved
+                least[chosen] = rounded
                 break
         else:
             return False
 
 
-def _roundings(
+def _propose_roundings(
     model: LengthModel, lengths: Floats, least: Floats, chosen: np.ndarray
 ) -> Iterator[Floats]:
-    """Up, where the day and the products' own limits allow it; and failing that, all down.
+    """Yield whole lengths to try for the `chosen` batches, the most promising first.
+
+    The first rounds up where the day and the products' own limits allow it, and the second rounds
+    all down. Both come again once the model lets complete lines use their tolerance.
 
     A length that is not whole mostly ends where an order is met, and a minute too many costs less
-    than one too few. Down is feasible, unless a lot or a complete line needs the minute.
+    than one too few. Down is feasible, unless a run's minimum or a complete line needs the minute.
     """
-    a, runs = model.arrays, model.batches
-    made = a.production(run._replace(minutes=t) for run, t in zip(runs, lengths, strict=True))
-    spare = a.room() - made.cumsum(axis=1)
-    free = model.free - np.bincount(model.slot, least, len(model.free))
+    arrays, batches = model.arrays, model.batches
+    made = arrays.production(
+        batch._replace(minutes=minutes) for batch, minutes in zip(batches, lengths, strict=True)
+    )
+    room = arrays.room() - made.cumsum(axis=1)
+    free = model.minutes_for_batches - model.sum_by_slot(least)
     down = np.floor(lengths[chosen])
-    whole = down.copy()
-    np.subtract.at(free, model.slot[chosen], down - least[chosen])
-    for place, index in enumerate(chosen.tolist()):
-        run, slot, extra = runs[index], model.slot[index], down[place] + 1 - lengths[index]
-        _, products, grams = a.lane_table([run])
-        if free[slot] >= 1 and (spare[products, run.day :].min(axis=1) >= grams * extra).all():
-            whole[place] += 1
+    up = down.copy()
+    np.subtract.at(free, model.slot_of[chosen], down - least[chosen])
+    for number, place in enumerate(chosen.tolist()):
+        batch = batches[place]
+        slot = model.slot_of[place]
+        _, products, rates = arrays.lane_table([batch])
+        extra_grams = rates * (down[number] + 1 - lengths[place])
+        if free[slot] >= 1 and (room[products, batch.day :].min(axis=1) >= extra_grams).all():
+            up[number] += 1
             free[slot] -= 1
-            spare[products, run.day :] -= (grams * extra)[:, None]
-    yield from (whole, down)
+            room[products, batch.day :] -= extra_grams[:, None]
+    yield from (up, down)
     if model.use_tolerance():
-        yield from (whole, down)
+        yield from (up, down)
 
 
-def fitting_lengths(arrays: PlantArrays, runs: Sequence[IndexedBatch]) -> list[int]:
-    """Cut what a day, or a product's own room, cannot hold. A run that goes gets a length of 0.
+def fitting_lengths(arrays: PlantArrays, batches: Sequence[IndexedBatch]) -> list[int]:
+    """Return each batch's length, cut to what its day and its products' own room can hold.
 
-    The runs are in order of day. Those that are held stay whole, whether they fit or not.
+    A batch that must go gets 0. The batches must be in order of day. Those that are held keep their
+    lengths, whether they fit or not.
     """
-    a, lengths, made = arrays, [], [0.0] * arrays.products
-    free, room, previous = a.minutes.tolist(), a.room(), list(a.loaded)
-    claims = _claims(a, runs)
-    for place, (e, day, lanes, minutes) in enumerate(runs):
-        setup = a.setup(e, previous[e], lanes).minutes
-        rates = {p: count * a.rate[e, p] for p, count in Counter(lanes).items()}
-        most = min((room[p, day] - made[p]) / rate if rate else 0 for p, rate in rates.items())
-        left, before = free[e][day] - setup, lanes
-        for later, least in claims.get((e, day), {}).items():
+    lengths = []
+    made = [0.0] * arrays.products
+    free = arrays.minutes.tolist()
+    room = arrays.room()
+    last_lanes = list(arrays.loaded)
+    reserved = _reserve_minutes(arrays, batches)
+    for place, batch in enumerate(batches):
+        extruder, day, lanes, minutes = batch
+        setup = arrays.setup(extruder, last_lanes[extruder], lanes).minutes
+        rates = {
+            product: count * arrays.rate[extruder, product]
+            for product, count in Counter(lanes).items()
+        }
+        most_for_room = min(
+            (room[product, day] - made[product]) / rate if rate else 0
+            for product, rate in rates.items()
+        )
+        most_for_time = free[extruder][day] - setup
+        lanes_before = lanes
+        for later, least in reserved.get((extruder, day), {}).items():
             if later > place:
-                left -= a.setup(e, before, runs[later].lanes).minutes + least
-                before = runs[later].lanes
-        if not a.is_held(runs[place]):
-            # Beside held runs, only the LP can tell which should give way for want of room.
-            minutes = int(min(minutes, left, INFINITY if claims else most + _WHOLE))
-            minutes *= bool(minutes >= a.shortest_batch[e])
+                later_lanes = batches[later].lanes
+                most_for_time -= arrays.setup(extruder, lanes_before, later_lanes).minutes + least
+                lanes_before = later_lanes
+        if not arrays.is_held(batch):
+            if reserved:
+                # Beside held batches, only the LP can tell which should give way for want of room.
+                most_for_room = INFINITY
+            minutes = int(min(minutes, most_for_time, most_for_room + _INTEGER_TOLERANCE))
+            if minutes < arrays.shortest_batch[extruder]:
+                minutes = 0
         lengths.append(minutes)
         if minutes:
-            previous[e], free[e][day] = lanes, free[e][day] - setup - minutes
-            for p, rate in rates.items():
-                made[p] += rate * minutes
+            last_lanes[extruder] = lanes
+            free[extruder][day] -= setup + minutes
+            for product, rate in rates.items():
+                made[product] += rate * minutes
     return lengths
 
 
-def _claims(a: PlantArrays, runs: Sequence[IndexedBatch]) -> dict[tuple[int, int], dict[int, int]]:
-    """By extruder, day and place: the minutes that earlier runs must leave.
+def _reserve_minutes(
+    arrays: PlantArrays, batches: Sequence[IndexedBatch]
+) -> dict[tuple[int, int], dict[int, int]]:
+    """Return the minutes that earlier batches must leave for held ones, by slot and then by place.
 
-    The run before one that is held has a claim too, since it decides that one's set-up.
+    The batch before a held one gets its least length too, since it decides that one's set-up.
     """
-    claims: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)
-    last: dict[int, int] = {}
-    for place, run in enumerate(runs):
-        if a.is_held(run):
-            if (before := last.get(run.extruder)) is not None:
-                claims[runs[before][:2]].setdefault(before, int(a.shortest_batch[run.extruder]))
-            claims[run[:2]][place] = run.minutes
-        last[run.extruder] = place
-    return claims
+    reserved: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)
+    last_place: dict[int, int] = {}
+    for place, batch in enumerate(batches):
+        if arrays.is_held(batch):
+            if (before := last_place.get(batch.extruder)) is not None:
+                shortest = int(arrays.shortest_batch[batch.extruder])
+                reserved[batches[before].slot].setdefault(before, shortest)
+            reserved[batch.slot][place] = batch.minutes
+        last_place[batch.extruder] = place
+    return reserved
