@@ -1,3 +1,5 @@
+"""The profit of given batches, and how their goods are divided among the orders."""
+
 from dataclasses import replace
 
 import pytest
@@ -32,7 +34,7 @@ def test_a_reference_plan_earns_its_published_profit(name):
 
 
 def with_orders(*orders, stock=0):
-    """A makes 1 g a minute, for 100 minutes a day."""
+    """Build a plant of three days with these orders. It makes 1 g of A a minute, 100 a day."""
     items = [
         product("A", demand=(), factory_limit=None, backlog_cost=0.1, initial_stock=stock),
         product("Wide", demand=(), width=2),

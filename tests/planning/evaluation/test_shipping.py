@@ -25,14 +25,14 @@ WEEKDAYS = ["mon", "tue", "wed", "thu", "fri"]
 
 
 def week(products, orders, start=MONDAY, **changes):
-    """A lane makes 1 kg a minute, on every day of the week."""
+    """Build a plant of seven days, on each of which its one lane makes 1 kg a minute."""
     return Plant(
         7, None, [Extruder("E", 1, 50, 1440)], products, orders=orders, start=start, **changes
     )
 
 
-def run(plant, against=None, **days):
-    """50 kg of each product, on its day."""
+def evaluate_days(plant, against=None, **days):
+    """Evaluate a plan that makes 50 kg of each named product, on the day given for it."""
     batches = [Batch("E", day, 0, 50, (name,)) for name, day in days.items()]
     return evaluate(plant, batches, against=against)
 
@@ -54,7 +54,7 @@ def test_goods_are_cut_and_shipped_only_on_shipping_days(
 ):
     keys = {"shipping_days": WEEKDAYS, "calendar": [CalendarDay(day, 0) for day in closed]}
     plant = week([bag("A", lead_days=lead_days)], [Order("O", "A", 50_000, due)], **keys)
-    [order] = run(plant, A=made_on).orders
+    [order] = evaluate_days(plant, A=made_on).orders
     assert (order.customer_due, order.due, order.ships) == (due, film_due, ships)
     assert (order.days_late, order.is_overdue) == (days_late, False)
     assert order.is_on_time == (order.why is None) == (not days_late)
@@ -62,22 +62,26 @@ def test_goods_are_cut_and_shipped_only_on_shipping_days(
 
 def test_on_saturday_a_line_for_sunday_has_missed_its_truck():
     products, orders = [bag("A", initial_stock=9)], [Order("O", "A", 9, 2)]
-    [order] = run(week(products, orders, MONDAY - timedelta(2), shipping_days=WEEKDAYS)).orders
+    [order] = evaluate_days(
+        week(products, orders, MONDAY - timedelta(2), shipping_days=WEEKDAYS)
+    ).orders
     assert (order.ship_by, order.ships, order.is_overdue, order.is_on_time) == (0, 3, True, False)
     assert order.why.startswith("Its last shipping day was before the plan's first day.")
 
 
 def test_shipping_days_need_a_start():
     with pytest.raises(InputError, match=r"shipping_days.*start"):
-        run(week([bag("A")], [Order("O", "A", 9, 2)], None, shipping_days=WEEKDAYS))
+        evaluate_days(week([bag("A")], [Order("O", "A", 9, 2)], None, shipping_days=WEEKDAYS))
 
 
 def test_a_line_for_saturday_is_the_same_line_the_next_morning():
     orders = [Order("O", "A", 9, MONDAY + timedelta(5))]
     plant = week([bag("A", initial_stock=9)], orders, shipping_days=WEEKDAYS)
     tuesday = replace(plant, start=MONDAY + timedelta(1))
-    assert run(tuesday, run(plant)).changes.orders == ()
-    [moved] = run(replace(tuesday, calendar=[CalendarDay("fri", 0)]), run(plant)).changes.orders
+    assert evaluate_days(tuesday, evaluate_days(plant)).changes.orders == ()
+    [moved] = evaluate_days(
+        replace(tuesday, calendar=[CalendarDay("fri", 0)]), evaluate_days(plant)
+    ).changes.orders
     assert (moved.was, moved.now, moved.new) == (date(2027, 3, 5), date(2027, 3, 4), False)
 
 
@@ -85,13 +89,13 @@ def test_a_line_for_saturday_is_the_same_line_the_next_morning():
 def test_finished_stock_goes_first_then_rolls_less_their_scrap_then_new_film(late_cost):
     item = bag("A", lead_days=2, initial_stock=10_000, rolls=25_000, scrap=0.2)
     orders = [Order("O", "A", 1000 * kg, 1) for kg in (11, 10, 12)]
-    result = run(week([item], orders, late_cost=late_cost), A=1)
+    result = evaluate_days(week([item], orders, late_cost=late_cost), A=1)
     assert [order.ships for order in result.orders] == [2, 1, 3]
 
 
 def test_who_gets_the_stock_does_not_depend_on_late_costs():
     orders = [Order("small", "A", 10_000, 1), Order("large", "A", 20_000, 1, late_cost=900)]
-    result = run(week([bag("A", lead_days=1, initial_stock=20_000)], orders), A=1)
+    result = evaluate_days(week([bag("A", lead_days=1, initial_stock=20_000)], orders), A=1)
     assert [order.ships for order in result.orders] == [1, 2]
 
 
@@ -111,13 +115,13 @@ def test_yesterdays_film_ships_no_sooner_for_having_become_rolls():
 def test_a_reason_counts_the_rolls(kg, reason, words):
     orders = [Order("O", "A", 1000 * kg, 1), Order("rush", "A", 50_000, 1, urgent=True)]
     plant = week([bag("A", rolls=50_000)], orders, calendar=[CalendarDay(1, 0)])
-    order, _ = run(plant).orders
+    order, _ = evaluate_days(plant).orders
     assert (order.reason, order.why.startswith(words)) == (reason, True)
 
 
 def test_a_line_that_the_rolls_would_have_served_in_time_is_not_blamed_on_lead_days():
     orders = [Order("O", "A", 50_000, 2), Order("rush", "A", 50_000, 2, urgent=True)]
-    order, rush = run(week([bag("A", rolls=50_000, lead_days=2)], orders)).orders
+    order, rush = evaluate_days(week([bag("A", rolls=50_000, lead_days=2)], orders)).orders
     assert rush.is_on_time
     assert order.cause.label == "idle time unused"
 
@@ -141,23 +145,27 @@ def test_the_lines_of_a_whole_order_leave_with_its_last(whole, first, second, sh
     orders = [Order("O", "A", 50_000, 2), Order("O", "B", 50_000, 2)]
     apart = week([bag("A"), bag("B")], [orders[0], replace(orders[1], **second)], late_cost=70)
     lines = [replace(orders[0], **first), apart.orders[1]]
-    result = run(replace(apart, orders=lines, ships_whole=whole), A=1, B=4)
+    result = evaluate_days(replace(apart, orders=lines, ships_whole=whole), A=1, B=4)
     ready, last = result.orders
     assert (ready.ships, ready.reason, last.waits_for) == (ships, None, None)
     assert ready.why is None if ships == 2 else "waits for B. Hasten" in ready.why
-    assert result.profit == run(apart, A=1, B=4).profit
+    assert result.profit == evaluate_days(apart, A=1, B=4).profit
 
 
 def test_a_line_that_is_late_itself_names_the_later_one_that_it_waits_for():
     orders = [Order("O", "A", 50_000, 1), Order("O", "B", 50_000, 1)]
-    first, last = run(week([bag("A"), bag("B")], orders, ships_whole=True), A=2, B=4).orders
+    first, last = evaluate_days(
+        week([bag("A"), bag("B")], orders, ships_whole=True), A=2, B=4
+    ).orders
     assert (first.completed, first.ships, first.waits_for, last.waits_for) == (2, 4, "B", None)
     assert "waits for B" in first.why
 
 
 def test_a_whole_order_has_no_day_while_one_of_its_lines_is_left_out():
     orders = [Order("O", "A", 50_000, 8), Order("O", "B", 50_000, 8)]
-    [order] = run(week([bag("A", lead_days=2), bag("B")], orders, ships_whole=True), A=1).orders
+    [order] = evaluate_days(
+        week([bag("A", lead_days=2), bag("B")], orders, ships_whole=True), A=1
+    ).orders
     assert (order.completed, order.ships) == (6, None)
     assert order.why.endswith("waits for B. That line is due after the last day. Plan more days.")
 
@@ -165,7 +173,7 @@ def test_a_whole_order_has_no_day_while_one_of_its_lines_is_left_out():
 def test_a_line_with_nothing_left_does_not_hold_its_order():
     products = [bag("A", initial_stock=9), bag("B", lead_days=2)]
     orders = [Order("O", "A", 9, 1), Order("O", "B", 0, 1), Order("rush", "B", 9, 1, urgent=True)]
-    result = run(week(products, orders, ships_whole=True), B=1)
+    result = evaluate_days(week(products, orders, ships_whole=True), B=1)
     assert [order.ships for order in result.orders] == [1, 1, 3]
 
 
@@ -183,5 +191,5 @@ def test_a_plant_that_runs_out_of_days_to_ship_on_is_told(minutes, lead_days, we
     products = [replace(bag("A"), lead_days=lead_days)]
     plant = week(products, [Order("O", "A", 1000, 5, backlog_cost=1)], shipping_days=weekdays)
     plant = replace(plant, extruders=[Extruder("E", 1, 50, minutes)])
-    slips = list(likely_slips(ShopFloor(plant)))
-    assert [warning in slip for slip in slips] == [True] * bool(warning)
+    warnings = list(likely_slips(ShopFloor(plant)))
+    assert [warning in text for text in warnings] == ([True] if warning else [])
