@@ -36,9 +36,9 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def no_fault_of_the_planners_own(caplog):
-    """A plan that its audit set aside, or a bound that a plan refuted, fails any test.
+    """Fail any test in which the audit sets a plan aside, or a plan refutes a bound.
 
-    A test that provokes one calls `caplog.clear()`.
+    A test that provokes such a fault calls `caplog.clear()`.
     """
     yield
     caught = [r for r in caplog.get_records("call") if r.name.endswith("evaluation.safety_nets")]
@@ -47,36 +47,52 @@ def no_fault_of_the_planners_own(caplog):
 
 @pytest.fixture
 def raw_bounds(monkeypatch):
-    """Each bound of a search as it is claimed, before any plan has refuted it."""
+    """Collect in a list each bound that a search claims, even one that a plan then refutes."""
     from copsolver_py.planning.solver.workers.incumbent import Incumbent
 
-    bounds, take = [], Incumbent.take_bound
+    bounds = []
+    take = Incumbent.take_bound
 
-    def noting(self, value, *kind):
-        bounds.extend([self._quick, value])
-        take(self, value, *kind)
+    def take_and_note(self, value, *proof):
+        bounds.extend([self._quick_bound, value])
+        take(self, value, *proof)
 
-    monkeypatch.setattr(Incumbent, "take_bound", noting)
+    monkeypatch.setattr(Incumbent, "take_bound", take_and_note)
     return bounds
 
 
 @pytest.fixture
-def short_rounds(monkeypatch):
-    """A round with few moves and pricings, and with no MILP to round the lengths."""
+def tune(monkeypatch):
+    """Give a function that changes some of a module's search parameters for one test.
+
+    For example: `tune(strategy, "STRATEGY", round_moves=300)`.
+    """
+
+    def change(module, name, **fields):
+        monkeypatch.setattr(module, name, getattr(module, name)._replace(**fields))
+
+    return change
+
+
+@pytest.fixture
+def short_rounds(monkeypatch, tune):
+    """Make a round quick: few moves and pricings, and no MILP to round the lengths."""
     from copsolver_py.planning.formulation.lp import rounding
     from copsolver_py.planning.solver import diving
     from copsolver_py.planning.solver.workers import strategy, worker
 
-    monkeypatch.setattr(strategy, "_ROUND_MOVES", 300)
-    monkeypatch.setattr(worker, "_PRICINGS", 8)
-    monkeypatch.setattr(diving, "_FIRST_PRICINGS", 8)
-    monkeypatch.setattr(diving, "_PRICINGS", 2)
+    tune(strategy, "STRATEGY", round_moves=300)
+    tune(worker, "WORKER", round_pricings=8)
+    tune(diving, "DIVE", first_pricings=8, pricings=2)
     monkeypatch.setattr(rounding, "_MOST_RUNS_FOR_MILP", 0)
 
 
 @pytest.fixture(scope="session")
 def reference():
-    """COPSolver's and LINGO's own files, which their licence keeps out of this repository."""
+    """Give the folder of COPSolver's and LINGO's own files, or skip the test without it.
+
+    Their licence keeps them out of this repository.
+    """
     folder = ROOT.parent / "shared" / "reference"
     if not folder.is_dir():
         pytest.skip("../shared/reference, with COPSolver's own files, is not beside this checkout")
@@ -84,7 +100,7 @@ def reference():
 
 
 class Command:
-    """`copsolver`, with a temporary HOME and working directory."""
+    """Runs the `copsolver` command, with a temporary HOME and working directory."""
 
     def __init__(self, folder):
         self.folder = folder
@@ -94,7 +110,7 @@ class Command:
         self.env.pop("PYTHONUNBUFFERED", None)
 
     def start(self, *arguments, env=None, prelude=None, **options):
-        """`prelude` is Python code to run in the process first."""
+        """Start the command in a new process. `prelude` is Python code to run there first."""
         call = "from copsolver_py.cli.main import main; main()"
         program = ["-c", f"{prelude}\n{call}"] if prelude else ["-m", "copsolver_py"]
         streams = {
@@ -112,9 +128,10 @@ class Command:
         )
 
     def __call__(self, *arguments, status=0, **options):
-        """In this process, which is much faster, unless an option asks for one of its own.
+        """Run the command to its end, check its exit status, and return the completed process.
 
-        With `status=None`, it may end with any.
+        It runs in this process, which is much faster, unless an option asks for one of its own.
+        With `status=None`, it may end with any status.
         """
         if options:
             process = self.start(*arguments, **options)
@@ -128,6 +145,7 @@ class Command:
         return subprocess.CompletedProcess(arguments, code, out, err)
 
     def _run_here(self, arguments):
+        """Run the command in this process, and return its exit status, output and error output."""
         with pytest.MonkeyPatch.context() as patch, ExitStack() as stack:
             out, err = (stack.enter_context(TemporaryFile("w+", encoding="utf-8")) for _ in "12")
             stack.enter_context(mock.patch.dict(os.environ, self.env, clear=True))
@@ -139,10 +157,12 @@ class Command:
                 patch.setattr(sys, name, stack.enter_context(stream))
             code = main.run()
             sys.stderr.flush()
-            out.seek(0), err.seek(0)
+            out.seek(0)
+            err.seek(0)
             return code, out.read(), err.read()
 
 
 @pytest.fixture
 def copsolver(tmp_path):
+    """Give a `Command` that runs in the test's temporary folder."""
     return Command(tmp_path)

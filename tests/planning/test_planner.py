@@ -65,8 +65,8 @@ def test_a_product_that_fits_no_extruder_is_warned_of_and_the_rest_is_planned():
     [({"minutes": 0}, {}), ({"speed": 0}, {}), ({}, {"max_lanes": 0})],
 )
 def test_a_plant_that_can_make_nothing_has_an_optimal_empty_plan(extruder, item):
-    machine = replace(Extruder("E", 1, 1, 100), **extruder)
-    result = plan(Plant(1, 0, [machine], [product("A", backlog_cost=2, **item)]))
+    idle = replace(Extruder("E", 1, 1, 100), **extruder)
+    result = plan(Plant(1, 0, [idle], [product("A", backlog_cost=2, **item)]))
     assert (result.status, result.profit, result.batches) == ("optimal", -200, ())
 
 
@@ -76,7 +76,7 @@ def test_with_no_time_there_is_still_a_valid_plan_and_no_claim_of_optimality():
     assert (result.status, result.bound >= 164084) == ("feasible", True)
 
 
-def test_a_time_that_is_no_time_is_refused():
+def test_a_time_that_is_not_a_number_is_refused():
     with pytest.raises(InputError, match="seconds"):
         plan(tiny(0), seconds=float("nan"))
 
@@ -114,16 +114,16 @@ def test_a_large_penalty_on_backlog_does_not_hide_the_margins(penalty):
 
 
 @pytest.mark.parametrize(
-    ("changes", "minutes", "remark"),
+    ("changes", "minutes", "warning"),
     [
         ({"weight": 0}, 99, "product 'B' has a width or weight of 0"),
         ({"color": "White "}, 99, "color 'White ' counts as different from 'white'"),
         ({}, 5, "extruder 'E': no day is long enough"),
     ],
 )
-def test_a_likely_slip_is_warned_of(changes, minutes, remark):
+def test_a_likely_mistake_is_warned_of(changes, minutes, warning):
     plant = Plant(1, 0, [Extruder("E", 1, 1, minutes, 5)], [product("A"), product("B", **changes)])
-    with pytest.warns(InputWarning, match=remark):
+    with pytest.warns(InputWarning, match=warning):
         plan(plant, seconds=0)
 
 
@@ -141,7 +141,7 @@ def test_ctrl_c_returns_the_best_plan_so_far():
 
 
 @pytest.mark.parametrize(
-    ("module", "name", "false"),
+    ("module", "name", "wrong_bound"),
     [
         (incumbent, "quick_bound", lambda *_: -(10**6)),
         (worker, "relaxed_bounds", lambda *_: iter([-(10**6)])),
@@ -150,9 +150,9 @@ def test_ctrl_c_returns_the_best_plan_so_far():
     ],
 )
 def test_a_bound_that_a_plan_refutes_is_warned_of_and_proves_nothing(
-    short_rounds, monkeypatch, caplog, module, name, false
+    short_rounds, monkeypatch, caplog, module, name, wrong_bound
 ):
-    monkeypatch.setattr(module, name, false)
+    monkeypatch.setattr(module, name, wrong_bound)
     if name == "solve_exactly":
         monkeypatch.setattr(worker, "list_candidates", lambda _: [])
     plant = replace(read_plant(PLANTS / "week_25.toml"), make_ahead=True)
@@ -167,7 +167,7 @@ def test_an_integer_model_that_is_too_tight_is_refuted_before_it_is_believed(mon
     def halved(arrays, every=worker.list_candidates):
         return [batch._replace(minutes=batch.minutes // 2) for batch in every(arrays)]
 
-    # 1 g a minute for 100 minutes, each worth 1. A least lot keeps diving out of it.
+    # 1 g a minute for 100 minutes, each worth 1. A run's least length keeps diving out of it.
     only = product("P", width=1, weight=1, contribution=1, factory_limit=None, demand=[100])
     plant = Plant(1, None, [Extruder("E", 1, 1, 100, min_run_minutes=2)], [only])
     monkeypatch.setattr(worker, "list_candidates", halved)
@@ -190,14 +190,15 @@ def test_a_plan_that_fails_its_audit_is_set_aside_and_that_is_logged(monkeypatch
 
 
 @pytest.mark.filterwarnings("ignore::copsolver_py.InputWarning")
-def test_a_round_ends_a_proof_whose_first_node_alone_is_long(short_rounds, monkeypatch):
-    ends, solve = [], highs.Model.solve_whole
+def test_a_round_ends_a_proof_whose_first_node_alone_is_long(short_rounds, monkeypatch, tune):
+    ends = []
+    solve = highs.Model.solve_whole
 
-    def noting(model, *arguments):
+    def solve_and_note(model, *arguments):
         ends.append((solve(model, *arguments), model._highs.getInfo().mip_node_count))
 
-    monkeypatch.setattr(highs.Model, "solve_whole", noting)
-    monkeypatch.setattr(worker, "_FIRST_WORK", 0)
+    monkeypatch.setattr(highs.Model, solve.__name__, solve_and_note)
+    tune(worker, "WORKER", base_integer_work=0)
     bags = read_plant(TUBES / "bags_filled_in.toml")
     names = [item.name for item in bags.products[:8]]
     small = replace(
@@ -220,7 +221,7 @@ def test_the_lagrangian_bound_stands_if_the_integer_models_is_no_bound(claim):
 
 
 @pytest.mark.parametrize(
-    ("changes", "slip"),
+    ("changes", "message"),
     [
         ({"orders": [Order("O", "A", 5, 2, backlog_cost=1)]}, "1 order is due after the last day"),
         ({"orders": [Order("O", "A", 5, 1)]}, "being late costs nothing"),
@@ -230,15 +231,15 @@ def test_the_lagrangian_bound_stands_if_the_integer_models_is_no_bound(claim):
         ({"products": [product("A", target_stock=5)]}, "target_stock has no effect"),
     ],
 )
-def test_a_likely_slip_in_the_shop_floor_keys_is_warned_of(changes, slip):
+def test_a_likely_mistake_in_the_shop_floor_keys_is_warned_of(changes, message):
     plant = replace(Plant(1, 0, [Extruder("E", 1, 1, 99)], [product("A")]), **changes)
     with pytest.warns(InputWarning) as caught:
         plan(plant, seconds=0, jobs=1)
-    assert any(slip in str(warning.message) for warning in caught)
+    assert any(message in str(warning.message) for warning in caught)
 
 
 @pytest.mark.parametrize(("name", "jobs"), [("week_25", 2), ("plant_40", 1)])
-def test_rounds_repeat_a_run_whatever_the_seconds(short_rounds, name, jobs):
+def test_rounds_repeat_a_search_whatever_the_seconds(short_rounds, name, jobs):
     plant = read_plant(PLANTS / f"{name}.toml")
     first, again = (plan(plant, seconds, 1, jobs=jobs, rounds=2) for seconds in (0, 99))
     assert first == again
@@ -250,6 +251,6 @@ def test_another_seed_gives_another_plan(short_rounds):
 
 
 @pytest.mark.parametrize("effort", [{"jobs": 0}, {"jobs": 1.5}, {"jobs": 65}, {"rounds": 0}])
-def test_an_effort_that_is_none_is_refused(effort):
+def test_an_impossible_number_of_jobs_or_rounds_is_refused(effort):
     with pytest.raises(InputError, match=next(iter(effort))):
         plan(tiny(0), **effort)

@@ -11,130 +11,160 @@ from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.formulation.lp.highs import INFINITY
 from copsolver_py.planning.solver.bounds.master import Master
-from copsolver_py.planning.solver.bounds.relaxation import generate
+from copsolver_py.planning.solver.bounds.relaxation import generate_columns
+from copsolver_py.planning.solver.parameters import DIVE
 
-_FIRST_PRICINGS = 400
-_PRICINGS = 25
-_TRIALS = 8
-_STEPS = 25  # Where set-ups cost something, about this many steps fix all.
-_USED = 1e-5
-_LEAST_WEIGHT = 0.8  # Chance decides among runs that are this near to each other.
+_TOLERANCE = 1e-5
 
 
 class Dive:
-    """What is fixed moves to the right-hand sides, so that the master plans only the rest."""
+    """One dive, which builds a schedule by rounding the master LP's batches step by step.
+
+    What is fixed moves to the right-hand sides, so that the master plans only the rest.
+    """
 
     def __init__(self, arrays: PlantArrays, clock: Clock, seed: int) -> None:
-        self._arrays, self._random = arrays, Random(seed)
-        self.master = Master(arrays, clock)
-        self._lengths: dict[IndexedBatch, int] = {}  # The fixed minutes, by run with a length of 0.
-        self._free = arrays.minutes.copy()
+        self._arrays = arrays
+        self._random = Random(seed)
+        self._master = Master(arrays, clock)
+        self._fixed_minutes: dict[IndexedBatch, int] = {}  # By batch with a length of 0.
+        self._free_minutes = arrays.minutes.copy()
         self._made = np.zeros(arrays.opening.shape)
 
-    def batches(self, kept: Sequence[IndexedBatch]) -> list[IndexedBatch] | None:
-        """A schedule around the runs that are kept, in no order. None if the time ran out."""
-        for run in kept:
-            self._fix(run)
-        value = self._solve(_FIRST_PRICINGS)
-        while value is not None:
-            if not self._fix_some(value):
-                return self._fixed()
-            value = self._solve(_PRICINGS)
+    def build_schedule(self, kept: Sequence[IndexedBatch]) -> list[IndexedBatch] | None:
+        """Complete a schedule around the kept batches, in no order. None if the time runs out."""
+        for batch in kept:
+            self._fix(batch)
+        profit = self._solve(DIVE.first_pricings)
+        while profit is not None:
+            if not self._fix_next_batches(profit):
+                return self._fixed_batches()
+            profit = self._solve(DIVE.pricings)
         return None
 
-    def _fixed(self) -> list[IndexedBatch]:
-        return [run._replace(minutes=minutes) for run, minutes in self._lengths.items()]
+    def _fixed_batches(self) -> list[IndexedBatch]:
+        return [batch._replace(minutes=minutes) for batch, minutes in self._fixed_minutes.items()]
 
     def _solve(self, pricings: int) -> float | None:
-        """What the fixed runs and the relaxation of the rest earn, but for fixed set-ups."""
-        a = self._arrays
-        self._restrict()
-        for _ in islice(generate(self.master, cuts=False), pricings):
+        """Solve the relaxation of what is not yet fixed, with at most so many rounds of pricing.
+
+        Returns its profit plus that of the fixed batches, whose set-ups are not counted; or None if
+        the LP could not be solved in time.
+        """
+        self._restrict_master()
+        for _ in islice(generate_columns(self._master, cuts=False), pricings):
             pass
-        if (objective := self.master.model.solve()) is None:
+        objective = self._master.model.solve()
+        if objective is None:
             return None
-        running = a.running_cost(self._fixed())
-        earned = a.contribution @ self._made.sum(axis=1) - running
-        return self.master.flows.in_money(objective) + float(earned)
+        running_cost = self._arrays.running_cost(self._fixed_batches())
+        earned = self._arrays.contribution @ self._made.sum(axis=1) - running_cost
+        return self._master.flows.in_money(objective) + float(earned)
 
-    def _least_harmful(self, runs: list[IndexedBatch], value: float) -> list[IndexedBatch]:
-        """Strong diving: try some in turn, until one leaves the relaxation as good as it was."""
+    def _sort_by_loss(self, batches: list[IndexedBatch], profit: float) -> list[IndexedBatch]:
+        """Sort batches by how much fixing each lowers the relaxation's `profit`: strong diving.
+
+        Only the first few are tried, until one loses nothing. The others come last.
+        """
         losses = {}
-        for run in runs[:_TRIALS]:
-            saved = dict(self._lengths), self._free.copy(), self._made.copy()
-            after = self._solve(_PRICINGS) if self._fix(run) else None
-            self._lengths, self._free, self._made = saved
-            losses[run] = INFINITY if after is None else value - after
-            if losses[run] <= _USED * self.master.flows.money:
+        for batch in batches[: DIVE.trials]:
+            saved = dict(self._fixed_minutes), self._free_minutes.copy(), self._made.copy()
+            after = self._solve(DIVE.pricings) if self._fix(batch) else None
+            self._fixed_minutes, self._free_minutes, self._made = saved
+            losses[batch] = INFINITY if after is None else profit - after
+            if losses[batch] <= _TOLERANCE * self._master.flows.money:
                 break
-        return sorted(runs, key=lambda run: losses.get(run, INFINITY))
+        return sorted(batches, key=lambda batch: losses.get(batch, INFINITY))
 
-    def _fix_some(self, value: float) -> int:
-        """The whole part of each run that pays for its set-up; or else the nearest to that."""
-        a, master = self._arrays, self.master
-        is_free = a.setup_cost + a.setup_minutes == 0
-        fixed, broken = 0, []
-        for run, minutes in zip(master.batches, master.minutes().tolist(), strict=True):
-            shortest = int(a.shortest_batch[run.extruder])
-            share = minutes / (shortest if is_free[run.extruder] else run.minutes)
-            whole = run._replace(minutes=max(int(minutes + _USED), shortest))
-            if share > 1 - _USED:
-                fixed += self._fix(whole)
-            elif minutes > _USED:
-                broken.append((share * self._random.uniform(_LEAST_WEIGHT, 1), whole))
+    def _fix_next_batches(self, profit: float) -> int:
+        """Fix some batches of the relaxation's solution, and return how many.
+
+        Each batch that pays for its set-up is fixed at the integer part of its minutes. If there is
+        none, those that come nearest are.
+        """
+        arrays, master = self._arrays, self._master
+        has_free_setup = arrays.setup_cost + arrays.setup_minutes == 0
+        fixed = 0
+        fractional = []
+        for batch, minutes in zip(master.batches, master.minutes().tolist(), strict=True):
+            shortest = int(arrays.shortest_batch[batch.extruder])
+            share = minutes / (shortest if has_free_setup[batch.extruder] else batch.minutes)
+            rounded = batch._replace(minutes=max(int(minutes + _TOLERANCE), shortest))
+            if share > 1 - _TOLERANCE:
+                if self._fix(rounded):
+                    fixed += 1
+            elif minutes > _TOLERANCE:
+                fractional.append((share * self._random.uniform(DIVE.least_weight, 1), rounded))
         if fixed:
             return fixed
-        wanted, runs = 1 + len(broken) // _STEPS, [run for _, run in sorted(broken, reverse=True)]
-        if is_free.all():  # With no set-ups, the relaxation is tight enough to be worth asking.
-            wanted, runs = 1, self._least_harmful(runs, value)
-        for run in runs:
-            fixed += fixed < wanted and self._fix(run)
+
+        ranked = [batch for _, batch in sorted(fractional, reverse=True)]
+        wanted = 1 + len(fractional) // DIVE.steps
+        if has_free_setup.all():  # The relaxation is then tight enough to be worth asking.
+            ranked = self._sort_by_loss(ranked, profit)
+            wanted = 1
+        for batch in ranked:
+            if fixed < wanted and self._fix(batch):
+                fixed += 1
         return fixed
 
-    def _fix(self, run: IndexedBatch) -> bool:
-        """As much of it as fits, with lanes taken out if rounding has made it too wide."""
-        a, (extruder, day, lanes, minutes) = self._arrays, run
-        while not a.fits(extruder, lanes):
+    def _fix(self, batch: IndexedBatch) -> bool:
+        """Fix as much of a batch as its day has time for, and return whether any was fixed.
+
+        Lanes are taken out if the rounding of widths has made the batch too wide.
+        """
+        arrays = self._arrays
+        extruder, day, lanes, minutes = batch
+        while not arrays.fits(extruder, lanes):
             lanes = lanes[:-1]
         key = IndexedBatch(extruder, day, lanes, 0)
-        setup = 0 if key in self._lengths else int(a.setup_minutes[extruder])
-        minutes = min(minutes, int(self._free[extruder, day]) - setup)
-        if minutes < a.shortest_batch[extruder] or not lanes:
+        setup = 0 if key in self._fixed_minutes else int(arrays.setup_minutes[extruder])
+        minutes = min(minutes, int(self._free_minutes[extruder, day]) - setup)
+        if minutes < arrays.shortest_batch[extruder] or not lanes:
             return False
-        self._lengths[key] = self._lengths.get(key, 0) + minutes
-        self._free[extruder, day] -= setup + minutes
-        self._made += a.production([key._replace(minutes=minutes)])
+        self._fixed_minutes[key] = self._fixed_minutes.get(key, 0) + minutes
+        self._free_minutes[extruder, day] -= setup + minutes
+        self._made += arrays.production([key._replace(minutes=minutes)])
         return True
 
-    def _restrict(self) -> None:
-        """To the time that is left, and to lanes whose output is still wanted."""
-        a, master, flows = self._arrays, self.master, self.master.flows
-        change = (np.diff(a.opening, axis=1, prepend=0) + self._made) / flows.grams
+    def _restrict_master(self) -> None:
+        """Restrict the master to the time and resin that are left, and to output still wanted."""
+        arrays, master, flows = self._arrays, self._master, self._master.flows
+        change = (np.diff(arrays.opening, axis=1, prepend=0) + self._made) / flows.grams
         master.model.bound_rows(flows.balance.ravel(), change.ravel(), change.ravel())
-        left = (np.diff(a.resin, axis=1, prepend=0) - a.resin_use.T @ self._made) / flows.grams
-        master.model.bound_rows(flows.resin.ravel(), left.ravel(), left.ravel())
-        master.model.bound_rows(flows.time.ravel(), -INFINITY, self._free.ravel())
-        longest = np.minimum(a.longest_run, self._free - a.setup_minutes[:, None])
-        wanted = self._wanted()
-        master.pricing.limit(longest, wanted)
-        batch, product, rate = a.lane_table(master.batches)
-        extruder, day = np.array([run[:2] for run in master.batches], np.int64).reshape(-1, 2).T
-        most = longest[extruder, day].astype(float)
-        np.minimum.at(most, batch, wanted[product, day[batch]] / rate + 1e-6)
-        too_long = most < [run.minutes for run in master.batches]
-        places = np.flatnonzero(too_long & (most >= a.shortest_batch[extruder])).tolist()
-        cut = [master.batches[place]._replace(minutes=int(most[place])) for place in places]
-        master.drop_runs(too_long)
-        master.add_runs(list(dict.fromkeys(cut)))
+        resin_used = arrays.resin_use.T @ self._made
+        resin = (np.diff(arrays.resin, axis=1, prepend=0) - resin_used) / flows.grams
+        master.model.bound_rows(flows.resin.ravel(), resin.ravel(), resin.ravel())
+        master.model.bound_rows(flows.time.ravel(), -INFINITY, self._free_minutes.ravel())
+        longest = np.minimum(arrays.longest_run, self._free_minutes - arrays.setup_minutes[:, None])
+        wanted = self._compute_wanted_grams()
+        master.pricing.limit_batches(longest, wanted)
+        self._shorten_columns(longest, wanted)
 
-    def _wanted(self) -> Floats:
-        """By product and day: what has room, and would meet demand or earn something."""
-        a, so_far = self._arrays, self._made.cumsum(axis=1)
-        spare = np.minimum.accumulate((a.room() - so_far)[:, ::-1], axis=1)[:, ::-1]
-        earning = (a.contribution > 0) * (np.minimum(a.target, a.factory_limit) + a.outlet_room)
-        short = np.maximum(earning, a.safety_stock) - a.opening[:, -1] - so_far[:, -1]
-        # The last lane's shortest run may well make more than is needed.
-        least = (a.rate * a.shortest_batch[:, None]).max(axis=0)
+    def _shorten_columns(self, longest: np.ndarray, wanted: Floats) -> None:
+        """Cut the master's batches to the minutes and grams left, and drop those too short."""
+        arrays, master = self._arrays, self._master
+        batches = master.batches
+        owner, product, rate = arrays.lane_table(batches)
+        extruder, day = np.array([batch[:2] for batch in batches], np.int64).reshape(-1, 2).T
+        most = longest[extruder, day].astype(float)
+        np.minimum.at(most, owner, wanted[product, day[owner]] / rate + 1e-6)
+        too_long = most < [batch.minutes for batch in batches]
+        places = np.flatnonzero(too_long & (most >= arrays.shortest_batch[extruder])).tolist()
+        shortened = [batches[place]._replace(minutes=int(most[place])) for place in places]
+        master.drop_batches(too_long)
+        master.add_batches(list(dict.fromkeys(shortened)))
+
+    def _compute_wanted_grams(self) -> Floats:
+        """Return by product and day the further grams that have room, and meet demand or earn."""
+        arrays = self._arrays
+        made = self._made.cumsum(axis=1)
+        room = np.minimum.accumulate((arrays.room() - made)[:, ::-1], axis=1)[:, ::-1]
+        storable = np.minimum(arrays.target, arrays.factory_limit) + arrays.outlet_room
+        earning = (arrays.contribution > 0) * storable
+        short = np.maximum(earning, arrays.safety_stock) - arrays.opening[:, -1] - made[:, -1]
+        # The last lane's shortest batch may well make more than is needed.
+        least = (arrays.rate * arrays.shortest_batch[:, None]).max(axis=0)
         short = np.where(short > 1e-6, short + least * (1 - 1e-6), 0)
-        wanted: Floats = np.minimum(spare, short[:, None])
+        wanted: Floats = np.minimum(room, short[:, None])
         return wanted

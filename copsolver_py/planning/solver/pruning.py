@@ -1,4 +1,4 @@
-"""Where more output and more batches cost nothing, the search leaves some that serve nothing."""
+"""Remove batches and output that serve nothing, which the search leaves where they cost nothing."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from copsolver_py.planning.evaluation.deliveries import Deliveries
-from copsolver_py.planning.formulation.arrays import PlantArrays
+from copsolver_py.planning.formulation.arrays import Floats, PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.formulation.lp.flow_model import Flows
@@ -16,32 +16,39 @@ from copsolver_py.planning.formulation.lp.rounding import (
     make_valid,
     seconds_to_solve,
 )
+from copsolver_py.planning.solver.parameters import PRUNING
 
-_WORK = 1.0  # Seconds' worth of trials for each of the two steps, counted so that a run repeats.
-_TRIALS_A_SOLVE = 10  # Cutting a surplus needs no LP, and is about this much quicker.
 _TIE = 1e-11
-_TRIFLE = 0.02  # Of a run. If no more of it is needed, that is some other order's rounding.
 
 
-def needless(
-    arrays: PlantArrays, runs: Sequence[IndexedBatch], among: Iterable[IndexedBatch]
+def find_needless(
+    arrays: PlantArrays, batches: Sequence[IndexedBatch], among: Iterable[IndexedBatch]
 ) -> list[IndexedBatch]:
-    """Those that could go, one after the other, and leave no order or wanted stock short."""
-    a, found = arrays, []
-    levels = a.opening + a.production(runs).cumsum(axis=1)
-    earning = (np.minimum(a.target, a.factory_limit) + a.outlet_room) * (a.contribution > 0)
-    levels -= a.safety_stock[:, None]
-    levels[:, -1] -= np.maximum(earning - a.safety_stock, 0)
-    for run in among:
-        _, products, grams = a.lane_table([run])
-        if (levels[products, run.day :].min(axis=1) >= (1 - _TRIFLE) * grams * run.minutes).all():
-            levels[products, run.day :] -= grams[:, None] * run.minutes
-            found.append(run)
-    return found
+    """Find the batches that could all go, and leave no order or wanted stock short.
+
+    `batches` is the whole schedule, and those `among` it are tried one after the other.
+    """
+    surplus = arrays.opening + arrays.production(batches).cumsum(axis=1)
+    storable = np.minimum(arrays.target, arrays.factory_limit) + arrays.outlet_room
+    earning = storable * (arrays.contribution > 0)
+    surplus -= arrays.safety_stock[:, None]
+    surplus[:, -1] -= np.maximum(earning - arrays.safety_stock, 0)
+    needless = []
+    for batch in among:
+        _, products, rates = arrays.lane_table([batch])
+        nearly_all = (1 - PRUNING.negligible_share) * rates * batch.minutes
+        if (surplus[products, batch.day :].min(axis=1) >= nearly_all).all():
+            surplus[products, batch.day :] -= rates[:, None] * batch.minutes
+            needless.append(batch)
+    return needless
 
 
 class Pruning:
-    """`best` never earns less than it did by `score`, and is never later with more."""
+    """Removes needless batches and output from a plan when it is built. The result is `best`.
+
+    `best` earns no less than the plan by `score`, and has no more backlog. `score` takes a plan's
+    penalised profit and its batches.
+    """
 
     def __init__(
         self,
@@ -49,49 +56,69 @@ class Pruning:
         plan: Deliveries,
         score: Callable[[float, list[IndexedBatch]], float],
     ) -> None:
-        self._arrays, self._score, self.best = arrays, score, plan
-        trials = int(_WORK / seconds_to_solve(arrays))
-        self._share_out(trials)
-        self._cut_surplus(_TRIALS_A_SOLVE * max(trials, 1))
+        self._arrays = arrays
+        self._score = score
+        self.best = plan
+        trials = int(PRUNING.seconds_per_step / seconds_to_solve(arrays))
+        self._drop_free_batches(trials)
+        self._cut_surplus(PRUNING.trials_per_solve * max(trials, 1))
 
     def _cut_surplus(self, trials: int) -> None:
-        """From the last run back, leave unmade what would only lie in stock and earn nothing."""
-        a, surplus = self._arrays, self.best.surplus()
+        """Drop or shorten batches, from the last back, whose output would only lie in stock."""
+        surplus = self.best.surplus()
         for place in reversed(range(len(self.best.batches))):
-            runs, run = self.best.batches, self.best.batches[place]
-            _, products, grams = a.lane_table([run])
-            needed = run.minutes - int((surplus[products, run.day] / grams).min() + 1e-9)
-            spare = min(
-                (lot.spare for lot in a.find_runs(runs) if place in lot.places), default=math.inf
-            )
-            length = int(max(needed, a.shortest_batch[run.extruder], run.minutes - spare))
-            others: list[list[IndexedBatch]] = [[]] if needed <= 0 else []
-            others += [[run._replace(minutes=length)]] if length < run.minutes else []
-            for other in others if trials > 0 else ():
+            batches = self.best.batches
+            for replacement in self._list_replacements(place, surplus):
+                trimmed = [*batches[:place], *replacement, *batches[place + 1 :]]
                 trials -= 1
-                if self._try([*runs[:place], *other, *runs[place + 1 :]], self.best.flows):
+                if self._keep_if_as_good(trimmed, self.best.flows):
                     surplus = self.best.surplus()
                     break
+            if trials <= 0:
+                return
 
-    def _share_out(self, trials: int) -> None:
-        """A batch whose set-up is free goes, if the others can run longer and do its work."""
-        a, endless = self._arrays, Clock(math.inf)
-        pairs = zip(
-            self.best.batches, a.floor.setups(a.name_batches(self.best.batches)), strict=True
+    def _list_replacements(self, place: int, surplus: Floats) -> list[list[IndexedBatch]]:
+        """List what could replace a batch that makes a surplus: nothing, or a shorter batch."""
+        arrays, batches = self._arrays, self.best.batches
+        batch = batches[place]
+        _, products, rates = arrays.lane_table([batch])
+        needed = batch.minutes - int((surplus[products, batch.day] / rates).min() + 1e-9)
+        spare = min(
+            (run.spare for run in arrays.find_runs(batches) if place in run.places),
+            default=math.inf,
         )
-        free = [run for run, s in pairs if not (s.is_kept or s.cost or s.changeover_cost)]
-        for short in sorted(free, key=lambda run: run.minutes)[:trials]:
-            rest = [run for run in self.best.batches if run[:3] != short[:3]]
-            if set(short.lanes) <= {product for run in rest for product in run.lanes}:
-                least = self.best.merit - 1e-6 * max(abs(self.best.profit), 1)
-                if valid := make_valid(a, rest, endless, self._try):
-                    improve_lengths(a, valid[0], endless, least, self._try, nodes=0)
+        length = int(max(needed, arrays.shortest_batch[batch.extruder], batch.minutes - spare))
+        replacements: list[list[IndexedBatch]] = []
+        if needed <= 0:
+            replacements.append([])
+        if length < batch.minutes:
+            replacements.append([batch._replace(minutes=length)])
+        return replacements
 
-    def _try(self, runs: list[IndexedBatch], flows: Flows) -> bool:
-        a, best = self._arrays, self.best
-        plan = Deliveries(a, a.name_batches(runs), flows)
+    def _drop_free_batches(self, trials: int) -> None:
+        """Drop each batch whose set-up is free, if the others can run longer and do its work."""
+        arrays = self._arrays
+        endless = Clock(math.inf)
+        setups = arrays.floor.setups(arrays.name_batches(self.best.batches))
+        free = [
+            batch
+            for batch, setup in zip(self.best.batches, setups, strict=True)
+            if not (setup.is_kept or setup.cost or setup.changeover_cost)
+        ]
+        for dropped in sorted(free, key=lambda batch: batch.minutes)[:trials]:
+            rest = [batch for batch in self.best.batches if batch[:3] != dropped[:3]]
+            if set(dropped.lanes) <= {product for batch in rest for product in batch.lanes}:
+                to_beat = self.best.merit - 1e-6 * max(abs(self.best.profit), 1)
+                if valid := make_valid(arrays, rest, endless, self._keep_if_as_good):
+                    rest, _ = valid
+                    improve_lengths(arrays, rest, endless, to_beat, self._keep_if_as_good, nodes=0)
+
+    def _keep_if_as_good(self, batches: list[IndexedBatch], flows: Flows) -> bool:
+        """Make a plan `best`, and return True, if it is valid, earns as much and is no later."""
+        arrays, best = self._arrays, self.best
+        plan = Deliveries(arrays, arrays.name_batches(batches), flows)
         loss = self._score(best.merit, best.batches) - self._score(plan.merit, plan.batches)
         is_as_good = loss <= _TIE * abs(best.profit) and plan.owed <= best.owed + 1e-6
-        if is_as_good and keeps_time_and_lots(a, plan.batches):
+        if is_as_good and keeps_time_and_lots(arrays, plan.batches):
             self.best = plan
         return self.best is plan

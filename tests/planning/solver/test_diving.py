@@ -11,9 +11,13 @@ from copsolver_py.planning.solver.diving import Dive
 from tests.planning.plants import product
 
 
-def cut_rolls(rolls, seed):
-    """Each roll is cut in three with nothing left, so no fewer rolls will do."""
-    random, widths = Random(seed), []
+def cutting_stock_plant(rolls, seed):
+    """Build a cutting stock problem as a plant, in which a minute stands for a roll.
+
+    Each roll is cut in three with nothing left, so no fewer rolls will do.
+    """
+    random = Random(seed)
+    widths = []
     for _ in range(rolls):
         first, second = random.randint(380, 490), random.randint(250, 255)
         widths += [first, second, 1000 - first - second]
@@ -35,13 +39,13 @@ def cut_rolls(rolls, seed):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_one_dive_meets_all_demand_within_a_roll_of_the_optimum(seed):
-    arrays = PlantArrays(ShopFloor(cut_rolls(25, seed)))
-    runs = Dive(arrays, Clock(math.inf), seed).batches([])
-    assert all(arrays.fits(0, run.lanes) for run in runs)
-    assert (arrays.production(runs) >= arrays.demand).all()
-    assert sum(run.minutes for run in runs) in (25, 26)
+    arrays = PlantArrays(ShopFloor(cutting_stock_plant(25, seed)))
+    batches = Dive(arrays, Clock(math.inf), seed).build_schedule([])
+    assert all(arrays.fits(0, batch.lanes) for batch in batches)
+    assert (arrays.production(batches) >= arrays.demand).all()
+    assert sum(batch.minutes for batch in batches) in (25, 26)
 
 
 def test_the_planner_finds_and_proves_a_perfect_cutting():
-    result = plan(cut_rolls(25, 0), rounds=20, jobs=1)
+    result = plan(cutting_stock_plant(25, 0), rounds=20, jobs=1)
     assert (result.status, result.profit) == ("optimal", pytest.approx(-25))

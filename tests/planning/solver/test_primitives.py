@@ -1,4 +1,4 @@
-"""What a rule is lowered to reaches every algorithm."""
+"""A rule that becomes one of the numbers in `PlantArrays` reaches every algorithm."""
 
 import math
 from dataclasses import replace
@@ -14,29 +14,35 @@ from copsolver_py.planning.formulation.lp.rounding import make_valid
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.solver.annealing.chain import Chain, Conditions
 from copsolver_py.planning.solver.bounds.master import Master
-from copsolver_py.planning.solver.bounds.relaxation import generate
+from copsolver_py.planning.solver.bounds.relaxation import generate_columns
 from tests.planning.plants import PLANTS
 
 
 def test_a_cost_for_each_gram_made_does_what_a_lower_contribution_does():
-    plant, cost, endless = read_plant(PLANTS / "plant_06.toml"), Decimal("0.001"), Clock(math.inf)
+    plant = read_plant(PLANTS / "plant_06.toml")
+    cost = Decimal("0.001")
+    endless = Clock(math.inf)
     products = [replace(p, contribution=p.contribution - cost) for p in plant.products]
-    lowered, charged = (
-        PlantArrays(ShopFloor(replace(plant, products=products))),
-        PlantArrays(ShopFloor(plant)),
-    )
+    lowered = PlantArrays(ShopFloor(replace(plant, products=products)))
+    charged = PlantArrays(ShopFloor(plant))
     charged.gram_cost[:] = cost
     chain = Chain(charged, [], seed=0)
     chain.advance(2000, Conditions(temperature=0.1, overflow=math.inf, stores=1, overtime=1))
-    runs = chain.batches()
+    batches = chain.batches()
 
-    def figures(arrays):
+    def profits_and_bound(arrays):
+        """Return the LP's profit, the true profit, the bound, and the annealing's profit."""
         found = []
-        _, by_lp = make_valid(arrays, runs, endless, lambda *plan: found.append(plan))
-        profit = Deliveries(arrays, arrays.name_batches(found[0][0]), found[0][1]).profit
-        bound = min(generate(Master(arrays, endless), cuts=False))
-        return by_lp, profit, bound, Chain(arrays, runs, seed=0).profit
+        _, by_lp = make_valid(arrays, batches, endless, lambda *plan: found.append(plan))
+        valid, flows = found[0]
+        profit = Deliveries(arrays, arrays.name_batches(valid), flows).profit
+        bound = min(generate_columns(Master(arrays, endless), cuts=False))
+        return by_lp, profit, bound, Chain(arrays, batches, seed=0).profit
 
-    assert figures(charged) == pytest.approx(figures(lowered), rel=1e-4)
-    assert figures(charged)[0] < 0.99 * figures(PlantArrays(ShopFloor(plant)))[0]
-    assert chain.profit == pytest.approx(figures(lowered)[3], abs=2 * charged.setup_cost.max())
+    assert profits_and_bound(charged) == pytest.approx(profits_and_bound(lowered), rel=1e-4)
+    assert (
+        profits_and_bound(charged)[0] < 0.99 * profits_and_bound(PlantArrays(ShopFloor(plant)))[0]
+    )
+    assert chain.profit == pytest.approx(
+        profits_and_bound(lowered)[3], abs=2 * charged.setup_cost.max()
+    )

@@ -16,10 +16,12 @@ from tests.planning.plants import product
 pytestmark = pytest.mark.filterwarnings("ignore::copsolver_py.InputWarning")
 
 
-def extreme(seed):
-    """An ordinary tiny plant, in which some values are a billion times larger or smaller."""
+def extreme_plant(seed):
+    """Build a tiny plant in which some values are up to a billion times too large or small."""
     random = Random(seed)
-    pick, share, days = random.choice, random.choice([0.1, 0.25, 0.5]), random.choice([1, 2])
+    pick = random.choice
+    share = pick([0.1, 0.25, 0.5])
+    days = pick([1, 2])
 
     def value(*ordinary):
         power = random.randint(-9, 9) if random.random() < share else 0
@@ -44,37 +46,48 @@ def extreme(seed):
     return Plant(days, value(3, 10), [extruder], products)
 
 
-def days_work(plant, minutes):
-    """Each product's minutes on a lane, with the least that they cost."""
-    [extruder], options = plant.extruders, {(0, 0, 0): 0}
+def list_day_outputs(plant, minutes):
+    """Map every possible day's work, as each product's minutes on a lane, to its least cost."""
+    [extruder] = plant.extruders
+    options = {(0, 0, 0): 0}
     patterns = [
         lanes
         for lanes in itertools.product((0, 1), repeat=3)
         if len({p.color for p in itertools.compress(plant.products, lanes)}) == 1
         and sum(p.width for p in itertools.compress(plant.products, lanes)) <= extruder.width
     ]
-    for run in range(1, minutes - extruder.setup_minutes + 1):
-        rest = days_work(plant, minutes - extruder.setup_minutes - run)
+    for length in range(1, minutes - extruder.setup_minutes + 1):
+        rest = list_day_outputs(plant, minutes - extruder.setup_minutes - length)
         for lanes, (before, cost) in itertools.product(patterns, rest.items()):
-            made = tuple(old + lane * run for old, lane in zip(before, lanes, strict=True))
-            cost += Fraction(extruder.setup_cost) + Fraction(extruder.cost_per_minute) * run
+            made = tuple(old + lane * length for old, lane in zip(before, lanes, strict=True))
+            cost += Fraction(extruder.setup_cost) + Fraction(extruder.cost_per_minute) * length
             options[made] = min(cost, options.get(made, cost))
     return options
 
 
-def optimum(plant):
-    """With no outlets, it is best to deliver all that one can, so the flows need no solver."""
-    [extruder], profits = plant.extruders, []
-    for choice in itertools.product(*(days_work(plant, m).items() for m in extruder.minutes)):
-        profit, stocks, fits = -sum(cost for _, cost in choice), [0] * plant.days, True
+def brute_force_optimum(plant):
+    """Return the highest profit of any plan, by trying every day's work in exact fractions.
+
+    With no outlets, it is best to deliver all that one can, so the flows need no solver.
+    """
+    [extruder] = plant.extruders
+    profits = []
+    for choice in itertools.product(
+        *(list_day_outputs(plant, m).items() for m in extruder.minutes)
+    ):
+        profit = -sum(cost for _, cost in choice)
+        stocks = [0] * plant.days
+        fits = True
         for index, p in enumerate(plant.products):
-            level, rate = 0, Fraction(p.weight) * Fraction(p.width) * Fraction(extruder.speed)
+            net_stock = 0
+            rate = Fraction(p.weight) * Fraction(p.width) * Fraction(extruder.speed)
             for day, (made, _) in enumerate(choice):
-                level += made[index] * rate - Fraction(p.demand[day])
+                net_stock += made[index] * rate - Fraction(p.demand[day])
                 profit += made[index] * rate * Fraction(p.contribution)
-                profit -= max(level * Fraction(p.holding_cost), -level * Fraction(p.backlog_cost))
-                stocks[day] += max(level, 0)
-                fits &= level <= Fraction(p.factory_limit)
+                holding = net_stock * Fraction(p.holding_cost)
+                profit -= max(holding, -net_stock * Fraction(p.backlog_cost))
+                stocks[day] += max(net_stock, 0)
+                fits &= net_stock <= Fraction(p.factory_limit)
         if fits and max(stocks) <= Fraction(plant.factory_limit):
             profits.append(profit)
     return float(max(profits))
@@ -82,7 +95,7 @@ def optimum(plant):
 
 @pytest.mark.parametrize("seed", [*range(30), 58, 341, 573, 1990])
 def test_no_bound_is_below_the_optimum_whatever_the_size_of_the_values(seed, raw_bounds):
-    plant = extreme(seed)
+    plant = extreme_plant(seed)
     plan(plant, rounds=1, jobs=1)
-    best, quick = optimum(plant), quick_bound(PlantArrays(ShopFloor(plant)))
+    best, quick = brute_force_optimum(plant), quick_bound(PlantArrays(ShopFloor(plant)))
     assert min([*raw_bounds, quick]) >= best - 1e-6 * max(1, abs(best))

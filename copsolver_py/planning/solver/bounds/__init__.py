@@ -1,1 +1,1 @@
-"""The Lagrangian bound, by column generation."""
+"""The Lagrangian upper bound on the profit, computed by column generation."""

@@ -13,14 +13,14 @@ import numpy as np
 from copsolver_py.planning.formulation.arrays import Floats, Indices
 from copsolver_py.planning.formulation.lp.flow_model import FlowModel
 from copsolver_py.planning.formulation.lp.highs import Entries
+from copsolver_py.planning.solver.parameters import BOUND
 
-_CUTS_A_PRODUCT = 4
 _VIOLATION = 0.002  # As a share of D.
 _SMALLEST_DEMAND = 1e-3
 
 
 class Output(NamedTuple):
-    """A row for each product of each batch."""
+    """A table of what some batches make, with a row for each product of each batch."""
 
     batch: Indices
     product: Indices
@@ -29,41 +29,63 @@ class Output(NamedTuple):
 
 
 class Cuts(NamedTuple):
+    """A table of cover cuts. Each is for one product's demand from a first day to a last."""
+
     product: Indices
-    first: Indices
-    last: Indices
+    first_day: Indices
+    last_day: Indices
     demand: Floats
 
     def select(self, kept: np.ndarray) -> "Cuts":
+        """Return the cuts that a mask or an array of indices picks."""
         return Cuts(*(field[kept] for field in self))
 
-    def joined(self, other: "Cuts") -> "Cuts":
+    def concatenate(self, other: "Cuts") -> "Cuts":
+        """Return these cuts followed by the other ones."""
         return Cuts._make(np.concatenate(pair) for pair in zip(self, other, strict=True))
 
-    def by_cell(self, prices: Floats, shape: tuple[int, ...]) -> tuple[Indices, Floats, Floats]:
-        """Those with a price, by product and day: where each day's begin, their D and price."""
-        priced = np.flatnonzero(prices > 0)
-        cut, day = _spread(self.first[priced], self.last[priced] + 1)
-        cut = priced[cut]
-        cell = self.product[cut] * shape[1] + day
+    def group_by_product_and_day(
+        self, duals: Floats, shape: tuple[int, ...]
+    ) -> tuple[Indices, Floats, Floats]:
+        """List the cuts with a positive dual under each product and day that they span.
+
+        `shape` is the number of products and of days. Returns where each product-day begins in the
+        list, and the demand and the dual of each item of the list.
+        """
+        products, days = shape
+        active = np.flatnonzero(duals > 0)
+        cut, day = _expand_ranges(self.first_day[active], self.last_day[active] + 1)
+        cut = active[cut]
+        cell = self.product[cut] * days + day
         order = np.argsort(cell, kind="stable")
-        start = np.searchsorted(cell[order], np.arange(shape[0] * shape[1] + 1))
-        return start, self.demand[cut[order]], prices[cut[order]]
+        start = np.searchsorted(cell[order], np.arange(products * days + 1))
+        return start, self.demand[cut[order]], duals[cut[order]]
 
-    def flows_in(self, flows: FlowModel) -> Entries:
-        """The stock and the backlog in each cut, with their signs turned."""
-        owners, later = flows.arrays.backlogs.product, np.flatnonzero(self.first)
-        pools = np.searchsorted(owners, self.product), np.searchsorted(owners, self.product + 1)
-        cut, pool = _spread(*pools)
-        stock = flows.stock[self.product[later], self.first[later] - 1]
-        return Entries.of((later, stock, -1), (cut, flows.backlog[pool, self.last[cut]], -1))
+    def flow_entries(self, flows: FlowModel) -> Entries:
+        """Return each cut's coefficients for the stock before it and the backlog after it.
 
-    def covered_by(self, output: Output, days: int) -> tuple[Indices, Indices, Floats]:
-        """Each cut with each batch that counts in it, and for how much."""
+        They are -1, since the LP has each cut with its signs turned.
+        """
+        pool_product = flows.arrays.backlogs.product
+        cut, pool = _expand_ranges(
+            np.searchsorted(pool_product, self.product),
+            np.searchsorted(pool_product, self.product + 1),
+        )
+        backlog = flows.backlog[pool, self.last_day[cut]]
+        later = np.flatnonzero(self.first_day)
+        stock = flows.stock[self.product[later], self.first_day[later] - 1]
+        return Entries.of((later, stock, -1), (cut, backlog, -1))
+
+    def match_batches(self, output: Output, days: int) -> tuple[Indices, Indices, Floats]:
+        """Pair each cut with every batch that makes its product on one of its days.
+
+        Returns each pair's cut, its batch, and the grams that count: at most the cut's demand.
+        """
         cell = output.product * days + output.day
         order = np.argsort(cell, kind="stable")
-        ends = (self.product * days + day for day in (self.first, self.last + 1))
-        cut, place = _spread(*(np.searchsorted(cell[order], end) for end in ends))
+        starts = np.searchsorted(cell[order], self.product * days + self.first_day)
+        stops = np.searchsorted(cell[order], self.product * days + self.last_day + 1)
+        cut, place = _expand_ranges(starts, stops)
         row = order[place]
         return cut, output.batch[row], np.minimum(output.grams[row], self.demand[cut])
 
@@ -71,28 +93,36 @@ class Cuts(NamedTuple):
 NO_CUTS = Cuts._make([*np.zeros((3, 0), np.int64), np.zeros(0)])
 
 
-def candidates(opening: Floats, longest: int) -> Cuts:
-    """Every window that ends with some demand, net of the opening stock."""
-    owed = np.column_stack([np.zeros(len(opening)), np.maximum(-opening, 0)])
+def list_possible_cuts(net_stock: Floats, most_days: int) -> Cuts:
+    """List a cut for every window of up to `most_days` that ends on a day with unmet demand.
+
+    `net_stock` is by product and day, if nothing is made. So demand is net of the opening stock.
+    """
+    owed = np.column_stack([np.zeros(len(net_stock)), np.maximum(-net_stock, 0)])
     product, last = np.nonzero(np.diff(owed, axis=1) > _SMALLEST_DEMAND)
-    index, first = _spread(np.maximum(last + 1 - longest, 0), last + 1)
+    index, first = _expand_ranges(np.maximum(last + 1 - most_days, 0), last + 1)
     product, last = product[index], last[index]
     return Cuts(product, first, last, owed[product, last + 1] - owed[product, first])
 
 
-def violated(cuts: Cuts, output: Output, shares: Floats, stock: Floats, backlog: Floats) -> Cuts:
-    """For each product, those that a solution breaks most. `shares` are its parts of batches."""
-    cut, batch, grams = cuts.covered_by(output, stock.shape[1])
+def select_violated(
+    cuts: Cuts, output: Output, shares: Floats, stock: Floats, backlog: Floats
+) -> Cuts:
+    """Select for each product the few cuts that an LP's solution violates most.
+
+    `shares` says what fraction of each batch in `output` the solution uses.
+    """
+    cut, batch, grams = cuts.match_batches(output, stock.shape[1])
     covered = np.bincount(cut, grams * shares[batch], len(cuts.demand))
-    held = np.where(cuts.first > 0, stock[cuts.product, cuts.first - 1], 0)
-    missing = 1 - (covered + held + backlog[cuts.product, cuts.last]) / cuts.demand
+    held = np.where(cuts.first_day > 0, stock[cuts.product, cuts.first_day - 1], 0)
+    missing = 1 - (covered + held + backlog[cuts.product, cuts.last_day]) / cuts.demand
     order = np.lexsort((-missing, cuts.product))
     rank = np.arange(len(order)) - np.searchsorted(cuts.product[order], cuts.product[order])
-    return cuts.select(order[(rank < _CUTS_A_PRODUCT) & (missing[order] > _VIOLATION)])
+    return cuts.select(order[(rank < BOUND.cuts_per_product) & (missing[order] > _VIOLATION)])
 
 
-def _spread(starts: Indices, stops: Indices) -> tuple[Indices, Indices]:
-    """Each range's number beside each of its members."""
+def _expand_ranges(starts: Indices, stops: Indices) -> tuple[Indices, Indices]:
+    """List all members of the ranges. Returns each member's range, by index, and the member."""
     counts = stops - starts
     index = np.repeat(np.arange(len(counts)), counts)
     return index, np.arange(len(index)) - (counts.cumsum() - counts - starts)[index]

@@ -1,115 +1,139 @@
-"""The pricing problem: which batches the master lacks, and how much that can matter."""
+"""The pricing problem: find batches that the master LP lacks, and bound what they could earn."""
 
+from itertools import pairwise
 from math import gcd
 from typing import NamedTuple
 
 import numpy as np
 
-from copsolver_py.planning.formulation.arrays import Floats, PlantArrays
+from copsolver_py.planning.formulation.arrays import Floats, Indices, PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.solver.bounds import knapsack
 from copsolver_py.planning.solver.bounds.cuts import Cuts
+from copsolver_py.planning.solver.parameters import PRICING
 
-_CELLS = 1000
-_CELLS_IN_ALL = 200_000  # With few knapsacks, each may be finer.
-_MOST_CELLS = 20_000
-_LANES_IN_TABLE = 400
-_GAIN = 1e-6
-_FILMS_A_DAY = 3
-_ENOUGH_COLUMNS = 12
+_LEAST_GAIN = 1e-6
+_WORTHLESS = -1e30
 
 
-class Prices(NamedTuple):
-    """From the master's duals, in its units."""
+class Duals(NamedTuple):
+    """The master's duals, combined with the plant's own prices and costs, in the LP's units."""
 
-    product: Floats  # A gram made, by product and day, contribution included.
-    minute: Floats  # By extruder and day, running cost included.
-    setup: Floats  # Likewise.
+    gram_worth: Floats  # By product and day, contribution included.
+    minute_cost: Floats  # By extruder and day, running cost included.
+    setup_cost: Floats  # By extruder and day, the set-up's own cost included.
     cuts: Floats
 
 
 class Pricing:
-    def __init__(self, arrays: PlantArrays, grams: float, money: float) -> None:
-        a = self._arrays = arrays
-        makeable = np.flatnonzero(a.most_lanes.any(axis=0))
-        members = makeable[np.argsort(a.film[makeable], kind="stable")]
-        films = np.unique(a.film[members])
-        starts = np.append(np.searchsorted(a.film[members], films), len(members))
-        self._members = np.split(members, starts[1:-1])
+    """Finds the batches of highest reduced profit, with the compiled knapsacks.
 
-        # If exact cells would be too many, widths are rounded down. A pattern may then be slightly
-        # too wide, which still gives an upper bound.
-        most = min(max(_CELLS_IN_ALL // (a.minutes.size * len(films) or 1), _CELLS), _MOST_CELLS)
-        width = np.zeros(a.products, np.int64)
-        cells = np.zeros((a.extruders, len(films) + 1), np.int64)
-        for film, products in enumerate(self._members[: len(films)]):
-            own = [a.product_width[product] for product in products]
-            used = a.most_lanes[:, products].astype(object) @ np.array(own, object)
-            rooms = list(map(min, a.extruder_width, used))
-            cell = gcd(*own) if max(rooms) // gcd(*own) <= most else -(-max(rooms) // most)
-            width[products], cells[:, film] = [w // cell for w in own], [r // cell for r in rooms]
-        cells[:, -1] = cells.max()
-        lanes, shape = int(a.most_lanes.max(axis=0).sum()), (*a.minutes.shape, len(films))
-        self._problem = knapsack.Problem(
-            rate=a.rate / grams,
-            gram_cost=a.gram_cost * (grams / money),
-            most_lanes=a.most_lanes,
-            slits=a.slits.astype(np.int64),
+    `grams` and `money` are the units in which the master LP counts.
+    """
+
+    def __init__(self, arrays: PlantArrays, grams: float, money: float) -> None:
+        self._arrays = arrays
+        self._grams = grams
+        makeable = np.flatnonzero(arrays.most_lanes.any(axis=0))
+        by_film = makeable[np.argsort(arrays.film[makeable], kind="stable")]
+        films = np.unique(arrays.film[by_film])
+        starts = np.append(np.searchsorted(arrays.film[by_film], films), len(by_film))
+        self._film_products = [by_film[start:stop] for start, stop in pairwise(starts)]
+
+        width, cells = _measure_in_cells(arrays, self._film_products)
+        lanes = int(arrays.most_lanes.max(axis=0).sum())
+        shape = (*arrays.minutes.shape, len(films))
+        self._problem = knapsack.PricingProblem(
+            rate=arrays.rate / grams,
+            gram_cost=arrays.gram_cost * (grams / money),
+            most_lanes=arrays.most_lanes,
+            slits=arrays.slits.astype(np.int64),
             film_start=starts,
-            film_products=members,
+            film_products=by_film,
             width=width,
             cells=cells,
-            shortest=a.shortest_batch,
-            setup_minutes=a.setup_minutes,
-            longest=np.zeros_like(a.minutes),
-            minute_cost=np.zeros(a.minutes.shape),
-            setup_cost=np.zeros(a.minutes.shape),
-            price=np.zeros(a.opening.shape),
-            room=np.zeros(a.opening.shape),
+            shortest=arrays.shortest_batch,
+            setup_minutes=arrays.setup_minutes,
+            longest=np.zeros_like(arrays.minutes),
+            minute_cost=np.zeros(arrays.minutes.shape),
+            setup_cost=np.zeros(arrays.minutes.shape),
+            gram_worth=np.zeros(arrays.opening.shape),
+            room=np.zeros(arrays.opening.shape),
             cut_start=np.zeros(0, np.int64),
             cut_demand=np.zeros(0),
-            cut_price=np.zeros(0),
+            cut_dual=np.zeros(0),
             best=np.zeros((*shape, 2)),
             lengths=np.zeros(shape, np.int64),
-            lanes=np.zeros((*a.minutes.shape, a.products), np.int64),
+            lanes=np.zeros((*arrays.minutes.shape, arrays.products), np.int64),
             lane_product=np.zeros(lanes, np.int64),
             lane_value=np.zeros(lanes),
-            table=np.zeros((min(lanes, _LANES_IN_TABLE) + 1) * (cells.max() + 1)),
-            counts=np.zeros(a.products, np.int64),
+            table=np.zeros((min(lanes, PRICING.lanes_in_table) + 1) * (cells.max() + 1)),
+            counts=np.zeros(arrays.products, np.int64),
         )
-        self._grams = grams
-        self.limit(a.longest_run, a.room())
+        self.limit_batches(arrays.longest_run, arrays.room())
 
-    def limit(self, longest: np.ndarray, room: Floats) -> None:
-        """No batch is to be longer, or to make more of a product."""
+    def limit_batches(self, longest: np.ndarray, room: Floats) -> None:
+        """Limit new batches in minutes, by extruder and day, and in grams, by product and day."""
         self._problem.longest[:] = longest
         self._problem.room[:] = room / self._grams * (1 + 1e-9) + 1e-9
 
-    def columns(self, prices: Prices, cuts: Cuts) -> tuple[list[IndexedBatch], Floats]:
-        """Batches that pay, and by extruder and day the most that any could earn in a minute."""
-        start, demand, price = cuts.by_cell(prices.cuts, self._arrays.opening.shape)
-        problem = self._problem._replace(cut_start=start, cut_demand=demand, cut_price=price)
-        problem.price[:], problem.minute_cost[:] = prices.product, prices.minute
-        problem.setup_cost[:] = prices.setup
-        knapsack.price_all(problem)
-        missed, runs = problem.best[..., 1].max(axis=2, initial=0), self._best_runs()
-        # With few extruders and days, more columns at a time save many rounds.
-        latest = runs
-        while latest and len(runs) < _ENOUGH_COLUMNS:
-            for run in latest:
-                problem.price[list(run.lanes), run.day] = -1e30
-            knapsack.price_all(problem)
-            runs = runs + (latest := self._best_runs())
-        return runs, missed
+    def find_columns(self, duals: Duals, cuts: Cuts) -> tuple[list[IndexedBatch], Floats]:
+        """Find batches with a positive reduced profit at these duals.
 
-    def _best_runs(self) -> list[IndexedBatch]:
-        problem, runs = self._problem, []
+        Also returns, by extruder and day, the most reduced profit that any batch earns in a minute.
+        """
+        start, demand, dual = cuts.group_by_product_and_day(duals.cuts, self._arrays.opening.shape)
+        problem = self._problem._replace(cut_start=start, cut_demand=demand, cut_dual=dual)
+        problem.gram_worth[:] = duals.gram_worth
+        problem.minute_cost[:] = duals.minute_cost
+        problem.setup_cost[:] = duals.setup_cost
+        knapsack.price_all(problem)
+        most_per_minute = problem.best[..., 1].max(axis=2, initial=0)
+        batches = latest = self._read_best_batches()
+        # With few extruders and days, more columns at a time save many rounds.
+        while latest and len(batches) < PRICING.enough_columns:
+            for batch in latest:
+                problem.gram_worth[list(batch.lanes), batch.day] = _WORTHLESS
+            knapsack.price_all(problem)
+            latest = self._read_best_batches()
+            batches = batches + latest
+        return batches, most_per_minute
+
+    def _read_best_batches(self) -> list[IndexedBatch]:
+        """Return the knapsacks' batches for the few best film types of each extruder and day."""
+        problem = self._problem
         earned = problem.best[..., 0]
-        films = np.argsort(-earned, axis=2, kind="stable")[..., :_FILMS_A_DAY]
-        for e, day, rank in np.argwhere(np.take_along_axis(earned, films, 2) > _GAIN).tolist():
-            film = films[e, day, rank]
-            lanes = np.repeat(self._members[film], problem.lanes[e, day, self._members[film]])
-            runs.append(
-                IndexedBatch(e, day, tuple(lanes.tolist()), int(problem.lengths[e, day, film]))
-            )
-        return runs
+        best_films = np.argsort(-earned, axis=2, kind="stable")[..., : PRICING.films_per_day]
+        pays = np.take_along_axis(earned, best_films, 2) > _LEAST_GAIN
+        batches = []
+        for extruder, day, rank in np.argwhere(pays).tolist():
+            film = best_films[extruder, day, rank]
+            products = self._film_products[film]
+            lanes = np.repeat(products, problem.lanes[extruder, day, products])
+            minutes = int(problem.lengths[extruder, day, film])
+            batches.append(IndexedBatch(extruder, day, tuple(lanes.tolist()), minutes))
+        return batches
+
+
+def _measure_in_cells(arrays: PlantArrays, film_products: list[Indices]) -> tuple[Indices, Indices]:
+    """Convert widths to the knapsacks' cells, with one size of cell for each film type.
+
+    Returns the products' widths, and the usable widths by extruder and film, with the largest of
+    all in one more column. If exact cells would be too many, widths are rounded down. A pattern may
+    then be slightly too wide, which still gives an upper bound.
+    """
+    knapsacks = max(arrays.minutes.size * len(film_products), 1)
+    most_cells = min(max(PRICING.total_cells // knapsacks, PRICING.least_cells), PRICING.most_cells)
+    product_cells = np.zeros(arrays.products, np.int64)
+    extruder_cells = np.zeros((arrays.extruders, len(film_products) + 1), np.int64)
+    for film, products in enumerate(film_products):
+        widths = [arrays.product_width[product] for product in products]
+        of_all_lanes = arrays.most_lanes[:, products].astype(object) @ np.array(widths, object)
+        usable = list(map(min, arrays.extruder_width, of_all_lanes))
+        cell = gcd(*widths)
+        if max(usable) // cell > most_cells:
+            cell = -(-max(usable) // most_cells)  # Rounded up.
+        product_cells[products] = [width // cell for width in widths]
+        extruder_cells[:, film] = [width // cell for width in usable]
+    extruder_cells[:, -1] = extruder_cells.max()
+    return product_cells, extruder_cells

@@ -1,4 +1,4 @@
-"""Column generation with cover cuts: ever tighter upper bounds on the profit."""
+"""Column generation with cover cuts, which gives ever tighter upper bounds on the profit."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -6,23 +6,22 @@ from collections.abc import Callable, Iterator
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.clock import Clock
-from copsolver_py.planning.solver.bounds.changeovers import film_prices
+from copsolver_py.planning.solver.bounds.changeovers import compute_film_prices
 from copsolver_py.planning.solver.bounds.master import Master
-from copsolver_py.planning.solver.bounds.periods import in_periods
+from copsolver_py.planning.solver.bounds.periods import join_into_periods
+from copsolver_py.planning.solver.parameters import BOUND
 
-_SMOOTHING = 0.7
-_NEAR = 1e-3  # Cuts are sought once the LP is this near to its bound.
-_STALLED = 2e-5
-_CLOSED = 1e-7
-_SMALL = 1500  # Products x periods.
+_CLOSED_GAP = 1e-7
 
 
-def period_counts(arrays: PlantArrays) -> list[int]:
-    """The relaxations to solve in turn: each has twice the periods of the one before.
+def choose_period_counts(arrays: PlantArrays) -> list[int]:
+    """Return the number of periods of each relaxation to solve, from the coarsest to the finest.
 
-    Where set-ups are kept, a coarse one may be the tightest, since it refunds fewer.
+    The counts about double. Where set-ups are kept, a coarse relaxation may be the tightest, since
+    it refunds fewer of them.
     """
-    counts, small = [arrays.days], 0 if arrays.kept_setups.any() else _SMALL
+    small = 0 if arrays.kept_setups.any() else BOUND.small_product_days
+    counts = [arrays.days]
     while counts[-1] > 1 and counts[-1] * arrays.products > small:
         counts.append((counts[-1] + 1) // 2)
     if counts[-1] > 1 and len(counts) > 1:
@@ -33,52 +32,68 @@ def period_counts(arrays: PlantArrays) -> list[int]:
 def relaxed_bounds(
     arrays: PlantArrays, clock: Clock, on_solution: Callable[[list[IndexedBatch]], object]
 ) -> Iterator[float]:
-    """`on_solution` gets the batches that each LP uses, on the middle day of their period."""
-    films, bests = film_prices(arrays, clock), []
-    for count in period_counts(arrays):
-        master = Master(in_periods(arrays, count), clock, films)
-        bests.append(math.inf)
-        for bound in generate(master):
+    """Yield upper bounds on the profit, from relaxations with ever more periods.
+
+    `on_solution` gets the batches that each LP uses, on the middle day of their period.
+    """
+    films = compute_film_prices(arrays, clock)
+    best_of_all = math.inf
+    for count in choose_period_counts(arrays):
+        master = Master(join_into_periods(arrays, count), clock, films)
+        best = math.inf
+        for bound in generate_columns(master):
             yield bound
-            bests[-1] = min(bests[-1], bound)
-            on_solution(_in_days(arrays, master))
-        if bests[-1] > min(bests) and arrays.demand.size > _SMALL:
+            best = min(best, bound)
+            on_solution(_list_used_batches(arrays, master))
+        if best > best_of_all and arrays.demand.size > BOUND.small_product_days:
             return
+        best_of_all = min(best_of_all, best)
 
 
-def _in_days(arrays: PlantArrays, master: Master) -> list[IndexedBatch]:
+def _list_used_batches(arrays: PlantArrays, master: Master) -> list[IndexedBatch]:
+    """List the batches of the master's solution that fit, each on the middle day of its period."""
     periods = master.arrays.days
     return [
-        run._replace(day=(2 * run.day + 1) * arrays.days // (2 * periods))
-        for run, minutes in zip(master.batches, master.minutes().tolist(), strict=True)
-        if minutes > 0 and arrays.fits(run.extruder, run.lanes)
+        batch._replace(day=(2 * batch.day + 1) * arrays.days // (2 * periods))
+        for batch, minutes in zip(master.batches, master.minutes().tolist(), strict=True)
+        if minutes > 0 and arrays.fits(batch.extruder, batch.lanes)
     ]
 
 
-def generate(master: Master, *, cuts: bool = True) -> Iterator[float]:
-    """Each value is a bound over all batches, not only over those generated so far.
+def generate_columns(master: Master, *, cuts: bool = True) -> Iterator[float]:
+    """Solve the master LP by column generation, and yield a bound after each round of pricing.
 
-    Pricing uses a blend of the LP's duals and those of the best bound, which steadies them.
+    Each bound holds over all batches, not only over those generated so far. Pricing first tries a
+    blend of the LP's duals and those of the best bound, which steadies them.
     """
-    best, centre, before_cuts = math.inf, None, math.inf
+    best_bound = optimum_before_cuts = math.inf
+    best_duals = None
     while (objective := master.model.solve()) is not None:
-        optimum, duals, added = master.flows.in_money(objective), master.model.prices(), 0
-        size = max(abs(optimum), master.flows.money)
-        trials = [duals] if centre is None else [duals + _SMOOTHING * (centre - duals), duals]
+        optimum = master.flows.in_money(objective)
+        duals = master.model.prices()
+        trials = [duals]
+        if best_duals is not None:
+            trials = [duals + BOUND.smoothing * (best_duals - duals), duals]
         for trial in trials:
-            runs, bound = master.price(trial)
-            if bound < best or centre is None:
-                best, centre = bound, trial
+            batches, bound = master.price(trial)
+            if bound < best_bound or best_duals is None:
+                best_bound, best_duals = bound, trial
             yield bound
-            if runs := master.paying(runs, duals):
+            batches = master.select_improving(batches, duals)
+            if batches:
                 break
-        gap = (best - optimum) / size
-        if cuts and (gap < _NEAR or not runs):
-            cuts = before_cuts - optimum > _STALLED * size
+
+        scale = max(abs(optimum), master.flows.money)
+        gap = (best_bound - optimum) / scale
+        new_cuts = 0
+        if cuts and (gap < BOUND.gap_for_cuts or not batches):
+            cuts = optimum_before_cuts - optimum > BOUND.least_gain_from_cuts * scale
             if cuts:
-                added, before_cuts, centre = master.renew_cuts(), optimum, None
+                new_cuts = master.renew_cuts()
+                optimum_before_cuts = optimum
+                best_duals = None
         elif len(master.batches) > 3 * master.model.rows:
-            master.drop_worst_runs(3 * master.model.rows // 2)
-        if not added and (gap < _CLOSED or not runs):
+            master.drop_worst_batches(3 * master.model.rows // 2)
+        if not new_cuts and (gap < _CLOSED_GAP or not batches):
             return
-        master.add_runs(runs)
+        master.add_batches(batches)

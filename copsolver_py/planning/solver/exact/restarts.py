@@ -16,33 +16,42 @@ from copsolver_py.planning.solver.exact.sequencing import Walk
 
 
 def add_restarts(
-    flows: FlowModel, runs: Sequence[IndexedBatch], walk: Walk, used: Indices, minutes: Indices
+    flows: FlowModel, batches: Sequence[IndexedBatch], walk: Walk, used: Indices, minutes: Indices
 ) -> Indices:
-    """`used` and `minutes` are the columns of these runs. Returns new ones that must be whole."""
-    a, model, extruder = flows.arrays, flows.model, runs[0].extruder
-    days = np.array([run.day for run in runs])
-    restart, has_run, is_full = (
-        model.add_columns(a.days, -cost / flows.money, 0, 1, NO_ENTRIES)
-        for cost in (a.restart_cost[extruder], 0, 0)
+    """Add the columns and rows that charge one extruder for each restart.
+
+    `used` and `minutes` are the batches' columns. Returns the new columns that must be integer.
+    """
+    arrays, model = flows.arrays, flows.model
+    extruder = batches[0].extruder
+    days = np.array([batch.day for batch in batches])
+    restart, has_batch, is_full = (
+        model.add_columns(arrays.days, -cost / flows.money, 0, 1, NO_ENTRIES)
+        for cost in (arrays.restart_cost[extruder], 0, 0)
     )
 
-    def at_least(least: float, *terms: tuple[Indices, float]) -> None:
+    def require(least: float, *terms: tuple[Indices, float]) -> None:
+        """Add a row: the sum of these columns times their coefficients is at least `least`."""
         model.add_rows(1, least, INFINITY, Entries.of(*((0, *term) for term in terms)))
 
-    own = np.arange(len(runs))
-    model.add_rows(len(runs), 0, INFINITY, Entries.of((own, has_run[days], 1), (own, used, -1)))
-    since = -1  # The first of the unbroken days; what is loaded ran on day -1.
-    for day in range(1, a.days):
-        if not a.is_unbroken[extruder, day - 1]:
-            since = day
+    own = np.arange(len(batches))
+    model.add_rows(len(own), 0, INFINITY, Entries.of((own, has_batch[days], 1), (own, used, -1)))
+    first_unbroken = -1  # What is loaded ran on day -1.
+    for day in range(1, arrays.days):
+        eve = day - 1
+        if not arrays.is_unbroken[extruder, eve]:
+            first_unbroken = day
             continue
-        before, arcs = days == day - 1, walk.arcs[:, days == day - 1]
-        paid = (restart[day], 1), (walk.arcs[walk.is_kept & (days == day)], -1)
-        at_least(0, (minutes[before], 1), (is_full[day - 1], -a.minutes[extruder, day - 1]))
-        excuses = (arcs[~walk.is_kept[:, before]], 1), (is_full[day - 1], 1)
-        at_least(-1, *paid, (has_run[day - 1], -1), *excuses)
-        if since < 0:
-            at_least(0, *paid, (used[before], 1))
-        for earlier in range(since, day - 1) if since >= 0 else ():
-            at_least(-1, *paid, (has_run[earlier], -1), (used[before], 1))
+        on_eve = days == eve
+        require(0, (minutes[on_eve], 1), (is_full[eve], -arrays.minutes[extruder, eve]))
+        # A kept set-up is a restart after a day that ran, unless that had a set-up or was full.
+        restart_if_kept = (restart[day], 1), (walk.arcs[walk.is_kept & (days == day)], -1)
+        eve_setups = walk.arcs[:, on_eve][~walk.is_kept[:, on_eve]]
+        require(-1, *restart_if_kept, (has_batch[eve], -1), (eve_setups, 1), (is_full[eve], 1))
+        # It is one after an idle day too, if the extruder ran earlier in the stretch.
+        if first_unbroken < 0:
+            require(0, *restart_if_kept, (used[on_eve], 1))
+        else:
+            for earlier in range(first_unbroken, eve):
+                require(-1, *restart_if_kept, (has_batch[earlier], -1), (used[on_eve], 1))
     return is_full

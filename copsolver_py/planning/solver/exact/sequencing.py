@@ -16,76 +16,96 @@ from copsolver_py.planning.formulation.lp.highs import INFINITY, NO_ENTRIES, Ent
 
 
 def order_matters(arrays: PlantArrays, extruder: int) -> bool:
-    machine = arrays.plant.extruders[extruder]
-    changes = (entry.extruder in (None, machine.name) for entry in arrays.plant.changeovers)
-    return machine.keeps_setup or any(changes) or bool(arrays.has_lots[extruder])
+    """Whether the order of an extruder's batches affects its set-ups or its runs' least lengths."""
+    item = arrays.plant.extruders[extruder]
+    has_changeovers = any(entry.extruder in (None, item.name) for entry in arrays.plant.changeovers)
+    return item.keeps_setup or has_changeovers or bool(arrays.has_lots[extruder])
 
 
 class Walk:
-    """`runs` are one extruder's, and `used` their columns that say whether they run at all.
+    """The columns and rows that put one extruder's batches in order, as a walk over patterns.
+
+    `used` has each batch's column that says whether it runs at all.
 
     Attributes:
-        arcs: Columns, by pattern before and run: how often the one follows the other.
-        is_kept: Likewise, whether that needs no set-up.
-        node: By run, the number of its pattern.
-        at: Columns, by pattern and day: whether the day begins with it loaded.
+        arcs: Columns, by pattern and batch: how often the batch follows the pattern.
+        is_kept: By pattern and batch, whether the batch needs no set-up after the pattern.
+        node: By batch, the number of its pattern. Pattern 0 is what is loaded at the start.
+        is_loaded: Columns, by pattern and day: whether the day begins with the pattern loaded.
     """
 
-    def __init__(self, flows: FlowModel, runs: Sequence[IndexedBatch], used: Indices) -> None:
-        a, model, extruder = flows.arrays, flows.model, runs[0].extruder
-        self._runs = runs
-        patterns = list(dict.fromkeys([a.loaded[extruder], *(run.lanes for run in runs)]))
-        self.node = node = np.array([patterns.index(run.lanes) for run in runs])
-        day, nodes = np.array([run.day for run in runs]), np.arange(len(patterns))[:, None]
-        setups = [[a.setup(extruder, old, run.lanes) for run in runs] for old in patterns]
+    def __init__(self, flows: FlowModel, batches: Sequence[IndexedBatch], used: Indices) -> None:
+        arrays, model = flows.arrays, flows.model
+        extruder = batches[0].extruder
+        self._batches = batches
+        patterns = list(dict.fromkeys([arrays.loaded[extruder], *(b.lanes for b in batches)]))
+        self.node = np.array([patterns.index(batch.lanes) for batch in batches])
+        size = len(patterns)
+        nodes = np.arange(size)[:, None]
+        day = np.array([batch.day for batch in batches])
+        setups = [[arrays.setup(extruder, old, new.lanes) for new in batches] for old in patterns]
         minutes = np.array([[setup.minutes for setup in row] for row in setups])
         cost = np.array([[setup.cost + setup.changeover_cost for setup in row] for row in setups])
         self.is_kept = np.array([[setup.is_kept for setup in row] for row in setups])
 
-        def columns(*shape: int, most: float = INFINITY) -> Indices:
+        def add_free_columns(*shape: int, most: float = INFINITY) -> Indices:
+            """Add a table of columns that cost nothing."""
             return model.add_columns(int(np.prod(shape)), 0, 0, most, NO_ENTRIES).reshape(shape)
 
         own = np.arange(minutes.size).reshape(minutes.shape)
         time = Entries.of((own, flows.time[extruder, day], minutes))
-        most = np.where(nodes == node, 1, len(patterns)).ravel()
-        self.arcs = arcs = model.add_columns(own.size, -cost.ravel() / flows.money, 0, most, time)
+        most_uses = np.where(nodes == self.node, 1, size)
+        arcs = model.add_columns(own.size, -cost.ravel() / flows.money, 0, most_uses.ravel(), time)
         self.arcs = arcs = arcs.reshape(own.shape)
-        at, carried = columns(len(patterns), a.days + 1, most=1), columns(*own.shape)
-        self.at = at
-        model.bound_columns(at[:, 0], nodes[:, 0] == 0, nodes[:, 0] == 0)
+        self.is_loaded = add_free_columns(size, arrays.days + 1, most=1)
+        arc_flow = add_free_columns(*own.shape)
+        is_first = np.arange(size) == 0
+        model.bound_columns(self.is_loaded[:, 0], is_first, is_first)
 
-        cell = np.arange(len(patterns) * a.days).reshape(-1, a.days)
-        target, source, size = cell[node, day], cell[nodes, day], len(patterns)
-        walk = (cell, at[:, :-1], 1), (cell, at[:, 1:], -1), (target, arcs, 1), (source, arcs, -1)
-        model.add_rows(cell.size, 0, 0, _summed(Entries.of(*walk)))
-        reach = (cell, at[:, :-1], size), (target, carried, 1), (source, carried, -1)
-        model.add_rows(cell.size, 0, INFINITY, _summed(Entries.of(*reach, (target, used, -1))))
-        model.add_rows(own.size, 0, INFINITY, Entries.of((own, arcs, size), (own, carried, -1)))
-        model.add_rows(
-            own.size, 0, INFINITY, Entries.of((own, used, most.reshape(own.shape)), (own, arcs, -1))
+        # On each day, the walk leaves a pattern as often as it comes to it.
+        cell = np.arange(size * arrays.days).reshape(-1, arrays.days)
+        source, target = cell[nodes, day], cell[self.node, day]
+        begins, ends = self.is_loaded[:, :-1], self.is_loaded[:, 1:]
+        walk = Entries.of(
+            (cell, begins, 1), (cell, ends, -1), (target, arcs, 1), (source, arcs, -1)
         )
+        model.add_rows(cell.size, 0, 0, _sum_duplicates(walk))
+        # The flow reaches each used batch along the walk's arcs, which lead only to used batches.
+        reach = Entries.of(
+            (cell, begins, size), (target, arc_flow, 1), (source, arc_flow, -1), (target, used, -1)
+        )
+        model.add_rows(cell.size, 0, INFINITY, _sum_duplicates(reach))
+        model.add_rows(own.size, 0, INFINITY, Entries.of((own, arcs, size), (own, arc_flow, -1)))
+        model.add_rows(own.size, 0, INFINITY, Entries.of((own, used, most_uses), (own, arcs, -1)))
 
-    def sequence(self, values: Floats) -> list[int]:
-        """Places in `runs`, in running order. A pattern may come more than once in a day."""
-        counts, order, here = np.round(values[self.arcs]).astype(int), [], 0
-        for day in sorted({run.day for run in self._runs}):
-            today = [place for place, run in enumerate(self._runs) if run.day == day]
-            today.sort(key=lambda place: self.node[place] != here)  # What is loaded goes on first.
-            stack, path = [(here, -1)], []
-            while stack:  # Hierholzer's way to an Euler path.
-                node = stack[-1][0]
-                place = next((place for place in today if counts[node, place]), None)
+    def read_sequence(self, values: Floats) -> list[int]:
+        """Return the indices of the batches that a solution runs, in running order.
+
+        A batch may come more than once in its day.
+        """
+        uses_left = np.round(values[self.arcs]).astype(int)
+        order = []
+        loaded = 0
+        for day in sorted({batch.day for batch in self._batches}):
+            today = [place for place, batch in enumerate(self._batches) if batch.day == day]
+            today.sort(key=lambda place: self.node[place] != loaded)  # What is loaded goes first.
+            # Hierholzer's algorithm finds an Euler path, from its end to its start.
+            stack = [(loaded, -1)]
+            backwards = []
+            while stack:
+                node, _ = stack[-1]
+                place = next((place for place in today if uses_left[node, place]), None)
                 if place is None:
-                    path.append(stack.pop())
+                    backwards.append(stack.pop())
                 else:
-                    counts[node, place] -= 1
+                    uses_left[node, place] -= 1
                     stack.append((self.node[place], place))
-            here = path[0][0]
-            order += [place for _, place in reversed(path[:-1])]
+            loaded, _ = backwards[0]
+            order += [place for _, place in reversed(backwards[:-1])]
         return order
 
 
-def _summed(entries: Entries) -> Entries:
-    """An arc from a pattern to itself has two entries in one row."""
-    pairs, index = np.unique(np.stack(entries[:2]), axis=1, return_inverse=True)
+def _sum_duplicates(entries: Entries) -> Entries:
+    """Add up coefficients in the same row and column, as an arc from a pattern to itself has."""
+    pairs, index = np.unique(np.stack([entries.own, entries.other]), axis=1, return_inverse=True)
     return Entries(pairs[0], pairs[1], np.bincount(index.ravel(), entries.value).astype(float))

@@ -1,1 +1,1 @@
-"""Annealing over sequences of lots, each of which an LP sizes exactly. For plants of tubes."""
+"""Annealing over sequences of runs, whose lengths an LP chooses exactly. For plants of tubes."""

@@ -1,6 +1,6 @@
-"""Anneal the sequences of lots, and let the LP judge each move by the lengths that suit it best.
+"""Anneal the sequences of runs, and let the LP judge each move by the lengths that suit it best.
 
-Where extruders are full for weeks, a better order of lots pays only once many lengths have
+Where extruders are full for weeks, a better order of runs pays only once many lengths have
 followed it, which no single move of the main search can see.
 """
 
@@ -13,42 +13,50 @@ from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.solver.annealing.loading import empty_state
 from copsolver_py.planning.solver.annealing.scales import measure
-from copsolver_py.planning.solver.sizing.model import SizingModel, Start
+from copsolver_py.planning.solver.parameters import SIZING
+from copsolver_py.planning.solver.sizing.model import RunStart, SizingModel
 from copsolver_py.planning.solver.sizing.moves import Moves
 
-_HOT, _COLD = 1.5, 0.05  # In batch costs.
-_MOST_CELLS = 1500  # Products x days.
+
+def can_size_runs(arrays: PlantArrays) -> bool:
+    """Whether the sizing LP is small enough for this plant, and models all that matters in it.
+
+    Every extruder must blow one tube and keep its set-up, with no late costs or previous plan.
+    """
+    are_tubes = arrays.keeps_setup.all() and not arrays.slits.any() and arrays.most_lanes.any()
+    is_linear = not (arrays.previous or arrays.lines.late_cost.any())
+    return bool(are_tubes and is_linear and arrays.demand.size <= SIZING.most_product_days)
 
 
-def suits(arrays: PlantArrays) -> bool:
-    """The LP must be small, and must know all that matters: no lanes, steps or previous plan."""
-    a = arrays
-    are_tubes = a.keeps_setup.all() and not a.slits.any() and a.most_lanes.any()
-    is_linear = not (a.previous or a.lines.late_cost.any())
-    return bool(are_tubes and is_linear and a.demand.size <= _MOST_CELLS)
-
-
-def size_lots(
-    arrays: PlantArrays, runs: Sequence[IndexedBatch], seed: int, moves: float, clock: Clock
+def size_runs(
+    arrays: PlantArrays, batches: Sequence[IndexedBatch], seed: int, moves: float, clock: Clock
 ) -> list[IndexedBatch]:
-    """The best schedule on the way from these runs, in this many moves or by the clock's end."""
-    model, random = SizingModel(arrays, Clock(math.inf)), Random(seed)
-    for extruder, machine in enumerate(model.machines):
-        starts = [Start(run.day, run.lanes[0]) for run in runs if run.extruder == extruder]
-        if layout := machine.lay(starts):
+    """Anneal the order of runs, starting from these batches, and return the best schedule found.
+
+    The search stops after so many moves, or when the clock runs out.
+    """
+    model = SizingModel(arrays, Clock(math.inf))
+    for extruder, tubes in enumerate(model.extruders):
+        starts = [RunStart(b.day, b.lanes[0]) for b in batches if b.extruder == extruder]
+        if layout := tubes.lay_out(starts):
             model.adopt({extruder: layout}, -math.inf)
-    batch_cost = measure(arrays, empty_state(arrays).plant, runs).batch_cost
-    source, best = Moves(model, arrays.days, random), (model.profit, model.layouts, model.values)
-    began, seconds, done = clock.elapsed(), clock.left(), 0
+    batch_cost = measure(arrays, empty_state(arrays).plant, batches).batch_cost
+    hot, cold = SIZING.first_temperature, SIZING.last_temperature
+    random = Random(seed)
+    neighbourhood = Moves(model, arrays.days, random)
+    best_profit, best_layouts, best_values = model.profit, model.layouts, model.values
+
+    began, seconds = clock.elapsed(), clock.left()
+    done = 0
     while done < moves and clock.left() > 0:
-        coldness, done = max(done / moves, (clock.elapsed() - began) / seconds), done + 1
-        temperature = batch_cost * _HOT * (_COLD / _HOT) ** coldness
-        change = source.draw()
-        layouts = {e: new for e in change if (new := model.machines[e].lay(change[e]))}
-        is_new = any(new.starts != model.layouts[e].starts for e, new in layouts.items())
-        if is_new and len(layouts) == len(change):
+        progress = max(done / moves, (clock.elapsed() - began) / seconds)
+        temperature = batch_cost * hot * (cold / hot) ** progress
+        done += 1
+        layouts = model.lay_out(neighbourhood.draw())
+        if layouts is None:
+            continue
+        if any(new.starts != model.layouts[extruder].starts for extruder, new in layouts.items()):
             model.adopt(layouts, temperature * math.log(1 - random.random()))
-            if model.profit > best[0]:
-                best = model.profit, model.layouts, model.values
-    pairs = zip(model.machines, best[1], strict=True)
-    return [run for machine, layout in pairs for run in machine.batches(layout, best[2])]
+            if model.profit > best_profit:
+                best_profit, best_layouts, best_values = model.profit, model.layouts, model.values
+    return model.read_batches(best_layouts, best_values)

@@ -1,4 +1,7 @@
-"""One LP that sizes any sequences of lots. Another sequence changes only some of its bounds."""
+"""One LP that finds the best lengths for any sequences of runs.
+
+Another sequence changes only some of the LP's bounds.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -11,131 +14,210 @@ from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.formulation.lp.flow_model import FlowModel
 from copsolver_py.planning.formulation.lp.highs import INFINITY, Entries
 
+_NOTHING = -1  # In place of the product that is loaded.
 
-class Start(NamedTuple):
-    """Of a lot, which may run on every day up to that on which the next one starts."""
+
+class RunStart(NamedTuple):
+    """A run's first day and product. It may go on until the day on which the next run starts."""
 
     day: int
     product: int
 
 
 class Layout(NamedTuple):
-    """One extruder's lots, as the LP sees them. `least` and `most` are by product and day."""
+    """One extruder's sequence of runs, with the bounds and the cost that it means for the LP."""
 
-    starts: list[Start]
-    least: Floats
-    most: Floats
+    starts: list[RunStart]
+    least: Floats  # Minutes, by product and day.
+    most: Floats  # Minutes, by product and day.
     free: Floats  # By day, the minutes that the set-ups leave.
-    cost: float  # Of the set-ups.
+    setup_cost: float
 
 
-class Machine:
-    """An extruder that blows one tube at a time, and keeps its set-up."""
+class TubeExtruder:
+    """The part of the sizing LP for an extruder that blows one tube and keeps its set-up.
+
+    Attributes:
+        products: The products that it can make.
+        columns: The LP's columns of minutes, by those products and by day.
+        time_rows: The LP's rows that limit each day's minutes.
+    """
 
     def __init__(self, flows: FlowModel, extruder: int) -> None:
-        a, self._extruder = flows.arrays, extruder
-        self.products: list[int] = np.flatnonzero(a.most_lanes[extruder]).tolist()
+        arrays = flows.arrays
+        self._extruder = extruder
+        self._last_day = arrays.days - 1
+        self.products: list[int] = np.flatnonzero(arrays.most_lanes[extruder]).tolist()
         self._row = {product: row for row, product in enumerate(self.products)}
-        self._loaded = a.loaded[extruder][0] if a.loaded[extruder] else -1
-        self._minutes = a.minutes[extruder].astype(float)
-        self._shortest, self._same_day = a.shortest_batch[extruder], a.same_day_lots[extruder]
-        self._lots = {p: max(a.shortest_run(extruder, (p,)), self._shortest) for p in self.products}
-        self._setups = {
-            (old, new): (setup.minutes, setup.cost + setup.changeover_cost)
-            for old in {self._loaded, *self.products}
-            for new in self.products
-            for setup in [a.setup(extruder, (old,) * (old >= 0), (new,))]
+        self._loaded = arrays.loaded[extruder][0] if arrays.loaded[extruder] else _NOTHING
+        self._minutes = arrays.minutes[extruder].astype(float)
+        self._shortest = arrays.shortest_batch[extruder]
+        self._longest_same_day_run = arrays.same_day_lots[extruder]
+        self._least_run = {
+            product: max(arrays.shortest_run(extruder, (product,)), self._shortest)
+            for product in self.products
         }
-        runs = [
-            IndexedBatch(extruder, day, (p,), 0) for p in self.products for day in range(a.days)
-        ]
-        profit, made = flows.minute_of(runs)
-        entries = Entries.of(made, (np.arange(len(runs)), flows.time_rows(runs), 1))
-        columns = flows.model.add_columns(len(runs), profit, 0, 0, entries)
-        self.columns: Indices = columns.reshape(-1, a.days)
-        self.rows: Indices = flows.time[extruder]
+        self._setups: dict[tuple[int, int], tuple[int, float]] = {}
+        for old in {self._loaded, *self.products}:
+            for new in self.products:
+                setup = arrays.setup(extruder, () if old == _NOTHING else (old,), (new,))
+                self._setups[old, new] = setup.minutes, setup.cost + setup.changeover_cost
 
-    def lay(self, starts: Sequence[Start]) -> Layout | None:
-        """Neighbours of one product are joined. None if some lot has no time for its minimum."""
+        batches = [
+            IndexedBatch(extruder, day, (product,), 0)
+            for product in self.products
+            for day in range(arrays.days)
+        ]
+        profit, made = flows.minute_of(batches)
+        entries = Entries.of(made, (np.arange(len(batches)), flows.time_rows(batches), 1))
+        columns = flows.model.add_columns(len(batches), profit, 0, 0, entries)
+        self.columns: Indices = columns.reshape(-1, arrays.days)
+        self.time_rows: Indices = flows.time[extruder]
+
+    def lay_out(self, starts: Sequence[RunStart]) -> Layout | None:
+        """Work out the LP's bounds for a sequence of runs. Neighbours of one product are joined.
+
+        Returns None if some run has no time for its least length.
+        """
         before = [self._loaded, *(start.product for start in starts)]
         starts = [start for start, old in zip(starts, before, strict=False) if start.product != old]
-        least, is_open = np.zeros(self.columns.shape), np.zeros(self.columns.shape)
-        free, days = self._minutes.tolist(), [*(start.day for start in starts), len(self.rows) - 1]
-        spare, previous, cost = list(free), self._loaded, 0.0
+        days = [*(start.day for start in starts), self._last_day]
+        least = np.zeros(self.columns.shape)
+        is_open = np.zeros(self.columns.shape)
+        free = self._minutes.tolist()
+        spare = list(free)  # What the least lengths leave of the free minutes.
+        cost = 0.0
+        previous = self._loaded
         if previous in self._row:
             is_open[self._row[previous], : days[0] + 1] = 1
         for (first, product), last in zip(starts, days[1:], strict=True):
-            (minutes, price), row = self._setups[previous, product], self._row[product]
-            free[first], spare[first] = free[first] - minutes, spare[first] - minutes
-            is_open[row, first : last + 1], previous, cost = 1, product, cost + price
-            owed, day = self._lots[product], first
-            if spare[first] < (owed if owed <= self._same_day else self._shortest):
+            setup_minutes, setup_cost = self._setups[previous, product]
+            free[first] -= setup_minutes
+            spare[first] -= setup_minutes
+            cost += setup_cost
+            previous = product
+            row = self._row[product]
+            is_open[row, first : last + 1] = 1
+
+            owed = self._least_run[product]
+            on_first_day = owed if owed <= self._longest_same_day_run else self._shortest
+            if spare[first] < on_first_day:
                 return None
+            day = first
             while owed > 0:
                 if day > last:
                     return None
                 taken = min(max(owed, self._shortest), spare[day])
                 least[row, day] += taken
-                spare[day], owed, day = spare[day] - taken, owed - taken, day + 1
+                spare[day] -= taken
+                owed -= taken
+                day += 1
         return Layout(starts, least, is_open * self._minutes, np.array(free), cost)
 
-    def batches(self, layout: Layout, values: Floats) -> list[IndexedBatch]:
-        """With whole minutes. Where a product has two lots on a day, the last takes the rest."""
-        minutes, runs = np.floor(values[self.columns] + 1e-6), list[IndexedBatch]()
-        starts = [Start(0, self._loaded), *layout.starts]
+    def read_batches(self, layout: Layout, values: Floats) -> list[IndexedBatch]:
+        """Turn the LP's solution for a layout into this extruder's batches, in integer minutes.
+
+        Where a product has several runs on a day, each later one gets its least length.
+        """
+        minutes = np.floor(values[self.columns] + 1e-6)
+        starts = [RunStart(0, self._loaded), *layout.starts]
+        batches = []
         for place, (first, product) in enumerate(starts):
+            if product not in self._row:
+                continue
+            row = self._row[product]
             later = starts[place + 1 :]
-            last = later[0].day if later else len(self.rows) - 1
-            for day in range(first, last + 1) if product in self._row else ():
-                row, others = self._row[product], later.count(Start(day, product))
-                length = max(int(minutes[row, day] - others * self._lots[product]), 0)
-                minutes[row, day] -= length
-                runs += [IndexedBatch(self._extruder, day, (product,), length)] * bool(length)
-        return runs
+            last = later[0].day if later else self._last_day
+            for day in range(first, last + 1):
+                reserved = later.count(RunStart(day, product)) * self._least_run[product]
+                length = int(minutes[row, day] - reserved)
+                if length > 0:
+                    minutes[row, day] -= length
+                    batches.append(IndexedBatch(self._extruder, day, (product,), length))
+        return batches
 
 
 class SizingModel:
-    """It holds one layout for each machine, with their best lengths and their `profit`."""
+    """The sizing LP, which holds a sequence of runs for each extruder and finds their best lengths.
+
+    Attributes:
+        layouts: By extruder, the sequence that was last adopted.
+        values, profit: The LP's solution for those layouts, and what it earns.
+    """
 
     def __init__(self, arrays: PlantArrays, clock: Clock) -> None:
-        self._flows = flows = FlowModel(arrays, clock, steered=True)
-        self._model, self.profit = flows.model, -INFINITY
-        self.machines = [Machine(flows, extruder) for extruder in range(arrays.extruders)]
-        self.layouts = [layout for machine in self.machines if (layout := machine.lay([]))]
-        self._entered = [layout._replace(most=0 * layout.most) for layout in self.layouts]
-        self._hopes: list[float] = []
+        self._flows = FlowModel(arrays, clock, steered=True)
+        self._model = self._flows.model
+        self.profit = -INFINITY
+        self.extruders = [TubeExtruder(self._flows, index) for index in range(arrays.extruders)]
+        self.layouts = [layout for tubes in self.extruders if (layout := tubes.lay_out([]))]
+        self._layouts_in_lp = [layout._replace(most=0 * layout.most) for layout in self.layouts]
+        self._dual_bounds: list[float] = []
         self.adopt({}, -INFINITY)
 
+    def lay_out(self, sequences: Mapping[int, Sequence[RunStart]]) -> dict[int, Layout] | None:
+        """Return the layouts of these sequences of runs, by extruder, or None if one cannot fit."""
+        layouts = {}
+        for extruder, starts in sequences.items():
+            layout = self.extruders[extruder].lay_out(starts)
+            if layout is None:
+                return None
+            layouts[extruder] = layout
+        return layouts
+
     def adopt(self, changes: Mapping[int, Layout], least_gain: float) -> bool:
-        """Take these layouts, by extruder, if they gain at least so much."""
-        money, model = self._flows.money, self._model
+        """Switch to these layouts, by extruder, if the profit rises by at least `least_gain`.
+
+        Returns whether they were adopted.
+        """
         if least_gain > -INFINITY:
-            hope = sum(self._hope(e, new) - self._hopes[e] for e, new in changes.items())
-            if hope < least_gain:
+            most_gain = sum(
+                self._compute_dual_bound(extruder, layout) - self._dual_bounds[extruder]
+                for extruder, layout in changes.items()
+            )
+            if most_gain < least_gain:
                 return False
-        layouts = [changes.get(e, old) for e, old in enumerate(self.layouts)]
+        layouts = [changes.get(extruder, old) for extruder, old in enumerate(self.layouts)]
         for extruder, layout in enumerate(layouts):
-            self._enter(extruder, layout)
-        fixed = self._flows.fixed - sum(layout.cost for layout in layouts)
-        if (objective := model.solve((self.profit + least_gain - fixed) / money)) is None:
+            self._set_bounds(extruder, layout)
+        money = self._flows.money
+        fixed = self._flows.fixed - sum(layout.setup_cost for layout in layouts)
+        objective = self._model.solve((self.profit + least_gain - fixed) / money)
+        if objective is None:
             return False
-        self.layouts, self.profit = layouts, objective * money + fixed
-        self.values, self._reduced, self._prices = model.solution()
-        self._hopes = [self._hope(*pair) for pair in enumerate(layouts)]
+        self.layouts = layouts
+        self.profit = objective * money + fixed
+        self.values, self._reduced_profits, self._duals = self._model.solution()
+        self._dual_bounds = [self._compute_dual_bound(*pair) for pair in enumerate(layouts)]
         return True
 
-    def _hope(self, extruder: int, layout: Layout) -> float:
-        """Its part of a bound on the profit, by the last prices. That spares many an LP."""
-        machine = self.machines[extruder]
-        reduced = self._reduced[machine.columns]
-        earned = np.maximum(reduced * layout.least, reduced * layout.most).sum()
-        earned += self._prices[machine.rows] @ layout.free
-        return float(earned) * self._flows.money - layout.cost
+    def read_batches(self, layouts: Sequence[Layout], values: Floats) -> list[IndexedBatch]:
+        """Turn the LP's solution for a layout of each extruder into batches."""
+        return [
+            batch
+            for tubes, layout in zip(self.extruders, layouts, strict=True)
+            for batch in tubes.read_batches(layout, values)
+        ]
 
-    def _enter(self, extruder: int, new: Layout) -> None:
-        machine, old = self.machines[extruder], self._entered[extruder]
-        if old is not new:
-            cells, days = (old.least != new.least) | (old.most != new.most), old.free != new.free
-            self._model.bound_columns(machine.columns[cells], new.least[cells], new.most[cells])
-            self._model.bound_rows(machine.rows[days], -INFINITY, new.free[days])
-            self._entered[extruder] = new
+    def _compute_dual_bound(self, extruder: int, layout: Layout) -> float:
+        """Return a layout's term in the upper bound on the profit that the LP's last duals give.
+
+        That bound rejects many a move without an LP.
+        """
+        tubes = self.extruders[extruder]
+        reduced = self._reduced_profits[tubes.columns]
+        earned = np.maximum(reduced * layout.least, reduced * layout.most).sum()
+        earned += self._duals[tubes.time_rows] @ layout.free
+        return float(earned) * self._flows.money - layout.setup_cost
+
+    def _set_bounds(self, extruder: int, new: Layout) -> None:
+        """Give the LP the bounds of an extruder's layout, where they differ from those it has."""
+        old = self._layouts_in_lp[extruder]
+        if old is new:
+            return
+        tubes = self.extruders[extruder]
+        cells = (old.least != new.least) | (old.most != new.most)
+        self._model.bound_columns(tubes.columns[cells], new.least[cells], new.most[cells])
+        days = old.free != new.free
+        self._model.bound_rows(tubes.time_rows[days], -INFINITY, new.free[days])
+        self._layouts_in_lp[extruder] = new

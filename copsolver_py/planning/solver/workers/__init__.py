@@ -1,1 +1,1 @@
-"""Who works on what: the processes, their tasks, and the best so far."""
+"""The workers that search, the choice of their tasks, and the best plan and bound so far."""

@@ -1,4 +1,4 @@
-"""The best plan and the best bound so far."""
+"""The best plan and the best bound that the search has found so far."""
 
 import math
 from collections.abc import Sequence
@@ -16,80 +16,121 @@ from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.lp.flow_model import Flows
 from copsolver_py.planning.formulation.lp.opening_stock import opening_shipments
 from copsolver_py.planning.model.result import Plan, gap
-from copsolver_py.planning.solver.pruning import Pruning, needless
+from copsolver_py.planning.solver.pruning import Pruning, find_needless
 from copsolver_py.planning.solver.workers.tasks import Found, Proof
 
-_SPARE_PLANS = 3
-_CLOSED = 5e-7  # Within the gap that counts as optimal, with room for rounding.
+_SPARE_PLANS = 3  # Kept beside the first plan and the best, in case the best fails its audit.
+_CLOSED_GAP = 5e-7  # Within the gap that counts as optimal, with room for rounding.
 
 
 class Incumbent:
-    """In a revision, `start` is the plan to improve, and plans pay for the changes they make."""
+    """Keeps the best plan and the best bounds that the workers have reported.
+
+    In a revision, `start` is the plan to improve, and plans pay for the changes that they make.
+    Otherwise the first plan is the empty one.
+    """
 
     def __init__(self, arrays: PlantArrays, start: Found | None = None) -> None:
-        a = self._arrays = arrays
-        shares, sent = opening_shipments(a), np.zeros(a.opening.shape)
-        sent[:, 0] = shares.sum(axis=1)
-        runs, flows = start or ([], Flows(sent, shares, np.zeros(a.backlogs.demand.shape)))
-        self._plans = [Deliveries(a, a.name_batches(runs), flows)]
-        self._quick, self._proven = quick_bound(a), dict.fromkeys(get_args(Proof), math.inf)
+        self._arrays = arrays
+        by_outlet = opening_shipments(arrays)
+        sent = np.zeros(arrays.opening.shape)
+        sent[:, 0] = by_outlet.sum(axis=1)
+        empty = Found([], Flows(sent, by_outlet, np.zeros(arrays.backlogs.demand.shape)))
+        batches, flows = start or empty
+        self._plans = [Deliveries(arrays, arrays.name_batches(batches), flows)]
+        self._quick_bound = quick_bound(arrays)
+        self._proven = dict.fromkeys(get_args(Proof), math.inf)
 
     @property
     def best(self) -> Deliveries:
+        """The plan with the highest score so far."""
         return self._plans[-1]
 
     @property
     def bound(self) -> float:
-        return least_standing(self._arrays, self.best.profit, self._bounds())
+        """The lowest upper bound on the profit that the best plan has not refuted."""
+        return least_standing(self._arrays, self.best.profit, self._profit_bounds())
 
     def is_unbeatable(self, *, counting_changes: bool) -> bool:
-        """By merit, since the most profitable plan need not be the one that is wanted."""
-        merit, bound = self.best.merit, min(self.bound, self._merit_bound())
-        return (
-            gap(self.score(merit, self.best.batches) if counting_changes else merit, bound)
-            <= _CLOSED
-        )
+        """Whether the best plan's penalised profit has reached a bound.
 
-    def _merit_bound(self, warn: Warn | None = None) -> float:
-        return least_standing(self._arrays, self.best.merit, [self._proven["merit"]], warn)
+        The profit alone will not do, since the most profitable plan need not be the one that is
+        wanted. With `counting_changes`, the plan also pays for what it changes in a previous plan.
+        """
+        value = self.best.merit
+        if counting_changes:
+            value = self.score(value, self.best.batches)
+        return gap(value, min(self.bound, self._penalised_bound())) <= _CLOSED_GAP
 
-    def _bounds(self) -> list[float]:
-        return [self._quick, self._proven["lagrangian"], self._proven["integer"]]
+    def _penalised_bound(self, warn: Warn | None = None) -> float:
+        """Return the bound on the penalised profit. `warn` is told if the best plan refutes it."""
+        return least_standing(self._arrays, self.best.merit, [self._proven["penalised"]], warn)
+
+    def _profit_bounds(self) -> list[float]:
+        """Return the lowest bound on the profit from each source, whether refuted or not."""
+        return [self._quick_bound, self._proven["lagrangian"], self._proven["integer"]]
 
     def take_bound(self, value: float, proof: Proof = "lagrangian") -> None:
-        """The kinds are kept apart, so that one stands if the other is refuted."""
+        """Keep a bound if it is the lowest from its kind of proof.
+
+        The kinds are kept apart, so that one stands if another is refuted.
+        """
         if math.isfinite(value):
             self._proven[proof] = min(self._proven[proof], value)
 
     def take_plan(self, found: Found) -> None:
+        """Make a plan the best one, if its score is higher than the best so far."""
         plan = Deliveries(self._arrays, self._arrays.name_batches(found.batches), found.flows)
         if self.score(plan.merit, plan.batches) > self.score(self.best.merit, self.best.batches):
-            self._plans = [self._plans[0], *self._plans[1:][-_SPARE_PLANS:], plan]
+            first, *later = self._plans
+            self._plans = [first, *later[-_SPARE_PLANS:], plan]
 
-    def score(self, merit: float, runs: Sequence[IndexedBatch]) -> float:
-        if (previous := self._arrays.previous) is None:
-            return merit
-        return merit - previous.penalty(runs) if previous.allows(runs) else -math.inf
+    def score(self, penalised_profit: float, batches: Sequence[IndexedBatch]) -> float:
+        """Return the penalised profit, less the cost of the batches' changes to a previous plan.
+
+        The score is minus infinity if they change a batch that is locked or frozen.
+        """
+        previous = self._arrays.previous
+        if previous is None:
+            return penalised_profit
+        if not previous.allows(batches):
+            return -math.inf
+        return penalised_profit - previous.penalty(batches)
 
     def audited(self, interrupted: bool, warn: Warn) -> Plan:
-        """The best plan that passes. One may fail if the numbers are too extreme for floats."""
-        a, runs = self._arrays, self.best.batches
-        if previous := a.previous:  # The search keeps a batch that has lost its work, to be paid.
-            idle = {run[:3] for run in needless(a, runs, runs)}
-            also_needless = {run for run in previous.batches if run[:3] in idle}
-            a = a.with_previous(previous._replace(needless=previous.needless | also_needless))
-            self._arrays = a
-        if (pruned := Pruning(a, self.best, self.score).best) is not self.best:
+        """Prune the best plan, and return the best one that passes the audit.
+
+        A plan may fail if the numbers are too extreme for floats.
+        """
+        self._release_needless_batches()
+        arrays = self._arrays
+        pruned = Pruning(arrays, self.best, self.score).best
+        if pruned is not self.best:
             self._plans.append(pruned)
         while True:
-            if a.lines.late_cost.any() or a.promise_cost.any() or a.plant.make_ahead:
-                self._plans[-1] = best_deliveries(a, a.name_batches(self.best.batches))
+            if arrays.lines.late_cost.any() or arrays.promise_cost.any() or arrays.plant.make_ahead:
+                self._plans[-1] = best_deliveries(arrays, arrays.name_batches(self.best.batches))
             plan = self.best.plan(self.bound, interrupted)
-            if not (violations := audit_plan(self._arrays.plant, plan)):
-                least_standing(self._arrays, plan.profit, self._bounds(), warn)
-                self._merit_bound(warn)
+            violations = audit_plan(arrays.plant, plan)
+            if not violations:
+                # Both calls are for their warnings of refuted bounds.
+                least_standing(arrays, plan.profit, self._profit_bounds(), warn)
+                self._penalised_bound(warn)
                 return plan
             if len(self._plans) == 1:
                 raise InputError(f"no plan keeps the rules to within 0.001 g: {violations[0]}")
             own_fault(f"a plan was set aside by its audit: {violations[0]}", warn)
             self._plans.pop()
+
+    def _release_needless_batches(self) -> None:
+        """Let the previous plan's batches that serve nothing in the best plan go at no cost.
+
+        The search keeps a batch that has lost its work, so as not to pay for the change.
+        """
+        previous = self._arrays.previous
+        if previous is None:
+            return
+        batches = self.best.batches
+        idle = {batch[:3] for batch in find_needless(self._arrays, batches, batches)}
+        needless = previous.needless | {batch for batch in previous.batches if batch[:3] in idle}
+        self._arrays = self._arrays.with_previous(previous._replace(needless=needless))

@@ -1,4 +1,4 @@
-"""What a free worker should try next, and the population of good schedules that it draws on."""
+"""Choose a free worker's next task, and keep the population of schedules that tasks start from."""
 
 import math
 from random import Random
@@ -8,189 +8,243 @@ from typing import NamedTuple
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.lp.rounding import seconds_to_solve
-from copsolver_py.planning.solver.sizing.annealing import suits
+from copsolver_py.planning.solver.parameters import POPULATION, STRATEGY
+from copsolver_py.planning.solver.sizing.annealing import can_size_runs
 from copsolver_py.planning.solver.workers.tasks import Method, Task
-
-_SEARCHES: tuple[Method, Method] = ("dive", "anneal")
-_POPULATION = 8
-_MOST_CELLS_TO_DIVE = 1000  # Products x days.
-_NEARLY = 1.5  # Diving leads while its gap is at most this many times annealing's.
-_DIVES = 0.9  # The share of the tasks that it then gets.
-_KEPT_IN_A_DIVE = (0, 0.2, 0.4, 0.6, 0.8)  # Of the best runs. More is faster, and varies less.
-_AFRESH = 0.3  # A long cooling starts from nothing: it varies more than one from the best plan.
-_FROM_BETTER_PARENT = 0.6  # Of a child's films. More gives better children, and more alike.
-_ALIKE = 0.75  # Schedules that share this much of their batches compete for one place.
-
-# Moves for each batch of a plan.
-_FIRST_MOVES = 500
-_FOUNDER_MOVES = 4000
-_CHILD_MOVES = 1500
-_LONG_MOVES = 60_000
-_ROUND_MOVES = 15_000
-_MOST_MOVES_A_ROUND = 1_500_000
-_ROUND_SIZINGS, _LONG_SIZINGS = 200, 3000
-
-_TRIAL = 0.1  # Of the time, for annealing and for sizing lots, before one of them gets the rest.
-_CLEARLY = 0.98  # Sizing gets it if its gap is at most this share of annealing's.
-
-_FIRST_SHARE, _SHORTEST_FIRST = 0.03, 0.3  # Of the time, and in seconds.
-_LAST_SHARE = 0.4  # Of the time, in which only the better half breeds.
-_REHEATED = (0.15, 0.55)  # The range of coldness from which an old schedule is cooled again.
-_LEAST_CHILDREN = 50  # With time for fewer, one long cooling does better.
 
 
 class Member(NamedTuple):
+    """A schedule in the population. A higher `fitness` is better."""
+
     fitness: float
     batches: list[IndexedBatch]
 
 
 class Strategy:
-    def __init__(self, arrays: PlantArrays, seed: int) -> None:
-        self._arrays, self._random = arrays, Random(2 * abs(seed) + (seed < 0))
-        self._population: list[Member] = []
-        self._best: dict[Method, float] = {}
-        self._may_size = suits(arrays)
-        self._founders = self._long_coolings = 0
-        self.suggestions: list[IndexedBatch] = []
-        self.moves_a_second = self._longest = 0.0
+    """Chooses between annealing, diving and sizing, by how near each has come to the bound.
 
-    def admit(self, method: Method, fitness: float, runs: list[IndexedBatch]) -> None:
-        """A schedule competes with those like it, so that the population stays diverse."""
-        self._best[method] = max(fitness, self._best.get(method, -math.inf))
-        own = {run[:3] for run in runs}
+    Attributes:
+        suggestions: The batches of the relaxation's latest solution, which coolings are given.
+        moves_a_second: The speed of the latest cooling.
+    """
+
+    def __init__(self, arrays: PlantArrays, seed: int) -> None:
+        self.suggestions: list[IndexedBatch] = []
+        self.moves_a_second = 0.0
+        self._arrays = arrays
+        # `Random` ignores the sign of a seed.
+        self._random = Random(2 * seed if seed >= 0 else 1 - 2 * seed)
+        self._population: list[Member] = []  # The fittest first.
+        self._best_fitness: dict[Method, float] = {}
+        self._may_size = can_size_runs(arrays)
+        self._breeding_tasks = 0
+        self._breeding_seconds = 0.0  # The time that was left when the first child was bred.
+        self._long_coolings = 0
+
+    def admit(self, method: Method, fitness: float, batches: list[IndexedBatch]) -> None:
+        """Offer the population a schedule that a task of this method found.
+
+        It competes with the schedules that are like it, so that the population stays diverse.
+        """
+        self._best_fitness[method] = max(fitness, self._best_fitness.get(method, -math.inf))
+        own = {batch[:3] for batch in batches}
+        least_shared = POPULATION.alike_share * len(own)
         rivals = [
             member
             for member in self._population
-            if len(own.intersection(run[:3] for run in member.batches)) >= _ALIKE * len(own)
+            if len(own.intersection(batch[:3] for batch in member.batches)) >= least_shared
         ]
         if all(fitness >= rival.fitness for rival in rivals):
-            members = [Member(fitness, runs), *(m for m in self._population if m not in rivals)]
-            self._population = sorted(members, key=lambda member: -member.fitness)[:_POPULATION]
+            others = [member for member in self._population if member not in rivals]
+            members = sorted([Member(fitness, batches), *others], key=lambda one: -one.fitness)
+            self._population = members[: POPULATION.size]
 
-    def first_dive(self, seconds: float) -> list[Task]:
-        """A dive knows nothing of a previous plan, of late costs, of making ahead or of lots."""
-        a = self._arrays
-        is_blind = a.previous or a.lines.late_cost.any() or a.plant.make_ahead or a.has_lots.any()
-        suits = a.demand.size <= _MOST_CELLS_TO_DIVE and not is_blind
-        return [Task("dive", 1, seconds, self._seed())] * suits
+    def make_first_dive(self, seconds: float) -> Task | None:
+        """Return the task of a first dive, or None if the plant does not suit diving.
 
-    def first_cooling(self, seconds: float) -> Task:
-        """A short one, for a plan to fall back on; unless finishing it would cost too much."""
-        if seconds_to_solve(self._arrays) > max(_FIRST_SHARE * seconds / 2, _SHORTEST_FIRST):
-            return self._cooling(math.inf, max(seconds, _SHORTEST_FIRST), [])
-        short = max(_FIRST_SHARE * seconds, _SHORTEST_FIRST)
-        return self._cooling(_FIRST_MOVES * self._batches(), short, [])
+        A dive knows nothing of a previous plan, late costs, making ahead or runs' least lengths.
+        """
+        arrays = self._arrays
+        seed = self._draw_seed()  # Even without a dive: every later draw depends on it.
+        is_blind = (
+            arrays.previous
+            or arrays.lines.late_cost.any()
+            or arrays.plant.make_ahead
+            or arrays.has_lots.any()
+        )
+        if is_blind or arrays.demand.size > STRATEGY.most_product_days_to_dive:
+            return None
+        return Task("dive", 1, seconds, seed)
 
-    def for_a_round(self, bound: float) -> Task:
+    def make_first_cooling(self, seconds: float) -> Task:
+        """Return the task of a short cooling, so that there is soon a plan to fall back on.
+
+        If turning a schedule into a plan would take too long for that, it gets all the `seconds`.
+        """
+        short = STRATEGY.first_cooling_share * seconds
+        least = STRATEGY.shortest_first_cooling
+        if seconds_to_solve(self._arrays) > max(short / 2, least):
+            return self._make_cooling(math.inf, max(seconds, least), [])
+        moves = STRATEGY.first_moves * self._estimate_batch_count()
+        return self._make_cooling(moves, max(short, least), [])
+
+    def choose_round_task(self, bound: float) -> Task:
+        """Choose a worker's task for one round: a fixed amount of work, with no time limit."""
         if self._should_dive(bound):
-            return self._dive(math.inf)
+            return self._make_dive(math.inf)
         if self._may_size and self._population and self._should_size(bound):
-            return self._sizing(_ROUND_SIZINGS, math.inf)
-        moves = min(_ROUND_MOVES * self._batches(), _MOST_MOVES_A_ROUND)
-        return self._cooling(moves, math.inf, self._offspring())
+            return self._make_sizing(STRATEGY.round_sizing_moves, math.inf)
+        moves = STRATEGY.round_moves * self._estimate_batch_count()
+        return self._make_cooling(min(moves, STRATEGY.most_moves_in_round), math.inf, self._breed())
 
-    def for_the_time(self, seconds: float, bound: float) -> Task:
+    def choose_timed_task(self, seconds: float, bound: float) -> Task:
+        """Choose a worker's next task when the search has so many seconds left."""
         if self._should_dive(bound):
-            return self._dive(seconds)
+            return self._make_dive(seconds)
+        batch_count = self._estimate_batch_count()
         if self._may_size and self._population:
+            trial = STRATEGY.trial_share * seconds
             if not self._long_coolings:  # To show what annealing can do.
                 self._long_coolings += 1
-                return self._cooling(_FOUNDER_MOVES * self._batches(), _TRIAL * seconds, [])
+                return self._make_cooling(STRATEGY.founder_moves * batch_count, trial, [])
             if self._should_size(bound):
-                return self._sizing(
-                    _LONG_SIZINGS, seconds * (1 if "size" in self._best else _TRIAL)
+                was_tried = "size" in self._best_fitness
+                return self._make_sizing(
+                    STRATEGY.long_sizing_moves, seconds if was_tried else trial
                 )
-        batches = self._batches()
-        if self._diving_leads(bound):
-            return self._cooling(_FIRST_MOVES * batches, seconds, self._offspring())
-        affordable = self.moves_a_second * seconds / batches
-        breeds = self._founders or affordable > _LEAST_CHILDREN * _CHILD_MOVES
-        if breeds and self._arrays.may_run_over:
-            self._founders += 1
-            if self._founders <= _POPULATION:
-                return self._cooling(_FOUNDER_MOVES * batches, seconds, [])
-            self._longest = max(self._longest, seconds)
-            if seconds < _LAST_SHARE * self._longest:
-                del self._population[_POPULATION // 2 :]
-            return self._cooling(_CHILD_MOVES * batches, seconds, self._offspring())
-        self._long_coolings += 1
-        moves = _LONG_MOVES * batches if affordable > 1.5 * _LONG_MOVES else math.inf
-        anew = affordable > _FOUNDER_MOVES and (self._long_coolings <= 2 or self._happens(_AFRESH))
-        if self._long_coolings == 1 or anew:
-            return self._cooling(moves, seconds, [])
-        return self._cooling(
-            moves, seconds, self._population[0].batches if self._population else []
-        )
+        if self._is_diving_ahead(bound):
+            return self._make_cooling(STRATEGY.first_moves * batch_count, seconds, self._breed())
+        affordable = self.moves_a_second * seconds / batch_count
+        has_time_to_breed = affordable > POPULATION.least_children * STRATEGY.child_moves
+        if (self._breeding_tasks or has_time_to_breed) and self._arrays.may_run_over:
+            return self._make_breeding_cooling(seconds)
+        return self._make_long_cooling(seconds, affordable)
 
-    def _cooling(self, moves: float, seconds: float, start: list[IndexedBatch]) -> Task:
+    def _make_breeding_cooling(self, seconds: float) -> Task:
+        """Return a cooling that founds the population or, once it is founded, cools a child."""
+        batch_count = self._estimate_batch_count()
+        self._breeding_tasks += 1
+        if self._breeding_tasks <= POPULATION.size:
+            return self._make_cooling(STRATEGY.founder_moves * batch_count, seconds, [])
+        self._breeding_seconds = max(self._breeding_seconds, seconds)
+        if seconds < POPULATION.final_share * self._breeding_seconds:
+            del self._population[POPULATION.size // 2 :]
+        return self._make_cooling(STRATEGY.child_moves * batch_count, seconds, self._breed())
+
+    def _make_long_cooling(self, seconds: float, affordable: float) -> Task:
+        """Return a long cooling, from nothing or from the best schedule.
+
+        `affordable` is the number of moves for each batch that there is time for.
+        """
+        self._long_coolings += 1
+        moves = math.inf
+        if affordable > 1.5 * STRATEGY.long_moves:
+            moves = STRATEGY.long_moves * self._estimate_batch_count()
+        restarts = affordable > STRATEGY.founder_moves and (
+            self._long_coolings <= 2 or self._draw_chance(STRATEGY.restart_chance)
+        )
+        if self._long_coolings == 1 or restarts:
+            return self._make_cooling(moves, seconds, [])
+        return self._make_cooling(moves, seconds, self._best_batches)
+
+    def _make_cooling(self, moves: float, seconds: float, start: list[IndexedBatch]) -> Task:
+        """Return the task of annealing from `start`. A revision always starts from the best."""
         suggestions = self.suggestions
         if previous := self._arrays.previous:
-            start, suggestions = self._population[0].batches, [*suggestions, *previous.batches]
-            moves = min(moves, _ROUND_MOVES * self._batches())
-        since = self._random.uniform(*_REHEATED) if start else 0.0
-        seed, to_beat = self._seed(), self._to_beat()
-        return Task("anneal", moves, seconds, seed, start, since, suggestions, to_beat)
+            start = self._best_batches
+            suggestions = [*suggestions, *previous.batches]
+            moves = min(moves, STRATEGY.round_moves * self._estimate_batch_count())
+        progress = self._random.uniform(*STRATEGY.reheat_progress) if start else 0.0
+        seed = self._draw_seed()
+        return Task("anneal", moves, seconds, seed, start, progress, suggestions, self._to_beat)
 
-    def _offspring(self) -> list[IndexedBatch]:
-        """Each film's batches from one of two parents. Without overtime, they would not fit."""
+    def _make_sizing(self, moves_per_batch: int, seconds: float) -> Task:
+        """Return the task of annealing the best schedule's order of runs, sized by an LP."""
+        moves = moves_per_batch * self._estimate_batch_count()
+        seed = self._draw_seed()
+        return Task("size", moves, seconds, seed, self._best_batches, to_beat=self._to_beat)
+
+    def _make_dive(self, seconds: float) -> Task:
+        """Return the task of a dive, from nothing or around a random part of the best schedule.
+
+        The batches with the most trim are never kept.
+        """
+        batches = self._best_batches
+        share = self._random.choice(STRATEGY.dive_kept_shares)
+        fills = [self._width_share(batch) for batch in batches]
+        least_fill = median(fills or [0])
+        kept = [
+            batch
+            for batch, fill in zip(batches, fills, strict=True)
+            if fill >= least_fill and self._draw_chance(share)
+        ]
+        return Task("dive", 1, seconds, self._draw_seed(), kept, to_beat=self._to_beat)
+
+    def _width_share(self, batch: IndexedBatch) -> float:
+        """Return the share of its extruder's width that a batch uses. A tube uses all of it."""
+        arrays = self._arrays
+        if not arrays.slits[batch.extruder]:
+            return 1
+        width = sum(arrays.product_width[product] for product in batch.lanes)
+        return width / arrays.extruder_width[batch.extruder]
+
+    def _breed(self) -> list[IndexedBatch]:
+        """Return a child schedule, which takes each film type's batches from one of two parents.
+
+        Where days may not overrun, a child would not fit. The best schedule is returned then, as it
+        is while there are not two parents.
+        """
         if not self._arrays.may_run_over or len(self._population) < 2:
-            return self._population[0].batches if self._population else []
-        places = range(len(self._population))
-        first = min(self._random.choices(places, k=2))
-        second = self._random.choice([place for place in places if place != first])
-        source = [
-            first if self._happens(_FROM_BETTER_PARENT) else second for _ in self._arrays.films
+            return self._best_batches
+        ranks = range(len(self._population))
+        first = min(self._random.choices(ranks, k=2))
+        second = self._random.choice([rank for rank in ranks if rank != first])
+        parent_by_film = [
+            first if self._draw_chance(POPULATION.first_parent_share) else second
+            for _ in self._arrays.films
         ]
         return [
-            run
-            for place in (first, second)
-            for run in self._population[place].batches
-            if source[self._arrays.film[run.lanes[0]]] == place
+            batch
+            for parent in (first, second)
+            for batch in self._population[parent].batches
+            if parent_by_film[self._arrays.film[batch.lanes[0]]] == parent
         ]
 
-    def _diving_leads(self, bound: float) -> bool:
-        """Whether it has come about as near to the bound as annealing has."""
-        dived, annealed = (self._best.get(method, -math.inf) for method in _SEARCHES)
-        return dived > -math.inf and bound - dived <= _NEARLY * (bound - annealed)
+    def _is_diving_ahead(self, bound: float) -> bool:
+        """Whether diving has come about as near to the bound as annealing has, or nearer."""
+        dived = self._best_fitness.get("dive", -math.inf)
+        annealed = self._best_fitness.get("anneal", -math.inf)
+        return dived > -math.inf and bound - dived <= STRATEGY.dive_gap_ratio * (bound - annealed)
 
     def _should_dive(self, bound: float) -> bool:
-        return self._diving_leads(bound) and self._happens(_DIVES)
+        """Draw whether the next task is a dive, as most are while diving is ahead."""
+        return self._is_diving_ahead(bound) and self._draw_chance(STRATEGY.dive_chance)
 
     def _should_size(self, bound: float) -> bool:
-        """Once as a trial, and then if it has come clearly nearer to the bound than annealing."""
-        sized, annealed = self._best.get("size", bound), self._best.get("anneal", -math.inf)
-        return bound - sized <= _CLEARLY * (bound - annealed)
+        """Whether sizing is yet to be tried, or is clearly nearer to the bound than annealing."""
+        sized = self._best_fitness.get("size", bound)
+        annealed = self._best_fitness.get("anneal", -math.inf)
+        return bound - sized <= STRATEGY.sizing_gap_ratio * (bound - annealed)
 
-    def _sizing(self, moves: int, seconds: float) -> Task:
-        start, moves = self._population[0].batches, moves * self._batches()
-        return Task("size", moves, seconds, self._seed(), start, to_beat=self._to_beat())
+    @property
+    def _best_batches(self) -> list[IndexedBatch]:
+        """The batches of the fittest schedule, or none while the population is empty."""
+        return self._population[0].batches if self._population else []
 
-    def _happens(self, share: float) -> bool:
-        return self._random.random() < share
-
-    def _dive(self, seconds: float) -> Task:
-        """Afresh, or around a part of the best schedule. Its runs with the most trim never stay."""
-        a, runs = self._arrays, self._population[0].batches
-        share = self._random.choice(_KEPT_IN_A_DIVE)
-        used = [
-            sum(a.product_width[p] for p in r.lanes) / a.extruder_width[r.extruder]
-            if a.slits[r.extruder]
-            else 1
-            for r in runs
-        ]
-        least = median(used or [0])
-        kept = [
-            r for r, full in zip(runs, used, strict=True) if full >= least and self._happens(share)
-        ]
-        return Task("dive", 1, seconds, self._seed(), kept, to_beat=self._to_beat())
-
+    @property
     def _to_beat(self) -> float:
+        """The fitness of the fittest schedule, which a new one must beat to be worth polishing."""
         return self._population[0].fitness if self._population else -math.inf
 
-    def _batches(self) -> int:
+    def _estimate_batch_count(self) -> int:
+        """Estimate how many batches a plan has, from the best schedule or else the plant's size."""
         if self._population:
-            return max(len(self._population[0].batches), 10)
+            return max(len(self._best_batches), 10)
         return self._arrays.products + self._arrays.minutes.size
 
-    def _seed(self) -> int:
+    def _draw_chance(self, chance: float) -> bool:
+        """Return True with this probability."""
+        return self._random.random() < chance
+
+    def _draw_seed(self) -> int:
         return self._random.getrandbits(31)

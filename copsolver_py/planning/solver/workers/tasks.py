@@ -1,4 +1,4 @@
-"""What the planner asks of a worker, and what it hears back."""
+"""The tasks that the coordinator gives a worker, and the reports that come back."""
 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
@@ -8,17 +8,22 @@ from copsolver_py.planning.formulation.lp.flow_model import Flows
 from copsolver_py.planning.solver.annealing.schedule.records import Tallies
 
 Method = Literal["prove", "anneal", "dive", "size"]
-Proof = Literal["lagrangian", "integer", "merit"]
-"""The last two are HiGHS's word on the integer model: for the profit, and with `make_ahead`."""
+Proof = Literal["lagrangian", "integer", "penalised"]
+"""Where a bound comes from. The last two are HiGHS's bounds on the integer model: for the profit,
+and for the penalised profit of a plant with `make_ahead`."""
 
 
 class Task(NamedTuple):
-    """It ends when its work is done or its time is up. Either may be infinite.
+    """A piece of work for a worker, which ends when `work` is done or `seconds` are up.
+
+    Either limit may be infinite.
 
     Attributes:
-        work: Moves to anneal or to size lots, or rounds of proving.
-        start: The runs to anneal from, at the coldness `since`; or those that a dive keeps.
-        to_beat: A schedule that cannot earn more is not worth polishing.
+        work: Moves of annealing or sizing, or rounds of proving.
+        start: The batches to anneal or size from, or those that a dive keeps.
+        start_progress: The point of the cooling at which annealing begins: 0 is hot, and 1 is cold.
+        suggestions: Batches that annealing may try to insert.
+        to_beat: A schedule that cannot earn more than this is not worth polishing.
     """
 
     method: Method
@@ -26,50 +31,61 @@ class Task(NamedTuple):
     seconds: float
     seed: int = 0
     start: Sequence[IndexedBatch] = ()
-    since: float = 0.0
+    start_progress: float = 0.0
     suggestions: Sequence[IndexedBatch] = ()
     to_beat: float = float("-inf")
 
 
 class Bound(NamedTuple):
+    """A report of an upper bound, and of the kind of proof behind it."""
+
     value: float
     proof: Proof
 
 
 class Suggestions(NamedTuple):
-    """The batches of the relaxation's latest solution."""
+    """A report of the batches in the relaxation's latest solution, for annealing to try."""
 
     batches: list[IndexedBatch]
 
 
 class Found(NamedTuple):
+    """A valid plan, as its batches and the flows of stock that the LP chose for them."""
+
     batches: list[IndexedBatch]
     flows: Flows
 
 
 class Schedule(NamedTuple):
-    """A task's result. Its `fitness` is its merit, or what it could earn with any lengths."""
+    """A report of the schedule that a task ended with, as a candidate for the population.
+
+    `fitness` is its penalised profit, or what it could earn with any lengths.
+    """
 
     batches: list[IndexedBatch]
     fitness: float
 
 
 class Pace(NamedTuple):
+    """A report of how fast a cooling went, and of how each kind of move fared."""
+
     moves_a_second: float
     tallies: Tallies
 
 
 class Compiling(NamedTuple):
+    """A report that a worker is compiling the search, or has finished doing so."""
+
     is_over: bool
     unsaved: str | None = None  # Why the compiled code could not be kept.
 
 
 class Pulse(NamedTuple):
-    """The worker's process is still at work."""
+    """A report that a worker's process is still at work."""
 
 
 class Done(NamedTuple):
-    """With `failure`, the worker is gone."""
+    """A report that a task has ended. With a `failure`, the worker is gone."""
 
     failure: str | None = None
 

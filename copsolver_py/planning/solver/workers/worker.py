@@ -1,4 +1,4 @@
-"""Carry out the planner's tasks: prove a bound, anneal, size lots, or dive."""
+"""Carry out the coordinator's tasks: prove a bound, anneal, size runs, or dive."""
 
 import math
 import threading
@@ -21,7 +21,8 @@ from copsolver_py.planning.solver.bounds.relaxation import relaxed_bounds
 from copsolver_py.planning.solver.diving import Dive
 from copsolver_py.planning.solver.exact.integer_model import list_candidates, solve_exactly
 from copsolver_py.planning.solver.jit.compiled import WATCHER
-from copsolver_py.planning.solver.sizing.annealing import size_lots
+from copsolver_py.planning.solver.parameters import WORKER
+from copsolver_py.planning.solver.sizing.annealing import size_runs
 from copsolver_py.planning.solver.workers.tasks import (
     Bound,
     Compiling,
@@ -34,106 +35,131 @@ from copsolver_py.planning.solver.workers.tasks import (
     Task,
 )
 
-# One round of proving.
-_PRICINGS = 60
-_WORK = 10_000  # On the integer model, as `highs.Limit` counts it.
-_FIRST_WORK = 60_000  # And this much more in all.
-
-_LONG_RUN = 20
-_CHALLENGE_MOVES = 500  # For each product and each extruder's day.
-
-# The time to keep back from a cooling, in solutions of the LP.
-_TO_FINISH = 2
-_TO_POLISH = 6
-_MOST_FOR_POLISH = 0.04  # Of a task's time.
-
 
 class Worker:
+    """Performs one task at a time, and passes all that it finds to `send`.
+
+    Setting `hurry` ends the time of the current task, and of all later ones.
+    """
+
     def __init__(
-        self, arrays: PlantArrays, tell: Callable[[Report], None], hurry: threading.Event
+        self, arrays: PlantArrays, send: Callable[[Report], None], hurry: threading.Event
     ) -> None:
-        self._arrays, self._tell, self._hurry = arrays, tell, hurry
-        self._clock, self._paused = Clock(math.inf), math.inf
+        self._arrays = arrays
+        self._send = send
+        self._hurry = hurry
+        self._clock = Clock(math.inf)
+        self._paused_at = math.inf
         WATCHER.set(self)
 
     def perform(self, task: Task) -> None:
+        """Carry out a task, on a clock that starts now."""
+        methods = {
+            "prove": self._prove,
+            "anneal": self._anneal,
+            "size": self._size,
+            "dive": self._dive,
+        }
         self._clock = Clock(task.seconds, interrupted=self._hurry)
-        getattr(self, f"_{task.method}")(task, self._clock)
+        methods[task.method](task, self._clock)
 
     def compiling(self) -> None:
-        self._paused = min(self._paused, time.monotonic())
-        self._tell(Compiling(is_over=False))
+        """Report that compiling is under way, and note when it began."""
+        self._paused_at = min(self._paused_at, time.monotonic())
+        self._send(Compiling(is_over=False))
 
     def compiled(self, unsaved: str | None) -> None:
-        """The task's clock has stood still meanwhile."""
-        self._clock.started += time.monotonic() - self._paused
-        self._paused = math.inf
-        self._tell(Compiling(True, unsaved))
+        """Report that compiling is over, and give the task back the time that it took."""
+        self._clock.started += time.monotonic() - self._paused_at
+        self._paused_at = math.inf
+        self._send(Compiling(True, unsaved))
 
     def _prove(self, task: Task, clock: Clock) -> None:
-        a, best = self._arrays, dict[Proof, float]()
+        """Report ever lower Lagrangian bounds, and then solve a tiny plant's integer model."""
+        arrays = self._arrays
+        best: dict[Proof, float] = {}
 
-        def on_bound(proof: Proof, value: float) -> None:
+        def send_if_lower(proof: Proof, value: float) -> None:
             # HiGHS gives minus infinity if it finds no solution.
             if -math.inf < value < best.get(proof, math.inf):
                 best[proof] = value
-                self._tell(Bound(value, proof))
+                self._send(Bound(value, proof))
 
-        bounds = relaxed_bounds(a, clock, lambda runs: self._tell(Suggestions(runs)))
-        for value in islice(bounds, int(min(_PRICINGS * task.work, 10**9))):
-            on_bound("lagrangian", value)
-        if clock.left() <= 0 or (candidates := list_candidates(a)) is None:
+        bounds = relaxed_bounds(arrays, clock, lambda batches: self._send(Suggestions(batches)))
+        for value in islice(bounds, int(min(WORKER.round_pricings * task.work, 10**9))):
+            send_if_lower("lagrangian", value)
+        if clock.left() <= 0:
             return
-        self._challenge(task.start)
-        proofs: list[Proof] = ["integer", "merit"] if a.plant.make_ahead else ["integer"]
+        candidates = list_candidates(arrays)
+        if candidates is None:
+            return
+        self._challenge_proof(task.start)
+        work = WORKER.base_integer_work + WORKER.round_integer_work * task.work
+        proofs: list[Proof] = ["integer", "penalised"] if arrays.plant.make_ahead else ["integer"]
         for proof in proofs:
             if clock.left() > 0:
-                work, report = _FIRST_WORK + _WORK * task.work, partial(on_bound, proof)
+                on_bound = partial(send_if_lower, proof)
+                steered = proof == "penalised"
                 solve_exactly(
-                    a, candidates, clock, work, self._found, report, steered=proof == "merit"
+                    arrays, candidates, clock, work, self._send_plan, on_bound, steered=steered
                 )
 
-    def _challenge(self, start: Sequence[IndexedBatch]) -> None:
-        """Make one short, whole cooling, so that a wrong integer model meets a plan to refute it.
+    def _challenge_proof(self, start: Sequence[IndexedBatch]) -> None:
+        """Make one short, complete cooling, so that a wrong integer model meets a refuting plan.
 
         Without one, that model's own plan would meet its own bound, and be called optimal.
         """
-        arrays, endless = self._arrays, Clock(math.inf, interrupted=self._hurry)
-        moves = _CHALLENGE_MOVES * (arrays.products + arrays.minutes.size)
+        arrays = self._arrays
+        endless = Clock(math.inf, interrupted=self._hurry)
+        moves = WORKER.challenge_moves * (arrays.products + arrays.minutes.size)
         batches, _, _ = anneal(arrays, Cooling(start, 0, 0, ()), moves, endless)
-        if valid := make_valid(arrays, batches, Clock(math.inf), self._found):
-            improve_lengths(arrays, valid[0], endless, -math.inf, self._found, nodes=0)
+        if valid := make_valid(arrays, batches, Clock(math.inf), self._send_plan):
+            batches, _ = valid
+            improve_lengths(arrays, batches, endless, -math.inf, self._send_plan, nodes=0)
 
     def _anneal(self, task: Task, clock: Clock) -> None:
-        one = seconds_to_solve(self._arrays)
-        reserve = _TO_FINISH * one + min(_TO_POLISH * one, _MOST_FOR_POLISH * task.seconds)
+        """Make one cooling, and keep back enough of the time to turn its schedule into a plan."""
+        one_solve = seconds_to_solve(self._arrays)
+        polish = min(WORKER.solves_to_polish * one_solve, WORKER.most_polish_share * task.seconds)
+        reserve = WORKER.solves_to_finish * one_solve + polish
         clock.seconds = task.seconds - min(reserve, task.seconds / 2)
-        cooling = Cooling(task.start, task.since, task.seed, task.suggestions)
-        runs, speed, tallies = anneal(self._arrays, cooling, task.work, clock)
-        self._tell(Pace(speed, tallies))
+        cooling = Cooling(task.start, task.start_progress, task.seed, task.suggestions)
+        batches, speed, tallies = anneal(self._arrays, cooling, task.work, clock)
+        self._send(Pace(speed, tallies))
         clock.seconds = task.seconds
-        self._finish(runs, task, clock)
+        self._finish_schedule(batches, task, clock)
 
     def _size(self, task: Task, clock: Clock) -> None:
-        reserve = (_TO_FINISH + _TO_POLISH) * seconds_to_solve(self._arrays)
-        part = clock.until(task.seconds - min(reserve, task.seconds / 2))
-        self._finish(size_lots(self._arrays, task.start, task.seed, task.work, part), task, clock)
+        """Anneal the order of runs with an LP for their lengths, and make the result a plan."""
+        solves = WORKER.solves_to_finish + WORKER.solves_to_polish
+        reserve = solves * seconds_to_solve(self._arrays)
+        shorter = clock.until(task.seconds - min(reserve, task.seconds / 2))
+        batches = size_runs(self._arrays, task.start, task.seed, task.work, shorter)
+        self._finish_schedule(batches, task, clock)
 
     def _dive(self, task: Task, clock: Clock) -> None:
-        if runs := Dive(self._arrays, clock, task.seed).batches(task.start):
-            runs.sort(key=lambda run: self._arrays.film[run.lanes[0]])
-            self._finish(runs, task, clock)
+        """Make one dive, and turn its batches into a plan, grouped by film type."""
+        if batches := Dive(self._arrays, clock, task.seed).build_schedule(task.start):
+            batches.sort(key=lambda batch: self._arrays.film[batch.lanes[0]])
+            self._finish_schedule(batches, task, clock)
 
-    def _finish(self, runs: list[IndexedBatch], task: Task, clock: Clock) -> None:
-        """Whatever the time, a schedule is worth the LP that makes it a plan."""
-        a = self._arrays
-        if valid := make_valid(a, runs, Clock(math.inf), self._found):
-            runs, fitness = valid
-            # Where runs are a few minutes long, fractions of a minute promise what is not there.
-            are_long = sum(run.minutes for run in runs) > _LONG_RUN * len(runs)
-            if are_long and clock.left() > seconds_to_solve(a):
-                fitness = max(fitness, improve_lengths(a, runs, clock, task.to_beat, self._found))
-            self._tell(Schedule(runs, fitness))
+    def _finish_schedule(self, batches: list[IndexedBatch], task: Task, clock: Clock) -> None:
+        """Turn a schedule into a valid plan, polish its lengths if there is time, and report it.
 
-    def _found(self, runs: list[IndexedBatch], flows: Flows) -> None:
-        self._tell(Found(runs, flows))
+        The LP that makes it a plan is solved even if the time is up.
+        """
+        arrays = self._arrays
+        valid = make_valid(arrays, batches, Clock(math.inf), self._send_plan)
+        if valid is None:
+            return
+        batches, fitness = valid
+        # Where batches are a few minutes long, fractions of a minute promise what is not there.
+        minutes = sum(batch.minutes for batch in batches)
+        are_long = minutes > WORKER.long_batch_minutes * len(batches)
+        if are_long and clock.left() > seconds_to_solve(arrays):
+            potential = improve_lengths(arrays, batches, clock, task.to_beat, self._send_plan)
+            fitness = max(fitness, potential)
+        self._send(Schedule(batches, fitness))
+
+    def _send_plan(self, batches: list[IndexedBatch], flows: Flows) -> None:
+        self._send(Found(batches, flows))

@@ -8,10 +8,10 @@ from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.solver.bounds import pricing
-from copsolver_py.planning.solver.bounds.changeovers import film_prices
+from copsolver_py.planning.solver.bounds.changeovers import compute_film_prices
 from copsolver_py.planning.solver.bounds.master import Master
-from copsolver_py.planning.solver.bounds.periods import in_periods
-from copsolver_py.planning.solver.bounds.relaxation import generate
+from copsolver_py.planning.solver.bounds.periods import join_into_periods
+from copsolver_py.planning.solver.bounds.relaxation import generate_columns
 from tests.planning import brute_force
 from tests.planning.plants import (
     PLANTS,
@@ -27,13 +27,15 @@ from tests.planning.plants import (
 pytestmark = pytest.mark.filterwarnings("ignore::copsolver_py.InputWarning")
 
 
-def bound(arrays, periods=None, **options):
-    films = film_prices(arrays, Clock(math.inf))
-    master = Master(in_periods(arrays, periods or arrays.days), Clock(math.inf), films)
-    return min(generate(master, **options))
+def lagrangian_bound(arrays, periods=None, **options):
+    """Return the lowest bound that column generation reaches, by default with a period a day."""
+    films = compute_film_prices(arrays, Clock(math.inf))
+    master = Master(join_into_periods(arrays, periods or arrays.days), Clock(math.inf), films)
+    return min(generate_columns(master, **options))
 
 
-def named(name):
+def read_arrays(name):
+    """Read one of the sample plants, by name, as arrays."""
     return PlantArrays(ShopFloor(read_plant(PLANTS / f"{name}.toml")))
 
 
@@ -45,7 +47,10 @@ def test_a_tiny_plant_gets_the_optimum_of_brute_force_and_no_bound_is_below_it(k
     assert (result.status, result.profit) == ("optimal", pytest.approx(optimum, abs=1e-5))
     assert evaluate(plant, result.batches).profit == pytest.approx(result.profit, abs=1e-5)
     arrays = PlantArrays(ShopFloor(plant))
-    assert min(quick_bound(arrays), bound(arrays), bound(arrays, 1)) >= optimum - 1e-6
+    assert (
+        min(quick_bound(arrays), lagrangian_bound(arrays), lagrangian_bound(arrays, 1))
+        >= optimum - 1e-6
+    )
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -55,7 +60,10 @@ def test_with_the_keys_of_a_days_work_no_rule_is_broken_and_no_bound_is_below_a_
     assert result.profit >= found - 1e-5
     assert seed % 2 or result.profit == pytest.approx(found, abs=1e-5)
     arrays = PlantArrays(ShopFloor(plant))
-    assert min(quick_bound(arrays), bound(arrays), bound(arrays, 1)) >= result.profit - 1e-6
+    assert (
+        min(quick_bound(arrays), lagrangian_bound(arrays), lagrangian_bound(arrays, 1))
+        >= result.profit - 1e-6
+    )
 
 
 @pytest.mark.parametrize(("name", "profit"), [("tiny_21", 192.36), ("tiny_22", -2566.87)])
@@ -64,17 +72,16 @@ def test_the_tiny_plants_of_tubes_reach_their_reference_profits(name, profit):
 
 
 @pytest.mark.parametrize(("name", "listed"), [("plant_12", 13968.00), ("plant_40", 35640.51)])
-def test_without_cuts_it_reaches_the_bound_of_listing_every_pattern(name, listed):
-    assert bound(named(name), cuts=False) == pytest.approx(listed, rel=1e-3)
+def test_without_cuts_the_bound_equals_that_of_listing_every_pattern(name, listed):
+    assert lagrangian_bound(read_arrays(name), cuts=False) == pytest.approx(listed, rel=1e-3)
 
 
 @pytest.mark.parametrize(("name", "listed"), [("plant_12", 13735), ("plant_40", 34821)])
-def test_with_cuts_it_reaches_the_bound_of_listing_every_pattern_and_length(name, listed):
-    assert bound(named(name)) == pytest.approx(listed, rel=2e-3)
+def test_with_cuts_the_bound_equals_that_of_listing_every_pattern_and_length(name, listed):
+    assert lagrangian_bound(read_arrays(name)) == pytest.approx(listed, rel=2e-3)
 
 
-@pytest.mark.parametrize("coarse", [{"_CELLS": 2, "_CELLS_IN_ALL": 0}, {"_LANES_IN_TABLE": 1}])
-def test_a_coarser_knapsack_only_raises_the_bound(monkeypatch, coarse):
-    for name, value in coarse.items():
-        monkeypatch.setattr(pricing, name, value)
-    assert bound(named("plant_12"), cuts=False) > 14_000
+@pytest.mark.parametrize("coarse", [{"least_cells": 2, "total_cells": 0}, {"lanes_in_table": 1}])
+def test_a_coarser_knapsack_only_raises_the_bound(tune, coarse):
+    tune(pricing, "PRICING", **coarse)
+    assert lagrangian_bound(read_arrays("plant_12"), cuts=False) > 14_000

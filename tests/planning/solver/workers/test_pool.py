@@ -9,9 +9,9 @@ from tests.planning.plants import PLANTS
 
 
 @pytest.fixture
-def plant(monkeypatch):
-    monkeypatch.setattr(strategy, "_ROUND_MOVES", 300)
-    monkeypatch.setattr(strategy, "_MOST_CELLS_TO_DIVE", 0)
+def plant(monkeypatch, tune):
+    """Give a plant whose search is one short cooling for each worker, with no dive or proof."""
+    tune(strategy, "STRATEGY", round_moves=300, most_product_days_to_dive=0)
     monkeypatch.setattr(Worker, "_prove", lambda *_: None)
     return read_plant(PLANTS / "week_25.toml")
 
@@ -19,19 +19,19 @@ def plant(monkeypatch):
 @pytest.mark.parametrize(
     ("program", "fault"), [("", "died"), ("import time; time.sleep(600)", "stopped answering")]
 )
-def test_the_search_goes_on_if_a_process_dies_or_hangs(monkeypatch, plant, program, fault):
+def test_the_search_goes_on_if_a_process_dies_or_hangs(monkeypatch, tune, plant, program, fault):
     monkeypatch.setattr(pool, "_PROGRAM", program)
-    monkeypatch.setattr(pool, "_LONGEST_SILENCE", 30 if fault == "died" else 2)
-    monkeypatch.setattr(pool, "_SIGN_OF_WORK", 0)
+    silence = 30 if fault == "died" else 2
+    tune(pool, "POOL", longest_silence_seconds=silence, sign_of_work_seconds=0)
     with pytest.warns(InputWarning, match=f"a worker failed.*{fault}"):
         result = plan(plant, jobs=2, rounds=1)
     assert 0 < result.profit < result.bound
 
 
-def test_the_worker_in_this_process_is_watched_too(monkeypatch, plant):
+def test_the_worker_in_this_process_is_watched_too(monkeypatch, tune, plant):
     over = threading.Event()
     monkeypatch.setattr(Worker, "perform", lambda *_: over.wait(600))
-    monkeypatch.setattr(pool, "_LONGEST_SILENCE", 0.5)
+    tune(pool, "POOL", longest_silence_seconds=0.5)
     with pytest.raises(RuntimeError, match=r"could not run.*stopped answering"):
         plan(plant, jobs=1, rounds=1)
     over.set()
@@ -42,7 +42,9 @@ def test_a_workers_standard_input_is_not_its_pipe(monkeypatch, plant):
 import os, stat, sys
 sys.path[:] = sys.argv[1:]
 from copsolver_py.planning.solver.workers import pool
-pool._work = lambda _, __, tell, ___: tell(pool.Done(f"pipe: {stat.S_ISFIFO(os.fstat(0).st_mode)}"))
+def report_stdin(arrays, inbox, send, hurry):
+    send(pool.Done(f"pipe: {stat.S_ISFIFO(os.fstat(0).st_mode)}"))
+pool._perform_tasks = report_stdin
 pool.serve()
 """
     monkeypatch.setattr(pool, "_PROGRAM", probe)
