@@ -8,252 +8,375 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from copsolver_py.planning.explaining.language import Language
-from copsolver_py.planning.explaining.outages import outages
-from copsolver_py.planning.explaining.shortages import Shortages
-from copsolver_py.planning.explaining.spare_capacity import Slack, could_make
+from copsolver_py.planning.explaining.outages import find_outages
+from copsolver_py.planning.explaining.shortages import ShortageFinder
+from copsolver_py.planning.explaining.spare_capacity import IdleSlot, SpareCapacity, sum_by_day
 from copsolver_py.planning.explaining.wording import Wording, lanes
-from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.result import Cause, Fulfilment, Outage, Plan
 from copsolver_py.planning.rules.lots import misfit
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
-_SLIVER = 0.1  # Of an order.
-_ = str  # Marks a text for the catalogues. `worded` translates it.
+_SMALL_SHARE = 0.1  # Of a line, or of what it lacks.
+_ = str  # Marks a text for the catalogues. `word_cause` translates it.
 _NO_RESIN = _("lacks {resins}")
 
 
 class Why(NamedTuple):
+    """The reason why a line is late, in the reader's language: a short label, and sentences."""
+
     label: str
     sentences: tuple[str, ...]
 
     @property
     def sentence(self) -> str:
+        """All the sentences, joined into one text."""
         return " ".join(self.sentences)
 
 
 def explained(floor: ShopFloor, plan: Plan) -> Plan:
-    """With each late order's `cause` and `why`."""
-    causes, say, orders = _Causes(floor, plan), Wording(floor), []
-    shortages = Shortages(floor, plan) if plan.resins else None
-    for order, (entry, _day) in zip(plan.orders, floor.orders(), strict=True):
-        if not order.is_on_time:
-            cause = causes.of(
-                order, float(floor.backlog_cost(entry)), float(floor.late_cost(entry))
-            )
-            cause = cause._replace(shortages=shortages.of(order) if shortages else ())
-            order = replace(order, cause=cause, why=worded(cause, order, floor, say).sentence)
-        orders.append(order)
-    return replace(plan, orders=tuple(orders))
+    """Return the plan with a `cause`, and an English `why`, on each line that is not on time."""
+    say = Wording(floor)
+    cause_finder = _CauseFinder(floor, plan)
+    shortage_finder = ShortageFinder(floor, plan) if plan.resins else None
+    lines = []
+    for line, (order, _day) in zip(plan.orders, floor.orders(), strict=True):
+        if not line.is_on_time:
+            costs = _LatenessCosts(float(floor.backlog_cost(order)), float(floor.late_cost(order)))
+            cause = cause_finder.find(line, costs)
+            if shortage_finder:
+                cause = cause._replace(shortages=shortage_finder.find(line))
+            line = replace(line, cause=cause, why=word_cause(cause, line, floor, say).sentence)
+        lines.append(line)
+    return replace(plan, orders=tuple(lines))
 
 
-def worded(cause: Cause, order: Fulfilment, floor: ShopFloor, say: Wording) -> Why:
-    able, work = floor.makers(order.product), cause.work
+def word_cause(cause: Cause, line: Fulfilment, floor: ShopFloor, say: Wording) -> Why:
+    """Put a late line's cause into the language of `say`, with its figures filled in."""
     values = {
-        "day": say.day(order.due),
-        "other": order.waits_for,
-        "extruders": say.some([maker.extruder.name for maker in able]),
-        "work": say.some([f"{name} ({say.hours(minutes)} h)" for name, minutes in work]),
+        "day": say.day(line.due),
+        "other": line.waits_for,
+        "extruders": say.some([maker.extruder.name for maker in floor.makers(line.product)]),
+        "work": say.some([f"{name} ({say.hours(minutes)} h)" for name, minutes in cause.work]),
         "outages": say.some([say.outage(outage) for outage in cause.outages]),
         "resins": say.some([shortage.resin for shortage in cause.shortages]),
         **{key: say.amount(grams) for key, grams in cause.grams.items()},
         **{key: say.money(money) for key, money in cause.money.items()},
     }
-    lead_days = say.plural(
+    on_lead_days = say.plural(
         "Printing and cutting take {n} working day, and too few are left. Agree a new date.",
         "Printing and cutting take {n} working days, and too few are left. Agree a new date.",
-        floor.products[order.product].lead_days,
+        floor.products[line.product].lead_days,
     )
-    own = [say.text(text, **values) for text in cause.sentences] or [lead_days]
-    resins = map(say.shortage, cause.shortages)
-    parts = (*resins, *own) if cause.label == _NO_RESIN else (*own, *resins)
-    is_starved = cause.shortages and not order.completed  # Whatever else would only delay it.
-    return Why(say.text(_NO_RESIN if is_starved else cause.label, **values), parts)
+    # Only the cause "lead days" has no sentence of its own, since that one needs a plural.
+    on_cause = [say.text(text, **values) for text in cause.sentences] or [on_lead_days]
+    on_resins = map(say.shortage, cause.shortages)
+    sentences = (*on_resins, *on_cause) if cause.label == _NO_RESIN else (*on_cause, *on_resins)
+    # Resin is the label of a line that is never complete: whatever else would only delay it.
+    label = _NO_RESIN if cause.shortages and not line.completed else cause.label
+    return Why(say.text(label, **values), sentences)
 
 
-class _Causes:
+class _LatenessCosts(NamedTuple):
+    """What being late costs one line on each day: for each gram owed, and for the line itself."""
+
+    backlog_cost: float
+    late_cost: float
+
+
+class _Slots(NamedTuple):
+    """The idle slots in which a late line's product could be made by its due day.
+
+    Attributes:
+        long_enough: The slots with time enough for a least lot.
+        usable: Those of them for whose least lot the store has room too.
+    """
+
+    every: list[IdleSlot]
+    long_enough: list[IdleSlot]
+    usable: list[IdleSlot]
+
+
+def _remedy(line: Fulfilment, unless_urgent: str) -> str:
+    """Return the advice `unless_urgent`, or the last resort if the line is urgent already."""
+    return _("Add hours, or agree a new date.") if line.urgent else unless_urgent
+
+
+class _CauseFinder:
+    """Finds why each of a plan's lines is late, as English texts with their figures."""
+
     def __init__(self, floor: ShopFloor, plan: Plan) -> None:
-        self._floor, self._plan, self._slack = floor, plan, Slack(floor, plan)
-        self._work, self._lanes = cache(self._work_until), cache(lanes)
-        self._planned = {(o.name, o.product, o.customer_due) for o in plan.orders}
-        self._outages, self._misfit = cache(self._noted_first), cache(partial(misfit, floor))
+        self._floor = floor
+        self._plan = plan
+        self._spare = SpareCapacity(floor, plan)
+        self._planned = {(line.name, line.product, line.customer_due) for line in plan.orders}
+        self._work_until = cache(self._sum_work_until)
+        self._lanes_text = cache(lanes)
+        self._outages = cache(self._list_outages)
+        self._lot_misfit = cache(partial(misfit, floor))
 
-    def of(self, order: Fulfilment, cost: float, late_cost: float) -> Cause:
-        if order.waits_for:
-            held = _("Its order leaves whole, and waits for {other}.")
-            remedy = _("Hasten that line, or agree to ship in parts.")
-            if (order.name, order.waits_for, order.customer_due) not in self._planned:
-                remedy = _("That line is due after the last day. Plan more days.")
-            return Cause(_("waits for its order"), (held, remedy))
-        product, able = self._floor.products[order.product], self._floor.makers(order.product)
-        film = order.reason and (
-            self._bar(order, product)
-            or self._choice(order, product, cost, late_cost)._replace(is_choice=True)
-        )
-        if film and film.is_choice and order.reason == "no_resin":
-            busy = (_("Nor is there enough idle time for it on {extruders}."),) * bool(film.work)
-            film = Cause(_NO_RESIN, (*busy, _("Get the resin in time, or agree a new date.")))
-        if order.is_overdue:
-            cause = film or Cause(_("overdue"), (_("Give the customer its new date."),))
+    def find(self, line: Fulfilment, costs: _LatenessCosts) -> Cause:
+        """Find the cause of a line that is not on time. Its resin shortages are not filled in."""
+        if line.waits_for:
+            return self._blame_whole_order(line)
+        film_cause = self._explain_late_film(line, costs) if line.reason else None
+        if line.is_overdue:
+            cause = film_cause or Cause(_("overdue"), (_("Give the customer its new date."),))
             overdue = _("It was due before the plan's first day.")
-            if order.customer_due >= 1:
+            if line.customer_due >= 1:
                 overdue = _("Its last shipping day was before the plan's first day.")
             return cause._replace(sentences=(overdue, *cause.sentences))
-        extruded = 0 if product.opening_stock >= order.quantity else order.due
-        soonest = self._floor.hours.after(extruded, product.lead_days) or math.inf
-        is_in_stock = product.initial_stock >= order.quantity
-        if film and (soonest <= order.customer_due or is_in_stock or not able):
-            return film
+        product = self._floor.products[line.product]
+        film_day = 0 if product.opening_stock >= line.quantity else line.due
+        soonest = self._floor.hours.after(film_day, product.lead_days) or math.inf
+        lead_days_fit = soonest <= line.customer_due
+        is_in_stock = product.initial_stock >= line.quantity
+        if film_cause and (lead_days_fit or is_in_stock or not self._floor.makers(line.product)):
+            return film_cause
         return Cause(_("lead days"))
 
-    def _bar(self, order: Fulfilment, product: Product) -> Cause | None:
-        """What no plan could get round."""
-        if not (able := self._floor.makers(product.name)):
+    def _blame_whole_order(self, line: Fulfilment) -> Cause:
+        """Return the cause of a line that waits for another line of its order."""
+        text = _("Its order leaves whole, and waits for {other}.")
+        remedy = _("Hasten that line, or agree to ship in parts.")
+        if (line.name, line.waits_for, line.customer_due) not in self._planned:
+            remedy = _("That line is due after the last day. Plan more days.")
+        return Cause(_("waits for its order"), (text, remedy))
+
+    def _explain_late_film(self, line: Fulfilment, costs: _LatenessCosts) -> Cause:
+        """Find why a line's film is late: what no plan could get round, or this plan's choice."""
+        if obstacle := self._find_obstacle(line):
+            return obstacle
+        choice = self._explain_choice(line, costs)
+        if line.reason != "no_resin":
+            return choice._replace(is_choice=True)
+        remedy = _("Get the resin in time, or agree a new date.")
+        if choice.work:
+            text = _("Nor is there enough idle time for it on {extruders}.")
+            return Cause(_NO_RESIN, (text, remedy))
+        return Cause(_NO_RESIN, (remedy,))
+
+    def _find_obstacle(self, line: Fulfilment) -> Cause | None:
+        """Find what would make a line's film late in every plan, if anything does."""
+        floor = self._floor
+        if not floor.makers(line.product):
             text = _("No extruder can make it. Check its width, material, extruders and rates.")
             return Cause(_("cannot be made"), (text,))
-        most = self._floor.most_by_day(product.name)[order.due - 1]
-        lacking = float(1 - self._floor.plant.tolerance) * order.quantity - most
-        if most <= float(product.opening_stock):
-            if any(
-                shift.minutes >= extruder.setup_minutes + extruder.shortest_batch
-                for extruder, _lanes, _rate in able
-                for shift in self._floor.shifts[extruder.name][: order.due]
-            ):
-                text = _(
-                    "On {extruders}, the changeover from what is loaded fits in no day up to "
-                    "{day}. Check the changeovers, or agree a new date."
-                )
-                return Cause(_("changeover too long"), (text,))
+        most = floor.most_by_day(line.product)[line.due - 1]
+        lacking = float(1 - floor.plant.tolerance) * line.quantity - most
+        if most <= float(floor.products[line.product].opening_stock):
+            return self._explain_no_batch_fits(line, lacking)
+        if cause := self._blame_least_amount(line):
+            return cause
+        if line.reason == "too_soon":
             text = _(
-                "Only {extruders} can make it: closed, or open too briefly for a batch, up to "
-                "{day}. Add hours, or agree a new date."
+                "Even with nothing else on {extruders}, only {most} could be ready by {day}. "
+                "Add hours, or agree a new date."
             )
-            return self._with_outages(Cause(_("extruder closed"), (text,)), order, lacking)
-        least, room = self._slack.shortest_batch(product.name), self._slack.most_room(order)
+            cause = Cause(_("due too soon"), (text,), {"most": most})
+            return self._add_outages(cause, line, lacking)
+        return None
+
+    def _explain_no_batch_fits(self, line: Fulfilment, lacking: float) -> Cause:
+        """Say why no batch for a line fits by its due day: a changeover, or closed extruders."""
+        has_long_enough_day = any(
+            shift.minutes >= extruder.setup_minutes + extruder.shortest_batch
+            for extruder, _lanes, _rate in self._floor.makers(line.product)
+            for shift in self._floor.shifts[extruder.name][: line.due]
+        )
+        if has_long_enough_day:
+            text = _(
+                "On {extruders}, the changeover from what is loaded fits in no day up to "
+                "{day}. Check the changeovers, or agree a new date."
+            )
+            return Cause(_("changeover too long"), (text,))
+        text = _(
+            "Only {extruders} can make it: closed, or open too briefly for a batch, up to "
+            "{day}. Add hours, or agree a new date."
+        )
+        return self._add_outages(Cause(_("extruder closed"), (text,)), line, lacking)
+
+    def _blame_least_amount(self, line: Fulfilment) -> Cause | None:
+        """Return a cause if the product's shortest batch or least lot is too much for any plan."""
+        least = self._spare.smallest_batch(line.product)
+        room = self._spare.most_room(line)
         if least > room:
             text = _(
                 "Its shortest batch makes {least}, and its orders and store take only {room}. "
                 "Raise factory_limit, or lower min_batch_minutes."
             )
             return Cause(_("store too small"), (text,), {"least": least, "room": room})
-        if (miss := self._misfit(product.name)) and miss.extruder:
+        miss = self._lot_misfit(line.product)
+        if not miss:
+            return None
+        if miss.extruder:
             text = _(
                 "Its least lot takes longer than the whole plan has on {extruders}. "
                 "Plan more days, or lower min_lot or min_run_minutes."
             )
             return Cause(_("lot too long"), (text,))
-        if miss:
-            text = _(
-                "Its least lot is {least}, and its orders and store take only {room}. "
-                "Raise factory_limit, or lower min_lot or min_run_minutes."
-            )
-            return Cause(_("store too small"), (text,), {"least": miss.needs, "room": miss.has})
-        if order.reason == "too_soon":
-            text = _(
-                "Even with nothing else on {extruders}, only {most} could be ready by {day}. "
-                "Add hours, or agree a new date."
-            )
-            cause = Cause(_("due too soon"), (text,), {"most": most})
-            return self._with_outages(cause, order, lacking)
-        return None
+        text = _(
+            "Its least lot is {least}, and its orders and store take only {room}. "
+            "Raise factory_limit, or lower min_lot or min_run_minutes."
+        )
+        return Cause(_("store too small"), (text,), {"least": miss.needs, "room": miss.has})
 
-    def _choice(self, order: Fulfilment, product: Product, cost: float, late_cost: float) -> Cause:
-        """Why this plan lets it wait."""
-        slack, last_resort = self._slack, order.urgent and _("Add hours, or agree a new date.")
-        owed = [order.quantity - got for got in accumulate(order.delivered)][order.due - 1 :]
-        if not (cost or late_cost):
+    def _explain_choice(self, line: Fulfilment, costs: _LatenessCosts) -> Cause:
+        """Find why this plan lets a line wait, though another plan might have it on time."""
+        if not (costs.backlog_cost or costs.late_cost):
             text = _("Being late costs it nothing. Give it a backlog_cost.")
             return Cause(_("free to be late"), (text,))
-        idle = list(slack.openings(product.name, order.due))
-        is_sliver = owed[0] < min(self._floor.in_a_minute(product), _SLIVER * order.quantity)
-        is_made = any(self._plan.flows[product.name].produced[: order.due])
-        if is_sliver and (is_made or not any(opening.lot for opening in idle)):
+        owed = [line.quantity - got for got in accumulate(line.delivered)][line.due - 1 :]
+        short_when_due = owed[0]
+        idle = list(self._spare.find_idle_slots(line.product, line.due))
+        if self._is_a_minute_short(line, short_when_due, idle):
             text = _(
                 "Only {short} is missing, which is less than a minute's run. Run a minute longer."
             )
-            return Cause(_("a minute short"), (text,), {"short": owed[0]})
-        wanted = owed[0] - float(self._floor.plant.tolerance) * order.quantity
-        long_enough = [opening for opening in idle if not opening.is_too_short]
-        usable = [opening for opening in long_enough if slack.holds_lot(order, opening)]
-        in_all, in_runs, spare = (could_make(o, order.due) for o in (idle, long_enough, usable))
-        if sum(spare) < wanted <= sum(in_runs):
-            text = _(
-                "There is time to make it by {day}, but the store is too full for its least lot, "
-                "{least}. Raise factory_limit, or lower min_lot or min_run_minutes."
-            )
-            least = min(opening.lot for opening in long_enough if opening not in usable)
-            return Cause(_("store full"), (text,), {"least": least})
-        if sum(spare) < wanted <= sum(in_all):
-            text = _(
-                "There is idle time on {extruders} by {day}, but too little in a row for its "
-                "least lot, {least}."
-            )
-            least = min(opening.lot for opening in idle if opening.is_too_short)
-            remedy = last_resort or _("Mark it urgent, or add hours.")
-            return Cause(_("no time for a lot"), (text, remedy), {"least": least})
-        able = frozenset(maker.extruder.name for maker in self._floor.makers(product.name))
-        if sum(spare) < wanted and (work := self._work(able, order.due)):
-            text = _("Up to {day}, the time on {extruders} went to {work}.")
-            remedy = last_resort or _("Mark it urgent, or add hours.")
-            cause = Cause(_("extruders full"), (text, remedy), work=work)
-            return self._with_outages(cause, order, wanted - sum(spare))
-        if sum(spare) >= wanted and slack.lacks_room(order, wanted - spare[-1]):
+            return Cause(_("a minute short"), (text,), {"short": short_when_due})
+
+        lacking = short_when_due - float(self._floor.plant.tolerance) * line.quantity
+        long_enough = [slot for slot in idle if not slot.is_too_short]
+        usable = [slot for slot in long_enough if self._spare.has_room_for_lot(line, slot)]
+        usable_by_day = sum_by_day(usable, line.due)
+        has_time = sum(usable_by_day) >= lacking
+        if not has_time:
+            cause = self._blame_least_lot(line, lacking, _Slots(idle, long_enough, usable))
+            cause = cause or self._blame_other_work(line, lacking - sum(usable_by_day))
+            if cause:
+                return cause
+        elif self._spare.lacks_room(line, made_ahead=lacking - usable_by_day[-1]):
             text = _(
                 "There is time to make it by {day}, but the store is too full to hold it. "
                 "Raise factory_limit."
             )
             return Cause(_("store full"), (text,))
-        gain = cost * sum(owed) + float(product.contribution) * owed[-1]
-        gain += late_cost * ((order.completed or self._floor.plant.days + 1) - order.due)
-        batches = (
-            (o.setup_cost + owed[-1] * o.cost_a_gram, slack.cost_of_rest(order, o), o.lot)
-            for o in usable
-        )
-        bare, rest, lot = min(batches, key=lambda b: b[0] + b[1], default=(math.inf, 0.0, 0.0))
-        if gain < (price := bare + rest) < math.inf:
-            remedy = last_resort or (
-                _("Raise its late_cost, or mark it urgent.")
-                if late_cost
-                else _("Raise its backlog_cost, or mark it urgent.")
-            )
-            money = {"price": price, "gain": gain}
-            if bare <= gain:
-                text = _(
-                    "Its least lot is {least}. With the set-up and what is left over, that would "
-                    "cost {price}, and gain this line only {gain}."
-                )
-                return Cause(_("lot would not pay"), (text, remedy), {"least": lot}, money)
-            text = _("A batch for it would cost {price}, with its set-up, and gain only {gain}.")
-            return Cause(_("too little margin"), (text, remedy), {}, money)
-        if sum(spare) >= wanted:
+        if cause := self._blame_cost(line, costs, owed, usable):
+            return cause
+        if has_time:
             text = _(
                 "There is idle time for it on {extruders} by {day}, which this plan leaves unused. "
                 "Add a batch, or plan again."
             )
             return Cause(_("idle time unused"), (text,))
         text = _("The plan makes too little of it by {day}, and no single cause is known.")
-        remedy = last_resort or _("Mark it urgent, or plan again for longer.")
+        remedy = _remedy(line, _("Mark it urgent, or plan again for longer."))
         return Cause(_("not known"), (text, remedy))
 
-    def _with_outages(self, cause: Cause, order: Fulfilment, lacking: float) -> Cause:
-        """They are the cause if their time would have made the grams that are `lacking`."""
-        rates = {maker.extruder.name: maker.rate for maker in self._floor.makers(order.product)}
-        found = tuple(o for o in self._outages() if o.day <= order.due and o.extruder in rates)
-        lost = sum(outage.minutes * rates[outage.extruder] for outage in found)
-        if not found or lost < _SLIVER * lacking:
+    def _is_a_minute_short(self, line: Fulfilment, short: float, idle: list[IdleSlot]) -> bool:
+        """Whether one more minute would make the grams that a line is `short`, with no new lot."""
+        in_a_minute = self._floor.in_a_minute(self._floor.products[line.product])
+        if short >= min(in_a_minute, _SMALL_SHARE * line.quantity):
+            return False
+        is_made = any(self._plan.flows[line.product].produced[: line.due])
+        return is_made or not any(slot.least_lot for slot in idle)
+
+    def _blame_least_lot(self, line: Fulfilment, lacking: float, slots: _Slots) -> Cause | None:
+        """Return a cause if idle time would make the `lacking` grams, but for the least lot.
+
+        The usable slots must be known to make too little.
+        """
+        if lacking <= sum(sum_by_day(slots.long_enough, line.due)):
+            text = _(
+                "There is time to make it by {day}, but the store is too full for its least lot, "
+                "{least}. Raise factory_limit, or lower min_lot or min_run_minutes."
+            )
+            least = min(slot.least_lot for slot in slots.long_enough if slot not in slots.usable)
+            return Cause(_("store full"), (text,), {"least": least})
+        if lacking <= sum(sum_by_day(slots.every, line.due)):
+            text = _(
+                "There is idle time on {extruders} by {day}, but too little in a row for its "
+                "least lot, {least}."
+            )
+            least = min(slot.least_lot for slot in slots.every if slot.is_too_short)
+            remedy = _remedy(line, _("Mark it urgent, or add hours."))
+            return Cause(_("no time for a lot"), (text, remedy), {"least": least})
+        return None
+
+    def _blame_other_work(self, line: Fulfilment, lacking: float) -> Cause | None:
+        """Return a cause that names the work on a line's extruders by its due day, if any.
+
+        `lacking` is the grams that the line would lack even with all the idle time.
+        """
+        extruders = frozenset(maker.extruder.name for maker in self._floor.makers(line.product))
+        work = self._work_until(extruders, line.due)
+        if not work:
+            return None
+        text = _("Up to {day}, the time on {extruders} went to {work}.")
+        remedy = _remedy(line, _("Mark it urgent, or add hours."))
+        cause = Cause(_("extruders full"), (text, remedy), work=work)
+        return self._add_outages(cause, line, lacking)
+
+    def _blame_cost(
+        self, line: Fulfilment, costs: _LatenessCosts, owed: list[float], slots: list[IdleSlot]
+    ) -> Cause | None:
+        """Return a cause if a batch for a line would cost more than it gains, in every slot.
+
+        `owed` is the grams that the line lacks on each day, from its due day on.
+        """
+        if not slots:
+            return None
+        never_delivered = owed[-1]
+        contribution = float(self._floor.products[line.product].contribution)
+        days_late = (line.completed or self._floor.plant.days + 1) - line.due
+        gain = costs.backlog_cost * sum(owed) + contribution * never_delivered
+        gain += costs.late_cost * days_late
+
+        def price_batch(slot: IdleSlot) -> float:
+            return slot.setup_cost + never_delivered * slot.cost_a_gram
+
+        prices = [price_batch(slot) + self._spare.price_surplus(line, slot) for slot in slots]
+        price = min(prices)
+        if not gain < price < math.inf:
+            return None
+        cheapest = slots[prices.index(price)]
+        if costs.late_cost:
+            remedy = _remedy(line, _("Raise its late_cost, or mark it urgent."))
+        else:
+            remedy = _remedy(line, _("Raise its backlog_cost, or mark it urgent."))
+        money = {"price": price, "gain": gain}
+        if price_batch(cheapest) <= gain:
+            text = _(
+                "Its least lot is {least}. With the set-up and what is left over, that would "
+                "cost {price}, and gain this line only {gain}."
+            )
+            grams = {"least": cheapest.least_lot}
+            return Cause(_("lot would not pay"), (text, remedy), grams, money)
+        text = _("A batch for it would cost {price}, with its set-up, and gain only {gain}.")
+        return Cause(_("too little margin"), (text, remedy), {}, money)
+
+    def _add_outages(self, cause: Cause, line: Fulfilment, lacking: float) -> Cause:
+        """Add to a cause the outages of a line's extruders up to its due day, if they matter.
+
+        They become its label if their time would have made all the grams that are `lacking`.
+        """
+        rates = {maker.extruder.name: maker.rate for maker in self._floor.makers(line.product)}
+        outages = tuple(
+            outage
+            for outage in self._outages()
+            if outage.day <= line.due and outage.extruder in rates
+        )
+        lost = sum(outage.minutes * rates[outage.extruder] for outage in outages)
+        if not outages or lost < _SMALL_SHARE * lacking:
             return cause
         return cause._replace(
             label=_("extruder stopped") if lost >= lacking else cause.label,
             sentences=(_("Stopped: {outages}."), *cause.sentences),
-            outages=found,
+            outages=outages,
         )
 
-    def _noted_first(self) -> list[Outage]:
-        gone = Language(self._floor.plant.language).text("Before this plan")
-        return sorted(outages(self._floor, gone), key=lambda o: (not o.note, o.day))
+    def _list_outages(self) -> list[Outage]:
+        """List the plant's outages by day, with those that have a note first."""
+        time_gone_note = Language(self._floor.plant.language).text("Before this plan")
+        outages = find_outages(self._floor, time_gone_note)
+        return sorted(outages, key=lambda outage: (not outage.note, outage.day))
 
-    def _work_until(self, extruders: frozenset[str], day: int) -> tuple[tuple[str, int], ...]:
+    def _sum_work_until(self, extruders: frozenset[str], day: int) -> tuple[tuple[str, int], ...]:
+        """Sum the minutes that each set of lanes takes on some extruders up to a day, most first.
+
+        The minutes include set-ups.
+        """
         minutes = Counter[str]()
         for batch in self._plan.batches:
             if batch.day <= day and batch.extruder in extruders:
-                minutes[self._lanes(batch.products)] += batch.minutes + (batch.setup or 0)
+                minutes[self._lanes_text(batch.products)] += batch.minutes + (batch.setup or 0)
         return tuple(minutes.most_common())

@@ -7,20 +7,34 @@ from copsolver_py.planning.model.result import Outage
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
-def outages(floor: ShopFloor, gone: str) -> Iterator[Outage]:
-    """What comes every week is usual, and so is a holiday of the whole plant.
+def find_outages(floor: ShopFloor, time_gone_note: str) -> Iterator[Outage]:
+    """Yield each day on which an extruder has fewer working minutes than it usually has.
 
-    `gone` is the note of the stops that stand for the time before the plan begins.
+    What comes every week is usual, and so is a holiday of the whole plant. So are the stops with
+    `time_gone_note`, which stand for the time before the plan begins.
     """
-    plant, usual = floor.plant, Horizon()
+    plant = floor.plant
+    usual_stops = []
+    unusual_stops = []
+    for stop in plant.stops:
+        if isinstance(stop.day, str) or stop.note == time_gone_note:
+            usual_stops.append(stop)
+        else:
+            unusual_stops.append((plant.day_of(stop.day), stop))
+    usual = Horizon()
     vars(usual).update(vars(plant))
-    usual.stops = tuple(s for s in plant.stops if isinstance(s.day, str) or s.note == gone)
-    usual.calendar = tuple(c for c in plant.calendar if isinstance(c.day, str) or not c.extruder)
-    stops = (stop for stop in plant.stops if stop.note != gone)
-    dated = [(plant.day_of(stop.day), stop) for stop in stops if not isinstance(stop.day, str)]
-    hours = Hours(usual)
+    usual.stops = tuple(usual_stops)
+    usual.calendar = tuple(
+        entry for entry in plant.calendar if isinstance(entry.day, str) or not entry.extruder
+    )
+    usual_hours = Hours(usual)
     for name, extruder in floor.extruders.items():
         for day, shift in enumerate(floor.shifts[name], 1):
-            if (lost := hours.shift(extruder, day).minutes - shift.minutes) > 0:
-                notes = (s.note for on, s in dated if on == day and s.extruder in (None, name))
-                yield Outage(name, day, lost, "; ".join(dict.fromkeys(filter(None, notes))))
+            lost = usual_hours.shift(extruder, day).minutes - shift.minutes
+            if lost > 0:
+                notes = (
+                    stop.note
+                    for stop_day, stop in unusual_stops
+                    if stop_day == day and stop.extruder in (None, name) and stop.note
+                )
+                yield Outage(name, day, lost, "; ".join(dict.fromkeys(notes)))

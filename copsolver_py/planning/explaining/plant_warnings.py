@@ -1,4 +1,4 @@
-"""What is valid in a plant, but may not be what its author meant."""
+"""Warnings about what is valid in a plant, but may not be what its author meant."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,30 +7,49 @@ from copsolver_py.errors import counted, quoted
 from copsolver_py.limits import MAX_PLANT_DAYS
 from copsolver_py.planning.model.hours import pause_of
 from copsolver_py.planning.model.items import FILM_KEYS
-from copsolver_py.planning.model.plant import GRAMS_IN
+from copsolver_py.planning.model.plant import GRAMS_IN, Plant
 from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.model.schema.checks import canonical, nearest
 from copsolver_py.planning.rules.lots import asked_for, misfit, store_for
 from copsolver_py.planning.rules.resins import usage
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
-_MISSPELT = 0.75
+_MISSPELT = 0.75  # Two names that are so alike are taken for one name, misspelt.
 
 
 def likely_slips(floor: ShopFloor) -> Iterator[str]:
-    finders = _products, _lots, _spellings, _changeovers, _extruders, _stops, _shipping, _orders
-    for find in (*finders, _safety_stocks, _resins):
-        yield from dict.fromkeys(find(floor))
+    """Yield a warning for each thing in a plant that is valid, but is probably a mistake."""
+    checks = (
+        _check_products,
+        _check_least_lots,
+        _check_spellings,
+        _check_changeovers,
+        _check_extruders,
+        _check_stops,
+        _check_shipping,
+        _check_orders,
+        _check_safety_stocks,
+        _check_resins,
+    )
+    for check in checks:
+        yield from dict.fromkeys(check(floor))
 
 
 def dear_changeovers(floor: ShopFloor, plan: Plan) -> list[str]:
-    """A sentence, if the plan pays what was probably meant as "never"."""
-    a_day = plan.parts.contribution / max(len({batch.day for batch in plan.batches}), 1)
-    setups = zip(plan.batches, floor.setups(plan.batches), strict=True)
-    dear = [(b, c) for b, setup in setups for c in setup.changes if 0 < a_day < c.cost]
-    if not dear:
+    """Return one warning if a plan pays more for a changeover than it earns in a day, or none.
+
+    Such a cost was probably meant as "never".
+    """
+    daily_earnings = plan.parts.contribution / max(len({batch.day for batch in plan.batches}), 1)
+    costly = [
+        (batch, change)
+        for batch, setup in zip(plan.batches, floor.setups(plan.batches), strict=True)
+        for change in setup.changes
+        if 0 < daily_earnings < change.cost
+    ]
+    if not costly:
         return []
-    (batch, change), *others = dear
+    (batch, change), *others = costly
     day = floor.plant.date_of(batch.day) or f"day {batch.day}"
     more = f", and likewise {len(others):,} more" if others else ""
     return [
@@ -41,41 +60,50 @@ def dear_changeovers(floor: ShopFloor, plan: Plan) -> list[str]:
 
 
 def later_orders(floor: ShopFloor) -> list[str]:
-    """A sentence, if there are any. An order book has them every day, so they are no slip."""
+    """Return one sentence on the orders that are due after the plan's last day, or none.
+
+    An order book has such orders every day, so they are not among the warnings about the plant.
+    """
     plant = floor.plant
-    if not (later := [order for order in plant.orders if floor.due_day(order) > plant.days]):
+    later = [order for order in plant.orders if floor.due_day(order) > plant.days]
+    if not later:
         return []
-    days = plant.days, min(plant.day_of(order.due) for order in later)
-    last, first = (plant.date_of(day) or f"day {day}" for day in days)
-    amount = _amount(floor, float(sum(order.quantity for order in later)))
+    first_due = min(plant.day_of(order.due) for order in later)
+    last = plant.date_of(plant.days) or f"day {plant.days}"
+    first = plant.date_of(first_due) or f"day {first_due}"
+    amount = _format_amount(floor, float(sum(order.quantity for order in later)))
     count = len({order.name for order in later})
     verb = "are" if count > 1 else "is"
-    lines = f" ({len(later):,} lines)" * (count < len(later))
+    lines = f" ({len(later):,} lines)" if count < len(later) else ""
     due = f"{counted(count, 'order')}{lines} {verb} due after the last day, {last}"
     text = f"{due}, and {verb} left out: {amount}, from {first} on"
-    if not (needed := days_for_all(floor)):
+    if not (needed := count_days_for_all_orders(floor)):
         return [text]
-    can_be_open = plant.days_are_given and needed <= plant.most_days()
-    remedy = f"add --days {needed}" + ", or leave days out" * can_be_open
+    remedy = f"add --days {needed}"
+    if plant.days_are_given and needed <= plant.most_days():
+        remedy += ", or leave days out"
     return [f"{text}. To plan {'them' if count > 1 else 'it'}, {remedy}"]
 
 
-def days_for_all(floor: ShopFloor) -> int | None:
-    """The days that take in every order, if the plant can be given so many."""
+def count_days_for_all_orders(floor: ShopFloor) -> int | None:
+    """Count the days that a plan needs to cover every order; None if it cannot have so many."""
     plant = floor.plant
     days = max((plant.day_of(order.due) for order in plant.orders), default=0)
     return None if plant.has_lists_by_day or days > plant.most_days(MAX_PLANT_DAYS) else days
 
 
-def _amount(floor: ShopFloor, grams: float) -> str:
+def _format_amount(floor: ShopFloor, grams: float) -> str:
+    """Write grams in the plant's unit, with up to three decimals and the unit's name."""
     number = f"{grams / float(GRAMS_IN[floor.plant.unit]):,.3f}".rstrip("0").removesuffix(".")
     return f"{number} {floor.plant.unit}"
 
 
-def _products(floor: ShopFloor) -> Iterator[str]:
+def _check_products(floor: ShopFloor) -> Iterator[str]:
+    """Warn of each product that no extruder can make, and of a `target_stock` with no effect."""
     plant = floor.plant
     for product in plant.products:
-        subject, film = f"product {quoted(product.name)}", floor.films[product.name]
+        subject = f"product {quoted(product.name)}"
+        film = floor.films[product.name]
         allowed = [extruder for extruder in plant.extruders if floor.may_run(extruder, product)]
         if product.extruders == ():
             yield f"{subject} cannot be made, since its list of extruders is empty"
@@ -84,7 +112,7 @@ def _products(floor: ShopFloor) -> Iterator[str]:
         elif not allowed:
             yield f"{subject} is of {film.material}, which no extruder may run, and cannot be made"
         elif product.width > max(extruder.width for extruder in allowed):
-            which = " that may run it" * (len(allowed) < len(plant.extruders))
+            which = " that may run it" if len(allowed) < len(plant.extruders) else ""
             yield f"{subject} is wider than every extruder{which}, and cannot be made"
         elif not (product.width and product.weight):
             yield f"{subject} has a width or weight of 0, and cannot be made"
@@ -94,16 +122,19 @@ def _products(floor: ShopFloor) -> Iterator[str]:
             yield 'target_stock has no effect unless earn_on is "sales"'
 
 
-def _lots(floor: ShopFloor) -> Iterator[str]:
-    """Only of a product that the plan has a use for."""
+def _check_least_lots(floor: ShopFloor) -> Iterator[str]:
+    """Warn of each product whose least lot fits in no plan, if the plan has a use for it."""
     plant = floor.plant
     for name, product in floor.products.items():
         if not (miss := misfit(floor, name)):
             continue
-        beyond = float(product.target_stock + sum(product.outlet_limits.values()))
-        if plant.earn_on != "sales":
-            beyond = store_for(floor, name)
-        if asked_for(floor, name) + (beyond if product.contribution > 0 else 0) <= 0:
+        if product.contribution <= 0:
+            worth_making_unasked = 0.0
+        elif plant.earn_on == "sales":
+            worth_making_unasked = float(product.target_stock + sum(product.outlet_limits.values()))
+        else:
+            worth_making_unasked = store_for(floor, name)
+        if asked_for(floor, name) + worth_making_unasked <= 0:
             continue
         if miss.extruder:
             fault = (
@@ -112,8 +143,8 @@ def _lots(floor: ShopFloor) -> Iterator[str]:
             )
         else:
             fault = (
-                f"is {_amount(floor, miss.needs)}, and its orders and store take only "
-                f"{_amount(floor, miss.has)}. Raise factory_limit"
+                f"is {_format_amount(floor, miss.needs)}, and its orders and store take only "
+                f"{_format_amount(floor, miss.has)}. Raise factory_limit"
             )
         yield (
             f"product {quoted(name)} cannot be made in this plan: its least lot {fault}, "
@@ -121,86 +152,117 @@ def _lots(floor: ShopFloor) -> Iterator[str]:
         )
 
 
-def _safety_stocks(floor: ShopFloor) -> Iterator[str]:
-    """One for each kind of slip, since a column is mostly filled in one way."""
-    slips = defaultdict(list)
-    for product in (product for product in floor.plant.products if product.safety_stock):
-        if not (cost := floor.shortfall_cost(product)):
+def _check_safety_stocks(floor: ShopFloor) -> Iterator[str]:
+    """Warn of safety stocks that have no effect, cannot be reached, or have their cost cut.
+
+    Each kind of fault gets one warning, since a column is mostly filled in one way.
+    """
+    products_by_fault = defaultdict(list)
+    for product in floor.plant.products:
+        if not product.safety_stock:
+            continue
+        faults = []
+        cost = floor.shortfall_cost(product)
+        if not cost:
             key = "shortfall_cost" if product.backlog_cost else "backlog_cost"
-            slips[f"safety_stock has no effect while {key} is 0"].append(product)
+            faults.append(f"safety_stock has no effect while {key} is 0")
         elif cost < (product.shortfall_cost or 0):
-            slips["shortfall_cost is cut to backlog_cost, so that orders go first"].append(product)
-        rooms = product.factory_limit, floor.plant.factory_limit
-        if any(room is not None and room < product.safety_stock for room in rooms):
-            slips["safety_stock is above factory_limit, and cannot be reached"].append(product)
-    for slip, (first, *others) in slips.items():
-        yield first.subject + f" and {len(others):,} more" * bool(others) + f": {slip}"
+            faults.append("shortfall_cost is cut to backlog_cost, so that orders go first")
+        limits = product.factory_limit, floor.plant.factory_limit
+        if any(limit is not None and limit < product.safety_stock for limit in limits):
+            faults.append("safety_stock is above factory_limit, and cannot be reached")
+        for fault in faults:
+            products_by_fault[fault].append(product)
+    for fault, (first, *others) in products_by_fault.items():
+        more = f" and {len(others):,} more" if others else ""
+        yield f"{first.subject}{more}: {fault}"
 
 
-def _resins(floor: ShopFloor) -> Iterator[str]:
-    """A resin is not also called unused where that follows from its recipe's slip."""
-    plant, films = floor.plant, floor.films.values()
-    materials, told = {film.material for film in films}, set()
+def _check_resins(floor: ShopFloor) -> Iterator[str]:
+    """Warn of recipes that match no product, and of resins that no product uses.
+
+    A resin is not also called unused where that follows from the fault in its recipe.
+    """
+    plant = floor.plant
+    films = floor.films.values()
+    materials = {film.material for film in films}
     matched = {place for places in plant.recipes_by_product() for place in places}
-    for recipe in (r for place, r in enumerate(plant.recipes) if place not in matched):
-        told.add(recipe.resin)
+    unmatched = [recipe for place, recipe in enumerate(plant.recipes) if place not in matched]
+    for recipe in unmatched:
         colors = {film.color for film in films if film.material == canonical(recipe.material)}
-        hint = (
-            _near(recipe.color, colors)
-            if colors and recipe.color
-            else _near(recipe.material, materials)
-        )
+        if colors and recipe.color:
+            hint = _suggest_spelling(recipe.color, colors)
+        else:
+            hint = _suggest_spelling(recipe.material, materials)
         yield f"{recipe.title} matches no product, so it uses no resin{hint}"
+    already_warned = {recipe.resin for recipe in unmatched}
     for resin, grams in zip(plant.resins, usage(plant).T, strict=True):
-        if not grams.any() and resin.name not in told:
-            advice = f"name it as a material, or give it a recipe{_near(resin.name, materials)}"
+        if not grams.any() and resin.name not in already_warned:
+            hint = _suggest_spelling(resin.name, materials)
+            advice = f"name it as a material, or give it a recipe{hint}"
             yield f"no product uses {resin.subject}, so it limits nothing; {advice}"
 
 
-def _near(name: str, known: set[str]) -> str:
+def _suggest_spelling(name: str, known: set[str]) -> str:
+    """Return a hint that gives the `known` name most like `name`, or "" if none is close."""
     near = nearest(name, sorted(known), _MISSPELT)
     return f"; products have {quoted(near)}" if near else ""
 
 
-def _spellings(floor: ShopFloor) -> Iterator[str]:
-    """Two spellings of one colour are two colours, and a changeover would miss one of them."""
-    plant = floor.plant
+def _check_spellings(floor: ShopFloor) -> Iterator[str]:
+    """Warn of materials and colours that differ only in case, or in the spaces around them.
+
+    Two spellings of one colour are two colours, and a changeover would miss one of them.
+    """
     spellings: dict[tuple[str, str], list[str]] = {}
-    uses = [
-        (f"product {quoted(product.name)}", key, getattr(product, key))
-        for product in plant.products
-        for key in FILM_KEYS[:2]
-    ]
+    for subject, key, written in _list_film_names(floor.plant):
+        text = canonical(written)
+        seen = spellings.setdefault((key, text.strip().casefold()), [text])
+        if text not in seen:
+            yield f"{subject}: {key} {quoted(text)} counts as different from {quoted(seen[0])}"
+            seen.append(text)
+
+
+def _list_film_names(plant: Plant) -> Iterator[tuple[str, str, str]]:
+    """Yield each material and colour that a plant names: who names it, its key, and the name."""
+    for product in plant.products:
+        subject = f"product {quoted(product.name)}"
+        yield subject, "material", product.material
+        yield subject, "color", product.color
     for extruder in plant.extruders:
-        uses += [
-            (f"extruder {quoted(extruder.name)}", "material", m) for m in extruder.materials or ()
-        ]
+        for material in extruder.materials or ():
+            yield f"extruder {quoted(extruder.name)}", "material", material
     for entry in plant.changeovers:
-        uses += [
-            ("a changeover", entry.of, v) for v in (entry.from_, entry.to) if isinstance(v, str)
-        ]
-    for subject, key, text in uses:
-        text = canonical(text)
-        first = spellings.setdefault((key, text.strip().casefold()), [text])
-        if text not in first:
-            yield f"{subject}: {key} {quoted(text)} counts as different from {quoted(first[0])}"
-            first.append(text)
+        for value in (entry.from_, entry.to):
+            if isinstance(value, str):
+                yield "a changeover", entry.of, value
 
 
-def _changeovers(floor: ShopFloor) -> Iterator[str]:
-    """A plant's table may well name a colour that nothing has this week, but not only such."""
+def _check_changeovers(floor: ShopFloor) -> Iterator[str]:
+    """Warn of changeovers that name misspelt values, or only values that no product has.
+
+    A plant's table may well name some colour that nothing has this week.
+    """
     for key in FILM_KEYS:
         known = {str(getattr(film, key)) for film in floor.films.values()}
-        ends = (v for c in floor.plant.changeovers if c.of == key for v in (c.from_, c.to))
-        named = {canonical(str(value)) for value in ends if value is not None}
+        named = {
+            canonical(str(value))
+            for entry in floor.plant.changeovers
+            if entry.of == key
+            for value in (entry.from_, entry.to)
+            if value is not None
+        }
         if named and not named & known:
             yield f"no product has any {key} that a changeover names, such as {quoted(min(named))}"
-        for value in sorted(named - known) if key != "thickness" else ():
+        if key == "thickness":
+            continue
+        for value in sorted(named - known):
             if near := nearest(value, sorted(known - named), _MISSPELT):
                 yield f"a changeover names the {key} {quoted(value)}; products have {quoted(near)}"
 
 
-def _extruders(floor: ShopFloor) -> Iterator[str]:
+def _check_extruders(floor: ShopFloor) -> Iterator[str]:
+    """Warn of extruders whose days are all too short, or whose `restart_cost` has no effect."""
     for extruder in floor.plant.extruders:
         longest = max(shift.minutes for shift in floor.shifts[extruder.name])
         if 0 < longest < extruder.setup_minutes + extruder.shortest_batch:
@@ -209,21 +271,32 @@ def _extruders(floor: ShopFloor) -> Iterator[str]:
             yield f"extruder {quoted(extruder.name)}: restart_cost does nothing without keeps_setup"
 
 
-def _stops(floor: ShopFloor) -> Iterator[str]:
-    stops, days = floor.plant.stops, floor.hours.stops_by_day()
-    felt = {place for place, s in days if pause_of(stops[place], s.opens).start < s.length}
-    for stop in (stops[place] for place, _ in days if place not in felt):
+def _check_stops(floor: ShopFloor) -> Iterator[str]:
+    """Warn of each stop that lies outside the open hours on every day that it is for."""
+    stops = floor.plant.stops
+    occasions = floor.hours.stops_by_day()
+    effective = {
+        place
+        for place, shift in occasions
+        if pause_of(stops[place], shift.opens).start < shift.length
+    }
+    for place, _shift in occasions:
+        if place in effective:
+            continue
+        stop = stops[place]
         times = f"{stop.from_:%H:%M} to {stop.to:%H:%M}"
         yield f"the stop on {stop.day} from {times} has no effect: it is outside the open hours"
 
 
-def _shipping(floor: ShopFloor) -> Iterator[str]:
-    """Shipping days and lead days need working days, also after the plan's last."""
+def _check_shipping(floor: ShopFloor) -> Iterator[str]:
+    """Warn if no working day follows the plan, though shipping days or lead days need one."""
     plant, hours = floor.plant, floor.hours
-    needs = (plant.shipping_days or floor.products[o.product].lead_days for o in plant.orders)
-    if not any(needs) or hours.after(plant.days, 1) is not None:
+    needs_working_days = any(
+        plant.shipping_days or floor.products[order.product].lead_days for order in plant.orders
+    )
+    if not needs_working_days or hours.after(plant.days, 1) is not None:
         return
-    days = " on any of the shipping_days" * bool(plant.shipping_days)
+    days = " on any of the shipping_days" if plant.shipping_days else ""
     if hours.after(0, 1) is None:
         yield f"no extruder ever works{days}, so nothing can be printed, cut or shipped"
         return
@@ -234,16 +307,18 @@ def _shipping(floor: ShopFloor) -> Iterator[str]:
     yield text
 
 
-def _orders(floor: ShopFloor) -> Iterator[str]:
-    plant, orders = floor.plant, floor.orders()
-    free = [o for o, _ in orders if not (floor.backlog_cost(o) or floor.late_cost(o))]
+def _check_orders(floor: ShopFloor) -> Iterator[str]:
+    """Warn of orders that cost nothing when late, and if every order is due before day 1."""
+    plant = floor.plant
+    orders = [order for order, _day in floor.orders()]
+    free = [order for order in orders if not (floor.backlog_cost(order) or floor.late_cost(order))]
     if orders and len(free) == len(orders):
         yield "no order has a backlog_cost, so being late costs nothing and due dates are not kept"
     elif free := [order for order in free if order.quantity]:
-        more = f" and {len(free) - 1:,} more" * (len(free) > 1)
+        more = f" and {len(free) - 1:,} more" if len(free) > 1 else ""
         yield (
             f"order {quoted(free[0].name)} of {quoted(free[0].product)}{more} may be late for "
             "free, and so may never be made; give the product or the order a backlog_cost"
         )
-    if len(orders) > 1 and all(plant.day_of(order.due) < 1 for order, _ in orders):
+    if len(orders) > 1 and all(plant.day_of(order.due) < 1 for order in orders):
         yield "every order is due before day 1; is start right?"

@@ -10,13 +10,14 @@ from copsolver_py.planning.model.issued import When
 
 
 def headline(enquiry: Enquiry, answer: Answer, say: Wording) -> str:
+    """Say in one sentence when an enquiry can ship, or that no day was found."""
     what = say.text("{amount} of {name}", amount=say.amount(enquiry.quantity), name=enquiry.product)
     if answer.ships is None:
         if enquiry.due is None:
             return say.text("No day was found for {what}.", what=what)
-        day = _spoken(enquiry.due, say)
+        day = _spell_out_day(enquiry.due, say)
         return say.text("No way was found to ship {what} by {day}.", what=what, day=day)
-    day = _spoken(answer.ships, say)
+    day = _spell_out_day(answer.ships, say)
     if not answer.later:
         return say.text("{what} can ship on {day}.", what=what, day=day)
     return say.plural(
@@ -28,7 +29,8 @@ def headline(enquiry: Enquiry, answer: Answer, say: Wording) -> str:
     )
 
 
-def _spoken(day: When, say: Wording) -> str:
+def _spell_out_day(day: When, say: Wording) -> str:
+    """Write a day in full, as in `Monday 1 March 2027`, or as `day 3` if it has no date."""
     if isinstance(day, date):
         return str(format_date(day, say.text("EEEE d MMMM y"), say.tag.replace("-", "_")))
     return say.day(day).lower()

@@ -10,163 +10,240 @@ from typing import NamedTuple
 from copsolver_py.planning.model.items import Extruder
 from copsolver_py.planning.model.plant import Film
 from copsolver_py.planning.model.result import Batch, Fulfilment, Plan
-from copsolver_py.planning.rules.lots import least_lot, store_for
-from copsolver_py.planning.rules.shop_floor import ShopFloor
+from copsolver_py.planning.rules.lots import Lot, least_lot, store_for
+from copsolver_py.planning.rules.shop_floor import Maker, ShopFloor
 
 Lanes = tuple[str, ...]
 
+_STORE_MARGIN = 0.001  # Grams by which a store may seem overfull through rounding.
 
-class Opening(NamedTuple):
-    """Idle time on one extruder, in which one more batch of a product fits."""
+
+class IdleSlot(NamedTuple):
+    """Idle time on one extruder and day, in which one more batch of a product fits.
+
+    Attributes:
+        grams: The most that the batch could make.
+        setup_cost: What the batch would add to the cost of set-ups and changeovers.
+        least_lot: The least grams, if the batch begins a run that has a minimum; otherwise 0.
+        last_day: The day up to which that run could go on.
+        is_too_short: Whether there is too little idle time in a row for that run's minimum.
+    """
 
     extruder: Extruder
     day: int
     grams: float
     setup_cost: float
     cost_a_gram: float
-    lot: float = 0.0  # The least grams, if it begins a run that has a minimum.
-    last_day: int = 0  # To which that run could go on.
-    is_too_short: bool = False  # For that run.
+    least_lot: float = 0.0
+    last_day: int = 0
+    is_too_short: bool = False
 
 
-def could_make(openings: Iterable[Opening], last_day: int) -> list[float]:
-    """On each day up to this one, in the best of each extruder's openings."""
-    best = {(o.extruder.name, o.day): o.grams for o in sorted(openings, key=lambda o: o.grams)}
+def sum_by_day(slots: Iterable[IdleSlot], last_day: int) -> list[float]:
+    """Sum the grams that idle slots could make on each day up to `last_day`.
+
+    Of an extruder's slots on one day, only the largest counts.
+    """
+    ascending = sorted(slots, key=lambda slot: slot.grams)
+    largest = {(slot.extruder.name, slot.day): slot.grams for slot in ascending}
     grams = [0.0] * last_day
-    for (_extruder, day), most in best.items():
+    for (_extruder, day), most in largest.items():
         grams[day - 1] += most
     return grams
 
 
-class Slack:
-    """Products go by their names, and quantities are in grams."""
+class SpareCapacity:
+    """The extruder time and the room in store that a plan leaves unused.
+
+    Products go by their names, and quantities are in grams.
+    """
 
     def __init__(self, floor: ShopFloor, plan: Plan) -> None:
-        self._floor, self._plan = floor, plan
-        self._spare = {name: [s.minutes for s in days] for name, days in floor.shifts.items()}
-        self._busy = {(batch.extruder, batch.day) for batch in plan.batches}
-        self._lines: defaultdict[str, list[Batch]] = defaultdict(list)
+        self._floor = floor
+        self._plan = plan
+        free_minutes: list[list[int]] = floor.count_free_minutes(plan.batches).tolist()
+        self._free_minutes = dict(zip(floor.extruders, free_minutes, strict=True))
+        self._busy_days = {(batch.extruder, batch.day) for batch in plan.batches}
+        self._batches: defaultdict[str, list[Batch]] = defaultdict(list)
         for batch in plan.batches:
-            self._spare[batch.extruder][batch.day - 1] -= (batch.setup or 0) + batch.minutes
-            self._lines[batch.extruder].append(batch)
-        self._stock = [
-            sum(day) for day in zip(*(f.stock for f in plan.flows.values()), strict=True)
-        ]
-        self._patterns, self._detour = cache(self._patterns_around), cache(self._cheapest_detour)
-        self._stretch = cache(self._idle_stretch)
+            self._batches[batch.extruder].append(batch)
+        stocks = (flow.stock for flow in plan.flows.values())
+        self._total_stock = [sum(day) for day in zip(*stocks, strict=True)]
+        self._lanes_around = cache(self._list_lanes_around)
+        self._cheapest_insertion = cache(self._find_cheapest_insertion)
+        self._idle_stretch = cache(self._measure_idle_stretch)
 
-    def shortest_batch(self, name: str) -> float:
+    def smallest_batch(self, product: str) -> float:
+        """Return the fewest grams of a product that a batch can make, on any extruder."""
         return min(
             rate / len(lanes) * extruder.shortest_batch
-            for extruder, lanes, rate in self._floor.makers(name)
+            for extruder, lanes, rate in self._floor.makers(product)
         )
 
-    def most_room(self, order: Fulfilment) -> float:
-        """All of its product that could find a place by its due day, in any plan."""
-        flow = self._plan.flows[order.product]
-        asked = sum(flow.delivered[: order.due]) + flow.backlog[order.due - 1]
-        return asked + store_for(self._floor, order.product)
+    def most_room(self, line: Fulfilment) -> float:
+        """Return the most grams of a line's product that any plan could place by the due day.
 
-    def lacks_room(self, order: Fulfilment, ahead: float) -> bool:
-        """Whether the store could not hold so much `ahead` of its day, or a short batch's rest."""
-        name, due = order.product, order.due
-        rest = self.shortest_batch(name) - self._plan.flows[name].backlog[due - 1]
-        return rest > self._room(name, due) or (due > 1 and ahead > self._room(name, due - 1))
+        They go to orders and demand, to the store and to the outlets.
+        """
+        flow = self._plan.flows[line.product]
+        asked = sum(flow.delivered[: line.due]) + flow.backlog[line.due - 1]
+        return asked + store_for(self._floor, line.product)
 
-    def holds_lot(self, order: Fulfilment, opening: Opening) -> bool:
-        """Whether the store has room for its rest, however late the run ends."""
-        rests = self._rests(order, opening.lot, opening.last_day) if opening.lot else {}
-        return all(rest <= self._room(order.product, day) + 0.001 for day, rest in rests.items())
+    def lacks_room(self, line: Fulfilment, made_ahead: float) -> bool:
+        """Whether the store is too full for a line's missing film to be made on time.
 
-    def cost_of_rest(self, order: Fulfilment, opening: Opening) -> float:
-        """To make and to hold what its lot has too much, less what that earns."""
-        if not opening.lot:
+        The store must hold the grams that are `made_ahead` of the due day, and on that day what
+        the smallest batch makes beyond the backlog.
+        """
+        product, due = line.product, line.due
+        surplus = self.smallest_batch(product) - self._plan.flows[product].backlog[due - 1]
+        if surplus > self._free_room(product, due):
+            return True
+        return due > 1 and made_ahead > self._free_room(product, due - 1)
+
+    def has_room_for_lot(self, line: Fulfilment, slot: IdleSlot) -> bool:
+        """Whether the store can hold what is left of a slot's least lot once the line is served.
+
+        The run is taken to end as late as it can.
+        """
+        if not slot.least_lot:
+            return True
+        return all(
+            surplus <= self._free_room(line.product, day) + _STORE_MARGIN
+            for day, surplus in self._surplus_by_day(line, slot.least_lot, slot.last_day).items()
+        )
+
+    def price_surplus(self, line: Fulfilment, slot: IdleSlot) -> float:
+        """Return the cost of making and holding what a slot's least lot has beyond the need.
+
+        What that surplus earns is taken off, down to a cost of 0.
+        """
+        if not slot.least_lot:
             return 0.0
-        product, plant = self._floor.products[order.product], self._floor.plant
-        ends = opening.last_day if opening.extruder.keeps_setup else opening.day
-        rests = self._rests(order, opening.lot, ends)
-        earning = rest = rests[plant.days]
+        plant = self._floor.plant
+        product = self._floor.products[line.product]
+        ends = slot.last_day if slot.extruder.keeps_setup else slot.day
+        surplus = self._surplus_by_day(line, slot.least_lot, ends)
+        earning = left_at_end = surplus[plant.days]
         if plant.earn_on == "sales":
-            lacking = float(product.target_stock) - self._plan.flows[product.name].stock[-1]
-            earning = min(rest, max(lacking, 0))
-        cost = rest * opening.cost_a_gram + float(product.holding_cost) * sum(rests.values())
+            below_target = float(product.target_stock) - self._plan.flows[product.name].stock[-1]
+            earning = min(left_at_end, max(below_target, 0))
+        cost = left_at_end * slot.cost_a_gram + float(product.holding_cost) * sum(surplus.values())
         return max(cost - earning * float(product.contribution), 0)
 
-    def openings(self, name: str, last_day: int) -> Iterator[Opening]:
-        floor = self._floor
-        for maker in floor.makers(name):
-            extruder, lanes, rate = maker
-            lot, shortest = least_lot(floor, maker), extruder.shortest_batch
-            for day, spare in enumerate(self._spare[extruder.name][:last_day], 1):
-                if spare < shortest:
-                    continue
-                around = self._patterns(extruder.name, day)
-                # A run that is there has no new minimum, so it serves with whatever lanes it has.
-                for pattern in dict.fromkeys([lanes, *(p for p in around if lot and name in p)]):
-                    if extruder.keeps_setup and pattern in around:
-                        cost, minutes = 0.0, 0
-                    else:
-                        cost, minutes = self._detour(extruder.name, day, floor.films[name])
-                    if spare - minutes < shortest:
-                        continue
-                    own = rate / len(lanes) * pattern.count(name)
-                    a_gram = float(extruder.cost_per_minute) / own
-                    a_gram += floor.gram_cost(extruder, floor.products[name])
-                    opening = Opening(extruder, day, (spare - minutes) * own, cost, a_gram)
-                    if lot and pattern not in around:
-                        more, ends = self._stretch(extruder.name, day)
-                        is_short = spare - minutes + more < lot.minutes
-                        opening = opening._replace(
-                            lot=lot.grams, last_day=ends, is_too_short=is_short
-                        )
-                    yield opening
+    def find_idle_slots(self, product: str, last_day: int) -> Iterator[IdleSlot]:
+        """Yield every way to add one batch of a product in idle time, up to `last_day`."""
+        for maker in self._floor.makers(product):
+            lot = least_lot(self._floor, maker)
+            shortest = maker.extruder.shortest_batch
+            for day, free in enumerate(self._free_minutes[maker.extruder.name][:last_day], 1):
+                if free >= shortest:
+                    yield from self._find_slots_on_day(product, maker, lot, day)
 
-    def _room(self, name: str, day: int) -> float:
+    def _find_slots_on_day(
+        self, product: str, maker: Maker, lot: Lot | None, day: int
+    ) -> Iterator[IdleSlot]:
+        """Yield the ways to add a batch of a product to one extruder's day, given its least lot."""
+        floor = self._floor
+        extruder, full_lanes, full_rate = maker
+        free = self._free_minutes[extruder.name][day - 1]
+        neighbours = self._lanes_around(extruder.name, day)
+        choices = [full_lanes]
+        if lot:  # A run that is there has no new minimum, so it serves with whatever lanes it has.
+            choices += [lanes for lanes in neighbours if product in lanes]
+        for lanes in dict.fromkeys(choices):
+            if extruder.keeps_setup and lanes in neighbours:
+                setup_cost, setup_minutes = 0.0, 0
+            else:
+                film = floor.films[product]
+                setup_cost, setup_minutes = self._cheapest_insertion(extruder.name, day, film)
+            minutes = free - setup_minutes
+            if minutes < extruder.shortest_batch:
+                continue
+            rate = full_rate / len(full_lanes) * lanes.count(product)
+            cost_a_gram = float(extruder.cost_per_minute) / rate
+            cost_a_gram += floor.gram_cost(extruder, floor.products[product])
+            slot = IdleSlot(extruder, day, minutes * rate, setup_cost, cost_a_gram)
+            if lot and lanes not in neighbours:
+                on_other_days, last_day = self._idle_stretch(extruder.name, day)
+                slot = slot._replace(
+                    least_lot=lot.grams,
+                    last_day=last_day,
+                    is_too_short=minutes + on_other_days < lot.minutes,
+                )
+            yield slot
+
+    def _free_room(self, product: str, day: int) -> float:
+        """Return how many more grams of a product the store could hold at the end of a day."""
         stores = (
-            (self._floor.products[name].factory_limit, self._plan.flows[name].stock),
-            (self._floor.plant.factory_limit, self._stock),
+            (self._floor.products[product].factory_limit, self._plan.flows[product].stock),
+            (self._floor.plant.factory_limit, self._total_stock),
         )
         free = (float(limit) - held[day - 1] for limit, held in stores if limit is not None)
         return min(free, default=math.inf)
 
-    def _rests(self, order: Fulfilment, lot: float, ends: int) -> dict[int, float]:
-        """What a lot adds to each day's stock, if it takes the place of what is made later."""
-        flow = self._plan.flows[order.product]
-        lot -= float(sum(self._floor.products[order.product].outlet_limits.values()))
+    def _surplus_by_day(self, line: Fulfilment, lot: float, ends: int) -> dict[int, float]:
+        """Return what `lot` grams for a line add to each day's stock, once their run `ends`.
+
+        The lot takes the place of what the plan makes after the line's due day.
+        """
+        flow = self._plan.flows[line.product]
+        lot -= float(sum(self._floor.products[line.product].outlet_limits.values()))
         return {
-            day: max(lot - flow.backlog[day - 1] - sum(flow.produced[order.due : day]), 0)
-            for day in range(max(ends, order.due), self._floor.plant.days + 1)
+            day: max(lot - flow.backlog[day - 1] - sum(flow.produced[line.due : day]), 0)
+            for day in range(max(ends, line.due), self._floor.plant.days + 1)
         }
 
-    def _idle_stretch(self, name: str, day: int) -> tuple[int, int]:
-        """The minutes that a run could have on other days, up to other work; and its last day."""
-        extruder, sides, last = self._floor.extruders[name], [], day
+    def _measure_idle_stretch(self, extruder: str, day: int) -> tuple[int, int]:
+        """Return the minutes that a new run on `day` could have on other days, and its last day.
+
+        The run reaches up to other work. If `day` has work too, it reaches only one way.
+        """
+        earlier = self._find_idle_days(extruder, range(day - 1, 0, -1))
+        later = self._find_idle_days(extruder, range(day + 1, self._floor.plant.days + 1))
+        before, after = sum(earlier.values()), sum(later.values())
+        minutes = max(before, after) if (extruder, day) in self._busy_days else before + after
+        return minutes, max(later, default=day)
+
+    def _find_idle_days(self, name: str, days: range) -> dict[int, int]:
+        """Return the minutes that a run could have on each of `days` on the extruder `name`.
+
+        The search ends with the first day that has other work. Days with no room are left out.
+        """
+        extruder = self._floor.extruders[name]
         setup = 0 if extruder.keeps_setup else extruder.setup_minutes
-        for days in (range(day - 1, 0, -1), range(day + 1, self._floor.plant.days + 1)):
-            sides.append(0)
-            for other in days:
-                if (run := self._spare[name][other - 1] - setup) >= extruder.shortest_batch:
-                    sides[-1], last = sides[-1] + run, max(last, other)
-                if (name, other) in self._busy:
-                    break
-        return max(sides) if (name, day) in self._busy else sum(sides), last
+        idle = {}
+        for day in days:
+            minutes = self._free_minutes[name][day - 1] - setup
+            if minutes >= extruder.shortest_batch:
+                idle[day] = minutes
+            if (name, day) in self._busy_days:
+                break
+        return idle
 
-    def _patterns_around(self, extruder: str, day: int) -> list[Lanes]:
-        """The day's own, between the one before and the one after. Either may be empty."""
-        line = self._lines[extruder]
-        first, last = (sum(batch.day < limit for batch in line) for limit in (day, day + 1))
-        patterns = [self._floor.extruders[extruder].loaded, *(b.products for b in line), ()]
-        return patterns[first : last + 2]
+    def _list_lanes_around(self, extruder: str, day: int) -> list[Lanes]:
+        """List the lanes of an extruder's batches on a day, between those just before and after.
 
-    def _cheapest_detour(self, extruder: str, day: int, film: Film) -> tuple[float, int]:
-        """The cost and the minutes that the day's set-ups gain with one more batch of this film."""
-        floor, detours = self._floor, []
-        for before, after in pairwise(self._patterns(extruder, day)):
-            old = floor.films[before[0]] if before else film
-            steps = [(1, floor.setup_between(extruder, old, film))]
-            if after:
-                steps.append((1, floor.setup_between(extruder, film, floor.films[after[0]])))
-                steps.append((-1, floor.setup(floor.extruders[extruder], before, after)))
-            cost = sum(sign * (setup.cost + setup.changeover_cost) for sign, setup in steps)
-            detours.append((cost, sum(sign * setup.minutes for sign, setup in steps)))
-        return min(detours)
+        The first is empty if nothing is loaded, and the last is empty if no batch follows.
+        """
+        batches = self._batches[extruder]
+        before_day = sum(batch.day < day for batch in batches)
+        up_to_day = sum(batch.day <= day for batch in batches)
+        loaded = self._floor.extruders[extruder].loaded
+        all_lanes = [loaded, *(batch.products for batch in batches), ()]
+        return all_lanes[before_day : up_to_day + 2]
+
+    def _find_cheapest_insertion(self, extruder: str, day: int, film: Film) -> tuple[float, int]:
+        """Return the least set-up cost, and its minutes, that a batch of `film` adds to a day."""
+        floor = self._floor
+        insertions = []
+        for before, after in pairwise(self._lanes_around(extruder, day)):
+            previous_film = floor.films[before[0]] if before else film
+            signed = [(1, floor.setup_between(extruder, previous_film, film))]
+            if after:  # The next batch gets a new set-up in place of its old one.
+                signed.append((1, floor.setup_between(extruder, film, floor.films[after[0]])))
+                signed.append((-1, floor.setup(floor.extruders[extruder], before, after)))
+            cost = sum(sign * (setup.cost + setup.changeover_cost) for sign, setup in signed)
+            minutes = sum(sign * setup.minutes for sign, setup in signed)
+            insertions.append((cost, minutes))
+        return min(insertions)

@@ -4,10 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date, time
 from decimal import Decimal
-from itertools import groupby
 
 from copsolver_py.planning.explaining.language import Language
-from copsolver_py.planning.explaining.plant_warnings import days_for_all
+from copsolver_py.planning.explaining.plant_warnings import count_days_for_all_orders
 from copsolver_py.planning.model.hours import DAY
 from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.languages import ENGLISH
@@ -26,16 +25,30 @@ DECIMALS = {"g": 0, "kg": 1, "t": 3}
 
 
 class Wording(Language):
-    """Quantities in the plant's unit, and dates and clock times if it has them."""
+    """Puts a plant's quantities, days, times and results into words, in one language.
+
+    Callers name it `say`, so that a call reads as `say.day(3)`.
+
+    Attributes:
+        unit: The plant's unit of weight, in which quantities are given.
+        has_clock: Whether times are given by the clock. If not, they are counts of minutes.
+        has_lanes: Whether any extruder slits its film into lanes.
+    """
 
     def __init__(self, floor: ShopFloor, language: str = ENGLISH) -> None:
         super().__init__(language)
-        self._floor, self._plant, self.unit = floor, floor.plant, floor.plant.unit
+        self._floor = floor
+        self._plant = floor.plant
+        self.unit = floor.plant.unit
         opens = {shift.opens for shifts in floor.shifts.values() for shift in shifts}
         self.has_clock = bool(floor.plant.start or floor.plant.stops or opens != {time()})
         self.has_lanes = any(extruder.slits for extruder in floor.plant.extruders)
 
     def quantity(self, grams: float | Decimal) -> str:
+        """Write grams as a number in the plant's unit, without the unit's name.
+
+        An amount that would round to 0 is written as in `<0.1`.
+        """
         places = DECIMALS[self.unit]
         amount = round(float(grams) / GRAMS_IN[self.unit], places)
         if not amount and grams >= LEAST_GRAMS:
@@ -43,64 +56,76 @@ class Wording(Language):
         return self.number(amount or 0, f",.{places}f")
 
     def amount(self, grams: float | Decimal) -> str:
+        """Write grams in the plant's unit, with the unit's name, as in `12.5 kg`."""
         return f"{self.quantity(grams)} {self.unit}"
 
     def money(self, amount: float) -> str:
+        """Write a sum of money with two decimals and no currency."""
         return self.number(amount, ",.2f")
 
     def hours(self, minutes: float) -> str:
+        """Write minutes as a number of hours, with one decimal and no unit."""
         return self.number(minutes / 60, ",.1f")
 
     def centimetres(self, metres: Decimal) -> str:
+        """Write a width in metres as a number of centimetres, with no unit."""
         return self.number((metres * 100).normalize(), "f")
 
     def day(self, day: int | date | None, year: bool = False) -> str:
+        """Name a day by its date, or as `Day 3` if there are no dates. None is `not in plan`."""
         if day is None:
             return self.text("not in plan")
         when = day if isinstance(day, date) else self._plant.date_of(day)
         return self.text("Day {n}", n=day) if when is None else self.dated(when, year)
 
     def weekday(self, day: int) -> str:
+        """Name a day by its weekday, or as `Day 3` if the plant has no dates."""
         when = self._plant.date_of(day)
         return self.day(day) if when is None else self.day_name(when)
 
-    def spans(self, days: Sequence[int]) -> str:
+    def day_spans(self, days: Sequence[int]) -> str:
+        """Name some days, joining those in a row, as in `Day 1 to Day 3, Day 5`."""
         return ", ".join(
-            self.text("{first} to {last}", first=self.day(run[0]), last=self.day(run[-1]))
-            if run[1:]
-            else self.day(run[0])
-            for run in _runs(days)
+            self.text("{first} to {last}", first=self.day(span[0]), last=self.day(span[-1]))
+            if len(span) > 1
+            else self.day(span[0])
+            for span in _group_consecutive(days)
         )
 
     def horizon(self) -> str:
+        """Name the plan's first and last dates, or its number of days if it has no dates."""
         days = self._plant.days
         if self._plant.start is None:
             return self.plural("{n} day", "{n} days", days)
-        last = self.day(days, True)
+        last = self.day(days, year=True)
         return self.text("{first} to {last}", first=self.day(1), last=last) if days > 1 else last
 
     def clock(self, minute: int) -> str:
+        """Write a minute after midnight as in `06:30`, or as a number if the plant has no clock."""
         if not self.has_clock:
             return self.number(minute)
         return f"{minute % DAY // 60:02}:{minute % 60:02}"
 
     def time(self, day: int, minute: int) -> str:
-        """A time in a day's work. Past midnight, it names the day that has begun."""
+        """Write the time of a minute in a day's work. Past midnight, it names the new weekday."""
         if not self.has_clock:
             return self.text("minute {n}", n=self.number(minute))
         later = f"{self.weekday(day + minute // DAY)} " if minute >= DAY else ""
         return later + self.clock(minute)
 
     def moment(self, day: int, minute: int) -> str:
+        """Write both the day and the time of a minute after a day's midnight."""
         if not self.has_clock:
             return f"{self.day(day)}, {self.time(day, minute)}"
         return f"{self.day(day + minute // DAY)} {self.clock(minute)}"
 
     def film(self, product: Product) -> str:
+        """Name a product's film type: its material, its colour, and its thickness if it has one."""
         thickness = "" if product.thickness is None else f" {self._microns(product.thickness)}"
         return f"{product.material} {product.color}{thickness}"
 
     def change(self, change: Change) -> str:
+        """Describe one part of a changeover, as in `colour from white to black`."""
         before, after = (
             value if isinstance(value, str) else self._microns(value)
             for value in (change.before, change.after)
@@ -111,22 +136,29 @@ class Wording(Language):
             return self.text("material from {before} to {after}", before=before, after=after)
         return self.text("thickness from {before} to {after}", before=before, after=after)
 
-    def widths(self, before: Sequence[str], after: Sequence[str]) -> str:
-        """The change between two sets of lanes, if their widths differ and both are known."""
-        old, new = (
-            lanes(map(self.centimetres, sorted(self._floor.products[p].width for p in names)))
-            for names in (before, after)
-        )
-        if old in ("", new):
+    def width_change(self, before: Sequence[str], after: Sequence[str]) -> str:
+        """Describe how the lanes' widths change from one batch's products to the next's.
+
+        The text is empty if the widths are the same, or if the lanes before are not known.
+        """
+
+        def format_widths(products: Sequence[str]) -> str:
+            widths = sorted(self._floor.products[name].width for name in products)
+            return lanes(map(self.centimetres, widths))
+
+        old, new = format_widths(before), format_widths(after)
+        if not old or old == new:
             return ""
         return self.text("width from {before} to {after} cm", before=old, after=new)
 
     def outage(self, outage: Outage) -> str:
+        """Describe an extruder's lost time, as in `EX1 on Mon 1 Mar (2.0 h, gearbox)`."""
         hours = ", ".join(filter(None, (f"{self.hours(outage.minutes)} h", outage.note)))
         when = self.text("{extruder} on {day}", extruder=outage.extruder, day=self.day(outage.day))
         return f"{when} ({hours})"
 
     def shortage(self, shortage: Shortage) -> str:
+        """Say in a sentence how much of a resin a line lacks, and whether more is coming."""
         resin, grams, comes = shortage
         values = {"resin": resin, "amount": self.amount(max(grams, LEAST_GRAMS))}
         if comes is None:
@@ -136,7 +168,7 @@ class Wording(Language):
         )
 
     def orders(self, names: Iterable[str]) -> str:
-        """From the name of each line."""
+        """Count orders from the order name of each line, as in `2 orders (3 lines)`."""
         lines = Counter(names)
         orders = self.plural("{n} order", "{n} orders", len(lines))
         if lines.total() == len(lines):
@@ -144,10 +176,13 @@ class Wording(Language):
         return self.text("{orders} ({n} lines)", orders=orders, n=self.number(lines.total()))
 
     def some(self, texts: Sequence[str], most: int = 3) -> str:
-        shown, rest = ", ".join(texts[:most]), len(texts) - most
+        """Join the first `most` texts and count the rest, as in `a, b, c and 2 more`."""
+        shown = ", ".join(texts[:most])
+        rest = len(texts) - most
         return self.text("{first} and {n} more", first=shown, n=rest) if rest > 0 else shown
 
     def status(self, order: Fulfilment) -> str:
+        """Say whether a line is on time, some days late, overdue or not complete."""
         if order.is_overdue:
             return self.text("Overdue")
         if order.ships is None:
@@ -156,11 +191,13 @@ class Wording(Language):
         return self.plural("{n} day late", "{n} days late", late) if late else self.text("On time")
 
     def shift_of(self, change: OrderChange) -> str:
+        """Say in a word whether a line is new since the previous plan, or ships later or sooner."""
         if change.new:
             return self.text("new")
         return self.text("later") if change.is_later else self.text("sooner")
 
     def verdict(self, plan: Plan) -> str:
+        """Give a plan's profit, and say that it is optimal or how much more another could earn."""
         profit = self.money(plan.profit)
         if plan.status == "optimal":
             return self.text("Profit {profit}: optimal, proven.", profit=profit)
@@ -171,21 +208,25 @@ class Wording(Language):
         )
 
     def costs(self, plan: Plan) -> dict[str, float]:
-        parts, restarts = plan.parts, any(e.restart_cost for e in self._plant.extruders)
-        by_day = any(map(self._floor.late_cost, self._plant.orders))
-        is_kept = any(product.safety_stock for product in self._plant.products)
-        return {
+        """Return a plan's costs by heading, without the optional ones that the plant lacks."""
+        plant, parts = self._plant, plan.parts
+        costs = {
             self.text("Running"): parts.running_cost,
             self.text("Set-ups"): parts.setup_cost,
             self.text("Changeovers"): parts.changeover_cost,
-            **({self.text("Restarts"): parts.restart_cost} if restarts else {}),
-            self.text("Holding stock"): parts.holding_cost,
-            **({self.text("Below safety stock"): parts.shortfall_cost} if is_kept else {}),
-            self.text("Lateness"): parts.backlog_cost,
-            **({self.text("Late lines, by the day"): parts.late_cost} if by_day else {}),
         }
+        if any(extruder.restart_cost for extruder in plant.extruders):
+            costs[self.text("Restarts")] = parts.restart_cost
+        costs[self.text("Holding stock")] = parts.holding_cost
+        if any(product.safety_stock for product in plant.products):
+            costs[self.text("Below safety stock")] = parts.shortfall_cost
+        costs[self.text("Lateness")] = parts.backlog_cost
+        if any(map(self._floor.late_cost, plant.orders)):
+            costs[self.text("Late lines, by the day")] = parts.late_cost
+        return costs
 
     def resin_note(self) -> str:
+        """Say whether the plan keeps within the resin that there is, or only reports its use."""
         if self._plant.resins:
             return self.text(
                 "The plan keeps within the resins that the plant lists, and no others."
@@ -193,31 +234,42 @@ class Wording(Language):
         return self.text("This is a report: the plan does not check that the resin is there.")
 
     def left_out(self) -> str:
-        """A sentence on the orders that the plan does not cover, if there are any."""
+        """Say how many orders are left out as due after the last day; or "" if none is."""
         floor, plant = self._floor, self._plant
-        if not (later := [o.name for o in plant.orders if floor.due_day(o) > plant.days]):
+        later = [order.name for order in plant.orders if floor.due_day(order) > plant.days]
+        if not later:
             return ""
         text = self.text(
             "Left out, as due after the last day: {orders}.", orders=self.orders(later)
         )
-        days = days_for_all(self._floor)
+        days = count_days_for_all_orders(self._floor)
         return f"{text} {self.text('To plan all, add --days {n}.', n=days)}" if days else text
 
     def _microns(self, thickness: Decimal | None) -> str:
+        """Write a thickness in microns, or `unstated` if there is none."""
         if thickness is None:
             return self.text("unstated")
         return f"{self.number(thickness.normalize(), 'f')} µm"
 
 
 def lanes(products: Iterable[str]) -> str:
+    """Write the products of a batch's lanes, as in `2 x A + B`."""
     counts = Counter(products).items()
     return " + ".join(name if count == 1 else f"{count} x {name}" for name, count in counts)
 
 
 def day_ranges(days: Sequence[int]) -> str:
-    """`1-3, 5`."""
-    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in _runs(days))
+    """Write days' numbers, joining those in a row, as in `1-3, 5`."""
+    spans = _group_consecutive(days)
+    return ", ".join(f"{span[0]}-{span[-1]}" if len(span) > 1 else str(span[0]) for span in spans)
 
 
-def _runs(days: Sequence[int]) -> list[list[int]]:
-    return [[day for _, day in run] for _, run in groupby(enumerate(days), lambda e: e[1] - e[0])]
+def _group_consecutive(days: Sequence[int]) -> list[list[int]]:
+    """Split days into lists of days that follow one another with no gap."""
+    spans: list[list[int]] = []
+    for day in days:
+        if spans and day == spans[-1][-1] + 1:
+            spans[-1].append(day)
+        else:
+            spans.append([day])
+    return spans

@@ -1,1 +1,1 @@
-"""A plan as people and programs get it."""
+"""The reports of a plan: figures, work orders, pages, the workbook, JSON and CSV."""

@@ -13,7 +13,10 @@ from copsolver_py.violation import Violation
 
 
 def to_json(plan: Plan, *, checked: bool = False) -> str:
-    """One batch, one product's flows or one order to a line."""
+    """Return the text of plan.json, with one batch, one product's flows or one order to a line.
+
+    If the plan was `checked`, the text begins with an empty list of violations.
+    """
     head: dict[str, object] = {"violations": []} if checked else {}
     head |= {
         "status": plan.status,
@@ -23,86 +26,111 @@ def to_json(plan: Plan, *, checked: bool = False) -> str:
         "interrupted": plan.interrupted,
         "parts": asdict(plan.parts),
     }
-    batches = _listed(json.dumps(_keys(batch)) for batch in plan.batches)
-    flows = _listed(f"{json.dumps(name)}: {json.dumps(vars(f))}" for name, f in plan.flows.items())
-    orders = _listed(json.dumps(_without(order, "cause")) for order in plan.orders)
+    batches = _dump_batches(plan.batches)
+    flows = _join_entries(
+        f"{json.dumps(name)}: {json.dumps(vars(flow))}" for name, flow in plan.flows.items()
+    )
+    orders = _join_entries(json.dumps(_fields_without(order, "cause")) for order in plan.orders)
     lines = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in head.items()]
     lines += [f' "batches": [{batches}]', f' "flows": {{{flows}}}', f' "orders": [{orders}]']
     lines.append(f' "materials": {json.dumps(dict(plan.materials))}')
     if plan.start:
         lines.append(f' "start": "{plan.start}"')
     if plan.past:
-        lines.append(f' "past": [{_listed(json.dumps(_keys(batch)) for batch in plan.past)}]')
+        lines.append(f' "past": [{_dump_batches(plan.past)}]')
     if plan.changes:
-        lines.append(f' "changes": {json.dumps(_changes(plan.changes), default=str)}')
+        lines.append(f' "changes": {json.dumps(_change_fields(plan.changes), default=str)}')
     resins = {name: vars(flow) for name, flow in plan.resins.items()}
     lines.append(f' "resins": {json.dumps(resins)}')
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _listed(entries: Iterable[str]) -> str:
+def _join_entries(entries: Iterable[str]) -> str:
+    """Join JSON texts, one to a line, as the inside of an array or an object."""
     return ",".join(f"\n  {entry}" for entry in entries) + "\n "
 
 
-def _keys(batch: Batch) -> dict[str, object]:
-    keys = {**vars(batch), "date": batch.date and batch.date.isoformat()}
-    keys |= {"start": None} if batch.setup is None else {}  # It was read, and never timed.
-    keys |= {"locked": batch.locked or None, "row": None}
-    return {key: value for key, value in keys.items() if value is not None}
+def _dump_batches(batches: Iterable[Batch]) -> str:
+    """Return batches as the inside of a JSON array, one to a line."""
+    return _join_entries(json.dumps(_batch_fields(batch)) for batch in batches)
 
 
-def _without(record: object, *keys: str) -> dict[str, object]:
+def _batch_fields(batch: Batch) -> dict[str, object]:
+    """Return a batch's keys and values for JSON, leaving out those that are not set."""
+    fields = {**vars(batch), "date": batch.date and batch.date.isoformat()}
+    del fields["row"]
+    if batch.setup is None:  # It was read, and never timed.
+        del fields["start"]
+    if not batch.locked:
+        del fields["locked"]
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+def _fields_without(record: object, *keys: str) -> dict[str, object]:
+    """Return a dataclass's fields by name, except for `keys`."""
     return {key: value for key, value in vars(record).items() if key not in keys}
 
 
-def _changes(changes: Changes) -> dict[str, object]:
+def _change_fields(changes: Changes) -> dict[str, object]:
+    """Return the keys and values for JSON of how a plan differs from the previous one."""
     return {
         **vars(changes),
         "parts": asdict(changes.parts),
-        "added": list(map(_keys, changes.added)),
-        "removed": list(map(_keys, changes.removed)),
+        "added": list(map(_batch_fields, changes.added)),
+        "removed": list(map(_batch_fields, changes.removed)),
         "resized": [
-            {**_keys(new), "previous_minutes": old.minutes} for old, new in changes.resized
+            {**_batch_fields(new), "previous_minutes": old.minutes} for old, new in changes.resized
         ],
-        "late": [_without(order, "delivered", "cause") for order in changes.late],
-        "on_time": [_without(order, "delivered", "cause") for order in changes.on_time],
-        "reordered": list(map(_keys, changes.reordered)),
-        "orders": changes.orders and [_without(order, "customer") for order in changes.orders],
+        "late": [_fields_without(order, "delivered", "cause") for order in changes.late],
+        "on_time": [_fields_without(order, "delivered", "cause") for order in changes.on_time],
+        "reordered": list(map(_batch_fields, changes.reordered)),
+        "orders": changes.orders
+        and [_fields_without(order, "customer") for order in changes.orders],
     }
 
 
 def violations_to_json(violations: Iterable[Violation]) -> str:
-    entries = _listed(json.dumps({"rule": v.rule, "message": v.message}) for v in violations)
+    """Return the JSON that `check` prints for batches that break the rules."""
+    entries = _join_entries(
+        json.dumps({"rule": violation.rule, "message": violation.message})
+        for violation in violations
+    )
     return f'{{\n "violations": [{entries}]\n}}'
 
 
 def answer_to_json(answer: Answer) -> str:
+    """Return the JSON that `promise` prints as its answer to an enquiry."""
     head = {
         "ships": answer.ships,
         "is_earliest": answer.is_earliest,
         "why": answer.why,
         "days": answer.plant.days,
-        "later": [_without(order, "customer") for order in answer.later],
+        "later": [_fields_without(order, "customer") for order in answer.later],
     }
     lines = [f' "{key}": {json.dumps(value, default=str)}' for key, value in head.items()]
-    lines.append(f' "batches": [{_listed(json.dumps(_keys(batch)) for batch in answer.batches)}]')
+    lines.append(f' "batches": [{_dump_batches(answer.batches)}]')
     return "{\n" + ",\n".join(lines) + "\n}"
 
 
 def batch_table(plant: Plant, plan: Plan) -> Table:
+    """Yield the rows of batches.csv: the header, and then one row for each batch."""
     products = {product.name: product for product in plant.products}
     has_locks = any(batch.locked for batch in plan.batches)
-    yield (
-        *("extruder", "day", "start", "minutes", "products", "material", "color"),
-        *("thickness", "setup", "metres", *(["date"] if plant.start else [])),
-        *(["locked"] if has_locks else []),
-    )
+    header = ["extruder", "day", "start", "minutes", "products"]
+    header += ["material", "color", "thickness", "setup", "metres"]
+    if plant.start:
+        header.append("date")
+    if has_locks:
+        header.append("locked")
+    yield tuple(header)
     for batch in plan.batches:
-        first, date = products[batch.products[0]], plant.date_of(batch.day)
+        product = products[batch.products[0]]  # Every lane has the same film type.
         metres = None if batch.metres is None else Decimal(repr(batch.metres).removesuffix(".0"))
-        yield (
-            *(batch.extruder, batch.day, batch.start, batch.minutes, " + ".join(batch.products)),
-            *(first.material, first.color, first.thickness, batch.setup, metres),
-            *([date.isoformat()] if date else []),
-            *(["yes" if batch.locked else None] if has_locks else []),
-        )
+        row: list[str | int | Decimal | None]
+        row = [batch.extruder, batch.day, batch.start, batch.minutes, " + ".join(batch.products)]
+        row += [product.material, product.color, product.thickness, batch.setup, metres]
+        if date := plant.date_of(batch.day):
+            row.append(date.isoformat())
+        if has_locks:
+            row.append("yes" if batch.locked else None)
+        yield tuple(row)

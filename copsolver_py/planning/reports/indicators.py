@@ -1,11 +1,12 @@
-"""What a planner asks of a plan: how well the extruders are used, and what is late."""
+"""The figures that a planner asks of a plan: how well the extruders are used, and what is late."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
 
-from copsolver_py.planning.explaining.causes import Why, worded
+from copsolver_py.planning.explaining.causes import Why, word_cause
 from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.result import LEAST_GRAMS, Flow, Fulfilment, Plan
@@ -15,10 +16,11 @@ WEEK = 7
 
 
 class Usage(NamedTuple):
-    """`setup_minutes` leaves the changeovers out.
+    """How one extruder's time and width are used over the whole plan.
 
     Attributes:
-        grams: Of film, before scrap.
+        setup_minutes: The minutes of its set-ups, without their changeovers.
+        grams: The film that it makes, before scrap.
         trim: The share of the width that no lane covers, over the minutes that the extruder runs.
             None if it does not slit.
     """
@@ -34,12 +36,17 @@ class Usage(NamedTuple):
 
     @property
     def time_used(self) -> float:
+        """The share of the working minutes that goes to running, set-ups and changeovers."""
         busy = self.running_minutes + self.setup_minutes + self.changeover_minutes
         return busy / self.available_minutes if self.available_minutes else 0.0
 
 
 class Week(NamedTuple):
-    """`busy` is the share of each extruder's working minutes, for those that have any."""
+    """How busy the extruders are in one week of a plan, and how many lines are late.
+
+    `busy` is the share of each extruder's working minutes that is used. An extruder with no
+    working minutes in the week is left out.
+    """
 
     first_day: int
     busy: dict[str, float]
@@ -47,7 +54,13 @@ class Week(NamedTuple):
 
 
 class Standing(NamedTuple):
-    """What an order lacks on its film's due day and at the end, and why if it is not on time."""
+    """How one line of an order fares in a plan.
+
+    Attributes:
+        short_when_due: The grams that it lacks on the day when its film is due.
+        short_at_end: The grams that it lacks on the plan's last day.
+        why: Why it is not on time, or None if it is.
+    """
 
     order: Fulfilment
     short_when_due: float
@@ -55,15 +68,26 @@ class Standing(NamedTuple):
     why: Why | None
 
 
-class Group(NamedTuple):
-    """The late lines that have one cause. `shared` is what all their reasons say, if several."""
+class CauseGroup(NamedTuple):
+    """The late lines that have the same cause.
+
+    `shared` has the sentences that all their reasons have in common. It is empty for one line.
+    """
 
     label: str
     rows: list[Standing]
     shared: list[str]
 
 
-class Lateness(NamedTuple):
+class LateDemand(NamedTuple):
+    """The backlog of one product's `demand`.
+
+    Attributes:
+        days: The days that end with a backlog.
+        most, at_end: The grams of the largest backlog, and of the last.
+        cost: What the backlog costs over all days.
+    """
+
     product: str
     days: list[int]
     most: float
@@ -72,31 +96,40 @@ class Lateness(NamedTuple):
 
 
 class Shortfall(NamedTuple):
+    """The days that a product ends below its safety stock, and its lowest stock in grams."""
+
     product: Product
     days: list[int]
     lowest: float
 
 
 def usage(floor: ShopFloor, plan: Plan) -> list[Usage]:
-    work = defaultdict(list)
+    """Measure how each extruder's time and width are used, in the plant's order of extruders."""
+    batches, setups = defaultdict(list), defaultdict(list)
     for batch, setup in zip(plan.batches, floor.setups(plan.batches), strict=True):
-        work[batch.extruder].append((batch, setup))
+        batches[batch.extruder].append(batch)
+        setups[batch.extruder].append(setup)
     rows = []
     for name, extruder in floor.extruders.items():
-        lanes = [(b.minutes, floor.products[p]) for b, _ in work[name] for p in b.products]
-        running = sum(batch.minutes for batch, _ in work[name])
-        changing = sum(setup.changeover_minutes for _, setup in work[name])
+        lanes = [
+            (batch.minutes, floor.products[product])
+            for batch in batches[name]
+            for product in batch.products
+        ]
+        running = sum(batch.minutes for batch in batches[name])
+        changing = sum(setup.changeover_minutes for setup in setups[name])
         covered = sum(minutes * product.width for minutes, product in lanes)
         trim = float(1 - covered / (running * extruder.width)) if running else 0.0
+        film = sum(minutes * floor.film_rate(extruder, product) for minutes, product in lanes)
         rows.append(
             Usage(
                 extruder=name,
-                batches=len(work[name]),
+                batches=len(batches[name]),
                 running_minutes=running,
-                setup_minutes=sum(setup.minutes for _, setup in work[name]) - changing,
+                setup_minutes=sum(setup.minutes for setup in setups[name]) - changing,
                 changeover_minutes=changing,
                 available_minutes=sum(shift.minutes for shift in floor.shifts[name]),
-                grams=sum(time * floor.film_rate(extruder, product) for time, product in lanes),
+                grams=film,
                 trim=trim if extruder.slits else None,
             )
         )
@@ -104,99 +137,131 @@ def usage(floor: ShopFloor, plan: Plan) -> list[Usage]:
 
 
 def weeks(floor: ShopFloor, plan: Plan, late: list[Fulfilment]) -> list[Week]:
-    """Counted from day 1. A late line is in the week in which its film is due."""
-    used = Counter[tuple[str, int]]()
-    for batch, setup in zip(plan.batches, floor.setups(plan.batches), strict=True):
-        used[batch.extruder, week_of(batch.day)] += setup.minutes + batch.minutes
-    found, lines = [], Counter(week_of(line.due) for line in late)
+    """Measure each week's load on the extruders, and count its share of the `late` lines.
+
+    Weeks are counted from day 1. A late line is in the week in which its film is due.
+    """
+    free_minutes = floor.count_free_minutes(plan.batches).tolist()
+    late_lines = Counter(week_of(line.due) for line in late)
+    found = []
     for week, first in enumerate(range(0, floor.plant.days, WEEK)):
-        busy = {
-            name: used[name, week] / minutes
-            for name, shifts in floor.shifts.items()
-            if (minutes := sum(shift.minutes for shift in shifts[first : first + WEEK]))
-        }
-        found.append(Week(first + 1, busy, lines[week]))
+        days = slice(first, first + WEEK)
+        busy = {}
+        for (name, shifts), free in zip(floor.shifts.items(), free_minutes, strict=True):
+            if working := sum(shift.minutes for shift in shifts[days]):
+                busy[name] = (working - sum(free[days])) / working
+        found.append(Week(first + 1, busy, late_lines[week]))
     return found
 
 
 def week_of(day: int) -> int:
+    """Return the number of a day's week. Days 1 to 7 are week 0."""
     return (day - 1) // WEEK
 
 
 def last_near_day(plan: Plan) -> int:
-    """A week from the first work. What comes later will be planned again before it runs."""
+    """Return the last day of the week that begins with the plan's first batch.
+
+    Reports give the work in detail only up to then. What comes later will be planned again before
+    it runs.
+    """
     return min((batch.day for batch in plan.batches), default=1) + WEEK - 1
 
 
 def standings(floor: ShopFloor, plan: Plan, say: Wording) -> list[Standing]:
-    """The orders by the customer's date, those that are not on time first."""
+    """List how each line fares, by the customer's date, with those that are not on time first."""
     rows = []
-    for order in plan.orders:
-        minute = floor.in_a_minute(floor.products[order.product])
-        least = min(minute, float(floor.plant.tolerance) * order.quantity)
-        missing = (order.quantity - sum(order.delivered[:day]) for day in (order.due, None))
-        when_due, at_end = (g if g >= max(least, LEAST_GRAMS) else 0.0 for g in missing)
-        why = worded(order.cause, order, floor, say) if order.cause else None
-        rows.append(Standing(order, when_due, at_end, why))
+    for line in plan.orders:
+        in_a_minute = floor.in_a_minute(floor.products[line.product])
+        rounding = min(in_a_minute, float(floor.plant.tolerance) * line.quantity)
+        least_shown = max(rounding, LEAST_GRAMS)
+        when_due = _zero_below(line.quantity - sum(line.delivered[: line.due]), least_shown)
+        at_end = _zero_below(line.quantity - sum(line.delivered), least_shown)
+        why = word_cause(line.cause, line, floor, say) if line.cause else None
+        rows.append(Standing(line, when_due, at_end, why))
     return sorted(rows, key=lambda row: (row.order.is_on_time, row.order.customer_due))
 
 
-def by_cause(rows: list[Standing]) -> list[Group]:
-    """The largest first. Overdue lines are left out."""
-    found, reasons = defaultdict(list), defaultdict(list)
+def _zero_below(grams: float, least: float) -> float:
+    """Return the grams, or 0 if they are fewer than `least`."""
+    return grams if grams >= least else 0.0
+
+
+def group_by_cause(rows: list[Standing]) -> list[CauseGroup]:
+    """Group the late lines by their cause, the largest group first. Overdue lines are left out."""
+    members, reasons = defaultdict(list), defaultdict(list)
     for row in rows:
         if row.why and not row.order.is_overdue:
-            found[row.why.label].append(row)
+            members[row.why.label].append(row)
             reasons[row.why.label].append(row.why.sentences)
     groups = []
     for label, (first, *others) in reasons.items():
         shared = [text for text in first if others and all(text in other for other in others)]
-        groups.append(Group(label[:1].upper() + label[1:], found[label], shared))
+        heading = label[:1].upper() + label[1:]
+        groups.append(CauseGroup(heading, members[label], shared))
     return sorted(groups, key=lambda group: -len(group.rows))
 
 
-def levels(floor: ShopFloor, plan: Plan) -> dict[str, Flow]:
-    """The flows, without the stock and the backlog that only whole minutes leave."""
-    shown, share = {}, float(floor.plant.tolerance)
-    for name, flow in plan.flows.items():
-        minute = floor.in_a_minute(floor.products[name]) if any(flow.produced) else 0
-        least = [max(min(minute, share * made), LEAST_GRAMS) for made in accumulate(flow.produced)]
-        stock, backlog = (
-            tuple(grams * (grams >= limit) for grams, limit in zip(series, least, strict=True))
-            for series in (flow.stock, flow.backlog)
+def tidy_flows(floor: ShopFloor, plan: Plan) -> dict[str, Flow]:
+    """Return each product's flow without the traces of stock and backlog that rounding leaves.
+
+    Batches run for whole minutes, so they seldom make exactly what is ordered.
+    """
+
+    def tidy(series: Sequence[float], least_shown: list[float]) -> tuple[float, ...]:
+        return tuple(
+            _zero_below(grams, least) for grams, least in zip(series, least_shown, strict=True)
         )
-        shown[name] = replace(flow, stock=stock, backlog=backlog)
-    return shown
+
+    tolerance = float(floor.plant.tolerance)
+    flows = {}
+    for name, flow in plan.flows.items():
+        in_a_minute = floor.in_a_minute(floor.products[name]) if any(flow.produced) else 0
+        least_shown = [
+            max(min(in_a_minute, tolerance * made), LEAST_GRAMS)
+            for made in accumulate(flow.produced)
+        ]
+        flows[name] = replace(
+            flow, stock=tidy(flow.stock, least_shown), backlog=tidy(flow.backlog, least_shown)
+        )
+    return flows
 
 
-def shortfalls(floor: ShopFloor, plan: Plan) -> list[Shortfall]:
-    """The products that end a day below their safety stock by more than a sliver, soonest first."""
+def find_shortfalls(floor: ShopFloor, plan: Plan) -> list[Shortfall]:
+    """Find the products that end a day below their safety stock, the soonest first.
+
+    A shortfall that may be only rounding does not count.
+    """
     rows = []
-    for product in (product for product in floor.plant.products if product.safety_stock):
-        wanted, stock = float(product.safety_stock), plan.flows[product.name].stock
-        sliver = min(floor.in_a_minute(product), float(floor.plant.tolerance) * wanted)
-        least = wanted - max(sliver, LEAST_GRAMS)
-        if days := [day for day, grams in enumerate(stock, 1) if grams <= least]:
+    for product in floor.plant.products:
+        if not product.safety_stock:
+            continue
+        wanted = float(product.safety_stock)
+        rounding = min(floor.in_a_minute(product), float(floor.plant.tolerance) * wanted)
+        too_low = wanted - max(rounding, LEAST_GRAMS)
+        stock = plan.flows[product.name].stock
+        if days := [day for day, grams in enumerate(stock, 1) if grams <= too_low]:
             rows.append(Shortfall(product, days, min(stock)))
     return sorted(rows, key=lambda row: row.days[0])
 
 
-def demand_delivered(plan: Plan) -> dict[str, list[float]]:
-    """For each product and day, the deliveries that go to its `demand` and not to an order."""
+def find_demand_deliveries(plan: Plan) -> dict[str, list[float]]:
+    """Find, for each product and day, the grams that go to its `demand` and not to an order."""
     delivered = {name: list(flow.delivered) for name, flow in plan.flows.items()}
-    for order in plan.orders:
-        for day, grams in enumerate(order.delivered):
-            delivered[order.product][day] -= grams
+    for line in plan.orders:
+        for day, grams in enumerate(line.delivered):
+            delivered[line.product][day] -= grams
     return delivered
 
 
-def late_demand(floor: ShopFloor, plan: Plan) -> list[Lateness]:
-    """The products whose `demand` has a backlog on any day, the costliest first."""
-    rows, delivered = [], demand_delivered(plan)
+def late_demand(floor: ShopFloor, plan: Plan) -> list[LateDemand]:
+    """Find the products whose `demand` has a backlog on any day, the costliest first."""
+    delivered = find_demand_deliveries(plan)
+    rows = []
     for name, product in floor.products.items():
         daily = zip(product.demand, delivered[name], strict=False)
         backlog = [max(0.0, owed) for owed in accumulate(float(due) - met for due, met in daily)]
         if days := [day for day, grams in enumerate(backlog, 1) if grams >= LEAST_GRAMS]:
             cost = float(product.backlog_cost) * sum(backlog)
-            rows.append(Lateness(name, days, max(backlog), backlog[-1], cost))
+            rows.append(LateDemand(name, days, max(backlog), backlog[-1], cost))
     return sorted(rows, key=lambda row: (-row.cost, -row.most))

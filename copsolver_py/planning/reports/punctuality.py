@@ -8,34 +8,43 @@ from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
 class Punctuality:
-    """An order is on time if all its lines are. One with a late and an overdue line is both.
+    """Counts a plan's orders that are on time, late and overdue, and puts that in sentences.
+
+    An order is on time if all its lines are. One with a late and an overdue line is both.
 
     Attributes:
         late: The lines that are neither on time nor overdue.
-        waiting: For each extruder, how many of those lack time on it.
+        late_orders, overdue_orders: How many orders have a late line, and an overdue one.
     """
 
     def __init__(self, floor: ShopFloor, plan: Plan, say: Wording) -> None:
-        self._floor, self._say, self._lines = floor, say, plan.orders
+        self._floor = floor
+        self._say = say
+        self._lines = plan.orders
         self.late = [line for line in plan.orders if not (line.is_on_time or line.is_overdue)]
-        self.waiting = Counter(
+        self.late_orders = len({line.name for line in self.late})
+        self.overdue_orders = len({line.name for line in plan.orders if line.is_overdue})
+        # For each extruder, how many late lines lack time on it.
+        self._lines_waiting = Counter(
             maker.extruder.name
             for line in self.late
             if line.cause and (line.cause.work or line.cause.outages)
             for maker in floor.makers(line.product)
         )
-        self._shortages = [o.cause.shortages for o in self.late if o.cause and o.cause.shortages]
-        self.late_orders = len({line.name for line in self.late})
-        self.overdue_orders = len({line.name for line in plan.orders if line.is_overdue})
+        # For each late line that lacks resin, what it lacks.
+        self._shortages = [
+            line.cause.shortages for line in self.late if line.cause and line.cause.shortages
+        ]
 
     def orders_on_time(self) -> str:
-        others = {line.name for line in self._lines if not line.is_on_time}
-        on_time = len({line.name for line in self._lines} - others)
+        """Say how many orders are on time, as in `3 of 5`. The total is those and the late ones."""
+        not_on_time = {line.name for line in self._lines if not line.is_on_time}
+        on_time = len({line.name for line in self._lines} - not_on_time)
         some, every = map(self._say.number, (on_time, on_time + self.late_orders))
         return self._say.text("{some} of {all}", some=some, all=every)
 
     def lines_on_time(self) -> str:
-        """Nothing, if each order has one line."""
+        """Say how many lines are on time, as in `3 of 5 lines`; or "" if each order has one."""
         if len({line.name for line in self._lines}) == len(self._lines):
             return ""
         on_time = sum(line.is_on_time for line in self._lines)
@@ -43,15 +52,18 @@ class Punctuality:
         return self._say.text("{some} of {all} lines", some=some, all=every)
 
     def headline(self) -> str:
-        say, lines = self._say, self.lines_on_time()
+        """Sum up, in a line of text, how many orders are on time, late and overdue."""
+        say = self._say
+        lines = self.lines_on_time()
 
         def count(orders: int) -> str:
             return say.plural("{n} order", "{n} orders", orders) if lines else say.number(orders)
 
-        on_time = f"{say.text('Orders on time')}: {self.orders_on_time()}"
-        parts = [f"{on_time} ({lines})." if lines else f"{on_time}."]
-        if self._lines and all(line.is_overdue for line in self._lines):
-            parts.clear()
+        parts = []
+        is_all_overdue = self._lines and all(line.is_overdue for line in self._lines)
+        if not is_all_overdue:
+            on_time = f"{say.text('Orders on time')}: {self.orders_on_time()}"
+            parts.append(f"{on_time} ({lines})." if lines else f"{on_time}.")
         if self.late_orders:
             parts.append(f"{say.text('Late')}: {count(self.late_orders)}.")
         if self.overdue_orders:
@@ -59,28 +71,37 @@ class Punctuality:
         return " ".join(parts)
 
     def notes(self) -> list[str]:
-        return [note for note in (self._resins(), self._bottleneck(), self._advice()) if note]
-
-    def _resins(self) -> str:
-        if not (lacking := self._shortages):
-            return ""
-        return self._say.text(
-            "Late lines that lack resin: {some} of {all} ({resins}).",
-            some=self._say.number(len(lacking)),
-            all=self._say.number(len(self.late)),
-            resins=", ".join(dict.fromkeys(one.resin for some in lacking for one in some)),
-        )
+        """Return the sentences that follow the headline: on resin, bottlenecks and `late_cost`."""
+        notes = self._describe_shortages(), self._describe_bottlenecks(), self._advise_late_cost()
+        return [note for note in notes if note]
 
     def bottlenecks(self) -> list[str]:
-        """None, if no extruder stands out, or resin holds up more lines."""
-        most = max(self.waiting.values(), default=0)
-        names = [name for name in self._floor.extruders if self.waiting[name] == most]
+        """Name the extruders on which the most late lines lack time.
+
+        The list is empty if no extruder stands out, or if resin holds up more lines.
+        """
+        most = max(self._lines_waiting.values(), default=0)
+        names = [name for name in self._floor.extruders if self._lines_waiting[name] == most]
         if most < max(2, len(self._shortages)) or len(names) == len(self._floor.extruders):
             return []
         return names
 
-    def _bottleneck(self) -> str:
-        say, names = self._say, self.bottlenecks()
+    def _describe_shortages(self) -> str:
+        """Say how many late lines lack resin, and which resins; or "" if none does."""
+        if not self._shortages:
+            return ""
+        resins = (shortage.resin for of_line in self._shortages for shortage in of_line)
+        return self._say.text(
+            "Late lines that lack resin: {some} of {all} ({resins}).",
+            some=self._say.number(len(self._shortages)),
+            all=self._say.number(len(self.late)),
+            resins=", ".join(dict.fromkeys(resins)),
+        )
+
+    def _describe_bottlenecks(self) -> str:
+        """Say which extruders hold up the most late lines; or "" if none stands out."""
+        say = self._say
+        names = self.bottlenecks()
         if not names:
             return ""
         return say.plural(
@@ -88,11 +109,12 @@ class Punctuality:
             "Bottleneck: {extruders} each hold up {some} of the {all} late lines.",
             len(names),
             extruders=", ".join(names),
-            some=say.number(self.waiting[names[0]]),
+            some=say.number(self._lines_waiting[names[0]]),
             all=say.number(len(self.late)),
         )
 
-    def _advice(self) -> str:
+    def _advise_late_cost(self) -> str:
+        """Advise setting `late_cost`, if the plant has none and it could help; or return ""."""
         plant = self._floor.plant
         is_given = plant.late_cost or any(order.late_cost is not None for order in plant.orders)
         if is_given or not any(line.cause and line.cause.is_choice for line in self.late):

@@ -1,4 +1,8 @@
-"""The resin that the open orders need, and when. A plan never uses more than there is."""
+"""How much of each resin the open orders need, by when, and what must be bought.
+
+The needs come from the orders and not from the batches, since a plan never uses more resin than
+there is.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -10,13 +14,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from copsolver_py.planning.explaining.wording import Wording
+from copsolver_py.planning.model.items import Product, Resin
+from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import LEAST_GRAMS, Plan
 from copsolver_py.planning.rules.resins import usage
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
-class Movement(NamedTuple):
-    """One day of a resin. `balance` is at its end, and negative if the orders need more."""
+class ResinDay(NamedTuple):
+    """The grams of one resin that come in, and that are needed, on one day.
+
+    `balance` is what is left at the day's end. It is negative if the orders need more.
+    """
 
     day: int
     comes: float
@@ -24,14 +33,18 @@ class Movement(NamedTuple):
     balance: float
 
 
-class Gap(NamedTuple):
-    """Grams that are needed from a day on, and come only on another, or never."""
+class Deficit(NamedTuple):
+    """Grams of a resin that are needed from `day` on, but are not there by then.
+
+    `comes` is the day of the supply that brings them too late, or None if they must be bought.
+    """
 
     grams: float
     day: int
     comes: int | None
 
     def advice(self, say: Wording) -> str:
+        """Tell the buyer, in a sentence, what to buy or which supply comes too late."""
         values = {"amount": say.amount(self.grams), "day": say.day(self.day)}
         if self.comes is None:
             return say.text("Too little: buy {amount}, needed from {day}.", **values)
@@ -42,46 +55,63 @@ class Gap(NamedTuple):
         )
 
 
-class Need(NamedTuple):
-    """`held_up` names the orders that are late in the plan, and lack this resin."""
+class ResinNeed(NamedTuple):
+    """One resin's stock and supplies, set against what the open orders need, in grams.
+
+    Attributes:
+        days: The days on which some of the resin comes in or is needed.
+        held_up: The names of the orders that are late in the plan, and lack this resin.
+    """
 
     resin: str
     on_hand: float
-    movements: list[Movement]
+    days: list[ResinDay]
     held_up: list[str]
 
     @property
     def coming(self) -> float:
-        return sum(movement.comes for movement in self.movements)
+        """The grams that all supplies bring together."""
+        return sum(day.comes for day in self.days)
 
     @property
     def needed(self) -> float:
-        return sum(movement.needed for movement in self.movements)
+        """The grams that are needed on all days together."""
+        return sum(day.needed for day in self.days)
 
     @property
-    def to_buy(self) -> Gap | None:
-        """What would lack even if every supply came in time."""
-        return next((gap for gap in self.gaps() if gap.comes is None), None)
+    def to_buy(self) -> Deficit | None:
+        """The resin that would be lacking even if every supply came in time, if any."""
+        return next((deficit for deficit in self.find_deficits() if deficit.comes is None), None)
 
-    def gaps(self) -> Iterator[Gap]:
-        """Needs are met in turn: from stock, from each supply, and from what must be bought."""
-        so_far = accumulate(movement.needed for movement in self.movements)
-        needs = [(m.day, grams) for m, grams in zip(self.movements, so_far, strict=True)]
-        had, supplies = self.on_hand, [(m.day, m.comes) for m in self.movements if m.comes]
-        for comes, grams in [*supplies, (None, np.inf)]:
-            unmet = [
-                (day, need - had)
-                for day, need in needs
-                if need - had >= LEAST_GRAMS and (comes is None or day < comes)
-            ]
+    def find_deficits(self) -> Iterator[Deficit]:
+        """Yield a deficit for each supply that comes too late, and one for what must be bought.
+
+        Needs are met in turn: from stock, from each supply, and from what must be bought.
+        """
+        days = [entry.day for entry in self.days]
+        needed_by_day = list(accumulate(entry.needed for entry in self.days))
+        supplies = [(entry.day, entry.comes) for entry in self.days if entry.comes]
+        purchase = None, np.inf
+        available = self.on_hand
+        for comes, grams in [*supplies, purchase]:
+            unmet = {
+                day: needed - available
+                for day, needed in zip(days, needed_by_day, strict=True)
+                if needed - available >= LEAST_GRAMS and (comes is None or day < comes)
+            }
             if unmet:
-                yield Gap(min(unmet[-1][1], grams), unmet[0][0], comes)
-            had += grams
+                first_day, last_day = min(unmet), max(unmet)
+                yield Deficit(min(unmet[last_day], grams), first_day, comes)
+            available += grams
 
     def advice(self, say: Wording) -> list[str]:
-        """Nothing, if there is enough. Busy extruders or a lot can lack it with no gap."""
-        if (gaps := list(self.gaps())) or not self.held_up:
-            return [gap.advice(say) for gap in gaps]
+        """Tell the buyer what to do about this resin. The list is empty if there is enough.
+
+        Busy extruders or a least lot can make a plan lack a resin that has no deficit.
+        """
+        deficits = list(self.find_deficits())
+        if deficits or not self.held_up:
+            return [deficit.advice(say) for deficit in deficits]
         text = say.text(
             "Too tight: it covers the due dates, but this plan lacks it for {orders}. "
             "Get it sooner, or buy more.",
@@ -90,49 +120,86 @@ class Need(NamedTuple):
         return [text]
 
 
-def needs(floor: ShopFloor, plan: Plan) -> list[Need]:
-    """One for each resin, those that run short soonest first."""
-    plant, found = floor.plant, []
-    by_day = _resin_by_day(floor) if plant.resins else {}
-    held_up = defaultdict[str, dict[str, None]](dict)
-    for line in plan.orders:
-        for shortage in line.cause.shortages if line.cause else ():
-            held_up[shortage.resin][line.name] = None
+def needs(floor: ShopFloor, plan: Plan) -> list[ResinNeed]:
+    """Work out the need for each of the plant's resins. Those that run short soonest come first."""
+    plant = floor.plant
+    if not plant.resins:
+        return []
+    resins_by_day = _sum_resins_by_day(floor)
+    held_up = _find_held_up_orders(plan)
+    found = []
     for place, resin in enumerate(plant.resins):
-        comes = defaultdict[int, float](float)
-        for supply in plant.supplies:
-            if supply.resin == resin.name and (day := plant.day_of(supply.day)) >= 1:
-                comes[day] += float(supply.quantity)
-        needed = {day: float(grams[place]) for day, grams in by_day.items() if grams[place]}
-        balance, movements = float(resin.initial_stock), []
-        for day in sorted({*comes, *needed}):
-            balance += comes[day] - needed.get(day, 0)
-            movements.append(Movement(day, comes[day], needed.get(day, 0), balance))
-        found.append(
-            Need(resin.name, float(resin.initial_stock), movements, [*held_up[resin.name]])
-        )
-    return sorted(found, key=lambda need: min((gap.day for gap in need.gaps()), default=np.inf))
+        needed = {day: float(grams[place]) for day, grams in resins_by_day.items() if grams[place]}
+        days = _follow_balance(plant, resin, needed)
+        orders = list(dict.fromkeys(held_up[resin.name]))
+        found.append(ResinNeed(resin.name, float(resin.initial_stock), days, orders))
+    return sorted(found, key=_first_short_day)
 
 
-def _resin_by_day(floor: ShopFloor) -> dict[int, NDArray[np.float64]]:
-    """For the film that must be made on each day, after the last too, beyond stock and rolls."""
-    plant, film_due = floor.plant, cache(floor.hours.before_any)
+def _first_short_day(need: ResinNeed) -> float:
+    """Return the first day on which a resin runs short, or infinity if it never does."""
+    return min((deficit.day for deficit in need.find_deficits()), default=np.inf)
+
+
+def _find_held_up_orders(plan: Plan) -> defaultdict[str, list[str]]:
+    """List, for each resin, the order name of every late line that lacks the resin."""
+    held_up = defaultdict(list)
+    for line in plan.orders:
+        if line.cause:
+            for shortage in line.cause.shortages:
+                held_up[shortage.resin].append(line.name)
+    return held_up
+
+
+def _follow_balance(plant: Plant, resin: Resin, needed: dict[int, float]) -> list[ResinDay]:
+    """Follow a resin's stock through its supplies, and the grams that are `needed` on each day."""
+    comes = defaultdict[int, float](float)
+    for supply in plant.supplies:
+        if supply.resin == resin.name and (day := plant.day_of(supply.day)) >= 1:
+            comes[day] += float(supply.quantity)
+    balance = float(resin.initial_stock)
+    days = []
+    for day in sorted({*comes, *needed}):
+        balance += comes[day] - needed.get(day, 0)
+        days.append(ResinDay(day, comes[day], needed.get(day, 0), balance))
+    return days
+
+
+def _sum_resins_by_day(floor: ShopFloor) -> dict[int, NDArray[np.float64]]:
+    """Sum, for each day, the grams of every resin in the film that must be made on that day.
+
+    Stock and rolls are used first. The days after the plan's last count too.
+    """
+    plant = floor.plant
+    film_due_day = cache(floor.hours.before_any)
     due = {product.name: list(enumerate(product.demand, 1)) for product in plant.products}
     for order in plant.orders:
-        day = film_due(plant.day_of(order.due), floor.products[order.product].lead_days)
+        day = film_due_day(plant.day_of(order.due), floor.products[order.product].lead_days)
         due[order.product].append((day, order.quantity))
     grams = defaultdict[int, NDArray[np.float64]](lambda: np.zeros(len(plant.resins)))
     for product, shares in zip(plant.products, usage(plant), strict=True):
-        stock, film = product.opening_stock, defaultdict[int, float](float)
+        stock = product.opening_stock
+        to_make = defaultdict[int, float](float)
         for day, quantity in sorted(due[product.name]):
             covered = min(quantity, stock)
-            film[day] += float(quantity - covered)
+            to_make[day] += float(quantity - covered)
             stock -= covered
-        # What a day has no time for, or a closed one, falls on the day before.
-        room = np.diff(floor.most_by_day(product.name))
-        for day in range(plant.days, 1, -1) if floor.makers(product.name) else ():
-            if (excess := film[day] - room[day - 2]) >= LEAST_GRAMS:
-                film[day], film[day - 1] = room[day - 2], film[day - 1] + excess
-        for day, made in film.items():
+        _move_excess_earlier(floor, product, to_make)
+        for day, made in to_make.items():
             grams[day] += shares * made
     return grams
+
+
+def _move_excess_earlier(
+    floor: ShopFloor, product: Product, to_make: defaultdict[int, float]
+) -> None:
+    """Move the grams that a day is too short for, or is closed for, to the day before, in place."""
+    if not floor.makers(product.name):
+        return
+    capacity_from_day_2 = np.diff(floor.most_by_day(product.name))
+    for day in range(floor.plant.days, 1, -1):
+        capacity = capacity_from_day_2[day - 2]
+        excess = to_make[day] - capacity
+        if excess >= LEAST_GRAMS:
+            to_make[day] = capacity
+            to_make[day - 1] += excess

@@ -1,6 +1,6 @@
 """A plan as plan.xlsx: its batches, its orders, its stock and the material that it needs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime, time, timedelta
 
 from copsolver_py.io.workbooks.listings import Cell, Column, Line, Listing
@@ -13,199 +13,272 @@ from copsolver_py.planning.reports import indicators, purchasing, work_orders
 from copsolver_py.planning.reports.punctuality import Punctuality
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
-_WHOLE = "#,##0"
+_WHOLE_NUMBER = "#,##0"
 
 
 def write(floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
-    book = _Book(floor, plan)
-    _, batches = book.say.text, book.batches()
-    sheets = {_("batches"): batches, _("orders"): book.orders(), _("stock"): book.stock()}
-    sheets[_("materials")] = book.materials()
-    if needs := purchasing.needs(floor, plan):
-        sheets |= {_("purchasing"): book.purchases(needs), _("resin by day"): book.balances(needs)}
-    sheets |= {_("summary"): book.summary()} if plan.orders else {}
-    sheets |= {_("past"): book.past()} if plan.past else {}
-    return write_workbook(sheets | {_("issued"): book.issued(batches)})
+    """Yield the bytes of plan.xlsx, in the plant's language."""
+    say = Wording(floor, floor.plant.language)
+    _ = say.text
+    builder = _SheetBuilder(floor, plan, say)
+    batches = builder.list_batches()
+    sheets = {
+        _("batches"): batches,
+        _("orders"): builder.list_orders(),
+        _("stock"): builder.list_stock(),
+        _("materials"): builder.list_materials(),
+    }
+    if resin_needs := purchasing.needs(floor, plan):
+        sheets[_("purchasing")] = builder.list_purchases(resin_needs)
+        sheets[_("resin by day")] = builder.list_resin_days(resin_needs)
+    if plan.orders:
+        sheets[_("summary")] = builder.list_summary()
+    if plan.past:
+        sheets[_("past")] = builder.list_past()
+    sheets[_("issued")] = builder.list_issued(batches)
+    return write_workbook(sheets)
 
 
-class _Book:
-    def __init__(self, floor: ShopFloor, plan: Plan) -> None:
-        self._floor, self._plant, self._plan = floor, floor.plant, plan
-        self._unit, self.say = floor.plant.unit, Wording(floor, floor.plant.language)
-        self._amounts = f"{_WHOLE}.{'0' * DECIMALS[self._unit]}".rstrip(".")
-        self._dates = self.say.text("ddd d mmm yyyy")
-        numbered = f'"{self.say.text("Day {n}", n="")}"0'
-        self._any_day = self._dates if floor.plant.start else numbered
+class _SheetBuilder:
+    """Builds the columns and rows of each sheet of plan.xlsx."""
 
-    def batches(self) -> Listing:
-        """The main columns define the plan. No other may have a heading that resembles theirs."""
-        say, _, dated = self.say, self.say.text, self._plant.start is not None
-        clock = _("ddd hh:mm") if dated else "hh:mm" if say.has_clock else _WHOLE
+    def __init__(self, floor: ShopFloor, plan: Plan, say: Wording) -> None:
+        self._floor = floor
+        self._plant = floor.plant
+        self._plan = plan
+        self._say = say
+        self._unit = floor.plant.unit
+        self._amount_format = f"{_WHOLE_NUMBER}.{'0' * DECIMALS[self._unit]}".rstrip(".")
+        self._date_format = say.text("ddd d mmm yyyy")
+        day_number_format = f'"{say.text("Day {n}", n="")}"0'
+        self._day_format = self._date_format if floor.plant.start else day_number_format
+
+    def list_batches(self) -> Listing:
+        """Build the sheet of batches, which a planner may edit and have read back."""
+        rows = []
+        previous_group = None
+        for timed in work_orders.steps(self._floor, self._plan):
+            group = timed.batch.extruder, timed.batch.day
+            rows.append(Line(self._batch_cells(timed), starts_group=group != previous_group))
+            previous_group = group
+        return Listing(self._batch_columns(), rows, unprinted=1)
+
+    def _batch_columns(self) -> list[Column]:
+        """Return the batch sheet's columns: the main ones, and then those derived from them.
+
+        The main columns define the plan. No other may have a heading that resembles theirs.
+        """
+        _ = self._say.text
+        if self._plant.start:
+            clock = _("ddd hh:mm")
+        else:
+            clock = "hh:mm" if self._say.has_clock else _WHOLE_NUMBER
         derived = {
             _("film"): TEXT,
             _("begins"): clock,
             _("ends"): clock,
-            f"{_('set-up')} (min)": _WHOLE,
+            f"{_('set-up')} (min)": _WHOLE_NUMBER,
             _("changeover"): TEXT,
-            _("metres"): _WHOLE,
-            f"{_('output')} ({self._unit})": self._amounts,
+            _("metres"): _WHOLE_NUMBER,
+            f"{_('output')} ({self._unit})": self._amount_format,
             _("serves"): TEXT,
         }
+        columns = [Column(_("extruder")), Column(_("day"), "0")]
+        if self._plant.start:
+            columns.append(Column(_("date"), self._date_format))
+        columns += [Column(_("minutes"), "0"), Column(_("products")), Column(_("locked"))]
+        columns += [Column(heading, shows, main=False) for heading, shows in derived.items()]
+        return columns
+
+    def _batch_cells(self, timed: work_orders.TimedBatch) -> list[Cell]:
+        """Return one batch's row, in the order of `_batch_columns`."""
+        say = self._say
+        _ = say.text
+        batch, setup = timed.batch, timed.setup
+        uses = (peg.use.name(self._plan, say) for lanes in timed.lanes for peg in lanes.serves)
+        cells: list[Cell] = [batch.extruder, batch.day]
+        if self._plant.start:
+            cells.append(self._day_cell(batch.day))
+        cells += [
+            batch.minutes,
+            " + ".join(batch.products),
+            _("yes") if batch.locked else None,
+            say.film(timed.lanes[0].product),
+            self._time_cell(batch.day, timed.begins),
+            self._time_cell(batch.day, timed.ends),
+            setup.minutes,
+            _("set-up kept") if setup.is_kept else "; ".join(map(say.change, setup.changes)),
+            round(timed.metres, 3),
+            self._in_unit(timed.grams),
+            ", ".join(dict.fromkeys(uses)),
+        ]
+        return cells
+
+    def list_issued(self, batches: Listing) -> Listing:
+        """Build a hidden copy of the batch sheet's derived columns, to notice an edit to them."""
+        first = sum(column.main for column in batches.columns)
+        columns = [Column(self._say.text("profit"), "0.00"), *batches.columns[first:]]
+        rows = [Line([self._plan.profit, *row.cells[first:]]) for row in batches.lines]
+        return Listing(columns, rows, is_hidden=True)
+
+    def list_past(self) -> Listing:
+        """Build the sheet of each extruder's last batch before day 1.
+
+        With it, the workbook alone says what the extruders had loaded.
+        """
+        _ = self._say.text
         columns = [
             Column(_("extruder")),
-            Column(_("day"), "0"),
-            *([Column(_("date"), self._dates)] if dated else []),
+            Column(_("date"), self._date_format),
             Column(_("minutes"), "0"),
             Column(_("products")),
-            Column(_("locked")),
-            *(Column(heading, shows, main=False) for heading, shows in derived.items()),
         ]
-        lines, previous = [], None
-        for step in work_orders.steps(self._floor, self._plan):
-            batch, setup = step.batch, step.setup
-            uses = (peg.use.name(self._plan, say) for n in step.lanes for peg in n.serves)
-            cells: list[Cell] = [
-                batch.extruder,
-                batch.day,
-                *([self._day(batch.day)] if dated else []),
-                batch.minutes,
-                " + ".join(batch.products),
-                _("yes") if batch.locked else None,
-                say.film(step.lanes[0].product),
-                self._time(batch.day, step.begins),
-                self._time(batch.day, step.ends),
-                setup.minutes,
-                _("set-up kept") if setup.is_kept else "; ".join(map(say.change, setup.changes)),
-                round(step.metres, 3),
-                self._amount(step.grams),
-                ", ".join(dict.fromkeys(uses)),
-            ]
-            lines.append(Line(cells, starts_group=previous != (batch.extruder, batch.day)))
-            previous = batch.extruder, batch.day
-        return Listing(columns, lines, unprinted=1)
-
-    def issued(self, batches: Listing) -> Listing:
-        """A hidden copy of the computed columns, by which an edit to them is noticed."""
-        first = sum(column.main for column in batches.columns)
-        columns = [Column(self.say.text("profit"), "0.00"), *batches.columns[first:]]
-        lines = [Line([self._plan.profit, *line.cells[first:]]) for line in batches.lines]
-        return Listing(columns, lines, is_hidden=True)
-
-    def past(self) -> Listing:
-        """So that the workbook alone says what the extruders had loaded."""
-        _ = self.say.text
-        columns = [Column(_("extruder")), Column(_("date"), self._dates), Column(_("minutes"), "0")]
-        lines = [
+        rows = [
             Line([batch.extruder, batch.date, batch.minutes, " + ".join(batch.products)])
             for batch in self._plan.past
         ]
-        return Listing([*columns, Column(_("products"))], lines)
+        return Listing(columns, rows)
 
-    def orders(self) -> Listing:
-        _, unit = self.say.text, self._unit
-        days = self._any_day
+    def list_orders(self) -> Listing:
+        """Build the sheet with a row for each line of an order: when it ships, and why if late."""
+        say = self._say
+        _ = say.text
         columns = [
             *map(Column, (_("order"), _("customer"), _("product"))),
-            Column(f"{_('quantity')} ({unit})", self._amounts),
-            Column(_("due"), days),
-            Column(_("ships"), days),
+            *self._amount_columns(_("quantity")),
+            Column(_("due"), self._day_format),
+            Column(_("ships"), self._day_format),
             Column(_("status")),
-            Column(f"{_('short when due')} ({unit})", self._amounts),
-            Column(f"{_('short at the end')} ({unit})", self._amounts),
+            *self._amount_columns(_("short when due"), _("short at the end")),
             Column(_("urgent")),
-            Column(_("complete"), days),
+            Column(_("complete"), self._day_format),
             Column(_("reason")),
         ]
-        lines = []
-        for order, when_due, at_end, why in indicators.standings(self._floor, self._plan, self.say):
+        rows = []
+        for line, when_due, at_end, why in indicators.standings(self._floor, self._plan, say):
             cells: list[Cell] = [
-                *(order.name, order.customer, order.product, self._amount(order.quantity)),
-                self._day(order.customer_due),
-                order.ships and self._day(order.ships),
-                self.say.status(order),
-                self._amount(when_due) or None,
-                self._amount(at_end) or None,
-                _("yes") if order.urgent else None,
-                order.completed and self._day(order.completed),
+                line.name,
+                line.customer,
+                line.product,
+                self._in_unit(line.quantity),
+                self._day_cell(line.customer_due),
+                line.ships and self._day_cell(line.ships),
+                say.status(line),
+                self._in_unit(when_due) or None,
+                self._in_unit(at_end) or None,
+                _("yes") if line.urgent else None,
+                line.completed and self._day_cell(line.completed),
                 why.sentence if why else None,
             ]
-            lines.append(Line(cells, warns=bool(why)))
-        return Listing(columns, lines)
+            rows.append(Line(cells, warns=bool(why)))
+        return Listing(columns, rows)
 
-    def summary(self) -> Listing:
-        """Apart from the orders, so that each row of those stays a line to sort and filter."""
-        punctuality = Punctuality(self._floor, self._plan, self.say)
+    def list_summary(self) -> Listing:
+        """Build the sheet that says how many orders are on time, and what holds up the rest.
+
+        It is apart from the orders, so that each row of those stays a line to sort and filter.
+        """
+        punctuality = Punctuality(self._floor, self._plan, self._say)
         sentences = punctuality.headline(), *punctuality.notes()
-        return Listing([Column(self.say.text("summary"))], [Line([text]) for text in sentences])
+        return Listing([Column(self._say.text("summary"))], [Line([text]) for text in sentences])
 
-    def stock(self) -> Listing:
-        """Stock is the day before's, plus what is made, less what is delivered or sent out."""
-        _, days, lines = self.say.text, self._days(), []
-        for name, flow in indicators.levels(self._floor, self._plan).items():
-            opening = self._amount(float(self._floor.products[name].opening_stock))
-            sent = tuple(map(sum, zip(*flow.outlets.values(), strict=True)))
-            series = [(_("made"), flow.produced), (_("delivered"), flow.delivered)]
-            series += [(_("to outlets"), sent)] * (sum(sent) >= LEAST_GRAMS)
-            series.append((_("in stock"), flow.stock))
-            series += [(_("owed"), flow.backlog)] * any(flow.backlog)
-            for label, grams in series:
-                cells: list[Cell] = [name, label, opening if label == _("in stock") else None]
-                cells += map(self._amount, grams)
-                lines.append(Line(cells, starts_group=label == _("made"), warns=label == _("owed")))
-        columns = [Column(_("product")), Column(f"{_('flow')} ({self._unit})")]
-        return Listing([*columns, Column(_("opening"), days[0].shows), *days], lines)
+    def list_stock(self) -> Listing:
+        """Build the sheet of what is made, delivered, in stock and owed, by product and day.
 
-    def materials(self) -> Listing:
-        _, days = self.say.text, self._days()
-        columns = [Column(_("material")), Column(f"{_('in all')} ({self._unit})", self._amounts)]
-        note = self.say.resin_note()
-        lines = [
-            Line([name, *map(self._amount, (sum(grams), *grams))])
+        Stock is the day before's, plus what is made, less what is delivered or sent out.
+        """
+        _ = self._say.text
+
+        def row(name: str, label: str, grams: Sequence[float], opening: Cell = None) -> list[Cell]:
+            return [name, label, opening, *map(self._in_unit, grams)]
+
+        rows = []
+        for name, flow in indicators.tidy_flows(self._floor, self._plan).items():
+            opening = self._in_unit(float(self._floor.products[name].opening_stock))
+            sent = [sum(day) for day in zip(*flow.outlets.values(), strict=True)]
+            rows.append(Line(row(name, _("made"), flow.produced), starts_group=True))
+            rows.append(Line(row(name, _("delivered"), flow.delivered)))
+            if sum(sent) >= LEAST_GRAMS:
+                rows.append(Line(row(name, _("to outlets"), sent)))
+            rows.append(Line(row(name, _("in stock"), flow.stock, opening)))
+            if any(flow.backlog):
+                rows.append(Line(row(name, _("owed"), flow.backlog), warns=True))
+        days = self._day_columns()
+        columns = [
+            Column(_("product")),
+            Column(f"{_('flow')} ({self._unit})"),
+            Column(_("opening"), days[0].shows),
+            *days,
+        ]
+        return Listing(columns, rows)
+
+    def list_materials(self) -> Listing:
+        """Build the sheet of how much film of each material is made on each day."""
+        _ = self._say.text
+        columns = [Column(_("material")), *self._amount_columns(_("in all")), *self._day_columns()]
+        rows = [
+            Line([name, self._in_unit(sum(grams)), *map(self._in_unit, grams)])
             for name, grams in self._plan.materials.items()
         ]
-        return Listing([*columns, *days], [*lines, Line([note, *[None] * (len(days) + 1)], True)])
+        blanks = [None] * (len(columns) - 1)
+        rows.append(Line([self._say.resin_note(), *blanks], starts_group=True))
+        return Listing(columns, rows)
 
-    def purchases(self, needs: list[purchasing.Need]) -> Listing:
-        _, lines = self.say.text, []
-        for need in needs:
-            buy, advice = need.to_buy, " ".join(need.advice(self.say))
+    def list_purchases(self, resin_needs: list[purchasing.ResinNeed]) -> Listing:
+        """Build the sheet that says, for each resin, whether there is enough and what to buy."""
+        _ = self._say.text
+        rows = []
+        for need in resin_needs:
             cells: list[Cell] = [need.resin]
-            cells += map(self._amount, (need.on_hand, need.coming, need.needed))
-            cells += [self._amount(buy.grams), self._day(buy.day)] if buy else [None, None]
-            lines.append(Line([*cells, advice or _("Enough")], warns=bool(advice)))
-        amounts = self._weighed(_("on hand"), _("coming"), _("needed"), _("to buy"))
-        rest = Column(_("buy by"), self._any_day), Column(_("status"))
-        return Listing([Column(_("resin")), *amounts, *rest], lines)
-
-    def balances(self, needs: list[purchasing.Need]) -> Listing:
-        _ = self.say.text
-        lines = [
-            Line(
-                [need.resin, self._day(day), *map(self._amount, grams)],
-                starts_group=place == 0,
-                warns=grams[-1] <= -LEAST_GRAMS,
-            )
-            for need in needs
-            for place, (day, *grams) in enumerate(need.movements)
+            cells += map(self._in_unit, (need.on_hand, need.coming, need.needed))
+            buy = need.to_buy
+            cells += [self._in_unit(buy.grams), self._day_cell(buy.day)] if buy else [None, None]
+            advice = " ".join(need.advice(self._say))
+            rows.append(Line([*cells, advice or _("Enough")], warns=bool(advice)))
+        columns = [
+            Column(_("resin")),
+            *self._amount_columns(_("on hand"), _("coming"), _("needed"), _("to buy")),
+            Column(_("buy by"), self._day_format),
+            Column(_("status")),
         ]
-        amounts = self._weighed(_("coming"), _("needed"), _("balance"))
-        return Listing([Column(_("resin")), Column(_("day"), self._any_day), *amounts], lines)
+        return Listing(columns, rows)
 
-    def _weighed(self, *headings: str) -> list[Column]:
-        return [Column(f"{heading} ({self._unit})", self._amounts) for heading in headings]
+    def list_resin_days(self, resin_needs: list[purchasing.ResinNeed]) -> Listing:
+        """Build the sheet of what comes in, is needed and is left of each resin, day by day."""
+        _ = self._say.text
+        rows = []
+        for need in resin_needs:
+            for place, (day, comes, needed, balance) in enumerate(need.days):
+                cells: list[Cell] = [need.resin, self._day_cell(day)]
+                cells += map(self._in_unit, (comes, needed, balance))
+                rows.append(Line(cells, starts_group=place == 0, warns=balance <= -LEAST_GRAMS))
+        amounts = self._amount_columns(_("coming"), _("needed"), _("balance"))
+        return Listing([Column(_("resin")), Column(_("day"), self._day_format), *amounts], rows)
 
-    def _days(self) -> list[Column]:
-        amounts, plant = f'{self._amounts};-{self._amounts};"-"', self._plant
-        days = (plant.date_of(day) or self.say.day(day).lower() for day in range(1, plant.days + 1))
-        return [Column(day, amounts, date_shows=self.say.text("ddd d mmm")) for day in days]
+    def _amount_columns(self, *headings: str) -> list[Column]:
+        """Return a column of weights for each heading, with the plant's unit after the heading."""
+        return [Column(f"{heading} ({self._unit})", self._amount_format) for heading in headings]
 
-    def _amount(self, grams: float) -> float:
+    def _day_columns(self) -> list[Column]:
+        """Return a column of weights for each day of the plan, in which 0 shows as a dash."""
+        plant, say = self._plant, self._say
+        shows = f'{self._amount_format};-{self._amount_format};"-"'
+        headings = (plant.date_of(day) or say.day(day).lower() for day in range(1, plant.days + 1))
+        return [Column(heading, shows, date_shows=say.text("ddd d mmm")) for heading in headings]
+
+    def _in_unit(self, grams: float) -> float:
+        """Convert grams to the plant's unit, with no negative zero."""
         return round(grams, 2) / GRAMS_IN[self._unit] or 0.0
 
-    def _day(self, day: int) -> Cell:
+    def _day_cell(self, day: int) -> Cell:
+        """Return a day's date, or its number if the plant has no `start`."""
         return self._plant.date_of(day) or day
 
-    def _time(self, day: int, minute: int) -> Cell:
+    def _time_cell(self, day: int, minute: int) -> Cell:
+        """Return a minute after a day's midnight as a date and time, if the plant has dates.
+
+        Otherwise it is a spreadsheet's time of day, or a plain minute if the plant has no clock.
+        """
         if date := self._plant.date_of(day):
             return datetime.combine(date, time()) + timedelta(minutes=minute)
-        return minute / DAY if self.say.has_clock else minute
+        return minute / DAY if self._say.has_clock else minute

@@ -14,13 +14,14 @@ PLANNING = ROOT / "copsolver_py" / "planning"
 _CALLS = {"_": 1, "text": 1, "plural": 2, "ngettext": 2}  # How many arguments are texts.
 
 
-def messages():
-    """A plural is a pair."""
-    found = [*_in_python(), *_in_templates(), *_in_tables()]
+def find_messages():
+    """List every text to be translated, once. A text with a plural is a pair."""
+    found = [*_find_in_python(), *_find_in_templates(), *_find_in_tables()]
     return list(dict.fromkeys(m[0] if len(m) == 1 else tuple(m) for m in found))
 
 
-def _in_python():
+def _find_in_python():
+    """Yield the literal texts of each call in the planner's code that translates them."""
     for path in sorted(PLANNING.rglob("*.py")):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Call):
@@ -30,13 +31,15 @@ def _in_python():
                     yield [text.value for text in texts]
 
 
-def _in_templates():
+def _find_in_templates():
+    """Yield the texts of each call in the templates that translates them."""
     for path in sorted(PLANNING.rglob("*.jinja")):
         for _, name, texts in extract_from_ast(Environment().parse(path.read_text("utf-8"))):
             yield [texts] if isinstance(texts, str) else texts[: _CALLS[name]]
 
 
-def _in_tables():
+def _find_in_tables():
+    """Yield the texts that are held as data: help on keys, titles, units and the example."""
     keys = [key for item in (ITEMS | SECTIONS).values() for key in item.declared().values()]
     units = [key.kind.dimension.stated for key in keys if isinstance(key.kind, Number)]
     texts = [key.help for key in keys if key.help]

@@ -1,3 +1,5 @@
+"""The translations are complete, and the pages and the workbook use them."""
+
 import io
 import re
 
@@ -11,8 +13,8 @@ from copsolver_py.planning.model.languages import languages
 from copsolver_py.planning.reports import workbook
 from copsolver_py.planning.reports.pages import html
 from copsolver_py.planning.rules.shop_floor import ShopFloor
-from tests.planning.explaining.messages import messages
-from tests.planning.reports.test_outputs import parsed
+from tests.planning.explaining.messages import find_messages
+from tests.planning.reports.test_outputs import parse_page
 from tests.planning.small_shop import planned, shop
 
 PLANT = shop(language="pt")
@@ -20,12 +22,13 @@ every_language = pytest.mark.parametrize("code", languages()[1:])
 
 
 def forms(text):
+    """List a text's forms: the text alone, or its singular and its plural."""
     return [text] if isinstance(text, str) else list(text)
 
 
 @every_language
 def test_every_text_is_translated_with_the_same_values(code):
-    for message in messages():
+    for message in find_messages():
         translated = catalogue(code).get(forms(message)[0])
         assert translated, message
         for text in forms(translated.string):
@@ -43,7 +46,7 @@ def test_no_two_headers_are_translated_alike(code):
 def test_a_portuguese_page_has_its_numbers_and_dates_and_no_english(write):
     def text(plant):
         [page] = write("x", ShopFloor(plant), planned(plant))
-        return parsed([re.sub(rb"(?s)<style>.*</style>", b"", page)])[1]
+        return parse_page([re.sub(rb"(?s)<style>.*</style>", b"", page)])[1]
 
     english, portuguese = text(shop()), re.sub(r"--days|plan\.xlsx", "", text(PLANT))
     assert "Ordem de produção 270301-1: E seg 01/03/2027" in portuguese

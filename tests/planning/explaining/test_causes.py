@@ -1,3 +1,5 @@
+"""The cause that a late line is given, and the advice that goes with it."""
+
 import json
 import pickle
 from dataclasses import replace
@@ -57,9 +59,12 @@ def test_an_order_that_is_free_to_be_late_gets_a_warning_and_that_reason():
     ],
 )
 def test_other_work_is_blamed_only_if_it_took_the_time_of_an_able_extruder(setup_cost, busy, words):
-    line = Extruder("E", 0.4, 50, 480, setup_cost=setup_cost)
-    lines, products = [line, replace(line, name="F")], [bag("A", extruders=["E"]), bag("B")]
-    plant = Plant(1, None, lines, products, orders=[Order("O", "A", 100_000, 1)], earn_on="sales")
+    extruder = Extruder("E", 0.4, 50, 480, setup_cost=setup_cost)
+    extruders = [extruder, replace(extruder, name="F")]
+    products = [bag("A", extruders=["E"]), bag("B")]
+    plant = Plant(
+        1, None, extruders, products, orders=[Order("O", "A", 100_000, 1)], earn_on="sales"
+    )
     batches = [Batch("E", 1, 0, busy, ("B",)), Batch("F", 1, 0, 480, ("B",))]
     assert words in evaluate(plant, batches).orders[0].why
 
@@ -72,10 +77,11 @@ def test_an_order_that_lead_days_make_late_anyway_is_not_blamed_on_other_work():
 
 
 def from_white_to_green(order, **changeover):
-    line = Extruder("E", 0.4, 50, 480, loaded=("W",), keeps_setup=True)
+    """Build a plant that has white loaded, and this changeover to green."""
+    extruder = Extruder("E", 0.4, 50, 480, loaded=("W",), keeps_setup=True)
     products = [bag("W", color="white"), bag("G", color="green")]
     changeovers = [Changeover("color", "white", "green", **changeover)]
-    return Plant(1, None, [line], products, orders=[order], changeovers=changeovers)
+    return Plant(1, None, [extruder], products, orders=[order], changeovers=changeovers)
 
 
 def test_a_forbidden_changeover_is_not_called_a_closed_extruder():
@@ -99,12 +105,12 @@ def test_a_plan_that_pays_what_was_meant_as_never_gets_a_warning():
 
 
 def by_way_of(*colors, minutes=480, due=1, quantity=100_000):
-    """White is loaded, and only the changeovers along `colors` to green are allowed."""
+    """Build a plant that can change from white, which is loaded, to green only via `colors`."""
     way = ["white", *colors, "green"]
-    line = Extruder("E", 0.4, 50, minutes, 10, loaded=("white",), keeps_setup=True)
-    allowed = [Changeover("color", *step, minutes=20) for step in pairwise(way)]
+    extruder = Extruder("E", 0.4, 50, minutes, 10, loaded=("white",), keeps_setup=True)
+    allowed = [Changeover("color", *pair, minutes=20) for pair in pairwise(way)]
     return Plant(
-        *(due, None, [line], [bag(color, color) for color in way]),
+        *(due, None, [extruder], [bag(color, color) for color in way]),
         orders=[Order("O", "green", quantity, due)],
         changeovers=[Changeover("color", minutes=9999), *allowed],
         tolerance=0,
@@ -133,33 +139,40 @@ def test_an_order_is_too_soon_only_if_no_detour_would_serve(colors, minutes, due
 
 
 def test_an_order_is_not_too_soon_if_the_loaded_lanes_could_run_on():
-    line = Extruder("E", 0.8, 50, 100, 90, loaded=("A", "B"), keeps_setup=True)
-    plant = Plant(1, None, [line], [bag("A"), bag("B")], orders=[Order("O", "A", 100_000, 1)])
+    extruder = Extruder("E", 0.8, 50, 100, 90, loaded=("A", "B"), keeps_setup=True)
+    plant = Plant(1, None, [extruder], [bag("A"), bag("B")], orders=[Order("O", "A", 100_000, 1)])
     assert evaluate(plant, [Batch("E", 1, 0, 100, ("A", "B"))]).orders[0].is_on_time
     assert evaluate(plant, []).orders[0].reason == "outbid"
 
 
 @pytest.mark.parametrize("language", ["en", "pt"])
 def test_a_cause_is_worked_out_once_for_the_screen_and_all_files(monkeypatch, language):
-    asked, of = [], causes._Causes.of
-    monkeypatch.setattr(causes._Causes, "of", lambda *a: asked.append(a[1].name) or of(*a))
+    asked = []
+    find = causes._CauseFinder.find
+
+    def find_and_record(finder, line, costs):
+        asked.append(line.name)
+        return find(finder, line, costs)
+
+    monkeypatch.setattr(causes._CauseFinder, "find", find_and_record)
     plant = shop(language=language)
     result = pickle.loads(pickle.dumps(planned(plant)))
     show_plan(ShopFloor(plant), result)
-    page, _ = (
-        b"".join(html.write("x", ShopFloor(plant), result)),
-        list(workbook.write(ShopFloor(plant), result)),
-    )
+    page = b"".join(html.write("x", ShopFloor(plant), result))
+    list(workbook.write(ShopFloor(plant), result))
     assert asked == ["007", "never"]
     assert (b"No extruder can make it." in page) == (language == "en")
     assert "cause" not in json.loads(to_json(result))["orders"][2]
 
 
-def one_line(order, *batches, product=None, setup_cost=0, **keys):
-    """Two days of 480 minutes from a Monday, at 1 kg a minute."""
-    line = Extruder("E", 0.4, 50, 480, setup_cost=setup_cost)
+def evaluate_one_line(order, *batches, product=None, setup_cost=0, **keys):
+    """Return what becomes of a plant's only order, given these batches.
+
+    The plant has two days of 480 minutes from a Monday, at 1 kg a minute.
+    """
+    extruder = Extruder("E", 0.4, 50, 480, setup_cost=setup_cost)
     keys |= {"orders": [order], "earn_on": "sales", "start": MONDAY}
-    plant = Plant(2, None, [line], [product or bag("A"), bag("B")], **keys)
+    plant = Plant(2, None, [extruder], [product or bag("A"), bag("B")], **keys)
     return evaluate(plant, [Batch("E", *batch) for batch in batches]).orders[0]
 
 
@@ -169,7 +182,7 @@ def one_line(order, *batches, product=None, setup_cost=0, **keys):
 )
 def test_a_batch_gains_the_late_cost_of_each_day(late_cost, words):
     order = Order("O", "A", 100_000, 1, backlog_cost=0, late_cost=late_cost)
-    assert words in one_line(order, setup_cost=500).why
+    assert words in evaluate_one_line(order, setup_cost=500).why
 
 
 @pytest.mark.parametrize(
@@ -183,7 +196,7 @@ def test_a_batch_gains_the_late_cost_of_each_day(late_cost, words):
 )
 def test_a_stop_is_the_cause_if_its_time_would_have_done(kg, label, words):
     stops = [Stop(MONDAY, time(0), time(2), "E", "gearbox")]
-    line = one_line(Order("O", "A", 1000 * kg, 1), (1, 0, 360, ("B",)), stops=stops)
+    line = evaluate_one_line(Order("O", "A", 1000 * kg, 1), (1, 0, 360, ("B",)), stops=stops)
     assert (line.cause.label, line.why[: len(words)]) == (label, words)
 
 
@@ -199,10 +212,10 @@ def test_a_stop_is_the_cause_if_its_time_would_have_done(kg, label, words):
     ],
 )
 def test_holidays_time_gone_and_weekly_or_later_stops_are_not_blamed(keys, label):
-    assert one_line(Order("O", "A", 100_000, 1), **keys).cause.label == label
+    assert evaluate_one_line(Order("O", "A", 100_000, 1), **keys).cause.label == label
 
 
 def test_rolls_do_not_hide_that_the_extruder_is_closed():
     order, closed = Order("O", "A", 100_000, 1), [CalendarDay(1, 0)]
-    line = one_line(order, product=bag("A", rolls=10_000), calendar=closed)
+    line = evaluate_one_line(order, product=bag("A", rolls=10_000), calendar=closed)
     assert line.cause.label == "extruder closed"

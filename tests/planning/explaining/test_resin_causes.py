@@ -1,4 +1,4 @@
-"""One extruder has 480 minutes a day, and makes 1 kg a minute."""
+"""When resin is blamed for a late line. One extruder has 480 minutes a day, at 1 kg a minute."""
 
 import json
 from dataclasses import replace
@@ -17,7 +17,7 @@ from copsolver_py import (
     audit_plan,
     evaluate,
 )
-from copsolver_py.planning.explaining.causes import worded
+from copsolver_py.planning.explaining.causes import word_cause
 from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.reports.data_files import to_json
 from copsolver_py.planning.rules.shop_floor import ShopFloor
@@ -26,6 +26,10 @@ from tests.planning.small_shop import bag
 
 
 def shop(has, comes=(), kg=100, due=1, **item):
+    """Build a plant that `has` so many kg of resin, and an order for `kg` of product A.
+
+    Each of `comes` is a day, and the kg of resin that come on it.
+    """
     products = [bag("A", **item), replace(bag("B"), material="PP"), bag("C")]
     keys = {"orders": [Order("O", "A", 1000 * kg, due)], "unit": "kg", "tolerance": 0}
     keys["resins"] = [Resin("PE", None, 1000 * has)]
@@ -34,6 +38,7 @@ def shop(has, comes=(), kg=100, due=1, **item):
 
 
 def work(*rows):
+    """Build a batch of one lane from each row's day, minutes and product."""
     return [Batch("E", day, 0, minutes, (name,)) for day, minutes, name in rows]
 
 
@@ -84,9 +89,9 @@ def test_plan_json_has_each_days_use_and_stock():
 def test_the_audit_and_the_solver_agree_on_resin(seed):
     plant, random = tiny_resin(seed), Random(seed)
     for _ in range(4):
-        line, item = random.choice(plant.extruders), random.choice(plant.products)
+        extruder, item = random.choice(plant.extruders), random.choice(plant.products)
         batch = Batch(
-            line.name, random.randint(1, plant.days), 0, line.shortest_batch, (item.name,)
+            extruder.name, random.randint(1, plant.days), 0, extruder.shortest_batch, (item.name,)
         )
         try:
             plan = evaluate(plant, [batch])
@@ -98,6 +103,7 @@ def test_the_audit_and_the_solver_agree_on_resin(seed):
 
 
 def test_a_line_that_resin_stops_for_good_is_not_called_due_too_soon():
-    floor = ShopFloor(plant := shop(0, kg=500))
+    plant = shop(0, kg=500)
+    floor = ShopFloor(plant)
     [line] = evaluate(plant, []).orders
-    assert worded(line.cause, line, floor, Wording(floor)).label == "lacks PE"
+    assert word_cause(line.cause, line, floor, Wording(floor)).label == "lacks PE"

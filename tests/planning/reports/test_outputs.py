@@ -1,3 +1,5 @@
+"""The files that are written for a plan: JSON, CSV, the pages and the workbook."""
+
 import io
 import json
 import re
@@ -23,8 +25,8 @@ from tests.planning.small_shop import bag, eight_weeks, planned, shop
 ODD_NAMES = {"white": '<img src="x">&ação', "black": "=1+1", "extruder": "<script>" + "x" * 60}
 
 
-def parsed(chunks):
-    """The page's tags and attributes, and its text."""
+def parse_page(chunks):
+    """Return a page's tag and attribute names in one list, and its text with single spaces."""
     tags, words, parser = [], [], HTMLParser()
     parser.handle_starttag = lambda tag, attributes: tags.extend([tag, *dict(attributes)])
     parser.handle_data = words.append
@@ -32,13 +34,15 @@ def parsed(chunks):
     return tags, re.sub(r"\s+", " ", " ".join(words))
 
 
-def workbook(plant, plan):
+def open_workbook(plant, plan):
+    """Write a plan's workbook, and read it back with openpyxl."""
     return openpyxl.load_workbook(io.BytesIO(b"".join(plan_workbook.write(ShopFloor(plant), plan))))
 
 
-def bars(plant, plan):
+def first_row_bars(plant, plan):
+    """Return the first extruder's bars in the Gantt chart, without its open hours."""
     floor = ShopFloor(plant)
-    panels = gantt.panels(floor, work_orders.steps(floor, plan))
+    panels = gantt.lay_out_panels(floor, work_orders.steps(floor, plan))
     return [bar for panel in panels for bar in panel.rows[0].bars if bar.kind != "open"]
 
 
@@ -78,7 +82,7 @@ def test_without_a_start_nothing_has_a_date_and_orders_is_still_there():
     keys = json.loads(data_files.to_json(plan))
     assert (keys["orders"], "date" in keys["batches"][0]) == ([], False)
     assert "date" not in next(iter(data_files.batch_table(plant, plan)))
-    header = next(workbook(plant, plan)["batches"].values)
+    header = next(open_workbook(plant, plan)["batches"].values)
     assert header[:4] == ("extruder", "day", "minutes", "products")
 
 
@@ -92,7 +96,7 @@ def test_batches_csv_gains_columns_at_its_end():
 
 @pytest.mark.parametrize("write", [html.write, html.write_work_orders])
 def test_a_work_order_says_when_what_and_for_whom(write):
-    tags, text = parsed(write("shop", ShopFloor(shop()), planned(shop())))
+    tags, text = parse_page(write("shop", ShopFloor(shop()), planned(shop())))
     assert tags.count("article") == 2
     for words in (
         "Work order 270301-1: E Mon 1 Mar 2027",
@@ -110,7 +114,7 @@ def test_a_work_order_says_when_what_and_for_whom(write):
 
 
 def test_sales_sees_dates_shortfalls_and_reasons():
-    _, text = parsed(html.write("shop", ShopFloor(shop()), planned(shop())))
+    _, text = parse_page(html.write("shop", ShopFloor(shop()), planned(shop())))
     assert (
         "007 B 1,400.0 Mon 1 Mar Tue 2 Mar 1 day late 140.0 Up to Mon 1 Mar, the time on E" in text
     )
@@ -121,7 +125,7 @@ def test_sales_sees_dates_shortfalls_and_reasons():
 def test_late_lines_are_grouped_by_cause_and_what_they_share_is_said_once():
     lines = [("a", "B", 1_400_000), ("b", "Wide", 1000), ("c", "Wide", 2000)]
     plant = shop(orders=[Order(*line, 1) for line in lines])
-    _, text = parsed(html.write("shop", ShopFloor(plant), planned(plant)))
+    _, text = parse_page(html.write("shop", ShopFloor(plant), planned(plant)))
     glance = text.index("Cannot be made 2 orders b, c Extruders full 1 order a")
     assert glance < text.index("Time runs across") < text.index("No extruder can make it.")
     assert text.count("No extruder can make it.") == 1
@@ -138,7 +142,7 @@ def test_the_chart_of_later_weeks_comes_after_the_late_lines():
 def test_weeks_with_no_work_are_named_and_have_no_chart_or_table_of_material():
     plant = shop(days=21, calendar=[])
     [page] = html.write("x", ShopFloor(plant), evaluate(plant, [Batch("E", 21, 0, 1000, ("B",))]))
-    text = parsed([page])[1]
+    text = parse_page([page])[1]
     assert page.count(b'<table class="gantt') == 1
     assert "No work: Mon 1 Mar to " in text
     assert re.findall(r"Material (Mon \d+ Mar)", text) == ["Mon 15 Mar"]
@@ -154,7 +158,7 @@ def test_a_stock_chart_has_a_figure_on_each_bar_for_a_week_and_else_a_scale(days
 def test_lines_that_only_wait_for_their_order_have_no_columns_for_what_is_short():
     orders = [Order("a", "W", 1000, 1), Order("a", "Wide", 1000, 1)]
     plant = shop(orders=orders, ships_whole=True)
-    text = parsed(html.write("x", ShopFloor(plant), planned(plant)))[1]
+    text = parse_page(html.write("x", ShopFloor(plant), planned(plant)))[1]
     assert "Status Why a W " in text
     assert "Status Short when due Short at the end Why a Wide " in text
 
@@ -162,14 +166,14 @@ def test_lines_that_only_wait_for_their_order_have_no_columns_for_what_is_short(
 def test_a_run_is_named_clear_of_stops_and_a_note_ends_at_the_next():
     stops = [Stop(1, time(2), time(3), note="Die"), Stop(1, time(20), time(21), note="Peak")]
     plant = shop(stops=stops)
-    shown = bars(plant, planned(plant, overnight=1140))
+    shown = first_row_bars(plant, planned(plant, overnight=1140))
     die, peak = (bar for bar in shown if bar.kind == "stop")
     assert [bar for bar in shown if bar.kind == "run"][1].label == (die.right, peak.left)
     assert (die.label, peak.label) == ((die.left, peak.left), (peak.left, 1))
 
 
 def test_an_overnight_run_is_one_bar_and_a_changeover_has_its_own():
-    shown = bars(shop(), planned(shop()))
+    shown = first_row_bars(shop(), planned(shop()))
     assert [bar.kind for bar in shown] == ["setup", "run", "setup", "changeover", "run"]
     minute = (shown[0].right - shown[0].left) / 20
     assert [round((bar.right - bar.left) / minute) for bar in shown] == [20, 100, 20, 40, 1400]
@@ -177,13 +181,13 @@ def test_an_overnight_run_is_one_bar_and_a_changeover_has_its_own():
 
 def test_a_run_that_stops_for_the_night_is_joined_to_its_rest():
     plant = shop(calendar=[CalendarDay(1, 1400)])
-    *_, before, pause, after = bars(plant, planned(plant, overnight=1200))
+    *_, before, pause, after = first_row_bars(plant, planned(plant, overnight=1200))
     assert (pause.kind, pause.left, pause.right) == ("pause", before.right, after.left)
 
 
 def test_days_longer_than_24_hours_do_not_overlap():
     plant = shop(calendar=[CalendarDay(1, 3000)])
-    shown = bars(plant, planned(plant, overnight=2820))
+    shown = first_row_bars(plant, planned(plant, overnight=2820))
     assert sum(b.right - b.left for b in shown) / (shown[0].right / 20) == pytest.approx(3140)
 
 
@@ -191,7 +195,7 @@ def test_names_stay_text_and_the_pages_need_nothing_else():
     plant = shop(**ODD_NAMES)
     for write in (html.write, html.write_work_orders):
         [page] = write("<b>", ShopFloor(plant), planned(plant))
-        tags, text = parsed([page])
+        tags, text = parse_page([page])
         assert not {"img", "script", "b", "src", "link"} & set(tags)
         assert all(name in text for name in ODD_NAMES.values())
         assert not re.search(rb'href="[^#]|url\(|@import', page)
@@ -199,7 +203,7 @@ def test_names_stay_text_and_the_pages_need_nothing_else():
 
 def test_the_workbook_has_real_dates_and_numbers_and_names_as_text():
     plant = shop(**ODD_NAMES)
-    book = workbook(plant, planned(plant))
+    book = open_workbook(plant, planned(plant))
     assert book.sheetnames == ["batches", "orders", "stock", "materials", "summary", "issued"]
     header, _, row, _ = book["batches"].values
     assert header[:5] == ("extruder", "day", "date", "minutes", "products")
@@ -226,8 +230,8 @@ def test_an_empty_plan_is_written(minutes):
     plant = shop(calendar=[])
     plant = replace(plant, extruders=[replace(plant.extruders[0], minutes=minutes)])
     plan = evaluate(plant, [])
-    assert "There is nothing to make." in parsed(html.write("shop", ShopFloor(plant), plan))[1]
-    assert workbook(plant, plan)["batches"].max_row == 1
+    assert "There is nothing to make." in parse_page(html.write("shop", ShopFloor(plant), plan))[1]
+    assert open_workbook(plant, plan)["batches"].max_row == 1
 
 
 @pytest.mark.parametrize("write", [html.write_work_orders, html.write])

@@ -1,3 +1,5 @@
+"""How orders on time, bottlenecks and weekly load are counted and shown."""
+
 from dataclasses import replace
 
 import pytest
@@ -8,7 +10,7 @@ from copsolver_py.planning.reports import indicators
 from copsolver_py.planning.reports.pages import html
 from copsolver_py.planning.reports.punctuality import Punctuality
 from copsolver_py.planning.rules.shop_floor import ShopFloor
-from tests.planning.reports.test_outputs import parsed, workbook
+from tests.planning.reports.test_outputs import open_workbook, parse_page
 from tests.planning.small_shop import bag, eight_weeks, planned, shop
 
 
@@ -23,8 +25,8 @@ def test_an_order_is_on_time_only_if_all_its_lines_are():
     plant = shop(orders=[Order(name, product, 1000, due) for name, product, due in lines])
     plan = planned(plant)
     headline = "Orders on time: 1 of 2 (3 of 5 lines). Late: 1 order. Overdue: 1 order."
-    assert list(workbook(plant, plan)["summary"].values)[1:] == [(headline,)]
-    _, text = parsed(html.write("shop", ShopFloor(plant), plan))
+    assert list(open_workbook(plant, plan)["summary"].values)[1:] == [(headline,)]
+    _, text = parse_page(html.write("shop", ShopFloor(plant), plan))
     assert "Late: 1 order (2 lines)" in text
     assert "1 of 2 3 of 5 lines · 1 order was overdue" in text
 
@@ -57,10 +59,10 @@ def test_the_costs_add_up_and_late_cost_is_listed_only_where_it_is_used(late_cos
     ],
 )
 def test_the_extruder_that_most_lines_wait_for_is_named(able, notes):
-    lines = [Extruder(name, 0.4, 50, 480) for name in "EFG"]
+    extruders = [Extruder(name, 0.4, 50, 480) for name in "EFG"]
     products = [bag("A", extruders=list(able)), bag("B"), bag("Wide", width=2)]
     orders = [Order("O", product, 100_000, 1) for product in ("A", "A", "Wide")]
-    plant = Plant(1, None, lines, products, orders=orders, late_cost=1)
+    plant = Plant(1, None, extruders, products, orders=orders, late_cost=1)
     plan = evaluate(plant, [Batch(name, 1, 0, 480, ("B",)) for name in "EFG"])
     assert punctuality(plant, plan).notes() == notes
 
@@ -69,16 +71,16 @@ def test_load_is_by_week_with_set_ups_and_a_closed_week_has_none():
     plant, plan = eight_weeks()
     weeks = indicators.weeks(ShopFloor(plant), plan, punctuality(plant, plan).late)
     assert weeks[:3] == [(1, {"E": 0.5}, 1), (8, {"E": 1}, 0), (15, {}, 1)]
-    assert "E 50% 100% closed 0%" in parsed(html.write("shop", ShopFloor(plant), plan))[1]
+    assert "E 50% 100% closed 0%" in parse_page(html.write("shop", ShopFloor(plant), plan))[1]
 
 
 @pytest.mark.parametrize("write", [html.write, html.write_work_orders])
 def test_work_orders_cover_a_week_from_the_first_work_and_say_where_the_rest_is(write):
     plant, plan = eight_weeks()
-    tags, text = parsed(write("shop", ShopFloor(plant), plan))
+    tags, text = parse_page(write("shop", ShopFloor(plant), plan))
     assert tags.count("article") == 7
     assert "go up to Sun 7 Mar. The plan has 7 later batches, in plan.xlsx." in text
-    tags, text = parsed(write("shop", ShopFloor(plant), evaluate(plant, plan.batches[7:])))
+    tags, text = parse_page(write("shop", ShopFloor(plant), evaluate(plant, plan.batches[7:])))
     assert (tags.count("article"), "later batch" in text) == (7, False)
 
 
@@ -86,8 +88,8 @@ def test_rolls_serve_the_first_orders_and_are_in_the_opening_stock():
     plant = shop()
     plant = replace(plant, products=[bag("W", rolls=80_000), *plant.products[1:]])
     plan = planned(plant)
-    assert workbook(plant, plan)["batches"]["N2"].value == "second, stock"
-    assert list(workbook(plant, plan)["stock"].values)[3][1:3] == ("in stock", 80)
+    assert open_workbook(plant, plan)["batches"]["N2"].value == "second, stock"
+    assert list(open_workbook(plant, plan)["stock"].values)[3][1:3] == ("in stock", 80)
 
 
 def test_nothing_is_counted_as_on_time_if_every_line_is_overdue():

@@ -1,3 +1,5 @@
+"""The times and uses of batches, the work orders that show them, and the indicators."""
+
 import re
 from dataclasses import replace
 from datetime import date
@@ -13,16 +15,17 @@ from copsolver_py.planning.reports import indicators, work_orders
 from copsolver_py.planning.reports.pages import html
 from copsolver_py.planning.reports.work_orders import Use
 from copsolver_py.planning.rules.shop_floor import ShopFloor
-from tests.planning.reports.test_outputs import parsed
+from tests.planning.reports.test_outputs import parse_page
 from tests.planning.small_shop import bag, planned, shop
 
 
-def steps(plant, **options):
+def time_small_plan(plant, **options):
+    """Return the timed batches of the small shop's usual plan, made on this plant."""
     return work_orders.steps(ShopFloor(plant), planned(plant, **options))
 
 
 def test_a_batch_serves_orders_in_order_of_delivery_after_the_opening_stock():
-    white, monday, tuesday = (step.lanes[0] for step in steps(shop()))
+    white, monday, tuesday = (timed.lanes[0] for timed in time_small_plan(shop()))
     assert (white.number, white.grams) == (2, pytest.approx(200_000))
     assert [(use, round(grams)) for use, grams in white.serves] == [
         (Use("order", 1), 30_000),
@@ -34,30 +37,35 @@ def test_a_batch_serves_orders_in_order_of_delivery_after_the_opening_stock():
 
 
 def test_times_count_from_when_the_extruder_opens():
-    times = [(step.begins, step.runs, step.ends, step.metres) for step in steps(shop())]
+    times = [
+        (timed.begins, timed.running_begins, timed.ends, timed.metres)
+        for timed in time_small_plan(shop())
+    ]
     assert times == [(1320, 1340, 1440, 5000), (1440, 1500, 2760, 63_000), (1320, 1320, 1460, 7000)]
 
 
 @pytest.mark.parametrize(("day", "begins", "unbroken"), [(1440, 1500, True), (1439, 1440, False)])
 def test_idle_time_comes_before_a_set_up_if_the_run_can_then_go_on(day, begins, unbroken):
-    first, second, third = steps(shop(calendar=[CalendarDay(1, day)]), overnight=1200)
-    assert (first.after, third.before, third.is_unbroken) == (None, second, unbroken)
+    first, second, third = time_small_plan(shop(calendar=[CalendarDay(1, day)]), overnight=1200)
+    assert (first.next, third.previous, third.is_unbroken) == (None, second, unbroken)
     assert second.begins == begins
 
 
 def test_less_than_a_minutes_output_is_not_shown_as_serving_an_order():
     orders = [Order("a", "W", 249_500, 1), Order("b", "W", 90_000, 2)]
-    assert [use for use, _ in steps(shop(orders=orders))[0].lanes[0].serves] == [Use("order", 0)]
+    assert [use for use, _ in time_small_plan(shop(orders=orders))[0].lanes[0].serves] == [
+        Use("order", 0)
+    ]
 
 
 @pytest.mark.parametrize(
     ("width", "change"), [(0.3, "Change over width from 40 to 30 cm. "), (0.4, "")]
 )
 def test_a_set_up_without_a_changeover_says_what_changes(width, change):
-    line = replace(shop().extruders[0], loaded=["W"])
-    plant = shop(extruders=[line], products=[bag("W"), bag("N", width=width)], orders=[])
+    extruder = replace(shop().extruders[0], loaded=["W"])
+    plant = shop(extruders=[extruder], products=[bag("W"), bag("N", width=width)], orders=[])
     plan = evaluate(plant, [Batch("E", 1, 0, 10, ("N",))])
-    text = parsed(html.write_work_orders("x", ShopFloor(plant), plan))[1]
+    text = parse_page(html.write_work_orders("x", ShopFloor(plant), plan))[1]
     assert f"Set up (20 min), after W. {change}Run" in text
 
 
@@ -65,7 +73,7 @@ def test_a_set_up_without_a_changeover_says_what_changes(width, change):
 def test_each_shift_has_a_line(minutes, lines):
     plant = shop(calendar=[CalendarDay(1, minutes)])
     plan = evaluate(plant, [Batch("E", 1, 0, 10, ("W",))])
-    text = parsed(html.write_work_orders("x", ShopFloor(plant), plan))[1]
+    text = parse_page(html.write_work_orders("x", ShopFloor(plant), plan))[1]
     assert text.strip().endswith(f"Shift Operator Starts Ends Made, kg Scrap, kg {lines}")
 
 
@@ -79,18 +87,20 @@ def test_a_days_first_sheet_names_the_extruders_with_no_work():
     assert notes == [[], [], [], [b"F"], []]
 
 
-def whites(orders, minutes, item, **keys):
-    """A plant of one product, and a plan that runs one lane of it for these minutes a day."""
+def plan_one_product(orders, minutes, item, **keys):
+    """Build a plant of one product, and a plan that runs one lane for each day's `minutes`."""
     keys |= {"days": 6, "calendar": [], "changeovers": []}
     plant = shop(products=[bag("W", **item)], orders=orders, **keys)
-    batches = [Batch("E", day, 0, run, ("W",)) for day, run in enumerate(minutes, 1) if run]
+    batches = [
+        Batch("E", day, 0, length, ("W",)) for day, length in enumerate(minutes, 1) if length
+    ]
     return plant, evaluate(plant, batches)
 
 
 def test_both_pages_tell_of_film_that_follows_a_line_shipped_from_stock():
     item = {"initial_stock": 920_000, "lead_days": 2}
-    plant, plan = whites([Order("O", "W", 1_000_000, 1)], [80], item, tolerance=0.1)
-    text = parsed(html.write("x", ShopFloor(plant), plan))[1]
+    plant, plan = plan_one_product([Order("O", "W", 1_000_000, 1)], [80], item, tolerance=0.1)
+    text = parse_page(html.write("x", ShopFloor(plant), plan))[1]
     assert "Mon 1 Mar Mon 1 Mar On time 80.0 kg to follow" in text
     assert "remainder of O: 80.0" in text
 
@@ -111,21 +121,21 @@ def test_film_is_for_a_line_only_if_it_is_ready_when_that_ships(seed):
         for n in range(4)
     ]
     keys = {"tolerance": pick([0, 0.1]), "shipping_days": pick([None, ["mon", "wed", "thu"]])}
-    plant, plan = whites(orders, [pick([0, 150, 300]) for _ in range(6)], item, **keys)
+    plant, plan = plan_one_product(orders, [pick([0, 150, 300]) for _ in range(6)], item, **keys)
     floor, follows = ShopFloor(plant), [0.0] * len(plan.orders)
-    for step in work_orders.steps(floor, plan):
-        ready = floor.hours.after(step.batch.day, item["lead_days"])
-        for use, grams in step.lanes[0].serves:
+    for timed in work_orders.steps(floor, plan):
+        ready = floor.hours.after(timed.batch.day, item["lead_days"])
+        for use, grams in timed.lanes[0].serves:
             if use.kind == "order":
                 assert ready <= (plan.orders[use.key].ships or ready)
-            elif use.kind == "rest":
+            elif use.kind == "remainder":
                 follows[use.key] += grams * (1 - item["scrap"])
     slivers = 3 * floor.in_a_minute(plant.products[0])
     for line, grams in zip(plan.orders, follows, strict=True):
         assert grams <= keys["tolerance"] * line.quantity + slivers
 
 
-def standings(plant):
+def small_plan_standings(plant):
     floor = ShopFloor(plant)
     return indicators.standings(floor, planned(plant), Wording(floor))
 
@@ -137,7 +147,7 @@ def test_use_tells_changeovers_from_set_ups_and_follows_the_calendar():
 
 
 def test_late_orders_come_first_with_what_is_short():
-    rows = standings(shop())
+    rows = small_plan_standings(shop())
     assert [(r.order.name, round(r.short_when_due), round(r.short_at_end)) for r in rows] == [
         ("007", 140_000, 0),
         ("never", 10_000, 10_000),
@@ -148,7 +158,7 @@ def test_late_orders_come_first_with_what_is_short():
 
 def test_an_overdue_order_keeps_its_own_date():
     plant = shop(orders=[Order("old", "W", 1000, date(2027, 2, 26))])
-    [row] = standings(plant)
+    [row] = small_plan_standings(plant)
     assert plant.date_of(row.order.customer_due) == date(2027, 2, 26)
 
 

@@ -1,1 +1,1 @@
-"""plan.html and work_orders.html."""
+"""The HTML pages of a plan: plan.html and work_orders.html."""

@@ -10,43 +10,48 @@ from typing import Literal, NamedTuple
 
 from copsolver_py.planning.model.hours import DAY, minute_of
 from copsolver_py.planning.model.items import Extruder
-from copsolver_py.planning.reports.work_orders import Step
+from copsolver_py.planning.reports.work_orders import TimedBatch
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
-_PANEL_PIXELS = 1000
-_NAME_PIXELS = 120
-_TICK_PIXELS = 42
-_LANE_PIXELS = 13
-_TUBE_PIXELS = 36
-_FEWEST_DAYS, _MOST_DAYS = 2, 7
-_ROW_PIXELS = (48, 104)
-_TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 480, 720)
+_PANEL_PIXELS = 1000  # The width of a panel.
+_NAME_PIXELS = 120  # The width that a product's name needs.
+_TICK_PIXELS = 42  # The width that a time on the axis needs.
+_LANE_PIXELS = 13  # The height that a product's name needs.
+_UNSLIT_ROW_PIXELS = 36  # The height of an extruder that does not slit.
+_LOWEST_ROW_PIXELS, _HIGHEST_ROW_PIXELS = 48, 104  # For the widest extruder.
+_FEWEST_DAYS, _MOST_DAYS = 2, 7  # Working days in a panel.
+_HALF_DAY = DAY // 2
+_TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 480, _HALF_DAY)
 _CLOSED_DAY, _CLOSED_NIGHT = 0.2, 0.04  # As shares of the longest working day.
 
 
 class Bar(NamedTuple):
-    """A stretch of an extruder's time. A `pause` joins two parts of a run that share a set-up.
+    """A stretch of one extruder's time, drawn from `left` to `right`.
 
     Attributes:
-        label: From where to where its text has room. A stop's lies under the row.
+        kind: A `pause` joins two parts of a run that share a set-up.
+        note: A stop's note.
+        label: From where to where its text has room. A stop's text lies under the row.
     """
 
     kind: Literal["open", "setup", "changeover", "run", "pause", "stop"]
     left: float
     right: float
-    steps: tuple[Step, ...] = ()
+    batches: tuple[TimedBatch, ...] = ()
     note: str = ""
     label: tuple[float, float] = (0.0, 0.0)
 
 
 class Row(NamedTuple):
+    """One extruder's bars in a panel. `pixels` is the row's height."""
+
     extruder: Extruder
     pixels: int
     bars: list[Bar]
 
 
 class Day(NamedTuple):
-    """`ticks` has a place and its minute after midnight."""
+    """One day on a panel's time axis. Each tick is a position, and its minute after midnight."""
 
     number: int
     left: float
@@ -55,165 +60,259 @@ class Day(NamedTuple):
 
 
 class Panel(NamedTuple):
-    """Some days, as wide as the page. Its places are shares of that width."""
+    """A part of the chart that shows a few days, and is as wide as the page.
+
+    The positions in it are shares of that width.
+    """
 
     days: list[Day]
     rows: list[Row]
 
     @property
     def has_work(self) -> bool:
-        return any(bar.steps for row in self.rows for bar in row.bars)
+        """Whether any extruder has a batch on the panel's days."""
+        return any(bar.batches for row in self.rows for bar in row.bars)
+
+
+class OpenHours(NamedTuple):
+    """The minutes at which an extruder opens and closes on a day. They are equal if it is shut."""
+
+    opens: int
+    closes: int
+
+    @property
+    def is_open(self) -> bool:
+        """Whether the extruder opens at all on the day."""
+        return self.closes > self.opens
 
 
 class Timeline:
-    """The time axis, on which the hours when all is closed are shrunk. A place is in minutes.
+    """The chart's time axis, on which the hours when every extruder is closed are shrunk.
+
+    A position on it is in minutes from its beginning, after that shrinking.
 
     Attributes:
-        hours: When each extruder opens and closes on each day, in minutes after that midnight.
-        edges: The place at which each day begins, and then the end of the last.
+        hours: Each extruder's hours on each day, in minutes after that day's midnight.
+        longest_day: The most minutes for which any extruder is open on one day.
+        edges: The position at which each day begins, and then the end of the last.
     """
 
     def __init__(self, floor: ShopFloor) -> None:
         self.hours = {
-            name: [(minute_of(s.opens), minute_of(s.opens) + s.length) for s in shifts]
+            name: [
+                OpenHours(minute_of(shift.opens), minute_of(shift.opens) + shift.length)
+                for shift in shifts
+            ]
             for name, shifts in floor.shifts.items()
         }
-        days = list(zip(*self.hours.values(), strict=True))
-        # A day that lasts into the extruder's next one pushes that back, so that none overlap.
-        lengths = (
-            max(DAY, *(now[1] - then[0] for now, then in zip(today, tomorrow, strict=True)))
-            for today, tomorrow in pairwise(days)
-        )
-        self._midnights = [0, *accumulate(lengths)]
-        shifts = [
-            [(midnight + opens, midnight + closes) for opens, closes in day]
-            for midnight, day in zip(self._midnights, days, strict=True)
+        hours_by_day = list(zip(*self.hours.values(), strict=True))
+        self._midnights = _find_midnights(hours_by_day)
+        # From here on, minutes count from the first day's midnight.
+        days = [
+            [OpenHours(midnight + opens, midnight + closes) for opens, closes in day]
+            for midnight, day in zip(self._midnights, hours_by_day, strict=True)
         ]
-        working = sorted(shift for day in shifts for shift in day if shift[1] > shift[0])
-        starts = [min([a for a, b in day if b > a] or [a for a, _ in day]) for day in shifts]
-        closed_days = {
-            s for s, day in zip(starts, shifts, strict=True) if all(a == b for a, b in day)
-        }
-        end = max([starts[-1] + DAY * (starts[-1] in closed_days), *(b for _, b in working)])
-        self.longest_day = max((b - a for a, b in working), default=DAY)
+        working = sorted(hours for day in days for hours in day if hours.is_open)
+        starts = []
+        closed_starts = set()
+        for day in days:
+            open_hours = [hours for hours in day if hours.is_open]
+            starts.append(min(hours.opens for hours in open_hours or day))
+            if not open_hours:
+                closed_starts.add(starts[-1])
+        last_day_ends = starts[-1] + DAY if starts[-1] in closed_starts else starts[-1]
+        end = max([last_day_ends, *(hours.closes for hours in working)])
+        self.longest_day = max((closes - opens for opens, closes in working), default=DAY)
+        # The axis has one scale from each of these minutes to the next.
         self._knots: list[int] = sorted({*starts, end, *chain.from_iterable(working)})
-        self._places: list[float] = [0.0]
-        open_until = list(accumulate((closes for _, closes in working), max))
+        self._positions = self._position_knots(working, closed_starts)
+        self.edges = [self._interpolate(minute) for minute in (*starts, end)]
+
+    def position(self, day: int, minute: int) -> float:
+        """Return where a minute after a day's midnight lies on the axis."""
+        return self._interpolate(self._midnights[day - 1] + minute)
+
+    def _position_knots(self, working: list[OpenHours], closed_starts: set[int]) -> list[float]:
+        """Give each knot its position, shrinking the stretches that no `working` hours cover.
+
+        `working` is sorted. `closed_starts` has the minute at which each closed day begins.
+        """
+        positions = [0.0]
+        open_until = list(accumulate((hours.closes for hours in working), max))
         for begin, until in pairwise(self._knots):
-            opened = bisect_right(working, begin, key=lambda shift: shift[0])
+            opened = bisect_right(working, begin, key=lambda hours: hours.opens)
             width: float = until - begin
             if not opened or open_until[opened - 1] <= begin:
-                share = _CLOSED_DAY if begin in closed_days else _CLOSED_NIGHT
+                share = _CLOSED_DAY if begin in closed_starts else _CLOSED_NIGHT
                 width = min(width, share * self.longest_day)
-            self._places.append(self._places[-1] + width)
-        self.edges = [self._place(minute) for minute in (*starts, end)]
+            positions.append(positions[-1] + width)
+        return positions
 
-    def place(self, day: int, minute: int) -> float:
-        return self._place(self._midnights[day - 1] + minute)
-
-    def _place(self, minute: int) -> float:
-        knots, places = self._knots, self._places
+    def _interpolate(self, minute: int) -> float:
+        """Return where a minute after the first day's midnight lies on the axis."""
+        knots, positions = self._knots, self._positions
         after = min(max(bisect_right(knots, minute), 1), len(knots) - 1)
         share = (minute - knots[after - 1]) / (knots[after] - knots[after - 1])
-        return places[after - 1] + share * (places[after] - places[after - 1])
+        return positions[after - 1] + share * (positions[after] - positions[after - 1])
 
 
-def panels(floor: ShopFloor, steps: list[Step]) -> Iterator[Panel]:
-    """As many days to a panel as leave a typical run room for its products' names."""
-    line = Timeline(floor)
-    bars = _bars(floor, line, steps)
-    runs = [b.right - b.left for row in bars.values() for b in row if b.kind == "run"]
-    room = median(runs or [line.longest_day]) * _PANEL_PIXELS / _NAME_PIXELS
-    pages = _pages(line, room)
-    width = max(line.edges[page.stop] - line.edges[page.start] for page in pages) or 1.0
-    pixels_a_metre = _pixels_a_metre(floor, steps)
-    for page in pages:
-        left, right = line.edges[page.start], line.edges[page.stop]
-        rows = []
-        for name, extruder in floor.extruders.items():
-            shown = [
-                Bar(kind, (max(a, left) - left) / width, (min(b, right) - left) / width, what, note)
-                for kind, a, b, what, note, _ in bars[name]
-                if min(b, right) > max(a, left)
-            ]
-            scaled = max(round(float(extruder.width) * pixels_a_metre), 2 * _LANE_PIXELS)
-            rows.append(Row(extruder, scaled if extruder.slits else _TUBE_PIXELS, _labelled(shown)))
-        yield Panel([_day(line, index + 1, left, width) for index in page], rows)
+def _find_midnights(hours_by_day: list[tuple[OpenHours, ...]]) -> list[int]:
+    """Return each day's midnight, in minutes after the first, from every extruder's hours.
+
+    A day that lasts into the extruder's next one pushes that back, so that none overlap.
+    """
+    midnights = [0]
+    for today, tomorrow in pairwise(hours_by_day):
+        needed = (now.closes - then.opens for now, then in zip(today, tomorrow, strict=True))
+        midnights.append(midnights[-1] + max(DAY, *needed))
+    return midnights
 
 
-def _labelled(bars: list[Bar]) -> list[Bar]:
-    """A run is named in its longest part between stops, and a note may reach to the next one."""
-    stops, placed = [bar for bar in bars if bar.kind == "stop"], []
+def lay_out_panels(floor: ShopFloor, timed_batches: list[TimedBatch]) -> Iterator[Panel]:
+    """Lay out a plan's chart as panels of a few days each, all at one scale.
+
+    A panel has as many days as leave a typical run room for its products' names.
+    """
+    timeline = Timeline(floor)
+    bars = _build_bars(floor, timeline, timed_batches)
+    run_widths = [bar.right - bar.left for row in bars.values() for bar in row if bar.kind == "run"]
+    panel_minutes = median(run_widths or [timeline.longest_day]) * _PANEL_PIXELS / _NAME_PIXELS
+    parts = _split_days(timeline, panel_minutes)
+    width = max(timeline.edges[part.stop] - timeline.edges[part.start] for part in parts) or 1.0
+    pixels_a_metre = _choose_pixels_a_metre(floor, timed_batches)
+    for part in parts:
+        left, right = timeline.edges[part.start], timeline.edges[part.stop]
+        rows = [
+            Row(
+                extruder,
+                _row_height(extruder, pixels_a_metre),
+                _place_labels(_clip_bars(bars[name], left, right, width)),
+            )
+            for name, extruder in floor.extruders.items()
+        ]
+        yield Panel([_lay_out_day(timeline, index + 1, left, width) for index in part], rows)
+
+
+def _row_height(extruder: Extruder, pixels_a_metre: float) -> int:
+    """Return the height of an extruder's row, in pixels. If it slits, that follows its width."""
+    if not extruder.slits:
+        return _UNSLIT_ROW_PIXELS
+    return max(round(float(extruder.width) * pixels_a_metre), 2 * _LANE_PIXELS)
+
+
+def _clip_bars(bars: list[Bar], left: float, right: float, width: float) -> list[Bar]:
+    """Cut bars to the part of the axis from `left` to `right`, and make them shares of `width`."""
+    clipped = []
+    for bar in bars:
+        begins, ends = max(bar.left, left), min(bar.right, right)
+        if ends > begins:
+            clipped.append(bar._replace(left=(begins - left) / width, right=(ends - left) / width))
+    return clipped
+
+
+def _place_labels(bars: list[Bar]) -> list[Bar]:
+    """Return a row's bars, each with the room for its text as its `label`.
+
+    A run is named in its longest part between stops. A stop's note may reach to the next note.
+    """
+    stops = [bar for bar in bars if bar.kind == "stop"]
+    placed = []
     for bar in bars:
         if bar.kind == "stop":
-            label = (
-                bar.left,
-                min((s.left for s in stops if s.note and s.left > bar.left), default=1),
-            )
+            later_notes = (stop.left for stop in stops if stop.note and stop.left > bar.left)
+            label = bar.left, min(later_notes, default=1)
         else:
-            within = [s for s in stops if s.left < bar.right and s.right > bar.left]
-            lefts, rights = [bar.left, *(s.right for s in within)], [s.left for s in within]
-            label = max(zip(lefts, [*rights, bar.right], strict=True), key=lambda p: p[1] - p[0])
+            within = [stop for stop in stops if stop.left < bar.right and stop.right > bar.left]
+            lefts = [bar.left, *(stop.right for stop in within)]
+            rights = [*(stop.left for stop in within), bar.right]
+            label = max(zip(lefts, rights, strict=True), key=lambda part: part[1] - part[0])
         placed.append(bar._replace(label=label))
     return placed
 
 
-def _bars(floor: ShopFloor, line: Timeline, steps: list[Step]) -> dict[str, list[Bar]]:
+def _build_bars(
+    floor: ShopFloor, timeline: Timeline, timed_batches: list[TimedBatch]
+) -> dict[str, list[Bar]]:
+    """Build each extruder's bars along the whole axis, in the order in which they are drawn."""
     bars = defaultdict(list)
-    for name, days in line.hours.items():
+    for name, days in timeline.hours.items():
         for day, (opens, closes) in enumerate(days, 1):
-            bars[name].append(Bar("open", line.place(day, opens), line.place(day, closes)))
-    for step in steps:
-        row, times = bars[step.batch.extruder], (step.begins, step.changes, step.runs, step.ends)
-        begins, changing, runs, ends = (line.place(step.batch.day, minute) for minute in times)
-        if step.is_unbroken:
-            row[-1] = row[-1]._replace(right=ends, steps=(*row[-1].steps, step))
-            continue
-        if step.before:
-            row.append(Bar("pause", row[-1].right, runs))
-        row.append(Bar("setup", begins, changing, (step,)))
-        row.append(Bar("changeover", changing, runs, (step,)))
-        row.append(Bar("run", runs, ends, (step,)))
-    # The stops come last, so that they lie over the runs that pause for them.
-    longer = {(s.batch.extruder, s.batch.day, p.start): p for s in steps for p in s.pauses}
+            left, right = timeline.position(day, opens), timeline.position(day, closes)
+            bars[name].append(Bar("open", left, right))
+    for timed in timed_batches:
+        _add_batch(bars[timed.batch.extruder], timeline, timed)
+    # The stops come last, so that they lie over the runs that pause for them. Such a pause may
+    # last longer than its stop, and is then drawn in its place.
+    batch_pauses = {
+        (timed.batch.extruder, timed.batch.day, pause.start): pause
+        for timed in timed_batches
+        for pause in timed.pauses
+    }
     for name, shifts in floor.shifts.items():
-        for day, (shift, (opens, _)) in enumerate(zip(shifts, line.hours[name], strict=True), 1):
-            for stop in (stop.after(opens) for stop in shift.stops):
-                start, end, note = longer.get((name, day, stop.start), stop)
-                left, right = line.place(day, start), line.place(day, end)
+        for day, (shift, hours) in enumerate(zip(shifts, timeline.hours[name], strict=True), 1):
+            for stop in (stop.after(hours.opens) for stop in shift.stops):
+                start, end, note = batch_pauses.get((name, day, stop.start), stop)
+                left, right = timeline.position(day, start), timeline.position(day, end)
                 bars[name].append(Bar("stop", left, right, note=note))
     return bars
 
 
-def _pages(line: Timeline, room: float) -> list[range]:
-    """The days' indices, in parts with about as many working days. A closed day begins none."""
-    days = range(len(line.edges) - 1)
-    working = [d for d in days if any(hours[d][0] < hours[d][1] for hours in line.hours.values())]
-    fit = max(_FEWEST_DAYS, min(_MOST_DAYS, round(room / line.longest_day)))
-    count = math.ceil(len(working) / fit)
-    cuts = [working[math.ceil(len(working) * k / count)] for k in range(1, count)]
+def _add_batch(row: list[Bar], timeline: Timeline, timed: TimedBatch) -> None:
+    """Add a batch's bars to its extruder's row, or lengthen the last bar if the run never stops."""
+    times = timed.begins, timed.changeover_begins, timed.running_begins, timed.ends
+    begins, changes, runs, ends = (timeline.position(timed.batch.day, minute) for minute in times)
+    if timed.is_unbroken:
+        row[-1] = row[-1]._replace(right=ends, batches=(*row[-1].batches, timed))
+        return
+    if timed.previous:
+        row.append(Bar("pause", row[-1].right, runs))
+    row.append(Bar("setup", begins, changes, (timed,)))
+    row.append(Bar("changeover", changes, runs, (timed,)))
+    row.append(Bar("run", runs, ends, (timed,)))
+
+
+def _split_days(timeline: Timeline, panel_minutes: float) -> list[range]:
+    """Split the days' indices into one range for each panel, of about `panel_minutes` on the axis.
+
+    The panels have about equal numbers of working days, and no cut comes before a closed day.
+    """
+    days = range(len(timeline.edges) - 1)
+    working = [day for day in days if any(hours[day].is_open for hours in timeline.hours.values())]
+    days_a_panel = max(_FEWEST_DAYS, min(_MOST_DAYS, round(panel_minutes / timeline.longest_day)))
+    count = math.ceil(len(working) / days_a_panel)
+    cuts = [working[math.ceil(len(working) * panel / count)] for panel in range(1, count)]
     return [range(first, stop) for first, stop in pairwise([0, *cuts, len(days)])]
 
 
-def _pixels_a_metre(floor: ShopFloor, steps: list[Step]) -> float:
-    """Enough, within bounds, to write a name in the narrowest band of lanes."""
+def _choose_pixels_a_metre(floor: ShopFloor, timed_batches: list[TimedBatch]) -> float:
+    """Choose how many pixels of a row's height stand for a metre of an extruder's width.
+
+    Within bounds, they are enough to write a name in the narrowest band of one product's lanes.
+    """
     widest = float(max(extruder.width for extruder in floor.plant.extruders)) or 1.0
-    bands = (float(n.number * n.product.width) for step in steps for n in step.lanes)
-    least, most = _ROW_PIXELS
+    bands = (
+        float(lanes.number * lanes.product.width)
+        for timed in timed_batches
+        for lanes in timed.lanes
+    )
     wanted = _LANE_PIXELS / (min(bands, default=0.0) or widest)
-    return min(max(least / widest, wanted), most / widest)
+    return min(max(_LOWEST_ROW_PIXELS / widest, wanted), _HIGHEST_ROW_PIXELS / widest)
 
 
-def _day(line: Timeline, day: int, left: float, width: float) -> Day:
-    needed = _TICK_PIXELS * width / _PANEL_PIXELS
-    every = next((m for m in _TICK_MINUTES if m >= needed), 720 * math.ceil(needed / 720))
-    hours = [(a, b) for a, b in (days[day - 1] for days in line.hours.values()) if b > a]
-    opens, closes = min((a for a, _ in hours), default=0), max((b for _, b in hours), default=0)
-    begin, end = line.edges[day - 1], line.edges[day]
+def _lay_out_day(timeline: Timeline, day: int, left: float, width: float) -> Day:
+    """Place a day and its ticks in a panel that shows `width` of the axis, from `left` on."""
+    tick_width = _TICK_PIXELS * width / _PANEL_PIXELS
+    in_half_days = _HALF_DAY * math.ceil(tick_width / _HALF_DAY)
+    interval = next((minutes for minutes in _TICK_MINUTES if minutes >= tick_width), in_half_days)
+    open_hours = [days[day - 1] for days in timeline.hours.values() if days[day - 1].is_open]
+    opens = min((hours.opens for hours in open_hours), default=0)
+    closes = max((hours.closes for hours in open_hours), default=0)
+    begin, end = timeline.edges[day - 1], timeline.edges[day]
     ticks: list[tuple[float, int]] = []
-    free = begin
-    for minute in range(opens, closes, every):
-        if free - 1e-6 <= (place := line.place(day, minute)) <= end - 0.7 * needed:
-            ticks.append(((place - left) / width, minute))
-            free = place + needed
+    free_from = begin
+    for minute in range(opens, closes, interval):
+        position = timeline.position(day, minute)
+        if free_from - 1e-6 <= position <= end - 0.7 * tick_width:
+            ticks.append(((position - left) / width, minute))
+            free_from = position + tick_width
     return Day(day, (begin - left) / width, (end - left) / width, ticks)

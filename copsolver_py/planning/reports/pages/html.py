@@ -16,7 +16,7 @@ from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 _DARK = "#1c2430"
 # Each film colour in English and Portuguese, with a background and the text that is legible on it.
-_FILMS = {
+_COLORS = {
     "white branco branca": ("#ffffff", _DARK),
     "black preto preta": ("#30343b", "#ffffff"),
     "clear transparent natural transparente cristal": ("#d9eef2", _DARK),
@@ -30,49 +30,52 @@ _FILMS = {
     "purple roxo roxa": ("#bda3e6", _DARK),
     "brown marrom": ("#8a6242", "#ffffff"),
 }
-_STYLES = {name: pair for names, pair in _FILMS.items() for name in names.split()}
+_STYLES = {name: pair for names, pair in _COLORS.items() for name in names.split()}
 
 
 def write(title: str, floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
-    """All of the plan, for the planner."""
-    plant = floor.plant
-    steps, say = work_orders.steps(floor, plan), wording.Wording(floor, plant.language)
-    levels, punctuality = indicators.levels(floor, plan), Punctuality(floor, plan, say)
-    standings, panels = indicators.standings(floor, plan, say), list(gantt.panels(floor, steps))
-    idle_days = [day.number for panel in panels if not panel.has_work for day in panel.days]
-    panels = [panel for panel in panels if panel.has_work]
-    near = max(sum(panel.days[0].number <= indicators.WEEK for panel in panels), 1)
+    """Yield the bytes of plan.html, which shows the planner all of the plan."""
+    say = wording.Wording(floor, floor.plant.language)
+    timed_batches = work_orders.steps(floor, plan)
+    flows = indicators.tidy_flows(floor, plan)
+    punctuality = Punctuality(floor, plan, say)
+    line_standings = indicators.standings(floor, plan, say)
+    all_panels = list(gantt.lay_out_panels(floor, timed_batches))
+    idle_days = [day.number for panel in all_panels if not panel.has_work for day in panel.days]
+    panels = [panel for panel in all_panels if panel.has_work]
+    in_first_week = max(sum(panel.days[0].number <= indicators.WEEK for panel in panels), 1)
+    last_day = indicators.last_near_day(plan)
     yield _render(
         "plan.html.jinja",
         say,
         title=title,
-        plant=plant,
+        plant=floor.plant,
         plan=plan,
-        work_orders=work_orders.work_orders(floor, steps, indicators.last_near_day(plan)),
+        work_orders=work_orders.build_work_orders(floor, timed_batches, last_day),
         punctuality=punctuality,
         weeks=indicators.weeks(floor, plan, punctuality.late),
         usage=indicators.usage(floor, plan),
-        standings=standings,
-        causes=indicators.by_cause(standings),
-        rests=work_orders.rests(plan, steps),
+        standings=line_standings,
+        causes=indicators.group_by_cause(line_standings),
+        remainders=work_orders.sum_remainders(plan, timed_batches),
         late_demand=indicators.late_demand(floor, plan),
-        purchasing=purchasing.needs(floor, plan),
-        shortfalls=indicators.shortfalls(floor, plan),
-        panels=panels[:near],
-        later_panels=panels[near:],
+        resin_needs=purchasing.needs(floor, plan),
+        shortfalls=indicators.find_shortfalls(floor, plan),
+        panels=panels[:in_first_week],
+        later_panels=panels[in_first_week:],
         idle_days=idle_days,
         colors=sorted({floor.films[batch.products[0]].color for batch in plan.batches}),
-        levels=levels,
-        stock=[sum(day) for day in zip(*(flow.stock for flow in levels.values()), strict=True)],
-        backlog=[sum(day) for day in zip(*(flow.backlog for flow in levels.values()), strict=True)],
+        flows=flows,
+        stock=[sum(day) for day in zip(*(flow.stock for flow in flows.values()), strict=True)],
+        backlog=[sum(day) for day in zip(*(flow.backlog for flow in flows.values()), strict=True)],
     )
 
 
 def write_work_orders(title: str, floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
-    """The work orders alone, with no money in them, to be printed for the shop floor."""
+    """Yield the bytes of work_orders.html, to be printed for the shop floor. It shows no money."""
     plant = floor.plant
-    steps = work_orders.steps(floor, plan)
-    orders = work_orders.work_orders(floor, steps, indicators.last_near_day(plan))
+    timed_batches = work_orders.steps(floor, plan)
+    orders = work_orders.build_work_orders(floor, timed_batches, indicators.last_near_day(plan))
     say = wording.Wording(floor, plant.language)
     yield _render(
         "work_orders.html.jinja", say, title=title, plant=plant, plan=plan, work_orders=orders
@@ -80,6 +83,7 @@ def write_work_orders(title: str, floor: ShopFloor, plan: Plan) -> Iterator[byte
 
 
 def _render(template: str, say: wording.Wording, **values: object) -> bytes:
+    """Fill a template with values, in the language of `say`, and encode it as UTF-8."""
     page = _environment().get_template(template)
     text = page.render(say=say, _=say.text, ngettext=say.plural, **values)
     return text.encode(errors="replace")
@@ -87,6 +91,7 @@ def _render(template: str, say: wording.Wording, **values: object) -> bytes:
 
 @cache
 def _environment() -> Environment:
+    """Set up Jinja, once, with the functions that every template may call."""
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -95,13 +100,21 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.globals.update(version=__version__, words=wording, film_style=_film_style)
-    environment.filters["shown"] = format
+    environment.globals.update(
+        version=__version__,
+        format_lanes=wording.lanes,
+        format_day_ranges=wording.day_ranges,
+        film_style=_film_style,
+    )
+    environment.filters["formatted"] = format
     return environment
 
 
 def _film_style(color: str) -> str:
-    """A colour of unknown name gets a hue of its own. The name itself never enters a style."""
+    """Return the CSS that paints a film's colour, with text that is legible on it.
+
+    A colour of unknown name gets a hue of its own. The name itself never enters a style.
+    """
     hue = zlib.crc32(color.encode(errors="replace")) % 360
     background, text = _STYLES.get(color.strip().lower(), (f"hsl({hue} 55% 78%)", _DARK))
     return f"background:{background};color:{text}"
