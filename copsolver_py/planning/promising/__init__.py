@@ -1,1 +1,1 @@
-"""When an enquiry can ship, beside a plan that has been issued."""
+"""Find the day on which an enquiry can ship, given a plan that has been issued."""

@@ -12,139 +12,228 @@ from copsolver_py.planning.formulation.arrays import Floats, PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch, Pattern
 from copsolver_py.planning.formulation.demand import ROUNDING
 
-Line = list[list[IndexedBatch]]
-"""An extruder's runs, by day."""
+_Schedule = list[list[IndexedBatch]]
+"""One extruder's batches, by day and in running order."""
 
 
 class _Addition(NamedTuple):
-    rank: tuple[float, ...]  # The lowest is the best.
+    """One way to add a run: the extruder's schedule with it, and the grams that it makes in time.
+
+    The lowest `rank` is the best: the most grams of those wanted, then the fewest added minutes
+    of set-up, then the fewest added batches, and then the latest start.
+    """
+
+    rank: tuple[float, ...]
     extruder: int
-    line: Line
+    schedule: _Schedule
     grams: float
 
 
 class IdleTime:
-    """Days count from 0."""
+    """A plan's batches, to which production can be added wherever an extruder is idle.
+
+    Days count from 0. A locked batch is never lengthened.
+    """
 
     def __init__(
-        self, arrays: PlantArrays, runs: Sequence[IndexedBatch], locked: Collection[IndexedBatch]
+        self, arrays: PlantArrays, batches: Sequence[IndexedBatch], locked: Collection[IndexedBatch]
     ) -> None:
-        self._arrays, self._locked = arrays, locked
-        self._setup = cache(lambda *key: arrays.setup(*key).minutes)
-        self._lines: list[Line] = [[[] for _ in row] for row in arrays.minutes]
-        for run in runs:
-            self._lines[run.extruder][run.day].append(run)
+        self._arrays = arrays
+        self._locked = locked
+        self._setup_minutes = cache(lambda *key: arrays.setup(*key).minutes)
+        self._schedules: list[_Schedule] = [[[] for _ in days] for days in arrays.minutes]
+        for batch in batches:
+            self._schedules[batch.extruder][batch.day].append(batch)
 
     @property
     def batches(self) -> list[IndexedBatch]:
-        return [run for line in self._lines for day in line for run in day]
+        """All the batches, with those added so far, by extruder and in running order."""
+        return [batch for schedule in self._schedules for day in schedule for batch in day]
 
-    def levels(self) -> Floats:
-        """Stock less backlog, by product and day."""
-        levels: Floats = self._arrays.opening + self._arrays.production(self.batches).cumsum(axis=1)
-        return levels
+    def net_stock(self) -> Floats:
+        """Return the stock less the backlog, by product and day."""
+        net: Floats = self._arrays.opening + self._arrays.production(self.batches).cumsum(axis=1)
+        return net
 
-    def make(self, product: int, grams: float, by: int) -> bool:
-        """All of it by that day, in few set-ups and then as late as it can be; or else nothing."""
-        a, before = self._arrays, list(self._lines)
-        makers = np.flatnonzero(a.most_lanes[:, product]).tolist()
+    def add_production(self, product: int, grams: float, deadline: int) -> bool:
+        """Add runs that make so many grams by the end of day `deadline`, and say whether they fit.
+
+        The runs take few set-ups, and then are as late as they can be. If not all the grams fit,
+        nothing is added.
+        """
+        original = list(self._schedules)
         while grams > ROUNDING:
-            room, idle = self._room(product), {e: self._idle(e, self._lines[e]) for e in makers}
-            speeds = a.rate[:, product] * a.most_lanes[:, product]
-            most = 0.0
-            for day in range(by + 1):
-                most = min(most + sum(speeds[e] * idle[e][day] for e in makers), room[day])
-            found = (self._additions(e, product, grams, by, room, idle[e]) for e in makers)
-            ranked = (
-                sorted(chain(*found), key=lambda one: one.rank) if most >= grams - ROUNDING else []
-            )
-            if (best := next(filter(self._keeps_the_rules, ranked), None)) is None:
-                self._lines = before
+            best = self._find_best_addition(product, grams, deadline)
+            if best is None:
+                self._schedules = original
                 return False
-            self._lines[best.extruder], grams = best.line, grams - best.grams
+            self._schedules[best.extruder] = best.schedule
+            grams -= best.grams
         return True
 
-    def _room(self, product: int) -> list[float]:
-        """By day, how much more of it can have been made, for the stores and the resin."""
-        a, made = self._arrays, self._arrays.production(self.batches).cumsum(axis=1)
-        levels = a.opening + made
-        stores = a.factory_total + a.outlet_total.sum() - np.maximum(levels, 0).sum(axis=0)
-        limits = [a.room()[product] - made[product], stores - np.minimum(levels[product], 0)]
-        left = zip(a.resin - a.resin_use.T @ made, a.resin_use[product], strict=True)
-        limits += [grams / use for grams, use in left if use]
-        least = np.minimum.accumulate(np.min(limits, axis=0)[::-1])[::-1]
-        return [*map(float, least + ROUNDING)]
+    def _find_best_addition(self, product: int, grams: float, deadline: int) -> _Addition | None:
+        """Return the best valid run towards those grams, or None if they cannot all be made."""
+        arrays = self._arrays
+        extruders = np.flatnonzero(arrays.most_lanes[:, product]).tolist()
+        room = self._room_by_day(product)
+        idle = {e: self._count_idle_minutes(e, self._schedules[e]) for e in extruders}
+        rates = arrays.rate[:, product] * arrays.most_lanes[:, product]
+        most_grams = 0.0
+        for day in range(deadline + 1):
+            most_grams = min(
+                most_grams + sum(rates[e] * idle[e][day] for e in extruders), room[day]
+            )
+        if most_grams < grams - ROUNDING:
+            return None
+        additions: list[_Addition] = []
+        for extruder in extruders:
+            additions += self._list_additions(
+                extruder, product, grams, deadline, room, idle[extruder]
+            )
+        additions.sort(key=lambda addition: addition.rank)
+        return next(filter(self._is_valid, additions), None)
 
-    def _busy(self, extruder: int, loaded: Pattern, runs: Sequence[IndexedBatch]) -> int:
+    def _room_by_day(self, product: int) -> list[float]:
+        """Return how many more grams of a product the stores and the resin allow by each day."""
+        arrays = self._arrays
+        made = arrays.production(self.batches).cumsum(axis=1)
+        net_stock = arrays.opening + made
+        all_stock = np.maximum(net_stock, 0).sum(axis=0)
+        free_store = arrays.factory_total + arrays.outlet_total.sum() - all_stock
+        limits = [
+            arrays.room()[product] - made[product],
+            free_store - np.minimum(net_stock[product], 0),  # Backlog needs no store.
+        ]
+        resin_left = arrays.resin - arrays.resin_use.T @ made
+        for grams, use in zip(resin_left, arrays.resin_use[product], strict=True):
+            if use:
+                limits.append(grams / use)
+        # What is made by one day counts against the limits of every later day too.
+        room = np.minimum.accumulate(np.min(limits, axis=0)[::-1])[::-1]
+        return [*map(float, room + ROUNDING)]
+
+    def _count_busy_minutes(
+        self, extruder: int, loaded: Pattern, batches: Sequence[IndexedBatch]
+    ) -> int:
+        """Count the minutes that batches and their set-ups take, starting from what is `loaded`."""
         minutes = 0
-        for run in runs:
-            minutes += self._setup(extruder, loaded, run.lanes) + run.minutes
-            loaded = run.lanes
+        for batch in batches:
+            minutes += self._setup_minutes(extruder, loaded, batch.lanes) + batch.minutes
+            loaded = batch.lanes
         return minutes
 
-    def _idle(self, extruder: int, line: Line) -> list[int]:
-        loaded, idle = self._arrays.loaded[extruder], []
-        for minutes, runs in zip(self._arrays.minutes[extruder].tolist(), line, strict=True):
-            idle.append(minutes - self._busy(extruder, loaded, runs))
-            loaded = runs[-1].lanes if runs else loaded
+    def _count_idle_minutes(self, extruder: int, schedule: _Schedule) -> list[int]:
+        """Count the working minutes that one extruder's schedule leaves on each day.
+
+        This is one row of `ShopFloor.count_free_minutes`, which is too slow to call for every
+        candidate run.
+        """
+        loaded = self._arrays.loaded[extruder]
+        idle = []
+        for minutes, batches in zip(self._arrays.minutes[extruder].tolist(), schedule, strict=True):
+            idle.append(minutes - self._count_busy_minutes(extruder, loaded, batches))
+            if batches:
+                loaded = batches[-1].lanes
         return idle
 
-    def _keeps_the_rules(self, addition: _Addition) -> bool:
-        lots = self._arrays.find_runs([*chain(*addition.line)])
-        fits = min(self._idle(addition.extruder, addition.line)) >= 0
-        return fits and all(lot.spare >= 0 for lot in lots)
+    def _is_valid(self, addition: _Addition) -> bool:
+        """Return whether the addition leaves no day overfull and no run below its least lot."""
+        if min(self._count_idle_minutes(addition.extruder, addition.schedule)) < 0:
+            return False
+        runs = self._arrays.find_runs([*chain(*addition.schedule)])
+        return all(run.spare >= 0 for run in runs)
 
-    def _additions(
-        self, e: int, product: int, grams: float, by: int, room: list[float], idle: list[int]
+    def _list_additions(
+        self,
+        extruder: int,
+        product: int,
+        grams: float,
+        deadline: int,
+        room: list[float],
+        idle: list[int],
     ) -> Iterator[_Addition]:
-        """One run of it alone, from each place on this extruder at which one could begin."""
-        a, line = self._arrays, self._lines[e]
-        own = {run.lanes for run in chain(*line) if set(run.lanes) == {product}}
-        for lanes in sorted({(product,), (product,) * int(a.most_lanes[e, product]), *own}):
-            rate = float(a.rate[e, product]) * len(lanes)
-            wanted, most = math.ceil((grams - ROUNDING) / rate), [int(g / rate) for g in room]
-            for day in reversed(range(by + 1)):
-                is_done = False
-                for place in range(len(line[day]) + 1) if idle[day] > 0 else ():
-                    new, added = self._laid(IndexedBatch(e, day, lanes, wanted), place, by, most)
-                    if made := rate * sum(added[: by + 1 - day]):
-                        is_done = made >= grams - ROUNDING
-                        setups = sum(idle) - sum(self._idle(e, new)) - sum(added)
-                        count = sum(map(len, new)) - sum(map(len, line))
-                        rank = 0 if is_done else -made, setups, count, -day
-                        yield _Addition(rank, e, new, made)
-                if is_done and not any(line[: day + 1]):
-                    break
+        """Yield a run of the product alone, from each place on an extruder where one could begin.
 
-    def _laid(
-        self, run: IndexedBatch, place: int, by: int, most: list[int]
-    ) -> tuple[Line, list[int]]:
-        """The line with the run from that place on, and the minutes that it adds on each day.
+        The run has one lane, the most lanes, or as many as the extruder already runs it in.
 
-        It goes on overnight until it has its minutes, or after day `by` its least lot.
+        Args:
+            room: By day, the most grams that may have been added.
+            idle: By day, the extruder's idle minutes.
         """
-        a, (e, first, lanes, wanted) = self._arrays, run
-        line, added = list(self._lines[e]), list[int]()
-        earlier = [*chain(*line[:first])]
-        loaded = earlier[-1].lanes if earlier else a.loaded[e]
-        follows = line[first][place - 1].lanes if place else loaded
-        least = 0 if follows == lanes else a.shortest_run(e, lanes)
-        for day in range(first, a.days):
-            done, head, tail = sum(added), line[day][:place], line[day][place:]
-            if (left := max(least, wanted if day <= by else 0) - done) <= 0:
+        schedule = self._schedules[extruder]
+        widest = (product,) * int(self._arrays.most_lanes[extruder, product])
+        in_use = {batch.lanes for batch in chain(*schedule) if set(batch.lanes) == {product}}
+        for lanes in sorted({(product,), widest, *in_use}):
+            rate = float(self._arrays.rate[extruder, product]) * len(lanes)
+            wanted_minutes = math.ceil((grams - ROUNDING) / rate)
+            most_minutes = [int(limit / rate) for limit in room]
+            for day in reversed(range(deadline + 1)):
+                if idle[day] <= 0:
+                    continue
+                wanted = IndexedBatch(extruder, day, lanes, wanted_minutes)
+                makes_all = False
+                for position in range(len(schedule[day]) + 1):
+                    new, added = self._insert_run(wanted, position, deadline, most_minutes)
+                    made = rate * sum(added[: deadline + 1 - day])
+                    if not made:
+                        continue
+                    makes_all = made >= grams - ROUNDING
+                    time_taken = sum(idle) - sum(self._count_idle_minutes(extruder, new))
+                    added_setup = time_taken - sum(added)
+                    added_batches = sum(map(len, new)) - sum(map(len, schedule))
+                    rank = (0 if makes_all else -made, added_setup, added_batches, -day)
+                    yield _Addition(rank, extruder, new, made)
+                if makes_all and not any(schedule[: day + 1]):
+                    break  # The earlier days are all empty, so none of them offers more.
+
+    def _insert_run(
+        self, wanted: IndexedBatch, position: int, deadline: int, most_minutes: list[int]
+    ) -> tuple[_Schedule, list[int]]:
+        """Return a copy of a schedule with a run inserted, and the minutes added on each run day.
+
+        The run goes on overnight until it has its minutes or, after the deadline, its least lot.
+        It lengthens a neighbouring batch with the same lanes rather than add another.
+
+        Args:
+            wanted: The run's extruder, first day, lanes and total minutes.
+            position: Where the run begins among the batches of its first day.
+            most_minutes: By day, the most minutes that may have been added.
+        """
+        arrays = self._arrays
+        extruder, first_day, lanes, wanted_minutes = wanted
+        schedule = list(self._schedules[extruder])
+        earlier = [*chain(*schedule[:first_day])]
+        loaded = earlier[-1].lanes if earlier else arrays.loaded[extruder]
+        lanes_before = schedule[first_day][position - 1].lanes if position else loaded
+        least_minutes = 0 if lanes_before == lanes else arrays.shortest_run(extruder, lanes)
+        added: list[int] = []
+        for day in range(first_day, arrays.days):
+            done = sum(added)
+            left = max(least_minutes, wanted_minutes if day <= deadline else 0) - done
+            if left <= 0:
                 break
-            had = 0
-            if head and head[-1].lanes == lanes and head[-1] not in self._locked:
-                had = head.pop().minutes
-            elif tail and tail[0].lanes == lanes and tail[0] not in self._locked:
-                had = tail.pop(0).minutes
-            busy = self._busy(e, loaded, [*head, IndexedBatch(e, day, lanes, had), *tail])
-            shortest = int(a.shortest_batch[e]) - had
-            more = min(max(left, shortest), int(a.minutes[e, day]) - busy, most[day] - done)
-            added.append(more if more >= max(shortest, 1) else 0)
-            if added[-1]:
-                line[day] = [*head, IndexedBatch(e, day, lanes, had + more), *tail]
-            if (line[day] and line[day][-1].lanes != lanes) or not any(added):
+            before, after = schedule[day][:position], schedule[day][position:]
+            old_minutes = 0
+            if before and before[-1].lanes == lanes and before[-1] not in self._locked:
+                old_minutes = before.pop().minutes
+            elif after and after[0].lanes == lanes and after[0] not in self._locked:
+                old_minutes = after.pop(0).minutes
+
+            batch = IndexedBatch(extruder, day, lanes, old_minutes)
+            busy = self._count_busy_minutes(extruder, loaded, [*before, batch, *after])
+            free = int(arrays.minutes[extruder, day]) - busy
+            least_extra = int(arrays.shortest_batch[extruder]) - old_minutes
+            extra = min(max(left, least_extra), free, most_minutes[day] - done)
+            if extra >= max(least_extra, 1):
+                batch = IndexedBatch(extruder, day, lanes, old_minutes + extra)
+                schedule[day] = [*before, batch, *after]
+                added.append(extra)
+            else:
+                added.append(0)
+
+            is_cut_off = schedule[day] and schedule[day][-1].lanes != lanes
+            if is_cut_off or not any(added):
                 break
-            loaded, place = lanes, 0
-        return line, added
+            loaded = lanes
+            position = 0
+        return schedule, added

@@ -1,10 +1,11 @@
-"""Answer an enquiry: the way in."""
+"""Answer an enquiry: try idle time first, and then let the search move other work."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from copsolver_py.errors import InputError, Warn, counted, ignore, quoted, warn_caller
 from copsolver_py.planning.evaluation.evaluate import check_problem
@@ -14,12 +15,18 @@ from copsolver_py.planning.model.issued import Earlier
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, Plan
 from copsolver_py.planning.problem import Problem, resolve
-from copsolver_py.planning.promising.earliest_day import Desk, Offer
-from copsolver_py.planning.promising.obstacles import cause, lack_of_room
+from copsolver_py.planning.promising.earliest_day import DayFinder, Offer
+from copsolver_py.planning.promising.obstacles import explain_lack_of_room, explain_no_day
+from copsolver_py.planning.promising.parameters import PARAMETERS
 from copsolver_py.planning.rules.past import split_past
 
-_SPARE_DAYS = 7
-_UNDOING = 1.5  # Seconds.
+
+class _Attempt(NamedTuple):
+    """The result of trying an enquiry in idle time, within one horizon."""
+
+    finder: DayFinder
+    days: list[int]  # The shipping days that are worth a try, the earliest first.
+    offer: Offer | None
 
 
 def promise(
@@ -31,31 +38,41 @@ def promise(
     due: date | int | None = None,
     seconds: float = 4,
 ) -> Answer:
-    """The earliest day found on which so many grams can ship, with no other line any later.
+    """Find the earliest day on which `quantity` grams can ship, with no other line any later.
 
-    It raises `InvalidPlan` if the issued batches break a rule of the plant.
+    The answer's `is_earliest` says whether an earlier day is proven impossible. Issued batches
+    that break a rule of the plant raise `InvalidPlan`.
 
     Args:
         due: Answer for this day instead, even if other lines must then ship later.
-        seconds: For the search that moves other work. With 0, only stock and idle time are used.
+        seconds: How long to search for a way to move other work. With 0, only stock and idle time
+            are used.
     """
-    order = Enquiry(product, quantity).added(plant, 1 if due is None else due).orders[-1]  # type: ignore[arg-type]
+    # The plant checks and converts the arguments, as it does those of any order.
+    with_order = Enquiry(product, quantity).added(plant, 1 if due is None else due)  # type: ignore[arg-type]
+    order = with_order.orders[-1]
     enquiry = Enquiry(order.product, order.quantity, None if due is None else order.due)
     earlier = Earlier.of(issued)
-    plant = covering(plant, split_past(plant, earlier.batches)[1])
+    plant = extend_to_last_batch(plant, split_past(plant, earlier.batches)[1])
     problem = resolve(plant, warn_caller, given=earlier.batches, previous=earlier)
     return answer_enquiry(problem, enquiry, seconds, warn_caller)
 
 
 def answer_enquiry(
-    problem: Problem, enquiry: Enquiry, seconds: float, warn: Warn, hold: float = 1
+    problem: Problem,
+    enquiry: Enquiry,
+    seconds: float,
+    warn: Warn,
+    hold: float = PARAMETERS.change_cost,
 ) -> Answer:
     """Find the day for an enquiry, in a problem whose `previous` plan is the issued one.
 
-    `hold` is what the search must gain to move a batch, in what one more batch costs.
+    Args:
+        hold: What the search must gain to move a batch, counted in the cost of one more batch.
     """
-    plant, earlier, coming = problem.plant, problem.previous, list(problem.given)
-    assert earlier is not None
+    plant = problem.plant
+    issued = list(problem.given)
+    assert problem.previous is not None
     if not 0 <= seconds < math.inf:
         raise InputError(f"seconds is {seconds}; it must be a finite number, 0 or more")
     if enquiry.quantity <= 0:
@@ -63,53 +80,68 @@ def answer_enquiry(
     due = None if enquiry.due is None else plant.day_of(enquiry.due)
     if due is not None and due < 1:
         raise InputError(f"the due date, {enquiry.due}, is before the plan's first day")
-    today = check_problem(replace(problem, previous=None), ignore)
-    _warn_of_slips(earlier, today, warn)
-    desk, days, offer = _in_idle_time(plant, coming, enquiry, due)
-    if seconds and days and not (offer and offer.day == days[0]):
-        from copsolver_py.planning.promising.making_way import searched
+    plan_today = check_problem(replace(problem, previous=None), ignore)
+    _warn_of_broken_promises(problem.previous, plan_today, warn)
 
-        start, film, clock = desk.book.batches, desk.days[days[0]], Clock(seconds)
-        runs = searched(desk.arrays, desk.book, enquiry, film, start, coming, clock, hold, warn)
-        sooner = [day for day in days if not offer or day < offer.day]
-        offer = desk.offer(runs, sooner, may_delay=False) or offer
-        offer = offer or (desk.offer(runs, sooner, may_delay=True) if due else None)
+    finder, days, offer = _try_idle_time(plant, issued, enquiry, due)
+    sooner = [day for day in days if offer is None or day < offer.day]
+    if seconds and sooner:
+        from copsolver_py.planning.promising.replanning import replan_for_enquiry
+
+        film_due = finder.film_days[sooner[0]]
+        batches = replan_for_enquiry(
+            finder.arrays, finder.commitments, enquiry, film_due, issued, Clock(seconds), hold, warn
+        )
+        offer = finder.find_offer(batches, sooner, may_delay=False) or offer
+        if offer is None and due:
+            offer = finder.find_offer(batches, sooner, may_delay=True)
+
     if offer is None:
-        by = due and max(desk.arrays.floor.hours.ship_by(due), 1)
-        return Answer(None, today, plant, why=cause(desk.arrays, enquiry, by))
-    return desk.answer(offer, problem, Clock(_UNDOING))
+        ship_day = max(finder.arrays.floor.hours.ship_by(due), 1) if due else None
+        return Answer(None, plan_today, plant, why=explain_no_day(finder.arrays, enquiry, ship_day))
+    return finder.build_answer(offer, problem, Clock(PARAMETERS.revert_seconds))
 
 
-def covering(plant: Plant, batches: Iterable[Batch]) -> Plant:
-    """It lasts until the last batch, as after a promise that needed more days."""
-    last = max((batch.day for batch in batches), default=0)
-    return lasting(plant, last) if last > plant.days else plant
+def extend_to_last_batch(plant: Plant, batches: Iterable[Batch]) -> Plant:
+    """Return the plant with enough days for the batches, which a promise may have made longer."""
+    last_day = max((batch.day for batch in batches), default=0)
+    return lasting(plant, last_day) if last_day > plant.days else plant
 
 
-def _in_idle_time(
-    plant: Plant, batches: list[Batch], enquiry: Enquiry, due: int | None
-) -> tuple[Desk, list[int], Offer | None]:
-    """With the days that are worth a try. The horizon doubles until one of them can be kept."""
-    horizon = max(plant.days, due or 0) + _SPARE_DAYS
+def _try_idle_time(
+    plant: Plant, issued: list[Batch], enquiry: Enquiry, due: int | None
+) -> _Attempt:
+    """Try to ship the enquiry from stock and idle time, doubling the horizon until it can.
+
+    An enquiry with a due day gets only one horizon. If every horizon fails, the attempt returned
+    is the first that had days worth a try.
+    """
+    horizon = max(plant.days, due or 0) + PARAMETERS.spare_days
     if not plant.has_lists_by_day:
-        horizon = max(horizon, replace(plant, days=None).days)  # type: ignore[arg-type]
-    first = None
+        days_for_all_orders = replace(plant, days=None).days  # type: ignore[arg-type]
+        horizon = max(horizon, days_for_all_orders)
+    first_with_days = None
     while True:
-        desk = Desk(plant, batches, enquiry, horizon)
-        days = [d for d in desk.days if due is None or d == desk.arrays.floor.hours.ship_by(due)]
-        if (offer := desk.offer(desk.book.batches, days, may_delay=False)) or due:
-            return desk, days, offer
-        first = first or (days and (desk, days, None))
-        if horizon >= longest(plant) or lack_of_room(desk.arrays.floor, enquiry):
-            return first or (desk, days, None)
+        finder = DayFinder(plant, issued, enquiry, horizon)
+        floor = finder.arrays.floor
+        days = [day for day in finder.film_days if due is None or day == floor.hours.ship_by(due)]
+        offer = finder.find_offer(finder.commitments.batches, days, may_delay=False)
+        attempt = _Attempt(finder, days, offer)
+        if offer or due:
+            return attempt
+        if days and first_with_days is None:
+            first_with_days = attempt
+        if horizon >= longest(plant) or explain_lack_of_room(floor, enquiry):
+            return first_with_days or attempt
         horizon *= 2
 
 
-def _warn_of_slips(earlier: Earlier, today: Plan, warn: Warn) -> None:
-    changes = earlier.issued.changes(today) if earlier.issued else ()
-    if slips := [c for c in changes if c.is_later]:
+def _warn_of_broken_promises(earlier: Earlier, plan_today: Plan, warn: Warn) -> None:
+    """Warn if the issued batches, evaluated today, ship lines later than their plan said."""
+    changes = earlier.issued.changes(plan_today) if earlier.issued else ()
+    if later := [change for change in changes if change.is_later]:
         warn(
-            f"even without the enquiry, the issued batches now leave {counted(len(slips), 'line')} "
-            f"later than that plan said, or unmade, such as {quoted(slips[0].name)}; plan again",
+            f"even without the enquiry, the issued batches now leave {counted(len(later), 'line')} "
+            f"later than that plan said, or unmade, such as {quoted(later[0].name)}; plan again",
             None,
         )

@@ -1,3 +1,5 @@
+"""The public `promise`, on plants small enough to work out by hand."""
+
 from dataclasses import replace
 from datetime import date
 from random import Random
@@ -16,7 +18,7 @@ from copsolver_py import (
     evaluate,
     promise,
 )
-from copsolver_py.planning.promising import making_way
+from copsolver_py.planning.promising import replanning
 from copsolver_py.planning.solver.workers.coordinator import Effort
 from tests.planning.small_shop import bag, shop
 
@@ -25,11 +27,15 @@ KG = 1000
 
 @pytest.fixture(autouse=True)
 def search_without_a_clock(monkeypatch):
-    monkeypatch.setattr(making_way, "Effort", lambda: Effort(jobs=1, rounds=1))
+    """Make the search stop after one round, so that its result does not depend on speed."""
+    monkeypatch.setattr(replanning, "Effort", lambda: Effort(jobs=1, rounds=1))
 
 
 def plant(*orders, white=None, **changes):
-    """One tube at 1 kg a minute, for 500 minutes a day, with 20 for a set-up."""
+    """Return a plant whose extruder makes 1 kg a minute, 500 minutes a day, with set-ups of 20.
+
+    Each order is (product, kilograms, due day). `white` has keys for the product W.
+    """
     values = {
         "days": 4,
         "start": None,
@@ -48,11 +54,12 @@ def batch(day, minutes, product="B", **keys):
 
 
 def rows(answer):
+    """Return the day, minutes and products of each batch of an answer."""
     return [(b.day, b.minutes, *b.products) for b in answer.batches]
 
 
-def kept(shop, issued, product, kg, seconds=0, **options):
-    """The answer, once `evaluate` has found that it ships then and names all that are later."""
+def checked_promise(shop, issued, product, kg, seconds=0, **options):
+    """Return the answer, after `evaluate` has confirmed its day and its list of delayed lines."""
     answer = promise(shop, issued, product, kg * KG, seconds=seconds, **options)
     shop = replace(shop, days=int(answer.plant.days))
     order = Order("new", product, kg * KG, answer.ships)
@@ -65,60 +72,63 @@ def kept(shop, issued, product, kg, seconds=0, **options):
 
 
 def test_free_stock_ships_at_once_though_printing_takes_days():
-    answer = kept(plant(white={"initial_stock": 100 * KG, "lead_days": 2}), [], "W", 100)
+    answer = checked_promise(plant(white={"initial_stock": 100 * KG, "lead_days": 2}), [], "W", 100)
     assert (answer.ships, answer.is_earliest, answer.batches) == (1, True, ())
 
 
 def test_stock_that_is_spoken_for_is_made_again_in_time():
     shop = plant(("W", 700, 3), white={"initial_stock": 700 * KG})
-    answer = kept(shop, [], "W", 700)
+    answer = checked_promise(shop, [], "W", 700)
     assert (answer.ships, sum(b.minutes for b in answer.batches)) == (1, 700)
 
 
-def test_a_run_is_lengthened_unless_it_is_locked():
+def test_a_batch_is_lengthened_unless_it_is_locked():
     shop = plant(("W", 100, 1))
-    assert rows(kept(shop, [batch(1, 100, "W")], "W", 50)) == [(1, 150, "W")]
-    answer = kept(shop, [batch(1, 100, "W", locked=True)], "W", 50)
+    assert rows(checked_promise(shop, [batch(1, 100, "W")], "W", 50)) == [(1, 150, "W")]
+    answer = checked_promise(shop, [batch(1, 100, "W", locked=True)], "W", 50)
     assert {(b.minutes, b.locked) for b in answer.batches} == {(100, True), (50, False)}
 
 
 def test_lead_days_and_shipping_days_come_after_the_film():
     shop = plant(white={"lead_days": 1}, start=date(2027, 3, 1), shipping_days=["mon", "fri"])
-    assert kept(shop, [], "W", 600).ships == date(2027, 3, 5)
+    assert checked_promise(shop, [], "W", 600).ships == date(2027, 3, 5)
 
 
 def test_a_least_lot_is_made_whole():
-    answer = kept(plant(white={"min_lot": 700 * KG}), [], "W", 100)
+    answer = checked_promise(plant(white={"min_lot": 700 * KG}), [], "W", 100)
     assert (answer.ships, rows(answer)) == (1, [(1, 480, "W"), (2, 220, "W")])
 
 
 def test_it_waits_for_the_resin_that_other_orders_leave():
     resin = {"resins": [Resin("PE", initial_stock=300 * KG)], "supplies": [Supply("PE", 9, 10**6)]}
-    answer = kept(plant(("B", 250, 2), **resin), [batch(2, 250)], "W", 100)
+    answer = checked_promise(plant(("B", 250, 2), **resin), [batch(2, 250)], "W", 100)
     assert (answer.ships, answer.is_earliest) == (9, False)
 
 
 def test_the_search_moves_only_what_is_in_the_way_and_not_locked():
     shop, issued = plant(("B", 480, 3), ("B", 77, 4)), [batch(1, 480), batch(4, 100)]
-    assert kept(shop, issued, "W", 480).ships == 2
-    answer = kept(shop, issued, "W", 480, seconds=9)
+    assert checked_promise(shop, issued, "W", 480).ships == 2
+    answer = checked_promise(shop, issued, "W", 480, seconds=9)
     assert (answer.ships, rows(answer)[0]) == (1, (1, 480, "W"))
     assert (4, 100, "B") in rows(answer)
-    assert kept(shop, [batch(1, 480, locked=True), issued[1]], "W", 480, seconds=9).ships == 2
+    assert (
+        checked_promise(shop, [batch(1, 480, locked=True), issued[1]], "W", 480, seconds=9).ships
+        == 2
+    )
 
 
 def test_a_due_date_names_the_lines_that_give_way():
     shop, issued = plant(("B", 480, 1), ("B", 100, 4)), [batch(1, 480), batch(4, 100)]
-    [line] = kept(shop, issued, "W", 480, seconds=9, due=1).later
+    [line] = checked_promise(shop, issued, "W", 480, seconds=9, due=1).later
     assert (line.name, line.was, line.now) == ("o0", 1, 2)
-    answer = kept(shop, issued, "W", 480, due=3)
+    answer = checked_promise(shop, issued, "W", 480, due=3)
     assert (answer.ships, answer.later) == (3, ())
     assert "only 480.0 kg" in promise(shop, issued, "W", 900 * KG, due=1).why
 
 
 def test_a_line_ahead_in_the_queue_is_made_too_and_another_product_gives_way():
     shop = plant(("W", 200, 1), ("B", 90, 1), ("B", 90, 1))
-    answer = kept(shop, [batch(1, 200, "W"), batch(1, 180)], "W", 280, seconds=9, due=1)
+    answer = checked_promise(shop, [batch(1, 200, "W"), batch(1, 180)], "W", 280, seconds=9, due=1)
     assert (answer.ships, [line.name for line in answer.later]) == (1, ["o1", "o2"])
 
 
@@ -127,29 +137,29 @@ def test_an_urgent_line_is_the_last_to_give_way():
     for urgent, other in ("BG", "GB"):
         orders = [Order(urgent, urgent, 200 * KG, 1, urgent=True), Order(other, other, 200 * KG, 1)]
         issued = [batch(1, 200), batch(1, 200, "G")]
-        answer = kept(replace(shop, orders=orders), issued, "W", 260, seconds=9, due=1)
+        answer = checked_promise(replace(shop, orders=orders), issued, "W", 260, seconds=9, due=1)
         assert [line.name for line in answer.later] == [other]
 
 
 @pytest.mark.parametrize("days", [2, None])
 def test_the_horizon_grows_to_the_answer(days):
-    assert kept(plant(("B", 480, 1), days=days), [batch(1, 480)], "W", 7980).ships == 17
+    assert checked_promise(plant(("B", 480, 1), days=days), [batch(1, 480)], "W", 7980).ships == 17
 
 
 def test_an_order_beyond_the_last_day_keeps_its_time():
-    answer = kept(plant(("B", 480, 1), ("B", 980, 3), days=1), [batch(1, 480)], "W", 480)
+    answer = checked_promise(plant(("B", 480, 1), ("B", 980, 3), days=1), [batch(1, 480)], "W", 480)
     assert answer.ships == 4
     assert [order.ships for order in answer.plan.orders] == [1, 3, 4]
 
 
 def test_such_an_order_stays_out_of_a_plan_that_need_not_reach_it():
-    answer = kept(plant(("B", 480, 6)), [], "W", 100)
+    answer = checked_promise(plant(("B", 480, 6)), [], "W", 100)
     assert (answer.plant.days, rows(answer)) == (4, [(1, 100, "W")])
 
 
 def test_demand_by_day_is_not_robbed():
     shop = plant(white={"initial_stock": 900 * KG, "demand": [0, 900 * KG, 0, 0]})
-    assert sum(b.minutes for b in kept(shop, [], "W", 900).batches) == 900
+    assert sum(b.minutes for b in checked_promise(shop, [], "W", 900).batches) == 900
 
 
 @pytest.mark.parametrize(
@@ -169,7 +179,7 @@ def test_what_no_plan_can_make_gets_its_cause(shop, product, kg, cause):
     assert cause in answer.why
 
 
-def test_an_issued_plan_that_has_slipped_gets_a_warning_and_a_broken_one_an_error():
+def test_an_issued_plan_that_is_now_late_gets_a_warning_and_a_broken_one_an_error():
     issued = evaluate(plant(("B", 100, 1)), [batch(1, 100)])
     with pytest.warns(InputWarning, match="even without the enquiry.*'o0'"):
         assert promise(plant(("B", 200, 1)), issued, "W", KG, seconds=0).later == ()
@@ -184,7 +194,7 @@ def test_bad_values_are_refused(kg, options):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_a_random_promise_is_kept(seed):
+def test_a_random_promise_is_checked_promise(seed):
     draw = Random(seed)
     orders = [(draw.choice("WB"), draw.randint(9, 600), draw.randint(1, 8)) for _ in range(5)]
     white = {"lead_days": draw.randint(0, 2), "initial_stock": draw.choice([0, 400 * KG])}
@@ -199,4 +209,4 @@ def test_a_random_promise_is_kept(seed):
     lines = (replace(o, name=draw.choice("abc"), urgent=draw.random() < 0.2) for o in shop.orders)
     issued = [batch(day, draw.randint(90, 480), draw.choice("WB")) for day in (1, 2, 4)]
     shop = replace(shop, orders=tuple(lines))
-    assert kept(shop, issued, "W", draw.randint(1, 1500)).later == ()
+    assert checked_promise(shop, issued, "W", draw.randint(1, 1500)).later == ()
