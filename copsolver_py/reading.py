@@ -38,7 +38,7 @@ def read_instance(
     from copsolver_py.mbptm.workflows.inputs import given_totals, load
 
     totals = given_totals(outlet_total, factory_total, time_limit)
-    return _for_a_caller(lambda notify: load(path, totals, notify))
+    return _load_with_python_warnings(lambda notify: load(path, totals, notify))
 
 
 def read_plant(
@@ -55,24 +55,31 @@ def read_plant(
     """
     from copsolver_py.planning.workflows.plants import Inputs
 
-    def listed(paths: StrPath | Iterable[StrPath] | None) -> list[StrPath]:
+    def as_list(paths: StrPath | Iterable[StrPath] | None) -> list[StrPath]:
+        """Return one path, several or none as a list."""
         return [paths] if isinstance(paths, str | os.PathLike) else list(paths or ())
 
-    return _for_a_caller(Inputs(path, orders, listed(stock), rolls=listed(rolls)).load)
+    inputs = Inputs(path, orders, as_list(stock), rolls=as_list(rolls))
+    return _load_with_python_warnings(inputs.load)
 
 
 def read_batches(path: StrPath, plant: "Plant") -> list["Batch"]:
-    """The batches of a plan.json, a batches.csv, a plan.xlsx or their folder, for `plan`.
+    """Read the batches of a plan.json, a batches.csv, a plan.xlsx or their folder, for `plan`.
 
     The plant gives the spelling of names and the date of day 1. Bad input raises `InputError`.
     """
     from copsolver_py.planning.workflows.stored_plans import load_plan, open_plan
 
     source = open_plan(os.fspath(path))
-    return list(_for_a_caller(lambda notify: load_plan(source, plant, notify)).batches)
+    earlier = _load_with_python_warnings(lambda notify: load_plan(source, plant, notify))
+    return list(earlier.batches)
 
 
-def _for_a_caller(load: Callable[[Notify], _T]) -> _T:
+def _load_with_python_warnings(load: Callable[[Notify], _T]) -> _T:
+    """Call a reader, and issue its messages as `InputWarning`s at the public function's caller.
+
+    A file of the wrong kind raises an error with advice.
+    """
     messages: list[str] = []
     try:
         loaded = load(messages.append)
@@ -84,18 +91,19 @@ def _for_a_caller(load: Callable[[Notify], _T]) -> _T:
 
 
 def advised(error: WrongKind) -> InputError:
-    """It names another command only if that can read the file."""
+    """Return the error for a file of the wrong kind, naming another command if one can read it."""
     from copsolver_py.mbptm.formats.detect import kind_of_file
 
     kind = kind_of_file(io.BytesIO(error.data))
     if isinstance(error, NotAPlant):
-        message = _in_place_of_a_plant(kind, error.data)
+        message = _explain_not_a_plant(kind, error.data)
     else:
-        message = error.message + _command_for(kind, error.data)
+        message = error.message + _suggest_command(kind, error.data)
     return InputError(message, path=error.path) if message else error
 
 
-def _in_place_of_a_plant(kind: Kind, data: bytes) -> str | None:
+def _explain_not_a_plant(kind: Kind, data: bytes) -> str | None:
+    """Say what a file that was given as a plant really is, or return None if that is unclear."""
     from copsolver_py.mbptm.formats import detect
 
     if kind not in INSTANCES:
@@ -107,7 +115,8 @@ def _in_place_of_a_plant(kind: Kind, data: bytes) -> str | None:
     return "this is a batch instance, not a plant file; use `copsolver solve`"
 
 
-def _command_for(kind: Kind, data: bytes) -> str:
+def _suggest_command(kind: Kind, data: bytes) -> str:
+    """Return the end of an error message: the command that reads this file, or why it cannot."""
     from copsolver_py.mbptm.formats.copsolver import config_txt
     from copsolver_py.planning.workflows.plants import check_opening_stock, parse_plant
 

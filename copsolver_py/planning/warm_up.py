@@ -13,9 +13,11 @@ from copsolver_py.planning.solver.bounds.relaxation import relaxed_bounds
 
 
 def warm_up() -> None:
+    """Start the annealing and the bound on a tiny plant, so that their code is compiled."""
     one = Decimal(1)
     product = Product("P", "PE", "white", one, one, one)
-    arrays = PlantArrays(ShopFloor(Plant(1, None, (Extruder("E", one, one, (1,)),), (product,))))
+    extruder = Extruder("E", one, one, (1,))
+    arrays = PlantArrays(ShopFloor(Plant(1, None, (extruder,), (product,))))
     Chain(arrays, [], 0)
     next(relaxed_bounds(arrays, Clock(math.inf), lambda _: None))
 

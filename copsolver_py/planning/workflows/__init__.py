@@ -1,1 +1,1 @@
-"""Planning and checking files, and the plan's folder."""
+"""Carry out `plan`, `check` and `promise` on files, and keep the plan's folder."""

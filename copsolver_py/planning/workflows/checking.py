@@ -9,7 +9,7 @@ from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.problem import resolve
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows import stored_plans
-from copsolver_py.planning.workflows.folder import Saved, folder_for, write_plan
+from copsolver_py.planning.workflows.folder import Saved, prepare_folder, write_plan
 from copsolver_py.planning.workflows.inspecting import load_with_notes
 from copsolver_py.planning.workflows.morning import read_morning
 from copsolver_py.planning.workflows.plants import Inputs
@@ -41,26 +41,33 @@ def check_file(
 
     plant = load_with_notes(inputs, notify, on_note)
     source = stored_plans.open_plan(path, on_note)
-    other = None if against is None else stored_plans.open_plan(against, as_issued=True)
-    own = stored_plans.load_plan(source, plant, notify, inputs.moment, on_note)
-    stored_plans.warn_of_other_edits([source, other] if other else [source], notify)
-    previous = other and stored_plans.load_plan(other, plant, notify, inputs.moment)
+    previous_file = None if against is None else stored_plans.open_plan(against, as_issued=True)
+    given = stored_plans.load_plan(source, plant, notify, inputs.moment, on_note)
+    files_read = [source, previous_file] if previous_file else [source]
+    stored_plans.warn_of_other_edits(files_read, notify)
+    previous = None
+    if previous_file:
+        previous = stored_plans.load_plan(previous_file, plant, notify, inputs.moment)
 
     morning = read_morning(plant, inputs)
-    problem = resolve(plant, warn, given=own.batches, previous=previous, morning=morning)
+    problem = resolve(plant, warn, given=given.batches, previous=previous, morning=morning)
     for note in later_orders(problem.floor):
         on_note(note)
-    if other and previous:
-        stored_plans.warn_of_unusable_rows(other.path, previous, plant, notify)
-    latest = other or source
-    stored_plans.warn_of_stale_inputs(latest.path, previous or own, problem.floor, inputs, notify)
-    for slip in likely_slips(problem.floor):
-        warn(slip, None)
+    if previous_file and previous:
+        stored_plans.warn_of_unusable_rows(previous_file.path, previous, plant, notify)
+        stored_plans.warn_of_stale_inputs(
+            previous_file.path, previous, problem.floor, inputs, notify
+        )
+    else:
+        stored_plans.warn_of_stale_inputs(source.path, given, problem.floor, inputs, notify)
+    for warning in likely_slips(problem.floor):
+        warn(warning, None)
 
     with naming(source.path):
         plan = check_problem(problem, warn)
 
     saved = None
     if out is not None:
-        saved = write_plan(folder_for(out, inputs), problem.floor, plan, inputs, source, notify)
+        folder = prepare_folder(out, inputs)
+        saved = write_plan(folder, problem.floor, plan, inputs, source, notify)
     return Checked(problem.floor, plan, saved)

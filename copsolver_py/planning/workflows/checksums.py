@@ -1,4 +1,4 @@
-"""checksums.sha256, which tells what a folder's plan was made from and whether it was edited."""
+"""Read and write checksums.sha256, which shows a plan's origin and any edits to its files."""
 
 import hashlib
 import os
@@ -12,20 +12,24 @@ from copsolver_py.io.writing import leftovers, patiently
 
 CHECKSUMS = "checksums.sha256"
 
+_REPLACES = "# replaces "  # Marks the checksum of a file of the plan before.
 
-class Stored(NamedTuple):
-    """A file that is not as it was written is edited, wherever its content came from.
 
-    The one exception needs proof: a killed writing leaves the new content under a hidden name.
+class StoredFiles(NamedTuple):
+    """The files in a plan's folder, and which of them do not match their checksums.
+
+    A file that is not as it was written counts as edited, wherever its content came from. The one
+    exception needs proof: a write that was killed leaves the new content under a hidden name.
     """
 
     files: dict[str, bytes]
-    checksums: bytes  # Empty if the folder has none. No edit can then be told.
+    checksums: bytes  # Empty if the folder has none. No edit can then be detected.
     edited: list[str]
-    outdated: list[str]  # Still the previous plan's, since the writing was cut short.
+    outdated: list[str]  # The files that are still the previous plan's, after a killed write.
 
     @classmethod
-    def read(cls, folder: str, names: Iterable[str]) -> "Stored":
+    def read(cls, folder: str, names: Iterable[str]) -> "StoredFiles":
+        """Read those of the named files that exist, and compare them with the checksums."""
         files = {}
         for name in (*names, CHECKSUMS):
             with suppress(FileNotFoundError):
@@ -34,32 +38,44 @@ class Stored(NamedTuple):
         lines = checksums.splitlines()
 
         def is_outdated(name: str) -> bool:
+            """Return whether the file is the old one, and its replacement waits beside it."""
             with suppress(OSError):
                 hidden = (Path(path).read_bytes() for path in leftovers(folder, [name]))
-                is_pending = any(_line(name, data) in lines for data in hidden)
-                return is_pending and _line(name, files[name], "# replaces ") in lines
+                is_pending = any(_checksum_line(name, data) in lines for data in hidden)
+                return is_pending and _checksum_line(name, files[name], _REPLACES) in lines
             return False
 
-        changed = [name for name, data in files.items() if lines and _line(name, data) not in lines]
-        outdated = list(filter(is_outdated, changed))
-        return cls(files, checksums, [name for name in changed if name not in outdated], outdated)
+        edited, outdated = [], []
+        for name, data in files.items():
+            if lines and _checksum_line(name, data) not in lines:
+                if is_outdated(name):
+                    outdated.append(name)
+                else:
+                    edited.append(name)
+        return cls(files, checksums, edited, outdated)
 
-    def made_from(self, key: str) -> str | None:
+    def origin(self, key: str) -> str | None:
+        """Return what the plan was made with for an input such as "stock", if that is noted."""
         noted = re.search(rf"(?m)^# {key}: ([^\r\n]+)", self.checksums.decode(errors="replace"))
         return noted[1] if noted else None
 
-    def next_checksums(self, files: Mapping[str, bytes], origin: Mapping[str, str]) -> bytes:
-        """As sha256sum writes them. It passes over a line that starts with `#`.
+    def build_next_checksums(self, files: Mapping[str, bytes], origin: Mapping[str, str]) -> bytes:
+        """Return the checksums.sha256 for new files that will replace these, and their origin.
 
-        This file is replaced first, and knows the old files too, so a kill makes none look edited.
+        The format is that of sha256sum, which skips a line that starts with `#`. This file is
+        replaced first, and lists the old files too, so a kill makes none of them look edited.
         """
-        names = {key: " ".join(os.path.basename(path).splitlines()) for key, path in origin.items()}
-        lines = [f"# {key}: {name}".encode(errors="replace") for key, name in names.items()]
-        unedited = (file for file in self.files.items() if file[0] not in self.edited)
-        lines += [_line(*file, "# replaces ") for file in unedited]
-        lines += [_line(*file) for file in files.items()]
+        lines = []
+        for key, path in origin.items():
+            name = " ".join(os.path.basename(path).splitlines())
+            lines.append(f"# {key}: {name}".encode(errors="replace"))
+        for name, data in self.files.items():
+            if name not in self.edited:
+                lines.append(_checksum_line(name, data, _REPLACES))
+        lines += [_checksum_line(name, data) for name, data in files.items()]
         return b"\n".join(lines) + b"\n"
 
 
-def _line(name: str, data: bytes, remark: str = "") -> bytes:
-    return f"{remark}{hashlib.sha256(data).hexdigest()}  {name}".encode()
+def _checksum_line(name: str, data: bytes, prefix: str = "") -> bytes:
+    """Return a file's line in checksums.sha256."""
+    return f"{prefix}{hashlib.sha256(data).hexdigest()}  {name}".encode()

@@ -1,4 +1,4 @@
-"""The folder that holds a plan's files. The plan that is replaced is always kept."""
+"""Write a plan's files into its folder. The plan that they replace is kept under previous/."""
 
 import os
 import shutil
@@ -19,7 +19,7 @@ from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.reports import data_files, workbook
 from copsolver_py.planning.reports.pages import html
 from copsolver_py.planning.rules.shop_floor import ShopFloor
-from copsolver_py.planning.workflows.checksums import CHECKSUMS, Stored
+from copsolver_py.planning.workflows.checksums import CHECKSUMS, StoredFiles
 from copsolver_py.planning.workflows.plants import Inputs
 from copsolver_py.planning.workflows.stored_plans import PlanFile
 from copsolver_py.threads import WAIT_SECONDS
@@ -28,19 +28,24 @@ FILES = ("plan.html", "work_orders.html", "plan.xlsx", "batches.csv", "plan.json
 
 _KEPT_PLANS = 20
 _LOCK_SECONDS = 30
-_SILENT_SECONDS = 1  # Another run usually needs no longer.
+_SILENT_SECONDS = 1  # A wait for the lock is announced after this. Most are shorter.
 
 
 class Saved(NamedTuple):
+    """Where a plan was written, and what became of the plan that was there."""
+
     folder: str
     previous: str | None = None  # Where the plan that was there is kept.
-    edited: Sequence[str] = ()  # Its files with an edit that this run has not read.
+    edited: Sequence[str] = ()  # The files of that plan with an edit that was not read.
     failure: str | None = None  # Why the plan is not in the usual folder.
 
 
-def folder_for(out: str, inputs: Inputs) -> str:
-    """Whatever would keep the plan from being written is better known before the work."""
-    folder = reachable(storable(os.path.join(out, _name_for(inputs.plant))))
+def prepare_folder(out: str, inputs: Inputs) -> str:
+    """Return the plan's folder under `out`, and raise now if the plan could not be written there.
+
+    That is better known before the search than after it.
+    """
+    folder = reachable(storable(os.path.join(out, _folder_name(inputs.plant))))
     paths = [os.path.join(folder, name) for name in (*FILES, CHECKSUMS)]
     check_not_inputs(paths, inputs.paths)
     check_writable(folder, paths)
@@ -56,25 +61,35 @@ def write_plan(
     notify: Notify = ignore,
     interrupted: threading.Event | None = None,
 ) -> Saved:
-    """Into the folder or, if that fails, into a new one: beside it, or else within it."""
-    files = _render(folder, floor, plan)
+    """Write a plan's files into the folder or, if that fails, into a new one beside or within it.
+
+    Args:
+        inputs: What the plan was made from, which is noted with the checksums.
+        source: The plan file that it started from. An edit that was read from there is not
+            reported as unused.
+        interrupted: Ends the wait for another process that is writing to the folder.
+    """
+    files = _render_files(folder, floor, plan)
     origin = {"plan": source.path} if source else {}
-    origin |= inputs.exports if inputs else {}
-    if inputs and inputs.moment:
-        origin["start"] = f"{inputs.moment:%Y-%m-%d %H:%M}"
+    if inputs:
+        origin |= inputs.export_paths
+        if inputs.moment:
+            origin["start"] = f"{inputs.moment:%Y-%m-%d %H:%M}"
     try:
-        with _locked(folder, notify, interrupted or threading.Event()):
-            return _replace(folder, files, origin, source)
+        with _lock_folder(folder, notify, interrupted or threading.Event()):
+            return _replace_plan(folder, files, origin, source)
     except OSError as error:
         for stem in (f"{folder}-new", os.path.join(folder, "new")):
             with suppress(OSError):
-                spare = _new_folder(f"{stem}-{number}" for number in count(1))
-                return _replace(spare, files, origin, source)._replace(failure=describe(error))
+                spare = _make_new_folder(f"{stem}-{number}" for number in count(1))
+                saved = _replace_plan(spare, files, origin, source)
+                return saved._replace(failure=describe(error))
         raise
 
 
-def _render(folder: str, floor: ShopFloor, plan: Plan) -> dict[str, bytes]:
-    title, files = os.path.basename(folder), {}
+def _render_files(folder: str, floor: ShopFloor, plan: Plan) -> dict[str, bytes]:
+    """Return the content of each of a plan's `FILES`, by name."""
+    title = os.path.basename(folder)
     contents = (
         html.write(title, floor, plan),
         html.write_work_orders(title, floor, plan),
@@ -82,6 +97,7 @@ def _render(folder: str, floor: ShopFloor, plan: Plan) -> dict[str, bytes]:
         delimited.write(data_files.batch_table(floor.plant, plan)),
         [data_files.to_json(plan).encode()],
     )
+    files = {}
     for name, chunks in zip(FILES, contents, strict=True):
         with writing_of(os.path.join(folder, name)):
             files[name] = b"".join(chunks)
@@ -89,16 +105,22 @@ def _render(folder: str, floor: ShopFloor, plan: Plan) -> dict[str, bytes]:
 
 
 @contextmanager
-def _locked(folder: str, notify: Notify, interrupted: threading.Event) -> Iterator[None]:
-    """The lock is a file in the folder, so whoever can write a plan can lock, on any drive."""
+def _lock_folder(folder: str, notify: Notify, interrupted: threading.Event) -> Iterator[None]:
+    """Keep other processes from writing to the folder, after waiting for any that is doing so.
+
+    The lock is a file in the folder, so whoever can write a plan can lock, on any drive. A wait
+    that is too long, or is interrupted, raises `OSError`.
+    """
     from filelock import SoftFileLock, Timeout
 
-    lock, started = SoftFileLock(os.path.join(folder, ".writing.lock")), time.monotonic()
+    lock = SoftFileLock(os.path.join(folder, ".writing.lock"))
+    started = time.monotonic()
     while not lock.is_locked:
         try:
             lock.acquire(WAIT_SECONDS)
         except Timeout:
-            if (waited := time.monotonic() - started) >= _LOCK_SECONDS or interrupted.is_set():
+            waited = time.monotonic() - started
+            if waited >= _LOCK_SECONDS or interrupted.is_set():
                 held = f"another run is still writing here; if none is, delete {lock.lock_file}"
                 raise OSError(None, held, folder) from None
             if waited >= _SILENT_SECONDS:
@@ -110,76 +132,95 @@ def _locked(folder: str, notify: Notify, interrupted: threading.Event) -> Iterat
         lock.release()
 
 
-def _replace(
+def _replace_plan(
     folder: str, files: Mapping[str, bytes], origin: Mapping[str, str], source: PlanFile | None
 ) -> Saved:
-    old, kept = Stored.read(folder, FILES), None
-    unread = _unread_edits(folder, old, source) if source else old.edited
-    new = {CHECKSUMS: old.next_checksums(files, origin), **files}
-    paths = {os.path.join(folder, name): [data] for name, data in new.items()}
-    if old.files:
-        numbers = _kept_numbers(folder)
-        kept = _new_folder(_kept(folder, n) for n in count(max(numbers, default=0) + 1))
-        copies = old.files | ({CHECKSUMS: old.checksums} if old.checksums else {})
-        paths = {os.path.join(kept, name): [data] for name, data in copies.items()} | paths
+    """Copy the folder's plan to previous/ and write the new files in its place, or do neither."""
+    old = StoredFiles.read(folder, FILES)
+    unread = _find_unread_edits(folder, old, source) if source else old.edited
+    new = {CHECKSUMS: old.build_next_checksums(files, origin), **files}
 
-    def check_as_kept(path: str) -> None:
-        """Excel may save a file while we wait for it to let go."""
+    kept = None
+    contents = {}
+    if old.files:
+        next_number = max(_kept_numbers(folder), default=0) + 1
+        kept = _make_new_folder(_kept_path(folder, number) for number in count(next_number))
+        contents = {os.path.join(kept, name): [data] for name, data in old.files.items()}
+        if old.checksums:
+            contents[os.path.join(kept, CHECKSUMS)] = [old.checksums]
+    contents |= {os.path.join(folder, name): [data] for name, data in new.items()}
+
+    def check_unchanged(path: str) -> None:
+        """Raise if a file has changed since it was read, as when Excel saves it while we wait."""
         name, file = os.path.basename(path), Path(path)
         if name in FILES and file.exists() and file.read_bytes() != old.files.get(name):
             raise OSError(None, "it was saved again just now")
 
     try:
-        write_files(paths, check=check_as_kept)
+        write_files(contents, check=check_unchanged)
     finally:
-        for place in filter(None, (kept, folder)):
+        for directory in filter(None, (kept, folder)):
             with suppress(OSError):
-                os.rmdir(place)  # It is empty only if the writing was undone.
+                os.rmdir(directory)  # It is empty only if the writing was undone.
     with suppress(OSError):
         remove(leftovers(folder, new))
-        _prune(folder)
+        _prune_kept_plans(folder)
     return Saved(folder, kept, unread)
 
 
-def _unread_edits(folder: str, old: Stored, source: PlanFile) -> list[str]:
-    """Content counts, not the path: a file may have been saved again since it was read."""
-    same = [n for n in old.files if identity(os.path.join(folder, n)) == identity(source.path)]
-    suspects = old.edited if old.checksums else same
+def _find_unread_edits(folder: str, old: StoredFiles, source: PlanFile) -> list[str]:
+    """Return the names of the folder's edited files whose content is not what `source` read.
+
+    Content counts, not the path: a file may have been saved again since it was read. Without
+    checksums, that is the only edit that can be detected.
+    """
+    suspects = old.edited
+    if not old.checksums:
+        read = identity(source.path)
+        suspects = [name for name in old.files if identity(os.path.join(folder, name)) == read]
     return [name for name in suspects if old.files[name] != source.data]
 
 
-def _prune(folder: str) -> None:
-    """An old plan goes only if its folder holds just what was written, unchanged."""
+def _prune_kept_plans(folder: str) -> None:
+    """Delete all but the latest plans in previous/, except any with an edited or added file."""
     for number in _kept_numbers(folder)[:-_KEPT_PLANS]:
         with suppress(OSError):
-            place = _kept(folder, number)
-            is_ours = set(os.listdir(place)) <= {*FILES, CHECKSUMS}
-            stored = Stored.read(place, FILES)
-            if is_ours and not stored.edited and (stored.checksums or not stored.files):
-                shutil.rmtree(place)
+            path = _kept_path(folder, number)
+            has_only_our_files = set(os.listdir(path)) <= {*FILES, CHECKSUMS}
+            stored = StoredFiles.read(path, FILES)
+            may_be_edited = stored.edited or (stored.files and not stored.checksums)
+            if has_only_our_files and not may_be_edited:
+                shutil.rmtree(path)
 
 
-def _kept(folder: str, number: int) -> str:
+def _kept_path(folder: str, number: int) -> str:
+    """Return the path of the folder that keeps the replaced plan with this number."""
     return os.path.join(folder, "previous", str(number))
 
 
 def _kept_numbers(folder: str) -> list[int]:
+    """Return the numbers of the replaced plans in previous/, the oldest first."""
     previous = os.path.join(folder, "previous")
     names = os.listdir(previous) if os.path.isdir(previous) else []
     return sorted(int(name) for name in names if name.isascii() and name.isdigit())
 
 
-def _new_folder(paths: Iterator[str]) -> str:
-    """The first that nothing has taken."""
+def _make_new_folder(paths: Iterator[str]) -> str:
+    """Make a folder at the first of the paths that does not exist yet, and return that path."""
     while True:
+        path = next(paths)
         try:
-            os.makedirs(path := next(paths))
+            os.makedirs(path)
             return path
         except FileExistsError:
             if not os.path.lexists(path):  # It is a folder above that cannot be made.
                 raise
 
 
-def _name_for(plant: StrPath) -> str:
+def _folder_name(plant: StrPath) -> str:
+    """Return the name of a plant's folder of results: its file's name, less the extension.
+
+    The extension stays if the rest is only dots, or would clash with the solver's summary.csv.
+    """
     stem = "stdin" if isinstance(plant, Piped) else os.path.splitext(os.path.basename(plant))[0]
     return stem if stem.strip(".") and stem.lower() != "summary.csv" else os.path.basename(plant)

@@ -1,18 +1,14 @@
-"""What is left of a plan at a moment within its day."""
+"""Split a plan at a time of day into the work that is done and the work that is left."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from itertools import groupby
+from typing import NamedTuple
 
 from copsolver_py.planning.audit.batches import foreign_batches
-from copsolver_py.planning.inputs.starts import (
-    MINUTE,
-    opening,
-    stops_until,
-    time_gone,
-)
+from copsolver_py.planning.inputs.starts import MINUTE, opening, stops_until, time_gone
 from copsolver_py.planning.model.hours import Hours
 from copsolver_py.planning.model.items import Extruder
 from copsolver_py.planning.model.plant import Plant
@@ -22,71 +18,106 @@ from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.rules.timetable import pauses, timetable
 
 
-def what_is_left(
+class _SplitBatch(NamedTuple):
+    """A batch that has begun: the part that has run, and the part that goes on, if any."""
+
+    done: Batch
+    rest: Batch | None
+
+
+def split_at_moment(
     plant: Plant, batches: Sequence[Batch], begins: Mapping[int | None, str], moment: datetime
 ) -> tuple[list[Batch], int]:
-    """The batches, with what has run of them as past; and how many minutes that is.
+    """Return the batches with all that ran before the moment dated as past, and its minutes.
 
     Args:
-        plant: With the time before the moment as stops.
+        plant: Has the time before the moment as stops.
         begins: By row, when each batch was to begin. The plan may itself have begun in mid-shift.
     """
     foreign = {violation.index for violation in foreign_batches(plant, batches)}
-    known = [batch for place, batch in enumerate(batches) if place not in foreign]
-    floor = ShopFloor(_as_planned(plant, batches, begins, moment))
-    cut: dict[int | None, list[Batch]] = {}
-    for (name, day), work in groupby(timetable(floor, known), lambda b: (b.extruder, b.day)):
-        now = (moment - opening(plant, day, floor.shifts[name][day - 1].opens)) // MINUTE
-        cut |= _begun(floor, list(work), now)
-    past = [parts[0] for parts in cut.values()]
-    rest = [part for b in batches for part in (cut[b.row][1:] if b.row in cut else [b])]
-    return [*rest, *past], sum(batch.minutes for batch in past)
+    known = [batch for index, batch in enumerate(batches) if index not in foreign]
+    floor = ShopFloor(_plant_as_planned(plant, batches, begins, moment))
+    begun: dict[int | None, _SplitBatch] = {}
+    for (extruder, day), work in groupby(timetable(floor, known), lambda b: (b.extruder, b.day)):
+        opens = opening(plant, day, floor.shifts[extruder][day - 1].opens)
+        begun.update(_split_begun_batches(floor, list(work), (moment - opens) // MINUTE))
+
+    remaining = []
+    for batch in batches:
+        rest = begun[batch.row].rest if batch.row in begun else batch
+        if rest is not None:
+            remaining.append(rest)
+    past = [split.done for split in begun.values()]
+    return [*remaining, *past], sum(batch.minutes for batch in past)
 
 
-def _as_planned(
+def _plant_as_planned(
     plant: Plant, batches: Sequence[Batch], begins: Mapping[int | None, str], moment: datetime
 ) -> Plant:
-    """The plant as the plan found it: with its past loaded, and still until its first batches."""
-    hours, gone = Hours(plant), time_gone(plant, moment)
+    """Return the plant as it was when the plan began, so that its batches get their old times.
 
-    def first(extruder: Extruder, day: int) -> datetime | None:
-        shift, times = hours.shift(extruder, day), []
+    Each extruder has the plan's past loaded, and stands still until its first batch instead of
+    until the moment.
+    """
+    hours = Hours(plant)
+
+    def first_start(extruder: Extruder, day: int) -> datetime | None:
+        """Return when the extruder's first batch of that day was to begin, if the plan says."""
+        shift = hours.shift(extruder, day)
         opens = opening(plant, day, shift.opens)
-        rows = (b.row for b in batches if (b.extruder, b.day) == (extruder.name, day))
-        for text in (begins.get(row, "") for row in rows):
+        starts = []
+        for batch in batches:
+            if batch.extruder != extruder.name or batch.day != day:
+                continue
+            text = begins.get(batch.row, "")
             with suppress(ValueError, TypeError, OverflowError):
-                when = (
-                    opens + int(text) * MINUTE if text.isdigit() else datetime.fromisoformat(text)
-                )
+                if text.isdigit():
+                    start = opens + int(text) * MINUTE
+                else:
+                    start = datetime.fromisoformat(text)
                 # A row that was moved here keeps the time of its old day.
-                times += [when] * (0 <= (when - opens) // MINUTE < shift.length)
-        return min(times, default=None)
+                if 0 <= (start - opens) // MINUTE < shift.length:
+                    starts.append(start)
+        return min(starts, default=None)
 
-    past = split_past(plant, batches)[0]
-    ran = {batch.extruder for batch in past}
-    extruders = [replace(e, loaded=()) if e.name in ran else e for e in plant.extruders]
-    stops = [stop for stop in plant.stops if stop not in gone] + stops_until(plant, first)
-    return with_loaded(replace(plant, extruders=(*extruders,), stops=(*stops,)), past)
+    until_moment = time_gone(plant, moment)
+    stops = [stop for stop in plant.stops if stop not in until_moment]
+    stops += stops_until(plant, first_start)
+    past, _ = split_past(plant, batches)
+    with_past = {batch.extruder for batch in past}
+    extruders = tuple(
+        replace(extruder, loaded=()) if extruder.name in with_past else extruder
+        for extruder in plant.extruders
+    )
+    return with_loaded(replace(plant, extruders=extruders, stops=tuple(stops)), past)
 
 
-def _begun(
+def _split_begun_batches(
     floor: ShopFloor, work: Sequence[Batch], now: int
-) -> Iterator[tuple[int | None, list[Batch]]]:
-    """Of one extruder's day: by row, the part that has run, and any that goes on."""
+) -> Iterator[tuple[int | None, _SplitBatch]]:
+    """Yield the row and the two parts of each batch that has begun by minute `now`.
+
+    Args:
+        work: One extruder's timed batches of one day.
+        now: The minutes since the extruder opened on that day.
+    """
     extruder = floor.extruders[work[0].extruder]
-    shift, shortest = floor.shifts[extruder.name][work[0].day - 1], extruder.shortest_batch
-    for place, batch in enumerate(work):
+    shift = floor.shifts[extruder.name][work[0].day - 1]
+    shortest = extruder.shortest_batch
+    for index, batch in enumerate(work):
         assert batch.end is not None
         if batch.start >= min(now, shift.length):
             return
-        still = sum(max(p.end - max(p.start, now), 0) for p in pauses(shift, batch))
-        left = min(max(batch.end - now - still, 0), batch.minutes)
+        paused = sum(max(pause.end - max(pause.start, now), 0) for pause in pauses(shift, batch))
+        left = min(max(batch.end - now - paused, 0), batch.minutes)
         untimed = replace(batch, start=0, end=None, setup=None, metres=None)
-        past = replace(untimed, day=0, date=floor.plant.date_of(0), locked=False)
+        done = replace(
+            untimed, day=0, date=floor.plant.date_of(0), locked=False, minutes=batch.minutes - left
+        )
         # What goes on must still be a batch by the rules, in the time that the others leave it.
         setup = floor.setup(extruder, batch.products, batch.products).minutes
-        later = sum((other.setup or 0) + other.minutes for other in work[place + 1 :])
-        room = max(shift.minutes - shift.worked(now) - later, left) - setup
+        later_work = sum((other.setup or 0) + other.minutes for other in work[index + 1 :])
+        room = max(shift.minutes - shift.worked(now) - later_work, left) - setup
         minutes = min(max(left, shortest), room) if left else 0
-        rest = [replace(untimed, minutes=minutes)] * (minutes >= shortest)
-        yield batch.row, [replace(past, minutes=batch.minutes - left), *rest]
+        rest = replace(untimed, minutes=minutes) if minutes >= shortest else None
+        yield batch.row, _SplitBatch(done, rest)

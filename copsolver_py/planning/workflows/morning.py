@@ -1,13 +1,13 @@
-"""What a new day takes over from the previous plan: what is running, and a doubt about stock."""
+"""Begin a new day: read what the extruders are running, and warn if the stock looks old."""
 
 from collections import Counter, defaultdict
 
 from copsolver_py.errors import InputError, Warn, counted, quoted
 from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.inputs.plans.rows import lanes_in
-from copsolver_py.planning.model.issued import Earlier
+from copsolver_py.planning.model.issued import Earlier, Issued
 from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.model.result import LEAST_GRAMS, Batch
+from copsolver_py.planning.model.result import LEAST_GRAMS
 from copsolver_py.planning.model.schema.checks import Names
 from copsolver_py.planning.problem import Morning
 from copsolver_py.planning.rules.shop_floor import ShopFloor
@@ -27,27 +27,17 @@ def read_morning(plant: Plant, inputs: Inputs) -> Morning:
 
 
 def warn_of_old_stock(floor: ShopFloor, earlier: Earlier, warn: Warn) -> None:
-    """Goods were made since, and neither the stock nor the open orders show it."""
-    if (issued := earlier.issued) is None:
+    """Warn if the previous plan has made goods that neither today's stock nor its orders show."""
+    issued = earlier.issued
+    if issued is None:
         return
-    plant, made = floor.plant, Counter[str]()
-    for batch in earlier.batches:
-        is_new = _is_past(batch) and batch.row is not None and batch.extruder in floor.extruders
-        for name in filter(floor.products.__contains__, batch.products) if is_new else ():
-            rate = floor.rate(floor.extruders[batch.extruder], floor.products[name])
-            made[name] += round(rate * batch.minutes)
-    stocks = {name: float(floor.products[name].opening_stock) for name in +made}
-    if any(abs(now - issued.opening.get(name, -1)) > LEAST_GRAMS for name, now in stocks.items()):
-        return
-    still_open = defaultdict[tuple[str, str], float](float)
-    for order in plant.orders:
-        still_open[order.name, order.product] += float(order.quantity)
-    gone = Counter[str]()
-    for promise in issued.promises:
-        left = still_open[promise[:2]]
-        gone[promise.product] += round(max(promise.quantity - left, 0))
-        still_open[promise[:2]] = max(left - promise.quantity, 0)
-    if missing := [name for name, grams in made.most_common() if gone[name] < grams / 2]:
+    made = _sum_past_production(floor, earlier)
+    for name in made:
+        change = float(floor.products[name].opening_stock) - issued.opening.get(name, -1)
+        if abs(change) > LEAST_GRAMS:
+            return
+    shipped = _estimate_shipped(floor.plant, issued)
+    if missing := [name for name, grams in made.most_common() if shipped[name] < grams / 2]:
         amount = Wording(floor).amount(sum(made[name] for name in missing))
         warn(
             f"the stock looks like the previous plan's: that plan has made {amount} of "
@@ -58,5 +48,29 @@ def warn_of_old_stock(floor: ShopFloor, earlier: Earlier, warn: Warn) -> None:
         )
 
 
-def _is_past(batch: Batch) -> bool:
-    return batch.date is not None and batch.day < 1
+def _sum_past_production(floor: ShopFloor, earlier: Earlier) -> Counter[str]:
+    """Return the grams of each product that the previous plan's own rows made before day 1."""
+    made = Counter[str]()
+    for batch in earlier.batches:
+        is_past = batch.date is not None and batch.day < 1
+        if not is_past or batch.row is None or batch.extruder not in floor.extruders:
+            continue
+        for name in batch.products:
+            if name in floor.products:
+                rate = floor.rate(floor.extruders[batch.extruder], floor.products[name])
+                made[name] += round(rate * batch.minutes)
+    return Counter({name: grams for name, grams in made.items() if grams > 0})
+
+
+def _estimate_shipped(plant: Plant, issued: Issued) -> Counter[str]:
+    """Return the grams of each product that the issued plan owed, and that are no longer open."""
+    still_open = defaultdict[tuple[str, str], float](float)
+    for order in plant.orders:
+        still_open[order.name, order.product] += float(order.quantity)
+    shipped = Counter[str]()
+    for promise in issued.promises:
+        key = promise.name, promise.product
+        left = still_open[key]
+        shipped[promise.product] += round(max(promise.quantity - left, 0))
+        still_open[key] = max(left - promise.quantity, 0)
+    return shipped

@@ -1,4 +1,4 @@
-"""Plan the plant in a file, and write what a planner gets."""
+"""Plan the plant in a file, and write the plan's folder."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -14,7 +14,7 @@ from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.solver.warm_start import HeldBatchError
 from copsolver_py.planning.solver.workers.coordinator import Effort
 from copsolver_py.planning.workflows import stored_plans
-from copsolver_py.planning.workflows.folder import Saved, folder_for, write_plan
+from copsolver_py.planning.workflows.folder import Saved, prepare_folder, write_plan
 from copsolver_py.planning.workflows.inspecting import load_with_notes
 from copsolver_py.planning.workflows.morning import read_morning
 from copsolver_py.planning.workflows.plants import Inputs
@@ -49,7 +49,8 @@ def plan_file(
 
     Reading counts as time spent. Returns None, and writes nothing, if Ctrl-C came before any plan.
     """
-    clock, inputs = Clock(seconds), request.inputs
+    clock = Clock(seconds)
+    inputs = request.inputs
     warn = warn_about(inputs.plant, notify)
 
     plant = load_with_notes(inputs, notify, on_note)
@@ -64,7 +65,7 @@ def plan_file(
         on_note(note)
     if source and previous:
         stored_plans.warn_of_previous_plan(source, previous, problem.floor, inputs, notify)
-    folder = folder_for(request.out, inputs)
+    folder = prepare_folder(request.out, inputs)
 
     with clock.stopped_by_ctrl_c(), naming(inputs.plant):
         try:

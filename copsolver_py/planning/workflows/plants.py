@@ -38,14 +38,16 @@ from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 @dataclass
 class Inputs:
-    """The paths. `load` keeps how each export was read, even if it then raises.
+    """The files and options that describe today's plant, and what reading them has found.
 
     Attributes:
-        start: In place of the plant's, as typed. `load` notes whether that `has_moved`, and the
-            `moment` if it has a time of day.
+        start: Replaces the plant's start. It is as the user typed it.
         loaded: What extruders are running, each as `EXTRUDER=PRODUCTS`.
         today: If it is given, an earlier start in the plant gets a warning.
-        days: In place of the plant's.
+        days: Replaces the plant's days.
+        has_moved: Set by reading: whether `start` has moved the plant's own start.
+        moment: Set by reading: the date and time of `start`, if it has a time of day.
+        readings: Filled by reading, even if that then raises: how each export was read.
     """
 
     plant: StrPath
@@ -62,17 +64,21 @@ class Inputs:
 
     @property
     def paths(self) -> list[StrPath]:
-        book = [] if self.orders is None else [self.orders]
-        return [self.plant, *book, *self.stock, *self.rolls]
+        """The paths of the plant and of all its exports."""
+        orders = [] if self.orders is None else [self.orders]
+        return [self.plant, *orders, *self.stock, *self.rolls]
 
     @property
-    def exports(self) -> dict[str, str]:
-        """The order book and the first list of each kind, as far as they are given."""
+    def export_paths(self) -> dict[str, str]:
+        """The paths of the order book, the first stock list and the first list of rolls, if any."""
         given = {"orders": [self.orders], "stock": self.stock, "rolls": self.rolls}
-        return {key: os.fspath(path) for key, paths in given.items() for path in paths[:1] if path}
+        return {key: os.fspath(paths[0]) for key, paths in given.items() if paths and paths[0]}
 
     def load(self, notify: Notify) -> Plant:
-        """It needs days or orders, unless it describes an order book that is yet to be given."""
+        """Read the plant with its exports, and check that it has days or orders to plan.
+
+        A plant needs neither if it describes an order book that is yet to be given.
+        """
         plant = self.read(notify)
         if self.orders is not None or plant.order_book is None:
             with naming(self.plant):
@@ -80,7 +86,7 @@ class Inputs:
         return plant
 
     def read(self, notify: Notify) -> Plant:
-        """It raises the errors of all the files together."""
+        """Read the plant and apply its exports, raising the errors of all the files together."""
         draft = Draft(None if self.start is None else str(self.start), self.days)
         warn = warn_about(self.plant, notify)
         with Faults() as faults:
@@ -88,75 +94,101 @@ class Inputs:
                 plant = parse_plant(read_bytes(self.plant, MAX_PLANT_BYTES), warn, draft)
             if draft.is_usable:
                 orders = self._read_exports(draft, faults, notify)
-        self.has_moved, self.moment = draft.moved_from is not None, draft.moment
+        self.has_moved = draft.moved_from is not None
+        self.moment = draft.moment
         if self.orders is not None:
             with naming(self.orders):
                 plant = order_book.added(plant, orders, warn_about(self.orders, notify))
-        plant = self._stocked(plant, draft.moved_from, notify)
-        for doubt in chain(magnitudes.doubts(plant), self._outdated(plant)):
-            warn(doubt, None)
+        plant = self._apply_stock(plant, draft.moved_from, notify)
+        for warning in chain(magnitudes.doubts(plant), self._find_outdated_keys(plant)):
+            warn(warning, None)
         if self.moment and (gone := starts.time_gone(plant, self.moment)):
-            plant, self.has_moved = replace(plant, stops=(*plant.stops, *gone)), True
+            plant = replace(plant, stops=(*plant.stops, *gone))
+            self.has_moved = True
         return plant
 
-    def _outdated(self, plant: Plant) -> Iterator[str]:
+    def _find_outdated_keys(self, plant: Plant) -> Iterator[str]:
+        """Yield a warning if the plant's own start is past, or if its own rolls are old."""
         if self.today and not self.start and plant.start and plant.start < self.today:
             yield f"start is {plant.start}, which is past; to plan from now, add --start today"
         has_own_rolls = not self.rolls and any(product.rolls for product in plant.products)
         if self.has_moved and self.stock and has_own_rolls:
             yield "its rolls are those of its own start, and still count; give today's with --rolls"
 
-    def _stocked(self, plant: Plant, moved_from: date | None, notify: Notify) -> Plant:
-        lists = self.readings[self.orders is not None :]
+    def _apply_stock(self, plant: Plant, moved_from: date | None, notify: Notify) -> Plant:
+        """Return the plant with the stock and rolls of the lists, and check that they fit.
+
+        Args:
+            moved_from: The plant's own start, if `start` has moved it.
+        """
+        lists = self.readings if self.orders is None else self.readings[1:]
         stock, rolls = lists[: len(self.stock)], lists[len(self.stock) :]
-        for empty in (reading for reading in stock if not reading.lines):
-            notify(f"{empty.path}: this list has no stock at all; is it the right export?")
-        for key, own in (("initial_stock", stock), ("rolls", rolls)):
-            if own:
-                with naming(own[0].path):
-                    plant = stock_list.stocked(plant, key, own, warn_about(own[0].path, notify))
-        for doubt in _resin_doubts(plant, stock, moved_from):
-            warn_about(stock[0].path if stock else self.plant, notify)(doubt, None)
+        for reading in stock:
+            if not reading.lines:
+                notify(f"{reading.path}: this list has no stock at all; is it the right export?")
+        for key, readings in (("initial_stock", stock), ("rolls", rolls)):
+            if readings:
+                path = readings[0].path
+                with naming(path):
+                    plant = stock_list.stocked(plant, key, readings, warn_about(path, notify))
+        warn = warn_about(stock[0].path if stock else self.plant, notify)
+        for warning in _find_resin_warnings(plant, stock, moved_from):
+            warn(warning, None)
         with naming(lists[0].path if lists else self.plant):
             check_opening_stock(plant)
         return plant
 
     def _read_exports(self, draft: Draft, faults: Faults, notify: Notify) -> order_book.Lines:
+        """Read every export into `readings`, and return the order book's lines.
+
+        Errors go into `faults`.
+        """
         known = draft.products, draft.unit, draft.period, draft.settings
-        goods, with_resins = Catalogue(*known), Catalogue(*known, draft.resins)
-        orders, lists = [], [*self.stock, *self.rolls]
+        products = Catalogue(*known)
+        products_and_resins = Catalogue(*known, draft.resins)
+        orders = []
         if (path := self.orders) is not None:
             with faults.caught(), naming(path):
-                reading, data = self._begin(OrderColumns, goods, path)
+                reading, data = self._open_export(OrderColumns, products, path)
                 orders = order_book.read(reading, data, draft.order_book, warn_about(path, notify))
-        for place, path in enumerate(lists):
-            catalogue = with_resins if place < len(self.stock) else goods
+        lists = [*self.stock, *self.rolls]
+        for index, path in enumerate(lists):
+            catalogue = products_and_resins if index < len(self.stock) else products
             with faults.caught(), naming(path):
-                reading, data = self._begin(StockColumns, catalogue, path)
-                if identity(path) and identity(path) in map(identity, lists[:place]):
+                reading, data = self._open_export(StockColumns, catalogue, path)
+                if identity(path) and identity(path) in map(identity, lists[:index]):
                     raise InputError("this stock list is given twice, and would count double")
                 stock_list.read(reading, data, draft.stock_list, warn_about(path, notify))
         return orders
 
-    def _begin(
+    def _open_export(
         self, kind: type[StockColumns], catalogue: Catalogue, path: StrPath
     ) -> tuple[Reading, bytes]:
-        self.readings.append(Reading(kind, catalogue, os.fspath(path)))
-        return self.readings[-1], read_bytes(path, MAX_EXPORT_BYTES)
+        """Add an empty reading for an export to `readings`, and return it with the file's bytes."""
+        reading = Reading(kind, catalogue, os.fspath(path))
+        self.readings.append(reading)
+        return reading, read_bytes(path, MAX_EXPORT_BYTES)
 
 
-def _resin_doubts(plant: Plant, stock: list[Reading], moved_from: date | None) -> Iterator[str]:
+def _find_resin_warnings(
+    plant: Plant, stock: list[Reading], moved_from: date | None
+) -> Iterator[str]:
+    """Yield warnings about stock lists that have only resins, and about resin that none lists."""
     listed = {record["product"] for reading in stock for _, record in reading.lines}
     if listed and listed <= {resin.name for resin in plant.resins}:
         yield "only resins are listed, so no product has any stock; add their list with --stock"
-    kept = [resin.name for resin in plant.resins if resin.name not in listed]
-    if stock and kept:
-        names = some_of([quoted(name) for name in kept], 3)
+    unlisted = [resin.name for resin in plant.resins if resin.name not in listed]
+    if stock and unlisted:
+        names = some_of([quoted(name) for name in unlisted], 3)
         yield f"resin that is not listed keeps the plant's initial_stock: {names}"
-    first = plant.day_of(moved_from) if moved_from else 1
-    past = [s for s in plant.supplies if s.resin in kept and first <= plant.day_of(s.day) < 1]
-    if past:
-        names = some_of([f"{quoted(s.resin)} on {s.day}" for s in past], 3)
+    old_start = plant.day_of(moved_from) if moved_from else 1
+    missed = [
+        supply
+        for supply in plant.supplies
+        if supply.resin in unlisted and old_start <= plant.day_of(supply.day) < 1
+    ]
+    if missed:
+        names = some_of([f"{quoted(supply.resin)} on {supply.day}" for supply in missed], 3)
         yield (
             f"resin stock is still that of {moved_from}, and supplies since then add nothing: "
             f"{names}. Give today's resin with --stock; if a supply is yet to come, move its day"
@@ -164,16 +196,20 @@ def _resin_doubts(plant: Plant, stock: list[Reading], moved_from: date | None) -
 
 
 def parse_plant(data: bytes, warn: Warn, draft: Draft | None = None) -> Plant:
+    """Parse a plant from TOML or a workbook. A file of another kind raises `NotAPlant`."""
     try:
         if is_workbook(data):
             return workbook.parse(read_sheets(data, MAX_PLANT_WORKBOOK_BYTES), warn, draft)
         return toml.parse(decode(data), warn, draft)
     except InputError as error:
-        raise _explained(error, data) from None
+        raise _explain_parse_error(error, data) from None
 
 
 def check_opening_stock(plant: Plant) -> None:
-    """Apart from parsing, since an order book may yet take some of that stock on day 1."""
+    """Raise `InputError` if the opening stock cannot be brought within the limits.
+
+    Parsing does not check this, since an order book may yet take some of that stock on day 1.
+    """
     stocks = [(product.opening_stock, product.factory_limit) for product in plant.products]
     stocks.append((sum((stock for stock, _ in stocks), Decimal(0)), plant.factory_limit))
     if any(limit is not None and stock > limit for stock, limit in stocks):
@@ -183,8 +219,8 @@ def check_opening_stock(plant: Plant) -> None:
         opening_shipments(PlantArrays(ShopFloor(plant)))
 
 
-def _explained(error: InputError, data: bytes) -> InputError:
-    """The reader's own fault is of use only if the file was meant as a plant."""
+def _explain_parse_error(error: InputError, data: bytes) -> InputError:
+    """Return the parser's error if the file was meant as a plant, or else say what the file is."""
     if is_workbook(data):
         kind: Kind | None = kind_of_workbook(io.BytesIO(data))
     elif re.search(r"(?m)^[ \t]*[a-z_]+[ \t]*=", text := decode(data)):

@@ -9,16 +9,16 @@ from copsolver_py.planning.evaluation.evaluate import InvalidPlan
 from copsolver_py.planning.inputs import enquiries
 from copsolver_py.planning.model.enquiry import Answer, Enquiry
 from copsolver_py.planning.problem import resolve
-from copsolver_py.planning.promising.promise import answer_enquiry, covering
+from copsolver_py.planning.promising.promise import answer_enquiry, extend_to_last_batch
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows import stored_plans
-from copsolver_py.planning.workflows.folder import FILES, Saved, folder_for, write_plan
+from copsolver_py.planning.workflows.folder import FILES, Saved, prepare_folder, write_plan
 from copsolver_py.planning.workflows.morning import read_morning
 from copsolver_py.planning.workflows.plants import Inputs
 
 
 class Question(NamedTuple):
-    """As it was typed."""
+    """An enquiry as the user typed it, the issued plan's path, and where to write a new plan."""
 
     product: str
     quantity: str
@@ -28,7 +28,10 @@ class Question(NamedTuple):
 
 
 class Answered(NamedTuple):
-    """With `needs_days`, the answer reaches beyond the days that the plant would have."""
+    """An enquiry, its answer, and where the new plan was saved if that was asked for.
+
+    With `needs_days`, the answer's plan is longer than the plant would be with the new order.
+    """
 
     enquiry: Enquiry
     answer: Answer
@@ -41,11 +44,14 @@ def promise_file(inputs: Inputs, question: Question, seconds: float, notify: Not
     given = inputs.load(notify)
     enquiry = enquiries.read(given, question.product, question.quantity, question.due, notify)
     source = stored_plans.open_plan(question.issued, notify)
-    folder = None if question.out is None else _folder(question.out, inputs, source.path)
+    folder = None
+    if question.out is not None:
+        folder = _prepare_other_folder(question.out, inputs, source.path)
     issued = stored_plans.load_plan(source, given, notify, inputs.moment)
 
     warn = warn_about(source.path, notify)
-    plant, morning = covering(given, issued.batches), read_morning(given, inputs)
+    plant = extend_to_last_batch(given, issued.batches)
+    morning = read_morning(given, inputs)
     problem = resolve(plant, warn, given=issued.batches, previous=issued, morning=morning)
     stored_plans.warn_of_previous_plan(source, issued, problem.floor, inputs, notify)
 
@@ -66,9 +72,10 @@ def promise_file(inputs: Inputs, question: Question, seconds: float, notify: Not
     return Answered(enquiry, answer, needs_days, saved)
 
 
-def _folder(out: str, inputs: Inputs, issued: str) -> str:
-    folder = folder_for(out, inputs)
-    own = identity(issued)
-    if own and own in (identity(os.path.join(folder, name)) for name in FILES):
+def _prepare_other_folder(out: str, inputs: Inputs, issued: str) -> str:
+    """Return the new plan's folder under `out`, and raise if it holds the issued plan's file."""
+    folder = prepare_folder(out, inputs)
+    issued_file = identity(issued)
+    if issued_file and issued_file in (identity(os.path.join(folder, name)) for name in FILES):
         raise InputError("--out would replace the issued plan; name another folder", path=folder)
     return folder

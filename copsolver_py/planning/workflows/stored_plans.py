@@ -14,12 +14,13 @@ from copsolver_py.planning.audit.batches import foreign_batches
 from copsolver_py.planning.evaluation.evaluate import with_rows
 from copsolver_py.planning.inputs.plans import reader
 from copsolver_py.planning.inputs.starts import time_gone
-from copsolver_py.planning.model.issued import Earlier
+from copsolver_py.planning.model.issued import Earlier, Issued
 from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.rules.past import reaching, split_past
 from copsolver_py.planning.rules.shop_floor import ShopFloor
-from copsolver_py.planning.workflows.checksums import Stored
-from copsolver_py.planning.workflows.mid_shift import what_is_left
+from copsolver_py.planning.workflows.checksums import StoredFiles
+from copsolver_py.planning.workflows.mid_shift import split_at_moment
 from copsolver_py.planning.workflows.morning import warn_of_old_stock
 from copsolver_py.planning.workflows.plants import Inputs
 
@@ -27,22 +28,27 @@ _READABLE = ("plan.xlsx", "batches.csv", "plan.json")
 
 
 class PlanFile(NamedTuple):
-    """It is read once, so that what is saved later can be told from what was used."""
+    """A plan file's path and content. It is read once, so a later edit is never taken as read."""
 
     path: str
     data: bytes
 
 
 def open_plan(path: str, on_note: Notify = ignore, *, as_issued: bool = False) -> PlanFile:
-    """A plan's folder stands for the file that was edited, unless `as_issued`; or for plan.json."""
+    """Read the bytes of a plan file, or of the right file in a plan's folder.
+
+    In a folder, that is the one that was edited. With no edit, or with `as_issued`, it is plan.json
+    or, failing that, batches.csv or plan.xlsx.
+    """
     if os.path.isdir(path):
-        stored = Stored.read(reachable(path), _READABLE)
+        stored = StoredFiles.read(reachable(path), _READABLE)
         edited = [] if as_issued else stored.edited
-        if edited[1:]:
+        if len(edited) > 1:
             raise InputError(f"{' and '.join(edited)} were edited; name the one to read", path=path)
         if not stored.files:
             raise InputError("this folder has no plan.xlsx, batches.csv or plan.json", path=path)
-        path = os.path.join(path, (edited or [*stored.files])[-1])
+        name = edited[0] if edited else list(stored.files)[-1]
+        path = os.path.join(path, name)
         if edited:
             on_note(f"{path}: this was changed, so it is the file that is read")
     return PlanFile(path, read_bytes(path, MAX_PLAN_BYTES))
@@ -55,36 +61,52 @@ def load_plan(
     moment: datetime | None = None,
     on_note: Notify = ignore,
 ) -> Earlier:
-    """What it had done by the `moment` is past."""
-    (path, data), warn = source, warn_about(source.path, notify)
+    """Parse a plan file into its batches and what it promised.
+
+    With a `moment`, the work that the plan had done by then counts as past.
+    """
+    path, data = source
+    warn = warn_about(path, notify)
     with naming(path):
         parsed = reader.parse(data, plant, warn, is_workbook=is_workbook(data))
     batches, running_on, issued, begins = parsed
-    last = issued.last_day if issued else None
-    reaches_today = isinstance(last, date) and plant.start and last >= plant.start
-    if batches and not reaches_today and all(batch.date and batch.day < 1 for batch in batches):
+    if _has_expired(batches, issued, plant):
         warn(f"every batch is dated before the plant's start, {plant.start}", None)
     folder, name = os.path.split(path)
     if name == "batches.csv":
         # A CSV file has no place for the past or the orders, which the plan.json beside it lists.
         with suppress(InputError):
             beside, issued = load_plan(open_plan(os.path.join(folder, "plan.json")), plant, ignore)
-            first = min((batch.date for batch in batches if batch.date), default=date.min)
-            batches[:0] = [b for b in beside if b.day < 1 and b.date and b.date < first]
-    running_on -= {batch.extruder for batch in batches if batch.day < 1}
-    unloaded = (e for e in plant.extruders if e.keeps_setup and e.setup_minutes and not e.loaded)
-    if cold := [e.name for e in unloaded if e.name in running_on]:
+            first_date = min((batch.date for batch in batches if batch.date), default=date.min)
+            past = [b for b in beside if b.day < 1 and b.date and b.date < first_date]
+            batches = past + batches
+    without_past = running_on - {batch.extruder for batch in batches if batch.day < 1}
+    needing_setup = [
+        extruder.name
+        for extruder in plant.extruders
+        if extruder.name in without_past
+        if extruder.keeps_setup and extruder.setup_minutes and not extruder.loaded
+    ]
+    if needing_setup:
         warn(
-            f"the plan starts with no set-up on {', '.join(cold)}, but does not say what ran "
-            "before, so one is counted; fill in the plant's loaded to avoid that",
+            f"the plan starts with no set-up on {', '.join(needing_setup)}, but does not say what "
+            "ran before, so one is counted; fill in the plant's loaded to avoid that",
             None,
         )
     if moment:
-        batches, done = what_is_left(plant, batches, begins, moment)
-        if done:
-            work = counted(done, "minute")
+        batches, minutes_done = split_at_moment(plant, batches, begins, moment)
+        if minutes_done:
+            work = counted(minutes_done, "minute")
             on_note(f"{path}: its {work} of running before {moment:%H:%M} are taken as done")
     return Earlier(batches, issued)
+
+
+def _has_expired(batches: list[Batch], issued: Issued | None, plant: Plant) -> bool:
+    """Return whether a plan's batches, and any last day it states, all precede today's start."""
+    last_day = issued.last_day if issued else None
+    if isinstance(last_day, date) and plant.start and last_day >= plant.start:
+        return False
+    return bool(batches) and all(batch.date and batch.day < 1 for batch in batches)
 
 
 def warn_of_previous_plan(
@@ -103,7 +125,7 @@ def warn_of_previous_plan(
 def warn_of_unusable_rows(path: str, earlier: Earlier, plant: Plant, notify: Notify) -> None:
     """Warn of a previous plan's batches that the plant does not know, and that are left out."""
     warn = warn_about(path, notify)
-    coming = split_past(plant, earlier.batches)[1]
+    _, coming = split_past(plant, earlier.batches)
     foreign = list(with_rows(foreign_batches(reaching(plant, coming), coming), coming))
     if foreign:
         warn(f"{foreign[0].message}. The batch is left out, also from that plan's profit", None)
@@ -112,18 +134,19 @@ def warn_of_unusable_rows(path: str, earlier: Earlier, plant: Plant, notify: Not
 
 
 def warn_of_other_edits(read: list[PlanFile], notify: Notify) -> None:
-    """A plan is stored in three forms, and an edit is in one of them."""
+    """Warn if a plan's folder has an edit in a file that was not read, or a killed write."""
     known = {source.data for source in read}
     for path in dict.fromkeys(source.path for source in read):
-        stored, (folder, own) = _stored_with(path), os.path.split(path)
-        if own in stored.outdated:
+        stored = _read_folder_of(path)
+        folder, name_read = os.path.split(path)
+        if name_read in stored.outdated:
             cause = "whose writing was cut short"
             notify(f"{path}: this is still the plan before the last one, {cause}")
         for name in stored.edited:
             if stored.files[name] not in known:
                 known.add(stored.files[name])
                 other = os.path.join(folder, name)
-                notify(f"{other}: this was edited, but it is {own} that is read")
+                notify(f"{other}: this was edited, but it is {name_read} that is read")
 
 
 def warn_of_stale_inputs(
@@ -131,28 +154,29 @@ def warn_of_stale_inputs(
 ) -> None:
     """Warn if an export or a time of day that a plan was made with is missing now, or is old."""
     plant = floor.plant
-    stored = _stored_with(path)
-    if (stock := stored.made_from("stock")) and not inputs.stock:
+    stored = _read_folder_of(path)
+    if (stock := stored.origin("stock")) and not inputs.stock:
         missing = "without --stock, the plant's initial_stock counts"
         notify(f"{path}: this plan was made with the stock list {stock}; {missing}")
-    if (rolls := stored.made_from("rolls")) and not inputs.rolls:
+    if (rolls := stored.origin("rolls")) and not inputs.rolls:
         missing = "without --rolls, the plant's own rolls count"
         notify(f"{path}: this plan was made with the list of rolls {rolls}; {missing}")
-    if (book := stored.made_from("orders")) and inputs.orders is None:
+    if (orders := stored.origin("orders")) and inputs.orders is None:
         missing = "without --orders, its orders are left out"
-        notify(f"{path}: this plan was made with the order book {book}; {missing}")
-    if (begun := stored.made_from("start")) and plant.start and not inputs.moment:
+        notify(f"{path}: this plan was made with the order book {orders}; {missing}")
+    if (begun := stored.origin("start")) and plant.start and not inputs.moment:
         with suppress(ValueError, TypeError):
             if time_gone(plant, datetime.fromisoformat(begun)):
                 missing = "without a time of day in --start, the hours before that count as free"
                 notify(f'{path}: this plan was made with --start "{begun}"; {missing}')
-    warn_of_old_stock(floor, plan, warn_about(inputs.exports.get("stock", inputs.plant), notify))
+    stock_source = inputs.export_paths.get("stock", inputs.plant)
+    warn_of_old_stock(floor, plan, warn_about(stock_source, notify))
 
 
-def _stored_with(path: str) -> Stored:
-    """The plan's files, if the path is one of them."""
+def _read_folder_of(path: str) -> StoredFiles:
+    """Read the plan's folder that a file belongs to. Any other file gives an empty result."""
     folder, name = os.path.split(path)
     with suppress(OSError):
         if name in _READABLE:
-            return Stored.read(reachable(folder), _READABLE)
-    return Stored({}, b"", [], [])
+            return StoredFiles.read(reachable(folder), _READABLE)
+    return StoredFiles(files={}, checksums=b"", edited=[], outdated=[])

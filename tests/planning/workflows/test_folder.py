@@ -1,3 +1,5 @@
+"""Writing a plan's folder: kept plans, edits, locks, and writes that fail or are killed."""
+
 import errno
 import hashlib
 import json
@@ -15,7 +17,7 @@ from copsolver_py.errors import ignore
 from copsolver_py.io import writing
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows import folder, planning
-from copsolver_py.planning.workflows.checksums import Stored
+from copsolver_py.planning.workflows.checksums import StoredFiles
 from tests.planning.plants import PLANTS
 from tests.planning.small_shop import planned, shop
 from tests.support import put
@@ -27,12 +29,13 @@ QUICKLY = ("--seconds", 0, "--jobs", 1, "--out", ".", "--quiet")
 
 @pytest.fixture(autouse=True)
 def empty_pages(monkeypatch):
-    """They are slow to draw, and are never read back."""
+    """Replace the HTML pages with stubs, since they are slow to draw and are never read back."""
     for name in ("write", "write_work_orders"):
         monkeypatch.setattr(folder.html, name, lambda *_: [b"<html>"])
 
 
 def write(place, minutes=1260):
+    """Write a small plan into a folder. Different minutes give different plans."""
     plant = replace(shop(), orders=())
     return folder.write_plan(str(place), ShopFloor(plant), planned(plant, minutes))
 
@@ -50,8 +53,8 @@ def test_only_old_plans_that_nobody_touched_are_pruned(tmp_path, monkeypatch):
     assert sorted(os.listdir(week / "previous")) == ["1", "2", "4", "7", "8"]
 
 
-def read_only(monkeypatch, place):
-    """Nothing new can be made in it, which permissions would not ensure for root or on Windows."""
+def make_read_only(monkeypatch, place):
+    """Refuse new entries in a folder, which permissions would not do for root or on Windows."""
 
     def guarded(make):
         def guard(path, *rest, **options):
@@ -66,6 +69,8 @@ def read_only(monkeypatch, place):
 
 
 def without_flock(number):
+    """Return a function that makes `flock` fail with this errno, as on some network drives."""
+
     def flock(*_):
         raise OSError(number, os.strerror(number))
 
@@ -76,10 +81,10 @@ def without_flock(number):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
-    "drive", [ignore, read_only, without_flock(errno.ENOSYS), without_flock(errno.ENOLCK)]
+    "drive", [ignore, make_read_only, without_flock(errno.ENOSYS), without_flock(errno.ENOLCK)]
 )
 def test_two_runs_at_once_lose_no_plan(tmp_path, monkeypatch, drive):
-    """The second starts while the first has read the folder, and not yet written it."""
+    """The second writer starts after the first has read the folder, and before it writes."""
     week, write_files = tmp_path / "week", folder.write_files
     write(week, 1)
     drive(monkeypatch, tmp_path)
@@ -104,13 +109,13 @@ def test_a_plan_that_cannot_be_put_in_place_is_saved_beside(copsolver, tmp_path,
         rename(source, target)
 
     copsolver(*ISSUE)
-    before = Stored.read(str(tmp_path / "week_25"), folder.FILES)
+    before = StoredFiles.read(str(tmp_path / "week_25"), folder.FILES)
     monkeypatch.setattr(writing, "_PAUSES", (0,))
     monkeypatch.setattr(os, "replace", rename)
     said = copsolver(*ISSUE, status=1).stderr
     assert ("open in Excel" in said, said.split(os.sep)[-1]) == (True, "week_25-new-1\n")
-    assert Stored.read(str(tmp_path / "week_25"), folder.FILES) == before
-    assert Stored.read(str(tmp_path / "week_25-new-1"), folder.FILES).files == before.files
+    assert StoredFiles.read(str(tmp_path / "week_25"), folder.FILES) == before
+    assert StoredFiles.read(str(tmp_path / "week_25-new-1"), folder.FILES).files == before.files
 
 
 def test_an_edit_saved_while_its_file_is_waited_for_stays(tmp_path, monkeypatch):
@@ -126,24 +131,28 @@ def test_an_edit_saved_while_its_file_is_waited_for_stays(tmp_path, monkeypatch)
     saved = write(book.parent, 2)
     assert (book.read_bytes(), saved.folder) == (b"saved", str(tmp_path / "week-new-1"))
     assert "saved again" in saved.failure
-    assert Stored.read(str(book.parent), folder.FILES).edited == ["plan.xlsx"]
+    assert StoredFiles.read(str(book.parent), folder.FILES).edited == ["plan.xlsx"]
 
 
 def shorten(path, minutes=271):
+    """Edit a batches.csv of week_25, so that its batch of 571 minutes is shorter."""
     return put(path, path.read_text("utf-8").replace(",571,", f",{minutes},"))
 
 
 def minutes_in(copsolver, plan):
+    """Check a plan of week_25, and return its batches' minutes and the standard error."""
     run = copsolver(*ISSUE[:2], plan, "--json")
     return [batch["minutes"] for batch in json.loads(run.stdout)["batches"]], run.stderr
 
 
 def issue_shorter(copsolver):
+    """Issue the plan of week_25 with one batch cut from 571 minutes to 271."""
     shorter = ISSUE[2].read_text().replace("EX1,6,571", "EX1,6,271")
     copsolver(*ISSUE[:2], put(copsolver.folder / "shorter.csv", shorter), *ISSUE[3:])
 
 
-def killed_before(copsolver, name):
+def issue_but_die_before(copsolver, name):
+    """Issue the plan in a process that is killed just before it puts this file in place."""
     kill = f"import os, sys\nlast = os.path.join('week_25', '{name}')\n"
     kill += (
         "sys.addaudithook(lambda e, a: e == 'os.rename' and a[1].endswith(last) and os._exit(9))"
@@ -223,7 +232,7 @@ def test_a_wait_for_another_run_is_announced_and_can_be_ended(
     monkeypatch.setattr(folder, "_LOCK_SECONDS", 3600)
     monkeypatch.setattr("copsolver_py.cli.planning.plan.report_warning", warn)
     with other:
-        other.enter_context(folder._locked(str(week), pytest.fail, threading.Event()))
+        other.enter_context(folder._lock_folder(str(week), pytest.fail, threading.Event()))
         copsolver("plan", ISSUE[1], *QUICKLY, status=int(interrupted))
     assert len(said) == 1
     assert "another run is writing here" in said[0]
@@ -234,9 +243,9 @@ def test_a_wait_for_another_run_is_announced_and_can_be_ended(
 def test_a_run_that_cannot_wait_or_write_beside_keeps_its_plan_within(tmp_path, monkeypatch):
     week = tmp_path / "week"
     write(week, 1)
-    read_only(monkeypatch, tmp_path)
+    make_read_only(monkeypatch, tmp_path)
     monkeypatch.setattr(folder, "_LOCK_SECONDS", 0)
-    with folder._locked(str(week), pytest.fail, threading.Event()):
+    with folder._lock_folder(str(week), pytest.fail, threading.Event()):
         saved = write(week, 2)
     assert (saved.folder, "another run" in saved.failure) == (str(week / "new-1"), True)
     assert len({path.read_text() for path in week.rglob("plan.json")}) == 2
@@ -245,13 +254,13 @@ def test_a_run_that_cannot_wait_or_write_beside_keeps_its_plan_within(tmp_path, 
 def test_a_killed_write_hides_no_edit(copsolver, tmp_path):
     copsolver(*ISSUE)
     shorten(tmp_path / "week_25/batches.csv")
-    killed_before(copsolver, "batches.csv")
+    issue_but_die_before(copsolver, "batches.csv")
     assert 271 in minutes_in(copsolver, "week_25")[0]
 
 
 def test_after_a_killed_write_nothing_counts_as_edited(copsolver, tmp_path):
     issue_shorter(copsolver)
-    killed_before(copsolver, "batches.csv")
+    issue_but_die_before(copsolver, "batches.csv")
     said = copsolver(*ISSUE[:2], "week_25/plan.json", *ISSUE[3:]).stderr
     assert ("edited" in said, "writing was cut short" in said) == (False, True)
     assert list((tmp_path / "week_25").glob("*.tmp")) == []
