@@ -1,12 +1,12 @@
 """The `check` command."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from copsolver_py.cli import options as opt
-from copsolver_py.cli.planning.plan import report_saved
-from copsolver_py.cli.streams import piped
+from copsolver_py.cli.planning.common import gather_inputs, report_saved
 from copsolver_py.cli.terminal import report_error, report_note, report_warning
 from copsolver_py.errors import InputError, ignore
 from copsolver_py.violation import Violation
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from copsolver_py.planning.workflows.plants import Inputs
 
 _MOST_ERRORS = 50
-_OVERFULL = (
+_ADVICE_ON_OVERFULL_DAY = (
     "Or write yes under locked in the rows that must stay, and run `copsolver plan --from` this "
     "file, which fits the rest around them"
 )
@@ -45,15 +45,8 @@ def check(
     quiet: opt.Quiet = False,
 ) -> None:
     """Show how a plant and its exports are read. With a PLAN, check it and find what it earns."""
-    from copsolver_py.planning.workflows.plants import Inputs
-
-    book = orders[0] if orders else None
-    count = len(stock or ())
-    plant, plan, book, against, *lists = piped(
-        plant, plan, book, against, *stock or (), *rolls or ()
-    )
-    inputs = Inputs(
-        plant, book, lists[:count], start, loaded or (), opt.today(), lists[count:], days
+    inputs, (plan, against) = gather_inputs(
+        plant, orders, stock, rolls, start, days, loaded, plans=[plan, against]
     )
     if plan is not None:
         _check_plan(inputs, plan, against, out, as_json, quiet)
@@ -64,25 +57,27 @@ def check(
 
 
 def _check_inputs(inputs: "Inputs", as_json: bool, quiet: bool) -> None:
+    """Show how the plant and its exports are read, and fail if any of them has an error."""
     from copsolver_py.planning.workflows import inspecting
 
-    found = inspecting.inspect(inputs)
+    inspection = inspecting.inspect_inputs(inputs)
     if as_json:
-        print(inspecting.to_json(found))
-        raise typer.Exit(1 if found.error else 0)
+        print(inspecting.to_json(inspection))
+        raise typer.Exit(1 if inspection.error else 0)
     if not quiet:
         from copsolver_py.cli.planning import inputs_view
 
-        inputs_view.show(found)
-    for warning in found.warnings:
+        inputs_view.show_inspection(inspection)
+    for warning in inspection.warnings:
         report_warning(warning)
-    if found.error:
-        raise found.error
+    if inspection.error:
+        raise inspection.error
 
 
 def _check_plan(
     inputs: "Inputs", plan: str, against: str | None, out: str | None, as_json: bool, quiet: bool
 ) -> None:
+    """Show what a plan earns, or list the rules that it breaks and exit with 1."""
     from copsolver_py.planning.evaluation.evaluate import InvalidPlan
     from copsolver_py.planning.reports.data_files import to_json, violations_to_json
     from copsolver_py.planning.workflows.checking import check_file
@@ -93,13 +88,8 @@ def _check_plan(
     except InvalidPlan as invalid:
         if as_json:
             print(violations_to_json(invalid.violations))
-            raise typer.Exit(1) from None
-        for violation in invalid.violations[:_MOST_ERRORS]:
-            report_error(f"{invalid.path}: {violation.message} ({violation.rule})")
-        if rest := invalid.violations[_MOST_ERRORS:]:
-            report_note(f"and {len(rest):,} more; --json lists them all")
-        if any(violation.rule == "time" for violation in invalid.violations):
-            report_note(_OVERFULL)
+        else:
+            _report_violations(invalid.path, invalid.violations)
         raise typer.Exit(1) from None
     except InputError as error:
         if as_json:
@@ -114,3 +104,13 @@ def _check_plan(
         plan_view.show_plan(floor, result, saved.folder if saved else None, inputs.has_moved)
     if saved:
         report_saved(saved, quiet)
+
+
+def _report_violations(path: str | None, violations: Sequence[Violation]) -> None:
+    """Print the first of a plan's violations as errors, with advice if a day is overfull."""
+    for violation in violations[:_MOST_ERRORS]:
+        report_error(f"{path}: {violation.message} ({violation.rule})")
+    if rest := violations[_MOST_ERRORS:]:
+        report_note(f"and {len(rest):,} more; --json lists them all")
+    if any(violation.rule == "time" for violation in violations):
+        report_note(_ADVICE_ON_OVERFULL_DAY)

@@ -2,18 +2,15 @@
 
 import math
 from contextlib import nullcontext
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from copsolver_py.cli import options as opt
-from copsolver_py.cli.streams import piped
-from copsolver_py.cli.terminal import report_error, report_note, report_warning
+from copsolver_py.cli.planning.common import gather_inputs, report_saved
+from copsolver_py.cli.terminal import report_note, report_warning
 from copsolver_py.errors import ignore
 from copsolver_py.limits import DEFAULT_MOST_JOBS, MAX_JOBS
-
-if TYPE_CHECKING:
-    from copsolver_py.planning.workflows.folder import Saved
 
 
 def plan(
@@ -79,21 +76,18 @@ def plan(
     from copsolver_py.planning.reports.data_files import to_json
     from copsolver_py.planning.solver.workers.coordinator import Effort
     from copsolver_py.planning.workflows.planning import Request, plan_file
-    from copsolver_py.planning.workflows.plants import Inputs
 
-    book = orders[0] if orders else None
-    count = len(stock or ())
-    plant, book, previous, *lists = piped(plant, book, previous, *stock or (), *rolls or ())
-    inputs = Inputs(
-        plant, book, lists[:count], start, loaded or (), opt.today(), lists[count:], days
+    inputs, (previous,) = gather_inputs(
+        plant, orders, stock, rolls, start, days, loaded, plans=[previous]
     )
     request = Request(inputs, out, previous, Hold(freeze, change_cost))
     show = not (quiet or as_json)
     if show:
         from copsolver_py.cli.planning import plan_view, progress_view
-    allowed, effort = None if rounds else seconds, Effort(seed, jobs, rounds)
+    time_limit = None if rounds else seconds
+    effort = Effort(seed, jobs, rounds)
     on_note = ignore if quiet else report_note
-    with progress_view.live_progress(allowed) if show else nullcontext() as on_progress:
+    with progress_view.live_progress(time_limit) if show else nullcontext() as on_progress:
         planned = plan_file(request, seconds, effort, report_warning, on_progress, on_note)
     if planned is None:
         report_note("Interrupted before there was a plan; nothing was written")
@@ -106,17 +100,3 @@ def plan(
     if planned.plan.interrupted:
         report_note(f"Interrupted; the best plan so far is in {planned.saved.folder}")
         raise typer.Exit(130)
-
-
-def report_saved(saved: "Saved", quiet: bool) -> None:
-    """It exits with 1 if the usual folder still holds the old plan, which a script might print."""
-    if saved.failure:
-        report_error(saved.failure)
-        report_note(f"That folder was not changed. The new plan is in {saved.folder}")
-        raise typer.Exit(1)
-    if saved.edited:
-        edited = f"{' and '.join(saved.edited)} {'were' if saved.edited[1:] else 'was'} edited"
-        kept = f"that edit was not used, and is kept in {saved.previous}"
-        report_warning(f"{edited}; {kept}. To use it, plan again --from there")
-    elif saved.previous and not quiet:
-        report_note(f"The previous plan is kept in {saved.previous}")

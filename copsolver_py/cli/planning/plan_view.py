@@ -1,4 +1,4 @@
-"""A plan on the terminal, with what a planner acts on first."""
+"""Show a plan on the terminal, beginning with what a planner must act on."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -10,91 +10,132 @@ from copsolver_py.cli.tables import Listing, console, shared
 from copsolver_py.cli.terminal import printable
 from copsolver_py.errors import counted
 from copsolver_py.planning.explaining.wording import Wording, day_ranges, lanes
-from copsolver_py.planning.model.result import Batch, Changes, Plan
+from copsolver_py.planning.model.result import Changes, Plan
 from copsolver_py.planning.reports import indicators, purchasing, work_orders
 from copsolver_py.planning.reports.punctuality import Punctuality
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows.folder import FILES
 
 _SCREEN_LINES = 23  # The 24th is for the prompt.
-_WITH_WEEKS = 29  # A console on Windows has 30.
-_WITH_CHANGES = 48
-_WEEK_WIDTH, _NAME_WIDTH = 8, 15  # Eight weeks fit the 79 columns of a Windows console.
-_FEW_MINUTES = 5  # A batch that changes by no more stays, for all that the shop floor cares.
+_LINES_WITH_WEEKS = 29  # A console on Windows has 30.
+_LINES_WITH_CHANGES = 48
+_NAME_WIDTH = 15
+_WEEK_WIDTH = 8  # Eight weeks fit the 79 columns of a Windows console.
+_FEW_MINUTES = 5  # A batch whose length changes by no more than this is shown as unchanged.
 
 
 def show_plan(
     floor: ShopFloor, plan: Plan, folder: str | None = None, has_moved: bool = False
 ) -> None:
-    """If the plant's start `has_moved`, what is loaded is an assumption, and is shown."""
-    screen, plant = console(), floor.plant
-    say, width, changes = Wording(floor), screen.width, plan.changes
-    standings, punctuality = indicators.standings(floor, plan, say), Punctuality(floor, plan, say)
-    is_long = plant.days > indicators.WEEK
-    listings = [
-        *_urgent(standings, say),
-        *([_changed_orders(changes, say)] if changes and plan.orders else []),
-        *_late(standings, punctuality, say),
-        *_late_demand(floor, plan, say),
-        *_short_resins(floor, plan, say),
-        _first_day(floor, plan, say),
-        *([_weeks(floor, plan, punctuality, say, width)] if is_long and plan.batches else []),
-        *([_assumed(floor, plan)] if plan.past or has_moved else []),
-        Listing(say.verdict(plan)),
-    ]
+    """Print a summary of a plan, with its lists cut to fit the screen.
+
+    Args:
+        folder: Where the plan's files were written, if they were.
+        has_moved: Whether `--start` moved the plant's start. What is loaded is then an assumption,
+            and is shown.
+    """
+    screen = console()
+    width = screen.width
+    say = Wording(floor)
+    is_long = floor.plant.days > indicators.WEEK
+    listings = list(_build_listings(floor, plan, say, width, has_moved))
+    footer = [] if folder is None else _format_files(folder, width)
+
+    if plan.changes:
+        room = _LINES_WITH_CHANGES
+    elif is_long:
+        room = _LINES_WITH_WEEKS
+    else:
+        room = _SCREEN_LINES
+    if footer:
+        room -= len(footer) + 1
+    gaps = len(listings) - 1
+    sections = list(shared(listings, room - gaps, width))
+
+    if not (plan.changes or is_long):
+        _title, *usage = _list_usage(floor, plan, say).lines(len(floor.plant.extruders), width)
+        if sum(len(section) + 1 for section in sections) + len(usage) <= room:
+            sections.append(usage)
+    if footer:
+        sections.append(footer)
+    for number, section in enumerate(sections):
+        if number > 0:
+            screen.print(Text(), soft_wrap=True)
+        for line in section:
+            screen.print(line, soft_wrap=True)
+
+
+def _build_listings(
+    floor: ShopFloor, plan: Plan, say: Wording, width: int, has_moved: bool
+) -> Iterator[Listing]:
+    """Yield the listings that apply to a plan, in the order in which they are shown."""
+    changes = plan.changes
+    standings = indicators.standings(floor, plan, say)
+    punctuality = Punctuality(floor, plan, say)
+    yield from _list_urgent_lines(standings, say)
+    if changes and plan.orders:
+        yield _list_changed_orders(changes, say)
+    if standings:
+        yield _list_late_lines(standings, punctuality, say)
+    yield from _list_late_demand(floor, plan, say)
+    yield from _list_short_resins(floor, plan, say)
+    yield _list_first_day(floor, plan, say)
+    if floor.plant.days > indicators.WEEK and plan.batches:
+        yield _list_weeks(floor, plan, punctuality, say, width)
+    if plan.past or has_moved:
+        yield _list_loaded(floor, plan)
+    yield Listing(say.verdict(plan))
     if changes:
         if changes.comparable:  # The difference would mislead if the plant had changed.
-            listings.append(Listing(f"Since the previous plan: profit {changes.profit:+,.2f}."))
-        listings.append(_changed_batches(plan, changes, say))
-    foot = [] if folder is None else [_files(folder, width)]
-    room = _WITH_CHANGES if changes else _WITH_WEEKS if is_long else _SCREEN_LINES
-    room -= sum(len(line) + 1 for line in foot)
-    parts = list(shared(listings, room - len(listings) + 1, width))
-    usage = _usage(floor, plan, say).lines(len(plant.extruders), width)[1:]
-    if not (changes or is_long) and sum(len(part) + 1 for part in parts) + len(usage) <= room:
-        parts.append(usage)
-    for line in [line for part in [*parts, *foot] for line in (Text(), *part)][1:]:
-        screen.print(line, soft_wrap=True)
+            yield Listing(f"Since the previous plan: profit {changes.profit:+,.2f}.")
+        yield _list_changed_batches(plan, changes, say)
 
 
-def _urgent(standings: list[indicators.Standing], say: Wording) -> Iterator[Listing]:
+def _list_urgent_lines(standings: list[indicators.Standing], say: Wording) -> Iterator[Listing]:
+    """Yield a listing of the urgent lines and when they ship, if there are any."""
     if urgent := [row.order for row in standings if row.order.urgent]:
         rows = [
             (o.name, o.product, say.day(o.customer_due), say.day(o.ships), say.status(o).lower())
             for o in urgent
         ]
         columns = "~Order", "~Product", "Due", "Ships", ""
-        title = f"Urgent: {say.orders(o.name for o in urgent)}."
+        title = f"Urgent: {say.orders(order.name for order in urgent)}."
         yield Listing(title, columns, rows, least=10, noun="line")
 
 
-def _late(
+def _list_late_lines(
     standings: list[indicators.Standing], punctuality: Punctuality, say: Wording
-) -> Iterator[Listing]:
-    """The late before the overdue, which the planner knows of; by week, and the largest first."""
+) -> Listing:
+    """List the lines that do not ship on time, each with its cause.
+
+    Overdue lines come last, since the planner knows of them. Within that, they go by week, and
+    then the largest shortfall first.
+    """
 
     def rank(row: indicators.Standing) -> tuple[float, ...]:
         return row.order.is_overdue, indicators.week_of(row.order.due), -row.short_when_due
 
-    if not standings:
-        return
     rows = [
         (order.name, order.product, say.day(order.customer_due), say.day(order.ships), why.label)
         for order, _, _, why in sorted(standings, key=rank)
         if why
     ]
     columns = "~Order", "~Product", "Due", "Ships", "Why"
-    noun = "line" * bool(punctuality.lines_on_time())
-    yield Listing(punctuality.headline(), columns, rows, notes=punctuality.notes(), noun=noun)
+    noun = "line" if punctuality.lines_on_time() else ""
+    return Listing(punctuality.headline(), columns, rows, notes=punctuality.notes(), noun=noun)
 
 
-def _late_demand(floor: ShopFloor, plan: Plan, say: Wording) -> Iterator[Listing]:
+def _list_late_demand(floor: ShopFloor, plan: Plan, say: Wording) -> Iterator[Listing]:
+    """Yield a listing of the products whose `demand` is late.
+
+    If there are none, a plan without orders gets a sentence instead.
+    """
     if demand := indicators.late_demand(floor, plan):
         yield Listing(
             f"Late demand: {counted(len(demand), 'product')}.",
             ("~Product", "~Late on days", f">Most {say.unit}", ">At the end", ">Cost"),
             [
-                (name, day_ranges(days), *map(say.quantity, (most, at_end)), say.money(cost))
+                (name, day_ranges(days), say.quantity(most), say.quantity(at_end), say.money(cost))
                 for name, days, most, at_end, cost in demand
             ],
         )
@@ -102,117 +143,144 @@ def _late_demand(floor: ShopFloor, plan: Plan, say: Wording) -> Iterator[Listing
         yield Listing(say.left_out() or "No demand is late.")
 
 
-def _short_resins(floor: ShopFloor, plan: Plan, say: Wording) -> Iterator[Listing]:
+def _list_short_resins(floor: ShopFloor, plan: Plan, say: Wording) -> Iterator[Listing]:
+    """Yield a listing of advice on the resins that run short, if any do."""
     needs = purchasing.needs(floor, plan)
     if rows := [(need.resin, advice) for need in needs for advice in need.advice(say)]:
         yield Listing("Resin runs short for the open orders.", ("~", "~"), rows, least=4)
 
 
-def _first_day(floor: ShopFloor, plan: Plan, say: Wording) -> Listing:
+def _list_first_day(floor: ShopFloor, plan: Plan, say: Wording) -> Listing:
+    """List the batches of the first day that has work, in the order in which they begin."""
     if not plan.batches:
         return Listing("There is nothing to make.")
     day = plan.batches[0].day
-    rows = [
-        (b.extruder, say.time(day, step.begins), f"{b.minutes:,} min", lanes(b.products))
-        for step in sorted(work_orders.steps(floor, plan), key=lambda step: step.begins)
-        if (b := step.batch).day == day
-    ]
+    rows = []
+    for step in sorted(work_orders.steps(floor, plan), key=lambda step: step.begins):
+        batch = step.batch
+        if batch.day == day:
+            begins = say.time(day, step.begins)
+            rows.append((batch.extruder, begins, f"{batch.minutes:,} min", lanes(batch.products)))
     title = f"Work on {say.day(day)}: {len(rows):,} of {len(plan.batches):,} batches."
-    least = 10 if plan.changes else min(len(floor.extruders), 5)
-    return Listing(title, ("~", "", ">", "~"), rows, least)
+    always_shown = 10 if plan.changes else min(len(floor.extruders), 5)
+    return Listing(title, ("~", "", ">", "~"), rows, always_shown)
 
 
-def _weeks(
+def _list_weeks(
     floor: ShopFloor, plan: Plan, punctuality: Punctuality, say: Wording, width: int
 ) -> Listing:
-    """As many as fit. A bottleneck comes first, and then the busiest extruders."""
+    """List how busy each extruder is by week, for as many weeks as fit the width.
+
+    A bottleneck comes first, and then the busiest extruders. A row above them counts late lines.
+    """
     bottlenecks = punctuality.bottlenecks()
-    every = indicators.weeks(floor, plan, punctuality.late)
-    weeks = every[: max((width - _NAME_WIDTH) // _WEEK_WIDTH, 1)]
+    all_weeks = indicators.weeks(floor, plan, punctuality.late)
+    shown = all_weeks[: max((width - _NAME_WIDTH) // _WEEK_WIDTH, 1)]
 
     def rank(name: str) -> tuple[float, ...]:
-        return name not in bottlenecks, -max(week.busy.get(name, 0) for week in weeks)
+        return name not in bottlenecks, -max(week.busy.get(name, 0) for week in shown)
 
     def heading(day: int) -> str:
         return ">" + say.day(day).removeprefix(f"{say.weekday(day)} ")
 
-    late = [("Late lines", *(f"{week.late_lines:,}" for week in weeks))] * bool(punctuality.late)
+    late = []
+    if punctuality.late:
+        late.append(("Late lines", *(f"{week.late_lines:,}" for week in shown)))
     busy = [
-        (name, *(f"{week.busy[name]:.0%}" if name in week.busy else "closed" for week in weeks))
+        (name, *(f"{week.busy[name]:.0%}" if name in week.busy else "closed" for week in shown))
         for name in sorted(floor.extruders, key=rank)
     ]
-    title = "Busy, by week" + f", for {len(weeks)} of {len(every)}" * (weeks != every)
+    title = "Busy, by week"
+    if len(shown) < len(all_weeks):
+        title += f", for {len(shown)} of {len(all_weeks)}"
     title += ", bottleneck first." if bottlenecks else ", busiest first."
-    columns = "~From", *(heading(week.first_day) for week in weeks)
-    apart = len(late)
-    return Listing(title, columns, [*late, *busy], 3 + apart, noun="extruder", apart=apart)
+    columns = "~From", *(heading(week.first_day) for week in shown)
+    rows = [*late, *busy]
+    return Listing(title, columns, rows, least=3 + len(late), noun="extruder", apart=len(late))
 
 
-def _assumed(floor: ShopFloor, plan: Plan) -> Listing:
-    planned = {batch.extruder: batch.products for batch in plan.past if batch.minutes}
-    rows = [
-        (name, lanes(e.loaded) or "nothing", "as last planned" * (planned.get(name) == e.loaded))
-        for name, e in floor.extruders.items()
-    ]
+def _list_loaded(floor: ShopFloor, plan: Plan) -> Listing:
+    """List what each extruder is assumed to be running when the plan begins."""
+    last_planned = {batch.extruder: batch.products for batch in plan.past if batch.minutes}
+    rows = []
+    for name, extruder in floor.extruders.items():
+        note = "as last planned" if last_planned.get(name) == extruder.loaded else ""
+        rows.append((name, lanes(extruder.loaded) or "nothing", note))
     title = 'Assumed to be running. To correct one, add --loaded "EXTRUDER=PRODUCT".'
     return Listing(title, ("~", "~", ""), rows, least=len(rows))
 
 
-def _changed_orders(changes: Changes, say: Wording) -> Listing:
+def _list_changed_orders(changes: Changes, say: Wording) -> Listing:
+    """List the lines that are new or ship on another day than in the previous plan."""
     if changes.orders is None:
         return Listing("The previous plan's file does not say when its orders were to ship.")
     if not changes.orders:
         return Listing("Since the previous plan: every order ships on the day that it said.")
     orders = {(say.shift_of(line), line.name) for line in changes.orders}
-    counts = Counter(word for word, _ in orders)
-    title = ", ".join(f"{counts[word]:,} {word}" for word in ("later", "sooner", "new"))
-    title += f" ({len(changes.orders):,} lines)" * (len(changes.orders) > len(orders))
-    rows = [
-        (
-            *(say.shift_of(order), order.name, order.customer or "", order.product),
-            *("" if order.new else say.day(order.was), say.day(order.now)),
-        )
-        for order in changes.worst_first
-    ]
-    customer = "~Customer" if any(row[2] for row in rows) else ""
+    counts = Counter(kind for kind, _ in orders)
+    summary = ", ".join(f"{counts[kind]:,} {kind}" for kind in ("later", "sooner", "new"))
+    if len(changes.orders) > len(orders):
+        summary += f" ({len(changes.orders):,} lines)"
+    lines = changes.worst_first
+    rows = []
+    for line in lines:
+        was = "" if line.new else say.day(line.was)
+        now = say.day(line.now)
+        rows.append((say.shift_of(line), line.name, line.customer or "", line.product, was, now))
+    customer = "~Customer" if any(line.customer for line in lines) else ""
     columns = "", "~Order", customer, "~Product", "Was", "Ships"
-    title = f"Orders since the previous plan: {title}."
+    title = f"Orders since the previous plan: {summary}."
     return Listing(title, columns, rows, least=12, noun="line")
 
 
-def _changed_batches(plan: Plan, changes: Changes, say: Wording) -> Listing:
-    """Those of the near days. The later ones are only counted."""
-
-    def row(word: str, batch: Batch, minutes: str = "") -> tuple[str, ...]:
-        length = f"{minutes}{batch.minutes:,} min"
-        return word, say.day(batch.day), batch.extruder, length, lanes(batch.products)
-
-    resized = [(a, b) for a, b in changes.resized if abs(a.minutes - b.minutes) > _FEW_MINUTES]
-    every = [
+def _list_changed_batches(plan: Plan, changes: Changes, say: Wording) -> Listing:
+    """List the batches of the near days that differ from the previous plan, and count the rest."""
+    all_changes = [
         *(("reordered", batch, "") for batch in changes.reordered),
         *(("removed", batch, "") for batch in changes.removed),
         *(("added", batch, "") for batch in changes.added),
-        *(("resized", new, f"{old.minutes:,} to ") for old, new in resized),
+        *(
+            ("resized", new, f"{old.minutes:,} to ")
+            for old, new in changes.resized
+            if abs(old.minutes - new.minutes) > _FEW_MINUTES
+        ),
     ]
-    last = indicators.last_near_day(plan)
-    rows = [row(word, batch, minutes) for word, batch, minutes in every if batch.day <= last]
-    kinds, near = Counter(row[0] for row in rows), sum(b.day <= last for b in plan.batches)
-    counts = [f"{near - kinds['added'] - kinds['resized']:,} unchanged"]
+    last_day = indicators.last_near_day(plan)
+    rows = []
+    kinds = Counter[str]()
+    for kind, batch, old_length in all_changes:
+        if batch.day <= last_day:
+            length = f"{old_length}{batch.minutes:,} min"
+            rows.append((kind, say.day(batch.day), batch.extruder, length, lanes(batch.products)))
+            kinds[kind] += 1
+
+    near_batches = sum(batch.day <= last_day for batch in plan.batches)
+    counts = [f"{near_batches - kinds['added'] - kinds['resized']:,} unchanged"]
     counts += [f"{count:,} {kind}" for kind, count in kinds.items()]
-    later = len(every) - len(rows)
-    until = f" to {say.day(last)}" if later or near < len(plan.batches) else ""
-    notes = [f"After {say.day(last)}: {counted(later, 'change')}, in plan.json."] * bool(later)
-    title, columns = f"Batches{until}: {', '.join(counts)}.", ("", "", "~", ">", "~")
-    return Listing(title, columns, rows, least=4, rest="plan.json", notes=notes)
+    later_changes = len(all_changes) - len(rows)
+    notes = []
+    if later_changes:
+        later = counted(later_changes, "change")
+        notes.append(f"After {say.day(last_day)}: {later}, in plan.json.")
+    until = f" to {say.day(last_day)}" if later_changes or near_batches < len(plan.batches) else ""
+    title = f"Batches{until}: {', '.join(counts)}."
+    return Listing(title, ("", "", "~", ">", "~"), rows, least=4, rest="plan.json", notes=notes)
 
 
-def _usage(floor: ShopFloor, plan: Plan, say: Wording) -> Listing:
+def _list_usage(floor: ShopFloor, plan: Plan, say: Wording) -> Listing:
+    """List what each extruder makes over the whole plan, and how its time is spent."""
     hours = ">Run h", ">Set-up h", ">Changeover h"
-    columns = "~Extruder", ">Batches", f">Made {say.unit}", ">Busy", *hours, ">Trim" * say.has_lanes
+    trim = ">Trim" if say.has_lanes else ""
+    columns = "~Extruder", ">Batches", f">Made {say.unit}", ">Busy", *hours, trim
     rows = [
         (
-            *(row.extruder, f"{row.batches:,}", say.quantity(row.grams), f"{row.time_used:.0%}"),
-            *map(say.hours, (row.running_minutes, row.setup_minutes, row.changeover_minutes)),
+            row.extruder,
+            f"{row.batches:,}",
+            say.quantity(row.grams),
+            f"{row.time_used:.0%}",
+            say.hours(row.running_minutes),
+            say.hours(row.setup_minutes),
+            say.hours(row.changeover_minutes),
             "" if row.trim is None else f"{row.trim:.1%}",
         )
         for row in indicators.usage(floor, plan)
@@ -220,7 +288,10 @@ def _usage(floor: ShopFloor, plan: Plan, say: Wording) -> Listing:
     return Listing("", columns, rows)
 
 
-def _files(folder: str, width: int) -> list[Text]:
-    place, names = f"In {printable(folder)}:", ", ".join(FILES)
-    fits = len(place) + len(names) < width
-    return [Text(f"{place} {names}")] if fits else [Text(place), *map(Text, wrap(names, width))]
+def _format_files(folder: str, width: int) -> list[Text]:
+    """Return the lines that name the plan's folder and its files: one line, if they fit."""
+    heading = f"In {printable(folder)}:"
+    names = ", ".join(FILES)
+    if len(heading) + len(names) < width:
+        return [Text(f"{heading} {names}")]
+    return [Text(heading), *map(Text, wrap(names, width))]

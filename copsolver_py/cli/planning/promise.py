@@ -5,8 +5,7 @@ from typing import Annotated
 import typer
 
 from copsolver_py.cli import options as opt
-from copsolver_py.cli.planning.plan import report_saved
-from copsolver_py.cli.streams import piped
+from copsolver_py.cli.planning.common import gather_inputs, report_saved
 from copsolver_py.cli.terminal import report_warning
 
 
@@ -40,19 +39,16 @@ def promise(
     """Say when a quantity can ship, with no line of the issued plan shipping later."""
     from copsolver_py.cli.planning import promise_view
     from copsolver_py.planning.reports.data_files import answer_to_json
-    from copsolver_py.planning.workflows.plants import Inputs
     from copsolver_py.planning.workflows.promising import Question, promise_file
 
-    book, count = orders[0] if orders else None, len(stock or ())
-    plant, book, issued, *lists = piped(plant, book, issued, *stock or (), *rolls or ())
-    inputs = Inputs(
-        plant, book, lists[:count], start, loaded or (), opt.today(), lists[count:], days
+    inputs, (issued,) = gather_inputs(
+        plant, orders, stock, rolls, start, days, loaded, plans=[issued]
     )
     question = Question(product, quantity, due, issued, out)
     answered = promise_file(inputs, question, seconds, report_warning)
     if as_json:
         print(answer_to_json(answered.answer))
     else:
-        promise_view.show(answered)
+        promise_view.show_answer(answered)
     if answered.saved:
         report_saved(answered.saved, quiet=False)

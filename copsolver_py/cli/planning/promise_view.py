@@ -1,4 +1,4 @@
-"""The answer to an enquiry, on the terminal."""
+"""Show the answer to an enquiry on the terminal."""
 
 from collections.abc import Iterator
 
@@ -13,29 +13,32 @@ from copsolver_py.planning.workflows.promising import Answered
 _MOST_CHANGES = 15
 
 
-def show(answered: Answered) -> None:
-    for line in _lines(answered):
+def show_answer(answered: Answered) -> None:
+    """Print the day for an enquiry and what it takes to keep it, or why there is no day."""
+    for line in _format_answer(answered):
         print(printable(line))
 
 
-def _lines(answered: Answered) -> Iterator[str]:
+def _format_answer(answered: Answered) -> Iterator[str]:
+    """Yield the lines of the answer. The headline comes in English and in the plant's language."""
     enquiry, answer, needs_days, saved = answered
-    say = Wording(floor := ShopFloor(answer.plant))
+    floor = ShopFloor(answer.plant)
+    say = Wording(floor)
     for language in dict.fromkeys((ENGLISH, answer.plant.language)):
         yield headline(enquiry, answer, Wording(floor, language))
     if answer.why:
         yield answer.why
         return
-    urgent = {(order.name, order.product): "urgent" * order.urgent for order in answer.plant.orders}
+    is_urgent = {(order.name, order.product): order.urgent for order in answer.plant.orders}
     for line in answer.later:
-        marks = line.name, line.customer, line.product, urgent[line.name, line.product]
-        whose = ", ".join(filter(None, marks))
+        urgency = "urgent" if is_urgent[line.name, line.product] else ""
+        whose = ", ".join(filter(None, (line.name, line.customer, line.product, urgency)))
         yield f"  {whose}: from {say.day(line.was)} to {say.day(line.now)}"
     if not answer.later:
         yield "No other line ships later."
     if enquiry.due is None:
         yield "No plan ships it sooner." if answer.is_earliest else "No earlier day was found."
-    changes = _changes(answer.plan.changes, say) if answer.plan.changes else []
+    changes = _format_changes(answer.plan.changes, say) if answer.plan.changes else []
     yield "The plan must change:" if changes else "The issued batches stay as they are."
     yield from changes[:_MOST_CHANGES]
     if rest := changes[_MOST_CHANGES:]:
@@ -49,7 +52,8 @@ def _lines(answered: Answered) -> Iterator[str]:
         yield f"To keep the day, {how}plan --from that folder with the order marked urgent."
 
 
-def _changes(changes: Changes, say: Wording) -> list[str]:
+def _format_changes(changes: Changes, say: Wording) -> list[str]:
+    """Return a line for each batch that changes, sorted by day and extruder."""
     rows: list[tuple[Batch, str]] = [(b, f"new, {b.minutes:,} min") for b in changes.added]
     rows += [(b, f"{old.minutes:,} to {b.minutes:,} min") for old, b in changes.resized]
     rows += [(b, "removed") for b in changes.removed]

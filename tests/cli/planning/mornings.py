@@ -1,4 +1,4 @@
-"""A planner's days at the plant of tubes: only its exports and its stops change."""
+"""Simulate a planner's days at the plant of tubes, where only the exports and stops change."""
 
 import csv
 import json
@@ -16,22 +16,27 @@ MONDAY = date(2027, 1, 4)
 
 
 class Office:
+    """A planning office that keeps the stock and the order book, and plans every morning."""
+
     def __init__(self, copsolver, *effort):
-        self.copsolver, self.folder, self.effort = copsolver, copsolver.folder, effort
-        self.today, self.plan = MONDAY, None
+        self.copsolver = copsolver
+        self.folder = copsolver.folder
+        self.effort = effort
+        self.today = MONDAY
+        self.plan = None
         put(self.folder / "bags.toml", (TUBES / "bags.toml").read_bytes())
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             plant = read_plant(TUBES / "bags_filled_in.toml")
         self.codes = {product.name: product.code for product in plant.products}
         self.stock = {product.name: float(product.initial_stock) for product in plant.products}
-        self.book = [
+        self.orders = [
             [o.name, o.customer, o.product, float(o.quantity), o.due, o.urgent]
             for o in plant.orders
         ]
 
-    def morning(self, *options):
-        """Export, and run the one command. Returns what it printed."""
+    def plan_today(self, *options):
+        """Write the exports, run `plan` from the previous plan if any, and return that process."""
         self._export()
         self.copsolver.env["COPSOLVER_TODAY"] = str(self.today)
         exports = "--orders", "orders.csv", "--stock", "stock.csv", "--start", "today"
@@ -46,20 +51,24 @@ class Office:
         for name, flow in self.plan["flows"].items():
             self.stock[name] += share * flow["produced"][0]
         leaving = {(o["name"], o["product"]) for o in self.plan["orders"] if o["ships"] == 1}
-        for line in list(self.book):
+        for line in list(self.orders):
             name, _, product, grams, *_ = line
             if (name, product) in leaving and self.stock[product] >= 0.99 * grams:
                 self.stock[product] = max(self.stock[product] - grams, 0)
-                self.book.remove(line)
+                self.orders.remove(line)
         self.today += timedelta(1)
 
     def stop(self, extruder):
+        """Add a stop of the extruder to the plant file, for today from 10:00 to 16:00."""
         entry = f'{{ day = {self.today}, extruder = "{extruder}", from = "10:00", to = "16:00" }},'
         text = (self.folder / "bags.toml").read_text("utf-8")
         put(self.folder / "bags.toml", text.replace("stops = [", f"stops = [{entry}"))
 
     def swap_and_lock(self):
-        """Two neighbours of a day to come, each cut short to leave room for other set-ups."""
+        """Swap and lock two neighbouring batches of a day to come in plan.xlsx, and return them.
+
+        Each is cut short, to leave room for other set-ups.
+        """
         book = openpyxl.load_workbook(path := self.folder / "results/bags/plan.xlsx")
         rows = list(book.worksheets[0].iter_rows(min_row=2))
         one, two = next(
@@ -76,17 +85,21 @@ class Office:
         return [(row[0].value, row[3].value, [row[4].value]) for row in (one, two)]
 
     def moved_orders(self):
-        """By our own comparison of the two plans, in the order of the keys of `changes.orders`."""
-        was, now = _shipping(self.before), _shipping(self.plan)
+        """Compare the last two plans independently, and return the lines that are new or moved.
+
+        Each is a tuple of values, in the order of the keys of plan.json's `changes.orders`.
+        """
+        was, now = _ship_dates(self.before), _ship_dates(self.plan)
         start, days = date.fromisoformat(self.before["start"]), self.before["materials"].values()
         last = (start - self.today).days + max(map(len, days))
-        for order, key in zip(self.plan["orders"], _keys(self.plan), strict=True):
+        for order, key in zip(self.plan["orders"], _line_keys(self.plan), strict=True):
             if order["due"] > last:
                 was.setdefault(key, key[2])
         moved = (key for key in now if was.get(key, "new") != now[key])
         return sorted(((*k[:2], was.get(k), now[k], k not in was) for k in moved), key=str)
 
     def kept_share(self):
+        """Return the share of the previous plan's coming batches that today's plan still has."""
         was, now = (
             {(b["extruder"], b["date"], *b["products"]) for b in plan["batches"]}
             for plan in (self.before, self.plan)
@@ -95,6 +108,8 @@ class Office:
         return len(coming & now) / len(coming)
 
     def _export(self):
+        """Write orders.csv and stock.csv, as a Brazilian ERP would export them."""
+
         def kilograms(grams):
             return f"{grams / 1000:.4f}".replace(".", ",")
 
@@ -109,9 +124,9 @@ class Office:
                 "KG",
                 f"{due:%d/%m/%Y}",
                 "A",
-                "NU"[rush],
+                "U" if urgent else "N",
             )
-            for name, who, p, grams, due, rush in self.book
+            for name, who, p, grams, due, urgent in self.orders
         ]
         stock = [(self.codes[name], kilograms(grams), "KG") for name, grams in self.stock.items()]
         for name, titles, rows in (("orders", header, orders), ("stock", "Cód.;Saldo;UM", stock)):
@@ -119,13 +134,18 @@ class Office:
                 csv.writer(file, delimiter=";").writerows([titles.split(";"), *rows])
 
 
-def _dated(plan, day):
+def _date_of(plan, day):
+    """Return the ISO date of a day of a plan.json, or None for no day."""
     return None if day is None else str(date.fromisoformat(plan["start"]) + timedelta(day - 1))
 
 
-def _keys(plan):
-    return [(o["name"], o["product"], _dated(plan, o["customer_due"])) for o in plan["orders"]]
+def _line_keys(plan):
+    """Return the name, product and customer's date of each line of a plan.json."""
+    return [(o["name"], o["product"], _date_of(plan, o["customer_due"])) for o in plan["orders"]]
 
 
-def _shipping(plan):
-    return dict(zip(_keys(plan), (_dated(plan, o["ships"]) for o in plan["orders"]), strict=True))
+def _ship_dates(plan):
+    """Map the key of each line of a plan.json to the date on which it ships."""
+    return dict(
+        zip(_line_keys(plan), (_date_of(plan, o["ships"]) for o in plan["orders"]), strict=True)
+    )

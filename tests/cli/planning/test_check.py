@@ -1,3 +1,5 @@
+"""`check` with a plan, and the folder that it writes."""
+
 import json
 
 from tests.planning.plants import PLANTS
@@ -7,6 +9,7 @@ PLANT, PLAN = PLANTS / "week_25.toml", PLANTS / "week_25.batches.csv"
 
 
 def edited(tmp_path, old, new):
+    """Write a copy of the sample plan with some text replaced, and return its path."""
     return put(tmp_path / "edited.csv", PLAN.read_text().replace(old, new))
 
 

@@ -1,3 +1,5 @@
+"""Planning again after a supply of resin is delayed."""
+
 import json
 
 from copsolver_py.planning.solver.workers import strategy
@@ -16,7 +18,7 @@ quantity = 40000
 """
 
 
-def test_a_supply_three_days_late_names_the_lines_that_slip_and_the_resin(
+def test_a_supply_three_days_late_names_the_lines_that_ship_later_and_the_resin(
     copsolver, short_rounds, monkeypatch
 ):
     monkeypatch.setattr(strategy, "_ROUND_MOVES", 1500)

@@ -1,3 +1,5 @@
+"""Planning day after day, each time from the previous plan."""
+
 import json
 from datetime import date
 
@@ -16,8 +18,8 @@ def office(copsolver, short_rounds, monkeypatch):
 
 
 def next_morning(office):
-    """The screen, once its list of orders has been compared with our own."""
-    run, moved = office.morning(), office.moved_orders()
+    """Plan a day, check its changed orders against our own comparison, and return the screen."""
+    run, moved = office.plan_today(), office.moved_orders()
     assert "warning" not in run.stderr
     assert sorted((tuple(c.values()) for c in office.plan["changes"]["orders"]), key=str) == moved
     later = [name for name, _, was, now, new in moved if not new and (now or "z") > (was or "z")]
@@ -28,9 +30,9 @@ def next_morning(office):
 
 
 def test_four_mornings_take_one_command_each(office):
-    office.morning()
+    office.plan_today()
     office.work(0.8)
-    office.book.append(["9001", "Ana", "Sacola 50x60 branca", 900_000, date(2027, 1, 7), True])
+    office.orders.append(["9001", "Ana", "Sacola 50x60 branca", 900_000, date(2027, 1, 7), True])
     screen = next_morning(office)
     assert screen.startswith("Urgent: 2 orders (4 lines).")
     titles = "Urgent", "9001", "since the previous plan", "Late: ", "Work on Tue", "Profit"
@@ -56,9 +58,9 @@ def test_four_mornings_take_one_command_each(office):
 
 
 def test_yesterdays_stock_gets_a_warning_and_what_runs_can_be_corrected(office):
-    office.morning()
+    office.plan_today()
     office.today = date(2027, 1, 5)
-    run = office.morning("--loaded", "EXT-04=Saco de lixo 200 L preto")
+    run = office.plan_today("--loaded", "EXT-04=Saco de lixo 200 L preto")
     assert "the stock looks like the previous plan's" in run.stderr
     assert "EXT-04  Saco de lixo 200 L preto\n" in run.stdout
 

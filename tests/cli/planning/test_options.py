@@ -15,7 +15,7 @@ from tests.support import ROOT, put
 
 FAULTS = ROOT / "tests/planning/faults"
 QUICK = "--jobs", 1, "--seconds", 0
-LINE = Extruder("E", 1, 50, 1440, 20, 5, keeps_setup=True, opens=time(6), restart_cost=9)
+EXTRUDER = Extruder("E", 1, 50, 1440, 20, 5, keeps_setup=True, opens=time(6), restart_cost=9)
 # White from 06:00 to 09:00, black from then to 20:00, and white again until 06:00.
 MONDAY = "extruder,date,minutes,products\n" + "".join(
     f"E,2027-03-01,{minutes},{lanes}\n" for minutes, lanes in ((160, "W"), (600, "B"), (540, "W"))
@@ -24,10 +24,11 @@ MONDAY = "extruder,date,minutes,products\n" + "".join(
 
 @pytest.fixture
 def write(tmp_path):
+    """Write monday.csv, and return a function that writes a plant with some keys changed."""
     put(tmp_path / "monday.csv", MONDAY)
 
     def write(**changes):
-        keys = {"days": None, "extruders": [LINE], "products": [bag("W"), bag("B", "black")]}
+        keys = {"days": None, "extruders": [EXTRUDER], "products": [bag("W"), bag("B", "black")]}
         keys |= {"orders": [Order("A", "W", 700_000, date(2027, 3, 2))], "calendar": []}
         return put(tmp_path / "p.toml", b"".join(toml.write(shop(**keys | changes))))
 
@@ -35,6 +36,7 @@ def write(tmp_path):
 
 
 def result(run):
+    """Return the printed JSON plan, and the start, set-up, minutes and lanes of its first day."""
     plan = json.loads(run.stdout)
     work = [(b["start"], b["setup"], b["minutes"], *b["products"]) for b in plan["batches"]]
     return plan, work[: sum(batch["day"] == 1 for batch in plan["batches"])]
@@ -104,7 +106,7 @@ def test_day_1_is_the_working_day_of_the_moment(write, start, language, day, min
 
 
 def test_each_extruder_loses_its_own_time(write):
-    path = write(extruders=[LINE, replace(LINE, name="F", opens=time(0))])
+    path = write(extruders=[EXTRUDER, replace(EXTRUDER, name="F", opens=time(0))])
     shifts = ShopFloor(Inputs(path, start="2027-03-02 03:00").load(pytest.fail)).shifts
     assert [[s.minutes for s in shifts[name][:2]] for name in "EF"] == [[180, 1440], [0, 1260]]
 
@@ -127,7 +129,11 @@ def test_a_start_that_is_ambiguous_or_no_date_is_refused(copsolver, write):
     ],
 )
 def test_a_frozen_day_goes_on_from_the_moment(copsolver, write, clock, changes, expected):
-    start = write(extruders=[replace(LINE, loaded=(), **changes)]), "--start", f"2027-03-01 {clock}"
+    start = (
+        write(extruders=[replace(EXTRUDER, loaded=(), **changes)]),
+        "--start",
+        f"2027-03-01 {clock}",
+    )
     run = copsolver("plan", *start, "--from", "monday.csv", "--freeze", 1, *QUICK, "--json")
     plan, work = result(run)
     assert (work, plan["parts"]["restart_cost"]) == (expected, 0)
@@ -137,7 +143,7 @@ def test_a_frozen_day_goes_on_from_the_moment(copsolver, write, clock, changes, 
 @pytest.mark.parametrize("language", ["en", "pt"])
 @pytest.mark.parametrize("name", ["plan.json", "plan.xlsx", "batches.csv"])
 def test_a_plan_from_mid_shift_is_checked_and_cut_again(copsolver, write, name, language):
-    path = write(language=language, extruders=[replace(LINE, loaded=["W"], setup_minutes=0)])
+    path = write(language=language, extruders=[replace(EXTRUDER, loaded=["W"], setup_minutes=0)])
     copsolver.env["COPSOLVER_TODAY"] = "2027-03-01 14:30"
     frozen = "--from", "monday.csv", "--freeze", 1, *QUICK
     plan, work = result(copsolver("plan", path, "--start", "now", *frozen, "--json"))

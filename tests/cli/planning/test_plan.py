@@ -1,3 +1,5 @@
+"""The `plan` command: its screen, its files, and Ctrl-C."""
+
 import _thread
 import csv
 import json

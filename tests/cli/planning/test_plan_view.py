@@ -1,3 +1,5 @@
+"""The summary of a plan on the terminal."""
+
 import csv
 from dataclasses import replace
 from itertools import takewhile
@@ -15,6 +17,7 @@ from tests.planning.small_shop import bag, eight_weeks, planned, shop
 
 @pytest.fixture
 def screen(capsys, monkeypatch):
+    """Return a function that shows a plan, checks that it fits, and returns the lines."""
     monkeypatch.setenv("COLUMNS", "80")
 
     def show(plant, plan):

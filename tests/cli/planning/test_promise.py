@@ -1,3 +1,5 @@
+"""The `promise` command."""
+
 import json
 
 import pytest
@@ -27,6 +29,7 @@ unit_weight = 5
 
 @pytest.fixture
 def ask(copsolver, tmp_path):
+    """Issue a small plan, and return a function that runs `promise` against it."""
     put(tmp_path / "week.toml", PLANT)
     put(tmp_path / "rows.csv", "extruder,day,minutes,products\nE,1,500,Liner\n")
     copsolver("check", "week.toml", "rows.csv", "--out", "results", "--quiet")
@@ -35,6 +38,7 @@ def ask(copsolver, tmp_path):
 
 
 def files(folder):
+    """Return the content of every file under a folder, by path."""
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
