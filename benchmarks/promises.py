@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 from copsolver_py import Batch, Order, Plant, evaluate, read_batches, read_plant
 from copsolver_py.errors import ignore
 from copsolver_py.planning.model.enquiry import Enquiry
-from copsolver_py.planning.model.issued import Earlier
+from copsolver_py.planning.model.issued import PreviousPlan
 from copsolver_py.planning.problem import resolve
 from copsolver_py.planning.promising.promise import answer_enquiry
 
@@ -73,7 +73,7 @@ def main() -> int:
             wrong = fault(plant, issued, enquiry, answer) or ("slow" * (seconds > TARGET_SECONDS))
             failures += bool(wrong)
             if options.full and (options.compare is None or number < options.compare):
-                problem = resolve(plant, ignore, given=issued, previous=Earlier(issued))
+                problem = resolve(plant, ignore, given=issued, previous=PreviousPlan(issued))
                 found = answer_enquiry(problem, enquiry, options.full, ignore, hold=0)
                 full = str(found.ships)
             new = {

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 
-from copsolver_py.errors import InputError, Notify, Warn, naming, warn_about
+from copsolver_py.errors import InputError, Notify, Warn, naming_file, warn_about
 from copsolver_py.io.files import Piped
 from copsolver_py.io.tables import delimited
 from copsolver_py.io.workbooks.writer import write_workbook
@@ -13,7 +13,7 @@ from copsolver_py.mbptm.formats import instance_table, milp
 from copsolver_py.mbptm.formats.copsolver import data_txt
 from copsolver_py.mbptm.formats.fields import Totals
 from copsolver_py.mbptm.formats.lingo import ldt
-from copsolver_py.mbptm.workflows.inputs import kind_of, load
+from copsolver_py.mbptm.workflows.inputs import kind_of_path, load_instance
 
 MODELS = (".lp", ".mps")
 
@@ -38,11 +38,11 @@ def convert(
     `extension` chooses the format. With none, it is a data.txt, or TOML for a plant.
     """
     can_be_reread = isinstance(source, Piped) or os.path.isfile(source)
-    with naming(target):
-        if extension == ".toml" or (can_be_reread and kind_of(source) is Kind.PLANT):
+    with naming_file(target):
+        if extension == ".toml" or (can_be_reread and kind_of_path(source) is Kind.PLANT):
             yield from _render_plant(source, extension or ".toml", totals, notify)
         else:
-            instance = load(source, totals, notify)
+            instance = load_instance(source, totals, notify)
             warn = warn_about(target, notify)
             yield from _render_instance(instance, extension or ".txt", layout, minimize, warn)
 

@@ -165,7 +165,7 @@ def row_sums(values: Integers) -> Integers:
     return np.asarray(high * 2**32 + low, dtype=object)
 
 
-def total(values: Whole) -> int:
+def exact_sum(values: Whole) -> int:
     """Return the sum of quantities that are zero or more, even if it is beyond 64 bits."""
     if int(values.max()) * len(values) <= INT64_MAX:
         return int(values.sum())

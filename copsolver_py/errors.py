@@ -24,7 +24,7 @@ class InputError(ValueError):
         self.path = path
 
     def __str__(self) -> str:
-        return located(self.message, self.line, self.path)
+        return with_location(self.message, self.line, self.path)
 
     @property
     def each(self) -> list["InputError"]:
@@ -47,7 +47,7 @@ class InputErrors(InputError):
         raise AttributeError(name)
 
     def __str__(self) -> str:
-        return "\n".join(lines_of(self))
+        return "\n".join(error_lines(self))
 
     @property
     def each(self) -> list[InputError]:
@@ -73,7 +73,7 @@ class Faults:
             self.raise_any()
 
     @contextmanager
-    def caught(self, line: int | None = None) -> Iterator[None]:
+    def collecting(self, line: int | None = None) -> Iterator[None]:
         """Collect the block's input errors, and go on. An error without a line gets `line`."""
         try:
             yield
@@ -135,12 +135,12 @@ class InfeasibleWarning(UserWarning):
 
 def warn_caller(message: str, line: int | None) -> None:
     """Issue an `InputWarning` to whoever called a public function. This is a `Warn`."""
-    warnings.warn(located(message, line, None), InputWarning, stacklevel=4)
+    warnings.warn(with_location(message, line, None), InputWarning, stacklevel=4)
 
 
 def warn_about(path: str | PathLike[str], notify: Notify) -> Warn:
     """Return a `Warn` that puts the path and line on each warning, and passes it to `notify`."""
-    return lambda message, line: notify(located(message, line, fspath(path)))
+    return lambda message, line: notify(with_location(message, line, fspath(path)))
 
 
 def ignore(*_: object) -> None:
@@ -150,7 +150,7 @@ def ignore(*_: object) -> None:
     """
 
 
-def located(message: str, line: int | None, path: str | None) -> str:
+def with_location(message: str, line: int | None, path: str | None) -> str:
     """Put the path and the line in front of a message, as far as they are known."""
     if path is None:
         return message if line is None else f"line {line}: {message}"
@@ -158,7 +158,7 @@ def located(message: str, line: int | None, path: str | None) -> str:
 
 
 @contextmanager
-def naming(path: str | PathLike[str]) -> Iterator[None]:
+def naming_file(path: str | PathLike[str]) -> Iterator[None]:
     """Put a path on the input errors that the block raises, unless they already have one."""
     try:
         yield
@@ -175,7 +175,7 @@ def describe(error: Exception) -> str:
     return str(error)
 
 
-def lines_of(error: Exception) -> list[str]:
+def error_lines(error: Exception) -> list[str]:
     """Return a line for each of the first 20 errors in an exception, and a count of the rest."""
     each: Sequence[Exception] = error.each if isinstance(error, InputError) else [error]
     rest = len(each) - _MOST_SHOWN

@@ -9,7 +9,7 @@ from typing import IO
 
 from copsolver_py.io.text.decoding import is_markup
 
-HEAD = 16_384
+HEAD_SIZE = 16_384
 """How much of the start of a file is searched for signs of its kind."""
 
 PLANT_SHEETS = {
@@ -66,18 +66,18 @@ def is_workbook(data: bytes) -> bool:
     HTML and XML count, since sales systems give them the name .xls. A plan's own pages do not.
     """
     return data.startswith((_ZIP, _OLD_EXCEL)) or (
-        is_markup(data) and _OUR_PAGE_MARK not in data[:HEAD]
+        is_markup(data) and _OUR_PAGE_MARK not in data[:HEAD_SIZE]
     )
 
 
 def kind_of_workbook(file: IO[bytes]) -> Kind:
     """Tell from its sheets' names whether a workbook is a plant, a result, or anything else."""
-    from copsolver_py.io.tables.cells import folded
+    from copsolver_py.io.tables.cells import fold_text
     from copsolver_py.io.workbooks.sheets import sheet_names
 
     names = sheet_names(file)
-    found = set(map(folded, names))
-    spelt = (map(folded, (role, *others)) for role, others in PLANT_SHEETS.items())
+    found = set(map(fold_text, names))
+    spelt = (map(fold_text, (role, *others)) for role, others in PLANT_SHEETS.items())
     if sum(not found.isdisjoint(spellings) for spellings in spelt) > 1:
         return Kind.PLANT
     return Kind.OTHER_RESULT if names[:3] in _RESULT_SHEETS else Kind.WORKBOOK

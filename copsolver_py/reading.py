@@ -35,10 +35,10 @@ def read_instance(
     The keywords supply or override the file's values. Bad input and an unreadable path raise
     `InputError`; a reading that deserves a second look raises an `InputWarning`.
     """
-    from copsolver_py.mbptm.workflows.inputs import given_totals, load
+    from copsolver_py.mbptm.workflows.inputs import given_totals, load_instance
 
     totals = given_totals(outlet_total, factory_total, time_limit)
-    return _load_with_python_warnings(lambda notify: load(path, totals, notify))
+    return _load_with_python_warnings(lambda notify: load_instance(path, totals, notify))
 
 
 def read_plant(
@@ -84,13 +84,13 @@ def _load_with_python_warnings(load: Callable[[Notify], _T]) -> _T:
     try:
         loaded = load(messages.append)
     except WrongKind as error:
-        raise advised(error) from None
+        raise with_advice(error) from None
     for message in messages:
         warnings.warn(message, InputWarning, stacklevel=3)
     return loaded
 
 
-def advised(error: WrongKind) -> InputError:
+def with_advice(error: WrongKind) -> InputError:
     """Return the error for a file of the wrong kind, naming another command if one can read it."""
     from copsolver_py.mbptm.formats.detect import kind_of_file
 

@@ -84,7 +84,7 @@ def short_rounds(monkeypatch, tune):
     tune(strategy, "STRATEGY", round_moves=300)
     tune(worker, "WORKER", round_pricings=8)
     tune(diving, "DIVE", first_pricings=8, pricings=2)
-    monkeypatch.setattr(rounding, "_MOST_RUNS_FOR_MILP", 0)
+    tune(rounding, "ROUNDING", most_batches_for_milp=0)
 
 
 @pytest.fixture(scope="session")

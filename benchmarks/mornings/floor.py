@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from benchmarks.mornings.month import DAYS, Line, Month, varied
 from copsolver_py import Batch, Extruder, Plant
-from copsolver_py.planning.audit.batches import BatchAudit, foreign_batches
-from copsolver_py.planning.model.hours import DAY
+from copsolver_py.planning.audit.batches import BatchAudit, find_malformed_batches
+from copsolver_py.planning.model.hours import MINUTES_IN_DAY
 from copsolver_py.planning.rules.shop_floor import ShopFloor
-from copsolver_py.planning.rules.timetable import timetable
+from copsolver_py.planning.rules.timetable import build_timetable
 
 _SCALES = 1.0  # Grams that nobody misses, since the stock list has whole ones.
 
@@ -117,8 +117,8 @@ class Floor:
     def run(self, day: int, plant: Plant, batches: Sequence[Batch]) -> list[Batch]:
         """The batches as they really ran. Any that break the plant's rules are an error."""
         shop = ShopFloor(plant)
-        faults = list(foreign_batches(plant, batches))
-        if faults := faults or BatchAudit(plant, timetable(shop, batches)).violations:
+        faults = list(find_malformed_batches(plant, batches))
+        if faults := faults or BatchAudit(plant, build_timetable(shop, batches)).violations:
             raise ValueError(f"day {day}: {'; '.join(fault.message for fault in faults)}")
         return [
             batch
@@ -133,7 +133,7 @@ class Floor:
         shift, output = shop.shifts[name][0], self._month.output.get((name, day), 1.0)
         has = shift.minutes
         if breakdown and (breakdown.extruder, breakdown.day) == (name, day):
-            has = min(has, shift.worked(breakdown.minute))
+            has = min(has, shift.to_working_minutes(breakdown.minute))
         left, was_set_up, run = has, False, list[Batch]()
         for batch in batches:
             setup = shop.setup(extruder, self.loaded[name], batch.products)
@@ -154,7 +154,7 @@ class Floor:
             self._halted.discard(name)
         if left and not was_set_up:
             self._idled.add(name)
-        if has < DAY:
+        if has < MINUTES_IN_DAY:
             self._halted.add(name)
         return run
 

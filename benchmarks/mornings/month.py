@@ -12,7 +12,7 @@ from random import Random
 from typing import Any, NamedTuple
 
 from copsolver_py import Order, Plant, Stop, read_plant
-from copsolver_py.planning.model.hours import DAY, Hours
+from copsolver_py.planning.model.hours import MINUTES_IN_DAY, Hours
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 DAYS = 26
@@ -85,9 +85,11 @@ class Month:
         name, first, minute, minutes = self.breakdown
         opens = next(e.opens for e in self.plant.extruders if e.name == name)
         stops = []
-        while (left := minute + minutes - (day - first) * DAY) > 0:
+        while (left := minute + minutes - (day - first) * MINUTES_IN_DAY) > 0:
             today = self.date_of(day)
-            ends = [0, DAY // 2, DAY] if left >= DAY else [0, left]  # No stop lasts a whole day.
+            ends = (
+                [0, MINUTES_IN_DAY // 2, MINUTES_IN_DAY] if left >= MINUTES_IN_DAY else [0, left]
+            )  # No stop lasts a whole day.
             times = [(datetime.combine(today, opens) + timedelta(minutes=m)).time() for m in ends]
             stops += [Stop(today, *span, name, "Breakdown") for span in pairwise(times)]
             day += 1
@@ -103,7 +105,10 @@ def month(name: str, seed: int, *, rough: bool = False) -> Month:
     names = [extruder.name for extruder in plant.extruders]
     output = {(e, day): random.uniform(0.85, 1) for e in names for day in range(1, DAYS + 1)}
     day = random.choice([8, 9, 10, 15, 16, 17])  # Early in a week, so that it takes working time.
-    minute, minutes = random.randrange(DAY // 2), random.randint(DAY, 2 * DAY)
+    minute, minutes = (
+        random.randrange(MINUTES_IN_DAY // 2),
+        random.randint(MINUTES_IN_DAY, 2 * MINUTES_IN_DAY),
+    )
     return Month(plant, lines, output, Breakdown(random.choice(names), day, minute, minutes))
 
 

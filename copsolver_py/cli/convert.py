@@ -8,7 +8,7 @@ from typing import Annotated, get_args
 import typer
 
 from copsolver_py.cli import options as opt
-from copsolver_py.cli.streams import DASH, deliver, with_stdin
+from copsolver_py.cli.streams import DASH, with_stdin, write_output
 from copsolver_py.cli.terminal import report_warning
 
 
@@ -65,7 +65,7 @@ def convert(
         minimize=minimize,
     )
     # The first chunk reads the input, so a bad one is refused before any folder is made.
-    deliver(chain([next(chunks)], chunks), target, force)
+    write_output(chain([next(chunks)], chunks), target, force)
 
 
 def _choose_extension(target: str, to: opt.FileFormat | None) -> str | None:

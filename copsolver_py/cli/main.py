@@ -42,7 +42,7 @@ def run() -> int | str | None:
     from copsolver_py.cli.mbptm.dropin import run_without_arguments
     from copsolver_py.cli.streams import guard_output, is_closed_pipe
     from copsolver_py.cli.terminal import report_error
-    from copsolver_py.errors import InputError, SearchFailed, WrongKind, describe, lines_of
+    from copsolver_py.errors import InputError, SearchFailed, WrongKind, describe, error_lines
 
     guards = guard_output()
     status: int | str | None = 1
@@ -57,11 +57,11 @@ def run() -> int | str | None:
     except SystemExit as end:
         status = end.code
     except WrongKind as error:
-        from copsolver_py.reading import advised
+        from copsolver_py.reading import with_advice
 
-        report_error(str(advised(error)))
+        report_error(str(with_advice(error)))
     except (InputError, OSError, SearchFailed) as error:
-        for line in lines_of(error):
+        for line in error_lines(error):
             report_error(line)
     except MemoryError:
         report_error("there is not enough memory")

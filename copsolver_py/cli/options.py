@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 import typer
 
 from copsolver_py.cli import LAYOUT_VARIABLE, METHOD_VARIABLE
-from copsolver_py.io.paths import storable
+from copsolver_py.io.paths import storable_path
 from copsolver_py.limits import FIRST_YEAR, LAST_YEAR, MAX_PLANT_DAYS, MAX_VALUE
 
 FileFormat = Literal["txt", "ldt", "csv", "tsv", "xlsx", "lp", "mps", "toml"]
@@ -26,7 +26,7 @@ def _check_folder(path: str) -> str:
     """Return an output folder's path in a form that can be stored. `-` is refused."""
     if path == "-":
         raise typer.BadParameter("give a folder; for results on standard output, use --json")
-    return storable(path)
+    return storable_path(path)
 
 
 def _now() -> datetime:

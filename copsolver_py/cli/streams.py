@@ -9,7 +9,7 @@ from typing import Any, TextIO
 
 from copsolver_py.cli.terminal import say
 from copsolver_py.errors import InputError
-from copsolver_py.io.paths import reachable
+from copsolver_py.io.paths import reachable_path
 
 DASH = "-"
 
@@ -102,7 +102,7 @@ def with_stdin(paths: list[str]) -> list[str]:
     return [piped if path == DASH else path for path in paths]
 
 
-def piped(*paths: str | None) -> list[Any]:
+def with_one_stdin(*paths: str | None) -> list[Any]:
     """Return the paths of different inputs, with a `-` replaced as `with_stdin` does.
 
     An absent input stays None. Only one input can be `-`.
@@ -114,7 +114,7 @@ def piped(*paths: str | None) -> list[Any]:
     return [path and with_stdin([path])[0] for path in paths]
 
 
-def deliver(chunks: Iterable[bytes], target: str, force: bool) -> None:
+def write_output(chunks: Iterable[bytes], target: str, force: bool) -> None:
     """Write the chunks to the file `target`, or to standard output if that is `-`.
 
     An existing file is replaced only with `force`.
@@ -122,7 +122,7 @@ def deliver(chunks: Iterable[bytes], target: str, force: bool) -> None:
     from copsolver_py.io.writing import write_files
 
     if target != DASH:
-        if os.path.lexists(reachable(target)) and not force:
+        if os.path.lexists(reachable_path(target)) and not force:
             raise InputError("already exists; give --force to replace it", path=target)
         write_files({target: chunks})
         say(f"Wrote {target}")

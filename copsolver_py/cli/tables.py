@@ -19,7 +19,7 @@ _GAP = "  "
 _NARROWEST = 9
 
 
-def console() -> Console:
+def new_console() -> Console:
     """Return a Rich console that prints text as it is, with no markup, emoji or highlighting."""
     return Console(markup=False, emoji=False, highlight=False)
 
@@ -45,7 +45,9 @@ def add_row(table: Table, *cells: str | int | Text | None, style: str | None = N
     table.add_row(*(cell if isinstance(cell, Text) else text(cell) for cell in cells), style=style)
 
 
-def compact_lines(columns: Sequence[str], rows: Sequence[Sequence[str]], width: int) -> list[str]:
+def format_compact_table(
+    columns: Sequence[str], rows: Sequence[Sequence[str]], width: int
+) -> list[str]:
     """Lay out a table with no borders, and return a text for each row, the headings first.
 
     A heading that starts with `>` is for numbers. One that starts with `~` is for names, which
@@ -60,7 +62,7 @@ def compact_lines(columns: Sequence[str], rows: Sequence[Sequence[str]], width: 
             widest = max(name_columns, key=widths.__getitem__)
             if widths[widest] > _NARROWEST:
                 widths[widest] -= 1
-    screen = console()
+    screen = new_console()
 
     def wrap_cell(cell: str, size: int) -> list[str]:
         lines = [cell] if cell_len(cell) <= size else Text(cell).wrap(screen, size)
@@ -83,45 +85,49 @@ class Listing(NamedTuple):
 
     Attributes:
         columns: The headings, marked with `>` for numbers and `~` for names that may wrap.
-        least: How many of the first rows are shown whatever the room.
-        rest: The file that has all of the rows, which is named if some are left out.
+        min_rows: How many of the first rows are shown whatever the room.
+        full_list_file: The file that has all of the rows, which is named if some are left out.
         notes: Sentences to print below the rows.
         noun: What the rows are, if the title counts something else.
-        apart: How many of the first rows are not such a `noun`.
+        uncounted_rows: How many of the first rows are not such a `noun`.
     """
 
     title: str
     columns: tuple[str, ...] = ()
     rows: Sequence[tuple[str, ...]] = ()
-    least: int = 3
-    rest: str = "plan.html"
+    min_rows: int = 3
+    full_list_file: str = "plan.html"
     notes: Sequence[str] = ()
     noun: str = ""
-    apart: int = 0
+    uncounted_rows: int = 0
 
     def lines(self, count: int, width: int) -> list[Text]:
         """Return the lines to print: the title, the first `count` rows, and the notes."""
-        shown = counted(count - self.apart, self.noun) if self.noun else count
-        more = f" The first {shown}; all are in {self.rest}." if count < len(self.rows) else ""
+        shown = counted(count - self.uncounted_rows, self.noun) if self.noun else count
+        more = (
+            f" The first {shown}; all are in {self.full_list_file}."
+            if count < len(self.rows)
+            else ""
+        )
         if len(self.title + more) > width and more:
             more = f" The first {shown}."
         lines = [Text.assemble((self.title, "bold"), more)]
         if more and len(self.title + more) > width:
             lines = [Text(self.title, "bold"), Text(more.lstrip())]
         if rows := self.rows[:count]:
-            heading, *body = compact_lines(self.columns, rows, width)
+            heading, *body = format_compact_table(self.columns, rows, width)
             if heading:
                 lines.append(Text(heading, "dim"))
             lines += [Text(line) for row in body for line in row.split("\n")]
         return lines + [Text(line) for note in self.notes for line in wrap(printable(note), width)]
 
 
-def shared(listings: Sequence[Listing], room: int, width: int) -> Iterator[list[Text]]:
+def fit_listings(listings: Sequence[Listing], room: int, width: int) -> Iterator[list[Text]]:
     """Yield the lines of each listing, sharing out `room` lines of the screen among them.
 
     Each gets its least number of rows. The room that is left goes to the earlier listings first.
     """
-    counts = [min(listing.least, len(listing.rows)) for listing in listings]
+    counts = [min(listing.min_rows, len(listing.rows)) for listing in listings]
     room -= sum(len(listing.lines(n, width)) for listing, n in zip(listings, counts, strict=True))
     for listing, count in zip(listings, counts, strict=True):
         lines = listing.lines(count, width)

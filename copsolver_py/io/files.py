@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import BinaryIO
 
 from copsolver_py.errors import InputError
-from copsolver_py.io.paths import reachable
+from copsolver_py.io.paths import reachable_path
 from copsolver_py.limits import MAX_FILE_BYTES
 
 StrPath = str | os.PathLike[str]
@@ -54,13 +54,13 @@ def read_bytes(
             check_start(path.data[:_START_BYTES])
         return path.data
     try:
-        status = os.stat(reachable(name))
+        status = os.stat(reachable_path(name))
         if stat.S_ISDIR(status.st_mode):
             raise InputError("this is a directory, not a file", path=name)
         if not (stat.S_ISREG(status.st_mode) or stat.S_ISFIFO(status.st_mode)):
             raise InputError("this is not a regular file", path=name)
         if status.st_size <= limit:
-            with open(reachable(name), "rb") as file:
+            with open(reachable_path(name), "rb") as file:
                 if check_start and status.st_size > _LARGE_FILE_BYTES:
                     check_start(file.read(_START_BYTES))
                     file.seek(0)
@@ -78,12 +78,12 @@ def _too_large_error(name: str, limit: int) -> InputError:
     return InputError(f"the file is larger than the limit of {size}", path=name)
 
 
-def identity(path: StrPath) -> Identity | None:
+def file_identity(path: StrPath) -> Identity | None:
     """Return a key that is equal for all paths to the same file, or None if there is no file."""
     if isinstance(path, Piped):
         return path.identity
     try:
-        status = os.stat(reachable(os.fspath(path)))
+        status = os.stat(reachable_path(os.fspath(path)))
     except OSError:
         return None
     if not status.st_ino:  # Some network drives number no file.
@@ -93,10 +93,10 @@ def identity(path: StrPath) -> Identity | None:
 
 def check_not_inputs(targets: Iterable[StrPath], inputs: Iterable[StrPath]) -> None:
     """Raise `InputError` if writing one of the targets would overwrite one of the inputs."""
-    existing = {key: target for target in targets if (key := identity(target))}
+    existing = {key: target for target in targets if (key := file_identity(target))}
     if not existing:
         return
     for source in inputs:
-        if (key := identity(source)) and key in existing:
+        if (key := file_identity(source)) and key in existing:
             message = "is an input, and would be overwritten; choose another place for the output"
             raise InputError(message, path=os.fspath(existing[key]))

@@ -10,7 +10,7 @@ _VERBATIM = "\\\\?\\"
 _LONG = 200  # The limit is 259 characters, and the names of our own files come on top.
 
 
-def storable(folder: str) -> str:
+def storable_path(folder: str) -> str:
     """Change a folder's path so that Windows can create it. Other systems get it unchanged.
 
     No name in it then ends in a space or a point, or is a device's, such as `con`.
@@ -28,7 +28,7 @@ def storable(folder: str) -> str:
     return drive + re.sub(r"[^\\/]+", mended, rest)
 
 
-def reachable(path: str) -> str:
+def reachable_path(path: str) -> str:
     """Return a path in a form that Windows can open however long it is.
 
     The form needs no administrator. A short path, or any on another system, is unchanged.

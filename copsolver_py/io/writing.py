@@ -12,7 +12,7 @@ from itertools import takewhile
 from typing import NamedTuple, TypeVar
 
 from copsolver_py.errors import ignore
-from copsolver_py.io.paths import reachable
+from copsolver_py.io.paths import reachable_path
 from copsolver_py.threads import thread_map
 
 _T = TypeVar("_T")
@@ -57,7 +57,7 @@ def write_files(
     With `threads`, the files are rendered and written side by side. `check` sees a path just before
     each try to replace it, and may raise.
     """
-    files = {reachable(path): chunks for path, chunks in files.items()}
+    files = {reachable_path(path): chunks for path, chunks in files.items()}
     changes: list[_Change] = []
     folders: set[str] = set()
     path = ""  # The file in hand, which an error names.
@@ -65,7 +65,7 @@ def write_files(
     stop = threading.Event()
 
     def fill(change: _Change) -> None:
-        with writing_of(change.path), open(change.new, "xb") as file:
+        with explaining_write_errors(change.path), open(change.new, "xb") as file:
             file.writelines(takewhile(lambda _: not stop.is_set(), files[change.path]))
 
     def rename(new: str, path: str) -> None:
@@ -87,9 +87,9 @@ def write_files(
         renaming = True
         for path, _, old in changes:
             if old:
-                patiently(_back_up, path, old)
+                retry_while_in_use(_back_up, path, old)
         for path, new, _ in changes:
-            patiently(rename, new, path)
+            retry_while_in_use(rename, new, path)
         remove(change.old for change in changes)
     except BaseException as error:
         with _signals_held():
@@ -103,7 +103,7 @@ def write_files(
         _writing_threads.discard(threading.get_ident())
 
 
-def patiently(action: Callable[..., _T], *arguments: object) -> _T:
+def retry_while_in_use(action: Callable[..., _T], *arguments: object) -> _T:
     """Call a file operation, and retry for a few seconds while another program holds the file."""
     for pause in _PAUSES:
         try:
@@ -116,7 +116,7 @@ def patiently(action: Callable[..., _T], *arguments: object) -> _T:
 
 
 @contextmanager
-def writing_of(path: str, *, may_be_held: bool = False) -> Iterator[None]:
+def explaining_write_errors(path: str, *, may_be_held: bool = False) -> Iterator[None]:
     """Reword the block's `OSError` as a failure to write `path`, even one in a temporary file.
 
     With `may_be_held`, a refusal is blamed on another program that has the file open.
@@ -134,26 +134,26 @@ def is_writing() -> bool:
 
 def check_writable(folder: str, paths: Iterable[str]) -> None:
     """Raise now, before long work, what writing these files in the folder is likely to raise."""
-    with writing_of(folder):
+    with explaining_write_errors(folder):
         os.makedirs(folder, exist_ok=True)
         # On Windows, `os.access` allows any folder, and `tempfile` tries one almost for ever.
         probe = os.path.join(folder, f".probe.{os.urandom(6).hex()}")
         open(probe, "xb").close()
         remove([probe])
     for path in paths:
-        with writing_of(path, may_be_held=True):
+        with explaining_write_errors(path, may_be_held=True):
             if _exists(path) and _WINDOWS:  # Elsewhere, an open file can be replaced.
-                os.close(patiently(os.open, path, os.O_RDWR))
+                os.close(retry_while_in_use(os.open, path, os.O_RDWR))
 
 
-def leftovers(folder: str, names: Iterable[str]) -> list[str]:
+def unfinished_files(folder: str, names: Iterable[str]) -> list[str]:
     """List the hidden files that a killed or running `write_files` has left for these names."""
     starts = tuple(f".{name}." for name in names)
     left = (name for name in os.listdir(folder or ".") if name.startswith(starts))
     return [os.path.join(folder, name) for name in left if name.endswith(".tmp")]
 
 
-def left_over(path: str) -> str:
+def stale_file_warning(path: str) -> str:
     """Return the warning for a result file that this run did not replace."""
     return f"{path}: this is from an earlier run, and may not match the new results"
 
@@ -195,7 +195,7 @@ def _undo(changes: list[_Change]) -> list[_Change]:
         if not os.path.exists(change.new):
             try:
                 if change.old:
-                    patiently(os.replace, change.old, change.path)
+                    retry_while_in_use(os.replace, change.old, change.path)
                 else:
                     os.unlink(change.path)
             except OSError:

@@ -8,19 +8,23 @@ from dataclasses import replace
 from copsolver_py.errors import InputError, InputWarning, SearchFailed, Warn, warn_caller
 from copsolver_py.limits import DEFAULT_MOST_JOBS, MAX_JOBS
 from copsolver_py.planning.evaluation.evaluate import compare
-from copsolver_py.planning.explaining.causes import explained
+from copsolver_py.planning.explaining.causes import explain_late_lines
 from copsolver_py.planning.explaining.plant_warnings import (
-    dear_changeovers,
-    later_orders,
-    likely_slips,
+    describe_later_orders,
+    find_changeover_warnings,
+    find_plant_warnings,
 )
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.clock import Clock
-from copsolver_py.planning.model.issued import Earlier
+from copsolver_py.planning.model.issued import PreviousPlan
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, Plan, Progress
 from copsolver_py.planning.problem import Hold, Problem, resolve
-from copsolver_py.planning.solver.warm_start import as_before, idle_locks, start_from
+from copsolver_py.planning.solver.warm_start import (
+    idle_lock_warnings,
+    prepare_revision,
+    restore_lanes_and_locks,
+)
 from copsolver_py.planning.solver.workers.coordinator import Coordinator, Effort
 from copsolver_py.planning.solver.workers.incumbent import Incumbent
 from copsolver_py.threads import cores
@@ -56,9 +60,9 @@ def plan(
     if previous is None and (freeze or change_cost is not None):
         raise InputError("freeze and change_cost need a previous plan")
     clock = Clock(seconds)
-    earlier = None if previous is None else Earlier.of(previous)
+    earlier = None if previous is None else PreviousPlan.of(previous)
     problem = resolve(plant, warn_caller, previous=earlier, hold=Hold(freeze, change_cost))
-    for note in later_orders(problem.floor):
+    for note in describe_later_orders(problem.floor):
         warnings.warn(note, InputWarning, stacklevel=2)
     with clock.stopped_by_ctrl_c():
         return plan_problem(problem, clock, Effort(seed, jobs, rounds), warn_caller, on_progress)[0]
@@ -76,23 +80,25 @@ def plan_problem(
     Returns that plan, and whether there was a search at all: Ctrl-C may come before one.
     """
     effort = _check_effort(effort, clock)
-    for slip in likely_slips(problem.floor):
-        warn(slip, None)
+    for warning in find_plant_warnings(problem.floor):
+        warn(warning, None)
 
     arrays, start = PlantArrays(problem.floor), None
     if problem.previous:
-        arrays, start = start_from(arrays, problem.previous, problem.hold)
+        arrays, start = prepare_revision(arrays, problem.previous, problem.hold)
     incumbent = Incumbent(arrays, start)
     has_searched = _search(Coordinator(arrays, incumbent, clock, effort, on_progress), warn)
 
-    result = incumbent.audited(clock.interrupted.is_set(), warn)
-    result = explained(problem.floor, replace(result, past=problem.past))
-    for slip in dear_changeovers(problem.floor, result):
-        warn(slip, None)
+    result = incumbent.finish_and_audit(clock.interrupted.is_set(), warn)
+    result = explain_late_lines(problem.floor, replace(result, past=problem.past))
+    for warning in find_changeover_warnings(problem.floor, result):
+        warn(warning, None)
     if problem.previous:
-        for note in idle_locks(arrays, result.batches):
+        for note in idle_lock_warnings(arrays, result.batches):
             warn(note, None)
-        result = replace(result, batches=as_before(result.batches, problem.previous.batches))
+        result = replace(
+            result, batches=restore_lanes_and_locks(result.batches, problem.previous.batches)
+        )
         result = replace(result, changes=compare(arrays, problem.previous, result))
     return result, has_searched
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from copsolver_py.errors import InputError, Warn
-from copsolver_py.planning.model.issued import Earlier
+from copsolver_py.planning.model.issued import PreviousPlan
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
-from copsolver_py.planning.rules.past import reaching, split_past, with_loaded
+from copsolver_py.planning.rules.past import extend_horizon, split_past, with_loaded
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
@@ -64,7 +64,7 @@ class Problem:
     floor: ShopFloor
     past: tuple[Batch, ...] = ()
     given: tuple[Batch, ...] = ()
-    previous: Earlier | None = None
+    previous: PreviousPlan | None = None
     hold: Hold = Hold()
 
     @property
@@ -77,7 +77,7 @@ def resolve(
     warn: Warn,
     *,
     given: Sequence[Batch] = (),
-    previous: Earlier | None = None,
+    previous: PreviousPlan | None = None,
     hold: Hold | None = None,
     morning: Morning | None = None,
 ) -> Problem:
@@ -93,7 +93,7 @@ def resolve(
     given = split_past(plant, given)[1]
     coming = split_past(plant, earlier)[1]
     kept = [batch for batch in coming if hold and hold.keeps(batch)]
-    plant, past = _apply_morning(reaching(plant, [*given, *kept]), past, morning or Morning())
+    plant, past = _apply_morning(extend_horizon(plant, [*given, *kept]), past, morning or Morning())
     return Problem(
         floor=ShopFloor(with_loaded(plant, past, warn)),
         past=past,

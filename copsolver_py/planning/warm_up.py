@@ -9,7 +9,7 @@ from copsolver_py.planning.model.items import Extruder, Product
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.solver.annealing.chain import Chain
-from copsolver_py.planning.solver.bounds.relaxation import relaxed_bounds
+from copsolver_py.planning.solver.bounds.relaxation import generate_bounds
 
 
 def warm_up() -> None:
@@ -19,7 +19,7 @@ def warm_up() -> None:
     extruder = Extruder("E", one, one, (1,))
     arrays = PlantArrays(ShopFloor(Plant(1, None, (extruder,), (product,))))
     Chain(arrays, [], 0)
-    next(relaxed_bounds(arrays, Clock(math.inf), lambda _: None))
+    next(generate_bounds(arrays, Clock(math.inf), lambda _: None))
 
 
 if __name__ == "__main__":

@@ -20,9 +20,9 @@ PLANT, PLAN = PLANTS / "week_25.toml", PLANTS / "week_25.batches.csv"
 )
 def test_on_windows_a_folder_gets_a_name_that_it_can_have(monkeypatch, given, stored):
     monkeypatch.setattr(paths, "_WINDOWS", True)
-    assert paths.storable(given) == stored
+    assert paths.storable_path(given) == stored
     monkeypatch.setattr(paths, "_WINDOWS", False)
-    assert paths.storable(given) == given
+    assert paths.storable_path(given) == given
 
 
 @pytest.mark.parametrize(
@@ -30,9 +30,9 @@ def test_on_windows_a_folder_gets_a_name_that_it_can_have(monkeypatch, given, st
 )
 def test_on_windows_a_long_path_is_freed_of_the_limit(monkeypatch, root, lifted):
     monkeypatch.setattr(paths, "_WINDOWS", True)
-    long = paths.reachable(root + "week/" * 50 + "a")
-    assert long == paths.reachable(long) == lifted + "week\\" * 50 + "a"
-    assert paths.reachable(root + "a") == root + "a"
+    long = paths.reachable_path(root + "week/" * 50 + "a")
+    assert long == paths.reachable_path(long) == lifted + "week\\" * 50 + "a"
+    assert paths.reachable_path(root + "a") == root + "a"
 
 
 def test_both_jobs_write_below_a_long_path(copsolver, tmp_path):

@@ -175,13 +175,17 @@ def test_a_worker_that_is_stopped_between_renames_puts_the_files_back(tmp_path, 
 def test_on_windows_a_held_plan_file_is_named_before_the_search(tmp_path, monkeypatch):
     put(tmp_path / "plant_06/batches.csv", "old")
     monkeypatch.setattr(writing, "_WINDOWS", True)
-    monkeypatch.setattr(planning, "plan_by", lambda *_: pytest.fail("the search began"))
+    monkeypatch.setattr(planning, "plan_problem", lambda *_: pytest.fail("the search began"))
     plant = str(INSTANCES / "planning/plant_06.toml")
     with monkeypatch.context() as patch:
         patch.setattr(os, "open", held_open)
         with pytest.raises(OSError, match=r"Close batches\.csv"):
             planning.plan_file(
-                planning.Request(planning.Inputs(plant), str(tmp_path)), 1, None, print, None
+                planning.Request(planning.Inputs(plant), str(tmp_path), None, planning.Hold()),
+                1,
+                None,
+                print,
+                None,
             )
 
 

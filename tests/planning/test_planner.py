@@ -144,7 +144,7 @@ def test_ctrl_c_returns_the_best_plan_so_far():
     ("module", "name", "wrong_bound"),
     [
         (incumbent, "quick_bound", lambda *_: -(10**6)),
-        (worker, "relaxed_bounds", lambda *_: iter([-(10**6)])),
+        (worker, "generate_bounds", lambda *_: iter([-(10**6)])),
         (worker, "solve_exactly", lambda *args, steered: steered or args[-1](-(10**6))),
         (worker, "solve_exactly", lambda *args, steered: steered and args[-1](-(10**6))),
     ],
@@ -192,7 +192,7 @@ def test_a_plan_that_fails_its_audit_is_set_aside_and_that_is_logged(monkeypatch
 @pytest.mark.filterwarnings("ignore::copsolver_py.InputWarning")
 def test_a_round_ends_a_proof_whose_first_node_alone_is_long(short_rounds, monkeypatch, tune):
     ends = []
-    solve = highs.Model.solve_whole
+    solve = highs.Model.solve_integer
 
     def solve_and_note(model, *arguments):
         ends.append((solve(model, *arguments), model._highs.getInfo().mip_node_count))

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from copsolver_py.cli import options as opt
-from copsolver_py.cli.streams import DASH, deliver
+from copsolver_py.cli.streams import DASH, write_output
 from copsolver_py.limits import MAX_PRODUCTS
 
 
@@ -23,4 +23,4 @@ def generate(
     from copsolver_py.mbptm.core import generator
     from copsolver_py.mbptm.formats.copsolver import data_txt
 
-    deliver(data_txt.write(generator.generate(products, seed)), out, force)
+    write_output(data_txt.write(generator.generate(products, seed)), out, force)

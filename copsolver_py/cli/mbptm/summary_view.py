@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from rich.text import Text
 
-from copsolver_py.cli.tables import add_row, console, new_table, short_paths
+from copsolver_py.cli.tables import add_row, new_console, new_table, short_paths
 from copsolver_py.cli.terminal import printable, say
 from copsolver_py.errors import counted
 from copsolver_py.mbptm.workflows.solving import Outcome
@@ -28,7 +28,7 @@ def with_progress(outcomes: Iterator[Outcome], count: int) -> Iterator[Outcome]:
     # Refreshed from here: Rich's own thread would keep the workers from being forked.
     with Progress(
         *columns,
-        console=console(),
+        console=new_console(),
         transient=True,
         auto_refresh=False,
         redirect_stderr=sys.stderr.isatty(),
@@ -57,6 +57,6 @@ def show_summary(rows: list[SummaryRow]) -> None:
             add_row(table, name, row.products, row.time, row.published_time, row.limited_by)
     if solved > _SOLVED_ROWS_SHOWN:
         add_row(table, f"({solved - _SOLVED_ROWS_SHOWN:,} more)", style="dim")
-    console().print(table)
+    new_console().print(table)
     failed = f"; {len(rows) - solved:,} failed" if solved < len(rows) else ""
     say(f"Solved {solved:,} of {counted(len(rows), 'instance')}{failed}.")

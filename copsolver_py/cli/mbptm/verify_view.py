@@ -7,7 +7,7 @@ from dataclasses import asdict
 
 from rich.text import Text
 
-from copsolver_py.cli.tables import add_row, console, new_table, short_paths
+from copsolver_py.cli.tables import add_row, new_console, new_table, short_paths
 from copsolver_py.cli.terminal import say
 from copsolver_py.mbptm.core.solution import SPLIT
 from copsolver_py.mbptm.workflows.benchmarks import DIGESTS, Check
@@ -27,7 +27,7 @@ def show_checks(checks: list[Check], manifest: str) -> None:
             also.append(f"{files} of 3 files")
         result = Text("differs", "red") if check.differences else Text("ok", "green")
         add_row(table, check.name, check.expected_time, check.time, ", ".join(also), result)
-    console().print(table)
+    new_console().print(table)
     for check in checks:
         _show_notes(check.name, check.differences)
     agree = sum(not check.differences for check in checks)
@@ -47,7 +47,7 @@ def show_comparisons(comparisons: list[Comparison], against: str) -> None:
     for name, reference, comparison in zip(names, references, comparisons, strict=True):
         verdict = Text(comparison.verdict, _COLOURS.get(comparison.verdict, "yellow"))
         add_row(table, name, reference, comparison.time, comparison.reference_time, verdict)
-    console().print(table)
+    new_console().print(table)
     for name, reference, comparison in zip(names, references, comparisons, strict=True):
         _show_notes(reference or name, comparison.notes + comparison.diff)
     counts = Counter(comparison.verdict for comparison in comparisons)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from copsolver_py.cli import options as opt
-from copsolver_py.cli.streams import piped
+from copsolver_py.cli.streams import with_one_stdin
 from copsolver_py.cli.terminal import report_error, report_note, report_warning
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def gather_inputs(
     from copsolver_py.planning.workflows.plants import Inputs
 
     stock, rolls = stock or (), rolls or ()
-    paths = iter(piped(plant, orders[0] if orders else None, *stock, *rolls, *plans))
+    paths = iter(with_one_stdin(plant, orders[0] if orders else None, *stock, *rolls, *plans))
     inputs = Inputs(
         plant=next(paths),
         orders=next(paths),

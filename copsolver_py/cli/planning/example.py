@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from copsolver_py.cli import options as opt
-from copsolver_py.cli.streams import deliver
+from copsolver_py.cli.streams import write_output
 
 
 def example(
@@ -19,7 +19,10 @@ def example(
     force: opt.Force = False,
 ) -> None:
     """Write next week at a small bag plant, to plan and to fill in with your own."""
-    from copsolver_py.planning.inputs.plants.example import as_toml, as_workbook
+    from copsolver_py.planning.inputs.plants.example import (
+        write_example_toml,
+        write_example_workbook,
+    )
     from copsolver_py.planning.model.languages import languages
 
     extension = os.path.splitext(target)[1].lower()
@@ -27,5 +30,5 @@ def example(
         raise typer.BadParameter("FILE must end in .xlsx or .toml")
     if language not in languages():
         raise typer.BadParameter(f"--language must be one of {', '.join(languages())}")
-    write = as_workbook if extension == ".xlsx" else as_toml
-    deliver([write(opt.today(), language)], target, force)
+    write = write_example_workbook if extension == ".xlsx" else write_example_toml
+    write_output([write(opt.today(), language)], target, force)

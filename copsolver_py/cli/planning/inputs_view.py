@@ -5,10 +5,10 @@ from textwrap import wrap
 
 from rich.text import Text
 
-from copsolver_py.cli.tables import compact_lines, console
+from copsolver_py.cli.tables import format_compact_table, new_console
 from copsolver_py.cli.terminal import printable
 from copsolver_py.errors import counted
-from copsolver_py.planning.explaining.plant_warnings import later_orders
+from copsolver_py.planning.explaining.plant_warnings import describe_later_orders
 from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.model.plant import Plant
@@ -21,7 +21,7 @@ _LEAST_VALUES_WIDTH = 20
 
 def show_inspection(inspection: inspecting.Inspection) -> None:
     """Print how each export was read and, if the plant could be read, what there is to plan."""
-    screen = console()
+    screen = new_console()
     for reading in inspection.readings:
         if reading.table:
             for line in _format_export(reading, screen.width):
@@ -42,7 +42,7 @@ def _summarise_plant(plant: Plant) -> list[str]:
         ready = f"Ready to plan: {extruders}, {products}, {orders}; {say.horizon()}."
     else:
         ready = f"Ready for --orders, which will set the days to plan: {extruders}, {products}."
-    return [*later_orders(floor), ready]
+    return [*describe_later_orders(floor), ready]
 
 
 def _format_export(reading: Reading, width: int) -> Iterator[Text]:
@@ -106,7 +106,7 @@ def _format_table(
     columns: tuple[str, ...], rows: Sequence[tuple[str, ...]], width: int, footer: str = ""
 ) -> Iterator[Text]:
     """Yield the lines of a table if it has rows, then any footer, and then an empty line."""
-    heading, *body = compact_lines(columns, rows, width)
+    heading, *body = format_compact_table(columns, rows, width)
     if body:
         yield Text(heading, "dim")
         yield from map(Text, body)

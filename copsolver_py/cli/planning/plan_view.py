@@ -6,10 +6,10 @@ from textwrap import wrap
 
 from rich.text import Text
 
-from copsolver_py.cli.tables import Listing, console, shared
+from copsolver_py.cli.tables import Listing, fit_listings, new_console
 from copsolver_py.cli.terminal import printable
 from copsolver_py.errors import counted
-from copsolver_py.planning.explaining.wording import Wording, day_ranges, lanes
+from copsolver_py.planning.explaining.wording import Wording, format_day_ranges, format_lanes
 from copsolver_py.planning.model.result import Changes, Plan
 from copsolver_py.planning.reports import indicators, purchasing, work_orders
 from copsolver_py.planning.reports.punctuality import Punctuality
@@ -34,7 +34,7 @@ def show_plan(
         has_moved: Whether `--start` moved the plant's start. What is loaded is then an assumption,
             and is shown.
     """
-    screen = console()
+    screen = new_console()
     width = screen.width
     say = Wording(floor)
     is_long = floor.plant.days > indicators.WEEK
@@ -50,7 +50,7 @@ def show_plan(
     if footer:
         room -= len(footer) + 1
     gaps = len(listings) - 1
-    sections = list(shared(listings, room - gaps, width))
+    sections = list(fit_listings(listings, room - gaps, width))
 
     if not (plan.changes or is_long):
         _title, *usage = _list_usage(floor, plan, say).lines(len(floor.plant.extruders), width)
@@ -70,7 +70,7 @@ def _build_listings(
 ) -> Iterator[Listing]:
     """Yield the listings that apply to a plan, in the order in which they are shown."""
     changes = plan.changes
-    standings = indicators.standings(floor, plan, say)
+    standings = indicators.list_standings(floor, plan, say)
     punctuality = Punctuality(floor, plan, say)
     yield from _list_urgent_lines(standings, say)
     if changes and plan.orders:
@@ -100,7 +100,7 @@ def _list_urgent_lines(standings: list[indicators.Standing], say: Wording) -> It
         ]
         columns = "~Order", "~Product", "Due", "Ships", ""
         title = f"Urgent: {say.orders(order.name for order in urgent)}."
-        yield Listing(title, columns, rows, least=10, noun="line")
+        yield Listing(title, columns, rows, min_rows=10, noun="line")
 
 
 def _list_late_lines(
@@ -130,12 +130,18 @@ def _list_late_demand(floor: ShopFloor, plan: Plan, say: Wording) -> Iterator[Li
 
     If there are none, a plan without orders gets a sentence instead.
     """
-    if demand := indicators.late_demand(floor, plan):
+    if demand := indicators.find_late_demand(floor, plan):
         yield Listing(
             f"Late demand: {counted(len(demand), 'product')}.",
             ("~Product", "~Late on days", f">Most {say.unit}", ">At the end", ">Cost"),
             [
-                (name, day_ranges(days), say.quantity(most), say.quantity(at_end), say.money(cost))
+                (
+                    name,
+                    format_day_ranges(days),
+                    say.quantity(most),
+                    say.quantity(at_end),
+                    say.money(cost),
+                )
                 for name, days, most, at_end, cost in demand
             ],
         )
@@ -145,9 +151,9 @@ def _list_late_demand(floor: ShopFloor, plan: Plan, say: Wording) -> Iterator[Li
 
 def _list_short_resins(floor: ShopFloor, plan: Plan, say: Wording) -> Iterator[Listing]:
     """Yield a listing of advice on the resins that run short, if any do."""
-    needs = purchasing.needs(floor, plan)
+    needs = purchasing.find_resin_needs(floor, plan)
     if rows := [(need.resin, advice) for need in needs for advice in need.advice(say)]:
-        yield Listing("Resin runs short for the open orders.", ("~", "~"), rows, least=4)
+        yield Listing("Resin runs short for the open orders.", ("~", "~"), rows, min_rows=4)
 
 
 def _list_first_day(floor: ShopFloor, plan: Plan, say: Wording) -> Listing:
@@ -156,11 +162,13 @@ def _list_first_day(floor: ShopFloor, plan: Plan, say: Wording) -> Listing:
         return Listing("There is nothing to make.")
     day = plan.batches[0].day
     rows = []
-    for step in sorted(work_orders.steps(floor, plan), key=lambda step: step.begins):
+    for step in sorted(work_orders.build_timed_batches(floor, plan), key=lambda step: step.begins):
         batch = step.batch
         if batch.day == day:
             begins = say.time(day, step.begins)
-            rows.append((batch.extruder, begins, f"{batch.minutes:,} min", lanes(batch.products)))
+            rows.append(
+                (batch.extruder, begins, f"{batch.minutes:,} min", format_lanes(batch.products))
+            )
     title = f"Work on {say.day(day)}: {len(rows):,} of {len(plan.batches):,} batches."
     always_shown = 10 if plan.changes else min(len(floor.extruders), 5)
     return Listing(title, ("~", "", ">", "~"), rows, always_shown)
@@ -174,7 +182,7 @@ def _list_weeks(
     A bottleneck comes first, and then the busiest extruders. A row above them counts late lines.
     """
     bottlenecks = punctuality.bottlenecks()
-    all_weeks = indicators.weeks(floor, plan, punctuality.late)
+    all_weeks = indicators.measure_weeks(floor, plan, punctuality.late)
     shown = all_weeks[: max((width - _NAME_WIDTH) // _WEEK_WIDTH, 1)]
 
     def rank(name: str) -> tuple[float, ...]:
@@ -196,7 +204,9 @@ def _list_weeks(
     title += ", bottleneck first." if bottlenecks else ", busiest first."
     columns = "~From", *(heading(week.first_day) for week in shown)
     rows = [*late, *busy]
-    return Listing(title, columns, rows, least=3 + len(late), noun="extruder", apart=len(late))
+    return Listing(
+        title, columns, rows, min_rows=3 + len(late), noun="extruder", uncounted_rows=len(late)
+    )
 
 
 def _list_loaded(floor: ShopFloor, plan: Plan) -> Listing:
@@ -205,9 +215,9 @@ def _list_loaded(floor: ShopFloor, plan: Plan) -> Listing:
     rows = []
     for name, extruder in floor.extruders.items():
         note = "as last planned" if last_planned.get(name) == extruder.loaded else ""
-        rows.append((name, lanes(extruder.loaded) or "nothing", note))
+        rows.append((name, format_lanes(extruder.loaded) or "nothing", note))
     title = 'Assumed to be running. To correct one, add --loaded "EXTRUDER=PRODUCT".'
-    return Listing(title, ("~", "~", ""), rows, least=len(rows))
+    return Listing(title, ("~", "~", ""), rows, min_rows=len(rows))
 
 
 def _list_changed_orders(changes: Changes, say: Wording) -> Listing:
@@ -216,7 +226,7 @@ def _list_changed_orders(changes: Changes, say: Wording) -> Listing:
         return Listing("The previous plan's file does not say when its orders were to ship.")
     if not changes.orders:
         return Listing("Since the previous plan: every order ships on the day that it said.")
-    orders = {(say.shift_of(line), line.name) for line in changes.orders}
+    orders = {(say.shipping_change(line), line.name) for line in changes.orders}
     counts = Counter(kind for kind, _ in orders)
     summary = ", ".join(f"{counts[kind]:,} {kind}" for kind in ("later", "sooner", "new"))
     if len(changes.orders) > len(orders):
@@ -226,11 +236,13 @@ def _list_changed_orders(changes: Changes, say: Wording) -> Listing:
     for line in lines:
         was = "" if line.new else say.day(line.was)
         now = say.day(line.now)
-        rows.append((say.shift_of(line), line.name, line.customer or "", line.product, was, now))
+        rows.append(
+            (say.shipping_change(line), line.name, line.customer or "", line.product, was, now)
+        )
     customer = "~Customer" if any(line.customer for line in lines) else ""
     columns = "", "~Order", customer, "~Product", "Was", "Ships"
     title = f"Orders since the previous plan: {summary}."
-    return Listing(title, columns, rows, least=12, noun="line")
+    return Listing(title, columns, rows, min_rows=12, noun="line")
 
 
 def _list_changed_batches(plan: Plan, changes: Changes, say: Wording) -> Listing:
@@ -245,13 +257,15 @@ def _list_changed_batches(plan: Plan, changes: Changes, say: Wording) -> Listing
             if abs(old.minutes - new.minutes) > _FEW_MINUTES
         ),
     ]
-    last_day = indicators.last_near_day(plan)
+    last_day = indicators.last_detailed_day(plan)
     rows = []
     kinds = Counter[str]()
     for kind, batch, old_length in all_changes:
         if batch.day <= last_day:
             length = f"{old_length}{batch.minutes:,} min"
-            rows.append((kind, say.day(batch.day), batch.extruder, length, lanes(batch.products)))
+            rows.append(
+                (kind, say.day(batch.day), batch.extruder, length, format_lanes(batch.products))
+            )
             kinds[kind] += 1
 
     near_batches = sum(batch.day <= last_day for batch in plan.batches)
@@ -264,7 +278,9 @@ def _list_changed_batches(plan: Plan, changes: Changes, say: Wording) -> Listing
         notes.append(f"After {say.day(last_day)}: {later}, in plan.json.")
     until = f" to {say.day(last_day)}" if later_changes or near_batches < len(plan.batches) else ""
     title = f"Batches{until}: {', '.join(counts)}."
-    return Listing(title, ("", "", "~", ">", "~"), rows, least=4, rest="plan.json", notes=notes)
+    return Listing(
+        title, ("", "", "~", ">", "~"), rows, min_rows=4, full_list_file="plan.json", notes=notes
+    )
 
 
 def _list_usage(floor: ShopFloor, plan: Plan, say: Wording) -> Listing:
@@ -283,7 +299,7 @@ def _list_usage(floor: ShopFloor, plan: Plan, say: Wording) -> Listing:
             say.hours(row.changeover_minutes),
             "" if row.trim is None else f"{row.trim:.1%}",
         )
-        for row in indicators.usage(floor, plan)
+        for row in indicators.measure_usage(floor, plan)
     ]
     return Listing("", columns, rows)
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from rich.live import Live
 from rich.text import Text
 
-from copsolver_py.cli.tables import console
+from copsolver_py.cli.tables import new_console
 from copsolver_py.cli.terminal import report_note
 from copsolver_py.planning.model.result import Progress
 
@@ -24,7 +24,7 @@ def live_progress(seconds: float | None) -> Iterator[Callable[[Progress], None]]
         yield _make_logger(seconds)
         return
     with Live(
-        console=console(),
+        console=new_console(),
         transient=True,
         auto_refresh=False,
         redirect_stderr=sys.stderr.isatty(),

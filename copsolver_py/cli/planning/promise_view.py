@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from copsolver_py.cli.terminal import printable
-from copsolver_py.planning.explaining.promises import headline
-from copsolver_py.planning.explaining.wording import Wording, lanes
+from copsolver_py.planning.explaining.promises import describe_answer
+from copsolver_py.planning.explaining.wording import Wording, format_lanes
 from copsolver_py.planning.model.languages import ENGLISH
 from copsolver_py.planning.model.result import Batch, Changes
 from copsolver_py.planning.rules.shop_floor import ShopFloor
@@ -25,7 +25,7 @@ def _format_answer(answered: Answered) -> Iterator[str]:
     floor = ShopFloor(answer.plant)
     say = Wording(floor)
     for language in dict.fromkeys((ENGLISH, answer.plant.language)):
-        yield headline(enquiry, answer, Wording(floor, language))
+        yield describe_answer(enquiry, answer, Wording(floor, language))
     if answer.why:
         yield answer.why
         return
@@ -59,4 +59,6 @@ def _format_changes(changes: Changes, say: Wording) -> list[str]:
     rows += [(b, "removed") for b in changes.removed]
     rows += [(b, "earlier in its day") for b in changes.reordered]
     rows.sort(key=lambda row: (row[0].day, row[0].extruder))
-    return [f"  {say.day(b.day)}, {b.extruder}, {lanes(b.products)}: {how}" for b, how in rows]
+    return [
+        f"  {say.day(b.day)}, {b.extruder}, {format_lanes(b.products)}: {how}" for b, how in rows
+    ]

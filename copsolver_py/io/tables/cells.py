@@ -51,16 +51,16 @@ class Sheet:
     """The day that a date's bare number counts from."""
 
 
-def folded(text: str) -> str:
+def fold_text(text: str) -> str:
     """Normalise a text for comparing: no case, accents or runs of spaces, and `²` as `2`."""
     if not text.isascii():
         text = "".join(filterfalse(unicodedata.combining, unicodedata.normalize("NFKD", text)))
     return " ".join(text.casefold().split())
 
 
-def squeezed(text: str) -> str:
+def fold_without_spaces(text: str) -> str:
     """Normalise a text for comparing: no case, no accents and no spaces at all."""
-    return folded(text).replace(" ", "")
+    return fold_text(text).replace(" ", "")
 
 
 def is_number(cell: Token) -> bool:
@@ -102,12 +102,12 @@ def column_letters(column: int) -> str:
     return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
-def yes_or_no(cell: Token) -> bool | None:
+def read_yes_or_no(cell: Token) -> bool | None:
     """Read a cell as yes or no, in English or Portuguese.
 
     Empty is no, and anything else is None.
     """
-    word = folded(text_of(cell))
+    word = fold_text(text_of(cell))
     if word in ("yes", "y", "true", "sim", "s", "verdadeiro", "x", "1"):
         return True
     return False if word in ("", "-", "no", "n", "false", "nao", "falso", "0") else None

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from copsolver_py import limits
 from copsolver_py.errors import Warn, quoted
-from copsolver_py.io.tables.cells import EXCEL_EPOCH, folded, text_of
+from copsolver_py.io.tables.cells import EXCEL_EPOCH, fold_text, text_of
 from copsolver_py.io.text.packed import Token
 
 _NEAR = timedelta(14)  # Less than half of the 27 days that part two readings at the least.
@@ -48,15 +48,15 @@ class _Readings(NamedTuple):
     month_first: date | None
 
 
-def weekday(cell: Token) -> int | None:
+def read_weekday(cell: Token) -> int | None:
     """Read an English or Portuguese weekday, with 0 for Monday.
 
     Return None if the cell has none.
     """
-    return _WEEKDAYS.get(re.sub(r"[- ]feira$|\.$", "", folded(text_of(cell))))
+    return _WEEKDAYS.get(re.sub(r"[- ]feira$|\.$", "", fold_text(text_of(cell))))
 
 
-def time_of_day(cell: Token) -> time:
+def read_time_of_day(cell: Token) -> time:
     """Read a time such as `06:30`, `6h30`, `6:30 PM`, a whole hour, or a spreadsheet's day
     fraction.
 
@@ -65,7 +65,7 @@ def time_of_day(cell: Token) -> time:
     if isinstance(cell, Decimal) and 0 < cell < 1:
         return time(*divmod(round(cell * 1440) % 1440, 60))
     pattern = r"([0-9]{1,2})(?:[:h]([0-9]{2})(?::00)?)? ?(?:h|([ap])\.?m\.?)?"
-    if match := re.fullmatch(pattern, folded(text_of(cell))):
+    if match := re.fullmatch(pattern, fold_text(text_of(cell))):
         hour = int(match[1])
         if match[3] and hour <= 12:
             hour = hour % 12 + 12 * (match[3] == "p")
@@ -74,18 +74,18 @@ def time_of_day(cell: Token) -> time:
     raise ValueError("is not a time of day, such as 06:00")
 
 
-def moment(day: date | int, cell: Token) -> datetime | None:
+def read_zoned_time(day: date | int, cell: Token) -> datetime | None:
     """Combine `day`, which was read from the cell, with the cell's time and time zone.
 
     Return None unless the cell has both, and `day` is a date.
     """
-    clock = _CLOCK.search(folded(text_of(cell)[:80]))
+    clock = _CLOCK.search(fold_text(text_of(cell)[:80]))
     if not (clock and clock["zone"] and isinstance(day, date) and day.year <= limits.LAST_YEAR):
         return None
     offset = re.sub("[a-z:]", "", clock["zone"]) or "+"
     with suppress(ValueError):
         zone = datetime.strptime(offset.ljust(5, "0"), "%z").tzinfo
-        return datetime.combine(day, time_of_day(clock["time"] + (clock["half"] or "")), zone)
+        return datetime.combine(day, read_time_of_day(clock["time"] + (clock["half"] or "")), zone)
     return None
 
 
@@ -188,7 +188,7 @@ class DateReader:
 
     def _read_both_ways(self, text: str) -> _Readings:
         """Read a text as a date with the day first, and with the month first."""
-        text = _CLOCK.sub("", folded(text[:80]))
+        text = _CLOCK.sub("", fold_text(text[:80]))
         if match := re.fullmatch(r"([0-9]{5})([.,][0-9]+)?", text):
             return _certain(self._epoch + timedelta(int(match[1])))
         if match := re.fullmatch(r"(20[0-9]{2})([01][0-9])([0-9]{2})", text):

@@ -10,7 +10,7 @@ from copsolver_py.io.tables import units
 from copsolver_py.io.tables.cells import (
     NoValue,
     Row,
-    folded,
+    fold_text,
     is_comment,
     is_error,
     is_number,
@@ -51,7 +51,7 @@ class Header:
         """The number of different columns that are understood, by which headers are compared."""
         return len({label.name for label in self.labels.values()})
 
-    def lacks(self, schema: Schema) -> list[str]:
+    def missing_keys(self, schema: Schema) -> list[str]:
         """Return the keys of the schema's required fields that no column holds."""
         found = {label.field.key for label in self.labels.values()}
         return [key for key in schema.required if key not in found]
@@ -85,7 +85,7 @@ def find(rows: Sequence[Row], schema: Schema) -> Header | None:
             header = _with_units(header, rows[end], schema)
         if not schema.required:
             best = header if best is None or header.score > best.score else best
-        elif not (lacking := header.lacks(schema)):
+        elif not (lacking := header.missing_keys(schema)):
             return header
         elif len(lacking) < fewest:
             best, fewest = header, len(lacking)
@@ -111,7 +111,7 @@ def choose_columns(header: Header, schema: Schema) -> dict[int, Label]:
     unknown one.
     """
     titles = list(filter(None, header.titles))
-    lacking = [] if schema.takes_any_header else header.lacks(schema)
+    lacking = [] if schema.takes_any_header else header.missing_keys(schema)
     with Faults() as faults:
         for place, title in enumerate(header.titles):
             if isinstance(title, NoValue) and (schema.strict or lacking):
@@ -158,8 +158,8 @@ def _suggest_titles(titles: list[str], schema: Schema, fields: Sequence[Field] =
     be.
     """
     keys = {field.key for field in schema.fields}
-    portuguese = {folded(field.in_portuguese) for field in schema.fields} - keys
-    words = (folded(title.partition("(")[0]) for title in titles[:_TITLES_SHOWN])
+    portuguese = {fold_text(field.in_portuguese) for field in schema.fields} - keys
+    words = (fold_text(title.partition("(")[0]) for title in titles[:_TITLES_SHOWN])
     nearest = (get_close_matches(word[:60], keys | portuguese, 1, 0.8) for word in words)
     is_portuguese = any(close and close[0] in portuguese for close in nearest)
     offered = (f.in_portuguese if is_portuguese else f.key for f in fields or schema.fields)
@@ -211,7 +211,11 @@ def _label_under_band(band: str, top: str, title: str, schema: Schema) -> Label 
     unit = rest.rpartition(")")[0] or band
     if label.field.by_name is not None and rest and schema.label(f"{name.strip()} x"):
         return label._replace(unit=unit)
-    return label._replace(unit=unit) if top and units.factor(unit, label.field.units) else label
+    return (
+        label._replace(unit=unit)
+        if top and units.conversion_factor(unit, label.field.units)
+        else label
+    )
 
 
 def _has_values(header: Header, cells: list[Token]) -> bool:
@@ -238,7 +242,7 @@ def _is_unit_row(header: Header, cells: list[Token]) -> bool:
     if not stated or any(is_number(c) or is_error(c) or isinstance(c, NoValue) for *_, c in filled):
         return False
     names = [
-        folded(_without_brackets(cell))
+        fold_text(_without_brackets(cell))
         for _, label, cell in filled
         if label.field.kind is Kind.TEXT
     ]

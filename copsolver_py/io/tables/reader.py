@@ -38,7 +38,7 @@ def find_layout(head: Sequence[Row], schema: Schema) -> Layout | None:
     """
     upright = header.find(head, schema)
     is_found = upright and (
-        schema.takes_any_header or (schema.required and not upright.lacks(schema))
+        schema.takes_any_header or (schema.required and not upright.missing_keys(schema))
     )
     if not is_found and (turned := header.transpose(head, schema)):
         sideways = header.find(turned[0], schema)
@@ -77,7 +77,7 @@ def read_text(text: str, schema: Schema, warn: Warn) -> Records:
     )
 
 
-def sheet_layout(sheet: Sheet, schema: Schema) -> Layout | None:
+def find_sheet_layout(sheet: Sheet, schema: Schema) -> Layout | None:
     """Find the header of a sheet's table, if it has one, without reading its body."""
     return find_layout(
         merges.fill_merged_cells(replace(sheet, rows=sheet.rows[:WITHIN]))[0], schema
@@ -105,7 +105,7 @@ def read_sheet(sheet: Sheet, schema: Schema, warn: Warn) -> Records:
 
 
 @contextmanager
-def on_sheet(sheet: Sheet, warn: Warn) -> Iterator[Warn]:
+def naming_sheet(sheet: Sheet, warn: Warn) -> Iterator[Warn]:
     """Put the sheet's name on the block's errors, and yield a `Warn` that does so for warnings.
 
     A line alone does not say where in a workbook they are.
@@ -205,13 +205,17 @@ def _warn_of_units_in_titles(head: list[Row], columns: Columns, warn: Warn) -> N
     top, labels, schema = columns.header, columns.labels, columns.schema
     bare = [label for label in labels.values() if not label.unit]
     if not schema.converts:  # Only a time is then shown with a unit.
-        bare = [label for label in bare if units.factor("min", label.field.units)]
+        bare = [label for label in bare if units.conversion_factor("min", label.field.units)]
     for line, cells in head:
         if line >= top.line:
             continue
         for title in dict.fromkeys(map(text_of, cells)):
             for unit in _UNIT_IN_TITLE.findall(title):
-                other = (b.name for b in bare if units.factor(unit, b.field.units) not in (None, 1))
+                other = (
+                    b.name
+                    for b in bare
+                    if units.conversion_factor(unit, b.field.units) not in (None, 1)
+                )
                 if (name := next(other, "")) and all(x.unit != unit for x in labels.values()):
                     where = f"state it in the header, as in {quoted(f'{name} ({unit})')}"
                     warn(f"the unit in the title {quoted(title)} is not applied; {where}", line)

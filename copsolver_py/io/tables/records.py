@@ -17,7 +17,7 @@ from copsolver_py.io.tables import units
 from copsolver_py.io.tables.cells import EXCEL_EPOCH, NoValue
 from copsolver_py.io.tables.schema import OTHER, ROW_TYPE, Kind, Label, Schema
 from copsolver_py.io.tables.sums import rule
-from copsolver_py.io.tables.sums.names import Name, read_all
+from copsolver_py.io.tables.sums.names import Name, find_summary_names
 from copsolver_py.io.tables.sums.values import Values
 from copsolver_py.io.text.numbers import Column, NumberReader
 from copsolver_py.io.text.packed import Packed, Token
@@ -67,7 +67,7 @@ class Records:
     @cached_property
     def summary_names(self) -> dict[int, Name]:
         """What the captions that suggest a total, an average or the like say, by their row."""
-        return read_all(self.captions)
+        return find_summary_names(self.captions)
 
     def cell(self, name: str, row: int) -> Token:
         """Return a row's cell in the named column, or an empty text if there is no such column."""
@@ -77,7 +77,7 @@ class Records:
         """Return the file's line for a row's cell in the named column."""
         return self.columns[name].line or self.lines[row]
 
-    def subject(self, row: int) -> str:
+    def message_prefix(self, row: int) -> str:
         """Return the start of a message about a row, such as `product 'A': `, if the row has a
         caption.
         """
@@ -110,7 +110,7 @@ class Records:
                     row = list(map(type, cells)).index(NoValue)
                     fault = f"{field.key if field.role else name} is {cells[row]}"
                     line = self.line(name, row)
-                    faults.errors.append(InputError(self.subject(row) + fault, line))
+                    faults.errors.append(InputError(self.message_prefix(row) + fault, line))
 
     def without_sums(
         self, warn: Warn, names: Sequence[str], total: int | None = None, keep: Collection[str] = ()
@@ -144,7 +144,7 @@ class Records:
             warn(message, self.lines[rest[0].row])
         return self.without([finding.row for finding in findings if finding.sure])
 
-    def numbers(
+    def read_numbers(
         self, name: str, reader: NumberReader, only: int | None = None
     ) -> list[Decimal | None]:
         """Read a column's numbers in its field's unit, with None for an empty cell.
@@ -152,7 +152,7 @@ class Records:
         With `only`, that row alone is read, and the others are None.
         """
         series = self.columns[name]
-        by = self.factor(series)
+        by = self.unit_factor(series)
         whole = series.label.field.kind is Kind.WHOLE
         shown = series.label.field.key if series.label.field.role else name
         wanted = range(len(self)) if only is None else [only]
@@ -166,36 +166,38 @@ class Records:
             asked.append(rows[index])
             return self.line(name, rows[index])
 
-        read = reader.whole if whole and by == 1 else reader.decimal
+        read = reader.read_whole if whole and by == 1 else reader.read_decimal
         try:
             texts = read(Column(shown, [series.cells[row] for row in rows], line_of)).texts()
         except InputError as error:
-            subject = self.subject(asked[-1]) if asked else ""
+            subject = self.message_prefix(asked[-1]) if asked else ""
             raise InputError(subject + error.message, error.line) from None
         for row, text in zip(rows, texts, strict=True):
             value = Decimal(text) if by == 1 else units.convert(Decimal(text), by)
             if whole and abs(value - round(value)) > _NEARLY_WHOLE:
                 stated = f"{name} is {text} {series.label.unit}"
                 target = series.label.field.units[0]
-                message = f"{self.subject(row)}{stated}, which is not a whole number of {target}"
+                message = (
+                    f"{self.message_prefix(row)}{stated}, which is not a whole number of {target}"
+                )
                 raise InputError(message, self.line(name, row))
             numbers[row] = Decimal(round(value)) if whole else value
         return numbers
 
-    def factor(self, series: Series) -> Fraction:
+    def unit_factor(self, series: Series) -> Fraction:
         """Return the factor from a column's stated unit to its field's, or refuse a unit that is
         unfit.
         """
         field, stated = series.label.field, series.label.unit
         if not stated:
             return Fraction(1)
-        if by := units.factor(stated, field.units):
+        if by := units.conversion_factor(stated, field.units):
             return by
         unit, target = units.parse(stated), units.parse(field.units[0]) if field.units else None
         if unit and not unit.powers and target and target.currency:
             return Fraction(1)  # A currency alone says nothing of what the price is for.
         daily = any(name.endswith("/day") for name in field.units)
-        if daily and units.factor(stated, ("per day",)) == 1:
+        if daily and units.conversion_factor(stated, ("per day",)) == 1:
             return Fraction(1)
         fault = f"is not a unit of {field.key}" if unit else "is not a known unit"
         advice = f"; use one such as {field.units[0]}" if field.units else ""
@@ -214,7 +216,7 @@ class Records:
             with suppress(ValueError):
                 if isinstance(cell, str) and not cell.isdigit():
                     mark = ("." if "," in cell else ",") if whole else self.decimal_mark or "."
-                    cell = readers[mark].number(cell)[0]
+                    cell = readers[mark].read_number(cell)[0]
                 return number if 0 <= (number := float(cell)) < 1e30 else np.nan
             return np.nan
 

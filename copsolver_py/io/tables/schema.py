@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from copsolver_py.io.tables import units
-from copsolver_py.io.tables.cells import folded, without_comment
+from copsolver_py.io.tables.cells import fold_text, without_comment
 
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]")
 _DAY = re.compile(r"(?<![a-z^/0-9.,])(?:(?:day|dia|d)[\s_-]*)?([0-9]{1,9})(?![0-9a-z.])")
@@ -128,8 +128,10 @@ class Schema:
 
     def nearest(self, title: str) -> str | None:
         """Return the known header that an unknown title may be a misspelling of, if any."""
-        headers = {folded(h): h for f in self.fields for h in (f.key, *f.aliases.split(",")) if h}
-        close = get_close_matches(folded(_BRACKETS.sub("", title))[:60], headers, 1)
+        headers = {
+            fold_text(h): h for f in self.fields for h in (f.key, *f.aliases.split(",")) if h
+        }
+        close = get_close_matches(fold_text(_BRACKETS.sub("", title))[:60], headers, 1)
         return headers[close[0]] if close else None
 
     def label(self, title: str) -> Label | None:
@@ -146,7 +148,7 @@ class Schema:
         title = str(without_comment(unicodedata.normalize("NFC", title).translate(_WIDE_BRACKETS)))
         head, notes = _BRACKETS.sub(" ", title).strip(), _bracketed(title)
         symbols = (Label(field) for field in self.fields if field.symbol == head)
-        label = next(symbols, None) or self._match_alias(folded(head), notes)
+        label = next(symbols, None) or self._match_alias(fold_text(head), notes)
         if label is None or label.field.by_name is not None:
             return None
         return self.with_notes(label._replace(part=title) if label.field.role else label, notes)
@@ -160,12 +162,12 @@ class Schema:
             return label
         stated = []
         for note in notes:
-            if label.field.by_day and label.part is None and (day := _DAY.search(folded(note))):
+            if label.field.by_day and label.part is None and (day := _DAY.search(fold_text(note))):
                 label = label._replace(part=int(day[1]))
-                note = _DAY.sub("", folded(note), count=1).strip(" ,;-")
+                note = _DAY.sub("", fold_text(note), count=1).strip(" ,;-")
             other = self._aliases.get(_alias_key(note))
             repeats = other and other.field is label.field
-            is_remark = repeats or folded(note).strip("-\u2013\u2014") in _REMARKS
+            is_remark = repeats or fold_text(note).strip("-\u2013\u2014") in _REMARKS
             is_symbol = note == label.field.symbol or (repeats and note == "UD")  # A unit in Spain.
             if not is_symbol and (units.parse(note) or not is_remark):
                 stated.append(note.strip())
@@ -193,7 +195,7 @@ class Schema:
                 rest = _DAY.sub("", rest, count=1).strip(" ,:-")
             if not rest:
                 return label
-            if units.factor(slashed := rest.replace(" ", "/"), label.field.units):
+            if units.conversion_factor(slashed := rest.replace(" ", "/"), label.field.units):
                 rest = rest if units.parse(rest) else slashed  # As in `rate_kg_h`.
             if units.parse(rest):
                 if rest.startswith(("per ", "por ", "/")) or not notes:
@@ -214,7 +216,7 @@ class Schema:
         readings = [(match[1].strip(), ""), (match[1].lstrip(" _"), "")]
         if split := re.fullmatch(r"(?s)(.+?)\s*[(\[]([^()\[\]]*)[)\]]", readings[0][0]):
             readings.append((split[1], split[2]))
-        for form in (lambda text: unicodedata.normalize("NFC", text), folded):
+        for form in (lambda text: unicodedata.normalize("NFC", text), fold_text):
             for name, unit in readings:
                 known = [other for other in field.by_name or () if form(other) == form(name)]
                 if len(known) == 1:
@@ -236,5 +238,5 @@ def _bracketed(title: str) -> list[str]:
 @lru_cache(maxsize=8192)
 def _alias_key(text: str) -> str:
     """Reduce a title to its words run together, without case, accents or fillers such as `de`."""
-    words = re.findall(r"[^\W_]+|[%#]", folded(text))
+    words = re.findall(r"[^\W_]+|[%#]", fold_text(text))
     return "".join([word for word in words if word not in _FILLERS] or words)

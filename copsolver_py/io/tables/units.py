@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from copsolver_py.io.tables.cells import folded
+from copsolver_py.io.tables.cells import fold_text
 
 _PIECES = "nos ea each pce ud unidad unidades pieza pz pza st stk stuck unite"
 # Each symbol's size in its dimension's base unit, and its other spellings, without a plural's s.
@@ -46,7 +46,7 @@ _KNOWN = {
     },
 }
 _SPELLINGS = {
-    folded(spelling): (dimension, symbol, Fraction(size))
+    fold_text(spelling): (dimension, symbol, Fraction(size))
     for dimension, units in _KNOWN.items()
     for symbol, (size, others) in units.items()
     for spelling in (symbol, *others.split())
@@ -87,7 +87,7 @@ def parse(text: str) -> Unit | None:
 
     None if it is unknown.
     """
-    text = folded(text)
+    text = fold_text(text)
     for pattern, replacement in _REWRITTEN:
         text = re.sub(pattern, replacement, text)
     above, slash, below = text.partition("/")
@@ -114,7 +114,7 @@ def parse(text: str) -> Unit | None:
     return Unit(frozenset(powers.items()), size, symbol, currency)
 
 
-def factor(stated: str, targets: tuple[str, ...]) -> Fraction | None:
+def conversion_factor(stated: str, targets: tuple[str, ...]) -> Fraction | None:
     """Return the factor from a unit to the first of `targets` with its dimension, or None."""
     if unit := parse(stated):
         for target in filter(None, map(parse, targets)):
@@ -133,7 +133,7 @@ def convert(value: Decimal, by: Fraction) -> Decimal:
     return quotient if exact else _AS_EXCEL.divide(product, by.denominator)
 
 
-def sides(text: str) -> tuple[str, str]:
+def split_rate(text: str) -> tuple[str, str]:
     """Split a rate's unit at its first `/` or `per`, even if neither side is a known unit."""
     above, *below = re.split(r"(?i)/|\b(?:per|por)\b", text, maxsplit=1)
     return above.strip(), "".join(below).strip()

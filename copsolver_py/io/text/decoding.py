@@ -64,7 +64,7 @@ def with_one_comment_mark(text: str) -> str:
     return text.replace("#", "//") if "#" in text else text
 
 
-def comments(text: str) -> Iterator[re.Match[str]]:
+def find_comments(text: str) -> Iterator[re.Match[str]]:
     """Yield the matches of `COMMENT` in a text.
 
     Searching for one character first makes this many times faster than `COMMENT.finditer`.

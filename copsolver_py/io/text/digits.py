@@ -41,7 +41,7 @@ def numbered_lines(*columns: tuple[str, Whole]) -> Iterator[bytes]:
         yield _without_nul(_side_by_side(pieces, len(numbers[0])))
 
 
-def joined(
+def join_values(
     values: Decimals, separator: str = " ", *, prefix: str = "", width: int = 0, per_line: int = 0
 ) -> Iterator[bytes]:
     """Yield the values as text, with `separator` between them.

@@ -7,7 +7,7 @@ from itertools import islice
 from copsolver_py.errors import InputError, Warn, counted, quoted
 from copsolver_py.io.text.numbers import Column, looks_numeric
 from copsolver_py.io.text.plain import read_plain_values
-from copsolver_py.io.text.spaces import TYPED_BY_HAND, find_spaced, read_as_two
+from copsolver_py.io.text.spaces import TYPED_BY_HAND, find_spaced, spaced_pair_message
 
 TOKEN = re.compile(r"[^\s;,]+(?:,[^\s;,]+)*")
 """A value, or several if the commas inside it are separators."""
@@ -17,7 +17,7 @@ _EMPTY_VALUE = re.compile(r",[ \t]*,")
 
 
 @dataclass(frozen=True)
-class Run:
+class Passage:
     """A stretch of a file's text without its comments, and the line on which it begins."""
 
     text: str
@@ -62,7 +62,9 @@ def split_at_commas(tokens: list[str]) -> list[str]:
     ]
 
 
-def read_list(passage: Run, field: str, count: int, warn: Warn, *, repeat: bool = False) -> Column:
+def read_list(
+    passage: Passage, field: str, count: int, warn: Warn, *, repeat: bool = False
+) -> Column:
     """Split a passage into a field's `count` values, reading its commas so that the count fits.
 
     With `repeat`, one value alone is accepted too. A space that may have been meant to group
@@ -73,20 +75,22 @@ def read_list(passage: Run, field: str, count: int, warn: Warn, *, repeat: bool 
         column = _split_list(passage, field, count, warn, repeat)
     except InputError as error:
         if spaced:
-            raise InputError(f"{error.message}; {read_as_two(spaced)}", error.line) from None
+            raise InputError(
+                f"{error.message}; {spaced_pair_message(spaced)}", error.line
+            ) from None
         raise
     if spaced:
-        warn(f"{field}: {read_as_two(spaced)}", passage.line_at(spaced.start()))
+        warn(f"{field}: {spaced_pair_message(spaced)}", passage.line_at(spaced.start()))
     return column
 
 
-def _split_list(passage: Run, field: str, count: int, warn: Warn, repeat: bool) -> Column:
+def _split_list(passage: Passage, field: str, count: int, warn: Warn, repeat: bool) -> Column:
     """Split a passage into `count` values, by the fast path if they are plain numbers."""
     plain = read_plain_values(passage.text, fractions=field == "rate")
     if plain is not None and (len(plain) == count or (repeat and len(plain) == 1)):
         return Column(field, plain, passage.line_of)
     if plain is not None:
-        raise wrong_count(field, len(plain), count, passage.line_of(0))
+        raise wrong_count_error(field, len(plain), count, passage.line_of(0))
     if (
         field == "rate"
         and len(passage.text) > TYPED_BY_HAND
@@ -110,10 +114,10 @@ def _split_list(passage: Run, field: str, count: int, warn: Warn, repeat: bool) 
                 f"{field} value {quoted(token)} is not a number", passage.line_of(index)
             )
     found = len(pieces) if len(tokens) == 1 else len(tokens)
-    raise wrong_count(field, found, count, passage.line_of(0))
+    raise wrong_count_error(field, found, count, passage.line_of(0))
 
 
-def warn_of_doubtful_split(passage: Run, field: str, warn: Warn) -> None:
+def warn_of_doubtful_split(passage: Passage, field: str, warn: Warn) -> None:
     """Warn of the first comma that was read as a separator, but may belong inside a number.
 
     `60,5 40` fits three products, but it may as well be two rates with one left out.
@@ -128,6 +132,6 @@ def warn_of_doubtful_split(passage: Run, field: str, warn: Warn) -> None:
                 return
 
 
-def wrong_count(field: str, found: int, count: int, line: int) -> InputError:
+def wrong_count_error(field: str, found: int, count: int, line: int) -> InputError:
     """Build the error for a field that has `found` values where `count` are expected."""
     return InputError(f"{field} has {counted(found, 'value')}, expected {count}", line)

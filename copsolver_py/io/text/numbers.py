@@ -90,7 +90,7 @@ class NumberReader:
         if not self._marks_seen and len(marks) == 1 and self._assumed_mark in (None, *marks):
             self._marks_seen.update(filter(None, marks))
 
-    def number(self, token: Token) -> tuple[Decimal, str | None]:
+    def read_number(self, token: Token) -> tuple[Decimal, str | None]:
         """Read one value, and return it with a remark for a warning if its reading is in doubt.
 
         A ValueError's message completes the sentence "it ...".
@@ -99,11 +99,11 @@ class NumberReader:
         decimal_parts(value)
         return value, None if self._marks_seen else remark
 
-    def whole(self, column: Column) -> Decimals:
+    def read_whole(self, column: Column) -> Decimals:
         """Read a column of whole numbers, and refuse any with a fraction."""
         return self._read_column(column, whole=True)
 
-    def decimal(self, column: Column) -> Decimals:
+    def read_decimal(self, column: Column) -> Decimals:
         """Read a column of numbers that may have fractions."""
         return self._read_column(column, whole=False)
 

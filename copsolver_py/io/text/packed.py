@@ -39,7 +39,7 @@ class Packed(Sequence[Token]):
         code = int(self.codes[row])
         return str(code) if code >= 0 else self.others[~code]
 
-    def changes(self) -> NDArray[np.intp]:
+    def changing_rows(self) -> NDArray[np.intp]:
         """Return the index of the first row, and of each row that differs from the row above."""
         return np.flatnonzero(np.append(len(self) > 0, self.codes[1:] != self.codes[:-1]))
 

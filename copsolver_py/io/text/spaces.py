@@ -38,7 +38,7 @@ def is_lopsided(pair: re.Match[str]) -> bool:
     return int(pair[1]) * _OUT_OF_SCALE <= int(pair[2])
 
 
-def read_as_two(pair: re.Match[str]) -> str:
+def spaced_pair_message(pair: re.Match[str]) -> str:
     """Return the message that a pair such as `1 500` is read as two values."""
     typed = quoted(f"{pair[1]} {pair[2]}")
     return f"{typed} is read as two values; if it is one number, write it without the space"

@@ -27,7 +27,7 @@ class Column(NamedTuple):
     date_shows: str = TEXT  # For a heading that is a date.
 
 
-class Line(NamedTuple):
+class ListingRow(NamedTuple):
     """A row of a listing.
 
     One that `starts_group` has a rule above it, and one that `warns` is red.
@@ -43,7 +43,7 @@ class Listing(Layout):
     """A sheet to be read and printed. The last `unprinted` columns are left off the paper."""
 
     columns: Sequence[Column]
-    lines: Sequence[Line]
+    lines: Sequence[ListingRow]
     unprinted: int = 0
     is_hidden: bool = False
 

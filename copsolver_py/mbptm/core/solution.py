@@ -41,7 +41,7 @@ class Limit:
     index: int | None = None
 
 
-def explain(limit: Limit, time_unit: str = MINUTES) -> str:
+def explain_limit(limit: Limit, time_unit: str = MINUTES) -> str:
     """Say in words how much more time or room the limit needs."""
     unit = {MINUTES: "minute", "h": "hour", "s": "second"}.get(time_unit, time_unit)
     return _EXPLANATIONS[limit.limit].format(

@@ -5,11 +5,11 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
-from copsolver_py.decimals import INT64_MAX, Whole, as_decimals, as_whole, total
+from copsolver_py.decimals import INT64_MAX, Whole, as_decimals, as_whole, exact_sum
 from copsolver_py.errors import InfeasibleWarning, InputError, quoted
 from copsolver_py.mbptm.core.batches import Batches
 from copsolver_py.mbptm.core.instance import LISTS, TOTALS, Instance, Rates
-from copsolver_py.mbptm.core.solution import Limit, Solution, explain
+from copsolver_py.mbptm.core.solution import Limit, Solution, explain_limit
 
 METHODS = ("exact", "published")
 
@@ -98,13 +98,15 @@ def describe_published_fault(instance: Instance, solution: Solution) -> str | No
         ("stock {} in a factory that holds {} (factory_total)", stocked, instance.factory_total),
     )
     faults = [
-        text.format(total(amounts), room) for text, amounts, room in stores if total(amounts) > room
+        text.format(exact_sum(amounts), room)
+        for text, amounts, room in stores
+        if exact_sum(amounts) > room
     ]
     if faults:
         fault = "it would " + " and ".join(faults)
     else:  # Only the fractions of a unit, which the split leaves out, are too much.
         limit = _failing_conditions(instance, batch, time)[0]
-        fault = f"{explain(limit, instance.time_unit)} ({limit.limit})"
+        fault = f"{explain_limit(limit, instance.time_unit)} ({limit.limit})"
     return (
         f"the published method (COPSolver) gives T = {time}, which is infeasible: {fault}. "
         f"The optimum is T = {solution.optimal_time}"
@@ -130,11 +132,11 @@ def split_production(instance: Instance, production: Whole) -> tuple[Whole, Whol
     in order.
     """
     delivered, to_outlets, stocked = split_first_pass(instance, production)
-    excess = total(to_outlets) - instance.outlet_total
+    excess = exact_sum(to_outlets) - instance.outlet_total
     if excess <= 0:
         return delivered, to_outlets, stocked
     movable = np.minimum(to_outlets, instance.factory_limit - stocked)
-    may_overflow = max(excess, total(movable)) > INT64_MAX
+    may_overflow = max(excess, exact_sum(movable)) > INT64_MAX
     still_over = excess - np.cumsum(movable, dtype=object if may_overflow else np.int64) + movable
     moved = np.minimum(np.maximum(still_over, 0), movable).astype(np.int64, copy=False)
     return delivered, to_outlets - moved, stocked + moved

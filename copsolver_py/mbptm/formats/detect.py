@@ -6,7 +6,14 @@ from typing import IO
 
 from copsolver_py.errors import InputError, TooManyProducts, Warn, WrongKind, ignore
 from copsolver_py.io.text.decoding import decode, without_comments
-from copsolver_py.kinds import HEAD, INSTANCES, Kind, is_workbook, kind_by_signs, kind_of_workbook
+from copsolver_py.kinds import (
+    HEAD_SIZE,
+    INSTANCES,
+    Kind,
+    is_workbook,
+    kind_by_signs,
+    kind_of_workbook,
+)
 from copsolver_py.mbptm.core.instance import Instance
 from copsolver_py.mbptm.formats.copsolver import config_txt, data_txt, problem_txt
 from copsolver_py.mbptm.formats.fields import Totals
@@ -23,7 +30,7 @@ _CLASSIFICATION_WORDS = (
 
 def kind_of_file(file: IO[bytes]) -> Kind:
     """Return which kind of file this is, judged by its first bytes or a workbook's sheets."""
-    head = file.read(HEAD)
+    head = file.read(HEAD_SIZE)
     return kind_of_workbook(file) if is_workbook(head) else kind_of_text(decode(head, whole=False))
 
 
@@ -32,7 +39,7 @@ def kind_of_text(text: str) -> Kind:
 
     Text that shows no other sign counts as a data.txt, whose parser then says what is wrong.
     """
-    head = text[:HEAD]
+    head = text[:HEAD_SIZE]
     content = without_comments(head)
     numbered_header = "#" in head and re.search(r'(?m)^"?#"?[,;\t]', head)
     if not (numbered_header or re.search(r"[^0-9\s.,;]", content)):
@@ -95,7 +102,7 @@ def _refuse_classification(text: str, kind: Kind) -> None:
     Call it only for a text that could not be read, since a sound instance may say anything in a
     comment.
     """
-    head = text[:HEAD].lower()
+    head = text[:HEAD_SIZE].lower()
     if kind is Kind.TABLE and not head.lstrip().startswith("//"):
         return
     if re.search(_CLASSIFICATION_WORDS, head) and not re.search("outlet|factory|fatctory", head):

@@ -8,7 +8,7 @@ import numpy as np
 from copsolver_py.decimals import Decimals
 from copsolver_py.errors import InputError, Warn
 from copsolver_py.io.text.decoding import last_line
-from copsolver_py.io.text.lists import Run, read_list
+from copsolver_py.io.text.lists import Passage, read_list
 from copsolver_py.io.text.numbers import Column, NumberReader
 from copsolver_py.mbptm.core.instance import LISTS, MINUTES, TOTALS, Instance, check_product_count
 
@@ -28,15 +28,15 @@ FILE_ORDER = (
 """The order of the fields in COPSolver's and LINGO's files."""
 
 
-def read_product_count(run: Run, warn: Warn) -> int:
+def read_product_count(run: Passage, warn: Warn) -> int:
     """Read the number of products from its stretch of text, and check its range."""
     column = read_list(run, "number of products", 1, warn)
-    count = int(NumberReader(warn).whole(column).units[0])
+    count = int(NumberReader(warn).read_whole(column).units[0])
     return check_product_count(count, run.line_of(0))
 
 
 def instance_from_runs(
-    runs: Mapping[str, Run],
+    runs: Mapping[str, Passage],
     count: int,
     totals: Totals,
     warn: Warn,
@@ -75,8 +75,10 @@ def instance_from_columns(
     A list that holds one value gives it to all products. `totals` supply or override the file's.
     """
     reader.observe(columns)
-    whole = {column.field: reader.whole(column) for column in columns if column.field != "rate"}
-    rate = reader.decimal(next(column for column in columns if column.field == "rate"))
+    whole = {
+        column.field: reader.read_whole(column) for column in columns if column.field != "rate"
+    }
+    rate = reader.read_decimal(next(column for column in columns if column.field == "rate"))
     given: dict[str, Any] = {
         field: values
         if len(values) == count

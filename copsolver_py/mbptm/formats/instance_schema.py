@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from copsolver_py.errors import Warn, quoted
 from copsolver_py.io.tables import units
-from copsolver_py.io.tables.cells import folded
+from copsolver_py.io.tables.cells import fold_text
 from copsolver_py.io.tables.records import Records
 from copsolver_py.io.tables.schema import Field, Kind, Schema
 from copsolver_py.mbptm.core.instance import MINUTES
@@ -121,7 +121,7 @@ def read_time_unit(table: Records, warn: Warn) -> str:
             advice = f"{wrong} {' and '.join(columns)} from {' and '.join(others)} to {first}"
             warn(f"the header mixes {shown}, but no unit is converted, {advice}", table.header_line)
     time = next(iter(times.values()), MINUTES)
-    return unit.symbol if (unit := units.parse(time)) else folded(time)
+    return unit.symbol if (unit := units.parse(time)) else fold_text(time)
 
 
 def _unit_key(text: str) -> str:
@@ -129,15 +129,15 @@ def _unit_key(text: str) -> str:
 
     The singular and plural of an unknown unit have the same key too.
     """
-    return unit.symbol if (unit := units.parse(text)) else _PLURAL.sub("", folded(text))
+    return unit.symbol if (unit := units.parse(text)) else _PLURAL.sub("", fold_text(text))
 
 
 def _split_unit(name: str, unit: str) -> tuple[str, str]:
     """Split the unit of the column `name` into a unit of amount and one of time, or "" for none."""
     if name == "time_limit" or (name == "rate" and _is_time(unit)):
         return "", unit
-    return units.sides(unit) if name == "rate" else (unit, "")
+    return units.split_rate(unit) if name == "rate" else (unit, "")
 
 
 def _is_time(unit: str) -> bool:
-    return units.factor(unit, (MINUTES,)) is not None
+    return units.conversion_factor(unit, (MINUTES,)) is not None

@@ -7,7 +7,7 @@ import numpy as np
 
 from copsolver_py.errors import InputError, TooManyProducts, Warn, quoted
 from copsolver_py.io.tables import reader
-from copsolver_py.io.tables.cells import Sheet, Table, folded, is_number, text_of
+from copsolver_py.io.tables.cells import Sheet, Table, fold_text, is_number, text_of
 from copsolver_py.io.tables.records import Records
 from copsolver_py.io.tables.schema import ROW_TYPE
 from copsolver_py.io.tables.sums.names import says_total
@@ -34,7 +34,7 @@ def find_separator(text: str) -> str | None:
     separator, layout = found
     # Other files have lines that start with a label too, such as a LINGO report's `P( P1)`.
     repeats = layout.header.score < len(layout.header.labels)
-    is_other = layout.turned and (repeats or len(layout.header.lacks(SCHEMA)) > 1)
+    is_other = layout.turned and (repeats or len(layout.header.missing_keys(SCHEMA)) > 1)
     return None if is_other else separator
 
 
@@ -53,9 +53,9 @@ def parse_sheets(sheets: list[Sheet], totals: Totals, warn: Warn) -> Instance:
     with_header = [
         (candidate, layout)
         for candidate in sheets
-        if (layout := reader.sheet_layout(candidate, SCHEMA))
+        if (layout := reader.find_sheet_layout(candidate, SCHEMA))
     ]
-    complete = [sheet for sheet, layout in with_header if not layout.header.lacks(SCHEMA)]
+    complete = [sheet for sheet, layout in with_header if not layout.header.missing_keys(SCHEMA)]
     sheet = (complete or [sheet for sheet, _ in with_header] or sheets or [Sheet("", [])])[0]
     if complete and len(with_header) > 1:
         warn(
@@ -138,7 +138,7 @@ def _find_total_row(table: Records, warn: Warn) -> int | None:
         if says_total(table.captions[row]) and table.cell(ROW_TYPE.key, row) != "product"
     ]
     found = list(filter(lacks_rate_and_demand, named))
-    found = [row for row in found if not folded(table.captions[row]).startswith("sub")] or found
+    found = [row for row in found if not fold_text(table.captions[row]).startswith("sub")] or found
     if len(found) > 1:
         raise InputError("this is a second total row", table.lines[found[1]])
     if summed := [row for row in named if not found or row > found[0]]:
@@ -150,7 +150,7 @@ def _find_total_row(table: Records, warn: Warn) -> int | None:
     if not found and len(table) and lacks_rate_and_demand(len(table) - 1):
         message = "rate and demand are empty cells; if this row holds the totals, name it total"
         raise InputError(message, table.lines[-1])
-    if found and "subtotal" in folded(table.captions[found[0]]):
+    if found and "subtotal" in fold_text(table.captions[found[0]]):
         warn("this subtotal is read as the row of totals", table.lines[found[0]])
     return found[0] if found else None
 
@@ -200,7 +200,7 @@ def _find_total(
     ]
     if field in products.columns:
         cells = Packed.of(products.columns[field].cells)
-        rows = cells.changes().tolist()
+        rows = cells.changing_rows().tolist()
         found += [(cells[row], products.line(field, row)) for row in rows if cells[row] != ""]
     if not found:
         return None

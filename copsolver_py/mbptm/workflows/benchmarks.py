@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from copsolver_py.errors import InputError, Notify, naming, quoted, warn_about
+from copsolver_py.errors import InputError, Notify, naming_file, quoted, warn_about
 from copsolver_py.io.files import read_bytes
 from copsolver_py.io.text import toml
 from copsolver_py.io.text.decoding import decode
@@ -14,7 +14,7 @@ from copsolver_py.mbptm.core.audit import audit
 from copsolver_py.mbptm.core.solution import SPLIT
 from copsolver_py.mbptm.formats.copsolver.output_txt import without_clock
 from copsolver_py.mbptm.formats.fields import Totals
-from copsolver_py.mbptm.workflows.inputs import load
+from copsolver_py.mbptm.workflows.inputs import load_instance
 from copsolver_py.mbptm.workflows.results import Options, solve_and_render
 
 DEFAULT_MANIFEST = os.path.join("results", "reference.toml")
@@ -53,7 +53,7 @@ def find_manifest() -> str:
 
 def check_manifest(path: str, method: str, totals: Totals, notify: Notify) -> list[Check]:
     """Solve each benchmark of the manifest at `path`, and compare it with the expected results."""
-    with naming(path):
+    with naming_file(path):
         tables = _parse_manifest(decode(read_bytes(path)))
     checks, options = [], Options(method=method, totals=totals)
     for name, expected in tables.items():
@@ -90,7 +90,7 @@ def _check_benchmark(
 ) -> Check:
     """Solve and audit the instance at `path`, and compare the results with the `expected`."""
     try:
-        instance = load(path, options.totals, notify)
+        instance = load_instance(path, options.totals, notify)
     except InputError as error:
         return Check(name, path, expected["time"], None, (), [str(error)])
     solution, files = solve_and_render(instance, options, warn_about(path, notify))

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import dropwhile, islice, takewhile, zip_longest
 
-from copsolver_py.errors import InputError, Notify, naming
-from copsolver_py.io.files import Piped, identity, read_bytes
+from copsolver_py.errors import InputError, Notify, naming_file
+from copsolver_py.io.files import Piped, file_identity, read_bytes
 from copsolver_py.io.text.decoding import decode, significant_lines
 from copsolver_py.kinds import INSTANCES, Kind
 from copsolver_py.mbptm.core.instance import Instance
@@ -25,7 +25,7 @@ from copsolver_py.mbptm.formats.lingo.lgr import (
     report_values,
 )
 from copsolver_py.mbptm.workflows import verdicts
-from copsolver_py.mbptm.workflows.inputs import Input, kind_of, load, natural_key
+from copsolver_py.mbptm.workflows.inputs import Input, kind_of_path, load_instance, natural_key
 
 _DIFF_LINES = 5
 _RESULT_NAMES = ("output.txt", "report.lgr")
@@ -60,7 +60,7 @@ def compare(
     references = _References(against, one_input=len(inputs) == 1)
     for entry in inputs:
         try:
-            instance = load(entry.path, totals or {}, notify)
+            instance = load_instance(entry.path, totals or {}, notify)
         except InputError as error:
             yield Comparison(entry.path, None, "unreadable", None, notes=[str(error)])
             continue
@@ -70,7 +70,7 @@ def compare(
             yield Comparison(entry.path, None, "missing", ours.time)
         for path in paths:
             try:
-                with naming(path):
+                with naming_file(path):
                     judgement, lines = _judge(instance, ours, path)
             except InputError as error:
                 judgement, lines = verdicts.Judgement("unreadable", None, [str(error)]), iter(())
@@ -106,7 +106,7 @@ def _judge(
         lines = [f"- batch processing time: {output.time}", f"+ batch processing time: {ours.time}"]
         differing = lines if output.time != ours.time else []
         return verdicts.judge_time(instance, ours, output), iter(differing)
-    own = output_txt.describe(instance, ours, 3 if output.time_slots is None else 2)
+    own = output_txt.build_output(instance, ours, 3 if output.time_slots is None else 2)
     return verdicts.judge_output(instance, ours, own, output), _output_diff(own, text)
 
 
@@ -156,10 +156,10 @@ class _References:
             return
         if not os.path.exists(against):
             raise InputError("there is no such file or folder", path=against)
-        seen = {identity(against)}
+        seen = {file_identity(against)}
         for folder, subfolders, names in os.walk(against, followlinks=True):
             for name in sorted(subfolders):
-                key = identity(path := os.path.join(folder, name))
+                key = file_identity(path := os.path.join(folder, name))
                 if name.startswith(".") or (key in seen and os.path.islink(path)):
                     subfolders.remove(name)
                 seen.add(key)
@@ -197,7 +197,7 @@ def _is_result(path: str) -> bool:
 
     A file with a result's own name counts even if it is too damaged to recognise.
     """
-    kind = kind_of(path) if os.path.isfile(path) else None
+    kind = kind_of_path(path) if os.path.isfile(path) else None
     if path.lower().endswith((".lgr", os.sep + "output.txt")):
         return kind not in INSTANCES or kind is Kind.DATA
     return kind in (Kind.OUTPUT, Kind.REPORT, None)

@@ -2,14 +2,14 @@
 
 import os
 
-from copsolver_py.errors import InputError, Notify, naming, warn_about
+from copsolver_py.errors import InputError, Notify, naming_file, warn_about
 from copsolver_py.io.files import check_not_inputs, read_bytes
 from copsolver_py.io.text.decoding import decode
 from copsolver_py.mbptm.core.generator import generate, predefined
 from copsolver_py.mbptm.core.instance import Instance
 from copsolver_py.mbptm.core.solution import Solution
 from copsolver_py.mbptm.formats.copsolver import config_txt
-from copsolver_py.mbptm.workflows.inputs import load
+from copsolver_py.mbptm.workflows.inputs import load_instance
 from copsolver_py.mbptm.workflows.results import Options, solve_and_render, write_results
 
 _RESULT_FOLDERS = {
@@ -33,14 +33,14 @@ def run(home: str | None, options: Options, notify: Notify) -> tuple[Instance, S
             f"no config.txt was found at {config}. To solve a file without one, "
             "use `copsolver solve FILE`; `copsolver --help` lists the commands"
         )
-    with naming(config):
+    with naming_file(config):
         source = config_txt.parse(decode(read_bytes(config)), warn_about(config, notify))
     if isinstance(source, config_txt.Generated):
         instance, origin = generate(source.products, source.seed), config
     elif isinstance(source, config_txt.Predefined):
         instance, origin = predefined(source.products), config
     else:
-        instance, origin = load(data, options.totals, notify), data
+        instance, origin = load_instance(data, options.totals, notify), data
     if options.totals:
         instance = instance.replace(**options.totals)
     solution, files = solve_and_render(instance, options, warn_about(origin, notify))

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from copsolver_py.errors import InputError, Notify, naming, warn_about
-from copsolver_py.io.files import Identity, Piped, StrPath, identity, read_bytes
-from copsolver_py.io.paths import reachable, storable
+from copsolver_py.errors import InputError, Notify, naming_file, warn_about
+from copsolver_py.io.files import Identity, Piped, StrPath, file_identity, read_bytes
+from copsolver_py.io.paths import reachable_path, storable_path
 from copsolver_py.kinds import INSTANCES, Kind
 from copsolver_py.mbptm.core.instance import TOTALS, Instance
 from copsolver_py.mbptm.formats.detect import check_start, kind_of_file, parse_instance
@@ -65,9 +65,9 @@ def find_inputs(
         if len(named) > 1 and os.path.basename(path).startswith("~$"):
             found.passed_over["hidden file"] += 1  # *.xlsx matches an open workbook's lock file.
             continue
-        is_directory = os.path.isdir(reachable(path))
+        is_directory = os.path.isdir(reachable_path(path))
         roots.append(os.path.abspath(path if is_directory else os.path.dirname(path)))
-        output = identity(out) if is_directory and out is not None else None
+        output = file_identity(out) if is_directory and out is not None else None
         listed = _walk(path, recursive, output, found.passed_over) if is_directory else [path]
         for file in listed:
             files.setdefault(os.path.abspath(file), file)
@@ -76,7 +76,7 @@ def find_inputs(
     return found
 
 
-def kind_of(path: str) -> Kind | None:
+def kind_of_path(path: str) -> Kind | None:
     """Return which kind of file is at `path`, or None if it cannot be read at all.
 
     Reading it in full then says why.
@@ -84,15 +84,15 @@ def kind_of(path: str) -> Kind | None:
     try:
         if isinstance(path, Piped):
             return kind_of_file(io.BytesIO(path.data))
-        with open(reachable(path), "rb") as file:
+        with open(reachable_path(path), "rb") as file:
             return kind_of_file(file)
     except (OSError, InputError):
         return None
 
 
-def load(path: StrPath, totals: Totals, notify: Notify) -> Instance:
+def load_instance(path: StrPath, totals: Totals, notify: Notify) -> Instance:
     """Read the instance in a file of any format. Errors and warnings name the file."""
-    with naming(path):
+    with naming_file(path):
         data = read_bytes(path, check_start=check_start)
         return parse_instance(data, totals, warn_about(path, notify))
 
@@ -113,18 +113,18 @@ def _walk(
     `output` identifies the output folder, whose results are no inputs.
     """
     try:
-        names = sorted(os.listdir(reachable(directory)), key=natural_key)
+        names = sorted(os.listdir(reachable_path(directory)), key=natural_key)
     except OSError:
         yield directory  # It gets a row with its error.
         return
-    is_output = identity(directory) == output
+    is_output = file_identity(directory) == output
     for name in names:
         path = os.path.join(directory, name)
         if _HIDDEN.match(name):
             passed_over["hidden file"] += 1
-        elif os.path.isdir(reachable(path)):
+        elif os.path.isdir(reachable_path(path)):
             holds_results = is_output and os.path.exists(os.path.join(path, "output.txt"))
-            if holds_results or identity(path) == output:
+            if holds_results or file_identity(path) == output:
                 passed_over["output folder"] += 1
             elif recursive and not os.path.islink(path):
                 yield from _walk(path, recursive, output, passed_over)
@@ -134,7 +134,7 @@ def _walk(
             passed_over["special file"] += 1
         elif name.lower().endswith((".html", ".htm")):
             passed_over["result file"] += 1
-        elif (kind := kind_of(path)) is None or kind in INSTANCES:
+        elif (kind := kind_of_path(path)) is None or kind in INSTANCES:
             yield path
         else:
             passed_over[_PASSED_OVER.get(kind, "result file")] += 1
@@ -147,14 +147,14 @@ def _name_result_folders(files: list[str], roots: list[str]) -> list[str]:
 
     Names are compared without their case, as Windows and macOS compare them.
     """
-    folders = [storable(os.path.splitext(os.path.basename(file))[0]) for file in files]
+    folders = [storable_path(os.path.splitext(os.path.basename(file))[0]) for file in files]
     uses = Counter([SUMMARY, "", ".", "..", *map(str.casefold, folders)])
     pending = set(range(len(files)))
     while collided := [index for index in pending if uses[folders[index].casefold()] > 1]:
         pending.difference_update(collided)
         paths = _relative_paths([files[index] for index in collided], roots)
         for index, path in zip(collided, paths, strict=True):
-            folders[index] = storable(path)
+            folders[index] = storable_path(path)
             uses[folders[index].split(os.sep)[0].casefold()] += 1
     taken = {SUMMARY}
     for index, folder in enumerate(folders):

@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from copsolver_py.decimals import total
+from copsolver_py.decimals import exact_sum
 from copsolver_py.errors import InputError, Warn, ignore, quoted
 from copsolver_py.io.writing import write_files
 from copsolver_py.mbptm.core.instance import Instance
@@ -49,7 +49,7 @@ def solve_and_render(
     finished = time.time_ns()
     if fault := describe_published_fault(instance, solution):
         warn(fault, None)
-    output = output_txt.describe(instance, solution, options.layout)
+    output = output_txt.build_output(instance, solution, options.layout)
     files: dict[str, Iterable[bytes]] = {
         "output.txt": output_txt.write(output, started, finished),
         "problem.txt": problem_txt.write(instance),
@@ -96,4 +96,4 @@ def _solution_table(
     columns = [getattr(solution, field) for field in SPLIT]
     for row in zip(instance.names, *(column.tolist() for column in columns), strict=True):
         yield (*row, None)
-    yield ("total", *map(total, columns), solution.time)
+    yield ("total", *map(exact_sum, columns), solution.time)

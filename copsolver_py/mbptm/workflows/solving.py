@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from copsolver_py.errors import InputError, describe, located, naming, warn_about
+from copsolver_py.errors import InputError, describe, naming_file, warn_about, with_location
 from copsolver_py.io.files import Piped, StrPath, check_not_inputs
-from copsolver_py.io.writing import left_over
+from copsolver_py.io.writing import stale_file_warning
 from copsolver_py.kinds import INSTANCES
 from copsolver_py.mbptm.core.instance import Instance
 from copsolver_py.mbptm.core.solution import Solution
@@ -19,8 +19,8 @@ from copsolver_py.mbptm.workflows.inputs import (
     Input,
     find_inputs,
     given_totals,
-    kind_of,
-    load,
+    kind_of_path,
+    load_instance,
 )
 from copsolver_py.mbptm.workflows.results import Options, solve_and_render, write_results
 from copsolver_py.threads import WAIT_SECONDS, cores
@@ -112,8 +112,8 @@ def stale_summary_warnings(out: str | None) -> tuple[str, ...]:
     This is for a run that leaves that file as it was.
     """
     path = os.path.join(out or "", SUMMARY)
-    is_there = out is not None and os.path.isfile(path) and kind_of(path) not in INSTANCES
-    return (left_over(path),) if is_there else ()
+    is_there = out is not None and os.path.isfile(path) and kind_of_path(path) not in INSTANCES
+    return (stale_file_warning(path),) if is_there else ()
 
 
 def warn_of_stale_summary(outcomes: Iterator[Outcome], out: str | None) -> Iterator[Outcome]:
@@ -174,8 +174,8 @@ def _solve_input(entry: Input, options: Options, protected: list[str]) -> Outcom
     warnings: list[str] = []
     folder = None
     try:
-        with naming(entry.path):
-            instance = load(entry.path, options.totals, warnings.append)
+        with naming_file(entry.path):
+            instance = load_instance(entry.path, options.totals, warnings.append)
             warn = warn_about(entry.path, warnings.append)
             solution, files = solve_and_render(instance, options, warn)
             if options.out is not None:
@@ -187,11 +187,15 @@ def _solve_input(entry: Input, options: Options, protected: list[str]) -> Outcom
                 others = (
                     os.path.join(folder, name) for name in _OPTIONAL_FILES if name not in files
                 )
-                warnings += [left_over(path) for path in others if os.access(path, os.F_OK)]
+                warnings += [
+                    stale_file_warning(path) for path in others if os.access(path, os.F_OK)
+                ]
     except (InputError, OSError) as error:
         return Outcome(entry.path, error=describe(error))
     except MemoryError:
-        return Outcome(entry.path, error=located("there is not enough memory", None, entry.path))
+        return Outcome(
+            entry.path, error=with_location("there is not enough memory", None, entry.path)
+        )
     return Outcome(entry.path, instance, solution, folder, None, tuple(warnings))
 
 
@@ -221,7 +225,7 @@ def _collect(
         retry = _submit(executor, work, [entry])
         if error := _wait_for_failure(retry):
             message = f"not solved: {str(error) or type(error).__name__}"
-            outcomes.append(Outcome(entry.path, error=located(message, None, entry.path)))
+            outcomes.append(Outcome(entry.path, error=with_location(message, None, entry.path)))
         else:
             outcomes += retry.result()
     return outcomes

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from copsolver_py.decimals import total
+from copsolver_py.decimals import exact_sum
 from copsolver_py.mbptm.core.audit import PRIORITY_RULES, audit
 from copsolver_py.mbptm.core.instance import LISTS, TOTALS, Instance
 from copsolver_py.mbptm.core.solution import SPLIT, Solution
@@ -147,7 +147,10 @@ def _signs_of_other_instance(instance: Instance, output: Output) -> Iterator[str
     for key, theirs, own in zip("DOI", printed, first, strict=True):
         yield from differences(key, theirs.tolist(), own.tolist())
     _, to_outlets, stocked = first
-    leftovers = (instance.outlet_total - total(to_outlets), instance.factory_total - total(stocked))
+    leftovers = (
+        instance.outlet_total - exact_sum(to_outlets),
+        instance.factory_total - exact_sum(stocked),
+    )
     if output.leftovers != leftovers:
         yield f"its leftovers (outlets, factory) are {output.leftovers}, not {leftovers}"
 

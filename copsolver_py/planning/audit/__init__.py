@@ -17,7 +17,7 @@ from math import fsum, isfinite
 import numpy as np
 from numpy.typing import NDArray
 
-from copsolver_py.planning.audit.batches import BatchAudit, foreign_batches, normalise_name
+from copsolver_py.planning.audit.batches import BatchAudit, find_malformed_batches, normalise_name
 from copsolver_py.planning.audit.flows import FlowAudit
 from copsolver_py.planning.audit.grams import GRAM_TOLERANCE
 from copsolver_py.planning.audit.resins import ResinAudit
@@ -34,7 +34,10 @@ def audit_plan(plant: Plant, plan: Plan) -> list[Violation]:
 
     A violation of one batch has that batch's place in `plan.batches` as its `index`.
     """
-    if malformed := [*foreign_batches(plant, plan.batches), *_find_malformed_flows(plant, plan)]:
+    if malformed := [
+        *find_malformed_batches(plant, plan.batches),
+        *_find_malformed_flows(plant, plan),
+    ]:
         return malformed
     batches = BatchAudit(plant, plan.batches, plan.past)
     resins = ResinAudit(plant, plan, batches)

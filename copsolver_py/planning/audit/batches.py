@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from copsolver_py.errors import counted, quoted
-from copsolver_py.planning.audit.days import ROUND_THE_CLOCK, Calendar, amount, date_of
+from copsolver_py.planning.audit.days import ROUND_THE_CLOCK, Calendar, date_of, format_grams
 from copsolver_py.planning.model.items import Extruder, Product
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
@@ -25,7 +25,7 @@ _BatchFault = tuple[str, str]
 """The name of a broken rule, and the end of a sentence that begins by naming the batch."""
 
 
-def foreign_batches(plant: Plant, batches: Sequence[Batch]) -> Iterator[Violation]:
+def find_malformed_batches(plant: Plant, batches: Sequence[Batch]) -> Iterator[Violation]:
     """Yield a violation for each batch that is too malformed to be judged by the rules.
 
     Such a batch has an unknown name, no products, a day outside the plan, or part of a minute.
@@ -197,8 +197,8 @@ class BatchAudit:
                 grams_a_metre = float(product.weight * product.width * (1 - product.scrap))
                 grams = count * (float(speed) * grams_a_metre) * minutes
                 if grams < float(product.min_lot) * (1 - 1e-12):
-                    made = amount(self._plant, grams)
-                    min_lot = amount(self._plant, float(product.min_lot))
+                    made = format_grams(self._plant, grams)
+                    min_lot = format_grams(self._plant, float(product.min_lot))
                     message = f"{where} makes {made} of {name}; its min_lot is {min_lot}"
                     yield Violation("lot", message, run[0])
 

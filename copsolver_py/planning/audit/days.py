@@ -133,7 +133,7 @@ def _minutes_between(first: time, second: time) -> int:
     return (60 * (second.hour - first.hour) + second.minute - first.minute) % ROUND_THE_CLOCK
 
 
-def amount(plant: Plant, grams: float) -> str:
+def format_grams(plant: Plant, grams: float) -> str:
     """Format a weight in the plant's unit, to the milligram, such as `1.25 kg`."""
     places = len(str(_GRAMS_IN[plant.unit])) + 2
     number = f"{grams / _GRAMS_IN[plant.unit]:,.{places}f}".rstrip("0").removesuffix(".")

@@ -4,7 +4,7 @@ from itertools import accumulate
 from math import fsum
 
 from copsolver_py.planning.audit.batches import BatchAudit
-from copsolver_py.planning.audit.days import amount
+from copsolver_py.planning.audit.days import format_grams
 from copsolver_py.planning.audit.grams import GRAM_TOLERANCE, RELATIVE_TOLERANCE, opening_stock
 from copsolver_py.planning.audit.orders import OrderAudit
 from copsolver_py.planning.audit.resins import ResinAudit
@@ -56,7 +56,7 @@ class FlowAudit:
     def _compare(self, rule: str, name: str, day: int, stated: float, recomputed: float) -> None:
         """Report a product's figure for one day if it is misstated. `rule` names the figure."""
         if abs(stated - recomputed) > GRAM_TOLERANCE:
-            shown, right = amount(self._plant, stated), amount(self._plant, recomputed)
+            shown, right = format_grams(self._plant, stated), format_grams(self._plant, recomputed)
             when = self._calendar.day_name(day)
             self._report(rule, f"{name} on {when} has a {rule} of {shown}, but it comes to {right}")
 
@@ -81,14 +81,14 @@ class FlowAudit:
             limit = product.factory_limit
             if limit is not None and stock > float(limit) + GRAM_TOLERANCE:
                 when = self._calendar.day_name(day)
-                held = f"{name} has {amount(plant, stock)} in stock on {when}"
-                message = f"{held}; its limit is {amount(plant, float(limit))}"
+                held = f"{name} has {format_grams(plant, stock)} in stock on {when}"
+                message = f"{held}; its limit is {format_grams(plant, float(limit))}"
                 self._report("factory_limit", message, self._last_batch(day, name))
         for outlet, sent in flow.outlets.items():
             most = float(product.outlet_limits.get(outlet, 0))
             if fsum(sent) > most + GRAM_TOLERANCE:
-                message = f"{outlet} gets {amount(plant, fsum(sent))} of {name}"
-                self._report("outlet_limit", f"{message}; its limit is {amount(plant, most)}")
+                message = f"{outlet} gets {format_grams(plant, fsum(sent))} of {name}"
+                self._report("outlet_limit", f"{message}; its limit is {format_grams(plant, most)}")
         earning = fsum(flow.produced)
         if plant.earn_on == "sales":
             earning = fsum([*flow.delivered, *to_outlets, min(stock, float(product.target_stock))])
@@ -149,11 +149,12 @@ class FlowAudit:
         for day in range(1, plant.days + 1):
             stock = fsum(flow.stock[day - 1] for flow in plan.flows.values())
             if (limit := plant.factory_limit) is not None and stock > float(limit) + GRAM_TOLERANCE:
-                held = f"{self._calendar.day_name(day)} ends with {amount(plant, stock)} in stock"
-                message = f"{held}; the factory holds {amount(plant, float(limit))}"
+                name = self._calendar.day_name(day)
+                held = f"{name} ends with {format_grams(plant, stock)} in stock"
+                message = f"{held}; the factory holds {format_grams(plant, float(limit))}"
                 self._report("factory_total", message, self._last_batch(day))
         for outlet in plant.outlets:
             sent = fsum(fsum(flow.outlets.get(outlet.name, ())) for flow in plan.flows.values())
             if sent > float(outlet.limit) + GRAM_TOLERANCE:
-                got, room = amount(plant, sent), amount(plant, float(outlet.limit))
+                got, room = format_grams(plant, sent), format_grams(plant, float(outlet.limit))
                 self._report("outlet_total", f"{outlet.name} gets {got}; its limit is {room}")

@@ -8,7 +8,7 @@ from math import inf
 import numpy as np
 
 from copsolver_py.planning.audit.batches import BatchAudit
-from copsolver_py.planning.audit.days import amount, day_number
+from copsolver_py.planning.audit.days import day_number, format_grams
 from copsolver_py.planning.audit.grams import (
     GRAM_TOLERANCE,
     grams_to_complete,
@@ -93,7 +93,8 @@ class OrderAudit:
         if (received[: stated.due - 1] > GRAM_TOLERANCE).any():
             yield f"is delivered before {self._calendar.day_name(stated.due)}"
         if received[-1] > stated.quantity + GRAM_TOLERANCE:
-            yield f"gets {amount(plant, received[-1])} of {amount(plant, stated.quantity)}"
+            ordered = format_grams(plant, stated.quantity)
+            yield f"gets {format_grams(plant, received[-1])} of {ordered}"
         days = range(stated.due, plant.days + 1)
         soonest, latest = (
             next((day for day in days if received[day - 1] >= grams), days.stop)

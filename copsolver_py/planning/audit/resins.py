@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from copsolver_py.planning.audit.batches import BatchAudit, normalise_name
-from copsolver_py.planning.audit.days import amount, day_number
+from copsolver_py.planning.audit.days import day_number, format_grams
 from copsolver_py.planning.audit.grams import GRAM_TOLERANCE, RELATIVE_TOLERANCE, grams_to_complete
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Fulfilment, Plan
@@ -71,8 +71,8 @@ class ResinAudit:
             )
             message = (
                 f"a batch on {extruder} on {when} runs out of {resin}; up to that day the plan "
-                f"uses {amount(plant, received + lacking)} and has {amount(plant, received)}, "
-                f"so it lacks {amount(plant, lacking)}"
+                f"uses {format_grams(plant, received + lacking)} and has "
+                f"{format_grams(plant, received)}, so it lacks {format_grams(plant, lacking)}"
             )
             yield Violation("resin", message, index)
 

@@ -7,12 +7,12 @@ from itertools import chain
 from math import isclose
 
 from copsolver_py.planning.formulation.batches import find_overtaking
-from copsolver_py.planning.model.issued import Issued
+from copsolver_py.planning.model.issued import IssuedFigures
 from copsolver_py.planning.model.result import Batch, Changes, Plan, ProfitParts
 
 
 def find_changes(
-    old: Sequence[Batch], before: Plan, after: Plan, issued: Issued | None, *, fits: bool
+    old: Sequence[Batch], before: Plan, after: Plan, issued: IssuedFigures | None, *, fits: bool
 ) -> Changes:
     """List what differs between the `old` batches and the plan `after`, and what that earns.
 
@@ -59,7 +59,7 @@ def find_changes(
         on_time=tuple(new for was, new in orders if was.reason and not new.reason),
         previous_fits=fits,
         reordered=tuple(after.batches[place] for place in overtaking),
-        orders=tuple(issued.changes(after)) if issued else None,
+        orders=tuple(issued.find_changes(after)) if issued else None,
         comparable=fits and is_priced_alike,
     )
 

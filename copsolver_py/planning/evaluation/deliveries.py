@@ -15,8 +15,8 @@ from copsolver_py.planning.formulation.lp.flow_model import Flows
 from copsolver_py.planning.formulation.lp.lengths import LengthModel
 from copsolver_py.planning.formulation.steering_costs import delay_costs
 from copsolver_py.planning.model.result import Batch, Flow, Plan, ProfitParts, ResinFlow
-from copsolver_py.planning.rules.resins import available, usage
-from copsolver_py.planning.rules.timetable import restart_cost, timetable
+from copsolver_py.planning.rules.resins import resin_available, resin_usage
+from copsolver_py.planning.rules.timetable import build_timetable, restart_cost
 
 _DIGITS = 13  # The significant digits that a plan shows; the rest are rounding noise.
 
@@ -35,15 +35,17 @@ class Deliveries:
     def __init__(self, arrays: PlantArrays, batches: Sequence[Batch], flows: Flows) -> None:
         self._arrays = arrays
         self.flows = flows
-        self._timed = timetable(arrays.floor, batches)
+        self._timed = build_timetable(arrays.floor, batches)
         self.batches = arrays.index_batches(self._timed)
         self._produced = arrays.production(self.batches)
         self._follow_days(flows)
-        self._scale = np.maximum(self._produced.sum(axis=1), np.abs(arrays.opening).max(axis=1))
+        self._scale = np.maximum(
+            self._produced.sum(axis=1), np.abs(arrays.idle_net_stock).max(axis=1)
+        )
         setups = arrays.floor.setups(self._timed)
         unsold = np.maximum(self._stock[:, -1] - arrays.target, 0)
         earning = self._produced.sum(axis=1) - unsold
-        completed = arrays.lines.completed(self._served.cumsum(axis=1))
+        completed = arrays.lines.completion_days(self._served.cumsum(axis=1))
         shortfall = np.maximum(arrays.safety_stock[:, None] - self._stock, 0)
         self.parts = ProfitParts(
             contribution=float(arrays.contribution @ earning) + arrays.earned_anyway,
@@ -60,10 +62,12 @@ class Deliveries:
         delays = delay_costs(arrays)
         never_made = delays[arrays.backlogs.product, -1] @ self._backlog[:, -1]
         delay = float((delays * self._produced).sum() + never_made)
-        self.merit = self.profit + self.parts.late_cost - arrays.lateness_cost(completed) - delay
+        self.penalised_profit = (
+            self.profit + self.parts.late_cost - arrays.lateness_cost(completed) - delay
+        )
 
     @property
-    def owed(self) -> float:
+    def total_backlog(self) -> float:
         """The grams of backlog, summed over all days."""
         return float(self._backlog.sum())
 
@@ -86,11 +90,11 @@ class Deliveries:
         pools_by_rank = [np.flatnonzero(rank == n) for n in range(rank.max(initial=-1) + 1)]
         # It may pay to complete a cheaper pool's line first.
         has_rivals = np.bincount(product)[product] > 1
-        may_wait = has_rivals & (arrays.spread(arrays.lines.late_cost)[product] > 0)
+        may_wait = has_rivals & (arrays.spread_per_gram(arrays.lines.late_cost)[product] > 0)
         waiting = flows.backlog * ((rank > 0) | may_wait | arrays.may_be_withheld())[:, None]
         planned = np.minimum(flows.sent.cumsum(axis=1), flows.by_outlet.sum(axis=1)[:, None])
         self._served, self._backlog = np.zeros((2, *demand.shape))
-        self._stock, self._shipped = np.zeros((2, *arrays.opening.shape))
+        self._stock, self._shipped = np.zeros((2, *arrays.idle_net_stock.shape))
         stock = arrays.initial_stock
         backlog = np.zeros(len(product))
         shipped = np.zeros(arrays.products)
@@ -129,7 +133,7 @@ class Deliveries:
     def _product_flows(self) -> dict[str, Flow]:
         """Return each product's daily production, deliveries, stock, backlog and shipments."""
         arrays = self._arrays
-        delivered, backlog = np.zeros((2, *arrays.opening.shape))
+        delivered, backlog = np.zeros((2, *arrays.idle_net_stock.shape))
         np.add.at(delivered, arrays.backlogs.product, self._served)
         np.add.at(backlog, arrays.backlogs.product, self._backlog)
         daily = np.stack([self._produced, delivered, self._stock, backlog], axis=1)
@@ -150,8 +154,11 @@ class Deliveries:
     def _resins(self) -> dict[str, ResinFlow]:
         """Return the grams of each resin that are used on each day, and left at its end."""
         plant = self._arrays.plant
-        used = usage(plant).T @ self._produced
-        daily = np.round(np.stack([used, available(plant) - used.cumsum(axis=1)], axis=1), 6) + 0.0
+        used = resin_usage(plant).T @ self._produced
+        daily = (
+            np.round(np.stack([used, resin_available(plant) - used.cumsum(axis=1)], axis=1), 6)
+            + 0.0
+        )
         return {
             resin.name: ResinFlow(*map(tuple, grams))
             for resin, grams in zip(plant.resins, daily.tolist(), strict=True)

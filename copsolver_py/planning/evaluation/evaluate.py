@@ -5,21 +5,21 @@ from dataclasses import replace
 
 from copsolver_py.errors import InputError, Warn, warn_caller
 from copsolver_py.planning.audit import audit_plan
-from copsolver_py.planning.audit.batches import BatchAudit, foreign_batches
+from copsolver_py.planning.audit.batches import BatchAudit, find_malformed_batches
 from copsolver_py.planning.evaluation.comparing import find_changes
 from copsolver_py.planning.evaluation.deliveries import best_deliveries
 from copsolver_py.planning.evaluation.quick_bound import quick_bound
-from copsolver_py.planning.evaluation.safety_nets import least_standing
-from copsolver_py.planning.explaining.causes import explained
+from copsolver_py.planning.evaluation.safety_nets import best_unrefuted_bound
+from copsolver_py.planning.explaining.causes import explain_late_lines
 from copsolver_py.planning.formulation.arrays import PlantArrays
-from copsolver_py.planning.model.issued import Earlier
+from copsolver_py.planning.model.issued import PreviousPlan
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, Changes, Plan
 from copsolver_py.planning.problem import Problem, resolve
-from copsolver_py.planning.rules.timetable import timetable
+from copsolver_py.planning.rules.timetable import build_timetable
 from copsolver_py.violation import Violation
 
-STORES = ("factory_limit", "factory_total", "resin")
+STORE_RULES = ("factory_limit", "factory_total", "resin")
 """The rules that limit the stock and the resin, by their names in the audit."""
 
 
@@ -43,7 +43,7 @@ def evaluate(
     `InvalidPlan`. With `against`, the plan's `changes` say how it differs from that plan, or
     from those batches.
     """
-    previous = None if against is None else Earlier.of(against)
+    previous = None if against is None else PreviousPlan.of(against)
     problem = resolve(plant, warn_caller, given=list(batches), previous=previous)
     return check_problem(problem, warn_caller)
 
@@ -55,14 +55,14 @@ def check_problem(problem: Problem, warn: Warn) -> Plan:
     if violations:
         raise InvalidPlan(violations)
     # Called only to warn if the plan refutes the bound.
-    least_standing(arrays, plan.profit, [quick_bound(arrays)], warn)
-    plan = explained(problem.floor, replace(plan, past=problem.past))
+    best_unrefuted_bound(arrays, plan.profit, [quick_bound(arrays)], warn)
+    plan = explain_late_lines(problem.floor, replace(plan, past=problem.past))
     if problem.previous is None:
         return plan
     return replace(plan, changes=compare(arrays, problem.previous, plan))
 
 
-def compare(arrays: PlantArrays, previous: Earlier, plan: Plan) -> Changes:
+def compare(arrays: PlantArrays, previous: PreviousPlan, plan: Plan) -> Changes:
     """Find how a plan differs from the previous one, whose batches are priced as of today."""
     before, violations = appraise(arrays, previous.batches)
     return find_changes(previous.batches, before, plan, previous.issued, fits=not violations)
@@ -74,27 +74,29 @@ def appraise(arrays: PlantArrays, batches: Sequence[Batch]) -> tuple[Plan, list[
     Batches that the plant does not know are left out. All others are priced as if they could run.
     """
     plant = arrays.plant
-    foreign = list(foreign_batches(plant, batches))
+    foreign = list(find_malformed_batches(plant, batches))
     left_out = {violation.index for violation in foreign}
     known = [batch for place, batch in enumerate(batches) if place not in left_out]
-    timed = timetable(arrays.floor, known)
+    timed = build_timetable(arrays.floor, known)
     deliveries = best_deliveries(arrays, timed)
-    plan = deliveries.plan(least_standing(arrays, deliveries.profit, [quick_bound(arrays)]))
+    plan = deliveries.plan(best_unrefuted_bound(arrays, deliveries.profit, [quick_bound(arrays)]))
     of_batches = BatchAudit(plant, plan.batches).violations
     found = list(audit_plan(plant, plan))
     if of_batches:
-        found = [fault for fault in found if fault in of_batches or fault.rule in STORES]
-    return plan, [*with_rows(foreign, batches), *with_rows(found, plan.batches)]
+        found = [fault for fault in found if fault in of_batches or fault.rule in STORE_RULES]
+    return plan, [*add_row_numbers(foreign, batches), *add_row_numbers(found, plan.batches)]
 
 
-def with_rows(violations: Iterable[Violation], batches: Sequence[Batch]) -> Iterable[Violation]:
+def add_row_numbers(
+    violations: Iterable[Violation], batches: Sequence[Batch]
+) -> Iterable[Violation]:
     """Yield the violations, each with its batch's row in the file put before its message.
 
     A store that stays too full is reported once for the batch that filled it.
     """
     seen = set()
     for violation in violations:
-        is_daily = violation.rule in STORES and violation.rule != "resin"
+        is_daily = violation.rule in STORE_RULES and violation.rule != "resin"
         if is_daily and (violation.rule, violation.index) in seen:
             continue
         seen.add((violation.rule, violation.index))

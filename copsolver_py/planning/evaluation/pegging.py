@@ -28,7 +28,7 @@ def peg_lines(
     floor, lines = arrays.floor, arrays.lines
     orders = floor.orders()
     so_far = served.cumsum(axis=1)
-    completions = (lines.completed(so_far) + 1).tolist()
+    completions = (lines.completion_days(so_far) + 1).tolist()
     by_product = defaultdict(list)
     for place, product in enumerate(arrays.backlogs.product[lines.pool].tolist()):
         by_product[product].append(place)
@@ -50,7 +50,7 @@ def peg_lines(
                 completed = completions[place]
                 reach = ahead[completed - 1] + enough if enough > 0 else 0
                 item = arrays.plant.products[product]
-                ships = shipping.ships(floor, item, completed, ship_by, reach)
+                ships = shipping.shipping_day(floor, item, completed, ship_by, reach)
             found[place] = Fulfilment(
                 order.name,
                 order.customer,

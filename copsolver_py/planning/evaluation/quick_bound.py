@@ -14,7 +14,7 @@ def quick_bound(arrays: PlantArrays) -> float:
     bound, and the least is sought. Of the costs of stock and backlog, only the last day's count.
     """
     share = arrays.lane_shares()
-    longest = arrays.longest_run.max(axis=1)
+    longest = arrays.longest_batch.max(axis=1)
     able = (arrays.rate > 0) & (longest > 0)[:, None]
     minutes_a_gram = np.where(able, share / np.where(able, arrays.rate, 1), np.inf)
     running = arrays.cost_per_minute + arrays.setup_cost * ~arrays.keeps_setup / np.maximum(
@@ -53,7 +53,7 @@ def quick_bound(arrays: PlantArrays) -> float:
             np.maximum(margin[:, product], -backlog_cost) * wanted,
             np.maximum(np.take_along_axis(margin, best_first, axis=1), 0) * stored,
             -margin * stock,
-            prices * mean_output * arrays.longest_run.sum(axis=1),
+            prices * mean_output * arrays.longest_batch.sum(axis=1),
         ]
     )
     bounds = terms.sum(axis=1) + 1e-14 * np.abs(terms).sum(axis=1)

@@ -32,7 +32,7 @@ def count_taken_ahead(
     """
     orders = [order for order, _due in lines]
     product = floor.products[orders[0].product]
-    priorities = [floor.turn(order) for order in orders]
+    priorities = [floor.serving_priority(order) for order in orders]
     queue = sorted(range(len(lines)), key=priorities.__getitem__)
     ahead = np.empty_like(given)
     ahead[queue] = given[queue].cumsum(axis=0)
@@ -49,7 +49,7 @@ def count_taken_ahead(
     return ahead
 
 
-def ships(
+def shipping_day(
     floor: ShopFloor, product: Product, completed: int, ship_by: int, reach: float
 ) -> int | None:
     """Return the day on which a complete line ships, or None if no working day is left for it.
@@ -60,8 +60,10 @@ def ships(
     ready: int | None = completed
     if reach > float(product.initial_stock):
         extruded = completed if reach > float(product.opening_stock) else 0
-        ready = floor.hours.after(extruded, product.lead_days)
-    return None if ready is None else floor.hours.after(max(ready, completed, ship_by), 0)
+        ready = floor.hours.add_working_days(extruded, product.lead_days)
+    return (
+        None if ready is None else floor.hours.add_working_days(max(ready, completed, ship_by), 0)
+    )
 
 
 def hold_whole_orders(floor: ShopFloor, alone: Sequence[Fulfilment]) -> Iterator[Fulfilment]:

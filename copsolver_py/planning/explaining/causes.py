@@ -11,9 +11,9 @@ from copsolver_py.planning.explaining.language import Language
 from copsolver_py.planning.explaining.outages import find_outages
 from copsolver_py.planning.explaining.shortages import ShortageFinder
 from copsolver_py.planning.explaining.spare_capacity import IdleSlot, SpareCapacity, sum_by_day
-from copsolver_py.planning.explaining.wording import Wording, lanes
+from copsolver_py.planning.explaining.wording import Wording, format_lanes
 from copsolver_py.planning.model.result import Cause, Fulfilment, Outage, Plan
-from copsolver_py.planning.rules.lots import misfit
+from copsolver_py.planning.rules.lots import find_lot_misfit
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 _SMALL_SHARE = 0.1  # Of a line, or of what it lacks.
@@ -33,7 +33,7 @@ class Why(NamedTuple):
         return " ".join(self.sentences)
 
 
-def explained(floor: ShopFloor, plan: Plan) -> Plan:
+def explain_late_lines(floor: ShopFloor, plan: Plan) -> Plan:
     """Return the plan with a `cause`, and an English `why`, on each line that is not on time."""
     say = Wording(floor)
     cause_finder = _CauseFinder(floor, plan)
@@ -110,9 +110,9 @@ class _CauseFinder:
         self._spare = SpareCapacity(floor, plan)
         self._planned = {(line.name, line.product, line.customer_due) for line in plan.orders}
         self._work_until = cache(self._sum_work_until)
-        self._lanes_text = cache(lanes)
+        self._lanes_text = cache(format_lanes)
         self._outages = cache(self._list_outages)
-        self._lot_misfit = cache(partial(misfit, floor))
+        self._lot_misfit = cache(partial(find_lot_misfit, floor))
 
     def find(self, line: Fulfilment, costs: _LatenessCosts) -> Cause:
         """Find the cause of a line that is not on time. Its resin shortages are not filled in."""
@@ -127,7 +127,7 @@ class _CauseFinder:
             return cause._replace(sentences=(overdue, *cause.sentences))
         product = self._floor.products[line.product]
         film_day = 0 if product.opening_stock >= line.quantity else line.due
-        soonest = self._floor.hours.after(film_day, product.lead_days) or math.inf
+        soonest = self._floor.hours.add_working_days(film_day, product.lead_days) or math.inf
         lead_days_fit = soonest <= line.customer_due
         is_in_stock = product.initial_stock >= line.quantity
         if film_cause and (lead_days_fit or is_in_stock or not self._floor.makers(line.product)):
@@ -264,7 +264,7 @@ class _CauseFinder:
 
     def _is_a_minute_short(self, line: Fulfilment, short: float, idle: list[IdleSlot]) -> bool:
         """Whether one more minute would make the grams that a line is `short`, with no new lot."""
-        in_a_minute = self._floor.in_a_minute(self._floor.products[line.product])
+        in_a_minute = self._floor.fastest_rate(self._floor.products[line.product])
         if short >= min(in_a_minute, _SMALL_SHARE * line.quantity):
             return False
         is_made = any(self._plan.flows[line.product].produced[: line.due])

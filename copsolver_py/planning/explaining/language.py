@@ -29,7 +29,7 @@ class Language:
         if code != ENGLISH:
             from babel import numbers
 
-            self._locale = catalogue(code).locale
+            self._locale = load_catalogue(code).locale
             self._texts = _compile_translations(code)
             self.tag = str(self._locale).replace("_", "-")
             self._number_marks[ord(".")] = numbers.get_decimal_symbol(self._locale)
@@ -70,7 +70,7 @@ class Language:
 
 
 @cache
-def catalogue(code: str) -> Any:
+def load_catalogue(code: str) -> Any:
     """Read a language's `.po` file of translations, as a Babel catalogue."""
     from babel.messages.pofile import read_po
 
@@ -87,5 +87,5 @@ def _compile_translations(code: str) -> gettext.GNUTranslations:
     from babel.messages.mofile import write_mo
 
     compiled = io.BytesIO()
-    write_mo(compiled, catalogue(code))
+    write_mo(compiled, load_catalogue(code))
     return gettext.GNUTranslations(io.BytesIO(compiled.getvalue()))

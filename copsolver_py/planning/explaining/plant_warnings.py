@@ -10,14 +10,14 @@ from copsolver_py.planning.model.items import FILM_KEYS
 from copsolver_py.planning.model.plant import GRAMS_IN, Plant
 from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.model.schema.checks import canonical, nearest
-from copsolver_py.planning.rules.lots import asked_for, misfit, store_for
-from copsolver_py.planning.rules.resins import usage
+from copsolver_py.planning.rules.lots import find_lot_misfit, net_demand, storage_room
+from copsolver_py.planning.rules.resins import resin_usage
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 _MISSPELT = 0.75  # Two names that are so alike are taken for one name, misspelt.
 
 
-def likely_slips(floor: ShopFloor) -> Iterator[str]:
+def find_plant_warnings(floor: ShopFloor) -> Iterator[str]:
     """Yield a warning for each thing in a plant that is valid, but is probably a mistake."""
     checks = (
         _check_products,
@@ -35,7 +35,7 @@ def likely_slips(floor: ShopFloor) -> Iterator[str]:
         yield from dict.fromkeys(check(floor))
 
 
-def dear_changeovers(floor: ShopFloor, plan: Plan) -> list[str]:
+def find_changeover_warnings(floor: ShopFloor, plan: Plan) -> list[str]:
     """Return one warning if a plan pays more for a changeover than it earns in a day, or none.
 
     Such a cost was probably meant as "never".
@@ -59,7 +59,7 @@ def dear_changeovers(floor: ShopFloor, plan: Plan) -> list[str]:
     ]
 
 
-def later_orders(floor: ShopFloor) -> list[str]:
+def describe_later_orders(floor: ShopFloor) -> list[str]:
     """Return one sentence on the orders that are due after the plan's last day, or none.
 
     An order book has such orders every day, so they are not among the warnings about the plant.
@@ -126,15 +126,15 @@ def _check_least_lots(floor: ShopFloor) -> Iterator[str]:
     """Warn of each product whose least lot fits in no plan, if the plan has a use for it."""
     plant = floor.plant
     for name, product in floor.products.items():
-        if not (miss := misfit(floor, name)):
+        if not (miss := find_lot_misfit(floor, name)):
             continue
         if product.contribution <= 0:
             worth_making_unasked = 0.0
         elif plant.earn_on == "sales":
             worth_making_unasked = float(product.target_stock + sum(product.outlet_limits.values()))
         else:
-            worth_making_unasked = store_for(floor, name)
-        if asked_for(floor, name) + worth_making_unasked <= 0:
+            worth_making_unasked = storage_room(floor, name)
+        if net_demand(floor, name) + worth_making_unasked <= 0:
             continue
         if miss.extruder:
             fault = (
@@ -196,7 +196,7 @@ def _check_resins(floor: ShopFloor) -> Iterator[str]:
             hint = _suggest_spelling(recipe.material, materials)
         yield f"{recipe.title} matches no product, so it uses no resin{hint}"
     already_warned = {recipe.resin for recipe in unmatched}
-    for resin, grams in zip(plant.resins, usage(plant).T, strict=True):
+    for resin, grams in zip(plant.resins, resin_usage(plant).T, strict=True):
         if not grams.any() and resin.name not in already_warned:
             hint = _suggest_spelling(resin.name, materials)
             advice = f"name it as a material, or give it a recipe{hint}"
@@ -274,7 +274,7 @@ def _check_extruders(floor: ShopFloor) -> Iterator[str]:
 def _check_stops(floor: ShopFloor) -> Iterator[str]:
     """Warn of each stop that lies outside the open hours on every day that it is for."""
     stops = floor.plant.stops
-    occasions = floor.hours.stops_by_day()
+    occasions = floor.hours.stops_with_shifts()
     effective = {
         place
         for place, shift in occasions
@@ -294,10 +294,10 @@ def _check_shipping(floor: ShopFloor) -> Iterator[str]:
     needs_working_days = any(
         plant.shipping_days or floor.products[order.product].lead_days for order in plant.orders
     )
-    if not needs_working_days or hours.after(plant.days, 1) is not None:
+    if not needs_working_days or hours.add_working_days(plant.days, 1) is not None:
         return
     days = " on any of the shipping_days" if plant.shipping_days else ""
-    if hours.after(0, 1) is None:
+    if hours.add_working_days(0, 1) is None:
         yield f"no extruder ever works{days}, so nothing can be printed, cut or shipped"
         return
     last = plant.date_of(plant.days) or f"day {plant.days}"

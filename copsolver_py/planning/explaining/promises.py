@@ -9,7 +9,7 @@ from copsolver_py.planning.model.enquiry import Answer, Enquiry
 from copsolver_py.planning.model.issued import When
 
 
-def headline(enquiry: Enquiry, answer: Answer, say: Wording) -> str:
+def describe_answer(enquiry: Enquiry, answer: Answer, say: Wording) -> str:
     """Say in one sentence when an enquiry can ship, or that no day was found."""
     what = say.text("{amount} of {name}", amount=say.amount(enquiry.quantity), name=enquiry.product)
     if answer.ships is None:

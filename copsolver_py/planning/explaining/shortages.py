@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from copsolver_py.planning.explaining.spare_capacity import SpareCapacity, sum_by_day
 from copsolver_py.planning.model.result import Fulfilment, Plan, Shortage
 from copsolver_py.planning.rules.lots import least_lot
-from copsolver_py.planning.rules.resins import usage
+from copsolver_py.planning.rules.resins import resin_usage
 from copsolver_py.planning.rules.shop_floor import Maker, ShopFloor
 
 _ROUNDING = 1e-4  # Grams.
@@ -34,7 +34,7 @@ class ShortageFinder:
         self._floor = floor
         self._plan = plan
         self._spare = SpareCapacity(floor, plan)
-        self._resin_shares = dict(zip(floor.products, usage(floor.plant), strict=True))
+        self._resin_shares = dict(zip(floor.products, resin_usage(floor.plant), strict=True))
 
     def find(self, line: Fulfilment) -> tuple[Shortage, ...]:
         """Find the resins of which too little is left to make a line's film on time."""

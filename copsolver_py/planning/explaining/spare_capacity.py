@@ -10,7 +10,7 @@ from typing import NamedTuple
 from copsolver_py.planning.model.items import Extruder
 from copsolver_py.planning.model.plant import Film
 from copsolver_py.planning.model.result import Batch, Fulfilment, Plan
-from copsolver_py.planning.rules.lots import Lot, least_lot, store_for
+from copsolver_py.planning.rules.lots import LeastLot, least_lot, storage_room
 from copsolver_py.planning.rules.shop_floor import Maker, ShopFloor
 
 Lanes = tuple[str, ...]
@@ -87,7 +87,7 @@ class SpareCapacity:
         """
         flow = self._plan.flows[line.product]
         asked = sum(flow.delivered[: line.due]) + flow.backlog[line.due - 1]
-        return asked + store_for(self._floor, line.product)
+        return asked + storage_room(self._floor, line.product)
 
     def lacks_room(self, line: Fulfilment, made_ahead: float) -> bool:
         """Whether the store is too full for a line's missing film to be made on time.
@@ -141,7 +141,7 @@ class SpareCapacity:
                     yield from self._find_slots_on_day(product, maker, lot, day)
 
     def _find_slots_on_day(
-        self, product: str, maker: Maker, lot: Lot | None, day: int
+        self, product: str, maker: Maker, lot: LeastLot | None, day: int
     ) -> Iterator[IdleSlot]:
         """Yield the ways to add a batch of a product to one extruder's day, given its least lot."""
         floor = self._floor

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from copsolver_py.planning.explaining.language import Language
 from copsolver_py.planning.explaining.plant_warnings import count_days_for_all_orders
-from copsolver_py.planning.model.hours import DAY
+from copsolver_py.planning.model.hours import MINUTES_IN_DAY
 from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.languages import ENGLISH
 from copsolver_py.planning.model.plant import GRAMS_IN
@@ -104,20 +104,22 @@ class Wording(Language):
         """Write a minute after midnight as in `06:30`, or as a number if the plant has no clock."""
         if not self.has_clock:
             return self.number(minute)
-        return f"{minute % DAY // 60:02}:{minute % 60:02}"
+        return f"{minute % MINUTES_IN_DAY // 60:02}:{minute % 60:02}"
 
     def time(self, day: int, minute: int) -> str:
         """Write the time of a minute in a day's work. Past midnight, it names the new weekday."""
         if not self.has_clock:
             return self.text("minute {n}", n=self.number(minute))
-        later = f"{self.weekday(day + minute // DAY)} " if minute >= DAY else ""
+        later = (
+            f"{self.weekday(day + minute // MINUTES_IN_DAY)} " if minute >= MINUTES_IN_DAY else ""
+        )
         return later + self.clock(minute)
 
     def moment(self, day: int, minute: int) -> str:
         """Write both the day and the time of a minute after a day's midnight."""
         if not self.has_clock:
             return f"{self.day(day)}, {self.time(day, minute)}"
-        return f"{self.day(day + minute // DAY)} {self.clock(minute)}"
+        return f"{self.day(day + minute // MINUTES_IN_DAY)} {self.clock(minute)}"
 
     def film(self, product: Product) -> str:
         """Name a product's film type: its material, its colour, and its thickness if it has one."""
@@ -144,7 +146,7 @@ class Wording(Language):
 
         def format_widths(products: Sequence[str]) -> str:
             widths = sorted(self._floor.products[name].width for name in products)
-            return lanes(map(self.centimetres, widths))
+            return format_lanes(map(self.centimetres, widths))
 
         old, new = format_widths(before), format_widths(after)
         if not old or old == new:
@@ -190,7 +192,7 @@ class Wording(Language):
         late = order.days_late
         return self.plural("{n} day late", "{n} days late", late) if late else self.text("On time")
 
-    def shift_of(self, change: OrderChange) -> str:
+    def shipping_change(self, change: OrderChange) -> str:
         """Say in a word whether a line is new since the previous plan, or ships later or sooner."""
         if change.new:
             return self.text("new")
@@ -252,13 +254,13 @@ class Wording(Language):
         return f"{self.number(thickness.normalize(), 'f')} µm"
 
 
-def lanes(products: Iterable[str]) -> str:
+def format_lanes(products: Iterable[str]) -> str:
     """Write the products of a batch's lanes, as in `2 x A + B`."""
     counts = Counter(products).items()
     return " + ".join(name if count == 1 else f"{count} x {name}" for name, count in counts)
 
 
-def day_ranges(days: Sequence[int]) -> str:
+def format_day_ranges(days: Sequence[int]) -> str:
     """Write days' numbers, joining those in a row, as in `1-3, 5`."""
     spans = _group_consecutive(days)
     return ", ".join(f"{span[0]}-{span[-1]}" if len(span) > 1 else str(span[0]) for span in spans)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from copsolver_py.limits import MAX_DECIMAL_PLACES, MAX_VALUE
-from copsolver_py.planning.formulation.batches import IndexedBatch, Pattern, Previous, Run
+from copsolver_py.planning.formulation.batches import IndexedBatch, Pattern, Revision, Run
 from copsolver_py.planning.formulation.demand import pool_demand
 from copsolver_py.planning.formulation.parameters import FORMULATION
 from copsolver_py.planning.model.result import Batch
@@ -57,7 +57,7 @@ class PlantArrays:
     def __init__(self, floor: ShopFloor) -> None:
         plant = floor.plant
         self.plant, self.floor = plant, floor
-        self._previous: Previous | None = None
+        self._previous: Revision | None = None
         self.products, self.extruders = len(plant.products), len(plant.extruders)
         self.days = plant.days
         self._product_index = {p.name: index for index, p in enumerate(plant.products)}
@@ -67,11 +67,11 @@ class PlantArrays:
         self._read_stores()
 
     @property
-    def previous(self) -> Previous | None:
+    def previous(self) -> Revision | None:
         """The plan that is being revised, if any."""
         return self._previous
 
-    def with_previous(self, previous: Previous | None) -> "PlantArrays":
+    def with_previous(self, previous: Revision | None) -> "PlantArrays":
         """Return the same arrays for a revision of another plan, or for none."""
         revised = copy(self)
         revised._previous = previous
@@ -99,7 +99,7 @@ class PlantArrays:
         could_have_run = (could_start.cumsum(axis=1) > could_start) | is_loaded
         kept = could_have_run & self.keeps_setup[:, None] & (self.minutes >= shortest)
         self.kept_setups: Indices = kept.astype(np.int64)
-        self.longest_run: Indices = np.where(
+        self.longest_batch: Indices = np.where(
             kept, self.minutes, could_start * (self.minutes - setup)
         )
 
@@ -124,9 +124,11 @@ class PlantArrays:
         self.lot_minutes = np.array(
             [[floor.lot_minutes(e, p) for p in products] for e in extruders]
         )
-        self.min_run = np.array([e.min_run_minutes for e in extruders], np.int64)
-        longest_minimum = np.maximum(self.min_run, (self.lot_minutes * (self.rate > 0)).max(axis=1))
-        self.has_lots = longest_minimum > self.shortest_batch
+        self.min_run_minutes = np.array([e.min_run_minutes for e in extruders], np.int64)
+        longest_minimum = np.maximum(
+            self.min_run_minutes, (self.lot_minutes * (self.rate > 0)).max(axis=1)
+        )
+        self.has_least_lots = longest_minimum > self.shortest_batch
 
     def _read_demand(self) -> None:
         """Set the arrays of demand, opening stock, and what each product earns and costs."""
@@ -137,7 +139,7 @@ class PlantArrays:
         self.contribution = _floats(p.contribution for p in products)
         self.holding_cost = _floats(p.holding_cost for p in products)
         self.initial_stock = _floats(p.opening_stock for p in products)
-        self.opening: Floats = self.initial_stock[:, None] - self.demand.cumsum(axis=1)
+        self.idle_net_stock: Floats = self.initial_stock[:, None] - self.demand.cumsum(axis=1)
         self.shortfall_cost = _floats(self.floor.shortfall_cost(p) for p in products)
         self.safety_stock = _floats(p.safety_stock for p in products) * (self.shortfall_cost > 0)
         on_sales = plant.earn_on == "sales"
@@ -162,13 +164,13 @@ class PlantArrays:
         self.outlet_limit: Floats = np.minimum(limits, most[:, None])
         self.outlet_total: Floats = np.minimum(totals, self.outlet_limit.sum(axis=0))
         self.outlet_room: Floats = self.outlet_limit.sum(axis=1)
-        usage, available = resins.usage(plant), resins.available(plant)
+        usage, available = resins.resin_usage(plant), resins.resin_available(plant)
         can_run_out = available[:, 0] < self.most_made @ usage
         self.resin_use: Floats = usage[:, can_run_out]
         self.resin: Floats = np.minimum(available, (self.most_made @ usage)[:, None])[can_run_out]
 
     @property
-    def may_run_over(self) -> bool:
+    def may_overrun(self) -> bool:
         """Whether the search may let all days overrun for a while. A revision never does."""
         return not self.runs_overnight.any() and self.previous is None
 
@@ -184,7 +186,7 @@ class PlantArrays:
         """
         return self.lines.cost(completed) + float(self.promise_cost @ (completed > self.lines.due))
 
-    def spread(self, costs: Floats) -> Floats:
+    def spread_per_gram(self, costs: Floats) -> Floats:
         """Turn a cost for each line into a cost for each gram ordered, by product."""
         product = self.backlogs.product[self.lines.pool]
         grams = np.bincount(product, self.lines.quantity, self.products)
@@ -218,13 +220,13 @@ class PlantArrays:
         return self.floor.shortest_run(self.plant.extruders[extruder], self.names(lanes))
 
     @property
-    def same_day_lots(self) -> Indices:
+    def same_day_run_minutes(self) -> Indices:
         """By extruder, the longest minimum that the search makes a run reach on its first day.
 
         Tomorrow's plan finds the run loaded, and would be free to cut it short. A revision must
         start from any valid plan, and so does without this: its values are 0.
         """
-        half: Indices = self.longest_run.max(axis=1) // 2
+        half: Indices = self.longest_batch.max(axis=1) // 2
         return half if self.previous is None else np.zeros_like(half)
 
     def find_runs(self, batches: Sequence[IndexedBatch]) -> Iterator[Run]:
@@ -232,7 +234,7 @@ class PlantArrays:
 
         A run that continues what is loaded has no minimum, and is left out.
         """
-        for extruder in np.flatnonzero(self.has_lots).tolist():
+        for extruder in np.flatnonzero(self.has_least_lots).tolist():
             own = [place for place, batch in enumerate(batches) if batch.extruder == extruder]
             own.sort(key=lambda place: batches[place].day)
             groups = groupby(own, lambda place: batches[place].lanes)
@@ -307,7 +309,7 @@ class PlantArrays:
     def room(self) -> Floats:
         """Return the most of each product that stores and resins allow to be made by each day."""
         stores = (self.factory_limit + self.outlet_room)[:, None]
-        room: Floats = np.maximum(stores - self.opening, 0)
+        room: Floats = np.maximum(stores - self.idle_net_stock, 0)
         for use, grams in zip(self.resin_use.T, self.resin, strict=True):
             room[use > 0] = np.minimum(room[use > 0], grams / use[use > 0, None] * (1 + 1e-13))
         return room

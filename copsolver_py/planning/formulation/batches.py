@@ -43,7 +43,7 @@ class Run(NamedTuple):
     spare: int  # The minutes that it has beyond those; below 0 if it is too short.
 
 
-class Previous(NamedTuple):
+class Revision(NamedTuple):
     """The plan that is being revised, with what must stay of it and what changes cost.
 
     Attributes:

@@ -16,9 +16,7 @@ from copsolver_py.planning.rules.shop_floor import ShopFloor
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
-ALIKE_LATE_COSTS = FORMULATION.alike_late_costs
-
-ROUNDING = 1e-4
+GRAM_TOLERANCE = 1e-4
 """In grams. A line that lacks no more than this of enough is complete."""
 
 
@@ -48,16 +46,16 @@ class Lines(NamedTuple):
     quantity: Floats
     enough: Floats
     late_cost: Floats
-    turn: Indices
+    serving_order: Indices
     before: Floats
     are_apart: bool
 
     @property
     def need(self) -> Floats:
         """By line, the grams that its pool must have delivered for the line to be complete."""
-        return np.where(self.enough > ROUNDING, self.before + self.enough, 0)
+        return np.where(self.enough > GRAM_TOLERANCE, self.before + self.enough, 0)
 
-    def in_pools(self, pool: Indices, demand: Floats) -> "Lines":
+    def queue_in_pools(self, pool: Indices, demand: Floats) -> "Lines":
         """Return the same lines, queued in other pools.
 
         `pool` is by line, and `demand` by pool and day. A day's lines go ahead of the product's own
@@ -65,17 +63,17 @@ class Lines(NamedTuple):
         """
         before = np.zeros(len(pool))
         ahead = demand.cumsum(axis=1) - demand
-        for line in self.turn.tolist():
+        for line in self.serving_order.tolist():
             before[line] = ahead[pool[line], self.due[line]]
             ahead[pool[line], self.due[line]] += self.quantity[line]
         return self._replace(pool=pool, before=before)
 
-    def completed(self, delivered: Floats) -> Indices:
+    def completion_days(self, delivered: Floats) -> Indices:
         """Return the day on which each line is complete; the day after the last if it never is.
 
         `delivered` has all that each pool has delivered up to each day.
         """
-        is_short = delivered[self.pool] < self.need[:, None] - ROUNDING
+        is_short = delivered[self.pool] < self.need[:, None] - GRAM_TOLERANCE
         days: Indices = np.maximum(is_short.sum(axis=1), self.due)
         return days
 
@@ -83,7 +81,7 @@ class Lines(NamedTuple):
         """Return the total late cost, given the day on which each line is complete."""
         return float(self.late_cost @ (completed - self.due))
 
-    def dearest(self, pools: int) -> Floats:
+    def highest_late_costs(self, pools: int) -> Floats:
         """Return the highest late cost of any line in each of so many pools."""
         costs = np.zeros(pools)
         np.maximum.at(costs, self.pool, self.late_cost)
@@ -129,4 +127,4 @@ def pool_demand(floor: ShopFloor) -> tuple[Backlogs, Lines]:
     pool = np.array([pools[key] for key in keys], np.int64)
     enough = quantity * (1 - float(plant.tolerance))
     lines = Lines(pool, due, quantity, enough, late, turn, 0 * quantity, are_apart)
-    return backlogs, lines.in_pools(pool, backlogs.demand)
+    return backlogs, lines.queue_in_pools(pool, backlogs.demand)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from copsolver_py.planning.formulation.arrays import Floats, PlantArrays
-from copsolver_py.planning.formulation.demand import ROUNDING
+from copsolver_py.planning.formulation.demand import GRAM_TOLERANCE
 from copsolver_py.planning.formulation.parameters import FORMULATION
 
 
@@ -13,7 +13,7 @@ def delay_costs(arrays: PlantArrays) -> Floats:
     A gram that is owed and never made pays the last day's. Without `make_ahead`, all are 0.
     """
     if not arrays.plant.make_ahead:
-        return np.zeros(arrays.opening.shape)
+        return np.zeros(arrays.idle_net_stock.shape)
     return _waiting_costs(arrays) + _close_call_costs(arrays)
 
 
@@ -37,14 +37,14 @@ def _close_call_costs(arrays: PlantArrays) -> Floats:
     """
     lines = arrays.lines
     product = arrays.backlogs.product[lines.pool]
-    needs_film = arrays.opening[product, lines.due] < lines.enough - lines.quantity
+    needs_film = arrays.idle_net_stock[product, lines.due] < lines.enough - lines.quantity
     stake = needs_film * np.minimum(lines.late_cost, arrays.contribution[product] * lines.quantity)
-    least_spread = FORMULATION.least_spread_share * lines.quantity + ROUNDING
-    to_make = np.maximum(-arrays.opening[product, -1], least_spread)
+    least_spread = FORMULATION.least_spread_share * lines.quantity + GRAM_TOLERANCE
+    to_make = np.maximum(-arrays.idle_net_stock[product, -1], least_spread)
     minutes = arrays.minutes.sum(axis=0)
     full_days = np.append(0, np.flatnonzero(2 * minutes >= minutes.max()))
     eve = full_days[np.searchsorted(full_days[1:], lines.due)]
-    steps = np.zeros(arrays.opening.shape)
+    steps = np.zeros(arrays.idle_net_stock.shape)
     np.add.at(steps, (product, lines.due), FORMULATION.due_day_share * stake / to_make)
     np.add.at(steps, (product, eve), FORMULATION.eve_share * stake / to_make)
     steps[:, 0] = 0  # Nothing can be made sooner.

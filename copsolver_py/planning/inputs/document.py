@@ -29,7 +29,7 @@ Locate = Callable[[str, int], tuple[str, int] | None]
 
 
 @dataclass
-class Draft:
+class PlantDraft:
     """The parts of a plant that reading its exports needs, known even if the plant has faults.
 
     The caller may give a `start` and `days` in place of the file's. If that moves day 1,
@@ -55,7 +55,7 @@ def build_plant(
     document: Record,
     warn: Warn = ignore,
     locate: Locate = lambda *_: None,
-    draft: Draft | None = None,
+    draft: PlantDraft | None = None,
     faults: Faults | None = None,
 ) -> Plant:
     """Build a plant from the tables of a TOML file, or of a workbook read into the same shape.
@@ -67,7 +67,7 @@ def build_plant(
         builder = _PlantBuilder(document, locate, found)
         lists = _pop_lists(builder.top)
         unit = builder.pop_unit()
-        draft = draft or Draft()
+        draft = draft or PlantDraft()
         own_period = period_of(builder.top)
         builder.apply_options(draft)
         builder.fill_draft(draft, lists, unit)
@@ -105,7 +105,7 @@ class _PlantBuilder:
         self._report([InputError(fault)], "plant")
         return None
 
-    def apply_options(self, draft: Draft) -> None:
+    def apply_options(self, draft: PlantDraft) -> None:
         """Replace the file's `days` and `start` with those that the caller put in `draft`."""
         if draft.days is not None:
             self.top["days"] = draft.days
@@ -127,7 +127,9 @@ class _PlantBuilder:
             )
             self._report([InputError(fault)], "plant")
 
-    def fill_draft(self, draft: Draft, lists: dict[str, list[Record]], unit: str | None) -> None:
+    def fill_draft(
+        self, draft: PlantDraft, lists: dict[str, list[Record]], unit: str | None
+    ) -> None:
         """Put into `draft` what reading the exports needs, and build their declared layouts."""
         draft.products = [match_keys(Product, table, "")[0] for table in lists["products"]]
         draft.resins = [match_keys(Resin, table, "")[0] for table in lists["resins"]]
@@ -224,7 +226,7 @@ def settings_of(top: Record) -> Settings:
     valid = {}
     for key in map(Plant.declared().__getitem__, Settings._fields):
         with suppress(InputError):
-            valid[key.name] = key.kind.checked(top.get(key.name, key.default), key.name)
+            valid[key.name] = key.kind.validate(top.get(key.name, key.default), key.name)
     return Settings(**valid)
 
 

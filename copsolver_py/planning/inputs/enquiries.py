@@ -25,7 +25,7 @@ def read(plant: Plant, product: str, quantity: str, due: str | None, notify: Not
     try:
         if _THOUSANDS_OR_DECIMALS.fullmatch(str(number)):
             raise ValueError("can be read in two ways; write it as 1500 kg, or as 1.5 t")
-        value = NumberReader(ignore).number(number)[0]
+        value = NumberReader(ignore).read_number(number)[0]
         grams = units.convert(value, catalogue.unit_factor(article, unit or plant.unit))
     except ValueError as fault:
         raise InputError(f"the quantity {quoted(quantity)} {fault}") from None

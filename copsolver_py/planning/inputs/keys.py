@@ -84,7 +84,7 @@ def to_document(plant: Plant) -> Record:
 
     def write_key(value: Any, key: Key) -> Any:
         """Return a key's value as a file has it. Equal values for all days may become one."""
-        if isinstance(key.kind, Daily) and key.kind.or_one and len(set(value)) == 1:
+        if isinstance(key.kind, Daily) and key.kind.allows_single_number and len(set(value)) == 1:
             value = value[0]
         return map_entries(value, lambda entry: write_value(entry, key.weight_power))
 

@@ -8,10 +8,10 @@ from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 
 from copsolver_py.errors import InputError, ignore, quoted
-from copsolver_py.io.tables.dates import DateReader, time_of_day
+from copsolver_py.io.tables.dates import DateReader, read_time_of_day
 from copsolver_py.limits import FIRST_YEAR, LAST_YEAR
 from copsolver_py.planning.explaining.language import Language
-from copsolver_py.planning.model.hours import DAY, Hours
+from copsolver_py.planning.model.hours import MINUTES_IN_DAY, Hours
 from copsolver_py.planning.model.items import Extruder, Stop
 from copsolver_py.planning.model.plant import Plant
 
@@ -49,10 +49,10 @@ def _parse(text: str, order: str | None) -> tuple[date, datetime | None]:
         day = DateReader([written], order=order).read(written, ignore, None)
     if not (isinstance(day, date) and FIRST_YEAR <= day.year <= LAST_YEAR):
         raise ValueError("is not a date, such as 2027-03-01")
-    return day, datetime.combine(day, time_of_day(clock[0])) if clock else None
+    return day, datetime.combine(day, read_time_of_day(clock[0])) if clock else None
 
 
-def opening(plant: Plant, day: int, opens: time) -> datetime:
+def opening_moment(plant: Plant, day: int, opens: time) -> datetime:
     """Return the date and time at which the plan's day number `day` opens, at the time `opens`."""
     assert plant.start is not None
     return datetime.combine(plant.start + timedelta(day - 1), opens)
@@ -68,12 +68,15 @@ def move_start_to_working_day(plant: Plant, moment: datetime) -> Plant:
     has_begun = goes_on = False
     for extruder in plant.extruders:
         before, today = hours.shift(extruder, 0), hours.shift(extruder, 1)
-        has_begun |= opening(plant, 1, today.opens) <= moment
-        goes_on |= moment < opening(plant, 0, before.opens) + min(before.length, DAY) * MINUTE
+        has_begun |= opening_moment(plant, 1, today.opens) <= moment
+        goes_on |= (
+            moment
+            < opening_moment(plant, 0, before.opens) + min(before.length, MINUTES_IN_DAY) * MINUTE
+        )
     return plant if has_begun and not goes_on else replace(plant, start=plant.date_of(0))
 
 
-def time_gone(plant: Plant, moment: datetime) -> list[Stop]:
+def stops_for_time_gone(plant: Plant, moment: datetime) -> list[Stop]:
     """Return stops that cover the extruders' working time before `moment`.
 
     Every rule already knows stops, so none needs a case for a start in mid-shift.
@@ -92,11 +95,15 @@ def stops_until(plant: Plant, until: Callable[[Extruder, int], datetime | None])
     for extruder in plant.extruders:
         for day in (1, 2):  # Its day 2 may have begun while another is still in its day 1.
             shift = hours.shift(extruder, day)
-            opens = opening(plant, day, shift.opens)
-            gone = min(((until(extruder, day) or opens) - opens) // MINUTE, shift.length, DAY)
+            opens = opening_moment(plant, day, shift.opens)
+            gone = min(
+                ((until(extruder, day) or opens) - opens) // MINUTE, shift.length, MINUTES_IN_DAY
+            )
             if gone <= 0:
                 continue
-            marks = (0, gone // 2, gone) if gone == DAY else (0, gone)  # No stop lasts a whole day.
+            marks = (
+                (0, gone // 2, gone) if gone == MINUTES_IN_DAY else (0, gone)
+            )  # No stop lasts a whole day.
             for begins, ends in pairwise((opens + mark * MINUTE).time() for mark in marks):
                 stops.append(Stop(opens.date(), begins, ends, extruder.name, note))
     return stops

@@ -19,7 +19,7 @@ class Enquiry:
     quantity: Decimal
     due: When | None = None
 
-    def added(self, plant: Plant, due: When) -> Plant:
+    def add_to(self, plant: Plant, due: When) -> Plant:
         """Return the plant with this enquiry as its last order, due on `due`.
 
         The order gets a name that no other has, so that it ships whole with no other line.
@@ -56,7 +56,7 @@ class Answer:
         return self.plan.batches
 
 
-def longest(plant: Plant) -> int:
+def longest_horizon(plant: Plant) -> int:
     """Return the most days that the plant could be given, within the limits on size.
 
     A plant with lists by day cannot be given more days than it has.
@@ -65,9 +65,9 @@ def longest(plant: Plant) -> int:
     return max(most, plant.days)
 
 
-def lasting(plant: Plant, days: int) -> Plant:
+def with_min_days(plant: Plant, days: int) -> Plant:
     """Return the plant with at least `days` days, or with as many as it can have.
 
     The result's days count as given, so they no longer follow its orders.
     """
-    return replace(plant, days=int(min(max(days, plant.days), longest(plant))))
+    return replace(plant, days=int(min(max(days, plant.days), longest_horizon(plant))))

@@ -19,7 +19,7 @@ Filter = Mapping[str, Sequence[str]]
 class _Filter(Kind):
     """The kind of a key that picks an export's rows by the values in some of their columns."""
 
-    def checked(self, value: Any, key: str) -> Filter:
+    def validate(self, value: Any, key: str) -> Filter:
         if isinstance(value, Mapping):
             lists = {
                 header: given if isinstance(given, list | tuple) else [given]
@@ -34,37 +34,37 @@ class _Filter(Kind):
 class _Headers(Text):
     """The kind of a key that names one column's header, or a list of several."""
 
-    def checked(self, value: Any, key: str) -> Any:
+    def validate(self, value: Any, key: str) -> Any:
         if not (isinstance(value, list | tuple) and value):
-            return super().checked(value, key)
-        headers = tuple(Text().checked(header, key) for header in value)
+            return super().validate(value, key)
+        headers = tuple(Text().validate(header, key) for header in value)
         return headers if len(headers) > 1 else headers[0]
 
 
 class TimeZone(Text):
     """The kind of a key that names a time zone, such as America/Sao_Paulo."""
 
-    def checked(self, value: Any, key: str) -> Any:
+    def validate(self, value: Any, key: str) -> Any:
         with suppress(LookupError, ValueError, OSError):
-            return ZoneInfo(super().checked(value, key)).key
+            return ZoneInfo(super().validate(value, key)).key
         raise Fault(f"{key} is {quoted(value)}; give one such as America/Sao_Paulo")
 
 
 class Spellings(Kind):
     """The kind of a key that maps the sales system's spellings of units to known units."""
 
-    def checked(self, value: Any, key: str) -> Any:
+    def validate(self, value: Any, key: str) -> Any:
         if not isinstance(value, Mapping):
             raise Fault(f'{key} must be a table, such as {{ TO = "t" }}')
-        return {own: Text().checked(unit, f"{key}.{own}") for own, unit in value.items()}
+        return {own: Text().validate(unit, f"{key}.{own}") for own, unit in value.items()}
 
 
 class _CodePage(Text):
     """The kind of a key that names a text encoding, such as cp850."""
 
-    def checked(self, value: Any, key: str) -> Any:
+    def validate(self, value: Any, key: str) -> Any:
         with suppress(LookupError, ValueError, TypeError):
-            if isinstance(codecs.decode(b"", super().checked(value, key)), str):
+            if isinstance(codecs.decode(b"", super().validate(value, key)), str):
                 return value
         raise Fault(f"{key} is {quoted(value)}; give one such as cp850")
 
@@ -117,7 +117,7 @@ class StockColumns(Item):
         return self.KEY
 
     @property
-    def roles(self) -> list[tuple[str, str]]:
+    def headers_by_role(self) -> list[tuple[str, str]]:
         """A pair of key and header for each column of the export that is named here."""
         named: list[tuple[str, str]] = []
         for role in self.HEADERS:

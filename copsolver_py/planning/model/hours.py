@@ -13,7 +13,7 @@ from copsolver_py.limits import MAX_PLANT_DAYS
 from copsolver_py.planning.model.items import CalendarDay, Extruder, Product, Stop
 from copsolver_py.planning.model.schema.checks import WEEKDAYS
 
-DAY = 24 * 60
+MINUTES_IN_DAY = 24 * 60
 """The minutes in a day."""
 
 
@@ -24,7 +24,7 @@ class Pause(NamedTuple):
     end: int
     note: str = ""
 
-    def after(self, minutes: int) -> "Pause":
+    def shifted_by(self, minutes: int) -> "Pause":
         """Return this pause moved later by `minutes`."""
         return Pause(minutes + self.start, minutes + self.end, self.note)
 
@@ -44,9 +44,9 @@ class Shift(NamedTuple):
     @property
     def is_unbroken(self) -> bool:
         """Whether the extruder works round the clock, so that nothing forces a stop that day."""
-        return self.minutes >= DAY
+        return self.minutes >= MINUTES_IN_DAY
 
-    def clock(self, worked: int, *, resuming: bool = False) -> int:
+    def to_clock_minutes(self, worked: int, *, resuming: bool = False) -> int:
         """Convert `worked` working minutes into minutes by the clock after opening.
 
         If a stop begins at just that moment, `resuming` gives the stop's end instead of its start.
@@ -56,7 +56,7 @@ class Shift(NamedTuple):
                 worked += stop.end - stop.start
         return worked
 
-    def worked(self, clock: int) -> int:
+    def to_working_minutes(self, clock: int) -> int:
         """Return the working minutes within the first `clock` minutes after opening."""
         return clock - sum(max(min(stop.end, clock) - stop.start, 0) for stop in self.stops)
 
@@ -123,7 +123,7 @@ class Hours:
         stopped = sum(pause.end - pause.start for pause in joined)
         return Shift(length - stopped, opens, length, tuple(joined))
 
-    def stops_by_day(self) -> list[tuple[int, Shift]]:
+    def stops_with_shifts(self) -> list[tuple[int, Shift]]:
         """Return each stop's place in `plant.stops`, paired with each shift that it applies to.
 
         Only shifts within the plan's days count, and only if the extruder opens.
@@ -144,22 +144,22 @@ class Hours:
         """
         return {
             place: shift.opens
-            for place, shift in self.stops_by_day()
+            for place, shift in self.stops_with_shifts()
             if (pause := pause_of(self._plant.stops[place], shift.opens)).end < pause.start
         }
 
-    def after(self, day: int, working_days: int) -> int | None:
+    def add_working_days(self, day: int, working_days: int) -> int | None:
         """Return the day on which `working_days` working days have followed `day`, or None.
 
         None means that so many never follow. With no working days to wait, the result is the first
         day from `day` on when goods may ship.
         """
         if not working_days:
-            return self.after(day - 1, 1) if self._plant.shipping_days else day
+            return self.add_working_days(day - 1, 1) if self._plant.shipping_days else day
         place = bisect_right(self._working_days, day) + working_days - 1
         return self._working_days[place] if place < len(self._working_days) else None
 
-    def before(self, day: int, working_days: int) -> int:
+    def film_due(self, day: int, working_days: int) -> int:
         """Return the latest day for film that needs `working_days` of finishing to ship by `day`.
 
         The result is day 1 at the earliest, and is exact only up to the plan's last day.
@@ -180,12 +180,12 @@ class Hours:
             return self._working_days[place - 1]
         return next(filter(self._is_shipping_weekday, count(min(day, 0), -1)))
 
-    def before_any(self, day: int, working_days: int) -> int:
+    def film_due_beyond_horizon(self, day: int, working_days: int) -> int:
         """Return the latest day for film that needs `working_days` of finishing to ship by `day`.
 
         The result is exact even after the plan's last day, where this method is the slower one.
         """
-        if (near := self.before(day, working_days)) <= self._plant.days:
+        if (near := self.film_due(day, working_days)) <= self._plant.days:
             return near
         if not (working_days or self._plant.shipping_days):
             return day
@@ -235,5 +235,7 @@ def minute_of(clock: time) -> int:
 
 def pause_of(stop: Stop, opens: time) -> Pause:
     """Return a stop's times as minutes after an extruder opens at `opens`."""
-    start, end = ((minute_of(clock) - minute_of(opens)) % DAY for clock in (stop.from_, stop.to))
-    return Pause(start, end or DAY, stop.note or "")
+    start, end = (
+        (minute_of(clock) - minute_of(opens)) % MINUTES_IN_DAY for clock in (stop.from_, stop.to)
+    )
+    return Pause(start, end or MINUTES_IN_DAY, stop.note or "")

@@ -12,7 +12,7 @@ When = date | int
 """A date or, in a plan that has no dates, a day's number."""
 
 
-class Promise(NamedTuple):
+class IssuedLine(NamedTuple):
     """An order's line as an issued plan stated it: the customer's date, and when it was to ship.
 
     `name` is the order's. `ships` is None if the line was never to ship.
@@ -25,7 +25,7 @@ class Promise(NamedTuple):
     quantity: float
 
 
-class Issued(NamedTuple):
+class IssuedFigures(NamedTuple):
     """The figures that a plan stated when it was issued, before any edit of its batches.
 
     Attributes:
@@ -35,33 +35,35 @@ class Issued(NamedTuple):
         start: The date of day 1, which only a plan.json states.
     """
 
-    promises: Sequence[Promise]
-    opening: Mapping[str, float]
+    lines: Sequence[IssuedLine]
+    opening_stock: Mapping[str, float]
     profit: float | None = None
     overdue_on: When | None = None
     last_day: When | None = None
     start: date | None = None
 
     @classmethod
-    def of(cls, plan: Plan) -> "Issued":
+    def of(cls, plan: Plan) -> "IssuedFigures":
         """Return what a `Plan` states. A `Plan` does not state its opening stock."""
-        last = next((when(plan.start, len(flow.stock)) for flow in plan.flows.values()), None)
+        last = next(
+            (date_or_day(plan.start, len(flow.stock)) for flow in plan.flows.values()), None
+        )
         lines = [_as_issued_line(plan, order) for order in plan.orders]
-        return cls(lines, opening={}, profit=plan.profit, last_day=last)
+        return cls(lines, opening_stock={}, profit=plan.profit, last_day=last)
 
-    def matched(self, plan: Plan) -> Iterator[tuple[Promise | None, Fulfilment]]:
+    def match_lines(self, plan: Plan) -> Iterator[tuple[IssuedLine | None, Fulfilment]]:
         """Yield each of a new plan's lines, after the same line as it was issued, or after None.
 
         Lines are matched by order name, product and the customer's date. Lines that are alike in
         those are matched by their quantity, and then in turn.
         """
         earlier = defaultdict(list)
-        for old in self.promises:
+        for old in self.lines:
             earlier[self._matching_key(old)].append(old)
         alike = defaultdict(list)
         for place, order in enumerate(plan.orders):
             alike[self._matching_key(_as_issued_line(plan, order))].append(place)
-        found: dict[int, Promise] = {}
+        found: dict[int, IssuedLine] = {}
         for key, places in alike.items():
             candidates = earlier[key]
             if len(candidates) > 1 or len(places) > 1:
@@ -75,15 +77,15 @@ class Issued(NamedTuple):
             found.update(zip(unmatched, candidates, strict=False))
         return ((found.get(place), order) for place, order in enumerate(plan.orders))
 
-    def changes(self, plan: Plan) -> Iterator[OrderChange]:
+    def find_changes(self, plan: Plan) -> Iterator[OrderChange]:
         """Yield the lines of a new plan that are new, or ship on another day than was issued.
 
         A line that only enters the horizon is not new: it was to ship on its date.
         """
-        for old, order in self.matched(plan):
+        for old, order in self.match_lines(plan):
             now = _as_issued_line(plan, order)
             film_due = min(order.due, order.customer_due)
-            if old is None and self._was_beyond_horizon(when(plan.start, film_due)):
+            if old is None and self._was_beyond_horizon(date_or_day(plan.start, film_due)):
                 old = now if order.is_on_time else now._replace(ships=now.due)
             if old is None or old.ships != now.ships:
                 was = old.ships if old else None
@@ -97,7 +99,7 @@ class Issued(NamedTuple):
         last = self.last_day
         return isinstance(last, type(film_due)) and ordinal(film_due) > ordinal(last)
 
-    def _matching_key(self, line: Promise) -> tuple[object, ...]:
+    def _matching_key(self, line: IssuedLine) -> tuple[object, ...]:
         """Return the order name, product and due day by which lines of two plans are matched."""
         due = ordinal(line.due)
         if self.overdue_on is not None:
@@ -105,27 +107,27 @@ class Issued(NamedTuple):
         return canonical(line.name).strip(), canonical(line.product).strip(), due
 
 
-class Earlier(NamedTuple):
+class PreviousPlan(NamedTuple):
     """A previous plan: its batches, which may have been edited since, and its issued figures."""
 
     batches: Sequence[Batch]
-    issued: Issued | None = None
+    issued: IssuedFigures | None = None
 
     @classmethod
-    def of(cls, given: Iterable[Batch] | Plan) -> "Earlier":
+    def of(cls, given: Iterable[Batch] | Plan) -> "PreviousPlan":
         """Build a previous plan from a `Plan`, with its past batches, or from batches alone."""
         if isinstance(given, Plan):
-            return cls([*given.past, *given.batches], Issued.of(given))
+            return cls([*given.past, *given.batches], IssuedFigures.of(given))
         return cls(list(given))
 
 
-def when(start: date | None, day: int) -> When:
+def date_or_day(start: date | None, day: int) -> When:
     """Return a day's date if there is a `start`, and otherwise its number."""
     return start + timedelta(day - 1) if start else day
 
 
-def _as_issued_line(plan: Plan, order: Fulfilment) -> Promise:
+def _as_issued_line(plan: Plan, order: Fulfilment) -> IssuedLine:
     """Return one of a plan's lines as it is issued, with dates if the plan has a `start`."""
-    ships = order.ships and when(plan.start, order.ships)
-    due = when(plan.start, order.customer_due)
-    return Promise(order.name, order.product, due, ships, order.quantity)
+    ships = order.ships and date_or_day(plan.start, order.ships)
+    due = date_or_day(plan.start, order.customer_due)
+    return IssuedLine(order.name, order.product, due, ships, order.quantity)

@@ -47,7 +47,7 @@ class Extruder(Item):
         values.SPEED, "velocidade", "Top line speed. Optional if it does not slit", None
     )
     minutes: tuple[int, ...] = key(
-        values.Daily(values.MINUTES_A_DAY, or_one=True),
+        values.Daily(values.MINUTES_A_DAY, allows_single_number=True),
         _WORKING_MINUTES,
         "Working minutes a day; 1440 is 24 hours. See also calendar",
         None,
@@ -241,7 +241,7 @@ class Product(Item):
         Text(), "unidade de venda", "What it is sold in, such as MIL or FD. Empty: by weight", None
     )
     unit_weight: Decimal | None = key(
-        Number(values.WEIGHT, is_fine=True),
+        Number(values.WEIGHT, is_small_weight=True),
         "peso da unidade,peso unitário",
         "What one of those weighs",
         None,
@@ -292,7 +292,7 @@ class Product(Item):
         None,
     )
     unit_weights: Mapping[str, Decimal] = key(
-        values.ByName(values.WEIGHT, is_fine=True),
+        values.ByName(values.WEIGHT, is_small_weight=True),
         "peso de cada,unit_weights,weight of each",
         "What one weighs, if it is also sold in this unit",
         {},

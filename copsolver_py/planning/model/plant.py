@@ -293,7 +293,7 @@ class Plant(Item, Horizon):
             if isinstance(kind, values.Daily):
                 value = value[0] if isinstance(value, values.Spread) else value
                 value = value if isinstance(value, tuple) else values.Spread([value] * self.days)
-                if len(value) != self.days and (value or kind.or_one):
+                if len(value) != self.days and (value or kind.allows_single_number):
                     found = counted(len(value), "value")
                     raise Fault(f"{subject} has {found}, expected {self.days}, one for each day")
             elif kind.of:

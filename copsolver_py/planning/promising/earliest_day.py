@@ -12,8 +12,8 @@ from copsolver_py.planning.evaluation.evaluate import check_problem
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.clock import Clock
-from copsolver_py.planning.model.enquiry import Answer, Enquiry, lasting
-from copsolver_py.planning.model.issued import when
+from copsolver_py.planning.model.enquiry import Answer, Enquiry, with_min_days
+from copsolver_py.planning.model.issued import date_or_day
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, OrderChange
 from copsolver_py.planning.problem import Problem
@@ -28,7 +28,7 @@ from copsolver_py.planning.promising.obstacles import find_possible_days, grams_
 from copsolver_py.planning.promising.parameters import PARAMETERS
 from copsolver_py.planning.promising.reverting import revert_unneeded_changes
 from copsolver_py.planning.rules.shop_floor import ShopFloor
-from copsolver_py.planning.solver.warm_start import as_before
+from copsolver_py.planning.solver.warm_start import restore_lanes_and_locks
 
 
 class Offer(NamedTuple):
@@ -64,7 +64,7 @@ class DayFinder:
         self._issued = issued
         self._enquiry = enquiry
         self._enquiry_line = len(plant.orders)
-        arrays = self.arrays = PlantArrays(ShopFloor(lasting(plant, horizon)))
+        arrays = self.arrays = PlantArrays(ShopFloor(with_min_days(plant, horizon)))
         self._indexed_issued = arrays.index_batches(issued)
         self._locked = arrays.index_batches(batch for batch in issued if batch.locked)
         as_issued = self._evaluate_issued(arrays)
@@ -98,7 +98,7 @@ class DayFinder:
         arrays, shortened, owed, required = self._shorten_offer(offer, delayed, delay_ends)
 
         best = revert_unneeded_changes(arrays, shortened, self._indexed_issued, required, clock)
-        batches = as_before(arrays.name_batches(best.batches), self._issued)
+        batches = restore_lanes_and_locks(arrays.name_batches(best.batches), self._issued)
         plan = check_problem(replace(problem, floor=arrays.floor, given=batches), ignore)
 
         # A line that the issued batches never ship was promised only its customer's date.
@@ -114,7 +114,9 @@ class DayFinder:
             for line in best.find_delayed_lines(promised)
         )
         is_earliest = offer.day == min(self.film_days)
-        return Answer(when(self._plant.start, offer.day), plan, arrays.plant, later, is_earliest)
+        return Answer(
+            date_or_day(self._plant.start, offer.day), plan, arrays.plant, later, is_earliest
+        )
 
     def _evaluate_issued(self, arrays: PlantArrays) -> EvaluatedPlan:
         """Evaluate the issued batches over the horizon of these arrays."""
@@ -124,7 +126,7 @@ class DayFinder:
 
     def _with_enquiry(self, plant: Plant, day: int) -> Plant:
         """Return the plant with the enquiry as its last order, due on that day."""
-        return self._enquiry.added(plant, when(plant.start, day))
+        return self._enquiry.add_to(plant, date_or_day(plant.start, day))
 
     def _propose_trials(
         self, batches: Sequence[IndexedBatch], days: Sequence[int], may_delay: bool
@@ -179,7 +181,9 @@ class DayFinder:
             if line in offered.ship_days
         }
         for days in range(fewest_days, most_days + 1):
-            arrays = PlantArrays(ShopFloor(plant if days == plant.days else lasting(plant, days)))
+            arrays = PlantArrays(
+                ShopFloor(plant if days == plant.days else with_min_days(plant, days))
+            )
             owed = self._promises_within(days)
             unchanged = {line: day for line, day in owed.ship_days.items() if line not in delayed}
             required = owed._replace(
@@ -224,6 +228,6 @@ class DayFinder:
     def _describe_delay(self, line: int, old_day: int, new_day: int | None) -> OrderChange:
         """Return the record of a line that ships on a later day, or never if `new_day` is None."""
         order = self._plant.orders[line]
-        was = when(self._plant.start, old_day)
-        now = when(self._plant.start, new_day) if new_day else None
+        was = date_or_day(self._plant.start, old_day)
+        now = date_or_day(self._plant.start, new_day) if new_day else None
         return OrderChange(order.name, order.product, was, now, new=False, customer=order.customer)

@@ -10,7 +10,7 @@ import numpy as np
 
 from copsolver_py.planning.formulation.arrays import Floats, PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch, Pattern
-from copsolver_py.planning.formulation.demand import ROUNDING
+from copsolver_py.planning.formulation.demand import GRAM_TOLERANCE
 
 _Schedule = list[list[IndexedBatch]]
 """One extruder's batches, by day and in running order."""
@@ -52,7 +52,9 @@ class IdleTime:
 
     def net_stock(self) -> Floats:
         """Return the stock less the backlog, by product and day."""
-        net: Floats = self._arrays.opening + self._arrays.production(self.batches).cumsum(axis=1)
+        net: Floats = self._arrays.idle_net_stock + self._arrays.production(self.batches).cumsum(
+            axis=1
+        )
         return net
 
     def add_production(self, product: int, grams: float, deadline: int) -> bool:
@@ -62,7 +64,7 @@ class IdleTime:
         nothing is added.
         """
         original = list(self._schedules)
-        while grams > ROUNDING:
+        while grams > GRAM_TOLERANCE:
             best = self._find_best_addition(product, grams, deadline)
             if best is None:
                 self._schedules = original
@@ -83,7 +85,7 @@ class IdleTime:
             most_grams = min(
                 most_grams + sum(rates[e] * idle[e][day] for e in extruders), room[day]
             )
-        if most_grams < grams - ROUNDING:
+        if most_grams < grams - GRAM_TOLERANCE:
             return None
         additions: list[_Addition] = []
         for extruder in extruders:
@@ -97,7 +99,7 @@ class IdleTime:
         """Return how many more grams of a product the stores and the resin allow by each day."""
         arrays = self._arrays
         made = arrays.production(self.batches).cumsum(axis=1)
-        net_stock = arrays.opening + made
+        net_stock = arrays.idle_net_stock + made
         all_stock = np.maximum(net_stock, 0).sum(axis=0)
         free_store = arrays.factory_total + arrays.outlet_total.sum() - all_stock
         limits = [
@@ -110,7 +112,7 @@ class IdleTime:
                 limits.append(grams / use)
         # What is made by one day counts against the limits of every later day too.
         room = np.minimum.accumulate(np.min(limits, axis=0)[::-1])[::-1]
-        return [*map(float, room + ROUNDING)]
+        return [*map(float, room + GRAM_TOLERANCE)]
 
     def _count_busy_minutes(
         self, extruder: int, loaded: Pattern, batches: Sequence[IndexedBatch]
@@ -165,7 +167,7 @@ class IdleTime:
         in_use = {batch.lanes for batch in chain(*schedule) if set(batch.lanes) == {product}}
         for lanes in sorted({(product,), widest, *in_use}):
             rate = float(self._arrays.rate[extruder, product]) * len(lanes)
-            wanted_minutes = math.ceil((grams - ROUNDING) / rate)
+            wanted_minutes = math.ceil((grams - GRAM_TOLERANCE) / rate)
             most_minutes = [int(limit / rate) for limit in room]
             for day in reversed(range(deadline + 1)):
                 if idle[day] <= 0:
@@ -177,7 +179,7 @@ class IdleTime:
                     made = rate * sum(added[: deadline + 1 - day])
                     if not made:
                         continue
-                    makes_all = made >= grams - ROUNDING
+                    makes_all = made >= grams - GRAM_TOLERANCE
                     time_taken = sum(idle) - sum(self._count_idle_minutes(extruder, new))
                     added_setup = time_taken - sum(added)
                     added_batches = sum(map(len, new)) - sum(map(len, schedule))

@@ -4,19 +4,19 @@ import math
 
 import numpy as np
 
-from copsolver_py.planning.evaluation.shipping import ships
+from copsolver_py.planning.evaluation.shipping import shipping_day
 from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.formulation.arrays import PlantArrays
-from copsolver_py.planning.formulation.demand import ROUNDING
-from copsolver_py.planning.model.enquiry import Enquiry, longest
+from copsolver_py.planning.formulation.demand import GRAM_TOLERANCE
+from copsolver_py.planning.model.enquiry import Enquiry, longest_horizon
 from copsolver_py.planning.rules import resins
-from copsolver_py.planning.rules.lots import least_lot, store_for
+from copsolver_py.planning.rules.lots import least_lot, storage_room
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
 def grams_to_complete(floor: ShopFloor, enquiry: Enquiry) -> float:
     """Return the fewest grams that complete the enquiry, given the plant's `tolerance`."""
-    return float(enquiry.quantity * (1 - floor.plant.tolerance)) - ROUNDING
+    return float(enquiry.quantity * (1 - floor.plant.tolerance)) - GRAM_TOLERANCE
 
 
 def find_possible_days(arrays: PlantArrays, enquiry: Enquiry) -> dict[int, int]:
@@ -31,13 +31,15 @@ def find_possible_days(arrays: PlantArrays, enquiry: Enquiry) -> dict[int, int]:
         if use:
             most_grams = np.minimum(most_grams, float(product.opening_stock) + resin / use)
 
-    last_day = floor.hours.after(arrays.days, product.lead_days) or arrays.days
-    film_days = {day: floor.hours.before(day, product.lead_days) for day in range(1, last_day + 1)}
+    last_day = floor.hours.add_working_days(arrays.days, product.lead_days) or arrays.days
+    film_days = {
+        day: floor.hours.film_due(day, product.lead_days) for day in range(1, last_day + 1)
+    }
     return {
         day: film_day
         for day, film_day in film_days.items()
         if film_day <= arrays.days and most_grams[film_day - 1] >= enough
-        if ships(floor, product, film_day, floor.hours.ship_by(day), enough) == day
+        if shipping_day(floor, product, film_day, floor.hours.ship_by(day), enough) == day
     }
 
 
@@ -48,11 +50,11 @@ def explain_no_day(arrays: PlantArrays, enquiry: Enquiry, ship_day: int | None) 
     product = floor.products[enquiry.product]
     makers = floor.makers(enquiry.product)
     if not makers:
-        free = max(arrays.opening[arrays.pattern([enquiry.product])][-1], 0)
+        free = max(arrays.idle_net_stock[arrays.pattern([enquiry.product])][-1], 0)
         advice = "Check its width, material, extruders and rates."
         return f"No extruder can make it, and {say.amount(free)} is free in stock. {advice}"
 
-    film_due = floor.hours.before(ship_day, product.lead_days) if ship_day else arrays.days
+    film_due = floor.hours.film_due(ship_day, product.lead_days) if ship_day else arrays.days
     last_day = min(film_due, arrays.days)
     lack = _explain_lack_of_resin(arrays, enquiry, last_day) or explain_lack_of_room(floor, enquiry)
     if lack:
@@ -84,7 +86,7 @@ def _explain_horizon_limit(floor: ShopFloor) -> str:
     """Return a sentence to append on why the plant can have no more days, or "" if it can."""
     if floor.plant.has_lists_by_day:
         return " The plant's lists by day end there; lengthen them and its days."
-    if floor.plant.days == longest(floor.plant):
+    if floor.plant.days == longest_horizon(floor.plant):
         return " No plan can have more days."
     return ""
 
@@ -94,11 +96,11 @@ def _explain_lack_of_resin(arrays: PlantArrays, enquiry: Enquiry, day: int) -> s
     plant = arrays.plant
     say = Wording(arrays.floor)
     (index,) = arrays.pattern([enquiry.product])
-    free_stock = max(arrays.opening[index, -1], 0)
+    free_stock = max(arrays.idle_net_stock[index, -1], 0)
     to_make = grams_to_complete(arrays.floor, enquiry) - free_stock
-    usage = resins.usage(plant)
-    supplied = resins.available(plant)[:, day - 1]
-    taken_by_orders = np.maximum(-arrays.opening[:, -1], 0) @ usage
+    usage = resins.resin_usage(plant)
+    supplied = resins.resin_available(plant)[:, day - 1]
+    taken_by_orders = np.maximum(-arrays.idle_net_stock[:, -1], 0) @ usage
     by_resin = zip(plant.resins, usage[index], supplied, taken_by_orders, strict=True)
     for resin, use, supply, taken in by_resin:
         if to_make * use > max(supply - taken, 0):
@@ -114,7 +116,7 @@ def _explain_lack_of_resin(arrays: PlantArrays, enquiry: Enquiry, day: int) -> s
 def explain_lack_of_room(floor: ShopFloor, enquiry: Enquiry) -> str | None:
     """Say that the store is too small for the enquiry or its least lot, or return None."""
     say = Wording(floor)
-    store = store_for(floor, enquiry.product)
+    store = storage_room(floor, enquiry.product)
     makers = floor.makers(enquiry.product)
     most_in_a_day = sum(maker.rate * max(floor.most_minutes(maker)) for maker in makers)
     if store + most_in_a_day < grams_to_complete(floor, enquiry):

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from copsolver_py.errors import InputError, Warn, counted, ignore, quoted, warn_caller
 from copsolver_py.planning.evaluation.evaluate import check_problem
 from copsolver_py.planning.formulation.clock import Clock
-from copsolver_py.planning.model.enquiry import Answer, Enquiry, lasting, longest
-from copsolver_py.planning.model.issued import Earlier
+from copsolver_py.planning.model.enquiry import Answer, Enquiry, longest_horizon, with_min_days
+from copsolver_py.planning.model.issued import PreviousPlan
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, Plan
 from copsolver_py.planning.problem import Problem, resolve
@@ -49,10 +49,10 @@ def promise(
             are used.
     """
     # The plant checks and converts the arguments, as it does those of any order.
-    with_order = Enquiry(product, quantity).added(plant, 1 if due is None else due)  # type: ignore[arg-type]
+    with_order = Enquiry(product, quantity).add_to(plant, 1 if due is None else due)  # type: ignore[arg-type]
     order = with_order.orders[-1]
     enquiry = Enquiry(order.product, order.quantity, None if due is None else order.due)
-    earlier = Earlier.of(issued)
+    earlier = PreviousPlan.of(issued)
     plant = extend_to_last_batch(plant, split_past(plant, earlier.batches)[1])
     problem = resolve(plant, warn_caller, given=earlier.batches, previous=earlier)
     return answer_enquiry(problem, enquiry, seconds, warn_caller)
@@ -105,7 +105,7 @@ def answer_enquiry(
 def extend_to_last_batch(plant: Plant, batches: Iterable[Batch]) -> Plant:
     """Return the plant with enough days for the batches, which a promise may have made longer."""
     last_day = max((batch.day for batch in batches), default=0)
-    return lasting(plant, last_day) if last_day > plant.days else plant
+    return with_min_days(plant, last_day) if last_day > plant.days else plant
 
 
 def _try_idle_time(
@@ -131,14 +131,14 @@ def _try_idle_time(
             return attempt
         if days and first_with_days is None:
             first_with_days = attempt
-        if horizon >= longest(plant) or explain_lack_of_room(floor, enquiry):
+        if horizon >= longest_horizon(plant) or explain_lack_of_room(floor, enquiry):
             return first_with_days or attempt
         horizon *= 2
 
 
-def _warn_of_broken_promises(earlier: Earlier, plan_today: Plan, warn: Warn) -> None:
+def _warn_of_broken_promises(earlier: PreviousPlan, plan_today: Plan, warn: Warn) -> None:
     """Warn if the issued batches, evaluated today, ship lines later than their plan said."""
-    changes = earlier.issued.changes(plan_today) if earlier.issued else ()
+    changes = earlier.issued.find_changes(plan_today) if earlier.issued else ()
     if later := [change for change in changes if change.is_later]:
         warn(
             f"even without the enquiry, the issued batches now leave {counted(len(later), 'line')} "

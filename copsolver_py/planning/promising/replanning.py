@@ -10,16 +10,16 @@ from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.model.enquiry import Enquiry
-from copsolver_py.planning.model.issued import Earlier
+from copsolver_py.planning.model.issued import PreviousPlan
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.planner import plan_problem
 from copsolver_py.planning.problem import Hold, resolve
 from copsolver_py.planning.promising.commitments import EvaluatedPlan
 from copsolver_py.planning.promising.parameters import PARAMETERS
-from copsolver_py.planning.solver.annealing.loading import empty_state
-from copsolver_py.planning.solver.annealing.scales import measure
-from copsolver_py.planning.solver.warm_start import as_before
+from copsolver_py.planning.solver.annealing.loading import build_empty_state
+from copsolver_py.planning.solver.annealing.scales import measure_scales
+from copsolver_py.planning.solver.warm_start import restore_lanes_and_locks
 from copsolver_py.planning.solver.workers.coordinator import Effort
 
 
@@ -41,13 +41,15 @@ def replan_for_enquiry(
     Args:
         hold: What the search must gain to move a batch, counted in the cost of one more batch.
     """
-    scales = measure(arrays, empty_state(arrays).plant, tuple(commitments.batches))
+    scales = measure_scales(arrays, build_empty_state(arrays).plant, tuple(commitments.batches))
     batch_cost = float(scales.batch_cost)
     plant = _build_steering_plant(arrays, commitments, enquiry, film_due, batch_cost)
     problem = resolve(
         plant,
         ignore,
-        previous=Earlier(as_before(arrays.name_batches(commitments.batches), issued)),
+        previous=PreviousPlan(
+            restore_lanes_and_locks(arrays.name_batches(commitments.batches), issued)
+        ),
         hold=Hold(change_cost=hold * batch_cost),
     )
     try:
@@ -93,7 +95,7 @@ def _build_steering_plant(
         make_ahead=False,
         late_cost=enquiry_cost,
     )
-    return enquiry.added(plant, film_due)
+    return enquiry.add_to(plant, film_due)
 
 
 def _choose_late_costs(

@@ -9,7 +9,7 @@ import numpy as np
 from copsolver_py.planning.formulation.arrays import Floats, PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch, Pattern
 from copsolver_py.planning.formulation.clock import Clock
-from copsolver_py.planning.formulation.lp.rounding import keeps_time_and_lots
+from copsolver_py.planning.formulation.lp.rounding import fits_days_and_run_minimums
 from copsolver_py.planning.model.result import LEAST_GRAMS
 from copsolver_py.planning.promising.commitments import (
     EvaluatedPlan,
@@ -42,7 +42,11 @@ def revert_unneeded_changes(
     def is_worth_evaluating(batches: tuple[IndexedBatch, ...]) -> bool:
         """Return whether the batches are untried, and pass the cheap tests that spare an LP."""
         makes_enough = (arrays.production(batches).cumsum(axis=1) >= least_made).all()
-        return bool(makes_enough) and batches not in tried and keeps_time_and_lots(arrays, batches)
+        return (
+            bool(makes_enough)
+            and batches not in tried
+            and fits_days_and_run_minimums(arrays, batches)
+        )
 
     resume_at = 0
     while True:
@@ -72,7 +76,7 @@ def _least_production(arrays: PlantArrays, required: EvaluatedPlan) -> Floats:
     for line, enough in zip(lines_in_horizon(arrays), arrays.lines.enough, strict=True):
         if ship_day := required.ship_days.get(line):
             product = floor.products[arrays.plant.orders[line].product]
-            film_day = min(floor.hours.before(ship_day, product.lead_days), arrays.days)
+            film_day = min(floor.hours.film_due(ship_day, product.lead_days), arrays.days)
             for_lines[arrays.pattern([product.name]), film_day - 1 :] += enough
     least: Floats = for_lines + required.demand_met - arrays.initial_stock[:, None] - LEAST_GRAMS
     return least

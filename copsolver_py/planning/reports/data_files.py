@@ -112,7 +112,7 @@ def answer_to_json(answer: Answer) -> str:
     return "{\n" + ",\n".join(lines) + "\n}"
 
 
-def batch_table(plant: Plant, plan: Plan) -> Table:
+def build_batch_table(plant: Plant, plan: Plan) -> Table:
     """Yield the rows of batches.csv: the header, and then one row for each batch."""
     products = {product.name: product for product in plant.products}
     has_locks = any(batch.locked for batch in plan.batches)

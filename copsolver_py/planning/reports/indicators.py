@@ -103,7 +103,7 @@ class Shortfall(NamedTuple):
     lowest: float
 
 
-def usage(floor: ShopFloor, plan: Plan) -> list[Usage]:
+def measure_usage(floor: ShopFloor, plan: Plan) -> list[Usage]:
     """Measure how each extruder's time and width are used, in the plant's order of extruders."""
     batches, setups = defaultdict(list), defaultdict(list)
     for batch, setup in zip(plan.batches, floor.setups(plan.batches), strict=True):
@@ -136,7 +136,7 @@ def usage(floor: ShopFloor, plan: Plan) -> list[Usage]:
     return rows
 
 
-def weeks(floor: ShopFloor, plan: Plan, late: list[Fulfilment]) -> list[Week]:
+def measure_weeks(floor: ShopFloor, plan: Plan, late: list[Fulfilment]) -> list[Week]:
     """Measure each week's load on the extruders, and count its share of the `late` lines.
 
     Weeks are counted from day 1. A late line is in the week in which its film is due.
@@ -159,7 +159,7 @@ def week_of(day: int) -> int:
     return (day - 1) // WEEK
 
 
-def last_near_day(plan: Plan) -> int:
+def last_detailed_day(plan: Plan) -> int:
     """Return the last day of the week that begins with the plan's first batch.
 
     Reports give the work in detail only up to then. What comes later will be planned again before
@@ -168,11 +168,11 @@ def last_near_day(plan: Plan) -> int:
     return min((batch.day for batch in plan.batches), default=1) + WEEK - 1
 
 
-def standings(floor: ShopFloor, plan: Plan, say: Wording) -> list[Standing]:
+def list_standings(floor: ShopFloor, plan: Plan, say: Wording) -> list[Standing]:
     """List how each line fares, by the customer's date, with those that are not on time first."""
     rows = []
     for line in plan.orders:
-        in_a_minute = floor.in_a_minute(floor.products[line.product])
+        in_a_minute = floor.fastest_rate(floor.products[line.product])
         rounding = min(in_a_minute, float(floor.plant.tolerance) * line.quantity)
         least_shown = max(rounding, LEAST_GRAMS)
         when_due = _zero_below(line.quantity - sum(line.delivered[: line.due]), least_shown)
@@ -216,7 +216,7 @@ def tidy_flows(floor: ShopFloor, plan: Plan) -> dict[str, Flow]:
     tolerance = float(floor.plant.tolerance)
     flows = {}
     for name, flow in plan.flows.items():
-        in_a_minute = floor.in_a_minute(floor.products[name]) if any(flow.produced) else 0
+        in_a_minute = floor.fastest_rate(floor.products[name]) if any(flow.produced) else 0
         least_shown = [
             max(min(in_a_minute, tolerance * made), LEAST_GRAMS)
             for made in accumulate(flow.produced)
@@ -237,7 +237,7 @@ def find_shortfalls(floor: ShopFloor, plan: Plan) -> list[Shortfall]:
         if not product.safety_stock:
             continue
         wanted = float(product.safety_stock)
-        rounding = min(floor.in_a_minute(product), float(floor.plant.tolerance) * wanted)
+        rounding = min(floor.fastest_rate(product), float(floor.plant.tolerance) * wanted)
         too_low = wanted - max(rounding, LEAST_GRAMS)
         stock = plan.flows[product.name].stock
         if days := [day for day, grams in enumerate(stock, 1) if grams <= too_low]:
@@ -254,7 +254,7 @@ def find_demand_deliveries(plan: Plan) -> dict[str, list[float]]:
     return delivered
 
 
-def late_demand(floor: ShopFloor, plan: Plan) -> list[LateDemand]:
+def find_late_demand(floor: ShopFloor, plan: Plan) -> list[LateDemand]:
     """Find the products whose `demand` has a backlog on any day, the costliest first."""
     delivered = find_demand_deliveries(plan)
     rows = []

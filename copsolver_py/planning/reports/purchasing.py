@@ -17,7 +17,7 @@ from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.model.items import Product, Resin
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import LEAST_GRAMS, Plan
-from copsolver_py.planning.rules.resins import usage
+from copsolver_py.planning.rules.resins import resin_usage
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
@@ -120,7 +120,7 @@ class ResinNeed(NamedTuple):
         return [text]
 
 
-def needs(floor: ShopFloor, plan: Plan) -> list[ResinNeed]:
+def find_resin_needs(floor: ShopFloor, plan: Plan) -> list[ResinNeed]:
     """Work out the need for each of the plant's resins. Those that run short soonest come first."""
     plant = floor.plant
     if not plant.resins:
@@ -171,13 +171,13 @@ def _sum_resins_by_day(floor: ShopFloor) -> dict[int, NDArray[np.float64]]:
     Stock and rolls are used first. The days after the plan's last count too.
     """
     plant = floor.plant
-    film_due_day = cache(floor.hours.before_any)
+    film_due_day = cache(floor.hours.film_due_beyond_horizon)
     due = {product.name: list(enumerate(product.demand, 1)) for product in plant.products}
     for order in plant.orders:
         day = film_due_day(plant.day_of(order.due), floor.products[order.product].lead_days)
         due[order.product].append((day, order.quantity))
     grams = defaultdict[int, NDArray[np.float64]](lambda: np.zeros(len(plant.resins)))
-    for product, shares in zip(plant.products, usage(plant), strict=True):
+    for product, shares in zip(plant.products, resin_usage(plant), strict=True):
         stock = product.opening_stock
         to_make = defaultdict[int, float](float)
         for day, quantity in sorted(due[product.name]):

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from copsolver_py.planning.explaining.wording import Wording
-from copsolver_py.planning.model.hours import DAY, Pause, minute_of
+from copsolver_py.planning.model.hours import MINUTES_IN_DAY, Pause, minute_of
 from copsolver_py.planning.model.items import Extruder, Product
 from copsolver_py.planning.model.result import LEAST_GRAMS, Batch, Fulfilment, Plan
 from copsolver_py.planning.reports.indicators import find_demand_deliveries
 from copsolver_py.planning.rules.shop_floor import Setup, ShopFloor
-from copsolver_py.planning.rules.timetable import pauses
+from copsolver_py.planning.rules.timetable import pauses_within
 
 _NOTABLE_SHARE = 0.1  # So much of a line is never put down to rounding.
 _CREW_MINUTES = 8 * 60
@@ -63,7 +63,7 @@ class Pegging:
     def __init__(self, floor: ShopFloor, plan: Plan) -> None:
         self._floor = floor
         self._lines = plan.orders
-        turns = [floor.turn(order) for order, _day in floor.orders()]
+        turns = [floor.serving_priority(order) for order, _day in floor.orders()]
         lines_by_product = defaultdict(list)
         for place in sorted(range(len(plan.orders)), key=turns.__getitem__):
             line = plan.orders[place]
@@ -88,7 +88,7 @@ class Pegging:
         shares = self._serve_next_uses(product, grams)
         self._merge_small_shares(shares, rounding)
         lead_days = self._floor.products[product].lead_days
-        ready = self._floor.hours.after(day, lead_days) or math.inf
+        ready = self._floor.hours.add_working_days(day, lead_days) or math.inf
         return tuple(
             Peg(Use("remainder", use.key) if self._ships_before(use, ready) else use, share)
             for use, share in shares.items()
@@ -195,7 +195,7 @@ class TimedBatch:
         if self.previous is None:
             return False
         days_between = self.batch.day - self.previous.batch.day
-        return self.begins + DAY * days_between <= self.previous.ends
+        return self.begins + MINUTES_IN_DAY * days_between <= self.previous.ends
 
 
 class WorkOrder(NamedTuple):
@@ -222,7 +222,7 @@ class WorkOrder(NamedTuple):
         return math.ceil((self.closes - self.opens) / _CREW_MINUTES)
 
 
-def steps(floor: ShopFloor, plan: Plan) -> list[TimedBatch]:
+def build_timed_batches(floor: ShopFloor, plan: Plan) -> list[TimedBatch]:
     """Give each of the plan's batches its clock times and its uses, keeping their order."""
     timed_batches = []
     latest: dict[str, TimedBatch] = {}
@@ -247,15 +247,16 @@ def _time_batch(
     """Work out a batch's times by the clock. The result's `lanes` are left empty."""
     shift = floor.shifts[batch.extruder][batch.day - 1]
     opens = minute_of(shift.opens)
-    setup_ends = shift.worked(batch.start) + setup.minutes  # In working minutes.
+    setup_ends = shift.to_working_minutes(batch.start) + setup.minutes  # In working minutes.
     return TimedBatch(
         batch,
         setup,
         begins=opens + batch.start,
-        changeover_begins=opens + shift.clock(setup_ends - setup.changeover_minutes, resuming=True),
-        running_begins=opens + shift.clock(setup_ends, resuming=True),
+        changeover_begins=opens
+        + shift.to_clock_minutes(setup_ends - setup.changeover_minutes, resuming=True),
+        running_begins=opens + shift.to_clock_minutes(setup_ends, resuming=True),
         ends=opens + (batch.end or 0),
-        pauses=[pause.after(opens) for pause in pauses(shift, batch)],
+        pauses=[pause.shifted_by(opens) for pause in pauses_within(shift, batch)],
         previous_lanes=previous_lanes,
     )
 
@@ -267,7 +268,7 @@ def _peg_lanes(floor: ShopFloor, pegging: Pegging, batch: Batch) -> Iterator[Pro
         product = floor.products[name]
         film = number * batch.minutes * floor.film_rate(extruder, product)
         good_share = float(1 - product.scrap)
-        pegs = pegging.take(name, film * good_share, batch.day, floor.in_a_minute(product))
+        pegs = pegging.take(name, film * good_share, batch.day, floor.fastest_rate(product))
         serves = tuple(Peg(use, grams / good_share) for use, grams in pegs)
         yield ProductLanes(product, number, film, serves)
 
@@ -305,7 +306,7 @@ def build_work_orders(
                         day=day,
                         opens=opens,
                         closes=opens + shift.length,
-                        stops=[stop.after(opens) for stop in shift.stops],
+                        stops=[stop.shifted_by(opens) for stop in shift.stops],
                         batches=batches,
                     )
                 )

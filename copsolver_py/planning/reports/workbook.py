@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from datetime import datetime, time, timedelta
 
-from copsolver_py.io.workbooks.listings import Cell, Column, Line, Listing
+from copsolver_py.io.workbooks.listings import Cell, Column, Listing, ListingRow
 from copsolver_py.io.workbooks.writer import TEXT, write_workbook
 from copsolver_py.planning.explaining.wording import DECIMALS, Wording
-from copsolver_py.planning.model.hours import DAY
+from copsolver_py.planning.model.hours import MINUTES_IN_DAY
 from copsolver_py.planning.model.plant import GRAMS_IN
 from copsolver_py.planning.model.result import LEAST_GRAMS, Plan
 from copsolver_py.planning.reports import indicators, purchasing, work_orders
@@ -28,7 +28,7 @@ def write(floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
         _("stock"): builder.list_stock(),
         _("materials"): builder.list_materials(),
     }
-    if resin_needs := purchasing.needs(floor, plan):
+    if resin_needs := purchasing.find_resin_needs(floor, plan):
         sheets[_("purchasing")] = builder.list_purchases(resin_needs)
         sheets[_("resin by day")] = builder.list_resin_days(resin_needs)
     if plan.orders:
@@ -57,9 +57,9 @@ class _SheetBuilder:
         """Build the sheet of batches, which a planner may edit and have read back."""
         rows = []
         previous_group = None
-        for timed in work_orders.steps(self._floor, self._plan):
+        for timed in work_orders.build_timed_batches(self._floor, self._plan):
             group = timed.batch.extruder, timed.batch.day
-            rows.append(Line(self._batch_cells(timed), starts_group=group != previous_group))
+            rows.append(ListingRow(self._batch_cells(timed), starts_group=group != previous_group))
             previous_group = group
         return Listing(self._batch_columns(), rows, unprinted=1)
 
@@ -118,7 +118,7 @@ class _SheetBuilder:
         """Build a hidden copy of the batch sheet's derived columns, to notice an edit to them."""
         first = sum(column.main for column in batches.columns)
         columns = [Column(self._say.text("profit"), "0.00"), *batches.columns[first:]]
-        rows = [Line([self._plan.profit, *row.cells[first:]]) for row in batches.lines]
+        rows = [ListingRow([self._plan.profit, *row.cells[first:]]) for row in batches.lines]
         return Listing(columns, rows, is_hidden=True)
 
     def list_past(self) -> Listing:
@@ -134,7 +134,7 @@ class _SheetBuilder:
             Column(_("products")),
         ]
         rows = [
-            Line([batch.extruder, batch.date, batch.minutes, " + ".join(batch.products)])
+            ListingRow([batch.extruder, batch.date, batch.minutes, " + ".join(batch.products)])
             for batch in self._plan.past
         ]
         return Listing(columns, rows)
@@ -155,7 +155,7 @@ class _SheetBuilder:
             Column(_("reason")),
         ]
         rows = []
-        for line, when_due, at_end, why in indicators.standings(self._floor, self._plan, say):
+        for line, when_due, at_end, why in indicators.list_standings(self._floor, self._plan, say):
             cells: list[Cell] = [
                 line.name,
                 line.customer,
@@ -170,7 +170,7 @@ class _SheetBuilder:
                 line.completed and self._day_cell(line.completed),
                 why.sentence if why else None,
             ]
-            rows.append(Line(cells, warns=bool(why)))
+            rows.append(ListingRow(cells, warns=bool(why)))
         return Listing(columns, rows)
 
     def list_summary(self) -> Listing:
@@ -180,7 +180,9 @@ class _SheetBuilder:
         """
         punctuality = Punctuality(self._floor, self._plan, self._say)
         sentences = punctuality.headline(), *punctuality.notes()
-        return Listing([Column(self._say.text("summary"))], [Line([text]) for text in sentences])
+        return Listing(
+            [Column(self._say.text("summary"))], [ListingRow([text]) for text in sentences]
+        )
 
     def list_stock(self) -> Listing:
         """Build the sheet of what is made, delivered, in stock and owed, by product and day.
@@ -196,13 +198,13 @@ class _SheetBuilder:
         for name, flow in indicators.tidy_flows(self._floor, self._plan).items():
             opening = self._in_unit(float(self._floor.products[name].opening_stock))
             sent = [sum(day) for day in zip(*flow.outlets.values(), strict=True)]
-            rows.append(Line(row(name, _("made"), flow.produced), starts_group=True))
-            rows.append(Line(row(name, _("delivered"), flow.delivered)))
+            rows.append(ListingRow(row(name, _("made"), flow.produced), starts_group=True))
+            rows.append(ListingRow(row(name, _("delivered"), flow.delivered)))
             if sum(sent) >= LEAST_GRAMS:
-                rows.append(Line(row(name, _("to outlets"), sent)))
-            rows.append(Line(row(name, _("in stock"), flow.stock, opening)))
+                rows.append(ListingRow(row(name, _("to outlets"), sent)))
+            rows.append(ListingRow(row(name, _("in stock"), flow.stock, opening)))
             if any(flow.backlog):
-                rows.append(Line(row(name, _("owed"), flow.backlog), warns=True))
+                rows.append(ListingRow(row(name, _("owed"), flow.backlog), warns=True))
         days = self._day_columns()
         columns = [
             Column(_("product")),
@@ -217,11 +219,11 @@ class _SheetBuilder:
         _ = self._say.text
         columns = [Column(_("material")), *self._amount_columns(_("in all")), *self._day_columns()]
         rows = [
-            Line([name, self._in_unit(sum(grams)), *map(self._in_unit, grams)])
+            ListingRow([name, self._in_unit(sum(grams)), *map(self._in_unit, grams)])
             for name, grams in self._plan.materials.items()
         ]
         blanks = [None] * (len(columns) - 1)
-        rows.append(Line([self._say.resin_note(), *blanks], starts_group=True))
+        rows.append(ListingRow([self._say.resin_note(), *blanks], starts_group=True))
         return Listing(columns, rows)
 
     def list_purchases(self, resin_needs: list[purchasing.ResinNeed]) -> Listing:
@@ -234,7 +236,7 @@ class _SheetBuilder:
             buy = need.to_buy
             cells += [self._in_unit(buy.grams), self._day_cell(buy.day)] if buy else [None, None]
             advice = " ".join(need.advice(self._say))
-            rows.append(Line([*cells, advice or _("Enough")], warns=bool(advice)))
+            rows.append(ListingRow([*cells, advice or _("Enough")], warns=bool(advice)))
         columns = [
             Column(_("resin")),
             *self._amount_columns(_("on hand"), _("coming"), _("needed"), _("to buy")),
@@ -251,7 +253,9 @@ class _SheetBuilder:
             for place, (day, comes, needed, balance) in enumerate(need.days):
                 cells: list[Cell] = [need.resin, self._day_cell(day)]
                 cells += map(self._in_unit, (comes, needed, balance))
-                rows.append(Line(cells, starts_group=place == 0, warns=balance <= -LEAST_GRAMS))
+                rows.append(
+                    ListingRow(cells, starts_group=place == 0, warns=balance <= -LEAST_GRAMS)
+                )
         amounts = self._amount_columns(_("coming"), _("needed"), _("balance"))
         return Listing([Column(_("resin")), Column(_("day"), self._day_format), *amounts], rows)
 
@@ -281,4 +285,4 @@ class _SheetBuilder:
         """
         if date := self._plant.date_of(day):
             return datetime.combine(date, time()) + timedelta(minutes=minute)
-        return minute / DAY if self._say.has_clock else minute
+        return minute / MINUTES_IN_DAY if self._say.has_clock else minute

@@ -6,14 +6,14 @@ from typing import NamedTuple
 from copsolver_py.planning.rules.shop_floor import Maker, ShopFloor
 
 
-class Lot(NamedTuple):
+class LeastLot(NamedTuple):
     """The minimum of a new run of one product on one extruder."""
 
     minutes: int  # With as many lanes of the product as fit.
     grams: float  # With a single lane.
 
 
-class Misfit(NamedTuple):
+class LotMisfit(NamedTuple):
     """What a least lot needs, and the smaller amount that the whole plan has.
 
     Both are minutes if `extruder` is named, and otherwise grams of room in orders and stores.
@@ -24,22 +24,22 @@ class Misfit(NamedTuple):
     extruder: str | None = None
 
 
-def least_lot(floor: ShopFloor, maker: Maker) -> Lot | None:
+def least_lot(floor: ShopFloor, maker: Maker) -> LeastLot | None:
     """Return a product's least lot on an extruder, or None if any batch is long enough."""
     extruder, lanes, rate = maker
     one_lane_minutes = floor.shortest_run(extruder, lanes[:1])
     if one_lane_minutes <= extruder.shortest_batch:
         return None
-    return Lot(floor.shortest_run(extruder, lanes), one_lane_minutes * rate / len(lanes))
+    return LeastLot(floor.shortest_run(extruder, lanes), one_lane_minutes * rate / len(lanes))
 
 
-def asked_for(floor: ShopFloor, name: str) -> float:
+def net_demand(floor: ShopFloor, name: str) -> float:
     """Return the grams of a product's orders and demand within the plan, less its opening stock."""
     product = floor.products[name]
-    return float(floor.ordered[name] + sum(product.demand) - product.opening_stock)
+    return float(floor.ordered_grams[name] + sum(product.demand) - product.opening_stock)
 
 
-def store_for(floor: ShopFloor, name: str) -> float:
+def storage_room(floor: ShopFloor, name: str) -> float:
     """Return the grams of a product that the store and outlets could take, with nothing else."""
     product = floor.products[name]
     limits = product.factory_limit, floor.plant.factory_limit
@@ -47,7 +47,7 @@ def store_for(floor: ShopFloor, name: str) -> float:
     return store + float(sum(product.outlet_limits.values()))
 
 
-def misfit(floor: ShopFloor, name: str) -> Misfit | None:
+def find_lot_misfit(floor: ShopFloor, name: str) -> LotMisfit | None:
     """Find whether a product's least lot is too large for any plan to make it.
 
     Returns the nearest miss among the extruders, or None if the least lot is no obstacle.
@@ -61,9 +61,9 @@ def misfit(floor: ShopFloor, name: str) -> Misfit | None:
         if lot is None or name in maker.extruder.loaded:
             return None
         if lot.minutes > minutes:
-            misses.append(Misfit(lot.minutes, minutes, maker.extruder.name))
-        elif lot.grams > (room := asked_for(floor, name) + store_for(floor, name)) + 0.001:
-            misses.append(Misfit(lot.grams, max(room, 0)))
+            misses.append(LotMisfit(lot.minutes, minutes, maker.extruder.name))
+        elif lot.grams > (room := net_demand(floor, name) + storage_room(floor, name)) + 0.001:
+            misses.append(LotMisfit(lot.grams, max(room, 0)))
         else:
             return None
     return min(misses, key=lambda miss: (bool(miss.extruder), miss.needs - miss.has), default=None)

@@ -28,7 +28,7 @@ def split_past(plant: Plant, batches: Iterable[Batch]) -> tuple[tuple[Batch, ...
     return tuple(last.values()), to_come
 
 
-def reaching(plant: Plant, batches: Iterable[Batch]) -> Plant:
+def extend_horizon(plant: Plant, batches: Iterable[Batch]) -> Plant:
     """Return the plant with enough days to include these batches, whose orders may have gone.
 
     A plant that gives its own `days` keeps them. Batches beyond the limits on size are ignored.

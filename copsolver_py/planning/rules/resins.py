@@ -10,7 +10,7 @@ from copsolver_py.planning.model.plant import Plant, film_of
 from copsolver_py.planning.model.schema.checks import canonical
 
 
-def usage(plant: Plant) -> NDArray[np.float64]:
+def resin_usage(plant: Plant) -> NDArray[np.float64]:
     """Return the grams of resin in a gram of goods, scrap included, by product and resin."""
     places = {canonical(resin.name): place for place, resin in enumerate(plant.resins)}
     grams = np.zeros((len(plant.products), len(places)))
@@ -30,7 +30,7 @@ def usage(plant: Plant) -> NDArray[np.float64]:
     return grams
 
 
-def available(plant: Plant) -> NDArray[np.float64]:
+def resin_available(plant: Plant) -> NDArray[np.float64]:
     """Return the grams of opening stock plus all supplies so far, by resin and day."""
     places = {resin.name: place for place, resin in enumerate(plant.resins)}
     grams = np.zeros((len(places), plant.days))

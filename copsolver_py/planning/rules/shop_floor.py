@@ -282,7 +282,7 @@ class ShopFloor:
         minutes = [[shift.minutes for shift in shifts] for shifts in self.shifts.values()]
         return np.array(minutes, np.int64)
 
-    def in_a_minute(self, product: Product) -> float:
+    def fastest_rate(self, product: Product) -> float:
         """Return the most grams of a product that any one batch makes in a minute.
 
         Batches run for whole minutes, so a smaller amount may be due to rounding.
@@ -344,7 +344,7 @@ class ShopFloor:
         return [(order, day) for order, day in days if day <= self.plant.days]
 
     @cached_property
-    def ordered(self) -> dict[str, Decimal]:
+    def ordered_grams(self) -> dict[str, Decimal]:
         """The grams of each product on the lines whose film is due within the horizon."""
         grams = dict.fromkeys(self.products, Decimal(0))
         for order, _day in self.orders():
@@ -354,7 +354,7 @@ class ShopFloor:
     def due_day(self, order: Order) -> int:
         """Return the day on which a line's film is due, so that printing and cutting can follow."""
         lead = self.products[order.product].lead_days
-        return self.hours.before(self.plant.day_of(order.due), lead)
+        return self.hours.film_due(self.plant.day_of(order.due), lead)
 
     def backlog_cost(self, order: Order) -> Decimal:
         """Return a line's daily cost for a gram of backlog: its own, or else its product's.
@@ -365,7 +365,7 @@ class ShopFloor:
         cost = self.products[order.product].backlog_cost if own is None else own
         return max(cost, self._urgency) if order.urgent else cost
 
-    def turn(self, order: Order) -> tuple[Decimal, int, Decimal]:
+    def serving_priority(self, order: Order) -> tuple[Decimal, int, Decimal]:
         """Return the key that sorts lines into the order in which one day's deliveries serve them.
 
         The highest backlog cost comes first, then the earliest date, then the smallest quantity.

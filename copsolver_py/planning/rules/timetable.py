@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from copsolver_py.planning.model.hours import DAY, Pause, Shift
+from copsolver_py.planning.model.hours import MINUTES_IN_DAY, Pause, Shift
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.rules.shop_floor import Setup, ShopFloor
 
@@ -17,7 +17,7 @@ class PossibleRestart(NamedTuple):
     unless_full: int | None  # A day that avoids the restart if it is full; None if none does.
 
 
-def timetable(floor: ShopFloor, batches: Iterable[Batch]) -> list[Batch]:
+def build_timetable(floor: ShopFloor, batches: Iterable[Batch]) -> list[Batch]:
     """Return the batches with their start, end, set-up minutes, metres and date filled in.
 
     They are sorted by day and extruder. Within an extruder's day, they run in the order given.
@@ -38,9 +38,9 @@ def timetable(floor: ShopFloor, batches: Iterable[Batch]) -> list[Batch]:
                 idle_at, idle = _place_idle_time(shift, today)
         busy = 0
         for batch, setup in today:
-            start = shift.clock(busy + idle if busy >= idle_at else busy, resuming=True)
+            start = shift.to_clock_minutes(busy + idle if busy >= idle_at else busy, resuming=True)
             busy += setup.minutes + batch.minutes
-            end = shift.clock(busy + idle if busy > idle_at else busy)
+            end = shift.to_clock_minutes(busy + idle if busy > idle_at else busy)
             speed = floor.speed(extruder, floor.products[batch.products[0]])
             timed.append(
                 replace(
@@ -61,24 +61,29 @@ def _place_idle_time(shift: Shift, today: Sequence[tuple[Batch, Setup]]) -> tupl
     Returns the minutes of work before the idle time, and its length. It goes before the last
     set-up, or else after the last stop. Otherwise it stays at the day's end, and both are 0.
     """
-    idle_at = shift.worked(shift.stops[-1].start) if shift.stops else None
+    idle_at = shift.to_working_minutes(shift.stops[-1].start) if shift.stops else None
     busy = 0
     for batch, setup in today:
         if not setup.is_kept:
             idle_at = busy
         busy += setup.minutes + batch.minutes
-    closes_at_night = shift.clock(shift.minutes) < DAY
+    closes_at_night = shift.to_clock_minutes(shift.minutes) < MINUTES_IN_DAY
     if idle_at is None or closes_at_night:
         return 0, 0
     return idle_at, max(shift.minutes - busy, 0)
 
 
-def pauses(shift: Shift, batch: Batch) -> list[Pause]:
+def pauses_within(shift: Shift, batch: Batch) -> list[Pause]:
     """List the stops that fall within a timed batch. The last is lengthened by any idle time."""
     assert batch.end is not None
     assert batch.setup is not None
     within = [stop for stop in shift.stops if batch.start < stop.start < batch.end]
-    idle = shift.worked(batch.end) - shift.worked(batch.start) - batch.setup - batch.minutes
+    idle = (
+        shift.to_working_minutes(batch.end)
+        - shift.to_working_minutes(batch.start)
+        - batch.setup
+        - batch.minutes
+    )
     if within:
         within[-1] = within[-1]._replace(end=within[-1].end + idle)
     return within
@@ -106,7 +111,7 @@ def find_possible_restarts(
         last_day[name] = batch.day
 
 
-def restarts(floor: ShopFloor, batches: Sequence[Batch], setups: Sequence[Setup]) -> list[int]:
+def find_restarts(floor: ShopFloor, batches: Sequence[Batch], setups: Sequence[Setup]) -> list[int]:
     """Return the places of the batches before which an extruder stops in mid-run."""
     busy = Counter[tuple[str, int]]()
     for batch in batches:
@@ -121,5 +126,5 @@ def restarts(floor: ShopFloor, batches: Sequence[Batch], setups: Sequence[Setup]
 
 def restart_cost(floor: ShopFloor, batches: Sequence[Batch], setups: Sequence[Setup]) -> float:
     """Return the total cost of the restarts among these batches."""
-    names = (batches[place].extruder for place in restarts(floor, batches, setups))
+    names = (batches[place].extruder for place in find_restarts(floor, batches, setups))
     return float(sum(floor.extruders[name].restart_cost for name in names))

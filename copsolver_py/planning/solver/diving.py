@@ -29,7 +29,7 @@ class Dive:
         self._master = Master(arrays, clock)
         self._fixed_minutes: dict[IndexedBatch, int] = {}  # By batch with a length of 0.
         self._free_minutes = arrays.minutes.copy()
-        self._made = np.zeros(arrays.opening.shape)
+        self._made = np.zeros(arrays.idle_net_stock.shape)
 
     def build_schedule(self, kept: Sequence[IndexedBatch]) -> list[IndexedBatch] | None:
         """Complete a schedule around the kept batches, in no order. None if the time runs out."""
@@ -130,13 +130,15 @@ class Dive:
     def _restrict_master(self) -> None:
         """Restrict the master to the time and resin that are left, and to output still wanted."""
         arrays, master, flows = self._arrays, self._master, self._master.flows
-        change = (np.diff(arrays.opening, axis=1, prepend=0) + self._made) / flows.grams
+        change = (np.diff(arrays.idle_net_stock, axis=1, prepend=0) + self._made) / flows.grams
         master.model.bound_rows(flows.balance.ravel(), change.ravel(), change.ravel())
         resin_used = arrays.resin_use.T @ self._made
         resin = (np.diff(arrays.resin, axis=1, prepend=0) - resin_used) / flows.grams
         master.model.bound_rows(flows.resin.ravel(), resin.ravel(), resin.ravel())
         master.model.bound_rows(flows.time.ravel(), -INFINITY, self._free_minutes.ravel())
-        longest = np.minimum(arrays.longest_run, self._free_minutes - arrays.setup_minutes[:, None])
+        longest = np.minimum(
+            arrays.longest_batch, self._free_minutes - arrays.setup_minutes[:, None]
+        )
         wanted = self._compute_wanted_grams()
         master.pricing.limit_batches(longest, wanted)
         self._shorten_columns(longest, wanted)
@@ -146,7 +148,7 @@ class Dive:
         arrays, master = self._arrays, self._master
         batches = master.batches
         owner, product, rate = arrays.lane_table(batches)
-        extruder, day = np.array([batch[:2] for batch in batches], np.int64).reshape(-1, 2).T
+        extruder, day = np.array([batch.slot for batch in batches], np.int64).reshape(-1, 2).T
         most = longest[extruder, day].astype(float)
         np.minimum.at(most, owner, wanted[product, day[owner]] / rate + 1e-6)
         too_long = most < [batch.minutes for batch in batches]
@@ -162,7 +164,9 @@ class Dive:
         room = np.minimum.accumulate((arrays.room() - made)[:, ::-1], axis=1)[:, ::-1]
         storable = np.minimum(arrays.target, arrays.factory_limit) + arrays.outlet_room
         earning = (arrays.contribution > 0) * storable
-        short = np.maximum(earning, arrays.safety_stock) - arrays.opening[:, -1] - made[:, -1]
+        short = (
+            np.maximum(earning, arrays.safety_stock) - arrays.idle_net_stock[:, -1] - made[:, -1]
+        )
         # The last lane's shortest batch may well make more than is needed.
         least = (arrays.rate * arrays.shortest_batch[:, None]).max(axis=0)
         short = np.where(short > 1e-6, short + least * (1 - 1e-6), 0)

@@ -11,10 +11,10 @@ from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.formulation.lp.flow_model import Flows
 from copsolver_py.planning.formulation.lp.rounding import (
+    estimate_solve_seconds,
+    fits_days_and_run_minimums,
     improve_lengths,
-    keeps_time_and_lots,
     make_valid,
-    seconds_to_solve,
 )
 from copsolver_py.planning.solver.parameters import PRUNING
 
@@ -28,7 +28,7 @@ def find_needless(
 
     `batches` is the whole schedule, and those `among` it are tried one after the other.
     """
-    surplus = arrays.opening + arrays.production(batches).cumsum(axis=1)
+    surplus = arrays.idle_net_stock + arrays.production(batches).cumsum(axis=1)
     storable = np.minimum(arrays.target, arrays.factory_limit) + arrays.outlet_room
     earning = storable * (arrays.contribution > 0)
     surplus -= arrays.safety_stock[:, None]
@@ -59,7 +59,7 @@ class Pruning:
         self._arrays = arrays
         self._score = score
         self.best = plan
-        trials = int(PRUNING.seconds_per_step / seconds_to_solve(arrays))
+        trials = int(PRUNING.seconds_per_step / estimate_solve_seconds(arrays))
         self._drop_free_batches(trials)
         self._cut_surplus(PRUNING.trials_per_solve * max(trials, 1))
 
@@ -106,9 +106,9 @@ class Pruning:
             if not (setup.is_kept or setup.cost or setup.changeover_cost)
         ]
         for dropped in sorted(free, key=lambda batch: batch.minutes)[:trials]:
-            rest = [batch for batch in self.best.batches if batch[:3] != dropped[:3]]
+            rest = [batch for batch in self.best.batches if batch.identity != dropped.identity]
             if set(dropped.lanes) <= {product for batch in rest for product in batch.lanes}:
-                to_beat = self.best.merit - 1e-6 * max(abs(self.best.profit), 1)
+                to_beat = self.best.penalised_profit - 1e-6 * max(abs(self.best.profit), 1)
                 if valid := make_valid(arrays, rest, endless, self._keep_if_as_good):
                     rest, _ = valid
                     improve_lengths(arrays, rest, endless, to_beat, self._keep_if_as_good, nodes=0)
@@ -117,8 +117,12 @@ class Pruning:
         """Make a plan `best`, and return True, if it is valid, earns as much and is no later."""
         arrays, best = self._arrays, self.best
         plan = Deliveries(arrays, arrays.name_batches(batches), flows)
-        loss = self._score(best.merit, best.batches) - self._score(plan.merit, plan.batches)
-        is_as_good = loss <= _TIE * abs(best.profit) and plan.owed <= best.owed + 1e-6
-        if is_as_good and keeps_time_and_lots(arrays, plan.batches):
+        loss = self._score(best.penalised_profit, best.batches) - self._score(
+            plan.penalised_profit, plan.batches
+        )
+        is_as_good = (
+            loss <= _TIE * abs(best.profit) and plan.total_backlog <= best.total_backlog + 1e-6
+        )
+        if is_as_good and fits_days_and_run_minimums(arrays, plan.batches):
             self.best = plan
         return self.best is plan

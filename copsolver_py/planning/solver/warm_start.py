@@ -8,19 +8,19 @@ from dataclasses import replace
 import numpy as np
 
 from copsolver_py.errors import InputError
-from copsolver_py.planning.audit.batches import BatchAudit, foreign_batches
+from copsolver_py.planning.audit.batches import BatchAudit, find_malformed_batches
 from copsolver_py.planning.evaluation.deliveries import Deliveries
-from copsolver_py.planning.evaluation.evaluate import STORES, appraise
+from copsolver_py.planning.evaluation.evaluate import STORE_RULES, appraise
 from copsolver_py.planning.formulation.arrays import Floats, PlantArrays
-from copsolver_py.planning.formulation.batches import Previous
+from copsolver_py.planning.formulation.batches import Revision
 from copsolver_py.planning.formulation.clock import Clock
-from copsolver_py.planning.formulation.lp.rounding import fitting_lengths, make_valid
-from copsolver_py.planning.model.issued import Earlier, Issued
+from copsolver_py.planning.formulation.lp.rounding import fit_lengths, make_valid
+from copsolver_py.planning.model.issued import IssuedFigures, PreviousPlan
 from copsolver_py.planning.model.result import Batch, ordinal
 from copsolver_py.planning.problem import Hold
-from copsolver_py.planning.rules.timetable import timetable
-from copsolver_py.planning.solver.annealing.loading import empty_state
-from copsolver_py.planning.solver.annealing.scales import measure
+from copsolver_py.planning.rules.timetable import build_timetable
+from copsolver_py.planning.solver.annealing.loading import build_empty_state
+from copsolver_py.planning.solver.annealing.scales import measure_scales
 from copsolver_py.planning.solver.parameters import REVISION
 from copsolver_py.planning.solver.pruning import find_needless
 from copsolver_py.planning.solver.workers.tasks import Found
@@ -35,7 +35,9 @@ class HeldBatchError(InputError):
     """
 
 
-def start_from(arrays: PlantArrays, earlier: Earlier, hold: Hold) -> tuple[PlantArrays, Found]:
+def prepare_revision(
+    arrays: PlantArrays, earlier: PreviousPlan, hold: Hold
+) -> tuple[PlantArrays, Found]:
     """Return the arrays for a revision of a plan, and as much of that plan as keeps the rules.
 
     Raises `HeldBatchError` if a batch that is locked or frozen cannot stay.
@@ -45,12 +47,14 @@ def start_from(arrays: PlantArrays, earlier: Earlier, hold: Hold) -> tuple[Plant
     known = _known_batches(arrays, reusable)
     unknown = reusable[len(known) :]
     indexed = tuple(arrays.index_batches(known))
-    batch_cost = float(f"{measure(arrays, empty_state(arrays).plant, indexed).batch_cost:.2g}")
+    batch_cost = float(
+        f"{measure_scales(arrays, build_empty_state(arrays).plant, indexed).batch_cost:.2g}"
+    )
     if hold.change_cost is None:
         change_cost = _default_change_costs(arrays, batch_cost)
     else:
         change_cost = np.full(arrays.days, hold.change_cost)
-    previous = Previous(
+    previous = Revision(
         batches=indexed,
         held=frozenset(arrays.index_batches(batch for batch in known if batch.locked)),
         frozen_days=min(int(hold.freeze), arrays.days),
@@ -62,7 +66,7 @@ def start_from(arrays: PlantArrays, earlier: Earlier, hold: Hold) -> tuple[Plant
 
     fitting = [
         replace(batch, minutes=minutes)
-        for batch, minutes in zip(known, fitting_lengths(arrays, indexed), strict=True)
+        for batch, minutes in zip(known, fit_lengths(arrays, indexed), strict=True)
         if minutes or batch.locked
     ]
     fitting += unknown
@@ -81,7 +85,7 @@ def start_from(arrays: PlantArrays, earlier: Earlier, hold: Hold) -> tuple[Plant
     return arrays, start
 
 
-def idle_locks(arrays: PlantArrays, batches: Sequence[Batch]) -> Iterator[str]:
+def idle_lock_warnings(arrays: PlantArrays, batches: Sequence[Batch]) -> Iterator[str]:
     """Yield one warning if any locked or frozen batches serve no order."""
     indexed = arrays.index_batches(batches)
     idle = find_needless(arrays, indexed, filter(arrays.is_held, indexed))
@@ -93,7 +97,9 @@ def idle_locks(arrays: PlantArrays, batches: Sequence[Batch]) -> Iterator[str]:
         yield f"locked or frozen, so kept, though no order needs it: {'; '.join(shown)}"
 
 
-def as_before(batches: Sequence[Batch], previous: Sequence[Batch]) -> tuple[Batch, ...]:
+def restore_lanes_and_locks(
+    batches: Sequence[Batch], previous: Sequence[Batch]
+) -> tuple[Batch, ...]:
     """Give each batch that the previous plan had too its order of lanes and its lock from there."""
 
     def key(batch: Batch) -> tuple[object, ...]:
@@ -121,11 +127,11 @@ def _default_change_costs(arrays: PlantArrays, batch_cost: float) -> Floats:
     return REVISION.change_cost * batch_cost * shares
 
 
-def _mark_promised_lines(arrays: PlantArrays, issued: Issued, start: Found) -> Floats:
+def _mark_promised_lines(arrays: PlantArrays, issued: IssuedFigures, start: Found) -> Floats:
     """Return 1 for each line that the issued plan had on time and is not yet overdue, or else 0."""
     plan = Deliveries(arrays, arrays.name_batches(start.batches), start.flows).plan(math.inf)
     promised = []
-    for old, new in issued.matched(plan):
+    for old, new in issued.match_lines(plan):
         was_on_time = bool(old and old.ships and ordinal(old.ships) <= ordinal(old.due))
         promised.append(was_on_time and not new.is_overdue)
     return np.array(promised, float)
@@ -138,10 +144,10 @@ def _explain_misfit(arrays: PlantArrays, batches: Sequence[Batch]) -> str:
     is broken.
     """
     causes = appraise(arrays, batches)[1]
-    if any(cause.rule in STORES for cause in causes):
+    if any(cause.rule in STORE_RULES for cause in causes):
         from_locked = appraise(arrays, [batch for batch in batches if batch.locked])[1]
-        stores = [cause for cause in from_locked if cause.rule in STORES]
-        others = [cause for cause in causes if cause.rule not in STORES]
+        stores = [cause for cause in from_locked if cause.rule in STORE_RULES]
+        others = [cause for cause in causes if cause.rule not in STORE_RULES]
         if others or stores:
             causes = others + stores
     return "; ".join(cause.message for cause in causes[:_MOST_SHOWN])
@@ -149,13 +155,13 @@ def _explain_misfit(arrays: PlantArrays, batches: Sequence[Batch]) -> str:
 
 def _known_batches(arrays: PlantArrays, batches: Sequence[Batch]) -> list[Batch]:
     """Return the well-formed batches whose extruder, day and products the plant has."""
-    foreign = {violation.index for violation in foreign_batches(arrays.plant, batches)}
+    foreign = {violation.index for violation in find_malformed_batches(arrays.plant, batches)}
     return [batch for place, batch in enumerate(batches) if place not in foreign]
 
 
 def _breaks_a_rule(arrays: PlantArrays, batches: Sequence[Batch]) -> bool:
     """Whether the batches break any rule other than a run's least length, which can be mended."""
-    faults = BatchAudit(arrays.plant, timetable(arrays.floor, batches)).violations
+    faults = BatchAudit(arrays.plant, build_timetable(arrays.floor, batches)).violations
     return any(fault.rule != "lot" for fault in faults)
 
 
@@ -165,7 +171,7 @@ def _reusable_batches(arrays: PlantArrays, batches: Sequence[Batch]) -> list[Bat
     Locked batches that the plant does not know come last.
     """
     known = _known_batches(arrays, batches)
-    timed = timetable(arrays.floor, known)
+    timed = build_timetable(arrays.floor, known)
     faults = BatchAudit(arrays.plant, timed).violations
     unusable = {fault.index for fault in faults if fault.rule not in ("time", "lot")}
     for place, indexed in enumerate(arrays.index_batches(timed)):

@@ -2,9 +2,12 @@
 
 from typing import NamedTuple
 
-from copsolver_py.errors import Notify, ignore, naming, warn_about
+from copsolver_py.errors import Notify, ignore, naming_file, warn_about
 from copsolver_py.planning.evaluation.evaluate import check_problem
-from copsolver_py.planning.explaining.plant_warnings import later_orders, likely_slips
+from copsolver_py.planning.explaining.plant_warnings import (
+    describe_later_orders,
+    find_plant_warnings,
+)
 from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.problem import resolve
 from copsolver_py.planning.rules.shop_floor import ShopFloor
@@ -51,7 +54,7 @@ def check_file(
 
     morning = read_morning(plant, inputs)
     problem = resolve(plant, warn, given=given.batches, previous=previous, morning=morning)
-    for note in later_orders(problem.floor):
+    for note in describe_later_orders(problem.floor):
         on_note(note)
     if previous_file and previous:
         stored_plans.warn_of_unusable_rows(previous_file.path, previous, plant, notify)
@@ -60,10 +63,10 @@ def check_file(
         )
     else:
         stored_plans.warn_of_stale_inputs(source.path, given, problem.floor, inputs, notify)
-    for warning in likely_slips(problem.floor):
+    for warning in find_plant_warnings(problem.floor):
         warn(warning, None)
 
-    with naming(source.path):
+    with naming_file(source.path):
         plan = check_problem(problem, warn)
 
     saved = None

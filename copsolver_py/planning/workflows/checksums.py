@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from copsolver_py.io.writing import leftovers, patiently
+from copsolver_py.io.writing import retry_while_in_use, unfinished_files
 
 CHECKSUMS = "checksums.sha256"
 
@@ -33,14 +33,14 @@ class StoredFiles(NamedTuple):
         files = {}
         for name in (*names, CHECKSUMS):
             with suppress(FileNotFoundError):
-                files[name] = patiently(Path(folder, name).read_bytes)
+                files[name] = retry_while_in_use(Path(folder, name).read_bytes)
         checksums = files.pop(CHECKSUMS, b"")
         lines = checksums.splitlines()
 
         def is_outdated(name: str) -> bool:
             """Return whether the file is the old one, and its replacement waits beside it."""
             with suppress(OSError):
-                hidden = (Path(path).read_bytes() for path in leftovers(folder, [name]))
+                hidden = (Path(path).read_bytes() for path in unfinished_files(folder, [name]))
                 is_pending = any(_checksum_line(name, data) in lines for data in hidden)
                 return is_pending and _checksum_line(name, files[name], _REPLACES) in lines
             return False

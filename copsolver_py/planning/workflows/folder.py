@@ -11,10 +11,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from copsolver_py.errors import Notify, describe, ignore
-from copsolver_py.io.files import Piped, StrPath, check_not_inputs, identity
-from copsolver_py.io.paths import reachable, storable
+from copsolver_py.io.files import Piped, StrPath, check_not_inputs, file_identity
+from copsolver_py.io.paths import reachable_path, storable_path
 from copsolver_py.io.tables import delimited
-from copsolver_py.io.writing import check_writable, leftovers, remove, write_files, writing_of
+from copsolver_py.io.writing import (
+    check_writable,
+    explaining_write_errors,
+    remove,
+    unfinished_files,
+    write_files,
+)
 from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.reports import data_files, workbook
 from copsolver_py.planning.reports.pages import html
@@ -45,7 +51,7 @@ def prepare_folder(out: str, inputs: Inputs) -> str:
 
     That is better known before the search than after it.
     """
-    folder = reachable(storable(os.path.join(out, _folder_name(inputs.plant))))
+    folder = reachable_path(storable_path(os.path.join(out, _folder_name(inputs.plant))))
     paths = [os.path.join(folder, name) for name in (*FILES, CHECKSUMS)]
     check_not_inputs(paths, inputs.paths)
     check_writable(folder, paths)
@@ -94,12 +100,12 @@ def _render_files(folder: str, floor: ShopFloor, plan: Plan) -> dict[str, bytes]
         html.write(title, floor, plan),
         html.write_work_orders(title, floor, plan),
         workbook.write(floor, plan),
-        delimited.write(data_files.batch_table(floor.plant, plan)),
+        delimited.write(data_files.build_batch_table(floor.plant, plan)),
         [data_files.to_json(plan).encode()],
     )
     files = {}
     for name, chunks in zip(FILES, contents, strict=True):
-        with writing_of(os.path.join(folder, name)):
+        with explaining_write_errors(os.path.join(folder, name)):
             files[name] = b"".join(chunks)
     return files
 
@@ -163,7 +169,7 @@ def _replace_plan(
             with suppress(OSError):
                 os.rmdir(directory)  # It is empty only if the writing was undone.
     with suppress(OSError):
-        remove(leftovers(folder, new))
+        remove(unfinished_files(folder, new))
         _prune_kept_plans(folder)
     return Saved(folder, kept, unread)
 
@@ -176,8 +182,8 @@ def _find_unread_edits(folder: str, old: StoredFiles, source: PlanFile) -> list[
     """
     suspects = old.edited
     if not old.checksums:
-        read = identity(source.path)
-        suspects = [name for name in old.files if identity(os.path.join(folder, name)) == read]
+        read = file_identity(source.path)
+        suspects = [name for name in old.files if file_identity(os.path.join(folder, name)) == read]
     return [name for name in suspects if old.files[name] != source.data]
 
 

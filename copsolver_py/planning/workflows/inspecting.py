@@ -7,9 +7,16 @@ from decimal import Decimal
 from itertools import islice
 from typing import Any
 
-from copsolver_py.errors import InputError, Notify, WrongKind, located, naming, warn_about
+from copsolver_py.errors import (
+    InputError,
+    Notify,
+    WrongKind,
+    naming_file,
+    warn_about,
+    with_location,
+)
 from copsolver_py.io.tables.cells import text_of
-from copsolver_py.planning.explaining.plant_warnings import likely_slips
+from copsolver_py.planning.explaining.plant_warnings import find_plant_warnings
 from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.model.plant import GRAMS_IN, Plant
 from copsolver_py.planning.rules.shop_floor import ShopFloor
@@ -43,7 +50,7 @@ def inspect_inputs(inputs: Inputs) -> Inspection:
         inspection.error = error
         return inspection
     warn = warn_about(inputs.plant, inspection.warnings.append)
-    for warning in likely_slips(ShopFloor(inspection.plant)):
+    for warning in find_plant_warnings(ShopFloor(inspection.plant)):
         warn(warning, None)
     return inspection
 
@@ -51,10 +58,10 @@ def inspect_inputs(inputs: Inputs) -> Inspection:
 def load_with_notes(inputs: Inputs, notify: Notify, on_note: Notify) -> Plant:
     """Read a plant that is to be planned, and note what was taken from each of its exports."""
     plant = inputs.load(notify)
-    with naming(inputs.plant):
+    with naming_file(inputs.plant):
         plant.check_horizon()
     for reading in inputs.readings:
-        on_note(located(reading.summary, None, reading.path))
+        on_note(with_location(reading.summary, None, reading.path))
     return plant
 
 
@@ -68,7 +75,7 @@ def describe_columns(reading: Reading) -> list[dict[str, Any]]:
         given = reading.keys.get(key) or ()
         headers = [given] if isinstance(given, str) else given
         for header in headers:
-            for column in table.matching(header):
+            for column in table.matching_columns(header):
                 roles[column.header].append(key)
     descriptions = []
     for column in table.columns:

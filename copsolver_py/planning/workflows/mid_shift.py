@@ -7,15 +7,20 @@ from datetime import datetime
 from itertools import groupby
 from typing import NamedTuple
 
-from copsolver_py.planning.audit.batches import foreign_batches
-from copsolver_py.planning.inputs.starts import MINUTE, opening, stops_until, time_gone
+from copsolver_py.planning.audit.batches import find_malformed_batches
+from copsolver_py.planning.inputs.starts import (
+    MINUTE,
+    opening_moment,
+    stops_for_time_gone,
+    stops_until,
+)
 from copsolver_py.planning.model.hours import Hours
 from copsolver_py.planning.model.items import Extruder
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.rules.past import split_past, with_loaded
 from copsolver_py.planning.rules.shop_floor import ShopFloor
-from copsolver_py.planning.rules.timetable import pauses, timetable
+from copsolver_py.planning.rules.timetable import build_timetable, pauses_within
 
 
 class _SplitBatch(NamedTuple):
@@ -34,12 +39,14 @@ def split_at_moment(
         plant: Has the time before the moment as stops.
         begins: By row, when each batch was to begin. The plan may itself have begun in mid-shift.
     """
-    foreign = {violation.index for violation in foreign_batches(plant, batches)}
+    foreign = {violation.index for violation in find_malformed_batches(plant, batches)}
     known = [batch for index, batch in enumerate(batches) if index not in foreign]
     floor = ShopFloor(_plant_as_planned(plant, batches, begins, moment))
     begun: dict[int | None, _SplitBatch] = {}
-    for (extruder, day), work in groupby(timetable(floor, known), lambda b: (b.extruder, b.day)):
-        opens = opening(plant, day, floor.shifts[extruder][day - 1].opens)
+    for (extruder, day), work in groupby(
+        build_timetable(floor, known), lambda b: (b.extruder, b.day)
+    ):
+        opens = opening_moment(plant, day, floor.shifts[extruder][day - 1].opens)
         begun.update(_split_begun_batches(floor, list(work), (moment - opens) // MINUTE))
 
     remaining = []
@@ -64,7 +71,7 @@ def _plant_as_planned(
     def first_start(extruder: Extruder, day: int) -> datetime | None:
         """Return when the extruder's first batch of that day was to begin, if the plan says."""
         shift = hours.shift(extruder, day)
-        opens = opening(plant, day, shift.opens)
+        opens = opening_moment(plant, day, shift.opens)
         starts = []
         for batch in batches:
             if batch.extruder != extruder.name or batch.day != day:
@@ -80,7 +87,7 @@ def _plant_as_planned(
                     starts.append(start)
         return min(starts, default=None)
 
-    until_moment = time_gone(plant, moment)
+    until_moment = stops_for_time_gone(plant, moment)
     stops = [stop for stop in plant.stops if stop not in until_moment]
     stops += stops_until(plant, first_start)
     past, _ = split_past(plant, batches)
@@ -108,7 +115,9 @@ def _split_begun_batches(
         assert batch.end is not None
         if batch.start >= min(now, shift.length):
             return
-        paused = sum(max(pause.end - max(pause.start, now), 0) for pause in pauses(shift, batch))
+        paused = sum(
+            max(pause.end - max(pause.start, now), 0) for pause in pauses_within(shift, batch)
+        )
         left = min(max(batch.end - now - paused, 0), batch.minutes)
         untimed = replace(batch, start=0, end=None, setup=None, metres=None)
         done = replace(
@@ -117,7 +126,7 @@ def _split_begun_batches(
         # What goes on must still be a batch by the rules, in the time that the others leave it.
         setup = floor.setup(extruder, batch.products, batch.products).minutes
         later_work = sum((other.setup or 0) + other.minutes for other in work[index + 1 :])
-        room = max(shift.minutes - shift.worked(now) - later_work, left) - setup
+        room = max(shift.minutes - shift.to_working_minutes(now) - later_work, left) - setup
         minutes = min(max(left, shortest), room) if left else 0
         rest = replace(untimed, minutes=minutes) if minutes >= shortest else None
         yield batch.row, _SplitBatch(done, rest)

@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 
 from copsolver_py.errors import InputError, Warn, counted, quoted
 from copsolver_py.planning.explaining.wording import Wording
-from copsolver_py.planning.inputs.plans.rows import lanes_in
-from copsolver_py.planning.model.issued import Earlier, Issued
+from copsolver_py.planning.inputs.plans.rows import parse_lanes
+from copsolver_py.planning.model.issued import IssuedFigures, PreviousPlan
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import LEAST_GRAMS
 from copsolver_py.planning.model.schema.checks import Names
@@ -22,18 +22,18 @@ def read_morning(plant: Plant, inputs: Inputs) -> Morning:
         name, equals, lanes = text.partition("=")
         if not equals:
             raise InputError(f'--loaded {quoted(text)} needs the form "EXTRUDER=PRODUCT"')
-        loaded[names.find(name.strip(), "--loaded")] = lanes_in(lanes.strip(), plant)
+        loaded[names.find(name.strip(), "--loaded")] = parse_lanes(lanes.strip(), plant)
     return Morning(inputs.has_moved, loaded)
 
 
-def warn_of_old_stock(floor: ShopFloor, earlier: Earlier, warn: Warn) -> None:
+def warn_of_old_stock(floor: ShopFloor, earlier: PreviousPlan, warn: Warn) -> None:
     """Warn if the previous plan has made goods that neither today's stock nor its orders show."""
     issued = earlier.issued
     if issued is None:
         return
     made = _sum_past_production(floor, earlier)
     for name in made:
-        change = float(floor.products[name].opening_stock) - issued.opening.get(name, -1)
+        change = float(floor.products[name].opening_stock) - issued.opening_stock.get(name, -1)
         if abs(change) > LEAST_GRAMS:
             return
     shipped = _estimate_shipped(floor.plant, issued)
@@ -48,7 +48,7 @@ def warn_of_old_stock(floor: ShopFloor, earlier: Earlier, warn: Warn) -> None:
         )
 
 
-def _sum_past_production(floor: ShopFloor, earlier: Earlier) -> Counter[str]:
+def _sum_past_production(floor: ShopFloor, earlier: PreviousPlan) -> Counter[str]:
     """Return the grams of each product that the previous plan's own rows made before day 1."""
     made = Counter[str]()
     for batch in earlier.batches:
@@ -62,13 +62,13 @@ def _sum_past_production(floor: ShopFloor, earlier: Earlier) -> Counter[str]:
     return Counter({name: grams for name, grams in made.items() if grams > 0})
 
 
-def _estimate_shipped(plant: Plant, issued: Issued) -> Counter[str]:
+def _estimate_shipped(plant: Plant, issued: IssuedFigures) -> Counter[str]:
     """Return the grams of each product that the issued plan owed, and that are no longer open."""
     still_open = defaultdict[tuple[str, str], float](float)
     for order in plant.orders:
         still_open[order.name, order.product] += float(order.quantity)
     shipped = Counter[str]()
-    for promise in issued.promises:
+    for promise in issued.lines:
         key = promise.name, promise.product
         left = still_open[key]
         shipped[promise.product] += round(max(promise.quantity - left, 0))

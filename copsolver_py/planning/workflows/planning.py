@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from copsolver_py.errors import Notify, ignore, naming, warn_about
-from copsolver_py.planning.explaining.plant_warnings import later_orders
+from copsolver_py.errors import Notify, ignore, naming_file, warn_about
+from copsolver_py.planning.explaining.plant_warnings import describe_later_orders
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.model.result import Plan, Progress
 from copsolver_py.planning.planner import plan_problem
@@ -61,13 +61,13 @@ def plan_file(
 
     morning = read_morning(plant, inputs)
     problem = resolve(plant, warn, previous=previous, hold=request.hold, morning=morning)
-    for note in later_orders(problem.floor):
+    for note in describe_later_orders(problem.floor):
         on_note(note)
     if source and previous:
         stored_plans.warn_of_previous_plan(source, previous, problem.floor, inputs, notify)
     folder = prepare_folder(request.out, inputs)
 
-    with clock.stopped_by_ctrl_c(), naming(inputs.plant):
+    with clock.stopped_by_ctrl_c(), naming_file(inputs.plant):
         try:
             plan, has_searched = plan_problem(problem, clock, effort, warn, on_progress)
         except HeldBatchError as error:

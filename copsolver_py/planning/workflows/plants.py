@@ -15,18 +15,18 @@ from copsolver_py.errors import (
     NotAPlant,
     Notify,
     Warn,
-    naming,
+    naming_file,
     quoted,
     some_of,
     warn_about,
 )
-from copsolver_py.io.files import StrPath, identity, read_bytes
+from copsolver_py.io.files import StrPath, file_identity, read_bytes
 from copsolver_py.io.text.decoding import decode, without_comments
 from copsolver_py.io.workbooks.sheets import read_sheets
-from copsolver_py.kinds import HEAD, Kind, is_workbook, kind_by_signs, kind_of_workbook
+from copsolver_py.kinds import HEAD_SIZE, Kind, is_workbook, kind_by_signs, kind_of_workbook
 from copsolver_py.limits import MAX_EXPORT_BYTES, MAX_PLANT_BYTES, MAX_PLANT_WORKBOOK_BYTES
 from copsolver_py.planning.inputs import starts
-from copsolver_py.planning.inputs.document import Draft
+from copsolver_py.planning.inputs.document import PlantDraft
 from copsolver_py.planning.inputs.exports import order_book, stock_list
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
 from copsolver_py.planning.inputs.exports.reading import Reading
@@ -81,28 +81,30 @@ class Inputs:
         """
         plant = self.read(notify)
         if self.orders is not None or plant.order_book is None:
-            with naming(self.plant):
+            with naming_file(self.plant):
                 plant.check_horizon()
         return plant
 
     def read(self, notify: Notify) -> Plant:
         """Read the plant and apply its exports, raising the errors of all the files together."""
-        draft = Draft(None if self.start is None else str(self.start), self.days)
+        draft = PlantDraft(None if self.start is None else str(self.start), self.days)
         warn = warn_about(self.plant, notify)
         with Faults() as faults:
-            with faults.caught(), naming(self.plant):
+            with faults.collecting(), naming_file(self.plant):
                 plant = parse_plant(read_bytes(self.plant, MAX_PLANT_BYTES), warn, draft)
             if draft.is_usable:
                 orders = self._read_exports(draft, faults, notify)
         self.has_moved = draft.moved_from is not None
         self.moment = draft.moment
         if self.orders is not None:
-            with naming(self.orders):
-                plant = order_book.added(plant, orders, warn_about(self.orders, notify))
+            with naming_file(self.orders):
+                plant = order_book.add_orders(plant, orders, warn_about(self.orders, notify))
         plant = self._apply_stock(plant, draft.moved_from, notify)
-        for warning in chain(magnitudes.doubts(plant), self._find_outdated_keys(plant)):
+        for warning in chain(
+            magnitudes.find_implausible_values(plant), self._find_outdated_keys(plant)
+        ):
             warn(warning, None)
-        if self.moment and (gone := starts.time_gone(plant, self.moment)):
+        if self.moment and (gone := starts.stops_for_time_gone(plant, self.moment)):
             plant = replace(plant, stops=(*plant.stops, *gone))
             self.has_moved = True
         return plant
@@ -129,16 +131,20 @@ class Inputs:
         for key, readings in (("initial_stock", stock), ("rolls", rolls)):
             if readings:
                 path = readings[0].path
-                with naming(path):
-                    plant = stock_list.stocked(plant, key, readings, warn_about(path, notify))
+                with naming_file(path):
+                    plant = stock_list.apply_stock_lists(
+                        plant, key, readings, warn_about(path, notify)
+                    )
         warn = warn_about(stock[0].path if stock else self.plant, notify)
         for warning in _find_resin_warnings(plant, stock, moved_from):
             warn(warning, None)
-        with naming(lists[0].path if lists else self.plant):
+        with naming_file(lists[0].path if lists else self.plant):
             check_opening_stock(plant)
         return plant
 
-    def _read_exports(self, draft: Draft, faults: Faults, notify: Notify) -> order_book.Lines:
+    def _read_exports(
+        self, draft: PlantDraft, faults: Faults, notify: Notify
+    ) -> order_book.NumberedOrders:
         """Read every export into `readings`, and return the order book's lines.
 
         Errors go into `faults`.
@@ -148,15 +154,15 @@ class Inputs:
         products_and_resins = Catalogue(*known, draft.resins)
         orders = []
         if (path := self.orders) is not None:
-            with faults.caught(), naming(path):
+            with faults.collecting(), naming_file(path):
                 reading, data = self._open_export(OrderColumns, products, path)
                 orders = order_book.read(reading, data, draft.order_book, warn_about(path, notify))
         lists = [*self.stock, *self.rolls]
         for index, path in enumerate(lists):
             catalogue = products_and_resins if index < len(self.stock) else products
-            with faults.caught(), naming(path):
+            with faults.collecting(), naming_file(path):
                 reading, data = self._open_export(StockColumns, catalogue, path)
-                if identity(path) and identity(path) in map(identity, lists[:index]):
+                if file_identity(path) and file_identity(path) in map(file_identity, lists[:index]):
                     raise InputError("this stock list is given twice, and would count double")
                 stock_list.read(reading, data, draft.stock_list, warn_about(path, notify))
         return orders
@@ -195,7 +201,7 @@ def _find_resin_warnings(
         )
 
 
-def parse_plant(data: bytes, warn: Warn, draft: Draft | None = None) -> Plant:
+def parse_plant(data: bytes, warn: Warn, draft: PlantDraft | None = None) -> Plant:
     """Parse a plant from TOML or a workbook. A file of another kind raises `NotAPlant`."""
     try:
         if is_workbook(data):
@@ -226,7 +232,7 @@ def _explain_parse_error(error: InputError, data: bytes) -> InputError:
     elif re.search(r"(?m)^[ \t]*[a-z_]+[ \t]*=", text := decode(data)):
         kind = Kind.PLANT
     else:
-        kind = kind_by_signs(without_comments(text[:HEAD]))
+        kind = kind_by_signs(without_comments(text[:HEAD_SIZE]))
     if kind is Kind.PLANT:
         return error
     if kind is Kind.WORKBOOK:  # The reader has said which sheet it lacks.

@@ -4,7 +4,7 @@ import os
 from typing import NamedTuple
 
 from copsolver_py.errors import InputError, Notify, warn_about
-from copsolver_py.io.files import identity
+from copsolver_py.io.files import file_identity
 from copsolver_py.planning.evaluation.evaluate import InvalidPlan
 from copsolver_py.planning.inputs import enquiries
 from copsolver_py.planning.model.enquiry import Answer, Enquiry
@@ -68,14 +68,14 @@ def promise_file(inputs: Inputs, question: Question, seconds: float, notify: Not
         saved = write_plan(folder, ShopFloor(answer.plant), answer.plan, inputs, source, notify)
     elif folder:
         notify("there is no day, so nothing was written")
-    needs_days = answer.plant.days > enquiry.added(given, answer.ships or 1).days
+    needs_days = answer.plant.days > enquiry.add_to(given, answer.ships or 1).days
     return Answered(enquiry, answer, needs_days, saved)
 
 
 def _prepare_other_folder(out: str, inputs: Inputs, issued: str) -> str:
     """Return the new plan's folder under `out`, and raise if it holds the issued plan's file."""
     folder = prepare_folder(out, inputs)
-    issued_file = identity(issued)
-    if issued_file and issued_file in (identity(os.path.join(folder, name)) for name in FILES):
+    issued_file = file_identity(issued)
+    if issued_file and issued_file in (file_identity(os.path.join(folder, name)) for name in FILES):
         raise InputError("--out would replace the issued plan; name another folder", path=folder)
     return folder

@@ -5,19 +5,19 @@ from contextlib import suppress
 from datetime import date, datetime
 from typing import NamedTuple
 
-from copsolver_py.errors import InputError, Notify, counted, ignore, naming, warn_about
+from copsolver_py.errors import InputError, Notify, counted, ignore, naming_file, warn_about
 from copsolver_py.io.files import read_bytes
-from copsolver_py.io.paths import reachable
+from copsolver_py.io.paths import reachable_path
 from copsolver_py.kinds import is_workbook
 from copsolver_py.limits import MAX_PLAN_BYTES
-from copsolver_py.planning.audit.batches import foreign_batches
-from copsolver_py.planning.evaluation.evaluate import with_rows
+from copsolver_py.planning.audit.batches import find_malformed_batches
+from copsolver_py.planning.evaluation.evaluate import add_row_numbers
 from copsolver_py.planning.inputs.plans import reader
-from copsolver_py.planning.inputs.starts import time_gone
-from copsolver_py.planning.model.issued import Earlier, Issued
+from copsolver_py.planning.inputs.starts import stops_for_time_gone
+from copsolver_py.planning.model.issued import IssuedFigures, PreviousPlan
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
-from copsolver_py.planning.rules.past import reaching, split_past
+from copsolver_py.planning.rules.past import extend_horizon, split_past
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows.checksums import StoredFiles
 from copsolver_py.planning.workflows.mid_shift import split_at_moment
@@ -41,7 +41,7 @@ def open_plan(path: str, on_note: Notify = ignore, *, as_issued: bool = False) -
     or, failing that, batches.csv or plan.xlsx.
     """
     if os.path.isdir(path):
-        stored = StoredFiles.read(reachable(path), _READABLE)
+        stored = StoredFiles.read(reachable_path(path), _READABLE)
         edited = [] if as_issued else stored.edited
         if len(edited) > 1:
             raise InputError(f"{' and '.join(edited)} were edited; name the one to read", path=path)
@@ -60,14 +60,14 @@ def load_plan(
     notify: Notify,
     moment: datetime | None = None,
     on_note: Notify = ignore,
-) -> Earlier:
+) -> PreviousPlan:
     """Parse a plan file into its batches and what it promised.
 
     With a `moment`, the work that the plan had done by then counts as past.
     """
     path, data = source
     warn = warn_about(path, notify)
-    with naming(path):
+    with naming_file(path):
         parsed = reader.parse(data, plant, warn, is_workbook=is_workbook(data))
     batches, running_on, issued, begins = parsed
     if _has_expired(batches, issued, plant):
@@ -98,10 +98,10 @@ def load_plan(
         if minutes_done:
             work = counted(minutes_done, "minute")
             on_note(f"{path}: its {work} of running before {moment:%H:%M} are taken as done")
-    return Earlier(batches, issued)
+    return PreviousPlan(batches, issued)
 
 
-def _has_expired(batches: list[Batch], issued: Issued | None, plant: Plant) -> bool:
+def _has_expired(batches: list[Batch], issued: IssuedFigures | None, plant: Plant) -> bool:
     """Return whether a plan's batches, and any last day it states, all precede today's start."""
     last_day = issued.last_day if issued else None
     if isinstance(last_day, date) and plant.start and last_day >= plant.start:
@@ -110,7 +110,7 @@ def _has_expired(batches: list[Batch], issued: Issued | None, plant: Plant) -> b
 
 
 def warn_of_previous_plan(
-    source: PlanFile, earlier: Earlier, floor: ShopFloor, inputs: Inputs, notify: Notify
+    source: PlanFile, earlier: PreviousPlan, floor: ShopFloor, inputs: Inputs, notify: Notify
 ) -> None:
     """Give every warning about a plan that a new plan or a promise is to start from."""
     warn_of_unusable_rows(source.path, earlier, floor.plant, notify)
@@ -122,11 +122,13 @@ def warn_of_previous_plan(
         notify(f"{source.path}: {undated}, and no batch as past")
 
 
-def warn_of_unusable_rows(path: str, earlier: Earlier, plant: Plant, notify: Notify) -> None:
+def warn_of_unusable_rows(path: str, earlier: PreviousPlan, plant: Plant, notify: Notify) -> None:
     """Warn of a previous plan's batches that the plant does not know, and that are left out."""
     warn = warn_about(path, notify)
     _, coming = split_past(plant, earlier.batches)
-    foreign = list(with_rows(foreign_batches(reaching(plant, coming), coming), coming))
+    foreign = list(
+        add_row_numbers(find_malformed_batches(extend_horizon(plant, coming), coming), coming)
+    )
     if foreign:
         warn(f"{foreign[0].message}. The batch is left out, also from that plan's profit", None)
     if others := foreign[1:]:
@@ -150,7 +152,7 @@ def warn_of_other_edits(read: list[PlanFile], notify: Notify) -> None:
 
 
 def warn_of_stale_inputs(
-    path: str, plan: Earlier, floor: ShopFloor, inputs: Inputs, notify: Notify
+    path: str, plan: PreviousPlan, floor: ShopFloor, inputs: Inputs, notify: Notify
 ) -> None:
     """Warn if an export or a time of day that a plan was made with is missing now, or is old."""
     plant = floor.plant
@@ -166,7 +168,7 @@ def warn_of_stale_inputs(
         notify(f"{path}: this plan was made with the order book {orders}; {missing}")
     if (begun := stored.origin("start")) and plant.start and not inputs.moment:
         with suppress(ValueError, TypeError):
-            if time_gone(plant, datetime.fromisoformat(begun)):
+            if stops_for_time_gone(plant, datetime.fromisoformat(begun)):
                 missing = "without a time of day in --start, the hours before that count as free"
                 notify(f'{path}: this plan was made with --start "{begun}"; {missing}')
     stock_source = inputs.export_paths.get("stock", inputs.plant)
@@ -178,5 +180,5 @@ def _read_folder_of(path: str) -> StoredFiles:
     folder, name = os.path.split(path)
     with suppress(OSError):
         if name in _READABLE:
-            return StoredFiles.read(reachable(folder), _READABLE)
+            return StoredFiles.read(reachable_path(folder), _READABLE)
     return StoredFiles(files={}, checksums=b"", edited=[], outdated=[])

@@ -21,7 +21,7 @@ quantity = 40000
 def test_a_supply_three_days_late_names_the_lines_that_ship_later_and_the_resin(
     copsolver, short_rounds, monkeypatch
 ):
-    monkeypatch.setattr(strategy, "_ROUND_MOVES", 1500)
+    monkeypatch.setattr(strategy, "STRATEGY", strategy.STRATEGY._replace(round_moves=1500))
     inputs = "bags.toml", "--orders", TUBES / "orders.csv", "--stock", TUBES / "stock.csv"
 
     def plan(day, *options):

@@ -13,7 +13,7 @@ from tests.support import put
 
 @pytest.fixture
 def office(copsolver, short_rounds, monkeypatch):
-    monkeypatch.setattr(strategy, "_ROUND_MOVES", 1500)
+    monkeypatch.setattr(strategy, "STRATEGY", strategy.STRATEGY._replace(round_moves=1500))
     return Office(copsolver, "--rounds", 1, "--jobs", 1)
 
 

@@ -102,4 +102,4 @@ def test_summary_names_are_found_at_once_as_they_are_one_by_one(names):
     expected = {row: name for row, name in read if name is not sum_names.ORDINARY}
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(sum_names, "_BLOCK", 3)
-        assert sum_names.read_all(names) == expected
+        assert sum_names.find_summary_names(names) == expected

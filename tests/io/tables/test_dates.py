@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from copsolver_py.io.tables.dates import DateReader, time_of_day
+from copsolver_py.io.tables.dates import DateReader, read_time_of_day
 
 WEEK = date(2027, 3, 1), date(2027, 3, 7)
 
@@ -56,4 +56,4 @@ def test_a_date_in_doubt_is_refused(cells, message):
 
 @pytest.mark.parametrize("cell", ["18:00", "18:00:00", "18h", "18h00", "6 PM", Decimal("0.75")])
 def test_a_time_of_day_is_read_however_it_is_written(cell):
-    assert time_of_day(cell) == time(18)
+    assert read_time_of_day(cell) == time(18)

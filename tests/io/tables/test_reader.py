@@ -8,7 +8,7 @@ from copsolver_py.io.tables import delimited, reader
 from copsolver_py.io.tables.cells import Merge, NoValue, Sheet
 from copsolver_py.io.tables.schema import Field, Kind, Schema
 from copsolver_py.io.text.numbers import NumberReader
-from copsolver_py.mbptm.core.solution import Limit, explain
+from copsolver_py.mbptm.core.solution import Limit, explain_limit
 from copsolver_py.mbptm.formats import instance_table
 from copsolver_py.planning.inputs.plants import workbook
 from tests.mbptm.formats.test_instance_table import CSV, NAMED
@@ -95,7 +95,9 @@ def test_an_instance_keeps_its_numbers_and_its_unit_of_time(row, unit, warning):
 def test_hours_stay_hours_in_a_new_table_and_in_an_explanation():
     table = instance_table.write(PAPER.replace(time_unit="h"))
     assert parse(b"".join(delimited.write(table))).time_unit == "h"
-    assert explain(Limit("time_limit", shortfall=1), "h") == "the time limit needs 1 more hour"
+    assert (
+        explain_limit(Limit("time_limit", shortfall=1), "h") == "the time limit needs 1 more hour"
+    )
 
 
 def test_an_instances_names_are_compared_in_one_unicode_form():
@@ -239,6 +241,6 @@ def test_another_kind_of_table_needs_only_a_schema():
     text = "Order no.;Seller;Qty (kg)\n7;Ana;1.250,5\n8;Ana;20\nTotal Ana;;1.270,5\n"
     table = reader.read_text(text, schema, pytest.fail).without_sums(lambda *_: None, ["quantity"])
     numbers = NumberReader(lambda *_: None, assumed_mark=table.decimal_mark)
-    assert table.numbers("quantity", numbers) == [Decimal("1.2505"), Decimal("0.02")]
+    assert table.read_numbers("quantity", numbers) == [Decimal("1.2505"), Decimal("0.02")]
     with pytest.raises(InputError, match="unknown column 'Seller'"):
         reader.read_text(text, replace(schema, strict=True), pytest.fail)

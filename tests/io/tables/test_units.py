@@ -31,7 +31,9 @@ from copsolver_py.io.tables import units
     ],
 )
 def test_a_value_is_converted_exactly(value, stated, target, expected):
-    assert units.convert(Decimal(value), units.factor(stated, (target,))) == Decimal(expected)
+    assert units.convert(Decimal(value), units.conversion_factor(stated, (target,))) == Decimal(
+        expected
+    )
 
 
 @pytest.mark.parametrize(
@@ -42,5 +44,5 @@ def test_what_is_not_on_the_list_is_unknown(text):
 
 
 def test_a_unit_of_another_dimension_has_no_factor():
-    assert units.factor("m", ("min",)) is None
-    assert units.factor("kg", ("$/g",)) is None
+    assert units.conversion_factor("m", ("min",)) is None
+    assert units.conversion_factor("kg", ("$/g",)) is None

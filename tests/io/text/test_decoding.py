@@ -54,7 +54,7 @@ def test_a_config_reads_the_same(save):
 @saved
 def test_reference_results_read_the_same(save):
     solution = solve(PAPER)
-    output = b"".join(output_txt.write(output_txt.describe(PAPER, solution, 2))).decode()
+    output = b"".join(output_txt.write(output_txt.build_output(PAPER, solution, 2))).decode()
     assert output_reader.parse(decode(save(output))).solution().stocked.tolist() == [1900, 1100]
     report = b"".join(lgr.write(PAPER, solution, PAPER.names)).decode()
     assert lgr.parse(decode(save(report))).values["stocked"] == [1900, 1100]

@@ -116,7 +116,7 @@ def test_the_fast_path_agrees_with_the_general_one(tokens, odd, chunk):
         assert not text.split() or not re.fullmatch("[0-9]{0,7}", odd)
     else:
         reader = NumberReader(None, point_is_decimal=True)
-        general = reader.decimal(Column("rate", text.split(), lambda _: 1))
+        general = reader.read_decimal(Column("rate", text.split(), lambda _: 1))
         assert (fast.units.tolist(), fast.places) == (general.units.tolist(), general.places)
 
 

@@ -104,7 +104,7 @@ def test_digits_built_in_arrays_agree_with_pythons(values, places, width):
             patch.setattr(digits, "_CHUNK", 6)
             numbers = Decimals(array, places if width < 4 else 0)
             return (
-                b"".join(digits.joined(numbers, "\t ", prefix="P", width=width, per_line=3)),
+                b"".join(digits.join_values(numbers, "\t ", prefix="P", width=width, per_line=3)),
                 b"".join(digits.numbered_lines(("O", array), ("I", array[::-1]))),
             )
 
@@ -159,7 +159,7 @@ def test_a_mutated_instance_gives_a_result_or_an_input_error(content, data):
 OTHERS = {
     "output": (
         output_reader.parse,
-        output_txt.write(output_txt.describe(PAPER, solve(PAPER), 2)),
+        output_txt.write(output_txt.build_output(PAPER, solve(PAPER), 2)),
     ),
     "report": (lgr.parse, lgr.write(PAPER, solve(PAPER), PAPER.names)),
     "config": (lambda text: config_txt.parse(text, print), [b"// a\n3\n1\n3\n0\n7\n20\n1\n"]),

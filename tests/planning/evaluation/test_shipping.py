@@ -16,7 +16,7 @@ from copsolver_py import (
     plan,
     read_plant,
 )
-from copsolver_py.planning.explaining.plant_warnings import likely_slips
+from copsolver_py.planning.explaining.plant_warnings import find_plant_warnings
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.plants import FAULTS
 from tests.planning.small_shop import MONDAY, bag
@@ -191,5 +191,5 @@ def test_a_plant_that_runs_out_of_days_to_ship_on_is_told(minutes, lead_days, we
     products = [replace(bag("A"), lead_days=lead_days)]
     plant = week(products, [Order("O", "A", 1000, 5, backlog_cost=1)], shipping_days=weekdays)
     plant = replace(plant, extruders=[Extruder("E", 1, 50, minutes)])
-    warnings = list(likely_slips(ShopFloor(plant)))
+    warnings = list(find_plant_warnings(ShopFloor(plant)))
     assert [warning in text for text in warnings] == ([True] if warning else [])

@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 
 from copsolver_py import InputWarning, read_batches
-from copsolver_py.io.tables.cells import folded
-from copsolver_py.planning.explaining.language import catalogue
+from copsolver_py.io.tables.cells import fold_text
+from copsolver_py.planning.explaining.language import load_catalogue
 from copsolver_py.planning.model.languages import languages
 from copsolver_py.planning.reports import workbook
 from copsolver_py.planning.reports.pages import html
@@ -29,7 +29,7 @@ def forms(text):
 @every_language
 def test_every_text_is_translated_with_the_same_values(code):
     for message in find_messages():
-        translated = catalogue(code).get(forms(message)[0])
+        translated = load_catalogue(code).get(forms(message)[0])
         assert translated, message
         for text in forms(translated.string):
             assert text, message
@@ -38,7 +38,11 @@ def test_every_text_is_translated_with_the_same_values(code):
 
 @every_language
 def test_no_two_headers_are_translated_alike(code):
-    words = [folded(m.string) for m in catalogue(code) if isinstance(m.id, str) and m.id.islower()]
+    words = [
+        fold_text(m.string)
+        for m in load_catalogue(code)
+        if isinstance(m.id, str) and m.id.islower()
+    ]
     assert len(words) == len(set(words))
 
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 import pytest
 
 from copsolver_py import Batch, Extruder, Order, Plant, Rate, evaluate
-from copsolver_py.planning.explaining.plant_warnings import likely_slips
+from copsolver_py.planning.explaining.plant_warnings import find_plant_warnings
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.small_shop import bag
 
@@ -101,6 +101,6 @@ def test_a_lot_is_blamed_only_if_it_is_in_the_way(plant, batches, label, words):
     ],
 )
 def test_a_lot_that_no_plan_can_make_gets_a_warning_if_it_is_missed(plant, words):
-    found = list(likely_slips(ShopFloor(plant)))
+    found = list(find_plant_warnings(ShopFloor(plant)))
     assert len(found) == bool(words)
     assert all(text.startswith("product 'A' cannot be made") and words in text for text in found)

@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 
 from copsolver_py import Batch, InputError, Order, evaluate, plan
-from copsolver_py.planning.explaining.plant_warnings import later_orders
+from copsolver_py.planning.explaining.plant_warnings import describe_later_orders
 from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.small_shop import MONDAY, bag, shop
@@ -54,7 +54,7 @@ def test_a_list_by_day_needs_days_and_so_does_a_plan_without_orders():
     ],
 )
 def test_orders_that_are_left_out_come_with_a_remedy_that_works(plant, remedy):
-    [note] = later_orders(ShopFloor(plant))
+    [note] = describe_later_orders(ShopFloor(plant))
     assert note.partition(" on. ")[2] == remedy
     assert ("--days" in Wording(ShopFloor(plant)).left_out()) == bool(remedy)
 

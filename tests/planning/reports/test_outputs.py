@@ -42,7 +42,7 @@ def open_workbook(plant, plan):
 def first_row_bars(plant, plan):
     """Return the first extruder's bars in the Gantt chart, without its open hours."""
     floor = ShopFloor(plant)
-    panels = gantt.lay_out_panels(floor, work_orders.steps(floor, plan))
+    panels = gantt.lay_out_panels(floor, work_orders.build_timed_batches(floor, plan))
     return [bar for panel in panels for bar in panel.rows[0].bars if bar.kind != "open"]
 
 
@@ -81,13 +81,13 @@ def test_without_a_start_nothing_has_a_date_and_orders_is_still_there():
     plan = planned(plant)
     keys = json.loads(data_files.to_json(plan))
     assert (keys["orders"], "date" in keys["batches"][0]) == ([], False)
-    assert "date" not in next(iter(data_files.batch_table(plant, plan)))
+    assert "date" not in next(iter(data_files.build_batch_table(plant, plan)))
     header = next(open_workbook(plant, plan)["batches"].values)
     assert header[:4] == ("extruder", "day", "minutes", "products")
 
 
 def test_batches_csv_gains_columns_at_its_end():
-    [data] = delimited.write(data_files.batch_table(shop(), planned(shop())))
+    [data] = delimited.write(data_files.build_batch_table(shop(), planned(shop())))
     assert data.decode().splitlines()[:2] == [
         "extruder,day,start,minutes,products,material,color,thickness,setup,metres,date",
         "E,1,0,100,W + W,PE,white,,20,5000,2027-03-01",

@@ -44,7 +44,7 @@ def resin_plant(has, *comes, **keys):
 )
 def test_what_comes_too_late_is_told_from_what_must_be_bought(has, comes, deficits):
     plant = resin_plant(has, *comes)
-    [need] = purchasing.needs(ShopFloor(plant), evaluate(plant, []))
+    [need] = purchasing.find_resin_needs(ShopFloor(plant), evaluate(plant, []))
     assert need.needed == pytest.approx(310_000)
     assert [(round(d.grams / 1000, 6), d.day, d.comes) for d in need.find_deficits()] == deficits
 
@@ -58,7 +58,7 @@ def test_resin_is_needed_when_a_long_run_must_begin_and_never_on_a_closed_day():
         orders=[Order("long", "W", 700_000, 4)],
         resins=[Resin("PE", None, 0)],
     )
-    [need] = purchasing.needs(ShopFloor(plant), evaluate(plant, []))
+    [need] = purchasing.find_resin_needs(ShopFloor(plant), evaluate(plant, []))
     assert [(entry.day, round(entry.needed)) for entry in need.days] == [(2, 200_000), (3, 500_000)]
 
 
@@ -117,7 +117,7 @@ def test_safety_stock_is_on_the_page_and_its_film_is_pegged_to_it():
     text = " ".join(parse_page(html.write("x", ShopFloor(plant), plan))[1].split())
     assert "W 60.0 10.0 Mon 1 Mar to Tue 2 Mar" in text
     assert "Below safety stock \N{MINUS SIGN}5.00" in text
-    [timed] = work_orders.steps(ShopFloor(plant), plan)
+    [timed] = work_orders.build_timed_batches(ShopFloor(plant), plan)
     pegs = [(use.kind, round(grams)) for use, grams in timed.lanes[0].serves]
     assert pegs == [("safety", 50_000), ("stock", 30_000)]
     assert "afety" not in parse_page(html.write("x", ShopFloor(shop()), evaluate(shop(), [])))[1]

@@ -21,7 +21,7 @@ from tests.planning.small_shop import bag, planned, shop
 
 def time_small_plan(plant, **options):
     """Return the timed batches of the small shop's usual plan, made on this plant."""
-    return work_orders.steps(ShopFloor(plant), planned(plant, **options))
+    return work_orders.build_timed_batches(ShopFloor(plant), planned(plant, **options))
 
 
 def test_a_batch_serves_orders_in_order_of_delivery_after_the_opening_stock():
@@ -123,25 +123,25 @@ def test_film_is_for_a_line_only_if_it_is_ready_when_that_ships(seed):
     keys = {"tolerance": pick([0, 0.1]), "shipping_days": pick([None, ["mon", "wed", "thu"]])}
     plant, plan = plan_one_product(orders, [pick([0, 150, 300]) for _ in range(6)], item, **keys)
     floor, follows = ShopFloor(plant), [0.0] * len(plan.orders)
-    for timed in work_orders.steps(floor, plan):
-        ready = floor.hours.after(timed.batch.day, item["lead_days"])
+    for timed in work_orders.build_timed_batches(floor, plan):
+        ready = floor.hours.add_working_days(timed.batch.day, item["lead_days"])
         for use, grams in timed.lanes[0].serves:
             if use.kind == "order":
                 assert ready <= (plan.orders[use.key].ships or ready)
             elif use.kind == "remainder":
                 follows[use.key] += grams * (1 - item["scrap"])
-    slivers = 3 * floor.in_a_minute(plant.products[0])
+    slivers = 3 * floor.fastest_rate(plant.products[0])
     for line, grams in zip(plan.orders, follows, strict=True):
         assert grams <= keys["tolerance"] * line.quantity + slivers
 
 
 def small_plan_standings(plant):
     floor = ShopFloor(plant)
-    return indicators.standings(floor, planned(plant), Wording(floor))
+    return indicators.list_standings(floor, planned(plant), Wording(floor))
 
 
 def test_use_tells_changeovers_from_set_ups_and_follows_the_calendar():
-    [use] = indicators.usage(ShopFloor(shop()), planned(shop()))
+    [use] = indicators.measure_usage(ShopFloor(shop()), planned(shop()))
     assert use[:6] == ("E", 3, 1500, 40, 40, 2880)
     assert use.trim == pytest.approx((100 * 0.2 + 1400 * 0.6) / 1500)
 
@@ -165,5 +165,5 @@ def test_an_overdue_order_keeps_its_own_date():
 def test_late_demand_leaves_the_orders_backlog_out():
     plant = shop()
     plant = replace(plant, products=[*plant.products[:2], bag("Wide", width=2, demand=[0, 5, 1])])
-    [late] = indicators.late_demand(ShopFloor(plant), planned(plant))
+    [late] = indicators.find_late_demand(ShopFloor(plant), planned(plant))
     assert late[:4] == ("Wide", [2, 3], 6, 6)

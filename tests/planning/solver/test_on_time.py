@@ -27,7 +27,9 @@ def _short_rounds(tune):
 def _either_size(request, monkeypatch):
     """Run a test twice: with a pool for each line, and with lines that share pools."""
     if request.param == "lines in a queue":
-        monkeypatch.setattr(demand, "_FEW_LINE_DAYS", 0)
+        monkeypatch.setattr(
+            demand, "FORMULATION", demand.FORMULATION._replace(most_late_days_for_milp=0)
+        )
 
 
 def small_plant(*orders, days=12, stock=0, **keys):

@@ -12,7 +12,8 @@ from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.formulation.lp.rounding import make_valid
 from copsolver_py.planning.rules.shop_floor import ShopFloor
-from copsolver_py.planning.solver.annealing.chain import Chain, Conditions
+from copsolver_py.planning.solver.annealing.chain import Chain
+from copsolver_py.planning.solver.annealing.parameters import Conditions
 from copsolver_py.planning.solver.bounds.master import Master
 from copsolver_py.planning.solver.bounds.relaxation import generate_columns
 from tests.planning.plants import PLANTS
@@ -27,7 +28,7 @@ def test_a_cost_for_each_gram_made_does_what_a_lower_contribution_does():
     charged = PlantArrays(ShopFloor(plant))
     charged.gram_cost[:] = cost
     chain = Chain(charged, [], seed=0)
-    chain.advance(2000, Conditions(temperature=0.1, overflow=math.inf, stores=1, overtime=1))
+    chain.advance(2000, Conditions(temperature=0.1, overflow=math.inf, stores=1, overrun=1))
     batches = chain.batches()
 
     def profits_and_bound(arrays):

@@ -5,15 +5,15 @@ from collections.abc import Iterable, Sequence
 from itertools import filterfalse
 from typing import NamedTuple
 
-from copsolver_py.io.tables.cells import folded
+from copsolver_py.io.tables.cells import fold_text
 
-_TOTALS = folded(
+_TOTALS = fold_text(
     "total totals totais totale totali totales totaux totaal totalt sum sums soma somas suma somma "
     "somme summe summa som somatório somatória gesamt gesamtsumme gesamtergebnis insgesamt razem "
     "celkem összesen toplam yhteensä jumlah итого всего сумма σύνολο \u03c3 合计 合計 "
     "总计 總計 総計 합계 총계 المجموع الإجمالي"
 ).split()
-_SUBTOTALS = folded(
+_SUBTOTALS = fold_text(
     "subtotal subtotals subtotais subtotale subtotales subtotaal zwischensumme teilergebnis "
     "delsumma välisumma mezisoučet częściowa подытог 小计 小計 소계"
 ).split()
@@ -28,10 +28,10 @@ _MEANINGS = {
     "deviation": "desvio deviation stdev",
 }
 _WORDS = dict.fromkeys(_TOTALS + _SUBTOTALS, "sum") | {
-    word: meaning for meaning, words in _MEANINGS.items() for word in folded(words).split()
+    word: meaning for meaning, words in _MEANINGS.items() for word in fold_text(words).split()
 }
-_QUALIFIERS = frozenset(folded("grand geral general sub sous parcial padrão standard").split())
-_SIZES = frozenset(folded("média médio max máximo min mínimo").split())
+_QUALIFIERS = frozenset(fold_text("grand geral general sub sous parcial padrão standard").split())
+_SIZES = frozenset(fold_text("média médio max máximo min mínimo").split())
 _UNSPACED = re.compile("|".join(word for word in _WORDS if word >= "\u1100"))
 _LETTERS = re.compile(r"[^\W_]+")
 _ENCODED = {word.encode() for word in _WORDS}
@@ -59,7 +59,7 @@ def classify(name: str) -> Name:
     words = _words(name)
     known = [word for word in words if word in _WORDS]
     if not name.isascii():
-        known += _UNSPACED.findall(folded(name))
+        known += _UNSPACED.findall(fold_text(name))
     if not known:
         return ORDINARY if name else PLAIN
     says_no_more = all(word in _WORDS or word in _QUALIFIERS for word in words)
@@ -68,7 +68,7 @@ def classify(name: str) -> Name:
     return PLAIN if is_plain else Name(meanings, may_be_size=_SIZES.issuperset(known))
 
 
-def read_all(names: Sequence[str]) -> dict[int, Name]:
+def find_summary_names(names: Sequence[str]) -> dict[int, Name]:
     """Classify the names that suggest a summary, and return them by their row.
 
     For a long table, this is faster than `classify` on each name.
@@ -109,4 +109,4 @@ def says_total(name: str) -> bool:
 
 def _words(name: str) -> list[str]:
     """Split a name into its words, without case or accents."""
-    return _LETTERS.findall(name.lower() if name.isascii() else folded(name))
+    return _LETTERS.findall(name.lower() if name.isascii() else fold_text(name))

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from copsolver_py.io.tables.cells import is_comment
 from copsolver_py.io.tables.sums import values as arithmetic
-from copsolver_py.io.tables.sums.names import ORDINARY, PLAIN, Name, read_all
+from copsolver_py.io.tables.sums.names import ORDINARY, PLAIN, Name, find_summary_names
 from copsolver_py.io.tables.sums.values import SEVERAL, Mask, Values, holds_mostly, nearly_equal
 from copsolver_py.io.text.decoding import with_plain_spaces
 
@@ -80,7 +80,9 @@ def needs_row_type(names: Sequence[str], values: Values) -> bool:
     """
     marked = (with_plain_spaces(name).strip() for name in names if "#" in name or "/" in name)
     rows = Rows.of(values, np.ones((len(values), 1), bool))
-    return any(is_comment([name, "0"]) for name in marked) or bool(find(rows, read_all(names)))
+    return any(is_comment([name, "0"]) for name in marked) or bool(
+        find(rows, find_summary_names(names))
+    )
 
 
 class _Run(NamedTuple):

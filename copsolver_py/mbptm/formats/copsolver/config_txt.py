@@ -6,7 +6,7 @@ from typing import NamedTuple
 from copsolver_py.errors import InputError, Warn, counted, quoted
 from copsolver_py.io.text.decoding import significant_lines
 from copsolver_py.io.text.numbers import Column, NumberReader
-from copsolver_py.io.text.spaces import PAIR, read_as_two
+from copsolver_py.io.text.spaces import PAIR, spaced_pair_message
 from copsolver_py.mbptm.core.instance import check_product_count
 from copsolver_py.mbptm.formats.copsolver.data_txt import split_blocks
 
@@ -53,7 +53,7 @@ def parse(text: str, warn: Warn) -> Predefined | Generated | None:
     tokens = []
     for line, content in significant_lines(text):
         if (pair := PAIR.match(content)) and len(content.split()) == 2:
-            warn(read_as_two(pair), line)
+            warn(spaced_pair_message(pair), line)
         tokens += [(line, token) for token in content.split()]
     if len(tokens) not in _DIALECTS:
         last = tokens[-1][0] if tokens else None
@@ -88,7 +88,7 @@ def _read_whole(field: str, token: str, line: int, warn: Warn) -> int:
     """Read one value of the config as a whole number. Only the seed may be negative."""
     negative = field == "seed" and token.startswith("-")
     column = Column(field, [token[1:] if negative else token], lambda _: line)
-    value = int(NumberReader(warn).whole(column).units[0])
+    value = int(NumberReader(warn).read_whole(column).units[0])
     return -value if negative else value
 
 

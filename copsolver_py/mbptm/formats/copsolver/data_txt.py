@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from copsolver_py.decimals import Decimals
 from copsolver_py.errors import InputError, Warn, quoted
 from copsolver_py.io.text import decoding, digits
-from copsolver_py.io.text.lists import TOKEN, Run, split_at_commas
+from copsolver_py.io.text.lists import TOKEN, Passage, split_at_commas
 from copsolver_py.io.text.numbers import looks_numeric
 from copsolver_py.io.text.spaces import TYPED_BY_HAND, find_spaced
 from copsolver_py.mbptm.core.instance import Instance
@@ -36,27 +36,29 @@ def parse(text: str, totals: Totals, warn: Warn) -> Instance:
         runs = dict(zip(FILE_ORDER, blocks, strict=True))
     else:
         count = fields.read_product_count(_first_value(blocks[0]), warn)
-        runs = unlabelled.find_fields(Run(decoding.without_comments(text), 1), blocks, count, warn)
+        runs = unlabelled.find_fields(
+            Passage(decoding.without_comments(text), 1), blocks, count, warn
+        )
     return fields.instance_from_runs(runs, count, totals, warn, text=text)
 
 
-def split_blocks(text: str) -> list[Run]:
+def split_blocks(text: str) -> list[Passage]:
     """Split a text into the stretches of values between lines that hold only a comment."""
     text = decoding.with_one_comment_mark(text)
     spans, start = [], 0
-    for comment in decoding.comments(text):
+    for comment in decoding.find_comments(text):
         line_start = text.rfind("\n", 0, comment.start()) + 1
         if not text[line_start : comment.start()].strip():
             spans.append(text[start:line_start])
             start = comment.end()
     runs, line = [], 1
     for span in [*spans, text[start:]]:
-        runs.append(Run(decoding.COMMENT.sub("", span) if "/" in span else span, line))
+        runs.append(Passage(decoding.COMMENT.sub("", span) if "/" in span else span, line))
         line += span.count("\n")
     return [run for run in runs if run]
 
 
-def _first_value(run: Run) -> Run:
+def _first_value(run: Passage) -> Passage:
     """Return the file's first value, which should be the number of products, if it is a number."""
     match = TOKEN.search(run.text)
     token = split_at_commas([match[0]])[0] if match else ""
@@ -66,7 +68,7 @@ def _first_value(run: Run) -> Run:
             "is this an instance file?",
             run.line_of(0),
         )
-    return Run(token, run.line_of(0))
+    return Passage(token, run.line_of(0))
 
 
 def write(instance: Instance, layout: int = 2) -> Iterator[bytes]:
@@ -88,4 +90,4 @@ def _write_list(values: Decimals) -> Iterator[bytes]:
     """
     short = len(values) <= TYPED_BY_HAND // 2
     doubtful = short and find_spaced(f"\n{' '.join(values.texts())}\n", len(values))
-    return digits.joined(values, "  " if doubtful else " ")
+    return digits.join_values(values, "  " if doubtful else " ")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from copsolver_py.decimals import Whole, total
+from copsolver_py.decimals import Whole, exact_sum
 from copsolver_py.io.text.digits import numbered_lines
 from copsolver_py.mbptm.core.batches import Batches
 from copsolver_py.mbptm.core.instance import Instance
@@ -48,14 +48,17 @@ class Output:
         return Solution(self.time, self.production, self.delivered, to_outlets, stocked)
 
 
-def describe(instance: Instance, solution: Solution, layout: int) -> Output:
+def build_output(instance: Instance, solution: Solution, layout: int) -> Output:
     """Return what COPSolver would print in output.txt on the way to this solution."""
     _, outlets, stock = split_first_pass(instance, solution.production)
-    leftovers = (instance.outlet_total - total(outlets), instance.factory_total - total(stock))
+    leftovers = (
+        instance.outlet_total - exact_sum(outlets),
+        instance.factory_total - exact_sum(stock),
+    )
     adjusted_count, closing = 0, None
     if min(leftovers) < 0:
         # COPSolver never updates the factory's leftover.
-        closing = (instance.outlet_total - total(solution.to_outlets), leftovers[1])
+        closing = (instance.outlet_total - exact_sum(solution.to_outlets), leftovers[1])
         moved = np.flatnonzero(outlets != solution.to_outlets)
         adjusted_count = len(instance) if min(closing) < 0 else int(moved[-1]) + 1
     return Output(

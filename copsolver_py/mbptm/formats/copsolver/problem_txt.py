@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from copsolver_py.errors import InputError, Warn, quoted
 from copsolver_py.io.text import digits
 from copsolver_py.io.text.decoding import last_line, without_comments
-from copsolver_py.io.text.lists import Run
+from copsolver_py.io.text.lists import Passage
 from copsolver_py.mbptm.core.instance import Instance
 from copsolver_py.mbptm.formats import fields
 from copsolver_py.mbptm.formats.fields import FILE_ORDER, Totals
@@ -32,7 +32,7 @@ def has_label(text: str) -> bool:
 
 def parse(text: str, totals: Totals, warn: Warn) -> Instance:
     """Read an instance from a problem.txt, whose fields may come in any order."""
-    runs: dict[str, Run] = {}
+    runs: dict[str, Passage] = {}
     first, *rest = without_comments(text).split(":")
     line = 1 + first.count("\n")
     label = first.rpartition("\n")[2]
@@ -42,7 +42,7 @@ def parse(text: str, totals: Totals, warn: Warn) -> Instance:
         if field in runs:
             raise InputError(f"{field} is given twice", line)
         if field:
-            runs[field] = Run(values, line)
+            runs[field] = Passage(values, line)
         elif runs:  # Before the first field, a line with a colon is a title.
             raise InputError(f"{quoted(label.strip())} is not a label of problem.txt", line)
         label, line = next_label, line + part.count("\n")
@@ -66,5 +66,5 @@ def write(instance: Instance) -> Iterator[bytes]:
             yield f"\n{label}: {value}\n".encode()
         else:
             yield f"\n{label}:\n\n".encode()
-            yield from digits.joined(value, "\t ", width=3 if field == "rate" else 4)
+            yield from digits.join_values(value, "\t ", width=3 if field == "rate" else 4)
             yield b"\t \n"

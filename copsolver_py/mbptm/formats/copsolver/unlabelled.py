@@ -5,9 +5,15 @@ from collections.abc import Iterator
 from itertools import combinations, islice
 
 from copsolver_py.errors import InputError, Warn, quoted
-from copsolver_py.io.text.lists import TOKEN, Run, can_split, warn_of_doubtful_split, wrong_count
+from copsolver_py.io.text.lists import (
+    TOKEN,
+    Passage,
+    can_split,
+    warn_of_doubtful_split,
+    wrong_count_error,
+)
 from copsolver_py.io.text.numbers import looks_numeric
-from copsolver_py.io.text.spaces import PAIR, is_lopsided, read_as_two
+from copsolver_py.io.text.spaces import PAIR, is_lopsided, spaced_pair_message
 from copsolver_py.mbptm.core.instance import LISTS, TOTALS
 from copsolver_py.mbptm.formats.fields import FILE_ORDER
 
@@ -15,7 +21,7 @@ _MOST_DOUBTFUL_COMMAS = 12
 _LINE = re.compile(r"\S[^\n]*")
 
 
-def find_fields(file: Run, blocks: list[Run], count: int, warn: Warn) -> dict[str, Run]:
+def find_fields(file: Passage, blocks: list[Passage], count: int, warn: Warn) -> dict[str, Passage]:
     """Return the text of each field that a data.txt of `count` products holds.
 
     `blocks` are the file's stretches between comments.
@@ -39,16 +45,16 @@ def _value_count(field: str, count: int) -> int:
     return count if field in LISTS else 1
 
 
-def _split_lines(file: Run) -> Iterator[Run]:
+def _split_lines(file: Passage) -> Iterator[Passage]:
     """Yield each line of the file that is not blank, with its line number."""
     line, position = file.line, 0
     for match in _LINE.finditer(file.text):
         line += file.text.count("\n", position, match.start())
         position = match.end()
-        yield Run(match[0], line)
+        yield Passage(match[0], line)
 
 
-def _match_without_totals(parts: list[Run], count: int) -> dict[str, Run] | None:
+def _match_without_totals(parts: list[Passage], count: int) -> dict[str, Passage] | None:
     """Match one part to each field, supposing that some totals are absent; None if none fits.
 
     With one product every field has the same shape, so nothing shows which one is absent.
@@ -62,15 +68,15 @@ def _match_without_totals(parts: list[Run], count: int) -> dict[str, Run] | None
     return None
 
 
-def _split_by_count(file: Run, count: int, warn: Warn) -> dict[str, Run]:
+def _split_by_count(file: Passage, count: int, warn: Warn) -> dict[str, Passage]:
     """Give each field as many values as it needs, in order, wherever the lines break."""
     fields, start = {}, 0
     values = TOKEN.finditer(file.text)
     for field in FILE_ORDER:
         end = next(islice(values, _value_count(field, count) - 1, None)).end()
-        fields[field] = Run(file.text[start:end], file.line_at(start))
+        fields[field] = Passage(file.text[start:end], file.line_at(start))
         if pair := _find_straddling_number(file.text, end, field):
-            warn(f"{field}: {read_as_two(pair)}", file.line_at(end))
+            warn(f"{field}: {spaced_pair_message(pair)}", file.line_at(end))
         start = end
     return fields
 
@@ -90,7 +96,7 @@ def _find_straddling_number(text: str, end: int, field: str) -> re.Match[str] | 
     return pair if is_lopsided(pair) and (alone or field not in ("products", "rate")) else None
 
 
-def _split_by_lines(file: Run, count: int) -> dict[str, Run]:
+def _split_by_lines(file: Passage, count: int) -> dict[str, Passage]:
     """Give each field, in order, whole lines of the file until it has all of its values."""
     fields = {}
     lines = _split_lines(file)
@@ -102,23 +108,23 @@ def _split_by_lines(file: Run, count: int) -> dict[str, Run]:
         while found < size and (run := next(lines, None)):
             more = len(run.tokens())
             if found and found + more > size:
-                raise wrong_count(field, found, size, first_line)
+                raise wrong_count_error(field, found, size, first_line)
             parts.append("\n" * (run.line - (last_line or run.line)) + run.text)
             found += more
             first_line = first_line or run.line
             last_line = run.line
         if parts:
-            fields[field] = Run("".join(parts), first_line)
+            fields[field] = Passage("".join(parts), first_line)
         if found != size:
             if parts and field == "products":
-                raise wrong_count("the file", len(file.tokens()), 4 * count + 4, first_line)
+                raise wrong_count_error("the file", len(file.tokens()), 4 * count + 4, first_line)
             return fields
     if extra := next(lines, None):
         raise InputError(f"too many values: {quoted(extra.text)} follows time_limit", extra.line)
     return fields
 
 
-def _resolve_commas(file: Run, count: int, warn: Warn) -> Run:
+def _resolve_commas(file: Passage, count: int, warn: Warn) -> Passage:
     """Turn into spaces the commas that must be separators for the file to have enough values."""
     if "," not in file.text:
         return file
@@ -149,11 +155,11 @@ def _resolve_commas(file: Run, count: int, warn: Warn) -> Run:
         file.text,
     )
     for before, after in zip(
-        _split_lines(file), _split_lines(Run(settled, file.line)), strict=True
+        _split_lines(file), _split_lines(Passage(settled, file.line)), strict=True
     ):
         if before != after:
             warn_of_doubtful_split(before, "values", warn)
-    return Run(settled, file.line)
+    return Passage(settled, file.line)
 
 
 def _is_valid_reading(

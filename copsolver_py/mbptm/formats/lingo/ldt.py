@@ -9,7 +9,7 @@ from copsolver_py.decimals import Decimals
 from copsolver_py.errors import InputError, Warn, counted, quoted
 from copsolver_py.io.text import digits
 from copsolver_py.io.text.decoding import last_line
-from copsolver_py.io.text.lists import Run
+from copsolver_py.io.text.lists import Passage
 from copsolver_py.limits import MAX_PRODUCTS
 from copsolver_py.mbptm.core.instance import Instance, check_product_count
 from copsolver_py.mbptm.formats.fields import FILE_ORDER, Totals, field_value, instance_from_runs
@@ -43,7 +43,7 @@ def parse(text: str, totals: Totals, warn: Warn) -> Instance:
     comment = _ANY_COMMENT if "/" in text or "#" in text else _LINGO_COMMENT
     records, line = [], 1
     for part in comment.sub(lambda match: " " + "\n" * match[0].count("\n"), text).split("~"):
-        records.append(Run(part, line))
+        records.append(Passage(part, line))
         line += part.count("\n")
     if extra := next((run for run in records[len(FILE_ORDER) :] if run), None):
         raise InputError("too many records: this one follows time_limit", extra.line_of(0))
@@ -71,7 +71,7 @@ def parse(text: str, totals: Totals, warn: Warn) -> Instance:
     return instance
 
 
-def _read_names(run: Run) -> tuple[int, Iterable[str] | None]:
+def _read_names(run: Passage) -> tuple[int, Iterable[str] | None]:
     """Read how many products there are, and their names; None for the names P1 to PN."""
     line = run.line_of(0)
     if ".." in run.text:
@@ -96,10 +96,10 @@ def _read_names(run: Run) -> tuple[int, Iterable[str] | None]:
 
 def _numbered_names(count: int, per_line: int) -> Iterator[bytes]:
     """Write the names P1 to PN, with `per_line` on each line, or all on one if that is 0."""
-    return digits.joined(Decimals(np.arange(1, count + 1)), prefix="P", per_line=per_line)
+    return digits.join_values(Decimals(np.arange(1, count + 1)), prefix="P", per_line=per_line)
 
 
-def _refuse_omitted_value(field: str, run: Run) -> None:
+def _refuse_omitted_value(field: str, run: Passage) -> None:
     """Raise an `InputError` if a comma in the field has no value on one side.
 
     To LINGO, such a gap marks an unknown, for it to solve for.
@@ -121,7 +121,7 @@ def _refuse_omitted_value(field: str, run: Run) -> None:
     )
 
 
-def _with_points_as_decimal(field: str, run: Run, warn: Warn) -> Run:
+def _with_points_as_decimal(field: str, run: Passage, warn: Warn) -> Passage:
     """Return a whole-number field's text with each value such as `500.000` changed to 500.
 
     LINGO never groups thousands, so the point is a decimal one. This gives a warning, and a value
@@ -136,7 +136,7 @@ def _with_points_as_decimal(field: str, run: Run, warn: Warn) -> Run:
     if match[2] != "000":
         raise InputError(f"{subject} is not a whole number as LINGO reads it; {advice}", line)
     warn(f"{subject} is read as {match[1]}, as LINGO reads it; {advice}", line)
-    return Run(_THREE_DECIMALS.sub(r"\1", run.text), run.line)
+    return Passage(_THREE_DECIMALS.sub(r"\1", run.text), run.line)
 
 
 def _has_written_layout(text: str) -> bool:
@@ -164,5 +164,5 @@ def write(instance: Instance, warn: Warn) -> Iterator[bytes]:
         elif isinstance(value, int):
             yield b"%d" % value
         else:
-            yield from digits.joined(value, per_line=_PER_LINE)
+            yield from digits.join_values(value, per_line=_PER_LINE)
         yield b" ~" if field == FILE_ORDER[-1] else b" ~\n\n"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Context, Decimal
 
 from copsolver_py import __version__
-from copsolver_py.decimals import total
+from copsolver_py.decimals import exact_sum
 from copsolver_py.errors import InputError, quoted
 from copsolver_py.io.text.decoding import significant_lines
 from copsolver_py.mbptm.core.instance import Instance
@@ -260,8 +260,8 @@ def write(instance: Instance, solution: Solution, names: Sequence[str]) -> Itera
     yield from format_lines("CALC_PROD_2", [0] * len(instance))
     yield from format_lines("REST_DELIVERED", (instance.demand - solution.delivered).tolist())
     yield from format_lines("REST_OUTLET", (instance.outlet_limit - solution.to_outlets).tolist())
-    yield format_line("REST_TOTAL_OUTLETS", instance.outlet_total - total(solution.to_outlets))
+    yield format_line("REST_TOTAL_OUTLETS", instance.outlet_total - exact_sum(solution.to_outlets))
     yield from format_lines("REST_FACTORY", (instance.factory_limit - solution.stocked).tolist())
-    yield format_line("REST_TOTAL_FACTORY", instance.factory_total - total(solution.stocked))
+    yield format_line("REST_TOTAL_FACTORY", instance.factory_total - exact_sum(solution.stocked))
     yield format_line(_LAST_ROW, instance.time_limit - solution.time)
     yield b"\n"

@@ -16,8 +16,8 @@ def estimate_late_costs(arrays: PlantArrays) -> Floats:
     The pool's highest late cost is divided by the mean size of its product's lines.
     """
     lines = arrays.lines
-    lines_per_gram = arrays.spread(np.ones(len(lines.pool)))[arrays.backlogs.product]
-    return lines.dearest(len(lines_per_gram)) * lines_per_gram
+    lines_per_gram = arrays.spread_per_gram(np.ones(len(lines.pool)))[arrays.backlogs.product]
+    return lines.highest_late_costs(len(lines_per_gram)) * lines_per_gram
 
 
 def add_late_days(flows: FlowModel) -> Indices:
@@ -48,7 +48,7 @@ def keep_completions(flows: FlowModel, delivered: Floats, *, tolerant: bool) -> 
     """
     arrays = flows.arrays
     lines = arrays.lines
-    completed = lines.completed(delivered)
+    completed = lines.completion_days(delivered)
     delay_costs = lines.late_cost + arrays.promise_cost * (completed == lines.due)
     kept = (delay_costs > 0) & (completed < arrays.days)
     wanted = lines.need if tolerant else lines.before + lines.quantity

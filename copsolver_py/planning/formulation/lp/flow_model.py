@@ -54,7 +54,7 @@ class FlowModel:
         steered: bool = False,
     ) -> None:
         self.arrays = arrays
-        self._delays = delay_costs(arrays) if steered else np.zeros(arrays.opening.shape)
+        self._delays = delay_costs(arrays) if steered else np.zeros(arrays.idle_net_stock.shape)
         self.grams = _typical_power_of_two(arrays.rate)
         # A penalty on backlog may dwarf the margins, which must stay well above the tolerances.
         self.amounts = _money_amounts(arrays, self.grams)
@@ -67,7 +67,7 @@ class FlowModel:
         self._limits: list[tuple[Floats, Floats]] = []
         self._columns: list[tuple[Floats, Floats, Entries]] = []
 
-        change = np.diff(arrays.opening, axis=1, prepend=0) / self.grams
+        change = np.diff(arrays.idle_net_stock, axis=1, prepend=0) / self.grams
         self.balance = self._add_rows(change, equal=True)
         self.factory = self._add_rows(np.full(arrays.days, arrays.factory_total / self.grams))
         self._add_stock()
@@ -115,7 +115,7 @@ class FlowModel:
         row says that what is not made ends as backlog.
         """
         arrays = self.arrays
-        owed = -arrays.opening[:, -1]
+        owed = -arrays.idle_net_stock[:, -1]
         products = np.flatnonzero(np.isin(arrays.film, np.flatnonzero(prices)) & (owed > 0))
         rows = self._add_rows(-owed[products] / self.grams)
         # A film's column counts in grams, like the others: all of it is one minute's worth.
@@ -173,7 +173,7 @@ class FlowModel:
         )
         return self.model.add_columns(len(upper), profit, 0, upper, entries).reshape(grams.shape)
 
-    def minute_of(self, batches: Sequence[IndexedBatch]) -> tuple[Floats, Entries]:
+    def minute_columns(self, batches: Sequence[IndexedBatch]) -> tuple[Floats, Entries]:
         """Return a column for a minute of each batch: its profit, and its entries.
 
         The entries are in the rows `balance` and `resin`. Nothing is added to the model.
@@ -216,7 +216,7 @@ class FlowModel:
     def flows(self, values: Floats) -> Flows:
         """Read the shipments and the backlog, in grams, from a solution's values."""
         grams = np.maximum(values, 0) * self.grams
-        sent = np.zeros(self.arrays.opening.shape)
+        sent = np.zeros(self.arrays.idle_net_stock.shape)
         sent[self._shippers] = grams[self._sent]
         by_outlet = np.zeros(self.arrays.outlet_limit.shape)
         by_outlet[self._shippers] = grams[self._shares]

@@ -42,7 +42,7 @@ class Entries(NamedTuple):
 NO_ENTRIES = Entries.of(([], [], []))
 
 
-class Limit(NamedTuple):
+class MilpLimit(NamedTuple):
     """A limit on the effort for a MILP. Unlike a time limit, it gives repeatable results."""
 
     nodes: float = INFINITY
@@ -137,10 +137,10 @@ class Model:
         optimum = -float(highs.getObjectiveValue())
         return optimum if is_optimal and not failed and optimum >= at_least else None
 
-    def solve_whole(
+    def solve_integer(
         self,
         columns: Indices,
-        limit: Limit,
+        limit: MilpLimit,
         on_solution: Callable[[Floats], object],
         on_bound: Callable[[float], object],
     ) -> bool:
@@ -196,7 +196,7 @@ class Model:
         profits: Floats = -np.array(self._highs.getSolution().col_dual)
         return profits
 
-    def prices(self) -> Floats:
+    def duals(self) -> Floats:
         """Return each row's dual: what one more unit on its right side would earn."""
         prices: Floats = -np.array(self._highs.getSolution().row_dual)
         return prices

@@ -11,7 +11,7 @@ from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.formulation.lp import completions
 from copsolver_py.planning.formulation.lp.flow_model import FlowModel, Flows, carry_over_entries
-from copsolver_py.planning.formulation.lp.highs import INFINITY, NO_ENTRIES, Entries, Limit
+from copsolver_py.planning.formulation.lp.highs import INFINITY, NO_ENTRIES, Entries, MilpLimit
 from copsolver_py.planning.formulation.parameters import FORMULATION
 from copsolver_py.planning.rules.timetable import find_possible_restarts
 
@@ -76,7 +76,7 @@ class LengthModel:
     def _add_lengths(self, time_rows: Indices) -> None:
         """Add a column for each batch's minutes, fixed at the length that it was given."""
         count = len(self.batches)
-        profit, made = self._flows.minute_of(self.batches)
+        profit, made = self._flows.minute_columns(self.batches)
         entries = Entries.of(made, (np.arange(count), time_rows, 1))
         given = self._given_lengths()
         self.columns = self.model.add_columns(count, profit, given, given, entries)
@@ -134,7 +134,7 @@ class LengthModel:
         restarts = sum(cost for slot, cost in self.restart_costs.items() if idle[slot] > 1e-6)
         self.profit = self._flows.in_money(objective) - self._setup_costs - restarts
         if self.counts_lines:
-            completed = self.arrays.lines.completed(self._flows.delivered(values))
+            completed = self.arrays.lines.completion_days(self._flows.delivered(values))
             self.profit -= self.arrays.lateness_cost(completed)
         return lengths
 
@@ -169,8 +169,8 @@ class LengthModel:
         found: list[Floats] = []
         twin.allow_overrun()
         late = completions.add_late_days(twin._flows)
-        limit = Limit(FORMULATION.delivery_nodes)
-        twin.model.solve_whole(late, limit, found.append, lambda _bound: None)
+        limit = MilpLimit(FORMULATION.delivery_nodes)
+        twin.model.solve_integer(late, limit, found.append, lambda _bound: None)
         return twin._flows.delivered(found[-1]) if found else None
 
     def use_tolerance(self) -> bool:
@@ -210,9 +210,9 @@ class LengthModel:
         self, nodes: int, on_plan: Callable[[list[IndexedBatch], Flows], object]
     ) -> None:
         """Solve for lengths in whole minutes as a MILP, and pass each better plan to `on_plan`."""
-        self.model.solve_whole(
+        self.model.solve_integer(
             self.columns,
-            Limit(nodes),
+            MilpLimit(nodes),
             lambda values: on_plan(*self.result(values)),
             lambda _bound: None,
         )

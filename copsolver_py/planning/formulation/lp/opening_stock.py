@@ -3,7 +3,7 @@
 import numpy as np
 
 from copsolver_py.errors import InputError, quoted
-from copsolver_py.planning.audit.days import amount
+from copsolver_py.planning.audit.days import format_grams
 from copsolver_py.planning.formulation.arrays import Floats, PlantArrays
 from copsolver_py.planning.formulation.clock import Clock
 
@@ -15,15 +15,16 @@ def opening_shipments(arrays: PlantArrays) -> Floats:
 
     Raises `InputError` if no shipments bring the opening stock within the limits.
     """
-    left = np.maximum(arrays.opening[:, 0], 0)
+    left = np.maximum(arrays.idle_net_stock[:, 0], 0)
     room = arrays.factory_limit + arrays.outlet_room
 
     if too_full := np.flatnonzero(left > room + _GRAM_TOLERANCE).tolist():
         index = too_full[0]
         raise InputError(
             f"product {quoted(arrays.plant.products[index].name)}: initial_stock cannot be brought "
-            f"within the limits: {amount(arrays.plant, left[index])} is left after day 1's "
-            f"demand, and its factory_limit and outlets take {amount(arrays.plant, room[index])}"
+            f"within the limits: {format_grams(arrays.plant, left[index])} is left after day 1's "
+            f"demand, and its factory_limit and outlets take "
+            f"{format_grams(arrays.plant, room[index])}"
         )
     if (
         left <= arrays.factory_limit
@@ -46,7 +47,7 @@ def opening_shipments(arrays: PlantArrays) -> Floats:
         most = quoted(arrays.plant.products[int(left.argmax())].name)
         raise InputError(
             "plant: the products' initial_stock cannot be brought within the plant's "
-            f"factory_limit and each outlet's limit: {amount(arrays.plant, left.sum())} is left "
-            f"after day 1's demand, most of it of product {most}"
+            f"factory_limit and each outlet's limit: {format_grams(arrays.plant, left.sum())} "
+            f"is left after day 1's demand, most of it of product {most}"
         )
     return np.maximum(model.values(), 0).reshape(limits.shape)[:, :-1]

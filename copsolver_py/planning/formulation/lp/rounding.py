@@ -31,7 +31,7 @@ def make_valid(
     was_cut = False
     while True:
         batches = sorted(batches, key=lambda batch: (batch.day, batch.extruder))
-        fitting = zip(batches, fitting_lengths(arrays, batches), strict=True)
+        fitting = zip(batches, fit_lengths(arrays, batches), strict=True)
         batches = [batch._replace(minutes=minutes) for batch, minutes in fitting if minutes]
         if short := next((run for run in arrays.find_runs(batches) if run.spare < 0), None):
             if not any(arrays.is_held(batches[place]) for place in short.places):
@@ -99,18 +99,18 @@ def _extend_run(
         between = [batch for batch in tail if batch.day < day and batch.extruder != last.extruder]
         after = [batch for batch in tail if batch.day >= day]
         extended = [*head, *between, last._replace(day=day, minutes=minutes), *after]
-        if fitting_lengths(arrays, extended)[len(head) + len(between)]:
+        if fit_lengths(arrays, extended)[len(head) + len(between)]:
             return extended
     return None
 
 
-def keeps_time_and_lots(arrays: PlantArrays, batches: Sequence[IndexedBatch]) -> bool:
+def fits_days_and_run_minimums(arrays: PlantArrays, batches: Sequence[IndexedBatch]) -> bool:
     """Whether the batches and set-ups fit their days, and every run reaches its minimum."""
     free = arrays.floor.count_free_minutes(arrays.name_batches(batches))
     return bool(free.min() >= 0) and all(run.spare >= 0 for run in arrays.find_runs(batches))
 
 
-def seconds_to_solve(arrays: PlantArrays) -> float:
+def estimate_solve_seconds(arrays: PlantArrays) -> float:
     """Estimate how many seconds `make_valid` takes for this plant."""
     cells = arrays.days * (arrays.products + len(arrays.backlogs.cost))
     return ROUNDING.base_seconds + cells / ROUNDING.cells_per_second
@@ -168,7 +168,7 @@ def _shortest_lengths(arrays: PlantArrays, batches: list[IndexedBatch]) -> Indic
     A run that reaches its minimum on its first day goes on doing so.
     """
     shortest = arrays.shortest_batch[[batch.extruder for batch in batches]]
-    same_day = arrays.same_day_lots
+    same_day = arrays.same_day_run_minutes
     for run in arrays.find_runs(batches):
         first = run.places[0]
         if run.least <= min(same_day[batches[first].extruder], batches[first].minutes):
@@ -233,7 +233,7 @@ def _propose_roundings(
         yield from (up, down)
 
 
-def fitting_lengths(arrays: PlantArrays, batches: Sequence[IndexedBatch]) -> list[int]:
+def fit_lengths(arrays: PlantArrays, batches: Sequence[IndexedBatch]) -> list[int]:
     """Return each batch's length, cut to what its day and its products' own room can hold.
 
     A batch that must go gets 0. The batches must be in order of day. Those that are held keep their

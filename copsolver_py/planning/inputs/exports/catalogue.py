@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from copsolver_py.errors import quoted
 from copsolver_py.io.tables import units
-from copsolver_py.io.tables.cells import squeezed
+from copsolver_py.io.tables.cells import fold_without_spaces
 from copsolver_py.planning.inputs.keys import Record
 from copsolver_py.planning.model.schema.checks import Names, canonical
 
@@ -54,7 +54,7 @@ class Catalogue:
         resins: Iterable[Record] = (),
     ) -> None:
         self.tolerance, self.timezone = settings.tolerance, settings.timezone
-        self._spellings = {squeezed(own): unit for own, unit in settings.units.items()}
+        self._spellings = {fold_without_spaces(own): unit for own, unit in settings.units.items()}
         self.mass, self.period = mass, period
         articles = list(_read_articles(products))
         articles += [Article(a.name, a.code, is_resin=True) for a in _read_articles(resins)]
@@ -79,18 +79,20 @@ class Catalogue:
 
     def _respell(self, unit: str) -> str:
         """Return the unit that the plant's `units` gives for this spelling, or else `unit`."""
-        return self._spellings.get(squeezed(unit), unit)
+        return self._spellings.get(fold_without_spaces(unit), unit)
 
     def is_unit(self, text: str) -> bool:
         """Whether a text is a known unit, or a spelling that the plant's `units` lists."""
-        return bool(units.parse(text)) or squeezed(text) in self._spellings
+        return bool(units.parse(text)) or fold_without_spaces(text) in self._spellings
 
     def _explain_unknown(self, text: str) -> str:
         """Say why a text names no product, in words that complete the sentence "the line ..."."""
         if rivals := self.candidates(text):
             both = " or ".join(quoted(article.name) for article in rivals[:2])
             return f"names {quoted(text)}, which may be {both}"
-        advice = self._names.advice(text) or "; add it to the plant, or to skip in [order_book]"
+        advice = (
+            self._names.suggest_nearest(text) or "; add it to the plant, or to skip in [order_book]"
+        )
         return f"names an unknown product, {quoted(text)}{advice}"
 
     def _candidates(self, text: str) -> list[Article]:
@@ -114,7 +116,7 @@ class Catalogue:
         """
         sold_in = article.sales_unit or ""
         meant = self._respell(unit or sold_in or self.mass)
-        if by := units.factor(meant, (self.mass,)):
+        if by := units.conversion_factor(meant, (self.mass,)):
             return by
         sold = [(sold_in, article.unit_weight or 0)] if sold_in else []
         sold += article.unit_weights
@@ -123,7 +125,9 @@ class Catalogue:
             if _singular(name) == _singular(meant):
                 return weight
         for name, weight in weights.items():
-            if units.factor(name, _PIECES) and (by := units.factor(meant, (name,))):
+            if units.conversion_factor(name, _PIECES) and (
+                by := units.conversion_factor(meant, (name,))
+            ):
                 return by * weight
         product, keys = quoted(article.name), "sales_unit and unit_weight"
         spell = "" if self.is_unit(unit) else ", or say in [units] what it stands for"
@@ -165,10 +169,10 @@ def loose_form(text: str) -> str:
 
     Leading zeros go too, since a spreadsheet takes them off a code.
     """
-    text = squeezed(text)
+    text = fold_without_spaces(text)
     return text.lstrip("0") or text[:1]
 
 
 def _singular(unit: str) -> str:
     """Reduce a unit's name to a form in which `Box(s)`, `boxs.` and `box` are equal."""
-    return squeezed(unit).removesuffix(".").removesuffix("(s)").removesuffix("s")
+    return fold_without_spaces(unit).removesuffix(".").removesuffix("(s)").removesuffix("s")

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from copsolver_py.errors import InputError, quoted, some_of
 from copsolver_py.io.tables import units
-from copsolver_py.io.tables.cells import folded, is_number, text_of, yes_or_no
+from copsolver_py.io.tables.cells import fold_text, is_number, read_yes_or_no, text_of
 from copsolver_py.io.tables.schema import ROW_TYPE
 from copsolver_py.planning.inputs.exports import vocabulary
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
@@ -35,7 +35,7 @@ class Guess(NamedTuple):
 
     def warning(self, table: Table, columns: StockColumns) -> str | None:
         """Return a warning of the doubts and the unread columns, or None if there are neither."""
-        read = {table.column(header).header for _, header in columns.roles}
+        read = {table.column(header).header for _, header in columns.headers_by_role}
         read |= {
             c.header for c in table.columns_with_role("status", "cancelled", "urgent", ROW_TYPE.key)
         }
@@ -43,7 +43,7 @@ class Guess(NamedTuple):
         if not (unread or self.doubts):
             return None
         taken = []
-        for key, header in columns.roles:
+        for key, header in columns.headers_by_role:
             rivals = [quoted(c.header) for c in unread if _is_rival(c, table.column(header))]
             if rivals or key in ("quantity", "due"):
                 others = f", not {' or '.join(rivals)}" if rivals else ""
@@ -61,7 +61,7 @@ def _is_rival(column: Column, taken: Column) -> bool:
     It must hold something else, under a header for the same key or one that ends the same.
     """
     is_same_key = column.role and column.series.label.field.key == taken.series.label.field.key
-    is_like = folded(column.header).endswith(f" {folded(taken.header)}") and not column.role
+    is_like = fold_text(column.header).endswith(f" {fold_text(taken.header)}") and not column.role
     return bool(is_same_key or is_like) and any(column.cells) and column.cells != taken.cells
 
 
@@ -80,7 +80,7 @@ def guess_columns(table: Table, catalogue: Catalogue) -> Guess:
     keys["skip"], doubts = _find_closed_statuses(table)
     for column in table.columns_with_role(*_FLAGS):
         key = column.role or ""
-        marks = {text_of(cell): yes_or_no(cell) for cell in dict.fromkeys(column.cells)}
+        marks = {text_of(cell): read_yes_or_no(cell) for cell in dict.fromkeys(column.cells)}
         yes = [mark for mark, flag in marks.items() if flag]
         if not yes and key == "ships_whole":
             yes = ["yes"]  # Where no line ships whole, that still counts above the plant's own key.
@@ -160,8 +160,12 @@ def _holds_units(column: Column) -> bool:
 
     A column with kilograms alone may be about a price.
     """
-    values = {folded(text_of(cell)) for cell in set(column.cells)}
-    return not column.role and "kg" in values and any(units.factor(v, ("unit",)) for v in values)
+    values = {fold_text(text_of(cell)) for cell in set(column.cells)}
+    return (
+        not column.role
+        and "kg" in values
+        and any(units.conversion_factor(v, ("unit",)) for v in values)
+    )
 
 
 def _choose_amount_column(table: Table, role: str, mass: str) -> Column | None:
@@ -196,7 +200,7 @@ def _is_in_pieces(table: Table, column: Column, mass: str) -> bool:
     if column.role != "weight" and not column.unit:
         for beside in table.columns_with_role("unit"):
             stated |= set(map(text_of, set(beside.cells)))
-    return any(unit and not units.factor(unit, (mass,)) for unit in stated)
+    return any(unit and not units.conversion_factor(unit, (mass,)) for unit in stated)
 
 
 def _check_remaining(table: Table, remaining: Column, ordered: Column) -> None:
@@ -222,8 +226,8 @@ def _find_closed_statuses(table: Table) -> tuple[dict[str, list[str]], list[str]
     skip, doubts = {}, []
     for column in table.columns_with_role("cancelled", "status"):
         values = [text_of(cell) for cell in dict.fromkeys(column.cells) if cell != ""]
-        words = {value: " ".join(re.findall(r"\w+", folded(value))) for value in values}
-        judge = yes_or_no if column.role == "cancelled" else vocabulary.is_closed
+        words = {value: " ".join(re.findall(r"\w+", fold_text(value))) for value in values}
+        judge = read_yes_or_no if column.role == "cancelled" else vocabulary.is_closed
         if closed := [value for value in values if judge(words[value])]:
             skip[column.header] = closed
         if unknown := some_of([quoted(value) for value in values if judge(words[value]) is None]):

@@ -11,7 +11,7 @@ from copsolver_py import limits
 from copsolver_py.errors import Faults, InputError, Warn, counted, quoted
 from copsolver_py.io.tables import units
 from copsolver_py.io.tables.cells import text_of
-from copsolver_py.io.tables.dates import DateReader, moment
+from copsolver_py.io.tables.dates import DateReader, read_zoned_time
 from copsolver_py.io.tables.records import Records
 from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.inputs.exports import vocabulary
@@ -25,7 +25,7 @@ from copsolver_py.planning.model.exports import OrderColumns
 from copsolver_py.planning.model.items import Order
 from copsolver_py.planning.model.plant import Plant
 
-Lines = list[tuple[int, Order]]
+NumberedOrders = list[tuple[int, Order]]
 """Lines of orders, each with its row's number in the file."""
 
 _BookRows = ExportRows[OrderColumns]
@@ -36,7 +36,9 @@ _NEGATIVE = "with a negative quantity"
 _NO_ZONE = 'whatever its time zone; give the plant its own, such as timezone = "America/Sao_Paulo"'
 
 
-def read(reading: Reading, data: bytes, declared: Sequence[OrderColumns], warn: Warn) -> Lines:
+def read(
+    reading: Reading, data: bytes, declared: Sequence[OrderColumns], warn: Warn
+) -> NumberedOrders:
     """Read an order book into `reading`, and return its open lines, each with its row's number.
 
     The file is a CSV file or a workbook. It is read by a `declared` layout, or else by guessing its
@@ -48,7 +50,7 @@ def read(reading: Reading, data: bytes, declared: Sequence[OrderColumns], warn: 
         """Add the table's lines to `reading`, and build an `Order` from each."""
         _take_lines(ExportRows(reading, table, columns, warn))
         for line, record in reading.lines:
-            with reading.faults.caught(line), Faults() as own:
+            with reading.faults.collecting(line), Faults() as own:
                 order, own.errors = try_building_item(
                     "orders", record, reading.catalogue.mass, line
                 )
@@ -99,7 +101,7 @@ def _take_lines(
     """
     reading, table, columns = rows.reading, rows.table, rows.columns
     catalogue = reading.catalogue
-    named = {key: table.column(header) for key, header in columns.roles}
+    named = {key: table.column(header) for key, header in columns.headers_by_role}
     # A plant's own sheet may hold an order for nothing, and a negative one is a typo there.
     keeps_all = bool(others) and not (columns.delivered or named["quantity"].role == "remaining")
     urgent = ValueFilter(table, columns.urgent)
@@ -148,7 +150,7 @@ def _add_dates_and_costs(rows: _BookRows, found: _FoundLines, other_dates: Seque
     others = [*{match[0] for text in texts if (match := _DAY_AND_MONTH.match(text))}, *other_dates]
     cells = [line.cell(due) for line, _ in found]
     dates = DateReader(cells, others, period, table.records.epoch, columns.dates)
-    costs = {key: table.column(header) for key, header in columns.roles if key in COSTS}
+    costs = {key: table.column(header) for key, header in columns.headers_by_role if key in COSTS}
     known: dict[Token, date | int] = {}
     names = table.column_for_key(columns, "name")
     zone = reading.catalogue.timezone
@@ -168,7 +170,7 @@ def _add_dates_and_costs(rows: _BookRows, found: _FoundLines, other_dates: Seque
                 raise InputError("due is missing")
             if cell not in known:
                 known[cell] = _read_due(dates, cell, warn, number, has_start=bool(period))
-                if (instant := moment(known[cell], cell)) and zone:
+                if (instant := read_zoned_time(known[cell], cell)) and zone:
                     known[cell] = instant.astimezone(ZoneInfo(zone)).date()
                 elif instant and not has_warned:
                     has_warned = True
@@ -178,7 +180,7 @@ def _add_dates_and_costs(rows: _BookRows, found: _FoundLines, other_dates: Seque
             priced = line if reading.is_declared else line._replace(first_row=line.row)
             for key, column in costs.items():
                 if (cost := priced.cell(column)) != "":
-                    by = table.records.factor(column.series)
+                    by = table.records.unit_factor(column.series)
                     record[key] = units.convert(
                         rows.amounts.read_number(column, line.row, cost), by
                     )
@@ -208,7 +210,9 @@ def _read_due(
 
 def _lacks_unit(table: Table, columns: OrderColumns) -> bool:
     """Whether neither `columns` nor the quantity's header states a unit."""
-    stated = (table.column(header).unit for key, header in columns.roles if key == "quantity")
+    stated = (
+        table.column(header).unit for key, header in columns.headers_by_role if key == "quantity"
+    )
     return not (columns.unit or any(stated))
 
 
@@ -232,15 +236,15 @@ def _warn_of_unlikely_book(
         warn(f"quantities are read in grams, the plant's unit; {advice}", table.records.header_line)
 
 
-def added(plant: Plant, orders: Lines, warn: Warn) -> Plant:
+def add_orders(plant: Plant, orders: NumberedOrders, warn: Warn) -> Plant:
     """Return the plant with `orders` added after its own, except lines that it already has."""
 
     def key(order: Order) -> tuple[object, ...]:
         return order.name, order.product, order.quantity, plant.day_of(order.due)
 
     held = Counter(map(key, plant.orders))
-    new: Lines = []
-    repeated: Lines = []
+    new: NumberedOrders = []
+    repeated: NumberedOrders = []
     for line, order in orders:
         (repeated if held[key(order)] > 0 else new).append((line, order))
         held[key(order)] -= 1

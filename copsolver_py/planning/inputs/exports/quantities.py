@@ -62,7 +62,7 @@ class ColumnNumbers:
             return Decimal(0)
         negative = _NEGATIVE.fullmatch(text_of(cell))
         size = next(filter(None, negative.groups())) if negative else cell
-        value, doubt = self._reader.number(abs(cell) if isinstance(cell, Decimal) else size)
+        value, doubt = self._reader.read_number(abs(cell) if isinstance(cell, Decimal) else size)
         if doubt:
             self.doubts[cell] = doubt
         return -value if negative else value
@@ -80,14 +80,16 @@ class Amounts:
         other_numbers: Sequence[Token] = (),
     ) -> None:
         self._table, self._catalogue, self._warn = table, catalogue, warn
-        self._quantities = [table.column(h) for key, h in columns.roles if key == "quantity"]
+        self._quantities = [
+            table.column(h) for key, h in columns.headers_by_role if key == "quantity"
+        ]
         if len({column.header for column in self._quantities}) < len(self._quantities):
             raise InputError(f"quantity has one header twice in [{columns.KEY}]")
         self.quantity = table.column_for_key(columns, "quantity") or self._quantities[0]
         self._delivered = table.column_for_key(columns, "delivered")
         self._units = table.column_for_key(columns, "unit")
         self._unit_of_all = columns.unit_of_all
-        read = [table.column(header) for key, header in columns.roles if key in NUMBERS]
+        read = [table.column(header) for key, header in columns.headers_by_role if key in NUMBERS]
         self._numbers = ColumnNumbers(table, read, columns.decimal, other_numbers)
         self._advice = f'declare decimal = "," or "." in [{columns.KEY}]'
         self._key = columns.KEY

@@ -137,7 +137,11 @@ class Reading:
         Return None if the file lacks none, or lacks a required one.
         """
         table, keys = self.table, declared.declared()
-        lacking = {key for key, header in declared.roles if not (table and table.matching(header))}
+        lacking = {
+            key
+            for key, header in declared.headers_by_role
+            if not (table and table.matching_columns(header))
+        }
         if not lacking or any(keys[key].is_required for key in lacking):
             return None
         return type(declared)(**{key: x for key, x in vars(declared).items() if key not in lacking})

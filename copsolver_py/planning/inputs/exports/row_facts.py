@@ -4,7 +4,7 @@ import re
 from functools import partial
 from typing import NamedTuple
 
-from copsolver_py.io.tables.cells import folded, text_of
+from copsolver_py.io.tables.cells import fold_text, text_of
 from copsolver_py.io.tables.schema import ROW_TYPE
 from copsolver_py.io.tables.sums.names import says_total
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
@@ -43,7 +43,7 @@ class RowFacts(NamedTuple):
     @property
     def has_summary_as_item(self) -> bool:
         """Whether the product's cell names no product, and has a word such as Total or Average."""
-        return not self.product and bool(_SUMMARY.search(folded(self.item)))
+        return not self.product and bool(_SUMMARY.search(fold_text(self.item)))
 
 
 def describe_rows(table: Table, columns: StockColumns, catalogue: Catalogue) -> list[RowFacts]:
@@ -88,4 +88,4 @@ def _is_called_sum(name: str, customer: str, item: str, due: str, *, is_known: b
         return says_total(unknown_item)
     texts = (name, due) if item or (name and due) else (name, due, customer)
     is_total = any(map(says_total, filter(None, (name, customer, unknown_item, due))))
-    return is_total or any(text and _SUMMARY.search(folded(text)) for text in texts)
+    return is_total or any(text and _SUMMARY.search(fold_text(text)) for text in texts)

@@ -59,7 +59,9 @@ class ExportRows(Generic[Columns]):
         skip, only = ValueFilter(table, columns.skip), ValueFilter(table, columns.only)
         own_keys = ("product", "quantity", "delivered", "unit")
         own_headers = frozenset(
-            table.column(header).header for key, header in columns.roles if key in own_keys
+            table.column(header).header
+            for key, header in columns.headers_by_role
+            if key in own_keys
         )
         order_row: int | None = None  # The first row of the order that a line may continue.
         order_name = order_customer = ""

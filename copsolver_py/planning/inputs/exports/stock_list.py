@@ -72,7 +72,7 @@ def _resembles_product(item: str, catalogue: Catalogue) -> bool:
     return bool(catalogue.find(start)) or any(map(catalogue.is_exact, codes))
 
 
-def stocked(plant: Plant, key: str, lists: Iterable[Reading], warn: Warn) -> Plant:
+def apply_stock_lists(plant: Plant, key: str, lists: Iterable[Reading], warn: Warn) -> Plant:
     """Return the plant with each product's `key`, such as `initial_stock`, set to the lists' total.
 
     A product that no list has gets 0. A resin keeps its own stock unless a list has it.

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from copsolver_py.io.tables.sums import rule
-from copsolver_py.io.tables.sums.names import Name, read_all, says_total
+from copsolver_py.io.tables.sums.names import Name, find_summary_names, says_total
 from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.inputs.exports.row_facts import RowFacts
 from copsolver_py.planning.inputs.exports.table import Table
@@ -54,7 +54,7 @@ class SumRows:
         """The rows that have a cell such as `Total` in any column, even one that is not read."""
         columns = [column.cells for column in self._table.columns]
         texts = [cell for cell in set[Token]().union(*columns) if isinstance(cell, str)]
-        words = set(filter(says_total, (texts[place] for place in read_all(texts))))
+        words = set(filter(says_total, (texts[place] for place in find_summary_names(texts))))
         if not words:
             return set()
         return {n for cells in columns for n, cell in enumerate(cells) if cell in words}

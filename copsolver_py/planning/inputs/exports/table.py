@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 from copsolver_py import limits
 from copsolver_py.errors import Faults, InputError, Warn, quoted
 from copsolver_py.io.tables import reader, units
-from copsolver_py.io.tables.cells import Sheet, folded, squeezed, text_of
+from copsolver_py.io.tables.cells import Sheet, fold_text, fold_without_spaces, text_of
 from copsolver_py.io.tables.records import Records, Series
 from copsolver_py.io.tables.schema import OTHER, Field, Kind, Label, Schema
 from copsolver_py.io.text.decoding import decode
@@ -83,26 +83,32 @@ class Table:
         self.lines = records.lines
         self.columns: list[Column] = []
         every = list(records.columns.values())
-        counts = Counter(squeezed(series.title) for series in every)
+        counts = Counter(fold_without_spaces(series.title) for series in every)
         seen = Counter[str]()
         for series in every:
-            key = squeezed(series.title)
+            key = fold_without_spaces(series.title)
             seen[key] += 1
             number = f" #{seen[key]}" if counts[key] > 1 else ""
             self.columns.append(Column(series.title + number, series))
 
-    def matching(self, header: str) -> list[Column]:
+    def matching_columns(self, header: str) -> list[Column]:
         """Return every column that a header may refer to, ignoring case, accents and spacing.
 
         A declared header may also join a title with the band above it.
         """
-        key, columns = squeezed(header), self.columns
-        found = [c for c in columns if key in (squeezed(c.header), squeezed(c.series.title))]
-        return found or [c for c in columns if c.role and squeezed(c.series.label.field.key) == key]
+        key, columns = fold_without_spaces(header), self.columns
+        found = [
+            c
+            for c in columns
+            if key in (fold_without_spaces(c.header), fold_without_spaces(c.series.title))
+        ]
+        return found or [
+            c for c in columns if c.role and fold_without_spaces(c.series.label.field.key) == key
+        ]
 
     def column(self, header: str) -> Column:
         """Return the column with this header. Raise InputError if it is missing or ambiguous."""
-        found, line = self.matching(header), self.records.header_line
+        found, line = self.matching_columns(header), self.records.header_line
         if not found:
             raise InputError(f"the header has no column {quoted(header)}", line)
         if any(other.cells != found[0].cells for other in found[1:]):
@@ -115,7 +121,7 @@ class Table:
 
         If it names several, they are merged: each row has the first cell that is not empty.
         """
-        found = [self.column(header) for role, header in columns.roles if role == key]
+        found = [self.column(header) for role, header in columns.headers_by_role if role == key]
         if len(found) <= 1:
             return next(iter(found), None)
         rows = zip(*(column.cells for column in found), strict=True)
@@ -130,8 +136,8 @@ class Table:
     def check_headers(self, columns: StockColumns) -> None:
         """Raise InputError for all the headers in `columns` that are missing or ambiguous."""
         with Faults() as faults:
-            for header in dict.fromkeys(header for _, header in columns.roles):
-                with faults.caught():
+            for header in dict.fromkeys(header for _, header in columns.headers_by_role):
+                with faults.collecting():
                     self.column(header)
 
 
@@ -160,11 +166,13 @@ class ValueFilter:
 def _make_matcher(values: Sequence[str]) -> Callable[[Token], bool]:
     """Return a function that tells whether a cell is one of `values`, where `*` is any text."""
     whole = {loose_form(value) for value in values if "*" not in value}
-    patterns = [re.sub(r"[\[?]", r"[\g<0>]", squeezed(value)) for value in values if "*" in value]
+    patterns = [
+        re.sub(r"[\[?]", r"[\g<0>]", fold_without_spaces(value)) for value in values if "*" in value
+    ]
 
     @cache
     def matches(cell: Token) -> bool:
-        text = squeezed(text_of(cell))
+        text = fold_without_spaces(text_of(cell))
         return loose_form(text) in whole or any(text and fnmatchcase(text, p) for p in patterns)
 
     return matches
@@ -176,13 +184,16 @@ class _DeclaredSchema(Schema):
 
     def label(self, title: str) -> Label | None:
         """Return a title's declared field and the unit it states, or None if it is undeclared."""
-        field = next((f for f in self.fields if squeezed(f.key) == squeezed(title)), None)
+        field = next(
+            (f for f in self.fields if fold_without_spaces(f.key) == fold_without_spaces(title)),
+            None,
+        )
         if field is None:
             return None
         stated = re.findall(r"[(\[]([^()\[\]]+)[)\]]", title)
         *words, last = re.split(r"[\s_.,:-]+", title.rstrip("."))
-        masses = [word for word in words if len(word) > 1 and units.factor(word, ("g",))]
-        stated = stated or ([last] if units.factor(last, ("g", "milheiro")) else masses)
+        masses = [word for word in words if len(word) > 1 and units.conversion_factor(word, ("g",))]
+        stated = stated or ([last] if units.conversion_factor(last, ("g", "milheiro")) else masses)
         known = [text for text in stated if units.parse(text)] or stated
         return Label(field, title, known[-1].strip() if known and field.is_number else "")
 
@@ -191,12 +202,14 @@ def declared_schema(columns: StockColumns, mass: str) -> Schema:
     """Build the schema that reads an export by its declared columns, in the plant's unit `mass`."""
     fields: dict[str, Field] = {}
     prices = {"backlog_cost": PRICE_A_DAY, "late_cost": MONEY_A_DAY}
-    for key, header in columns.roles:
+    for key, header in columns.headers_by_role:
         numbered = _NUMBERED.fullmatch(header)
         kind = Kind.DECIMAL if key in NUMBERS else Kind.TEXT
         measures = prices.get(key, WEIGHT).units_in(mass)
         title = numbered[1] if numbered else header
-        fields.setdefault(squeezed(title), Field(title, kind, "", measures, True, role=key))
+        fields.setdefault(
+            fold_without_spaces(title), Field(title, kind, "", measures, True, role=key)
+        )
     return _DeclaredSchema("line", tuple(fields.values()), has_end_comments=False, keeps_all=True)
 
 
@@ -214,7 +227,7 @@ def open_table(
     sheet = _choose_sheet(
         read_sheets(data, limits.MAX_PLANT_WORKBOOK_BYTES, encoding), schema, warn
     )
-    with reader.on_sheet(sheet, warn) as warn_here:
+    with reader.naming_sheet(sheet, warn) as warn_here:
         yield Table(reader.read_sheet(sheet, schema, warn_here)), warn_here
 
 
@@ -222,9 +235,11 @@ def _choose_sheet(sheets: list[Sheet], schema: Schema, warn: Warn) -> Sheet:
     """Choose the sheet of a workbook that holds the export, and warn of others that might."""
     if not sheets:
         raise InputError("the workbook has no sheet of cells")
-    layouts = [(sheet, reader.sheet_layout(sheet, schema)) for sheet in sheets]
-    fitting = [sheet for sheet, layout in layouts if layout and not layout.header.lacks(schema)]
-    named = [sheet for sheet in sheets if folded(sheet.name) in _ORDER_SHEET_NAMES]
+    layouts = [(sheet, reader.find_sheet_layout(sheet, schema)) for sheet in sheets]
+    fitting = [
+        sheet for sheet, layout in layouts if layout and not layout.header.missing_keys(schema)
+    ]
+    named = [sheet for sheet in sheets if fold_text(sheet.name) in _ORDER_SHEET_NAMES]
     nearly = [sheet for sheet, layout in layouts if layout]
     fitting.sort(key=lambda sheet: (sheet.is_hidden, sheet not in named))
     chosen = (fitting or named or nearly or [max(sheets, key=lambda s: len(s.rows))])[0]

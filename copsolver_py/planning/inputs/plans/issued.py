@@ -10,13 +10,13 @@ from typing import Any
 from copsolver_py.io.tables.cells import Sheet, text_of
 from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.inputs.plans.sheets import read_records
-from copsolver_py.planning.model.issued import Issued, Promise, When, when
+from copsolver_py.planning.model.issued import IssuedFigures, IssuedLine, When, date_or_day
 from copsolver_py.planning.model.plant import GRAMS_IN
 
 _NOT_AS_WRITTEN = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 
 
-def from_json(text: str) -> Issued | None:
+def from_json(text: str) -> IssuedFigures | None:
     """Read a plan.json's promises, opening stock and profit; None if edits have spoilt them."""
     with suppress(*_NOT_AS_WRITTEN):
         plan = json.loads(text)
@@ -24,25 +24,29 @@ def from_json(text: str) -> Issued | None:
         promises = [_promise_in_json(order, start) for order in orders]
         opening = {name: _opening_stock(flow) for name, flow in plan["flows"].items()}
         is_clipped = any("customer_due" not in order for order in orders)
-        overdue_on = when(start, 1) if is_clipped else None
+        overdue_on = date_or_day(start, 1) if is_clipped else None
         last_day = _last_day_in_json(plan)
         stated_start = start if "start" in plan else None
-        return Issued(promises, opening, float(plan["profit"]), overdue_on, last_day, stated_start)
+        return IssuedFigures(
+            promises, opening, float(plan["profit"]), overdue_on, last_day, stated_start
+        )
     return None
 
 
-def _promise_in_json(order: Any, start: date | None) -> Promise:
+def _promise_in_json(order: Any, start: date | None) -> IssuedLine:
     """Read the due day and the shipping day that a plan.json gave for one line of an order."""
-    due = when(start, int(order.get("customer_due", order["due"])))
+    due = date_or_day(start, int(order.get("customer_due", order["due"])))
     ship_day = order.get("ships", order["completed"])
-    ships = ship_day and when(start, int(ship_day))
-    return Promise(str(order["name"]), str(order["product"]), due, ships, float(order["quantity"]))
+    ships = ship_day and date_or_day(start, int(ship_day))
+    return IssuedLine(
+        str(order["name"]), str(order["product"]), due, ships, float(order["quantity"])
+    )
 
 
 def _last_day_in_json(plan: Any) -> When | None:
     """Return the last day of the plan in a plan.json, or None if the file does not show it."""
     with suppress(*_NOT_AS_WRITTEN):
-        return when(
+        return date_or_day(
             _start_in_json(plan), max(len(flow["stock"]) for flow in plan["flows"].values())
         )
     return None
@@ -62,14 +66,14 @@ def _opening_stock(flow: Any) -> float:
     return float(flow["stock"][0] - flow["produced"][0] + gone)
 
 
-def from_sheets(sheets: dict[str, Sheet]) -> Issued | None:
+def from_sheets(sheets: dict[str, Sheet]) -> IssuedFigures | None:
     """Read a plan.xlsx's promises, opening stock and profit; None if edits have spoilt them."""
     with suppress(*_NOT_AS_WRITTEN):
         titles = (text_of(cell) for _, cells in sheets["orders"].rows for cell in cells)
         prefix = "quantity ("
         [grams] = {GRAMS_IN[t[len(prefix) : -1]] for t in titles if t.startswith(prefix)}
         promises = [
-            Promise(
+            IssuedLine(
                 text_of(row["order"]),
                 text_of(row["product"]),
                 _read_day(row["due"]),
@@ -87,7 +91,7 @@ def from_sheets(sheets: dict[str, Sheet]) -> Issued | None:
         }
         profits = (float(row["profit"]) for _, row in read_records(sheets.get("issued"), "profit"))
         last = _last_day_in_sheet(sheets.get("stock"))
-        return Issued(promises, opening, next(profits, None), last_day=last)
+        return IssuedFigures(promises, opening, next(profits, None), last_day=last)
     return None
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from copsolver_py.errors import InputError, Warn, ignore, quoted
 from copsolver_py.io.tables import reader, units
-from copsolver_py.io.tables.cells import EXCEL_EPOCH, Sheet, folded, text_of
+from copsolver_py.io.tables.cells import EXCEL_EPOCH, Sheet, fold_text, text_of
 from copsolver_py.io.tables.records import Records
 from copsolver_py.io.tables.schema import Field, Kind, Schema
 from copsolver_py.io.text.decoding import decode
@@ -20,7 +20,7 @@ from copsolver_py.planning.explaining.language import Language
 from copsolver_py.planning.inputs.plans import issued, sheets
 from copsolver_py.planning.inputs.plans.rows import PlanRow, to_batches
 from copsolver_py.planning.inputs.plants.schemas import NOTES
-from copsolver_py.planning.model.issued import Issued
+from copsolver_py.planning.model.issued import IssuedFigures
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
 
@@ -45,7 +45,7 @@ _SCHEMA = Schema(
 )
 _FOR_PEOPLE = {
     *("start", "end", "material", "color", "thickness", "metres", "film", "begins", "ends"),
-    *("changeover", "output", "serves", NOTES.key, *folded(NOTES.aliases).split(",")),
+    *("changeover", "output", "serves", NOTES.key, *fold_text(NOTES.aliases).split(",")),
 }
 _GROUPED = re.compile(r"[1-9][0-9]?[.,][0-9]{3}")
 _TEXTS = ("extruder", "day", "date")
@@ -58,7 +58,7 @@ class ParsedPlan(NamedTuple):
     """The batches that the plan lists as past come first, and have no `row`."""
     running_on: set[str]
     """The extruders whose first batch is written as having no set-up."""
-    issued: Issued | None
+    issued: IssuedFigures | None
     begins: dict[int | None, str]
     """Each batch's start by its row, as written: minutes after opening, or a date and a time."""
 
@@ -92,7 +92,7 @@ def _read_workbook_rows(
     """Return the rows of a workbook's past batches, and the rows of its planned ones."""
     past = named.get("past")
     others = (sheet for name, sheet in named.items() if name not in ("past", "issued"))
-    found = [sheet for sheet in others if reader.sheet_layout(sheet, schema)]
+    found = [sheet for sheet in others if reader.find_sheet_layout(sheet, schema)]
     main = named.get("batches") or next(iter(found), None)
     if main is None:
         raise InputError("no sheet has a plan's columns: extruder, day or date, minutes, products")
@@ -110,7 +110,7 @@ def _read_table_rows(table: Records, warn: Warn) -> list[PlanRow]:
         raise InputError("the plan has no column day or date", table.header_line)
     _warn_of_unread(table.unread_titles, table.header_line, warn)
     table = _drop_thousands_marks(_drop_other_rows(table, warn))
-    minutes = table.numbers("minutes", NumberReader(warn, assumed_mark=table.decimal_mark))
+    minutes = table.read_numbers("minutes", NumberReader(warn, assumed_mark=table.decimal_mark))
     ranked = sorted(table.columns.values(), key=lambda series: series.label.rank)
     rows = []
     for row, line in enumerate(table.lines):
@@ -135,7 +135,7 @@ def _drop_other_rows(table: Records, warn: Warn) -> Records:
         extruder, day, dated, products, minutes = (
             text_of(table.cell(key, row)) for key in (*_TEXTS, "products", "minutes")
         )
-        if units.factor(minutes.strip("()[]"), ("min",)) == 1:
+        if units.conversion_factor(minutes.strip("()[]"), ("min",)) == 1:
             others.append(row)
         elif not products and not (extruder in table.schema.names and (day or dated)):
             warn("this row has no products, and is passed over", line)
@@ -159,7 +159,7 @@ def _drop_thousands_marks(table: Records) -> Records:
 def _warn_of_unread(titles: Iterable[str], line: int | None, warn: Warn) -> None:
     """Warn of each unread column, except notes and those that a plan shows only for people."""
     for title in titles:
-        if folded(title.partition("(")[0]) not in _FOR_PEOPLE:
+        if fold_text(title.partition("(")[0]) not in _FOR_PEOPLE:
             advice = "if it is only for people, name it notes"
             if close := _SCHEMA.nearest(title):
                 advice = f"did you mean {close}?"

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from copsolver_py import limits
 from copsolver_py.errors import InputError, Warn, counted, quoted
-from copsolver_py.io.tables.cells import EXCEL_EPOCH, folded, yes_or_no
-from copsolver_py.io.tables.dates import DateReader, weekday
+from copsolver_py.io.tables.cells import EXCEL_EPOCH, fold_text, read_yes_or_no
+from copsolver_py.io.tables.dates import DateReader, read_weekday
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.model.schema.checks import canonical
@@ -75,7 +75,7 @@ def to_batches(
             raise _row_error(row, f"{'minutes' if row.extruder else 'extruder'} is empty")
         if not 0 <= row.minutes <= 10 * limits.MAX_PLANT_MINUTES:
             raise _row_error(row, f"minutes value {quoted(row.minutes)} is no length of a run")
-        locks = [folded(cell) == "locked" or yes_or_no(cell) for cell in row.locks]
+        locks = [fold_text(cell) == "locked" or read_yes_or_no(cell) for cell in row.locks]
         if None in locks:
             unclear = quoted(row.locks[locks.index(None)])
             raise _row_error(row, f"locked is {unclear}; write yes, or leave it empty")
@@ -93,7 +93,7 @@ def _row_error(row: PlanRow, message: str) -> InputError:
     return InputError(f"row {row.line}: {message}")
 
 
-def lanes_in(text: str, plant: Plant) -> tuple[str, ...]:
+def parse_lanes(text: str, plant: Plant) -> tuple[str, ...]:
     """Parse a text such as `A + 2 x B`, as a plan's cell has it, into each lane's product."""
     row = PlanRow(1, EXCEL_EPOCH, "", "", "", None, text, (), "")
     return _read_lanes(row, _Spelling(product.name for product in plant.products))
@@ -142,7 +142,9 @@ def _resolve_days(
 ) -> list[tuple[int, date | None]]:
     """Return each row's day number in the plant's plan, with its date if the plant has a start."""
     period = (plant.start, plant.start + timedelta(plant.days - 1)) if plant.start else None
-    cells = [cell for row in rows for cell in (row.day, row.date) if cell and weekday(cell) is None]
+    cells = [
+        cell for row in rows for cell in (row.day, row.date) if cell and read_weekday(cell) is None
+    ]
     dates = DateReader(cells, (), period, rows[0].epoch if rows else EXCEL_EPOCH)
     given = [_read_day_and_date(row, dates, warn) for row in rows]
     starts = Counter(when - timedelta(day - 1) for day, when in given if day is not None and when)
@@ -160,7 +162,7 @@ def _resolve_days(
         start = plant.start
     result: list[tuple[int, date | None]] = []
     for row, (day, when) in zip(rows, given, strict=True):
-        if (named := weekday(row.day)) is not None:
+        if (named := read_weekday(row.day)) is not None:
             when = _resolve_weekday(row, named, when, start or plant.start, plant.days)
         if day is not None and start:
             by_day = start + timedelta(day - 1)
@@ -225,7 +227,7 @@ def _read_day_and_date(
 ) -> tuple[int | None, date | None]:
     """Read a row's day number and its date, if it gives them. Each column takes both forms."""
     values = set()
-    is_weekday = weekday(row.day) is not None
+    is_weekday = read_weekday(row.day) is not None
     for key, cell in (("day", "" if is_weekday else row.day), ("date", row.date)):
         try:
             if cell:

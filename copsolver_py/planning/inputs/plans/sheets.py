@@ -4,9 +4,9 @@ from dataclasses import replace
 from decimal import Decimal
 
 from copsolver_py.errors import Warn, quoted
-from copsolver_py.io.tables.cells import Row, Sheet, folded, text_of
+from copsolver_py.io.tables.cells import Row, Sheet, fold_text, text_of
 from copsolver_py.io.text.packed import Token
-from copsolver_py.planning.explaining.language import Language, catalogue
+from copsolver_py.planning.explaining.language import Language, load_catalogue
 from copsolver_py.planning.model.languages import languages
 
 _LENGTH = "edit {minutes}"
@@ -17,12 +17,12 @@ _REMEDIES |= {"film": "edit {products}", "serves": "mark an order urgent to serv
 
 def translate_sheets(sheets: list[Sheet]) -> dict[str, Sheet]:
     """Return a plan's sheets by their English names, with their headers in English too."""
-    named = {folded(sheet.name): sheet for sheet in sheets}
+    named = {fold_text(sheet.name): sheet for sheet in sheets}
     if "batches" in named or len(sheets) <= 1:
         return named
     for code in languages()[1:]:
-        texts = (m for m in catalogue(code) if isinstance(m.id, str) and m.id.islower())
-        english = {folded(message.string): message.id for message in texts}
+        texts = (m for m in load_catalogue(code) if isinstance(m.id, str) and m.id.islower())
+        english = {fold_text(message.string): message.id for message in texts}
         if {"batches", "issued"} & set(map(english.get, named)):
             return {
                 english.get(name, name): _translate_header(s, english) for name, s in named.items()
@@ -34,8 +34,8 @@ def _translate_header(sheet: Sheet, english: dict[str, str]) -> Sheet:
     """Return the sheet with its header in English: the first row with two known titles."""
     for place, (line, cells) in enumerate(sheet.rows):
         parts = [text_of(cell).partition(" (") for cell in cells]
-        if sum(folded(title) in english for title, _, _ in parts) > 1:
-            titles: list[Token] = [english.get(folded(t), t) + b + unit for t, b, unit in parts]
+        if sum(fold_text(title) in english for title, _, _ in parts) > 1:
+            titles: list[Token] = [english.get(fold_text(t), t) + b + unit for t, b, unit in parts]
             rows = [*sheet.rows[:place], (line, titles), *sheet.rows[place + 1 :]]
             return replace(sheet, rows=rows)
     return sheet
@@ -48,7 +48,7 @@ def read_records(sheet: Sheet | None, header: str) -> list[tuple[int, dict[str, 
     """
     rows: list[Row] = sheet.rows if sheet else []
     for place, (_, cells) in enumerate(rows):
-        if header in (titles := [folded(text_of(cell).partition(" (")[0]) for cell in cells]):
+        if header in (titles := [fold_text(text_of(cell).partition(" (")[0]) for cell in cells]):
             return [(line, dict(zip(titles, row, strict=False))) for line, row in rows[place + 1 :]]
     return []
 

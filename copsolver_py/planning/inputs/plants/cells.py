@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from copsolver_py.errors import InputError, quoted
 from copsolver_py.io.tables import units
-from copsolver_py.io.tables.cells import folded, text_of, yes_or_no
+from copsolver_py.io.tables.cells import fold_text, read_yes_or_no, text_of
 from copsolver_py.io.tables.records import Records, Series
 from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.model.plant import GRAMS_IN
@@ -29,21 +29,23 @@ def read_cell(table: Records, series: Series, row: int, read: Callable[[Token], 
     try:
         return read(cell)
     except ValueError as fault:
-        message = f"{table.subject(row)}{series.label.field.key} value {quoted(cell)} {fault}"
+        message = (
+            f"{table.message_prefix(row)}{series.label.field.key} value {quoted(cell)} {fault}"
+        )
         raise InputError(message, series.line or table.lines[row]) from None
 
 
 def read_flag(cell: Token) -> bool:
     """Read a cell that says yes or no."""
-    if (value := yes_or_no(cell)) is None:
+    if (value := read_yes_or_no(cell)) is None:
         raise ValueError("is not yes or no")
     return value
 
 
 def read_choice(cell: Token, kind: Kind) -> str:
     """Return the word of `kind` that a cell is another spelling of, or else its folded text."""
-    text = folded(text_of(cell))
-    meant = (word for word, others in kind.words.items() if text in folded(others).split(","))
+    text = fold_text(text_of(cell))
+    meant = (word for word, others in kind.words.items() if text in fold_text(others).split(","))
     return next(meant, text) if text else text
 
 
@@ -76,7 +78,7 @@ def read_thickness(cell: Token, title: str) -> Decimal:
     """Read a thickness and return it in microns. The cell or its title may state another unit."""
     match = _NUMBER_AND_UNIT.fullmatch(text_of(cell))
     unit = (match and match[2]) or "".join(re.findall(r"[(\[](.*)[)\]]", title)) or "µm"
-    if not match or not (by := units.factor(unit, ("µm",))):
+    if not match or not (by := units.conversion_factor(unit, ("µm",))):
         raise ValueError("is not a thickness, such as 25 µm")
     return units.convert(Decimal(match[1].replace(",", ".")), by)
 
@@ -88,9 +90,9 @@ def read_names(cell: Token, known: Collection[str]) -> list[str]:
     signs, and `none` is an empty list.
     """
     text = text_of(cell)
-    if canonical(text) in known and not re.search('[;"]', text) and folded(text) not in _NONE:
+    if canonical(text) in known and not re.search('[;"]', text) and fold_text(text) not in _NONE:
         return [text]
-    if folded(text) in _NONE:
+    if fold_text(text) in _NONE:
         return []
     bare = re.sub(r'"[^"]*"', "", text)
     return split(text, next((mark for mark in (";", " + ") if mark in bare), ",").strip())
@@ -117,7 +119,7 @@ def write_names(values: Sequence[str]) -> str:
     """Join names into one cell's text, which `read_names` reads back."""
 
     def quote_if_needed(name: str) -> str:
-        is_plain = not re.search('[;,+"]', name) and folded(name) not in _NONE
+        is_plain = not re.search('[;,+"]', name) and fold_text(name) not in _NONE
         return name if is_plain else '"' + name.replace('"', '""') + '"'
 
     return "; ".join(map(quote_if_needed, values)) or _NONE[0]

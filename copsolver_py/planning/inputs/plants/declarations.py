@@ -8,7 +8,7 @@ One with `[[stock_list]]` or `[[order_book]]` begins a further layout.
 from collections.abc import Iterator
 
 from copsolver_py.errors import Faults, InputError, quoted
-from copsolver_py.io.tables.cells import Row, Sheet, folded, is_comment, text_of, yes_or_no
+from copsolver_py.io.tables.cells import Row, Sheet, fold_text, is_comment, read_yes_or_no, text_of
 from copsolver_py.io.text import toml
 from copsolver_py.io.workbooks.forms import Form, FormColumn
 from copsolver_py.io.workbooks.writer import TEXT
@@ -42,16 +42,16 @@ def _read_layout(rows: list[Row], kind: type[StockColumns]) -> Record:
     """Read one layout's keys from its rows. Pasted TOML counts in place of what was typed."""
     typed: Record = {}
     pasted: dict[int, str] = {}
-    names = {folded(key.spellings or name): name for name, key in kind.declared().items()}
+    names = {fold_text(key.spellings or name): name for name, key in kind.declared().items()}
     with Faults() as faults:
         for line, cells in rows:
             texts = [text_of(cell) for cell in cells]
             key, header, values = [*texts, "", ""][:3]
             if "=" in key or key == f"[{kind.KEY}]":
                 pasted[line] = "" if key.startswith("[") else key
-            elif (header or values) and not is_comment(cells) and folded(key) not in _HEADER:
-                with faults.caught(line):
-                    _add_row(typed, names.get(folded(key), folded(key)), header, values, kind)
+            elif (header or values) and not is_comment(cells) and fold_text(key) not in _HEADER:
+                with faults.collecting(line):
+                    _add_row(typed, names.get(fold_text(key), fold_text(key)), header, values, kind)
     text = "\n".join(pasted.get(line, "") for line in range(1, max(pasted, default=0) + 1))
     return typed | toml.parse(text)
 
@@ -69,7 +69,7 @@ def _add_row(keys: Record, key: str, header: str, values: str, kind: type[StockC
         raise InputError(f"{key} takes one cell, but has {quoted(header)} and {quoted(values)}")
     elif key in kind.LISTS:
         keys.setdefault(key, []).append(header or values)
-    elif key == "subtotals" and (flag := yes_or_no(header or values)) is not None:
+    elif key == "subtotals" and (flag := read_yes_or_no(header or values)) is not None:
         keys[key] = flag
     else:
         keys[key] = header or values

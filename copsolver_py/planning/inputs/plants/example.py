@@ -18,7 +18,7 @@ def source() -> str:
     return files(__package__).joinpath("example.toml").read_text("utf-8")
 
 
-def as_toml(today: date, language: str = ENGLISH) -> bytes:
+def write_example_toml(today: date, language: str = ENGLISH) -> bytes:
     """Return the example plant as a TOML file that starts on the first Monday after `today`."""
     say = Language(language).text
     text = WORDS.sub(lambda match: say(match[0]), source())
@@ -30,7 +30,7 @@ def as_toml(today: date, language: str = ENGLISH) -> bytes:
     return dates.sub(lambda match: str(date.fromisoformat(match[0]) + shift), text).encode()
 
 
-def as_workbook(today: date, language: str = ENGLISH) -> bytes:
+def write_example_workbook(today: date, language: str = ENGLISH) -> bytes:
     """Return the example plant as a workbook that starts on the first Monday after `today`."""
-    plant = toml.parse(as_toml(today, language).decode())
+    plant = toml.parse(write_example_toml(today, language).decode())
     return b"".join(write_workbook(forms.write(plant, language)))

@@ -204,14 +204,16 @@ class _WorkbookWriter:
 def _spreads(key: Key) -> bool:
     """Whether a key has only columns such as `demand 1`, and so none if it is not used."""
     return isinstance(key.kind, kinds.ByName) or (
-        isinstance(key.kind, kinds.Daily) and not key.kind.or_one
+        isinstance(key.kind, kinds.Daily) and not key.kind.allows_single_number
     )
 
 
 def _stated_size(kind: kinds.Number) -> Fraction:
     """Return how many of a number's own units make one of the unit that its header states."""
     dimension = kind.dimension
-    return units.factor(dimension.stated.format("g"), dimension.units_in("g")) or Fraction(1)
+    return units.conversion_factor(
+        dimension.stated.format("g"), dimension.units_in("g")
+    ) or Fraction(1)
 
 
 def _needs_row_type(role: str, rows: list[dict[_ColumnId, Any]]) -> bool:

@@ -16,7 +16,7 @@ _DAY_MINUTES = 1440
 _LONG_OVERDUE = 300  # Days. Last year's number typed for this year's is about 365.
 
 
-def doubts(plant: Plant) -> Iterator[str]:
+def find_implausible_values(plant: Plant) -> Iterator[str]:
     """Yield a warning for each kind of implausible value in the plant, naming the first one.
 
     A plant with no `start` gets none, since it may be an exercise in any scale.
@@ -66,7 +66,11 @@ def _find_unusual(items: Iterable[Any], key: Key) -> Iterator[str]:
     if not (isinstance(key.kind, Number) and key.kind.usual):
         return
     least, most, unit = key.kind.usual
-    size = Fraction(1, 100) if unit == "%" else units.factor(unit, key.kind.dimension.units_in("g"))
+    size = (
+        Fraction(1, 100)
+        if unit == "%"
+        else units.conversion_factor(unit, key.kind.dimension.units_in("g"))
+    )
     assert size, f"{unit} is no unit of {key.name}"
     for item in items:
         value = units.convert(Decimal(getattr(item, key.attribute) or 0), 1 / size)

@@ -46,16 +46,16 @@ class CellReader:
         name, is_number = series.label.name, series.label.field.is_number
         kind = self.keys[series.label.field.key].kind
         values: list[Any] = [None if cell == "" else REPORTED for cell in series.cells]
-        with self.faults.caught():
+        with self.faults.collecting():
             if is_number and any(values):
-                table.factor(series)
+                table.unit_factor(series)
                 with suppress(InputError):
-                    return table.numbers(name, self.numbers)
+                    return table.read_numbers(name, self.numbers)
             for row in (row for row, value in enumerate(values) if value):
                 read = partial(self._read_value, kind=kind, table=table, series=series, row=row)
-                with self.faults.caught():
+                with self.faults.collecting():
                     if is_number:
-                        values[row] = table.numbers(name, self.numbers, row)[row]
+                        values[row] = table.read_numbers(name, self.numbers, row)[row]
                     else:
                         values[row] = plant_cells.read_cell(table, series, row, read)
         return values
@@ -66,7 +66,7 @@ class CellReader:
         """Read one cell that is not a plain number as a value of `kind`."""
         match kind:
             case _ if (
-                kind.words is kinds.WEEKDAY.words and (day := dates.weekday(cell)) is not None
+                kind.words is kinds.WEEKDAY.words and (day := dates.read_weekday(cell)) is not None
             ):
                 return WEEKDAYS[day]
             case kinds.Day():
@@ -79,7 +79,7 @@ class CellReader:
             case Spellings():
                 return plant_cells.read_pairs(cell)
             case kinds.Clock():
-                return dates.time_of_day(cell)
+                return dates.read_time_of_day(cell)
             case kinds.Flag():
                 return plant_cells.read_flag(cell)
             case kinds.Choice() if kind is UNIT:
@@ -106,7 +106,10 @@ def read_records(table: Records, cells: CellReader, *, demand_is_optional: bool)
         if field is ROW_TYPE:
             continue
         values = cells.read_column(table, series)
-        if isinstance(kind := cells.keys[field.key].kind, kinds.Daily) and not kind.or_one:
+        if (
+            isinstance(kind := cells.keys[field.key].kind, kinds.Daily)
+            and not kind.allows_single_number
+        ):
             demands = [s.cells for s in table.columns.values() if s.label.field.key == field.key]
             part = 1 if part is None else part
             for row in (row for row, value in enumerate(values) if value is None):
@@ -126,7 +129,7 @@ def read_records(table: Records, cells: CellReader, *, demand_is_optional: bool)
     for row, record in enumerate(records):
         for key in (key for key in table.schema.required if key not in record):
             record[key] = REPORTED
-            fault = f"{table.subject(row)}{key} is missing"
+            fault = f"{table.message_prefix(row)}{key} is missing"
             cells.faults.errors.append(InputError(fault, table.lines[row]))
     return records
 
@@ -160,5 +163,5 @@ def _gather_days(
             fault = f"give {key} once, or for each day, but not both"
             if key not in record:
                 fault = f"{key} {values.index(None) + 1} is empty; write 0 for none"
-            faults.errors.append(InputError(table.subject(row) + fault, table.lines[row]))
+            faults.errors.append(InputError(table.message_prefix(row) + fault, table.lines[row]))
         record[key] = REPORTED if key in record or {None, REPORTED} & {*values} else values

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from copsolver_py.errors import InputError, NoHeader, Warn, ignore, quoted
 from copsolver_py.io.tables import reader
-from copsolver_py.io.tables.cells import Sheet, folded, is_comment
+from copsolver_py.io.tables.cells import Sheet, fold_text, is_comment
 from copsolver_py.io.tables.records import Records
 from copsolver_py.io.tables.schema import Field, Kind, Schema
 from copsolver_py.kinds import PLANT_SHEETS
@@ -28,8 +28,8 @@ NOTES = Field(
 SHEETS = {"plant": PLANT_SHEETS["plant"], **SHEET_NAMES}
 """Each sheet's other names, the Portuguese one first, in the order of reading."""
 
-_ROLES = {folded(name): role for role, others in SHEETS.items() for name in (role, *others)}
-_FOR_NOTES = {NOTES.key, *folded(NOTES.aliases).split(",")}
+_ROLES = {fold_text(name): role for role, others in SHEETS.items() for name in (role, *others)}
+_FOR_NOTES = {NOTES.key, *fold_text(NOTES.aliases).split(",")}
 _OF_RESIN = {"resins": "initial_stock", "supplies": "quantity", "recipes": "share"}
 """Sheets whose names many workbooks have for their own ends, and the amount that marks ours."""
 
@@ -73,11 +73,11 @@ def assign_roles(sheets: list[Sheet], warn: Warn) -> dict[str, Sheet]:
     Warn of sheets that are not read. Raise InputError if a role has two, or a required one none.
     """
     named: dict[str, Sheet] = {}
-    roles = ((sheet, _ROLES.get(folded(sheet.name))) for sheet in sheets)
+    roles = ((sheet, _ROLES.get(fold_text(sheet.name))) for sheet in sheets)
     has_resin = any(role in _OF_RESIN and _is_resin_sheet(sheet, role) for sheet, role in roles)
     for role in (role for role in SHEETS if has_resin or role not in _OF_RESIN):
-        found = [s for s in sheets if folded(s.name) == role]
-        found = found or [s for s in sheets if _ROLES.get(folded(s.name)) == role]
+        found = [s for s in sheets if fold_text(s.name) == role]
+        found = found or [s for s in sheets if _ROLES.get(fold_text(s.name)) == role]
         if len(found) > 1:
             raise InputError(f"the workbook has {len(found)} sheets named {role}")
         if found:
@@ -96,7 +96,7 @@ def assign_roles(sheets: list[Sheet], warn: Warn) -> dict[str, Sheet]:
             other = named.get(meant)
             advice = f"only {quoted(other.name)} is" if other else f"name it {meant}"
             warn(f"{subject} looks like {meant}, but is not read; {advice}", None)
-        elif _FOR_NOTES.isdisjoint(re.findall(r"[a-z]+", folded(sheet.name))):
+        elif _FOR_NOTES.isdisjoint(re.findall(r"[a-z]+", fold_text(sheet.name))):
             advice = "if it is only for people, put the word notes in its name"
             warn(f"{subject} is not read; {advice}", None)
     return {role: sheet for role, sheet in named.items() if _holds_something(sheet)}
@@ -105,8 +105,8 @@ def assign_roles(sheets: list[Sheet], warn: Warn) -> dict[str, Sheet]:
 def has_header(sheet: Sheet, role: str, least: int = 1) -> bool:
     """Whether a sheet has the role's required columns, and at least `least` known ones in all."""
     columns = schema(role)
-    layout = reader.sheet_layout(sheet, columns)
-    return bool(layout and not layout.header.lacks(columns) and layout.header.score >= least)
+    layout = reader.find_sheet_layout(sheet, columns)
+    return bool(layout and not layout.header.missing_keys(columns) and layout.header.score >= least)
 
 
 def _is_resin_sheet(sheet: Sheet, role: str) -> bool:
@@ -124,7 +124,7 @@ def _holds_something(sheet: Sheet) -> bool:
 
 def _guess_role(sheet: Sheet) -> str | None:
     """Guess from an unread sheet's name or header which role it was meant for, if any."""
-    if close := nearest(re.sub(r"[\W\d_]", "", folded(sheet.name)), _ROLES, 0.8):
+    if close := nearest(re.sub(r"[\W\d_]", "", fold_text(sheet.name)), _ROLES, 0.8):
         return _ROLES[close]
     roles = (*TABLES, "plant")  # The plant has no required column to tell it by.
     fitting = (r for r in roles if has_header(sheet, r, 3 if r == "changeovers" else 2))

@@ -11,7 +11,7 @@ from typing import Any
 from copsolver_py.errors import InputError, Warn, counted, ignore, quoted
 from copsolver_py.io.tables import dates
 from copsolver_py.io.text import toml
-from copsolver_py.planning.inputs.document import Draft, build_plant
+from copsolver_py.planning.inputs.document import PlantDraft, build_plant
 from copsolver_py.planning.inputs.keys import Record, map_entries, to_document
 from copsolver_py.planning.model.plant import ITEMS, SECTIONS, TABLES, Plant
 from copsolver_py.planning.model.schema.checks import WEEKDAYS
@@ -22,7 +22,7 @@ _GROUPED = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 _MOVE_UP = " If it is for the whole plant, move it to the top of the file, above the first [table]"
 
 
-def parse(text: str, warn: Warn = ignore, draft: Draft | None = None) -> Plant:
+def parse(text: str, warn: Warn = ignore, draft: PlantDraft | None = None) -> Plant:
     """Build a plant from the text of a TOML file, and warn of weights such as 72.300."""
     document = toml.parse(text)
     for table, label, key in _walk_keys(document):
@@ -93,7 +93,7 @@ def _parse_quoted(value: Any, kind: Kind) -> Any:
             case list(), ListOf():
                 return [_parse_quoted(entry, kind.entry) for entry in value]
             case str(), _ if (
-                kind.words is WEEKDAY.words and (n := dates.weekday(value)) is not None
+                kind.words is WEEKDAY.words and (n := dates.read_weekday(value)) is not None
             ):
                 return WEEKDAYS[n]
             case str(), Day():

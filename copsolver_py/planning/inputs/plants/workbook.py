@@ -12,7 +12,7 @@ from copsolver_py.io.tables.records import Records, Series
 from copsolver_py.io.tables.schema import Schema
 from copsolver_py.io.text.numbers import NumberReader
 from copsolver_py.io.text.packed import Token
-from copsolver_py.planning.inputs.document import Draft, build_plant, period_of, settings_of
+from copsolver_py.planning.inputs.document import PlantDraft, build_plant, period_of, settings_of
 from copsolver_py.planning.inputs.exports import order_book
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
 from copsolver_py.planning.inputs.keys import REPORTED, Record
@@ -27,7 +27,7 @@ _NAMED = {role for role, table in TABLES.items() if table.is_unique}
 _ONE_ROW = "sheet plant: expected one row of values under days and the other keys"
 
 
-def parse(sheets: list[Sheet], warn: Warn, draft: Draft | None = None) -> Plant:
+def parse(sheets: list[Sheet], warn: Warn, draft: PlantDraft | None = None) -> Plant:
     """Build a plant from a workbook's sheets.
 
     Reading goes on past a fault wherever the rest can still be read, so that all are reported at
@@ -40,7 +40,7 @@ def parse(sheets: list[Sheet], warn: Warn, draft: Draft | None = None) -> Plant:
             sections[key] = declarations.read_layouts(named[key], SECTIONS[key])
     unit = _read_unit(named)
     tables = _read_tables(named, unit or "g", warn, faults)
-    with faults.caught():
+    with faults.collecting():
         _check_currency(tables)
     document, lines = _read_records(tables, named, unit, warn, faults)
     if len(document.get("plant", ())) != 1 or not _NAMED & named.keys() <= document.keys():
@@ -61,7 +61,7 @@ def _on_sheet(sheet: Sheet, warn: Warn, faults: Faults) -> Iterator[tuple[Warn, 
 
     What the block raises, or puts in those faults, goes to `faults`.
     """
-    with faults.caught(), reader.on_sheet(sheet, warn) as warn_here, Faults() as own:
+    with faults.collecting(), reader.naming_sheet(sheet, warn) as warn_here, Faults() as own:
         yield warn_here, own
 
 
@@ -124,7 +124,7 @@ def _read_unit(named: dict[str, Sheet]) -> str | None:
     """
     if "plant" not in named:
         raise InputError(_ONE_ROW)
-    with reader.on_sheet(named["plant"], ignore) as silent:
+    with reader.naming_sheet(named["plant"], ignore) as silent:
         table = _read_table(named["plant"], schemas.schema("plant"), silent, Faults())
         if not len(table) or table.cell("unit", 0) == "":
             return None
@@ -155,10 +155,10 @@ def _read_table(sheet: Sheet, schema: Schema, warn: Warn, faults: Faults) -> Rec
     try:
         return reader.read_sheet(sheet, schema, warn)
     except InputError as error:
-        layout = reader.sheet_layout(sheet, schema)
+        layout = reader.find_sheet_layout(sheet, schema)
         if not layout or not all(isinstance(one, NoHeader) for one in error.each):
             raise
-        lacking = layout.header.lacks(schema)
+        lacking = layout.header.missing_keys(schema)
         if lacking and (schema.noun == "order" or "name" in lacking):
             raise
         fields = (replace(f, required=False) if f.key in lacking else f for f in schema.fields)
@@ -196,7 +196,7 @@ def _warn_of_missing_units(columns: list[Series], warn: Warn) -> None:
     """
     stated, bare = [], []
     for series in columns:
-        by = units.factor(series.label.unit, series.label.field.units)
+        by = units.conversion_factor(series.label.unit, series.label.field.units)
         if by not in (None, 1):
             stated.append(series.title)
         elif by is None and any(cell not in ("", "0", 0) for cell in series.cells):

@@ -65,7 +65,9 @@ class Names:
         """Return a name as its item spells it, or raise a `Fault` that starts with `subject`."""
         if (known := self._spelt.get(canonical(str(name)))) is not None:
             return known
-        raise Fault(f"{subject} names an unknown {self._noun}, {quoted(name)}{self.advice(name)}")
+        raise Fault(
+            f"{subject} names an unknown {self._noun}, {quoted(name)}{self.suggest_nearest(name)}"
+        )
 
     def respell(self, value: Any, subject: str) -> Any:
         """Return a name, a list of names or a table by name, with each spelt as its item does.
@@ -82,7 +84,7 @@ class Names:
             raise Fault(f"{subject} names {article} {self._noun} twice")
         return dict(zip(names, value.values(), strict=True))
 
-    def advice(self, name: str) -> str:
+    def suggest_nearest(self, name: str) -> str:
         """Return a message's ending that suggests the nearest known name, or an empty text."""
         if name not in self._advice and len(self._advice) < _MOST_ADVICE:
             near = nearest(str(name), self._spelt.values(), self._least)

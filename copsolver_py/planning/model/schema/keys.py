@@ -32,7 +32,11 @@ class Key(NamedTuple):
     @property
     def is_in_bulk(self) -> bool:
         """Whether the key holds a large weight, or a price per weight."""
-        return isinstance(self.kind, Number) and bool(self.weight_power) and not self.kind.is_fine
+        return (
+            isinstance(self.kind, Number)
+            and bool(self.weight_power)
+            and not self.kind.is_small_weight
+        )
 
 
 def key(
@@ -143,7 +147,7 @@ class Checker(Faults):
         """
         try:
             value = getattr(self._item, attribute)
-            self.store(attribute, kind.checked(value, label or attribute.removesuffix("_")))
+            self.store(attribute, kind.validate(value, label or attribute.removesuffix("_")))
         except Fault as fault:
             self.refuse(attribute, fault.message)
 

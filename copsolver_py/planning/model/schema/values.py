@@ -72,7 +72,7 @@ class Kind:
     words: Mapping[str, str] = {}
     """The words to choose among, each with its other spellings, the Portuguese one first."""
 
-    def checked(self, value: Any, key: str) -> Any:
+    def validate(self, value: Any, key: str) -> Any:
         """Return the value in its exact form, or raise a `Fault` that names `key`."""
         return value
 
@@ -83,7 +83,7 @@ class Text(Kind):
 
     of: str | None = None
 
-    def checked(self, value: Any, key: str) -> Any:
+    def validate(self, value: Any, key: str) -> Any:
         if not isinstance(value, str) or not value.strip():
             raise Fault(f"{key} must be a text that is not empty, not {quoted(value)}")
         return value
@@ -102,7 +102,7 @@ class Choice(Kind):
 
     words: Mapping[str, str] = field()
 
-    def checked(self, value: Any, key: str) -> Any:
+    def validate(self, value: Any, key: str) -> Any:
         if value not in list(self.words):
             shown = ", ".join(word if word.isalpha() else quoted(word) for word in self.words)
             raise Fault(f"{key} is {quoted(value)}; it must be one of {shown}")
@@ -119,7 +119,7 @@ class Flag(Kind):
 
     words: Mapping[str, str] = {"yes": "sim", "no": "não"}
 
-    def checked(self, value: Any, key: str) -> Any:
+    def validate(self, value: Any, key: str) -> Any:
         if not isinstance(value, bool):
             raise Fault(f"{key} must be true or false")
         return value
@@ -132,10 +132,10 @@ class ListOf(Kind):
         self.entry = entry
         self.of = entry.of
 
-    def checked(self, value: Any, key: str) -> Any:
+    def validate(self, value: Any, key: str) -> Any:
         if not isinstance(value, list | tuple) or not all(isinstance(v, str) for v in value):
             raise Fault(f'{key} must be a list of names, such as ["A", "B"]')
-        return tuple(self.entry.checked(v, key) if self.entry.words else v for v in value)
+        return tuple(self.entry.validate(v, key) if self.entry.words else v for v in value)
 
 
 @dataclass(frozen=True)
@@ -154,14 +154,14 @@ class Number(Kind):
     _: KW_ONLY
     most: int | None = None
     usual: tuple[float, float, str] | None = None
-    is_fine: bool = False
+    is_small_weight: bool = False
 
     @property
     def limit(self) -> int:
         """The largest value that is allowed."""
         return self.most or self.dimension.most
 
-    def checked(self, value: Any, key: str) -> Any:
+    def validate(self, value: Any, key: str) -> Any:
         if value is None:
             raise Fault(f"{key} is missing")
         try:
@@ -203,13 +203,13 @@ class Daily(Number):
     With `allows_single_number`, one may stand for all days. Without it, the list may be empty.
     """
 
-    or_one: bool = False
+    allows_single_number: bool = False
 
-    def checked(self, value: Any, key: str) -> Any:
-        check_number = super().checked
-        if self.or_one and isinstance(value, Spread):
+    def validate(self, value: Any, key: str) -> Any:
+        check_number = super().validate
+        if self.allows_single_number and isinstance(value, Spread):
             return value
-        if self.or_one and isinstance(value, Real | Decimal | str | None):
+        if self.allows_single_number and isinstance(value, Real | Decimal | str | None):
             return check_number(value, key)
         if isinstance(value, str | Mapping) or not hasattr(value, "__len__"):
             raise Fault(f"{key} must be a list with one value for each day")
@@ -227,11 +227,11 @@ class ByName(Number):
 
     of: str | None = None
 
-    def checked(self, value: Any, key: str) -> Any:
+    def validate(self, value: Any, key: str) -> Any:
         if not isinstance(value, Mapping):
             example = "North = 1000" if self.of else "FD = 12.5"
             raise Fault(f"{key} must be a table, such as {{ {example} }}")
-        check_number = super().checked
+        check_number = super().validate
         return {name: check_number(entry, f"{key}.{name}") for name, entry in value.items()}
 
 
@@ -242,7 +242,7 @@ class Day(Kind):
         self.numbers = numbers
         self.words = WEEKDAY.words if weekdays else {}
 
-    def checked(self, value: Any, key: str) -> Any:
+    def validate(self, value: Any, key: str) -> Any:
         if isinstance(value, date):
             if not limits.FIRST_YEAR <= value.year <= limits.LAST_YEAR:
                 years = f"{limits.FIRST_YEAR} to {limits.LAST_YEAR}"
@@ -251,7 +251,7 @@ class Day(Kind):
         if isinstance(value, str) and value.lower() in self.words:
             return value.lower()
         if self.numbers and isinstance(value, Real | Decimal) and not isinstance(value, bool):
-            size = Number(DAYS, most=limits.MAX_DAY_NUMBER).checked(abs(value), key)
+            size = Number(DAYS, most=limits.MAX_DAY_NUMBER).validate(abs(value), key)
             return -size if value < 0 else size
         forms = ["a date such as 2027-03-01"]
         if self.numbers:
@@ -264,7 +264,7 @@ class Day(Kind):
 class Clock(Kind):
     """The kind of a key that holds a time of day, in whole minutes."""
 
-    def checked(self, value: Any, key: str) -> Any:
+    def validate(self, value: Any, key: str) -> Any:
         if not isinstance(value, time) or value != time(value.hour, value.minute):
             raise Fault(f"{key} is {quoted(value)}; it must be a time such as 06:00:00")
         return value

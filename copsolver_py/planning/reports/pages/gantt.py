@@ -8,7 +8,7 @@ from itertools import accumulate, chain, pairwise
 from statistics import median
 from typing import Literal, NamedTuple
 
-from copsolver_py.planning.model.hours import DAY, minute_of
+from copsolver_py.planning.model.hours import MINUTES_IN_DAY, minute_of
 from copsolver_py.planning.model.items import Extruder
 from copsolver_py.planning.reports.work_orders import TimedBatch
 from copsolver_py.planning.rules.shop_floor import ShopFloor
@@ -20,7 +20,7 @@ _LANE_PIXELS = 13  # The height that a product's name needs.
 _UNSLIT_ROW_PIXELS = 36  # The height of an extruder that does not slit.
 _LOWEST_ROW_PIXELS, _HIGHEST_ROW_PIXELS = 48, 104  # For the widest extruder.
 _FEWEST_DAYS, _MOST_DAYS = 2, 7  # Working days in a panel.
-_HALF_DAY = DAY // 2
+_HALF_DAY = MINUTES_IN_DAY // 2
 _TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 480, _HALF_DAY)
 _CLOSED_DAY, _CLOSED_NIGHT = 0.2, 0.04  # As shares of the longest working day.
 
@@ -120,9 +120,11 @@ class Timeline:
             starts.append(min(hours.opens for hours in open_hours or day))
             if not open_hours:
                 closed_starts.add(starts[-1])
-        last_day_ends = starts[-1] + DAY if starts[-1] in closed_starts else starts[-1]
+        last_day_ends = starts[-1] + MINUTES_IN_DAY if starts[-1] in closed_starts else starts[-1]
         end = max([last_day_ends, *(hours.closes for hours in working)])
-        self.longest_day = max((closes - opens for opens, closes in working), default=DAY)
+        self.longest_day = max(
+            (closes - opens for opens, closes in working), default=MINUTES_IN_DAY
+        )
         # The axis has one scale from each of these minutes to the next.
         self._knots: list[int] = sorted({*starts, end, *chain.from_iterable(working)})
         self._positions = self._position_knots(working, closed_starts)
@@ -164,7 +166,7 @@ def _find_midnights(hours_by_day: list[tuple[OpenHours, ...]]) -> list[int]:
     midnights = [0]
     for today, tomorrow in pairwise(hours_by_day):
         needed = (now.closes - then.opens for now, then in zip(today, tomorrow, strict=True))
-        midnights.append(midnights[-1] + max(DAY, *needed))
+        midnights.append(midnights[-1] + max(MINUTES_IN_DAY, *needed))
     return midnights
 
 
@@ -250,7 +252,7 @@ def _build_bars(
     }
     for name, shifts in floor.shifts.items():
         for day, (shift, hours) in enumerate(zip(shifts, timeline.hours[name], strict=True), 1):
-            for stop in (stop.after(hours.opens) for stop in shift.stops):
+            for stop in (stop.shifted_by(hours.opens) for stop in shift.stops):
                 start, end, note = batch_pauses.get((name, day, stop.start), stop)
                 left, right = timeline.position(day, start), timeline.position(day, end)
                 bars[name].append(Bar("stop", left, right, note=note))

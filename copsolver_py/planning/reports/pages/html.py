@@ -36,15 +36,15 @@ _STYLES = {name: pair for names, pair in _COLORS.items() for name in names.split
 def write(title: str, floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
     """Yield the bytes of plan.html, which shows the planner all of the plan."""
     say = wording.Wording(floor, floor.plant.language)
-    timed_batches = work_orders.steps(floor, plan)
+    timed_batches = work_orders.build_timed_batches(floor, plan)
     flows = indicators.tidy_flows(floor, plan)
     punctuality = Punctuality(floor, plan, say)
-    line_standings = indicators.standings(floor, plan, say)
+    line_standings = indicators.list_standings(floor, plan, say)
     all_panels = list(gantt.lay_out_panels(floor, timed_batches))
     idle_days = [day.number for panel in all_panels if not panel.has_work for day in panel.days]
     panels = [panel for panel in all_panels if panel.has_work]
     in_first_week = max(sum(panel.days[0].number <= indicators.WEEK for panel in panels), 1)
-    last_day = indicators.last_near_day(plan)
+    last_day = indicators.last_detailed_day(plan)
     yield _render(
         "plan.html.jinja",
         say,
@@ -53,13 +53,13 @@ def write(title: str, floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
         plan=plan,
         work_orders=work_orders.build_work_orders(floor, timed_batches, last_day),
         punctuality=punctuality,
-        weeks=indicators.weeks(floor, plan, punctuality.late),
-        usage=indicators.usage(floor, plan),
+        weeks=indicators.measure_weeks(floor, plan, punctuality.late),
+        usage=indicators.measure_usage(floor, plan),
         standings=line_standings,
         causes=indicators.group_by_cause(line_standings),
         remainders=work_orders.sum_remainders(plan, timed_batches),
-        late_demand=indicators.late_demand(floor, plan),
-        resin_needs=purchasing.needs(floor, plan),
+        late_demand=indicators.find_late_demand(floor, plan),
+        resin_needs=purchasing.find_resin_needs(floor, plan),
         shortfalls=indicators.find_shortfalls(floor, plan),
         panels=panels[:in_first_week],
         later_panels=panels[in_first_week:],
@@ -74,8 +74,8 @@ def write(title: str, floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
 def write_work_orders(title: str, floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
     """Yield the bytes of work_orders.html, to be printed for the shop floor. It shows no money."""
     plant = floor.plant
-    timed_batches = work_orders.steps(floor, plan)
-    orders = work_orders.build_work_orders(floor, timed_batches, indicators.last_near_day(plan))
+    timed_batches = work_orders.build_timed_batches(floor, plan)
+    orders = work_orders.build_work_orders(floor, timed_batches, indicators.last_detailed_day(plan))
     say = wording.Wording(floor, plant.language)
     yield _render(
         "work_orders.html.jinja", say, title=title, plant=plant, plan=plan, work_orders=orders
@@ -102,8 +102,8 @@ def _environment() -> Environment:
     )
     environment.globals.update(
         version=__version__,
-        format_lanes=wording.lanes,
-        format_day_ranges=wording.day_ranges,
+        format_lanes=wording.format_lanes,
+        format_day_ranges=wording.format_day_ranges,
         film_style=_film_style,
     )
     environment.filters["formatted"] = format

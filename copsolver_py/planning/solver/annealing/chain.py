@@ -8,26 +8,27 @@ import numpy as np
 
 from copsolver_py.planning.formulation.arrays import Indices, PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch
-from copsolver_py.planning.solver.annealing.loading import empty_state, store_patterns
+from copsolver_py.planning.solver.annealing.loading import build_empty_state, store_patterns
 from copsolver_py.planning.solver.annealing.metropolis import anneal, load_batches, unload_batches
 from copsolver_py.planning.solver.annealing.moves.blocks import take_suggestion
 from copsolver_py.planning.solver.annealing.moves.catalogue import MOVES
 from copsolver_py.planning.solver.annealing.parameters import (
     ADAPTATION,
-    OVERTIME,
+    OVERRUN,
     PENALTIES,
     QUENCH,
     Conditions,
 )
-from copsolver_py.planning.solver.annealing.scales import measure
-from copsolver_py.planning.solver.annealing.schedule.records import Tallies, columns
+from copsolver_py.planning.solver.annealing.scales import measure_scales
+from copsolver_py.planning.solver.annealing.schedule.records import Tallies
+from copsolver_py.planning.solver.jit.records import columns
 
 
 class Chain:
     """The Markov chain of simulated annealing: one schedule, which random moves change.
 
     It starts from `batches`. A move may take any of `suggestions`, the relaxation's batches. With
-    `overtime`, days that begin with a set-up may run over, at a price.
+    `overrun`, days that begin with a set-up may run over, at a price.
     """
 
     def __init__(
@@ -37,9 +38,11 @@ class Chain:
         seed: int,
         suggestions: Sequence[IndexedBatch] = (),
         *,
-        overtime: bool = False,
+        overrun: bool = False,
     ) -> None:
-        state = empty_state(arrays, batches, suggestions, OVERTIME.longest_day if overtime else 1)
+        state = build_empty_state(
+            arrays, batches, suggestions, OVERRUN.longest_day if overrun else 1
+        )
         self._arrays = arrays
         self._state = state
         self._urn = _fill_urn(arrays, bool(suggestions))
@@ -48,14 +51,14 @@ class Chain:
         self._totals = columns(state.ledger.totals)
         self._uncapped_pool_costs = state.plant.pool_cost.copy()
         self._uncapped_late_costs = columns(state.plant.lines).late_cost.copy()
-        self._scales = scales = measure(arrays, state.plant, batches)
-        self._may_run_over = ~arrays.runs_overnight & overtime
+        self._scales = scales = measure_scales(arrays, state.plant, batches)
+        self._may_run_over = ~arrays.runs_overnight & overrun
 
-        guessed_share = np.where(self._may_run_over, OVERTIME.guessed_minute_value, 1)
+        guessed_share = np.where(self._may_run_over, OVERRUN.guessed_minute_value, 1)
         self._extruders.minute_value = scales.minute_value * guessed_share
         self._products.overflow_cost = scales.most_a_gram
         self._totals.store_stiffness = 1
-        state.ledger.overtime_multipliers[:] = scales.minute_value[:, None] / 2
+        state.ledger.overrun_multipliers[:] = scales.minute_value[:, None] / 2
         state.random[0] = 1 + Random(seed).getrandbits(60)
         forbidden_cost = PENALTIES.forbidden_cost * scales.batch_cost
         issued = columns(state.ledger.issued)
@@ -68,7 +71,7 @@ class Chain:
 
     @property
     def profit(self) -> float:
-        """The schedule's estimated profit, with no price on the shared stores or on overtime."""
+        """The schedule's estimated profit, with no price on the shared stores or on overrun."""
         return float(self._totals.profit[0])
 
     def tallies(self) -> Tallies:
@@ -91,8 +94,8 @@ class Chain:
         overflow = conditions.overflow * scales.overflow
         self._products.overflow_cost = np.minimum(overflow, scales.most_a_gram)
         day_minutes = np.maximum(self._extruders.longest, 1)
-        stiffness = self._may_run_over * conditions.overtime * batch_cost / day_minutes**2
-        self._extruders.overtime_stiffness = stiffness
+        stiffness = self._may_run_over * conditions.overrun * batch_cost / day_minutes**2
+        self._extruders.overrun_stiffness = stiffness
         self._cap_costs(conditions.cost_cap * batch_cost)
         load_batches(state, np.zeros((0, 4), np.int64))  # Values the schedule at the new costs.
         help_share = ADAPTATION.share_if_order_matters if _order_matters(self._arrays) else 1
@@ -146,7 +149,7 @@ class Chain:
         np.minimum(self._uncapped_pool_costs, late_cap / order_grams, out=plant.pool_cost)
         columns(plant.lines).late_cost = np.minimum(self._uncapped_late_costs, late_cap)
         line_costs = np.minimum(arrays.lines.late_cost, late_cap) + arrays.promise_cost
-        products.late_guess = arrays.spread(line_costs)
+        products.late_guess = arrays.spread_per_gram(line_costs)
         has_demand = products.pools > 0
         cheapest_pool = (products.first_pool + products.pools - 1)[has_demand]
         products.backlog_cost[has_demand] = plant.pool_cost[cheapest_pool]
@@ -192,7 +195,9 @@ class Chain:
 
 def _order_matters(arrays: PlantArrays) -> bool:
     """Return whether the order of a day's batches can change what they cost or may do."""
-    return bool(arrays.runs_overnight.any() or arrays.plant.changeovers or arrays.has_lots.any())
+    return bool(
+        arrays.runs_overnight.any() or arrays.plant.changeovers or arrays.has_least_lots.any()
+    )
 
 
 def _fill_urn(arrays: PlantArrays, has_suggestions: bool) -> Indices:

@@ -10,7 +10,7 @@ from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.solver.annealing.chain import Chain
 from copsolver_py.planning.solver.annealing.parameters import (
     COOLING,
-    OVERTIME,
+    OVERRUN,
     PENALTIES,
     QUENCH,
     Conditions,
@@ -38,15 +38,15 @@ def anneal(
     tallies = Tallies()
     if arrays.plant.changeovers and not batches:
         batches = _descend(arrays, seed)
-    allows_overtime = not (arrays.runs_overnight.all() or arrays.previous)
-    if allows_overtime and progress < OVERTIME.resumed_progress:
-        share = OVERTIME.share_of_work
-        chain = Chain(arrays, batches, seed, suggestions, overtime=True)
+    allows_overrun = not (arrays.runs_overnight.all() or arrays.previous)
+    if allows_overrun and progress < OVERRUN.resumed_progress:
+        share = OVERRUN.share_of_work
+        chain = Chain(arrays, batches, seed, suggestions, overrun=True)
         part = clock.until(clock.elapsed() + share * max(clock.left(), 0))
-        _cool(chain, progress, OVERTIME.last_progress, share * moves, part)
+        _cool(chain, progress, OVERRUN.last_progress, share * moves, part)
         batches = chain.batches()
         tallies = chain.tallies()
-        progress = OVERTIME.resumed_progress
+        progress = OVERRUN.resumed_progress
         moves = (1 - share) * moves
     chain = Chain(arrays, batches, seed, suggestions)
     speed = _cool(chain, progress, 1, moves, clock)

@@ -8,11 +8,12 @@ import numpy as np
 
 from copsolver_py.planning.formulation.arrays import Floats, Indices, PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch, Pattern
-from copsolver_py.planning.formulation.demand import ALIKE_LATE_COSTS, ROUNDING
+from copsolver_py.planning.formulation.demand import GRAM_TOLERANCE
+from copsolver_py.planning.formulation.parameters import FORMULATION
 from copsolver_py.planning.formulation.steering_costs import delay_costs
 from copsolver_py.planning.solver.annealing.parameters import PLACES, SCALES
 from copsolver_py.planning.solver.annealing.schedule import records
-from copsolver_py.planning.solver.annealing.schedule.records import NONE, Records, columns, zeros
+from copsolver_py.planning.solver.annealing.schedule.records import NONE
 from copsolver_py.planning.solver.annealing.schedule.state import (
     FARTHEST_PUSH,
     LONGEST_SEGMENT,
@@ -28,13 +29,14 @@ from copsolver_py.planning.solver.annealing.schedule.state import (
     State,
     Stores,
 )
+from copsolver_py.planning.solver.jit.records import Records, columns, zeros
 
 _LANE_SLOTS = 500_000  # The room for all patterns' lanes, and for the directory.
 _MOST_OUTLETS_APART = 5  # With more outlets, only their total is limited.
 _WIDEST = 2**60  # The greatest width, in steps, that is safe in 64 bits.
 
 
-def empty_state(
+def build_empty_state(
     arrays: PlantArrays,
     batches: Sequence[IndexedBatch] = (),
     suggestions: Sequence[IndexedBatch] = (),
@@ -42,10 +44,10 @@ def empty_state(
 ) -> State:
     """Build the state of a search with no blocks yet, and with room for these batches.
 
-    Days that begin with a set-up get `stretch` times as long, to leave room for overtime.
+    Days that begin with a set-up get `stretch` times as long, to leave room for overrun.
     """
-    minutes = np.where(arrays.longest_run > 0, arrays.minutes, 0)
-    overtime = -minutes.astype(float)
+    minutes = np.where(arrays.longest_batch > 0, arrays.minutes, 0)
+    overrun = -minutes.astype(float)
     begins_with_setup = ~arrays.runs_overnight
     minutes[begins_with_setup] = minutes[begins_with_setup] * stretch
     plant = _build_plant(arrays, minutes, len(suggestions))
@@ -55,9 +57,9 @@ def empty_state(
         totals=zeros(records.Totals, 1),
         accounts=zeros(records.Account, arrays.products),
         touched=np.zeros(arrays.products, np.int64),
-        net_stock=arrays.opening.copy(),
-        overtime=overtime,
-        overtime_multipliers=np.zeros(overtime.shape),
+        net_stock=arrays.idle_net_stock.copy(),
+        overrun=overrun,
+        overrun_multipliers=np.zeros(overrun.shape),
         issued=issued,
         issued_start=issued_start,
     )
@@ -82,7 +84,7 @@ def empty_state(
     for place, (batch, pattern) in enumerate(zip(suggestions, patterns, strict=True)):
         columns(plant.suggestions)[place] = batch.extruder, pattern, batch.day, batch.minutes, 0
     journal.counts[0].fixed_patterns = journal.counts[0].patterns
-    opening_value = float(arrays.contribution @ arrays.opening[:, -1])
+    opening_value = float(arrays.contribution @ arrays.idle_net_stock[:, -1])
     ledger.totals[0].profit = arrays.earned_anyway - opening_value
     return state
 
@@ -102,7 +104,7 @@ def _build_plant(arrays: PlantArrays, minutes: Indices, suggestions: int) -> Pla
     values = [[numbers.setdefault(value, len(numbers)) for value in film] for film in arrays.films]
     pool_cost, pool_demand, joined = _join_pools(arrays, products)
     lines, line_start = _build_lines(arrays, joined, pool_demand)
-    products.late_guess = arrays.spread(arrays.lines.late_cost + arrays.promise_cost)
+    products.late_guess = arrays.spread_per_gram(arrays.lines.late_cost + arrays.promise_cost)
     return PlantData(
         extruders=_build_extruders(arrays, minutes),
         products=products,
@@ -172,7 +174,9 @@ def _build_stores(arrays: PlantArrays) -> Stores:
     resin, day = np.nonzero(np.diff(arrays.resin, axis=1, append=np.inf) > 0)
     most = arrays.resin_use.max(axis=0)[resin]
     use = np.ascontiguousarray(arrays.resin_use[:, resin] / most)
-    resin_limits = arrays.resin[resin, day] / most + (use * arrays.opening[:, day]).sum(axis=0)
+    resin_limits = arrays.resin[resin, day] / most + (use * arrays.idle_net_stock[:, day]).sum(
+        axis=0
+    )
     limits = np.append(limits, resin_limits)
     loads, trial_loads = np.zeros((2, arrays.products, len(limits)))
     return Stores(
@@ -219,9 +223,11 @@ def _build_extruders(arrays: PlantArrays, minutes: Indices) -> Any:
     extruders = zeros(records.ExtruderSpec, arrays.extruders)
     extruders.width = [width // _width_step(arrays) for width in arrays.extruder_width]
     extruders.shortest = arrays.shortest_batch
-    extruders.longest = arrays.longest_run.max(axis=1)
-    extruders.shortest_run = np.maximum(arrays.min_run, arrays.shortest_batch) * arrays.has_lots
-    extruders.same_day_run = arrays.same_day_lots
+    extruders.longest = arrays.longest_batch.max(axis=1)
+    extruders.shortest_run = (
+        np.maximum(arrays.min_run_minutes, arrays.shortest_batch) * arrays.has_least_lots
+    )
+    extruders.same_day_run = arrays.same_day_run_minutes
     extruders.setup_minutes = arrays.setup_minutes
     extruders.setup_cost = arrays.setup_cost
     extruders.keeps_setup = arrays.keeps_setup
@@ -265,10 +271,11 @@ def _join_pools(arrays: PlantArrays, products: Any) -> tuple[Floats, Floats, Ind
     demands = list[Floats]()
     joined = list[int]()
     dearest = dearest_line = 0.0
-    late_costs = arrays.lines.dearest(len(arrays.backlogs.cost))
+    late_costs = arrays.lines.highest_late_costs(len(arrays.backlogs.cost))
     for product, cost, demand, late in zip(*arrays.backlogs, late_costs, strict=True):
         low, high = sorted([late, dearest_line])
-        is_alike = cost * SCALES.alike_backlog_costs >= dearest and low * ALIKE_LATE_COSTS >= high
+        is_alike = cost * SCALES.alike_backlog_costs >= dearest
+        is_alike = is_alike and low * FORMULATION.alike_late_costs >= high
         if owners and owners[-1] == product and is_alike:
             share = demand.sum() / max(demand.sum() + demands[-1].sum(), 1e-30)
             costs[-1] = costs[-1] + share * (cost - costs[-1])
@@ -291,13 +298,13 @@ def _build_lines(arrays: PlantArrays, joined: Indices, demand: Floats) -> tuple[
 
     Also returns where each pool's lines begin. `joined` and `demand` are from `_join_pools`.
     """
-    lines = arrays.lines.in_pools(joined[arrays.lines.pool], demand)
+    lines = arrays.lines.queue_in_pools(joined[arrays.lines.pool], demand)
     costs_when_late = (lines.late_cost + arrays.promise_cost) * lines.need > 0
-    kept = lines.turn[costs_when_late[lines.turn]]
+    kept = lines.serving_order[costs_when_late[lines.serving_order]]
     kept = kept[np.argsort(lines.pool[kept], kind="stable")]
     table = zeros(records.OrderLine, len(kept))
     table.due = lines.due[kept]
-    table.need = lines.need[kept] - ROUNDING / 2
+    table.need = lines.need[kept] - GRAM_TOLERANCE / 2
     table.late_cost = lines.late_cost[kept]
     table.promise_cost = arrays.promise_cost[kept]
     return table, np.searchsorted(lines.pool[kept], np.arange(len(demand) + 1))

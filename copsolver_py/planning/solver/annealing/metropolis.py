@@ -8,7 +8,6 @@ from copsolver_py.planning.solver.annealing.moves.blocks import cover_shortage
 from copsolver_py.planning.solver.annealing.moves.catalogue import MOVES, attempt
 from copsolver_py.planning.solver.annealing.moves.places import update_directory
 from copsolver_py.planning.solver.annealing.parameters import PENALTIES, SCALES
-from copsolver_py.planning.solver.annealing.schedule.draws import draw_below, draw_uniform
 from copsolver_py.planning.solver.annealing.schedule.journal import mark, undo
 from copsolver_py.planning.solver.annealing.schedule.ledger import (
     book_batch,
@@ -21,6 +20,7 @@ from copsolver_py.planning.solver.annealing.schedule.records import NONE
 from copsolver_py.planning.solver.annealing.schedule.state import State
 from copsolver_py.planning.solver.annealing.schedule.timeline import lay, set_up, setup_between
 from copsolver_py.planning.solver.jit.compiled import compiled, entry
+from copsolver_py.planning.solver.jit.draws import draw_below, draw_uniform
 
 _PATTERNS_A_MOVE = 128  # More than any move makes.
 _ADAPTS = tuple(move.adapts for move in MOVES)

@@ -17,18 +17,18 @@ class Conditions(NamedTuple):
     temperature: float  # In batch costs.
     overflow: float  # The penalty on a gram beyond a product's own limits; infinite for a wall.
     stores: float  # How fast the price of a shared store rises as it is overfilled.
-    overtime: float  # How fast the price of a day rises as it runs over.
+    overrun: float  # How fast the price of a day rises as it runs over.
     cost_cap: float = math.inf  # The cap on a changeover, and on a day late, in batch costs.
 
 
 class CoolingParameters(NamedTuple):
     """How the temperature falls and the soft limits harden."""
 
-    hot: Conditions = Conditions(temperature=0.22, overflow=1.0, stores=0.4, overtime=3.0)
+    hot: Conditions = Conditions(temperature=0.22, overflow=1.0, stores=0.4, overrun=3.0)
     """The conditions at a progress of 0."""
-    cold: Conditions = Conditions(temperature=0.02, overflow=3.0, stores=2.5, overtime=120.0)
+    cold: Conditions = Conditions(temperature=0.02, overflow=3.0, stores=2.5, overrun=120.0)
     """The conditions at a progress of 1."""
-    frozen: Conditions = Conditions(temperature=1e-5, overflow=300.0, stores=1000.0, overtime=120.0)
+    frozen: Conditions = Conditions(temperature=1e-5, overflow=300.0, stores=1000.0, overrun=120.0)
     """The conditions at the end of the quench, which follows every cooling."""
     steps: int = 200
     """The number of steps, each at fixed conditions, that a cooling aims for."""
@@ -59,13 +59,13 @@ class QuenchParameters(NamedTuple):
     """How far the shared stores shrink first, as a multiple of the overload that would pay."""
 
 
-class OvertimeParameters(NamedTuple):
+class OverrunParameters(NamedTuple):
     """The first part of a cooling, in which a day that begins with a set-up may run over."""
 
     share_of_work: float = 0.75
     """The share of the moves and of the time that this part gets."""
     last_progress: float = 0.8
-    """The progress at which overtime is cut off."""
+    """The progress at which overrun is cut off."""
     resumed_progress: float = 0.7
     """The progress at which the cooling then resumes, since the schedule needs more heat again."""
     longest_day: float = 2.5
@@ -81,7 +81,7 @@ class PenaltyParameters(NamedTuple):
     """The batch costs paid for touching a batch that must stay, or for leaving a run too short."""
     store_learning: float = 0.05
     """How fast a store's or resin's price is learnt. Faster keeps nearer to it, and oscillates."""
-    overtime_learning: float = 0.02
+    overrun_learning: float = 0.02
     """How fast a day's price is learnt, with the same trade-off."""
     moves_between_prices: int = 512
     """The number of moves after which those prices are updated."""
@@ -258,7 +258,7 @@ class AdaptationParameters(NamedTuple):
 
 COOLING = CoolingParameters()
 QUENCH = QuenchParameters()
-OVERTIME = OvertimeParameters()
+OVERRUN = OverrunParameters()
 PENALTIES = PenaltyParameters()
 SCALES = ScaleParameters()
 SHORTAGES = ShortageParameters()

@@ -12,8 +12,8 @@ import numpy as np
 from copsolver_py.planning.formulation.arrays import Floats, PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.solver.annealing.parameters import SCALES
-from copsolver_py.planning.solver.annealing.schedule.records import columns
 from copsolver_py.planning.solver.annealing.schedule.state import PlantData
+from copsolver_py.planning.solver.jit.records import columns
 
 _SAMPLE = 2000
 
@@ -30,7 +30,9 @@ class Scales(NamedTuple):
     stiffness: float  # How fast a shared store's price rises with each gram too much.
 
 
-def measure(arrays: PlantArrays, plant: PlantData, batches: Sequence[IndexedBatch]) -> Scales:
+def measure_scales(
+    arrays: PlantArrays, plant: PlantData, batches: Sequence[IndexedBatch]
+) -> Scales:
     """Work out a plant's typical costs and values, such as what one more batch costs.
 
     `batches` are any fair schedule. They show which changeovers are of a size to be paid.
@@ -52,11 +54,11 @@ def measure(arrays: PlantArrays, plant: PlantData, batches: Sequence[IndexedBatc
         for paid_setup in arrays.floor.setups(arrays.name_batches(batches))
     ]
     dearest = SCALES.dearest_changeover * (setup + _nonzero_median(paid))
-    batch_cost = _mean_up_to(setup + _changeovers(plant, minute), dearest)
+    batch_cost = _mean_up_to(setup + _sample_changeovers(arrays, plant, minute), dearest)
 
     late = np.zeros(arrays.products)
     np.maximum.at(late, arrays.backlogs.product, arrays.backlogs.cost)
-    late += arrays.spread(arrays.lines.late_cost)
+    late += arrays.spread_per_gram(arrays.lines.late_cost)
     worth = arrays.contribution + columns(plant.products).backlog_cost
     gram = max(_mean_up_to(worth, SCALES.dearest_gram * _nonzero_median(worth)), 1e-30)
     daily_output = (output.sum(axis=1) / makeable * longest).mean()
@@ -84,7 +86,7 @@ def _mean_up_to(values: Floats, most: float) -> float:
     return float(kept.mean()) if len(kept) else 0.0
 
 
-def _changeovers(plant: PlantData, minute: float) -> Floats:
+def _sample_changeovers(arrays: PlantArrays, plant: PlantData, minute: float) -> Floats:
     """Return the changeover costs of a sample of pairs of films that share an extruder.
 
     Each includes the changeover's minutes, at `minute` apiece.
@@ -95,9 +97,5 @@ def _changeovers(plant: PlantData, minute: float) -> Floats:
         return np.zeros(1)
     extruder, old = random.choice(pairs, _SAMPLE).T
     new = pairs[random.integers(*np.searchsorted(pairs[:, 0], [extruder, extruder + 1])), 1]
-    table = columns(plant.extruders).table[extruder, None]
-    places = plant.film_places
-    where = table, np.arange(places.shape[1]), places[old], places[new]
-    differs = plant.film_values[old] != plant.film_values[new]
-    costs = plant.changeover_cost[where] + minute * plant.changeover_minutes[where]
-    return np.asarray((costs * differs).sum(axis=1), float)
+    minutes, costs = arrays.floor.changeovers.look_up(extruder, old, new)
+    return np.asarray((costs + minute * minutes).sum(axis=1), float)

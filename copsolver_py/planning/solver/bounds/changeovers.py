@@ -70,7 +70,7 @@ def compute_film_prices(arrays: PlantArrays, clock: Clock) -> FilmPrices | None:
         if not len(new_groups):
             break
 
-    duals = model.prices() * money
+    duals = model.duals() * money
     node_duals = np.maximum(duals[:nodes], 0)
     group_duals = np.maximum(-duals[nodes:], 0)
     earned = (~groups * group_duals[:, None]).T @ groups
@@ -101,7 +101,7 @@ def _compute_arc_costs(arrays: PlantArrays) -> Floats:
 
 def _estimate_film_worth(arrays: PlantArrays) -> Floats:
     """Estimate the money lost if each film is not made. That only steers which cut is found."""
-    owed = np.maximum(-arrays.opening, 0)
+    owed = np.maximum(-arrays.idle_net_stock, 0)
     backlog_cost = np.zeros(arrays.products)
     np.maximum.at(backlog_cost, arrays.backlogs.product, arrays.backlogs.cost)
     lost = backlog_cost * owed.sum(axis=1) + arrays.contribution * owed[:, -1]

@@ -75,7 +75,7 @@ class Master:
         arrays, flows = self.arrays, self.flows
         own = np.arange(len(batches))
         extruder, day, length = _extruders_days_and_lengths(batches)
-        profit, made = flows.minute_of(batches)
+        profit, made = flows.minute_columns(batches)
         cut, batch, grams = self.cuts.match_batches(self._tabulate_output(batches), arrays.days)
         refund = self._refund_row[extruder, day]
         entries = Entries.of(
@@ -119,13 +119,13 @@ class Master:
         """Find the cover cuts that the LP's last solution violates most."""
         arrays, flows = self.arrays, self.flows
         values = self.model.values()
-        backlog = np.zeros(arrays.opening.shape)
+        backlog = np.zeros(arrays.idle_net_stock.shape)
         np.add.at(backlog, arrays.backlogs.product, values[flows.backlog])
         minutes = values[self._first_batch_column :]
         used = [batch for batch, value in zip(self.batches, minutes, strict=True) if value > 0]
         _, _, length = _extruders_days_and_lengths(used)
         shares = minutes[minutes > 0] / length
-        possible = list_possible_cuts(arrays.opening / flows.grams, BOUND.cover_days)
+        possible = list_possible_cuts(arrays.idle_net_stock / flows.grams, BOUND.cover_days)
         output = self._tabulate_output(used)
         return select_violated(possible, output, shares, values[flows.stock], backlog)
 

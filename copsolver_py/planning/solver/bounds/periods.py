@@ -17,13 +17,13 @@ def join_into_periods(arrays: PlantArrays, count: int) -> PlantArrays:
     ends = np.append(starts[1:], arrays.days) - 1
     coarse = copy(arrays)
     coarse.days = count
-    coarse.opening = arrays.opening[:, ends]
+    coarse.idle_net_stock = arrays.idle_net_stock[:, ends]
     coarse.resin = arrays.resin[:, ends]
     coarse.demand = np.add.reduceat(arrays.demand, starts, axis=1)
     pool_demand = np.add.reduceat(arrays.backlogs.demand, starts, axis=1)
     coarse.backlogs = arrays.backlogs._replace(demand=pool_demand)
-    coarse.minutes = np.add.reduceat(arrays.minutes * (arrays.longest_run > 0), starts, axis=1)
+    coarse.minutes = np.add.reduceat(arrays.minutes * (arrays.longest_batch > 0), starts, axis=1)
     coarse.kept_setups = np.maximum.reduceat(arrays.kept_setups, starts, axis=1)
-    longest = np.maximum.reduceat(arrays.longest_run, starts, axis=1)
-    coarse.longest_run = np.where(arrays.keeps_setup[:, None], coarse.minutes, longest)
+    longest = np.maximum.reduceat(arrays.longest_batch, starts, axis=1)
+    coarse.longest_batch = np.where(arrays.keeps_setup[:, None], coarse.minutes, longest)
     return coarse

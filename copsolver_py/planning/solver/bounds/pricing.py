@@ -57,8 +57,8 @@ class Pricing:
             longest=np.zeros_like(arrays.minutes),
             minute_cost=np.zeros(arrays.minutes.shape),
             setup_cost=np.zeros(arrays.minutes.shape),
-            gram_worth=np.zeros(arrays.opening.shape),
-            room=np.zeros(arrays.opening.shape),
+            gram_worth=np.zeros(arrays.idle_net_stock.shape),
+            room=np.zeros(arrays.idle_net_stock.shape),
             cut_start=np.zeros(0, np.int64),
             cut_demand=np.zeros(0),
             cut_dual=np.zeros(0),
@@ -70,7 +70,7 @@ class Pricing:
             table=np.zeros((min(lanes, PRICING.lanes_in_table) + 1) * (cells.max() + 1)),
             counts=np.zeros(arrays.products, np.int64),
         )
-        self.limit_batches(arrays.longest_run, arrays.room())
+        self.limit_batches(arrays.longest_batch, arrays.room())
 
     def limit_batches(self, longest: np.ndarray, room: Floats) -> None:
         """Limit new batches in minutes, by extruder and day, and in grams, by product and day."""
@@ -82,7 +82,9 @@ class Pricing:
 
         Also returns, by extruder and day, the most reduced profit that any batch earns in a minute.
         """
-        start, demand, dual = cuts.group_by_product_and_day(duals.cuts, self._arrays.opening.shape)
+        start, demand, dual = cuts.group_by_product_and_day(
+            duals.cuts, self._arrays.idle_net_stock.shape
+        )
         problem = self._problem._replace(cut_start=start, cut_demand=demand, cut_dual=dual)
         problem.gram_worth[:] = duals.gram_worth
         problem.minute_cost[:] = duals.minute_cost

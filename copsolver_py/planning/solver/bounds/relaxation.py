@@ -29,7 +29,7 @@ def choose_period_counts(arrays: PlantArrays) -> list[int]:
     return counts[::-1]
 
 
-def relaxed_bounds(
+def generate_bounds(
     arrays: PlantArrays, clock: Clock, on_solution: Callable[[list[IndexedBatch]], object]
 ) -> Iterator[float]:
     """Yield upper bounds on the profit, from relaxations with ever more periods.
@@ -70,7 +70,7 @@ def generate_columns(master: Master, *, cuts: bool = True) -> Iterator[float]:
     best_duals = None
     while (objective := master.model.solve()) is not None:
         optimum = master.flows.in_money(objective)
-        duals = master.model.prices()
+        duals = master.model.duals()
         trials = [duals]
         if best_duals is not None:
             trials = [duals + BOUND.smoothing * (best_duals - duals), duals]

@@ -17,7 +17,7 @@ from copsolver_py.planning.solver.parameters import EXACT
 def enumerate_batches(arrays: PlantArrays) -> list[IndexedBatch] | None:
     """List each pattern on each extruder and day, at its longest. Returns None if too many."""
     batches: list[IndexedBatch] = []
-    for extruder in np.flatnonzero(arrays.longest_run.any(axis=1)).tolist():
+    for extruder in np.flatnonzero(arrays.longest_batch.any(axis=1)).tolist():
         patterns = list(islice(_enumerate_patterns(arrays, extruder), EXACT.most_batches + 1))
         if len(patterns) > EXACT.most_batches:
             return None
@@ -74,10 +74,10 @@ def _compute_longest_batches(
     milligrams = round_up(np.floor(arrays.rate[extruder, products] * lanes * 1000 * (1 - 1e-12)))
     return max_times(
         Decimals(np.tile(milligrams, (arrays.days, 1)), 3),
-        tabulate(-arrays.opening),
+        tabulate(-arrays.idle_net_stock),
         0,
-        tabulate(room[:, None] - np.maximum(arrays.opening, 0)),
+        tabulate(room[:, None] - np.maximum(arrays.idle_net_stock, 0)),
         0,
         round_up(arrays.outlet_total.sum() + arrays.factory_total),
-        np.repeat(arrays.longest_run[extruder], len(patterns)),
+        np.repeat(arrays.longest_batch[extruder], len(patterns)),
     ).reshape(arrays.days, -1)

@@ -10,7 +10,7 @@ from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.formulation.lp.completions import add_late_days
 from copsolver_py.planning.formulation.lp.flow_model import FlowModel
-from copsolver_py.planning.formulation.lp.highs import INFINITY, Entries, Limit
+from copsolver_py.planning.formulation.lp.highs import INFINITY, Entries, MilpLimit
 from copsolver_py.planning.formulation.lp.rounding import OnPlan
 from copsolver_py.planning.solver.bounds.cuts import Output, list_possible_cuts
 from copsolver_py.planning.solver.exact.enumeration import enumerate_batches
@@ -52,9 +52,9 @@ def solve_exactly(
     """
     flows = FlowModel(arrays, clock, steered=steered)
     integer_model = _IntegerModel(flows, candidates)
-    return flows.model.solve_whole(
+    return flows.model.solve_integer(
         np.concatenate(integer_model.integer_columns),
-        Limit(work=work),
+        MilpLimit(work=work),
         lambda values: on_plan(integer_model.read_batches(values), flows.flows(values)),
         lambda bound: on_bound(flows.in_money(bound)),
     )
@@ -93,7 +93,7 @@ class _IntegerModel:
         count = len(self._candidates)
         own = np.arange(count)
         longest = np.array([batch.minutes for batch in self._candidates], np.int64)
-        profit, made = flows.minute_of(self._candidates)
+        profit, made = flows.minute_columns(self._candidates)
         time = flows.time_rows(self._candidates)
         minutes = model.add_columns(count, profit, 0, longest, Entries.of(made, (own, time, 1)))
         # Where order does not matter, two batches of one pattern do no better than one, so there is
@@ -117,7 +117,7 @@ class _IntegerModel:
         self.integer_columns.append(walk.arcs.ravel())
         if self._arrays.restart_cost[extruder]:
             self.integer_columns.append(add_restarts(flows, batches, walk, used, minutes))
-        if self._arrays.has_lots[extruder]:
+        if self._arrays.has_least_lots[extruder]:
             continued = add_least_run_lengths(flows, batches, walk, used, minutes)
             self.integer_columns.append(continued)
             self._continued.update(zip(places.tolist(), continued.tolist(), strict=True))
@@ -171,7 +171,7 @@ def _count_arcs(arrays: PlantArrays, batches: list[IndexedBatch]) -> int:
 def _add_cover_cuts(flows: FlowModel, batches: list[IndexedBatch], used: np.ndarray) -> None:
     """Add cover cuts in which any used batch of a product counts for the whole demand."""
     arrays = flows.arrays
-    cuts = list_possible_cuts(arrays.opening / flows.grams, EXACT.cover_days)
+    cuts = list_possible_cuts(arrays.idle_net_stock / flows.grams, EXACT.cover_days)
     cuts = cuts.select(cuts.demand > 0.01)
     place, product, _ = arrays.lane_table(batches)
     day = np.array([batch.day for batch in batches], np.int64)[place]
@@ -188,7 +188,7 @@ def _is_well_scaled(flows: FlowModel) -> bool:
     fastest = arrays.rate.max()
     sizes = (
         arrays.rate,
-        arrays.opening,
+        arrays.idle_net_stock,
         arrays.backlogs.demand,
         arrays.factory_limit,
         arrays.outlet_limit,
@@ -203,6 +203,6 @@ def _is_well_scaled(flows: FlowModel) -> bool:
     amounts = np.append(flows.amounts, fixed_costs[fixed_costs > 0])
     return bool(
         not ((quantities > 1e-9) & (quantities < _FINEST_QUANTITY * fastest)).any()
-        and np.abs(arrays.opening).max() <= _WIDEST_RANGE * fastest
+        and np.abs(arrays.idle_net_stock).max() <= _WIDEST_RANGE * fastest
         and amounts.max() <= _WIDEST_RANGE * amounts.min()
     )

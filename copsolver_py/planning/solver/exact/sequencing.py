@@ -19,7 +19,7 @@ def order_matters(arrays: PlantArrays, extruder: int) -> bool:
     """Whether the order of an extruder's batches affects its set-ups or its runs' least lengths."""
     item = arrays.plant.extruders[extruder]
     has_changeovers = any(entry.extruder in (None, item.name) for entry in arrays.plant.changeovers)
-    return item.keeps_setup or has_changeovers or bool(arrays.has_lots[extruder])
+    return item.keeps_setup or has_changeovers or bool(arrays.has_least_lots[extruder])
 
 
 class Walk:

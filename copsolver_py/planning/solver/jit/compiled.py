@@ -115,12 +115,13 @@ def entry(function: Callable[..., _T]) -> Callable[..., _T]:
     """Mark a function as a way from Python into compiled code, which is cached on disk.
 
     Its first argument, a named tuple, goes by reference. A change to any module in or below its
-    folder outdates the cache.
+    folder, or in this one, outdates the cache.
     """
     if _numba.config.DISABLE_JIT:
         return function
     folder = Path(function.__code__.co_filename).parent
-    sources = (path.read_bytes() for path in (Path(__file__), *sorted(folder.rglob("*.py"))))
+    paths = [*sorted(Path(__file__).parent.glob("*.py")), *sorted(folder.rglob("*.py"))]
+    sources = (path.read_bytes() for path in paths)
     cache = CodeCache(function.__name__, b"".join(sources))
     dispatcher = _make_dispatcher(function)
 

@@ -11,8 +11,8 @@ from random import Random
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.clock import Clock
-from copsolver_py.planning.solver.annealing.loading import empty_state
-from copsolver_py.planning.solver.annealing.scales import measure
+from copsolver_py.planning.solver.annealing.loading import build_empty_state
+from copsolver_py.planning.solver.annealing.scales import measure_scales
 from copsolver_py.planning.solver.parameters import SIZING
 from copsolver_py.planning.solver.sizing.model import RunStart, SizingModel
 from copsolver_py.planning.solver.sizing.moves import Moves
@@ -40,7 +40,7 @@ def size_runs(
         starts = [RunStart(b.day, b.lanes[0]) for b in batches if b.extruder == extruder]
         if layout := tubes.lay_out(starts):
             model.adopt({extruder: layout}, -math.inf)
-    batch_cost = measure(arrays, empty_state(arrays).plant, batches).batch_cost
+    batch_cost = measure_scales(arrays, build_empty_state(arrays).plant, batches).batch_cost
     hot, cold = SIZING.first_temperature, SIZING.last_temperature
     random = Random(seed)
     neighbourhood = Moves(model, arrays.days, random)

@@ -52,7 +52,7 @@ class TubeExtruder:
         self._loaded = arrays.loaded[extruder][0] if arrays.loaded[extruder] else _NOTHING
         self._minutes = arrays.minutes[extruder].astype(float)
         self._shortest = arrays.shortest_batch[extruder]
-        self._longest_same_day_run = arrays.same_day_lots[extruder]
+        self._longest_same_day_run = arrays.same_day_run_minutes[extruder]
         self._least_run = {
             product: max(arrays.shortest_run(extruder, (product,)), self._shortest)
             for product in self.products
@@ -68,7 +68,7 @@ class TubeExtruder:
             for product in self.products
             for day in range(arrays.days)
         ]
-        profit, made = flows.minute_of(batches)
+        profit, made = flows.minute_columns(batches)
         entries = Entries.of(made, (np.arange(len(batches)), flows.time_rows(batches), 1))
         columns = flows.model.add_columns(len(batches), profit, 0, 0, entries)
         self.columns: Indices = columns.reshape(-1, arrays.days)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.clock import Clock
-from copsolver_py.planning.formulation.lp.rounding import seconds_to_solve
+from copsolver_py.planning.formulation.lp.rounding import estimate_solve_seconds
 from copsolver_py.planning.model.result import Progress
 from copsolver_py.planning.solver.parameters import COORDINATOR
 from copsolver_py.planning.solver.workers.incumbent import Incumbent
@@ -63,7 +63,7 @@ class Coordinator:
         self._rounds_left = effort.rounds or 0
         self._seconds = clock.seconds
         self._clock = clock.until(math.inf if effort.rounds else clock.seconds)
-        self._shortest_task = COORDINATOR.shortest_task_seconds + 4 * seconds_to_solve(arrays)
+        self._shortest_task = COORDINATOR.shortest_task_seconds + 4 * estimate_solve_seconds(arrays)
         workers = range(effort.jobs or 1)
         self._tasks: dict[int, deque[Task]] = {worker: deque() for worker in workers}
         """For each worker that is alive: the task that it is at, and those that wait for it."""
@@ -101,7 +101,9 @@ class Coordinator:
         is_alone = len(self._tasks) == 1
         proving_share = COORDINATOR.proving_share_alone if is_alone else COORDINATOR.proving_share
         if self._arrays.previous:
-            strategy.admit("anneal", self._incumbent.score(best.merit, best.batches), best.batches)
+            strategy.admit(
+                "anneal", self._incumbent.score(best.penalised_profit, best.batches), best.batches
+            )
         if not self._rounds_left:
             if is_alone:
                 self._give(0, strategy.make_first_cooling((1 - proving_share) * self._clock.left()))

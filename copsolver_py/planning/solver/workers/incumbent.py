@@ -10,7 +10,7 @@ from copsolver_py.errors import InputError, Warn
 from copsolver_py.planning.audit import audit_plan
 from copsolver_py.planning.evaluation.deliveries import Deliveries, best_deliveries
 from copsolver_py.planning.evaluation.quick_bound import quick_bound
-from copsolver_py.planning.evaluation.safety_nets import least_standing, own_fault
+from copsolver_py.planning.evaluation.safety_nets import best_unrefuted_bound, report_own_fault
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.lp.flow_model import Flows
@@ -33,7 +33,7 @@ class Incumbent:
     def __init__(self, arrays: PlantArrays, start: Found | None = None) -> None:
         self._arrays = arrays
         by_outlet = opening_shipments(arrays)
-        sent = np.zeros(arrays.opening.shape)
+        sent = np.zeros(arrays.idle_net_stock.shape)
         sent[:, 0] = by_outlet.sum(axis=1)
         empty = Found([], Flows(sent, by_outlet, np.zeros(arrays.backlogs.demand.shape)))
         batches, flows = start or empty
@@ -49,7 +49,7 @@ class Incumbent:
     @property
     def bound(self) -> float:
         """The lowest upper bound on the profit that the best plan has not refuted."""
-        return least_standing(self._arrays, self.best.profit, self._profit_bounds())
+        return best_unrefuted_bound(self._arrays, self.best.profit, self._profit_bounds())
 
     def is_unbeatable(self, *, counting_changes: bool) -> bool:
         """Whether the best plan's penalised profit has reached a bound.
@@ -57,14 +57,16 @@ class Incumbent:
         The profit alone will not do, since the most profitable plan need not be the one that is
         wanted. With `counting_changes`, the plan also pays for what it changes in a previous plan.
         """
-        value = self.best.merit
+        value = self.best.penalised_profit
         if counting_changes:
             value = self.score(value, self.best.batches)
         return gap(value, min(self.bound, self._penalised_bound())) <= _CLOSED_GAP
 
     def _penalised_bound(self, warn: Warn | None = None) -> float:
         """Return the bound on the penalised profit. `warn` is told if the best plan refutes it."""
-        return least_standing(self._arrays, self.best.merit, [self._proven["penalised"]], warn)
+        return best_unrefuted_bound(
+            self._arrays, self.best.penalised_profit, [self._proven["penalised"]], warn
+        )
 
     def _profit_bounds(self) -> list[float]:
         """Return the lowest bound on the profit from each source, whether refuted or not."""
@@ -81,7 +83,9 @@ class Incumbent:
     def take_plan(self, found: Found) -> None:
         """Make a plan the best one, if its score is higher than the best so far."""
         plan = Deliveries(self._arrays, self._arrays.name_batches(found.batches), found.flows)
-        if self.score(plan.merit, plan.batches) > self.score(self.best.merit, self.best.batches):
+        if self.score(plan.penalised_profit, plan.batches) > self.score(
+            self.best.penalised_profit, self.best.batches
+        ):
             first, *later = self._plans
             self._plans = [first, *later[-_SPARE_PLANS:], plan]
 
@@ -97,7 +101,7 @@ class Incumbent:
             return -math.inf
         return penalised_profit - previous.penalty(batches)
 
-    def audited(self, interrupted: bool, warn: Warn) -> Plan:
+    def finish_and_audit(self, interrupted: bool, warn: Warn) -> Plan:
         """Prune the best plan, and return the best one that passes the audit.
 
         A plan may fail if the numbers are too extreme for floats.
@@ -114,12 +118,12 @@ class Incumbent:
             violations = audit_plan(arrays.plant, plan)
             if not violations:
                 # Both calls are for their warnings of refuted bounds.
-                least_standing(arrays, plan.profit, self._profit_bounds(), warn)
+                best_unrefuted_bound(arrays, plan.profit, self._profit_bounds(), warn)
                 self._penalised_bound(warn)
                 return plan
             if len(self._plans) == 1:
                 raise InputError(f"no plan keeps the rules to within 0.001 g: {violations[0]}")
-            own_fault(f"a plan was set aside by its audit: {violations[0]}", warn)
+            report_own_fault(f"a plan was set aside by its audit: {violations[0]}", warn)
             self._plans.pop()
 
     def _release_needless_batches(self) -> None:
@@ -131,6 +135,8 @@ class Incumbent:
         if previous is None:
             return
         batches = self.best.batches
-        idle = {batch[:3] for batch in find_needless(self._arrays, batches, batches)}
-        needless = previous.needless | {batch for batch in previous.batches if batch[:3] in idle}
+        idle = {batch.identity for batch in find_needless(self._arrays, batches, batches)}
+        needless = previous.needless | {
+            batch for batch in previous.batches if batch.identity in idle
+        }
         self._arrays = self._arrays.with_previous(previous._replace(needless=needless))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch
-from copsolver_py.planning.formulation.lp.rounding import seconds_to_solve
+from copsolver_py.planning.formulation.lp.rounding import estimate_solve_seconds
 from copsolver_py.planning.solver.parameters import POPULATION, STRATEGY
 from copsolver_py.planning.solver.sizing.annealing import can_size_runs
 from copsolver_py.planning.solver.workers.tasks import Method, Task
@@ -47,12 +47,12 @@ class Strategy:
         It competes with the schedules that are like it, so that the population stays diverse.
         """
         self._best_fitness[method] = max(fitness, self._best_fitness.get(method, -math.inf))
-        own = {batch[:3] for batch in batches}
+        own = {batch.identity for batch in batches}
         least_shared = POPULATION.alike_share * len(own)
         rivals = [
             member
             for member in self._population
-            if len(own.intersection(batch[:3] for batch in member.batches)) >= least_shared
+            if len(own.intersection(batch.identity for batch in member.batches)) >= least_shared
         ]
         if all(fitness >= rival.fitness for rival in rivals):
             others = [member for member in self._population if member not in rivals]
@@ -70,7 +70,7 @@ class Strategy:
             arrays.previous
             or arrays.lines.late_cost.any()
             or arrays.plant.make_ahead
-            or arrays.has_lots.any()
+            or arrays.has_least_lots.any()
         )
         if is_blind or arrays.demand.size > STRATEGY.most_product_days_to_dive:
             return None
@@ -83,7 +83,7 @@ class Strategy:
         """
         short = STRATEGY.first_cooling_share * seconds
         least = STRATEGY.shortest_first_cooling
-        if seconds_to_solve(self._arrays) > max(short / 2, least):
+        if estimate_solve_seconds(self._arrays) > max(short / 2, least):
             return self._make_cooling(math.inf, max(seconds, least), [])
         moves = STRATEGY.first_moves * self._estimate_batch_count()
         return self._make_cooling(moves, max(short, least), [])
@@ -116,7 +116,7 @@ class Strategy:
             return self._make_cooling(STRATEGY.first_moves * batch_count, seconds, self._breed())
         affordable = self.moves_a_second * seconds / batch_count
         has_time_to_breed = affordable > POPULATION.least_children * STRATEGY.child_moves
-        if (self._breeding_tasks or has_time_to_breed) and self._arrays.may_run_over:
+        if (self._breeding_tasks or has_time_to_breed) and self._arrays.may_overrun:
             return self._make_breeding_cooling(seconds)
         return self._make_long_cooling(seconds, affordable)
 
@@ -194,7 +194,7 @@ class Strategy:
         Where days may not overrun, a child would not fit. The best schedule is returned then, as it
         is while there are not two parents.
         """
-        if not self._arrays.may_run_over or len(self._population) < 2:
+        if not self._arrays.may_overrun or len(self._population) < 2:
             return self._best_batches
         ranks = range(len(self._population))
         first = min(self._random.choices(ranks, k=2))

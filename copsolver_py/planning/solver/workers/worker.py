@@ -12,12 +12,12 @@ from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.formulation.lp.flow_model import Flows
 from copsolver_py.planning.formulation.lp.rounding import (
+    estimate_solve_seconds,
     improve_lengths,
     make_valid,
-    seconds_to_solve,
 )
 from copsolver_py.planning.solver.annealing.cooling import Cooling, anneal
-from copsolver_py.planning.solver.bounds.relaxation import relaxed_bounds
+from copsolver_py.planning.solver.bounds.relaxation import generate_bounds
 from copsolver_py.planning.solver.diving import Dive
 from copsolver_py.planning.solver.exact.integer_model import list_candidates, solve_exactly
 from copsolver_py.planning.solver.jit.compiled import WATCHER
@@ -85,7 +85,7 @@ class Worker:
                 best[proof] = value
                 self._send(Bound(value, proof))
 
-        bounds = relaxed_bounds(arrays, clock, lambda batches: self._send(Suggestions(batches)))
+        bounds = generate_bounds(arrays, clock, lambda batches: self._send(Suggestions(batches)))
         for value in islice(bounds, int(min(WORKER.round_pricings * task.work, 10**9))):
             send_if_lower("lagrangian", value)
         if clock.left() <= 0:
@@ -119,7 +119,7 @@ class Worker:
 
     def _anneal(self, task: Task, clock: Clock) -> None:
         """Make one cooling, and keep back enough of the time to turn its schedule into a plan."""
-        one_solve = seconds_to_solve(self._arrays)
+        one_solve = estimate_solve_seconds(self._arrays)
         polish = min(WORKER.solves_to_polish * one_solve, WORKER.most_polish_share * task.seconds)
         reserve = WORKER.solves_to_finish * one_solve + polish
         clock.seconds = task.seconds - min(reserve, task.seconds / 2)
@@ -132,7 +132,7 @@ class Worker:
     def _size(self, task: Task, clock: Clock) -> None:
         """Anneal the order of runs with an LP for their lengths, and make the result a plan."""
         solves = WORKER.solves_to_finish + WORKER.solves_to_polish
-        reserve = solves * seconds_to_solve(self._arrays)
+        reserve = solves * estimate_solve_seconds(self._arrays)
         shorter = clock.until(task.seconds - min(reserve, task.seconds / 2))
         batches = size_runs(self._arrays, task.start, task.seed, task.work, shorter)
         self._finish_schedule(batches, task, clock)
@@ -156,7 +156,7 @@ class Worker:
         # Where batches are a few minutes long, fractions of a minute promise what is not there.
         minutes = sum(batch.minutes for batch in batches)
         are_long = minutes > WORKER.long_batch_minutes * len(batches)
-        if are_long and clock.left() > seconds_to_solve(arrays):
+        if are_long and clock.left() > estimate_solve_seconds(arrays):
             potential = improve_lengths(arrays, batches, clock, task.to_beat, self._send_plan)
             fitness = max(fitness, potential)
         self._send(Schedule(batches, fitness))

@@ -17,6 +17,7 @@ from copsolver_py import (
     read_batches,
     read_plant,
 )
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows.folder import write_plan
 from tests.planning.plants import PLANTS, product
 from tests.support import put
@@ -44,7 +45,7 @@ def test_each_file_gives_back_its_plan_with_locks_and_past(tmp_path, name):
     lines = [replace(extruder, loaded=()) for extruder in week.extruders]
     tuesday = replace(week, start=date(2027, 3, 2), extruders=lines)
     written = evaluate(tuesday, [replace(b, locked=b.day == 3) for b in first])
-    write_plan(str(tmp_path), tuesday, written)
+    write_plan(str(tmp_path), ShopFloor(tuesday), written)
     back = evaluate(tuesday, read_batches(tmp_path / name, tuesday))
     assert (back.batches, back.profit) == (written.batches, written.profit)
     assert len(back.past) == 3
@@ -102,13 +103,13 @@ def test_a_fault_is_named(tmp_path, text, message):
 
 @pytest.mark.parametrize("name", ["plan.json", "batches.csv", "plan.xlsx"])
 def test_an_empty_plan_reads_back(tmp_path, name):
-    write_plan(str(tmp_path), PLANT, evaluate(PLANT, []))
+    write_plan(str(tmp_path), ShopFloor(PLANT), evaluate(PLANT, []))
     assert read_batches(tmp_path / name, PLANT) == []
 
 
 @pytest.mark.parametrize("title", ["locked", "Travado", "congelar"])
 def test_a_second_column_of_locks_counts(tmp_path, title):
-    write_plan(str(tmp_path), PLANT, evaluate(PLANT, read(tmp_path, HEADER + THREE)))
+    write_plan(str(tmp_path), ShopFloor(PLANT), evaluate(PLANT, read(tmp_path, HEADER + THREE)))
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     column = book["batches"].max_column + 1
     book["batches"].cell(1, column, title)
@@ -146,7 +147,7 @@ def test_a_plan_that_runs_on_from_a_batch_that_it_does_not_list_gets_a_warning(t
 
 def test_what_was_past_does_not_return_when_the_start_is_moved_back(tmp_path):
     tuesday = replace(PLANT, start=date(2027, 3, 2))
-    write_plan(str(tmp_path), tuesday, evaluate(tuesday, read(tmp_path, HEADER + THREE)))
+    write_plan(str(tmp_path), ShopFloor(tuesday), evaluate(tuesday, read(tmp_path, HEADER + THREE)))
     with pytest.warns(InputWarning, match="by their date"):
         assert [batch.day for batch in read_batches(tmp_path / "plan.xlsx", PLANT)] == [2, 3]
 
@@ -157,7 +158,7 @@ def test_a_name_that_looks_like_a_comment_or_a_formula_comes_back(tmp_path, file
     item = product(name, demand=(), factory_limit=None)
     plant = replace(PLANT, extruders=[Extruder(name, 1, 1, 100)], products=[item])
     plan = evaluate(plant, [Batch(name, 1, 0, 10, (name,), locked=True)])
-    write_plan(str(tmp_path / "plan"), plant, plan)
+    write_plan(str(tmp_path / "plan"), ShopFloor(plant), plan)
     assert evaluate(plant, read_batches(tmp_path / "plan" / file, plant)).batches == plan.batches
     split = re.split("[;\t\n]", (tmp_path / "plan/batches.csv").read_text())
     assert [cell for cell in split if cell.startswith(tuple("=+-@"))] == []

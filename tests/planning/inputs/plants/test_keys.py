@@ -91,7 +91,7 @@ def test_in_a_kg_plant_weights_and_prices_convert_and_nothing_else_does(role, ke
 
 
 def test_every_weight_and_price_of_a_kg_plant_is_written_in_kg_and_read_back():
-    plant = toml.parse(example.as_toml(date(2027, 2, 25)).decode())
+    plant = toml.parse(example.write_example_toml(date(2027, 2, 25)).decode())
     first = plant.products[0]
     stocked = {"factory_limit": 9e6, "initial_stock": 3000, "target_stock": 4000, "rolls": 2000}
     stocked |= {"min_lot": 1000, "safety_stock": 1500, "shortfall_cost": 0.125}

@@ -9,7 +9,7 @@ from copsolver_py.errors import InputWarning
 from copsolver_py.planning.inputs.plants import example
 from tests.support import put
 
-EXAMPLE = example.as_toml(date(2027, 2, 25)).decode()
+EXAMPLE = example.write_example_toml(date(2027, 2, 25)).decode()
 
 
 @pytest.mark.parametrize(

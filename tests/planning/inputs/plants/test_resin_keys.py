@@ -10,7 +10,7 @@ import pytest
 from copsolver_py import InputError, Recipe, Resin, Supply
 from copsolver_py.io.workbooks.sheets import read_sheets
 from copsolver_py.io.workbooks.writer import write_workbook
-from copsolver_py.planning.explaining.plant_warnings import likely_slips
+from copsolver_py.planning.explaining.plant_warnings import find_plant_warnings
 from copsolver_py.planning.inputs.plants import forms, toml, workbook
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.small_shop import bag, shop
@@ -130,7 +130,9 @@ def test_the_sheets_to_fill_come_first_and_alone_have_a_colour():
 
 def new_warnings(changed):
     """Return the warnings about a changed plant that the usual test plant does not get."""
-    return list(set(likely_slips(ShopFloor(changed))) - set(likely_slips(ShopFloor(shop()))))
+    return list(
+        set(find_plant_warnings(ShopFloor(changed))) - set(find_plant_warnings(ShopFloor(shop())))
+    )
 
 
 @pytest.mark.parametrize(

@@ -30,8 +30,8 @@ from copsolver_py.planning.model.schema.checks import WEEKDAYS, canonical
 from tests.mbptm.formats.test_round_trips import NAMES
 
 TODAY = date(2027, 2, 24)
-EXAMPLE = toml.parse(example.as_toml(TODAY).decode())
-BOOK = example.as_workbook(TODAY)
+EXAMPLE = toml.parse(example.write_example_toml(TODAY).decode())
+BOOK = example.write_example_workbook(TODAY)
 
 
 def fail(message, _):
@@ -139,8 +139,8 @@ def typed(sheet, warn=fail, **cells):
 @pytest.mark.parametrize("today", [date(2026, 12, 28), date(2027, 1, 3)])
 @pytest.mark.parametrize("language", ["en", "pt"])
 def test_the_example_starts_next_monday_and_its_orders_move_with_it(today, language):
-    plant = plant_workbook.parse(read_sheets(example.as_workbook(today, language)), fail)
-    assert plant == toml.parse(example.as_toml(today, language).decode(), fail)
+    plant = plant_workbook.parse(read_sheets(example.write_example_workbook(today, language)), fail)
+    assert plant == toml.parse(example.write_example_toml(today, language).decode(), fail)
     assert plant.language == language
     assert plant.start == date(2027, 1, 4)
     assert {plant.day_of(order.due) for order in plant.orders} == {1, 2, 3, 4, 5, 6}
@@ -263,14 +263,14 @@ def test_a_portuguese_header_is_offered_portuguese_ones():
     "keys", [("Produto", "quantidade", "prazo"), ("product", "quantity", "due")]
 )
 def test_a_portuguese_order_book_has_portuguese_keys_and_reads_english_ones_too(keys):
-    book = openpyxl.load_workbook(io.BytesIO(example.as_workbook(TODAY, "pt")))
+    book = openpyxl.load_workbook(io.BytesIO(example.write_example_workbook(TODAY, "pt")))
     sheet = book[SHEET_NAMES["order_book"][0]]
     assert {"produto", "ignorar"} <= {cell.value for cell in sheet["A"]}
     for key, header in zip(keys, "PQD", strict=True):
         sheet.append([key, header])
     book.save(saved := io.BytesIO())
     declared = plant_workbook.parse(read_sheets(saved.getvalue()), fail).order_book
-    assert declared.roles == [("product", "P"), ("quantity", "Q"), ("due", "D")]
+    assert declared.headers_by_role == [("product", "P"), ("quantity", "Q"), ("due", "D")]
 
 
 def test_the_table_that_check_proposes_can_be_pasted_into_its_sheet():

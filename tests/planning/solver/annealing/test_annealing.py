@@ -8,9 +8,10 @@ import pytest
 from copsolver_py import Changeover, evaluate, read_batches, read_plant
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.clock import Clock
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.solver.annealing.cooling import Cooling, anneal
-from copsolver_py.planning.solver.annealing.loading import empty_state
-from copsolver_py.planning.solver.annealing.scales import measure
+from copsolver_py.planning.solver.annealing.loading import build_empty_state
+from copsolver_py.planning.solver.annealing.scales import measure_scales
 from tests.planning.plants import PLANTS, tour
 
 WEEK = read_plant(PLANTS / "week_25.toml")
@@ -19,13 +20,13 @@ KNOWN = read_batches(PLANTS / "week_25.batches.csv", WEEK)
 
 def scales(plant):
     """Return the plant's scales, measured on the known plan for the week."""
-    arrays = PlantArrays(plant)
-    return measure(arrays, empty_state(arrays).plant, arrays.index_batches(KNOWN))
+    arrays = PlantArrays(ShopFloor(plant))
+    return measure_scales(arrays, build_empty_state(arrays).plant, arrays.index_batches(KNOWN))
 
 
 def annealed(plant, moves):
     """Return the priced plan that one cooling of this many moves finds."""
-    arrays = PlantArrays(plant)
+    arrays = PlantArrays(ShopFloor(plant))
     batches, *_ = anneal(arrays, Cooling([], 0, 0, []), moves, Clock(math.inf))
     return evaluate(plant, arrays.name_batches(batches))
 

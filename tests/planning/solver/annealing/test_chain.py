@@ -15,6 +15,7 @@ from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.formulation.lp.rounding import make_valid
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.solver.annealing import loading
 from copsolver_py.planning.solver.annealing.chain import Chain
 from copsolver_py.planning.solver.annealing.cooling import Cooling, anneal
@@ -23,7 +24,7 @@ from tests.planning import brute_force
 from tests.planning.plants import PLANTS, product, reference_batches, tiny_shop
 from tests.support import ROOT
 
-HOT = Conditions(temperature=1, overflow=math.inf, stores=1, overtime=1)
+HOT = Conditions(temperature=1, overflow=math.inf, stores=1, overrun=1)
 
 
 def without_stores(plant):
@@ -42,9 +43,11 @@ def without_stores(plant):
 @pytest.mark.filterwarnings("ignore:.*If the point marks thousands")
 def test_every_schedule_on_the_way_keeps_the_rules_and_earns_its_estimate(monkeypatch, name):
     monkeypatch.setattr(loading, "_LANE_SLOTS", 2000)  # So that the patterns are cleared out often.
-    monkeypatch.setattr(demand, "_FEW_LINE_DAYS", 0)  # Else the deliveries may beat the queue.
+    monkeypatch.setattr(
+        demand, "FORMULATION", demand.FORMULATION._replace(most_late_days_for_milp=0)
+    )
     plant = replace(without_stores(read_plant(PLANTS / f"{name}.toml")), late_cost=500)
-    arrays = PlantArrays(plant)
+    arrays = PlantArrays(ShopFloor(plant))
     chain = Chain(arrays, [], seed=1)
     for _ in range(15):
         chain.advance(1500, HOT)
@@ -58,7 +61,7 @@ def test_with_a_tight_shared_store_and_urgent_orders_a_cooling_earns_its_estimat
     plant = read_plant(PLANTS / f"{name}.toml")
     orders = [replace(order, urgent=n % 3 == 0) for n, order in enumerate(plant.orders)]
     plant = replace(plant, factory_limit=grams, orders=orders)
-    arrays = PlantArrays(plant)
+    arrays = PlantArrays(ShopFloor(plant))
     batches, *_ = anneal(arrays, Cooling([], 0, 0, []), 60_000, Clock(math.inf))
     mended, _ = make_valid(arrays, batches, Clock(math.inf), lambda *_: None)
     result = evaluate(plant, arrays.name_batches(mended))
@@ -81,7 +84,7 @@ def estimates_and_profits(choose_keys):
         orders = [Order("O", "A", pick([10, 50]), pick([1, 2, 4]), backlog_cost=dear)]
         plant = Plant(4, None, [Extruder("E", 1, 1, 80)], [item], [Outlet("N", 100)], orders)
         plant = replace(plant, earn_on=pick(["sales", "production"]))
-        arrays = PlantArrays(plant)
+        arrays = PlantArrays(ShopFloor(plant))
         for _ in range(5):
             lengths = [pick([0, 0, 10, 30, 70]) for _ in range(4)]
             batches = [
@@ -124,14 +127,14 @@ def test_with_safety_stock_the_estimate_is_the_profit():
 def test_a_cooling_ends_within_its_resin_and_uses_nearly_all():
     resins, supplies = [Resin("HDPE", None, 2e6)], [Supply("HDPE", 4, 3e6)]
     plant = replace(read_plant(PLANTS / "week_25.toml"), resins=resins, supplies=supplies)
-    arrays = PlantArrays(plant)
+    arrays = PlantArrays(ShopFloor(plant))
     batches, *_ = anneal(arrays, Cooling([], 0, 0, []), 60_000, Clock(math.inf))
     shares = (arrays.resin_use.T @ arrays.production(batches)).cumsum(axis=1) / arrays.resin
     assert shares[0, [2, -1]] == pytest.approx([0.97, 0.97], abs=0.031)
 
 
 def test_each_move_counts_its_tries_and_what_came_of_them():
-    chain = Chain(PlantArrays(read_plant(PLANTS / "week_25.toml")), [], seed=0)
+    chain = Chain(PlantArrays(ShopFloor(read_plant(PLANTS / "week_25.toml"))), [], seed=0)
     chain.advance(3000, HOT)
     tallies = chain.tallies()
     assert sum(count for (_, field), count in tallies.items() if field == "tries") == 3000
@@ -142,7 +145,7 @@ def test_each_move_counts_its_tries_and_what_came_of_them():
 
 
 def test_a_schedule_is_loaded_as_it_is():
-    arrays = PlantArrays(read_plant(PLANTS / "week_25.toml"))
+    arrays = PlantArrays(ShopFloor(read_plant(PLANTS / "week_25.toml")))
     batches = arrays.index_batches(reference_batches(PLANTS / "week_25.batches.csv"))
     chain = Chain(arrays, batches, seed=0)
     assert (chain.batches(), chain.profit) == (batches, pytest.approx(16982.12, abs=10))
@@ -151,7 +154,7 @@ def test_a_schedule_is_loaded_as_it_is():
 @pytest.mark.parametrize("seed", range(6))
 def test_annealing_alone_finds_the_optimum_of_a_tiny_plant(seed):
     plant = without_stores(tiny_shop(seed))
-    arrays = PlantArrays(plant)
+    arrays = PlantArrays(ShopFloor(plant))
     batches, *_ = anneal(arrays, Cooling([], 0, 0, []), 20_000, Clock(math.inf))
     unlimited = replace(plant, factory_limit=10**6, outlets=())
     assert evaluate(plant, arrays.name_batches(batches)).profit == pytest.approx(
@@ -164,7 +167,7 @@ def test_no_index_is_out_of_range_when_the_loops_run_as_python():
 from tests.planning.solver.annealing.test_chain import *
 for name in ("tiny_1", "plant_06"):
     arrays = PlantArrays(read_plant(PLANTS / f"{name}.toml"))
-    chain = Chain(arrays, [], 0, overtime=True)
+    chain = Chain(arrays, [], 0, overrun=True)
     chain.advance(250, HOT)
     print(len(chain.batches()) > 0)
 """

@@ -3,13 +3,13 @@
 from copsolver_py.planning.solver.annealing.moves import blocks, lanes, lengths, patterns
 from copsolver_py.planning.solver.annealing.moves.places import NOWHERE, pick_block_making
 from copsolver_py.planning.solver.annealing.parameters import ADAPTATION
-from copsolver_py.planning.solver.annealing.schedule.draws import draw_below, draw_uniform
 from copsolver_py.planning.solver.annealing.schedule.journal import Mark, mark, undo
 from copsolver_py.planning.solver.annealing.schedule.ledger import evaluate_move
 from copsolver_py.planning.solver.annealing.schedule.records import NONE
 from copsolver_py.planning.solver.annealing.schedule.state import State
 from copsolver_py.planning.solver.annealing.schedule.timeline import block_at, day_at
 from copsolver_py.planning.solver.jit.compiled import compiled
+from copsolver_py.planning.solver.jit.draws import draw_below, draw_uniform
 
 
 @compiled

@@ -4,13 +4,6 @@ from copsolver_py.planning.solver.annealing.moves import lanes, lengths, pattern
 from copsolver_py.planning.solver.annealing.moves.line_search import best_length, draw_time_price
 from copsolver_py.planning.solver.annealing.moves.places import NOWHERE
 from copsolver_py.planning.solver.annealing.parameters import SHORTAGES, SUGGESTIONS
-from copsolver_py.planning.solver.annealing.schedule.draws import (
-    draw_below,
-    draw_small,
-    draw_uniform,
-    flip_coin,
-    happens,
-)
 from copsolver_py.planning.solver.annealing.schedule.editing import replace, rewrite, stage
 from copsolver_py.planning.solver.annealing.schedule.estimates import product_worth
 from copsolver_py.planning.solver.annealing.schedule.journal import mark, suppose, undo
@@ -18,6 +11,13 @@ from copsolver_py.planning.solver.annealing.schedule.records import NONE, Batch
 from copsolver_py.planning.solver.annealing.schedule.state import State
 from copsolver_py.planning.solver.annealing.schedule.timeline import day_at, main_day
 from copsolver_py.planning.solver.jit.compiled import compiled
+from copsolver_py.planning.solver.jit.draws import (
+    draw_below,
+    draw_small,
+    draw_uniform,
+    flip_coin,
+    happens,
+)
 
 
 @compiled

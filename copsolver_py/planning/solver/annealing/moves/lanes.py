@@ -11,19 +11,19 @@ from copsolver_py.planning.solver.annealing.moves.patterns import (
 )
 from copsolver_py.planning.solver.annealing.moves.places import Where, film_at, pick_block_of_film
 from copsolver_py.planning.solver.annealing.parameters import LANES
-from copsolver_py.planning.solver.annealing.schedule.draws import (
-    draw_below,
-    draw_small,
-    draw_uniform,
-    flip_coin,
-    happens,
-)
 from copsolver_py.planning.solver.annealing.schedule.editing import replace, rewrite, stage
 from copsolver_py.planning.solver.annealing.schedule.journal import mark, suppose, undo
 from copsolver_py.planning.solver.annealing.schedule.records import NONE
 from copsolver_py.planning.solver.annealing.schedule.state import State
 from copsolver_py.planning.solver.annealing.schedule.timeline import block_at, main_day
 from copsolver_py.planning.solver.jit.compiled import compiled
+from copsolver_py.planning.solver.jit.draws import (
+    draw_below,
+    draw_small,
+    draw_uniform,
+    flip_coin,
+    happens,
+)
 
 
 @compiled

@@ -7,12 +7,12 @@ from copsolver_py.planning.solver.annealing.moves.line_search import (
 )
 from copsolver_py.planning.solver.annealing.moves.places import free_span
 from copsolver_py.planning.solver.annealing.parameters import LENGTHS
-from copsolver_py.planning.solver.annealing.schedule.draws import draw_uniform, flip_coin, happens
 from copsolver_py.planning.solver.annealing.schedule.editing import replace, rewrite, stage
 from copsolver_py.planning.solver.annealing.schedule.estimates import pattern_worth
 from copsolver_py.planning.solver.annealing.schedule.state import State
 from copsolver_py.planning.solver.annealing.schedule.timeline import main_day
 from copsolver_py.planning.solver.jit.compiled import compiled
+from copsolver_py.planning.solver.jit.draws import draw_uniform, flip_coin, happens
 
 
 @compiled

@@ -1,11 +1,11 @@
 """Find how long a pattern should run, alone or sharing its time with another."""
 
 from copsolver_py.planning.solver.annealing.parameters import LENGTHS
-from copsolver_py.planning.solver.annealing.schedule.draws import draw_uniform
 from copsolver_py.planning.solver.annealing.schedule.estimates import pattern_worth
 from copsolver_py.planning.solver.annealing.schedule.records import NONE
 from copsolver_py.planning.solver.annealing.schedule.state import State
 from copsolver_py.planning.solver.jit.compiled import compiled
+from copsolver_py.planning.solver.jit.draws import draw_uniform
 
 Output = tuple[int, int, int]
 """A pattern, its day, and the minutes of it that the net stock counts already."""

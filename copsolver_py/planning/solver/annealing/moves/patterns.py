@@ -2,11 +2,11 @@
 
 from copsolver_py.planning.solver.annealing.moves.line_search import best_length, draw_time_price
 from copsolver_py.planning.solver.annealing.parameters import LANES
-from copsolver_py.planning.solver.annealing.schedule.draws import draw_below, draw_uniform, happens
 from copsolver_py.planning.solver.annealing.schedule.estimates import product_worth
 from copsolver_py.planning.solver.annealing.schedule.records import NONE
 from copsolver_py.planning.solver.annealing.schedule.state import MOST_OFFERS, State
 from copsolver_py.planning.solver.jit.compiled import compiled
+from copsolver_py.planning.solver.jit.draws import draw_below, draw_uniform, happens
 
 
 @compiled

@@ -1,16 +1,16 @@
 """Find where a move should act: a product that is short, a block of the same film, or a gap."""
 
 from copsolver_py.planning.solver.annealing.parameters import PLACES
-from copsolver_py.planning.solver.annealing.schedule.draws import (
+from copsolver_py.planning.solver.annealing.schedule.records import NONE
+from copsolver_py.planning.solver.annealing.schedule.state import State
+from copsolver_py.planning.solver.annealing.schedule.timeline import block_at, day_at
+from copsolver_py.planning.solver.jit.compiled import compiled
+from copsolver_py.planning.solver.jit.draws import (
     draw_below,
     draw_uniform,
     flip_coin,
     happens,
 )
-from copsolver_py.planning.solver.annealing.schedule.records import NONE
-from copsolver_py.planning.solver.annealing.schedule.state import State
-from copsolver_py.planning.solver.annealing.schedule.timeline import block_at, day_at
-from copsolver_py.planning.solver.jit.compiled import compiled
 
 Where = tuple[int, int]
 """A block's extruder, and its place among that extruder's blocks."""

@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 from copsolver_py.planning.solver.annealing.moves import patterns, places
 from copsolver_py.planning.solver.annealing.parameters import RELOCATION, SEQUENCE
-from copsolver_py.planning.solver.annealing.schedule.draws import (
-    draw_below,
-    draw_uniform,
-    flip_coin,
-    happens,
-)
 from copsolver_py.planning.solver.annealing.schedule.editing import replace, stage
 from copsolver_py.planning.solver.annealing.schedule.journal import mark, suppose, undo
 from copsolver_py.planning.solver.annealing.schedule.records import NONE, Block
 from copsolver_py.planning.solver.annealing.schedule.state import LONGEST_SEGMENT, State
 from copsolver_py.planning.solver.jit.compiled import compiled
+from copsolver_py.planning.solver.jit.draws import (
+    draw_below,
+    draw_uniform,
+    flip_coin,
+    happens,
+)
 
 _LONGEST_EXCHANGE = LONGEST_SEGMENT // 2
 

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 from copsolver_py.planning.solver.annealing.moves import places
 from copsolver_py.planning.solver.annealing.parameters import PLACES, SEQUENCE
-from copsolver_py.planning.solver.annealing.schedule.draws import draw_below, draw_uniform, happens
 from copsolver_py.planning.solver.annealing.schedule.editing import replace, stage
 from copsolver_py.planning.solver.annealing.schedule.records import NONE
 from copsolver_py.planning.solver.annealing.schedule.state import LONGEST_STRETCH, State
 from copsolver_py.planning.solver.annealing.schedule.timeline import block_at, setup_between
 from copsolver_py.planning.solver.jit.compiled import compiled
+from copsolver_py.planning.solver.jit.draws import draw_below, draw_uniform, happens
 
 
 class Circle(NamedTuple):

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from copsolver_py.planning.solver.annealing.parameters import LENGTHS, PLACES
-from copsolver_py.planning.solver.annealing.schedule.draws import draw_small, draw_uniform, happens
 from copsolver_py.planning.solver.annealing.schedule.estimates import pattern_worth
 from copsolver_py.planning.solver.annealing.schedule.journal import apply_window
 from copsolver_py.planning.solver.annealing.schedule.records import NONE, Block
@@ -11,6 +10,7 @@ from copsolver_py.planning.solver.annealing.schedule.runs import is_same_pattern
 from copsolver_py.planning.solver.annealing.schedule.state import FARTHEST_PUSH, MOST_EDITS, State
 from copsolver_py.planning.solver.annealing.schedule.timeline import copy_block, day_at, lay, set_up
 from copsolver_py.planning.solver.jit.compiled import compiled
+from copsolver_py.planning.solver.jit.draws import draw_small, draw_uniform, happens
 
 
 class Reach(NamedTuple):

@@ -9,16 +9,16 @@ from copsolver_py.planning.solver.jit.compiled import compiled
 
 
 @compiled
-def overtime_cost(state: State, extruder: int, day: int, minutes: float) -> tuple[float, float]:
-    """Return the overtime penalty for using this many more minutes of a day, and its slope.
+def overrun_cost(state: State, extruder: int, day: int, minutes: float) -> tuple[float, float]:
+    """Return the overrun penalty for using this many more minutes of a day, and its slope.
 
-    Both are 0 where no overtime is allowed.
+    Both are 0 where no overrun is allowed.
     """
-    stiffness = state.plant.extruders[extruder].overtime_stiffness
+    stiffness = state.plant.extruders[extruder].overrun_stiffness
     ledger = state.ledger
     if not stiffness:
         return 0.0, 0.0
-    before = ledger.overtime_multipliers[extruder, day] + stiffness * ledger.overtime[extruder, day]
+    before = ledger.overrun_multipliers[extruder, day] + stiffness * ledger.overrun[extruder, day]
     before, after = max(before, 0.0), max(before + stiffness * minutes, 0.0)
     return (after - before) * (after + before) / (2 * stiffness), after
 
@@ -79,7 +79,7 @@ def pattern_worth(
     """Estimate the value of a pattern's products, and its slope, if it ran this much longer."""
     lanes = state.schedule.lanes[pattern]
     count = state.schedule.patterns[pattern].lanes
-    cost, minute_cost = overtime_cost(state, extruder, day, minutes)
+    cost, minute_cost = overrun_cost(state, extruder, day, minutes)
     value = -cost
     slope = -minute_cost
     rate = 0.0

@@ -5,11 +5,12 @@ from copsolver_py.planning.solver.annealing.schedule.neighbours import (
     overtaking_costs,
     restart_costs,
 )
-from copsolver_py.planning.solver.annealing.schedule.records import Block, Records
+from copsolver_py.planning.solver.annealing.schedule.records import Block
 from copsolver_py.planning.solver.annealing.schedule.runs import count_short_runs
 from copsolver_py.planning.solver.annealing.schedule.state import State
 from copsolver_py.planning.solver.annealing.schedule.timeline import copy_block, day_at, lay
 from copsolver_py.planning.solver.jit.compiled import compiled
+from copsolver_py.planning.solver.jit.records import Records
 
 Mark = tuple[int, int, float]
 """A point within a move, to which `undo` goes back."""

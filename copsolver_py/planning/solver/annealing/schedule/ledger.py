@@ -6,7 +6,7 @@ ships what its stock has no room for. The shared stores are paid for by an augme
 
 from copsolver_py.planning.formulation.arrays import Floats
 from copsolver_py.planning.solver.annealing.parameters import PENALTIES
-from copsolver_py.planning.solver.annealing.schedule.estimates import overtime_cost
+from copsolver_py.planning.solver.annealing.schedule.estimates import overrun_cost
 from copsolver_py.planning.solver.annealing.schedule.records import Batch
 from copsolver_py.planning.solver.annealing.schedule.state import State
 from copsolver_py.planning.solver.jit.compiled import compiled
@@ -21,8 +21,8 @@ def book_batch(state: State, batch: Batch, sign: int) -> None:
     ledger = state.ledger
     totals = state.ledger.totals[0]
     busy = minutes + sign * batch.setup
-    totals.penalty += overtime_cost(state, extruder, day, float(busy))[0]
-    ledger.overtime[extruder, day] += busy
+    totals.penalty += overrun_cost(state, extruder, day, float(busy))[0]
+    ledger.overrun[extruder, day] += busy
     _charge_for_change(state, batch, minutes)
     lanes = state.schedule.lanes[batch.pattern]
     grams = 0.0
@@ -124,10 +124,10 @@ def learn_prices(state: State) -> None:
     stores = state.stores
     days = len(state.stores.price)
     for extruder, spec in enumerate(state.plant.extruders):
-        prices = ledger.overtime_multipliers[extruder]
-        for day in range(days if spec.overtime_stiffness else 0):
-            push = spec.overtime_stiffness * ledger.overtime[extruder, day]
-            prices[day] = max(prices[day] + PENALTIES.overtime_learning * push, 0.0)
+        prices = ledger.overrun_multipliers[extruder]
+        for day in range(days if spec.overrun_stiffness else 0):
+            push = spec.overrun_stiffness * ledger.overrun[extruder, day]
+            prices[day] = max(prices[day] + PENALTIES.overrun_learning * push, 0.0)
     for day in range(days):
         stores.price[day] = 0
     prices = stores.multipliers

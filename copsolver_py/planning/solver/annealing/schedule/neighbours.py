@@ -37,7 +37,7 @@ def _has_paused(state: State, extruder: int, last_day: int, day: int, last_setup
     if is_closed or last_day < state.plant.unbroken_since[extruder, day]:
         return False
     # A day with a set-up can take its idle time before that.
-    ends_early = last_setup_day < last_day and state.ledger.overtime[extruder, last_day] < 0
+    ends_early = last_setup_day < last_day and state.ledger.overrun[extruder, last_day] < 0
     return bool(day > last_day + 1 or ends_early)
 
 

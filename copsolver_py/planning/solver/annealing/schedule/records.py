@@ -9,15 +9,9 @@ record, and not a copy.
 """
 
 from collections import Counter
-from collections.abc import Iterator
-from typing import Any, Protocol, TypeVar, overload
-
-import numpy as np
 
 NONE = -1
 """Stands for a missing index or time."""
-
-_Record = TypeVar("_Record")
 
 
 class ExtruderSpec:
@@ -40,7 +34,7 @@ class ExtruderSpec:
     frozen_blocks: int  # So many of its first blocks stay as they are.
     frozen_until: int  # No other block starts before this time.
     minute_value: float  # What a minute might earn if it were free.
-    overtime_stiffness: float  # How fast a day's price rises with overtime; 0 if none is allowed.
+    overrun_stiffness: float  # How fast a day's price rises with overrun; 0 if none is allowed.
     cross_days: float  # The probability that an edit may push blocks into another day.
 
 
@@ -164,7 +158,7 @@ class Totals:
 
     profit: float  # What the schedule earns before the move under way, with no penalties.
     saving: float  # What the move saves on set-ups, running, restarts and batches out of turn.
-    penalty: float  # What the move pays for overtime, and for changing the previous plan.
+    penalty: float  # What the move pays for overrun, and for changing the previous plan.
     store_stiffness: float  # How fast a shared store's price rises with each gram too much.
     short_run_cost: float  # For a run below its least length: more than any move gains.
     threshold: float  # The least that the move under way must gain to be kept.
@@ -193,36 +187,3 @@ class Counts:
     patterns: int  # Of `Schedule.patterns`.
     patterns_before_move: int  # Those after them are dropped if the move is.
     fixed_patterns: int  # Those that are loaded or suggested, which are never dropped.
-
-
-class Records(Protocol[_Record]):
-    """The type of a one-dimensional array of records."""
-
-    @overload
-    def __getitem__(self, index: int, /) -> _Record: ...
-    @overload
-    def __getitem__(self, index: slice, /) -> "Records[_Record]": ...
-    def __setitem__(self, index: int, record: _Record, /) -> None: ...
-    def __len__(self) -> int: ...
-    def __iter__(self) -> Iterator[_Record]: ...
-
-
-class RecordRows(Protocol[_Record]):
-    """The type of a two-dimensional array of records."""
-
-    @overload
-    def __getitem__(self, index: int | tuple[int, slice], /) -> Records[_Record]: ...
-    @overload
-    def __getitem__(self, index: tuple[int, int], /) -> _Record: ...
-
-
-def zeros(record: type, *shape: int) -> Any:
-    """Allocate an array of zeroed NumPy records, with the fields that `record` declares."""
-    declared = record.__annotations__.items()
-    fields = [(name, np.int64 if kind is int else kind) for name, kind in declared]
-    return np.zeros(shape, np.dtype(fields, align=True)).view(np.recarray)
-
-
-def columns(records: Records[Any] | RecordRows[Any]) -> Any:
-    """Return the same array untyped, so that Python may use a field of all its records at once."""
-    return records

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from copsolver_py.planning.formulation.arrays import Floats, Indices
 from copsolver_py.planning.solver.annealing.schedule import records
-from copsolver_py.planning.solver.annealing.schedule.records import RecordRows, Records
+from copsolver_py.planning.solver.jit.records import RecordRows, Records
 
 LONGEST_SEGMENT = 12  # The most blocks that a move takes out, or puts in, at one place.
 LONGEST_STRETCH = 256  # The most blocks for a move that only gives them another order.
@@ -57,8 +57,8 @@ class Ledger(NamedTuple):
     accounts: Records[records.Account]  # By product.
     touched: Indices  # The products whose output the move has changed.
     net_stock: Floats  # By product and day: stock less backlog, if none went to the outlets.
-    overtime: Floats  # By extruder and day: minutes beyond the day's, or below 0.
-    overtime_multipliers: Floats  # The Lagrange multipliers of `overtime`.
+    overrun: Floats  # By extruder and day: minutes beyond the day's, or below 0.
+    overrun_multipliers: Floats  # The Lagrange multipliers of `overrun`.
     issued: Records[records.IssuedBatch]  # The previous plan, by extruder and day.
     issued_start: Indices  # By extruder and day, flattened: where its batches begin in `issued`.
 
