@@ -73,7 +73,9 @@ def main() -> int:
             wrong = fault(plant, issued, enquiry, answer) or ("slow" * (seconds > TARGET_SECONDS))
             failures += bool(wrong)
             if options.full and (options.compare is None or number < options.compare):
-                problem = resolve(plant, ignore, given=issued, previous=PreviousPlan(issued))
+                problem = resolve(
+                    plant, ignore, given=PreviousPlan(issued), previous=PreviousPlan(issued)
+                )
                 found = answer_enquiry(problem, enquiry, options.full, ignore, hold=0)
                 full = str(found.ships)
             new = {

@@ -20,8 +20,8 @@ if TYPE_CHECKING:  # The `as` tells a type checker that a name is public.
     from copsolver_py.mbptm.workflows.solving import Outcome as Outcome
     from copsolver_py.mbptm.workflows.solving import solve_files as solve_files
     from copsolver_py.planning.audit import audit_plan as audit_plan
-    from copsolver_py.planning.evaluation.evaluate import InvalidPlan as InvalidPlan
-    from copsolver_py.planning.evaluation.evaluate import evaluate as evaluate
+    from copsolver_py.planning.checker import evaluate as evaluate
+    from copsolver_py.planning.evaluation.appraising import InvalidPlan as InvalidPlan
     from copsolver_py.planning.model.items import CalendarDay as CalendarDay
     from copsolver_py.planning.model.items import Changeover as Changeover
     from copsolver_py.planning.model.items import Extruder as Extruder
@@ -33,8 +33,10 @@ if TYPE_CHECKING:  # The `as` tells a type checker that a name is public.
     from copsolver_py.planning.model.items import Resin as Resin
     from copsolver_py.planning.model.items import Stop as Stop
     from copsolver_py.planning.model.items import Supply as Supply
+    from copsolver_py.planning.model.machines import Machine as Machine
     from copsolver_py.planning.model.plant import Plant as Plant
     from copsolver_py.planning.model.result import Batch as Batch
+    from copsolver_py.planning.model.result import Operation as Operation
     from copsolver_py.planning.model.result import Plan as Plan
     from copsolver_py.planning.planner import plan as plan
     from copsolver_py.planning.promising.promise import promise as promise
@@ -60,8 +62,10 @@ _EXPORTS = {
         *("Recipe", "Resin", "Supply"),
     ),
     "planning.model.plant": ("Plant",),
-    "planning.model.result": ("Batch", "Plan"),
-    "planning.evaluation.evaluate": ("InvalidPlan", "evaluate"),
+    "planning.model.result": ("Batch", "Operation", "Plan"),
+    "planning.evaluation.appraising": ("InvalidPlan",),
+    "planning.checker": ("evaluate",),
+    "planning.model.machines": ("Machine",),
     "planning.planner": ("plan",),
     "planning.promising.promise": ("promise",),
     "reading": ("read_batches", "read_instance", "read_plant"),

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from copsolver_py.errors import InputError, InputWarning, SearchFailed, Warn, warn_caller
 from copsolver_py.limits import DEFAULT_MOST_JOBS, MAX_JOBS
-from copsolver_py.planning.evaluation.evaluate import compare
+from copsolver_py.planning.evaluation.appraising import compare
 from copsolver_py.planning.explaining.causes import explain_late_lines
 from copsolver_py.planning.explaining.plant_warnings import (
     describe_later_orders,
@@ -83,10 +83,10 @@ def plan_problem(
     for warning in find_plant_warnings(problem.floor):
         warn(warning, None)
 
-    arrays, start = PlantArrays(problem.floor), None
+    arrays, first_plan = PlantArrays(problem.floor), None
     if problem.previous:
-        arrays, start = prepare_revision(arrays, problem.previous, problem.hold)
-    incumbent = Incumbent(arrays, start)
+        arrays, first_plan = prepare_revision(arrays, problem.previous, problem.hold)
+    incumbent = Incumbent(arrays, first_plan)
     has_searched = _search(Coordinator(arrays, incumbent, clock, effort, on_progress), warn)
 
     result = incumbent.finish_and_audit(clock.interrupted.is_set(), warn)

@@ -7,8 +7,13 @@ from dataclasses import dataclass, field, replace
 from copsolver_py.errors import InputError, Warn
 from copsolver_py.planning.model.issued import PreviousPlan
 from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.model.result import Batch
-from copsolver_py.planning.rules.past import extend_horizon, split_past, with_loaded
+from copsolver_py.planning.model.result import Batch, Operation
+from copsolver_py.planning.rules.past import (
+    extend_horizon,
+    split_past,
+    with_loaded,
+    with_machines_loaded,
+)
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
@@ -31,9 +36,9 @@ class Hold:
         if cost is not None and not 0 <= cost < math.inf:
             raise InputError(f"change_cost is {cost}; it must be a finite number, 0 or more")
 
-    def keeps(self, batch: Batch) -> bool:
-        """Whether the batch must stay as it is, because it is locked or its day is frozen."""
-        return batch.locked or 1 <= batch.day <= self.freeze
+    def keeps(self, work: Batch | Operation) -> bool:
+        """Whether work must stay as it is, because it is locked or its day is frozen."""
+        return work.locked or 1 <= work.day <= self.freeze
 
 
 @dataclass(frozen=True)
@@ -43,10 +48,12 @@ class Morning:
     Attributes:
         has_moved: Whether the plan starts at another time than the file's `start`.
         loaded: For some extruders, the lanes that they are running now.
+        machines_loaded: For some machines, the product that they ran last, or None for none.
     """
 
     has_moved: bool = False
     loaded: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    machines_loaded: Mapping[str, str | None] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -59,6 +66,8 @@ class Problem:
         given: The batches that are to be checked, from day 1 on.
         previous: The plan to start from or to compare with, without its past batches.
         hold: How firmly a new plan holds on to `previous`.
+        past_operations, given_operations: Likewise for the machines. If the second is None, the
+            machines are yet to be scheduled for the given batches.
     """
 
     floor: ShopFloor
@@ -66,6 +75,8 @@ class Problem:
     given: tuple[Batch, ...] = ()
     previous: PreviousPlan | None = None
     hold: Hold = Hold()
+    past_operations: tuple[Operation, ...] = ()
+    given_operations: tuple[Operation, ...] | None = None
 
     @property
     def plant(self) -> Plant:
@@ -76,7 +87,7 @@ def resolve(
     plant: Plant,
     warn: Warn,
     *,
-    given: Sequence[Batch] = (),
+    given: PreviousPlan | None = None,
     previous: PreviousPlan | None = None,
     hold: Hold | None = None,
     morning: Morning | None = None,
@@ -84,23 +95,40 @@ def resolve(
     """Work out today's plant: what has run, what is loaded, and how many days to plan.
 
     Args:
-        given: Batches to check. The horizon reaches the last of them.
+        given: A plan to check. The horizon reaches the last of its work.
         hold: Only if `previous` is to be planned again. The horizon reaches what it keeps.
     """
     plant.check_horizon()
-    earlier = previous.batches if previous else ()
-    past = split_past(plant, [*earlier, *given])[0]
-    given = split_past(plant, given)[1]
-    coming = split_past(plant, earlier)[1]
-    kept = [batch for batch in coming if hold and hold.keeps(batch)]
-    plant, past = _apply_morning(extend_horizon(plant, [*given, *kept]), past, morning or Morning())
+    plans = [plan for plan in (previous, given) if plan]
+    past = split_past(plant, (batch for plan in plans for batch in plan.batches))[0]
+    done = split_past(plant, (one for plan in plans for one in plan.operations or ()))[0]
+    given = given and _without_past(plant, given)
+    previous = previous and _without_past(plant, previous)
+
+    reached = _list_work(given) + [one for one in _list_work(previous) if hold and hold.keeps(one)]
+    plant = extend_horizon(plant, reached)
+    plant, past = _apply_morning(plant, past, morning or Morning())
+    plant, done = _apply_morning_to_machines(plant, done, morning or Morning())
     return Problem(
-        floor=ShopFloor(with_loaded(plant, past, warn)),
+        floor=ShopFloor(with_machines_loaded(with_loaded(plant, past, warn), done, warn)),
         past=past,
-        given=tuple(given),
-        previous=previous and previous._replace(batches=tuple(coming)),
+        given=tuple(given.batches) if given else (),
+        previous=previous,
         hold=hold or Hold(),
+        past_operations=done,
+        given_operations=None if not given or given.operations is None else (*given.operations,),
     )
+
+
+def _without_past(plant: Plant, plan: PreviousPlan) -> PreviousPlan:
+    """Return a plan with only its work from day 1 on."""
+    operations = plan.operations and tuple(split_past(plant, plan.operations)[1])
+    return plan._replace(batches=tuple(split_past(plant, plan.batches)[1]), operations=operations)
+
+
+def _list_work(plan: PreviousPlan | None) -> list[Batch | Operation]:
+    """List a plan's batches and operations."""
+    return [*plan.batches, *(plan.operations or ())] if plan else []
 
 
 def _apply_morning(
@@ -122,4 +150,22 @@ def _apply_morning(
     if yesterday := plant.date_of(0):
         running = ((name, lanes) for name, lanes in morning.loaded.items() if lanes)
         past += [Batch(name, 0, 0, 0, lanes, date=yesterday) for name, lanes in running]
+    return plant, tuple(past)
+
+
+def _apply_morning_to_machines(
+    plant: Plant, past: Sequence[Operation], morning: Morning
+) -> tuple[Plant, tuple[Operation, ...]]:
+    """Do for the machines and their past operations what `_apply_morning` does for extruders."""
+    loaded: dict[str, str | None] = {}
+    if morning.has_moved:
+        loaded = {operation.machine: None for operation in past}
+    loaded.update(morning.machines_loaded)
+    if loaded:
+        machines = (replace(m, loaded=loaded.get(m.name, m.loaded)) for m in plant.machines)
+        plant = replace(plant, machines=tuple(machines))
+    past = [one for one in past if one.machine not in morning.machines_loaded]
+    for name, product in morning.machines_loaded.items():
+        if product:
+            past.append(Operation(name, 0, 0, 0, product, 0.0, date=plant.date_of(0)))
     return plant, tuple(past)

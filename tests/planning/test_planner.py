@@ -16,7 +16,7 @@ from copsolver_py import (
     plan,
     read_plant,
 )
-from copsolver_py.planning.evaluation import evaluate as evaluation
+from copsolver_py.planning import checker as evaluation
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.lp import highs
 from copsolver_py.planning.rules.shop_floor import ShopFloor

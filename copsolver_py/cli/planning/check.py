@@ -78,7 +78,7 @@ def _check_plan(
     inputs: "Inputs", plan: str, against: str | None, out: str | None, as_json: bool, quiet: bool
 ) -> None:
     """Show what a plan earns, or list the rules that it breaks and exit with 1."""
-    from copsolver_py.planning.evaluation.evaluate import InvalidPlan
+    from copsolver_py.planning.evaluation.appraising import InvalidPlan
     from copsolver_py.planning.reports.data_files import to_json, violations_to_json
     from copsolver_py.planning.workflows.checking import check_file
 

@@ -14,7 +14,8 @@ from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.formulation.lp.flow_model import Flows
 from copsolver_py.planning.formulation.lp.lengths import LengthModel
 from copsolver_py.planning.formulation.steering_costs import delay_costs
-from copsolver_py.planning.model.result import Batch, Flow, Plan, ProfitParts, ResinFlow
+from copsolver_py.planning.model.result import Batch, Flow, Operation, Plan, ProfitParts, ResinFlow
+from copsolver_py.planning.rules.film_flow import FilmFlow
 from copsolver_py.planning.rules.resins import resin_available, resin_usage
 from copsolver_py.planning.rules.timetable import build_timetable, restart_cost
 
@@ -32,21 +33,30 @@ class Deliveries:
             promises.
     """
 
-    def __init__(self, arrays: PlantArrays, batches: Sequence[Batch], flows: Flows) -> None:
+    def __init__(
+        self,
+        arrays: PlantArrays,
+        batches: Sequence[Batch],
+        flows: Flows,
+        operations: Sequence[Operation] = (),
+    ) -> None:
         self._arrays = arrays
+        self._operations = tuple(operations)
         self.flows = flows
         self._timed = build_timetable(arrays.floor, batches)
         self.batches = arrays.index_batches(self._timed)
         self._produced = arrays.production(self.batches)
+        self._film = 0 * self._produced if arrays.on_its_way is None else arrays.on_its_way
         self._follow_days(flows)
         self._scale = np.maximum(
             self._produced.sum(axis=1), np.abs(arrays.idle_net_stock).max(axis=1)
         )
         setups = arrays.floor.setups(self._timed)
-        unsold = np.maximum(self._stock[:, -1] - arrays.target, 0)
+        goods = self._stock - self._film
+        unsold = np.maximum(goods[:, -1] - arrays.target, 0) + self._film[:, -1]
         earning = self._produced.sum(axis=1) - unsold
         completed = arrays.lines.completion_days(self._served.cumsum(axis=1))
-        shortfall = np.maximum(arrays.safety_stock[:, None] - self._stock, 0)
+        shortfall = np.maximum(arrays.safety_stock[:, None] - goods, 0)
         self.parts = ProfitParts(
             contribution=float(arrays.contribution @ earning) + arrays.earned_anyway,
             holding_cost=float(arrays.holding_cost @ self._stock.sum(axis=1)),
@@ -57,6 +67,7 @@ class Deliveries:
             restart_cost=restart_cost(arrays.floor, self._timed, setups),
             late_cost=arrays.lines.cost(completed),
             shortfall_cost=float(arrays.shortfall_cost @ shortfall.sum(axis=1)),
+            finishing_cost=arrays.floor.finishing.total_cost(operations),
         )
         self.profit = float(f"{self.parts.profit:.{_DIGITS}g}") + 0.0
         delays = delay_costs(arrays)
@@ -100,6 +111,8 @@ class Deliveries:
         shipped = np.zeros(arrays.products)
         for day in range(arrays.days):
             stock = stock + self._produced[:, day]
+            film = np.minimum(self._film[:, day], stock)
+            stock -= film
             backlog = backlog + demand[:, day]
             for pools in pools_by_rank:
                 served = np.clip(backlog[pools] - waiting[pools, day], 0, stock[product[pools]])
@@ -107,7 +120,7 @@ class Deliveries:
                 backlog[pools] -= served
                 self._served[pools, day] = served
             sent = np.clip(planned[:, day] - shipped, 0, stock)
-            stock = stock - sent
+            stock = stock - sent + film
             shipped = shipped + sent
             self._stock[:, day] = stock
             self._shipped[:, day] = shipped
@@ -127,6 +140,7 @@ class Deliveries:
             materials=self._materials(),
             start=arrays.plant.start,
             resins=self._resins(),
+            operations=self._operations,
         )
         return with_resin_reasons(arrays.floor, plan)
 
@@ -179,11 +193,17 @@ class Deliveries:
         return rounded
 
 
-def best_deliveries(arrays: PlantArrays, batches: Sequence[Batch]) -> Deliveries:
+def best_deliveries(
+    arrays: PlantArrays, batches: Sequence[Batch], operations: Sequence[Operation] = ()
+) -> Deliveries:
     """Find the most profitable deliveries for these batches, which may overfill days and stores.
 
-    The same batches always get the same deliveries, however they were found.
+    The same batches always get the same deliveries, however they were found. In a plant with
+    machines, only the film that the `operations` finish can be delivered.
     """
+    if arrays.plant.machines:
+        operations = arrays.floor.finishing.build_timetable(operations)
+        arrays = arrays.with_film_on_its_way(_count_film_on_its_way(arrays, batches, operations))
     plain = arrays.with_previous(None)
     model = LengthModel(plain, arrays.index_batches(batches), Clock(math.inf), steered=False)
     model.allow_overrun()
@@ -191,4 +211,16 @@ def best_deliveries(arrays: PlantArrays, batches: Sequence[Batch]) -> Deliveries
         model.allow_overflow()
         if not model.choose_deliveries():
             raise InputError("the plant's values are too far apart for its deliveries to be found")
-    return Deliveries(arrays, batches, model.result()[1])
+    return Deliveries(arrays, batches, model.result()[1], operations)
+
+
+def _count_film_on_its_way(
+    arrays: PlantArrays, batches: Sequence[Batch], operations: Sequence[Operation]
+) -> Floats:
+    """Count, by product and day, the stock that is not yet goods when that day's truck leaves."""
+    flow = FilmFlow(arrays.floor, build_timetable(arrays.floor, batches), operations)
+    goods = np.array([flow.goods_by_day(product) for product in arrays.plant.products])
+    produced = arrays.production(arrays.index_batches(batches)).cumsum(axis=1)
+    in_all = arrays.initial_stock[:, None] + produced
+    film = in_all - goods
+    return np.where(film > 1e-12 * in_all, film, 0)

@@ -59,7 +59,8 @@ def shipping_day(
     """
     ready: int | None = completed
     if reach > float(product.initial_stock):
-        extruded = completed if reach > float(product.opening_stock) else 0
+        needs_work = reach > float(product.opening_stock) or product.steps
+        extruded = completed if needs_work else 0
         ready = floor.hours.add_working_days(extruded, product.lead_days)
     return (
         None if ready is None else floor.hours.add_working_days(max(ready, completed, ship_by), 0)

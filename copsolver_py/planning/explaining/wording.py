@@ -19,7 +19,8 @@ from copsolver_py.planning.model.result import (
     Plan,
     Shortage,
 )
-from copsolver_py.planning.rules.shop_floor import Change, ShopFloor
+from copsolver_py.planning.rules.changeovers import Change
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 DECIMALS = {"g": 0, "kg": 1, "t": 3}
 

@@ -17,7 +17,8 @@ from copsolver_py.planning.formulation.demand import pool_demand
 from copsolver_py.planning.formulation.parameters import FORMULATION
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.rules import resins
-from copsolver_py.planning.rules.shop_floor import Setup, ShopFloor
+from copsolver_py.planning.rules.changeovers import Setup
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -58,6 +59,7 @@ class PlantArrays:
         plant = floor.plant
         self.plant, self.floor = plant, floor
         self._previous: Revision | None = None
+        self._on_its_way: Floats | None = None
         self.products, self.extruders = len(plant.products), len(plant.extruders)
         self.days = plant.days
         self._product_index = {p.name: index for index, p in enumerate(plant.products)}
@@ -70,6 +72,20 @@ class PlantArrays:
     def previous(self) -> Revision | None:
         """The plan that is being revised, if any."""
         return self._previous
+
+    @property
+    def on_its_way(self) -> Floats | None:
+        """By product and day, the stock that is film still, and so cannot be delivered yet.
+
+        It is None unless a plan with machines is being priced.
+        """
+        return self._on_its_way
+
+    def with_film_on_its_way(self, grams: Floats) -> "PlantArrays":
+        """Return the same arrays for pricing a plan whose machines hold up so much of the stock."""
+        priced = copy(self)
+        priced._on_its_way = grams
+        return priced
 
     def with_previous(self, previous: Revision | None) -> "PlantArrays":
         """Return the same arrays for a revision of another plan, or for none."""

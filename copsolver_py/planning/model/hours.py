@@ -11,6 +11,7 @@ from typing import NamedTuple
 from copsolver_py.errors import InputError
 from copsolver_py.limits import MAX_PLANT_DAYS
 from copsolver_py.planning.model.items import CalendarDay, Extruder, Product, Stop
+from copsolver_py.planning.model.machines import Machine
 from copsolver_py.planning.model.schema.checks import WEEKDAYS
 
 MINUTES_IN_DAY = 24 * 60
@@ -67,6 +68,7 @@ class Horizon:
     days: int
     start: date | None
     extruders: tuple[Extruder, ...]
+    machines: tuple[Machine, ...]
     products: tuple[Product, ...]
     calendar: tuple[CalendarDay, ...]
     stops: tuple[Stop, ...]
@@ -98,10 +100,10 @@ class Hours:
         for entries in lists:
             for place, entry in enumerate(entries):
                 day = entry.day if isinstance(entry.day, str) else plant.day_of(entry.day)
-                self._places[type(entry), day, entry.extruder].append(place)
+                self._places[type(entry), day, entry.extruder or entry.machine].append(place)
 
-    def shift(self, extruder: Extruder, day: int) -> Shift:
-        """Return the extruder's hours on a day, with stops that touch or overlap joined.
+    def shift(self, extruder: Extruder | Machine, day: int) -> Shift:
+        """Return an extruder's or a machine's hours on a day, with overlapping stops joined.
 
         After the plant's last day, the calendar and the extruder's last minutes go on.
         """
@@ -126,11 +128,12 @@ class Hours:
     def stops_with_shifts(self) -> list[tuple[int, Shift]]:
         """Return each stop's place in `plant.stops`, paired with each shift that it applies to.
 
-        Only shifts within the plan's days count, and only if the extruder opens.
+        Only shifts within the plan's days count, and only if the extruder or machine opens.
         """
+        stations: list[Extruder | Machine] = [*self._plant.extruders, *self._plant.machines]
         return [
             (place, shift)
-            for extruder in self._plant.extruders
+            for extruder in stations
             for day in range(1, self._plant.days + 1)
             if (places := self._matching_places(Stop, extruder, day))
             if (shift := self.shift(extruder, day)).length
@@ -217,14 +220,17 @@ class Hours:
         later = range(plant.days + 1, plant.days + len(WEEKDAYS) * (lead + 1) + MAX_PLANT_DAYS)
         return [*filter(works, range(1, plant.days + 1)), *islice(filter(works, later), lead + 1)]
 
-    def _matching_places(self, kind: type, extruder: Extruder, day: int) -> list[int]:
+    def _matching_places(self, kind: type, extruder: Extruder | Machine, day: int) -> list[int]:
         """Return the places of the calendar entries, or stops, that apply to an extruder's day.
 
         `kind` is `CalendarDay` or `Stop`.
         """
         date = self._plant.date_of(day)
         days = (day, WEEKDAYS[date.weekday()]) if date else (day,)
-        keys = ((kind, when, name) for when in days for name in (None, extruder.name))
+        names = [None, extruder.name]
+        if isinstance(extruder, Machine):
+            names.append(extruder.step)
+        keys = ((kind, when, name) for when in days for name in names)
         return sorted(place for key in keys for place in self._places.get(key, ()))
 
 

@@ -5,7 +5,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from copsolver_py.planning.model.result import Batch, Fulfilment, OrderChange, Plan, ordinal
+from copsolver_py.planning.model.result import (
+    Batch,
+    Fulfilment,
+    Operation,
+    OrderChange,
+    Plan,
+    ordinal,
+)
 from copsolver_py.planning.model.schema.checks import canonical
 
 When = date | int
@@ -108,16 +115,21 @@ class IssuedFigures(NamedTuple):
 
 
 class PreviousPlan(NamedTuple):
-    """A previous plan: its batches, which may have been edited since, and its issued figures."""
+    """A previous plan: its batches, which may have been edited since, and its issued figures.
+
+    `operations` is None if the plan says nothing of the machines.
+    """
 
     batches: Sequence[Batch]
     issued: IssuedFigures | None = None
+    operations: Sequence[Operation] | None = None
 
     @classmethod
     def of(cls, given: Iterable[Batch] | Plan) -> "PreviousPlan":
         """Build a previous plan from a `Plan`, with its past batches, or from batches alone."""
         if isinstance(given, Plan):
-            return cls([*given.past, *given.batches], IssuedFigures.of(given))
+            operations = [*given.past_operations, *given.operations]
+            return cls([*given.past, *given.batches], IssuedFigures.of(given), operations)
         return cls(list(given))
 
 

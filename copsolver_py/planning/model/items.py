@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, time
 from decimal import Context, Decimal
+from typing import Any
 
 from copsolver_py.errors import quoted
 from copsolver_py.limits import MAX_LANES, MAX_LEAD_DAYS
@@ -20,12 +21,25 @@ FILM = values.Choice(
     {"material": "material,matéria-prima", "color": "cor,colour", "thickness": "espessura"}
 )
 FILM_KEYS = tuple(FILM.words)
+MACHINE_KEYS = (*FILM_KEYS, "width")
+"""What a changeover of a press or a bag machine may be of."""
+WAIT = "minutos de espera,tempo de espera,espera"
 FACTORY_LIMIT = "limite na fábrica,limite de estoque,capacidade da fábrica,estoque máximo"
 
-_WORKING_MINUTES = "minutos,hours (h),horas (h),minutos disponíveis,tempo disponível"
-_OPENS = "abre,abertura,início do turno,hora de início"
+WORKING_MINUTES = "minutos,hours (h),horas (h),minutos disponíveis,tempo disponível"
+OPENS = "abre,abertura,início do turno,hora de início"
 _WEIGHT_FACTORS = ("thickness", "density", "plies")
 _WEIGHT_TOLERANCE = Decimal("0.02")
+
+
+_CHANGEOVER_ENDS = {"thickness": Number(values.THICKNESS), "width": Number(values.LENGTH)}
+
+
+def _machine_or_step() -> Any:
+    """Declare the key by which a row is for a machine, or for all machines of a step."""
+    return key(
+        Text(), "máquina de acabamento", "In place of an extruder: a machine or a step", None
+    )
 
 
 @dataclass(frozen=True)
@@ -48,7 +62,7 @@ class Extruder(Item):
     )
     minutes: tuple[int, ...] = key(
         values.Daily(values.MINUTES_A_DAY, allows_single_number=True),
-        _WORKING_MINUTES,
+        WORKING_MINUTES,
         "Working minutes a day; 1440 is 24 hours. See also calendar",
         None,
         required=True,
@@ -99,7 +113,7 @@ class Extruder(Item):
         "What it runs just before the first day: a product for each lane, with ; between",
         (),
     )
-    opens: time = key(Clock(), _OPENS, "When its day begins", time())
+    opens: time = key(Clock(), OPENS, "When its day begins", time())
     slits: bool = key(
         Flag(),
         "corta em pistas,corta pistas,refila",
@@ -117,6 +131,9 @@ class Extruder(Item):
         "minutos mínimos da corrida,tempo mínimo de corrida,corrida mínima",
         "The shortest run of the same lanes, which may span days",
         0,
+    )
+    wait_minutes: int = key(
+        values.MINUTES, WAIT, "From coming off it until film is ready for what comes next", 0
     )
 
     @property
@@ -297,6 +314,19 @@ class Product(Item):
         "What one weighs, if it is also sold in this unit",
         {},
     )
+    steps: tuple[str, ...] = key(
+        ListOf(Text()),
+        "etapas,roteiro",
+        "Its route after the extruder, with ; between, such as print; cut",
+        (),
+    )
+    inks: int = key(values.INKS, "cores de impressão,tintas", "How many it is printed in", 0)
+    waiting: Mapping[str, Decimal] = key(
+        values.ByName(values.WEIGHT),
+        "aguardando,esperando",
+        "Film that is ready for this step when the first day begins",
+        {},
+    )
 
     def __post_init__(self) -> None:
         if not self.weight_is_given and None not in (self.thickness, self.density, self.plies):
@@ -310,8 +340,8 @@ class Product(Item):
 
     @property
     def opening_stock(self) -> Decimal:
-        """The grams before day 1: the finished stock, and the rolls less their scrap."""
-        return self.initial_stock + self.rolls * (1 - self.scrap)
+        """The grams before day 1: the finished stock, and the waiting film less its scrap."""
+        return self.initial_stock + (self.rolls + sum(self.waiting.values())) * (1 - self.scrap)
 
     def check_together(self, check: Checker) -> None:
         """Check the scrap, the film's weight, and the weights of the units that it is sold in."""
@@ -395,7 +425,9 @@ class Changeover(Item):
     NOUN = "changeover"
 
     of: str = key(
-        FILM, "tipo,troca,tipo de troca", "What changes. Where several rows match, the last counts"
+        values.Choice({**FILM.words, "width": "largura"}),
+        "tipo,troca,tipo de troca",
+        "What changes. Where several rows match, the last counts",
     )
     from_: str | Decimal | None = key(
         values.FilmValue(), "de", "Before the change. Empty: any", None
@@ -406,14 +438,13 @@ class Changeover(Item):
         values.MINUTES, "minutos,hours (h),horas (h),time,tempo", "Added to the set-up", 0
     )
     cost: Decimal = key(values.MONEY, "custo", "Added to the set-up's cost, such as purging", ZERO)
+    machine: str | None = _machine_or_step()
 
     def check_together(self, check: Checker) -> None:
         """Check that `from_` and `to` are numbers for a thickness, and otherwise texts."""
         for end in ("from_", "to"):
             if check.are_valid("of") and getattr(self, end) is not None:
-                check.check_field(
-                    end, Number(values.THICKNESS) if self.of == "thickness" else Text()
-                )
+                check.check_field(end, _CHANGEOVER_ENDS.get(self.of, Text()))
 
 
 @dataclass(frozen=True)
@@ -431,10 +462,11 @@ class CalendarDay(Item):
         "A weekday or a date. Where several rows match, the last counts",
     )
     minutes: int = key(
-        values.MINUTES_A_DAY, _WORKING_MINUTES, "Working minutes on that day. 0: stopped"
+        values.MINUTES_A_DAY, WORKING_MINUTES, "Working minutes on that day. 0: stopped"
     )
     extruder: str | None = key(Text(of="extruders"), "extrusora,máquina", "Empty: all", None)
-    opens: time | None = key(Clock(), _OPENS, "When that day begins. Empty: as usual", None)
+    opens: time | None = key(Clock(), OPENS, "When that day begins. Empty: as usual", None)
+    machine: str | None = _machine_or_step()
 
 
 @dataclass(frozen=True)
@@ -446,10 +478,12 @@ class Rate(Item):
 
     NOUN = "rate"
 
-    extruder: str = key(
-        Text(of="extruders"), "extrusora,máquina", "For an output, one that does not slit"
+    extruder: str | None = key(
+        Text(of="extruders"), "extrusora,máquina", "For an output, one that does not slit", None
     )
-    product: str = key(Text(of="products"), "produto", "As in the sheet products")
+    product: str = key(
+        Text(of="products"), "produto", "As in the sheet products", None, required=True
+    )
     output: Decimal | None = key(
         Number(values.WEIGHT_AN_HOUR, usual=(1, 5000, "kg/h")),
         "vazão,produção,rate",
@@ -458,6 +492,9 @@ class Rate(Item):
     )
     cost: Decimal | None = key(
         values.PRICE, "custo", "Of making this film here, before scrap", None
+    )
+    machine: str | None = key(
+        Text(of="machines"), "máquina de acabamento", "In place of an extruder", None
     )
 
     def check_together(self, check: Checker) -> None:
@@ -468,7 +505,7 @@ class Rate(Item):
     @property
     def title(self) -> str:
         """The words by which a message names this rate."""
-        return f"the rate of {quoted(self.product)} on {quoted(self.extruder)}"
+        return f"the rate of {quoted(self.product)} on {quoted(self.extruder or self.machine)}"
 
 
 @dataclass(frozen=True)
@@ -491,6 +528,7 @@ class Stop(Item):
     note: str | None = key(
         Text(), "motivo,nota,reason", "Shown on the schedule and the work order", None
     )
+    machine: str | None = _machine_or_step()
 
     def check_together(self, check: Checker) -> None:
         """Refuse a stop that begins and ends at the same time."""

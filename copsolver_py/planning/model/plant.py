@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sized
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, time
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from copsolver_py.planning.model.exports import OrderColumns, Spellings, StockCo
 from copsolver_py.planning.model.hours import Horizon, Hours
 from copsolver_py.planning.model.items import FACTORY_LIMIT, FILM_KEYS, Extruder, Product, Rate
 from copsolver_py.planning.model.languages import ENGLISH, languages
+from copsolver_py.planning.model.machines import Machine
 from copsolver_py.planning.model.schema import values
 from copsolver_py.planning.model.schema.checks import WEEKDAYS, Fault, Names, canonical
 from copsolver_py.planning.model.schema.keys import Checker, Item, Section, Table, key, table
@@ -162,6 +163,15 @@ class Plant(Item, Horizon):
         "The sales system's own spellings, such as TO = t; TSD = thousand",
         {},
     )
+    machines: tuple[Machine, ...] = table(
+        Machine, "máquinas,acabamento", limits.MAX_PLANT_MACHINES, is_unique=True
+    )
+    ships_at: time | None = key(
+        values.Clock(),
+        "hora da expedição,hora do caminhão",
+        "With machines: when goods must be ready to ship that day. Empty: midnight",
+        None,
+    )
 
     def __post_init__(self) -> None:
         if not self.days_are_given:
@@ -176,7 +186,7 @@ class Plant(Item, Horizon):
     @property
     def has_lists_by_day(self) -> bool:
         """Whether any minutes or demand are listed day by day, which fixes the number of days."""
-        minutes = (extruder.minutes for extruder in self.extruders)
+        minutes = [e.minutes for e in self.extruders] + [m.minutes for m in self.machines]
         is_listed = any(isinstance(m, tuple) and not isinstance(m, values.Spread) for m in minutes)
         return is_listed or any(product.demand for product in self.products)
 
@@ -323,9 +333,9 @@ class Plant(Item, Horizon):
             advice = "if it blows one tube at a time, give it slits = false"
             fault = "is for an extruder that slits, which takes a cost but no output"
             raise Fault(f"{rate.title} {fault}; {advice}")
-        if (rate.extruder, rate.product) in taken:
+        if (rate.extruder or rate.machine, rate.product) in taken:
             raise Fault(f"{rate.title} is given twice")
-        taken.add((rate.extruder, rate.product))
+        taken.add((rate.extruder or rate.machine, rate.product))
 
     def _check_shares(self, check: Checker) -> None:
         """Refuse recipes whose shares add up to over 100% for a product.

@@ -10,7 +10,7 @@ OPTIMAL_GAP = 1e-6
 LEAST_GRAMS = 0.5
 """Less than this is the solver's rounding, and nothing to tell a person."""
 
-Reason = Literal["cannot_be_made", "too_soon", "no_resin", "outbid"]
+Reason = Literal["cannot_be_made", "too_soon", "no_resin", "no_machine_time", "outbid"]
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,29 @@ class Batch:
     locked: bool = False
     row: int | None = field(default=None, compare=False, repr=False)
     end: int | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
+class Operation:
+    """What one machine does to one product on one day: `quantity` grams of film in `minutes`.
+
+    `day` counts from 1. `start` is when its set-up begins, or its running if it needs none, in
+    minutes by the clock after the machine opens. `setup`, `end`, `date`, `locked` and `row` are
+    as for a `Batch`, and `step` is the machine's.
+    """
+
+    machine: str
+    day: int
+    start: int
+    minutes: int
+    product: str
+    quantity: float
+    step: str | None = field(default=None, compare=False)
+    setup: int | None = field(default=None, compare=False)
+    end: int | None = field(default=None, compare=False)
+    date: datetime.date | None = None
+    locked: bool = False
+    row: int | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -153,13 +176,14 @@ class ProfitParts:
     restart_cost: float = 0.0
     late_cost: float = 0.0
     shortfall_cost: float = 0.0
+    finishing_cost: float = 0.0
 
     @property
     def profit(self) -> float:
         """The contribution less all the costs."""
         costs = self.holding_cost + self.backlog_cost + self.setup_cost + self.running_cost
         further = self.changeover_cost + self.restart_cost + self.late_cost + self.shortfall_cost
-        return self.contribution - costs - further
+        return self.contribution - costs - further - self.finishing_cost
 
 
 @dataclass(frozen=True)
@@ -229,6 +253,8 @@ class Plan:
         materials: For each material, the grams of film made on each day, scrap included.
         start: The date of day 1, if the plant has one.
         resins: For each of the plant's resins, what is used and what is left.
+        operations: The work of the presses and bag machines, by day and machine, in running order.
+        past_operations: Each machine's last operation before day 1, as for `past`.
     """
 
     profit: float
@@ -243,6 +269,8 @@ class Plan:
     materials: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     start: datetime.date | None = None
     resins: Mapping[str, ResinFlow] = field(default_factory=dict)
+    operations: tuple[Operation, ...] = ()
+    past_operations: tuple[Operation, ...] = ()
 
     @property
     def gap(self) -> float:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from copsolver_py.planning.evaluation.evaluate import appraise
+from copsolver_py.planning.evaluation.appraising import appraise
 from copsolver_py.planning.formulation.arrays import Floats, PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.model.result import LEAST_GRAMS, Plan

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from copsolver_py.errors import ignore
-from copsolver_py.planning.evaluation.evaluate import check_problem
+from copsolver_py.planning.checker import check_problem
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.clock import Clock

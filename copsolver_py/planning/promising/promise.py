@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from copsolver_py.errors import InputError, Warn, counted, ignore, quoted, warn_caller
-from copsolver_py.planning.evaluation.evaluate import check_problem
+from copsolver_py.planning.checker import check_problem
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.model.enquiry import Answer, Enquiry, longest_horizon, with_min_days
 from copsolver_py.planning.model.issued import PreviousPlan
@@ -54,7 +54,7 @@ def promise(
     enquiry = Enquiry(order.product, order.quantity, None if due is None else order.due)
     earlier = PreviousPlan.of(issued)
     plant = extend_to_last_batch(plant, split_past(plant, earlier.batches)[1])
-    problem = resolve(plant, warn_caller, given=earlier.batches, previous=earlier)
+    problem = resolve(plant, warn_caller, given=earlier, previous=earlier)
     return answer_enquiry(problem, enquiry, seconds, warn_caller)
 
 

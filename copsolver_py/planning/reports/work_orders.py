@@ -11,7 +11,8 @@ from copsolver_py.planning.model.hours import MINUTES_IN_DAY, Pause, minute_of
 from copsolver_py.planning.model.items import Extruder, Product
 from copsolver_py.planning.model.result import LEAST_GRAMS, Batch, Fulfilment, Plan
 from copsolver_py.planning.reports.indicators import find_demand_deliveries
-from copsolver_py.planning.rules.shop_floor import Setup, ShopFloor
+from copsolver_py.planning.rules.changeovers import Setup
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.rules.timetable import pauses_within
 
 _NOTABLE_SHARE = 0.1  # So much of a line is never put down to rounding.

@@ -2,34 +2,42 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from copsolver_py.errors import Warn, ignore, quoted
 from copsolver_py.planning.model.plant import Plant, film_of
-from copsolver_py.planning.model.result import Batch
+from copsolver_py.planning.model.result import Batch, Operation
+
+_Work = TypeVar("_Work", Batch, Operation)
 
 
-def split_past(plant: Plant, batches: Iterable[Batch]) -> tuple[tuple[Batch, ...], list[Batch]]:
-    """Split batches into each extruder's last one before day 1, and all that are still to come.
+def split_past(plant: Plant, work: Iterable[_Work]) -> tuple[tuple[_Work, ...], list[_Work]]:
+    """Split batches or operations into each station's last before day 1, and all that are to come.
 
-    If the plant has a `start`, a batch's date overrules its day number.
+    If the plant has a `start`, a date overrules a day's number.
     """
     dated = [
-        replace(batch, day=plant.day_of(batch.date)) if batch.date and plant.start else batch
-        for batch in batches
+        replace(one, day=plant.day_of(one.date)) if one.date and plant.start else one
+        for one in work
     ]
     past, to_come = [], []
-    for batch in dated:
-        if plant.start and batch.date and batch.day < 1:
-            past.append(batch)
+    for one in dated:
+        if plant.start and one.date and one.day < 1:
+            past.append(one)
         else:
-            to_come.append(batch)
-    past.sort(key=lambda batch: batch.day)
-    last = {batch.extruder: replace(batch, locked=False) for batch in past}
+            to_come.append(one)
+    past.sort(key=lambda one: (one.day, one.start if isinstance(one, Operation) else 0))
+    last = {_station_of(one): replace(one, locked=False) for one in past}
     return tuple(last.values()), to_come
 
 
-def extend_horizon(plant: Plant, batches: Iterable[Batch]) -> Plant:
-    """Return the plant with enough days to include these batches, whose orders may have gone.
+def _station_of(work: Batch | Operation) -> str:
+    """Return the name of the extruder or machine that does some work."""
+    return work.extruder if isinstance(work, Batch) else work.machine
+
+
+def extend_horizon(plant: Plant, batches: Iterable[Batch | Operation]) -> Plant:
+    """Return the plant with enough days to include this work, whose orders may have gone.
 
     A plant that gives its own `days` keeps them. Batches beyond the limits on size are ignored.
     """
@@ -68,3 +76,25 @@ def with_loaded(plant: Plant, past: Sequence[Batch], warn: Warn = ignore) -> Pla
             extruder = replace(extruder, loaded=batch.products)
         extruders.append(extruder)
     return plant if extruders == list(plant.extruders) else replace(plant, extruders=(*extruders,))
+
+
+def with_machines_loaded(plant: Plant, past: Sequence[Operation], warn: Warn = ignore) -> Plant:
+    """Return the plant with each machine's `loaded` taken from its last past operation.
+
+    A `loaded` that the plant gives is kept, with a warning if the operation disagrees.
+    """
+    products = {product.name for product in plant.products}
+    last = {one.machine: one for one in past if one.product in products}
+    machines = []
+    for machine in plant.machines:
+        operation = last.get(machine.name)
+        if operation and machine.loaded is None:
+            machine = replace(machine, loaded=operation.product)
+        elif operation and machine.loaded != operation.product:
+            warn(
+                f"{machine.subject}: its loaded is used, though the plan's operation of "
+                f"{operation.date} was of {operation.product}; empty loaded to go by the plan",
+                None,
+            )
+        machines.append(machine)
+    return plant if machines == list(plant.machines) else replace(plant, machines=tuple(machines))

@@ -8,47 +8,18 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from copsolver_py.planning.model.hours import Hours
 from copsolver_py.planning.model.items import FILM_KEYS, Extruder, Order, Product
 from copsolver_py.planning.model.plant import Film, Plant, film_of
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.model.schema.checks import canonical
+from copsolver_py.planning.rules.changeovers import ChangeoverTables, Setup
+from copsolver_py.planning.rules.machines import MachineFloor
 
 _URGENT = 10  # An urgent line's least backlog cost, as a multiple of the largest contribution.
 _EXACT = Context(prec=100)
-
-
-class Change(NamedTuple):
-    """A changeover of material, colour or thickness between two batches. `of` says which."""
-
-    of: str
-    before: str | Decimal | None
-    after: str | Decimal | None
-    minutes: int
-    cost: float
-
-
-class Setup(NamedTuple):
-    """The preparation of an extruder for a batch.
-
-    `minutes` includes the changeovers, and `cost` does not. `is_kept` says that the batch continues
-    a run on an extruder with `keeps_setup`, and so needs none.
-    """
-
-    minutes: int
-    cost: float
-    changes: tuple[Change, ...] = ()
-    is_kept: bool = False
-
-    @property
-    def changeover_minutes(self) -> int:
-        return sum(change.minutes for change in self.changes)
-
-    @property
-    def changeover_cost(self) -> float:
-        return sum(change.cost for change in self.changes)
 
 
 class Maker(NamedTuple):
@@ -59,79 +30,13 @@ class Maker(NamedTuple):
     rate: float  # Grams a minute, from all those lanes.
 
 
-class ChangeoverTables:
-    """A plant's changeover minutes and costs, as arrays for quick look-up.
-
-    Where several of the plant's entries match a change, the last one counts.
-
-    Attributes:
-        films: The film types of the plant's products, each once.
-        minutes, cost: By `table`, film key, and the `place` of the value before and after.
-    """
-
-    def __init__(self, plant: Plant) -> None:
-        self._tables: dict[str | None, int] = {None: 0}
-        self._places: list[dict[object, int]] = [{None: 0} for _ in FILM_KEYS]
-        cells = []
-        for entry in plant.changeovers:
-            key = FILM_KEYS.index(entry.of)
-            places = self._places[key]
-            ends = [canonical(v) if isinstance(v, str) else v for v in (entry.from_, entry.to)]
-            # An end or an extruder that is left out has number 0, and stands for all.
-            before, after = (places.setdefault(end, len(places)) or slice(None) for end in ends)
-            table = self._tables.setdefault(entry.extruder, len(self._tables)) or slice(None)
-            cells.append((table, key, before, after))
-        size = max(map(len, self._places))
-        self.minutes = np.zeros((len(self._tables), len(FILM_KEYS), size, size), np.int64)
-        self.cost = np.zeros(self.minutes.shape)
-        for entry, where in zip(plant.changeovers, cells, strict=True):
-            self.minutes[where], self.cost[where] = entry.minutes, entry.cost
-
-        self.films = list(dict.fromkeys(map(film_of, plant.products)))
-        self._film_numbers = {film: number for number, film in enumerate(self.films)}
-        self._extruder_tables = np.array([self.table(e.name) for e in plant.extruders])
-        self._film_places = np.array(
-            [[self.place(key, value) for key, value in enumerate(film)] for film in self.films]
-        )
-        self._film_values = np.array(self.films, object)
-
-    def number_of(self, film: Film) -> int:
-        """Return a film type's place in `films`."""
-        return self._film_numbers[film]
-
-    def look_up(
-        self, extruder: ArrayLike, before: ArrayLike, after: ArrayLike
-    ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-        """Return the minutes and the costs of changing from one film type to another.
-
-        The extruder and the film types go by number, and may be arrays that broadcast together.
-        The results have one more axis, for material, colour and thickness.
-        """
-        before, after = np.asarray(before), np.asarray(after)
-        tables = self._extruder_tables[np.asarray(extruder), None]
-        keys = np.arange(len(FILM_KEYS))
-        cells = tables, keys, self._film_places[before], self._film_places[after]
-        differs = self._film_values[before] != self._film_values[after]
-        return self.minutes[cells] * differs, self.cost[cells] * differs
-
-    def table(self, extruder: str) -> int:
-        """Return the number of an extruder's table. Extruders that no entry names share 0."""
-        return self._tables.get(extruder, 0)
-
-    def place(self, key: int, value: object) -> int:
-        """Return the row or column of a material, colour or thickness in the tables.
-
-        `key` is a place in `FILM_KEYS`. Values that no entry names share place 0.
-        """
-        return self._places[key].get(value, 0)
-
-
 class ShopFloor:
     """A plant with its rules worked out: speeds, lanes, set-ups, due days and costs of lateness.
 
     Attributes:
         films: Each product's film type, by its name.
         shifts: By extruder's name, its working hours on each day. Day 1 is at place 0.
+        finishing: The same for the presses and bag machines.
         makers, setup_between, most_by_day: Cached forms of the private methods of those names.
     """
 
@@ -141,8 +46,14 @@ class ShopFloor:
         self.extruder_numbers = {name: number for number, name in enumerate(self.extruders)}
         self.products = {product.name: product for product in plant.products}
         self.films = {product.name: film_of(product) for product in plant.products}
-        self.changeovers = ChangeoverTables(plant)
+        self.changeovers = ChangeoverTables(
+            [(entry, entry.extruder) for entry in plant.changeovers if not entry.machine],
+            FILM_KEYS,
+            self.films.values(),
+            {name: {None, name} for name in self.extruders},
+        )
         self.hours = Hours(plant)
+        self.finishing = MachineFloor(plant, self.hours)
         self.shifts = {
             extruder.name: [self.hours.shift(extruder, day + 1) for day in range(plant.days)]
             for extruder in plant.extruders
@@ -236,19 +147,10 @@ class ShopFloor:
 
     def _setup_between(self, name: str, old: Film, new: Film) -> Setup:
         """Return the named extruder's set-up from one film type to another, with changeovers."""
-        tables = self.changeovers
         extruder = self.extruders[name]
-        number = self.extruder_numbers[name]
-        lengths, costs = tables.look_up(number, tables.number_of(old), tables.number_of(new))
-        changes = [
-            Change(key, before, after, int(length), float(cost))
-            for key, before, after, length, cost in zip(
-                FILM_KEYS, old, new, lengths, costs, strict=True
-            )
-            if before != after
-        ]
+        changes = self.changeovers.list_changes(name, old, new)
         minutes = extruder.setup_minutes + sum(change.minutes for change in changes)
-        return Setup(minutes, float(extruder.setup_cost), tuple(changes))
+        return Setup(minutes, float(extruder.setup_cost), changes)
 
     def setups(self, batches: Iterable[Batch]) -> list[Setup]:
         """Return each batch's set-up. An extruder's batches must be in running order."""

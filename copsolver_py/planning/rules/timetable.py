@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from copsolver_py.planning.model.hours import MINUTES_IN_DAY, Pause, Shift
 from copsolver_py.planning.model.result import Batch
-from copsolver_py.planning.rules.shop_floor import Setup, ShopFloor
+from copsolver_py.planning.rules.changeovers import Setup
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
 class PossibleRestart(NamedTuple):

@@ -9,8 +9,8 @@ import numpy as np
 
 from copsolver_py.errors import InputError
 from copsolver_py.planning.audit.batches import BatchAudit, find_malformed_batches
+from copsolver_py.planning.evaluation.appraising import STORE_RULES, appraise
 from copsolver_py.planning.evaluation.deliveries import Deliveries
-from copsolver_py.planning.evaluation.evaluate import STORE_RULES, appraise
 from copsolver_py.planning.formulation.arrays import Floats, PlantArrays
 from copsolver_py.planning.formulation.batches import Revision
 from copsolver_py.planning.formulation.clock import Clock
@@ -42,7 +42,7 @@ def prepare_revision(
 
     Raises `HeldBatchError` if a batch that is locked or frozen cannot stay.
     """
-    old_batches, issued = earlier
+    old_batches, issued = earlier.batches, earlier.issued
     reusable = _reusable_batches(arrays, [replace(b, locked=hold.keeps(b)) for b in old_batches])
     known = _known_batches(arrays, reusable)
     unknown = reusable[len(known) :]

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from copsolver_py.errors import Notify, ignore, naming_file, warn_about
-from copsolver_py.planning.evaluation.evaluate import check_problem
+from copsolver_py.planning.checker import check_problem
 from copsolver_py.planning.explaining.plant_warnings import (
     describe_later_orders,
     find_plant_warnings,
@@ -53,7 +53,7 @@ def check_file(
         previous = stored_plans.load_plan(previous_file, plant, notify, inputs.moment)
 
     morning = read_morning(plant, inputs)
-    problem = resolve(plant, warn, given=given.batches, previous=previous, morning=morning)
+    problem = resolve(plant, warn, given=given, previous=previous, morning=morning)
     for note in describe_later_orders(problem.floor):
         on_note(note)
     if previous_file and previous:

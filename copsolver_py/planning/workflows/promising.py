@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from copsolver_py.errors import InputError, Notify, warn_about
 from copsolver_py.io.files import file_identity
-from copsolver_py.planning.evaluation.evaluate import InvalidPlan
+from copsolver_py.planning.evaluation.appraising import InvalidPlan
 from copsolver_py.planning.inputs import enquiries
 from copsolver_py.planning.model.enquiry import Answer, Enquiry
 from copsolver_py.planning.problem import resolve
@@ -52,7 +52,7 @@ def promise_file(inputs: Inputs, question: Question, seconds: float, notify: Not
     warn = warn_about(source.path, notify)
     plant = extend_to_last_batch(given, issued.batches)
     morning = read_morning(given, inputs)
-    problem = resolve(plant, warn, given=issued.batches, previous=issued, morning=morning)
+    problem = resolve(plant, warn, given=issued, previous=issued, morning=morning)
     stored_plans.warn_of_previous_plan(source, issued, problem.floor, inputs, notify)
 
     try:

@@ -11,7 +11,7 @@ from copsolver_py.io.paths import reachable_path
 from copsolver_py.kinds import is_workbook
 from copsolver_py.limits import MAX_PLAN_BYTES
 from copsolver_py.planning.audit.batches import find_malformed_batches
-from copsolver_py.planning.evaluation.evaluate import add_row_numbers
+from copsolver_py.planning.evaluation.appraising import add_row_numbers
 from copsolver_py.planning.inputs.plans import reader
 from copsolver_py.planning.inputs.starts import stops_for_time_gone
 from copsolver_py.planning.model.issued import IssuedFigures, PreviousPlan
@@ -76,7 +76,9 @@ def load_plan(
     if name == "batches.csv":
         # A CSV file has no place for the past or the orders, which the plan.json beside it lists.
         with suppress(InputError):
-            beside, issued = load_plan(open_plan(os.path.join(folder, "plan.json")), plant, ignore)
+            beside, issued, _ = load_plan(
+                open_plan(os.path.join(folder, "plan.json")), plant, ignore
+            )
             first_date = min((batch.date for batch in batches if batch.date), default=date.min)
             past = [b for b in beside if b.day < 1 and b.date and b.date < first_date]
             batches = past + batches

@@ -92,7 +92,8 @@ class FlowModel:
         # What is held and what is missing add up to the safety stock, at least.
         safe = np.flatnonzero(arrays.safety_stock)
         wanted = np.tile(arrays.safety_stock[safe, None], arrays.days)
-        safety = self._add_rows(-wanted / self.grams)
+        film = np.zeros(most.shape) if arrays.on_its_way is None else arrays.on_its_way
+        safety = self._add_rows(-(wanted + film[safe]) / self.grams)
         missing = Entries.of((np.arange(safety.size), safety.ravel(), -1))
         self._add_columns(arrays.shortfall_cost[safe, None], wanted, missing)
         entries = Entries.of(
@@ -104,9 +105,16 @@ class FlowModel:
         entries = Entries.of(
             (each, balance[:, -1], 1), (each, self.factory[-1], 1), (safe, safety[:, -1], -1)
         )
-        self._add_columns(
-            arrays.holding_cost + arrays.contribution, arrays.factory_limit - target, entries
-        )
+        room = arrays.factory_limit - target
+        unsold = self._add_columns(arrays.holding_cost + arrays.contribution, room, entries)
+        if film.any():  # It stays in stock, and is no part of the target.
+            most[:, -1] = np.clip(arrays.factory_limit - film[:, -1], 0, target)
+            columns = np.column_stack([self.stock, unsold]).ravel()
+            upper = np.column_stack([most, arrays.factory_limit - most[:, -1]])
+            lower = np.minimum(np.insert(film, -1, 0, axis=1), upper)
+            self.model.bound_columns(
+                columns, lower.ravel() / self.grams, upper.ravel() / self.grams
+            )
 
     def _add_films(self, prices: Floats) -> tuple[Indices, Indices]:
         """Add a column for each film type, which pays its price for the share that is made.

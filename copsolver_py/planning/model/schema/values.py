@@ -58,6 +58,7 @@ MINUTES_A_DAY = MINUTES._replace(units=("min", "min/day"))
 DAYS = Dimension(("day",), is_whole=True)
 LANES = Dimension(("lanes",), is_whole=True, most=limits.MAX_LANES)
 COUNT = Dimension((), is_whole=True)
+INKS = COUNT._replace(most=limits.MAX_INKS)
 RATIO = Dimension(())
 
 

@@ -1,21 +1,18 @@
-"""Check batches that are given, and find their best deliveries."""
+"""Price batches and operations as they are given, and list the rules that they break."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from copsolver_py.errors import InputError, Warn, warn_caller
+from copsolver_py.errors import InputError
 from copsolver_py.planning.audit import audit_plan
 from copsolver_py.planning.audit.batches import BatchAudit, find_malformed_batches
 from copsolver_py.planning.evaluation.comparing import find_changes
 from copsolver_py.planning.evaluation.deliveries import best_deliveries
 from copsolver_py.planning.evaluation.quick_bound import quick_bound
 from copsolver_py.planning.evaluation.safety_nets import best_unrefuted_bound
-from copsolver_py.planning.explaining.causes import explain_late_lines
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.model.issued import PreviousPlan
-from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.model.result import Batch, Changes, Plan
-from copsolver_py.planning.problem import Problem, resolve
+from copsolver_py.planning.model.result import Batch, Changes, Operation, Plan
 from copsolver_py.planning.rules.timetable import build_timetable
 from copsolver_py.violation import Violation
 
@@ -34,41 +31,15 @@ class InvalidPlan(InputError):
         self.violations = list(violations)
 
 
-def evaluate(
-    plant: Plant, batches: Iterable[Batch], *, against: Iterable[Batch] | Plan | None = None
-) -> Plan:
-    """Return the plan of these batches, with the best deliveries and a quickly computed bound.
-
-    Within a day, an extruder's batches run in the order given. If they break a rule, it raises
-    `InvalidPlan`. With `against`, the plan's `changes` say how it differs from that plan, or
-    from those batches.
-    """
-    previous = None if against is None else PreviousPlan.of(against)
-    problem = resolve(plant, warn_caller, given=list(batches), previous=previous)
-    return check_problem(problem, warn_caller)
-
-
-def check_problem(problem: Problem, warn: Warn) -> Plan:
-    """Evaluate, audit and explain a problem's `given` batches, or raise `InvalidPlan`."""
-    arrays = PlantArrays(problem.floor)
-    plan, violations = appraise(arrays, problem.given)
-    if violations:
-        raise InvalidPlan(violations)
-    # Called only to warn if the plan refutes the bound.
-    best_unrefuted_bound(arrays, plan.profit, [quick_bound(arrays)], warn)
-    plan = explain_late_lines(problem.floor, replace(plan, past=problem.past))
-    if problem.previous is None:
-        return plan
-    return replace(plan, changes=compare(arrays, problem.previous, plan))
-
-
 def compare(arrays: PlantArrays, previous: PreviousPlan, plan: Plan) -> Changes:
     """Find how a plan differs from the previous one, whose batches are priced as of today."""
-    before, violations = appraise(arrays, previous.batches)
+    before, violations = appraise(arrays, previous.batches, previous.operations or ())
     return find_changes(previous.batches, before, plan, previous.issued, fits=not violations)
 
 
-def appraise(arrays: PlantArrays, batches: Sequence[Batch]) -> tuple[Plan, list[Violation]]:
+def appraise(
+    arrays: PlantArrays, batches: Sequence[Batch], operations: Sequence[Operation] = ()
+) -> tuple[Plan, list[Violation]]:
     """Price batches even if they break rules, and return their plan and the violations.
 
     Batches that the plant does not know are left out. All others are priced as if they could run.
@@ -78,7 +49,7 @@ def appraise(arrays: PlantArrays, batches: Sequence[Batch]) -> tuple[Plan, list[
     left_out = {violation.index for violation in foreign}
     known = [batch for place, batch in enumerate(batches) if place not in left_out]
     timed = build_timetable(arrays.floor, known)
-    deliveries = best_deliveries(arrays, timed)
+    deliveries = best_deliveries(arrays, timed, operations)
     plan = deliveries.plan(best_unrefuted_bound(arrays, deliveries.profit, [quick_bound(arrays)]))
     of_batches = BatchAudit(plant, plan.batches).violations
     found = list(audit_plan(plant, plan))
