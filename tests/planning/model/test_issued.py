@@ -34,7 +34,7 @@ def test_a_line_that_enters_the_horizon_is_not_new_and_is_listed_only_if_late(fo
     extruder = Extruder("E", 1, 50, 480)
     plant = Plant(3, None, [extruder], products, orders=orders, start=start, language="pt")
     longer = {"days": 4, "extruders": [extruder], "orders": [*orders, Order("new", "A", 9, 4)]}
-    changes = issued_as(form, plant).changes(evaluate(replace(plant, **longer), []))
+    changes = issued_as(form, plant).find_changes(evaluate(replace(plant, **longer), []))
     day = date_or_day(start, 4)
     assert [(c.name, c.was, c.now, c.new) for c in changes] == [
         ("late", day, None, False),

@@ -166,7 +166,7 @@ def test_no_index_is_out_of_range_when_the_loops_run_as_python():
     program = """
 from tests.planning.solver.annealing.test_chain import *
 for name in ("tiny_1", "plant_06"):
-    arrays = PlantArrays(read_plant(PLANTS / f"{name}.toml"))
+    arrays = PlantArrays(ShopFloor(read_plant(PLANTS / f"{name}.toml")))
     chain = Chain(arrays, [], 0, overrun=True)
     chain.advance(250, HOT)
     print(len(chain.batches()) > 0)
