@@ -35,7 +35,9 @@ def convert(
 ) -> Iterator[bytes]:
     """Read the instance or plant at `source`, and yield the bytes to write to `target`.
 
-    `extension` chooses the format. With none, it is a data.txt, or TOML for a plant.
+    `extension` chooses the format. With none, it is a data.txt, or TOML for a plant. `layout` is
+    the COPSolver release that a data.txt is for, and `minimize` makes an .lp or .mps model minimise
+    the negated time. `totals` override the instance's, and warnings go to `notify`.
     """
     can_be_reread = isinstance(source, Piped) or os.path.isfile(source)
     with naming_file(target):
@@ -50,7 +52,11 @@ def convert(
 def _render_instance(
     instance: Instance, extension: str, layout: int, minimize: bool, warn: Warn
 ) -> Iterable[bytes]:
-    """Return an instance's bytes in the extension's format, and warn of what the format loses."""
+    """Return an instance's bytes in the extension's format, and warn of what the format loses.
+
+    `layout` is the COPSolver release that a data.txt is for, and `minimize` makes an .lp or .mps
+    model minimise the negated time.
+    """
     if instance.own_names and extension in (".txt", *MODELS):
         warn("this format has no product names; the products keep their order", None)
     if instance.time_unit != "min" and extension in (".txt", ".ldt", *MODELS):
@@ -75,7 +81,10 @@ def _render_instance(
 
 
 def _render_plant(source: str, extension: str, totals: Totals, notify: Notify) -> Iterable[bytes]:
-    """Read the plant at `source`, and return its bytes as .toml or .xlsx."""
+    """Read the plant at `source`, and return its bytes as .toml or .xlsx.
+
+    `totals` apply only to batch instances, so giving any is an error.
+    """
     from copsolver_py.planning.inputs.plants import forms, toml
     from copsolver_py.planning.workflows.plants import Inputs
 

@@ -25,7 +25,7 @@ _TOO_LARGE = f"is above the limit of 10^{MAX_VALUE_DIGITS}"
 
 @dataclass(frozen=True, eq=False)
 class Decimals:
-    """An array of decimals, each `units / 10**places`, with no more places than one needs."""
+    """An array of exact decimals, each `units / 10**places`, with `places` as small as possible."""
 
     units: Integers
     places: int = 0
@@ -45,7 +45,7 @@ class Decimals:
         return cls(np.concatenate([part.units_with(most) for part in parts]), most)
 
     def units_with(self, places: int) -> Integers:
-        """Return the values as integers scaled by `10**places`, for at least our own places."""
+        """Return the values times `10**places` as integers. `places` is at least `self.places`."""
         if places == self.places:
             return self.units
         by: int = 10 ** (places - self.places)
@@ -86,9 +86,9 @@ def decimal_parts(value: Decimal) -> tuple[int, int]:
 
 
 def _from_short_floats(values: NDArray[np.float64]) -> Decimals | None:
-    """Return the decimals that floats stand for, or None unless all are valid and short.
+    """Convert floats to exact decimals quickly, or return None if any is invalid or too long.
 
-    They are short if 15 digits are enough when all are given the same number of places.
+    A value is too long if it needs more than 15 digits when all have the same number of places.
     """
     if not values.size or not values.min() >= 0:
         return None

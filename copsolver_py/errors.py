@@ -28,7 +28,7 @@ class InputError(ValueError):
 
     @property
     def each(self) -> list["InputError"]:
-        """The single errors that this error stands for, which here is only itself."""
+        """The single errors in this exception: just itself, unless it is an `InputErrors`."""
         return [self]
 
 
@@ -74,7 +74,10 @@ class Faults:
 
     @contextmanager
     def collecting(self, line: int | None = None) -> Iterator[None]:
-        """Collect the block's input errors, and go on. An error without a line gets `line`."""
+        """Collect the input errors that the `with` block raises, and carry on after it.
+
+        An error without a line gets `line`.
+        """
         try:
             yield
         except InputError as error:
@@ -102,7 +105,7 @@ class TooManyProducts(InputError):
 
 
 class WrongKind(InputError):
-    """A file is not of the kind expected, and may be meant for the other job.
+    """A file is not of the kind expected, such as a plant given in place of a batch instance.
 
     `data` has the file's content, from which `reading.py` works out what to advise.
     """
@@ -130,24 +133,24 @@ class InputWarning(UserWarning):
 
 
 class InfeasibleWarning(UserWarning):
-    """The published method gave a time that breaks a limit."""
+    """The paper's formula (`method="published"`) gave a batch time that breaks a limit."""
 
 
 def warn_caller(message: str, line: int | None) -> None:
-    """Issue an `InputWarning` to whoever called a public function. This is a `Warn`."""
+    """Issue an `InputWarning` to whoever called a public function; use it as a `warn` callback."""
     warnings.warn(with_location(message, line, None), InputWarning, stacklevel=4)
 
 
 def warn_about(path: str | PathLike[str], notify: Notify) -> Warn:
-    """Return a `Warn` that puts the path and line on each warning, and passes it to `notify`."""
+    """Return a `warn(message, line)` callback that passes each warning on to `notify`.
+
+    It puts the path and the line in front of the message.
+    """
     return lambda message, line: notify(with_location(message, line, fspath(path)))
 
 
 def ignore(*_: object) -> None:
-    """Do nothing.
-
-    This is the `Warn` or `Notify` of a trial reading, whose warnings nobody needs.
-    """
+    """Do nothing. Pass this as the callback where warnings are not wanted, as in a trial read."""
 
 
 def with_location(message: str, line: int | None, path: str | None) -> str:
@@ -159,7 +162,7 @@ def with_location(message: str, line: int | None, path: str | None) -> str:
 
 @contextmanager
 def naming_file(path: str | PathLike[str]) -> Iterator[None]:
-    """Put a path on the input errors that the block raises, unless they already have one."""
+    """Put a path on the input errors that the `with` block raises, unless they already have one."""
     try:
         yield
     except InputError as error:

@@ -63,7 +63,8 @@ _SIGNS = {
 def is_workbook(data: bytes) -> bool:
     """Whether a file's content is to be read as a workbook.
 
-    HTML and XML count, since sales systems give them the name .xls. A plan's own pages do not.
+    HTML and XML count, since sales systems export them under the name .xls. The HTML reports that
+    our planner writes do not.
     """
     return data.startswith((_ZIP, _OLD_EXCEL)) or (
         is_markup(data) and _OUR_PAGE_MARK not in data[:HEAD_SIZE]
@@ -84,9 +85,10 @@ def kind_of_workbook(file: IO[bytes]) -> Kind:
 
 
 def kind_by_signs(content: str, *kinds: Kind) -> Kind | None:
-    """Return the first of `kinds` whose typical lines appear in a text, or None.
+    """Return the first of `kinds` of file whose typical lines appear in a text, or None.
 
-    With no `kinds`, all that have signs are tried. `content` must be without its comments.
+    With no `kinds`, every kind that has typical lines is tried. `content` must be without its
+    comments.
     """
     flags = re.IGNORECASE | re.MULTILINE
     shown = (k for k in kinds or _SIGNS if re.search("|".join(_SIGNS[k]), content, flags))

@@ -103,9 +103,9 @@ def with_stdin(paths: list[str]) -> list[str]:
 
 
 def with_one_stdin(*paths: str | None) -> list[Any]:
-    """Return the paths of different inputs, with a `-` replaced as `with_stdin` does.
+    """Return the paths, with a `-` replaced by a `Piped` path that holds standard input.
 
-    An absent input stays None. Only one input can be `-`.
+    None stays None. Only one of the paths may be `-`.
     """
     if paths.count(DASH) > 1:
         import typer

@@ -123,9 +123,9 @@ class Listing(NamedTuple):
 
 
 def fit_listings(listings: Sequence[Listing], room: int, width: int) -> Iterator[list[Text]]:
-    """Yield the lines of each listing, sharing out `room` lines of the screen among them.
+    """Yield the lines of each titled table, sharing out `room` lines of the screen among them.
 
-    Each gets its least number of rows. The room that is left goes to the earlier listings first.
+    Each gets at least its `min_rows`. The room that is left goes to the earlier tables first.
     """
     counts = [min(listing.min_rows, len(listing.rows)) for listing in listings]
     room -= sum(len(listing.lines(n, width)) for listing, n in zip(listings, counts, strict=True))

@@ -31,12 +31,12 @@ _writing_threads: set[int] = set()
 class _NotWritten(OSError):
     """A failure to write that is already worded for the user.
 
-    Its `filename` is the file's own, not the hidden one.
+    Its `filename` is the target file's, and not that of the temporary file.
     """
 
 
 class _Change(NamedTuple):
-    """The replacement of one file, with the hidden names that it uses on the way."""
+    """The replacement of one file, with the temporary names of its new content and its backup."""
 
     path: str
     new: str
@@ -117,7 +117,7 @@ def retry_while_in_use(action: Callable[..., _T], *arguments: object) -> _T:
 
 @contextmanager
 def explaining_write_errors(path: str, *, may_be_held: bool = False) -> Iterator[None]:
-    """Reword the block's `OSError` as a failure to write `path`, even one in a temporary file.
+    """Reword an `OSError` in the `with` block, even for a temporary file, as one writing `path`.
 
     With `may_be_held`, a refusal is blamed on another program that has the file open.
     """
@@ -154,7 +154,7 @@ def unfinished_files(folder: str, names: Iterable[str]) -> list[str]:
 
 
 def stale_file_warning(path: str) -> str:
-    """Return the warning for a result file that this run did not replace."""
+    """Return the warning that a result file is left over from an earlier run."""
     return f"{path}: this is from an earlier run, and may not match the new results"
 
 
@@ -214,6 +214,8 @@ def _explain_error(error: OSError, path: str, renaming: bool, stuck: list[_Chang
     """Build the user's error for a failure to write `path`.
 
     `stuck` has the changes to other files that could not be undone, which the message names.
+    `renaming` says that the failure came while replacing the file, so that another program may have
+    it open.
     """
     if renaming and error.errno in _IN_USE:
         reason = _CLOSE_IT.format(os.path.basename(path))
@@ -229,7 +231,7 @@ def _explain_error(error: OSError, path: str, renaming: bool, stuck: list[_Chang
 
 @contextmanager
 def _signals_held() -> Iterator[None]:
-    """Delay a second Ctrl-C, or a worker's order to stop, until the block has ended."""
+    """Delay Ctrl-C and SIGTERM until the `with` block has ended, so that clean-up can finish."""
     if threading.current_thread() is not threading.main_thread():
         yield  # Python runs signal handlers in the main thread only.
         return

@@ -11,7 +11,11 @@ from copsolver_py.cli.terminal import report_warning, say
 
 
 def run(home: str | None, method: str, layout: int, totals: Mapping[str, int]) -> None:
-    """Do COPSolver's job under `home`, and print the solution and the paths written."""
+    """Solve the instance that COPSolver's config.txt chooses, and write the results as it does.
+
+    `home` replaces $HOME/COPSolver, `layout` is the COPSolver release to imitate (2 or 3), and
+    `totals` override the instance's. Prints the solution and the paths written.
+    """
     from copsolver_py.cli.mbptm.solve_view import show_solution
     from copsolver_py.mbptm.workflows import dropin
     from copsolver_py.mbptm.workflows.results import Options
@@ -24,9 +28,10 @@ def run(home: str | None, method: str, layout: int, totals: Mapping[str, int]) -
 
 
 def run_without_arguments() -> bool:
-    """Do COPSolver's job with the environment's method and layout, and return True.
+    """Act as COPSolver does, with the method and layout from the environment, and return True.
 
-    If either variable has a wrong value, do nothing and return False, so that Typer can explain it.
+    If either environment variable has a wrong value, do nothing and return False, so that Typer can
+    explain it.
     """
     from copsolver_py.mbptm.core.solver import METHODS
 

@@ -13,9 +13,10 @@ _TERMINAL_VARIABLES = ("FORCE_COLOR", "TTY_COMPATIBLE")
 
 
 def draw(sections: Sequence[Sequence[Sequence[str]]]) -> str | None:
-    """Return the table as text, or None if only Rich can draw it.
+    """Draw a table as plain text, as Rich would; return None if it needs Rich itself.
 
-    A rule stands between sections, and all columns but the first are aligned to the right.
+    Each section is a list of rows, and a horizontal line stands between sections. All columns but
+    the first are aligned to the right.
     """
     rows = [row for section in sections for row in section]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -35,7 +36,10 @@ def draw(sections: Sequence[Sequence[Sequence[str]]]) -> str | None:
 
 
 def _available_width() -> int:
-    """Return how wide Rich lets a table be, or 0 if Rich may draw one in another way."""
+    """Return the width in characters that Rich would allow a table on this output.
+
+    Returns 0 if Rich might draw the table differently from `draw`, such as in colour.
+    """
     is_terminal = sys.stdout.isatty() or any(name in os.environ for name in _TERMINAL_VARIABLES)
     if is_terminal or os.name == "nt" or sys.stdout.encoding.lower() != "utf-8":
         return 0

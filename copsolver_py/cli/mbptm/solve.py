@@ -96,7 +96,10 @@ def solve(
 def report_passed_over(
     found: "FoundInputs", paths: list[str], *, quiet: bool, to_stderr: bool
 ) -> None:
-    """Say which files were passed over, or raise an `InputError` if no instance was found."""
+    """Print how many files of each kind the search of `paths` skipped, unless `quiet`.
+
+    Raises an `InputError` if it found no instance.
+    """
     kinds = ", ".join(counted(count, kind) for kind, count in found.passed_over.items())
     if not found.inputs:
         detail = f" (passed over: {kinds})" if kinds else ""
@@ -107,7 +110,7 @@ def report_passed_over(
 
 
 def _report_messages(outcomes: Iterator["Outcome"]) -> Iterator["Outcome"]:
-    """Pass the outcomes on, printing each one's warnings and error as it comes."""
+    """Yield each input's result, after printing its warnings and any error."""
     for outcome in outcomes:
         for warning in outcome.warnings:
             report_warning(warning)
@@ -118,9 +121,10 @@ def _report_messages(outcomes: Iterator["Outcome"]) -> Iterator["Outcome"]:
 
 
 def _with_advice(outcome: "Outcome") -> "Outcome":
-    """Return the outcome, with advice in its error if the file is not a batch instance.
+    """Return an input's result, with advice added to its error if the file is of another kind.
 
-    A worker knows nothing of the planner, so such a file gets a second look here.
+    The process that solved it cannot tell what to do with a planner's file, so the file is read
+    again here.
     """
     from dataclasses import replace
 
@@ -137,9 +141,9 @@ def _with_advice(outcome: "Outcome") -> "Outcome":
 
 
 def _print_as_json(outcomes: Iterator["Outcome"]) -> Iterator["Outcome"]:
-    """Pass the outcomes on, printing them as a JSON array with one object on each line.
+    """Yield each input's result, after printing it as one line of a JSON array.
 
-    Each is printed as it comes, so that none is kept.
+    Each is printed as it comes, so that none is kept in memory.
     """
     import json
     from dataclasses import asdict

@@ -14,7 +14,7 @@ _BAR_WIDTH = 20
 
 
 def show_solution(instance: Instance, solution: Solution) -> None:
-    """Print the batch time, the split, how full the stores are, and what limits the time."""
+    """Print the batch time, where the output goes, how full the stores are, and what limits it."""
     say(f"batch processing time: {solution.time}")  # Scripts written for COPSolver look for this.
     _show_split(instance, solution)
     _show_fill("Outlets", exact_sum(solution.to_outlets), instance.outlet_total)

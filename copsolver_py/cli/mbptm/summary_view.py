@@ -18,7 +18,7 @@ _REFRESH_SECONDS = 0.1
 
 
 def with_progress(outcomes: Iterator[Outcome], count: int) -> Iterator[Outcome]:
-    """Pass the outcomes on, with a progress bar up to `count` if the output is a terminal."""
+    """Yield the results unchanged, showing a progress bar up to `count` if on a terminal."""
     if not sys.stdout.isatty():
         yield from outcomes
         return

@@ -58,7 +58,7 @@ class Columns:
 
 
 def read(rows: Iterable[Row], columns: Columns, warn: Warn) -> Body:
-    """Read the items below the header, without empty rows, comments and repeats of the header."""
+    """Read a table's data rows, skipping empty rows, comments and repeats of the header."""
     header, schema, separator = columns.header, columns.schema, columns.separator
     below = (row for row in rows if row[0] > header.last_line)
     numeric = columns.numeric
@@ -97,7 +97,11 @@ def read(rows: Iterable[Row], columns: Columns, warn: Warn) -> Body:
 
 
 def _gather_columns(rows: list[Row], labels: dict[int, Label], name: int | None) -> Body:
-    """Turn rows into the labelled columns, without comments after numbers, and caption each row."""
+    """Turn rows into columns, keeping those in `labels` and stripping comments after numbers.
+
+    Each row also gets a caption: its cell in the column with index `name`, or else its first text
+    in a column that is not read.
+    """
     table = list(map(itemgetter(1), rows))
     columns: dict[int, Sequence[Token]] = {}
     for place, label in labels.items():
@@ -126,9 +130,9 @@ def caption(name: Token, cells: Iterable[Token], read: Container[int] = ()) -> s
 
 
 def _first_text(cells: list[Token]) -> str:
-    """Return the first cell that holds something, as text.
+    """Return a row's first non-empty cell as text, or "" if there is none.
 
-    In a sheet, only it can start a comment.
+    In a sheet, only that cell can make the row a comment.
     """
     for cell in cells:
         if cell != "":
@@ -137,10 +141,10 @@ def _first_text(cells: list[Token]) -> str:
 
 
 def _cut_at_comment(cells: list[Token], last: int, numeric: list[int]) -> list[Token]:
-    """Drop the cells after a comment that starts in column `last` or later, unless a number
-    follows.
+    """Drop a row's cells after a comment that starts in column `last` or later.
 
-    A comment after the numbers may hold separators, and so fill several cells.
+    Such a comment may hold separators, and so fill several cells. Nothing is dropped if a number
+    follows in one of the `numeric` columns.
     """
     ends = (i for i in range(last, len(cells)) if without_comment(cells[i]) != cells[i])
     end = next(ends, len(cells))

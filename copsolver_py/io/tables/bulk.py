@@ -32,8 +32,8 @@ _QUOTE, _END = ord('"'), ord("\n")
 class Spans:
     """The positions of the lines and cells in a chunk of CSV text, held in arrays.
 
-    A line is `regular` if it has as many cells as most lines, and quotes only as CSV writers put
-    them. A caller may strike more lines out. `bounds` has the positions of the line ends.
+    `regular` marks the lines that have as many cells as most lines, and quotes only as CSV writers
+    put them. A caller may unmark more lines. `bounds` has the positions of the line ends.
     """
 
     def __init__(self, text: str, separator: str) -> None:
@@ -67,7 +67,10 @@ class Spans:
         return np.compress(self.characters[found + len(text) - 1] == text[-1], found)
 
     def cells(self, place: int) -> tuple[Whole, Whole]:
-        """Return where a column's cells start and end on the regular lines, inside any quotes."""
+        """Return the start and end positions of the cells in column `place`, inside any quotes.
+
+        Only the lines that are marked `regular` are covered.
+        """
         lines = np.flatnonzero(self.regular)
         if place >= self.width:
             return self.bounds[lines], self.bounds[lines]
@@ -88,9 +91,10 @@ class Spans:
         return text.replace(b'""', b'"') if b'"' in text else text
 
     def _heed_quotes(self, is_mark: NDArray[np.bool_]) -> None:
-        """Strike out the lines with irregular quotes, and forget the separators inside quotes.
+        """Unmark lines with odd quoting as `regular`, and ignore the separators inside quotes.
 
-        Each pair of quotes must fill a cell or, as in `"12"" bag"`, touch the next pair.
+        Each pair of quotes must fill a cell or, as in `"12"" bag"`, touch the next pair. `is_mark`
+        is true at each separator and line end.
         """
         quotes = self.find(b'"')
         lines = self.line_of(quotes)
@@ -104,9 +108,10 @@ class Spans:
 
 
 def read(text: str, head: list[Row], columns: Columns, warn: Warn) -> body.Body | None:
-    """Read the body of a long CSV text in bulk, or return None if it is not for the fast path.
+    """Read a long CSV text's data rows quickly with arrays, or return None if it is unsuitable.
 
-    A text in which a cell spans several lines is not. `head` has the first rows, already split.
+    A short text is unsuitable, and so is one in which a cell spans several lines. `head` has the
+    first rows, already split.
     """
     separator = columns.separator
     line = head[-1][0]
@@ -132,7 +137,10 @@ def read(text: str, head: list[Row], columns: Columns, warn: Warn) -> body.Body 
 
 
 def _split_chunk(text: str, columns: Columns) -> Spans:
-    """Locate the cells of a chunk of CSV text, and leave only its ordinary lines marked regular."""
+    """Locate the cells of a chunk of CSV text, and mark as `regular` the lines safe to bulk-read.
+
+    Lines that may be empty, a comment or the header again are left for `body.read`.
+    """
     spans = Spans(text, columns.separator)
     titles = columns.header.titles
     key = columns.required[0]
@@ -153,7 +161,10 @@ def _split_chunk(text: str, columns: Columns) -> Spans:
 
 
 def _combine_rows(few: body.Body, parts: list[Spans], lines: Whole, columns: Columns) -> body.Body:
-    """Read the ordinary rows, which are on `lines`, and put the `few` other items among them."""
+    """Read the regular CSV lines in `parts`, and merge in the `few` rows read one by one.
+
+    `lines` has the line numbers of the regular ones. The result is in the file's order.
+    """
     labels = columns.labels
     above = np.searchsorted(lines, few.lines).tolist()
     texts = {place: _read_texts(parts, place) for place in labels if place not in columns.numeric}
@@ -173,7 +184,7 @@ def _combine_rows(few: body.Body, parts: list[Spans], lines: Whole, columns: Col
 
 
 def _read_texts(parts: list[Spans], place: int) -> list[str]:
-    """Read one column of the ordinary rows as texts."""
+    """Read column `place` as texts, from the regular lines of these chunks of CSV text."""
     cells: list[str] = []
     for text in map(bytes.decode, thread_map(lambda s: s.texts(*s.cells(place)), parts)):
         cells += delimited.clean_cells(text.split("\n")[:-1], "'" in text)
@@ -181,7 +192,7 @@ def _read_texts(parts: list[Spans], place: int) -> list[str]:
 
 
 def _read_numbers(parts: list[Spans], place: int) -> Packed:
-    """Read one column of the ordinary rows as packed numbers."""
+    """Read column `place` as numbers, from the regular lines of these chunks of CSV text."""
 
     def read_part(spans: Spans) -> tuple[Whole, NDArray[np.bool_], bytes]:
         starts, ends = spans.cells(place)
@@ -198,9 +209,10 @@ def _read_numbers(parts: list[Spans], place: int) -> Packed:
 
 
 def _split_single_rows(lines: dict[int, str], separator: str) -> list[Row] | None:
-    """Split each line into a row of cells, or return None if a quote runs on past its line.
+    """Split each CSV line into a row of cells, or return None if a quote runs on past its line.
 
-    A quote that is left open takes in a last line too, which is added to show that.
+    `lines` is keyed by line number. A dummy line is appended, so that an open quote on the last
+    line shows too.
     """
     try:
         rows = list(delimited.read_rows("\n".join([*lines.values(), "end"]), separator))

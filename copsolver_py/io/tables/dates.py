@@ -90,7 +90,7 @@ def read_zoned_time(day: date | int, cell: Token) -> datetime | None:
 
 
 class DateReader:
-    """Reads one file's dates, which all have the day first or all the month.
+    """Reads one file's dates, working out whether they put the day or the month first.
 
     Args:
         cells: The dates that will be read.
@@ -127,9 +127,9 @@ class DateReader:
             self._proofs = {int(order == "mdy"): f"dates = {order}"} | proofs
 
     def read(self, cell: Token, warn: Warn, line: int | None) -> date | int:
-        """Read a cell as a date, or as a day's number.
+        """Read a cell as a date or, if it is a small whole number, as that day number.
 
-        A ValueError's message completes "it ...".
+        A ValueError's message completes the sentence "it ...".
         """
         text = text_of(cell)
         if re.fullmatch(r"-?[0-9]{1,4}([.,]0{1,2})?", text):
@@ -164,10 +164,9 @@ class DateReader:
         return readings[self._nearer_order] or only
 
     def _choose_nearer_order(self, doubtful: list[_Readings]) -> int | None:
-        """Return the order that puts doubtful dates near the plan: 0 for day first, 1 for month
-        first.
+        """Tell whether day first (0) or month first (1) puts the ambiguous dates near the plan.
 
-        Return None unless the other order hardly does so.
+        Returns None unless one order puts over three times as many there as the other.
         """
         if not self._period:
             return None
@@ -178,7 +177,8 @@ class DateReader:
     def _look_swapped(self, own: dict[str, _Readings]) -> bool:
         """Whether a spreadsheet seems to have swapped the day and month of the file's ISO dates.
 
-        Excel in another language makes dates of the texts that it can, the wrong way round.
+        `own` maps each of the file's date texts to its day-first and month-first readings. Excel
+        set to another language converts the texts that it can into dates, the wrong way round.
         """
         cells = [r.day_first for text, r in own.items() if r.day_first and _is_iso(text)]
         pairs = [
@@ -236,7 +236,7 @@ def _is_iso(text: str) -> bool:
 
 
 def _certain(when: date | None) -> _Readings:
-    """Return the readings of a date that is the same whether the day or the month comes first."""
+    """Return `when` as both the day-first and the month-first reading of an unambiguous date."""
     return _Readings(when, when)
 
 

@@ -28,10 +28,10 @@ _INNER_ESCAPE = re.compile(r"(?<=[;\t\n])'(?=[\"']*[=+\-@])")
 
 
 def possible_separators(text: str, bars: bool) -> str:
-    """Return the separators that a CSV text may have: that of Excel's `sep=` line, or the usual
-    ones.
+    """Return the characters that may separate a CSV text's cells, as one string.
 
-    With `bars`, the usual ones include the vertical bar.
+    That is the one in Excel's `sep=` line, if there is such a line. Otherwise it is comma,
+    semicolon and tab, and with `bars` also `|`.
     """
     match = _DECLARED.match(text)
     if match and not match[1].isalnum() and match[1] != '"':
@@ -59,9 +59,9 @@ def read_rows(text: str, separator: str) -> Iterator[Row]:
 
 
 def without_ruled_lines(found: Iterable[Row]) -> Iterator[Row]:
-    """Yield the rows of a printed list that bars divide, without the ruled lines between them.
+    """Yield the rows of a text table drawn with `|`, without ruled lines such as `---+---`.
 
-    A border is left as an empty column.
+    A `|` at the table's edge is left as an empty column.
     """
     for line, cells in found:
         texts = list(map(str, cells))
@@ -72,9 +72,9 @@ def without_ruled_lines(found: Iterable[Row]) -> Iterator[Row]:
 
 
 def check_bars(found: list[Row], width: int) -> None:
-    """Refuse a row of a printed list that has more bars than the header.
+    """Refuse a row of a `|`-separated table that has more cells than the header's `width`.
 
-    A printed list has no quotes, so a bar within a text shifts the rest of its row.
+    Such a table has no quotes, so a `|` within a text shifts the rest of its row.
     """
     widths = Counter(len(cells) for _, cells in found if len(cells) >= width)
     is_closed = widths[width + 1] > widths[width]  # Each row ends in a bar that the header lacks.
@@ -93,7 +93,7 @@ def clean_cells(cells: Iterable[str], escapes: bool) -> Iterator[str]:
 
 
 def write(table: Table, separator: str = ",") -> Iterator[bytes]:
-    """Yield a table as CSV bytes that a spreadsheet opens with its accents and no formulas."""
+    """Yield a table as CSV bytes, in which a spreadsheet shows accents and runs no formulas."""
     buffer = io.StringIO()
     writer = csv.writer(buffer, delimiter=separator, lineterminator="\n")
     writer.writerows([_escape(cell) for cell in row] for row in table)
@@ -109,15 +109,17 @@ def _holds_a_row(cell: str, separator: str) -> bool:
 
 
 def _unescape(cell: str) -> str:
-    """Remove the apostrophes that `_escape` puts into a cell."""
+    """Remove the apostrophes that were put into a CSV cell to keep it from running as a formula."""
     if "'" not in cell:
         return cell
     return _INNER_ESCAPE.sub("", cell[1:] if cell[0] == "'" and _FORMULA.match(cell) else cell)
 
 
 def _escape(cell: str | int | Decimal | None) -> str | int | None:
-    """Prepare a cell for CSV: text cannot run as a formula, nor a decimal pass for a grouped
-    number.
+    """Return a cell's value in a form that is safe to write to a CSV file.
+
+    Text that a spreadsheet would run as a formula gets an apostrophe in front. A decimal such as
+    1.125 becomes `1.1250`, so that its point is not read as a thousands separator.
     """
     if isinstance(cell, Decimal):
         return unambiguous(f"{cell:f}")

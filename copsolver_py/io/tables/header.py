@@ -48,7 +48,7 @@ class Header:
 
     @property
     def score(self) -> int:
-        """The number of different columns that are understood, by which headers are compared."""
+        """The number of different columns that are recognised. The higher, the better."""
         return len({label.name for label in self.labels.values()})
 
     def missing_keys(self, schema: Schema) -> list[str]:
@@ -58,9 +58,10 @@ class Header:
 
 
 def find(rows: Sequence[Row], schema: Schema) -> Header | None:
-    """Find the first header that has every required field, or else the one that lacks fewest.
+    """Find a table's header: the first with every required column, or else the one lacking fewest.
 
-    If no field is required, it is the first of those that name the most.
+    If the schema requires none, it is the first of those with the most recognised columns. Returns
+    None if no row is a likely header.
     """
     rows = [(n, cells[:_WIDEST]) for n, cells in rows[:WITHIN] if not is_comment(cells)]
     if schema.takes_any_header and rows:
@@ -154,8 +155,10 @@ def _found_and_needed(titles: list[str], schema: Schema) -> str:
 
 
 def _suggest_titles(titles: list[str], schema: Schema, fields: Sequence[Field] = ()) -> str:
-    """List a title for each of `fields`, or of the schema's, in Portuguese if a given one seems to
-    be.
+    """Return comma-separated column titles to suggest in an error message.
+
+    There is one for each of `fields` or, by default, of the schema's fields. They are in Portuguese
+    if any of `titles`, the ones in the user's file, looks Portuguese.
     """
     keys = {field.key for field in schema.fields}
     portuguese = {fold_text(field.in_portuguese) for field in schema.fields} - keys
@@ -169,7 +172,8 @@ def _suggest_titles(titles: list[str], schema: Schema, fields: Sequence[Field] =
 def _build_header(above: Row, row: Row, schema: Schema) -> Header:
     """Build a header from a row of titles and the row above it, which may be empty.
 
-    A band above the titles may complete them, as `Demand` does `1`, or give their unit.
+    A heading in the row above may complete the titles, as `Demand` over `1` gives `Demand 1`, or
+    give their unit.
     """
     titles, labels, band = [], {}, ""
     for place, cells in enumerate(zip_longest(above[1], row[1], fillvalue="")):
@@ -189,10 +193,10 @@ def _build_header(above: Row, row: Row, schema: Schema) -> Header:
 
 
 def _label_under_band(band: str, top: str, title: str, schema: Schema) -> Label | None:
-    """Return the label of a title, as completed by the band of text above it.
+    """Work out which field and unit a column's title means, given the heading above it.
 
     `top` is the cell just above. `band` is `top` or, if that is empty, the nearest text to its
-    left.
+    left, since a heading may span columns. Returns None if the title is not recognised.
     """
     label = schema.label(title)
     if not band:

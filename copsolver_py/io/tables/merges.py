@@ -13,10 +13,10 @@ from copsolver_py.io.text.packed import Token
 
 
 def fill_merged_cells(sheet: Sheet) -> tuple[list[Row], list[tuple[Merge, Token]]]:
-    """Copy each merged value into the cells it covers; return the rows, and each merge with its
-    value.
+    """Copy each merged cell's value into all the cells that it covers.
 
-    A row that holds nothing of its own stays empty.
+    Returns the rows, and each merge with its value. A row that holds nothing of its own stays
+    empty.
     """
     if not sheet.merges:
         return sheet.rows, []
@@ -39,9 +39,9 @@ def fill_merged_cells(sheet: Sheet) -> tuple[list[Row], list[tuple[Merge, Token]
 
 
 def without_wide_titles(top: Header, merges: Sequence[tuple[Merge, Token]]) -> Header:
-    """Return the header with only the first cell of each wide column marked to be read.
+    """Return the header `top`, changed so that a column several cells wide is read only once.
 
-    A column may be two or more cells wide, merged on every row.
+    Such a column is merged across in the header and in the rows below. Only its first cell is read.
     """
     labels = dict(top.labels)
     spans = {(m.first_column, m.last_column) for m, _ in merges if m.first_line > top.last_line}
@@ -55,10 +55,10 @@ def without_wide_titles(top: Header, merges: Sequence[tuple[Merge, Token]]) -> H
 
 
 def resolve_merge(merge: Merge, value: Token, columns: Columns, found: Body, warn: Warn) -> None:
-    """Warn of a number merged over several cells, or clear a merged text's copies from number
-    columns.
+    """Deal with one merged cell that covers number columns of the table `found`.
 
-    A quantity may have been meant for its cells together. A caption is no quantity at all.
+    If its `value` is a number, warn, since it may have been meant as the total of those cells and
+    not for each. If it is text, such as a caption, clear its copies from the number columns.
     """
     labels, own_lines = columns.labels, columns.header.own_lines
     if own_lines:

@@ -48,8 +48,9 @@ def find_layout(head: Sequence[Row], schema: Schema) -> Layout | None:
 
 
 def find_separator(text: str, schema: Schema) -> tuple[str, Layout] | None:
-    """Find the CSV separator that gives the best header, with the layout that the text's start
-    shows.
+    """Find the CSV separator that gives the best header, and return it with that header's layout.
+
+    Only the text's start is read. Returns None if no separator gives a header.
     """
     start = "\n".join(line[1] for line in islice(_LINE.finditer(text), WITHIN))
     found = []
@@ -106,9 +107,9 @@ def read_sheet(sheet: Sheet, schema: Schema, warn: Warn) -> Records:
 
 @contextmanager
 def naming_sheet(sheet: Sheet, warn: Warn) -> Iterator[Warn]:
-    """Put the sheet's name on the block's errors, and yield a `Warn` that does so for warnings.
+    """Put the sheet's name on errors raised in the `with` block; yield a `warn` that does so too.
 
-    A line alone does not say where in a workbook they are.
+    A line number alone does not say where in a workbook a fault is.
     """
     prefix = f"sheet {sheet.name.strip()}: "
     try:
@@ -120,9 +121,10 @@ def naming_sheet(sheet: Sheet, warn: Warn) -> Iterator[Warn]:
 
 
 def _split_rows(text: str, separator: str, schema: Schema) -> Iterator[Row]:
-    """Split a CSV text into rows, without the ruled lines if it is a printed list.
+    """Split a CSV text into rows, without the ruled lines if it is a table drawn with `|`.
 
-    Only an export may be a printed list: in other files, bars draw banners.
+    Only another system's export (`schema.keeps_all`) is read as such a table. In other files, `|`
+    only decorates banners.
     """
     rows = delimited.read_rows(text, separator)
     return (
@@ -189,9 +191,10 @@ def _read_table(
 
 
 def _choose_labels(top: Header, schema: Schema) -> dict[int, Label]:
-    """Return the labels of the columns to read, with the unknown ones if the schema keeps all.
+    """Return what each column to be read holds, by its index in the header `top`.
 
-    A title such as `Code` may come twice, where the caller chooses among the columns.
+    Unknown columns are included if `schema.keeps_all`. A title such as `Code` may come twice, for a
+    field whose column the caller chooses later.
     """
     apart = {i: x._replace(part=str(i)) if x.field.role else x for i, x in top.labels.items()}
     labels = header.choose_columns(top if schema.strict else replace(top, labels=apart), schema)

@@ -66,7 +66,7 @@ class Records:
 
     @cached_property
     def summary_names(self) -> dict[int, Name]:
-        """What the captions that suggest a total, an average or the like say, by their row."""
+        """What each row name that suggests a total, an average or the like means, by row."""
         return find_summary_names(self.captions)
 
     def cell(self, name: str, row: int) -> Token:
@@ -115,11 +115,11 @@ class Records:
     def without_sums(
         self, warn: Warn, names: Sequence[str], total: int | None = None, keep: Collection[str] = ()
     ) -> "Records":
-        """Return the table without the rows that sum up others in the columns `names`, and warn of
-        them.
+        """Return the table without its subtotal and other summary rows, and warn of each.
 
-        A row in doubt is kept, with a warning. A row whose caption is in `keep` is always kept.
-        `total` is the first row under the table's own total row.
+        They are recognised by their numbers in the columns `names`. A row in doubt is kept, with a
+        warning. A row whose name is in `keep` is always kept. `total` is the first row under the
+        table's own total row.
         """
         values = np.array([self._read_roughly(self.columns[name]) for name in names], ndmin=2).T
         required = [self.columns[name].label.field.required for name in names]
@@ -185,8 +185,9 @@ class Records:
         return numbers
 
     def unit_factor(self, series: Series) -> Fraction:
-        """Return the factor from a column's stated unit to its field's, or refuse a unit that is
-        unfit.
+        """Return the factor that converts a column's numbers to the unit that its field expects.
+
+        Raises `InputError` if the column states a unit that is unknown or cannot be converted.
         """
         field, stated = series.label.field, series.label.unit
         if not stated:

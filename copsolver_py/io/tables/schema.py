@@ -30,7 +30,7 @@ class Kind(Enum):
 
 @dataclass(frozen=True)
 class Field:
-    """One thing that a table says about each of its rows.
+    """A column that a table may have: its key, its type, and the titles and units it accepts.
 
     Attributes:
         aliases: Other headers, separated by commas, the likeliest first. One may imply a unit, as
@@ -116,7 +116,7 @@ class Schema:
 
     @cached_property
     def _aliases(self) -> dict[str, Label]:
-        """The label for each key and alias of the fields, by its normalised spelling."""
+        """A map from each accepted column title, normalised, to its field and unit."""
         return {
             _alias_key(_BRACKETS.sub("", alias)): Label(
                 field, None, "".join(_bracketed(alias)), rank
@@ -154,9 +154,10 @@ class Schema:
         return self.with_notes(label._replace(part=title) if label.field.role else label, notes)
 
     def with_notes(self, label: Label, notes: list[str]) -> Label:
-        """Return the label with the day and the unit that `notes` state.
+        """Return a column's label, updated with any day and unit that `notes` state.
 
-        The notes are the texts in a title's brackets, or the cell in a row of units.
+        The notes are the texts in the brackets of the column's title, or its cell in a row of
+        units.
         """
         if not label.field.is_number:
             return label
@@ -178,10 +179,11 @@ class Schema:
         return label._replace(unit=text or label.unit)
 
     def _match_alias(self, head: str, notes: list[str]) -> Label | None:
-        """Match a title to an alias, which may be followed by a day and by a unit with no brackets.
+        """Match a column title to a field's accepted titles, or return None if none fits.
 
-        `head` is the folded title without its brackets, and `notes` has what was in them. A unit
-        that must be read together with the notes is appended to them.
+        The title may go on with a day, and with a unit that has no brackets. `head` is the
+        normalised title without its brackets, and `notes` has what was in them. A unit that must be
+        read together with the notes is appended to them.
         """
         if label := self._aliases.get(_alias_key(head)):
             return label

@@ -57,7 +57,7 @@ def with_plain_spaces(text: str) -> str:
 
 
 def with_one_comment_mark(text: str) -> str:
-    """Replace each `#` with `//`, so that `COMMENT` finds both kinds of comment.
+    """Replace each `#` with `//`, so that the `COMMENT` regex finds both kinds of comment.
 
     A comment runs from either mark to the end of the line.
     """
@@ -122,7 +122,7 @@ def _decode_characters(data: bytes, whole: bool, code_page: str | None) -> str:
 
 
 def _decode_windows_1252(data: bytes) -> str:
-    """Decode bytes as Windows-1252 or, if they are mostly UTF-8, only the stray bytes as that."""
+    """Decode bytes as Windows-1252; if they are mostly UTF-8, use it only for the invalid ones."""
     text = data.decode("utf-8", "surrogateescape")
     strays = len(text) - len(data.decode("utf-8", "ignore"))
     accents = len(text) - len(text.encode("ascii", "ignore")) - strays

@@ -69,7 +69,10 @@ def join_values(
 
 
 def _side_by_side(pieces: Sequence[str | _Characters], rows: int) -> NDArray[np.uint8]:
-    """Lay the pieces side by side in one table of characters. A text repeats in every row."""
+    """Join the pieces into one array of characters with `rows` rows, from left to right.
+
+    A piece is an array with characters for each row, or a string that repeats in every row.
+    """
     blank = [piece if isinstance(piece, str) else " " * piece.shape[1] for piece in pieces]
     table = np.frombuffer(bytearray("".join(blank).encode()) * rows, np.uint8).reshape(rows, -1)
     place = 0
@@ -94,10 +97,10 @@ def _without_nul(table: NDArray[np.uint8]) -> bytes:
 
 @cache
 def _quad_table(blank: str, width: int = 0) -> NDArray[np.uint32]:
-    """Build the look-up table of the texts 0000 to 9999, each packed in 32 bits.
+    """Build the look-up table of the four-digit texts 0000 to 9999, each packed in 32 bits.
 
-    The first half has the zeros on one side blanked, as `blank` says, with spaces within `width`
-    and NUL beyond it. The second half has all digits.
+    In its first half, the zeros that `blank` names (`leading`, `leading but the last` or
+    `trailing`) become spaces within `width`, and NUL beyond it. Its second half has all digits.
     """
     digits = np.indices((10, 10, 10, 10), np.uint8).reshape(4, _QUAD)
     if blank == "trailing":
@@ -112,12 +115,15 @@ def _quad_table(blank: str, width: int = 0) -> NDArray[np.uint32]:
 
 
 def _look_up_quads(quads: NDArray[np.uint32], indices: Whole) -> _Characters:
-    """Return the four characters at each index of a table of quads, as a row each."""
+    """Look up four-digit texts in the table `quads`; return a row of four characters per index."""
     return quads.take(indices).view(np.uint8).reshape(-1, 4)
 
 
 def _format_whole(values: Whole, width: int = 0) -> list[_Characters]:
-    """Format whole numbers as blocks of up to four characters, from the left, padded to `width`."""
+    """Format whole numbers as arrays of characters with a row for each, padded to `width`.
+
+    Each array has up to four digits of every number, and the leftmost comes first.
+    """
     size = max(width, len(str(values.max())))
     pieces = []
     quads = _quad_table("leading but the last", width)
@@ -130,7 +136,11 @@ def _format_whole(values: Whole, width: int = 0) -> list[_Characters]:
 
 
 def _format_decimal(units: Whole, places: int, width: int) -> list[_Characters]:
-    """Format `units / 10**places` as blocks of characters, with no needless zeros or point."""
+    """Format `units / 10**places` as arrays of characters, with no needless zeros or point.
+
+    Each array has a row for each number, and the leftmost comes first. Numbers are padded to
+    `width`.
+    """
     if not places:
         return _format_whole(units, width)
     whole = units // 10**places

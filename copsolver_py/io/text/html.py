@@ -61,11 +61,11 @@ def read_rows(text: str) -> list[Row]:
 
 
 def _prepare_for_parser(text: str) -> str:
-    """Refuse a page that is cut short or too slow to parse, and put a table around bare rows.
+    """Check an HTML page before parsing, and return it with a table around any bare rows.
 
-    A browser would run together rows that have no table. The parser repairs a page that is cut
-    short, and at each tag may go through all that are open or compare all attributes in pairs. So
-    the end is checked, and that work is estimated, first.
+    A browser would run together rows that have no table. A page that is cut short is refused, since
+    the parser would silently repair it. So is one that is estimated to parse too slowly: at each
+    tag, the parser may scan all open tags, or compare all attributes in pairs.
     """
     unclosed: Counter[str] = Counter()
     strays: set[str] = set()  # Formatting between rows, which no end of a cell closes.
@@ -162,10 +162,11 @@ class _Page:
         return found
 
     def _read_table(self, table: LexborNode, is_hidden: bool) -> Iterator[Row]:
-        """Yield the rows of one table, and of the tables that it only frames.
+        """Yield the rows of an HTML table, including those of tables nested in it for layout.
 
-        A table in a cell is that cell's text, unless it has its row to itself or is the larger
-        table. Its rows then follow that row.
+        A nested table counts as its cell's text, unless it has its row to itself or is the larger
+        table. Its rows then follow that row. `is_hidden` says that the table is within a hidden
+        element.
         """
         lines = [
             (cells, len(group) - place, is_hidden or bool({part.mem_id, row.mem_id} & self.hidden))

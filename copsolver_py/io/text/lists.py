@@ -42,7 +42,7 @@ class Passage:
         return self.text.split()
 
     def holds(self, count: int) -> bool:
-        """Whether the text has `count` values, with its commas either between or inside them."""
+        """Whether the text has `count` values, with commas as separators or inside numbers."""
         tokens = self.tokens()
         return len(tokens) == count or len(split_at_commas(tokens)) == count
 
@@ -85,7 +85,10 @@ def read_list(
 
 
 def _split_list(passage: Passage, field: str, count: int, warn: Warn, repeat: bool) -> Column:
-    """Split a passage into `count` values, by the fast path if they are plain numbers."""
+    """Split a passage into `count` values, by the fast path if they are plain numbers.
+
+    With `repeat`, one value alone is accepted too. Errors and warnings name the `field`.
+    """
     plain = read_plain_values(passage.text, fractions=field == "rate")
     if plain is not None and (len(plain) == count or (repeat and len(plain) == 1)):
         return Column(field, plain, passage.line_of)

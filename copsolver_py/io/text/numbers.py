@@ -82,9 +82,9 @@ class NumberReader:
                     self._three_places[mark] = token
 
     def confirm(self, tokens: Iterable[str]) -> None:
-        """Take the decimal mark from values that are not read, such as prices, if it is still open.
+        """Infer the decimal mark from values that are otherwise unused, such as prices.
 
-        Such values may settle the mark, but not overrule it.
+        They settle the mark only if it is still unknown, and never overrule it.
         """
         marks = {reading.decimal_mark for reading in map(_read_alone, tokens) if reading} - {None}
         if not self._marks_seen and len(marks) == 1 and self._assumed_mark in (None, *marks):
@@ -135,7 +135,10 @@ class NumberReader:
         return Decimals(cells.spread(wholes, others.units), others.places)
 
     def _read_token(self, token: Token, whole: bool) -> tuple[Decimal, str | None]:
-        """Return a token's value, and a remark if its author should confirm the reading."""
+        """Return a token's value, and a remark if its author should confirm the reading.
+
+        `whole` says that a whole number is expected, so that `1,250` means 1250.
+        """
         if isinstance(token, Decimal):
             return token, None
         if len(token) > MAX_NUMBER_LENGTH:
@@ -167,8 +170,9 @@ class NumberReader:
             raise ValueError("has an exponent that is out of range") from None
 
     def _choose_decimal_mark(self, token: str, reading: _Reading) -> str:
-        """Choose the decimal mark for a token such as `1,250`, or raise ValueError if nothing shows
-        it.
+        """Return the decimal mark, `.` or `,`, with which to read an ambiguous token like `1,250`.
+
+        Raises ValueError if nothing in the file settles it.
         """
         # Against the file's separator, one stray number may not multiply a value by 1,000.
         overruled = (

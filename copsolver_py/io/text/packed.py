@@ -45,7 +45,10 @@ class Packed(Sequence[Token]):
 
     @cached_property
     def first_rows(self) -> dict[Token, int]:
-        """A map from each cell that needs interpreting to the first row that has it, top down."""
+        """A map from each distinct cell in `others` to the first row that has it, in row order.
+
+        Whole numbers that are stored directly as their code are left out.
+        """
         rows = np.flatnonzero(self.codes < 0)
         first = np.full(len(self.others), len(self))
         np.minimum.at(first, ~self.codes[rows], rows)
@@ -55,9 +58,10 @@ class Packed(Sequence[Token]):
         return found
 
     def spread(self, of_wholes: NDArray[Any], of_others: NDArray[Any]) -> NDArray[Any]:
-        """Return a value for each row: its own in `of_wholes`, or else its cell's in `of_others`.
+        """Return an array with a value for each row, taken from one of two arrays.
 
-        `of_wholes` has an entry for each row, and `of_others` one for each of `others`.
+        A row that is stored directly as a whole number gets its entry in `of_wholes`, which is by
+        row. Any other row gets its cell's entry in `of_others`, which is parallel to `self.others`.
         """
         values, rows = of_wholes.astype(np.result_type(of_wholes, of_others)), self.codes < 0
         values[rows] = of_others[~self.codes[rows]]

@@ -16,10 +16,11 @@ _OUT_OF_SCALE = 20
 
 
 def find_spaced(text: str, count: int) -> re.Match[str] | None:
-    """Find the first pair in a list of `count` values that looks more like one number than two.
+    """Find the first two values, such as `1 500`, that look like one number with a space in it.
 
-    `600 600` is an ordinary list. The signs are a second half such as `000`, a list whose other
-    values are separated otherwise, or a first half that is tiny beside all the other values.
+    `text` should list `count` values. `600 600` is an ordinary pair. The signs are a second half
+    such as `000`, a list whose other values are separated otherwise, or a first half that is tiny
+    beside all the other values. Returns None if there is no such pair.
     """
     pairs = list(PAIR.finditer(text, 0, TYPED_BY_HAND))
     padded = next((pair for pair in pairs if pair[2].startswith("0")), None)

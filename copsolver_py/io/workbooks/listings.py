@@ -16,7 +16,7 @@ _PAGE_CHARACTERS = 260
 
 
 class Column(NamedTuple):
-    """A column of a listing: its heading, and how its cells look.
+    """A column of a report sheet: its heading, and how its cells look.
 
     `shows` is a number format of Excel's. A column that is not `main` has a paler heading.
     """
@@ -28,10 +28,7 @@ class Column(NamedTuple):
 
 
 class ListingRow(NamedTuple):
-    """A row of a listing.
-
-    One that `starts_group` has a rule above it, and one that `warns` is red.
-    """
+    """A row of a report sheet, with a line above it if it `starts_group`, and red if it `warns`."""
 
     cells: Sequence[Cell]
     starts_group: bool = False
@@ -100,7 +97,10 @@ def _shorten(cell: Cell) -> Cell:
 
 
 def _cell_format(shows: str) -> dict[str, object]:
-    """Return a cell's format properties: text wraps and stands left, and the rest stands right."""
+    """Return a cell's format properties: text wraps and stands left, and the rest stands right.
+
+    `shows` is the cell's Excel number format.
+    """
     side = "left" if shows == TEXT else "right"
     place = {"align": side, "valign": "top", "indent": 1}
     return {"num_format": shows, "text_wrap": shows == TEXT, **place}

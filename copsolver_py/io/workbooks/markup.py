@@ -48,7 +48,7 @@ class _Grid:
             self.survey.hidden_lines.add(line)
 
     def skip_covered(self) -> None:
-        """Move right, past the cells that a merge from a row above covers."""
+        """Move the current position right, past cells merged with one in a row above."""
         while self.covered.get(self.column, 0) >= self.line > 0:
             self.column += 1
 
@@ -153,7 +153,7 @@ class _XmlWalk:
 
 
 def _convert_cell(text: str, kind: str) -> Token:
-    """Convert the text of an XML cell to a token, by the type that the cell declares."""
+    """Convert an XML spreadsheet cell's text to a number or a text, by its declared type `kind`."""
     if kind == "DateTime":  # A time of day is dated at the eve of Excel's first day.
         moment = text[:19].replace("T", " ").removeprefix("1899-12-31 ")
         return moment.removesuffix(" 00:00:00")

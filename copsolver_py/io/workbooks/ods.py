@@ -35,7 +35,10 @@ def sheet_names(archive: ZipFile) -> list[str]:
 
 
 def survey(archive: ZipFile, most_bytes: int) -> list[Survey]:
-    """Survey each sheet of an .ods workbook, and refuse one that is too large for calamine."""
+    """Scan each sheet of an .ods workbook for merges, hidden cells, errors and unsaved formulas.
+
+    A workbook that is too large for calamine, the library that reads the values, is refused.
+    """
     xml = _read_content(archive)
     walk = _Walk(len(xml), most_bytes)
     walk.parser.Parse(xml, True)
@@ -51,10 +54,11 @@ def _read_content(archive: ZipFile) -> bytes:
 
 
 class _Walk:
-    """A parser of an .ods workbook's XML, which fills a `Survey` for each sheet.
+    """A parser of an .ods workbook's XML, which notes each sheet's merges, hidden cells and errors.
 
-    It goes by the usual prefixes, as calamine does, so that both see the same cells. A row or a
-    cell may be repeated, so the current `lines` and `columns` are ranges.
+    It fills a `Survey` for each sheet. It matches tags by their usual namespace prefixes, as the
+    calamine library does, so that both see the same cells. A row or a cell may be repeated, so the
+    current `lines` and `columns` are ranges.
     """
 
     def __init__(self, size: int, most_bytes: int) -> None:
@@ -150,9 +154,10 @@ class _Walk:
             sheet.no_values.update(dict.fromkeys(places, UNSAVED))
 
     def _count_repeated_bytes(self, size: int) -> None:
-        """Add the bytes that a repeat stands for to the unpacked size, and check the limit.
+        """Count `size` bytes of repeated rows or cells towards the limit on the unpacked size.
 
-        Repeats are a second packing, within the ZIP archive's.
+        An .ods file stores a repeated row or cell once, which compresses it beyond what the ZIP
+        archive shows.
         """
         self.size += max(size, 0)
         check_size(self.size, self.most_bytes)

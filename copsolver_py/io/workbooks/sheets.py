@@ -52,7 +52,10 @@ def read_sheets(
 
 
 def _read_binary(data: bytes, most_bytes: int) -> list[Sheet]:
-    """Read an .xlsx, .ods or .xls workbook with calamine, once a survey has found that safe."""
+    """Read an .xlsx, .ods or .xls workbook into sheets, with the calamine library.
+
+    It is first scanned to check that it is safe to open, and unpacks to at most `most_bytes`.
+    """
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     sheets = []
@@ -71,7 +74,7 @@ def _read_binary(data: bytes, most_bytes: int) -> list[Sheet]:
 
 
 def _survey_sheets(data: bytes, most_bytes: int) -> list[Survey]:
-    """Survey each sheet of an .xlsx, .ods or .xls workbook."""
+    """Scan each sheet of an .xlsx, .ods or .xls workbook for hidden cells, errors and its size."""
     if data.startswith(_OLE):
         from copsolver_py.io.workbooks import xls
 
@@ -100,7 +103,7 @@ def _open_archive(file: IO[bytes], most_bytes: int) -> zipfile.ZipFile:
 
 @contextmanager
 def _reporting_damage() -> Iterator[None]:
-    """Turn whatever a library raises in the block into an `InputError` about a damaged workbook."""
+    """Turn a library's error in the `with` block into an `InputError` about a damaged workbook."""
     try:
         yield
     except (InputError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
@@ -111,9 +114,10 @@ def _reporting_damage() -> Iterator[None]:
 
 @contextmanager
 def _without_stderr() -> Iterator[None]:
-    """Silence the process's standard error during the block.
+    """Silence the process's standard error during the `with` block.
 
-    A damaged .xls can make calamine panic, and Rust prints that before Python can catch it.
+    A damaged .xls can make the calamine library panic, and Rust prints that before Python can catch
+    it.
     """
     with ExitStack() as stack:
         with suppress(OSError), open(os.devnull, "wb") as nowhere:  # There may be no stderr.
@@ -125,7 +129,11 @@ def _without_stderr() -> Iterator[None]:
 
 
 def _read_rows(sheet: "CalamineSheet", survey: Survey) -> list[Row]:
-    """Return a sheet's rows that hold something, with the survey's durations and errors put in."""
+    """Return a sheet's non-empty rows, as the calamine library reads them.
+
+    The durations and error cells that it misses are filled in from `survey`, our own scan of the
+    sheet.
+    """
     top, left = sheet.start or (0, 0)
     every = enumerate(sheet.to_python(), top + 1)
     filled = {line: row for line, row in every if any(row) or row.count("") < len(row)}
@@ -142,9 +150,10 @@ def _read_rows(sheet: "CalamineSheet", survey: Survey) -> list[Row]:
 
 
 def _convert_column(column: Sequence[Any]) -> list[Token]:
-    """Convert a column of calamine's values to tokens.
+    """Convert a column of the calamine library's cell values to texts and Decimals.
 
-    Numbers repeat, so each is converted once. Names do not, but seldom have odd spaces.
+    For speed, each different value is converted once, and a column of ordinary texts is only
+    stripped.
     """
     kinds = set(map(type, column))
     if kinds == {str} and with_plain_spaces(text := "".join(column)) == text:

@@ -54,7 +54,7 @@ class Survey:
         self.no_values.update(dict.fromkeys(self.zeros, PLACEHOLDER))
 
     def to_sheet(self, rows: list[Row]) -> Sheet:
-        """Combine the survey with the rows that were read into a `Sheet`."""
+        """Build a `Sheet` from the rows that were read and these facts, such as the hidden rows."""
         lines = frozenset(line for line, _ in rows if line in self.hidden_lines)
         name, columns = self.name.strip(), frozenset(self.hidden_columns)
         return Sheet(name, rows, self.merges, lines, self.is_hidden, columns, self.epoch)
@@ -66,9 +66,10 @@ def error_cell(code: str) -> NoValue:
 
 
 def most_cells(size: int) -> int:
-    """Return how many cells the used area may span in a file of `size` bytes.
+    """Return how many cells a sheet's used area may span in a file of `size` bytes.
 
-    The area is limited because calamine takes memory for its empty cells too.
+    The area is limited because calamine, the library that reads it, takes memory for empty cells
+    too.
     """
     return 10_000_000 + size // 8
 
@@ -76,7 +77,8 @@ def most_cells(size: int) -> int:
 def check_area(sheets: list[Survey], size: int) -> None:
     """Refuse sheets whose used areas together are too large for a file of `size` bytes.
 
-    Pass the sheets that calamine holds at once. It ends the process when it runs out of memory.
+    Pass the sheets that the calamine library holds in memory at once, since it ends the process
+    when memory runs out.
     """
     areas = [sheet.last_line * (sheet.last_column + 1) for sheet in sheets]
     if sum(areas) > most_cells(size):

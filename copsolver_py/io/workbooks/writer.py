@@ -87,7 +87,7 @@ def write_workbook(sheets: Mapping[str, Table | Layout]) -> Iterator[bytes]:
 
 
 def _write_cell(sheet: Any, line: int, column: int, value: Any, style: Any) -> None:
-    """Write a value with the cell type that keeps it whole, which is text if Excel has no other."""
+    """Write a value to a worksheet cell without loss, as text if no other Excel type holds it."""
     if isinstance(value, str) and value:
         if sheet.write_string(line, column, value, style):
             limit = f"a cell holds {MOST_CHARACTERS:,} characters"

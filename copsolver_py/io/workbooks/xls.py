@@ -26,7 +26,10 @@ _ERRORS = {
 
 
 def survey(data: bytes, most_bytes: int) -> list[Survey]:
-    """Survey each sheet of an .xls workbook, and refuse one that is too large for calamine."""
+    """Scan each sheet of an .xls workbook for hidden cells, errors and uncalculated formulas.
+
+    A workbook that is too large for calamine, the library that reads the values, is refused.
+    """
     stream = _read_stream(data, most_bytes)
     epoch = MAC_EPOCH if (_DATE_1904, b"\1\0") in _records(stream, 0) else EXCEL_EPOCH
     sheets = [_survey_sheet(Survey(name, epoch), stream, start) for name, start in _sheets(stream)]
@@ -83,7 +86,10 @@ def _sheets(stream: bytes) -> Iterator[tuple[str, int]]:
 
 
 def _survey_sheet(sheet: Survey, stream: bytes, start: int) -> Survey:
-    """Fill in a sheet's survey from its records, which begin at `start`, and return it."""
+    """Record an .xls sheet's used area, hidden cells and errors in `sheet`, and return that.
+
+    The sheet's binary records begin at offset `start` in `stream`.
+    """
     for kind, body in _records(stream, start):
         if kind in _CELLS:
             row, column = struct.unpack_from("<HH", body)

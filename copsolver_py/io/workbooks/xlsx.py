@@ -35,7 +35,10 @@ def sheet_names(archive: ZipFile) -> list[str]:
 
 
 def survey(archive: ZipFile) -> list[Survey]:
-    """Survey each sheet of an .xlsx workbook. Zeros that were never calculated are marked."""
+    """Scan each sheet of an .xlsx workbook for hidden cells, errors and formulas with no result.
+
+    A formula saved as 0 counts as having none if the workbook seems never to have been calculated.
+    """
     index = index_elements(_read_part(archive, INDEX))
     links = index_elements(_read_part(archive, "xl/_rels/workbook.xml.rels"))("Relationship")
     targets = {link["Id"]: link["Target"] for link in links}
@@ -69,7 +72,11 @@ def _read_part(archive: ZipFile, path: str) -> bytes:
 
 
 def _is_plain(xml: bytes, *, trust_zeros: bool) -> bool:
-    """Whether a quick search of a sheet's XML proves that a survey of it would find nothing."""
+    """Whether a quick search proves that a sheet's XML needs no full scan.
+
+    That is so if it has no errors, hidden cells or formulas without a result, and a small enough
+    area. Unless `trust_zeros`, any formula needs the scan, since a saved 0 may be a placeholder.
+    """
     if b"\0" in xml[:4] or b'"e"' in xml or b"'e'" in xml:
         return False
     if _HIDDEN.search(xml) or _PREFIXED_CELL.search(xml):
@@ -91,7 +98,7 @@ def _is_compact(xml: bytes) -> bool:
 
 
 class _SheetWalk:
-    """A parser of one sheet's XML, which fills in the sheet's `Survey`."""
+    """A parser of one .xlsx sheet's XML, which notes hidden cells and errors in a `Survey`."""
 
     def __init__(self, sheet: Survey) -> None:
         self.sheet = sheet
@@ -103,7 +110,7 @@ class _SheetWalk:
         self.arrays: list[tuple[Place, Place]] = []
 
     def run(self, xml: bytes) -> None:
-        """Parse the sheet's XML into its survey, and refuse a sheet whose area is too large."""
+        """Scan the sheet's XML, note the findings in `self.sheet`, and refuse too large an area."""
         self.parser.StartElementHandler = self._start
         self.parser.Parse(xml, True)
         self._close_cell()
@@ -150,7 +157,11 @@ class _SheetWalk:
             self.parser.StartElementHandler = self._start_in_extension
 
     def _start_in_extension(self, tag: str, attributes: Attributes) -> None:
-        """Pass over the tags of an extension list, until the next cell or row begins."""
+        """Handle an opening XML tag after `<extLst>`: ignore it unless it starts a cell or a row.
+
+        That element holds Excel's add-on features, whose formulas belong to no cell. A cell or a
+        row restores the normal handler.
+        """
         if local_name(tag) in ("c", "row"):
             self.parser.StartElementHandler = self._start
             self._start(tag, attributes)
@@ -165,8 +176,9 @@ class _SheetWalk:
         self.parser.CharacterDataHandler, self.parser.EndElementHandler = add, stop
 
     def _close_cell(self) -> None:
-        """Record whether the cell just read is an error, or a formula with no result, a zero or
-        more.
+        """Finish the cell just read, and record its state if it is an error or a formula.
+
+        A formula has no saved result, a zero or empty one that may be a placeholder, or a real one.
         """
         kind = self.cell.get("t")
         if not (self.is_formula or kind == "e"):

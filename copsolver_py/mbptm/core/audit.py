@@ -17,7 +17,11 @@ PRIORITY_RULES = ("demand_priority", "outlet_priority")
 
 
 def audit(instance: Instance, solution: Solution) -> list[Violation]:
-    """Return every constraint and priority rule that the solution breaks; empty if none."""
+    """Return every constraint and priority rule that the solution breaks; empty if none.
+
+    The priority rules are that output meets demand first, then fills the outlets, and only then the
+    factory.
+    """
     columns = [np.asarray(getattr(solution, field), dtype=object).tolist() for field in SPLIT]
     malformed = list(_check_form(instance, solution.time, columns))
     if malformed:
@@ -32,7 +36,10 @@ def audit(instance: Instance, solution: Solution) -> list[Violation]:
 
 
 def _check_form(instance: Instance, time: Any, columns: list[Any]) -> Iterator[Violation]:
-    """Yield a violation for each fractional value, and each column of the wrong length."""
+    """Yield a violation for a fractional time or quantity, and for a column of the wrong length.
+
+    `columns` are the units made, delivered, sent to outlets and stocked, by product.
+    """
     if time % 1:
         yield Violation("whole", f"the time is {time}, not a whole number")
     for field, column in zip(SPLIT, columns, strict=True):
@@ -46,7 +53,10 @@ def _check_form(instance: Instance, time: Any, columns: list[Any]) -> Iterator[V
 
 
 def _check_totals(instance: Instance, time: int, columns: list[list[int]]) -> Iterator[Violation]:
-    """Yield the violations of the time's range and of the two stores' total room."""
+    """Yield the violations of the time's range and of the two stores' total room.
+
+    `columns` are the units made, delivered, sent to outlets and stocked, by product.
+    """
     _, _, to_outlets, stocked = columns
     shipped, kept = sum(to_outlets), sum(stocked)
     if time < 0:
@@ -62,7 +72,11 @@ def _check_totals(instance: Instance, time: int, columns: list[list[int]]) -> It
 
 
 def _check_products(instance: Instance, time: int, columns: list[list[int]]) -> Iterator[Violation]:
-    """Yield the violations of each product's balance, own limits and priority rules."""
+    """Yield each product's violations: of its balance, its limits, and the order of filling.
+
+    That order is demand, outlets, factory. `columns` are the units made, delivered, sent to outlets
+    and stocked, by product.
+    """
     scale = 10**instance.scaled_rate.places
     _, _, to_outlets, _ = columns
     outlets_free = instance.outlet_total - sum(to_outlets)
@@ -91,9 +105,10 @@ def _check_products(instance: Instance, time: int, columns: list[list[int]]) -> 
 
 
 def _check_exact_amounts(instance: Instance, time: int) -> Iterator[Violation]:
-    """Yield the reasons why no split at all could place what is made in this time.
+    """Yield a violation for each storage limit that the output of this time must exceed.
 
-    The amounts are rate x time, fractions of a unit included.
+    The amounts are rate x time, fractions of a unit included. No way of dividing that output among
+    the stores would help.
     """
     places = instance.scaled_rate.places
     scale = 10**places

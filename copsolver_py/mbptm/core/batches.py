@@ -31,7 +31,7 @@ class Batches:
 
     @classmethod
     def from_limits(cls, rate: Decimals, limits: list[Whole], totals: Whole) -> "Batches":
-        """Build the batches, with their limits scaled to the steps in which the rates count.
+        """Build the batches from arrays, scaling all quantities so that the rates are whole.
 
         `limits` are the demand, the outlet limit and the factory limit of each product. The rows of
         `totals` are the outlet total, the factory total and the time limit of each batch.
@@ -84,9 +84,9 @@ class Batches:
         return room
 
     def shared_stores(self) -> Iterator[tuple[LimitName, Integers, Integers]]:
-        """Yield the three conditions on storage that all of a batch's products share.
+        """Yield the storage limits that a batch's products share: both stores, outlets, factory.
 
-        Each comes as its name, how much of each product can be placed elsewhere, and its room.
+        Each comes as its name, how much of each product can be placed elsewhere, and its capacity.
         """
         yield "combined_storage", self.demand, self.outlet_total + self.factory_total
         yield "outlet_total", self.demand + self.factory_limit, self.outlet_total

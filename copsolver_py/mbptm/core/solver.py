@@ -15,10 +15,11 @@ METHODS = ("exact", "published")
 
 
 def solve(instance: Instance, method: str = "exact") -> Solution:
-    """Return the longest time that the batch may run, with the paper's split at that time.
+    """Return the longest time that the batch may run, and where each product's output goes.
 
-    `exact` gives the optimum. `published` is the paper's formula, which may give more than is
-    feasible; it then raises an `InfeasibleWarning`.
+    The output is divided among demand, outlets and factory as in the paper. The method `exact`
+    gives the optimum. `published` is the paper's formula, which may give more than is feasible; it
+    then raises an `InfeasibleWarning`.
     """
     solution = solve_silently(instance, method)
     if solution.time != solution.optimal_time:
@@ -54,10 +55,12 @@ def max_times(
     factory_total: ArrayLike,
     time_limit: ArrayLike,
 ) -> Whole:
-    """Return the longest feasible time of each of many candidate batches, by the exact method.
+    """Return the longest feasible running time of each of many batches, by the exact method.
 
-    `rate` has one row a batch, padded with 0. The three limits have its shape, or broadcast to it.
-    The two totals and the time limit are one number for all batches, or one for each.
+    `rate` has a row for each batch and a column for each product, padded with 0. `demand`,
+    `outlet_limit` and `factory_limit` are by product too: they have that shape, or broadcast to it.
+    `outlet_total`, `factory_total` and `time_limit` are each one number for all batches, or one for
+    each.
     """
     rates = as_decimals(rate, "rate")
     shape = rates.units.shape
@@ -128,8 +131,8 @@ def split_first_pass(instance: Instance, production: Whole) -> tuple[Whole, Whol
 def split_production(instance: Instance, production: Whole) -> tuple[Whole, Whole, Whole]:
     """Split production into delivered, to outlets and stocked, as the paper does.
 
-    After the first pass, Algorithm 3 moves the outlets' excess to the factory, product by product
-    in order.
+    Each product first fills its demand, then its outlet share, and the rest is stocked. Algorithm 3
+    then moves any excess over the outlets' total to the factory, product by product in order.
     """
     delivered, to_outlets, stocked = split_first_pass(instance, production)
     excess = exact_sum(to_outlets) - instance.outlet_total

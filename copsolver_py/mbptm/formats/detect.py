@@ -99,8 +99,8 @@ def parse_instance(data: bytes, totals: Totals, warn: Warn) -> Instance:
 def _refuse_classification(text: str, kind: Kind) -> None:
     """Raise an `InputError` if the text seems meant for COPSolver's classification of products.
 
-    Call it only for a text that could not be read, since a sound instance may say anything in a
-    comment.
+    That is a different problem from batch time. Call this only for a text that failed to parse,
+    since a valid instance may say anything in a comment.
     """
     head = text[:HEAD_SIZE].lower()
     if kind is Kind.TABLE and not head.lstrip().startswith("//"):
@@ -120,6 +120,9 @@ def _parse_text(text: str, kind: Kind, totals: Totals, warn: Warn) -> Instance:
 
 
 def _require_instance(kind: Kind, data: bytes) -> None:
-    """Raise `WrongKind` unless this kind of file holds an instance."""
+    """Raise `WrongKind` unless this kind of file holds an instance.
+
+    `data` is the file's content, which the error carries.
+    """
     if kind not in INSTANCES:
         raise WrongKind.of(data, f"this is {kind.value}, not a batch instance")

@@ -45,10 +45,10 @@ def instance_from_runs(
     names: Iterable[str] | None = None,
     repeat: bool = False,
 ) -> Instance:
-    """Build an instance of `count` products from the stretch of `text` that holds each field.
+    """Build an instance of `count` products from `runs`, the passage of `text` for each field.
 
-    `totals` supply or override the file's. With `repeat`, a list may give one value for all
-    products.
+    `totals` (outlet total, factory total, time limit) supply or override the file's. With `repeat`,
+    a list may give one value for all products.
     """
     columns = []
     for field in FILE_ORDER[1:]:
@@ -101,7 +101,10 @@ def missing_field_error(field: str, line: int | None) -> InputError:
 
 
 def field_value(instance: Instance, field: str) -> int | Decimals:
-    """Return one of the instance's fields in `FILE_ORDER`, in the form that the writers take."""
+    """Return an instance's field for writing to a file: an int, or `Decimals` for a list.
+
+    `field` is one of `FILE_ORDER`, where `products` is the number of products.
+    """
     if field == "products":
         return len(instance)
     if field == "rate":

@@ -15,7 +15,10 @@ _FACTORY = ("fábrica", "estoque", "estoque na fábrica", "estoque em fábrica",
 
 
 def _spellings(words: str, places: Sequence[str]) -> str:
-    """Return each of the comma-separated words before each place, joined by commas."""
+    """Return every "word place" combination as comma-separated column titles.
+
+    `words` is itself separated by commas.
+    """
     return ",".join(f"{word} {place}" for word in words.split(",") for place in places)
 
 

@@ -39,15 +39,19 @@ def find_separator(text: str) -> str | None:
 
 
 def parse(text: str, totals: Totals, warn: Warn) -> Instance:
-    """Read an instance from CSV or TSV text."""
+    """Read an instance from CSV or TSV text.
+
+    `totals` (outlet total, factory total, time limit) supply or override the file's.
+    """
     _check_row_count(text)
     return _build_instance(reader.read_text(text, SCHEMA, warn), totals, warn)
 
 
 def parse_sheets(sheets: list[Sheet], totals: Totals, warn: Warn) -> Instance:
-    """Read an instance from the first of a workbook's sheets that has the header.
+    """Read an instance from the first of a workbook's sheets that has an instance table's header.
 
-    A hidden sheet is read only if need be.
+    A hidden sheet is read only if no visible one has it. `totals` (outlet total, factory total,
+    time limit) supply or override the file's.
     """
     sheets = sorted(sheets, key=lambda sheet: (not sheet.rows, sheet.is_hidden))
     with_header = [
@@ -156,7 +160,7 @@ def _find_total_row(table: Records, warn: Warn) -> int | None:
 
 
 def _find_footer(table: Records, total_row: int, warn: Warn) -> list[int]:
-    """Return the closing rows below the totals that have no numbers, and warn of each."""
+    """Return the table's last rows below `total_row` that have no numbers, and warn of each."""
     rows = []
     for row in range(len(table) - 1, total_row, -1):
         if any(is_number(table.cell(field, row)) for field in LISTS):
@@ -189,9 +193,10 @@ def _refuse_empty(table: Records, field: str, row: int | None) -> None:
 def _find_total(
     field: str, products: Records, table: Records, total_row: int | None
 ) -> Column | None:
-    """Return the cell that gives one of `TOTALS`, as a column of one value; None if none does.
+    """Find the cell that gives `field`, which is the outlet total, factory total or time limit.
 
-    A total stands in the total row, or in a column of its own on any rows that agree.
+    It stands in `table`'s total row, or in a column of its own on any rows of `products`, which
+    must agree. Returns it as a column of one value, or None if it is absent.
     """
     found = [
         (table.cell(name, total_row), table.line(name, total_row))

@@ -42,7 +42,10 @@ def _constraints(instance: Instance) -> Iterator[_Row]:
 
 
 def _variables(instance: Instance) -> Iterator[_Variable]:
-    """Yield the model's variables: T, then each product's D, O and I, and its P last."""
+    """Yield the model's variables: the time T, and each product's quantities.
+
+    Those are delivered (D), to outlets (O) and stocked (I), and last production (P).
+    """
     yield _Variable("T", instance.time_limit, True)
     whole_rates = not instance.scaled_rate.places
     limits = (instance.demand, instance.outlet_limit, instance.factory_limit)

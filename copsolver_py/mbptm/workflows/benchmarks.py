@@ -25,7 +25,7 @@ _TYPES = {"instance": str, "time": int} | dict.fromkeys(SPLIT, list) | dict.from
 
 @dataclass(frozen=True)
 class Check:
-    """The result of checking one benchmark: the manifest's keys compared, and what differs."""
+    """The result of checking one benchmark: the expected values compared, and what differs."""
 
     name: str
     instance: str
@@ -36,7 +36,7 @@ class Check:
 
 
 def find_manifest() -> str:
-    """Return the path of the default manifest of benchmarks.
+    """Return the path of the default manifest, the file of benchmarks and their expected results.
 
     It is sought in the working directory, and then in the checkout from which the package runs.
     """
@@ -63,10 +63,10 @@ def check_manifest(path: str, method: str, totals: Totals, notify: Notify) -> li
 
 
 def _parse_manifest(text: str) -> dict[str, dict[str, Any]]:
-    """Read a manifest's table for each benchmark, by name.
+    """Parse the TOML list of benchmarks, and return each one's table by its name.
 
-    A table has an instance's path and its `time`, and may have the lists of `SPLIT` and the
-    `DIGESTS`.
+    A table has an instance's path and its expected `time`. It may also have the expected quantities
+    by product (`SPLIT`), and checksums of the result files (`DIGESTS`).
     """
     document = toml.parse(text)
     tables = document.pop("benchmarks", None)

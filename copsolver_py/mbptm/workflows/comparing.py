@@ -114,7 +114,7 @@ def _output_diff(own: output_txt.Output, text: str) -> Iterator[str]:
     """Yield the lines that differ between a reference output.txt (`-`) and our own (`+`)."""
 
     def result_lines(text: str) -> list[tuple[int, str]]:
-        """Return the numbered lines from the first with a time up to the closing clock.
+        """Return an output.txt's numbered lines from the batch time up to its closing timing lines.
 
         That leaves out any banner.
         """
@@ -174,9 +174,10 @@ class _References:
                     self._named[stem.casefold()].append(path)
 
     def find(self, entry: Input) -> list[str]:
-        """Return the paths of the reference results that belong to an input.
+        """Return the paths of the COPSolver or LINGO results that belong to an input file.
 
-        Where stems collide, results below the input's own folders or extension come first.
+        If several inputs share a name, results whose path also has this one's folders or extension
+        are preferred.
         """
         name = os.path.basename(entry.path).casefold()
         parents = os.path.join(os.sep, os.path.dirname(entry.folder).casefold(), "")

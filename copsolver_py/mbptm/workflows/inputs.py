@@ -79,7 +79,7 @@ def find_inputs(
 def kind_of_path(path: str) -> Kind | None:
     """Return which kind of file is at `path`, or None if it cannot be read at all.
 
-    Reading it in full then says why.
+    The error is not reported here, but when the file is read in full.
     """
     try:
         if isinstance(path, Piped):
@@ -100,7 +100,7 @@ def load_instance(path: StrPath, totals: Totals, notify: Notify) -> Instance:
 def given_totals(
     outlet_total: int | None, factory_total: int | None, time_limit: int | None
 ) -> Totals:
-    """Return those of the three totals that are not None, by field name."""
+    """Return those of the arguments that are not None, keyed by their names."""
     values = zip(TOTALS, (outlet_total, factory_total, time_limit), strict=True)
     return {field: value for field, value in values if value is not None}
 
@@ -141,11 +141,11 @@ def _walk(
 
 
 def _name_result_folders(files: list[str], roots: list[str]) -> list[str]:
-    """Return a distinct result folder for each file.
+    """Return a distinct name for each file's result folder.
 
-    The folder is the file's stem or, where stems collide, its path below the inputs' common folder.
-
-    Names are compared without their case, as Windows and macOS compare them.
+    It is the file's stem or, where stems collide, its path below the folder that the `roots` (the
+    folders that the user named) share. Names are compared without their case, as Windows and macOS
+    compare them.
     """
     folders = [storable_path(os.path.splitext(os.path.basename(file))[0]) for file in files]
     uses = Counter([SUMMARY, "", ".", "..", *map(str.casefold, folders)])

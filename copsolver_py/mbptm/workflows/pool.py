@@ -38,7 +38,10 @@ class WorkerDied(RuntimeError):
 
 
 class _Worker:
-    """A started worker process, with the parent's ends of its task pipe and its lifeline."""
+    """A started worker process, with the parent's ends of two pipes.
+
+    One carries tasks and results. The other is the lifeline: closing it stops the worker.
+    """
 
     def __init__(self, method: str, siblings: list["_Worker"]) -> None:
         context: Any = multiprocessing.get_context(method)
@@ -118,7 +121,11 @@ class WorkerPool(Executor):
 
 
 def _serve(pipe: Connection, lifeline: Connection, inherited: list[Connection]) -> None:
-    """Run a worker process: answer each task from the pipe, until the parent closes it."""
+    """Run a worker process: answer each task from the pipe, until the parent closes it.
+
+    Closing the pipe `lifeline` stops the worker at once. `inherited` are the parent's pipe ends,
+    which a forked worker must close.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # As an exception, so that files that are half changed are put back.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
@@ -137,7 +144,10 @@ def _serve(pipe: Connection, lifeline: Connection, inherited: list[Connection]) 
 
 
 def _exit_when_closed(lifeline: Connection) -> None:
-    """Wait until the lifeline closes, then end this process once no files are being written."""
+    """Wait until the parent closes the pipe `lifeline`, then end this worker process.
+
+    It first waits until no files are being written.
+    """
     with suppress(EOFError, OSError):
         lifeline.recv_bytes()
     _thread.interrupt_main(signal.SIGTERM)

@@ -76,9 +76,9 @@ def solve_and_render(
 def write_results(
     files: Mapping[str, Iterable[bytes]], instance: Instance, options: Options
 ) -> None:
-    """Write an instance's result files, given by path, on several threads if that pays.
+    """Write an instance's result files, given by path, on several threads if that is faster.
 
-    Threads pay only for a large instance, and only for COPSolver's three files, which NumPy
+    It is faster only for a large instance, and only for COPSolver's three files, which NumPy
     renders.
     """
     only_copsolver_files = not (options.lingo or options.table)
@@ -88,7 +88,7 @@ def write_results(
 def _solution_table(
     instance: Instance, solution: Solution
 ) -> Iterator[tuple[str | int | None, ...]]:
-    """Yield the solution as a table: a row for each product, and one for the totals and T.
+    """Yield the solution as a table: a row for each product, and one for the totals and the time.
 
     The shape is that of an instance's table.
     """

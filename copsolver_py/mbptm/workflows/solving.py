@@ -92,9 +92,9 @@ def solve_files(
 def solve_in_processes(
     inputs: list[Input], options: Options, jobs: int | None
 ) -> Generator[Outcome, None, None]:
-    """Solve the inputs on `jobs` processes of our own, and yield their outcomes in order.
+    """Solve the input files on `jobs` processes, and yield their results in order.
 
-    With `jobs` None, a pool is started only where it pays.
+    With `jobs` None, extra processes are started only if the files are large enough to gain by it.
     """
     workers = min(len(inputs), jobs or _count_useful_workers(inputs))
     if workers <= 1:
@@ -117,9 +117,10 @@ def stale_summary_warnings(out: str | None) -> tuple[str, ...]:
 
 
 def warn_of_stale_summary(outcomes: Iterator[Outcome], out: str | None) -> Iterator[Outcome]:
-    """Pass the outcomes on, adding to the first with files a warning of any old summary.csv.
+    """Yield the results, with a warning added if `out` holds an earlier run's summary.csv.
 
-    This is for a run that writes no summary of its own.
+    The warning goes on the first result that wrote files. This is for a run that writes no summary
+    of its own.
     """
     for outcome in outcomes:
         if outcome.folder:
@@ -158,9 +159,9 @@ def _solve_inputs(inputs: list[Input], options: Options, protected: list[str]) -
 
 
 def _may_be_overwritten(path: str) -> bool:
-    """Whether a result could replace this input, because it has the name of a result file.
+    """Whether writing results could overwrite this input, because it is named like a result file.
 
-    Standard input may be any file.
+    Standard input counts if it is redirected from a file, whose name is unknown.
     """
     if isinstance(path, Piped):
         return path.identity is not None
@@ -170,7 +171,10 @@ def _may_be_overwritten(path: str) -> bool:
 
 
 def _solve_input(entry: Input, options: Options, protected: list[str]) -> Outcome:
-    """Read and solve one input, and write its files. A failure becomes the outcome's error."""
+    """Read and solve one input, and write its files. A failure becomes the outcome's error.
+
+    A result file may not overwrite any `protected` path.
+    """
     warnings: list[str] = []
     folder = None
     try:
@@ -214,9 +218,10 @@ def _submit(executor: "Executor", work: _Work, task: list[Input]) -> "Future[lis
 def _collect(
     executor: "Executor", work: _Work, task: list[Input], future: "Future[list[Outcome]]"
 ) -> list[Outcome]:
-    """Wait for a task, and return its outcomes.
+    """Wait for the `future` of a task, which is a group of inputs, and return their results.
 
-    If the task is lost, each of its inputs gets one more try, alone, so that none shares blame.
+    If the task fails as a whole, each input is submitted to `work` once more, alone, so that one
+    bad input does not fail the others.
     """
     if _wait_for_failure(future) is None:
         return future.result()

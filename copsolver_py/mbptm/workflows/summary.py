@@ -25,7 +25,7 @@ class SummaryRow(NamedTuple):
 
 
 def summarise(outcomes: Iterable[Outcome]) -> list[SummaryRow]:
-    """Return a summary row for each outcome, in the natural order of their paths."""
+    """Return a summary row for each input's result, sorted by path, with 20 before 100."""
     return sorted(map(_summary_row, outcomes), key=lambda row: natural_key(row.instance))
 
 

@@ -33,9 +33,9 @@ class Judgement(NamedTuple):
 
 
 def judge_output(instance: Instance, ours: Solution, own: Output, output: Output) -> Judgement:
-    """Judge a reference `output` against our solution.
+    """Judge COPSolver's `output` for an instance against our solution, `ours`.
 
-    `own` is our output.txt, in the reference's layout.
+    `own` is the output.txt that we would write, in the layout of the same COPSolver release.
     """
     if foreign := next(_signs_of_other_instance(instance, output), None):
         return _other_instance_mismatch(output.time, foreign)
@@ -116,7 +116,10 @@ def prints_as(value: Decimal | int, printed: Decimal) -> bool:
 
 
 def _other_instance_mismatch(time: int, evidence: str) -> Judgement:
-    """Return the verdict on a reference result that belongs to another instance."""
+    """Return the verdict on a reference result that belongs to another instance.
+
+    `time` is that result's batch time, and `evidence` says what shows the mix-up.
+    """
     return Judgement("mismatch", time, [f"a result of another instance: {evidence}"])
 
 
@@ -127,9 +130,9 @@ def _units_made(instance: Instance, time: int) -> list[int]:
 
 
 def _signs_of_other_instance(instance: Instance, output: Output) -> Iterator[str]:
-    """Yield signs that the output is a result of another instance.
+    """Yield messages that show an output.txt to be the result of a different instance.
 
-    Only the first is safe to ask for, since each check assumes that the earlier ones found nothing.
+    Take only the first, since each check assumes that the earlier ones found nothing.
     """
 
     def differences(key: str, printed: list[int], expected: list[int]) -> Iterator[str]:
@@ -156,7 +159,10 @@ def _signs_of_other_instance(instance: Instance, output: Output) -> Iterator[str
 
 
 def _judge_split(ours: Solution, time: int, violations: list[Violation]) -> Judgement:
-    """Judge a reference that is not identical to ours, from its time and its audit's violations."""
+    """Judge a COPSolver or LINGO result that differs from ours: infeasible, mismatch or equivalent.
+
+    `time` is its batch time, and `violations` are the rules that it breaks.
+    """
     other_time = [] if time == ours.time else [f"its T is {time}, and ours is {ours.time}"]
     if broken := [v for v in violations if v.rule not in PRIORITY_RULES]:
         return Judgement("reference-infeasible", time, _summarise_violations(broken) + other_time)

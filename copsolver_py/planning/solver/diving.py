@@ -18,9 +18,9 @@ _TOLERANCE = 1e-5
 
 
 class Dive:
-    """One dive, which builds a schedule by rounding the master LP's batches step by step.
+    """One dive, which builds a schedule by rounding an LP relaxation's batches step by step.
 
-    What is fixed moves to the right-hand sides, so that the master plans only the rest.
+    Fixed batches move to the LP's right-hand sides, so that it plans only the rest.
     """
 
     def __init__(self, arrays: PlantArrays, clock: Clock, seed: int) -> None:
@@ -32,7 +32,10 @@ class Dive:
         self._made = np.zeros(arrays.idle_net_stock.shape)
 
     def build_schedule(self, kept: Sequence[IndexedBatch]) -> list[IndexedBatch] | None:
-        """Complete a schedule around the kept batches, in no order. None if the time runs out."""
+        """Build a schedule that includes the `kept` batches; return None if the time runs out.
+
+        The batches are returned in no particular order.
+        """
         for batch in kept:
             self._fix(batch)
         profit = self._solve(DIVE.first_pricings)
@@ -46,7 +49,7 @@ class Dive:
         return [batch._replace(minutes=minutes) for batch, minutes in self._fixed_minutes.items()]
 
     def _solve(self, pricings: int) -> float | None:
-        """Solve the relaxation of what is not yet fixed, with at most so many rounds of pricing.
+        """Solve the LP for what is not yet fixed, generating new batches up to `pricings` times.
 
         Returns its profit plus that of the fixed batches, whose set-ups are not counted; or None if
         the LP could not be solved in time.
@@ -77,10 +80,11 @@ class Dive:
         return sorted(batches, key=lambda batch: losses.get(batch, INFINITY))
 
     def _fix_next_batches(self, profit: float) -> int:
-        """Fix some batches of the relaxation's solution, and return how many.
+        """Commit some batches of the LP relaxation's solution to the schedule; return how many.
 
-        Each batch that pays for its set-up is fixed at the integer part of its minutes. If there is
-        none, those that come nearest are.
+        Each batch that the LP uses in full, and so with its whole set-up, is fixed at the integer
+        part of its minutes. If there is none, those that come nearest are. `profit` is the
+        relaxation's present profit, against which trial choices are compared.
         """
         arrays, master = self._arrays, self._master
         has_free_setup = arrays.setup_cost + arrays.setup_minutes == 0
@@ -109,7 +113,7 @@ class Dive:
         return fixed
 
     def _fix(self, batch: IndexedBatch) -> bool:
-        """Fix as much of a batch as its day has time for, and return whether any was fixed.
+        """Commit as much of a batch to the schedule as its day has time for; False if none fits.
 
         Lanes are taken out if the rounding of widths has made the batch too wide.
         """
@@ -128,7 +132,7 @@ class Dive:
         return True
 
     def _restrict_master(self) -> None:
-        """Restrict the master to the time and resin that are left, and to output still wanted."""
+        """Limit the LP to the time, resin and useful output that the fixed batches leave."""
         arrays, master, flows = self._arrays, self._master, self._master.flows
         change = (np.diff(arrays.idle_net_stock, axis=1, prepend=0) + self._made) / flows.grams
         master.model.bound_rows(flows.balance.ravel(), change.ravel(), change.ravel())
@@ -144,7 +148,10 @@ class Dive:
         self._shorten_columns(longest, wanted)
 
     def _shorten_columns(self, longest: np.ndarray, wanted: Floats) -> None:
-        """Cut the master's batches to the minutes and grams left, and drop those too short."""
+        """Cut the LP's batches to the minutes and grams left, and drop those that get too short.
+
+        `longest` is the minutes, by extruder and day. `wanted` is the grams, by product and day.
+        """
         arrays, master = self._arrays, self._master
         batches = master.batches
         owner, product, rate = arrays.lane_table(batches)
@@ -158,7 +165,7 @@ class Dive:
         master.add_batches(list(dict.fromkeys(shortened)))
 
     def _compute_wanted_grams(self) -> Floats:
-        """Return by product and day the further grams that have room, and meet demand or earn."""
+        """Return by product and day how many more grams can be stored, and are needed or earn."""
         arrays = self._arrays
         made = self._made.cumsum(axis=1)
         room = np.minimum.accumulate((arrays.room() - made)[:, ::-1], axis=1)[:, ::-1]

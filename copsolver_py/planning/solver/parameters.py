@@ -31,7 +31,10 @@ class BoundParameters(NamedTuple):
 
 
 class PricingParameters(NamedTuple):
-    """Settings of the pricing problem. A knapsack divides an extruder's width into cells."""
+    """Settings of the knapsack search for new batches in column generation.
+
+    A knapsack measures an extruder's width in integer units, called cells.
+    """
 
     total_cells: int = 200_000
     """The cells that all knapsacks share, so that with few knapsacks each may be finer."""
@@ -59,7 +62,7 @@ class ExactParameters(NamedTuple):
 
 
 class DiveParameters(NamedTuple):
-    """Settings of a dive, which fixes the relaxation's batches step by step."""
+    """Settings of a dive, which builds a schedule by fixing an LP's batches step by step."""
 
     first_pricings: int = 400
     """The most rounds of pricing before the first step."""
@@ -193,7 +196,7 @@ class CoordinatorParameters(NamedTuple):
 
 
 class PoolParameters(NamedTuple):
-    """Settings for watching the workers and ending them."""
+    """Settings for noticing that a search worker hangs, and for shutting the workers down."""
 
     pulse_seconds: float = 0.5
     """A worker's process says this often that it is still at work."""
@@ -217,9 +220,10 @@ class PruningParameters(NamedTuple):
 
 
 class RevisionParameters(NamedTuple):
-    """Settings for how firmly a revision holds the previous plan.
+    """Settings for how strongly replanning is penalised for changing the previous plan.
 
-    Costs count in what one more batch costs: its set-up, a usual changeover, and their time.
+    Penalties are multiples of what one more batch costs: its set-up, a usual changeover, and their
+    time.
     """
 
     change_cost: float = 0.5

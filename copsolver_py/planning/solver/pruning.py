@@ -24,9 +24,10 @@ _TIE = 1e-11
 def find_needless(
     arrays: PlantArrays, batches: Sequence[IndexedBatch], among: Iterable[IndexedBatch]
 ) -> list[IndexedBatch]:
-    """Find the batches that could all go, and leave no order or wanted stock short.
+    """Find batches that can all be removed without leaving any order or wanted stock short.
 
-    `batches` is the whole schedule, and those `among` it are tried one after the other.
+    `batches` is the whole schedule. `among` has the candidates, which are tried one after the
+    other.
     """
     surplus = arrays.idle_net_stock + arrays.production(batches).cumsum(axis=1)
     storable = np.minimum(arrays.target, arrays.factory_limit) + arrays.outlet_room
@@ -44,10 +45,10 @@ def find_needless(
 
 
 class Pruning:
-    """Removes needless batches and output from a plan when it is built. The result is `best`.
+    """Removes needless batches and output from a plan. Constructing it does the work.
 
-    `best` earns no less than the plan by `score`, and has no more backlog. `score` takes a plan's
-    penalised profit and its batches.
+    The result is the attribute `best`, which scores no less than the plan, and has no more backlog.
+    The function `score` takes a plan's profit less penalties, and its batches.
     """
 
     def __init__(
@@ -64,7 +65,10 @@ class Pruning:
         self._cut_surplus(PRUNING.trials_per_solve * max(trials, 1))
 
     def _cut_surplus(self, trials: int) -> None:
-        """Drop or shorten batches, from the last back, whose output would only lie in stock."""
+        """Drop or shorten batches, from the last back, whose output would only lie in stock.
+
+        It stops after about `trials` attempts.
+        """
         surplus = self.best.surplus()
         for place in reversed(range(len(self.best.batches))):
             batches = self.best.batches
@@ -78,7 +82,11 @@ class Pruning:
                 return
 
     def _list_replacements(self, place: int, surplus: Floats) -> list[list[IndexedBatch]]:
-        """List what could replace a batch that makes a surplus: nothing, or a shorter batch."""
+        """List what could replace the plan's batch at index `place`: nothing, or a shorter batch.
+
+        `surplus` is the grams that are not needed, by product and day. The list is empty if the
+        batch cannot be cut.
+        """
         arrays, batches = self._arrays, self.best.batches
         batch = batches[place]
         _, products, rates = arrays.lane_table([batch])
@@ -96,7 +104,10 @@ class Pruning:
         return replacements
 
     def _drop_free_batches(self, trials: int) -> None:
-        """Drop each batch whose set-up is free, if the others can run longer and do its work."""
+        """Drop each batch whose set-up is free, if the others can run longer and do its work.
+
+        At most `trials` batches are tried, the shortest first.
+        """
         arrays = self._arrays
         endless = Clock(math.inf)
         setups = arrays.floor.setups(arrays.name_batches(self.best.batches))
@@ -114,7 +125,10 @@ class Pruning:
                     improve_lengths(arrays, rest, endless, to_beat, self._keep_if_as_good, nodes=0)
 
     def _keep_if_as_good(self, batches: list[IndexedBatch], flows: Flows) -> bool:
-        """Make a plan `best`, and return True, if it is valid, earns as much and is no later."""
+        """Adopt the plan of these batches and stock flows as `best` if it is valid and no worse.
+
+        It is no worse if it scores as much and has no more backlog. Returns whether it was adopted.
+        """
         arrays, best = self._arrays, self.best
         plan = Deliveries(arrays, arrays.name_batches(batches), flows)
         loss = self._score(best.penalised_profit, best.batches) - self._score(

@@ -40,8 +40,9 @@ _BLOCK = 20_000
 
 
 class Name(NamedTuple):
-    """What a row's name suggests. `meanings` has the summaries, such as `sum`, that it has words
-    for.
+    """What a row's name suggests about whether the row is a summary, such as a total.
+
+    `meanings` has the kinds of summary, such as `sum` or `average`, that its words name.
     """
 
     meanings: frozenset[str] = frozenset()
@@ -81,9 +82,9 @@ def find_summary_names(names: Sequence[str]) -> dict[int, Name]:
 
 
 def _find_suspects(names: Sequence[str]) -> Iterable[int]:
-    """Return the rows whose names may suggest a summary, by a quick search that misses none.
+    """Return the indices of the names that may suggest a summary such as a total, missing none.
 
-    Without their digits, the names of a catalogue are much alike, and have few words.
+    It is quick because it ignores digits, which leaves a catalogue few different names to check.
     """
     text = "\n".join(names).encode(errors="replace").translate(_LOWER_WORDS, b"0123456789")
     shapes = text.split(b"\n")

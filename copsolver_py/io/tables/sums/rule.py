@@ -24,7 +24,10 @@ _USUAL_GROUP = 200  # Rows. Only a large or plainly named row is compared with m
 
 
 class Finding(NamedTuple):
-    """A row that looks like a summary. It is left out if `sure`, and `reason` words the warning."""
+    """A table row that looks like a summary of other rows, such as a subtotal.
+
+    If `sure`, the row is left out of the data. `reason` is the wording for the warning.
+    """
 
     row: int
     sure: bool
@@ -32,7 +35,10 @@ class Finding(NamedTuple):
 
 
 class Rows(NamedTuple):
-    """A table's rows as the rule for sums sees them. Each array has an entry for each row."""
+    """A table's numbers and filled cells, as input to the search for subtotal rows.
+
+    Each array has an entry for each row.
+    """
 
     values: Values
     filled: Mask  # The cells that are not empty, of those that can be a sign.
@@ -42,9 +48,10 @@ class Rows(NamedTuple):
 
     @classmethod
     def of(cls, values: Values, filled: Mask, below_total: int | None = None) -> "Rows":
-        """Build the rows of a table in which any row may add up any others.
+        """Build the input to the subtotal search, for a table where any row may sum any others.
 
-        `below_total` is the first row under the table's own total row.
+        `below_total` is the first row under the table's own total row. `filled` marks the cells
+        that are not empty.
         """
         count = len(values)
         is_below = np.arange(count) >= (below_total or count)
@@ -54,8 +61,10 @@ class Rows(NamedTuple):
 def find(rows: Rows, names: dict[int, Name], *, may_continue: bool = True) -> list[Finding]:
     """Find the rows that look like sums, averages or other summaries, in the table's order.
 
-    `names` has the names that suggest a summary, by their row. If rows `may_continue` an order's
-    line, one that is sparser than its neighbour alone is only in doubt.
+    `names` has the row names that suggest a summary, by row. Set `may_continue` if a real item may
+    leave cells empty because it continues the row above, as an order's later lines do. A row is
+    then only in doubt, and not surely a sum, if its sole sign is a cell that its neighbour fills
+    and it does not.
     """
     places, sums, level = np.arange(len(rows.values)), list[Finding](), list[Finding]()
     for _ in range(_MOST_LEVELS if rows.values.size else 0):  # Subtotals hide their own sum.
@@ -86,7 +95,7 @@ def needs_row_type(names: Sequence[str], values: Values) -> bool:
 
 
 class _Run(NamedTuple):
-    """The neighbours that a row adds up, from the nearest, and the columns in which it does."""
+    """The adjacent rows whose numbers add up to some row, nearest first, and in which columns."""
 
     rows: range
     right: Mask
@@ -134,13 +143,18 @@ class _Level:
         return found + [f._replace(sure=True) for f in copies if self._shape(f.row) in shapes]
 
     def _shape(self, row: int) -> tuple[bytes, bool]:
-        """Return which cells a row fills and whether it is worded, in which a table's sums are
-        alike.
+        """Return a row's signature: which cells it fills, and whether it is marked as a sum.
+
+        It is marked by its name, or by standing below the total. One table's sums tend to share a
+        signature.
         """
         return self.rows.filled[row].tobytes(), self.worded[row]
 
     def _runs(self) -> Iterator[tuple[int, _Run]]:
-        """Yield each row that adds up rows just above it or, in more columns, rows just below."""
+        """Yield each row that equals the sum of the rows just above or below it, with those rows.
+
+        The rows below are chosen only if they match in more columns.
+        """
         values, filled, products, is_item, _ = self.rows
         gaps, tried = np.zeros((2, 2, self.count), bool)
         for side, step in enumerate((1, -1)):
@@ -166,8 +180,10 @@ class _Level:
                 yield row, best
 
     def _groups(self) -> tuple[set[int], bool]:
-        """Return the sums whose groups follow one another from the top, and whether every group has
-        one.
+        """Find the sum rows that divide the table into consecutive groups, starting at the top.
+
+        Returns their indices, and whether they cover enough of the table to show that every group
+        has one.
         """
         # An exact sum counts above another, and a first row's copy is too little to start from.
         runs = sorted(self.runs.items(), key=lambda pair: pair[1].is_exact)
@@ -179,10 +195,10 @@ class _Level:
         return set(closing), spans and all(r.is_exact or self.worded[n] for n, r in closing.items())
 
     def _of_run(self, row: int) -> Finding | None:
-        """Judge whether a row that adds up its neighbours is a sum, is in doubt, or is an item
-        (None).
+        """Judge a row that adds up its neighbours: a sure sum, a doubtful one, or an item (None).
 
-        A plain name or a gap is enough. A word among others needs a sum that is no accident.
+        A name such as `Total` alone, or an empty cell that the neighbours fill, is evidence enough.
+        A name that only contains such a word also needs a match that is unlikely to be chance.
         """
         rows, right, is_exact, has_gap = self.runs[row]
         is_plain, is_worded = self.names.get(row, ORDINARY).is_plain, self.worded[row]
@@ -208,9 +224,10 @@ class _Level:
         return Finding(row, False) if is_odd or (closes and (is_above or is_exact)) else None
 
     def _of_group(self, row: int, group: range) -> Finding | None:
-        """Judge whether a row is a statistic of the `group` above it, or a sum that is out of date.
+        """Judge whether a row is a statistic, or an outdated sum, of the `group` of rows above.
 
-        Failing that, a plain name or a place below the total row is a sign by itself.
+        Failing that, a name such as `Total` alone, or a place below the total row, also gives a
+        finding. Returns None for an ordinary row.
         """
         own, above = self.rows.values[row], self.plain[group.start : group.stop]
         name, is_below = self.names.get(row, ORDINARY), self.rows.is_below[row]
@@ -234,8 +251,9 @@ class _Level:
         return Finding(row, False, "is named like a total or an average") if is_plain else None
 
     def _by_kind(self) -> Iterator[Finding]:
-        """Yield rows that between them add up all the others: the last few, or those named like
-        sums.
+        """Yield the rows of a set of subtotals that together add up all the other rows.
+
+        Two sets are tried: the table's last few rows, and the rows named like sums.
         """
         total, count = self.plain.sum(axis=0), self.count
         last = self.plain[:, total.argmax()].cumsum() > total.max() / 2 * (1 + 1e-9)
@@ -249,10 +267,10 @@ class _Level:
 
 
 def _ends_of_products(rows: Rows) -> list[Finding]:
-    """Find each product's last or first row that adds up the product's others, wherever they stand.
+    """Find per-product subtotals: a product's last or first row that sums its other rows.
 
-    A finding is sure if every product has one, or if its row alone fills a cell or leaves one
-    empty.
+    Those rows need not be adjacent. A finding is sure if every product has one, or if its row fills
+    a cell that the ordinary rows leave empty, or the reverse.
     """
     known = np.flatnonzero(rows.products)
     for order in (known[::-1], known) if len(known) else ():

@@ -30,9 +30,10 @@ def nearly_equal(own: Values, other: Values) -> Mask:
 
 
 def holds_mostly(holds: Mask, among: Mask) -> bool:
-    """Whether a test holds in at least three quarters as many columns as `among` marks.
+    """Whether `holds` is true in at least three quarters as many columns as `among` is.
 
-    Not all are asked for, since a rate may be averaged where the others are added.
+    That is enough to recognise a total row, which may average a rate while it adds the other
+    columns.
     """
     return bool(4 * np.count_nonzero(holds) >= 3 * np.count_nonzero(among) > 0)
 
@@ -53,11 +54,11 @@ def count_summed_rows(own: Values, beside: Values) -> tuple[int, Mask, bool]:
 
 
 def may_add_up(plain: Values) -> Mask:
-    """Mark the rows that may be the sum of some rows just above them, for all rows at once.
+    """Mark the rows that may be the sum of some rows just above them, as a fast first filter.
 
-    A row must be so in all of several columns, or in several and have a number that no other row
-    has. `plain` has 0 where a number is missing. A sum of rows is the difference of two running
-    totals.
+    `plain` is the table's numbers, with 0 for a missing one. A row must match such a sum in at
+    least three columns, and either match in all that it fills or have a number that no other row
+    has. Sums are found as differences of running totals.
     """
     before, counts = plain.cumsum(axis=0) - plain, np.zeros(len(plain), np.intp)
     for own, totals in zip(plain.T, before.T, strict=True):
@@ -99,7 +100,10 @@ def looks_like_stale_sum(own: Values, group: Values, largest: Values) -> bool:
 
 
 def mark_unique(plain: Values, rows: Mask | list[int]) -> Mask:
-    """Mark, for each of `rows`, the numbers that no other row of the table has in their column."""
+    """Mark, for each of `rows`, the numbers that no other row of the table has in their column.
+
+    `plain` is the table's numbers, with 0 for a missing one.
+    """
     if not len(own := plain[rows]):
         return own > 0
     columns = zip(map(np.sort, plain.T), own.T, strict=True)

@@ -29,7 +29,7 @@ class Predefined(NamedTuple):
 
 
 class Generated(NamedTuple):
-    """A config's choice of a random instance."""
+    """The choice, in COPSolver's config.txt, of a random instance of some size and seed."""
 
     products: int
     seed: int

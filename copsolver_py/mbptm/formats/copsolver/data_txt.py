@@ -27,7 +27,10 @@ _COMMENTS = (
 
 
 def parse(text: str, totals: Totals, warn: Warn) -> Instance:
-    """Read an instance from a data.txt, with or without its comments."""
+    """Read an instance from a data.txt, with or without its comments.
+
+    `totals` (outlet total, factory total, time limit) supply or override the file's.
+    """
     blocks = split_blocks(text)
     if not blocks:
         raise InputError("the file has comments but no values", decoding.last_line(text))
@@ -59,7 +62,10 @@ def split_blocks(text: str) -> list[Passage]:
 
 
 def _first_value(run: Passage) -> Passage:
-    """Return the file's first value, which should be the number of products, if it is a number."""
+    """Return the first value in a data.txt's opening text, which is the number of products.
+
+    Raises `InputError` if it is not a number.
+    """
     match = TOKEN.search(run.text)
     token = split_at_commas([match[0]])[0] if match else ""
     if not looks_numeric(token):
@@ -84,9 +90,9 @@ def write(instance: Instance, layout: int = 2) -> Iterator[bytes]:
 
 
 def _write_list(values: Decimals) -> Iterator[bytes]:
-    """Write the values on one line, with spaces between them.
+    """Yield the values as one line of bytes, with spaces between them.
 
-    Where a true 1 and 500 could be taken for 1500, two spaces are used.
+    Where two values such as `1 500` could be misread as 1500, two spaces are used.
     """
     short = len(values) <= TYPED_BY_HAND // 2
     doubtful = short and find_spaced(f"\n{' '.join(values.texts())}\n", len(values))

@@ -27,7 +27,10 @@ _CUT_VALUE = re.compile(r"[pdoi][0-9]*")
 
 @dataclass(frozen=True)
 class TimeOnly:
-    """An output.txt that gives the batch time T but no split. Its attributes are as in `Output`."""
+    """An output.txt that gives the batch time but not where the products go.
+
+    Its attributes are as in `Output`.
+    """
 
     time: int
     time_slots: tuple[int, int] | None = None
@@ -51,7 +54,10 @@ class _Lines:
         return self._lines[self._next][1] if self._next < len(self._lines) else ""
 
     def take(self, pattern: str | re.Pattern[str], expected: str) -> re.Match[str]:
-        """Consume the next line, which must match the pattern. An error names the `expected`."""
+        """Consume the next line, which must match the pattern, and return the match.
+
+        `expected` describes the line, for the error message.
+        """
         line = self.peek()
         if not line:
             raise InputError(f"the file is cut short: {expected} is missing", self.number)
@@ -73,13 +79,13 @@ class _Lines:
             self._next += 1
 
     def has_times(self) -> bool:
-        """Whether the file has the line that gives T' and T'', or the time limit."""
+        """Whether the file has the line with the time limit and the partial times T' and T''."""
         return any(_TIMES_LINE.search(line) for _, line in self._lines)
 
     def drop_clock(self) -> bool:
-        """Remove the clock lines and the title, wherever they stand.
+        """Remove the title and the lines with the start, finish and execution times.
 
-        Returns whether the result's last line was a clock line.
+        Returns whether the result ended with such a timing line, which shows that it is complete.
         """
         results = [line for _, line in self._lines if _RESULT_LINE.match(line)]
         dropped = (*CLOCK_LINES, "analytical solution")
@@ -87,7 +93,7 @@ class _Lines:
         return bool(results) and results[-1].startswith(CLOCK_LINES)
 
     def skip_closing_banner(self) -> None:
-        """Pass over the rest of the file, unless a line may be a result's, whole or cut short."""
+        """Skip the rest of the file, unless some line in it looks like part of a result."""
         for _, line in self._lines[self._next :]:
             is_cut = _CUT_VALUE.fullmatch(line) or any(
                 opening.startswith(line) for opening in _OPENINGS
@@ -121,7 +127,7 @@ class _Lines:
 
 
 def parse(text: str) -> Output | TimeOnly:
-    """Read an output.txt. The result is a `TimeOnly` if the file ends before the split."""
+    """Read COPSolver's output.txt. The result is a `TimeOnly` if it has no product quantities."""
     lines = _Lines(text)
     # An early release has no line of T' and T'', and its clock need not come as a pair.
     is_closed = not lines.has_times() and lines.drop_clock()
@@ -145,7 +151,7 @@ def parse(text: str) -> Output | TimeOnly:
 
 
 def _read_times(lines: _Lines) -> TimeOnly:
-    """Read the batch time T and any line of times above it, and check that the two agree."""
+    """Read the batch time, and check it against any line above with its parts and the limit."""
     if lines.peek().startswith("batch"):
         return TimeOnly(int(lines.take(_TIME, "the batch processing time")[1]))
     first, second, repeated, limit = lines.take(_TIMES, "the line of T' and T''").groups()
@@ -158,9 +164,11 @@ def _read_times(lines: _Lines) -> TimeOnly:
 
 
 def _read_split(lines: _Lines, times: TimeOnly, has_clock: bool) -> Output:
-    """Read the production, its first split and the adjustment, and check that they add up.
+    """Read an output.txt's quantities of each product, and check that they add up.
 
-    `has_clock` says that a clock line will show whether the file is whole.
+    They are the production, its first division among demand, outlets and factory, and the
+    adjustment that follows. `times` is what has been read before. `has_clock` says that a closing
+    timing line will show whether the file is complete.
     """
     lines.take_heading("Production")
     production = [lines.take_value("P", 0)]
@@ -213,7 +221,10 @@ def _read_split(lines: _Lines, times: TimeOnly, has_clock: bool) -> Output:
 def _check_balance(
     production: list[int], delivered: list[int], outlets: list[int], stock: list[int], stage: str
 ) -> None:
-    """Raise an `InputError` unless each product's production equals what is placed of it."""
+    """Raise an `InputError` unless each product's production is delivered + outlets + stock.
+
+    `stage` names the part of the file, for the message.
+    """
     for i, (made, *placed) in enumerate(zip(production, delivered, outlets, stock, strict=False)):
         if made != sum(placed):
             raise InputError(f"P{i} is {made}, but D{i} + O{i} + I{i} is {sum(placed)} in {stage}")

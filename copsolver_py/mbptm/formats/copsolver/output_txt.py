@@ -18,7 +18,10 @@ CLOCK_LINES = ("starting time", "finishing time", "execution time")
 
 @dataclass(frozen=True, eq=False)
 class Output:
-    """All that an output.txt says, but for its clock lines.
+    """The content of COPSolver's output.txt, except its start, finish and execution times.
+
+    The file divides production among demand, outlets and factory in a first pass, and then adjusts
+    that to the stores' totals.
 
     Attributes:
         time_slots: T' and T'' in the layout of 2.0; None in that of 3.0, which repeats T there.
@@ -49,7 +52,10 @@ class Output:
 
 
 def build_output(instance: Instance, solution: Solution, layout: int) -> Output:
-    """Return what COPSolver would print in output.txt on the way to this solution."""
+    """Return what COPSolver would print in output.txt on the way to this solution.
+
+    `layout` is the COPSolver release to imitate: 2 or 3.
+    """
     _, outlets, stock = split_first_pass(instance, solution.production)
     leftovers = (
         instance.outlet_total - exact_sum(outlets),
@@ -77,10 +83,10 @@ def build_output(instance: Instance, solution: Solution, layout: int) -> Output:
 
 
 def uncapped_time(instance: Instance, minutes: int) -> int:
-    """Return T'', the time that output.txt shows before the time limit caps it.
+    """Return the batch time before the time limit caps it, which output.txt shows as T''.
 
-    That is the formula's value if the batch time `minutes` reaches the limit, and otherwise
-    `minutes`.
+    That is the value of the paper's formula if the batch time `minutes` reaches the limit, and
+    otherwise `minutes`.
     """
     if minutes < instance.time_limit:
         return minutes
@@ -88,7 +94,7 @@ def uncapped_time(instance: Instance, minutes: int) -> int:
 
 
 def write(output: Output, started_ns: int = 0, finished_ns: int = 0) -> Iterator[bytes]:
-    """Yield the bytes of an output.txt, whose clock lines show the two given times."""
+    """Yield the bytes of an output.txt, with these start and finish times in nanoseconds."""
     if output.time_slots is None:
         opening = f"Proessing time: {output.time}"  # Release 3.0's spelling.
     else:
@@ -123,7 +129,7 @@ def write(output: Output, started_ns: int = 0, finished_ns: int = 0) -> Iterator
 
 
 def without_clock(data: bytes) -> bytes:
-    """Return an output.txt without its clock lines, which differ from run to run."""
+    """Return an output.txt without its start, finish and execution times, which always differ."""
     clock = tuple(start.encode() for start in CLOCK_LINES)
     return b"".join(line for line in data.splitlines(True) if not line.startswith(clock))
 
@@ -133,6 +139,6 @@ def _format_leftover(store: str, room: int) -> bytes:
 
 
 def _format_clock(nanoseconds: int) -> str:
-    """Format nanoseconds since the epoch as the date and time on a clock line."""
+    """Format nanoseconds since the epoch as the UTC date and time that output.txt shows."""
     seconds, rest = divmod(nanoseconds, 10**9)
     return f"{time.strftime('%m/%d/%y %H:%M:%S', time.gmtime(seconds))}.{rest:09} UTC"

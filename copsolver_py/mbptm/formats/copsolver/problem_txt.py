@@ -31,7 +31,10 @@ def has_label(text: str) -> bool:
 
 
 def parse(text: str, totals: Totals, warn: Warn) -> Instance:
-    """Read an instance from a problem.txt, whose fields may come in any order."""
+    """Read an instance from a problem.txt, whose fields may come in any order.
+
+    `totals` (outlet total, factory total, time limit) supply or override the file's.
+    """
     runs: dict[str, Passage] = {}
     first, *rest = without_comments(text).split(":")
     line = 1 + first.count("\n")

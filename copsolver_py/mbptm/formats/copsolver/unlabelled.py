@@ -55,9 +55,11 @@ def _split_lines(file: Passage) -> Iterator[Passage]:
 
 
 def _match_without_totals(parts: list[Passage], count: int) -> dict[str, Passage] | None:
-    """Match one part to each field, supposing that some totals are absent; None if none fits.
+    """Assign a data.txt's `parts` to its fields in order, supposing that some totals are absent.
 
-    With one product every field has the same shape, so nothing shows which one is absent.
+    The totals are the outlet total, factory total and time limit. Returns None if no assignment
+    gives each field the right number of values for `count` products. With one product every field
+    has one value, so nothing shows which is absent.
     """
     if count == 1 or len(parts) >= len(FILE_ORDER):
         return None
@@ -69,7 +71,7 @@ def _match_without_totals(parts: list[Passage], count: int) -> dict[str, Passage
 
 
 def _split_by_count(file: Passage, count: int, warn: Warn) -> dict[str, Passage]:
-    """Give each field as many values as it needs, in order, wherever the lines break."""
+    """Divide a data.txt of `count` products into its fields by counting values, ignoring lines."""
     fields, start = {}, 0
     values = TOKEN.finditer(file.text)
     for field in FILE_ORDER:
@@ -97,7 +99,7 @@ def _find_straddling_number(text: str, end: int, field: str) -> re.Match[str] | 
 
 
 def _split_by_lines(file: Passage, count: int) -> dict[str, Passage]:
-    """Give each field, in order, whole lines of the file until it has all of its values."""
+    """Divide a data.txt of `count` products into its fields, giving each field whole lines."""
     fields = {}
     lines = _split_lines(file)
     for field in FILE_ORDER:
@@ -165,9 +167,10 @@ def _resolve_commas(file: Passage, count: int, warn: Warn) -> Passage:
 def _is_valid_reading(
     tokens: list[str], splittable: list[int], split: set[int], count: int
 ) -> bool:
-    """Whether splitting the tokens in `split` at their commas gives a file of `count` products.
+    """Whether splitting some tokens at their commas gives a valid data.txt of `count` products.
 
-    The number of values must come out, with no decimal comma left outside the rates.
+    `splittable` has the indices of the tokens that could be split, and `split` those that are. The
+    number of values must be right, and only a rate may keep a decimal comma.
     """
     gained = 0
     for index in splittable:

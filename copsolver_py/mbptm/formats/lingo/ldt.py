@@ -39,6 +39,7 @@ def parse(text: str, totals: Totals, warn: Warn) -> Instance:
     """Read an instance from a LINGO data file.
 
     Warnings about its lists are dropped if the file is laid out exactly as `write` does it.
+    `totals` (outlet total, factory total, time limit) supply or override the file's.
     """
     comment = _ANY_COMMENT if "/" in text or "#" in text else _LINGO_COMMENT
     records, line = [], 1
@@ -140,9 +141,10 @@ def _with_points_as_decimal(field: str, run: Passage, warn: Warn) -> Passage:
 
 
 def _has_written_layout(text: str) -> bool:
-    """Whether the file has `write`'s layout to the byte, in which a space never groups thousands.
+    """Whether a LINGO data file is laid out exactly as `write` and COPSolver write it.
 
-    That layout is COPSolver's, so a true 1 and 500 cannot be spaced out as in a data.txt.
+    In such a file `1 500` is always two values, and needs no warning. The layout is fixed, so they
+    cannot be set further apart as in a data.txt.
     """
     values = r"(?:0|[1-9][0-9]*)(?:\.[0-9]*[1-9])?"
     records = [

@@ -179,9 +179,10 @@ def _read_column(
 
 
 def _check_end(report: Report, variables: _Table, rows: _Table, nonzeros_only: bool) -> None:
-    """Raise an `InputError` if the report lacks the row with which a whole one would end.
+    """Raise an `InputError` if a LINGO report is cut short, and so lacks its last constraint row.
 
-    Rows come in a fixed order, and the variables tell which one is the last.
+    Rows come in a fixed order, and the variables tell which one is the last. `nonzeros_only` says
+    that the report leaves out lines whose value is 0.
     """
     if any(label.startswith(("PRIOR_", "CALC_PD", "CALC_PO")) for label in [*variables, *rows]):
         label, name = "CALC_PO", report.names[-1]  # The last of the final model's helper rows.
@@ -194,7 +195,7 @@ def _check_end(report: Report, variables: _Table, rows: _Table, nonzeros_only: b
 
 
 def _binding_rows(report: Report) -> Iterator[tuple[str, str]]:
-    """Yield the label and product of rows that surely have no slack, in the report's order.
+    """Yield the label and product of each constraint that surely has no slack, in report order.
 
     A row is left out if the report's seven digits leave that in doubt.
     """
@@ -220,7 +221,10 @@ def _missing_part_error(what: str) -> InputError:
 
 
 def _check_quantities(report: Report) -> None:
-    """Raise an `InputError` unless the time and quantities are whole, and each split adds up."""
+    """Raise an `InputError` unless a report's time and quantities are whole numbers that add up.
+
+    Each product's production must equal what is delivered, sent to outlets and stocked.
+    """
     if not possible_integers(report.values["time"][0]):
         raise InputError(f"the time {report.values['time'][0]} is not a whole number")
     split = (report.values[field] for field in ("production", "delivered", "to_outlets", "stocked"))

@@ -107,7 +107,10 @@ def _without_accents(text: str) -> bytes:
 
 @cache
 def _latin_table() -> tuple[bytes, bytes]:
-    """Return the table and the bytes to delete with which `translate` makes Latin-1 plain."""
+    """Return the two arguments for `bytes.translate` that turn Latin-1 into unaccented ASCII.
+
+    They are the translation table, and the bytes to delete.
+    """
     forms = [_to_ascii(chr(byte)) for byte in range(256)]
     table = bytes(form[0] if form and form in _WORD + b"\n" else _UNDERSCORE for form in forms)
     return table, bytes(byte for byte, form in enumerate(forms) if not form)

@@ -27,8 +27,9 @@ from copsolver_py.planning.solver.jit.records import columns
 class Chain:
     """The Markov chain of simulated annealing: one schedule, which random moves change.
 
-    It starts from `batches`. A move may take any of `suggestions`, the relaxation's batches. With
-    `overrun`, days that begin with a set-up may run over, at a price.
+    It starts from `batches`. A move may insert any of `suggestions`, which are batches of the LP
+    relaxation. With `overrun`, a day that begins with a set-up may use more minutes than it has,
+    for a penalty.
     """
 
     def __init__(
@@ -71,11 +72,11 @@ class Chain:
 
     @property
     def profit(self) -> float:
-        """The schedule's estimated profit, with no price on the shared stores or on overrun."""
+        """The schedule's estimated profit, without penalties for overfull stores or days."""
         return float(self._totals.profit[0])
 
     def tallies(self) -> Tallies:
-        """Return how often each kind of move has been tried, come to an edit, been kept and won."""
+        """Count, for each kind of move, its tries, edits, kept edits and gains in profit."""
         tallies = columns(self._state.tallies)
         return Tallies(
             {
@@ -106,7 +107,11 @@ class Chain:
                 self._drop_unused_patterns()
 
     def shrink_stores(self, stiffness: float) -> None:
-        """Shrink the shared stores by more than a schedule overfills them at this stiffness."""
+        """Lower the shared stores' limits by a margin, so that the schedule keeps the true ones.
+
+        `stiffness` is how fast the penalty for overfilling rises. The margin is more than the
+        overfill that would still pay under that penalty.
+        """
         scales = self._scales
         margin = QUENCH.store_margin * scales.gram / (stiffness * scales.stiffness)
         self._state.stores.overload[:] += margin
@@ -170,7 +175,10 @@ class Chain:
             self._extruders.frozen_until = state.plant.day_start[:, previous.frozen_days]
 
     def _places_in_use(self) -> np.ndarray:
-        """Return, by extruder and place, whether the schedule has a block there."""
+        """Return a mask of the used entries in the schedule's array of blocks.
+
+        It has a row for each extruder. A block is one pattern's stretch of an extruder's time.
+        """
         schedule = self._state.schedule
         return np.arange(len(schedule.blocks[0])) < schedule.sizes[:, None]
 
@@ -179,7 +187,10 @@ class Chain:
         return np.zeros((self._state.schedule.sizes.sum() + self._arrays.minutes.size, 4), np.int64)
 
     def _drop_unused_patterns(self) -> None:
-        """Make room for new patterns, by dropping all that are not fixed or used by a block."""
+        """Make room for new lane patterns, by dropping those that the schedule does not use.
+
+        The patterns that are loaded at the start, or suggested by the LP relaxation, always stay.
+        """
         schedule = self._state.schedule
         counts = self._state.journal.counts[0]
         blocks = columns(schedule.blocks)
@@ -201,7 +212,10 @@ def _order_matters(arrays: PlantArrays) -> bool:
 
 
 def _fill_urn(arrays: PlantArrays, has_suggestions: bool) -> Indices:
-    """Return the array from which moves are drawn: each move's number, as often as its weight."""
+    """Return the array from which moves are drawn: each move's number, as often as its weight.
+
+    Without `has_suggestions`, the move that inserts a batch of the LP relaxation is left out.
+    """
     in_order = _order_matters(arrays)
     weights = [move.weight_in_order if in_order else move.weight for move in MOVES]
     is_possible = [has_suggestions or move.function is not take_suggestion for move in MOVES]

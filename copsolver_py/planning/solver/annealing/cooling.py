@@ -19,7 +19,7 @@ from copsolver_py.planning.solver.annealing.schedule.records import Tallies
 
 
 class Cooling(NamedTuple):
-    """Where one run of simulated annealing starts."""
+    """The start of one annealing run: its schedule, heat, seed and suggested batches."""
 
     start: Sequence[IndexedBatch]  # The first schedule, which may be empty.
     progress: float  # How far the cooling counts as having come: 0 for hot, and 1 for cold.
@@ -32,7 +32,8 @@ def anneal(
 ) -> tuple[list[IndexedBatch], float, Tallies]:
     """Improve a schedule by simulated annealing, for this many moves or until the clock ends.
 
-    Returns the batches, the moves made a second, and what each kind of move achieved.
+    Returns the batches, the moves made a second, and what each kind of move achieved. `cooling` has
+    the schedule to start from, and how hot to start.
     """
     batches, progress, seed, suggestions = cooling
     tallies = Tallies()
@@ -76,9 +77,10 @@ def _quench_moves(arrays: PlantArrays) -> int:
 def _cool(
     chain: Chain, first_progress: float, last_progress: float, moves: float, clock: Clock
 ) -> float:
-    """Cool a chain step by step until the moves or the time run out, and return its moves a second.
+    """Anneal a chain at falling temperatures, and return the moves that it made a second.
 
-    Progress is 0 for hot and 1 for cold.
+    The temperature goes from `first_progress` to `last_progress`, where 0 is hot and 1 is cold. It
+    stops when the moves or the time run out.
     """
     began = clock.elapsed()
     seconds = clock.left()
@@ -101,6 +103,6 @@ def _cool(
 
 
 def _interpolate(start: Conditions, end: Conditions, share: float) -> Conditions:
-    """Return the conditions this share of the way from `start` to `end`, on a geometric scale."""
+    """Interpolate the temperature and penalties geometrically, `share` of the way to `end`."""
     pairs = zip(start, end, strict=True)
     return Conditions(*(old if old == new else old * (new / old) ** share for old, new in pairs))

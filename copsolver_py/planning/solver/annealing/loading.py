@@ -42,9 +42,10 @@ def build_empty_state(
     suggestions: Sequence[IndexedBatch] = (),
     stretch: float = 1,
 ) -> State:
-    """Build the state of a search with no blocks yet, and with room for these batches.
+    """Build the annealing's state, with an empty schedule that has room for `batches`.
 
-    Days that begin with a set-up get `stretch` times as long, to leave room for overrun.
+    `suggestions` are batches of the LP relaxation, which moves may insert. Days that begin with a
+    set-up get `stretch` times as long, so that the search may overfill them for a while.
     """
     minutes = np.where(arrays.longest_batch > 0, arrays.minutes, 0)
     overrun = -minutes.astype(float)
@@ -90,9 +91,10 @@ def build_empty_state(
 
 
 def _build_plant(arrays: PlantArrays, minutes: Indices, suggestions: int) -> PlantData:
-    """Build the plant's data for the search, with these minutes by extruder and day.
+    """Build the annealing's read-only plant data, with working `minutes` by extruder and day.
 
-    The records of that many suggestions are left for the caller to fill.
+    `suggestions` is how many blank records to allocate for the LP relaxation's batches, which the
+    caller fills.
     """
     tables = arrays.floor.changeovers
     products = _build_products(arrays)
@@ -130,10 +132,10 @@ def _build_plant(arrays: PlantArrays, minutes: Indices, suggestions: int) -> Pla
 
 
 def _unbroken_since(arrays: PlantArrays) -> Indices:
-    """Return, by extruder and day, the first of the round-the-clock days in a row just before it.
+    """Return, by extruder and day, the day since which the extruder has had no closed hours.
 
-    That is the day itself if the day before has a stop. The pattern that is loaded counts as having
-    run on day -1.
+    That is the first of the 24-hour days in a row just before the day, or the day itself if the day
+    before has a stop. The pattern that is loaded at the start counts as having run on day -1.
     """
     after_a_stop = np.where(arrays.is_unbroken[:, :-1], -1, np.arange(1, arrays.days))
     return np.maximum.accumulate(
@@ -165,10 +167,11 @@ def _allocate_schedule(arrays: PlantArrays, plant: PlantData, batch_count: int) 
 
 
 def _build_stores(arrays: PlantArrays) -> Stores:
-    """Build the limits that products share, on the stores and on the resins, with no loads yet.
+    """Build the limits that products share, on the stores and on the resins, with no use yet.
 
-    A resin is limited only where it can be shortest: just before a supply, and on the last day. Its
-    loads count in grams of the product that takes most of it, so one stiffness suits all.
+    A resin is limited only where it can be scarcest: just before a supply, and on the last day. Its
+    use counts in grams of the product that takes most of it, so that one penalty rate suits all
+    limits.
     """
     limits, elsewhere = _store_limits(arrays)
     resin, day = np.nonzero(np.diff(arrays.resin, axis=1, append=np.inf) > 0)
@@ -245,7 +248,10 @@ def _build_extruders(arrays: PlantArrays, minutes: Indices) -> Any:
 
 
 def _build_products(arrays: PlantArrays) -> Any:
-    """Build the products' records, but for the fields that depend on their pools and lines."""
+    """Build the products' records for the annealing, but for their backlog and late costs.
+
+    The fields that depend on demand and on order lines are filled in later.
+    """
     products = zeros(records.Product, arrays.products)
     products.width = [
         min(-(-width // _width_step(arrays)), 2 * _WIDEST) for width in arrays.product_width
@@ -264,7 +270,7 @@ def _join_pools(arrays: PlantArrays, products: Any) -> tuple[Floats, Floats, Ind
     """Join each product's pools of demand that have like costs, and note them in `products`.
 
     Returns each joined pool's mean backlog cost, its demand by day, and the joined pool to which
-    each of the plant's pools went.
+    each of the plant's pools went. A pool is a product's demand at one backlog cost.
     """
     owners = list[int]()
     costs = list[float]()
@@ -294,9 +300,11 @@ def _join_pools(arrays: PlantArrays, products: Any) -> tuple[Floats, Floats, Ind
 
 
 def _build_lines(arrays: PlantArrays, joined: Indices, demand: Floats) -> tuple[Any, Indices]:
-    """Build the records of the order lines that cost something when late, pool by pool.
+    """Build the records of the order lines that cost something when late, grouped by pool.
 
-    Also returns where each pool's lines begin. `joined` and `demand` are from `_join_pools`.
+    A pool is a product's demand at one backlog cost. Pools of like cost have been joined: `joined`
+    maps each original pool to its joined one, and `demand` is by joined pool and day. Also returns
+    the index at which each pool's lines begin.
     """
     lines = arrays.lines.queue_in_pools(joined[arrays.lines.pool], demand)
     costs_when_late = (lines.late_cost + arrays.promise_cost) * lines.need > 0
@@ -313,10 +321,11 @@ def _build_lines(arrays: PlantArrays, joined: Indices, demand: Floats) -> tuple[
 def _build_issued(
     arrays: PlantArrays, hashes: Indices
 ) -> tuple[Records[records.IssuedBatch], Indices]:
-    """Build a record for each extruder, day and pattern of the previous plan.
+    """Build a record for each extruder, day and lane pattern of the plan that is being revised.
 
-    Also returns where the records of each extruder and day begin. `hashes` are the products'. The
-    caller prices the batches that must stay.
+    Also returns the index at which the records of each extruder and day begin. `hashes` has a
+    random number for each product, whose sum identifies a pattern. The caller prices the batches
+    that must stay.
     """
     alike = defaultdict(list)
     if arrays.previous:
@@ -342,9 +351,9 @@ def _build_issued(
 def _store_limits(arrays: PlantArrays) -> tuple[Floats, Floats]:
     """Return the shared stores' limits, and each product's room outside each group of outlets.
 
-    For each group there is a limit on it and the factory together, by day. Last come the groups
-    alone. There are none if the products' own limits keep them all. `ledger` adds loads up against
-    them.
+    The limits start with one for each group and day, on the group and the factory together. Then
+    comes one for each group alone. Both arrays are empty if the products' own limits already keep
+    the stores from overfilling. `ledger` checks the stock against these limits.
     """
     outlets = arrays.outlet_total
     factory_has_room = arrays.factory_total >= arrays.factory_limit.sum()

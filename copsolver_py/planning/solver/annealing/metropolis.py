@@ -29,11 +29,11 @@ _NEEDS_BLOCK = tuple(move.needs_block for move in MOVES)
 
 @entry
 def anneal(state: State, moves: int, urn: Indices, temperature: float, help_reach: float) -> int:
-    """Try this many moves at one temperature, and return how many were tried.
+    """Try this many annealing moves at one temperature, and return how many were tried.
 
-    It stops early if unused patterns must be dropped to make room. Each move's number is drawn from
-    `urn`. `help_reach`, in money, scales how far a move may fall short and still be helped by
-    `adapt`.
+    It stops early if the table of patterns is full, so that the caller can drop unused ones. Each
+    move's number is drawn from the array `urn`. `help_reach`, in money, scales how far a move may
+    miss acceptance and still be improved by `adapt`.
     """
     counts = state.journal.counts[0]
     directory_due = 0
@@ -73,9 +73,10 @@ def anneal(state: State, moves: int, urn: Indices, temperature: float, help_reac
 
 @compiled
 def _attempt_somewhere(state: State, move: int) -> bool:
-    """Try a move on a random block of a random extruder, and return whether it came to an edit.
+    """Try the move with this number at a random place; return whether it edited the schedule.
 
-    If the move needs a block and the extruder has none, a shortage is covered instead.
+    It acts on a random block (one pattern's stretch of time) of a random extruder. If the move
+    needs a block and the extruder has none, more is made of a product that is short instead.
     """
     extruder, place = draw_below(state, len(state.plant.extruders)), NONE
     if _NEEDS_BLOCK[move]:
@@ -90,6 +91,7 @@ def load_batches(state: State, table: Indices) -> None:
     """Append batches to the schedule as blocks, and value all products and set-ups anew.
 
     Each row of `table` is an extruder, a day, a pattern and minutes. What a day cannot hold is cut.
+    A block is one pattern's stretch of an extruder's time.
     """
     ledger = state.ledger
     sizes = state.schedule.sizes

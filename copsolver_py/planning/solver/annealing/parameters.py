@@ -12,7 +12,10 @@ from typing import NamedTuple
 
 
 class Conditions(NamedTuple):
-    """The temperature and the penalties at one point of a cooling, in the plant's own scales."""
+    """The temperature and the penalties at one point of an annealing run.
+
+    They are relative to the plant's typical costs, so that the same numbers suit every plant.
+    """
 
     temperature: float  # In batch costs.
     overflow: float  # The penalty on a gram beyond a product's own limits; infinite for a wall.
@@ -22,7 +25,7 @@ class Conditions(NamedTuple):
 
 
 class CoolingParameters(NamedTuple):
-    """How the temperature falls and the soft limits harden."""
+    """Settings for how the annealing's temperature falls and its penalties rise."""
 
     hot: Conditions = Conditions(temperature=0.22, overflow=1.0, stores=0.4, overrun=3.0)
     """The conditions at a progress of 0."""
@@ -43,7 +46,7 @@ class CoolingParameters(NamedTuple):
 
 
 class QuenchParameters(NamedTuple):
-    """The fast cooling at the end, which brings the stores within their limits."""
+    """Settings of the fast cooling that ends an annealing run and brings stores within limits."""
 
     steps: int = 10
     """The number of steps from cold to frozen."""
@@ -60,7 +63,10 @@ class QuenchParameters(NamedTuple):
 
 
 class OverrunParameters(NamedTuple):
-    """The first part of a cooling, in which a day that begins with a set-up may run over."""
+    """Settings of the annealing's first phase, in which a day may use more minutes than it has.
+
+    That applies only to days that begin with a set-up.
+    """
 
     share_of_work: float = 0.75
     """The share of the moves and of the time that this part gets."""
@@ -75,7 +81,7 @@ class OverrunParameters(NamedTuple):
 
 
 class PenaltyParameters(NamedTuple):
-    """What the search pays for breaking a soft limit, and how it caps the plant's large costs."""
+    """Settings for the annealing's penalties on broken limits, and its caps on very large costs."""
 
     forbidden_cost: float = 1e7
     """The batch costs paid for touching a batch that must stay, or for leaving a run too short."""
@@ -96,7 +102,7 @@ class PenaltyParameters(NamedTuple):
 
 
 class ScaleParameters(NamedTuple):
-    """Which of a plant's figures count as typical, alike or negligible."""
+    """Thresholds for when a plant's costs and gains count as typical, alike or negligible."""
 
     dearest_changeover: int = 4
     """A changeover is typical up to this many times the median one paid, each with its set-up."""
@@ -109,7 +115,10 @@ class ScaleParameters(NamedTuple):
 
 
 class ShortageParameters(NamedTuple):
-    """How a product that is short gets made. Its own film saves a changeover, and limits choice."""
+    """Settings of the moves that make more of a product that is short.
+
+    Making it with others of its film type saves a changeover, but leaves fewer places to choose.
+    """
 
     most_days_early: int = 4
     """How far ahead of the shortage it may be made. Earlier finds more room, and costs holding."""
@@ -130,7 +139,10 @@ class ShortageParameters(NamedTuple):
 
 
 class SuggestionParameters(NamedTuple):
-    """How a batch is taken from the relaxation, whose lanes are good and whose times are rough."""
+    """Settings of the move that copies a batch from the LP relaxation into the schedule.
+
+    Such a batch has good lanes, but only rough times.
+    """
 
     takes_over: float = 0.6
     """The chance that it replaces the lanes of a block of its film, which saves a set-up."""
@@ -143,7 +155,7 @@ class SuggestionParameters(NamedTuple):
 
 
 class LaneParameters(NamedTuple):
-    """How a pattern's lanes are chosen, and traded between two blocks of one film."""
+    """Settings for choosing a pattern's lanes, and for exchanging lanes between two patterns."""
 
     fit_before_filling: float = 0.4
     """The chance that the best length is found for the lanes that stay, before others are added."""
@@ -168,7 +180,7 @@ class LaneParameters(NamedTuple):
 
 
 class LengthParameters(NamedTuple):
-    """How a block's length is chosen."""
+    """Settings for choosing the length of a block, one pattern's stretch of an extruder's time."""
 
     shrink_from_front: float = 0.3
     """The chance that a shortened block keeps its end, which saves holding and risks lateness."""
@@ -183,7 +195,7 @@ class LengthParameters(NamedTuple):
 
 
 class SequenceParameters(NamedTuple):
-    """How blocks slide and change order on their extruder."""
+    """Settings of the moves that shift and reorder blocks (patterns' stretches of time)."""
 
     slide_just_in_time: float = 0.3
     """The chance that a block slides to the latest start that is on time, not to a random one."""
@@ -204,7 +216,7 @@ class SequenceParameters(NamedTuple):
 
 
 class RelocationParameters(NamedTuple):
-    """How blocks move to another place, on any extruder."""
+    """Settings of the move that takes blocks (patterns' stretches of time) to any extruder."""
 
     beside_film: float = 0.5
     """The chance that they go next to a block of their film, and not to a random extruder."""
@@ -217,7 +229,7 @@ class RelocationParameters(NamedTuple):
 
 
 class PlaceParameters(NamedTuple):
-    """How a move finds its place, and how the blocks there make room."""
+    """Settings for where in the schedule a move acts, and how the work already there makes room."""
 
     another_day: float = 0.4
     """The chance that a place is sought on a day nearby, and not on the day itself."""
@@ -238,7 +250,10 @@ class PlaceParameters(NamedTuple):
 
 
 class AdaptationParameters(NamedTuple):
-    """How near a move must come to its threshold to get help, which takes several moves' time."""
+    """Settings for rescuing a narrowly failing move by adjusting the schedule around it.
+
+    That takes the time of several moves, so they say how near to acceptance a move must come.
+    """
 
     cut_surplus_within: float = 6.0
     """The shortfall, in batch costs, within which blocks that now make too much give way."""

@@ -35,7 +35,8 @@ def measure_scales(
 ) -> Scales:
     """Work out a plant's typical costs and values, such as what one more batch costs.
 
-    `batches` are any fair schedule. They show which changeovers are of a size to be paid.
+    `batches` are any reasonable schedule. The changeovers in it show what is usually paid, so that
+    prohibitive costs can be left out.
     """
     longest = columns(plant.extruders).longest
     full_width_rate = arrays.rate / np.maximum(arrays.lane_shares(), 1e-300)

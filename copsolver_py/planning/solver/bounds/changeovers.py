@@ -20,7 +20,7 @@ from copsolver_py.planning.solver.parameters import BOUND
 
 
 class FilmPrices(NamedTuple):
-    """Changeovers cost at least the `prices` of the films that are made, less the `allowance`."""
+    """A lower bound on changeover costs: the `prices` of the film types made, less `allowance`."""
 
     prices: Floats
     allowance: float
@@ -100,7 +100,10 @@ def _compute_arc_costs(arrays: PlantArrays) -> Floats:
 
 
 def _estimate_film_worth(arrays: PlantArrays) -> Floats:
-    """Estimate the money lost if each film is not made. That only steers which cut is found."""
+    """Estimate the money lost if each film type is not made.
+
+    The estimate affects only how tight the bound on changeover costs is, and not its validity.
+    """
     owed = np.maximum(-arrays.idle_net_stock, 0)
     backlog_cost = np.zeros(arrays.products)
     np.maximum.at(backlog_cost, arrays.backlogs.product, arrays.backlogs.cost)
@@ -109,7 +112,10 @@ def _estimate_film_worth(arrays: PlantArrays) -> Floats:
 
 
 def _find_key_films(groups: np.ndarray, worth: Floats) -> Indices:
-    """Return each group's most valuable film. A group need be entered only if that one is made."""
+    """Return the film type of highest `worth` in each group, where a group is a row of masks.
+
+    The bound demands a changeover into a group only if that film is made.
+    """
     films: Indices = np.where(groups[:, : len(worth)], worth, -1).argmax(axis=1)
     return films
 
@@ -117,9 +123,11 @@ def _find_key_films(groups: np.ndarray, worth: Floats) -> Indices:
 def _find_unentered_loops(
     arc_flow: Floats, worth: Floats, left_out: Floats
 ) -> Iterator[np.ndarray]:
-    """Yield the groups of films that follow each other in a loop, and that too little flow enters.
+    """Yield the cycles of film types in the changeover LP's solution that too little flow enters.
 
-    Each group is a mask over the nodes. `left_out` is the share of each film that is not made.
+    `arc_flow` is the flow from each node (a film, or an extruder's start) to each film, and a cycle
+    is a mask over the nodes. A cycle must be entered as far as its film of highest `worth` is made;
+    `left_out` is the share of each film that is not made.
     """
     films = len(worth)
     starts = len(arc_flow) - films

@@ -29,7 +29,11 @@ class Output(NamedTuple):
 
 
 class Cuts(NamedTuple):
-    """A table of cover cuts. Each is for one product's demand from a first day to a last."""
+    """A table of cover cuts, each for one product from a first day to a last.
+
+    A cover cut is an LP inequality: the demand of those days is in stock, made or late, and no
+    batch counts for more than that demand.
+    """
 
     product: Indices
     first_day: Indices
@@ -64,7 +68,8 @@ class Cuts(NamedTuple):
     def flow_entries(self, flows: FlowModel) -> Entries:
         """Return each cut's coefficients for the stock before it and the backlog after it.
 
-        They are -1, since the LP has each cut with its signs turned.
+        They are -1, since the LP has each cut with its signs turned. A cover cut says that a
+        product's demand over some days is in stock, made or late.
         """
         pool_product = flows.arrays.backlogs.product
         cut, pool = _expand_ranges(
@@ -94,9 +99,10 @@ NO_CUTS = Cuts._make([*np.zeros((3, 0), np.int64), np.zeros(0)])
 
 
 def list_possible_cuts(net_stock: Floats, most_days: int) -> Cuts:
-    """List a cut for every window of up to `most_days` that ends on a day with unmet demand.
+    """List a cover cut for each span of up to `most_days` that ends on a day with unmet demand.
 
-    `net_stock` is by product and day, if nothing is made. So demand is net of the opening stock.
+    `net_stock` is by product and day, if nothing is made. So demand is net of the opening stock. A
+    cover cut says that a product's demand over some days is in stock, made or late.
     """
     owed = np.column_stack([np.zeros(len(net_stock)), np.maximum(-net_stock, 0)])
     product, last = np.nonzero(np.diff(owed, axis=1) > _SMALLEST_DEMAND)
@@ -110,7 +116,9 @@ def select_violated(
 ) -> Cuts:
     """Select for each product the few cuts that an LP's solution violates most.
 
-    `shares` says what fraction of each batch in `output` the solution uses.
+    `shares` says what fraction of each batch in `output` the solution uses. `stock` and `backlog`
+    are the solution's, by product and day. A cover cut says that a product's demand over some days
+    is in stock, made or late.
     """
     cut, batch, grams = cuts.match_batches(output, stock.shape[1])
     covered = np.bincount(cut, grams * shares[batch], len(cuts.demand))
@@ -122,7 +130,10 @@ def select_violated(
 
 
 def _expand_ranges(starts: Indices, stops: Indices) -> tuple[Indices, Indices]:
-    """List all members of the ranges. Returns each member's range, by index, and the member."""
+    """List every integer in each range from `starts[i]` up to `stops[i]`.
+
+    Returns two parallel arrays: the index `i` of the range, and the integer.
+    """
     counts = stops - starts
     index = np.repeat(np.arange(len(counts)), counts)
     return index, np.arange(len(index)) - (counts.cumsum() - counts - starts)[index]

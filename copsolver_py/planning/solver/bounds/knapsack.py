@@ -14,7 +14,10 @@ _BISECTIONS = 30
 
 
 class PricingProblem(NamedTuple):
-    """All that compiled pricing reads and writes. Money and grams are in the LP's units."""
+    """The inputs, results and working arrays of the compiled search for the LP's next batches.
+
+    That search is the pricing step of column generation. Money and grams are in the LP's units.
+    """
 
     # The plant.
     rate: Floats  # Of one lane, by extruder and product, as are the next two.
@@ -61,7 +64,10 @@ def price_all(problem: PricingProblem) -> None:
 
 @compiled
 def _price_film(problem: PricingProblem, extruder: int, day: int, film: int) -> None:
-    """Find one film's batch that earns most a minute on an extruder's day, and bound all others."""
+    """Find the batch of one film type with the most reduced profit a minute on an extruder's day.
+
+    The batch is stored in `problem`, with an upper bound on what a minute of any such batch earns.
+    """
     products = problem.film_products[problem.film_start[film] : problem.film_start[film + 1]]
     minute_cost = problem.minute_cost[extruder, day]
     setup_cost = problem.setup_cost[extruder, day]
@@ -97,7 +103,10 @@ def _price_film(problem: PricingProblem, extruder: int, day: int, film: int) -> 
 def _output_worth(
     problem: PricingProblem, extruder: int, product: int, day: int, grams: float
 ) -> float:
-    """Return what one batch's grams of a product are worth at the duals, cover cuts included."""
+    """Return what one batch's grams of a product are worth at the LP's dual prices.
+
+    That includes the duals of the cover cuts, the inequalities on demand that tighten the LP.
+    """
     cell = product * problem.gram_worth.shape[1] + day
     worth: float = (problem.gram_worth[product, day] - problem.gram_cost[extruder, product]) * grams
     for cut in range(problem.cut_start[cell], problem.cut_start[cell + 1]):
@@ -111,7 +120,8 @@ def _solve_knapsack(
 ) -> float:
     """Return an upper bound on the worth of any pattern of these products, run for `length`.
 
-    The best pattern that was found is left in `problem.counts`.
+    The best pattern that was found is left in `problem.counts`. `length` is in minutes, and `cells`
+    is the extruder's usable width in the knapsack's integer units.
     """
     count = 0
     for product in products:
@@ -157,7 +167,10 @@ def _solve_knapsack(
 
 @compiled
 def _choose_best_lane(problem: PricingProblem, count: int) -> float:
-    """Put the best of the first `count` lanes in `problem.counts`, and return its worth."""
+    """Choose the most valuable of the first `count` candidate lanes, and return its worth.
+
+    This is for an extruder that runs one lane only. The choice is left in `problem.counts`.
+    """
     best = 0
     for lane in range(count):
         best = lane if problem.lane_value[lane] > problem.lane_value[best] else best
@@ -168,10 +181,10 @@ def _choose_best_lane(problem: PricingProblem, count: int) -> float:
 
 @compiled
 def _reduce_to_core(problem: PricingProblem, count: int) -> tuple[int, float, float]:
-    """Keep as many of the `count` lanes as the table holds: those worth most for their width.
+    """Cut `count` candidate lanes down to what the knapsack's table holds, by worth per width.
 
-    Returns how many are kept, a worth for each cell that bounds the lanes left out, and what those
-    lanes are worth beyond that, as lanes of no width are.
+    Returns how many are kept, and two terms that bound the worth of the others: a rate for each
+    unit of width, and their total worth beyond that rate, such as lanes of no width have.
     """
     capacity = len(problem.table) // (problem.cells[0, -1] + 1) - 1
     if count <= capacity:

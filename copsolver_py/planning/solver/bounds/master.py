@@ -24,7 +24,11 @@ from copsolver_py.planning.solver.parameters import BOUND
 
 
 class Master:
-    """The restricted master LP: the flows of stock, and the batches and cover cuts found so far."""
+    """The restricted master LP of column generation, which gives the minutes of each batch.
+
+    It has the flows of stock, and the batches and cover cuts found so far. A cover cut says that a
+    product's demand over some days is in stock, made or late.
+    """
 
     def __init__(self, arrays: PlantArrays, clock: Clock, films: FilmPrices | None = None) -> None:
         self.arrays = arrays
@@ -40,9 +44,10 @@ class Master:
         self._first_cut_row = self.model.rows
 
     def _add_setup_refunds(self) -> Indices:
-        """Add a refund of one set-up's cost and time for each day that may find a set-up kept.
+        """Let the LP save one set-up's cost and time on each day that may start already set up.
 
-        Returns the row that ties each refund to a batch, by extruder and day, or -1 for no refund.
+        Returns the LP row that allows each such refund only with a batch, by extruder and day, or
+        -1 for no refund.
         """
         arrays, flows = self.arrays, self.flows
         extruder, day = np.nonzero(arrays.kept_setups)
@@ -102,7 +107,11 @@ class Master:
         return self.model.values()[self._first_batch_column :]
 
     def renew_cuts(self) -> int:
-        """Add cuts that the last solution violates, drop slack ones, and count the new ones."""
+        """Add the cover cuts that the last solution violates, and return how many were added.
+
+        Cuts that have become slack are dropped. A cover cut says that a product's demand over some
+        days is in stock, made or late.
+        """
         new = self._find_violated_cuts()
         is_slack = self.model.activities()[self._first_cut_row :] < -1.01 * self.cuts.demand
         self.model.delete_rows(self._first_cut_row + np.flatnonzero(is_slack))
@@ -116,7 +125,10 @@ class Master:
         return len(new.demand)
 
     def _find_violated_cuts(self) -> Cuts:
-        """Find the cover cuts that the LP's last solution violates most."""
+        """Find the cover cuts that the LP's last solution violates most.
+
+        A cover cut says that a product's demand over some days is in stock, made or late.
+        """
         arrays, flows = self.arrays, self.flows
         values = self.model.values()
         backlog = np.zeros(arrays.idle_net_stock.shape)

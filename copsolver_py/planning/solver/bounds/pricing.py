@@ -17,7 +17,10 @@ _WORTHLESS = -1e30
 
 
 class Duals(NamedTuple):
-    """The master's duals, combined with the plant's own prices and costs, in the LP's units."""
+    """What a gram, a minute, a set-up and each cut are worth when new batches are priced.
+
+    They are the LP's dual values combined with the plant's own prices and costs, in the LP's units.
+    """
 
     gram_worth: Floats  # By product and day, contribution included.
     minute_cost: Floats  # By extruder and day, running cost included.
@@ -73,7 +76,11 @@ class Pricing:
         self.limit_batches(arrays.longest_batch, arrays.room())
 
     def limit_batches(self, longest: np.ndarray, room: Floats) -> None:
-        """Limit new batches in minutes, by extruder and day, and in grams, by product and day."""
+        """Limit the size of the batches that are generated from now on.
+
+        `longest` is their most minutes, by extruder and day. `room` is their most grams, by product
+        and day.
+        """
         self._problem.longest[:] = longest
         self._problem.room[:] = room / self._grams * (1 + 1e-9) + 1e-9
 
@@ -118,7 +125,7 @@ class Pricing:
 
 
 def _measure_in_cells(arrays: PlantArrays, film_products: list[Indices]) -> tuple[Indices, Indices]:
-    """Convert widths to the knapsacks' cells, with one size of cell for each film type.
+    """Convert widths to cells, the knapsacks' integer units, with one size for each film type.
 
     Returns the products' widths, and the usable widths by extruder and film, with the largest of
     all in one more column. If exact cells would be too many, widths are rounded down. A pattern may

@@ -15,10 +15,10 @@ _CLOSED_GAP = 1e-7
 
 
 def choose_period_counts(arrays: PlantArrays) -> list[int]:
-    """Return the number of periods of each relaxation to solve, from the coarsest to the finest.
+    """Return how many periods (groups of days) each LP relaxation has, from coarsest to finest.
 
-    The counts about double. Where set-ups are kept, a coarse relaxation may be the tightest, since
-    it refunds fewer of them.
+    The counts about double. Where extruders keep their set-ups overnight, a coarse relaxation may
+    be the tightest, since it treats at most one set-up a period as free.
     """
     small = 0 if arrays.kept_setups.any() else BOUND.small_product_days
     counts = [arrays.days]
@@ -32,7 +32,7 @@ def choose_period_counts(arrays: PlantArrays) -> list[int]:
 def generate_bounds(
     arrays: PlantArrays, clock: Clock, on_solution: Callable[[list[IndexedBatch]], object]
 ) -> Iterator[float]:
-    """Yield upper bounds on the profit, from relaxations with ever more periods.
+    """Yield upper bounds on the profit, from LPs that group the days into ever shorter periods.
 
     `on_solution` gets the batches that each LP uses, on the middle day of their period.
     """
@@ -51,7 +51,10 @@ def generate_bounds(
 
 
 def _list_used_batches(arrays: PlantArrays, master: Master) -> list[IndexedBatch]:
-    """List the batches of the master's solution that fit, each on the middle day of its period."""
+    """List the batches that the master LP's solution uses, without any too wide for its extruder.
+
+    The LP groups days into periods, so each batch is put on the middle day of its period.
+    """
     periods = master.arrays.days
     return [
         batch._replace(day=(2 * batch.day + 1) * arrays.days // (2 * periods))
@@ -64,7 +67,8 @@ def generate_columns(master: Master, *, cuts: bool = True) -> Iterator[float]:
     """Solve the master LP by column generation, and yield a bound after each round of pricing.
 
     Each bound holds over all batches, not only over those generated so far. Pricing first tries a
-    blend of the LP's duals and those of the best bound, which steadies them.
+    blend of the LP's duals and those of the best bound, which steadies them. With `cuts`,
+    inequalities on demand are added to tighten the LP.
     """
     best_bound = optimum_before_cuts = math.inf
     best_duals = None

@@ -47,8 +47,9 @@ def solve_exactly(
 ) -> bool:
     """Solve the integer model over these batches, and return whether the optimum was proven.
 
-    Each better plan and bound is reported on the way. `work` limits the effort, as in `Limit`. If
-    `steered`, the objective is the penalised profit, which pays for delays.
+    Each better plan goes to `on_plan`, and each bound to `on_bound`. `work` limits the solver's
+    effort, as in `MilpLimit`. If `steered`, the objective is the profit less a penalty for making
+    things later.
     """
     flows = FlowModel(arrays, clock, steered=steered)
     integer_model = _IntegerModel(flows, candidates)
@@ -158,7 +159,10 @@ class _IntegerModel:
 
 
 def _count_arcs(arrays: PlantArrays, batches: list[IndexedBatch]) -> int:
-    """Count the arcs from a pattern to a batch, on the extruders where the order matters."""
+    """Count the pairs of a batch and a pattern that may precede it, as a measure of model size.
+
+    Only extruders on which the order of batches matters count.
+    """
     distinct = {(batch.extruder, batch.lanes) for batch in batches}
     patterns = Counter(extruder for extruder, _ in distinct)
     return sum(
@@ -169,7 +173,11 @@ def _count_arcs(arrays: PlantArrays, batches: list[IndexedBatch]) -> int:
 
 
 def _add_cover_cuts(flows: FlowModel, batches: list[IndexedBatch], used: np.ndarray) -> None:
-    """Add cover cuts in which any used batch of a product counts for the whole demand."""
+    """Tighten the integer model: demand over a few days is in stock, late, or has a batch used.
+
+    `used` has each batch's column that says whether it runs. In these cover cuts, any used batch of
+    a product counts for the whole demand.
+    """
     arrays = flows.arrays
     cuts = list_possible_cuts(arrays.idle_net_stock / flows.grams, EXACT.cover_days)
     cuts = cuts.select(cuts.demand > 0.01)

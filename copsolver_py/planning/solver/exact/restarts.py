@@ -18,9 +18,10 @@ from copsolver_py.planning.solver.exact.sequencing import Walk
 def add_restarts(
     flows: FlowModel, batches: Sequence[IndexedBatch], walk: Walk, used: Indices, minutes: Indices
 ) -> Indices:
-    """Add the columns and rows that charge one extruder for each restart.
+    """Add the columns and rows that charge one extruder for each needless stop in mid-run.
 
-    `used` and `minutes` are the batches' columns. Returns the new columns that must be integer.
+    `walk` models the batches' order. `used` and `minutes` are their columns for whether and how
+    long they run. Returns the new columns that must be integer.
     """
     arrays, model = flows.arrays, flows.model
     extruder = batches[0].extruder

@@ -18,10 +18,11 @@ from copsolver_py.planning.solver.exact.sequencing import Walk
 def add_least_run_lengths(
     flows: FlowModel, batches: Sequence[IndexedBatch], walk: Walk, used: Indices, minutes: Indices
 ) -> Indices:
-    """Add the rows that make each of one extruder's runs reach its least length.
+    """Add the rows that make each run (consecutive batches of a pattern) reach its minimum length.
 
-    `used` and `minutes` are the batches' columns. Returns a new column for each batch: the minutes
-    in which it continues an earlier day's run.
+    The `batches` are one extruder's, and `walk` models their order. `used` and `minutes` are their
+    columns for whether and how long they run. Returns a new column for each batch: the minutes in
+    which it continues an earlier day's run.
     """
     arrays, model = flows.arrays, flows.model
     extruder = batches[0].extruder

@@ -106,6 +106,9 @@ class Walk:
 
 
 def _sum_duplicates(entries: Entries) -> Entries:
-    """Add up coefficients in the same row and column, as an arc from a pattern to itself has."""
+    """Merge the matrix entries that share a row and a column, by adding their coefficients.
+
+    They arise where a pattern follows itself.
+    """
     pairs, index = np.unique(np.stack([entries.own, entries.other]), axis=1, return_inverse=True)
     return Entries(pairs[0], pairs[1], np.bincount(index.ravel(), entries.value).astype(float))

@@ -19,9 +19,10 @@ from copsolver_py.planning.solver.sizing.moves import Moves
 
 
 def can_size_runs(arrays: PlantArrays) -> bool:
-    """Whether the sizing LP is small enough for this plant, and models all that matters in it.
+    """Whether `size_runs`, which lets an LP choose the lengths of runs, suits this plant.
 
-    Every extruder must blow one tube and keep its set-up, with no late costs or previous plan.
+    The LP must be small enough, and model all that matters: every extruder runs a single lane and
+    keeps its set-up overnight, and there are no late costs and no previous plan.
     """
     are_tubes = arrays.keeps_setup.all() and not arrays.slits.any() and arrays.most_lanes.any()
     is_linear = not (arrays.previous or arrays.lines.late_cost.any())
@@ -33,7 +34,8 @@ def size_runs(
 ) -> list[IndexedBatch]:
     """Anneal the order of runs, starting from these batches, and return the best schedule found.
 
-    The search stops after so many moves, or when the clock runs out.
+    The search stops after so many moves, or when the clock runs out. A run is a stretch of making
+    one product, which may span days. An LP chooses the runs' lengths.
     """
     model = SizingModel(arrays, Clock(math.inf))
     for extruder, tubes in enumerate(model.extruders):

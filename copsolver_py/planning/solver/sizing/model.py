@@ -25,7 +25,10 @@ class RunStart(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """One extruder's sequence of runs, with the bounds and the cost that it means for the LP."""
+    """One extruder's sequence of runs, with the LP bounds and the set-up cost that it implies.
+
+    A run is a stretch of making one product, which may span days.
+    """
 
     starts: list[RunStart]
     least: Floats  # Minutes, by product and day.
@@ -35,7 +38,9 @@ class Layout(NamedTuple):
 
 
 class TubeExtruder:
-    """The part of the sizing LP for an extruder that blows one tube and keeps its set-up.
+    """One extruder's part of the LP that chooses run lengths.
+
+    The extruder blows one tube, which is a single lane, and keeps its set-up overnight.
 
     Attributes:
         products: The products that it can make.
@@ -117,7 +122,8 @@ class TubeExtruder:
     def read_batches(self, layout: Layout, values: Floats) -> list[IndexedBatch]:
         """Turn the LP's solution for a layout into this extruder's batches, in integer minutes.
 
-        Where a product has several runs on a day, each later one gets its least length.
+        Where a product has several runs on a day, each later one gets its least length. A layout is
+        an extruder's sequence of runs, with the LP bounds that it implies.
         """
         minutes = np.floor(values[self.columns] + 1e-6)
         starts = [RunStart(0, self._loaded), *layout.starts]
@@ -156,7 +162,10 @@ class SizingModel:
         self.adopt({}, -INFINITY)
 
     def lay_out(self, sequences: Mapping[int, Sequence[RunStart]]) -> dict[int, Layout] | None:
-        """Return the layouts of these sequences of runs, by extruder, or None if one cannot fit."""
+        """Work out the LP bounds for each extruder's sequence of runs, keyed by extruder.
+
+        Returns None if some run has no time for its minimum length.
+        """
         layouts = {}
         for extruder, starts in sequences.items():
             layout = self.extruders[extruder].lay_out(starts)
@@ -168,7 +177,8 @@ class SizingModel:
     def adopt(self, changes: Mapping[int, Layout], least_gain: float) -> bool:
         """Switch to these layouts, by extruder, if the profit rises by at least `least_gain`.
 
-        Returns whether they were adopted.
+        Returns whether they were adopted. A layout is an extruder's sequence of runs, with the LP
+        bounds that it implies.
         """
         if least_gain > -INFINITY:
             most_gain = sum(
@@ -192,7 +202,10 @@ class SizingModel:
         return True
 
     def read_batches(self, layouts: Sequence[Layout], values: Floats) -> list[IndexedBatch]:
-        """Turn the LP's solution for a layout of each extruder into batches."""
+        """Turn the LP's solution for a layout of each extruder into batches.
+
+        A layout is an extruder's sequence of runs, with the LP bounds that it implies.
+        """
         return [
             batch
             for tubes, layout in zip(self.extruders, layouts, strict=True)
@@ -200,9 +213,9 @@ class SizingModel:
         ]
 
     def _compute_dual_bound(self, extruder: int, layout: Layout) -> float:
-        """Return a layout's term in the upper bound on the profit that the LP's last duals give.
+        """Return one extruder's term in the upper bound on profit that the LP's last duals give.
 
-        That bound rejects many a move without an LP.
+        `layout` is its sequence of runs. The bound rejects many moves without solving the LP.
         """
         tubes = self.extruders[extruder]
         reduced = self._reduced_profits[tubes.columns]
@@ -211,7 +224,10 @@ class SizingModel:
         return float(earned) * self._flows.money - layout.setup_cost
 
     def _set_bounds(self, extruder: int, new: Layout) -> None:
-        """Give the LP the bounds of an extruder's layout, where they differ from those it has."""
+        """Give the LP the bounds of an extruder's layout, where they differ from those it has.
+
+        A layout is an extruder's sequence of runs, with the LP bounds that it implies.
+        """
         old = self._layouts_in_lp[extruder]
         if old is new:
             return

@@ -41,7 +41,10 @@ class Moves:
         return move(extruder, starts, self._random.randrange(len(starts)))
 
     def _shift(self, extruder: int, starts: list[RunStart], place: int) -> Change:
-        """Let a few neighbouring runs start a day earlier or later."""
+        """Start a few runs from index `place` on a day earlier or later; return the new sequence.
+
+        `starts` is the extruder's sequence of runs, and the result is keyed by extruder.
+        """
         step = self._random.choice((-1, 1))
         stop = place + 1 + int(SIZING.most_shifted * self._random.random() ** 3)
         moved = [RunStart(self._clamp(day + step), product) for day, product in starts[place:stop]]
@@ -49,19 +52,28 @@ class Moves:
         return {extruder: sorted(shifted, key=lambda start: start.day)}
 
     def _insert(self, extruder: int, starts: list[RunStart], _place: int) -> Change:
-        """Add a run of a random product on a random day."""
+        """Add a run of a random product on a random day.
+
+        Returns the new sequence of runs in place of `starts`, keyed by extruder.
+        """
         new = RunStart(self._random.randint(0, self._last_day), self._draw_product(extruder))
         return {extruder: self._add_run(starts, new)}
 
     def _remove(self, extruder: int, starts: list[RunStart], place: int) -> Change:
-        """Remove a run. Sometimes the next run then starts on its day."""
+        """Remove the run at index `place` of `starts`; return the new sequence, keyed by extruder.
+
+        Sometimes the next run then starts on the removed one's day.
+        """
         rest = starts[:place] + starts[place + 1 :]
         if place < len(rest) and self._random.random() < SIZING.move_up_chance:
             rest[place] = RunStart(starts[place].day, rest[place].product)
         return {extruder: rest}
 
     def _relocate(self, extruder: int, starts: list[RunStart], place: int) -> Change:
-        """Move a run to a day nearby, on any extruder that makes its product."""
+        """Move the run `starts[place]` to a day nearby, on any extruder that makes its product.
+
+        Returns the changed sequences of runs, by extruder.
+        """
         model = self._model
         day, product = starts[place]
         able = [other for other in self._extruders if product in model.extruders[other].products]
@@ -72,7 +84,10 @@ class Moves:
         return change
 
     def _swap(self, extruder: int, starts: list[RunStart], place: int) -> Change:
-        """Let two runs that are near each other trade their products."""
+        """Swap the products of the run `starts[place]` and of one shortly after it.
+
+        Returns the new sequence of runs, keyed by extruder.
+        """
         other = min(place + self._random.choice((1, 1, 1, 2)), len(starts) - 1)
         swapped = list(starts)
         swapped[place] = RunStart(starts[place].day, starts[other].product)
@@ -80,7 +95,7 @@ class Moves:
         return {extruder: swapped}
 
     def _replace(self, extruder: int, starts: list[RunStart], place: int) -> Change:
-        """Give a run a random product in place of its own."""
+        """Give the run `starts[place]` a random product; return the new sequence, by extruder."""
         new = RunStart(starts[place].day, self._draw_product(extruder))
         return {extruder: [*starts[:place], new, *starts[place + 1 :]]}
 

@@ -31,7 +31,10 @@ _LOG = logging.getLogger(__name__)
 
 
 class Effort(NamedTuple):
-    """How to search: the seed, the number of workers, and any rounds that replace the clock."""
+    """How to search: the seed, the number of workers, and optionally a number of rounds.
+
+    A round is a fixed amount of work. If rounds are given, they replace the time limit.
+    """
 
     seed: int = 0
     jobs: int | None = None
@@ -39,7 +42,9 @@ class Effort(NamedTuple):
 
 
 class Coordinator:
-    """Runs a search: gives the workers tasks, and passes their plans and bounds to the incumbent.
+    """Runs a search: gives the workers tasks, and collects their plans and bounds.
+
+    These go to the `incumbent`, which keeps the best so far.
 
     Attributes:
         failures: Why each worker that failed did so.
@@ -92,9 +97,10 @@ class Coordinator:
         return self._has_plan or self._is_gap_closed() or not was_stopped
 
     def _give_first_tasks(self) -> None:
-        """Have the first worker dive and prove, while the others make a first cooling.
+        """Give each worker its first tasks.
 
-        A worker that is alone makes that cooling before it dives.
+        The first worker dives (rounds the LP relaxation to a schedule) and then proves a bound,
+        while the others make a first annealing run. A worker that is alone anneals before it dives.
         """
         strategy, best = self._strategy, self._incumbent.best
         seconds = self._clock.seconds
@@ -125,7 +131,7 @@ class Coordinator:
             self._give(worker, self._strategy.choose_round_task(self._incumbent.bound))
 
     def _give(self, worker: int, task: Task) -> None:
-        """Send a worker a task, and note that it owes it."""
+        """Send a worker a task, and add it to that worker's queue of unfinished tasks."""
         self._tasks[worker].append(task)
         self._pool.give(worker, task)
 
@@ -156,7 +162,7 @@ class Coordinator:
         self._clock.seconds = max(self._clock.seconds, self._clock.elapsed() + least_left)
 
     def _handle(self, worker: int, report: Report) -> None:
-        """Pass a worker's report on to the incumbent or the strategy, or end the worker's task."""
+        """Act on a worker's report: record its plan, bound or other result, or end its task."""
         if isinstance(report, Bound):
             self._incumbent.take_bound(report.value, report.proof)
         elif isinstance(report, Found):
@@ -189,9 +195,10 @@ class Coordinator:
             self._give(worker, self._strategy.choose_timed_task(left, self._incumbent.bound))
 
     def _is_gap_closed(self) -> bool:
-        """Whether the best plan has reached the bound, so that the search may stop.
+        """Whether the best plan has reached the upper bound, so that the search may stop.
 
-        A proof is blind to changes of a previous plan, so one cooling may try to spare them.
+        The bound ignores the penalty for changing a previous plan. So that penalty counts here
+        until a worker has reported a schedule, which gives annealing one try to avoid the changes.
         """
         return self._incumbent.is_unbeatable(counting_changes=not self._has_schedule)
 

@@ -79,7 +79,7 @@ class Pool:
         return [worker for worker, silence in self._silence.items() if silence > seconds]
 
     def hurry(self) -> None:
-        """Have every worker hand in what it has."""
+        """Tell every worker to cut its task short and report its best result so far."""
         self._hurry.set()
         for inbox in self._inboxes[1:]:
             inbox.put(_HURRY)
@@ -96,7 +96,7 @@ class Pool:
             thread.join(POOL.join_seconds)
 
     def _count_silence(self) -> None:
-        """Add the time since the last count to the silence of each worker that owes a task.
+        """Update how long each worker with an unfinished task has shown no sign of work.
 
         Time in which this process did not run either, as when a laptop sleeps, is left out.
         """
@@ -184,8 +184,8 @@ def _send_pulses(outbox: SimpleQueue[Any]) -> None:
 def _make_work_meter() -> Callable[[], bool]:
     """Return a function that says whether this process's other threads are using the processor.
 
-    It is true if they have done so since it last was. HiGHS and the compiler can go on for minutes
-    without a report, but not without using the processor.
+    The function returns True if they have used it since it last returned True. HiGHS and the
+    compiler can go on for minutes without a report, but not without using the processor.
     """
     seen = time.process_time() - time.thread_time()
 
@@ -206,7 +206,10 @@ def _perform_tasks(
     send: Callable[[Report], None],
     hurry: threading.Event,
 ) -> None:
-    """Perform the inbox's tasks until None comes. An exception is reported, and ends the worker."""
+    """Perform the inbox's tasks until None comes. An exception is reported, and ends the worker.
+
+    Reports go to `send`, and setting `hurry` cuts the tasks short.
+    """
     try:
         from copsolver_py.planning.solver.workers.worker import Worker
 

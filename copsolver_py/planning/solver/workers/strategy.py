@@ -14,14 +14,17 @@ from copsolver_py.planning.solver.workers.tasks import Method, Task
 
 
 class Member(NamedTuple):
-    """A schedule in the population. A higher `fitness` is better."""
+    """One of the good schedules that new tasks start from. A higher `fitness` is better."""
 
     fitness: float
     batches: list[IndexedBatch]
 
 
 class Strategy:
-    """Chooses between annealing, diving and sizing, by how near each has come to the bound.
+    """Chooses each worker's next task, by how near each method has come to the profit bound.
+
+    The methods are annealing (one run is a cooling), diving (rounding the LP relaxation step by
+    step) and sizing (annealing the order of runs while an LP chooses their lengths).
 
     Attributes:
         suggestions: The batches of the relaxation's latest solution, which coolings are given.
@@ -42,9 +45,10 @@ class Strategy:
         self._long_coolings = 0
 
     def admit(self, method: Method, fitness: float, batches: list[IndexedBatch]) -> None:
-        """Offer the population a schedule that a task of this method found.
+        """Offer a schedule that `method` found to the population, the set of good schedules kept.
 
-        It competes with the schedules that are like it, so that the population stays diverse.
+        It competes by `fitness` with the schedules that are like it, so that the population stays
+        diverse.
         """
         self._best_fitness[method] = max(fitness, self._best_fitness.get(method, -math.inf))
         own = {batch.identity for batch in batches}
@@ -62,7 +66,8 @@ class Strategy:
     def make_first_dive(self, seconds: float) -> Task | None:
         """Return the task of a first dive, or None if the plant does not suit diving.
 
-        A dive knows nothing of a previous plan, late costs, making ahead or runs' least lengths.
+        A dive builds a schedule by fixing an LP relaxation's batches step by step. It knows nothing
+        of a previous plan, late costs, making ahead or runs' minimum lengths.
         """
         arrays = self._arrays
         seed = self._draw_seed()  # Even without a dive: every later draw depends on it.
@@ -77,7 +82,7 @@ class Strategy:
         return Task("dive", 1, seconds, seed)
 
     def make_first_cooling(self, seconds: float) -> Task:
-        """Return the task of a short cooling, so that there is soon a plan to fall back on.
+        """Return the task of a short annealing run, so that there is soon a plan to fall back on.
 
         If turning a schedule into a plan would take too long for that, it gets all the `seconds`.
         """
@@ -89,7 +94,10 @@ class Strategy:
         return self._make_cooling(moves, max(short, least), [])
 
     def choose_round_task(self, bound: float) -> Task:
-        """Choose a worker's task for one round: a fixed amount of work, with no time limit."""
+        """Choose a worker's task for one round: a fixed amount of work, with no time limit.
+
+        `bound` is the best upper bound on the profit, against which the methods are compared.
+        """
         if self._should_dive(bound):
             return self._make_dive(math.inf)
         if self._may_size and self._population and self._should_size(bound):
@@ -98,7 +106,10 @@ class Strategy:
         return self._make_cooling(min(moves, STRATEGY.most_moves_in_round), math.inf, self._breed())
 
     def choose_timed_task(self, seconds: float, bound: float) -> Task:
-        """Choose a worker's next task when the search has so many seconds left."""
+        """Choose a worker's next task when the search has so many seconds left.
+
+        `bound` is the best upper bound on the profit, against which the methods are compared.
+        """
         if self._should_dive(bound):
             return self._make_dive(seconds)
         batch_count = self._estimate_batch_count()
@@ -121,7 +132,11 @@ class Strategy:
         return self._make_long_cooling(seconds, affordable)
 
     def _make_breeding_cooling(self, seconds: float) -> Task:
-        """Return a cooling that founds the population or, once it is founded, cools a child."""
+        """Return an annealing task for the genetic phase, with `seconds` left.
+
+        The first such tasks start from nothing, to fill the population of schedules. Later ones
+        start from a cross of two of its members.
+        """
         batch_count = self._estimate_batch_count()
         self._breeding_tasks += 1
         if self._breeding_tasks <= POPULATION.size:
@@ -132,7 +147,7 @@ class Strategy:
         return self._make_cooling(STRATEGY.child_moves * batch_count, seconds, self._breed())
 
     def _make_long_cooling(self, seconds: float, affordable: float) -> Task:
-        """Return a long cooling, from nothing or from the best schedule.
+        """Return the task of a long annealing run, from nothing or from the best schedule.
 
         `affordable` is the number of moves for each batch that there is time for.
         """
@@ -148,7 +163,10 @@ class Strategy:
         return self._make_cooling(moves, seconds, self._best_batches)
 
     def _make_cooling(self, moves: float, seconds: float, start: list[IndexedBatch]) -> Task:
-        """Return the task of annealing from `start`. A revision always starts from the best."""
+        """Return the task of annealing from the schedule `start`, within `moves` and `seconds`.
+
+        When a previous plan is being revised, it starts from the best schedule instead.
+        """
         suggestions = self.suggestions
         if previous := self._arrays.previous:
             start = self._best_batches
@@ -167,7 +185,8 @@ class Strategy:
     def _make_dive(self, seconds: float) -> Task:
         """Return the task of a dive, from nothing or around a random part of the best schedule.
 
-        The batches with the most trim are never kept.
+        A dive builds a schedule by fixing an LP relaxation's batches step by step. The batches that
+        waste most width are never kept.
         """
         batches = self._best_batches
         share = self._random.choice(STRATEGY.dive_kept_shares)
@@ -189,10 +208,10 @@ class Strategy:
         return width / arrays.extruder_width[batch.extruder]
 
     def _breed(self) -> list[IndexedBatch]:
-        """Return a child schedule, which takes each film type's batches from one of two parents.
+        """Return a cross of two kept schedules, with each film type's batches from one of them.
 
-        Where days may not overrun, a child would not fit. The best schedule is returned then, as it
-        is while there are not two parents.
+        A cross would overfill days, which annealing tolerates for a while only in some plants. In
+        the others, or while there are not two schedules, the best schedule is returned instead.
         """
         if not self._arrays.may_overrun or len(self._population) < 2:
             return self._best_batches
@@ -211,17 +230,28 @@ class Strategy:
         ]
 
     def _is_diving_ahead(self, bound: float) -> bool:
-        """Whether diving has come about as near to the bound as annealing has, or nearer."""
+        """Whether diving has come about as near to the bound as annealing has, or nearer.
+
+        A dive builds a schedule by fixing an LP relaxation's batches step by step.
+        """
         dived = self._best_fitness.get("dive", -math.inf)
         annealed = self._best_fitness.get("anneal", -math.inf)
         return dived > -math.inf and bound - dived <= STRATEGY.dive_gap_ratio * (bound - annealed)
 
     def _should_dive(self, bound: float) -> bool:
-        """Draw whether the next task is a dive, as most are while diving is ahead."""
+        """Decide at random whether the next task is a dive.
+
+        A dive builds a schedule by fixing an LP relaxation's batches step by step. Most tasks are
+        dives while diving is about as near to the profit `bound` as annealing, and otherwise none
+        is.
+        """
         return self._is_diving_ahead(bound) and self._draw_chance(STRATEGY.dive_chance)
 
     def _should_size(self, bound: float) -> bool:
-        """Whether sizing is yet to be tried, or is clearly nearer to the bound than annealing."""
+        """Whether sizing is yet to be tried, or is clearly nearer to the bound than annealing.
+
+        Sizing anneals the order of runs while an LP chooses their lengths.
+        """
         sized = self._best_fitness.get("size", bound)
         annealed = self._best_fitness.get("anneal", -math.inf)
         return bound - sized <= STRATEGY.sizing_gap_ratio * (bound - annealed)
@@ -233,7 +263,7 @@ class Strategy:
 
     @property
     def _to_beat(self) -> float:
-        """The fitness of the fittest schedule, which a new one must beat to be worth polishing."""
+        """The best schedule's score, which a new one must beat to be worth tuning its lengths."""
         return self._population[0].fitness if self._population else -math.inf
 
     def _estimate_batch_count(self) -> int:

@@ -57,9 +57,9 @@ class Found(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """A report of the schedule that a task ended with, as a candidate for the population.
+    """A worker's report of the schedule that a task ended with, from which later tasks may start.
 
-    `fitness` is its penalised profit, or what it could earn with any lengths.
+    `fitness` is its profit less penalties, or what it could earn with any batch lengths.
     """
 
     batches: list[IndexedBatch]
@@ -67,7 +67,7 @@ class Schedule(NamedTuple):
 
 
 class Pace(NamedTuple):
-    """A report of how fast a cooling went, and of how each kind of move fared."""
+    """A worker's report of how fast an annealing run went, and of how each kind of move fared."""
 
     moves_a_second: float
     tallies: Tallies

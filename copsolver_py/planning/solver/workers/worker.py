@@ -69,7 +69,10 @@ class Worker:
         self._send(Compiling(is_over=False))
 
     def compiled(self, unsaved: str | None) -> None:
-        """Report that compiling is over, and give the task back the time that it took."""
+        """Report that compiling is over, and give the task back the time that it took.
+
+        `unsaved` is why the compiled code could not be cached, or None if it was.
+        """
         self._clock.started += time.monotonic() - self._paused_at
         self._paused_at = math.inf
         self._send(Compiling(True, unsaved))
@@ -105,9 +108,10 @@ class Worker:
                 )
 
     def _challenge_proof(self, start: Sequence[IndexedBatch]) -> None:
-        """Make one short, complete cooling, so that a wrong integer model meets a refuting plan.
+        """Anneal briefly from `start` and report the plan, as a check on the integer model.
 
-        Without one, that model's own plan would meet its own bound, and be called optimal.
+        A better plan refutes a wrong bound. Without this check, a faulty model's own plan would
+        meet its own bound, and be called optimal.
         """
         arrays = self._arrays
         endless = Clock(math.inf, interrupted=self._hurry)
@@ -118,7 +122,7 @@ class Worker:
             improve_lengths(arrays, batches, endless, -math.inf, self._send_plan, nodes=0)
 
     def _anneal(self, task: Task, clock: Clock) -> None:
-        """Make one cooling, and keep back enough of the time to turn its schedule into a plan."""
+        """Make one annealing run, and keep back enough time to turn its schedule into a plan."""
         one_solve = estimate_solve_seconds(self._arrays)
         polish = min(WORKER.solves_to_polish * one_solve, WORKER.most_polish_share * task.seconds)
         reserve = WORKER.solves_to_finish * one_solve + polish
@@ -138,7 +142,10 @@ class Worker:
         self._finish_schedule(batches, task, clock)
 
     def _dive(self, task: Task, clock: Clock) -> None:
-        """Make one dive, and turn its batches into a plan, grouped by film type."""
+        """Make one dive, and turn its batches into a plan, grouped by film type.
+
+        A dive builds a schedule by fixing an LP relaxation's batches step by step.
+        """
         if batches := Dive(self._arrays, clock, task.seed).build_schedule(task.start):
             batches.sort(key=lambda batch: self._arrays.film[batch.lanes[0]])
             self._finish_schedule(batches, task, clock)

@@ -14,7 +14,11 @@ from copsolver_py.planning.solver.jit.draws import draw_below, draw_uniform
 
 @compiled
 def adapt(state: State, earned: float, threshold: float, help_reach: float) -> float:
-    """Help a move that has `earned` a little less than the `threshold`, and return its new gain."""
+    """Try to rescue a narrowly failing move by adjusting the schedule around it; return its gain.
+
+    The move has `earned` so much, and needs `threshold` to be accepted. `help_reach`, in money,
+    scales how large a shortfall is still worth the try.
+    """
     if threshold - ADAPTATION.cut_surplus_within * help_reach < earned < threshold:
         earned = _cut_surplus(state, earned)
     if threshold - ADAPTATION.use_time_within * help_reach < earned < threshold:
@@ -28,9 +32,11 @@ def adapt(state: State, earned: float, threshold: float, help_reach: float) -> f
 
 @compiled
 def _cut_surplus(state: State, earned: float) -> float:
-    """Shrink older blocks of the products that the move left in surplus, and return its new gain.
+    """Cut back other output of the products that the current move left in surplus.
 
-    A surplus is more than earns anything. Two blocks are tried for each such product.
+    A surplus is stock beyond what earns anything. For each such product, two older blocks
+    (patterns' stretches of time) are tried. Takes the gain that the move has `earned` so far, and
+    returns its new gain.
     """
     ledger = state.ledger
     first_new = state.journal.counts[0].patterns_before_move
@@ -51,7 +57,10 @@ def _cut_surplus(state: State, earned: float) -> float:
 
 @compiled
 def _use_time(state: State, earned: float) -> float:
-    """Share out and fill the time around each of the move's edits, and return its new gain."""
+    """Redivide and fill the extruder's time around each edit of the current move.
+
+    Takes the gain that the move has `earned` so far, and returns its new gain.
+    """
     for edit in state.journal.edits[: state.journal.counts[0].edits]:
         extruder = edit.extruder
         sequence = state.schedule.blocks[edit.extruder]
@@ -74,7 +83,11 @@ def _use_time(state: State, earned: float) -> float:
 
 @compiled
 def _adapt_neighbour(state: State, earned: float) -> float:
-    """Adjust a block of a product that the move has touched, and return the move's new gain."""
+    """Change the length or lanes of a block that makes a product which the current move touched.
+
+    A block is one pattern's stretch of an extruder's time. The change is kept only if it raises the
+    gain that the move has `earned` so far. Returns the new gain.
+    """
     batch = state.journal.batches[draw_below(state, state.journal.counts[0].batches)]
     start = mark(state)
     draw = draw_uniform(state)
@@ -93,7 +106,10 @@ def _adapt_neighbour(state: State, earned: float) -> float:
 
 @compiled
 def _keep_if_better(state: State, changed: bool, earned: float, start: Mark) -> float:
-    """Undo the changes since `start` unless they raised the move's gain; return the better gain."""
+    """Undo the changes since `start` unless they raised the move's gain; return the better gain.
+
+    `earned` is the gain at `start`, and `changed` says whether anything was edited since.
+    """
     better = evaluate_move(state) if changed else earned
     if better <= earned:
         undo(state, start)

@@ -22,14 +22,18 @@ from copsolver_py.planning.solver.jit.draws import (
 
 @compiled
 def cover_shortage(state: State, _extruder: int, _place: int) -> bool:
-    """Pick a product that is short, and make more of it."""
+    """Pick a product that is short, and make more of it; return whether the schedule was edited."""
     product, due = places.pick_shortage(state)
     return _cover(state, product, due)
 
 
 @compiled
 def _cover(state: State, product: int, due: int) -> bool:
-    """Make more of a product by about the day `due`, in a block of its film or in a new one."""
+    """Make more of a product by about the day `due`; return whether the schedule was edited.
+
+    The product goes into an existing block (one pattern's stretch of time) of its film type, or
+    into a new one.
+    """
     plant = state.plant
     day = max(due - int(SHORTAGES.most_days_early * draw_uniform(state) ** 3), 0)
     draw = draw_uniform(state)
@@ -54,7 +58,10 @@ def _cover(state: State, product: int, due: int) -> bool:
 
 @compiled
 def _insert_block(state: State, extruder: int, place: int, time: int, product: int) -> bool:
-    """Insert a new block, built around some lanes of the product, at this place and time."""
+    """Insert a new block with some lanes of the product, at index `place` and about `time`.
+
+    A block is one pattern's stretch of an extruder's time. Returns whether the schedule was edited.
+    """
     plant = state.plant
     day = day_at(state, extruder, time)
     pattern = patterns.new_pattern(state, plant.products[product].film)
@@ -72,7 +79,11 @@ def _insert_block(state: State, extruder: int, place: int, time: int, product: i
 
 @compiled
 def remove(state: State, extruder: int, place: int) -> bool:
-    """Remove a block, and perhaps cover the shortages that this leaves with other blocks."""
+    """Remove a block, and perhaps make up elsewhere for the shortages that this leaves.
+
+    A block is one pattern's stretch of an extruder's time, and `place` is its index there. Returns
+    whether the schedule was edited.
+    """
     block = state.schedule.blocks[extruder, place]
     net_stock = state.ledger.net_stock
     pattern, day = block.pattern, block.day
@@ -88,7 +99,11 @@ def remove(state: State, extruder: int, place: int) -> bool:
 
 @compiled
 def make_best_product(state: State, extruder: int, place: int) -> bool:
-    """Give a block's time, or the free time after it, to the product that earns most there."""
+    """Give a block's time, or the free time after it, to the product that earns most there.
+
+    A block is one pattern's stretch of an extruder's time, and `place` is its index there. Returns
+    whether the schedule was edited.
+    """
     block = state.schedule.blocks[extruder, place]
     first, time = (place, block.start) if flip_coin(state) else (place + 1, block.end - 1)
     return fill_time(state, extruder, first, place + 1, time)
@@ -96,9 +111,11 @@ def make_best_product(state: State, extruder: int, place: int) -> bool:
 
 @compiled
 def fill_time(state: State, extruder: int, first: int, stop: int, time: int) -> bool:
-    """Replace the blocks from `first` up to `stop` by one around the best of a few random products.
+    """Replace the blocks from index `first` up to `stop` by one new block, at about `time`.
 
-    If `first` equals `stop`, the new block fills the free time there.
+    A block is one pattern's stretch of an extruder's time. The new one is built around the best of
+    a few random products. If `first` equals `stop`, it fills the free time there. Returns whether
+    the schedule was edited.
     """
     plant = state.plant
     spec = state.plant.extruders[extruder]
@@ -132,7 +149,11 @@ def fill_time(state: State, extruder: int, first: int, stop: int, time: int) -> 
 
 @compiled
 def take_suggestion(state: State, _extruder: int, _place: int) -> bool:
-    """Pick a batch of the relaxation, and make it in a block of its film or in a new one."""
+    """Put a random batch of the LP relaxation into the schedule; return whether that succeeded.
+
+    Its lanes go to an existing block (one pattern's stretch of time) of its film type, or to a new
+    one.
+    """
     batch = state.plant.suggestions[draw_below(state, len(state.plant.suggestions))]
     wanted = state.schedule.patterns[batch.pattern]
     extruder, place = places.pick_block_of_film(state, wanted.film, batch.day, NOWHERE)
@@ -144,7 +165,11 @@ def take_suggestion(state: State, _extruder: int, _place: int) -> bool:
 
 @compiled
 def _adopt_lanes(state: State, extruder: int, place: int, source: int) -> bool:
-    """Give a block the lanes of the pattern `source`, perhaps refilled to suit this schedule."""
+    """Give a block the lanes of the pattern `source`, perhaps refilled to suit this schedule.
+
+    A block is one pattern's stretch of an extruder's time, and `place` is its index there. Returns
+    whether the schedule was edited.
+    """
     pattern = patterns.copy_pattern(state, extruder, source)
     if happens(state, SUGGESTIONS.refilled):
         return lanes.refill(state, extruder, place, pattern, NONE)
@@ -153,7 +178,11 @@ def _adopt_lanes(state: State, extruder: int, place: int, source: int) -> bool:
 
 @compiled
 def _insert_batch(state: State, batch: Batch) -> bool:
-    """Insert a new block with a suggested batch's lanes, on its extruder and near its day."""
+    """Insert a batch that the LP relaxation suggests, on its extruder and near its day.
+
+    It becomes a new block (one pattern's stretch of time) with the batch's lanes. Returns whether
+    the schedule was edited.
+    """
     extruder = batch.extruder
     pattern = patterns.copy_pattern(state, batch.extruder, batch.pattern)
     if not state.schedule.patterns[pattern].lanes:

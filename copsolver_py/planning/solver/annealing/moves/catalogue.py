@@ -9,7 +9,7 @@ from copsolver_py.planning.solver.jit.compiled import compiled
 
 
 class Move(NamedTuple):
-    """One kind of move, and how the search uses it."""
+    """One kind of annealing move: its function, how often it is drawn, and how it is applied."""
 
     function: Callable[[State, int, int], bool]
     """The move itself. It gets a random block, as an extruder and a place, and returns False if it

@@ -28,7 +28,11 @@ from copsolver_py.planning.solver.jit.draws import (
 
 @compiled
 def refill_lanes(state: State, extruder: int, place: int) -> bool:
-    """Drop some of a block's lanes, and fill its width again."""
+    """Drop some of a block's lanes, and fill its width again.
+
+    A block is one pattern's stretch of an extruder's time, and `place` is its index there. Returns
+    whether the schedule was edited.
+    """
     pattern = copy_pattern(state, extruder, state.schedule.blocks[extruder, place].pattern)
     dropped = NONE
     for _ in range(draw_small(state, state.schedule.patterns[pattern].lanes + 1)):
@@ -38,7 +42,11 @@ def refill_lanes(state: State, extruder: int, place: int) -> bool:
 
 @compiled
 def add_product(state: State, extruder: int, place: int, product: int) -> bool:
-    """Give a block a lane of the product, for which other lanes make way."""
+    """Give a block a lane of the product, for which other lanes make way.
+
+    A block is one pattern's stretch of an extruder's time, and `place` is its index there. Returns
+    whether the schedule was edited.
+    """
     pattern = copy_pattern(state, extruder, state.schedule.blocks[extruder, place].pattern)
     patterns.force_lane(state, extruder, pattern, product)
     return refill(state, extruder, place, pattern, _draw_ban(state, NONE))
@@ -46,15 +54,20 @@ def add_product(state: State, extruder: int, place: int, product: int) -> bool:
 
 @compiled
 def _draw_ban(state: State, dropped: int) -> int:
-    """Return the dropped product if chance bans it from the refilled pattern, and else NONE."""
+    """Decide at random whether a product just dropped from a pattern is barred from returning.
+
+    Returns `dropped` if it is barred, and otherwise NONE.
+    """
     return dropped if happens(state, LANES.ban_dropped_product) else NONE
 
 
 @compiled
 def refill(state: State, extruder: int, place: int, pattern: int, banned: int) -> bool:
-    """Give a block this pattern, filled up with the lanes that would be wanted without the block.
+    """Fill up `pattern` with the most useful lanes, and give it to the block at index `place`.
 
-    The product `banned`, which may be NONE, gets no new lane.
+    A block is one pattern's stretch of an extruder's time. Lanes are valued as if the block's
+    present output were not made. The product `banned`, which may be NONE, gets no new lane. Returns
+    whether the schedule was edited.
     """
     block = state.schedule.blocks[extruder, place]
     start = mark(state)
@@ -67,7 +80,11 @@ def refill(state: State, extruder: int, place: int, pattern: int, banned: int) -
 
 @compiled
 def split(state: State, extruder: int, place: int) -> bool:
-    """Shorten a block, and put a new block with other lanes of its film before or after it."""
+    """Shorten a block, and put a new block with other lanes of its film before or after it.
+
+    A block is one pattern's stretch of an extruder's time, and `place` is its index there. Returns
+    whether the schedule was edited.
+    """
     block = state.schedule.blocks[extruder, place]
     start = mark(state)
     shortest = state.plant.extruders[extruder].shortest
@@ -88,7 +105,11 @@ def split(state: State, extruder: int, place: int) -> bool:
 
 
 class Trade(NamedTuple):
-    """Two blocks of one film, copies of their patterns, and the lane that was taken from each."""
+    """Two blocks of one film type, ours and theirs, between which a move exchanges lanes.
+
+    A block is one pattern's stretch of an extruder's time. The record also has a copy of each one's
+    pattern less one lane, and the products of those two lanes.
+    """
 
     ours: Where
     theirs: Where
@@ -100,7 +121,11 @@ class Trade(NamedTuple):
 
 @compiled
 def trade_lanes(state: State, extruder: int, place: int) -> bool:
-    """Pick another block of this one's film, and swap or give a lane, rebuild both, or merge."""
+    """Exchange lanes between the block at index `place` and another block of its film type.
+
+    A block is one pattern's stretch of an extruder's time. At random, the two swap a lane, one
+    gives a lane, both are rebuilt, or they merge. Returns whether the schedule was edited.
+    """
     blocks = state.schedule.blocks
     ours = (extruder, place)
     day = main_day(state, extruder, blocks[ours])
@@ -122,7 +147,11 @@ def trade_lanes(state: State, extruder: int, place: int) -> bool:
 
 @compiled
 def _swap_lanes(state: State, trade: Trade) -> bool:
-    """Give each block of the trade the lane that was taken from the other."""
+    """Give each block of the trade the lane that was taken from the other.
+
+    A trade is a move between two blocks (patterns' stretches of time), ours and theirs. Returns
+    whether the schedule was edited.
+    """
     patterns.force_lane(state, trade.theirs[0], trade.their_pattern, trade.our_product)
     patterns.force_lane(state, trade.ours[0], trade.our_pattern, trade.their_product)
     return _refill_both(state, trade, trade.our_pattern, trade.their_pattern, NONE)
@@ -130,7 +159,11 @@ def _swap_lanes(state: State, trade: Trade) -> bool:
 
 @compiled
 def _give_lane(state: State, trade: Trade) -> bool:
-    """Move our lane to their block, which keeps its own lane if there is room."""
+    """Give their block the lane taken from ours; it keeps its own lane too if there is room.
+
+    A trade is a move between two blocks (patterns' stretches of time), ours and theirs. Returns
+    whether the schedule was edited.
+    """
     add_lane(state, trade.theirs[0], trade.their_pattern, trade.their_product)
     patterns.force_lane(state, trade.theirs[0], trade.their_pattern, trade.our_product)
     return _refill_both(state, trade, trade.our_pattern, trade.their_pattern, NONE)
@@ -138,14 +171,22 @@ def _give_lane(state: State, trade: Trade) -> bool:
 
 @compiled
 def _rebuild_both(state: State, trade: Trade) -> bool:
-    """Build both patterns of the trade afresh, ours around one of the two lanes that were taken."""
+    """Build both patterns of the trade afresh, ours around one of the two lanes that were taken.
+
+    A trade is a move between two blocks (patterns' stretches of time), ours and theirs. Returns
+    whether the schedule was edited.
+    """
     empty = patterns.new_pattern(state, film_at(state, *trade.ours))
     return _refill_both(state, trade, _start_with_one_lane(state, trade), empty, NONE)
 
 
 @compiled
 def _merge(state: State, trade: Trade) -> bool:
-    """Remove their block, and rebuild ours with some of its minutes."""
+    """Remove their block, and rebuild ours with some of its minutes.
+
+    A trade is a move between two blocks (patterns' stretches of time), ours and theirs. Returns
+    whether the schedule was edited.
+    """
     pattern = _start_with_one_lane(state, trade)
     empty = patterns.new_pattern(state, film_at(state, *trade.ours))
     extra = draw_below(state, state.schedule.blocks[trade.theirs].minutes + 1)
@@ -154,7 +195,11 @@ def _merge(state: State, trade: Trade) -> bool:
 
 @compiled
 def _start_with_one_lane(state: State, trade: Trade) -> int:
-    """Return a new pattern for our block that has just one of the trade's two products."""
+    """Create a pattern with one lane for our block of the trade, and return its number.
+
+    A trade is a move between two blocks (patterns' stretches of time), ours and theirs. The lane
+    makes one of the two products that were taken from them, at random.
+    """
     pattern = patterns.new_pattern(state, film_at(state, *trade.ours))
     product = trade.our_product if flip_coin(state) else trade.their_product
     add_lane(state, trade.ours[0], pattern, product)
@@ -166,7 +211,8 @@ def _refill_both(state: State, trade: Trade, first: int, second: int, extra: int
     """Give our block the pattern `first` and theirs `second`, each filled up with wanted lanes.
 
     Unless `extra` is NONE, their block is removed instead, and ours may run that many minutes
-    longer.
+    longer. A trade is a move between two blocks (patterns' stretches of time), ours and theirs.
+    Returns whether the schedule was edited.
     """
     (extruder, place) = trade.ours
     other = trade.theirs[0]

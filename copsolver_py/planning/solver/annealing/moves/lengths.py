@@ -17,7 +17,11 @@ from copsolver_py.planning.solver.jit.draws import draw_uniform, flip_coin, happ
 
 @compiled
 def resize(state: State, extruder: int, place: int) -> bool:
-    """Give a block its best length, at its neighbours' cost if need be."""
+    """Give a block its most profitable length, shifting or shortening its neighbours if need be.
+
+    A block is one pattern's stretch of an extruder's time, and `place` is its index there. Returns
+    whether the schedule was edited.
+    """
     block = state.schedule.blocks[extruder, place]
     spec = state.plant.extruders[extruder]
     most = block.minutes + 1 + int(spec.longest * draw_uniform(state) ** 2)
@@ -31,7 +35,11 @@ def resize(state: State, extruder: int, place: int) -> bool:
 
 @compiled
 def share_time(state: State, extruder: int, place: int) -> bool:
-    """Give a block and its neighbour the best lengths that fit between the blocks around them."""
+    """Give a block and its neighbour the best lengths that fit between the blocks around them.
+
+    A block is one pattern's stretch of an extruder's time, and `place` is its index there. Returns
+    whether the schedule was edited.
+    """
     spec = state.plant.extruders[extruder]
     sequence = state.schedule.blocks[extruder]
     first, stop = _with_neighbour(state, extruder, place)
@@ -63,9 +71,10 @@ def share_time(state: State, extruder: int, place: int) -> bool:
 
 @compiled
 def _with_neighbour(state: State, extruder: int, place: int) -> tuple[int, int]:
-    """Return the range of places of a block and of one neighbour that it touches, if it has any.
+    """Return the index range of the block at `place` and of one block that touches it, if any.
 
-    The range is the first place, and the one after the last.
+    A block is one pattern's stretch of an extruder's time. The range is the first index, and the
+    one after the last.
     """
     sequence = state.schedule.blocks[extruder]
     keeps = state.plant.extruders[extruder].keeps_setup
@@ -86,7 +95,11 @@ def _with_neighbour(state: State, extruder: int, place: int) -> tuple[int, int]:
 
 @compiled
 def shrink_or_remove(state: State, extruder: int, place: int) -> bool:
-    """Give a block its best length, or remove it if it would shrink and not pay for its set-up."""
+    """Give a block its best length, or remove it if it would shrink and not pay for its set-up.
+
+    A block is one pattern's stretch of an extruder's time, and `place` is its index there. Returns
+    whether the schedule was edited.
+    """
     block = state.schedule.blocks[extruder, place]
     price = draw_time_price(state, extruder)
     pattern = block.pattern

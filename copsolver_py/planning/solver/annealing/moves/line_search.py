@@ -22,9 +22,10 @@ def draw_time_price(state: State, extruder: int) -> float:
 
 @compiled
 def best_length(state: State, extruder: int, own: Output, most: int, price: float) -> int:
-    """Return the length, up to `most`, beyond which a pattern's minute earns less than `price`.
+    """Return how long a pattern should run: until one more minute earns less than `price`.
 
-    It is never below the extruder's shortest batch.
+    `own` is the pattern, its day, and its minutes that the stock already includes. The result is at
+    most `most`, but never below the extruder's shortest batch.
     """
     shortest = state.plant.extruders[extruder].shortest
     return find_peak(state, extruder, own, (NONE, 0, 0), shortest, max(most, shortest), price)
@@ -34,10 +35,11 @@ def best_length(state: State, extruder: int, own: Output, most: int, price: floa
 def find_peak(
     state: State, extruder: int, own: Output, other: Output, low: int, high: int, price: float
 ) -> int:
-    """Return the length from `low` to `high` at which a pattern earns most, at `price` a minute.
+    """Return the minutes, from `low` to `high`, for which running a pattern is most profitable.
 
-    Each minute is taken from `other`, if that has a pattern. The worth is concave, so its peak is
-    near where two tangents meet.
+    `own` is the pattern, its day, and its minutes that the stock already includes. Each minute
+    costs `price`, and is taken from `other`, a second such triple, unless its pattern is NONE. The
+    profit is concave in the minutes, so each step tries where the tangents at both ends meet.
     """
     low_value, low_slope = _worth_at(state, extruder, own, other, low)
     if low_slope <= price:
@@ -62,7 +64,11 @@ def find_peak(
 def _worth_at(
     state: State, extruder: int, own: Output, other: Output, length: int
 ) -> tuple[float, float]:
-    """Estimate the worth and its slope if `own` runs this long and `other` loses those minutes."""
+    """Estimate the value of running a pattern for `length` minutes, and that of a minute more.
+
+    `own` is the pattern, its day, and its minutes that the stock already includes. `other` is a
+    second such triple, which loses those minutes unless its pattern is NONE.
+    """
     value, slope = pattern_worth(state, extruder, own[0], own[1], float(length - own[2]))
     if other[0] == NONE:
         return value, slope

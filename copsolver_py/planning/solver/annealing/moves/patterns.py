@@ -11,9 +11,10 @@ from copsolver_py.planning.solver.jit.draws import draw_below, draw_uniform, hap
 
 @compiled
 def new_pattern(state: State, film: int) -> int:
-    """Add a pattern of this film with no lanes yet, and return its number.
+    """Add a lane pattern of this film type with no lanes yet, and return its number.
 
-    It lasts if the move is kept. A pattern that a block has is never changed.
+    It is discarded unless the current move is kept. A pattern that the schedule uses is never
+    changed.
     """
     counts = state.journal.counts[0]
     record = state.schedule.patterns[counts.patterns]
@@ -177,10 +178,11 @@ def fill(state: State, extruder: int, pattern: int, day: int, minutes: int, bann
 
 @compiled
 def _try_filling(state: State, count: int, room: int, bit: int, slits: bool) -> float:
-    """Greedily take of the first `count` offered lanes until none fits, and return what they earn.
+    """Greedily fill the width `room` with candidate lanes, and return what the chosen ones earn.
 
-    Each offer that is taken is marked with `bit`. A product's offers stand together, and are taken
-    in order.
+    The candidates are the first `count` in `state.scratch.offers`, where each product's stand
+    together and are taken in order. Each chosen one is marked with `bit`. Unless the extruder
+    `slits`, only one lane is taken.
     """
     offers = state.scratch.offers
     products = state.plant.products

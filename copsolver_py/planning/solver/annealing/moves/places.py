@@ -21,9 +21,10 @@ _FAR = 1 << 30
 
 @compiled
 def update_directory(state: State) -> None:
-    """Rewrite the directory, which lists the blocks that make each product.
+    """Rebuild the directory: the index from each product to the blocks that make it.
 
-    It goes out of date as moves are made, so its users check what they find.
+    A block is one pattern's stretch of an extruder's time. The index goes out of date as moves are
+    made, so its users check what they find.
     """
     schedule = state.schedule
     starts = state.schedule.directory_start
@@ -51,13 +52,17 @@ def update_directory(state: State) -> None:
 
 @compiled
 def film_at(state: State, extruder: int, place: int) -> int:
-    """Return the film of the block in this place of the extruder's sequence."""
+    """Return the film type of the extruder's block (one pattern's stretch of time) at `place`."""
     return state.schedule.patterns[state.schedule.blocks[extruder, place].pattern].film
 
 
 @compiled
 def pick_block_making(state: State, product: int, day: int, other_than: Where) -> Where:
-    """Pick a block that makes the product, likely near that day, or return NOWHERE."""
+    """Pick a random block that makes the product, preferably near `day`, but not `other_than`.
+
+    A block is one pattern's stretch of an extruder's time. Returns its extruder and its index
+    there, or NOWHERE if none is found.
+    """
     schedule = state.schedule
     first = state.schedule.directory_start[product]
     count = schedule.directory_start[product + 1] - first
@@ -77,7 +82,11 @@ def pick_block_making(state: State, product: int, day: int, other_than: Where) -
 
 @compiled
 def pick_block_of_film(state: State, film: int, day: int, other_than: Where) -> Where:
-    """Pick a block of this film, the nearer to that day of two tries, or return NOWHERE."""
+    """Pick a block of this film type, but not `other_than`: the nearer to `day` of two tries.
+
+    A block is one pattern's stretch of an extruder's time. Returns its extruder and its index
+    there, or NOWHERE if none is found.
+    """
     plant = state.plant
     blocks = state.schedule.blocks
     first = state.plant.film_start[film]
@@ -116,7 +125,10 @@ def pick_shortage(state: State) -> tuple[int, int]:
 
 @compiled
 def pick_gap_near(state: State, extruder: int, day: int) -> tuple[int, int]:
-    """Pick a gap between blocks on or near that day, and return its place and a start time."""
+    """Pick where to insert a block on or near `day`; return its index and a start time.
+
+    A block is one pattern's stretch of an extruder's time.
+    """
     starts = state.plant.day_start[extruder]
     if happens(state, PLACES.another_day):
         reach = PLACES.nearby_days + len(starts) * PLACES.nearby_share
@@ -129,7 +141,10 @@ def pick_gap_near(state: State, extruder: int, day: int) -> tuple[int, int]:
 
 @compiled
 def gap_at(state: State, extruder: int, time: int) -> tuple[int, int]:
-    """Return the place between two blocks that is nearest to a time, and a time to start there."""
+    """Return the index at which to insert a block nearest to `time`, and a time to start it.
+
+    A block is one pattern's stretch of an extruder's time.
+    """
     place = block_at(state, extruder, time)
     block = state.schedule.blocks[extruder, place]
     if place == state.schedule.sizes[extruder] or block.start > time:
@@ -141,14 +156,20 @@ def gap_at(state: State, extruder: int, time: int) -> tuple[int, int]:
 
 @compiled
 def pick_gap_beside(state: State, extruder: int, place: int) -> tuple[int, int]:
-    """Pick the gap just before or just after a block, and return its place and a start time."""
+    """Pick the gap just before or after a block; return the index and time to insert one there.
+
+    A block is one pattern's stretch of an extruder's time, and `place` is its index there.
+    """
     block = state.schedule.blocks[extruder, place]
     return (place, block.start) if flip_coin(state) else (place + 1, block.end - 1)
 
 
 @compiled
 def starts_at(state: State, extruder: int, place: int, time: int) -> bool:
-    """Return whether there is a block in that place which starts at that time."""
+    """Return whether the extruder has a block at index `place` that starts exactly at `time`.
+
+    A block is one pattern's stretch of an extruder's time.
+    """
     exists = place < int(state.schedule.sizes[extruder])
     return exists and state.schedule.blocks[extruder, place].start == time
 
@@ -157,8 +178,9 @@ def starts_at(state: State, extruder: int, place: int, time: int) -> bool:
 def free_span(state: State, extruder: int, first: int, stop: int, time: int) -> tuple[int, int]:
     """Return the start and end of the time that the blocks from `first` up to `stop` could fill.
 
-    It lies between their neighbours. Unless set-ups are kept, it also stays within the days from
-    that of `time` to that of their end.
+    A block is one pattern's stretch of an extruder's time. The span lies between the neighbouring
+    blocks. Unless the extruder keeps its set-up overnight, it also stays within the days from that
+    of `time` to that on which the blocks end.
     """
     spec = state.plant.extruders[extruder]
     sequence = state.schedule.blocks[extruder]
@@ -173,7 +195,10 @@ def free_span(state: State, extruder: int, first: int, stop: int, time: int) -> 
 
 @compiled
 def latest_start(state: State, extruder: int, place: int) -> int:
-    """Return about the latest start at which a block leaves none of its products short."""
+    """Return about the latest start at which a block leaves none of its products short.
+
+    A block is one pattern's stretch of an extruder's time, and `place` is its index there.
+    """
     schedule = state.schedule
     net_stock = state.ledger.net_stock
     starts = state.plant.day_start[extruder]
@@ -194,9 +219,10 @@ def latest_start(state: State, extruder: int, place: int) -> int:
 
 @compiled
 def campaign_around(state: State, extruder: int, place: int, longest: int) -> tuple[int, int]:
-    """Return the range of places around this block that have its film, at most `longest` of them.
+    """Return the index range of the consecutive blocks around `place` that share its film type.
 
-    The range is the first place, and the one after the last.
+    A block is one pattern's stretch of an extruder's time. The range is the first index and the one
+    after the last, and covers at most `longest` blocks.
     """
     first = place
     stop = place + 1

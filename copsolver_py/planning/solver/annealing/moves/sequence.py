@@ -23,7 +23,10 @@ _LONGEST_EXCHANGE = LONGEST_SEGMENT // 2
 
 
 class Segment(NamedTuple):
-    """Some neighbouring blocks of one extruder. With no blocks, it is a gap."""
+    """Some neighbouring blocks of one extruder. With no blocks, it is a gap.
+
+    A block is one pattern's stretch of an extruder's time.
+    """
 
     extruder: int
     first: int  # The place of its first block.
@@ -33,7 +36,11 @@ class Segment(NamedTuple):
 
 @compiled
 def slide(state: State, extruder: int, place: int) -> bool:
-    """Move a block earlier or later in time, or split off its end and move only that later."""
+    """Move a block earlier or later in time, or split off its end and move only that later.
+
+    A block is one pattern's stretch of an extruder's time, and `place` is its index there. Returns
+    whether the schedule was edited.
+    """
     block = state.schedule.blocks[extruder, place]
     spec = state.plant.extruders[extruder]
     step = 1 + int(spec.longest * 2 * draw_uniform(state) ** 2)
@@ -52,9 +59,11 @@ def slide(state: State, extruder: int, place: int) -> bool:
 
 @compiled
 def reorder(state: State, extruder: int, place: int) -> bool:
-    """Give a segment and some blocks beside it another order, across days.
+    """Reorder a few consecutive blocks around index `place`, even across days.
 
-    The two change places (or-opt), all run backwards (2-opt), or the outer two are swapped.
+    A block is one pattern's stretch of an extruder's time. Two adjacent groups of them change
+    places (or-opt), all run backwards (2-opt), or the first and the last are swapped. Returns
+    whether the schedule was edited.
     """
     sequence = state.schedule.blocks[extruder]
     draw = draw_uniform(state)
@@ -83,7 +92,11 @@ def reorder(state: State, extruder: int, place: int) -> bool:
 
 @compiled
 def relocate(state: State, extruder: int, place: int) -> bool:
-    """Move a segment or part of a block to a gap on any extruder, or swap it with blocks there."""
+    """Move some blocks around index `place`, or part of one, to a gap on any extruder.
+
+    A block is one pattern's stretch of an extruder's time. They may instead be swapped with blocks
+    there. Returns whether the schedule was edited.
+    """
     sequence = state.schedule.blocks[extruder]
     film = places.film_at(state, extruder, place)
     first, stop = _pick_segment_around(state, extruder, place)
@@ -112,7 +125,11 @@ def relocate(state: State, extruder: int, place: int) -> bool:
 
 @compiled
 def _swap_segments(state: State, ours: Segment, theirs: Segment) -> bool:
-    """Let two segments change places. If theirs is empty, ours just moves there."""
+    """Let two segments change places. If theirs is empty, ours just moves there.
+
+    A segment is some neighbouring blocks, each one pattern's stretch of an extruder's time. Returns
+    whether the schedule was edited.
+    """
     start = mark(state)
     slot = 0
     for source, target in ((ours, theirs), (theirs, ours)):
@@ -127,7 +144,10 @@ def _swap_segments(state: State, ours: Segment, theirs: Segment) -> bool:
 
 @compiled
 def _move_part(state: State, ours: Segment, gap: Segment) -> bool:
-    """Move some minutes of our segment's one block to the gap."""
+    """Split a random number of minutes off the one block in `ours`, and move them to `gap`.
+
+    A block is one pattern's stretch of an extruder's time. Returns whether the schedule was edited.
+    """
     block = state.schedule.blocks[ours.extruder, ours.first]
     shortest = state.plant.extruders[ours.extruder].shortest
     start = mark(state)
@@ -141,10 +161,10 @@ def _move_part(state: State, ours: Segment, gap: Segment) -> bool:
 
 @compiled
 def _replace_both(state: State, ours: Segment, theirs: Segment, arriving: int) -> bool:
-    """Replace two segments by staged blocks, and return whether both edits succeeded.
+    """Replace two segments by blocks prepared with `stage`; return whether both edits succeeded.
 
-    The first staged blocks, one for each of ours, go to their place. The next `arriving` ones come
-    to ours.
+    A segment is some neighbouring blocks, each one pattern's stretch of an extruder's time. The
+    first `ours.size` prepared blocks replace `theirs`, and the next `arriving` replace `ours`.
     """
     stop = ours.first + ours.size
     if not replace(state, ours.extruder, ours.first, stop, ours.start, ours.size, arriving):
@@ -158,7 +178,11 @@ def _replace_both(state: State, ours: Segment, theirs: Segment, arriving: int) -
 
 @compiled
 def _pick_segment_around(state: State, extruder: int, place: int) -> tuple[int, int]:
-    """Pick a range of places: this block alone, its campaign, or a few blocks from it on."""
+    """Pick consecutive blocks to move; return the first index and the one after the last.
+
+    A block is one pattern's stretch of an extruder's time. The pick is the block at `place` alone,
+    with its neighbours of the same film type, or with the next few.
+    """
     draw = draw_uniform(state)
     if draw < SEQUENCE.segment_of_one:
         return place, place + 1
@@ -170,7 +194,10 @@ def _pick_segment_around(state: State, extruder: int, place: int) -> tuple[int, 
 
 @compiled
 def _pick_segment_from(state: State, extruder: int, first: int, minutes: int) -> Segment:
-    """Pick a segment from `first` on: that block alone, or as many as take about `minutes`."""
+    """Pick the block at index `first`, alone or with enough later ones to last about `minutes`.
+
+    A block is one pattern's stretch of an extruder's time.
+    """
     time = state.schedule.blocks[extruder, first].start
     stop = first + 1
     if happens(state, RELOCATION.swap_equal_time):
@@ -182,9 +209,11 @@ def _pick_segment_from(state: State, extruder: int, first: int, minutes: int) ->
 def _stage_for(
     state: State, target: int, slot: int, source: int, block: Block, minutes: int
 ) -> bool:
-    """Stage some minutes of a block from the extruder `source` for `target`; False if no lane fits.
+    """Prepare `minutes` of a block on the extruder `source` for insertion on `target`.
 
-    The staged block makes as many metres, with lanes that suit the target's width.
+    A block is one pattern's stretch of an extruder's time. The copy makes as many metres, with
+    lanes that suit the target's width, and is stored at index `slot` of the list from which
+    `replace` takes new blocks. Returns False if no lane fits.
     """
     plant = state.plant
     pattern = block.pattern

@@ -20,7 +20,11 @@ from copsolver_py.planning.solver.jit.draws import draw_below, draw_uniform, hap
 
 
 class Circle(NamedTuple):
-    """Some neighbouring cuts, in which the first counts as following the last."""
+    """A range of consecutive cuts that wraps around, so that the first follows the last.
+
+    A cut is the boundary before a block (one pattern's stretch of time), and has that block's
+    index.
+    """
 
     first: int
     size: int
@@ -28,9 +32,11 @@ class Circle(NamedTuple):
 
 @compiled
 def exchange_stretches(state: State, extruder: int, place: int) -> bool:
-    """Let two neighbouring stretches of blocks change places, if their set-ups alone justify it.
+    """Swap two adjacent groups of blocks, if the change in set-up costs alone justifies it.
 
-    As in Lin and Kernighan's method, a third cut is sought only if the second looks promising.
+    A block is one pattern's stretch of an extruder's time. The groups lie between three boundaries,
+    one of them just before index `place`. As in Lin and Kernighan's method, the third is sought
+    only if the second looks promising. Returns whether the schedule was edited.
     """
     circle = _pick_cuts_near(state, extruder, place)
     threshold = state.ledger.totals[0].threshold
@@ -51,10 +57,12 @@ def exchange_stretches(state: State, extruder: int, place: int) -> bool:
 def _find_third_cut(
     state: State, extruder: int, circle: Circle, first: int, second: int, saving: float
 ) -> int:
-    """Find a third cut with which the exchange at two given cuts pays, or return NONE.
+    """Find a third cut such that swapping the two groups of blocks between the cuts pays.
 
-    It lies on the way from the second round to the first. `saving` is what the first new link
-    saves.
+    A cut is the boundary before a block (one pattern's stretch of time), and has that block's
+    index. The search goes from the cut `second` round the circle to `first`. `saving` is the set-up
+    cost saved if the block before `first` leads to the one after `second`. Returns NONE if no cut
+    pays.
     """
     threshold = state.ledger.totals[0].threshold
     saving += _link_cost_at(state, extruder, second)
@@ -73,13 +81,17 @@ def _find_third_cut(
 
 @compiled
 def _cut_ahead(circle: Circle, cut: int, steps: int) -> int:
-    """Return the cut that lies this many steps further round the circle."""
+    """Return the index `steps` after `cut`, wrapping around within the range `circle`."""
     return circle.first + (cut - circle.first + steps) % circle.size
 
 
 @compiled
 def _pick_cuts_near(state: State, extruder: int, place: int) -> Circle:
-    """Return the cuts between the blocks of a random number of days around this block."""
+    """Return the range of cuts within a random number of days of the block at index `place`.
+
+    A cut is the boundary before a block (one pattern's stretch of time), and has that block's
+    index.
+    """
     starts = state.plant.day_start[extruder]
     day = state.schedule.blocks[extruder, place].day
     reach = int((PLACES.nearby_days + len(starts) * PLACES.nearby_share) * draw_uniform(state) ** 2)
@@ -92,15 +104,19 @@ def _pick_cuts_near(state: State, extruder: int, place: int) -> Circle:
 
 @compiled
 def _link_cost_at(state: State, extruder: int, cut: int) -> float:
-    """Return what the set-up at this cut costs now."""
+    """Return the present cost of the set-up before the block at index `cut`.
+
+    A block is one pattern's stretch of an extruder's time.
+    """
     return _link_cost(state, extruder, cut, cut)
 
 
 @compiled
 def _link_cost(state: State, extruder: int, before: int, after: int) -> float:
-    """Return the set-up's cost if the block before the cut `before` led to the one after `after`.
+    """Return the set-up cost if the block at index `after` followed the one at `before - 1`.
 
-    The set-up's minutes count at what they could earn.
+    A block is one pattern's stretch of an extruder's time. The set-up's minutes count at what they
+    could earn.
     """
     spec = state.plant.extruders[extruder]
     sequence = state.schedule.blocks[extruder]
@@ -113,7 +129,10 @@ def _link_cost(state: State, extruder: int, before: int, after: int) -> float:
 
 @compiled
 def _exchange(state: State, extruder: int, first: int, cut: int, stop: int) -> bool:
-    """Let the blocks from `first` up to `cut` change places with those from `cut` up to `stop`."""
+    """Let the blocks from `first` up to `cut` change places with those from `cut` up to `stop`.
+
+    A block is one pattern's stretch of an extruder's time. Returns whether the schedule was edited.
+    """
     sequence = state.schedule.blocks[extruder]
     count = stop - first
     just_in_time = happens(state, SEQUENCE.reorder_just_in_time)

@@ -14,7 +14,11 @@ from copsolver_py.planning.solver.jit.draws import draw_small, draw_uniform, hap
 
 
 class Reach(NamedTuple):
-    """The blocks that give way in an edit. Their copies, with the new ones, are the **window**."""
+    """The range of blocks that may shift in an edit, and the times between which they must stay.
+
+    A block is one pattern's stretch of an extruder's time. Their copies, with the edit's new
+    blocks, are the **window**.
+    """
 
     low: int  # The place of the first block.
     high: int  # The place after the last.
@@ -24,9 +28,10 @@ class Reach(NamedTuple):
 
 @compiled
 def stage(state: State, slot: int, pattern: int, minutes: int) -> Block:
-    """Describe a new block in a scratch slot, from which `replace` takes it, and return the block.
+    """Prepare a new block for `replace` to insert, and return it.
 
-    Unless the caller gives it a `start`, it follows the one before.
+    A block is one pattern's stretch of an extruder's time. It is stored at index `slot` of
+    `state.scratch.staged`. Unless the caller gives it a `start`, it follows the block before.
     """
     block = state.scratch.staged[slot]
     block.pattern, block.minutes = pattern, minutes
@@ -38,10 +43,12 @@ def stage(state: State, slot: int, pattern: int, minutes: int) -> Block:
 def replace(
     state: State, extruder: int, first: int, stop: int, time: int, slot: int, count: int
 ) -> bool:
-    """Replace the blocks from `first` up to `stop` by `count` staged ones, from `slot` on.
+    """Replace the extruder's blocks from index `first` up to `stop` by `count` new ones.
 
-    They start at about `time`. Their set-ups are worked out, and some neighbours slide along. If
-    that is not enough, blocks are shortened. On False, nothing has changed.
+    A block is one pattern's stretch of an extruder's time. The new ones are those that `stage`
+    stored in `state.scratch.staged`, from index `slot` on, and start at about `time`. Their set-ups
+    are worked out, and some neighbours shift to make room. If room is still lacking, blocks are
+    shortened. Returns False, with nothing changed, if the edit cannot be made.
     """
     spec = state.plant.extruders[extruder]
     sequence = state.schedule.blocks[extruder]
@@ -77,10 +84,11 @@ def replace(
 def _add_to_window(
     state: State, extruder: int, size: int, previous: int, source: Block, start: int
 ) -> int:
-    """Append a copy of `source` to the window of blocks being edited, and return its new size.
+    """Append a copy of the block `source` to the window, and return the window's new size.
 
-    A block that continues the window's last is joined to it. `previous` is the pattern before the
-    window.
+    The window is the working copy of the blocks (patterns' stretches of time) that an edit changes.
+    It has `size` blocks so far, and follows the pattern `previous`. The copy prefers to begin at
+    `start`, and is joined to the last block if it continues that.
     """
     block = state.scratch.window[size]
     last = state.scratch.window[max(size - 1, 0)]
@@ -96,10 +104,11 @@ def _add_to_window(
 
 @compiled
 def _lengthen_runs(state: State, extruder: int, size: int, previous: int, following: int) -> None:
-    """Lengthen each block of the window that is a run by itself to that run's least length.
+    """Lengthen each block in the window that is a whole run to that run's minimum length.
 
-    `previous` and `following` are the patterns around the window. `apply_window` judges the other
-    runs.
+    The window is the working copy of the blocks (patterns' stretches of time) that an edit changes.
+    It has `size` blocks, between the patterns `previous` and `following`. A run is consecutive
+    blocks of one pattern; `apply_window` judges runs of several.
     """
     spec = state.plant.extruders[extruder]
     window = state.scratch.window
@@ -126,9 +135,10 @@ def _lengthen_runs(state: State, extruder: int, size: int, previous: int, follow
 
 @compiled
 def _lay_window(state: State, extruder: int, size: int, previous: int, reach: Reach) -> int:
-    """Lay the window's blocks on the timeline, and return how many of them found room.
+    """Give the window's `size` blocks their times within `reach`; return how many found room.
 
-    Blocks that find no room drop out, and the others close up.
+    The window is the working copy of the blocks (patterns' stretches of time) that an edit changes.
+    `previous` is the pattern before it. Blocks that find no room drop out, and the others close up.
     """
     window = state.scratch.window
     laid = 0
@@ -149,7 +159,8 @@ def _lay_window(state: State, extruder: int, size: int, previous: int, reach: Re
 def rewrite(state: State, extruder: int, place: int, pattern: int, minutes: int) -> bool:
     """Give one block this pattern and this length, and return whether anything changed.
 
-    With no lanes or no minutes, the block is removed.
+    With no lanes or no minutes, the block is removed. A block is one pattern's stretch of an
+    extruder's time, and `place` is its index there.
     """
     block = state.schedule.blocks[extruder, place]
     patterns = state.schedule.patterns
@@ -165,7 +176,11 @@ def rewrite(state: State, extruder: int, place: int, pattern: int, minutes: int)
 
 @compiled
 def _pick_reach(state: State, extruder: int, first: int, stop: int, time: int) -> Reach:
-    """Pick the neighbours that may give way to an edit of the blocks from `first` up to `stop`."""
+    """Pick the neighbours that may shift when the blocks from `first` up to `stop` are replaced.
+
+    A block is one pattern's stretch of an extruder's time. `time` is about where the new ones
+    start.
+    """
     spec = state.plant.extruders[extruder]
     sequence = state.schedule.blocks[extruder]
     floor = 0
@@ -199,7 +214,10 @@ def _pick_reach(state: State, extruder: int, first: int, stop: int, time: int) -
 
 @compiled
 def _continues(state: State, block: Block, following: Block) -> bool:
-    """Return whether `following` has the same lanes as `block`, and would start by its end."""
+    """Return whether `following` has the same lanes as `block`, and would start by its end.
+
+    A block is one pattern's stretch of an extruder's time.
+    """
     patterns = state.schedule.patterns
     end = block.preferred_start + block.setup + block.minutes
     same = patterns[block.pattern].hash == patterns[following.pattern].hash
@@ -208,10 +226,11 @@ def _continues(state: State, block: Block, following: Block) -> bool:
 
 @compiled
 def _make_room(state: State, extruder: int, size: int, floor: int, limit: int) -> None:
-    """Shorten the window's blocks until they fit between the times `floor` and `limit`.
+    """Shorten the window's `size` blocks until they fit between the times `floor` and `limit`.
 
-    The blocks that lose least by it are cut first. Preferred starts then move earlier, so that the
-    last block ends by the limit.
+    The window is the working copy of the blocks (patterns' stretches of time) that an edit changes.
+    Those that lose least by it are cut first. Preferred starts then move earlier, so that the last
+    block ends by the limit.
     """
     window = state.scratch.window[:size]
     over = floor - limit
@@ -246,9 +265,11 @@ def _make_room(state: State, extruder: int, size: int, floor: int, limit: int) -
 
 @compiled
 def _lay_next(state: State, extruder: int, laid: int, previous: int, reach: Reach) -> bool:
-    """Add the first block beyond the reach to the window, and return whether it still fits.
+    """Append the first block after `reach` to the window, and return whether it still fits.
 
-    It may need another set-up after the edit.
+    The window is the working copy of the blocks (patterns' stretches of time) that an edit changes.
+    It has `laid` blocks so far, and follows the pattern `previous`. The appended block may need a
+    different set-up after the edit.
     """
     spec = state.plant.extruders[extruder]
     sequence = state.schedule.blocks[extruder]

@@ -10,9 +10,10 @@ from copsolver_py.planning.solver.jit.compiled import compiled
 
 @compiled
 def overrun_cost(state: State, extruder: int, day: int, minutes: float) -> tuple[float, float]:
-    """Return the overrun penalty for using this many more minutes of a day, and its slope.
+    """Return the added penalty for using `minutes` more of a day, and the penalty per minute.
 
-    Both are 0 where no overrun is allowed.
+    The penalty is on overrun: using more minutes than the day has. Both are 0 where no overrun is
+    allowed.
     """
     stiffness = state.plant.extruders[extruder].overrun_stiffness
     ledger = state.ledger
@@ -27,7 +28,7 @@ def overrun_cost(state: State, extruder: int, day: int, minutes: float) -> tuple
 def product_worth(
     state: State, extruder: int, product: int, day: int, grams: float
 ) -> tuple[float, float]:
-    """Estimate a product's value and its slope if this many more grams were made that day."""
+    """Estimate a product's value with `grams` more made that day, and the value of a gram more."""
     item = state.plant.products[product]
     prices = state.stores.price[day:]
     net_stock = state.ledger.net_stock[product, day:]
@@ -76,7 +77,10 @@ def product_worth(
 def pattern_worth(
     state: State, extruder: int, pattern: int, day: int, minutes: float
 ) -> tuple[float, float]:
-    """Estimate the value of a pattern's products, and its slope, if it ran this much longer."""
+    """Estimate the value of a pattern's products if it ran `minutes` longer on that day.
+
+    Also returns the value of one minute more.
+    """
     lanes = state.schedule.lanes[pattern]
     count = state.schedule.patterns[pattern].lanes
     cost, minute_cost = overrun_cost(state, extruder, day, minutes)

@@ -18,14 +18,14 @@ Mark = tuple[int, int, float]
 
 @compiled
 def mark(state: State) -> Mark:
-    """Return the present point of the move under way, to which `undo` can go back."""
+    """Return a checkpoint within the current move, to which `undo` can go back."""
     counts = state.journal.counts[0]
     return counts.edits, counts.batches, state.ledger.totals[0].saving
 
 
 @compiled
 def undo(state: State, back_to: Mark) -> None:
-    """Take back every change to the schedule and the ledger since the mark `back_to`."""
+    """Take back every change to the schedule and its accounts since the checkpoint `back_to`."""
     journal = state.journal
     counts = state.journal.counts[0]
     edits, batches, saving = back_to
@@ -43,9 +43,10 @@ def undo(state: State, back_to: Mark) -> None:
 
 @compiled
 def suppose(state: State, extruder: int, pattern: int, day: int, minutes: int) -> None:
-    """Pretend that a pattern runs this many more minutes, to see what would then be wanted.
+    """Pretend that a pattern runs this many more minutes, so that other output can be valued.
 
-    Only the ledger changes, and not the schedule. The caller must undo it.
+    Only the ledger (the account of stock and profit) changes, and not the schedule. The caller must
+    undo it.
     """
     _write_batch(state, extruder, pattern, day, minutes)
     book_batch(state, state.journal.batches[state.journal.counts[0].batches - 1], 1)
@@ -53,9 +54,10 @@ def suppose(state: State, extruder: int, pattern: int, day: int, minutes: int) -
 
 @compiled
 def apply_window(state: State, extruder: int, low: int, high: int, size: int) -> None:
-    """Put the first `size` blocks of the window in place of the blocks from `low` up to `high`.
+    """Put the window's first `size` blocks in place of the extruder's from `low` up to `high`.
 
-    The ledger is updated, and the journal notes both changes.
+    The window is the working copy of the blocks (patterns' stretches of time) that an edit changes.
+    The account of stock and profit is updated, and both changes are logged for `undo`.
     """
     journal = state.journal
     counts = state.journal.counts[0]
@@ -92,9 +94,10 @@ def apply_window(state: State, extruder: int, low: int, high: int, size: int) ->
 def _days_touched(
     state: State, extruder: int, old: Records[Block], new: Records[Block]
 ) -> tuple[int, int]:
-    """Return the first and the last day that the old and the new blocks touch.
+    """Return the first and the last day on which any of the `old` or `new` blocks runs.
 
-    With no previous plan no day matters, so they are not looked for.
+    A block is one pattern's stretch of an extruder's time. The days matter only when a previous
+    plan is revised; otherwise the range is empty.
     """
     first, last = state.ledger.net_stock.shape[1], 0
     for blocks in (old, new):
@@ -106,10 +109,11 @@ def _days_touched(
 
 @compiled
 def _add_batches(state: State, extruder: int, block: Block, sign: int, first: int) -> None:
-    """Write a block's batches to the journal as added, or with a `sign` of -1 as taken away.
+    """Log a block's daily batches in the journal as added, or with a `sign` of -1 as removed.
 
-    They are netted against the journal's batches from `first` on, so that a block that only slides
-    changes little.
+    A block is one pattern's stretch of an extruder's time. The journal is the undo log of the
+    current move. The batches are netted against its entries from index `first` on, so that a block
+    that only shifts changes little.
     """
     batches = state.journal.batches
     counts = state.journal.counts[0]
@@ -130,7 +134,10 @@ def _add_batches(state: State, extruder: int, block: Block, sign: int, first: in
 
 @compiled
 def _is_among(block: Block, others: Records[Block]) -> bool:
-    """Return whether one of `others`, which are in order of time, is the same as this block."""
+    """Return whether one of `others`, which are in order of time, is the same as this block.
+
+    A block is one pattern's stretch of an extruder's time.
+    """
     for other in others:
         if other.start >= block.start:
             same = other.start == block.start and other.pattern == block.pattern
@@ -141,7 +148,10 @@ def _is_among(block: Block, others: Records[Block]) -> bool:
 
 @compiled
 def _splice(state: State, extruder: int, low: int, high: int, blocks: Records[Block]) -> None:
-    """Put `blocks` in place of the extruder's from `low` up to `high`, and shift the rest."""
+    """Put `blocks` in place of the extruder's from `low` up to `high`, and shift the rest.
+
+    A block is one pattern's stretch of an extruder's time.
+    """
     sequence = state.schedule.blocks[extruder]
     size = state.schedule.sizes[extruder]
     growth = len(blocks) - (high - low)
@@ -158,7 +168,7 @@ def _splice(state: State, extruder: int, low: int, high: int, blocks: Records[Bl
 
 @compiled
 def _write_batch(state: State, extruder: int, pattern: int, day: int, minutes: int) -> None:
-    """Append a batch with no set-up to the journal."""
+    """Append a batch with no set-up to the journal, the undo log of the current move."""
     batch = state.journal.batches[state.journal.counts[0].batches]
     batch.extruder = extruder
     batch.pattern = pattern

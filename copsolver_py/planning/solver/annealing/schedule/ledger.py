@@ -14,7 +14,10 @@ from copsolver_py.planning.solver.jit.compiled import compiled
 
 @compiled
 def book_batch(state: State, batch: Batch, sign: int) -> None:
-    """Add a batch's output, time and costs to the ledger, or with a `sign` of -1 take them away."""
+    """Add a batch's output, time and costs to the ledger, or with a `sign` of -1 take them away.
+
+    The ledger is the running account of the schedule's stock and profit.
+    """
     extruder = batch.extruder
     day = batch.day
     minutes = sign * batch.minutes
@@ -48,7 +51,7 @@ def book_batch(state: State, batch: Batch, sign: int) -> None:
 
 @compiled
 def _charge_for_change(state: State, batch: Batch, minutes: int) -> None:
-    """Charge for leaving a batch of the previous plan, or refund that on coming back to it.
+    """Charge a penalty if a batch now departs from the previous plan, or refund it on a return.
 
     `minutes` is the change in the batch's length.
     """
@@ -65,9 +68,10 @@ def _charge_for_change(state: State, batch: Batch, minutes: int) -> None:
 
 @compiled
 def evaluate_move(state: State) -> float:
-    """Return what the move under way gains in penalised profit.
+    """Return what the current move gains in profit, less penalties such as for overfull stores.
 
-    It values the products that have changed, and brings the stores' trial loads up to date.
+    It values the products that have changed, and updates how full the stores would be if the move
+    were kept.
     """
     totals = state.ledger.totals[0]
     stores = state.stores
@@ -96,9 +100,9 @@ def evaluate_move(state: State) -> float:
 
 @compiled
 def end_move(state: State, keep: bool) -> None:
-    """End the move under way, and make its trial values final if it is kept.
+    """End the current move. With `keep`, its provisional profit and store use become final.
 
-    To `keep` it, `evaluate_move` must have run since its last change.
+    To keep it, `evaluate_move` must have run since its last change.
     """
     totals = state.ledger.totals[0]
     stores = state.stores
@@ -119,7 +123,7 @@ def end_move(state: State, keep: bool) -> None:
 
 @compiled
 def learn_prices(state: State) -> None:
-    """Raise the price of a store, resin or day that is overdrawn, and lower that of the others."""
+    """Update the Lagrange multipliers of the stores, resins and days: up if overused, else down."""
     ledger = state.ledger
     stores = state.stores
     days = len(state.stores.price)
@@ -143,7 +147,10 @@ def learn_prices(state: State) -> None:
 
 @compiled
 def _evaluate_product(state: State, product: int) -> float:
-    """Return what a product earns with its present net stock, and set its trial loads."""
+    """Return what a product earns with its present net stock (stock less backlog).
+
+    Also records its provisional use of the shared stores and resins.
+    """
     item = state.plant.products[product]
     net_stock = state.ledger.net_stock[product]
     value = item.contribution * net_stock[-1]
@@ -185,9 +192,10 @@ def _evaluate_product(state: State, product: int) -> float:
 
 @compiled
 def _ship(state: State, product: int, kept: Floats) -> None:
-    """Ship a product to the outlets: set `kept` to the net stock that stays, and its trial loads.
+    """Work out a product's shipments to the outlets, and its provisional use of the shared stores.
 
-    As in the batch time problem, a group of stores must hold all that has no other place.
+    `kept` is filled with the stock less backlog that stays in the factory, by day. As in the batch
+    time problem, a group of stores must hold all that has no other place.
     """
     item = state.plant.products[product]
     net_stock = state.ledger.net_stock[product]
@@ -223,10 +231,11 @@ def _ship(state: State, product: int, kept: Floats) -> None:
 
 @compiled
 def _evaluate_priorities(state: State, product: int, net_stock: Floats, reserved: Floats) -> float:
-    """Return what a product's backlog costs beyond its cheapest rate, if dearer pools go first.
+    """Return a product's backlog cost beyond its cheapest rate, if dearer demand is served first.
 
-    Each pool may reserve all that it needs, and the late costs of its lines count too. `reserved`
-    is set to the stock that is kept back meanwhile, which the net stock does not show.
+    `net_stock` is stock less backlog, by day. Each pool (the demand at one backlog cost) may
+    reserve all that it needs, and the late costs of its order lines count too. `reserved` is filled
+    with the stock that is kept back meanwhile, which the net stock does not show.
     """
     plant = state.plant
     item = state.plant.products[product]
@@ -256,9 +265,10 @@ def _evaluate_priorities(state: State, product: int, net_stock: Floats, reserved
 
 @compiled
 def _late_costs(state: State, pool: int, net_stock: Floats) -> float:
-    """Return the late costs of a pool's lines, given the pool's net stock by day.
+    """Return the late costs of a pool's order lines, given its stock less backlog by day.
 
-    The lines are completed in their order of service.
+    A pool is a product's demand at one backlog cost. The lines are completed in the order in which
+    they are served.
     """
     plant = state.plant
     demand = state.plant.pool_demand[pool]

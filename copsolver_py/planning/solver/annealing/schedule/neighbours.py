@@ -8,7 +8,10 @@ from copsolver_py.planning.solver.jit.compiled import compiled
 
 @compiled
 def restart_costs(state: State, extruder: int) -> float:
-    """Return the cost of all the extruder's restarts, by rule 5 of docs/planning.md."""
+    """Return the cost of the extruder's restarts: stops in mid-run that nothing forced.
+
+    Rule 5 of docs/planning.md defines them.
+    """
     spec = state.plant.extruders[extruder]
     patterns = state.schedule.patterns
     if not spec.restart_cost:
@@ -31,7 +34,11 @@ def restart_costs(state: State, extruder: int) -> float:
 
 @compiled
 def _has_paused(state: State, extruder: int, last_day: int, day: int, last_setup_day: int) -> bool:
-    """Return whether a run stands idle between its batches of two days, without being forced."""
+    """Return whether a pattern needlessly stands idle between its batches on `last_day` and `day`.
+
+    A stop that closed hours force does not count. `last_setup_day` is the day of the extruder's
+    latest set-up.
+    """
     starts = state.plant.day_start[extruder]
     is_closed = starts[day] == starts[day + 1]
     if is_closed or last_day < state.plant.unbroken_since[extruder, day]:

@@ -15,7 +15,7 @@ NONE = -1
 
 
 class ExtruderSpec:
-    """What the search knows of one extruder."""
+    """One extruder's width, batch lengths, costs and other figures, as the annealing reads them."""
 
     width: int  # In the plant's steps of width.
     shortest: int  # The minutes of its shortest batch.
@@ -39,7 +39,7 @@ class ExtruderSpec:
 
 
 class Product:
-    """What the search knows of one product."""
+    """One product's width, film type, costs and stock limits, as the annealing reads them."""
 
     width: int  # The width of one lane.
     film: int  # Its material, colour and thickness, as one number.
@@ -60,7 +60,7 @@ class Product:
 
 
 class OrderLine:
-    """A line of an order, whose lateness costs something however little is missing."""
+    """An order line with a cost for being late, which is due in full however little is missing."""
 
     due: int  # The day on which it is due.
     need: float  # What its pool must have delivered for it to be complete.
@@ -69,7 +69,7 @@ class OrderLine:
 
 
 class Account:
-    """What one product earns."""
+    """What one product earns, both before and with the move that is being tried."""
 
     value: float  # Its value before the move under way.
     trial_value: float  # Its value with that move.
@@ -106,7 +106,7 @@ class Block:
 class Batch:
     """One pattern's work on one extruder and day.
 
-    In the journal it is a change to a batch, whose minutes may be negative.
+    In a move's undo log it is a change to a batch, whose minutes may be negative.
     """
 
     extruder: int  # Where it runs.
@@ -128,7 +128,7 @@ class IssuedBatch:
 
 
 class Edit:
-    """The journal's note that some neighbouring blocks were replaced by others."""
+    """An undo record: some consecutive blocks (patterns' stretches of time) were replaced."""
 
     extruder: int  # The extruder that has the blocks.
     time: int  # About where they are on its timeline.
@@ -146,7 +146,10 @@ class Offer:
 
 
 class Sighting:
-    """Where a block was when the directory was last written."""
+    """An entry in the index from products to blocks: where a block was when it was indexed.
+
+    A block is one pattern's stretch of an extruder's time.
+    """
 
     extruder: int  # The extruder that had the block.
     time: int  # The middle of the block, on that timeline.
@@ -166,7 +169,7 @@ class Totals:
 
 
 class Tally:
-    """What one kind of move has achieved."""
+    """The counts of how often one kind of move was tried, made an edit, was kept and gained."""
 
     tries: int  # How often it was drawn.
     changes: int  # How often it came to an edit.

@@ -12,7 +12,10 @@ from copsolver_py.planning.solver.jit.compiled import compiled
 
 @compiled
 def shortest_run(state: State, extruder: int, pattern: int) -> int:
-    """Return the least minutes of a run of this pattern on this extruder, least lots included."""
+    """Return the fewest minutes for which this pattern may run in a row on this extruder.
+
+    That covers both the extruder's minimum run and its products' minimum lots.
+    """
     lanes = state.schedule.lanes[pattern]
     count = state.schedule.patterns[pattern].lanes
     least = state.plant.extruders[extruder].shortest_run
@@ -34,7 +37,10 @@ def is_same_pattern(state: State, pattern: int, other: int) -> bool:
 
 @compiled
 def count_short_runs(state: State, extruder: int, low: int, high: int) -> int:
-    """Count the runs that are too short, among and beside the blocks from `low` up to `high`."""
+    """Count the runs that are too short, among and beside the blocks from `low` up to `high`.
+
+    A run is consecutive blocks of one pattern, and a block is a stretch of an extruder's time.
+    """
     spec = state.plant.extruders[extruder]
     sequence = state.schedule.blocks[extruder]
     if not spec.shortest_run:
@@ -56,10 +62,10 @@ def count_short_runs(state: State, extruder: int, low: int, high: int) -> int:
 
 @compiled
 def _is_short(state: State, extruder: int, first: int, stop: int) -> bool:
-    """Return whether the run of the blocks from `first` up to `stop` is below its least length.
+    """Return whether the blocks from `first` up to `stop`, one run, are below its minimum length.
 
-    A run that continues what is loaded never is. A small minimum must be reached on the run's first
-    day.
+    A block is one pattern's stretch of an extruder's time. A run that continues the pattern loaded
+    at the start is never too short. A small minimum must be reached on the run's first day.
     """
     spec = state.plant.extruders[extruder]
     block = state.schedule.blocks[extruder, first]

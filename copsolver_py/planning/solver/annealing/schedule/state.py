@@ -15,7 +15,7 @@ MOST_MOVES = 32  # The most kinds of move in the catalogue.
 
 
 class PlantData(NamedTuple):
-    """The plant as the search sees it. No move changes it."""
+    """The plant's data as arrays for the compiled annealing. No move changes it."""
 
     extruders: Records[records.ExtruderSpec]  # By extruder.
     products: Records[records.Product]
@@ -40,7 +40,10 @@ class PlantData(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """Each extruder's sequence of blocks, and the patterns that they run."""
+    """Each extruder's sequence of blocks, and the patterns that they run.
+
+    A block is one pattern's stretch of an extruder's time.
+    """
 
     blocks: RecordRows[records.Block]  # By extruder and place, in order of time.
     sizes: Indices  # How many blocks each extruder has.
@@ -64,7 +67,7 @@ class Ledger(NamedTuple):
 
 
 class Stores(NamedTuple):
-    """The shared stores and then the resins, as limits that the products' loads add up against."""
+    """The limits that products share, on stores and on resins, with their use and their prices."""
 
     room_elsewhere: Floats  # By product and group of outlets: its room outside the group.
     loads: Floats  # By product and limit.
@@ -79,7 +82,7 @@ class Stores(NamedTuple):
 
 
 class Journal(NamedTuple):
-    """What the move under way has done, so that it can be undone."""
+    """The undo log of the annealing move that is being tried."""
 
     counts: Records[records.Counts]  # One record.
     batches: Records[records.Batch]  # Its changes to the ledger.

@@ -7,7 +7,10 @@ from copsolver_py.planning.solver.jit.compiled import compiled
 
 @compiled
 def day_at(state: State, extruder: int, time: int) -> int:
-    """Return the day in which a time on the extruder's timeline falls."""
+    """Return the day in which a time on the extruder's timeline falls.
+
+    The timeline is its working minutes, with all days laid end to end.
+    """
     starts = state.plant.day_start[extruder]
     low, high = 0, len(starts) - 2
     while low < high:
@@ -21,13 +24,19 @@ def day_at(state: State, extruder: int, time: int) -> int:
 
 @compiled
 def main_day(state: State, extruder: int, block: Block) -> int:
-    """Return the day on which most of a block's output is made."""
+    """Return the day of the middle of a block's output, taken as the day that makes most of it.
+
+    A block is one pattern's stretch of an extruder's time.
+    """
     return day_at(state, extruder, block.end - (block.minutes + 1) // 2)
 
 
 @compiled
 def block_at(state: State, extruder: int, time: int) -> int:
-    """Return the place of the first block that ends after this time, or else the block count."""
+    """Return the index of the extruder's first block that ends after `time`, or else their count.
+
+    A block is one pattern's stretch of an extruder's time.
+    """
     sequence = state.schedule.blocks[extruder]
     low = 0
     high = state.schedule.sizes[extruder]
@@ -63,9 +72,10 @@ def setup_between(state: State, extruder: int, previous: int, pattern: int) -> t
 
 @compiled
 def set_up(state: State, extruder: int, block: Block, previous: int) -> None:
-    """Give the block the set-up that it needs after the pattern `previous`.
+    """Give a block the set-up minutes and cost that it needs after the pattern `previous`.
 
-    If that changes its set-up, the block must be laid again.
+    A block is one pattern's stretch of an extruder's time. If its set-up changes, `lay` must work
+    out its times again.
     """
     if block.previous == previous and block.setup != NONE:
         return
@@ -79,10 +89,11 @@ def set_up(state: State, extruder: int, block: Block, previous: int) -> None:
 
 @compiled
 def lay(state: State, extruder: int, block: Block, start: int, limit: int) -> int:
-    """Lay a block on the timeline from `start`, and return how many batches it becomes.
+    """Fit a block into the extruder's days from `start`; return how many daily batches it makes.
 
-    The block runs for its minutes, or as many as fit before `limit`, and gets its times and its
-    cost. Its batches are written after the last of the journal's, and not counted there.
+    A block is one pattern's stretch of an extruder's time. It runs for its minutes, or as many as
+    fit before the time `limit`, and gets its times and its cost. Its batches are written just past
+    the used part of `state.journal.batches`, whose count stays as it is.
     """
     spec = state.plant.extruders[extruder]
     starts = state.plant.day_start[extruder]
@@ -128,7 +139,10 @@ def lay(state: State, extruder: int, block: Block, start: int, limit: int) -> in
 
 @compiled
 def copy_block(source: Block, target: Block) -> None:
-    """Copy one block's record into another, which then prefers to start where the source does."""
+    """Copy one block's record into another, which then prefers to start where the source does.
+
+    A block is one pattern's stretch of an extruder's time.
+    """
     target.pattern, target.previous = source.pattern, source.previous
     target.start, target.preferred_start, target.end = source.start, source.start, source.end
     target.day, target.minutes, target.setup = source.day, source.minutes, source.setup
