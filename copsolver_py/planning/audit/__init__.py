@@ -6,7 +6,8 @@ fields at their defaults, which are then not checked.
 
 For some figures the audit can only check a range. The bound must not be below the profit, nor below
 what making nothing surely earns. An order's `reason` must fit what the extruders could make and
-what resin is left. The audit does not check the words of `why`, or `changes`.
+what resin is left, or blame the presses and bag machines if there are any. The audit does not check
+the words of `why`, or `changes`.
 """
 
 from collections import defaultdict
@@ -17,9 +18,11 @@ from math import fsum, isfinite
 import numpy as np
 from numpy.typing import NDArray
 
-from copsolver_py.planning.audit.batches import BatchAudit, find_malformed_batches, normalise_name
+from copsolver_py.planning.audit.batches import BatchAudit, find_malformed_batches
 from copsolver_py.planning.audit.flows import FlowAudit
 from copsolver_py.planning.audit.grams import GRAM_TOLERANCE
+from copsolver_py.planning.audit.names import normalise_name
+from copsolver_py.planning.audit.operations import OperationAudit, find_malformed_operations
 from copsolver_py.planning.audit.resins import ResinAudit
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Plan
@@ -32,20 +35,25 @@ _WIDEST_OPTIMAL_GAP = 1e-6
 def audit_plan(plant: Plant, plan: Plan) -> list[Violation]:
     """Return a violation for every rule that the plan breaks and every figure that it misstates.
 
-    A violation of one batch has that batch's place in `plan.batches` as its `index`.
+    A violation of one batch has that batch's place in `plan.batches` as its `index`. One whose
+    rule begins with `operation` has the place in `plan.operations`.
     """
     if malformed := [
         *find_malformed_batches(plant, plan.batches),
+        *find_malformed_operations(plant, plan.operations),
         *_find_malformed_flows(plant, plan),
     ]:
         return malformed
     batches = BatchAudit(plant, plan.batches, plan.past)
     resins = ResinAudit(plant, plan, batches)
-    flows = FlowAudit(plant, plan, batches, resins)
+    operations = OperationAudit(plant, plan.batches, plan.operations, plan.past_operations, batches)
+    batches.money["finishing_cost"] += operations.costs
+    flows = FlowAudit(plant, plan, batches, resins, operations)
     turnover = fsum(abs(term) for terms in batches.money.values() for term in terms)
     tolerance = 1e-6 + 1e-9 * turnover + flows.money_tolerance
     violations = [
         *batches.violations,
+        *operations.violations,
         *resins.find_overdrafts(),
         *flows.violations,
         *_check_profit(plan, batches.money, tolerance),

@@ -1,6 +1,5 @@
 """Check each batch, each run and each extruder's days: rules 1 to 5 of docs/planning.md."""
 
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -12,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from copsolver_py.errors import counted, quoted
-from copsolver_py.planning.audit.days import ROUND_THE_CLOCK, Calendar, date_of, format_grams
+from copsolver_py.planning.audit.days import ROUND_THE_CLOCK, Calendar, Span, date_of, format_grams
+from copsolver_py.planning.audit.names import normalise_name, normalise_value
 from copsolver_py.planning.model.items import Extruder, Product
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
@@ -23,6 +23,12 @@ _FILM_KEYS = ("material", "color", "thickness")
 
 _BatchFault = tuple[str, str]
 """The name of a broken rule, and the end of a sentence that begins by naming the batch."""
+
+
+def describe_unknown_name(noun: str, name: str, known: set[str]) -> str:
+    """Return words such as `product 'Bga' (the nearest is 'Bag')`, with one of `known` if near."""
+    near = nearest(name, known, 0.8)
+    return f"{noun} {quoted(name)}" + (f" (the nearest is {quoted(near)})" if near else "")
 
 
 def find_malformed_batches(plant: Plant, batches: Sequence[Batch]) -> Iterator[Violation]:
@@ -36,8 +42,7 @@ def find_malformed_batches(plant: Plant, batches: Sequence[Batch]) -> Iterator[V
     @cache
     def describe(noun: str, name: str) -> str:
         """Quote an unknown extruder's or product's name, with a known one that is much like it."""
-        near = nearest(name, extruders if noun == "extruder" else products, 0.8)
-        return f"{noun} {quoted(name)}" + (f" (the nearest is {quoted(near)})" if near else "")
+        return describe_unknown_name(noun, name, extruders if noun == "extruder" else products)
 
     for index, batch in enumerate(batches):
         if batch.extruder not in extruders:
@@ -78,8 +83,12 @@ class BatchAudit:
         by_weight = sorted(plant.products, key=lambda product: product.weight)
         self._heaviest = {_film_type(product): product.weight for product in by_weight}
         self._changeovers = {
-            (row.of, _normalise(row.from_), _normalise(row.to), row.extruder): (place, row)
+            (row.of, normalise_value(row.from_), normalise_value(row.to), row.extruder): (
+                place,
+                row,
+            )
             for place, row in enumerate(plant.changeovers)
+            if row.machine is None
         }
         self._outputs = {
             (rate.extruder, rate.product): rate.output
@@ -100,12 +109,29 @@ class BatchAudit:
         self.money: defaultdict[str, list[float]] = defaultdict(list)
         self.made: defaultdict[tuple[str, int], float] = defaultdict(float)
         self.film: list[tuple[int, str, float]] = []
+        self._setups: dict[int, int] = {}  # The minutes that each batch needs, by its place.
         sequences = defaultdict(list)
         for index in sorted(range(len(batches)), key=lambda i: (batches[i].day, batches[i].start)):
             sequences[batches[index].extruder].append(index)
         for extruder in plant.extruders:
             self._check_sequence(extruder, sequences[extruder.name])
             self.violations += self._check_runs(extruder, sequences[extruder.name])
+
+    def running_spans(self, index: int) -> list[Span]:
+        """Return the stretches of clock time in which the batch at `index` puts out film.
+
+        If its `end` leaves it time to spare, it stands idle after the last stop that it spans.
+        """
+        batch = self._batches[index]
+        shift = self.calendar.extruder_shift(batch.extruder, batch.day)
+        first = shift.count_worked(batch.start) + self._setups[index]
+        last = first + batch.minutes
+        end = batch.start if batch.end is None else batch.end
+        stops = [begin for begin, _ in shift.stops if batch.start < begin < end]
+        if not stops or (idle := shift.count_worked(end) - last) <= 0:
+            return shift.find_spans(first, last)
+        pause = min(max(shift.count_worked(stops[-1]), first), last)
+        return [*shift.find_spans(first, pause), *shift.find_spans(pause + idle, last + idle)]
 
     def _loaded_lanes(self, extruder: Extruder, last_lanes: Sequence[str]) -> Sequence[str]:
         """Return the lanes that the extruder runs just before day 1.
@@ -211,19 +237,15 @@ class BatchAudit:
         count working minutes alone.
         """
         when = self.calendar.day_name(day)
-        works = self.calendar.working_mask(extruder.name, day)
-        available = int(works.sum())
+        shift = self.calendar.extruder_shift(extruder.name, day)
+        works, available, worked_by = shift.works, shift.working_minutes, shift.count_worked
         free_from = busy = setups = 0
         first_overrun = None
-
-        def worked_by(clock: int) -> int:
-            """Return the working minutes before a minute by the clock, counted from opening."""
-            return clock - int((~works[: max(clock, 0)]).sum())
-
         for index in today:
             batch = self._batches[index]
             where = f"a batch on {extruder.name} on {when}"
             setup, costs = self._setup(extruder, previous, batch.products)
+            self._setups[index] = setup
             for part, cost in costs:
                 self.money[part].append(cost)
             faults = [
@@ -350,19 +372,9 @@ class BatchAudit:
         return minutes, costs
 
 
-def normalise_name(name: str) -> str:
-    """Return a name in a form that is the same for both ways of typing an accent."""
-    return unicodedata.normalize("NFC", name)
-
-
-def _normalise(value: object) -> object:
-    """Return a material, colour or thickness in the form in which it is compared."""
-    return normalise_name(value) if isinstance(value, str) else value
-
-
 def _film_type(product: Product) -> tuple[object, ...]:
     """Return the product's material, colour and thickness, in the form that is compared."""
-    return tuple(_normalise(getattr(product, key)) for key in _FILM_KEYS)
+    return tuple(normalise_value(getattr(product, key)) for key in _FILM_KEYS)
 
 
 def _shortest_batch(extruder: Extruder) -> int:

@@ -1,41 +1,93 @@
 """Working minutes, and the days for printing and cutting, worked out apart from the model's."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date, time, timedelta
 from functools import cache
 from itertools import count, islice
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from copsolver_py.limits import MAX_PLANT_DAYS
+from copsolver_py.planning.audit.names import normalise_value
+from copsolver_py.planning.model.items import Extruder
+from copsolver_py.planning.model.machines import Machine
 from copsolver_py.planning.model.plant import Plant
 
 ROUND_THE_CLOCK = 1440
 
 _WEEKDAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _GRAMS_IN = {"g": 1, "kg": 1000, "t": 1_000_000}
 
 
-class Calendar:
-    """The audit's own calendar, which says when each extruder works and when goods may ship.
+class Span(NamedTuple):
+    """An unbroken stretch of time, in minutes since the midnight that begins day 1."""
 
-    `working_minutes`, `film_due`, `finishing_day` and `ship_by` are the methods of the same names
-    with an underscore, cached.
+    begin: int
+    end: int
+
+
+class Shift:
+    """One day's hours of an extruder or a machine, which turn working minutes into clock times.
+
+    Work that overruns the day is timed as if it went on past closing.
+
+    Attributes:
+        opens: When it opens, in minutes since the midnight that begins day 1.
+        works: A flag for each minute that it is open, which is false during a stop.
+        working_minutes: The minutes for which it is open, less its stops.
+        stops: When each stop begins and ends, in minutes after opening, in order.
+    """
+
+    def __init__(self, opens: int, works: NDArray[np.bool_]) -> None:
+        self.opens = opens
+        self.works = works
+        self.working_minutes = int(works.sum())
+        self.stops: list[list[int]] = []
+        if self.working_minutes < len(works):
+            edges = np.flatnonzero(np.diff(works, prepend=True, append=True))
+            self.stops = edges.reshape(-1, 2).tolist()
+
+    def count_worked(self, clock: int) -> int:
+        """Return the working minutes within the first `clock` minutes after opening."""
+        return clock - sum(min(end, clock) - begin for begin, end in self.stops if begin < clock)
+
+    def find_spans(self, first: int, last: int) -> list[Span]:
+        """Return the times of work that begins after `first` working minutes and ends at `last`."""
+        spans = []
+        for begin, end in self.stops:
+            if begin >= last:
+                break
+            if first < begin:
+                spans.append(Span(self.opens + first, self.opens + begin))
+            first, last = max(first, begin) + end - begin, last + end - begin
+        return [*spans, Span(self.opens + first, self.opens + last)] if first < last else []
+
+
+class Calendar:
+    """The audit's own calendar: when extruders and machines work, and when goods may ship.
+
+    `extruder_shift`, `machine_shift`, `film_due`, `finishing_day` and `ship_by` are the methods of
+    the same names with an underscore, cached.
     """
 
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
         self._extruders = {extruder.name: extruder for extruder in plant.extruders}
+        self._machines = {machine.name: machine for machine in plant.machines}
         self._entries = {
-            (entry.day, entry.extruder): (place, entry)
+            (entry.day, entry.extruder, normalise_value(entry.machine)): (place, entry)
             for place, entry in enumerate(plant.calendar)
         }
         self._stops = defaultdict(list)
         for stop in plant.stops:
-            self._stops[stop.day, stop.extruder].append(stop)
-        self.working_minutes = cache(self._working_minutes)
+            self._stops[stop.day, stop.extruder, normalise_value(stop.machine)].append(stop)
+        self.extruder_shift = cache(self._extruder_shift)
+        self.machine_shift = cache(self._machine_shift)
         self.film_due = cache(self._film_due)
         self.finishing_day = cache(self._finishing_day)
         self.ship_by = cache(self._ship_by)
@@ -53,13 +105,40 @@ class Calendar:
         weekday = _WEEKDAY_NAMES[when.weekday()]
         return weekday if 1 <= day <= self._plant.days <= 7 else f"{weekday} {when}"
 
-    def working_mask(self, extruder_name: str, day: int) -> NDArray[np.bool_]:
-        """Return a flag for each minute that the extruder is open, which is false during a stop."""
-        extruder = self._extruders[extruder_name]
+    def format_minute(self, minute: int) -> str:
+        """Format minutes since the midnight that begins day 1, such as `Tue 5 Jan 09:14`."""
+        days, clock = divmod(minute, ROUND_THE_CLOCK)
+        day = f"day {days + 1}"
+        if days <= self._plant.days + 1 and (when := date_of(self._plant, days + 1)):
+            day = f"{_WEEKDAY_NAMES[when.weekday()][:3]} {when.day} {_MONTHS[when.month - 1]}"
+        return f"{day} {clock // 60:02}:{clock % 60:02}"
+
+    def working_minutes(self, extruder_name: str, day: int) -> int:
+        """Return the minutes for which the extruder is open on a day, less its stops."""
+        return self.extruder_shift(extruder_name, day).working_minutes
+
+    def _extruder_shift(self, name: str, day: int) -> Shift:
+        """Return the hours of the extruder of this name on a day."""
+        return self._build_shift(self._extruders[name], day, [(name, None)])
+
+    def _machine_shift(self, name: str, day: int) -> Shift:
+        """Return the hours of the press or bag machine of this name on a day."""
+        machine = self._machines[name]
+        own_names = [(None, normalise_value(text)) for text in (name, machine.step)]
+        return self._build_shift(machine, day, own_names)
+
+    def _build_shift(
+        self, worker: Extruder | Machine, day: int, own_names: Sequence[tuple[str | None, object]]
+    ) -> Shift:
+        """Work out an extruder's or machine's hours on a day from the calendar and the stops.
+
+        Their rows hold if they name nothing, or if their `extruder` and `machine` are one of the
+        pairs in `own_names`.
+        """
         when = date_of(self._plant, day)
         day_forms = (day, when, _WEEKDAYS[when.weekday()]) if when else (day,)
-        keys = [(form, whose) for form in day_forms for whose in (extruder_name, None)]
-        length, opens = extruder.minutes[min(day, self._plant.days) - 1], extruder.opens
+        keys = [(form, *whose) for form in day_forms for whose in (*own_names, (None, None))]
+        length, opens = worker.minutes[min(day, self._plant.days) - 1], worker.opens
         if matches := [self._entries[key] for key in keys if key in self._entries]:
             _, last = max(matches, key=lambda match: match[0])
             length, opens = last.minutes, last.opens or opens
@@ -68,15 +147,11 @@ class Calendar:
             for stop in self._stops.get(key, ()):
                 start = _minutes_between(opens, stop.from_)
                 works[start : start + _minutes_between(stop.from_, stop.to)] = False
-        return works
+        return Shift((day - 1) * ROUND_THE_CLOCK + minutes_after_midnight(opens), works)
 
     def next_shipping_day(self, day: int) -> int | None:
         """Return the first day from `day` on when goods may ship, or None if there is none."""
         return self.finishing_day(day - 1, 1) if self._plant.shipping_days else day
-
-    def _working_minutes(self, extruder_name: str, day: int) -> int:
-        """Return the minutes for which the extruder is open on a day, less its stops."""
-        return int(self.working_mask(extruder_name, day).sum())
 
     def _is_working_day(self, day: int) -> bool:
         """Return whether `shipping_days` allow the day, and some extruder works on it.
@@ -128,9 +203,14 @@ def day_number(plant: Plant, when: date | int) -> int:
     return when.toordinal() - plant.start.toordinal() + 1
 
 
+def minutes_after_midnight(clock: time) -> int:
+    """Return a time of day as a number of minutes."""
+    return 60 * clock.hour + clock.minute
+
+
 def _minutes_between(first: time, second: time) -> int:
     """Return the minutes from one clock time to the next time that the clock shows the other."""
-    return (60 * (second.hour - first.hour) + second.minute - first.minute) % ROUND_THE_CLOCK
+    return (minutes_after_midnight(second) - minutes_after_midnight(first)) % ROUND_THE_CLOCK
 
 
 def format_grams(plant: Plant, grams: float) -> str:

@@ -1,11 +1,18 @@
-"""Check the stock, each order's backlog, and the stores: rules 6 to 9 of docs/planning.md."""
+"""Check the stock, each order's backlog, and the stores: rules 6 to 9, 14 and 15.
 
+The rules are those of docs/planning.md.
+"""
+
+from collections.abc import Sequence
 from itertools import accumulate
 from math import fsum
+
+import numpy as np
 
 from copsolver_py.planning.audit.batches import BatchAudit
 from copsolver_py.planning.audit.days import format_grams
 from copsolver_py.planning.audit.grams import GRAM_TOLERANCE, RELATIVE_TOLERANCE, opening_stock
+from copsolver_py.planning.audit.operations import OperationAudit
 from copsolver_py.planning.audit.orders import OrderAudit
 from copsolver_py.planning.audit.resins import ResinAudit
 from copsolver_py.planning.audit.shipping import PlannedLine
@@ -24,12 +31,20 @@ class FlowAudit:
         idle_profit: The least that making nothing earns, by holding all stock and delivering none.
     """
 
-    def __init__(self, plant: Plant, plan: Plan, batches: BatchAudit, resins: ResinAudit) -> None:
+    def __init__(
+        self,
+        plant: Plant,
+        plan: Plan,
+        batches: BatchAudit,
+        resins: ResinAudit,
+        operations: OperationAudit,
+    ) -> None:
         self._plant = plant
         self._batches = plan.batches
         self._calendar = batches.calendar
         self._money = batches.money
-        orders = OrderAudit(plant, plan, batches, resins)
+        self._film = operations.film
+        orders = OrderAudit(plant, plan, batches, resins, operations.machines)
         self.violations = orders.violations
         self.money_tolerance = 0.0
         self.idle_profit = 0.0
@@ -89,9 +104,11 @@ class FlowAudit:
             if fsum(sent) > most + GRAM_TOLERANCE:
                 message = f"{outlet} gets {format_grams(plant, fsum(sent))} of {name}"
                 self._report("outlet_limit", f"{message}; its limit is {format_grams(plant, most)}")
+        goods = self._check_goods(product, flow)
         earning = fsum(flow.produced)
         if plant.earn_on == "sales":
-            earning = fsum([*flow.delivered, *to_outlets, min(stock, float(product.target_stock))])
+            towards_target = min(goods[-1], float(product.target_stock))
+            earning = fsum([*flow.delivered, *to_outlets, towards_target])
         self._money["contribution"].append(float(product.contribution) * earning)
         self._money["holding_cost"].append(float(product.holding_cost) * fsum(flow.stock))
         if product.shortfall_cost is None:
@@ -99,9 +116,31 @@ class FlowAudit:
         else:
             shortfall_cost = float(min(product.shortfall_cost, product.backlog_cost))
         safety_stock = float(product.safety_stock)
-        shortfall = fsum(max(safety_stock - held, 0) for held in flow.stock)
+        shortfall = fsum(max(safety_stock - held, 0) for held in goods)
         self._money["shortfall_cost"].append(shortfall_cost * shortfall)
         self.idle_profit -= shortfall_cost * safety_stock * plant.days
+
+    def _check_goods(self, product: Product, flow: Flow) -> Sequence[float]:
+        """Check that only finished goods leave, and return how much of each day's stock is such.
+
+        The rest is film that was still on its way through the machines at that day's `ships_at`.
+        In a plant with no machines, all stock counts as finished.
+        """
+        if not self._plant.machines:
+            return flow.stock
+        finished = self._film.count_goods(product)
+        gone = np.sum([flow.delivered, *flow.outlets.values()], axis=0).cumsum()
+        is_overdrawn = gone > finished * (1 + RELATIVE_TOLERANCE) + GRAM_TOLERANCE
+        if is_overdrawn.any():
+            index = int(is_overdrawn.argmax())
+            sent, ready = (format_grams(self._plant, grams[index]) for grams in (gone, finished))
+            when = self._calendar.day_name(index + 1)
+            message = (
+                f"{sent} of {product.name} leave up to {when}, but {ready} are finished in time"
+            )
+            self._report("goods", message)
+        goods: list[float] = np.minimum(finished - gone, flow.stock).tolist()
+        return goods
 
     def _check_backlog(self, product: Product, flow: Flow, lines: list[PlannedLine]) -> None:
         """Check a product's backlog against its lines and demand, and add the costs of lateness.

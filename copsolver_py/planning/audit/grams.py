@@ -11,8 +11,9 @@ RELATIVE_TOLERANCE = 1e-12
 
 
 def opening_stock(product: Product) -> float:
-    """Return the grams before day 1: the finished stock, and the rolls less their scrap."""
-    return float(product.initial_stock) + float(product.rolls) * float(1 - product.scrap)
+    """Return the grams before day 1: the finished stock, and all waiting film less its scrap."""
+    film = product.rolls + sum(product.waiting.values())
+    return float(product.initial_stock) + float(film) * float(1 - product.scrap)
 
 
 def grams_to_complete(plant: Plant, line: Fulfilment) -> float:

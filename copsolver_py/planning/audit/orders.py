@@ -15,6 +15,7 @@ from copsolver_py.planning.audit.grams import (
     opening_stock,
     rounding_range,
 )
+from copsolver_py.planning.audit.machines import MachineRules
 from copsolver_py.planning.audit.resins import ResinAudit
 from copsolver_py.planning.audit.shipping import (
     PlannedLine,
@@ -38,12 +39,20 @@ class OrderAudit:
         lines: The lines by product; None if the plan's orders are not the plant's.
     """
 
-    def __init__(self, plant: Plant, plan: Plan, batches: BatchAudit, resins: ResinAudit) -> None:
+    def __init__(
+        self,
+        plant: Plant,
+        plan: Plan,
+        batches: BatchAudit,
+        resins: ResinAudit,
+        machines: MachineRules,
+    ) -> None:
         self._plant = plant
         self._plan = plan
         self._batches = batches
         self._calendar = batches.calendar
         self._resins = resins
+        self._machines = machines
         self.violations: list[Violation] = []
         self.lines: defaultdict[str, list[PlannedLine]] | None = None
         products = {product.name: product for product in plant.products}
@@ -127,13 +136,18 @@ class OrderAudit:
     def _possible_reasons(self, product: Product, line: Fulfilment) -> set[Reason | None]:
         """Return every `reason` that the plan may give for a line whose film is late.
 
-        Resin is the reason only where the extruders could have made the film.
+        Resin is the reason only where the extruders could have made the film. In a plant with
+        presses or bag machines, their lack of time is always a possible reason.
         """
         reasons = self._reasons_by_capacity(product, line)
         if "outbid" in reasons:
             reasons.remove("outbid")
             for lacks_resin in self._resins.shortage_verdicts(line):
                 reasons.add("no_resin" if lacks_resin else "outbid")
+        if self._plant.machines:
+            reasons.add("no_machine_time")
+        if not self._machines.can_finish(product):
+            reasons.add("cannot_be_made")
         return reasons
 
     def _reasons_by_capacity(self, product: Product, line: Fulfilment) -> set[Reason | None]:

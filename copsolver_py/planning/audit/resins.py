@@ -5,9 +5,10 @@ from functools import cache
 
 import numpy as np
 
-from copsolver_py.planning.audit.batches import BatchAudit, normalise_name
+from copsolver_py.planning.audit.batches import BatchAudit
 from copsolver_py.planning.audit.days import day_number, format_grams
 from copsolver_py.planning.audit.grams import GRAM_TOLERANCE, RELATIVE_TOLERANCE, grams_to_complete
+from copsolver_py.planning.audit.names import normalise_name
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Fulfilment, Plan
 from copsolver_py.violation import Violation

@@ -15,6 +15,7 @@ from copsolver_py.planning.audit.grams import (
     opening_stock,
     rounding_range,
 )
+from copsolver_py.planning.audit.names import route_of
 from copsolver_py.planning.model.items import Order, Product
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Flow, Fulfilment
@@ -38,7 +39,7 @@ def find_own_shipping_days(
 
     The finished stock, and then the rolls, go to whatever leaves first. On one day, that is the
     line with the highest backlog cost, then the earliest, then the smallest, and then that day's
-    `demand`.
+    `demand`. Rolls count as made the day before day 1, unless they have machines to go through.
     """
 
     def shipping_day(line: PlannedLine, completed: int, gone: float) -> float:
@@ -46,8 +47,8 @@ def find_own_shipping_days(
         if gone <= float(product.initial_stock):
             finished: int | None = completed
         else:
-            extruded = 0 if gone <= opening_stock(product) else completed
-            finished = calendar.finishing_day(extruded, product.lead_days)
+            is_from_rolls = gone <= opening_stock(product) and not route_of(plant, product)
+            finished = calendar.finishing_day(0 if is_from_rolls else completed, product.lead_days)
         if finished is None:
             return inf
         ship_by = calendar.ship_by(day_number(plant, line.order.due))
