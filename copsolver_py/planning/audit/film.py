@@ -57,7 +57,7 @@ class _Stream:
         # Rounding must not leave a trickle in the long gaps when nothing runs.
         pace[np.where(order < len(rates), 1, -1).cumsum() == 0] = 0
         totals = np.concatenate([[0.0], (pace[:-1] * np.diff(times)).cumsum()])
-        return np.interp(minutes, times, totals)
+        return np.asarray(np.interp(minutes, times, totals))
 
 
 class FilmAudit:

@@ -139,7 +139,7 @@ class FlowAudit:
                 f"{sent} of {product.name} leave up to {when}, but {ready} are finished in time"
             )
             self._report("goods", message)
-        goods: list[float] = np.minimum(finished - gone, flow.stock).tolist()
+        goods: list[float] = np.minimum(np.maximum(finished - gone, 0), flow.stock).tolist()
         return goods
 
     def _check_backlog(self, product: Product, flow: Flow, lines: list[PlannedLine]) -> None:

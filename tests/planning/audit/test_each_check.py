@@ -6,7 +6,19 @@ from datetime import date
 
 import pytest
 
-from copsolver_py import Batch, Extruder, Order, Outlet, Plan, Plant, Product, Resin, audit_plan
+from copsolver_py import (
+    Batch,
+    Extruder,
+    Machine,
+    Operation,
+    Order,
+    Outlet,
+    Plan,
+    Plant,
+    Product,
+    Resin,
+    audit_plan,
+)
 from copsolver_py.planning.model.result import Flow, Fulfilment, ProfitParts, ResinFlow
 
 MONDAY, TUESDAY = date(2027, 3, 1), date(2027, 3, 2)
@@ -45,6 +57,16 @@ PLAN = Plan(
     start=MONDAY,
     resins={"PE": ResinFlow(used=(170, 0), stock=(30, 30))},
 )
+
+
+# The same with a press for B. It runs 2 g a minute, and its set-up takes 4 + 2 x 3 minutes and
+# costs 6. All of B is extruded by minute 100, and is printed on Tuesday from 00:10 to 00:55.
+PRESS = Machine("P", "print", 100, speed=2, setup_minutes=4, minutes_per_ink=3, setup_cost=6)
+PRINTED_B = replace(B, steps=["print"], inks=2)
+WORKS = replace(PLANT, earn_on="sales", products=[A, PRINTED_B], machines=[PRESS])
+PRINTING = Operation("P", 2, 0, 45, "B", 90, step="print", setup=10, end=55, date=TUESDAY)
+WORKS_PARTS = replace(PARTS, contribution=50 + 20 + 60, finishing_cost=6)
+WORKS_PLAN = replace(PLAN, profit=130 - 14 - 6, parts=WORKS_PARTS, operations=(PRINTING,))
 
 
 class CalledOptimal(Plan):
@@ -95,6 +117,14 @@ def line_delivered(delivered, **flow):
 
 def resin_with(used, stock, plan=PLAN):
     return replace(plan, resins={"PE": ResinFlow(used, stock)})
+
+
+def press_with(**changes):
+    return replace(WORKS, machines=[replace(PRESS, **changes)])
+
+
+def printing_with(**changes):
+    return replace(WORKS_PLAN, operations=(replace(PRINTING, **changes),))
 
 
 # Each row has a rule, words that only one check's message has, a plant and a plan.
@@ -188,10 +218,61 @@ CASES = [
     ("shape", "the plan starts on 2027-03-02", PLANT, plan_with(start=TUESDAY)),
     ("bound", "the bound is 155", PLANT, plan_with(bound=155)),
     ("bound", "is called optimal", PLANT, CalledOptimal(**vars(PLAN))),
+    # Operations that are malformed.
+    ("operation", "has no machine 'X'", WORKS, printing_with(machine="X")),
+    ("operation", "has no machine 'P'", PLANT, plan_with(operations=(PRINTING,))),
+    ("operation", "has no product 'X'", WORKS, printing_with(product="X")),
+    ("operation", "on day 3, outside", WORKS, printing_with(day=3, date=None)),
+    ("operation", "runs 44.5 minutes", WORKS, printing_with(minutes=44.5)),
+    ("operation", "runs 0 minutes", WORKS, printing_with(minutes=0)),
+    ("operation", "starts at minute -1", WORKS, printing_with(start=-1)),
+    ("operation", "starts at minute 0.5", WORKS, printing_with(start=0.5)),
+    ("operation", "a quantity of -1 g", WORKS, printing_with(quantity=-1)),
+    ("operation", "a quantity of inf", WORKS, printing_with(quantity=math.inf)),
+    ("operation", "would print 'A', which has no steps", WORKS, printing_with(product="A")),
+    # What a machine can run.
+    ("operation", "0.09 m would fit", press_with(width=0.09), WORKS_PLAN),
+    ("operation", "2 inks; the most is 1", press_with(max_inks=1), WORKS_PLAN),
+    ("operation", "P has no rate", press_with(speed=None), WORKS_PLAN),
+    ("operation_rate", "45 minutes; 90 g would fit", WORKS, printing_with(quantity=90.002)),
+    ("operation_rate", "45 minutes; 45 g would fit", press_with(max_output=60), WORKS_PLAN),
+    # An operation's times and stated facts.
+    ("operation", "has the step cut", WORKS, printing_with(step="cut")),
+    ("operation", "is dated 2027-03-01", WORKS, printing_with(date=MONDAY)),
+    ("operation_setup", "needs 10 minutes of set-up", WORKS, printing_with(setup=4)),
+    ("operation_time", "ends at minute 55, not 56", WORKS, printing_with(end=56)),
+    ("operation_time", "ends 1 minute after", press_with(minutes=54), WORKS_PLAN),
+    ("operation_time", "does not work", press_with(minutes=[100, 0]), WORKS_PLAN),
+    (
+        "operation_time",
+        "at Tue 2 Mar 00:54, but the one before it runs until Tue 2 Mar 00:55",
+        WORKS,
+        replace(WORKS_PLAN, operations=(PRINTING, Operation("P", 2, 54, 1, "B", 0))),
+    ),
+    # Film and goods. By Monday's minute 55, 40 g + 5 g of B are extruded.
+    (
+        "operation_film",
+        "takes 45 g of 'B' more than is ready for print by Mon 1 Mar 00:55",
+        WORKS,
+        printing_with(day=1, date=MONDAY),
+    ),
+    (
+        "goods",
+        "60 g of B leave up to Tuesday, but 58 g",
+        press_with(wait_minutes=1440 - 39),  # Only what is printed by 00:39 is dry by midnight.
+        WORKS_PLAN,
+    ),
+    (
+        "profit",
+        "a finishing_cost of 5",
+        WORKS,
+        replace(WORKS_PLAN, parts=replace(WORKS_PARTS, finishing_cost=5)),
+    ),
 ]
 
 
-def test_the_plan_that_the_cases_start_from_passes():
+def test_the_plans_that_the_cases_start_from_pass():
+    assert audit_plan(WORKS, WORKS_PLAN) == []
     assert audit_plan(PLANT, PLAN) == []
 
 

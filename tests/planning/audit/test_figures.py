@@ -27,6 +27,8 @@ from tests.planning.small_shop import MONDAY, bag, planned, shop
 EXEMPT = {
     (Plan, "interrupted"): "it tells of the search",
     (Plan, "past"): "it is given, by a previous plan",
+    (Plan, "past_operations"): "it is given, by a previous plan",
+    (Plan, "operations"): "this plant has none; test_each_check.py falsifies each of their fields",
     (Plan, "changes"): "the audit does not have the previous plan",
     (Batch, "locked"): "it is given, by the planner",
     (Batch, "row"): "it tells of the file that was read",
