@@ -2,7 +2,7 @@
 
 from datetime import date, time
 
-from copsolver_py.planning.evaluation.appraising import evaluate
+from copsolver_py.planning.checker import evaluate
 from copsolver_py.planning.model.items import CalendarDay, Changeover, Extruder, Order, Product
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch

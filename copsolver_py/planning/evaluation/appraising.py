@@ -1,5 +1,6 @@
 """Price batches and operations as they are given, and list the rules that they break."""
 
+from copsolver_py.planning.audit.operations import find_malformed_operations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -42,26 +43,39 @@ def appraise(
 ) -> tuple[Plan, list[Violation]]:
     """Price batches even if they break rules, and return their plan and the violations.
 
-    Batches that the plant does not know are left out. All others are priced as if they could run.
+    Work that the plant does not know is left out. All the rest is priced as if it could run.
     """
     plant = arrays.plant
     foreign = list(find_malformed_batches(plant, batches))
     left_out = {violation.index for violation in foreign}
     known = [batch for place, batch in enumerate(batches) if place not in left_out]
     timed = build_timetable(arrays.floor, known)
-    deliveries = best_deliveries(arrays, timed, operations)
+    malformed = list(find_malformed_operations(plant, operations))
+    left_out = {violation.index for violation in malformed}
+    usable = [operation for place, operation in enumerate(operations) if place not in left_out]
+    deliveries = best_deliveries(arrays, timed, usable)
     plan = deliveries.plan(best_unrefuted_bound(arrays, deliveries.profit, [quick_bound(arrays)]))
     of_batches = BatchAudit(plant, plan.batches).violations
     found = list(audit_plan(plant, plan))
     if of_batches:
         found = [fault for fault in found if fault in of_batches or fault.rule in STORE_RULES]
-    return plan, [*add_row_numbers(foreign, batches), *add_row_numbers(found, plan.batches)]
+    elif malformed or any(map(_is_of_operation, found)):  # What else is wrong follows from those.
+        found = list(filter(_is_of_operation, found))
+    return plan, [
+        *add_row_numbers([*foreign, *malformed], batches, operations),
+        *add_row_numbers(found, plan.batches, plan.operations),
+    ]
+
+
+def _is_of_operation(violation: Violation) -> bool:
+    """Whether a violation is about an operation, so that its `index` is not that of a batch."""
+    return violation.rule.startswith("operation")
 
 
 def add_row_numbers(
-    violations: Iterable[Violation], batches: Sequence[Batch]
+    violations: Iterable[Violation], batches: Sequence[Batch], operations: Sequence[Operation] = ()
 ) -> Iterable[Violation]:
-    """Yield the violations, each with its batch's row in the file put before its message.
+    """Yield the violations, each with its batch's or operation's row in the file before its message.
 
     A store that stays too full is reported once for the batch that filled it.
     """
@@ -71,5 +85,10 @@ def add_row_numbers(
         if is_daily and (violation.rule, violation.index) in seen:
             continue
         seen.add((violation.rule, violation.index))
-        row = None if violation.index is None else batches[violation.index].row
-        yield replace(violation, message=f"row {row}: {violation.message}") if row else violation
+        work: Sequence[Batch | Operation] = batches
+        label = "row"
+        if _is_of_operation(violation):
+            work, label = operations, "operation's row"
+        row = None if violation.index is None else work[violation.index].row
+        message = f"{label} {row}: {violation.message}"
+        yield replace(violation, message=message) if row else violation

@@ -1,5 +1,8 @@
 """From batches and an LP's flows to a plan: each day's deliveries, stock and profit, by name."""
 
+from numpy.typing import NDArray
+from copsolver_py.planning.formulation.parameters import FORMULATION
+from copsolver_py.planning.model.result import LEAST_GRAMS
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -201,9 +204,25 @@ def best_deliveries(
     The same batches always get the same deliveries, however they were found. In a plant with
     machines, only the film that the `operations` finish can be delivered.
     """
-    if arrays.plant.machines:
-        operations = arrays.floor.finishing.build_timetable(operations)
-        arrays = arrays.with_film_on_its_way(_count_film_on_its_way(arrays, batches, operations))
+    if not arrays.plant.machines:
+        return _choose_deliveries(arrays, batches, ())
+    operations = arrays.floor.finishing.build_timetable(operations)
+    flow = FilmFlow(arrays.floor, build_timetable(arrays.floor, batches), operations)
+    goods = np.array([flow.goods_by_day(product) for product in arrays.plant.products])
+    produced = arrays.production(arrays.index_batches(batches)).cumsum(axis=1)
+    in_all = arrays.initial_stock[:, None] + produced
+    arrays = arrays.with_film_on_its_way(np.where(goods < in_all * (1 - 1e-12), in_all - goods, 0))
+    found = [_choose_deliveries(arrays, batches, operations)]
+    if (short_days := _find_contested_days(arrays, goods)).any():
+        apart = arrays.with_previous(None).with_lines_apart(short_days)
+        found.append(_choose_deliveries(apart, batches, operations))
+    return max(found, key=lambda deliveries: deliveries.profit)
+
+
+def _choose_deliveries(
+    arrays: PlantArrays, batches: Sequence[Batch], operations: Sequence[Operation]
+) -> Deliveries:
+    """Solve the LP for the deliveries. Stores overflow only if no deliveries can prevent that."""
     plain = arrays.with_previous(None)
     model = LengthModel(plain, arrays.index_batches(batches), Clock(math.inf), steered=False)
     model.allow_overrun()
@@ -214,13 +233,20 @@ def best_deliveries(
     return Deliveries(arrays, batches, model.result()[1], operations)
 
 
-def _count_film_on_its_way(
-    arrays: PlantArrays, batches: Sequence[Batch], operations: Sequence[Operation]
-) -> Floats:
-    """Count, by product and day, the stock that is not yet goods when that day's truck leaves."""
-    flow = FilmFlow(arrays.floor, build_timetable(arrays.floor, batches), operations)
-    goods = np.array([flow.goods_by_day(product) for product in arrays.plant.products])
-    produced = arrays.production(arrays.index_batches(batches)).cumsum(axis=1)
-    in_all = arrays.initial_stock[:, None] + produced
-    film = in_all - goods
-    return np.where(film > 1e-12 * in_all, film, 0)
+def _find_contested_days(arrays: PlantArrays, goods: Floats) -> NDArray[np.bool_]:
+    """Find, by product and day, where several lines with late costs want more than the `goods`.
+
+    A later, smaller line may then do better to go first. The products with the fewest such days
+    are taken, as far as an integer model can afford.
+    """
+    lines, due = arrays.lines, np.zeros(goods.shape, np.int64)
+    if lines.are_apart or goods.size > FORMULATION.most_product_days_for_milp:
+        return due > 0
+    np.add.at(due, (arrays.backlogs.product[lines.pool], lines.due), lines.late_cost > 0)
+    due = due.cumsum(axis=1)
+    is_short = goods < arrays.demand.cumsum(axis=1) - LEAST_GRAMS
+    is_short &= (is_short & (due > 1)).any(axis=1)[:, None]
+    sizes = (due * is_short).sum(axis=1)
+    order = np.argsort(sizes, kind="stable")
+    is_short[order[sizes[order].cumsum() > FORMULATION.most_short_days_for_milp]] = False
+    return is_short

@@ -87,6 +87,15 @@ class PlantArrays:
         priced._on_its_way = grams
         return priced
 
+    def with_lines_apart(self, short_days: NDArray[np.bool_]) -> "PlantArrays":
+        """Return the same arrays, where any line may get a product's goods first on some days.
+
+        `short_days` says which, by product and day.
+        """
+        apart = copy(self)
+        apart.backlogs, apart.lines = pool_demand(self.floor, short_days)
+        return apart
+
     def with_previous(self, previous: Revision | None) -> "PlantArrays":
         """Return the same arrays for a revision of another plan, or for none."""
         revised = copy(self)

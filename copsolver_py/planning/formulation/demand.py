@@ -39,6 +39,7 @@ class Lines(NamedTuple):
         serving_order: The lines' places, sorted by the earliest, the dearest and the smallest.
         before: The grams that a line's pool delivers ahead of it.
         are_apart: Whether each line with a late cost has a pool of its own, and so no queue.
+        in_doubt: By product and day, whether an integer model then decides which lines are late.
     """
 
     pool: Indices
@@ -49,6 +50,7 @@ class Lines(NamedTuple):
     serving_order: Indices
     before: Floats
     are_apart: bool
+    in_doubt: NDArray[np.bool_]
 
     @property
     def need(self) -> Floats:
@@ -88,8 +90,13 @@ class Lines(NamedTuple):
         return costs
 
 
-def pool_demand(floor: ShopFloor) -> tuple[Backlogs, Lines]:
-    """Gather a plant's demand and lines into pools, and queue the lines within each pool."""
+def pool_demand(floor: ShopFloor, short_days: NDArray[np.bool_] | None = None) -> tuple[Backlogs, Lines]:
+    """Gather a plant's demand and lines into pools, and queue the lines within each pool.
+
+    Args:
+        short_days: By product, the days on which it is worth asking which of its lines get the
+            goods. Such a product's lines each get a pool of their own, as in a small plant.
+    """
     plant = floor.plant
     orders = floor.orders()
     index = {product.name: place for place, product in enumerate(plant.products)}
@@ -102,6 +109,9 @@ def pool_demand(floor: ShopFloor) -> tuple[Backlogs, Lines]:
     is_small = len(plant.products) * plant.days <= FORMULATION.most_product_days_for_milp
     possible_late_days = (plant.days - due) @ (late > 0)
     are_apart = is_small and bool(0 < possible_late_days <= FORMULATION.most_late_days_for_milp)
+    in_doubt = np.full((len(plant.products), plant.days), are_apart)
+    if short_days is not None:
+        in_doubt, are_apart = short_days, True
 
     # A pool's key is its product, its backlog cost, its tier of late costs, and the rank of a line
     # that has the pool to itself. The costs are negated, so that the dearest sorts first.
@@ -114,7 +124,7 @@ def pool_demand(floor: ShopFloor) -> tuple[Backlogs, Lines]:
         tier = math.inf
         if late[line]:
             tier = -round(math.log(late[line], FORMULATION.alike_late_costs))
-        own_rank = int(rank) if are_apart and late[line] else 0
+        own_rank = int(rank) if late[line] and in_doubt[index[order.product]].any() else 0
         key = index[order.product], -float(floor.backlog_cost(order)), tier, own_rank
         keys.append(key)
         demand[key][due[line]] += quantity[line]
@@ -126,5 +136,5 @@ def pool_demand(floor: ShopFloor) -> tuple[Backlogs, Lines]:
     )
     pool = np.array([pools[key] for key in keys], np.int64)
     enough = quantity * (1 - float(plant.tolerance))
-    lines = Lines(pool, due, quantity, enough, late, turn, 0 * quantity, are_apart)
+    lines = Lines(pool, due, quantity, enough, late, turn, 0 * quantity, are_apart, in_doubt)
     return backlogs, lines.queue_in_pools(pool, backlogs.demand)

@@ -9,6 +9,8 @@ class FormulationParameters(NamedTuple):
     Attributes:
         prepared_days: The number of working days for which a shift is taken to have prepared.
         alike_late_costs: Lines whose late costs are within about this factor share a pool.
+        most_short_days_for_milp: With machines, it chooses them for the products that are short,
+            as long as their lines are short on at most this many days in all.
         most_late_days_for_milp: A MILP chooses the deliveries only if the lines with a late cost
             can be late on at most this many days in all.
         most_product_days_for_milp: That MILP also needs products times days to be at most this.
@@ -26,6 +28,7 @@ class FormulationParameters(NamedTuple):
 
     prepared_days: int = 2
     alike_late_costs: int = 4
+    most_short_days_for_milp: int = 400
     most_late_days_for_milp: int = 150
     most_product_days_for_milp: int = 2000
     delivery_nodes: int = 200

@@ -8,7 +8,7 @@ import pytest
 
 from copsolver_py import Extruder, Order, read_plant
 from copsolver_py.cli.planning.plan_view import show_plan
-from copsolver_py.planning.evaluation.appraising import evaluate
+from copsolver_py.planning.checker import evaluate
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.plants import PLANTS

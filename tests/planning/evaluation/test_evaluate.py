@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from copsolver_py import Extruder, Order, Plant, read_plant
-from copsolver_py.planning.evaluation.appraising import evaluate
+from copsolver_py.planning.checker import evaluate
 from copsolver_py.planning.model.result import Batch
 from tests.planning.plants import PLANTS, product, reference_batches
 from tests.support import ROOT

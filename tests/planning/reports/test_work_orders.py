@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from copsolver_py.planning.evaluation.appraising import evaluate
+from copsolver_py.planning.checker import evaluate
 from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.model.items import CalendarDay, Order
 from copsolver_py.planning.model.result import Batch

@@ -29,6 +29,7 @@ def add_late_days(flows: FlowModel) -> Indices:
     lines = arrays.lines
     need = lines.need
     is_due = lines.due[:, None] <= np.arange(arrays.days)
+    is_due &= lines.in_doubt[arrays.backlogs.product[lines.pool]]
     line, day = np.nonzero(is_due & (lines.late_cost * need > 0)[:, None])
     own = np.arange(len(line))
     pool = lines.pool[line]

@@ -1,5 +1,6 @@
 """The LP that finds the best lengths and flows for a sequence of batches."""
 
+from itertools import product
 from collections.abc import Callable, Sequence
 from typing import cast
 
@@ -153,9 +154,10 @@ class LengthModel:
         if self.arrays.lines.are_apart and (best := self._solve_deliveries_exactly()) is not None:
             choices.insert(0, best)
         flows.price_backlog(0)
-        for delivered in choices:
+        # A MILP's looser tolerances may deliver a hair more than there is.
+        for delivered, tolerant in product(choices, (False, True)):
             self._kept_deliveries = delivered
-            completions.keep_completions(flows, delivered, tolerant=False)
+            completions.keep_completions(flows, delivered, tolerant=tolerant)
             if self.solve() is not None:
                 return True
         return False

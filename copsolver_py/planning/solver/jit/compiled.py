@@ -111,6 +111,29 @@ def compiled(function: _Function) -> _Function:
     return registered
 
 
+def returns_view(function: _Function) -> _Function:
+    """Mark a compiled function of two arguments that returns a view of an array.
+
+    Without reference counts, Numba lets a view out only within a tuple. This packs and unpacks one.
+    """
+    if _numba.config.DISABLE_JIT:
+        return function
+    inlined = _numba.njit(inline="always", **_OPTIONS)(function)
+    packed = compiled(lambda first, second: (inlined(first, second),))
+
+    def unpack(typing: Any, first: Any, second: Any) -> Any:
+        callee = typing.resolve_value_type(packed)
+        call = typing.resolve_function_type(callee, (first, second), {})
+
+        def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            return builder.extract_value(context.get_function(callee, call)(builder, values), 0)
+
+        return call.return_type[0](*call.args), generate
+
+    unpacked: _Function = _extending.intrinsic(unpack)
+    return unpacked
+
+
 def entry(function: Callable[..., _T]) -> Callable[..., _T]:
     """Mark a function as a way from Python into compiled code, which is cached on disk.
 

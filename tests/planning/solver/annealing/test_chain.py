@@ -9,7 +9,7 @@ from random import Random
 import pytest
 
 from copsolver_py import Extruder, InvalidPlan, Order, Outlet, Plant, Resin, Supply, read_plant
-from copsolver_py.planning.evaluation.appraising import evaluate
+from copsolver_py.planning.checker import evaluate
 from copsolver_py.planning.formulation import demand
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch

@@ -1,0 +1,103 @@
+"""Anneal the whole plant on several threads, which pass the best schedule on from time to time."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import NamedTuple
+
+from copsolver_py.planning.finishing.chain import Chain, Sequences, Standing
+from copsolver_py.planning.finishing.loading import LoadedPlant
+from copsolver_py.planning.finishing.parameters import COOLING
+from copsolver_py.planning.formulation.clock import Clock
+
+_FIRST_MOVES = 50  # A chain tries so many before it knows its own speed.
+
+
+class Candidate(NamedTuple):
+    """A schedule, and how good it is."""
+
+    standing: Standing
+    sequences: Sequences
+
+
+def count_work(plant: LoadedPlant) -> int:
+    """Count the things that a search can move: the machines' pieces and the extruders' batches."""
+    return len(plant.cuts) + len(plant.brief.known) + plant.arrays.products
+
+
+class Cooling:
+    """One annealing of the whole plant, from hot to cold, by a chain on each thread.
+
+    Args:
+        moves: The most that each chain tries. It ends sooner only if the clock runs out.
+        on_progress: Is told the best schedule so far, now and then.
+    """
+
+    def __init__(
+        self,
+        plant: LoadedPlant,
+        chains: Sequence[Chain],
+        moves: float,
+        clock: Clock,
+        on_progress: Callable[[Standing], object] | None = None,
+    ) -> None:
+        self._plant, self._chains, self._moves = plant, chains, moves
+        self._clock, self._on_progress = clock, on_progress
+        self._began, self._seconds = clock.elapsed(), max(clock.left(), 1e-9)
+        self._tried = dict.fromkeys(chains, 0)
+
+    def run(self, starts: Sequence[Candidate]) -> list[Candidate]:
+        """Cool the best of these schedules. Returns each stage's best and those, the best first."""
+        found = sorted(starts, key=lambda start: start.standing, reverse=True)
+        by_score = sorted(starts, key=lambda start: start.standing.score, reverse=True)
+        for chain, start in zip(
+            self._chains, [found[0], *by_score * len(self._chains)], strict=False
+        ):
+            chain.load(start.sequences)
+        with ThreadPoolExecutor(len(self._chains)) as threads:
+            for stage in range(1, COOLING.stages + 1):
+                cool = partial(self._cool, end=stage / COOLING.stages)
+                tasks = [threads.submit(cool, chain) for chain in self._chains]
+                for task in tasks:
+                    while self._on_progress and not task.done():
+                        self._on_progress(max(one.standing for one in found))
+                        time.sleep(COOLING.slice_seconds)
+                    task.result()
+                ranked = sorted(self._chains, key=lambda chain: chain.standing, reverse=True)
+                found.append(Candidate(ranked[0].standing, ranked[0].copy_sequences()))
+                if self._clock.interrupted.is_set():
+                    break
+                for chain in ranked[(len(ranked) + 1) // 2 :]:
+                    chain.load(found[-1].sequences)
+        return sorted(found, key=lambda one: one.standing, reverse=True)
+
+    def _cool(self, chain: Chain, end: float) -> None:
+        """Let one chain try moves, ever colder, until the share `end` of the work is done."""
+        batch_cost, tried = self._plant.brief.batch_cost, self._tried
+        most_at_once = max(self._moves / (COOLING.stages * COOLING.slices), 1)
+        while not self._clock.interrupted.is_set():
+            seconds = self._clock.elapsed() - self._began
+            progress = max(tried[chain] / self._moves, seconds / self._seconds)
+            if progress >= end:
+                return
+            moves, in_all = most_at_once, self._moves
+            if self._seconds < math.inf:
+                speed = tried[chain] / seconds if tried[chain] else 0.0
+                moves = min(moves, max(speed * COOLING.slice_seconds, _FIRST_MOVES))
+                in_all = min(in_all, speed * self._seconds)
+            first, last = COOLING.first_fault_cost, COOLING.last_fault_cost
+            fault_cost = first * (last / first) ** progress
+            temperature = self._find_temperature(progress, in_all)
+            chain.advance(int(moves), batch_cost * temperature, batch_cost * fault_cost)
+            tried[chain] += int(moves)
+
+    def _find_temperature(self, progress: float, moves: float) -> float:
+        """Return the temperature at a share of the way. With few moves in all, it begins cooler."""
+        if progress > 1 - COOLING.quench:
+            return 0.0
+        hottest = COOLING.hottest_revision if self._plant.arrays.previous else COOLING.hottest
+        hottest *= min(moves / (COOLING.hot_moves * count_work(self._plant)), 1)
+        hottest = max(hottest, COOLING.coldest)
+        return float(hottest * (COOLING.coldest / hottest) ** progress)

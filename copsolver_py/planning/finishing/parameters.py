@@ -1,0 +1,47 @@
+"""The tuning of the whole plant's search, outside its compiled moves."""
+
+from typing import NamedTuple
+
+
+class Cutting(NamedTuple):
+    """How the machines' work is cut into pieces, which are the least that a move handles."""
+
+    piece_minutes: float = 420.0  # A longer line is cut up, so that machines can share it.
+    most_pieces: int = 4000  # In a larger plant, pieces grow until there are only about this many.
+    least_cut: float = 0.05  # A previous plan's cut is left out if it is this near a line's end.
+    most_stints: int = 12  # What is left of a piece after so many stretches of work is not done.
+
+
+class Cooling(NamedTuple):
+    """The course of a search. Temperatures and costs are shares of what one more batch costs."""
+
+    hottest: float = 0.5
+    hottest_revision: float = 0.25  # When it starts from a previous plan.
+    coldest: float = 0.004
+    hot_moves: float = 1000.0  # With fewer moves than this for each piece, it starts cooler.
+    quench: float = 0.03  # The share of the work at the end, in which no loss is accepted.
+    first_fault_cost: float = 3.0
+    last_fault_cost: float = 300.0
+    stages: int = 12  # After each, the worse half of the chains take over the best schedule.
+    slices: int = 20  # A stage of so many moves has this many temperatures.
+    slice_seconds: float = 0.02  # How long a chain runs between looks at the clock.
+    round_moves: int = 400  # For each piece and block, in one of `--rounds`.
+    most_round_moves: int = 300_000
+    most_moves: int = 30_000  # For each piece and block, and its square up to `small`: a tiny
+    small: int = 100  # plant needs no more, and does not wait for the clock.
+    relaxation_share: float = 0.12  # Of the time, for the extruders alone and the bound.
+    large_relaxation_share: float = 0.45  # Likewise, in a plant with thousands of lines.
+    lead_days: int = 2  # How much sooner than for the extruders alone film is first tried.
+
+
+class Preferences(NamedTuple):
+    """What steers the search beside the profit, in shares of what one more batch costs."""
+
+    setup: float = 0.002  # So that of two plans that earn the same, the one with fewer wins.
+    hour: float = 0.0001  # Likewise for running.
+    operation_hold: float = 0.3  # Of a batch's change cost, for a machine's day of one product.
+
+
+CUTTING = Cutting()
+COOLING = Cooling()
+PREFERENCES = Preferences()

@@ -1,0 +1,1 @@
+"""The compiled search over extruders and machines together. Start at state.py."""

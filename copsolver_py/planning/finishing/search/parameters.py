@@ -1,0 +1,61 @@
+"""The tuning of the compiled moves, whose every change compiles them anew. Times are in minutes."""
+
+from typing import NamedTuple
+
+
+class Weights(NamedTuple):
+    """How often each move is tried, in the order of `metropolis._make_move`."""
+
+    relocate_pieces: float = 36.0
+    swap_pieces: float = 12.0
+    relocate_blocks: float = 24.0
+    swap_blocks: float = 10.0
+    resize_block: float = 7.0
+    add_block: float = 5.0
+    change_lanes: float = 2.0
+    change_release: float = 4.0
+
+
+class Moves(NamedTuple):
+    """The choices within a move. A share between 0 and 1 is a probability."""
+
+    longest_shift: float = 8 * 1440.0  # The farthest that work moves, unless it joins its like.
+    join_product: float = 0.25  # Work goes next to other work on the same product.
+    with_neighbours: float = 0.65  # A piece takes its product's pieces on one side along.
+    interrupt: float = 0.25  # A piece may land amid another product's.
+    to_film: float = 0.15  # A piece goes to the time at which its film is ready.
+    set_aside: float = 0.01  # A piece is not done at all.
+    same_machine: float = 0.8  # A piece that gets film joins the piece before it.
+    follow: float = 0.7  # A product's pieces move along with its film.
+    least_followed: float = 120.0  # A smaller shift of the film moves no piece.
+    step_lag: float = 360.0  # About how long film takes from one step to the next.
+    joined_within: float = 1440.0  # A piece that follows its film stays with one this near.
+    split: float = 0.35  # Only a part of a block moves.
+    split_anywhere: float = 0.25  # That part does not end where a line does.
+    least_part: float = 0.02  # The least share of a block that is split off.
+    several_blocks: float = 0.25  # Some blocks in a row move together.
+    most_blocks: int = 6  # So many, at most.
+    keep_release: float = 0.3  # A block that moves still waits for the same day.
+    most_days_waited: int = 3  # How far the day that a block waits for changes at once.
+    resize_to_line: float = 0.7  # A block's new amount ends a line, and is not random.
+    remove_block: float = 0.05  # A block that is drawn for resizing goes.
+
+
+class Pieces(NamedTuple):
+    """What is too little for a machine to begin."""
+
+    least_share: float = 0.005  # A piece with less of its film is not begun.
+    shortest_stint: int = 30  # A piece does not begin or go on for less, after standing idle.
+
+
+class Steering(NamedTuple):
+    """What holding on to a previous plan is worth, in change costs."""
+
+    for_length: float = 1.0  # For keeping all of a batch's minutes, beside keeping the batch.
+    unforeseen_hour: float = 0.05  # Lost for each hour of a machine that the plan did not have.
+
+
+WEIGHTS = Weights()
+MOVES = Moves()
+PIECES = Pieces()
+STEERING = Steering()

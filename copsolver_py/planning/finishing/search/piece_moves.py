@@ -1,0 +1,270 @@
+"""The moves that change the machines' queues."""
+
+from copsolver_py.planning.finishing.search.curves import find_ready_time
+from copsolver_py.planning.finishing.search.lists import (
+    edit,
+    mark,
+    open_gap,
+    read,
+    read_kept,
+    remove,
+)
+from copsolver_py.planning.finishing.search.parameters import MOVES
+from copsolver_py.planning.finishing.search.state import NEVER, NONE, State
+from copsolver_py.planning.solver.jit.compiled import compiled
+from copsolver_py.planning.solver.jit.draws import draw_below, draw_uniform, flip_coin, happens
+
+
+@compiled
+def relocate_pieces(state: State) -> bool:
+    """Move some neighbouring pieces to another time or machine, or set them aside."""
+    plant = state.plant
+    piece = draw_below(state, len(plant.pieces))
+    spec, timing = plant.pieces[piece], read(state.schedule.timings, piece)[0]
+    source, old_start = timing.machine, timing.start
+    count = _lift_group(state, piece, 0)
+    if not count:
+        return False
+    if source != plant.machines and happens(state, MOVES.set_aside):
+        return _put_down(state, plant.machines, 0, 0, count)
+
+    buffer = plant.buffers[spec.buffer]
+    other = buffer.first_piece + draw_below(state, buffer.end_piece - buffer.first_piece)
+    machine = read(state.schedule.timings, other)[0].machine
+    place = _find_place(state, machine, other)
+    if place != NONE and machine != plant.machines and happens(state, MOVES.join_product):
+        start = float(read(state.schedule.timings, other)[0].start)
+        place += plant.pieces[other].low < spec.low
+    else:
+        keeps_machine = source != plant.machines and flip_coin(state)
+        machine = source if keeps_machine else _draw_machine(state, piece)
+        start = old_start + draw_shift(state)
+        if source == plant.machines or happens(state, MOVES.to_film):
+            start = find_ready_time(read(state.schedule.curves, spec.buffer), spec.high - 1e-3)
+        place = _find_turn(state, machine, start)
+    if not _put_down(state, machine, place, 0, count):
+        return False
+    if abs(start - old_start) > MOVES.least_followed and flip_coin(state):
+        low = plant.pieces[state.scratch.pieces[0]].low
+        high = plant.pieces[state.scratch.pieces[count - 1]].high
+        _shift_later_steps(state, spec.buffer, low, high, start - old_start)
+    return True
+
+
+@compiled
+def swap_pieces(state: State) -> bool:
+    """Let two groups of pieces of about the same time change places, on one machine or two."""
+    timings = state.schedule.timings
+    piece = draw_below(state, len(state.plant.pieces))
+    machine, other_machine = read(timings, piece)[0].machine, _draw_machine(state, piece)
+    queue = read(state.schedule.queues, other_machine)
+    if machine == state.plant.machines or not len(queue):
+        return False
+    turn = _find_turn(state, other_machine, read(timings, piece)[0].start + draw_shift(state))
+    other = queue[min(turn, len(queue) - 1)].piece
+    is_same_product = state.plant.pieces[other].product == state.plant.pieces[piece].product
+    if is_same_product and machine == other_machine:
+        return False
+
+    place = _find_place(state, machine, piece)
+    count = _lift_group(state, piece, 0)
+    other_place = _find_place(state, other_machine, other)
+    if not count or other_place == NONE:
+        return False
+    other_count = _lift_group(state, other, count)
+    if not other_count:
+        return False
+    for number in range(count + other_count):  # Each group began a little before its drawn piece.
+        lifted = state.scratch.pieces[number]
+        if lifted == piece:
+            place -= number
+        elif lifted == other:
+            other_place -= number - count
+    if machine == other_machine:
+        if other_place < place:
+            place = max(place - other_count, 0) + count
+        return _put_down(state, machine, other_place, 0, count) and _put_down(
+            state, machine, place, count, other_count
+        )
+    return _put_down(state, other_machine, other_place, 0, count) and _put_down(
+        state, machine, place, count, other_count
+    )
+
+
+@compiled
+def follow_film(state: State, product: int) -> None:
+    """Move a product's pieces in their queues by as much as a move has shifted their film."""
+    plant, spec = state.plant, state.plant.products[product]
+    new = read(state.schedule.curves, spec.first_buffer)
+    old = read_kept(state.schedule.curves, spec.first_buffer)
+    ahead = 0.0  # Film that waits at a later step comes before all that is extruded.
+    for buffer in range(spec.first_buffer, spec.goods_buffer):
+        ahead += plant.buffers[buffer].opening * (buffer > spec.first_buffer)
+        lag = MOVES.step_lag * (buffer - spec.first_buffer)
+        for piece in range(plant.buffers[buffer].first_piece, plant.buffers[buffer].end_piece):
+            own, timing = plant.pieces[piece], read(state.schedule.timings, piece)[0]
+            middle = (own.low + own.high) / 2 - ahead
+            now, before = find_ready_time(new, middle), find_ready_time(old, middle)
+            if own.is_locked or now == NEVER or abs(now - before) < MOVES.least_followed:
+                continue
+            if before == NEVER:
+                _requeue(state, piece, _draw_neighbours_machine(state, piece), now + lag)
+            elif now < before:
+                _requeue(
+                    state, piece, timing.machine, min(timing.start, before + lag) + now - before
+                )
+            elif now + lag > timing.start:
+                _requeue(state, piece, timing.machine, now + lag)
+
+
+@compiled
+def draw_shift(state: State) -> float:
+    """Draw how many minutes sooner or later to try some work. Small shifts are the likeliest."""
+    size = MOVES.longest_shift * draw_uniform(state) ** 3
+    return size if flip_coin(state) else -size
+
+
+@compiled
+def _shift_later_steps(state: State, buffer: int, low: float, high: float, minutes: float) -> None:
+    """Move the pieces of the same film at the product's later steps by so many minutes."""
+    plant = state.plant
+    for later in range(buffer + 1, plant.products[plant.buffers[buffer].product].goods_buffer):
+        low, high = low + plant.buffers[later].opening, high + plant.buffers[later].opening
+        for piece in range(plant.buffers[later].first_piece, plant.buffers[later].end_piece):
+            own, timing = plant.pieces[piece], read(state.schedule.timings, piece)[0]
+            if not own.is_locked and low <= (own.low + own.high) / 2 <= high:
+                _requeue(state, piece, timing.machine, timing.start + minutes)
+
+
+@compiled
+def _requeue(state: State, piece: int, machine: int, start: float) -> None:
+    """Move one piece to where a machine's queue is at a time, or behind the piece before it."""
+    plant, timings = state.plant, state.schedule.timings
+    if machine == plant.machines:
+        return
+    source = read(timings, piece)[0].machine
+    remove(state.schedule.queues, source, _find_place(state, source, piece))
+    state.outdated.machines[source] = True
+    place = _find_turn(state, machine, start)
+    if piece > plant.buffers[plant.pieces[piece].buffer].first_piece:
+        before = _find_place(state, machine, piece - 1)
+        is_near = abs(read(timings, piece - 1)[0].start - start) < MOVES.joined_within
+        if before != NONE and is_near:
+            place = before + 1
+    state.scratch.pieces[0] = piece
+    _put_down(state, machine, place, 0, 1)
+    edit(timings, piece)[0].start = start
+
+
+@compiled
+def _draw_machine(state: State, piece: int) -> int:
+    """Draw one of the machines that can do a piece."""
+    plant, spec = state.plant, state.plant.pieces[piece]
+    chosen, count = NONE, 0
+    for machine in range(plant.machines):
+        if _can_do(state, machine, spec.buffer):
+            count += 1
+            if draw_below(state, count) == 0:
+                chosen = machine
+    return chosen
+
+
+@compiled
+def _draw_neighbours_machine(state: State, piece: int) -> int:
+    """Draw a machine for a piece that gets film for the first time: mostly that of the last."""
+    plant = state.plant
+    if piece > plant.buffers[plant.pieces[piece].buffer].first_piece:
+        machine: int = read(state.schedule.timings, piece - 1)[0].machine
+        if machine != plant.machines and happens(state, MOVES.same_machine):
+            return machine
+    return _draw_machine(state, piece)
+
+
+@compiled
+def _can_do(state: State, machine: int, buffer: int) -> bool:
+    """Whether a machine does the step that a buffer waits for, and takes its product."""
+    plant, spec = state.plant, state.plant.buffers[buffer]
+    does_step = plant.stations[plant.extruders + machine].step == spec.step
+    return does_step and bool(plant.machine_rates[machine, spec.product] > 0)
+
+
+@compiled
+def _find_place(state: State, machine: int, piece: int) -> int:
+    """Return a piece's place in a machine's queue, or NONE."""
+    queue = read(state.schedule.queues, machine)
+    for place in range(len(queue)):
+        if queue[place].piece == piece:
+            return place
+    return NONE
+
+
+@compiled
+def _find_turn(state: State, machine: int, time: float) -> int:
+    """Return the place in a queue for work at a time. It seldom splits another product's work."""
+    pieces, queue = state.plant.pieces, read(state.schedule.queues, machine)
+    place = 0
+    while place < len(queue) and read(state.schedule.timings, queue[place].piece)[0].start < time:
+        place += 1
+    if not happens(state, MOVES.interrupt):
+        direction = 1 if flip_coin(state) else -1
+        while 0 < place < len(queue):
+            if pieces[queue[place - 1].piece].product != pieces[queue[place].piece].product:
+                break
+            place += direction
+    return place
+
+
+@compiled
+def _lift_group(state: State, piece: int, slot: int) -> int:
+    """Take a piece out of its queue, often with its neighbours of the same product.
+
+    They go to the scratch pieces from `slot` on. Returns how many they are.
+    """
+    pieces, queues = state.plant.pieces, state.schedule.queues
+    if pieces[piece].is_locked:
+        return 0
+    machine = read(state.schedule.timings, piece)[0].machine
+    queue = read(queues, machine)
+    first = _find_place(state, machine, piece)
+    end = first + 1
+    if happens(state, MOVES.with_neighbours):
+        while first and _are_companions(state, queue[first - 1].piece, piece):
+            first -= 1
+    if happens(state, MOVES.with_neighbours):
+        while end < len(queue) and _are_companions(state, queue[end].piece, piece):
+            end += 1
+    for number in range(end - first):
+        state.scratch.pieces[slot + number] = queue[first].piece
+        remove(queues, machine, first)
+    state.outdated.machines[machine] = True
+    return end - first
+
+
+@compiled
+def _are_companions(state: State, neighbour: int, piece: int) -> bool:
+    """Whether a neighbour in the queue may move along with a piece."""
+    pieces = state.plant.pieces
+    return pieces[neighbour].buffer == pieces[piece].buffer and not pieces[neighbour].is_locked
+
+
+@compiled
+def _put_down(state: State, machine: int, place: int, slot: int, count: int) -> bool:
+    """Put scratch pieces into a queue. Returns False if its machine cannot do them."""
+    plant, schedule = state.plant, state.schedule
+    place = min(place, schedule.queues.sizes[machine])
+    for number in range(count):
+        piece = state.scratch.pieces[slot + number]
+        buffer = plant.pieces[piece].buffer
+        if machine != plant.machines and not _can_do(state, machine, buffer):
+            return False
+        open_gap(schedule.queues, machine, place + number)
+        edit(schedule.queues, machine)[place + number].piece = piece
+        timing = edit(schedule.timings, piece)[0]
+        timing.free_before = NONE
+        if timing.machine != machine:
+            timing.machine = machine
+            edit(schedule.stints, piece)
+            schedule.stints.sizes[piece] = 0
+            mark(state.outdated.buffers, buffer + 1)
+    state.outdated.machines[machine] = True
+    return True

@@ -1,0 +1,330 @@
+"""What the search knows of the plant, and the schedule that it changes.
+
+A schedule is two kinds of sequence. An extruder has **blocks**: a pattern of lanes with an amount.
+A machine has a queue of **pieces**: some of one product's film, for one step. All times follow
+from those, since everything runs as soon as it can.
+
+Film waits in **buffers**. A product has one before each step, and a last one for its goods. A
+buffer's **curve** says how much has become ready in it by each moment. A piece is a fixed range of
+its buffer's grams, so no two pieces take the same film.
+
+Times are minutes after the midnight that begins day 1. Days count from 0. Where extruders and
+machines share an array, the extruders come first, and the index is called a `station`.
+"""
+
+from typing import Any, NamedTuple
+
+from copsolver_py.planning.finishing.search.lists import Lists, Marks
+from copsolver_py.planning.formulation.arrays import Floats, Indices
+from copsolver_py.planning.solver.jit.records import RecordRows, Records
+
+NONE = -1
+NEVER = 1e9
+"""The time of something that does not happen."""
+
+
+class Station:
+    """An extruder or a machine."""
+
+    setup_minutes: int
+    setup_cost: float
+    cost_per_minute: float
+    wait: int  # The minutes from coming off it until film is ready.
+    loaded: int  # The pattern or the product that it starts with, or NONE.
+    table: int  # The number of its changeover table.
+    minutes_per_ink: int
+    step: int  # A machine's step. Steps are numbered in the order in which routes tend to go.
+    keeps_setup: bool
+    restart_cost: float
+    shortest_batch: int
+    same_day_run: int  # A run whose minimum is no longer than this reaches it on its first day.
+
+
+class Shift:
+    """One station's day."""
+
+    minutes: int  # Its working minutes.
+    first_window: int
+    end_window: int
+    is_unbroken: bool  # Whether it works round the clock.
+    runs_to_the_end: bool  # Whether it is still working when the next day begins.
+    last_stop: int  # The working minutes before its last stop, or NONE.
+
+
+class Window:
+    """A stretch of a shift that no stop interrupts."""
+
+    start: int
+    end: int
+    day: int
+    worked: int  # The shift's working minutes before it.
+
+
+class ProductSpec:
+    """A product. Its buffers, pools, patterns and line ends are ranges of the plant's arrays."""
+
+    first_buffer: int
+    goods_buffer: int
+    first_pool: int
+    end_pool: int
+    first_pattern: int
+    end_pattern: int
+    first_line_end: int
+    end_line_end: int
+    inks: int
+    good_share: float  # What scrap leaves of a gram of film.
+    initial_stock: float  # Goods.
+    opening_stock: float  # Goods, and film on its way less its scrap.
+    wanted: float  # The grams that must be produced for all that could earn.
+    contribution: float
+    holding_cost: float
+    shortfall_cost: float
+    safety_stock: float
+    target: float
+    factory_limit: float
+
+
+class Pool:
+    """A product's lines that cost the same when late."""
+
+    cost: float  # For a gram and a day.
+    first_line: int
+    end_line: int
+
+
+class PoolLine:
+    """A line of an order, in the order in which its pool serves them."""
+
+    due: int
+    need: float  # What the pool must have delivered for it to be complete.
+    late_cost: float
+    promise_cost: float  # Paid once, if it is late at all.
+
+
+class LineEnd:
+    """How much of a product must be produced to cover its demand up to some line, and by when."""
+
+    grams: float
+    due: int
+
+
+class Lane:
+    """A product of a pattern, with its number of lanes. A pattern's first is its lead."""
+
+    product: int
+    lanes: int
+
+
+class PatternOnExtruder:
+    """How a pattern runs on one extruder."""
+
+    rate: float  # Grams a minute of its lead product; 0 if it cannot run there.
+    cost_per_minute: float
+    shortest_run: int
+
+
+class BufferSpec:
+    """A buffer. Its pieces are a range of the plant's."""
+
+    product: int
+    step: int  # The step that it waits for; NONE for goods.
+    opening: float  # The film that waits in it when day 1 begins.
+    first_piece: int
+    end_piece: int
+
+
+class Piece:
+    """The grams of a buffer from `low` to `high`; or a locked operation, whose times are fixed."""
+
+    buffer: int
+    product: int
+    low: float
+    high: float
+    is_locked: bool
+
+
+class Changeovers(NamedTuple):
+    """Changeover tables by table, key, and the places of the values before and after."""
+
+    minutes: Indices
+    cost: Floats
+    places: Indices  # By product and key.
+    values: Indices  # By product and key: equal values have equal numbers.
+
+
+class Holds(NamedTuple):
+    """What the previous plan had, and what keeping it is worth."""
+
+    minutes: Any  # By extruder, day and pattern; or by machine, day and product.
+    turn: Any  # Likewise: its place within that day.
+    worth: Floats  # By day.
+
+
+class PlantData(NamedTuple):
+    """All that stays fixed during a search."""
+
+    days: int
+    extruders: int
+    machines: int  # Also the number of one more queue, for pieces that are not to be done.
+    steps: int
+    frozen_days: int
+    frozen_machine_days: int
+    moves_batches: bool
+    fault_grams: float  # So many grams over a limit count as one fault.
+    stations: Records[Station]
+    shifts: RecordRows[Shift]
+    windows: Records[Window]
+    trucks: Floats  # By day, the time by which goods must be ready.
+    products: Records[ProductSpec]
+    pools: Records[Pool]
+    asked: Floats  # By pool, its demand up to each day.
+    lines: Records[PoolLine]
+    line_ends: Records[LineEnd]
+    to_outlets: Floats  # By product, the most that goes there up to each day.
+    delay_costs: Floats  # By product and day, what `make_ahead` charges for a gram of goods.
+    limits: Floats  # By day: the plant's store, and then each resin. No rows if none can bind.
+    resin_use: Floats  # By product and resin.
+    lanes: RecordRows[Lane]
+    lane_counts: Indices  # By pattern, its different products.
+    patterns: RecordRows[PatternOnExtruder]
+    product_patterns: Indices
+    extruder_rates: Floats  # By extruder and product: grams a minute from a lane, after scrap.
+    machine_rates: Floats  # By machine and product: grams of film a minute, or 0.
+    gram_costs: Floats  # By machine and product, beside its minutes.
+    buffers: Records[BufferSpec]
+    pieces: Records[Piece]
+    extruder_changeovers: Changeovers
+    machine_changeovers: Changeovers
+    batch_holds: Holds
+    operation_holds: Holds
+
+
+class Block:
+    """Some work in an extruder's sequence. It becomes one batch on each day that it touches."""
+
+    pattern: int
+    grams: float  # Of the pattern's lead product.
+    release: int  # It begins no sooner than this day. A locked block is one batch on this day.
+    is_locked: bool
+    day: int  # When it really begins, as last laid out.
+    start: float
+
+
+class LaidBatch:
+    """A batch that follows from the blocks. Its times are working minutes of its day."""
+
+    day: int
+    pattern: int
+    minutes: int
+    setup: int
+    begins: int  # When it begins to run, if the day had no idle time.
+    idle_at: int  # The day's idle time comes after so many minutes of work.
+    idle: int
+    is_kept: bool  # Whether it needs no set-up.
+    is_locked: bool
+
+
+class Queued:
+    """A piece in a machine's queue."""
+
+    piece: int
+
+
+class Timing:
+    """How a piece was last timed. With the same first three and the same film, it still holds."""
+
+    machine: int
+    free_before: int  # When the machine was free for it.
+    loaded_before: int
+    start: int
+    free_after: int
+    loaded_after: int
+    cost: float
+    fault: float
+
+
+class Stint:
+    """A piece's running within one window. Stints in a row make up an operation."""
+
+    day: int
+    start: int
+    end: int
+    grams: float
+
+
+class Point:
+    """A corner of a curve."""
+
+    time: float
+    grams: float
+
+
+class ProductDay:
+    """A product's grams on one day: produced on it, and in stock or on their way at its end."""
+
+    made: float
+    stock: float
+
+
+class Amount:
+    """How much of a shared limit is taken on one day."""
+
+    grams: float
+
+
+class Value:
+    """What one part of the schedule earns, and how far it breaks the rules."""
+
+    money: float
+    steering: float  # What only steers the search, such as holding on to a previous plan.
+    fault: float
+
+
+class Schedule(NamedTuple):
+    """The sequences, and all that follows from them. A move's edits can be undone."""
+
+    blocks: Lists  # Of Block, by extruder.
+    queues: Lists  # Of Queued, by machine.
+    batches: Lists  # Of LaidBatch, by extruder.
+    timings: Lists  # One Timing, by piece.
+    stints: Lists  # Of Stint, by piece.
+    curves: Lists  # Of Point, by buffer.
+    product_days: Lists  # Of ProductDay, by product.
+    taken: Lists  # Of Amount, by shared limit.
+    values: Lists  # One Value: for the whole, for the shared limits, by station, then by buffer.
+
+
+class Outdated(NamedTuple):
+    """What must be worked out again before the schedule's value is right."""
+
+    extruders: Marks
+    buffers: Marks
+    products: Marks
+    machines: Any  # A flag for each.
+    pieces: Any  # A flag for each: its film has changed.
+
+
+class Scratch(NamedTuple):
+    """Room to work in, since compiled code allocates nothing."""
+
+    events: Records[Point]  # Each is a change in a curve's slope.
+    served: Floats  # By pool.
+    next_line: Indices  # By pool.
+    minutes: Floats  # By pattern or product; all 0 between uses.
+    blocks: Records[Block]
+    pieces: Indices
+
+
+class State(NamedTuple):
+    """Everything that one chain of the search works on."""
+
+    plant: PlantData
+    schedule: Schedule
+    outdated: Outdated
+    scratch: Scratch
+    random: Indices
+    tallies: Indices  # By move: how often it was valued, and kept.
+
+
+TOTAL, SHARED_LIMITS, FIRST_STATION = 0, 1, 2
+"""Places among the schedule's `values`."""
