@@ -42,6 +42,7 @@ if TYPE_CHECKING:  # The `as` tells a type checker that a name is public.
     from copsolver_py.planning.promising.promise import promise as promise
     from copsolver_py.reading import read_batches as read_batches
     from copsolver_py.reading import read_instance as read_instance
+    from copsolver_py.reading import read_operations as read_operations
     from copsolver_py.reading import read_plant as read_plant
     from copsolver_py.violation import Violation as Violation
 
@@ -68,7 +69,7 @@ _EXPORTS = {
     "planning.model.machines": ("Machine",),
     "planning.planner": ("plan",),
     "planning.promising.promise": ("promise",),
-    "reading": ("read_batches", "read_instance", "read_plant"),
+    "reading": ("read_batches", "read_instance", "read_operations", "read_plant"),
     "violation": ("Violation",),
 }
 

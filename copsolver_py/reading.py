@@ -18,7 +18,7 @@ from copsolver_py.limits import MAX_PLANT_BYTES
 if TYPE_CHECKING:
     from copsolver_py.mbptm.core.instance import Instance
     from copsolver_py.planning.model.plant import Plant
-    from copsolver_py.planning.model.result import Batch
+    from copsolver_py.planning.model.result import Batch, Operation
 
 _T = TypeVar("_T")
 
@@ -73,6 +73,19 @@ def read_batches(path: StrPath, plant: "Plant") -> list["Batch"]:
     source = open_plan(os.fspath(path))
     earlier = _load_with_python_warnings(lambda notify: load_plan(source, plant, notify))
     return list(earlier.batches)
+
+
+def read_operations(path: StrPath, plant: "Plant") -> list["Operation"] | None:
+    """Read the machines' operations from a plan, or return None if it says nothing of machines.
+
+    The path is as for `read_batches`, or an operations.csv that has its batches.csv beside it. Bad
+    input raises `InputError`.
+    """
+    from copsolver_py.planning.workflows.stored_plans import load_plan, open_plan
+
+    source = open_plan(os.fspath(path))
+    earlier = _load_with_python_warnings(lambda notify: load_plan(source, plant, notify))
+    return None if earlier.operations is None else list(earlier.operations)
 
 
 def _load_with_python_warnings(load: Callable[[Notify], _T]) -> _T:

@@ -97,7 +97,7 @@ def _check_plan(
         raise
     floor, result, saved = checked
     if as_json:
-        print(to_json(result, checked=True), end="")
+        print(to_json(result, checked=True, has_machines=bool(floor.plant.machines)), end="")
     elif not quiet:
         from copsolver_py.cli.planning import plan_view
 

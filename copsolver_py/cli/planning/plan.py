@@ -93,7 +93,7 @@ def plan(
         report_note("Interrupted before there was a plan; nothing was written")
         raise typer.Exit(130)
     if as_json:
-        print(to_json(planned.plan), end="")
+        print(to_json(planned.plan, has_machines=bool(planned.floor.plant.machines)), end="")
     if show:
         plan_view.show_plan(planned.floor, planned.plan, planned.saved.folder, inputs.has_moved)
     report_saved(planned.saved, quiet)

@@ -1,4 +1,4 @@
-"""A plan as plan.json and as batches.csv."""
+"""A plan as plan.json, batches.csv and operations.csv."""
 
 import json
 from collections.abc import Iterable
@@ -8,14 +8,20 @@ from decimal import Decimal
 from copsolver_py.io.tables.cells import Table
 from copsolver_py.planning.model.enquiry import Answer
 from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.model.result import Batch, Changes, Plan
+from copsolver_py.planning.model.result import Batch, Changes, Operation, Plan
 from copsolver_py.violation import Violation
 
+_OPERATION_KEYS = (
+    *("machine", "step", "product", "day", "date"),
+    *("start", "end", "setup", "minutes", "quantity"),
+)
 
-def to_json(plan: Plan, *, checked: bool = False) -> str:
+
+def to_json(plan: Plan, *, checked: bool = False, has_machines: bool = False) -> str:
     """Return the text of plan.json, with one batch, one product's flows or one order to a line.
 
-    If the plan was `checked`, the text begins with an empty list of violations.
+    If the plan was `checked`, the text begins with an empty list of violations. If its plant
+    `has_machines`, the text has a list of operations even if that is empty.
     """
     head: dict[str, object] = {"violations": []} if checked else {}
     head |= {
@@ -32,12 +38,17 @@ def to_json(plan: Plan, *, checked: bool = False) -> str:
     )
     orders = _join_entries(json.dumps(_fields_without(order, "cause")) for order in plan.orders)
     lines = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in head.items()]
-    lines += [f' "batches": [{batches}]', f' "flows": {{{flows}}}', f' "orders": [{orders}]']
+    lines.append(f' "batches": [{batches}]')
+    if has_machines or plan.operations or plan.past_operations:
+        lines.append(f' "operations": [{_dump_operations(plan.operations)}]')
+    lines += [f' "flows": {{{flows}}}', f' "orders": [{orders}]']
     lines.append(f' "materials": {json.dumps(dict(plan.materials))}')
     if plan.start:
         lines.append(f' "start": "{plan.start}"')
     if plan.past:
         lines.append(f' "past": [{_dump_batches(plan.past)}]')
+    if plan.past_operations:
+        lines.append(f' "past_operations": [{_dump_operations(plan.past_operations)}]')
     if plan.changes:
         lines.append(f' "changes": {json.dumps(_change_fields(plan.changes), default=str)}')
     resins = {name: vars(flow) for name, flow in plan.resins.items()}
@@ -63,6 +74,19 @@ def _batch_fields(batch: Batch) -> dict[str, object]:
         del fields["start"]
     if not batch.locked:
         del fields["locked"]
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+def _dump_operations(operations: Iterable[Operation]) -> str:
+    """Return operations as the inside of a JSON array, one to a line."""
+    return _join_entries(json.dumps(_operation_fields(operation)) for operation in operations)
+
+
+def _operation_fields(operation: Operation) -> dict[str, object]:
+    """Return an operation's keys and values for JSON, leaving out those that are not set."""
+    fields = {key: getattr(operation, key) for key in _OPERATION_KEYS}
+    fields["date"] = operation.date and operation.date.isoformat()
+    fields["locked"] = operation.locked or None
     return {key: value for key, value in fields.items() if value is not None}
 
 
@@ -109,6 +133,8 @@ def answer_to_json(answer: Answer) -> str:
     }
     lines = [f' "{key}": {json.dumps(value, default=str)}' for key, value in head.items()]
     lines.append(f' "batches": [{_dump_batches(answer.batches)}]')
+    if answer.plant.machines:
+        lines.append(f' "operations": [{_dump_operations(answer.plan.operations)}]')
     return "{\n" + ",\n".join(lines) + "\n}"
 
 
@@ -134,3 +160,16 @@ def build_batch_table(plant: Plant, plan: Plan) -> Table:
         if has_locks:
             row.append("yes" if batch.locked else None)
         yield tuple(row)
+
+
+def build_operation_table(plan: Plan) -> Table:
+    """Yield the rows of operations.csv: the header, and then one row for each operation.
+
+    A quantity keeps all its digits, since it is often exactly the film that is there.
+    """
+    yield (*_OPERATION_KEYS, "locked")
+    for one in plan.operations:
+        grams = Decimal(repr(round(float(one.quantity), 9)).removesuffix(".0"))
+        work = one.machine, one.step, one.product, one.day, one.date and one.date.isoformat()
+        times = one.start, one.end, one.setup, one.minutes
+        yield (*work, *times, grams, "yes" if one.locked else None)

@@ -1,4 +1,4 @@
-"""A plan as plan.xlsx: its batches, its orders, its stock and the material that it needs."""
+"""A plan as plan.xlsx: its batches and operations, its orders, its stock and its materials."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime, time, timedelta
@@ -8,7 +8,7 @@ from copsolver_py.io.workbooks.writer import TEXT, write_workbook
 from copsolver_py.planning.explaining.wording import DECIMALS, Wording
 from copsolver_py.planning.model.hours import MINUTES_IN_DAY
 from copsolver_py.planning.model.plant import GRAMS_IN
-from copsolver_py.planning.model.result import LEAST_GRAMS, Plan
+from copsolver_py.planning.model.result import LEAST_GRAMS, Operation, Plan
 from copsolver_py.planning.reports import indicators, purchasing, work_orders
 from copsolver_py.planning.reports.punctuality import Punctuality
 from copsolver_py.planning.rules.shop_floor import ShopFloor
@@ -22,8 +22,10 @@ def write(floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
     _ = say.text
     builder = _SheetBuilder(floor, plan, say)
     batches = builder.list_batches()
-    sheets = {
-        _("batches"): batches,
+    sheets = {_("batches"): batches}
+    if floor.plant.machines:
+        sheets[_("operations")] = builder.list_operations()
+    sheets |= {
         _("orders"): builder.list_orders(),
         _("stock"): builder.list_stock(),
         _("materials"): builder.list_materials(),
@@ -35,7 +37,11 @@ def write(floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
         sheets[_("summary")] = builder.list_summary()
     if plan.past:
         sheets[_("past")] = builder.list_past()
+    if plan.past_operations:
+        sheets[_("past operations")] = builder.list_past_operations()
     sheets[_("issued")] = builder.list_issued(batches)
+    if floor.plant.machines:
+        sheets[_("issued operations")] = builder.list_issued(sheets[_("operations")])
     return write_workbook(sheets)
 
 
@@ -114,11 +120,80 @@ class _SheetBuilder:
         ]
         return cells
 
-    def list_issued(self, batches: Listing) -> Listing:
-        """Build a hidden copy of the batch sheet's derived columns, to notice an edit to them."""
-        first = sum(column.main for column in batches.columns)
-        columns = [Column(self._say.text("profit"), "0.00"), *batches.columns[first:]]
-        rows = [ListingRow([self._plan.profit, *row.cells[first:]]) for row in batches.lines]
+    def list_operations(self) -> Listing:
+        """Build the sheet of the machines' operations, which a planner may edit and have read back.
+
+        A quantity is shown rounded but keeps its digits: it is often all the film that is there.
+        """
+        say = self._say
+        _ = say.text
+        columns = [
+            Column(_("machine")),
+            Column(_("day"), "0"),
+            Column(_("date"), self._date_format),
+            Column(_("begins")),
+            Column(_("minutes"), "0"),
+            Column(_("product")),
+            *self._amount_columns(_("quantity")),
+            Column(_("locked")),
+            Column(_("step"), main=False),
+            Column(f"{_('set-up')} (min)", _WHOLE_NUMBER, main=False),
+            Column(_("ends"), main=False),
+        ]
+        rows = []
+        previous_group = None
+        for one in self._plan.operations:
+            cells: list[Cell] = [
+                one.machine,
+                one.day,
+                self._day_cell(one.day),
+                self._machine_time_cell(one, one.start),
+                one.minutes,
+                one.product,
+                one.quantity / GRAMS_IN[self._unit],
+                _("yes") if one.locked else None,
+                one.step,
+                one.setup,
+                self._machine_time_cell(one, one.end or 0),
+            ]
+            group = one.machine, one.day
+            rows.append(ListingRow(cells, starts_group=group != previous_group))
+            previous_group = group
+        return Listing(columns, rows)
+
+    def _machine_time_cell(self, operation: Operation, minutes: int) -> str:
+        """Return the time of day so many minutes after an operation's machine opens, as text.
+
+        It has no date, so that it holds when its row is moved to another day, unless it is more
+        than a day after the opening.
+        """
+        shift = self._floor.finishing.shifts[operation.machine][operation.day - 1]
+        assert operation.date is not None
+        moment = datetime.combine(operation.date, shift.opens) + timedelta(minutes=minutes)
+        needs_date = minutes >= MINUTES_IN_DAY and shift.length > MINUTES_IN_DAY
+        return f"{moment:%Y-%m-%d %H:%M}" if needs_date else f"{moment:%H:%M}"
+
+    def list_past_operations(self) -> Listing:
+        """Build the sheet of each machine's last operation before day 1, and so of its set-up."""
+        _ = self._say.text
+        columns = [
+            Column(_("machine")),
+            Column(_("date"), self._date_format),
+            Column(_("minutes"), "0"),
+            Column(_("product")),
+            *self._amount_columns(_("quantity")),
+        ]
+        rows = [
+            ListingRow([op.machine, op.date, op.minutes, op.product, self._in_unit(op.quantity)])
+            for op in self._plan.past_operations
+        ]
+        return Listing(columns, rows)
+
+    def list_issued(self, work: Listing) -> Listing:
+        """Build a hidden copy of a sheet's derived columns, to notice an edit to them."""
+        first = sum(column.main for column in work.columns)
+        columns = [Column(self._say.text("profit"), "0.00"), *work.columns[first:]]
+        rows = [ListingRow([self._plan.profit, *row.cells[first:]]) for row in work.lines]
         return Listing(columns, rows, is_hidden=True)
 
     def list_past(self) -> Listing:

@@ -54,6 +54,20 @@ class StoredFiles(NamedTuple):
                     edited.append(name)
         return cls(files, checksums, edited, outdated)
 
+    def lists(self, name: str) -> bool:
+        """Return whether the checksums name a file as one that was written with this plan."""
+        return bool(
+            re.search(rb"(?m)^[0-9a-f]+  %b\r?$" % re.escape(name.encode()), self.checksums)
+        )
+
+    def without(self, name: str) -> "StoredFiles":
+        """Return the same, as if the named file were not in the folder."""
+        return self._replace(
+            files={other: data for other, data in self.files.items() if other != name},
+            edited=[other for other in self.edited if other != name],
+            outdated=[other for other in self.outdated if other != name],
+        )
+
     def origin(self, key: str) -> str | None:
         """Return what the plan was made with for an input such as "stock", if that is noted."""
         noted = re.search(rf"(?m)^# {key}: ([^\r\n]+)", self.checksums.decode(errors="replace"))

@@ -1,9 +1,11 @@
 """Read a stored plan from a file or a folder, and warn where it is at odds with today."""
 
 import os
+import re
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import date, datetime
-from typing import NamedTuple
 
 from copsolver_py.errors import InputError, Notify, counted, ignore, naming_file, warn_about
 from copsolver_py.io.files import read_bytes
@@ -16,7 +18,7 @@ from copsolver_py.planning.inputs.plans import reader
 from copsolver_py.planning.inputs.starts import stops_for_time_gone
 from copsolver_py.planning.model.issued import IssuedFigures, PreviousPlan
 from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.model.result import Batch
+from copsolver_py.planning.model.result import Batch, Operation
 from copsolver_py.planning.rules.past import extend_horizon, split_past
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows.checksums import StoredFiles
@@ -24,34 +26,72 @@ from copsolver_py.planning.workflows.mid_shift import split_at_moment
 from copsolver_py.planning.workflows.morning import warn_of_old_stock
 from copsolver_py.planning.workflows.plants import Inputs
 
-_READABLE = ("plan.xlsx", "batches.csv", "plan.json")
+_READABLE = ("plan.xlsx", "operations.csv", "batches.csv", "plan.json")
+_CSV_NAME = re.compile(r"(?is)(.*)(batches|operations)(\.csv)")
 
 
-class PlanFile(NamedTuple):
-    """A plan file's path and content. It is read once, so a later edit is never taken as read."""
+@dataclass(frozen=True)
+class PlanFile:
+    """A plan file's path and content. It is read once, so a later edit is never taken as read.
+
+    `operations` is the CSV file of the machines' work that goes with a CSV file of batches.
+    """
 
     path: str
     data: bytes
+    operations: "PlanFile | None" = None
+
+    @property
+    def parts(self) -> list["PlanFile"]:
+        """This file, and its file of operations if it has one."""
+        return [self, self.operations] if self.operations else [self]
+
+    def path_of(self, subject: str) -> str:
+        """Return the path of the file that a rule's name, or a message, is about.
+
+        One about an operation begins with that word.
+        """
+        return self.parts[-1].path if subject.startswith("operation") else self.path
 
 
 def open_plan(path: str, on_note: Notify = ignore, *, as_issued: bool = False) -> PlanFile:
     """Read the bytes of a plan file, or of the right file in a plan's folder.
 
     In a folder, that is the one that was edited. With no edit, or with `as_issued`, it is plan.json
-    or, failing that, batches.csv or plan.xlsx.
+    or, failing that, batches.csv or plan.xlsx. A batches.csv and the operations.csv beside it are
+    read together, whichever is named, and so are two such as week.batches.csv.
     """
     if os.path.isdir(path):
-        stored = StoredFiles.read(reachable_path(path), _READABLE)
-        edited = [] if as_issued else stored.edited
-        if len(edited) > 1:
-            raise InputError(f"{' and '.join(edited)} were edited; name the one to read", path=path)
-        if not stored.files:
-            raise InputError("this folder has no plan.xlsx, batches.csv or plan.json", path=path)
-        name = edited[0] if edited else list(stored.files)[-1]
-        path = os.path.join(path, name)
-        if edited:
-            on_note(f"{path}: this was changed, so it is the file that is read")
-    return PlanFile(path, read_bytes(path, MAX_PLAN_BYTES))
+        path = _choose_file(path, on_note, as_issued)
+    data = read_bytes(path, MAX_PLAN_BYTES)
+    if not (named := _CSV_NAME.fullmatch(path)):
+        return PlanFile(path, data)
+    if named[2].lower() == "operations":
+        batches = f"{named[1]}batches{named[3]}"
+        if not os.path.exists(reachable_path(batches)):
+            needed = f"its batches must be beside it, in {os.path.basename(batches)}"
+            raise InputError(f"operations are only half of a plan; {needed}", path=path)
+        return PlanFile(batches, read_bytes(batches, MAX_PLAN_BYTES), PlanFile(path, data))
+    operations = f"{named[1]}operations{named[3]}"
+    if not os.path.exists(reachable_path(operations)):
+        return PlanFile(path, data)
+    if _is_left_over(_read_folder_of(path)):
+        on_note(f"{operations}: this was not written with the plan; to have it read, name it")
+        return PlanFile(path, data)
+    return PlanFile(path, data, PlanFile(operations, read_bytes(operations, MAX_PLAN_BYTES)))
+
+
+def _choose_file(folder: str, on_note: Notify, as_issued: bool) -> str:
+    """Return the path of the file that a plan's folder stands for, as `open_plan` describes."""
+    stored = _read_folder(folder)
+    edited = [] if as_issued else stored.edited
+    if len(edited) > 1 and not all(map(_CSV_NAME.fullmatch, edited)):
+        raise InputError(f"{' and '.join(edited)} were edited; name the one to read", path=folder)
+    if not stored.files:
+        raise InputError("this folder has no plan.xlsx, batches.csv or plan.json", path=folder)
+    for name in edited:
+        on_note(f"{os.path.join(folder, name)}: this was changed, so it is the file that is read")
+    return os.path.join(folder, (edited or list(stored.files))[-1])
 
 
 def load_plan(
@@ -61,27 +101,37 @@ def load_plan(
     moment: datetime | None = None,
     on_note: Notify = ignore,
 ) -> PreviousPlan:
-    """Parse a plan file into its batches and what it promised.
+    """Parse a plan file into its batches, its operations and what it promised.
 
     With a `moment`, the work that the plan had done by then counts as past.
     """
-    path, data = source
+    path, data = source.path, source.data
     warn = warn_about(path, notify)
     with naming_file(path):
         parsed = reader.parse(data, plant, warn, is_workbook=is_workbook(data))
-    batches, running_on, issued, begins = parsed
+    batches, running_on, issued, begins, operations, start = parsed
+    if (other := source.operations) and plant.machines:
+        with naming_file(other.path):
+            warn_of_other = warn_about(other.path, notify)
+            operations = reader.parse_operations(other.data, plant, warn_of_other, start)
+    if not plant.machines:
+        if operations or source.operations:
+            warn("the plant has no machines, so the plan's operations are left out", None)
+        operations = None
     if _has_expired(batches, issued, plant):
         warn(f"every batch is dated before the plant's start, {plant.start}", None)
     folder, name = os.path.split(path)
     if name == "batches.csv":
         # A CSV file has no place for the past or the orders, which the plan.json beside it lists.
         with suppress(InputError):
-            beside, issued, _ = load_plan(
+            beside, issued, operations_beside = load_plan(
                 open_plan(os.path.join(folder, "plan.json")), plant, ignore
             )
             first_date = min((batch.date for batch in batches if batch.date), default=date.min)
             past = [b for b in beside if b.day < 1 and b.date and b.date < first_date]
             batches = past + batches
+            if operations is not None:
+                operations = _list_earlier(operations_beside or (), operations) + operations
     without_past = running_on - {batch.extruder for batch in batches if batch.day < 1}
     needing_setup = [
         extruder.name
@@ -100,7 +150,13 @@ def load_plan(
         if minutes_done:
             work = counted(minutes_done, "minute")
             on_note(f"{path}: its {work} of running before {moment:%H:%M} are taken as done")
-    return PreviousPlan(batches, issued)
+    return PreviousPlan(batches, issued, operations)
+
+
+def _list_earlier(others: Sequence[Operation], own: Sequence[Operation]) -> list[Operation]:
+    """List those of the other operations that are past, and dated before all of a file's own."""
+    first_date = min((one.date for one in own if one.date), default=date.max)
+    return [one for one in others if one.day < 1 and one.date and one.date < first_date]
 
 
 def _has_expired(batches: list[Batch], issued: IssuedFigures | None, plant: Plant) -> bool:
@@ -139,13 +195,14 @@ def warn_of_unusable_rows(path: str, earlier: PreviousPlan, plant: Plant, notify
 
 def warn_of_other_edits(read: list[PlanFile], notify: Notify) -> None:
     """Warn if a plan's folder has an edit in a file that was not read, or a killed write."""
-    known = {source.data for source in read}
-    for path in dict.fromkeys(source.path for source in read):
-        stored = _read_folder_of(path)
-        folder, name_read = os.path.split(path)
-        if name_read in stored.outdated:
-            cause = "whose writing was cut short"
-            notify(f"{path}: this is still the plan before the last one, {cause}")
+    known = {part.data for source in read for part in source.parts}
+    for source in {source.path: source for source in read}.values():
+        stored = _read_folder_of(source.path)
+        folder, name_read = os.path.split(source.path)
+        for part in source.parts:
+            if os.path.basename(part.path) in stored.outdated:
+                cause = "whose writing was cut short"
+                notify(f"{part.path}: this is still the plan before the last one, {cause}")
         for name in stored.edited:
             if stored.files[name] not in known:
                 known.add(stored.files[name])
@@ -182,5 +239,16 @@ def _read_folder_of(path: str) -> StoredFiles:
     folder, name = os.path.split(path)
     with suppress(OSError):
         if name in _READABLE:
-            return StoredFiles.read(reachable_path(folder), _READABLE)
+            return _read_folder(folder)
     return StoredFiles(files={}, checksums=b"", edited=[], outdated=[])
+
+
+def _read_folder(folder: str) -> StoredFiles:
+    """Read the files in a folder from which its plan can be read back."""
+    stored = StoredFiles.read(reachable_path(folder), _READABLE)
+    return stored.without("operations.csv") if _is_left_over(stored) else stored
+
+
+def _is_left_over(stored: StoredFiles) -> bool:
+    """Return whether a folder's plan was written with no operations.csv, so any is another's."""
+    return bool(stored.checksums) and not stored.lists("operations.csv")

@@ -11,6 +11,7 @@ from copsolver_py import limits
 from copsolver_py.errors import InputError, Warn, counted, quoted
 from copsolver_py.io.tables.cells import EXCEL_EPOCH, fold_text, read_yes_or_no
 from copsolver_py.io.tables.dates import DateReader, read_weekday
+from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.model.schema.checks import canonical
@@ -20,11 +21,15 @@ _FEW_ROWS = 3
 
 
 class PlanRow(NamedTuple):
-    """One row of a plan, with its cells as they are written. An empty cell is an empty text."""
+    """A plan's row for a batch or an operation, with its cells as written. Empty is an empty text.
+
+    `station` names the extruder or the machine. Only an operation has `begins`, a time of day, and
+    a `quantity` in grams. `row_word` is what a message calls the row.
+    """
 
     line: int
     epoch: date  # What a date's bare number counts from.
-    extruder: str
+    station: str
     day: str
     date: str
     minutes: Decimal | None
@@ -32,9 +37,35 @@ class PlanRow(NamedTuple):
     locks: tuple[str, ...]
     setup: str
     start: str = ""
+    begins: Token = ""
+    quantity: Decimal | None = None
+    row_word: str = "row"
+
+    def error(self, message: str) -> InputError:
+        """Return an InputError whose message begins with the row's number."""
+        return InputError(f"{self.row_word} {self.line}: {message}")
+
+    def read_minutes(self) -> Any:
+        """Return the row's minutes of running, or raise if they are empty or out of all range.
+
+        A fraction is kept, for the audit to name beside whatever else is wrong.
+        """
+        if self.minutes is None:
+            raise self.error("minutes is empty")
+        if not 0 <= self.minutes <= 10 * limits.MAX_PLANT_MINUTES:
+            raise self.error(f"minutes value {quoted(self.minutes)} is no length of a run")
+        return float(self.minutes) if self.minutes % 1 else int(self.minutes)
+
+    def read_lock(self) -> bool:
+        """Return whether the row is marked as locked, or raise if its mark is not a yes or a no."""
+        locks = [fold_text(cell) == "locked" or read_yes_or_no(cell) for cell in self.locks]
+        if None in locks:
+            unclear = quoted(self.locks[locks.index(None)])
+            raise self.error(f"locked is {unclear}; write yes, or leave it empty")
+        return any(locks)
 
 
-class _Spelling:
+class Spelling:
     """Finds how the plant spells a name that a plan may give in another case or spacing."""
 
     def __init__(self, names: Iterable[str]) -> None:
@@ -60,46 +91,35 @@ def _loose_form(name: str) -> str:
 
 def to_batches(
     rows: Sequence[PlanRow], plant: Plant, warn: Warn, stated_start: date | None = None
-) -> list[Batch]:
+) -> tuple[list[Batch], date | None]:
     """Build a `Batch` from each row of a plan. Unknown names are kept, for the audit to report.
 
-    `stated_start` is the plan's first day, if its file says so.
+    `stated_start` is the plan's first day, if its file says so. The batches are returned with the
+    first day that their own days and dates show, if they do.
     """
     if len(rows) > limits.MAX_BATCHES:
         raise InputError(f"the plan has more batches than the limit of {limits.MAX_BATCHES:,}")
-    extruders = _Spelling(extruder.name for extruder in plant.extruders)
-    products = _Spelling(product.name for product in plant.products)
+    extruders = Spelling(extruder.name for extruder in plant.extruders)
+    products = Spelling(product.name for product in plant.products)
     batches = []
-    for row, (day, when) in zip(rows, _resolve_days(rows, plant, warn, stated_start), strict=True):
-        if not row.extruder or row.minutes is None:
-            raise _row_error(row, f"{'minutes' if row.extruder else 'extruder'} is empty")
-        if not 0 <= row.minutes <= 10 * limits.MAX_PLANT_MINUTES:
-            raise _row_error(row, f"minutes value {quoted(row.minutes)} is no length of a run")
-        locks = [fold_text(cell) == "locked" or read_yes_or_no(cell) for cell in row.locks]
-        if None in locks:
-            unclear = quoted(row.locks[locks.index(None)])
-            raise _row_error(row, f"locked is {unclear}; write yes, or leave it empty")
-        # A fraction of a minute is for the audit to name, beside whatever else is wrong.
-        minutes: Any = float(row.minutes) if row.minutes % 1 else int(row.minutes)
-        name = extruders.respell(row.extruder)
+    days, start = resolve_days(rows, plant, warn, stated_start)
+    for row, (day, when) in zip(rows, days, strict=True):
+        if not row.station:
+            raise row.error("extruder is empty")
+        minutes, locked = row.read_minutes(), row.read_lock()
+        name = extruders.respell(row.station)
         lanes = _read_lanes(row, products)
-        locked = any(locks)
         batches.append(Batch(name, day, 0, minutes, lanes, date=when, locked=locked, row=row.line))
-    return batches
-
-
-def _row_error(row: PlanRow, message: str) -> InputError:
-    """Return an InputError whose message begins with the row's number."""
-    return InputError(f"row {row.line}: {message}")
+    return batches, start
 
 
 def parse_lanes(text: str, plant: Plant) -> tuple[str, ...]:
     """Parse a text such as `A + 2 x B`, as a plan's cell has it, into each lane's product."""
     row = PlanRow(1, EXCEL_EPOCH, "", "", "", None, text, (), "")
-    return _read_lanes(row, _Spelling(product.name for product in plant.products))
+    return _read_lanes(row, Spelling(product.name for product in plant.products))
 
 
-def _read_lanes(row: PlanRow, products: _Spelling) -> tuple[str, ...]:
+def _read_lanes(row: PlanRow, products: Spelling) -> tuple[str, ...]:
     """Return the product of each lane in a row of a plan.
 
     A name may itself hold a plus sign, so the plant's names say where to split.
@@ -117,15 +137,13 @@ def _read_lanes(row: PlanRow, products: _Spelling) -> tuple[str, ...]:
         ]
         readings.append(found[:2])
     if len(readings[-1]) > 1:
-        raise _row_error(
-            row, f"{quoted(row.products)} can be read as other lanes too; use plan.json"
-        )
+        raise row.error(f"{quoted(row.products)} can be read as other lanes too; use plan.json")
     if readings[-1]:
         return readings[-1][0]
     return tuple(n for part in parts for n in _known_lanes(part, products) or [part.strip()])
 
 
-def _known_lanes(text: str, products: _Spelling) -> list[str]:
+def _known_lanes(text: str, products: Spelling) -> list[str]:
     """Return the lanes that a product's name, or `3 x NAME`, stands for; none if it is unknown.
 
     The work orders print lanes in the second form.
@@ -137,10 +155,21 @@ def _known_lanes(text: str, products: _Spelling) -> list[str]:
     return [name] * int(match[1]) if match and name else []
 
 
-def _resolve_days(
-    rows: Sequence[PlanRow], plant: Plant, warn: Warn, stated_start: date | None
-) -> list[tuple[int, date | None]]:
-    """Return each row's day number in the plant's plan, with its date if the plant has a start."""
+def resolve_days(
+    rows: Sequence[PlanRow],
+    plant: Plant,
+    warn: Warn,
+    stated_start: date | None,
+    batches_start: date | None = None,
+) -> tuple[list[tuple[int, date | None]], date | None]:
+    """Return each row's day in the plant's plan with its date, and the date of the rows' own day 1.
+
+    A row gets a date only if the plant has a start.
+
+    Args:
+        stated_start: The plan's first day, if its file says so.
+        batches_start: If the rows are operations, the first day that the plan's batches show.
+    """
     period = (plant.start, plant.start + timedelta(plant.days - 1)) if plant.start else None
     cells = [
         cell for row in rows for cell in (row.day, row.date) if cell and read_weekday(cell) is None
@@ -149,14 +178,18 @@ def _resolve_days(
     given = [_read_day_and_date(row, dates, warn) for row in rows]
     starts = Counter(when - timedelta(day - 1) for day, when in given if day is not None and when)
     start = max(starts, key=lambda first: (starts[first], first == plant.start), default=None)
+    if batches_start and start not in (None, batches_start):
+        first_day = f"day 1 is {start} for the operations, but {batches_start} for the batches"
+        warn(f"{first_day}; each goes by its date, and not by its day", None)
     is_earlier_plan = stated_start and plant.start and start == stated_start < plant.start
-    if start and plant.start and start != plant.start and not is_earlier_plan:
+    if start and plant.start and start != plant.start and not (is_earlier_plan or batches_start):
         # Yesterday's plan has past batches, from its day 1. Or else a whole column was edited.
         has_past = any(when < plant.start for _, when in given if when)
         from_day_1 = min(day for day, _ in given if day is not None) == 1
         if not (has_past and from_day_1) or starts[start] < _FEW_ROWS:
             first_day = f"day 1 of this plan is {start}, and not the plant's start"
             warn(f"{first_day}; its batches go by their date, and not by their day", None)
+    own_start = start = start or batches_start
     earliest = start or (plant.start and plant.start - timedelta(plant.days))
     if start is None and any(when for _, when in given):
         start = plant.start
@@ -168,17 +201,15 @@ def _resolve_days(
             by_day = start + timedelta(day - 1)
             if when not in (None, by_day):
                 conflict = f"day {day} is {by_day} by the other rows, but the date is {when}"
-                raise _row_error(row, f"{conflict}. Change both, or empty the one that is wrong")
+                raise row.error(f"{conflict}. Change both, or empty the one that is wrong")
             when = by_day
         if when and (first := plant.start or start):
             day = (when - first).days + 1
         if day is None:
-            raise _row_error(
-                row, f"it is dated {when}, so the plant needs a start: the date of day 1"
-            )
+            raise row.error(f"it is dated {when}, so the plant needs a start: the date of day 1")
         result.append((day, when if plant.start else None))
     _warn_of_early_dates(rows, result, earliest, warn)
-    return result
+    return result, own_start
 
 
 def _resolve_weekday(
@@ -191,16 +222,14 @@ def _resolve_weekday(
     """
     if start is None:
         remedy = "so the plant needs a start: the date of day 1"
-        raise _row_error(row, f"day is {quoted(row.day)}, {remedy}")
+        raise row.error(f"day is {quoted(row.day)}, {remedy}")
     dates = [when] if when else [start + timedelta(day) for day in range(days)]
     found = [other for other in dates if other.weekday() == named]
     if when and not found:
-        raise _row_error(
-            row, f"day is {quoted(row.day)}, but {when} is not. Change or empty the date"
-        )
+        raise row.error(f"day is {quoted(row.day)}, but {when} is not. Change or empty the date")
     if len(found) != 1:
         has = f"{len(found)} such days" if found else "no such day"
-        raise _row_error(row, f"day is {quoted(row.day)}, but the plan has {has}; give the date")
+        raise row.error(f"day is {quoted(row.day)}, but the plan has {has}; give the date")
     return found[0]
 
 
@@ -209,7 +238,7 @@ def _warn_of_early_dates(
 ) -> None:
     """Warn if some rows, but not all, are dated before `earliest` and so count as past.
 
-    A typo in the month or the year would make a batch past, and so take it out of the plan.
+    A typo in the month or the year would make the work past, and so take it out of the plan.
     """
     pairs = zip(rows, days, strict=True)
     early = [
@@ -218,7 +247,7 @@ def _warn_of_early_dates(
     if early and len(early) < len(rows):
         more = f" (and {counted(len(early) - 1, 'more row')})" if len(early) > 1 else ""
         first, first_date = early[0]
-        dated = f"row {first.line}{more} is dated {first_date}, before the plan's first day"
+        dated = f"{first.row_word} {first.line}{more} is dated {first_date}, before the plan's first day"
         warn(f"{dated}; it counts as past, and will not be made", None)
 
 
@@ -233,13 +262,13 @@ def _read_day_and_date(
             if cell:
                 values.add(dates.read(cell, warn, row.line))
         except ValueError as fault:
-            raise _row_error(row, f"{key} value {quoted(cell)} {fault}") from None
+            raise row.error(f"{key} value {quoted(cell)} {fault}") from None
     days = [value for value in values if isinstance(value, int)]
     whens = [value for value in values if isinstance(value, date)]
     if not (values or is_weekday):
-        raise _row_error(row, "it has no day or date")
+        raise row.error("it has no day or date")
     if len(days) > 1 or len(whens) > 1:
-        raise _row_error(row, f"day is {quoted(row.day)}, but date is {quoted(row.date)}")
+        raise row.error(f"day is {quoted(row.day)}, but date is {quoted(row.date)}")
     if whens and whens[0].year > limits.LAST_YEAR:
-        raise _row_error(row, f"the date {whens[0]} is too far ahead")
+        raise row.error(f"the date {whens[0]} is too far ahead")
     return next(iter(days), None), next(iter(whens), None)

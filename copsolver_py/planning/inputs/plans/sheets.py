@@ -7,12 +7,15 @@ from copsolver_py.errors import Warn, quoted
 from copsolver_py.io.tables.cells import Row, Sheet, fold_text, text_of
 from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.explaining.language import Language, load_catalogue
+from copsolver_py.planning.inputs.plans.tables import OPERATIONS, WorkTable
 from copsolver_py.planning.model.languages import languages
 
 _LENGTH = "edit {minutes}"
 _ORDER = "edit {day}, or change the order of the rows"
 _REMEDIES = {"begins": _ORDER, "ends": _LENGTH, "metres": _LENGTH, "output": _LENGTH}
 _REMEDIES |= {"film": "edit {products}", "serves": "mark an order urgent to serve it first"}
+_OPERATION_REMEDIES = {"ends": "edit {begins} or {minutes}", "step": "edit {machine}"}
+_EDITABLE = ("minutes", "day", "products", "begins", "machine")
 
 
 def translate_sheets(sheets: list[Sheet]) -> dict[str, Sheet]:
@@ -53,10 +56,13 @@ def read_records(sheet: Sheet | None, header: str) -> list[tuple[int, dict[str, 
     return []
 
 
-def warn_of_ignored_edits(batches: Sheet, issued: Sheet | None, say: Language, warn: Warn) -> None:
-    """Warn of edits to the batches' computed columns, by comparing them with the sheet `issued`.
+def warn_of_ignored_edits(
+    kind: WorkTable, sheet: Sheet, issued: Sheet | None, say: Language, warn: Warn
+) -> None:
+    """Warn of edits to the computed columns of a sheet of batches or operations.
 
-    Rows may have been moved or copied, so each is compared with the most similar one.
+    `issued` is the hidden sheet that has those columns as they were written. Rows may have been
+    moved or copied, so each is compared with the most similar one.
     """
     written = [
         {k: _comparable_text(v) for k, v in row.items()}
@@ -67,18 +73,21 @@ def warn_of_ignored_edits(batches: Sheet, issued: Sheet | None, say: Language, w
         return
     known = {tuple(row.get(key, "") for key in keys) for row in written}
     edits: dict[str, list[int]] = {}
-    for line, row in read_records(batches, "products"):
+    for line, row in read_records(sheet, kind.products):
         own = tuple(_comparable_text(row.get(key, "")) for key in keys)
-        if row.get("products") and own not in known:
+        if row.get(kind.products) and own not in known:
             nearest = max(sorted(known), key=lambda other: sum(map(str.__eq__, own, other)))
             for key, cell, was in zip(keys, own, nearest, strict=True):
                 if cell not in ("", was):
                     edits.setdefault(key, []).append(line)
     for key, lines in edits.items():
-        remedy = _REMEDIES.get(key, "change the order of the rows, or the plant's changeovers")
+        if kind is OPERATIONS:
+            remedy = _OPERATION_REMEDIES.get(key, "change the machine's set-ups in the plant")
+        else:
+            remedy = _REMEDIES.get(key, "change the order of the rows, or the plant's changeovers")
         more = f" (and in {len(lines) - 1:,} more rows)" if len(lines) > 1 else ""
         edited = f"{quoted(say.text(key))} was edited{more}, which has no effect"
-        remedy = remedy.format(**{name: say.text(name) for name in ("minutes", "day", "products")})
+        remedy = remedy.format(**{name: say.text(name) for name in _EDITABLE})
         warn(f"{edited}, since it is computed; {remedy}", lines[0])
 
 
