@@ -129,7 +129,8 @@ Days = Annotated[
 Loaded = Annotated[
     list[str] | None,
     typer.Option(
-        metavar="EXTRUDER=PRODUCT", help="What an extruder is running now, with + between lanes."
+        metavar="NAME=PRODUCT",
+        help="What an extruder or a machine is running now, with + between lanes.",
     ),
 ]
 StockLists = Annotated[
@@ -142,6 +143,6 @@ RollLists = Annotated[
     list[str] | None,
     typer.Option(
         metavar="FILE",
-        help="A list of film that waits for printing, in place of the plant's rolls.",
+        help="A list of film that waits for printing or cutting, in place of the plant's rolls.",
     ),
 ]

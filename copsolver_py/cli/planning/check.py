@@ -26,7 +26,8 @@ def check(
     plan: Annotated[
         str | None,
         typer.Argument(
-            metavar="[PLAN]", help="A plan.xlsx, batches.csv or plan.json, or their folder."
+            metavar="[PLAN]",
+            help="A plan.xlsx, plan.json, batches.csv or operations.csv, or their folder.",
         ),
     ] = None,
     orders: opt.OrderBook = None,
@@ -78,18 +79,17 @@ def _check_plan(
     inputs: "Inputs", plan: str, against: str | None, out: str | None, as_json: bool, quiet: bool
 ) -> None:
     """Show what a plan earns, or list the rules that it breaks and exit with 1."""
-    from copsolver_py.planning.evaluation.appraising import InvalidPlan
     from copsolver_py.planning.reports.data_files import to_json, violations_to_json
-    from copsolver_py.planning.workflows.checking import check_file
+    from copsolver_py.planning.workflows.checking import InvalidPlanFile, check_file
 
     on_note = ignore if quiet else report_note
     try:
         checked = check_file(inputs, plan, against, out, report_warning, on_note)
-    except InvalidPlan as invalid:
+    except InvalidPlanFile as invalid:
         if as_json:
             print(violations_to_json(invalid.violations))
         else:
-            _report_violations(invalid.path, invalid.violations)
+            _report_violations(invalid.paths, invalid.violations)
         raise typer.Exit(1) from None
     except InputError as error:
         if as_json:
@@ -106,9 +106,9 @@ def _check_plan(
         report_saved(saved, quiet)
 
 
-def _report_violations(path: str | None, violations: Sequence[Violation]) -> None:
-    """Print the first of a plan's violations as errors, with advice if a day is overfull."""
-    for violation in violations[:_MOST_ERRORS]:
+def _report_violations(paths: Sequence[str], violations: Sequence[Violation]) -> None:
+    """Print the first violations, each after its file's path, with advice if a day is overfull."""
+    for path, violation in zip(paths, violations[:_MOST_ERRORS], strict=False):
         report_error(f"{path}: {violation.message} ({violation.rule})")
     if rest := violations[_MOST_ERRORS:]:
         report_note(f"and {len(rest):,} more; --json lists them all")

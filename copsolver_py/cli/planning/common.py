@@ -56,6 +56,9 @@ def report_saved(saved: "Saved", quiet: bool) -> None:
         report_error(saved.failure)
         report_note(f"That folder was not changed. The new plan is in {saved.folder}")
         raise typer.Exit(1)
+    if saved.unused_count:
+        unused = "this count sheet was corrected, but not used; to use it, give it with --rolls"
+        report_warning(f"{saved.unused_count}: {unused}")
     if saved.edited:
         verb = "were" if len(saved.edited) > 1 else "was"
         edited = f"{' and '.join(saved.edited)} {verb} edited"

@@ -13,6 +13,7 @@ from copsolver_py.limits import FIRST_YEAR, LAST_YEAR
 from copsolver_py.planning.explaining.language import Language
 from copsolver_py.planning.model.hours import MINUTES_IN_DAY, Hours
 from copsolver_py.planning.model.items import Extruder, Stop
+from copsolver_py.planning.model.machines import Machine
 from copsolver_py.planning.model.plant import Plant
 
 MINUTE = timedelta(minutes=1)
@@ -62,42 +63,49 @@ def move_start_to_working_day(plant: Plant, moment: datetime) -> Plant:
     """Return the plant with its start moved back a day if `moment` belongs to the day before.
 
     The plant given starts on the moment's date. The moment belongs to the day before if an
-    extruder's shift of that day still goes on, or if no extruder has opened yet.
+    extruder's or a machine's shift of that day still goes on, or if no extruder has opened yet.
     """
     hours = Hours(plant)
-    has_begun = goes_on = False
-    for extruder in plant.extruders:
-        before, today = hours.shift(extruder, 0), hours.shift(extruder, 1)
-        has_begun |= opening_moment(plant, 1, today.opens) <= moment
-        goes_on |= (
-            moment
-            < opening_moment(plant, 0, before.opens) + min(before.length, MINUTES_IN_DAY) * MINUTE
-        )
+    has_begun = any(
+        opening_moment(plant, 1, hours.shift(extruder, 1).opens) <= moment
+        for extruder in plant.extruders
+    )
+    goes_on = any(
+        moment < opening_moment(plant, 0, shift.opens) + min(shift.length, MINUTES_IN_DAY) * MINUTE
+        for shift in (hours.shift(station, 0) for station in _list_stations(plant))
+    )
     return plant if has_begun and not goes_on else replace(plant, start=plant.date_of(0))
 
 
+def _list_stations(plant: Plant) -> list[Extruder | Machine]:
+    """List the plant's extruders, and then its machines."""
+    return [*plant.extruders, *plant.machines]
+
+
 def stops_for_time_gone(plant: Plant, moment: datetime) -> list[Stop]:
-    """Return stops that cover the extruders' working time before `moment`.
+    """Return stops that cover the extruders' and the machines' working time before `moment`.
 
     Every rule already knows stops, so none needs a case for a start in mid-shift.
     """
     return stops_until(plant, lambda *_: moment)
 
 
-def stops_until(plant: Plant, until: Callable[[Extruder, int], datetime | None]) -> list[Stop]:
-    """Return stops that block each extruder on days 1 and 2, from its opening to a given time.
+def stops_until(
+    plant: Plant, until: Callable[[Extruder | Machine, int], datetime | None]
+) -> list[Stop]:
+    """Return stops that block each extruder and machine on days 1 and 2, up to a given time.
 
-    `until` gives that time for an extruder and a day, or None for no stop.
+    `until` gives that time for an extruder or a machine and a day, or None for no stop.
     """
     hours = Hours(plant)
     note = Language(plant.language).text("Before this plan")
     stops = []
-    for extruder in plant.extruders:
+    for station in _list_stations(plant):
         for day in (1, 2):  # Its day 2 may have begun while another is still in its day 1.
-            shift = hours.shift(extruder, day)
+            shift = hours.shift(station, day)
             opens = opening_moment(plant, day, shift.opens)
             gone = min(
-                ((until(extruder, day) or opens) - opens) // MINUTE, shift.length, MINUTES_IN_DAY
+                ((until(station, day) or opens) - opens) // MINUTE, shift.length, MINUTES_IN_DAY
             )
             if gone <= 0:
                 continue
@@ -105,5 +113,8 @@ def stops_until(plant: Plant, until: Callable[[Extruder, int], datetime | None])
                 (0, gone // 2, gone) if gone == MINUTES_IN_DAY else (0, gone)
             )  # No stop lasts a whole day.
             for begins, ends in pairwise((opens + mark * MINUTE).time() for mark in marks):
-                stops.append(Stop(opens.date(), begins, ends, extruder.name, note))
+                if isinstance(station, Machine):
+                    stops.append(Stop(opens.date(), begins, ends, None, note, station.name))
+                else:
+                    stops.append(Stop(opens.date(), begins, ends, station.name, note))
     return stops

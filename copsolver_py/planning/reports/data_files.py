@@ -170,6 +170,7 @@ def build_operation_table(plan: Plan) -> Table:
     yield (*_OPERATION_KEYS, "locked")
     for one in plan.operations:
         grams = Decimal(repr(round(float(one.quantity), 9)).removesuffix(".0"))
-        work = one.machine, one.step, one.product, one.day, one.date and one.date.isoformat()
+        date = one.date.isoformat() if one.date else None
+        work = one.machine, one.step, one.product, one.day, date
         times = one.start, one.end, one.setup, one.minutes
         yield (*work, *times, grams, "yes" if one.locked else None)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from copsolver_py.errors import Notify, ignore, naming_file, warn_about
 from copsolver_py.planning.checker import check_problem
+from copsolver_py.planning.evaluation.appraising import InvalidPlan
 from copsolver_py.planning.explaining.plant_warnings import (
     describe_later_orders,
     find_plant_warnings,
@@ -26,6 +27,15 @@ class Checked(NamedTuple):
     saved: Saved | None
 
 
+class InvalidPlanFile(InvalidPlan):
+    """The error for a stored plan that breaks the rules. `paths` has each violation's file."""
+
+    def __init__(self, invalid: InvalidPlan, source: stored_plans.PlanFile) -> None:
+        super().__init__(invalid.violations)
+        self.path = source.path
+        self.paths = [source.path_of(violation.rule) for violation in invalid.violations]
+
+
 def check_file(
     inputs: Inputs,
     path: str,
@@ -34,7 +44,7 @@ def check_file(
     notify: Notify,
     on_note: Notify = ignore,
 ) -> Checked:
-    """Read a plant and the plan at `path`, and evaluate that plan or raise `InvalidPlan`.
+    """Read a plant and the plan at `path`, and evaluate that plan or raise `InvalidPlanFile`.
 
     Args:
         against: The path of a previous plan to compare it with.
@@ -57,7 +67,7 @@ def check_file(
     for note in describe_later_orders(problem.floor):
         on_note(note)
     if previous_file and previous:
-        stored_plans.warn_of_unusable_rows(previous_file.path, previous, plant, notify)
+        stored_plans.warn_of_unusable_rows(previous_file, previous, plant, notify)
         stored_plans.warn_of_stale_inputs(
             previous_file.path, previous, problem.floor, inputs, notify
         )
@@ -66,8 +76,14 @@ def check_file(
     for warning in find_plant_warnings(problem.floor):
         warn(warning, None)
 
-    with naming_file(source.path):
-        plan = check_problem(problem, warn)
+    try:
+        with naming_file(source.path):
+            plan = check_problem(problem, warn)
+    except InvalidPlan as invalid:
+        raise InvalidPlanFile(invalid, source) from None
+    if plant.machines and problem.given_operations is None:
+        scheduled = "so check has scheduled the machines itself, and the dates rest on that"
+        notify(f"{source.path}: this has batches but no operations, {scheduled}")
 
     saved = None
     if out is not None:

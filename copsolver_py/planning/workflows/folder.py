@@ -4,8 +4,9 @@ import os
 import shutil
 import threading
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -22,15 +23,20 @@ from copsolver_py.io.writing import (
     write_files,
 )
 from copsolver_py.planning.model.result import Plan
-from copsolver_py.planning.reports import data_files, workbook
+from copsolver_py.planning.reports import count_sheet, data_files, workbook
 from copsolver_py.planning.reports.pages import html
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows.checksums import CHECKSUMS, StoredFiles
 from copsolver_py.planning.workflows.plants import Inputs
+from copsolver_py.planning.workflows.rolls import COUNT_SHEET, describe_count_dates
 from copsolver_py.planning.workflows.stored_plans import PlanFile
 from copsolver_py.threads import WAIT_SECONDS
 
-FILES = ("plan.html", "work_orders.html", "plan.xlsx", "batches.csv", "plan.json")
+FILES = (
+    *("plan.html", "work_orders.html", "plan.xlsx"),
+    *("batches.csv", "operations.csv", COUNT_SHEET, "plan.json"),
+)
+"""The files of a plan. Only a plant with machines gets operations.csv and the count sheet."""
 
 _KEPT_PLANS = 20
 _LOCK_SECONDS = 30
@@ -44,6 +50,7 @@ class Saved(NamedTuple):
     previous: str | None = None  # Where the plan that was there is kept.
     edited: Sequence[str] = ()  # The files of that plan with an edit that was not read.
     failure: str | None = None  # Why the plan is not in the usual folder.
+    unused_count: str | None = None  # Where a corrected count sheet that was not read is kept.
 
 
 def prepare_folder(out: str, inputs: Inputs) -> str:
@@ -53,7 +60,10 @@ def prepare_folder(out: str, inputs: Inputs) -> str:
     """
     folder = reachable_path(storable_path(os.path.join(out, _folder_name(inputs.plant))))
     paths = [os.path.join(folder, name) for name in (*FILES, CHECKSUMS)]
-    check_not_inputs(paths, inputs.paths)
+    # The count sheet is there to be given as --rolls, and is kept with the plan that it came with.
+    sheet = file_identity(os.path.join(folder, COUNT_SHEET))
+    other_rolls = [path for path in inputs.rolls if file_identity(path) != sheet]
+    check_not_inputs(paths, replace(inputs, rolls=other_rolls).paths)
     check_writable(folder, paths)
     return folder
 
@@ -81,6 +91,8 @@ def write_plan(
         origin |= inputs.export_paths
         if inputs.moment:
             origin["start"] = f"{inputs.moment:%Y-%m-%d %H:%M}"
+    if COUNT_SHEET in files:
+        origin["count"] = describe_count_dates(floor.plant, plan)
     try:
         with _lock_folder(folder, notify, interrupted or threading.Event()):
             return _replace_plan(folder, files, origin, source)
@@ -94,17 +106,21 @@ def write_plan(
 
 
 def _render_files(folder: str, floor: ShopFloor, plan: Plan) -> dict[str, bytes]:
-    """Return the content of each of a plan's `FILES`, by name."""
+    """Return the content of each of the `FILES` that this plan has, by name."""
     title = os.path.basename(folder)
-    contents = (
-        html.write(title, floor, plan),
-        html.write_work_orders(title, floor, plan),
-        workbook.write(floor, plan),
-        delimited.write(data_files.build_batch_table(floor.plant, plan)),
-        [data_files.to_json(plan).encode()],
-    )
+    has_machines = bool(floor.plant.machines)
+    contents: dict[str, Iterable[bytes]] = {
+        "plan.html": html.write(title, floor, plan),
+        "work_orders.html": html.write_work_orders(title, floor, plan),
+        "plan.xlsx": workbook.write(floor, plan),
+        "batches.csv": delimited.write(data_files.build_batch_table(floor.plant, plan)),
+    }
+    if has_machines:
+        contents["operations.csv"] = delimited.write(data_files.build_operation_table(plan))
+        contents[COUNT_SHEET] = count_sheet.write(floor, plan)
+    contents["plan.json"] = [data_files.to_json(plan, has_machines=has_machines).encode()]
     files = {}
-    for name, chunks in zip(FILES, contents, strict=True):
+    for name, chunks in contents.items():
         with explaining_write_errors(os.path.join(folder, name)):
             files[name] = b"".join(chunks)
     return files
@@ -143,7 +159,9 @@ def _replace_plan(
 ) -> Saved:
     """Copy the folder's plan to previous/ and write the new files in its place, or do neither."""
     old = StoredFiles.read(folder, FILES)
-    unread = _find_unread_edits(folder, old, source) if source else old.edited
+    if COUNT_SHEET not in files and not old.lists(COUNT_SHEET):
+        old = old.without(COUNT_SHEET)  # It is the user's own, and no plan's.
+    unread = _find_unread_edits(folder, old.without(COUNT_SHEET), source)
     new = {CHECKSUMS: old.build_next_checksums(files, origin), **files}
 
     kept = None
@@ -169,31 +187,43 @@ def _replace_plan(
             with suppress(OSError):
                 os.rmdir(directory)  # It is empty only if the writing was undone.
     with suppress(OSError):
+        for name in old.files.keys() - files.keys():  # Such a file would pass for this plan's.
+            check_unchanged(path := os.path.join(folder, name))
+            remove([path])
+    with suppress(OSError):
         remove(unfinished_files(folder, new))
         _prune_kept_plans(folder)
+    if kept and COUNT_SHEET in old.edited and "rolls" not in origin:
+        return Saved(folder, kept, unread, unused_count=os.path.join(kept, COUNT_SHEET))
     return Saved(folder, kept, unread)
 
 
-def _find_unread_edits(folder: str, old: StoredFiles, source: PlanFile) -> list[str]:
+def _find_unread_edits(folder: str, old: StoredFiles, source: PlanFile | None) -> list[str]:
     """Return the names of the folder's edited files whose content is not what `source` read.
 
     Content counts, not the path: a file may have been saved again since it was read. Without
     checksums, that is the only edit that can be detected.
     """
+    parts = source.parts if source else []
     suspects = old.edited
     if not old.checksums:
-        read = file_identity(source.path)
-        suspects = [name for name in old.files if file_identity(os.path.join(folder, name)) == read]
-    return [name for name in suspects if old.files[name] != source.data]
+        read = [file_identity(part.path) for part in parts]
+        suspects = [name for name in old.files if file_identity(os.path.join(folder, name)) in read]
+    return [name for name in suspects if all(old.files[name] != part.data for part in parts)]
 
 
 def _prune_kept_plans(folder: str) -> None:
-    """Delete all but the latest plans in previous/, except any with an edited or added file."""
+    """Delete all but the latest plans in previous/, except any with an edited or added file.
+
+    A count sheet is corrected every morning, so that is no edit.
+    """
     for number in _kept_numbers(folder)[:-_KEPT_PLANS]:
         with suppress(OSError):
             path = _kept_path(folder, number)
             has_only_our_files = set(os.listdir(path)) <= {*FILES, CHECKSUMS}
             stored = StoredFiles.read(path, FILES)
+            if stored.lists(COUNT_SHEET):
+                stored = stored.without(COUNT_SHEET)
             may_be_edited = stored.edited or (stored.files and not stored.checksums)
             if has_only_our_files and not may_be_edited:
                 shutil.rmtree(path)

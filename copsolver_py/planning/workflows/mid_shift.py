@@ -8,17 +8,20 @@ from itertools import groupby
 from typing import NamedTuple
 
 from copsolver_py.planning.audit.batches import find_malformed_batches
+from copsolver_py.planning.audit.operations import find_malformed_operations
 from copsolver_py.planning.inputs.starts import (
     MINUTE,
     opening_moment,
     stops_for_time_gone,
     stops_until,
 )
-from copsolver_py.planning.model.hours import Hours
+from copsolver_py.planning.model.hours import MINUTES_IN_DAY, Hours, Shift
 from copsolver_py.planning.model.items import Extruder
+from copsolver_py.planning.model.machines import Machine
 from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.model.result import Batch
-from copsolver_py.planning.rules.past import split_past, with_loaded
+from copsolver_py.planning.model.result import Batch, Operation
+from copsolver_py.planning.rules.machines import MachineFloor
+from copsolver_py.planning.rules.past import split_past, with_loaded, with_machines_loaded
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.rules.timetable import build_timetable, pauses_within
 
@@ -68,7 +71,7 @@ def _plant_as_planned(
     """
     hours = Hours(plant)
 
-    def first_start(extruder: Extruder, day: int) -> datetime | None:
+    def first_start(extruder: Extruder | Machine, day: int) -> datetime | None:
         """Return when the extruder's first batch of that day was to begin, if the plan says."""
         shift = hours.shift(extruder, day)
         opens = opening_moment(plant, day, shift.opens)
@@ -130,3 +133,68 @@ def _split_begun_batches(
         minutes = min(max(left, shortest), room) if left else 0
         rest = replace(untimed, minutes=minutes) if minutes >= shortest else None
         yield batch.row, _SplitBatch(done, rest)
+
+
+def split_operations_at_moment(
+    plant: Plant, operations: Sequence[Operation], moment: datetime
+) -> list[Operation]:
+    """Return the operations with all that ran before the moment dated as past.
+
+    One that is under way becomes two: what has run, and its remaining minutes and quantity. The
+    plant given has the time before the moment as stops.
+    """
+    foreign = {violation.index for violation in find_malformed_operations(plant, operations)}
+    result = [one for index, one in enumerate(operations) if index in foreign]
+    known = [one for index, one in enumerate(operations) if index not in foreign]
+    floor = _machines_as_planned(plant, operations, moment)
+    for (name, day), work in groupby(floor.build_timetable(known), lambda o: (o.machine, o.day)):
+        shift = floor.shifts[name][day - 1]
+        now = (moment - opening_moment(plant, day, shift.opens)) // MINUTE
+        result += _split_machine_day(plant, shift, list(work), now)
+    return result
+
+
+def _machines_as_planned(
+    plant: Plant, operations: Sequence[Operation], moment: datetime
+) -> MachineFloor:
+    """Return the machines with the plan's past loaded, and with no stops for the time gone."""
+    until_moment = stops_for_time_gone(plant, moment)
+    stops = tuple(stop for stop in plant.stops if stop not in until_moment)
+    past, _ = split_past(plant, operations)
+    with_past = {operation.machine for operation in past}
+    machines = tuple(replace(m, loaded=None) if m.name in with_past else m for m in plant.machines)
+    plant = with_machines_loaded(replace(plant, machines=machines, stops=stops), past)
+    return MachineFloor(plant, Hours(plant))
+
+
+def _split_machine_day(
+    plant: Plant, shift: Shift, work: Sequence[Operation], now: int
+) -> Iterator[Operation]:
+    """Yield one machine's timed operations of one day, cut `now` minutes after it opened.
+
+    A set-up that has begun counts as done, but the running still waits for its planned time, since
+    its film may not be ready sooner.
+    """
+    worked = shift.to_working_minutes(min(now, shift.length))
+    free = 0  # In working minutes. A stop that was entered since delays the work that follows it.
+    for operation in work:
+        untimed = replace(operation, step=None, setup=None, end=None)
+        planned = shift.to_working_minutes(operation.start)
+        if planned >= worked:
+            yield untimed
+            continue
+        begins = max(planned, free)
+        runs = begins + (operation.setup or 0)
+        free = runs + operation.minutes
+        if begins >= worked:
+            yield replace(untimed, start=shift.to_clock_minutes(begins, resuming=True))
+            continue
+        ran = min(max(worked - runs, 0), operation.minutes)
+        grams = operation.quantity * ran / operation.minutes
+        # The past is dated day 0. Counted from there, its start puts it after yesterday's work.
+        start = operation.day * MINUTES_IN_DAY + operation.start
+        past = replace(untimed, day=0, date=plant.date_of(0), start=start, locked=False)
+        yield replace(past, minutes=ran, quantity=grams)
+        if left := operation.minutes - ran:
+            resumes = shift.to_clock_minutes(runs + ran, resuming=True)
+            yield replace(untimed, start=resumes, minutes=left, quantity=operation.quantity - grams)

@@ -1,8 +1,8 @@
-"""Begin a new day: read what the extruders are running, and warn if the stock looks old."""
+"""Begin a new day: read what extruders and machines are running, and see if the stock is old."""
 
 from collections import Counter, defaultdict
 
-from copsolver_py.errors import InputError, Warn, counted, quoted
+from copsolver_py.errors import InputError, counted, quoted
 from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.inputs.plans.rows import parse_lanes
 from copsolver_py.planning.model.issued import IssuedFigures, PreviousPlan
@@ -16,36 +16,47 @@ from copsolver_py.planning.workflows.plants import Inputs
 
 def read_morning(plant: Plant, inputs: Inputs) -> Morning:
     """Read what the options say about this morning: `--loaded`, and whether the start moved."""
-    names = Names("extruder", (extruder.name for extruder in plant.extruders))
+    machines = [machine.name for machine in plant.machines]
+    extruders = [extruder.name for extruder in plant.extruders]
+    names = Names("extruder or machine" if machines else "extruder", [*extruders, *machines])
+    products = Names("product", (product.name for product in plant.products))
     loaded = {}
+    machines_loaded: dict[str, str | None] = {}
     for text in inputs.loaded:
-        name, equals, lanes = text.partition("=")
+        typed, equals, running = text.partition("=")
         if not equals:
-            raise InputError(f'--loaded {quoted(text)} needs the form "EXTRUDER=PRODUCT"')
-        loaded[names.find(name.strip(), "--loaded")] = parse_lanes(lanes.strip(), plant)
-    return Morning(inputs.has_moved, loaded)
+            form = '"EXTRUDER=PRODUCT"' + (' or "MACHINE=PRODUCT"' if machines else "")
+            raise InputError(f"--loaded {quoted(text)} needs the form {form}")
+        name, lanes = names.find(typed.strip(), "--loaded"), parse_lanes(running.strip(), plant)
+        if name not in machines:
+            loaded[name] = lanes
+        elif len(lanes) > 1:
+            raise InputError(f"--loaded {quoted(text)} has lanes, but a machine runs one product")
+        else:
+            machines_loaded[name] = products.find(lanes[0], "--loaded") if lanes else None
+    return Morning(inputs.has_moved, loaded, machines_loaded)
 
 
-def warn_of_old_stock(floor: ShopFloor, earlier: PreviousPlan, warn: Warn) -> None:
-    """Warn if the previous plan has made goods that neither today's stock nor its orders show."""
+def describe_old_stock(floor: ShopFloor, earlier: PreviousPlan) -> str | None:
+    """Return a warning if the earlier plan made goods that today's stock and orders do not show."""
     issued = earlier.issued
     if issued is None:
-        return
+        return None
     made = _sum_past_production(floor, earlier)
     for name in made:
         change = float(floor.products[name].opening_stock) - issued.opening_stock.get(name, -1)
         if abs(change) > LEAST_GRAMS:
-            return
+            return None
     shipped = _estimate_shipped(floor.plant, issued)
     if missing := [name for name, grams in made.most_common() if shipped[name] < grams / 2]:
         amount = Wording(floor).amount(sum(made[name] for name in missing))
-        warn(
+        return (
             f"the stock looks like the previous plan's: that plan has made {amount} of "
             f"{counted(len(missing), 'product')} since, such as {quoted(missing[0])}, but their "
             "stock is the same, so they may be made twice. Give today's stock with --stock, and "
-            "film that waits for printing with --rolls",
-            None,
+            "film that waits for printing with --rolls"
         )
+    return None
 
 
 def _sum_past_production(floor: ShopFloor, earlier: PreviousPlan) -> Counter[str]:

@@ -18,6 +18,7 @@ from copsolver_py.planning.workflows.folder import Saved, prepare_folder, write_
 from copsolver_py.planning.workflows.inspecting import load_with_notes
 from copsolver_py.planning.workflows.morning import read_morning
 from copsolver_py.planning.workflows.plants import Inputs
+from copsolver_py.planning.workflows.rolls import warn_of_other_days_count
 
 
 class Request(NamedTuple):
@@ -65,13 +66,15 @@ def plan_file(
         on_note(note)
     if source and previous:
         stored_plans.warn_of_previous_plan(source, previous, problem.floor, inputs, notify)
+    else:
+        warn_of_other_days_count(plant, inputs, notify)
     folder = prepare_folder(request.out, inputs)
 
     with clock.stopped_by_ctrl_c(), naming_file(inputs.plant):
         try:
             plan, has_searched = plan_problem(problem, clock, effort, warn, on_progress)
         except HeldBatchError as error:
-            error.path = source.path if source else None
+            error.path = source.path_of(error.message) if source else None
             raise
         if not has_searched:
             return None

@@ -13,6 +13,7 @@ from copsolver_py.io.paths import reachable_path
 from copsolver_py.kinds import is_workbook
 from copsolver_py.limits import MAX_PLAN_BYTES
 from copsolver_py.planning.audit.batches import find_malformed_batches
+from copsolver_py.planning.audit.operations import find_malformed_operations
 from copsolver_py.planning.evaluation.appraising import add_row_numbers
 from copsolver_py.planning.inputs.plans import reader
 from copsolver_py.planning.inputs.starts import stops_for_time_gone
@@ -22,9 +23,10 @@ from copsolver_py.planning.model.result import Batch, Operation
 from copsolver_py.planning.rules.past import extend_horizon, split_past
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows.checksums import StoredFiles
-from copsolver_py.planning.workflows.mid_shift import split_at_moment
-from copsolver_py.planning.workflows.morning import warn_of_old_stock
+from copsolver_py.planning.workflows.mid_shift import split_at_moment, split_operations_at_moment
+from copsolver_py.planning.workflows.morning import describe_old_stock
 from copsolver_py.planning.workflows.plants import Inputs
+from copsolver_py.planning.workflows.rolls import describe_unlisted_film, warn_of_other_days_count
 
 _READABLE = ("plan.xlsx", "operations.csv", "batches.csv", "plan.json")
 _CSV_NAME = re.compile(r"(?is)(.*)(batches|operations)(\.csv)")
@@ -147,6 +149,7 @@ def load_plan(
         )
     if moment:
         batches, minutes_done = split_at_moment(plant, batches, begins, moment)
+        operations = operations and split_operations_at_moment(plant, operations, moment)
         if minutes_done:
             work = counted(minutes_done, "minute")
             on_note(f"{path}: its {work} of running before {moment:%H:%M} are taken as done")
@@ -171,7 +174,7 @@ def warn_of_previous_plan(
     source: PlanFile, earlier: PreviousPlan, floor: ShopFloor, inputs: Inputs, notify: Notify
 ) -> None:
     """Give every warning about a plan that a new plan or a promise is to start from."""
-    warn_of_unusable_rows(source.path, earlier, floor.plant, notify)
+    warn_of_unusable_rows(source, earlier, floor.plant, notify)
     warn_of_stale_inputs(source.path, earlier, floor, inputs, notify)
     warn_of_other_edits([source], notify)
     start = floor.plant.start
@@ -180,17 +183,29 @@ def warn_of_previous_plan(
         notify(f"{source.path}: {undated}, and no batch as past")
 
 
-def warn_of_unusable_rows(path: str, earlier: PreviousPlan, plant: Plant, notify: Notify) -> None:
-    """Warn of a previous plan's batches that the plant does not know, and that are left out."""
-    warn = warn_about(path, notify)
-    _, coming = split_past(plant, earlier.batches)
-    foreign = list(
-        add_row_numbers(find_malformed_batches(extend_horizon(plant, coming), coming), coming)
-    )
-    if foreign:
-        warn(f"{foreign[0].message}. The batch is left out, also from that plan's profit", None)
-    if others := foreign[1:]:
-        warn(f"{counted(len(others), 'more row')} likewise; `copsolver check` names each", None)
+def warn_of_unusable_rows(
+    source: PlanFile, earlier: PreviousPlan, plant: Plant, notify: Notify
+) -> None:
+    """Warn of a previous plan's batches and operations that the plant does not know."""
+    _, batches = split_past(plant, earlier.batches)
+    _, operations = split_past(plant, earlier.operations or ())
+    plant = extend_horizon(plant, [*batches, *operations])
+    faults = {
+        "batch": [
+            fault.message
+            for fault in add_row_numbers(find_malformed_batches(plant, batches), batches)
+        ],
+        "operation": [
+            f"operation's row {operations[fault.index or 0].row}: {fault.message}"
+            for fault in find_malformed_operations(plant, operations)
+        ],
+    }
+    for noun, messages in faults.items():
+        warn = warn_about(source.path_of(noun), notify)
+        if messages:
+            warn(f"{messages[0]}. The {noun} is left out, also from that plan's profit", None)
+        if others := messages[1:]:
+            warn(f"{counted(len(others), 'more row')} likewise; `copsolver check` names each", None)
 
 
 def warn_of_other_edits(read: list[PlanFile], notify: Notify) -> None:
@@ -219,9 +234,6 @@ def warn_of_stale_inputs(
     if (stock := stored.origin("stock")) and not inputs.stock:
         missing = "without --stock, the plant's initial_stock counts"
         notify(f"{path}: this plan was made with the stock list {stock}; {missing}")
-    if (rolls := stored.origin("rolls")) and not inputs.rolls:
-        missing = "without --rolls, the plant's own rolls count"
-        notify(f"{path}: this plan was made with the list of rolls {rolls}; {missing}")
     if (orders := stored.origin("orders")) and inputs.orders is None:
         missing = "without --orders, its orders are left out"
         notify(f"{path}: this plan was made with the order book {orders}; {missing}")
@@ -230,8 +242,15 @@ def warn_of_stale_inputs(
             if stops_for_time_gone(plant, datetime.fromisoformat(begun)):
                 missing = "without a time of day in --start, the hours before that count as free"
                 notify(f'{path}: this plan was made with --start "{begun}"; {missing}')
-    stock_source = inputs.export_paths.get("stock", inputs.plant)
-    warn_of_old_stock(floor, plan, warn_about(stock_source, notify))
+    if old_stock := describe_old_stock(floor, plan):
+        warn_about(inputs.export_paths.get("stock", inputs.plant), notify)(old_stock, None)
+    # One warning about the film that waits is enough, and that about old stock speaks of it too.
+    if not old_stock and (unlisted := describe_unlisted_film(floor, plan, inputs)):
+        notify(f"{path}: {unlisted}")
+    elif (rolls := stored.origin("rolls")) and not inputs.rolls:
+        missing = "without --rolls, the plant's own rolls count"
+        notify(f"{path}: this plan was made with the list of rolls {rolls}; {missing}")
+    warn_of_other_days_count(plant, inputs, notify)
 
 
 def _read_folder_of(path: str) -> StoredFiles:

@@ -247,8 +247,8 @@ def _warn_of_early_dates(
     if early and len(early) < len(rows):
         more = f" (and {counted(len(early) - 1, 'more row')})" if len(early) > 1 else ""
         first, first_date = early[0]
-        dated = f"{first.row_word} {first.line}{more} is dated {first_date}, before the plan's first day"
-        warn(f"{dated}; it counts as past, and will not be made", None)
+        dated = f"{first.row_word} {first.line}{more} is dated {first_date}"
+        warn(f"{dated}, before the plan's first day; it counts as past, and will not be made", None)
 
 
 def _read_day_and_date(
