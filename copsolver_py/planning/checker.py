@@ -1,5 +1,6 @@
 """Check a plan that is given: the public `evaluate`, and the steps from a problem to its plan."""
 
+from copsolver_py.planning.evaluation.appraising import are_batches_valid
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -38,7 +39,12 @@ def evaluate(
 def check_problem(problem: Problem, warn: Warn) -> Plan:
     """Evaluate, audit and explain a problem's `given` batches, or raise `InvalidPlan`."""
     arrays = PlantArrays(problem.floor)
-    plan, violations = appraise(arrays, problem.given, problem.given_operations or ())
+    operations = problem.given_operations
+    if operations is None and problem.plant.machines and are_batches_valid(arrays, problem.given):
+        from copsolver_py.planning.finishing.scheduling import schedule_machines
+
+        operations = tuple(schedule_machines(arrays, problem.given))
+    plan, violations = appraise(arrays, problem.given, operations or ())
     if violations:
         raise InvalidPlan(violations)
     # Called only to warn if the plan refutes the bound.

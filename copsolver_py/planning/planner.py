@@ -1,5 +1,6 @@
 """Plan a plant: the public `plan`, and the steps from a resolved problem to its plan."""
 
+from copsolver_py.planning.solver.search import search_batches
 import math
 import warnings
 from collections.abc import Callable, Iterable
@@ -83,14 +84,23 @@ def plan_problem(
     for warning in find_plant_warnings(problem.floor):
         warn(warning, None)
 
-    arrays, first_plan = PlantArrays(problem.floor), None
-    if problem.previous:
-        arrays, first_plan = prepare_revision(arrays, problem.previous, problem.hold)
-    incumbent = Incumbent(arrays, first_plan)
-    has_searched = _search(Coordinator(arrays, incumbent, clock, effort, on_progress), warn)
+    if problem.plant.machines:
+        from copsolver_py.planning.finishing.whole_plant import WholePlantSearch
 
-    result = incumbent.finish_and_audit(clock.interrupted.is_set(), warn)
-    result = explain_late_lines(problem.floor, replace(result, past=problem.past))
+        search = WholePlantSearch(problem, clock, effort, warn, on_progress)
+        arrays = search.arrays
+        result, has_searched = search.run()
+    else:
+        arrays, first_plan = PlantArrays(problem.floor), None
+        if problem.previous:
+            arrays, first_plan = prepare_revision(arrays, problem.previous, problem.hold)
+        incumbent, has_searched = search_batches(
+            arrays, first_plan, clock, effort, warn, on_progress
+        )
+        result = incumbent.finish_and_audit(clock.interrupted.is_set(), warn)
+
+    result = replace(result, past=problem.past, past_operations=problem.past_operations)
+    result = explain_late_lines(problem.floor, result)
     for warning in find_changeover_warnings(problem.floor, result):
         warn(warning, None)
     if problem.previous:
@@ -112,18 +122,3 @@ def _check_effort(effort: Effort, clock: Clock) -> Effort:
     if effort.rounds is not None and not (effort.rounds >= 1 and effort.rounds % 1 == 0):
         raise InputError(f"rounds is {effort.rounds}; it must be a whole number, 1 or more")
     return effort._replace(jobs=int(effort.jobs or min(cores(), DEFAULT_MOST_JOBS)))
-
-
-def _search(coordinator: Coordinator, warn: Warn) -> bool:
-    """Run the search, and report the workers' failures. Returns whether it got under way."""
-    has_searched = coordinator.run()
-    failures = "; ".join(dict.fromkeys(coordinator.failures))
-    if failures and not has_searched:
-        raise SearchFailed(f"the search could not run, so there is no new plan: {failures}")
-    if failures:
-        warn(f"a worker failed, so the plan and the bound may be weaker: {failures}", None)
-    if coordinator.unsaved:
-        advice = "set NUMBA_CACHE_DIR to a folder that can be written"
-        lost = f"the search must be prepared anew each time ({coordinator.unsaved})"
-        warn(f"{lost}; {advice}", None)
-    return has_searched

@@ -67,6 +67,13 @@ def appraise(
     ]
 
 
+def are_batches_valid(arrays: PlantArrays, batches: Sequence[Batch]) -> bool:
+    """Whether batches keep the extruders' own rules, whatever becomes of their film."""
+    if any(find_malformed_batches(arrays.plant, batches)):
+        return False
+    return not BatchAudit(arrays.plant, build_timetable(arrays.floor, batches)).violations
+
+
 def _is_of_operation(violation: Violation) -> bool:
     """Whether a violation is about an operation, so that its `index` is not that of a batch."""
     return violation.rule.startswith("operation")

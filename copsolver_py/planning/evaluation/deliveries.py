@@ -205,24 +205,27 @@ def best_deliveries(
     machines, only the film that the `operations` finish can be delivered.
     """
     if not arrays.plant.machines:
-        return _choose_deliveries(arrays, batches, ())
+        return choose_deliveries(arrays, batches)
     operations = arrays.floor.finishing.build_timetable(operations)
     flow = FilmFlow(arrays.floor, build_timetable(arrays.floor, batches), operations)
     goods = np.array([flow.goods_by_day(product) for product in arrays.plant.products])
     produced = arrays.production(arrays.index_batches(batches)).cumsum(axis=1)
     in_all = arrays.initial_stock[:, None] + produced
     arrays = arrays.with_film_on_its_way(np.where(goods < in_all * (1 - 1e-12), in_all - goods, 0))
-    found = [_choose_deliveries(arrays, batches, operations)]
+    found = [choose_deliveries(arrays, batches, operations)]
     if (short_days := _find_contested_days(arrays, goods)).any():
         apart = arrays.with_previous(None).with_lines_apart(short_days)
-        found.append(_choose_deliveries(apart, batches, operations))
+        found.append(choose_deliveries(apart, batches, operations))
     return max(found, key=lambda deliveries: deliveries.profit)
 
 
-def _choose_deliveries(
-    arrays: PlantArrays, batches: Sequence[Batch], operations: Sequence[Operation]
+def choose_deliveries(
+    arrays: PlantArrays, batches: Sequence[Batch], operations: Sequence[Operation] = ()
 ) -> Deliveries:
-    """Solve the LP for the deliveries. Stores overflow only if no deliveries can prevent that."""
+    """Solve the LP for the deliveries. Stores overflow only if no deliveries can prevent that.
+
+    All film counts as goods, but for what `arrays` has on its way.
+    """
     plain = arrays.with_previous(None)
     model = LengthModel(plain, arrays.index_batches(batches), Clock(math.inf), steered=False)
     model.allow_overrun()

@@ -59,7 +59,9 @@ def shipping_day(
     """
     ready: int | None = completed
     if reach > float(product.initial_stock):
-        needs_work = reach > float(product.opening_stock) or (product.steps and floor.plant.machines)
+        needs_work = reach > float(product.opening_stock) or (
+            product.steps and floor.plant.machines
+        )
         extruded = completed if needs_work else 0
         ready = floor.hours.add_working_days(extruded, product.lead_days)
     return (

@@ -10,7 +10,7 @@ from copsolver_py.planning.finishing.parameters import PREFERENCES
 from copsolver_py.planning.finishing.pieces import Cut, cut_pieces, list_line_ends
 from copsolver_py.planning.finishing.search import state
 from copsolver_py.planning.finishing.search.state import NONE, Changeovers, Holds, PlantData
-from copsolver_py.planning.formulation.arrays import Floats, PlantArrays
+from copsolver_py.planning.formulation.arrays import Floats, Indices, PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch, Pattern
 from copsolver_py.planning.formulation.steering_costs import delay_costs
 from copsolver_py.planning.model.hours import MINUTES_IN_DAY
@@ -30,6 +30,7 @@ class Brief(NamedTuple):
         operations: The previous plan's, timed; None if it had none. The locked ones must stay.
         operation_hold: What keeping one of those is worth, as a share of a batch's change cost.
         moves_batches: False to schedule only the machines.
+        promised_days: By line, the day after which it pays its promise cost, if not its due day.
     """
 
     arrays: PlantArrays
@@ -39,6 +40,7 @@ class Brief(NamedTuple):
     operations: Sequence[Operation] | None = None
     operation_hold: float = PREFERENCES.operation_hold
     moves_batches: bool = True
+    promised_days: Indices | None = None
 
 
 class LoadedPlant:
@@ -211,7 +213,8 @@ class LoadedPlant:
         arrays, lines = self.arrays, self.arrays.lines
         order = np.lexsort((lines.due, lines.before, lines.pool))
         order = order[lines.need[order] > 0]
-        fields = lines.due, lines.need, lines.late_cost, arrays.promise_cost
+        promised = lines.due if self.brief.promised_days is None else self.brief.promised_days
+        fields = lines.due, lines.need, lines.late_cost, promised, arrays.promise_cost
         numbers = np.arange(len(arrays.backlogs.cost))
         first, end = (
             np.searchsorted(lines.pool[order], numbers, side) for side in ("left", "right")

@@ -15,9 +15,9 @@ class Cutting(NamedTuple):
 class Cooling(NamedTuple):
     """The course of a search. Temperatures and costs are shares of what one more batch costs."""
 
-    hottest: float = 0.5
-    hottest_revision: float = 0.25  # When it starts from a previous plan.
-    coldest: float = 0.004
+    hottest: float = 0.3
+    hottest_revision: float = 0.2  # When it starts from a previous plan.
+    coldest: float = 0.008
     hot_moves: float = 1000.0  # With fewer moves than this for each piece, it starts cooler.
     quench: float = 0.03  # The share of the work at the end, in which no loss is accepted.
     first_fault_cost: float = 3.0
@@ -27,10 +27,13 @@ class Cooling(NamedTuple):
     slice_seconds: float = 0.02  # How long a chain runs between looks at the clock.
     round_moves: int = 400  # For each piece and block, in one of `--rounds`.
     most_round_moves: int = 300_000
-    most_moves: int = 30_000  # For each piece and block, and its square up to `small`: a tiny
-    small: int = 100  # plant needs no more, and does not wait for the clock.
+    most_moves: int = 100_000  # For each piece and block. A search then ends before its time.
+    small: int = 100  # With fewer pieces and blocks than this, each needs fewer moves too.
     relaxation_share: float = 0.12  # Of the time, for the extruders alone and the bound.
-    large_relaxation_share: float = 0.45  # Likewise, in a plant with thousands of lines.
+    large_relaxation_share: float = 0.45  # Likewise, in a large plant.
+    large_lines: int = 500  # From so many lines on, a plant is large.
+    solves_to_finish: float = 5.0  # The time kept back at the end, in solutions of the LP.
+    least_seconds: float = 0.3  # It anneals for this long even if the time is up.
     lead_days: int = 2  # How much sooner than for the extruders alone film is first tried.
 
 

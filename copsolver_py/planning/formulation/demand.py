@@ -90,7 +90,9 @@ class Lines(NamedTuple):
         return costs
 
 
-def pool_demand(floor: ShopFloor, short_days: NDArray[np.bool_] | None = None) -> tuple[Backlogs, Lines]:
+def pool_demand(
+    floor: ShopFloor, short_days: NDArray[np.bool_] | None = None
+) -> tuple[Backlogs, Lines]:
     """Gather a plant's demand and lines into pools, and queue the lines within each pool.
 
     Args:

@@ -29,3 +29,17 @@ class PromiseParameters(NamedTuple):
 
 
 PARAMETERS = PromiseParameters()
+
+
+class WithMachines(NamedTuple):
+    """The tuning of a promise in a plant with machines."""
+
+    spare_days: int = 7  # How far the horizon reaches past the last order, or the day asked for.
+    horizons: int = 3  # So many are tried, each twice as long as the last.
+    promise_cost: float = 10.0  # For the enquiry's missing its day, in what one more batch costs.
+    precedence: float = 10.0  # Times that, for a line that must not give way to it.
+    moves_a_second: int = 12_000  # For each day that is tried, and each second of `--seconds`.
+    least_moves: int = 10_000
+
+
+WITH_MACHINES = WithMachines()

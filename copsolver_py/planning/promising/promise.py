@@ -1,5 +1,6 @@
 """Answer an enquiry: try idle time first, and then let the search move other work."""
 
+from copsolver_py.planning.model.result import Operation
 import math
 from collections.abc import Iterable
 from dataclasses import replace
@@ -53,7 +54,10 @@ def promise(
     order = with_order.orders[-1]
     enquiry = Enquiry(order.product, order.quantity, None if due is None else order.due)
     earlier = PreviousPlan.of(issued)
-    plant = extend_to_last_batch(plant, split_past(plant, earlier.batches)[1])
+    plant = extend_to_last_batch(
+        plant,
+        [*split_past(plant, earlier.batches)[1], *split_past(plant, earlier.operations or ())[1]],
+    )
     problem = resolve(plant, warn_caller, given=earlier, previous=earlier)
     return answer_enquiry(problem, enquiry, seconds, warn_caller)
 
@@ -83,6 +87,11 @@ def answer_enquiry(
     plan_today = check_problem(replace(problem, previous=None), ignore)
     _warn_of_broken_promises(problem.previous, plan_today, warn)
 
+    if plant.machines:
+        from copsolver_py.planning.promising.with_machines import answer_with_machines
+
+        return answer_with_machines(problem, plan_today, enquiry, seconds, hold)
+
     finder, days, offer = _try_idle_time(plant, issued, enquiry, due)
     sooner = [day for day in days if offer is None or day < offer.day]
     if seconds and sooner:
@@ -102,8 +111,8 @@ def answer_enquiry(
     return finder.build_answer(offer, problem, Clock(PARAMETERS.revert_seconds))
 
 
-def extend_to_last_batch(plant: Plant, batches: Iterable[Batch]) -> Plant:
-    """Return the plant with enough days for the batches, which a promise may have made longer."""
+def extend_to_last_batch(plant: Plant, batches: Iterable[Batch | Operation]) -> Plant:
+    """Return the plant with enough days for this work, which a promise may have made longer."""
     last_day = max((batch.day for batch in batches), default=0)
     return with_min_days(plant, last_day) if last_day > plant.days else plant
 

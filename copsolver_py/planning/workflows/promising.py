@@ -50,7 +50,7 @@ def promise_file(inputs: Inputs, question: Question, seconds: float, notify: Not
     issued = stored_plans.load_plan(source, given, notify, inputs.moment)
 
     warn = warn_about(source.path, notify)
-    plant = extend_to_last_batch(given, issued.batches)
+    plant = extend_to_last_batch(given, [*issued.batches, *(issued.operations or ())])
     morning = read_morning(given, inputs)
     problem = resolve(plant, warn, given=issued, previous=issued, morning=morning)
     stored_plans.warn_of_previous_plan(source, issued, problem.floor, inputs, notify)
@@ -62,7 +62,8 @@ def promise_file(inputs: Inputs, question: Question, seconds: float, notify: Not
             f"this plan no longer fits, so no day can rest on it: {invalid.violations[0].message}"
         )
         advice = "Give the --start, --orders and --stock that it was made with, or plan again"
-        raise InputError(f"{fault}. {advice}", path=source.path) from None
+        path = source.path_of(invalid.violations[0].rule)
+        raise InputError(f"{fault}. {advice}", path=path) from None
     saved = None
     if folder and answer.ships:
         saved = write_plan(folder, ShopFloor(answer.plant), answer.plan, inputs, source, notify)

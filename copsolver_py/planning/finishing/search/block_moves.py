@@ -99,8 +99,12 @@ def resize_block(state: State) -> bool:
 def add_block(state: State) -> bool:
     """Add a block for some of what a product lacks, a little before that is due."""
     plant = state.plant
-    product = draw_below(state, len(plant.products))
-    spec, lacking = plant.products[product], _draw_shortage(state, product)
+    product, lacking = 0, 0.0
+    for _ in range(MOVES.product_draws):
+        if lacking <= 0:
+            product = draw_below(state, len(plant.products))
+            lacking = _draw_shortage(state, product)
+    spec = plant.products[product]
     if lacking <= 0 or spec.first_pattern == spec.end_pattern:
         return False
     pattern = _draw_pattern(state, product)

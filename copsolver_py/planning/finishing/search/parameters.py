@@ -38,6 +38,7 @@ class Moves(NamedTuple):
     keep_release: float = 0.3  # A block that moves still waits for the same day.
     most_days_waited: int = 3  # How far the day that a block waits for changes at once.
     resize_to_line: float = 0.7  # A block's new amount ends a line, and is not random.
+    product_draws: int = 8  # So many products are drawn, to find one that lacks something.
     remove_block: float = 0.05  # A block that is drawn for resizing goes.
 
 
@@ -52,6 +53,7 @@ class Steering(NamedTuple):
     """What holding on to a previous plan is worth, in change costs."""
 
     for_length: float = 1.0  # For keeping all of a batch's minutes, beside keeping the batch.
+    further_day: float = 0.1  # Of a broken promise's cost, for each further day.
     unforeseen_hour: float = 0.05  # Lost for each hour of a machine that the plan did not have.
 
 

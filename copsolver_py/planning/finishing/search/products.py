@@ -4,6 +4,7 @@ Each day serves the dearest backlog first and holds nothing back. The LP that pr
 plan may only do better.
 """
 
+from copsolver_py.planning.finishing.search.parameters import STEERING
 from copsolver_py.planning.finishing.search.curves import find_ready_grams
 from copsolver_py.planning.finishing.search.lists import edit, read, read_kept
 from copsolver_py.planning.finishing.search.state import FIRST_STATION, SHARED_LIMITS, State
@@ -76,9 +77,11 @@ def _complete_lines(state: State, pool: int, day: int) -> tuple[float, float]:
         is_short = state.scratch.served[pool] < line.need - GRAM_TOLERANCE
         if day < plant.days and (day < line.due or is_short):
             break
-        if day > line.due:
-            late_cost += line.late_cost * (day - line.due)
-            promise_cost += line.promise_cost
+        late_cost += line.late_cost * (day - line.due)
+        if day > line.promised:
+            promise_cost += line.promise_cost * (
+                1 + STEERING.further_day * (day - line.promised - 1)
+            )
         next_line[pool] += 1
     return late_cost, promise_cost
 

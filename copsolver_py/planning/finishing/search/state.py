@@ -98,7 +98,8 @@ class PoolLine:
     due: int
     need: float  # What the pool must have delivered for it to be complete.
     late_cost: float
-    promise_cost: float  # Paid once, if it is late at all.
+    promised: int  # The day by which it was said to be complete.
+    promise_cost: float  # For missing that day. Each further day adds a share of it.
 
 
 class LineEnd:

@@ -1,0 +1,103 @@
+"""Schedule extruders and machines together, from some batches to timed batches and operations."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from copsolver_py.planning.evaluation.deliveries import choose_deliveries
+from copsolver_py.planning.finishing.chain import Chain, Standing
+from copsolver_py.planning.finishing.cooling import Candidate, Cooling, count_work
+from copsolver_py.planning.finishing.first_schedule import build_first_schedule
+from copsolver_py.planning.finishing.joining import join_operations
+from copsolver_py.planning.finishing.loading import Brief, LoadedPlant
+from copsolver_py.planning.finishing.parameters import COOLING
+from copsolver_py.planning.formulation.arrays import Floats, PlantArrays
+from copsolver_py.planning.formulation.batches import IndexedBatch
+from copsolver_py.planning.formulation.clock import Clock
+from copsolver_py.planning.formulation.lp.flow_model import Flows
+from copsolver_py.planning.model.result import Batch, Operation
+from copsolver_py.planning.rules.timetable import build_timetable
+from copsolver_py.planning.solver.annealing.loading import build_empty_state
+from copsolver_py.planning.solver.annealing.scales import measure_scales
+
+
+class Start(NamedTuple):
+    """Batches for a search to start from, and how many days sooner they may run at first."""
+
+    batches: Sequence[IndexedBatch]
+    days_sooner: int = 0
+
+
+class Work(NamedTuple):
+    """A schedule's timed batches and operations, and how good the search takes it to be."""
+
+    batches: list[Batch]
+    operations: list[Operation]
+    standing: Standing
+
+
+class Scheduler:
+    """One search of the whole plant. Making one compiles the search, the very first time."""
+
+    def __init__(self, brief: Brief, starts: Sequence[Start], seed: int = 0, jobs: int = 1) -> None:
+        self._plant = plant = LoadedPlant(brief)
+        self._chains = [Chain(plant, seed * 1000 + number) for number in range(jobs)]
+        self._found = []
+        for start in starts:
+            sequences = build_first_schedule(plant, self._chains[0], *start)
+            self._found.append(Candidate(self._chains[0].standing, sequences))
+
+    @property
+    def size(self) -> int:
+        """How many pieces of work there are to move."""
+        return count_work(self._plant)
+
+    @property
+    def round_moves(self) -> int:
+        """The moves that each thread tries in one of `--rounds`."""
+        return min(COOLING.round_moves * self.size, COOLING.most_round_moves)
+
+    def improve(
+        self, moves: float, clock: Clock, on_progress: Callable[[Standing], object] | None = None
+    ) -> None:
+        """Anneal until each thread has tried so many moves, or the clock runs out."""
+        enough = COOLING.most_moves * self.size * min(self.size / COOLING.small, 1)
+        cooling = Cooling(self._plant, self._chains, min(moves, enough), clock, on_progress)
+        self._found = cooling.run(self._found)
+
+    def list_schedules(self) -> Iterator[Work]:
+        """Yield the schedules that were kept on the way, the best first."""
+        arrays, chain = self._plant.arrays, self._chains[0]
+        for standing, sequences in sorted(self._found, key=lambda one: one.standing, reverse=True):
+            if chain.load(sequences):
+                batches = build_timetable(arrays.floor, arrays.name_batches(chain.list_batches()))
+                yield Work(
+                    batches, join_operations(arrays, batches, chain.list_operations()), standing
+                )
+
+
+def schedule_machines(arrays: PlantArrays, batches: Sequence[Batch]) -> list[Operation]:
+    """Find good operations for valid batches, which stay as they are. It always finds the same."""
+    indexed = arrays.index_batches(build_timetable(arrays.floor, batches))
+    to_outlets = plan_outlets(choose_deliveries(arrays, batches).flows)
+    brief = Brief(
+        arrays, indexed, to_outlets, measure_batch_cost(arrays, indexed), moves_batches=False
+    )
+    scheduler = Scheduler(brief, [Start(indexed)])
+    scheduler.improve(scheduler.round_moves, Clock(math.inf))
+    return next(scheduler.list_schedules()).operations
+
+
+def plan_outlets(flows: Flows) -> Floats:
+    """Return, by product, all that an LP sends to the outlets up to each day."""
+    return np.minimum(flows.sent.cumsum(axis=1), flows.by_outlet.sum(axis=1)[:, None])
+
+
+def measure_batch_cost(arrays: PlantArrays, batches: Sequence[IndexedBatch]) -> float:
+    """Return about what one more batch costs, or a machine's set-up or half a late day if more."""
+    batch_cost = measure_scales(arrays, build_empty_state(arrays).plant, batches).batch_cost
+    setup_cost = np.mean([float(machine.setup_cost) for machine in arrays.plant.machines])
+    late_cost = np.median(arrays.lines.late_cost) if len(arrays.lines.late_cost) else 0
+    return float(max(batch_cost, setup_cost, min(late_cost / 2, 10 * batch_cost), 1e-9))
