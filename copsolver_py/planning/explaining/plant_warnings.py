@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from copsolver_py.errors import counted, quoted
+from copsolver_py.errors import counted, quoted, some_of
 from copsolver_py.limits import MAX_PLANT_DAYS
 from copsolver_py.planning.model.hours import pause_of
-from copsolver_py.planning.model.items import FILM_KEYS
+from copsolver_py.planning.model.items import MACHINE_KEYS, MEASURES, Product
 from copsolver_py.planning.model.plant import GRAMS_IN, Plant
 from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.model.schema.checks import canonical, nearest
@@ -25,6 +25,9 @@ def find_plant_warnings(floor: ShopFloor) -> Iterator[str]:
         _check_spellings,
         _check_changeovers,
         _check_extruders,
+        _check_keys_for_machines,
+        _check_routes,
+        _check_machines,
         _check_stops,
         _check_shipping,
         _check_orders,
@@ -243,8 +246,8 @@ def _check_changeovers(floor: ShopFloor) -> Iterator[str]:
 
     A plant's table may well name some colour that nothing has this week.
     """
-    for key in FILM_KEYS:
-        known = {str(getattr(film, key)) for film in floor.films.values()}
+    for place, key in enumerate(MACHINE_KEYS):
+        known = {str(size[place]) for size in floor.finishing.sizes.values()}
         named = {
             canonical(str(value))
             for entry in floor.plant.changeovers
@@ -254,7 +257,7 @@ def _check_changeovers(floor: ShopFloor) -> Iterator[str]:
         }
         if named and not named & known:
             yield f"no product has any {key} that a changeover names, such as {quoted(min(named))}"
-        if key == "thickness":
+        if key in MEASURES:
             continue
         for value in sorted(named - known):
             if near := nearest(value, sorted(known - named), _MISSPELT):
@@ -271,16 +274,81 @@ def _check_extruders(floor: ShopFloor) -> Iterator[str]:
             yield f"extruder {quoted(extruder.name)}: restart_cost does nothing without keeps_setup"
 
 
+def _check_keys_for_machines(floor: ShopFloor) -> Iterator[str]:
+    """Warn once if a plant with no machines gives `ships_at` or `wait_minutes`."""
+    plant = floor.plant
+    given = ["ships_at"] if plant.ships_at is not None else []
+    if any(extruder.wait_minutes for extruder in plant.extruders):
+        given.append("wait_minutes")
+    if given and not plant.machines:
+        yield f"{' and '.join(given)} {'do' if given[1:] else 'does'} nothing without machines"
+
+
+def _check_routes(floor: ShopFloor) -> Iterator[str]:
+    """Warn of products with a step that no machine can do to them, once for each step and cause."""
+    products_by_fault = defaultdict(list)
+    for product in floor.plant.products:
+        for step in product.steps:
+            if cause := _explain_impossible_step(floor, product, step):
+                products_by_fault[step, cause].append(product)
+    for (step, cause), (first, *others) in products_by_fault.items():
+        more = f" and {len(others):,} more" if others else ""
+        yield f"{first.subject}{more} cannot be finished: no machine for {quoted(step)} {cause}"
+
+
+def _explain_impossible_step(floor: ShopFloor, product: Product, step: str) -> str | None:
+    """Say why no machine can do a step to a product, or return None if one can.
+
+    The words complete the sentence "no machine for this step ...".
+    """
+    finishing = floor.finishing
+    for machine in (able := finishing.able_machines(product, step)):
+        longest = max(shift.minutes for shift in finishing.shifts[machine.name])
+        if finishing.setup(machine.name, None, product.name).minutes < longest:
+            return None
+        if longest and machine.loaded == product.name:
+            return None
+    if able:
+        return "that takes it has a day long enough for its set-up and a run"
+    machines = [machine for machine in floor.plant.machines if machine.step == step]
+    wide = [m for m in machines if m.width is None or product.width <= m.width]
+    if not wide:
+        return "is wide enough"
+    if all(m.max_inks is not None and product.inks > m.max_inks for m in wide):
+        return "takes so many inks" + (" at that width" if len(wide) < len(machines) else "")
+    return "that takes it has a speed, a max_output or an output in rates"
+
+
+def _check_machines(floor: ShopFloor) -> Iterator[str]:
+    """Warn of machines whose step no product has, and of rates for a step that a product skips."""
+    plant = floor.plant
+    routed = {step for product in plant.products for step in product.steps}
+    for step in dict.fromkeys(m.step for m in plant.machines if m.step not in routed):
+        idle = some_of([quoted(m.name) for m in plant.machines if m.step == step], 3)
+        hint = _suggest_spelling(step, routed)
+        yield f"no product has {quoted(step)} in its steps, so nothing is planned on {idle}{hint}"
+    steps = {machine.name: machine.step for machine in plant.machines}
+    useless = [
+        (rate.title, steps[rate.machine])
+        for rate in plant.rates
+        if rate.machine and steps[rate.machine] not in floor.products[rate.product].steps
+    ]
+    if useless:
+        (title, step), *others = useless
+        more = f" ({len(others):,} more like it)" if others else ""
+        yield f"{title} has no effect, since {quoted(step)} is not in that product's steps{more}"
+
+
 def _check_stops(floor: ShopFloor) -> Iterator[str]:
     """Warn of each stop that lies outside the open hours on every day that it is for."""
     stops = floor.plant.stops
     occasions = floor.hours.stops_with_shifts()
     effective = {
         place
-        for place, shift in occasions
+        for place, _station, shift in occasions
         if pause_of(stops[place], shift.opens).start < shift.length
     }
-    for place, _shift in occasions:
+    for place, _station, _shift in occasions:
         if place in effective:
             continue
         stop = stops[place]

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
 from copsolver_py import limits
-from copsolver_py.errors import Faults, InputError, Warn, ignore, quoted
+from copsolver_py.errors import Faults, InputError, Warn, ignore, quoted, some_of
 from copsolver_py.planning.inputs import overrides, starts
 from copsolver_py.planning.inputs.exports.catalogue import Settings
 from copsolver_py.planning.inputs.keys import (
@@ -16,6 +16,7 @@ from copsolver_py.planning.inputs.keys import (
     Record,
     convert_to_grams,
     match_keys,
+    noun_for,
     try_building,
     try_building_item,
 )
@@ -23,9 +24,13 @@ from copsolver_py.planning.model.items import Product, Resin
 from copsolver_py.planning.model.plant import GRAMS_IN, ITEMS, SECTIONS, TABLES, Plant, check_size
 from copsolver_py.planning.model.schema.keys import Key
 from copsolver_py.planning.model.schema.values import Daily, Day, Number
+from copsolver_py.planning.model.stations import ROW_TABLES, Stations
 
 Locate = Callable[[str, int], tuple[str, int] | None]
 """A function from a list's key and a place in it to that item's sheet and row, if it has any."""
+
+_NAMELESS = ("recipes", "supplies", *ROW_TABLES)
+_KEPT_IN_PLACEHOLDER = ("slits", "opens", "step", "steps")
 
 
 @dataclass
@@ -80,20 +85,49 @@ def build_plant(
                 draft.moved_from = own_start
                 builder.check_movable(own_start, lists)
     assert plant is not None
-    for override in overrides.find_overrides(plant):
+    ignores = Stations(plant.extruders, plant.machines).ignores
+    for key, place, later, name in overrides.find_overrides(plant):
+        places = [n for n, row in enumerate(builder.items[key]) if not ignores(row)]
+        override = overrides.Override(key, places[place], places[later], name)
         warn(*_describe_override(override, locate))
-    return plant
+    return plant if plant.machines else _drop_keys_for_machines(plant, builder.items, warn)
+
+
+def _drop_keys_for_machines(plant: Plant, given: dict[str, list[Any]], warn: Warn) -> Plant:
+    """Give one warning if the file of a plant with no machines has routes or rows for some.
+
+    `given` has the file's items by their list's key, since the plant has dropped those parts. It
+    is returned without `ships_at` and `wait_minutes` too, so that they get no second warning.
+    """
+    ignores = Stations(plant.extruders, ()).ignores
+    ignored = ["the products' steps"] if any(p.steps for p in given["products"]) else []
+    for key in ROW_TABLES:
+        if names := dict.fromkeys(quoted(row.machine) for row in given[key] if ignores(row)):
+            ignored.append(f"the rows of {key} for {some_of([*names], 3)}")
+    if not ignored:
+        return plant
+    if plant.ships_at is not None:
+        ignored.append("ships_at")
+    if any(extruder.wait_minutes for extruder in plant.extruders):
+        ignored.append("wait_minutes")
+    text = f"the plant has no machines, so these are left out: {'; '.join(ignored)}"
+    if any(any(product.waiting.values()) for product in given["products"]):
+        text += ". Film that is waiting for a step counts as rolls"
+    warn(f"{text}. For the time that printing and cutting take, give lead_days", None)
+    extruders = tuple(replace(extruder, wait_minutes=0) for extruder in plant.extruders)
+    return replace(plant, ships_at=None, extruders=extruders)
 
 
 class _PlantBuilder:
     """Builds a plant step by step, going on past each fault to record it with its sheet and row.
 
-    `top` holds the plant's top-level keys.
+    `top` holds the plant's top-level keys, and `items` what was built for each of its lists.
     """
 
     def __init__(self, document: Record, locate: Locate, faults: Faults) -> None:
         self._document, self._locate, self._faults = document, locate, faults
         self.top, errors = match_keys(Plant, document, "plant")
+        self.items: dict[str, list[Any]] = {}
         self._misspelt = {getattr(error, "key", None) for error in errors}
         self._report(errors, "plant")
 
@@ -170,7 +204,7 @@ class _PlantBuilder:
                 self._report(errors, key, place)
                 items[place] = item or _make_placeholder(key, table, place)
             places[key] = [place for place, item in items.items() if item]
-            top[key] = list(filter(None, items.values()))
+            top[key] = self.items[key] = list(filter(None, items.values()))
         try:
             return Plant(**convert_to_grams(Plant, top, unit, "plant", self._faults.errors))
         except InputError as error:
@@ -190,9 +224,9 @@ class _PlantBuilder:
             if where := self._locate(key, place):
                 message = error.message.removeprefix("plant: ").removeprefix(f"{key}: ")
                 error.message, error.line = f"sheet {where[0]}: {message}", where[1]
-            elif key in ("recipes", "supplies") and getattr(error, "item", None):  # Nameless.
+            elif key in _NAMELESS and getattr(error, "item", None):
                 message = error.message.removeprefix(f"{key}: ")
-                error.message = f"{ITEMS[key].NOUN} number {place + 1}: {message}"
+                error.message = f"{noun_for(key)} number {place + 1}: {message}"
             self._faults.errors.append(error)
 
 
@@ -259,17 +293,19 @@ def _make_placeholder(role: str, table: Record, place: int) -> Any:
     }
     name = values.get("name")
     valid["name"] = name if isinstance(name, str) and name.strip() else f"?{place}"
-    kept = (k for k in values if k in ("slits", "opens") or keys[k.removesuffix("_")].kind.of)
-    own = {key: values[key] for key in kept}
-    return try_building(ITEMS[role], valid | own, "")[0] or try_building(ITEMS[role], valid, "")[0]
+    kept = (k for k in values if k in _KEPT_IN_PLACEHOLDER or keys[k.removesuffix("_")].kind.of)
+    for key in kept:
+        if try_building(ITEMS[role], valid | {key: values[key]}, "")[0]:
+            valid[key] = values[key]
+    return try_building(ITEMS[role], valid, "")[0]
 
 
 def _describe_override(override: overrides.Override, locate: Locate) -> tuple[str, int | None]:
     """Return the warning about an entry that a later one cancels, and its row if it has one."""
-    key, place, later, extruder = override
+    key, place, later, station = override
     own, other = locate(key, place), locate(key, later)
     first = f"sheet {own[0]}: row {own[1]}" if own else f"{key}: entry {place + 1}"
     second = f"row {other[1]}" if other else f"entry {later + 1}"
-    effect = f"has no effect on {extruder}" if extruder else "has no effect"
+    effect = f"has no effect on {station}" if station else "has no effect"
     advice = "the last that matches counts, so put the general one first"
     return f"{first} {effect}, since {second} overrides it; {advice}", own[1] if own else None

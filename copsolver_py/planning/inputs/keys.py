@@ -11,6 +11,7 @@ from typing import Any
 from copsolver_py import limits
 from copsolver_py.errors import InputError, quoted
 from copsolver_py.io.tables.units import EXACT
+from copsolver_py.planning.model.items import MEASURES
 from copsolver_py.planning.model.plant import GRAMS_IN, ITEMS, Plant
 from copsolver_py.planning.model.schema.checks import Fault, nearest
 from copsolver_py.planning.model.schema.keys import Item, Key
@@ -28,6 +29,8 @@ _FOLLOWS_FROM = {
     "unit_weight": {"thickness", "density", "plies", "sales_unit"},
     "speed": {"slits"},
     "output": {"cost"},
+    "extruder": {"machine"},
+    "waiting": {"steps"},
 }
 # Written even at their defaults. Any other key is left out, so that older releases read the file.
 _ALWAYS_WRITTEN = {
@@ -45,9 +48,13 @@ def try_building_item(
     The item is None if it cannot be built. Messages call one with no name by its `number`.
     """
     name = next((value for label, value in table.items() if label.lower() == "name"), None)
-    noun = "calendar entry" if key == "calendar" else ITEMS[key].NOUN
     which = quoted(name) if name and name is not REPORTED else f"number {number}"
-    return try_building(ITEMS[key], table, f"{noun} {which}", unit)
+    return try_building(ITEMS[key], table, f"{noun_for(key)} {which}", unit)
+
+
+def noun_for(key: str) -> str:
+    """Return what a message calls one item of the plant's list `key`, such as "product"."""
+    return "calendar entry" if key == "calendar" else str(ITEMS[key].NOUN)
 
 
 def try_building(
@@ -163,7 +170,7 @@ def match_keys(kind: Any, table: Record, subject: str) -> tuple[Record, list[Inp
         elif key.attribute in values:
             errors.append(InputError(f"{subject}: {key.name} is given twice"))
         elif value is not REPORTED:
-            is_film = isinstance(key.kind, FilmValue) and table.get("of") != "thickness"
+            is_film = isinstance(key.kind, FilmValue) and str(table.get("of")) not in MEASURES
             is_text = is_film or isinstance(key.kind, Text | ListOf)
             values[key.attribute] = _as_text(value) if is_text else value
     missing = (name for name, key in known.items() if key.is_required and name not in given)

@@ -1,5 +1,6 @@
 """Find the entries of `calendar` and `changeovers` that a later, more general one cancels."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from itertools import product
@@ -13,13 +14,13 @@ from copsolver_py.planning.model.schema.checks import WEEKDAYS, canonical
 class Override(NamedTuple):
     """An entry, at `place` in the plant's list `key`, that the entry at `later` cancels.
 
-    `extruder` is named if the entry is cancelled for that extruder but still counts for others.
+    `station` names an extruder or machine if the entry is cancelled there, but counts for others.
     """
 
     key: str
     place: int
     later: int
-    extruder: str | None = None
+    station: str | None = None
 
 
 def find_overrides(plant: Plant) -> Iterator[Override]:
@@ -29,38 +30,56 @@ def find_overrides(plant: Plant) -> Iterator[Override]:
     """
     yield from sorted(_find_in_calendar(plant), key=lambda found: found.place)
     last: dict[tuple[object, ...], int] = {}
+    steps = {machine.name: machine.step for machine in plant.machines}
     found = []
     for place, entry in reversed(list(enumerate(plant.changeovers))):
         ends = (canonical(v) if isinstance(v, str) else v for v in (entry.from_, entry.to))
-        own = (*ends, entry.extruder)
-        covering = product([entry.of], *({value, None} for value in own))
+        before, after = ends
+        name = entry.extruder or entry.machine
+        # An entry that names nothing is for the extruders only.
+        names = {name, steps.get(entry.machine, name) if entry.machine else None}
+        covering = product([entry.of], {before, None}, {after, None}, names)
         later = max((last[key] for key in covering if key in last), default=place)
         last_one = plant.changeovers[later]
         if (last_one.minutes, last_one.cost) != (entry.minutes, entry.cost):
             found.append(Override("changeovers", place, later))
-        last.setdefault((entry.of, *own), place)
+        last.setdefault((entry.of, before, after, name), place)
     yield from reversed(found)
 
 
 def _find_in_calendar(plant: Plant) -> Iterator[Override]:
     """Yield each calendar entry that a later entry cancels, from the last to the first."""
-    entries, names = plant.calendar, [extruder.name for extruder in plant.extruders]
+    entries = plant.calendar
+    stations = _stations_by_name(plant)
+    scopes = [stations[entry.extruder or entry.machine] for entry in entries]
     last: dict[tuple[object, str], int] = {}
     for place, entry in reversed(list(enumerate(entries))):
         days = _covering_days(plant, entry)
-        own = [entry.extruder] if entry.extruder else names
+        own = scopes[place]
         cancelled = {}
         for name in own:
             later = max((last[day, name] for day in days if (day, name) in last), default=place)
-            is_exception = _covering_days(plant, entries[later]) == days and (
-                entries[later].extruder and not entry.extruder and len(names) > 1
-            )
+            is_exception = _covering_days(plant, entries[later]) == days and len(
+                scopes[later]
+            ) < len(own)
             if not is_exception and _hours(entries[later]) != _hours(entry):
                 cancelled[name] = later
             last.setdefault((days[0], name), place)
         if cancelled and not (isinstance(days[0], int) and days[0] < 1):
             name, later = next(iter(cancelled.items()))
             yield Override("calendar", place, later, name if len(cancelled) < len(own) else None)
+
+
+def _stations_by_name(plant: Plant) -> dict[str | None, list[str]]:
+    """Return the extruders and machines that a calendar entry is for, by the name that it gives."""
+    stations = defaultdict[str | None, list[str]](list)
+    for extruder in plant.extruders:
+        for name in (None, extruder.name):
+            stations[name].append(extruder.name)
+    for machine in plant.machines:
+        for name in (None, machine.step, machine.name):
+            stations[name].append(machine.name)
+    return stations
 
 
 def _covering_days(plant: Plant, entry: CalendarDay) -> list[object]:

@@ -125,29 +125,29 @@ class Hours:
         stopped = sum(pause.end - pause.start for pause in joined)
         return Shift(length - stopped, opens, length, tuple(joined))
 
-    def stops_with_shifts(self) -> list[tuple[int, Shift]]:
-        """Return each stop's place in `plant.stops`, paired with each shift that it applies to.
+    def stops_with_shifts(self) -> list[tuple[int, Extruder | Machine, Shift]]:
+        """Return each stop's place in `plant.stops`, with each extruder or machine and day's hours.
 
-        Only shifts within the plan's days count, and only if the extruder or machine opens.
+        Only those that the stop is for count, on those of the plan's days on which they open.
         """
         stations: list[Extruder | Machine] = [*self._plant.extruders, *self._plant.machines]
         return [
-            (place, shift)
-            for extruder in stations
+            (place, station, shift)
+            for station in stations
             for day in range(1, self._plant.days + 1)
-            if (places := self._matching_places(Stop, extruder, day))
-            if (shift := self.shift(extruder, day)).length
+            if (places := self._matching_places(Stop, station, day))
+            if (shift := self.shift(station, day)).length
             for place in places
         ]
 
-    def find_stops_across_opening(self) -> dict[int, time]:
-        """Find the stops that begin before an extruder opens and end after it.
+    def find_stops_across_opening(self) -> dict[int, tuple[Extruder | Machine, time]]:
+        """Find the stops that begin before an extruder or a machine opens, and end after it.
 
-        The result maps each one's place in `plant.stops` to that opening time.
+        The result maps each one's place in `plant.stops` to what opens then, and at what time.
         """
         return {
-            place: shift.opens
-            for place, shift in self.stops_with_shifts()
+            place: (station, shift.opens)
+            for place, station, shift in self.stops_with_shifts()
             if (pause := pause_of(self._plant.stops[place], shift.opens)).end < pause.start
         }
 

@@ -11,8 +11,9 @@ from decimal import Context, Decimal
 from typing import Any
 
 from copsolver_py.errors import quoted
-from copsolver_py.limits import MAX_LANES, MAX_LEAD_DAYS
+from copsolver_py.limits import MAX_LANES, MAX_LEAD_DAYS, MAX_STEPS
 from copsolver_py.planning.model.schema import values
+from copsolver_py.planning.model.schema.checks import canonical
 from copsolver_py.planning.model.schema.keys import Checker, Item, key
 from copsolver_py.planning.model.schema.values import Clock, Day, Flag, ListOf, Number, Text
 
@@ -32,7 +33,8 @@ _WEIGHT_FACTORS = ("thickness", "density", "plies")
 _WEIGHT_TOLERANCE = Decimal("0.02")
 
 
-_CHANGEOVER_ENDS = {"thickness": Number(values.THICKNESS), "width": Number(values.LENGTH)}
+MEASURES = {"thickness": Number(values.THICKNESS), "width": Number(values.LENGTH)}
+"""What a changeover may be of that is a number and not a name, each with its kind of number."""
 
 
 def _machine_or_step() -> Any:
@@ -40,6 +42,13 @@ def _machine_or_step() -> Any:
     return key(
         Text(), "máquina de acabamento", "In place of an extruder: a machine or a step", None
     )
+
+
+def _refuse_both(extruder: str | None, machine: str | None, check: Checker) -> None:
+    """Refuse a row that names both an extruder and a machine."""
+    if extruder is not None and machine is not None:
+        both = f"extruder is {quoted(extruder)} and machine is {quoted(machine)}"
+        check.refuse("machine", f"{both}; give each a row of its own")
 
 
 @dataclass(frozen=True)
@@ -278,7 +287,7 @@ class Product(Item):
     lead_days: int = key(
         Number(values.DAYS, most=MAX_LEAD_DAYS, usual=(0, 30, "days")),
         "dias de acabamento,prazo de acabamento",
-        "Working days for printing and cutting",
+        "Working days for work that no listed machine does, such as packing",
         0,
     )
     note: str | None = key(
@@ -323,7 +332,7 @@ class Product(Item):
     inks: int = key(values.INKS, "cores de impressão,tintas", "How many it is printed in", 0)
     waiting: Mapping[str, Decimal] = key(
         values.ByName(values.WEIGHT),
-        "aguardando,esperando",
+        "aguardando,esperando,waiting",
         "Film that is ready for this step when the first day begins",
         {},
     )
@@ -344,7 +353,9 @@ class Product(Item):
         return self.initial_stock + (self.rolls + sum(self.waiting.values())) * (1 - self.scrap)
 
     def check_together(self, check: Checker) -> None:
-        """Check the scrap, the film's weight, and the weights of the units that it is sold in."""
+        """Check the route, the scrap, the film's weight, and the weights of its sales units."""
+        if check.are_valid("steps") and (self.steps or self.waiting):
+            self._check_route(check)
         if check.are_valid("scrap") and self.scrap >= 1:
             check.refuse("scrap", f"scrap is {self.scrap:%}; it must be below 100%, as 0.03 is")
         if check.are_valid("weight", *_WEIGHT_FACTORS):
@@ -354,6 +365,33 @@ class Product(Item):
             check.refuse("unit_weight", "give both sales_unit and unit_weight, which is above 0")
         if check.are_valid("unit_weights") and not all(self.unit_weights.values()):
             check.refuse("unit_weights", "each of unit_weights must be above 0")
+
+    def _check_route(self, check: Checker) -> None:
+        """Check that `steps` are few and different, and that film waits only for one of them.
+
+        `waiting` is respelt as in `steps`, whatever its case, since it may come from a header.
+        """
+        route = {canonical(step).casefold(): step for step in self.steps}
+        if len(self.steps) > MAX_STEPS:
+            check.refuse("steps", f"steps has {len(self.steps)} steps; the limit is {MAX_STEPS}")
+        elif len(route) < len(self.steps):
+            folded = [canonical(step).casefold() for step in self.steps]
+            twice = route[max(folded, key=folded.count)]
+            check.refuse("steps", f"steps has {quoted(twice)} twice")
+        if not check.are_valid("steps", "waiting"):
+            return
+        waiting: dict[str, Decimal] = {}
+        for name, grams in self.waiting.items():
+            step = route.get(canonical(str(name)).casefold())
+            if step in waiting:
+                check.refuse("waiting", f"waiting names the step {quoted(step)} twice")
+            elif step is not None:
+                waiting[step] = grams
+            elif grams:  # A sheet's column may well have 0 for the products that skip its step.
+                steps = ", ".join(map(quoted, self.steps)) or "none"
+                fault = f"waiting names {quoted(name)}, which is not one of its steps: {steps}"
+                check.refuse("waiting", fault)
+        check.store("waiting", waiting)
 
     def _check_weight(self, check: Checker) -> None:
         """Compute the weight from thickness, density and plies, or check a given one by them."""
@@ -417,9 +455,11 @@ class Order(Item):
 
 @dataclass(frozen=True)
 class Changeover(Item):
-    """The minutes and cost that a change of material, colour or thickness adds to a set-up.
+    """The minutes and cost that a change of material, colour, thickness or width adds to a set-up.
 
-    None in `from_`, `to` or `extruder` matches any.
+    None in `from_` or `to` matches any value. With neither an `extruder` nor a `machine`, it is for
+    every extruder. `machine` may name a step, for all machines that do it. Only machines have
+    changeovers of width.
     """
 
     NOUN = "changeover"
@@ -441,16 +481,18 @@ class Changeover(Item):
     machine: str | None = _machine_or_step()
 
     def check_together(self, check: Checker) -> None:
-        """Check that `from_` and `to` are numbers for a thickness, and otherwise texts."""
+        """Check that `from_` and `to` are numbers for a thickness or width, and else texts."""
+        _refuse_both(self.extruder, self.machine, check)
         for end in ("from_", "to"):
             if check.are_valid("of") and getattr(self, end) is not None:
-                check.check_field(end, _CHANGEOVER_ENDS.get(self.of, Text()))
+                check.check_field(end, MEASURES.get(self.of, Text()))
 
 
 @dataclass(frozen=True)
 class CalendarDay(Item):
-    """Working hours that replace the usual ones on some day, for one extruder or for all.
+    """Working hours that replace the usual ones on some day.
 
+    They are for one `extruder`, for one `machine` or all those of a step, or else for everything.
     `day` is a weekday (`mon` to `sun`), a date or a day's number.
     """
 
@@ -468,12 +510,16 @@ class CalendarDay(Item):
     opens: time | None = key(Clock(), OPENS, "When that day begins. Empty: as usual", None)
     machine: str | None = _machine_or_step()
 
+    def check_together(self, check: Checker) -> None:
+        """Refuse a row that is for both an extruder and a machine."""
+        _refuse_both(self.extruder, self.machine, check)
+
 
 @dataclass(frozen=True)
 class Rate(Item):
-    """A product's output and cost of film on one extruder.
+    """A product's output and cost of film on one extruder, or on one machine such as a press.
 
-    `output` is in grams an hour, and is only for an extruder that does not slit.
+    `output` is in grams an hour. An extruder that slits its film into lanes takes none.
     """
 
     NOUN = "rate"
@@ -498,7 +544,10 @@ class Rate(Item):
     )
 
     def check_together(self, check: Checker) -> None:
-        """Refuse a rate that gives neither an output nor a cost."""
+        """Refuse a rate that gives neither an output nor a cost, or is not for just one place."""
+        _refuse_both(self.extruder, self.machine, check)
+        if self.extruder is None and self.machine is None:
+            check.refuse("extruder", "extruder is missing; give it, or a machine")
         if self.output is None and self.cost is None:
             check.refuse("output", "output is missing; give it, or a cost, or both")
 
@@ -510,8 +559,9 @@ class Rate(Item):
 
 @dataclass(frozen=True)
 class Stop(Item):
-    """A time within a working day during which one extruder, or every one, stands still.
+    """A time within a working day during which work stands still.
 
+    It is for one `extruder`, for one `machine` or all those of a step, or else for everything.
     `day` is a weekday (`mon` to `sun`), a date or a day's number.
     """
 
@@ -531,7 +581,8 @@ class Stop(Item):
     machine: str | None = _machine_or_step()
 
     def check_together(self, check: Checker) -> None:
-        """Refuse a stop that begins and ends at the same time."""
+        """Refuse a stop that begins and ends at the same time, or names two places."""
+        _refuse_both(self.extruder, self.machine, check)
         if check.are_valid("to") and self.from_ == self.to:
             fault = f"from and to are both {self.to:%H:%M}, so it has no length"
             check.refuse("to", f"{fault}; to close a whole day, give it 0 minutes in calendar")

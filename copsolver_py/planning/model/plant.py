@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sized
 from dataclasses import dataclass, replace
 from datetime import date, time
 from decimal import Decimal
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
 from copsolver_py import limits
@@ -12,12 +13,13 @@ from copsolver_py.errors import InputError, counted, quoted
 from copsolver_py.planning.model import items
 from copsolver_py.planning.model.exports import OrderColumns, Spellings, StockColumns, TimeZone
 from copsolver_py.planning.model.hours import Horizon, Hours
-from copsolver_py.planning.model.items import FACTORY_LIMIT, FILM_KEYS, Extruder, Product, Rate
+from copsolver_py.planning.model.items import FACTORY_LIMIT, MACHINE_KEYS, Extruder, Product, Rate
 from copsolver_py.planning.model.languages import ENGLISH, languages
 from copsolver_py.planning.model.machines import Machine
 from copsolver_py.planning.model.schema import values
 from copsolver_py.planning.model.schema.checks import WEEKDAYS, Fault, Names, canonical
 from copsolver_py.planning.model.schema.keys import Checker, Item, Section, Table, key, table
+from copsolver_py.planning.model.stations import ROW_TABLES, Stations
 
 GRAMS_IN = {"g": 1, "kg": 1000, "t": 1_000_000}
 UNIT = values.Choice(dict.fromkeys(GRAMS_IN, ""))
@@ -57,6 +59,9 @@ class Plant(Item, Horizon):
     are shown.
 
     `days` is never None once built: unless given, it reaches a week past the last order.
+
+    A plant with no `machines` drops what was meant for them when it is built: its products' `steps`
+    and the rows that name a machine. Film that was `waiting` for a step is then among the `rolls`.
     """
 
     NOUN = "plant"
@@ -195,6 +200,7 @@ class Plant(Item, Horizon):
         sizes = (
             (limits.MAX_PRODUCT_DAYS, len(self.products)),
             (limits.MAX_EXTRUDER_DAYS, len(self.extruders)),
+            (limits.MAX_MACHINE_DAYS, len(self.machines)),
             (limits.MAX_BACKLOG_COST_DAYS, self._count_backlog_costs()),
         )
         return min(most, *(limit // max(count, 1) for limit, count in sizes))
@@ -220,6 +226,8 @@ class Plant(Item, Horizon):
     def check_together(self, check: Checker) -> None:
         """Settle the number of days, and check the plant's size and how its items fit together."""
         self._check_shipping_days(check)
+        self._check_needs_of_machines(check)
+        stations = Stations(self.extruders, self.machines)
         if check.are_valid("days") and not self.days_are_given:
             self._compute_days(check)
         if check.are_valid("days"):
@@ -229,11 +237,21 @@ class Plant(Item, Horizon):
                 for attribute, value in self._resolve_fields(self, "plant", names).items():
                     check.store(attribute, value)
             for role in TABLES:
-                check.store(role, self._check_table(role, names, check))
+                check.store(role, self._check_table(role, names, stations, check))
             self._check_variety()
             self._check_shares(check)
         if not check.errors:
             self._check_stops(check)
+            for role in ROW_TABLES:
+                check.store(role, tuple(filterfalse(stations.ignores, getattr(self, role))))
+
+    def _check_needs_of_machines(self, check: Checker) -> None:
+        """Refuse a plant with machines that has no `start`, or does not earn on sales."""
+        if self.machines and self.start is None:
+            check.refuse("start", "start is missing; a plant with machines needs the date of day 1")
+        if self.machines and self.earn_on != "sales" and check.are_valid("earn_on"):
+            fault = f'earn_on is {quoted(self.earn_on)}; a plant with machines needs "sales"'
+            check.refuse("earn_on", fault)
 
     def _check_shipping_days(self, check: Checker) -> None:
         """Refuse `shipping_days` if it is empty, or if the plant has no `start`."""
@@ -262,7 +280,9 @@ class Plant(Item, Horizon):
             if kind.is_unique
         }
 
-    def _check_table(self, role: str, names: dict[str, Names], check: Checker) -> tuple[Any, ...]:
+    def _check_table(
+        self, role: str, names: dict[str, Names], stations: Stations, check: Checker
+    ) -> tuple[Any, ...]:
         """Check the items of the table `role` against the plant, and return them resolved.
 
         Resolving spreads single numbers over the days, and spells names as their items do. Faults
@@ -273,9 +293,12 @@ class Plant(Item, Horizon):
         rivals = self.products if role == "resins" and found else ()
         goods = {text: p for p in rivals for text in _name_and_code(p).values() if text}
         for place, item in enumerate(found):
+            if stations.ignores(item):
+                continue
             try:
                 if TABLES[role].is_unique:
                     _claim_names(item, taken, goods)
+                found[place] = item = stations.resolve(item)
                 if changes := self._resolve_fields(item, role, names):
                     found[place] = item = replace(item, **changes)
                 if isinstance(item, Extruder):
@@ -326,7 +349,7 @@ class Plant(Item, Horizon):
     def _check_rate(self, rate: Rate, taken: set[object]) -> None:
         """Raise `Fault` if a rate gives an output for an extruder that slits, or is repeated.
 
-        `taken` has the pairs of extruder and product so far, and gains this one.
+        `taken` has the pairs of extruder or machine and product so far, and gains this one.
         """
         slits = any(e.slits for e in self.extruders if e.name == rate.extruder)
         if slits and rate.output is not None:
@@ -357,16 +380,17 @@ class Plant(Item, Horizon):
         check.errors += faults.values()
 
     def _check_stops(self, check: Checker) -> None:
-        """Refuse each stop that spans an extruder's opening time, and so lies in two days."""
+        """Refuse each stop that spans an extruder's or machine's opening, and so is in two days."""
         if not self.stops:
             return
-        for place, opens in Hours(self).find_stops_across_opening().items():
+        for place, (station, opens) in Hours(self).find_stops_across_opening().items():
             stop = self.stops[place]
             at = f"{opens:%H:%M}"
+            where = f" on {station.subject}" if isinstance(station, Machine) else ""
             fault = Fault(
                 f"the stop on {stop.day} from {stop.from_:%H:%M} to {stop.to:%H:%M} lies in two "
-                f"working days, since one begins at {at}; unless from and to are swapped, give "
-                f"one stop to {at}, and one from {at}"
+                f"working days, since one begins at {at}{where}; unless from and to are swapped, "
+                f"give one stop to {at}, and one from {at}"
             )
             fault.item = "stops", place
             check.errors.append(fault)
@@ -376,7 +400,7 @@ class Plant(Item, Horizon):
 
         The planner's tables grow with the values that changeovers name, and with the orders' costs.
         """
-        for of in FILM_KEYS:
+        for of in MACHINE_KEYS:
             named = {e for c in self.changeovers if c.of == of for e in (c.from_, c.to)} - {None}
             _check_count(
                 f"values of {of} in its changeovers", len(named), 0, limits.MAX_FILM_VALUES
@@ -414,6 +438,7 @@ def check_size(days: int, lists: Mapping[str, Sized]) -> None:
         _check_count(subject, len(lists[role]), kind.least, kind.most)
     _check_count("products x days", len(lists["products"]) * days, 1, limits.MAX_PRODUCT_DAYS)
     _check_count("extruders x days", len(lists["extruders"]) * days, 1, limits.MAX_EXTRUDER_DAYS)
+    _check_count("machines x days", len(lists["machines"]) * days, 0, limits.MAX_MACHINE_DAYS)
 
 
 def _check_count(subject: str, count: int, least: int, most: int) -> None:

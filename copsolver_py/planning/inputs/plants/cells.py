@@ -11,11 +11,13 @@ from copsolver_py.io.tables import units
 from copsolver_py.io.tables.cells import fold_text, read_yes_or_no, text_of
 from copsolver_py.io.tables.records import Records, Series
 from copsolver_py.io.text.packed import Token
+from copsolver_py.planning.model.items import MEASURES
 from copsolver_py.planning.model.plant import GRAMS_IN
 from copsolver_py.planning.model.schema.checks import canonical
 from copsolver_py.planning.model.schema.values import Kind
 
 _Value = TypeVar("_Value")
+_EXAMPLES = {"thickness": "25 µm", "width": "40 cm"}
 _NONE = ("none", "nenhum")
 _NUMBER_AND_UNIT = re.compile(r"([0-9]*[.,]?[0-9]+) ?(.*)")
 
@@ -74,12 +76,16 @@ def read_share(cell: Token, title: str, *, may_be_all: bool = False) -> Decimal:
     return value
 
 
-def read_thickness(cell: Token, title: str) -> Decimal:
-    """Read a thickness and return it in microns. The cell or its title may state another unit."""
+def read_measure(cell: Token, title: str, of: str) -> Decimal:
+    """Read a thickness in microns or a width in metres, as `of` says.
+
+    The cell, or else its column's `title`, may state another unit.
+    """
+    own_units = MEASURES[of].dimension.units
     match = _NUMBER_AND_UNIT.fullmatch(text_of(cell))
-    unit = (match and match[2]) or "".join(re.findall(r"[(\[](.*)[)\]]", title)) or "µm"
-    if not match or not (by := units.conversion_factor(unit, ("µm",))):
-        raise ValueError("is not a thickness, such as 25 µm")
+    unit = (match and match[2]) or "".join(re.findall(r"[(\[](.*)[)\]]", title)) or own_units[0]
+    if not match or not (by := units.conversion_factor(unit, own_units)):
+        raise ValueError(f"is not a {of}, such as {_EXAMPLES[of]}")
     return units.convert(Decimal(match[1].replace(",", ".")), by)
 
 

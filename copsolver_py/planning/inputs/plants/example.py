@@ -9,8 +9,11 @@ from copsolver_py.planning.explaining.language import Language
 from copsolver_py.planning.inputs.plants import forms, toml
 from copsolver_py.planning.model.languages import ENGLISH
 
-WORDS = re.compile(r'(?<=# ).+|(?<=")[^\W\d][^"=,\n]*(?=")')
-"""Matches the example's comments and quoted texts. Each that a catalogue has is translated."""
+WORDS = re.compile(r'(?<=# ).+|(?<=")(?<!of = ")[^\W\d][^"=,\n]*(?=")')
+"""Matches the example's comments and quoted texts, which are translated if a catalogue has them.
+
+What a changeover is `of` is a fixed word, and is not matched.
+"""
 
 
 def source() -> str:

@@ -47,7 +47,10 @@ _FIRST = {
     "extruders": "name slits width speed max_output materials minutes opens setup_minutes "
     "setup_cost restart_cost",
     "products": "name material color width thickness density plies weight max_lanes extruders "
-    "scrap lead_days contribution holding_cost backlog_cost initial_stock target_stock",
+    "scrap lead_days contribution holding_cost backlog_cost initial_stock target_stock steps inks",
+    "changeovers": "of from to extruder machine",
+    "calendar": "day minutes extruder machine",
+    "stops": "day from to extruder machine",
     "recipes": "material color",
     "orders": "name customer product quantity due urgent",
 }
@@ -81,8 +84,8 @@ class _WorkbookWriter:
             for role in records
             for record in records[role]
         )
-        outlets_last = sorted(ITEMS, key=lambda role: role == "outlets")
-        roles = _PREPRINT if self._is_preprint else outlets_last
+        ordered = dict.fromkeys([*_MAIN, "machines", *sorted(ITEMS, key="outlets".__eq__)])
+        roles = _PREPRINT if self._is_preprint else ordered
         self._rows = {role: self._make_rows(role, records[role]) for role in roles}
         self._roles_with_row_type = {
             role for role in roles if _needs_row_type(role, self._rows[role])
@@ -118,7 +121,7 @@ class _WorkbookWriter:
             is_shown = shows_defaults and isinstance(kind, kinds.Choice | kinds.Flag | kinds.Share)
             values = [record.get(name, key.default if is_shown else None) for record in records]
             by_day = isinstance(kind, kinds.Daily) and any(isinstance(x, list) for x in values)
-            for row, value in zip(rows, values, strict=True):
+            for row, record, value in zip(rows, records, values, strict=True):
                 if isinstance(kind, kinds.ByName):
                     names = (
                         [i.name for i in getattr(self._plant, kind.of)] if kind.of else value or ()
@@ -127,6 +130,8 @@ class _WorkbookWriter:
                 elif value is not None and by_day:
                     days = value if isinstance(value, list) else [value] * self._plant.days
                     row |= {(name, day): entry for day, entry in enumerate(days, 1)}
+                elif value is not None and isinstance(kind, kinds.FilmValue):
+                    row[name, None] = _write_width(value) if record["of"] == "width" else value
                 elif value is not None:
                     row[name, None] = self._write_cell(value, kind)
         return rows
@@ -201,6 +206,11 @@ class _WorkbookWriter:
         return FormColumn(title, explanation, shows, choices, not isinstance(kind, kinds.Day))
 
 
+def _write_width(metres: Decimal | int) -> str:
+    """Return a width as a cell such as `40 cm`, for a column whose header can state no unit."""
+    return f"{units.EXACT.normalize(units.convert(Decimal(metres), Fraction(100))):f} cm"
+
+
 def _spreads(key: Key) -> bool:
     """Whether a key has only columns such as `demand 1`, and so none if it is not used."""
     return isinstance(key.kind, kinds.ByName) or (
@@ -220,7 +230,9 @@ def _needs_row_type(role: str, rows: list[dict[_ColumnId, Any]]) -> bool:
     """Whether a sheet needs a column that marks its rows, lest one be read as a sum or comment."""
     keys = ITEMS[role].declared()
     first = next(iter(keys.values()))
-    names = [row[first.name, None] for row in rows] if isinstance(first.kind, kinds.Text) else []
+    # A rate that is for a machine has no extruder, and so begins at its second column.
+    firsts = (row.get((first.name, None)) or row["product", None] for row in rows)
+    names = list(firsts) if isinstance(first.kind, kinds.Text) else []
     if not (names and TABLES[role].is_unique):
         return any(is_comment([name.strip(), "0"]) or says_total(name) for name in names)
     numeric = {field.key for field in schema(role).fields if field.is_number}

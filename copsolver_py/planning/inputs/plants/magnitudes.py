@@ -13,6 +13,7 @@ from copsolver_py.planning.model.schema.keys import Key
 from copsolver_py.planning.model.schema.values import Number
 
 _DAY_MINUTES = 1440
+_NARROWEST, _WIDEST = Decimal("0.02"), 25  # Metres.
 _LONG_OVERDUE = 300  # Days. Last year's number typed for this year's is about 365.
 
 
@@ -42,6 +43,7 @@ def _find_by_kind(plant: Plant, start: date) -> Iterator[Iterator[str]]:
         if not 1 <= plant.day_of(day) <= plant.days
     )
     days = [(f"extruder {quoted(e.name)}", max(e.minutes)) for e in plant.extruders]
+    days += [(machine.subject, max(machine.minutes)) for machine in plant.machines]
     days += [(f"the calendar's {entry.day}", entry.minutes) for entry in plant.calendar]
     yield (
         f"{subject}: minutes is {minutes:,}, but a day has {_DAY_MINUTES:,}"
@@ -52,6 +54,13 @@ def _find_by_kind(plant: Plant, start: date) -> Iterator[Iterator[str]]:
         f"{subject}: minutes is {minutes}; if that means hours, write {60 * minutes}"
         for subject, minutes in days
         if 0 < minutes <= 24
+    )
+    yield (
+        f"a changeover names a width of {width:f} m; was it typed in another unit?"
+        for entry in plant.changeovers
+        if entry.of == "width"
+        for width in (entry.from_, entry.to)
+        if isinstance(width, Decimal) and not _NARROWEST <= width <= _WIDEST
     )
     yield (
         f"order {quoted(order.name)} was due on {order.due}, and is planned for day 1; "

@@ -17,7 +17,7 @@ from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.inputs.keys import REPORTED, Record
 from copsolver_py.planning.inputs.plants import cells as plant_cells
 from copsolver_py.planning.model.exports import Spellings
-from copsolver_py.planning.model.items import FILM
+from copsolver_py.planning.model.items import MEASURES
 from copsolver_py.planning.model.plant import UNIT
 from copsolver_py.planning.model.schema import values as kinds
 from copsolver_py.planning.model.schema.checks import WEEKDAYS
@@ -28,7 +28,7 @@ from copsolver_py.planning.model.schema.keys import Key
 class CellReader:
     """Reads the cells of one sheet, each as the kind of value that its column's key holds.
 
-    `names` are the plant's products and materials, which may hold a list's separator.
+    `names` are the plant's products, materials and steps, which may hold a list's separator.
     """
 
     keys: Mapping[str, Key]
@@ -87,9 +87,9 @@ class CellReader:
             case kinds.Choice():
                 return plant_cells.read_choice(cell, kind)
             case kinds.FilmValue() if (
-                plant_cells.read_choice(table.cell("of", row), FILM) == "thickness"
-            ):
-                return plant_cells.read_thickness(cell, series.title)
+                of := plant_cells.read_choice(table.cell("of", row), self.keys["of"].kind)
+            ) in MEASURES:
+                return plant_cells.read_measure(cell, series.title, of)
         return text_of(cell)
 
 

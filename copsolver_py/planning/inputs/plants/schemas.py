@@ -99,14 +99,30 @@ def assign_roles(sheets: list[Sheet], warn: Warn) -> dict[str, Sheet]:
         elif _FOR_NOTES.isdisjoint(re.findall(r"[a-z]+", fold_text(sheet.name))):
             advice = "if it is only for people, put the word notes in its name"
             warn(f"{subject} is not read; {advice}", None)
-    return {role: sheet for role, sheet in named.items() if _holds_something(sheet)}
+    named = {role: sheet for role, sheet in named.items() if _holds_something(sheet)}
+    # Workbooks from before machines could be planned may have such a sheet for their own ends.
+    if "machines" in named and not _has_column(named["machines"], "machines", "step"):
+        subject = f"the sheet {quoted(named.pop('machines').name)}"
+        advice = "as machines, it needs a column step. If it is only for people, name it notes"
+        warn(f"{subject} is not read; {advice}", None)
+    return named
 
 
 def has_header(sheet: Sheet, role: str, least: int = 1) -> bool:
     """Whether a sheet has the role's required columns, and at least `least` known ones in all."""
     columns = schema(role)
     layout = reader.find_sheet_layout(sheet, columns)
-    return bool(layout and not layout.header.missing_keys(columns) and layout.header.score >= least)
+    if not layout or layout.header.missing_keys(columns) or layout.header.score < least:
+        return False
+    return role != "rates" or _has_column(sheet, role, "extruder", "machine")
+
+
+def _has_column(sheet: Sheet, role: str, *keys: str) -> bool:
+    """Whether a sheet, read as the plant's table `role`, has a column for any of these keys."""
+    columns = schema(role)
+    optional = tuple(replace(field, required=False) for field in columns.fields)
+    layout = reader.find_sheet_layout(sheet, replace(columns, fields=optional))
+    return bool(layout and any(label.field.key in keys for label in layout.header.labels.values()))
 
 
 def _is_resin_sheet(sheet: Sheet, role: str) -> bool:

@@ -78,7 +78,7 @@ def _read_records(
         _warn_of_missing_units(_select_columns(tables, lambda key: key.is_in_bulk), warn)
     number_cells = list({cell for s in every if s.label.field.is_number for cell in s.cells})
     served = [str(s.label.part) for s in every if s.label.field.by_name is not None]
-    names = {canonical(text_of(cell)) for cell in _cells_under(every, "name", "material")}
+    names = {canonical(text_of(cell)) for cell in _cells_under(every, "name", "material", "step")}
     date_cells = _date_cells(tables)
     document: dict[str, list[Record]] = {}
     lines: dict[str, Sequence[int]] = {}

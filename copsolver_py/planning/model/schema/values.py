@@ -91,7 +91,7 @@ class Text(Kind):
 
 
 class FilmValue(Kind):
-    """The kind of a key that holds a material, a colour or a thickness.
+    """The kind of a key that holds a material, a colour, a thickness or a width.
 
     The item's own key `of` says which.
     """

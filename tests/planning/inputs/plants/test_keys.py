@@ -32,6 +32,7 @@ WEIGHTS = [
     "initial_stock",
     "target_stock",
     "rolls",
+    "waiting",
     "min_lot",
     "safety_stock",
     "unit_weight",

@@ -22,7 +22,7 @@ EXAMPLE = example.write_example_toml(date(2027, 2, 25)).decode()
         ("minutes = 1440", "minutes = 14400", "'EX1': minutes is 14,400, but a day has 1,440"),
         ('"sat", minutes = 480', '"sat", minutes = 8', "sat: minutes is 8; .* write 480"),
         ("output = 38", "output = 38000", "'Ice bag 5 kg' on 'EX4' is 38,000 kg/h"),
-        ("lead_days = 1  ", "lead_days = 48 ", "lead_days is 48 days"),
+        ("inks = 3", "lead_days = 48", "lead_days is 48 days"),
         ('day = "wed"', "day = 2026-03-03", "the stop on 2026-03-03 is outside the plan"),
         ("3600, due = 2027", "3600, due = 2026", "'SO-1041' was due on 2026-03-01.* year right"),
     ],

@@ -156,7 +156,7 @@ def test_the_example_has_a_planners_units_and_lists_below_its_rows():
     ]
     assert book["orders"]["E3"].is_date
     [rule] = [r for r in book["changeovers"].data_validations.dataValidation if "A99" in r]
-    assert rule.formula1 == '"material,color,thickness"'
+    assert rule.formula1 == '"material,color,thickness,width"'
 
 
 @pytest.mark.parametrize(
