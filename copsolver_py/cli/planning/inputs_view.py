@@ -36,6 +36,8 @@ def _summarise_plant(plant: Plant) -> list[str]:
     floor = ShopFloor(plant)
     say = Wording(floor)
     extruders = counted(len(plant.extruders), "extruder")
+    if plant.machines:
+        extruders += f", {counted(len(plant.machines), 'machine')}"
     products = counted(len(plant.products), "product")
     if plant.days_are_given or plant.orders:
         orders = say.orders(order.name for order in plant.orders)
@@ -57,6 +59,8 @@ def _format_export(reading: Reading, width: int) -> Iterator[Text]:
 def _format_columns(reading: Reading, width: int) -> Iterator[Text]:
     """Yield a table of an export's columns, with what each is read as and some of its values."""
     how = f"as [{reading.kind.KEY}] declares" if reading.is_declared else "as guessed"
+    if reading.is_count_sheet:
+        how = "as on a plan's count sheet"
     for line in wrap(f"{printable(reading.path)}: its columns, {how}", width):
         yield Text(line, "bold")
     columns = inspecting.describe_columns(reading)
@@ -74,9 +78,14 @@ def _format_records(reading: Reading, width: int) -> Iterator[Text]:
     """Yield a summary of what was taken from an export, and a table of its first records."""
     for line in wrap(f"It {reading.summary}.", width):
         yield Text(printable(line), "bold")
-    keys = [key for key in ("name", "product", "quantity", "due") if key in reading.kind.HEADERS]
+    keys: list[str] = [
+        key for key in ("name", "product", "quantity", "due") if key in reading.kind.HEADERS
+    ]
+    if reading.keys.get("done"):
+        keys.append("done")
     amount = f">{'To plan' if 'due' in keys else 'In stock'}, {reading.catalogue.mass}"
     titles = {"name": "~Order", "product": "~Product", "quantity": amount, "due": "Due"}
+    titles["done"] = "Last step"
     rows = []
     for row, record in reading.lines[:_MOST_LINES]:
         cells = (

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from copsolver_py.errors import quoted
 from copsolver_py.planning.model.schema.checks import Fault
-from copsolver_py.planning.model.schema.keys import Item, key
+from copsolver_py.planning.model.schema.keys import Checker, Item, key
 from copsolver_py.planning.model.schema.values import Choice, Flag, Kind, Text
 
 Filter = Mapping[str, Sequence[str]]
@@ -73,12 +73,13 @@ class _CodePage(Text):
 class StockColumns(Item):
     """How to read a stock list: its columns' headers, its rows to leave out, and its formats.
 
-    `unit` may be a header, or one unit for all rows in brackets, such as `(t)`.
+    `unit` may be a header, or one unit for all rows in brackets, such as `(t)`. `done` is only
+    read in a list of rolls. That column has the last step, such as print, that the film has had.
     """
 
     NOUN = "export"
     KEY: ClassVar[str] = "stock_list"
-    HEADERS: ClassVar[tuple[str, ...]] = ("product", "quantity", "unit")
+    HEADERS: ClassVar[tuple[str, ...]] = ("product", "quantity", "unit", "done")
     FILTERS: ClassVar[tuple[str, ...]] = ("skip", "only")
     SETTINGS: ClassVar[tuple[str, ...]] = ("decimal", "encoding", "subtotals")
     LISTS: ClassVar[tuple[str, ...]] = ("quantity", "due")
@@ -91,6 +92,12 @@ class StockColumns(Item):
     )
     unit: str | None = key(
         Text(), "unidade", "It holds KG, MIL and so on. Or one unit for all, in brackets: (t)", None
+    )
+    done: str | None = key(
+        Text(),
+        "etapa concluída",
+        "Only for --rolls. It holds the last step that the film has had, or yes for its first",
+        None,
     )
     skip: Filter = key(
         _Filter(), "ignorar", "Leave out lines with these values. One row for each header", {}
@@ -169,3 +176,8 @@ class OrderColumns(StockColumns):
     ships_whole: Filter = key(
         _Filter(), "entrega completa", "Orders with these values leave whole", {}
     )
+
+    def check_together(self, check: Checker) -> None:
+        """Refuse `done`, the one key of a stock list that an order book does not have."""
+        if self.done is not None:
+            check.refuse("done", "done is only for stock_list; did you mean delivered?")

@@ -27,7 +27,7 @@ from copsolver_py.kinds import HEAD_SIZE, Kind, is_workbook, kind_by_signs, kind
 from copsolver_py.limits import MAX_EXPORT_BYTES, MAX_PLANT_BYTES, MAX_PLANT_WORKBOOK_BYTES
 from copsolver_py.planning.inputs import starts
 from copsolver_py.planning.inputs.document import PlantDraft
-from copsolver_py.planning.inputs.exports import order_book, stock_list
+from copsolver_py.planning.inputs.exports import order_book, rolls, stock_list
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
 from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.inputs.plants import magnitudes, toml, workbook
@@ -42,7 +42,8 @@ class Inputs:
 
     Attributes:
         start: Replaces the plant's start. It is as the user typed it.
-        loaded: What extruders are running, each as `EXTRUDER=PRODUCTS`.
+        loaded: What extruders or machines are running, each as `NAME=PRODUCTS`.
+        rolls: Lists of the film that is extruded, and not yet printed and cut.
         today: If it is given, an earlier start in the plant gets a warning.
         days: Replaces the plant's days.
         has_moved: Set by reading: whether `start` has moved the plant's own start.
@@ -113,7 +114,9 @@ class Inputs:
         """Yield a warning if the plant's own start is past, or if its own rolls are old."""
         if self.today and not self.start and plant.start and plant.start < self.today:
             yield f"start is {plant.start}, which is past; to plan from now, add --start today"
-        has_own_rolls = not self.rolls and any(product.rolls for product in plant.products)
+        has_own_rolls = not self.rolls and any(
+            p.rolls or any(p.waiting.values()) for p in plant.products
+        )
         if self.has_moved and self.stock and has_own_rolls:
             yield "its rolls are those of its own start, and still count; give today's with --rolls"
 
@@ -124,18 +127,16 @@ class Inputs:
             moved_from: The plant's own start, if `start` has moved it.
         """
         lists = self.readings if self.orders is None else self.readings[1:]
-        stock, rolls = lists[: len(self.stock)], lists[len(self.stock) :]
+        stock, film = lists[: len(self.stock)], lists[len(self.stock) :]
         for reading in stock:
             if not reading.lines:
                 notify(f"{reading.path}: this list has no stock at all; is it the right export?")
-        for key, readings in (("initial_stock", stock), ("rolls", rolls)):
-            if readings:
-                path = readings[0].path
-                with naming_file(path):
-                    plant = stock_list.apply_stock_lists(
-                        plant, key, readings, warn_about(path, notify)
-                    )
         warn = warn_about(stock[0].path if stock else self.plant, notify)
+        if stock:
+            with naming_file(stock[0].path):
+                plant = stock_list.apply_stock_lists(plant, stock, warn)
+        if film:
+            plant = rolls.apply_rolls(plant, film, notify)
         for warning in _find_resin_warnings(plant, stock, moved_from):
             warn(warning, None)
         with naming_file(lists[0].path if lists else self.plant):
@@ -159,12 +160,14 @@ class Inputs:
                 orders = order_book.read(reading, data, draft.order_book, warn_about(path, notify))
         lists = [*self.stock, *self.rolls]
         for index, path in enumerate(lists):
-            catalogue = products_and_resins if index < len(self.stock) else products
+            is_stock = index < len(self.stock)
+            catalogue = products_and_resins if is_stock else products
+            read_list = stock_list.read if is_stock else rolls.read
             with faults.collecting(), naming_file(path):
                 reading, data = self._open_export(StockColumns, catalogue, path)
                 if file_identity(path) and file_identity(path) in map(file_identity, lists[:index]):
                     raise InputError("this stock list is given twice, and would count double")
-                stock_list.read(reading, data, draft.stock_list, warn_about(path, notify))
+                read_list(reading, data, draft.stock_list, warn_about(path, notify))
         return orders
 
     def _open_export(

@@ -85,14 +85,16 @@ class Catalogue:
         """Whether a text is a known unit, or a spelling that the plant's `units` lists."""
         return bool(units.parse(text)) or fold_without_spaces(text) in self._spellings
 
+    def suggest_nearest(self, text: str) -> str:
+        """Return a message's ending that gives the name or code most like `text`, if any is."""
+        return self._names.suggest_nearest(text)
+
     def _explain_unknown(self, text: str) -> str:
         """Say why a text names no product, in words that complete the sentence "the line ..."."""
         if rivals := self.candidates(text):
             both = " or ".join(quoted(article.name) for article in rivals[:2])
             return f"names {quoted(text)}, which may be {both}"
-        advice = (
-            self._names.suggest_nearest(text) or "; add it to the plant, or to skip in [order_book]"
-        )
+        advice = self.suggest_nearest(text) or "; add it to the plant, or to skip in [order_book]"
         return f"names an unknown product, {quoted(text)}{advice}"
 
     def _candidates(self, text: str) -> list[Article]:

@@ -68,7 +68,8 @@ def _is_rival(column: Column, taken: Column) -> bool:
 def guess_columns(table: Table, catalogue: Catalogue) -> Guess:
     """Guess from an export's headers and cells which column holds each key."""
     chosen = {
-        key: next(iter(table.columns_with_role(key)), None) for key in ("name", "customer", *COSTS)
+        key: next(iter(table.columns_with_role(key)), None)
+        for key in ("name", "customer", "done", *COSTS)
     }
     chosen["product"] = _choose_product_column(table, catalogue)
     dues = sorted(

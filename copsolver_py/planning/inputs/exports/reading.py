@@ -31,6 +31,8 @@ class Reading:
     It is filled as far as the file allows, so that a faulty one can be shown too.
 
     Attributes:
+        is_declared: Whether its columns were known, and not guessed.
+        is_count_sheet: Whether they were known as those of the list of rolls that a plan writes.
         keys: Its table of columns, declared or proposed. A proposal may lack a required key.
         lines: Each line that was taken, by its row, with its quantity in the plant's unit.
         left_out: How many rows were not taken, by the reason.
@@ -41,6 +43,7 @@ class Reading:
     catalogue: Catalogue
     path: str = ""
     is_declared: bool = False
+    is_count_sheet: bool = False
     table: Table | None = None
     keys: dict[str, Any] = field(default_factory=dict)
     lines: list[tuple[int, Record]] = field(default_factory=list)
@@ -94,7 +97,7 @@ class Reading:
         layouts, they are guessed from the headers that `vocabulary` knows.
         """
         kind, catalogue = self.kind, self.catalogue
-        fitting = (layout for layout in layouts if len(layouts) == 1 or self._fits(layout, data))
+        fitting = (layout for layout in layouts if len(layouts) == 1 or self.fits(layout, data))
         columns = declared = next(fitting, layouts[0] if layouts else None)
         schema = tables.declared_schema(declared, catalogue.mass) if declared else vocabulary
         encoding = declared.encoding if declared else None
@@ -124,7 +127,7 @@ class Reading:
                         Reading(kind, catalogue).read(data, [rest], vocabulary, take, ignore)
             raise
 
-    def _fits(self, layout: StockColumns, data: bytes) -> bool:
+    def fits(self, layout: StockColumns, data: bytes) -> bool:
         """Whether the file has all the headers that a declared layout names."""
         schema = tables.declared_schema(layout, self.catalogue.mass)
         with suppress(NoHeader), tables.open_table(data, schema, layout.encoding, ignore):

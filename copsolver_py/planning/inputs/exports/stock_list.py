@@ -24,12 +24,12 @@ _RESEMBLES = "this line looks like a product of the plant, but is not its name o
 
 def read(reading: Reading, data: bytes, declared: Sequence[StockColumns], warn: Warn) -> None:
     """Read a stock list into `reading`, by a `declared` layout or else by guessing its columns."""
-    reading.read(
-        data, declared, vocabulary.stock_list_schema(reading.catalogue.mass), _take_lines, warn
-    )
+    layouts = [replace(layout, done=None) for layout in declared]  # Only rolls have that column.
+    schema = vocabulary.stock_list_schema(reading.catalogue.mass)
+    reading.read(data, layouts, schema, take_lines, warn)
 
 
-def _take_lines(reading: Reading, table: Table, columns: StockColumns, warn: Warn) -> None:
+def take_lines(reading: Reading, table: Table, columns: StockColumns, warn: Warn) -> None:
     """Add to `reading` each line of a stock list that names a product or resin of the plant."""
     if len(table.lines) > limits.MAX_STOCK_LINES:
         fault = f"this line passes the limit of {limits.MAX_STOCK_LINES:,} lines"
@@ -38,6 +38,7 @@ def _take_lines(reading: Reading, table: Table, columns: StockColumns, warn: War
     catalogue = reading.catalogue
     rows = ExportRows(reading, table, columns, warn)
     items = table.column(columns.product)
+    done = table.column_for_key(columns, "done")
     first_resembling: int | None = None
     for cells in rows:
         row = cells.row
@@ -47,14 +48,20 @@ def _take_lines(reading: Reading, table: Table, columns: StockColumns, warn: War
             reading.refuse(item, line, f"the line {catalogue.explain_unknown(item)}")
         elif not article:
             reading.left_out[_FOREIGN] += 1
-            if first_resembling is None and _resembles_product(item, catalogue):
+            if reading.is_count_sheet:  # It lists only our products, so this is a slip of the hand.
+                hint = catalogue.suggest_nearest(item)
+                warn(f"{quoted(item)} is no product of the plant, and is left out{hint}", line)
+            elif first_resembling is None and _resembles_product(item, catalogue):
                 first_resembling = line
         elif rows.amounts.quantity.cells[row] == "":
             reading.left_out["with no quantity"] += 1
         else:
             try:
                 quantity = rows.amounts.in_plant_unit(row, article)
-                reading.lines.append((line, {"product": article.name, "quantity": quantity}))
+                record: Record = {"product": article.name, "quantity": quantity}
+                if done:
+                    record["done"] = text_of(done.cells[row])
+                reading.lines.append((line, record))
             except InputError as error:
                 reading.refuse(error.message, line, error.message)
     has_other_items = reading.left_out[_FOREIGN] or reading.left_out[NO_PRODUCT]
@@ -72,8 +79,8 @@ def _resembles_product(item: str, catalogue: Catalogue) -> bool:
     return bool(catalogue.find(start)) or any(map(catalogue.is_exact, codes))
 
 
-def apply_stock_lists(plant: Plant, key: str, lists: Iterable[Reading], warn: Warn) -> Plant:
-    """Return the plant with each product's `key`, such as `initial_stock`, set to the lists' total.
+def apply_stock_lists(plant: Plant, lists: Iterable[Reading], warn: Warn) -> Plant:
+    """Return the plant with each product's `initial_stock` set to the lists' total.
 
     A product that no list has gets 0. A resin keeps its own stock unless a list has it.
     """
@@ -83,13 +90,16 @@ def apply_stock_lists(plant: Plant, key: str, lists: Iterable[Reading], warn: Wa
             totals[record["product"]] += record["quantity"] * GRAMS_IN[plant.unit]
     for kind, items in (("product", plant.products), ("resin", plant.resins)):
         names = {item.name for item in items}
-        if negative := [
-            quoted(name) for name, grams in totals.items() if grams < 0 and name in names
-        ]:
-            count = counted(len(negative), kind)
-            warn(f"a negative stock counts as 0, for {count}: {some_of(negative, 3)}", None)
+        negative = [name for name, grams in totals.items() if grams < 0 and name in names]
+        warn_of_negative_stock(negative, kind, warn)
     held = {name: max(grams, Decimal(0)) for name, grams in totals.items()}
     resins = (replace(r, initial_stock=held.get(r.name, r.initial_stock)) for r in plant.resins)
-    stock: list[Record] = [{key: held.get(p.name, Decimal(0))} for p in plant.products]
-    products = (replace(p, **own) for p, own in zip(plant.products, stock, strict=True))
+    products = (replace(p, initial_stock=held.get(p.name, Decimal(0))) for p in plant.products)
     return replace(plant, products=tuple(products), resins=tuple(resins))
+
+
+def warn_of_negative_stock(names: Sequence[str], noun: str, warn: Warn) -> None:
+    """Warn that the negative totals of these items count as 0. `noun` is such as "product"."""
+    if names:
+        some = some_of([quoted(name) for name in names], 3)
+        warn(f"a negative stock counts as 0, for {counted(len(names), noun)}: {some}", None)

@@ -45,7 +45,9 @@ class SumRows:
         self._has_subtotals = columns.subtotals
         self._is_book = isinstance(columns, OrderColumns)
         self._order_names = {row.name for row in rows if row.item}
-        self._filled = np.array([[cell != "" for cell in c.cells] for c in table.columns]).T
+        done = table.column_for_key(columns, "done")  # Empty is a value there, and not a gap.
+        filled = [[cell != "" or c is done for cell in c.cells] for c in table.columns]
+        self._filled = np.array(filled).T
         self.adding_up = self._find_adding_up()
         self.not_adding_up = dict(self._find_not_adding_up())
 

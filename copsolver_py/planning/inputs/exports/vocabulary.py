@@ -22,6 +22,15 @@ _REMAINING = (
 _DELIVERED = (
     "delivered,shipped,invoiced,fulfilled,dispatched,entregue,faturada,faturado,atendida,atendido"
 )
+# A bare "step" or "etapa" is not among these, since it may as well be the one that comes next.
+_DONE = (
+    "etapa concluída,last step,step done,last step done,completed step,step completed,"
+    "last operation,última etapa,última etapa concluída,etapa feita,etapa realizada,"
+    "última operação,operação concluída,último processo,concluído,concluída,feito,"
+    "printed,already printed,impresso,impressa,já impresso,já impressa"
+)
+ONLY_EXTRUDED = ("extruder", "extruded", "extrusion", "extrusora", "extrusao", "none", "nenhuma")
+"""What a list of rolls may give as the last step of film that has had none, without accents."""
 _AMOUNT = Field("quantity", Kind.DECIMAL, portuguese="quantidade")
 _UNIT = Field("unit", Kind.TEXT, "unidade,uom,um,un,und,unid,unit of measure,unidade de medida")
 _CLOSED = re.compile(
@@ -130,3 +139,10 @@ def stock_list_schema(mass: str) -> Schema:
     titles = f"{_QUANTITY},{held},{_pair_words(_QUANTITY, held)},{_WEIGHT}"
     amount = replace(_AMOUNT, aliases=titles, units=(mass,), required=True, role="ordered")
     return Schema("line", (product, amount, _UNIT), has_end_comments=False, keeps_all=True)
+
+
+@cache
+def rolls_schema(mass: str) -> Schema:
+    """Build the schema for a list of rolls: a stock list that may give each one's last step."""
+    stock = stock_list_schema(mass)
+    return replace(stock, fields=(*stock.fields, Field("done", Kind.TEXT, _DONE)))

@@ -1,0 +1,128 @@
+"""Read a list of the film that is extruded but not yet finished, and put it into the plant."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from decimal import Decimal
+
+from copsolver_py.errors import (
+    Faults,
+    InputError,
+    Notify,
+    Warn,
+    counted,
+    naming_file,
+    quoted,
+    some_of,
+    warn_about,
+)
+from copsolver_py.io.tables.cells import fold_text, read_yes_or_no
+from copsolver_py.planning.inputs.exports import stock_list, vocabulary
+from copsolver_py.planning.inputs.exports.reading import Reading
+from copsolver_py.planning.model.exports import StockColumns
+from copsolver_py.planning.model.items import ZERO, Product
+from copsolver_py.planning.model.plant import GRAMS_IN, Plant
+
+_COUNT_SHEET_HEADERS = (
+    ("product", "done", "quantity ({})"),
+    ("produto", "etapa concluída", "quantidade ({})"),
+)
+
+
+def read(reading: Reading, data: bytes, declared: Sequence[StockColumns], warn: Warn) -> None:
+    """Read a list of rolls into `reading`, by a `declared` layout or else by guessing its columns.
+
+    The count sheet, which is the list that a plan itself writes, is known by its headers. Only a
+    declared layout that has `done` and fits the file goes before that.
+    """
+    mass = reading.catalogue.mass
+    with_done = [layout for layout in declared if layout.done]
+    count_sheets = [
+        StockColumns(product=product, done=done, quantity=quantity.format(mass), subtotals=False)
+        for product, done, quantity in _COUNT_SHEET_HEADERS
+    ]
+    for layout in (*with_done, *count_sheets):
+        with suppress(InputError):  # Reading the file below says what is wrong with it.
+            if reading.fits(layout, data):
+                declared, reading.is_count_sheet = [layout], layout not in with_done
+                break
+    reading.read(data, declared, vocabulary.rolls_schema(mass), stock_list.take_lines, warn)
+
+
+def apply_rolls(plant: Plant, lists: Sequence[Reading], notify: Notify) -> Plant:
+    """Return the plant with every product's `rolls` and `waiting` replaced by the lists' totals.
+
+    Film that has had its last step is added to `initial_stock`, less its scrap, with a warning.
+    """
+    totals = defaultdict[tuple[str, int], Decimal](Decimal)
+    with Faults() as faults:
+        for reading in lists:
+            with faults.collecting(), naming_file(reading.path):
+                _add_lines(plant, reading, totals)
+                _warn_of_unread_steps(plant, reading, warn_about(reading.path, notify))
+    warn = warn_about(lists[0].path, notify)
+    negative = dict.fromkeys(name for (name, _), grams in totals.items() if grams < 0)
+    stock_list.warn_of_negative_stock([*negative], "product", warn)
+    products, finished = [], []
+    for product in plant.products:
+        counts = range(len(product.steps) + 1)
+        rolls, *later = (max(totals[product.name, count], ZERO) for count in counts)
+        goods = later.pop() * (1 - product.scrap) if later else ZERO
+        if goods:
+            finished.append(quoted(product.name))
+        waiting = {step: g for step, g in zip(product.steps[1:], later, strict=True) if g}
+        stock = product.initial_stock + goods
+        with naming_file(lists[0].path):
+            products.append(replace(product, rolls=rolls, waiting=waiting, initial_stock=stock))
+    if finished:
+        warn(
+            "film that has had its last step is added to the stock of goods, less its scrap, for "
+            f"{counted(len(finished), 'product')}: {some_of(finished, 3)}. If that stock "
+            "already has it, take it off this list",
+            None,
+        )
+    return replace(plant, products=tuple(products))
+
+
+def _add_lines(plant: Plant, reading: Reading, totals: dict[tuple[str, int], Decimal]) -> None:
+    """Add a list's grams to `totals`, by product's name and how many steps the film has had."""
+    products = {product.name: product for product in plant.products}
+    for row, record in reading.lines:
+        product, done = products[record["product"]], record.get("done", "")
+        if (count := _count_steps_done(product, done)) is not None:
+            totals[product.name, count] += record["quantity"] * GRAMS_IN[plant.unit]
+        elif record["quantity"]:
+            fault = f"done is {quoted(done)}, which is not a step of {product.subject}"
+            steps = ", ".join(map(quoted, product.steps))
+            advice = f"give one of {steps}, or leave it empty for film straight off the extruder"
+            reading.refuse((done, product.steps), row, f"{fault}; {advice}")
+    reading.raise_faults()
+
+
+def _count_steps_done(product: Product, done: str) -> int | None:
+    """Count the steps that film has had, if `done` names its last; None if it names none of them.
+
+    "yes" means the first step. A product with no route has had none, whatever `done` says.
+    """
+    steps, word = [fold_text(step) for step in product.steps], fold_text(done)
+    if word in steps:
+        return steps.index(word) + 1
+    if not steps or word in vocabulary.ONLY_EXTRUDED:
+        return 0
+    return None if (is_yes := read_yes_or_no(done)) is None else int(is_yes)
+
+
+def _warn_of_unread_steps(plant: Plant, reading: Reading, warn: Warn) -> None:
+    """Warn if a list seems to say which step its film has had, in a column that was not read."""
+    if not (plant.machines and reading.table and reading.is_declared) or reading.keys.get("done"):
+        return
+    schema = vocabulary.rolls_schema(plant.unit)
+    for column in reading.table.columns:
+        label = schema.label(column.series.title)
+        if label and label.field.key == "done" and any(column.cells):
+            warn(
+                f"the column {quoted(column.header)} is not read, so all of this film waits for "
+                "its first step; to read it, name it as done in [stock_list]",
+                reading.table.records.header_line,
+            )
