@@ -2,10 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from copsolver_py.planning.evaluation import shipping
+from copsolver_py.planning.explaining.film_on_its_way import count_wanted_grams
+from copsolver_py.planning.explaining.timelines import find_impossible_step
 from copsolver_py.planning.formulation.arrays import Floats, PlantArrays
 from copsolver_py.planning.model.result import Fulfilment, Reason
 
@@ -21,7 +24,8 @@ def peg_lines(
     """Divide the deliveries among the lines, and say when each line is complete and ships.
 
     Args:
-        served: The grams delivered, by pool and day.
+        served: The grams delivered, by pool and day. A pool is those of a product's lines that
+            cost alike when late.
         shipped: The grams that have gone to the outlets, by product and up to each day.
         round_grams: Takes a product and a table of its grams, and rounds them for showing.
     """
@@ -67,11 +71,38 @@ def peg_lines(
                 urgent=order.urgent,
                 ship_by=None if ship_by == customer_due else ship_by,
             )
+        if arrays.on_its_way is not None and any(found[place].reason for place in places):
+            pairs = [(orders[place][0], found[place]) for place in places]
+            gone = in_all.cumsum() + shipped[product]
+            wanted = count_wanted_grams(floor, pairs, in_all.tolist())
+            for place, grams in zip(places, wanted, strict=True):
+                line = found[place]
+                film = arrays.on_its_way[product, line.due - 1]
+                found[place] = _blame_machines(arrays, line, grams, gone[line.due - 1], film)
     return shipping.hold_whole_orders(floor, [found[place] for place in range(len(orders))])
 
 
+def _blame_machines(
+    arrays: PlantArrays, line: Fulfilment, wanted: float, gone: float, film: float
+) -> Fulfilment:
+    """Return a line with another `reason` if it is late for want of a press or a bag machine.
+
+    Args:
+        wanted: The further grams of goods that its due day needs for it to be on time.
+        gone: The grams of its product that have gone to orders and outlets by that day.
+        film: The grams that are extruded by that day, but are not finished for its truck.
+    """
+    if not line.reason:
+        return line
+    product = arrays.floor.products[line.product]
+    if find_impossible_step(arrays.floor, product, gone + wanted - _GRAM_TOLERANCE):
+        return replace(line, reason="cannot_be_made")
+    is_extruded = film > 0 and wanted <= film + _GRAM_TOLERANCE
+    return replace(line, reason="no_machine_time") if is_extruded else line
+
+
 def _reason_for_delay(arrays: PlantArrays, product: int, due: int, enough: float) -> Reason:
-    """Say why a line that needs `enough` grams of a product is not complete on its due day."""
+    """Say why a line that needs `enough` grams of a product lacks film on its due day."""
     if not arrays.most_lanes[:, product].any():
         return "cannot_be_made"
     most = arrays.floor.most_by_day(arrays.plant.products[product].name)[due - 1]

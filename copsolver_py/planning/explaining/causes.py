@@ -3,16 +3,17 @@
 import math
 from collections import Counter
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from itertools import accumulate
 from typing import NamedTuple
 
-from copsolver_py.planning.explaining.language import Language
-from copsolver_py.planning.explaining.outages import find_outages
+from copsolver_py.planning.explaining.machine_causes import MachineCauses
+from copsolver_py.planning.explaining.outages import Outages
 from copsolver_py.planning.explaining.shortages import ShortageFinder
 from copsolver_py.planning.explaining.spare_capacity import IdleSlot, SpareCapacity, sum_by_day
+from copsolver_py.planning.explaining.timelines import find_impossible_step
 from copsolver_py.planning.explaining.wording import Wording, format_lanes
-from copsolver_py.planning.model.result import Cause, Fulfilment, Outage, Plan
+from copsolver_py.planning.model.result import Cause, Fulfilment, Holdup, Plan
 from copsolver_py.planning.rules.lots import find_lot_misfit
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
@@ -52,21 +53,33 @@ def explain_late_lines(floor: ShopFloor, plan: Plan) -> Plan:
 
 def word_cause(cause: Cause, line: Fulfilment, floor: ShopFloor, say: Wording) -> Why:
     """Put a late line's cause into the language of `say`, with its figures filled in."""
+
+    def word_work(work: tuple[tuple[str, int], ...]) -> str:
+        return say.some([f"{name} ({say.hours(minutes)} h)" for name, minutes in work])
+
+    times = {key: say.moment(1, time) for key, time in cause.times.items()}
     values = {
-        "day": say.day(line.due),
+        # With machines, the extruders' time counts only until film must leave them.
+        "day": times.get("deadline", say.day(line.due)),
         "other": line.waits_for,
         "extruders": say.some([maker.extruder.name for maker in floor.makers(line.product)]),
-        "work": say.some([f"{name} ({say.hours(minutes)} h)" for name, minutes in cause.work]),
+        "work": word_work(cause.work),
         "outages": say.some([say.outage(outage) for outage in cause.outages]),
         "resins": say.some([shortage.resin for shortage in cause.shortages]),
         **{key: say.amount(grams) for key, grams in cause.grams.items()},
         **{key: say.money(money) for key, money in cause.money.items()},
+        **times,
     }
-    on_lead_days = say.plural(
-        "Printing and cutting take {n} working day, and too few are left. Agree a new date.",
-        "Printing and cutting take {n} working days, and too few are left. Agree a new date.",
-        floor.products[line.product].lead_days,
-    )
+    if holdup := cause.holdup:
+        values |= {
+            "step": holdup.step,
+            "machines": say.some(holdup.machines),
+            "since": say.moment(1, holdup.since),
+            "until": say.moment(1, holdup.until),
+            "machine_work": word_work(holdup.work),
+            "machine_outages": say.some([say.outage(outage) for outage in holdup.outages]),
+        }
+    on_lead_days = _word_lead_days(floor, line, say)
     # Only the cause "lead days" has no sentence of its own, since that one needs a plural.
     on_cause = [say.text(text, **values) for text in cause.sentences] or [on_lead_days]
     on_resins = map(say.shortage, cause.shortages)
@@ -74,6 +87,22 @@ def word_cause(cause: Cause, line: Fulfilment, floor: ShopFloor, say: Wording) -
     # Resin is the label of a line that is never complete: whatever else would only delay it.
     label = _NO_RESIN if cause.shortages and not line.completed else cause.label
     return Why(say.text(label, **values), sentences)
+
+
+def _word_lead_days(floor: ShopFloor, line: Fulfilment, say: Wording) -> str:
+    """Say that too few days are left for the `lead_days` that a line needs before it ships."""
+    days = floor.products[line.product].lead_days
+    if floor.plant.machines:
+        return say.plural(
+            "Its lead_days add {n} working day, and too few are left. Agree a new date.",
+            "Its lead_days add {n} working days, and too few are left. Agree a new date.",
+            days,
+        )
+    return say.plural(
+        "Printing and cutting take {n} working day, and too few are left. Agree a new date.",
+        "Printing and cutting take {n} working days, and too few are left. Agree a new date.",
+        days,
+    )
 
 
 class _LatenessCosts(NamedTuple):
@@ -101,6 +130,11 @@ def _remedy(line: Fulfilment, unless_urgent: str) -> str:
     return _("Add hours, or agree a new date.") if line.urgent else unless_urgent
 
 
+def _list_owed(line: Fulfilment) -> list[float]:
+    """List the grams that a line lacks at the end of each day, from its due day on."""
+    return [line.quantity - got for got in accumulate(line.delivered)][line.due - 1 :]
+
+
 class _CauseFinder:
     """Finds why each of a plan's lines is late, as English texts with their figures."""
 
@@ -111,8 +145,19 @@ class _CauseFinder:
         self._planned = {(line.name, line.product, line.customer_due) for line in plan.orders}
         self._work_until = cache(self._sum_work_until)
         self._lanes_text = cache(format_lanes)
-        self._outages = cache(self._list_outages)
         self._lot_misfit = cache(partial(find_lot_misfit, floor))
+
+    @cached_property
+    def _outages(self) -> Outages:
+        """The time that the extruders and machines lose against their usual hours."""
+        return Outages(self._floor)
+
+    @cached_property
+    def _machines(self) -> MachineCauses | None:
+        """The finder of causes that lie with presses and bag machines; None if there are none."""
+        if not self._floor.plant.machines:
+            return None
+        return MachineCauses(self._floor, self._plan, self._spare.film, self._outages)
 
     def find(self, line: Fulfilment, costs: _LatenessCosts) -> Cause:
         """Find the cause of a line that is not on time. Its resin shortages are not filled in."""
@@ -126,11 +171,12 @@ class _CauseFinder:
                 overdue = _("Its last shipping day was before the plan's first day.")
             return cause._replace(sentences=(overdue, *cause.sentences))
         product = self._floor.products[line.product]
-        film_day = 0 if product.opening_stock >= line.quantity else line.due
-        soonest = self._floor.hours.add_working_days(film_day, product.lead_days) or math.inf
-        lead_days_fit = soonest <= line.customer_due
+        is_made = product.opening_stock >= line.quantity and not product.steps
+        film_day = 0 if is_made else line.due
+        soonest = self._floor.hours.add_working_days(film_day, product.lead_days)
+        lead_days_fit = soonest is not None and soonest <= line.customer_due
         is_in_stock = product.initial_stock >= line.quantity
-        if film_cause and (lead_days_fit or is_in_stock or not self._floor.makers(line.product)):
+        if film_cause and (lead_days_fit or is_in_stock or line.reason == "cannot_be_made"):
             return film_cause
         return Cause(_("lead days"))
 
@@ -144,10 +190,15 @@ class _CauseFinder:
 
     def _explain_late_film(self, line: Fulfilment, costs: _LatenessCosts) -> Cause:
         """Find why a line's film is late: what no plan could get round, or this plan's choice."""
+        machines = self._machines
+        if machines and line.reason == "no_machine_time":
+            remedy = _remedy(line, _("Mark it urgent, or add hours."))
+            return machines.explain_wait(line, self._price_lateness(line, costs), remedy)
         if obstacle := self._find_obstacle(line):
             return obstacle
         choice = self._explain_choice(line, costs)
         if line.reason != "no_resin":
+            choice = self._add_machines(machines, line, choice) if machines else choice
             return choice._replace(is_choice=True)
         remedy = _("Get the resin in time, or agree a new date.")
         if choice.work:
@@ -155,10 +206,42 @@ class _CauseFinder:
             return Cause(_NO_RESIN, (text, remedy))
         return Cause(_NO_RESIN, (remedy,))
 
+    def _add_machines(self, machines: MachineCauses, line: Fulfilment, choice: Cause) -> Cause:
+        """Correct the `choice` by which the extruders leave a line short, given its later steps.
+
+        If those have no time for more film, they are the cause, or a part of it.
+        """
+        deadline = machines.film_deadline(line)
+        opens = (
+            0 if choice.work else self._spare.find_first_opening(line.product, line.due, deadline)
+        )
+        full = machines.blame_full_step(line, opens)
+        if full and not choice.work:
+            remedy = _remedy(line, _("Mark it urgent, or add hours."))
+            return full._replace(sentences=(*full.sentences, remedy))
+        text = _("To be on the truck, its film must come off the extruder by {deadline}.")
+        choice = choice._replace(sentences=(text, *choice.sentences), times={"deadline": deadline})
+        if not full:
+            return choice
+        *facts, remedy = choice.sentences
+        return choice._replace(sentences=(*facts, *full.sentences, remedy), holdup=full.holdup)
+
+    def _price_lateness(self, line: Fulfilment, costs: _LatenessCosts) -> float:
+        """Return what a line would save and earn if it were complete on its due day."""
+        owed = _list_owed(line)
+        contribution = float(self._floor.products[line.product].contribution)
+        days_late = (line.completed or self._floor.plant.days + 1) - line.due
+        gain = costs.backlog_cost * sum(owed) + contribution * owed[-1]
+        return gain + costs.late_cost * days_late
+
     def _find_obstacle(self, line: Fulfilment) -> Cause | None:
         """Find what would make a line's film late in every plan, if anything does."""
         floor = self._floor
-        if not floor.makers(line.product):
+        if line.reason == "cannot_be_made":
+            product = floor.products[line.product]
+            if step := find_impossible_step(floor, product, math.inf):
+                text = _("No machine can do its step {step}. Check its width, inks and rates.")
+                return Cause(_("cannot be made"), (text,), holdup=Holdup(step, (), 0, 0))
             text = _("No extruder can make it. Check its width, material, extruders and rates.")
             return Cause(_("cannot be made"), (text,))
         most = floor.most_by_day(line.product)[line.due - 1]
@@ -167,6 +250,9 @@ class _CauseFinder:
             return self._explain_no_batch_fits(line, lacking)
         if cause := self._blame_least_amount(line):
             return cause
+        obstacle = self._machines.find_obstacle(line) if self._machines else None
+        if obstacle and (obstacle.holdup or line.reason != "too_soon"):
+            return obstacle
         if line.reason == "too_soon":
             text = _(
                 "Even with nothing else on {extruders}, only {most} could be ready by {day}. "
@@ -225,10 +311,11 @@ class _CauseFinder:
         if not (costs.backlog_cost or costs.late_cost):
             text = _("Being late costs it nothing. Give it a backlog_cost.")
             return Cause(_("free to be late"), (text,))
-        owed = [line.quantity - got for got in accumulate(line.delivered)][line.due - 1 :]
-        short_when_due = owed[0]
-        idle = list(self._spare.find_idle_slots(line.product, line.due))
-        if self._is_a_minute_short(line, short_when_due, idle):
+        coming = self._spare.film.count_coming(line)
+        short_when_due = _list_owed(line)[0] - coming
+        deadline = self._machines.film_deadline(line) if self._machines else None
+        idle = list(self._spare.find_idle_slots(line.product, line.due, deadline))
+        if not coming and self._is_a_minute_short(line, short_when_due, idle):
             text = _(
                 "Only {short} is missing, which is less than a minute's run. Run a minute longer."
             )
@@ -250,7 +337,7 @@ class _CauseFinder:
                 "Raise factory_limit."
             )
             return Cause(_("store full"), (text,))
-        if cause := self._blame_cost(line, costs, owed, usable):
+        if cause := self._blame_cost(line, costs, usable):
             return cause
         if has_time:
             text = _(
@@ -297,8 +384,11 @@ class _CauseFinder:
 
         `lacking` is the grams that the line would lack even with all the idle time.
         """
-        extruders = frozenset(maker.extruder.name for maker in self._floor.makers(line.product))
-        work = self._work_until(extruders, line.due)
+        extruders = [maker.extruder.name for maker in self._floor.makers(line.product)]
+        if self._machines:
+            work = self._machines.sum_work(extruders, 0, self._machines.film_deadline(line))
+        else:
+            work = self._work_until(frozenset(extruders), line.due)
         if not work:
             return None
         text = _("Up to {day}, the time on {extruders} went to {work}.")
@@ -307,22 +397,18 @@ class _CauseFinder:
         return self._add_outages(cause, line, lacking)
 
     def _blame_cost(
-        self, line: Fulfilment, costs: _LatenessCosts, owed: list[float], slots: list[IdleSlot]
+        self, line: Fulfilment, costs: _LatenessCosts, slots: list[IdleSlot]
     ) -> Cause | None:
-        """Return a cause if a batch for a line would cost more than it gains, in every slot.
-
-        `owed` is the grams that the line lacks on each day, from its due day on.
-        """
+        """Return a cause if a batch for a line would cost more than it gains, in every slot."""
         if not slots:
             return None
-        never_delivered = owed[-1]
-        contribution = float(self._floor.products[line.product].contribution)
-        days_late = (line.completed or self._floor.plant.days + 1) - line.due
-        gain = costs.backlog_cost * sum(owed) + contribution * never_delivered
-        gain += costs.late_cost * days_late
+        never_delivered = _list_owed(line)[-1]
+        never_made = max(never_delivered - self._spare.film.by_day(line.product)[-1], 0)
+        gain = self._price_lateness(line, costs)
+        finishing = self._machines.price_steps(line, never_delivered) if self._machines else 0.0
 
         def price_batch(slot: IdleSlot) -> float:
-            return slot.setup_cost + never_delivered * slot.cost_a_gram
+            return slot.setup_cost + never_made * slot.cost_a_gram + finishing
 
         prices = [price_batch(slot) + self._spare.price_surplus(line, slot) for slot in slots]
         price = min(prices)
@@ -342,6 +428,8 @@ class _CauseFinder:
             grams = {"least": cheapest.least_lot}
             return Cause(_("lot would not pay"), (text, remedy), grams, money)
         text = _("A batch for it would cost {price}, with its set-up, and gain only {gain}.")
+        if finishing:
+            text = _("Making and finishing it would cost {price}, and gain only {gain}.")
         return Cause(_("too little margin"), (text, remedy), {}, money)
 
     def _add_outages(self, cause: Cause, line: Fulfilment, lacking: float) -> Cause:
@@ -352,9 +440,11 @@ class _CauseFinder:
         rates = {maker.extruder.name: maker.rate for maker in self._floor.makers(line.product)}
         outages = tuple(
             outage
-            for outage in self._outages()
+            for outage in self._outages.every
             if outage.day <= line.due and outage.extruder in rates
         )
+        if self._machines and cause.work:
+            outages = self._outages.list_between(rates, 0, self._machines.film_deadline(line))
         lost = sum(outage.minutes * rates[outage.extruder] for outage in outages)
         if not outages or lost < _SMALL_SHARE * lacking:
             return cause
@@ -363,12 +453,6 @@ class _CauseFinder:
             sentences=(_("Stopped: {outages}."), *cause.sentences),
             outages=outages,
         )
-
-    def _list_outages(self) -> list[Outage]:
-        """List the plant's outages by day, with those that have a note first."""
-        time_gone_note = Language(self._floor.plant.language).text("Before this plan")
-        outages = find_outages(self._floor, time_gone_note)
-        return sorted(outages, key=lambda outage: (not outage.note, outage.day))
 
     def _sum_work_until(self, extruders: frozenset[str], day: int) -> tuple[tuple[str, int], ...]:
         """Sum the minutes that each set of lanes takes on some extruders up to a day, most first.

@@ -1,40 +1,82 @@
-"""The time that breakdowns and other stops take from the extruders' usual hours."""
+"""The time that breakdowns and other stops take from the usual hours of extruders and machines."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
-from copsolver_py.planning.model.hours import Horizon, Hours
+from copsolver_py.planning.explaining.language import Language
+from copsolver_py.planning.model.hours import Horizon, Hours, Shift
+from copsolver_py.planning.model.items import Extruder
+from copsolver_py.planning.model.machines import Machine
 from copsolver_py.planning.model.result import Outage
+from copsolver_py.planning.rules.film_flow import opening_time
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
-def find_outages(floor: ShopFloor, time_gone_note: str) -> Iterator[Outage]:
-    """Yield each day on which an extruder has fewer working minutes than it usually has.
+class Outages:
+    """The days on which an extruder or a machine has fewer working minutes than it usually has.
 
-    What comes every week is usual, and so is a holiday of the whole plant. So are the stops with
-    `time_gone_note`, which stand for the time before the plan begins.
+    What comes every week is usual, and so is a holiday of the whole plant. So are the stops that
+    stand for the time before a plan that begins in mid-shift.
+
+    Attributes:
+        every: All of them by day, with those that have a note first.
     """
-    plant = floor.plant
-    usual_stops = []
-    unusual_stops = []
-    for stop in plant.stops:
-        if isinstance(stop.day, str) or stop.note == time_gone_note:
-            usual_stops.append(stop)
-        else:
-            unusual_stops.append((plant.day_of(stop.day), stop))
-    usual = Horizon()
-    vars(usual).update(vars(plant))
-    usual.stops = tuple(usual_stops)
-    usual.calendar = tuple(
-        entry for entry in plant.calendar if isinstance(entry.day, str) or not entry.extruder
-    )
-    usual_hours = Hours(usual)
-    for name, extruder in floor.extruders.items():
-        for day, shift in enumerate(floor.shifts[name], 1):
-            lost = usual_hours.shift(extruder, day).minutes - shift.minutes
-            if lost > 0:
+
+    def __init__(self, floor: ShopFloor) -> None:
+        plant = floor.plant
+        time_gone_note = Language(plant.language).text("Before this plan")
+        usual_stops = []
+        self._unusual_stops = []
+        for stop in plant.stops:
+            if isinstance(stop.day, str) or stop.note == time_gone_note:
+                usual_stops.append(stop)
+            else:
+                self._unusual_stops.append((plant.day_of(stop.day), stop))
+        usual = Horizon()
+        vars(usual).update(vars(plant))
+        usual.stops = tuple(usual_stops)
+        usual.calendar = tuple(
+            entry
+            for entry in plant.calendar
+            if isinstance(entry.day, str) or not (entry.extruder or entry.machine)
+        )
+        self._usual_hours = Hours(usual)
+        self._shifts = floor.shifts | floor.finishing.shifts
+        stations: list[Extruder | Machine] = [*plant.extruders, *plant.machines]
+        found = [pair for station in stations for pair in self._find(station)]
+        self._usual_shifts = dict(sorted(found, key=lambda pair: (not pair[0].note, pair[0].day)))
+        self.every = list(self._usual_shifts)
+
+    def list_between(
+        self, names: Collection[str], since: float, until: float
+    ) -> tuple[Outage, ...]:
+        """List what the named extruders or machines lose between two times.
+
+        Times are minutes after the midnight that begins day 1.
+        """
+
+        def count_minutes(shift: Shift, day: int) -> int:
+            opens = opening_time(shift, day)
+            first, last = (min(max(round(t) - opens, 0), shift.length) for t in (since, until))
+            return shift.to_working_minutes(max(first, last)) - shift.to_working_minutes(first)
+
+        found = []
+        for outage, usual in self._usual_shifts.items():
+            if outage.extruder in names:
+                actual = self._shifts[outage.extruder][outage.day - 1]
+                lost = count_minutes(usual, outage.day) - count_minutes(actual, outage.day)
+                if lost > 0:
+                    found.append(outage._replace(minutes=lost))
+        return tuple(found)
+
+    def _find(self, station: Extruder | Machine) -> Iterator[tuple[Outage, Shift]]:
+        """Yield each outage of an extruder or a machine, with the usual shift of its day."""
+        names = {None, station.name, station.step if isinstance(station, Machine) else None}
+        for day, shift in enumerate(self._shifts[station.name], 1):
+            usual = self._usual_hours.shift(station, day)
+            if (lost := usual.minutes - shift.minutes) > 0:
                 notes = (
                     stop.note
-                    for stop_day, stop in unusual_stops
-                    if stop_day == day and stop.extruder in (None, name) and stop.note
+                    for stop_day, stop in self._unusual_stops
+                    if stop_day == day and (stop.extruder or stop.machine) in names and stop.note
                 )
-                yield Outage(name, day, lost, "; ".join(dict.fromkeys(notes)))
+                yield Outage(station.name, day, lost, "; ".join(dict.fromkeys(notes))), usual

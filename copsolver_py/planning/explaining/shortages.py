@@ -16,7 +16,10 @@ _ENOUGH_TIME = 0.5  # Time that would make a smaller share of what a line lacks 
 
 
 def with_resin_reasons(floor: ShopFloor, plan: Plan) -> Plan:
-    """Return the plan with `no_resin` as the reason of each outbid line that lacks a resin."""
+    """Return the plan with `no_resin` as the reason of each late line that lacks a resin.
+
+    A line whose reason is any other than `outbid`, the plan's own choice, keeps it.
+    """
     if not plan.resins:
         return plan
     finder = ShortageFinder(floor, plan)
@@ -39,7 +42,8 @@ class ShortageFinder:
     def find(self, line: Fulfilment) -> tuple[Shortage, ...]:
         """Find the resins of which too little is left to make a line's film on time."""
         shares = self._resin_shares[line.product]
-        if not (line.reason and shares.any() and self._floor.makers(line.product)):
+        lacks_film = line.reason not in (None, "no_machine_time", "cannot_be_made")
+        if not (lacks_film and shares.any()):
             return ()
         extra = self._find_extra_output(line)
         found = []
@@ -68,6 +72,7 @@ class ShortageFinder:
         """
         floor, product, due = self._floor, line.product, line.due
         lacking = line.quantity * float(1 - floor.plant.tolerance) - sum(line.delivered[:due])
+        lacking -= self._spare.film.count_coming(line)
         made = np.array(self._plan.flows[product].produced)
         is_running = any(made[:due])
         least = min(self._least_addition(maker, is_running) for maker in floor.makers(product))

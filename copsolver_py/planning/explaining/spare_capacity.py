@@ -4,12 +4,15 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
+from copsolver_py.planning.explaining.film_on_its_way import FilmOnItsWay
+from copsolver_py.planning.model.hours import MINUTES_IN_DAY
 from copsolver_py.planning.model.items import Extruder
 from copsolver_py.planning.model.plant import Film
 from copsolver_py.planning.model.result import Batch, Fulfilment, Plan
+from copsolver_py.planning.rules.film_flow import opening_time
 from copsolver_py.planning.rules.lots import LeastLot, least_lot, storage_room
 from copsolver_py.planning.rules.shop_floor import Maker, ShopFloor
 
@@ -56,11 +59,15 @@ class SpareCapacity:
     """The extruder time and the room in store that a plan leaves unused.
 
     Products go by their names, and quantities are in grams.
+
+    Attributes:
+        film: What is extruded and not yet finished, and so need not be made again.
     """
 
     def __init__(self, floor: ShopFloor, plan: Plan) -> None:
         self._floor = floor
         self._plan = plan
+        self.film = FilmOnItsWay(floor, plan)
         free_minutes: list[list[int]] = floor.count_free_minutes(plan.batches).tolist()
         self._free_minutes = dict(zip(floor.extruders, free_minutes, strict=True))
         self._busy_days = {(batch.extruder, batch.day) for batch in plan.batches}
@@ -96,7 +103,7 @@ class SpareCapacity:
         the smallest batch makes beyond the backlog.
         """
         product, due = line.product, line.due
-        surplus = self.smallest_batch(product) - self._plan.flows[product].backlog[due - 1]
+        surplus = self.smallest_batch(product) - self._count_unmade(product, due)
         if surplus > self._free_room(product, due):
             return True
         return due > 1 and made_ahead > self._free_room(product, due - 1)
@@ -131,22 +138,64 @@ class SpareCapacity:
         cost = left_at_end * slot.cost_a_gram + float(product.holding_cost) * sum(surplus.values())
         return max(cost - earning * float(product.contribution), 0)
 
-    def find_idle_slots(self, product: str, last_day: int) -> Iterator[IdleSlot]:
-        """Yield every way to add one batch of a product in idle time, up to `last_day`."""
+    def find_idle_slots(
+        self, product: str, last_day: int, deadline: int | None = None
+    ) -> Iterator[IdleSlot]:
+        """Yield every way to add one batch of a product in idle time, up to `last_day`.
+
+        The batch must end by any `deadline`, in minutes after the midnight that begins day 1.
+        """
         for maker in self._floor.makers(product):
-            lot = least_lot(self._floor, maker)
-            shortest = maker.extruder.shortest_batch
-            for day, free in enumerate(self._free_minutes[maker.extruder.name][:last_day], 1):
-                if free >= shortest:
-                    yield from self._find_slots_on_day(product, maker, lot, day)
+            yield from self._find_slots_on(maker, last_day, deadline)
+
+    def find_first_opening(self, product: str, last_day: int, deadline: int) -> int:
+        """Return when the first shift opens that has one of `find_idle_slots`; 0 if none has.
+
+        Times are minutes after the midnight that begins day 1.
+        """
+        openings = [
+            opening_time(self._floor.shifts[slot.extruder.name][slot.day - 1], slot.day)
+            for maker in self._floor.makers(product)
+            for slot in islice(self._find_slots_on(maker, last_day, deadline), 1)
+        ]
+        return min(openings, default=0)
+
+    def _find_slots_on(
+        self, maker: Maker, last_day: int, deadline: int | None
+    ) -> Iterator[IdleSlot]:
+        """Yield, day by day, those of `find_idle_slots` that are on one extruder."""
+        lot = least_lot(self._floor, maker)
+        name, shortest = maker.extruder.name, maker.extruder.shortest_batch
+        for day, free in enumerate(self._free_minutes[name][:last_day], 1):
+            # No shift runs on past the end of the next calendar day.
+            if deadline is not None and deadline < (day + 1) * MINUTES_IN_DAY:
+                free -= self._count_idle_after(name, day, deadline)
+            if free >= shortest:
+                yield from self._find_slots_on_day(maker.lanes[0], maker, lot, day, free)
+
+    def _count_idle_after(self, extruder: str, day: int, time: int) -> int:
+        """Count an extruder's idle minutes of one day that come after `time`.
+
+        That time is in minutes after the midnight that begins day 1.
+        """
+        shift = self._floor.shifts[extruder][day - 1]
+        clock = max(time - opening_time(shift, day), 0)
+        if clock >= shift.length:
+            return 0
+        worked = shift.to_working_minutes
+        busy = sum(
+            worked(max(batch.end or 0, clock)) - worked(max(batch.start, clock))
+            for batch in self._batches[extruder]
+            if batch.day == day
+        )
+        return shift.minutes - worked(clock) - busy
 
     def _find_slots_on_day(
-        self, product: str, maker: Maker, lot: LeastLot | None, day: int
+        self, product: str, maker: Maker, lot: LeastLot | None, day: int, free: int
     ) -> Iterator[IdleSlot]:
-        """Yield the ways to add a batch of a product to one extruder's day, given its least lot."""
+        """Yield the ways to add a batch of a product in the `free` minutes of an extruder's day."""
         floor = self._floor
         extruder, full_lanes, full_rate = maker
-        free = self._free_minutes[extruder.name][day - 1]
         neighbours = self._lanes_around(extruder.name, day)
         choices = [full_lanes]
         if lot:  # A run that is there has no new minimum, so it serves with whatever lanes it has.
@@ -173,6 +222,11 @@ class SpareCapacity:
                 )
             yield slot
 
+    def _count_unmade(self, product: str, day: int) -> float:
+        """Return the grams of a product that are owed at a day's end, and not even extruded."""
+        on_its_way = self.film.by_day(product)[day - 1]
+        return max(self._plan.flows[product].backlog[day - 1] - on_its_way, 0)
+
     def _free_room(self, product: str, day: int) -> float:
         """Return how many more grams of a product the store could hold at the end of a day."""
         stores = (
@@ -190,7 +244,9 @@ class SpareCapacity:
         flow = self._plan.flows[line.product]
         lot -= float(sum(self._floor.products[line.product].outlet_limits.values()))
         return {
-            day: max(lot - flow.backlog[day - 1] - sum(flow.produced[line.due : day]), 0)
+            day: max(
+                lot - self._count_unmade(line.product, day) - sum(flow.produced[line.due : day]), 0
+            )
             for day in range(max(ends, line.due), self._floor.plant.days + 1)
         }
 

@@ -94,7 +94,10 @@ class Shortage(NamedTuple):
 
 
 class Outage(NamedTuple):
-    """The working minutes that an extruder lacks on one day, against its usual hours."""
+    """The working minutes that are lost on one day against the usual hours, as in a breakdown.
+
+    `extruder` is the name of the extruder, or else of the press or bag machine, that loses them.
+    """
 
     extruder: str
     day: int
@@ -102,17 +105,45 @@ class Outage(NamedTuple):
     note: str
 
 
+class Holdup(NamedTuple):
+    """The step at which a late line's film is held up, and what its machines do meanwhile.
+
+    Attributes:
+        machines: Those that can do the step to the line's product.
+        since, until: The time in question, in minutes after the midnight that begins day 1.
+        work: The other products that they run in that time, each with its minutes.
+    """
+
+    step: str
+    machines: tuple[str, ...]
+    since: int
+    until: int
+    work: tuple[tuple[str, int], ...] = ()
+    outages: tuple[Outage, ...] = ()
+
+
 class Cause(NamedTuple):
-    """Why a line is late, as English texts and their figures, to be put in any language."""
+    """Why a line is late, as English texts and their figures, to be put in any language.
+
+    Attributes:
+        grams, money, times: Figures, by their names in the texts. Times are minutes after the
+            midnight that begins day 1.
+        work: The products that took the extruders' time, each with its minutes.
+        outages: The time that those extruders lost.
+        is_choice: Whether another plan might have had the line on time.
+        holdup: Where presses or bag machines hold the line up, if they do.
+    """
 
     label: str
     sentences: tuple[str, ...] = ()
     grams: Mapping[str, float] = {}
     money: Mapping[str, float] = {}
-    work: tuple[tuple[str, int], ...] = ()  # The lanes that took the time, and their minutes.
+    work: tuple[tuple[str, int], ...] = ()
     outages: tuple[Outage, ...] = ()
-    is_choice: bool = False  # Another plan might have had it on time.
+    is_choice: bool = False
     shortages: tuple[Shortage, ...] = ()
+    times: Mapping[str, int] = {}
+    holdup: Holdup | None = None
 
 
 @dataclass(frozen=True)
@@ -123,7 +154,8 @@ class Fulfilment:
         due: The day for its film: the customer's, less the product's `lead_days`.
         delivered: Grams, day by day.
         completed: When no more than the plant's `tolerance` is missing; None if that is never.
-        reason: Why its film is late; None if that is on time.
+        reason: Why it is not complete on the day `due`; None if it is. `no_machine_time` means
+            that its film is extruded by then, but is not finished for that day's truck.
         ships: When it leaves, printed and cut, with its order if that is whole; None if never.
         why: A sentence on why it ships after `customer_due`; None if it does not.
         cause: What `why` was made from. It is not in plan.json.
