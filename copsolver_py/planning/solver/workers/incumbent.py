@@ -9,6 +9,7 @@ import numpy as np
 from copsolver_py.errors import InputError, Warn
 from copsolver_py.planning.audit import audit_plan
 from copsolver_py.planning.evaluation.deliveries import Deliveries, best_deliveries
+from copsolver_py.planning.evaluation.late_bound import unavoidable_late_cost
 from copsolver_py.planning.evaluation.quick_bound import quick_bound
 from copsolver_py.planning.evaluation.safety_nets import best_unrefuted_bound, report_own_fault
 from copsolver_py.planning.formulation.arrays import PlantArrays
@@ -39,6 +40,7 @@ class Incumbent:
         batches, flows = start or empty
         self._plans = [Deliveries(arrays, arrays.name_batches(batches), flows)]
         self._quick_bound = quick_bound(arrays)
+        self._least_late_cost = unavoidable_late_cost(arrays)
         self._proven = dict.fromkeys(get_args(Proof), math.inf)
 
     @property
@@ -50,6 +52,19 @@ class Incumbent:
     def bound(self) -> float:
         """The lowest upper bound on the profit that the best plan has not refuted."""
         return best_unrefuted_bound(self._arrays, self.best.profit, self._profit_bounds())
+
+    @property
+    def bound_without_late_costs(self) -> float:
+        """The lowest unrefuted upper bound on what a plan earns before it pays its late costs.
+
+        Those are the charges for each day that a line is late. The integer model's bound counts
+        them, and so has a part in this one only if the plant has none.
+        """
+        bounds = [self._quick_bound + self._least_late_cost, self._proven["lagrangian"]]
+        if not self._arrays.lines.late_cost.any():
+            bounds.append(self._proven["integer"])
+        earned = self.best.profit + self.best.parts.late_cost
+        return best_unrefuted_bound(self._arrays, earned, bounds)
 
     def is_unbeatable(self, *, counting_changes: bool) -> bool:
         """Whether the best plan's penalised profit has reached a bound.
@@ -70,7 +85,9 @@ class Incumbent:
 
     def _profit_bounds(self) -> list[float]:
         """Return the lowest bound on the profit from each source, whether refuted or not."""
-        return [self._quick_bound, self._proven["lagrangian"], self._proven["integer"]]
+        # The other two count late costs already.
+        lagrangian = self._proven["lagrangian"] - self._least_late_cost
+        return [self._quick_bound, lagrangian, self._proven["integer"]]
 
     def take_bound(self, value: float, proof: Proof = "lagrangian") -> None:
         """Keep a bound if it is the lowest from its kind of proof.
