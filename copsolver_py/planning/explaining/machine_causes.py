@@ -274,8 +274,12 @@ class MachineCauses:
         return any(job == product for _span, job in self._jobs[station.name])
 
     def _count_idle_grams(self, line: Fulfilment, leg: _Leg, since: float) -> float:
-        """Count the film that a step could do in idle time from `since` on, in time for a line."""
+        """Count the film that a step could do in idle time from `since` on, in time for a line.
+
+        The count stops at what the step lacks, or at what the line lacks if the step is in time.
+        """
         product = self._floor.products[line.product]
+        enough = leg.lacking or self._film.count_wanted(line)
         grams = 0.0
         for station in leg.stations:
             idle = self._idle[station.name]
@@ -292,6 +296,8 @@ class MachineCauses:
                 setup = machine.setup_minutes + machine.minutes_per_ink * product.inks
                 minutes = min(minutes, idle.minutes_between(free_since, leg.latest) - setup)
             grams += station.rate * max(minutes, 0)
+            if grams >= enough:
+                break
         return grams
 
     def _count_all_grams(self, _line: Fulfilment, leg: _Leg, since: float) -> float:

@@ -70,14 +70,18 @@ class SpareCapacity:
         self.film = FilmOnItsWay(floor, plan)
         free_minutes: list[list[int]] = floor.count_free_minutes(plan.batches).tolist()
         self._free_minutes = dict(zip(floor.extruders, free_minutes, strict=True))
-        self._busy_days = {(batch.extruder, batch.day) for batch in plan.batches}
+        self._busy_days = dict[tuple[str, int], list[Batch]]()
         self._batches: defaultdict[str, list[Batch]] = defaultdict(list)
         for batch in plan.batches:
             self._batches[batch.extruder].append(batch)
+            self._busy_days.setdefault((batch.extruder, batch.day), []).append(batch)
         stocks = (flow.stock for flow in plan.flows.values())
         self._total_stock = [sum(day) for day in zip(*stocks, strict=True)]
         self._lanes_around = cache(self._list_lanes_around)
         self._cheapest_insertion = cache(self._find_cheapest_insertion)
+        self._film_cost = cache(
+            lambda extruder, name: floor.gram_cost(floor.extruders[extruder], floor.products[name])
+        )
         self._idle_stretch = cache(self._measure_idle_stretch)
 
     def smallest_batch(self, product: str) -> float:
@@ -185,8 +189,7 @@ class SpareCapacity:
         worked = shift.to_working_minutes
         busy = sum(
             worked(max(batch.end or 0, clock)) - worked(max(batch.start, clock))
-            for batch in self._batches[extruder]
-            if batch.day == day
+            for batch in self._busy_days.get((extruder, day), ())
         )
         return shift.minutes - worked(clock) - busy
 
@@ -211,7 +214,7 @@ class SpareCapacity:
                 continue
             rate = full_rate / len(full_lanes) * lanes.count(product)
             cost_a_gram = float(extruder.cost_per_minute) / rate
-            cost_a_gram += floor.gram_cost(extruder, floor.products[product])
+            cost_a_gram += self._film_cost(extruder.name, product)
             slot = IdleSlot(extruder, day, minutes * rate, setup_cost, cost_a_gram)
             if lot and lanes not in neighbours:
                 on_other_days, last_day = self._idle_stretch(extruder.name, day)
