@@ -12,7 +12,9 @@ from copsolver_py.errors import counted
 from copsolver_py.planning.explaining.wording import Wording, format_day_ranges, format_lanes
 from copsolver_py.planning.model.result import Changes, Plan
 from copsolver_py.planning.reports import indicators, purchasing, work_orders
+from copsolver_py.planning.reports.jobs import build_jobs
 from copsolver_py.planning.reports.punctuality import Punctuality
+from copsolver_py.planning.reports.stations import gather_shifts, group_machines
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows.folder import FILES
 
@@ -76,11 +78,11 @@ def _build_listings(
     if changes and plan.orders:
         yield _list_changed_orders(changes, say)
     if standings:
-        yield _list_late_lines(standings, punctuality, say)
+        yield _list_late_lines(floor, standings, punctuality, say)
     yield from _list_late_demand(floor, plan, say)
     yield from _list_short_resins(floor, plan, say)
     yield _list_first_day(floor, plan, say)
-    if floor.plant.days > indicators.WEEK and plan.batches:
+    if floor.plant.days > indicators.WEEK and (plan.batches or plan.operations):
         yield _list_weeks(floor, plan, punctuality, say, width)
     if plan.past or has_moved:
         yield _list_loaded(floor, plan)
@@ -88,7 +90,7 @@ def _build_listings(
     if changes:
         if changes.comparable:  # The difference would mislead if the plant had changed.
             yield Listing(f"Since the previous plan: profit {changes.profit:+,.2f}.")
-        yield _list_changed_batches(plan, changes, say)
+        yield _list_changed_batches(floor, plan, changes, say)
 
 
 def _list_urgent_lines(standings: list[indicators.Standing], say: Wording) -> Iterator[Listing]:
@@ -104,7 +106,7 @@ def _list_urgent_lines(standings: list[indicators.Standing], say: Wording) -> It
 
 
 def _list_late_lines(
-    standings: list[indicators.Standing], punctuality: Punctuality, say: Wording
+    floor: ShopFloor, standings: list[indicators.Standing], punctuality: Punctuality, say: Wording
 ) -> Listing:
     """List the lines that do not ship on time, each with its cause.
 
@@ -113,7 +115,8 @@ def _list_late_lines(
     """
 
     def rank(row: indicators.Standing) -> tuple[float, ...]:
-        return row.order.is_overdue, indicators.week_of(row.order.due), -row.short_when_due
+        week = indicators.week_of(floor.plant, row.order.due)
+        return row.order.is_overdue, week, -row.short_when_due
 
     rows = [
         (order.name, order.product, say.day(order.customer_due), say.day(order.ships), why.label)
@@ -157,10 +160,10 @@ def _list_short_resins(floor: ShopFloor, plan: Plan, say: Wording) -> Iterator[L
 
 
 def _list_first_day(floor: ShopFloor, plan: Plan, say: Wording) -> Listing:
-    """List the batches of the first day that has work, in the order in which they begin."""
-    if not plan.batches:
+    """List the batches of the first day that has work, and sum up what the machines do on it."""
+    if not (plan.batches or plan.operations):
         return Listing("There is nothing to make.")
-    day = plan.batches[0].day
+    day = indicators.first_day_of_work(plan)
     rows = []
     for step in sorted(work_orders.build_timed_batches(floor, plan), key=lambda step: step.begins):
         batch = step.batch
@@ -170,23 +173,54 @@ def _list_first_day(floor: ShopFloor, plan: Plan, say: Wording) -> Listing:
                 (batch.extruder, begins, f"{batch.minutes:,} min", format_lanes(batch.products))
             )
     title = f"Work on {say.day(day)}: {len(rows):,} of {len(plan.batches):,} batches."
-    always_shown = 10 if plan.changes else min(len(floor.extruders), 5)
-    return Listing(title, ("~", "", ">", "~"), rows, always_shown)
+    notes = list(_describe_machines(floor, plan, day, say))
+    always_shown = 10 if plan.changes else min(len(floor.extruders), 5 - len(notes))
+    return Listing(title, ("~", "", ">", "~"), rows, always_shown, notes=notes)
+
+
+def _describe_machines(floor: ShopFloor, plan: Plan, day: int, say: Wording) -> Iterator[str]:
+    """Yield a sentence on how many machines of each step work on a day, and how much they do.
+
+    A plan too short to show its load by week gets a second one, on the busiest machines.
+    """
+    if not floor.plant.machines:
+        return
+    steps = []
+    for step, machines in group_machines(floor).items():
+        if work := [one for one in plan.operations if (one.day, one.step) == (day, step)]:
+            at_work = len({one.machine for one in work})
+            amount = say.amount(sum(one.quantity for one in work))
+            steps.append(f"{step} {at_work} of {len(machines)} ({amount})")
+    yield f"Machines at work: {say.some(steps) or 'none'}."
+    if floor.plant.days <= indicators.WEEK and plan.operations:
+        usage = sorted(
+            indicators.measure_machine_usage(floor, plan), key=lambda row: -row.time_used
+        )
+        busiest = ", ".join(f"{row.machine} {row.time_used:.0%}" for row in usage[:3])
+        yield f"Busiest over the whole plan: {busiest}."
 
 
 def _list_weeks(
     floor: ShopFloor, plan: Plan, punctuality: Punctuality, say: Wording, width: int
 ) -> Listing:
-    """List how busy each extruder is by week, for as many weeks as fit the width.
+    """List how busy each extruder and machine is by week, for as many weeks as fit the width.
 
-    A bottleneck comes first, and then the busiest extruders. A row above them counts late lines.
+    A bottleneck comes first, then the busiest of the extruders and of each step, and then the
+    rest, the busiest first. A row above them counts late lines.
     """
     bottlenecks = punctuality.bottlenecks()
     all_weeks = indicators.measure_weeks(floor, plan, punctuality.late)
     shown = all_weeks[: max((width - _NAME_WIDTH) // _WEEK_WIDTH, 1)]
 
+    def load(name: str) -> tuple[bool, float]:
+        return name in bottlenecks, max(week.busy.get(name, 0) for week in shown)
+
+    steps = ([machine.name for machine in group] for group in group_machines(floor).values())
+    leaders = {max(names, key=load) for names in (list(floor.extruders), *steps)}
+
     def rank(name: str) -> tuple[float, ...]:
-        return name not in bottlenecks, -max(week.busy.get(name, 0) for week in shown)
+        is_bottleneck, peak = load(name)
+        return not is_bottleneck, name not in leaders, -peak
 
     def heading(day: int) -> str:
         return ">" + say.day(day).removeprefix(f"{say.weekday(day)} ")
@@ -196,28 +230,36 @@ def _list_weeks(
         late.append(("Late lines", *(f"{week.late_lines:,}" for week in shown)))
     busy = [
         (name, *(f"{week.busy[name]:.0%}" if name in week.busy else "closed" for week in shown))
-        for name in sorted(floor.extruders, key=rank)
+        for name in sorted(gather_shifts(floor), key=rank)
     ]
     title = "Busy, by week"
     if len(shown) < len(all_weeks):
         title += f", for {len(shown)} of {len(all_weeks)}"
-    title += ", bottleneck first." if bottlenecks else ", busiest first."
+    busiest = "each step's busiest" if floor.plant.machines else "busiest"
+    title += f", {'bottleneck' if bottlenecks else busiest} first."
     columns = "~From", *(heading(week.first_day) for week in shown)
     rows = [*late, *busy]
+    noun = "machine" if floor.plant.machines else "extruder"
     return Listing(
-        title, columns, rows, min_rows=3 + len(late), noun="extruder", uncounted_rows=len(late)
+        title, columns, rows, min_rows=3 + len(late), noun=noun, uncounted_rows=len(late)
     )
 
 
 def _list_loaded(floor: ShopFloor, plan: Plan) -> Listing:
-    """List what each extruder is assumed to be running when the plan begins."""
+    """List what each extruder is assumed to be running when the plan begins, and count machines."""
     last_planned = {batch.extruder: batch.products for batch in plan.past if batch.minutes}
     rows = []
     for name, extruder in floor.extruders.items():
         note = "as last planned" if last_planned.get(name) == extruder.loaded else ""
         rows.append((name, format_lanes(extruder.loaded) or "nothing", note))
     title = 'Assumed to be running. To correct one, add --loaded "EXTRUDER=PRODUCT".'
-    return Listing(title, ("~", "~", ""), rows, min_rows=len(rows))
+    notes = []
+    if machines := floor.plant.machines:
+        loaded = sum(machine.loaded is not None for machine in machines)
+        notes.append(
+            f"Machines loaded: {loaded} of {len(machines)}. Their first work orders say with what."
+        )
+    return Listing(title, ("~", "~", ""), rows, min_rows=len(rows), notes=notes)
 
 
 def _list_changed_orders(changes: Changes, say: Wording) -> Listing:
@@ -245,7 +287,7 @@ def _list_changed_orders(changes: Changes, say: Wording) -> Listing:
     return Listing(title, columns, rows, min_rows=12, noun="line")
 
 
-def _list_changed_batches(plan: Plan, changes: Changes, say: Wording) -> Listing:
+def _list_changed_batches(floor: ShopFloor, plan: Plan, changes: Changes, say: Wording) -> Listing:
     """List the batches of the near days that differ from the previous plan, and count the rest."""
     all_changes = [
         *(("reordered", batch, "") for batch in changes.reordered),
@@ -276,6 +318,12 @@ def _list_changed_batches(plan: Plan, changes: Changes, say: Wording) -> Listing
     if later_changes:
         later = counted(later_changes, "change")
         notes.append(f"After {say.day(last_day)}: {later}, in plan.json.")
+    if floor.plant.machines:
+        jobs = [job for job in build_jobs(floor, plan) if job.day <= last_day]
+        setups = counted(sum(not job.setup.is_kept for job in jobs), "set-up")
+        near = say.day(min(last_day, floor.plant.days))
+        cost = f" Cost in all {changes.parts.finishing_cost:+,.2f}." if changes.comparable else ""
+        notes.append(f"Machines to {near}: {counted(len(jobs), 'job')}, {setups}.{cost}")
     until = f" to {say.day(last_day)}" if later_changes or near_batches < len(plan.batches) else ""
     title = f"Batches{until}: {', '.join(counts)}."
     return Listing(

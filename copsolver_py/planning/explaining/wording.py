@@ -40,6 +40,7 @@ class Wording(Language):
         super().__init__(language)
         self._floor = floor
         self._plant = floor.plant
+        self._day_names: dict[tuple[int | date, bool], str] = {}
         self.unit = floor.plant.unit
         opens = {shift.opens for shifts in floor.shifts.values() for shift in shifts}
         self.has_clock = bool(floor.plant.start or floor.plant.stops or opens != {time()})
@@ -76,8 +77,11 @@ class Wording(Language):
         """Name a day by its date, or as `Day 3` if there are no dates. None is `not in plan`."""
         if day is None:
             return self.text("not in plan")
-        when = day if isinstance(day, date) else self._plant.date_of(day)
-        return self.text("Day {n}", n=day) if when is None else self.dated(when, year)
+        if (day, year) not in self._day_names:  # A page names a day thousands of times.
+            when = day if isinstance(day, date) else self._plant.date_of(day)
+            name = self.text("Day {n}", n=day) if when is None else self.dated(when, year)
+            self._day_names[day, year] = name
+        return self._day_names[day, year]
 
     def weekday(self, day: int) -> str:
         """Name a day by its weekday, or as `Day 3` if the plant has no dates."""
@@ -117,7 +121,7 @@ class Wording(Language):
         return later + self.clock(minute)
 
     def moment(self, day: int, minute: int) -> str:
-        """Write both the day and the time of a minute after a day's midnight."""
+        """Write the date and time that is `minute` minutes after the midnight that begins `day`."""
         if not self.has_clock:
             return f"{self.day(day)}, {self.time(day, minute)}"
         return f"{self.day(day + minute // MINUTES_IN_DAY)} {self.clock(minute)}"
@@ -129,6 +133,11 @@ class Wording(Language):
 
     def change(self, change: Change) -> str:
         """Describe one part of a changeover, as in `colour from white to black`."""
+        if change.of == "width":
+            before, after = (
+                self.centimetres(Decimal(w or 0)) for w in (change.before, change.after)
+            )
+            return self.text("width from {before} to {after} cm", before=before, after=after)
         before, after = (
             value if isinstance(value, str) else self._microns(value)
             for value in (change.before, change.after)
@@ -155,7 +164,7 @@ class Wording(Language):
         return self.text("width from {before} to {after} cm", before=old, after=new)
 
     def outage(self, outage: Outage) -> str:
-        """Describe an extruder's lost time, as in `EX1 on Mon 1 Mar (2.0 h, gearbox)`."""
+        """Describe an extruder's or machine's lost time: `EX1 on Mon 1 Mar (2.0 h, gearbox)`."""
         hours = ", ".join(filter(None, (f"{self.hours(outage.minutes)} h", outage.note)))
         when = self.text("{extruder} on {day}", extruder=outage.extruder, day=self.day(outage.day))
         return f"{when} ({hours})"
@@ -220,6 +229,8 @@ class Wording(Language):
         }
         if any(extruder.restart_cost for extruder in plant.extruders):
             costs[self.text("Restarts")] = parts.restart_cost
+        if plant.machines:
+            costs[self.text("Machines: running and set-ups")] = parts.finishing_cost
         costs[self.text("Holding stock")] = parts.holding_cost
         if any(product.safety_stock for product in plant.products):
             costs[self.text("Below safety stock")] = parts.shortfall_cost

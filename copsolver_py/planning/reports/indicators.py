@@ -1,15 +1,20 @@
-"""The figures that a planner asks of a plan: how well the extruders are used, and what is late."""
+"""The figures that a planner asks of a plan: how busy the plant is, what is late, what is kept."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, groupby
 from typing import NamedTuple
+
+import numpy as np
 
 from copsolver_py.planning.explaining.causes import Why, word_cause
 from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.model.items import Product
+from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import LEAST_GRAMS, Flow, Fulfilment, Plan
+from copsolver_py.planning.reports.stations import gather_shifts, group_machines
+from copsolver_py.planning.rules.film_flow import FilmFlow
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 WEEK = 7
@@ -41,11 +46,35 @@ class Usage(NamedTuple):
         return busy / self.available_minutes if self.available_minutes else 0.0
 
 
-class Week(NamedTuple):
-    """How busy the extruders are in one week of a plan, and how many lines are late.
+class MachineUsage(NamedTuple):
+    """How the time of one press or bag machine is used over the whole plan.
 
-    `busy` is the share of each extruder's working minutes that is used. An extruder with no
-    working minutes in the week is left out.
+    Attributes:
+        setups: How many times it is set up for another product.
+        setup_minutes: The minutes of those set-ups, with their changeovers.
+        grams: The film that goes through it, before scrap.
+    """
+
+    machine: str
+    step: str
+    setups: int
+    running_minutes: int
+    setup_minutes: int
+    available_minutes: int
+    grams: float
+
+    @property
+    def time_used(self) -> float:
+        """The share of the working minutes that goes to running and set-ups."""
+        busy = self.running_minutes + self.setup_minutes
+        return busy / self.available_minutes if self.available_minutes else 0.0
+
+
+class Week(NamedTuple):
+    """How busy the plant is in one week of a plan, and how many lines of orders are late.
+
+    `busy` has, by the name of each extruder and machine, the share of its working minutes that is
+    used. One with no working minutes in the week is left out.
     """
 
     first_day: int
@@ -96,7 +125,7 @@ class LateDemand(NamedTuple):
 
 
 class Shortfall(NamedTuple):
-    """The days that a product ends below its safety stock, and its lowest stock in grams."""
+    """The days that a product ends below its safety stock, and the fewest grams of its goods."""
 
     product: Product
     days: list[int]
@@ -136,36 +165,72 @@ def measure_usage(floor: ShopFloor, plan: Plan) -> list[Usage]:
     return rows
 
 
-def measure_weeks(floor: ShopFloor, plan: Plan, late: list[Fulfilment]) -> list[Week]:
-    """Measure each week's load on the extruders, and count its share of the `late` lines.
+def measure_machine_usage(floor: ShopFloor, plan: Plan) -> list[MachineUsage]:
+    """Measure how each press and bag machine's time is used, step by step."""
+    operations, setups = defaultdict(list), defaultdict(list)
+    for one, setup in zip(plan.operations, floor.finishing.setups(plan.operations), strict=True):
+        operations[one.machine].append(one)
+        setups[one.machine].append(setup)
+    return [
+        MachineUsage(
+            machine=name,
+            step=step,
+            setups=sum(not setup.is_kept for setup in setups[name]),
+            running_minutes=sum(one.minutes for one in operations[name]),
+            setup_minutes=sum(setup.minutes for setup in setups[name]),
+            available_minutes=sum(shift.minutes for shift in floor.finishing.shifts[name]),
+            grams=sum(one.quantity for one in operations[name]),
+        )
+        for step, machines in group_machines(floor).items()
+        for name in (machine.name for machine in machines)
+    ]
 
-    Weeks are counted from day 1. A late line is in the week in which its film is due.
+
+def measure_weeks(floor: ShopFloor, plan: Plan, late: list[Fulfilment]) -> list[Week]:
+    """Measure each calendar week's load on the extruders and machines, and count its `late` lines.
+
+    A late line is in the week in which its film is due. The first and last weeks may be short.
     """
-    free_minutes = floor.count_free_minutes(plan.batches).tolist()
-    late_lines = Counter(week_of(line.due) for line in late)
+    plant = floor.plant
+    used = Counter[tuple[str, int]]()
+    for batch, setup in zip(plan.batches, floor.setups(plan.batches), strict=True):
+        used[batch.extruder, week_of(plant, batch.day)] += setup.minutes + batch.minutes
+    for one, setup in zip(plan.operations, floor.finishing.setups(plan.operations), strict=True):
+        used[one.machine, week_of(plant, one.day)] += setup.minutes + one.minutes
+    late_lines = Counter(week_of(plant, line.due) for line in late)
     found = []
-    for week, first in enumerate(range(0, floor.plant.days, WEEK)):
-        days = slice(first, first + WEEK)
+    for week, group in groupby(range(1, plant.days + 1), lambda day: week_of(plant, day)):
+        days = list(group)
         busy = {}
-        for (name, shifts), free in zip(floor.shifts.items(), free_minutes, strict=True):
-            if working := sum(shift.minutes for shift in shifts[days]):
-                busy[name] = (working - sum(free[days])) / working
-        found.append(Week(first + 1, busy, late_lines[week]))
+        for name, shifts in gather_shifts(floor).items():
+            if working := sum(shifts[day - 1].minutes for day in days):
+                busy[name] = used[name, week] / working
+        found.append(Week(days[0], busy, late_lines[week]))
     return found
 
 
-def week_of(day: int) -> int:
-    """Return the number of a day's week. Days 1 to 7 are week 0."""
-    return (day - 1) // WEEK
+def week_of(plant: Plant, day: int) -> int:
+    """Return the number of a day's week, which is 0 for that of day 1.
+
+    Weeks begin on Monday, or on day 1 if the plant has no dates.
+    """
+    days_since_monday = plant.start.weekday() if plant.start else 0
+    return (day - 1 + days_since_monday) // WEEK
+
+
+def first_day_of_work(plan: Plan) -> int:
+    """Return the first day on which any extruder or machine has work, or 1 if none ever has."""
+    days = [batch.day for batch in plan.batches] + [one.day for one in plan.operations]
+    return min(days, default=1)
 
 
 def last_detailed_day(plan: Plan) -> int:
-    """Return the last day of the week that begins with the plan's first batch.
+    """Return the last of the seven days that begin with the plan's first work.
 
     Reports give the work in detail only up to then. What comes later will be planned again before
     it runs.
     """
-    return min((batch.day for batch in plan.batches), default=1) + WEEK - 1
+    return first_day_of_work(plan) + WEEK - 1
 
 
 def list_standings(floor: ShopFloor, plan: Plan, say: Wording) -> list[Standing]:
@@ -202,10 +267,35 @@ def group_by_cause(rows: list[Standing]) -> list[CauseGroup]:
     return sorted(groups, key=lambda group: -len(group.rows))
 
 
-def tidy_flows(floor: ShopFloor, plan: Plan) -> dict[str, Flow]:
-    """Return each product's flow without the traces of stock and backlog that rounding leaves.
+def count_goods(floor: ShopFloor, plan: Plan) -> dict[str, Sequence[float]]:
+    """Count, by product and day, the grams of finished goods that are left after the day's truck.
 
-    Batches run for whole minutes, so they seldom make exactly what is ordered.
+    A plan's own `stock` also holds the film that is still on its way through the machines.
+    """
+    if not floor.plant.machines:
+        return {name: flow.stock for name, flow in plan.flows.items()}
+    film = FilmFlow(floor, plan.batches, plan.operations)
+    goods: dict[str, Sequence[float]] = {}
+    for name, flow in plan.flows.items():
+        sent = np.sum([flow.delivered, *flow.outlets.values()], axis=0).cumsum()
+        left = film.goods_by_day(floor.products[name]) - sent
+        goods[name] = np.maximum(np.minimum(left, flow.stock), 0).round(3).tolist()
+    return goods
+
+
+def count_film_on_its_way(plan: Plan, goods: Mapping[str, Sequence[float]]) -> list[float]:
+    """Count by day the grams in stock, less scrap, that are not yet among the finished `goods`."""
+    film = sum(np.subtract(flow.stock, goods[name]) for name, flow in plan.flows.items())
+    return [_zero_below(grams, LEAST_GRAMS) for grams in np.atleast_1d(film).tolist()]
+
+
+def tidy_flows(
+    floor: ShopFloor, plan: Plan, goods: Mapping[str, Sequence[float]] | None = None
+) -> dict[str, Flow]:
+    """Return each product's daily figures as people are shown them: `stock` is finished goods.
+
+    Traces of stock and backlog are left out, since batches of whole minutes seldom make exactly
+    what is ordered. A caller that has `goods` from `count_goods` may pass them, to save time.
     """
 
     def tidy(series: Sequence[float], least_shown: list[float]) -> tuple[float, ...]:
@@ -214,6 +304,7 @@ def tidy_flows(floor: ShopFloor, plan: Plan) -> dict[str, Flow]:
         )
 
     tolerance = float(floor.plant.tolerance)
+    goods = goods or count_goods(floor, plan)
     flows = {}
     for name, flow in plan.flows.items():
         in_a_minute = floor.fastest_rate(floor.products[name]) if any(flow.produced) else 0
@@ -222,15 +313,16 @@ def tidy_flows(floor: ShopFloor, plan: Plan) -> dict[str, Flow]:
             for made in accumulate(flow.produced)
         ]
         flows[name] = replace(
-            flow, stock=tidy(flow.stock, least_shown), backlog=tidy(flow.backlog, least_shown)
+            flow, stock=tidy(goods[name], least_shown), backlog=tidy(flow.backlog, least_shown)
         )
     return flows
 
 
-def find_shortfalls(floor: ShopFloor, plan: Plan) -> list[Shortfall]:
+def find_shortfalls(floor: ShopFloor, goods: Mapping[str, Sequence[float]]) -> list[Shortfall]:
     """Find the products that end a day below their safety stock, the soonest first.
 
-    A shortfall that may be only rounding does not count.
+    `goods` has each product's finished grams by day. A shortfall that may be only rounding does
+    not count.
     """
     rows = []
     for product in floor.plant.products:
@@ -239,7 +331,7 @@ def find_shortfalls(floor: ShopFloor, plan: Plan) -> list[Shortfall]:
         wanted = float(product.safety_stock)
         rounding = min(floor.fastest_rate(product), float(floor.plant.tolerance) * wanted)
         too_low = wanted - max(rounding, LEAST_GRAMS)
-        stock = plan.flows[product.name].stock
+        stock = goods[product.name]
         if days := [day for day, grams in enumerate(stock, 1) if grams <= too_low]:
             rows.append(Shortfall(product, days, min(stock)))
     return sorted(rows, key=lambda row: row.days[0])

@@ -1,145 +1,25 @@
-"""A plan as the shop floor works it: each batch's times, set-up, lanes and the orders it serves."""
+"""A plan as the shop floor works it: each batch's times and lanes, and each day's work orders."""
 
 import math
-from collections import Counter, defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.model.hours import MINUTES_IN_DAY, Pause, minute_of
 from copsolver_py.planning.model.items import Extruder, Product
-from copsolver_py.planning.model.result import LEAST_GRAMS, Batch, Fulfilment, Plan
-from copsolver_py.planning.reports.indicators import find_demand_deliveries
+from copsolver_py.planning.model.machines import Machine
+from copsolver_py.planning.model.result import Batch, Fulfilment, Plan
+from copsolver_py.planning.reports.handovers import Destination, Handovers
+from copsolver_py.planning.reports.indicators import last_detailed_day
+from copsolver_py.planning.reports.jobs import Job, trace_film
+from copsolver_py.planning.reports.stations import gather_shifts, list_stations
+from copsolver_py.planning.reports.uses import Peg, Pegging
 from copsolver_py.planning.rules.changeovers import Setup
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.rules.timetable import pauses_within
 
-_NOTABLE_SHARE = 0.1  # So much of a line is never put down to rounding.
 _CREW_MINUTES = 8 * 60
-
-
-class Use(NamedTuple):
-    """What some of a batch's output is for: a line of an order, demand, an outlet or stock.
-
-    `key` is a line's place in the plan's `orders`, or an outlet's name. A line may ship without
-    what the `tolerance` allows, and film that comes after that is its `remainder`.
-    """
-
-    kind: Literal["order", "remainder", "demand", "outlet", "safety", "stock"]
-    key: int | str | None = None
-
-    def name(self, plan: Plan, say: Wording) -> str:
-        """Name this use as a work order shows it, such as `SO-1` or `safety stock`."""
-        if isinstance(self.key, int):
-            name = plan.orders[self.key].name
-            if self.kind == "remainder":
-                return say.text("remainder of {order}", order=name)
-            return name
-        if self.kind == "outlet":
-            return say.text("outlet {name}", name=self.key)
-        if self.kind == "safety":
-            return say.text("safety stock")
-        return say.text("stock") if self.kind == "stock" else say.text("demand")
-
-    def customer(self, plan: Plan) -> str | None:
-        """Return the customer, if this use is a line of an order that names one."""
-        return plan.orders[self.key].customer if isinstance(self.key, int) else None
-
-
-class Peg(NamedTuple):
-    """Some grams of a product, and what they are for."""
-
-    use: Use
-    grams: float
-
-
-class Pegging:
-    """Matches each product's batches to its deliveries, first to first.
-
-    The opening stock serves the earliest deliveries. Call `take` for the batches in the order in
-    which they end.
-    """
-
-    def __init__(self, floor: ShopFloor, plan: Plan) -> None:
-        self._floor = floor
-        self._lines = plan.orders
-        turns = [floor.serving_priority(order) for order, _day in floor.orders()]
-        lines_by_product = defaultdict(list)
-        for place in sorted(range(len(plan.orders)), key=turns.__getitem__):
-            line = plan.orders[place]
-            lines_by_product[line.product].append((place, line))
-        self._unserved = {
-            name: deque(
-                _list_deliveries(lines_by_product[name], demand, plan.flows[name].outlets.items())
-            )
-            for name, demand in find_demand_deliveries(plan).items()
-        }
-        for product in floor.plant.products:
-            if product.safety_stock:
-                self._unserved[product.name].append(Peg(Use("safety"), float(product.safety_stock)))
-            self.take(product.name, float(product.opening_stock), day=0)
-
-    def take(self, product: str, grams: float, day: int, rounding: float = 0) -> tuple[Peg, ...]:
-        """Share out a product's next `grams`, made on `day`, among the uses that come next.
-
-        What nothing calls for is stock. A share of fewer than `rounding` grams joins the largest
-        share, unless it is a notable part of a small line.
-        """
-        shares = self._serve_next_uses(product, grams)
-        self._merge_small_shares(shares, rounding)
-        lead_days = self._floor.products[product].lead_days
-        ready = self._floor.hours.add_working_days(day, lead_days) or math.inf
-        return tuple(
-            Peg(Use("remainder", use.key) if self._ships_before(use, ready) else use, share)
-            for use, share in shares.items()
-            if share >= LEAST_GRAMS
-        )
-
-    def _serve_next_uses(self, product: str, grams: float) -> dict[Use, float]:
-        """Take `grams` off the front of a product's unserved uses, and return each use's share."""
-        unserved = self._unserved[product]
-        shares: defaultdict[Use, float] = defaultdict(float)
-        while unserved and grams > 0:
-            use, wanted = unserved.popleft()
-            shares[use] += min(grams, wanted)
-            if wanted > grams:
-                unserved.appendleft(Peg(use, wanted - grams))
-            grams -= wanted
-        shares[Use("stock")] = grams  # Negative if the last use wanted more.
-        return shares
-
-    def _merge_small_shares(self, shares: dict[Use, float], rounding: float) -> None:
-        """Add the shares that are only rounding to the largest share, in place."""
-        largest = max(shares, key=shares.__getitem__)
-        for use in [use for use in shares if use != largest]:
-            ordered = self._lines[use.key].quantity if isinstance(use.key, int) else math.inf
-            if shares[use] < min(rounding, _NOTABLE_SHARE * ordered):
-                shares[largest] += max(shares.pop(use), 0)
-
-    def _ships_before(self, use: Use, day: float) -> bool:
-        """Whether the use is a line of an order that ships before this day."""
-        if not isinstance(use.key, int):
-            return False
-        return (self._lines[use.key].ships or math.inf) < day
-
-
-def _list_deliveries(
-    lines: list[tuple[int, Fulfilment]],
-    demand: list[float],
-    outlets: Iterable[tuple[str, tuple[float, ...]]],
-) -> Iterator[Peg]:
-    """Yield one product's deliveries day by day: to its lines, its demand, and then its outlets.
-
-    Each line comes with its place in the plan, and each outlet's name with its grams by day.
-    """
-    series = [
-        *((Use("order", place), line.delivered) for place, line in lines),
-        (Use("demand"), tuple(demand)),
-        *((Use("outlet", name), sent) for name, sent in outlets),
-    ]
-    for day in range(len(demand)):
-        yield from (Peg(use, grams[day]) for use, grams in series if grams[day] > 0)
 
 
 class ProductLanes(NamedTuple):
@@ -165,6 +45,7 @@ class TimedBatch:
         changeover_begins: When its changeovers begin, which are the last part of its set-up.
         running_begins: When its set-up is over, and it begins to make film.
         previous_lanes: The product in each lane of what the extruder ran last, if that is known.
+        destinations: By product, where its rolls go next. `build_work_orders` fills it in.
         previous, next: The extruder's batches before and after, if they share this one's set-up.
     """
 
@@ -177,6 +58,7 @@ class TimedBatch:
     pauses: list[Pause]
     previous_lanes: tuple[str, ...]
     lanes: list[ProductLanes] = field(default_factory=list)
+    destinations: dict[str, Destination] = field(default_factory=dict)
     previous: "TimedBatch | None" = field(default=None, repr=False, compare=False)
     next: "TimedBatch | None" = field(default=None, repr=False, compare=False)
 
@@ -200,19 +82,20 @@ class TimedBatch:
 
 
 class WorkOrder(NamedTuple):
-    """The sheet that tells one extruder's crews what to make on one day.
+    """The sheet that tells the crews of one `station`, an extruder or a machine, a day's work.
 
-    `number` is made of its date and its extruder's place, so that a new plan keeps it. Times are
-    minutes after midnight.
+    An extruder has `batches`, and a machine `jobs`. `number` is made of the date and the station's
+    place in the plant, so that a new plan keeps it. Times are minutes after midnight.
     """
 
     number: str
-    extruder: Extruder
+    station: Extruder | Machine
     day: int
     opens: int
     closes: int
     stops: list[Pause]
     batches: list[TimedBatch]
+    jobs: list[Job]
 
     @property
     def crews(self) -> int:
@@ -224,7 +107,7 @@ class WorkOrder(NamedTuple):
 
 
 def build_timed_batches(floor: ShopFloor, plan: Plan) -> list[TimedBatch]:
-    """Give each of the plan's batches its clock times and its uses, keeping their order."""
+    """Give each of the plan's batches its clock times and the orders that it serves, in order."""
     timed_batches = []
     latest: dict[str, TimedBatch] = {}
     for batch, setup in zip(plan.batches, floor.setups(plan.batches), strict=True):
@@ -286,29 +169,59 @@ def sum_remainders(plan: Plan, timed_batches: list[TimedBatch]) -> dict[Fulfilme
 
 
 def build_work_orders(
-    floor: ShopFloor, timed_batches: list[TimedBatch], last_day: int
+    floor: ShopFloor, plan: Plan, timed_batches: list[TimedBatch], jobs: list[Job]
 ) -> list[WorkOrder]:
-    """Build a work order for each day up to `last_day`, and each extruder that has work then."""
-    work = defaultdict(list)
+    """Build a work order for each extruder and machine, on each day of its first week of work.
+
+    The batches and jobs of those days are told where their film comes from and goes to.
+    """
+    last_day = min(last_detailed_day(plan), floor.plant.days)
+    timed_batches = [timed for timed in timed_batches if timed.batch.day <= last_day]
+    jobs = [job for job in jobs if job.day <= last_day]
+    if floor.plant.machines:
+        handovers = Handovers(floor, plan)
+        trace_film(floor, plan, jobs, handovers)
+        for timed in timed_batches:
+            _find_destinations(floor, timed, handovers)
+
+    batches_of, jobs_of = defaultdict(list), defaultdict(list)
     for timed in timed_batches:
-        work[timed.batch.day, timed.batch.extruder].append(timed)
+        batches_of[timed.batch.day, timed.batch.extruder].append(timed)
+    for job in jobs:
+        jobs_of[job.day, job.machine.name].append(job)
+    shifts, stations = gather_shifts(floor), list_stations(floor)
+    places = {name: place for place, name in enumerate(shifts, 1)}
     orders = []
-    for day in range(1, min(last_day, floor.plant.days) + 1):
+    for day in range(1, last_day + 1):
         date = floor.plant.date_of(day)
         prefix = f"{date:%y%m%d}" if date else day
-        for place, (name, extruder) in enumerate(floor.extruders.items(), 1):
-            if batches := work.get((day, name)):
-                shift = floor.shifts[name][day - 1]
+        for station in stations:
+            name = station.name
+            if (day, name) in batches_of or (day, name) in jobs_of:
+                shift = shifts[name][day - 1]
                 opens = minute_of(shift.opens)
                 orders.append(
                     WorkOrder(
-                        number=f"{prefix}-{place}",
-                        extruder=extruder,
+                        number=f"{prefix}-{places[name]}",
+                        station=station,
                         day=day,
                         opens=opens,
                         closes=opens + shift.length,
                         stops=[stop.shifted_by(opens) for stop in shift.stops],
-                        batches=batches,
+                        batches=batches_of.get((day, name), []),
+                        jobs=jobs_of.get((day, name), []),
                     )
                 )
     return orders
+
+
+def _find_destinations(floor: ShopFloor, timed: TimedBatch, handovers: Handovers) -> None:
+    """Note on a batch which machines take the rolls of each of its products."""
+    wait = floor.extruders[timed.batch.extruder].wait_minutes
+    later = (timed.batch.day - 1) * MINUTES_IN_DAY + wait
+    begins, ends = later + timed.running_begins, later + timed.ends
+    for product, _, grams, _ in timed.lanes:
+        if product.steps:
+            timed.destinations[product.name] = handovers.find_destination(
+                product.name, product.steps[0], begins, ends, grams
+            )

@@ -8,10 +8,11 @@ import pytest
 
 from copsolver_py import Extruder, Order, read_plant
 from copsolver_py.cli.planning.plan_view import show_plan
-from copsolver_py.planning.evaluation.appraising import evaluate
+from copsolver_py.planning.checker import evaluate
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.plants import PLANTS
+from tests.planning.reports.test_machines import works
 from tests.planning.small_shop import bag, eight_weeks, planned, shop
 
 
@@ -129,3 +130,23 @@ def test_the_weeks_say_when_a_bottleneck_comes_before_the_busiest(screen):
     batches = [Batch("F", day, 0, 1400, ("W",)) for day in (1, 2)]
     lines = screen(plant, evaluate(plant, [*batches, Batch("E", 1, 0, 1400, ("C",))]))
     assert lines[lines.index("Busy, by week, bottleneck first.") + 3].startswith("E ")
+
+
+def test_the_first_day_sums_up_the_machines_by_step(screen):
+    lines = screen(*works())
+    assert "Machines at work: print 1 of 1 (200.0 kg), cut 1 of 1 (100.0 kg)." in lines
+    assert "Busiest over the whole plan: Press 6%, Bags 5%." in lines
+
+
+def test_forty_machines_fit_the_screen_with_each_steps_busiest_first(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    bags, press = works()[0].machines
+    spares = [replace(press, name=f"Spare {number}") for number in range(38)]
+    plant, plan = works(days=14, machines=[*spares, bags, press])
+    show_plan(ShopFloor(plant), plan, "results/week")
+    lines = capsys.readouterr().out.splitlines()
+    assert len(lines) < 30
+    assert max(map(len, lines)) <= 80
+    first = next(place for place, line in enumerate(lines) if line.startswith("From")) + 1
+    rows = [line.split()[:2] for line in lines[first : first + 3]]
+    assert rows == [["EX1", "4%"], ["Press", "3%"], ["Bags", "2%"]]

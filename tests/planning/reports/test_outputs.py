@@ -13,7 +13,7 @@ import pytest
 
 from copsolver_py.io.tables import delimited
 from copsolver_py.mbptm.formats import detect
-from copsolver_py.planning.evaluation.appraising import evaluate
+from copsolver_py.planning.checker import evaluate
 from copsolver_py.planning.model.items import CalendarDay, Order, Stop
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.reports import data_files, work_orders

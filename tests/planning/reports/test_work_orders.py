@@ -7,13 +7,13 @@ from random import Random
 
 import pytest
 
-from copsolver_py.planning.evaluation.appraising import evaluate
+from copsolver_py.planning.checker import evaluate
 from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.model.items import CalendarDay, Order
 from copsolver_py.planning.model.result import Batch
 from copsolver_py.planning.reports import indicators, work_orders
 from copsolver_py.planning.reports.pages import html
-from copsolver_py.planning.reports.work_orders import Use
+from copsolver_py.planning.reports.uses import Use
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.reports.test_outputs import parse_page
 from tests.planning.small_shop import bag, planned, shop

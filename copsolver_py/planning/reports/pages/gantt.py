@@ -1,15 +1,18 @@
-"""The layout of a Gantt chart: time runs across, and each extruder's width runs down."""
+"""The layout of a Gantt chart: time runs across, with a row for each extruder and machine."""
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, chain, pairwise
 from statistics import median
 from typing import Literal, NamedTuple
 
 from copsolver_py.planning.model.hours import MINUTES_IN_DAY, minute_of
 from copsolver_py.planning.model.items import Extruder
+from copsolver_py.planning.model.machines import Machine
+from copsolver_py.planning.reports.jobs import Job
+from copsolver_py.planning.reports.stations import gather_shifts, group_machines
 from copsolver_py.planning.reports.work_orders import TimedBatch
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
@@ -26,20 +29,23 @@ _CLOSED_DAY, _CLOSED_NIGHT = 0.2, 0.04  # As shares of the longest working day.
 
 
 class Bar(NamedTuple):
-    """A stretch of one extruder's time, drawn from `left` to `right`.
+    """A stretch of one extruder's or machine's time, drawn from `left` to `right`.
 
     Attributes:
-        kind: A `pause` joins two parts of a run that share a set-up.
+        kind: A `pause` joins two parts of a run that share a set-up. A `name` stands over all that
+            a machine does in a row to one product.
+        batches, job: The work that it shows, on an extruder or on a machine.
         note: A stop's note.
         label: From where to where its text has room. A stop's text lies under the row.
     """
 
-    kind: Literal["open", "setup", "changeover", "run", "pause", "stop"]
+    kind: Literal["open", "setup", "changeover", "run", "pause", "stop", "name"]
     left: float
     right: float
     batches: tuple[TimedBatch, ...] = ()
     note: str = ""
     label: tuple[float, float] = (0.0, 0.0)
+    job: Job | None = None
 
 
 class Row(NamedTuple):
@@ -47,6 +53,13 @@ class Row(NamedTuple):
 
     extruder: Extruder
     pixels: int
+    bars: list[Bar]
+
+
+class MachineRow(NamedTuple):
+    """The bars of one press or bag machine in a panel."""
+
+    machine: Machine
     bars: list[Bar]
 
 
@@ -62,38 +75,41 @@ class Day(NamedTuple):
 class Panel(NamedTuple):
     """A part of the chart that shows a few days, and is as wide as the page.
 
-    The positions in it are shares of that width.
+    The positions in it are shares of that width. `rows` are the extruders', and `steps` has the
+    machines' rows by the name of their step.
     """
 
     days: list[Day]
     rows: list[Row]
+    steps: dict[str, list[MachineRow]]
 
     @property
     def has_work(self) -> bool:
-        """Whether any extruder has a batch on the panel's days."""
-        return any(bar.batches for row in self.rows for bar in row.bars)
+        """Whether any extruder or machine has work on the panel's days."""
+        rows: list[Row | MachineRow] = [*self.rows, *chain.from_iterable(self.steps.values())]
+        return any(bar.batches or bar.job for row in rows for bar in row.bars)
 
 
 class OpenHours(NamedTuple):
-    """The minutes at which an extruder opens and closes on a day. They are equal if it is shut."""
+    """When an extruder or machine opens and closes on a day. The two are equal if it is shut."""
 
     opens: int
     closes: int
 
     @property
     def is_open(self) -> bool:
-        """Whether the extruder opens at all on the day."""
+        """Whether it opens at all on the day."""
         return self.closes > self.opens
 
 
 class Timeline:
-    """The chart's time axis, on which the hours when every extruder is closed are shrunk.
+    """The chart's time axis, on which the hours when the whole plant is closed are shrunk.
 
     A position on it is in minutes from its beginning, after that shrinking.
 
     Attributes:
-        hours: Each extruder's hours on each day, in minutes after that day's midnight.
-        longest_day: The most minutes for which any extruder is open on one day.
+        hours: By extruder or machine, its hours on each day, in minutes after that day's midnight.
+        longest_day: The most minutes for which any of them is open on one day.
         edges: The position at which each day begins, and then the end of the last.
     """
 
@@ -103,7 +119,7 @@ class Timeline:
                 OpenHours(minute_of(shift.opens), minute_of(shift.opens) + shift.length)
                 for shift in shifts
             ]
-            for name, shifts in floor.shifts.items()
+            for name, shifts in gather_shifts(floor).items()
         }
         hours_by_day = list(zip(*self.hours.values(), strict=True))
         self._midnights = _find_midnights(hours_by_day)
@@ -135,7 +151,7 @@ class Timeline:
         return self._interpolate(self._midnights[day - 1] + minute)
 
     def _position_knots(self, working: list[OpenHours], closed_starts: set[int]) -> list[float]:
-        """Give each knot its position, shrinking the stretches that no `working` hours cover.
+        """Place each minute at which the scale changes, shrinking what no `working` hours cover.
 
         `working` is sorted. `closed_starts` has the minute at which each closed day begins.
         """
@@ -159,9 +175,9 @@ class Timeline:
 
 
 def _find_midnights(hours_by_day: list[tuple[OpenHours, ...]]) -> list[int]:
-    """Return each day's midnight, in minutes after the first, from every extruder's hours.
+    """Return each day's midnight, in minutes after the first, from all the opening hours.
 
-    A day that lasts into the extruder's next one pushes that back, so that none overlap.
+    A day that lasts into the same machine's next one pushes that back, so that none overlap.
     """
     midnights = [0]
     for today, tomorrow in pairwise(hours_by_day):
@@ -170,18 +186,26 @@ def _find_midnights(hours_by_day: list[tuple[OpenHours, ...]]) -> list[int]:
     return midnights
 
 
-def lay_out_panels(floor: ShopFloor, timed_batches: list[TimedBatch]) -> Iterator[Panel]:
+def lay_out_panels(
+    floor: ShopFloor, timed_batches: list[TimedBatch], jobs: Sequence[Job] = ()
+) -> Iterator[Panel]:
     """Lay out a plan's chart as panels of a few days each, all at one scale.
 
     A panel has as many days as leave a typical run room for its products' names.
     """
     timeline = Timeline(floor)
-    bars = _build_bars(floor, timeline, timed_batches)
-    run_widths = [bar.right - bar.left for row in bars.values() for bar in row if bar.kind == "run"]
+    bars = _build_bars(floor, timeline, timed_batches, jobs)
+    run_widths = [
+        bar.right - bar.left
+        for name, row in bars.items()
+        for bar in row
+        if bar.kind == ("run" if name in floor.extruders else "name")
+    ]
     panel_minutes = median(run_widths or [timeline.longest_day]) * _PANEL_PIXELS / _NAME_PIXELS
     parts = _split_days(timeline, panel_minutes)
     width = max(timeline.edges[part.stop] - timeline.edges[part.start] for part in parts) or 1.0
     pixels_a_metre = _choose_pixels_a_metre(floor, timed_batches)
+    groups = group_machines(floor)
     for part in parts:
         left, right = timeline.edges[part.start], timeline.edges[part.stop]
         rows = [
@@ -192,7 +216,19 @@ def lay_out_panels(floor: ShopFloor, timed_batches: list[TimedBatch]) -> Iterato
             )
             for name, extruder in floor.extruders.items()
         ]
-        yield Panel([_lay_out_day(timeline, index + 1, left, width) for index in part], rows)
+        steps = {
+            step: [
+                MachineRow(
+                    machine,
+                    _place_names(
+                        _clip_bars(bars[machine.name], left, right, width), (right - left) / width
+                    ),
+                )
+                for machine in machines
+            ]
+            for step, machines in groups.items()
+        }
+        yield Panel([_lay_out_day(timeline, index + 1, left, width) for index in part], rows, steps)
 
 
 def _row_height(extruder: Extruder, pixels_a_metre: float) -> int:
@@ -232,10 +268,28 @@ def _place_labels(bars: list[Bar]) -> list[Bar]:
     return placed
 
 
+def _place_names(bars: list[Bar], panel_ends: float) -> list[Bar]:
+    """Return a machine's bars in one panel, with each product's name given the room up to the next.
+
+    A name begins where its product's work does in this panel, and is dropped if there is none.
+    """
+    others = [bar for bar in bars if bar.kind != "name"]
+    starts = sorted(bar.left for bar in others if bar.job)
+    names = []
+    for bar in bars:
+        if bar.kind == "name":
+            first = bisect_left(starts, bar.left)
+            if first < len(starts) and starts[first] < bar.right:
+                names.append(bar._replace(left=starts[first]))
+    edges = [*(name.left for name in names), panel_ends]
+    widened = (name._replace(right=right) for name, right in zip(names, edges[1:], strict=True))
+    return [*others, *widened]
+
+
 def _build_bars(
-    floor: ShopFloor, timeline: Timeline, timed_batches: list[TimedBatch]
+    floor: ShopFloor, timeline: Timeline, timed_batches: list[TimedBatch], jobs: Sequence[Job]
 ) -> dict[str, list[Bar]]:
-    """Build each extruder's bars along the whole axis, in the order in which they are drawn."""
+    """Build the bars of each extruder and machine along the whole axis, in drawing order."""
     bars = defaultdict(list)
     for name, days in timeline.hours.items():
         for day, (opens, closes) in enumerate(days, 1):
@@ -243,6 +297,8 @@ def _build_bars(
             bars[name].append(Bar("open", left, right))
     for timed in timed_batches:
         _add_batch(bars[timed.batch.extruder], timeline, timed)
+    for in_a_row in _group_jobs(jobs):
+        bars[in_a_row[0].machine.name].extend(_build_job_bars(timeline, in_a_row))
     # The stops come last, so that they lie over the runs that pause for them. Such a pause may
     # last longer than its stop, and is then drawn in its place.
     batch_pauses = {
@@ -250,7 +306,7 @@ def _build_bars(
         for timed in timed_batches
         for pause in timed.pauses
     }
-    for name, shifts in floor.shifts.items():
+    for name, shifts in gather_shifts(floor).items():
         for day, (shift, hours) in enumerate(zip(shifts, timeline.hours[name], strict=True), 1):
             for stop in (stop.shifted_by(hours.opens) for stop in shift.stops):
                 start, end, note = batch_pauses.get((name, day, stop.start), stop)
@@ -271,6 +327,36 @@ def _add_batch(row: list[Bar], timeline: Timeline, timed: TimedBatch) -> None:
     row.append(Bar("setup", begins, changes, (timed,)))
     row.append(Bar("changeover", changes, runs, (timed,)))
     row.append(Bar("run", runs, ends, (timed,)))
+
+
+def _group_jobs(jobs: Sequence[Job]) -> list[list[Job]]:
+    """Group the jobs in which a machine goes on with one product from day to day."""
+    groups: list[list[Job]] = []
+    latest: dict[str, list[Job]] = {}
+    for job in jobs:
+        name = job.machine.name
+        if not (job.setup.is_kept and name in latest):
+            latest[name] = []
+            groups.append(latest[name])
+        latest[name].append(job)
+    return groups
+
+
+def _build_job_bars(timeline: Timeline, jobs: list[Job]) -> Iterator[Bar]:
+    """Yield the bars of what a machine does in a row to one product, with one name for them all."""
+    first = jobs[0]
+    times = first.begins, first.changeover_begins, first.running_begins
+    begins, changes, runs = (timeline.position(first.day, minute) for minute in times)
+    ends = timeline.position(jobs[-1].day, jobs[-1].ends)
+    yield Bar("name", begins, ends, job=first)
+    yield Bar("setup", begins, changes, job=first)
+    yield Bar("changeover", changes, runs, job=first)
+    if len(jobs) > 1 or len(first.spans) > 1:
+        yield Bar("pause", runs, ends)
+    for job in jobs:
+        for start, end in job.spans:
+            left, right = timeline.position(job.day, start), timeline.position(job.day, end)
+            yield Bar("run", left, right, job=job)
 
 
 def _split_days(timeline: Timeline, panel_minutes: float) -> list[range]:

@@ -10,8 +10,11 @@ from copsolver_py import __version__
 from copsolver_py.planning.explaining import wording
 from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.reports import indicators, purchasing, work_orders
+from copsolver_py.planning.reports.count_sheet import count_waiting_film
+from copsolver_py.planning.reports.jobs import build_jobs
 from copsolver_py.planning.reports.pages import gantt
 from copsolver_py.planning.reports.punctuality import Punctuality
+from copsolver_py.planning.reports.stations import list_stations
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 _DARK = "#1c2430"
@@ -37,35 +40,41 @@ def write(title: str, floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
     """Yield the bytes of plan.html, which shows the planner all of the plan."""
     say = wording.Wording(floor, floor.plant.language)
     timed_batches = work_orders.build_timed_batches(floor, plan)
-    flows = indicators.tidy_flows(floor, plan)
+    jobs = build_jobs(floor, plan)
+    goods = indicators.count_goods(floor, plan)
+    flows = indicators.tidy_flows(floor, plan, goods)
     punctuality = Punctuality(floor, plan, say)
     line_standings = indicators.list_standings(floor, plan, say)
-    all_panels = list(gantt.lay_out_panels(floor, timed_batches))
+    all_panels = list(gantt.lay_out_panels(floor, timed_batches, jobs))
     idle_days = [day.number for panel in all_panels if not panel.has_work for day in panel.days]
     panels = [panel for panel in all_panels if panel.has_work]
     in_first_week = max(sum(panel.days[0].number <= indicators.WEEK for panel in panels), 1)
-    last_day = indicators.last_detailed_day(plan)
+    products = {batch.products[0] for batch in plan.batches} | {job.product.name for job in jobs}
     yield _render(
         "plan.html.jinja",
         say,
         title=title,
         plant=floor.plant,
         plan=plan,
-        work_orders=work_orders.build_work_orders(floor, timed_batches, last_day),
+        stations=list_stations(floor),
+        work_orders=work_orders.build_work_orders(floor, plan, timed_batches, jobs),
+        waiting_film=count_waiting_film(floor, plan),
         punctuality=punctuality,
         weeks=indicators.measure_weeks(floor, plan, punctuality.late),
         usage=indicators.measure_usage(floor, plan),
+        machine_usage=indicators.measure_machine_usage(floor, plan),
         standings=line_standings,
         causes=indicators.group_by_cause(line_standings),
         remainders=work_orders.sum_remainders(plan, timed_batches),
         late_demand=indicators.find_late_demand(floor, plan),
         resin_needs=purchasing.find_resin_needs(floor, plan),
-        shortfalls=indicators.find_shortfalls(floor, plan),
+        shortfalls=indicators.find_shortfalls(floor, goods),
         panels=panels[:in_first_week],
         later_panels=panels[in_first_week:],
         idle_days=idle_days,
-        colors=sorted({floor.films[batch.products[0]].color for batch in plan.batches}),
+        colors=sorted({floor.films[name].color for name in products}),
         flows=flows,
+        film_on_its_way=indicators.count_film_on_its_way(plan, goods),
         stock=[sum(day) for day in zip(*(flow.stock for flow in flows.values()), strict=True)],
         backlog=[sum(day) for day in zip(*(flow.backlog for flow in flows.values()), strict=True)],
     )
@@ -75,10 +84,17 @@ def write_work_orders(title: str, floor: ShopFloor, plan: Plan) -> Iterator[byte
     """Yield the bytes of work_orders.html, to be printed for the shop floor. It shows no money."""
     plant = floor.plant
     timed_batches = work_orders.build_timed_batches(floor, plan)
-    orders = work_orders.build_work_orders(floor, timed_batches, indicators.last_detailed_day(plan))
+    orders = work_orders.build_work_orders(floor, plan, timed_batches, build_jobs(floor, plan))
     say = wording.Wording(floor, plant.language)
     yield _render(
-        "work_orders.html.jinja", say, title=title, plant=plant, plan=plan, work_orders=orders
+        "work_orders.html.jinja",
+        say,
+        title=title,
+        plant=plant,
+        plan=plan,
+        stations=list_stations(floor),
+        work_orders=orders,
+        waiting_film=count_waiting_film(floor, plan),
     )
 
 
@@ -110,6 +126,7 @@ def _environment() -> Environment:
     return environment
 
 
+@cache
 def _film_style(color: str) -> str:
     """Return the CSS that paints a film's colour, with text that is legible on it.
 
