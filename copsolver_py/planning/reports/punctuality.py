@@ -3,7 +3,8 @@
 from collections import Counter
 
 from copsolver_py.planning.explaining.wording import Wording
-from copsolver_py.planning.model.result import Plan
+from copsolver_py.planning.model.result import Fulfilment, Plan
+from copsolver_py.planning.reports.stations import gather_shifts
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
@@ -24,12 +25,9 @@ class Punctuality:
         self.late = [line for line in plan.orders if not (line.is_on_time or line.is_overdue)]
         self.late_orders = len({line.name for line in self.late})
         self.overdue_orders = len({line.name for line in plan.orders if line.is_overdue})
-        # For each extruder, how many late lines lack time on it.
+        # For each extruder and machine, how many late lines lack time on it.
         self._lines_waiting = Counter(
-            maker.extruder.name
-            for line in self.late
-            if line.cause and (line.cause.work or line.cause.outages)
-            for maker in floor.makers(line.product)
+            name for line in self.late for name in _list_full_stations(floor, line)
         )
         # For each late line that lacks resin, what it lacks.
         self._shortages = [
@@ -76,13 +74,14 @@ class Punctuality:
         return [note for note in notes if note]
 
     def bottlenecks(self) -> list[str]:
-        """Name the extruders on which the most late lines lack time.
+        """Name the extruders or machines on which the most late lines lack time.
 
-        The list is empty if no extruder stands out, or if resin holds up more lines.
+        The list is empty if none stands out, or if resin holds up more lines.
         """
         most = max(self._lines_waiting.values(), default=0)
-        names = [name for name in self._floor.extruders if self._lines_waiting[name] == most]
-        if most < max(2, len(self._shortages)) or len(names) == len(self._floor.extruders):
+        stations = gather_shifts(self._floor)
+        names = [name for name in stations if self._lines_waiting[name] == most]
+        if most < max(2, len(self._shortages)) or len(names) == len(stations):
             return []
         return names
 
@@ -99,7 +98,7 @@ class Punctuality:
         )
 
     def _describe_bottlenecks(self) -> str:
-        """Say which extruders hold up the most late lines; or "" if none stands out."""
+        """Say which extruders or machines hold up the most late lines; or "" if none stands out."""
         say = self._say
         names = self.bottlenecks()
         if not names:
@@ -108,7 +107,7 @@ class Punctuality:
             "Bottleneck: {extruders} holds up {some} of the {all} late lines.",
             "Bottleneck: {extruders} each hold up {some} of the {all} late lines.",
             len(names),
-            extruders=", ".join(names),
+            extruders=say.some(names) if self._floor.plant.machines else ", ".join(names),
             some=say.number(self._lines_waiting[names[0]]),
             all=say.number(len(self.late)),
         )
@@ -122,3 +121,14 @@ class Punctuality:
         return self._say.text(
             "Set late_cost, a price for each day a line is late, to aim for fewer late lines."
         )
+
+
+def _list_full_stations(floor: ShopFloor, line: Fulfilment) -> list[str]:
+    """Name the extruders and machines whose time a late line lost to other work or to a stop."""
+    cause = line.cause
+    names = []
+    if cause and (cause.work or cause.outages):
+        names += [maker.extruder.name for maker in floor.makers(line.product)]
+    if cause and cause.holdup and (cause.holdup.work or cause.holdup.outages):
+        names += cause.holdup.machines
+    return names

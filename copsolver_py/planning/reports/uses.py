@@ -130,7 +130,7 @@ def _list_deliveries(
     demand: list[float],
     outlets: Iterable[tuple[str, tuple[float, ...]]],
 ) -> Iterator[Peg]:
-    """Yield one product's deliveries day by day: to its lines, its demand, and then its outlets.
+    """Return one product's deliveries day by day: to its lines, its demand, and then its outlets.
 
     Each line comes with its place in the plan, and each outlet's name with its grams by day.
     """
@@ -139,8 +139,13 @@ def _list_deliveries(
         (Use("demand"), tuple(demand)),
         *((Use("outlet", name), sent) for name, sent in outlets),
     ]
-    for day in range(len(demand)):
-        yield from (Peg(use, grams[day]) for use, grams in series if grams[day] > 0)
+    found = [
+        (day, place, Peg(use, grams))
+        for place, (use, by_day) in enumerate(series)
+        for day, grams in enumerate(by_day)
+        if grams > 0
+    ]
+    return (peg for _day, _place, peg in sorted(found))
 
 
 def _count_opening_goods(product: Product, step: str | None) -> float:

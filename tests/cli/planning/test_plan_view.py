@@ -9,7 +9,7 @@ import pytest
 from copsolver_py import Extruder, Order, read_plant
 from copsolver_py.cli.planning.plan_view import show_plan
 from copsolver_py.planning.checker import evaluate
-from copsolver_py.planning.model.result import Batch
+from copsolver_py.planning.model.result import Batch, Changes
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.plants import PLANTS
 from tests.planning.reports.test_machines import works
@@ -136,6 +136,14 @@ def test_the_first_day_sums_up_the_machines_by_step(screen):
     lines = screen(*works())
     assert "Machines at work: print 1 of 1 (200.0 kg), cut 1 of 1 (100.0 kg)." in lines
     assert "Busiest over the whole plan: Press 6%, Bags 5%." in lines
+
+
+def test_the_changes_count_the_machines_jobs_and_what_their_cost_has_become(screen):
+    plant, plan = works()
+    parts = replace(plan.parts, finishing_cost=-12.5)
+    changes = Changes(12.5, parts, 1, (), (), (), (), (), previous_fits=True)
+    lines = screen(plant, replace(plan, changes=changes))
+    assert "Machines to Wed 3 Mar: 3 jobs, 2 set-ups. Cost in all -12.50." in lines
 
 
 def test_forty_machines_fit_the_screen_with_each_steps_busiest_first(capsys, monkeypatch):

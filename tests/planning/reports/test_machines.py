@@ -7,12 +7,14 @@ from datetime import date, time
 import pytest
 
 from copsolver_py.planning.checker import evaluate
-from copsolver_py.planning.model.items import Changeover, Extruder, Order
+from copsolver_py.planning.explaining.wording import Wording
+from copsolver_py.planning.model.items import Changeover, Extruder, Order, Stop
 from copsolver_py.planning.model.machines import Machine
-from copsolver_py.planning.model.result import Batch, Operation
+from copsolver_py.planning.model.result import Batch, Cause, Holdup, Operation
 from copsolver_py.planning.reports import indicators, work_orders
 from copsolver_py.planning.reports.jobs import build_jobs
 from copsolver_py.planning.reports.pages import gantt, html
+from copsolver_py.planning.reports.punctuality import Punctuality
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.reports.test_outputs import parse_page
 from tests.planning.small_shop import bag, shop
@@ -135,11 +137,35 @@ def test_weeks_begin_on_monday_and_cover_the_machines():
     assert rest.busy == pytest.approx({"EX1": 0, "Press": 0, "Bags": 50 / 1440})
 
 
+def test_a_machine_that_holds_up_most_late_lines_is_the_bottleneck():
+    plant, plan = works()
+    floor = ShopFloor(plant)
+    on_press = Cause("full", holdup=Holdup("print", ("Press",), 0, 600, work=(("Plain", 240),)))
+    on_extruder = Cause("full", work=(("Plain", 240),))
+    lines = [replace(plan.orders[1], ships=3, cause=c) for c in (on_press, on_press, on_extruder)]
+    punctuality = Punctuality(floor, replace(plan, orders=tuple(lines)), Wording(floor))
+    assert "Bottleneck: Press holds up 2 of the 3 late lines." in punctuality.notes()
+
+
 def test_the_page_shows_the_machines_hours_and_cost():
     plant, plan = works()
     _, text = parse_page(html.write("x", ShopFloor(plant), plan))
     assert "Machines: running and set-ups \u221250.00" in text
     assert "Press print 1 200.0 1.7 0.7 36.0 6%" in text
+
+
+def test_names_in_a_machines_row_and_sheets_are_not_read_as_html():
+    odd = '"><img src="x">'
+    plant = shop(
+        products=[bag(odd, odd, steps=[odd], rolls=1000)],
+        machines=[Machine("M" + odd, odd, 600, speed=100)],
+        stops=[Stop(1, time(5), time(6), note=odd)],
+        orders=[],
+    )
+    plan = evaluate(plant, [], operations=[Operation("M" + odd, 1, 0, 5, odd, 1000)])
+    tags, text = parse_page(html.write("x", ShopFloor(plant), plan))
+    assert "img" not in tags
+    assert f"1. Start at 00:00 {odd}" in text
 
 
 def test_a_machines_sheet_is_in_portuguese_too():

@@ -242,9 +242,9 @@ def _clip_bars(bars: list[Bar], left: float, right: float, width: float) -> list
     """Cut bars to the part of the axis from `left` to `right`, and make them shares of `width`."""
     clipped = []
     for bar in bars:
-        begins, ends = max(bar.left, left), min(bar.right, right)
-        if ends > begins:
-            clipped.append(bar._replace(left=(begins - left) / width, right=(ends - left) / width))
+        if bar.left < right and left < bar.right and bar.left < bar.right:
+            begins, ends = max(bar.left, left), min(bar.right, right)
+            clipped.append(Bar(bar.kind, (begins - left) / width, (ends - left) / width, *bar[3:]))
     return clipped
 
 
@@ -275,14 +275,17 @@ def _place_names(bars: list[Bar], panel_ends: float) -> list[Bar]:
     """
     others = [bar for bar in bars if bar.kind != "name"]
     starts = sorted(bar.left for bar in others if bar.job)
-    names = []
+    names: list[tuple[float, Job | None]] = []
     for bar in bars:
         if bar.kind == "name":
             first = bisect_left(starts, bar.left)
             if first < len(starts) and starts[first] < bar.right:
-                names.append(bar._replace(left=starts[first]))
-    edges = [*(name.left for name in names), panel_ends]
-    widened = (name._replace(right=right) for name, right in zip(names, edges[1:], strict=True))
+                names.append((starts[first], bar.job))
+    edges = [*(left for left, _job in names), panel_ends]
+    widened = (
+        Bar("name", left, right, job=job)
+        for (left, job), right in zip(names, edges[1:], strict=True)
+    )
     return [*others, *widened]
 
 

@@ -3,6 +3,9 @@
 import zlib
 from collections.abc import Iterator
 from functools import cache
+from html import escape
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -11,7 +14,7 @@ from copsolver_py.planning.explaining import wording
 from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.reports import indicators, purchasing, work_orders
 from copsolver_py.planning.reports.count_sheet import count_waiting_film
-from copsolver_py.planning.reports.jobs import build_jobs
+from copsolver_py.planning.reports.jobs import Job, build_jobs
 from copsolver_py.planning.reports.pages import gantt
 from copsolver_py.planning.reports.punctuality import Punctuality
 from copsolver_py.planning.reports.stations import list_stations
@@ -36,11 +39,26 @@ _COLORS = {
 _STYLES = {name: pair for names, pair in _COLORS.items() for name in names.split()}
 
 
+class _Work(NamedTuple):
+    """What both pages show of a plan's work. `sheets` is the HTML of its work `orders`."""
+
+    title: str
+    plan: Plan
+    timed_batches: list[work_orders.TimedBatch]
+    jobs: list[Job]
+    orders: list[work_orders.WorkOrder]
+    sheets: str
+
+
+# The work orders take half of a large plan's page, so they are made once for both pages.
+_latest_work = WeakKeyDictionary[ShopFloor, _Work]()
+
+
 def write(title: str, floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
     """Yield the bytes of plan.html, which shows the planner all of the plan."""
     say = wording.Wording(floor, floor.plant.language)
-    timed_batches = work_orders.build_timed_batches(floor, plan)
-    jobs = build_jobs(floor, plan)
+    work = _build_work(title, floor, plan)
+    timed_batches, jobs = work.timed_batches, work.jobs
     goods = indicators.count_goods(floor, plan)
     flows = indicators.tidy_flows(floor, plan, goods)
     punctuality = Punctuality(floor, plan, say)
@@ -50,15 +68,15 @@ def write(title: str, floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
     panels = [panel for panel in all_panels if panel.has_work]
     in_first_week = max(sum(panel.days[0].number <= indicators.WEEK for panel in panels), 1)
     products = {batch.products[0] for batch in plan.batches} | {job.product.name for job in jobs}
-    yield _render(
+    page = _render(
         "plan.html.jinja",
         say,
         title=title,
         plant=floor.plant,
         plan=plan,
         stations=list_stations(floor),
-        work_orders=work_orders.build_work_orders(floor, plan, timed_batches, jobs),
-        waiting_film=count_waiting_film(floor, plan),
+        work_orders=work.orders,
+        sheets=work.sheets,
         punctuality=punctuality,
         weeks=indicators.measure_weeks(floor, plan, punctuality.late),
         usage=indicators.measure_usage(floor, plan),
@@ -78,31 +96,45 @@ def write(title: str, floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
         stock=[sum(day) for day in zip(*(flow.stock for flow in flows.values()), strict=True)],
         backlog=[sum(day) for day in zip(*(flow.backlog for flow in flows.values()), strict=True)],
     )
+    yield page.encode(errors="replace")
 
 
 def write_work_orders(title: str, floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
     """Yield the bytes of work_orders.html, to be printed for the shop floor. It shows no money."""
-    plant = floor.plant
+    work = _build_work(title, floor, plan)
+    say = wording.Wording(floor, floor.plant.language)
+    page = _render(
+        "work_orders.html.jinja", say, title=title, work_orders=work.orders, sheets=work.sheets
+    )
+    yield page.encode(errors="replace")
+
+
+def _build_work(title: str, floor: ShopFloor, plan: Plan) -> _Work:
+    """Work out a plan's work orders, or return those that were made for its other page."""
+    work = _latest_work.get(floor)
+    if work and work.plan is plan and work.title == title:
+        return work
     timed_batches = work_orders.build_timed_batches(floor, plan)
-    orders = work_orders.build_work_orders(floor, plan, timed_batches, build_jobs(floor, plan))
-    say = wording.Wording(floor, plant.language)
-    yield _render(
-        "work_orders.html.jinja",
-        say,
+    jobs = build_jobs(floor, plan)
+    orders = work_orders.build_work_orders(floor, plan, timed_batches, jobs)
+    sheets = _render(
+        "sheets.html.jinja",
+        wording.Wording(floor, floor.plant.language),
         title=title,
-        plant=plant,
+        plant=floor.plant,
         plan=plan,
         stations=list_stations(floor),
         work_orders=orders,
         waiting_film=count_waiting_film(floor, plan),
     )
+    work = _latest_work[floor] = _Work(title, plan, timed_batches, jobs, orders, sheets)
+    return work
 
 
-def _render(template: str, say: wording.Wording, **values: object) -> bytes:
-    """Fill a template with values, in the language of `say`, and encode it as UTF-8."""
+def _render(template: str, say: wording.Wording, **values: object) -> str:
+    """Fill a template with values, in the language of `say`."""
     page = _environment().get_template(template)
-    text = page.render(say=say, _=say.text, ngettext=say.plural, **values)
-    return text.encode(errors="replace")
+    return page.render(say=say, _=say.text, ngettext=say.plural, **values)
 
 
 @cache
@@ -121,9 +153,30 @@ def _environment() -> Environment:
         format_lanes=wording.format_lanes,
         format_day_ranges=wording.format_day_ranges,
         film_style=_film_style,
+        draw_machine_bars=_draw_machine_bars,
     )
     environment.filters["formatted"] = format
     return environment
+
+
+def _draw_machine_bars(bars: list[gantt.Bar], say: wording.Wording) -> str:
+    """Return the HTML of a machine's bars in the chart. They are too many for a template's pace."""
+    parts = []
+    for bar in bars:
+        place = f"left:{bar.left:.3%};width:{bar.right - bar.left:.3%}"
+        job = bar.job
+        if job and bar.kind == "name":
+            name = escape(job.product.name)
+            parts.append(f'<p style="{place}" title="{name}"><span>{name}</span></p>')
+        elif job and bar.kind == "run":
+            times = f"{say.moment(job.day, job.running_begins)} - {say.clock(job.ends)}"
+            title = escape(f"{job.product.name}, {say.amount(job.grams)}\n{times}")
+            style = f"{place};{_film_style(job.product.color)}"
+            parts.append(f'<div class="job" style="{style}" title="{title}"></div>')
+        else:
+            title = f' title="{escape(bar.note)}"' if bar.note else ""
+            parts.append(f'<div class="{bar.kind}" style="{place}"{title}></div>')
+    return "".join(parts)
 
 
 @cache
