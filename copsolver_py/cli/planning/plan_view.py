@@ -17,6 +17,7 @@ from copsolver_py.planning.reports.punctuality import Punctuality
 from copsolver_py.planning.reports.stations import gather_shifts, group_machines
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows.folder import FILES
+from copsolver_py.planning.workflows.rolls import COUNT_SHEET
 
 _SCREEN_LINES = 23  # The 24th is for the prompt.
 _LINES_WITH_WEEKS = 29  # A console on Windows has 30.
@@ -41,7 +42,7 @@ def show_plan(
     say = Wording(floor)
     is_long = floor.plant.days > indicators.WEEK
     listings = list(_build_listings(floor, plan, say, width, has_moved))
-    footer = [] if folder is None else _format_files(folder, width)
+    footer = [] if folder is None else _format_files(floor, folder, width)
 
     if plan.changes:
         room = _LINES_WITH_CHANGES
@@ -352,10 +353,11 @@ def _list_usage(floor: ShopFloor, plan: Plan, say: Wording) -> Listing:
     return Listing("", columns, rows)
 
 
-def _format_files(folder: str, width: int) -> list[Text]:
+def _format_files(floor: ShopFloor, folder: str, width: int) -> list[Text]:
     """Return the lines that name the plan's folder and its files: one line, if they fit."""
     heading = f"In {printable(folder)}:"
-    names = ", ".join(FILES)
+    left_out = () if floor.plant.machines else ("operations.csv", COUNT_SHEET)
+    names = ", ".join(name for name in FILES if name not in left_out)
     if len(heading) + len(names) < width:
         return [Text(f"{heading} {names}")]
     return [Text(heading), *map(Text, wrap(names, width))]

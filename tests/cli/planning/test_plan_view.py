@@ -41,7 +41,9 @@ def test_a_week_fits_one_screen_and_says_what_was_cut(screen):
     assert text.startswith("Orders on time: 81 of 91. Late: 10.")
     assert "of 41 batches. The first" in text
     assert text.index("Work on Mon 1 Mar") < text.index("Profit 16,982.12: feasible.")
-    assert "results/week" in text
+    assert text.endswith(
+        "results/week: plan.html, work_orders.html, plan.xlsx, batches.csv, plan.json"
+    )
 
 
 def test_late_orders_and_use_are_in_the_plants_unit_and_dates(screen):
@@ -136,6 +138,7 @@ def test_the_first_day_sums_up_the_machines_by_step(screen):
     lines = screen(*works())
     assert "Machines at work: print 1 of 1 (200.0 kg), cut 1 of 1 (100.0 kg)." in lines
     assert "Busiest over the whole plan: Press 6%, Bags 5%." in lines
+    assert "operations.csv, rolls.csv" in " ".join(lines[-2:])
 
 
 def test_the_changes_count_the_machines_jobs_and_what_their_cost_has_become(screen):
