@@ -23,7 +23,7 @@ KILOGRAMS = 100, 1500
 NOTICE = 3, 21
 RUSH = range(15, 22)
 
-_INSTANCES = Path(__file__).parents[2] / "instances" / "planning"
+INSTANCES = Path(__file__).parents[2] / "instances" / "planning"
 
 
 class Kind(NamedTuple):
@@ -34,8 +34,8 @@ class Kind(NamedTuple):
 
 
 PLANTS = {
-    "tubes": Kind(_INSTANCES / "tubes" / "bags.toml", 1.0),
-    "slitting": Kind(_INSTANCES / "week_25.toml", 1.15),
+    "tubes": Kind(INSTANCES / "tubes" / "bags.toml", 1.0),
+    "slitting": Kind(INSTANCES / "week_25.toml", 1.15),
 }
 
 
@@ -54,9 +54,12 @@ class Line(NamedTuple):
 
 
 class Breakdown(NamedTuple):
-    """From `minute` after the extruder opens on `day`, for a day or longer by the clock."""
+    """An extruder or machine stands from `minute` after it opens on `day`, for `minutes`.
 
-    extruder: str
+    Those go by the clock, and are a day or more.
+    """
+
+    station: str
     day: int
     minute: int
     minutes: int
@@ -64,12 +67,22 @@ class Breakdown(NamedTuple):
 
 @dataclass(frozen=True)
 class Month:
-    """`output` is the share of its rate that an extruder makes on a day: all, unless given."""
+    """A plant, the lines of orders that reach it, and what goes wrong.
+
+    Attributes:
+        output: The share of its rate that an extruder or machine makes on a day; all unless given.
+        breakdown, machine_breakdown: That of an extruder, and that of a press or bag machine.
+    """
 
     plant: Plant
     lines: tuple[Line, ...]
     output: Mapping[tuple[str, int], float] = field(default_factory=dict)
     breakdown: Breakdown | None = None
+    machine_breakdown: Breakdown | None = None
+
+    @property
+    def breakdowns(self) -> list[Breakdown]:
+        return [one for one in (self.breakdown, self.machine_breakdown) if one]
 
     def date_of(self, day: int) -> date:
         assert self.plant.start
@@ -79,11 +92,13 @@ class Month:
         return Order(line.name, line.product, Decimal(line.grams), self.date_of(line.due))
 
     def repairs(self, day: int) -> list[Stop]:
-        """What is known on that morning of the time that the breakdown will yet take."""
-        if not self.breakdown or day <= self.breakdown.day:
-            return []
-        name, first, minute, minutes = self.breakdown
-        opens = next(e.opens for e in self.plant.extruders if e.name == name)
+        """List the stops that earlier days' breakdowns will yet cause, from this morning on."""
+        return [stop for one in self.breakdowns if one.day < day for stop in self._stops(one, day)]
+
+    def _stops(self, breakdown: Breakdown, day: int) -> list[Stop]:
+        name, first, minute, minutes = breakdown
+        station = next(s for s in (*self.plant.extruders, *self.plant.machines) if s.name == name)
+        opens, named = station.opens, {station.NOUN: name, "note": "Breakdown"}
         stops = []
         while (left := minute + minutes - (day - first) * MINUTES_IN_DAY) > 0:
             today = self.date_of(day)
@@ -91,37 +106,50 @@ class Month:
                 [0, MINUTES_IN_DAY // 2, MINUTES_IN_DAY] if left >= MINUTES_IN_DAY else [0, left]
             )  # No stop lasts a whole day.
             times = [(datetime.combine(today, opens) + timedelta(minutes=m)).time() for m in ends]
-            stops += [Stop(today, *span, name, "Breakdown") for span in pairwise(times)]
+            stops += [Stop(today, *span, **named) for span in pairwise(times)]
             day += 1
         return stops
 
 
 def month(name: str, seed: int, *, rough: bool = False) -> Month:
-    """A rough month has the orders of the smooth one."""
-    plant, random = _plant(PLANTS[name].path), Random(f"{name} {seed}")
+    """Generate a month of one of the `PLANTS`. A rough one has the orders of the smooth one."""
+    plant, random = read_for_month(PLANTS[name].path), Random(f"{name} {seed}")
     lines = _lines(plant, PLANTS[name].skew, random)
-    if not rough:
-        return Month(plant, lines)
-    names = [extruder.name for extruder in plant.extruders]
-    output = {(e, day): random.uniform(0.85, 1) for e in names for day in range(1, DAYS + 1)}
-    day = random.choice([8, 9, 10, 15, 16, 17])  # Early in a week, so that it takes working time.
-    minute, minutes = (
-        random.randrange(MINUTES_IN_DAY // 2),
-        random.randint(MINUTES_IN_DAY, 2 * MINUTES_IN_DAY),
-    )
-    return Month(plant, lines, output, Breakdown(random.choice(names), day, minute, minutes))
+    return roughen(Month(plant, lines), random) if rough else Month(plant, lines)
+
+
+def roughen(smooth: Month, random: Random) -> Month:
+    """Let every extruder and machine run below its rate, and one of each kind break down."""
+    output: dict[tuple[str, int], float] = {}
+    breakdowns = []
+    for stations in filter(None, (smooth.plant.extruders, smooth.plant.machines)):
+        names = [station.name for station in stations]
+        output |= {(n, day): random.uniform(0.85, 1) for n in names for day in range(1, DAYS + 1)}
+        day = random.choice([8, 9, 10, 15, 16, 17])  # Early in a week, to take working time.
+        minute = random.randrange(MINUTES_IN_DAY // 2)
+        minutes = random.randint(MINUTES_IN_DAY, 2 * MINUTES_IN_DAY)
+        breakdowns.append(Breakdown(random.choice(names), day, minute, minutes))
+    return Month(smooth.plant, smooth.lines, output, *breakdowns)
 
 
 def varied(plant: Plant, loaded: Mapping[str, tuple[str, ...]] = {}, **keys: Any) -> Plant:
-    """Like `replace`, but `days` may change too."""
+    """Return the plant with other `keys`, `days` among them, and other products `loaded`.
+
+    `loaded` has lanes for an extruder, and one product or none for a machine.
+    """
     extruders = [
         replace(e, minutes=e.minutes[0], loaded=loaded.get(e.name, e.loaded))  # type: ignore[arg-type]
-        for e in plant.extruders
+        for e in keys.pop("extruders", plant.extruders)
     ]
-    return replace(plant, extruders=tuple(extruders), **keys)
+    machines = [
+        replace(m, minutes=m.minutes[0], loaded=next(iter(loaded.get(m.name, ())), m.loaded))  # type: ignore[arg-type]
+        for m in keys.pop("machines", plant.machines)
+    ]
+    return replace(plant, extruders=tuple(extruders), machines=tuple(machines), **keys)
 
 
-def _plant(path: Path) -> Plant:
+def read_for_month(path: Path) -> Plant:
+    """Read a plant, and give it a month's days and costs, with no orders and no lead days."""
     plant = read_plant(path)
     return varied(
         plant,
@@ -137,23 +165,42 @@ def _plant(path: Path) -> Plant:
     )
 
 
-def _lines(plant: Plant, skew: float, random: Random) -> tuple[Line, ...]:
-    """Due from Monday to Friday. The stores begin empty, so day 1 leaves the least notice too."""
-    hours, (least, most) = Hours(plant), KILOGRAMS
+def draw_due_days(plant: Plant, random: Random, count: int) -> list[int]:
+    """Draw working days from Monday to Friday, those of the rush twice as often as the others.
+
+    The stores begin empty, so day 1 leaves the least notice too.
+    """
+    hours = Hours(plant)
     days = [
         day
         for day in range(1 + NOTICE[0], DAYS + 1)
         if (today := plant.date_of(day)) and today.weekday() < 5
         if any(hours.shift(extruder, day).minutes for extruder in plant.extruders)
     ]
-    dues = random.choices(days, [2 if day in RUSH else 1 for day in days], k=LINES)
+    return random.choices(days, [2 if day in RUSH else 1 for day in days], k=count)
+
+
+def draw_line(
+    random: Random, number: int, product: str, due: int, skew: float, *, is_cancelled: bool
+) -> Line:
+    """Draw a line's size, the day when it becomes known, and that when it is cancelled, if it is.
+
+    A higher `skew` gives more small lines.
+    """
+    least, most = KILOGRAMS
+    kilograms = round(least + (most - least) * random.random() ** skew, -1)
+    known = max(due - random.randint(*NOTICE), 1)
+    gone = random.randint(known + 1, due) if is_cancelled else None
+    return Line(f"SO-{1001 + number}", product, 1000 * int(kilograms), due, known, gone)
+
+
+def _lines(plant: Plant, skew: float, random: Random) -> tuple[Line, ...]:
+    dues = draw_due_days(plant, random, LINES)
     cancelled = random.sample(range(LINES), round(CANCELLED * LINES))
-    lines = []
-    for number, (due, product) in enumerate(zip(dues, _mix(plant), strict=True)):
-        kilograms = round(least + (most - least) * random.random() ** skew, -1)
-        known = max(due - random.randint(*NOTICE), 1)
-        gone = random.randint(known + 1, due) if number in cancelled else None
-        lines.append(Line(f"SO-{1001 + number}", product, 1000 * int(kilograms), due, known, gone))
+    lines = [
+        draw_line(random, number, product, due, skew, is_cancelled=number in cancelled)
+        for number, (due, product) in enumerate(zip(dues, _mix(plant), strict=True))
+    ]
     return tuple(sorted(lines, key=lambda line: line.due))
 
 
