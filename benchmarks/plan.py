@@ -46,6 +46,8 @@ PIGMENT = {  # With the seconds, and the share above the optimum that is allowed
 }
 TOURS = {"br17": (39, 0.02), "ftv44": (1613, 0.02), "ft53": (6905, 0.02), "kro124p": (36_230, 0.05)}
 MOST_MEGABYTES = 400
+WORKS = OWN / "works" / "bags.toml"
+WORKS_PROFIT = 132_172.58  # Of the reference plan beside it.
 MOST_EXCESS = 0.03  # Over the best published cost for the factory.
 MOST_LOSS = 0.01  # To large costs that the best known plan does not pay.
 
@@ -54,6 +56,7 @@ class Case(NamedTuple):
     """`source` is a file, which `read` turns into a plant, or else a plant's generator.
 
     Each of `variants` changes the plant, given its best plan, and is then measured against that.
+    `limits` are the seconds and the megabytes that a run may take, if not the usual ones.
     """
 
     name: str
@@ -65,6 +68,7 @@ class Case(NamedTuple):
     most_bound: float | None = None
     read: Callable[[Path], Plant] = read_plant
     variants: tuple[Callable[[Plant, Plan], Plant], ...] = ()
+    limits: tuple[float, float] | None = None
 
     def plant(self) -> Plant:
         return self.read(self.source) if isinstance(self.source, Path) else self.source()
@@ -121,6 +125,11 @@ def families(data: Path) -> dict[str, list[Case]]:
             reaching("plant_40", OWN, 60, 33_300, 0.045),
             reaching("plant_120", OWN, 60, 157_400, 0.041),
         ],
+        "works": [
+            Case("bags", WORKS, 60, WORKS_PROFIT, WORKS_PROFIT + 0.01),
+            Case("bags_quick", WORKS, 10, WORKS_PROFIT, 0.99 * WORKS_PROFIT),
+            Case("large_works", plants.large_works, 60, limits=(70, 500)),
+        ],
         "unseen": [Case(name, make, 20) for name, make in plants.UNSEEN.items()],
     }
 
@@ -155,9 +164,14 @@ def measure(case: Case, seeds: list[int]) -> Iterator[Row]:
     targets += [f"bound <= {case.most_bound:,.0f}"] if case.most_bound else []
     met = profit >= (case.least or profit) and gap <= (case.most_gap or gap)
     met &= bound <= (case.most_bound or bound)
-    met &= max(seconds) <= 1.1 * case.seconds + 2 and max(megabytes) <= MOST_MEGABYTES
+    most_seconds, most_megabytes = case.limits or (1.1 * case.seconds + 2, MOST_MEGABYTES)
+    met &= max(seconds) <= most_seconds and max(megabytes) <= most_megabytes
     beside = f"{profit / case.reference:.1%} of {case.reference:,.0f}" if case.reference else ""
-    yield Row(work, f"{profit:,.2f}", beside, f"gap {gap:.1%}", ", ".join(targets), met)
+    result = f"gap {gap:.1%}"
+    if case.limits:
+        result += f", {max(seconds):.1f} s, {max(megabytes):.0f} MB"
+        targets.append(f"<= {most_seconds} s, <= {most_megabytes} MB")
+    yield Row(work, f"{profit:,.2f}", beside, result, ", ".join(targets), met)
     for vary in case.variants:
         best = evaluate(plant, max(results, key=lambda result: result.profit).batches)
         name, source = f"{case.name}, {vary.__name__}", partial(vary, plant, best)
