@@ -1,10 +1,11 @@
 PYTHON ?= python3
 VENV ?= .venv
+PYJOBSHOP_VENV ?= build/pyjobshop
 WINDOWS_PYTHON ?= ../shared/windows-python
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: run install warm-up test test-windows smoke-windows verify lint format samples bench bench-solve bench-exports bench-plan bench-mornings bench-promises clean
+.PHONY: run install warm-up test test-windows smoke-windows verify lint format samples bench bench-solve bench-exports bench-plan bench-mornings bench-promises bench-pyjobshop clean
 
 run: $(READY)
 	$(BIN)/copsolver solve instances
@@ -67,17 +68,28 @@ bench-exports: $(READY)
 	$(BIN)/python -m benchmarks.exports
 
 # DATA=DIR holds the public instances and the larger plants. FAMILY=NAME runs one family alone.
-# MOVES=1 prints what each move of the search achieves.
+# MOVES=1 prints what each move of the search achieves. SEEDS="0 1" chooses the seeds, and ONLY=CASE a plant.
 bench-plan: $(READY)
-	$(BIN)/python -m benchmarks.plan $(FAMILY) $(if $(MOVES),--moves) $(if $(DATA),--data "$(DATA)")
+	$(BIN)/python -m benchmarks.plan $(FAMILY) $(if $(MOVES),--moves) $(if $(DATA),--data "$(DATA)") \
+		$(if $(SEEDS),--seeds $(SEEDS)) $(if $(ONLY),--only $(ONLY))
 
-# OPTIONS="--seeds 0 --plants tubes" runs less.
+# OPTIONS="--seeds 0 --plants works" runs less. With --record FILE, a run can be made in parts.
 bench-mornings: warm-up
 	$(BIN)/python -m benchmarks.mornings $(OPTIONS)
 
 # OPTIONS="--full 60 --compare 5" compares the days with those of a full search.
 bench-promises: warm-up
 	$(BIN)/python -m benchmarks.promises $(OPTIONS)
+
+# PyJobShop gets an environment of its own, since OR-Tools brings another build of HiGHS.
+$(PYJOBSHOP_VENV)/.ready:
+	$(PYTHON) -m venv $(PYJOBSHOP_VENV)
+	$(PYJOBSHOP_VENV)/bin/python -m pip install --quiet pyjobshop==0.0.9
+	touch $@
+
+# OPTIONS="--seconds 10 --peer-only" runs less.
+bench-pyjobshop: warm-up $(PYJOBSHOP_VENV)/.ready
+	$(BIN)/python -m benchmarks.jobshop $(PYJOBSHOP_VENV)/bin/python $(OPTIONS)
 
 clean:
 	rm -rf $(VENV) build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
