@@ -1,11 +1,15 @@
 """Check a plan that is given: the public `evaluate`, and the steps from a problem to its plan."""
 
-from copsolver_py.planning.evaluation.appraising import are_batches_valid
 from collections.abc import Iterable
 from dataclasses import replace
 
 from copsolver_py.errors import Warn, warn_caller
-from copsolver_py.planning.evaluation.appraising import InvalidPlan, appraise, compare
+from copsolver_py.planning.evaluation.appraising import (
+    InvalidPlan,
+    appraise,
+    are_batches_valid,
+    compare,
+)
 from copsolver_py.planning.evaluation.quick_bound import quick_bound
 from copsolver_py.planning.evaluation.safety_nets import best_unrefuted_bound
 from copsolver_py.planning.explaining.causes import explain_late_lines

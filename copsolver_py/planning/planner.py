@@ -1,12 +1,11 @@
 """Plan a plant: the public `plan`, and the steps from a resolved problem to its plan."""
 
-from copsolver_py.planning.solver.search import search_batches
 import math
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from copsolver_py.errors import InputError, InputWarning, SearchFailed, Warn, warn_caller
+from copsolver_py.errors import InputError, InputWarning, Warn, warn_caller
 from copsolver_py.limits import DEFAULT_MOST_JOBS, MAX_JOBS
 from copsolver_py.planning.evaluation.appraising import compare
 from copsolver_py.planning.explaining.causes import explain_late_lines
@@ -21,13 +20,13 @@ from copsolver_py.planning.model.issued import PreviousPlan
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, Plan, Progress
 from copsolver_py.planning.problem import Hold, Problem, resolve
+from copsolver_py.planning.solver.search import search_batches
 from copsolver_py.planning.solver.warm_start import (
     idle_lock_warnings,
     prepare_revision,
     restore_lanes_and_locks,
 )
-from copsolver_py.planning.solver.workers.coordinator import Coordinator, Effort
-from copsolver_py.planning.solver.workers.incumbent import Incumbent
+from copsolver_py.planning.solver.workers.coordinator import Effort
 from copsolver_py.threads import cores
 
 

@@ -1,15 +1,15 @@
 """Compile the search ahead of the first plan: `python -m copsolver_py.planning.warm_up`."""
 
-from datetime import date
-from dataclasses import replace
-from copsolver_py.planning.model.machines import Machine
-from copsolver_py.planning.finishing.scheduling import schedule_machines
 import math
+from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 
+from copsolver_py.planning.finishing.scheduling import schedule_machines
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.model.items import Extruder, Product
+from copsolver_py.planning.model.machines import Machine
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.solver.annealing.chain import Chain

@@ -1,12 +1,12 @@
 """Price batches and operations as they are given, and list the rules that they break."""
 
-from copsolver_py.planning.audit.operations import find_malformed_operations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from copsolver_py.errors import InputError
 from copsolver_py.planning.audit import audit_plan
 from copsolver_py.planning.audit.batches import BatchAudit, find_malformed_batches
+from copsolver_py.planning.audit.operations import find_malformed_operations
 from copsolver_py.planning.evaluation.comparing import find_changes
 from copsolver_py.planning.evaluation.deliveries import best_deliveries
 from copsolver_py.planning.evaluation.quick_bound import quick_bound

@@ -1,13 +1,11 @@
 """From batches and an LP's flows to a plan: each day's deliveries, stock and profit, by name."""
 
-from numpy.typing import NDArray
-from copsolver_py.planning.formulation.parameters import FORMULATION
-from copsolver_py.planning.model.result import LEAST_GRAMS
 import math
 from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from copsolver_py.errors import InputError
 from copsolver_py.planning.evaluation.pegging import peg_lines
@@ -16,8 +14,17 @@ from copsolver_py.planning.formulation.arrays import Floats, PlantArrays
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.formulation.lp.flow_model import Flows
 from copsolver_py.planning.formulation.lp.lengths import LengthModel
+from copsolver_py.planning.formulation.parameters import FORMULATION
 from copsolver_py.planning.formulation.steering_costs import delay_costs
-from copsolver_py.planning.model.result import Batch, Flow, Operation, Plan, ProfitParts, ResinFlow
+from copsolver_py.planning.model.result import (
+    LEAST_GRAMS,
+    Batch,
+    Flow,
+    Operation,
+    Plan,
+    ProfitParts,
+    ResinFlow,
+)
 from copsolver_py.planning.rules.film_flow import FilmFlow
 from copsolver_py.planning.rules.resins import resin_available, resin_usage
 from copsolver_py.planning.rules.timetable import build_timetable, restart_cost

@@ -1,6 +1,5 @@
 """Answer an enquiry: try idle time first, and then let the search move other work."""
 
-from copsolver_py.planning.model.result import Operation
 import math
 from collections.abc import Iterable
 from dataclasses import replace
@@ -14,7 +13,7 @@ from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.model.enquiry import Answer, Enquiry, longest_horizon, with_min_days
 from copsolver_py.planning.model.issued import PreviousPlan
 from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.model.result import Batch, Plan
+from copsolver_py.planning.model.result import Batch, Operation, Plan
 from copsolver_py.planning.problem import Problem, resolve
 from copsolver_py.planning.promising.earliest_day import DayFinder, Offer
 from copsolver_py.planning.promising.obstacles import explain_lack_of_room, explain_no_day

@@ -8,7 +8,7 @@ import numpy as np
 from copsolver_py.errors import ignore
 from copsolver_py.planning.checker import check_problem
 from copsolver_py.planning.evaluation.appraising import appraise
-from copsolver_py.planning.evaluation.machine_bound import Routes
+from copsolver_py.planning.explaining.timelines import Routes
 from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.finishing.loading import Brief
 from copsolver_py.planning.finishing.previous_work import take_over_operations

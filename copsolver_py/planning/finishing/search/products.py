@@ -4,9 +4,9 @@ Each day serves the dearest backlog first and holds nothing back. The LP that pr
 plan may only do better.
 """
 
-from copsolver_py.planning.finishing.search.parameters import STEERING
 from copsolver_py.planning.finishing.search.curves import find_ready_grams
 from copsolver_py.planning.finishing.search.lists import edit, read, read_kept
+from copsolver_py.planning.finishing.search.parameters import STEERING
 from copsolver_py.planning.finishing.search.state import FIRST_STATION, SHARED_LIMITS, State
 from copsolver_py.planning.finishing.search.values import count_fault, set_value
 from copsolver_py.planning.formulation.demand import GRAM_TOLERANCE

@@ -1,7 +1,7 @@
 """The LP that finds the best lengths and flows for a sequence of batches."""
 
-from itertools import product
 from collections.abc import Callable, Sequence
+from itertools import product
 from typing import cast
 
 import numpy as np
