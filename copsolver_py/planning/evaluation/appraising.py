@@ -82,7 +82,7 @@ def _is_of_operation(violation: Violation) -> bool:
 def add_row_numbers(
     violations: Iterable[Violation], batches: Sequence[Batch], operations: Sequence[Operation] = ()
 ) -> Iterable[Violation]:
-    """Yield the violations, each with its batch's or operation's row in the file before its message.
+    """Yield the violations, each with its batch's or operation's row put before its message.
 
     A store that stays too full is reported once for the batch that filled it.
     """

@@ -28,7 +28,8 @@ class Brief(NamedTuple):
         to_outlets: By product, the most that goes to the outlets up to each day.
         batch_cost: About what one more batch costs.
         operations: The previous plan's, timed; None if it had none. The locked ones must stay.
-        operation_hold: What keeping one of those is worth, as a share of a batch's change cost.
+        has_own_change_cost: Whether the change cost was given. It is then for each batch and
+            operation alike, and lengths are free.
         moves_batches: False to schedule only the machines.
         promised_days: By line, the day after which it pays its promise cost, if not its due day.
     """
@@ -38,7 +39,7 @@ class Brief(NamedTuple):
     to_outlets: Floats
     batch_cost: float
     operations: Sequence[Operation] | None = None
-    operation_hold: float = PREFERENCES.operation_hold
+    has_own_change_cost: bool = False
     moves_batches: bool = True
     promised_days: Indices | None = None
 
@@ -262,7 +263,8 @@ class LoadedPlant:
             (machines[one.machine], one.day - 1, arrays.pattern([one.product])[0], one.minutes)
             for one in self.brief.operations or ()
         ]
-        return self._build_holds(work, len(machines), arrays.products, self.brief.operation_hold)
+        share = 1 if self.brief.has_own_change_cost else PREFERENCES.operation_hold
+        return self._build_holds(work, len(machines), arrays.products, share)
 
     def _build_holds(
         self, work: Sequence[tuple[int, int, int, int]], stations: int, kinds: int, share: float
@@ -277,7 +279,10 @@ class LoadedPlant:
             if day < len(worth):
                 minutes[station, day, kind] += length
                 turns[station, day, kind] = turns[station, day, kind] or turn
-        return Holds(minutes, turns, np.array(worth, float))
+        shares = PREFERENCES.length_hold, PREFERENCES.unforeseen_hour / 60
+        if self.brief.has_own_change_cost:
+            shares = 0.0, 0.0
+        return Holds(minutes, turns, np.array(worth, float), *shares)
 
 
 def _number_patterns(arrays: PlantArrays, known: Iterable[IndexedBatch]) -> dict[Pattern, int]:

@@ -43,6 +43,8 @@ class Preferences(NamedTuple):
     setup: float = 0.002  # So that of two plans that earn the same, the one with fewer wins.
     hour: float = 0.0001  # Likewise for running.
     operation_hold: float = 0.3  # Of a batch's change cost, for a machine's day of one product.
+    length_hold: float = 1.0  # Of a change cost, for keeping the minutes too.
+    unforeseen_hour: float = 0.05  # Of a change cost, for each hour that the plan did not have.
 
 
 CUTTING = Cutting()

@@ -92,12 +92,13 @@ def schedule_machines(arrays: PlantArrays, batches: Sequence[Batch]) -> list[Ope
 
 def plan_outlets(flows: Flows) -> Floats:
     """Return, by product, all that an LP sends to the outlets up to each day."""
-    return np.minimum(flows.sent.cumsum(axis=1), flows.by_outlet.sum(axis=1)[:, None])
+    sent: Floats = np.minimum(flows.sent.cumsum(axis=1), flows.by_outlet.sum(axis=1)[:, None])
+    return sent
 
 
 def measure_batch_cost(arrays: PlantArrays, batches: Sequence[IndexedBatch]) -> float:
     """Return about what one more batch costs, or a machine's set-up or half a late day if more."""
     batch_cost = measure_scales(arrays, build_empty_state(arrays).plant, batches).batch_cost
-    setup_cost = np.mean([float(machine.setup_cost) for machine in arrays.plant.machines])
-    late_cost = np.median(arrays.lines.late_cost) if len(arrays.lines.late_cost) else 0
+    setup_cost = float(np.mean([float(machine.setup_cost) for machine in arrays.plant.machines]))
+    late_cost = float(np.median(arrays.lines.late_cost)) if len(arrays.lines.late_cost) else 0
     return float(max(batch_cost, setup_cost, min(late_cost / 2, 10 * batch_cost), 1e-9))

@@ -13,7 +13,7 @@ from copsolver_py.planning.evaluation.late_bound import unavoidable_late_cost
 from copsolver_py.planning.evaluation.machine_bound import relax_machines
 from copsolver_py.planning.evaluation.safety_nets import best_unrefuted_bound, report_own_fault
 from copsolver_py.planning.finishing.loading import Brief
-from copsolver_py.planning.finishing.parameters import COOLING, PREFERENCES
+from copsolver_py.planning.finishing.parameters import COOLING
 from copsolver_py.planning.finishing.previous_work import restore_locks, take_over_operations
 from copsolver_py.planning.finishing.scheduling import (
     Scheduler,
@@ -86,7 +86,7 @@ class WholePlantSearch:
 
     def _search_extruders(self) -> Searched:
         """Plan the extruders as if the machines never queued, for a share of the time."""
-        clock, effort = self._clock, self._effort
+        clock, effort = self._clock, self._effort._replace(seeks_proof=False)
         is_large = len(self.arrays.lines.due) >= COOLING.large_lines
         share = COOLING.large_relaxation_share if is_large else COOLING.relaxation_share
         seconds = share * max(clock.left(), 0)
@@ -112,7 +112,7 @@ class WholePlantSearch:
             to_outlets=plan_outlets(relaxed.flows),
             batch_cost=measure_batch_cost(arrays, relaxed.batches),
             operations=self._operations,
-            operation_hold=PREFERENCES.operation_hold if hold.change_cost is None else 1,
+            has_own_change_cost=hold.change_cost is not None,
         )
         starts = [Start(relaxed.batches, COOLING.lead_days), Start(relaxed.batches)]
         if self._first_plan:

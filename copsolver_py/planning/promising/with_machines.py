@@ -119,7 +119,7 @@ class _Trials:
         return offer
 
     def find_for(self, due: int) -> _Offer | None:
-        """Find a plan that ships the enquiry by a day: with no other line later, if there is one."""
+        """Find a plan that ships the enquiry by a day, if possible with no other line later."""
         day = self._arrays.floor.hours.ship_by(due)
         if day not in self.days:
             return None
@@ -157,6 +157,7 @@ class _Trials:
             to_outlets=plan_outlets(first.flows),
             batch_cost=self._batch_cost,
             operations=take_over_operations(arrays.floor, firm.operations, self._hold),
+            has_own_change_cost=True,
             promised_days=promised,
         )
         scheduler = Scheduler(brief, [Start(first.batches)], jobs=min(cores(), 2))
@@ -167,7 +168,7 @@ class _Trials:
         return None if violations or work.standing.validity < 0 else plan
 
     def list_later_lines(self, plan: Plan) -> tuple[OrderChange, ...]:
-        """List the lines that a plan ships later than the firm plan does, or than they were told."""
+        """List the lines that a plan ships later than the day that they must keep."""
         start, changes = self._arrays.plant.start, []
         for issued, firm, new in zip(
             self._issued.orders, self._firm.orders, plan.orders, strict=False

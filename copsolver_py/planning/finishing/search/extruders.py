@@ -4,11 +4,11 @@ import math
 from typing import Any
 
 from copsolver_py.planning.finishing.search.lists import edit, mark, read, read_kept
-from copsolver_py.planning.finishing.search.parameters import STEERING
 from copsolver_py.planning.finishing.search.state import (
     FIRST_STATION,
     NEVER,
     NONE,
+    Holds,
     LaidBatch,
     State,
 )
@@ -162,12 +162,12 @@ def _reward_held_batches(state: State, extruder: int, batches: Any) -> float:
             had += batches[earlier].minutes * (batches[earlier].pattern == pattern)
             overtakes = overtakes or holds.turn[extruder, day, batches[earlier].pattern] > turn
         minutes = batches[place].minutes
-        reward += holds.worth[day] * share_held(held, had, minutes, overtakes)
+        reward += holds.worth[day] * share_held(holds, held, had, minutes, overtakes)
     return reward
 
 
 @compiled
-def share_held(held: float, had: float, minutes: float, overtakes: bool) -> float:
+def share_held(holds: Holds, held: float, had: float, minutes: float, overtakes: bool) -> float:
     """Return the share of a hold's worth that more minutes of the same work on that day earn.
 
     Args:
@@ -175,10 +175,10 @@ def share_held(held: float, had: float, minutes: float, overtakes: bool) -> floa
         had: The minutes that come earlier on that day.
         overtakes: Whether it has lost its turn.
     """
-    if held == 0:
-        return 0.0
-    share = STEERING.for_length * max(min(minutes, held - had), 0) / held
-    return share + 1 if had == 0 and not overtakes else share
+    kept = max(min(minutes, held - had), 0)
+    share = holds.for_length * kept / max(held, 1)
+    share -= holds.unforeseen_minute * (minutes - kept)
+    return share + 1 if held > 0 and had == 0 and not overtakes else share
 
 
 @compiled

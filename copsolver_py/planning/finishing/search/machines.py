@@ -6,7 +6,7 @@ from typing import Any
 from copsolver_py.planning.finishing.search.curves import find_ready_grams, find_ready_time
 from copsolver_py.planning.finishing.search.extruders import share_held
 from copsolver_py.planning.finishing.search.lists import edit, mark, read
-from copsolver_py.planning.finishing.search.parameters import PIECES, STEERING
+from copsolver_py.planning.finishing.search.parameters import PIECES
 from copsolver_py.planning.finishing.search.state import FIRST_STATION, State, Timing
 from copsolver_py.planning.finishing.search.values import count_fault, price_setup, set_value
 from copsolver_py.planning.solver.jit.compiled import compiled
@@ -121,8 +121,10 @@ def _find_full_rate_start(curve: Any, low: float, high: float, rate: float, end:
     start = 0.0
     for place in range(1, len(curve)):
         before, after = curve[place - 1], curve[place]
-        if before.grams >= high - _ROUNDING or before.time >= end:
+        if before.grams >= high - _ROUNDING:
             break
+        if before.time >= end:
+            return end if before.grams <= low else math.ceil(start - 1e-7)
         if after.grams <= low:
             continue
         # The film lags most at one end of this straight part of the curve.
@@ -183,9 +185,9 @@ def _reward_held_work(state: State, machine: int) -> float:
             if day >= len(holds.worth):
                 return reward
             held, turn = holds.minutes[machine, day, product], holds.turn[machine, day, product]
-            reward += holds.worth[day] * share_held(held, had[product], minutes, turn < last_turn)
-            unforeseen = minutes - max(min(minutes, held - had[product]), 0)
-            reward -= holds.worth[day] * STEERING.unforeseen_hour * unforeseen / 60
+            reward += holds.worth[day] * share_held(
+                holds, held, had[product], minutes, turn < last_turn
+            )
             had[product] += minutes
             last_turn = max(last_turn, turn)
     _forget_minutes(state, queue[first_today:])

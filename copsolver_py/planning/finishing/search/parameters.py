@@ -50,11 +50,9 @@ class Pieces(NamedTuple):
 
 
 class Steering(NamedTuple):
-    """What holding on to a previous plan is worth, in change costs."""
+    """What steers the search beside the profit."""
 
-    for_length: float = 1.0  # For keeping all of a batch's minutes, beside keeping the batch.
     further_day: float = 0.1  # Of a broken promise's cost, for each further day.
-    unforeseen_hour: float = 0.05  # Lost for each hour of a machine that the plan did not have.
 
 
 WEIGHTS = Weights()

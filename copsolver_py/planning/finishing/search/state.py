@@ -158,7 +158,9 @@ class Holds(NamedTuple):
 
     minutes: Any  # By extruder, day and pattern; or by machine, day and product.
     turn: Any  # Likewise: its place within that day.
-    worth: Floats  # By day.
+    worth: Floats  # By day, for keeping one piece of work on its day and in its turn.
+    for_length: float  # The share of that which is added for keeping all of its minutes.
+    unforeseen_minute: float  # The share that each minute loses which the plan did not have.
 
 
 class PlantData(NamedTuple):

@@ -20,6 +20,7 @@ from copsolver_py.planning.solver.workers.tasks import (
     Compiling,
     Done,
     Found,
+    Method,
     Pace,
     Report,
     Schedule,
@@ -39,6 +40,7 @@ class Effort(NamedTuple):
     seed: int = 0
     jobs: int | None = None
     rounds: int | None = None
+    seeks_proof: bool = True  # Whether a tiny plant is also solved as an integer model.
 
 
 class Coordinator:
@@ -67,6 +69,7 @@ class Coordinator:
         self._strategy = Strategy(arrays, effort.seed)
         self._rounds_left = effort.rounds or 0
         self._seconds = clock.seconds
+        self._seeks_proof = effort.seeks_proof
         self._clock = clock.until(math.inf if effort.rounds else clock.seconds)
         self._shortest_task = COORDINATOR.shortest_task_seconds + 4 * estimate_solve_seconds(arrays)
         workers = range(effort.jobs or 1)
@@ -120,7 +123,8 @@ class Coordinator:
         if dive := strategy.make_first_dive(COORDINATOR.first_dive_share * seconds):
             self._give(0, dive)
         rounds = self._rounds_left or math.inf
-        self._give(0, Task("prove", rounds, proving_share * seconds, start=best.batches))
+        method: Method = "prove" if self._seeks_proof else "bound"
+        self._give(0, Task(method, rounds, proving_share * seconds, start=best.batches))
         if self._rounds_left:
             self._start_round()
 

@@ -7,7 +7,7 @@ from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.lp.flow_model import Flows
 from copsolver_py.planning.solver.annealing.schedule.records import Tallies
 
-Method = Literal["prove", "anneal", "dive", "size"]
+Method = Literal["bound", "prove", "anneal", "dive", "size"]
 Proof = Literal["lagrangian", "integer", "penalised"]
 """Where a bound comes from. The last two are HiGHS's bounds on the integer model: for the profit,
 and for the penalised profit of a plant with `make_ahead`."""

@@ -55,6 +55,7 @@ class Worker:
     def perform(self, task: Task) -> None:
         """Carry out a task, on a clock that starts now."""
         methods = {
+            "bound": self._prove,
             "prove": self._prove,
             "anneal": self._anneal,
             "size": self._size,
@@ -78,7 +79,7 @@ class Worker:
         self._send(Compiling(True, unsaved))
 
     def _prove(self, task: Task, clock: Clock) -> None:
-        """Report ever lower Lagrangian bounds, and then solve a tiny plant's integer model."""
+        """Report ever lower Lagrangian bounds. To "prove", solve a tiny plant's MILP too."""
         arrays = self._arrays
         best: dict[Proof, float] = {}
 
@@ -91,7 +92,7 @@ class Worker:
         bounds = generate_bounds(arrays, clock, lambda batches: self._send(Suggestions(batches)))
         for value in islice(bounds, int(min(WORKER.round_pricings * task.work, 10**9))):
             send_if_lower("lagrangian", value)
-        if clock.left() <= 0:
+        if clock.left() <= 0 or task.method == "bound":
             return
         candidates = list_candidates(arrays)
         if candidates is None:
