@@ -141,7 +141,9 @@ class OrderAudit:
         """
         reasons = self._reasons_by_capacity(product, line)
         if "outbid" in reasons:
-            reasons.remove("outbid")
+            # Film that is on its way has had its resin, so with machines a lack is never sure.
+            if not self._plant.machines:
+                reasons.remove("outbid")
             for lacks_resin in self._resins.shortage_verdicts(line):
                 reasons.add("no_resin" if lacks_resin else "outbid")
         if self._plant.machines:

@@ -255,7 +255,7 @@ def _find_contested_days(arrays: PlantArrays, goods: Floats) -> NDArray[np.bool_
     np.add.at(due, (arrays.backlogs.product[lines.pool], lines.due), lines.late_cost > 0)
     due = due.cumsum(axis=1)
     is_short: NDArray[np.bool_] = goods < arrays.demand.cumsum(axis=1) - LEAST_GRAMS
-    is_short &= (is_short & (due > 1)).any(axis=1)[:, None]
+    is_short &= np.any(is_short & (due > 1), axis=1, keepdims=True)
     sizes = (due * is_short).sum(axis=1)
     order = np.argsort(sizes, kind="stable")
     is_short[order[sizes[order].cumsum() > FORMULATION.most_short_days_for_milp]] = False
