@@ -11,7 +11,7 @@ from copsolver_py.planning.finishing.parameters import CUTTING
 from copsolver_py.planning.finishing.search import state
 from copsolver_py.planning.finishing.search.lists import Lists, Marks, build_lists, build_marks
 from copsolver_py.planning.finishing.search.metropolis import advance
-from copsolver_py.planning.finishing.search.parameters import MOVES, WEIGHTS
+from copsolver_py.planning.finishing.search.parameters import MOVES
 from copsolver_py.planning.finishing.search.state import NONE, Outdated, Schedule, Scratch, State
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.model.result import Operation
@@ -78,6 +78,7 @@ class Chain:
                 _write(schedule.stints, piece, np.array(rows, schedule.stints.items.dtype))
         for marks in (outdated.extruders, outdated.buffers, outdated.products):
             _mark_all(marks)
+        outdated.makers[:] = True
         outdated.machines[: data.machines] = True
         return self.advance(0, 0.0, 0.0)
 
@@ -178,6 +179,7 @@ def _allocate(plant: LoadedPlant) -> State:
         products=build_marks(arrays.products),
         machines=np.zeros(data.machines + 1, bool),
         pieces=np.zeros(len(pieces), bool),
+        makers=np.ones((arrays.products, data.extruders), bool),
     )
     scratch = Scratch(
         events=np.asarray(zeros(state.Point, most_events)),
@@ -187,8 +189,7 @@ def _allocate(plant: LoadedPlant) -> State:
         blocks=np.asarray(zeros(state.Block, 2 * MOVES.most_blocks + 2)),
         pieces=np.zeros(len(pieces), np.int64),
     )
-    tallies = np.zeros((len(WEIGHTS), 2), np.int64)
-    return State(data, schedule, outdated, scratch, np.ones(1, np.int64), tallies)
+    return State(data, schedule, outdated, scratch, np.ones(1, np.int64), np.zeros(2, np.int64))
 
 
 def _mark_all(marks: Marks) -> None:

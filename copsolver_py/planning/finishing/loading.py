@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from copsolver_py.planning.finishing.parameters import PREFERENCES
+from copsolver_py.planning.finishing.parameters import COOLING, PREFERENCES
 from copsolver_py.planning.finishing.pieces import Cut, cut_pieces, list_line_ends
 from copsolver_py.planning.finishing.search import state
 from copsolver_py.planning.finishing.search.state import NONE, Changeovers, Holds, PlantData
@@ -77,7 +77,7 @@ class LoadedPlant:
             steps=len(self.steps),
             frozen_days=frozen,
             frozen_machine_days=0 if brief.operations is None else frozen,
-            moves_batches=brief.moves_batches,
+            block_work=self._share_block_work(),
             fault_grams=60 * float(arrays.rate.max()) or 1.0,
             stations=self._build_stations(),
             shifts=shifts,
@@ -106,6 +106,13 @@ class LoadedPlant:
             batch_holds=self._hold_batches(),
             operation_holds=self._hold_operations(),
         )
+
+    def _share_block_work(self) -> float:
+        """Return the most of the search's work that may go to the extruders' blocks."""
+        if not self.brief.moves_batches:
+            return 0.0
+        is_large = len(self.arrays.lines.due) >= COOLING.large_lines and self.cuts
+        return COOLING.large_block_work if is_large else 1.0
 
     def _build_stations(self) -> Any:
         """Describe the extruders, and then the machines."""
@@ -253,7 +260,8 @@ class LoadedPlant:
         previous = self.arrays.previous
         batches = [b for b in previous.batches if b not in previous.needless] if previous else []
         work = [(b.extruder, b.day, self.patterns[b.lanes], b.minutes) for b in batches]
-        return self._build_holds(work, self.arrays.extruders, len(self.patterns), 1)
+        share = 1 if self.brief.has_own_change_cost else PREFERENCES.batch_hold
+        return self._build_holds(work, self.arrays.extruders, len(self.patterns), share)
 
     def _hold_operations(self) -> Holds:
         """Note the previous plan's minutes of each product on each machine and day."""

@@ -31,6 +31,7 @@ class Cooling(NamedTuple):
     small: int = 100  # With fewer pieces and blocks than this, each needs fewer moves too.
     relaxation_share: float = 0.12  # Of the time, for the extruders alone and the bound.
     large_relaxation_share: float = 0.45  # Likewise, in a large plant.
+    large_block_work: float = 0.6  # Of the work in a large plant, for moving the extruders' blocks.
     large_lines: int = 500  # From so many lines on, a plant is large.
     solves_to_finish: float = 5.0  # The time kept back at the end, in solutions of the LP.
     least_seconds: float = 0.3  # It anneals for this long even if the time is up.
@@ -42,7 +43,8 @@ class Preferences(NamedTuple):
 
     setup: float = 0.002  # So that of two plans that earn the same, the one with fewer wins.
     hour: float = 0.0001  # Likewise for running.
-    operation_hold: float = 0.3  # Of a batch's change cost, for a machine's day of one product.
+    batch_hold: float = 0.5  # Of the change cost that the extruders alone would have, for a batch.
+    operation_hold: float = 0.15  # Likewise, for a machine's day of one product.
     length_hold: float = 1.0  # Of a change cost, for keeping the minutes too.
     unforeseen_hour: float = 0.05  # Of a change cost, for each hour that the plan did not have.
 

@@ -22,7 +22,7 @@ def update_buffer(state: State, buffer: int) -> None:
     else:
         count = _list_stints(state, buffer - 1, 0, taken=False)
     count = _list_stints(state, buffer, count, taken=True)
-    lacking = _trace_curve(state, buffer, count)
+    lacking, unchanged = _trace_curve(state, buffer, count)
 
     if buffer == product.goods_buffer:
         mark(state.outdated.products, spec.product)
@@ -30,8 +30,9 @@ def update_buffer(state: State, buffer: int) -> None:
     part = FIRST_STATION + len(plant.stations) + buffer
     set_value(state, part, 0.0, 0.0, count_fault(lacking - _GRAM / 2, plant.fault_grams))
     for piece in range(spec.first_piece, spec.end_piece):
-        state.outdated.pieces[piece] = True
-        state.outdated.machines[read(schedule.timings, piece)[0].machine] = True
+        if plant.pieces[piece].high >= unchanged:
+            state.outdated.pieces[piece] = True
+            state.outdated.machines[read(schedule.timings, piece)[0].machine] = True
 
 
 @compiled
@@ -42,9 +43,9 @@ def _list_extruded(state: State, product: int) -> int:
     for day in range(plant.days):
         days[day].made = 0.0
     for extruder in range(plant.extruders):
-        rate = plant.extruder_rates[extruder, product]
-        if rate == 0:
+        if not state.outdated.makers[product, extruder]:
             continue
+        rate, before = plant.extruder_rates[extruder, product], count
         batches = read(state.schedule.batches, extruder)
         for place in range(len(batches)):
             batch = batches[place]
@@ -54,6 +55,8 @@ def _list_extruded(state: State, product: int) -> int:
                     days[batch.day].made += rate * lane.lanes * batch.minutes
                     film = rate * lane.lanes / plant.products[product].good_share
                     count = _list_batch(state, extruder, batch, film, count)
+        if count == before and not state.schedule.batches.edited.is_marked[extruder]:
+            state.outdated.makers[product, extruder] = False
     return count
 
 
@@ -110,18 +113,25 @@ def _add_flow(state: State, count: int, start: int, end: int, rate: float) -> in
 
 
 @compiled
-def _trace_curve(state: State, buffer: int, count: int) -> float:
-    """Sum the events into a curve that never falls. Returns what locked pieces lack, at most."""
+def _trace_curve(state: State, buffer: int, count: int) -> tuple[float, float]:
+    """Sum the events into a curve that never falls.
+
+    Returns the most that locked pieces lack, and the grams up to which the curve is as it was.
+    """
     events, curve = state.scratch.events, edit(state.schedule.curves, buffer)
     curve[0].time, curve[0].grams = -1.0, state.plant.buffers[buffer].opening
     size, slope = 1, 0.0
+    old_size, same = state.schedule.curves.sizes[buffer], 1
     for place in range(count):
         last, time = curve[size - 1], events[place].time
         if time > last.time:
             if size == len(curve):
                 state.schedule.curves.sizes[buffer] = 1
-                return NEVER
-            curve[size].time, curve[size].grams = time, last.grams + slope * (time - last.time)
+                return NEVER, 0.0
+            grams = last.grams + slope * (time - last.time)
+            if same == size < old_size and curve[size].time == time and curve[size].grams == grams:
+                same += 1
+            curve[size].time, curve[size].grams = time, grams
             size += 1
         slope += events[place].grams
         if abs(slope) < 1e-9 * abs(events[place].grams):
@@ -132,7 +142,9 @@ def _trace_curve(state: State, buffer: int, count: int) -> float:
     for place in range(size - 1, -1, -1):
         least = min(least, curve[place].grams)
         curve[place].grams = max(least, 0.0)
-    return float(-least)
+    spec = state.plant.buffers[buffer]
+    has_locks = spec.first_piece < spec.end_piece and state.plant.pieces[spec.first_piece].is_locked
+    return float(-least), 0.0 if has_locks else float(curve[same - 1].grams)
 
 
 @compiled

@@ -24,7 +24,7 @@ def update_extruder(state: State, extruder: int) -> None:
     cost += _place_idle_time(state, extruder, batches)
     reward = _reward_held_batches(state, extruder, batches)
     set_value(state, FIRST_STATION + extruder, -cost, reward, fault)
-    _mark_changed_film(state, batches, read_kept(state.schedule.batches, extruder))
+    _mark_changed_film(state, extruder, batches, read_kept(state.schedule.batches, extruder))
 
 
 @compiled
@@ -182,7 +182,7 @@ def share_held(holds: Holds, held: float, had: float, minutes: float, overtakes:
 
 
 @compiled
-def _mark_changed_film(state: State, new: Any, old: Any) -> None:
+def _mark_changed_film(state: State, extruder: int, new: Any, old: Any) -> None:
     """Mark the first buffers of the products whose batches differ between two lists."""
     first, new_end, old_end = 0, len(new), len(old)
     while first < min(new_end, old_end) and _are_alike(new[first], old[first]):
@@ -196,6 +196,7 @@ def _mark_changed_film(state: State, new: Any, old: Any) -> None:
             for lane in range(plant.lane_counts[pattern]):
                 product = plant.lanes[pattern, lane].product
                 mark(state.outdated.buffers, plant.products[product].first_buffer)
+                state.outdated.makers[product, extruder] = True
 
 
 @compiled

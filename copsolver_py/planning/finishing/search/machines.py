@@ -29,6 +29,7 @@ def update_machine(state: State, machine: int) -> None:
         has_same_turn = timing.free_before == free and timing.loaded_before == loaded
         if state.outdated.pieces[piece] or not has_same_turn:
             state.outdated.pieces[piece] = False
+            state.work[0] += 1
             timing = edit(schedule.timings, piece)[0]
             timing.free_before = timing.start = timing.free_after = free
             timing.loaded_before = timing.loaded_after = loaded

@@ -14,7 +14,8 @@ from copsolver_py.planning.solver.jit.compiled import compiled, entry
 from copsolver_py.planning.solver.jit.draws import draw_uniform
 
 _MOST_PASSES, _MOST_PASSES_TO_LOAD = 8, 500
-_BLOCK_WEIGHT = sum(WEIGHTS) - WEIGHTS.relocate_pieces - WEIGHTS.swap_pieces
+_FIRST_BLOCK_MOVE = 2
+_BLOCK_WEIGHT = sum(WEIGHTS[_FIRST_BLOCK_MOVE:])
 
 
 @entry
@@ -24,6 +25,7 @@ def advance(state: State, moves: int, temperature: float, fault_cost: float) -> 
         return False
     _close_move(state, True)
     for _ in range(moves):
+        work = state.work[0]
         move, has_moved = _make_move(state)
         keep = has_moved and _update_schedule(state, _MOST_PASSES)
         if keep:
@@ -32,8 +34,9 @@ def advance(state: State, moves: int, temperature: float, fault_cost: float) -> 
             gain = new.money - old.money + new.steering - old.steering
             gain -= fault_cost * (new.fault - old.fault)
             keep = gain >= temperature * math.log(1 - draw_uniform(state))
-            state.tallies[move, 0] += 1
-            state.tallies[move, 1] += keep and gain > 1e-6
+        state.work[0] += 1
+        if move >= _FIRST_BLOCK_MOVE:
+            state.work[1] += state.work[0] - work
         _close_move(state, keep)
     return True
 
@@ -43,7 +46,9 @@ def _make_move(state: State) -> tuple[int, bool]:
     """Draw a move by its weight and make it. Returns its number, and whether it came about."""
     piece_weight = WEIGHTS.relocate_pieces + WEIGHTS.swap_pieces
     least = 0.0 if len(state.plant.pieces) else piece_weight
-    most = piece_weight + _BLOCK_WEIGHT * state.plant.moves_batches
+    # In a large plant, one move of a block shifts hundreds of pieces, and would take all the time.
+    has_work_left = state.work[1] < state.plant.block_work * (state.work[0] + 1)
+    most = piece_weight + _BLOCK_WEIGHT * has_work_left
     if least == most:
         return 0, False
     drawn, move = least + (most - least) * draw_uniform(state), 0

@@ -172,7 +172,7 @@ class PlantData(NamedTuple):
     steps: int
     frozen_days: int
     frozen_machine_days: int
-    moves_batches: bool
+    block_work: float  # The most of the work that moves of blocks get; 0 keeps all blocks.
     fault_grams: float  # So many grams over a limit count as one fault.
     stations: Records[Station]
     shifts: RecordRows[Shift]
@@ -305,6 +305,7 @@ class Outdated(NamedTuple):
     products: Marks
     machines: Any  # A flag for each.
     pieces: Any  # A flag for each: its film has changed.
+    makers: Any  # A flag by product and extruder: that extruder may have batches of it.
 
 
 class Scratch(NamedTuple):
@@ -326,7 +327,7 @@ class State(NamedTuple):
     outdated: Outdated
     scratch: Scratch
     random: Indices
-    tallies: Indices  # By move: how often it was valued, and kept.
+    work: Indices  # The pieces timed so far: in all, and for the moves of blocks.
 
 
 TOTAL, SHARED_LIMITS, FIRST_STATION = 0, 1, 2
