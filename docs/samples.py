@@ -27,7 +27,7 @@ import openpyxl
 
 ROOT = Path(__file__).resolve().parent.parent
 TODAY = "2027-03-10"  # So the example begins on Monday 15 March, as the pages say.
-PICTURE_SIZE = "1200,740"
+PICTURE_SIZE = "1200,960"
 
 _STEP = re.compile(
     r"^```(?P<kind>\w+) ?(?P<label>[^\n]*)\n(?P<body>.*?)^```$"
@@ -153,7 +153,7 @@ def _reader(folder: Path) -> Reader:
             check=True,
         ).stdout
 
-    return Reader(folder, run, seconds=2)
+    return Reader(folder, run, seconds=4)
 
 
 def _rewrite(page: str, change: Callable[[str], str]) -> None:

@@ -2,11 +2,13 @@
 
 import json
 import shutil
-from dataclasses import astuple
+from dataclasses import astuple, replace
+from datetime import date
+from decimal import Decimal
 
 import pytest
 
-from copsolver_py import evaluate, read_batches, read_instance, read_plant
+from copsolver_py import Order, evaluate, read_batches, read_instance, read_plant
 from tests.planning.plants import TUBES
 from tests.support import INSTANCES, ROOT
 
@@ -17,6 +19,9 @@ every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: 
 since_0_2 = pytest.mark.parametrize("release", RELEASES[1:], ids=lambda folder: folder.name)
 # And these the example in Portuguese, and tubes/bags.toml as a workbook, with its plan.
 since_0_3 = pytest.mark.parametrize("release", RELEASES[2:], ids=lambda folder: folder.name)
+# And these `lotes`: the Portuguese example with least lots, resins and more, with its plan. Their
+# folder `promise` is from `promise lotes.xlsx "Sacola 60x80 branca" "1 t" --out promise`.
+since_0_4 = pytest.mark.parametrize("release", RELEASES[3:], ids=lambda folder: folder.name)
 
 
 @every_release
@@ -38,7 +43,9 @@ def test_a_plant(release, extension):
 @pytest.mark.parametrize("name", ["plan.json", "batches.csv"])
 def test_a_plan(release, name):
     plant = read_plant(release / "plant.toml")
-    assert round(evaluate(plant, read_batches(release / name, plant)).profit, 2) == 12285.62
+    written = json.loads((release / "plan.json").read_bytes())
+    profit = evaluate(plant, read_batches(release / name, plant)).profit
+    assert profit == pytest.approx(written["profit"], abs=0.005)
 
 
 @since_0_2
@@ -52,6 +59,7 @@ def test_a_plant_with_orders_changeovers_and_a_calendar(release):
     plant = read_plant(release / "week.xlsx")
     assert plant == read_plant(release / "week.toml")
     assert (len(plant.orders), len(plant.changeovers), len(plant.calendar)) == (33, 5, 2)
+    assert (plant.machines, plant.ships_at) == ((), None)
 
 
 def keys_of(value, path=""):
@@ -120,3 +128,62 @@ def test_a_plan_from_exports_earns_the_same_and_its_checksums_hold(release, name
     assert today["profit"] == pytest.approx(written["profit"])
     assert [o["ships"] for o in today["orders"]] == [o["ships"] for o in written["orders"]]
     assert "warning" not in run.stderr
+
+
+@since_0_4
+def test_a_portuguese_workbook_with_late_costs_lots_and_resins(release):
+    plant = read_plant(release / "lotes.xlsx")
+    assert plant == read_plant(release / "lotes.toml")
+    products = {product.name: product for product in plant.products}
+    ice = products["Saco de gelo 5 kg"]
+    assert (plant.late_cost, plant.orders[0].late_cost, plant.ships_whole) == (300, 750, True)
+    assert products["Sacola 45x60 verde"].min_lot == 1_500_000
+    assert plant.extruders[1].min_run_minutes == 240
+    assert (ice.rolls, ice.safety_stock, ice.lead_days) == (200_000, 150_000, 1)
+    assert [resin.initial_stock for resin in plant.resins] == [5_000_000, 50_000]
+    assert [supply.quantity for supply in plant.supplies] == [9_000_000, 100_000]
+    assert [recipe.share for recipe in plant.recipes] == [Decimal("0.03")]
+
+
+def list_outcomes(plan):
+    """Return when each line of a plan.json is complete and ships, and why it is late."""
+    return [(line["completed"], line["ships"], line["reason"]) for line in plan["orders"]]
+
+
+@since_0_4
+@pytest.mark.parametrize("name", ["", "plan.xlsx", "batches.csv"])
+def test_a_plan_with_late_costs_lots_and_resins_means_the_same(release, name, copsolver):
+    written = json.loads((release / "lotes" / "plan.json").read_bytes())
+    assert written["parts"]["late_cost"] > 0 < written["parts"]["shortfall_cost"]
+    run = copsolver("check", release / "lotes.xlsx", release / "lotes" / name, "--json")
+    today = json.loads(run.stdout)
+    assert today["profit"] == pytest.approx(written["profit"])
+    assert today["parts"] == pytest.approx(written["parts"] | {"finishing_cost": 0})
+    assert today["batches"] == written["batches"]
+    assert list_outcomes(today) == list_outcomes(written)
+    for resin, figures in written["resins"].items():
+        assert today["resins"][resin]["used"] == pytest.approx(figures["used"])
+    assert keys_of(written) <= keys_of(today)
+    assert "warning" not in run.stderr
+
+
+@since_0_4
+@pytest.mark.parametrize("name", ["", "plan.xlsx", "batches.csv"])
+def test_a_promises_folder_earns_the_same_and_keeps_its_day(release, name):
+    folder = release / "promise" / "lotes"
+    written = json.loads((folder / "plan.json").read_bytes())
+    plant = read_plant(release / "lotes.xlsx")
+    enquiry = Order("Enquiry", "Sacola 60x80 branca", 1_000_000, date(2027, 3, 16))
+    plant = replace(plant, orders=(*plant.orders, enquiry))
+    plan = evaluate(plant, read_batches(folder / name, plant))
+    assert plan.profit == pytest.approx(written["profit"])
+    assert [line.ships for line in plan.orders] == [line["ships"] for line in written["orders"]]
+    assert plan.orders[-1].ships == 2
+
+
+@since_0_4
+def test_a_promises_folder_is_planned_from(release, copsolver):
+    options = "--from", release / "promise" / "lotes", "--seconds", 0, "--jobs", 1, "--freeze", 8
+    run = copsolver("plan", release / "lotes.xlsx", *options)
+    assert "every order ships on the day that it said" in run.stdout
+    assert "edited" not in run.stderr

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from datetime import datetime, time, timedelta
 
+import numpy as np
+
 from copsolver_py.io.workbooks.listings import Cell, Column, Listing, ListingRow
 from copsolver_py.io.workbooks.writer import TEXT, write_workbook
 from copsolver_py.planning.explaining.wording import DECIMALS, Wording
@@ -262,7 +264,8 @@ class _SheetBuilder:
     def list_stock(self) -> Listing:
         """Build the sheet of what is made, delivered, in stock and owed, by product and day.
 
-        Stock is the day before's, plus what is made, less what is delivered or sent out.
+        Stock is the day before's, plus what is made, less what is delivered or sent out. With
+        machines, that holds for the sum of the finished goods and the film that is on its way.
         """
         _ = self._say.text
 
@@ -270,14 +273,26 @@ class _SheetBuilder:
             return [name, label, opening, *map(self._in_unit, grams)]
 
         rows = []
-        for name, flow in indicators.tidy_flows(self._floor, self._plan).items():
-            opening = self._in_unit(float(self._floor.products[name].opening_stock))
+        goods = indicators.count_goods(self._floor, self._plan)
+        for name, flow in indicators.tidy_flows(self._floor, self._plan, goods).items():
+            product = self._floor.products[name]
+            opening = self._in_unit(float(product.opening_stock))
             sent = [sum(day) for day in zip(*flow.outlets.values(), strict=True)]
             rows.append(ListingRow(row(name, _("made"), flow.produced), starts_group=True))
             rows.append(ListingRow(row(name, _("delivered"), flow.delivered)))
             if sum(sent) >= LEAST_GRAMS:
                 rows.append(ListingRow(row(name, _("to outlets"), sent)))
-            rows.append(ListingRow(row(name, _("in stock"), flow.stock, opening)))
+            if self._plant.machines:
+                finished = self._in_unit(float(product.initial_stock))
+                waiting = self._in_unit(float(product.opening_stock - product.initial_stock))
+                film = np.subtract(self._plan.flows[name].stock, goods[name])
+                total = film + flow.stock
+                rows.append(ListingRow(row(name, _("in stock"), flow.stock, finished)))
+                rows.append(ListingRow(row(name, _("film on its way"), film.tolist(), waiting)))
+                # Last, since a product's last opening figure is read back as all that it had.
+                rows.append(ListingRow(row(name, _("in all"), total.tolist(), opening)))
+            else:
+                rows.append(ListingRow(row(name, _("in stock"), flow.stock, opening)))
             if any(flow.backlog):
                 rows.append(ListingRow(row(name, _("owed"), flow.backlog), warns=True))
         days = self._day_columns()
