@@ -31,7 +31,7 @@ def evaluate(
 
     Within a day, an extruder's batches run in the order given. If they break a rule, it raises
     `InvalidPlan`. With `against`, the plan's `changes` say how it differs from that plan, or
-    from those batches. In a plant with machines, it schedules those itself unless `operations`
+    from those batches. In a plant with machines, it schedules the machines unless `operations`
     are given.
     """
     previous = None if against is None else PreviousPlan.of(against)

@@ -113,7 +113,10 @@ def plan_problem(
 
 
 def _check_effort(effort: Effort, clock: Clock) -> Effort:
-    """Refuse a time, or a number of jobs or rounds, that cannot be; and fill in the jobs."""
+    """Return `effort` with its number of jobs filled in, after checking the search's limits.
+
+    Raises `InputError` if the seconds, jobs or rounds are out of range.
+    """
     if not 0 <= clock.seconds < math.inf:
         raise InputError(f"seconds is {clock.seconds}; it must be a finite number, 0 or more")
     if effort.jobs is not None and effort.jobs not in range(1, MAX_JOBS + 1):

@@ -43,7 +43,7 @@ class Hold:
 
 @dataclass(frozen=True)
 class Morning:
-    """What the planner says about this morning, in place of what the plant's file says.
+    """The user's corrections for this morning, which override the plant's file.
 
     Attributes:
         has_moved: Whether the plan starts at another time than the file's `start`.
@@ -66,8 +66,8 @@ class Problem:
         given: The batches that are to be checked, from day 1 on.
         previous: The plan to start from or to compare with, without its past batches.
         hold: How firmly a new plan holds on to `previous`.
-        past_operations, given_operations: Likewise for the machines. If the second is None, the
-            machines are yet to be scheduled for the given batches.
+        past_operations, given_operations: As `past` and `given`, for machines. If
+            `given_operations` is None, the machines are yet to be scheduled for the given batches.
     """
 
     floor: ShopFloor
@@ -92,11 +92,11 @@ def resolve(
     hold: Hold | None = None,
     morning: Morning | None = None,
 ) -> Problem:
-    """Work out today's plant: what has run, what is loaded, and how many days to plan.
+    """Build today's `Problem`: work out what has run, what is loaded, and the days to plan.
 
     Args:
         given: A plan to check. The horizon reaches the last of its work.
-        hold: Only if `previous` is to be planned again. The horizon reaches what it keeps.
+        hold: Given only to plan `previous` again. The horizon reaches the work that must stay.
     """
     plant.check_horizon()
     plans = [plan for plan in (previous, given) if plan]
@@ -134,10 +134,10 @@ def _list_work(plan: PreviousPlan | None) -> list[Batch | Operation]:
 def _apply_morning(
     plant: Plant, past: Sequence[Batch], morning: Morning
 ) -> tuple[Plant, tuple[Batch, ...]]:
-    """Let this morning's word on what is loaded override the plant's file and the past batches.
+    """Return the plant and its past batches, updated by what the user says is loaded now.
 
-    The file's `loaded` is for its own start, so once that has moved, past batches count instead.
-    The planner's word becomes a past batch too, so that the plan's files keep it.
+    The file's `loaded` is for the file's own start, so once the start has moved, past batches count
+    instead. What the user says becomes a past batch too, so that the plan's files keep it.
     """
     loaded: dict[str, tuple[str, ...]] = {}
     if morning.has_moved:
@@ -156,7 +156,11 @@ def _apply_morning(
 def _apply_morning_to_machines(
     plant: Plant, past: Sequence[Operation], morning: Morning
 ) -> tuple[Plant, tuple[Operation, ...]]:
-    """Do for the machines and their past operations what `_apply_morning` does for extruders."""
+    """Return the plant and its past operations, updated by what each machine last ran.
+
+    The user's word in `morning` overrides both, and becomes a past operation. If the start has
+    moved, past operations override the file's `loaded`.
+    """
     loaded: dict[str, str | None] = {}
     if morning.has_moved:
         loaded = {operation.machine: None for operation in past}

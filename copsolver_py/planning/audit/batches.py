@@ -147,10 +147,10 @@ class BatchAudit:
         return last_lanes if len(film_types) == 1 else ()
 
     def _capacity(self, extruder_name: str, product_name: str) -> NDArray[np.float64] | None:
-        """Return two bounds on the grams of a product that an extruder could make up to each day.
+        """Return two bounds on the grams of a product that an extruder could make by each day.
 
-        The first row is what it surely could make, and the second what it could not exceed. The
-        result is None if it cannot make the product.
+        Row 0 has what the extruder surely could make, and row 1 what it could not exceed. The
+        result is None if the extruder cannot make the product.
         """
         extruder, product = self._extruders[extruder_name], self._products[product_name]
         lane_rate = (self._speed(extruder, product) or 0) * Fraction(product.weight * product.width)
@@ -167,7 +167,10 @@ class BatchAudit:
         return np.cumsum(lengths * float(lanes * lane_rate) * float(1 - product.scrap), axis=1)
 
     def largest_least_lot(self, product: Product) -> float:
-        """Return an upper bound on the product's least lot in one lane, on whichever extruder."""
+        """Return an upper bound on the grams in the product's shortest allowed one-lane run.
+
+        The bound holds on every extruder.
+        """
         grams_a_metre = float(product.weight * product.width * (1 - product.scrap))
         grams = 0.0
         for extruder in self._plant.extruders:
@@ -282,7 +285,7 @@ class BatchAudit:
         return available - busy
 
     def _check_lanes(self, extruder: Extruder, names: Sequence[str]) -> Iterator[_BatchFault]:
-        """Yield each reason why the extruder may not run these products side by side."""
+        """Yield (rule, message) for each reason why these products may not share the extruder."""
         lanes = [self._products[name] for name in names]
         values_by_key = zip(*map(_film_type, lanes), strict=True)
         for key, values in zip(_FILM_KEYS, values_by_key, strict=True):
@@ -307,7 +310,10 @@ class BatchAudit:
                 yield "lanes", f"has {counted(taken, 'lane')} of {name}; the most is {most}"
 
     def _check_and_record_output(self, extruder: Extruder, index: int) -> Iterator[_BatchFault]:
-        """Record a batch's film, goods and running cost, and check its rate, minutes and metres."""
+        """Record a batch's film, goods and running cost, and yield its faults.
+
+        Each is a (rule, message) pair about the rate, minutes or metres of the batch at `index`.
+        """
         batch = self._batches[index]
         lanes = [self._products[name] for name in batch.products]
         if (speed := self._speed(extruder, lanes[0])) is None:

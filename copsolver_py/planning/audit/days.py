@@ -1,4 +1,4 @@
-"""Working minutes, and the days for printing and cutting, worked out apart from the model's."""
+"""The audit's own calendar of working minutes and shipping days, apart from the planner's."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -57,7 +57,10 @@ class Shift:
         return clock - sum(min(end, clock) - begin for begin, end in self.stops if begin < clock)
 
     def find_spans(self, first: int, last: int) -> list[Span]:
-        """Return the times of work that begins after `first` working minutes and ends at `last`."""
+        """Return the clock spans of the work from working minute `first` to `last` of the shift.
+
+        Each stop in between splits the work into another span.
+        """
         spans = []
         for begin, end in self.stops:
             if begin >= last:
@@ -132,7 +135,7 @@ class Calendar:
     ) -> Shift:
         """Work out an extruder's or machine's hours on a day from the calendar and the stops.
 
-        Their rows hold if they name nothing, or if their `extruder` and `machine` are one of the
+        A row applies if it names nothing, or if its `extruder` and `machine` are one of the
         pairs in `own_names`.
         """
         when = date_of(self._plant, day)

@@ -22,7 +22,7 @@ _FILM_TOLERANCE = 1.0
 
 
 class Overdraft(NamedTuple):
-    """The film that an operation takes before it is ready, at the minute when that is most."""
+    """The most film that an operation takes ahead of its being ready, and at which minute."""
 
     place: int  # The operation's, in the plan.
     step: str
@@ -61,7 +61,10 @@ class _Stream:
 
 
 class FilmAudit:
-    """Is told when batches and operations run, and finds film taken too soon and goods finished."""
+    """Tracks film through batches and operations, to find any that is taken before it is ready.
+
+    It also counts the goods that are finished by each day.
+    """
 
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
@@ -101,7 +104,7 @@ class FilmAudit:
     def _check_step(
         self, product: str, source: str | None, step: str, waiting: float
     ) -> Iterator[Overdraft]:
-        """Yield the overdrafts of one step of a product.
+        """Yield each operation of one product's step that takes film before it is ready.
 
         The step is fed by the step `source`, or by the extruders if that is None, and begins with
         `waiting` grams. Between turning points all flows are even, so only those need a look.

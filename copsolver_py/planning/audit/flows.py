@@ -121,10 +121,10 @@ class FlowAudit:
         self.idle_profit -= shortfall_cost * safety_stock * plant.days
 
     def _check_goods(self, product: Product, flow: Flow) -> Sequence[float]:
-        """Check that only finished goods leave, and return how much of each day's stock is such.
+        """Check that only finished goods leave, and return the finished stock on each day.
 
-        The rest is film that was still on its way through the machines at that day's `ships_at`.
-        In a plant with no machines, all stock counts as finished.
+        The rest of the stock is film that was still in the machines at that day's `ships_at`. In a
+        plant with no machines, all stock counts as finished.
         """
         if not self._plant.machines:
             return flow.stock

@@ -22,9 +22,9 @@ def grams_to_complete(plant: Plant, line: Fulfilment) -> float:
 
 
 def rounding_range(grams: float) -> tuple[float, float]:
-    """Return the two amounts between which rounding leaves it open whether `grams` is reached.
+    """Return a low and a high threshold for deciding, despite rounding, if `grams` is reached.
 
-    Less than the first surely falls short, and the second is surely enough.
+    An amount below the first surely falls short, and one that reaches the second is surely enough.
     """
     return (
         grams - GRAM_TOLERANCE - RELATIVE_TOLERANCE * grams,

@@ -21,7 +21,7 @@ from copsolver_py.planning.model.result import Batch, Operation
 from copsolver_py.violation import Violation
 
 _Fault = tuple[str, str]
-"""The name of a broken rule, and the end of a sentence that begins by naming the operation."""
+"""A pair: a broken rule's name, and the words that follow "an operation on ..." to say how."""
 
 
 def find_malformed_operations(plant: Plant, operations: Sequence[Operation]) -> Iterator[Violation]:
@@ -74,7 +74,7 @@ class OperationAudit:
     reported here.
 
     Args:
-        past_operations: Those from before day 1. A machine's last says what it is set up for,
+        past_operations: The work before day 1. A machine's last says what it is set up for,
             unless the plant gives its `loaded`.
         batch_audit: The audit of `batches`, if there is one already.
 
@@ -160,7 +160,7 @@ class OperationAudit:
             previous = product.name
 
     def _check_output(self, machine: Machine, operation: Operation) -> Iterator[_Fault]:
-        """Yield each reason why the machine cannot run this product, or so much of it so fast."""
+        """Yield (rule, message) if the machine cannot run the operation's product or its rate."""
         product = self._products[operation.product]
         for obstacle in self.machines.find_obstacles(machine, product):
             yield "operation", f"is of {quoted(product.name)}, {obstacle}"
@@ -176,7 +176,7 @@ class OperationAudit:
 
     @staticmethod
     def _describe_overrun(available: int, needed: int, setup: int) -> _Fault:
-        """Word the fault of an operation that ends after its machine has closed.
+        """Return (rule, message) for an operation that ends after its machine has closed.
 
         `available` and `needed` count working minutes since the machine opened.
         """

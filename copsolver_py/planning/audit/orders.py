@@ -153,9 +153,10 @@ class OrderAudit:
         return reasons
 
     def _reasons_by_capacity(self, product: Product, line: Fulfilment) -> set[Reason | None]:
-        """Return the reasons for a line's late film that fit what the extruders could make.
+        """Return the reasons for an order line's late film that fit the extruders' capacity.
 
-        Set-ups leave a range for that, within which both `too_soon` and `outbid` may hold.
+        Set-ups make the capacity uncertain, so both `too_soon` (no plan could make the film in
+        time) and `outbid` (other work came first) may be allowed.
         """
         maybe_enough, surely_enough = rounding_range(grams_to_complete(self._plant, line))
         at_least = at_most = opening_stock(product)

@@ -78,7 +78,9 @@ class ResinAudit:
             yield Violation("resin", message, index)
 
     def _find_overdrawing_batch(self, resin: str, day: int, left: float) -> int:
-        """Return the place of the batch that runs out of a resin, on a day that opens with `left`.
+        """Return the index of the batch during which a resin runs out on `day`.
+
+        `left` is the grams of the resin that are available when that day opens.
 
         The day's batches draw on the resin in the order in which they start.
         """
@@ -110,9 +112,9 @@ class ResinAudit:
                     yield Violation("materials", message)
 
     def shortage_verdicts(self, line: Fulfilment) -> set[bool]:
-        """Return the possible answers to whether a late line lacks resin.
+        """Return whether a late order line lacks resin: {True}, {False}, or both if unsure.
 
-        Least lots, and the days on which the extruders have time, may leave both answers open.
+        Minimum lots, and the days on which the extruders have time, may leave both answers open.
         """
         product, due = self._products[line.product], line.due
         shares = {

@@ -43,7 +43,10 @@ def find_own_shipping_days(
     """
 
     def shipping_day(line: PlannedLine, completed: int, gone: float) -> float:
-        """Return when a line ships, if `gone` grams of the product have left as it is completed."""
+        """Return the shipping day of a line that is complete on day `completed`; inf if never.
+
+        `gone` is the grams of the product that have left up to and including this line.
+        """
         if gone <= float(product.initial_stock):
             finished: int | None = completed
         else:
@@ -114,9 +117,10 @@ class WholeOrders:
                 self._products_by_day[group].setdefault(day, set()).add(order.product)
 
     def shipping_days(self, line: PlannedLine, own_days: PossibleDays) -> PossibleDays:
-        """Return the days on which a line may ship with its order, given its days if it were alone.
+        """Return the days on which an order line may ship, once it waits for its whole order.
 
-        Of two possible days, all lines of a whole order must state the same.
+        `own_days` are the days on which it could ship alone. Where rounding allows two days, all
+        lines of the order must state the same one.
         """
         if (group := self._group_of(line.order)) not in self._whole:
             return own_days
@@ -124,7 +128,10 @@ class WholeOrders:
         return days & {self._stated[group]} or days
 
     def awaited_products(self, line: PlannedLine, own_days: PossibleDays) -> Set[str | None]:
-        """Return the values that a line's `waits_for` may have, given its days if it were alone."""
+        """Return the products that an order line may be said to wait for; None means no wait.
+
+        `own_days` are the days on which the line could ship without the rest of its order.
+        """
         group = self._group_of(line.order)
         ships = line.stated.ships or inf
         if group not in self._whole or ships <= min(own_days):
@@ -135,7 +142,10 @@ class WholeOrders:
         return {*last_products, None} if ships in own_days else last_products
 
     def _group_of(self, order: Order) -> tuple[str, int] | None:
-        """Return the name and day shared by lines that may leave together; None if it opts out."""
+        """Return the (order name, due day) that groups the lines which may ship together.
+
+        The result is None for a line whose `ships_whole` is False.
+        """
         if order.ships_whole is False:
             return None
         return order.name, day_number(self._plant, order.due)

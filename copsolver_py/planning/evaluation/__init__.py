@@ -1,1 +1,1 @@
-"""From batches to a priced plan: deliveries, pegging, shipping and comparing."""
+"""Turn batches into a priced plan: its deliveries, its orders' dates, and its bounds."""

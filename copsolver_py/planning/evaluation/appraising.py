@@ -68,7 +68,7 @@ def appraise(
 
 
 def are_batches_valid(arrays: PlantArrays, batches: Sequence[Batch]) -> bool:
-    """Whether batches keep the extruders' own rules, whatever becomes of their film."""
+    """Whether the batches keep the extruders' rules, ignoring stock, resin and machines."""
     if any(find_malformed_batches(arrays.plant, batches)):
         return False
     return not BatchAudit(arrays.plant, build_timetable(arrays.floor, batches)).violations

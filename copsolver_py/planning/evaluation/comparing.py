@@ -14,11 +14,11 @@ from copsolver_py.planning.model.result import Batch, Changes, Plan, ProfitParts
 def find_changes(
     old: Sequence[Batch], before: Plan, after: Plan, issued: IssuedFigures | None, *, fits: bool
 ) -> Changes:
-    """List what differs between the `old` batches and the plan `after`, and what that earns.
+    """List what differs between the `old` batches and the plan `after`, with the profit.
 
-    `before` is the plan of those `old` batches that the plant can put a figure on, and `fits` says
-    whether they all still keep the rules. A batch is the same one if it has the same extruder, day
-    and lanes.
+    `before` is the `old` batches priced as a plan, and `fits` says whether they still keep the
+    rules. `issued` is what the old plan stated when it was issued, if known. Two batches match if
+    they have the same extruder, day and lanes.
     """
     unmatched = defaultdict(list)
     for batch in old:

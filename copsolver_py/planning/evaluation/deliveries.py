@@ -103,7 +103,8 @@ class Deliveries:
     def _follow_days(self, flows: Flows) -> None:
         """Work out each day's deliveries, backlog, shipments to outlets and stock.
 
-        A product's dearest pool is served at once. The LP says how long the others wait.
+        A product's demand with the highest backlog cost is normally served at once. The LP's
+        `flows` say how long the rest waits.
         """
         arrays = self._arrays
         product, _, demand = arrays.backlogs
@@ -231,7 +232,7 @@ def choose_deliveries(
 ) -> Deliveries:
     """Solve the LP for the deliveries. Stores overflow only if no deliveries can prevent that.
 
-    All film counts as goods, but for what `arrays` has on its way.
+    All film counts as finished goods, except the grams in `arrays.on_its_way`.
     """
     plain = arrays.with_previous(None)
     model = LengthModel(plain, arrays.index_batches(batches), Clock(math.inf), steered=False)
@@ -244,10 +245,11 @@ def choose_deliveries(
 
 
 def _find_contested_days(arrays: PlantArrays, goods: Floats) -> NDArray[np.bool_]:
-    """Find, by product and day, where several lines with late costs want more than the `goods`.
+    """Flag, by product and day, where order lines with late costs compete for scarce goods.
 
-    A later, smaller line may then do better to go first. The products with the fewest such days
-    are taken, as far as an integer model can afford.
+    `goods` has the cumulative finished grams. On such days it may pay to serve a later, smaller
+    line first. Only the products with the fewest such days are flagged, as many as a MILP can
+    afford.
     """
     lines, due = arrays.lines, np.zeros(goods.shape, np.int64)
     if lines.are_apart or goods.size > FORMULATION.most_product_days_for_milp:

@@ -13,7 +13,7 @@ _ROUNDING = 1e-9  # As a share of what can be made.
 
 
 def unavoidable_late_cost(arrays: PlantArrays) -> float:
-    """Return a sum that no plan's late costs, the charges for each day a line is late, are below.
+    """Return a lower bound on the late costs that any plan must pay.
 
     On each day, the lines of a product that are due by then share the most of it that could be
     there if the plant made nothing else. Those that cannot be complete pay for that day.
@@ -38,10 +38,11 @@ def unavoidable_late_cost(arrays: PlantArrays) -> float:
 
 
 def _least_cost_left_out(grams: Floats, costs: Floats, most: float) -> float:
-    """Return a lower bound on the cost of the lines that are left out when `most` grams are shared.
+    """Return a lower bound on the cost of the order lines that `most` grams cannot complete.
 
-    This is a knapsack. Its two relaxations are to split a line, and to count only how many fit.
-    The second is exact if the costs are equal.
+    `grams` and `costs` give each line's need and late cost. This is a knapsack problem, and the
+    better of two relaxations is used: splitting a line, or counting only how many fit. The second
+    is exact if the costs are equal.
     """
     fits = grams <= most
     too_large = float(costs[~fits].sum())

@@ -14,9 +14,10 @@ from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
 class MachineCharge(NamedTuple):
-    """A product's machines cost at least `per_gram` for each gram that earns, less `refund`.
+    """A lower bound on what presses and bag machines cost for one product.
 
-    The refund is for the opening stock that has had some of its steps, or all.
+    The cost is at least `per_gram` for each gram that earns, less `refund`. The refund is for
+    opening stock that has already been through some or all of its steps.
     """
 
     per_gram: float
@@ -63,7 +64,7 @@ def relax_machines(floor: ShopFloor) -> tuple[Plant, float]:
 def _keep_urgent_costs(floor: ShopFloor, relaxed: Plant) -> Plant:
     """Return `relaxed` with the backlog costs that urgent lines have in the plant of `floor`.
 
-    Those follow from the largest contribution, and would fall with it.
+    An urgent line's cost follows from the largest contribution, which is lower in `relaxed`.
     """
     if not any(order.urgent for order in relaxed.orders):
         return relaxed
@@ -79,7 +80,10 @@ def _keep_urgent_costs(floor: ShopFloor, relaxed: Plant) -> Plant:
 
 
 def find_machine_charge(floor: ShopFloor, product: Product) -> MachineCharge:
-    """Find the least that a product's steps cost. The charge is never above its contribution."""
+    """Return a lower bound on what machines cost to print and cut a product.
+
+    The charge per gram is never above the product's contribution.
+    """
     outlets = sum(product.outlet_limits.values())
     ordered = floor.ordered_grams[product.name] + sum(product.demand)
     most_sold = float(ordered + outlets + product.target_stock)

@@ -85,7 +85,7 @@ def peg_lines(
 def _blame_machines(
     arrays: PlantArrays, line: Fulfilment, wanted: float, gone: float, film: float
 ) -> Fulfilment:
-    """Return a line with another `reason` if it is late for want of a press or a bag machine.
+    """Return a late order line, with its `reason` changed if the machines are to blame.
 
     Args:
         wanted: The further grams of goods that its due day needs for it to be on time.
@@ -102,7 +102,12 @@ def _blame_machines(
 
 
 def _reason_for_delay(arrays: PlantArrays, product: int, due: int, enough: float) -> Reason:
-    """Say why a line that needs `enough` grams of a product lacks film on its due day."""
+    """Return the reason why an order line's film is not complete on the day `due`.
+
+    The line needs `enough` grams. The reason is `cannot_be_made` if no extruder can make the
+    product, `too_soon` if no plan could have enough by then, and otherwise `outbid`: other work
+    came first.
+    """
     if not arrays.most_lanes[:, product].any():
         return "cannot_be_made"
     most = arrays.floor.most_by_day(arrays.plant.products[product].name)[due - 1]

@@ -1,4 +1,4 @@
-"""What the planner does when it catches a fault of its own: it goes on, and says so."""
+"""Report the faults that the planner detects in itself, such as a wrong bound."""
 
 import logging
 from collections.abc import Sequence

@@ -52,10 +52,11 @@ def count_taken_ahead(
 def shipping_day(
     floor: ShopFloor, product: Product, completed: int, ship_by: int, reach: float
 ) -> int | None:
-    """Return the day on which a complete line ships, or None if no working day is left for it.
+    """Return the day on which a complete order line ships, or None if no day is left.
 
-    `reach` is how many grams the line reaches into the finished stock, then the rolls, and then new
-    film. The last two must wait for printing and cutting. No line ships before `ship_by`.
+    `completed` is the day on which its film is complete. `reach` is the grams of the product used
+    up to and including this line: finished stock goes first, then rolls, then new film, and the
+    last two must wait for printing and cutting. No line ships before `ship_by`.
     """
     ready: int | None = completed
     if reach > float(product.initial_stock):

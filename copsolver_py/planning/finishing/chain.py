@@ -1,4 +1,4 @@
-"""One Markov chain of the whole plant's annealing: a schedule, and the way in and out of it."""
+"""One Markov chain of the whole plant's annealing, with loading and reading its schedule."""
 
 from collections.abc import Sequence
 from random import Random
@@ -23,9 +23,11 @@ _NO_FAULT = 0.1  # The least real fault is larger; this allows for rounding in t
 
 
 class Sequences(NamedTuple):
-    """All that a schedule follows from: each extruder's blocks, and each machine's pieces.
+    """The order of work on each extruder and machine, from which a schedule's times follow.
 
-    One more queue, the last, has the pieces that are not to be done.
+    `blocks` has each extruder's work: amounts of a pattern of lanes. `queues` has each machine's
+    piece numbers, where a piece is some of one product's film at one step. An extra, last queue has
+    the pieces that are not to be done.
     """
 
     blocks: Sequence[Any]
@@ -33,7 +35,7 @@ class Sequences(NamedTuple):
 
 
 class Standing(NamedTuple):
-    """How good a schedule is, by the search's own simple deliveries. A later one is better.
+    """The quality of a schedule, as the search estimates it. A greater tuple is better.
 
     Attributes:
         validity: 0 if it keeps every rule, or else below 0 by how far it is from that.
@@ -46,7 +48,7 @@ class Standing(NamedTuple):
 
 
 class Chain:
-    """A schedule of extruders and machines that random moves change."""
+    """One Markov chain of the annealing: a schedule of extruders and machines, and its moves."""
 
     def __init__(self, plant: LoadedPlant, seed: int) -> None:
         self._plant = plant
@@ -54,7 +56,11 @@ class Chain:
         self._state.random[0] = 1 + Random(seed).getrandbits(60)
 
     def load(self, sequences: Sequences) -> bool:
-        """Take these sequences as the schedule. Returns False if its queues wait in a circle."""
+        """Make `sequences` the chain's schedule, and work out its times and value.
+
+        Returns False if the machines' queues wait for each other in a circle, and so cannot be
+        timed.
+        """
         data, schedule, outdated = self._plant.data, self._state.schedule, self._state.outdated
         for lists in schedule:
             lists.items[:] = lists.kept_items[:] = np.zeros(1, lists.items.dtype)
@@ -83,12 +89,16 @@ class Chain:
         return self.advance(0, 0.0, 0.0)
 
     def advance(self, moves: int, temperature: float, fault_cost: float) -> bool:
-        """Try so many moves. Returns False if the schedule that was loaded cannot be timed."""
+        """Try `moves` random moves of simulated annealing on the chain's schedule.
+
+        `fault_cost` is the penalty for each unit of broken rules. Returns False if the schedule
+        that was loaded cannot be timed.
+        """
         return advance(self._state, int(moves), float(temperature), float(fault_cost))
 
     @property
     def standing(self) -> Standing:
-        """How good the schedule is now."""
+        """The validity, score and profit of the chain's present schedule."""
         parts = self._state.schedule.values.items[state.SHARED_LIMITS :]
         profit, fault = float(parts["money"].sum()), float(parts["fault"].sum())
         score = profit + float(parts["steering"].sum())
@@ -102,7 +112,11 @@ class Chain:
         )
 
     def find_film_time(self, piece: int, grams: float) -> float:
-        """Return when so much film is ready for a piece's step, or else when the last of it is."""
+        """Return the minute by which `grams` of film are ready for a piece of machine work.
+
+        The grams count all film for that piece's product and step. If so much never comes, the
+        result is when the last of it is ready.
+        """
         curve = _read(
             self._state.schedule.curves, np.asarray(self._plant.data.pieces)["buffer"][piece]
         )
@@ -193,23 +207,23 @@ def _allocate(plant: LoadedPlant) -> State:
 
 
 def _mark_all(marks: Marks) -> None:
-    """Put every number into a set, so that they come out in rising order."""
+    """Fill the set `marks` with all its possible numbers, to be popped in rising order."""
     marks.is_marked[:], marks.size[0] = True, len(marks.marked)
     marks.marked[:] = np.arange(len(marks.marked))[::-1]
 
 
 def _write(lists: Lists, number: int, records: Any) -> None:
-    """Replace one of some lists with these records."""
+    """Replace the contents of list `number` in `lists` with `records`."""
     lists.sizes[number] = len(records)
     _read(lists, number)[:] = records
 
 
 def _read(lists: Lists, number: int) -> Any:
-    """Return a view of one of some lists."""
+    """Return a view of the records of list `number` in `lists`."""
     first, end = lists.offsets[number : number + 2]
     return lists.items[first:end][: lists.sizes[number]]
 
 
 def _read_all(lists: Lists) -> list[Any]:
-    """Return a copy of each of some lists."""
+    """Return a copy of every list in `lists`, each as an array of records."""
     return [_read(lists, number).copy() for number in range(len(lists.sizes))]

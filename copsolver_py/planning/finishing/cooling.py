@@ -16,14 +16,14 @@ _FIRST_MOVES = 50  # A chain tries so many before it knows its own speed.
 
 
 class Candidate(NamedTuple):
-    """A schedule, and how good it is."""
+    """A schedule that the search has kept: its order of work, and its quality."""
 
     standing: Standing
     sequences: Sequences
 
 
 def count_work(plant: LoadedPlant) -> int:
-    """Count the things that a search can move: the machines' pieces and the extruders' batches."""
+    """Return the size of the search: its pieces of machine work, known batches and products."""
     return len(plant.cuts) + len(plant.brief.known) + plant.arrays.products
 
 
@@ -31,7 +31,7 @@ class Cooling:
     """One annealing of the whole plant, from hot to cold, by a chain on each thread.
 
     Args:
-        moves: The most that each chain tries. It ends sooner only if the clock runs out.
+        moves: How many moves each chain tries, unless the clock runs out first.
         on_progress: Is told the best schedule so far, now and then.
     """
 
@@ -49,7 +49,10 @@ class Cooling:
         self._tried = dict.fromkeys(chains, 0)
 
     def run(self, starts: Sequence[Candidate]) -> list[Candidate]:
-        """Cool the best of these schedules. Returns each stage's best and those, the best first."""
+        """Anneal from the schedules in `starts`, and return the schedules found, the best first.
+
+        The result has the `starts` themselves, and the best schedule of each stage of cooling.
+        """
         found = sorted(starts, key=lambda start: start.standing, reverse=True)
         by_score = sorted(starts, key=lambda start: start.standing.score, reverse=True)
         for chain, start in zip(
@@ -94,7 +97,11 @@ class Cooling:
             tried[chain] += int(moves)
 
     def _find_temperature(self, progress: float, moves: float) -> float:
-        """Return the temperature at a share of the way. With few moves in all, it begins cooler."""
+        """Return the annealing temperature when the share `progress` of the search is done.
+
+        `moves` is the number expected in all; a search with few starts cooler. The temperature is a
+        share of what one more batch costs.
+        """
         if progress > 1 - COOLING.quench:
             return 0.0
         hottest = COOLING.hottest_revision if self._plant.arrays.previous else COOLING.hottest

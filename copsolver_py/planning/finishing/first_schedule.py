@@ -59,7 +59,11 @@ def build_first_schedule(
 def _build_blocks(
     plant: LoadedPlant, batches: Sequence[IndexedBatch], days_sooner: int
 ) -> list[np.ndarray]:
-    """Join each extruder's batches into blocks. One that follows idle time waits for its day."""
+    """Join each extruder's batches into blocks: stretches of work with the same lanes.
+
+    Returns an array of blocks for each extruder. A block that follows idle time may begin at most
+    `days_sooner` days before its batch's day.
+    """
     arrays, rates = plant.arrays, np.asarray(plant.data.patterns)["rate"]
     batches = sorted(batches, key=lambda batch: batch.slot)
     free = arrays.floor.count_free_minutes(arrays.name_batches(batches))
@@ -96,32 +100,35 @@ class _MachineTime:
         self._free, self._loaded = 0.0, self._machine.loaded
 
     def can_do(self, piece: int) -> bool:
-        """Whether the machine does a piece's step, and takes its product."""
+        """Whether this machine can do the step and the product of a piece of work."""
         cut = self._plant.cuts[piece]
         rate = self._plant.data.machine_rates[self._number, cut.product]
         return cut.step == self._machine.step and bool(rate > 0)
 
     def keep(self, piece: int, start: float, end: float) -> None:
-        """Queue a piece that the previous plan did here, from `start` to `end`."""
+        """Queue a piece of work that the previous plan ran on this machine, `start` to `end`."""
         self._queue.append((start, piece))
         self._free = max(self._free, end)
 
     def add(self, piece: int, film_time: float) -> None:
-        """Queue a piece last, given when all its film is ready."""
+        """Append a piece of work to the machine's queue. Its film is all ready at `film_time`."""
         self._free = self._find_end(piece, film_time)
         self._queue.append((self._free, piece))
         self._loaded = self._product_of(piece)
 
     def weigh(self, piece: int, film_time: float) -> float:
-        """Return when a piece would end here, plus a penalty in minutes if it needs a set-up."""
+        """Score this machine for a piece of work whose film is ready at `film_time`; low is good.
+
+        The score is the minute at which the piece would end, plus a penalty for any set-up.
+        """
         return self._find_end(piece, film_time) + 4 * self._count_setup(piece)
 
     def list_queue(self) -> list[int]:
-        """List the pieces in their turns."""
+        """List the numbers of the pieces of work in the machine's queue, in running order."""
         return [piece for _, piece in sorted(self._queue, key=lambda entry: entry[0])]
 
     def drop_unlocked(self) -> list[int]:
-        """Take all pieces out of the queue that need not stay, and return them."""
+        """Remove the unlocked pieces of work from the queue, and return their numbers."""
         cuts, pieces = self._plant.cuts, self.list_queue()
         self._queue = [entry for entry in self._queue if cuts[entry[1]].is_locked]
         return [piece for piece in pieces if not cuts[piece].is_locked]
@@ -130,12 +137,16 @@ class _MachineTime:
         return self._plant.arrays.plant.products[self._plant.cuts[piece].product].name
 
     def _count_setup(self, piece: int) -> int:
-        """Return the minutes of set-up that a piece would need after the last."""
+        """Return the set-up minutes for a piece of work, if it were added to the queue's end."""
         finishing = self._plant.arrays.floor.finishing
         return finishing.setup(self._machine.name, self._loaded, self._product_of(piece)).minutes
 
     def _find_end(self, piece: int, film_time: float) -> float:
-        """Return about when a piece would end. After the last day, the machine never rests."""
+        """Estimate the minute at which a piece of work would end, if it were queued last.
+
+        Its film is all ready at `film_time`. After the plan's last day, the machine is taken to run
+        nonstop.
+        """
         if not self._starts:
             return np.inf
         cut = self._plant.cuts[piece]

@@ -22,7 +22,9 @@ _Job = list[Operation]
 def join_operations(
     arrays: PlantArrays, batches: Sequence[Batch], stretches: Sequence[Operation]
 ) -> list[Operation]:
-    """Return the machines' work as few timed operations, with no goods later that are needed.
+    """Merge the machines' short stretches of work into few, long, timed operations.
+
+    No goods that are needed are finished later as a result.
 
     An earlier stretch waits until it can run on into the next. The last steps go first, since that
     leaves more time to the steps before them.
@@ -56,7 +58,10 @@ def join_operations(
 def _find_needed_goods(
     arrays: PlantArrays, number: int, flow: FilmFlow
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return the trucks' times, and the finished film that must stay ready by each."""
+    """Return each day's shipping time, and the grams of film that must be finished by then.
+
+    `number` is the product's index. The grams are cumulative, and no more than `flow` finishes now.
+    """
     product, finishing = arrays.plant.products[number], arrays.floor.finishing
     trucks = np.array([finishing.truck_time(day + 1) for day in range(arrays.days)], float)
     useful = (
@@ -74,9 +79,11 @@ def _join_step(
     ready: Curve,
     needed: tuple[np.ndarray, np.ndarray],
 ) -> None:
-    """Join one step's operations in place, within the film that is `ready` and that is `needed`.
+    """Merge neighbouring operations of one product's step in place, where the film allows.
 
-    `needed` has some times, and the film that the step must have put out by each.
+    Each of `jobs` is one machine's operations in a row within a day. The step may take no more than
+    the film that is `ready`. `needed` has some times, and the grams that it must have put out by
+    each.
     """
     times, grams = needed
     is_last = jobs[0][0].step == product.steps[-1]
@@ -104,7 +111,10 @@ def _join_step(
 def _list_joins(
     arrays: PlantArrays, product: Product, first: Operation, second: Operation
 ) -> Iterator[Operation]:
-    """Yield the ways to do two operations as one that ends with the second, the shortest first."""
+    """Yield single operations that could replace `first` and `second`, the shortest first.
+
+    Each ends when `second` does. There are none if either operation is locked.
+    """
     if first.locked or second.locked:
         return
     finishing, grams = arrays.floor.finishing, first.quantity + second.quantity
@@ -114,7 +124,11 @@ def _list_joins(
 
 
 def _trace(arrays: PlantArrays, jobs: Sequence[_Job], *, is_ready: bool) -> Curve:
-    """Return the film that jobs have taken by each moment or, if `is_ready`, have ready."""
+    """Return the cumulative curve of the film that the operations in `jobs` take in.
+
+    With `is_ready`, the curve is of the film that they have put out and that is ready for what
+    follows.
+    """
     floor = arrays.floor
     return Curve(
         [

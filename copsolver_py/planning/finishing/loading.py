@@ -21,13 +21,13 @@ from copsolver_py.planning.solver.jit.records import zeros
 
 
 class Brief(NamedTuple):
-    """What a search of the whole plant is to do, beside what `arrays` and its `previous` say.
+    """The inputs to a search that schedules the extruders and the machines together.
 
     Attributes:
         known: Batches whose patterns of lanes it may use, beside those of one product alone.
         to_outlets: By product, the most that goes to the outlets up to each day.
         batch_cost: About what one more batch costs.
-        operations: The previous plan's, timed; None if it had none. The locked ones must stay.
+        operations: The previous plan's timed operations, or None. The locked ones must stay.
         has_own_change_cost: Whether the change cost was given. It is then for each batch and
             operation alike, and lengths are free.
         moves_batches: False to schedule only the machines.
@@ -45,10 +45,10 @@ class Brief(NamedTuple):
 
 
 class LoadedPlant:
-    """A plant as the compiled search reads it, with the keys to its numbers.
+    """A plant with machines, converted to the numbered arrays that the compiled search reads.
 
     Attributes:
-        patterns, steps: Each one's number.
+        patterns, steps: The number of each pattern of lanes, and of each step's name.
         cuts: What each piece of the machines' work stands for.
         data: The arrays. Chains on several threads share them.
     """
@@ -108,14 +108,14 @@ class LoadedPlant:
         )
 
     def _share_block_work(self) -> float:
-        """Return the most of the search's work that may go to the extruders' blocks."""
+        """Return the largest share of the search's effort that may go to moves on extruders."""
         if not self.brief.moves_batches:
             return 0.0
         is_large = len(self.arrays.lines.due) >= COOLING.large_lines and self.cuts
         return COOLING.large_block_work if is_large else 1.0
 
     def _build_stations(self) -> Any:
-        """Describe the extruders, and then the machines."""
+        """Build the search's `Station` records: one for each extruder, then for each machine."""
         arrays, plant, floor = self.arrays, self.arrays.plant, self.arrays.floor
         items: list[Any] = [*plant.extruders, *plant.machines]
         stations = zeros(state.Station, len(items))
@@ -142,7 +142,11 @@ class LoadedPlant:
         return stations
 
     def _build_calendar(self) -> tuple[Any, Any]:
-        """Describe every station's days, and the windows between their stops."""
+        """Build the search's calendar of the extruders and machines, as two arrays of records.
+
+        The first has a `Shift` by extruder or machine and day. The second has a `Window` for each
+        stretch of working time between stops.
+        """
         floor, days = self.arrays.floor, self.arrays.days
         every = [*floor.shifts.values(), *floor.finishing.shifts.values()]
         shifts = zeros(state.Shift, len(every), days)
@@ -171,7 +175,10 @@ class LoadedPlant:
         return shifts, _fill(state.Window, [*windows, (0, 0, 0, 0)])
 
     def _build_products(self) -> Any:
-        """Describe the products, but for their ranges of buffers, patterns and line ends."""
+        """Build the search's `ProductSpec` records, with each product's stock, prices and limits.
+
+        Their index ranges of buffers, patterns and line ends are filled in later.
+        """
         arrays, items = self.arrays, self.arrays.plant.products
         products, numbers = zeros(state.ProductSpec, len(items)), np.arange(len(items))
         products.first_pool = np.searchsorted(arrays.backlogs.product, numbers)
@@ -188,7 +195,10 @@ class LoadedPlant:
         return products
 
     def _build_line_ends(self, products: Any) -> Any:
-        """List what must be produced up to each line, and give each product its range of those."""
+        """Build the records of the cumulative grams to produce for each order line, and by when.
+
+        Each record in `products` is given the index range of its own.
+        """
         rows: list[tuple[float, int]] = []
         for product, ends in zip(products, self._line_ends, strict=True):
             product.first_line_end = len(rows)
@@ -198,7 +208,11 @@ class LoadedPlant:
         return _fill(state.LineEnd, rows)
 
     def _build_buffers(self, products: Any) -> tuple[Any, Any]:
-        """Describe where film waits and the pieces that take it; and note each product's range."""
+        """Build the records of the buffers, where film waits for a step, and of the pieces.
+
+        A piece is a range of a buffer's film that one machine works on. Returns (buffers, pieces),
+        and gives each record in `products` the index range of its buffers.
+        """
         counts = Counter((cut.product, cut.step) for cut in self.cuts)
         rows: list[tuple[int, int, float, int, int]] = []
         numbers, first = dict[tuple[int, str | None], int](), 0
@@ -217,7 +231,11 @@ class LoadedPlant:
         return _fill(state.BufferSpec, rows), _fill(state.Piece, pieces)
 
     def _build_pools(self) -> tuple[Any, Any]:
-        """Describe the pools of backlog, and each one's lines in the order of their completion."""
+        """Build the records of the pools of demand and of their order lines, as (pools, lines).
+
+        A pool is one product's demand that costs the same when late. Its lines are in serving
+        order.
+        """
         arrays, lines = self.arrays, self.arrays.lines
         order = np.lexsort((lines.due, lines.before, lines.pool))
         order = order[lines.need[order] > 0]
@@ -231,7 +249,11 @@ class LoadedPlant:
         return pools, _fill(state.PoolLine, zip(*(field[order] for field in fields), strict=True))
 
     def _build_patterns(self, products: Any) -> tuple[Any, Any, Any]:
-        """Describe the patterns' lanes, how they run on each extruder, and each product's own."""
+        """Build the search's tables of lane patterns, the sets of products made side by side.
+
+        Returns each pattern's lanes; its rate, cost and shortest run by extruder; and the patterns'
+        numbers, grouped by product. Each record in `products` is given its range of the third.
+        """
         arrays = self.arrays
         widest = max((len(set(pattern)) for pattern in self.patterns), default=1)
         lanes = zeros(state.Lane, len(self.patterns), widest)
@@ -256,7 +278,10 @@ class LoadedPlant:
         return lanes, patterns, np.array([n for own in by_product for n in own], np.int64)
 
     def _hold_batches(self) -> Holds:
-        """Note the previous plan's batches that serve something, and their turns."""
+        """Build the table that rewards the search for keeping the previous plan's batches.
+
+        Batches that serve nothing are left out.
+        """
         previous = self.arrays.previous
         batches = [b for b in previous.batches if b not in previous.needless] if previous else []
         work = [(b.extruder, b.day, self.patterns[b.lanes], b.minutes) for b in batches]
@@ -264,7 +289,7 @@ class LoadedPlant:
         return self._build_holds(work, self.arrays.extruders, len(self.patterns), share)
 
     def _hold_operations(self) -> Holds:
-        """Note the previous plan's minutes of each product on each machine and day."""
+        """Build the table that rewards the search for keeping the previous plan's operations."""
         arrays = self.arrays
         machines = {name: number for number, name in enumerate(arrays.floor.finishing.machines)}
         work = [
@@ -277,7 +302,12 @@ class LoadedPlant:
     def _build_holds(
         self, work: Sequence[tuple[int, int, int, int]], stations: int, kinds: int, share: float
     ) -> Holds:
-        """Build the holds on rows of station, day, pattern or product, and minutes, in turn."""
+        """Build the table that rewards the search for keeping a previous plan's `work`.
+
+        `work` has rows of (extruder or machine, day, pattern or product, minutes), in running
+        order. `stations` and `kinds` count the possible first and third values. Keeping a row is
+        worth `share` of its day's change cost.
+        """
         previous = self.arrays.previous
         worth = (
             np.trim_zeros(share * previous.change_cost, "b") if previous and work else np.zeros(0)
@@ -294,7 +324,11 @@ class LoadedPlant:
 
 
 def _number_patterns(arrays: PlantArrays, known: Iterable[IndexedBatch]) -> dict[Pattern, int]:
-    """Number the patterns of some batches, those that are loaded, and those of one product."""
+    """Give a number to each pattern of lanes that the search may use.
+
+    The patterns are those of the `known` batches, of what is loaded, of the previous plan, and of
+    each product alone.
+    """
     patterns = [batch.lanes for batch in known] + [lanes for lanes in arrays.loaded if lanes]
     patterns += [batch.lanes for batch in arrays.previous.batches] if arrays.previous else []
     for product, most in enumerate(arrays.most_lanes.T):
@@ -318,7 +352,10 @@ def _number_steps(arrays: PlantArrays) -> dict[str, int]:
 
 
 def _load_changeovers(tables: ChangeoverTables, films: Iterable[tuple[Any, ...]]) -> Changeovers:
-    """Return changeover tables with each product's places in them, given each product's film."""
+    """Convert changeover tables to the compiled search's form, which looks up by product.
+
+    `films` has each product's values, such as its material and colour, in the products' order.
+    """
     films = list(films)
     numbers: dict[object, int] = {}
     values = [[numbers.setdefault(value, len(numbers)) for value in film] for film in films]
@@ -329,5 +366,5 @@ def _load_changeovers(tables: ChangeoverTables, films: Iterable[tuple[Any, ...]]
 
 
 def _fill(record: type, rows: Iterable[tuple[Any, ...]]) -> Any:
-    """Return an array of records, from rows that have their fields in order."""
+    """Return a NumPy record array of the type `record`, with one record for each of `rows`."""
     return np.array(list(rows), zeros(record, 0).dtype).view(np.recarray)

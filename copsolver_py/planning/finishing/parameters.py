@@ -13,7 +13,10 @@ class Cutting(NamedTuple):
 
 
 class Cooling(NamedTuple):
-    """The course of a search. Temperatures and costs are shares of what one more batch costs."""
+    """The annealing's temperatures, stages and limits on effort.
+
+    Temperatures and costs are shares of what one more batch costs.
+    """
 
     hottest: float = 0.3
     hottest_revision: float = 0.2  # When it starts from a previous plan.
@@ -39,7 +42,11 @@ class Cooling(NamedTuple):
 
 
 class Preferences(NamedTuple):
-    """What steers the search beside the profit, in shares of what one more batch costs."""
+    """The penalties and rewards that steer the search, but are no part of the profit.
+
+    `setup` and `hour` are shares of what one more batch costs. The others are shares of the cost of
+    changing a previous plan.
+    """
 
     setup: float = 0.002  # So that of two plans that earn the same, the one with fewer wins.
     hour: float = 0.0001  # Likewise for running.

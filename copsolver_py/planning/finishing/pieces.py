@@ -21,7 +21,7 @@ class Cut(NamedTuple):
     Attributes:
         line_end: The `high` of the last piece of the same line.
         previous: The previous plan's operation that did this film, if any.
-        is_locked: Whether it is that operation, exactly. The others' grams leave its film out.
+        is_locked: Whether the piece is exactly `previous`. Other pieces' ranges omit its film.
     """
 
     product: int
@@ -34,9 +34,10 @@ class Cut(NamedTuple):
 
 
 def list_line_ends(arrays: PlantArrays, to_outlets: Floats) -> list[list[tuple[float, int]]]:
-    """List, for each product, the goods that it needs in all up to each line, with that line's day.
+    """List, for each product, its cumulative demand as pairs of grams and due day.
 
-    A last entry has all that could earn: outlets, and the target or safety stock, as well.
+    Each order line, and each day's `demand`, adds a pair. So do the safety stock, the target stock
+    and the shipments in `to_outlets`, so the last pair covers all that could earn.
     """
     lines, product_of = arrays.lines, arrays.backlogs.product
     amounts: list[list[tuple[int, float]]] = [[] for _ in range(arrays.products)]
@@ -61,7 +62,10 @@ def cut_pieces(
     line_ends: Sequence[Sequence[tuple[float, int]]],
     previous: Sequence[Operation],
 ) -> list[Cut]:
-    """Cut all the work, by product and step. Each step's locked operations come first.
+    """Cut the machines' work on every product and step into pieces for the search to place.
+
+    `line_ends` has each product's cumulative demand, as (grams, day). A step's locked operations
+    come first among its pieces.
 
     Args:
         previous: A previous plan's timed operations. Those that are `locked` must stay.
@@ -83,7 +87,10 @@ def cut_pieces(
 def _group_jobs(
     arrays: PlantArrays, operations: Sequence[Operation]
 ) -> defaultdict[tuple[int, str], list[list[Operation]]]:
-    """Group operations by product and step, into jobs: one machine's in a row, in order of time."""
+    """Group operations into jobs, and list the jobs by (product index, step), in time order.
+
+    A job is operations in a row on one machine and one product. A locked one is a job by itself.
+    """
     floor = arrays.floor
     turns, jobs = dict[Operation, int](), defaultdict[tuple[int, str], list[list[Operation]]](list)
     by_machine = sorted(operations, key=lambda one: (one.machine, one.day, one.start))
@@ -108,7 +115,11 @@ def _cut_step(
     jobs: Sequence[Sequence[Operation]],
     minutes: float,
 ) -> Iterator[Cut]:
-    """Cut one step of one product at its lines' ends, where jobs ended, and then evenly."""
+    """Yield the pieces into which the work on one `step` of product `number` is cut.
+
+    Cuts fall where an order line's film ends (`line_ends`), where a previous plan's `jobs` ended,
+    and then evenly, so that a piece takes at most about `minutes`.
+    """
     finishing, product = arrays.floor.finishing, arrays.plant.products[number]
     locked = [job[0] for job in jobs if job[0].locked]
     for operation in locked:
@@ -137,7 +148,7 @@ def _cut_step(
 
 
 def _count_film_beyond(product: Product, step: str) -> float:
-    """Count a product's opening film and goods that have had a step already, as grams of film."""
+    """Return the grams of a product's opening stock that are already past `step`, as film."""
     later = product.steps[product.steps.index(step) + 1 :]
     waiting = sum(product.waiting.get(other, 0) for other in later)
     return float(product.initial_stock / (1 - product.scrap) + waiting)

@@ -49,7 +49,10 @@ def take_over_operations(
 def restore_locks(
     operations: Sequence[Operation], previous: Sequence[Operation]
 ) -> tuple[Operation, ...]:
-    """Leave a lock only on the operations that the planner locked, and not on the merely frozen."""
+    """Return `operations`, unlocking each one that the user had not locked in `previous`.
+
+    The search locks the operations of frozen days too, and those locks must not reach the plan.
+    """
 
     def key(one: Operation) -> tuple[object, ...]:
         return one.machine, one.day, one.product, one.minutes, one.quantity

@@ -39,7 +39,10 @@ class Work(NamedTuple):
 
 
 class Scheduler:
-    """One search of the whole plant. Making one compiles the search, the very first time."""
+    """A search that schedules the extruders and machines together, by simulated annealing.
+
+    Building the first one compiles the search's code.
+    """
 
     def __init__(self, brief: Brief, starts: Sequence[Start], seed: int = 0, jobs: int = 1) -> None:
         self._plant = plant = LoadedPlant(brief)
@@ -51,7 +54,7 @@ class Scheduler:
 
     @property
     def size(self) -> int:
-        """How many pieces of work there are to move."""
+        """The size of the search: its pieces of machine work, known batches and products."""
         return count_work(self._plant)
 
     @property
@@ -62,7 +65,7 @@ class Scheduler:
     def improve(
         self, moves: float, clock: Clock, on_progress: Callable[[Standing], object] | None = None
     ) -> None:
-        """Anneal until each thread has tried so many moves, or the clock runs out."""
+        """Anneal the schedule until each thread has tried `moves` moves, or the clock runs out."""
         enough = COOLING.most_moves * self.size * min(self.size / COOLING.small, 1)
         cooling = Cooling(self._plant, self._chains, min(moves, enough), clock, on_progress)
         self._found = cooling.run(self._found)
@@ -79,7 +82,10 @@ class Scheduler:
 
 
 def schedule_machines(arrays: PlantArrays, batches: Sequence[Batch]) -> list[Operation]:
-    """Find good operations for valid batches, which stay as they are. It always finds the same."""
+    """Schedule the presses and bag machines for valid batches, and return the operations.
+
+    The batches stay as they are. The same input always gives the same result.
+    """
     indexed = arrays.index_batches(build_timetable(arrays.floor, batches))
     to_outlets = plan_outlets(choose_deliveries(arrays, batches).flows)
     brief = Brief(
@@ -97,7 +103,11 @@ def plan_outlets(flows: Flows) -> Floats:
 
 
 def measure_batch_cost(arrays: PlantArrays, batches: Sequence[IndexedBatch]) -> float:
-    """Return about what one more batch costs, or a machine's set-up or half a late day if more."""
+    """Return the amount of money that scales the search's temperatures and penalties.
+
+    It is about what one more batch costs. It is raised to a machine's mean set-up cost, or to half
+    the median late cost (up to ten batches' worth), if either is more.
+    """
     batch_cost = measure_scales(arrays, build_empty_state(arrays).plant, batches).batch_cost
     setup_cost = float(np.mean([float(machine.setup_cost) for machine in arrays.plant.machines]))
     late_cost = float(np.median(arrays.lines.late_cost)) if len(arrays.lines.late_cost) else 0

@@ -39,7 +39,7 @@ _MOST_SHOWN = 3  # Broken rules in one message.
 
 
 class WholePlantSearch:
-    """The steps from a problem with machines to its audited plan.
+    """The search that plans a plant with presses and bag machines, and audits the result.
 
     Attributes:
         arrays: The plant as numbers, with any previous plan.
@@ -72,7 +72,10 @@ class WholePlantSearch:
         self._has_compiled = False
 
     def run(self) -> tuple[Plan, bool]:
-        """Return the best plan, and whether there was a search: Ctrl-C may come before one."""
+        """Run the search, and return the best plan and whether any searching was done.
+
+        The second is False if Ctrl-C came before the search could start.
+        """
         incumbent = self._search_extruders().incumbent
         self._bound = self._added_to_bound + min(
             incumbent.bound, incumbent.bound_without_late_costs - unavoidable_late_cost(self.arrays)
@@ -104,7 +107,10 @@ class WholePlantSearch:
         return search_batches(self._relaxed, self._first_plan, part, effort, self._warn, report)
 
     def _start_scheduler(self, relaxed: Found) -> Scheduler | None:
-        """Set up the search of the whole plant. Returns None if Ctrl-C came while it compiled."""
+        """Build the search of the whole plant, from `relaxed`, a plan for the extruders alone.
+
+        Returns None if Ctrl-C came while the search's code was compiling.
+        """
         arrays, hold = self.arrays, self._problem.hold
         brief = Brief(
             arrays,
@@ -144,15 +150,22 @@ class WholePlantSearch:
         return None
 
     def compiling(self) -> None:
-        """Hear that the search is being compiled."""
+        """Record that the search's code has begun to compile. The compiler calls this."""
         self._is_compiling = self._has_compiled = True
 
     def compiled(self, unsaved: str | None) -> None:
-        """Hear that compiling is over. The first search has warned if code cannot be kept."""
+        """Record that the search's code has finished compiling. The compiler calls this.
+
+        `unsaved` is ignored: the search of the extruders has already warned if compiled code cannot
+        be saved.
+        """
         self._is_compiling = False
 
     def _improve(self, scheduler: Scheduler) -> None:
-        """Anneal for the rounds, or for the time that pricing and auditing the plan will leave."""
+        """Run the annealing for the requested rounds, or else for the time that is left.
+
+        Some time is kept back for pricing and auditing the plan.
+        """
         clock, rounds = self._clock, self._effort.rounds
         to_finish = COOLING.solves_to_finish * estimate_solve_seconds(self.arrays)
         seconds = max(clock.left() - to_finish, clock.left() / 2, COOLING.least_seconds)
@@ -165,13 +178,17 @@ class WholePlantSearch:
         )
 
     def _report(self, profit: float, compiling: bool = False) -> None:
-        """Tell the caller where the search stands."""
+        """Pass the elapsed time, this profit and the bound to any `on_progress` callback."""
         if self._on_progress:
             bound = max(self._bound, profit)
             self._on_progress(Progress(self._clock.elapsed(), profit, bound, compiling))
 
     def _audit(self, schedules: Iterator[Work]) -> Plan:
-        """Price the best schedule that passes the audit, or say why none can."""
+        """Return the priced plan of the first of `schedules` that passes the audit.
+
+        If none does, raises `HeldBatchError` where work is locked or frozen, and otherwise
+        `InputError`.
+        """
         arrays, previous, first_faults = self.arrays, self._problem.previous, None
         for work in islice(schedules, COOLING.stages + 3):
             plan, violations = appraise(arrays, work.batches, work.operations)

@@ -82,22 +82,26 @@ class PlantArrays:
         return self._on_its_way
 
     def with_film_on_its_way(self, grams: Floats) -> "PlantArrays":
-        """Return the same arrays for pricing a plan whose machines hold up so much of the stock."""
+        """Return a copy of these arrays in which some stock is unfinished film.
+
+        `grams` is that film, by product and day. It cannot be delivered until machines finish it.
+        """
         priced = copy(self)
         priced._on_its_way = grams
         return priced
 
     def with_lines_apart(self, short_days: NDArray[np.bool_]) -> "PlantArrays":
-        """Return the same arrays, where any line may get a product's goods first on some days.
+        """Return a copy of these arrays that lets a solver choose which order lines get goods.
 
-        `short_days` says which, by product and day.
+        `short_days` marks, by product and day, where goods are scarce. Such a product's lines with
+        a late cost each get a backlog of their own, and so are served in no fixed order.
         """
         apart = copy(self)
         apart.backlogs, apart.lines = pool_demand(self.floor, short_days)
         return apart
 
     def with_previous(self, previous: Revision | None) -> "PlantArrays":
-        """Return the same arrays for a revision of another plan, or for none."""
+        """Return a copy of these arrays with `previous` as the plan that is being revised."""
         revised = copy(self)
         revised._previous = previous
         return revised
@@ -196,12 +200,19 @@ class PlantArrays:
 
     @property
     def may_overrun(self) -> bool:
-        """Whether the search may let all days overrun for a while. A revision never does."""
+        """Whether the search may for a while put more work into days than they have time for.
+
+        It may not when it revises a plan, or if some extruder can continue a run overnight for
+        free.
+        """
         return not self.runs_overnight.any() and self.previous is None
 
     @property
     def promise_cost(self) -> Floats:
-        """By line, the steering cost of breaking a promise of the previous plan; else 0."""
+        """By order line, the search's penalty for making late what the previous plan promised.
+
+        All are 0 if there is no previous plan. No plan's profit pays this penalty.
+        """
         return self.previous.promise_cost if self.previous else 0 * self.lines.late_cost
 
     def lateness_cost(self, completed: Indices) -> float:
@@ -212,7 +223,7 @@ class PlantArrays:
         return self.lines.cost(completed) + float(self.promise_cost @ (completed > self.lines.due))
 
     def spread_per_gram(self, costs: Floats) -> Floats:
-        """Turn a cost for each line into a cost for each gram ordered, by product."""
+        """Return, by product, the sum of its order lines' `costs` divided by the grams ordered."""
         product = self.backlogs.product[self.lines.pool]
         grams = np.bincount(product, self.lines.quantity, self.products)
         return np.bincount(product, costs, self.products) / np.maximum(grams, 1e-30)
@@ -246,10 +257,11 @@ class PlantArrays:
 
     @property
     def same_day_run_minutes(self) -> Indices:
-        """By extruder, the longest minimum that the search makes a run reach on its first day.
+        """By extruder, the longest run minimum that must be reached on the run's first day.
 
-        Tomorrow's plan finds the run loaded, and would be free to cut it short. A revision must
-        start from any valid plan, and so does without this: its values are 0.
+        A run is batches in a row with the same lanes. Tomorrow's plan would be free to cut an
+        unfinished run short, so the search completes short minimums at once. A revision must start
+        from any valid plan, so there the values are 0.
         """
         half: Indices = self.longest_batch.max(axis=1) // 2
         return half if self.previous is None else np.zeros_like(half)
@@ -296,9 +308,10 @@ class PlantArrays:
         return grams
 
     def lane_table(self, batches: Iterable[IndexedBatch]) -> tuple[Indices, Indices, Floats]:
-        """Return a table with a row for each product of each batch, as three columns.
+        """Return three arrays, with one entry for each product of each batch.
 
-        They are the batch's place, the product, and its grams a minute from all its lanes.
+        They hold the batch's index in `batches`, the product's index, and the grams a minute that
+        all of the product's lanes make in that batch.
         """
         rows = [
             (place, batch.extruder, product, count)
@@ -340,7 +353,10 @@ class PlantArrays:
         return room
 
     def may_be_withheld(self) -> NDArray[np.bool_]:
-        """Tell, by pool, whether backlog is cheaper than delivering from the safety stock."""
+        """Flag the pools of demand whose backlog costs less than using the safety stock would.
+
+        A pool is the demand for one product that costs the same when late.
+        """
         product, cost, _ = self.backlogs
         is_cheaper: NDArray[np.bool_] = cost < self.shortfall_cost[product]
         return is_cheaper & (self.safety_stock[product] > 0)

@@ -31,7 +31,7 @@ class IndexedBatch(NamedTuple):
 
     @property
     def identity(self) -> tuple[int, int, Pattern]:
-        """The extruder, day and lanes. A batch that keeps these is the same, at any length."""
+        """The key that identifies a batch whatever its length: its extruder, day and lanes."""
         return self[:3]
 
 
@@ -62,7 +62,10 @@ class Revision(NamedTuple):
     promise_cost: Floats
 
     def allows(self, batches: Sequence[IndexedBatch]) -> bool:
-        """Whether new batches keep all held ones in their order, and change no frozen day."""
+        """Whether `batches` keep the previous plan's locked batches and frozen days intact.
+
+        The locked and frozen batches must also keep their order.
+        """
         old = sorted(self.batches, key=lambda batch: batch.slot)
         new = sorted(batches, key=lambda batch: batch.slot)
         remaining = iter(new)  # Each search goes on from the last match, which checks the order.

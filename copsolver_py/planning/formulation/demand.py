@@ -54,14 +54,18 @@ class Lines(NamedTuple):
 
     @property
     def need(self) -> Floats:
-        """By line, the grams that its pool must have delivered for the line to be complete."""
+        """By order line, the grams that must be delivered in all before the line is complete.
+
+        The total counts the lines that are served ahead of it from the same pool of demand.
+        """
         return np.where(self.enough > GRAM_TOLERANCE, self.before + self.enough, 0)
 
     def queue_in_pools(self, pool: Indices, demand: Floats) -> "Lines":
-        """Return the same lines, queued in other pools.
+        """Return a copy of these order lines, with the grams that are served ahead of each.
 
-        `pool` is by line, and `demand` by pool and day. A day's lines go ahead of the product's own
-        `demand` for that day.
+        A pool is demand for one product that is served in a fixed order. `pool` gives each line's
+        pool, and `demand` the grams due by pool and day. A day's lines go ahead of the product's
+        own `demand` for that day.
         """
         before = np.zeros(len(pool))
         ahead = demand.cumsum(axis=1) - demand
@@ -84,7 +88,10 @@ class Lines(NamedTuple):
         return float(self.late_cost @ (completed - self.due))
 
     def highest_late_costs(self, pools: int) -> Floats:
-        """Return the highest late cost of any line in each of so many pools."""
+        """Return, for each pool of demand, the highest late cost among its order lines.
+
+        `pools` is the number of pools.
+        """
         costs = np.zeros(pools)
         np.maximum.at(costs, self.pool, self.late_cost)
         return costs

@@ -9,7 +9,7 @@ class FormulationParameters(NamedTuple):
     Attributes:
         prepared_days: The number of working days for which a shift is taken to have prepared.
         alike_late_costs: Lines whose late costs are within about this factor share a pool.
-        most_short_days_for_milp: With machines, it chooses them for the products that are short,
+        most_short_days_for_milp: With machines, a MILP chooses the deliveries of scarce goods,
             as long as their lines are short on at most this many days in all.
         most_late_days_for_milp: A MILP chooses the deliveries only if the lines with a late cost
             can be late on at most this many days in all.

@@ -1,4 +1,7 @@
-"""The charges by which `make_ahead` steers the search to make goods early. No profit pays them."""
+"""Penalties that steer the search to make goods early, in a plant with `make_ahead`.
+
+They are not part of a plan's profit.
+"""
 
 import numpy as np
 

@@ -125,7 +125,7 @@ class StockColumns(Item):
 
     @property
     def headers_by_role(self) -> list[tuple[str, str]]:
-        """A pair of key and header for each column of the export that is named here."""
+        """The export's columns that are named here, as pairs such as ("product", header)."""
         named: list[tuple[str, str]] = []
         for role in self.HEADERS:
             if role == "unit" and self.unit_of_all:

@@ -63,7 +63,7 @@ class Shift(NamedTuple):
 
 
 class Horizon:
-    """The base class of `Plant` that holds what `Hours` needs, and converts days and dates."""
+    """The base class of `Plant` with its calendar data, which converts days and dates."""
 
     days: int
     start: date | None
@@ -126,9 +126,10 @@ class Hours:
         return Shift(length - stopped, opens, length, tuple(joined))
 
     def stops_with_shifts(self) -> list[tuple[int, Extruder | Machine, Shift]]:
-        """Return each stop's place in `plant.stops`, with each extruder or machine and day's hours.
+        """List the shifts that each of the plant's stops applies to.
 
-        Only those that the stop is for count, on those of the plan's days on which they open.
+        Each entry has the stop's index in `plant.stops`, an extruder or machine that the stop is
+        for, and its shift on one day. Only days of the plan on which it opens are listed.
         """
         stations: list[Extruder | Machine] = [*self._plant.extruders, *self._plant.machines]
         return [
@@ -154,8 +155,8 @@ class Hours:
     def add_working_days(self, day: int, working_days: int) -> int | None:
         """Return the day on which `working_days` working days have followed `day`, or None.
 
-        None means that so many never follow. With no working days to wait, the result is the first
-        day from `day` on when goods may ship.
+        None means that too few working days follow. With no working days to wait, the result is the
+        first day from `day` on when goods may ship.
         """
         if not working_days:
             return self.add_working_days(day - 1, 1) if self._plant.shipping_days else day
@@ -186,7 +187,7 @@ class Hours:
     def film_due_beyond_horizon(self, day: int, working_days: int) -> int:
         """Return the latest day for film that needs `working_days` of finishing to ship by `day`.
 
-        The result is exact even after the plan's last day, where this method is the slower one.
+        Unlike `film_due`, this is exact after the plan's last day too, though slower there.
         """
         if (near := self.film_due(day, working_days)) <= self._plant.days:
             return near

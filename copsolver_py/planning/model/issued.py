@@ -51,7 +51,7 @@ class IssuedFigures(NamedTuple):
 
     @classmethod
     def of(cls, plan: Plan) -> "IssuedFigures":
-        """Return what a `Plan` states. A `Plan` does not state its opening stock."""
+        """Return the order lines, profit and last day of a `Plan`, with no opening stock."""
         last = next(
             (date_or_day(plan.start, len(flow.stock)) for flow in plan.flows.values()), None
         )
@@ -59,10 +59,10 @@ class IssuedFigures(NamedTuple):
         return cls(lines, opening_stock={}, profit=plan.profit, last_day=last)
 
     def match_lines(self, plan: Plan) -> Iterator[tuple[IssuedLine | None, Fulfilment]]:
-        """Yield each of a new plan's lines, after the same line as it was issued, or after None.
+        """Yield pairs of an order line as it was issued, or None, and that line in a new `plan`.
 
         Lines are matched by order name, product and the customer's date. Lines that are alike in
-        those are matched by their quantity, and then in turn.
+        all three are matched by their quantity, and then in turn.
         """
         earlier = defaultdict(list)
         for old in self.lines:

@@ -23,7 +23,7 @@ FILM = values.Choice(
 )
 FILM_KEYS = tuple(FILM.words)
 MACHINE_KEYS = (*FILM_KEYS, "width")
-"""What a changeover of a press or a bag machine may be of."""
+"""The product attributes whose change can cause a changeover on a press or bag machine."""
 WAIT = "minutos de espera,tempo de espera,espera"
 FACTORY_LIMIT = "limite na fábrica,limite de estoque,capacidade da fábrica,estoque máximo"
 
@@ -34,7 +34,7 @@ _WEIGHT_TOLERANCE = Decimal("0.02")
 
 
 MEASURES = {"thickness": Number(values.THICKNESS), "width": Number(values.LENGTH)}
-"""What a changeover may be of that is a number and not a name, each with its kind of number."""
+"""The changeover attributes whose values are numbers, each with its kind of number."""
 
 
 def _machine_or_step() -> Any:
@@ -171,7 +171,7 @@ class Outlet(Item):
 class _ComputedWeight(Decimal):
     """A product's weight that was computed from its thickness, density and plies.
 
-    The type tells it from a given weight, so that it is computed anew when `replace` changes the
+    This type marks the weight as not given, so that it is computed anew if `replace` changes the
     thickness.
     """
 
@@ -394,7 +394,7 @@ class Product(Item):
         check.store("waiting", waiting)
 
     def _check_weight(self, check: Checker) -> None:
-        """Compute the weight from thickness, density and plies, or check a given one by them."""
+        """Compute the product's weight from thickness, density and plies, or check a given one."""
         given = self.weight
         exact = Context(prec=100)
         if self.thickness is None or self.density is None or self.plies is None:
@@ -519,7 +519,7 @@ class CalendarDay(Item):
 class Rate(Item):
     """A product's output and cost of film on one extruder, or on one machine such as a press.
 
-    `output` is in grams an hour. An extruder that slits its film into lanes takes none.
+    `output` is in grams an hour. It may not be given for an extruder that slits film into lanes.
     """
 
     NOUN = "rate"
@@ -544,7 +544,7 @@ class Rate(Item):
     )
 
     def check_together(self, check: Checker) -> None:
-        """Refuse a rate that gives neither an output nor a cost, or is not for just one place."""
+        """Refuse a rate with no output and no cost, or without exactly one extruder or machine."""
         _refuse_both(self.extruder, self.machine, check)
         if self.extruder is None and self.machine is None:
             check.refuse("extruder", "extruder is missing; give it, or a machine")
@@ -581,7 +581,7 @@ class Stop(Item):
     machine: str | None = _machine_or_step()
 
     def check_together(self, check: Checker) -> None:
-        """Refuse a stop that begins and ends at the same time, or names two places."""
+        """Refuse a stop that has no length, or that names both an extruder and a machine."""
         _refuse_both(self.extruder, self.machine, check)
         if check.are_valid("to") and self.from_ == self.to:
             fault = f"from and to are both {self.to:%H:%M}, so it has no length"

@@ -1,4 +1,4 @@
-"""The languages of the pages. Each but English is one gettext catalogue in `locales/`."""
+"""The languages of the HTML pages. Each but English has a gettext file in `locales/`."""
 
 from functools import cache
 from pathlib import Path

@@ -46,7 +46,7 @@ def film_of(product: Product) -> Film:
 class _ComputedDays(int):
     """A plant's number of days that was computed from its orders.
 
-    The type tells it from given days, so that it is computed anew when `replace` changes the
+    This type marks the days as not given, so that they are computed anew if `replace` changes the
     orders.
     """
 
@@ -206,7 +206,7 @@ class Plant(Item, Horizon):
         return min(most, *(limit // max(count, 1) for limit, count in sizes))
 
     def recipes_by_product(self) -> list[list[int]]:
-        """Return, for each product, the places in `recipes` of those that match it."""
+        """Return, for each product, the indices of the `recipes` for its material and colour."""
         places = defaultdict[object, list[int]](list)
         for place, recipe in enumerate(self.recipes):
             places[canonical(recipe.material), recipe.color and canonical(recipe.color)] += [place]

@@ -123,7 +123,9 @@ class Holdup(NamedTuple):
 
 
 class Cause(NamedTuple):
-    """Why a line is late, as English texts and their figures, to be put in any language.
+    """Why an order line is late: English text templates, and the figures that fill them in.
+
+    The two are kept apart so that the texts can be translated.
 
     Attributes:
         grams, money, times: Figures, by their names in the texts. Times are minutes after the
@@ -220,7 +222,7 @@ class ProfitParts:
 
 @dataclass(frozen=True)
 class OrderChange:
-    """A line that is new since a previous plan, or that ships on another day than that said.
+    """An order line that is new since a previous plan, or whose shipping day has changed.
 
     `was` and `now` are the two shipping days, as dates or days' numbers. None stands for never.
     """
@@ -268,7 +270,7 @@ class Changes:
 
     @property
     def worst_first(self) -> list[OrderChange]:
-        """The changed lines, sorted: those that ship later, those that ship sooner, the new."""
+        """The changed order lines, sorted: first the later ones, then the sooner, then the new."""
         return sorted(self.orders or (), key=lambda order: (order.new, not order.is_later))
 
 

@@ -13,7 +13,7 @@ Row = CalendarDay | Changeover | Rate | Stop
 """An entry of a plant that may be for one `extruder`, or for one `machine` in its place."""
 
 ROW_TABLES = ("changeovers", "calendar", "rates", "stops")
-"""The plant's tables whose entries are such rows."""
+"""The plant's tables whose entries may name an extruder or a machine."""
 
 
 class Stations:
@@ -33,7 +33,7 @@ class Stations:
         self._step_names = Names("step", self._steps.values())
 
     def ignores(self, item: object) -> bool:
-        """Whether an item is a row for a machine in a plant that has none, and so has no effect."""
+        """Whether `item` is to be ignored, because it names a machine in a plant with none."""
         if self._machines or not isinstance(item, Row) or item.machine is None:
             return False
         return canonical(item.machine) not in self._extruders
@@ -55,7 +55,11 @@ class Stations:
         return item if is_same else replace(item, **changes)
 
     def _resolve_machine(self, machine: Machine) -> dict[str, Any]:
-        """Return a machine's `step` as it is to be spelt. Raise `Fault` if a name is taken."""
+        """Return `{"step": ...}` with the plant's one spelling of the machine's step.
+
+        Raises `Fault` if the machine shares its name with an extruder or a step, or its step with
+        an extruder.
+        """
         name, step = canonical(machine.name), canonical(machine.step)
         if name in self._extruders:
             fault = "the name is also that of an extruder"
@@ -69,9 +73,10 @@ class Stations:
         raise Fault(f"{machine.subject}: {fault}; {advice}")
 
     def _resolve_route(self, product: Product) -> dict[str, Any]:
-        """Return a product's `steps` as the machines spell them.
+        """Return new values for a product's fields, with `steps` spelt as the machines do.
 
-        With no machines it has no steps, and the film that waited for any is among its `rolls`.
+        In a plant with no machines the steps are dropped, and film that waited for one joins
+        `rolls`.
         """
         if not self._machines:
             rolls = product.rolls + sum(product.waiting.values()) if product.waiting else None
@@ -88,7 +93,10 @@ class Stations:
         return {"steps": tuple(self._steps[canonical(step)] for step in product.steps)}
 
     def _resolve_row(self, row: Row) -> dict[str, Any]:
-        """Return a row's `extruder` and `machine`, with its name under the key that it is of."""
+        """Return a row's `extruder` and `machine`, with its name moved to the right one of them.
+
+        A user may have typed a machine's name under `extruder`, or the other way round.
+        """
         name = row.extruder or row.machine
         is_for_machines = name is not None and (
             self._is_machine_or_step(name)

@@ -1,1 +1,1 @@
-"""What follows from a plant's keys: rates, set-ups, timetables, lots and resins."""
+"""The rules that follow from a plant's data: rates, set-ups, timetables, lots, resins."""

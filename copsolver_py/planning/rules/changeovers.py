@@ -1,4 +1,4 @@
-"""The one look-up of what a change between two products adds to a set-up."""
+"""Look up the minutes and cost that a change between two products adds to a set-up."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
@@ -33,7 +33,7 @@ class ChangeoverTables:
         stations: For each extruder or machine, the names by which an entry may be for it.
 
     Attributes:
-        films: Each of the given ones, once.
+        films: The given `films`, without repeats.
         minutes, cost: By `table`, key, and the `place` of the value before and after.
         film_places: By film and key.
     """
@@ -79,7 +79,7 @@ class ChangeoverTables:
         self._film_values = np.array(self.films, object)
 
     def number_of(self, film: tuple[Any, ...]) -> int:
-        """Return a film's place in `films`."""
+        """Return the index in `self.films` of a film's values, such as material and colour."""
         return self._film_numbers[film]
 
     def look_up(
@@ -111,7 +111,11 @@ class ChangeoverTables:
         return self._tables[station]
 
     def place(self, key: int, value: object) -> int:
-        """Return the row or column of a value of a key. Values that no entry names share 0."""
+        """Return the row or column that the changeover tables use for `value`, such as a colour.
+
+        `key` is the index of the attribute that changes. Values that no changeover names share
+        index 0.
+        """
         return self._places[key].get(value, 0)
 
 

@@ -26,12 +26,12 @@ class Stream(NamedTuple):
     station: str
 
     def shifted_by(self, minutes: int) -> "Stream":
-        """Return the same film, so many minutes later."""
+        """Return a copy of this stream of film that starts and ends `minutes` later."""
         return self._replace(start=self.start + minutes, end=self.end + minutes)
 
 
 class Curve:
-    """The grams that an opening amount and some streams add up to by each moment."""
+    """A cumulative curve of film: an opening amount plus some streams, in grams over time."""
 
     def __init__(self, streams: Sequence[Stream], opening: float = 0.0) -> None:
         self.streams, self.opening = streams, opening
@@ -41,11 +41,11 @@ class Curve:
         self.grams: NDArray[np.float64] = opening + shares @ grams
 
     def grams_by(self, time: ArrayLike) -> NDArray[np.float64]:
-        """Return the grams by a time, or by each of several."""
+        """Return the cumulative grams at a time in minutes, or at each of an array of times."""
         return np.asarray(np.interp(np.asarray(time, float), self.times, self.grams))
 
     def time_of(self, grams: float) -> float | None:
-        """Return when the curve reaches so many grams, or None if it never does."""
+        """Return the minute at which the cumulative curve reaches `grams`, or None if never."""
         place = int(np.searchsorted(self.grams, grams))
         if place == len(self.grams):
             return None
@@ -85,15 +85,21 @@ class FilmFlow:
                     self._ready[product.name, next_step(product, machine.step)].append(ready)
 
     def ready(self, product: Product, step: str | None) -> Curve:
-        """Return the film that has been ready for a step, with what waited for it before day 1."""
+        """Return the cumulative film that is ready for a product's step, opening film included.
+
+        A `step` of None stands for the film that has been through all its steps.
+        """
         return Curve(self._ready[product.name, step], opening_film(product, step))
 
     def taken(self, product: Product, step: str) -> Curve:
-        """Return the film that a step has taken."""
+        """Return the cumulative film of a product that one step, such as printing, has taken."""
         return Curve(self._taken[product.name, step])
 
     def goods_by_day(self, product: Product) -> NDArray[np.float64]:
-        """Return the `initial_stock`, plus all the goods that are ready for each day's truck."""
+        """Return a product's cumulative finished grams at each day's shipping time.
+
+        They include its `initial_stock`, and nothing is deducted for deliveries.
+        """
         floor = self._floor
         trucks = [floor.finishing.truck_time(day + 1) for day in range(floor.plant.days)]
         film = self.ready(product, None).grams_by(trucks)
@@ -101,7 +107,10 @@ class FilmFlow:
 
 
 def next_step(product: Product, done: str | None) -> str | None:
-    """Return the step of a product's route that follows another, or the extruder; None if none."""
+    """Return the step of a product's route that follows `done`, or None if none is left.
+
+    A `done` of None stands for the extruder, and so gives the first step.
+    """
     later = product.steps if done is None else product.steps[product.steps.index(done) + 1 :]
     return later[0] if later else None
 
@@ -113,7 +122,7 @@ def opening_film(product: Product, step: str | None) -> float:
 
 
 def opening_time(shift: Shift, day: int) -> int:
-    """Return when a shift opens on the day with this number."""
+    """Return when a shift opens on `day`, in minutes after the midnight that begins day 1."""
     return (day - 1) * MINUTES_IN_DAY + minute_of(shift.opens)
 
 
@@ -142,7 +151,10 @@ def operation_streams(floor: ShopFloor, operation: Operation) -> list[Stream]:
 def _running_spans(
     opens: int, end: int, minutes: int, pauses: Sequence[tuple[int, int]]
 ) -> Iterator[tuple[int, int]]:
-    """Yield, in order, the spans between the pauses that make up the last minutes before `end`."""
+    """Yield the (start, end) spans in which work of `minutes` runs, if it finishes at `end`.
+
+    `end` and the `pauses` are minutes after opening. The spans are in order, with `opens` added.
+    """
     spans = []
     for pause_start, pause_end in reversed(pauses):
         if (length := min(end - pause_end, minutes)) > 0:

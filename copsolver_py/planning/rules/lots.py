@@ -14,9 +14,10 @@ class LeastLot(NamedTuple):
 
 
 class LotMisfit(NamedTuple):
-    """What a least lot needs, and the smaller amount that the whole plan has.
+    """Why a product's least lot, the smallest run allowed, cannot be made in the plan.
 
-    Both are minutes if `extruder` is named, and otherwise grams of room in orders and stores.
+    The lot `needs` more than the plan `has`. Both are minutes if `extruder` is named, and otherwise
+    grams of room in orders and stores.
     """
 
     needs: float
@@ -25,7 +26,11 @@ class LotMisfit(NamedTuple):
 
 
 def least_lot(floor: ShopFloor, maker: Maker) -> LeastLot | None:
-    """Return a product's least lot on an extruder, or None if any batch is long enough."""
+    """Return the smallest run allowed of one product on one extruder, in minutes and grams.
+
+    `maker` gives the extruder and the product's lanes. The result is None if any batch is long
+    enough.
+    """
     extruder, lanes, rate = maker
     one_lane_minutes = floor.shortest_run(extruder, lanes[:1])
     if one_lane_minutes <= extruder.shortest_batch:

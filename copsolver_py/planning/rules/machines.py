@@ -1,4 +1,4 @@
-"""What follows from the keys of presses and bag machines: rates, set-ups and operations' times."""
+"""The rules of the presses and bag machines: rates, set-ups and operations' times."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -88,7 +88,10 @@ class MachineFloor:
         return setups
 
     def build_timetable(self, operations: Iterable[Operation]) -> list[Operation]:
-        """Sort operations by day, machine and start, and fill in all that follows from that."""
+        """Return the operations with their step, set-up minutes, end and date filled in.
+
+        They are sorted by day, machine and start.
+        """
         places = {name: place for place, name in enumerate(self.machines)}
         ordered = sorted(operations, key=lambda one: (one.day, places[one.machine], one.start))
         timed = []

@@ -12,8 +12,9 @@ _Work = TypeVar("_Work", Batch, Operation)
 
 
 def split_past(plant: Plant, work: Iterable[_Work]) -> tuple[tuple[_Work, ...], list[_Work]]:
-    """Split batches or operations into each station's last before day 1, and all that are to come.
+    """Split batches or operations into those before day 1 and those still to come.
 
+    Returns the last past one of each extruder or machine, and then a list of all that are to come.
     If the plant has a `start`, a date overrules a day's number.
     """
     dated = [
@@ -37,7 +38,7 @@ def _station_of(work: Batch | Operation) -> str:
 
 
 def extend_horizon(plant: Plant, batches: Iterable[Batch | Operation]) -> Plant:
-    """Return the plant with enough days to include this work, whose orders may have gone.
+    """Return the plant with its horizon lengthened to include the last of `batches`.
 
     A plant that gives its own `days` keeps them. Batches beyond the limits on size are ignored.
     """

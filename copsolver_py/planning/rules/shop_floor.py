@@ -1,4 +1,4 @@
-"""What follows from a plant's keys: rates, due days, changeovers and set-ups."""
+"""The rules that follow from a plant's data: rates, due days, changeovers and set-ups."""
 
 import math
 from collections import defaultdict
@@ -36,7 +36,7 @@ class ShopFloor:
     Attributes:
         films: Each product's film type, by its name.
         shifts: By extruder's name, its working hours on each day. Day 1 is at place 0.
-        finishing: The same for the presses and bag machines.
+        finishing: The rules of the presses and bag machines.
         makers, setup_between, most_by_day: Cached forms of the private methods of those names.
     """
 
@@ -107,7 +107,10 @@ class ShopFloor:
         return max(extruder.min_run_minutes, math.ceil(max(minutes)))
 
     def lot_minutes(self, extruder: Extruder, product: Product) -> float:
-        """Return the minutes that one lane needs for the `min_lot`, less a hair for rounding."""
+        """Return the minutes that one lane needs to make the product's `min_lot`.
+
+        The result is a tiny bit low, so that rounding it up never adds a needless minute.
+        """
         if not product.min_lot:
             return 0.0
         rate = self.rate(extruder, product)
@@ -202,7 +205,7 @@ class ShopFloor:
         return [*map(float, float(self.products[name].opening_stock) + grams.cumsum())]
 
     def most_minutes(self, maker: Maker) -> list[float]:
-        """Return the minutes for which an extruder could make only this product, on each day."""
+        """Return, by day, the most minutes that `maker`'s extruder could give to its product."""
         extruder, lanes, _rate = maker
         first = self.setup(extruder, extruder.loaded, lanes)
         # What is loaded may have the product in fewer lanes, or beside others.
@@ -220,10 +223,11 @@ class ShopFloor:
         return minutes
 
     def _quickest_ways_in(self, name: str) -> dict[Film, tuple[float, float]]:
-        """Find how soon an extruder can change from what is loaded to each other film type.
+        """Find how soon the named extruder can change from what is loaded to each film type.
 
-        The way may lead through short batches of other film types. Each result is the least minutes
-        for the whole way, and the least for its last set-up, which no night may divide.
+        The quickest way may lead through short batches of other film types. Each film type maps to
+        two lower bounds in minutes: for the whole way, and for its last set-up, which must fit
+        within one day.
         """
         extruder = self.extruders[name]
         tables = self.changeovers

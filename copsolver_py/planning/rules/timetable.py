@@ -57,10 +57,10 @@ def build_timetable(floor: ShopFloor, batches: Iterable[Batch]) -> list[Batch]:
 
 
 def _place_idle_time(shift: Shift, today: Sequence[tuple[Batch, Setup]]) -> tuple[int, int]:
-    """Place a day's idle time so that its last run can go on through the night.
+    """Choose where a day's idle time goes, so that its last run can go on through the night.
 
-    Returns the minutes of work before the idle time, and its length. It goes before the last
-    set-up, or else after the last stop. Otherwise it stays at the day's end, and both are 0.
+    Returns the minutes of work before the idle time, and the idle minutes. The idle time goes
+    before the last set-up, or else after the last stop. If it stays at the day's end, both are 0.
     """
     idle_at = shift.to_working_minutes(shift.stops[-1].start) if shift.stops else None
     busy = 0
@@ -93,7 +93,9 @@ def pauses_within(shift: Shift, batch: Batch) -> list[Pause]:
 def find_possible_restarts(
     floor: ShopFloor, batches: Sequence[Batch], setups: Sequence[Setup]
 ) -> Iterator[PossibleRestart]:
-    """Find the batches that are restarts, or could be, without looking at their lengths.
+    """Find the batches before which an extruder may have to stop in mid-run and restart.
+
+    The batches' lengths are not looked at.
 
     An extruder's batches must be in the order in which they run.
     """

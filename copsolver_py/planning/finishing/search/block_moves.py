@@ -1,4 +1,7 @@
-"""The moves that change the extruders' blocks. Each may have the machines follow the film."""
+"""The search's moves on blocks, which are an extruder's amounts of one pattern of lanes.
+
+A move may also shift the machines' work, to follow the film that it has moved.
+"""
 
 from copsolver_py.planning.finishing.search.curves import find_ready_grams, update_buffer
 from copsolver_py.planning.finishing.search.extruders import count_minutes, update_extruder
@@ -27,7 +30,11 @@ _DAY = 1440
 
 @compiled
 def relocate_blocks(state: State) -> bool:
-    """Move a block, a part of one, or a few in a row, to another time or extruder."""
+    """Try moving some random extruder work to another time or extruder.
+
+    The work is a block (an amount of one pattern of lanes), part of one, or a few in a row. Returns
+    False if the move cannot be made.
+    """
     source, place = _draw_block(state)
     if place == NONE:
         return False
@@ -48,7 +55,10 @@ def relocate_blocks(state: State) -> bool:
 
 @compiled
 def swap_blocks(state: State) -> bool:
-    """Let blocks of about the same time change places, on one extruder or between two."""
+    """Try swapping random blocks of extruder work that run at about the same time.
+
+    They may be on one extruder or on two. Returns False if the move cannot be made.
+    """
     one, place = _draw_block(state)
     if place == NONE:
         return False
@@ -72,7 +82,11 @@ def swap_blocks(state: State) -> bool:
 
 @compiled
 def resize_block(state: State) -> bool:
-    """Change a block's amount: to what one of its products still wants, to a line, or by chance."""
+    """Try changing the amount of a random block of extruder work, or removing the block.
+
+    The new amount covers a product's demand, in all or up to some order line, or else is random.
+    Returns False if the move cannot be made.
+    """
     plant = state.plant
     extruder, place = _draw_block(state)
     if place == NONE:
@@ -97,7 +111,10 @@ def resize_block(state: State) -> bool:
 
 @compiled
 def add_block(state: State) -> bool:
-    """Add a block for some of what a product lacks, a little before that is due."""
+    """Try adding extruder work for a product that is short, a little before it is due.
+
+    Returns False if the move cannot be made.
+    """
     plant = state.plant
     product, lacking = 0, 0.0
     for _ in range(MOVES.product_draws):
@@ -128,7 +145,11 @@ def add_block(state: State) -> bool:
 
 @compiled
 def change_lanes(state: State) -> bool:
-    """Give a block another pattern, which makes as much of one of its products."""
+    """Try giving a random block of extruder work another pattern of lanes.
+
+    The block still makes the same grams of one of its products. Returns False if the move cannot be
+    made.
+    """
     plant = state.plant
     extruder, place = _draw_block(state)
     if place == NONE:
@@ -149,7 +170,10 @@ def change_lanes(state: State) -> bool:
 
 @compiled
 def change_release(state: State) -> bool:
-    """Let a block wait for a later day, or begin sooner."""
+    """Try changing the earliest day on which a random block of extruder work may begin.
+
+    Returns False if the move cannot be made.
+    """
     extruder, place = _draw_block(state)
     if place == NONE:
         return False
@@ -166,7 +190,11 @@ def change_release(state: State) -> bool:
 
 @compiled
 def _follow(state: State, count: int) -> bool:
-    """Lay out the changed extruders, and often let the scratch blocks' pieces follow their film."""
+    """Finish a move on the extruders by recomputing the batches of those that it changed.
+
+    At random, the machines' work on the moved products is also shifted to follow their film. The
+    moved work is the first `count` of `state.scratch.blocks`. Always returns True.
+    """
     plant, outdated = state.plant, state.outdated
     while outdated.extruders.size[0]:
         extruder = pop_mark(outdated.extruders)
@@ -184,7 +212,10 @@ def _follow(state: State, count: int) -> bool:
 
 @compiled
 def _join_blocks(state: State, extruder: int) -> None:
-    """Make one block of neighbours that have the same pattern, unless the second waits."""
+    """Merge an extruder's neighbouring blocks of work that have the same pattern of lanes.
+
+    Two stay apart if either is locked, or if the second must wait for a later day.
+    """
     blocks = edit(state.schedule.blocks, extruder)
     for place in range(state.schedule.blocks.sizes[extruder] - 1, 0, -1):
         first, second = blocks[place - 1], blocks[place]
@@ -196,7 +227,10 @@ def _join_blocks(state: State, extruder: int) -> None:
 
 @compiled
 def _draw_block(state: State) -> tuple[int, int]:
-    """Draw an extruder and the place of a block on it. That is NONE if it may not be changed."""
+    """Pick a random block of extruder work, and return (extruder, index in its sequence).
+
+    The index is NONE if the block is locked, or the extruder has none.
+    """
     extruder = draw_below(state, state.plant.extruders)
     blocks = read(state.schedule.blocks, extruder)
     place = draw_below(state, len(blocks))
@@ -205,7 +239,7 @@ def _draw_block(state: State) -> tuple[int, int]:
 
 @compiled
 def _draw_extruder(state: State, pattern: int) -> int:
-    """Draw one of the extruders that can run a pattern."""
+    """Return a random extruder that can run this pattern of lanes, or NONE if none can."""
     chosen, count = NONE, 0
     for extruder in range(state.plant.extruders):
         if state.plant.patterns[extruder, pattern].rate > 0:
@@ -217,7 +251,7 @@ def _draw_extruder(state: State, pattern: int) -> int:
 
 @compiled
 def _draw_pattern(state: State, product: int) -> int:
-    """Draw one of the known patterns that have a product."""
+    """Return the number of a random pattern of lanes that includes `product`."""
     spec = state.plant.products[product]
     place = spec.first_pattern + draw_below(state, spec.end_pattern - spec.first_pattern)
     return int(state.plant.product_patterns[place])
@@ -227,7 +261,10 @@ def _draw_pattern(state: State, product: int) -> int:
 def _convert_to_lead(
     state: State, extruder: int, pattern: int, product: int, grams: float
 ) -> float:
-    """Return the grams of a pattern's lead that come with so many grams of another product."""
+    """Return the grams of a pattern's first product that are made beside `grams` of `product`.
+
+    A pattern is products made side by side. The search measures its amount by the first, its lead.
+    """
     plant, lanes = state.plant, 1
     for number in range(plant.lane_counts[pattern]):
         if plant.lanes[pattern, number].product == product:
@@ -238,7 +275,7 @@ def _convert_to_lead(
 
 @compiled
 def _sum_made(state: State, product: int) -> float:
-    """Return all that the schedule produces of a product."""
+    """Return the total grams of a product that the schedule produces over all days."""
     days, made = read(state.schedule.product_days, product), 0.0
     for day in range(len(days)):
         made += days[day].made
@@ -247,7 +284,10 @@ def _sum_made(state: State, product: int) -> float:
 
 @compiled
 def _draw_shortage(state: State, product: int) -> float:
-    """Draw what a product lacks of all that it wants, or of some line. A surplus is negative."""
+    """Return the grams by which a product's production falls short of a random target.
+
+    The target is all that could earn, or the demand up to one order line. A surplus is negative.
+    """
     spec, wanted = state.plant.products[product], state.plant.products[product].wanted
     if spec.end_line_end > spec.first_line_end and flip_coin(state):
         end = spec.first_line_end + draw_below(state, spec.end_line_end - spec.first_line_end)
@@ -257,7 +297,11 @@ def _draw_shortage(state: State, product: int) -> float:
 
 @compiled
 def _draw_head(state: State, extruder: int, block: Block) -> float:
-    """Draw where to split a block, in grams from its start: mostly where it completes a line."""
+    """Pick where to split a block of extruder work, and return the grams before the split.
+
+    The split mostly falls where the block completes an order line; the result is 0 if it has no
+    such point.
+    """
     plant = state.plant
     spec = plant.products[plant.lanes[block.pattern, 0].product]
     if block.start == NEVER or happens(state, MOVES.split_anywhere):
@@ -277,7 +321,10 @@ def _draw_head(state: State, extruder: int, block: Block) -> float:
 
 @compiled
 def _find_turn(state: State, extruder: int, pattern: int, time: float) -> int:
-    """Return the place for a block at a time, or often beside the nearest of the same pattern."""
+    """Return the index in an extruder's sequence at which to insert work that starts at `time`.
+
+    At random, the index is instead just after the nearest work with the same `pattern` of lanes.
+    """
     blocks = read(state.schedule.blocks, extruder)
     if pattern != NONE and happens(state, MOVES.join_product):
         nearest, distance = NONE, NEVER / 2
@@ -294,7 +341,11 @@ def _find_turn(state: State, extruder: int, pattern: int, time: float) -> int:
 
 @compiled
 def _lift_blocks(state: State, extruder: int, place: int, slot: int) -> int:
-    """Take one block or a few out of a sequence, to the scratch blocks from `slot` on."""
+    """Remove one or a few blocks of work from an extruder, and return how many were removed.
+
+    They are taken from index `place` on, up to any that is locked, and are copied to
+    `state.scratch.blocks` from index `slot` on.
+    """
     wanted = 1
     if happens(state, MOVES.several_blocks):
         wanted = 2 + draw_small(state, MOVES.most_blocks - 2)
@@ -310,7 +361,11 @@ def _lift_blocks(state: State, extruder: int, place: int, slot: int) -> int:
 
 @compiled
 def _put_down(state: State, extruder: int, place: int, slot: int, count: int) -> bool:
-    """Put scratch blocks into a sequence. Returns False if the extruder cannot run them."""
+    """Insert `count` blocks of work into an extruder's sequence at index `place`.
+
+    They come from `state.scratch.blocks`, from index `slot` on. Returns False if the extruder
+    cannot run one of them, or its list is full.
+    """
     lists = state.schedule.blocks
     place, keeps_release = min(place, lists.sizes[extruder]), happens(state, MOVES.keep_release)
     mark(state.outdated.extruders, extruder)

@@ -12,7 +12,10 @@ _GRAM = 1.0  # What rule 13 lets a step take too much.
 
 @compiled
 def update_buffer(state: State, buffer: int) -> None:
-    """Rebuild a buffer's curve, and mark the pieces or the product that depend on it."""
+    """Recompute how much film is ready over time in a buffer, where film waits for a step.
+
+    The machine work that takes this film, or the product whose goods it is, is marked as outdated.
+    """
     plant, schedule = state.plant, state.schedule
     spec = plant.buffers[buffer]
     product = plant.products[spec.product]
@@ -37,7 +40,10 @@ def update_buffer(state: State, buffer: int) -> None:
 
 @compiled
 def _list_extruded(state: State, product: int) -> int:
-    """List a product's film from the extruders as events, and note what each day makes."""
+    """Write the starts and ends of a product's extrusion to `state.scratch.events`.
+
+    Returns the number of events. Also records the grams of the product that are made on each day.
+    """
     plant, count = state.plant, 0
     days = edit(state.schedule.product_days, product)
     for day in range(plant.days):
@@ -62,7 +68,11 @@ def _list_extruded(state: State, product: int) -> int:
 
 @compiled
 def _list_batch(state: State, extruder: int, batch: LaidBatch, rate: float, count: int) -> int:
-    """Add a batch's running, which pauses for stops and for its day's idle time."""
+    """Add the starts and ends of a batch's flow of film to `state.scratch.events`.
+
+    The film flows at `rate` grams a minute, and pauses for stops and idle time. `count` is the
+    number of events so far, and the new number is returned.
+    """
     plant = state.plant
     shift, wait = plant.shifts[extruder, batch.day], plant.stations[extruder].wait
     ends = batch.begins + batch.minutes
@@ -80,7 +90,12 @@ def _list_batch(state: State, extruder: int, batch: LaidBatch, rate: float, coun
 
 @compiled
 def _list_stints(state: State, buffer: int, count: int, taken: bool) -> int:
-    """Add what a buffer's pieces put out; or, if `taken`, what its locked pieces take from it."""
+    """Add the film flows of the machine work on one buffer to `state.scratch.events`.
+
+    A buffer is where a product's film waits for a step. The flows are what that step puts out or,
+    if `taken`, what its locked work takes from the buffer. `count` is the number of events so far,
+    and the new number is returned.
+    """
     plant, spec = state.plant, state.plant.buffers[buffer]
     for piece in range(spec.first_piece, spec.end_piece):
         if taken and not plant.pieces[piece].is_locked:
@@ -100,7 +115,11 @@ def _list_stints(state: State, buffer: int, count: int, taken: bool) -> int:
 
 @compiled
 def _add_flow(state: State, count: int, start: int, end: int, rate: float) -> int:
-    """Sort a flow's two events in among the first `count`. Returns the new count."""
+    """Insert the start and end of a flow of film into `state.scratch.events`, in time order.
+
+    `rate` is in grams a minute. `count` is the number of events so far, and the new number is
+    returned.
+    """
     events = state.scratch.events
     for time, change in ((start, rate), (end, -rate)):
         place = count
@@ -114,9 +133,10 @@ def _add_flow(state: State, count: int, start: int, end: int, rate: float) -> in
 
 @compiled
 def _trace_curve(state: State, buffer: int, count: int) -> tuple[float, float]:
-    """Sum the events into a curve that never falls.
+    """Rebuild a buffer's cumulative curve of ready film from the first `count` scratch events.
 
-    Returns the most that locked pieces lack, and the grams up to which the curve is as it was.
+    Film that locked work will take is left out, so the curve never falls. Returns the most grams
+    that the locked work lacks, and the grams up to which the curve is unchanged.
     """
     events, curve = state.scratch.events, edit(state.schedule.curves, buffer)
     curve[0].time, curve[0].grams = -1.0, state.plant.buffers[buffer].opening
@@ -149,7 +169,7 @@ def _trace_curve(state: State, buffer: int, count: int) -> tuple[float, float]:
 
 @compiled
 def find_ready_time(curve: Any, grams: float) -> float:
-    """Return when a curve reaches so many grams, or NEVER."""
+    """Return the minute at which a cumulative curve of film reaches `grams`, or NEVER."""
     for place in range(len(curve)):
         if curve[place].grams >= grams:
             if place == 0:
@@ -162,7 +182,7 @@ def find_ready_time(curve: Any, grams: float) -> float:
 
 @compiled
 def find_ready_grams(curve: Any, time: float) -> float:
-    """Return the grams that a curve has reached by a time."""
+    """Return the grams that a cumulative curve of film has reached at the minute `time`."""
     for place in range(1, len(curve)):
         if curve[place].time >= time:
             before, after = curve[place - 1], curve[place]

@@ -1,4 +1,4 @@
-"""Lay an extruder's blocks out as batches, by the same rules as `rules/timetable.py`."""
+"""Turn an extruder's sequence of work into daily batches, as `rules/timetable.py` would."""
 
 import math
 from typing import Any
@@ -18,7 +18,7 @@ from copsolver_py.planning.solver.jit.compiled import compiled
 
 @compiled
 def update_extruder(state: State, extruder: int) -> None:
-    """Work out an extruder's batches and costs, and mark the film that this changes."""
+    """Recompute an extruder's batches and costs, and mark the affected film as outdated."""
     cost, fault = _lay_blocks(state, extruder)
     batches = read(state.schedule.batches, extruder)
     cost += _place_idle_time(state, extruder, batches)
@@ -29,13 +29,17 @@ def update_extruder(state: State, extruder: int) -> None:
 
 @compiled
 def count_minutes(state: State, extruder: int, pattern: int, grams: float) -> int:
-    """Return the whole minutes that a pattern takes to make these grams of its lead product."""
+    """Return the whole minutes in which a pattern of lanes makes `grams` of its first product."""
     return max(math.ceil(grams / state.plant.patterns[extruder, pattern].rate - 1e-7), 1)
 
 
 @compiled
 def _lay_blocks(state: State, extruder: int) -> tuple[float, float]:
-    """Fill the days with the blocks in turn. Returns the cost of that, and the fault."""
+    """Turn an extruder's sequence of work into daily batches, each as early as it can run.
+
+    Returns their set-up and running cost, and a measure of how far they break the rules (0 if not
+    at all).
+    """
     plant, spec = state.plant, state.plant.stations[extruder]
     blocks = edit(state.schedule.blocks, extruder)[: state.schedule.blocks.sizes[extruder]]
     batches = edit(state.schedule.batches, extruder)
@@ -148,7 +152,7 @@ def _place_idle_time(state: State, extruder: int, batches: Any) -> float:
 
 @compiled
 def _reward_held_batches(state: State, extruder: int, batches: Any) -> float:
-    """Return what the batches earn for being as in the previous plan."""
+    """Return the search's reward for an extruder's batches that match the previous plan."""
     holds, reward = state.plant.batch_holds, 0.0
     for place in range(len(batches)):
         day, pattern = batches[place].day, batches[place].pattern
@@ -168,12 +172,12 @@ def _reward_held_batches(state: State, extruder: int, batches: Any) -> float:
 
 @compiled
 def share_held(holds: Holds, held: float, had: float, minutes: float, overtakes: bool) -> float:
-    """Return the share of a hold's worth that more minutes of the same work on that day earn.
+    """Return the share of the reward for keeping a previous plan that `minutes` of work earn.
 
     Args:
-        held: The minutes that the previous plan had of it.
-        had: The minutes that come earlier on that day.
-        overtakes: Whether it has lost its turn.
+        held: The minutes of the same work that the previous plan had on that day.
+        had: The minutes of the same work that the new schedule has earlier on that day.
+        overtakes: Whether the work now follows something that it preceded in the previous plan.
     """
     kept = max(min(minutes, held - had), 0)
     share = holds.for_length * kept / max(held, 1)
@@ -183,7 +187,10 @@ def share_held(holds: Holds, held: float, had: float, minutes: float, overtakes:
 
 @compiled
 def _mark_changed_film(state: State, extruder: int, new: Any, old: Any) -> None:
-    """Mark the first buffers of the products whose batches differ between two lists."""
+    """Mark as outdated the extruded film of each product whose batches have changed.
+
+    `new` and `old` are the extruder's batches after and before the move.
+    """
     first, new_end, old_end = 0, len(new), len(old)
     while first < min(new_end, old_end) and _are_alike(new[first], old[first]):
         first += 1

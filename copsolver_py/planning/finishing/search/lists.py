@@ -30,12 +30,15 @@ class Lists(NamedTuple):
 
 
 def build_marks(size: int) -> Marks:
-    """Return an empty set for the numbers below `size`."""
+    """Return an empty `Marks`: a set that can hold the integers from 0 to `size` - 1."""
     return Marks(np.zeros(size, bool), np.zeros(size, np.int64), np.zeros(1, np.int64))
 
 
 def build_lists(record: type, capacities: Sequence[int], *, full: bool = False) -> Lists:
-    """Return lists with these capacities: empty or, if `full`, filled with zeroed records."""
+    """Allocate one undoable list of `record`s for each of `capacities`.
+
+    The lists start empty or, if `full`, filled with zeroed records.
+    """
     offsets = np.cumsum([0, *capacities], dtype=np.int64)
     sizes = np.diff(offsets) if full else np.zeros(len(capacities), np.int64)
     items, kept = (np.asarray(zeros(record, int(offsets[-1]))) for _ in range(2))
@@ -62,28 +65,31 @@ def pop_mark(marks: Marks) -> int:
 
 @returns_view
 def read(lists: Lists, number: int) -> Any:
-    """Return a list's records."""
+    """Return a view of the present records of list `number` in `lists`."""
     first = lists.offsets[number]
     return lists.items[first : first + lists.sizes[number]]
 
 
 @returns_view
 def read_kept(lists: Lists, number: int) -> Any:
-    """Return a list's records as they were before this move."""
+    """Return a view of list `number` in `lists` as it was before the search's present move."""
     first = lists.offsets[number]
     return lists.kept_items[first : first + lists.kept_sizes[number]]
 
 
 @returns_view
 def edit(lists: Lists, number: int) -> Any:
-    """Return the whole capacity of a list for writing. The caller sets its size."""
+    """Mark list `number` as edited, and return a writable view of its whole capacity.
+
+    The caller must update the list's size if that changes.
+    """
     mark(lists.edited, number)
     return lists.items[lists.offsets[number] : lists.offsets[number + 1]]
 
 
 @compiled
 def open_gap(lists: Lists, number: int, place: int) -> bool:
-    """Make room for one record at a place in a list. Returns False if the list is full."""
+    """Make room for one record at index `place` of list `number`; return False if it is full."""
     items, size = edit(lists, number), lists.sizes[number]
     if size == len(items):
         return False
@@ -95,7 +101,7 @@ def open_gap(lists: Lists, number: int, place: int) -> bool:
 
 @compiled
 def remove(lists: Lists, number: int, place: int) -> None:
-    """Take the record at a place out of a list."""
+    """Delete the record at index `place` of list `number`, and move the later ones up."""
     items = edit(lists, number)
     lists.sizes[number] -= 1
     for later in range(place, lists.sizes[number]):
@@ -104,7 +110,7 @@ def remove(lists: Lists, number: int, place: int) -> None:
 
 @compiled
 def close_edits(lists: Lists, keep: bool) -> None:
-    """Keep the edits of this move, or else undo them."""
+    """Commit the edits to `lists` since the last call if `keep`, and otherwise undo them."""
     source, target = (lists.items, lists.kept_items) if keep else (lists.kept_items, lists.items)
     while lists.edited.size[0]:
         number = pop_mark(lists.edited)

@@ -17,7 +17,11 @@ _ROUNDING = 1e-5  # Grams.
 
 @compiled
 def update_machine(state: State, machine: int) -> None:
-    """Time the pieces whose film or turn has changed, and mark the buffers that they feed."""
+    """Recompute the times and cost of the work in one machine's queue.
+
+    Only work whose film or predecessor has changed is timed anew. The film that it puts out is
+    marked as outdated.
+    """
     plant, schedule = state.plant, state.schedule
     station = plant.extruders + machine
     free, loaded = 0, plant.stations[station].loaded
@@ -46,7 +50,10 @@ def update_machine(state: State, machine: int) -> None:
 
 @compiled
 def _price_change(state: State, timing: Timing, product: int) -> tuple[int, float]:
-    """Return the minutes and cost of the set-up that a piece needs on its machine."""
+    """Return the minutes and cost of setting up `timing`'s machine for `product`.
+
+    Both are 0 if the machine ran the same product just before.
+    """
     if timing.loaded_before == product:
         return 0, 0.0
     station, tables = state.plant.extruders + timing.machine, state.plant.machine_changeovers
@@ -55,7 +62,11 @@ def _price_change(state: State, timing: Timing, product: int) -> tuple[int, floa
 
 @compiled
 def _time_piece(state: State, piece: int, timing: Timing) -> None:
-    """Give a piece one stint in each window, until it is done or the plan ends."""
+    """Schedule a piece of machine work as early as its film and its machine allow.
+
+    It runs at most once in each stretch of working time, until it is done or the plan ends. Its
+    start, end and cost are written to `timing`.
+    """
     plant, spec = state.plant, state.plant.pieces[piece]
     station = plant.extruders + timing.machine
     rate = plant.machine_rates[timing.machine, spec.product]
@@ -115,9 +126,10 @@ def _time_piece(state: State, piece: int, timing: Timing) -> None:
 
 @compiled
 def _find_full_rate_start(curve: Any, low: float, high: float, rate: float, end: int) -> int:
-    """Return the first minute from which a machine never runs out of film until `high` or `end`.
+    """Return the first minute from which a machine can run at `rate` and never lack film.
 
-    No stint that begins sooner has put out more by then, so one stint a window is enough.
+    `curve` is the cumulative film that is ready. The machine takes the grams from `low` to `high`,
+    or stops at the minute `end`. Starting sooner would put out no more by then.
     """
     start = 0.0
     for place in range(1, len(curve)):
@@ -141,7 +153,7 @@ def _find_full_rate_start(curve: Any, low: float, high: float, rate: float, end:
 
 @compiled
 def _count_worked(state: State, station: int, day: int, time: int) -> int:
-    """Return a shift's working minutes before a time."""
+    """Return an extruder's or machine's working minutes on `day` before the minute `time`."""
     shift, worked = state.plant.shifts[station, day], 0
     for number in range(shift.first_window, shift.end_window):
         window = state.plant.windows[number]
@@ -151,7 +163,10 @@ def _count_worked(state: State, station: int, day: int, time: int) -> int:
 
 @compiled
 def _fit_locked_piece(state: State, piece: int, timing: Timing) -> None:
-    """Count it as a fault if the work before a locked piece leaves no time for its set-up."""
+    """Fill in `timing` for a locked piece of machine work, whose times are fixed.
+
+    A broken rule is recorded if the work before it overlaps it, or leaves no time for its set-up.
+    """
     plant, stints = state.plant, read(state.schedule.stints, piece)
     station, product = plant.extruders + timing.machine, plant.pieces[piece].product
     setup, timing.cost = _price_change(state, timing, product)
@@ -169,7 +184,7 @@ def _fit_locked_piece(state: State, piece: int, timing: Timing) -> None:
 
 @compiled
 def _reward_held_work(state: State, machine: int) -> float:
-    """Return what a machine's work earns for being on the days that the previous plan had it."""
+    """Return the search's reward for a machine's work that matches the previous plan."""
     holds, had = state.plant.operation_holds, state.scratch.minutes
     if not len(holds.worth):
         return 0.0
@@ -197,6 +212,6 @@ def _reward_held_work(state: State, machine: int) -> float:
 
 @compiled
 def _forget_minutes(state: State, queued: Any) -> None:
-    """Set the scratch minutes of these pieces' products back to 0."""
+    """Reset `state.scratch.minutes` to 0 for the products of the work in `queued`."""
     for place in range(len(queued)):
         state.scratch.minutes[state.plant.pieces[queued[place].piece].product] = 0.0

@@ -20,7 +20,11 @@ _BLOCK_WEIGHT = sum(WEIGHTS[_FIRST_BLOCK_MOVE:])
 
 @entry
 def advance(state: State, moves: int, temperature: float, fault_cost: float) -> bool:
-    """Try so many moves. Returns False if a schedule that was just loaded could not be timed."""
+    """Run `moves` steps of simulated annealing: make a random move, then keep or undo it.
+
+    `fault_cost` is the penalty for each unit of broken rules. Returns False if a schedule that was
+    just loaded could not be timed.
+    """
     if not _update_schedule(state, _MOST_PASSES_TO_LOAD):
         return False
     _close_move(state, True)
@@ -43,7 +47,10 @@ def advance(state: State, moves: int, temperature: float, fault_cost: float) -> 
 
 @compiled
 def _make_move(state: State) -> tuple[int, bool]:
-    """Draw a move by its weight and make it. Returns its number, and whether it came about."""
+    """Make one random move on the schedule, chosen by the moves' weights.
+
+    Returns the move's index in `WEIGHTS`, and whether the move could be made.
+    """
     piece_weight = WEIGHTS.relocate_pieces + WEIGHTS.swap_pieces
     least = 0.0 if len(state.plant.pieces) else piece_weight
     # In a large plant, one move of a block shifts hundreds of pieces, and would take all the time.
@@ -74,10 +81,10 @@ def _make_move(state: State) -> tuple[int, bool]:
 
 @compiled
 def _update_schedule(state: State, most_passes: int) -> bool:
-    """Work out all that is outdated, from the extruders down through the steps to the products.
+    """Recompute the outdated parts of the schedule: extruders, then machines, then products.
 
-    One pass does, unless routes take the steps in different orders. Queues may then wait for each
-    other in a circle and never come to rest, and this returns False.
+    One pass is enough unless products take the steps in different orders. Machines may then wait
+    for each other in a circle; returns False if the times have not settled after `most_passes`.
     """
     plant, outdated = state.plant, state.outdated
     while outdated.extruders.size[0]:
@@ -102,7 +109,10 @@ def _update_schedule(state: State, most_passes: int) -> bool:
 
 @compiled
 def _close_move(state: State, keep: bool) -> None:
-    """Keep or undo a move, and forget whatever a move that was given up left outdated."""
+    """Commit the last move's edits to the schedule if `keep`, and otherwise undo them.
+
+    Any marks of outdated extruders, buffers, products and machines are cleared.
+    """
     schedule, outdated = state.schedule, state.outdated
     close_edits(schedule.blocks, keep)
     close_edits(schedule.queues, keep)

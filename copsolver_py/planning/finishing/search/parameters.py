@@ -1,4 +1,7 @@
-"""The tuning of the compiled moves, whose every change compiles them anew. Times are in minutes."""
+"""The tuning of the search's compiled moves. Times are in minutes.
+
+Changing any value here makes the moves compile anew.
+"""
 
 from typing import NamedTuple
 
@@ -17,7 +20,7 @@ class Weights(NamedTuple):
 
 
 class Moves(NamedTuple):
-    """The choices within a move. A share between 0 and 1 is a probability."""
+    """The probabilities and sizes that shape the search's random moves. Times are in minutes."""
 
     longest_shift: float = 8 * 1440.0  # The farthest that work moves, unless it joins its like.
     join_product: float = 0.25  # Work goes next to other work on the same product.
@@ -43,14 +46,14 @@ class Moves(NamedTuple):
 
 
 class Pieces(NamedTuple):
-    """What is too little for a machine to begin."""
+    """The smallest amounts of film and time for which the search starts a machine."""
 
     least_share: float = 0.005  # A piece with less of its film is not begun.
     shortest_stint: int = 30  # A piece does not begin or go on for less, after standing idle.
 
 
 class Steering(NamedTuple):
-    """What steers the search beside the profit."""
+    """The weights of the penalties that steer the search, but are no part of the profit."""
 
     further_day: float = 0.1  # Of a broken promise's cost, for each further day.
 

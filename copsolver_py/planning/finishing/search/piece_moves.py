@@ -17,7 +17,11 @@ from copsolver_py.planning.solver.jit.draws import draw_below, draw_uniform, fli
 
 @compiled
 def relocate_pieces(state: State) -> bool:
-    """Move some neighbouring pieces to another time or machine, or set them aside."""
+    """Try moving some random machine work to another time or machine, or leaving it undone.
+
+    The work is one or more neighbouring pieces of one product. Returns False if the move cannot be
+    made.
+    """
     plant = state.plant
     piece = draw_below(state, len(plant.pieces))
     spec, timing = plant.pieces[piece], read(state.schedule.timings, piece)[0]
@@ -53,7 +57,10 @@ def relocate_pieces(state: State) -> bool:
 
 @compiled
 def swap_pieces(state: State) -> bool:
-    """Let two groups of pieces of about the same time change places, on one machine or two."""
+    """Try swapping two random groups of machine work that run at about the same time.
+
+    They may be on one machine or on two. Returns False if the move cannot be made.
+    """
     timings = state.schedule.timings
     piece = draw_below(state, len(state.plant.pieces))
     machine, other_machine = read(timings, piece)[0].machine, _draw_machine(state, piece)
@@ -93,7 +100,7 @@ def swap_pieces(state: State) -> bool:
 
 @compiled
 def follow_film(state: State, product: int) -> None:
-    """Move a product's pieces in their queues by as much as a move has shifted their film."""
+    """Shift a product's work in the machines' queues, after a move has shifted its extrusion."""
     plant, spec = state.plant, state.plant.products[product]
     new = read(state.schedule.curves, spec.first_buffer)
     old = read_kept(state.schedule.curves, spec.first_buffer)
@@ -126,7 +133,10 @@ def draw_shift(state: State) -> float:
 
 @compiled
 def _shift_later_steps(state: State, buffer: int, low: float, high: float, minutes: float) -> None:
-    """Move the pieces of the same film at the product's later steps by so many minutes."""
+    """Shift by `minutes` the later steps' work on some film, after one step's work has moved.
+
+    The film is the grams from `low` to `high` of `buffer`, where it waits for the step that moved.
+    """
     plant = state.plant
     for later in range(buffer + 1, plant.products[plant.buffers[buffer].product].goods_buffer):
         low, high = low + plant.buffers[later].opening, high + plant.buffers[later].opening
@@ -138,7 +148,11 @@ def _shift_later_steps(state: State, buffer: int, low: float, high: float, minut
 
 @compiled
 def _requeue(state: State, piece: int, machine: int, start: float) -> None:
-    """Move one piece to where a machine's queue is at a time, or behind the piece before it."""
+    """Move a piece of work into `machine`'s queue, to begin at about the minute `start`.
+
+    If the preceding piece of the same product and step is on that machine at a near time, the piece
+    goes just after it.
+    """
     plant, timings = state.plant, state.schedule.timings
     if machine == plant.machines:
         return
@@ -158,7 +172,7 @@ def _requeue(state: State, piece: int, machine: int, start: float) -> None:
 
 @compiled
 def _draw_machine(state: State, piece: int) -> int:
-    """Draw one of the machines that can do a piece."""
+    """Return a random machine that can do this piece of work, or NONE if none can."""
     plant, spec = state.plant, state.plant.pieces[piece]
     chosen, count = NONE, 0
     for machine in range(plant.machines):
@@ -171,7 +185,11 @@ def _draw_machine(state: State, piece: int) -> int:
 
 @compiled
 def _draw_neighbours_machine(state: State, piece: int) -> int:
-    """Draw a machine for a piece that gets film for the first time: mostly that of the last."""
+    """Pick a machine for a piece of work that had no film before the present move.
+
+    The choice is mostly the machine of the preceding piece of the same product and step, and
+    otherwise random.
+    """
     plant = state.plant
     if piece > plant.buffers[plant.pieces[piece].buffer].first_piece:
         machine: int = read(state.schedule.timings, piece - 1)[0].machine
@@ -182,7 +200,7 @@ def _draw_neighbours_machine(state: State, piece: int) -> int:
 
 @compiled
 def _can_do(state: State, machine: int, buffer: int) -> bool:
-    """Whether a machine does the step that a buffer waits for, and takes its product."""
+    """Whether a machine can work on the film in `buffer`, which is for one product and step."""
     plant, spec = state.plant, state.plant.buffers[buffer]
     does_step = plant.stations[plant.extruders + machine].step == spec.step
     return does_step and bool(plant.machine_rates[machine, spec.product] > 0)
@@ -200,7 +218,10 @@ def _find_place(state: State, machine: int, piece: int) -> int:
 
 @compiled
 def _find_turn(state: State, machine: int, time: float) -> int:
-    """Return the place in a queue for work at a time. It seldom splits another product's work."""
+    """Return the index in a machine's queue at which to insert work that starts at `time`.
+
+    The index is usually moved to a change of product, so as not to split one product's work.
+    """
     pieces, queue = state.plant.pieces, read(state.schedule.queues, machine)
     place = 0
     while place < len(queue) and read(state.schedule.timings, queue[place].piece)[0].start < time:
@@ -216,9 +237,10 @@ def _find_turn(state: State, machine: int, time: float) -> int:
 
 @compiled
 def _lift_group(state: State, piece: int, slot: int) -> int:
-    """Take a piece out of its queue, often with its neighbours of the same product.
+    """Remove a piece of work from its machine's queue, often with like neighbours.
 
-    They go to the scratch pieces from `slot` on. Returns how many they are.
+    The neighbours have the same product and step. All are copied to `state.scratch.pieces` from
+    index `slot` on. Returns how many were removed, which is 0 if the piece is locked.
     """
     pieces, queues = state.plant.pieces, state.schedule.queues
     if pieces[piece].is_locked:
@@ -242,14 +264,18 @@ def _lift_group(state: State, piece: int, slot: int) -> int:
 
 @compiled
 def _are_companions(state: State, neighbour: int, piece: int) -> bool:
-    """Whether a neighbour in the queue may move along with a piece."""
+    """Whether `neighbour` may move with `piece`: it is unlocked, with the same product and step."""
     pieces = state.plant.pieces
     return pieces[neighbour].buffer == pieces[piece].buffer and not pieces[neighbour].is_locked
 
 
 @compiled
 def _put_down(state: State, machine: int, place: int, slot: int, count: int) -> bool:
-    """Put scratch pieces into a queue. Returns False if its machine cannot do them."""
+    """Insert `count` pieces of work into a machine's queue at index `place`.
+
+    They come from `state.scratch.pieces`, from index `slot` on. Returns False if the machine cannot
+    do one of them.
+    """
     plant, schedule = state.plant, state.schedule
     place = min(place, schedule.queues.sizes[machine])
     for number in range(count):

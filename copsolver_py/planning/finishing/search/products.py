@@ -15,7 +15,7 @@ from copsolver_py.planning.solver.jit.compiled import compiled
 
 @compiled
 def update_product(state: State, product: int) -> None:
-    """Work out what a product earns, and what it takes of the shared limits."""
+    """Recompute a product's deliveries and profit, and its use of the store and the resins."""
     plant, spec = state.plant, state.plant.products[product]
     served, next_line = state.scratch.served, state.scratch.next_line
     for pool in range(spec.first_pool, spec.end_pool):
@@ -66,9 +66,10 @@ def update_product(state: State, product: int) -> None:
 
 @compiled
 def _complete_lines(state: State, pool: int, day: int) -> tuple[float, float]:
-    """Return the late and promise costs of a pool's lines that become complete on this day.
+    """Advance past the order lines that are complete on `day`, and return what lateness costs.
 
-    The day after the plan's last stands for never.
+    Only the lines of one `pool` of demand count. Returns their late costs, and the search's
+    penalties for broken promises. The day after the plan's last stands for never.
     """
     plant, next_line = state.plant, state.scratch.next_line
     late_cost = promise_cost = 0.0
@@ -88,7 +89,7 @@ def _complete_lines(state: State, pool: int, day: int) -> tuple[float, float]:
 
 @compiled
 def _update_taken(state: State, product: int) -> None:
-    """Add what this move changes of a product's stock and resin to the plant's sums."""
+    """Update the plant's totals of stock and resin use by what a move changed for one product."""
     plant, lists = state.plant, state.schedule.product_days
     new, old = read(lists, product), read_kept(lists, product)
     stock = edit(state.schedule.taken, 0)
@@ -105,7 +106,7 @@ def _update_taken(state: State, product: int) -> None:
 
 @compiled
 def update_shared_limits(state: State) -> None:
-    """Count it as a fault if the plant's store or a resin is overdrawn."""
+    """Record how far the schedule exceeds the plant's storage limit and its resin supplies."""
     plant, fault = state.plant, 0.0
     for limit in range(len(plant.limits)):
         taken = read(state.schedule.taken, limit)

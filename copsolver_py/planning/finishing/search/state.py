@@ -24,7 +24,7 @@ NEVER = 1e9
 
 
 class Station:
-    """An extruder or a machine."""
+    """The search's record of an extruder or a machine, with its set-up times and costs."""
 
     setup_minutes: int
     setup_cost: float
@@ -41,7 +41,7 @@ class Station:
 
 
 class Shift:
-    """One station's day."""
+    """The working time of one extruder or machine on one day."""
 
     minutes: int  # Its working minutes.
     first_window: int
@@ -61,7 +61,10 @@ class Window:
 
 
 class ProductSpec:
-    """A product. Its buffers, pools, patterns and line ends are ranges of the plant's arrays."""
+    """The search's record of a product, with its stock, prices and limits.
+
+    Pairs such as `first_pool` and `end_pool` are index ranges into the arrays of `PlantData`.
+    """
 
     first_buffer: int
     goods_buffer: int
@@ -85,7 +88,7 @@ class ProductSpec:
 
 
 class Pool:
-    """A product's lines that cost the same when late."""
+    """A pool of demand: those order lines of one product that cost the same when late."""
 
     cost: float  # For a gram and a day.
     first_line: int
@@ -93,7 +96,7 @@ class Pool:
 
 
 class PoolLine:
-    """A line of an order, in the order in which its pool serves them."""
+    """An order line as the search sees it: its due day, the grams it needs, and its costs."""
 
     due: int
     need: float  # What the pool must have delivered for it to be complete.
@@ -110,14 +113,17 @@ class LineEnd:
 
 
 class Lane:
-    """A product of a pattern, with its number of lanes. A pattern's first is its lead."""
+    """One product in a pattern of lanes made side by side, with its number of lanes.
+
+    A pattern's first product is called its lead.
+    """
 
     product: int
     lanes: int
 
 
 class PatternOnExtruder:
-    """How a pattern runs on one extruder."""
+    """The rate, cost and shortest run of one pattern of lanes on one extruder."""
 
     rate: float  # Grams a minute of its lead product; 0 if it cannot run there.
     cost_per_minute: float
@@ -125,7 +131,10 @@ class PatternOnExtruder:
 
 
 class BufferSpec:
-    """A buffer. Its pieces are a range of the plant's."""
+    """A buffer: the place where one product's film waits for one step, or ends up as goods.
+
+    The machine work that takes its film is `PlantData.pieces[first_piece:end_piece]`.
+    """
 
     product: int
     step: int  # The step that it waits for; NONE for goods.
@@ -135,7 +144,10 @@ class BufferSpec:
 
 
 class Piece:
-    """The grams of a buffer from `low` to `high`; or a locked operation, whose times are fixed."""
+    """A piece of machine work: the grams from `low` to `high` of a product's film at one step.
+
+    `buffer` is where that film waits. A locked piece is an operation whose times are fixed.
+    """
 
     buffer: int
     product: int
@@ -145,7 +157,11 @@ class Piece:
 
 
 class Changeovers(NamedTuple):
-    """Changeover tables by table, key, and the places of the values before and after."""
+    """The minutes and costs of changing from one product to another, for the compiled search.
+
+    `minutes` and `cost` are indexed by an extruder's or machine's table, by the attribute that
+    changes (such as colour), and by the `places` of its values before and after.
+    """
 
     minutes: Indices
     cost: Floats
@@ -154,7 +170,7 @@ class Changeovers(NamedTuple):
 
 
 class Holds(NamedTuple):
-    """What the previous plan had, and what keeping it is worth."""
+    """The previous plan's work, and the reward that the search gets for keeping it."""
 
     minutes: Any  # By extruder, day and pattern; or by machine, day and product.
     turn: Any  # Likewise: its place within that day.
@@ -164,7 +180,7 @@ class Holds(NamedTuple):
 
 
 class PlantData(NamedTuple):
-    """All that stays fixed during a search."""
+    """The plant as the compiled search reads it: all the data that no move changes."""
 
     days: int
     extruders: int
@@ -203,7 +219,10 @@ class PlantData(NamedTuple):
 
 
 class Block:
-    """Some work in an extruder's sequence. It becomes one batch on each day that it touches."""
+    """An amount of one pattern of lanes in an extruder's sequence of work.
+
+    It becomes one batch on each day that it touches.
+    """
 
     pattern: int
     grams: float  # Of the pattern's lead product.
@@ -214,7 +233,7 @@ class Block:
 
 
 class LaidBatch:
-    """A batch that follows from the blocks. Its times are working minutes of its day."""
+    """One day's batch on an extruder, as the search has timed it, in working minutes."""
 
     day: int
     pattern: int
@@ -234,7 +253,10 @@ class Queued:
 
 
 class Timing:
-    """How a piece was last timed. With the same first three and the same film, it still holds."""
+    """The times and cost of a piece of machine work, as they were last computed.
+
+    They stay right while its film, `machine`, `free_before` and `loaded_before` are unchanged.
+    """
 
     machine: int
     free_before: int  # When the machine was free for it.
@@ -247,7 +269,7 @@ class Timing:
 
 
 class Stint:
-    """A piece's running within one window. Stints in a row make up an operation."""
+    """An unbroken stretch in which a machine runs one piece of work, with its grams."""
 
     day: int
     start: int
@@ -256,21 +278,21 @@ class Stint:
 
 
 class Point:
-    """A corner of a curve."""
+    """A point of a piecewise linear curve of cumulative film: the `grams` ready by `time`."""
 
     time: float
     grams: float
 
 
 class ProductDay:
-    """A product's grams on one day: produced on it, and in stock or on their way at its end."""
+    """One product's grams on one day: those `made`, and the closing `stock` with its film."""
 
     made: float
     stock: float
 
 
 class Amount:
-    """How much of a shared limit is taken on one day."""
+    """The grams in the plant's store on one day, or those of one resin used up to that day."""
 
     grams: float
 
@@ -284,7 +306,10 @@ class Value:
 
 
 class Schedule(NamedTuple):
-    """The sequences, and all that follows from them. A move's edits can be undone."""
+    """The search's schedule: the order of work, and the times and values that follow from it.
+
+    Each field is a set of lists whose edits by a move can be undone.
+    """
 
     blocks: Lists  # Of Block, by extruder.
     queues: Lists  # Of Queued, by machine.
@@ -298,7 +323,7 @@ class Schedule(NamedTuple):
 
 
 class Outdated(NamedTuple):
-    """What must be worked out again before the schedule's value is right."""
+    """The parts of the schedule that a move has affected, and that must be recomputed."""
 
     extruders: Marks
     buffers: Marks
@@ -309,7 +334,7 @@ class Outdated(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """Room to work in, since compiled code allocates nothing."""
+    """Temporary arrays for the compiled search, which cannot allocate memory itself."""
 
     events: Records[Point]  # Each is a change in a curve's slope.
     served: Floats  # By pool.
@@ -320,7 +345,7 @@ class Scratch(NamedTuple):
 
 
 class State(NamedTuple):
-    """Everything that one chain of the search works on."""
+    """All the data of one annealing chain: the plant, its schedule and its working memory."""
 
     plant: PlantData
     schedule: Schedule
@@ -331,4 +356,4 @@ class State(NamedTuple):
 
 
 TOTAL, SHARED_LIMITS, FIRST_STATION = 0, 1, 2
-"""Places among the schedule's `values`."""
+"""Indices into `Schedule.values`: the total, the shared limits, and the first extruder."""

@@ -7,7 +7,11 @@ from copsolver_py.planning.solver.jit.compiled import compiled
 
 @compiled
 def set_value(state: State, part: int, money: float, steering: float, fault: float) -> None:
-    """Record what one part of the schedule earns, and by how much it breaks the rules."""
+    """Set the value of one part of the schedule, such as an extruder, and update the total.
+
+    `part` indexes `state.schedule.values`. `money` is its profit, `steering` the rewards that only
+    guide the search, and `fault` how far it breaks the rules.
+    """
     values = state.schedule.values
     own = read(values, part)[0]
     if own.money != money or own.steering != steering or own.fault != fault:
@@ -20,7 +24,10 @@ def set_value(state: State, part: int, money: float, steering: float, fault: flo
 
 @compiled
 def count_fault(excess: float, unit: float) -> float:
-    """Return the fault for passing a limit: a fixed part, and one more for each `unit`."""
+    """Return the penalty for passing a limit by `excess`: 0.25, plus 1 for each `unit` of it.
+
+    The result is 0 if there is no excess beyond rounding.
+    """
     return 0.25 + excess / unit if excess > 1e-4 else 0.0
 
 
@@ -28,7 +35,10 @@ def count_fault(excess: float, unit: float) -> float:
 def price_setup(
     state: State, tables: Changeovers, station: int, before: int, after: int
 ) -> tuple[int, float]:
-    """Return the minutes and cost of a set-up between two products. `before` may be NONE."""
+    """Return the minutes and cost of setting up an extruder or machine for product `after`.
+
+    `before` is the product that it ran last, or NONE for no changeover.
+    """
     spec = state.plant.stations[station]
     minutes = spec.setup_minutes + spec.minutes_per_ink * state.plant.products[after].inks
     cost = spec.setup_cost

@@ -11,7 +11,7 @@ from copsolver_py.planning.formulation.lp.highs import INFINITY, NO_ENTRIES, Ent
 
 
 def estimate_late_costs(arrays: PlantArrays) -> Floats:
-    """Estimate each pool's late cost as a cost per gram of backlog.
+    """Estimate the late costs as a cost per gram of backlog, for each pool of demand.
 
     The pool's highest late cost is divided by the mean size of its product's lines.
     """
@@ -42,10 +42,11 @@ def add_late_days(flows: FlowModel) -> Indices:
 
 
 def keep_completions(flows: FlowModel, delivered: Floats, *, tolerant: bool) -> None:
-    """Limit the backlog so that no line is complete later than it is with these deliveries.
+    """Limit the LP's backlog so that no order line is complete later than in `delivered`.
 
-    `delivered` is by pool, up to each day. Lines whose delay would cost nothing are left free.
-    Unless `tolerant`, a line must also keep the grams that it has beyond being just complete.
+    `delivered` has the cumulative grams, by pool of demand and day. Lines whose delay would cost
+    nothing are left free. If `tolerant`, a line may lack the plant's `tolerance`; otherwise it also
+    keeps what it was given beyond that.
     """
     arrays = flows.arrays
     lines = arrays.lines

@@ -117,10 +117,10 @@ class FlowModel:
             )
 
     def _add_films(self, prices: Floats) -> tuple[Indices, Indices]:
-        """Add a column for each film type, which pays its price for the share that is made.
+        """Add a column for each film type, which pays the type's price for the share made.
 
-        Returns the products that are owed and whose film type has a price, and a row for each. The
-        row says that what is not made ends as backlog.
+        Returns two arrays: the products that have net demand and a priced film type, and a new row
+        for each of them. The row turns the share that is not made into backlog.
         """
         arrays = self.arrays
         owed = -arrays.idle_net_stock[:, -1]
@@ -132,7 +132,11 @@ class FlowModel:
         return products, rows
 
     def _add_backlog(self, priced_products: Indices, unmade_rows: Indices) -> None:
-        """Add the columns for backlog, by pool and day. The arguments are from `_add_films`."""
+        """Add the LP's backlog columns, one for each pool of demand and day.
+
+        `priced_products` are the products whose film type has a price. `unmade_rows` has a row for
+        each, which turns what is not made into backlog on the last day.
+        """
         product, cost, demand = self.arrays.backlogs
         own = np.arange(demand.size).reshape(demand.shape)
         balance = self.balance[product]
@@ -231,10 +235,11 @@ class FlowModel:
         return Flows(sent, by_outlet, grams[self.backlog])
 
     def dual_value(self, duals: Floats, further: Entries) -> tuple[float, Floats]:
-        """Return the flows' part of the Lagrangian bound, and the duals with wrong signs put to 0.
+        """Return the flows' part of the Lagrangian bound, and the duals that were used for it.
 
-        It is computed from our own copy of the model, and holds for any duals at all. `further`
-        has the flows' entries in rows that were added later.
+        The flows are the stock, backlog, shipment and resin columns. Duals with a wrong sign are
+        set to 0, and the result holds for any duals, since it uses our own copy of the model.
+        `further` has those columns' coefficients in rows that were added later.
         """
         lower, upper = map(np.concatenate, zip(*self._limits, strict=True))
         duals = duals.copy()

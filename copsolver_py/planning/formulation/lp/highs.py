@@ -117,7 +117,7 @@ class Model:
     def solve(self, at_least: float = -INFINITY) -> float | None:
         """Solve the LP from its last basis, and return the optimum.
 
-        Returns None if there is no optimum of `at_least`, or if the time runs out.
+        Returns None if there is no optimum, if it is below `at_least`, or if time runs out.
         """
         highs = self._highs
         if self.clock.left() <= 0:
@@ -206,7 +206,10 @@ class Model:
             self._check(self._highs.setOptionValue(name, value))
 
     def _check_change(self, status: object) -> None:
-        """Check the status of a change, and note that the last solution may now be infeasible."""
+        """Check the status that HiGHS returned for a change to the model's rows or columns.
+
+        The change may have made the last solution infeasible, so the next solve uses dual simplex.
+        """
         self._only_columns_added = False
         self._check(status)
 
@@ -216,7 +219,10 @@ class Model:
 
 
 def _pack_entries(count: int, entries: Entries) -> tuple[int, ArrayLike, ArrayLike, ArrayLike]:
-    """Compress the nonzero entries as HiGHS takes them: their number, starts, indices, values."""
+    """Convert the entries of `count` new rows or columns to HiGHS's compressed format.
+
+    Returns the number of nonzeros, where each row or column starts, the indices and the values.
+    """
     kept = np.flatnonzero(entries.value)
     order = kept[np.argsort(entries.own[kept], kind="stable")]
     starts = np.searchsorted(entries.own[order], np.arange(count)).astype(np.int32)

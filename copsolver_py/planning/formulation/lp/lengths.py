@@ -106,7 +106,7 @@ class LengthModel:
         self.model.bound_columns(self.columns[places], least, most)
 
     def limit_runs(self, least: ArrayLike) -> None:
-        """Set the least minutes of each of `runs`."""
+        """Set the least total minutes of each run, given in the order of `self.runs`."""
         self.model.bound_rows(self._run_rows, least, INFINITY)
 
     def allow_overrun(self) -> None:
@@ -140,9 +140,9 @@ class LengthModel:
         return lengths
 
     def choose_deliveries(self) -> bool:
-        """Find the deliveries for the lengths as they are, and return whether there are any.
+        """Choose the deliveries for the batches' present lengths; return False if none exist.
 
-        From then on, no solution completes a line later, if that would cost anything.
+        Later solutions of this LP may not complete an order line later, where that has a cost.
         """
         if not self.counts_lines:
             return self.solve() is not None
@@ -176,9 +176,9 @@ class LengthModel:
         return twin._flows.delivered(found[-1]) if found else None
 
     def use_tolerance(self) -> bool:
-        """Let the lines that must stay complete lack as much as the plant's `tolerance` allows.
+        """Relax the LP, so that order lines held to a completion day may lack the `tolerance`.
 
-        Returns False if that changes nothing, because no line is bound or it was done before.
+        Returns False if nothing changes, because no line is held or the LP was relaxed before.
         """
         if self._kept_deliveries is None:
             return False

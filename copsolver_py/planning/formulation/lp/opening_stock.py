@@ -1,4 +1,7 @@
-"""Bring the opening stock within the limits. If day 1 can be, so can every later day."""
+"""Find the shipments to outlets that bring the opening stock within the storage limits.
+
+If day 1's stock can be brought within the limits, so can every later day's.
+"""
 
 import numpy as np
 

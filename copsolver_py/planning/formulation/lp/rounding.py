@@ -126,8 +126,8 @@ def improve_lengths(
 ) -> float:
     """Optimise the batches' lengths by an LP, round them, and pass each plan to `on_plan`.
 
-    This goes through a window of days at a time, as far as the clock allows. A small plan is also
-    rounded by a MILP of so many `nodes`, unless that is 0.
+    The LP frees a window of days at a time, as far as the clock allows. A small plan is also
+    rounded by a MILP of at most `nodes` nodes, unless that is 0.
 
     Returns the best profit before rounding. If one window holds all, and that profit is not above
     `to_beat`, nothing is rounded.
@@ -165,7 +165,7 @@ def improve_lengths(
 def _shortest_lengths(arrays: PlantArrays, batches: list[IndexedBatch]) -> Indices:
     """Return the least minutes to which each batch may be shortened.
 
-    A run that reaches its minimum on its first day goes on doing so.
+    A run whose first batch must reach the run's minimum, and does, keeps that batch so long.
     """
     shortest = arrays.shortest_batch[[batch.extruder for batch in batches]]
     same_day = arrays.same_day_run_minutes
@@ -179,8 +179,9 @@ def _shortest_lengths(arrays: PlantArrays, batches: list[IndexedBatch]) -> Indic
 def _round_lengths(model: LengthModel, lengths: Floats, least: Floats, window_size: int) -> bool:
     """Round an LP's lengths to whole minutes, and return whether that succeeded.
 
-    A share of them is fixed at a time, the nearest to whole first, and the LP adapts the rest.
-    `least` has each batch's lower bound, and is updated. The result is the model's last solution.
+    A share of the `window_size` free lengths is fixed at a time, the nearest to whole first, and
+    the LP adapts the rest. `least` has each batch's lower bound, and is updated. The result is the
+    model's last solution.
     """
     at_a_time = max(window_size // ROUNDING.steps, 1)
     while True:
@@ -204,7 +205,7 @@ def _propose_roundings(
 ) -> Iterator[Floats]:
     """Yield whole lengths to try for the `chosen` batches, the most promising first.
 
-    The first rounds up where the day and the products' own limits allow it, and the second rounds
+    The first try rounds up where the day and the products' limits allow; the second rounds
     all down. Both come again once the model lets complete lines use their tolerance.
 
     A length that is not whole mostly ends where an order is met, and a minute too many costs less
@@ -234,7 +235,7 @@ def _propose_roundings(
 
 
 def fit_lengths(arrays: PlantArrays, batches: Sequence[IndexedBatch]) -> list[int]:
-    """Return each batch's length, cut to what its day and its products' own room can hold.
+    """Return each batch's minutes, cut to fit its day and its products' storage and resin.
 
     A batch that must go gets 0. The batches must be in order of day. Those that are held keep their
     lengths, whether they fit or not.
@@ -282,9 +283,10 @@ def fit_lengths(arrays: PlantArrays, batches: Sequence[IndexedBatch]) -> list[in
 def _reserve_minutes(
     arrays: PlantArrays, batches: Sequence[IndexedBatch]
 ) -> dict[tuple[int, int], dict[int, int]]:
-    """Return the minutes that earlier batches must leave for held ones, by slot and then by place.
+    """Return the minutes that other batches must leave free for locked or frozen ones.
 
-    The batch before a held one gets its least length too, since it decides that one's set-up.
+    The result maps (extruder, day) to a dict from a batch's index to its minutes. The batch just
+    before a locked one has its least length reserved too, since it decides that one's set-up.
     """
     reserved: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)
     last_place: dict[int, int] = {}

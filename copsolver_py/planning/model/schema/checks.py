@@ -62,7 +62,10 @@ class Names:
         self._advice: dict[str, str] = {}
 
     def find(self, name: str, subject: str) -> str:
-        """Return a name as its item spells it, or raise a `Fault` that starts with `subject`."""
+        """Return the plant's own spelling of `name`, or raise `Fault` if the name is unknown.
+
+        The fault's message starts with `subject`.
+        """
         if (known := self._spelt.get(canonical(str(name)))) is not None:
             return known
         raise Fault(
@@ -70,7 +73,7 @@ class Names:
         )
 
     def respell(self, value: Any, subject: str) -> Any:
-        """Return a name, a list of names or a table by name, with each spelt as its item does.
+        """Return a name, a list of names or a dict by name, in the plant's own spellings.
 
         An unknown name raises a `Fault` that starts with `subject`.
         """

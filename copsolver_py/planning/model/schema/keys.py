@@ -121,7 +121,9 @@ def table(item: type[Item], spellings: str, most: int, **options: Any) -> Any:
 
 @dataclass(frozen=True)
 class Section(Kind):
-    """The kind of a key that holds one item or several that say how an export is read.
+    """The kind of a key that says how to read an export, such as `[order_book]`.
+
+    The key holds one `item` or several.
 
     Such a key is ignored when two plants are compared.
     """

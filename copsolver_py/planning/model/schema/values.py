@@ -69,12 +69,12 @@ class Kind:
     """
 
     of: str | None = None
-    """The table whose items the value names."""
+    """The plant's table, such as `products`, whose items this value names; None if none."""
     words: Mapping[str, str] = {}
     """The words to choose among, each with its other spellings, the Portuguese one first."""
 
     def validate(self, value: Any, key: str) -> Any:
-        """Return the value in its exact form, or raise a `Fault` that names `key`."""
+        """Check a key's value and return it normalised, or raise a `Fault` that names `key`."""
         return value
 
 
@@ -148,7 +148,7 @@ class Number(Kind):
     Attributes:
         most: The largest value allowed, if that is not the dimension's limit.
         usual: The least and the most that a film plant has, and their unit. Others get a warning.
-        is_small_weight: Whether it is so small that three decimals are not taken for thousands.
+        is_small_weight: Whether it is so small that 1.250 is read as decimals, not thousands.
     """
 
     dimension: Dimension
@@ -193,7 +193,7 @@ class Share(Number):
 class Spread(tuple[Any, ...]):
     """One number, repeated for every day of the plan.
 
-    The type tells it from a list by day, so that it is spread anew when the days change.
+    This type marks it as no list by day, so that it is repeated anew when the days change.
     """
 
 
