@@ -52,7 +52,10 @@ def explain_late_lines(floor: ShopFloor, plan: Plan) -> Plan:
 
 
 def word_cause(cause: Cause, line: Fulfilment, floor: ShopFloor, say: Wording) -> Why:
-    """Put a late line's cause into the language of `say`, with its figures filled in."""
+    """Put a late line's cause into the language of `say`, with its figures filled in.
+
+    Return a short label and the sentences that explain why `line` is late.
+    """
 
     def word_work(work: tuple[tuple[str, int], ...]) -> str:
         return say.some([f"{name} ({say.hours(minutes)} h)" for name, minutes in work])
@@ -113,7 +116,9 @@ class _LatenessCosts(NamedTuple):
 
 
 class _Slots(NamedTuple):
-    """The idle slots in which a late line's product could be made by its due day.
+    """The stretches of idle extruder time in which a late line could be made by its due day.
+
+    `every` has them all. A least lot is the smallest amount of a product that a run may make.
 
     Attributes:
         long_enough: The slots with time enough for a least lot.
@@ -126,7 +131,10 @@ class _Slots(NamedTuple):
 
 
 def _remedy(line: Fulfilment, unless_urgent: str) -> str:
-    """Return the advice `unless_urgent`, or the last resort if the line is urgent already."""
+    """Return the advice for a late line: `unless_urgent`, which suggests marking it urgent.
+
+    A line that is urgent already is advised to add hours or agree a new date instead.
+    """
     return _("Add hours, or agree a new date.") if line.urgent else unless_urgent
 
 
@@ -189,7 +197,7 @@ class _CauseFinder:
         return Cause(_("waits for its order"), (text, remedy))
 
     def _explain_late_film(self, line: Fulfilment, costs: _LatenessCosts) -> Cause:
-        """Find why a line's film is late: what no plan could get round, or this plan's choice."""
+        """Find why a line's film is late: an obstacle to every plan, or a choice of this plan."""
         machines = self._machines
         if machines and line.reason == "no_machine_time":
             remedy = _remedy(line, _("Mark it urgent, or add hours."))
@@ -207,9 +215,10 @@ class _CauseFinder:
         return Cause(_NO_RESIN, (remedy,))
 
     def _add_machines(self, machines: MachineCauses, line: Fulfilment, choice: Cause) -> Cause:
-        """Correct the `choice` by which the extruders leave a line short, given its later steps.
+        """Revise the cause of a late line in the light of its presses and bag machines.
 
-        If those have no time for more film, they are the cause, or a part of it.
+        `choice` is the cause found by looking at the extruders alone. If the machines have no time
+        for more film, that replaces it or is added to it.
         """
         deadline = machines.film_deadline(line)
         opens = (
@@ -263,7 +272,10 @@ class _CauseFinder:
         return None
 
     def _explain_no_batch_fits(self, line: Fulfilment, lacking: float) -> Cause:
-        """Say why no batch for a line fits by its due day: a changeover, or closed extruders."""
+        """Say why no batch for a line fits by its due day: a changeover, or closed extruders.
+
+        `lacking` is the grams that the line lacks.
+        """
         has_long_enough_day = any(
             shift.minutes >= extruder.setup_minutes + extruder.shortest_batch
             for extruder, _lanes, _rate in self._floor.makers(line.product)
@@ -282,7 +294,11 @@ class _CauseFinder:
         return self._add_outages(Cause(_("extruder closed"), (text,)), line, lacking)
 
     def _blame_least_amount(self, line: Fulfilment) -> Cause | None:
-        """Return a cause if the product's shortest batch or least lot is too much for any plan."""
+        """Return a late line's cause if its product cannot be made in a small enough amount.
+
+        Either the shortest batch or the least lot overfills the store, or the least lot takes
+        longer than the whole plan. Otherwise return None.
+        """
         least = self._spare.smallest_batch(line.product)
         room = self._spare.most_room(line)
         if least > room:
@@ -350,7 +366,11 @@ class _CauseFinder:
         return Cause(_("not known"), (text, remedy))
 
     def _is_a_minute_short(self, line: Fulfilment, short: float, idle: list[IdleSlot]) -> bool:
-        """Whether one more minute would make the grams that a line is `short`, with no new lot."""
+        """Whether a late line lacks so little that one more minute of running would complete it.
+
+        `short` is the grams that it lacks. The answer is no if the product is not made by the due
+        day and the `idle` time would need a new run with a minimum.
+        """
         in_a_minute = self._floor.fastest_rate(self._floor.products[line.product])
         if short >= min(in_a_minute, _SMALL_SHARE * line.quantity):
             return False
@@ -358,9 +378,10 @@ class _CauseFinder:
         return is_made or not any(slot.least_lot for slot in idle)
 
     def _blame_least_lot(self, line: Fulfilment, lacking: float, slots: _Slots) -> Cause | None:
-        """Return a cause if idle time would make the `lacking` grams, but for the least lot.
+        """Return a late line's cause if only a run's minimum size keeps it out of idle time.
 
-        The usable slots must be known to make too little.
+        Otherwise return None. `lacking` is the grams that the line lacks. The caller must have
+        found that `slots.usable` would make less than that.
         """
         if lacking <= sum(sum_by_day(slots.long_enough, line.due)):
             text = _(
@@ -399,7 +420,10 @@ class _CauseFinder:
     def _blame_cost(
         self, line: Fulfilment, costs: _LatenessCosts, slots: list[IdleSlot]
     ) -> Cause | None:
-        """Return a cause if a batch for a line would cost more than it gains, in every slot."""
+        """Return a late line's cause if a batch for it would cost more than it gains, or else None.
+
+        `slots` are the stretches of idle time in which such a batch could run.
+        """
         if not slots:
             return None
         never_delivered = _list_owed(line)[-1]
@@ -433,9 +457,10 @@ class _CauseFinder:
         return Cause(_("too little margin"), (text, remedy), {}, money)
 
     def _add_outages(self, cause: Cause, line: Fulfilment, lacking: float) -> Cause:
-        """Add to a cause the outages of a line's extruders up to its due day, if they matter.
+        """Return a late line's cause with its extruders' stops added, if those lost enough time.
 
-        They become its label if their time would have made all the grams that are `lacking`.
+        The label becomes "extruder stopped" if the time lost up to the due day would have made all
+        the grams that the line is `lacking`.
         """
         rates = {maker.extruder.name: maker.rate for maker in self._floor.makers(line.product)}
         outages = tuple(
@@ -455,9 +480,10 @@ class _CauseFinder:
         )
 
     def _sum_work_until(self, extruders: frozenset[str], day: int) -> tuple[tuple[str, int], ...]:
-        """Sum the minutes that each set of lanes takes on some extruders up to a day, most first.
+        """Sum the minutes that the named extruders spend on each set of lanes, up to `day`.
 
-        The minutes include set-ups.
+        Return pairs of the lanes' text, such as `2 x A + B`, and the minutes, the most first. The
+        minutes include set-ups.
         """
         minutes = Counter[str]()
         for batch in self._plan.batches:

@@ -51,10 +51,10 @@ def count_wanted_grams(
 
 
 class FilmOnItsWay:
-    """A plan's film that is extruded, but is not goods yet when a day's truck leaves.
+    """Measures the film that a plan has extruded, but not yet finished, at each day's shipping.
 
-    Grams are counted after scrap. In a plant with no machines there are none. Lines must be the
-    plan's own objects, since two lines may be equal and yet have different places in the queue.
+    Grams are counted after scrap. In a plant with no machines there are none. Lines passed to its
+    methods must be the plan's own objects, since two equal lines may be served at different times.
 
     Attributes:
         flow: When the plan's film is ready for each step, and when that step takes it.
@@ -71,7 +71,7 @@ class FilmOnItsWay:
         self._wanted_by_line = cache(self._count_wanted_by_line)
 
     def _by_day(self, name: str) -> list[float]:
-        """Return the grams of the named product that are on their way at each day's truck."""
+        """Return a product's grams that are extruded but unfinished at each day's shipping time."""
         if not self._floor.plant.machines:
             return [0.0] * self._floor.plant.days
         product = self._floor.products[name]
@@ -79,11 +79,17 @@ class FilmOnItsWay:
         return [*map(float, np.maximum(in_all - self.flow.goods_by_day(product), 0))]
 
     def count_wanted(self, line: Fulfilment) -> float:
-        """Return the further grams of goods that would put a line, and those ahead, on time."""
+        """Return how many more grams of goods a line needs on its due day to be on time.
+
+        That includes what is owed to the lines that are served before it.
+        """
         return self._wanted_by_line(line.product)[id(line)]
 
     def count_coming(self, line: Fulfilment) -> float:
-        """Return the grams on their way on a line's due day that are left for it by those ahead."""
+        """Return how much of what a line lacks on its due day is extruded, but not yet finished.
+
+        The result is in grams. Lines that are served before this one take their share first.
+        """
         if not (on_its_way := self.by_day(line.product)[line.due - 1]):
             return 0.0
         enough = line.quantity * float(1 - self._floor.plant.tolerance)
@@ -91,7 +97,7 @@ class FilmOnItsWay:
         return max(min(on_its_way - (self.count_wanted(line) - lacking), lacking), 0)
 
     def _count_wanted_by_line(self, name: str) -> dict[int, float]:
-        """Return `count_wanted` of each of the named product's lines, by the line's `id`."""
+        """Return how many more grams each line of a product needs to be on time, by `id(line)`."""
         lines = self._lines[name]
         wanted = count_wanted_grams(self._floor, lines, self._plan.flows[name].delivered)
         return {id(line): grams for (_, line), grams in zip(lines, wanted, strict=True)}

@@ -31,7 +31,9 @@ Work = tuple[tuple[str, int], ...]
 
 
 class _Leg(NamedTuple):
-    """One step on the way of a line's last needed gram.
+    """One step, such as printing, that the last gram needed to complete a late line must pass.
+
+    Times are minutes after the midnight that begins day 1.
 
     Attributes:
         gram: How many grams of the product's film the step must take to get to that gram.
@@ -49,7 +51,7 @@ class _Leg(NamedTuple):
 
 
 class _Trail(NamedTuple):
-    """The way of a line's last needed gram.
+    """The steps and deadlines that the last gram needed to complete a late line must meet.
 
     Attributes:
         legs: The steps that it has still to pass when day 1 begins, in order.
@@ -63,7 +65,10 @@ class _Trail(NamedTuple):
 
 
 def _find_longest_closed(trail: _Trail) -> _Leg | None:
-    """Return the step that closes the longest before it must take a gram; None if all are open."""
+    """Return the step whose machines stop working the longest before the step's deadline.
+
+    `trail` has the steps that a late line's film must pass. Return None if none stops early.
+    """
     closed = [leg for leg in trail.legs if leg.latest < leg.limit]
     return max(closed, key=lambda leg: leg.limit - leg.latest, default=None)
 
@@ -75,7 +80,7 @@ def _start_of(job: tuple[Span, str]) -> int:
 
 
 class MachineCauses:
-    """Finds what the machines have to do with a plan's late lines."""
+    """Explains late lines whose film is held up at presses or bag machines."""
 
     def __init__(self, floor: ShopFloor, plan: Plan, film: FilmOnItsWay, outages: Outages) -> None:
         self._floor, self._film, self._outages = floor, film, outages
@@ -99,14 +104,18 @@ class MachineCauses:
         self._taken = cache(lambda name, step: film.flow.taken(floor.products[name], step))
 
     def film_deadline(self, line: Fulfilment) -> int:
-        """Return the last time at which film can come off an extruder and be on a line's truck."""
+        """Return the latest time at which film can leave an extruder for a line to ship on time.
+
+        The time is in minutes after the midnight that begins day 1.
+        """
         wait = min((s.wait for s in self._routes.stations(line.product, None)), default=0)
         return max(round(self._follow(line).ready_by) - wait, 0)
 
     def sum_work(self, names: list[str], since: float, until: float) -> Work:
-        """Sum the minutes of each job on the named extruders or machines between two times.
+        """Sum the minutes that the named extruders or machines spend on each product in a period.
 
-        A job goes by its product, or by its lanes. Set-ups count, and the longest comes first.
+        Return pairs of a product, or an extruder's lanes, and its minutes with set-ups, the most
+        first. `since` and `until` are minutes after the midnight that begins day 1.
         """
         minutes: defaultdict[str, float] = defaultdict(float)
         for name in names:
@@ -136,7 +145,7 @@ class MachineCauses:
         return sum(min(map(price, leg.stations), default=0.0) for leg in legs)
 
     def find_obstacle(self, line: Fulfilment) -> Cause | None:
-        """Return a cause if no plan could get enough film through a line's steps by its truck."""
+        """Return a late line's cause if no plan could finish enough film in time, or None."""
         if self._find_too_little(line) is None:
             return None
         trail = self._follow(line)
@@ -152,9 +161,10 @@ class MachineCauses:
         return self._add_remedy(line, cause, _NEW_DATE)
 
     def blame_full_step(self, line: Fulfilment, extruded: float) -> Cause | None:
-        """Return a cause with no advice if more film for a line would wait for the machines.
+        """Return a late line's cause if extruding more would not help, as its machines lack time.
 
-        `extruded` is the earliest time at which that film would be made.
+        Otherwise return None. `extruded` is the earliest time at which more film could be made. The
+        caller adds the advice.
         """
         trail = self._follow(line)
         wait = min(station.wait for station in self._routes.stations(line.product, None))
@@ -170,7 +180,7 @@ class MachineCauses:
         return cause._replace(sentences=(_("More film would only wait."), *cause.sentences))
 
     def explain_wait(self, line: Fulfilment, gain: float, remedy: str) -> Cause:
-        """Say why film that is extruded by a line's due day is not goods by that day's truck.
+        """Say why a line is late though its film is extruded by its due day.
 
         `gain` is what the line would earn and save by being on time. `remedy` is the advice for a
         line that other work has been put ahead of.
@@ -207,13 +217,16 @@ class MachineCauses:
         return self._add_remedy(line, cause, remedy)
 
     def _follow(self, line: Fulfilment) -> _Trail:
-        """Return the way of a line's last needed gram, which is worked out once for each line."""
+        """Return the steps and deadlines for the last gram that a late line needs, with caching."""
         if id(line) not in self._trails:
             self._trails[id(line)] = self._trace_back(line)
         return self._trails[id(line)]
 
     def _trace_back(self, line: Fulfilment) -> _Trail:
-        """Follow a line's last needed gram back from its truck, up to the extruder if need be."""
+        """Work out each step's deadline for the last gram that a late line needs.
+
+        The steps are followed backwards from the shipping time, as far as the extruder if need be.
+        """
         product = self._floor.products[line.product]
         limit: float = self._floor.finishing.truck_time(line.due)
         goods = self._ready(product.name, None)
@@ -244,14 +257,15 @@ class MachineCauses:
         return math.inf if time is None else math.floor(time)
 
     def _time_taken(self, line: Fulfilment, leg: _Leg) -> float:
-        """Return when a step takes a line's last needed gram; infinity if it never does."""
+        """Return when the step `leg` takes the last gram that a line needs; infinity if never."""
         time = self._taken(line.product, leg.step).time_of(leg.gram)
         return math.inf if time is None else time
 
     def _measure_wait(self, line: Fulfilment, leg: _Leg) -> tuple[bool, float]:
-        """Rank a step by how long it keeps a line's last needed gram waiting while it is open.
+        """Return a sort key for how badly the step `leg` delays the last gram that a line needs.
 
-        The first value says whether the gram is there in time, and is never taken.
+        The key is whether that gram arrives in time but is never taken, and then the working
+        minutes for which it waits.
         """
         ready = self._ready(line.product, leg.step).time_of(leg.gram)
         if ready is None or ready > leg.latest:
@@ -262,7 +276,10 @@ class MachineCauses:
         return taken == math.inf, max(waits, default=0.0)
 
     def _list_arrivals(self, line: Fulfilment, trail: _Trail, ready: float) -> dict[str, float]:
-        """Return how soon a line's film could reach each step, if it is `ready` for the first."""
+        """Return, by step, the earliest time at which a line's film could reach that step.
+
+        `ready` is the time at which the film is ready for the first step of `trail`.
+        """
         arrivals = {}
         for leg in trail.legs:
             arrivals[leg.step] = min(ready, self._first_ready(line, leg))
@@ -274,9 +291,10 @@ class MachineCauses:
         return any(job == product for _span, job in self._jobs[station.name])
 
     def _count_idle_grams(self, line: Fulfilment, leg: _Leg, since: float) -> float:
-        """Count the film that a step could do in idle time from `since` on, in time for a line.
+        """Count the grams of a late line's film that the step `leg` could do in its idle time.
 
-        The count stops at what the step lacks, or at what the line lacks if the step is in time.
+        The time counts from `since` to the step's deadline. Counting stops once the grams cover
+        what the step is behind by or, if it is not behind, what the line lacks.
         """
         product = self._floor.products[line.product]
         enough = leg.lacking or self._film.count_wanted(line)
@@ -301,7 +319,7 @@ class MachineCauses:
         return grams
 
     def _count_all_grams(self, _line: Fulfilment, leg: _Leg, since: float) -> float:
-        """Count the film that a step could do in time from `since` on, if it did nothing else."""
+        """Count the grams that the step `leg` could do from `since` to its deadline, if free."""
         return sum(s.rate * s.hours.minutes_between(since, leg.latest) for s in leg.stations)
 
     def _find_fullest(
@@ -311,9 +329,10 @@ class MachineCauses:
         arrivals: dict[str, float],
         count_grams: Callable[[Fulfilment, _Leg, float], float],
     ) -> _Leg | None:
-        """Find the step that falls furthest short of the film that it lacks, if any does.
+        """Find the step of a late line that can catch up the smallest share of what it is behind.
 
-        `arrivals` says when film could reach each step, and `count_grams` what it can do from then.
+        Return None if every step can catch up. `arrivals` says when film could reach each step, and
+        `count_grams` how many grams a step can do from then on.
         """
         shares = [
             (count_grams(line, leg, arrivals[leg.step]) / leg.lacking, place)
@@ -335,7 +354,10 @@ class MachineCauses:
         return Holdup(leg.step, tuple(names), round(since), round(leg.latest), others, outages)
 
     def _blame_step(self, line: Fulfilment, leg: _Leg, since: float) -> Cause:
-        """Return a cause with no advice that says where a step's time went from `since` on."""
+        """Return a late line's cause that says what the step `leg` spent its time on from `since`.
+
+        The caller adds the advice.
+        """
         holdup = self._describe(line, leg, since)
         label = _("too little time: {step}")
         text = _TOO_LITTLE_TIME
@@ -350,7 +372,10 @@ class MachineCauses:
         return Cause(label, (text,), holdup=holdup, is_choice=bool(holdup.work))
 
     def _blame_closing(self, leg: _Leg) -> Cause:
-        """Return a cause with no advice for a step whose machines close before its `limit`."""
+        """Return a late line's cause: the machines of the step `leg` close before its deadline.
+
+        The caller adds the advice.
+        """
         names = [station.name for station in leg.stations]
         outages = self._outages.list_between(names, leg.latest, leg.limit)
         holdup = Holdup(leg.step, tuple(names), round(leg.latest), round(leg.limit), (), outages)
@@ -360,7 +385,10 @@ class MachineCauses:
         return Cause(_("machine closed: {step}"), (text,), holdup=holdup)
 
     def _find_closed_step(self, line: Fulfilment, trail: _Trail) -> Cause | None:
-        """Return a cause with no advice if a step is closed whenever film could be there for it."""
+        """Return a late line's cause if a step is closed from its film's arrival to its deadline.
+
+        Otherwise return None. The caller adds the advice.
+        """
         ready = self._earliest_film(line) if trail.extruded else 0.0
         limit: float = self._floor.finishing.truck_time(line.due)
         limits = []
@@ -377,10 +405,11 @@ class MachineCauses:
     def _blame_extruder(
         self, line: Fulfilment, trail: _Trail, film: Curve, last: float, first: float | None = None
     ) -> Cause:
-        """Return a cause with no advice for film that is extruded too late for its steps.
+        """Return a late line's cause: its film is extruded too late to pass its steps in time.
 
-        `film` is what has been ready for the first step, which the line's last needed gram is at
-        the time `last`. `first` is given if the fault lies with when its first gram is ready.
+        `film` is the running total of grams ready for the first step, and `last` the time when the
+        line's last needed gram is ready. `first`, the time when its first gram is ready, is given
+        only if that is what is too late. The caller adds the advice.
         """
         ready = last if first is None else first
         stream = min(film.streams, key=lambda s: max(s.start - ready, ready - s.end))
@@ -417,7 +446,11 @@ class MachineCauses:
         )
 
     def _blame_plan(self, line: Fulfilment, leg: _Leg, since: float, gain: float) -> Cause:
-        """Say that a line's film waits for machines that have the time for it, and why if known."""
+        """Return a late line's cause: its film waits at the step `leg`, which has idle time.
+
+        The wait begins at the time `since`. `gain` is what the line would earn and save by being on
+        time; the cause says so if finishing it would cost more.
+        """
         names = tuple(station.name for station in leg.stations)
         holdup = Holdup(leg.step, names, round(since), round(leg.latest))
         text = _(
@@ -437,14 +470,18 @@ class MachineCauses:
         return self._add_remedy(line, cause, _("Raise its late_cost, or agree a new date."))
 
     def _find_too_little(self, line: Fulfilment) -> float | None:
-        """Return the most goods that any plan has by a line's truck, or None if that is enough."""
+        """Return the most grams that any plan could finish by a line's shipping time, if too few.
+
+        Return None if they would complete the line.
+        """
         most = float(self._routes.most_goods(line.product)[line.due - 1])
         return most if most < line.quantity * float(1 - self._floor.plant.tolerance) else None
 
     def _add_remedy(self, line: Fulfilment, cause: Cause, remedy: str) -> Cause:
-        """End a cause with `remedy`, or with the last resort if no plan has the line on time.
+        """Return a late line's cause with the advice `remedy` as its last sentence.
 
-        It also says if the plan never finishes film that it has for the line.
+        If no plan could have the line on time, the advice is to add hours or agree a new date
+        instead. A sentence is also added if the plan leaves some of the line's film unfinished.
         """
         sentences, grams = list(cause.sentences), dict(cause.grams)
         unfinished = self._film.by_day(line.product)[-1]

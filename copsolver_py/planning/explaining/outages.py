@@ -14,8 +14,8 @@ from copsolver_py.planning.rules.shop_floor import ShopFloor
 class Outages:
     """The days on which an extruder or a machine has fewer working minutes than it usually has.
 
-    What comes every week is usual, and so is a holiday of the whole plant. So are the stops that
-    stand for the time before a plan that begins in mid-shift.
+    Weekly stops and holidays of the whole plant are no outages. Nor are the stops that block the
+    hours before a mid-shift start.
 
     Attributes:
         every: All of them by day, with those that have a note first.
@@ -49,7 +49,7 @@ class Outages:
     def list_between(
         self, names: Collection[str], since: float, until: float
     ) -> tuple[Outage, ...]:
-        """List what the named extruders or machines lose between two times.
+        """List the outages of the named extruders or machines, with the minutes lost in a period.
 
         Times are minutes after the midnight that begins day 1.
         """

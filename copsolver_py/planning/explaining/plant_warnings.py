@@ -89,7 +89,10 @@ def describe_later_orders(floor: ShopFloor) -> list[str]:
 
 
 def count_days_for_all_orders(floor: ShopFloor) -> int | None:
-    """Count the days that a plan needs to cover every order; None if it cannot have so many."""
+    """Count the days that a plan needs to reach the last order's date.
+
+    Return None if the plant cannot be extended: it has lists by day, or would pass the size limits.
+    """
     plant = floor.plant
     days = max((plant.day_of(order.due) for order in plant.orders), default=0)
     return None if plant.has_lists_by_day or days > plant.most_days(MAX_PLANT_DAYS) else days
@@ -126,7 +129,7 @@ def _check_products(floor: ShopFloor) -> Iterator[str]:
 
 
 def _check_least_lots(floor: ShopFloor) -> Iterator[str]:
-    """Warn of each product whose least lot fits in no plan, if the plan has a use for it."""
+    """Warn of each wanted product whose minimum run is too long to plan or too big to store."""
     plant = floor.plant
     for name, product in floor.products.items():
         if not (miss := find_lot_misfit(floor, name)):
@@ -156,9 +159,10 @@ def _check_least_lots(floor: ShopFloor) -> Iterator[str]:
 
 
 def _check_safety_stocks(floor: ShopFloor) -> Iterator[str]:
-    """Warn of safety stocks that have no effect, cannot be reached, or have their cost cut.
+    """Warn of safety stocks that have no effect or cannot be reached.
 
-    Each kind of fault gets one warning, since a column is mostly filled in one way.
+    Also warn where `shortfall_cost` is capped at `backlog_cost`. Each kind of fault gets one
+    warning, however many products have it.
     """
     products_by_fault = defaultdict(list)
     for product in floor.plant.products:
@@ -227,7 +231,10 @@ def _check_spellings(floor: ShopFloor) -> Iterator[str]:
 
 
 def _list_film_names(plant: Plant) -> Iterator[tuple[str, str, str]]:
-    """Yield each material and colour that a plant names: who names it, its key, and the name."""
+    """Yield each mention of a material or colour in a plant, as (subject, key, name).
+
+    An example is ("product 'A'", "color", "white").
+    """
     for product in plant.products:
         subject = f"product {quoted(product.name)}"
         yield subject, "material", product.material

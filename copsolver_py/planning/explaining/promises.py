@@ -1,4 +1,4 @@
-"""The answer to an enquiry, as a sentence for the telephone."""
+"""Put into one sentence the answer to a customer who asks when a new order could ship."""
 
 from datetime import date
 

@@ -18,7 +18,7 @@ _ENOUGH_TIME = 0.5  # Time that would make a smaller share of what a line lacks 
 def with_resin_reasons(floor: ShopFloor, plan: Plan) -> Plan:
     """Return the plan with `no_resin` as the reason of each late line that lacks a resin.
 
-    A line whose reason is any other than `outbid`, the plan's own choice, keeps it.
+    Only the reason `outbid`, which means that the plan chose other work, is replaced.
     """
     if not plan.resins:
         return plan
@@ -92,10 +92,11 @@ class ShortageFinder:
         return np.maximum(extra, 0)
 
     def _least_addition(self, maker: Maker, is_running: bool) -> float:
-        """Return the fewest grams of its product that an extruder could add to the plan.
+        """Return the fewest grams of a product that one extruder could add to the plan.
 
-        That is a short batch, or a least lot if there is no run to lengthen. `is_running` says
-        whether the plan makes the product already.
+        `maker` is the extruder with its lanes of that product. The amount is that of a shortest
+        batch, or of a minimum run if there is no run to lengthen. `is_running` says whether the
+        plan makes the product already.
         """
         extruder, lanes, rate = maker
         has_run = is_running or lanes[0] in extruder.loaded

@@ -92,7 +92,7 @@ class SpareCapacity:
         )
 
     def most_room(self, line: Fulfilment) -> float:
-        """Return the most grams of a line's product that any plan could place by the due day.
+        """Return the most grams of a line's product that could be sold or stored by its due day.
 
         They go to orders and demand, to the store and to the outlets.
         """
@@ -113,9 +113,10 @@ class SpareCapacity:
         return due > 1 and made_ahead > self._free_room(product, due - 1)
 
     def has_room_for_lot(self, line: Fulfilment, slot: IdleSlot) -> bool:
-        """Whether the store can hold what is left of a slot's least lot once the line is served.
+        """Whether the store can hold the surplus if a minimum run for `line` is made in `slot`.
 
-        The run is taken to end as late as it can.
+        The surplus is what the run makes beyond what is owed. The run is taken to end as late as it
+        can.
         """
         if not slot.least_lot:
             return True
@@ -125,9 +126,10 @@ class SpareCapacity:
         )
 
     def price_surplus(self, line: Fulfilment, slot: IdleSlot) -> float:
-        """Return the cost of making and holding what a slot's least lot has beyond the need.
+        """Return the cost of making and storing the surplus of a minimum run for `line` in `slot`.
 
-        What that surplus earns is taken off, down to a cost of 0.
+        The surplus is what the run makes beyond what is owed. What it earns is taken off, down to a
+        cost of 0.
         """
         if not slot.least_lot:
             return 0.0
@@ -153,9 +155,10 @@ class SpareCapacity:
             yield from self._find_slots_on(maker, last_day, deadline)
 
     def find_first_opening(self, product: str, last_day: int, deadline: int) -> int:
-        """Return when the first shift opens that has one of `find_idle_slots`; 0 if none has.
+        """Return the opening time of the first shift with idle time for a batch of `product`.
 
-        Times are minutes after the midnight that begins day 1.
+        The batch must run by `last_day` and end by `deadline`. Return 0 if no shift has room. Times
+        are minutes after the midnight that begins day 1.
         """
         openings = [
             opening_time(self._floor.shifts[slot.extruder.name][slot.day - 1], slot.day)
@@ -167,7 +170,11 @@ class SpareCapacity:
     def _find_slots_on(
         self, maker: Maker, last_day: int, deadline: int | None
     ) -> Iterator[IdleSlot]:
-        """Yield, day by day, those of `find_idle_slots` that are on one extruder."""
+        """Yield each stretch of one extruder's idle time that could take a batch of a product.
+
+        `maker` is the extruder with its lanes of that product. The batch must run by `last_day`,
+        and end by any `deadline`, in minutes after the midnight that begins day 1.
+        """
         lot = least_lot(self._floor, maker)
         name, shortest = maker.extruder.name, maker.extruder.shortest_batch
         for day, free in enumerate(self._free_minutes[name][:last_day], 1):
@@ -196,7 +203,10 @@ class SpareCapacity:
     def _find_slots_on_day(
         self, product: str, maker: Maker, lot: LeastLot | None, day: int, free: int
     ) -> Iterator[IdleSlot]:
-        """Yield the ways to add a batch of a product in the `free` minutes of an extruder's day."""
+        """Yield the ways to add a batch of a product in the `free` minutes of an extruder's day.
+
+        `maker` is the extruder with its lanes of the product, and `lot` its minimum run, if any.
+        """
         floor = self._floor
         extruder, full_lanes, full_rate = maker
         neighbours = self._lanes_around(extruder.name, day)
@@ -240,9 +250,9 @@ class SpareCapacity:
         return min(free, default=math.inf)
 
     def _surplus_by_day(self, line: Fulfilment, lot: float, ends: int) -> dict[int, float]:
-        """Return what `lot` grams for a line add to each day's stock, once their run `ends`.
+        """Return, by day, the grams that a new run of `lot` grams for a line would add to stock.
 
-        The lot takes the place of what the plan makes after the line's due day.
+        The run `ends` on the given day. It replaces what the plan makes after the line's due day.
         """
         flow = self._plan.flows[line.product]
         lot -= float(sum(self._floor.products[line.product].outlet_limits.values()))
@@ -254,9 +264,11 @@ class SpareCapacity:
         }
 
     def _measure_idle_stretch(self, extruder: str, day: int) -> tuple[int, int]:
-        """Return the minutes that a new run on `day` could have on other days, and its last day.
+        """Measure how far a new run on `day` could extend into an extruder's neighbouring days.
 
-        The run reaches up to other work. If `day` has work too, it reaches only one way.
+        Return the idle minutes that it could use on those days, and the last day that it could
+        reach. The run stops at other work. If `day` has work too, it extends only backwards or
+        forwards.
         """
         earlier = self._find_idle_days(extruder, range(day - 1, 0, -1))
         later = self._find_idle_days(extruder, range(day + 1, self._floor.plant.days + 1))
@@ -281,9 +293,9 @@ class SpareCapacity:
         return idle
 
     def _list_lanes_around(self, extruder: str, day: int) -> list[Lanes]:
-        """List the lanes of an extruder's batches on a day, between those just before and after.
+        """List the lanes of an extruder's batches on a day, and of the batches on either side.
 
-        The first is empty if nothing is loaded, and the last is empty if no batch follows.
+        The first entry is empty if nothing is loaded, and the last is empty if no batch follows.
         """
         batches = self._batches[extruder]
         before_day = sum(batch.day < day for batch in batches)

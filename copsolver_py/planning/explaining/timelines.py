@@ -39,33 +39,33 @@ class Timeline:
         self._time_list, self._minute_list = self._times.tolist(), self._minutes.tolist()
 
     def minutes_by(self, time: float) -> float:
-        """Return the minutes that have been counted by a time."""
+        """Return the working minutes from the start of day 1 up to `time`."""
         place = bisect_right(self._time_list, time)
         return _interpolate(time, place, self._time_list, self._minute_list)
 
     def minutes_between(self, since: float, until: float) -> float:
-        """Return the minutes that are counted between two times; 0 if `until` is the earlier."""
+        """Return the working minutes between two times; 0 if `until` is the earlier."""
         return max(self.minutes_by(until) - self.minutes_by(since), 0)
 
     def time_after(self, minutes: float) -> float:
-        """Return when counting goes on past so many minutes, or infinity if it never does."""
+        """Return when work goes on after `minutes` working minutes; infinity if it never does."""
         place = bisect_right(self._minute_list, minutes)
         if place == len(self._minute_list):
             return math.inf
         return _interpolate(minutes, place, self._minute_list, self._time_list)
 
     def last_moment(self, time: float) -> float:
-        """Return the end of the last counted minute up to a time, or 0 if there is none."""
+        """Return the end of the last working minute at or before `time`, or 0 if there is none."""
         minutes = self.minutes_by(time)
         place = bisect_left(self._minute_list, minutes)
         return _interpolate(minutes, place, self._minute_list, self._time_list)
 
     def minutes_by_each(self, times: Floats) -> Floats:
-        """Return the minutes that have been counted by each of several times."""
+        """Return the working minutes from the start of day 1 up to each of `times`."""
         return np.asarray(np.interp(times, self._times, self._minutes))
 
     def last_moments(self, minutes: Floats) -> Floats:
-        """Return the first time at which each of several counts of minutes is reached."""
+        """Return the first time by which each total of working `minutes` is reached."""
         after = np.clip(np.searchsorted(self._minutes, minutes), 1, len(self._minutes) - 1)
         gained = np.maximum(self._minutes[after] - self._minutes[after - 1], 1)
         left = (self._minutes[after] - minutes) / gained
@@ -74,13 +74,17 @@ class Timeline:
 
 
 def _count_covering(spans: Floats, times: Floats) -> NDArray[np.intp]:
-    """Count, for each time, the spans that have begun and not ended. A span is a row of two."""
+    """Count, for each time, the spans that cover it. Each row of `spans` is a start and an end."""
     begun, ended = (np.searchsorted(np.sort(edges), times, "right") for edges in spans.T)
     return np.asarray(begun - ended)
 
 
 def _interpolate(x: float, place: int, xs: list[float], ys: list[float]) -> float:
-    """Return the y of `x`, which lies just before `xs[place]`. Beyond the ends, y stays level."""
+    """Interpolate linearly at `x` between the points with the coordinates `xs` and `ys`.
+
+    `place` is the index at which `x` would be inserted into `xs`. Beyond either end, the result is
+    the y of that end.
+    """
     if place in (0, len(xs)):
         return ys[-1 if place else 0]
     rise, run = ys[place] - ys[place - 1], xs[place] - xs[place - 1]
@@ -104,7 +108,7 @@ class Station(NamedTuple):
 
 
 class Routes:
-    """The extruders and machines on each product's way, and the most that they could do for it.
+    """Finds the extruders and machines that can work on a product, and bounds their output.
 
     Attributes:
         hours: The working time of each extruder and machine, by name.
@@ -149,9 +153,10 @@ class Routes:
         ]
 
     def earliest_output(self, name: str, step: str | None, arrives: float) -> float:
-        """Return how soon film that `arrives` for a step could be ready for what follows it.
+        """Return the earliest time at which the product `name` could be through `step` and ready.
 
-        A step of None is extruding. The result is infinity if the step can never be done.
+        `arrives` is when its film reaches the step. A step of None is extruding. The result is
+        infinity if the step can never be done.
         """
         return min(
             (
@@ -165,9 +170,9 @@ class Routes:
         )
 
     def _most_goods(self, name: str) -> Floats:
-        """Return the most finished grams of a product that any plan can have by each day's truck.
+        """Return the most grams of a product that any plan can finish by each day's shipping time.
 
-        The opening stock counts, and all that could get through if there were nothing else to do.
+        That is the opening stock, plus all that the plant could make if it had no other work.
         """
         floor, product = self._floor, self._floor.products[name]
         trucks = [floor.finishing.truck_time(day + 1) for day in range(floor.plant.days)]
@@ -179,10 +184,11 @@ class Routes:
         return np.minimum(goods, floor.most_by_day(name))
 
     def _count_most_film(self, product: Product, arrivals: list[float], times: Floats) -> Floats:
-        """Return the most film that can be past a first part of a product's route by some times.
+        """Return the most grams of a product's film that can be past a stage by each of `times`.
 
-        `arrivals` has a time for each stage of that part, from the extruder on: the earliest at
-        which newly extruded film can reach it. Film that began further on counts too.
+        The stages are extruding and then the product's steps. `arrivals` has, for each stage up to
+        the one in question, the earliest time at which new film can reach it. Film that is already
+        part of the way through on day 1 counts too.
         """
         stage = len(arrivals) - 1
         route = (None, *product.steps, None)
@@ -204,9 +210,10 @@ class Routes:
     def _measure_time_by(
         self, names: tuple[str, ...], times: tuple[float, ...]
     ) -> tuple[Floats, Floats]:
-        """Measure the time in which the named stations can work on film that is ready by `times`.
+        """Measure how long the named extruders or machines can work on film needed by `times`.
 
-        Returns their working minutes, by station and time; and by time, when the last of those is.
+        Work must end `wait_minutes` before each time. Return the working minutes, with a row for
+        each name and a column for each time; and, for each time, when the last of that work ends.
         """
         stations = self._floor.extruders | self._floor.finishing.machines
         minutes, last_moments = np.zeros((2, len(names), len(times)))
@@ -218,9 +225,10 @@ class Routes:
 
 
 def find_impossible_step(floor: ShopFloor, product: Product, grams: float) -> str | None:
-    """Return a step that no machine can do, if `grams` of a product's goods cannot do without it.
+    """Return a step that no machine can do, but that `grams` of a product's goods would need.
 
-    Finished stock, and film that waits for a later step, need no such step.
+    Return None if there is no such step. Finished stock, and film that is already past a step,
+    count towards the grams without it.
     """
     film = (grams - float(product.initial_stock)) / float(1 - product.scrap)
     for step in reversed(product.steps):

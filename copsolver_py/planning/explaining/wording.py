@@ -1,4 +1,4 @@
-"""How a plan is put to people, on the terminal, the pages and the workbook alike."""
+"""The wording of a plan's figures, shared by the terminal, the HTML pages and the workbook."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -112,7 +112,10 @@ class Wording(Language):
         return f"{minute % MINUTES_IN_DAY // 60:02}:{minute % 60:02}"
 
     def time(self, day: int, minute: int) -> str:
-        """Write the time of a minute in a day's work. Past midnight, it names the new weekday."""
+        """Write the time that is `minute` minutes after the midnight that begins `day`.
+
+        A time on a later date begins with that date's weekday.
+        """
         if not self.has_clock:
             return self.text("minute {n}", n=self.number(minute))
         later = (
@@ -240,7 +243,7 @@ class Wording(Language):
         return costs
 
     def resin_note(self) -> str:
-        """Say whether the plan keeps within the resin that there is, or only reports its use."""
+        """Return the report's note on whether the plan is limited by the stocks of resin."""
         if self._plant.resins:
             return self.text(
                 "The plan keeps within the resins that the plant lists, and no others."

@@ -27,7 +27,11 @@ from copsolver_py.planning.model.schema.values import Daily, Day, Number
 from copsolver_py.planning.model.stations import ROW_TABLES, Stations
 
 Locate = Callable[[str, int], tuple[str, int] | None]
-"""A function from a list's key and a place in it to that item's sheet and row, if it has any."""
+"""A function that finds the sheet's name and the row's number of a plant's item.
+
+It takes a list's key, such as `products`, and the item's index. It returns None if the item is not
+from a workbook.
+"""
 
 _NAMELESS = ("recipes", "supplies", *ROW_TABLES)
 _KEPT_IN_PLACEHOLDER = ("slits", "opens", "step", "steps")
@@ -35,11 +39,12 @@ _KEPT_IN_PLACEHOLDER = ("slits", "opens", "step", "steps")
 
 @dataclass
 class PlantDraft:
-    """The parts of a plant that reading its exports needs, known even if the plant has faults.
+    """The parts of a plant that are needed to read its order book and stock lists.
 
-    The caller may give a `start` and `days` in place of the file's. If that moves day 1,
-    `moved_from` is the file's own start. If the given `start` has a time of day, `moment` holds it.
-    `is_usable` says that the unit and the start are valid, so exports can be read.
+    They are filled in while the plant file is read, even if that file has faults. The caller may
+    give a `start` and `days` in place of the file's. If that moves day 1, `moved_from` is the
+    file's own start. If the given `start` has a time of day, `moment` holds it. `is_usable` says
+    that the unit and the start are valid, so exports can be read.
     """
 
     start: str | None = None
@@ -65,8 +70,9 @@ def build_plant(
 ) -> Plant:
     """Build a plant from the tables of a TOML file, or of a workbook read into the same shape.
 
-    `draft` is filled in on the way. `faults` has those that the reader found, which are raised
-    together with all that are found here.
+    `locate` finds an item's sheet and row, for messages. `draft` is filled in with what is needed
+    to read order books and stock lists. `faults` holds the errors already found in the file, which
+    are raised together with any found here.
     """
     with faults or Faults() as found:
         builder = _PlantBuilder(document, locate, found)
@@ -94,10 +100,11 @@ def build_plant(
 
 
 def _drop_keys_for_machines(plant: Plant, given: dict[str, list[Any]], warn: Warn) -> Plant:
-    """Give one warning if the file of a plant with no machines has routes or rows for some.
+    """Warn once if a plant has no machines, but its file has steps or rows meant for machines.
 
-    `given` has the file's items by their list's key, since the plant has dropped those parts. It
-    is returned without `ships_at` and `wait_minutes` too, so that they get no second warning.
+    `given` has the file's items by their list's key, since `plant` has already dropped those parts.
+    After such a warning, the plant is returned without `ships_at` and `wait_minutes`, so that these
+    get no second warning. Otherwise it is returned unchanged.
     """
     ignores = Stations(plant.extruders, ()).ignores
     ignored = ["the products' steps"] if any(p.steps for p in given["products"]) else []
@@ -147,7 +154,10 @@ class _PlantBuilder:
             self.top["start"], draft.moment = starts.read(draft.start, self.top.get("language"))
 
     def check_movable(self, start: date, lists: dict[str, list[Record]]) -> None:
-        """Report a fault if any item counts days from `start`, so that the start cannot move."""
+        """Report a fault if an item gives days by number, which forbids moving the plant's start.
+
+        `start` is the file's own start, and `lists` has the items' tables by their list's key.
+        """
         fixed = [
             f"{name} in {role}"
             for role, tables in lists.items()
@@ -164,7 +174,11 @@ class _PlantBuilder:
     def fill_draft(
         self, draft: PlantDraft, lists: dict[str, list[Record]], unit: str | None
     ) -> None:
-        """Put into `draft` what reading the exports needs, and build their declared layouts."""
+        """Fill `draft` with the plant's settings that are needed to read its exported lists.
+
+        These include the declared columns of its order book and stock lists. `lists` has the items'
+        tables by their list's key. `unit` is the unit of weight, or None if that is faulty.
+        """
         draft.products = [match_keys(Product, table, "")[0] for table in lists["products"]]
         draft.resins = [match_keys(Resin, table, "")[0] for table in lists["resins"]]
         draft.unit, draft.period = unit or "g", period_of(self.top)
@@ -180,9 +194,11 @@ class _PlantBuilder:
             setattr(draft, key, layouts)
 
     def _build_layout(self, kind: Any, table: Any, key: str) -> Any:
-        """Build an export's declared layout from its table, or return None if that fails.
+        """Build the declaration of an export's columns, or return None if that fails.
 
-        Faulty keys are reported and then left out, so that the export's own faults are named too.
+        `table` is the plant's section `key`, such as `order_book`, and `kind` the class to build.
+        Faulty keys are reported and then left out, so that the export can still be read and its own
+        faults named too.
         """
         layout, errors = try_building(kind, table, key)
         self._report(errors, key)
@@ -192,7 +208,10 @@ class _PlantBuilder:
         return try_building(kind, {k: v for k, v in table.items() if k not in faulty}, key)[0]
 
     def build_plant(self, lists: dict[str, list[Record]], unit: str) -> Plant | None:
-        """Build every item and then the plant. Return None if the plant refuses them."""
+        """Build the plant from its items' tables, or record the faults and return None.
+
+        `lists` has the tables by their list's key, such as `products`, with weights in `unit`.
+        """
         top = {"unit": unit} | self.top
         places = {"plant": [0]}
         if self._document.get("start") is REPORTED:
@@ -215,7 +234,7 @@ class _PlantBuilder:
         return None
 
     def _was_reported(self, key: str | None) -> bool:
-        """Whether a top-level key is misspelt or has a faulty cell, and so is not also missing."""
+        """Whether a top-level key was already reported as misspelt or as having a faulty cell."""
         return key is not None and (self._document.get(key) is REPORTED or key in self._misspelt)
 
     def _report(self, errors: list[InputError], key: str, place: int = 0) -> None:
@@ -279,9 +298,10 @@ def _pop_lists(top: Record) -> dict[str, list[Record]]:
 
 
 def _make_placeholder(role: str, table: Record, place: int) -> Any:
-    """Build a placeholder for a faulty item, so that references to it and from it are checked.
+    """Build a valid stand-in for a faulty item, so that references to it are still checked.
 
-    Return None if the items of the list `role` have no unique names.
+    `table` is the faulty item, at index `place` in the plant's list `role`, such as `products`. Its
+    own references are kept too. Return None if that list's items have no unique names.
     """
     if not TABLES[role].is_unique:
         return None

@@ -17,7 +17,10 @@ _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
 def read(plant: Plant, product: str, quantity: str, due: str | None, notify: Notify) -> Enquiry:
-    """Build an `Enquiry`, in grams, from the product, quantity and due date that the user typed."""
+    """Build an `Enquiry`, in grams, from the product, quantity and due date that the user typed.
+
+    An enquiry asks when a new order could ship. `notify` is told if a unit had to be assumed.
+    """
     settings = Settings(plant.tolerance, plant.timezone, plant.units)
     catalogue = Catalogue(map(vars, plant.products), "g", None, settings)
     article = catalogue.find(product.strip()) or _refuse_unknown_product(plant, product)

@@ -43,9 +43,10 @@ _ALWAYS_WRITTEN = {
 def try_building_item(
     key: str, table: Record, unit: str, number: int
 ) -> tuple[Any, list[InputError]]:
-    """Build one item of the plant's list `key` from a table in `unit`; return it and its faults.
+    """Build one item, such as a product, from its table, and return it with a list of faults.
 
-    The item is None if it cannot be built. Messages call one with no name by its `number`.
+    `key` names the plant's list, such as `products`, and `unit` is the table's unit of weight. The
+    item is None if it cannot be built. Messages call an item with no name by its `number`.
     """
     name = next((value for label, value in table.items() if label.lower() == "name"), None)
     which = quoted(name) if name and name is not REPORTED else f"number {number}"
@@ -96,7 +97,10 @@ def to_document(plant: Plant) -> Record:
         return map_entries(value, lambda entry: write_value(entry, key.weight_power))
 
     def write_value(value: Any, power: int) -> Any:
-        """Return a number in the plant's unit, an item as a table, and anything else as it is."""
+        """Return a number in the plant's unit, an item as a table, and anything else as it is.
+
+        `power` is 1 for a weight, -1 for an amount per weight, and 0 for any other number.
+        """
         if isinstance(value, Decimal):
             value = _scale(value, grams, -power)
             return int(value) if value == int(value) else EXACT.normalize(value)
@@ -121,8 +125,8 @@ def convert_to_grams(
 ) -> Record:
     """Return an item's `values` with its weights and prices converted from `unit` to grams.
 
-    A value above its limit adds a fault to `errors`. What is no valid number stays as typed, for
-    its item to refuse in the file's own words.
+    `kind` is the item's class. A value above its limit adds a fault to `errors`, whose message
+    begins with `subject`. An invalid number is left as typed, so that its later error can quote it.
     """
     grams = GRAMS_IN[unit]
 
@@ -152,9 +156,10 @@ def convert_to_grams(
 
 
 def match_keys(kind: Any, table: Record, subject: str) -> tuple[Record, list[InputError]]:
-    """Return a table's values by the field names of `kind`, and the faults in its keys.
+    """Match a table's keys to the fields of the class `kind`; return the values and faults.
 
-    A key may be unknown, repeated or missing. A misspelt key is not also reported as missing.
+    The values are keyed by field name. A fault is a key that is unknown, repeated or missing, and
+    its message begins with `subject`. A misspelt key is not also reported as missing.
     """
     known = kind.declared()
     values: Record = {}

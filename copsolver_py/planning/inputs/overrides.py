@@ -12,9 +12,10 @@ from copsolver_py.planning.model.schema.checks import WEEKDAYS, canonical
 
 
 class Override(NamedTuple):
-    """An entry, at `place` in the plant's list `key`, that the entry at `later` cancels.
+    """A calendar entry or changeover that has no effect, since a later entry overrides it.
 
-    `station` names an extruder or machine if the entry is cancelled there, but counts for others.
+    `key` names the plant's list, and `place` and `later` are the two entries' indices in it.
+    `station` names an extruder or machine if the entry is overridden there but counts for others.
     """
 
     key: str
@@ -71,7 +72,10 @@ def _find_in_calendar(plant: Plant) -> Iterator[Override]:
 
 
 def _stations_by_name(plant: Plant) -> dict[str | None, list[str]]:
-    """Return the extruders and machines that a calendar entry is for, by the name that it gives."""
+    """Map each name that a calendar entry may give to the extruders and machines it covers.
+
+    A name is an extruder's, a machine's or a step's. None covers them all.
+    """
     stations = defaultdict[str | None, list[str]](list)
     for extruder in plant.extruders:
         for name in (None, extruder.name):
@@ -83,9 +87,10 @@ def _stations_by_name(plant: Plant) -> dict[str | None, list[str]]:
 
 
 def _covering_days(plant: Plant, entry: CalendarDay) -> list[object]:
-    """Return the days under which a calendar entry, or one that covers it, may be listed.
+    """Return the days for which another calendar entry would override `entry`.
 
-    They are the entry's own weekday; or else its day's number, and then that day's weekday.
+    For an entry on a weekday, that is the weekday. For an entry on one day, it is that day's number
+    and then, if the plant has dates, its weekday.
     """
     if isinstance(entry.day, str):
         return [entry.day]

@@ -1,4 +1,4 @@
-"""Read `--start`, which replaces the plant's start, and block the time gone in mid-shift."""
+"""Read the option `--start`, and turn the hours before a mid-shift start into stops."""
 
 import re
 from collections.abc import Callable
@@ -23,9 +23,10 @@ _DAY_FIRST = ("pt",)  # English is written both ways.
 
 
 def read(text: str, language: object, option: str = "--start") -> tuple[date, datetime | None]:
-    """Read an option's date, and return it with its exact moment if a time of day follows.
+    """Read the text of an option such as `--start` as a date, perhaps with a time of day.
 
-    The plant's `language` may say that the day comes before the month.
+    Return the date, and the date with its time or None if no time is given. The plant's `language`
+    may settle that the day comes before the month. `option` is named in errors.
     """
     try:
         return _parse(text, "dmy" if language in _DAY_FIRST else None)
@@ -85,7 +86,7 @@ def _list_stations(plant: Plant) -> list[Extruder | Machine]:
 def stops_for_time_gone(plant: Plant, moment: datetime) -> list[Stop]:
     """Return stops that cover the extruders' and the machines' working time before `moment`.
 
-    Every rule already knows stops, so none needs a case for a start in mid-shift.
+    This is how a plan starts in mid-shift: the rules need no special case for the time gone.
     """
     return stops_until(plant, lambda *_: moment)
 

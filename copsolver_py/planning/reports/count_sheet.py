@@ -1,4 +1,4 @@
-"""The count sheet: the film that should be waiting for the machines tomorrow morning.
+"""Write rolls.csv, the count sheet: the film that should await the machines tomorrow morning.
 
 The planner corrects it against the shop floor, and gives it to the next plan as `--rolls`.
 """
@@ -44,8 +44,9 @@ def count_waiting_film(floor: ShopFloor, plan: Plan) -> list[WaitingFilm]:
 
 
 def write(floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
-    """Yield the bytes of rolls.csv, in the plant's unit and language, as Excel there expects it.
+    """Yield the bytes of rolls.csv, which lists the film that should be waiting tomorrow.
 
+    It uses the plant's unit and language, and the separator that Excel expects in that language.
     Weights are to the gram, since tomorrow's operations may take exactly the film that is there.
     """
     unit = floor.plant.unit

@@ -46,14 +46,21 @@ class Handovers:
         self._taken = cache(lambda name, step: flow.taken(floor.products[name], step))
 
     def find_sources(self, product: str, step: str, begins: int, ends: int) -> list[Handover]:
-        """Find who supplies the film that a step takes between two times, and when it is ready."""
+        """Find the extruders or machines that supply the film that a step takes in a period.
+
+        Each comes with the times at which its film is ready. `begins` and `ends` are minutes after
+        the midnight that begins day 1.
+        """
         first, last = self._taken(product, step).grams_by([begins, ends]).tolist()
         return _find_handovers(self._ready(product, step), first, last)
 
     def find_destination(
         self, product: str, step: str, begins: int, ends: int, grams: float
     ) -> Destination:
-        """Find who takes the `grams` of film that become ready for a step between two times."""
+        """Find the machines that take the `grams` of film that become ready for a step in a period.
+
+        `begins` and `ends` are minutes after the midnight that begins day 1.
+        """
         first, last = self._ready(product, step).grams_by([begins, ends]).tolist()
         taken = self._taken(product, step)
         left = min(last - float(taken.grams[-1]), grams)
@@ -62,7 +69,11 @@ class Handovers:
 
 
 def _find_handovers(curve: Curve, first: float, last: float) -> list[Handover]:
-    """List who handles the film that raises a running total from `first` to `last` grams."""
+    """List the extruders or machines that handle one portion of a product's film, and when.
+
+    `curve` is the running total of grams that are made ready for a step, or taken by it. The
+    portion is the part of that total from `first` to `last` grams.
+    """
     sliver = _SLIVER * (last - first)
     last = min(last, float(curve.grams[-1]))
     if last - first <= 2 * sliver:

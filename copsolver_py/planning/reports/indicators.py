@@ -83,7 +83,7 @@ class Week(NamedTuple):
 
 
 class Standing(NamedTuple):
-    """How one line of an order fares in a plan.
+    """How much one line of an order lacks in a plan, and why it is late if it is.
 
     Attributes:
         short_when_due: The grams that it lacks on the day when its film is due.
@@ -125,7 +125,7 @@ class LateDemand(NamedTuple):
 
 
 class Shortfall(NamedTuple):
-    """The days that a product ends below its safety stock, and the fewest grams of its goods."""
+    """A product that falls below its safety stock: on which days, and its lowest grams in stock."""
 
     product: Product
     days: list[int]
@@ -166,7 +166,7 @@ def measure_usage(floor: ShopFloor, plan: Plan) -> list[Usage]:
 
 
 def measure_machine_usage(floor: ShopFloor, plan: Plan) -> list[MachineUsage]:
-    """Measure how each press and bag machine's time is used, step by step."""
+    """Measure how the time of each press and bag machine is used, grouped by their step."""
     operations, setups = defaultdict(list), defaultdict(list)
     for one, setup in zip(plan.operations, floor.finishing.setups(plan.operations), strict=True):
         operations[one.machine].append(one)
@@ -234,7 +234,10 @@ def last_detailed_day(plan: Plan) -> int:
 
 
 def list_standings(floor: ShopFloor, plan: Plan, say: Wording) -> list[Standing]:
-    """List how each line fares, by the customer's date, with those that are not on time first."""
+    """List what each line of an order lacks in the plan, and why it is late if it is.
+
+    Lines that are not on time come first, and each group is sorted by the customer's date.
+    """
     rows = []
     for line in plan.orders:
         in_a_minute = floor.fastest_rate(floor.products[line.product])
@@ -284,7 +287,10 @@ def count_goods(floor: ShopFloor, plan: Plan) -> dict[str, Sequence[float]]:
 
 
 def count_film_on_its_way(plan: Plan, goods: Mapping[str, Sequence[float]]) -> list[float]:
-    """Count by day the grams in stock, less scrap, that are not yet among the finished `goods`."""
+    """Count, for each day, the grams of film that are extruded but not yet finished.
+
+    `goods` has each product's finished grams by day. The result is for all products, after scrap.
+    """
     film = sum(np.subtract(flow.stock, goods[name]) for name, flow in plan.flows.items())
     return [_zero_below(grams, LEAST_GRAMS) for grams in np.atleast_1d(film).tolist()]
 
@@ -292,10 +298,11 @@ def count_film_on_its_way(plan: Plan, goods: Mapping[str, Sequence[float]]) -> l
 def tidy_flows(
     floor: ShopFloor, plan: Plan, goods: Mapping[str, Sequence[float]] | None = None
 ) -> dict[str, Flow]:
-    """Return each product's daily figures as people are shown them: `stock` is finished goods.
+    """Return each product's daily production, deliveries, stock and backlog, for display.
 
-    Traces of stock and backlog are left out, since batches of whole minutes seldom make exactly
-    what is ordered. A caller that has `goods` from `count_goods` may pass them, to save time.
+    `stock` counts only finished goods. Tiny amounts of stock and backlog become 0, since batches of
+    whole minutes seldom make exactly what is ordered. A caller that has `goods` from `count_goods`
+    may pass them, to save time.
     """
 
     def tidy(series: Sequence[float], least_shown: list[float]) -> tuple[float, ...]:

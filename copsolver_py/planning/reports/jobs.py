@@ -103,7 +103,10 @@ def build_jobs(floor: ShopFloor, plan: Plan) -> list[Job]:
 
 
 def _begin_job(floor: ShopFloor, first: Operation, setup: Setup, previous: Job | None) -> Job:
-    """Return an empty job, timed by its first operation. `previous` is the machine's last job."""
+    """Return a new job with the times of its `first` operation, but with no operations yet.
+
+    A job is a machine's consecutive work on one product in a day. `previous` is its last job.
+    """
     machine = floor.finishing.machines[first.machine]
     shift = floor.finishing.shifts[first.machine][first.day - 1]
     opens = minute_of(shift.opens)
@@ -155,7 +158,11 @@ def trace_film(floor: ShopFloor, plan: Plan, jobs: list[Job], handovers: Handove
 
 
 def _peg_jobs(floor: ShopFloor, pegging: Pegging, jobs: list[Job]) -> None:
-    """Fill in the `serves` of one step's jobs. The film that is done first serves first."""
+    """Record in each job's `serves` which orders or other uses its film is for.
+
+    All `jobs` are of one step, whose uses `pegging` hands out. Film that is finished first goes to
+    the earliest uses.
+    """
 
     def ending(work: tuple[Operation, int]) -> tuple[int, int]:
         operation = work[0]

@@ -35,14 +35,17 @@ class Punctuality:
         ]
 
     def orders_on_time(self) -> str:
-        """Say how many orders are on time, as in `3 of 5`. The total is those and the late ones."""
+        """Say how many orders are on time, as in `3 of 5`.
+
+        The total counts the orders that are on time or late, but not those that are only overdue.
+        """
         not_on_time = {line.name for line in self._lines if not line.is_on_time}
         on_time = len({line.name for line in self._lines} - not_on_time)
         some, every = map(self._say.number, (on_time, on_time + self.late_orders))
         return self._say.text("{some} of {all}", some=some, all=every)
 
     def lines_on_time(self) -> str:
-        """Say how many lines are on time, as in `3 of 5 lines`; or "" if each order has one."""
+        """Say how many lines are on time, as in `3 of 5 lines`; "" if all orders have one line."""
         if len({line.name for line in self._lines}) == len(self._lines):
             return ""
         on_time = sum(line.is_on_time for line in self._lines)
@@ -74,7 +77,7 @@ class Punctuality:
         return [note for note in notes if note]
 
     def bottlenecks(self) -> list[str]:
-        """Name the extruders or machines on which the most late lines lack time.
+        """Name the extruders or machines whose lack of time holds up the most late lines.
 
         The list is empty if none stands out, or if resin holds up more lines.
         """

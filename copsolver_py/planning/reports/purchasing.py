@@ -80,7 +80,7 @@ class ResinNeed(NamedTuple):
 
     @property
     def to_buy(self) -> Deficit | None:
-        """The resin that would be lacking even if every supply came in time, if any."""
+        """How much of this resin must be bought, and by when; None if there is enough."""
         return next((deficit for deficit in self.find_deficits() if deficit.comes is None), None)
 
     def find_deficits(self) -> Iterator[Deficit]:
@@ -152,7 +152,10 @@ def _find_held_up_orders(plan: Plan) -> defaultdict[str, list[str]]:
 
 
 def _follow_balance(plant: Plant, resin: Resin, needed: dict[int, float]) -> list[ResinDay]:
-    """Follow a resin's stock through its supplies, and the grams that are `needed` on each day."""
+    """Return a resin's supplies, needs and balance for each day on which any comes or is needed.
+
+    `needed` has the grams that the orders need, by day.
+    """
     comes = defaultdict[int, float](float)
     for supply in plant.supplies:
         if supply.resin == resin.name and (day := plant.day_of(supply.day)) >= 1:
@@ -193,7 +196,10 @@ def _sum_resins_by_day(floor: ShopFloor) -> dict[int, NDArray[np.float64]]:
 def _move_excess_earlier(
     floor: ShopFloor, product: Product, to_make: defaultdict[int, float]
 ) -> None:
-    """Move the grams that a day is too short for, or is closed for, to the day before, in place."""
+    """Move the grams of a product that a day has no capacity for to earlier days, in place.
+
+    `to_make` has the grams to make, by day. Day 1 keeps whatever is left over.
+    """
     if not floor.makers(product.name):
         return
     capacity_from_day_2 = np.diff(floor.most_by_day(product.name))

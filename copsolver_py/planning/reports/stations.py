@@ -10,7 +10,7 @@ from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
 def gather_shifts(floor: ShopFloor) -> dict[str, list[Shift]]:
-    """Return by name the daily hours of each extruder and then each machine, as listed."""
+    """Return the daily working hours of every extruder and then every machine, by name."""
     return {**floor.shifts, **floor.finishing.shifts}
 
 

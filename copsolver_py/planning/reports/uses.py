@@ -54,10 +54,11 @@ class Peg(NamedTuple):
 
 
 class Pegging:
-    """Matches the film that one step puts out to each product's deliveries, first to first.
+    """Assigns the film that one step puts out to the orders and other uses that it serves.
 
-    A `step` of None stands for the extruders. What is already past the step when day 1 begins
-    serves the earliest deliveries. Call `take` for the step's work in the order in which it ends.
+    The earliest film goes to the earliest deliveries. A `step` of None stands for the extruders.
+    Film that is already past the step when day 1 begins is assigned first. Call `take` for each
+    batch or operation of the step, in the order in which they end.
     """
 
     def __init__(self, floor: ShopFloor, plan: Plan, step: str | None = None) -> None:
@@ -82,10 +83,10 @@ class Pegging:
             self.take(product.name, _count_opening_goods(product, step), day=0)
 
     def take(self, product: str, grams: float, day: int, rounding: float = 0) -> tuple[Peg, ...]:
-        """Share out a product's next `grams`, made on `day`, among the uses that come next.
+        """Assign `grams` of a product, made on `day`, to the next orders or other uses in line.
 
-        What nothing calls for is stock. A share of fewer than `rounding` grams joins the largest
-        share, unless it is a notable part of a small line.
+        Return each use with its grams. Film that no use needs goes to stock. A share of fewer than
+        `rounding` grams joins the largest share, unless it is a tenth or more of its order's line.
         """
         shares = self._serve_next_uses(product, grams)
         self._merge_small_shares(shares, rounding)
@@ -111,7 +112,10 @@ class Pegging:
         return shares
 
     def _merge_small_shares(self, shares: dict[Use, float], rounding: float) -> None:
-        """Add the shares that are only rounding to the largest share, in place."""
+        """Merge each use's share of fewer than `rounding` grams into the largest share, in place.
+
+        A share that is a tenth or more of its order's line is kept.
+        """
         largest = max(shares, key=shares.__getitem__)
         for use in [use for use in shares if use != largest]:
             ordered = self._lines[use.key].quantity if isinstance(use.key, int) else math.inf
@@ -132,7 +136,8 @@ def _list_deliveries(
 ) -> Iterator[Peg]:
     """Return one product's deliveries day by day: to its lines, its demand, and then its outlets.
 
-    Each line comes with its place in the plan, and each outlet's name with its grams by day.
+    `lines` pairs each line with its index in the plan's `orders`. `demand` has the grams delivered
+    to the product's `demand` by day, and `outlets` pairs each outlet's name with its grams by day.
     """
     series = [
         *((Use("order", place), line.delivered) for place, line in lines),
@@ -149,7 +154,10 @@ def _list_deliveries(
 
 
 def _count_opening_goods(product: Product, step: str | None) -> float:
-    """Count the grams, after scrap, that are past a step when day 1 begins. None is extruding."""
+    """Count a product's grams, after scrap, that are already past `step` when day 1 begins.
+
+    A `step` of None stands for extruding.
+    """
     if step is None:
         return float(product.opening_stock)
     later_steps = product.steps[product.steps.index(step) + 1 :]

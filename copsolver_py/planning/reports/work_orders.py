@@ -146,7 +146,11 @@ def _time_batch(
 
 
 def _peg_lanes(floor: ShopFloor, pegging: Pegging, batch: Batch) -> Iterator[ProductLanes]:
-    """Yield each product's lanes in a batch, with the uses that `pegging` gives their film."""
+    """Yield each product's lanes in a batch, with the orders or other uses that they serve.
+
+    `pegging` hands out those uses in turn, so batches must be passed in the order in which they
+    end.
+    """
     extruder = floor.extruders[batch.extruder]
     for name, number in Counter(batch.products).items():
         product = floor.products[name]
@@ -171,9 +175,10 @@ def sum_remainders(plan: Plan, timed_batches: list[TimedBatch]) -> dict[Fulfilme
 def build_work_orders(
     floor: ShopFloor, plan: Plan, timed_batches: list[TimedBatch], jobs: list[Job]
 ) -> list[WorkOrder]:
-    """Build a work order for each extruder and machine, on each day of its first week of work.
+    """Build a work order for each extruder and machine, on each day of its work in the first week.
 
-    The batches and jobs of those days are told where their film comes from and goes to.
+    The week begins with the plan's first work. Its batches and jobs are updated in place with where
+    their film comes from and goes to.
     """
     last_day = min(last_detailed_day(plan), floor.plant.days)
     timed_batches = [timed for timed in timed_batches if timed.batch.day <= last_day]

@@ -72,9 +72,9 @@ class _SheetBuilder:
         return Listing(self._batch_columns(), rows, unprinted=1)
 
     def _batch_columns(self) -> list[Column]:
-        """Return the batch sheet's columns: the main ones, and then those derived from them.
+        """Return the columns of the sheet of batches: the editable ones, then the computed ones.
 
-        The main columns define the plan. No other may have a heading that resembles theirs.
+        Only the editable columns are read back, so no computed one may have a heading like theirs.
         """
         _ = self._say.text
         if self._plant.start:
@@ -164,10 +164,10 @@ class _SheetBuilder:
         return Listing(columns, rows)
 
     def _machine_time_cell(self, operation: Operation, minutes: int) -> str:
-        """Return the time of day so many minutes after an operation's machine opens, as text.
+        """Return, as text, the time of day that is `minutes` after an operation's machine opens.
 
-        It has no date, so that it holds when its row is moved to another day, unless it is more
-        than a day after the opening.
+        The text has no date, so that it stays valid if its row is moved to another day. Only a time
+        that is a day or more after the opening gets one.
         """
         shift = self._floor.finishing.shifts[operation.machine][operation.day - 1]
         assert operation.date is not None
@@ -176,7 +176,7 @@ class _SheetBuilder:
         return f"{moment:%Y-%m-%d %H:%M}" if needs_date else f"{moment:%H:%M}"
 
     def list_past_operations(self) -> Listing:
-        """Build the sheet of each machine's last operation before day 1, and so of its set-up."""
+        """Build the sheet of each machine's last operation before day 1, to show what is loaded."""
         _ = self._say.text
         columns = [
             Column(_("machine")),
@@ -192,7 +192,10 @@ class _SheetBuilder:
         return Listing(columns, rows)
 
     def list_issued(self, work: Listing) -> Listing:
-        """Build a hidden copy of a sheet's derived columns, to notice an edit to them."""
+        """Build a hidden copy of the computed columns of the sheet `work`, with the plan's profit.
+
+        When the workbook is read back, the copy shows whether someone has edited those columns.
+        """
         first = sum(column.main for column in work.columns)
         columns = [Column(self._say.text("profit"), "0.00"), *work.columns[first:]]
         rows = [ListingRow([self._plan.profit, *row.cells[first:]]) for row in work.lines]

@@ -44,7 +44,9 @@ def check_file(
     notify: Notify,
     on_note: Notify = ignore,
 ) -> Checked:
-    """Read a plant and the plan at `path`, and evaluate that plan or raise `InvalidPlanFile`.
+    """Check the plan file at `path` against a plant, and work out its profit and deliveries.
+
+    Raise `InvalidPlanFile` if the plan breaks a rule.
 
     Args:
         against: The path of a previous plan to compare it with.

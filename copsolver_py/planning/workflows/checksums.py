@@ -18,8 +18,8 @@ _REPLACES = "# replaces "  # Marks the checksum of a file of the plan before.
 class StoredFiles(NamedTuple):
     """The files in a plan's folder, and which of them do not match their checksums.
 
-    A file that is not as it was written counts as edited, wherever its content came from. The one
-    exception needs proof: a write that was killed leaves the new content under a hidden name.
+    A file that does not match counts as `edited`. It is `outdated` instead if it is still the
+    previous plan's, and an interrupted write has left its replacement under a hidden name.
     """
 
     files: dict[str, bytes]
@@ -38,7 +38,7 @@ class StoredFiles(NamedTuple):
         lines = checksums.splitlines()
 
         def is_outdated(name: str) -> bool:
-            """Return whether the file is the old one, and its replacement waits beside it."""
+            """Whether a file is still the previous plan's, after an interrupted write."""
             with suppress(OSError):
                 hidden = (Path(path).read_bytes() for path in unfinished_files(folder, [name]))
                 is_pending = any(_checksum_line(name, data) in lines for data in hidden)
@@ -61,7 +61,7 @@ class StoredFiles(NamedTuple):
         )
 
     def without(self, name: str) -> "StoredFiles":
-        """Return the same, as if the named file were not in the folder."""
+        """Return a copy of this record that leaves out the named file."""
         return self._replace(
             files={other: data for other, data in self.files.items() if other != name},
             edited=[other for other in self.edited if other != name],
@@ -69,15 +69,19 @@ class StoredFiles(NamedTuple):
         )
 
     def origin(self, key: str) -> str | None:
-        """Return what the plan was made with for an input such as "stock", if that is noted."""
+        """Return what checksums.sha256 notes about one of the plan's inputs, or None if nothing.
+
+        For the `key` "stock", for example, that is the file name of the stock list that was used.
+        """
         noted = re.search(rf"(?m)^# {key}: ([^\r\n]+)", self.checksums.decode(errors="replace"))
         return noted[1] if noted else None
 
     def build_next_checksums(self, files: Mapping[str, bytes], origin: Mapping[str, str]) -> bytes:
-        """Return the checksums.sha256 for new files that will replace these, and their origin.
+        """Return the bytes of checksums.sha256 for new `files` that replace the stored ones.
 
-        The format is that of sha256sum, which skips a line that starts with `#`. This file is
-        replaced first, and lists the old files too, so a kill makes none of them look edited.
+        `origin` names the inputs of the new plan, which are noted in comments that sha256sum skips.
+        The old files' checksums are noted too, so that an interrupted write makes none of them look
+        edited.
         """
         lines = []
         for key, path in origin.items():

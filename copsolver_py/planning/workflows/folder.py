@@ -36,7 +36,7 @@ FILES = (
     *("plan.html", "work_orders.html", "plan.xlsx"),
     *("batches.csv", "operations.csv", COUNT_SHEET, "plan.json"),
 )
-"""The files of a plan. Only a plant with machines gets operations.csv and the count sheet."""
+"""The names of a plan's files. Only a plant with machines gets operations.csv and rolls.csv."""
 
 _KEPT_PLANS = 20
 _LOCK_SECONDS = 30
@@ -54,9 +54,9 @@ class Saved(NamedTuple):
 
 
 def prepare_folder(out: str, inputs: Inputs) -> str:
-    """Return the plan's folder under `out`, and raise now if the plan could not be written there.
+    """Return the path of the plan's folder under `out`, after checking that it can be written.
 
-    That is better known before the search than after it.
+    Call this before the search, so that a folder that cannot be used raises an error early.
     """
     folder = reachable_path(storable_path(os.path.join(out, _folder_name(inputs.plant))))
     paths = [os.path.join(folder, name) for name in (*FILES, CHECKSUMS)]
@@ -157,7 +157,11 @@ def _lock_folder(folder: str, notify: Notify, interrupted: threading.Event) -> I
 def _replace_plan(
     folder: str, files: Mapping[str, bytes], origin: Mapping[str, str], source: PlanFile | None
 ) -> Saved:
-    """Copy the folder's plan to previous/ and write the new files in its place, or do neither."""
+    """Copy the folder's plan to previous/ and write the new files in its place, or do neither.
+
+    `files` has the new contents by name, and `origin` the inputs to note with their checksums.
+    `source` is the plan file that was read, whose edits are not reported as unused.
+    """
     old = StoredFiles.read(folder, FILES)
     if COUNT_SHEET not in files and not old.lists(COUNT_SHEET):
         old = old.without(COUNT_SHEET)  # It is the user's own, and no plan's.
@@ -199,10 +203,11 @@ def _replace_plan(
 
 
 def _find_unread_edits(folder: str, old: StoredFiles, source: PlanFile | None) -> list[str]:
-    """Return the names of the folder's edited files whose content is not what `source` read.
+    """Name the files in a plan's folder with edits that the new plan did not take into account.
 
-    Content counts, not the path: a file may have been saved again since it was read. Without
-    checksums, that is the only edit that can be detected.
+    `old` is the folder's content, and `source` the plan file that was read, if any. They are
+    compared by content, since a file may have been saved again after it was read. Without
+    checksums, only such a later save can be detected.
     """
     parts = source.parts if source else []
     suspects = old.edited
@@ -213,9 +218,9 @@ def _find_unread_edits(folder: str, old: StoredFiles, source: PlanFile | None) -
 
 
 def _prune_kept_plans(folder: str) -> None:
-    """Delete all but the latest plans in previous/, except any with an edited or added file.
+    """Delete the oldest replaced plans in previous/, except any with an edited or added file.
 
-    A count sheet is corrected every morning, so that is no edit.
+    A change to rolls.csv does not count as an edit, since that file is corrected every morning.
     """
     for number in _kept_numbers(folder)[:-_KEPT_PLANS]:
         with suppress(OSError):

@@ -36,7 +36,9 @@ class _SplitBatch(NamedTuple):
 def split_at_moment(
     plant: Plant, batches: Sequence[Batch], begins: Mapping[int | None, str], moment: datetime
 ) -> tuple[list[Batch], int]:
-    """Return the batches with all that ran before the moment dated as past, and its minutes.
+    """Split a plan's batches at `moment` into work that is done and work that is left.
+
+    Return all the batches, with the done parts dated as past, and the minutes of running done.
 
     Args:
         plant: Has the time before the moment as stops.
@@ -64,10 +66,11 @@ def split_at_moment(
 def _plant_as_planned(
     plant: Plant, batches: Sequence[Batch], begins: Mapping[int | None, str], moment: datetime
 ) -> Plant:
-    """Return the plant as it was when the plan began, so that its batches get their old times.
+    """Return the plant as it was when a stored plan began, so that its batches get their old times.
 
-    Each extruder has the plan's past loaded, and stands still until its first batch instead of
-    until the moment.
+    Each extruder is loaded with its last past batch. The stops that block the time before `moment`
+    are replaced by stops that last until the extruder's first batch. `begins` has each batch's
+    planned start, by its row.
     """
     hours = Hours(plant)
 
@@ -138,10 +141,10 @@ def _split_begun_batches(
 def split_operations_at_moment(
     plant: Plant, operations: Sequence[Operation], moment: datetime
 ) -> list[Operation]:
-    """Return the operations with all that ran before the moment dated as past.
+    """Split a plan's operations at `moment`, and return them with the done parts dated as past.
 
-    One that is under way becomes two: what has run, and its remaining minutes and quantity. The
-    plant given has the time before the moment as stops.
+    An operation that is under way becomes two: what has run, and its remaining minutes and
+    quantity. `plant` must already have stops that block the time before `moment`.
     """
     foreign = {violation.index for violation in find_malformed_operations(plant, operations)}
     result = [one for index, one in enumerate(operations) if index in foreign]
@@ -157,7 +160,11 @@ def split_operations_at_moment(
 def _machines_as_planned(
     plant: Plant, operations: Sequence[Operation], moment: datetime
 ) -> MachineFloor:
-    """Return the machines with the plan's past loaded, and with no stops for the time gone."""
+    """Return the machines as they were when a stored plan began, to time its operations again.
+
+    Each is loaded with the product of its last past operation, and the stops that block the time
+    before `moment` are removed.
+    """
     until_moment = stops_for_time_gone(plant, moment)
     stops = tuple(stop for stop in plant.stops if stop not in until_moment)
     past, _ = split_past(plant, operations)
@@ -170,9 +177,10 @@ def _machines_as_planned(
 def _split_machine_day(
     plant: Plant, shift: Shift, work: Sequence[Operation], now: int
 ) -> Iterator[Operation]:
-    """Yield one machine's timed operations of one day, cut `now` minutes after it opened.
+    """Yield one machine's operations of one day, split into done parts and remaining parts.
 
-    A set-up that has begun counts as done, but the running still waits for its planned time, since
+    `now` is the time of the split, in minutes after `shift` opens. Done parts are dated day 0. A
+    set-up that has begun counts as done, but the running still waits for its planned time, since
     its film may not be ready sooner.
     """
     worked = shift.to_working_minutes(min(now, shift.length))

@@ -60,7 +60,10 @@ def describe_old_stock(floor: ShopFloor, earlier: PreviousPlan) -> str | None:
 
 
 def _sum_past_production(floor: ShopFloor, earlier: PreviousPlan) -> Counter[str]:
-    """Return the grams of each product that the previous plan's own rows made before day 1."""
+    """Return the grams of each product that the previous plan's batches made before today.
+
+    Batches that the previous plan itself listed as past do not count.
+    """
     made = Counter[str]()
     for batch in earlier.batches:
         is_past = batch.date is not None and batch.day < 1
@@ -74,7 +77,10 @@ def _sum_past_production(floor: ShopFloor, earlier: PreviousPlan) -> Counter[str
 
 
 def _estimate_shipped(plant: Plant, issued: IssuedFigures) -> Counter[str]:
-    """Return the grams of each product that the issued plan owed, and that are no longer open."""
+    """Estimate the grams of each product that have shipped since the previous plan was issued.
+
+    They are what its orders asked for, less what is still open of those orders in `plant`.
+    """
     still_open = defaultdict[tuple[str, str], float](float)
     for order in plant.orders:
         still_open[order.name, order.product] += float(order.quantity)

@@ -22,7 +22,10 @@ from copsolver_py.planning.workflows.rolls import warn_of_other_days_count
 
 
 class Request(NamedTuple):
-    """What to plan: the input files, the folder for results, and any previous plan to hold."""
+    """What to plan: the input files, the folder for results, and any previous plan's path.
+
+    `hold` says how firmly the new plan keeps to the batches of the previous one.
+    """
 
     inputs: Inputs
     out: str

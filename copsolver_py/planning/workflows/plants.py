@@ -111,7 +111,7 @@ class Inputs:
         return plant
 
     def _find_outdated_keys(self, plant: Plant) -> Iterator[str]:
-        """Yield a warning if the plant's own start is past, or if its own rolls are old."""
+        """Yield a warning if the plant file's `start` is past, or its `rolls` are outdated."""
         if self.today and not self.start and plant.start and plant.start < self.today:
             yield f"start is {plant.start}, which is past; to plan from now, add --start today"
         has_own_rolls = not self.rolls and any(
@@ -121,7 +121,9 @@ class Inputs:
             yield "its rolls are those of its own start, and still count; give today's with --rolls"
 
     def _apply_stock(self, plant: Plant, moved_from: date | None, notify: Notify) -> Plant:
-        """Return the plant with the stock and rolls of the lists, and check that they fit.
+        """Return the plant with its opening stock and rolls taken from the lists that were read.
+
+        Raise InputError if that stock cannot be brought within the store's limits.
 
         Args:
             moved_from: The plant's own start, if `start` has moved it.
@@ -182,7 +184,11 @@ class Inputs:
 def _find_resin_warnings(
     plant: Plant, stock: list[Reading], moved_from: date | None
 ) -> Iterator[str]:
-    """Yield warnings about stock lists that have only resins, and about resin that none lists."""
+    """Yield warnings if the `stock` lists name only resins, or leave some resins out.
+
+    `moved_from` is the plant file's own start, if `--start` moved it. Supplies of an unlisted resin
+    since that date are not counted, and get a warning too.
+    """
     listed = {record["product"] for reading in stock for _, record in reading.lines}
     if listed and listed <= {resin.name for resin in plant.resins}:
         yield "only resins are listed, so no product has any stock; add their list with --stock"

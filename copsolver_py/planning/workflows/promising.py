@@ -30,7 +30,8 @@ class Question(NamedTuple):
 class Answered(NamedTuple):
     """An enquiry, its answer, and where the new plan was saved if that was asked for.
 
-    With `needs_days`, the answer's plan is longer than the plant would be with the new order.
+    `needs_days` says that the answer's plan covers more days than the plant would with the new
+    order added, so that repeating it needs `--days`.
     """
 
     enquiry: Enquiry

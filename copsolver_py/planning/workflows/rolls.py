@@ -25,9 +25,10 @@ _LEAST_WAITING_GRAMS = 100  # Less may come of rounding, and is no roll.
 
 
 def describe_count_dates(plant: Plant, plan: Plan) -> str:
-    """Return the first and last morning for which a plan's count sheet holds, to note with it.
+    """Return the first and last date on which a plan's rolls.csv is valid, joined by a space.
 
-    It holds from day 2 until work begins again, such as from Saturday to Monday.
+    That file lists the film that waits after day 1. It is valid from day 2 until work begins again,
+    such as from Saturday to Monday.
     """
     days = [batch.day for batch in plan.batches] + [one.day for one in plan.operations]
     last = min((day for day in days if day > 1), default=plant.days + 1)
@@ -35,9 +36,9 @@ def describe_count_dates(plant: Plant, plan: Plan) -> str:
 
 
 def warn_of_other_days_count(plant: Plant, inputs: Inputs, notify: Notify) -> None:
-    """Warn if `--rolls` names an uncorrected count sheet that is for another morning than today's.
+    """Warn if `--rolls` names a plan's unedited rolls.csv that is for another day than today.
 
-    That happens when a command is repeated, since its first run put tomorrow's sheet in that place.
+    That happens when a command is repeated, since its first run wrote tomorrow's list to that path.
     """
     for path in inputs.rolls:
         folder, name = os.path.split(os.fspath(path))
@@ -54,9 +55,10 @@ def warn_of_other_days_count(plant: Plant, inputs: Inputs, notify: Notify) -> No
 
 
 def _read_count_dates(folder: str) -> tuple[list[date], bool]:
-    """Return the first and last date of a folder's count sheet, and whether it has been changed.
+    """Return the first and last date on which a folder's rolls.csv is valid, and if it changed.
 
-    There are no dates if the folder's checksums do not note them.
+    The list of dates is empty if the folder's checksums do not note them. The flag is true if the
+    file no longer matches its checksum.
     """
     with suppress(OSError, ValueError):
         stored = StoredFiles.read(reachable_path(folder), [COUNT_SHEET])
@@ -67,9 +69,9 @@ def _read_count_dates(folder: str) -> tuple[list[date], bool]:
 
 
 def _find_kept_count(folder: str, day: date) -> str | None:
-    """Return the path of the count sheet for a day among a folder's replaced plans, if any.
+    """Return the path of a rolls.csv for `day` among the plans in previous/, or None.
 
-    A corrected sheet counts first, and then the latest.
+    A file that was corrected by hand is preferred, and then the latest.
     """
     found = []
     for kept in glob(os.path.join(escape(folder), "previous", "[0-9]*")):
@@ -109,10 +111,11 @@ def describe_unlisted_film(floor: ShopFloor, earlier: PreviousPlan, inputs: Inpu
 
 
 def _estimate_left_film(floor: ShopFloor, earlier: PreviousPlan) -> Iterator[tuple[str, float]]:
-    """Yield a product and its grams for each step at which the earlier plan left film by today.
+    """Estimate the film that the previous plan left waiting for the machines this morning.
 
-    The plan does not say what waited when it began. So this is what its past work brought to the
-    step and did not take, or what its coming work takes there and does not bring, if that is more.
+    Yield a product's name and its grams for each step with such film. The plan does not say what
+    waited when it began, so the estimate is the larger of two: what its past work brought to the
+    step and did not take, and what its coming work takes there and does not bring.
     """
     if earlier.operations is None:
         return
@@ -130,9 +133,11 @@ def _estimate_left_film(floor: ShopFloor, earlier: PreviousPlan) -> Iterator[tup
 def _list_film_moves(
     floor: ShopFloor, plan: PreviousPlan
 ) -> Iterator[tuple[Batch | Operation, str, str | None, float]]:
-    """Yield each batch or operation with a product, a step, and the grams it brings to that step.
+    """Yield how each batch and operation changes the film that waits for a step.
 
-    Grams that it takes are negative. Work that the plant does not know is passed over.
+    Each item is (the work, the product's name, the step, the grams). Film that is taken has
+    negative grams, and finished film has the step None. Work that the plant does not know is
+    skipped.
     """
     for batch in plan.batches:
         extruder = floor.extruders.get(batch.extruder)

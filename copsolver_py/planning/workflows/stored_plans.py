@@ -34,7 +34,7 @@ _CSV_NAME = re.compile(r"(?is)(.*)(batches|operations)(\.csv)")
 
 @dataclass(frozen=True)
 class PlanFile:
-    """A plan file's path and content. It is read once, so a later edit is never taken as read.
+    """A plan file's path and bytes, read once so that a later edit is not mistaken for them.
 
     `operations` is the CSV file of the machines' work that goes with a CSV file of batches.
     """
@@ -49,9 +49,10 @@ class PlanFile:
         return [self, self.operations] if self.operations else [self]
 
     def path_of(self, subject: str) -> str:
-        """Return the path of the file that a rule's name, or a message, is about.
+        """Return the path of the file to name in an error: that of the batches or the operations.
 
-        One about an operation begins with that word.
+        `subject` is a rule's name or a message. If it begins with "operation", the file of
+        operations is chosen, if there is one.
         """
         return self.parts[-1].path if subject.startswith("operation") else self.path
 
@@ -84,7 +85,11 @@ def open_plan(path: str, on_note: Notify = ignore, *, as_issued: bool = False) -
 
 
 def _choose_file(folder: str, on_note: Notify, as_issued: bool) -> str:
-    """Return the path of the file that a plan's folder stands for, as `open_plan` describes."""
+    """Choose which file of a plan's folder to read, and return its path.
+
+    That is the edited file, if there is one and `as_issued` is false. Otherwise it is plan.json or,
+    failing that, a CSV file or plan.xlsx.
+    """
     stored = _read_folder(folder)
     edited = [] if as_issued else stored.edited
     if len(edited) > 1 and not all(map(_CSV_NAME.fullmatch, edited)):
@@ -157,7 +162,7 @@ def load_plan(
 
 
 def _list_earlier(others: Sequence[Operation], own: Sequence[Operation]) -> list[Operation]:
-    """List those of the other operations that are past, and dated before all of a file's own."""
+    """List the operations in `others` that are before day 1, and dated before all of `own`."""
     first_date = min((one.date for one in own if one.date), default=date.max)
     return [one for one in others if one.day < 1 and one.date and one.date < first_date]
 
@@ -173,7 +178,11 @@ def _has_expired(batches: list[Batch], issued: IssuedFigures | None, plant: Plan
 def warn_of_previous_plan(
     source: PlanFile, earlier: PreviousPlan, floor: ShopFloor, inputs: Inputs, notify: Notify
 ) -> None:
-    """Give every warning about a plan that a new plan or a promise is to start from."""
+    """Warn of problems with the `earlier` plan that a new plan or a promise is to start from.
+
+    These are unusable rows, missing or outdated inputs, edits that were not read, and a lack of
+    dates.
+    """
     warn_of_unusable_rows(source, earlier, floor.plant, notify)
     warn_of_stale_inputs(source.path, earlier, floor, inputs, notify)
     warn_of_other_edits([source], notify)
@@ -209,7 +218,10 @@ def warn_of_unusable_rows(
 
 
 def warn_of_other_edits(read: list[PlanFile], notify: Notify) -> None:
-    """Warn if a plan's folder has an edit in a file that was not read, or a killed write."""
+    """Warn of edited files that lie beside the plan files in `read`, but were not read.
+
+    Also warn if a file that was read is an older plan's, because a write was interrupted.
+    """
     known = {part.data for source in read for part in source.parts}
     for source in {source.path: source for source in read}.values():
         stored = _read_folder_of(source.path)
@@ -269,5 +281,8 @@ def _read_folder(folder: str) -> StoredFiles:
 
 
 def _is_left_over(stored: StoredFiles) -> bool:
-    """Return whether a folder's plan was written with no operations.csv, so any is another's."""
+    """Whether a folder's checksums show that its plan was written with no operations.csv.
+
+    Any file of that name is then left over from another plan.
+    """
     return bool(stored.checksums) and not stored.lists("operations.csv")

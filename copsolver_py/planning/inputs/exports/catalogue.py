@@ -21,7 +21,10 @@ _PIECES = ("unit",)
 
 
 class Article(NamedTuple):
-    """A product as it is sold, or a resin. `unit_weight` is in the plant's unit."""
+    """A product or resin as exports name and measure it: its name, code and sales units.
+
+    `unit_weight` is the weight of one `sales_unit`, in the plant's unit of weight.
+    """
 
     name: str
     code: str | None = None
@@ -42,7 +45,7 @@ class Settings(NamedTuple):
 class Catalogue:
     """The plant's products and resins, to look up by name or code when reading an export.
 
-    `mass` is the plant's unit, and `period` its first and last date.
+    `mass` is the plant's unit of weight, and `period` the plan's first and last date.
     """
 
     def __init__(
@@ -86,7 +89,10 @@ class Catalogue:
         return bool(units.parse(text)) or fold_without_spaces(text) in self._spellings
 
     def suggest_nearest(self, text: str) -> str:
-        """Return a message's ending that gives the name or code most like `text`, if any is."""
+        """Return a hint, for the end of a message, with the name or code most like `text`.
+
+        The hint is empty if no name or code is close.
+        """
         return self._names.suggest_nearest(text)
 
     def _explain_unknown(self, text: str) -> str:
@@ -114,7 +120,7 @@ class Catalogue:
     def _unit_factor(self, article: Article, unit: str) -> Fraction:
         """Return the factor that converts an amount of `article` from `unit` to the plant's unit.
 
-        A ValueError completes the sentence "it ...".
+        Raise ValueError if there is none. Its message has no subject, as in "is in 'box', but ...".
         """
         sold_in = article.sales_unit or ""
         meant = self._respell(unit or sold_in or self.mass)
@@ -144,7 +150,7 @@ class Catalogue:
 
 
 def _read_articles(products: Iterable[Record]) -> Iterator[Article]:
-    """Yield an `Article` for each named product's table. Its faults are reported elsewhere."""
+    """Yield an `Article` for each product's table that has a name, ignoring faulty values."""
     for keys in products:
         texts = (keys.get(key) for key in ("name", "code", "sales_unit"))
         name, code, unit = (str(text) if isinstance(text, str | int) else None for text in texts)

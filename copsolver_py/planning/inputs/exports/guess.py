@@ -28,13 +28,19 @@ class Guess(NamedTuple):
     doubts: list[str]
 
     def to_columns(self, kind: type[Columns], table: Table) -> Columns:
-        """Build the guessed layout as a `kind`. Raise InputError if no column holds a quantity."""
+        """Build the guessed columns as an instance of `kind`, such as `OrderColumns`.
+
+        Raise InputError, at the header of `table`, if no column holds a quantity.
+        """
         if "quantity" not in self.keys:
             raise InputError("no column holds a quantity", table.records.header_line)
         return kind(**self.keys)
 
     def warning(self, table: Table, columns: StockColumns) -> str | None:
-        """Return a warning of the doubts and the unread columns, or None if there are neither."""
+        """Return a warning that an export's `columns` were guessed, listing what is uncertain.
+
+        It names the doubtful choices and the unread columns. Return None if there are neither.
+        """
         read = {table.column(header).header for _, header in columns.headers_by_role}
         read |= {
             c.header for c in table.columns_with_role("status", "cancelled", "urgent", ROW_TYPE.key)
@@ -58,7 +64,8 @@ class Guess(NamedTuple):
 def _is_rival(column: Column, taken: Column) -> bool:
     """Whether an unread column might have been chosen in place of the column `taken`.
 
-    It must hold something else, under a header for the same key or one that ends the same.
+    That is so if its cells differ from those of `taken`, and its header either stands for the same
+    key or ends with the header of `taken`.
     """
     is_same_key = column.role and column.series.label.field.key == taken.series.label.field.key
     is_like = fold_text(column.header).endswith(f" {fold_text(taken.header)}") and not column.role
@@ -66,7 +73,7 @@ def _is_rival(column: Column, taken: Column) -> bool:
 
 
 def guess_columns(table: Table, catalogue: Catalogue) -> Guess:
-    """Guess from an export's headers and cells which column holds each key."""
+    """Guess from an export's headers and cells which columns hold product, quantity and so on."""
     chosen = {
         key: next(iter(table.columns_with_role(key)), None)
         for key in ("name", "customer", "done", *COSTS)
@@ -170,7 +177,7 @@ def _holds_units(column: Column) -> bool:
 
 
 def _choose_amount_column(table: Table, role: str, mass: str) -> Column | None:
-    """Choose the best column of amounts among those with this role, or None if there is none.
+    """Choose the best column of amounts for a role such as `ordered`, or return None.
 
     A column in a unit of mass comes before one with no unit, and that before one in pieces.
     """
@@ -220,9 +227,10 @@ def _check_remaining(table: Table, remaining: Column, ordered: Column) -> None:
 
 
 def _find_closed_statuses(table: Table) -> tuple[dict[str, list[str]], list[str]]:
-    """Find the statuses that mark a line as cancelled or delivered, and return them by header.
+    """Find the statuses that mark an order book's line as cancelled or delivered.
 
-    Any other line is an open one. Also return a doubt for each column with unknown statuses.
+    Return those statuses by their column's header, and a warning's text for each column that has
+    unknown statuses. A line with an unknown status counts as open.
     """
     skip, doubts = {}, []
     for column in table.columns_with_role("cancelled", "status"):

@@ -39,10 +39,10 @@ _NO_ZONE = 'whatever its time zone; give the plant its own, such as timezone = "
 def read(
     reading: Reading, data: bytes, declared: Sequence[OrderColumns], warn: Warn
 ) -> NumberedOrders:
-    """Read an order book into `reading`, and return its open lines, each with its row's number.
+    """Read an order book's bytes, and return its open lines, each with its row's number.
 
-    The file is a CSV file or a workbook. It is read by a `declared` layout, or else by guessing its
-    columns.
+    The file is a CSV file or a workbook. Its columns are those that the plant has `declared`, or
+    else are guessed. `reading` is filled with an account of what was taken and left out.
     """
     orders = []
 
@@ -72,8 +72,9 @@ def read_plant_sheet(
 ) -> Reading:
     """Read the sheet `orders` of a plant's workbook as an order book with guessed columns.
 
-    `numbers` and `dates` are cells from the whole workbook, which show how those are written.
-    `others` has, for each row, the keys that are read as on any other sheet.
+    `numbers` and `dates` are cells from the whole workbook, which show its decimal mark and its
+    order of day and month. `others` has, for each row, further keys that the caller has already
+    read, and that are added to the row's order.
     """
     table, reading = Table(records), Reading(OrderColumns, catalogue)
     found = guess_columns(table, catalogue)
@@ -97,7 +98,8 @@ def _take_lines(
 ) -> None:
     """Add the order book's open lines, and their faults, to `rows.reading`.
 
-    Only a plant's own sheet has `others`: for each row, the keys that are already read.
+    The other arguments are only for a plant's own sheet `orders`. `other_dates` are cells that show
+    whether the day precedes the month. `others` has each row's keys that are already read.
     """
     reading, table, columns = rows.reading, rows.table, rows.columns
     catalogue = reading.catalogue
@@ -138,9 +140,10 @@ def _take_lines(
 
 
 def _add_dates_and_costs(rows: _BookRows, found: _FoundLines, other_dates: Sequence[Token]) -> None:
-    """Give each found line its due date and costs, and add the faultless ones to `rows.reading`.
+    """Read the due date and costs of an order book's lines, and add them to `rows.reading`.
 
-    Only the open lines' dates are read. Any other date may show whether the day comes first.
+    `found` pairs each open line's cells with its keys so far. A faulty line is reported instead of
+    added. `other_dates` are further cells that show whether the day precedes the month.
     """
     reading, table, columns, warn = rows.reading, rows.table, rows.columns, rows.warn
     due, period = table.column_for_key(columns, "due"), reading.catalogue.period

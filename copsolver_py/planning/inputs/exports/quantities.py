@@ -29,10 +29,11 @@ def number_and_unit(cell: Token) -> tuple[Token, str]:
 
 
 class ColumnNumbers:
-    """Reads the numbers of some columns, all with the same decimal mark.
+    """Reads the numbers in some columns of an export, all with the same decimal mark.
 
-    `mark` is that mark if the plant declared it, and `more` are further cells that may show it.
-    `doubts` has a warning's text for each cell that was read but is in doubt.
+    `mark` is the decimal mark if the plant declared one. Otherwise it is inferred from the columns
+    and from the extra cells in `more`. `doubts` has a warning's text for each ambiguous cell that
+    has been read.
     """
 
     def __init__(
@@ -56,7 +57,8 @@ class ColumnNumbers:
     def _read(self, cell: Token) -> Decimal:
         """Read a cell as a signed number. `-5`, `5-` and `(5)` are negative, and `-` is 0.
 
-        A ValueError completes the sentence "it ...".
+        Raise ValueError if the cell is no number. The caller puts the cell's name before its
+        message.
         """
         if cell == "-":
             return Decimal(0)
@@ -111,10 +113,11 @@ class Amounts:
         return value
 
     def left_to_deliver(self, row: int, article: Article | None) -> Decimal:
-        """Return a row's quantity less what was delivered, in the plant's unit.
+        """Return what is left to deliver of an order book's row, in the plant's unit of weight.
 
-        A remainder that the plant's tolerance covers is 0. With no `article`, or if the result is
-        not above 0, only its sign holds.
+        That is its quantity less what was delivered, or 0 if the plant's `tolerance` covers the
+        rest. `article` is the row's product. If that is None, or the result is not above 0, no unit
+        is converted and only the result's sign is meaningful.
         """
         if self.quantity.cells[row] == "":
             raise InputError(f"quantity is missing under {quoted(self.quantity.header)}")
@@ -137,7 +140,7 @@ class Amounts:
         return self._to_plant_unit(row, *self._add_quantities(row, article), article)
 
     def as_written(self, row: int) -> float:
-        """Return a row's quantity with its unit ignored, which is enough to recognise a sum."""
+        """Return a row's quantity as a bare number, unconverted, for spotting rows of totals."""
         cells = (number_and_unit(column.cells[row])[0] for column in self._quantities)
         return sum(self._numbers.read_or_nan(cell) for cell in cells if cell != "")
 

@@ -1,4 +1,4 @@
-"""Read one export from its bytes to its lines, and keep an account of how it was read."""
+"""Read an exported order book or stock list, and record what was taken and left out."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -26,7 +26,7 @@ _DECLARE = ". Say what the columns mean in the plant's {}, which `copsolver chec
 
 @dataclass
 class Reading:
-    """The account of how one export was read: its columns, its lines, and what was left out.
+    """A record of how an order book or stock list was read: what was taken and left out.
 
     It is filled as far as the file allows, so that a faulty one can be shown too.
 
@@ -66,9 +66,10 @@ class Reading:
         return f"{text}; left out {', '.join(reasons)}" if reasons else text
 
     def refuse(self, kind: object, line: int, message: str) -> None:
-        """Record a fault at a row of the file. Faults of the same `kind` become one error.
+        """Record a fault at the row numbered `line` of the export, to be raised later.
 
-        So an unknown product that is on many lines is reported once.
+        `kind` is any value that groups faults: those with the same `kind` become one error. So an
+        unknown product that is on many lines is reported once.
         """
         error, count = self._grouped.get(kind) or (InputError(message, line), 0)
         self._grouped[kind] = error, count + 1
@@ -91,7 +92,7 @@ class Reading:
         take: _TakeLines[Columns],
         warn: Warn,
     ) -> None:
-        """Find the export's table and its columns, and call `take` to add its lines.
+        """Find the table in an export's bytes, settle its columns, and have `take` read its lines.
 
         The columns are those of the first of the declared `layouts` that fits. If there are no
         layouts, they are guessed from the headers that `vocabulary` knows.

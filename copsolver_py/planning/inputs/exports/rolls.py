@@ -31,10 +31,11 @@ _COUNT_SHEET_HEADERS = (
 
 
 def read(reading: Reading, data: bytes, declared: Sequence[StockColumns], warn: Warn) -> None:
-    """Read a list of rolls into `reading`, by a `declared` layout or else by guessing its columns.
+    """Read a list of unfinished rolls of film from a file's bytes into `reading`.
 
-    The count sheet, which is the list that a plan itself writes, is known by its headers. Only a
-    declared layout that has `done` and fits the file goes before that.
+    The columns are those that the plant has `declared`, or else are guessed. The rolls.csv that a
+    plan writes is recognised by its headers, unless a declared layout with a `done` column fits the
+    file too.
     """
     mass = reading.catalogue.mass
     with_done = [layout for layout in declared if layout.done]
@@ -86,7 +87,10 @@ def apply_rolls(plant: Plant, lists: Sequence[Reading], notify: Notify) -> Plant
 
 
 def _add_lines(plant: Plant, reading: Reading, totals: dict[tuple[str, int], Decimal]) -> None:
-    """Add a list's grams to `totals`, by product's name and how many steps the film has had."""
+    """Add the grams of film in a list of rolls to `totals`, in place.
+
+    `totals` is keyed by a product's name and the number of steps that the film has had.
+    """
     products = {product.name: product for product in plant.products}
     for row, record in reading.lines:
         product, done = products[record["product"]], record.get("done", "")
@@ -101,9 +105,10 @@ def _add_lines(plant: Plant, reading: Reading, totals: dict[tuple[str, int], Dec
 
 
 def _count_steps_done(product: Product, done: str) -> int | None:
-    """Count the steps that film has had, if `done` names its last; None if it names none of them.
+    """Count how many of a product's steps a roll has had, given the name of the last, `done`.
 
-    "yes" means the first step. A product with no route has had none, whatever `done` says.
+    Return None if `done` names no step of the product. "yes" means the first step. For a product
+    with no steps the count is 0, whatever `done` says.
     """
     steps, word = [fold_text(step) for step in product.steps], fold_text(done)
     if word in steps:

@@ -65,7 +65,11 @@ def _describe_row(
     amount: str,
     row_type: str,
 ) -> RowFacts:
-    """Work out from one row's texts whether it is surely a line, a heading, or called a sum."""
+    """Classify an export's row from its cells' texts: as a sure line, a heading or a total.
+
+    `name` is the order's name, `item` the product's cell and `amount` the quantity's. `row_type` is
+    the cell of the optional column that says what kind of row this is.
+    """
     article = catalogue.find(item)
     is_dated = bool(_DIGIT.search(due))
     is_certain = row_type.lower() == "order" or bool(article and columns.subtotals is False)
@@ -78,10 +82,10 @@ def _describe_row(
 
 
 def _is_called_sum(name: str, customer: str, item: str, due: str, *, is_known: bool) -> bool:
-    """Whether a row's texts call it a total or another summary.
+    """Whether the texts of an export's row label it as a total or another summary.
 
-    `is_known` says whether `item` names one of the plant's products. Beside a product or an
-    order's date, "Total Foods" is a customer.
+    `name` is the order's name and `item` the product's cell. `is_known` says whether `item` names
+    one of the plant's products. Beside a product or an order's date, "Total Foods" is a customer.
     """
     unknown_item = "" if is_known else item
     if unknown_item and _DIGIT.search(due):

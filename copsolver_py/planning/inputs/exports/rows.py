@@ -1,4 +1,4 @@
-"""Walk the rows of an export and yield its lines. Every other row is counted, with its reason."""
+"""Pick out an export's lines of orders or stock, and count the other rows by reason."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -28,9 +28,10 @@ _ODD_NAME = "the row {} is read as an order; delete it if it is not"
 
 
 class ExportRows(Generic[Columns]):
-    """An export's rows. Iterating yields those that are lines, and counts the rest in `reading`.
+    """Iterates over the rows of an export that are lines of orders or stock.
 
-    `other_numbers` are further cells of the file, which show how its numbers are written.
+    Other rows, such as headings and totals, are counted in `reading.left_out`. `other_numbers` are
+    further cells of the file, which help to infer its decimal mark.
     """
 
     def __init__(
@@ -49,7 +50,7 @@ class ExportRows(Generic[Columns]):
         )
 
     def __iter__(self) -> Iterator[LineCells]:
-        """Yield each row that is a line and passes `skip` and `only`, with its order's first row.
+        """Yield the cells of each line that passes the declared filters `skip` and `only`.
 
         In an order book, a line with no name continues the order above, unless it has another
         customer. Where orders have no names, only a line with no date does.
@@ -103,7 +104,11 @@ class ExportRows(Generic[Columns]):
             self._warn_of_rows(warning, row_numbers)
 
     def _judge(self, index: int, row: RowFacts) -> tuple[str | None, str | None]:
-        """Return the reason to leave a row out, and a warning's template. Either may be None."""
+        """Decide whether to leave out the export's row at `index`, as a total or for no product.
+
+        Return the reason, or None to keep the row; and a warning's template, or None for no
+        warning.
+        """
         sums, has_subtotals = self._sums, self.columns.subtotals
         is_sure_sum = sums.adding_up.get(index)
         adds_up = is_sure_sum is not None
@@ -123,7 +128,10 @@ class ExportRows(Generic[Columns]):
         return None, _SUM_TAKEN if adds_up or index in sums.not_adding_up else None
 
     def _warn_of_rows(self, template: str, row_numbers: list[int]) -> None:
-        """Give one warning for several rows of the file: at the first, and naming the others."""
+        """Give one warning for several rows of an export: at the first, and naming the others.
+
+        `template` is the warning's text, with places for the other rows and for advice.
+        """
         first, *rest = row_numbers
         others = ""
         if rest:

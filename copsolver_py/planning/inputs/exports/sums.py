@@ -53,7 +53,7 @@ class SumRows:
 
     @cached_property
     def saying_total(self) -> set[int]:
-        """The rows that have a cell such as `Total` in any column, even one that is not read."""
+        """The indices of the rows with a cell such as `Total` in any column, even an unread one."""
         columns = [column.cells for column in self._table.columns]
         texts = [cell for cell in set[Token]().union(*columns) if isinstance(cell, str)]
         words = set(filter(says_total, (texts[place] for place in find_summary_names(texts))))
@@ -67,7 +67,10 @@ class SumRows:
         return any(self._rows[n].product for n in self.adding_up.keys() & self.saying_total)
 
     def _find_adding_up(self) -> dict[int, bool]:
-        """Return each row whose quantity adds up other rows, and whether it is surely a sum."""
+        """Find the rows whose quantity is the sum of other rows' quantities.
+
+        The result maps each one's index to whether it is surely a total, and no coincidence.
+        """
         rows = {n: r for n, r in enumerate(self._rows) if not (r.is_heading or r.is_called_sum)}
         indices = list(rows)
         is_line = np.array(list(map(self._is_surely_line, rows.values())))
@@ -94,10 +97,11 @@ class SumRows:
         return sums
 
     def _find_not_adding_up(self) -> Iterator[tuple[int, bool]]:
-        """Yield each row that looks like a sum but does not add up, and whether to leave it out.
+        """Yield the rows that look like totals, though their quantity is not the sum of others.
 
-        Rounding, a filter or mixed units do that. Such a row is no smaller than its product's line
-        before it, and says Total or lacks a cell that most lines fill.
+        Each comes as its index, and whether to leave it out. Rounding, a filter or mixed units can
+        spoil a total. Such a row's quantity is at least that of its product's previous line, and it
+        says Total or lacks a cell that most lines fill.
         """
         lines = [n for n, row in enumerate(self._rows) if row.product and not self.adding_up.get(n)]
         mostly_filled = 2 * self._filled[lines].sum(axis=0) >= len(lines)
@@ -117,9 +121,10 @@ class SumRows:
             last_line_of[row.product] = n
 
     def _is_surely_line(self, row: RowFacts) -> bool:
-        """Whether a row cannot be a sum, whatever its quantity.
+        """Whether an export's row is surely a real line and no total, whatever its quantity.
 
-        An order's number beside a date makes a line. So does an order book's unknown product.
+        That is so if it has both an order's number and a date, or is in an order book and names an
+        unknown product.
         """
         ends_order = not row.item and row.name in self._order_names
         if row.is_certain or (row.name and row.is_dated and not ends_order):

@@ -59,7 +59,10 @@ class Column(NamedTuple):
 
 
 class LineCells(NamedTuple):
-    """The cells of one line of an export: its own row's, filled in from its order's first row."""
+    """One line of an export, whose empty cells are filled in from its order's first row.
+
+    `row` and `first_row` are indices in the table. Columns in `own_headers` are never filled in.
+    """
 
     row: int
     first_row: int
@@ -94,7 +97,7 @@ class Table:
     def matching_columns(self, header: str) -> list[Column]:
         """Return every column that a header may refer to, ignoring case, accents and spacing.
 
-        A declared header may also join a title with the band above it.
+        A declared header may also combine a column's title with a group title in the row above.
         """
         key, columns = fold_without_spaces(header), self.columns
         found = [
@@ -217,9 +220,10 @@ def declared_schema(columns: StockColumns, mass: str) -> Schema:
 def open_table(
     data: bytes, schema: Schema, encoding: str | None, warn: Warn
 ) -> Iterator[tuple[Table, Warn]]:
-    """Read the table in an export's bytes, and give it with a `Warn` to a `with` block.
+    """Open the table in the bytes of a CSV file or workbook, as a context manager.
 
-    For a workbook, that `Warn` names the sheet, and so do errors raised in the block.
+    It yields the table and a function for warnings. For a workbook, those warnings name the sheet,
+    and so do errors raised in the `with` block.
     """
     if not is_workbook(data):
         yield Table(reader.read_text(decode(data, code_page=encoding), schema, warn)), warn

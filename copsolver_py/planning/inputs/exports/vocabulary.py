@@ -30,7 +30,7 @@ _DONE = (
     "printed,already printed,impresso,impressa,já impresso,já impressa"
 )
 ONLY_EXTRUDED = ("extruder", "extruded", "extrusion", "extrusora", "extrusao", "none", "nenhuma")
-"""What a list of rolls may give as the last step of film that has had none, without accents."""
+"""The words, without accents, by which a list of rolls says that film is only extruded."""
 _AMOUNT = Field("quantity", Kind.DECIMAL, portuguese="quantidade")
 _UNIT = Field("unit", Kind.TEXT, "unidade,uom,um,un,und,unid,unit of measure,unidade de medida")
 _CLOSED = re.compile(
@@ -66,9 +66,10 @@ def _pair_words(ones: str, others: str) -> str:
 
 @cache
 def order_book_schema(mass: str, notes: Field | None = None) -> Schema:
-    """Build the schema that recognises an order book's usual headers. `mass` is the plant's unit.
+    """Build the schema that recognises an order book's usual headers.
 
-    With `notes`, it is for a plant's own sheet, where any other column is an error.
+    `mass` is the plant's unit of weight. `notes`, the field for a column of remarks, is given only
+    for the sheet `orders` of a plant's workbook, where an unknown column is an error.
     """
 
     def text_field(key: str, role: str, *aliases: str) -> Field:

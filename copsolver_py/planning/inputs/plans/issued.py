@@ -17,7 +17,10 @@ _NOT_AS_WRITTEN = (ArithmeticError, AttributeError, LookupError, TypeError, Valu
 
 
 def from_json(text: str) -> IssuedFigures | None:
-    """Read a plan.json's promises, opening stock and profit; None if edits have spoilt them."""
+    """Read the shipping days, opening stock and profit that the text of a plan.json states.
+
+    Return None if edits have made them unreadable.
+    """
     with suppress(*_NOT_AS_WRITTEN):
         plan = json.loads(text)
         start, orders = _start_in_json(plan), plan.get("orders", [])
@@ -67,7 +70,10 @@ def _opening_stock(flow: Any) -> float:
 
 
 def from_sheets(sheets: dict[str, Sheet]) -> IssuedFigures | None:
-    """Read a plan.xlsx's promises, opening stock and profit; None if edits have spoilt them."""
+    """Read the shipping days, opening stock and profit that the sheets of a plan.xlsx state.
+
+    Return None if edits have made them unreadable.
+    """
     with suppress(*_NOT_AS_WRITTEN):
         titles = (text_of(cell) for _, cells in sheets["orders"].rows for cell in cells)
         prefix = "quantity ("

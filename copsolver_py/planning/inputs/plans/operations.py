@@ -26,7 +26,9 @@ def to_operations(
     stated_start: date | None = None,
     batches_start: date | None = None,
 ) -> list[Operation]:
-    """Build an `Operation` from each row of a plan. Unknown names are kept, for the audit.
+    """Build an `Operation` from each row of a plan's table of machine work.
+
+    A machine or product that the plant lacks keeps its name, so that the audit can report it.
 
     Args:
         stated_start: The plan's first day, if its file says so.
@@ -72,7 +74,7 @@ def _read_grams(row: PlanRow) -> float:
 
 
 def _find_shift(hours: Hours, machine: Machine | None, day: int) -> Shift:
-    """Return a machine's hours on a day: its usual ones if that is long past.
+    """Return a machine's working hours on a day, or its usual hours for a day before day 0.
 
     A machine that the plant does not have, given as None, is open from midnight to midnight.
     """
@@ -84,9 +86,10 @@ def _find_shift(hours: Hours, machine: Machine | None, day: int) -> Shift:
 
 
 def _read_start(row: PlanRow, shift: Shift, when: date | None) -> int:
-    """Return a row's start in minutes after its machine opens on the date `when`.
+    """Return an operation's start, in minutes after its machine's `shift` opens on `when`.
 
-    The column `start` has those minutes, and `begins` a time of day. So may `start`, as in 7:30.
+    The row's `start` holds either those minutes or a time of day, such as 7:30. Its `begins` holds
+    a time of day. Exactly one of the two must be filled in.
     """
     if row.begins != "" and row.start:
         raise row.error("it has both start and begins; empty one of them")

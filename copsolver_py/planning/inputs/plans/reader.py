@@ -34,29 +34,30 @@ class ParsedPlan(NamedTuple):
     """The contents of a plan's file: its work, and what it said when it was issued."""
 
     batches: list[Batch]
-    """The batches that the plan lists as past come first, and have no `row`."""
+    """The plan's batches. Those that the file lists as past come first, and have no `row`."""
     running_on: set[str]
     """The extruders whose first batch is written as having no set-up."""
     issued: IssuedFigures | None
     begins: dict[int | None, str]
     """Each batch's start by its row, as written: minutes after opening, or a date and a time."""
     operations: list[Operation] | None
-    """As for the batches, or None if the file says nothing of machines."""
+    """The machines' operations, past ones first; None if the file says nothing of machines."""
     start: date | None
     """The date of the plan's own day 1, if the days and dates of its batches show it."""
 
 
 class _Rows(NamedTuple):
-    """A plan's rows of one kind: those that it lists as past, and those that it plans."""
+    """A plan file's rows of batches, or of operations, split into past and planned work."""
 
     past: list[PlanRow]
     planned: list[PlanRow]
 
 
 def parse(data: bytes, plant: Plant, warn: Warn, *, is_workbook: bool) -> ParsedPlan:
-    """Read a plan from the bytes of a workbook, a JSON file or a CSV file, in the plant's names.
+    """Read a plan from the bytes of a workbook, a JSON file or a CSV file.
 
-    A CSV file has only batches. `parse_operations` reads the one that goes with it.
+    Names are respelt as the plant has them. A CSV file has only batches; `parse_operations` reads
+    the operations.csv that goes with it.
     """
     if is_workbook:
         named = sheets.translate_sheets(read_sheets(data, MAX_PLAN_WORKBOOK_BYTES))
@@ -88,7 +89,10 @@ def parse(data: bytes, plant: Plant, warn: Warn, *, is_workbook: bool) -> Parsed
 
 
 def parse_operations(data: bytes, plant: Plant, warn: Warn, start: date | None) -> list[Operation]:
-    """Read the bytes of an operations.csv. `start` is the date of its batches' day 1, if known."""
+    """Read the machines' operations from the bytes of an operations.csv.
+
+    `start` is the date of day 1 in the same plan's file of batches, if known.
+    """
     rows = _read_csv(OPERATIONS, decode(data), plant, warn)
     return to_operations(rows, plant, warn, batches_start=start)
 

@@ -21,10 +21,11 @@ _FEW_ROWS = 3
 
 
 class PlanRow(NamedTuple):
-    """A plan's row for a batch or an operation, with its cells as written. Empty is an empty text.
+    """One row of a plan's file, for a batch or an operation, with its cells as written.
 
-    `station` names the extruder or the machine. Only an operation has `begins`, a time of day, and
-    a `quantity` in grams. `row_word` is what a message calls the row.
+    `line` is the row's number. An empty cell is "", or None for a number. `station` names the
+    extruder or the machine. Only an operation has `begins`, a time of day, and a `quantity` in
+    grams. `row_word` is what a message calls the row.
     """
 
     line: int
@@ -46,7 +47,7 @@ class PlanRow(NamedTuple):
         return InputError(f"{self.row_word} {self.line}: {message}")
 
     def read_minutes(self) -> Any:
-        """Return the row's minutes of running, or raise if they are empty or out of all range.
+        """Return the row's minutes of running, or raise if they are empty, negative or absurd.
 
         A fraction is kept, for the audit to name beside whatever else is wrong.
         """
@@ -80,7 +81,7 @@ class Spelling:
         return self._exact.get(canonical(name)) or self._loose.get(_loose_form(name))
 
     def respell(self, name: str) -> str:
-        """Return the plant's spelling of a name, or the name trimmed if the plant has no such."""
+        """Return the plant's spelling of a name, or the trimmed name if it is unknown."""
         return self.find(name) or name.strip()
 
 
@@ -92,10 +93,11 @@ def _loose_form(name: str) -> str:
 def to_batches(
     rows: Sequence[PlanRow], plant: Plant, warn: Warn, stated_start: date | None = None
 ) -> tuple[list[Batch], date | None]:
-    """Build a `Batch` from each row of a plan. Unknown names are kept, for the audit to report.
+    """Build a `Batch` from each row of a plan, and return them with the date of their day 1.
 
-    `stated_start` is the plan's first day, if its file says so. The batches are returned with the
-    first day that their own days and dates show, if they do.
+    That date is inferred from the rows' days and dates, and is None if they do not show it.
+    `stated_start` is the plan's first day, if its file says so. An extruder or product that the
+    plant lacks keeps its name, so that the audit can report it.
     """
     if len(rows) > limits.MAX_BATCHES:
         raise InputError(f"the plan has more batches than the limit of {limits.MAX_BATCHES:,}")
@@ -144,9 +146,9 @@ def _read_lanes(row: PlanRow, products: Spelling) -> tuple[str, ...]:
 
 
 def _known_lanes(text: str, products: Spelling) -> list[str]:
-    """Return the lanes that a product's name, or `3 x NAME`, stands for; none if it is unknown.
+    """Return one product name for each lane that a text such as `NAME` or `3 x NAME` means.
 
-    The work orders print lanes in the second form.
+    The list is empty if the product is unknown. The work orders print lanes in the second form.
     """
     if name := products.find(text):
         return [name]
@@ -162,9 +164,10 @@ def resolve_days(
     stated_start: date | None,
     batches_start: date | None = None,
 ) -> tuple[list[tuple[int, date | None]], date | None]:
-    """Return each row's day in the plant's plan with its date, and the date of the rows' own day 1.
+    """Work out on which day of today's plan each row of a stored plan falls.
 
-    A row gets a date only if the plant has a start.
+    Return a (day's number, date) pair for each row, and the date of the stored plan's own day 1 if
+    that is known. A row gets a date only if the plant has a start.
 
     Args:
         stated_start: The plan's first day, if its file says so.
@@ -215,10 +218,10 @@ def resolve_days(
 def _resolve_weekday(
     row: PlanRow, named: int, when: date | None, start: date | None, days: int
 ) -> date:
-    """Return the date of a row whose day is written as a weekday, the one numbered `named`.
+    """Return the date of a plan's row whose day is written as a weekday, such as `Monday`.
 
-    That is the row's own date `when`, which must agree, or else the only such weekday among the
-    plan's `days`.
+    `named` is that weekday, with 0 for Monday. The result is the row's own date `when`, which must
+    agree, or else the only such weekday in the `days` days from `start`.
     """
     if start is None:
         remedy = "so the plant needs a start: the date of day 1"

@@ -45,9 +45,9 @@ def _translate_header(sheet: Sheet, english: dict[str, str]) -> Sheet:
 
 
 def read_records(sheet: Sheet | None, header: str) -> list[tuple[int, dict[str, Token]]]:
-    """Return the rows below the first that has the title `header`, each with its number.
+    """Read a sheet's table, whose header is the first row to contain the title `header`.
 
-    A row's cells are keyed by their titles, without their units.
+    Return each row below it as its number and its cells, keyed by their titles without units.
     """
     rows: list[Row] = sheet.rows if sheet else []
     for place, (_, cells) in enumerate(rows):
@@ -61,8 +61,9 @@ def warn_of_ignored_edits(
 ) -> None:
     """Warn of edits to the computed columns of a sheet of batches or operations.
 
-    `issued` is the hidden sheet that has those columns as they were written. Rows may have been
-    moved or copied, so each is compared with the most similar one.
+    `issued` is the hidden sheet that has those columns as they were first written, and `say` is the
+    workbook's language. Rows may have been moved or copied, so each row is compared with the most
+    similar row of `issued`.
     """
     written = [
         {k: _comparable_text(v) for k, v in row.items()}

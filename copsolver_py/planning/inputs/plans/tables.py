@@ -35,7 +35,10 @@ class WorkTable(NamedTuple):
     row_word: str
 
     def schema_for(self, plant: Plant) -> Schema:
-        """Return the schema with the plant's names, so that none of them passes for a comment."""
+        """Return the table's schema, with the plant's extruders, machines and products named.
+
+        The reader then never mistakes a cell with such a name for a comment.
+        """
         names = [item.name for item in plant.extruders] + [item.name for item in plant.machines]
         names += [item.name for item in plant.products]
         return replace(self.schema, names=frozenset(map(str.strip, names)))

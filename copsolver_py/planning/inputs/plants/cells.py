@@ -23,9 +23,9 @@ _NUMBER_AND_UNIT = re.compile(r"([0-9]*[.,]?[0-9]+) ?(.*)")
 
 
 def read_cell(table: Records, series: Series, row: int, read: Callable[[Token], _Value]) -> _Value:
-    """Read one cell with `read`, and turn its ValueError into an InputError that names the cell.
+    """Read the cell of the column `series` at index `row`, with the function `read`.
 
-    The ValueError's text completes the sentence "it ...".
+    A ValueError from `read` becomes an InputError, with the cell's key and value before its text.
     """
     cell = series.cells[row]
     try:
@@ -45,7 +45,10 @@ def read_flag(cell: Token) -> bool:
 
 
 def read_choice(cell: Token, kind: Kind) -> str:
-    """Return the word of `kind` that a cell is another spelling of, or else its folded text."""
+    """Return the choice of `kind` that a cell spells, perhaps in another language.
+
+    If it spells none, return the cell's text in lower case and without accents.
+    """
     text = fold_text(text_of(cell))
     meant = (word for word, others in kind.words.items() if text in fold_text(others).split(","))
     return next(meant, text) if text else text
@@ -60,7 +63,11 @@ def read_mass_unit(cell: Token) -> str:
 
 
 def read_share(cell: Token, title: str, *, may_be_all: bool = False) -> Decimal:
-    """Read a share as a fraction: from 0.01 or 1%, or from 1 under a title with a percent sign."""
+    """Read a cell such as `0.01` or `1%` as a fraction, or raise ValueError.
+
+    A bare number is a percentage if the column's `title` has a percent sign. Under any other title,
+    a bare 1 is accepted as 100% only with `may_be_all`.
+    """
     match = _NUMBER_AND_UNIT.fullmatch(text_of(cell))
     if not match or match[2] not in ("", "%"):
         raise ValueError("is not a share, such as 1%")

@@ -27,7 +27,10 @@ _HEADER = ("key", "chave")
 
 
 def read_layouts(sheet: Sheet, kind: type[StockColumns]) -> list[Record]:
-    """Return the keys of each export layout that a sheet declares, leaving out empty layouts."""
+    """Read the sheet `order_book` or `stock_list`, which says what an export's columns mean.
+
+    Return a table of keys for each layout of columns that it declares, except empty ones.
+    """
     parts: list[list[Row]] = [[]]
     for row in sheet.rows:
         _, cells = row
@@ -39,7 +42,10 @@ def read_layouts(sheet: Sheet, kind: type[StockColumns]) -> list[Record]:
 
 
 def _read_layout(rows: list[Row], kind: type[StockColumns]) -> Record:
-    """Read one layout's keys from its rows. Pasted TOML counts in place of what was typed."""
+    """Read the rows that declare one export's columns, and return them as a table of keys.
+
+    A row may hold a pasted line of TOML, which overrides the same key typed into cells.
+    """
     typed: Record = {}
     pasted: dict[int, str] = {}
     names = {fold_text(key.spellings or name): name for name, key in kind.declared().items()}
@@ -76,7 +82,11 @@ def _add_row(keys: Record, key: str, header: str, values: str, kind: type[StockC
 
 
 def write_layouts(layouts: Record | list[Record], kind: type[StockColumns], say: Language) -> Form:
-    """Build the sheet that declares these export layouts, with a line of help for each key."""
+    """Build the sheet `order_book` or `stock_list`, which says what an export's columns mean.
+
+    `layouts` has a table of keys for each layout of columns. Each key gets a line of help, in the
+    language `say`.
+    """
     table: list[list[str | None]] = []
     for keys in layouts if isinstance(layouts, list) else [layouts]:
         if table:

@@ -1,6 +1,7 @@
 """Write a plant as a workbook to fill in.
 
-A plant that has only the preprint's keys keeps the preprint's units, with its header in row 1.
+A plant that uses only the keys of the research preprint on which the planner is based gets a
+plainer workbook, in that paper's units and with its headers in row 1.
 """
 
 from decimal import Decimal
@@ -72,7 +73,10 @@ def write(plant: Plant, language: str | None = None) -> dict[str, Form]:
 
 
 class _WorkbookWriter:
-    """Lays out a plant as a workbook's sheets. A role is a part of it, such as `products`."""
+    """Lays out a plant as the sheets of a workbook, in the language `say`.
+
+    In its methods, a `role` names the part of the plant that a sheet holds, such as `products`.
+    """
 
     def __init__(self, plant: Plant, say: Language) -> None:
         self._plant, self._say = plant, say
@@ -100,11 +104,11 @@ class _WorkbookWriter:
         }
 
     def _sheet_name(self, role: str) -> str:
-        """Return the name, in the workbook's language, of the sheet with this role."""
+        """Return the translated name of the sheet for `role`, such as `products`."""
         return SHEETS[role][0] if self._say.tag == PORTUGUESE else role
 
     def _shown_keys(self, role: str) -> list[Key]:
-        """Return the keys that the sheet with this role may show, in the order of their columns."""
+        """Return the keys that the sheet for `role`, such as `products`, may show, in order."""
         keys = ITEMS[role].declared()
         if self._is_preprint:
             return [keys[name] for name in _PREPRINT[role].split()]
@@ -159,7 +163,7 @@ class _WorkbookWriter:
         return (is_translated and kind.words[value].partition(",")[0]) or value
 
     def _make_form(self, role: str) -> Form:
-        """Build the sheet with this role: its columns, its rows and its help."""
+        """Build the columns, rows and help of the sheet for `role`, such as `products`."""
         rows = self._rows[role]
         used = dict.fromkeys(column for row in rows for column in row)
         shown: list[_ColumnId] = []
@@ -183,7 +187,10 @@ class _WorkbookWriter:
         return Form(columns, table, shows_help=helps, is_list=is_list, is_main=is_main, guide=guide)
 
     def _make_column(self, role: str, name: str, part: int | str | None) -> FormColumn:
-        """Build a column's title, help, format and choices. `part` is its day or name, if any."""
+        """Build the title, help, format and choices of the column for key `name` on sheet `role`.
+
+        `part` is the column's day or item's name if the key has several columns, as in `demand 3`.
+        """
         key, say = ITEMS[role].declared()[name], self._say
         kind, explanation = key.kind, say.text(key.help)
         title = ITEMS[kind.of].NOUN if isinstance(kind, kinds.ByName) and kind.of else name
@@ -212,14 +219,14 @@ def _write_width(metres: Decimal | int) -> str:
 
 
 def _spreads(key: Key) -> bool:
-    """Whether a key has only columns such as `demand 1`, and so none if it is not used."""
+    """Whether a key is always written as a column for each day or name, such as `demand 1`."""
     return isinstance(key.kind, kinds.ByName) or (
         isinstance(key.kind, kinds.Daily) and not key.kind.allows_single_number
     )
 
 
 def _stated_size(kind: kinds.Number) -> Fraction:
-    """Return how many of a number's own units make one of the unit that its header states."""
+    """Return the factor from the unit in a column's header to the unit that the plant stores."""
     dimension = kind.dimension
     return units.conversion_factor(
         dimension.stated.format("g"), dimension.units_in("g")
@@ -227,7 +234,10 @@ def _stated_size(kind: kinds.Number) -> Fraction:
 
 
 def _needs_row_type(role: str, rows: list[dict[_ColumnId, Any]]) -> bool:
-    """Whether a sheet needs a column that marks its rows, lest one be read as a sum or comment."""
+    """Whether a sheet needs a column that marks each row as an item, such as a product.
+
+    It does if a row could otherwise be read back as a total or a comment. `role` names the sheet.
+    """
     keys = ITEMS[role].declared()
     first = next(iter(keys.values()))
     # A rate that is for a machine has no extruder, and so begins at its second column.

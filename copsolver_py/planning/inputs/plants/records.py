@@ -28,7 +28,8 @@ from copsolver_py.planning.model.schema.keys import Key
 class CellReader:
     """Reads the cells of one sheet, each as the kind of value that its column's key holds.
 
-    `names` are the plant's products, materials and steps, which may hold a list's separator.
+    `names` are the plant's products, materials and steps. A cell that equals one of them is not
+    split into a list at its commas.
     """
 
     keys: Mapping[str, Key]
@@ -94,10 +95,10 @@ class CellReader:
 
 
 def read_records(table: Records, cells: CellReader, *, demand_is_optional: bool) -> list[Record]:
-    """Return one record for each row of a sheet, with a key's columns by day or name gathered.
+    """Turn each row of a plant's sheet into a table of keys and values.
 
-    An empty demand cell is 0. But with `demand_is_optional`, a row whose demand cells are all empty
-    has no demand.
+    Columns such as `demand 1` and `demand 2` are gathered under one key. An empty demand cell is 0.
+    But with `demand_is_optional`, a row whose demand cells are all empty has no demand.
     """
     records: list[Record] = [{} for _ in range(len(table))]
     daily: dict[str, dict[int, list[Decimal | None]]] = {}
@@ -135,9 +136,9 @@ def read_records(table: Records, cells: CellReader, *, demand_is_optional: bool)
 
 
 def read_other_order_keys(orders: Records, cells: CellReader) -> list[Record]:
-    """Return, for each row of the sheet `orders`, the keys that the order book's reader leaves.
+    """Read the columns of the sheet `orders` that the order book's reader does not handle.
 
-    Those are the keys that have spellings of their own.
+    Return a table of keys for each row. The columns are those whose key declares `spellings`.
     """
     records: list[Record] = [{} for _ in orders.lines]
     for name, series in orders.columns.items():
@@ -151,7 +152,10 @@ def read_other_order_keys(orders: Records, cells: CellReader) -> list[Record]:
 def _gather_days(
     table: Records, key: str, days: dict[int, list[Any]], records: list[Record], faults: Faults
 ) -> None:
-    """Put the columns `key 1`, `key 2` and so on into each record, as one list by day."""
+    """Put the columns `key 1`, `key 2` and so on into each record, as one list by day.
+
+    `days` has each column's values, row by row, under the number of its day.
+    """
     order = range(1, len(days) + 1)
     if gap := next((day for day in order if day not in days), None):
         raise InputError(f"there is no column {key} {gap}; days count from 1", table.header_line)

@@ -26,16 +26,16 @@ NOTES = Field(
     "comentário,comentários,descrição,anotações",
 )
 SHEETS = {"plant": PLANT_SHEETS["plant"], **SHEET_NAMES}
-"""Each sheet's other names, the Portuguese one first, in the order of reading."""
+"""The other names that each sheet may have, Portuguese first. Sheets are read in this order."""
 
 _ROLES = {fold_text(name): role for role, others in SHEETS.items() for name in (role, *others)}
 _FOR_NOTES = {NOTES.key, *fold_text(NOTES.aliases).split(",")}
 _OF_RESIN = {"resins": "initial_stock", "supplies": "quantity", "recipes": "share"}
-"""Sheets whose names many workbooks have for their own ends, and the amount that marks ours."""
+"""For each sheet about resin, the column that tells it from an unrelated sheet of that name."""
 
 
 def schema(role: str, mass: str = "g", earlier: Mapping[str, Records] | None = None) -> Schema:
-    """Build the schema for reading the sheet with this role, such as `products`.
+    """Build the schema for reading the sheet that holds a part of the plant, such as `products`.
 
     Weights are converted to the unit `mass`. Headers may name the items of `earlier` sheets.
     """
@@ -51,7 +51,10 @@ def schema(role: str, mass: str = "g", earlier: Mapping[str, Records] | None = N
 
 
 def _make_field(key: Key, mass: str, earlier: Mapping[str, Records]) -> Field:
-    """Describe the column, or the columns by day or by name, that hold one key."""
+    """Describe the column, or the columns by day or by name, that hold one key.
+
+    Weights are converted to the unit `mass`. Headers may name the items of `earlier` sheets.
+    """
     field = Field(key.name, Kind.TEXT, key.spellings, required=key.is_required)
     kind = key.kind
     if isinstance(kind, Share) or not isinstance(kind, Number):
@@ -68,9 +71,10 @@ def _make_field(key: Key, mass: str, earlier: Mapping[str, Records]) -> Field:
 
 
 def assign_roles(sheets: list[Sheet], warn: Warn) -> dict[str, Sheet]:
-    """Return the sheets that hold something by their role, in the order of reading.
+    """Match a workbook's sheets to the parts of a plant, such as `products`, that they hold.
 
-    Warn of sheets that are not read. Raise InputError if a role has two, or a required one none.
+    Return the sheets by part, in the order of reading and without empty ones. Warn of sheets that
+    are not read. Raise InputError if a part has two sheets, or a required part has none.
     """
     named: dict[str, Sheet] = {}
     roles = ((sheet, _ROLES.get(fold_text(sheet.name))) for sheet in sheets)
@@ -109,7 +113,10 @@ def assign_roles(sheets: list[Sheet], warn: Warn) -> dict[str, Sheet]:
 
 
 def has_header(sheet: Sheet, role: str, least: int = 1) -> bool:
-    """Whether a sheet has the role's required columns, and at least `least` known ones in all."""
+    """Whether a sheet's header fits the part of the plant `role`, such as `products`.
+
+    It must have all the required columns, and at least `least` known ones in all.
+    """
     columns = schema(role)
     layout = reader.find_sheet_layout(sheet, columns)
     if not layout or layout.header.missing_keys(columns) or layout.header.score < least:
@@ -126,7 +133,10 @@ def _has_column(sheet: Sheet, role: str, *keys: str) -> bool:
 
 
 def _is_resin_sheet(sheet: Sheet, role: str) -> bool:
-    """Whether a sheet is about resin: it has the role's columns, its amount too, and no others."""
+    """Whether a sheet is really the plant's `resins`, `supplies` or `recipes`, as `role` says.
+
+    It must have that table's required columns and its column of amounts, and no unknown column.
+    """
     try:
         return _OF_RESIN[role] in reader.read_sheet(sheet, schema(role), ignore).columns
     except InputError as error:  # A fault below a sound header is named when the sheet is read.
@@ -139,7 +149,10 @@ def _holds_something(sheet: Sheet) -> bool:
 
 
 def _guess_role(sheet: Sheet) -> str | None:
-    """Guess from an unread sheet's name or header which role it was meant for, if any."""
+    """Guess which part of the plant, such as `products`, an unread sheet was meant to hold.
+
+    The guess goes by the sheet's name or header. Return None if neither fits.
+    """
     if close := nearest(re.sub(r"[\W\d_]", "", fold_text(sheet.name)), _ROLES, 0.8):
         return _ROLES[close]
     roles = (*TABLES, "plant")  # The plant has no required column to tell it by.

@@ -23,7 +23,11 @@ _MOVE_UP = " If it is for the whole plant, move it to the top of the file, above
 
 
 def parse(text: str, warn: Warn = ignore, draft: PlantDraft | None = None) -> Plant:
-    """Build a plant from the text of a TOML file, and warn of weights such as 72.300."""
+    """Build a plant from the text of a TOML file.
+
+    Warn of weights such as 72.300, whose point may be meant to mark thousands. `draft` is filled in
+    with what is needed to read order books and stock lists.
+    """
     document = toml.parse(text)
     for table, label, key in _walk_keys(document):
         table[label] = _parse_quoted(table[label], key.kind)
@@ -75,7 +79,11 @@ def write(plant: Plant) -> Iterator[bytes]:
 
 
 def _walk_keys(table: Record, role: str = "plant") -> Iterator[tuple[Record, str, Key]]:
-    """Yield each known key of the plant and its items, as its table, its label and its `Key`."""
+    """Yield each known key in a plant's parsed TOML, including the keys of its items.
+
+    Each comes as the table that holds it, its label as typed, and its declaration. `role` says what
+    `table` is: the whole plant, or an item of a list such as `products`.
+    """
     for label, value in table.items():
         if role == "plant" and label.lower() in TABLES:
             if isinstance(value, list):
@@ -115,5 +123,8 @@ def _looks_grouped(value: object, key: Key) -> bool:
 
 
 def _pad_decimals(value: Any, key: Key) -> Any:
-    """Return the value with a fourth decimal if three could be taken for thousands."""
+    """Write a weight such as 72.300 as 72.3000, so that its point is not read as thousands.
+
+    Any other value is returned unchanged.
+    """
     return Decimal(f"{value}0") if _looks_grouped(value, key) else value

@@ -57,9 +57,10 @@ def parse(sheets: list[Sheet], warn: Warn, draft: PlantDraft | None = None) -> P
 
 @contextmanager
 def _on_sheet(sheet: Sheet, warn: Warn, faults: Faults) -> Iterator[tuple[Warn, Faults]]:
-    """Give a `with` block a `Warn` and a `Faults` whose messages will name this sheet.
+    """Make a context manager that puts a sheet's name into warnings and errors.
 
-    What the block raises, or puts in those faults, goes to `faults`.
+    It yields a function for warnings and a collector of errors. Errors that the `with` block raises
+    or collects are added to `faults`.
     """
     with faults.collecting(), reader.naming_sheet(sheet, warn) as warn_here, Faults() as own:
         yield warn_here, own
@@ -72,7 +73,11 @@ def _read_records(
     warn: Warn,
     faults: Faults,
 ) -> tuple[dict[str, list[Record]], dict[str, Sequence[int]]]:
-    """Read every table's cells, and return by role its records and their rows' numbers."""
+    """Turn the cells of a plant workbook's tables into a record of keys for each row.
+
+    Return the records, and their rows' numbers. Both results, like `tables` and the sheets in
+    `named`, are keyed by the part of the plant, such as `products`.
+    """
     every = [series for table in tables.values() for series in table.columns.values()]
     if unit is None:
         _warn_of_missing_units(_select_columns(tables, lambda key: key.is_in_bulk), warn)
@@ -134,7 +139,10 @@ def _read_unit(named: dict[str, Sheet]) -> str | None:
 def _read_tables(
     named: dict[str, Sheet], unit: str, warn: Warn, faults: Faults
 ) -> dict[str, Records]:
-    """Find the table on the plant's own sheet and on each sheet of items, and return it by role."""
+    """Find the table on each sheet of a plant's workbook, except those that describe exports.
+
+    The sheets in `named`, and the result, are keyed by the part of the plant, such as `products`.
+    """
     tables: dict[str, Records] = {}
     for role in (role for role in named if role not in SECTIONS):
         with _on_sheet(named[role], warn, faults) as (warn_here, own):
@@ -214,8 +222,8 @@ def _warn_of_missing_units(columns: list[Series], warn: Warn) -> None:
 def _drop_sums(table: Records, served: list[str], warn: Warn) -> Records:
     """Return a table of named items without its rows of totals.
 
-    `served` are the outlets that have a column among the products. Such an outlet is no sum,
-    whatever its name and limit.
+    `served` names the outlets that have a column on the sheet of products. The row of such an
+    outlet is never taken for a total.
     """
     if "name" not in table.columns:
         return table

@@ -29,7 +29,7 @@ _CLOSED_DAY, _CLOSED_NIGHT = 0.2, 0.04  # As shares of the longest working day.
 
 
 class Bar(NamedTuple):
-    """A stretch of one extruder's or machine's time, drawn from `left` to `right`.
+    """One bar of the Gantt chart: a stretch of an extruder's or a machine's time.
 
     Attributes:
         kind: A `pause` joins two parts of a run that share a set-up. A `name` stands over all that
@@ -49,7 +49,7 @@ class Bar(NamedTuple):
 
 
 class Row(NamedTuple):
-    """One extruder's bars in a panel. `pixels` is the row's height."""
+    """One extruder's row in a panel of the Gantt chart. `pixels` is the row's height."""
 
     extruder: Extruder
     pixels: int
@@ -57,7 +57,7 @@ class Row(NamedTuple):
 
 
 class MachineRow(NamedTuple):
-    """The bars of one press or bag machine in a panel."""
+    """The row of one press or bag machine in a panel of the Gantt chart."""
 
     machine: Machine
     bars: list[Bar]
@@ -98,7 +98,7 @@ class OpenHours(NamedTuple):
 
     @property
     def is_open(self) -> bool:
-        """Whether it opens at all on the day."""
+        """Whether the extruder or machine opens at all on the day."""
         return self.closes > self.opens
 
 
@@ -151,9 +151,10 @@ class Timeline:
         return self._interpolate(self._midnights[day - 1] + minute)
 
     def _position_knots(self, working: list[OpenHours], closed_starts: set[int]) -> list[float]:
-        """Place each minute at which the scale changes, shrinking what no `working` hours cover.
+        """Return the position on the chart's time axis of each minute at which its scale changes.
 
-        `working` is sorted. `closed_starts` has the minute at which each closed day begins.
+        Time outside the sorted `working` hours is shrunk. `closed_starts` has the minute at which
+        each wholly closed day begins.
         """
         positions = [0.0]
         open_until = list(accumulate((hours.closes for hours in working), max))
@@ -175,9 +176,10 @@ class Timeline:
 
 
 def _find_midnights(hours_by_day: list[tuple[OpenHours, ...]]) -> list[int]:
-    """Return each day's midnight, in minutes after the first, from all the opening hours.
+    """Return the minute at which each day begins on the chart, counting from the first midnight.
 
-    A day that lasts into the same machine's next one pushes that back, so that none overlap.
+    `hours_by_day` has the hours of every extruder and machine on each day. If one of them works
+    past its next opening, the next day is pushed later, so that the two do not overlap.
     """
     midnights = [0]
     for today, tomorrow in pairwise(hours_by_day):
@@ -239,7 +241,10 @@ def _row_height(extruder: Extruder, pixels_a_metre: float) -> int:
 
 
 def _clip_bars(bars: list[Bar], left: float, right: float, width: float) -> list[Bar]:
-    """Cut bars to the part of the axis from `left` to `right`, and make them shares of `width`."""
+    """Clip the chart's bars to the part of the time axis from `left` to `right`.
+
+    The positions returned are measured from `left`, as fractions of the panel's `width`.
+    """
     clipped = []
     for bar in bars:
         if bar.left < right and left < bar.right and bar.left < bar.right:
@@ -249,9 +254,9 @@ def _clip_bars(bars: list[Bar], left: float, right: float, width: float) -> list
 
 
 def _place_labels(bars: list[Bar]) -> list[Bar]:
-    """Return a row's bars, each with the room for its text as its `label`.
+    """Return a chart row's bars, each with `label` set to the span in which its text may go.
 
-    A run is named in its longest part between stops. A stop's note may reach to the next note.
+    A run's text goes in its longest part between stops. A stop's note may reach to the next note.
     """
     stops = [bar for bar in bars if bar.kind == "stop"]
     placed = []
@@ -269,9 +274,10 @@ def _place_labels(bars: list[Bar]) -> list[Bar]:
 
 
 def _place_names(bars: list[Bar], panel_ends: float) -> list[Bar]:
-    """Return a machine's bars in one panel, with each product's name given the room up to the next.
+    """Return a machine's bars in a chart panel, with each product's name widened to the next.
 
-    A name begins where its product's work does in this panel, and is dropped if there is none.
+    The last name reaches to the position `panel_ends`. A name begins where its product's work does
+    in this panel, and is dropped if the panel has none of that work.
     """
     others = [bar for bar in bars if bar.kind != "name"]
     starts = sorted(bar.left for bar in others if bar.job)
@@ -333,7 +339,7 @@ def _add_batch(row: list[Bar], timeline: Timeline, timed: TimedBatch) -> None:
 
 
 def _group_jobs(jobs: Sequence[Job]) -> list[list[Job]]:
-    """Group the jobs in which a machine goes on with one product from day to day."""
+    """Group each machine's consecutive jobs that continue one product with no new set-up."""
     groups: list[list[Job]] = []
     latest: dict[str, list[Job]] = {}
     for job in jobs:
@@ -346,7 +352,10 @@ def _group_jobs(jobs: Sequence[Job]) -> list[list[Job]]:
 
 
 def _build_job_bars(timeline: Timeline, jobs: list[Job]) -> Iterator[Bar]:
-    """Yield the bars of what a machine does in a row to one product, with one name for them all."""
+    """Yield the chart's bars for a machine's consecutive `jobs` on one product.
+
+    They show the set-up, the running and the pauses, under a single bar with the product's name.
+    """
     first = jobs[0]
     times = first.begins, first.changeover_begins, first.running_begins
     begins, changes, runs = (timeline.position(first.day, minute) for minute in times)
@@ -363,9 +372,10 @@ def _build_job_bars(timeline: Timeline, jobs: list[Job]) -> Iterator[Bar]:
 
 
 def _split_days(timeline: Timeline, panel_minutes: float) -> list[range]:
-    """Split the days' indices into one range for each panel, of about `panel_minutes` on the axis.
+    """Split the plan's days among the chart's panels, as a range of indices from 0 for each.
 
-    The panels have about equal numbers of working days, and no cut comes before a closed day.
+    A panel covers about `panel_minutes` of the time axis. The panels have about equal numbers of
+    working days, and no cut comes before a closed day.
     """
     days = range(len(timeline.edges) - 1)
     working = [day for day in days if any(hours[day].is_open for hours in timeline.hours.values())]
@@ -376,9 +386,9 @@ def _split_days(timeline: Timeline, panel_minutes: float) -> list[range]:
 
 
 def _choose_pixels_a_metre(floor: ShopFloor, timed_batches: list[TimedBatch]) -> float:
-    """Choose how many pixels of a row's height stand for a metre of an extruder's width.
+    """Choose how many pixels of a chart row's height stand for a metre of an extruder's width.
 
-    Within bounds, they are enough to write a name in the narrowest band of one product's lanes.
+    Within the limits on a row's height, the narrowest product's lanes get room for its name.
     """
     widest = float(max(extruder.width for extruder in floor.plant.extruders)) or 1.0
     bands = (
@@ -391,7 +401,10 @@ def _choose_pixels_a_metre(floor: ShopFloor, timed_batches: list[TimedBatch]) ->
 
 
 def _lay_out_day(timeline: Timeline, day: int, left: float, width: float) -> Day:
-    """Place a day and its ticks in a panel that shows `width` of the axis, from `left` on."""
+    """Place a day and its ticks on the time axis of a panel of the Gantt chart.
+
+    The panel begins at the position `left` on the whole axis, and is `width` long.
+    """
     tick_width = _TICK_PIXELS * width / _PANEL_PIXELS
     in_half_days = _HALF_DAY * math.ceil(tick_width / _HALF_DAY)
     interval = next((minutes for minutes in _TICK_MINUTES if minutes >= tick_width), in_half_days)

@@ -40,7 +40,10 @@ _STYLES = {name: pair for names, pair in _COLORS.items() for name in names.split
 
 
 class _Work(NamedTuple):
-    """What both pages show of a plan's work. `sheets` is the HTML of its work `orders`."""
+    """The batches, jobs and work orders that plan.html and work_orders.html both show.
+
+    `sheets` is the rendered HTML of the work orders in `orders`.
+    """
 
     title: str
     plan: Plan
@@ -110,7 +113,7 @@ def write_work_orders(title: str, floor: ShopFloor, plan: Plan) -> Iterator[byte
 
 
 def _build_work(title: str, floor: ShopFloor, plan: Plan) -> _Work:
-    """Work out a plan's work orders, or return those that were made for its other page."""
+    """Build and render a plan's work orders, with a cache so that both HTML pages share them."""
     work = _latest_work.get(floor)
     if work and work.plan is plan and work.title == title:
         return work
@@ -160,7 +163,7 @@ def _environment() -> Environment:
 
 
 def _draw_machine_bars(bars: list[gantt.Bar], say: wording.Wording) -> str:
-    """Return the HTML of a machine's bars in the chart. They are too many for a template's pace."""
+    """Return the HTML of a machine's bars in the Gantt chart. A template would be too slow."""
     parts = []
     for bar in bars:
         place = f"left:{bar.left:.3%};width:{bar.right - bar.left:.3%}"
