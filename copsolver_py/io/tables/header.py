@@ -257,10 +257,10 @@ def _is_unit_row(header: Header, cells: list[Token]) -> bool:
 
 
 def _with_units(header: Header, row: Row, schema: Schema) -> Header:
-    """Return the header extended by a row of units.
+    """Return a table's header with the units from the row below it, such as `kg`, added.
 
-    Where a title states another unit, the label gets both, which is refused when the column is
-    read.
+    If a column's title has one unit and that row another, both are kept, so that reading the column
+    fails.
     """
     labels = dict(header.labels)
     for place, cell in enumerate(row[1]):

@@ -26,7 +26,7 @@ class Packed(Sequence[Token]):
 
     @classmethod
     def of(cls, cells: Sequence[Token]) -> "Packed":
-        """Pack a column's cells, unless they are packed already."""
+        """Return a column's cells in the compact form of this class, converting them if need be."""
         if isinstance(cells, Packed):
             return cells
         codes = {cell: ~place for place, cell in enumerate(dict.fromkeys(cells))}

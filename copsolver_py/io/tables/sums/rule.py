@@ -124,7 +124,7 @@ class _Level:
         self.closing, self.is_regular = self._groups()
 
     def findings(self) -> list[Finding]:
-        """Return the rows that this pass takes for summaries, surely or in doubt."""
+        """Return the rows that are, or may be, subtotals of the rows at this level."""
         found, start, group = list(self._by_kind()), 0, range(0)
         ends = {*range(self.count)[:_USUAL_GROUP], self.count - 1}  # For unnamed averages.
         for row in sorted({*self.runs, *self.names, *np.flatnonzero(self.worded), *ends}):

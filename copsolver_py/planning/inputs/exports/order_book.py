@@ -99,7 +99,8 @@ def _take_lines(
     """Add the order book's open lines, and their faults, to `rows.reading`.
 
     The other arguments are only for a plant's own sheet `orders`. `other_dates` are cells that show
-    whether the day precedes the month. `others` has each row's keys that are already read.
+    whether the day precedes the month. `others` has, for each row, what the workbook's reader found
+    in the columns that no export has, such as `late_cost`.
     """
     reading, table, columns = rows.reading, rows.table, rows.columns
     catalogue = reading.catalogue

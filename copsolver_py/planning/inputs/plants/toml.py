@@ -40,11 +40,7 @@ def parse(text: str, warn: Warn = ignore, draft: PlantDraft | None = None) -> Pl
                     one.message += "."
                 one.message += _MOVE_UP
         raise
-    doubtful = []
-    for table, label, key in _walk_keys(document):
-        values = table[label].values() if isinstance(table[label], dict) else table[label]
-        entries = values if isinstance(values, Iterable) else [values]
-        doubtful += [(key.name, value) for value in entries if _looks_grouped(value, key)]
+    doubtful = _find_doubtful_weights(document)
     # In tonnes, three decimals are kilograms, and nobody plans thousands.
     if plant.unit != "t" and doubtful:
         name, value = doubtful[0]
@@ -113,13 +109,33 @@ def _parse_quoted(value: Any, kind: Kind) -> Any:
     return value
 
 
+def _find_doubtful_weights(document: dict[str, Any]) -> list[tuple[str, Decimal]]:
+    """List the weights whose point may be meant to mark thousands, each after its key's name.
+
+    In a file whose other weights have decimals, that is only one that ends in 0, such as 72.300.
+    """
+    doubtful, has_decimals = [], False
+    for table, label, key in _walk_keys(document):
+        values = table[label].values() if isinstance(table[label], dict) else table[label]
+        for value in values if isinstance(values, Iterable) else [values]:
+            if _looks_grouped(value, key):
+                doubtful.append((key.name, value))
+            elif _is_weight(value, key) and value % 1:
+                has_decimals = True
+    return [(name, value) for name, value in doubtful if not has_decimals or str(value)[-1] == "0"]
+
+
+def _is_weight(value: object, key: Key) -> bool:
+    """Whether a value is a weight in the plant's unit that was written with a point."""
+    return isinstance(value, Decimal) and key.is_in_bulk and key.weight_power > 0
+
+
 def _looks_grouped(value: object, key: Key) -> bool:
     """Whether a value is a weight such as 72.300, whose point may be meant to mark thousands.
 
     Nobody weighs film that finely, and many write thousands so.
     """
-    is_weight = isinstance(value, Decimal) and key.is_in_bulk and key.weight_power > 0
-    return is_weight and bool(_GROUPED.fullmatch(str(value)))
+    return _is_weight(value, key) and bool(_GROUPED.fullmatch(str(value)))
 
 
 def _pad_decimals(value: Any, key: Key) -> Any:

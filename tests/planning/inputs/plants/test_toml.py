@@ -17,6 +17,13 @@ def test_grams_that_look_like_grouped_thousands_are_warned_of(typed, warns):
     assert [f"demand value {typed}" in message for message in warnings] == [True] * warns
 
 
+@pytest.mark.parametrize(("typed", "warns"), [("72.315", False), ("72.300", True)])
+def test_beside_weights_with_decimals_only_a_padded_one_is_warned_of(typed, warns):
+    text, warnings = (PLANTS / "works" / "bags.toml").read_text().replace("47.652", typed), []
+    toml.parse(text, lambda message, _: warnings.append(message))
+    assert len(warnings) == warns
+
+
 @pytest.mark.parametrize("table", ["", "[stock_list]"])
 @pytest.mark.parametrize(("key", "is_plants"), [("timezone", True), ("timezon", False)])
 def test_a_key_of_the_plant_under_a_table_is_sent_to_the_top(table, key, is_plants):
