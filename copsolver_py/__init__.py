@@ -34,6 +34,7 @@ if TYPE_CHECKING:  # The `as` tells a type checker that a name is public.
     from copsolver_py.planning.model.items import Stop as Stop
     from copsolver_py.planning.model.items import Supply as Supply
     from copsolver_py.planning.model.machines import Machine as Machine
+    from copsolver_py.planning.model.overtime import Overtime as Overtime
     from copsolver_py.planning.model.plant import Plant as Plant
     from copsolver_py.planning.model.result import Batch as Batch
     from copsolver_py.planning.model.result import Operation as Operation
@@ -67,6 +68,7 @@ _EXPORTS = {
     "planning.evaluation.appraising": ("InvalidPlan",),
     "planning.checker": ("evaluate",),
     "planning.model.machines": ("Machine",),
+    "planning.model.overtime": ("Overtime",),
     "planning.planner": ("plan",),
     "planning.promising.promise": ("promise",),
     "reading": ("read_batches", "read_instance", "read_operations", "read_plant"),

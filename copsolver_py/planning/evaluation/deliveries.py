@@ -26,6 +26,7 @@ from copsolver_py.planning.model.result import (
     ResinFlow,
 )
 from copsolver_py.planning.rules.film_flow import FilmFlow
+from copsolver_py.planning.rules.overtime import list_bookings
 from copsolver_py.planning.rules.resins import resin_available, resin_usage
 from copsolver_py.planning.rules.timetable import build_timetable, restart_cost
 
@@ -67,6 +68,7 @@ class Deliveries:
         earning = self._produced.sum(axis=1) - unsold
         completed = arrays.lines.completion_days(self._served.cumsum(axis=1))
         shortfall = np.maximum(arrays.safety_stock[:, None] - goods, 0)
+        self._overtime = list_bookings(arrays.floor, self._timed, operations)
         self.parts = ProfitParts(
             contribution=float(arrays.contribution @ earning) + arrays.earned_anyway,
             holding_cost=float(arrays.holding_cost @ self._stock.sum(axis=1)),
@@ -78,6 +80,7 @@ class Deliveries:
             late_cost=arrays.lines.cost(completed),
             shortfall_cost=float(arrays.shortfall_cost @ shortfall.sum(axis=1)),
             finishing_cost=arrays.floor.finishing.total_cost(operations),
+            overtime_cost=math.fsum(booking.cost for booking in self._overtime),
         )
         self.profit = float(f"{self.parts.profit:.{_DIGITS}g}") + 0.0
         delays = delay_costs(arrays)
@@ -152,6 +155,7 @@ class Deliveries:
             start=arrays.plant.start,
             resins=self._resins(),
             operations=self._operations,
+            overtime=tuple(self._overtime),
         )
         return with_resin_reasons(arrays.floor, plan)
 

@@ -13,6 +13,7 @@ from copsolver_py.planning.finishing.search.lists import Lists, Marks, build_lis
 from copsolver_py.planning.finishing.search.metropolis import advance
 from copsolver_py.planning.finishing.search.parameters import MOVES
 from copsolver_py.planning.finishing.search.state import NONE, Outdated, Schedule, Scratch, State
+from copsolver_py.planning.formulation.arrays import Indices
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.model.result import Operation
 from copsolver_py.planning.rules.film_flow import opening_time, operation_streams
@@ -32,6 +33,7 @@ class Sequences(NamedTuple):
 
     blocks: Sequence[Any]
     queues: Sequence[Sequence[int]]
+    allowances: Indices  # The minutes of overtime that work may take, by station and day.
 
 
 class Standing(NamedTuple):
@@ -76,6 +78,7 @@ class Chain:
                 np.array(queue, np.int64).view(schedule.queues.items.dtype),
             )
             schedule.timings.items["machine"][list(queue)] = machine
+        schedule.allowances.items["minutes"] = sequences.allowances.ravel()
         schedule.timings.items["free_before"] = NONE
         for piece, cut in enumerate(self._plant.cuts):
             if cut.previous and cut.is_locked:
@@ -107,9 +110,9 @@ class Chain:
     def copy_sequences(self) -> Sequences:
         """Return the schedule in a form that `load` takes."""
         schedule = self._state.schedule
-        return Sequences(
-            _read_all(schedule.blocks), [q["piece"] for q in _read_all(schedule.queues)]
-        )
+        queues = [queue["piece"] for queue in _read_all(schedule.queues)]
+        allowances = schedule.allowances.items["minutes"].reshape(-1, self._plant.data.days)
+        return Sequences(_read_all(schedule.blocks), queues, allowances.copy())
 
     def find_film_time(self, piece: int, grams: float) -> float:
         """Return the minute by which `grams` of film are ready for a piece of machine work.
@@ -177,6 +180,7 @@ def _allocate(plant: LoadedPlant) -> State:
     schedule = Schedule(
         blocks=build_lists(state.Block, blocks.tolist()),
         queues=build_lists(state.Queued, [len(pieces)] * (data.machines + 1)),
+        allowances=build_lists(state.Allowance, [data.days] * len(shifts), full=True),
         batches=build_lists(state.LaidBatch, batches.tolist()),
         timings=build_lists(state.Timing, [1] * len(pieces), full=True),
         stints=build_lists(state.Stint, [stints] * len(pieces)),

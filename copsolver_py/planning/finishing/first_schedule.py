@@ -9,6 +9,7 @@ import numpy as np
 from copsolver_py.planning.finishing.chain import Chain, Sequences
 from copsolver_py.planning.finishing.loading import LoadedPlant
 from copsolver_py.planning.finishing.search.state import Block
+from copsolver_py.planning.formulation.arrays import Indices
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.rules.film_flow import operation_streams
 from copsolver_py.planning.solver.jit.records import zeros
@@ -26,6 +27,7 @@ def build_first_schedule(
         days_sooner: How much sooner than its own day a batch that follows idle time may begin.
     """
     blocks = _build_blocks(plant, batches, days_sooner)
+    allowances = _allow_overtime(plant, batches)
     machines = [_MachineTime(plant, number) for number in range(plant.data.machines)]
     by_name = dict(zip(plant.arrays.floor.finishing.machines, machines, strict=True))
     for piece, cut in enumerate(plant.cuts):
@@ -35,7 +37,8 @@ def build_first_schedule(
     left = {piece for piece, cut in enumerate(plant.cuts) if not cut.previous}
 
     def load() -> bool:
-        return chain.load(Sequences(blocks, [*(m.list_queue() for m in machines), sorted(left)]))
+        queues = [*(machine.list_queue() for machine in machines), sorted(left)]
+        return chain.load(Sequences(blocks, queues, allowances))
 
     if not load():  # Without all but the locked pieces, no queue can wait for another.
         for machine in machines:
@@ -56,6 +59,17 @@ def build_first_schedule(
     return chain.copy_sequences()
 
 
+def _allow_overtime(plant: LoadedPlant, batches: Sequence[IndexedBatch]) -> Indices:
+    """Return the overtime that the batches and the previous operations take, by station and day."""
+    finishing = plant.arrays.floor.finishing
+    by_machine = {name: [0] * plant.data.days for name in finishing.machines}
+    for one in plant.brief.operations or ():
+        shift, own = finishing.shifts[one.machine][one.day - 1], by_machine[one.machine]
+        past_usual = shift.to_working_minutes(one.end or 0) - shift.usual.minutes
+        own[one.day - 1] = max(own[one.day - 1], min(past_usual, shift.overtime))
+    return np.vstack([plant.arrays.count_overtime(batches), *by_machine.values()])
+
+
 def _build_blocks(
     plant: LoadedPlant, batches: Sequence[IndexedBatch], days_sooner: int
 ) -> list[np.ndarray]:
@@ -67,6 +81,7 @@ def _build_blocks(
     arrays, rates = plant.arrays, np.asarray(plant.data.patterns)["rate"]
     batches = sorted(batches, key=lambda batch: batch.slot)
     free = arrays.floor.count_free_minutes(arrays.name_batches(batches))
+    free = np.maximum(free - arrays.overtime, 0)
     rows: list[list[tuple[int, float, int, bool, int, float]]] = [[] for _ in free]
     last_days = [0] * len(free)
     for batch in batches:

@@ -118,6 +118,10 @@ def _list_joins(
     if first.locked or second.locked:
         return
     finishing, grams = arrays.floor.finishing, first.quantity + second.quantity
+    shift = finishing.shifts[first.machine][first.day - 1]
+    first_ends, second_ends = (shift.to_working_minutes(one.end or 0) for one in (first, second))
+    if second_ends - second.minutes > max(first_ends, shift.usual.minutes):
+        return  # Waiting would take the first into overtime.
     fewest = math.ceil(grams / finishing.rate(finishing.machines[first.machine], product) - 1e-9)
     for minutes in sorted({min(fewest, both := first.minutes + second.minutes), both}):
         yield replace(second, minutes=minutes, quantity=grams)

@@ -31,7 +31,6 @@ class Brief(NamedTuple):
         has_own_change_cost: Whether the change cost was given. It is then for each batch and
             operation alike, and lengths are free.
         moves_batches: False to schedule only the machines.
-        promised_days: By line, the day after which it pays its promise cost, if not its due day.
     """
 
     arrays: PlantArrays
@@ -41,7 +40,6 @@ class Brief(NamedTuple):
     operations: Sequence[Operation] | None = None
     has_own_change_cost: bool = False
     moves_batches: bool = True
-    promised_days: Indices | None = None
 
 
 class LoadedPlant:
@@ -82,6 +80,7 @@ class LoadedPlant:
             stations=self._build_stations(),
             shifts=shifts,
             windows=windows,
+            offers=self._list_offers(shifts),
             trucks=np.array([finishing.truck_time(day + 1) for day in range(arrays.days)], float),
             line_ends=self._build_line_ends(products),
             products=products,
@@ -164,15 +163,22 @@ class LoadedPlant:
                     for start, end in zip(starts, ends, strict=True)
                     if start < end
                 ]
-                to_the_end = shift.to_clock_minutes(shift.minutes) >= MINUTES_IN_DAY
+                usual = shift.usual
+                to_the_end = usual.to_clock_minutes(usual.minutes) >= MINUTES_IN_DAY
                 last_stop = shift.to_working_minutes(shift.stops[-1].start) if shift.stops else NONE
                 own_windows = first, len(windows)
                 shifts[station, day] = (
-                    *(shift.minutes, *own_windows),
+                    *(usual.minutes, shift.overtime, shift.overtime_cost, *own_windows),
                     *(shift.is_unbroken, to_the_end, last_stop),
                 )
         # One more, for a closed last day's `first_window` to point at.
         return shifts, _fill(state.Window, [*windows, (0, 0, 0, 0)])
+
+    def _list_offers(self, shifts: Any) -> Indices:
+        """List the shifts whose overtime the search may change, by their places in `shifts`."""
+        is_offered = shifts.overtime > 0
+        is_offered[: self.arrays.extruders] &= self.brief.moves_batches
+        return np.flatnonzero(is_offered)
 
     def _build_products(self) -> Any:
         """Build the search's `ProductSpec` records, with each product's stock, prices and limits.
@@ -239,8 +245,7 @@ class LoadedPlant:
         arrays, lines = self.arrays, self.arrays.lines
         order = np.lexsort((lines.due, lines.before, lines.pool))
         order = order[lines.need[order] > 0]
-        promised = lines.due if self.brief.promised_days is None else self.brief.promised_days
-        fields = lines.due, lines.need, lines.late_cost, promised, arrays.promise_cost
+        fields = lines.due, lines.need, lines.late_cost, arrays.promised_days, arrays.promise_cost
         numbers = np.arange(len(arrays.backlogs.cost))
         first, end = (
             np.searchsorted(lines.pool[order], numbers, side) for side in ("left", "right")

@@ -33,6 +33,7 @@ class PlantArrays:
     Attributes:
         products, extruders, days: How many the plant has of each.
         minutes: The working minutes, by extruder and day.
+        overtime, overtime_cost: How many of those minutes must be bought, and what each costs.
         is_unbroken: By extruder and day, whether it works round the clock.
         runs_overnight: By extruder, whether a run can go on the next day at no cost.
         kept_setups: By extruder and day, how many batches could do without a set-up.
@@ -106,11 +107,29 @@ class PlantArrays:
         revised._previous = previous
         return revised
 
+    def with_overtime(self, minutes: Indices) -> "PlantArrays":
+        """Return the same arrays with only so many minutes of overtime, by extruder and day."""
+        limited = copy(self)
+        limited.overtime = minutes
+        limited.minutes = self.minutes - self.overtime + minutes
+        limited._find_longest_batches()
+        return limited
+
+    def count_overtime(self, batches: Sequence[IndexedBatch]) -> Indices:
+        """Count the minutes of overtime that batches take, by extruder and day."""
+        if not self.overtime.any():
+            return self.overtime
+        in_order = sorted(batches, key=lambda batch: batch.slot)
+        free = self.floor.count_free_minutes(self.name_batches(in_order))
+        return np.clip(self.overtime - free, 0, self.overtime)
+
     def _read_extruders(self) -> None:
         """Set the arrays of the extruders' working time, set-ups and costs."""
         extruders = self.plant.extruders
         shifts = self.floor.shifts.values()
         self.minutes: Indices = np.array([[s.minutes for s in days] for days in shifts], np.int64)
+        self.overtime: Indices = np.array([[s.overtime for s in days] for days in shifts], np.int64)
+        self.overtime_cost = np.array([[s.overtime_cost for s in days] for days in shifts], float)
         self.setup_minutes = np.array([e.setup_minutes for e in extruders], np.int64)
         self.shortest_batch = np.array([e.shortest_batch for e in extruders], np.int64)
         self.setup_cost = _floats(e.setup_cost for e in extruders)
@@ -121,7 +140,10 @@ class PlantArrays:
         self.is_unbroken = np.array([[s.is_unbroken for s in days] for days in shifts])
         self.runs_overnight = self.keeps_setup | (self.setup_minutes + self.setup_cost == 0)
         self.loaded = [self.pattern(e.loaded) for e in extruders]
+        self._find_longest_batches()
 
+    def _find_longest_batches(self) -> None:
+        """Set `kept_setups` and `longest_batch`, which follow from the working minutes."""
         shortest, setup = self.shortest_batch[:, None], self.setup_minutes[:, None]
         could_start = self.minutes >= setup + shortest
         is_loaded = [[bool(lanes)] for lanes in self.loaded]
@@ -208,6 +230,11 @@ class PlantArrays:
         return not self.runs_overnight.any() and self.previous is None
 
     @property
+    def promised_days(self) -> Indices:
+        """By line, the day after which it pays its `promise_cost`."""
+        return self.previous.promised_days if self.previous else self.lines.due
+
+    @property
     def promise_cost(self) -> Floats:
         """By order line, the search's penalty for making late what the previous plan promised.
 
@@ -220,7 +247,8 @@ class PlantArrays:
 
         The sum has the late costs, and those of broken promises, which only steer the search.
         """
-        return self.lines.cost(completed) + float(self.promise_cost @ (completed > self.lines.due))
+        is_broken = completed > self.promised_days
+        return self.lines.cost(completed) + float(self.promise_cost @ is_broken)
 
     def spread_per_gram(self, costs: Floats) -> Floats:
         """Return, by product, the sum of its order lines' `costs` divided by the grams ordered."""
@@ -231,7 +259,7 @@ class PlantArrays:
     @property
     def last_prepared_day(self) -> int:
         """The last of the first few working days, whose work the shifts have already prepared."""
-        working_days = np.flatnonzero(self.minutes.any(axis=0))
+        working_days = np.flatnonzero((self.minutes > self.overtime).any(axis=0))
         return int(working_days[: FORMULATION.prepared_days].max(initial=0))
 
     def is_held(self, batch: IndexedBatch) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
-from copsolver_py.planning.formulation.demand import Floats
+from copsolver_py.planning.formulation.demand import Floats, Indices
 
 _Extruder = TypeVar("_Extruder", int, str)
 
@@ -51,7 +51,8 @@ class Revision(NamedTuple):
         frozen_days: The number of days, from the first, on which nothing may change.
         change_cost: By day, the cost of changing any other batch.
         needless: The batches that serve nothing, and may go at no cost.
-        promise_cost: By line of an order, the cost of making it late.
+        promised_days: By line of an order, the day by which it should be complete.
+        promise_cost: By line, the cost of missing that day.
     """
 
     batches: tuple[IndexedBatch, ...]
@@ -59,6 +60,7 @@ class Revision(NamedTuple):
     frozen_days: int
     change_cost: Floats
     needless: frozenset[IndexedBatch]
+    promised_days: Indices
     promise_cost: Floats
 
     def allows(self, batches: Sequence[IndexedBatch]) -> bool:

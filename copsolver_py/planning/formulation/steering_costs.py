@@ -44,7 +44,7 @@ def _close_call_costs(arrays: PlantArrays) -> Floats:
     stake = needs_film * np.minimum(lines.late_cost, arrays.contribution[product] * lines.quantity)
     least_spread = FORMULATION.least_spread_share * lines.quantity + GRAM_TOLERANCE
     to_make = np.maximum(-arrays.idle_net_stock[product, -1], least_spread)
-    minutes = arrays.minutes.sum(axis=0)
+    minutes = (arrays.minutes - arrays.overtime).sum(axis=0)
     full_days = np.append(0, np.flatnonzero(2 * minutes >= minutes.max()))
     eve = full_days[np.searchsorted(full_days[1:], lines.due)]
     steps = np.zeros(arrays.idle_net_stock.shape)

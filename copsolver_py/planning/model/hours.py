@@ -12,6 +12,7 @@ from copsolver_py.errors import InputError
 from copsolver_py.limits import MAX_PLANT_DAYS
 from copsolver_py.planning.model.items import CalendarDay, Extruder, Product, Stop
 from copsolver_py.planning.model.machines import Machine
+from copsolver_py.planning.model.overtime import Overtime
 from copsolver_py.planning.model.schema.checks import WEEKDAYS
 
 MINUTES_IN_DAY = 24 * 60
@@ -31,21 +32,40 @@ class Pause(NamedTuple):
 
 
 class Shift(NamedTuple):
-    """One extruder's hours on one day: when it opens, for how long, and its stops.
+    """One extruder's or machine's hours on one day, with all the overtime that may be bought.
 
-    `length` is the minutes for which it is open, and `minutes` the working ones: `length` less the
-    stops.
+    Attributes:
+        minutes: The working minutes, which are `length` less the stops.
+        length: The minutes for which it can be open.
+        overtime_length: The last so many minutes of `length` are overtime.
+        overtime_cost: What a working minute of that costs.
     """
 
     minutes: int
     opens: time
     length: int
     stops: tuple[Pause, ...] = ()
+    overtime_length: int = 0
+    overtime_cost: float = 0.0
+
+    @property
+    def usual(self) -> "Shift":
+        """The same day without its overtime."""
+        if not self.overtime_length:
+            return self
+        length = self.length - self.overtime_length
+        stops = (s._replace(end=min(s.end, length)) for s in self.stops if s.start < length)
+        return Shift(self.to_working_minutes(length), self.opens, length, tuple(stops))
+
+    @property
+    def overtime(self) -> int:
+        """How many of the working minutes are overtime."""
+        return self.minutes - self.usual.minutes
 
     @property
     def is_unbroken(self) -> bool:
-        """Whether the extruder works round the clock, so that nothing forces a stop that day."""
-        return self.minutes >= MINUTES_IN_DAY
+        """Whether the usual hours go round the clock, so that nothing forces a stop that day."""
+        return self.usual.minutes >= MINUTES_IN_DAY
 
     def to_clock_minutes(self, worked: int, *, resuming: bool = False) -> int:
         """Convert `worked` working minutes into minutes by the clock after opening.
@@ -72,6 +92,7 @@ class Horizon:
     products: tuple[Product, ...]
     calendar: tuple[CalendarDay, ...]
     stops: tuple[Stop, ...]
+    overtime: tuple[Overtime, ...]
     shipping_days: tuple[str, ...] | None
 
     def date_of(self, day: int) -> date | None:
@@ -96,7 +117,8 @@ class Hours:
     def __init__(self, plant: Horizon) -> None:
         self._plant = plant
         self._places: defaultdict[tuple[object, ...], list[int]] = defaultdict(list)
-        lists: list[Sequence[CalendarDay | Stop]] = [plant.calendar, plant.stops]
+        lists: list[Sequence[CalendarDay | Stop | Overtime]]
+        lists = [plant.calendar, plant.stops, plant.overtime]
         for entries in lists:
             for place, entry in enumerate(entries):
                 day = entry.day if isinstance(entry.day, str) else plant.day_of(entry.day)
@@ -113,6 +135,11 @@ class Hours:
             length = entry.minutes
             if entry.opens is not None:
                 opens = entry.opens
+        overtime, cost = 0, 0.0
+        if self._plant.overtime and (places := self._matching_places(Overtime, extruder, day)):
+            offer = self._plant.overtime[places[-1]]
+            overtime = min(offer.minutes, max(MINUTES_IN_DAY - length, 0))
+            length, cost = length + overtime, float(offer.cost_per_minute)
         stops = (self._plant.stops[place] for place in self._matching_places(Stop, extruder, day))
         joined: list[Pause] = []
         for start, end, note in sorted(pause_of(stop, opens) for stop in stops):
@@ -123,7 +150,7 @@ class Hours:
             if start < min(end, length):
                 joined.append(Pause(start, min(end, length), note))
         stopped = sum(pause.end - pause.start for pause in joined)
-        return Shift(length - stopped, opens, length, tuple(joined))
+        return Shift(length - stopped, opens, length, tuple(joined), overtime, cost)
 
     def stops_with_shifts(self) -> list[tuple[int, Extruder | Machine, Shift]]:
         """List the shifts that each of the plant's stops applies to.
@@ -150,6 +177,28 @@ class Hours:
             place: (station, shift.opens)
             for place, station, shift in self.stops_with_shifts()
             if (pause := pause_of(self._plant.stops[place], shift.opens)).end < pause.start
+        }
+
+    def find_overtime_past_the_day(self) -> dict[int, tuple[Extruder | Machine, int]]:
+        """Find the rows of overtime that have no room before the day's end, wherever they count.
+
+        The result maps each one's place in `plant.overtime` to the extruder or machine that has
+        most room for it, and to the minutes for which that is usually open.
+        """
+        plant = self._plant
+        stations: list[Extruder | Machine] = [*plant.extruders, *plant.machines]
+        roomiest: dict[int, tuple[Extruder | Machine, int]] = {}
+        for station in stations:
+            # A week at least, so that a weekday's row is judged by an ordinary day too.
+            for day in range(1, max(plant.days, len(WEEKDAYS)) + 1):
+                for place in self._matching_places(Overtime, station, day)[-1:]:
+                    usual = self.shift(station, day).usual.length
+                    if place not in roomiest or usual < roomiest[place][1]:
+                        roomiest[place] = station, usual
+        return {
+            place: (station, usual)
+            for place, (station, usual) in roomiest.items()
+            if plant.overtime[place].minutes > max(MINUTES_IN_DAY - usual, 0)
         }
 
     def add_working_days(self, day: int, working_days: int) -> int | None:
@@ -201,7 +250,7 @@ class Hours:
     def _is_working(self, day: int) -> bool:
         """Return whether `shipping_days` allow the day, and some extruder works on it."""
         shifts = (self.shift(extruder, day) for extruder in self._plant.extruders)
-        return self._is_shipping_weekday(day) and any(shift.minutes for shift in shifts)
+        return self._is_shipping_weekday(day) and any(shift.usual.minutes for shift in shifts)
 
     def _is_shipping_weekday(self, day: int) -> bool:
         """Return whether the day's weekday is in `shipping_days`; true if the plant gives none."""
@@ -224,7 +273,7 @@ class Hours:
     def _matching_places(self, kind: type, extruder: Extruder | Machine, day: int) -> list[int]:
         """Return the places of the calendar entries, or stops, that apply to an extruder's day.
 
-        `kind` is `CalendarDay` or `Stop`.
+        `kind` is `CalendarDay`, `Stop` or `Overtime`.
         """
         date = self._plant.date_of(day)
         days = (day, WEEKDAYS[date.weekday()]) if date else (day,)

@@ -37,14 +37,14 @@ MEASURES = {"thickness": Number(values.THICKNESS), "width": Number(values.LENGTH
 """The changeover attributes whose values are numbers, each with its kind of number."""
 
 
-def _machine_or_step() -> Any:
+def machine_or_step() -> Any:
     """Declare the key by which a row is for a machine, or for all machines of a step."""
     return key(
         Text(), "máquina de acabamento", "In place of an extruder: a machine or a step", None
     )
 
 
-def _refuse_both(extruder: str | None, machine: str | None, check: Checker) -> None:
+def refuse_both(extruder: str | None, machine: str | None, check: Checker) -> None:
     """Refuse a row that names both an extruder and a machine."""
     if extruder is not None and machine is not None:
         both = f"extruder is {quoted(extruder)} and machine is {quoted(machine)}"
@@ -478,11 +478,11 @@ class Changeover(Item):
         values.MINUTES, "minutos,hours (h),horas (h),time,tempo", "Added to the set-up", 0
     )
     cost: Decimal = key(values.MONEY, "custo", "Added to the set-up's cost, such as purging", ZERO)
-    machine: str | None = _machine_or_step()
+    machine: str | None = machine_or_step()
 
     def check_together(self, check: Checker) -> None:
         """Check that `from_` and `to` are numbers for a thickness or width, and else texts."""
-        _refuse_both(self.extruder, self.machine, check)
+        refuse_both(self.extruder, self.machine, check)
         for end in ("from_", "to"):
             if check.are_valid("of") and getattr(self, end) is not None:
                 check.check_field(end, MEASURES.get(self.of, Text()))
@@ -508,11 +508,11 @@ class CalendarDay(Item):
     )
     extruder: str | None = key(Text(of="extruders"), "extrusora,máquina", "Empty: all", None)
     opens: time | None = key(Clock(), OPENS, "When that day begins. Empty: as usual", None)
-    machine: str | None = _machine_or_step()
+    machine: str | None = machine_or_step()
 
     def check_together(self, check: Checker) -> None:
         """Refuse a row that is for both an extruder and a machine."""
-        _refuse_both(self.extruder, self.machine, check)
+        refuse_both(self.extruder, self.machine, check)
 
 
 @dataclass(frozen=True)
@@ -545,7 +545,7 @@ class Rate(Item):
 
     def check_together(self, check: Checker) -> None:
         """Refuse a rate with no output and no cost, or without exactly one extruder or machine."""
-        _refuse_both(self.extruder, self.machine, check)
+        refuse_both(self.extruder, self.machine, check)
         if self.extruder is None and self.machine is None:
             check.refuse("extruder", "extruder is missing; give it, or a machine")
         if self.output is None and self.cost is None:
@@ -578,11 +578,11 @@ class Stop(Item):
     note: str | None = key(
         Text(), "motivo,nota,reason", "Shown on the schedule and the work order", None
     )
-    machine: str | None = _machine_or_step()
+    machine: str | None = machine_or_step()
 
     def check_together(self, check: Checker) -> None:
         """Refuse a stop that has no length, or that names both an extruder and a machine."""
-        _refuse_both(self.extruder, self.machine, check)
+        refuse_both(self.extruder, self.machine, check)
         if check.are_valid("to") and self.from_ == self.to:
             fault = f"from and to are both {self.to:%H:%M}, so it has no length"
             check.refuse("to", f"{fault}; to close a whole day, give it 0 minutes in calendar")

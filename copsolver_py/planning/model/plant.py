@@ -12,10 +12,11 @@ from copsolver_py import limits
 from copsolver_py.errors import InputError, counted, quoted
 from copsolver_py.planning.model import items
 from copsolver_py.planning.model.exports import OrderColumns, Spellings, StockColumns, TimeZone
-from copsolver_py.planning.model.hours import Horizon, Hours
+from copsolver_py.planning.model.hours import MINUTES_IN_DAY, Horizon, Hours
 from copsolver_py.planning.model.items import FACTORY_LIMIT, MACHINE_KEYS, Extruder, Product, Rate
 from copsolver_py.planning.model.languages import ENGLISH, languages
 from copsolver_py.planning.model.machines import Machine
+from copsolver_py.planning.model.overtime import Overtime
 from copsolver_py.planning.model.schema import values
 from copsolver_py.planning.model.schema.checks import WEEKDAYS, Fault, Names, canonical
 from copsolver_py.planning.model.schema.keys import Checker, Item, Section, Table, key, table
@@ -177,6 +178,9 @@ class Plant(Item, Horizon):
         "With machines: when goods must be ready to ship that day. Empty: midnight",
         None,
     )
+    overtime: tuple[Overtime, ...] = table(
+        Overtime, "horas extras,hora extra", limits.MAX_OVERTIME_ENTRIES
+    )
 
     def __post_init__(self) -> None:
         if not self.days_are_given:
@@ -242,6 +246,7 @@ class Plant(Item, Horizon):
             self._check_shares(check)
         if not check.errors:
             self._check_stops(check)
+            self._check_overtime(check)
             for role in ROW_TABLES:
                 check.store(role, tuple(filterfalse(stations.ignores, getattr(self, role))))
 
@@ -393,6 +398,20 @@ class Plant(Item, Horizon):
                 f"give one stop to {at}, and one from {at}"
             )
             fault.item = "stops", place
+            check.errors.append(fault)
+
+    def _check_overtime(self, check: Checker) -> None:
+        """Refuse each row of overtime that would go past the day's end wherever it counts."""
+        if not self.overtime:
+            return
+        for place, (station, usual) in Hours(self).find_overtime_past_the_day().items():
+            row = self.overtime[place]
+            fault = Fault(
+                f"overtime: minutes is {row.minutes:,} on {row.day}, but {station.subject} works "
+                f"{usual:,} already, and a day has {MINUTES_IN_DAY:,}; "
+                f"give {max(MINUTES_IN_DAY - usual, 0):,} at most"
+            )
+            fault.item = "overtime", place
             check.errors.append(fault)
 
     def _check_variety(self) -> None:

@@ -64,6 +64,35 @@ class Operation:
 
 
 @dataclass(frozen=True)
+class Booking:
+    """The working minutes of overtime that a plan buys on one day, and what they cost.
+
+    `machine` is the name of a press or a bag machine, or else of an extruder.
+    """
+
+    machine: str
+    day: int
+    date: datetime.date | None
+    minutes: int
+    cost: float
+
+
+@dataclass(frozen=True)
+class QuoteLine:
+    """A line of a quote: an enquiry that is planned as an order, though none has come yet.
+
+    `quantity` is in grams. `due` is the day that was promised, and `until` the last day on which
+    the quote is held. Both are dates or, in a plan that has no dates, days' numbers.
+    """
+
+    name: str
+    product: str
+    quantity: float
+    due: datetime.date | int
+    until: datetime.date | int
+
+
+@dataclass(frozen=True)
 class Flow:
     """One product's production, deliveries, stock and backlog, in grams for each day.
 
@@ -211,13 +240,14 @@ class ProfitParts:
     late_cost: float = 0.0
     shortfall_cost: float = 0.0
     finishing_cost: float = 0.0
+    overtime_cost: float = 0.0
 
     @property
     def profit(self) -> float:
         """The contribution less all the costs."""
         costs = self.holding_cost + self.backlog_cost + self.setup_cost + self.running_cost
         further = self.changeover_cost + self.restart_cost + self.late_cost + self.shortfall_cost
-        return self.contribution - costs - further - self.finishing_cost
+        return self.contribution - costs - further - self.finishing_cost - self.overtime_cost
 
 
 @dataclass(frozen=True)
@@ -289,6 +319,8 @@ class Plan:
         resins: For each of the plant's resins, what is used and what is left.
         operations: The work of the presses and bag machines, by day and machine, in running order.
         past_operations: Each machine's last operation before day 1, as for `past`.
+        overtime: The overtime to book, by day.
+        quotes: The lines of the quotes that are held. Each is among the `orders` too.
     """
 
     profit: float
@@ -305,6 +337,8 @@ class Plan:
     resins: Mapping[str, ResinFlow] = field(default_factory=dict)
     operations: tuple[Operation, ...] = ()
     past_operations: tuple[Operation, ...] = ()
+    overtime: tuple[Booking, ...] = ()
+    quotes: tuple[QuoteLine, ...] = ()
 
     @property
     def gap(self) -> float:

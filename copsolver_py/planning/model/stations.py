@@ -7,12 +7,13 @@ from typing import Any
 from copsolver_py.errors import quoted
 from copsolver_py.planning.model.items import CalendarDay, Changeover, Extruder, Product, Rate, Stop
 from copsolver_py.planning.model.machines import Machine
+from copsolver_py.planning.model.overtime import Overtime
 from copsolver_py.planning.model.schema.checks import Fault, Names, canonical
 
-Row = CalendarDay | Changeover | Rate | Stop
+Row = CalendarDay | Changeover | Overtime | Rate | Stop
 """An entry of a plant that may be for one `extruder`, or for one `machine` in its place."""
 
-ROW_TABLES = ("changeovers", "calendar", "rates", "stops")
+ROW_TABLES = ("changeovers", "calendar", "rates", "stops", "overtime")
 """The plant's tables whose entries may name an extruder or a machine."""
 
 

@@ -41,6 +41,9 @@ def to_json(plan: Plan, *, checked: bool = False, has_machines: bool = False) ->
     lines.append(f' "batches": [{batches}]')
     if has_machines or plan.operations or plan.past_operations:
         lines.append(f' "operations": [{_dump_operations(plan.operations)}]')
+    lines.append(f' "overtime": [{_dump_records(plan.overtime)}]')
+    if plan.quotes:
+        lines.append(f' "quotes": [{_dump_records(plan.quotes)}]')
     lines += [f' "flows": {{{flows}}}', f' "orders": [{orders}]']
     lines.append(f' "materials": {json.dumps(dict(plan.materials))}')
     if plan.start:
@@ -59,6 +62,11 @@ def to_json(plan: Plan, *, checked: bool = False, has_machines: bool = False) ->
 def _join_entries(entries: Iterable[str]) -> str:
     """Join JSON texts, one to a line, as the inside of an array or an object."""
     return ",".join(f"\n  {entry}" for entry in entries) + "\n "
+
+
+def _dump_records(records: Iterable[object]) -> str:
+    """Return dataclasses as the inside of a JSON array, one to a line."""
+    return _join_entries(json.dumps(vars(record), default=str) for record in records)
 
 
 def _dump_batches(batches: Iterable[Batch]) -> str:

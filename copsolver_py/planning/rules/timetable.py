@@ -36,7 +36,7 @@ def build_timetable(floor: ShopFloor, batches: Iterable[Batch]) -> list[Batch]:
         if tomorrow := work.get((name, day + 1)):
             _, next_setup = tomorrow[0]
             if next_setup.is_kept:
-                idle_at, idle = _place_idle_time(shift, today)
+                idle_at, idle = _place_idle_time(shift.usual, today)
         busy = 0
         for batch, setup in today:
             start = shift.to_clock_minutes(busy + idle if busy >= idle_at else busy, resuming=True)

@@ -172,6 +172,23 @@ class WorkerParameters(NamedTuple):
     """The largest share of a cooling's time that is kept back for polishing."""
 
 
+class OvertimeParameters(NamedTuple):
+    """Settings of the short annealing runs that follow a long one, to try more or less overtime."""
+
+    share: float = 0.25
+    """Their share of the task's time. With rounds, they add this share to its moves."""
+    trials: int = 6
+    """The most such runs."""
+    least_solves: int = 6
+    """Each gets at least the time for so many solutions of the LP."""
+    opened_shares: tuple[float, ...] = (1.0, 0.5, 0.25)
+    """In turn, the share of the extruders' days whose whole overtime a run may use."""
+    closed_share: float = 0.15
+    """The share of the days whose booked overtime a run must do without."""
+    progress: float = 0.6
+    """The point of the cooling at which each begins, where 0 is hot and 1 cold."""
+
+
 class CoordinatorParameters(NamedTuple):
     """Settings for sharing out the time among the tasks."""
 
@@ -244,6 +261,7 @@ SIZING = SizingParameters()
 STRATEGY = StrategyParameters()
 POPULATION = PopulationParameters()
 WORKER = WorkerParameters()
+OVERTIME = OvertimeParameters()
 COORDINATOR = CoordinatorParameters()
 POOL = PoolParameters()
 PRUNING = PruningParameters()

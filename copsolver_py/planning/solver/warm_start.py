@@ -60,6 +60,7 @@ def prepare_revision(
         frozen_days=min(int(hold.freeze), arrays.days),
         change_cost=change_cost,
         needless=frozenset(find_needless(arrays, indexed, indexed)),
+        promised_days=arrays.promised_days,
         promise_cost=arrays.promise_cost,
     )
     arrays = arrays.with_previous(previous)

@@ -4,6 +4,11 @@ import math
 from typing import Any
 
 from copsolver_py.planning.finishing.search.lists import edit, mark, read, read_kept
+from copsolver_py.planning.finishing.search.overtime import (
+    charge_allowances,
+    count_allowed_minutes,
+    price_overtime,
+)
 from copsolver_py.planning.finishing.search.state import (
     FIRST_STATION,
     NEVER,
@@ -22,7 +27,7 @@ def update_extruder(state: State, extruder: int) -> None:
     cost, fault = _lay_blocks(state, extruder)
     batches = read(state.schedule.batches, extruder)
     cost += _place_idle_time(state, extruder, batches)
-    reward = _reward_held_batches(state, extruder, batches)
+    reward = _reward_held_batches(state, extruder, batches) - charge_allowances(state, extruder)
     set_value(state, FIRST_STATION + extruder, -cost, reward, fault)
     _mark_changed_film(state, extruder, batches, read_kept(state.schedule.batches, extruder))
 
@@ -75,7 +80,7 @@ def _lay_blocks(state: State, extruder: int) -> tuple[float, float]:
                 before = NONE if loaded == NONE else plant.lanes[loaded, 0].product
                 after, tables = plant.lanes[pattern, 0].product, plant.extruder_changeovers
                 setup, setup_cost = price_setup(state, tables, extruder, before, after)
-            room = shift.minutes - used - setup
+            room = count_allowed_minutes(state, extruder, day) - used - setup
             least = 1 if joins else spec.shortest_batch
             if pattern != loaded and owed <= spec.same_day_run:
                 least = max(least, owed)
@@ -107,6 +112,7 @@ def _lay_blocks(state: State, extruder: int) -> tuple[float, float]:
                 batch.is_kept, batch.is_locked = is_kept, block.is_locked
                 count += 1
             cost += setup_cost + own.cost_per_minute * minutes
+            cost += price_overtime(state, extruder, day, used, used + setup + minutes)
             used += setup + minutes
             left, owed, loaded = left - minutes, owed - minutes, pattern
             if left > 0:

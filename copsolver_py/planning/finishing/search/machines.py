@@ -6,6 +6,11 @@ from typing import Any
 from copsolver_py.planning.finishing.search.curves import find_ready_grams, find_ready_time
 from copsolver_py.planning.finishing.search.extruders import share_held
 from copsolver_py.planning.finishing.search.lists import edit, mark, read
+from copsolver_py.planning.finishing.search.overtime import (
+    charge_allowances,
+    count_allowed_minutes,
+    price_overtime,
+)
 from copsolver_py.planning.finishing.search.parameters import PIECES
 from copsolver_py.planning.finishing.search.state import FIRST_STATION, State, Timing
 from copsolver_py.planning.finishing.search.values import count_fault, price_setup, set_value
@@ -45,7 +50,8 @@ def update_machine(state: State, machine: int) -> None:
         free, loaded = timing.free_after, timing.loaded_after
         cost += timing.cost
         fault += timing.fault
-    set_value(state, FIRST_STATION + station, -cost, _reward_held_work(state, machine), fault)
+    reward = _reward_held_work(state, machine) - charge_allowances(state, station)
+    set_value(state, FIRST_STATION + station, -cost, reward, fault)
 
 
 @compiled
@@ -85,15 +91,17 @@ def _time_piece(state: State, piece: int, timing: Timing) -> None:
             first_window = plant.shifts[station, first_day].first_window
         for number in range(first_window, last_window):
             window = plant.windows[number]
-            if window.end <= earliest:
+            allowed = count_allowed_minutes(state, station, window.day) - window.worked
+            closes = min(window.end, window.start + allowed)
+            if closes <= max(earliest, window.start):
                 continue
             opens = max(earliest, window.start)
             if setup and not count:
                 set_up_by = _count_worked(state, station, window.day, timing.free_before) + setup
                 opens = max(opens, window.start + set_up_by - window.worked)
-            start = max(opens, _find_full_rate_start(curve, taken, high, rate, window.end))
+            start = max(opens, _find_full_rate_start(curve, taken, high, rate, closes))
             needed = max(math.ceil((high - taken) / rate - 1e-7), 1)
-            minutes = min(needed, window.end - start)
+            minutes = min(needed, closes - start)
             is_unbroken = start == window.start or start == timing.free_after
             if minutes < min(needed, 1 if is_unbroken else PIECES.shortest_stint):
                 continue
@@ -108,6 +116,9 @@ def _time_piece(state: State, piece: int, timing: Timing) -> None:
                 start + minutes,
                 grams,
             )
+            worked = window.worked + start - window.start
+            begins = worked if count else worked - setup
+            timing.cost += price_overtime(state, station, window.day, begins, worked + minutes)
             if not count:
                 timing.start = start
                 timing.cost += setup_cost
@@ -174,6 +185,9 @@ def _fit_locked_piece(state: State, piece: int, timing: Timing) -> None:
     room = _count_worked(state, station, day, start)
     room -= _count_worked(state, station, day, timing.free_before)
     timing.fault = count_fault(max(setup - room, timing.free_before - start), 60)
+    begins = _count_worked(state, station, day, start) - setup
+    ends = _count_worked(state, station, day, stints[len(stints) - 1].end)
+    timing.cost += price_overtime(state, station, day, begins, ends)
     for place in range(len(stints)):
         minutes = stints[place].end - stints[place].start
         timing.cost += plant.stations[station].cost_per_minute * minutes

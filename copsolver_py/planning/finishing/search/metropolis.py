@@ -7,11 +7,12 @@ from copsolver_py.planning.finishing.search.curves import update_buffer
 from copsolver_py.planning.finishing.search.extruders import update_extruder
 from copsolver_py.planning.finishing.search.lists import close_edits, pop_mark, read, read_kept
 from copsolver_py.planning.finishing.search.machines import update_machine
-from copsolver_py.planning.finishing.search.parameters import WEIGHTS
+from copsolver_py.planning.finishing.search.overtime import change_allowance
+from copsolver_py.planning.finishing.search.parameters import MOVES, WEIGHTS
 from copsolver_py.planning.finishing.search.products import update_product, update_shared_limits
 from copsolver_py.planning.finishing.search.state import TOTAL, State
 from copsolver_py.planning.solver.jit.compiled import compiled, entry
-from copsolver_py.planning.solver.jit.draws import draw_uniform
+from copsolver_py.planning.solver.jit.draws import draw_uniform, happens
 
 _MOST_PASSES, _MOST_PASSES_TO_LOAD = 8, 500
 _FIRST_BLOCK_MOVE = 2
@@ -51,6 +52,8 @@ def _make_move(state: State) -> tuple[int, bool]:
 
     Returns the move's index in `WEIGHTS`, and whether the move could be made.
     """
+    if len(state.plant.offers) and happens(state, MOVES.change_allowance):
+        return len(WEIGHTS), change_allowance(state)
     piece_weight = WEIGHTS.relocate_pieces + WEIGHTS.swap_pieces
     least = 0.0 if len(state.plant.pieces) else piece_weight
     # In a large plant, one move of a block shifts hundreds of pieces, and would take all the time.
@@ -116,6 +119,7 @@ def _close_move(state: State, keep: bool) -> None:
     schedule, outdated = state.schedule, state.outdated
     close_edits(schedule.blocks, keep)
     close_edits(schedule.queues, keep)
+    close_edits(schedule.allowances, keep)
     close_edits(schedule.batches, keep)
     close_edits(schedule.timings, keep)
     close_edits(schedule.stints, keep)

@@ -42,6 +42,8 @@ class Moves(NamedTuple):
     most_days_waited: int = 3  # How far the day that a block waits for changes at once.
     resize_to_line: float = 0.7  # A block's new amount ends a line, and is not random.
     product_draws: int = 8  # So many products are drawn, to find one that lacks something.
+    change_allowance: float = 0.08  # With overtime on offer, a move changes how much is allowed.
+    all_or_nothing: float = 0.3  # It then allows all of a day's, or none.
     remove_block: float = 0.05  # A block that is drawn for resizing goes.
 
 
@@ -55,6 +57,7 @@ class Pieces(NamedTuple):
 class Steering(NamedTuple):
     """The weights of the penalties that steer the search, but are no part of the profit."""
 
+    allowance: float = 0.02  # Of the price of overtime, for a minute that is allowed.
     further_day: float = 0.1  # Of a broken promise's cost, for each further day.
 
 

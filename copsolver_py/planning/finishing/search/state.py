@@ -43,7 +43,9 @@ class Station:
 class Shift:
     """The working time of one extruder or machine on one day."""
 
-    minutes: int  # Its working minutes.
+    minutes: int  # Its usual working minutes.
+    overtime: int  # The further ones that may be bought.
+    overtime_cost: float  # For each of those.
     first_window: int
     end_window: int
     is_unbroken: bool  # Whether it works round the clock.
@@ -193,6 +195,9 @@ class PlantData(NamedTuple):
     stations: Records[Station]
     shifts: RecordRows[Shift]
     windows: Records[Window]
+    offers: (
+        Indices  # The shifts that have overtime, each as its station times `days`, plus its day.
+    )
     trucks: Floats  # By day, the time by which goods must be ready.
     products: Records[ProductSpec]
     pools: Records[Pool]
@@ -244,6 +249,12 @@ class LaidBatch:
     idle: int
     is_kept: bool  # Whether it needs no set-up.
     is_locked: bool
+
+
+class Allowance:
+    """The overtime that a station's work may run on into on one day. Only what it uses is paid."""
+
+    minutes: int
 
 
 class Queued:
@@ -313,6 +324,7 @@ class Schedule(NamedTuple):
 
     blocks: Lists  # Of Block, by extruder.
     queues: Lists  # Of Queued, by machine.
+    allowances: Lists  # Of Allowance, by station, with one for each day.
     batches: Lists  # Of LaidBatch, by extruder.
     timings: Lists  # One Timing, by piece.
     stints: Lists  # Of Stint, by piece.

@@ -51,7 +51,7 @@ def keep_completions(flows: FlowModel, delivered: Floats, *, tolerant: bool) -> 
     arrays = flows.arrays
     lines = arrays.lines
     completed = lines.completion_days(delivered)
-    delay_costs = lines.late_cost + arrays.promise_cost * (completed == lines.due)
+    delay_costs = lines.late_cost + arrays.promise_cost * (completed <= arrays.promised_days)
     kept = (delay_costs > 0) & (completed < arrays.days)
     wanted = lines.need if tolerant else lines.before + lines.quantity
     least = np.zeros(delivered.shape)

@@ -82,6 +82,19 @@ class FlowModel:
         self._add_columns(0, arrays.resin, carry_over_entries(self.resin))
         time = self.model.add_rows(arrays.minutes.size, -INFINITY, arrays.minutes.ravel())
         self.time = time.reshape(arrays.minutes.shape)
+        self._add_overtime()
+
+    def _add_overtime(self) -> None:
+        """Charge for all the overtime on offer, and add columns that give back what is not used.
+
+        Such a column takes up its day's minutes, so every limit on those still holds as it is.
+        """
+        is_offered = self.arrays.overtime > 0
+        minutes, cost = self.arrays.overtime[is_offered], self.arrays.overtime_cost[is_offered]
+        if len(minutes):
+            self.fixed -= float(minutes @ cost)
+            entries = Entries.of((np.arange(len(minutes)), self.time[is_offered], 1))
+            self._add_columns(-cost / self.grams, minutes * self.grams, entries)
 
     def _add_stock(self) -> None:
         """Add the columns for stock, for any lack of safety stock, and for unsold closing stock."""
@@ -270,7 +283,8 @@ def _money_amounts(arrays: PlantArrays, grams: float) -> Floats:
         arrays.shortfall_cost * (arrays.safety_stock > 0),
     )
     per_gram = np.concatenate([arrays.contribution, *daily, *arrays.gram_cost])
-    amounts = np.concatenate([per_gram * grams, arrays.cost_per_minute, arrays.setup_cost])
+    per_minute = np.append(arrays.cost_per_minute, arrays.overtime_cost[arrays.overtime > 0])
+    amounts = np.concatenate([per_gram * grams, per_minute, arrays.setup_cost])
     return amounts[amounts > 0] if amounts.any() else np.ones(1)
 
 

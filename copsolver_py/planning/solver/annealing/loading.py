@@ -112,6 +112,8 @@ def _build_plant(arrays: PlantArrays, minutes: Indices, suggestions: int) -> Pla
         products=products,
         day_start=np.column_stack([np.zeros(arrays.extruders, np.int64), minutes.cumsum(axis=1)]),
         unbroken_since=_unbroken_since(arrays),
+        overtime=arrays.overtime * (minutes > 0),
+        overtime_cost=arrays.overtime_cost,
         rate=arrays.rate,
         gram_cost=arrays.gram_cost,
         lot_minutes=arrays.lot_minutes,
@@ -314,6 +316,7 @@ def _build_lines(arrays: PlantArrays, joined: Indices, demand: Floats) -> tuple[
     table.due = lines.due[kept]
     table.need = lines.need[kept] - GRAM_TOLERANCE / 2
     table.late_cost = lines.late_cost[kept]
+    table.promised = arrays.promised_days[kept]
     table.promise_cost = arrays.promise_cost[kept]
     return table, np.searchsorted(lines.pool[kept], np.arange(len(demand) + 1))
 

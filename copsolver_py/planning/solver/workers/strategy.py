@@ -174,7 +174,8 @@ class Strategy:
             moves = min(moves, STRATEGY.round_moves * self._estimate_batch_count())
         progress = self._random.uniform(*STRATEGY.reheat_progress) if start else 0.0
         seed = self._draw_seed()
-        return Task("anneal", moves, seconds, seed, start, progress, suggestions, self._to_beat)
+        task = Task("anneal", moves, seconds, seed, start, progress, suggestions, self._to_beat)
+        return task._replace(best=self._best_batches)
 
     def _make_sizing(self, moves_per_batch: int, seconds: float) -> Task:
         """Return the task of annealing the best schedule's order of runs, sized by an LP."""

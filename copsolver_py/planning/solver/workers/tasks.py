@@ -24,6 +24,7 @@ class Task(NamedTuple):
         start_progress: The point of the cooling at which annealing begins: 0 is hot, and 1 is cold.
         suggestions: Batches that annealing may try to insert.
         to_beat: A schedule that cannot earn more than this is not worth polishing.
+        best: The best schedule so far. Annealing may use the overtime that it takes.
     """
 
     method: Method
@@ -34,6 +35,7 @@ class Task(NamedTuple):
     start_progress: float = 0.0
     suggestions: Sequence[IndexedBatch] = ()
     to_beat: float = float("-inf")
+    best: Sequence[IndexedBatch] = ()
 
 
 class Bound(NamedTuple):

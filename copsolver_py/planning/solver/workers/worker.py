@@ -7,6 +7,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import islice
 
+import numpy as np
+
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.clock import Clock
@@ -21,7 +23,7 @@ from copsolver_py.planning.solver.bounds.relaxation import generate_bounds
 from copsolver_py.planning.solver.diving import Dive
 from copsolver_py.planning.solver.exact.integer_model import list_candidates, solve_exactly
 from copsolver_py.planning.solver.jit.compiled import WATCHER
-from copsolver_py.planning.solver.parameters import WORKER
+from copsolver_py.planning.solver.parameters import OVERTIME, WORKER
 from copsolver_py.planning.solver.sizing.annealing import size_runs
 from copsolver_py.planning.solver.workers.tasks import (
     Bound,
@@ -123,23 +125,65 @@ class Worker:
             improve_lengths(arrays, batches, endless, -math.inf, self._send_plan, nodes=0)
 
     def _anneal(self, task: Task, clock: Clock) -> None:
-        """Make one annealing run, and keep back enough time to turn its schedule into a plan."""
-        one_solve = estimate_solve_seconds(self._arrays)
-        polish = min(WORKER.solves_to_polish * one_solve, WORKER.most_polish_share * task.seconds)
+        """Make one annealing run. If overtime is on offer, short ones follow to try more or less.
+
+        A run sees only some of the overtime: its blocks would otherwise run on into all of it.
+        """
+        arrays = self._arrays
+        if not arrays.overtime.any():
+            self._cool(arrays, task, clock)
+            return
+        booked = np.maximum(arrays.count_overtime(task.start), arrays.count_overtime(task.best))
+        first = task._replace(seconds=(1 - OVERTIME.share) * task.seconds)
+        best = self._cool(arrays.with_overtime(booked), first, clock)
+        random = np.random.default_rng(task.seed)
+        least_seconds = OVERTIME.least_solves * estimate_solve_seconds(arrays)
+        for trial in range(OVERTIME.trials):
+            left = task.seconds - clock.elapsed()
+            if best is None or left < least_seconds or self._hurry.is_set():
+                return
+            opened = OVERTIME.opened_shares[trial % len(OVERTIME.opened_shares)]
+            draws = random.random(booked.shape)
+            kept = arrays.count_overtime(best.batches) * (draws < 1 - OVERTIME.closed_share)
+            short_task = task._replace(
+                work=OVERTIME.share * task.work / OVERTIME.trials,
+                seconds=clock.elapsed() + max(left / (OVERTIME.trials - trial), least_seconds),
+                seed=task.seed + trial + 1,
+                start=best.batches,
+                start_progress=OVERTIME.progress,
+                to_beat=max(task.to_beat, best.fitness),
+            )
+            offered = arrays.with_overtime(np.where(draws < opened, arrays.overtime, kept))
+            if found := self._cool(offered, short_task, clock):
+                best = max(best, found, key=self._score)
+
+    def _cool(self, arrays: PlantArrays, task: Task, clock: Clock) -> Schedule | None:
+        """Anneal within these arrays' minutes, and keep back time to turn the result into a plan.
+
+        All that ends when the clock shows the task's `seconds`.
+        """
+        one_solve, seconds = estimate_solve_seconds(arrays), task.seconds - clock.elapsed()
+        polish = min(WORKER.solves_to_polish * one_solve, WORKER.most_polish_share * seconds)
         reserve = WORKER.solves_to_finish * one_solve + polish
-        clock.seconds = task.seconds - min(reserve, task.seconds / 2)
+        clock.seconds = task.seconds - min(reserve, seconds / 2)
         cooling = Cooling(task.start, task.start_progress, task.seed, task.suggestions)
-        batches, speed, tallies = anneal(self._arrays, cooling, task.work, clock)
+        batches, speed, tallies = anneal(arrays, cooling, task.work, clock)
         self._send(Pace(speed, tallies))
         clock.seconds = task.seconds
-        self._finish_schedule(batches, task, clock)
+        return self._finish_schedule(batches, task, clock)
+
+    def _score(self, schedule: Schedule) -> float:
+        """Return a schedule's fitness, less the cost of its changes to any previous plan."""
+        previous = self._arrays.previous
+        return schedule.fitness - (previous.penalty(schedule.batches) if previous else 0)
 
     def _size(self, task: Task, clock: Clock) -> None:
         """Anneal the order of runs with an LP for their lengths, and make the result a plan."""
         solves = WORKER.solves_to_finish + WORKER.solves_to_polish
         reserve = solves * estimate_solve_seconds(self._arrays)
         shorter = clock.until(task.seconds - min(reserve, task.seconds / 2))
-        batches = size_runs(self._arrays, task.start, task.seed, task.work, shorter)
+        arrays = self._arrays.with_overtime(self._arrays.count_overtime(task.start))
+        batches = size_runs(arrays, task.start, task.seed, task.work, shorter)
         self._finish_schedule(batches, task, clock)
 
     def _dive(self, task: Task, clock: Clock) -> None:
@@ -147,11 +191,14 @@ class Worker:
 
         A dive builds a schedule by fixing an LP relaxation's batches step by step.
         """
-        if batches := Dive(self._arrays, clock, task.seed).build_schedule(task.start):
+        without_overtime = self._arrays.with_overtime(0 * self._arrays.overtime)
+        if batches := Dive(without_overtime, clock, task.seed).build_schedule(task.start):
             batches.sort(key=lambda batch: self._arrays.film[batch.lanes[0]])
             self._finish_schedule(batches, task, clock)
 
-    def _finish_schedule(self, batches: list[IndexedBatch], task: Task, clock: Clock) -> None:
+    def _finish_schedule(
+        self, batches: list[IndexedBatch], task: Task, clock: Clock
+    ) -> Schedule | None:
         """Turn a schedule into a valid plan, polish its lengths if there is time, and report it.
 
         The LP that makes it a plan is solved even if the time is up.
@@ -159,7 +206,7 @@ class Worker:
         arrays = self._arrays
         valid = make_valid(arrays, batches, Clock(math.inf), self._send_plan)
         if valid is None:
-            return
+            return None
         batches, fitness = valid
         # Where batches are a few minutes long, fractions of a minute promise what is not there.
         minutes = sum(batch.minutes for batch in batches)
@@ -167,7 +214,8 @@ class Worker:
         if are_long and clock.left() > estimate_solve_seconds(arrays):
             potential = improve_lengths(arrays, batches, clock, task.to_beat, self._send_plan)
             fitness = max(fitness, potential)
-        self._send(Schedule(batches, fitness))
+        self._send(schedule := Schedule(batches, fitness))
+        return schedule
 
     def _send_plan(self, batches: list[IndexedBatch], flows: Flows) -> None:
         self._send(Found(batches, flows))

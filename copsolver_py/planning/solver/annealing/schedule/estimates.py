@@ -25,6 +25,18 @@ def overrun_cost(state: State, extruder: int, day: int, minutes: float) -> tuple
 
 
 @compiled
+def overtime_cost(state: State, extruder: int, day: int, minutes: float) -> tuple[float, float]:
+    """Return the added cost of overtime for using `minutes` more of a day, and that of one more."""
+    offered = state.plant.overtime[extruder, day]
+    if not offered:
+        return 0.0, 0.0
+    price = state.plant.overtime_cost[extruder, day]
+    before = state.ledger.overrun[extruder, day] + offered
+    after = before + minutes
+    return price * (max(after, 0.0) - max(before, 0.0)), price * (after >= 0)
+
+
+@compiled
 def product_worth(
     state: State, extruder: int, product: int, day: int, grams: float
 ) -> tuple[float, float]:
@@ -84,8 +96,9 @@ def pattern_worth(
     lanes = state.schedule.lanes[pattern]
     count = state.schedule.patterns[pattern].lanes
     cost, minute_cost = overrun_cost(state, extruder, day, minutes)
-    value = -cost
-    slope = -minute_cost
+    bought, minute_bought = overtime_cost(state, extruder, day, minutes)
+    value = -cost - bought
+    slope = -minute_cost - minute_bought
     rate = 0.0
     for lane in range(count):
         product = lanes[lane]

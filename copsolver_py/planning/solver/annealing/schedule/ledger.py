@@ -6,7 +6,7 @@ ships what its stock has no room for. The shared stores are paid for by an augme
 
 from copsolver_py.planning.formulation.arrays import Floats
 from copsolver_py.planning.solver.annealing.parameters import PENALTIES
-from copsolver_py.planning.solver.annealing.schedule.estimates import overrun_cost
+from copsolver_py.planning.solver.annealing.schedule.estimates import overrun_cost, overtime_cost
 from copsolver_py.planning.solver.annealing.schedule.records import Batch
 from copsolver_py.planning.solver.annealing.schedule.state import State
 from copsolver_py.planning.solver.jit.compiled import compiled
@@ -25,6 +25,7 @@ def book_batch(state: State, batch: Batch, sign: int) -> None:
     totals = state.ledger.totals[0]
     busy = minutes + sign * batch.setup
     totals.penalty += overrun_cost(state, extruder, day, float(busy))[0]
+    totals.saving -= overtime_cost(state, extruder, day, float(busy))[0]
     ledger.overrun[extruder, day] += busy
     _charge_for_change(state, batch, minutes)
     lanes = state.schedule.lanes[batch.pattern]
@@ -278,7 +279,7 @@ def _late_costs(state: State, pool: int, net_stock: Floats) -> float:
         day = max(day, line.due)
         while day < len(net_stock) and demand[day] + net_stock[day] < line.need:
             day += 1
-        cost += line.late_cost * (day - line.due) + line.promise_cost * (day > line.due)
+        cost += line.late_cost * (day - line.due) + line.promise_cost * (day > line.promised)
     return cost
 
 

@@ -65,7 +65,8 @@ class OrderLine:
     due: int  # The day on which it is due.
     need: float  # What its pool must have delivered for it to be complete.
     late_cost: float  # For each day late.
-    promise_cost: float  # Paid once besides, if it is late at all.
+    promised: int  # The day by which it was said to be complete.
+    promise_cost: float  # Paid once besides, if it misses that day.
 
 
 class Account:

@@ -21,6 +21,8 @@ class PlantData(NamedTuple):
     products: Records[records.Product]
     day_start: Indices  # By extruder: where each day begins on its timeline, and the last ends.
     unbroken_since: Indices  # By extruder and day: the first of the 24-hour days just before it.
+    overtime: Indices  # By extruder and day: how many of its minutes cost extra.
+    overtime_cost: Floats  # By extruder and day, for one of those minutes.
     rate: Floats  # Grams a minute from one lane, by extruder and product.
     gram_cost: Floats  # The cost of making a gram, by extruder and product.
     lot_minutes: Floats  # By extruder and product: what one lane takes for the least lot.
