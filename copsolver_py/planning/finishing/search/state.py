@@ -195,9 +195,7 @@ class PlantData(NamedTuple):
     stations: Records[Station]
     shifts: RecordRows[Shift]
     windows: Records[Window]
-    offers: (
-        Indices  # The shifts that have overtime, each as its station times `days`, plus its day.
-    )
+    offers: Indices  # The shifts that have overtime, each as station * days + day.
     trucks: Floats  # By day, the time by which goods must be ready.
     products: Records[ProductSpec]
     pools: Records[Pool]

@@ -175,6 +175,8 @@ class Worker:
     def _score(self, schedule: Schedule) -> float:
         """Return a schedule's fitness, less the cost of its changes to any previous plan."""
         previous = self._arrays.previous
+        if previous and not previous.allows(schedule.batches):
+            return -math.inf
         return schedule.fitness - (previous.penalty(schedule.batches) if previous else 0)
 
     def _size(self, task: Task, clock: Clock) -> None:
