@@ -53,9 +53,7 @@ def check_problem(problem: Problem, warn: Warn) -> Plan:
         raise InvalidPlan(violations)
     # Called only to warn if the plan refutes the bound.
     best_unrefuted_bound(arrays, plan.profit, [quick_bound(arrays)], warn)
-    plan = explain_late_lines(
-        problem.floor, replace(plan, past=problem.past, past_operations=problem.past_operations)
-    )
+    plan = explain_late_lines(problem.floor, problem.add_own_parts(plan))
     if problem.previous is None:
         return plan
     return replace(plan, changes=compare(arrays, problem.previous, plan))

@@ -16,15 +16,16 @@ from copsolver_py.planning.explaining.plant_warnings import (
 )
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.clock import Clock
-from copsolver_py.planning.model.issued import PreviousPlan
+from copsolver_py.planning.model.issued import IssuedFigures, PreviousPlan
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, Plan, Progress
 from copsolver_py.planning.problem import Hold, Problem, resolve
+from copsolver_py.planning.promising.keeping import find_plan_that_keeps_dates
+from copsolver_py.planning.rules.timetable import restore_lanes_and_locks
 from copsolver_py.planning.solver.search import search_batches
 from copsolver_py.planning.solver.warm_start import (
     idle_lock_warnings,
     prepare_revision,
-    restore_lanes_and_locks,
 )
 from copsolver_py.planning.solver.workers.coordinator import Effort
 from copsolver_py.threads import cores
@@ -83,23 +84,18 @@ def plan_problem(
     for warning in find_plant_warnings(problem.floor):
         warn(warning, None)
 
-    if problem.plant.machines:
-        from copsolver_py.planning.finishing.whole_plant import WholePlantSearch
-
-        search = WholePlantSearch(problem, clock, effort, warn, on_progress)
-        arrays = search.arrays
-        result, has_searched = search.run()
+    if kept := find_plan_that_keeps_dates(problem):
+        promises = IssuedFigures.of(kept)
+        previous = PreviousPlan(kept.batches, promises, kept.operations)
+        held = replace(problem, previous=previous, hold=replace(problem.hold, keeps_dates=True))
+        result, has_searched, arrays = _search(held, clock, effort, warn, on_progress)
+        if any(change.is_later for change in promises.find_changes(result)):
+            bound = max(result.bound, kept.profit)
+            result = replace(kept, bound=bound, interrupted=result.interrupted)
     else:
-        arrays, first_plan = PlantArrays(problem.floor), None
-        if problem.previous:
-            arrays, first_plan = prepare_revision(arrays, problem.previous, problem.hold)
-        incumbent, has_searched = search_batches(
-            arrays, first_plan, clock, effort, warn, on_progress
-        )
-        result = incumbent.finish_and_audit(clock.interrupted.is_set(), warn)
+        result, has_searched, arrays = _search(problem, clock, effort, warn, on_progress)
 
-    result = replace(result, past=problem.past, past_operations=problem.past_operations)
-    result = explain_late_lines(problem.floor, result)
+    result = explain_late_lines(problem.floor, problem.add_own_parts(result))
     for warning in find_changeover_warnings(problem.floor, result):
         warn(warning, None)
     if problem.previous:
@@ -110,6 +106,26 @@ def plan_problem(
         )
         result = replace(result, changes=compare(arrays, problem.previous, result))
     return result, has_searched
+
+
+def _search(
+    problem: Problem,
+    clock: Clock,
+    effort: Effort,
+    warn: Warn,
+    on_progress: Callable[[Progress], object] | None,
+) -> tuple[Plan, bool, PlantArrays]:
+    """Return the best audited plan, whether there was a search at all, and the plant's arrays."""
+    if problem.plant.machines:
+        from copsolver_py.planning.finishing.whole_plant import WholePlantSearch
+
+        search = WholePlantSearch(problem, clock, effort, warn, on_progress)
+        return *search.run(), search.arrays
+    arrays, first_plan = PlantArrays(problem.floor), None
+    if problem.previous:
+        arrays, first_plan = prepare_revision(arrays, problem.previous, problem.hold)
+    incumbent, has_searched = search_batches(arrays, first_plan, clock, effort, warn, on_progress)
+    return incumbent.finish_and_audit(clock.interrupted.is_set(), warn), has_searched, arrays
 
 
 def _check_effort(effort: Effort, clock: Clock) -> Effort:

@@ -7,13 +7,14 @@ from dataclasses import dataclass, field, replace
 from copsolver_py.errors import InputError, Warn
 from copsolver_py.planning.model.issued import PreviousPlan
 from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.model.result import Batch, Operation
+from copsolver_py.planning.model.result import Batch, Operation, Plan, QuoteLine
 from copsolver_py.planning.rules.past import (
     extend_horizon,
     split_past,
     with_loaded,
     with_machines_loaded,
 )
+from copsolver_py.planning.rules.quotes import QuoteEnd, find_ends, pass_promises_on, with_quotes
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
@@ -24,10 +25,12 @@ class Hold:
     Attributes:
         freeze: How many of the first days stay exactly as they are.
         change_cost: What a change to any other batch must gain. None leaves that to the planner.
+        keeps_dates: Whether no line may ship later than the previous plan said.
     """
 
     freeze: int = 0
     change_cost: float | None = None
+    keeps_dates: bool = False
 
     def __post_init__(self) -> None:
         freeze, cost = self.freeze, self.change_cost
@@ -49,11 +52,13 @@ class Morning:
         has_moved: Whether the plan starts at another time than the file's `start`.
         loaded: For some extruders, the lanes that they are running now.
         machines_loaded: For some machines, the product that they ran last, or None for none.
+        released: The names of the quotes that are to end.
     """
 
     has_moved: bool = False
     loaded: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     machines_loaded: Mapping[str, str | None] = field(default_factory=dict)
+    released: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -68,6 +73,8 @@ class Problem:
         hold: How firmly a new plan holds on to `previous`.
         past_operations, given_operations: As `past` and `given`, for machines. If
             `given_operations` is None, the machines are yet to be scheduled for the given batches.
+        quotes: The lines of the quotes that are still held. They are the plant's last orders.
+        ended_quotes: The previous plan's other quotes.
     """
 
     floor: ShopFloor
@@ -77,10 +84,18 @@ class Problem:
     hold: Hold = Hold()
     past_operations: tuple[Operation, ...] = ()
     given_operations: tuple[Operation, ...] | None = None
+    quotes: tuple[QuoteLine, ...] = ()
+    ended_quotes: tuple[QuoteEnd, ...] = ()
 
     @property
     def plant(self) -> Plant:
         return self.floor.plant
+
+    def add_own_parts(self, plan: Plan) -> Plan:
+        """Return a plan of this problem with what no search knows of: the past, and the quotes."""
+        return replace(
+            plan, past=self.past, past_operations=self.past_operations, quotes=self.quotes
+        )
 
 
 def resolve(
@@ -98,8 +113,16 @@ def resolve(
         given: A plan to check. The horizon reaches the last of its work.
         hold: Given only to plan `previous` again. The horizon reaches the work that must stay.
     """
-    plant.check_horizon()
+    morning = morning or Morning()
     plans = [plan for plan in (previous, given) if plan]
+    quoting = next((plan for plan in reversed(plans) if plan.quotes), PreviousPlan(()))
+    ends = find_ends(plant, quoting.quotes, quoting.issued, morning.released)
+    held = tuple(line for line in quoting.quotes if all(line.name != end.name for end in ends))
+    plant = with_quotes(plant, held)
+    if previous and previous.issued and ends:
+        previous = previous._replace(issued=pass_promises_on(previous.issued, ends))
+
+    plant.check_horizon()
     past = split_past(plant, (batch for plan in plans for batch in plan.batches))[0]
     done = split_past(plant, (one for plan in plans for one in plan.operations or ()))[0]
     given = given and _without_past(plant, given)
@@ -107,8 +130,8 @@ def resolve(
 
     reached = _list_work(given) + [one for one in _list_work(previous) if hold and hold.keeps(one)]
     plant = extend_horizon(plant, reached)
-    plant, past = _apply_morning(plant, past, morning or Morning())
-    plant, done = _apply_morning_to_machines(plant, done, morning or Morning())
+    plant, past = _apply_morning(plant, past, morning)
+    plant, done = _apply_morning_to_machines(plant, done, morning)
     return Problem(
         floor=ShopFloor(with_machines_loaded(with_loaded(plant, past, warn), done, warn)),
         past=past,
@@ -117,6 +140,8 @@ def resolve(
         hold=hold or Hold(),
         past_operations=done,
         given_operations=None if not given or given.operations is None else (*given.operations,),
+        quotes=held,
+        ended_quotes=tuple(ends),
     )
 
 

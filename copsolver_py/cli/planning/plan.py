@@ -40,6 +40,10 @@ def plan(
             help="Move any batch only to gain more than X. By default, near ones are held.",
         ),
     ] = None,
+    release: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="End this quote of the --from plan. May be repeated."),
+    ] = None,
     seconds: Annotated[
         float | None,
         typer.Option(min=0, metavar="S", help="When to stop searching; 60 unless given."),
@@ -72,6 +76,8 @@ def plan(
         raise typer.BadParameter("--seconds must be a finite number")
     if previous is None and (freeze or change_cost is not None):
         raise typer.BadParameter("--freeze and --change-cost need --from")
+    if previous is None and release:
+        raise typer.BadParameter("--release needs --from")
     from copsolver_py.planning.problem import Hold
     from copsolver_py.planning.reports.data_files import to_json
     from copsolver_py.planning.solver.workers.coordinator import Effort
@@ -80,7 +86,7 @@ def plan(
     inputs, (previous,) = gather_inputs(
         plant, orders, stock, rolls, start, days, loaded, plans=[previous]
     )
-    request = Request(inputs, out, previous, Hold(freeze, change_cost))
+    request = Request(inputs, out, previous, Hold(freeze, change_cost), release or ())
     show = not (quiet or as_json)
     if show:
         from copsolver_py.cli.planning import plan_view, progress_view

@@ -19,8 +19,7 @@ from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.formulation.lp.flow_model import Flows
 from copsolver_py.planning.model.result import Batch, Operation
 from copsolver_py.planning.rules.timetable import build_timetable
-from copsolver_py.planning.solver.annealing.loading import build_empty_state
-from copsolver_py.planning.solver.annealing.scales import measure_scales
+from copsolver_py.planning.solver.annealing.scales import measure_batch_cost
 
 
 class Start(NamedTuple):
@@ -100,15 +99,3 @@ def plan_outlets(flows: Flows) -> Floats:
     """Return, by product, all that an LP sends to the outlets up to each day."""
     sent: Floats = np.minimum(flows.sent.cumsum(axis=1), flows.by_outlet.sum(axis=1)[:, None])
     return sent
-
-
-def measure_batch_cost(arrays: PlantArrays, batches: Sequence[IndexedBatch]) -> float:
-    """Return the amount of money that scales the search's temperatures and penalties.
-
-    It is about what one more batch costs. It is raised to a machine's mean set-up cost, or to half
-    the median late cost (up to ten batches' worth), if either is more.
-    """
-    batch_cost = measure_scales(arrays, build_empty_state(arrays).plant, batches).batch_cost
-    setup_cost = float(np.mean([float(machine.setup_cost) for machine in arrays.plant.machines]))
-    late_cost = float(np.median(arrays.lines.late_cost)) if len(arrays.lines.late_cost) else 0
-    return float(max(batch_cost, setup_cost, min(late_cost / 2, 10 * batch_cost), 1e-9))

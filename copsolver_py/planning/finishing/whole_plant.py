@@ -19,7 +19,6 @@ from copsolver_py.planning.finishing.scheduling import (
     Scheduler,
     Start,
     Work,
-    measure_batch_cost,
     plan_outlets,
 )
 from copsolver_py.planning.formulation.arrays import PlantArrays
@@ -28,6 +27,7 @@ from copsolver_py.planning.formulation.lp.rounding import estimate_solve_seconds
 from copsolver_py.planning.model.result import Plan, Progress
 from copsolver_py.planning.problem import Problem
 from copsolver_py.planning.rules.shop_floor import ShopFloor
+from copsolver_py.planning.solver.annealing.scales import measure_batch_cost
 from copsolver_py.planning.solver.jit.compiled import WATCHER
 from copsolver_py.planning.solver.parameters import COORDINATOR
 from copsolver_py.planning.solver.search import Searched, search_batches

@@ -107,6 +107,13 @@ class PlantArrays:
         revised._previous = previous
         return revised
 
+    def with_more_demand(self, product: int, day: int, grams: float) -> "PlantArrays":
+        """Return the same arrays with so much less net stock of a product from a day on."""
+        lowered = copy(self)
+        lowered.idle_net_stock = self.idle_net_stock.copy()
+        lowered.idle_net_stock[product, day:] -= grams
+        return lowered
+
     def with_overtime(self, minutes: Indices) -> "PlantArrays":
         """Return the same arrays with only so many minutes of overtime, by extruder and day."""
         limited = copy(self)
@@ -121,7 +128,8 @@ class PlantArrays:
             return self.overtime
         in_order = sorted(batches, key=lambda batch: batch.slot)
         free = self.floor.count_free_minutes(self.name_batches(in_order))
-        return np.clip(self.overtime - free, 0, self.overtime)
+        taken: Indices = np.clip(self.overtime - free, 0, self.overtime)
+        return taken
 
     def _read_extruders(self) -> None:
         """Set the arrays of the extruders' working time, set-ups and costs."""

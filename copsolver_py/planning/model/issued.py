@@ -5,12 +5,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import (
     Batch,
     Fulfilment,
     Operation,
     OrderChange,
     Plan,
+    QuoteLine,
     ordinal,
 )
 from copsolver_py.planning.model.schema.checks import canonical
@@ -40,6 +42,7 @@ class IssuedFigures(NamedTuple):
         overdue_on: The one day that release 0.2.0's plan.json gives as due for every overdue order.
         last_day: The plan's last day. It says nothing of the orders whose film is due later.
         start: The date of day 1, which only a plan.json states.
+        lateness_cost: What the plan paid for backlog and late lines; likewise.
     """
 
     lines: Sequence[IssuedLine]
@@ -48,6 +51,7 @@ class IssuedFigures(NamedTuple):
     overdue_on: When | None = None
     last_day: When | None = None
     start: date | None = None
+    lateness_cost: float | None = None
 
     @classmethod
     def of(cls, plan: Plan) -> "IssuedFigures":
@@ -56,7 +60,8 @@ class IssuedFigures(NamedTuple):
             (date_or_day(plan.start, len(flow.stock)) for flow in plan.flows.values()), None
         )
         lines = [_as_issued_line(plan, order) for order in plan.orders]
-        return cls(lines, opening_stock={}, profit=plan.profit, last_day=last)
+        lateness_cost = plan.parts.backlog_cost + plan.parts.late_cost
+        return cls(lines, {}, plan.profit, None, last, plan.start, lateness_cost)
 
     def match_lines(self, plan: Plan) -> Iterator[tuple[IssuedLine | None, Fulfilment]]:
         """Yield pairs of an order line as it was issued, or None, and that line in a new `plan`.
@@ -64,25 +69,39 @@ class IssuedFigures(NamedTuple):
         Lines are matched by order name, product and the customer's date. Lines that are alike in
         all three are matched by their quantity, and then in turn.
         """
+        lines = [_as_issued_line(plan, order) for order in plan.orders]
+        return zip(self._match(lines), plan.orders, strict=True)
+
+    def find_unknown_orders(self, plant: Plant) -> list[int]:
+        """Return the places of those of a plant's orders that were no lines of the issued plan."""
+        dues = (date_or_day(plant.start, plant.day_of(order.due)) for order in plant.orders)
+        lines = [
+            IssuedLine(order.name, order.product, due, None, float(order.quantity))
+            for order, due in zip(plant.orders, dues, strict=True)
+        ]
+        return [place for place, old in enumerate(self._match(lines)) if old is None]
+
+    def _match(self, lines: Sequence[IssuedLine]) -> list[IssuedLine | None]:
+        """Return the issued line that each of today's lines is, or None for one that is new."""
         earlier = defaultdict(list)
         for old in self.lines:
             earlier[self._matching_key(old)].append(old)
         alike = defaultdict(list)
-        for place, order in enumerate(plan.orders):
-            alike[self._matching_key(_as_issued_line(plan, order))].append(place)
+        for place, line in enumerate(lines):
+            alike[self._matching_key(line)].append(place)
         found: dict[int, IssuedLine] = {}
         for key, places in alike.items():
             candidates = earlier[key]
             if len(candidates) > 1 or len(places) > 1:
                 for place in places:
-                    grams = plan.orders[place].quantity
+                    grams = lines[place].quantity
                     if same := next(
                         (old for old in candidates if abs(old.quantity - grams) < 1), None
                     ):
                         found[place] = candidates.pop(candidates.index(same))
             unmatched = [place for place in places if place not in found]
             found.update(zip(unmatched, candidates, strict=False))
-        return ((found.get(place), order) for place, order in enumerate(plan.orders))
+        return [found.get(place) for place in range(len(lines))]
 
     def find_changes(self, plan: Plan) -> Iterator[OrderChange]:
         """Yield the lines of a new plan that are new, or ship on another day than was issued.
@@ -92,13 +111,13 @@ class IssuedFigures(NamedTuple):
         for old, order in self.match_lines(plan):
             now = _as_issued_line(plan, order)
             film_due = min(order.due, order.customer_due)
-            if old is None and self._was_beyond_horizon(date_or_day(plan.start, film_due)):
+            if old is None and self.was_beyond_horizon(date_or_day(plan.start, film_due)):
                 old = now if order.is_on_time else now._replace(ships=now.due)
             if old is None or old.ships != now.ships:
                 was = old.ships if old else None
                 yield OrderChange(now.name, now.product, was, now.ships, not old, order.customer)
 
-    def _was_beyond_horizon(self, film_due: When) -> bool:
+    def was_beyond_horizon(self, film_due: When) -> bool:
         """Return whether film due on this day lay after the issued plan's last day.
 
         The answer is no if one is a date and the other a day's number, which do not compare.
@@ -123,13 +142,16 @@ class PreviousPlan(NamedTuple):
     batches: Sequence[Batch]
     issued: IssuedFigures | None = None
     operations: Sequence[Operation] | None = None
+    quotes: Sequence[QuoteLine] = ()
 
     @classmethod
     def of(cls, given: Iterable[Batch] | Plan) -> "PreviousPlan":
         """Build a previous plan from a `Plan`, with its past batches, or from batches alone."""
         if isinstance(given, Plan):
             operations = [*given.past_operations, *given.operations]
-            return cls([*given.past, *given.batches], IssuedFigures.of(given), operations)
+            return cls(
+                [*given.past, *given.batches], IssuedFigures.of(given), operations, given.quotes
+            )
         return cls(list(given))
 
 

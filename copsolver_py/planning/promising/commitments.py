@@ -1,87 +1,107 @@
-"""What has been promised before an enquiry, and whether another plan keeps those promises."""
+"""What is owed to the firm orders before an enquiry. Every answer is judged against this."""
 
-import math
-from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
-import numpy as np
-
-from copsolver_py.planning.evaluation.appraising import appraise
-from copsolver_py.planning.formulation.arrays import Floats, PlantArrays
-from copsolver_py.planning.formulation.batches import IndexedBatch
-from copsolver_py.planning.model.result import LEAST_GRAMS, Plan
+from copsolver_py.planning.formulation.arrays import PlantArrays
+from copsolver_py.planning.model.enquiry import with_min_days
+from copsolver_py.planning.model.issued import date_or_day
+from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.model.result import Plan
+from copsolver_py.planning.promising.budget import Budget
+from copsolver_py.planning.promising.evaluated import EvaluatedPlan, evaluate_work, summarise_plan
 from copsolver_py.planning.promising.idle_time import IdleTime
+from copsolver_py.planning.promising.replanning import Replanner
+from copsolver_py.planning.rules.overtime import with_booked_overtime
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
-class EvaluatedPlan(NamedTuple):
-    """Valid batches, with the plan that `check` makes of them and what that plan delivers.
+class Commitments:
+    """The issued plan, and what every firm order can count on over a horizon that reaches them all.
+
+    Args:
+        floor: Today's plant.
+        plan: The issued plan, as it is priced today.
+        frozen_days: The work of so many first days stays as it is.
+        budget: For setting time aside, in a plant with machines.
 
     Attributes:
-        ship_days: The day on which each line ships, by its index in the plant's orders. A line
-            that never ships is absent.
-        demand_met: By product and day, the grams that its `demand` has received so far.
+        arrays: The plant over that horizon, with only the overtime that is booked.
+        issued: The issued plan over its own days.
+        owed: The issued work, with more for the lines that it does not complete. A line must ship
+            as it was issued, or if it then had no day, as this work ships it.
     """
 
-    batches: list[IndexedBatch]
-    plan: Plan
-    ship_days: dict[int, int]
-    demand_met: Floats
+    def __init__(
+        self, floor: ShopFloor, plan: Plan, horizon: int, frozen_days: int, budget: Budget
+    ) -> None:
+        self.floor, self.frozen_days = floor, frozen_days
+        self.issued = summarise_plan(PlantArrays(floor), plan)
+        plant = with_min_days(with_booked_overtime(floor, plan), horizon)
+        self.arrays = arrays = PlantArrays(_bring_orders_within_horizon(plant))
+        self.locked = arrays.index_batches(
+            batch for batch in plan.batches if batch.locked or batch.day <= frozen_days
+        )
+        longer = evaluate_work(arrays, self.issued.batches, plan.operations)
+        assert longer, "more days make no plan invalid"
+        self.owed = self._hold_to_issued_days(longer)
+        if not all(line.completed for line in longer.lines.values()):
+            reserved = (
+                self._reserve_machines(budget) if plant.machines else self._reserve_extruders()
+            )
+            if reserved and not reserved.find_delayed_lines(longer.ship_days):
+                self.owed = self._hold_to_issued_days(reserved)
 
-    def find_delayed_lines(self, promised: dict[int, int]) -> list[int]:
-        """Return the lines that this plan ships after their promised day, or never."""
-        return [line for line, day in promised.items() if self.ship_days.get(line, math.inf) > day]
+    def find_idle_time(self, arrays: PlantArrays, work: EvaluatedPlan) -> IdleTime:
+        """Return the idle time that some work leaves, and that may be used."""
+        return IdleTime(arrays, work.batches, self.locked, self.frozen_days)
 
-    def keeps_promises_of(self, other: "EvaluatedPlan") -> bool:
-        """Return whether no line and no `demand` waits longer in this plan than in the other."""
-        if self.find_delayed_lines(other.ship_days):
-            return False
-        return bool((self.demand_met >= other.demand_met - LEAST_GRAMS).all())
+    def build_replanner(self, arrays: PlantArrays, change_cost: float) -> Replanner:
+        """Return a search that moves the owed work about, for the plant of these arrays."""
+        return Replanner(arrays, self.owed, self.locked, self.frozen_days, change_cost)
+
+    def _hold_to_issued_days(self, work: EvaluatedPlan) -> EvaluatedPlan:
+        """Return a plan's promises, with the issued day for each line that had one."""
+        issued = self.issued
+        return work._replace(
+            lines=work.lines | {line: issued.lines[line] for line in issued.ship_days},
+            ship_days=work.ship_days | issued.ship_days,
+        )
+
+    def _reserve_extruders(self) -> EvaluatedPlan | None:
+        """Add batches in idle time for the lines that the issued ones do not complete.
+
+        Such lines are new, or due after the issued plan's last day. They were taken before any
+        enquiry, so time and resin are set aside for as much of them as can be made.
+        """
+        arrays = self.arrays
+        open_lines = (line for line in self.owed.plan.orders if not line.completed)
+        idle_time = self.find_idle_time(arrays, self.owed)
+        net_stock = idle_time.net_stock()[:, -1]
+        for due, product in sorted({(o.due - 1, *arrays.pattern([o.product])) for o in open_lines}):
+            lacking = -net_stock[product] - arrays.demand[product, due + 1 :].sum()
+            if lacking > 0:
+                most = idle_time.count_most_grams(product)
+                days = (day for day in range(due, arrays.days) if most[day] >= lacking)
+                if not any(idle_time.add_production(product, lacking, day) for day in days):
+                    idle_time.add_what_fits(product, lacking, arrays.days - 1)
+                net_stock = idle_time.net_stock()[:, -1]
+        return evaluate_work(arrays, idle_time.batches)
+
+    def _reserve_machines(self, budget: Budget) -> EvaluatedPlan | None:
+        """Plan the whole plant on, so that it completes the lines that the issued work does not."""
+        wanted = {line: order.customer_due for line, order in self.owed.lines.items()}
+        wanted = {line: day for line, day in wanted.items() if line not in self.owed.ship_days}
+        attempts = self.build_replanner(self.arrays, 1).propose(self.owed, {}, budget, hoped=wanted)
+        return next((work for work in attempts if work.keeps_promises_of(self.owed)), None)
 
 
-def lines_in_horizon(arrays: PlantArrays) -> list[int]:
-    """Return the indices, in the plant's orders, of the lines that a plan lists."""
-    due_days = map(arrays.floor.due_day, arrays.plant.orders)
-    return [line for line, day in enumerate(due_days) if day <= arrays.days]
-
-
-def evaluate_batches(arrays: PlantArrays, batches: Sequence[IndexedBatch]) -> EvaluatedPlan | None:
-    """Evaluate the batches as `check` would, or return None if they break a rule."""
-    plan, violations = appraise(arrays, arrays.name_batches(batches))
-    if violations:
-        return None
-    to_demand = np.array([flow.delivered for flow in plan.flows.values()])
-    for order in plan.orders:
-        to_demand[arrays.pattern([order.product])] -= order.delivered
-    ship_days = {
-        line: order.ships
-        for line, order in zip(lines_in_horizon(arrays), plan.orders, strict=True)
-        if order.ships
-    }
-    timed = arrays.index_batches(plan.batches)
-    return EvaluatedPlan(timed, plan, ship_days, to_demand.cumsum(axis=1))
-
-
-def reserve_for_open_lines(
-    arrays: PlantArrays, issued: EvaluatedPlan, locked: Collection[IndexedBatch]
-) -> EvaluatedPlan:
-    """Add batches in idle time for the lines that the issued batches do not complete.
-
-    Such lines are new, or due after the issued plan's last day. They were taken before any
-    enquiry, so time and resin are set aside for them. The issued plan is returned as it is if the
-    added batches would break a rule or a promise.
-    """
-    incomplete = {
-        (order.due - 1, *arrays.pattern([order.product]))
-        for order in issued.plan.orders
-        if not order.completed
-    }
-    if not incomplete:
-        return issued
-    idle_time = IdleTime(arrays, issued.batches, locked)
-    for due, product in sorted(incomplete):
-        lacking = -idle_time.net_stock()[product, -1] - arrays.demand[product, due + 1 :].sum()
-        for deadline in range(due, arrays.days):
-            if idle_time.add_production(product, lacking, deadline):
-                break
-    reserved = evaluate_batches(arrays, idle_time.batches)
-    return reserved if reserved and reserved.keeps_promises_of(issued) else issued
+def _bring_orders_within_horizon(plant: Plant) -> ShopFloor:
+    """Let the orders that no horizon can reach be due on the last day, so that they still count."""
+    floor = ShopFloor(plant)
+    last_day = date_or_day(plant.start, plant.days)
+    if all(floor.due_day(order) <= plant.days for order in plant.orders):
+        return floor
+    orders = (
+        o if floor.due_day(o) <= plant.days else replace(o, due=last_day) for o in plant.orders
+    )
+    return ShopFloor(replace(plant, orders=tuple(orders)))

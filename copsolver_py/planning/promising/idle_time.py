@@ -32,14 +32,18 @@ class _Addition(NamedTuple):
 class IdleTime:
     """A plan's batches, to which production can be added wherever an extruder is idle.
 
-    Days count from 0. A locked batch is never lengthened.
+    Days count from 0. A locked batch is never lengthened, and nothing is added before `first_day`.
     """
 
     def __init__(
-        self, arrays: PlantArrays, batches: Sequence[IndexedBatch], locked: Collection[IndexedBatch]
+        self,
+        arrays: PlantArrays,
+        batches: Sequence[IndexedBatch],
+        locked: Collection[IndexedBatch],
+        first_day: int = 0,
     ) -> None:
         self._arrays = arrays
-        self._locked = locked
+        self._locked, self._first_day = locked, first_day
         self._setup_minutes = cache(lambda *key: arrays.setup(*key).minutes)
         self._schedules: list[_Schedule] = [[[] for _ in days] for days in arrays.minutes]
         for batch in batches:
@@ -63,30 +67,43 @@ class IdleTime:
         The runs take few set-ups, and then are as late as they can be. If not all the grams fit,
         nothing is added.
         """
+        if grams <= GRAM_TOLERANCE:
+            return True
+        if self.count_most_grams(product)[deadline] < grams - GRAM_TOLERANCE:
+            return False
         original = list(self._schedules)
-        while grams > GRAM_TOLERANCE:
-            best = self._find_best_addition(product, grams, deadline)
-            if best is None:
-                self._schedules = original
-                return False
-            self._schedules[best.extruder] = best.schedule
-            grams -= best.grams
+        if self.add_what_fits(product, grams, deadline) < grams - GRAM_TOLERANCE:
+            self._schedules = original
+            return False
         return True
 
-    def _find_best_addition(self, product: int, grams: float, deadline: int) -> _Addition | None:
-        """Return the best valid run towards those grams, or None if they cannot all be made."""
+    def add_what_fits(self, product: int, grams: float, deadline: int) -> float:
+        """Add as many of the grams as can be made by day `deadline`, and return how many."""
+        left = grams
+        while left > GRAM_TOLERANCE:
+            if (best := self._find_best_addition(product, left, deadline)) is None:
+                break
+            self._schedules[best.extruder] = best.schedule
+            left -= best.grams
+        return grams - max(left, 0)
+
+    def count_most_grams(self, product: int) -> Floats:
+        """Return the most that could be added of a product by each day, if set-ups took no time."""
         arrays = self._arrays
-        extruders = np.flatnonzero(arrays.most_lanes[:, product]).tolist()
-        room = self._room_by_day(product)
+        idle = np.array([self._count_idle_minutes(*pair) for pair in enumerate(self._schedules)])
+        idle[:, : self._first_day] = 0
+        daily = (arrays.rate[:, product] * arrays.most_lanes[:, product]) @ idle
+        most, grams = [], 0.0
+        for more, room in zip(daily, self.count_room(product), strict=True):
+            grams = min(grams + more, room)
+            most.append(grams)
+        return np.array(most)
+
+    def _find_best_addition(self, product: int, grams: float, deadline: int) -> _Addition | None:
+        """Return the best valid run towards so many grams by day `deadline`, if there is any."""
+        extruders = np.flatnonzero(self._arrays.most_lanes[:, product]).tolist()
+        room = self.count_room(product)
         idle = {e: self._count_idle_minutes(e, self._schedules[e]) for e in extruders}
-        rates = arrays.rate[:, product] * arrays.most_lanes[:, product]
-        most_grams = 0.0
-        for day in range(deadline + 1):
-            most_grams = min(
-                most_grams + sum(rates[e] * idle[e][day] for e in extruders), room[day]
-            )
-        if most_grams < grams - GRAM_TOLERANCE:
-            return None
         additions: list[_Addition] = []
         for extruder in extruders:
             additions += self._list_additions(
@@ -95,7 +112,7 @@ class IdleTime:
         additions.sort(key=lambda addition: addition.rank)
         return next(filter(self._is_valid, additions), None)
 
-    def _room_by_day(self, product: int) -> list[float]:
+    def count_room(self, product: int) -> list[float]:
         """Return how many more grams of a product the stores and the resin allow by each day."""
         arrays = self._arrays
         made = arrays.production(self.batches).cumsum(axis=1)
@@ -169,7 +186,7 @@ class IdleTime:
             rate = float(self._arrays.rate[extruder, product]) * len(lanes)
             wanted_minutes = math.ceil((grams - GRAM_TOLERANCE) / rate)
             most_minutes = [int(limit / rate) for limit in room]
-            for day in reversed(range(deadline + 1)):
+            for day in reversed(range(self._first_day, deadline + 1)):
                 if idle[day] <= 0:
                     continue
                 wanted = IndexedBatch(extruder, day, lanes, wanted_minutes)
@@ -183,7 +200,7 @@ class IdleTime:
                     time_taken = sum(idle) - sum(self._count_idle_minutes(extruder, new))
                     added_setup = time_taken - sum(added)
                     added_batches = sum(map(len, new)) - sum(map(len, schedule))
-                    rank = (0 if makes_all else -made, added_setup, added_batches, -day)
+                    rank = (-grams if makes_all else -made, added_setup, added_batches, -day)
                     yield _Addition(rank, extruder, new, made)
                 if makes_all and not any(schedule[: day + 1]):
                     break  # The earlier days are all empty, so none of them offers more.

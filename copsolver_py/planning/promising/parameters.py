@@ -1,45 +1,44 @@
-"""The tuning constants for answering an enquiry."""
+"""The tuning of the search for an enquiry's day."""
 
 from typing import NamedTuple
 
 
-class PromiseParameters(NamedTuple):
-    """How long a day is sought for an enquiry, and which costs steer the replanning for it."""
+class DaySearch(NamedTuple):
+    """Which days and horizons are tried, and how the work is shared among them."""
 
-    spare_days: int = 7
-    """The first horizon tried goes at least so many days past the plant's and the due day."""
-
-    most_trials: int = 30
-    """Once so many plans that have the quantity have failed, another day will not help."""
-
-    pass_seconds: float = 5.0
-    """One pass over the possible shipping days begins no new day after this long."""
-
-    revert_seconds: float = 1.5
-    """This much time may go into taking back the changes that a promise does not need."""
-
-    change_cost: float = 1
-    """The search moves a batch only to gain this much, counted in the cost of one more batch."""
-
-    late_cost: float = 30
-    """A line that gives way pays this for a late day, counted in the cost of one more batch."""
-
-    priority_factor: float = 30
-    """A line that goes first pays so many times the late cost of one that gives way."""
+    seconds: float = 4.0  # Unless the user gives others.
+    spare_days: int = 7  # The first horizon goes so far past the last order, or the day asked for.
+    horizons_with_machines: int = 3  # So many are tried, each twice as long as the last.
+    idle_failures: int = 5  # After every so many days that fail in idle time, more are skipped.
+    search_share: float = 0.6  # Of `--seconds`, for moving other work. Reading and pricing follow.
+    trial_share: float = 0.3  # Of that, the most for one day.
+    least_seconds: float = 0.6  # With machines, there is a search of so long even with 0 seconds.
+    revert_seconds: float = 0.6  # For taking back the changes that a promise does not need.
 
 
-PARAMETERS = PromiseParameters()
+class Replanning(NamedTuple):
+    """What steers the search for a day. Costs are multiples of what one more batch costs."""
+
+    change_cost: float = 0.3  # For changing a batch.
+    promise_cost: float = 6.0  # For a line's missing its day, at first.
+    growth: float = 3.0  # After each attempt, a line that missed its day costs so much more.
+    precedence: float = 10.0  # Times that, for a line that others must give way to.
+    attempt_shares: tuple[float, ...] = (0.1, 0.2, 0.3, 0.4)  # Of a day's work, for each attempt.
+    progress: float = 0.3  # Where the extruders' annealing begins: 0 is hot, and 1 cold.
+    chains: int = 2  # Whatever the computer's cores, so that all find the same day.
 
 
-class WithMachines(NamedTuple):
-    """The tuning of a promise in a plant with machines."""
+class Pace(NamedTuple):
+    """About how fast an ordinary computer is. Work is counted by this, and not by a clock."""
 
-    spare_days: int = 7  # How far the horizon reaches past the last order, or the day asked for.
-    horizons: int = 3  # So many are tried, each twice as long as the last.
-    promise_cost: float = 10.0  # For the enquiry's missing its day, in what one more batch costs.
-    precedence: float = 10.0  # Times that, for a line that must not give way to it.
-    moves_a_second: int = 12_000  # For each day that is tried, and each second of `--seconds`.
-    least_moves: int = 10_000
+    extruder_moves: float = 150_000.0  # A second, in a plant of `usual_days`.
+    usual_days: int = 30
+    whole_plant_moves: float = 40_000.0  # A second, in a plant of `usual_size`.
+    usual_size: int = 300  # Pieces of work that the search can move.
+    solves_to_evaluate: float = 1.0  # Pricing and auditing a plan, in solutions of its LP.
+    glanced_batches: float = 300_000.0  # A second, in the quick tests that spare an evaluation.
 
 
-WITH_MACHINES = WithMachines()
+DAY_SEARCH = DaySearch()
+REPLANNING = Replanning()
+PACE = Pace()

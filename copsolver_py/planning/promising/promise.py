@@ -1,4 +1,4 @@
-"""Answer an enquiry: try idle time first, and then let the search move other work."""
+"""Answer an enquiry: the public `promise`, and the steps from a problem to its answer."""
 
 import math
 from collections.abc import Iterable
@@ -8,25 +8,46 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from copsolver_py.errors import InputError, Warn, counted, ignore, quoted, warn_caller
+from copsolver_py.limits import MAX_ENQUIRY_LINES
 from copsolver_py.planning.checker import check_problem
-from copsolver_py.planning.formulation.clock import Clock
-from copsolver_py.planning.model.enquiry import Answer, Enquiry, longest_horizon, with_min_days
+from copsolver_py.planning.explaining.wording import Wording
+from copsolver_py.planning.model.enquiry import (
+    Answer,
+    Enquiry,
+    EnquiryLine,
+    longest_horizon,
+    with_min_days,
+    with_orders,
+)
 from copsolver_py.planning.model.issued import PreviousPlan
+from copsolver_py.planning.model.items import Order
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, Operation, Plan
 from copsolver_py.planning.problem import Problem, resolve
-from copsolver_py.planning.promising.earliest_day import DayFinder, Offer
-from copsolver_py.planning.promising.obstacles import explain_lack_of_room, explain_no_day
-from copsolver_py.planning.promising.parameters import PARAMETERS
+from copsolver_py.planning.promising.answering import build_answer
+from copsolver_py.planning.promising.budget import Budget
+from copsolver_py.planning.promising.commitments import Commitments
+from copsolver_py.planning.promising.earliest_day import DayFinder
+from copsolver_py.planning.promising.fitting import Fitter, Offer
+from copsolver_py.planning.promising.obstacles import Obstacles
+from copsolver_py.planning.promising.parameters import DAY_SEARCH, REPLANNING
 from copsolver_py.planning.rules.past import split_past
 
 
-class _Attempt(NamedTuple):
-    """The result of trying an enquiry in idle time, within one horizon."""
+class Terms(NamedTuple):
+    """How a day is sought.
 
-    finder: DayFinder
-    days: list[int]  # The shipping days that are worth a try, the earliest first.
-    offer: Offer | None
+    Attributes:
+        seconds: About how long an ordinary computer may search for other work to move.
+        today: The number of the first day on which anything may ship.
+        frozen_days: So many first days are gone, and their work stays as it is.
+        change_cost: What moving a batch must gain, in the cost of one more batch.
+    """
+
+    seconds: float = DAY_SEARCH.seconds
+    today: int = 1
+    frozen_days: int = 0
+    change_cost: float = REPLANNING.change_cost
 
 
 def promise(
@@ -35,8 +56,9 @@ def promise(
     product: str,
     quantity: float | Decimal,
     *,
+    also: Iterable[tuple[str, float | Decimal]] = (),
     due: date | int | None = None,
-    seconds: float = 4,
+    seconds: float = DAY_SEARCH.seconds,
 ) -> Answer:
     """Find the earliest day on which `quantity` grams can ship, with no other line any later.
 
@@ -44,70 +66,48 @@ def promise(
     that break a rule of the plant raise `InvalidPlan`.
 
     Args:
+        also: Further lines of the enquiry, each a product and its grams.
         due: Answer for this day instead, even if other lines must then ship later.
-        seconds: How long to search for a way to move other work. With 0, only stock and idle time
-            are used.
+        seconds: About how long to search for a way to move other work. With 0, only stock and idle
+            time are used.
     """
     # The plant checks and converts the arguments, as it does those of any order.
-    with_order = Enquiry(product, quantity).add_to(plant, 1 if due is None else due)  # type: ignore[arg-type]
-    order = with_order.orders[-1]
-    enquiry = Enquiry(order.product, order.quantity, None if due is None else order.due)
+    lines = [(product, quantity), *also]
+    orders = [Order("Enquiry", *line, 1 if due is None else due) for line in lines]  # type: ignore[arg-type]
+    checked = with_orders(plant, orders).orders[len(plant.orders) :]
+    enquiry = Enquiry(
+        tuple(EnquiryLine(order.product, order.quantity) for order in checked),
+        None if due is None else checked[0].due,
+    )
     earlier = PreviousPlan.of(issued)
     plant = extend_to_last_batch(
         plant,
         [*split_past(plant, earlier.batches)[1], *split_past(plant, earlier.operations or ())[1]],
     )
     problem = resolve(plant, warn_caller, given=earlier, previous=earlier)
-    return answer_enquiry(problem, enquiry, seconds, warn_caller)
+    return answer_enquiry(problem, enquiry, Terms(seconds), warn_caller)
 
 
-def answer_enquiry(
-    problem: Problem,
-    enquiry: Enquiry,
-    seconds: float,
-    warn: Warn,
-    hold: float = PARAMETERS.change_cost,
-) -> Answer:
-    """Find the day for an enquiry, in a problem whose `previous` plan is the issued one.
-
-    Args:
-        hold: What the search must gain to move a batch, counted in the cost of one more batch.
-    """
+def answer_enquiry(problem: Problem, enquiry: Enquiry, terms: Terms, warn: Warn) -> Answer:
+    """Find the day for an enquiry, in a problem whose `previous` plan is the issued one."""
     plant = problem.plant
-    issued = list(problem.given)
     assert problem.previous is not None
-    if not 0 <= seconds < math.inf:
-        raise InputError(f"seconds is {seconds}; it must be a finite number, 0 or more")
-    if enquiry.quantity <= 0:
-        raise InputError("the quantity must be above 0")
     due = None if enquiry.due is None else plant.day_of(enquiry.due)
-    if due is not None and due < 1:
-        raise InputError(f"the due date, {enquiry.due}, is before the plan's first day")
-    plan_today = check_problem(replace(problem, previous=None), ignore)
-    _warn_of_broken_promises(problem.previous, plan_today, warn)
+    _check_question(enquiry, due, terms)
+    issued = check_problem(replace(problem, previous=None), ignore)
+    _warn_of_broken_promises(problem.previous, issued, warn)
 
-    if plant.machines:
-        from copsolver_py.planning.promising.with_machines import answer_with_machines
-
-        return answer_with_machines(problem, plan_today, enquiry, seconds, hold)
-
-    finder, days, offer = _try_idle_time(plant, issued, enquiry, due)
-    sooner = [day for day in days if offer is None or day < offer.day]
-    if seconds and sooner:
-        from copsolver_py.planning.promising.replanning import replan_for_enquiry
-
-        film_due = finder.film_days[sooner[0]]
-        batches = replan_for_enquiry(
-            finder.arrays, finder.commitments, enquiry, film_due, issued, Clock(seconds), hold, warn
-        )
-        offer = finder.find_offer(batches, sooner, may_delay=False) or offer
-        if offer is None and due:
-            offer = finder.find_offer(batches, sooner, may_delay=True)
-
+    finder, offer = _find_offer(problem, issued, enquiry, due, terms)
     if offer is None:
-        ship_day = max(finder.arrays.floor.hours.ship_by(due), 1) if due else None
-        return Answer(None, plan_today, plant, why=explain_no_day(finder.arrays, enquiry, ship_day))
-    return finder.build_answer(offer, problem, Clock(PARAMETERS.revert_seconds))
+        obstacles = Obstacles(finder.fitter.commitments, enquiry, terms.today)
+        floor = obstacles.floor
+        why, local_why = (
+            obstacles.explain(due, Wording(floor, to)) for to in ("en", plant.language)
+        )
+        return Answer(None, issued, plant, why=why, lines=enquiry.lines, local_why=local_why)
+    answer = build_answer(problem, finder.fitter.commitments, offer)
+    is_earliest = finder.last_day(offer) <= min(finder.days, default=0) and not plant.overtime
+    return replace(answer, is_earliest=is_earliest)
 
 
 def extend_to_last_batch(plant: Plant, batches: Iterable[Batch | Operation]) -> Plant:
@@ -116,32 +116,60 @@ def extend_to_last_batch(plant: Plant, batches: Iterable[Batch | Operation]) -> 
     return with_min_days(plant, last_day) if last_day > plant.days else plant
 
 
-def _try_idle_time(
-    plant: Plant, issued: list[Batch], enquiry: Enquiry, due: int | None
-) -> _Attempt:
-    """Try to ship the enquiry from stock and idle time, doubling the horizon until it can.
+def _check_question(enquiry: Enquiry, due: int | None, terms: Terms) -> None:
+    """Refuse an enquiry that is for nothing, too long, or due in the past; and a bad time."""
+    if not 0 <= terms.seconds < math.inf:
+        raise InputError(f"seconds is {terms.seconds}; it must be a finite number, 0 or more")
+    if len(enquiry.lines) > MAX_ENQUIRY_LINES:
+        raise InputError(
+            f"the enquiry has {len(enquiry.lines)} lines; the limit is {MAX_ENQUIRY_LINES}"
+        )
+    if any(line.quantity <= 0 for line in enquiry.lines):
+        raise InputError("the quantity must be above 0")
+    if due is not None and due < terms.today:
+        past = "is before the plan's first day" if due < 1 else "is past"
+        raise InputError(f"the due date, {enquiry.due}, {past}")
 
-    An enquiry with a due day gets only one horizon. If every horizon fails, the attempt returned
-    is the first that had days worth a try.
+
+def _find_offer(
+    problem: Problem, issued: Plan, enquiry: Enquiry, due: int | None, terms: Terms
+) -> tuple[DayFinder, Offer | None]:
+    """Find the best offer, and return it after the finder of its horizon.
+
+    The first horizon reaches past every order. It doubles until stock and idle time can ship the
+    enquiry or, with machines, until a search can. An enquiry with a due day gets only the first.
     """
-    horizon = max(plant.days, due or 0) + PARAMETERS.spare_days
-    if not plant.has_lists_by_day:
-        days_for_all_orders = replace(plant, days=None).days  # type: ignore[arg-type]
-        horizon = max(horizon, days_for_all_orders)
-    first_with_days = None
+    floor, plant = problem.floor, problem.plant
+    seconds = DAY_SEARCH.search_share * terms.seconds
+    if plant.machines:
+        seconds = max(seconds, DAY_SEARCH.least_seconds)
+    last_due = max((plant.day_of(order.due) for order in plant.orders), default=0)
+    horizon = max(plant.days, max(last_due, due or 0, terms.today) + DAY_SEARCH.spare_days)
+    finders: list[DayFinder] = []
     while True:
-        finder = DayFinder(plant, issued, enquiry, horizon)
-        floor = finder.arrays.floor
-        days = [day for day in finder.film_days if due is None or day == floor.hours.ship_by(due)]
-        offer = finder.find_offer(finder.commitments.batches, days, may_delay=False)
-        attempt = _Attempt(finder, days, offer)
-        if offer or due:
-            return attempt
-        if days and first_with_days is None:
-            first_with_days = attempt
-        if horizon >= longest_horizon(plant) or explain_lack_of_room(floor, enquiry):
-            return first_with_days or attempt
+        reserving = Budget(DAY_SEARCH.trial_share * seconds)
+        commitments = Commitments(floor, issued, horizon, terms.frozen_days, reserving)
+        finder = DayFinder(
+            Fitter(commitments, Budget(seconds), terms.change_cost), enquiry, terms.today
+        )
+        if Obstacles(commitments, enquiry, terms.today).is_hopeless():
+            return finder, None
+        if due:
+            return finder, finder.find_for(due)
+        offer = finder.find_in_idle_time()
+        if offer or plant.machines:
+            offer = finder.find_sooner(offer)
+        if offer:
+            return finder, offer
+        if finder.days:
+            finders.append(finder)
+        has_tried_enough = plant.machines and len(finders) == DAY_SEARCH.horizons_with_machines
+        if horizon >= longest_horizon(plant) or has_tried_enough:
+            break
         horizon *= 2
+    if finders and not plant.machines and (offer := finders[0].find_sooner(None)):
+        return finders[0], offer
+    return finder, None
 
 
 def _warn_of_broken_promises(earlier: PreviousPlan, plan_today: Plan, warn: Warn) -> None:

@@ -8,12 +8,12 @@ import numpy as np
 
 from copsolver_py.planning.formulation.arrays import Floats, PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch, Pattern
-from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.formulation.lp.rounding import fits_days_and_run_minimums
 from copsolver_py.planning.model.result import LEAST_GRAMS
-from copsolver_py.planning.promising.commitments import (
+from copsolver_py.planning.promising.budget import Budget
+from copsolver_py.planning.promising.evaluated import (
     EvaluatedPlan,
-    evaluate_batches,
+    evaluate_work,
     lines_in_horizon,
 )
 
@@ -28,12 +28,12 @@ def revert_unneeded_changes(
     current: EvaluatedPlan,
     issued: Sequence[IndexedBatch],
     required: EvaluatedPlan,
-    clock: Clock,
+    budget: Budget,
 ) -> EvaluatedPlan:
     """Bring a plan back towards the issued batches, while it keeps the promises of `required`.
 
     This local search takes the first reversion that works, and goes on from there in the list. It
-    ends when the time is up, or when a pass over the whole list finds none.
+    ends when the budget is spent, or when a pass over the whole list finds none.
     """
     old = _group_by_slot(issued)
     least_made = _least_production(arrays, required)
@@ -52,13 +52,14 @@ def revert_unneeded_changes(
     while True:
         new = _group_by_slot(current.batches)
         for number, reversion in islice(enumerate(_list_reversions(new, old)), resume_at, None):
-            if clock.left() <= 0:
+            if not budget.spend_on_glance(len(current.batches)):
                 return current
             trial = tuple(batch for _, day in sorted((new | reversion).items()) for batch in day)
             if not is_worth_evaluating(trial):
                 continue
             tried.add(trial)
-            evaluated = evaluate_batches(arrays, trial)
+            budget.spend_on_evaluating(arrays)
+            evaluated = evaluate_work(arrays, trial)
             if evaluated and evaluated.keeps_promises_of(required):
                 current = evaluated
                 resume_at = number

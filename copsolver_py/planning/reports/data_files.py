@@ -137,6 +137,7 @@ def answer_to_json(answer: Answer) -> str:
         "is_earliest": answer.is_earliest,
         "why": answer.why,
         "days": answer.plant.days,
+        "lines": [line._asdict() | {"quantity": float(line.quantity)} for line in answer.lines],
         "later": [_fields_without(order, "customer") for order in answer.later],
     }
     lines = [f' "{key}": {json.dumps(value, default=str)}' for key, value in head.items()]

@@ -131,3 +131,21 @@ def restart_cost(floor: ShopFloor, batches: Sequence[Batch], setups: Sequence[Se
     """Return the total cost of the restarts among these batches."""
     names = (batches[place].extruder for place in find_restarts(floor, batches, setups))
     return float(sum(floor.extruders[name].restart_cost for name in names))
+
+
+def restore_lanes_and_locks(
+    batches: Sequence[Batch], previous: Sequence[Batch]
+) -> tuple[Batch, ...]:
+    """Give each batch that the previous plan had too its order of lanes and its lock from there."""
+
+    def key(batch: Batch) -> tuple[object, ...]:
+        return batch.extruder, batch.day, *sorted(batch.products)
+
+    lanes = {key(batch): batch.products for batch in previous}
+    locks = Counter((key(batch), batch.minutes) for batch in previous if batch.locked)
+    result = []
+    for batch in batches:
+        locked = locks[key(batch), batch.minutes] > 0
+        locks[key(batch), batch.minutes] -= 1
+        result.append(replace(batch, products=lanes.get(key(batch), batch.products), locked=locked))
+    return tuple(result)

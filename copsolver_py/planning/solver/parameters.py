@@ -247,6 +247,8 @@ class RevisionParameters(NamedTuple):
     """The cost of changing a prepared batch. More adds set-ups, and steadies no month's plans."""
     promise_cost: float = 1.0
     """The cost of making a line late that the previous plan had on time."""
+    kept_date_cost: float = 30.0
+    """The same where every date can be kept. All that other lines could gain is added to it."""
     free_after_days: int = 7
     """A batch that is this many days ahead changes at no cost."""
     fading_power: int = 3

@@ -1,7 +1,6 @@
 """Start from a previous plan: what must stay, what should, and how much of it still fits."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -16,8 +15,9 @@ from copsolver_py.planning.formulation.batches import Revision
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.formulation.lp.rounding import fit_lengths, make_valid
 from copsolver_py.planning.model.issued import IssuedFigures, PreviousPlan
-from copsolver_py.planning.model.result import Batch, ordinal
+from copsolver_py.planning.model.result import Batch, Fulfilment, ordinal
 from copsolver_py.planning.problem import Hold
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.rules.timetable import build_timetable
 from copsolver_py.planning.solver.annealing.loading import build_empty_state
 from copsolver_py.planning.solver.annealing.scales import measure_scales
@@ -79,7 +79,9 @@ def prepare_revision(
         raise HeldBatchError(f"a batch that is locked or frozen no longer fits: {causes}")
 
     start = found[0]
-    if issued:
+    if issued and hold.keeps_dates:
+        arrays = arrays.with_previous(_promise_every_day(arrays, issued, start, batch_cost))
+    elif issued:
         unit = batch_cost if hold.change_cost is None else min(batch_cost, hold.change_cost)
         promise_cost = REVISION.promise_cost * unit * _mark_promised_lines(arrays, issued, start)
         arrays = arrays.with_previous(previous._replace(promise_cost=promise_cost))
@@ -96,24 +98,6 @@ def idle_lock_warnings(arrays: PlantArrays, batches: Sequence[Batch]) -> Iterato
         if len(idle) > _MOST_SHOWN:
             shown.append(f"and {len(idle) - _MOST_SHOWN:,} more")
         yield f"locked or frozen, so kept, though no order needs it: {'; '.join(shown)}"
-
-
-def restore_lanes_and_locks(
-    batches: Sequence[Batch], previous: Sequence[Batch]
-) -> tuple[Batch, ...]:
-    """Give each batch that the previous plan had too its order of lanes and its lock from there."""
-
-    def key(batch: Batch) -> tuple[object, ...]:
-        return batch.extruder, batch.day, *sorted(batch.products)
-
-    lanes = {key(batch): batch.products for batch in previous}
-    locks = Counter((key(batch), batch.minutes) for batch in previous if batch.locked)
-    result = []
-    for batch in batches:
-        locked = locks[key(batch), batch.minutes] > 0
-        locks[key(batch), batch.minutes] -= 1
-        result.append(replace(batch, products=lanes.get(key(batch), batch.products), locked=locked))
-    return tuple(result)
 
 
 def _default_change_costs(arrays: PlantArrays, batch_cost: float) -> Floats:
@@ -136,6 +120,44 @@ def _mark_promised_lines(arrays: PlantArrays, issued: IssuedFigures, start: Foun
         was_on_time = bool(old and old.ships and ordinal(old.ships) <= ordinal(old.due))
         promised.append(was_on_time and not new.is_overdue)
     return np.array(promised, float)
+
+
+def _promise_every_day(
+    arrays: PlantArrays, issued: IssuedFigures, start: Found, batch_cost: float
+) -> Revision:
+    """Return the arrays' revision, in which no gain pays for shipping a line later than issued."""
+    assert arrays.previous
+    plan = Deliveries(arrays, arrays.name_batches(start.batches), start.flows).plan(math.inf)
+    days = arrays.lines.due.copy()
+    is_promised = np.zeros(len(days), bool)
+    for place, (old, line) in enumerate(issued.match_lines(plan)):
+        if old and old.ships:
+            ships = arrays.plant.day_of(old.ships)
+            days[place], is_promised[place] = find_last_film_day(arrays.floor, line, ships), True
+    lateness_cost = plan.parts.backlog_cost + plan.parts.late_cost
+    cost = REVISION.kept_date_cost * batch_cost + lateness_cost + measure_highest_stake(arrays)
+    return arrays.previous._replace(promised_days=days, promise_cost=cost * is_promised)
+
+
+def find_last_film_day(floor: ShopFloor, line: Fulfilment, ships: int) -> int:
+    """Return the last day, counted from 0, on which a line may be complete and still ship in time.
+
+    `ships` is the number of the day on which it is to ship.
+    """
+    day = floor.hours.film_due(ships, floor.products[line.product].lead_days)
+    if line.completed and line.ships and line.ships <= ships:  # Finished stock needs no lead days.
+        day = max(day, line.completed)
+    return int(min(max(day, line.due), floor.plant.days)) - 1
+
+
+def measure_highest_stake(arrays: PlantArrays) -> float:
+    """Return the most that any one line earns, or costs to make."""
+    product = arrays.backlogs.product[arrays.lines.pool]
+    running = arrays.cost_per_minute[:, None] + arrays.overtime_cost.max(axis=1)[:, None]
+    making = (running / np.where(arrays.rate > 0, arrays.rate, np.inf) + arrays.gram_cost).max(
+        axis=0
+    )
+    return float((arrays.lines.quantity * (arrays.contribution + making)[product]).max(initial=0))
 
 
 def _explain_misfit(arrays: PlantArrays, batches: Sequence[Batch]) -> str:

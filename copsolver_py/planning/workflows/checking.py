@@ -17,6 +17,7 @@ from copsolver_py.planning.workflows.folder import Saved, prepare_folder, write_
 from copsolver_py.planning.workflows.inspecting import load_with_notes
 from copsolver_py.planning.workflows.morning import read_morning
 from copsolver_py.planning.workflows.plants import Inputs
+from copsolver_py.planning.workflows.quotes import warn_of_lost_quotes
 
 
 class Checked(NamedTuple):
@@ -66,8 +67,8 @@ def check_file(
 
     morning = read_morning(plant, inputs)
     problem = resolve(plant, warn, given=given, previous=previous, morning=morning)
-    for note in describe_later_orders(problem.floor):
-        on_note(note)
+    for note in (*describe_later_orders(problem.floor), *problem.ended_quotes):
+        on_note(str(note))
     if previous_file and previous:
         stored_plans.warn_of_unusable_rows(previous_file, previous, plant, notify)
         stored_plans.warn_of_stale_inputs(
@@ -91,4 +92,5 @@ def check_file(
     if out is not None:
         folder = prepare_folder(out, inputs)
         saved = write_plan(folder, problem.floor, plan, inputs, source, notify)
+        warn_of_lost_quotes(saved, problem, notify)
     return Checked(problem.floor, plan, saved)

@@ -11,7 +11,7 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from copsolver_py.errors import Notify, describe, ignore
+from copsolver_py.errors import InputError, Notify, describe, ignore
 from copsolver_py.io.files import Piped, StrPath, check_not_inputs, file_identity
 from copsolver_py.io.paths import reachable_path, storable_path
 from copsolver_py.io.tables import delimited
@@ -29,7 +29,7 @@ from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows.checksums import CHECKSUMS, StoredFiles
 from copsolver_py.planning.workflows.plants import Inputs
 from copsolver_py.planning.workflows.rolls import COUNT_SHEET, describe_count_dates
-from copsolver_py.planning.workflows.stored_plans import PlanFile
+from copsolver_py.planning.workflows.stored_plans import PlanFile, open_plan
 from copsolver_py.threads import WAIT_SECONDS
 
 FILES = (
@@ -59,13 +59,18 @@ def prepare_folder(out: str, inputs: Inputs) -> str:
     Call this before the search, so that a folder that cannot be used raises an error early.
     """
     folder = reachable_path(storable_path(os.path.join(out, _folder_name(inputs.plant))))
+    check_folder(folder, inputs)
+    return folder
+
+
+def check_folder(folder: str, inputs: Inputs) -> None:
+    """Raise if a plan could not be written to a folder, or would replace one of its inputs."""
     paths = [os.path.join(folder, name) for name in (*FILES, CHECKSUMS)]
     # The count sheet is there to be given as --rolls, and is kept with the plan that it came with.
     sheet = file_identity(os.path.join(folder, COUNT_SHEET))
     other_rolls = [path for path in inputs.rolls if file_identity(path) != sheet]
     check_not_inputs(paths, replace(inputs, rolls=other_rolls).paths)
     check_writable(folder, paths)
-    return folder
 
 
 def write_plan(
@@ -76,6 +81,8 @@ def write_plan(
     source: PlanFile | None = None,
     notify: Notify = ignore,
     interrupted: threading.Event | None = None,
+    *,
+    must_be_current: bool = False,
 ) -> Saved:
     """Write a plan's files into the folder or, if that fails, into a new one beside or within it.
 
@@ -84,6 +91,8 @@ def write_plan(
         source: The plan file that it started from. An edit that was read from there is not
             reported as unused.
         interrupted: Ends the wait for another process that is writing to the folder.
+        must_be_current: Raise `InputError`, and write nothing, if `source` has changed since it
+            was read.
     """
     files = _render_files(folder, floor, plan)
     origin = {"plan": source.path} if source else {}
@@ -95,6 +104,9 @@ def write_plan(
         origin["count"] = describe_count_dates(floor.plant, plan)
     try:
         with _lock_folder(folder, notify, interrupted or threading.Event()):
+            if source and must_be_current and open_plan(source.path).parts != source.parts:
+                changed = "the plan has changed since it was read, so nothing is held; ask again"
+                raise InputError(changed, path=folder)
             return _replace_plan(folder, files, origin, source)
     except OSError as error:
         for stem in (f"{folder}-new", os.path.join(folder, "new")):

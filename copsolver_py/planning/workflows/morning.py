@@ -1,6 +1,7 @@
 """Begin a new day: read what extruders and machines are running, and see if the stock is old."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 
 from copsolver_py.errors import InputError, counted, quoted
 from copsolver_py.planning.explaining.wording import Wording
@@ -14,7 +15,7 @@ from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows.plants import Inputs
 
 
-def read_morning(plant: Plant, inputs: Inputs) -> Morning:
+def read_morning(plant: Plant, inputs: Inputs, released: Sequence[str] = ()) -> Morning:
     """Read what the options say about this morning: `--loaded`, and whether the start moved."""
     machines = [machine.name for machine in plant.machines]
     extruders = [extruder.name for extruder in plant.extruders]
@@ -34,7 +35,7 @@ def read_morning(plant: Plant, inputs: Inputs) -> Morning:
             raise InputError(f"--loaded {quoted(text)} has lanes, but a machine runs one product")
         else:
             machines_loaded[name] = products.find(lanes[0], "--loaded") if lanes else None
-    return Morning(inputs.has_moved, loaded, machines_loaded)
+    return Morning(inputs.has_moved, loaded, machines_loaded, released)
 
 
 def describe_old_stock(floor: ShopFloor, earlier: PreviousPlan) -> str | None:

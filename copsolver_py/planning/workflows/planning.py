@@ -1,6 +1,6 @@
 """Plan the plant in a file, and write the plan's folder."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from copsolver_py.planning.workflows.folder import Saved, prepare_folder, write_
 from copsolver_py.planning.workflows.inspecting import load_with_notes
 from copsolver_py.planning.workflows.morning import read_morning
 from copsolver_py.planning.workflows.plants import Inputs
+from copsolver_py.planning.workflows.quotes import warn_of_lost_quotes
 from copsolver_py.planning.workflows.rolls import warn_of_other_days_count
 
 
@@ -31,6 +32,7 @@ class Request(NamedTuple):
     out: str
     previous: str | None
     hold: Hold
+    released: Sequence[str] = ()  # The names of the quotes that are to end.
 
 
 class Planned(NamedTuple):
@@ -63,10 +65,10 @@ def plan_file(
         source = stored_plans.open_plan(request.previous, on_note)
         previous = stored_plans.load_plan(source, plant, notify, inputs.moment, on_note)
 
-    morning = read_morning(plant, inputs)
+    morning = read_morning(plant, inputs, request.released)
     problem = resolve(plant, warn, previous=previous, hold=request.hold, morning=morning)
-    for note in describe_later_orders(problem.floor):
-        on_note(note)
+    for note in (*describe_later_orders(problem.floor), *problem.ended_quotes):
+        on_note(str(note))
     if source and previous:
         stored_plans.warn_of_previous_plan(source, previous, problem.floor, inputs, notify)
     else:
@@ -82,4 +84,5 @@ def plan_file(
         if not has_searched:
             return None
         saved = write_plan(folder, problem.floor, plan, inputs, source, notify, clock.interrupted)
+    warn_of_lost_quotes(saved, problem, notify)
     return Planned(problem.floor, replace(plan, interrupted=clock.interrupted.is_set()), saved)

@@ -116,7 +116,7 @@ def load_plan(
     warn = warn_about(path, notify)
     with naming_file(path):
         parsed = reader.parse(data, plant, warn, is_workbook=is_workbook(data))
-    batches, running_on, issued, begins, operations, start = parsed
+    batches, running_on, issued, begins, operations, start, quotes = parsed
     if (other := source.operations) and plant.machines:
         with naming_file(other.path):
             warn_of_other = warn_about(other.path, notify)
@@ -131,12 +131,12 @@ def load_plan(
     if name == "batches.csv":
         # A CSV file has no place for the past or the orders, which the plan.json beside it lists.
         with suppress(InputError):
-            beside, issued, operations_beside = load_plan(
+            beside, issued, operations_beside, held = load_plan(
                 open_plan(os.path.join(folder, "plan.json")), plant, ignore
             )
             first_date = min((batch.date for batch in batches if batch.date), default=date.min)
             past = [b for b in beside if b.day < 1 and b.date and b.date < first_date]
-            batches = past + batches
+            batches, quotes = past + batches, list(held)
             if operations is not None:
                 operations = _list_earlier(operations_beside or (), operations) + operations
     without_past = running_on - {batch.extruder for batch in batches if batch.day < 1}
@@ -158,7 +158,7 @@ def load_plan(
         if minutes_done:
             work = counted(minutes_done, "minute")
             on_note(f"{path}: its {work} of running before {moment:%H:%M} are taken as done")
-    return PreviousPlan(batches, issued, operations)
+    return PreviousPlan(batches, issued, operations, quotes)
 
 
 def _list_earlier(others: Sequence[Operation], own: Sequence[Operation]) -> list[Operation]:
@@ -190,6 +190,13 @@ def warn_of_previous_plan(
     if start and earlier.batches and not any(batch.date for batch in earlier.batches):
         undated = f"the plan has no dates, so its day 1 is taken as {start}"
         notify(f"{source.path}: {undated}, and no batch as past")
+
+
+def find_own_folder(source: PlanFile) -> str | None:
+    """Return the plan's folder that a file was written to, or None if it stands by itself."""
+    if not _read_folder_of(source.path).checksums:
+        return None
+    return os.path.dirname(source.path) or os.curdir
 
 
 def warn_of_unusable_rows(

@@ -18,17 +18,9 @@ from copsolver_py import (
     evaluate,
     promise,
 )
-from copsolver_py.planning.promising import replanning
-from copsolver_py.planning.solver.workers.coordinator import Effort
 from tests.planning.small_shop import bag, shop
 
 KG = 1000
-
-
-@pytest.fixture(autouse=True)
-def search_without_a_clock(monkeypatch):
-    """Make the search stop after one round, so that its result does not depend on speed."""
-    monkeypatch.setattr(replanning, "Effort", lambda: Effort(jobs=1, rounds=1))
 
 
 def plant(*orders, white=None, **changes):
@@ -166,7 +158,7 @@ def test_demand_by_day_is_not_robbed():
     ("shop", "product", "kg", "cause"),
     [
         (plant(), "Wide", 1, "No extruder can make it"),
-        (plant(resins=[Resin("PE", initial_stock=KG)]), "W", 9, "9.0 kg of the resin PE"),
+        (plant(resins=[Resin("PE", initial_stock=KG)]), "W", 9, "lacks 8.0 kg of the resin PE"),
         (plant(factory_limit=100 * KG), "W", 900, "store holds only 100.0 kg"),
         (plant(white={"min_lot": 900 * KG, "factory_limit": KG}), "W", 9, "lot is 900.0 kg"),
         (plant(), "W", 10**6, "No plan can have more days"),

@@ -94,7 +94,7 @@ class FlowModel:
         if len(minutes):
             self.fixed -= float(minutes @ cost)
             entries = Entries.of((np.arange(len(minutes)), self.time[is_offered], 1))
-            self._add_columns(-cost / self.grams, minutes * self.grams, entries)
+            self._add_columns(-cost / self.grams, minutes.astype(float) * self.grams, entries)
 
     def _add_stock(self) -> None:
         """Add the columns for stock, for any lack of safety stock, and for unsold closing stock."""

@@ -30,8 +30,11 @@ def from_json(text: str) -> IssuedFigures | None:
         overdue_on = date_or_day(start, 1) if is_clipped else None
         last_day = _last_day_in_json(plan)
         stated_start = start if "start" in plan else None
+        parts = plan.get("parts")
+        lateness = parts and float(parts["backlog_cost"] + parts.get("late_cost", 0))
+        profit = float(plan["profit"])
         return IssuedFigures(
-            promises, opening, float(plan["profit"]), overdue_on, last_day, stated_start
+            promises, opening, profit, overdue_on, last_day, stated_start, lateness
         )
     return None
 

@@ -13,7 +13,7 @@ from copsolver_py.io.text.decoding import decode
 from copsolver_py.io.workbooks.sheets import read_sheets
 from copsolver_py.limits import MAX_PLAN_WORKBOOK_BYTES
 from copsolver_py.planning.explaining.language import Language
-from copsolver_py.planning.inputs.plans import issued, sheets
+from copsolver_py.planning.inputs.plans import issued, quotes, sheets
 from copsolver_py.planning.inputs.plans.operations import to_operations
 from copsolver_py.planning.inputs.plans.rows import PlanRow, to_batches
 from copsolver_py.planning.inputs.plans.tables import (
@@ -25,7 +25,7 @@ from copsolver_py.planning.inputs.plans.tables import (
 )
 from copsolver_py.planning.model.issued import IssuedFigures
 from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.model.result import Batch, Operation
+from copsolver_py.planning.model.result import Batch, Operation, QuoteLine
 
 _SHEETS_OF_OPERATIONS = ("operations", "past operations", "issued operations")
 
@@ -44,6 +44,7 @@ class ParsedPlan(NamedTuple):
     """The machines' operations, past ones first; None if the file says nothing of machines."""
     start: date | None
     """The date of the plan's own day 1, if the days and dates of its batches show it."""
+    quotes: list[QuoteLine]
 
 
 class _Rows(NamedTuple):
@@ -63,13 +64,13 @@ def parse(data: bytes, plant: Plant, warn: Warn, *, is_workbook: bool) -> Parsed
         named = sheets.translate_sheets(read_sheets(data, MAX_PLAN_WORKBOOK_BYTES))
         past, rows = _read_batch_sheets(named, plant, warn)
         of_machines = _read_operation_sheets(named, plant, warn)
-        said = issued.from_sheets(named)
+        said, held = issued.from_sheets(named), quotes.from_sheet(named.get("quotes"))
     elif (text := decode(data)).lstrip().startswith("{"):
         (past, rows), of_machines = _read_json(text, warn)
-        said = issued.from_json(text)
+        said, held = issued.from_json(text), quotes.from_json(text)
     else:
         rows = _read_csv(BATCHES, text, plant, warn)
-        past, of_machines, said = [], None, None
+        past, of_machines, said, held = [], None, None, []
     stated_start = said.start if said else None
     batches, start = to_batches(rows, plant, warn, stated_start)
     pairs = sorted(zip(batches, rows, strict=True), key=lambda pair: pair[0].day)
@@ -85,7 +86,7 @@ def parse(data: bytes, plant: Plant, warn: Warn, *, is_workbook: bool) -> Parsed
         operations = [replace(one, row=None) for one in done if one.day < 1]
         operations += to_operations(of_machines.planned, plant, warn, stated_start, start)
     begins: dict[int | None, str] = {row.line: row.start for row in rows}
-    return ParsedPlan([*before, *batches], running_on, said, begins, operations, start)
+    return ParsedPlan([*before, *batches], running_on, said, begins, operations, start, held)
 
 
 def parse_operations(data: bytes, plant: Plant, warn: Warn, start: date | None) -> list[Operation]:
@@ -110,7 +111,7 @@ def _read_sheet(kind: WorkTable, sheet: Sheet, plant: Plant, warn: Warn) -> list
 def _read_batch_sheets(named: dict[str, Sheet], plant: Plant, warn: Warn) -> _Rows:
     """Return the rows of the batches in a workbook, whose sheets are given by English names."""
     past = named.get("past")
-    skipped = ("past", "issued", *_SHEETS_OF_OPERATIONS)
+    skipped = ("past", "issued", "quotes", "overtime", *_SHEETS_OF_OPERATIONS)
     others = (sheet for name, sheet in named.items() if name not in skipped)
     found = [sheet for sheet in others if reader.find_sheet_layout(sheet, BATCHES.schema)]
     main = named.get("batches") or next(iter(found), None)

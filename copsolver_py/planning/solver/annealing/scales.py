@@ -11,6 +11,7 @@ import numpy as np
 
 from copsolver_py.planning.formulation.arrays import Floats, PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch
+from copsolver_py.planning.solver.annealing.loading import build_empty_state
 from copsolver_py.planning.solver.annealing.parameters import SCALES
 from copsolver_py.planning.solver.annealing.schedule.state import PlantData
 from copsolver_py.planning.solver.jit.records import columns
@@ -74,6 +75,14 @@ def measure_scales(
         most_a_gram=10 * max(float((arrays.contribution + late * arrays.days).max()), gram),
         stiffness=gram / grams,
     )
+
+
+def measure_batch_cost(arrays: PlantArrays, batches: Sequence[IndexedBatch]) -> float:
+    """Return about what one more batch costs, or a machine's set-up or half a late day if more."""
+    batch_cost = measure_scales(arrays, build_empty_state(arrays).plant, batches).batch_cost
+    setup_cost = float(np.mean([float(one.setup_cost) for one in arrays.plant.machines] or [0]))
+    late_cost = float(np.median(arrays.lines.late_cost)) if len(arrays.lines.late_cost) else 0
+    return float(max(batch_cost, setup_cost, min(late_cost / 2, 10 * batch_cost), 1e-9))
 
 
 def _nonzero_median(values: Iterable[float]) -> float:

@@ -1,0 +1,138 @@
+"""Fit new orders into the plan: from stock, into idle time, or by moving other work."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from copsolver_py.planning.formulation.arrays import PlantArrays
+from copsolver_py.planning.formulation.batches import IndexedBatch
+from copsolver_py.planning.formulation.demand import GRAM_TOLERANCE
+from copsolver_py.planning.model.enquiry import with_orders
+from copsolver_py.planning.model.items import Order
+from copsolver_py.planning.promising.budget import Budget
+from copsolver_py.planning.promising.commitments import Commitments
+from copsolver_py.planning.promising.evaluated import EvaluatedPlan, evaluate_work
+from copsolver_py.planning.promising.parameters import DAY_SEARCH, REPLANNING
+from copsolver_py.planning.rules.shop_floor import ShopFloor
+
+
+class Offer(NamedTuple):
+    """Some new orders, and a plan that ships each on its day. `arrays` has them as its last."""
+
+    orders: tuple[Order, ...]
+    arrays: PlantArrays
+    work: EvaluatedPlan
+
+
+class Fitter:
+    """Makes offers. However its work was found, an offer has passed `judge`.
+
+    Args:
+        budget: For moving other work.
+        change_cost: What moving a batch must gain, in the cost of one more batch.
+
+    Attributes:
+        nothing: The offer of no orders, with the work that is owed.
+    """
+
+    def __init__(
+        self, commitments: Commitments, budget: Budget, change_cost: float = REPLANNING.change_cost
+    ) -> None:
+        self.commitments, self.budget, self._change_cost = commitments, budget, change_cost
+        self.nothing = Offer((), commitments.arrays, commitments.owed)
+
+    def fit(self, orders: Sequence[Order], *, may_delay: bool = False) -> Offer | None:
+        """Fit orders in with the least change. With `may_delay`, others may then ship later."""
+        offer: Offer | None = self.nothing
+        for order in orders:
+            offer = offer and self.add_in_idle_time(offer, order)
+        offer = offer or self.fit_by_moving(orders, self.nothing)
+        if offer is None and may_delay:
+            offer = self.fit_as_it_is(orders, self.nothing.work, may_delay=True)
+            offer = offer or self.fit_by_moving(orders, self.nothing, may_delay=True)
+        return offer
+
+    def fit_as_it_is(
+        self, orders: Sequence[Order], work: EvaluatedPlan, *, may_delay: bool = False
+    ) -> Offer | None:
+        """Return the offer of these orders if some work, unchanged, ships them on their days."""
+        arrays = self._build_arrays(orders)
+        evaluated = evaluate_work(arrays, work.batches, work.plan.operations)
+        return self.judge(orders, arrays, evaluated, may_delay=may_delay)
+
+    def add_in_idle_time(self, offer: Offer, order: Order) -> Offer | None:
+        """Add an order to an offer, from stock and, if there are no machines, from idle time."""
+        orders, arrays = (*offer.orders, order), None
+        for batches in self.propose_in_idle_time(offer, order):
+            arrays = arrays or self._build_arrays(orders)
+            work = evaluate_work(arrays, batches, offer.work.plan.operations)
+            if added := self.judge(orders, arrays, work):
+                return added
+        return None
+
+    def propose_in_idle_time(self, offer: Offer, order: Order) -> Iterator[list[IndexedBatch]]:
+        """Yield an offer's batches with what another order lacks added: all of it, or just enough.
+
+        Lines that are due sooner go ahead of the order. Later ones must get back what it takes.
+        """
+        arrays, commitments = offer.arrays, self.commitments
+        (product,), film_day = arrays.pattern([order.product]), arrays.floor.due_day(order) - 1
+        if film_day >= arrays.days:
+            return
+        net_stock = commitments.find_idle_time(arrays, offer.work).net_stock()[product]
+        free = np.append(net_stock[film_day], np.maximum(net_stock[film_day + 1 :], 0))
+        quantity = float(order.quantity)
+        enough = quantity * float(1 - arrays.plant.tolerance) - GRAM_TOLERANCE / 2
+        with_order = arrays.with_more_demand(product, film_day, quantity)
+        for grams in dict.fromkeys((quantity, enough)):
+            lacking = np.maximum.accumulate(np.maximum(grams - free, 0))
+            idle_time = commitments.find_idle_time(with_order, offer.work)
+            if not lacking.any():
+                yield idle_time.batches
+                return
+            if not arrays.plant.machines and all(
+                idle_time.add_production(product, more, deadline)
+                for deadline, more in enumerate(np.diff(lacking, prepend=0), film_day)
+            ):
+                yield idle_time.batches
+
+    def fit_by_moving(
+        self, orders: Sequence[Order], start: Offer, *, may_delay: bool = False
+    ) -> Offer | None:
+        """Search from an offer's work for a plan that ships these orders in place of its own."""
+        if self.budget.left <= 0:
+            return None
+        arrays = self._build_arrays(orders)
+        trial = Budget(DAY_SEARCH.trial_share * self.budget.seconds)
+        replanner = self.commitments.build_replanner(arrays, self._change_cost)
+        days = self._find_ship_days(orders)
+        attempts = replanner.propose(start.work, days, trial, may_delay=may_delay)
+        offers = (self.judge(orders, arrays, work, may_delay=may_delay) for work in attempts)
+        offer = next(filter(None, offers), None)
+        self.budget.spend(trial.seconds - trial.left)
+        return offer
+
+    def judge(
+        self,
+        orders: Sequence[Order],
+        arrays: PlantArrays,
+        work: EvaluatedPlan | None,
+        *,
+        may_delay: bool = False,
+    ) -> Offer | None:
+        """Return an offer if valid work ships the orders on time, and keeps all that is owed."""
+        if work is None or work.find_delayed_lines(self._find_ship_days(orders)):
+            return None
+        if may_delay or work.keeps_promises_of(self.commitments.owed):
+            return Offer(tuple(orders), arrays, work)
+        return None
+
+    def _find_ship_days(self, orders: Sequence[Order]) -> dict[int, int]:
+        """Return the day by which each new order must ship, by its index among all the orders."""
+        plant = self.commitments.arrays.plant
+        return {line: plant.day_of(o.due) for line, o in enumerate(orders, len(plant.orders))}
+
+    def _build_arrays(self, orders: Sequence[Order]) -> PlantArrays:
+        """Return the arrays of the plant with these orders after its own."""
+        return PlantArrays(ShopFloor(with_orders(self.commitments.arrays.plant, orders)))
