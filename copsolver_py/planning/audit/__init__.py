@@ -23,6 +23,7 @@ from copsolver_py.planning.audit.flows import FlowAudit
 from copsolver_py.planning.audit.grams import GRAM_TOLERANCE
 from copsolver_py.planning.audit.names import normalise_name
 from copsolver_py.planning.audit.operations import OperationAudit, find_malformed_operations
+from copsolver_py.planning.audit.overtime import OvertimeAudit
 from copsolver_py.planning.audit.resins import ResinAudit
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Plan
@@ -48,6 +49,8 @@ def audit_plan(plant: Plant, plan: Plan) -> list[Violation]:
     resins = ResinAudit(plant, plan, batches)
     operations = OperationAudit(plant, plan.batches, plan.operations, plan.past_operations, batches)
     batches.money["finishing_cost"] += operations.costs
+    overtime = OvertimeAudit(plant, batches.calendar, batches.overtime + operations.overtime)
+    batches.money["overtime_cost"] += overtime.costs.values()
     flows = FlowAudit(plant, plan, batches, resins, operations)
     turnover = fsum(abs(term) for terms in batches.money.values() for term in terms)
     tolerance = 1e-6 + 1e-9 * turnover + flows.money_tolerance
@@ -65,6 +68,7 @@ def audit_plan(plant: Plant, plan: Plan) -> list[Violation]:
         *_check_bound(plan, flows.idle_profit, tolerance),
         *_check_materials(plant, plan),
         *resins.check_stated_flows(),
+        *overtime.check_bookings(plan),
     ]
 
 

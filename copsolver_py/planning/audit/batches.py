@@ -72,6 +72,7 @@ class BatchAudit:
         money: For each field of `ProfitParts`, the terms that add up to it.
         made: The grams after scrap, by product and day.
         film: For each lane, its batch's index, its product, and its grams before scrap.
+        overtime: The minutes of overtime that the batches take, by extruder and day.
         capacity: The method `_capacity`, cached.
     """
 
@@ -109,6 +110,7 @@ class BatchAudit:
         self.money: defaultdict[str, list[float]] = defaultdict(list)
         self.made: defaultdict[tuple[str, int], float] = defaultdict(float)
         self.film: list[tuple[int, str, float]] = []
+        self.overtime = Counter[tuple[str, int]]()
         self._setups: dict[int, int] = {}  # The minutes that each batch needs, by its place.
         sequences = defaultdict(list)
         for index in sorted(range(len(batches)), key=lambda i: (batches[i].day, batches[i].start)):
@@ -192,7 +194,7 @@ class BatchAudit:
             lanes = [Counter(previous), *(Counter(self._batches[i].products) for i in today)]
             keeps_setup = [extruder.keeps_setup and old == new for old, new in pairwise(lanes)]
             had_to_stop = any(
-                self.calendar.working_minutes(extruder.name, earlier) < ROUND_THE_CLOCK
+                self.calendar.usual_minutes(extruder.name, earlier) < ROUND_THE_CLOCK
                 for earlier in range(max(last_day, 1), day)
             )
             if keeps_setup[0] and not had_to_stop and (day > last_day + 1 or ended_early):
@@ -278,10 +280,16 @@ class BatchAudit:
         if first_overrun is not None:
             message = f"{extruder.name} needs {free_from:,} minutes on {when} and has {available:,}"
             if available:
+                if offered := available - shift.usual_minutes:
+                    message += f", with {offered:,} of overtime"
                 if setups:
                     message += f"; set-ups take {setups:,} of them"
                 message += f". Cut {counted(free_from - available, 'minute')}"
             self.violations.append(Violation("time", message, first_overrun))
+        elif free_from > max(busy, shift.usual_minutes):
+            message = f"{extruder.name} stands idle on {when}, and then works in overtime"
+            self.violations.append(Violation("time", message, today[-1]))
+        self.overtime[extruder.name, day] = shift.count_overtime(0, busy)
         return available - busy
 
     def _check_lanes(self, extruder: Extruder, names: Sequence[str]) -> Iterator[_BatchFault]:

@@ -40,13 +40,19 @@ class Shift:
         opens: When it opens, in minutes since the midnight that begins day 1.
         works: A flag for each minute that it is open, which is false during a stop.
         working_minutes: The minutes for which it is open, less its stops.
+        usual_minutes: Those of them that are within its `usual_length`. The rest are overtime.
+        overtime_price: What each minute of overtime costs.
         stops: When each stop begins and ends, in minutes after opening, in order.
     """
 
-    def __init__(self, opens: int, works: NDArray[np.bool_]) -> None:
+    def __init__(
+        self, opens: int, works: NDArray[np.bool_], usual_length: int, overtime_price: float
+    ) -> None:
         self.opens = opens
         self.works = works
         self.working_minutes = int(works.sum())
+        self.usual_minutes = int(works[:usual_length].sum())
+        self.overtime_price = overtime_price
         self.stops: list[list[int]] = []
         if self.working_minutes < len(works):
             edges = np.flatnonzero(np.diff(works, prepend=True, append=True))
@@ -55,6 +61,10 @@ class Shift:
     def count_worked(self, clock: int) -> int:
         """Return the working minutes within the first `clock` minutes after opening."""
         return clock - sum(min(end, clock) - begin for begin, end in self.stops if begin < clock)
+
+    def count_overtime(self, first: int, last: int) -> int:
+        """Return how many of the working minutes from `first` to `last` are overtime."""
+        return len(range(max(first, self.usual_minutes), min(last, self.working_minutes)))
 
     def find_spans(self, first: int, last: int) -> list[Span]:
         """Return the clock spans of the work from working minute `first` to `last` of the shift.
@@ -85,6 +95,10 @@ class Calendar:
         self._entries = {
             (entry.day, entry.extruder, normalise_value(entry.machine)): (place, entry)
             for place, entry in enumerate(plant.calendar)
+        }
+        self._offers = {
+            (offer.day, offer.extruder, normalise_value(offer.machine)): place
+            for place, offer in enumerate(plant.overtime)
         }
         self._stops = defaultdict(list)
         for stop in plant.stops:
@@ -117,8 +131,15 @@ class Calendar:
         return f"{day} {clock // 60:02}:{clock % 60:02}"
 
     def working_minutes(self, extruder_name: str, day: int) -> int:
-        """Return the minutes for which the extruder is open on a day, less its stops."""
+        """Return the minutes for which the extruder is open on a day, less its stops.
+
+        They include all the overtime on offer.
+        """
         return self.extruder_shift(extruder_name, day).working_minutes
+
+    def usual_minutes(self, extruder_name: str, day: int) -> int:
+        """Return the extruder's working minutes on a day, without any overtime."""
+        return self.extruder_shift(extruder_name, day).usual_minutes
 
     def _extruder_shift(self, name: str, day: int) -> Shift:
         """Return the hours of the extruder of this name on a day."""
@@ -133,7 +154,7 @@ class Calendar:
     def _build_shift(
         self, worker: Extruder | Machine, day: int, own_names: Sequence[tuple[str | None, object]]
     ) -> Shift:
-        """Work out an extruder's or machine's hours on a day from the calendar and the stops.
+        """Work out an extruder's or machine's hours on a day, from calendar, overtime and stops.
 
         A row applies if it names nothing, or if its `extruder` and `machine` are one of the
         pairs in `own_names`.
@@ -145,26 +166,32 @@ class Calendar:
         if matches := [self._entries[key] for key in keys if key in self._entries]:
             _, last = max(matches, key=lambda match: match[0])
             length, opens = last.minutes, last.opens or opens
-        works = np.ones(length, bool)
+        with_overtime, price = length, 0.0
+        if places := [self._offers[key] for key in keys if key in self._offers]:
+            offer = self._plant.overtime[max(places)]
+            with_overtime = max(length, min(length + offer.minutes, ROUND_THE_CLOCK))
+            price = float(offer.cost_per_minute)
+        works = np.ones(with_overtime, bool)
         for key in keys:
             for stop in self._stops.get(key, ()):
                 start = _minutes_between(opens, stop.from_)
                 works[start : start + _minutes_between(stop.from_, stop.to)] = False
-        return Shift((day - 1) * ROUND_THE_CLOCK + minutes_after_midnight(opens), works)
+        begins = (day - 1) * ROUND_THE_CLOCK + minutes_after_midnight(opens)
+        return Shift(begins, works, length, price)
 
     def next_shipping_day(self, day: int) -> int | None:
         """Return the first day from `day` on when goods may ship, or None if there is none."""
         return self.finishing_day(day - 1, 1) if self._plant.shipping_days else day
 
     def _is_working_day(self, day: int) -> bool:
-        """Return whether `shipping_days` allow the day, and some extruder works on it.
+        """Return whether `shipping_days` allow the day, and some extruder has usual hours on it.
 
         Before day 1, the extruders count as having worked every day.
         """
         start, weekdays = self._plant.start, self._plant.shipping_days
         if start and weekdays and _WEEKDAYS[(start.toordinal() + day - 2) % 7] not in weekdays:
             return False
-        return day < 1 or any(self.working_minutes(name, day) for name in self._extruders)
+        return day < 1 or any(self.usual_minutes(name, day) for name in self._extruders)
 
     def _ship_by(self, due: int) -> int:
         """Return the last day on which a line may ship to meet the customer's day `due`."""

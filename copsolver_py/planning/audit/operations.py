@@ -3,7 +3,7 @@
 An operation is what one such machine does to one product on one day.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
 from math import inf, isfinite
@@ -81,6 +81,7 @@ class OperationAudit:
     Attributes:
         violations: The rules that are broken. Each `index` is a place in `operations`.
         costs: The terms that add up to the machines' cost of set-ups, changeovers and running.
+        overtime: The minutes of set-up and running in overtime, by machine and day.
         machines: What each machine can do, how fast, and after what set-up.
         film: When each product's film is ready for each step, and when it is finished.
     """
@@ -100,6 +101,7 @@ class OperationAudit:
         self._products = {product.name: product for product in plant.products}
         self.violations: list[Violation] = []
         self.costs: list[float] = []
+        self.overtime = Counter[tuple[str, int]]()
         self.machines = MachineRules(plant)
         self.film = FilmAudit(plant)
         if not plant.machines:
@@ -155,6 +157,7 @@ class OperationAudit:
             running_cost = float(machine.cost_per_minute) * operation.minutes
             film_cost = self.machines.cost_per_gram(machine, product) * operation.quantity
             self.costs += [setup_cost, running_cost, film_cost]
+            self.overtime[machine.name, operation.day] += shift.count_overtime(begun, done)
             self.film.add_operation(index, machine, product.name, operation.quantity, spans)
             busy_until = max(busy_until, spans[-1].end)
             previous = product.name

@@ -13,13 +13,14 @@ from copsolver_py import (
     Operation,
     Order,
     Outlet,
+    Overtime,
     Plan,
     Plant,
     Product,
     Resin,
     audit_plan,
 )
-from copsolver_py.planning.model.result import Flow, Fulfilment, ProfitParts, ResinFlow
+from copsolver_py.planning.model.result import Booking, Flow, Fulfilment, ProfitParts, ResinFlow
 
 MONDAY, TUESDAY = date(2027, 3, 1), date(2027, 3, 2)
 
@@ -67,6 +68,20 @@ WORKS = replace(PLANT, earn_on="sales", products=[A, PRINTED_B], machines=[PRESS
 PRINTING = Operation("P", 2, 0, 45, "B", 90, step="print", setup=10, end=55, date=TUESDAY)
 WORKS_PARTS = replace(PARTS, contribution=50 + 20 + 60, finishing_cost=6)
 WORKS_PLAN = replace(PLAN, profit=130 - 14 - 6, parts=WORKS_PARTS, operations=(PRINTING,))
+
+
+# The same with usual hours that end sooner. E's 100 minutes of work take 10 of overtime at 2 each,
+# and the press's 55 take 5 at 3 each. E is closed on Tuesday, but for overtime.
+OFFERS = [Overtime("mon", 5, 9), Overtime(MONDAY, 20, 2, "E"), Overtime(2, 30, 3)]
+LONG_DAYS = replace(
+    WORKS,
+    extruders=[replace(EXTRUDER, minutes=[90, 0])],
+    machines=[replace(PRESS, minutes=50)],
+    overtime=OFFERS,
+)
+ON_E, ON_P = Booking("E", 1, MONDAY, 10, 20), Booking("P", 2, TUESDAY, 5, 15)
+LONG_PARTS = replace(WORKS_PARTS, overtime_cost=35)
+LONG_PLAN = replace(WORKS_PLAN, profit=110 - 35, parts=LONG_PARTS, overtime=(ON_E, ON_P))
 
 
 class CalledOptimal(Plan):
@@ -117,6 +132,14 @@ def line_delivered(delivered, **flow):
 
 def resin_with(used, stock, plan=PLAN):
     return replace(plan, resins={"PE": ResinFlow(used, stock)})
+
+
+def booked(*bookings):
+    return replace(LONG_PLAN, overtime=bookings)
+
+
+def offering(offer):
+    return replace(LONG_DAYS, overtime=[*OFFERS, offer])
 
 
 def press_with(**changes):
@@ -268,12 +291,49 @@ CASES = [
         WORKS,
         replace(WORKS_PLAN, parts=replace(WORKS_PARTS, finishing_cost=5)),
     ),
+    (
+        "time",
+        "needs 100 minutes on Monday and has 99, with 9 of overtime",
+        offering(Overtime(1, 9, 2)),
+        replace(LONG_PLAN, profit=77, parts=replace(LONG_PARTS, overtime_cost=33)),
+    ),
+    (
+        "operation_time",
+        "ends 2 minutes after that machine closes",
+        offering(Overtime(2, 3, 5, machine="print")),
+        LONG_PLAN,
+    ),
+    (
+        "time",
+        "E stands idle on Monday, and then works in overtime",
+        LONG_DAYS,
+        replace(LONG_PLAN, batches=(FIRST, replace(SECOND, start=46))),
+    ),
+    (
+        "time",
+        "stands idle on Monday, and then",  # The work would fit in the usual hours.
+        plant_with(overtime=[Overtime(1, 10, 2)]),
+        second_batch_with(start=46),
+    ),
+    (
+        "profit",
+        "overtime_cost of 34",
+        LONG_DAYS,
+        replace(LONG_PLAN, parts=replace(LONG_PARTS, overtime_cost=34)),
+    ),
+    ("overtime", "P on Tuesday takes 5 minutes, but is not listed", LONG_DAYS, booked(ON_E)),
+    ("overtime", "is listed more than once", LONG_DAYS, booked(ON_E, ON_P, ON_P)),
+    ("overtime", "the work takes none", LONG_DAYS, booked(ON_E, ON_P, Booking("E", 2, None, 0, 0))),
+    ("overtime", "takes 10 minutes, not 11", LONG_DAYS, booked(replace(ON_E, minutes=11), ON_P)),
+    ("overtime", "costs 15.0, not 14", LONG_DAYS, booked(ON_E, replace(ON_P, cost=14))),
+    ("overtime", "Monday is dated", LONG_DAYS, booked(replace(ON_E, date=TUESDAY), ON_P)),
 ]
 
 
 def test_the_plans_that_the_cases_start_from_pass():
     assert audit_plan(WORKS, WORKS_PLAN) == []
     assert audit_plan(PLANT, PLAN) == []
+    assert audit_plan(LONG_DAYS, LONG_PLAN) == []
 
 
 @pytest.mark.parametrize(("rule", "words", "plant", "plan"), CASES, ids=[case[1] for case in CASES])
