@@ -8,6 +8,7 @@ from typing import NamedTuple
 from copsolver_py.errors import InputError
 from copsolver_py.planning.model.items import ZERO, Product
 from copsolver_py.planning.model.machines import Machine
+from copsolver_py.planning.model.overtime import Overtime
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.rules.film_flow import opening_film
 from copsolver_py.planning.rules.shop_floor import ShopFloor
@@ -57,6 +58,13 @@ def relax_machines(floor: ShopFloor) -> tuple[Plant, float]:
         calendar=tuple(entry for entry in plant.calendar if not entry.machine),
         stops=tuple(stop for stop in plant.stops if not stop.machine),
         changeovers=tuple(entry for entry in plant.changeovers if not entry.machine),
+        # A row for everything may have room only on machines, and would then be refused here.
+        overtime=tuple(
+            Overtime(day, shift.overtime_length, Decimal(repr(shift.overtime_cost)), name)
+            for name, shifts in floor.shifts.items()
+            for day, shift in enumerate(shifts, 1)
+            if shift.overtime_length
+        ),
     )
     return _keep_urgent_costs(floor, relaxed), math.fsum(charge.refund for charge in charges)
 
