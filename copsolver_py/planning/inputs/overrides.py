@@ -1,18 +1,19 @@
-"""Find the entries of `calendar` and `changeovers` that a later, more general one cancels."""
+"""Find the entries of `calendar`, `overtime` and `changeovers` that a later one cancels."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import product
 from typing import NamedTuple
 
 from copsolver_py.planning.model.items import CalendarDay
+from copsolver_py.planning.model.overtime import Overtime
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.schema.checks import WEEKDAYS, canonical
 
 
 class Override(NamedTuple):
-    """A calendar entry or changeover that has no effect, since a later entry overrides it.
+    """An entry of one of those lists that has no effect, since a later entry overrides it.
 
     `key` names the plant's list, and `place` and `later` are the two entries' indices in it.
     `station` names an extruder or machine if the entry is overridden there but counts for others.
@@ -25,11 +26,12 @@ class Override(NamedTuple):
 
 
 def find_overrides(plant: Plant) -> Iterator[Override]:
-    """Yield each calendar entry, and then each changeover, that a later entry cancels.
+    """Yield each entry of `calendar`, `overtime` and then `changeovers` that a later entry cancels.
 
     A general entry followed by an exception to it is as it should be, and is not yielded.
     """
-    yield from sorted(_find_in_calendar(plant), key=lambda found: found.place)
+    for role in ("calendar", "overtime"):
+        yield from sorted(_find_among_days(plant, role), key=lambda found: found.place)
     last: dict[tuple[object, ...], int] = {}
     steps = {machine.name: machine.step for machine in plant.machines}
     found = []
@@ -48,9 +50,9 @@ def find_overrides(plant: Plant) -> Iterator[Override]:
     yield from reversed(found)
 
 
-def _find_in_calendar(plant: Plant) -> Iterator[Override]:
-    """Yield each calendar entry that a later entry cancels, from the last to the first."""
-    entries = plant.calendar
+def _find_among_days(plant: Plant, role: str) -> Iterator[Override]:
+    """Yield each entry of `calendar` or `overtime` that a later one cancels, the last first."""
+    entries: Sequence[CalendarDay | Overtime] = getattr(plant, role)
     stations = _stations_by_name(plant)
     scopes = [stations[entry.extruder or entry.machine] for entry in entries]
     last: dict[tuple[object, str], int] = {}
@@ -68,7 +70,7 @@ def _find_in_calendar(plant: Plant) -> Iterator[Override]:
             last.setdefault((days[0], name), place)
         if cancelled and not (isinstance(days[0], int) and days[0] < 1):
             name, later = next(iter(cancelled.items()))
-            yield Override("calendar", place, later, name if len(cancelled) < len(own) else None)
+            yield Override(role, place, later, name if len(cancelled) < len(own) else None)
 
 
 def _stations_by_name(plant: Plant) -> dict[str | None, list[str]]:
@@ -86,8 +88,8 @@ def _stations_by_name(plant: Plant) -> dict[str | None, list[str]]:
     return stations
 
 
-def _covering_days(plant: Plant, entry: CalendarDay) -> list[object]:
-    """Return the days for which another calendar entry would override `entry`.
+def _covering_days(plant: Plant, entry: CalendarDay | Overtime) -> list[object]:
+    """Return the days for which another entry of its list would override `entry`.
 
     For an entry on a weekday, that is the weekday. For an entry on one day, it is that day's number
     and then, if the plant has dates, its weekday.
@@ -99,6 +101,7 @@ def _covering_days(plant: Plant, entry: CalendarDay) -> list[object]:
     return [day, WEEKDAYS[when.weekday()]] if when else [day]
 
 
-def _hours(entry: CalendarDay) -> tuple[object, ...]:
-    """Return a calendar entry's minutes and opening time. A closed day's opening is ignored."""
-    return entry.minutes, entry.minutes and entry.opens
+def _hours(entry: CalendarDay | Overtime) -> tuple[object, ...]:
+    """Return an entry's minutes and, unless those are 0, its opening time or its price."""
+    terms = entry.cost_per_minute if isinstance(entry, Overtime) else entry.opens
+    return entry.minutes, entry.minutes and terms

@@ -44,6 +44,11 @@ def list_bookings(
     return bookings
 
 
+def build_booked_floor(floor: ShopFloor, plan: Plan) -> ShopFloor:
+    """Return the shop floor as a plan runs it: with only the overtime that the plan books."""
+    return ShopFloor(with_booked_overtime(floor, plan)) if floor.plant.overtime else floor
+
+
 def with_booked_overtime(floor: ShopFloor, plan: Plan) -> Plant:
     """Return the plant with only the overtime that a plan books, up to where its work ends."""
     if not floor.plant.overtime:
@@ -54,7 +59,7 @@ def with_booked_overtime(floor: ShopFloor, plan: Plan) -> Plant:
     for one in plan.operations:
         ends[one.machine, one.day] = max(ends[one.machine, one.day], one.end or 0)
     shifts = floor.shifts | floor.finishing.shifts
-    rows = []
+    rows = [replace(floor.plant.overtime[0], minutes=0)]  # It shows that some was on offer.
     for booking in plan.overtime:
         name, day = booking.machine, booking.day
         shift = shifts[name][day - 1]

@@ -117,6 +117,8 @@ def _split_begun_batches(
     extruder = floor.extruders[work[0].extruder]
     shift = floor.shifts[extruder.name][work[0].day - 1]
     shortest = extruder.shortest_batch
+    has_overtime = (work[-1].end or 0) > shift.usual.length
+    available = shift.minutes if has_overtime else shift.usual.minutes
     for index, batch in enumerate(work):
         assert batch.end is not None
         if batch.start >= min(now, shift.length):
@@ -132,7 +134,7 @@ def _split_begun_batches(
         # What goes on must still be a batch by the rules, in the time that the others leave it.
         setup = floor.setup(extruder, batch.products, batch.products).minutes
         later_work = sum((other.setup or 0) + other.minutes for other in work[index + 1 :])
-        room = max(shift.minutes - shift.to_working_minutes(now) - later_work, left) - setup
+        room = max(available - shift.to_working_minutes(now) - later_work, left) - setup
         minutes = min(max(left, shortest), room) if left else 0
         rest = replace(untimed, minutes=minutes) if minutes >= shortest else None
         yield batch.row, _SplitBatch(done, rest)

@@ -35,6 +35,7 @@ def _find_by_kind(plant: Plant, start: date) -> Iterator[Iterator[str]]:
             yield _find_unusual(getattr(plant, role, [plant]), key)
     plan_dates = {f"{start + timedelta(day):%m%d}" for day in range(plant.days)}
     dated = [("stop", stop.day) for stop in plant.stops]
+    dated += [("overtime", offer.day) for offer in plant.overtime]
     dated += [(f"supply of {supply.resin}", supply.day) for supply in plant.supplies]
     yield (
         f"the {what} on {day} is outside the plan; is the year right?"
@@ -45,6 +46,7 @@ def _find_by_kind(plant: Plant, start: date) -> Iterator[Iterator[str]]:
     days = [(f"extruder {quoted(e.name)}", max(e.minutes)) for e in plant.extruders]
     days += [(machine.subject, max(machine.minutes)) for machine in plant.machines]
     days += [(f"the calendar's {entry.day}", entry.minutes) for entry in plant.calendar]
+    days += [(f"the overtime on {offer.day}", offer.minutes) for offer in plant.overtime]
     yield (
         f"{subject}: minutes is {minutes:,}, but a day has {_DAY_MINUTES:,}"
         for subject, minutes in days

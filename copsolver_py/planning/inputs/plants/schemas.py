@@ -31,7 +31,8 @@ SHEETS = {"plant": PLANT_SHEETS["plant"], **SHEET_NAMES}
 _ROLES = {fold_text(name): role for role, others in SHEETS.items() for name in (role, *others)}
 _FOR_NOTES = {NOTES.key, *fold_text(NOTES.aliases).split(",")}
 _OF_RESIN = {"resins": "initial_stock", "supplies": "quantity", "recipes": "share"}
-"""For each sheet about resin, the column that tells it from an unrelated sheet of that name."""
+_TELLING_COLUMNS = _OF_RESIN | {"overtime": "cost_per_minute"}
+"""For each sheet whose name a user's own sheet may have, the column that tells the two apart."""
 
 
 def schema(role: str, mass: str = "g", earlier: Mapping[str, Records] | None = None) -> Schema:
@@ -78,10 +79,12 @@ def assign_roles(sheets: list[Sheet], warn: Warn) -> dict[str, Sheet]:
     """
     named: dict[str, Sheet] = {}
     roles = ((sheet, _ROLES.get(fold_text(sheet.name))) for sheet in sheets)
-    has_resin = any(role in _OF_RESIN and _is_resin_sheet(sheet, role) for sheet, role in roles)
+    has_resin = any(role in _OF_RESIN and _is_really(sheet, role) for sheet, role in roles)
     for role in (role for role in SHEETS if has_resin or role not in _OF_RESIN):
-        found = [s for s in sheets if fold_text(s.name) == role]
-        found = found or [s for s in sheets if _ROLES.get(fold_text(s.name)) == role]
+        found = [s for s in sheets if _ROLES.get(fold_text(s.name)) == role]
+        if role == "overtime":
+            found = [s for s in found if _is_really(s, role)]
+        found = [s for s in found if fold_text(s.name) == role] or found
         if len(found) > 1:
             raise InputError(f"the workbook has {len(found)} sheets named {role}")
         if found:
@@ -92,8 +95,8 @@ def assign_roles(sheets: list[Sheet], warn: Warn) -> dict[str, Sheet]:
         if any(sheet is other for other in named.values()):
             continue
         subject = f"the sheet {quoted(sheet.name)}"
-        if (meant := _guess_role(sheet)) in _OF_RESIN and not _is_resin_sheet(sheet, meant):
-            needed = ", ".join(dict.fromkeys([*schema(meant).required, _OF_RESIN[meant]]))
+        if (meant := _guess_role(sheet)) in _TELLING_COLUMNS and not _is_really(sheet, meant):
+            needed = ", ".join(dict.fromkeys([*schema(meant).required, _TELLING_COLUMNS[meant]]))
             advice = f"as {meant}, it needs the columns {needed}, and none that is unknown"
             warn(f"{subject} is not read; {advice}. If it is only for people, name it notes", None)
         elif meant:
@@ -132,13 +135,13 @@ def _has_column(sheet: Sheet, role: str, *keys: str) -> bool:
     return bool(layout and any(label.field.key in keys for label in layout.header.labels.values()))
 
 
-def _is_resin_sheet(sheet: Sheet, role: str) -> bool:
-    """Whether a sheet is really the plant's `resins`, `supplies` or `recipes`, as `role` says.
+def _is_really(sheet: Sheet, role: str) -> bool:
+    """Whether a sheet is really the plant's table `role`, such as `resins` or `overtime`.
 
     It must have that table's required columns and its column of amounts, and no unknown column.
     """
     try:
-        return _OF_RESIN[role] in reader.read_sheet(sheet, schema(role), ignore).columns
+        return _TELLING_COLUMNS[role] in reader.read_sheet(sheet, schema(role), ignore).columns
     except InputError as error:  # A fault below a sound header is named when the sheet is read.
         return not any(isinstance(one, NoHeader) for one in error.each)
 
@@ -157,4 +160,4 @@ def _guess_role(sheet: Sheet) -> str | None:
         return _ROLES[close]
     roles = (*TABLES, "plant")  # The plant has no required column to tell it by.
     fitting = (r for r in roles if has_header(sheet, r, 3 if r == "changeovers" else 2))
-    return next((r for r in fitting if r not in _OF_RESIN or _is_resin_sheet(sheet, r)), None)
+    return next((r for r in fitting if r not in _TELLING_COLUMNS or _is_really(sheet, r)), None)
