@@ -10,11 +10,17 @@ from typing import NamedTuple
 from copsolver_py.planning.explaining.machine_causes import MachineCauses
 from copsolver_py.planning.explaining.outages import Outages
 from copsolver_py.planning.explaining.shortages import ShortageFinder
-from copsolver_py.planning.explaining.spare_capacity import IdleSlot, SpareCapacity, sum_by_day
+from copsolver_py.planning.explaining.spare_capacity import (
+    IdleSlot,
+    SpareCapacity,
+    price_overtime,
+    sum_by_day,
+)
 from copsolver_py.planning.explaining.timelines import find_impossible_step
 from copsolver_py.planning.explaining.wording import Wording, format_lanes
 from copsolver_py.planning.model.result import Cause, Fulfilment, Holdup, Plan
 from copsolver_py.planning.rules.lots import find_lot_misfit
+from copsolver_py.planning.rules.overtime import build_booked_floor
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 _SMALL_SHARE = 0.1  # Of a line, or of what it lacks.
@@ -130,6 +136,17 @@ class _Slots(NamedTuple):
     usable: list[IdleSlot]
 
 
+class _Shortfall(NamedTuple):
+    """The grams of a line that a plan never makes, and the cost of finishing all that it lacks."""
+
+    never_made: float
+    finishing_cost: float
+
+    def price_batch(self, slot: IdleSlot) -> float:
+        """Return the cost of making up for it with a batch in `slot`, apart from any overtime."""
+        return slot.setup_cost + self.never_made * slot.cost_a_gram + self.finishing_cost
+
+
 def _remedy(line: Fulfilment, unless_urgent: str) -> str:
     """Return the advice for a late line: `unless_urgent`, which suggests marking it urgent.
 
@@ -138,22 +155,39 @@ def _remedy(line: Fulfilment, unless_urgent: str) -> str:
     return _("Add hours, or agree a new date.") if line.urgent else unless_urgent
 
 
+def _advise_higher_cost(line: Fulfilment, costs: _LatenessCosts) -> str:
+    """Return the advice for a line that is late since being on time would not pay."""
+    if costs.late_cost:
+        return _remedy(line, _("Raise its late_cost, or mark it urgent."))
+    return _remedy(line, _("Raise its backlog_cost, or mark it urgent."))
+
+
 def _list_owed(line: Fulfilment) -> list[float]:
     """List the grams that a line lacks at the end of each day, from its due day on."""
     return [line.quantity - got for got in accumulate(line.delivered)][line.due - 1 :]
 
 
 class _CauseFinder:
-    """Finds why each of a plan's lines is late, as English texts with their figures."""
+    """Finds why each of a plan's lines is late, as English texts with their figures.
+
+    What no plan could do is judged with all the overtime on offer. Idle time is judged without the
+    overtime that this plan does not buy.
+    """
 
     def __init__(self, floor: ShopFloor, plan: Plan) -> None:
         self._floor = floor
         self._plan = plan
-        self._spare = SpareCapacity(floor, plan)
+        self._booked = build_booked_floor(floor, plan)
+        self._spare = SpareCapacity(self._booked, plan)
         self._planned = {(line.name, line.product, line.customer_due) for line in plan.orders}
         self._work_until = cache(self._sum_work_until)
         self._lanes_text = cache(format_lanes)
         self._lot_misfit = cache(partial(find_lot_misfit, floor))
+
+    @cached_property
+    def _spare_with_overtime(self) -> SpareCapacity:
+        """The time that the plan leaves unused, with the overtime that it does not buy."""
+        return SpareCapacity(self._floor, self._plan)
 
     @cached_property
     def _outages(self) -> Outages:
@@ -165,7 +199,7 @@ class _CauseFinder:
         """The finder of causes that lie with presses and bag machines; None if there are none."""
         if not self._floor.plant.machines:
             return None
-        return MachineCauses(self._floor, self._plan, self._spare.film, self._outages)
+        return MachineCauses(self._booked, self._plan, self._spare.film, self._outages, self._floor)
 
     def find(self, line: Fulfilment, costs: _LatenessCosts) -> Cause:
         """Find the cause of a line that is not on time. Its resin shortages are not filled in."""
@@ -201,12 +235,15 @@ class _CauseFinder:
         machines = self._machines
         if machines and line.reason == "no_machine_time":
             remedy = _remedy(line, _("Mark it urgent, or add hours."))
-            return machines.explain_wait(line, self._price_lateness(line, costs), remedy)
+            gain = self._price_lateness(line, costs)
+            return machines.add_overtime(line, machines.explain_wait(line, gain, remedy), gain)
         if obstacle := self._find_obstacle(line):
             return obstacle
         choice = self._explain_choice(line, costs)
         if line.reason != "no_resin":
-            choice = self._add_machines(machines, line, choice) if machines else choice
+            if machines:
+                choice = self._add_machines(machines, line, choice)
+                choice = machines.add_overtime(line, choice, self._price_lateness(line, costs))
             return choice._replace(is_choice=True)
         remedy = _("Get the resin in time, or agree a new date.")
         if choice.work:
@@ -345,7 +382,7 @@ class _CauseFinder:
         if not has_time:
             cause = self._blame_least_lot(line, lacking, _Slots(idle, long_enough, usable))
             cause = cause or self._blame_other_work(line, lacking - sum(usable_by_day))
-            if cause:
+            if cause := self._blame_overtime(line, costs, lacking, cause) or cause:
                 return cause
         elif self._spare.lacks_room(line, made_ahead=lacking - usable_by_day[-1]):
             text = _(
@@ -417,6 +454,50 @@ class _CauseFinder:
         cause = Cause(_("extruders full"), (text, remedy), work=work)
         return self._add_outages(cause, line, lacking)
 
+    def _blame_overtime(
+        self, line: Fulfilment, costs: _LatenessCosts, lacking: float, other: Cause | None
+    ) -> Cause | None:
+        """Return a late line's cause if unbought overtime would make the grams it is `lacking`.
+
+        Otherwise return None. `other` says why the usual hours do not suffice, if that is known.
+        """
+        if not self._floor.plant.overtime or lacking <= 0:
+            return None
+        spare = self._spare_with_overtime
+        deadline = self._machines.film_deadline(line) if self._machines else None
+        slots = [
+            slot
+            for slot in spare.find_idle_slots(line.product, line.due, deadline)
+            if not slot.is_too_short and spare.has_room_for_lot(line, slot)
+        ]
+        if (overtime := price_overtime(slots, lacking)) is None:
+            return None
+        more = self._find_shortfall(line)
+        price = overtime + min(more.price_batch(s) + spare.price_surplus(line, s) for s in slots)
+        gain = self._price_lateness(line, costs)
+        cause = other or Cause("")
+        facts = cause.sentences[:-1]  # The last is its advice.
+        if price <= gain:
+            text = _(
+                "There is overtime on offer for it on {extruders} by {day}, which this plan does "
+                "not buy."
+            )
+            sentences = (*facts, text, _("Add a batch, or plan again."))
+            return cause._replace(label=_("overtime not bought"), sentences=sentences)
+        text = _("Making it in overtime would cost {price}, and gain only {gain}.")
+        return cause._replace(
+            label=_("overtime would not pay"),
+            sentences=(*facts, text, _advise_higher_cost(line, costs)),
+            money={"price": price, "gain": gain},
+        )
+
+    def _find_shortfall(self, line: Fulfilment) -> _Shortfall:
+        """Find what is still to be made and finished for a line when the plan ends."""
+        never_delivered = _list_owed(line)[-1]
+        never_made = max(never_delivered - self._spare.film.by_day(line.product)[-1], 0)
+        finishing = self._machines.price_steps(line, never_delivered) if self._machines else 0.0
+        return _Shortfall(never_made, finishing)
+
     def _blame_cost(
         self, line: Fulfilment, costs: _LatenessCosts, slots: list[IdleSlot]
     ) -> Cause | None:
@@ -426,25 +507,16 @@ class _CauseFinder:
         """
         if not slots:
             return None
-        never_delivered = _list_owed(line)[-1]
-        never_made = max(never_delivered - self._spare.film.by_day(line.product)[-1], 0)
         gain = self._price_lateness(line, costs)
-        finishing = self._machines.price_steps(line, never_delivered) if self._machines else 0.0
-
-        def price_batch(slot: IdleSlot) -> float:
-            return slot.setup_cost + never_made * slot.cost_a_gram + finishing
-
-        prices = [price_batch(slot) + self._spare.price_surplus(line, slot) for slot in slots]
+        more = self._find_shortfall(line)
+        prices = [more.price_batch(slot) + self._spare.price_surplus(line, slot) for slot in slots]
         price = min(prices)
         if not gain < price < math.inf:
             return None
         cheapest = slots[prices.index(price)]
-        if costs.late_cost:
-            remedy = _remedy(line, _("Raise its late_cost, or mark it urgent."))
-        else:
-            remedy = _remedy(line, _("Raise its backlog_cost, or mark it urgent."))
+        remedy = _advise_higher_cost(line, costs)
         money = {"price": price, "gain": gain}
-        if price_batch(cheapest) <= gain:
+        if more.price_batch(cheapest) <= gain:
             text = _(
                 "Its least lot is {least}. With the set-up and what is left over, that would "
                 "cost {price}, and gain this line only {gain}."
@@ -452,7 +524,7 @@ class _CauseFinder:
             grams = {"least": cheapest.least_lot}
             return Cause(_("lot would not pay"), (text, remedy), grams, money)
         text = _("A batch for it would cost {price}, with its set-up, and gain only {gain}.")
-        if finishing:
+        if more.finishing_cost:
             text = _("Making and finishing it would cost {price}, and gain only {gain}.")
         return Cause(_("too little margin"), (text, remedy), {}, money)
 

@@ -80,11 +80,17 @@ def _start_of(job: tuple[Span, str]) -> int:
 
 
 class MachineCauses:
-    """Explains late lines whose film is held up at presses or bag machines."""
+    """Explains late lines whose film is held up at presses or bag machines.
 
-    def __init__(self, floor: ShopFloor, plan: Plan, film: FilmOnItsWay, outages: Outages) -> None:
-        self._floor, self._film, self._outages = floor, film, outages
+    `floor` has only the overtime that the plan books, and `offered` all that it could.
+    """
+
+    def __init__(
+        self, floor: ShopFloor, plan: Plan, film: FilmOnItsWay, outages: Outages, offered: ShopFloor
+    ) -> None:
+        self._floor, self._film, self._outages, self._offered = floor, film, outages, offered
         self._routes = Routes(floor)
+        self._offered_routes = self._routes if offered is floor else Routes(offered)
         self._jobs = defaultdict[str, list[tuple[Span, str]]](list)
         self._products_of = {format_lanes(b.products): b.products for b in plan.batches}
         for batch in plan.batches:
@@ -95,10 +101,12 @@ class MachineCauses:
             opens = opening_time(floor.finishing.shifts[one.machine][one.day - 1], one.day)
             span = opens + one.start, opens + (one.end or 0)
             self._jobs[one.machine].append((span, one.product))
+        busy = {name: [span for span, _ in self._jobs[name]] for name in floor.finishing.shifts}
         self._idle = {
-            name: Timeline(shifts, [span for span, _product in self._jobs[name]])
+            name: Timeline([shift.usual for shift in shifts], busy[name])
             for name, shifts in floor.finishing.shifts.items()
         }
+        self._unused = cache(lambda name: Timeline(offered.finishing.shifts[name], busy[name]))
         self._trails: dict[int, _Trail] = {}
         self._ready = cache(lambda name, step: film.flow.ready(floor.products[name], step))
         self._taken = cache(lambda name, step: film.flow.taken(floor.products[name], step))
@@ -216,16 +224,66 @@ class MachineCauses:
                 remedy = _("Extrude it sooner, or add hours.")
         return self._add_remedy(line, cause, remedy)
 
+    def add_overtime(self, line: Fulfilment, cause: Cause, gain: float) -> Cause:
+        """Add to a late line's cause that its step has overtime which the plan does not buy.
+
+        The cause stays as it is unless that overtime would let the step catch up. `gain` is what
+        the line would earn and save by being on time.
+        """
+        holdup = cause.holdup
+        if not (holdup and self._offered.plant.overtime) or self._find_too_little(line) is not None:
+            return cause
+        legs = self._trace_back(line, self._offered_routes).legs
+        leg = next((leg for leg in legs if leg.step == holdup.step), None)
+        if leg is None or (overtime := self._price_overtime(line, leg, holdup.since)) is None:
+            return cause
+        *facts, remedy = cause.sentences
+        price = overtime + self.price_steps(line, line.quantity - sum(line.delivered))
+        if price <= gain:
+            text = _("There is overtime on offer on {machines}, which this plan does not buy.")
+            return cause._replace(sentences=(*facts, text, remedy), is_choice=True)
+        text = _("Overtime on {machines} would cost {machine_price} in all, and gain only {gain}.")
+        return cause._replace(
+            label=_("overtime would not pay: {step}"),
+            sentences=(*facts, text, _("Raise its late_cost, or agree a new date.")),
+            money={**cause.money, "machine_price": price, "gain": gain},
+            is_choice=True,
+        )
+
+    def _price_overtime(self, line: Fulfilment, leg: _Leg, since: float) -> float | None:
+        """Return the cost of the further overtime with which the step `leg` could catch up.
+
+        The time counts from `since`. Return None if it needs none, or if too little is on offer.
+        """
+        left = leg.lacking - self._count_idle_grams(line, leg, since)
+        if left <= 0:
+            return None
+        offers = []
+        for station in leg.stations:
+            shifts = self._offered.finishing.shifts[station.name][: line.due]
+            for day, shift in enumerate(shifts, 1):
+                closes = opening_time(shift, day) + shift.length
+                period = max(closes - shift.overtime_length, since), min(closes, leg.latest)
+                minutes = self._unused(station.name).minutes_between(*period)
+                offers.append((shift.overtime_cost / station.rate, minutes * station.rate))
+        price = 0.0
+        for price_a_gram, grams in sorted(offers):
+            price += price_a_gram * min(grams, left)
+            if (left := left - grams) <= 0:
+                return price
+        return None
+
     def _follow(self, line: Fulfilment) -> _Trail:
         """Return the steps and deadlines for the last gram that a late line needs, with caching."""
         if id(line) not in self._trails:
-            self._trails[id(line)] = self._trace_back(line)
+            self._trails[id(line)] = self._trace_back(line, self._routes)
         return self._trails[id(line)]
 
-    def _trace_back(self, line: Fulfilment) -> _Trail:
+    def _trace_back(self, line: Fulfilment, routes: Routes) -> _Trail:
         """Work out each step's deadline for the last gram that a late line needs.
 
         The steps are followed backwards from the shipping time, as far as the extruder if need be.
+        `routes` has the hours that count.
         """
         product = self._floor.products[line.product]
         limit: float = self._floor.finishing.truck_time(line.due)
@@ -234,7 +292,7 @@ class MachineCauses:
         gram = max(gram, _ROUNDING) + float(goods.grams_by(limit)) - goods.opening
         legs: list[_Leg] = []
         for step in reversed(product.steps):
-            stations = self._routes.stations(product.name, step)
+            stations = routes.stations(product.name, step)
             latest = max((s.hours.last_moment(limit - s.wait) for s in stations), default=0.0)
             limit -= min((station.wait for station in stations), default=0)
             lacking = max(gram - float(self._taken(product.name, step).grams_by(latest)), 0)
@@ -474,7 +532,7 @@ class MachineCauses:
 
         Return None if they would complete the line.
         """
-        most = float(self._routes.most_goods(line.product)[line.due - 1])
+        most = float(self._offered_routes.most_goods(line.product)[line.due - 1])
         return most if most < line.quantity * float(1 - self._floor.plant.tolerance) else None
 
     def _add_remedy(self, line: Fulfilment, cause: Cause, remedy: str) -> Cause:

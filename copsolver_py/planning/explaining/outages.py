@@ -15,7 +15,7 @@ class Outages:
     """The days on which an extruder or a machine has fewer working minutes than it usually has.
 
     Weekly stops and holidays of the whole plant are no outages. Nor are the stops that block the
-    hours before a mid-shift start.
+    hours before a mid-shift start, or those in overtime.
 
     Attributes:
         every: All of them by day, with those that have a note first.
@@ -33,14 +33,15 @@ class Outages:
                 self._unusual_stops.append((plant.day_of(stop.day), stop))
         usual = Horizon()
         vars(usual).update(vars(plant))
-        usual.stops = tuple(usual_stops)
+        usual.stops, usual.overtime = tuple(usual_stops), ()
         usual.calendar = tuple(
             entry
             for entry in plant.calendar
             if isinstance(entry.day, str) or not (entry.extruder or entry.machine)
         )
         self._usual_hours = Hours(usual)
-        self._shifts = floor.shifts | floor.finishing.shifts
+        shifts = floor.shifts | floor.finishing.shifts
+        self._shifts = {name: [shift.usual for shift in days] for name, days in shifts.items()}
         stations: list[Extruder | Machine] = [*plant.extruders, *plant.machines]
         found = [pair for station in stations for pair in self._find(station)]
         self._usual_shifts = dict(sorted(found, key=lambda pair: (not pair[0].note, pair[0].day)))

@@ -30,6 +30,8 @@ class IdleSlot(NamedTuple):
         least_lot: The least grams, if the batch begins a run that has a minimum; otherwise 0.
         last_day: The day up to which that run could go on.
         is_too_short: Whether there is too little idle time in a row for that run's minimum.
+        minutes, overtime, overtime_cost: If making `grams` adds overtime: the minutes of running,
+            those of overtime, and the price of one.
     """
 
     extruder: Extruder
@@ -40,6 +42,33 @@ class IdleSlot(NamedTuple):
     least_lot: float = 0.0
     last_day: int = 0
     is_too_short: bool = False
+    minutes: int = 0
+    overtime: int = 0
+    overtime_cost: float = 0.0
+
+    def price_overtime(self, grams: float) -> float:
+        """Return the cost of the overtime that a batch of only `grams` would add here."""
+        unused = math.floor(self.minutes * (1 - grams / self.grams) + 1e-9)
+        return self.overtime_cost * max(self.overtime - unused, 0)
+
+
+def price_overtime(slots: Iterable[IdleSlot], grams: float) -> float | None:
+    """Return the cost of the overtime for making `grams` in the cheapest of some slots.
+
+    Return None if they cannot make so much. Of an extruder's slots on a day, the largest counts.
+    """
+    ascending = sorted(slots, key=lambda slot: slot.grams)
+    largest = {(slot.extruder.name, slot.day): slot for slot in ascending}
+
+    def price_a_gram(slot: IdleSlot) -> float:
+        return slot.price_overtime(made := min(grams, slot.grams)) / made
+
+    price, left = 0.0, grams
+    for slot in sorted(largest.values(), key=price_a_gram):
+        price += slot.price_overtime(min(left, slot.grams))
+        if (left := left - slot.grams) <= 0:
+            return price
+    return None
 
 
 def sum_by_day(slots: Iterable[IdleSlot], last_day: int) -> list[float]:
@@ -58,7 +87,8 @@ def sum_by_day(slots: Iterable[IdleSlot], last_day: int) -> list[float]:
 class SpareCapacity:
     """The extruder time and the room in store that a plan leaves unused.
 
-    Products go by their names, and quantities are in grams.
+    Products go by their names, and quantities are in grams. All of the overtime that `floor` has
+    counts as time, and each slot says how much of it is still to be bought.
 
     Attributes:
         film: What is extruded and not yet finished, and so need not be made again.
@@ -210,6 +240,8 @@ class SpareCapacity:
         floor = self._floor
         extruder, full_lanes, full_rate = maker
         neighbours = self._lanes_around(extruder.name, day)
+        shift = floor.shifts[extruder.name][day - 1]
+        usual_free = max(self._free_minutes[extruder.name][day - 1] - shift.overtime, 0)
         choices = [full_lanes]
         if lot:  # A run that is there has no new minimum, so it serves with whatever lanes it has.
             choices += [lanes for lanes in neighbours if product in lanes]
@@ -226,6 +258,10 @@ class SpareCapacity:
             cost_a_gram = float(extruder.cost_per_minute) / rate
             cost_a_gram += self._film_cost(extruder.name, product)
             slot = IdleSlot(extruder, day, minutes * rate, setup_cost, cost_a_gram)
+            if (overtime := free - usual_free) > 0:
+                slot = slot._replace(
+                    minutes=minutes, overtime=overtime, overtime_cost=shift.overtime_cost
+                )
             if lot and lanes not in neighbours:
                 on_other_days, last_day = self._idle_stretch(extruder.name, day)
                 slot = slot._replace(
