@@ -33,13 +33,13 @@ class Bar(NamedTuple):
 
     Attributes:
         kind: A `pause` joins two parts of a run that share a set-up. A `name` stands over all that
-            a machine does in a row to one product.
+            a machine does in a row to one product. `overtime` underlines the hours to book.
         batches, job: The work that it shows, on an extruder or on a machine.
         note: A stop's note.
         label: From where to where its text has room. A stop's text lies under the row.
     """
 
-    kind: Literal["open", "setup", "changeover", "run", "pause", "stop", "name"]
+    kind: Literal["open", "setup", "changeover", "run", "pause", "stop", "name", "overtime"]
     left: float
     right: float
     batches: tuple[TimedBatch, ...] = ()
@@ -321,6 +321,9 @@ def _build_bars(
                 start, end, note = batch_pauses.get((name, day, stop.start), stop)
                 left, right = timeline.position(day, start), timeline.position(day, end)
                 bars[name].append(Bar("stop", left, right, note=note))
+            if shift.overtime_length:
+                left = timeline.position(day, hours.closes - shift.overtime_length)
+                bars[name].append(Bar("overtime", left, timeline.position(day, hours.closes)))
     return bars
 
 

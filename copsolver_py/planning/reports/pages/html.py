@@ -12,7 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from copsolver_py import __version__
 from copsolver_py.planning.explaining import wording
 from copsolver_py.planning.model.result import Plan
-from copsolver_py.planning.reports import indicators, purchasing, work_orders
+from copsolver_py.planning.reports import indicators, overtime, purchasing, work_orders
 from copsolver_py.planning.reports.count_sheet import count_waiting_film
 from copsolver_py.planning.reports.jobs import Job, build_jobs
 from copsolver_py.planning.reports.pages import gantt
@@ -88,6 +88,7 @@ def write(title: str, floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
         causes=indicators.group_by_cause(line_standings),
         remainders=work_orders.sum_remainders(plan, timed_batches),
         late_demand=indicators.find_late_demand(floor, plan),
+        overtime=overtime.advise_on_overtime(floor, plan),
         resin_needs=purchasing.find_resin_needs(floor, plan),
         shortfalls=indicators.find_shortfalls(floor, goods),
         panels=panels[:in_first_week],
@@ -155,6 +156,7 @@ def _environment() -> Environment:
         version=__version__,
         format_lanes=wording.format_lanes,
         format_day_ranges=wording.format_day_ranges,
+        word_minutes=overtime.word_minutes,
         film_style=_film_style,
         draw_machine_bars=_draw_machine_bars,
     )
