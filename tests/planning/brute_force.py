@@ -31,7 +31,13 @@ def setup(plant, line, old, new):
     return minutes, cost
 
 
-def working_minutes(plant, line, day):
+def offer(plant, line, day):
+    """The minutes of overtime and their price. `day` counts from 0, and rows give its number."""
+    rows = [o for o in plant.overtime if o.day == day + 1 and o.extruder in (None, line.name)]
+    return (rows[-1].minutes, rows[-1].cost_per_minute) if rows else (0, 0)
+
+
+def working_minutes(plant, line, day, overtime=0):
     """`day` counts from 0. These plants name their days by weekdays."""
     minutes = line.minutes[min(day, plant.days - 1)]
     weekday = plant.start and f"{plant.start + timedelta(day):%a}".lower()
@@ -39,7 +45,7 @@ def working_minutes(plant, line, day):
         minutes = entry.minutes if entry.day == weekday else minutes
     stops = [s for s in plant.stops if s.day == weekday and s.extruder in (None, line.name)]
     opens = datetime.combine(date(2027, 1, 1), line.opens)
-    clock = ((opens + timedelta(minutes=minute)).time() for minute in range(minutes))
+    clock = ((opens + timedelta(minutes=minute)).time() for minute in range(minutes + overtime))
     return sum(not any(s.from_ <= now < s.to for s in stops) for now in clock)
 
 
@@ -77,7 +83,12 @@ def schedules(plant, line):
         and all(rates[p.name] and (p.extruders is None or line.name in p.extruders) for p in lanes)
         and (line.slits or len(lanes) == 1)
     ]
-    minutes, options = [working_minutes(plant, line, day) for day in range(plant.days)], {}
+    days, options = range(plant.days), {}
+    usual = [working_minutes(plant, line, day) for day in days]
+    minutes = [working_minutes(plant, line, day, offer(plant, line, day)[0]) for day in days]
+
+    def overtime_cost(day, free):
+        return max(minutes[day] - free - usual[day], 0) * offer(plant, line, day)[1]
 
     costs = {r.product: r.cost or 0 for r in plant.rates if r.extruder == line.name}
 
@@ -98,7 +109,7 @@ def schedules(plant, line):
         for lanes in [previous] if owed else patterns:
             needed, price = setup(plant, line, previous, lanes)
             is_kept = line.keeps_setup and previous == lanes
-            if is_kept and last_day < day and set(minutes[max(last_day, 0) : day]) <= {1440}:
+            if is_kept and last_day < day and set(usual[max(last_day, 0) : day]) <= {1440}:
                 price += line.restart_cost * bool(day > last_day + 1 or (spare and not had_setup))
             for run in lengths(max(1, line.min_batch_minutes), free - needed):
                 more, left = dict(made), free - needed - run
@@ -108,6 +119,7 @@ def schedules(plant, line):
                     costs.get(p.name, 0) / (1 - p.scrap) * Decimal(rates[p.name]) for p in lanes
                 )
                 paid = cost + price + (line.cost_per_minute + extra) * run
+                paid += overtime_cost(day, left) - overtime_cost(day, free)
                 lacks = max((owed if lanes == previous else lot(lanes)) - run, 0)
                 now = day, not is_kept or (had_setup and last_day == day), left
                 if paid < seen.get(

@@ -12,6 +12,7 @@ from copsolver_py import (
     Extruder,
     Order,
     Outlet,
+    Overtime,
     Plant,
     Product,
     Rate,
@@ -223,6 +224,19 @@ def tiny_resin(seed):
         supplies=[Supply(pick(["PE", "dye"]), pick([0, 1, 2, 2]), pick([1, 5])) for _ in range(3)],
         recipes=[recipe for recipe in recipes if pick([True, False])],
     )
+
+
+def tiny_overtime(seed):
+    """A tiny plant with short days, and overtime at prices that pay for some seeds."""
+    plant, pick = tiny_late(seed), Random(f"overtime {seed}").choice
+    extruders = [
+        replace(line, minutes=[max(minutes - 2, 0) for minutes in line.minutes])
+        for line in plant.extruders
+    ]
+    overtime = [Overtime(day + 1, pick([2, 3]), pick([0.3, 1.7, 4.1])) for day in range(plant.days)]
+    overtime += pick([[], [Overtime(1, pick([0, 1, 2]), pick([0.1, 13]), "E0")]])
+    stops = pick([[], [], [Stop("mon", time(0, 2), time(0, 3))]])
+    return replace(plant, extruders=extruders, overtime=overtime, stops=stops)
 
 
 def tour(costs):
