@@ -26,6 +26,7 @@ from copsolver_py.planning.rules.shop_floor import ShopFloor
 _SMALL_SHARE = 0.1  # Of a line, or of what it lacks.
 _ = str  # Marks a text for the catalogues. `word_cause` translates it.
 _NO_RESIN = _("lacks {resins}")
+_NOT_BOUGHT = _("overtime not bought")
 
 
 class Why(NamedTuple):
@@ -270,6 +271,9 @@ class _CauseFinder:
         if not full:
             return choice
         *facts, remedy = choice.sentences
+        if choice.label == _NOT_BOUGHT:  # Another batch alone would not help.
+            choice = choice._replace(label=full.label)
+            remedy = _remedy(line, _("Mark it urgent, or add hours."))
         return choice._replace(sentences=(*facts, *full.sentences, remedy), holdup=full.holdup)
 
     def _price_lateness(self, line: Fulfilment, costs: _LatenessCosts) -> float:
@@ -483,7 +487,7 @@ class _CauseFinder:
                 "not buy."
             )
             sentences = (*facts, text, _("Add a batch, or plan again."))
-            return cause._replace(label=_("overtime not bought"), sentences=sentences)
+            return cause._replace(label=_NOT_BOUGHT, sentences=sentences)
         text = _("Making it in overtime would cost {price}, and gain only {gain}.")
         return cause._replace(
             label=_("overtime would not pay"),
