@@ -61,6 +61,29 @@ class Wording(Language):
         """Write grams in the plant's unit, with the unit's name, as in `12.5 kg`."""
         return f"{self.quantity(grams)} {self.unit}"
 
+    def sales_units(self, product_name: str, grams: float | Decimal) -> str:
+        """Write grams of finished goods as they are sold, as in `304 MIL`; or "" if by weight."""
+        product = self._floor.products[product_name]
+        if not product.unit_weight:
+            return ""
+        units = max(float(grams), 0.0) / float(product.unit_weight)
+        rounded = Decimal(f"{units:.{1 if units >= 10 else 2}f}").normalize()
+        if not rounded and grams >= LEAST_GRAMS:
+            return f"<{self.number(0.01)} {product.sales_unit}"
+        return f"{self.number(rounded, ',f')} {product.sales_unit}"
+
+    def amount_of(self, product_name: str, grams: float | Decimal) -> str:
+        """Write grams of finished goods by weight, and in sales units if the product has them.
+
+        An example is `1,824.0 kg (304 MIL)`. Scrap must be taken off a weight of film first.
+        """
+        units = self.sales_units(product_name, grams)
+        return f"{self.amount(grams)} ({units})" if units else self.amount(grams)
+
+    def percent(self, share: float) -> str:
+        """Write a share as a whole percentage."""
+        return self.number(share, ".0%")
+
     def money(self, amount: float) -> str:
         """Write a sum of money with two decimals and no currency."""
         return self.number(amount, ",.2f")
@@ -82,6 +105,12 @@ class Wording(Language):
             name = self.text("Day {n}", n=day) if when is None else self.dated(when, year)
             self._day_names[day, year] = name
         return self._day_names[day, year]
+
+    def short_day(self, day: int | date | None) -> str:
+        """Name a day as `day` does, but without its weekday, as in `1 Mar`."""
+        when = self._plant.date_of(day) if isinstance(day, int) else day
+        name = self.day(day)
+        return name.removeprefix(f"{self.day_name(when)} ") if when else name
 
     def weekday(self, day: int) -> str:
         """Name a day by its weekday, or as `Day 3` if the plant has no dates."""
@@ -190,11 +219,17 @@ class Wording(Language):
             return orders
         return self.text("{orders} ({n} lines)", orders=orders, n=self.number(lines.total()))
 
+    def lines(self, count: int) -> str:
+        """Count lines of orders, as in `3 lines`."""
+        return self.plural("{n} line", "{n} lines", count)
+
     def some(self, texts: Sequence[str], most: int = 3) -> str:
         """Join the first `most` texts and count the rest, as in `a, b, c and 2 more`."""
         shown = ", ".join(texts[:most])
         rest = len(texts) - most
-        return self.text("{first} and {n} more", first=shown, n=rest) if rest > 0 else shown
+        if rest <= 0:
+            return shown
+        return self.text("{first} and {n} more", first=shown, n=self.number(rest))
 
     def status(self, order: Fulfilment) -> str:
         """Say whether a line is on time, some days late, overdue or not complete."""

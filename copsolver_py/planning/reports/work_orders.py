@@ -33,6 +33,10 @@ class ProductLanes(NamedTuple):
     grams: float
     serves: tuple[Peg, ...]
 
+    def to_goods(self, film: float) -> float:
+        """Convert grams of this product's film into the grams of goods that scrap leaves of it."""
+        return film * float(1 - self.product.scrap)
+
 
 @dataclass
 class TimedBatch:
@@ -47,6 +51,7 @@ class TimedBatch:
         previous_lanes: The product in each lane of what the extruder ran last, if that is known.
         destinations: By product, where its rolls go next. `build_work_orders` fills it in.
         previous, next: The extruder's batches before and after, if they share this one's set-up.
+        run: All of the batches that share its set-up, itself included, in their order.
     """
 
     batch: Batch
@@ -61,6 +66,7 @@ class TimedBatch:
     destinations: dict[str, Destination] = field(default_factory=dict)
     previous: "TimedBatch | None" = field(default=None, repr=False, compare=False)
     next: "TimedBatch | None" = field(default=None, repr=False, compare=False)
+    run: list["TimedBatch"] = field(default_factory=list, repr=False, compare=False)
 
     @property
     def metres(self) -> float:
@@ -117,6 +123,8 @@ def build_timed_batches(floor: ShopFloor, plan: Plan) -> list[TimedBatch]:
         if setup.is_kept and previous:
             timed.previous = previous
             previous.next = timed
+            timed.run = previous.run
+        timed.run.append(timed)
         latest[batch.extruder] = timed
         timed_batches.append(timed)
     pegging = Pegging(floor, plan)
@@ -168,7 +176,7 @@ def sum_remainders(plan: Plan, timed_batches: list[TimedBatch]) -> dict[Fulfilme
         for lanes in timed.lanes:
             for use, film in lanes.serves:
                 if use.kind == "remainder" and isinstance(use.key, int):
-                    grams[use.key] += film * float(1 - lanes.product.scrap)
+                    grams[use.key] += lanes.to_goods(film)
     return {plan.orders[place]: remainder for place, remainder in grams.items()}
 
 

@@ -101,7 +101,8 @@ def test_a_work_order_says_when_what_and_for_whom(write):
     for words in (
         "Work order 270301-1: E Mon 1 Mar 2027",
         "1. Start at 22:00",
-        "2 × W 40 100.0 200.0 first (Ana): 30.0; second: 120.0; stock: 50.0",  # noqa: RUF001
+        "2 × W 40 100.0 200.0 first (Ana): 30.0, due Mon 1 Mar;",  # noqa: RUF001
+        "second: 120.0, due Tue 2 Mar; stock: 50.0",
         "2. Start at Tue 00:00",
         "Set up (20 min). Run 5,000 m",
         "(60 min), after 2 x W.",
