@@ -74,12 +74,14 @@ class Week(NamedTuple):
     """How busy the plant is in one week of a plan, and how many lines of orders are late.
 
     `busy` has, by the name of each extruder and machine, the share of its working minutes that is
-    used. One with no working minutes in the week is left out.
+    used. One with no working minutes in the week is left out. `extruders_busy` is that share for
+    all extruders together.
     """
 
     first_day: int
     busy: dict[str, float]
     late_lines: int
+    extruders_busy: float
 
 
 class Standing(NamedTuple):
@@ -201,11 +203,14 @@ def measure_weeks(floor: ShopFloor, plan: Plan, late: list[Fulfilment]) -> list[
     found = []
     for week, group in groupby(range(1, plant.days + 1), lambda day: week_of(plant, day)):
         days = list(group)
-        busy = {}
-        for name, shifts in gather_shifts(floor).items():
-            if working := sum(shifts[day - 1].minutes for day in days):
-                busy[name] = used[name, week] / working
-        found.append(Week(days[0], busy, late_lines[week]))
+        working = {
+            name: sum(shifts[day - 1].minutes for day in days)
+            for name, shifts in gather_shifts(floor).items()
+        }
+        busy = {name: used[name, week] / minutes for name, minutes in working.items() if minutes}
+        extruding = sum(used[name, week] for name in floor.extruders)
+        available = sum(working[name] for name in floor.extruders)
+        found.append(Week(days[0], busy, late_lines[week], extruding / max(available, 1)))
     return found
 
 

@@ -70,7 +70,7 @@ def test_the_extruder_that_most_lines_wait_for_is_named(able, notes):
 def test_load_is_by_week_with_set_ups_and_a_closed_week_has_none():
     plant, plan = eight_weeks()
     weeks = indicators.measure_weeks(ShopFloor(plant), plan, punctuality(plant, plan).late)
-    assert weeks[:3] == [(1, {"E": 0.5}, 1), (8, {"E": 1}, 0), (15, {}, 1)]
+    assert weeks[:3] == [(1, {"E": 0.5}, 1, 0.5), (8, {"E": 1}, 0, 1), (15, {}, 1, 0)]
     assert "E 50% 100% closed 0%" in parse_page(html.write("shop", ShopFloor(plant), plan))[1]
 
 

@@ -16,7 +16,7 @@ from copsolver_py.planning.reports.pages import html
 from copsolver_py.planning.reports.uses import Use
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.reports.test_outputs import parse_page
-from tests.planning.small_shop import bag, planned, shop
+from tests.planning.small_shop import bag, eight_weeks, planned, shop
 
 
 def time_small_plan(plant, **options):
@@ -167,3 +167,15 @@ def test_late_demand_leaves_the_orders_backlog_out():
     plant = replace(plant, products=[*plant.products[:2], bag("Wide", width=2, demand=[0, 5, 1])])
     [late] = indicators.find_late_demand(ShopFloor(plant), planned(plant))
     assert late[:4] == ("Wide", [2, 3], 6, 6)
+
+
+def test_each_day_of_a_run_gives_the_whole_runs_total():
+    text = parse_page(html.write_work_orders("x", ShopFloor(shop()), planned(shop())))[1]
+    assert text.count("The whole run is") == 2
+    assert "The whole run is 1,400.0 kg and 70,000 m, from Mon 1 Mar to Tue 2 Mar." in text
+
+
+def test_a_long_plans_headline_gives_this_weeks_load():
+    plant, plan = eight_weeks()
+    text = parse_page(html.write("x", ShopFloor(plant), plan))[1]
+    assert "50% in the week from Mon 1 Mar · 21% over the whole plan" in text
