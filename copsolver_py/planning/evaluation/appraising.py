@@ -7,7 +7,7 @@ from copsolver_py.errors import InputError
 from copsolver_py.planning.audit import audit_plan
 from copsolver_py.planning.audit.batches import BatchAudit, find_malformed_batches
 from copsolver_py.planning.audit.operations import find_malformed_operations
-from copsolver_py.planning.evaluation.comparing import find_changes
+from copsolver_py.planning.evaluation.comparing import find_cancellations, find_changes
 from copsolver_py.planning.evaluation.deliveries import best_deliveries
 from copsolver_py.planning.evaluation.quick_bound import quick_bound
 from copsolver_py.planning.evaluation.safety_nets import best_unrefuted_bound
@@ -35,7 +35,10 @@ class InvalidPlan(InputError):
 def compare(arrays: PlantArrays, previous: PreviousPlan, plan: Plan) -> Changes:
     """Find how a plan differs from the previous one, whose batches are priced as of today."""
     before, violations = appraise(arrays, previous.batches, previous.operations or ())
-    return find_changes(previous.batches, before, plan, previous.issued, fits=not violations)
+    changes = find_changes(previous.batches, before, plan, previous.issued, fits=not violations)
+    if previous.issued is None:
+        return changes
+    return replace(changes, cancelled=find_cancellations(arrays.floor, plan, previous.issued))
 
 
 def appraise(

@@ -270,6 +270,24 @@ class OrderChange:
         return self.now is None or (self.was is not None and ordinal(self.now) > ordinal(self.was))
 
 
+class Delay(NamedTuple):
+    """A line that ships after the day which its customer expects.
+
+    `was` is the day that the previous plan gave, or the due day of a line that it did not have.
+    """
+
+    line: Fulfilment
+    was: datetime.date | int
+
+
+class Cancellation(NamedTuple):
+    """A line that has left the order book unshipped, and the grams that were already made of it."""
+
+    name: str
+    product: str
+    grams: float
+
+
 @dataclass(frozen=True)
 class Changes:
     """How a plan differs from a previous one. `profit` and `parts` are the new less the old.
@@ -283,6 +301,8 @@ class Changes:
         orders: The lines that are new, or ship on another day than the previous plan said when it
             was issued. None if only its batches are known.
         comparable: False if the plant has changed since, so that `profit` says little.
+        delayed: The lines whose customers must be told of a later day. It is not in plan.json.
+        cancelled: The lines whose goods are made, and no longer wanted. Nor is this.
     """
 
     profit: float
@@ -297,6 +317,8 @@ class Changes:
     reordered: tuple[Batch, ...] = ()
     orders: tuple[OrderChange, ...] | None = None
     comparable: bool = True
+    delayed: tuple[Delay, ...] = ()
+    cancelled: tuple[Cancellation, ...] = ()
 
     @property
     def worst_first(self) -> list[OrderChange]:

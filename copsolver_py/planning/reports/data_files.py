@@ -106,7 +106,7 @@ def _fields_without(record: object, *keys: str) -> dict[str, object]:
 def _change_fields(changes: Changes) -> dict[str, object]:
     """Return the keys and values for JSON of how a plan differs from the previous one."""
     return {
-        **vars(changes),
+        **_fields_without(changes, "delayed", "cancelled"),
         "parts": asdict(changes.parts),
         "added": list(map(_batch_fields, changes.added)),
         "removed": list(map(_batch_fields, changes.removed)),
