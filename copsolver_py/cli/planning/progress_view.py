@@ -20,8 +20,9 @@ def live_progress(seconds: float | None) -> Iterator[Callable[[Progress], None]]
 
     On a terminal it updates one line in place. Otherwise it logs to standard error now and then.
     """
+    describe = _make_describer(seconds)
     if not sys.stdout.isatty():
-        yield _make_logger(seconds)
+        yield _make_logger(describe)
         return
     with Live(
         console=new_console(),
@@ -32,18 +33,19 @@ def live_progress(seconds: float | None) -> Iterator[Callable[[Progress], None]]
 
         def update(progress: Progress) -> None:
             hint = ("\nCtrl-C keeps the best plan so far.", "dim")
-            live.update(Text.assemble(_format_progress(progress, seconds), hint), refresh=True)
+            live.update(Text.assemble(describe(progress), hint), refresh=True)
 
         yield update
 
 
-def _make_logger(seconds: float | None) -> Callable[[Progress], None]:
+def _make_logger(describe: Callable[[Progress], str]) -> Callable[[Progress], None]:
     """Return a callback that logs progress every few seconds, and compiling only once."""
     next_log = 0.0
     has_logged_compiling = False
 
     def log(progress: Progress) -> None:
         nonlocal next_log, has_logged_compiling
+        line = describe(progress)
         if progress.compiling:
             if has_logged_compiling:
                 return
@@ -51,16 +53,30 @@ def _make_logger(seconds: float | None) -> Callable[[Progress], None]:
         elif progress.seconds < next_log:
             return
         next_log = progress.seconds + _SECONDS_BETWEEN_LOGS
-        report_note(_format_progress(progress, seconds))
+        report_note(line)
 
     return log
 
 
-def _format_progress(progress: Progress, seconds: float | None) -> str:
-    """Return one line with the time used, the best profit so far, and its gap to the bound."""
-    if progress.compiling:
-        return f"{progress.seconds:.0f} s   preparing the search, which is needed only once"
-    gap = max(progress.bound - progress.profit, 0)
-    figures = f"profit {progress.profit:,.2f}   at most {gap:,.2f} more"
-    limit = "" if seconds is None else f" of {max(seconds, progress.seconds // 1):g}"
-    return f"{progress.seconds:.0f}{limit} s   {figures}"
+def _make_describer(seconds: float | None) -> Callable[[Progress], str]:
+    """Return a function that gives a line with the time used, the best profit, and its gap.
+
+    A search begins from the plan that makes nothing, whose loss is that of every line being late.
+    So a loss is shown only once the search has improved on its first report.
+    """
+    first_profit: float | None = None
+
+    def describe(progress: Progress) -> str:
+        nonlocal first_profit
+        if first_profit is None:
+            first_profit = progress.profit
+        if progress.compiling:
+            return f"{progress.seconds:.0f} s   preparing the search, which is needed only once"
+        limit = "" if seconds is None else f" of {max(seconds, progress.seconds // 1):g}"
+        used = f"{progress.seconds:.0f}{limit} s"
+        if progress.profit < 0 and progress.profit <= first_profit:
+            return f"{used}   looking for a first plan"
+        gap = max(progress.bound - progress.profit, 0)
+        return f"{used}   profit {progress.profit:,.2f}   at most {gap:,.2f} more"
+
+    return describe

@@ -26,7 +26,7 @@ def test_a_planner_gets_one_screen_and_the_files(copsolver, tmp_path):
     assert all(title in run.stdout for title in ("Work on Day 1", "Extruder", "Late demand"))
     assert "Profit 504,010.20: optimal, proven." in run.stdout
     assert max(map(len, run.stdout.splitlines())) <= 80
-    assert "at most" in run.stderr
+    assert re.search("at most|looking for a first plan", run.stderr)
     assert "%" not in run.stderr
     folder = tmp_path / "results/prototype_04"
     plan = json.loads((folder / "plan.json").read_text())
