@@ -1,10 +1,9 @@
 """The look that all Rich tables share."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import takewhile, zip_longest
-from textwrap import wrap
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from rich import box
 from rich.cells import cell_len, set_cell_size
@@ -13,7 +12,6 @@ from rich.table import Table
 from rich.text import Text
 
 from copsolver_py.cli.terminal import printable
-from copsolver_py.errors import counted
 
 _GAP = "  "
 _NARROWEST = 9
@@ -78,67 +76,6 @@ def format_compact_table(
         "\n".join(map(format_line, zip_longest(*map(wrap_cell, row, widths), fillvalue="")))
         for row in table
     ]
-
-
-class Listing(NamedTuple):
-    """A titled table for the terminal, which shows as many of its rows as there is room for.
-
-    Attributes:
-        columns: The headings, marked with `>` for numbers and `~` for names that may wrap.
-        min_rows: How many of the first rows are shown whatever the room.
-        full_list_file: The file that has all of the rows, which is named if some are left out.
-        notes: Sentences to print below the rows.
-        noun: What the rows are, if the title counts something else.
-        uncounted_rows: How many of the first rows are not such a `noun`.
-    """
-
-    title: str
-    columns: tuple[str, ...] = ()
-    rows: Sequence[tuple[str, ...]] = ()
-    min_rows: int = 3
-    full_list_file: str = "plan.html"
-    notes: Sequence[str] = ()
-    noun: str = ""
-    uncounted_rows: int = 0
-
-    def lines(self, count: int, width: int) -> list[Text]:
-        """Return the lines to print: the title, the first `count` rows, and the notes."""
-        shown = counted(count - self.uncounted_rows, self.noun) if self.noun else count
-        more = (
-            f" The first {shown}; all are in {self.full_list_file}."
-            if count < len(self.rows)
-            else ""
-        )
-        if len(self.title + more) > width and more:
-            more = f" The first {shown}."
-        lines = [Text.assemble((self.title, "bold"), more)]
-        if more and len(self.title + more) > width:
-            lines = [Text(self.title, "bold"), Text(more.lstrip())]
-        if rows := self.rows[:count]:
-            heading, *body = format_compact_table(self.columns, rows, width)
-            if heading:
-                lines.append(Text(heading, "dim"))
-            lines += [Text(line) for row in body for line in row.split("\n")]
-        return lines + [Text(line) for note in self.notes for line in wrap(printable(note), width)]
-
-
-def fit_listings(listings: Sequence[Listing], room: int, width: int) -> Iterator[list[Text]]:
-    """Yield the lines of each titled table, sharing out `room` lines of the screen among them.
-
-    Each gets at least its `min_rows`. The room that is left goes to the earlier tables first.
-    """
-    counts = [min(listing.min_rows, len(listing.rows)) for listing in listings]
-    room -= sum(len(listing.lines(n, width)) for listing, n in zip(listings, counts, strict=True))
-    for listing, count in zip(listings, counts, strict=True):
-        lines = listing.lines(count, width)
-        for more in range(count + 1, len(listing.rows) + 1):
-            longer = listing.lines(more, width)
-            added = len(longer) - len(lines)
-            if added > room:
-                break
-            lines = longer
-            room -= added
-        yield lines
 
 
 def short_paths(paths: Sequence[str]) -> list[str]:

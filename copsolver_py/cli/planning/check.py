@@ -103,7 +103,7 @@ def _check_plan(
 
         plan_view.show_plan(floor, result, saved.folder if saved else None, inputs.has_moved)
     if saved:
-        report_saved(saved, quiet)
+        report_saved(saved, quiet, floor.plant.language)
 
 
 def _report_violations(paths: Sequence[str], violations: Sequence[Violation]) -> None:

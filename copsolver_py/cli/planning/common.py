@@ -46,11 +46,11 @@ def gather_inputs(
     return inputs, list(paths)
 
 
-def report_saved(saved: "Saved", quiet: bool) -> None:
+def report_saved(saved: "Saved", quiet: bool, language: str = "en") -> None:
     """Say where the replaced plan is kept, and warn if it had an edit that was not used.
 
     If the new plan had to go to another folder, exit with 1: the usual folder still holds the old
-    plan, which a script might print.
+    plan, which a script might print. Only the note on the replaced plan is in `language`.
     """
     if saved.failure:
         report_error(saved.failure)
@@ -65,4 +65,7 @@ def report_saved(saved: "Saved", quiet: bool) -> None:
         kept = f"that edit was not used, and is kept in {saved.previous}"
         report_warning(f"{edited}; {kept}. To use it, plan again --from there")
     elif saved.previous and not quiet:
-        report_note(f"The previous plan is kept in {saved.previous}")
+        from copsolver_py.planning.explaining.language import Language
+
+        say = Language(language)
+        report_note(say.text("The previous plan is kept in {folder}", folder=saved.previous))

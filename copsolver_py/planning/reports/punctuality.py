@@ -1,6 +1,6 @@
 """How many orders are on time, and what holds up the rest. An order's lines share its name."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.model.result import Fulfilment, Plan
@@ -21,6 +21,7 @@ class Punctuality:
     def __init__(self, floor: ShopFloor, plan: Plan, say: Wording) -> None:
         self._floor = floor
         self._say = say
+        self._plan = plan
         self._lines = plan.orders
         self.late = [line for line in plan.orders if not (line.is_on_time or line.is_overdue)]
         self.late_orders = len({line.name for line in self.late})
@@ -87,6 +88,21 @@ class Punctuality:
         if most < max(2, len(self._shortages)) or len(names) == len(stations):
             return []
         return names
+
+    def stations_with_late_lines(self) -> set[str]:
+        """Name the extruders and machines that work on a late line's product, or lack time for it.
+
+        Only work up to the day on which the line ships counts.
+        """
+        floor, plan = self._floor, self._plan
+        last_day = defaultdict[str, int](int)
+        for line in self.late:
+            last_day[line.product] = max(last_day[line.product], line.ships or floor.plant.days)
+        return {
+            *(+self._lines_waiting),
+            *(b.extruder for b in plan.batches if any(b.day <= last_day[p] for p in b.products)),
+            *(one.machine for one in plan.operations if one.day <= last_day[one.product]),
+        }
 
     def _describe_shortages(self) -> str:
         """Say how many late lines lack resin, and which resins; or "" if none does."""

@@ -31,17 +31,17 @@ def test_a_supply_three_days_late_names_the_lines_that_ship_later_and_the_resin(
         return screen, json.loads((copsolver.folder / "results/bags/plan.json").read_bytes())
 
     screen, _ = plan(6)
-    assert "of the supply of" not in screen
+    assert "da entrega de" not in screen
     screen, second = plan(9, "--from", "results/bags")
     copsolver("check", *inputs, "results/bags")
     assert sum(second["resins"]["PEAD"]["used"][:5]) <= 4_000_000.001
     later = {
         o["name"] for o in second["changes"]["orders"] if (o["now"] or "z") > (o["was"] or "z")
     }
-    named = {line.split()[1] for line in screen.splitlines() if line.startswith("later")}
+    named = {o["name"] for o in second["orders"]} & set(screen.split("\n\n")[0].split())
     assert named <= later
     assert named & {o["name"] for o in second["orders"] if o["reason"] == "no_resin"}
-    assert "lacks PEAD" in screen
-    assert "Bottleneck" not in screen
-    assert "of the supply of Sat 9 Jan is needed from" in screen
+    assert "Falta PEAD:" in screen
+    assert "Gargalo" not in screen
+    assert "da entrega de sáb 09/01" in screen
     assert max(map(len, screen.splitlines())) <= 80

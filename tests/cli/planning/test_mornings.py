@@ -23,9 +23,9 @@ def next_morning(office):
     assert "warning" not in run.stderr
     assert sorted((tuple(c.values()) for c in office.plan["changes"]["orders"]), key=str) == moved
     later = [name for name, _, was, now, new in moved if not new and (now or "z") > (was or "z")]
-    lines = [line.split() for line in run.stdout.splitlines()]
-    assert f"{len(set(later))} later" in run.stdout if moved else "every order ships" in run.stdout
-    assert {line[1] for line in lines if line[:1] == ["later"]} <= set(later)
+    calls = run.stdout.split("\n\n")[0]
+    assert calls.startswith("Avise" if later else ("Avise", "Ninguém a avisar"))
+    assert set(later) <= set(calls.split()) or "Aqui, só" in calls
     return run.stdout
 
 
@@ -34,11 +34,11 @@ def test_four_mornings_take_one_command_each(office):
     office.work(0.8)
     office.orders.append(["9001", "Ana", "Sacola 50x60 branca", 900_000, date(2027, 1, 7), True])
     screen = next_morning(office)
-    assert screen.startswith("Urgent: 2 orders (4 lines).")
-    titles = "Urgent", "9001", "since the previous plan", "Late: ", "Work on Tue", "Profit"
+    assert "9001" in screen
+    titles = "Avise", "Atrasados: ", "Urgentes", "Produção de ter", "Lucro"
     assert sorted(titles, key=screen.index) == list(titles)
-    assert "Assumed to be running" in screen
-    assert "previous plan: profit" not in screen
+    assert "Supõe-se" in screen
+    assert "plano anterior: lucro" not in screen
 
     office.work()
     office.stop("EXT-02")

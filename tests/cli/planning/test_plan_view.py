@@ -24,7 +24,7 @@ def screen(capsys, monkeypatch):
     def show(plant, plan):
         show_plan(ShopFloor(plant), plan, "results/week")
         lines = capsys.readouterr().out.splitlines()
-        assert (len(lines) < (48 if plan.changes else 24), max(map(len, lines)) <= 80) == (
+        assert (len(lines) < (30 if plan.changes else 24), max(map(len, lines)) <= 80) == (
             True,
             True,
         )
@@ -95,18 +95,19 @@ def test_urgent_and_changed_orders_are_counted_with_their_lines(screen):
     plant = shop(orders=[Order("O", "W", 1000, due, urgent=True) for due in (1, 2)])
     plan = evaluate(plant, [], against=evaluate(shop(orders=[]), []))
     lines = screen(plant, plan)
-    assert lines[0] == "Urgent: 1 order (2 lines)."
-    assert "Orders since the previous plan: 0 later, 0 sooner, 1 new (2 lines)." in lines
+    assert screen(plant, evaluate(plant, []))[0] == "Urgent: 1 order (2 lines)."
+    assert lines[1] == "1 new order is on time."
+    assert "Urgent and on time: O." in lines
 
 
 def test_eight_weeks_show_the_near_days_first_and_sum_up_the_rest(screen):
     plant, plan = eight_weeks()
     lines = screen(plant, evaluate(plant, plan.batches, against=plan.batches[1:-2]))
-    assert [line.split()[0] for line in lines[4:6]] == ["near", "far"]
+    assert [line.split()[0] for line in lines[6:8]] == ["near", "far"]
     assert "From 1 Mar 8 Mar 15 Mar 22 Mar 29 Mar 5 Apr 12 Apr 19 Apr" in lines
     assert "E 50% 100% closed 0% 0% 0% 0% 0%" in lines
-    assert lines[-5:-2] == [
-        "Batches to Sun 7 Mar: 6 unchanged, 1 added.",
+    first = lines.index("Batches to Sun 7 Mar: 6 unchanged, 1 added.")
+    assert lines[first + 1 : first + 3] == [
         "added Mon 1 Mar E 220 min W",
         "After Sun 7 Mar: 2 changes, in plan.json.",
     ]
@@ -120,7 +121,7 @@ def test_a_cut_list_says_whether_it_counts_lines_or_extruders(capsys, monkeypatc
     show_plan(ShopFloor(plant), evaluate(plant, [Batch("J", 1, 0, 100, ("W",))]))
     late, _, busy = capsys.readouterr().out.split("\n\n")[:3]
     assert f"The first {late.count(' W ')} lines" in late
-    assert busy.startswith("Busy, by week, busiest first. The first 3 extruders;")
+    assert busy.startswith("Busy, by week, late work first. The first 3 extruders;")
     assert [line.split()[0] for line in busy.splitlines()[2:]] == ["Late", "J", "E", "F"]
 
 

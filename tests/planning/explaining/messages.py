@@ -11,6 +11,7 @@ from copsolver_py.planning.model.schema.values import Number
 from tests.support import ROOT
 
 PLANNING = ROOT / "copsolver_py" / "planning"
+SCREENS = ROOT / "copsolver_py" / "cli" / "planning"
 _CALLS = {"_": 1, "text": 1, "plural": 2, "ngettext": 2}  # How many arguments are texts.
 
 
@@ -22,7 +23,7 @@ def find_messages():
 
 def _find_in_python():
     """Yield the literal texts of each call in the planner's code that translates them."""
-    for path in sorted(PLANNING.rglob("*.py")):
+    for path in sorted([*PLANNING.rglob("*.py"), *SCREENS.rglob("*.py")]):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Call):
                 name = getattr(node.func, "attr", "_" if ast.unparse(node.func) == "_" else None)
