@@ -45,7 +45,9 @@ class Source(NamedTuple):
 
 
 SOURCES = {
-    "tubes": Source(*(PLANTS / "tubes" / name for name in ("bags.toml", "orders.csv", "stock.csv"))),
+    "tubes": Source(
+        *(PLANTS / "tubes" / name for name in ("bags.toml", "orders.csv", "stock.csv"))
+    ),
     "works": Source(PLANTS / "works" / "bags.toml"),
 }
 

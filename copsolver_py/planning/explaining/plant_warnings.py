@@ -27,6 +27,7 @@ def find_plant_warnings(floor: ShopFloor) -> Iterator[str]:
         _check_extruders,
         _check_keys_for_machines,
         _check_routes,
+        _check_inks,
         _check_machines,
         _check_stops,
         _check_shipping,
@@ -301,6 +302,15 @@ def _check_routes(floor: ShopFloor) -> Iterator[str]:
     for (step, cause), (first, *others) in products_by_fault.items():
         more = f" and {len(others):,} more" if others else ""
         yield f"{first.subject}{more} cannot be finished: no machine for {quoted(step)} {cause}"
+
+
+def _check_inks(floor: ShopFloor) -> Iterator[str]:
+    """Warn of products that have inks, but do not pass any of the machines that count inks."""
+    presses = {m.step for m in floor.plant.machines if m.max_inks or m.minutes_per_ink}
+    unprinted = [p for p in floor.plant.products if p.inks and presses.isdisjoint(p.steps)]
+    if presses and (names := [quoted(p.name) for p in unprinted if not p.lead_days]):
+        step = quoted(min(presses))
+        yield f"no time is planned for printing {some_of(names, 3)}: inks is given, but steps lacks {step}"
 
 
 def _explain_impossible_step(floor: ShopFloor, product: Product, step: str) -> str | None:

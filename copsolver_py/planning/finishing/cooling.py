@@ -54,10 +54,8 @@ class Cooling:
         The result has the `starts` themselves, and the best schedule of each stage of cooling.
         """
         found = sorted(starts, key=lambda start: start.standing, reverse=True)
-        by_score = sorted(starts, key=lambda start: start.standing.score, reverse=True)
-        for chain, start in zip(
-            self._chains, [found[0], *by_score * len(self._chains)], strict=False
-        ):
+        first = sorted(starts, key=lambda start: self._weigh(start.standing, 0), reverse=True)
+        for chain, start in zip(self._chains, [first[0], *first * len(self._chains)], strict=False):
             chain.load(start.sequences)
         with ThreadPoolExecutor(len(self._chains)) as threads:
             for stage in range(1, COOLING.stages + 1):
@@ -68,13 +66,34 @@ class Cooling:
                         self._on_progress(max(one.standing for one in found))
                         time.sleep(COOLING.slice_seconds)
                     task.result()
-                ranked = sorted(self._chains, key=lambda chain: chain.standing, reverse=True)
-                found.append(Candidate(ranked[0].standing, ranked[0].copy_sequences()))
+                best = max(self._chains, key=lambda chain: chain.standing)
+                found.append(Candidate(best.standing, best.copy_sequences()))
                 if self._clock.interrupted.is_set():
                     break
-                for chain in ranked[(len(ranked) + 1) // 2 :]:
-                    chain.load(found[-1].sequences)
+                self._pass_best_on(stage / COOLING.stages, found)
         return sorted(found, key=lambda one: one.standing, reverse=True)
+
+    def _pass_best_on(self, progress: float, found: Sequence[Candidate]) -> None:
+        """Give the best chain's schedule to the worse half of the chains, at the end of a stage.
+
+        If none has kept every rule by late in the cooling, the last goes back to one that does.
+        """
+        ranked = sorted(self._chains, key=lambda one: self._weigh(one.standing, progress))
+        for chain in ranked[: len(ranked) // 2]:
+            chain.load(ranked[-1].copy_sequences())
+        if progress >= COOLING.valid_by and ranked[-1].standing.validity < 0:
+            ranked[0].load(max(found, key=lambda one: one.standing).sequences)
+
+    def _weigh(self, standing: Standing, progress: float) -> tuple[float, ...]:
+        """Return the key by which schedules compete. Until late, a fault only has its price."""
+        if progress >= COOLING.valid_by:
+            return standing
+        return (standing.score + standing.validity * self._price_fault(progress),)
+
+    def _price_fault(self, progress: float) -> float:
+        """Return what one fault costs at a share of the way."""
+        first, last = COOLING.first_fault_cost, COOLING.last_fault_cost
+        return float(self._plant.brief.batch_cost * first * (last / first) ** progress)
 
     def _cool(self, chain: Chain, end: float) -> None:
         """Let one chain try moves, ever colder, until the share `end` of the work is done."""
@@ -90,10 +109,8 @@ class Cooling:
                 speed = tried[chain] / seconds if tried[chain] else 0.0
                 moves = min(moves, max(speed * COOLING.slice_seconds, _FIRST_MOVES))
                 in_all = min(in_all, speed * self._seconds)
-            first, last = COOLING.first_fault_cost, COOLING.last_fault_cost
-            fault_cost = first * (last / first) ** progress
             temperature = self._find_temperature(progress, in_all)
-            chain.advance(int(moves), batch_cost * temperature, batch_cost * fault_cost)
+            chain.advance(int(moves), batch_cost * temperature, self._price_fault(progress))
             tried[chain] += int(moves)
 
     def _find_temperature(self, progress: float, moves: float) -> float:

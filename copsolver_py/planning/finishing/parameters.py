@@ -18,13 +18,14 @@ class Cooling(NamedTuple):
     Temperatures and costs are shares of what one more batch costs.
     """
 
-    hottest: float = 0.3
+    hottest: float = 0.6
     hottest_revision: float = 0.2  # When it starts from a previous plan.
     coldest: float = 0.008
-    hot_moves: float = 1000.0  # With fewer moves than this for each piece, it starts cooler.
+    hot_moves: float = 600.0  # With fewer moves than this for each piece, it starts cooler.
     quench: float = 0.03  # The share of the work at the end, in which no loss is accepted.
-    first_fault_cost: float = 3.0
+    first_fault_cost: float = 0.5
     last_fault_cost: float = 300.0
+    valid_by: float = 0.55  # From this share of the way on, no schedule with a fault is passed on.
     stages: int = 12  # After each, the worse half of the chains take over the best schedule.
     slices: int = 20  # A stage of so many moves has this many temperatures.
     slice_seconds: float = 0.02  # How long a chain runs between looks at the clock.

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from copsolver_py.planning.finishing.parameters import CUTTING
 from copsolver_py.planning.formulation.arrays import Floats, PlantArrays
 from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.result import Operation
-from copsolver_py.planning.rules.film_flow import operation_streams
+from copsolver_py.planning.rules.film_flow import opening_film, operation_streams
 
 
 class Cut(NamedTuple):
@@ -130,21 +130,36 @@ def _cut_step(
     size = minutes * float(np.mean(rates))
     done = _count_film_beyond(product, step) + sum(operation.quantity for operation in locked)
     ends = [goods / float(1 - product.scrap) - done for goods, _ in line_ends]
-    ends = [end for end in ends if end > 1e-3]
 
     free = [job for job in jobs if not job[0].locked]
     operations = [operation for job in free for operation in job]
     done_by = np.cumsum([operation.quantity for operation in operations])
     job_ends = np.cumsum([sum(operation.quantity for operation in job) for job in free]).tolist()
-    for line_start, line_end in pairwise([0.0, *ends]):
+    at_hand = _list_film_at_hand(product, step, sum(operation.quantity for operation in locked))
+    for before, line_end in pairwise([-done, *ends]):
+        if line_end <= 1e-3:
+            continue
+        line_start = before if before > 1e-3 else 0.0
         margin = CUTTING.least_cut * min(size, line_end - line_start)
-        within = [end for end in job_ends if line_start + margin < end < line_end - margin]
-        for first, last in pairwise([line_start, *within, line_end]):
+        within = {end for end in job_ends if line_start + margin < end < line_end - margin}
+        # Film that is there and is enough for the line must not wait for the last few grams.
+        enough = line_end - float(arrays.plant.tolerance) * (line_end - before)
+        within |= {end for end in at_hand if max(enough, line_start) < end < line_end - 1e-3}
+        for first, last in pairwise([line_start, *sorted(within), line_end]):
             count = min(math.ceil((last - first) / size), CUTTING.most_pieces // 20)
             for low, high in pairwise(np.linspace(first, last, count + 1).tolist()):
                 place = int(np.searchsorted(done_by, (low + high) / 2))
                 previous = operations[place] if place < len(operations) else None
                 yield Cut(number, step, low, high, line_end, previous)
+
+
+def _list_film_at_hand(product: Product, step: str, locked: float) -> list[float]:
+    """List the grams that wait for a step on day 1, and the sums with each step before it.
+
+    The `locked` grams, which locked operations take, are left out.
+    """
+    steps = product.steps[product.steps.index(step) :: -1]
+    return [total - locked for total in accumulate(opening_film(product, one) for one in steps)]
 
 
 def _count_film_beyond(product: Product, step: str) -> float:

@@ -38,7 +38,11 @@ def take_over_operations(
         can_do = finishing.rate(machine, floor.products[operation.product]) > 0
         shift = finishing.shifts[machine.name][operation.day - 1]
         if hold.keeps(operation) and not (can_do and (operation.end or 0) <= shift.length):
-            fault = "its day ends too soon for it" if can_do else "it cannot do that product"
+            fault = (
+                "that day's hours and stops leave too little time"
+                if can_do
+                else "it cannot do that product"
+            )
             row = f"operation's row {operation.row}: " if operation.row else ""
             raise HeldBatchError(f"{MISFIT}: {row}{machine.subject}, {operation.date}: {fault}")
         if can_do:

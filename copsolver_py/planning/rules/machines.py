@@ -72,7 +72,9 @@ class MachineFloor:
             return Setup(0, 0.0, is_kept=True)
         machine = self.machines[name]
         sizes = self.sizes[previous or product], self.sizes[product]
-        changes = self.changeovers.list_changes(name, *sizes)
+        changes = tuple(
+            c for c in self.changeovers.list_changes(name, *sizes) if c.minutes or c.cost
+        )
         minutes = machine.setup_minutes + machine.minutes_per_ink * self._products[product].inks
         minutes += sum(change.minutes for change in changes)
         return Setup(minutes, float(machine.setup_cost), changes)

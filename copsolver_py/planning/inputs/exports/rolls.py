@@ -1,5 +1,6 @@
 """Read a list of the film that is extruded but not yet finished, and put it into the plant."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
@@ -17,7 +18,7 @@ from copsolver_py.errors import (
     some_of,
     warn_about,
 )
-from copsolver_py.io.tables.cells import fold_text, read_yes_or_no
+from copsolver_py.io.tables.cells import fold_text, read_yes_or_no, text_of
 from copsolver_py.planning.inputs.exports import stock_list, vocabulary
 from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.model.exports import StockColumns
@@ -62,6 +63,7 @@ def apply_rolls(plant: Plant, lists: Sequence[Reading], notify: Notify) -> Plant
             with faults.collecting(), naming_file(reading.path):
                 _add_lines(plant, reading, totals)
                 _warn_of_unread_steps(plant, reading, warn_about(reading.path, notify))
+                _warn_of_unread_corrections(plant, reading, warn_about(reading.path, notify))
     warn = warn_about(lists[0].path, notify)
     negative = dict.fromkeys(name for (name, _), grams in totals.items() if grams < 0)
     stock_list.warn_of_negative_stock([*negative], "product", warn)
@@ -131,3 +133,28 @@ def _warn_of_unread_steps(plant: Plant, reading: Reading, warn: Warn) -> None:
                 "its first step; to read it, name it as done in [stock_list]",
                 reading.table.records.header_line,
             )
+
+
+def _warn_of_unread_corrections(plant: Plant, reading: Reading, warn: Warn) -> None:
+    """Warn if a plan's rolls.csv was corrected in a column that is not read."""
+    if not (reading.is_count_sheet and reading.table):
+        return
+    table, products = reading.table, {product.name: product for product in plant.products}
+    records, keys = dict(reading.lines), reading.keys
+    for column in table.columns:
+        cells = dict(zip(table.lines, map(text_of, column.cells), strict=True))
+        if column.header in keys.values():
+            continue
+        for row, text in cells.items():
+            if row not in records or not text:
+                continue
+            steps = [fold_text(step) for step in products[records[row]["product"]].steps]
+            done = _count_steps_done(
+                products[records[row]["product"]], records[row].get("done", "")
+            )
+            is_other_step = fold_text(text) in steps and steps.index(fold_text(text)) != done
+            if is_other_step or re.fullmatch("[0-9.,]+", text):
+                unread = f"{quoted(text)} in the column {quoted(column.header)} is not read"
+                right = keys["done" if is_other_step else "quantity"]
+                warn(f"{unread}; make the correction in {quoted(right)}", row)
+                break
