@@ -309,8 +309,8 @@ def _check_inks(floor: ShopFloor) -> Iterator[str]:
     presses = {m.step for m in floor.plant.machines if m.max_inks or m.minutes_per_ink}
     unprinted = [p for p in floor.plant.products if p.inks and presses.isdisjoint(p.steps)]
     if presses and (names := [quoted(p.name) for p in unprinted if not p.lead_days]):
-        step = quoted(min(presses))
-        yield f"no time is planned for printing {some_of(names, 3)}: inks is given, but steps lacks {step}"
+        cause = f"inks is given, but steps lacks {quoted(min(presses))}"
+        yield f"no time is planned for printing {some_of(names, 3)}: {cause}"
 
 
 def _explain_impossible_step(floor: ShopFloor, product: Product, step: str) -> str | None:

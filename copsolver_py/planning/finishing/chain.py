@@ -13,7 +13,7 @@ from copsolver_py.planning.finishing.search.lists import Lists, Marks, build_lis
 from copsolver_py.planning.finishing.search.metropolis import advance
 from copsolver_py.planning.finishing.search.parameters import MOVES
 from copsolver_py.planning.finishing.search.state import NONE, Outdated, Schedule, Scratch, State
-from copsolver_py.planning.formulation.arrays import Indices
+from copsolver_py.planning.formulation.arrays import Floats, Indices
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.model.result import Operation
 from copsolver_py.planning.rules.film_flow import opening_time, operation_streams
@@ -124,6 +124,15 @@ class Chain:
             self._state.schedule.curves, np.asarray(self._plant.data.pieces)["buffer"][piece]
         )
         return float(curve["time"][min(np.searchsorted(curve["grams"], grams), len(curve) - 1)])
+
+    def count_goods(self) -> Floats:
+        """Count the goods that have been ready to ship by each day, by product and day."""
+        data, goods = self._plant.data, []
+        for product in np.asarray(data.products):
+            curve = _read(self._state.schedule.curves, product["goods_buffer"])
+            film = np.interp(data.trucks, curve["time"], curve["grams"])
+            goods.append(product["initial_stock"] + product["good_share"] * film)
+        return np.array(goods)
 
     def list_batches(self) -> list[IndexedBatch]:
         """List the schedule's batches, each extruder's in running order."""

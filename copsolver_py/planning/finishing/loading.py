@@ -106,6 +106,10 @@ class LoadedPlant:
             operation_holds=self._hold_operations(),
         )
 
+    def set_promise_costs(self, costs: Floats) -> None:
+        """Change what each line pays for missing its promised day. Load schedules anew after it."""
+        np.asarray(self.data.lines)["promise_cost"] = costs[self._line_order]
+
     def _share_block_work(self) -> float:
         """Return the largest share of the search's effort that may go to moves on extruders."""
         if not self.brief.moves_batches:
@@ -244,7 +248,7 @@ class LoadedPlant:
         """
         arrays, lines = self.arrays, self.arrays.lines
         order = np.lexsort((lines.due, lines.before, lines.pool))
-        order = order[lines.need[order] > 0]
+        order = self._line_order = order[lines.need[order] > 0]
         fields = lines.due, lines.need, lines.late_cost, arrays.promised_days, arrays.promise_cost
         numbers = np.arange(len(arrays.backlogs.cost))
         first, end = (

@@ -69,6 +69,18 @@ class Scheduler:
         cooling = Cooling(self._plant, self._chains, min(moves, enough), clock, on_progress)
         self._found = cooling.run(self._found)
 
+    def change_promise_costs(self, costs: Floats) -> None:
+        """Give the lines other costs for missing their days, and keep only the best schedule."""
+        self._plant.set_promise_costs(costs)
+        sequences = max(self._found, key=lambda one: one.standing).sequences
+        self._chains[0].load(sequences)
+        self._found = [Candidate(self._chains[0].standing, sequences)]
+
+    def count_goods(self) -> Floats:
+        """Count the goods that the best schedule has had ready by each day, by product and day."""
+        self._chains[0].load(max(self._found, key=lambda one: one.standing).sequences)
+        return self._chains[0].count_goods()
+
     def list_schedules(self) -> Iterator[Work]:
         """Yield the schedules that were kept on the way, the best first."""
         arrays, chain = self._plant.arrays, self._chains[0]

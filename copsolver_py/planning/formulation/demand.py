@@ -30,6 +30,17 @@ class Backlogs(NamedTuple):
     cost: Floats  # By pool, for a gram of backlog and a day.
     demand: Floats  # The grams that fall due, by pool and day.
 
+    def share_out(self, goods: Floats) -> Floats:
+        """Return what each pool has had by each day, if the dearest get the goods first.
+
+        `goods` is all that each product has had ready to ship, up to each day.
+        """
+        asked = self.demand.cumsum(axis=1)
+        asked_before = asked.cumsum(axis=0) - asked
+        ahead = asked_before - asked_before[np.searchsorted(self.product, self.product)]
+        given: Floats = np.clip(goods[self.product] - ahead, 0, asked)
+        return given
+
 
 class Lines(NamedTuple):
     """The lines of the orders within the horizon, as arrays by line. Days count from 0.

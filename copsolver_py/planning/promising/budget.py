@@ -20,6 +20,10 @@ class Budget:
         """Count the pricing and auditing of one plan, and return whether anything is left."""
         return self.spend(PACE.solves_to_evaluate * estimate_solve_seconds(arrays))
 
+    def spend_on_attempt(self, arrays: PlantArrays) -> bool:
+        """Count the setting up of one annealing run, and return whether anything is left."""
+        return self.spend(PACE.solves_to_attempt * estimate_solve_seconds(arrays))
+
     def spend_on_glance(self, batches: int) -> bool:
         """Count a quick test of so many batches, and return whether anything is left."""
         return self.spend(batches / PACE.glanced_batches)

@@ -36,6 +36,7 @@ class Pace(NamedTuple):
     whole_plant_moves: float = 40_000.0  # A second, in a plant of `usual_size`.
     usual_size: int = 300  # Pieces of work that the search can move.
     solves_to_evaluate: float = 1.0  # Pricing and auditing a plan, in solutions of its LP.
+    solves_to_attempt: float = 0.2  # Likewise for setting up a run of annealing.
     glanced_batches: float = 300_000.0  # A second, in the quick tests that spare an evaluation.
 
 
