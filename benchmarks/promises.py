@@ -98,7 +98,7 @@ def search_fully(plant: Plant, issued: Plan, enquiry: Enquiry, seconds: float) -
     """Return the day that a long search finds, which is free to move all the work."""
     work = PreviousPlan.of(issued)
     problem = resolve(plant, ignore, given=work, previous=work)
-    terms = Terms(seconds / DAY_SEARCH.search_share, change_cost=0)
+    terms = Terms(seconds / DAY_SEARCH.search_share, hold=0)
     return answer_enquiry(problem, enquiry, terms, ignore).ships
 
 

@@ -102,7 +102,7 @@ def plan(
         print(to_json(planned.plan, has_machines=bool(planned.floor.plant.machines)), end="")
     if show:
         plan_view.show_plan(planned.floor, planned.plan, planned.saved.folder, inputs.has_moved)
-    report_saved(planned.saved, quiet)
+    report_saved(planned.saved, quiet, planned.floor.plant.language)
     if planned.plan.interrupted:
         report_note(f"Interrupted; the best plan so far is in {planned.saved.folder}")
         raise typer.Exit(130)

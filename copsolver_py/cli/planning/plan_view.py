@@ -8,10 +8,13 @@ from copsolver_py.cli.planning.summary import orders, work
 from copsolver_py.cli.planning.summary.listings import Listing, fit_listings, wrap_text
 from copsolver_py.cli.tables import new_console
 from copsolver_py.cli.terminal import printable
+from copsolver_py.planning.explaining.promises import describe_quotes
 from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.reports import indicators, purchasing
+from copsolver_py.planning.reports.overtime import advise_on_overtime
 from copsolver_py.planning.reports.punctuality import Punctuality
+from copsolver_py.planning.rules.overtime import build_booked_floor
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows.folder import FILES
 from copsolver_py.planning.workflows.rolls import COUNT_SHEET
@@ -30,6 +33,7 @@ def show_plan(
         has_moved: Whether `--start` moved the plant's start. What is loaded is then an assumption,
             and is shown.
     """
+    floor = build_booked_floor(floor, plan)
     screen = new_console()
     width = screen.width
     say = Wording(floor, floor.plant.language)
@@ -64,6 +68,7 @@ def _build_listings(
     elif standings:
         yield orders.list_calls(changes, standings, say)
     yield from _list_short_resins(floor, plan, say)
+    yield from _list_overtime(floor, plan, say)
 
     # How the orders stand.
     if changes:
@@ -71,6 +76,7 @@ def _build_listings(
         if standings:
             yield from orders.list_known_late_lines(floor, changes, standings, punctuality, say)
         yield from orders.list_late_demand(floor, plan, say)
+    yield from _list_quotes(plan, say)
 
     # The work and the profit.
     has_weeks = floor.plant.days > indicators.WEEK and bool(plan.batches or plan.operations)
@@ -95,6 +101,29 @@ def _list_short_resins(floor: ShopFloor, plan: Plan, say: Wording) -> Iterator[L
     if rows := [(need.resin, advice) for need in needs for advice in need.advice(say)]:
         title = say.text("Resin runs short for the open orders.")
         yield Listing(title, ("~", "~"), rows, min_rows=4)
+
+
+def _list_overtime(floor: ShopFloor, plan: Plan, say: Wording) -> Iterator[Listing]:
+    """Yield a listing of the overtime to book, with the lines that it saves, if any is on offer."""
+    if advice := advise_on_overtime(floor, plan):
+        rows = [
+            (
+                say.day(row.booking.day),
+                row.booking.machine,
+                row.word_times(say),
+                row.word_saved(say, 2),
+            )
+            for row in advice.rows
+        ]
+        columns = "", "~", "", f"~{say.text('Saves')}" if any(row[-1] for row in rows) else ""
+        yield Listing(advice.headline(say), columns, rows)
+
+
+def _list_quotes(plan: Plan, say: Wording) -> Iterator[Listing]:
+    """Yield a listing of the quotes that are held, if there are any."""
+    if rows := describe_quotes(plan, say):
+        columns = "~", "~", ">", say.text("Ships"), say.text("Held until")
+        yield Listing(say.text("Quotes that are held, and planned as orders."), columns, rows)
 
 
 def _state_profit(plan: Plan, say: Wording) -> Listing:

@@ -67,4 +67,4 @@ def promise(
     else:
         promise_view.show_answer(answered)
     if answered.saved:
-        report_saved(answered.saved, quiet=False)
+        report_saved(answered.saved, False, answered.answer.plant.language)

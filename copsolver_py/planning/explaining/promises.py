@@ -4,12 +4,10 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from babel.dates import format_date
-
 from copsolver_py.planning.explaining.wording import Wording, format_lanes
 from copsolver_py.planning.model.enquiry import Answer, Enquiry, EnquiryLine
 from copsolver_py.planning.model.issued import When
-from copsolver_py.planning.model.result import Batch, Changes, Operation
+from copsolver_py.planning.model.result import Batch, Changes, Operation, Plan
 
 _MOST_CHANGES = 12
 
@@ -56,6 +54,20 @@ def describe_answer(
     yield from _advise(answer, keeping, say)
 
 
+def describe_quotes(plan: Plan, say: Wording) -> list[tuple[str, ...]]:
+    """Return, for each line of a quote: its name, product, amount, shipping day and last day held."""
+    lines = plan.orders[len(plan.orders) - len(plan.quotes) :]
+    return [
+        (
+            one.name,
+            one.product,
+            say.amount_of(one.product, one.quantity),
+            *map(say.day, (line.ships, one.until)),
+        )
+        for one, line in zip(plan.quotes, lines, strict=True)
+    ]
+
+
 def _describe_day(enquiry: Enquiry, answer: Answer, say: Wording) -> str:
     """Say in one sentence when all of an enquiry can ship, or that no day was found."""
     what, count = _name_line(enquiry.lines[0], say), len(enquiry.lines)
@@ -80,7 +92,7 @@ def _describe_day(enquiry: Enquiry, answer: Answer, say: Wording) -> str:
 
 def _name_line(line: EnquiryLine, say: Wording) -> str:
     """Name a line's quantity and product, as in `1,824.0 kg (304 MIL) of Liner`."""
-    amount = say.amount(line.quantity)
+    amount = say.amount_of(line.product, line.quantity)
     return say.text("{amount} of {name}", amount=amount, name=line.product)
 
 
@@ -136,5 +148,7 @@ def _advise(answer: Answer, keeping: Keeping, say: Wording) -> Iterator[str]:
 def _spell_out_day(day: When, say: Wording) -> str:
     """Write a day in full, as in `Monday 1 March 2027`, or as `day 3` if it has no date."""
     if isinstance(day, date):
+        from babel.dates import format_date
+
         return str(format_date(day, say.text("EEEE d MMMM y"), say.tag.replace("-", "_")))
     return say.day(day).lower()

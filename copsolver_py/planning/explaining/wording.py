@@ -269,6 +269,8 @@ class Wording(Language):
             costs[self.text("Restarts")] = parts.restart_cost
         if plant.machines:
             costs[self.text("Machines: running and set-ups")] = parts.finishing_cost
+        if plant.overtime:
+            costs[self.text("Overtime")] = parts.overtime_cost
         costs[self.text("Holding stock")] = parts.holding_cost
         if any(product.safety_stock for product in plant.products):
             costs[self.text("Below safety stock")] = parts.shortfall_cost

@@ -33,6 +33,7 @@ class Cooling:
     Args:
         moves: How many moves each chain tries, unless the clock runs out first.
         on_progress: Is told the best schedule so far, now and then.
+        temperature: The one to start at, in what one more batch costs. None chooses it.
     """
 
     def __init__(
@@ -42,7 +43,9 @@ class Cooling:
         moves: float,
         clock: Clock,
         on_progress: Callable[[Standing], object] | None = None,
+        temperature: float | None = None,
     ) -> None:
+        self._first_temperature = temperature
         self._plant, self._chains, self._moves = plant, chains, moves
         self._clock, self._on_progress = clock, on_progress
         self._began, self._seconds = clock.elapsed(), max(clock.left(), 1e-9)
@@ -123,5 +126,5 @@ class Cooling:
             return 0.0
         hottest = COOLING.hottest_revision if self._plant.arrays.previous else COOLING.hottest
         hottest *= min(moves / (COOLING.hot_moves * count_work(self._plant)), 1)
-        hottest = max(hottest, COOLING.coldest)
+        hottest = max(self._first_temperature or hottest, COOLING.coldest)
         return float(hottest * (COOLING.coldest / hottest) ** progress)

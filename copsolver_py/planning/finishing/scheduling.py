@@ -62,11 +62,17 @@ class Scheduler:
         return min(COOLING.round_moves * self.size, COOLING.most_round_moves)
 
     def improve(
-        self, moves: float, clock: Clock, on_progress: Callable[[Standing], object] | None = None
+        self,
+        moves: float,
+        clock: Clock,
+        on_progress: Callable[[Standing], object] | None = None,
+        temperature: float | None = None,
     ) -> None:
         """Anneal the schedule until each thread has tried `moves` moves, or the clock runs out."""
         enough = COOLING.most_moves * self.size * min(self.size / COOLING.small, 1)
-        cooling = Cooling(self._plant, self._chains, min(moves, enough), clock, on_progress)
+        cooling = Cooling(
+            self._plant, self._chains, min(moves, enough), clock, on_progress, temperature
+        )
         self._found = cooling.run(self._found)
 
     def change_promise_costs(self, costs: Floats) -> None:

@@ -33,14 +33,17 @@ class ExtruderAnnealer:
         self._schedules: list[Sequence[IndexedBatch]] = [start.batches] * REPLANNING.chains
         self._runs = 0
 
-    def anneal(self, promise_costs: Floats, seconds: float) -> list[Floats]:
-        """Anneal for some seconds' worth of moves. Returns each schedule's goods up to each day."""
+    def anneal(self, promise_costs: Floats, seconds: float, heat: float) -> list[Floats]:
+        """Anneal for some seconds' worth of moves. Returns each schedule's goods up to each day.
+
+        `heat` is from 0, for a start that is cold, to 1.
+        """
         arrays = self._arrays.with_previous(self._revision._replace(promise_cost=promise_costs))
         moves = seconds * PACE.extruder_moves * 2 / (1 + arrays.days / PACE.usual_days)
 
         def run(chain: int) -> Sequence[IndexedBatch]:
             start, seed = self._schedules[chain], self._runs + chain
-            cooling = Cooling(start, REPLANNING.progress, seed, self._revision.batches)
+            cooling = Cooling(start, 1 - heat, seed, self._revision.batches)
             return anneal(arrays, cooling, max(moves, 1), Clock(math.inf))[0]
 
         with ThreadPoolExecutor(REPLANNING.chains) as threads:
@@ -71,12 +74,13 @@ class WholePlantAnnealer:
         brief = Brief(arrays, start.batches, to_outlets, batch_cost, operations, True)
         self._scheduler = Scheduler(brief, [Start(start.batches)], jobs=REPLANNING.chains)
 
-    def anneal(self, promise_costs: Floats, seconds: float) -> list[Floats]:
+    def anneal(self, promise_costs: Floats, seconds: float, heat: float) -> list[Floats]:
         """Anneal for some seconds' worth of moves. Returns the schedule's goods up to each day."""
         scheduler = self._scheduler
         scheduler.change_promise_costs(promise_costs)
         slowness = max(scheduler.size / PACE.usual_size, 0.5) ** 1.5
-        scheduler.improve(max(seconds * PACE.whole_plant_moves / slowness, 1), Clock(math.inf))
+        moves = max(seconds * PACE.whole_plant_moves / slowness, 1)
+        scheduler.improve(moves, Clock(math.inf), temperature=REPLANNING.hottest * heat**2)
         return [scheduler.count_goods()]
 
     def evaluate(self, _chain: int) -> Iterator[EvaluatedPlan | None]:

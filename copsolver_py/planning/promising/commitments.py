@@ -55,9 +55,9 @@ class Commitments:
         """Return the idle time that some work leaves, and that may be used."""
         return IdleTime(arrays, work.batches, self.locked, self.frozen_days)
 
-    def build_replanner(self, arrays: PlantArrays, change_cost: float) -> Replanner:
+    def build_replanner(self, arrays: PlantArrays, hold: float) -> Replanner:
         """Return a search that moves the owed work about, for the plant of these arrays."""
-        return Replanner(arrays, self.owed, self.locked, self.frozen_days, change_cost)
+        return Replanner(arrays, self.owed, self.locked, self.frozen_days, hold)
 
     def _hold_to_issued_days(self, work: EvaluatedPlan) -> EvaluatedPlan:
         """Return a plan's promises, with the issued day for each line that had one."""

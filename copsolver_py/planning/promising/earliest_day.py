@@ -72,8 +72,7 @@ class DayFinder:
         (product,) = arrays.pattern([line.product])
         with_line = arrays.with_more_demand(product, 0, float(line.quantity))
         idle_time = self.fitter.commitments.find_idle_time(with_line, offer.work)
-        most = idle_time.net_stock()[product] + float(line.quantity)
-        most = self._count_free_goods(offer, product) if arrays.plant.machines else most
+        most = self._count_free_goods(offer, product)
         if not arrays.plant.machines:
             most += idle_time.count_most_grams(product)
         enough = grams_to_complete(arrays.floor, line)

@@ -13,7 +13,7 @@ from copsolver_py.planning.model.items import Order
 from copsolver_py.planning.promising.budget import Budget
 from copsolver_py.planning.promising.commitments import Commitments
 from copsolver_py.planning.promising.evaluated import EvaluatedPlan, evaluate_work
-from copsolver_py.planning.promising.parameters import DAY_SEARCH, REPLANNING
+from copsolver_py.planning.promising.parameters import DAY_SEARCH
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
@@ -30,16 +30,14 @@ class Fitter:
 
     Args:
         budget: For moving other work.
-        change_cost: What moving a batch must gain, in the cost of one more batch.
+        hold: How firmly the issued work is held: 1 is as usual, and 0 not at all.
 
     Attributes:
         nothing: The offer of no orders, with the work that is owed.
     """
 
-    def __init__(
-        self, commitments: Commitments, budget: Budget, change_cost: float = REPLANNING.change_cost
-    ) -> None:
-        self.commitments, self.budget, self._change_cost = commitments, budget, change_cost
+    def __init__(self, commitments: Commitments, budget: Budget, hold: float = 1.0) -> None:
+        self.commitments, self.budget, self._hold = commitments, budget, hold
         self.nothing = Offer((), commitments.arrays, commitments.owed)
 
     def fit(self, orders: Sequence[Order], *, may_delay: bool = False) -> Offer | None:
@@ -105,7 +103,7 @@ class Fitter:
             return None
         arrays = self._build_arrays(orders)
         trial = Budget(DAY_SEARCH.trial_share * self.budget.seconds)
-        replanner = self.commitments.build_replanner(arrays, self._change_cost)
+        replanner = self.commitments.build_replanner(arrays, self._hold)
         days = self._find_ship_days(orders)
         attempts = replanner.propose(start.work, days, trial, may_delay=may_delay)
         offers = (self.judge(orders, arrays, work, may_delay=may_delay) for work in attempts)

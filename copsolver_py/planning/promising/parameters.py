@@ -8,6 +8,7 @@ class DaySearch(NamedTuple):
 
     seconds: float = 4.0  # Unless the user gives others.
     spare_days: int = 7  # The first horizon goes so far past the last order, or the day asked for.
+    spare_days_with_machines: int = 14  # There, a longer horizon needs a search of its own.
     horizons_with_machines: int = 3  # So many are tried, each twice as long as the last.
     idle_failures: int = 5  # After every so many days that fail in idle time, more are skipped.
     search_share: float = 0.6  # Of `--seconds`, for moving other work. Reading and pricing follow.
@@ -19,21 +20,23 @@ class DaySearch(NamedTuple):
 class Replanning(NamedTuple):
     """What steers the search for a day. Costs are multiples of what one more batch costs."""
 
-    change_cost: float = 0.3  # For changing a batch.
-    promise_cost: float = 6.0  # For a line's missing its day, at first.
+    near_change_share: float = 0.4  # Of what `plan --from` charges for changing a batch.
+    least_change_cost: float = 0.04  # For changing any batch, however far off.
+    promise_cost: float = 5.0  # For a line's missing its day, at first.
     growth: float = 3.0  # After each attempt, a line that missed its day costs so much more.
     precedence: float = 10.0  # Times that, for a line that others must give way to.
     attempt_shares: tuple[float, ...] = (0.1, 0.2, 0.3, 0.4)  # Of a day's work, for each attempt.
-    progress: float = 0.3  # Where the extruders' annealing begins: 0 is hot, and 1 cold.
+    attempt_heats: tuple[float, ...] = (0.4, 0.8, 0.8, 0.9)  # How hot each begins, from 0 to 1.
+    hottest: float = 0.8  # The temperature of the whole plant's annealing at a heat of 1.
     chains: int = 2  # Whatever the computer's cores, so that all find the same day.
 
 
 class Pace(NamedTuple):
     """About how fast an ordinary computer is. Work is counted by this, and not by a clock."""
 
-    extruder_moves: float = 150_000.0  # A second, in a plant of `usual_days`.
+    extruder_moves: float = 210_000.0  # A second, in a plant of `usual_days`.
     usual_days: int = 30
-    whole_plant_moves: float = 40_000.0  # A second, in a plant of `usual_size`.
+    whole_plant_moves: float = 48_000.0  # A second, in a plant of `usual_size`.
     usual_size: int = 300  # Pieces of work that the search can move.
     solves_to_evaluate: float = 1.0  # Pricing and auditing a plan, in solutions of its LP.
     solves_to_attempt: float = 0.2  # Likewise for setting up a run of annealing.

@@ -30,7 +30,7 @@ from copsolver_py.planning.promising.commitments import Commitments
 from copsolver_py.planning.promising.earliest_day import DayFinder
 from copsolver_py.planning.promising.fitting import Fitter, Offer
 from copsolver_py.planning.promising.obstacles import Obstacles
-from copsolver_py.planning.promising.parameters import DAY_SEARCH, REPLANNING
+from copsolver_py.planning.promising.parameters import DAY_SEARCH
 from copsolver_py.planning.rules.past import split_past
 
 
@@ -41,13 +41,13 @@ class Terms(NamedTuple):
         seconds: About how long an ordinary computer may search for other work to move.
         today: The number of the first day on which anything may ship.
         frozen_days: So many first days are gone, and their work stays as it is.
-        change_cost: What moving a batch must gain, in the cost of one more batch.
+        hold: How firmly the issued work is held: 1 is as usual, and 0 not at all.
     """
 
     seconds: float = DAY_SEARCH.seconds
     today: int = 1
     frozen_days: int = 0
-    change_cost: float = REPLANNING.change_cost
+    hold: float = 1.0
 
 
 def promise(
@@ -144,14 +144,13 @@ def _find_offer(
     if plant.machines:
         seconds = max(seconds, DAY_SEARCH.least_seconds)
     last_due = max((plant.day_of(order.due) for order in plant.orders), default=0)
-    horizon = max(plant.days, max(last_due, due or 0, terms.today) + DAY_SEARCH.spare_days)
+    spare_days = DAY_SEARCH.spare_days_with_machines if plant.machines else DAY_SEARCH.spare_days
+    horizon = max(plant.days, max(last_due, due or 0, terms.today) + spare_days)
     finders: list[DayFinder] = []
     while True:
         reserving = Budget(DAY_SEARCH.trial_share * seconds)
         commitments = Commitments(floor, issued, horizon, terms.frozen_days, reserving)
-        finder = DayFinder(
-            Fitter(commitments, Budget(seconds), terms.change_cost), enquiry, terms.today
-        )
+        finder = DayFinder(Fitter(commitments, Budget(seconds), terms.hold), enquiry, terms.today)
         if Obstacles(commitments, enquiry, terms.today).is_hopeless():
             return finder, None
         if due:

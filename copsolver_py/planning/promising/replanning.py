@@ -24,7 +24,7 @@ class Replanner:
         arrays: The plant, with any new lines as its last orders.
         owed: The work to change little, with the day that each firm line must keep.
         locked: The batches that must stay.
-        change_cost: What a change must gain, in the cost of one more batch.
+        hold: How firmly the rest is held: 1 is as usual, and 0 not at all.
     """
 
     def __init__(
@@ -33,18 +33,21 @@ class Replanner:
         owed: EvaluatedPlan,
         locked: Collection[IndexedBatch],
         frozen_days: int,
-        change_cost: float,
+        hold: float,
     ) -> None:
         from copsolver_py.planning.solver.annealing.scales import measure_batch_cost
+        from copsolver_py.planning.solver.warm_start import find_default_change_costs
 
         self._arrays, self._owed = arrays, owed
         self._places = {line: place for place, line in enumerate(lines_in_horizon(arrays))}
         self._batch_cost = measure_batch_cost(arrays, owed.batches)
+        usual = find_default_change_costs(arrays, self._batch_cost)
+        least = REPLANNING.least_change_cost * self._batch_cost
         self._revision = Revision(
             batches=tuple(owed.batches),
             held=frozenset(locked),
             frozen_days=frozen_days,
-            change_cost=np.full(arrays.days, change_cost * self._batch_cost),
+            change_cost=hold * np.maximum(REPLANNING.near_change_share * usual, least),
             needless=frozenset(),
             promised_days=arrays.lines.due,
             promise_cost=arrays.promise_cost,
@@ -82,11 +85,11 @@ class Replanner:
         else:
             annealer = ExtruderAnnealer(arrays, start)
 
-        for share in REPLANNING.attempt_shares:
+        for share, heat in zip(REPLANNING.attempt_shares, REPLANNING.attempt_heats, strict=True):
             budget.spend(share * budget.seconds)
             misses = [
                 must_keep & (arrays.lines.completion_days(arrays.backlogs.share_out(goods)) > days)
-                for goods in annealer.anneal(costs, share * budget.seconds)
+                for goods in annealer.anneal(costs, share * budget.seconds, heat)
             ]
             for chain, missed in enumerate(misses):
                 for work in () if missed.any() else annealer.evaluate(chain):

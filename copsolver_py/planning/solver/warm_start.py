@@ -51,7 +51,7 @@ def prepare_revision(
         f"{measure_scales(arrays, build_empty_state(arrays).plant, indexed).batch_cost:.2g}"
     )
     if hold.change_cost is None:
-        change_cost = _default_change_costs(arrays, batch_cost)
+        change_cost = find_default_change_costs(arrays, batch_cost)
     else:
         change_cost = np.full(arrays.days, hold.change_cost)
     previous = Revision(
@@ -100,7 +100,7 @@ def idle_lock_warnings(arrays: PlantArrays, batches: Sequence[Batch]) -> Iterato
         yield f"locked or frozen, so kept, though no order needs it: {'; '.join(shown)}"
 
 
-def _default_change_costs(arrays: PlantArrays, batch_cost: float) -> Floats:
+def find_default_change_costs(arrays: PlantArrays, batch_cost: float) -> Floats:
     """Return the cost of changing a batch of the previous plan, by day.
 
     What a shift has prepared for is held firmly, and a week ahead all is free.

@@ -25,6 +25,7 @@ from copsolver_py.io.writing import (
 from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.reports import count_sheet, data_files, workbook
 from copsolver_py.planning.reports.pages import html
+from copsolver_py.planning.rules.overtime import build_booked_floor
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows.checksums import CHECKSUMS, StoredFiles
 from copsolver_py.planning.workflows.plants import Inputs
@@ -119,7 +120,7 @@ def write_plan(
 
 def _render_files(folder: str, floor: ShopFloor, plan: Plan) -> dict[str, bytes]:
     """Return the content of each of the `FILES` that this plan has, by name."""
-    title = os.path.basename(folder)
+    title, floor = os.path.basename(folder), build_booked_floor(floor, plan)
     has_machines = bool(floor.plant.machines)
     contents: dict[str, Iterable[bytes]] = {
         "plan.html": html.write(title, floor, plan),
