@@ -75,7 +75,8 @@ def test_a_full_disk_leaves_the_old_results_whole(copsolver, tmp_path):
     copsolver("solve", INSTANCES / "RMBPTM_1000.txt")
     folder = tmp_path / "results/RMBPTM_1000"
     before = {path: path.read_bytes() for path in folder.iterdir()}
-    prelude = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000))"
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000))"
+    prelude = f"import sys; sys.dont_write_bytecode = True; {limit}"  # That would be cut short too.
     run = copsolver("solve", INSTANCES / "RMBPTM_1000.txt", prelude=prelude, status=1)
     assert "output.txt: cannot be written" in run.stderr
     assert {path: path.read_bytes() for path in folder.iterdir()} == before

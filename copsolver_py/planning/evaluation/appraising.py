@@ -58,9 +58,8 @@ def appraise(
     usable = [operation for place, operation in enumerate(operations) if place not in left_out]
     deliveries = best_deliveries(arrays, timed, usable)
     plan = deliveries.plan(best_unrefuted_bound(arrays, deliveries.profit, [quick_bound(arrays)]))
-    of_batches = BatchAudit(plant, plan.batches).violations
     found = list(audit_plan(plant, plan))
-    if of_batches:
+    if of_batches := found and BatchAudit(plant, plan.batches).violations:
         found = [fault for fault in found if fault in of_batches or fault.rule in STORE_RULES]
     elif malformed or any(map(_is_of_operation, found)):  # What else is wrong follows from those.
         found = list(filter(_is_of_operation, found))

@@ -55,7 +55,7 @@ def describe_answer(
 
 
 def describe_quotes(plan: Plan, say: Wording) -> list[tuple[str, ...]]:
-    """Return, for each line of a quote: its name, product, amount, shipping day and last day held."""
+    """Return each quoted line's name, product, amount, shipping day and last day held."""
     lines = plan.orders[len(plan.orders) - len(plan.quotes) :]
     return [
         (

@@ -37,8 +37,10 @@ class DayFinder:
 
     def find_sooner(self, offer: Offer | None) -> Offer | None:
         """Move other work to improve on an offer, or on none, by halving the days that are left."""
+        budget = self.fitter.budget  # Trying idle time takes no more than half of it.
+        budget.left = max(budget.left, budget.seconds / 2)
         first = 0
-        while self.fitter.budget.left > 0:
+        while self.fitter.can_search:
             days = [day for day in self.days[first:] if not offer or day < self.last_day(offer)]
             if not days:
                 break

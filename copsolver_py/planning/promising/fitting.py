@@ -40,6 +40,11 @@ class Fitter:
         self.commitments, self.budget, self._hold = commitments, budget, hold
         self.nothing = Offer((), commitments.arrays, commitments.owed)
 
+    @property
+    def can_search(self) -> bool:
+        """Whether enough of the budget is left to try another day by moving other work."""
+        return self.budget.left > DAY_SEARCH.least_trial_share * self.budget.seconds
+
     def fit(self, orders: Sequence[Order], *, may_delay: bool = False) -> Offer | None:
         """Fit orders in with the least change. With `may_delay`, others may then ship later."""
         offer: Offer | None = self.nothing
@@ -47,6 +52,7 @@ class Fitter:
             offer = offer and self.add_in_idle_time(offer, order)
         offer = offer or self.fit_by_moving(orders, self.nothing)
         if offer is None and may_delay:
+            self.budget.left = self.budget.seconds
             offer = self.fit_as_it_is(orders, self.nothing.work, may_delay=True)
             offer = offer or self.fit_by_moving(orders, self.nothing, may_delay=True)
         return offer
@@ -64,6 +70,7 @@ class Fitter:
         orders, arrays = (*offer.orders, order), None
         for batches in self.propose_in_idle_time(offer, order):
             arrays = arrays or self._build_arrays(orders)
+            self.budget.spend_on_evaluating(arrays)
             work = evaluate_work(arrays, batches, offer.work.plan.operations)
             if added := self.judge(orders, arrays, work):
                 return added
@@ -99,16 +106,17 @@ class Fitter:
         self, orders: Sequence[Order], start: Offer, *, may_delay: bool = False
     ) -> Offer | None:
         """Search from an offer's work for a plan that ships these orders in place of its own."""
-        if self.budget.left <= 0:
+        if not self.can_search:
             return None
         arrays = self._build_arrays(orders)
-        trial = Budget(DAY_SEARCH.trial_share * self.budget.seconds)
+        trial = Budget(min(DAY_SEARCH.trial_share * self.budget.seconds, self.budget.left))
         replanner = self.commitments.build_replanner(arrays, self._hold)
         days = self._find_ship_days(orders)
         attempts = replanner.propose(start.work, days, trial, may_delay=may_delay)
         offers = (self.judge(orders, arrays, work, may_delay=may_delay) for work in attempts)
         offer = next(filter(None, offers), None)
         self.budget.spend(trial.seconds - trial.left)
+        self.budget.spend_on_evaluating(arrays)  # Setting the search up is as much work.
         return offer
 
     def judge(

@@ -13,8 +13,9 @@ class DaySearch(NamedTuple):
     idle_failures: int = 5  # After every so many days that fail in idle time, more are skipped.
     search_share: float = 0.6  # Of `--seconds`, for moving other work. Reading and pricing follow.
     trial_share: float = 0.3  # Of that, the most for one day.
+    least_trial_share: float = 0.08  # With less than this left, no further day is tried.
     least_seconds: float = 0.6  # With machines, there is a search of so long even with 0 seconds.
-    revert_seconds: float = 0.6  # For taking back the changes that a promise does not need.
+    revert_seconds: float = 0.4  # For taking back the changes that a promise does not need.
 
 
 class Replanning(NamedTuple):

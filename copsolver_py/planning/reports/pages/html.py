@@ -11,6 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from copsolver_py import __version__
 from copsolver_py.planning.explaining import wording
+from copsolver_py.planning.explaining.promises import describe_quotes
 from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.reports import indicators, overtime, purchasing, work_orders
 from copsolver_py.planning.reports.count_sheet import count_waiting_film
@@ -89,6 +90,7 @@ def write(title: str, floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
         remainders=work_orders.sum_remainders(plan, timed_batches),
         late_demand=indicators.find_late_demand(floor, plan),
         overtime=overtime.advise_on_overtime(floor, plan),
+        quotes=describe_quotes(plan, say),
         resin_needs=purchasing.find_resin_needs(floor, plan),
         shortfalls=indicators.find_shortfalls(floor, goods),
         panels=panels[:in_first_week],
