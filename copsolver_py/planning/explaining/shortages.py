@@ -1,18 +1,23 @@
-"""Which resins a late line lacks, once the rest of the plan has had its share."""
+"""Where the supply of a resin falls below its need, and which late lines that holds up.
+
+The advice to purchasing and the reason `no_resin` both follow from `ShortageFinder.needed`, so a
+line never lacks a resin that purchasing is told is enough.
+"""
 
 from dataclasses import replace
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from copsolver_py.planning.explaining.spare_capacity import SpareCapacity, sum_by_day
-from copsolver_py.planning.model.result import Fulfilment, Plan, Shortage
-from copsolver_py.planning.rules.lots import least_lot
-from copsolver_py.planning.rules.resins import resin_usage
-from copsolver_py.planning.rules.shop_floor import Maker, ShopFloor
+from copsolver_py.planning.explaining.film_on_its_way import FilmOnItsWay
+from copsolver_py.planning.model.result import LEAST_GRAMS, Fulfilment, Plan, Shortage
+from copsolver_py.planning.rules.backward_loading import smallest_run
+from copsolver_py.planning.rules.resin_curves import Floats, resin_curves
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 
-_ROUNDING = 1e-4  # Grams.
-_ENOUGH_TIME = 0.5  # Time that would make a smaller share of what a line lacks is itself the limit.
+ROUNDING = 1e-4
+"""A lack of fewer grams of resin than this is none."""
 
 
 def with_resin_reasons(floor: ShopFloor, plan: Plan) -> Plan:
@@ -20,7 +25,7 @@ def with_resin_reasons(floor: ShopFloor, plan: Plan) -> Plan:
 
     Only the reason `outbid`, which means that the plan chose other work, is replaced.
     """
-    if not plan.resins:
+    if not (plan.resins and any(line.reason == "outbid" for line in plan.orders)):
         return plan
     finder = ShortageFinder(floor, plan)
     lines = (
@@ -31,75 +36,161 @@ def with_resin_reasons(floor: ShopFloor, plan: Plan) -> Plan:
 
 
 class ShortageFinder:
-    """Finds the resins that a plan's late lines lack."""
+    """Finds how much of each resin is needed by each day, and which resins a late line lacks.
+
+    Attributes:
+        curves: The plant's supply and need, whatever the plan.
+    """
 
     def __init__(self, floor: ShopFloor, plan: Plan) -> None:
         self._floor = floor
         self._plan = plan
-        self._spare = SpareCapacity(floor, plan)
-        self._resin_shares = dict(zip(floor.products, resin_usage(floor.plant), strict=True))
+        self.curves = resin_curves(floor)
+        self._film = FilmOnItsWay(floor, plan)
+        self._names = [resin.name for resin in floor.plant.resins]
+        self._left = np.maximum([plan.resins[name].stock for name in self._names], 0)
+        self._used = np.cumsum([plan.resins[name].used for name in self._names], axis=1)
+        self._free_minutes = floor.count_free_minutes(plan.batches)
+        self._made = cache(lambda name: np.cumsum(plan.flows[name].produced))
+        self._idle_output = cache(self._sum_idle_output)
+        self._least_addition = cache(self._find_least_addition)
+
+    @cached_property
+    def needed(self) -> Floats:
+        """The cumulative grams that must have come, by resin and by the days of `curves`.
+
+        That is the plant's curve, unless the plan proves it wrong. A plan with nothing late shows
+        that the supply will do. One that spends a resin on other things, and leaves a line without
+        it, shows that more is needed.
+        """
+        curves, days = self.curves, self._floor.plant.days
+        needed = curves.needed.copy()
+        in_plan, supplied = needed[:, :days], curves.supplied[:, :days]
+        if self._is_all_on_time():
+            in_plan[:] = np.minimum(in_plan, supplied)
+        else:
+            seems_enough = (in_plan - supplied).max(axis=1) <= ROUNDING
+            claimed = self._sum_claims(seems_enough)
+            is_short = claimed > supplied + ROUNDING
+            in_plan[:] = np.maximum.accumulate(np.maximum(in_plan, claimed * is_short), axis=1)
+        needed[:, days:] += in_plan[:, -1:] - curves.needed[:, days - 1 : days]
+        return np.maximum(needed, curves.due)
+
+    @cached_property
+    def _deficit(self) -> Floats:
+        """The grams by which the supply is below the need, by resin and by day of the plan."""
+        return (self.needed - self.curves.supplied)[:, : self._floor.plant.days]
 
     def find(self, line: Fulfilment) -> tuple[Shortage, ...]:
-        """Find the resins of which too little is left to make a line's film on time."""
-        shares = self._resin_shares[line.product]
-        lacks_film = line.reason not in (None, "no_machine_time", "cannot_be_made")
-        if not (lacks_film and shares.any()):
+        """Find the resins that are below their need, and of which too little is left for a line."""
+        if line.reason in (None, "cannot_be_made"):
+            return ()
+        shares = self.curves.shares[line.product]
+        rows = [row for row in np.flatnonzero(shares) if self._deficit[row].max() > ROUNDING]
+        if not rows:
             return ()
         extra = self._find_extra_output(line)
         found = []
-        for (resin, flow), share in zip(self._plan.resins.items(), shares, strict=True):
-            short = share * extra - np.maximum(flow.stock, 0)
-            if short.max() > _ROUNDING:
-                first_short_day = int(np.argmax(short > _ROUNDING)) + 1
-                comes = self._find_next_supply(resin, min(first_short_day, line.due))
-                found.append(Shortage(resin, float(short.max()), comes))
+        for row in rows:
+            # From its due day on, the line also competes with later ones for what there is.
+            deficit = self._deficit[row].copy()
+            deficit[line.due - 1 :] = deficit.max()
+            short = np.minimum(shares[row] * extra - self._left[row], deficit)
+            if (grams := float(short.max())) > ROUNDING:
+                since = min(int(np.argmax(short > ROUNDING)) + 1, line.due)
+                comes = self._find_awaited_supply(line, int(row), since)
+                found.append(Shortage(self._names[row], grams, comes))
         return tuple(found)
 
-    def _find_next_supply(self, resin: str, after: int) -> int | None:
-        """Return the first day later than `after` on which some of a resin comes, if any."""
-        plant = self._floor.plant
-        days = (
-            plant.day_of(supply.day)
-            for supply in plant.supplies
-            if supply.resin == resin and supply.quantity
+    def _is_all_on_time(self) -> bool:
+        """Whether all lines and `demand` that the plant can make have their film on time."""
+        flows, products = self._plan.flows, self._floor.plant.products
+        if any(any(p.demand) and max(flows[p.name].backlog) >= LEAST_GRAMS for p in products):
+            return False
+        return all(line.reason in (None, "cannot_be_made") for line in self._plan.orders)
+
+    def _sum_claims(self, is_wanted: NDArray[np.bool_]) -> Floats:
+        """Return the plan's cumulative use, with what its outbid lines lack from their due days on.
+
+        Only the resins for which `is_wanted` holds get those lines' share, and only from the lines
+        that what is left would not cover even alone.
+        """
+        claimed = self._used.copy()
+        for line in self._plan.orders:
+            shares = self.curves.shares[line.product] * is_wanted
+            if line.reason in ("outbid", "no_resin") and shares.any():
+                rows, since = np.flatnonzero(shares), line.due - 1
+                lacking = self._count_lacking(line) - self._film.count_coming(line)
+                claims = np.outer(shares[rows], self._less_made_later(line, lacking))
+                is_short = (claims - self._left[rows, since:]).max(axis=1) > ROUNDING
+                claimed[rows[is_short], since:] += claims[is_short]
+        return claimed
+
+    def _count_lacking(self, line: Fulfilment) -> float:
+        """Return the grams that a line lacks, on its due day, to count as complete."""
+        enough = line.quantity * float(1 - self._floor.plant.tolerance)
+        return enough - sum(line.delivered[: line.due])
+
+    def _less_made_later(self, line: Fulfilment, grams: float) -> Floats:
+        """Return `grams` less what is made after a line's due day, for each day from that one on.
+
+        What the plan makes of its product later has its resin already, and would only come sooner.
+        """
+        made = self._made(line.product)[line.due - 1 :]
+        return np.asarray(np.maximum(grams - (made - made[0]), 0))
+
+    def _find_extra_output(self, line: Fulfilment) -> Floats:
+        """Return how many more grams may have to be made by each day for a line to be on time.
+
+        Before the due day, that is what the extruders' idle time on later days could not make.
+        """
+        product, due = line.product, line.due
+        lacking = self._count_lacking(line)
+        extra = np.zeros(self._floor.plant.days)
+        if line.reason != "no_machine_time":
+            least = self._least_addition(product, bool(self._made(product)[due - 1]))
+            unmade = max(lacking - self._film.count_coming(line), least)
+            extra[due - 1 :] = self._less_made_later(line, unmade)
+        last_day = due
+        if self._floor.plant.machines:  # Later film would not get through the machines.
+            last_day = min(self.curves.first_days.get((product, due), due), due)
+        idle = self._idle_output(product)
+        extra[: due - 1] = lacking - np.maximum(idle[last_day - 1] - idle[: due - 1], 0)
+        return extra
+
+    def _sum_idle_output(self, name: str) -> Floats:
+        """Return the grams of a product that the extruders' idle time could make by each day."""
+        grams = np.zeros(self._floor.plant.days)
+        for extruder, _lanes, rate in self._floor.makers(name):
+            free = self._free_minutes[self._floor.extruder_numbers[extruder.name]]
+            minutes = free - extruder.setup_minutes
+            grams += rate * minutes * (minutes >= extruder.shortest_batch)
+        return grams.cumsum()
+
+    def _find_least_addition(self, name: str, is_running: bool) -> float:
+        """Return the fewest grams of a product that could be added to the plan.
+
+        That is a shortest batch, or a least lot if there is no run to lengthen. `is_running` says
+        whether the plan makes the product already.
+        """
+        return min(
+            smallest_run(self._floor, maker, not (is_running or name in maker.extruder.loaded))
+            for maker in self._floor.makers(name)
         )
-        return min((day for day in days if day > after), default=None)
 
-    def _find_extra_output(self, line: Fulfilment) -> NDArray[np.float64]:
-        """Return how many more grams must be made by each day for a line to be on time.
+    def _find_awaited_supply(self, line: Fulfilment, row: int, since: int) -> int | None:
+        """Return the day of the supply that completes a line; None if all of them are too little.
 
-        They are made as late as can be: in idle time if that is enough, or else in any time.
+        The line lacks the resin in `row` from the day `since`. The work that the plan does before
+        it has the supplies first.
         """
-        floor, product, due = self._floor, line.product, line.due
-        lacking = line.quantity * float(1 - floor.plant.tolerance) - sum(line.delivered[:due])
-        lacking -= self._spare.film.count_coming(line)
-        made = np.array(self._plan.flows[product].produced)
-        is_running = any(made[:due])
-        least = min(self._least_addition(maker, is_running) for maker in floor.makers(product))
-        # What the plan makes of it later has its resin already, and would only be made sooner.
-        made_later = made[due - 1 :].cumsum() - made[due - 1]
-        extra = np.zeros(len(made))
-        extra[due - 1 :] = max(lacking, least) - made_later
-        in_idle_time = np.array(sum_by_day(self._spare.find_idle_slots(product, due), due))
-        opening = float(floor.products[product].opening_stock)
-        most = np.diff(floor.most_by_day(product), prepend=opening)
-        in_any_time = np.maximum(most - made, 0)[:due]
-        for capacity in (in_idle_time, in_any_time):
-            in_all = capacity.sum()
-            if in_all >= _ENOUGH_TIME * lacking:
-                extra[: due - 1] = (min(lacking, in_all) - in_all + capacity.cumsum())[:-1]
-                break
-        return np.maximum(extra, 0)
-
-    def _least_addition(self, maker: Maker, is_running: bool) -> float:
-        """Return the fewest grams of a product that one extruder could add to the plan.
-
-        `maker` is the extruder with its lanes of that product. The amount is that of a shortest
-        batch, or of a minimum run if there is no run to lengthen. `is_running` says whether the
-        plan makes the product already.
-        """
-        extruder, lanes, rate = maker
-        has_run = is_running or lanes[0] in extruder.loaded
-        if not has_run and (lot := least_lot(self._floor, maker)):
-            return lot.grams
-        return rate / len(lanes) * extruder.shortest_batch
+        supplied = self.curves.supplied[row]
+        if line.completed:
+            made = self._made(line.product)[: line.completed]
+            wanted = self._used[row, np.searchsorted(made, made[-1])]
+        else:
+            unmade = self._count_lacking(line) - sum(line.delivered[line.due :])
+            unmade = max(unmade - self._film.by_day(line.product)[-1], 0)
+            wanted = self._used[row, -1] + self.curves.shares[line.product][row] * unmade
+        column = np.searchsorted(supplied, max(wanted - ROUNDING, supplied[since - 1] + ROUNDING))
+        return self.curves.days[column] if column < len(supplied) else None

@@ -1,36 +1,34 @@
-"""How much of each resin the open orders need, by when, and what must be bought.
+"""What purchasing must bring forward or buy, from each resin's need and supply by day."""
 
-The needs come from the orders and not from the batches, since a plan never uses more resin than
-there is.
-"""
-
+import math
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from copsolver_py.planning.explaining.wording import Wording
-from copsolver_py.planning.model.items import Product, Resin
-from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.model.result import LEAST_GRAMS, Plan
-from copsolver_py.planning.rules.resins import resin_usage
+from copsolver_py.planning.explaining.shortages import ROUNDING, ShortageFinder
+from copsolver_py.planning.explaining.wording import DECIMALS, Wording
+from copsolver_py.planning.model.plant import GRAMS_IN, Plant
+from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
 class ResinDay(NamedTuple):
-    """The grams of one resin that come in, and that are needed, on one day.
+    """The grams of one resin that come in, that the plan uses, and that are needed on one day.
 
-    `balance` is what is left at the day's end. It is negative if the orders need more.
+    Attributes:
+        balance: What the plan leaves at the day's end.
+        lacking: By how much all that has come is below all that was needed, up to that day.
     """
 
     day: int
     comes: float
-    needed: float
+    used: float
     balance: float
+    needed: float
+    lacking: float
 
 
 class Deficit(NamedTuple):
@@ -55,18 +53,27 @@ class Deficit(NamedTuple):
         )
 
 
+class PastSupply(NamedTuple):
+    """A supply whose day is before day 1, so that it adds nothing."""
+
+    day: int
+    grams: float
+
+
 class ResinNeed(NamedTuple):
     """One resin's stock and supplies, set against what the open orders need, in grams.
 
     Attributes:
-        days: The days on which some of the resin comes in or is needed.
-        held_up: The names of the orders that are late in the plan, and lack this resin.
+        days: The days on which some of the resin comes in, is used or is needed.
+        past: Its supplies whose day has passed, the latest first.
+        precision: The grams in the last digit that is printed. Deficits are rounded up to it.
     """
 
     resin: str
     on_hand: float
     days: list[ResinDay]
-    held_up: list[str]
+    past: list[PastSupply]
+    precision: float
 
     @property
     def coming(self) -> float:
@@ -97,27 +104,25 @@ class ResinNeed(NamedTuple):
             unmet = {
                 day: needed - available
                 for day, needed in zip(days, needed_by_day, strict=True)
-                if needed - available >= LEAST_GRAMS and (comes is None or day < comes)
+                if needed - available > ROUNDING and (comes is None or day < comes)
             }
             if unmet:
                 first_day, last_day = min(unmet), max(unmet)
-                yield Deficit(min(unmet[last_day], grams), first_day, comes)
+                digits = math.ceil((min(unmet[last_day], grams) - ROUNDING / 2) / self.precision)
+                yield Deficit(digits * self.precision, first_day, comes)
             available += grams
 
     def advice(self, say: Wording) -> list[str]:
-        """Tell the buyer what to do about this resin. The list is empty if there is enough.
-
-        Busy extruders or a least lot can make a plan lack a resin that has no deficit.
-        """
-        deficits = list(self.find_deficits())
-        if deficits or not self.held_up:
-            return [deficit.advice(say) for deficit in deficits]
-        text = say.text(
-            "Too tight: it covers the due dates, but this plan lacks it for {orders}. "
-            "Get it sooner, or buy more.",
-            orders=say.some(self.held_up),
-        )
-        return [text]
+        """Tell the buyer what to do about this resin. The list is empty if there is enough."""
+        advice = [deficit.advice(say) for deficit in self.find_deficits()]
+        if advice and self.past:
+            supplies = [f"{say.amount(grams)} ({say.day(day)})" for day, grams in self.past]
+            text = say.text(
+                "Past its day, so not counted: {supplies}. If it is yet to come, move its day.",
+                supplies=say.some(supplies),
+            )
+            advice.append(text)
+        return advice
 
 
 def find_resin_needs(floor: ShopFloor, plan: Plan) -> list[ResinNeed]:
@@ -125,87 +130,35 @@ def find_resin_needs(floor: ShopFloor, plan: Plan) -> list[ResinNeed]:
     plant = floor.plant
     if not plant.resins:
         return []
-    resins_by_day = _sum_resins_by_day(floor)
-    held_up = _find_held_up_orders(plan)
+    finder = ShortageFinder(floor, plan)
+    curves, past = finder.curves, _list_past_supplies(plant)
+    precision = GRAMS_IN[plant.unit] / 10 ** DECIMALS[plant.unit]
     found = []
-    for place, resin in enumerate(plant.resins):
-        needed = {day: float(grams[place]) for day, grams in resins_by_day.items() if grams[place]}
-        days = _follow_balance(plant, resin, needed)
-        orders = list(dict.fromkeys(held_up[resin.name]))
-        found.append(ResinNeed(resin.name, float(resin.initial_stock), days, orders))
+    for resin, supplied, needed in zip(plant.resins, curves.supplied, finder.needed, strict=True):
+        on_hand = float(resin.initial_stock)
+        used = np.pad(plan.resins[resin.name].used, (0, len(curves.days) - plant.days))
+        columns = (
+            np.diff(supplied, prepend=on_hand),
+            used,
+            np.maximum(supplied - used.cumsum(), 0),
+            np.diff(needed, prepend=0),
+            np.where(needed - supplied > ROUNDING, needed - supplied, 0),
+        )
+        entries = map(ResinDay, curves.days, *(column.tolist() for column in columns))
+        days = [day for day in entries if day.comes or day.used or abs(day.needed) > 1e-7]
+        found.append(ResinNeed(resin.name, on_hand, days, past[resin.name], precision))
     return sorted(found, key=_first_short_day)
 
 
 def _first_short_day(need: ResinNeed) -> float:
     """Return the first day on which a resin runs short, or infinity if it never does."""
-    return min((deficit.day for deficit in need.find_deficits()), default=np.inf)
+    return next((entry.day for entry in need.days if entry.lacking), np.inf)
 
 
-def _find_held_up_orders(plan: Plan) -> defaultdict[str, list[str]]:
-    """List, for each resin, the order name of every late line that lacks the resin."""
-    held_up = defaultdict(list)
-    for line in plan.orders:
-        if line.cause:
-            for shortage in line.cause.shortages:
-                held_up[shortage.resin].append(line.name)
-    return held_up
-
-
-def _follow_balance(plant: Plant, resin: Resin, needed: dict[int, float]) -> list[ResinDay]:
-    """Return a resin's supplies, needs and balance for each day on which any comes or is needed.
-
-    `needed` has the grams that the orders need, by day.
-    """
-    comes = defaultdict[int, float](float)
-    for supply in plant.supplies:
-        if supply.resin == resin.name and (day := plant.day_of(supply.day)) >= 1:
-            comes[day] += float(supply.quantity)
-    balance = float(resin.initial_stock)
-    days = []
-    for day in sorted({*comes, *needed}):
-        balance += comes[day] - needed.get(day, 0)
-        days.append(ResinDay(day, comes[day], needed.get(day, 0), balance))
-    return days
-
-
-def _sum_resins_by_day(floor: ShopFloor) -> dict[int, NDArray[np.float64]]:
-    """Sum, for each day, the grams of every resin in the film that must be made on that day.
-
-    Stock and rolls are used first. The days after the plan's last count too.
-    """
-    plant = floor.plant
-    film_due_day = cache(floor.hours.film_due_beyond_horizon)
-    due = {product.name: list(enumerate(product.demand, 1)) for product in plant.products}
-    for order in plant.orders:
-        day = film_due_day(plant.day_of(order.due), floor.products[order.product].lead_days)
-        due[order.product].append((day, order.quantity))
-    grams = defaultdict[int, NDArray[np.float64]](lambda: np.zeros(len(plant.resins)))
-    for product, shares in zip(plant.products, resin_usage(plant), strict=True):
-        stock = product.opening_stock
-        to_make = defaultdict[int, float](float)
-        for day, quantity in sorted(due[product.name]):
-            covered = min(quantity, stock)
-            to_make[day] += float(quantity - covered)
-            stock -= covered
-        _move_excess_earlier(floor, product, to_make)
-        for day, made in to_make.items():
-            grams[day] += shares * made
-    return grams
-
-
-def _move_excess_earlier(
-    floor: ShopFloor, product: Product, to_make: defaultdict[int, float]
-) -> None:
-    """Move the grams of a product that a day has no capacity for to earlier days, in place.
-
-    `to_make` has the grams to make, by day. Day 1 keeps whatever is left over.
-    """
-    if not floor.makers(product.name):
-        return
-    capacity_from_day_2 = np.diff(floor.most_by_day(product.name))
-    for day in range(floor.plant.days, 1, -1):
-        capacity = capacity_from_day_2[day - 2]
-        excess = to_make[day] - capacity
-        if excess >= LEAST_GRAMS:
-            to_make[day] = capacity
-            to_make[day - 1] += excess
+def _list_past_supplies(plant: Plant) -> defaultdict[str, list[PastSupply]]:
+    """List, for each resin, the supplies whose day is before day 1, the latest first."""
+    past = defaultdict(list)
+    for supply in sorted(plant.supplies, key=lambda supply: -plant.day_of(supply.day)):
+        if supply.quantity and (day := plant.day_of(supply.day)) < 1:
+            past[supply.resin].append(PastSupply(day, float(supply.quantity)))
+    return past

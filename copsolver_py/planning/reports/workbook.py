@@ -339,17 +339,16 @@ class _SheetBuilder:
         return Listing(columns, rows)
 
     def list_resin_days(self, resin_needs: list[purchasing.ResinNeed]) -> Listing:
-        """Build the sheet of what comes in, is needed and is left of each resin, day by day."""
+        """Build the sheet of each resin's balance in the plan, and of its need, day by day."""
         _ = self._say.text
         rows = []
         for need in resin_needs:
-            for place, (day, comes, needed, balance) in enumerate(need.days):
+            for place, (day, comes, used, balance, needed, lacking) in enumerate(need.days):
                 cells: list[Cell] = [need.resin, self._day_cell(day)]
-                cells += map(self._in_unit, (comes, needed, balance))
-                rows.append(
-                    ListingRow(cells, starts_group=place == 0, warns=balance <= -LEAST_GRAMS)
-                )
-        amounts = self._amount_columns(_("coming"), _("needed"), _("balance"))
+                cells += map(self._in_unit, (comes, used, balance, needed, lacking))
+                rows.append(ListingRow(cells, starts_group=place == 0, warns=lacking > 0))
+        headings = _("coming"), _("used"), _("balance"), _("needed"), _("lacking")
+        amounts = self._amount_columns(*headings)
         return Listing([Column(_("resin")), Column(_("day"), self._day_format), *amounts], rows)
 
     def _amount_columns(self, *headings: str) -> list[Column]:

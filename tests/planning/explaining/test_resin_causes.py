@@ -46,6 +46,14 @@ CASES = {
     "none comes": (shop(40), work((1, 40, "A")), "no_resin", "60.0 kg of PE, and no more is"),
     "comes later": (shop(0, [(3, 100)]), work((3, 100, "A")), "no_resin", "more comes on Day 3"),
     "comes after the plan": (shop(0, [(9, 100)]), [], "no_resin", "more comes on Day 9"),
+    "the next truck is too small": (
+        shop(0, [(2, 10), (3, 90)]),
+        *(work((3, 100, "A")), "no_resin", "more comes on Day 3"),
+    ),
+    "the second truck comes after the plan": (
+        shop(0, [(2, 10), (9, 90)]),
+        *(work((2, 10, "A")), "no_resin", "more comes on Day 9"),
+    ),
     "goes to later work": (shop(100), work((2, 100, "C")), "no_resin", "100.0 kg of PE"),
     "other work fills the wait": (shop(0), work((1, 480, "B")), "no_resin", "Nor is there"),
     "comes too late to run": (

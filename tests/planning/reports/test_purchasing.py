@@ -5,8 +5,19 @@ import io
 import openpyxl
 import pytest
 
-from copsolver_py import Batch, CalendarDay, Extruder, Order, Resin, Supply, evaluate, read_batches
+from copsolver_py import (
+    Batch,
+    CalendarDay,
+    Extruder,
+    Machine,
+    Order,
+    Resin,
+    Supply,
+    evaluate,
+    read_batches,
+)
 from copsolver_py.cli.planning.plan_view import show_plan
+from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.reports import purchasing, work_orders, workbook
 from copsolver_py.planning.reports.pages import html
 from copsolver_py.planning.rules.shop_floor import ShopFloor
@@ -85,28 +96,94 @@ def test_the_page_and_the_workbook_tell_purchasing(language, sheet, words, tmp_p
     assert [batch.minutes for batch in read_batches(path, plant)] == [50]
 
 
-@pytest.mark.parametrize(("comes", "is_tight"), [(1, False), (2, True)])
-def test_resin_that_a_late_line_lacks_is_never_called_enough(comes, is_tight, capsys):
-    """The plan spreads the order over two days, so resin on its due day is too late for it."""
-    plant = shop(
-        products=[bag("W")],
-        calendar=[],
-        orders=[Order("long", "W", 2_000_000, 2)],
-        resins=[Resin("PE", None, 0)],
-        supplies=[Supply("PE", comes, 2_000_000)],
+def liners(*orders, has=0, comes=(), products=None, **keys):
+    """Build a plant that makes 480 kg a day. An order is a product, its kg and its day."""
+    keys = {"days": 5, "extruders": [Extruder("E", 0.4, 50, 480)], "calendar": [], **keys}
+    return shop(
+        products=products or [bag("A"), bag("B")],
+        orders=[Order(f"O{n}", name, 1000 * kg, due) for n, (name, kg, due) in enumerate(orders)],
+        resins=[Resin("PE", None, 1000 * has)],
+        supplies=[Supply("PE", day, 1000 * kg) for day, kg in comes],
+        **keys,
     )
-    plan = evaluate(plant, [Batch("E", day, 0, 1000, ("W",)) for day in (comes, comes + 1)])
-    show_plan(ShopFloor(plant), plan)
-    sheet = openpyxl.load_workbook(io.BytesIO(b"".join(workbook.write(ShopFloor(plant), plan))))[
-        "purchasing"
-    ]
-    for text in (
-        capsys.readouterr().out,
-        parse_page(html.write("x", ShopFloor(plant), plan))[1],
-        sheet["G2"].value,
-    ):
-        assert ("this plan lacks it for long." in " ".join(text.split())) == is_tight
-        assert not (is_tight and "Enough" in text)
+
+
+CUTTER = Machine("C", "cut", minutes=480, max_output=15_000)  # 120 kg a day.
+ADVICE = {
+    "a least lot": (
+        liners(("A", 150, 3), has=50, products=[bag("A", min_lot=400_000)]),
+        ["Too little: buy 350.0 kg, needed from Wed 3 Mar."],
+    ),
+    "one lot for two lines": (
+        liners(("A", 150, 3), ("A", 200, 5), products=[bag("A", min_lot=400_000)]),
+        ["Too little: buy 400.0 kg, needed from Wed 3 Mar."],
+    ),
+    "a supply whose day has passed": (
+        liners(("A", 900, 3), has=100, comes=[(-2, 2000)]),
+        [
+            "Too little: buy 800.0 kg, needed from Tue 2 Mar.",
+            "Past its day, so not counted: 2,000.0 kg (Fri 26 Feb). "
+            "If it is yet to come, move its day.",
+        ],
+    ),
+    "a past supply that is not missed": (liners(("A", 90, 3), has=100, comes=[(-2, 2000)]), []),
+    "whole minutes, rounded up": (
+        liners(("A", 100.2, 3), has=0.07),
+        ["Too little: buy 101.0 kg, needed from Wed 3 Mar."],
+    ),
+    "two products and their set-up": (
+        liners(
+            *(("A", 300, 3), ("B", 300, 3)),
+            comes=[(3, 600)],
+            extruders=[Extruder("E", 0.4, 50, 480, setup_minutes=20, keeps_setup=True)],
+        ),
+        ["Too late: 140.0 kg of the supply of Wed 3 Mar is needed from Tue 2 Mar."],
+    ),
+    "another product's safety stock": (
+        liners(("A", 100, 4), has=100, products=[bag("A"), bag("B", safety_stock=70_000)]),
+        ["Too little: buy 70.0 kg, needed from Thu 4 Mar."],
+    ),
+    "its own safety stock": (
+        liners(("A", 100, 4), has=100, products=[bag("A", safety_stock=70_000)]),
+        [],
+    ),
+    "the queue at a bag machine": (
+        liners(
+            ("A", 300, 4), products=[bag("A", steps=["cut"])], machines=[CUTTER], comes=[(3, 300)]
+        ),
+        # Tuesday's 60 kg, and the film for Wednesday's first hour.
+        ["Too late: 75.0 kg of the supply of Wed 3 Mar is needed from Tue 2 Mar."],
+    ),
+}
+
+
+@pytest.mark.parametrize(("plant", "advice"), ADVICE.values(), ids=list(ADVICE))
+def test_the_advice_counts(plant, advice):
+    floor = ShopFloor(plant)
+    [need] = purchasing.find_resin_needs(floor, evaluate(plant, [], operations=[]))
+    assert need.advice(Wording(floor)) == advice
+
+
+def test_a_plan_with_nothing_late_asks_for_no_safety_stock():
+    plant = liners(("A", 100, 4), has=100, products=[bag("A"), bag("B", safety_stock=70_000)])
+    plan = evaluate(plant, [Batch("E", 4, 0, 100, ("A",))])
+    [need] = purchasing.find_resin_needs(ShopFloor(plant), plan)
+    assert not list(need.find_deficits())
+
+
+def test_resin_that_a_plan_spends_on_other_things_is_never_called_enough():
+    plant = liners(("A", 100, 1), has=100, tolerance=0)
+    plan = evaluate(plant, [Batch("E", 1, 0, 30, ("B",))])
+    [need] = purchasing.find_resin_needs(ShopFloor(plant), plan)
+    assert (plan.orders[0].reason, need.to_buy) == ("no_resin", (30_000, 1, None))
+
+
+def test_the_balance_by_day_is_the_plans_own():
+    plant = liners(("A", 400, 4), has=300, comes=[(5, 50)])
+    plan = evaluate(plant, [Batch("E", 1, 0, 280, ("A",))])
+    book = openpyxl.load_workbook(io.BytesIO(b"".join(workbook.write(ShopFloor(plant), plan))))
+    rows = [(row[1].day, *row[2:]) for row in list(book["resin by day"].values)[1:]]
+    assert rows == [(1, 0, 280, 20, 0, 0), (4, 0, 0, 20, 400, 100), (5, 50, 0, 70, 0, 50)]
 
 
 def test_safety_stock_is_on_the_page_and_its_film_is_pegged_to_it():
