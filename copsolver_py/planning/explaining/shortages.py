@@ -81,26 +81,31 @@ class ShortageFinder:
         """The grams by which the supply is below the need, by resin and by day of the plan."""
         return (self.needed - self.curves.supplied)[:, : self._floor.plant.days]
 
+    @cached_property
+    def _worst_deficit(self) -> Floats:
+        """Each resin's largest deficit on any day of the plan."""
+        return np.asarray(self._deficit.max(axis=1))
+
     def find(self, line: Fulfilment) -> tuple[Shortage, ...]:
         """Find the resins that are below their need, and of which too little is left for a line."""
         if line.reason in (None, "cannot_be_made"):
             return ()
-        shares = self.curves.shares[line.product]
-        rows = [row for row in np.flatnonzero(shares) if self._deficit[row].max() > ROUNDING]
-        if not rows:
+        shares, deficit = self.curves.shares[line.product], self._deficit
+        rows = np.flatnonzero((shares > 0) & (self._worst_deficit > ROUNDING))
+        if not rows.size:
             return ()
-        extra = self._find_extra_output(line)
-        found = []
-        for row in rows:
-            # From its due day on, the line also competes with later ones for what there is.
-            deficit = self._deficit[row].copy()
-            deficit[line.due - 1 :] = deficit.max()
-            short = np.minimum(shares[row] * extra - self._left[row], deficit)
-            if (grams := float(short.max())) > ROUNDING:
-                since = min(int(np.argmax(short > ROUNDING)) + 1, line.due)
-                comes = self._find_awaited_supply(line, int(row), since)
-                found.append(Shortage(self._names[row], grams, comes))
-        return tuple(found)
+        short = shares[rows, None] * self._find_extra_output(line) - self._left[rows]
+        # Before its due day, a line can lack a resin only on the days of a deficit. From then on,
+        # it also competes with later lines for what there is.
+        early = short[:, : line.due - 1]
+        np.minimum(early, deficit[rows, : line.due - 1], out=early)
+        grams = np.minimum(short.max(axis=1), self._worst_deficit[rows])
+        since = np.minimum((short > ROUNDING).argmax(axis=1) + 1, line.due)
+        is_short = grams > ROUNDING
+        rows = rows[is_short]
+        names = (self._names[row] for row in rows.tolist())
+        comes = self._find_awaited_supplies(line, rows, since[is_short])
+        return tuple(map(Shortage, names, grams[is_short].tolist(), comes))
 
     def _is_all_on_time(self) -> bool:
         """Whether all lines and `demand` that the plant can make have their film on time."""
@@ -178,19 +183,23 @@ class ShortageFinder:
             for maker in self._floor.makers(name)
         )
 
-    def _find_awaited_supply(self, line: Fulfilment, row: int, since: int) -> int | None:
-        """Return the day of the supply that completes a line; None if all of them are too little.
+    def _find_awaited_supplies(
+        self, line: Fulfilment, rows: NDArray[np.intp], since: NDArray[np.intp]
+    ) -> list[int | None]:
+        """Return, for each resin in `rows`, the day of the supply that completes a line.
 
-        The line lacks the resin in `row` from the day `since`. The work that the plan does before
-        it has the supplies first.
+        The line lacks each from its day in `since`, and the work that the plan does before it has
+        the supplies first. None means that all supplies together are too little.
         """
-        supplied = self.curves.supplied[row]
         if line.completed:
             made = self._made(line.product)[: line.completed]
-            wanted = self._used[row, np.searchsorted(made, made[-1])]
+            wanted = self._used[rows, made.searchsorted(made[-1])]
         else:
             unmade = self._count_lacking(line) - sum(line.delivered[line.due :])
             unmade = max(unmade - self._film.by_day(line.product)[-1], 0)
-            wanted = self._used[row, -1] + self.curves.shares[line.product][row] * unmade
-        column = np.searchsorted(supplied, max(wanted - ROUNDING, supplied[since - 1] + ROUNDING))
-        return self.curves.days[column] if column < len(supplied) else None
+            wanted = self._used[rows, -1] + self.curves.shares[line.product][rows] * unmade
+        supplied = self.curves.supplied
+        wanted = np.maximum(wanted - ROUNDING, supplied[rows, since - 1] + ROUNDING)
+        columns = (supplied[rows] < wanted[:, None]).sum(axis=1)
+        days = [*self.curves.days, None]
+        return [days[column] for column in columns.tolist()]

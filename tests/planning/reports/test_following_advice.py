@@ -48,7 +48,7 @@ def short_of_resin(seed):
         for number in range(pick([1, 2]))
     ]
     machines = [
-        Machine(step, step, minutes=480, opens=time(7), max_output=output, setup_minutes=20)
+        Machine(f"M {step}", step, minutes=480, opens=time(7), max_output=output, setup_minutes=20)
         for step, output in (("print", pick([60, 120]) * KG), ("cut", pick([45, 90]) * KG))
     ]
     products = [
