@@ -19,6 +19,9 @@ from copsolver_py.planning.rules.shop_floor import Maker, ShopFloor
 
 _NOISE = 1e-6  # Of a gram, or of a minute.
 _TRANSFER_MINUTES = 60  # A step's film must be ready this much work at a time, so steps overlap.
+# Film for a machine is extruded this much sooner than it must be. With no slack at all, only one
+# order of work fits the resin, and the search often misses it.
+_SLACK_MINUTES = MINUTES_IN_DAY
 
 
 class Run(NamedTuple):
@@ -296,7 +299,8 @@ class _Loader:
                 for part in range(count):
                     minutes = (end - start) / count
                     portions.append(_Portion(start + part * minutes, minutes * option.rate))
-        return portions
+        slack = _SLACK_MINUTES if product.steps else 0
+        return [_Portion(deadline - slack, grams) for deadline, grams in portions]
 
     def _load_extruders(
         self, name: str, portions: Sequence[_Portion], is_first: bool

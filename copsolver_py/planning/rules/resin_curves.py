@@ -69,7 +69,8 @@ class ResinCurves:
     def _sum_resins(self, goods: Mapping[str, Floats]) -> Floats:
         """Return the grams of each resin in these curves of goods, by resin and day."""
         shares = np.reshape([self.shares[name] for name in goods], (len(goods), len(self.supplied)))
-        return shares.T @ np.reshape(list(goods.values()), (len(goods), len(self.days)))
+        grams = np.reshape(list(goods.values()), (len(goods), len(self.days)))
+        return np.asarray(shares.T @ grams)
 
     def _most_used(self) -> Floats:
         """Return the most of each resin that the extruders could use by each of the plan's days."""
@@ -82,7 +83,7 @@ class ResinCurves:
                 width = floor.products[name].width
                 fill = float(extruder.width / width) / len(lanes) if extruder.slits else 1
                 np.maximum(row, shares * rate * fill, out=row)
-        return rates.T @ floor.count_free_minutes(()).cumsum(axis=1)
+        return np.asarray(rates.T @ floor.count_free_minutes(()).cumsum(axis=1))
 
     def _sum_stock_made_first(self, made: Mapping[str, Floats]) -> Floats:
         """Return the resin in goods that nobody has ordered, but that a plan may make first.

@@ -151,8 +151,9 @@ ADVICE = {
         liners(
             ("A", 300, 4), products=[bag("A", steps=["cut"])], machines=[CUTTER], comes=[(3, 300)]
         ),
-        # Tuesday's 60 kg, and the film for Wednesday's first hour.
-        ["Too late: 75.0 kg of the supply of Wed 3 Mar is needed from Tue 2 Mar."],
+        # Film comes a day ahead of its machine, which cuts 60, 120 and 120 kg from Tuesday on.
+        # Only Thursday's, less its first hour, can wait for the supply.
+        ["Too late: 195.0 kg of the supply of Wed 3 Mar is needed from Mon 1 Mar."],
     ),
 }
 
