@@ -54,6 +54,10 @@ class ShortageFinder:
         self._made = cache(lambda name: np.cumsum(plan.flows[name].produced))
         self._idle_output = cache(self._sum_idle_output)
         self._least_addition = cache(self._find_least_addition)
+        self._guarded = [product.name for product in floor.plant.products if product.safety_stock]
+        self._guarded_shares = np.array([self.curves.shares[name] for name in self._guarded])
+        self._held_for_safety = cache(self._find_held_for_safety)
+        self._safety_stocks = cache(self._find_safety_stocks)
 
     @cached_property
     def needed(self) -> Floats:
@@ -102,10 +106,32 @@ class ShortageFinder:
         grams = np.minimum(short.max(axis=1), self._worst_deficit[rows])
         since = np.minimum((short > ROUNDING).argmax(axis=1) + 1, line.due)
         is_short = grams > ROUNDING
-        rows = rows[is_short]
+        rows, since = rows[is_short], since[is_short]
         names = (self._names[row] for row in rows.tolist())
-        comes = self._find_awaited_supplies(line, rows, since[is_short])
-        return tuple(map(Shortage, names, grams[is_short].tolist(), comes))
+        comes = self._find_awaited_supplies(line, rows, since)
+        supplied = self.curves.supplied
+        are_coming = (supplied[rows, -1] > supplied[rows, since - 1]).tolist()
+        takers = (
+            self._safety_stocks(row, line.due, line.product) if self._guarded else ()
+            for row in rows.tolist()
+        )
+        return tuple(map(Shortage, names, grams[is_short].tolist(), comes, are_coming, takers))
+
+    def _find_safety_stocks(self, row: int, day: int, other_than: str) -> tuple[str, ...]:
+        """Name the products that hold safety stock on a day which the plan made of one resin."""
+        held = self._held_for_safety(day)
+        takers = held[self._guarded_shares[held, row] > 0].tolist()
+        return tuple(name for place in takers if (name := self._guarded[place]) != other_than)
+
+    def _find_held_for_safety(self, day: int) -> NDArray[np.intp]:
+        """Return the places in `_guarded` of the products with new stock that nothing due takes."""
+        flows = self._plan.flows
+        return np.flatnonzero(
+            [
+                min(*flows[name].stock[day - 1 :], self._made(name)[day - 1]) >= LEAST_GRAMS
+                for name in self._guarded
+            ]
+        )
 
     def _is_all_on_time(self) -> bool:
         """Whether all lines and `demand` that the plant can make have their film on time."""

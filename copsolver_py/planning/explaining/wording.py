@@ -202,14 +202,24 @@ class Wording(Language):
         return f"{when} ({hours})"
 
     def shortage(self, shortage: Shortage) -> str:
-        """Say in a sentence how much of a resin a line lacks, and whether more is coming."""
-        resin, grams, comes = shortage
-        values = {"resin": resin, "amount": self.amount(max(grams, LEAST_GRAMS))}
-        if comes is None:
-            return self.text("It lacks {amount} of {resin}, and no more is coming.", **values)
-        return self.text(
-            "It lacks {amount} of {resin}, and more comes on {day}.", day=self.day(comes), **values
+        """Say how much of a resin a line lacks, when it comes, and what safety stock took it."""
+        values = {"resin": shortage.resin, "amount": self.amount(max(shortage.grams, LEAST_GRAMS))}
+        if shortage.comes is not None:
+            values["day"] = self.day(shortage.comes)
+            lack = self.text("It lacks {amount} of {resin}, and more comes on {day}.", **values)
+        elif shortage.is_some_coming:
+            lack = self.text(
+                "It lacks {amount} of {resin}, and too little more is coming.", **values
+            )
+        else:
+            lack = self.text("It lacks {amount} of {resin}, and no more is coming.", **values)
+        if not shortage.safety_stocks:
+            return lack
+        products = self.some(shortage.safety_stocks)
+        taken = self.text(
+            "The safety stock of {products} takes that resin first.", products=products
         )
+        return f"{lack} {taken}"
 
     def orders(self, names: Iterable[str]) -> str:
         """Count orders from the order name of each line, as in `2 orders (3 lines)`."""

@@ -115,11 +115,19 @@ class ResinFlow:
 
 
 class Shortage(NamedTuple):
-    """The grams of a resin that a line lacks, and the day on which more comes, if any does."""
+    """The grams of a resin that a line lacks, and the day of the supply that completes it.
+
+    Attributes:
+        comes: None if the supplies are too little, or there are none.
+        is_some_coming: Whether any of the resin is yet to come.
+        safety_stocks: The other products whose safety stock the plan makes of it first.
+    """
 
     resin: str
     grams: float
     comes: int | None
+    is_some_coming: bool = False
+    safety_stocks: tuple[str, ...] = ()
 
 
 class Outage(NamedTuple):

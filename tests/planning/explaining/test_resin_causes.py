@@ -54,6 +54,7 @@ CASES = {
         shop(0, [(2, 10), (9, 90)]),
         *(work((2, 10, "A")), "no_resin", "more comes on Day 9"),
     ),
+    "too little comes": (shop(0, [(2, 10)]), [], "no_resin", "too little more is coming"),
     "goes to later work": (shop(100), work((2, 100, "C")), "no_resin", "100.0 kg of PE"),
     "other work fills the wait": (shop(0), work((1, 480, "B")), "no_resin", "Nor is there"),
     "comes too late to run": (
@@ -85,6 +86,12 @@ def test_the_audit_refuses_the_other_reason(has, wrong):
     plan = evaluate(shop(has), [])
     plan = replace(plan, orders=(replace(plan.orders[0], reason=wrong),))
     assert [violation.rule for violation in audit_plan(shop(has), plan)] == ["order"]
+
+
+def test_a_cause_names_the_safety_stock_that_took_the_resin():
+    plant = replace(shop(100, due=3), products=[bag("A"), bag("C", safety_stock=100_000)])
+    [order] = evaluate(plant, work((1, 100, "C"))).orders
+    assert "The safety stock of C takes that resin first." in order.why
 
 
 def test_plan_json_has_each_days_use_and_stock():
