@@ -10,6 +10,7 @@ from copsolver_py.planning.model.issued import When
 from copsolver_py.planning.model.result import Batch, Changes, Operation, Plan
 
 _MOST_CHANGES = 12
+_FEW_MINUTES = 5  # A batch whose length changes by no more than this is not worth a line.
 
 
 class Keeping(NamedTuple):
@@ -103,7 +104,12 @@ def _describe_work(
     rows: list[tuple[Batch, str]] = []
     if changes:
         rows += [(b, say.text("new, {n} min", n=say.number(b.minutes))) for b in changes.added]
-        for old, new in changes.resized:
+        resized = [
+            (old, new)
+            for old, new in changes.resized
+            if abs(old.minutes - new.minutes) > _FEW_MINUTES
+        ]
+        for old, new in resized if resized or rows else changes.resized:
             minutes = {"was": say.number(old.minutes), "now": say.number(new.minutes)}
             rows.append((new, say.text("{was} to {now} min", **minutes)))
         rows += [(batch, say.text("removed")) for batch in changes.removed]

@@ -71,7 +71,7 @@ class WholePlantAnnealer:
             to_outlets = plan_outlets(choose_deliveries(arrays, start.plan.batches).flows)
         hold = Hold(freeze=arrays.previous.frozen_days)
         operations = take_over_operations(arrays.floor, self._operations, hold)
-        brief = Brief(arrays, start.batches, to_outlets, batch_cost, operations, True)
+        brief = Brief(arrays, start.batches, to_outlets, batch_cost, operations)
         self._scheduler = Scheduler(brief, [Start(start.batches)], jobs=REPLANNING.chains)
 
     def anneal(self, promise_costs: Floats, seconds: float, heat: float) -> list[Floats]:

@@ -21,7 +21,7 @@ class DaySearch(NamedTuple):
 class Replanning(NamedTuple):
     """What steers the search for a day. Costs are multiples of what one more batch costs."""
 
-    near_change_share: float = 0.4  # Of what `plan --from` charges for changing a batch.
+    near_change_share: float = 0.6  # Of what `plan --from` charges for changing a batch.
     least_change_cost: float = 0.04  # For changing any batch, however far off.
     promise_cost: float = 5.0  # For a line's missing its day, at first.
     growth: float = 3.0  # After each attempt, a line that missed its day costs so much more.

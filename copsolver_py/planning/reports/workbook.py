@@ -11,7 +11,7 @@ from copsolver_py.planning.explaining.wording import DECIMALS, Wording
 from copsolver_py.planning.model.hours import MINUTES_IN_DAY
 from copsolver_py.planning.model.plant import GRAMS_IN
 from copsolver_py.planning.model.result import LEAST_GRAMS, Operation, Plan
-from copsolver_py.planning.reports import indicators, purchasing, work_orders
+from copsolver_py.planning.reports import indicators, overtime, purchasing, work_orders
 from copsolver_py.planning.reports.punctuality import Punctuality
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
@@ -35,6 +35,10 @@ def write(floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
     if resin_needs := purchasing.find_resin_needs(floor, plan):
         sheets[_("purchasing")] = builder.list_purchases(resin_needs)
         sheets[_("resin by day")] = builder.list_resin_days(resin_needs)
+    if plan.overtime:
+        sheets[_("overtime")] = builder.list_overtime()
+    if plan.quotes:
+        sheets[_("quotes")] = builder.list_quotes()
     if plan.orders:
         sheets[_("summary")] = builder.list_summary()
     if plan.past:
@@ -233,6 +237,7 @@ class _SheetBuilder:
             Column(_("urgent")),
             Column(_("complete"), self._day_format),
             Column(_("reason")),
+            Column(_("as sold")),
         ]
         rows = []
         for line, when_due, at_end, why in indicators.list_standings(self._floor, self._plan, say):
@@ -249,8 +254,36 @@ class _SheetBuilder:
                 _("yes") if line.urgent else None,
                 line.completed and self._day_cell(line.completed),
                 why.sentence if why else None,
+                say.sales_units(line.product, line.quantity) or None,
             ]
             rows.append(ListingRow(cells, warns=bool(why)))
+        return Listing(columns, rows)
+
+    def list_overtime(self) -> Listing:
+        """Build the sheet of the overtime to book, with the lines that it saves."""
+        say = self._say
+        _ = say.text
+        columns = [Column(_("machine")), Column(_("date"), self._day_format), Column(_("time"))]
+        columns += [Column(_("paid minutes"), "0"), Column(_("cost"), "0.00"), Column(_("saves"))]
+        advice, rows = overtime.advise_on_overtime(self._floor, self._plan), []
+        for row in advice.rows if advice else ():
+            booking = row.booking
+            cells: list[Cell] = [booking.machine, self._day_cell(booking.day), row.word_times(say)]
+            rows.append(
+                ListingRow([*cells, booking.minutes, booking.cost, row.word_saved(say, 12)])
+            )
+        return Listing(columns, rows)
+
+    def list_quotes(self) -> Listing:
+        """Build the sheet of the quotes that are held, from which they are read back."""
+        _ = self._say.text
+        columns = [Column(_("quote")), Column(_("product")), *self._amount_columns(_("quantity"))]
+        columns += [Column(_("due"), self._day_format), Column(_("held until"), self._day_format)]
+        rows = []
+        for line in self._plan.quotes:
+            days = (self._day_cell(self._plant.day_of(day)) for day in (line.due, line.until))
+            quantity = line.quantity / GRAMS_IN[self._unit]
+            rows.append(ListingRow([line.name, line.product, quantity, *days]))
         return Listing(columns, rows)
 
     def list_summary(self) -> Listing:
