@@ -17,7 +17,7 @@ from pathlib import Path
 from statistics import mean, median
 from typing import NamedTuple
 
-from benchmarks import factory, large_costs, plants, public
+from benchmarks import factory, large_costs, overtime, plants, public
 from benchmarks.measure import COPSOLVER, Row, peak_megabytes, prepare, report
 from benchmarks.moves import show_moves
 from copsolver_py import Batch, Plan, Plant, evaluate, read_batches, read_plant
@@ -46,6 +46,7 @@ PIGMENT = {  # With the seconds, and the share above the optimum that is allowed
 }
 TOURS = {"br17": (39, 0.02), "ftv44": (1613, 0.02), "ft53": (6905, 0.02), "kro124p": (36_230, 0.05)}
 MOST_MEGABYTES = 400
+MOST_OVERTIME_LOSS = 0.002
 WORKS = OWN / "works" / "bags.toml"
 WORKS_PROFIT = 132_172.58  # Of the reference plan beside it.
 MOST_EXCESS = 0.03  # Over the best published cost for the factory.
@@ -130,6 +131,12 @@ def families(data: Path) -> dict[str, list[Case]]:
             Case("bags_quick", WORKS, 10, WORKS_PROFIT, 0.99 * WORKS_PROFIT),
             Case("large_works", plants.large_works, 60, limits=(70, 500)),
         ],
+        "overtime": [
+            Case("week_25", OWN / "week_25.toml", 20),
+            Case("tubes", OWN / "tubes" / "bags_filled_in.toml", 20),
+            Case("plant_40", OWN / "plant_40.toml", 20),
+            Case("works", WORKS, 20),
+        ],
         "unseen": [Case(name, make, 20) for name, make in plants.UNSEEN.items()],
     }
 
@@ -204,9 +211,24 @@ def measure_factory(cases: list[Case], seeds: list[int]) -> Iterator[Row]:
         yield Row("  on average", "", f"{mean(excesses):+.1%}", "", "< 0", mean(excesses) < 0)
 
 
+def measure_overtime(case: Case, seeds: list[int]) -> Iterator[Row]:
+    """Plan a plant with overtime on offer at each price, beside its profit without."""
+    plant = case.plant()
+    without = median(run(case, plant, seed).profit for seed in seeds)
+    for name, price in overtime.PRICES.items():
+        source = partial(overtime.with_offers, plant, price)
+        least = without - MOST_OVERTIME_LOSS * abs(without)
+        yield from measure(
+            Case(f"{case.name}, {name}", source, case.seconds, without, least), seeds
+        )
+
+
 def measure_family(family: str, cases: list[Case], seeds: list[int]) -> Iterator[Row]:
     if family == "factory":
         yield from measure_factory(cases, seeds)
+        return
+    if family == "overtime":
+        yield from (row for case in cases for row in measure_overtime(case, seeds))
         return
     yield from (rows := [row for case in cases for row in measure(case, seeds)])
     if family == "cutting" and len(rows) == len(ROLLS) and all(row.met is not None for row in rows):

@@ -87,7 +87,7 @@ def test_its_folder_is_planned_from_and_kept_whole(release, copsolver):
     folder = shutil.copytree(release / "week", copsolver.folder / "week")
     options = "--from", folder, "--out", copsolver.folder, "--seconds", 0, "--jobs", 1
     answer = copsolver("plan", release / "week.xlsx", *options, "--freeze", 7)
-    assert "every order ships on the day that it said" in answer.stdout
+    assert "no line ships later than was said" in answer.stdout
     assert "edited" not in answer.stderr
     for file in (release / "week").iterdir():
         assert (folder / "previous" / "1" / file.name).read_bytes() == file.read_bytes()
@@ -158,7 +158,9 @@ def test_a_plan_with_late_costs_lots_and_resins_means_the_same(release, name, co
     run = copsolver("check", release / "lotes.xlsx", release / "lotes" / name, "--json")
     today = json.loads(run.stdout)
     assert today["profit"] == pytest.approx(written["profit"])
-    assert today["parts"] == pytest.approx(written["parts"] | {"finishing_cost": 0})
+    assert today["parts"] == pytest.approx(
+        written["parts"] | {"finishing_cost": 0, "overtime_cost": 0}
+    )
     assert today["batches"] == written["batches"]
     assert list_outcomes(today) == list_outcomes(written)
     for resin, figures in written["resins"].items():
@@ -185,5 +187,5 @@ def test_a_promises_folder_earns_the_same_and_keeps_its_day(release, name):
 def test_a_promises_folder_is_planned_from(release, copsolver):
     options = "--from", release / "promise" / "lotes", "--seconds", 0, "--jobs", 1, "--freeze", 8
     run = copsolver("plan", release / "lotes.xlsx", *options)
-    assert "every order ships on the day that it said" in run.stdout
+    assert "nenhum item sai depois do previsto" in run.stdout
     assert "edited" not in run.stderr

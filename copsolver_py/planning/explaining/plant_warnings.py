@@ -307,6 +307,7 @@ def _check_routes(floor: ShopFloor) -> Iterator[str]:
 def _check_inks(floor: ShopFloor) -> Iterator[str]:
     """Warn of products that have inks, but do not pass any of the machines that count inks."""
     presses = {m.step for m in floor.plant.machines if m.max_inks or m.minutes_per_ink}
+    presses &= {step for product in floor.plant.products for step in product.steps}
     unprinted = [p for p in floor.plant.products if p.inks and presses.isdisjoint(p.steps)]
     if presses and (names := [quoted(p.name) for p in unprinted if not p.lead_days]):
         cause = f"inks is given, but steps lacks {quoted(min(presses))}"

@@ -41,9 +41,6 @@ def to_json(plan: Plan, *, checked: bool = False, has_machines: bool = False) ->
     lines.append(f' "batches": [{batches}]')
     if has_machines or plan.operations or plan.past_operations:
         lines.append(f' "operations": [{_dump_operations(plan.operations)}]')
-    lines.append(f' "overtime": [{_dump_records(plan.overtime)}]')
-    if plan.quotes:
-        lines.append(f' "quotes": [{_dump_records(plan.quotes)}]')
     lines += [f' "flows": {{{flows}}}', f' "orders": [{orders}]']
     lines.append(f' "materials": {json.dumps(dict(plan.materials))}')
     if plan.start:
@@ -56,6 +53,9 @@ def to_json(plan: Plan, *, checked: bool = False, has_machines: bool = False) ->
         lines.append(f' "changes": {json.dumps(_change_fields(plan.changes), default=str)}')
     resins = {name: vars(flow) for name, flow in plan.resins.items()}
     lines.append(f' "resins": {json.dumps(resins)}')
+    lines.append(f' "overtime": [{_dump_records(plan.overtime)}]')
+    if plan.quotes:
+        lines.append(f' "quotes": [{_dump_records(plan.quotes)}]')
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
@@ -66,7 +66,8 @@ def _join_entries(entries: Iterable[str]) -> str:
 
 def _dump_records(records: Iterable[object]) -> str:
     """Return dataclasses as the inside of a JSON array, one to a line."""
-    return _join_entries(json.dumps(vars(record), default=str) for record in records)
+    entries = [json.dumps(vars(record), default=str) for record in records]
+    return _join_entries(entries) if entries else ""
 
 
 def _dump_batches(batches: Iterable[Batch]) -> str:

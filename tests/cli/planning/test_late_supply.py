@@ -18,7 +18,7 @@ quantity = 40000
 """
 
 
-def test_a_supply_three_days_late_names_the_lines_that_ship_later_and_the_resin(
+def test_a_supply_four_days_late_names_the_lines_that_ship_later_and_the_resin(
     copsolver, short_rounds, monkeypatch
 ):
     monkeypatch.setattr(strategy, "STRATEGY", strategy.STRATEGY._replace(round_moves=1500))
@@ -30,7 +30,7 @@ def test_a_supply_three_days_late_names_the_lines_that_ship_later_and_the_resin(
         screen = copsolver("plan", *inputs, "--rounds", 1, "--jobs", 1, *options).stdout
         return screen, json.loads((copsolver.folder / "results/bags/plan.json").read_bytes())
 
-    screen, _ = plan(6)
+    screen, _ = plan(5)
     assert "da entrega de" not in screen
     screen, second = plan(9, "--from", "results/bags")
     copsolver("check", *inputs, "results/bags")

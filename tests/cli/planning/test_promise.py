@@ -45,13 +45,13 @@ def files(folder):
 def test_the_day_comes_first_and_nothing_is_written(ask, tmp_path):
     before = files(tmp_path)
     shown = ask("Liner", "1,5 t").stdout.splitlines()
-    assert shown[:2] == [
-        "1,500.0 kg of Liner can ship on Thursday 4 March 2027.",
-        "Podemos expedir 1.500,0 kg de Liner: quinta-feira, 4 de março de 2027.",
+    assert shown[:3] == [
+        "Podemos expedir 1.500,0 kg (300 FD) de Liner: quinta-feira, 4 de março de 2027.",
+        "Nenhum outro item sai mais tarde.",
+        "Não foi encontrado um dia mais cedo.",
     ]
-    assert "No earlier day was found." in shown
-    assert "--days 4" in shown[-3]
-    assert "with --out DIR" in shown[-1]
+    assert "--days 4" in shown[-2]
+    assert "--hold NOME" in shown[-1]
     assert files(tmp_path) == before
 
 
@@ -68,14 +68,15 @@ def test_a_date_that_cannot_be_met_has_no_day(ask):
     answer = json.loads(ask("Liner", "2 t", "--due", "02/03/2027", "--json").stdout)
     assert answer["ships"] is None
     assert "only 1,000.0 kg" in answer["why"]
+    assert "só haveria 1.000,0 kg" in ask("Liner", "2 t", "--due", "02/03/2027").stdout
 
 
-def test_the_plan_that_is_written_can_be_asked_again(ask, copsolver):
+def test_the_plan_that_is_written_holds_its_enquiry(ask, copsolver):
     ask("Liner", "1 t", "--out", "offer")
     again = copsolver(
         "promise", "week.toml", "Liner", "1 t", "--from", "offer/week", "--seconds", 0
     )
-    assert "The issued batches stay as they are." in again.stdout
+    assert "sexta-feira, 5 de março" in again.stdout
 
 
 @pytest.mark.parametrize(

@@ -29,6 +29,8 @@ EXEMPT = {
     (Plan, "past"): "it is given, by a previous plan",
     (Plan, "past_operations"): "it is given, by a previous plan",
     (Plan, "operations"): "this plant has none; test_each_check.py falsifies each of their fields",
+    (Plan, "overtime"): "this plant has none; test_each_check.py falsifies it",
+    (Plan, "quotes"): "it is given, by a previous plan",
     (Plan, "changes"): "the audit does not have the previous plan",
     (Batch, "locked"): "it is given, by the planner",
     (Batch, "row"): "it tells of the file that was read",

@@ -227,4 +227,4 @@ def test_a_promise_that_the_press_could_never_keep_says_so():
     plant = works([bag("A")], [])
     answer = promise(plant, evaluate(plant, []), "A", 500_000, due=MONDAY, seconds=0)
     assert answer.ships is None
-    assert "extruders and machines, only 300,000 g could be ready" in answer.why
+    assert "idle machines, only 300,000 g could be ready" in answer.why

@@ -50,7 +50,7 @@ def test_json_gains_its_new_keys_after_the_old_and_stays_in_grams():
     plan = json.loads(data_files.to_json(planned(shop())))
     old = ["status", "profit", "bound", "gap", "interrupted", "parts", "batches", "flows"]
     assert (list(plan), plan["parts"]["changeover_cost"]) == (
-        [*old, "orders", "materials", "start", "resins"],
+        [*old, "orders", "materials", "start", "resins", "overtime"],
         7,
     )
     assert list(plan["batches"][1].items()) == [
