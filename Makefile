@@ -5,7 +5,7 @@ WINDOWS_PYTHON ?= ../shared/windows-python
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: run install warm-up test test-windows smoke-windows verify lint format samples bench bench-solve bench-exports bench-plan bench-mornings bench-promises bench-pyjobshop clean
+.PHONY: run install warm-up test test-windows smoke-windows verify lint format samples bench bench-solve bench-exports bench-plan bench-mornings bench-promises bench-books bench-pyjobshop clean
 
 run: $(READY)
 	$(BIN)/copsolver solve instances
@@ -77,9 +77,12 @@ bench-plan: $(READY)
 bench-mornings: warm-up
 	$(BIN)/python -m benchmarks.mornings $(OPTIONS)
 
-# OPTIONS="--full 60 --compare 5" compares the days with those of a full search.
+# OPTIONS="--full 0" leaves out the comparison with a full search.
 bench-promises: warm-up
 	$(BIN)/python -m benchmarks.promises $(OPTIONS)
+
+bench-books: warm-up
+	$(BIN)/python -m benchmarks.large_books $(if $(DATA),--data "$(DATA)")
 
 # PyJobShop gets an environment of its own, since OR-Tools brings another build of HiGHS.
 $(PYJOBSHOP_VENV)/.ready:

@@ -13,8 +13,6 @@ from tests.support import ROOT
 FOLDER = ROOT.parent / "shared" / "answers"
 LIST = FOLDER / "cases.toml"
 CASES = tomli.loads(LIST.read_text("utf-8"))["case"] if LIST.exists() else []
-LAST = "overdue_supply"
-CASES = CASES[: 1 + [case["folder"] for case in CASES].index(LAST)] if CASES else []
 
 
 def to_words(command):

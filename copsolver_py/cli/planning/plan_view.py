@@ -14,6 +14,8 @@ from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.reports import indicators, purchasing
 from copsolver_py.planning.reports.overtime import advise_on_overtime
 from copsolver_py.planning.reports.punctuality import Punctuality
+from copsolver_py.planning.reports.small_runs import find_small_runs
+from copsolver_py.planning.reports.work_orders import build_timed_batches
 from copsolver_py.planning.rules.overtime import build_booked_floor
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.workflows.folder import FILES
@@ -69,6 +71,7 @@ def _build_listings(
         yield orders.list_calls(changes, standings, say)
     yield from _list_short_resins(floor, plan, say)
     yield from _list_overtime(floor, plan, say)
+    yield from _list_small_runs(floor, plan, say)
 
     # How the orders stand.
     if changes:
@@ -117,6 +120,13 @@ def _list_overtime(floor: ShopFloor, plan: Plan, say: Wording) -> Iterator[Listi
         ]
         columns = "", "~", "", f"~{say.text('Saves')}" if any(row[-1] for row in rows) else ""
         yield Listing(advice.headline(say), columns, rows)
+
+
+def _list_small_runs(floor: ShopFloor, plan: Plan, say: Wording) -> Iterator[Listing]:
+    """Yield a listing of the runs that only complete some lines, if there are any."""
+    if runs := find_small_runs(floor, plan, build_timed_batches(floor, plan)):
+        title = say.text("Runs for a small rest. Ask if the line may go short.")
+        yield Listing(title, ("~",), [(run.describe(say),) for run in runs], min_rows=2)
 
 
 def _list_quotes(plan: Plan, say: Wording) -> Iterator[Listing]:

@@ -1,8 +1,7 @@
 """The quantities that the audit compares, and how far they may be off."""
 
-from copsolver_py.planning.model.items import Product
+from copsolver_py.planning.model.items import Order, Product
 from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.model.result import Fulfilment
 
 GRAM_TOLERANCE = 0.001
 """The grams by which a quantity may be off."""
@@ -16,9 +15,10 @@ def opening_stock(product: Product) -> float:
     return float(product.initial_stock) + float(film) * float(1 - product.scrap)
 
 
-def grams_to_complete(plant: Plant, line: Fulfilment) -> float:
+def grams_to_complete(plant: Plant, order: Order) -> float:
     """Return the grams that an order's line must get to count as complete."""
-    return line.quantity * float(1 - plant.tolerance)
+    ordered = order.quantity + order.sent_before
+    return max(float(order.quantity - plant.tolerance * ordered), 0.0)
 
 
 def rounding_range(grams: float) -> tuple[float, float]:

@@ -107,7 +107,7 @@ class OrderAudit:
         days = range(stated.due, plant.days + 1)
         soonest, latest = (
             next((day for day in days if received[day - 1] >= grams), days.stop)
-            for grams in rounding_range(grams_to_complete(plant, stated))
+            for grams in rounding_range(grams_to_complete(plant, order))
         )
         completion_days = [day if day in days else None for day in range(soonest, latest + 1)]
         if stated.completed not in completion_days:
@@ -118,7 +118,7 @@ class OrderAudit:
         is_film_on_time = stated.completed == stated.due
         shipping_days = self._whole_orders.shipping_days(line, own_days)
         allowed: dict[str, Set[object]] = {
-            "reason": {None} if is_film_on_time else self._possible_reasons(product, stated),
+            "reason": {None} if is_film_on_time else self._possible_reasons(product, line),
             "customer_due": {customer_due},
             "urgent": {order.urgent},
             "ships": {None if day == inf else day for day in shipping_days},
@@ -133,7 +133,7 @@ class OrderAudit:
         if stated.why is not None and stated.ships == ship_by:
             yield "is on time, but says why it is late"
 
-    def _possible_reasons(self, product: Product, line: Fulfilment) -> set[Reason | None]:
+    def _possible_reasons(self, product: Product, line: PlannedLine) -> set[Reason | None]:
         """Return every `reason` that the plan may give for a line whose film is late.
 
         Resin is the reason only where the extruders could have made the film. In a plant with
@@ -144,7 +144,7 @@ class OrderAudit:
             # Film that is on its way has had its resin, so with machines a lack is never sure.
             if not self._plant.machines:
                 reasons.remove("outbid")
-            for lacks_resin in self._resins.shortage_verdicts(line):
+            for lacks_resin in self._resins.shortage_verdicts(line.order, line.stated):
                 reasons.add("no_resin" if lacks_resin else "outbid")
         if self._plant.machines:
             reasons.add("no_machine_time")
@@ -152,20 +152,20 @@ class OrderAudit:
             reasons.add("cannot_be_made")
         return reasons
 
-    def _reasons_by_capacity(self, product: Product, line: Fulfilment) -> set[Reason | None]:
+    def _reasons_by_capacity(self, product: Product, line: PlannedLine) -> set[Reason | None]:
         """Return the reasons for an order line's late film that fit the extruders' capacity.
 
         Set-ups make the capacity uncertain, so both `too_soon` (no plan could make the film in
         time) and `outbid` (other work came first) may be allowed.
         """
-        maybe_enough, surely_enough = rounding_range(grams_to_complete(self._plant, line))
+        maybe_enough, surely_enough = rounding_range(grams_to_complete(self._plant, line.order))
         at_least = at_most = opening_stock(product)
         can_be_made = False
         for extruder in self._plant.extruders:
             if (capacity := self._batches.capacity(extruder.name, product.name)) is not None:
                 can_be_made = True
-                at_least += capacity[0, line.due - 1]
-                at_most += capacity[1, line.due - 1]
+                at_least += capacity[0, line.stated.due - 1]
+                at_most += capacity[1, line.stated.due - 1]
                 if at_least >= surely_enough:
                     return {"outbid"}
         if not can_be_made:

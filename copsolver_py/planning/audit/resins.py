@@ -9,6 +9,7 @@ from copsolver_py.planning.audit.batches import BatchAudit
 from copsolver_py.planning.audit.days import day_number, format_grams
 from copsolver_py.planning.audit.grams import GRAM_TOLERANCE, RELATIVE_TOLERANCE, grams_to_complete
 from copsolver_py.planning.audit.names import normalise_name
+from copsolver_py.planning.model.items import Order
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Fulfilment, Plan
 from copsolver_py.violation import Violation
@@ -111,7 +112,7 @@ class ResinAudit:
                     message = f"the {key} of {name} is not what the batches give"
                     yield Violation("materials", message)
 
-    def shortage_verdicts(self, line: Fulfilment) -> set[bool]:
+    def shortage_verdicts(self, order: Order, line: Fulfilment) -> set[bool]:
         """Return whether a late order line lacks resin: {True}, {False}, or both if unsure.
 
         Minimum lots, and the days on which the extruders have time, may leave both answers open.
@@ -122,7 +123,7 @@ class ResinAudit:
         }
         if not shares:
             return {False}
-        lacking = grams_to_complete(self._plant, line) - sum(line.delivered[:due])
+        lacking = grams_to_complete(self._plant, order) - sum(line.delivered[:due])
         film_left = [np.maximum(self._left[resin], 0) / share for resin, share in shares.items()]
         could_make = np.min(film_left, axis=0)
         could_make *= float(1 - product.scrap)

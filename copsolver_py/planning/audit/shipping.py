@@ -80,7 +80,7 @@ def find_own_shipping_days(
             served_ahead = np.minimum(to_demand_so_far, demand_ahead)
             to_others = gone_before[day - 1] - sum(stated.delivered[: day - 1])
             to_others += served_ahead[day] - served_ahead[day - 1]
-            needed = grams_to_complete(plant, stated)
+            needed = grams_to_complete(plant, line.order)
             if needed > GRAM_TOLERANCE:
                 amounts_gone: tuple[float, ...] = rounding_range(to_others + needed)
             else:  # A line that needs next to nothing need not wait its turn.

@@ -69,6 +69,7 @@ def peg_lines(
                 customer_due=customer_due,
                 ships=ships,
                 urgent=order.urgent,
+                tolerated=float(lines.quantity[place] - lines.enough[place]),
                 ship_by=None if ship_by == customer_due else ship_by,
             )
         if arrays.on_its_way is not None and any(found[place].reason for place in places):

@@ -295,7 +295,7 @@ class _CauseFinder:
             text = _("No extruder can make it. Check its width, material, extruders and rates.")
             return Cause(_("cannot be made"), (text,))
         most = floor.most_by_day(line.product)[line.due - 1]
-        lacking = float(1 - floor.plant.tolerance) * line.quantity - most
+        lacking = line.enough - most
         if most <= float(floor.products[line.product].opening_stock):
             return self._explain_no_batch_fits(line, lacking)
         if cause := self._blame_least_amount(line):
@@ -378,7 +378,7 @@ class _CauseFinder:
             )
             return Cause(_("a minute short"), (text,), {"short": short_when_due})
 
-        lacking = short_when_due - float(self._floor.plant.tolerance) * line.quantity
+        lacking = short_when_due - line.tolerated
         long_enough = [slot for slot in idle if not slot.is_too_short]
         usable = [slot for slot in long_enough if self._spare.has_room_for_lot(line, slot)]
         usable_by_day = sum_by_day(usable, line.due)

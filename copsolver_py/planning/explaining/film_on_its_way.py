@@ -40,7 +40,7 @@ def count_wanted_grams(
         day = line.due - 1
         ahead = queue[:turn][due[queue[:turn]] <= line.due]
         taken = got[ahead, line.completed - 1] if line.completed else quantity[ahead]
-        grams = line.quantity * float(1 - floor.plant.tolerance) - got[place, day]
+        grams = line.enough - got[place, day]
         grams += (taken - got[ahead, day]).sum()
         # Dearer `demand` all goes first. At the same cost, only that of earlier days does.
         dearer_by = product.backlog_cost - floor.backlog_cost(order)
@@ -92,7 +92,7 @@ class FilmOnItsWay:
         """
         if not (on_its_way := self.by_day(line.product)[line.due - 1]):
             return 0.0
-        enough = line.quantity * float(1 - self._floor.plant.tolerance)
+        enough = line.enough
         lacking = enough - sum(line.delivered[: line.due])
         return max(min(on_its_way - (self.count_wanted(line) - lacking), lacking), 0)
 

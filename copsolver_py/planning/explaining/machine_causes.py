@@ -308,8 +308,7 @@ class MachineCauses:
 
     def _first_ready(self, line: Fulfilment, leg: _Leg) -> float:
         """Return when the first of a line's film is ready for a step; infinity if it never is."""
-        film = line.quantity / float(1 - self._floor.products[line.product].scrap)
-        film *= float(1 - self._floor.plant.tolerance)
+        film = line.enough / float(1 - self._floor.products[line.product].scrap)
         first = max(leg.gram - max(film, leg.lacking), 0) + 2 * _ROUNDING
         time = self._ready(line.product, leg.step).time_of(first)
         return math.inf if time is None else math.floor(time)
@@ -533,7 +532,7 @@ class MachineCauses:
         Return None if they would complete the line.
         """
         most = float(self._offered_routes.most_goods(line.product)[line.due - 1])
-        return most if most < line.quantity * float(1 - self._floor.plant.tolerance) else None
+        return most if most < line.enough else None
 
     def _add_remedy(self, line: Fulfilment, cause: Cause, remedy: str) -> Cause:
         """Return a late line's cause with the advice `remedy` as its last sentence.

@@ -1,6 +1,6 @@
 """Warnings about what is valid in a plant, but may not be what its author meant."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from copsolver_py.errors import counted, quoted, some_of
@@ -203,6 +203,15 @@ def _check_resins(floor: ShopFloor) -> Iterator[str]:
         else:
             hint = _suggest_spelling(recipe.material, materials)
         yield f"{recipe.title} matches no product, so it uses no resin{hint}"
+    rows = Counter(
+        (canonical(r.material), r.color and canonical(r.color), r.resin) for r in plant.recipes
+    )
+    for recipe in plant.recipes:
+        if (
+            rows[canonical(recipe.material), recipe.color and canonical(recipe.color), recipe.resin]
+            > 1
+        ):
+            yield f"{recipe.title} has {quoted(recipe.resin)} twice, and both shares count"
     already_warned = {recipe.resin for recipe in unmatched}
     for resin, grams in zip(plant.resins, resin_usage(plant).T, strict=True):
         if not grams.any() and resin.name not in already_warned:

@@ -159,8 +159,7 @@ class ShortageFinder:
 
     def _count_lacking(self, line: Fulfilment) -> float:
         """Return the grams that a line lacks, on its due day, to count as complete."""
-        enough = line.quantity * float(1 - self._floor.plant.tolerance)
-        return enough - sum(line.delivered[: line.due])
+        return line.enough - sum(line.delivered[: line.due])
 
     def _less_made_later(self, line: Fulfilment, grams: float) -> Floats:
         """Return `grams` less what is made after a line's due day, for each day from that one on.

@@ -155,6 +155,7 @@ def pool_demand(
         np.array([demand[key] for key in pools]).reshape(len(pools), plant.days),
     )
     pool = np.array([pools[key] for key in keys], np.int64)
-    enough = quantity * (1 - float(plant.tolerance))
+    sent = np.array([order.sent_before for order, _ in orders], float)
+    enough = np.maximum(quantity * (1 - float(plant.tolerance)) - sent * float(plant.tolerance), 0)
     lines = Lines(pool, due, quantity, enough, late, turn, 0 * quantity, are_apart, in_doubt)
     return backlogs, lines.queue_in_pools(pool, backlogs.demand)

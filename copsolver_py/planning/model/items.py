@@ -446,6 +446,12 @@ class Order(Item):
         "yes: the order's lines leave together. Empty: as in plant",
         None,
     )
+    sent_before: Decimal = key(
+        values.WEIGHT,
+        "enviado antes",
+        "Gone already, and not in quantity. Tolerance counts it",
+        ZERO,
+    )
 
     def __post_init__(self) -> None:
         if self.customer == "":
@@ -603,6 +609,17 @@ class Resin(Item):
     initial_stock: Decimal = key(
         values.WEIGHT, "estoque inicial", "In stock when the first day begins", ZERO
     )
+    unit_weights: Mapping[str, Decimal] = key(
+        values.ByName(values.WEIGHT, is_small_weight=True),
+        "peso de cada,unit_weights,weight of each",
+        "What one weighs, if the stock list counts it in this unit, such as sacks",
+        {},
+    )
+
+    def check_together(self, check: Checker) -> None:
+        """Refuse a unit that weighs nothing."""
+        if check.are_valid("unit_weights") and not all(self.unit_weights.values()):
+            check.refuse("unit_weights", "each of unit_weights must be above 0")
 
 
 @dataclass(frozen=True)

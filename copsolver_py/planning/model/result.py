@@ -200,6 +200,7 @@ class Fulfilment:
         cause: What `why` was made from. It is not in plan.json.
         ship_by: The last shipping day before `customer_due`, if that is itself none.
         waits_for: The product of its whole order's last line, if that holds it up.
+        tolerated: The grams that it may lack when it is complete. It is not in plan.json.
     """
 
     name: str
@@ -217,6 +218,12 @@ class Fulfilment:
     cause: Cause | None = field(default=None, compare=False, repr=False)
     ship_by: int | None = None
     waits_for: str | None = None
+    tolerated: float = field(default=0.0, compare=False, repr=False)
+
+    @property
+    def enough(self) -> float:
+        """The grams that make the line complete."""
+        return self.quantity - self.tolerated
 
     @property
     def is_overdue(self) -> bool:

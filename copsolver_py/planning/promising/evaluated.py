@@ -66,14 +66,13 @@ def summarise_plan(arrays: PlantArrays, plan: Plan) -> EvaluatedPlan:
     for order in plan.orders:
         to_demand[arrays.pattern([order.product])] -= order.delivered
     lines = dict(zip(lines_in_horizon(arrays), plan.orders, strict=True))
-    enough = 1 - float(arrays.plant.tolerance)
     return EvaluatedPlan(
         batches=arrays.index_batches(plan.batches),
         plan=plan,
         lines=lines,
         ship_days={line: order.ships for line, order in lines.items() if order.ships},
         part_grams={
-            line: min(sum(order.delivered), enough * order.quantity)
+            line: min(sum(order.delivered), order.enough)
             for line, order in lines.items()
             if not order.ships
         },

@@ -36,7 +36,9 @@ def to_json(plan: Plan, *, checked: bool = False, has_machines: bool = False) ->
     flows = _join_entries(
         f"{json.dumps(name)}: {json.dumps(vars(flow))}" for name, flow in plan.flows.items()
     )
-    orders = _join_entries(json.dumps(_fields_without(order, "cause")) for order in plan.orders)
+    orders = _join_entries(
+        json.dumps(_fields_without(order, "cause", "tolerated")) for order in plan.orders
+    )
     lines = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in head.items()]
     lines.append(f' "batches": [{batches}]')
     if has_machines or plan.operations or plan.past_operations:
@@ -114,8 +116,12 @@ def _change_fields(changes: Changes) -> dict[str, object]:
         "resized": [
             {**_batch_fields(new), "previous_minutes": old.minutes} for old, new in changes.resized
         ],
-        "late": [_fields_without(order, "delivered", "cause") for order in changes.late],
-        "on_time": [_fields_without(order, "delivered", "cause") for order in changes.on_time],
+        "late": [
+            _fields_without(order, "delivered", "cause", "tolerated") for order in changes.late
+        ],
+        "on_time": [
+            _fields_without(order, "delivered", "cause", "tolerated") for order in changes.on_time
+        ],
         "reordered": list(map(_batch_fields, changes.reordered)),
         "orders": changes.orders
         and [_fields_without(order, "customer") for order in changes.orders],

@@ -246,7 +246,7 @@ def list_standings(floor: ShopFloor, plan: Plan, say: Wording) -> list[Standing]
     rows = []
     for line in plan.orders:
         in_a_minute = floor.fastest_rate(floor.products[line.product])
-        rounding = min(in_a_minute, float(floor.plant.tolerance) * line.quantity)
+        rounding = min(in_a_minute, line.tolerated)
         least_shown = max(rounding, LEAST_GRAMS)
         when_due = _zero_below(line.quantity - sum(line.delivered[: line.due]), least_shown)
         at_end = _zero_below(line.quantity - sum(line.delivered), least_shown)

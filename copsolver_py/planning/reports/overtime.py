@@ -214,7 +214,7 @@ class _ProductMargins:
             if line.is_on_time and line.completed == line.due and line.quantity:
                 demand_goes_first = product.backlog_cost > floor.backlog_cost(order)
                 needed = ahead[turn, day] + to_demand[day + 1 if demand_goes_first else day]
-                needed += line.quantity * float(1 - floor.plant.tolerance)
+                needed += line.enough
                 margins.append((place, day, max(goods[day] - needed, 0)))
         places, due_days, self._margins = np.array(margins, float).reshape(-1, 3).T
         self._places, self._days = places.astype(int), due_days.astype(int)

@@ -177,6 +177,8 @@ class OvertimeParameters(NamedTuple):
 
     share: float = 0.25
     """Their share of the task's time. With rounds, they add this share to its moves."""
+    unused_share: float = 0.06
+    """Their share of the time once the best schedule is known to take no overtime."""
     trials: int = 6
     """The most such runs."""
     least_solves: int = 6

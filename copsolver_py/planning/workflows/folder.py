@@ -1,6 +1,7 @@
 """Write a plan's files into its folder. The plan that they replace is kept under previous/."""
 
 import os
+import re
 import shutil
 import threading
 import time
@@ -41,6 +42,7 @@ FILES = (
 
 _KEPT_PLANS = 20
 _LOCK_SECONDS = 30
+_UNSIGNED_SECONDS = 0.9  # A living run signs its lock at once, so an older blank one is left over.
 _SILENT_SECONDS = 1  # A wait for the lock is announced after this. Most are shorter.
 
 
@@ -149,12 +151,14 @@ def _lock_folder(folder: str, notify: Notify, interrupted: threading.Event) -> I
     from filelock import SoftFileLock, Timeout
 
     lock = SoftFileLock(os.path.join(folder, ".writing.lock"))
-    started = time.monotonic()
+    started, started_on = time.monotonic(), _stamp_of(lock.lock_file)
     while not lock.is_locked:
         try:
             lock.acquire(WAIT_SECONDS)
         except Timeout:
             waited = time.monotonic() - started
+            if waited >= _UNSIGNED_SECONDS and _remove_unsigned_lock(lock.lock_file, started_on):
+                continue
             if waited >= _LOCK_SECONDS or interrupted.is_set():
                 held = f"another run is still writing here; if none is, delete {lock.lock_file}"
                 raise OSError(None, held, folder) from None
@@ -165,6 +169,28 @@ def _lock_folder(folder: str, notify: Notify, interrupted: threading.Event) -> I
         yield
     finally:
         lock.release()
+
+
+def _stamp_of(path: str) -> tuple[int, int] | None:
+    """Return what tells a file from a later one of the same name, or None if there is none."""
+    with suppress(OSError):
+        status = os.stat(path)
+        return status.st_ino, status.st_mtime_ns
+    return None
+
+
+def _remove_unsigned_lock(path: str, stamp: tuple[int, int] | None) -> bool:
+    """Remove a lock file that names no process and still has this stamp. Returns whether it did.
+
+    A run that is killed between making the file and writing to it leaves one, and nothing else
+    would ever clear it.
+    """
+    with suppress(OSError):
+        is_signed = re.match(rb"[0-9]+\r?\n.+\n", Path(path).read_bytes())
+        if stamp and not is_signed and _stamp_of(path) == stamp:
+            os.remove(path)
+            return True
+    return False
 
 
 def _replace_plan(

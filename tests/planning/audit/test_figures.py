@@ -34,6 +34,7 @@ EXEMPT = {
     (Plan, "changes"): "the audit does not have the previous plan",
     (Batch, "locked"): "it is given, by the planner",
     (Batch, "row"): "it tells of the file that was read",
+    (Fulfilment, "tolerated"): "the audit works it out from the order, and judges by that",
     (Fulfilment, "cause"): "it is advice, made from the audited figures",
 }
 PLANT = shop(

@@ -251,6 +251,15 @@ def test_a_run_that_cannot_wait_or_write_beside_keeps_its_plan_within(tmp_path, 
     assert len({path.read_text() for path in week.rglob("plan.json")}) == 2
 
 
+@pytest.mark.parametrize("left", [b"", b"12", b"\0\0\0\0"])
+def test_a_lock_that_a_killed_run_never_signed_is_cleared(tmp_path, left):
+    week = tmp_path / "week"
+    write(week, 1)
+    (week / ".writing.lock").write_bytes(left)
+    assert write(week, 2).failure is None
+    assert not (week / ".writing.lock").exists()
+
+
 def test_a_killed_write_hides_no_edit(copsolver, tmp_path):
     copsolver(*ISSUE)
     shorten(tmp_path / "week_25/batches.csv")

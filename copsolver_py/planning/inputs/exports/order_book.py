@@ -115,9 +115,9 @@ def _take_lines(
         name = text_of(line.cell(named.get("name"))) or f"row {number}"
         article = catalogue.find(item)
         subject = f"order {quoted(name)}"
-        quantity = None
+        quantity = sent = None
         try:
-            quantity = rows.amounts.left_to_deliver(line.row, article)
+            quantity, sent = rows.amounts.left_to_deliver(line.row, article)
         except InputError as error:
             reading.refuse(error.message, number, f"{subject}: {error.message}")
         if quantity is not None and quantity <= 0 and not keeps_all:
@@ -129,6 +129,8 @@ def _take_lines(
             reading.refuse((item,), number, f"{subject} {catalogue.explain_unknown(item)}")
         customer = text_of(line.cell(named.get("customer"))) or None
         record: Record = {"name": name, "product": article and article.name, "quantity": quantity}
+        if sent:
+            record["sent_before"] = sent
         if urgent.describe_cell(line, matching=True):
             record["urgent"] = True
         if whole.has_any_cell(line):

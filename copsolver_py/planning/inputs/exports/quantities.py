@@ -112,10 +112,10 @@ class Amounts:
             self._warn(message, self._table.lines[row])
         return value
 
-    def left_to_deliver(self, row: int, article: Article | None) -> Decimal:
-        """Return what is left to deliver of an order book's row, in the plant's unit of weight.
+    def left_to_deliver(self, row: int, article: Article | None) -> tuple[Decimal, Decimal]:
+        """Return what is left to deliver of an order book's row, and what was delivered before.
 
-        That is its quantity less what was delivered, or 0 if the plant's `tolerance` covers the
+        Both are in the plant's unit of weight. The first is the row's quantity less the second, or 0 if the plant's `tolerance` covers the
         rest. `article` is the row's product. If that is None, or the result is not above 0, no unit
         is converted and only the result's sign is meaningful.
         """
@@ -129,11 +129,13 @@ class Amounts:
             cell = quoted(self._delivered.cells[row])
             raise InputError(f"{self._delivered.header} value {cell} is negative")
         if wanted <= 0 or (wanted <= delivered and unit == its_unit) or not article:
-            return wanted if wanted < 0 or unit != its_unit else max(wanted - delivered, Decimal(0))
+            left = wanted if wanted < 0 or unit != its_unit else max(wanted - delivered, Decimal(0))
+            return left, Decimal(0)
         wanted = self._to_plant_unit(row, wanted, unit, article)
         delivered = self._to_plant_unit(row, delivered, its_unit, article)
         left = units.EXACT.subtract(wanted, delivered)
-        return Decimal(0) if delivered and left <= self._catalogue.tolerance * wanted else left
+        is_done = delivered and left <= self._catalogue.tolerance * wanted
+        return Decimal(0) if is_done else left, delivered
 
     def in_plant_unit(self, row: int, article: Article) -> Decimal:
         """Return a row's quantity in the plant's unit, with its sign and nothing taken off."""

@@ -18,6 +18,7 @@ from copsolver_py.planning.reports.count_sheet import count_waiting_film
 from copsolver_py.planning.reports.jobs import Job, build_jobs
 from copsolver_py.planning.reports.pages import gantt
 from copsolver_py.planning.reports.punctuality import Punctuality
+from copsolver_py.planning.reports.small_runs import find_small_runs
 from copsolver_py.planning.reports.stations import list_stations
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
@@ -90,6 +91,7 @@ def write(title: str, floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
         remainders=work_orders.sum_remainders(plan, timed_batches),
         late_demand=indicators.find_late_demand(floor, plan),
         overtime=overtime.advise_on_overtime(floor, plan),
+        small_runs=find_small_runs(floor, plan, timed_batches),
         quotes=describe_quotes(plan, say),
         resin_needs=purchasing.find_resin_needs(floor, plan),
         shortfalls=indicators.find_shortfalls(floor, goods),

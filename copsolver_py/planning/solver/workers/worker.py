@@ -134,7 +134,8 @@ class Worker:
             self._cool(arrays, task, clock)
             return
         booked = np.maximum(arrays.count_overtime(task.start), arrays.count_overtime(task.best))
-        first = task._replace(seconds=(1 - OVERTIME.share) * task.seconds)
+        share = OVERTIME.share if booked.any() or not task.best else OVERTIME.unused_share
+        first = task._replace(seconds=(1 - share) * task.seconds)
         best = self._cool(arrays.with_overtime(booked), first, clock)
         random = np.random.default_rng(task.seed)
         least_seconds = OVERTIME.least_solves * estimate_solve_seconds(arrays)
