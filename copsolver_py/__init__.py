@@ -47,7 +47,7 @@ if TYPE_CHECKING:  # The `as` tells a type checker that a name is public.
     from copsolver_py.reading import read_plant as read_plant
     from copsolver_py.violation import Violation as Violation
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 # Loaded on first use, so that `copsolver --help` pays for neither NumPy nor HiGHS.
 _EXPORTS = {
