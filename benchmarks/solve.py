@@ -23,6 +23,7 @@ from benchmarks.measure import (
 )
 from benchmarks.workspace import Workspace
 from copsolver_py import Instance, generate, max_times, solve, solve_files
+from copsolver_py.io.milp import write_mps
 from copsolver_py.mbptm.core.instance import LISTS, TOTALS
 from copsolver_py.mbptm.formats import milp
 
@@ -81,7 +82,7 @@ def against_cpp(bench: Workspace) -> Iterator[Row]:
 
 def against_highs(bench: Workspace) -> Iterator[Row]:
     instance, path = generate(10_000), bench.folder / "model.mps"
-    path.write_bytes(b"".join(milp.write_mps(instance)))
+    path.write_bytes(b"".join(write_mps(milp.build_model(instance))))
     highs = highspy.Highs()
     highs.silent()
     highs.readModel(str(path))

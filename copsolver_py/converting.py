@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from copsolver_py.errors import InputError, Notify, Warn, naming_file, warn_about
 from copsolver_py.io.files import Piped
+from copsolver_py.io.milp import Model, write_lp, write_mps
 from copsolver_py.io.tables import delimited
 from copsolver_py.io.workbooks.writer import write_workbook
 from copsolver_py.kinds import Kind
@@ -18,8 +19,8 @@ from copsolver_py.mbptm.workflows.inputs import kind_of_path, load_instance
 MODELS = (".lp", ".mps")
 
 _MAXIMISING_MPS = (
-    "this MPS asks for a maximum with OBJSENSE, which CBC ignores (it answers 0) and GLPK refuses; "
-    "for those, give --minimize, which minimises -T"
+    "this MPS asks for a maximum with OBJSENSE, which CBC ignores (it minimises) and GLPK refuses; "
+    "for those, give --minimize, which minimises the negated objective"
 )
 
 
@@ -32,20 +33,26 @@ def convert(
     layout: int,
     totals: Totals,
     minimize: bool,
+    batches: int | None = None,
 ) -> Iterator[bytes]:
     """Read the instance or plant at `source`, and yield the bytes to write to `target`.
 
     `extension` chooses the format. With none, it is a data.txt, or TOML for a plant. `layout` is
     the COPSolver release that a data.txt is for, and `minimize` makes an .lp or .mps model minimise
-    the negated time. `totals` override the instance's, and warnings go to `notify`.
+    the negated objective. `batches` is the most for each extruder and day in a plant's model.
+    `totals` override the instance's, and warnings go to `notify`.
     """
     can_be_reread = isinstance(source, Piped) or os.path.isfile(source)
+    warn = warn_about(target, notify)
     with naming_file(target):
         if extension == ".toml" or (can_be_reread and kind_of_path(source) is Kind.PLANT):
-            yield from _render_plant(source, extension or ".toml", totals, notify)
+            if totals:
+                raise InputError(f"a plant has no {next(iter(totals))} to override", path=source)
+            yield from _render_plant(source, extension or ".toml", batches, minimize, notify, warn)
         else:
             instance = load_instance(source, totals, notify)
-            warn = warn_about(target, notify)
+            if batches is not None:
+                raise InputError("--batches is for a plant, and this is one batch", path=source)
             yield from _render_instance(instance, extension or ".txt", layout, minimize, warn)
 
 
@@ -71,26 +78,39 @@ def _render_instance(
             return delimited.write(instance_table.write(instance), separator)
         case ".xlsx":
             return write_workbook({"instance": instance_table.write(instance)})
-        case ".lp":
-            return milp.write_lp(instance, minimize=minimize)
-        case ".mps":
-            if not minimize:
-                warn(_MAXIMISING_MPS, None)
-            return milp.write_mps(instance, minimize=minimize)
+        case ".lp" | ".mps":
+            return _render_model(milp.build_model(instance), extension, minimize, warn)
     raise InputError(f"there is no format with the extension {extension}")
 
 
-def _render_plant(source: str, extension: str, totals: Totals, notify: Notify) -> Iterable[bytes]:
-    """Read the plant at `source`, and return its bytes as .toml or .xlsx.
+def _render_plant(
+    source: str, extension: str, batches: int | None, minimize: bool, notify: Notify, warn: Warn
+) -> Iterable[bytes]:
+    """Read the plant at `source`, and return its bytes in the extension's format.
 
-    `totals` apply only to batch instances, so giving any is an error.
+    Warnings about the plant go to `notify`, and those about what is written to `warn`.
     """
     from copsolver_py.planning.inputs.plants import forms, toml
+    from copsolver_py.planning.inputs.plants.milp import build_model
     from copsolver_py.planning.workflows.plants import Inputs
 
     plant = Inputs(source).read(notify)
-    if totals:
-        raise InputError(f"a plant has no {next(iter(totals))} to override", path=source)
-    if extension not in (".toml", ".xlsx"):
-        raise InputError("a plant converts to .toml or .xlsx")
-    return toml.write(plant) if extension == ".toml" else write_workbook(forms.write(plant))
+    match extension:
+        case ".toml":
+            return toml.write(plant)
+        case ".xlsx":
+            return write_workbook(forms.write(plant))
+        case ".lp" | ".mps":
+            with naming_file(source):
+                model = build_model(plant, batches, warn)
+            return _render_model(model, extension, minimize, warn)
+    raise InputError("a plant converts to .toml or .xlsx, or as a model to .lp or .mps")
+
+
+def _render_model(model: Model, extension: str, minimize: bool, warn: Warn) -> Iterable[bytes]:
+    """Return a model's bytes as .lp or .mps, and warn if some solvers would misread them."""
+    if extension == ".lp":
+        return write_lp(model, minimize=minimize)
+    if not minimize:
+        warn(_MAXIMISING_MPS, None)
+    return write_mps(model, minimize=minimize)

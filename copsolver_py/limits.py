@@ -45,6 +45,7 @@ MAX_PLAN_WORKBOOK_BYTES = 200 * 10**6  # unpacked
 MAX_BATCHES = 100_000
 MAX_OPERATIONS = 200_000
 MAX_LANES = 100
+MAX_MODEL_LANES = 500_000  # In all the batches of a plant's .lp or .mps model.
 DEFAULT_MOST_JOBS, MAX_JOBS = 8, 64
 MAX_PLANT_MINUTES = 100_000
 # Plans are computed in floats, to a milligram. Only a limit on storage may be larger than this.

@@ -20,8 +20,8 @@ def convert(
         str,
         typer.Argument(
             metavar="OUT",
-            help="Ends in .txt, .ldt, .csv, .tsv, .xlsx, .lp or .mps; a plant in .toml or .xlsx. "
-            "- is standard output.",
+            help="Ends in .txt, .ldt, .csv, .tsv, .xlsx, .lp or .mps; a plant in .toml, .xlsx, "
+            ".lp or .mps. - is standard output.",
         ),
     ],
     to: Annotated[
@@ -34,8 +34,20 @@ def convert(
     ] = None,
     minimize: Annotated[
         bool,
-        typer.Option("--minimize", help="Minimise -T in .lp or .mps. CBC and GLPK need it in MPS."),
+        typer.Option(
+            "--minimize",
+            help="Minimise the negated objective in .lp or .mps. CBC and GLPK need it in MPS.",
+        ),
     ] = False,
+    batches: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            min=1,
+            help="The most batches for each extruder and day in a plant's .lp or .mps: the "
+            "preprint's NB. The default loses no optimum, or else says so.",
+        ),
+    ] = None,
     layout: opt.LayoutOption = "2",
     force: opt.Force = False,
     outlet_total: opt.OutletTotal = None,
@@ -48,8 +60,9 @@ def convert(
     from copsolver_py.mbptm.workflows.inputs import given_totals
 
     extension = _choose_extension(target, to)
-    if minimize and extension not in converting.MODELS:
-        raise typer.BadParameter("--minimize is for .lp and .mps only")
+    if (minimize or batches) and extension not in converting.MODELS:
+        option = "--minimize" if minimize else "--batches"
+        raise typer.BadParameter(f"{option} is for .lp and .mps only")
     if target == DASH and extension == ".xlsx" and sys.stdout.isatty():
         raise typer.BadParameter("a workbook cannot be shown on a terminal; name a file as OUT")
     [source] = with_stdin([source])
@@ -63,6 +76,7 @@ def convert(
         layout=int(layout),
         totals=given_totals(outlet_total, factory_total, time_limit),
         minimize=minimize,
+        batches=batches,
     )
     # The first chunk reads the input, so a bad one is refused before any folder is made.
     write_output(chain([next(chunks)], chunks), target, force)

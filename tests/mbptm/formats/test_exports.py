@@ -10,8 +10,9 @@ import pytest
 from hypothesis import example, given, settings
 
 from copsolver_py import generate, solve
-from copsolver_py.mbptm.formats import milp
+from copsolver_py.io import milp
 from copsolver_py.mbptm.formats.lingo import lgr
+from copsolver_py.mbptm.formats.milp import build_model
 from tests.support import PAPER, SPARE_DEMAND, instances, put
 
 
@@ -50,14 +51,15 @@ formats = pytest.mark.parametrize(
 @settings(max_examples=80)
 @given(instance=instances(largest=300) | instances(largest=300, places=2))
 def test_highs_reads_the_model_and_finds_the_same_time(tmp_path, name, write, instance):
-    assert highs_time(put(tmp_path / name, b"".join(write(instance)))) == solve(instance).time
+    path = put(tmp_path / name, b"".join(write(build_model(instance))))
+    assert highs_time(path) == solve(instance).time
 
 
 @formats
 def test_highs_finds_the_known_optima_whatever_the_names(tmp_path, name, write):
     named = PAPER.replace(names=["a~b; End", "=1+1\nENDATA"])
     for instance, time in [(named, 55), (SPARE_DEMAND, 20), (generate(100), 98)]:
-        assert highs_time(put(tmp_path / name, b"".join(write(instance)))) == time
+        assert highs_time(put(tmp_path / name, b"".join(write(build_model(instance))))) == time
 
 
 def cbc_objective(path):
@@ -98,5 +100,6 @@ def with_program(name, objective):
 def test_other_solvers_find_the_same_time(
     tmp_path_factory, objective, name, write, minimize, instance
 ):
-    path = put(tmp_path_factory.mktemp("m") / name, b"".join(write(instance, minimize=minimize)))
+    chunks = write(build_model(instance), minimize=minimize)
+    path = put(tmp_path_factory.mktemp("m") / name, b"".join(chunks))
     assert objective(path) == solve(instance).time * (-1 if minimize else 1)
