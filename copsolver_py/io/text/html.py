@@ -1,6 +1,7 @@
 """Read the table rows that an HTML page shows. Lexbor parses it as a browser would."""
 
 import re
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
@@ -20,13 +21,33 @@ _NEVER_NESTED = re.compile(r"[bh]r|col|img|input|li|link|meta|option|p|wbr")
 _FORMATTING = re.compile(r"[bisu]|big|code|em|font|nobr|small|strike|strong|tt")
 _BLOCK = re.compile(r"[bh]r|div|h[1-6]|li|p|t[dhr]")
 _SET_APART = ("del", "s", "strike", "sub", "sup")
-_HIDES = re.compile(r"(?i)(?<![\w-])(display\s*:\s*none|visibility\s*:\s*(hidden|collapse))")
-_SHOWS = re.compile(r"(?i)(?<![\w-])display\s*:\s*(?!none)\w")
+_SPILLS = re.compile(r"(?i)mso-ignore\s*:[^;]*(col|row)span")
 _NOT_FOR_SCREENS = re.compile(r"(?i)@(?!media\s+(screen|all)\s*\{)[^{};@]*\{([^{}]*\{[^{}]*\})*")
-_USUALLY_HIDDEN = "[hidden], .hidden, .d-none, .sr-only, .visually-hidden"
 _EXCEL = 'meta[name="generator" i][content^="Microsoft Excel"]'
 _TANGLED = "the page is too tangled to be read; open it in Excel and save it as .xlsx"
 _WIDEST = 1000  # The standard's limit on colspan.
+
+
+class _Hiding(NamedTuple):
+    """A CSS property that can hide an element.
+
+    Attributes:
+        name, values: The property, and a pattern for those of its values that hide.
+        usual: A selector for what is hidden so without a rule in the page.
+    """
+
+    name: str
+    values: str
+    usual: str
+
+    def hides(self, style: str) -> bool | None:
+        """Whether some CSS declarations hide an element, or None if they lack this property."""
+        found = re.findall(rf"(?<![\w-]){self.name}\s*:\s*(\w+)", style.lower())
+        return bool(re.fullmatch(self.values, found[-1])) if found else None
+
+
+_DISPLAY = _Hiding("display", "none", "[hidden], .hidden, .d-none, .sr-only, .visually-hidden")
+_VISIBILITY = _Hiding("visibility", "hidden|collapse", ".invisible")
 
 
 class Cell(NamedTuple):
@@ -34,13 +55,34 @@ class Cell(NamedTuple):
 
     Attributes:
         exact: The value that Excel and LibreOffice keep beside a number's rounded text.
-        down, across: How many further rows and columns the cell spans.
+        column: Its first column in its own table, from 0.
+        down, across: How many further rows and columns the cell is merged with.
+        is_hidden: Whether its whole column is hidden.
     """
 
     text: str
     exact: str | None
+    column: int
     down: int
     across: int
+    is_hidden: bool
+
+
+class _Slot(NamedTuple):
+    """A cell's element, its first column, and how many further rows and columns it takes up."""
+
+    node: LexborNode
+    column: int
+    down: int
+    across: int
+
+
+class _Line(NamedTuple):
+    """A row's cell elements. `rows_left` counts to the end of its group, and includes this row."""
+
+    nodes: list[LexborNode]
+    rows_left: int
+    is_hidden: bool
 
 
 class Row(NamedTuple):
@@ -103,31 +145,43 @@ def _prepare_for_parser(text: str) -> str:
 
 
 class _Page:
-    """A parsed HTML page. `hidden` has the ids of the elements that a browser would not show."""
+    """A parsed HTML page.
+
+    `hidden` has the ids of the elements that a browser would not show, and `removed` those of them
+    that leave no gap.
+    """
 
     def __init__(self, text: str) -> None:
         self.tree = tree = LexborHTMLParser(text)
+        self._size, self._columns_spanned = len(text), 0
         css = "".join(style.text() for style in tree.css("style"))
         css = _NOT_FOR_SCREENS.sub("", re.sub(r"(?s)/\*.*?(\*/|\Z)|<!--|-->", "", css))
-        rules = (rule.rpartition("{") for rule in css.split("}"))
-        hiding = {re.split("[{;]", which)[-1] for which, _, how in rules if _HIDES.search(how)}
-        if sum(which.count(",") + 1 for which in hiding) * len(text) > 10**9:
-            raise InputError(_TANGLED)
-        self.hidden: set[int] = set()
-        for selector in (_USUALLY_HIDDEN, *hiding):
-            with suppress(SelectolaxError):
-                self.hidden.update(node.mem_id for node in tree.css(selector))
-        # Excel hides the end of a text that is too long for its column.
-        for node in tree.css("[style]:not(span)" if tree.css_first(_EXCEL) else "[style]"):
-            if _HIDES.search(style := node.attrs.get("style") or ""):
-                self.hidden.add(node.mem_id)
-            elif _SHOWS.search(style):
-                self.hidden.discard(node.mem_id)
+        self.removed = self._find_hidden(css, _DISPLAY)
+        self.hidden = self.removed | self._find_hidden(css, _VISIBILITY)
         tree.strip_tags(["script", "style"])
         for choice in tree.css("select"):
             chosen = choice.css_first("[selected]") or choice.css_first("option")
             self.hidden.update(node.mem_id for node in choice.css("option"))
             self.hidden.discard(chosen.mem_id if chosen else 0)
+
+    def _find_hidden(self, css: str, way: _Hiding) -> set[int]:
+        """Return the ids of the elements that the page's `css`, or their own style, hides so."""
+        rules = (rule.rpartition("{") for rule in css.split("}"))
+        hiding = {re.split("[{;]", which)[-1] for which, _, how in rules if way.hides(how)}
+        if sum(which.count(",") + 1 for which in hiding) * self._size > 10**9:
+            raise InputError(_TANGLED)
+        found: set[int] = set()
+        for selector in (way.usual, *hiding):
+            with suppress(SelectolaxError):
+                found.update(node.mem_id for node in self.tree.css(selector))
+        # Excel hides the end of a text that is too long for its column.
+        but = ":not(span)" if self.tree.css_first(_EXCEL) else ""
+        for node in self.tree.css(f'[style*="{way.name}" i]{but}'):
+            if hides := way.hides(node.attrs.get("style") or ""):
+                found.add(node.mem_id)
+            elif hides is not None:
+                found.discard(node.mem_id)
+        return found
 
     def tables(
         self, parent: LexborNode | None, texts: list[str], is_hidden: bool = False
@@ -162,67 +216,120 @@ class _Page:
         return found
 
     def _read_table(self, table: LexborNode, is_hidden: bool) -> Iterator[Row]:
-        """Yield the rows of an HTML table, including those of tables nested in it for layout.
+        """Return the rows of an HTML table, including those of tables nested in it for layout.
 
         A nested table counts as its cell's text, unless it has its row to itself or is the larger
         table. Its rows then follow that row. `is_hidden` says that the table is within a hidden
         element.
         """
         lines = [
-            (cells, len(group) - place, is_hidden or bool({part.mem_id, row.mem_id} & self.hidden))
+            _Line(_children(row, "td", "th"), len(group) - place, is_hidden or bool(hidden))
             for part in _children(table, "thead", "tbody", "tfoot")
             for group in [_children(part, "tr")]
             for place, row in enumerate(group)
-            for cells in [_children(row, "td", "th")]
+            for hidden in [{part.mem_id, row.mem_id} & self.hidden]
         ]
-        size = sum(len(cells) for cells, *_ in lines)
-        columns = self._hidden_columns([cells for cells, *_ in lines])
-        for nodes, left, is_off in lines:
-            kept = (n for i, n in enumerate(nodes) if i in columns or n.mem_id not in self.hidden)
-            found = [self._read_cell(node, left, is_off) for node in kept]
+        size = sum(len(line.nodes) for line in lines)
+        columns = self._find_hidden_columns(table, lines)
+        rows, nested = [], []
+        for line, slots in zip(lines, self._lay_out(lines, columns), strict=True):
+            found = [self._read_cell(x, line.is_hidden, x.column in columns) for x in slots]
             least = size if sum(bool(cell.text) for cell, _ in found) > 1 else 1
             cells, below = [], []
             for cell, inner in found:
                 is_frame = bool(inner) and sum(len(row.cells) for row in inner) > least
                 cells.append(cell._replace(text="") if is_frame else cell)
                 below += inner if is_frame else []
-            yield Row(cells, is_off)
-            yield from below
+            rows.append(Row(cells, line.is_hidden))
+            nested.append(below)
+        return _join_nested(rows, nested)
 
-    def _hidden_columns(self, table: list[list[LexborNode]]) -> set[int]:
-        """Return the places of the columns that are hidden in every row.
+    def _lay_out(self, lines: list[_Line], kept: set[int] | None) -> Iterator[list[_Slot]]:
+        """Give the cells of each of a table's rows their columns, as a browser does.
 
-        Such columns are read, as a sheet's are. Any other hidden cell would shift its row.
+        A cell that leaves no gap is dropped, unless it is in one of the columns `kept`. With None,
+        none is dropped.
+        """
+        covered: dict[int, int] = {}  # By column, the last row of a cell from above.
+        for row, (nodes, rows_left, _) in enumerate(lines):
+            slots, column = [], 0
+            for node in nodes:
+                start = column
+                while covered.get(column, -1) >= row:
+                    column += 1
+                self._columns_spanned += column - start
+                if kept is not None and node.mem_id in self.removed and column not in kept:
+                    continue
+                stated = node.attributes.get
+                height = min(_parse_span(stated("rowspan")) or rows_left, rows_left)
+                width = min(_parse_span(stated("colspan")) or 1, _WIDEST)
+                slots.append(_Slot(node, column, height - 1, width - 1))
+                if height > 1:
+                    covered.update(dict.fromkeys(range(column, column + width), row + height - 1))
+                    self._columns_spanned += width
+                if self._columns_spanned > 10**6 + 2 * self._size:
+                    raise InputError(_TANGLED)
+                column += width
+            yield slots
+
+    def _find_hidden_columns(self, table: LexborNode, lines: list[_Line]) -> set[int]:
+        """Return the columns that a `col` element hides, or whose cells are hidden in every row.
+
+        Such columns are read, as a sheet's are.
         """
         if not self.hidden:
             return set()
-        places = [
-            {place for place, cell in enumerate(cells) if cell.mem_id in self.hidden}
-            for cells in table
-            if len(cells) > 1
-            and not any(_parse_span(cell.attrs.get("colspan")) > 1 for cell in cells)
+        rows = [
+            slots
+            for slots in self._lay_out(lines, None)
+            if len(slots) > 1 and not any(slot.across for slot in slots)
         ]
-        return set.intersection(*places) if places else set()
+        found = {slot.column for slots in rows[:1] for slot in slots}
+        found -= {x.column for slots in rows for x in slots if x.node.mem_id not in self.hidden}
+        start = 0
+        for group in _children(table, "colgroup"):
+            for node in _children(group, "col") or [group]:
+                stop = min(start + (_parse_span(node.attrs.get("span")) or 1), _WIDEST)
+                if {group.mem_id, node.mem_id} & self.hidden:
+                    found.update(range(start, stop))
+                start = stop
+        return found
 
     def _read_cell(
-        self, node: LexborNode, rows_left: int, is_hidden: bool
+        self, slot: _Slot, in_hidden_row: bool, in_hidden_column: bool
     ) -> tuple[Cell, list[Row]]:
-        """Return a cell, and the rows of the tables inside it.
-
-        It spans at most `rows_left` rows.
-        """
+        """Return a cell, and the rows of the tables inside it. A stray hidden cell is empty."""
+        node, column, down, across = slot
+        if node.mem_id in self.hidden and not (in_hidden_row or in_hidden_column):
+            return Cell("", None, column, 0, 0, False), []
         texts: list[str] = []
-        inner = [row for table in self.tables(node, texts, is_hidden) for row in table]
+        inner = [row for table in self.tables(node, texts, in_hidden_row) for row in table]
         parts = with_plain_spaces("".join(texts)).split("\0")
         text = " ".join("".join(parts).split())
         if len(parts) > 1 and looks_numeric(text):  # 200 above 200 is not 200 200.
             text = "; ".join(filter(None, map(str.strip, parts)))
         stated = node.attributes.get
         exact = stated("x:num") or (stated("sdval") if "/" not in text else None)
-        down = min(_parse_span(stated("rowspan")) or rows_left, rows_left)
-        return Cell(
-            text, exact, down - 1, min(_parse_span(stated("colspan")) or 1, _WIDEST) - 1
-        ), inner
+        if (down or across) and _SPILLS.search(stated("style") or ""):
+            down = across = 0  # Excel lets a text or a picture spill over empty cells so.
+        return Cell(text, exact, column, down, across, in_hidden_column), inner
+
+
+def _join_nested(rows: list[Row], nested: list[list[Row]]) -> Iterator[Row]:
+    """Yield each of a table's rows, and after it its entry in `nested`: the rows of tables in it.
+
+    A merge that would reach into those ends above them, and begins again below.
+    """
+    breaks = [place for place, inner in enumerate(nested) if inner]
+    for place, (row, inner) in enumerate(zip(rows, nested, strict=True)):
+        if (ahead := bisect_left(breaks, place)) < len(breaks):
+            room = breaks[ahead] - place
+            for index, cell in enumerate(row.cells):
+                if cell.down > room:
+                    row.cells[index] = cell._replace(down=room)
+                    rows[place + room + 1].cells.append(cell._replace(down=cell.down - room - 1))
+        yield row
+        yield from inner
 
 
 def _children(node: LexborNode, *tags: str) -> list[LexborNode]:

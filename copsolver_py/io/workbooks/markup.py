@@ -87,9 +87,13 @@ def _read_page(text: str, size: int) -> Sheet:
     grid = _Grid(Survey("table"), size)
     for row in html.read_rows(text):
         grid.start_row(grid.line + 1, row.is_hidden)
-        for shown, exact, down, across in row.cells:
-            grid.skip_covered()
-            grid.put(_convert_number(exact) if exact else shown, down, across)
+        for cell in row.cells:
+            grid.column = cell.column
+            grid.put(
+                _convert_number(cell.exact) if cell.exact else cell.text, cell.down, cell.across
+            )
+            if cell.is_hidden:
+                grid.survey.hide_columns(cell.column, cell.column + 1)
     return grid.sheet()
 
 
@@ -102,7 +106,9 @@ class _XmlWalk:
         self.cell: Attributes = {}
         self.texts: list[str] = []
         self.value: Token | None = None
-        self.kind = self.parent = ""
+        self.kind = ""
+        self.open_tags = [""]
+        self.columns_declared = 0
         self.parser = new_parser()
         self.parser.StartElementHandler, self.parser.EndElementHandler = self._start, self._end
         self.parser.CharacterDataHandler = self.texts.append
@@ -114,42 +120,50 @@ class _XmlWalk:
         return [grid.sheet() for grid in self.grids]
 
     def _start(self, tag: str, prefixed: Attributes) -> None:
-        tag, attributes = (
-            local_name(tag),
-            {local_name(key): value for key, value in prefixed.items()},
-        )
-        if tag in ("Data", "Visible"):
-            self.kind = attributes.get("Type", "")
-            self.texts.clear()
-        elif tag == "Cell":
-            grid = self.grids[-1]
-            self.cell, self.value = attributes, None
-            grid.skip_covered()
-            grid.column = int(attributes.get("Index", grid.column + 1)) - 1
-            self.parent = tag
-        elif tag == "Row":
-            grid = self.grids[-1]
-            line = int(attributes.get("Index", grid.line + 1))
-            grid.start_row(line, attributes.get("Hidden") in TRUE)
-            grid.line += int(attributes.get("Span", 0))
-        elif tag == "Comment":
-            self.parent = tag
-        elif tag == "Date1904":
-            self.epoch = MAC_EPOCH
-        elif tag == "Worksheet":
-            self.grids.append(_Grid(Survey(attributes.get("Name", ""), self.epoch), self.size))
+        """Begin an element, which is known by its parent too.
 
-    def _end(self, tag: str) -> None:
-        if (tag := local_name(tag)) == "Data" and self.parent == "Cell":
-            self.value = _convert_cell(with_plain_spaces("".join(self.texts)).strip(), self.kind)
-        elif tag == "Comment":
-            self.parent = "Cell"
-        elif tag == "Cell":
-            missing = UNSAVED if "Formula" in self.cell else ""
-            spans = (int(self.cell.get(key, 0)) for key in ("MergeDown", "MergeAcross"))
-            self.grids[-1].put(missing if self.value is None else self.value, *spans)
-        elif tag == "Visible" and self.grids:
-            self.grids[-1].survey.is_hidden |= "Hidden" in "".join(self.texts)
+        A link to another workbook has a `Row` of its own, a page break a `Column`, and a comment
+        `Data`.
+        """
+        attributes = {local_name(key): value for key, value in prefixed.items()}
+        self.open_tags.append(local_name(tag))
+        match self.open_tags[-2:]:
+            case ["Cell", "Data"] | ["WorksheetOptions", "Visible"]:
+                self.kind = attributes.get("Type", "")
+                self.texts.clear()
+            case ["Row", "Cell"]:
+                grid = self.grids[-1]
+                self.cell, self.value = attributes, None
+                grid.skip_covered()
+                grid.column = int(attributes.get("Index", grid.column + 1)) - 1
+            case ["Table", "Row"]:
+                grid = self.grids[-1]
+                line = int(attributes.get("Index", grid.line + 1))
+                grid.start_row(line, attributes.get("Hidden") in TRUE)
+                grid.line += int(attributes.get("Span", 0))
+            case ["Table", "Column"]:
+                first = int(attributes.get("Index", self.columns_declared + 1))
+                self.columns_declared = first + int(attributes.get("Span", 0))
+                if attributes.get("Hidden") in TRUE:
+                    self.grids[-1].survey.hide_columns(first - 1, self.columns_declared)
+            case [_, "Date1904"]:
+                self.epoch = MAC_EPOCH
+            case ["Workbook", "Worksheet"]:
+                self.grids.append(_Grid(Survey(attributes.get("Name", ""), self.epoch), self.size))
+                self.columns_declared = 0
+
+    def _end(self, _: str) -> None:
+        match self.open_tags[-2:]:
+            case ["Cell", "Data"]:
+                text = with_plain_spaces("".join(self.texts)).strip()
+                self.value = _convert_cell(text, self.kind)
+            case ["Row", "Cell"]:
+                missing = UNSAVED if "Formula" in self.cell else ""
+                spans = (int(self.cell.get(key, 0)) for key in ("MergeDown", "MergeAcross"))
+                self.grids[-1].put(missing if self.value is None else self.value, *spans)
+            case ["WorksheetOptions", "Visible"] if self.grids:
+                self.grids[-1].survey.is_hidden |= "Hidden" in "".join(self.texts)
+        self.open_tags.pop()
 
 
 def _convert_cell(text: str, kind: str) -> Token:

@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from copsolver_py import InputError, read_instance
+from copsolver_py import InputError, InputWarning, read_instance
 from copsolver_py.io.tables.cells import Merge, NoValue
 from copsolver_py.io.text.decoding import is_markup
 from copsolver_py.io.workbooks.sheets import read_sheets
@@ -145,3 +145,70 @@ def test_a_declared_charset_is_heeded(charset, encoding, text):
     assert table(f'<meta charset="{charset}"><table><td>{text}</table>', encoding) == [[text]]
     book = xml(f"<Row>{cell('String', text)}</Row>").replace("?>", f' encoding="{charset}"?>')
     assert table(book, encoding) == [[text]]
+
+
+@pytest.mark.parametrize(
+    "hiding",
+    ['style="visibility: hidden"', "class=ghost", 'class=ghost style="display:table-cell"'],
+)
+def test_an_invisible_cell_is_empty_and_keeps_its_column(hiding):
+    style = "<style>.ghost { visibility: collapse }</style>"
+    page = f"{style}<table><tr><td>A<td>1<td>2<tr><td>B<td {hiding}>3<td>4</table>"
+    assert table(page) == [["A", "1", "2"], ["B", "", "4"]]
+
+
+@pytest.mark.parametrize(
+    ("spans", "below"),
+    [
+        ("colspan=2 style='height:9pt;mso-ignore:colspan'", ["2", "", ""]),
+        ("colspan=2 rowspan=2 style='mso-ignore:\n colspan-rowspan'", ["", "", "2"]),
+    ],
+)
+def test_what_excel_spills_over_empty_cells_is_no_merge(spans, below):
+    [sheet] = read_sheets(f"<table><tr><td {spans}>Long<td>1<tr><td>2</table>".encode())
+    assert (sheet.rows, sheet.merges) == ([(1, ["Long", "", "1"]), (2, below)], [])
+
+
+def test_a_cell_spans_only_the_rows_of_its_own_table():
+    inner = "<table><tr><td rowspan=9>A<td>1<tr><td>2<tr><td>3<td></table>"
+    page = f"<table><tr><td rowspan=3>Menu<td>{inner}<tr><td>x<tr><td>y</table>"
+    [sheet] = read_sheets(page.encode())
+    rows = [["Menu", ""], ["A", "1"], ["", "2"], ["", "3"], ["Menu", "x"], ["", "y"]]
+    assert [cells for _, cells in sheet.rows] == rows
+    assert sheet.merges == [Merge(2, 4, 0, 0), Merge(5, 6, 0, 0)]
+
+
+def test_rows_and_columns_outside_an_xml_sheets_table_are_not_its_own():
+    link = "<ExcelWorkbook><SupBook><Xct><Crn><Row>0</Row></Crn></Xct></SupBook></ExcelWorkbook>"
+    breaks = "<PageBreaks><ColBreak><Column>1</Column></ColBreak></PageBreaks>"
+    book = xml(f"<Row>{cell('Number', 7)}</Row>").replace("<Worksheet", f"{link}<Worksheet")
+    book = book.replace("</Cell>", "<Comment><Data>8</Data></Comment></Cell>")
+    assert table(book.replace("</Table>", f"</Table>{breaks}")) == [[7]]
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        "<table><col span=2><col span=2 style='display:none'><td>a<td>b<td>c<td hidden>d</table>",
+        "<table><colgroup span=2><colgroup hidden><col><col><tr><td>a<td>b<td>c<td>d</table>",
+        "<table><td rowspan=2>a<td>b<td hidden>c<td hidden>d<tr><td><td hidden><td hidden></table>",
+        "<table><td>a<td>b<td class=invisible>c<td style='visibility:hidden'>d</table>",
+        xml(
+            '<Column ss:Index="2"/><Column ss:Hidden="1" ss:Span="1"/><Column/>'
+            f"<Row>{''.join(cell('String', text) for text in 'abcd')}</Row>"
+        ),
+    ],
+    ids=range(5),
+)
+def test_hidden_columns_are_read_and_known(page):
+    [sheet] = read_sheets(page.encode())
+    assert (sheet.rows, sheet.hidden_columns) == ([(1, list("abcd"))], {2, 3})
+
+
+def test_a_hidden_product_of_a_page_on_its_side_gets_a_warning(tmp_path):
+    path = INSTANCES / "examples/table.csv"
+    columns = zip(*(line.split(",") for line in path.read_text().splitlines()), strict=True)
+    rows = "".join("<tr><td>" + "<td>".join(column) for column in columns)
+    page = put(tmp_path / "table.xls", f"<table><col><col style='display:none'>{rows}</table>")
+    with pytest.warns(InputWarning, match="the hidden column B is read"):
+        assert read_instance(page) == read_instance(path)
