@@ -26,7 +26,14 @@ _WEEKDAY_NAMES = (
 )
 _CLOCK = re.compile(
     r"(?:t|,? (?:at |as )?)(?P<time>[0-9]{1,2}[:h][0-9]{2})(?::[0-9]{2}(?:[.,][0-9]+)?)?"
-    r" ?(?P<half>[ap]\.?m\.?)? ?(?P<zone>z|utc|(?:utc)?[+-][0-9]{2}(?::?[0-9]{2})?)?$"
+    r" ?(?P<half>[ap]\.?m\.?)? ?(?P<zone>z|utc|gmt|(?:utc|gmt)?[+-][0-9]{2}(?::?[0-9]{2})?)?$"
+)
+_HOUR = r"[0-9]{1,2}(?=:| ?h| ?[ap]\.?m)(?:[:h][0-9]{2}(?::[0-9]{2})?)? ?(?:hr?s?|[ap]\.?m\.?)?"
+_UP_TO = r"(?: ?(?:[-\u2010-\u2014~]|\.\.) ?| (?:to|through|thru|until|a|as|ate) )"
+_WINDOW = re.compile(rf"(?:t|,? (?:- |from |das |de )?)\(?(?:{_HOUR}{_UP_TO}|\d\d?-){_HOUR}\)?$")
+# A program writes a T, seconds or a lone space before an offset, and none is 12 hours behind UTC.
+_WEST_OF_UTC = re.compile(
+    r"(?:t[0-9:]+|:[0-9]{2}:[0-9]{2}|:[0-9]{2} )-(?:0[0-9]|1[01])(?::[0-9]{2})?$"
 )
 _FILLER = re.compile(r"\b(?:de|of|feira)\b|(?<=[0-9])(?:st|nd|rd|th|o)\b")
 _MOST_YEARS_AWAY = 5
@@ -56,6 +63,22 @@ def read_weekday(cell: Token) -> int | None:
     return _WEEKDAYS.get(re.sub(r"[- ]feira$|\.$", "", fold_text(text_of(cell))))
 
 
+def read_weekdays(cell: Token) -> list[int] | None:
+    """Read weekdays and ranges of them, such as `mon-fri`, `seg a sex` or `sat, sun`.
+
+    Monday is 0, and a range may pass Sunday. Return None if the cell holds anything else.
+    """
+    text = re.sub(r"[- ]feira\b", "", fold_text(text_of(cell)[:200]))
+    days: list[int] = []
+    for part in re.split(r" ?[;,+&] ?(?:and |e )?| (?:and|e) ", text):
+        ends = list(map(read_weekday, re.split(_UP_TO, re.sub("^(from|de) ", "", part))))
+        first, last = ends[0], ends[-1]
+        if first is None or last is None or len(ends) != len({first, last}):
+            return None
+        days += ((first + step) % 7 for step in range((last - first) % 7 + 1))
+    return list(dict.fromkeys(days))
+
+
 def read_time_of_day(cell: Token) -> time:
     """Read a time such as `06:30`, `6h30`, `6:30 PM`, a whole hour, or a spreadsheet's day
     fraction.
@@ -79,7 +102,7 @@ def read_zoned_time(day: date | int, cell: Token) -> datetime | None:
 
     Return None unless the cell has both, and `day` is a date.
     """
-    clock = _CLOCK.search(fold_text(text_of(cell)[:80]))
+    clock = _CLOCK.search(_without_window(text_of(cell)))
     if not (clock and clock["zone"] and isinstance(day, date) and day.year <= limits.LAST_YEAR):
         return None
     offset = re.sub("[a-z:]", "", clock["zone"]) or "+"
@@ -188,7 +211,7 @@ class DateReader:
 
     def _read_both_ways(self, text: str) -> _Readings:
         """Read a text as a date with the day first, and with the month first."""
-        text = _CLOCK.sub("", fold_text(text[:80]))
+        text = _CLOCK.sub("", _without_window(text))
         if match := re.fullmatch(r"([0-9]{5})([.,][0-9]+)?", text):
             return _certain(self._epoch + timedelta(int(match[1])))
         if match := re.fullmatch(r"(20[0-9]{2})([01][0-9])([0-9]{2})", text):
@@ -229,6 +252,12 @@ class DateReader:
             return None
         found = filter(None, (_date_or_none(start.year + step, month, day) for step in (-1, 0, 1)))
         return min(found, key=lambda when: abs(when - start), default=None)
+
+
+def _without_window(text: str) -> str:
+    """Normalise a date's text, and drop a window of hours after it, such as `14:00-18:00`."""
+    text = fold_text(text[:80])
+    return text if _WEST_OF_UTC.search(text) else _WINDOW.sub("", text)
 
 
 def _is_iso(text: str) -> bool:

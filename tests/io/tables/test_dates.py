@@ -1,9 +1,14 @@
-from datetime import date, time
+from datetime import date, time, timedelta
 from decimal import Decimal
 
 import pytest
 
-from copsolver_py.io.tables.dates import DateReader, read_time_of_day
+from copsolver_py.io.tables.dates import (
+    DateReader,
+    read_time_of_day,
+    read_weekdays,
+    read_zoned_time,
+)
 
 WEEK = date(2027, 3, 1), date(2027, 3, 7)
 
@@ -20,7 +25,7 @@ def read(*cells, others=(), period=WEEK):
         *("2027-03-15", "2027/3/15", "20270315", "2027-03-15T23:30:00Z", "2027-03-15 08:00:00"),
         *("15/03/2027", "15.3.27", "3/15/27", "3/15/2027 2:30 PM", "15/03", "15/03/2027 14h30"),
         *("15-Mar-27", "March 15th, 2027", "Mon, 15 Mar 2027", "15/mar", "15MAR2027"),
-        *("segunda-feira, 15 de março de 2027", "46461", Decimal("46461.75")),
+        *("segunda-feira, 15 de março de 2027", "Mar 15 - 14:00", "46461", Decimal("46461.75")),
     ],
 )
 def test_a_date_is_read_however_it_is_written(cell):
@@ -57,3 +62,52 @@ def test_a_date_in_doubt_is_refused(cells, message):
 @pytest.mark.parametrize("cell", ["18:00", "18:00:00", "18h", "18h00", "6 PM", Decimal("0.75")])
 def test_a_time_of_day_is_read_however_it_is_written(cell):
     assert read_time_of_day(cell) == time(18)
+
+
+@pytest.mark.parametrize("day", ["2027-03-15", "15/03/2027", "15 Mar"])
+@pytest.mark.parametrize(
+    "window",
+    [
+        *(" 14:00-18:00", " 08:00-11:00", " 22:00-06:00", "T14:00-18:00", " 08:00:00-11:00:00"),
+        *(" 8:00 - 11:00", " 14h\N{EN DASH}18h", " 8-11h", ", das 8h às 11h30", " (9 am to 5 pm)"),
+    ],
+)
+def test_a_window_of_hours_is_no_offset_from_utc(day, window):
+    assert read(day + window) == (["2027-03-15"], 0)
+    assert read_zoned_time(date(2027, 3, 15), day + window) is None
+
+
+@pytest.mark.parametrize(
+    ("clock", "hours"),
+    [
+        *(
+            ("T01:00-03:00", -3),
+            (" 01:00:00-03:00", -3),
+            (" 01:00 -03:00", -3),
+            (" 01:00+02:00", 2),
+        ),
+        *((" 01:00-0300", -3), (" 01:00:00.5-03", -3), (" 01:00 UTC-03:00", -3), (" 01:00 GMT", 0)),
+    ],
+)
+def test_an_offset_as_programs_write_it_is_no_window(clock, hours):
+    assert read(f"2027-03-15{clock}") == (["2027-03-15"], 0)
+    moment = read_zoned_time(date(2027, 3, 15), f"2027-03-15{clock}")
+    assert (moment.hour, moment.utcoffset()) == (1, timedelta(hours=hours))
+
+
+@pytest.mark.parametrize(
+    ("cell", "days"),
+    [
+        *(
+            (text, [0, 1, 2, 3, 4])
+            for text in ("mon-fri", "Seg - Sex", "seg a sex", "Mon. to Fri.")
+        ),
+        ("de segunda-feira à quarta-feira", [0, 1, 2]),
+        ("sat\N{EN DASH}mon", [5, 6, 0]),
+        ("mon-tue; thu, sáb e dom", [0, 1, 3, 5, 6]),
+        *((text, None) for text in ("mon-", "mon-mon", "seg-qua-sex", "mon-fry", "1-5", "")),
+        ("Mon, 15 Mar 2027", None),
+    ],
+)
+def test_weekdays_may_be_given_as_ranges(cell, days):
+    assert read_weekdays(cell) == days
