@@ -3,9 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Set
 from dataclasses import fields
+from itertools import accumulate
 from math import inf
-
-import numpy as np
 
 from copsolver_py.planning.audit.batches import BatchAudit
 from copsolver_py.planning.audit.days import day_number, format_grams
@@ -98,8 +97,8 @@ class OrderAudit:
         `own_days` are the days on which the line could ship if it waited for no other.
         """
         plant, order, stated = self._plant, line.order, line.stated
-        received = np.cumsum(stated.delivered)
-        if (received[: stated.due - 1] > GRAM_TOLERANCE).any():
+        received = list(accumulate(stated.delivered))
+        if max(received[: stated.due - 1], default=0) > GRAM_TOLERANCE:
             yield f"is delivered before {self._calendar.day_name(stated.due)}"
         if received[-1] > stated.quantity + GRAM_TOLERANCE:
             ordered = format_grams(plant, stated.quantity)
@@ -172,7 +171,7 @@ class OrderAudit:
             return {"cannot_be_made"}
         if at_most < maybe_enough:
             return {"too_soon"}
-        made = sum(self._plan.flows[product.name].produced[: line.due])
+        made = sum(self._plan.flows[product.name].produced[: line.stated.due])
         if opening_stock(product) + made >= surely_enough:
             return {"outbid"}
         return {"too_soon", "outbid"}
