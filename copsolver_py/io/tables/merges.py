@@ -9,6 +9,7 @@ from copsolver_py.errors import Warn, quoted
 from copsolver_py.io.tables.body import UNREAD, Body, Columns
 from copsolver_py.io.tables.cells import Merge, NoValue, Row, Sheet, is_number
 from copsolver_py.io.tables.header import Header
+from copsolver_py.io.tables.money import split_currency
 from copsolver_py.io.text.packed import Token
 
 
@@ -68,10 +69,11 @@ def resolve_merge(merge: Merge, value: Token, columns: Columns, found: Body, war
         places = [i for i in labels if merge.first_column <= i <= merge.last_column]
         rows = _indices_between(found.lines, merge.first_line, merge.last_line)
     numeric = [place for place in places if place in columns.numeric]
-    if is_number(value) and numeric and (count := len(places) * len(rows)) > 1:
+    is_amount = is_number(split_currency(value)[0])
+    if is_amount and numeric and (count := len(places) * len(rows)) > 1:
         where = f"{labels[numeric[0]].name} value {quoted(value)} is in a merged cell"
         warn(f"{where}, and applies to each of the {count} cells", merge.first_line)
-    elif not is_number(value) and not isinstance(value, NoValue):
+    elif not is_amount and not isinstance(value, NoValue):
         for place in numeric:
             first = merge.first_line if own_lines else merge.first_column
             starts_here = (own_lines[place] if own_lines else place) == first

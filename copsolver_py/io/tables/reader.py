@@ -8,7 +8,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from copsolver_py.errors import InputError, Warn, counted, quoted
-from copsolver_py.io.tables import body, bulk, delimited, header, merges, units
+from copsolver_py.io.tables import body, bulk, delimited, header, merges, money, units
 from copsolver_py.io.tables.body import UNREAD, Columns
 from copsolver_py.io.tables.cells import Merge, Row, Sheet, column_letters, text_of
 from copsolver_py.io.tables.header import WITHIN, Header
@@ -180,6 +180,7 @@ def _read_table(
         label.name: Series(label, top.titles[i], cells[i], own_lines[i] if own_lines else None)
         for i, label in labels.items()
     }
+    series = {name: _without_currencies(column) for name, column in series.items()}
     _warn_of_units_in_titles(head, columns, warn)
     unread = [title for i, title in enumerate(top.titles) if title and i not in top.labels]
     places = []
@@ -188,6 +189,17 @@ def _read_table(
         lines = [top.line] * len(lines)
     mark = _DECIMAL_MARKS.get(separator)
     return Records(schema, top.line, series, lines, captions, mark, unread, places)
+
+
+def _without_currencies(series: Series) -> Series:
+    """Set a column's currencies apart from its numbers, if it holds money."""
+    if not money.is_money(series.label.field.units):
+        return series
+    amounts = list(map(money.split_currency, series.cells))
+    stated = units.parse(series.label.unit)
+    found = {stated.currency if stated else None, *(currency for _, currency in amounts)}
+    cells = [number for number, _ in amounts]
+    return replace(series, cells=cells, currencies=frozenset(filter(None, found)))
 
 
 def _choose_labels(top: Header, schema: Schema) -> dict[int, Label]:

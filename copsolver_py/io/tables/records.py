@@ -30,12 +30,16 @@ _MOST_WARNINGS = 20
 
 @dataclass(frozen=True)
 class Series:
-    """One column of a table. It has a `line` of its own if the table has its items in columns."""
+    """One column of a table. It has a `line` of its own if the table has its items in columns.
+
+    In a column of money, `currencies` has those of its title and cells, and `cells` has none.
+    """
 
     label: Label
     title: str
     cells: Sequence[Token]
     line: int | None = None
+    currencies: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)

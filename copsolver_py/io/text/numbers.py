@@ -164,8 +164,10 @@ class NumberReader:
                     f"and not as {reading.text}, though no other number shows which is meant"
                 )
                 return Decimal(fraction), None if self._marks_seen else doubt_text
+        # Where a fraction may stand, 1,200.50 can mean nothing else.
+        is_plain = not reading.grouped or ("." in reading.text and not whole)
         try:
-            return Decimal(reading.text), "with a thousands separator" if reading.grouped else None
+            return Decimal(reading.text), None if is_plain else "with a thousands separator"
         except InvalidOperation:
             raise ValueError("has an exponent that is out of range") from None
 

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from copsolver_py import limits
 from copsolver_py.errors import Faults, InputError, Warn, counted, quoted
-from copsolver_py.io.tables import units
+from copsolver_py.io.tables import money, units
 from copsolver_py.io.tables.cells import text_of
 from copsolver_py.io.tables.dates import DateReader, read_zoned_time
 from copsolver_py.io.tables.records import Records
@@ -157,6 +157,9 @@ def _add_dates_and_costs(rows: _BookRows, found: _FoundLines, other_dates: Seque
     cells = [line.cell(due) for line, _ in found]
     dates = DateReader(cells, others, period, table.records.epoch, columns.dates)
     costs = {key: table.column(header) for key, header in columns.headers_by_role if key in COSTS}
+    if not others:  # A plant's own sheet is checked with its other sheets.
+        currencies = (name for column in costs.values() for name in column.series.currencies)
+        money.check_one_currency(currencies, table.records.header_line)
     known: dict[Token, date | int] = {}
     names = table.column_for_key(columns, "name")
     zone = reading.catalogue.timezone

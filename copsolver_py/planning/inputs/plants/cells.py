@@ -7,14 +7,14 @@ from decimal import Decimal
 from typing import TypeVar
 
 from copsolver_py.errors import InputError, quoted
-from copsolver_py.io.tables import units
+from copsolver_py.io.tables import dates, units
 from copsolver_py.io.tables.cells import fold_text, read_yes_or_no, text_of
 from copsolver_py.io.tables.records import Records, Series
 from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.model.items import MEASURES
 from copsolver_py.planning.model.plant import GRAMS_IN
-from copsolver_py.planning.model.schema.checks import canonical
-from copsolver_py.planning.model.schema.values import Kind
+from copsolver_py.planning.model.schema.checks import WEEKDAYS, canonical
+from copsolver_py.planning.model.schema.values import WEEKDAY, Kind, ListOf, Weekdays
 
 _Value = TypeVar("_Value")
 _EXAMPLES = {"thickness": "25 µm", "width": "40 cm"}
@@ -52,6 +52,20 @@ def read_choice(cell: Token, kind: Kind) -> str:
     text = fold_text(text_of(cell))
     meant = (word for word, others in kind.words.items() if text in fold_text(others).split(","))
     return next(meant, text) if text else text
+
+
+def read_weekdays(cell: Token, kind: Kind) -> list[str] | Weekdays | str | None:
+    """Read a cell such as `sat` or `mon-fri` as a value of `kind`: a day, or a list of weekdays.
+
+    Return None if `kind` takes no weekdays, or if the cell holds anything else.
+    """
+    entry = kind.entry if isinstance(kind, ListOf) else kind
+    if entry.words is not WEEKDAY.words or not (found := dates.read_weekdays(cell)):
+        return None
+    days = [WEEKDAYS[day] for day in found]
+    if isinstance(kind, ListOf):
+        return days
+    return Weekdays(days) if len(days) > 1 else days[0]
 
 
 def read_mass_unit(cell: Token) -> str:

@@ -8,15 +8,24 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from copsolver_py.errors import InputError, Warn, counted, ignore, quoted
-from copsolver_py.io.tables import dates
+from copsolver_py.errors import Faults, InputError, Warn, counted, ignore, quoted
+from copsolver_py.io.tables import money
 from copsolver_py.io.text import toml
+from copsolver_py.io.text.numbers import NumberReader
 from copsolver_py.planning.inputs.document import PlantDraft, build_plant
-from copsolver_py.planning.inputs.keys import Record, map_entries, to_document
+from copsolver_py.planning.inputs.keys import REPORTED, Record, map_entries, to_document
+from copsolver_py.planning.inputs.plants.cells import read_weekdays
 from copsolver_py.planning.model.plant import ITEMS, SECTIONS, TABLES, Plant
-from copsolver_py.planning.model.schema.checks import WEEKDAYS
 from copsolver_py.planning.model.schema.keys import Key
-from copsolver_py.planning.model.schema.values import WEEKDAY, Clock, Day, Kind, ListOf, Share
+from copsolver_py.planning.model.schema.values import (
+    Clock,
+    Day,
+    Kind,
+    ListOf,
+    Number,
+    Share,
+    Weekdays,
+)
 
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 _MOVE_UP = " If it is for the whole plant, move it to the top of the file, above the first [table]"
@@ -31,8 +40,10 @@ def parse(text: str, warn: Warn = ignore, draft: PlantDraft | None = None) -> Pl
     document = toml.parse(text)
     for table, label, key in _walk_keys(document):
         table[label] = _parse_quoted(table[label], key.kind)
+    faults = Faults()
+    _parse_money(document, faults)
     try:
-        plant = build_plant(document, warn, draft=draft)
+        plant = build_plant(document, warn, draft=draft, faults=faults)
     except InputError as error:
         for one in error.each:
             if any(f"unknown key {quoted(name)}" in one.message for name in Plant.declared()):
@@ -94,12 +105,13 @@ def _parse_quoted(value: Any, kind: Kind) -> Any:
     """Convert a date, time, percentage or weekday typed in quotes. Return other values as given."""
     with suppress(ValueError):
         match value, kind:
+            case str(), _ if weekdays := read_weekdays(value, kind):
+                return weekdays
+            case list(), _ if weekdays := read_weekdays(";".join(map(str, value)), kind):
+                return weekdays
             case list(), ListOf():
-                return [_parse_quoted(entry, kind.entry) for entry in value]
-            case str(), _ if (
-                kind.words is WEEKDAY.words and (n := dates.read_weekday(value)) is not None
-            ):
-                return WEEKDAYS[n]
+                read = (_parse_quoted(entry, kind.entry) for entry in value)
+                return [x for v in read for x in (v if isinstance(v, Weekdays) else [v])]
             case str(), Day():
                 return date.fromisoformat(value)
             case str(), Clock():
@@ -107,6 +119,30 @@ def _parse_quoted(value: Any, kind: Kind) -> Any:
             case str(), Share() if share := re.fullmatch(r"([0-9]+(\.[0-9]+)?) ?%", value):
                 return Decimal(f"{share[1]}e-2")
     return value
+
+
+def _parse_money(document: Record, faults: Faults) -> None:
+    """Replace each amount of money that is typed in quotes with its currency by its number.
+
+    These amounts show each other's decimal mark. One that is still in doubt goes to `faults`.
+    """
+    amounts = [
+        (table, label, number, currency)
+        for table, label, key in _walk_keys(document)
+        if isinstance(key.kind, Number) and money.is_money(key.kind.dimension.units_in("g"))
+        for number, currency in [money.split_currency(table[label])]
+        if currency
+    ]
+    numbers = NumberReader(ignore)
+    numbers.learn(number for _, _, number, _ in amounts)
+    for table, label, number, _ in amounts:
+        try:
+            table[label], _ = numbers.read_number(number)
+        except ValueError as fault:
+            faults.errors.append(InputError(f"{label} value {quoted(table[label])} {fault}"))
+            table[label] = REPORTED
+    with faults.collecting():
+        money.check_one_currency(currency for *_, currency in amounts)
 
 
 def _find_doubtful_weights(document: dict[str, Any]) -> list[tuple[str, Decimal]]:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from copsolver_py.errors import Faults, InputError, NoHeader, Warn, ignore, quoted
-from copsolver_py.io.tables import reader, units
+from copsolver_py.io.tables import money, reader, units
 from copsolver_py.io.tables.cells import Sheet, text_of
 from copsolver_py.io.tables.dates import DateReader
 from copsolver_py.io.tables.records import Records, Series
@@ -41,7 +41,8 @@ def parse(sheets: list[Sheet], warn: Warn, draft: PlantDraft | None = None) -> P
     unit = _read_unit(named)
     tables = _read_tables(named, unit or "g", warn, faults)
     with faults.collecting():
-        _check_currency(tables)
+        columns = (series for table in tables.values() for series in table.columns.values())
+        money.check_one_currency(name for series in columns for name in series.currencies)
     document, lines = _read_records(tables, named, unit, warn, faults)
     if len(document.get("plant", ())) != 1 or not _NAMED & named.keys() <= document.keys():
         faults.raise_any()
@@ -229,11 +230,3 @@ def _drop_sums(table: Records, served: list[str], warn: Warn) -> Records:
         return table
     numeric = [name for name, series in table.columns.items() if series.label.field.is_number]
     return table.without_sums(warn, numeric, keep=served if table.schema.noun == "outlet" else ())
-
-
-def _check_currency(tables: dict[str, Records]) -> None:
-    """Raise InputError if the headers state more than one currency. A bare `$` fits any."""
-    stated = (s.label.unit for table in tables.values() for s in table.columns.values())
-    used = {unit.currency for unit in map(units.parse, stated) if unit and unit.currency}
-    if len(named := sorted(used - {"$"})) > 1:
-        raise InputError(f"the headers mix {' and '.join(named)}; give all money in one currency")

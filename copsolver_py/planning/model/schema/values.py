@@ -115,6 +115,13 @@ WEEKDAY = Choice(
 )
 
 
+class Weekdays(tuple[str, ...]):
+    """Several weekdays, such as those of `mon-fri`, given for a key that holds one day.
+
+    The file's entry then stands for one item on each of them.
+    """
+
+
 class Flag(Kind):
     """The kind of a key that holds true or false."""
 
