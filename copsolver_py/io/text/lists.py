@@ -7,7 +7,12 @@ from itertools import islice
 from copsolver_py.errors import InputError, Warn, counted, quoted
 from copsolver_py.io.text.numbers import Column, looks_numeric
 from copsolver_py.io.text.plain import read_plain_values
-from copsolver_py.io.text.spaces import TYPED_BY_HAND, find_spaced, spaced_pair_message
+from copsolver_py.io.text.spaces import (
+    TYPED_BY_HAND,
+    find_doubtful,
+    find_spaced,
+    spaced_pair_message,
+)
 
 TOKEN = re.compile(r"[^\s;,]+(?:,[^\s;,]+)*")
 """A value, or several if the commas inside it are separators."""
@@ -70,16 +75,15 @@ def read_list(
     With `repeat`, one value alone is accepted too. A space that may have been meant to group
     thousands is pointed out.
     """
-    spaced = find_spaced(passage.text, count)
     try:
         column = _split_list(passage, field, count, warn, repeat)
     except InputError as error:
-        if spaced:
+        if spaced := find_spaced(passage.text, count):
             raise InputError(
                 f"{error.message}; {spaced_pair_message(spaced)}", error.line
             ) from None
         raise
-    if spaced:
+    if spaced := find_doubtful(passage.text, may_be_one=repeat):
         warn(f"{field}: {spaced_pair_message(spaced)}", passage.line_at(spaced.start()))
     return column
 

@@ -11,27 +11,39 @@ PAIR = re.compile(r"(?<![^\s,;])([1-9][0-9]{0,2})(?= ([0-9]{3})(?![0-9]))")
 """Two values that could be one. Only the first is consumed, so that pairs may overlap."""
 
 _OTHER_SEPARATOR = re.compile(r"[0-9] *(?:;|,[ \t]|\t)[ \t]*[0-9]")
-_WHOLE_PART = re.compile(r"(?<![^\s,;])[0-9]{1,19}")
 _OUT_OF_SCALE = 20
 
 
 def find_spaced(text: str, count: int) -> re.Match[str] | None:
     """Find the first two values, such as `1 500`, that look like one number with a space in it.
 
-    `text` should list `count` values. `600 600` is an ordinary pair. The signs are a second half
-    such as `000`, a list whose other values are separated otherwise, or a first half that is tiny
-    beside all the other values. Returns None if there is no such pair.
+    This explains why `text` cannot be read as `count` values. `600 600` is an ordinary pair, unless
+    one value is expected. Returns None if there is no such pair.
+    """
+    pairs = PAIR.finditer(text, 0, TYPED_BY_HAND)
+    lopsided = (pair for pair in pairs if count == 1 or is_lopsided(pair))
+    return find_doubtful(text) or next(lopsided, None)
+
+
+def find_doubtful(text: str, *, may_be_one: bool = False) -> re.Match[str] | None:
+    """Find a pair that may be one number, although the list has the right count of values.
+
+    The count settles it, unless the typing says otherwise: the second half is one such as `000`, or
+    the other values are separated by more than a space. It also leaves a doubt if the pair is the
+    whole list, and is a round number or, with `may_be_one`, one value would do for the list.
     """
     pairs = list(PAIR.finditer(text, 0, TYPED_BY_HAND))
     padded = next((pair for pair in pairs if pair[2].startswith("0")), None)
     if padded or not pairs or len(text) > TYPED_BY_HAND:
         return padded
-    if count == 1 or _OTHER_SEPARATOR.search(text):
-        return pairs[0]
-    halves = {pair.start(): pair for pair in pairs if is_lopsided(pair)}
-    others = (int(m[0]) for m in _WHOLE_PART.finditer(text) if m.start() not in halves)
-    least = min(filter(None, others), default=0)
-    return next((pair for pair in halves.values() if int(pair[1]) * _OUT_OF_SCALE <= least), None)
+    pair = pairs[0]
+    is_whole_list = len(text.split()) == 2 and is_lopsided(pair) and (may_be_one or is_round(pair))
+    return pair if is_whole_list or _OTHER_SEPARATOR.search(text) else None
+
+
+def is_round(pair: re.Match[str]) -> bool:
+    """Whether a pair, read as one number, is in whole hundreds, as a typed figure often is."""
+    return pair[2].endswith("00")
 
 
 def is_lopsided(pair: re.Match[str]) -> bool:

@@ -30,8 +30,6 @@ def test_a_space_that_may_group_thousands_is_warned_of(form, typed):
 @pytest.mark.parametrize(
     ("typed", "pair"),
     [
-        ("700 1 500", "1 500"),
-        ("1 500 0", "1 500"),
         ("1 500 000", "500 000"),
         ("9; 120 500", "120 500"),
     ],
@@ -42,6 +40,21 @@ def test_it_is_noticed_among_other_values(typed, pair):
         data_ldt(products="A B C", rate=1, demand=typed, outlet_limit=1, factory_limit=1), warnings
     )
     assert f"'{pair}' is read as two values" in warnings[0]
+
+
+@pytest.mark.parametrize("form", [data_txt, bare, one_line])
+@pytest.mark.parametrize("typed", ["2 712", "2 712 950", "700 1 500", "1 500 0", "900 800 700 2"])
+def test_the_right_count_of_values_settles_it(form, typed):
+    count = len(typed.split())
+    lists = dict.fromkeys(["rate", "demand", "outlet_limit", "factory_limit"], typed)
+    instance = parse(form(products=count, outlet_total=712, **lists))
+    assert instance.demand.tolist() == list(map(int, typed.split()))
+
+
+def test_the_count_settles_nothing_where_one_value_may_stand_for_all():
+    warnings = []
+    parse(data_ldt(demand="2 712"), warnings)
+    assert "'2 712' is read as two values" in warnings[0]
 
 
 @pytest.mark.parametrize("typed", ["1 000", "1 500"])

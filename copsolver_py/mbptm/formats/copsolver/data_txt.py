@@ -7,7 +7,7 @@ from copsolver_py.errors import InputError, Warn, quoted
 from copsolver_py.io.text import decoding, digits
 from copsolver_py.io.text.lists import TOKEN, Passage, split_at_commas
 from copsolver_py.io.text.numbers import looks_numeric
-from copsolver_py.io.text.spaces import TYPED_BY_HAND, find_spaced
+from copsolver_py.io.text.spaces import TYPED_BY_HAND, find_doubtful
 from copsolver_py.mbptm.core.instance import Instance
 from copsolver_py.mbptm.formats import fields
 from copsolver_py.mbptm.formats.copsolver import unlabelled
@@ -95,5 +95,5 @@ def _write_list(values: Decimals) -> Iterator[bytes]:
     Where two values such as `1 500` could be misread as 1500, two spaces are used.
     """
     short = len(values) <= TYPED_BY_HAND // 2
-    doubtful = short and find_spaced(f"\n{' '.join(values.texts())}\n", len(values))
+    doubtful = short and find_doubtful(" ".join(values.texts()))
     return digits.join_values(values, "  " if doubtful else " ")

@@ -13,7 +13,7 @@ from copsolver_py.io.text.lists import (
     wrong_count_error,
 )
 from copsolver_py.io.text.numbers import looks_numeric
-from copsolver_py.io.text.spaces import PAIR, is_lopsided, spaced_pair_message
+from copsolver_py.io.text.spaces import PAIR, is_lopsided, is_round, spaced_pair_message
 from copsolver_py.mbptm.core.instance import LISTS, TOTALS
 from copsolver_py.mbptm.formats.fields import FILE_ORDER
 
@@ -94,8 +94,8 @@ def _find_straddling_number(text: str, end: int, field: str) -> re.Match[str] | 
         return pair
     line = text[text.rfind("\n", 0, end) + 1 :].partition("\n")[0]
     alone = line.split() == [pair[1], pair[2]]
-    # The number of products and the rates are small beside what follows them in any file.
-    return pair if is_lopsided(pair) and (alone or field not in ("products", "rate")) else None
+    looks_typed = field in TOTALS and is_round(pair)
+    return pair if is_lopsided(pair) and (alone or looks_typed) else None
 
 
 def _split_by_lines(file: Passage, count: int) -> dict[str, Passage]:
