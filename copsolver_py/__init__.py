@@ -17,6 +17,7 @@ if TYPE_CHECKING:  # The `as` tells a type checker that a name is public.
     from copsolver_py.mbptm.core.solution import Solution as Solution
     from copsolver_py.mbptm.core.solver import max_times as max_times
     from copsolver_py.mbptm.core.solver import solve as solve
+    from copsolver_py.mbptm.workflows.saving import write_instance as write_instance
     from copsolver_py.mbptm.workflows.solving import Outcome as Outcome
     from copsolver_py.mbptm.workflows.solving import solve_files as solve_files
     from copsolver_py.planning.audit import audit_plan as audit_plan
@@ -57,6 +58,7 @@ _EXPORTS = {
     "mbptm.core.instance": ("Instance",),
     "mbptm.core.solution": ("Limit", "Solution"),
     "mbptm.core.solver": ("max_times", "solve"),
+    "mbptm.workflows.saving": ("write_instance",),
     "mbptm.workflows.solving": ("Outcome", "solve_files"),
     "planning.audit": ("audit_plan",),
     "planning.model.items": (

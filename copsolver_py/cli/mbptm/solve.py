@@ -164,6 +164,8 @@ def _print_as_json(outcomes: Iterator["Outcome"]) -> Iterator["Outcome"]:
                 "limited_by": [{k: v for k, v in one.items() if v is not None} for one in limits],
                 "names": instance.names,
                 **{field: getattr(solution, field).tolist() for field in SPLIT},
+                "seconds": outcome.seconds,
+                "optimal_time": solution.optimal_time,
             }
         print(opening + json.dumps({"instance": outcome.path, **record}), end="")
         opening = ",\n "

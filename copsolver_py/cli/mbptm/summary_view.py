@@ -60,3 +60,6 @@ def show_summary(rows: list[SummaryRow]) -> None:
     new_console().print(table)
     failed = f"; {len(rows) - solved:,} failed" if solved < len(rows) else ""
     say(f"Solved {solved:,} of {counted(len(rows), 'instance')}{failed}.")
+    if solved:
+        differing = sum(row.published_time != row.optimal_time for row in rows)
+        say(f"The published and the exact method differ on {differing:,} of {solved:,}.")

@@ -13,7 +13,10 @@ _BLOCK = 4096
 
 
 def generate(n: int, seed: int = 0) -> Instance:
-    """Return the random instance (equations 35 to 43) that COPSolver makes of `n` products."""
+    """Return the random instance (equations 35 to 43) that COPSolver makes of `n` products.
+
+    Seeds 0 and 1 give the same instance, as they do in COPSolver.
+    """
     n = check_product_count(operator.index(n))
     draws = glibc_rand(operator.index(seed), 2 + 4 * n)
     outlet_span, factory_span = int(draws[0]) % 3000, int(draws[1]) % 5000
@@ -44,9 +47,14 @@ def predefined(n: int) -> Instance:
     )
 
 
+def effective_seed(seed: int) -> int:
+    """Return the seed as glibc's `srand` takes it: modulo 2^32, and with 1 in place of 0."""
+    return seed % 2**32 or 1
+
+
 def glibc_rand(seed: int, count: int) -> Whole:
     """Return the first draws of glibc's `rand` after `srand(seed)`, the same on every platform."""
-    first = seed % 2**32 or 1
+    first = effective_seed(seed)
     seeded = [first - 2**32 if first >= 2**31 else first]
     for _ in range(_STATE_WORDS - 1):
         seeded.append(16807 * seeded[-1] % (2**31 - 1))

@@ -1,6 +1,7 @@
 """The entry points of the batch time solver, and the paper's split of production."""
 
 import warnings
+from time import perf_counter_ns
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +22,7 @@ def solve(instance: Instance, method: str = "exact") -> Solution:
     gives the optimum. `published` is the paper's formula, which may give more than is feasible; it
     then raises an `InfeasibleWarning`.
     """
-    solution = solve_silently(instance, method)
+    solution, _ = solve_and_time(instance, method)
     if solution.time != solution.optimal_time:
         warnings.warn(
             str(describe_published_fault(instance, solution)), InfeasibleWarning, stacklevel=2
@@ -29,21 +30,23 @@ def solve(instance: Instance, method: str = "exact") -> Solution:
     return solution
 
 
-def solve_silently(instance: Instance, method: str) -> Solution:
-    """Solve as `solve` does, but give no warning if the published method is infeasible.
+def solve_and_time(instance: Instance, method: str) -> tuple[Solution, float]:
+    """Solve as `solve` does, and return the solution with the seconds that the method took.
 
-    This is for callers that report `describe_published_fault` themselves.
+    The seconds cover that method's time and its split, but not the comparison with the other
+    method, or `limited_by`. There is no warning: the caller reports `describe_published_fault`.
     """
     check_method(method)
+    started = perf_counter_ns()
     batch = Batches.from_instance(instance)
     bound = batch.published_times()
-    published, optimal = int(bound[0]), int(batch.optimal_times(bound)[0])
-    time = optimal if method == "exact" else published
+    time = int((batch.optimal_times(bound) if method == "exact" else bound)[0])
     production = _units_made(batch, time)
+    split = split_production(instance, production)
+    seconds = (perf_counter_ns() - started) / 1e9
+    optimal = time if method == "exact" else int(batch.optimal_times(bound)[0])
     limits = _failing_conditions(instance, batch, optimal + 1)
-    return Solution(
-        time, production, *split_production(instance, production), published, optimal, limits
-    )
+    return Solution(time, production, *split, int(bound[0]), optimal, limits), seconds
 
 
 def max_times(

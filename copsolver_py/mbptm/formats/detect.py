@@ -6,6 +6,7 @@ from typing import IO
 
 from copsolver_py.errors import InputError, TooManyProducts, Warn, WrongKind, ignore
 from copsolver_py.io.text.decoding import decode, without_comments
+from copsolver_py.io.text.numbers import looks_numeric
 from copsolver_py.kinds import (
     HEAD_SIZE,
     INSTANCES,
@@ -26,6 +27,8 @@ CLASSIFICATION = (
 _CLASSIFICATION_WORDS = (
     r"classification|demand\s+pattern|multi-?criteria|pairwise\s+comparison|number\s+of\s+data\b"
 )
+_LINE_OF_DIGITS = re.compile(rb"(?m)^[0-9][0-9 \r]*$")
+_THREE_WORDS = re.compile(r"[^\W\d]\S* +[^\W\d]\S* +[^\W\d]")
 
 
 def kind_of_file(file: IO[bytes]) -> Kind:
@@ -65,6 +68,25 @@ def kind_of_text(text: str) -> Kind:
     if re.match(r'"?[^\W\d_]', first) and len(re.findall(r"[,;\t]", first)) >= 3:
         return Kind.TABLE
     return Kind.CONFIG if config_txt.is_config(head) else Kind.DATA
+
+
+def is_prose(head: bytes) -> bool:
+    """Whether a file's first bytes are sentences, with no sign that it was meant as an instance.
+
+    Such a sign is a line that is mostly numbers, a table's header, or a label of problem.txt.
+    """
+    if _LINE_OF_DIGITS.search(head) or is_workbook(head):
+        return False
+    from copsolver_py.mbptm.formats import instance_table
+
+    text = decode(head, whole=False)
+    content = re.sub(r"(?m)^![^;]*;", "", without_comments(text))
+    lines = [re.findall(r'[^\s,;~"]+', line) for line in content.split("\n")]
+    return (
+        bool(_THREE_WORDS.search(content))
+        and all(2 * sum(map(looks_numeric, words)) <= len(words) for words in lines)
+        and not (instance_table.find_separator(text) or problem_txt.has_label(content))
+    )
 
 
 def check_start(head: bytes) -> None:

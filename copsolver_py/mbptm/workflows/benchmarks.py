@@ -93,7 +93,7 @@ def _check_benchmark(
         instance = load_instance(path, options.totals, notify)
     except InputError as error:
         return Check(name, path, expected["time"], None, (), [str(error)])
-    solution, files = solve_and_render(instance, options, warn_about(path, notify))
+    solution, _, files = solve_and_render(instance, options, warn_about(path, notify))
     differences = []
     for key, wanted in expected.items():
         if key == "time" and solution.time != wanted:

@@ -12,7 +12,7 @@ from copsolver_py.io.text.decoding import decode, significant_lines
 from copsolver_py.kinds import INSTANCES, Kind
 from copsolver_py.mbptm.core.instance import Instance
 from copsolver_py.mbptm.core.solution import Solution
-from copsolver_py.mbptm.core.solver import solve_silently
+from copsolver_py.mbptm.core.solver import solve_and_time
 from copsolver_py.mbptm.formats.copsolver import output_reader, output_txt
 from copsolver_py.mbptm.formats.detect import kind_of_text
 from copsolver_py.mbptm.formats.fields import Totals
@@ -64,7 +64,7 @@ def compare(
         except InputError as error:
             yield Comparison(entry.path, None, "unreadable", None, notes=[str(error)])
             continue
-        ours = solve_silently(instance, method)
+        ours, _ = solve_and_time(instance, method)
         paths = references.find(entry)
         if not paths:
             yield Comparison(entry.path, None, "missing", ours.time)

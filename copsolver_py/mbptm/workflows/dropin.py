@@ -43,7 +43,7 @@ def run(home: str | None, options: Options, notify: Notify) -> tuple[Instance, S
         instance, origin = load_instance(data, options.totals, notify), data
     if options.totals:
         instance = instance.replace(**options.totals)
-    solution, files = solve_and_render(instance, options, warn_about(origin, notify))
+    solution, _, files = solve_and_render(instance, options, warn_about(origin, notify))
     targets = {
         os.path.join(home, *_RESULT_FOLDERS[name], name): chunks for name, chunks in files.items()
     }

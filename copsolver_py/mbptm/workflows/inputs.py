@@ -8,17 +8,20 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from copsolver_py.errors import InputError, Notify, naming_file, warn_about
+from copsolver_py.errors import InputError, Notify, ignore, naming_file, warn_about
 from copsolver_py.io.files import Identity, Piped, StrPath, file_identity, read_bytes
 from copsolver_py.io.paths import reachable_path, storable_path
-from copsolver_py.kinds import INSTANCES, Kind
+from copsolver_py.kinds import HEAD_SIZE, INSTANCES, Kind
 from copsolver_py.mbptm.core.instance import TOTALS, Instance
-from copsolver_py.mbptm.formats.detect import check_start, kind_of_file, parse_instance
+from copsolver_py.mbptm.formats.detect import check_start, is_prose, kind_of_file, parse_instance
 from copsolver_py.mbptm.formats.fields import Totals
 
 SUMMARY = "summary.csv"
 
 _HIDDEN = re.compile(r"(?i)\.|~\$|thumbs\.db$|desktop\.ini$")  # ~$ starts Excel's lock files.
+_DOCUMENT = re.compile(
+    r"(?i)^(read_?me|leia-?me|licen[cs]e)|\.(md|rst|tex|bib|cff|pdf|docx?|odt|png|jpe?g|svg)$"
+)
 _PIPED_AS = "stdin.pipe"  # Gives the results of standard input their folder.
 _PASSED_OVER = {Kind.CONFIG: "config", Kind.PLANT: "plant file"}
 
@@ -134,10 +137,36 @@ def _walk(
             passed_over["special file"] += 1
         elif name.lower().endswith((".html", ".htm")):
             passed_over["result file"] += 1
-        elif (kind := kind_of_path(path)) is None or kind in INSTANCES:
-            yield path
+        elif other := _name_other_kind(path):
+            passed_over[other] += 1
         else:
-            passed_over[_PASSED_OVER.get(kind, "result file")] += 1
+            yield path
+
+
+def _name_other_kind(path: str) -> str | None:
+    """Say what a file in a directory is, such as "config", or return None if it may be an instance.
+
+    A damaged instance must get its error, so a file in doubt counts as an instance.
+    """
+    if _DOCUMENT.search(os.path.basename(path)) and not _holds_instance(path):
+        return "document"
+    try:
+        with open(reachable_path(path), "rb") as file:
+            if (kind := kind_of_file(file)) not in INSTANCES:
+                return _PASSED_OVER.get(kind, "result file")
+            file.seek(0)
+            return "document" if is_prose(file.read(HEAD_SIZE)) else None
+    except (OSError, InputError):
+        return None
+
+
+def _holds_instance(path: str) -> bool:
+    """Whether a file can be read as an instance, given any totals that it lacks."""
+    try:
+        load_instance(path, dict.fromkeys(TOTALS, 0), ignore)
+    except InputError:
+        return False
+    return True
 
 
 def _name_result_folders(files: list[str], roots: list[str]) -> list[str]:

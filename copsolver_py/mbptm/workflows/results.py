@@ -9,7 +9,7 @@ from copsolver_py.errors import InputError, Warn, ignore, quoted
 from copsolver_py.io.writing import write_files
 from copsolver_py.mbptm.core.instance import Instance
 from copsolver_py.mbptm.core.solution import SPLIT, Solution
-from copsolver_py.mbptm.core.solver import check_method, describe_published_fault, solve_silently
+from copsolver_py.mbptm.core.solver import check_method, describe_published_fault, solve_and_time
 from copsolver_py.mbptm.formats.copsolver import output_txt, problem_txt
 from copsolver_py.mbptm.formats.fields import Totals
 from copsolver_py.mbptm.formats.lingo import ldt
@@ -39,14 +39,14 @@ class Options:
 
 def solve_and_render(
     instance: Instance, options: Options, warn: Warn
-) -> tuple[Solution, dict[str, Iterable[bytes]]]:
-    """Solve the instance, and return the solution with each result file's bytes by its name.
+) -> tuple[Solution, float, dict[str, Iterable[bytes]]]:
+    """Solve the instance, and return the solution, the method's seconds and the result files.
 
-    A file is rendered as it is consumed.
+    Each file's bytes stand under its name, and are rendered as they are consumed.
     """
     started = time.time_ns()
-    solution = solve_silently(instance, options.method)
-    finished = time.time_ns()
+    solution, seconds = solve_and_time(instance, options.method)
+    finished = started + round(seconds * 1e9)
     if fault := describe_published_fault(instance, solution):
         warn(fault, None)
     output = output_txt.build_output(instance, solution, options.layout)
@@ -70,7 +70,7 @@ def solve_and_render(
             files["solution.xlsx"] = write_workbook(
                 {"solution": _solution_table(instance, solution)}
             )
-    return solution, files
+    return solution, seconds, files
 
 
 def write_results(

@@ -4,7 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -50,6 +50,8 @@ class Outcome:
         path: The input file.
         folder: Where its result files are, if any were written.
         warnings: One line each, which names the file.
+        seconds: How long the method took to find the time and the split, without reading or
+            writing. Outcomes that differ only in this are equal.
     """
 
     path: str
@@ -58,6 +60,7 @@ class Outcome:
     folder: str | None = None
     error: str | None = None
     warnings: tuple[str, ...] = ()
+    seconds: float | None = field(default=None, compare=False)
 
 
 def solve_files(
@@ -181,7 +184,7 @@ def _solve_input(entry: Input, options: Options, protected: list[str]) -> Outcom
         with naming_file(entry.path):
             instance = load_instance(entry.path, options.totals, warnings.append)
             warn = warn_about(entry.path, warnings.append)
-            solution, files = solve_and_render(instance, options, warn)
+            solution, seconds, files = solve_and_render(instance, options, warn)
             if options.out is not None:
                 folder = os.path.join(options.out, entry.folder)
                 targets = {os.path.join(folder, name): chunks for name, chunks in files.items()}
@@ -200,7 +203,7 @@ def _solve_input(entry: Input, options: Options, protected: list[str]) -> Outcom
         return Outcome(
             entry.path, error=with_location("there is not enough memory", None, entry.path)
         )
-    return Outcome(entry.path, instance, solution, folder, None, tuple(warnings))
+    return Outcome(entry.path, instance, solution, folder, None, tuple(warnings), seconds)
 
 
 def _submit(executor: "Executor", work: _Work, task: list[Input]) -> "Future[list[Outcome]]":

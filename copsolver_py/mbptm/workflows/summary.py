@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import NamedTuple
 
 from copsolver_py.io.files import check_not_inputs
@@ -22,6 +23,8 @@ class SummaryRow(NamedTuple):
     shortfall: int | None = None
     folder: str | None = None
     error: str | None = None
+    seconds: Decimal | None = None
+    optimal_time: int | None = None
 
 
 def summarise(outcomes: Iterable[Outcome]) -> list[SummaryRow]:
@@ -43,6 +46,8 @@ def _summary_row(outcome: Outcome) -> SummaryRow:
         limited_by=first.limit if first.product is None else f"product {first.product}",
         shortfall=first.shortfall,
         folder=outcome.folder,
+        seconds=Decimal(f"{outcome.seconds:.9f}"),
+        optimal_time=solution.optimal_time,
     )
 
 

@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import re
 
 import openpyxl
 import pytest
@@ -55,12 +56,15 @@ def test_a_bad_file_gets_a_row_and_the_rest_are_solved(copsolver, tmp_path):
 def test_json_is_all_that_is_printed(copsolver, tmp_path):
     put(tmp_path / "a.txt", data_txt(factory_limit="3000 1100"))
     run = copsolver("solve", "a.txt", "absent", "--json", "--no-files", status=1)
-    assert json.loads(run.stdout) == [
+    records = json.loads(run.stdout)
+    assert records[0].pop("seconds") > 0
+    assert records == [
         {
             "instance": "a.txt",
             "status": "ok",
             "time": 55,
             "published_time": 55,
+            "optimal_time": 55,
             "limited_by": [
                 {"limit": "product", "shortfall": 40, "product": "P2", "index": 1},
                 {"limit": "combined_storage", "shortfall": 100},
@@ -106,7 +110,7 @@ def test_names_stay_text_everywhere(copsolver, tmp_path):
 
 def test_results_do_not_depend_on_the_number_of_jobs(copsolver, tmp_path):
     runs = [copsolver("solve", INSTANCES, "--json", "--jobs", n, "--out", n) for n in (1, 3)]
-    assert runs[0].stdout == runs[1].stdout
+    assert len({re.sub(r'"seconds": [^,]+', "", run.stdout) for run in runs}) == 1
     files = list((tmp_path / "1").glob("*/*"))
     assert len(files) == 30
     for path in files:
@@ -133,6 +137,13 @@ def test_the_summary_never_replaces_an_input(copsolver, tmp_path):
         "solve a --time-limit -1",
         "solve a --time-limit 1.000",
         "generate 0",
+        "generate 3 0 --out d",
+        "generate 3 4",
+        "generate 3 --seeds 1-2",
+        "generate 3 --seed 1 --seeds 2 --out d",
+        "generate 3 --seeds 1,5-2 --out d",
+        "generate 3 --seeds 1..2 --out d",
+        "generate 3 --seeds 1-999999999999 --out d",
         "convert a b.pdf",
         "verify a",
         "verify --against a",
