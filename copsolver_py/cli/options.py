@@ -29,35 +29,36 @@ def _check_folder(path: str) -> str:
     return storable_path(path)
 
 
-def _now() -> datetime:
-    """Return the current date and time, unless COPSOLVER_TODAY overrides the date or both."""
+def now() -> datetime:
+    """Return the current moment, unless COPSOLVER_TODAY overrides the date or the time too.
+
+    It has no time zone if that variable gives none, and is then the plant's own time.
+    """
     given = os.environ.get("COPSOLVER_TODAY", "")
-    now = datetime.now()
+    real = datetime.now().astimezone()
     if not given[:1].isdigit():
-        return now
+        return real
     with suppress(ValueError):
-        then = datetime.fromisoformat(given)
+        then = datetime.fromisoformat(re.sub("Z$", "+00:00", given))
         if FIRST_YEAR <= then.year <= LAST_YEAR:
-            return then if ":" in given else datetime.combine(then, now.time())
+            return then if ":" in given else datetime.combine(then, real.time())
     raise typer.BadParameter("COPSOLVER_TODAY must be a date such as 2027-03-01")
 
 
 def today() -> date:
     """Return today's date, or the one that COPSOLVER_TODAY gives."""
-    return _now().date()
+    return now().date()
 
 
 def _start(text: str) -> str:
-    """Check the value of `--start`, and replace "today" or "now" with the date or the moment.
+    """Check the value of `--start`.
 
-    The value stays a text, since the plant's language may have to say whether the day comes first.
+    It stays a text, since the plant's time zone says when "today" is, and its language may have to
+    say whether the day comes first.
     """
-    from copsolver_py.planning.inputs.starts import is_start
+    from copsolver_py.planning.inputs.starts import is_start, replace_now
 
-    if text.lower() in ("now", "agora"):
-        return f"{_now():%Y-%m-%d %H:%M}"
-    text = re.sub(r"(?i)^(today|hoje)\b", lambda _: str(today()), text)
-    if is_start(text):
+    if is_start(replace_now(text, now())):
         return text
     raise typer.BadParameter('give today, now, or a date such as 2027-03-01 or "2027-03-01 14:30"')
 

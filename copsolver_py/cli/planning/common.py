@@ -41,7 +41,7 @@ def gather_inputs(
         start=start,
         days=days,
         loaded=loaded or (),
-        today=opt.today(),
+        now=opt.now(),
     )
     return inputs, list(paths)
 

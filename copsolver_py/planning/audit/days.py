@@ -1,18 +1,19 @@
 """The audit's own calendar of working minutes and shipping days, apart from the planner's."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from datetime import date, time, timedelta
+from collections.abc import Callable, Sequence
+from datetime import date, datetime, time, timedelta, timezone
 from functools import cache
 from itertools import count, islice
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
 
 from copsolver_py.limits import MAX_PLANT_DAYS
 from copsolver_py.planning.audit.names import normalise_value
-from copsolver_py.planning.model.items import Extruder
+from copsolver_py.planning.model.items import Extruder, Stop, TimeGone
 from copsolver_py.planning.model.machines import Machine
 from copsolver_py.planning.model.plant import Plant
 
@@ -102,7 +103,8 @@ class Calendar:
         }
         self._stops = defaultdict(list)
         for stop in plant.stops:
-            self._stops[stop.day, stop.extruder, normalise_value(stop.machine)].append(stop)
+            day = stop.day if stop.end_day is None else None  # A long stop may be on any day.
+            self._stops[day, stop.extruder, normalise_value(stop.machine)].append(stop)
         self.extruder_shift = cache(self._extruder_shift)
         self.machine_shift = cache(self._machine_shift)
         self.film_due = cache(self._film_due)
@@ -152,17 +154,21 @@ class Calendar:
         return self._build_shift(machine, day, own_names)
 
     def _build_shift(
-        self, worker: Extruder | Machine, day: int, own_names: Sequence[tuple[str | None, object]]
+        self,
+        worker: Extruder | Machine,
+        day: int,
+        own_names: Sequence[tuple[str | None, object]],
+        heeds: Callable[[Stop], bool] = bool,
     ) -> Shift:
         """Work out an extruder's or machine's hours on a day, from calendar, overtime and stops.
 
         A row applies if it names nothing, or if its `extruder` and `machine` are one of the
-        pairs in `own_names`.
+        pairs in `own_names`. Only the stops that `heeds` accepts count.
         """
         when = date_of(self._plant, day)
         day_forms = (day, when, _WEEKDAYS[when.weekday()]) if when else (day,)
         keys = [(form, *whose) for form in day_forms for whose in (*own_names, (None, None))]
-        length, opens = worker.minutes[min(day, self._plant.days) - 1], worker.opens
+        length, opens = worker.minutes[max(min(day, self._plant.days) - 1, 0)], worker.opens
         if matches := [self._entries[key] for key in keys if key in self._entries]:
             _, last = max(matches, key=lambda match: match[0])
             length, opens = last.minutes, last.opens or opens
@@ -173,25 +179,55 @@ class Calendar:
             price = float(offer.cost_per_minute)
         works = np.ones(with_overtime, bool)
         for key in keys:
-            for stop in self._stops.get(key, ()):
+            for stop in filter(heeds, self._stops.get(key, ())):
                 start = _minutes_between(opens, stop.from_)
                 works[start : start + _minutes_between(stop.from_, stop.to)] = False
         begins = (day - 1) * ROUND_THE_CLOCK + minutes_after_midnight(opens)
+        for whose in (*own_names, (None, None)):
+            for stop in filter(heeds, self._stops.get((None, *whose), ())):
+                start, end = (max(minute - begins, 0) for minute in self._find_span(stop))
+                works[start:end] = False
+        if when and self._plant.timezone:
+            zone = ZoneInfo(self._plant.timezone)
+            works[_list_skipped_minutes(datetime.combine(when, opens, zone), len(works))] = False
         return Shift(begins, works, length, price)
+
+    def _find_span(self, stop: Stop) -> Span:
+        """Return when a stop that has an `end_day` begins and ends."""
+        assert stop.end_day is not None
+        assert not isinstance(stop.day, str)
+        begin, end = (
+            (day_number(self._plant, day) - 1) * ROUND_THE_CLOCK + minutes_after_midnight(clock)
+            for day, clock in ((stop.day, stop.from_), (stop.end_day, stop.to))
+        )
+        return Span(begin, end)
 
     def next_shipping_day(self, day: int) -> int | None:
         """Return the first day from `day` on when goods may ship, or None if there is none."""
         return self.finishing_day(day - 1, 1) if self._plant.shipping_days else day
 
     def _is_working_day(self, day: int) -> bool:
-        """Return whether `shipping_days` allow the day, and some extruder has usual hours on it.
+        """Return whether `shipping_days` allow the day, and the plant is still open on it.
 
         Before day 1, the extruders count as having worked every day.
         """
+        return self._is_shipping_weekday(day) and (
+            day < 1 or self._is_open(day, lambda s: isinstance(s, TimeGone) or not s.extruder)
+        )
+
+    def _is_shipping_weekday(self, day: int) -> bool:
+        """Return whether `shipping_days` allow the day. They allow any if there are none."""
         start, weekdays = self._plant.start, self._plant.shipping_days
-        if start and weekdays and _WEEKDAYS[(start.toordinal() + day - 2) % 7] not in weekdays:
-            return False
-        return day < 1 or any(self.usual_minutes(name, day) for name in self._extruders)
+        if not (start and weekdays):
+            return True
+        return _WEEKDAYS[(start.toordinal() + day - 2) % 7] in weekdays
+
+    def _is_open(self, day: int, closes: Callable[[Stop], bool]) -> bool:
+        """Return whether any extruder has usual hours on a day, outside the stops that `closes`."""
+        return any(
+            self._build_shift(extruder, day, [(name, None)], closes).usual_minutes
+            for name, extruder in self._extruders.items()
+        )
 
     def _ship_by(self, due: int) -> int:
         """Return the last day on which a line may ship to meet the customer's day `due`."""
@@ -241,6 +277,16 @@ def minutes_after_midnight(clock: time) -> int:
 def _minutes_between(first: time, second: time) -> int:
     """Return the minutes from one clock time to the next time that the clock shows the other."""
     return (minutes_after_midnight(second) - minutes_after_midnight(first)) % ROUND_THE_CLOCK
+
+
+def _list_skipped_minutes(opens: datetime, length: int) -> list[int]:
+    """List those of the `length` minutes after `opens` that the clocks of its zone never show."""
+    margin = timedelta(days=1)
+    if (opens - margin).utcoffset() == (opens + timedelta(minutes=length) + margin).utcoffset():
+        return []
+    times = (opens + timedelta(minutes=minute) for minute in range(length))
+    shown = ((one.astimezone(timezone.utc).astimezone(opens.tzinfo), one) for one in times)
+    return [minute for minute, (real, one) in enumerate(shown) if real.time() != one.time()]
 
 
 def format_grams(plant: Plant, grams: float) -> str:

@@ -2,9 +2,8 @@
 
 from collections.abc import Collection, Iterator
 
-from copsolver_py.planning.explaining.language import Language
 from copsolver_py.planning.model.hours import Horizon, Hours, Shift
-from copsolver_py.planning.model.items import Extruder
+from copsolver_py.planning.model.items import Extruder, Stop, TimeGone
 from copsolver_py.planning.model.machines import Machine
 from copsolver_py.planning.model.result import Outage
 from copsolver_py.planning.rules.film_flow import opening_time
@@ -23,17 +22,10 @@ class Outages:
 
     def __init__(self, floor: ShopFloor) -> None:
         plant = floor.plant
-        time_gone_note = Language(plant.language).text("Before this plan")
-        usual_stops = []
-        self._unusual_stops = []
-        for stop in plant.stops:
-            if isinstance(stop.day, str) or stop.note == time_gone_note:
-                usual_stops.append(stop)
-            else:
-                self._unusual_stops.append((plant.day_of(stop.day), stop))
+        self._hours = floor.hours
         usual = Horizon()
         vars(usual).update(vars(plant))
-        usual.stops, usual.overtime = tuple(usual_stops), ()
+        usual.stops, usual.overtime = tuple(filter(_is_usual, plant.stops)), ()
         usual.calendar = tuple(
             entry
             for entry in plant.calendar
@@ -71,13 +63,18 @@ class Outages:
 
     def _find(self, station: Extruder | Machine) -> Iterator[tuple[Outage, Shift]]:
         """Yield each outage of an extruder or a machine, with the usual shift of its day."""
-        names = {None, station.name, station.step if isinstance(station, Machine) else None}
         for day, shift in enumerate(self._shifts[station.name], 1):
             usual = self._usual_hours.shift(station, day)
             if (lost := usual.minutes - shift.minutes) > 0:
+                stops = self._hours.list_stops(station, day, shift.opens)
                 notes = (
-                    stop.note
-                    for stop_day, stop in self._unusual_stops
-                    if stop_day == day and (stop.extruder or stop.machine) in names and stop.note
+                    pause.note
+                    for stop, pause in stops
+                    if pause.note and pause.start < shift.length and not _is_usual(stop)
                 )
                 yield Outage(station.name, day, lost, "; ".join(dict.fromkeys(notes))), usual
+
+
+def _is_usual(stop: Stop) -> bool:
+    """Whether a stop is no outage, because it comes every week or only blocks the time gone."""
+    return isinstance(stop.day, str) or isinstance(stop, TimeGone)

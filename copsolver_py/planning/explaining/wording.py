@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from copsolver_py.planning.explaining.language import Language
 from copsolver_py.planning.explaining.plant_warnings import count_days_for_all_orders
-from copsolver_py.planning.model.hours import MINUTES_IN_DAY
+from copsolver_py.planning.model.hours import CLOCKS_FORWARD, MINUTES_IN_DAY
 from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.languages import ENGLISH
 from copsolver_py.planning.model.plant import GRAMS_IN
@@ -194,6 +194,10 @@ class Wording(Language):
         if not old or old == new:
             return ""
         return self.text("width from {before} to {after} cm", before=old, after=new)
+
+    def stop_note(self, note: str) -> str:
+        """Return a stop's note, with the words for the time that the clocks skip translated."""
+        return note.replace(CLOCKS_FORWARD, self.text("Clocks go forward"))
 
     def outage(self, outage: Outage) -> str:
         """Describe an extruder's or machine's lost time: `EX1 on Mon 1 Mar (2.0 h, gearbox)`."""

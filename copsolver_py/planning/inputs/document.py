@@ -9,7 +9,7 @@ from typing import Any
 
 from copsolver_py import limits
 from copsolver_py.errors import Faults, InputError, Warn, ignore, quoted, some_of
-from copsolver_py.planning.inputs import overrides, starts
+from copsolver_py.planning.inputs import moments, overrides, starts
 from copsolver_py.planning.inputs.exports.catalogue import Settings
 from copsolver_py.planning.inputs.keys import (
     REPORTED,
@@ -44,11 +44,13 @@ class PlantDraft:
     They are filled in while the plant file is read, even if that file has faults. The caller may
     give a `start` and `days` in place of the file's. If that moves day 1, `moved_from` is the
     file's own start. If the given `start` has a time of day, `moment` holds it. `is_usable` says
-    that the unit and the start are valid, so exports can be read.
+    that the unit and the start are valid, so exports can be read. The caller's `now` is what a
+    `start` of "now" or "today" goes by, and is moved to the plant's time zone.
     """
 
     start: str | None = None
     days: int | None = None
+    now: datetime | None = None
     moment: datetime | None = None
     moved_from: date | None = None
     is_usable: bool = False
@@ -79,6 +81,7 @@ def build_plant(
         lists = _pop_lists(builder.top)
         unit = builder.pop_unit()
         draft = draft or PlantDraft()
+        builder.settle_times(lists, warn)
         own_period = period_of(builder.top)
         builder.apply_options(draft)
         builder.fill_draft(draft, lists, unit)
@@ -146,12 +149,22 @@ class _PlantBuilder:
         self._report([InputError(fault)], "plant")
         return None
 
+    def settle_times(self, lists: dict[str, list[Record]], warn: Warn) -> None:
+        """Put the file's times into the plant's time zone, and split the dates off a stop's."""
+        tables = [self.top, *(table for tables in lists.values() for table in tables)]
+        moments.move_to_zone(tables, settings_of(self.top).timezone, warn)
+        for place, stop in enumerate(lists["stops"]):
+            self._report(list(moments.split_stop_times(stop)), "stops", place)
+
     def apply_options(self, draft: PlantDraft) -> None:
         """Replace the file's `days` and `start` with those that the caller put in `draft`."""
         if draft.days is not None:
             self.top["days"] = draft.days
+        zone = settings_of(self.top).timezone
+        draft.now = draft.now and starts.to_plant_time(draft.now, zone)
         if draft.start is not None:
-            self.top["start"], draft.moment = starts.read(draft.start, self.top.get("language"))
+            text = starts.replace_now(draft.start, draft.now) if draft.now else draft.start
+            self.top["start"], draft.moment = starts.read(text, self.top.get("language"), zone)
 
     def check_movable(self, start: date, lists: dict[str, list[Record]]) -> None:
         """Report a fault if an item gives days by number, which forbids moving the plant's start.

@@ -73,4 +73,4 @@ def read_day(plant: Plant, text: str, option: str) -> When:
         if plant.start:
             raise InputError(f"{option} {quoted(text)} is not a date, such as {plant.start}")
         return int(text)
-    return starts.read(text, plant.language, option)[0]
+    return starts.read(text, plant.language, plant.timezone, option)[0]

@@ -6,32 +6,59 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from itertools import pairwise
+from zoneinfo import ZoneInfo
 
 from copsolver_py.errors import InputError, ignore, quoted
-from copsolver_py.io.tables.dates import DateReader, read_time_of_day
+from copsolver_py.io.tables.dates import DateReader, read_time_of_day, read_zoned_time
 from copsolver_py.limits import FIRST_YEAR, LAST_YEAR
 from copsolver_py.planning.explaining.language import Language
 from copsolver_py.planning.model.hours import MINUTES_IN_DAY, Hours
-from copsolver_py.planning.model.items import Extruder, Stop
+from copsolver_py.planning.model.items import Extruder, Stop, TimeGone
 from copsolver_py.planning.model.machines import Machine
 from copsolver_py.planning.model.plant import Plant
 
 MINUTE = timedelta(minutes=1)
+ASK_FOR_ZONE = 'give the plant its own, such as timezone = "America/Sao_Paulo"'
 
 _CLOCK = re.compile(r"(?i)(?:T|,? +(?:at |[àa]s )?)([0-9]{1,2}(?:[:h]| ?[ap]\.?m).*)$")
 _DAY_FIRST = ("pt",)  # English is written both ways.
 
 
-def read(text: str, language: object, option: str = "--start") -> tuple[date, datetime | None]:
+def to_plant_time(moment: datetime, zone: str | None) -> datetime:
+    """Return what the plant's clock shows at a moment, given the plant's time `zone`.
+
+    If either has no zone, the moment's own clock is taken for the plant's.
+    """
+    if zone and moment.tzinfo:
+        moment = moment.astimezone(ZoneInfo(zone))
+    return moment.replace(tzinfo=None, fold=0)
+
+
+def replace_now(text: str, now: datetime) -> str:
+    """Return an option's text with the word "now" or "today" replaced by that time or date."""
+    text = re.sub(r"(?i)^(now|agora)$", f"{now:%Y-%m-%d %H:%M}", text)
+    return re.sub(r"(?i)^(today|hoje)\b", str(now.date()), text)
+
+
+def read(
+    text: str, language: object, zone: str | None, option: str = "--start"
+) -> tuple[date, datetime | None]:
     """Read the text of an option such as `--start` as a date, perhaps with a time of day.
 
     Return the date, and the date with its time or None if no time is given. The plant's `language`
-    may settle that the day comes before the month. `option` is named in errors.
+    may settle that the day comes before the month, and a time with an offset from UTC is moved to
+    its time `zone`. `option` is named in errors.
     """
     try:
-        return _parse(text, "dmy" if language in _DAY_FIRST else None)
+        day, moment = _parse(text, "dmy" if language in _DAY_FIRST else None)
     except ValueError as fault:
         raise InputError(f"{option} {quoted(text)} {fault}") from None
+    if moment is None:
+        return day, None
+    if moment.tzinfo and not zone:
+        raise InputError(f"{option} {quoted(text)} has a time zone; {ASK_FOR_ZONE}")
+    moment = to_plant_time(moment, zone)
+    return moment.date(), moment
 
 
 def is_start(text: str) -> bool:
@@ -51,7 +78,10 @@ def _parse(text: str, order: str | None) -> tuple[date, datetime | None]:
         day = DateReader([written], order=order).read(written, ignore, None)
     if not (isinstance(day, date) and FIRST_YEAR <= day.year <= LAST_YEAR):
         raise ValueError("is not a date, such as 2027-03-01")
-    return day, datetime.combine(day, read_time_of_day(clock[0])) if clock else None
+    if not clock:
+        return day, None
+    moment = read_zoned_time(day, text.strip())
+    return day, moment or datetime.combine(day, read_time_of_day(clock[0]))
 
 
 def opening_moment(plant: Plant, day: int, opens: time) -> datetime:
@@ -100,7 +130,7 @@ def stops_until(
     """
     hours = Hours(plant)
     note = Language(plant.language).text("Before this plan")
-    stops = []
+    stops: list[Stop] = []
     for station in _list_stations(plant):
         for day in (1, 2):  # Its day 2 may have begun while another is still in its day 1.
             shift = hours.shift(station, day)
@@ -115,7 +145,7 @@ def stops_until(
             )  # No stop lasts a whole day.
             for begins, ends in pairwise((opens + mark * MINUTE).time() for mark in marks):
                 if isinstance(station, Machine):
-                    stops.append(Stop(opens.date(), begins, ends, None, note, station.name))
+                    stops.append(TimeGone(opens.date(), begins, ends, None, note, station.name))
                 else:
-                    stops.append(Stop(opens.date(), begins, ends, station.name, note))
+                    stops.append(TimeGone(opens.date(), begins, ends, station.name, note))
     return stops

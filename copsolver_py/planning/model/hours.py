@@ -2,21 +2,25 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
-from datetime import date, time, timedelta
-from functools import cached_property
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime, time, timedelta
+from functools import cached_property, lru_cache
 from itertools import count, islice
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 from copsolver_py.errors import InputError
 from copsolver_py.limits import MAX_PLANT_DAYS
-from copsolver_py.planning.model.items import CalendarDay, Extruder, Product, Stop
+from copsolver_py.planning.model.items import CalendarDay, Extruder, Product, Stop, TimeGone
 from copsolver_py.planning.model.machines import Machine
 from copsolver_py.planning.model.overtime import Overtime
 from copsolver_py.planning.model.schema.checks import WEEKDAYS
 
 MINUTES_IN_DAY = 24 * 60
 """The minutes in a day."""
+
+CLOCKS_FORWARD = "Clocks go forward"
+"""The note of the pause that stands for the time which the clocks skip. Reports translate it."""
 
 
 class Pause(NamedTuple):
@@ -94,6 +98,7 @@ class Horizon:
     stops: tuple[Stop, ...]
     overtime: tuple[Overtime, ...]
     shipping_days: tuple[str, ...] | None
+    timezone: str | None
 
     def date_of(self, day: int) -> date | None:
         """Return the date of a day's number, or None if the plant has no `start`."""
@@ -117,19 +122,57 @@ class Hours:
     def __init__(self, plant: Horizon) -> None:
         self._plant = plant
         self._places: defaultdict[tuple[object, ...], list[int]] = defaultdict(list)
-        lists: list[Sequence[CalendarDay | Stop | Overtime]]
-        lists = [plant.calendar, plant.stops, plant.overtime]
-        for entries in lists:
+        self._long_stops = [stop for stop in plant.stops if stop.end_day is not None]
+        self._long_stops_by_day: dict[int, list[tuple[Stop, Pause]]] = {}
+        lists: dict[type, Sequence[CalendarDay | Stop | Overtime]]
+        lists = {CalendarDay: plant.calendar, Stop: plant.stops, Overtime: plant.overtime}
+        for kind, entries in lists.items():
             for place, entry in enumerate(entries):
-                day = entry.day if isinstance(entry.day, str) else plant.day_of(entry.day)
-                self._places[type(entry), day, entry.extruder or entry.machine].append(place)
+                if not isinstance(entry, Stop) or entry.end_day is None:
+                    day = entry.day if isinstance(entry.day, str) else plant.day_of(entry.day)
+                    self._places[kind, day, entry.extruder or entry.machine].append(place)
 
     def shift(self, extruder: Extruder | Machine, day: int) -> Shift:
         """Return an extruder's or a machine's hours on a day, with overlapping stops joined.
 
-        After the plant's last day, the calendar and the extruder's last minutes go on.
+        After the plant's last day, the calendar and the extruder's last minutes go on. Time that
+        the clocks skip is a stop, so that all times are those which the clock shows.
         """
-        length, opens = extruder.minutes[min(day, self._plant.days) - 1], extruder.opens
+        shift = self._open_hours(extruder, day)
+        pauses = [pause for _, pause in self.list_stops(extruder, day, shift.opens)]
+        if (zone := self._plant.timezone) and (today := self._plant.date_of(day)):
+            pauses += _find_skipped_time(zone, datetime.combine(today, shift.opens), shift.length)
+        return _add_pauses(shift, pauses)
+
+    def list_stops(
+        self, station: Extruder | Machine, day: int, opens: time
+    ) -> list[tuple[Stop, Pause]]:
+        """List the stops of an extruder's or a machine's day, with their times after it `opens`."""
+        stops = (self._plant.stops[place] for place in self._matching_places(Stop, station, day))
+        found = [(stop, pause_of(stop, opens)) for stop in stops]
+        for stop, pause in self._list_long_stops(day):
+            start, end, note = pause.shifted_by(-minute_of(opens))
+            if end > 0 and (stop.extruder or stop.machine) in _names_for(station):
+                found.append((stop, Pause(max(start, 0), end, note)))
+        return found
+
+    def _list_long_stops(self, day: int) -> list[tuple[Stop, Pause]]:
+        """List the stops with an `end_day` that may reach into a day, timed from its midnight."""
+        if day not in self._long_stops_by_day:
+            found = self._long_stops_by_day[day] = []
+            for stop in self._long_stops:
+                assert stop.end_day is not None
+                assert not isinstance(stop.day, str)
+                first, last = (self._plant.day_of(when) - day for when in (stop.day, stop.end_day))
+                if first <= 1 and last >= 0:  # A working day may go on past midnight.
+                    start = first * MINUTES_IN_DAY + minute_of(stop.from_)
+                    end = last * MINUTES_IN_DAY + minute_of(stop.to)
+                    found.append((stop, Pause(start, end, stop.note or "")))
+        return self._long_stops_by_day[day]
+
+    def _open_hours(self, extruder: Extruder | Machine, day: int) -> Shift:
+        """Return an extruder's or a machine's hours on a day, as if it had no stops."""
+        length, opens = extruder.minutes[min(max(day, 1), self._plant.days) - 1], extruder.opens
         if places := self._matching_places(CalendarDay, extruder, day):
             entry = self._plant.calendar[places[-1]]
             length = entry.minutes
@@ -140,20 +183,10 @@ class Hours:
             offer = self._plant.overtime[places[-1]]
             overtime = min(offer.minutes, max(MINUTES_IN_DAY - length, 0))
             length, cost = length + overtime, float(offer.cost_per_minute)
-        stops = (self._plant.stops[place] for place in self._matching_places(Stop, extruder, day))
-        joined: list[Pause] = []
-        for start, end, note in sorted(pause_of(stop, opens) for stop in stops):
-            if joined and start <= joined[-1].end:
-                start, until, other = joined.pop()
-                end = max(end, until)
-                note = other if note in other else "; ".join(filter(None, (other, note)))
-            if start < min(end, length):
-                joined.append(Pause(start, min(end, length), note))
-        stopped = sum(pause.end - pause.start for pause in joined)
-        return Shift(length - stopped, opens, length, tuple(joined), overtime, cost)
+        return Shift(length, opens, length, (), overtime, cost)
 
     def stops_with_shifts(self) -> list[tuple[int, Extruder | Machine, Shift]]:
-        """List the shifts that each of the plant's stops applies to.
+        """List the shifts that each of the plant's stops with no `end_day` applies to.
 
         Each entry has the stop's index in `plant.stops`, an extruder or machine that the stop is
         for, and its shift on one day. Only days of the plan on which it opens are listed.
@@ -247,10 +280,23 @@ class Hours:
             return next(earlier)
         return next(islice(earlier, working_days - 1, None)) - 1
 
-    def _is_working(self, day: int) -> bool:
-        """Return whether `shipping_days` allow the day, and some extruder works on it."""
-        shifts = (self.shift(extruder, day) for extruder in self._plant.extruders)
-        return self._is_shipping_weekday(day) and any(shift.usual.minutes for shift in shifts)
+    def _is_working(self, day: int, *, counts_time_gone: bool = False) -> bool:
+        """Return whether `shipping_days` allow the day, and the plant is open on it.
+
+        It is open during any extruder's usual hours, whether or not that extruder has a stop of its
+        own. A day whose hours are all gone before the plan begins needs `counts_time_gone`.
+        """
+
+        def has_hours(extruder: Extruder) -> bool:
+            shift = self._open_hours(extruder, day).usual
+            closing = (
+                pause
+                for stop, pause in self.list_stops(extruder, day, shift.opens)
+                if stop.extruder is None or (isinstance(stop, TimeGone) and not counts_time_gone)
+            )
+            return _add_pauses(shift, closing).minutes > 0
+
+        return self._is_shipping_weekday(day) and any(map(has_hours, self._plant.extruders))
 
     def _is_shipping_weekday(self, day: int) -> bool:
         """Return whether the day's weekday is in `shipping_days`; true if the plant gives none."""
@@ -277,11 +323,47 @@ class Hours:
         """
         date = self._plant.date_of(day)
         days = (day, WEEKDAYS[date.weekday()]) if date else (day,)
-        names = [None, extruder.name]
-        if isinstance(extruder, Machine):
-            names.append(extruder.step)
-        keys = ((kind, when, name) for when in days for name in names)
+        keys = ((kind, when, name) for when in days for name in _names_for(extruder))
         return sorted(place for key in keys for place in self._places.get(key, ()))
+
+
+def _names_for(station: Extruder | Machine) -> tuple[str | None, ...]:
+    """Return what a row may name to apply to an extruder or a machine. None stands for all."""
+    if isinstance(station, Machine):
+        return None, station.name, station.step
+    return None, station.name
+
+
+def _add_pauses(shift: Shift, pauses: Iterable[Pause]) -> Shift:
+    """Return a shift that has no stops with these, cut to its length and joined if they overlap."""
+    joined: list[Pause] = []
+    for start, end, note in sorted(pauses):
+        if joined and start <= joined[-1].end:
+            start, until, other = joined.pop()
+            end = max(end, until)
+            note = other if note in other else "; ".join(filter(None, (other, note)))
+        if start < min(end, shift.length):
+            joined.append(Pause(start, min(end, shift.length), note))
+    if not joined:
+        return shift
+    stopped = sum(pause.end - pause.start for pause in joined)
+    return shift._replace(minutes=shift.length - stopped, stops=tuple(joined))
+
+
+@lru_cache(maxsize=4096)
+def _find_skipped_time(zone: str, opens: datetime, length: int) -> tuple[Pause, ...]:
+    """Find the time that a zone's clocks skip within `length` minutes after a day `opens`."""
+
+    def offset(minute: int, fold: int) -> timedelta:
+        """Return the offset from UTC. In skipped time, `fold` 0 gives the old one and 1 the new."""
+        moment = (opens + timedelta(minutes=minute)).replace(tzinfo=ZoneInfo(zone), fold=fold)
+        return moment.utcoffset() or timedelta()
+
+    if offset(0, 0) >= offset(length, 1):
+        return ()
+    return tuple(
+        Pause(m, m + 1, CLOCKS_FORWARD) for m in range(length) if offset(m, 0) < offset(m, 1)
+    )
 
 
 def minute_of(clock: time) -> int:

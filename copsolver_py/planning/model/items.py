@@ -565,10 +565,11 @@ class Rate(Item):
 
 @dataclass(frozen=True)
 class Stop(Item):
-    """A time within a working day during which work stands still.
+    """A time during which work stands still.
 
     It is for one `extruder`, for one `machine` or all those of a step, or else for everything.
-    `day` is a weekday (`mon` to `sun`), a date or a day's number.
+    `day` is a weekday (`mon` to `sun`), a date or a day's number. The stop lies within that working
+    day. With an `end_day`, it lasts from `from_` on the date `day` until `to` on the date `end_day`.
     """
 
     NOUN = "stop"
@@ -585,13 +586,33 @@ class Stop(Item):
         Text(), "motivo,nota,reason", "Shown on the schedule and the work order", None
     )
     machine: str | None = machine_or_step()
+    end_day: date | int | None = key(
+        Day(),
+        "dia do fim,data do fim,data final,data de término,end date,last day",
+        "If it lasts longer: the date on which it ends. Empty: within that working day",
+        None,
+    )
 
     def check_together(self, check: Checker) -> None:
         """Refuse a stop that has no length, or that names both an extruder and a machine."""
         refuse_both(self.extruder, self.machine, check)
-        if check.are_valid("to") and self.from_ == self.to:
-            fault = f"from and to are both {self.to:%H:%M}, so it has no length"
-            check.refuse("to", f"{fault}; to close a whole day, give it 0 minutes in calendar")
+        if not check.are_valid("day", "from_", "to", "end_day"):
+            return
+        first: Any = self.day
+        if self.end_day is None:
+            if self.from_ == self.to:
+                fault = f"from and to are both {self.to:%H:%M}, so it has no length"
+                check.refuse("to", f"{fault}; if it ends on a later date, give that as end_day")
+        elif type(first) is not type(self.end_day):
+            fault = f"day is {first} and end_day is {self.end_day}"
+            check.refuse("end_day", f"{fault}; give both as dates, or both as days' numbers")
+        elif (self.end_day, self.to) <= (first, self.from_):
+            ends, begins = f"{self.end_day} at {self.to:%H:%M}", f"{first} at {self.from_:%H:%M}"
+            check.refuse("end_day", f"it ends on {ends}, which is not after it begins, on {begins}")
+
+
+class TimeGone(Stop):
+    """A stop that blocks the hours before a mid-shift start. It is no breakdown."""
 
 
 @dataclass(frozen=True)

@@ -160,7 +160,7 @@ class Plant(Item, Horizon):
     timezone: str | None = key(
         TimeZone(),
         "fuso horário,fuso",
-        "Such as America/Sao_Paulo, if the order book's dates are in UTC",
+        "Such as America/Sao_Paulo: for today, for times in UTC, and for summer time",
         None,
     )
     units: Mapping[str, str] = key(
@@ -395,7 +395,7 @@ class Plant(Item, Horizon):
             fault = Fault(
                 f"the stop on {stop.day} from {stop.from_:%H:%M} to {stop.to:%H:%M} lies in two "
                 f"working days, since one begins at {at}{where}; unless from and to are swapped, "
-                f"give one stop to {at}, and one from {at}"
+                "give the date on which it ends as end_day"
             )
             fault.item = "stops", place
             check.errors.append(fault)

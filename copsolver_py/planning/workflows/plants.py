@@ -44,7 +44,8 @@ class Inputs:
         start: Replaces the plant's start. It is as the user typed it.
         loaded: What extruders or machines are running, each as `NAME=PRODUCTS`.
         rolls: Lists of the film that is extruded, and not yet printed and cut.
-        today: If it is given, an earlier start in the plant gets a warning.
+        now: What "now" and "today" in `start` go by. With no time zone, it is the plant's time.
+        today: Set by reading: the plant's date at `now`. An earlier start gets a warning.
         days: Replaces the plant's days.
         has_moved: Set by reading: whether `start` has moved the plant's own start.
         moment: Set by reading: the date and time of `start`, if it has a time of day.
@@ -56,9 +57,10 @@ class Inputs:
     stock: Sequence[StrPath] = ()
     start: str | date | None = None
     loaded: Sequence[str] = ()
-    today: date | None = None
+    now: datetime | None = None
     rolls: Sequence[StrPath] = ()
     days: int | None = None
+    today: date | None = None
     has_moved: bool = False
     moment: datetime | None = None
     readings: list[Reading] = field(default_factory=list)
@@ -88,7 +90,7 @@ class Inputs:
 
     def read(self, notify: Notify) -> Plant:
         """Read the plant and apply its exports, raising the errors of all the files together."""
-        draft = PlantDraft(None if self.start is None else str(self.start), self.days)
+        draft = PlantDraft(None if self.start is None else str(self.start), self.days, self.now)
         warn = warn_about(self.plant, notify)
         with Faults() as faults:
             with faults.collecting(), naming_file(self.plant):
@@ -96,7 +98,7 @@ class Inputs:
             if draft.is_usable:
                 orders = self._read_exports(draft, faults, notify)
         self.has_moved = draft.moved_from is not None
-        self.moment = draft.moment
+        self.moment, self.today = draft.moment, draft.now.date() if draft.now else None
         if self.orders is not None:
             with naming_file(self.orders):
                 plant = order_book.add_orders(plant, orders, warn_about(self.orders, notify))

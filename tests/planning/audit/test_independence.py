@@ -5,7 +5,7 @@ from pathlib import Path
 
 from copsolver_py.planning import audit
 
-DATA_TYPES = {"Plant", "Extruder", "Machine", "Product", "Order"}
+DATA_TYPES = {"Plant", "Stop", "TimeGone", "RollLot", "Extruder", "Machine", "Product", "Order"}
 DATA_TYPES |= {"Plan", "Batch", "Operation", "Flow", "Fulfilment", "Reason"}
 WORDING = {"nearest"}  # It only suggests a name in a message.
 

@@ -21,7 +21,7 @@ from copsolver_py import (
 )
 from copsolver_py.cli.planning.plan_view import show_plan
 from copsolver_py.planning.explaining import causes
-from copsolver_py.planning.model.items import CalendarDay, Stop
+from copsolver_py.planning.model.items import CalendarDay, Stop, TimeGone
 from copsolver_py.planning.reports import workbook
 from copsolver_py.planning.reports.data_files import to_json
 from copsolver_py.planning.reports.pages import html
@@ -207,7 +207,7 @@ def test_a_stop_is_the_cause_if_its_time_would_have_done(kg, label, words):
         ({"calendar": [CalendarDay(MONDAY, 0)]}, "extruder closed"),
         ({"calendar": [CalendarDay("mon", 0, "E")]}, "extruder closed"),
         ({"stops": [Stop(MONDAY, time(0), time(7))]}, "extruder stopped"),
-        ({"stops": [Stop(MONDAY, time(0), time(7), "E", "Before this plan")]}, "due too soon"),
+        ({"stops": [TimeGone(MONDAY, time(0), time(7), "E")]}, "due too soon"),
         ({"stops": [Stop("mon", time(0), time(7)), Stop(2, time(0), time(7))]}, "due too soon"),
     ],
 )

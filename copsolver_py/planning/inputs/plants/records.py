@@ -1,8 +1,10 @@
 """Read a sheet of a plant's workbook as records, in the shape that its TOML tables have."""
 
+import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date, datetime
 from decimal import Decimal
 from functools import partial
 from typing import Any
@@ -22,6 +24,8 @@ from copsolver_py.planning.model.plant import UNIT
 from copsolver_py.planning.model.schema import values as kinds
 from copsolver_py.planning.model.schema.checks import WEEKDAYS
 from copsolver_py.planning.model.schema.keys import Key
+
+_DATE_AND_TIME = re.compile(r"(.{5,40}?)(?:T|,? +(?:at |[àa]s )?)([0-9]{1,2}[:h].*)")
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,16 @@ class CellReader:
             ):
                 return WEEKDAYS[day]
             case kinds.Day():
-                return self.dates.read(cell, self.warn, table.line(series.label.field.key, row))
+                when = self.dates.read(cell, self.warn, table.line(series.label.field.key, row))
+                return dates.read_zoned_time(when, cell) or when
+            case kinds.Clock() if "end_day" in self.keys and (
+                dated := _DATE_AND_TIME.fullmatch(text_of(cell))
+            ):
+                line = table.line(series.label.field.key, row)
+                if not isinstance(when := self.dates.read(dated[1], self.warn, line), date):
+                    raise ValueError("is not a time of day, nor a date with one")
+                zoned = dates.read_zoned_time(when, cell)
+                return zoned or datetime.combine(when, dates.read_time_of_day(dated[2]))
             case kinds.ListOf():
                 names = plant_cells.read_names(cell, self.names)
                 return [self._read_value(name, kind.entry, table, series, row) for name in names]
