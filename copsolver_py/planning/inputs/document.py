@@ -1,6 +1,8 @@
 """Build a plant from the tables of its file, and report all of their faults at once."""
 
-from collections.abc import Callable
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
@@ -22,8 +24,9 @@ from copsolver_py.planning.inputs.keys import (
 )
 from copsolver_py.planning.model.items import Product, Resin
 from copsolver_py.planning.model.plant import GRAMS_IN, ITEMS, SECTIONS, TABLES, Plant, check_size
+from copsolver_py.planning.model.schema.checks import WEEKDAYS
 from copsolver_py.planning.model.schema.keys import Key
-from copsolver_py.planning.model.schema.values import Daily, Day, Number
+from copsolver_py.planning.model.schema.values import Daily, Day, Number, Weekdays
 from copsolver_py.planning.model.stations import ROW_TABLES, Stations
 
 Locate = Callable[[str, int], tuple[str, int] | None]
@@ -94,12 +97,30 @@ def build_plant(
                 draft.moved_from = own_start
                 builder.check_movable(own_start, lists)
     assert plant is not None
-    ignores = Stations(plant.extruders, plant.machines).ignores
-    for key, place, later, name in overrides.find_overrides(plant):
-        places = [n for n, row in enumerate(builder.items[key]) if not ignores(row)]
-        override = overrides.Override(key, places[place], places[later], name)
+    for override in _find_overridden_entries(plant, builder):
         warn(*_describe_override(override, locate))
     return plant if plant.machines else _drop_keys_for_machines(plant, builder.items, warn)
+
+
+def _find_overridden_entries(
+    plant: Plant, builder: "_PlantBuilder"
+) -> Iterator[overrides.Override]:
+    """Yield the entries that a later one cancels, by their places in the plant's file.
+
+    An entry for several weekdays is cancelled only if it is so on all of them.
+    """
+    ignores = Stations(plant.extruders, plant.machines).ignores
+    places = {
+        key: [n for n, row in zip(builder.places[key], rows, strict=True) if not ignores(row)]
+        for key, rows in builder.items.items()
+        if key in ROW_TABLES
+    }
+    found = defaultdict[tuple[str, int], list[overrides.Override]](list)
+    for key, place, later, name in overrides.find_overrides(plant):
+        override = overrides.Override(key, places[key][place], places[key][later], name)
+        found[key, override.place].append(override)
+    days = Counter((key, place) for key, own in places.items() for place in own)
+    yield from (each[0] for entry, each in found.items() if len(each) == days[entry])
 
 
 def _drop_keys_for_machines(plant: Plant, given: dict[str, list[Any]], warn: Warn) -> Plant:
@@ -132,12 +153,14 @@ class _PlantBuilder:
     """Builds a plant step by step, going on past each fault to record it with its sheet and row.
 
     `top` holds the plant's top-level keys, and `items` what was built for each of its lists.
+    `places` has the index of each item's entry in the file's list.
     """
 
     def __init__(self, document: Record, locate: Locate, faults: Faults) -> None:
         self._document, self._locate, self._faults = document, locate, faults
         self.top, errors = match_keys(Plant, document, "plant")
         self.items: dict[str, list[Any]] = {}
+        self.places: dict[str, list[int]] = {"plant": [0]}
         self._misspelt = {getattr(error, "key", None) for error in errors}
         self._report(errors, "plant")
 
@@ -226,25 +249,45 @@ class _PlantBuilder:
         `lists` has the tables by their list's key, such as `products`, with weights in `unit`.
         """
         top = {"unit": unit} | self.top
-        places = {"plant": [0]}
         if self._document.get("start") is REPORTED:
             top["start"] = date(limits.FIRST_YEAR, 1, 1)
         for key, tables in lists.items():
-            items = {}
-            for place, table in enumerate(tables):
-                item, errors = try_building_item(key, table, unit, place + 1)
-                self._report(errors, key, place)
-                items[place] = item or _make_placeholder(key, table, place)
-            places[key] = [place for place, item in items.items() if item]
-            top[key] = self.items[key] = list(filter(None, items.values()))
+            built = [self._build_items(key, table, unit, n) for n, table in enumerate(tables)]
+            self.places[key] = [place for place, items in enumerate(built) for _ in items]
+            top[key] = self.items[key] = [item for items in built for item in items]
         try:
             return Plant(**convert_to_grams(Plant, top, unit, "plant", self._faults.errors))
         except InputError as error:
+            faults: dict[tuple[str, int, str], InputError] = {}
+            # An entry for several weekdays has the same fault on each.
             for one in error.each:
                 key, place = getattr(one, "item", None) or ("plant", 0)
+                text = re.sub(rf"\b({'|'.join(WEEKDAYS)})\b", "", one.message)
                 if not self._was_reported(getattr(one, "key", None)):
-                    self._report([one], key, places[key][place])
+                    faults.setdefault((key, self.places[key][place], text), one)
+            for (key, place, _), one in faults.items():
+                self._report([one], key, place)
         return None
+
+    def _build_items(self, key: str, table: Record, unit: str, place: int) -> list[Any]:
+        """Build the item for the entry at `place` in the list `key`, or one for each weekday.
+
+        A faulty entry is reported, and gives a placeholder or nothing.
+        """
+        each_day = [
+            table | {label: day}
+            for label, value in table.items()
+            if isinstance(value, Weekdays)
+            for day in value
+        ]
+        items = []
+        for entry in each_day or [table]:
+            item, errors = try_building_item(key, entry, unit, place + 1)
+            self._report(errors, key, place)
+            if errors or not item:
+                return list(filter(None, [item or _make_placeholder(key, table, place)]))
+            items.append(item)
+        return items
 
     def _was_reported(self, key: str | None) -> bool:
         """Whether a top-level key was already reported as misspelt or as having a faulty cell."""

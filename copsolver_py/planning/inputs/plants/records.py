@@ -22,7 +22,6 @@ from copsolver_py.planning.model.exports import Spellings
 from copsolver_py.planning.model.items import MEASURES
 from copsolver_py.planning.model.plant import UNIT
 from copsolver_py.planning.model.schema import values as kinds
-from copsolver_py.planning.model.schema.checks import WEEKDAYS
 from copsolver_py.planning.model.schema.keys import Key
 
 _DATE_AND_TIME = re.compile(r"(.{5,40}?)(?:T|,? +(?:at |[àa]s )?)([0-9]{1,2}[:h].*)")
@@ -70,10 +69,8 @@ class CellReader:
     ) -> Any:
         """Read one cell that is not a plain number as a value of `kind`."""
         match kind:
-            case _ if (
-                kind.words is kinds.WEEKDAY.words and (day := dates.read_weekday(cell)) is not None
-            ):
-                return WEEKDAYS[day]
+            case _ if weekdays := plant_cells.read_weekdays(cell, kind):
+                return weekdays
             case kinds.Day():
                 when = self.dates.read(cell, self.warn, table.line(series.label.field.key, row))
                 return dates.read_zoned_time(when, cell) or when
@@ -87,7 +84,8 @@ class CellReader:
                 return zoned or datetime.combine(when, dates.read_time_of_day(dated[2]))
             case kinds.ListOf():
                 names = plant_cells.read_names(cell, self.names)
-                return [self._read_value(name, kind.entry, table, series, row) for name in names]
+                read = (self._read_value(name, kind.entry, table, series, row) for name in names)
+                return [x for v in read for x in (v if isinstance(v, kinds.Weekdays) else [v])]
             case kinds.Share():
                 return plant_cells.read_share(cell, series.title, may_be_all=kind.may_be_all)
             case Spellings():
