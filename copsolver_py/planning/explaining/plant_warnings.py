@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from copsolver_py.errors import counted, quoted, some_of
+from copsolver_py.io.tables.units import conversion_factor
 from copsolver_py.limits import MAX_PLANT_DAYS
 from copsolver_py.planning.model.hours import pause_of
 from copsolver_py.planning.model.items import MACHINE_KEYS, MEASURES, Product
@@ -34,6 +35,7 @@ def find_plant_warnings(floor: ShopFloor) -> Iterator[str]:
         _check_orders,
         _check_safety_stocks,
         _check_resins,
+        _check_units,
     )
     for check in checks:
         yield from dict.fromkeys(check(floor))
@@ -184,6 +186,18 @@ def _check_safety_stocks(floor: ShopFloor) -> Iterator[str]:
     for fault, (first, *others) in products_by_fault.items():
         more = f" and {len(others):,} more" if others else ""
         yield f"{first.subject}{more}: {fault}"
+
+
+def _check_units(floor: ShopFloor) -> Iterator[str]:
+    """Yield a warning for each spelling under `units` that is a known unit, and means another."""
+    for own, meant in floor.plant.units.items():
+        by = conversion_factor(own, (meant,))
+        is_count = by and conversion_factor(own, ("unit",))
+        if by != 1 and (is_count or conversion_factor(own, ("g",))):
+            yield (
+                f"units gives {quoted(own)} another meaning, {quoted(meant)}, so every quantity in "
+                f"{own} is read as one in {meant}; delete it if that is not so"
+            )
 
 
 def _check_resins(floor: ShopFloor) -> Iterator[str]:
