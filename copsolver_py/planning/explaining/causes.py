@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from functools import cache, cached_property, partial
 from itertools import accumulate
+from operator import add
 from typing import NamedTuple
 
 from copsolver_py.planning.explaining.machine_causes import MachineCauses
@@ -122,21 +123,6 @@ class _LatenessCosts(NamedTuple):
     late_cost: float
 
 
-class _Slots(NamedTuple):
-    """The stretches of idle extruder time in which a late line could be made by its due day.
-
-    `every` has them all. A least lot is the smallest amount of a product that a run may make.
-
-    Attributes:
-        long_enough: The slots with time enough for a least lot.
-        usable: Those of them for whose least lot the store has room too.
-    """
-
-    every: list[IdleSlot]
-    long_enough: list[IdleSlot]
-    usable: list[IdleSlot]
-
-
 class _Shortfall(NamedTuple):
     """The grams of a line that a plan never makes, and the cost of finishing all that it lacks."""
 
@@ -146,6 +132,50 @@ class _Shortfall(NamedTuple):
     def price_batch(self, slot: IdleSlot) -> float:
         """Return the cost of making up for it with a batch in `slot`, apart from any overtime."""
         return slot.setup_cost + self.never_made * slot.cost_a_gram + self.finishing_cost
+
+
+class _Slots:
+    """The stretches of idle extruder time in which a product could be made by a due day.
+
+    All the product's lines of that day share them. A least lot is the smallest amount of a product
+    that a run may make.
+
+    Attributes:
+        every: All the slots.
+        long_enough: The slots with time enough for a least lot.
+        usable, too_large: Those of them for whose least lot the store has room, and the others.
+        usable_by_day: The grams that the usable slots could make on each day.
+    """
+
+    def __init__(self, spare: SpareCapacity, product: str, due: int, deadline: int | None) -> None:
+        self._spare, self._product, self._due = spare, product, due
+        self.every = list(spare.find_idle_slots(product, due, deadline))
+        self.long_enough = [slot for slot in self.every if not slot.is_too_short]
+        self.usable: list[IdleSlot] = []
+        self.too_large: list[IdleSlot] = []
+        for slot in self.long_enough:
+            has_room = spare.has_room_for_lot(product, due, slot)
+            (self.usable if has_room else self.too_large).append(slot)
+        self.usable_by_day = sum_by_day(self.usable, due)
+
+    @cached_property
+    def grams_in_all(self) -> float:
+        """The grams that all the slots could make."""
+        return sum(sum_by_day(self.every, self._due))
+
+    @cached_property
+    def grams_in_long_enough(self) -> float:
+        """The grams that the slots with time enough for a least lot could make."""
+        return sum(sum_by_day(self.long_enough, self._due))
+
+    @cached_property
+    def _surplus_costs(self) -> list[float]:
+        """The cost of what a least lot leaves over, for each usable slot."""
+        return [self._spare.price_surplus(self._product, self._due, slot) for slot in self.usable]
+
+    def price_batches(self, more: _Shortfall) -> list[float]:
+        """Return the cost of making up a shortfall in each usable slot, with any surplus."""
+        return [*map(add, map(more.price_batch, self.usable), self._surplus_costs)]
 
 
 def _remedy(line: Fulfilment, unless_urgent: str) -> str:
@@ -182,6 +212,7 @@ class _CauseFinder:
         self._spare = SpareCapacity(self._booked, plan)
         self._planned = {(line.name, line.product, line.customer_due) for line in plan.orders}
         self._work_until = cache(self._sum_work_until)
+        self._slots = cache(_Slots)
         self._lanes_text = cache(format_lanes)
         self._lot_misfit = cache(partial(find_lot_misfit, floor))
 
@@ -371,20 +402,18 @@ class _CauseFinder:
         coming = self._spare.film.count_coming(line)
         short_when_due = _list_owed(line)[0] - coming
         deadline = self._machines.film_deadline(line) if self._machines else None
-        idle = list(self._spare.find_idle_slots(line.product, line.due, deadline))
-        if not coming and self._is_a_minute_short(line, short_when_due, idle):
+        slots = self._slots(self._spare, line.product, line.due, deadline)
+        if not coming and self._is_a_minute_short(line, short_when_due, slots.every):
             text = _(
                 "Only {short} is missing, which is less than a minute's run. Run a minute longer."
             )
             return Cause(_("a minute short"), (text,), {"short": short_when_due})
 
         lacking = short_when_due - line.tolerated
-        long_enough = [slot for slot in idle if not slot.is_too_short]
-        usable = [slot for slot in long_enough if self._spare.has_room_for_lot(line, slot)]
-        usable_by_day = sum_by_day(usable, line.due)
+        usable_by_day = slots.usable_by_day
         has_time = sum(usable_by_day) >= lacking
         if not has_time:
-            cause = self._blame_least_lot(line, lacking, _Slots(idle, long_enough, usable))
+            cause = self._blame_least_lot(line, lacking, slots)
             cause = cause or self._blame_other_work(line, lacking - sum(usable_by_day))
             if cause := self._blame_overtime(line, costs, lacking, cause) or cause:
                 return cause
@@ -394,7 +423,7 @@ class _CauseFinder:
                 "Raise factory_limit."
             )
             return Cause(_("store full"), (text,))
-        if cause := self._blame_cost(line, costs, usable):
+        if cause := self._blame_cost(line, costs, slots):
             return cause
         if has_time:
             text = _(
@@ -424,14 +453,14 @@ class _CauseFinder:
         Otherwise return None. `lacking` is the grams that the line lacks. The caller must have
         found that `slots.usable` would make less than that.
         """
-        if lacking <= sum(sum_by_day(slots.long_enough, line.due)):
+        if lacking <= slots.grams_in_long_enough:
             text = _(
                 "There is time to make it by {day}, but the store is too full for its least lot, "
                 "{least}. Raise factory_limit, or lower min_lot or min_run_minutes."
             )
-            least = min(slot.least_lot for slot in slots.long_enough if slot not in slots.usable)
+            least = min(slot.least_lot for slot in slots.too_large)
             return Cause(_("store full"), (text,), {"least": least})
-        if lacking <= sum(sum_by_day(slots.every, line.due)):
+        if lacking <= slots.grams_in_all:
             text = _(
                 "There is idle time on {extruders} by {day}, but too little in a row for its "
                 "least lot, {least}."
@@ -467,17 +496,11 @@ class _CauseFinder:
         """
         if not self._floor.plant.overtime or lacking <= 0:
             return None
-        spare = self._spare_with_overtime
         deadline = self._machines.film_deadline(line) if self._machines else None
-        slots = [
-            slot
-            for slot in spare.find_idle_slots(line.product, line.due, deadline)
-            if not slot.is_too_short and spare.has_room_for_lot(line, slot)
-        ]
-        if (overtime := price_overtime(slots, lacking)) is None:
+        slots = self._slots(self._spare_with_overtime, line.product, line.due, deadline)
+        if (overtime := price_overtime(slots.usable, lacking)) is None:
             return None
-        more = self._find_shortfall(line)
-        price = overtime + min(more.price_batch(s) + spare.price_surplus(line, s) for s in slots)
+        price = overtime + min(slots.price_batches(self._find_shortfall(line)))
         gain = self._price_lateness(line, costs)
         cause = other or Cause("")
         facts = cause.sentences[:-1]  # The last is its advice.
@@ -502,22 +525,20 @@ class _CauseFinder:
         finishing = self._machines.price_steps(line, never_delivered) if self._machines else 0.0
         return _Shortfall(never_made, finishing)
 
-    def _blame_cost(
-        self, line: Fulfilment, costs: _LatenessCosts, slots: list[IdleSlot]
-    ) -> Cause | None:
+    def _blame_cost(self, line: Fulfilment, costs: _LatenessCosts, slots: _Slots) -> Cause | None:
         """Return a late line's cause if a batch for it would cost more than it gains, or else None.
 
         `slots` are the stretches of idle time in which such a batch could run.
         """
-        if not slots:
+        if not slots.usable:
             return None
         gain = self._price_lateness(line, costs)
         more = self._find_shortfall(line)
-        prices = [more.price_batch(slot) + self._spare.price_surplus(line, slot) for slot in slots]
+        prices = slots.price_batches(more)
         price = min(prices)
         if not gain < price < math.inf:
             return None
-        cheapest = slots[prices.index(price)]
+        cheapest = slots.usable[prices.index(price)]
         remedy = _advise_higher_cost(line, costs)
         money = {"price": price, "gain": gain}
         if more.price_batch(cheapest) <= gain:

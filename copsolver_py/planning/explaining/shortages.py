@@ -6,6 +6,7 @@ line never lacks a resin that purchasing is told is enough.
 
 from dataclasses import replace
 from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,10 +30,27 @@ def with_resin_reasons(floor: ShopFloor, plan: Plan) -> Plan:
         return plan
     finder = ShortageFinder(floor, plan)
     lines = (
-        replace(line, reason="no_resin") if line.reason == "outbid" and finder.find(line) else line
+        replace(line, reason="no_resin")
+        if line.reason == "outbid" and finder.lacks_resin(line)
+        else line
         for line in plan.orders
     )
     return replace(plan, orders=tuple(lines))
+
+
+class _Scarce(NamedTuple):
+    """The resins of one product that are below their need on some day.
+
+    Attributes:
+        rows: Their places among the plant's resins.
+        shares: A column of their grams in a gram of the product.
+        left, deficit: By resin and day, what the plan leaves, and the need less the supply.
+    """
+
+    rows: NDArray[np.intp]
+    shares: Floats
+    left: Floats
+    deficit: Floats
 
 
 class ShortageFinder:
@@ -52,6 +70,9 @@ class ShortageFinder:
         self._used = np.cumsum([plan.resins[name].used for name in self._names], axis=1)
         self._free_minutes = floor.count_free_minutes(plan.batches)
         self._made = cache(lambda name: np.cumsum(plan.flows[name].produced))
+        self._made_later = cache(lambda name, due: (m := self._made(name)[due - 1 :]) - m[0])
+        self._scarce = cache(self._find_scarce_resins)
+        self._idle_later = cache(self._sum_later_idle_output)
         self._idle_output = cache(self._sum_idle_output)
         self._least_addition = cache(self._find_least_addition)
         self._guarded = [product.name for product in floor.plant.products if product.safety_stock]
@@ -90,19 +111,17 @@ class ShortageFinder:
         """Each resin's largest deficit on any day of the plan."""
         return np.asarray(self._deficit.max(axis=1))
 
+    def lacks_resin(self, line: Fulfilment) -> bool:
+        """Whether `find` would find any resin for a line."""
+        short = self._measure_lack(line)
+        return short is not None and bool(short.max() > ROUNDING)
+
     def find(self, line: Fulfilment) -> tuple[Shortage, ...]:
         """Find the resins that are below their need, and of which too little is left for a line."""
-        if line.reason in (None, "cannot_be_made"):
+        short = self._measure_lack(line)
+        if short is None or short.max() <= ROUNDING:
             return ()
-        shares, deficit = self.curves.shares[line.product], self._deficit
-        rows = np.flatnonzero((shares > 0) & (self._worst_deficit > ROUNDING))
-        if not rows.size:
-            return ()
-        short = shares[rows, None] * self._find_extra_output(line) - self._left[rows]
-        # Before its due day, a line can lack a resin only on the days of a deficit. From then on,
-        # it also competes with later lines for what there is.
-        early = short[:, : line.due - 1]
-        np.minimum(early, deficit[rows, : line.due - 1], out=early)
+        rows = self._scarce(line.product).rows
         grams = np.minimum(short.max(axis=1), self._worst_deficit[rows])
         since = np.minimum((short > ROUNDING).argmax(axis=1) + 1, line.due)
         is_short = grams > ROUNDING
@@ -116,6 +135,26 @@ class ShortageFinder:
             for row in rows.tolist()
         )
         return tuple(map(Shortage, names, grams[is_short].tolist(), comes, are_coming, takers))
+
+    def _find_scarce_resins(self, name: str) -> _Scarce:
+        """Find the resins of a product that are below their need on some day."""
+        shares = self.curves.shares[name]
+        rows = np.flatnonzero((shares > 0) & (self._worst_deficit > ROUNDING))
+        return _Scarce(rows, shares[rows, None], self._left[rows], self._deficit[rows])
+
+    def _measure_lack(self, line: Fulfilment) -> Floats | None:
+        """Return the grams that a line lacks, by scarce resin and day; None if it can lack none."""
+        if line.reason in (None, "cannot_be_made"):
+            return None
+        rows, shares, left, deficit = self._scarce(line.product)
+        if not rows.size:
+            return None
+        short = shares * self._find_extra_output(line) - left
+        # Before its due day, a line can lack a resin only on the days of a deficit. From then on,
+        # it also competes with later lines for what there is.
+        early = short[:, : line.due - 1]
+        np.minimum(early, deficit[:, : line.due - 1], out=early)
+        return short
 
     def _find_safety_stocks(self, row: int, day: int, other_than: str) -> tuple[str, ...]:
         """Name the products that hold safety stock on a day which the plan made of one resin."""
@@ -147,9 +186,11 @@ class ShortageFinder:
         that what is left would not cover even alone.
         """
         claimed = self._used.copy()
+        wanted = {name: shares * is_wanted for name, shares in self.curves.shares.items()}
+        wanted = {name: shares for name, shares in wanted.items() if shares.any()}
         for line in self._plan.orders:
-            shares = self.curves.shares[line.product] * is_wanted
-            if line.reason in ("outbid", "no_resin") and shares.any():
+            if line.reason in ("outbid", "no_resin") and line.product in wanted:
+                shares = wanted[line.product]
                 rows, since = np.flatnonzero(shares), line.due - 1
                 lacking = self._count_lacking(line) - self._film.count_coming(line)
                 claims = np.outer(shares[rows], self._less_made_later(line, lacking))
@@ -166,8 +207,7 @@ class ShortageFinder:
 
         What the plan makes of its product later has its resin already, and would only come sooner.
         """
-        made = self._made(line.product)[line.due - 1 :]
-        return np.asarray(np.maximum(grams - (made - made[0]), 0))
+        return np.asarray(np.maximum(grams - self._made_later(line.product, line.due), 0))
 
     def _find_extra_output(self, line: Fulfilment) -> Floats:
         """Return how many more grams may have to be made by each day for a line to be on time.
@@ -181,12 +221,16 @@ class ShortageFinder:
             least = self._least_addition(product, bool(self._made(product)[due - 1]))
             unmade = max(lacking - self._film.count_coming(line), least)
             extra[due - 1 :] = self._less_made_later(line, unmade)
+        extra[: due - 1] = lacking - self._idle_later(product, due)
+        return extra
+
+    def _sum_later_idle_output(self, name: str, due: int) -> Floats:
+        """Return, for each day before a `due` one, what idle time after it could make in time."""
         last_day = due
         if self._floor.plant.machines:  # Later film would not get through the machines.
-            last_day = min(self.curves.first_days.get((product, due), due), due)
-        idle = self._idle_output(product)
-        extra[: due - 1] = lacking - np.maximum(idle[last_day - 1] - idle[: due - 1], 0)
-        return extra
+            last_day = min(self.curves.first_days.get((name, due), due), due)
+        idle = self._idle_output(name)
+        return np.asarray(np.maximum(idle[last_day - 1] - idle[: due - 1], 0))
 
     def _sum_idle_output(self, name: str) -> Floats:
         """Return the grams of a product that the extruders' idle time could make by each day."""

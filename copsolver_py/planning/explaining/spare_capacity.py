@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
-from itertools import islice, pairwise
+from itertools import accumulate, islice, pairwise
 from typing import NamedTuple
 
 from copsolver_py.planning.explaining.film_on_its_way import FilmOnItsWay
@@ -13,8 +13,8 @@ from copsolver_py.planning.model.items import Extruder
 from copsolver_py.planning.model.plant import Film
 from copsolver_py.planning.model.result import Batch, Fulfilment, Plan
 from copsolver_py.planning.rules.film_flow import opening_time
-from copsolver_py.planning.rules.lots import LeastLot, least_lot, storage_room
-from copsolver_py.planning.rules.shop_floor import Maker, ShopFloor
+from copsolver_py.planning.rules.lots import least_lot, storage_room
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 Lanes = tuple[str, ...]
 
@@ -84,6 +84,20 @@ def sum_by_day(slots: Iterable[IdleSlot], last_day: int) -> list[float]:
     return grams
 
 
+class _Surplus(NamedTuple):
+    """What a new run makes beyond what is owed.
+
+    Attributes:
+        fits: Whether the store can hold it on every day.
+        left_at_end: Its grams on the plan's last day.
+        gram_days: Its grams, summed over the days.
+    """
+
+    fits: bool
+    left_at_end: float
+    gram_days: float
+
+
 class SpareCapacity:
     """The extruder time and the room in store that a plan leaves unused.
 
@@ -113,6 +127,12 @@ class SpareCapacity:
             lambda extruder, name: floor.gram_cost(floor.extruders[extruder], floor.products[name])
         )
         self._idle_stretch = cache(self._measure_idle_stretch)
+        self._idle_after = cache(self._count_idle_after)
+        self._slots_on_day = cache(lambda *key: list(self._find_slots_on_day(*key)))
+        self._least_lots = cache(lambda name: [least_lot(floor, m) for m in floor.makers(name)])
+        self._free_room = cache(self._count_free_room)
+        self._unmade = cache(self._count_unmade)
+        self._surplus = cache(self._measure_surplus)
 
     def smallest_batch(self, product: str) -> float:
         """Return the fewest grams of a product that a batch can make, on any extruder."""
@@ -137,26 +157,23 @@ class SpareCapacity:
         the smallest batch makes beyond the backlog.
         """
         product, due = line.product, line.due
-        surplus = self.smallest_batch(product) - self._count_unmade(product, due)
+        surplus = self.smallest_batch(product) - self._unmade(product, due)
         if surplus > self._free_room(product, due):
             return True
         return due > 1 and made_ahead > self._free_room(product, due - 1)
 
-    def has_room_for_lot(self, line: Fulfilment, slot: IdleSlot) -> bool:
-        """Whether the store can hold the surplus if a minimum run for `line` is made in `slot`.
+    def has_room_for_lot(self, product: str, due: int, slot: IdleSlot) -> bool:
+        """Whether the store can hold the surplus of a minimum run in `slot`, for a line then `due`.
 
         The surplus is what the run makes beyond what is owed. The run is taken to end as late as it
         can.
         """
         if not slot.least_lot:
             return True
-        return all(
-            surplus <= self._free_room(line.product, day) + _STORE_MARGIN
-            for day, surplus in self._surplus_by_day(line, slot.least_lot, slot.last_day).items()
-        )
+        return self._surplus(product, due, slot.least_lot, max(slot.last_day, due)).fits
 
-    def price_surplus(self, line: Fulfilment, slot: IdleSlot) -> float:
-        """Return the cost of making and storing the surplus of a minimum run for `line` in `slot`.
+    def price_surplus(self, name: str, due: int, slot: IdleSlot) -> float:
+        """Return the cost of making and storing the surplus of such a run.
 
         The surplus is what the run makes beyond what is owed. What it earns is taken off, down to a
         cost of 0.
@@ -164,14 +181,14 @@ class SpareCapacity:
         if not slot.least_lot:
             return 0.0
         plant = self._floor.plant
-        product = self._floor.products[line.product]
+        product = self._floor.products[name]
         ends = slot.last_day if slot.extruder.keeps_setup else slot.day
-        surplus = self._surplus_by_day(line, slot.least_lot, ends)
-        earning = left_at_end = surplus[plant.days]
+        _fits, left_at_end, gram_days = self._surplus(name, due, slot.least_lot, max(ends, due))
+        earning = left_at_end
         if plant.earn_on == "sales":
             below_target = float(product.target_stock) - self._plan.flows[product.name].stock[-1]
             earning = min(left_at_end, max(below_target, 0))
-        cost = left_at_end * slot.cost_a_gram + float(product.holding_cost) * sum(surplus.values())
+        cost = left_at_end * slot.cost_a_gram + float(product.holding_cost) * gram_days
         return max(cost - earning * float(product.contribution), 0)
 
     def find_idle_slots(
@@ -181,8 +198,8 @@ class SpareCapacity:
 
         The batch must end by any `deadline`, in minutes after the midnight that begins day 1.
         """
-        for maker in self._floor.makers(product):
-            yield from self._find_slots_on(maker, last_day, deadline)
+        for place in range(len(self._floor.makers(product))):
+            yield from self._find_slots_on(product, place, last_day, deadline)
 
     def find_first_opening(self, product: str, last_day: int, deadline: int) -> int:
         """Return the opening time of the first shift with idle time for a batch of `product`.
@@ -192,27 +209,27 @@ class SpareCapacity:
         """
         openings = [
             opening_time(self._floor.shifts[slot.extruder.name][slot.day - 1], slot.day)
-            for maker in self._floor.makers(product)
-            for slot in islice(self._find_slots_on(maker, last_day, deadline), 1)
+            for place in range(len(self._floor.makers(product)))
+            for slot in islice(self._find_slots_on(product, place, last_day, deadline), 1)
         ]
         return min(openings, default=0)
 
     def _find_slots_on(
-        self, maker: Maker, last_day: int, deadline: int | None
+        self, product: str, place: int, last_day: int, deadline: int | None
     ) -> Iterator[IdleSlot]:
         """Yield each stretch of one extruder's idle time that could take a batch of a product.
 
-        `maker` is the extruder with its lanes of that product. The batch must run by `last_day`,
-        and end by any `deadline`, in minutes after the midnight that begins day 1.
+        `place` is the extruder's among the product's makers. The batch must run by `last_day`, and
+        end by any `deadline`, in minutes after the midnight that begins day 1.
         """
-        lot = least_lot(self._floor, maker)
-        name, shortest = maker.extruder.name, maker.extruder.shortest_batch
+        extruder = self._floor.makers(product)[place].extruder
+        name, shortest = extruder.name, extruder.shortest_batch
         for day, free in enumerate(self._free_minutes[name][:last_day], 1):
             # No shift runs on past the end of the next calendar day.
             if deadline is not None and deadline < (day + 1) * MINUTES_IN_DAY:
-                free -= self._count_idle_after(name, day, deadline)
+                free -= self._idle_after(name, day, deadline)
             if free >= shortest:
-                yield from self._find_slots_on_day(maker.lanes[0], maker, lot, day, free)
+                yield from self._slots_on_day(product, place, day, free)
 
     def _count_idle_after(self, extruder: str, day: int, time: int) -> int:
         """Count an extruder's idle minutes of one day that come after `time`.
@@ -231,14 +248,15 @@ class SpareCapacity:
         return shift.minutes - worked(clock) - busy
 
     def _find_slots_on_day(
-        self, product: str, maker: Maker, lot: LeastLot | None, day: int, free: int
+        self, product: str, place: int, day: int, free: int
     ) -> Iterator[IdleSlot]:
         """Yield the ways to add a batch of a product in the `free` minutes of an extruder's day.
 
-        `maker` is the extruder with its lanes of the product, and `lot` its minimum run, if any.
+        `place` is the extruder's among the product's makers.
         """
         floor = self._floor
-        extruder, full_lanes, full_rate = maker
+        extruder, full_lanes, full_rate = floor.makers(product)[place]
+        lot = self._least_lots(product)[place]
         neighbours = self._lanes_around(extruder.name, day)
         shift = floor.shifts[extruder.name][day - 1]
         usual_free = max(self._free_minutes[extruder.name][day - 1] - shift.overtime, 0)
@@ -276,7 +294,7 @@ class SpareCapacity:
         on_its_way = self.film.by_day(product)[day - 1]
         return max(self._plan.flows[product].backlog[day - 1] - on_its_way, 0)
 
-    def _free_room(self, product: str, day: int) -> float:
+    def _count_free_room(self, product: str, day: int) -> float:
         """Return how many more grams of a product the store could hold at the end of a day."""
         stores = (
             (self._floor.products[product].factory_limit, self._plan.flows[product].stock),
@@ -285,19 +303,24 @@ class SpareCapacity:
         free = (float(limit) - held[day - 1] for limit, held in stores if limit is not None)
         return min(free, default=math.inf)
 
-    def _surplus_by_day(self, line: Fulfilment, lot: float, ends: int) -> dict[int, float]:
-        """Return, by day, the grams that a new run of `lot` grams for a line would add to stock.
+    def _measure_surplus(self, product: str, due: int, lot: float, ends: int) -> _Surplus:
+        """Measure what a new run of `lot` grams, for a line that is `due` then, would add to stock.
 
-        The run `ends` on the given day. It replaces what the plan makes after the line's due day.
+        The run `ends` on that day or later. It replaces what the plan makes after the due day.
         """
-        flow = self._plan.flows[line.product]
-        lot -= float(sum(self._floor.products[line.product].outlet_limits.values()))
-        return {
-            day: max(
-                lot - self._count_unmade(line.product, day) - sum(flow.produced[line.due : day]), 0
-            )
-            for day in range(max(ends, line.due), self._floor.plant.days + 1)
-        }
+        produced = self._plan.flows[product].produced
+        lot -= float(sum(self._floor.products[product].outlet_limits.values()))
+        days = range(ends, self._floor.plant.days + 1)
+        replaced = accumulate(produced[ends:], initial=sum(produced[due:ends]))
+        grams = [
+            max(lot - self._unmade(product, day) - made, 0)
+            for day, made in zip(days, replaced, strict=True)
+        ]
+        fits = all(
+            surplus <= self._free_room(product, day) + _STORE_MARGIN
+            for day, surplus in zip(days, grams, strict=True)
+        )
+        return _Surplus(fits, grams[-1], sum(grams))
 
     def _measure_idle_stretch(self, extruder: str, day: int) -> tuple[int, int]:
         """Measure how far a new run on `day` could extend into an extruder's neighbouring days.
