@@ -43,6 +43,14 @@ def evaluate(
 def check_problem(problem: Problem, warn: Warn) -> Plan:
     """Evaluate, audit and explain a problem's `given` batches, or raise `InvalidPlan`."""
     arrays = PlantArrays(problem.floor)
+    plan = explain_late_lines(problem.floor, price_problem(problem, arrays, warn))
+    if problem.previous is None:
+        return plan
+    return replace(plan, changes=compare(arrays, problem.previous, plan))
+
+
+def price_problem(problem: Problem, arrays: PlantArrays, warn: Warn) -> Plan:
+    """Do what `check_problem` does, but neither explain nor compare. `arrays` are of its plant."""
     operations = problem.given_operations
     if operations is None and problem.plant.machines and are_batches_valid(arrays, problem.given):
         from copsolver_py.planning.finishing.scheduling import schedule_machines
@@ -53,7 +61,4 @@ def check_problem(problem: Problem, warn: Warn) -> Plan:
         raise InvalidPlan(violations)
     # Called only to warn if the plan refutes the bound.
     best_unrefuted_bound(arrays, plan.profit, [quick_bound(arrays)], warn)
-    plan = explain_late_lines(problem.floor, problem.add_own_parts(plan))
-    if problem.previous is None:
-        return plan
-    return replace(plan, changes=compare(arrays, problem.previous, plan))
+    return problem.add_own_parts(plan)

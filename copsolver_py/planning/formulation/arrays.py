@@ -64,6 +64,7 @@ class PlantArrays:
         self.products, self.extruders = len(plant.products), len(plant.extruders)
         self.days = plant.days
         self._product_index = {p.name: index for index, p in enumerate(plant.products)}
+        self._shortest_runs: dict[tuple[int, Pattern], int] = {}
         self._read_extruders()
         self._read_lanes()
         self._read_demand()
@@ -289,7 +290,10 @@ class PlantArrays:
 
     def shortest_run(self, extruder: int, lanes: Pattern) -> int:
         """Return the least minutes of a run with these lanes; 0 if it has no minimum."""
-        return self.floor.shortest_run(self.plant.extruders[extruder], self.names(lanes))
+        if (minutes := self._shortest_runs.get((extruder, lanes))) is None:
+            minutes = self.floor.shortest_run(self.plant.extruders[extruder], self.names(lanes))
+            self._shortest_runs[extruder, lanes] = minutes
+        return minutes
 
     @property
     def same_day_run_minutes(self) -> Indices:
@@ -382,11 +386,15 @@ class PlantArrays:
 
     def room(self) -> Floats:
         """Return the most of each product that stores and resins allow to be made by each day."""
-        stores = (self.factory_limit + self.outlet_room)[:, None]
-        room: Floats = np.maximum(stores - self.idle_net_stock, 0)
-        for use, grams in zip(self.resin_use.T, self.resin, strict=True):
-            room[use > 0] = np.minimum(room[use > 0], grams / use[use > 0, None] * (1 + 1e-13))
-        return room
+        return np.array([self.room_for(product) for product in range(self.products)])
+
+    def room_for(self, product: int) -> Floats:
+        """Return the row of `room` for one product."""
+        stores = self.factory_limit[product] + self.outlet_room[product]
+        use = self.resin_use[product]
+        by_resin = self.resin[use > 0] / use[use > 0, None] * (1 + 1e-13)
+        in_stores = np.maximum(stores - self.idle_net_stock[product], 0)
+        return np.asarray(np.minimum(in_stores, by_resin.min(axis=0, initial=np.inf)))
 
     def may_be_withheld(self) -> NDArray[np.bool_]:
         """Flag the pools of demand whose backlog costs less than using the safety stock would.

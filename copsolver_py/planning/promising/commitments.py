@@ -41,7 +41,9 @@ class Commitments:
         self.locked = arrays.index_batches(
             batch for batch in plan.batches if batch.locked or batch.day <= frozen_days
         )
-        longer = evaluate_work(arrays, self.issued.batches, plan.operations)
+        longer: EvaluatedPlan | None = self.issued
+        if arrays.plant != floor.plant:
+            longer = evaluate_work(arrays, self.issued.batches, plan.operations)
         assert longer, "more days make no plan invalid"
         self.owed = self._hold_to_issued_days(longer)
         if not all(line.completed for line in longer.lines.values()):

@@ -29,6 +29,14 @@ class _Addition(NamedTuple):
     grams: float
 
 
+class _Count(NamedTuple):
+    """What one extruder's `schedule` makes by product and day, and its idle minutes by day."""
+
+    schedule: _Schedule
+    grams: Floats
+    idle: list[int]
+
+
 class IdleTime:
     """A plan's batches, to which production can be added wherever an extruder is idle.
 
@@ -48,6 +56,7 @@ class IdleTime:
         self._schedules: list[_Schedule] = [[[] for _ in days] for days in arrays.minutes]
         for batch in batches:
             self._schedules[batch.extruder][batch.day].append(batch)
+        self._counted: list[_Count | None] = [None] * arrays.extruders
 
     @property
     def batches(self) -> list[IndexedBatch]:
@@ -56,10 +65,21 @@ class IdleTime:
 
     def net_stock(self) -> Floats:
         """Return the stock less the backlog, by product and day."""
-        net: Floats = self._arrays.idle_net_stock + self._arrays.production(self.batches).cumsum(
-            axis=1
-        )
-        return net
+        return self._arrays.idle_net_stock + self._sum_made()
+
+    def _count(self, extruder: int) -> _Count:
+        """Return the figures of an extruder's schedule, which are kept until it is replaced."""
+        schedule, count = self._schedules[extruder], self._counted[extruder]
+        if count is None or count.schedule is not schedule:
+            grams = self._arrays.production(chain(*schedule))
+            idle = self._count_idle_minutes(extruder, schedule)
+            count = self._counted[extruder] = _Count(schedule, grams, idle)
+        return count
+
+    def _sum_made(self) -> Floats:
+        """Return the grams that all the batches have made, by product and up to each day."""
+        daily = sum(self._count(extruder).grams for extruder in range(self._arrays.extruders))
+        return np.cumsum(daily, axis=1)
 
     def add_production(self, product: int, grams: float, deadline: int) -> bool:
         """Add runs that make so many grams by the end of day `deadline`, and say whether they fit.
@@ -90,7 +110,7 @@ class IdleTime:
     def count_most_grams(self, product: int) -> Floats:
         """Return the most that could be added of a product by each day, if set-ups took no time."""
         arrays = self._arrays
-        idle = np.array([self._count_idle_minutes(*pair) for pair in enumerate(self._schedules)])
+        idle = np.array([self._count(extruder).idle for extruder in range(arrays.extruders)])
         idle[:, : self._first_day] = 0
         daily = (arrays.rate[:, product] * arrays.most_lanes[:, product]) @ idle
         most, grams = [], 0.0
@@ -103,30 +123,26 @@ class IdleTime:
         """Return the best valid run towards so many grams by day `deadline`, if there is any."""
         extruders = np.flatnonzero(self._arrays.most_lanes[:, product]).tolist()
         room = self.count_room(product)
-        idle = {e: self._count_idle_minutes(e, self._schedules[e]) for e in extruders}
         additions: list[_Addition] = []
         for extruder in extruders:
-            additions += self._list_additions(
-                extruder, product, grams, deadline, room, idle[extruder]
-            )
+            additions += self._list_additions(extruder, product, grams, deadline, room)
         additions.sort(key=lambda addition: addition.rank)
         return next(filter(self._is_valid, additions), None)
 
     def count_room(self, product: int) -> list[float]:
         """Return how many more grams of a product the stores and the resin allow by each day."""
         arrays = self._arrays
-        made = arrays.production(self.batches).cumsum(axis=1)
+        made = self._sum_made()
         net_stock = arrays.idle_net_stock + made
         all_stock = np.maximum(net_stock, 0).sum(axis=0)
         free_store = arrays.factory_total + arrays.outlet_total.sum() - all_stock
         limits = [
-            arrays.room()[product] - made[product],
+            arrays.room_for(product) - made[product],
             free_store - np.minimum(net_stock[product], 0),  # Backlog needs no store.
         ]
-        resin_left = arrays.resin - arrays.resin_use.T @ made
-        for grams, use in zip(resin_left, arrays.resin_use[product], strict=True):
-            if use:
-                limits.append(grams / use)
+        use = arrays.resin_use[product]
+        resin_left = (arrays.resin - arrays.resin_use.T @ made)[use > 0]
+        limits.append((resin_left / use[use > 0, None]).min(axis=0, initial=np.inf))
         # What is made by one day counts against the limits of every later day too.
         room = np.minimum.accumulate(np.min(limits, axis=0)[::-1])[::-1]
         return [*map(float, room + GRAM_TOLERANCE)]
@@ -169,25 +185,28 @@ class IdleTime:
         grams: float,
         deadline: int,
         room: list[float],
-        idle: list[int],
     ) -> Iterator[_Addition]:
         """Yield a run of the product alone, from each place on an extruder where one could begin.
 
         The run has one lane, the most lanes, or as many as the extruder already runs it in.
-
-        Args:
-            room: By day, the most grams that may have been added.
-            idle: By day, the extruder's idle minutes.
+        `room` has, by day, the most grams that may have been added.
         """
-        schedule = self._schedules[extruder]
-        widest = (product,) * int(self._arrays.most_lanes[extruder, product])
+        arrays = self._arrays
+        schedule, _grams, idle = self._count(extruder)
+        widest = (product,) * int(arrays.most_lanes[extruder, product])
         in_use = {batch.lanes for batch in chain(*schedule) if set(batch.lanes) == {product}}
         for lanes in sorted({(product,), widest, *in_use}):
-            rate = float(self._arrays.rate[extruder, product]) * len(lanes)
+            rate = float(arrays.rate[extruder, product]) * len(lanes)
             wanted_minutes = math.ceil((grams - GRAM_TOLERANCE) / rate)
             most_minutes = [int(limit / rate) for limit in room]
+            least_batch = 1
+            if lanes not in in_use:  # There is no batch to lengthen.
+                least_batch = max(int(arrays.shortest_batch[extruder]), 1)
+                is_new_run = lanes != arrays.loaded[extruder]
+                if is_new_run and most_minutes[-1] < arrays.shortest_run(extruder, lanes):
+                    continue
             for day in reversed(range(self._first_day, deadline + 1)):
-                if idle[day] <= 0:
+                if idle[day] <= 0 or most_minutes[day] < least_batch:
                     continue
                 wanted = IndexedBatch(extruder, day, lanes, wanted_minutes)
                 makes_all = False

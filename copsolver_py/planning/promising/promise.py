@@ -9,8 +9,10 @@ from typing import NamedTuple
 
 from copsolver_py.errors import InputError, Warn, counted, ignore, quoted, warn_caller
 from copsolver_py.limits import MAX_ENQUIRY_LINES
-from copsolver_py.planning.checker import check_problem
+from copsolver_py.planning.checker import price_problem
+from copsolver_py.planning.explaining.causes import explain_late_lines
 from copsolver_py.planning.explaining.wording import Wording
+from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.model.enquiry import (
     Answer,
     Enquiry,
@@ -94,7 +96,7 @@ def answer_enquiry(problem: Problem, enquiry: Enquiry, terms: Terms, warn: Warn)
     assert problem.previous is not None
     due = None if enquiry.due is None else plant.day_of(enquiry.due)
     _check_question(enquiry, due, terms)
-    issued = check_problem(replace(problem, previous=None), ignore)
+    issued = price_problem(problem, PlantArrays(problem.floor), ignore)
     _warn_of_broken_promises(problem.previous, issued, warn)
 
     finder, offer = _find_offer(problem, issued, enquiry, due, terms)
@@ -104,6 +106,7 @@ def answer_enquiry(problem: Problem, enquiry: Enquiry, terms: Terms, warn: Warn)
         why, local_why = (
             obstacles.explain(due, Wording(floor, to)) for to in ("en", plant.language)
         )
+        issued = explain_late_lines(problem.floor, issued)
         return Answer(None, issued, plant, why=why, lines=enquiry.lines, local_why=local_why)
     answer = build_answer(problem, finder.fitter.commitments, offer)
     is_earliest = finder.last_day(offer) <= min(finder.days, default=0) and not plant.overtime

@@ -246,6 +246,11 @@ class ShopFloor:
 
     def orders(self) -> list[tuple[Order, int]]:
         """List the lines whose film is due within the horizon, each with that due day."""
+        return list(self._orders)
+
+    @cached_property
+    def _orders(self) -> list[tuple[Order, int]]:
+        """The lines that `orders` lists."""
         days = ((order, self.due_day(order)) for order in self.plant.orders)
         return [(order, day) for order, day in days if day <= self.plant.days]
 
