@@ -6,15 +6,13 @@ from collections.abc import Iterable, Iterator
 from copsolver_py.errors import InputError, Notify, Warn, naming_file, warn_about
 from copsolver_py.io.files import Piped
 from copsolver_py.io.milp import Model, write_lp, write_mps
-from copsolver_py.io.tables import delimited
 from copsolver_py.io.workbooks.writer import write_workbook
 from copsolver_py.kinds import Kind
 from copsolver_py.mbptm.core.instance import Instance
-from copsolver_py.mbptm.formats import instance_table, milp
-from copsolver_py.mbptm.formats.copsolver import data_txt
+from copsolver_py.mbptm.formats import milp
 from copsolver_py.mbptm.formats.fields import Totals
-from copsolver_py.mbptm.formats.lingo import ldt
 from copsolver_py.mbptm.workflows.inputs import kind_of_path, load_instance
+from copsolver_py.mbptm.workflows.saving import render_instance, warn_of_losses
 
 MODELS = (".lp", ".mps")
 
@@ -64,23 +62,10 @@ def _render_instance(
     `layout` is the COPSolver release that a data.txt is for, and `minimize` makes an .lp or .mps
     model minimise the negated time.
     """
-    if instance.own_names and extension in (".txt", *MODELS):
-        warn("this format has no product names; the products keep their order", None)
-    if instance.time_unit != "min" and extension in (".txt", ".ldt", *MODELS):
-        warn(f"this format has no units; its times are in {instance.time_unit}, not min", None)
-    match extension:
-        case ".txt":
-            return data_txt.write(instance, layout)
-        case ".ldt":
-            return ldt.write(instance, warn)
-        case ".csv" | ".tsv":
-            separator = "," if extension == ".csv" else "\t"
-            return delimited.write(instance_table.write(instance), separator)
-        case ".xlsx":
-            return write_workbook({"instance": instance_table.write(instance)})
-        case ".lp" | ".mps":
-            return _render_model(milp.build_model(instance), extension, minimize, warn)
-    raise InputError(f"there is no format with the extension {extension}")
+    if extension not in MODELS:
+        return render_instance(instance, extension, layout, warn)
+    warn_of_losses(instance, warn, has_names=False)
+    return _render_model(milp.build_model(instance), extension, minimize, warn)
 
 
 def _render_plant(
