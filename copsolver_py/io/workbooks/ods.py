@@ -3,7 +3,7 @@
 import html
 import re
 from datetime import date, timedelta
-from itertools import product
+from itertools import filterfalse, product
 from zipfile import ZipFile
 
 from copsolver_py.errors import InputError
@@ -31,7 +31,16 @@ def is_spreadsheet(archive: ZipFile) -> bool:
 
 def sheet_names(archive: ZipFile) -> list[str]:
     pattern = rb"""<table:table\s[^<>]*?\btable:name\s*=\s*(["'])(.*?)\1"""
-    return [html.unescape(name.decode()) for _, name in re.findall(pattern, _read_content(archive))]
+    found = re.findall(pattern, _read_content(archive))
+    return list(filterfalse(is_linked_copy, (html.unescape(name.decode()) for _, name in found)))
+
+
+def is_linked_copy(name: str) -> bool:
+    """Whether a sheet only keeps the values that formulas took from another workbook.
+
+    LibreOffice names it as `'file:///prices.ods'#Sheet1`, and never shows it.
+    """
+    return name.startswith("'") and "'#" in name
 
 
 def survey(archive: ZipFile, most_bytes: int) -> list[Survey]:

@@ -63,7 +63,7 @@ def _read_binary(data: bytes, most_bytes: int) -> list[Sheet]:
     with _without_stderr() if data.startswith(_OLE) else nullcontext():
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     for about, survey in zip(book.sheets_metadata, surveys, strict=True):
-        if about.typ != SheetTypeEnum.WorkSheet:
+        if about.typ != SheetTypeEnum.WorkSheet or ods.is_linked_copy(about.name):
             continue
         sheet = book.get_sheet_by_name(about.name)
         survey.name, survey.is_hidden = about.name, about.visible != SheetVisibleEnum.Visible

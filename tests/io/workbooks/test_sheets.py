@@ -151,6 +151,16 @@ def test_an_ods_formula_without_a_value_is_marked(cell):
     assert isinstance(value, NoValue)
 
 
+def test_the_values_that_an_ods_keeps_of_a_linked_workbook_are_no_sheet():
+    link = """<table:table table:name="'file:///prices.ods'#Sheet1"></table:table>"""
+    data = edited(
+        sample("ods"), "content.xml", lambda x: x.replace("</table:table>", f"</table:table>{link}")
+    )
+    own = sheet_names(io.BytesIO(sample("ods")))
+    assert sheet_names(io.BytesIO(data)) == own
+    assert {sheet.name for sheet in read_sheets(data)} == set(own)
+
+
 def test_a_plain_sheet_is_not_parsed_twice(monkeypatch):
     monkeypatch.delattr(xlsx, "_SheetWalk")
     data = with_rows('<row r="1"><c r="A1"><f>1-1</f><v>0</v></c></row>')
