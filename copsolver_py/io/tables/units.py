@@ -114,6 +114,11 @@ def parse(text: str) -> Unit | None:
     return Unit(frozenset(powers.items()), size, symbol, currency)
 
 
+def find_bracketed(title: str) -> list[str]:
+    """Return the texts that a title has in round, square or full-width brackets, such as a unit."""
+    return re.findall(r"[(\[\uff08]([^()\[\]\uff08\uff09]+)[)\]\uff09]", title)
+
+
 def conversion_factor(stated: str, targets: tuple[str, ...]) -> Fraction | None:
     """Return the factor from a unit to the first of `targets` with its dimension, or None."""
     if unit := parse(stated):

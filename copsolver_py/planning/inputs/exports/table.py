@@ -193,7 +193,7 @@ class _DeclaredSchema(Schema):
         )
         if field is None:
             return None
-        stated = re.findall(r"[(\[]([^()\[\]]+)[)\]]", title)
+        stated = units.find_bracketed(title)
         *words, last = re.split(r"[\s_.,:-]+", title.rstrip("."))
         masses = [word for word in words if len(word) > 1 and units.conversion_factor(word, ("g",))]
         stated = stated or ([last] if units.conversion_factor(last, ("g", "milheiro")) else masses)

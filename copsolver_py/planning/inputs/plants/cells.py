@@ -104,7 +104,7 @@ def read_measure(cell: Token, title: str, of: str) -> Decimal:
     """
     own_units = MEASURES[of].dimension.units
     match = _NUMBER_AND_UNIT.fullmatch(text_of(cell))
-    unit = (match and match[2]) or "".join(re.findall(r"[(\[](.*)[)\]]", title)) or own_units[0]
+    unit = (match and match[2]) or " ".join(units.find_bracketed(title)) or own_units[0]
     if not match or not (by := units.conversion_factor(unit, own_units)):
         raise ValueError(f"is not a {of}, such as {_EXAMPLES[of]}")
     return units.convert(Decimal(match[1].replace(",", ".")), by)

@@ -14,10 +14,11 @@ from copsolver_py.io.text import toml
 from copsolver_py.io.text.numbers import NumberReader
 from copsolver_py.planning.inputs.document import PlantDraft, build_plant
 from copsolver_py.planning.inputs.keys import REPORTED, Record, map_entries, to_document
-from copsolver_py.planning.inputs.plants.cells import read_weekdays
-from copsolver_py.planning.model.plant import ITEMS, SECTIONS, TABLES, Plant
+from copsolver_py.planning.inputs.plants.cells import read_choice, read_mass_unit, read_weekdays
+from copsolver_py.planning.model.plant import ITEMS, SECTIONS, TABLES, UNIT, Plant
 from copsolver_py.planning.model.schema.keys import Key
 from copsolver_py.planning.model.schema.values import (
+    Choice,
     Clock,
     Day,
     Kind,
@@ -102,7 +103,7 @@ def _walk_keys(table: Record, role: str = "plant") -> Iterator[tuple[Record, str
 
 
 def _parse_quoted(value: Any, kind: Kind) -> Any:
-    """Convert a date, time, percentage or weekday typed in quotes. Return other values as given."""
+    """Convert a date, time, percentage, weekday or choice in quotes. Leave any other value."""
     with suppress(ValueError):
         match value, kind:
             case str(), _ if weekdays := read_weekdays(value, kind):
@@ -112,6 +113,10 @@ def _parse_quoted(value: Any, kind: Kind) -> Any:
             case list(), ListOf():
                 read = (_parse_quoted(entry, kind.entry) for entry in value)
                 return [x for v in read for x in (v if isinstance(v, Weekdays) else [v])]
+            case str(), Choice() if kind is UNIT:
+                return read_mass_unit(value)
+            case str(), Choice() if (word := read_choice(value, kind)) in kind.words:
+                return word
             case str(), Day():
                 return date.fromisoformat(value)
             case str(), Clock():

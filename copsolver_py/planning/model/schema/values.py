@@ -10,7 +10,10 @@ from typing import Any, NamedTuple
 from copsolver_py import limits
 from copsolver_py.decimals import decimal_parts
 from copsolver_py.errors import quoted
+from copsolver_py.io.text.numbers import looks_numeric
 from copsolver_py.planning.model.schema.checks import WEEKDAYS, Fault
+
+_UNQUOTE = " but a text; write it without quotes, and with a point for decimals"
 
 
 class Dimension(NamedTuple):
@@ -174,7 +177,8 @@ class Number(Kind):
             raise Fault(f"{key} is missing")
         try:
             if isinstance(value, bool) or not isinstance(value, int | Real | Decimal):
-                raise ValueError("is not a number")
+                is_quoted = isinstance(value, str) and looks_numeric(value)
+                raise ValueError("is not a number" + (_UNQUOTE if is_quoted else ""))
             units, places = decimal_parts(Decimal(value if type(value) is int else str(value)))
             if self.dimension.is_whole and places:
                 raise ValueError("is not a whole number")

@@ -58,6 +58,11 @@ def test_a_book_gives_late_costs_and_whole_orders_and_an_empty_cell_leaves_the_p
         read(text.replace(";0;", ";-4;"), keys or "", book=BOOK * bool(keys))
 
 
+def test_a_declared_header_keeps_a_unit_in_full_width_brackets(read):
+    text = "N;Artículo;Cant. \uff08t\uff09;Fecha\n1;ab;5;2"
+    assert read(text, book=BOOK.replace("Cant.", "Cant. (t)")).orders[0].quantity == 5_000_000
+
+
 def test_other_headers_are_not_guessed_to_be_those(read):
     with pytest.warns(InputWarning, match="Not read: 'Multa', 'Entrega completa'"):
         plant = read("Order;Product;Qty;Due;Multa;Entrega completa\n1;ab;5;2;2;sim", book="")

@@ -1,5 +1,7 @@
 """Reading a plant from TOML: its units, its warnings and its advice."""
 
+import re
+
 import pytest
 
 from copsolver_py import InputError
@@ -37,6 +39,20 @@ def test_weekdays_may_be_in_portuguese():
     text = (PLANTS / "tiny_1.toml").read_text()
     plant = toml.parse(f'shipping_days = ["seg", "sáb", "fri"]\n{text}{stop}')
     assert (plant.shipping_days, plant.stops[0].day) == (("mon", "sat", "fri"), "tue")
+
+
+@pytest.mark.parametrize(("unit", "earn_on"), [("KG", "Sales"), ("quilos", "vendas")])
+def test_a_choice_may_be_spelt_as_in_a_workbook(unit, earn_on):
+    text = re.sub("(?m)^earn_on.*", "", (PLANTS / "tiny_1.toml").read_text())
+    plant = toml.parse(f'earn_on = "{earn_on}"\n' + text.replace('"kg"', f'"{unit}"'))
+    assert (plant.unit, plant.earn_on) == ("kg", "sales")
+
+
+def test_a_number_in_quotes_is_told_to_lose_them():
+    with pytest.raises(
+        InputError, match="'500' is not a number but a text; write it without quotes"
+    ):
+        toml.parse((PLANTS / "tiny_1.toml").read_text().replace("= 500", '= "500"'))
 
 
 def test_quantities_and_prices_are_in_the_files_unit():
