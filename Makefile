@@ -67,7 +67,7 @@ bench-solve: $(READY)
 bench-exports: $(READY)
 	$(BIN)/python -m benchmarks.exports
 
-# DATA=DIR holds the public instances and the larger plants. FAMILY=NAME runs one family alone.
+# The public instances are in data/public, or with DATA=DIR in DIR/public. FAMILY=NAME runs one family alone.
 # MOVES=1 prints what each move of the search achieves. SEEDS="0 1" chooses the seeds, and ONLY=CASE a plant.
 bench-plan: $(READY)
 	$(BIN)/python -m benchmarks.plan $(FAMILY) $(if $(MOVES),--moves) $(if $(DATA),--data "$(DATA)") \
@@ -82,7 +82,7 @@ bench-promises: warm-up
 	$(BIN)/python -m benchmarks.promises $(OPTIONS)
 
 bench-books: warm-up
-	$(BIN)/python -m benchmarks.large_books $(if $(DATA),--data "$(DATA)")
+	$(BIN)/python -m benchmarks.large_books
 
 # PyJobShop gets an environment of its own, since OR-Tools brings another build of HiGHS.
 $(PYJOBSHOP_VENV)/.ready:

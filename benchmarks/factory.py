@@ -1,6 +1,7 @@
 """A real factory's lot sizing: its files as plants, and a plan's cost by the paper's own rules.
 
-The data are by K. A. G. Araujo, E. G. Birgin, M. S. Kawamura and D. P. Ronconi, arXiv 2107.10738.
+The factory makes personal care goods. The data are by K. A. G. Araujo, E. G. Birgin, M. S. Kawamura
+and D. P. Ronconi, arXiv 2107.10738. Four of their eight instances are used.
 """
 
 from collections import Counter

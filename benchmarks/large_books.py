@@ -1,6 +1,5 @@
 """How long `plan` and `promise` take beyond their `--seconds`, on very long order books."""
 
-import argparse
 import subprocess
 import sys
 import time
@@ -12,6 +11,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.measure import Row, prepare, report
 from copsolver_py import read_plant
 
+LARGE = Path(__file__).parent.parent / "instances" / "planning" / "large"
 SECONDS = 5
 MOST_AFTER, MOST_AFTER_LONGEST = 10, 30  # Seconds.
 LONGEST = 20_000  # Lines.
@@ -47,17 +47,12 @@ def measure(name: str, plant: Path, book: Path, most_after: int, out: Path) -> I
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path("data"), metavar="DIR")
-    folder = parser.parse_args().data / "planning" / "large"
-    if not folder.is_dir():
-        sys.exit(f"There is no {folder}; name the folder above it with DATA=DIR.")
     prepare()
     rows: list[Row] = []
     with TemporaryDirectory() as scratch:
         out = Path(scratch)
         for name in ("week", "fortnight"):
-            files = folder / f"{name}.toml", folder / f"{name}_orders.csv"
+            files = LARGE / f"{name}.toml", LARGE / f"{name}_orders.csv"
             rows += measure(name, *files, MOST_AFTER, out)
         longest = lengthen(files[1], out / "longest.csv")
         rows += measure(f"{LONGEST:,} lines", files[0], longest, MOST_AFTER_LONGEST, out)

@@ -1,7 +1,8 @@
 """The planner beside its targets: `python -m benchmarks.plan [FAMILY...] [--data DIR]`.
 
-DIR holds the files that are not in this project: public/cutting-stock/, public/pigment/,
-public/sequencing/, public/lot-sizing/ and planning/shop/. Each figure is the median of the seeds.
+DIR holds other people's files, in public/cutting-stock/, public/pigment/, public/sequencing/ and
+public/lot-sizing/. A run says where to get those that it lacks, and fails if a family that was
+asked for has nothing to run. Each figure is the median of the seeds.
 A target is a floor against regression: a little below what docs/performance.md records.
 """
 
@@ -24,6 +25,7 @@ from copsolver_py import Batch, Plan, Plant, evaluate, read_batches, read_plant
 from copsolver_py.planning.inputs.plants import toml
 
 OWN = Path(__file__).parent.parent / "instances" / "planning"
+LARGE = OWN / "large"
 JOBS = 2
 
 # The proven optima, from BPPLIB, CSPLib and TSPLIB.
@@ -75,7 +77,9 @@ class Case(NamedTuple):
         return self.read(self.source) if isinstance(self.source, Path) else self.source()
 
     def is_missing(self) -> bool:
-        return isinstance(self.source, Path) and not self.source.exists()
+        """Whether the case is of a public file that the user has yet to fetch."""
+        is_public = isinstance(self.source, Path) and OWN not in self.source.parents
+        return is_public and not self.source.exists()
 
 
 class Result(NamedTuple):
@@ -91,7 +95,7 @@ def families(data: Path) -> dict[str, list[Case]]:
     stock, pigment, tours = (
         data / "public" / n for n in ("cutting-stock", "pigment", "sequencing")
     )
-    shop, dear = data / "planning/shop", {"variants": (large_costs.never, large_costs.dear_orders)}
+    dear = {"variants": (large_costs.never, large_costs.dear_orders)}
     cutting = partial(Case, seconds=20, read=public.cutting_stock)
     lots, tour = partial(Case, read=public.pigment), partial(Case, read=public.sequencing)
 
@@ -117,8 +121,8 @@ def families(data: Path) -> dict[str, list[Case]]:
         ],
         "shop": [
             reaching("week_25", OWN, 60, 17_700, 0.053)._replace(**dear),
-            reaching("fortnight_120", shop, 60, 94_900, 0.065)._replace(**dear),
-            reaching("month_400", shop, 120, 384_500, 0.087),
+            reaching("fortnight_120", LARGE, 60, 94_900, 0.065)._replace(**dear),
+            reaching("month_400", LARGE, 120, 384_500, 0.087),
         ],
         "preprint": [
             reaching("prototype_04", OWN, 10, 504_010.20, 1e-6),
@@ -236,6 +240,29 @@ def measure_family(family: str, cases: list[Case], seeds: list[int]) -> Iterator
         yield Row("  at the optimum", str(optimal), "", "", ">= 6", optimal >= 6)
 
 
+def choose_cases(data: Path, asked: list[str], only: list[str] | None) -> dict[str, list[Case]]:
+    """Return the cases of the families that were `asked` for, or of all, by family.
+
+    Say where to get each missing file. Exit with an error if a family that was asked for, or a case
+    in `only`, has nothing to run.
+    """
+    every = families(data)
+    chosen = {
+        name: [case for case in every[name] if not only or case.name in only]
+        for name in asked or every
+    }
+    cases = [case for family in chosen.values() for case in family]
+    for case in cases:
+        if isinstance(case.source, Path) and case.is_missing():
+            print(public.say_how_to_get(case.source), file=sys.stderr)
+    ready = {case.name for case in cases if not case.is_missing()}
+    idle = [f"the family {name}" for name in asked if all(map(Case.is_missing, chosen[name]))]
+    idle += [f"the case {name}" for name in only or () if name not in ready]
+    if idle:
+        sys.exit(f"error: there is nothing to run for {', '.join(idle)}")
+    return chosen
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("family", nargs="*", help=", ".join(families(Path())))
@@ -247,12 +274,9 @@ def main() -> None:
     every = families(arguments.data)
     if unknown := set(arguments.family) - set(every):
         parser.error(f"there is no family {min(unknown)}; choose from {', '.join(every)}")
+    chosen = choose_cases(arguments.data, arguments.family, arguments.only)
     prepare()
     subprocess.run([sys.executable, "-m", "copsolver_py.planning.warm_up"], check=True)
-    chosen = {
-        name: [case for case in every[name] if case.name in (arguments.only or [case.name])]
-        for name in arguments.family or every
-    }
     if arguments.moves:
         for case in (c for cases in chosen.values() for c in cases if not c.is_missing()):
             show_moves(case.name, case.plant(), case.seconds, JOBS)

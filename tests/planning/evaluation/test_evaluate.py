@@ -8,7 +8,6 @@ from copsolver_py import Extruder, Order, Plant, read_plant
 from copsolver_py.planning.checker import evaluate
 from copsolver_py.planning.model.result import Batch
 from tests.planning.plants import PLANTS, product, reference_batches
-from tests.support import ROOT
 
 REFERENCES = {
     "tiny_1": 742.12,
@@ -17,18 +16,15 @@ REFERENCES = {
     "tubes/tiny_21": 192.36,
     "tubes/tiny_22": -2566.87,
     "week_25": 16982.12,
-    "fortnight_120": 92644.16,
-    "month_400": 381860.89,
+    "large/fortnight_120": 92644.16,
+    "large/month_400": 381860.89,
 }
 
 
 @pytest.mark.parametrize("name", REFERENCES)
 def test_a_reference_plan_earns_its_published_profit(name):
-    folder = PLANTS if (PLANTS / f"{name}.toml").exists() else ROOT.parent / "shared/planning/shop"
-    if not folder.is_dir():
-        pytest.skip("../shared, with the larger plants, is not beside this checkout")
-    plant = read_plant(folder / f"{name}.toml")
-    result = evaluate(plant, reference_batches(folder / f"{name}.batches.csv"))
+    plant = read_plant(PLANTS / f"{name}.toml")
+    result = evaluate(plant, reference_batches(PLANTS / f"{name}.batches.csv"))
     assert round(result.profit, 2) == REFERENCES[name]
     assert result.bound > result.profit
 
