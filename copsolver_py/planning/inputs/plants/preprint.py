@@ -25,11 +25,11 @@ _KEYS: dict[type[Item], set[str]] = {
 
 def check_keys(plant: Plant) -> None:
     """Raise `InputError`, naming each key beyond the preprint's that is not at its default."""
-    found = dict.fromkeys(_find_other_keys(plant))
+    found = dict.fromkeys(_find_other_keys(plant, _KEYS[Plant]))
     for role, table in TABLES.items():
-        if table.item in _KEYS:
+        if known := _KEYS.get(table.item):
             for item in getattr(plant, role):
-                found |= {f"{role}.{name}": None for name in _find_other_keys(item)}
+                found |= {f"{role}.{name}": None for name in _find_other_keys(item, known)}
     if found:
         raise InputError(
             f"the preprint's model has no place for {', '.join(found)}; "
@@ -37,12 +37,12 @@ def check_keys(plant: Plant) -> None:
         )
 
 
-def _find_other_keys(item: Item) -> Iterator[str]:
-    """Yield the names of an item's keys that the model lacks, unless they have their defaults."""
+def _find_other_keys(item: Item, known: set[str]) -> Iterator[str]:
+    """Yield the names of an item's keys that are not `known`, unless they have their defaults."""
     for key in item.declared().values():
         # A key whose default is an empty table declares none.
         default = {} if key.default is MISSING else key.default
-        if key.name not in _KEYS[type(item)] and getattr(item, key.attribute) != default:
+        if key.name not in known and getattr(item, key.attribute) != default:
             yield key.name
 
 
