@@ -3,7 +3,9 @@
 `make samples` runs this, and tests/test_manual.py follows the same pages with no time to search.
 The pages themselves say what to do:
 
-    ```sh                         Commands to run.
+    ```sh                         Commands to run: copsolver, diff, or make, of whose recipe only
+                                  the copsolver lines are run. Those that install are passed over.
+    ```python                     A program to run.
     ```csv book.csv               A file to save.
     ```text Orders on; Profit:1   A sample: the paragraphs of the last command's output that begin
                                   with those words. `:1` keeps only the first line.
@@ -24,15 +26,19 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import openpyxl
+import platformdirs
 
 ROOT = Path(__file__).resolve().parent.parent
 TODAY = "2027-03-10"  # So the example begins on Monday 15 March, as the pages say.
 PICTURE_SIZE = "1200,960"
 
+_INSTALLING = re.compile(r"(git clone|cd|source|(python3? -m )?(pip|venv)|uv) ")
+_CONFIG = "// class\n3\n// problem\n1\n// definition method\n1\n" + "//\n1\n" * 4  # Reads data.txt.
 _STEP = re.compile(
     r"^```(?P<kind>\w+) ?(?P<label>[^\n]*)\n(?P<body>.*?)^```$"
     r"|sheet\s`(?P<sheet>\w+)`"
     r"|`(?P<row>[^`\n]* \| [^`\n]*)`"
+    r"|`[^`\n]+`"  # Other code, so that the text between two such spans is not taken for a row.
     r"|^\| key \|[^\n]*\n[^\n]*\n(?P<table>(?:\|[^\n]*\n)+)",
     re.MULTILINE | re.DOTALL,
 )
@@ -47,13 +53,45 @@ class Reader:
         self._is_edited = False
 
     def type(self, command: str) -> None:
-        program, *arguments = shlex.split(command, comments=True)
-        assert program == "copsolver", command
-        if arguments[0] in ("plan", "promise"):
-            arguments += ["--seconds", str(self._seconds)]  # The last one counts.
-        if arguments[0] == "plan":
-            arguments += ["--jobs", "1"]
-        self._output, self._is_edited = self._run(*arguments), False
+        words = shlex.split(command, comments=True)
+        if not words or _INSTALLING.match(command):
+            return
+        program, *arguments = (f"{self.folder}{w[1:]}" if w.startswith("~/") else w for w in words)
+        if program == "make":
+            self._make(arguments)
+        elif program == "diff":
+            subprocess.run([program, *arguments], cwd=self.folder, check=True)
+        else:
+            assert program in ("copsolver", ".venv/bin/copsolver"), command
+            if arguments[:1] in (["plan"], ["promise"]):
+                arguments += ["--seconds", str(self._seconds)]  # The last one counts.
+            if arguments[:1] == ["plan"]:
+                arguments += ["--jobs", "1"]
+            self._output, self._is_edited = self._run(*arguments), False
+
+    def _make(self, arguments: list[str]) -> None:
+        """Check that make knows the target, and run the copsolver commands of its recipe."""
+        recipe = subprocess.run(
+            ["make", "--dry-run", "--old-file=.venv/.ready", "VENV=.venv", *arguments],
+            cwd=ROOT,
+            env={**os.environ, "MAKEFLAGS": ""},
+            stdout=subprocess.PIPE,
+            encoding="utf-8",
+            check=True,
+        )
+        for line in recipe.stdout.splitlines():
+            if line.startswith(".venv/bin/copsolver"):
+                self.type(line)
+
+    def copy_the_clone(self) -> None:
+        """Give the folder a clone's data, and a ~/COPSolver in which the drop-in has run once."""
+        shutil.copytree(ROOT / "instances", self.folder / "instances")
+        for folder in ("results", "COPSolver/data"):
+            (self.folder / folder).mkdir(parents=True)
+        shutil.copy(ROOT / "results/reference.toml", self.folder / "results")
+        shutil.copy(ROOT / "instances/examples/data.txt", self.folder / "COPSolver/data")
+        (self.folder / "COPSolver/data/config.txt").write_text(_CONFIG, "utf-8")
+        self.type("copsolver")
 
     def plan_the_example(self) -> None:
         self.type("copsolver example week.xlsx")
@@ -78,14 +116,12 @@ class Reader:
             self._plan_again()
         return opening
 
-    def quote(self, text: str) -> str:
-        """The text with fresh samples of the last output. Nothing is run."""
-        return _STEP.sub(self._sample, text)
-
     def _do(self, step: re.Match[str]) -> str:
         if step["kind"] == "sh":
-            for command in step["body"].splitlines():
+            for command in step["body"].replace("\\\n", " ").splitlines():
                 self.type(command)
+        elif step["kind"] == "python":
+            self._run_python(step["body"])
         elif step["kind"] == "csv":
             (self.folder / step["label"]).write_text(step["body"], "utf-8")
         elif step["sheet"]:
@@ -95,6 +131,14 @@ class Reader:
         elif step["table"]:
             self._add_rows([row[1:-1] for row in step["table"].splitlines()])
         return self._sample(step)
+
+    def _run_python(self, program: str) -> None:
+        before = os.getcwd()
+        os.chdir(self.folder)
+        try:
+            exec(program, {})
+        finally:
+            os.chdir(before)
 
     def _add_rows(self, rows: list[str]) -> None:
         book = openpyxl.load_workbook(self.folder / "week.xlsx")
@@ -144,10 +188,13 @@ def _reader(folder: Path) -> Reader:
     def run(*arguments: str) -> str:
         print("copsolver", shlex.join(arguments), flush=True)
         settings = {"COPSOLVER_TODAY": TODAY, "COLUMNS": "120", "PYTHONIOENCODING": "utf-8"}
+        # The drop-in writes below HOME. The compiled search stays where it is.
+        settings["HOME"] = str(folder)
+        cache = {"NUMBA_CACHE_DIR": platformdirs.user_cache_dir()}
         return subprocess.run(
             [sys.executable, "-m", "copsolver_py", *arguments],
             cwd=folder,
-            env={**os.environ, **settings},
+            env={**cache, **os.environ, **settings},
             stdout=subprocess.PIPE,
             encoding="utf-8",
             check=True,
@@ -166,9 +213,16 @@ def main() -> None:
         _rewrite("docs/tutorial.md", _reader(Path(folder)).follow)
     with TemporaryDirectory() as folder:
         reader = _reader(Path(folder))
-        reader.plan_the_example()
-        _rewrite("README.md", reader.quote)
+        reader.copy_the_clone()
+        _rewrite("docs/papers.md", reader.follow)
+    with TemporaryDirectory() as folder:
+        reader = _reader(Path(folder))
+        reader.copy_the_clone()
+        _rewrite("README.md", reader.follow)  # It plans the example.
         photograph(reader.folder / "results/week/plan.html", ROOT / "docs/plan.png")
+    with TemporaryDirectory() as folder:
+        reader = _reader(Path(folder))
+        reader.plan_the_example()
         _rewrite("docs/recipes.md", reader.follow_recipes)
 
 
