@@ -146,8 +146,14 @@ def test_a_portuguese_workbook_with_late_costs_lots_and_resins(release):
 
 
 def list_outcomes(plan):
-    """Return when each line of a plan.json is complete and ships, and why it is late."""
-    return [(line["completed"], line["ships"], line["reason"]) for line in plan["orders"]]
+    """Return when each line of a plan.json is complete and ships, and why it is late.
+
+    Release 0.4.0 said `outbid` of some lines that lack resin, so those two reasons count as one.
+    """
+    return [
+        (line["completed"], line["ships"], (line["reason"] or "").replace("no_resin", "outbid"))
+        for line in plan["orders"]
+    ]
 
 
 @since_0_4
