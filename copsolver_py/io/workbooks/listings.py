@@ -47,9 +47,11 @@ class Listing(Layout):
     def __post_init__(self) -> None:
         rows = ([_shorten(cell) for cell in line.cells] for line in self.lines)
         self.table = [[column.heading for column in self.columns], *rows]
+        self._row_styles: dict[tuple[bool, bool] | None, list[Any]] = {}
 
     def set_up(self, sheet: Any, styles: Styles) -> None:
         """Set the sheet's widths, heights, filter and printing."""
+        self._row_styles.clear()  # A format belongs to one workbook.
         widths = [_column_width(self, place) for place in range(len(self.columns))]
         characters = sum(widths[: len(widths) - self.unprinted])
         sheet.freeze_panes(1, 1)
@@ -75,10 +77,18 @@ class Listing(Layout):
             sheet.hide()
 
     def style(self, line: int, column: int, styles: Styles) -> Any:
-        heading, shows, main, dates = self.columns[column]
+        row = self.lines[line - 1] if line else None
+        look = (row.starts_group, row.warns) if row else None
+        if look not in self._row_styles:
+            self._row_styles[look] = [self._build_style(row, one, styles) for one in self.columns]
+        return self._row_styles[look][column]
+
+    @staticmethod
+    def _build_style(row: ListingRow | None, column: Column, styles: Styles) -> Any:
+        """Return the format of a row's cell in a column. No row stands for the header."""
+        heading, shows, main, dates = column
         keys = _cell_format(shows)
-        if line:
-            row = self.lines[line - 1]
+        if row:
             if row.starts_group:
                 keys |= {"top": 1, "top_color": "#8892A0"}
             if row.warns:

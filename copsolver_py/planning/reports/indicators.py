@@ -3,8 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate, groupby
+from itertools import accumulate, compress, groupby
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -238,21 +239,30 @@ def last_detailed_day(plan: Plan) -> int:
     return first_day_of_work(plan) + WEEK - 1
 
 
+# The page, the workbook and the screen all list the lines, and a long book has many to word.
+_latest_standings = WeakKeyDictionary[ShopFloor, tuple[Sequence[Fulfilment], str, list[Standing]]]()
+
+
 def list_standings(floor: ShopFloor, plan: Plan, say: Wording) -> list[Standing]:
     """List what each line of an order lacks in the plan, and why it is late if it is.
 
     Lines that are not on time come first, and each group is sorted by the customer's date.
     """
+    lines, language, rows = _latest_standings.get(floor, (None, "", []))
+    if lines is plan.orders and language == say.tag:
+        return list(rows)
+    in_a_minute = {name: floor.fastest_rate(product) for name, product in floor.products.items()}
     rows = []
     for line in plan.orders:
-        in_a_minute = floor.fastest_rate(floor.products[line.product])
-        rounding = min(in_a_minute, line.tolerated)
+        rounding = min(in_a_minute[line.product], line.tolerated)
         least_shown = max(rounding, LEAST_GRAMS)
         when_due = _zero_below(line.quantity - sum(line.delivered[: line.due]), least_shown)
         at_end = _zero_below(line.quantity - sum(line.delivered), least_shown)
         why = word_cause(line.cause, line, floor, say) if line.cause else None
         rows.append(Standing(line, when_due, at_end, why))
-    return sorted(rows, key=lambda row: (row.order.is_on_time, row.order.customer_due))
+    rows.sort(key=lambda row: (row.order.is_on_time, row.order.customer_due))
+    _latest_standings[floor] = plan.orders, say.tag, rows
+    return list(rows)
 
 
 def _zero_below(grams: float, least: float) -> float:
@@ -353,7 +363,7 @@ def find_demand_deliveries(plan: Plan) -> dict[str, list[float]]:
     """Find, for each product and day, the grams that go to its `demand` and not to an order."""
     delivered = {name: list(flow.delivered) for name, flow in plan.flows.items()}
     for line in plan.orders:
-        for day, grams in enumerate(line.delivered):
+        for day, grams in compress(enumerate(line.delivered), line.delivered):
             delivered[line.product][day] -= grams
     return delivered
 

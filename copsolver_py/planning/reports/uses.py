@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
+from itertools import compress
 from typing import Literal, NamedTuple
 
 from copsolver_py.planning.explaining.wording import Wording
@@ -147,7 +148,7 @@ def _list_deliveries(
     found = [
         (day, place, Peg(use, grams))
         for place, (use, by_day) in enumerate(series)
-        for day, grams in enumerate(by_day)
+        for day, grams in compress(enumerate(by_day), by_day)
         if grams > 0
     ]
     return (peg for _day, _place, peg in sorted(found))

@@ -91,6 +91,8 @@ class Pruning:
         batch = batches[place]
         _, products, rates = arrays.lane_table([batch])
         needed = batch.minutes - int((surplus[products, batch.day] / rates).min() + 1e-9)
+        if needed >= batch.minutes:
+            return []
         spare = min(
             (run.spare for run in arrays.find_runs(batches) if place in run.places),
             default=math.inf,
