@@ -10,18 +10,18 @@ from rich.console import Console
 from rich.table import Table
 
 from benchmarks.measure import Row, prepare, report
-from benchmarks.mornings import floor, month, planner
+from benchmarks.mornings import floor, leads, month, planner
 from benchmarks.mornings.books import Score, total
 from benchmarks.mornings.planner import Command, Effort
 from benchmarks.mornings.record import Record, Result, Trial
 from benchmarks.mornings.rule import RuleOfThumb
-from benchmarks.mornings.targets import PEER, compare_with_peer, compare_with_rule
+from benchmarks.mornings.targets import PEER, compare_with_peer, compare_with_rule, judge_rolls
 from benchmarks.mornings.whole import floor as whole_floor
 from benchmarks.mornings.whole import month as whole_month
 from benchmarks.mornings.whole import policies
 from benchmarks.mornings.whole.policies import Leads
 
-PLANTS = [*whole_month.PLANTS, *month.PLANTS]
+PLANTS = [*whole_month.PLANTS, *month.PLANTS, leads.PLANT]
 POLICIES = ["rule", PEER, "planner", "hindsight"]
 LEADS = [Leads(3, 1), Leads(3, 2), Leads(4, 3)]
 MOST_MEGABYTES = 400
@@ -31,13 +31,18 @@ def list_trials(options: argparse.Namespace) -> Iterator[Trial]:
     """Yield the chosen months, each with the chosen policies that suit it.
 
     Only a whole plant has the peer. Hindsight, which cannot react, has only the others' smooth
-    months.
+    months. Only the planner lives those with lead days.
     """
     chosen = product(options.variants, options.plants, options.seeds, options.policies)
     for rough, plant, seed, policy in chosen:
         is_whole = plant in whole_month.PLANTS
-        trial = Trial(plant, seed, rough, policy, options.days if is_whole else month.DAYS)
-        if policy == PEER and is_whole:
+        trial = Trial(
+            plant, seed, rough, policy, month.DAYS if plant in month.PLANTS else options.days
+        )
+        if plant == leads.PLANT:
+            if policy == "planner":
+                yield trial
+        elif policy == PEER and is_whole:
             yield from (trial._replace(policy=f"{PEER} {a},{b}") for a, b in options.leads)
         elif policy != PEER and not (policy == "hindsight" and (rough or is_whole)):
             yield trial
@@ -45,6 +50,9 @@ def list_trials(options: argparse.Namespace) -> Iterator[Trial]:
 
 def live(trial: Trial, command: Command) -> Score:
     """Live a trial's month by its policy."""
+    if trial.plant == leads.PLANT:
+        lived = leads.generate_month(trial.seed, rough=trial.rough)
+        return leads.live(lived, command.run, trial.days)
     if trial.plant in month.PLANTS:
         lived = month.month(trial.plant, trial.seed, rough=trial.rough)
         if trial.policy == "hindsight":
@@ -121,7 +129,11 @@ def show_scores(scores: Mapping[Trial, Score]) -> None:
 def show_results(results: Mapping[Trial, Result]) -> None:
     """Print the tables of scores and of targets, and exit with 1 if a target was missed."""
     rows: list[Row] = []
-    kinds = (whole_month.PLANTS, compare_with_peer), (month.PLANTS, compare_with_rule)
+    kinds = (
+        (whole_month.PLANTS, compare_with_peer),
+        (month.PLANTS, compare_with_rule),
+        ([leads.PLANT], judge_rolls),
+    )
     for (plants, compare), rough in product(kinds, (False, True)):
         scores = {t: r.score for t, r in results.items() if t.plant in plants and t.rough == rough}
         if scores:
@@ -164,7 +176,7 @@ def parse_options() -> argparse.Namespace:
         choices=range(1, month.DAYS + 1),
         default=month.DAYS,
         metavar="N",
-        help="end a whole plant's month early, to try it",
+        help="end the month of a whole plant, or that with lead days, early, to try it",
     )
     add(
         "--record",

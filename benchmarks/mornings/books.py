@@ -20,6 +20,9 @@ class Score:
         lines, late: The lines that were not cancelled, and those that did not leave on their day.
         calls: The lines of which a plan had said, two mornings before, whether they would be late.
         false_promises, false_alarms: The late lines that it called on time, and the reverse.
+        roll_calls: With lead days, the lines that their rolls had on time, counted each morning.
+        roll_alarms: Those of them that the morning's plan called late.
+        roll_promises: The lines that a plan called on time, though their rolls would not be ready.
         setups, machine_setups: Those of the extruders, and those of presses and bag machines.
         minutes: What the extruders ran after day 1, which no plan preceded.
         steady_minutes: The part of those that the plan before had for that day and product.
@@ -33,6 +36,9 @@ class Score:
     calls: int = 0
     false_promises: int = 0
     false_alarms: int = 0
+    roll_calls: int = 0
+    roll_alarms: int = 0
+    roll_promises: int = 0
     setups: int = 0
     machine_setups: int = 0
     minutes: float = 0

@@ -41,10 +41,15 @@ def live(month: Month, policy: Policy) -> Score:
         floor.books.ship(day)
         floor.books.pay_holding(floor.stock)
         if day > 1:
-            foreseen = _minutes(batch for batch in previous if batch.day == 2)
-            floor.score.minutes += _minutes(run).total()
-            floor.score.steady_minutes += (_minutes(run) & foreseen).total()
+            score_steadiness(floor.score, previous, run)
     return floor.books.close(DAYS)
+
+
+def score_steadiness(score: Score, previous: Iterable[Batch], run: Sequence[Batch]) -> None:
+    """Compare the batches that have just `run` with day 2 of the `previous` plan."""
+    foreseen = _minutes(batch for batch in previous if batch.day == 2)
+    score.minutes += _minutes(run).total()
+    score.steady_minutes += (_minutes(run) & foreseen).total()
 
 
 def _minutes(batches: Iterable[Batch]) -> Counter[tuple[str, ...]]:
@@ -80,6 +85,10 @@ class Floor:
             for batch in self._work(day, shop, e, [b for b in batches if b.extruder == e.name])
         ]
 
+    def put_out(self, day: int, product: str, grams: float) -> None:
+        """Take film off an extruder, given as the grams of goods that it makes."""
+        self.stock[product] += grams
+
     def _work(
         self, day: int, shop: ShopFloor, extruder: Extruder, batches: Sequence[Batch]
     ) -> list[Batch]:
@@ -100,7 +109,8 @@ class Floor:
             elif not run:
                 self.books.continue_run(extruder)
             for lane in batch.products:
-                self.stock[lane] += shop.rate(extruder, self._products[lane]) * minutes * output
+                grams = shop.rate(extruder, self._products[lane]) * minutes * output
+                self.put_out(day, lane, grams)
             self.loaded[name], left = batch.products, left - setup.minutes - minutes
             run.append(replace(batch, minutes=minutes))
         self.books.end_day(name, has, ran=bool(run), idled=bool(left) and not was_set_up)

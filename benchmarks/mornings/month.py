@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple
@@ -93,22 +93,16 @@ class Month:
 
     def repairs(self, day: int) -> list[Stop]:
         """List the stops that earlier days' breakdowns will yet cause, from this morning on."""
-        return [stop for one in self.breakdowns if one.day < day for stop in self._stops(one, day)]
+        stops = (self._stop(one) for one in self.breakdowns if one.day < day)
+        return [stop for stop in stops if self.plant.day_of(stop.end_day or 0) >= day]
 
-    def _stops(self, breakdown: Breakdown, day: int) -> list[Stop]:
-        name, first, minute, minutes = breakdown
+    def _stop(self, breakdown: Breakdown) -> Stop:
+        name, day, minute, minutes = breakdown
         station = next(s for s in (*self.plant.extruders, *self.plant.machines) if s.name == name)
-        opens, named = station.opens, {station.NOUN: name, "note": "Breakdown"}
-        stops = []
-        while (left := minute + minutes - (day - first) * MINUTES_IN_DAY) > 0:
-            today = self.date_of(day)
-            ends = (
-                [0, MINUTES_IN_DAY // 2, MINUTES_IN_DAY] if left >= MINUTES_IN_DAY else [0, left]
-            )  # No stop lasts a whole day.
-            times = [(datetime.combine(today, opens) + timedelta(minutes=m)).time() for m in ends]
-            stops += [Stop(today, *span, **named) for span in pairwise(times)]
-            day += 1
-        return stops
+        begins = datetime.combine(self.date_of(day), station.opens) + timedelta(minutes=minute)
+        ends = begins + timedelta(minutes=minutes)
+        keys = {station.NOUN: name, "note": "Breakdown", "end_day": ends.date()}
+        return Stop(begins.date(), begins.time(), ends.time(), **keys)
 
 
 def month(name: str, seed: int, *, rough: bool = False) -> Month:

@@ -101,6 +101,14 @@ def read_operations(plan: Mapping[str, Any]) -> list[Operation]:
     return [Operation(**{key: one[key] for key in keys}) for one in plan.get("operations", ())]
 
 
+def read_calls(plan: Mapping[str, Any]) -> dict[str, bool]:
+    """Return, by line's name, whether the contents of a plan.json have it on time."""
+    return {
+        line["name"]: line["ships"] is not None and line["ships"] <= line["customer_due"]
+        for line in plan["orders"]
+    }
+
+
 class Planner:
     """The policy that plans again every morning."""
 

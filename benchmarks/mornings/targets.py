@@ -39,6 +39,23 @@ def compare_with_peer(scores: Scores, rough: bool) -> Iterator[Row]:
     yield Row(f"{label}: wrong calls", *figures, *target)
 
 
+def judge_rolls(scores: Scores, rough: bool) -> Iterator[Row]:
+    """Yield the targets of the months with lead days.
+
+    After a breakdown, nobody can tell from a list which film it lacks, so a rough month may have
+    false alarms. No month may have a false promise.
+    """
+    ours, label = (
+        total(scores.values()),
+        f"Lead days, {len(scores)} {'rough' if rough else 'smooth'}",
+    )
+    target = ("", None) if rough else ("0", ours.roll_calls > 0 and not ours.roll_alarms)
+    figures = str(ours.roll_alarms), "", f"of {ours.roll_calls} calls"
+    yield Row(f"{label}: false alarms from rolls", *figures, *target)
+    figures = str(ours.roll_promises), "", ""
+    yield Row(f"{label}: false promises from rolls", *figures, "0", not ours.roll_promises)
+
+
 def pair_with_best_peers(scores: Scores) -> dict[Trial, Trial]:
     """Map each of the planner's months to that of the lead days that waste least in its plant.
 

@@ -15,6 +15,7 @@ from copsolver_py.planning.rules.past import (
     with_machines_loaded,
 )
 from copsolver_py.planning.rules.quotes import QuoteEnd, find_ends, pass_promises_on, with_quotes
+from copsolver_py.planning.rules.rolls import with_dated_rolls
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
@@ -123,6 +124,8 @@ def resolve(
         previous = previous._replace(issued=pass_promises_on(previous.issued, ends))
 
     plant.check_horizon()
+    if dating := [plan for plan in plans if plan.issued] or plans:
+        plant = with_dated_rolls(plant, dating[-1])
     past = split_past(plant, (batch for plan in plans for batch in plan.batches))[0]
     done = split_past(plant, (one for plan in plans for one in plan.operations or ()))[0]
     given = given and _without_past(plant, given)

@@ -6,6 +6,7 @@ from datetime import date
 import pytest
 
 from benchmarks.mornings.floor import Floor, live
+from benchmarks.mornings.leads import LeadFloor
 from benchmarks.mornings.month import PLANTS, Breakdown, Line, Month, month
 from benchmarks.mornings.rule import RuleOfThumb
 from copsolver_py import Batch, Extruder, Plant, Product
@@ -90,3 +91,19 @@ def test_the_rule_keeps_the_plants_rules_through_a_rough_month(plant):
     assert replace(rough, output={}, breakdown=None) == month(plant, 0)
     score = live(rough, RuleOfThumb())
     assert score.late < score.lines / 2
+
+
+@pytest.mark.parametrize(
+    ("due", "is_on_time", "alarms", "promises"),
+    [(4, True, 0, 0), (4, False, 1, 0), (3, True, 0, 1), (3, False, 0, 0)],
+)
+def test_a_call_is_judged_by_the_day_on_which_the_rolls_are_ready(
+    due, is_on_time, alarms, promises
+):
+    lived = small(Line("1", "A", 400 * KG, due))
+    products = [replace(product, lead_days=3) for product in lived.plant.products]
+    floor = LeadFloor(replace(lived, plant=replace(lived.plant, products=products)))
+    floor.run(1, floor.plant_on(1), [Batch("E", 1, 0, 410, ("A",))])
+    floor.end_day(1)
+    floor.judge_calls(2, {"1": is_on_time})
+    assert (floor.score.roll_alarms, floor.score.roll_promises) == (alarms, promises)

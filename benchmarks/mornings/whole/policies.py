@@ -1,14 +1,13 @@
 """What plans a whole plant each morning: the planner, and two policies that need a foreman."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from benchmarks.mornings import floor
 from benchmarks.mornings.month import varied
-from benchmarks.mornings.planner import Command, read_batches, read_operations
+from benchmarks.mornings.planner import Command, read_batches, read_calls, read_operations
 from benchmarks.mornings.rule import RuleOfThumb
 from benchmarks.mornings.whole.floor import Morning, Sheets
 from copsolver_py import Plant
@@ -34,7 +33,7 @@ class Planner:
 
     def __call__(self, morning: Morning) -> Sheets:
         plan = self._command.run(morning.plant, morning.film)
-        return Sheets(read_batches(plan), read_operations(plan), _read_calls(plan))
+        return Sheets(read_batches(plan), read_operations(plan), read_calls(plan))
 
 
 class FixedLeads:
@@ -46,7 +45,7 @@ class FixedLeads:
     def __call__(self, morning: Morning) -> Sheets:
         rolls = {(name, None): grams for name, grams in _sum_film(morning).items()}
         plan = self._command.run(remove_machines(morning.plant, self._leads), rolls)
-        return Sheets(read_batches(plan), calls=_read_calls(plan))
+        return Sheets(read_batches(plan), calls=read_calls(plan))
 
 
 class Rule:
@@ -87,10 +86,3 @@ def _sum_film(morning: Morning) -> defaultdict[str, float]:
     for (name, _), waiting in morning.film.items():
         grams[name] += waiting
     return grams
-
-
-def _read_calls(plan: Mapping[str, Any]) -> dict[str, bool]:
-    return {
-        line["name"]: line["ships"] is not None and line["ships"] <= line["customer_due"]
-        for line in plan["orders"]
-    }

@@ -43,6 +43,7 @@ def audit_plan(plant: Plant, plan: Plan) -> list[Violation]:
         *find_malformed_batches(plant, plan.batches),
         *find_malformed_operations(plant, plan.operations),
         *_find_malformed_flows(plant, plan),
+        *_find_malformed_rolls(plant, plan),
     ]:
         return malformed
     batches = BatchAudit(plant, plan.batches, plan.past)
@@ -112,6 +113,19 @@ def _check_materials(plant: Plant, plan: Plan) -> Iterator[Violation]:
         stated = plan.materials.get(name, [0] * plant.days)
         if len(stated) != plant.days or not np.allclose(stated, film[name], 1e-9, GRAM_TOLERANCE):
             yield Violation("materials", f"the film of {name} is not what the batches make")
+
+
+def _find_malformed_rolls(plant: Plant, plan: Plan) -> Iterator[Violation]:
+    """Report dated rolls that are made after day 1, or do not add up to their product's `rolls`."""
+    waiting = {p.name: float(p.rolls) for p in plant.products if p.lead_days and not p.steps}
+    stated = defaultdict[str, float](float)
+    for rolls in plan.rolls:
+        stated[rolls.product] += rolls.quantity
+        if not (plant.start and rolls.made <= plant.start and rolls.quantity > 0):
+            yield Violation("shape", f"{rolls.product} cannot have those rolls of {rolls.made}")
+    for name, grams in stated.items():
+        if name not in waiting or not abs(grams - waiting[name]) <= GRAM_TOLERANCE:
+            yield Violation("shape", f"the dated rolls of {name} are not the plant's")
 
 
 def _find_malformed_flows(plant: Plant, plan: Plan) -> Iterator[Violation]:

@@ -111,6 +111,7 @@ class Calendar:
         self.finishing_day = cache(self._finishing_day)
         self.ship_by = cache(self._ship_by)
         self._is_working = cache(self._is_working_day)
+        self._was_worked = cache(self._was_worked_day)
         longest_lead = max(product.lead_days for product in plant.products)
         self._end_of_time = plant.days + 7 * (longest_lead + 1) + MAX_PLANT_DAYS
 
@@ -254,6 +255,24 @@ class Calendar:
         """
         working = filter(self._is_working, range(day + 1, self._end_of_time))
         return next(islice(working, lead_days - 1, None), None) if lead_days else day
+
+    def rolls_finishing_day(self, made: int, lead_days: int) -> int | None:
+        """Return the day by which rolls are printed and cut, if they were made on the day `made`.
+
+        Past days count by the calendar. Rolls that should be finished by now take one more day.
+        """
+        for day in range(max(made + 1, -MAX_PLANT_DAYS), self._end_of_time):
+            if day >= 1 and self._is_working(day):
+                if lead_days <= 1:
+                    return day
+                lead_days -= 1
+            elif day <= 1 and self._was_worked(day):
+                lead_days -= 1
+        return None
+
+    def _was_worked_day(self, day: int) -> bool:
+        """Return whether the plant was open on a day that is over."""
+        return self._is_shipping_weekday(day) and self._is_open(day, lambda s: not s.extruder)
 
 
 def date_of(plant: Plant, day: int) -> date | None:

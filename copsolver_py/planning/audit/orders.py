@@ -80,7 +80,7 @@ class OrderAudit:
             line_with_days
             for name, lines in self.lines.items()
             for line_with_days in find_own_shipping_days(
-                plant, self._calendar, products[name], plan.flows[name], lines
+                plant, self._calendar, products[name], plan.flows[name], lines, plan.rolls
             )
         ]
         self._whole_orders = WholeOrders(plant, lines_with_days, left_out)

@@ -1,7 +1,7 @@
 """Work out when each line ships. Rounding may allow two answers, so each is a set of days."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Iterable, Iterator, Sequence, Set
 from decimal import Decimal
 from math import inf
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from copsolver_py.planning.audit.grams import (
 from copsolver_py.planning.audit.names import route_of
 from copsolver_py.planning.model.items import Order, Product
 from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.model.result import Flow, Fulfilment
+from copsolver_py.planning.model.result import DatedRolls, Flow, Fulfilment
 
 PossibleDays = Set[float]
 """The numbers of the days on which a line may ship. Infinity stands for never."""
@@ -33,14 +33,24 @@ class PlannedLine(NamedTuple):
 
 
 def find_own_shipping_days(
-    plant: Plant, calendar: Calendar, product: Product, flow: Flow, lines: list[PlannedLine]
+    plant: Plant,
+    calendar: Calendar,
+    product: Product,
+    flow: Flow,
+    lines: list[PlannedLine],
+    rolls: Sequence[DatedRolls],
 ) -> Iterator[tuple[PlannedLine, PossibleDays]]:
     """Yield each of a product's lines with the days on which it could ship, waiting for no other.
 
     The finished stock, and then the rolls, go to whatever leaves first. On one day, that is the
     line with the highest backlog cost, then the earliest, then the smallest, and then that day's
-    `demand`. Rolls count as made the day before day 1, unless they have machines to go through.
+    `demand`. The oldest of the plan's dated `rolls` go first. Other rolls count as made the day
+    before day 1, unless they have machines to go through.
     """
+
+    own_rolls = sorted((r for r in rolls if r.product == product.name), key=lambda r: r.made)
+    film_so_far = np.cumsum([r.quantity for r in own_rolls])
+    goods_so_far = float(product.initial_stock) + film_so_far * float(1 - product.scrap)
 
     def shipping_day(line: PlannedLine, completed: int, gone: float) -> float:
         """Return the shipping day of a line that is complete on day `completed`; inf if never.
@@ -51,7 +61,12 @@ def find_own_shipping_days(
             finished: int | None = completed
         else:
             is_from_rolls = gone <= opening_stock(product) and not route_of(plant, product)
-            finished = calendar.finishing_day(0 if is_from_rolls else completed, product.lead_days)
+            if is_from_rolls and own_rolls:
+                made = own_rolls[int(np.searchsorted(goods_so_far[:-1], gone))].made
+                finished = calendar.rolls_finishing_day(day_number(plant, made), product.lead_days)
+            else:
+                extruded = 0 if is_from_rolls else completed
+                finished = calendar.finishing_day(extruded, product.lead_days)
         if finished is None:
             return inf
         ship_by = calendar.ship_by(day_number(plant, line.order.due))

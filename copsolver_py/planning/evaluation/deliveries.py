@@ -28,6 +28,7 @@ from copsolver_py.planning.model.result import (
 from copsolver_py.planning.rules.film_flow import FilmFlow
 from copsolver_py.planning.rules.overtime import list_bookings
 from copsolver_py.planning.rules.resins import resin_available, resin_usage
+from copsolver_py.planning.rules.rolls import list_dated_rolls
 from copsolver_py.planning.rules.timetable import build_timetable, restart_cost
 
 _DIGITS = 13  # The significant digits that a plan shows; the rest are rounding noise.
@@ -156,6 +157,7 @@ class Deliveries:
             resins=self._resins(),
             operations=self._operations,
             overtime=tuple(self._overtime),
+            rolls=list_dated_rolls(arrays.floor),
         )
         return with_resin_reasons(arrays.floor, plan)
 

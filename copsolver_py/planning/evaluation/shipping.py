@@ -10,6 +10,7 @@ import numpy as np
 from copsolver_py.planning.formulation.arrays import Floats
 from copsolver_py.planning.model.items import Order, Product
 from copsolver_py.planning.model.result import Fulfilment
+from copsolver_py.planning.rules.rolls import split_rolls
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
@@ -63,11 +64,29 @@ def shipping_day(
         needs_work = reach > float(product.opening_stock) or (
             product.steps and floor.plant.machines
         )
-        extruded = completed if needs_work else 0
-        ready = floor.hours.add_working_days(extruded, product.lead_days)
+        if needs_work:
+            ready = floor.hours.add_working_days(completed, product.lead_days)
+        else:
+            ready = _finish_rolls(floor, product, reach - float(product.initial_stock))
     return (
         None if ready is None else floor.hours.add_working_days(max(ready, completed, ship_by), 0)
     )
+
+
+def _finish_rolls(floor: ShopFloor, product: Product, goods: float) -> int | None:
+    """Return the day by which a product's oldest rolls have given so many grams of goods.
+
+    Film that is still among the rolls needs one more working day at least.
+    """
+    plant, hours, made = floor.plant, floor.hours, 0
+    if not (plant.start and product.lead_days):
+        return hours.add_working_days(made, product.lead_days)
+    for when, grams in split_rolls(floor, product):
+        made = plant.day_of(when)
+        if (goods := goods - grams * float(1 - product.scrap)) <= 0:
+            break
+    days_left = max(product.lead_days - hours.count_days_since(made), 1)
+    return hours.add_working_days(max(made, 0), days_left)
 
 
 def hold_whole_orders(floor: ShopFloor, alone: Sequence[Fulfilment]) -> Iterator[Fulfilment]:

@@ -122,6 +122,7 @@ class Hours:
     def __init__(self, plant: Horizon) -> None:
         self._plant = plant
         self._places: defaultdict[tuple[object, ...], list[int]] = defaultdict(list)
+        self._days_since: dict[int, int] = {}
         self._long_stops = [stop for stop in plant.stops if stop.end_day is not None]
         self._long_stops_by_day: dict[int, list[tuple[Stop, Pause]]] = {}
         lists: dict[type, Sequence[CalendarDay | Stop | Overtime]]
@@ -244,6 +245,13 @@ class Hours:
             return self.add_working_days(day - 1, 1) if self._plant.shipping_days else day
         place = bisect_right(self._working_days, day) + working_days - 1
         return self._working_days[place] if place < len(self._working_days) else None
+
+    def count_days_since(self, day: int) -> int:
+        """Count the working days after `day` that were over when the plan began."""
+        if day not in self._days_since:
+            gone = range(max(day + 1, -MAX_PLANT_DAYS), 1 if self._is_working(1) else 2)
+            self._days_since[day] = sum(self._is_working(d, counts_time_gone=True) for d in gone)
+        return self._days_since[day]
 
     def film_due(self, day: int, working_days: int) -> int:
         """Return the latest day for film that needs `working_days` of finishing to ship by `day`.

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import (
     Batch,
+    DatedRolls,
+    Flow,
     Fulfilment,
     Operation,
     OrderChange,
@@ -43,6 +45,7 @@ class IssuedFigures(NamedTuple):
         last_day: The plan's last day. It says nothing of the orders whose film is due later.
         start: The date of day 1, which only a plan.json states.
         lateness_cost: What the plan paid for backlog and late lines; likewise.
+        rolls: When the rolls that it began with were made.
     """
 
     lines: Sequence[IssuedLine]
@@ -52,16 +55,18 @@ class IssuedFigures(NamedTuple):
     last_day: When | None = None
     start: date | None = None
     lateness_cost: float | None = None
+    rolls: Sequence[DatedRolls] = ()
 
     @classmethod
     def of(cls, plan: Plan) -> "IssuedFigures":
-        """Return the order lines, profit and last day of a `Plan`, with no opening stock."""
+        """Return the figures of a `Plan`."""
         last = next(
             (date_or_day(plan.start, len(flow.stock)) for flow in plan.flows.values()), None
         )
         lines = [_as_issued_line(plan, order) for order in plan.orders]
         lateness_cost = plan.parts.backlog_cost + plan.parts.late_cost
-        return cls(lines, {}, plan.profit, None, last, plan.start, lateness_cost)
+        opening = {name: _opening_stock(flow) for name, flow in plan.flows.items()}
+        return cls(lines, opening, plan.profit, None, last, plan.start, lateness_cost, plan.rolls)
 
     def match_lines(self, plan: Plan) -> Iterator[tuple[IssuedLine | None, Fulfilment]]:
         """Yield pairs of an order line as it was issued, or None, and that line in a new `plan`.
@@ -136,13 +141,15 @@ class IssuedFigures(NamedTuple):
 class PreviousPlan(NamedTuple):
     """A previous plan: its batches, which may have been edited since, and its issued figures.
 
-    `operations` is None if the plan says nothing of the machines.
+    `operations` is None if the plan says nothing of the machines. `done_today` has those of the
+    past `batches` that ran on day 1, before a mid-shift start.
     """
 
     batches: Sequence[Batch]
     issued: IssuedFigures | None = None
     operations: Sequence[Operation] | None = None
     quotes: Sequence[QuoteLine] = ()
+    done_today: Sequence[Batch] = ()
 
     @classmethod
     def of(cls, given: Iterable[Batch] | Plan) -> "PreviousPlan":
@@ -158,6 +165,12 @@ class PreviousPlan(NamedTuple):
 def date_or_day(start: date | None, day: int) -> When:
     """Return a day's date if there is a `start`, and otherwise its number."""
     return start + timedelta(day - 1) if start else day
+
+
+def _opening_stock(flow: Flow) -> float:
+    """Work out a product's stock before day 1 from its daily flows."""
+    gone = flow.delivered[0] + sum(sent[0] for sent in flow.outlets.values())
+    return flow.stock[0] - flow.produced[0] + gone
 
 
 def _as_issued_line(plan: Plan, order: Fulfilment) -> IssuedLine:

@@ -5,7 +5,7 @@ grams, and prices per gram, whatever the plant's `unit`.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, time
 from decimal import Context, Decimal
 from typing import Any
@@ -181,7 +181,8 @@ class Product(Item):
     """A product that the plant makes, with its film, prices, stock and limits.
 
     One lane makes `weight * width * speed` grams a minute. `weight` is never None once the product
-    is built.
+    is built. `rolls_made` is no key of a file: a previous plan fills it with the dates on which the
+    `rolls` were made, each with its grams.
     """
 
     NOUN = "product"
@@ -336,6 +337,7 @@ class Product(Item):
         "Film that is ready for this step when the first day begins",
         {},
     )
+    rolls_made: tuple[tuple[date, float], ...] = field(default=(), repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if not self.weight_is_given and None not in (self.thickness, self.density, self.plies):
@@ -569,7 +571,7 @@ class Stop(Item):
 
     It is for one `extruder`, for one `machine` or all those of a step, or else for everything.
     `day` is a weekday (`mon` to `sun`), a date or a day's number. The stop lies within that working
-    day. With an `end_day`, it lasts from `from_` on the date `day` until `to` on the date `end_day`.
+    day. With an `end_day`, it lasts from `from_` on the date `day` until `to` on that date.
     """
 
     NOUN = "stop"

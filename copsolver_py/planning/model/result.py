@@ -93,6 +93,15 @@ class QuoteLine:
 
 
 @dataclass(frozen=True)
+class DatedRolls:
+    """The grams of a product's opening `rolls`, before scrap, that count as made on one date."""
+
+    product: str
+    made: datetime.date
+    quantity: float
+
+
+@dataclass(frozen=True)
 class Flow:
     """One product's production, deliveries, stock and backlog, in grams for each day.
 
@@ -358,6 +367,7 @@ class Plan:
         past_operations: Each machine's last operation before day 1, as for `past`.
         overtime: The overtime to book, by day.
         quotes: The lines of the quotes that are held. Each is among the `orders` too.
+        rolls: When the opening rolls that wait out lead days were made, for the next plan to know.
     """
 
     profit: float
@@ -376,6 +386,7 @@ class Plan:
     past_operations: tuple[Operation, ...] = ()
     overtime: tuple[Booking, ...] = ()
     quotes: tuple[QuoteLine, ...] = ()
+    rolls: tuple[DatedRolls, ...] = ()
 
     @property
     def gap(self) -> float:

@@ -58,6 +58,8 @@ def to_json(plan: Plan, *, checked: bool = False, has_machines: bool = False) ->
     lines.append(f' "overtime": [{_dump_records(plan.overtime)}]')
     if plan.quotes:
         lines.append(f' "quotes": [{_dump_records(plan.quotes)}]')
+    if plan.rolls:
+        lines.append(f' "rolls": [{_dump_records(plan.rolls)}]')
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 

@@ -45,6 +45,8 @@ def write(floor: ShopFloor, plan: Plan) -> Iterator[bytes]:
         sheets[_("past")] = builder.list_past()
     if plan.past_operations:
         sheets[_("past operations")] = builder.list_past_operations()
+    if plan.rolls:
+        sheets[_("rolls")] = builder.list_rolls()
     sheets[_("issued")] = builder.list_issued(batches)
     if floor.plant.machines:
         sheets[_("issued operations")] = builder.list_issued(sheets[_("operations")])
@@ -285,6 +287,16 @@ class _SheetBuilder:
             quantity = line.quantity / GRAMS_IN[self._unit]
             rows.append(ListingRow([line.name, line.product, quantity, *days]))
         return Listing(columns, rows)
+
+    def list_rolls(self) -> Listing:
+        """Build the sheet of when the opening rolls were made, from which that is read back."""
+        _ = self._say.text
+        columns = [Column(_("product")), Column(_("extruded on"), self._date_format)]
+        rows = [
+            ListingRow([rolls.product, rolls.made, rolls.quantity / GRAMS_IN[self._unit]])
+            for rolls in self._plan.rolls
+        ]
+        return Listing([*columns, *self._amount_columns(_("quantity"))], rows)
 
     def list_summary(self) -> Listing:
         """Build the sheet that says how many orders are on time, and what holds up the rest.

@@ -35,10 +35,10 @@ class _SplitBatch(NamedTuple):
 
 def split_at_moment(
     plant: Plant, batches: Sequence[Batch], begins: Mapping[int | None, str], moment: datetime
-) -> tuple[list[Batch], int]:
+) -> tuple[list[Batch], list[Batch]]:
     """Split a plan's batches at `moment` into work that is done and work that is left.
 
-    Return all the batches, with the done parts dated as past, and the minutes of running done.
+    Return all the batches, with the done parts dated as past, and then those parts alone.
 
     Args:
         plant: Has the time before the moment as stops.
@@ -60,7 +60,7 @@ def split_at_moment(
         if rest is not None:
             remaining.append(rest)
     past = [split.done for split in begun.values()]
-    return [*remaining, *past], sum(batch.minutes for batch in past)
+    return [*remaining, *past], past
 
 
 def _plant_as_planned(

@@ -131,7 +131,7 @@ def load_plan(
     if name == "batches.csv":
         # A CSV file has no place for the past or the orders, which the plan.json beside it lists.
         with suppress(InputError):
-            beside, issued, operations_beside, held = load_plan(
+            beside, issued, operations_beside, held, _ = load_plan(
                 open_plan(os.path.join(folder, "plan.json")), plant, ignore
             )
             first_date = min((batch.date for batch in batches if batch.date), default=date.min)
@@ -152,13 +152,14 @@ def load_plan(
             "ran before, so one is counted; fill in the plant's loaded to avoid that",
             None,
         )
+    done: list[Batch] = []
     if moment:
-        batches, minutes_done = split_at_moment(plant, batches, begins, moment)
+        batches, done = split_at_moment(plant, batches, begins, moment)
         operations = operations and split_operations_at_moment(plant, operations, moment)
-        if minutes_done:
+        if minutes_done := sum(batch.minutes for batch in done):
             work = counted(minutes_done, "minute")
             on_note(f"{path}: its {work} of running before {moment:%H:%M} are taken as done")
-    return PreviousPlan(batches, issued, operations, quotes)
+    return PreviousPlan(batches, issued, operations, quotes, done)
 
 
 def _list_earlier(others: Sequence[Operation], own: Sequence[Operation]) -> list[Operation]:

@@ -31,6 +31,7 @@ EXEMPT = {
     (Plan, "operations"): "this plant has none; test_each_check.py falsifies each of their fields",
     (Plan, "overtime"): "this plant has none; test_each_check.py falsifies it",
     (Plan, "quotes"): "it is given, by a previous plan",
+    (Plan, "rolls"): "this plant has none; test_rolls.py falsifies them",
     (Plan, "changes"): "the audit does not have the previous plan",
     (Batch, "locked"): "it is given, by the planner",
     (Batch, "row"): "it tells of the file that was read",

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from copsolver_py.planning import audit
 
-DATA_TYPES = {"Plant", "Stop", "TimeGone", "RollLot", "Extruder", "Machine", "Product", "Order"}
-DATA_TYPES |= {"Plan", "Batch", "Operation", "Flow", "Fulfilment", "Reason"}
+DATA_TYPES = {"Plant", "Stop", "TimeGone", "Extruder", "Machine", "Product", "Order"}
+DATA_TYPES |= {"Plan", "Batch", "Operation", "Flow", "Fulfilment", "Reason", "DatedRolls"}
 WORDING = {"nearest"}  # It only suggests a name in a message.
 
 

@@ -1,6 +1,7 @@
 """Read what a plan.json or plan.xlsx said when it was issued: promises, stock and profit."""
 
 import json
+import math
 import re
 from contextlib import suppress
 from datetime import date, timedelta
@@ -9,9 +10,11 @@ from typing import Any
 
 from copsolver_py.io.tables.cells import Sheet, text_of
 from copsolver_py.io.text.packed import Token
+from copsolver_py.limits import FIRST_YEAR
 from copsolver_py.planning.inputs.plans.sheets import read_records
 from copsolver_py.planning.model.issued import IssuedFigures, IssuedLine, When, date_or_day
 from copsolver_py.planning.model.plant import GRAMS_IN
+from copsolver_py.planning.model.result import DatedRolls
 
 _NOT_AS_WRITTEN = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 
@@ -33,8 +36,9 @@ def from_json(text: str) -> IssuedFigures | None:
         parts = plan.get("parts")
         lateness = parts and float(parts["backlog_cost"] + parts.get("late_cost", 0))
         profit = float(plan["profit"])
+        rolls = [_read_rolls(r["product"], r["made"], r["quantity"]) for r in plan.get("rolls", ())]
         return IssuedFigures(
-            promises, opening, profit, overdue_on, last_day, stated_start, lateness
+            promises, opening, profit, overdue_on, last_day, stated_start, lateness, rolls
         )
     return None
 
@@ -100,7 +104,12 @@ def from_sheets(sheets: dict[str, Sheet]) -> IssuedFigures | None:
         }
         profits = (float(row["profit"]) for _, row in read_records(sheets.get("issued"), "profit"))
         last = _last_day_in_sheet(sheets.get("stock"))
-        return IssuedFigures(promises, opening, next(profits, None), last_day=last)
+        rolls = [
+            _read_rolls(text_of(row["product"]), row["extruded on"], float(row["quantity"]) * grams)
+            for _, row in read_records(sheets.get("rolls"), "extruded on")
+            if row.get("product")
+        ]
+        return IssuedFigures(promises, opening, next(profits, None), last_day=last, rolls=rolls)
     return None
 
 
@@ -115,6 +124,14 @@ def _last_day_in_sheet(stock: Sheet | None) -> When | None:
             return date.fromisoformat(max(dates))
         return int(titles[-1].split()[-1])
     return None
+
+
+def _read_rolls(product: str, made: Any, grams: float) -> DatedRolls:
+    """Build an entry of a plan's rolls, or raise ValueError if no plan could have written it."""
+    when = date.fromisoformat(made[:10])
+    if not (0 <= grams < math.inf and when.year >= FIRST_YEAR - 1):
+        raise ValueError(made, grams)
+    return DatedRolls(str(product), when, float(grams))
 
 
 def _read_day(cell: Token) -> When:

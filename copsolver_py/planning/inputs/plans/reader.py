@@ -111,7 +111,7 @@ def _read_sheet(kind: WorkTable, sheet: Sheet, plant: Plant, warn: Warn) -> list
 def _read_batch_sheets(named: dict[str, Sheet], plant: Plant, warn: Warn) -> _Rows:
     """Return the rows of the batches in a workbook, whose sheets are given by English names."""
     past = named.get("past")
-    skipped = ("past", "issued", "quotes", "overtime", *_SHEETS_OF_OPERATIONS)
+    skipped = ("past", "issued", "quotes", "overtime", "rolls", *_SHEETS_OF_OPERATIONS)
     others = (sheet for name, sheet in named.items() if name not in skipped)
     found = [sheet for sheet in others if reader.find_sheet_layout(sheet, BATCHES.schema)]
     main = named.get("batches") or next(iter(found), None)

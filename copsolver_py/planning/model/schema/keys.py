@@ -76,7 +76,7 @@ class Item:
     @cache
     def declared(cls: Any) -> Mapping[str, Key]:
         """Return the declarations of the class's keys, by their names in a file."""
-        named = {f.name.removesuffix("_"): f for f in fields(cls)}
+        named = {f.name.removesuffix("_"): f for f in fields(cls) if "key" in f.metadata}
         return {name: Key(name, f.name, f.default, *f.metadata["key"]) for name, f in named.items()}
 
     def __post_init__(self) -> None:
