@@ -161,9 +161,9 @@ def _name_other_kind(path: str) -> str | None:
 
 
 def _holds_instance(path: str) -> bool:
-    """Whether a file can be read as an instance, given any totals that it lacks."""
+    """Whether a file can be read as a whole instance."""
     try:
-        load_instance(path, dict.fromkeys(TOTALS, 0), ignore)
+        load_instance(path, {}, ignore)
     except InputError:
         return False
     return True

@@ -84,6 +84,7 @@ def test_only_the_method_asked_for_is_timed(copsolver, tmp_path, monkeypatch, me
     [
         ("README", "# Study\n"),
         ("readme.txt", "Each file is like this:\n2\n60 40\n"),
+        ("README.md", "The files look like this\n\np,UD,UO,UI\n60,1000,600,3000\n"),
         ("method.md", "| rate | demand |\n|---|---|\n| 1 | 2 |\n"),
         ("about.txt", "Sizes 10, 100, 1000, made for the paper.\nSee ~/study for the rest.\n"),
         ("sobre", "30 instâncias geradas para o artigo.\n".encode("utf-16")),
