@@ -103,6 +103,8 @@ class Inputs:
             with naming_file(self.orders):
                 plant = order_book.add_orders(plant, orders, warn_about(self.orders, notify))
         plant = self._apply_stock(plant, draft.moved_from, notify)
+        if self.orders is not None:
+            plant = order_book.close_lines_from_stock(plant, warn_about(self.orders, notify))
         for warning in chain(
             magnitudes.find_implausible_values(plant), self._find_outdated_keys(plant)
         ):

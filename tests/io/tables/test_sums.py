@@ -21,6 +21,7 @@ def read(*rows):
         "Bags Total,100,1500,1200,5000",
         "Total sacolas,,1500,1200,5000",
         "Sub-total,50,1500,1200,5000",
+        "Subtotal,45,900,700,2100",
         "Zwischensumme,100,1.500,1.200,5.000",
         "Итого,100,1500,1200,5000",
         "袋小计,100,1500,1200,5000",
@@ -39,7 +40,6 @@ def test_a_summary_by_name_and_values_is_left_out_with_a_warning(row):
 @pytest.mark.parametrize(
     "rows",
     [
-        (A, B, "x,100,1500,1200,5000", C, D, "y,15,65,45,25", TOTAL),
         ("Total x,100,1500,1200,5000", A, B, "Total y,15,65,45,25", C, D, TOTAL),
         (A, B, C, D, "Total x,67,1030,620,3010", "Total y,48,535,625,2015", TOTAL),
         (A, B, C, "x Total,107,1530,1220,5010", D, "y Total,8,35,25,15", TOTAL),
@@ -93,6 +93,7 @@ def test_a_summary_name_without_numbers_is_refused():
 @pytest.mark.parametrize(
     ("rows", "warning"),
     [
+        ((A, B, "x,100,1500,1200,5000", C, D, "y,15,65,45,25"), "sums of other rows"),
         ((A, B, "x,0,1500,1200,5000", C), "sums of other rows"),
         ((A, B, "x Total,0,1500,0,0", C), "sums of other rows"),
         ((A, B, "x Total,50,1400,1100,4000", C), "does not add up"),
@@ -145,15 +146,15 @@ def test_a_row_that_leaves_empty_a_cell_of_the_rows_it_adds_up_is_left_out():
     assert (names, "'Ukupno' holds the sums" in warning) == ("ABC", True)
 
 
-@pytest.mark.parametrize("name", ["Bags Total", "Ukupno"])
-def test_the_sums_of_long_groups_are_left_out(name):
+@pytest.mark.parametrize(("name", "kept"), [("Bags Total", 0), ("Ukupno", 2)])
+def test_the_sums_of_long_groups_are_left_out_or_named(name, kept):
     random, rows = Random(0), []
     for size in (700, 300):
         group = [[random.randint(1, 5000) for _ in range(4)] for _ in range(size)]
         named = [*(["x", *row] for row in group), [name, *map(sum, zip(*group, strict=True))]]
         rows += [",".join(map(str, row)) for row in named]
     names, warnings = read(*rows, TOTAL)
-    assert (names, len(warnings)) == ("x" * 1000, 2)
+    assert (names.count("x"), names.count(name), len(warnings)) == (1000, kept, 2)
 
 
 @pytest.mark.parametrize(

@@ -30,6 +30,7 @@ _MEANINGS = {
 _WORDS = dict.fromkeys(_TOTALS + _SUBTOTALS, "sum") | {
     word: meaning for meaning, words in _MEANINGS.items() for word in fold_text(words).split()
 }
+_LABELS = frozenset([*_TOTALS, *_SUBTOTALS, "tot", "ttl"])
 _QUALIFIERS = frozenset(fold_text("grand geral general sub sous parcial padrão standard").split())
 _SIZES = frozenset(fold_text("média médio max máximo min mínimo").split())
 _UNSPACED = re.compile("|".join(word for word in _WORDS if word >= "\u1100"))
@@ -50,6 +51,8 @@ class Name(NamedTuple):
     """The name says nothing else, as `Grand total`, or can mean nothing else, as `subtotal`."""
     may_be_size: bool = False
     """The word may only be a product's size, as in `Sacola Média`."""
+    is_total: bool = False
+    """The name is `Total`, `Subtotal` or the like, and no more."""
 
 
 ORDINARY, PLAIN = Name(), Name(frozenset(_MEANINGS), is_plain=True)
@@ -57,7 +60,7 @@ ORDINARY, PLAIN = Name(), Name(frozenset(_MEANINGS), is_plain=True)
 
 def classify(name: str) -> Name:
     """Tell which kinds of summary a row's name suggests. An empty name may be any kind."""
-    words = _words(name)
+    words = split_words(name)
     known = [word for word in words if word in _WORDS]
     if not name.isascii():
         known += _UNSPACED.findall(fold_text(name))
@@ -65,6 +68,8 @@ def classify(name: str) -> Name:
         return ORDINARY if name else PLAIN
     says_no_more = all(word in _WORDS or word in _QUALIFIERS for word in words)
     is_plain = says_no_more or any(word in _SUBTOTALS for word in words)
+    if says_total(name):
+        return PLAIN._replace(is_total=True)
     meanings = frozenset(_WORDS[word] for word in known)
     return PLAIN if is_plain else Name(meanings, may_be_size=_SIZES.issuperset(known))
 
@@ -104,10 +109,17 @@ def says_total(name: str) -> bool:
     """Whether the name is a word for the total, and no more."""
     if len(name) > 24:
         return False
-    words = [word for word in _words(name) if word not in _QUALIFIERS]
+    words = [word for word in split_words(name) if word not in _QUALIFIERS]
     return len(words) == 1 and (words[0] in _TOTALS or words[0] == "subtotal")
 
 
-def _words(name: str) -> list[str]:
+def strip_total(name: str) -> list[str] | None:
+    """Return a name's words other than one such as Total, or None if it has no such word."""
+    words = [word for word in split_words(name) if word not in _QUALIFIERS]
+    rest = [word for word in words if word not in _LABELS]
+    return rest if len(rest) < len(words) else None
+
+
+def split_words(name: str) -> list[str]:
     """Split a name into its words, without case or accents."""
     return _LETTERS.findall(name.lower() if name.isascii() else fold_text(name))

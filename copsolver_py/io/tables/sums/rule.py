@@ -1,15 +1,13 @@
-"""The rule for sums, in every table and export.
+"""The rule for sums in a table of several numbers: an instance, or a sheet of a plant.
 
-A row that adds up the rows beside it is left out if it has a second sign: a name such as Total, an
-empty cell that they fill, or that every group has such a row. A row in doubt is kept, and named in
-a warning.
+A row is left out if it calls itself a total, or if it adds up the rows beside it and leaves empty a
+cell that they fill. A row in doubt is kept, and named in a warning.
 """
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from copsolver_py.io.tables.cells import is_comment
 from copsolver_py.io.tables.sums import values as arithmetic
@@ -42,38 +40,28 @@ class Rows(NamedTuple):
 
     values: Values
     filled: Mask  # The cells that are not empty, of those that can be a sign.
-    products: NDArray[np.intp]  # Rows of one number add up only each other, and 0 adds up any.
-    is_item: Mask  # It is known to be no sum.
     is_below: Mask  # It stands under the table's own total row.
 
     @classmethod
     def of(cls, values: Values, filled: Mask, below_total: int | None = None) -> "Rows":
-        """Build the input to the subtotal search, for a table where any row may sum any others.
+        """Build the input to the subtotal search.
 
         `below_total` is the first row under the table's own total row. `filled` marks the cells
         that are not empty.
         """
-        count = len(values)
-        is_below = np.arange(count) >= (below_total or count)
-        return cls(values, filled, np.zeros(count, np.intp), np.zeros(count, bool), is_below)
+        return cls(values, filled, np.arange(len(values)) >= (below_total or len(values)))
 
 
-def find(rows: Rows, names: dict[int, Name], *, may_continue: bool = True) -> list[Finding]:
+def find(rows: Rows, names: dict[int, Name]) -> list[Finding]:
     """Find the rows that look like sums, averages or other summaries, in the table's order.
 
-    `names` has the row names that suggest a summary, by row. Set `may_continue` if a real item may
-    leave cells empty because it continues the row above, as an order's later lines do. A row is
-    then only in doubt, and not surely a sum, if its sole sign is a cell that its neighbour fills
-    and it does not.
+    `names` has the row names that suggest a summary, by row.
     """
     places, sums, level = np.arange(len(rows.values)), list[Finding](), list[Finding]()
     for _ in range(_MOST_LEVELS if rows.values.size else 0):  # Subtotals hide their own sum.
         left = Rows._make(part[places] for part in rows) if sums else rows
         named = np.flatnonzero(np.isin(places, list(names))).tolist()
-        level = _Level(left, {row: names[places[row]] for row in named}, may_continue).findings()
-        is_settled = any(rows.products[row] for row, *_ in sums)  # A report has one kind of sum.
-        if not (is_settled or any(sure and left.products[row] for row, sure, _ in level)):
-            level += _ends_of_products(left)
+        level = _Level(left, {row: names[places[row]] for row in named}).findings()
         level = [finding._replace(row=int(places[finding.row])) for finding in level]
         sums += (sure := [finding for finding in level if finding.sure])
         places = places[~np.isin(places, [finding.row for finding in sure])]
@@ -110,8 +98,8 @@ class _Level:
     missing. A `worded` row is named like a sum, or stands below the total.
     """
 
-    def __init__(self, rows: Rows, names: dict[int, Name], may_continue: bool) -> None:
-        self.rows, self.names, self.may_continue = rows, names, may_continue
+    def __init__(self, rows: Rows, names: dict[int, Name]) -> None:
+        self.rows, self.names = rows, names
         self.plain = plain = np.where(np.isnan(rows.values), 0, rows.values)
         self.count, self.worded = len(plain), rows.is_below.copy()
         self.worded[[row for row, name in names.items() if "sum" in name.meanings]] = True
@@ -121,7 +109,7 @@ class _Level:
         self.rare = dict(
             zip(self.runs, arithmetic.mark_unique(plain, list(self.runs)), strict=True)
         )
-        self.closing, self.is_regular = self._groups()
+        self.closing = self._find_closing()
 
     def findings(self) -> list[Finding]:
         """Return the rows that are, or may be, subtotals of the rows at this level."""
@@ -132,7 +120,9 @@ class _Level:
             finding = self._of_run(row) if row in self.runs else None
             if not (finding and finding.sure) and (other := self._of_group(row, group)):
                 finding = other if other.sure or not finding else finding
-            if finding and not self.rows.is_item[row]:
+            if self.names.get(row, ORDINARY).is_total and not (finding and finding.sure):
+                finding = Finding(row, True, "is named as a total")
+            if finding:
                 found.append(finding)
                 is_summary = self.worded[row] and (finding.reason != SUMS or row in self.closing)
                 start = row + 1 if finding.sure or is_summary else start
@@ -155,22 +145,19 @@ class _Level:
 
         The rows below are chosen only if they match in more columns.
         """
-        values, filled, products, is_item, _ = self.rows
+        values, filled, _ = self.rows
         gaps, tried = np.zeros((2, 2, self.count), bool)
         for side, step in enumerate((1, -1)):
             gaps[side, ::step][1:] = (filled[::step][:-1] > filled[::step][1:]).any(axis=1)
             tried[side, ::step] = arithmetic.may_add_up(self.plain[::step])
-        tried = (tried | gaps | self.worded) & ~is_item
+        tried |= gaps | self.worded
         rows = np.flatnonzero(tried.any(axis=0))
-        bounds = np.flatnonzero(np.diff(products, prepend=-1, append=-1))
-        after = bounds.searchsorted(rows, "right")
-        limits = np.where(products[rows], bounds[[after - 1, after]], [[0], [self.count]]).tolist()
         # A sum of many rows is many times their usual size, so all searches together stay short.
         sizes = (abs(self.plain[rows]) / abs(self.plain).mean(axis=0).clip(1e-30)).max(axis=1)
         reaches = (_USUAL_GROUP + 8 * sizes).astype(int).tolist()
-        for row, first, stop, reach in zip(rows.tolist(), *limits, reaches, strict=True):
+        for row, reach in zip(rows.tolist(), reaches, strict=True):
             best = None
-            for side, beside in enumerate((range(first, row)[::-1], range(row + 1, stop))):
+            for side, beside in enumerate((range(row)[::-1], range(row + 1, self.count))):
                 if beside and tried[side, row] and not (best and best.is_exact):
                     others = self.plain[beside[0] :: beside.step][: min(reach, len(beside))]
                     length, right, is_exact = arithmetic.count_summed_rows(values[row], others)
@@ -179,20 +166,16 @@ class _Level:
             if best:
                 yield row, best
 
-    def _groups(self) -> tuple[set[int], bool]:
-        """Find the sum rows that divide the table into consecutive groups, starting at the top.
-
-        Returns their indices, and whether they cover enough of the table to show that every group
-        has one.
-        """
+    def _find_closing(self) -> set[int]:
+        """Find the sum rows that divide the table into consecutive groups, starting at the top."""
         # An exact sum counts above another, and a first row's copy is too little to start from.
         runs = sorted(self.runs.items(), key=lambda pair: pair[1].is_exact)
         by_start = {min(n, r.rows[-1]): n for n, r in runs if n or r.rows[1:] or r.has_gap}
-        closing, start, count = dict[int, _Run](), 0, self.count
+        closing, start = set[int](), 0
         while (row := by_start.get(start)) is not None:
-            closing[row], start = self.runs[row], max(row, self.runs[row].rows[-1]) + 1
-        spans = start > max(count / 2, 4) if len(closing) > 1 else start == count > 3
-        return set(closing), spans and all(r.is_exact or self.worded[n] for n, r in closing.items())
+            closing.add(row)
+            start = max(row, self.runs[row].rows[-1]) + 1
+        return closing
 
     def _of_run(self, row: int) -> Finding | None:
         """Judge a row that adds up its neighbours: a sure sum, a doubtful one, or an item (None).
@@ -203,15 +186,12 @@ class _Level:
         rows, right, is_exact, has_gap = self.runs[row]
         is_plain, is_worded = self.names.get(row, ORDINARY).is_plain, self.worded[row]
         is_above, closes = rows[0] < row, row in self.closing
-        if closes and self.is_regular:
-            return Finding(row, True)
         if len(rows) == 1:
-            sure = has_gap and is_above and self.rows.products[row] and not self.may_continue
             is_odd = is_plain or has_gap or (closes and is_above)
-            return Finding(row, bool(sure), REPEATS) if is_odd else None
+            return Finding(row, False, REPEATS) if is_odd else None
         if is_plain or has_gap:
             all_fill = (self.rows.filled[rows].all(axis=0) > self.rows.filled[row]).any()
-            return Finding(row, is_plain or (is_above and bool(all_fill or not self.may_continue)))
+            return Finding(row, is_plain or (is_above and bool(all_fill)))
         # Round numbers recur, and columns that are in proportion add up together.
         rare = right & self.rare[row]
         proofs = len(set((self.plain[rows[0], rare] / self.plain[row, rare]).round(3)))
@@ -231,7 +211,7 @@ class _Level:
         """
         own, above = self.rows.values[row], self.plain[group.start : group.stop]
         name, is_below = self.names.get(row, ORDINARY), self.rows.is_below[row]
-        meanings, is_plain, may_be_size = PLAIN if is_below else name
+        meanings, is_plain, may_be_size, _ = PLAIN if is_below else name
         if len(above) > 1 and (is_plain or len(above) <= _USUAL_GROUP or row + 1 == self.count):
             unsaid = {"average"} if np.count_nonzero(self.plain[row]) >= SEVERAL else set()
             found = arithmetic.find_statistic(own, above, PLAIN.meanings if meanings else unsaid)
@@ -264,24 +244,3 @@ class _Level:
                 nearly_equal(2 * theirs, total), theirs > 0
             ):
                 yield from (Finding(row, sure) for row in np.flatnonzero(rows).tolist())
-
-
-def _ends_of_products(rows: Rows) -> list[Finding]:
-    """Find per-product subtotals: a product's last or first row that sums its other rows.
-
-    Those rows need not be adjacent. A finding is sure if every product has one, or if its row fills
-    a cell that the ordinary rows leave empty, or the reverse.
-    """
-    known = np.flatnonzero(rows.products)
-    for order in (known[::-1], known) if len(known) else ():
-        products, firsts, sizes = np.unique(rows.products[order], True, return_counts=True)
-        ends, amounts = order[firsts], np.nan_to_num(rows.values[:, 0])
-        totals = np.bincount(rows.products, amounts).astype(float)[products]
-        adds_up = nearly_equal(2 * amounts[ends], totals) & ~rows.is_item[ends]
-        telling, several = sum(adds_up & (sizes > 2)), sum(sizes > 1)
-        own, lines = rows.filled[ends], rows.filled[np.setdiff1d(known, ends[adds_up])]
-        differs = (own > lines.any(axis=0)) | (own < lines.all(axis=0))
-        sure = differs.any(axis=1) | np.full(len(ends), len(ends) > 1 and adds_up.all())
-        if telling and (sure.any() or adds_up.sum() == several or 2 * telling >= max(several, 4)):
-            return list(map(Finding, ends[adds_up].tolist(), sure[adds_up].tolist()))
-    return []

@@ -60,7 +60,7 @@ class Catalogue:
         self._spellings = {fold_without_spaces(own): unit for own, unit in settings.units.items()}
         self.mass, self.period = mass, period
         articles = list(_read_articles(products))
-        articles += [Article(a.name, a.code, is_resin=True) for a in _read_articles(resins)]
+        articles += [a._replace(is_resin=True) for a in _read_articles(resins)]
         self._exact = {canonical(a.code): a for a in articles if a.code}
         self._exact |= {canonical(a.name): a for a in articles}
         self._loose: defaultdict[str, set[Article]] = defaultdict(set)
@@ -139,13 +139,14 @@ class Catalogue:
                 return by * weight
         product, keys = quoted(article.name), "sales_unit and unit_weight"
         spell = "" if self.is_unit(unit) else ", or say in [units] what it stands for"
+        if article.is_resin:
+            advice = f"give the resin {product} unit_weights, such as {{ {unit} = 25 }}{spell}"
+            raise ValueError(f"is in {quoted(unit)}, which is not a unit of weight; {advice}")
         if sold:
             listed = f"{product} is sold in {' or '.join(quoted(name) for name, _ in sold)}"
             advice = f"check its {keys}, or add it to unit_weights{spell}"
             raise ValueError(f"is in {quoted(unit)}, but {listed}; {advice}")
         fault = f"is in {quoted(unit)}, which is not a unit of weight"
-        if article.is_resin:
-            raise ValueError(f"{fault}; list the resin {product} by weight{spell}")
         raise ValueError(f"{fault}; give {product} a {keys}{spell}")
 
 

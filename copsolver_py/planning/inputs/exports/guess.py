@@ -1,6 +1,5 @@
 """Guess what an export's columns mean where the plant has not said. No other module guesses."""
 
-import re
 from collections import Counter
 from typing import Any, NamedTuple
 
@@ -8,11 +7,11 @@ from copsolver_py.errors import InputError, quoted, some_of
 from copsolver_py.io.tables import units
 from copsolver_py.io.tables.cells import fold_text, is_number, read_yes_or_no, text_of
 from copsolver_py.io.tables.schema import ROW_TYPE
-from copsolver_py.planning.inputs.exports import vocabulary
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
 from copsolver_py.planning.inputs.exports.quantities import ColumnNumbers, number_and_unit
+from copsolver_py.planning.inputs.exports.statuses import find_statuses
 from copsolver_py.planning.inputs.exports.table import COSTS, Column, Columns, Table
-from copsolver_py.planning.model.exports import StockColumns
+from copsolver_py.planning.model.exports import OrderColumns, StockColumns
 
 _FLAGS = {"urgent": "are not urgent", "ships_whole": "may ship in parts"}
 _ROWS_COMPARED = 2000
@@ -42,9 +41,9 @@ class Guess(NamedTuple):
         It names the doubtful choices and the unread columns. Return None if there are neither.
         """
         read = {table.column(header).header for _, header in columns.headers_by_role}
-        read |= {
-            c.header for c in table.columns_with_role("status", "cancelled", "urgent", ROW_TYPE.key)
-        }
+        read |= {column.header for column in table.columns_with_role("urgent", ROW_TYPE.key)}
+        is_book = isinstance(columns, OrderColumns)
+        read |= {found.column.header for found in find_statuses(table, is_book=is_book)}
         unread = [column for column in table.columns if column.header not in read]
         if not (unread or self.doubts):
             return None
@@ -72,7 +71,7 @@ def _is_rival(column: Column, taken: Column) -> bool:
     return bool(is_same_key or is_like) and any(column.cells) and column.cells != taken.cells
 
 
-def guess_columns(table: Table, catalogue: Catalogue) -> Guess:
+def guess_columns(table: Table, catalogue: Catalogue, kind: type[StockColumns]) -> Guess:
     """Guess from an export's headers and cells which columns hold product, quantity and so on."""
     chosen = {
         key: next(iter(table.columns_with_role(key)), None)
@@ -85,7 +84,7 @@ def guess_columns(table: Table, catalogue: Catalogue) -> Guess:
     chosen["due"] = next(iter(dues), None)
     keys: dict[str, Any] = {key: column.header for key, column in chosen.items() if column}
     keys |= _choose_quantity_columns(table, catalogue.mass)
-    keys["skip"], doubts = _find_closed_statuses(table)
+    keys["skip"], doubts = _find_closed_statuses(table, is_book=kind is OrderColumns)
     for column in table.columns_with_role(*_FLAGS):
         key = column.role or ""
         marks = {text_of(cell): read_yes_or_no(cell) for cell in dict.fromkeys(column.cells)}
@@ -226,19 +225,17 @@ def _check_remaining(table: Table, remaining: Column, ordered: Column) -> None:
             raise InputError(fault, line)
 
 
-def _find_closed_statuses(table: Table) -> tuple[dict[str, list[str]], list[str]]:
-    """Find the statuses that mark an order book's line as cancelled or delivered.
+def _find_closed_statuses(table: Table, *, is_book: bool) -> tuple[dict[str, list[str]], list[str]]:
+    """Find the statuses that mark a line as cancelled or delivered, or a lot as blocked.
 
     Return those statuses by their column's header, and a warning's text for each column that has
-    unknown statuses. A line with an unknown status counts as open.
+    unknown statuses. A line with an unknown status is taken.
     """
     skip, doubts = {}, []
-    for column in table.columns_with_role("cancelled", "status"):
-        values = [text_of(cell) for cell in dict.fromkeys(column.cells) if cell != ""]
-        words = {value: " ".join(re.findall(r"\w+", fold_text(value))) for value in values}
-        judge = read_yes_or_no if column.role == "cancelled" else vocabulary.is_closed
-        if closed := [value for value in values if judge(words[value])]:
+    for column, closed, unknown in find_statuses(table, is_book=is_book):
+        if closed:
             skip[column.header] = closed
-        if unknown := some_of([quoted(value) for value in values if judge(words[value]) is None]):
-            doubts.append(f"Lines with {unknown} under {quoted(column.header)} are planned")
+        if unknown:
+            lines = f"Lines with {some_of([*map(quoted, unknown)])} under {quoted(column.header)}"
+            doubts.append(f"{lines} are {'planned' if is_book else 'counted'}")
     return skip, doubts

@@ -8,22 +8,23 @@ from datetime import date
 from zoneinfo import ZoneInfo
 
 from copsolver_py import limits
-from copsolver_py.errors import Faults, InputError, Warn, counted, quoted
+from copsolver_py.errors import Faults, InputError, Warn, counted, quoted, some_of
 from copsolver_py.io.tables import money, units
-from copsolver_py.io.tables.cells import text_of
+from copsolver_py.io.tables.cells import is_number, read_yes_or_no, text_of
 from copsolver_py.io.tables.dates import DateReader, read_zoned_time
 from copsolver_py.io.tables.records import Records
 from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.inputs.exports import vocabulary
 from copsolver_py.planning.inputs.exports.catalogue import Catalogue
 from copsolver_py.planning.inputs.exports.guess import guess_columns
+from copsolver_py.planning.inputs.exports.quantities import number_and_unit
 from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.inputs.exports.rows import HEADINGS, SUMS, ExportRows
 from copsolver_py.planning.inputs.exports.table import COSTS, LineCells, Table, ValueFilter
 from copsolver_py.planning.inputs.keys import Record, try_building_item
 from copsolver_py.planning.model.exports import OrderColumns
 from copsolver_py.planning.model.items import Order
-from copsolver_py.planning.model.plant import Plant
+from copsolver_py.planning.model.plant import GRAMS_IN, Plant
 
 NumberedOrders = list[tuple[int, Order]]
 """Lines of orders, each with its row's number in the file."""
@@ -57,6 +58,8 @@ def read(
                 orders.append((line, order))
         if not reading.faults.errors:
             _warn_of_unlikely_book(reading, table, columns, warn)
+        if reading.is_declared:
+            _warn_of_unread_columns(reading, table, columns, warn)
 
     reading.read(data, declared, vocabulary.order_book_schema(reading.catalogue.mass), take, warn)
     return orders
@@ -77,7 +80,7 @@ def read_plant_sheet(
     read, and that are added to the row's order.
     """
     table, reading = Table(records), Reading(OrderColumns, catalogue)
-    found = guess_columns(table, catalogue)
+    found = guess_columns(table, catalogue, OrderColumns)
     columns = replace(found.to_columns(OrderColumns, table), late_cost=None, ships_whole={})
     if _lacks_unit(table, columns):
         columns = replace(columns, unit=f"({catalogue.mass})")
@@ -245,6 +248,38 @@ def _warn_of_unlikely_book(
         warn(f"quantities are read in grams, the plant's unit; {advice}", table.records.header_line)
 
 
+def _warn_of_unread_columns(
+    reading: Reading, table: Table, columns: OrderColumns, warn: Warn
+) -> None:
+    """Warn of a line that is partly delivered or urgent, by a column that is not declared.
+
+    The table may have been written on a day when that column was empty.
+    """
+    schema = vocabulary.order_book_schema(reading.catalogue.mass)
+    labels = {column.header: schema.label(column.series.title) for column in table.columns}
+    roles = {header: x.field.role or x.field.key for header, x in labels.items() if x}
+    declared = {table.column(header).header: key for key, header in columns.headers_by_role}
+    is_as_ordered = any(declared.get(h) == "quantity" for h in roles if roles[h] == "ordered")
+    is_as_ordered &= "remaining" not in roles.values()  # Else the plant chose between the two.
+    taken = {line for line, _ in reading.lines}
+
+    def is_amount(cell: Token) -> bool:
+        number = number_and_unit(cell)[0]
+        return is_number(number) and bool(re.search("[1-9]", text_of(number)))
+
+    for column in table.columns:
+        key = roles.get(column.header)
+        if column.header in declared or key in declared.values():
+            continue
+        if key == "urgent" or (key == "delivered" and is_as_ordered):
+            tells = read_yes_or_no if key == "urgent" else is_amount
+            for line, cell in zip(table.lines, column.cells, strict=True):
+                if line in taken and tells(cell):
+                    unread = f"this line has {column.header} {quoted(cell)}, which is not read"
+                    warn(f"{unread}; to read it, give {key} in [order_book]", line)
+                    break
+
+
 def add_orders(plant: Plant, orders: NumberedOrders, warn: Warn) -> Plant:
     """Return the plant with `orders` added after its own, except lines that it already has."""
 
@@ -273,3 +308,33 @@ def add_orders(plant: Plant, orders: NumberedOrders, warn: Warn) -> Plant:
         lines = counted(len(old), "line")
         warn(f"{lines} due over a year before the start, as on {order.due}, count as due now", line)
     return replace(plant, orders=(*plant.orders, *(order for _, order in new)))
+
+
+def close_lines_from_stock(plant: Plant, warn: Warn) -> Plant:
+    """Return the plant with each partly delivered line cut to the stock, where that completes it.
+
+    That is done only if it is too late to make the rest in time. Once the stock has gone out, the
+    next order book has nothing left of the line, so film for the rest would be made for nobody.
+    """
+    products = {product.name: product for product in plant.products}
+    spare = {p.name: p.initial_stock - sum(p.demand[:1]) for p in plant.products}
+    last_lines = {}
+    for place, order in sorted(enumerate(plant.orders), key=lambda pair: plant.day_of(pair[1].due)):
+        product = products[order.product]
+        film_due = plant.day_of(order.due) - product.lead_days
+        if film_due <= 1:
+            spare[product.name] -= order.quantity
+        if film_due < 1 and order.sent_before and not (product.rolls or product.waiting):
+            last_lines[product.name] = place
+    orders, closed = list(plant.orders), []
+    for name, place in last_lines.items():
+        order, lack = orders[place], -spare[name]
+        allowed = plant.tolerance * (order.quantity + order.sent_before)
+        if 0 < lack <= allowed and lack < order.quantity:
+            orders[place] = replace(order, quantity=order.quantity - lack)
+            short = f"{(lack / GRAMS_IN[plant.unit]).normalize():,f} {plant.unit}"
+            closed.append(f"{quoted(order.name)} by {short} of {quoted(name)}")
+    if not closed:
+        return plant
+    warn(f"closed short from stock, within tolerance, with no more made: {some_of(closed)}", None)
+    return replace(plant, orders=tuple(orders))

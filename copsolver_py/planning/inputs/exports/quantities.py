@@ -115,9 +115,9 @@ class Amounts:
     def left_to_deliver(self, row: int, article: Article | None) -> tuple[Decimal, Decimal]:
         """Return what is left to deliver of an order book's row, and what was delivered before.
 
-        Both are in the plant's unit of weight. The first is the row's quantity less the second, or 0 if the plant's `tolerance` covers the
-        rest. `article` is the row's product. If that is None, or the result is not above 0, no unit
-        is converted and only the result's sign is meaningful.
+        Both are in the plant's unit of weight. The first is the row's quantity less the second, or
+        0 if the plant's `tolerance` covers the rest. `article` is the row's product. If that is
+        None, or the result is not above 0, no unit is converted and only the sign is meaningful.
         """
         if self.quantity.cells[row] == "":
             raise InputError(f"quantity is missing under {quoted(self.quantity.header)}")
@@ -140,6 +140,12 @@ class Amounts:
     def in_plant_unit(self, row: int, article: Article) -> Decimal:
         """Return a row's quantity in the plant's unit, with its sign and nothing taken off."""
         return self._to_plant_unit(row, *self._add_quantities(row, article), article)
+
+    def may_be_open(self, row: int) -> bool:
+        """Whether a row has a quantity above 0, which is not written as delivered too."""
+        amount = self.as_written(row)
+        sent = number_and_unit(self._delivered.cells[row])[0] if self._delivered else ""
+        return amount > 0 and amount != self._numbers.read_or_nan(sent)
 
     def as_written(self, row: int) -> float:
         """Return a row's quantity as a bare number, unconverted, for spotting rows of totals."""

@@ -108,7 +108,7 @@ class Reading:
             with tables.open_table(data, schema, encoding, warn) as (table, warn_here):
                 self.table = table
                 if not columns:
-                    found = guess_columns(table, catalogue)
+                    found = guess_columns(table, catalogue, kind)
                     self.keys = found.keys
                     columns = found.to_columns(cast(type[Columns], kind), table)
                     if warning := found.warning(table, columns):
@@ -156,4 +156,4 @@ class Reading:
         with suppress(InputError), tables.open_table(data, loose, encoding, ignore) as (table, _):
             self.table = table
             if not self.is_declared:
-                self.keys = guess_columns(table, self.catalogue).keys
+                self.keys = guess_columns(table, self.catalogue, self.kind).keys

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from typing import Generic
 
 from copsolver_py.errors import Warn, quoted, some_of
-from copsolver_py.io.tables.sums.names import says_total
 from copsolver_py.io.text.packed import Token
 from copsolver_py.planning.inputs.exports.quantities import Amounts
 from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.inputs.exports.row_facts import RowFacts, describe_rows
-from copsolver_py.planning.inputs.exports.sums import SumRows
+from copsolver_py.planning.inputs.exports.statuses import OverlookedStatuses
+from copsolver_py.planning.inputs.exports.sums import SumRows, Verdict
 from copsolver_py.planning.inputs.exports.table import Columns, LineCells, Table, ValueFilter
 from copsolver_py.planning.model.exports import OrderColumns
 
@@ -24,7 +24,6 @@ _SUM_LEFT_OUT = "this row looks like the sum of the lines beside it, and is left
 _SUM_TAKEN = "this row may be the sum of the lines beside it, but is taken too{}" + _SETTLE
 _ONLY_QUANTITY = "this row has a quantity but names no product, and is left out{}"
 _NO_AMOUNT = "the row {} has no quantity or date, and is left out"
-_ODD_NAME = "the row {} is read as an order; delete it if it is not"
 
 
 class ExportRows(Generic[Columns]):
@@ -45,9 +44,8 @@ class ExportRows(Generic[Columns]):
         self.reading, self.table, self.columns, self.warn = reading, table, columns, warn
         self.amounts = Amounts(table, columns, reading.catalogue, warn, other_numbers)
         self._rows = describe_rows(table, columns, reading.catalogue)
-        self._sums = SumRows(
-            table, columns, self._rows, self.amounts.as_written, is_declared=reading.is_declared
-        )
+        written = list(map(self.amounts.as_written, range(len(self._rows))))
+        self._sums = SumRows(table, columns, self._rows, written).judge()
 
     def __iter__(self) -> Iterator[LineCells]:
         """Yield the cells of each line that passes the declared filters `skip` and `only`.
@@ -58,6 +56,7 @@ class ExportRows(Generic[Columns]):
         table, columns, left_out = self.table, self.columns, self.reading.left_out
         is_book = isinstance(columns, OrderColumns)
         skip, only = ValueFilter(table, columns.skip), ValueFilter(table, columns.only)
+        statuses = OverlookedStatuses(table, columns, is_declared=self.reading.is_declared)
         own_keys = ("product", "quantity", "delivered", "unit")
         own_headers = frozenset(
             table.column(header).header
@@ -70,7 +69,8 @@ class ExportRows(Generic[Columns]):
         warnings: defaultdict[str, list[int]] = defaultdict(list)
         for n, row in enumerate(self._rows):
             name, customer = row.name, row.customer
-            if row.is_heading and not row.is_called_sum:
+            is_total = row.is_called_sum or bool(row.labels and n in self._sums)
+            if row.is_heading and not is_total:
                 left_out[HEADINGS] += 1
                 # An order runs on past the title of a page.
                 if not lines_have_names or customer or row.item or row.due:
@@ -93,11 +93,13 @@ class ExportRows(Generic[Columns]):
             if not reason and first_row == n:
                 order_row, order_name, order_customer = n, name, customer
                 lines_have_names = lines_have_names or bool(name)
+            if not (reason or filtered):
+                filtered, warning = statuses.judge(line)
+                if warning and row.product and self.amounts.may_be_open(n):
+                    warnings[warning].append(table.lines[n])
             if reason := reason or filtered:
                 left_out[reason] += 1
                 continue
-            if name and not row.is_certain and first_row == n and says_total(name):
-                self.warn(_ODD_NAME.format(quoted(name)), table.lines[n])
             yield line
         self.reading.in_sales_units = len(self.amounts.in_sales_units)
         for warning, row_numbers in warnings.items():
@@ -109,23 +111,14 @@ class ExportRows(Generic[Columns]):
         Return the reason, or None to keep the row; and a warning's template, or None for no
         warning.
         """
-        sums, has_subtotals = self._sums, self.columns.subtotals
-        is_sure_sum = sums.adding_up.get(index)
-        adds_up = is_sure_sum is not None
-        if not row.product:
-            if row.is_called_sum or is_sure_sum or (adds_up and row.has_summary_as_item):
-                return SUMS, None
-            if not row.item and (adds_up or not (row.name or row.is_dated or row.is_certain)):
-                return NO_PRODUCT, None if index in sums.saying_total else _ONLY_QUANTITY
-            return None, None
-        if row.is_called_sum:
-            return SUMS, None if has_subtotals or says_total(row.name) else _SUM_LEFT_OUT
-        if adds_up and has_subtotals:
-            lacks_label = sums.has_labelled_subtotals and index not in sums.saying_total
-            return SUMS, _SUM_LEFT_OUT if lacks_label else None
-        if (is_sure_sum and not row.is_dated) or sums.not_adding_up.get(index):
-            return SUMS, _SUM_LEFT_OUT
-        return None, _SUM_TAKEN if adds_up or index in sums.not_adding_up else None
+        verdict = self._sums.get(index)
+        if verdict is Verdict.DOUBTFUL:
+            return None, _SUM_TAKEN
+        if verdict:
+            return SUMS, _SUM_LEFT_OUT if verdict is Verdict.LIKELY else None
+        if not (row.item or row.name or row.is_dated or row.is_certain):
+            return NO_PRODUCT, _ONLY_QUANTITY
+        return None, None
 
     def _warn_of_rows(self, template: str, row_numbers: list[int]) -> None:
         """Give one warning for several rows of an export: at the first, and naming the others.

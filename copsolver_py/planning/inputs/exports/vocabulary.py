@@ -44,6 +44,47 @@ _OPEN = re.compile(
     r"in (progress|production)|em (producao|andamento|carteira|atraso)|"
     r"(nov|ativ|confirmad|liberad|aprovad|atrasad)[oa]|firme?|ok)"
 )
+_STOPPED = re.compile(
+    r"((order|pedido|item|line|lot|lote|stock|estoque|credit|credito|quality|qc|wh|in|em|on|"
+    r"[0-9]+) )*(cancell?ed|void(ed)?|rejected|refused|blocked|hold|suspended|quarantined?|"
+    r"damaged|expired|scrapped|defective|restricted|non ?conforming|quarentena|nao conforme|"
+    r"(cancelad|anulad|rejeitad|reprovad|recusad|bloquead|suspens|retid|avariad|danificad|"
+    r"refugad|eliminad|estornad)[oa]s?)( (stock|(by|for|pel[oa]|por|de|em|n[oa]) .*|credito))?"
+)
+_UNUSABLE = re.compile(r"(lote )?vencid[oa]|refugo|sucata|scrap")
+_USABLE = re.compile(
+    r"([0-9]+ )?(available|released|approved|accepted|unrestricted.*|free|good|active|in stock|ok|"
+    r"normal|disponivel|(utilizacao )?livre|(liberad|aprovad|ativ)[oa])"
+)
+STOCK_STATUSES = Schema(
+    "line",
+    (
+        Field(
+            "status",
+            Kind.TEXT,
+            "status,situação,quality,qualidade,qc,cq,stock type,tipo de estoque,lot status,batch status,"
+            "stock status,inventory status,quality status,qc status,status do lote,"
+            "situação do lote,status do estoque,situação do estoque,status da qualidade",
+            role="status",
+        ),
+        Field(
+            "status", Kind.TEXT, "blocked,bloqueado,rejected,reprovado,on hold", role="cancelled"
+        ),
+    ),
+)
+"""The headers under which a stock list says whether a lot can be used."""
+
+
+def is_stopped(status: str) -> bool:
+    """Whether a text says no more than that something is cancelled, rejected or held."""
+    return bool(_STOPPED.fullmatch(status))
+
+
+def is_unusable(status: str) -> bool | None:
+    """Whether a lot's status says that it is rejected or blocked; None if it is unknown."""
+    if is_stopped(status) or _UNUSABLE.fullmatch(status):
+        return True
+    return False if _USABLE.fullmatch(status) else None
 
 
 def is_closed(status: str) -> bool | None:

@@ -207,7 +207,11 @@ def test_stock_that_may_have_been_lost_gets_a_warning(read, lines, message):
 
 @pytest.mark.parametrize(
     ("lines", "message", "planned"),
-    [("1;ab;5;2\n2;ab;3;2\n;ab;8;", "is left out", 8), ("1;ab;5;2\n;ab;5;", "is taken too", 10)],
+    [
+        ("1;ab;5;2\n2;ab;3;2\n;ab;8;\n3;AB;1;2\n;AB;1;", "is left out", 9),
+        ("1;ab;5;2\n2;ab;3;2\n;ab;8;", "is taken too", 16),
+        ("1;ab;5;2\n;ab;5;", "is taken too", 10),
+    ],
 )
 def test_a_row_that_may_be_a_products_subtotal_gets_a_warning(read, lines, message, planned):
     with pytest.warns(InputWarning, match=message):

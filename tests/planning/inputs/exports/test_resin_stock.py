@@ -19,7 +19,7 @@ def load(tmp_path, start=None, **lists):
         orders=[],
         calendar=[],
         products=[bag("W", sales_unit="MIL", unit_weight=5000)],
-        resins=[Resin("PE", "R1", 7000), Resin("Blue", None, 9000)],
+        resins=[Resin("PE", "R1", 7000), Resin("Blue", None, 9000, unit_weights={"SC": 25_000})],
         supplies=[Supply("PE", date(2027, 3, 2), 1000), Supply("Blue", date(2027, 2, 1), 1000)],
     )
     path, said = put(tmp_path / "p.toml", b"".join(toml.write(plant))), []
@@ -51,8 +51,12 @@ def test_a_negative_stock_of_resin_is_called_resin(tmp_path):
     assert (stock, said) == ([0, 1], ["a negative stock counts as 0, for 1 resin: 'PE'"])
 
 
-def test_resin_in_sacks_is_refused(tmp_path):
-    with pytest.raises(InputError, match="list the resin 'PE' by weight"):
+def test_resin_in_sacks_is_weighed_by_its_unit_weights(tmp_path):
+    assert load(tmp_path, stock="W,2,\nPE,3,\nBlue,4,sc\nBlue,10,\n")[0] == [3, 110]
+
+
+def test_resin_in_sacks_of_no_known_weight_is_refused(tmp_path):
+    with pytest.raises(InputError, match="give the resin 'PE' unit_weights"):
         load(tmp_path, stock="W,2,\nPE,40,SC\n")
 
 
