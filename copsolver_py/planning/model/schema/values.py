@@ -1,5 +1,6 @@
 """The kinds of value that a key may hold. Each checks a value, and returns its exact form."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import date, datetime, time
@@ -10,7 +11,6 @@ from typing import Any, NamedTuple
 from copsolver_py import limits
 from copsolver_py.decimals import decimal_parts
 from copsolver_py.errors import quoted
-from copsolver_py.io.text.numbers import looks_numeric
 from copsolver_py.planning.model.schema.checks import WEEKDAYS, Fault
 
 _UNQUOTE = " but a text; write it without quotes, and with a point for decimals"
@@ -177,7 +177,7 @@ class Number(Kind):
             raise Fault(f"{key} is missing")
         try:
             if isinstance(value, bool) or not isinstance(value, int | Real | Decimal):
-                is_quoted = isinstance(value, str) and looks_numeric(value)
+                is_quoted = isinstance(value, str) and re.fullmatch("[0-9][0-9.,]*", value)
                 raise ValueError("is not a number" + (_UNQUOTE if is_quoted else ""))
             units, places = decimal_parts(Decimal(value if type(value) is int else str(value)))
             if self.dimension.is_whole and places:
