@@ -18,7 +18,7 @@ from copsolver_py.errors import (
     some_of,
     warn_about,
 )
-from copsolver_py.io.tables.cells import fold_text, read_yes_or_no, text_of
+from copsolver_py.io.tables.cells import fold_text, fold_without_spaces, read_yes_or_no, text_of
 from copsolver_py.planning.inputs.exports import stock_list, vocabulary
 from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.model.exports import StockColumns
@@ -141,9 +141,10 @@ def _warn_of_unread_corrections(plant: Plant, reading: Reading, warn: Warn) -> N
         return
     table, products = reading.table, {product.name: product for product in plant.products}
     records, keys = dict(reading.lines), reading.keys
+    read = {fold_without_spaces(header) for header in keys.values() if isinstance(header, str)}
     for column in table.columns:
         cells = dict(zip(table.lines, map(text_of, column.cells), strict=True))
-        if column.header in keys.values():
+        if fold_without_spaces(column.header) in read:
             continue
         for row, text in cells.items():
             if row not in records or not text:

@@ -56,7 +56,11 @@ def test_a_step_off_the_route_is_named_with_its_row(read):
 @pytest.mark.parametrize("is_workbook", [False, True])
 @pytest.mark.parametrize(
     "header",
-    [("product", "done", "quantity (kg)"), ("produto", "etapa concluída", "quantidade (kg)")],
+    [
+        ("product", "done", "Quantity \uff08kg\uff09"),
+        ("product", "done", "quantity (kg)"),
+        ("produto", "etapa concluída", "quantidade (kg)"),
+    ],
 )
 def test_the_count_sheet_is_read_with_no_warning(read, tmp_path, header, is_workbook, declared):
     rows = [header, ("Bag", "impressão", 40), ("Bag", "", 40), ("Liner", "", 0)]
