@@ -32,10 +32,10 @@ _Sum = list[tuple[Decimal | int, str]]  # Each coefficient, with its variable.
 
 
 class _Lane(NamedTuple):
-    """A lane that a batch may have. `index` is its part of a variable's name, such as `i3_k2`."""
+    """A lane that a batch may have. `label` is its part of a variable's name, such as `i3_k2`."""
 
     product: Product
-    index: str
+    label: str
 
 
 def build_model(plant: Plant, batches: int | None, warn: Warn) -> Model:
@@ -151,7 +151,7 @@ class _Builder:
         assert extruder.speed is not None  # Every extruder of the preprint slits.
         time, previous = f"T_{at}", None
         for lane in lanes:
-            product, where = lane.product, f"{lane.index}_{at}"
+            product, where = lane.product, f"{lane.label}_{at}"
             has = self._add_variable(f"B_{where}", 1, is_integer=True)
             runs = self._add_variable(f"BT_{where}")
             self._add_at_most(f"c2_off_{where}", [(1, runs), (-longest, has)])
@@ -160,23 +160,23 @@ class _Builder:
                 f"c2_on_{where}", [(1, time), (-1, runs), (longest, has), (-longest, f"A_{at}")]
             )
             if previous and previous.product is product:
-                pair: _Sum = [(1, has), (-1, f"B_{previous.index}_{at}")]
+                pair: _Sum = [(1, has), (-1, f"B_{previous.label}_{at}")]
                 self._add_at_most(f"order_B_{where}", pair)
             rate = product.weight * product.width * extruder.speed
             self._made[product.name, d].append((-rate, runs))
             previous = lane
         # The second follows from the first, and tightens the relaxation.
         for name, part, whole in (("width", "B", "A"), ("area", "BT", "T")):
-            widths: _Sum = [(lane.product.width, f"{part}_{lane.index}_{at}") for lane in lanes]
+            widths: _Sum = [(lane.product.width, f"{part}_{lane.label}_{at}") for lane in lanes]
             self._add_at_most(f"c13_{name}_{at}", [*widths, (-extruder.width, f"{whole}_{at}")])
-        chosen: _Sum = [(-1, f"B_{lane.index}_{at}") for lane in lanes]
+        chosen: _Sum = [(-1, f"B_{lane.label}_{at}") for lane in lanes]
         self._add_at_most(f"not_empty_{at}", [(1, f"A_{at}"), *chosen])
 
     def _add_films(self, lanes: list[_Lane], at: str) -> None:
         """Add the linear form of (14): a batch has one film type, and only that type's products."""
         films = [f"F_f{self._films[self.floor.films[lane.product.name]]}_{at}" for lane in lanes]
         for lane, film in zip(lanes, films, strict=True):
-            where = f"{lane.index}_{at}"
+            where = f"{lane.label}_{at}"
             self._add_at_most(f"c14_film_{where}", [(1, f"B_{where}"), (-1, film)])
         chosen: _Sum = [
             (1, self._add_variable(film, 1, is_integer=True)) for film in dict.fromkeys(films)
@@ -187,7 +187,8 @@ class _Builder:
         """Add each product's production (2), stock (5 to 7), outlets (9) and backlog (11, 12)."""
         for i, product in enumerate(self.plant.products, 1):
             sent = self._add_outlets(i, product)
-            for d, demand in zip(self._days, product.demand or [0] * len(self._days), strict=True):
+            demands = product.demand or (Decimal(0),) * self.plant.days
+            for d, demand in zip(self._days, demands, strict=True):
                 at = f"i{i}_d{d}"
                 made, delivered, unmet = (self._add_variable(f"{s}_{at}") for s in "PSU")
                 stock = self._add_variable(f"Q_{at}", product.factory_limit)
