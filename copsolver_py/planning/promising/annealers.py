@@ -16,6 +16,7 @@ from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.formulation.lp.rounding import make_valid
 from copsolver_py.planning.problem import Hold
+from copsolver_py.planning.promising.budget import measure_slowness
 from copsolver_py.planning.promising.evaluated import EvaluatedPlan, evaluate_work
 from copsolver_py.planning.promising.parameters import PACE, REPLANNING
 from copsolver_py.planning.solver.annealing.cooling import Cooling, anneal
@@ -40,6 +41,7 @@ class ExtruderAnnealer:
         """
         arrays = self._arrays.with_previous(self._revision._replace(promise_cost=promise_costs))
         moves = seconds * PACE.extruder_moves * 2 / (1 + arrays.days / PACE.usual_days)
+        moves /= measure_slowness(arrays)
 
         def run(chain: int) -> Sequence[IndexedBatch]:
             start, seed = self._schedules[chain], self._runs + chain

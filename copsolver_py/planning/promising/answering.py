@@ -32,7 +32,8 @@ def build_answer(problem: Problem, commitments: Commitments, offer: Offer) -> An
     for arrays, required in _list_horizons(commitments, offer):
         batches = [batch for batch in offer.work.batches if batch.day < arrays.days]
         operations = [one for one in offer.work.plan.operations if one.day <= arrays.days]
-        work = evaluate_work(arrays, batches, operations)
+        is_same = arrays.plant == offer.arrays.plant
+        work = offer.work if is_same else evaluate_work(arrays, batches, operations)
         if work and work.keeps_promises_of(required):
             break
     assert work, "with all its days, it is the offer"

@@ -10,6 +10,7 @@ from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.promising.budget import Budget
 from copsolver_py.planning.promising.evaluated import EvaluatedPlan, evaluate_work, summarise_plan
 from copsolver_py.planning.promising.idle_time import IdleTime
+from copsolver_py.planning.promising.parameters import DAY_SEARCH
 from copsolver_py.planning.promising.replanning import Replanner
 from copsolver_py.planning.rules.overtime import with_booked_overtime
 from copsolver_py.planning.rules.shop_floor import ShopFloor
@@ -79,7 +80,10 @@ class Commitments:
         open_lines = (line for line in self.owed.plan.orders if not line.completed)
         idle_time = self.find_idle_time(arrays, self.owed)
         net_stock = idle_time.net_stock()[:, -1]
-        for due, product in sorted({(o.due - 1, *arrays.pattern([o.product])) for o in open_lines}):
+        needs = sorted({(line.due - 1, *arrays.pattern([line.product])) for line in open_lines})
+        if len(needs) > DAY_SEARCH.most_placed_needs:
+            return self._reserve_by_spans(idle_time, needs)
+        for due, product in needs:
             lacking = -net_stock[product] - arrays.demand[product, due + 1 :].sum()
             if lacking > 0:
                 most = idle_time.count_most_grams(product)
@@ -87,6 +91,23 @@ class Commitments:
                 if not any(idle_time.add_production(product, lacking, day) for day in days):
                     idle_time.add_what_fits(product, lacking, arrays.days - 1)
                 net_stock = idle_time.net_stock()[:, -1]
+        return evaluate_work(arrays, idle_time.batches)
+
+    def _reserve_by_spans(
+        self, idle_time: IdleTime, needs: list[tuple[int, int]]
+    ) -> EvaluatedPlan | None:
+        """Set time aside roughly, for too many `needs`, which are sorted due days and products.
+
+        A product's lines within one span of days are made together, for the first of them.
+        """
+        arrays, span = self.arrays, DAY_SEARCH.reserved_span_days
+        first_dues: dict[tuple[int, int], int] = {}
+        for due, product in needs:
+            first_dues.setdefault((due // span, product), due)
+        for (number, product), due in first_dues.items():
+            later = arrays.demand[product, (number + 1) * span :].sum()
+            if (lacking := -idle_time.net_stock()[product, -1] - later) > 0:
+                idle_time.add_first_fits(product, lacking, due)
         return evaluate_work(arrays, idle_time.batches)
 
     def _reserve_machines(self, budget: Budget) -> EvaluatedPlan | None:

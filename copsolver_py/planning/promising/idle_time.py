@@ -107,6 +107,37 @@ class IdleTime:
             left -= best.grams
         return grams - max(left, 0)
 
+    def add_first_fits(self, product: int, grams: float, due: int) -> None:
+        """Add as many of the grams as fit: by the day `due` and near it, or else soon after it.
+
+        Each run follows the other work of its day. No places are compared, so this is far quicker
+        than `add_what_fits`.
+        """
+        arrays = self._arrays
+        extruders = np.flatnonzero(arrays.most_lanes[:, product]).tolist()
+        room = self.count_room(product)
+        days = [*range(due, -1, -1), *range(due + 1, arrays.days)]
+        for day in (day for day in days if day >= self._first_day):
+            for extruder in extruders:
+                if grams <= GRAM_TOLERANCE:
+                    return
+                schedule, _grams, idle = self._count(extruder)
+                lanes = (product,) * int(arrays.most_lanes[extruder, product])
+                rate = float(arrays.rate[extruder, product]) * len(lanes)
+                if idle[day] <= 0 or room[day] < rate:
+                    continue
+                minutes = math.ceil((grams - GRAM_TOLERANCE) / rate)
+                new, added = self._insert_run(
+                    IndexedBatch(extruder, day, lanes, minutes),
+                    len(schedule[day]),
+                    due if day <= due else arrays.days - 1,
+                    [int(limit / rate) for limit in room],
+                )
+                if any(added) and self._is_valid(_Addition((), extruder, new, 0)):
+                    self._schedules[extruder] = new
+                    grams -= rate * sum(added)
+                    room = self.count_room(product)
+
     def count_most_grams(self, product: int) -> Floats:
         """Return the most that could be added of a product by each day, if set-ups took no time."""
         arrays = self._arrays

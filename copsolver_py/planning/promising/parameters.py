@@ -10,6 +10,8 @@ class DaySearch(NamedTuple):
     spare_days: int = 7  # The first horizon goes so far past the last order, or the day asked for.
     spare_days_with_machines: int = 14  # There, a longer horizon needs a search of its own.
     horizons_with_machines: int = 3  # So many are tried, each twice as long as the last.
+    most_placed_needs: int = 150  # Up to so many, open lines get time by product and due day.
+    reserved_span_days: int = 7  # With more, they get it by product and span of so many days.
     idle_failures: int = 5  # After every so many days that fail in idle time, more are skipped.
     search_share: float = 0.6  # Of `--seconds`, for moving other work. Reading and pricing follow.
     trial_share: float = 0.3  # Of that, the most for one day.
@@ -37,9 +39,12 @@ class Pace(NamedTuple):
 
     extruder_moves: float = 210_000.0  # A second, in a plant of `usual_days`.
     usual_days: int = 30
+    usual_resins: int = 10  # With more that could run out, a move is slower in proportion.
+    quench_seconds: float = 0.1  # For the moves that end a run of annealing, at the usual pace.
     whole_plant_moves: float = 48_000.0  # A second, in a plant of `usual_size`.
     usual_size: int = 300  # Pieces of work that the search can move.
     solves_to_evaluate: float = 1.0  # Pricing and auditing a plan, in solutions of its LP.
+    evaluated_lines: float = 4000.0  # A second. On a long book, they take longer than the LP.
     solves_to_attempt: float = 0.2  # Likewise for setting up a run of annealing.
     glanced_batches: float = 300_000.0  # A second, in the quick tests that spare an evaluation.
 

@@ -18,6 +18,8 @@ from copsolver_py import (
     evaluate,
     promise,
 )
+from copsolver_py.planning.promising import commitments
+from copsolver_py.planning.promising.parameters import DAY_SEARCH
 from tests.planning.small_shop import bag, shop
 
 KG = 1000
@@ -202,3 +204,20 @@ def test_a_random_promise_is_checked_promise(seed):
     issued = [batch(day, draw.randint(90, 480), draw.choice("WB")) for day in (1, 2, 4)]
     shop = replace(shop, orders=tuple(lines))
     assert checked_promise(shop, issued, "W", draw.randint(1, 1500)).later == ()
+
+
+@pytest.fixture
+def rough_reserving(monkeypatch):
+    """Have time set aside for a few lines as it is for a long book."""
+    monkeypatch.setattr(commitments, "DAY_SEARCH", DAY_SEARCH._replace(most_placed_needs=0))
+
+
+def test_a_long_book_leaves_the_days_before_its_first_line_free(rough_reserving):
+    orders = [(product, 100, due) for product in "WB" for due in range(8, 16)]
+    assert promise(plant(*orders), [], "W", 900 * KG, seconds=0).ships == 2
+
+
+def test_a_long_book_keeps_the_time_that_its_lines_need(rough_reserving):
+    # The lines take 5,760 minutes and the enquiry 480, which is over twelve days of 500.
+    orders = [(product, 480, due) for product in "WB" for due in range(5, 11)]
+    assert promise(plant(*orders), [], "W", 480 * KG, seconds=0).ships == 13
