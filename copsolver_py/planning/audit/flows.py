@@ -148,23 +148,20 @@ class FlowAudit:
         What is delivered and goes to no line goes to the product's own `demand`.
         """
         days, name = self._plant.days, product.name
-        owed_to_lines = [0.0] * days
-        to_demand = list(flow.delivered)
-        for order, stated, backlog_cost in lines:
+        given = np.array([line.stated.delivered for line in lines], float).reshape(-1, days)
+        quantity = np.array([line.stated.quantity for line in lines], float)
+        due = np.array([line.stated.due for line in lines], int)
+        backlogs = quantity[:, None] * (np.arange(days) + 1 >= due[:, None]) - given.cumsum(axis=1)
+        owed_to_lines = backlogs.sum(axis=0).tolist()
+        to_demand = (flow.delivered - given.sum(axis=0)).tolist()
+        for (order, stated, backlog_cost), backlog in zip(lines, backlogs.tolist(), strict=True):
             late_cost = float(self._plant.late_cost if order.late_cost is None else order.late_cost)
             days_late = (stated.completed or days + 1) - stated.due
             days_late_if_idle = days + 1 - stated.due
             self._money["late_cost"].append(late_cost * days_late)
             self.idle_profit -= late_cost * days_late_if_idle
-            backlog = [
-                (stated.quantity if day >= stated.due else 0.0) - received
-                for day, received in enumerate(accumulate(stated.delivered), 1)
-            ]
             self._money["backlog_cost"].append(float(backlog_cost) * fsum(backlog))
             self.idle_profit -= float(backlog_cost) * stated.quantity * days_late_if_idle
-            for index in range(days):
-                owed_to_lines[index] += backlog[index]
-                to_demand[index] -= stated.delivered[index]
         demand = [float(grams) for grams in product.demand] or [0.0] * days
         self.idle_profit -= float(product.backlog_cost) * fsum(accumulate(demand))
         self.idle_profit -= float(product.holding_cost) * opening_stock(product) * days

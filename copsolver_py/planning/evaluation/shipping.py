@@ -111,8 +111,8 @@ def hold_whole_orders(floor: ShopFloor, alone: Sequence[Fulfilment]) -> Iterator
         key = line.name, line.customer_due
         if order.ships_whole is not False and key in last_lines:
             day, _, product = last_lines[key]
-            waits_for = product if day != _day_or_never(line) else None
-            line = replace(line, ships=None if day == math.inf else int(day), waits_for=waits_for)
+            if day != _day_or_never(line):
+                line = replace(line, ships=None if day == math.inf else int(day), waits_for=product)
         yield line
 
 

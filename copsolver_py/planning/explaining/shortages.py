@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from copsolver_py.planning.explaining.film_on_its_way import FilmOnItsWay
 from copsolver_py.planning.model.result import LEAST_GRAMS, Fulfilment, Plan, Shortage
 from copsolver_py.planning.rules.backward_loading import smallest_run
-from copsolver_py.planning.rules.resin_curves import Floats, resin_curves
+from copsolver_py.planning.rules.resin_curves import Floats, ResinCurves, resin_curves
+from copsolver_py.planning.rules.resins import resin_usage
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 ROUNDING = 1e-4
@@ -54,16 +55,12 @@ class _Scarce(NamedTuple):
 
 
 class ShortageFinder:
-    """Finds how much of each resin is needed by each day, and which resins a late line lacks.
-
-    Attributes:
-        curves: The plant's supply and need, whatever the plan.
-    """
+    """Finds how much of each resin is needed by each day, and which resins a late line lacks."""
 
     def __init__(self, floor: ShopFloor, plan: Plan) -> None:
         self._floor = floor
         self._plan = plan
-        self.curves = resin_curves(floor)
+        self._shares = dict(zip(floor.products, resin_usage(floor.plant), strict=True))
         self._film = FilmOnItsWay(floor, plan)
         self._names = [resin.name for resin in floor.plant.resins]
         self._left = np.maximum([plan.resins[name].stock for name in self._names], 0)
@@ -71,14 +68,20 @@ class ShortageFinder:
         self._free_minutes = floor.count_free_minutes(plan.batches)
         self._made = cache(lambda name: np.cumsum(plan.flows[name].produced))
         self._made_later = cache(lambda name, due: (m := self._made(name)[due - 1 :]) - m[0])
+        self._surely_enough = cache(self._count_surely_enough)
         self._scarce = cache(self._find_scarce_resins)
         self._idle_later = cache(self._sum_later_idle_output)
         self._idle_output = cache(self._sum_idle_output)
         self._least_addition = cache(self._find_least_addition)
         self._guarded = [product.name for product in floor.plant.products if product.safety_stock]
-        self._guarded_shares = np.array([self.curves.shares[name] for name in self._guarded])
+        self._guarded_shares = np.array([self._shares[name] for name in self._guarded])
         self._held_for_safety = cache(self._find_held_for_safety)
         self._safety_stocks = cache(self._find_safety_stocks)
+
+    @cached_property
+    def curves(self) -> ResinCurves:
+        """The plant's supply and need, whatever the plan."""
+        return resin_curves(self._floor)
 
     @cached_property
     def needed(self) -> Floats:
@@ -136,9 +139,14 @@ class ShortageFinder:
         )
         return tuple(map(Shortage, names, grams[is_short].tolist(), comes, are_coming, takers))
 
+    def _count_surely_enough(self, name: str) -> float:
+        """Count the grams of a product for which the plan leaves enough resin on every day."""
+        shares = self._shares[name]
+        return float((self._left[shares > 0] / shares[shares > 0, None]).min(initial=np.inf))
+
     def _find_scarce_resins(self, name: str) -> _Scarce:
         """Find the resins of a product that are below their need on some day."""
-        shares = self.curves.shares[name]
+        shares = self._shares[name]
         rows = np.flatnonzero((shares > 0) & (self._worst_deficit > ROUNDING))
         return _Scarce(rows, shares[rows, None], self._left[rows], self._deficit[rows])
 
@@ -146,10 +154,13 @@ class ShortageFinder:
         """Return the grams that a line lacks, by scarce resin and day; None if it can lack none."""
         if line.reason in (None, "cannot_be_made"):
             return None
+        extra = self._find_extra_output(line)
+        if extra.max() <= self._surely_enough(line.product):  # This spares the costly curves.
+            return None
         rows, shares, left, deficit = self._scarce(line.product)
         if not rows.size:
             return None
-        short = shares * self._find_extra_output(line) - left
+        short = shares * extra - left
         # Before its due day, a line can lack a resin only on the days of a deficit. From then on,
         # it also competes with later lines for what there is.
         early = short[:, : line.due - 1]
@@ -186,7 +197,7 @@ class ShortageFinder:
         that what is left would not cover even alone.
         """
         claimed = self._used.copy()
-        wanted = {name: shares * is_wanted for name, shares in self.curves.shares.items()}
+        wanted = {name: shares * is_wanted for name, shares in self._shares.items()}
         wanted = {name: shares for name, shares in wanted.items() if shares.any()}
         for line in self._plan.orders:
             if line.reason in ("outbid", "no_resin") and line.product in wanted:
@@ -266,7 +277,7 @@ class ShortageFinder:
         else:
             unmade = self._count_lacking(line) - sum(line.delivered[line.due :])
             unmade = max(unmade - self._film.by_day(line.product)[-1], 0)
-            wanted = self._used[rows, -1] + self.curves.shares[line.product][rows] * unmade
+            wanted = self._used[rows, -1] + self._shares[line.product][rows] * unmade
         supplied = self.curves.supplied
         wanted = np.maximum(wanted - ROUNDING, supplied[rows, since - 1] + ROUNDING)
         columns = (supplied[rows] < wanted[:, None]).sum(axis=1)
