@@ -9,21 +9,19 @@ from copsolver_py import Changeover, Extruder, Plant, Product
 
 _STORE = 10**12
 
-_BPPLIB = "Instances/Benchmarks/{}_CSP.rar of https://github.com/mdelorme2/BPPLIB"
-_ORIGINS = {  # By a file's folder, and how its name begins.
-    "cutting-stock/Falkenauer": _BPPLIB.format("1_Falkenauer"),
-    "cutting-stock/Waescher": _BPPLIB.format("3_Wäscher"),
-    "cutting-stock/Hard28": _BPPLIB.format("5_Hard28"),
-    "pigment/": "Problems/prob058/data/pspInstances.zip of https://github.com/csplib/csplib",
-    "sequencing/": "ALL_atsp.tar of http://comopt.ifi.uni-heidelberg.de/software/TSPLIB95/atsp/",
-    "lot-sizing/": '"Real-world Instances" of https://github.com/kennedy94/GLSPPL-RF',
+_ORIGINS = {  # By a file's folder, and how its name begins. The first that fits holds.
+    "cutting-stock/": "BPPLIB, https://github.com/mdelorme2/BPPLIB",
+    "pigment/PSP_200": "https://github.com/asbestian/lot-sizing",
+    "pigment/": "problem 58 of CSPLib, https://github.com/csplib/csplib",
+    "sequencing/": "TSPLIB, http://comopt.ifi.uni-heidelberg.de/software/TSPLIB95/atsp/",
+    "lot-sizing/": "https://github.com/kennedy94/GLSPPL-RF",
 }
 
 
 def say_how_to_get(path: Path) -> str:
     """Say where a public file comes from, and where to put it."""
     name = f"{path.parent.name}/{path.name}"
-    [origin] = (origin for start, origin in _ORIGINS.items() if name.startswith(start))
+    origin = next(origin for start, origin in _ORIGINS.items() if name.startswith(start))
     return f"{path.name} is missing. It is in {origin}; put it, unpacked, at {path}"
 
 

@@ -10,8 +10,8 @@ from tests.support import put
     ("family", "file", "origin"),
     [
         ("factory", "lot-sizing/P4.txt", "github.com/kennedy94/GLSPPL-RF"),
-        ("cutting", "cutting-stock/Hard28_BPP14.txt", "5_Hard28_CSP.rar"),
-        ("pigment", "pigment/PSP_200_1.psp", "pspInstances.zip"),
+        ("cutting", "cutting-stock/Hard28_BPP14.txt", "mdelorme2/BPPLIB"),
+        ("pigment", "pigment/PSP_200_1.psp", "asbestian/lot-sizing"),
         ("sequencing", "sequencing/br17.atsp", "TSPLIB95"),
     ],
 )
