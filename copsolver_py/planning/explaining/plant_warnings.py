@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from copsolver_py.errors import counted, quoted, some_of
 from copsolver_py.io.tables.units import conversion_factor
-from copsolver_py.limits import MAX_PLANT_DAYS
 from copsolver_py.planning.model.hours import pause_of
 from copsolver_py.planning.model.items import MACHINE_KEYS, MEASURES, Product
 from copsolver_py.planning.model.plant import GRAMS_IN, Plant
@@ -83,22 +82,12 @@ def describe_later_orders(floor: ShopFloor) -> list[str]:
     lines = f" ({len(later):,} lines)" if count < len(later) else ""
     due = f"{counted(count, 'order')}{lines} {verb} due after the last day, {last}"
     text = f"{due}, and {verb} left out: {amount}, from {first} on"
-    if not (needed := count_days_for_all_orders(floor)):
+    if not (needed := floor.plant.count_days_for_all_orders()):
         return [text]
     remedy = f"add --days {needed}"
     if plant.days_are_given and needed <= plant.most_days():
         remedy += ", or leave days out"
     return [f"{text}. To plan {'them' if count > 1 else 'it'}, {remedy}"]
-
-
-def count_days_for_all_orders(floor: ShopFloor) -> int | None:
-    """Count the days that a plan needs to reach the last order's date.
-
-    Return None if the plant cannot be extended: it has lists by day, or would pass the size limits.
-    """
-    plant = floor.plant
-    days = max((plant.day_of(order.due) for order in plant.orders), default=0)
-    return None if plant.has_lists_by_day or days > plant.most_days(MAX_PLANT_DAYS) else days
 
 
 def _format_amount(floor: ShopFloor, grams: float) -> str:

@@ -6,7 +6,6 @@ from datetime import date, time
 from decimal import Decimal
 
 from copsolver_py.planning.explaining.language import Language
-from copsolver_py.planning.explaining.plant_warnings import count_days_for_all_orders
 from copsolver_py.planning.model.hours import CLOCKS_FORWARD, MINUTES_IN_DAY
 from copsolver_py.planning.model.items import Product
 from copsolver_py.planning.model.languages import ENGLISH
@@ -310,7 +309,7 @@ class Wording(Language):
         text = self.text(
             "Left out, as due after the last day: {orders}.", orders=self.orders(later)
         )
-        days = count_days_for_all_orders(self._floor)
+        days = self._floor.plant.count_days_for_all_orders()
         return f"{text} {self.text('To plan all, add --days {n}.', n=days)}" if days else text
 
     def _microns(self, thickness: Decimal | None) -> str:

@@ -209,6 +209,15 @@ class Plant(Item, Horizon):
         )
         return min(most, *(limit // max(count, 1) for limit, count in sizes))
 
+    def count_days_for_all_orders(self) -> int | None:
+        """Count the days that a plan needs to reach the last order's date.
+
+        Returns None if the plant has lists by day, or would then pass the limits on size.
+        """
+        days = max((self.day_of(order.due) for order in self.orders), default=0)
+        is_too_long = days > self.most_days(limits.MAX_PLANT_DAYS)
+        return None if self.has_lists_by_day or is_too_long else days
+
     def recipes_by_product(self) -> list[list[int]]:
         """Return, for each product, the indices of the `recipes` for its material and colour."""
         places = defaultdict[object, list[int]](list)
