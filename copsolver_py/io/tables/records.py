@@ -132,7 +132,7 @@ class Records:
         named = {row: x for row, x in self.summary_names.items() if is_named or self.captions[row]}
         findings = [
             finding
-            for finding in rule.find(rule.Rows.of(values, values[:, required] >= 0, total), named)
+            for finding in rule.find(values, values[:, required] >= 0, named, total)
             if str(self.cell(ROW_TYPE.key, finding.row)).lower() != noun
             and self.captions[finding.row] not in keep
         ]

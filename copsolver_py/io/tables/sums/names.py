@@ -51,8 +51,6 @@ class Name(NamedTuple):
     """The name says nothing else, as `Grand total`, or can mean nothing else, as `subtotal`."""
     may_be_size: bool = False
     """The word may only be a product's size, as in `Sacola Média`."""
-    is_total: bool = False
-    """The name is `Total`, `Subtotal` or the like, and no more."""
 
 
 ORDINARY, PLAIN = Name(), Name(frozenset(_MEANINGS), is_plain=True)
@@ -68,8 +66,6 @@ def classify(name: str) -> Name:
         return ORDINARY if name else PLAIN
     says_no_more = all(word in _WORDS or word in _QUALIFIERS for word in words)
     is_plain = says_no_more or any(word in _SUBTOTALS for word in words)
-    if says_total(name):
-        return PLAIN._replace(is_total=True)
     meanings = frozenset(_WORDS[word] for word in known)
     return PLAIN if is_plain else Name(meanings, may_be_size=_SIZES.issuperset(known))
 

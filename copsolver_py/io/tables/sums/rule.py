@@ -1,7 +1,7 @@
 """The rule for sums in a table of several numbers: an instance, or a sheet of a plant.
 
-A row is left out if it calls itself a total, or if it adds up the rows beside it and leaves empty a
-cell that they fill. A row in doubt is kept, and named in a warning.
+A row that adds up the rows beside it is left out if it calls itself a total, or leaves empty a cell
+that they fill. A row in doubt is kept, and named in a warning.
 """
 
 from collections.abc import Iterator, Sequence
@@ -32,36 +32,20 @@ class Finding(NamedTuple):
     reason: str = SUMS
 
 
-class Rows(NamedTuple):
-    """A table's numbers and filled cells, as input to the search for subtotal rows.
-
-    Each array has an entry for each row.
-    """
-
-    values: Values
-    filled: Mask  # The cells that are not empty, of those that can be a sign.
-    is_below: Mask  # It stands under the table's own total row.
-
-    @classmethod
-    def of(cls, values: Values, filled: Mask, below_total: int | None = None) -> "Rows":
-        """Build the input to the subtotal search.
-
-        `below_total` is the first row under the table's own total row. `filled` marks the cells
-        that are not empty.
-        """
-        return cls(values, filled, np.arange(len(values)) >= (below_total or len(values)))
-
-
-def find(rows: Rows, names: dict[int, Name]) -> list[Finding]:
+def find(
+    values: Values, filled: Mask, names: dict[int, Name], below_total: int | None = None
+) -> list[Finding]:
     """Find the rows that look like sums, averages or other summaries, in the table's order.
 
-    `names` has the row names that suggest a summary, by row.
+    `filled` marks the cells that are not empty. `names` has the names that suggest a summary, by
+    row. `below_total` is the first row under the table's own total row.
     """
-    places, sums, level = np.arange(len(rows.values)), list[Finding](), list[Finding]()
-    for _ in range(_MOST_LEVELS if rows.values.size else 0):  # Subtotals hide their own sum.
-        left = Rows._make(part[places] for part in rows) if sums else rows
+    places, sums, level = np.arange(len(values)), list[Finding](), list[Finding]()
+    rows = values, filled, places >= (below_total or len(values))
+    for _ in range(_MOST_LEVELS if values.size else 0):  # Subtotals hide their own sum.
         named = np.flatnonzero(np.isin(places, list(names))).tolist()
-        level = _Level(left, {row: names[places[row]] for row in named}).findings()
+        left = [part[places] for part in rows] if sums else rows
+        level = _Level({row: names[places[row]] for row in named}, *left).findings()
         level = [finding._replace(row=int(places[finding.row])) for finding in level]
         sums += (sure := [finding for finding in level if finding.sure])
         places = places[~np.isin(places, [finding.row for finding in sure])]
@@ -76,10 +60,8 @@ def needs_row_type(names: Sequence[str], values: Values) -> bool:
     It does if a row would be taken for a comment or a summary when it is read back.
     """
     marked = (with_plain_spaces(name).strip() for name in names if "#" in name or "/" in name)
-    rows = Rows.of(values, np.ones((len(values), 1), bool))
-    return any(is_comment([name, "0"]) for name in marked) or bool(
-        find(rows, find_summary_names(names))
-    )
+    found = find(values, np.ones((len(values), 1), bool), find_summary_names(names))
+    return bool(found) or any(is_comment([name, "0"]) for name in marked)
 
 
 class _Run(NamedTuple):
@@ -98,17 +80,18 @@ class _Level:
     missing. A `worded` row is named like a sum, or stands below the total.
     """
 
-    def __init__(self, rows: Rows, names: dict[int, Name]) -> None:
-        self.rows, self.names = rows, names
-        self.plain = plain = np.where(np.isnan(rows.values), 0, rows.values)
-        self.count, self.worded = len(plain), rows.is_below.copy()
+    def __init__(
+        self, names: dict[int, Name], values: Values, filled: Mask, is_below: Mask
+    ) -> None:
+        self.names, self.values, self.filled, self.is_below = names, values, filled, is_below
+        self.plain = plain = np.where(np.isnan(values), 0, values)
+        self.count, self.worded = len(plain), is_below.copy()
         self.worded[[row for row, name in names.items() if "sum" in name.meanings]] = True
         self.words, self.most = self.worded.sum(), plain.max(axis=0)
         self.most_of_items = plain.max(axis=0, where=~self.worded[:, None], initial=0)
         self.runs = dict(self._runs())
-        self.rare = dict(
-            zip(self.runs, arithmetic.mark_unique(plain, list(self.runs)), strict=True)
-        )
+        unique = arithmetic.mark_unique(plain, list(self.runs))
+        self.rare = dict(zip(self.runs, unique, strict=True))
         self.closing = self._find_closing()
 
     def findings(self) -> list[Finding]:
@@ -120,8 +103,6 @@ class _Level:
             finding = self._of_run(row) if row in self.runs else None
             if not (finding and finding.sure) and (other := self._of_group(row, group)):
                 finding = other if other.sure or not finding else finding
-            if self.names.get(row, ORDINARY).is_total and not (finding and finding.sure):
-                finding = Finding(row, True, "is named as a total")
             if finding:
                 found.append(finding)
                 is_summary = self.worded[row] and (finding.reason != SUMS or row in self.closing)
@@ -133,19 +114,15 @@ class _Level:
         return found + [f._replace(sure=True) for f in copies if self._shape(f.row) in shapes]
 
     def _shape(self, row: int) -> tuple[bytes, bool]:
-        """Return a row's signature: which cells it fills, and whether it is marked as a sum.
-
-        It is marked by its name, or by standing below the total. One table's sums tend to share a
-        signature.
-        """
-        return self.rows.filled[row].tobytes(), self.worded[row]
+        """Return what a table's sums tend to share: the cells filled, and a name such as Total."""
+        return self.filled[row].tobytes(), self.worded[row]
 
     def _runs(self) -> Iterator[tuple[int, _Run]]:
         """Yield each row that equals the sum of the rows just above or below it, with those rows.
 
         The rows below are chosen only if they match in more columns.
         """
-        values, filled, _ = self.rows
+        values, filled = self.values, self.filled
         gaps, tried = np.zeros((2, 2, self.count), bool)
         for side, step in enumerate((1, -1)):
             gaps[side, ::step][1:] = (filled[::step][:-1] > filled[::step][1:]).any(axis=1)
@@ -190,7 +167,7 @@ class _Level:
             is_odd = is_plain or has_gap or (closes and is_above)
             return Finding(row, False, REPEATS) if is_odd else None
         if is_plain or has_gap:
-            all_fill = (self.rows.filled[rows].all(axis=0) > self.rows.filled[row]).any()
+            all_fill = (self.filled[rows].all(axis=0) > self.filled[row]).any()
             return Finding(row, is_plain or (is_above and bool(all_fill)))
         # Round numbers recur, and columns that are in proportion add up together.
         rare = right & self.rare[row]
@@ -209,9 +186,9 @@ class _Level:
         Failing that, a name such as `Total` alone, or a place below the total row, also gives a
         finding. Returns None for an ordinary row.
         """
-        own, above = self.rows.values[row], self.plain[group.start : group.stop]
-        name, is_below = self.names.get(row, ORDINARY), self.rows.is_below[row]
-        meanings, is_plain, may_be_size, _ = PLAIN if is_below else name
+        own, above = self.values[row], self.plain[group.start : group.stop]
+        name, is_below = self.names.get(row, ORDINARY), self.is_below[row]
+        meanings, is_plain, may_be_size = PLAIN if is_below else name
         if len(above) > 1 and (is_plain or len(above) <= _USUAL_GROUP or row + 1 == self.count):
             unsaid = {"average"} if np.count_nonzero(self.plain[row]) >= SEVERAL else set()
             found = arithmetic.find_statistic(own, above, PLAIN.meanings if meanings else unsaid)
@@ -219,12 +196,8 @@ class _Level:
                 is_size = may_be_size and (found != "average" or len(above) == 2)
                 sure = found in meanings and not is_size
                 return Finding(row, sure, f"holds the {found} of the rows above")
-            is_sum = "sum" in meanings and group.stop == row
-            if (
-                is_sum
-                and not is_plain
-                and arithmetic.looks_like_stale_sum(own, above, self.most_of_items)
-            ):
+            is_sum = "sum" in meanings and group.stop == row and not is_plain
+            if is_sum and arithmetic.looks_like_stale_sum(own, above, self.most_of_items):
                 return Finding(row, False, "looks like the sums of other rows, yet does not add up")
         if is_below:
             return Finding(row, name.is_plain, "is below the total row")

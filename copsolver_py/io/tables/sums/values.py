@@ -47,9 +47,7 @@ def count_summed_rows(own: Values, beside: Values) -> tuple[int, Mask, bool]:
     totals = beside.cumsum(axis=0)
     last = int((found := nearly_equal(own, totals)).sum(axis=1).argmax())
     right, among = found[last], abs(own) + abs(totals[last]) > 0
-    holds = holds_mostly(right, among) and (
-        last or not (among > right).any()
-    )  # A copy must be exact.
+    holds = holds_mostly(right, among) and (last or not (among > right).any())  # A copy is exact.
     return (last + 1, right, bool(right[abs(own) > 0].all())) if holds else (0, right, False)
 
 

@@ -147,6 +147,15 @@ class Amounts:
         sent = number_and_unit(self._delivered.cells[row])[0] if self._delivered else ""
         return amount > 0 and amount != self._numbers.read_or_nan(sent)
 
+    def list_comparable(self) -> list[float]:
+        """Return every row's quantity as it is written, but in kilograms if masses are mixed."""
+        rows = range(len(self._table.lines))
+        beside = self._units.cells if self._units else [""] * len(rows)
+        stated = [number_and_unit(self.quantity.cells[n])[1] or text_of(beside[n]) for n in rows]
+        masses = {u: float(by) for u in set(stated) if (by := units.conversion_factor(u, ("kg",)))}
+        factors = masses if len(set(masses.values())) > 1 else {}
+        return [self.as_written(n) * factors.get(stated[n], 1) for n in rows]
+
     def as_written(self, row: int) -> float:
         """Return a row's quantity as a bare number, unconverted, for spotting rows of totals."""
         cells = (number_and_unit(column.cells[row])[0] for column in self._quantities)

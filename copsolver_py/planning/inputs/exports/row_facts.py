@@ -24,7 +24,9 @@ _LABEL_WORDS = frozenset(
     split_words(
         "of for by per the in de do da dos das por para em no na product item order customer group "
         "page day stock warehouse location lot line produto pedido cliente grupo família página "
-        "dia estoque armazém depósito local lote linha material kg"
+        "dia estoque armazém depósito local lote linha material kg on hand available disponível "
+        "saldo quantity quantidade lots lotes items itens lines linhas orders pedidos products "
+        "produtos"
     )
 )
 
@@ -47,6 +49,7 @@ class RowFacts(NamedTuple):
         is_called_sum: Whether its texts in the columns that are read call it a summary.
         labels: Its cells, in any column, that say such as `Total` or `Total for Bag`.
         group: The product or other item that it is about, if `item` is more than a total's label.
+        is_whole: Whether it has an item, a date, and an order's number if the book has such.
     """
 
     name: str
@@ -60,6 +63,7 @@ class RowFacts(NamedTuple):
     is_called_sum: bool
     labels: Labels
     group: str
+    is_whole: bool
 
 
 def describe_rows(table: Table, columns: StockColumns, catalogue: Catalogue) -> list[RowFacts]:
@@ -69,7 +73,7 @@ def describe_rows(table: Table, columns: StockColumns, catalogue: Catalogue) -> 
     read.append(next(iter(table.columns_with_role(ROW_TYPE.key)), None))
     texts = (map(text_of, column.cells) if column else [""] * len(table.lines) for column in read)
     labels = _find_labels(table, catalogue)
-    return list(map(partial(_describe_row, columns, catalogue), labels, *texts))
+    return list(map(partial(_describe_row, columns, catalogue, bool(read[0])), labels, *texts))
 
 
 def _find_labels(table: Table, catalogue: Catalogue) -> list[Labels]:
@@ -103,6 +107,7 @@ def _find_labels(table: Table, catalogue: Catalogue) -> list[Labels]:
 def _describe_row(
     columns: StockColumns,
     catalogue: Catalogue,
+    has_names: bool,
     labels: Labels,
     name: str,
     customer: str,
@@ -121,26 +126,23 @@ def _describe_row(
     is_certain = row_type.lower() == "order" or bool(article and columns.subtotals is False)
     is_heading = is_sum = False
     if not (is_certain or (article and is_dated)):
-        is_sum = _is_called_sum(name, customer, item, due, is_known=bool(article))
+        caption = "" if item or (name and due) else customer  # Else "Total Foods" is a customer.
+        is_sum = not (item and is_dated) and bool(
+            _SUMMARY.search(fold_text(f"{name} {due} {caption}"))
+        )
         is_heading = not (article or _DIGIT.search(amount) or (is_dated and (item or amount)))
     product = article.name if article else None
     is_label = any(text == item for _, text in labels)
     names_summary = is_label or (not (is_dated or article) and _SUMMARY.search(fold_text(item)))
     group = product or ("" if names_summary else item)
     is_sum = is_sum or (says_total(name) and not is_certain)
-    facts = (product, is_dated, is_certain, is_heading, is_sum)
-    return RowFacts(name, customer, item, due, *facts, frozenset() if is_certain else labels, group)
-
-
-def _is_called_sum(name: str, customer: str, item: str, due: str, *, is_known: bool) -> bool:
-    """Whether the texts of an export's row label it as a total or another summary.
-
-    `name` is the order's name and `item` the product's cell. `is_known` says whether `item` names
-    one of the plant's products. Beside a product or an order's date, "Total Foods" is a customer.
-    """
-    unknown_item = "" if is_known else item
-    if unknown_item and _DIGIT.search(due):
-        return says_total(unknown_item)
-    texts = (name, due) if item or (name and due) else (name, due, customer)
-    is_total = any(map(says_total, filter(None, (name, customer, unknown_item, due))))
-    return is_total or any(text and _SUMMARY.search(fold_text(text)) for text in texts)
+    facts = (
+        product,
+        is_dated,
+        is_certain,
+        is_heading,
+        is_sum,
+        frozenset() if is_certain else labels,
+    )
+    is_whole = bool(group and is_dated and (name or not has_names))
+    return RowFacts(name, customer, item, due, *facts, group, is_whole)

@@ -44,8 +44,7 @@ class ExportRows(Generic[Columns]):
         self.reading, self.table, self.columns, self.warn = reading, table, columns, warn
         self.amounts = Amounts(table, columns, reading.catalogue, warn, other_numbers)
         self._rows = describe_rows(table, columns, reading.catalogue)
-        written = list(map(self.amounts.as_written, range(len(self._rows))))
-        self._sums = SumRows(table, columns, self._rows, written).judge()
+        self._sums = SumRows(table, columns, self._rows, self.amounts.list_comparable()).judge()
 
     def __iter__(self) -> Iterator[LineCells]:
         """Yield the cells of each line that passes the declared filters `skip` and `only`.

@@ -4,18 +4,18 @@ A row is left out if it calls itself a total, or if it adds up its neighbours an
 cell that every plain row fills. Any other row is kept, unless `subtotals = true` says otherwise.
 """
 
+import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from enum import Enum, auto
 
 from copsolver_py.io.tables.cells import text_of
-from copsolver_py.io.tables.sums.names import says_total
 from copsolver_py.planning.inputs.exports.row_facts import RowFacts
 from copsolver_py.planning.inputs.exports.table import Table
 from copsolver_py.planning.model.exports import OrderColumns, StockColumns
 
-_REACH = 2000  # Rows. Beyond these, a row is compared only with the sum of all.
+_REACH = 1000  # Rows. Only an item's first or last row is compared with more.
 
 
 class Verdict(Enum):
@@ -27,29 +27,25 @@ class Verdict(Enum):
 
 
 class SumRows:
-    """Judges the rows of an export that may be sums. A row goes by its index in the table.
-
-    `amounts` has each row's quantity as it is written, whatever its unit, or NaN.
-    """
+    """Judges an export's rows, by their index. `amounts` has each one's quantity, or NaN."""
 
     def __init__(
         self, table: Table, columns: StockColumns, rows: Sequence[RowFacts], amounts: list[float]
     ) -> None:
         self._rows, self._amounts, self._has_subtotals = rows, amounts, columns.subtotals
         self._is_book = isinstance(columns, OrderColumns)
-        self._has_names = any(row.name for row in rows)
-        read = {table.column(h).header: key for key, h in columns.headers_by_role[::-1]}
-        # Under `done`, an empty cell is a value. Stores' columns of quantities may be empty too.
-        telling = [c for c in table.columns if read.get(c.header) not in ("done", "quantity")]
-        self._unread = [c.cells for c in telling if read.get(c.header) in (None, *columns.FILTERS)]
+        # Under `done`, and in one of several stores' quantities, an empty cell is a value.
+        keys = ("product", "quantity", "done")
+        read = {table.column(h).header for key, h in columns.headers_by_role if key in keys}
+        self._others = [column.cells for column in table.columns if column.header not in read]
         self._filled = [
-            frozenset(place for place, cell in enumerate(cells) if cell != "")
-            for cells in zip(*(column.cells for column in telling), strict=True)
+            frozenset(place for place, cells in enumerate(self._others) if cells[n] != "")
+            for n in range(len(rows))
         ]
-        self._groups: defaultdict[str, list[int]] = defaultdict(list)  # By item. "" has them all.
+        self._groups = defaultdict[str, list[int]](list)  # The rows of each item. "" has them all.
         self._places: dict[tuple[str, int], int] = {}
         for n, row in enumerate(rows):
-            for key in {row.group, ""} if amounts[n] == amounts[n] and not row.is_heading else ():
+            for key in () if row.is_heading or math.isnan(amounts[n]) else {row.group, ""}:
                 self._places[key, n] = len(self._groups[key])
                 self._groups[key].append(n)
         self._sums = {n for n, row in enumerate(rows) if row.labels or row.is_called_sum}
@@ -59,156 +55,114 @@ class SumRows:
         verdicts = dict(self._judge_labelled())
         self._sums = set(verdicts)
         verdicts |= self._judge_nameless()
-        # A file whose subtotals are found by now is not searched for others on weak signs.
-        is_settled = len(verdicts) > 2 or any(self._rows[n].product for n in verdicts)
-        self._sums = set(verdicts)
-        sparse = dict(self._judge_sparse(is_settled=is_settled))
-        self._sums = {*verdicts, *sparse}
-        verdicts |= sparse if sparse or is_settled else self._judge_unmarked()
-        self._sums |= verdicts.keys()
+        # Once the file's subtotals are found, `subtotals = true` is no reason to drop other rows.
+        is_open = len(verdicts) <= 2 and not any(self._rows[n].product for n in verdicts)
+        doubt = Verdict.SURE if self._has_subtotals and is_open else Verdict.DOUBTFUL
+        for judge in (self._judge_sparse, self._judge_unmarked):
+            verdicts |= dict(judge(doubt))
+            self._sums = set(verdicts)
         return verdicts | dict(self._judge_nameless())
-
-    def _judge_nameless(self) -> Iterator[tuple[int, Verdict]]:
-        """Judge the rows that name no item: those that add up others are sums."""
-        for n in self._groups[""]:
-            if not (self._rows[n].group or self._rows[n].is_certain or n in self._sums):
-                run = self._find_run(n)
-                if run[1:] or (run and not self._has_own_number(n, run)):
-                    yield n, Verdict.SURE
 
     def _judge_labelled(self) -> Iterator[tuple[int, Verdict]]:
         """Judge the rows that call themselves a total, whether or not they add up.
 
-        On whole lines of orders the word is only a value, as a customer's name is, unless they all
-        add up others. A product's only rows are no totals either.
+        The word is a value, as a customer's name is, if it stands on a dated line that adds up
+        nothing. An item's only rows are no totals either.
         """
-        rows, labelled = self._rows, sorted(self._sums)
-        runs = {n: self._find_run(n) for n in labelled if rows[n].product}
-        whole = {n for n in labelled if self._is_whole_line(n) and not says_total(rows[n].name)}
-        values = {label for n in whole for label in rows[n].labels}
-        values -= {label for n, run in runs.items() if run[1:] for label in rows[n].labels}
-        values |= {label for n in whole if not runs.get(n) for label in rows[n].labels}
-        with_lines = {row.group for n, row in enumerate(rows) if n not in self._sums}
-        for n in labelled:
-            row = rows[n]
-            is_label = row.labels - values and (not row.group or row.group in with_lines)
-            if row.is_called_sum or is_label:
-                is_sure = not row.product or (runs[n] and n not in whole) or self._has_subtotals
+        rows = self._rows
+        runs = {n: self._find_run(n) for n in self._sums if rows[n].group}
+        values = {
+            x for n, run in runs.items() if rows[n].is_whole and not run for x in rows[n].labels
+        }
+        with_lines = {"", *(row.group for n, row in enumerate(rows) if n not in self._sums)}
+        for n in self._sums:
+            if (row := rows[n]).is_called_sum or (row.labels - values and row.group in with_lines):
+                is_sure = not row.product or (runs[n] and not row.is_whole) or self._has_subtotals
                 yield n, Verdict.SURE if is_sure else Verdict.LIKELY
 
-    def _judge_sparse(self, *, is_settled: bool) -> Iterator[tuple[int, Verdict]]:
-        """Judge the rows that name an item, and leave empty a cell that its other rows fill."""
-        rows, filled = self._rows, self._filled
-        groups = {k: [n for n in g if n not in self._sums] for k, g in self._groups.items() if k}
-        fills = {k: frozenset[int]().union(*(filled[n] for n in g)) for k, g in groups.items()}
-        every = frozenset[int]().union(*fills.values())
-        usual = {c for c in every if 2 * sum(c in cells for cells in fills.values()) >= len(fills)}
-        lines = [n for group in groups.values() for n in group]
-        gaps = {n: (fills[rows[n].group] & usual) - filled[n] for n in lines}
-        sparse = {
-            n for n in lines if gaps[n] and not (rows[n].is_certain or self._is_whole_line(n))
-        }
-        runs, numbered = {}, set()
-        for n in sorted(sparse, key=lambda n: (len(gaps[n]), n)):  # Subtotals before totals.
-            run = self._find_run(n)
-            if not (run and all(gaps[n] & filled[other] for other in run)):
-                continue
-            if self._has_own_number(n, run):
-                numbered.add(n)
-            elif not rows[n].is_dated:
-                self._sums.add(n)
-            if run[1:] or n not in numbered:
-                runs[n] = run
-        plain = {filled[n] for n in lines if n not in runs}
-        by_all = every.intersection(*plain)
-        models = {filled[n] for n, run in runs.items() if run[1:]}  # Of the sums of several rows.
-        closed = len({rows[n].group for n in runs})
-        is_common = closed > 1 and 2 * closed >= sum(len(g) > 1 for g in groups.values())
-        is_regular = 1 < closed == sum(map(bool, groups.values()))
-        for n, run in runs.items():
-            row, lacks = rows[n], by_all - filled[n]
-            is_copy = not run[1:] and filled[n] not in models
-            if self._is_book and not row.name:  # It may be a line that continues an order.
-                is_likely = lacks and is_regular and models and not row.is_dated
-                is_odd = (is_common and models) or (abs(run[0] - n) == 1 and filled[n] not in plain)
-                is_odd = is_odd and not (is_copy and (models or is_settled))
-            else:
-                is_likely = lacks and n not in numbered and (is_regular or not is_copy)
-                is_odd = lacks or n not in numbered
-            if not (is_likely or is_odd):
-                continue
-            is_expected = is_likely or not (is_settled or (is_copy and closed < 2))
-            if not row.product or (self._has_subtotals and is_expected):
-                if row.product or not self._is_book:  # A book's unknown product is an error.
-                    yield n, Verdict.SURE
-            else:
-                yield n, Verdict.LIKELY if is_likely else Verdict.DOUBTFUL
-        # A filter or mixed units spoil a sum. It is still its product's largest row, at one end.
-        spoilt = set[int]()
-        for group in (g for g in groups.values() if g[1:] and rows[g[0]].product):
-            for n in sparse.intersection([group[0], group[-1]]).difference(runs):
-                others = [m for m in group if m != n and m not in runs]
-                is_line = self._is_book and (rows[n].is_dated or is_settled or not models)
-                is_largest = all(self._amounts[n] > self._amounts[m] for m in others)
-                if others and is_largest and not (is_line or self._has_own_number(n, others)):
-                    spoilt.add(n)
-        plain = {filled[n] for n in lines if n not in runs and n not in spoilt}
-        for n in (n for n in spoilt if filled[n] not in plain):
-            yield n, Verdict.LIKELY if self._has_subtotals and not is_settled else Verdict.DOUBTFUL
+    def _judge_nameless(self) -> Iterator[tuple[int, Verdict]]:
+        """Judge the rows that name no item: those that add up others are sums."""
+        for n in self._groups[""]:
+            if not (self._rows[n].group or self._rows[n].is_certain) and self._find_run(n):
+                yield n, Verdict.SURE
 
-    def _judge_unmarked(self) -> dict[int, Verdict]:
-        """Judge a file with no sign of sums, but that most products end or begin with theirs."""
-        rows = self._rows
-        if self._is_book and self._has_names:  # There a sum lacks a number or a date.
-            return {}
+    def _judge_sparse(self, doubt: Verdict) -> Iterator[tuple[int, Verdict]]:
+        """Judge the rows that add up others, and leave empty a cell that those fill."""
+        rows, filled = self._rows, self._filled
+        lines = [n for n in self._groups[""] if rows[n].group and n not in self._sums]
+        every = frozenset[int]().union(*(filled[n] for n in lines))
+        runs = {}
+        for n in sorted(lines, key=lambda n: -len(filled[n])):  # Subtotals before their own total.
+            is_line = filled[n] == every or rows[n].is_certain or rows[n].is_whole
+            if not is_line and (run := self._find_run(n, of_fuller=True)):
+                runs[n] = run
+                self._sums |= set() if rows[n].is_dated else {n}
+        plain = {filled[n] for n in lines if n not in runs}
+        forms = {filled[n] for n, run in runs.items() if run[1:]}  # Of the sums of several rows.
+        ends = {n for key, g in self._groups.items() if key for n in (g[0], g[-1]) if n in runs}
+        closed, items = (len({rows[n].group for n in some}) for some in (ends, lines))
+        for n, run in runs.items():
+            is_marked = every.intersection(*plain) - filled[n] and not rows[n].is_dated
+            is_firm, is_odd = 1 < closed == items or filled[n] in forms, True
+            if self._is_book and not rows[n].name:  # It may be a line that continues an order.
+                is_firm = 1 < closed == items and filled[n] in forms
+                is_odd = filled[n] not in plain and (closed > 1 or abs(run[0] - n) == 1)
+                is_odd |= n in ends and 2 * closed > max(items, 2)
+                is_odd &= filled[n] in forms or not (forms or filled[n] in plain)
+            if rows[n].product and is_marked and is_firm:
+                yield n, Verdict.SURE if self._has_subtotals else Verdict.LIKELY
+            elif rows[n].product and is_odd:
+                yield n, doubt if forms or closed > 1 else Verdict.DOUBTFUL
+
+    def _judge_unmarked(self, doubt: Verdict) -> Iterator[tuple[int, Verdict]]:
+        """Doubt the last or first rows of products, if most of those add up the others.
+
+        A filter can spoil a sum, so a largest row with a gap that no line has is in doubt too.
+        """
+        rows, amounts, filled = self._rows, self._amounts, self._filled
         groups = [[n for n in g if n not in self._sums] for k, g in self._groups.items() if k]
+        forms = {filled[n] for n in self._sums if rows[n].product}
+        counts = Counter(filled[n] for group in groups for n in group)
         groups = [group for group in groups if group[1:] and rows[group[0]].product]
         for step in (-1, 1):
-            runs = {
-                n: run
-                for n, *run in (group[::step] for group in groups)
-                if self._adds_up(n, sum(self._amounts[other] for other in run), len(run))
-                and not rows[n].is_certain
-            }
-            several = [n for n, run in runs.items() if run[1:]]
-            is_odd = several[2:] or not all(
-                self._has_own_number(n, runs[n]) for n in several or runs
-            )
-            if is_odd and self._has_subtotals and (several or len(runs) == len(groups)):
-                return dict.fromkeys(runs, Verdict.SURE)
-            if is_odd and 2 * len(several) > sum(len(group) > 2 for group in groups):
-                return dict.fromkeys(runs, Verdict.DOUBTFUL)
-        return {}
+            runs, spoilt = {}, []
+            for n, *run in (group[::step] for group in groups):
+                if rows[n].is_certain or rows[n].name or self._has_own_number(n, run):
+                    continue
+                if self._adds_up(n, sum(amounts[m] for m in run), len(run)):
+                    runs[n] = run
+                elif all(filled[m] > filled[n] and amounts[m] < amounts[n] for m in run):
+                    spoilt += [n] if filled[n] in forms or not self._is_book else []
+            several = sum(len(run) > 1 for run in runs.values())
+            if 2 * several > sum(len(g) > 2 for g in groups) and 2 * len(runs) > len(groups):
+                yield from ((n, doubt) for n in runs if rows[n].is_whole or not self._is_book)
+            for n in (n for n in spoilt if counts[filled[n]] <= len(spoilt)):
+                yield n, Verdict.LIKELY if doubt is Verdict.SURE else Verdict.DOUBTFUL
 
-    def _find_run(self, n: int) -> list[int]:
-        """Return the rows above or below that add up to row `n`, nearest first, or an empty list.
+    def _find_run(self, n: int, *, of_fuller: bool = False) -> list[int]:
+        """Return the lines above or below that add up to row `n`, nearest first, or an empty list.
 
-        Those are lines of its item, if it has one, and of its order, if it has a number and date.
+        They are of its item, if it has one. With `of_fuller`, each fills a cell that it does not.
         """
-        row, amounts = self._rows[n], self._amounts
-        if (place := self._places.get((row.group, n))) is None or not amounts[n]:
+        group, amounts, filled = self._groups[self._rows[n].group], self._amounts, self._filled
+        if (place := self._places.get((self._rows[n].group, n))) is None or not amounts[n]:
             return []
-        group, best = self._groups[row.group], list[int]()
-        is_of_order = row.is_dated and (bool(row.name) or not self._has_names)
-        is_of_order &= not any(text == row.name for _, text in row.labels)
+        reach = _REACH if 0 < place < len(group) - 1 else None
+        runs: list[list[int]] = [[]]
         for side in (range(place - 1, -1, -1), range(place + 1, len(group))):
             run, total = [], 0.0
-            for other in map(group.__getitem__, side[:_REACH]):
-                line = self._rows[other]
-                if other in self._sums or not line.group:
+            for m in map(group.__getitem__, side[:reach]):
+                if m in self._sums or not self._rows[m].group:
                     continue
-                is_apart = line.name not in ("", row.name) if row.name else line.due != row.due
-                if (is_of_order and is_apart) or total > 2 * abs(amounts[n]):
+                if (of_fuller and filled[m] <= filled[n]) or (
+                    reach and total > 2 * abs(amounts[n])
+                ):
                     break
-                run.append(other)
-                total += amounts[other]
-                if self._adds_up(n, total, len(run)):
-                    best = max(best, run, key=len)
+                run.append(m)
+                if self._adds_up(n, total := total + amounts[m], len(run)):
+                    runs += [] if self._has_own_number(n, run) else [run]
                     break
-        if best or is_of_order or n not in (group[0], group[-1]):
-            return best
-        run = [m for m in group if m != n and m not in self._sums and self._rows[m].group]
-        return run if self._adds_up(n, sum(amounts[m] for m in run), len(run)) else []
+        return max(runs, key=len)
 
     def _adds_up(self, n: int, total: float, count: int) -> bool:
         """Whether row `n` holds `total`, the sum of `count` rows, but for rounding."""
@@ -218,19 +172,15 @@ class SumRows:
         slack = min(step / 2, abs(own) / 20) if is_finer else min(count // 2 * step, abs(own) / 200)
         return bool(own) and abs(own - total) <= slack + 1e-9 * abs(own)
 
-    def _is_whole_line(self, n: int) -> bool:
-        """Whether a row has an item, a date, and an order's number if the book has such."""
-        row = self._rows[n]
-        return bool(row.group and row.is_dated and (row.name or not self._has_names))
-
     def _has_own_number(self, n: int, run: list[int]) -> bool:
-        """Whether row `n` has its own lot or the like, in the form that the rows of `run` have."""
-        for cells in self._unread:
-            own, *others = texts = [text_of(cells[m]) for m in (n, *run)]
-            forms = {re.sub(r"[^\W\d]", "a", re.sub(r"\d+", "0", text)) for text in texts}
+        """Whether row `n` has its own lot or the like, in the form that those of `run` have."""
+        for cells in self._others:
+            own, *theirs = texts = [text_of(cells[m]) for m in (n, *run)]
             is_amount = re.fullmatch(r"\D{0,3}\d+([.,]\d+)+", own) or (
-                "".join(texts).isdecimal() and all(texts) and float(own) == sum(map(float, others))
+                all(map(str.isdecimal, texts)) and float(own) == sum(map(float, theirs))
             )
-            if len(forms) == 1 and own not in others and not is_amount:
-                return True
+            if all(theirs) and own not in theirs and not is_amount:
+                forms = {re.sub(r"[^\W\d]", "a", re.sub(r"\d+", "0", text)) for text in texts}
+                if len(forms) == 1 or not own or "0" in "".join(forms):  # Names have no one form.
+                    return len(forms) == 1
         return False

@@ -62,8 +62,8 @@ STOCK_STATUSES = Schema(
         Field(
             "status",
             Kind.TEXT,
-            "status,situação,quality,qualidade,qc,cq,stock type,tipo de estoque,lot status,batch status,"
-            "stock status,inventory status,quality status,qc status,status do lote,"
+            "status,situação,quality,qualidade,qc,cq,stock type,tipo de estoque,lot status,"
+            "batch status,stock status,inventory status,quality status,qc status,status do lote,"
             "situação do lote,status do estoque,situação do estoque,status da qualidade",
             role="status",
         ),

@@ -48,8 +48,8 @@ def test_what_was_sent_before_reads_back_from_a_workbook(copsolver, tmp_path, la
       { name = "A", product = "Bag", quantity = 200, due = 1, sent_before = 800.5 },
       { name = "B", product = "Bag", quantity = 30, due = 2 },
     ]"""
-    plant = put(tmp_path / "plant.toml", PLANT.format(orders))
-    copsolver("convert", plant, "plant.xlsx", "--lang", language)
+    plant = put(tmp_path / "plant.toml", PLANT.format(f'language = "{language}"\n{orders}'))
+    copsolver("convert", plant, "plant.xlsx")
     again = read_plant(tmp_path / "plant.xlsx").orders
     assert [(o.quantity, o.sent_before) for o in again] == [(200_000, 800_500), (30_000, 0)]
 

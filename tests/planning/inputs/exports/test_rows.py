@@ -79,6 +79,24 @@ def test_a_sum_that_does_not_add_up_is_never_taken_in_silence():
     assert (quantities(reading), line, "skip or only" in warning) == ([3, 3], 4, True)
 
 
+@pytest.mark.parametrize(
+    ("rows", "keys", "head"),
+    [
+        ("A,1,2 A,2,5 A,,7 B,1,1 B,2,2 B,,3 C,1,4 C,,9", STOCK, "Item,Lot,Qty"),
+        ("1,A,2,1 2,A,5,1 ,A,7, 3,B,1,1 4,B,2,1 ,B,3, 5,C,4,1 ,C,9,", BOOK, "Order,Item,Qty,Due"),
+    ],
+)
+def test_one_filtered_sum_hides_neither_itself_nor_the_others(rows, keys, head):
+    said = dict(read(rows.split(), keys, head)[1])
+    assert "rows 7, 9" in said[4]
+    assert quantities(read(rows.split(), keys | {"subtotals": True}, head)[0]) == [2, 5, 1, 2, 4]
+
+
+def test_a_sum_of_tonnes_and_kilograms_is_found():
+    reading, [_] = read(["A,1,1,t", "A,2,400,kg", "A,,1.4,t"], None, "Item,Lot,Qty,Unit")
+    assert quantities(reading) == [1000, 400]
+
+
 def test_a_report_with_subtotals_may_have_two_equal_lines():
     rows, head = ["1,A,3,2", ",A,3,4", ",A,6,"], "Order,Item,Qty,Due"
     reading, said = read(rows, BOOK | {"subtotals": True}, head)
@@ -96,7 +114,7 @@ def test_a_report_with_subtotals_may_have_two_equal_lines():
         "{},Total,{},",
         "{},,{},Sub-total:",
         "{},Total do produto,{},",
-        "{},L9,{},SOMA",
+        "{},*,{},SOMA",
         "Total for {},,{},",
         "{} Total,,{},",
     ],

@@ -40,6 +40,7 @@ WEIGHTS = [
     "max_output",
     "output",
     "quantity",
+    "sent_before",
 ]
 PRICES = ["contribution", "holding_cost", "backlog_cost", "shortfall_cost", "rates.cost"]
 
@@ -103,11 +104,11 @@ def test_every_weight_and_price_of_a_kg_plant_is_written_in_kg_and_read_back():
         days=int(plant.days),
         factory_limit=8e7,
         rates=[Rate("EX1", first.name, cost=0.25), *plant.rates],
-        resins=[Resin("HDPE", initial_stock=8000)],
+        resins=[Resin("HDPE", initial_stock=8000, unit_weights={"SC": 25_000})],
         supplies=[Supply("HDPE", 2, 9000)],
         outlets=[Outlet("North", 7000)],
         products=[first, *plant.products[1:]],
-        orders=[replace(plant.orders[0], backlog_cost=0.5)],
+        orders=[replace(plant.orders[0], backlog_cost=0.5, sent_before=3000)],
     )
     text = b"".join(toml.write(plant)).decode()
     written = toml_text.parse(text)
