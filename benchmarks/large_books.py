@@ -1,5 +1,6 @@
 """How long `plan` and `promise` take beyond their `--seconds`, on very long order books."""
 
+import re
 import subprocess
 import sys
 import time
@@ -19,9 +20,11 @@ LONGEST = 20_000  # Lines.
 
 def time_command(*words: object) -> float:
     """Run `copsolver` with these arguments, and return the seconds that it took."""
-    started = time.perf_counter()
     call = [sys.executable, "-m", "copsolver_py", *map(str, words), "--seconds", str(SECONDS)]
-    subprocess.run(call, check=True, capture_output=True)
+    started = time.perf_counter()
+    done = subprocess.run(call, capture_output=True, text=True, check=False)
+    if done.returncode:
+        sys.exit(f"{' '.join(call)} failed:\n{done.stderr}")
     return time.perf_counter() - started
 
 
@@ -33,29 +36,45 @@ def lengthen(book: Path, longer: Path) -> Path:
     return longer
 
 
-def measure(name: str, plant: Path, book: Path, most_after: int, out: Path) -> Iterator[Row]:
+def add_resin(plant: Path, stocked: Path) -> Path:
+    """Write a plant like another, with a hundred times its stock of each resin."""
+    tables = r'^( +\{ name = "\w+", initial_stock = \d+)'
+    text, count = re.subn(tables, r"\g<1>00", plant.read_text("utf-8"), flags=re.MULTILINE)
+    if not count:
+        sys.exit(f"{plant} lists no resins in the expected form.")
+    stocked.write_text(text, "utf-8")
+    return stocked
+
+
+def measure(name: str, plant: Path, book: Path, most_after: int | None) -> Iterator[Row]:
     """Plan a plant with a book, and then ask for a tonne of its first product."""
     product = read_plant(plant, book).products[0].name
-    commands = {
-        "plan": ["--out", out, "--jobs", 2],
-        "promise": [product, "1 t", "--from", out / plant.stem],
-    }
-    for command, words in commands.items():
-        after = time_command(command, plant, *words, "--orders", book) - SECONDS
-        figures = f"{after + SECONDS:.1f} s", f"--seconds {SECONDS}", f"{after:.1f} s after"
-        yield Row(f"{command}, {name}", *figures, f"<= {most_after} s after", after <= most_after)
+    with TemporaryDirectory() as out:
+        commands = {
+            "plan": ["--out", out, "--jobs", 2],
+            "promise": [product, "1 t", "--from", Path(out, plant.stem)],
+        }
+        for command, words in commands.items():
+            after = time_command(command, plant, *words, "--orders", book) - SECONDS
+            figures = f"{after + SECONDS:.1f} s", f"--seconds {SECONDS}", f"{after:.1f} s after"
+            row = Row(f"{command}, {name}", *figures, "", None)
+            if most_after:
+                row = row._replace(target=f"<= {most_after} s after", met=after <= most_after)
+            yield row
 
 
 def main() -> None:
     prepare()
     rows: list[Row] = []
     with TemporaryDirectory() as scratch:
-        out = Path(scratch)
         for name in ("week", "fortnight"):
-            files = LARGE / f"{name}.toml", LARGE / f"{name}_orders.csv"
-            rows += measure(name, *files, MOST_AFTER, out)
-        longest = lengthen(files[1], out / "longest.csv")
-        rows += measure(f"{LONGEST:,} lines", files[0], longest, MOST_AFTER_LONGEST, out)
+            plant, book = LARGE / f"{name}.toml", LARGE / f"{name}_orders.csv"
+            rows += measure(name, plant, book, MOST_AFTER)
+        longest = lengthen(book, Path(scratch, "longest.csv"))
+        rows += measure(f"{LONGEST:,} lines", plant, longest, MOST_AFTER_LONGEST)
+        # The books use up their resin, so only this promise goes on to search for a day.
+        stocked = add_resin(plant, Path(scratch, "stocked.toml"))
+        rows += measure("fortnight, resin to spare", stocked, book, None)
     report(rows)
 
 
