@@ -80,7 +80,7 @@ class Commitments:
         open_lines = (line for line in self.owed.plan.orders if not line.completed)
         idle_time = self.find_idle_time(arrays, self.owed)
         net_stock = idle_time.net_stock()[:, -1]
-        needs = sorted({(line.due - 1, *arrays.pattern([line.product])) for line in open_lines})
+        needs = sorted({(line.due - 1, arrays.pattern([line.product])[0]) for line in open_lines})
         if len(needs) > DAY_SEARCH.most_placed_needs:
             return self._reserve_by_spans(idle_time, needs)
         for due, product in needs:
