@@ -14,7 +14,12 @@ from copsolver_py.planning.rules.past import (
     with_loaded,
     with_machines_loaded,
 )
-from copsolver_py.planning.rules.quotes import QuoteEnd, find_ends, pass_promises_on, with_quotes
+from copsolver_py.planning.rules.quotes import (
+    QuoteNews,
+    find_quote_news,
+    pass_promises_on,
+    with_quotes,
+)
 from copsolver_py.planning.rules.rolls import with_dated_rolls
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
@@ -75,7 +80,7 @@ class Problem:
         past_operations, given_operations: As `past` and `given`, for machines. If
             `given_operations` is None, the machines are yet to be scheduled for the given batches.
         quotes: The lines of the quotes that are still held. They are the plant's last orders.
-        ended_quotes: The previous plan's other quotes.
+        quote_news: The previous plan's quotes that have ended, or are in doubt.
     """
 
     floor: ShopFloor
@@ -86,7 +91,7 @@ class Problem:
     past_operations: tuple[Operation, ...] = ()
     given_operations: tuple[Operation, ...] | None = None
     quotes: tuple[QuoteLine, ...] = ()
-    ended_quotes: tuple[QuoteEnd, ...] = ()
+    quote_news: tuple[QuoteNews, ...] = ()
 
     @property
     def plant(self) -> Plant:
@@ -117,7 +122,8 @@ def resolve(
     morning = morning or Morning()
     plans = [plan for plan in (previous, given) if plan]
     quoting = next((plan for plan in reversed(plans) if plan.quotes), PreviousPlan(()))
-    ends = find_ends(plant, quoting.quotes, quoting.issued, morning.released)
+    news = find_quote_news(plant, quoting.quotes, quoting.issued, morning.released)
+    ends = [one for one in news if one.has_ended]
     held = tuple(line for line in quoting.quotes if all(line.name != end.name for end in ends))
     plant = with_quotes(plant, held)
     if previous and previous.issued and ends:
@@ -144,7 +150,7 @@ def resolve(
         past_operations=done,
         given_operations=None if not given or given.operations is None else (*given.operations,),
         quotes=held,
-        ended_quotes=tuple(ends),
+        quote_news=tuple(news),
     )
 
 

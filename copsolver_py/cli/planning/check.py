@@ -95,13 +95,16 @@ def _check_plan(
         if as_json:
             print(violations_to_json(Violation("input", str(one)) for one in error.each))
         raise
-    floor, result, saved = checked
+    floor, result, saved, news = checked
+    if as_json or quiet:
+        for sentence in news:
+            report_note(sentence)
     if as_json:
         print(to_json(result, checked=True, has_machines=bool(floor.plant.machines)), end="")
     elif not quiet:
         from copsolver_py.cli.planning import plan_view
 
-        plan_view.show_plan(floor, result, saved.folder if saved else None, inputs.has_moved)
+        plan_view.show_plan(floor, result, saved.folder if saved else None, inputs.has_moved, news)
     if saved:
         report_saved(saved, quiet, floor.plant.language)
 

@@ -93,7 +93,8 @@ def plan(
     time_limit = None if rounds else seconds
     effort = Effort(seed, jobs, rounds)
     on_note = ignore if quiet else report_note
-    with progress_view.live_progress(time_limit) if show else nullcontext() as on_progress:
+    progress = progress_view.live_progress(time_limit, lambda: inputs.language) if show else None
+    with progress or nullcontext() as on_progress:
         planned = plan_file(request, seconds, effort, report_warning, on_progress, on_note)
     if planned is None:
         report_note("Interrupted before there was a plan; nothing was written")
@@ -101,7 +102,11 @@ def plan(
     if as_json:
         print(to_json(planned.plan, has_machines=bool(planned.floor.plant.machines)), end="")
     if show:
-        plan_view.show_plan(planned.floor, planned.plan, planned.saved.folder, inputs.has_moved)
+        folder, news = planned.saved.folder, planned.quote_news
+        plan_view.show_plan(planned.floor, planned.plan, folder, inputs.has_moved, news)
+    else:
+        for sentence in planned.quote_news:
+            report_note(sentence)
     report_saved(planned.saved, quiet, planned.floor.plant.language)
     if planned.plan.interrupted:
         report_note(f"Interrupted; the best plan so far is in {planned.saved.folder}")

@@ -1,6 +1,6 @@
 """Show a plan on the terminal in its plant's language, beginning with what needs action."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from rich.text import Text
 
@@ -26,7 +26,11 @@ _LONG_SCREEN_LINES = 29  # A console on Windows has 30.
 
 
 def show_plan(
-    floor: ShopFloor, plan: Plan, folder: str | None = None, has_moved: bool = False
+    floor: ShopFloor,
+    plan: Plan,
+    folder: str | None = None,
+    has_moved: bool = False,
+    quote_news: Sequence[str] = (),
 ) -> None:
     """Print a summary of a plan, with its lists cut to fit the screen.
 
@@ -34,12 +38,13 @@ def show_plan(
         folder: Where the plan's files were written, if they were.
         has_moved: Whether `--start` moved the plant's start. What is loaded is then an assumption,
             and is shown.
+        quote_news: Sentences on the quotes that have ended, or are in doubt.
     """
     floor = build_booked_floor(floor, plan)
     screen = new_console()
     width = screen.width
     say = Wording(floor, floor.plant.language)
-    listings = list(_build_listings(floor, plan, say, width, has_moved))
+    listings = list(_build_listings(floor, plan, say, width, has_moved, quote_news))
     footer = [] if folder is None else [Text(), *_format_files(floor, plan, folder, say, width)]
 
     is_long = plan.changes or floor.plant.days > indicators.WEEK
@@ -54,7 +59,12 @@ def show_plan(
 
 
 def _build_listings(
-    floor: ShopFloor, plan: Plan, say: Wording, width: int, has_moved: bool
+    floor: ShopFloor,
+    plan: Plan,
+    say: Wording,
+    width: int,
+    has_moved: bool,
+    quote_news: Sequence[str],
 ) -> Iterator[Listing]:
     """Yield the listings that apply to a plan, in the order in which they are shown."""
     changes = plan.changes
@@ -62,13 +72,15 @@ def _build_listings(
     punctuality = Punctuality(floor, plan, say)
 
     # What needs action.
+    if quote_news:
+        yield Listing(say.text("News of quotes."), notes=quote_news)
     if not changes:
         yield from orders.list_urgent_lines(standings, say)
         if standings:
             yield orders.list_late_lines(floor, standings, punctuality, say)
         yield from orders.list_late_demand(floor, plan, say)
     elif standings:
-        yield orders.list_calls(changes, standings, say)
+        yield orders.list_calls(changes, standings, say, has_other_news=bool(quote_news))
     yield from _list_short_resins(floor, plan, say)
     yield from _list_overtime(floor, plan, say)
     yield from _list_small_runs(floor, plan, say)

@@ -3,24 +3,31 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 
 from rich.live import Live
 from rich.text import Text
 
 from copsolver_py.cli.tables import new_console
 from copsolver_py.cli.terminal import report_note
+from copsolver_py.planning.explaining.language import Language
+from copsolver_py.planning.model.languages import ENGLISH
 from copsolver_py.planning.model.result import Progress
 
 _SECONDS_BETWEEN_LOGS = 5
 
 
 @contextmanager
-def live_progress(seconds: float | None) -> Iterator[Callable[[Progress], None]]:
+def live_progress(
+    seconds: float | None, get_language: Callable[[], str] = lambda: ENGLISH
+) -> Iterator[Callable[[Progress], None]]:
     """Yield a callback that shows the progress of a search, whose time limit is `seconds`.
 
     On a terminal it updates one line in place. Otherwise it logs to standard error now and then.
+    `get_language` is called only once the search reports, when the plant has been read.
     """
-    describe = _make_describer(seconds)
+    get_say = cache(lambda: Language(get_language()))
+    describe = _make_describer(seconds, get_say)
     if not sys.stdout.isatty():
         yield _make_logger(describe)
         return
@@ -32,7 +39,7 @@ def live_progress(seconds: float | None) -> Iterator[Callable[[Progress], None]]
     ) as live:
 
         def update(progress: Progress) -> None:
-            hint = ("\nCtrl-C keeps the best plan so far.", "dim")
+            hint = "\n" + get_say().text("Ctrl-C keeps the best plan so far."), "dim"
             live.update(Text.assemble(describe(progress), hint), refresh=True)
 
         yield update
@@ -58,7 +65,9 @@ def _make_logger(describe: Callable[[Progress], str]) -> Callable[[Progress], No
     return log
 
 
-def _make_describer(seconds: float | None) -> Callable[[Progress], str]:
+def _make_describer(
+    seconds: float | None, get_say: Callable[[], Language]
+) -> Callable[[Progress], str]:
     """Return a function that gives a line with the time used, the best profit, and its gap.
 
     A search begins from the plan that makes nothing, whose loss is that of every line being late.
@@ -70,13 +79,20 @@ def _make_describer(seconds: float | None) -> Callable[[Progress], str]:
         nonlocal first_profit
         if first_profit is None:
             first_profit = progress.profit
+        say = get_say()
+        spent = say.number(progress.seconds, ".0f")
         if progress.compiling:
-            return f"{progress.seconds:.0f} s   preparing the search, which is needed only once"
-        limit = "" if seconds is None else f" of {max(seconds, progress.seconds // 1):g}"
-        used = f"{progress.seconds:.0f}{limit} s"
+            return f"{spent} s   " + say.text("preparing the search, which is needed only once")
+        used = f"{spent} s"
+        if seconds is not None:
+            limit = say.number(max(seconds, progress.seconds // 1), "g")
+            used = say.text("{spent} of {limit} s", spent=spent, limit=limit)
         if progress.profit < 0 and progress.profit <= first_profit:
-            return f"{used}   looking for a first plan"
-        gap = max(progress.bound - progress.profit, 0)
-        return f"{used}   profit {progress.profit:,.2f}   at most {gap:,.2f} more"
+            return f"{used}   " + say.text("looking for a first plan")
+        profit = say.number(progress.profit, ",.2f")
+        gap = say.number(max(progress.bound - progress.profit, 0), ",.2f")
+        return f"{used}   " + say.text(
+            "profit {profit}   at most {gap} more", profit=profit, gap=gap
+        )
 
     return describe

@@ -2,10 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from copsolver_py.errors import InputError, quoted
 from copsolver_py.planning.model.enquiry import with_min_days, with_orders
@@ -13,31 +13,45 @@ from copsolver_py.planning.model.hours import Hours
 from copsolver_py.planning.model.issued import IssuedFigures, When, date_or_day
 from copsolver_py.planning.model.items import Order
 from copsolver_py.planning.model.plant import Plant
-from copsolver_py.planning.model.result import QuoteLine
+from copsolver_py.planning.model.result import QuoteLine, ordinal
 from copsolver_py.planning.model.schema.checks import canonical
 
 _HELD_WORKING_DAYS = 3
 _SAME_QUANTITY = 1e-3  # An order's quantity may differ by this share, as units are converted.
 
 
-class QuoteEnd(NamedTuple):
-    """A quote that is no longer held, why, and the order that has taken its place if any has."""
+class QuoteNews(NamedTuple):
+    """What has become of a quote today. It has ended, unless it is only in doubt.
+
+    Attributes:
+        event: `in doubt` means that a new order may be this quote's, or may not.
+        subjects: The orders that the event concerns, or the product that is `gone`.
+        until: The last day for which the quote was held.
+        heirs: By product, the order that takes over what was promised.
+    """
 
     name: str
-    reason: str
-    order: str | None = None
+    event: Literal["ordered", "released", "lapsed", "gone", "in doubt"]
+    subjects: Sequence[str]
+    until: When
+    heirs: Mapping[str, str]
 
-    def __str__(self) -> str:
-        return f"the quote {quoted(self.name)} has ended, since {self.reason}"
+    @property
+    def has_ended(self) -> bool:
+        """Whether the quote is no longer held."""
+        return self.event != "in doubt"
 
 
-def find_ends(
+def find_quote_news(
     plant: Plant,
     quotes: Sequence[QuoteLine],
     issued: IssuedFigures | None,
     released: Collection[str],
-) -> list[QuoteEnd]:
-    """Find the quotes that end today. A name in `released` that is no quote's raises an error."""
+) -> list[QuoteNews]:
+    """Find the quotes that end today, and those that a new order may or may not confirm.
+
+    An order stands for one quote at most. A name in `released` that is no quote's raises an error.
+    """
     by_name = defaultdict[str, list[QuoteLine]](list)
     for line in quotes:
         by_name[line.name].append(line)
@@ -48,24 +62,25 @@ def find_ends(
     if not quotes:
         return []
 
-    order_names = {_key(order.name): order.name for order in plant.orders}
+    freed = [name for name in by_name if _key(name) in map(_key, released)]
+    new_orders = _NewOrders(plant, issued)
+    heirs = new_orders.assign(by_name, freed)
     products = {product.name for product in plant.products}
-    new_orders = _group_new_orders(plant, issued)
-    for name in by_name:
-        new_orders.pop(order_names.get(_key(name), ""), None)
-    ends = []
+    news = []
     for name, lines in by_name.items():
-        until = lines[0].until
-        order = order_names.get(_key(name)) or _take_same_order(lines, new_orders)
-        if order:
-            ends.append(QuoteEnd(name, f"the order {quoted(order)} has come", order))
-        elif _key(name) in map(_key, released):
-            ends.append(QuoteEnd(name, "it was released"))
+        until, own = lines[0].until, heirs.get(name, {})
+        orders = list(dict.fromkeys(own.values()))
+        if name in freed:
+            news.append(QuoteNews(name, "released", orders, until, own))
+        elif orders:
+            news.append(QuoteNews(name, "ordered", orders, until, own))
         elif isinstance(until, date) and not (plant.start and plant.start <= until):
-            ends.append(QuoteEnd(name, f"it lapsed after {until}"))
+            news.append(QuoteNews(name, "lapsed", (), until, {}))
         elif gone := [line.product for line in lines if line.product not in products]:
-            ends.append(QuoteEnd(name, f"the plant no longer has the product {quoted(gone[0])}"))
-    return ends
+            news.append(QuoteNews(name, "gone", gone[:1], until, {}))
+        elif possible := new_orders.list_within(lines):
+            news.append(QuoteNews(name, "in doubt", possible, until, {}))
+    return news
 
 
 def with_quotes(plant: Plant, quotes: Sequence[QuoteLine]) -> Plant:
@@ -82,13 +97,13 @@ def with_quotes(plant: Plant, quotes: Sequence[QuoteLine]) -> Plant:
     return with_min_days(plant, last_day) if last_day > plant.days else plant
 
 
-def pass_promises_on(issued: IssuedFigures, ends: Sequence[QuoteEnd]) -> IssuedFigures:
+def pass_promises_on(issued: IssuedFigures, ends: Sequence[QuoteNews]) -> IssuedFigures:
     """Give what was promised for each ended quote to the order that took its place, or drop it."""
-    heirs = {end.name: end.order for end in ends}
+    heirs = {end.name: end.heirs for end in ends}
     lines = [
         line._replace(name=name)
         for line in issued.lines
-        if (name := heirs.get(line.name, line.name))
+        if (name := heirs[line.name].get(line.product) if line.name in heirs else line.name)
     ]
     return issued._replace(lines=lines)
 
@@ -124,15 +139,72 @@ def _group_new_orders(plant: Plant, issued: IssuedFigures | None) -> dict[str, l
     return groups
 
 
-def _take_same_order(quote: Sequence[QuoteLine], orders: dict[str, list[Order]]) -> str | None:
-    """Take the first order with a quote's products and quantities out of `orders`, and name it."""
-    quoted_lines = sorted((line.product, line.quantity) for line in quote)
-    for name, order in orders.items():
-        lines = sorted((line.product, float(line.quantity)) for line in order)
-        if len(lines) == len(quoted_lines) and all(
-            product == other and math.isclose(grams, other_grams, rel_tol=_SAME_QUANTITY)
-            for (product, grams), (other, other_grams) in zip(lines, quoted_lines, strict=True)
-        ):
-            del orders[name]
-            return name
-    return None
+class _NewOrders:
+    """The orders that have come since a plan was issued, and that stand for no quote yet."""
+
+    def __init__(self, plant: Plant, issued: IssuedFigures | None) -> None:
+        self._plant = plant
+        self._free = _group_new_orders(plant, issued)
+
+    def assign(
+        self, quotes: Mapping[str, Sequence[QuoteLine]], released: Sequence[str]
+    ) -> dict[str, dict[str, str]]:
+        """Give orders to the quotes that they surely confirm, and return them by quote and product.
+
+        An order of a quote's name goes to that quote. Then the `released` quotes take the orders
+        for all or some of their lines. Any other quote takes an order for all of its lines, unless
+        there are fewer such orders than quotes that they could be for.
+        """
+        heirs: dict[str, dict[str, str]] = {}
+        order_names = {_key(order.name): order.name for order in self._plant.orders}
+        for name, lines in quotes.items():
+            if order := order_names.get(_key(name)):
+                self._free.pop(order, None)
+                heirs[name] = {line.product: order for line in lines}
+        for name in released:
+            if name not in heirs:
+                heirs[name] = self._take(quotes[name])
+        for name in sorted(quotes, key=lambda name: -len(quotes[name])):
+            lines = quotes[name]
+            same = [one for one in self.list_within(lines) if len(self._free[one]) == len(lines)]
+            if same and name not in heirs:
+                waiting = (quotes[other] for other in quotes if other not in heirs)
+                claims = sum(_subtract(one, self._free[same[0]]) is not None for one in waiting)
+                if claims <= len(same):
+                    heirs[name] = self._take(lines)
+        return heirs
+
+    def list_within(self, quote: Sequence[QuoteLine]) -> list[str]:
+        """Name the orders for all or some of a quote's lines: the fullest, then nearest in date."""
+        plant = self._plant
+        due = max((ordinal(line.due) for line in quote), default=0)
+
+        def rank(name: str) -> tuple[int, int]:
+            last = max(plant.day_of(line.due) for line in self._free[name])
+            return -len(self._free[name]), abs(ordinal(date_or_day(plant.start, last)) - due)
+
+        within = (name for name, order in self._free.items() if _subtract(quote, order) is not None)
+        return sorted(within, key=rank)
+
+    def _take(self, quote: Sequence[QuoteLine]) -> dict[str, str]:
+        """Take orders until a quote's lines are used up, and return their names by product."""
+        heirs: dict[str, str] = {}
+        while within := self.list_within(quote):
+            order = self._free.pop(within[0])
+            heirs |= {line.product: line.name for line in order}
+            quote = _subtract(quote, order) or ()
+        return heirs
+
+
+def _subtract(quote: Sequence[QuoteLine], order: Sequence[Order]) -> list[QuoteLine] | None:
+    """Return a quote's lines less an order's, or None if the order has one that was not quoted."""
+    rest = list(quote)
+    for line in order:
+        for place, offered in enumerate(rest):
+            is_as_much = math.isclose(offered.quantity, line.quantity, rel_tol=_SAME_QUANTITY)
+            if offered.product == line.product and is_as_much:
+                del rest[place]
+                break
+        else:
+            return None
+    return rest

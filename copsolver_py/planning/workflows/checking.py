@@ -17,7 +17,7 @@ from copsolver_py.planning.workflows.folder import Saved, prepare_folder, write_
 from copsolver_py.planning.workflows.inspecting import load_with_notes
 from copsolver_py.planning.workflows.morning import read_morning
 from copsolver_py.planning.workflows.plants import Inputs
-from copsolver_py.planning.workflows.quotes import warn_of_lost_quotes
+from copsolver_py.planning.workflows.quotes import describe_quote_news, warn_of_lost_quotes
 
 
 class Checked(NamedTuple):
@@ -26,6 +26,7 @@ class Checked(NamedTuple):
     floor: ShopFloor
     plan: Plan
     saved: Saved | None
+    quote_news: list[str]  # What has become of the plan's quotes, in sentences.
 
 
 class InvalidPlanFile(InvalidPlan):
@@ -67,8 +68,8 @@ def check_file(
 
     morning = read_morning(plant, inputs)
     problem = resolve(plant, warn, given=given, previous=previous, morning=morning)
-    for note in (*describe_later_orders(problem.floor), *problem.ended_quotes):
-        on_note(str(note))
+    for note in describe_later_orders(problem.floor):
+        on_note(note)
     if previous_file and previous:
         stored_plans.warn_of_unusable_rows(previous_file, previous, plant, notify)
         stored_plans.warn_of_stale_inputs(
@@ -93,4 +94,4 @@ def check_file(
         folder = prepare_folder(out, inputs)
         saved = write_plan(folder, problem.floor, plan, inputs, source, notify)
         warn_of_lost_quotes(saved, problem, notify)
-    return Checked(problem.floor, plan, saved)
+    return Checked(problem.floor, plan, saved, describe_quote_news(problem))

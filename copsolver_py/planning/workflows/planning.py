@@ -18,7 +18,7 @@ from copsolver_py.planning.workflows.folder import Saved, prepare_folder, write_
 from copsolver_py.planning.workflows.inspecting import load_with_notes
 from copsolver_py.planning.workflows.morning import read_morning
 from copsolver_py.planning.workflows.plants import Inputs
-from copsolver_py.planning.workflows.quotes import warn_of_lost_quotes
+from copsolver_py.planning.workflows.quotes import describe_quote_news, warn_of_lost_quotes
 from copsolver_py.planning.workflows.rolls import warn_of_other_days_count
 
 
@@ -41,6 +41,7 @@ class Planned(NamedTuple):
     floor: ShopFloor
     plan: Plan
     saved: Saved
+    quote_news: Sequence[str]  # What has become of the previous plan's quotes, in sentences.
 
 
 def plan_file(
@@ -67,8 +68,8 @@ def plan_file(
 
     morning = read_morning(plant, inputs, request.released)
     problem = resolve(plant, warn, previous=previous, hold=request.hold, morning=morning)
-    for note in (*describe_later_orders(problem.floor), *problem.ended_quotes):
-        on_note(str(note))
+    for note in describe_later_orders(problem.floor):
+        on_note(note)
     if source and previous:
         stored_plans.warn_of_previous_plan(source, previous, problem.floor, inputs, notify)
     else:
@@ -85,4 +86,5 @@ def plan_file(
             return None
         saved = write_plan(folder, problem.floor, plan, inputs, source, notify, clock.interrupted)
     warn_of_lost_quotes(saved, problem, notify)
-    return Planned(problem.floor, replace(plan, interrupted=clock.interrupted.is_set()), saved)
+    plan = replace(plan, interrupted=clock.interrupted.is_set())
+    return Planned(problem.floor, plan, saved, describe_quote_news(problem))

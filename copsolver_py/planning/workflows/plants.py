@@ -32,6 +32,7 @@ from copsolver_py.planning.inputs.exports.catalogue import Catalogue
 from copsolver_py.planning.inputs.exports.reading import Reading
 from copsolver_py.planning.inputs.plants import magnitudes, toml, workbook
 from copsolver_py.planning.model.exports import OrderColumns, StockColumns
+from copsolver_py.planning.model.languages import ENGLISH
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
@@ -48,6 +49,7 @@ class Inputs:
         today: Set by reading: the plant's date at `now`. An earlier start gets a warning.
         days: Replaces the plant's days.
         has_moved: Set by reading: whether `start` has moved the plant's own start.
+        language: Set by reading: the plant's language.
         moment: Set by reading: the date and time of `start`, if it has a time of day.
         readings: Filled by reading, even if that then raises: how each export was read.
     """
@@ -62,6 +64,7 @@ class Inputs:
     days: int | None = None
     today: date | None = None
     has_moved: bool = False
+    language: str = ENGLISH
     moment: datetime | None = None
     readings: list[Reading] = field(default_factory=list)
 
@@ -97,7 +100,7 @@ class Inputs:
                 plant = parse_plant(read_bytes(self.plant, MAX_PLANT_BYTES), warn, draft)
             if draft.is_usable:
                 orders = self._read_exports(draft, faults, notify)
-        self.has_moved = draft.moved_from is not None
+        self.has_moved, self.language = draft.moved_from is not None, plant.language
         self.moment, self.today = draft.moment, draft.now.date() if draft.now else None
         if self.orders is not None:
             with naming_file(self.orders):

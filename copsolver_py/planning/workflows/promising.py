@@ -27,6 +27,7 @@ from copsolver_py.planning.workflows.folder import (
 )
 from copsolver_py.planning.workflows.morning import read_morning
 from copsolver_py.planning.workflows.plants import Inputs
+from copsolver_py.planning.workflows.quotes import describe_quote_news
 
 
 class Question(NamedTuple):
@@ -77,8 +78,8 @@ def promise_file(
     plant = extend_to_last_batch(given, [*issued.batches, *(issued.operations or ())])
     morning = read_morning(given, inputs)
     problem = resolve(plant, warn, given=issued, previous=issued, morning=morning)
-    for end in problem.ended_quotes:
-        on_note(str(end))
+    for news in describe_quote_news(problem):
+        on_note(news)
     stored_plans.warn_of_previous_plan(source, issued, problem.floor, inputs, notify)
     terms = _find_today(problem.plant, inputs)._replace(seconds=seconds)
     enquiry = replace(enquiry, name=_check_name(problem, question.hold))

@@ -120,6 +120,12 @@ def test_ctrl_c_while_compiling_writes_nothing(copsolver, tmp_path, monkeypatch)
     assert [(path, path.read_text()) for path in issued.parent.iterdir()] == [(issued, "issued")]
 
 
+def test_progress_is_in_the_plants_language_with_its_numbers(capsys):
+    with live_progress(60, lambda: "pt") as show:
+        show(Progress(1, 20_743.34, 22_000))
+    assert capsys.readouterr().err == "1 de 60 s   lucro 20.743,34   no máximo 1.256,66 a mais\n"
+
+
 def test_a_log_says_once_that_the_search_is_being_prepared(capsys):
     with live_progress(60) as show:
         for seconds in range(60):

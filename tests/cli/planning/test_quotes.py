@@ -85,19 +85,52 @@ def test_a_quote_is_read_back_from_any_file(ask, replan, tmp_path, file, languag
 @pytest.mark.parametrize(
     ("orders", "words", "reason"),
     [
-        ([], ("--release", "q-1"), "it was released"),
-        ([], ("--start", "2027-03-05"), "it lapsed after 2027-03-04"),
-        ([("Q-1", "Sack", 300, 2)], (), "the order 'Q-1' has come"),
-        ([("8", "Sack", 500, 2)], (), "the order '8' has come"),
+        ([], ("--release", "q-1"), "was released."),
+        ([], ("--start", "2027-03-05"), "lapsed after Thu 4 Mar."),
+        ([("Q-1", "Sack", 300, 2)], (), "has ended: order Q-1 has come."),
+        ([("8", "Sack", 500, 2)], (), "has ended: order 8 has come."),
     ],
 )
 def test_the_end_of_a_quote_is_reported(ask, replan, tmp_path, orders, words, reason):
     ask("Sack", "500 kg", "--hold", "Q-1")
     write_plant(tmp_path, *orders)
     plan, said = replan(*words)
-    assert f"the quote 'Q-1' has ended, since {reason}" in said
+    assert f"Quote Q-1 {reason}" in said
     assert "quotes" not in plan
     assert [line["ships"] for line in plan["orders"][1:]] == [2] * len(orders)
+
+
+@pytest.mark.parametrize(
+    ("first", "orders", "words", "held", "in_doubt"),
+    [
+        (("Liner", "500 kg"), ["8"], ("--release", "Q-1"), {"Q-2"}, 0),
+        (("Liner", "500 kg"), ["8"], (), {"Q-1", "Q-2"}, 2),
+        (("Liner", "500 kg"), ["8", "9"], ("--release", "Q-1"), set(), 0),
+        ((), ["8"], (), {"Q-1", "Q-2"}, 2),
+        ((), ["8", "9"], (), set(), 0),
+    ],
+)
+def test_an_order_ends_only_a_quote_that_it_surely_confirms(
+    ask, replan, tmp_path, first, orders, words, held, in_doubt
+):
+    ask("Sack", "500 kg", *first, "--hold", "Q-1")
+    ask("Sack", "500 kg", "--hold", "Q-2")
+    write_plant(tmp_path, *((name, "Sack", 500, 4) for name in orders))
+    plan, said = replan(*words)
+    assert {line["name"] for line in plan.get("quotes", ())} == held
+    assert said.count("If 8 confirms it, plan again with --release") == in_doubt
+    assert "does not hold" not in said
+
+
+def test_a_portuguese_plant_is_told_of_a_lapse_and_of_progress_in_portuguese(
+    ask, copsolver, tmp_path
+):
+    ask("Sack", "500 kg", "--hold", "Q-1")
+    write_plant(tmp_path, ("8", "Liner", 100, 9), head='language = "pt"')
+    done = copsolver("plan", "week.toml", "--from", "results/week", *QUICK, "--start", "2027-03-05")
+    assert "A cotação Q-1 venceu: valia até qui 04/03." in done.stdout
+    assert "Ninguém a avisar" not in done.stdout
+    assert not any(word in done.stderr for word in ("Q-1", "profit", "looking"))
 
 
 def test_another_order_of_the_same_product_leaves_the_quote(ask, replan, tmp_path):

@@ -13,16 +13,20 @@ from copsolver_py.planning.rules.shop_floor import ShopFloor
 _CALLS_ALWAYS_SHOWN = 15
 
 
-def list_calls(changes: Changes, standings: list[Standing], say: Wording) -> Listing:
+def list_calls(
+    changes: Changes, standings: list[Standing], say: Wording, *, has_other_news: bool = False
+) -> Listing:
     """List the lines whose customers must be told of a later day, under their causes.
 
     Urgent lines come first, and then those that were expected soonest. A note counts the other
-    orders that have changed.
+    orders that have changed. With `has_other_news`, it never says that there is nobody to phone.
     """
     _ = say.text
     notes = list(_count_other_changes(changes, say))
     if not changes.delayed:
         title = _("Nobody to phone: no line ships later than was said.")
+        if has_other_news:
+            title = _("No line ships later than was said.")
         if changes.orders is None:
             title = _("No line ships later than with the previous plan's batches.")
         return Listing(title, notes=notes)
