@@ -6,7 +6,7 @@ kilogram earns 10, and costs 1 for each day that it is late. Day 1 of 3 is a Mon
 
 import json
 from dataclasses import replace
-from datetime import time
+from datetime import time, timedelta
 from random import Random
 
 import pytest
@@ -24,11 +24,12 @@ from copsolver_py import (
 from copsolver_py.planning.evaluation.quick_bound import quick_bound
 from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.formulation.arrays import PlantArrays
-from copsolver_py.planning.model.result import Booking
+from copsolver_py.planning.model.result import Booking, Operation
 from copsolver_py.planning.reports.overtime import advise_on_overtime
 from copsolver_py.planning.reports.pages import html
 from copsolver_py.planning.rules.overtime import build_booked_floor
 from copsolver_py.planning.rules.shop_floor import ShopFloor
+from copsolver_py.planning.solver.short_overtime import drop_short_bookings
 from tests.planning import brute_force
 from tests.planning.audit.small_works import KG, MONDAY, bag, extrude, extruder, press, run, works
 from tests.planning.explaining.small_works import random_work, random_works
@@ -156,7 +157,54 @@ def test_only_the_lines_that_need_the_hours_are_said_to_be_saved():
     result = evaluate(plant, [extrude(690), extrude(day=2)])
     assert advice_for(plant, result)[1] == [("E", "16:00 to 17:30", "2 (Bag)")]
     result = evaluate(plant, [extrude(690), extrude(150, day=2)])
-    assert "No line that is on time depends on it." in advice_for(plant, result)[0]
+    gain = "No line that is on time depends on it. It adds 90.0 kg of goods, to sell or to stock."
+    assert advice_for(plant, result)[0].endswith(gain)
+
+
+def test_overtime_that_saves_no_line_is_said_to_shorten_a_delay():
+    plant = extruder_only(orders=[Order("1", "Bag", 1290 * KG, 1)])
+    result = evaluate(plant, [extrude(690), extrude(600, day=2)])
+    assert advice_for(plant, result)[0].endswith("It shortens the delay of 1 order.")
+
+
+def test_the_most_needed_and_then_the_longest_bookings_come_first():
+    orders = [Order("1", "Bag", 610 * KG, 1)]
+    plant = extruder_only(orders=orders, overtime=[Overtime(day, 240, 1) for day in (1, 2, 3)])
+    result = evaluate(plant, [extrude(610), extrude(601, day=2), extrude(800, day=3)])
+    advice = advise_on_overtime(build_booked_floor(ShopFloor(plant), result), result)
+    assert [row.booking.minutes for row in advice.rank_rows()] == [10, 200, 1]
+
+
+def test_overtime_that_is_past_is_not_said_to_be_on_offer():
+    plant = extruder_only(overtime=[Overtime(MONDAY - timedelta(2), 240, 1)])
+    result = evaluate(plant, [extrude(600)])
+    assert advise_on_overtime(build_booked_floor(ShopFloor(plant), result), result) is None
+
+
+@pytest.mark.parametrize(
+    ("start", "first", "due", "locked", "booked"),
+    [(1, 60, 1, False, []), (0, 61, 2, False, []), (0, 61, 1, False, [1]), (0, 61, 2, True, [1])],
+)
+def test_a_minute_of_overtime_is_dropped_unless_it_is_needed(start, first, due, locked, booked):
+    orders = [Order("1", "Bag", first * KG, due), Order("2", "Bag", (100 - first) * KG, 2)]
+    plant = replace(short_press(orders=orders), machines=[press(minutes=60, setup_minutes=0)])
+    operations = [
+        Operation("print", 1, start, first, "Bag", first * KG, locked=locked),
+        Operation("print", 2, 0, 100 - first, "Bag", (100 - first) * KG),
+    ]
+    before = evaluate(plant, [], operations=operations)
+    after = drop_short_bookings(PlantArrays(ShopFloor(plant)), before)
+    assert [one.minutes for one in before.overtime] == [1]
+    assert [one.minutes for one in after.overtime] == booked
+    assert [line.ships for line in after.orders] == [due, 2]
+    assert not list(audit_plan(plant, after))
+
+
+def test_an_extruders_spare_minute_of_overtime_moves_to_its_next_batch():
+    plant = extruder_only(orders=[Order("1", "Bag", 701 * KG, 2)])
+    before = evaluate(plant, [extrude(601), extrude(100, day=2)])
+    after = drop_short_bookings(PlantArrays(ShopFloor(plant)), before)
+    assert ([batch.minutes for batch in after.batches], after.overtime) == ([600, 101], ())
 
 
 @pytest.mark.parametrize(("prints_on", "saved"), [(2, "1 (Bag)"), (3, "")])

@@ -128,7 +128,7 @@ def _list_overtime(floor: ShopFloor, plan: Plan, say: Wording) -> Iterator[Listi
                 row.word_times(say),
                 row.word_saved(say, 2),
             )
-            for row in advice.rows
+            for row in advice.rank_rows()
         ]
         columns = "", "~", "", f"~{say.text('Saves')}" if any(row[-1] for row in rows) else ""
         yield Listing(advice.headline(say), columns, rows)

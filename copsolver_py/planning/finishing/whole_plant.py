@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import replace
 from itertools import islice
 from queue import Empty, SimpleQueue
@@ -26,16 +27,32 @@ from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.formulation.lp.rounding import estimate_solve_seconds
 from copsolver_py.planning.model.result import Plan, Progress
 from copsolver_py.planning.problem import Problem
+from copsolver_py.planning.rules.resin_curves import resin_curves
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.solver.annealing.scales import measure_batch_cost
 from copsolver_py.planning.solver.jit.compiled import WATCHER
 from copsolver_py.planning.solver.parameters import COORDINATOR
 from copsolver_py.planning.solver.search import Searched, search_batches
+from copsolver_py.planning.solver.short_overtime import drop_short_bookings
 from copsolver_py.planning.solver.warm_start import HeldBatchError, prepare_revision
 from copsolver_py.planning.solver.workers.coordinator import Effort
 from copsolver_py.planning.solver.workers.tasks import Found
 
 _MOST_SHOWN = 3  # Broken rules in one message.
+
+
+def _reserve_resin_for_orders(arrays: PlantArrays) -> PlantArrays:
+    """Return arrays in which target stock earns nothing if it takes resin that the orders need.
+
+    Once stock has that resin, the annealing seldom wins it back: several stocks must shrink at a
+    loss before one line can gain.
+    """
+    plant = arrays.plant
+    if not (plant.resins and plant.earn_on == "sales" and arrays.target.any()):
+        return arrays
+    reserved = copy(arrays)
+    reserved.target = resin_curves(arrays.floor).find_affordable_targets()
+    return reserved
 
 
 class WholePlantSearch:
@@ -111,7 +128,7 @@ class WholePlantSearch:
 
         Returns None if Ctrl-C came while the search's code was compiling.
         """
-        arrays, hold = self.arrays, self._problem.hold
+        arrays, hold = _reserve_resin_for_orders(self.arrays), self._problem.hold
         brief = Brief(
             arrays,
             known=relaxed.batches,
@@ -196,6 +213,7 @@ class WholePlantSearch:
                 arrays.index_batches(work.batches)
             )
             if keeps_locks and not violations:
+                plan = drop_short_bookings(arrays, plan)
                 bound = best_unrefuted_bound(
                     arrays, plan.profit, [plan.bound, self._bound], self._warn
                 )

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.model.hours import minute_of
 from copsolver_py.planning.model.items import Order, Product
-from copsolver_py.planning.model.result import Booking, Fulfilment, Plan
+from copsolver_py.planning.model.result import LEAST_GRAMS, Booking, Fulfilment, Plan
 from copsolver_py.planning.reports.stations import gather_shifts
 from copsolver_py.planning.rules.film_flow import (
     Curve,
@@ -59,13 +59,25 @@ class OvertimeRow(NamedTuple):
 
 
 class OvertimeAdvice(NamedTuple):
-    """A plan's overtime by day, and the lines that would be late without all of it."""
+    """A plan's overtime by day, and what all of it buys.
+
+    Attributes:
+        saved: The lines that would be late without it.
+        less_late: The late lines that would be complete later still.
+        goods: The grams of finished goods that it adds by the plan's end.
+    """
 
     rows: list[OvertimeRow]
     saved: list[Fulfilment]
+    less_late: list[Fulfilment]
+    goods: float
+
+    def rank_rows(self) -> list[OvertimeRow]:
+        """Return the rows with those that save the most lines first, and then the longest."""
+        return sorted(self.rows, key=lambda row: (-len(row.saved), -row.booking.minutes))
 
     def headline(self, say: Wording) -> str:
-        """Say how many hours to book, what they cost, and how many orders they keep on time."""
+        """Say how many hours to book, what they cost, and what they buy."""
         if not self.rows:
             return say.text("The plan buys none of the overtime on offer.")
         minutes = sum(row.booking.minutes for row in self.rows)
@@ -74,10 +86,23 @@ class OvertimeAdvice(NamedTuple):
             time=word_minutes(minutes, say),
             cost=say.money(math.fsum(row.booking.cost for row in self.rows)),
         )
-        if not self.saved:
-            return f"{book} {say.text('No line that is on time depends on it.')}"
-        orders = say.orders(line.name for line in self.saved)
-        return f"{book} {say.text('It keeps {orders} on time.', orders=orders)}"
+        return f"{book} {self._word_gain(say)}"
+
+    def _word_gain(self, say: Wording) -> str:
+        """Say what the overtime buys: orders on time, or else less delay, or else more goods."""
+        if self.saved:
+            orders = say.orders(line.name for line in self.saved)
+            return say.text("It keeps {orders} on time.", orders=orders)
+        if self.less_late:
+            orders = say.orders(line.name for line in self.less_late)
+            gain = say.text("It shortens the delay of {orders}.", orders=orders)
+        elif self.goods >= LEAST_GRAMS:
+            gain = say.text(
+                "It adds {amount} of goods, to sell or to stock.", amount=say.amount(self.goods)
+            )
+        else:
+            gain = say.text("It gets work done sooner.")
+        return f"{say.text('No line that is on time depends on it.')} {gain}"
 
 
 def word_minutes(minutes: int, say: Wording) -> str:
@@ -89,7 +114,7 @@ def word_minutes(minutes: int, say: Wording) -> str:
 def advise_on_overtime(floor: ShopFloor, plan: Plan) -> OvertimeAdvice | None:
     """Return the overtime to book, and the lines that it saves; None if the plant offers none.
 
-    `floor` may have all the overtime on offer, or only that which the plan books.
+    `floor` is that of `build_booked_floor`, which has none if none is on offer in the plan's days.
     """
     if not floor.plant.overtime:
         return None
@@ -98,27 +123,27 @@ def advise_on_overtime(floor: ShopFloor, plan: Plan) -> OvertimeAdvice | None:
         lines[order.product].append((place, order))
     flow = FilmFlow(floor, plan.batches, plan.operations) if floor.plant.machines else None
     saved_by = defaultdict[_Slot, list[int]](list)
-    saved = []
+    needing, goods = [], 0.0
     for name, pieces in _list_overtime_work(floor, plan).items():
-        if name not in lines:
-            continue
-        product = _ProductMargins(floor, plan, flow, lines[name])
-        saved += product.find_lines_late_without(pieces)
+        product = _ProductMargins(floor, plan, flow, floor.products[name], lines[name])
+        needing += product.find_lines_later_without(pieces)
+        goods += float(product.count_lost_goods(pieces)[-1])
         by_slot = defaultdict[_Slot, list[_Piece]](list)
         for piece in pieces:
             by_slot[piece.stream.station, piece.day].append(piece)
         for slot, own in by_slot.items():
-            saved_by[slot] += product.find_lines_late_without(own)
+            saved_by[slot] += product.find_lines_later_without(own)
 
-    def list_lines(places: list[int]) -> list[Fulfilment]:
-        return sorted((plan.orders[place] for place in sorted(places)), key=lambda line: line.due)
+    def list_lines(places: list[int], on_time: bool = True) -> list[Fulfilment]:
+        found = (plan.orders[place] for place in sorted(places))
+        return sorted((o for o in found if o.is_on_time == on_time), key=lambda line: line.due)
 
     spans = _find_spans(floor, plan)
     rows = [
         OvertimeRow(one, spans[one.machine, one.day], list_lines(saved_by[one.machine, one.day]))
         for one in plan.overtime
     ]
-    return OvertimeAdvice(rows, list_lines(saved))
+    return OvertimeAdvice(rows, list_lines(needing), list_lines(needing, on_time=False), goods)
 
 
 def _find_spans(floor: ShopFloor, plan: Plan) -> dict[_Slot, list[tuple[int, int]]]:
@@ -185,17 +210,22 @@ class _Stage(NamedTuple):
 
 
 class _ProductMargins:
-    """How many grams of one product could be lost before each of its lines would be late.
+    """How many grams of one product could be lost before each of its lines would be later.
 
     Goods go to the lines by their days, and within a day as the plan serves them. `lines` has each
     one's place in `plan.orders`. `flow` is None in a plant with no machines.
     """
 
     def __init__(
-        self, floor: ShopFloor, plan: Plan, flow: FilmFlow | None, lines: list[tuple[int, Order]]
+        self,
+        floor: ShopFloor,
+        plan: Plan,
+        flow: FilmFlow | None,
+        product: Product,
+        lines: list[tuple[int, Order]],
     ) -> None:
         self._floor, self._has_machines = floor, flow is not None
-        self._product = product = floor.products[lines[0][1].product]
+        self._product = product
         days = range(1, floor.plant.days + 1)
         self._trucks = np.array([floor.finishing.truck_time(day) for day in days], float)
         self._stages = [self._build_stage(flow, step) for step in product.steps] if flow else []
@@ -205,13 +235,15 @@ class _ProductMargins:
             goods = float(product.opening_stock) + np.cumsum(plan.flows[product.name].produced)
 
         lines = sorted(lines, key=lambda x: (plan.orders[x[0]].due, floor.serving_priority(x[1])))
-        got = np.array([plan.orders[place].delivered for place, _order in lines]).cumsum(axis=1)
+        delivered = [plan.orders[place].delivered for place, _order in lines]
+        got = np.array(delivered, float).reshape(-1, len(days)).cumsum(axis=1)
         ahead = got.cumsum(axis=0) - got
         to_demand = np.append(0, np.cumsum(plan.flows[product.name].delivered) - got.sum(axis=0))
         margins = []
         for turn, (place, order) in enumerate(lines):
-            line, day = plan.orders[place], plan.orders[place].due - 1
-            if line.is_on_time and line.completed == line.due and line.quantity:
+            line = plan.orders[place]
+            if line.completed and line.completed >= line.due and line.quantity:
+                day = line.completed - 1
                 demand_goes_first = product.backlog_cost > floor.backlog_cost(order)
                 needed = ahead[turn, day] + to_demand[day + 1 if demand_goes_first else day]
                 needed += line.enough
@@ -219,9 +251,13 @@ class _ProductMargins:
         places, due_days, self._margins = np.array(margins, float).reshape(-1, 3).T
         self._places, self._days = places.astype(int), due_days.astype(int)
 
-    def find_lines_late_without(self, pieces: Sequence[_Piece]) -> list[int]:
-        """Return the places in `plan.orders` of the lines that need this work to be on time."""
-        lost = self._count_lost_film(pieces) * float(1 - self._product.scrap)
+    def count_lost_goods(self, pieces: Sequence[_Piece]) -> Floats:
+        """Return how many grams fewer of goods there would be by each day without this work."""
+        return self._count_lost_film(pieces) * float(1 - self._product.scrap)
+
+    def find_lines_later_without(self, pieces: Sequence[_Piece]) -> list[int]:
+        """Return the places in `plan.orders` of the lines that need this work for their day."""
+        lost = self.count_lost_goods(pieces)
         return [*map(int, self._places[lost[self._days] > self._margins + _ROUNDING])]
 
     def _build_stage(self, flow: FilmFlow, step: str) -> _Stage:

@@ -59,6 +59,8 @@ def with_booked_overtime(floor: ShopFloor, plan: Plan) -> Plant:
     for one in plan.operations:
         ends[one.machine, one.day] = max(ends[one.machine, one.day], one.end or 0)
     shifts = floor.shifts | floor.finishing.shifts
+    if not any(shift.overtime for days in shifts.values() for shift in days):
+        return replace(floor.plant, overtime=())  # Its rows are all for other days.
     rows = [replace(floor.plant.overtime[0], minutes=0)]  # It shows that some was on offer.
     for booking in plan.overtime:
         name, day = booking.machine, booking.day
