@@ -11,9 +11,10 @@ from copsolver_py.planning.inputs.exports.table import Column, LineCells, Table,
 from copsolver_py.planning.model.exports import OrderColumns, StockColumns
 
 _MOST_STATUSES = 50  # A column with more different values than this holds none.
-_LEFT_OUT = "this line has {}, and is left out{{}}; to settle it, add that to skip in [{}], {}"
-_TAKEN = "this line has {}, but is taken{{}}; to settle it, add that to skip in [{}], {}"
-_TO_TAKE = "or list under only all the values to take"
+_TAKEN = (
+    "this line has {}, but is taken{{}}; to settle it, add that to skip in [{}], "
+    "or list under only all the values to take"
+)
 
 
 class Statuses(NamedTuple):
@@ -67,12 +68,13 @@ class OverlookedStatuses:
         )
 
     def judge(self, line: LineCells) -> tuple[str | None, str | None]:
-        """Return the reason to leave a line out, and a warning's template. Either may be None."""
-        closed = self._closed.describe_cell(line, matching=True)
-        if not (found := closed or self._doubtful.describe_cell(line, matching=True)):
+        """Return the reason to leave a line out, or else a warning's template, or neither."""
+        if closed := self._closed.describe_cell(line, matching=True):
+            return closed, None
+        if not (found := self._doubtful.describe_cell(line, matching=True)):
             return None, None
         cell = found.removeprefix("with ").replace("{", "{{").replace("}", "}}")
-        return closed, (_LEFT_OUT if closed else _TAKEN).format(cell, self._key, _TO_TAKE)
+        return None, _TAKEN.format(cell, self._key)
 
 
 def _casts_doubt(cell: Token) -> bool:

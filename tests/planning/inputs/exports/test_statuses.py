@@ -17,9 +17,9 @@ HEAD = "Order,Item,Qty,Due"
 )
 def test_a_cancelled_order_that_skip_lacks_is_left_out_and_named(header, open_, closed, keys):
     rows = [f"1,A,5,2,{open_}", f"2,A,3,2,{closed}", ",B,4,,"]
-    reading, [(line, warning)] = read(rows, BOOK | keys, f"{HEAD},{header}")
-    assert (quantities(reading), line) == ([5], 3)
-    assert f"{header} '{closed}', and is left out (likewise row 4)" in warning
+    reading, said = read(rows, BOOK | keys, f"{HEAD},{header}")
+    assert (quantities(reading), said) == ([5], [])
+    assert reading.left_out == {f"with {header} '{closed}'": 2}
 
 
 @pytest.mark.parametrize(
@@ -31,8 +31,8 @@ def test_skip_or_only_settles_a_status(keys, taken):
     assert (quantities(reading), said) == (taken, [])
 
 
-def test_a_closed_line_with_nothing_left_gets_no_warning():
-    reading, said = read(["1,A,5,2,Open", "2,A,0,2,Delivered"], BOOK, f"{HEAD},Status")
+def test_a_held_line_with_nothing_left_gets_no_warning():
+    reading, said = read(["1,A,5,2,Open", "2,A,0,2,On hold"], BOOK, f"{HEAD},Status")
     assert (quantities(reading), said) == ([5], [])
 
 
@@ -57,8 +57,8 @@ def test_a_blocked_lot_is_no_stock(header, good, bad):
     rows, head = [f"A,5,{good}", f"A,3,{bad}"], f"Item,Qty,{header}"
     guessed, said = read(rows, None, head)
     assert (quantities(guessed), guessed.keys["skip"], said) == ([5], {header: [bad]}, [])
-    declared, [(line, _)] = read(rows, STOCK, head)
-    assert (quantities(declared), line) == ([5], 3)
+    declared, said = read(rows, STOCK, head)
+    assert (quantities(declared), declared.left_out, said) == ([5], guessed.left_out, [])
 
 
 def test_a_blocked_quantity_is_no_flag():
