@@ -19,7 +19,7 @@ from copsolver_py.planning.workflows.inspecting import load_with_notes
 from copsolver_py.planning.workflows.morning import read_morning
 from copsolver_py.planning.workflows.plants import Inputs
 from copsolver_py.planning.workflows.quotes import describe_quote_news, warn_of_lost_quotes
-from copsolver_py.planning.workflows.rolls import warn_of_other_days_count
+from copsolver_py.planning.workflows.rolls import check_count_is_todays
 
 
 class Request(NamedTuple):
@@ -73,7 +73,7 @@ def plan_file(
     if source and previous:
         stored_plans.warn_of_previous_plan(source, previous, problem.floor, inputs, notify)
     else:
-        warn_of_other_days_count(plant, inputs, notify)
+        check_count_is_todays(plant, inputs, notify)
     folder = prepare_folder(request.out, inputs)
 
     with clock.stopped_by_ctrl_c(), naming_file(inputs.plant):

@@ -7,7 +7,7 @@ from contextlib import suppress
 from datetime import date
 from glob import escape, glob
 
-from copsolver_py.errors import Notify, counted, quoted
+from copsolver_py.errors import InputError, Notify, counted, quoted
 from copsolver_py.io.paths import reachable_path
 from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.model.issued import PreviousPlan
@@ -35,10 +35,11 @@ def describe_count_dates(plant: Plant, plan: Plan) -> str:
     return f"{plant.date_of(2)} {plant.date_of(last)}"
 
 
-def warn_of_other_days_count(plant: Plant, inputs: Inputs, notify: Notify) -> None:
+def check_count_is_todays(plant: Plant, inputs: Inputs, notify: Notify) -> None:
     """Warn if `--rolls` names a plan's unedited rolls.csv that is for another day than today.
 
-    That happens when a command is repeated, since its first run wrote tomorrow's list to that path.
+    It is refused if today's is among the kept plans. That happens when a command is repeated, since
+    its first run wrote tomorrow's list to that path.
     """
     for path in inputs.rolls:
         folder, name = os.path.split(os.fspath(path))
@@ -47,11 +48,11 @@ def warn_of_other_days_count(plant: Plant, inputs: Inputs, notify: Notify) -> No
         dates, is_corrected = _read_count_dates(folder)
         if not dates or is_corrected or dates[0] <= plant.start <= dates[-1]:
             continue
-        advice = "correct it to the film that is there now"
-        if kept := _find_kept_count(folder, plant.start):
-            advice = f"the one for that day is kept as {kept}"
         expected = f"this is the film that a plan expects to be waiting on {dates[0]}"
-        notify(f"{path}: {expected}, and not on {plant.start}; {advice}")
+        fault = f"{expected}, and not on {plant.start}"
+        if kept := _find_kept_count(folder, plant.start):
+            raise InputError(f"{fault}; the one for that day is kept as {kept}", path=path)
+        notify(f"{path}: {fault}; correct it to the film that is there now")
 
 
 def _read_count_dates(folder: str) -> tuple[list[date], bool]:

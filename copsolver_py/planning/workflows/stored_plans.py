@@ -26,7 +26,7 @@ from copsolver_py.planning.workflows.checksums import StoredFiles
 from copsolver_py.planning.workflows.mid_shift import split_at_moment, split_operations_at_moment
 from copsolver_py.planning.workflows.morning import describe_old_stock
 from copsolver_py.planning.workflows.plants import Inputs
-from copsolver_py.planning.workflows.rolls import describe_unlisted_film, warn_of_other_days_count
+from copsolver_py.planning.workflows.rolls import check_count_is_todays, describe_unlisted_film
 
 _READABLE = ("plan.xlsx", "operations.csv", "batches.csv", "plan.json")
 _CSV_NAME = re.compile(r"(?is)(.*)(batches|operations)(\.csv)")
@@ -270,7 +270,7 @@ def warn_of_stale_inputs(
     elif (rolls := stored.origin("rolls")) and not inputs.rolls:
         missing = "without --rolls, the plant's own rolls count"
         notify(f"{path}: this plan was made with the list of rolls {rolls}; {missing}")
-    warn_of_other_days_count(plant, inputs, notify)
+    check_count_is_todays(plant, inputs, notify)
 
 
 def _read_folder_of(path: str) -> StoredFiles:
