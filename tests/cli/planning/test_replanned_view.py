@@ -49,7 +49,7 @@ def test_every_customer_to_phone_comes_first_and_new_orders_are_only_counted(scr
     lines = screen(*slipped())
     assert lines[:3] == [
         "To phone, as later than was said: 12 orders.",
-        "Customer Order Product Was Now",
+        "Customer Order Product Short Was Now",
         "Idle time unused:",
     ]
     assert set(lines[3:15]) == {f"Cliente {n} P{n} W 10 MIL 1 Mar 2 Mar" for n in range(12)}
@@ -62,7 +62,7 @@ def test_a_new_late_line_is_a_call_and_one_that_was_said_to_be_late_is_not(scree
     assert screen(shop(), evaluate(shop(), issued.batches, against=issued))[0].startswith("Nobody")
     plant = shop(orders=[*shop().orders, Order("novo", "Wide", 1000, 2, "Bia")])
     lines = screen(plant, evaluate(plant, issued.batches, against=issued))
-    assert lines[2:5] == ["Cannot be made:", "Bia novo Wide 2 Mar no day", ""]
+    assert lines[2:5] == ["Cannot be made:", "Bia novo Wide 1.0 kg 2 Mar no day", ""]
     assert "Late, but no later than was said: 2 lines." in lines
 
 

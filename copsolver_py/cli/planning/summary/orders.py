@@ -4,7 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from copsolver_py.cli.planning.summary.listings import Listing
 from copsolver_py.planning.explaining.wording import Wording, format_day_ranges
-from copsolver_py.planning.model.result import Changes, Delay, Fulfilment, Plan, ordinal
+from copsolver_py.planning.model.result import (
+    LEAST_GRAMS,
+    Changes,
+    Delay,
+    Fulfilment,
+    Plan,
+    ordinal,
+)
 from copsolver_py.planning.reports import indicators
 from copsolver_py.planning.reports.indicators import Standing
 from copsolver_py.planning.reports.punctuality import Punctuality
@@ -38,12 +45,15 @@ def list_calls(
     delays = sorted(changes.delayed, key=rank)
     lines = [delay.line for delay in delays]
     labels = {id(row.order): row.why.label for row in standings if row.why}
+    shortfalls = {id(row.order): row.short_when_due for row in standings}
     causes = [labels.get(id(line)) or _("On time") for line in lines]
     table = {
         f"~{_('Customer')}": [line.customer or "" for line in lines],
         f"~{_('Order')}": [line.name for line in lines],
         f"~{_('Product')}": [line.product for line in lines],
-        ">": [say.sales_units(line.product, line.quantity) for line in lines],
+        f">{_('Short')}": [
+            _format_amount(line.product, shortfalls.get(id(line), 0.0), say) for line in lines
+        ],
         _("Was"): [say.short_day(delay.was) for delay in delays],
         _("Now"): [say.short_day(line.ships) if line.ships else _("no day") for line in lines],
     }
@@ -75,6 +85,13 @@ def _count_other_changes(changes: Changes, say: Wording) -> Iterator[str]:
         counts.append(say.plural("{n} order ships sooner.", "{n} orders ship sooner.", len(sooner)))
     if counts:
         yield " ".join(counts)
+
+
+def _format_amount(product: str, grams: float, say: Wording) -> str:
+    """Write some of a product as it is sold, or "" if it is next to nothing."""
+    if grams < LEAST_GRAMS:
+        return ""
+    return say.sales_units(product, grams) or say.amount(grams)
 
 
 def _format_sales_units(lines: Sequence[Fulfilment], say: Wording) -> list[str]:
@@ -148,7 +165,7 @@ def list_known_late_lines(
     delayed = {id(delay.line) for delay in changes.delayed}
     if known := [row for row in standings if row.why and id(row.order) not in delayed]:
         title = say.text("Late, but no later than was said: {lines}.", lines=say.lines(len(known)))
-        yield Listing(title, *_tabulate_late_lines(floor, known, say), min_rows=0, is_attached=True)
+        yield Listing(title, *_tabulate_late_lines(floor, known, say), min_rows=3, is_attached=True)
 
 
 def _tabulate_late_lines(
