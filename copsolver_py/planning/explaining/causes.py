@@ -19,7 +19,7 @@ from copsolver_py.planning.explaining.spare_capacity import (
 )
 from copsolver_py.planning.explaining.timelines import find_impossible_step
 from copsolver_py.planning.explaining.wording import Wording, format_lanes
-from copsolver_py.planning.model.result import Cause, Fulfilment, Holdup, Plan
+from copsolver_py.planning.model.result import Cause, Fulfilment, Holdup, Plan, Shortage
 from copsolver_py.planning.rules.lots import find_lot_misfit
 from copsolver_py.planning.rules.overtime import build_booked_floor
 from copsolver_py.planning.rules.shop_floor import ShopFloor
@@ -53,10 +53,18 @@ def explain_late_lines(floor: ShopFloor, plan: Plan) -> Plan:
             costs = _LatenessCosts(float(floor.backlog_cost(order)), float(floor.late_cost(order)))
             cause = cause_finder.find(line, costs)
             if shortage_finder:
-                cause = cause._replace(shortages=shortage_finder.find(line))
+                cause = _add_shortages(cause, shortage_finder.find(line))
             line = replace(line, cause=cause, why=word_cause(cause, line, floor, say).sentence)
         lines.append(line)
     return replace(plan, orders=tuple(lines))
+
+
+def _add_shortages(cause: Cause, shortages: tuple[Shortage, ...]) -> Cause:
+    """Return a cause with the resins that its line lacks. None is asked for if there is enough."""
+    if cause.label == _NO_RESIN and shortages and all(one.spare_stocks for one in shortages):
+        remedy = _("Make less of that stock, or plan again for longer.")
+        cause = cause._replace(sentences=(*cause.sentences[:-1], remedy))
+    return cause._replace(shortages=shortages)
 
 
 def word_cause(cause: Cause, line: Fulfilment, floor: ShopFloor, say: Wording) -> Why:

@@ -1,11 +1,11 @@
 """Where the supply of a resin falls below its need, and which late lines that holds up.
 
-The advice to purchasing and the reason `no_resin` both follow from `ShortageFinder.needed`, so a
-line never lacks a resin that purchasing is told is enough.
+The advice to purchasing and the reason `no_resin` follow from one need. So where a line lacks a
+resin, either purchasing is told how much, or the line's cause names the stock that took it.
 """
 
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -61,6 +61,7 @@ class ShortageFinder:
         self._floor = floor
         self._plan = plan
         self._shares = dict(zip(floor.products, resin_usage(floor.plant), strict=True))
+        self._share_table = np.array([*self._shares.values()])
         self._film = FilmOnItsWay(floor, plan)
         self._names = [resin.name for resin in floor.plant.resins]
         self._left = np.maximum([plan.resins[name].stock for name in self._names], 0)
@@ -73,10 +74,8 @@ class ShortageFinder:
         self._idle_later = cache(self._sum_later_idle_output)
         self._idle_output = cache(self._sum_idle_output)
         self._least_addition = cache(self._find_least_addition)
-        self._guarded = [product.name for product in floor.plant.products if product.safety_stock]
-        self._guarded_shares = np.array([self._shares[name] for name in self._guarded])
-        self._held_for_safety = cache(self._find_held_for_safety)
         self._safety_stocks = cache(self._find_safety_stocks)
+        self._spare_stocks = cache(self._find_spare_stocks)
 
     @cached_property
     def curves(self) -> ResinCurves:
@@ -87,9 +86,29 @@ class ShortageFinder:
     def needed(self) -> Floats:
         """The cumulative grams that must have come, by resin and by the days of `curves`.
 
-        That is the plant's curve, unless the plan proves it wrong. A plan with nothing late shows
-        that the supply will do. One that spends a resin on other things, and leaves a line without
-        it, shows that more is needed.
+        That is what this plan wants, unless the plant's curve says that the supply is enough and
+        the plan puts all that its lines lack into stock that nothing calls for.
+        """
+        return np.where(self._is_misspent[:, None], self.curves.needed, self._wanted)
+
+    @cached_property
+    def _is_misspent(self) -> NDArray[np.bool_]:
+        """Whether the plan lacks each resin only because it makes spare stock of it."""
+        curves, days = self.curves, self._floor.plant.days
+        seems_enough = (curves.needed - curves.supplied)[:, :days].max(axis=1) <= ROUNDING
+        is_doubtful = seems_enough & (self._worst_deficit > ROUNDING)
+        if not is_doubtful.any():
+            return np.asarray(is_doubtful)
+        in_spare_stock = self._share_table.T @ self._unordered[1]
+        return np.asarray(is_doubtful & ((self._deficit - in_spare_stock).max(axis=1) <= ROUNDING))
+
+    @cached_property
+    def _wanted(self) -> Floats:
+        """The cumulative grams that this plan wants, by resin and by the days of `curves`.
+
+        That is the plant's curve, unless the plan differs. A plan with nothing late shows that the
+        supply will do. One that spends a resin on other things, and leaves a line without it, wants
+        that line's share too.
         """
         curves, days = self.curves, self._floor.plant.days
         needed = curves.needed.copy()
@@ -107,7 +126,7 @@ class ShortageFinder:
     @cached_property
     def _deficit(self) -> Floats:
         """The grams by which the supply is below the need, by resin and by day of the plan."""
-        return (self.needed - self.curves.supplied)[:, : self._floor.plant.days]
+        return (self._wanted - self.curves.supplied)[:, : self._floor.plant.days]
 
     @cached_property
     def _worst_deficit(self) -> Floats:
@@ -133,11 +152,18 @@ class ShortageFinder:
         comes = self._find_awaited_supplies(line, rows, since)
         supplied = self.curves.supplied
         are_coming = (supplied[rows, -1] > supplied[rows, since - 1]).tolist()
-        takers = (
-            self._safety_stocks(row, line.due, line.product) if self._guarded else ()
-            for row in rows.tolist()
+        found = map(Shortage, names, grams[is_short].tolist(), comes, are_coming)
+        return tuple(map(partial(self._add_takers, line), rows.tolist(), found))
+
+    def _add_takers(self, line: Fulfilment, row: int, shortage: Shortage) -> Shortage:
+        """Return a line's shortage of the resin in `row`, with the stocks that took some of it."""
+        guarded = self._safety_stocks(row, line.due).copy()
+        guarded.pop(line.product, None)
+        return shortage._replace(
+            safety_stocks=tuple(guarded),
+            in_safety_stocks=sum(guarded.values()),
+            spare_stocks=self._spare_stocks(row) if self._is_misspent[row] else (),
         )
-        return tuple(map(Shortage, names, grams[is_short].tolist(), comes, are_coming, takers))
 
     def _count_surely_enough(self, name: str) -> float:
         """Count the grams of a product for which the plan leaves enough resin on every day."""
@@ -167,21 +193,34 @@ class ShortageFinder:
         np.minimum(early, deficit[:, : line.due - 1], out=early)
         return short
 
-    def _find_safety_stocks(self, row: int, day: int, other_than: str) -> tuple[str, ...]:
-        """Name the products that hold safety stock on a day which the plan made of one resin."""
-        held = self._held_for_safety(day)
-        takers = held[self._guarded_shares[held, row] > 0].tolist()
-        return tuple(name for place in takers if (name := self._guarded[place]) != other_than)
+    @cached_property
+    def _unordered(self) -> tuple[Floats, Floats]:
+        """The grams that the plan has made and nothing due takes, by product and day.
 
-    def _find_held_for_safety(self, day: int) -> NDArray[np.intp]:
-        """Return the places in `_guarded` of the products with new stock that nothing due takes."""
-        flows = self._plan.flows
-        return np.flatnonzero(
-            [
-                min(*flows[name].stock[day - 1 :], self._made(name)[day - 1]) >= LEAST_GRAMS
-                for name in self._guarded
-            ]
-        )
+        The first table has those within the safety stock, and the second the spare ones beyond it.
+        """
+        products, flows = self._floor.plant.products, self._plan.flows
+        stock = np.array([flows[product.name].stock for product in products])
+        made = np.cumsum([flows[product.name].produced for product in products], axis=1)
+        kept = np.minimum.accumulate(stock[:, ::-1], axis=1)[:, ::-1]
+        safety = np.array([[float(product.safety_stock)] for product in products])
+        spare = np.clip(kept - safety, 0, made)
+        return np.minimum(kept, made) - spare, spare
+
+    def _find_safety_stocks(self, row: int, day: int) -> dict[str, float]:
+        """Return the grams of one resin that the plan has put into each safety stock by a day."""
+        return self._list_takers(row, self._unordered[0][:, day - 1])
+
+    def _find_spare_stocks(self, row: int) -> tuple[str, ...]:
+        """Name the products of which the plan makes spare stock from one resin."""
+        return tuple(self._list_takers(row, self._unordered[1][:, -1]))
+
+    def _list_takers(self, row: int, goods: Floats) -> dict[str, float]:
+        """Return the grams of one resin in each product's `goods`, the most first."""
+        resin, products = goods * self._share_table[:, row], self._floor.plant.products
+        places = np.flatnonzero((goods >= LEAST_GRAMS) & (resin > 0)).tolist()
+        places.sort(key=lambda place: -resin[place])
+        return {products[place].name: float(resin[place]) for place in places}
 
     def _is_all_on_time(self) -> bool:
         """Whether all lines and `demand` that the plant can make have their film on time."""

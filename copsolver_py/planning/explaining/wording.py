@@ -205,9 +205,16 @@ class Wording(Language):
         return f"{when} ({hours})"
 
     def shortage(self, shortage: Shortage) -> str:
-        """Say how much of a resin a line lacks, when it comes, and what safety stock took it."""
+        """Say how much of a resin a line lacks, when it comes, and what stock took it."""
         values = {"resin": shortage.resin, "amount": self.amount(max(shortage.grams, LEAST_GRAMS))}
-        if shortage.comes is not None:
+        if shortage.spare_stocks:
+            values["products"] = self.some(shortage.spare_stocks)
+            lack = self.text(
+                "It lacks {amount} of {resin}. The supply is enough, but this plan puts it into "
+                "stock of {products} that no order needs.",
+                **values,
+            )
+        elif shortage.comes is not None:
             values["day"] = self.day(shortage.comes)
             lack = self.text("It lacks {amount} of {resin}, and more comes on {day}.", **values)
         elif shortage.is_some_coming:
@@ -218,9 +225,10 @@ class Wording(Language):
             lack = self.text("It lacks {amount} of {resin}, and no more is coming.", **values)
         if not shortage.safety_stocks:
             return lack
-        products = self.some(shortage.safety_stocks)
         taken = self.text(
-            "The safety stock of {products} takes that resin first.", products=products
+            "The safety stock of {products} takes {amount} of that resin.",
+            products=self.some(shortage.safety_stocks),
+            amount=self.amount(max(shortage.in_safety_stocks, LEAST_GRAMS)),
         )
         return f"{lack} {taken}"
 

@@ -130,6 +130,8 @@ class Shortage(NamedTuple):
         comes: None if the supplies are too little, or there are none.
         is_some_coming: Whether any of the resin is yet to come.
         safety_stocks: The other products whose safety stock the plan makes of it first.
+        in_safety_stocks: The grams of the resin that go into those.
+        spare_stocks: If the supply is enough for the orders, the products whose stock took it.
     """
 
     resin: str
@@ -137,6 +139,8 @@ class Shortage(NamedTuple):
     comes: int | None
     is_some_coming: bool = False
     safety_stocks: tuple[str, ...] = ()
+    in_safety_stocks: float = 0.0
+    spare_stocks: tuple[str, ...] = ()
 
 
 class Outage(NamedTuple):

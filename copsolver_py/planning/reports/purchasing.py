@@ -14,6 +14,10 @@ from copsolver_py.planning.model.plant import GRAMS_IN, Plant
 from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
+# Of a resin's need. With machines, lanes side by side and whole pieces of work leave film over,
+# and a search seldom finds the one plan that leaves none.
+_MARGIN_WITH_MACHINES = 0.02
+
 
 class ResinDay(NamedTuple):
     """The grams of one resin that come in, that the plan uses, and that are needed on one day.
@@ -67,6 +71,7 @@ class ResinNeed(NamedTuple):
         days: The days on which some of the resin comes in, is used or is needed.
         past: Its supplies whose day has passed, the latest first.
         precision: The grams in the last digit that is printed. Deficits are rounded up to it.
+        margin: The share of the whole need that is added to any amount to buy.
     """
 
     resin: str
@@ -74,6 +79,7 @@ class ResinNeed(NamedTuple):
     days: list[ResinDay]
     past: list[PastSupply]
     precision: float
+    margin: float = 0.0
 
     @property
     def coming(self) -> float:
@@ -108,7 +114,8 @@ class ResinNeed(NamedTuple):
             }
             if unmet:
                 first_day, last_day = min(unmet), max(unmet)
-                digits = math.ceil((min(unmet[last_day], grams) - ROUNDING / 2) / self.precision)
+                lacking = min(unmet[last_day], grams) + (0 if comes else self.margin * self.needed)
+                digits = math.ceil((lacking - ROUNDING / 2) / self.precision)
                 yield Deficit(digits * self.precision, first_day, comes)
             available += grams
 
@@ -133,6 +140,7 @@ def find_resin_needs(floor: ShopFloor, plan: Plan) -> list[ResinNeed]:
     finder = ShortageFinder(floor, plan)
     curves, past = finder.curves, _list_past_supplies(plant)
     precision = GRAMS_IN[plant.unit] / 10 ** DECIMALS[plant.unit]
+    margin = _MARGIN_WITH_MACHINES if plant.machines else 0.0
     found = []
     for resin, supplied, needed in zip(plant.resins, curves.supplied, finder.needed, strict=True):
         on_hand = float(resin.initial_stock)
@@ -146,7 +154,7 @@ def find_resin_needs(floor: ShopFloor, plan: Plan) -> list[ResinNeed]:
         )
         entries = map(ResinDay, curves.days, *(column.tolist() for column in columns))
         days = [day for day in entries if day.comes or day.used or abs(day.needed) > 1e-7]
-        found.append(ResinNeed(resin.name, on_hand, days, past[resin.name], precision))
+        found.append(ResinNeed(resin.name, on_hand, days, past[resin.name], precision, margin))
     return sorted(found, key=_first_short_day)
 
 

@@ -18,6 +18,7 @@ from copsolver_py.planning.rules.resins import resin_usage
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 Floats = NDArray[np.float64]
+_NOISE = 1e-4  # Of a gram.
 
 
 class ResinCurves:
@@ -53,10 +54,29 @@ class ResinCurves:
         made = self._accumulate((run.product, run.grams) for run in runs)
         needed = self._sum_resins(made)
         in_plan = needed[:, : plant.days]
+        self._made_first: set[str] = set()
         stock = self._sum_stock_made_first(made) * (in_plan > 0)
         needed[:, plant.days :] += stock[:, -1:]
         in_plan[:] = np.minimum(in_plan + stock, self._most_used())
         self.needed: Floats = np.maximum(needed, self.due)
+
+    def find_affordable_targets(self) -> Floats:
+        """Return each product's `target_stock`, cut to what the resin beyond the need can make.
+
+        The products that earn most have it first. A resin that is below its need cuts nothing,
+        since it is not known which lines will go without it.
+        """
+        floor, last = self._floor, self._floor.plant.days - 1
+        spare = self.supplied[:, last] - self.needed[:, last]
+        spare = np.where(spare < -_NOISE, np.inf, np.maximum(spare, 0))
+        targets = {name: float(product.target_stock) for name, product in floor.products.items()}
+        for name in sorted(targets, key=lambda name: -floor.products[name].contribution):
+            shares, left_over = self.shares[name], max(-net_demand(floor, name), 0)
+            if targets[name] > left_over and name not in self._made_first and floor.makers(name):
+                most = (spare[shares > 0] / shares[shares > 0]).min(initial=np.inf)
+                targets[name] = min(targets[name], left_over + most)
+                spare = np.maximum(spare - shares * (targets[name] - left_over), 0)
+        return np.array([*targets.values()])
 
     def _accumulate(self, amounts: Iterable[tuple[str, Mapping[int, float]]]) -> dict[str, Floats]:
         """Turn products' grams by day into one cumulative curve for each product."""
@@ -112,6 +132,8 @@ class ResinCurves:
             for row in np.flatnonzero((shares > 0) & (wanted > left_over)):
                 goods = np.maximum(own + wanted[row] - left_over, least)
                 resins[row] += shares[row] * np.maximum(np.minimum(goods, most) - own, 0)
+                if wanted[row] >= product.target_stock:
+                    self._made_first.add(name)
         return np.maximum.accumulate(resins, axis=1)
 
     def _most_sold(self, product: Product) -> float:

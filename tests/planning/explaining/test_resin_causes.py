@@ -20,6 +20,7 @@ from copsolver_py import (
 from copsolver_py.planning.explaining.causes import word_cause
 from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.reports.data_files import to_json
+from copsolver_py.planning.reports.purchasing import find_resin_needs
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.plants import tiny_resin
 from tests.planning.small_shop import bag
@@ -88,10 +89,21 @@ def test_the_audit_refuses_the_other_reason(has, wrong):
     assert [violation.rule for violation in audit_plan(shop(has), plan)] == ["order"]
 
 
-def test_a_cause_names_the_safety_stock_that_took_the_resin():
-    plant = replace(shop(100, due=3), products=[bag("A"), bag("C", safety_stock=100_000)])
-    [order] = evaluate(plant, work((1, 100, "C"))).orders
-    assert "The safety stock of C takes that resin first." in order.why
+def test_a_cause_says_how_much_of_the_resin_a_safety_stock_took():
+    plant = replace(shop(30, due=3), products=[bag("A"), bag("C", safety_stock=20_000)])
+    [order] = evaluate(plant, work((1, 30, "C"))).orders
+    assert "It lacks 90.0 kg of PE" in order.why
+    assert "The safety stock of C takes 20.0 kg of that resin." in order.why
+
+
+@pytest.mark.parametrize(("has", "to_buy"), [(100, None), (90, 10_000)])
+def test_resin_that_went_into_spare_stock_is_not_bought_again(has, to_buy):
+    plant = shop(has, due=3)
+    plan = evaluate(plant, work((1, 30, "C"), (2, has - 30, "A")))
+    [need], [order] = find_resin_needs(ShopFloor(plant), plan), plan.orders
+    assert (need.to_buy and need.to_buy.grams) == to_buy
+    assert ("enough, but this plan puts it into stock of C" in order.why) == (not to_buy)
+    assert ("Get the resin" in order.why) == bool(to_buy)
 
 
 def test_plan_json_has_each_days_use_and_stock():

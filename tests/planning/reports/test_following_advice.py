@@ -19,11 +19,14 @@ from copsolver_py import (
     Recipe,
     Resin,
     Supply,
+    evaluate,
     plan,
 )
 from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.reports.purchasing import find_resin_needs
+from copsolver_py.planning.rules.resin_curves import ResinCurves
 from copsolver_py.planning.rules.shop_floor import ShopFloor
+from tests.planning.finishing.test_whole_plant import bag, works
 from tests.planning.small_shop import MONDAY
 
 KG = 1000
@@ -143,3 +146,22 @@ def test_no_line_lacks_resin_once_the_advice_is_followed(seed):
     assert not lacking_resins(followed)
     if not all(line.is_on_time for line in followed.orders):
         assert does_as_well(followed, planned(replace(plant, resins=[], supplies=[], recipes=[])))
+
+
+def stocking_works(kg):
+    """Build a plant with a press, `kg` of resin, an order for 100 kg and a target stock of 50."""
+    products = [bag("A"), bag("B", target_stock=50 * KG)]
+    return works(products, [Order("1", "A", 100 * KG, 4)], resins=[Resin("PE", None, kg * KG)])
+
+
+@pytest.mark.parametrize(("kg", "target"), [(100, 0), (120, 20), (900, 50), (60, 50)])
+def test_target_stock_gets_only_the_resin_that_the_orders_leave(kg, target):
+    curves = ResinCurves(ShopFloor(stocking_works(kg)))
+    assert curves.find_affordable_targets() == pytest.approx([0, target * KG])
+
+
+@pytest.mark.parametrize(("kg", "to_buy"), [(60, 42 * KG), (100, None)])
+def test_with_machines_an_amount_to_buy_has_a_margin_which_is_no_shortage_itself(kg, to_buy):
+    plant = stocking_works(kg)
+    [need] = find_resin_needs(ShopFloor(plant), evaluate(plant, []))
+    assert (need.to_buy and need.to_buy.grams) == to_buy

@@ -1,6 +1,7 @@
 """The resin that the open orders need, and the advice on what to buy."""
 
 import io
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -11,6 +12,7 @@ from copsolver_py import (
     Extruder,
     Machine,
     Order,
+    Outlet,
     Resin,
     Supply,
     evaluate,
@@ -172,8 +174,10 @@ def test_a_plan_with_nothing_late_asks_for_no_safety_stock():
     assert not list(need.find_deficits())
 
 
-def test_resin_that_a_plan_spends_on_other_things_is_never_called_enough():
+def test_resin_that_a_plan_spends_on_goods_that_it_sells_is_never_called_enough():
     plant = liners(("A", 100, 1), has=100, tolerance=0)
+    sold = [replace(p, outlet_limits={"N": 30_000}) if p.name == "B" else p for p in plant.products]
+    plant = replace(plant, products=sold, outlets=[Outlet("N", 30_000)])
     plan = evaluate(plant, [Batch("E", 1, 0, 30, ("B",))])
     [need] = purchasing.find_resin_needs(ShopFloor(plant), plan)
     assert (plan.orders[0].reason, need.to_buy) == ("no_resin", (30_000, 1, None))
