@@ -71,31 +71,34 @@ class Obstacles:
 
     def is_hopeless(self) -> bool:
         """Whether no day can be promised, however long the horizon and the search."""
-        return any(self._list_lasting_causes(Wording(self.floor)))
+        say = Wording(self.floor)
+        return any(self._list_lasting_causes(say)) or any(self._list_lacking_resins(say, None))
 
     def explain(self, due: int | None, say: Wording) -> str:
-        """Say why the enquiry cannot ship by the day `due`, or on any day if that is None."""
+        """Say why the enquiry cannot ship by the day `due`, or on any day if that is None.
+
+        Every lack of resin, of room or of a way to make it is named, since each alone stops it.
+        """
         ship_day = max(self.floor.hours.ship_by(due), 1) if due else None
-        causes = [*self._list_lasting_causes(say)]
+        lacking = dict(self._list_lacking_resins(say, None))
         if ship_day:
             last_day = max(self._find_film_day(line, ship_day) for line in self._lines)
-            causes += self._list_lacking_resins(say, min(last_day, self._arrays.days))
+            lacking = (
+                dict(self._list_lacking_resins(say, min(last_day, self._arrays.days))) | lacking
+            )
+        causes = [*self._list_lasting_causes(say), *lacking.values()]
         for explain in (self._explain_too_soon, self._explain_other_work):
             for line in self._lines if not causes else ():
                 if cause := explain(line, ship_day, say):
                     causes.append(self._name_line(line, cause))
         if causes:
-            return causes[0]
+            return " ".join(causes)
         return say.text("No plan was found that has time for all of it beside the other work.")
 
     def _list_lasting_causes(self, say: Wording) -> Iterator[str]:
-        """Yield the causes that waiting does not mend: no way to make it, no resin, or no room."""
+        """Yield each line's cause that waiting does not mend: no way to make it, or no room."""
         for line in self._lines:
-            if cause := self._explain_no_way(line, say):
-                yield self._name_line(line, cause)
-        yield from self._list_lacking_resins(say, None)
-        for line in self._lines:
-            if cause := self._explain_lack_of_room(line, say):
+            if cause := self._explain_no_way(line, say) or self._explain_lack_of_room(line, say):
                 yield self._name_line(line, cause)
 
     def _name_line(self, line: EnquiryLine, cause: str) -> str:
@@ -138,8 +141,11 @@ class Obstacles:
                 )
         return None
 
-    def _list_lacking_resins(self, say: Wording, day: int | None) -> Iterator[str]:
-        """Say which resins the orders leave too little of: by a day, or ever if that is None."""
+    def _list_lacking_resins(self, say: Wording, day: int | None) -> Iterator[tuple[str, str]]:
+        """Yield each resin that the orders leave too little of, and a text that says how much.
+
+        That is by a `day`, or ever if it is None.
+        """
         arrays, plant = self._arrays, self._arrays.plant
         usage = resins.resin_usage(plant)
         wanted = np.maximum(-arrays.idle_net_stock[:, -1 if day is None else day - 1], 0)
@@ -180,7 +186,7 @@ class Obstacles:
                     "Stock and supplies come to {supply}, and the open orders take {taken}.",
                     **words,
                 )
-                yield f"{first} {second} {third}"
+                yield resin.name, f"{first} {second} {third}"
 
     def _explain_lack_of_room(self, line: EnquiryLine, say: Wording) -> str | None:
         """Say that the store is too small for a line or its least lot, or return None."""

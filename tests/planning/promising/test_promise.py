@@ -13,6 +13,7 @@ from copsolver_py import (
     InputWarning,
     InvalidPlan,
     Order,
+    Recipe,
     Resin,
     Supply,
     evaluate,
@@ -171,6 +172,17 @@ def test_what_no_plan_can_make_gets_its_cause(shop, product, kg, cause):
     answer = promise(shop, [], product, kg * KG, seconds=0)
     assert answer.ships is None
     assert cause in answer.why
+
+
+@pytest.mark.parametrize("comes", [0, 9 * KG])
+def test_every_resin_that_lacks_is_named_once(comes):
+    shop = plant(
+        resins=[Resin("PE", initial_stock=KG), Resin("dye", initial_stock=KG)],
+        recipes=[Recipe("PE", "PE", 0.5), Recipe("PE", "dye", 0.5)],
+        supplies=[Supply("dye", 4, comes)],
+    )
+    why = promise(shop, [], "W", 10 * KG, due=2, seconds=0).why
+    assert why.count("4.0 kg of the resin PE") == why.count("4.0 kg of the resin dye") == 1
 
 
 def test_an_issued_plan_that_is_now_late_gets_a_warning_and_a_broken_one_an_error():
