@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from copsolver_py.errors import InputError, InputWarning, Warn, warn_caller
+from copsolver_py.errors import InputError, InputWarning, Warn, ignore, warn_caller
 from copsolver_py.limits import DEFAULT_MOST_JOBS, MAX_JOBS
 from copsolver_py.planning.evaluation.appraising import compare
 from copsolver_py.planning.explaining.causes import explain_late_lines
@@ -20,7 +20,12 @@ from copsolver_py.planning.model.issued import IssuedFigures, PreviousPlan
 from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Batch, Plan, Progress
 from copsolver_py.planning.problem import Hold, Problem, resolve
-from copsolver_py.planning.promising.keeping import find_plan_that_keeps_dates
+from copsolver_py.planning.promising.keeping import (
+    describe_forgone_plan,
+    find_plan_that_keeps_dates,
+    is_much_better,
+    list_later_lines,
+)
 from copsolver_py.planning.rules.timetable import restore_lanes_and_locks
 from copsolver_py.planning.solver.search import search_batches
 from copsolver_py.planning.solver.warm_start import (
@@ -29,6 +34,8 @@ from copsolver_py.planning.solver.warm_start import (
 )
 from copsolver_py.planning.solver.workers.coordinator import Effort
 from copsolver_py.threads import cores
+
+_MENDING_SECONDS = 3.0  # For the search that mends a missed date.
 
 
 def plan(
@@ -85,13 +92,9 @@ def plan_problem(
         warn(warning, None)
 
     if kept := find_plan_that_keeps_dates(problem):
-        promises = IssuedFigures.of(kept)
-        previous = PreviousPlan(kept.batches, promises, kept.operations)
-        held = replace(problem, previous=previous, hold=replace(problem.hold, keeps_dates=True))
-        result, has_searched, arrays = _search(held, clock, effort, warn, on_progress)
-        if any(change.is_later for change in promises.find_changes(result)):
-            bound = max(result.bound, kept.profit)
-            result = replace(kept, bound=bound, interrupted=result.interrupted)
+        result, has_searched, arrays = _search_within_dates(
+            problem, kept, clock, effort, warn, on_progress
+        )
     else:
         result, has_searched, arrays = _search(problem, clock, effort, warn, on_progress)
 
@@ -106,6 +109,45 @@ def plan_problem(
         )
         result = replace(result, changes=compare(arrays, problem.previous, result))
     return result, has_searched
+
+
+def _search_within_dates(
+    problem: Problem,
+    kept: Plan,
+    clock: Clock,
+    effort: Effort,
+    warn: Warn,
+    on_progress: Callable[[Progress], object] | None,
+) -> tuple[Plan, bool, PlantArrays]:
+    """Search as `_search` does, for a plan that ships no line later than the plan `kept`.
+
+    A much better plan that misses a date is the start of a short search that mends it. If that
+    fails too, `kept` is returned, and a warning says what was given up.
+    """
+    promises, hold = IssuedFigures.of(kept), replace(problem.hold, keeps_dates=True)
+
+    def start_from(start: Plan) -> Problem:
+        batches = restore_lanes_and_locks(start.batches, kept.batches)
+        return replace(
+            problem, previous=PreviousPlan(batches, promises, start.operations), hold=hold
+        )
+
+    best, has_searched, arrays = _search(start_from(kept), clock, effort, warn, on_progress)
+    if not list_later_lines(kept, best):
+        return best, has_searched, arrays
+
+    result = kept
+    if is_much_better(best, kept):
+        # A search that overran its time is on a large plant, where another would take long.
+        if clock.left() > -_MENDING_SECONDS or (effort.rounds and not clock.interrupted.is_set()):
+            more = Clock(_MENDING_SECONDS, interrupted=clock.interrupted)
+            mended = _search(start_from(best), more, effort, ignore, None)[0]
+            if is_much_better(mended, kept) and not list_later_lines(kept, mended):
+                result = mended
+        if result is kept:
+            warn(describe_forgone_plan(problem.floor, best, kept), None)
+    bound, interrupted = max(best.bound, result.profit), clock.interrupted.is_set()
+    return replace(result, bound=bound, interrupted=interrupted), has_searched, arrays
 
 
 def _search(

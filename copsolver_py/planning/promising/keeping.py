@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
+from copsolver_py.errors import some_of
 from copsolver_py.limits import MAX_ENQUIRY_LINES
 from copsolver_py.planning.evaluation.appraising import appraise
+from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.model.issued import IssuedFigures
-from copsolver_py.planning.model.result import Plan
+from copsolver_py.planning.model.result import OrderChange, Plan
 from copsolver_py.planning.problem import Problem
 from copsolver_py.planning.promising.budget import Budget
 from copsolver_py.planning.promising.commitments import Commitments
@@ -14,6 +16,8 @@ from copsolver_py.planning.promising.fitting import Fitter
 from copsolver_py.planning.promising.parameters import DAY_SEARCH
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.rules.timetable import restore_lanes_and_locks
+
+_NOTABLE_GAIN = 0.05  # Of the contribution.
 
 
 def find_plan_that_keeps_dates(problem: Problem) -> Plan | None:
@@ -65,6 +69,26 @@ def find_plan_that_keeps_dates(problem: Problem) -> Plan | None:
     batches = restore_lanes_and_locks(offer.work.plan.batches, previous.batches)
     plan, violations = appraise(arrays, batches, offer.work.plan.operations)
     return plan if not violations and _keeps_dates(issued, plan) else None
+
+
+def list_later_lines(kept: Plan, other: Plan) -> list[OrderChange]:
+    """List the lines that ship later in the `other` plan than in the one that is `kept`."""
+    return [change for change in IssuedFigures.of(kept).find_changes(other) if change.is_later]
+
+
+def is_much_better(plan: Plan, other: Plan) -> bool:
+    """Whether a plan earns more than another, by more than two searches commonly differ."""
+    return plan.profit - other.profit > _NOTABLE_GAIN * abs(plan.parts.contribution)
+
+
+def describe_forgone_plan(floor: ShopFloor, better: Plan, kept: Plan) -> str:
+    """Word the warning that a `better` plan was set aside, since it ships some lines later."""
+    later = [f"{change.name} ({change.product})" for change in list_later_lines(kept, better)]
+    gain = Wording(floor).money(better.profit - kept.profit)
+    return (
+        f"a plan that earns {gain} more was set aside, since it ships {some_of(later, 3)} later "
+        "than the previous plan said. Give it more --seconds, or let dates move with --change-cost"
+    )
 
 
 def _keeps_dates(issued: IssuedFigures, plan: Plan) -> bool:
