@@ -189,8 +189,8 @@ def test_a_minute_of_overtime_is_dropped_unless_it_is_needed(start, first, due, 
     orders = [Order("1", "Bag", first * KG, due), Order("2", "Bag", (100 - first) * KG, 2)]
     plant = replace(short_press(orders=orders), machines=[press(minutes=60, setup_minutes=0)])
     operations = [
-        Operation("print", 1, start, first, "Bag", first * KG, locked=locked),
-        Operation("print", 2, 0, 100 - first, "Bag", (100 - first) * KG),
+        Operation("Press", 1, start, first, "Bag", first * KG, locked=locked),
+        Operation("Press", 2, 0, 100 - first, "Bag", (100 - first) * KG),
     ]
     before = evaluate(plant, [], operations=operations)
     after = drop_short_bookings(PlantArrays(ShopFloor(plant)), before)
