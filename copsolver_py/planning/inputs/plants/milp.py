@@ -1,6 +1,6 @@
 """A plant as the mixed-integer program of Fraga and Aquino's preprint, for other solvers.
 
-Variables have the preprint's symbols, and a constraint's name begins with its equation's number.
+Variables have the preprint's symbols, and a constraint from an equation has its number.
 Each extruder and day has batches of its own, so equation 3 needs no constraint. Items are numbered
 from 1. Their names stay out, so that none can be taken for syntax.
 """
