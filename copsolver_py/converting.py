@@ -2,23 +2,27 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
-from copsolver_py.errors import InputError, Notify, Warn, naming_file, warn_about
+from copsolver_py.errors import InputError, NotAPlant, Notify, Warn, ignore, naming_file, warn_about
 from copsolver_py.io.files import Piped
 from copsolver_py.io.milp import Model, write_lp, write_mps
 from copsolver_py.io.workbooks.writer import write_workbook
 from copsolver_py.kinds import Kind
 from copsolver_py.mbptm.core.instance import Instance
-from copsolver_py.mbptm.formats import milp
+from copsolver_py.mbptm.formats import detect, milp
 from copsolver_py.mbptm.formats.fields import Totals
 from copsolver_py.mbptm.workflows.inputs import kind_of_path, load_instance
 from copsolver_py.mbptm.workflows.saving import render_instance, warn_of_losses
+
+if TYPE_CHECKING:
+    from copsolver_py.planning.model.plant import Plant
 
 MODELS = (".lp", ".mps")
 
 _MAXIMISING_MPS = (
     "this MPS asks for a maximum with OBJSENSE, which CBC ignores (it minimises) and GLPK refuses; "
-    "for those, give --minimize, which minimises the negated objective"
+    "for those, convert with --minimize, which minimises the negated objective"
 )
 
 
@@ -44,17 +48,18 @@ def convert(
     warn = warn_about(target, notify)
     with naming_file(target):
         if extension == ".toml" or (can_be_reread and kind_of_path(source) is Kind.PLANT):
-            if totals:
-                raise InputError(f"a plant has no {next(iter(totals))} to override", path=source)
-            yield from _render_plant(source, extension or ".toml", batches, minimize, notify, warn)
+            plant = _read_plant(source, totals, notify)
+            yield from _render_plant(plant, source, extension or ".toml", batches, minimize, warn)
         else:
             instance = load_instance(source, totals, notify)
             if batches is not None:
                 raise InputError("--batches is for a plant, and this is one batch", path=source)
-            yield from _render_instance(instance, extension or ".txt", layout, minimize, warn)
+            yield from render_instance_or_model(
+                instance, extension or ".txt", layout, minimize, warn
+            )
 
 
-def _render_instance(
+def render_instance_or_model(
     instance: Instance, extension: str, layout: int, minimize: bool, warn: Warn
 ) -> Iterable[bytes]:
     """Return an instance's bytes in the extension's format, and warn of what the format loses.
@@ -68,18 +73,33 @@ def _render_instance(
     return _render_model(milp.build_model(instance), extension, minimize, warn)
 
 
-def _render_plant(
-    source: str, extension: str, batches: int | None, minimize: bool, notify: Notify, warn: Warn
-) -> Iterable[bytes]:
-    """Read the plant at `source`, and return its bytes in the extension's format.
-
-    Warnings about the plant go to `notify`, and those about what is written to `warn`.
-    """
-    from copsolver_py.planning.inputs.plants import forms, toml
-    from copsolver_py.planning.inputs.plants.milp import build_model
+def _read_plant(source: str, totals: Totals, notify: Notify) -> "Plant":
+    """Read the plant at `source`. If it is an instance, the error blames the format asked for."""
     from copsolver_py.planning.workflows.plants import Inputs
 
-    plant = Inputs(source).read(notify)
+    try:
+        plant = Inputs(source).read(notify)
+    except NotAPlant as error:
+        try:
+            detect.parse_instance(error.data, totals, ignore)
+        except InputError:
+            raise error from None
+        raise InputError(
+            ".toml is for a plant; a batch instance converts to "
+            ".txt, .ldt, .csv, .tsv or .xlsx, or as a model to .lp or .mps"
+        ) from None
+    if totals:
+        raise InputError(f"a plant has no {next(iter(totals))} to override", path=source)
+    return plant
+
+
+def _render_plant(
+    plant: "Plant", source: str, extension: str, batches: int | None, minimize: bool, warn: Warn
+) -> Iterable[bytes]:
+    """Return the bytes of the plant from `source` in the extension's format."""
+    from copsolver_py.planning.inputs.plants import forms, toml
+    from copsolver_py.planning.inputs.plants.milp import build_model
+
     match extension:
         case ".toml":
             return toml.write(plant)

@@ -37,9 +37,12 @@ class Kind(Enum):
     OUTPUT = "a COPSolver result file"
     REPORT = "a LINGO result file"
     OTHER_RESULT = "a result file"
+    MODEL = "a model for another solver"
 
 
 INSTANCES = (Kind.DATA, Kind.PROBLEM, Kind.LDT, Kind.TABLE, Kind.WORKBOOK)
+
+_PLANT_TABLES = "extruders|machines|products|outlets|orders|changeovers|resins"
 
 _SIGNS = {
     Kind.OUTPUT: (
@@ -49,12 +52,17 @@ _SIGNS = {
     ),
     Kind.REPORT: (r"^[ \t]*(objective\s+value\s*:|lingo/\w+ |variable\s+value\b)",),
     Kind.PLANT: (
-        r"^[ \t]*(days\s*=|\[\[\s*(extruders|products|outlets|orders|changeovers)\s*\]\])",
+        rf"^[ \t]*(days\s*=|\[\[\s*({_PLANT_TABLES})\s*\]\])",
+        rf"^[ \t]*({_PLANT_TABLES})\s*=\s*\[\s*\{{",
+    ),
+    Kind.MODEL: (
+        r"\A[\\*] (batch time|production planning) problem",
+        r"^(subject to|rows)[ \t\r]*\n[ \t]+(\w+:|[nlge][ \t])",
     ),
     Kind.OTHER_RESULT: (
         r"\A(instance\Wstatus|product\Wproduction\Wdelivered|extruder\Wday\Wstart)\W",
         r'\A[\s\[]*\{\s*"(status|instance|violations)"',
-        r"\A(<!doctype html|[\\*] batch time problem)",
+        r"\A<!doctype html",
         r"^\[benchmarks\.",
     ),
 }

@@ -9,10 +9,20 @@ import typer
 from copsolver_py.cli import options as opt
 from copsolver_py.cli.streams import DASH, write_output
 from copsolver_py.cli.terminal import report_warning, say
-from copsolver_py.errors import counted
+from copsolver_py.errors import counted, warn_about
 from copsolver_py.limits import MAX_PRODUCTS
 
 _MOST_FILES = 100_000
+_OTHER_FORMATS = (".ldt", ".csv", ".tsv", ".xlsx", ".lp", ".mps")
+
+
+def _parse_seed(text: str) -> int:
+    """Parse one seed. A list or a range gets advice."""
+    try:
+        return int(text)
+    except ValueError:
+        advice = f"; for several, give --seeds {text}" if re.search(r"\d\s*[-,]", text) else ""
+        raise typer.BadParameter(f"{text!r} is not a whole number{advice}") from None
 
 
 def generate(
@@ -29,6 +39,7 @@ def generate(
         int | None,
         typer.Option(
             metavar="S",
+            parser=_parse_seed,
             help="As in COPSolver's config.txt; 0 unless given. 0 and 1 give the same instance.",
         ),
     ] = None,
@@ -38,11 +49,15 @@ def generate(
     ] = None,
     out: Annotated[
         str,
-        typer.Option(metavar="PATH", help="The file, or a family's folder; - is standard output."),
+        typer.Option(
+            metavar="PATH",
+            help="The file, a data.txt unless it ends as for convert, or a family's folder; "
+            "- is standard output.",
+        ),
     ] = DASH,
     force: opt.Force = False,
 ) -> None:
-    """Write the paper's random instance as a data.txt, or one for each size and seed."""
+    """Write the paper's random instance, or one for each size and seed."""
     from copsolver_py.mbptm.core import generator
     from copsolver_py.mbptm.formats.copsolver import data_txt
 
@@ -50,7 +65,17 @@ def generate(
         raise typer.BadParameter("give --seed or --seeds, not both")
     is_folder = out != DASH and (os.path.isdir(out) or out.endswith(("/", os.sep)))
     if len(products) == 1 and seeds is None and not is_folder:
-        write_output(data_txt.write(generator.generate(products[0], seed or 0)), out, force)
+        instance, extension = (
+            generator.generate(products[0], seed or 0),
+            os.path.splitext(out)[1].lower(),
+        )
+        if extension in _OTHER_FORMATS:
+            from copsolver_py.converting import render_instance_or_model
+
+            warn = warn_about(out, report_warning)
+            write_output(render_instance_or_model(instance, extension, 2, False, warn), out, force)
+        else:
+            write_output(data_txt.write(instance), out, force)
         return
     if out == DASH:
         raise typer.BadParameter("a family of instances needs a folder: give --out DIR")

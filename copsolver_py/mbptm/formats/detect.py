@@ -52,8 +52,8 @@ def kind_of_text(text: str) -> Kind:
     # A banner may be drawn with `!` and `~` too.
     if may_be_ldt and not kind_by_signs(re.sub(r"![^;]*;", "", content), Kind.OUTPUT, Kind.REPORT):
         return Kind.LDT
-    if kind_by_signs(content, Kind.OTHER_RESULT):
-        return Kind.OTHER_RESULT
+    if kind := kind_by_signs(content, Kind.OTHER_RESULT, Kind.MODEL):
+        return kind
     from copsolver_py.mbptm.formats import instance_table
 
     if instance_table.find_separator(head):

@@ -23,7 +23,7 @@ _DOCUMENT = re.compile(
     r"(?i)^(read_?me|leia-?me|licen[cs]e)|\.(md|rst|tex|bib|cff|pdf|docx?|odt|png|jpe?g|svg)$"
 )
 _PIPED_AS = "stdin.pipe"  # Gives the results of standard input their folder.
-_PASSED_OVER = {Kind.CONFIG: "config", Kind.PLANT: "plant file"}
+_PASSED_OVER = {Kind.MODEL: "model", Kind.CONFIG: "config", Kind.PLANT: "plant file"}
 
 
 class Input(NamedTuple):
