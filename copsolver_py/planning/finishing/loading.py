@@ -249,7 +249,8 @@ class LoadedPlant:
         arrays, lines = self.arrays, self.arrays.lines
         order = np.lexsort((lines.due, lines.before, lines.pool))
         order = self._line_order = order[lines.need[order] > 0]
-        fields = lines.due, lines.need, lines.late_cost, arrays.promised_days, arrays.promise_cost
+        promises = arrays.promised_days, arrays.promise_cost, arrays.lack_share
+        fields = lines.due, lines.need, lines.late_cost, *promises
         numbers = np.arange(len(arrays.backlogs.cost))
         first, end = (
             np.searchsorted(lines.pool[order], numbers, side) for side in ("left", "right")

@@ -251,6 +251,12 @@ class PlantArrays:
         """
         return self.previous.promise_cost if self.previous else 0 * self.lines.late_cost
 
+    @property
+    def lack_share(self) -> Floats:
+        """By order line, the share of `promise_cost` that each gram short on its day adds to it."""
+        weight = self.previous.lack_weight if self.previous else 0.0
+        return weight / np.maximum(self.lines.quantity, 1)
+
     def lateness_cost(self, completed: Indices) -> float:
         """Return what lateness costs, given the day on which each line is complete.
 

@@ -53,6 +53,8 @@ class Revision(NamedTuple):
         needless: The batches that serve nothing, and may go at no cost.
         promised_days: By line of an order, the day by which it should be complete.
         promise_cost: By line, the cost of missing that day.
+        lack_weight: A line that has nothing on that day pays so many times that cost besides, and
+            one that has a part pays in proportion. So the search sees that it is getting nearer.
     """
 
     batches: tuple[IndexedBatch, ...]
@@ -62,6 +64,7 @@ class Revision(NamedTuple):
     needless: frozenset[IndexedBatch]
     promised_days: Indices
     promise_cost: Floats
+    lack_weight: float = 0.0
 
     def allows(self, batches: Sequence[IndexedBatch]) -> bool:
         """Whether `batches` keep the previous plan's locked batches and frozen days intact.

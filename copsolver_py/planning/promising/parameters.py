@@ -25,11 +25,12 @@ class Replanning(NamedTuple):
 
     near_change_share: float = 0.6  # Of what `plan --from` charges for changing a batch.
     least_change_cost: float = 0.04  # For changing any batch, however far off.
-    promise_cost: float = 5.0  # For a line's missing its day, at first.
-    growth: float = 3.0  # After each attempt, a line that missed its day costs so much more.
+    promise_cost: float = 3.0  # For a line's missing its day, at first.
+    lack_weight: float = 4.0  # Times that, added in proportion to what it then lacks.
+    growth: float = 1.5  # After each attempt, a line that missed its day costs so much more.
     precedence: float = 10.0  # Times that, for a line that others must give way to.
-    attempt_shares: tuple[float, ...] = (0.1, 0.2, 0.3, 0.4)  # Of a day's work, for each attempt.
-    attempt_heats: tuple[float, ...] = (0.4, 0.8, 0.8, 0.9)  # How hot each begins, from 0 to 1.
+    attempt_shares: tuple[float, ...] = (0.1, 0.2, 0.7)  # Of a day's work, for each attempt.
+    attempt_heats: tuple[float, ...] = (0.4, 0.8, 1.0)  # How hot each begins, from 0 to 1.
     hottest: float = 0.8  # The temperature of the whole plant's annealing at a heat of 1.
     chains: int = 2  # Whatever the computer's cores, so that all find the same day.
 

@@ -51,6 +51,7 @@ class Replanner:
             needless=frozenset(),
             promised_days=arrays.lines.due,
             promise_cost=arrays.promise_cost,
+            lack_weight=REPLANNING.lack_weight,
         )
 
     def propose(

@@ -41,6 +41,8 @@ def update_product(state: State, product: int) -> None:
             late_cost, promise_cost = _complete_lines(state, pool, day)
             money -= plant.pools[pool].cost * (backlog - given) + late_cost
             steering -= promise_cost
+            if backlog > given:
+                steering -= _price_lacks(state, pool, day)
         given = min(plant.to_outlets[product, day] - sent, in_store)
         sent += given
         in_store -= given
@@ -85,6 +87,17 @@ def _complete_lines(state: State, pool: int, day: int) -> tuple[float, float]:
             )
         next_line[pool] += 1
     return late_cost, promise_cost
+
+
+@compiled
+def _price_lacks(state: State, pool: int, day: int) -> float:
+    """Return the search's penalty for the grams lacking of a pool's lines promised for `day`."""
+    plant, cost = state.plant, 0.0
+    for line in plant.lines[state.scratch.next_line[pool] : plant.pools[pool].end_line]:
+        if line.promised == day:
+            lacking = max(line.need - state.scratch.served[pool], 0.0)
+            cost += line.promise_cost * line.lack_share * lacking
+    return cost
 
 
 @compiled

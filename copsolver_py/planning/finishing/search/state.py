@@ -105,6 +105,7 @@ class PoolLine:
     late_cost: float
     promised: int  # The day by which it was said to be complete.
     promise_cost: float  # For missing that day. Each further day adds a share of it.
+    lack_share: float  # Of that cost, added for each gram that it lacks on that day.
 
 
 class LineEnd:

@@ -318,6 +318,7 @@ def _build_lines(arrays: PlantArrays, joined: Indices, demand: Floats) -> tuple[
     table.late_cost = lines.late_cost[kept]
     table.promised = arrays.promised_days[kept]
     table.promise_cost = arrays.promise_cost[kept]
+    table.lack_share = arrays.lack_share[kept]
     return table, np.searchsorted(lines.pool[kept], np.arange(len(demand) + 1))
 
 

@@ -279,7 +279,10 @@ def _late_costs(state: State, pool: int, net_stock: Floats) -> float:
         day = max(day, line.due)
         while day < len(net_stock) and demand[day] + net_stock[day] < line.need:
             day += 1
-        cost += line.late_cost * (day - line.due) + line.promise_cost * (day > line.promised)
+        cost += line.late_cost * (day - line.due)
+        if day > line.promised:
+            lacking = max(line.need - demand[line.promised] - net_stock[line.promised], 0.0)
+            cost += line.promise_cost * (1 + line.lack_share * lacking)
     return cost
 
 

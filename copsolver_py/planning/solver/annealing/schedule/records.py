@@ -67,6 +67,7 @@ class OrderLine:
     late_cost: float  # For each day late.
     promised: int  # The day by which it was said to be complete.
     promise_cost: float  # Paid once besides, if it misses that day.
+    lack_share: float  # Of that cost, added for each gram that it then lacks.
 
 
 class Account:
