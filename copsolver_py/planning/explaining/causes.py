@@ -82,6 +82,7 @@ def word_cause(cause: Cause, line: Fulfilment, floor: ShopFloor, say: Wording) -
         "day": times.get("deadline", say.day(line.due)),
         "other": line.waits_for,
         "extruders": say.some([maker.extruder.name for maker in floor.makers(line.product)]),
+        "idle": say.some(cause.idle),
         "work": word_work(cause.work),
         "outages": say.some([say.outage(outage) for outage in cause.outages]),
         "resins": say.some([shortage.resin for shortage in cause.shortages]),

@@ -25,6 +25,7 @@ _NEXT_TO_NOTHING = 0.001  # As a share of a line.
 _ = str  # Marks a text for the catalogues. `word_cause` translates it.
 _NEW_DATE = _("Add hours, or agree a new date.")
 _STOPPED = _("Stopped: {machine_outages}.")
+_IDLE = _("There is idle time for its film on {idle}.")
 _TOO_LITTLE_TIME = _("From {since} to {until}, there is too little time on {machines} ({step}).")
 
 Work = tuple[tuple[str, int], ...]
@@ -101,10 +102,11 @@ class MachineCauses:
             opens = opening_time(floor.finishing.shifts[one.machine][one.day - 1], one.day)
             span = opens + one.start, opens + (one.end or 0)
             self._jobs[one.machine].append((span, one.product))
-        busy = {name: [span for span, _ in self._jobs[name]] for name in floor.finishing.shifts}
+        all_shifts = floor.shifts | floor.finishing.shifts
+        busy = {name: [span for span, _ in self._jobs[name]] for name in all_shifts}
         self._idle = {
             name: Timeline([shift.usual for shift in shifts], busy[name])
-            for name, shifts in floor.finishing.shifts.items()
+            for name, shifts in all_shifts.items()
         }
         self._unused = cache(lambda name: Timeline(offered.finishing.shifts[name], busy[name]))
         self._trails: dict[int, _Trail] = {}
@@ -199,7 +201,12 @@ class MachineCauses:
         if closed := self._find_closed_step(line, trail):
             return self._add_remedy(line, closed, _NEW_DATE)
         if not trail.legs or (trail.extruded and last > trail.ready_by):
-            return self._add_remedy(line, self._blame_extruder(line, trail, film, last), remedy)
+            cause = self._blame_extruder(line, trail, film, last)
+            lacking = film.opening + trail.extruded - float(film.grams_by(trail.ready_by))
+            if idle := self._find_idle_extruders(line, lacking):
+                cause = cause._replace(sentences=(*cause.sentences, _IDLE), idle=idle)
+                remedy = _("Add a batch there, or plan again with --change-cost 0.")
+            return self._add_remedy(line, cause, remedy)
 
         first = self._first_ready(line, trail.legs[0]) if trail.extruded else 0.0
         arrivals = self._list_arrivals(line, trail, first)
@@ -501,6 +508,19 @@ class MachineCauses:
             outages=outages,
             is_choice=True,
         )
+
+    def _find_idle_extruders(self, line: Fulfilment, grams: float) -> tuple[str, ...]:
+        """Name the extruders that do no work before a line's film is due, and could make `grams`.
+
+        One that does some is not named, since its gaps may be too short for the set-ups.
+        """
+        deadline, names = self.film_deadline(line), []
+        for station in self._routes.stations(line.product, None):
+            minutes = self._idle[station.name].minutes_by(deadline)
+            is_unused = minutes >= station.hours.minutes_by(deadline)
+            if is_unused and (minutes - station.first_setup) * station.rate >= grams:
+                names.append(station.name)
+        return tuple(names)
 
     def _blame_plan(self, line: Fulfilment, leg: _Leg, since: float, gain: float) -> Cause:
         """Return a late line's cause: its film waits at the step `leg`, which has idle time.

@@ -184,6 +184,7 @@ class Cause(NamedTuple):
         outages: The time that those extruders lost.
         is_choice: Whether another plan might have had the line on time.
         holdup: Where presses or bag machines hold the line up, if they do.
+        idle: The extruders that stand idle for long enough to make its film in time.
     """
 
     label: str
@@ -196,6 +197,7 @@ class Cause(NamedTuple):
     shortages: tuple[Shortage, ...] = ()
     times: Mapping[str, int] = {}
     holdup: Holdup | None = None
+    idle: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,6 @@ class Replanner:
             needless=frozenset(),
             promised_days=arrays.lines.due,
             promise_cost=arrays.promise_cost,
-            lack_weight=REPLANNING.lack_weight,
         )
 
     def propose(
@@ -78,7 +77,11 @@ class Replanner:
         must_keep = np.zeros(len(days), bool)
         kept_lines = new_days if may_delay else self._owed.ship_days | new_days
         must_keep[[self._places[line] for line in kept_lines]] = True
-        revision = self._revision._replace(promised_days=days, promise_cost=costs)
+        # A line that must give way should then be complete soon, and not nearly so on its old day.
+        weight = 0.0 if may_delay else REPLANNING.lack_weight
+        revision = self._revision._replace(
+            promised_days=days, promise_cost=costs, lack_weight=weight
+        )
         arrays = self._arrays.with_previous(revision)
         annealer: ExtruderAnnealer | WholePlantAnnealer
         if arrays.plant.machines:

@@ -94,6 +94,15 @@ def test_film_that_is_extruded_too_late_for_its_ink_to_dry_blames_the_extruders_
     )
 
 
+@pytest.mark.parametrize(("minutes", "is_named"), [(600, True), (99, False)])
+def test_an_idle_extruder_that_could_make_the_film_in_time_is_named(minutes, is_named):
+    extruders = [EXTRUDER, replace(EXTRUDER, name="Spare", minutes=minutes)]
+    plant = works(extruders=extruders, machines=[replace(PRESS, wait_minutes=240), CUTTER])
+    _, _, why = explain(plant, [extrude("B", 400), extrude("A", 100)], ON_TUESDAY[:1])
+    assert ("idle time for its film on Spare" in why) == is_named
+    assert ("add hours" in why) != is_named
+
+
 def test_film_that_begins_too_late_for_a_slow_machine_says_when():
     plant = works(machines=[replace(PRESS, max_output=15 * KG), CUTTER])
     _, label, why = explain(plant, [extrude("B", 400), extrude("A", 100)], [])
