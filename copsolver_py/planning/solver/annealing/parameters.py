@@ -97,6 +97,8 @@ class PenaltyParameters(NamedTuple):
     """The power by which the cap grows without end as the search cools."""
     power_beyond_cap: float = 0.2
     """The power to which a changeover counts above the cap, so that "never" stays the worst."""
+    further_day: float = 0.1
+    """The share of a broken promise's cost that each further day adds."""
     caps_if_never_made: int = 30
     """The fewest caps that an order may cost over all days: it is to wait, not to be dropped."""
 

@@ -282,7 +282,8 @@ def _late_costs(state: State, pool: int, net_stock: Floats) -> float:
         cost += line.late_cost * (day - line.due)
         if day > line.promised:
             lacking = max(line.need - demand[line.promised] - net_stock[line.promised], 0.0)
-            cost += line.promise_cost * (1 + line.lack_share * lacking)
+            further = PENALTIES.further_day * (day - line.promised - 1)
+            cost += line.promise_cost * (1 + further + line.lack_share * lacking)
     return cost
 
 
