@@ -51,7 +51,7 @@ def check_count_is_todays(plant: Plant, inputs: Inputs, notify: Notify) -> None:
         expected = f"this is the film that a plan expects to be waiting on {dates[0]}"
         fault = f"{expected}, and not on {plant.start}"
         if kept := _find_kept_count(folder, plant.start):
-            raise InputError(f"{fault}; the one for that day is kept as {kept}", path=path)
+            raise InputError(f"{fault}; the one for that day is kept as {kept}", path=str(path))
         notify(f"{path}: {fault}; correct it to the film that is there now")
 
 
