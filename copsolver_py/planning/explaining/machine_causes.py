@@ -203,8 +203,8 @@ class MachineCauses:
         if not trail.legs or (trail.extruded and last > trail.ready_by):
             cause = self._blame_extruder(line, trail, film, last)
             lacking = film.opening + trail.extruded - float(film.grams_by(trail.ready_by))
-            if idle := self._find_idle_extruders(line, lacking):
-                cause = cause._replace(sentences=(*cause.sentences, _IDLE), idle=idle)
+            if unused := self._find_idle_extruders(line, lacking):
+                cause = cause._replace(sentences=(*cause.sentences, _IDLE), idle=unused)
                 remedy = _("Add a batch there, or plan again with --change-cost 0.")
             return self._add_remedy(line, cause, remedy)
 
