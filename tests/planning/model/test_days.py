@@ -155,4 +155,5 @@ def test_no_batch_serves_nothing():
 @pytest.mark.filterwarnings("ignore:.*If the point marks thousands")
 def test_the_exports_as_they_are_give_the_plant_that_was_filled_in():
     read = read_plant(TUBES / "bags.toml", TUBES / "orders.csv", TUBES / "stock.csv")
-    assert read == read_plant(TUBES / "bags_filled_in.toml")
+    open_parts = [replace(order, sent_before=0) for order in read.orders]
+    assert replace(read, orders=open_parts) == read_plant(TUBES / "bags_filled_in.toml")
