@@ -5,7 +5,7 @@ WINDOWS_PYTHON ?= ../shared/windows-python
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: run install warm-up test test-windows smoke-windows verify lint format samples bench bench-solve bench-exports bench-plan bench-mornings bench-promises bench-books bench-pyjobshop clean
+.PHONY: run install warm-up test test-long test-windows smoke-windows verify lint format samples bench bench-solve bench-exports bench-plan bench-mornings bench-promises bench-books bench-pyjobshop clean
 
 run: $(READY)
 	$(BIN)/copsolver solve instances
@@ -22,7 +22,11 @@ warm-up: $(READY)
 	$(BIN)/python -m copsolver_py.planning.warm_up
 
 test: warm-up
-	$(BIN)/python -m pytest --numprocesses=2
+	$(BIN)/python -m pytest --numprocesses=2 -m "not long"
+
+# The tests that take seconds each, and the further seeds of those on random plants.
+test-long: warm-up
+	$(BIN)/python -m pytest --numprocesses=2 -m long
 
 test-windows smoke-windows: SHELL := bash
 
@@ -58,7 +62,7 @@ samples: warm-up
 
 # CPP=PATH names COPSolver's executable, for the rows that are measured beside it.
 bench:
-	$(MAKE) --keep-going --jobs=1 bench-solve bench-exports bench-plan bench-mornings bench-promises
+	$(MAKE) --keep-going --jobs=1 bench-solve bench-exports bench-plan bench-mornings bench-promises bench-books
 
 # PART=NAME runs one group of rows alone.
 bench-solve: $(READY)

@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+from collections import defaultdict
 from contextlib import ExitStack
 from tempfile import TemporaryFile
 from unittest import mock
@@ -32,6 +33,21 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark as long all but the first quarter of the seeds of each test that takes a `seed`."""
+    seeded = [
+        item for item in items if hasattr(item, "callspec") and "seed" in item.callspec.params
+    ]
+    seeds = defaultdict(dict)
+    for item in seeded:
+        seeds[item.function].setdefault(item.callspec.params["seed"], len(seeds[item.function]))
+    for item in seeded:
+        places = seeds[item.function]
+        if places[item.callspec.params["seed"]] >= len(places) / 4:
+            item.add_marker(pytest.mark.long)
 
 
 @pytest.fixture(autouse=True)

@@ -66,6 +66,7 @@ def test_the_tutorial_can_be_followed(reader):
     assert (reader.folder / "results/week/previous/1/plan.json").exists()
 
 
+@pytest.mark.long
 def test_each_recipe_can_be_followed(reader):
     reader.plan_the_example()
     reader.follow_recipes((ROOT / "docs/recipes.md").read_text("utf-8"))

@@ -86,6 +86,7 @@ def test_the_rule_makes_a_weeks_orders_in_one_run():
 
 
 @pytest.mark.parametrize("plant", PLANTS)
+@pytest.mark.long
 def test_the_rule_keeps_the_plants_rules_through_a_rough_month(plant):
     rough = month(plant, 0, rough=True)
     assert replace(rough, output={}, breakdown=None) == month(plant, 0)

@@ -46,6 +46,7 @@ def two_instances(folder):
         (["plan", PLANT, "--seconds", 0.2], 6),
     ],
 )
+@pytest.mark.long
 def test_closed_output_and_error_cost_no_result_file(copsolver, tmp_path, closed, call, files):
     two_instances(tmp_path)
     put(tmp_path / "data/config.txt", "".join(f"// value\n{v}\n" for v in (1, 1, 0, 0, 0)))
@@ -93,6 +94,7 @@ def test_commands_chain_through_pipes(copsolver, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.long
 def test_a_plant_goes_through_pipes_as_toml(copsolver, tmp_path):
     with open(PLANT) as source:
         copy = put(tmp_path / "copy", copsolver("convert", "-", "-", stdin=source).stdout)

@@ -31,6 +31,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*no day is long enough")
 @pytest.mark.parametrize(
     ("name", "optimum"), [("prototype_04", 504010.20), ("plant_06", 12285.62), ("tiny_3", 230.24)]
 )
+@pytest.mark.long
 def test_the_small_plants_are_proven_optimal(name, optimum):
     seen = []
     result = plan(read_plant(PLANTS / f"{name}.toml"), seconds=300, on_progress=seen.append)
@@ -39,6 +40,7 @@ def test_the_small_plants_are_proven_optimal(name, optimum):
     assert all(now.bound >= optimum - 0.01 for now in seen)
 
 
+@pytest.mark.long
 def test_one_colour_with_60_narrow_products_is_planned_and_bounded(short_rounds, raw_bounds):
     plant = sized(60, 2, 3, colors=1, widths=(0.05, 0.061, 0.083, 0.1))
     result = plan(plant, jobs=1, rounds=1)
@@ -127,6 +129,7 @@ def test_a_likely_mistake_is_warned_of(changes, minutes, warning):
         plan(plant, seconds=0)
 
 
+@pytest.mark.long
 def test_ctrl_c_returns_the_best_plan_so_far():
     seen = []
 
@@ -190,6 +193,7 @@ def test_a_plan_that_fails_its_audit_is_set_aside_and_that_is_logged(monkeypatch
 
 
 @pytest.mark.filterwarnings("ignore::copsolver_py.InputWarning")
+@pytest.mark.long
 def test_a_round_ends_a_proof_whose_first_node_alone_is_long(short_rounds, monkeypatch, tune):
     ends = []
     solve = highs.Model.solve_integer
@@ -239,6 +243,7 @@ def test_a_likely_mistake_in_the_shop_floor_keys_is_warned_of(changes, message):
 
 
 @pytest.mark.parametrize(("name", "jobs"), [("week_25", 2), ("plant_40", 1)])
+@pytest.mark.long
 def test_rounds_repeat_a_search_whatever_the_seconds(short_rounds, name, jobs):
     plant = read_plant(PLANTS / f"{name}.toml")
     first, again = (plan(plant, seconds, 1, jobs=jobs, rounds=2) for seconds in (0, 99))

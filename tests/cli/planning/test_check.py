@@ -2,6 +2,8 @@
 
 import json
 
+import pytest
+
 from tests.planning.plants import PLANTS
 from tests.support import put
 
@@ -38,6 +40,7 @@ def test_json_has_the_violations_or_else_the_plan(copsolver, tmp_path):
     assert not (tmp_path / "issued").exists()
 
 
+@pytest.mark.long
 def test_the_plan_that_is_replaced_is_kept(copsolver, tmp_path):
     folder, issue = tmp_path / "results/week_25", ("check", PLANT, PLAN, "--out", "results")
     assert copsolver(*issue).stderr == ""

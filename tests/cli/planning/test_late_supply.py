@@ -2,6 +2,8 @@
 
 import json
 
+import pytest
+
 from copsolver_py.planning.solver.workers import strategy
 from tests.planning.plants import TUBES
 from tests.support import put
@@ -18,6 +20,7 @@ quantity = 40000
 """
 
 
+@pytest.mark.long
 def test_a_supply_four_days_late_names_the_lines_that_ship_later_and_the_resin(
     copsolver, short_rounds, monkeypatch
 ):

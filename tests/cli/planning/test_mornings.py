@@ -29,6 +29,7 @@ def next_morning(office):
     return run.stdout
 
 
+@pytest.mark.long
 def test_four_mornings_take_one_command_each(office):
     office.plan_today()
     office.work(0.8)
@@ -57,6 +58,7 @@ def test_four_mornings_take_one_command_each(office):
     assert office.kept_share() >= 0.95
 
 
+@pytest.mark.long
 def test_yesterdays_stock_gets_a_warning_and_what_runs_can_be_corrected(office):
     office.plan_today()
     office.today = date(2027, 1, 5)

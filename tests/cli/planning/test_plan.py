@@ -61,6 +61,7 @@ def test_json_is_the_file_and_nothing_else(copsolver, tmp_path):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+@pytest.mark.long
 def test_ctrl_c_writes_the_best_plan_so_far_and_exits_130(copsolver, tmp_path):
     process = copsolver.start("plan", PLANTS / "plant_40.toml", "--seconds", 600)
     assert any(re.search("profit [1-9]", line) for line in process.stderr)
@@ -87,6 +88,7 @@ def test_convert_turns_each_plant_format_into_the_other(copsolver, tmp_path):
         assert "copsolver plan" in copsolver("solve", name, status=1).stderr
 
 
+@pytest.mark.long
 def test_ctrl_c_while_the_plan_is_being_written_loses_nothing(copsolver, tmp_path):
     prelude = "import signal, sys\n"
     prelude += "sys.addaudithook(lambda e, _: e == 'os.rename' and signal.raise_signal(2))"

@@ -150,6 +150,7 @@ VALID = {name: b"".join(write(PAPER)) for name, write in WRITERS.items()} | {
 @pytest.mark.parametrize("content", VALID.values(), ids=VALID)
 @settings(max_examples=80)
 @given(data=st.data())
+@pytest.mark.long
 def test_a_mutated_instance_gives_a_result_or_an_input_error(content, data):
     with contextlib.suppress(InputError):
         instance = parse(data.draw(damaged(content)), [])

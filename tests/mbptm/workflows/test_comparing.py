@@ -106,6 +106,7 @@ def test_another_split_is_equivalent_within_lingos_seven_digits(result, judge):
     ("name", "layout"), [("output.txt", 2), ("output.txt", 3), ("report.lgr", 2)]
 )
 @pytest.mark.parametrize("text", [data_txt(), data_txt(time_limit=50)])
+@pytest.mark.long
 def test_no_changed_digit_of_the_time_or_the_split_passes(result, judge, name, layout, text):
     whole = result(text, name, layout=layout)
     lines = r"(?m)(^[PDOI]\d = |time: |T''?: |outlets: |factory: |Objective value: +|OBJ_FUNC +"

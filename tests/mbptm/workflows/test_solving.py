@@ -149,6 +149,7 @@ def test_a_huge_file_with_too_many_products_is_refused_by_its_start(tmp_path):
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
 @pytest.mark.parametrize("extension", ["ods", "xls", "xlsm"])
+@pytest.mark.long
 def test_a_directory_offers_every_kind_of_workbook(tmp_path, extension):
     profile = f"-env:UserInstallation={(tmp_path.parent / 'office').as_uri()}"
     call = ["soffice", profile, "--headless", "--convert-to", extension, "--outdir", tmp_path]

@@ -22,6 +22,7 @@ REFERENCES = {
 
 
 @pytest.mark.parametrize("name", REFERENCES)
+@pytest.mark.long
 def test_a_reference_plan_earns_its_published_profit(name):
     plant = read_plant(PLANTS / f"{name}.toml")
     result = evaluate(plant, reference_batches(PLANTS / f"{name}.batches.csv"))

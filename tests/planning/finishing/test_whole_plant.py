@@ -164,6 +164,7 @@ def test_planning_again_with_nothing_changed_keeps_each_machines_days_and_every_
 
 
 @pytest.mark.parametrize("hold", ["freeze", "lock"])
+@pytest.mark.long
 def test_held_operations_stay_where_they_are_although_an_urgent_line_comes(hold):
     plant = works([bag("A"), bag("B")], [Order("1", "A", 290_000, 1)])
     issued = plan(plant, **QUICKLY)

@@ -127,6 +127,7 @@ def test_a_line_ahead_in_the_queue_is_made_too_and_another_product_gives_way():
     assert (answer.ships, [line.name for line in answer.later]) == (1, ["o1", "o2"])
 
 
+@pytest.mark.long
 def test_an_urgent_line_is_the_last_to_give_way():
     shop = plant(products=[bag("W"), bag("B", "black"), bag("G", "green")])
     for urgent, other in ("BG", "GB"):

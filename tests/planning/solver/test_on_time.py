@@ -87,6 +87,7 @@ def test_freeing_the_lengths_undoes_no_completion():
     assert {tuple(batch.minutes for batch in batches) for batches in found} == {(31, 49)}
 
 
+@pytest.mark.long
 def test_a_large_plants_plan_and_its_check_agree_on_the_profit():
     plant = replace(read_plant(PLANTS / "week_25.toml"), late_cost=40, make_ahead=True)
     orders = [replace(o, late_cost=[None, 0, 400][n % 3]) for n, o in enumerate(plant.orders)]

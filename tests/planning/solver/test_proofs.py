@@ -94,6 +94,7 @@ def brute_force_optimum(plant):
 
 
 @pytest.mark.parametrize("seed", [*range(30), 58, 341, 573, 1990])
+@pytest.mark.long
 def test_no_bound_is_below_the_optimum_whatever_the_size_of_the_values(seed, raw_bounds):
     plant = extreme_plant(seed)
     plan(plant, rounds=1, jobs=1)

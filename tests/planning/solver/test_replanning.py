@@ -52,6 +52,7 @@ def small_plant(**changes):
     return replace(plant, **changes)
 
 
+@pytest.mark.long
 def test_with_the_same_plant_a_revision_is_never_worse_and_each_change_pays():
     free, held = replan(WEEK, ISSUED, change_cost=0), replan(WEEK, ISSUED, change_cost=60)
     assert free.profit > 16982.12 + 100
@@ -77,6 +78,7 @@ def test_frozen_days_and_locked_batches_stay_exactly():
     assert result.changes.profit > 0
 
 
+@pytest.mark.long
 def test_a_broken_extruders_batches_are_planned_anew_unless_they_must_stay():
     broken = replace(WEEK, calendar=[*WEEK.calendar, CalendarDay("wed", 0, "EX2")])
     result = replan(broken, ISSUED)

@@ -39,6 +39,7 @@ def tube_plant(seed, least_run=30):
 
 
 @pytest.mark.parametrize("least_run", [0, 30, 130])
+@pytest.mark.long
 def test_every_sequence_on_the_way_keeps_the_rules_and_earns_what_its_lp_says(least_run):
     plant = tube_plant(least_run, least_run)
     arrays = PlantArrays(ShopFloor(plant))

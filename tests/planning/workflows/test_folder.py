@@ -83,6 +83,7 @@ def without_flock(number):
 @pytest.mark.parametrize(
     "drive", [ignore, make_read_only, without_flock(errno.ENOSYS), without_flock(errno.ENOLCK)]
 )
+@pytest.mark.long
 def test_two_runs_at_once_lose_no_plan(tmp_path, monkeypatch, drive):
     """The second writer starts after the first has read the folder, and before it writes."""
     week, write_files = tmp_path / "week", folder.write_files
@@ -186,6 +187,7 @@ def test_an_earlier_plan_that_is_copied_back_is_read(copsolver, tmp_path, name):
 
 @pytest.mark.parametrize("has_checksums", [True, False])
 @pytest.mark.parametrize("saved_again", [True, False])
+@pytest.mark.long
 def test_an_edit_during_the_search_gets_a_warning(
     copsolver, tmp_path, monkeypatch, has_checksums, saved_again
 ):
@@ -252,6 +254,7 @@ def test_a_run_that_cannot_wait_or_write_beside_keeps_its_plan_within(tmp_path, 
 
 
 @pytest.mark.parametrize("left", [b"", b"12", b"\0\0\0\0"])
+@pytest.mark.long
 def test_a_lock_that_a_killed_run_never_signed_is_cleared(tmp_path, left):
     week = tmp_path / "week"
     write(week, 1)
@@ -267,6 +270,7 @@ def test_a_killed_write_hides_no_edit(copsolver, tmp_path):
     assert 271 in minutes_in(copsolver, "week_25")[0]
 
 
+@pytest.mark.long
 def test_after_a_killed_write_nothing_counts_as_edited(copsolver, tmp_path):
     issue_shorter(copsolver)
     issue_but_die_before(copsolver, "batches.csv")

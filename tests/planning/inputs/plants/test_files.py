@@ -47,6 +47,7 @@ def test_a_plant_reads_back_the_same(tmp_path, write, plant):
 
 @settings(max_examples=15)
 @given(st.lists(NAMES, min_size=4, max_size=4, unique_by=canonical), NAMES)
+@pytest.mark.long
 def test_any_names_survive_a_workbook_and_toml_without_a_warning(names, word):
     def renamed(items):
         return [replace(item, name=name) for item, name in zip(items, names, strict=False)]

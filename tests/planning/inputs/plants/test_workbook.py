@@ -108,6 +108,7 @@ def plants(draw):
 
 @settings(max_examples=15)
 @given(plants())
+@pytest.mark.long
 def test_every_key_survives_a_workbook_and_toml_without_a_warning(plant):
     def warn(message, _):
         assert "overrides it" in message  # Entries that are drawn at random may well do that.

@@ -109,6 +109,7 @@ def test_with_stores_the_estimate_is_one_valid_way_to_ship_and_mostly_the_best()
     assert sum(loss < 1e-4 for loss in losses) > 0.8 * len(losses) > 40
 
 
+@pytest.mark.long
 def test_with_room_to_keep_stock_for_a_far_dearer_order_the_estimate_is_the_profit():
     estimates, profits = zip(
         *estimates_and_profits(lambda _: ({"factory_limit": None}, 3)), strict=True
@@ -116,6 +117,7 @@ def test_with_room_to_keep_stock_for_a_far_dearer_order_the_estimate_is_the_prof
     assert estimates == pytest.approx(profits, abs=1e-4)
 
 
+@pytest.mark.long
 def test_with_safety_stock_the_estimate_is_the_profit():
     def keys(pick):
         return {"factory_limit": None, "safety_stock": pick([5, 40]), "holding_cost": 0.01}, None
@@ -162,6 +164,7 @@ def test_annealing_alone_finds_the_optimum_of_a_tiny_plant(seed):
     )
 
 
+@pytest.mark.long
 def test_no_index_is_out_of_range_when_the_loops_run_as_python():
     program = """
 from tests.planning.solver.annealing.test_chain import *

@@ -67,6 +67,7 @@ def test_with_the_keys_of_a_days_work_no_rule_is_broken_and_no_bound_is_below_a_
 
 
 @pytest.mark.parametrize(("name", "profit"), [("tiny_21", 192.36), ("tiny_22", -2566.87)])
+@pytest.mark.long
 def test_the_tiny_plants_of_tubes_reach_their_reference_profits(name, profit):
     assert round(plan(read_plant(TUBES / f"{name}.toml"), rounds=1, jobs=1).profit, 2) == profit
 

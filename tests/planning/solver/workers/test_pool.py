@@ -19,6 +19,7 @@ def plant(monkeypatch, tune):
 @pytest.mark.parametrize(
     ("program", "fault"), [("", "died"), ("import time; time.sleep(600)", "stopped answering")]
 )
+@pytest.mark.long
 def test_the_search_goes_on_if_a_process_dies_or_hangs(monkeypatch, tune, plant, program, fault):
     monkeypatch.setattr(pool, "_PROGRAM", program)
     silence = 30 if fault == "died" else 2
