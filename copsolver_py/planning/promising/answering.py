@@ -18,7 +18,7 @@ from copsolver_py.planning.promising.commitments import Commitments
 from copsolver_py.planning.promising.evaluated import EvaluatedPlan, evaluate_work
 from copsolver_py.planning.promising.fitting import Offer
 from copsolver_py.planning.promising.parameters import DAY_SEARCH
-from copsolver_py.planning.promising.reverting import revert_unneeded_changes
+from copsolver_py.planning.promising.proposing.reverting import revert_unneeded_changes
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from copsolver_py.planning.rules.timetable import restore_lanes_and_locks
 

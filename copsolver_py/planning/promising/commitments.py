@@ -9,9 +9,9 @@ from copsolver_py.planning.model.plant import Plant
 from copsolver_py.planning.model.result import Plan
 from copsolver_py.planning.promising.budget import Budget
 from copsolver_py.planning.promising.evaluated import EvaluatedPlan, evaluate_work, summarise_plan
-from copsolver_py.planning.promising.idle_time import IdleTime
 from copsolver_py.planning.promising.parameters import DAY_SEARCH
-from copsolver_py.planning.promising.replanning import Replanner
+from copsolver_py.planning.promising.proposing.idle_time import IdleTime
+from copsolver_py.planning.promising.proposing.replanning import Replanner
 from copsolver_py.planning.rules.overtime import with_booked_overtime
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 

@@ -71,7 +71,10 @@ class Replanner:
             hoped: Lines that should ship on their due days, unless others would then be later.
             may_delay: Whether the new lines go before all others but the urgent ones.
         """
-        from copsolver_py.planning.promising.annealers import ExtruderAnnealer, WholePlantAnnealer
+        from copsolver_py.planning.promising.proposing.annealers import (
+            ExtruderAnnealer,
+            WholePlantAnnealer,
+        )
 
         days, costs = self._price_days(new_days, hoped, may_delay)
         must_keep = np.zeros(len(days), bool)
