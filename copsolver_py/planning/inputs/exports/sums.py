@@ -70,20 +70,25 @@ class SumRows:
         nothing. An item's only rows are no totals either.
         """
         rows = self._rows
-        runs = {n: self._find_run(n) for n in self._sums if rows[n].group}
+        addends_of = {n: self._find_addends(n) for n in self._sums if rows[n].group}
         values = {
-            x for n, run in runs.items() if rows[n].is_whole and not run for x in rows[n].labels
+            x
+            for n, addends in addends_of.items()
+            if rows[n].is_whole and not addends
+            for x in rows[n].labels
         }
         with_lines = {"", *(row.group for n, row in enumerate(rows) if n not in self._sums)}
         for n in self._sums:
             if (row := rows[n]).is_called_sum or (row.labels - values and row.group in with_lines):
-                is_sure = not row.product or (runs[n] and not row.is_whole) or self._has_subtotals
+                is_sure = (
+                    not row.product or (addends_of[n] and not row.is_whole) or self._has_subtotals
+                )
                 yield n, Verdict.SURE if is_sure else Verdict.LIKELY
 
     def _judge_nameless(self) -> Iterator[tuple[int, Verdict]]:
         """Judge the rows that name no item: those that add up others are sums."""
         for n in self._groups[""]:
-            if not (self._rows[n].group or self._rows[n].is_certain) and self._find_run(n):
+            if not (self._rows[n].group or self._rows[n].is_certain) and self._find_addends(n):
                 yield n, Verdict.SURE
 
     def _judge_sparse(self, doubt: Verdict) -> Iterator[tuple[int, Verdict]]:
@@ -91,28 +96,35 @@ class SumRows:
         rows, filled = self._rows, self._filled
         lines = [n for n in self._groups[""] if rows[n].group and n not in self._sums]
         every = frozenset[int]().union(*(filled[n] for n in lines))
-        runs = {}
+        addends_of = {}
         for n in sorted(lines, key=lambda n: -len(filled[n])):  # Subtotals before their own total.
             is_line = filled[n] == every or rows[n].is_certain or rows[n].is_whole
-            if not is_line and (run := self._find_run(n, of_fuller=True)):
-                runs[n] = run
+            if not is_line and (addends := self._find_addends(n, of_fuller=True)):
+                addends_of[n] = addends
                 self._sums |= set() if rows[n].is_dated else {n}
-        plain = {filled[n] for n in lines if n not in runs}
-        forms = {filled[n] for n, run in runs.items() if run[1:]}  # Of the sums of several rows.
-        ends = {n for key, g in self._groups.items() if key for n in (g[0], g[-1]) if n in runs}
-        closed, items = (len({rows[n].group for n in some}) for some in (ends, lines))
-        for n, run in runs.items():
-            is_marked = every.intersection(*plain) - filled[n] and not rows[n].is_dated
-            is_firm, is_odd = 1 < closed == items or filled[n] in forms, True
+        # A row's form is the set of the cells that it fills.
+        plain_forms = {filled[n] for n in lines if n not in addends_of}
+        sum_forms = {filled[n] for n, addends in addends_of.items() if len(addends) > 1}
+        ends = {
+            n for key, g in self._groups.items() if key for n in (g[0], g[-1]) if n in addends_of
+        }
+        items = len({rows[n].group for n in lines})
+        closed_items = len({rows[n].group for n in ends})  # Those that begin or end with a sum.
+        are_all_closed = 1 < closed_items == items
+        for n, addends in addends_of.items():
+            has_gap = every.intersection(*plain_forms) - filled[n] and not rows[n].is_dated
+            is_like_sums, is_like_lines = filled[n] in sum_forms, filled[n] in plain_forms
+            is_sum, is_suspect = are_all_closed or is_like_sums, True
             if self._is_book and not rows[n].name:  # It may be a line that continues an order.
-                is_firm = 1 < closed == items and filled[n] in forms
-                is_odd = filled[n] not in plain and (closed > 1 or abs(run[0] - n) == 1)
-                is_odd |= n in ends and 2 * closed > max(items, 2)
-                is_odd &= filled[n] in forms or not (forms or filled[n] in plain)
-            if rows[n].product and is_marked and is_firm:
+                is_sum = are_all_closed and is_like_sums
+                stands_out = not is_like_lines and (closed_items > 1 or abs(addends[0] - n) == 1)
+                is_usual_end = n in ends and 2 * closed_items > max(items, 2)
+                fits = is_like_sums or not (sum_forms or is_like_lines)
+                is_suspect = (stands_out or is_usual_end) and fits
+            if rows[n].product and has_gap and is_sum:
                 yield n, Verdict.SURE if self._has_subtotals else Verdict.LIKELY
-            elif rows[n].product and is_odd:
-                yield n, doubt if forms or closed > 1 else Verdict.DOUBTFUL
+            elif rows[n].product and is_suspect:
+                yield n, doubt if sum_forms or closed_items > 1 else Verdict.DOUBTFUL
 
     def _judge_unmarked(self, doubt: Verdict) -> Iterator[tuple[int, Verdict]]:
         """Doubt the last or first rows of products, if most of those add up the others.
@@ -125,21 +137,21 @@ class SumRows:
         counts = Counter(filled[n] for group in groups for n in group)
         groups = [group for group in groups if group[1:] and rows[group[0]].product]
         for step in (-1, 1):
-            runs, spoilt = {}, []
-            for n, *run in (group[::step] for group in groups):
-                if rows[n].is_certain or rows[n].name or self._has_own_number(n, run):
+            addends_of, spoilt = {}, []
+            for n, *addends in (group[::step] for group in groups):
+                if rows[n].is_certain or rows[n].name or self._has_own_number(n, addends):
                     continue
-                if self._adds_up(n, sum(amounts[m] for m in run), len(run)):
-                    runs[n] = run
-                elif all(filled[m] > filled[n] and amounts[m] < amounts[n] for m in run):
+                if self._adds_up(n, sum(amounts[m] for m in addends), len(addends)):
+                    addends_of[n] = addends
+                elif all(filled[m] > filled[n] and amounts[m] < amounts[n] for m in addends):
                     spoilt += [n] if filled[n] in forms or not self._is_book else []
-            several = sum(len(run) > 1 for run in runs.values())
-            if 2 * several > sum(len(g) > 2 for g in groups) and 2 * len(runs) > len(groups):
-                yield from ((n, doubt) for n in runs if rows[n].is_whole or not self._is_book)
+            several = sum(len(addends) > 1 for addends in addends_of.values())
+            if 2 * several > sum(len(g) > 2 for g in groups) and 2 * len(addends_of) > len(groups):
+                yield from ((n, doubt) for n in addends_of if rows[n].is_whole or not self._is_book)
             for n in (n for n in spoilt if counts[filled[n]] <= len(spoilt)):
                 yield n, Verdict.LIKELY if doubt is Verdict.SURE else Verdict.DOUBTFUL
 
-    def _find_run(self, n: int, *, of_fuller: bool = False) -> list[int]:
+    def _find_addends(self, n: int, *, of_fuller: bool = False) -> list[int]:
         """Return the lines above or below that add up to row `n`, nearest first, or an empty list.
 
         They are of its item, if it has one. With `of_fuller`, each fills a cell that it does not.
@@ -148,9 +160,9 @@ class SumRows:
         if (place := self._places.get((self._rows[n].group, n))) is None or not amounts[n]:
             return []
         reach = _REACH if 0 < place < len(group) - 1 else None
-        runs: list[list[int]] = [[]]
+        addends_of: list[list[int]] = [[]]
         for side in (range(place - 1, -1, -1), range(place + 1, len(group))):
-            run, total = [], 0.0
+            addends, total = [], 0.0
             for m in map(group.__getitem__, side[:reach]):
                 if m in self._sums or not self._rows[m].group:
                     continue
@@ -158,11 +170,11 @@ class SumRows:
                     reach and total > 2 * abs(amounts[n])
                 ):
                     break
-                run.append(m)
-                if self._adds_up(n, total := total + amounts[m], len(run)):
-                    runs += [] if self._has_own_number(n, run) else [run]
+                addends.append(m)
+                if self._adds_up(n, total := total + amounts[m], len(addends)):
+                    addends_of += [] if self._has_own_number(n, addends) else [addends]
                     break
-        return max(runs, key=len)
+        return max(addends_of, key=len)
 
     def _adds_up(self, n: int, total: float, count: int) -> bool:
         """Whether row `n` holds `total`, the sum of `count` rows, but for rounding."""
@@ -172,10 +184,10 @@ class SumRows:
         slack = min(step / 2, abs(own) / 20) if is_finer else min(count // 2 * step, abs(own) / 200)
         return bool(own) and abs(own - total) <= slack + 1e-9 * abs(own)
 
-    def _has_own_number(self, n: int, run: list[int]) -> bool:
-        """Whether row `n` has its own lot or the like, in the form that those of `run` have."""
+    def _has_own_number(self, n: int, addends: list[int]) -> bool:
+        """Whether row `n` has its own lot or the like, in the form that those of `addends` have."""
         for cells in self._others:
-            own, *theirs = texts = [text_of(cells[m]) for m in (n, *run)]
+            own, *theirs = texts = [text_of(cells[m]) for m in (n, *addends)]
             is_amount = re.fullmatch(r"\D{0,3}\d+([.,]\d+)+", own) or (
                 all(map(str.isdecimal, texts)) and float(own) == sum(map(float, theirs))
             )
