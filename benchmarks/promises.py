@@ -2,9 +2,11 @@
 
 import argparse
 import json
+import math
 import subprocess
 import sys
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
@@ -88,9 +90,13 @@ def find_fault(plant: Plant, issued: Plan, answer: dict, folder: Path) -> str | 
     lines = read_plan(folder, entered).orders
     if not all(line.is_on_time for line in lines[-len(orders) :]):
         return "it ships on another day"
-    for was, now in zip(issued.orders, lines, strict=False):
-        if was.ships and not (now.ships and now.ships <= was.ships):
-            return f"{now.name} ships later"
+    # A longer plan has further lines among the issued ones, so they are matched by what they are.
+    ship_days = defaultdict(list)
+    for line in lines:
+        ship_days[line.name, line.product, line.customer_due].append(line.ships or math.inf)
+    for was in issued.orders:
+        if ship_days[was.name, was.product, was.customer_due].pop(0) > (was.ships or math.inf):
+            return f"{was.name} ships later"
     return None
 
 
