@@ -31,6 +31,7 @@ class Brief(NamedTuple):
         has_own_change_cost: Whether the change cost was given. It is then for each batch and
             operation alike, and lengths are free.
         moves_batches: False to schedule only the machines.
+        held_operations: Those that are rewarded for staying, if they are not `operations`.
     """
 
     arrays: PlantArrays
@@ -40,6 +41,7 @@ class Brief(NamedTuple):
     operations: Sequence[Operation] | None = None
     has_own_change_cost: bool = False
     moves_batches: bool = True
+    held_operations: Sequence[Operation] | None = None
 
 
 class LoadedPlant:
@@ -109,6 +111,10 @@ class LoadedPlant:
     def set_promise_costs(self, costs: Floats) -> None:
         """Change what each line pays for missing its promised day. Load schedules anew after it."""
         np.asarray(self.data.lines)["promise_cost"] = costs[self._line_order]
+
+    def set_attention(self, chances: Floats) -> None:
+        """Set, by product, the chance that a move takes its work when it has drawn that."""
+        np.asarray(self.data.products)["attention"] = chances
 
     def _share_block_work(self) -> float:
         """Return the largest share of the search's effort that may go to moves on extruders."""
@@ -202,6 +208,7 @@ class LoadedPlant:
         products.contribution, products.holding_cost = arrays.contribution, arrays.holding_cost
         products.shortfall_cost, products.safety_stock = arrays.shortfall_cost, arrays.safety_stock
         products.target, products.factory_limit = arrays.target, arrays.factory_limit
+        products.attention = 1
         return products
 
     def _build_line_ends(self, products: Any) -> Any:
@@ -249,7 +256,10 @@ class LoadedPlant:
         arrays, lines = self.arrays, self.arrays.lines
         order = np.lexsort((lines.due, lines.before, lines.pool))
         order = self._line_order = order[lines.need[order] > 0]
-        promises = arrays.promised_days, arrays.promise_cost, arrays.lack_share
+        delay_share = np.full(
+            len(lines.due), arrays.previous.delay_weight if arrays.previous else 0
+        )
+        promises = arrays.promised_days, arrays.promise_cost, arrays.lack_share, delay_share
         fields = lines.due, lines.need, lines.late_cost, *promises
         numbers = np.arange(len(arrays.backlogs.cost))
         first, end = (
@@ -304,7 +314,7 @@ class LoadedPlant:
         machines = {name: number for number, name in enumerate(arrays.floor.finishing.machines)}
         work = [
             (machines[one.machine], one.day - 1, arrays.pattern([one.product])[0], one.minutes)
-            for one in self.brief.operations or ()
+            for one in self.brief.held_operations or self.brief.operations or ()
         ]
         share = 1 if self.brief.has_own_change_cost else PREFERENCES.operation_hold
         return self._build_holds(work, len(machines), arrays.products, share)

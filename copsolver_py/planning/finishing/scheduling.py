@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -75,27 +77,50 @@ class Scheduler:
         )
         self._found = cooling.run(self._found)
 
-    def change_promise_costs(self, costs: Floats) -> None:
-        """Give the lines other costs for missing their days, and keep only the best schedule."""
-        self._plant.set_promise_costs(costs)
-        sequences = max(self._found, key=lambda one: one.standing).sequences
-        self._chains[0].load(sequences)
-        self._found = [Candidate(self._chains[0].standing, sequences)]
+    def stir(
+        self, moves: float, temperature: float, promise_costs: Floats, attention: Floats
+    ) -> list[Floats]:
+        """Let each thread go on from its own schedule at one temperature, without cooling.
 
-    def count_goods(self) -> Floats:
-        """Count the goods that the best schedule has had ready by each day, by product and day."""
-        self._chains[0].load(max(self._found, key=lambda one: one.standing).sequences)
-        return self._chains[0].count_goods()
+        Returns each thread's goods that have been ready by each day, by product and day.
+
+        Args:
+            temperature: In what one more batch costs.
+            promise_costs: By line, what it now pays for missing its day.
+            attention: By product, the chance that a move takes its work when it has drawn that.
+        """
+        self._plant.set_promise_costs(promise_costs)
+        self._plant.set_attention(attention)
+        batch_cost = self._plant.brief.batch_cost
+
+        def go_on(chain: Chain, last: Candidate) -> Candidate:
+            chain.load(last.sequences)
+            chain.advance(
+                int(moves), temperature * batch_cost, COOLING.last_fault_cost * batch_cost
+            )
+            return Candidate(chain.standing, chain.copy_sequences())
+
+        with ThreadPoolExecutor(len(self._chains)) as threads:
+            self._found = list(threads.map(go_on, self._chains, cycle(self._found)))
+        return [chain.count_goods() for chain in self._chains]
+
+    def read_stirred(self, thread: int) -> Work | None:
+        """Return the schedule that a thread has after `stir`, or None if it breaks a rule."""
+        standing = self._found[thread].standing
+        return self._read_work(self._chains[thread], standing) if standing.validity == 0 else None
 
     def list_schedules(self) -> Iterator[Work]:
         """Yield the schedules that were kept on the way, the best first."""
-        arrays, chain = self._plant.arrays, self._chains[0]
+        chain = self._chains[0]
         for standing, sequences in sorted(self._found, key=lambda one: one.standing, reverse=True):
             if chain.load(sequences):
-                batches = build_timetable(arrays.floor, arrays.name_batches(chain.list_batches()))
-                yield Work(
-                    batches, join_operations(arrays, batches, chain.list_operations()), standing
-                )
+                yield self._read_work(chain, standing)
+
+    def _read_work(self, chain: Chain, standing: Standing) -> Work:
+        """Return a chain's present schedule as timed batches and operations."""
+        arrays = self._plant.arrays
+        batches = build_timetable(arrays.floor, arrays.name_batches(chain.list_batches()))
+        return Work(batches, join_operations(arrays, batches, chain.list_operations()), standing)
 
 
 def schedule_machines(arrays: PlantArrays, batches: Sequence[Batch]) -> list[Operation]:

@@ -255,7 +255,9 @@ class PlantArrays:
     def lack_share(self) -> Floats:
         """By order line, the share of `promise_cost` that each gram short on its day adds to it."""
         weight = self.previous.lack_weight if self.previous else 0.0
-        return weight / np.maximum(self.lines.quantity, 1)
+        quantities = self.lines.quantity
+        usual_grams = max(float(np.median(quantities)), 1) if len(quantities) else 1
+        return np.full(len(quantities), weight / usual_grams)
 
     def lateness_cost(self, completed: Indices) -> float:
         """Return what lateness costs, given the day on which each line is complete.

@@ -53,8 +53,10 @@ class Revision(NamedTuple):
         needless: The batches that serve nothing, and may go at no cost.
         promised_days: By line of an order, the day by which it should be complete.
         promise_cost: By line, the cost of missing that day.
-        lack_weight: A line that has nothing on that day pays so many times that cost besides, and
-            one that has a part pays in proportion. So the search sees that it is getting nearer.
+        lack_weight: A line pays so many times that cost besides, for each usual line's worth of
+            grams that it lacks on that day. So the search sees that it is getting nearer.
+        delay_weight: With machines, such a line also pays so many times that cost for every 24
+            hours until it is complete, counted to the minute.
     """
 
     batches: tuple[IndexedBatch, ...]
@@ -65,6 +67,7 @@ class Revision(NamedTuple):
     promised_days: Indices
     promise_cost: Floats
     lack_weight: float = 0.0
+    delay_weight: float = 0.0
 
     def allows(self, batches: Sequence[IndexedBatch]) -> bool:
         """Whether `batches` keep the previous plan's locked batches and frozen days intact.

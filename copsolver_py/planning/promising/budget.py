@@ -2,12 +2,18 @@
 
 from copsolver_py.planning.formulation.arrays import PlantArrays
 from copsolver_py.planning.formulation.lp.rounding import estimate_solve_seconds
-from copsolver_py.planning.promising.parameters import PACE
+from copsolver_py.planning.promising.parameters import PACE, REPLANNING
 
 
 def measure_slowness(arrays: PlantArrays) -> float:
     """Return how many times longer than usual an extruder's move takes, for the plant's resins."""
     return max(len(arrays.resin) / PACE.usual_resins, 1)
+
+
+def _estimate_evaluating(arrays: PlantArrays) -> float:
+    """Estimate the seconds in which one plan is priced and audited."""
+    for_lines = len(arrays.lines.due) / PACE.evaluated_lines
+    return max(PACE.solves_to_evaluate * estimate_solve_seconds(arrays), for_lines)
 
 
 class Budget:
@@ -23,13 +29,16 @@ class Budget:
 
     def spend_on_evaluating(self, arrays: PlantArrays) -> bool:
         """Count the pricing and auditing of one plan, and return whether anything is left."""
-        for_lines = len(arrays.lines.due) / PACE.evaluated_lines
-        return self.spend(max(PACE.solves_to_evaluate * estimate_solve_seconds(arrays), for_lines))
+        return self.spend(_estimate_evaluating(arrays))
 
-    def spend_on_attempt(self, arrays: PlantArrays) -> bool:
-        """Count the start and end of one annealing run, and return whether anything is left."""
-        slower_quench = (measure_slowness(arrays) - 1) * PACE.quench_seconds
-        return self.spend(PACE.solves_to_attempt * estimate_solve_seconds(arrays) + slower_quench)
+    def spend_on_setting_up(self, arrays: PlantArrays) -> bool:
+        """Count the setting up of one search, and return whether anything is left."""
+        return self.spend(PACE.setting_up_share * _estimate_evaluating(arrays))
+
+    def measure_step(self, arrays: PlantArrays) -> float:
+        """Return the seconds that a search runs between looks at which lines miss their days."""
+        seconds = min(REPLANNING.step_seconds, self.seconds / REPLANNING.fewest_steps)
+        return max(seconds, PACE.least_step_share * _estimate_evaluating(arrays))
 
     def spend_on_glance(self, batches: int) -> bool:
         """Count a quick test of so many batches, and return whether anything is left."""

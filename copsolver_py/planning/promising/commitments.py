@@ -11,7 +11,7 @@ from copsolver_py.planning.promising.budget import Budget
 from copsolver_py.planning.promising.evaluated import EvaluatedPlan, evaluate_work, summarise_plan
 from copsolver_py.planning.promising.parameters import DAY_SEARCH
 from copsolver_py.planning.promising.proposing.idle_time import IdleTime
-from copsolver_py.planning.promising.proposing.replanning import Replanner
+from copsolver_py.planning.promising.proposing.replanning import Goal, Replanner
 from copsolver_py.planning.rules.overtime import with_booked_overtime
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
@@ -58,9 +58,9 @@ class Commitments:
         """Return the idle time that some work leaves, and that may be used."""
         return IdleTime(arrays, work.batches, self.locked, self.frozen_days)
 
-    def build_replanner(self, arrays: PlantArrays, hold: float) -> Replanner:
+    def build_replanner(self, arrays: PlantArrays, goal: Goal, hold: float) -> Replanner:
         """Return a search that moves the owed work about, for the plant of these arrays."""
-        return Replanner(arrays, self.owed, self.locked, self.frozen_days, hold)
+        return Replanner(arrays, goal, self.owed, self.locked, self.frozen_days, hold)
 
     def _hold_to_issued_days(self, work: EvaluatedPlan) -> EvaluatedPlan:
         """Return a plan's promises, with the issued day for each line that had one."""
@@ -112,9 +112,9 @@ class Commitments:
 
     def _reserve_machines(self, budget: Budget) -> EvaluatedPlan | None:
         """Plan the whole plant on, so that it completes the lines that the issued work does not."""
-        wanted = {line: order.customer_due for line, order in self.owed.lines.items()}
-        wanted = {line: day for line, day in wanted.items() if line not in self.owed.ship_days}
-        attempts = self.build_replanner(self.arrays, 1).propose(self.owed, {}, budget, hoped=wanted)
+        hoped = [line for line in self.owed.lines if line not in self.owed.ship_days]
+        replanner = self.build_replanner(self.arrays, Goal({}, hoped), 1)
+        attempts = replanner.settle(self.owed.draft, budget.seconds)
         return next((work for work in attempts if work.keeps_promises_of(self.owed)), None)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from copsolver_py.planning.model.enquiry import Enquiry
 from copsolver_py.planning.model.items import Order
-from copsolver_py.planning.promising.fitting import Fitter, Offer
+from copsolver_py.planning.promising.fitting import Fitter, Found, Offer
 from copsolver_py.planning.promising.obstacles import find_possible_days, grams_to_complete
 from copsolver_py.planning.promising.parameters import DAY_SEARCH
 from copsolver_py.planning.rules.film_flow import FilmFlow
@@ -36,22 +36,32 @@ class DayFinder:
         return offer
 
     def find_sooner(self, offer: Offer | None) -> Offer | None:
-        """Move other work to improve on an offer, or on none, by halving the days that are left."""
+        """Move other work to improve on an offer, or on none."""
         budget = self.fitter.budget  # Trying idle time takes no more than half of it.
         budget.left = max(budget.left, budget.seconds / 2)
-        first = 0
-        while self.fitter.can_search:
-            days = [day for day in self.days[first:] if not offer or day < self.last_day(offer)]
-            if not days:
-                break
-            # Most enquiries can ship within days, so the first tries are near.
-            day = days[(len(days) - 1) // (2 if offer else 3)]
-            orders = self._to_orders([day] * len(self._enquiry.lines))
-            if found := self.fitter.fit_by_moving(orders, offer or self.fitter.nothing):
-                offer = self._bring_forward(found)
-            else:
-                first = self.days.index(day) + 1
+        for found in reversed(list(self._find_ever_sooner(offer))):
+            if sooner := self.fitter.settle(found):
+                return self._bring_forward(sooner)
         return offer
+
+    def _find_ever_sooner(self, offer: Offer | None) -> Iterator[Found]:
+        """Yield work that seems to ship the enquiry ever sooner, each found from the one before.
+
+        The day that is tried halves those between the best so far and the last that failed. A
+        failure proves nothing, so the day just before the best gets all the time that is left.
+        """
+        fitter, budget = self.fitter, self.fitter.budget
+        days = [day for day in self.days if not offer or day < self.last_day(offer)]
+        start, first = (offer or fitter.nothing).work.draft, 0
+        while days and fitter.can_search:
+            place = min((first + len(days) - 1) // 2, len(days) - 1)
+            share = 1 if place == len(days) - 1 else DAY_SEARCH.trial_share
+            orders = self._to_orders([days[place]] * len(self._enquiry.lines))
+            if found := fitter.find_draft(orders, start, share * budget.seconds):
+                yield found
+                start, days = found.draft, days[:place]
+            else:
+                first = place + 1
 
     def find_for(self, due: int) -> Offer | None:
         """Ship all the lines by a day, if possible with no other line later."""

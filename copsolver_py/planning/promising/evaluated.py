@@ -12,6 +12,13 @@ from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.model.result import LEAST_GRAMS, Fulfilment, Operation, Plan
 
 
+class Draft(NamedTuple):
+    """Work that a search has found, and that is yet to be priced and audited."""
+
+    batches: Sequence[IndexedBatch]
+    operations: Sequence[Operation] = ()
+
+
 class EvaluatedPlan(NamedTuple):
     """Valid work, with the plan that `check` makes of it and what that plan delivers.
 
@@ -30,6 +37,11 @@ class EvaluatedPlan(NamedTuple):
     ship_days: dict[int, int]
     part_grams: dict[int, float]
     demand_met: Floats
+
+    @property
+    def draft(self) -> Draft:
+        """Its work, for a search to start from."""
+        return Draft(self.batches, self.plan.operations)
 
     def find_delayed_lines(self, promised: dict[int, int]) -> list[int]:
         """Return the lines that this plan ships after their promised day, or never."""

@@ -1,6 +1,7 @@
 """Fit new orders into the plan: from stock, into idle time, or by moving other work."""
 
 from collections.abc import Iterator, Sequence
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +13,9 @@ from copsolver_py.planning.model.enquiry import with_orders
 from copsolver_py.planning.model.items import Order
 from copsolver_py.planning.promising.budget import Budget
 from copsolver_py.planning.promising.commitments import Commitments
-from copsolver_py.planning.promising.evaluated import EvaluatedPlan, evaluate_work
+from copsolver_py.planning.promising.evaluated import Draft, EvaluatedPlan, evaluate_work
 from copsolver_py.planning.promising.parameters import DAY_SEARCH
+from copsolver_py.planning.promising.proposing.replanning import Goal, Replanner
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 
 
@@ -23,6 +25,15 @@ class Offer(NamedTuple):
     orders: tuple[Order, ...]
     arrays: PlantArrays
     work: EvaluatedPlan
+
+
+class Found(NamedTuple):
+    """Some new orders, a `draft` that seems to ship them on their days, and the search for it."""
+
+    orders: Sequence[Order]
+    replanner: Replanner
+    draft: Draft
+    may_delay: bool
 
 
 class Fitter:
@@ -39,6 +50,7 @@ class Fitter:
     def __init__(self, commitments: Commitments, budget: Budget, hold: float = 1.0) -> None:
         self.commitments, self.budget, self._hold = commitments, budget, hold
         self.nothing = Offer((), commitments.arrays, commitments.owed)
+        self._seeds = count()
 
     @property
     def can_search(self) -> bool:
@@ -50,11 +62,11 @@ class Fitter:
         offer: Offer | None = self.nothing
         for order in orders:
             offer = offer and self.add_in_idle_time(offer, order)
-        offer = offer or self.fit_by_moving(orders, self.nothing)
+        offer = offer or self.fit_by_moving(orders)
         if offer is None and may_delay:
             self.budget.left = self.budget.seconds
             offer = self.fit_as_it_is(orders, self.nothing.work, may_delay=True)
-            offer = offer or self.fit_by_moving(orders, self.nothing, may_delay=True)
+            offer = offer or self.fit_by_moving(orders, may_delay=True)
         return offer
 
     def fit_as_it_is(
@@ -102,22 +114,36 @@ class Fitter:
             ):
                 yield idle_time.batches
 
-    def fit_by_moving(
-        self, orders: Sequence[Order], start: Offer, *, may_delay: bool = False
-    ) -> Offer | None:
-        """Search from an offer's work for a plan that ships these orders in place of its own."""
+    def fit_by_moving(self, orders: Sequence[Order], *, may_delay: bool = False) -> Offer | None:
+        """Search from the owed work for a plan that ships these orders on their days."""
         if not self.can_search:
             return None
-        arrays = self._build_arrays(orders)
-        trial = Budget(min(DAY_SEARCH.trial_share * self.budget.seconds, self.budget.left))
-        replanner = self.commitments.build_replanner(arrays, self._hold)
-        days = self._find_ship_days(orders)
-        attempts = replanner.propose(start.work, days, trial, may_delay=may_delay)
-        offers = (self.judge(orders, arrays, work, may_delay=may_delay) for work in attempts)
-        offer = next(filter(None, offers), None)
+        start = self.nothing.work.draft
+        found = self.find_draft(orders, start, self.budget.left / 2, may_delay=may_delay)
+        return found and self.settle(found)
+
+    def find_draft(
+        self, orders: Sequence[Order], start: Draft, seconds: float, *, may_delay: bool = False
+    ) -> Found | None:
+        """Search from some work, for at most so many seconds, until it seems to ship the orders."""
+        arrays, goal = self._build_arrays(orders), Goal(self._find_ship_days(orders), (), may_delay)
+        replanner = self.commitments.build_replanner(arrays, goal, self._hold)
+        trial = Budget(min(seconds, self.budget.left))
+        draft = replanner.find_draft(start, trial, next(self._seeds))
         self.budget.spend(trial.seconds - trial.left)
-        self.budget.spend_on_evaluating(arrays)  # Setting the search up is as much work.
-        return offer
+        self.budget.spend_on_setting_up(arrays)
+        return draft and Found(orders, replanner, draft, may_delay)
+
+    def settle(self, found: Found) -> Offer | None:
+        """Make found work cheap and like the issued work, and return its offer if it has one.
+
+        Where lines may be delayed, this chooses which, and so takes all the time that is left.
+        """
+        orders, replanner, draft, may_delay = found
+        seconds = max(DAY_SEARCH.settle_share * self.budget.seconds, may_delay * self.budget.left)
+        works = replanner.settle(draft, seconds)
+        offers = (self.judge(orders, replanner.arrays, work, may_delay=may_delay) for work in works)
+        return next(filter(None, offers), None)
 
     def judge(
         self,

@@ -61,7 +61,7 @@ def find_plan_that_keeps_dates(problem: Problem) -> Plan | None:
         return None
 
     budget = Budget(DAY_SEARCH.search_share * DAY_SEARCH.seconds)
-    reserving = Budget(DAY_SEARCH.trial_share * budget.seconds)
+    reserving = Budget(DAY_SEARCH.reserving_share * budget.seconds)
     commitments = Commitments(old_floor, as_issued, plant.days, int(problem.hold.freeze), reserving)
     offer = Fitter(commitments, budget).fit([plant.orders[line] for line in sorted(new)])
     if offer is None:

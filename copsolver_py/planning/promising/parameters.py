@@ -13,9 +13,11 @@ class DaySearch(NamedTuple):
     most_placed_needs: int = 150  # Up to so many, open lines get time by product and due day.
     reserved_span_days: int = 7  # With more, they get it by product and span of so many days.
     idle_failures: int = 5  # After every so many days that fail in idle time, more are skipped.
-    search_share: float = 0.6  # Of `--seconds`, for moving other work. Reading and pricing follow.
-    trial_share: float = 0.3  # Of that, the most for one day.
-    least_trial_share: float = 0.08  # With less than this left, no further day is tried.
+    search_share: float = 0.5  # Of `--seconds`, for moving other work. Reading and pricing follow.
+    trial_share: float = 0.12  # Of that, the most for a day, unless it is just before the best.
+    settle_share: float = 0.2  # So much more goes to making the work that was found cheap.
+    reserving_share: float = 0.3  # And so much, at most, to the firm lines that have no day.
+    least_trial_share: float = 0.02  # With less than this left, no further day is tried.
     least_seconds: float = 0.6  # With machines, there is a search of so long even with 0 seconds.
     revert_seconds: float = 0.4  # For taking back the changes that a promise does not need.
 
@@ -25,13 +27,27 @@ class Replanning(NamedTuple):
 
     near_change_share: float = 0.6  # Of what `plan --from` charges for changing a batch.
     least_change_cost: float = 0.04  # For changing any batch, however far off.
-    promise_cost: float = 3.0  # For a line's missing its day, at first.
-    lack_weight: float = 4.0  # Times that, added in proportion to what it then lacks.
-    growth: float = 1.5  # After each attempt, a line that missed its day costs so much more.
-    precedence: float = 10.0  # Times that, for a line that others must give way to.
-    attempt_shares: tuple[float, ...] = (0.1, 0.2, 0.7)  # Of a day's work, for each attempt.
-    attempt_heats: tuple[float, ...] = (0.4, 0.8, 1.0)  # How hot each begins, from 0 to 1.
-    hottest: float = 0.8  # The temperature of the whole plant's annealing at a heat of 1.
+
+    # Finding a draft. The plant's own costs count for little beside these.
+    miss_cost: float = 0.5  # For a line's missing its day, at first.
+    lack_weight: float = 60.0  # Times that, for lacking as many grams as a usual line has.
+    delay_weight: float = 20.0  # Times that, for every 24 hours that its goods then take.
+    precedence: float = 10.0  # Times all those, for a line that others must give way to.
+    step_seconds: float = 0.02  # After so long, the lines' costs change.
+    fewest_steps: int = 10  # Even a short search has so many steps.
+    growth: float = 1.3  # After a step, a line that missed its day costs so much more,
+    decay: float = 0.95  # and any other so much less,
+    most_weight: float = 30.0  # between its first cost and so many times that.
+    temperature: float = 1.0  # With machines.
+    extruder_temperature: float = 0.5  # Without.
+    other_attention: float = 2.0  # Moves on other products, for each on one that misses a day.
+
+    # Settling it.
+    promise_cost: float = 3.0  # For missing its day, of a line that may.
+    kept_rank: float = 1000.0  # Times that, for a line that may not.
+    cooling_from: float = 0.3  # The first temperature, with machines.
+    extruder_heat: float = 0.8  # Without: from 0, for a cold start, to 1.
+
     chains: int = 2  # Whatever the computer's cores, so that all find the same day.
 
 
@@ -41,12 +57,12 @@ class Pace(NamedTuple):
     extruder_moves: float = 210_000.0  # A second, in a plant of `usual_days`.
     usual_days: int = 30
     usual_resins: int = 10  # With more that could run out, a move is slower in proportion.
-    quench_seconds: float = 0.1  # For the moves that end a run of annealing, at the usual pace.
     whole_plant_moves: float = 48_000.0  # A second, in a plant of `usual_size`.
     usual_size: int = 300  # Pieces of work that the search can move.
     solves_to_evaluate: float = 1.0  # Pricing and auditing a plan, in solutions of its LP.
     evaluated_lines: float = 4000.0  # A second. On a long book, they take longer than the LP.
-    solves_to_attempt: float = 0.2  # Likewise for setting up a run of annealing.
+    setting_up_share: float = 0.3  # Of that time, for setting a search up.
+    least_step_share: float = 0.05  # Of that time, the least for a step, so that it pays to start.
     glanced_batches: float = 300_000.0  # A second, in the quick tests that spare an evaluation.
 
 

@@ -151,7 +151,7 @@ def _find_offer(
     horizon = max(plant.days, max(last_due, due or 0, terms.today) + spare_days)
     finders: list[DayFinder] = []
     while True:
-        reserving = Budget(DAY_SEARCH.trial_share * seconds)
+        reserving = Budget(DAY_SEARCH.reserving_share * seconds)
         commitments = Commitments(floor, issued, horizon, terms.frozen_days, reserving)
         finder = DayFinder(Fitter(commitments, Budget(seconds), terms.hold), enquiry, terms.today)
         if Obstacles(commitments, enquiry, terms.today).is_hopeless():

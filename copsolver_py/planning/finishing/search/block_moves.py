@@ -14,7 +14,7 @@ from copsolver_py.planning.finishing.search.lists import (
     remove,
 )
 from copsolver_py.planning.finishing.search.parameters import MOVES
-from copsolver_py.planning.finishing.search.piece_moves import draw_shift, follow_film
+from copsolver_py.planning.finishing.search.piece_moves import attends_to, draw_shift, follow_film
 from copsolver_py.planning.finishing.search.state import NEVER, NONE, Block, State
 from copsolver_py.planning.solver.jit.compiled import compiled
 from copsolver_py.planning.solver.jit.draws import (
@@ -229,11 +229,17 @@ def _join_blocks(state: State, extruder: int) -> None:
 def _draw_block(state: State) -> tuple[int, int]:
     """Pick a random block of extruder work, and return (extruder, index in its sequence).
 
-    The index is NONE if the block is locked, or the extruder has none.
+    The index is NONE if the block is locked, or the extruder has none. The products that have most
+    `attention` are preferred.
     """
-    extruder = draw_below(state, state.plant.extruders)
-    blocks = read(state.schedule.blocks, extruder)
-    place = draw_below(state, len(blocks))
+    for _ in range(MOVES.most_draws):
+        extruder = draw_below(state, state.plant.extruders)
+        blocks = read(state.schedule.blocks, extruder)
+        place = draw_below(state, len(blocks))
+        if not len(blocks):
+            break
+        if attends_to(state, state.plant.lanes[blocks[place].pattern, 0].product):
+            break
     return extruder, NONE if not len(blocks) or blocks[place].is_locked else place
 
 

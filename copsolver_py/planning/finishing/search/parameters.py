@@ -41,6 +41,7 @@ class Moves(NamedTuple):
     keep_release: float = 0.3  # A block that moves still waits for the same day.
     most_days_waited: int = 3  # How far the day that a block waits for changes at once.
     resize_to_line: float = 0.7  # A block's new amount ends a line, and is not random.
+    most_draws: int = 100  # So many pieces or blocks are drawn, to find one that has attention.
     product_draws: int = 8  # So many products are drawn, to find one that lacks something.
     change_allowance: float = 0.08  # With overtime on offer, a move changes how much is allowed.
     all_or_nothing: float = 0.3  # It then allows all of a day's, or none.

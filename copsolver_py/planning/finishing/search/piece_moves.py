@@ -23,7 +23,7 @@ def relocate_pieces(state: State) -> bool:
     made.
     """
     plant = state.plant
-    piece = draw_below(state, len(plant.pieces))
+    piece = _draw_piece(state)
     spec, timing = plant.pieces[piece], read(state.schedule.timings, piece)[0]
     source, old_start = timing.machine, timing.start
     count = _lift_group(state, piece, 0)
@@ -62,7 +62,7 @@ def swap_pieces(state: State) -> bool:
     They may be on one machine or on two. Returns False if the move cannot be made.
     """
     timings = state.schedule.timings
-    piece = draw_below(state, len(state.plant.pieces))
+    piece = _draw_piece(state)
     machine, other_machine = read(timings, piece)[0].machine, _draw_machine(state, piece)
     queue = read(state.schedule.queues, other_machine)
     if machine == state.plant.machines or not len(queue):
@@ -129,6 +129,23 @@ def draw_shift(state: State) -> float:
     """Draw how many minutes sooner or later to try some work. Small shifts are the likeliest."""
     size = MOVES.longest_shift * draw_uniform(state) ** 3
     return size if flip_coin(state) else -size
+
+
+@compiled
+def attends_to(state: State, product: int) -> bool:
+    """Decide, by a product's `attention`, whether a move takes the work of it that was drawn."""
+    attention = state.plant.products[product].attention
+    return attention >= 1 or happens(state, attention)
+
+
+@compiled
+def _draw_piece(state: State) -> int:
+    """Pick a random piece of machine work, and prefer the products that have most `attention`."""
+    for _ in range(MOVES.most_draws):
+        piece = draw_below(state, len(state.plant.pieces))
+        if attends_to(state, state.plant.pieces[piece].product):
+            break
+    return piece
 
 
 @compiled

@@ -4,13 +4,15 @@ Each day serves the dearest backlog first and holds nothing back. The LP that pr
 plan may only do better.
 """
 
-from copsolver_py.planning.finishing.search.curves import find_ready_grams
+from copsolver_py.planning.finishing.search.curves import find_ready_grams, find_ready_time
 from copsolver_py.planning.finishing.search.lists import edit, read, read_kept
 from copsolver_py.planning.finishing.search.parameters import STEERING
 from copsolver_py.planning.finishing.search.state import FIRST_STATION, SHARED_LIMITS, State
 from copsolver_py.planning.finishing.search.values import count_fault, set_value
 from copsolver_py.planning.formulation.demand import GRAM_TOLERANCE
 from copsolver_py.planning.solver.jit.compiled import compiled
+
+_DAY = 1440
 
 
 @compiled
@@ -42,7 +44,7 @@ def update_product(state: State, product: int) -> None:
             money -= plant.pools[pool].cost * (backlog - given) + late_cost
             steering -= promise_cost
             if backlog > given:
-                steering -= _price_lacks(state, pool, day)
+                steering -= _price_lacks(state, product, pool, day)
         given = min(plant.to_outlets[product, day] - sent, in_store)
         sent += given
         in_store -= given
@@ -90,14 +92,28 @@ def _complete_lines(state: State, pool: int, day: int) -> tuple[float, float]:
 
 
 @compiled
-def _price_lacks(state: State, pool: int, day: int) -> float:
-    """Return the search's penalty for the grams lacking of a pool's lines promised for `day`."""
+def _price_lacks(state: State, product: int, pool: int, day: int) -> float:
+    """Return the search's penalty for what a pool's lines lack on `day`, if promised for then."""
     plant, cost = state.plant, 0.0
     for line in plant.lines[state.scratch.next_line[pool] : plant.pools[pool].end_line]:
-        if line.promised == day:
-            lacking = max(line.need - state.scratch.served[pool], 0.0)
-            cost += line.promise_cost * line.lack_share * lacking
+        lacking = line.need - state.scratch.served[pool]
+        if line.promised == day and line.lack_share > 0 and lacking > GRAM_TOLERANCE:
+            delay = _measure_delay(state, product, day, lacking)
+            cost += line.promise_cost * (line.lack_share * lacking + line.delay_share * delay)
     return cost
+
+
+@compiled
+def _measure_delay(state: State, product: int, day: int, grams: float) -> float:
+    """Return how long after a day's truck so many more grams of a product are ready, in days.
+
+    Goods that never come count as ready a day after the last truck.
+    """
+    plant, spec = state.plant, state.plant.products[product]
+    curve = read(state.schedule.curves, spec.goods_buffer)
+    film = find_ready_grams(curve, plant.trucks[day]) + grams / spec.good_share
+    ready = min(find_ready_time(curve, film), plant.trucks[plant.days - 1] + _DAY)
+    return float(max(ready - plant.trucks[day], 0.0) / _DAY)
 
 
 @compiled

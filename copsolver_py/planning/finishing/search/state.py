@@ -87,6 +87,7 @@ class ProductSpec:
     safety_stock: float
     target: float
     factory_limit: float
+    attention: float  # The chance that a move takes its work, when it has drawn that at random.
 
 
 class Pool:
@@ -106,6 +107,7 @@ class PoolLine:
     promised: int  # The day by which it was said to be complete.
     promise_cost: float  # For missing that day. Each further day adds a share of it.
     lack_share: float  # Of that cost, added for each gram that it lacks on that day.
+    delay_share: float  # Likewise for every 24 hours until it is complete, counted to the minute.
 
 
 class LineEnd:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 
 import numpy as np
 
@@ -10,83 +11,136 @@ from copsolver_py.errors import ignore
 from copsolver_py.planning.evaluation.deliveries import choose_deliveries
 from copsolver_py.planning.finishing.loading import Brief
 from copsolver_py.planning.finishing.previous_work import restore_locks, take_over_operations
-from copsolver_py.planning.finishing.scheduling import Scheduler, Start, plan_outlets
-from copsolver_py.planning.formulation.arrays import Floats, PlantArrays
+from copsolver_py.planning.finishing.scheduling import Scheduler, Start, Work, plan_outlets
+from copsolver_py.planning.formulation.arrays import Floats, Indices, PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.formulation.clock import Clock
 from copsolver_py.planning.formulation.lp.rounding import make_valid
+from copsolver_py.planning.model.result import LEAST_GRAMS, Operation
 from copsolver_py.planning.problem import Hold
 from copsolver_py.planning.promising.budget import measure_slowness
-from copsolver_py.planning.promising.evaluated import EvaluatedPlan, evaluate_work
+from copsolver_py.planning.promising.evaluated import Draft, EvaluatedPlan, evaluate_work
 from copsolver_py.planning.promising.parameters import PACE, REPLANNING
+from copsolver_py.planning.solver.annealing.chain import Chain
 from copsolver_py.planning.solver.annealing.cooling import Cooling, anneal
+from copsolver_py.planning.solver.annealing.parameters import COOLING
 
 
 class ExtruderAnnealer:
-    """Anneals a plant that has no machines, again and again, from a `start`.
+    """Searches a plant that has no machines, from a `start`, with a schedule on each thread.
 
     `arrays` has the revision that says what is held, and what each line is promised.
     """
 
-    def __init__(self, arrays: PlantArrays, start: EvaluatedPlan) -> None:
+    def __init__(self, arrays: PlantArrays, start: Draft, seed: int) -> None:
         assert arrays.previous
-        self._arrays, self._revision = arrays, arrays.previous
-        self._schedules: list[Sequence[IndexedBatch]] = [start.batches] * REPLANNING.chains
-        self._runs = 0
+        self._arrays, self._start, self._held = arrays, start, arrays.previous.batches
+        self._seeds = range(seed * REPLANNING.chains, (seed + 1) * REPLANNING.chains)
+        self._pace = PACE.extruder_moves * 2 / (1 + arrays.days / PACE.usual_days)
+        self._pace /= measure_slowness(arrays)
 
-    def anneal(self, promise_costs: Floats, seconds: float, heat: float) -> list[Floats]:
-        """Anneal for some seconds' worth of moves. Returns each schedule's goods up to each day.
+    @cached_property
+    def _chains(self) -> list[Chain]:
+        return [Chain(self._arrays, self._start.batches, seed, self._held) for seed in self._seeds]
 
-        `heat` is from 0, for a start that is cold, to 1.
-        """
-        arrays = self._arrays.with_previous(self._revision._replace(promise_cost=promise_costs))
-        moves = seconds * PACE.extruder_moves * 2 / (1 + arrays.days / PACE.usual_days)
-        moves /= measure_slowness(arrays)
+    def stir(self, promise_costs: Floats, seconds: float, _lacking: Indices) -> list[Floats]:
+        """Make some seconds' worth of moves. Returns each schedule's goods up to each day."""
+        conditions = COOLING.frozen._replace(temperature=REPLANNING.extruder_temperature)
 
-        def run(chain: int) -> Sequence[IndexedBatch]:
-            start, seed = self._schedules[chain], self._runs + chain
-            cooling = Cooling(start, 1 - heat, seed, self._revision.batches)
-            return anneal(arrays, cooling, max(moves, 1), Clock(math.inf))[0]
+        def go_on(chain: Chain) -> Floats:
+            chain.change_promise_costs(promise_costs)
+            chain.advance(math.ceil(seconds * self._pace), conditions)
+            return self._arrays.initial_stock[:, None] + self._sum_made(chain.batches())
 
         with ThreadPoolExecutor(REPLANNING.chains) as threads:
-            self._schedules = list(threads.map(run, range(REPLANNING.chains)))
-        self._runs += REPLANNING.chains
-        made = (arrays.production(batches).cumsum(axis=1) for batches in self._schedules)
-        return [arrays.initial_stock[:, None] + grams for grams in made]
+            return list(threads.map(go_on, self._chains))
 
-    def evaluate(self, chain: int) -> Iterator[EvaluatedPlan | None]:
-        """Yield one of the last schedules as a plan, cut to fit the stores if it overfills them."""
-        arrays, batches = self._arrays, self._schedules[chain]
-        yield (work := evaluate_work(arrays, batches))
-        if work is None and (valid := make_valid(arrays, batches, Clock(math.inf), ignore)):
-            yield evaluate_work(arrays, valid[0])
+    def read_draft(self, thread: int) -> Draft | None:
+        """Return a thread's schedule, or None if it needs more resin or store than there is."""
+        arrays, batches = self._arrays, self._chains[thread].batches()
+        made = self._sum_made(batches)
+        stock = np.maximum(arrays.idle_net_stock + made, 0).sum(axis=0)
+        excesses = (
+            made - arrays.room(),
+            arrays.resin_use.T @ made - arrays.resin,
+            stock - arrays.factory_total - arrays.outlet_total.sum(),
+        )
+        return None if any((grams > LEAST_GRAMS).any() for grams in excesses) else Draft(batches)
+
+    def cool(self, seconds: float) -> Iterator[EvaluatedPlan | None]:
+        """Anneal the start, and yield each result as a plan, cut to fit any store that it fills."""
+        arrays, moves = self._arrays, max(seconds * self._pace, 1)
+
+        def run(seed: int) -> list[IndexedBatch]:
+            cooling = Cooling(self._start.batches, 1 - REPLANNING.extruder_heat, seed, self._held)
+            return anneal(arrays, cooling, moves, Clock(math.inf))[0]
+
+        with ThreadPoolExecutor(REPLANNING.chains) as threads:
+            schedules = list(threads.map(run, self._seeds))
+        for batches in schedules:
+            yield (work := evaluate_work(arrays, batches))
+            if work is None and (valid := make_valid(arrays, batches, Clock(math.inf), ignore)):
+                yield evaluate_work(arrays, valid[0])
+
+    def _sum_made(self, batches: Sequence[IndexedBatch]) -> Floats:
+        """Return the grams that batches make, by product and up to each day."""
+        return self._arrays.production(batches).cumsum(axis=1)
 
 
 class WholePlantAnnealer:
-    """Does what `ExtruderAnnealer` does, for a plant with machines. It has one schedule."""
+    """Does what `ExtruderAnnealer` does, for a plant with machines.
 
-    def __init__(self, arrays: PlantArrays, start: EvaluatedPlan, batch_cost: float) -> None:
+    Args:
+        held: The operations that are rewarded for staying as they are.
+    """
+
+    def __init__(
+        self,
+        arrays: PlantArrays,
+        start: Draft,
+        seed: int,
+        held: Sequence[Operation],
+        batch_cost: float,
+    ) -> None:
         assert arrays.previous
-        self._arrays, self._operations = arrays, start.plan.operations
+        self._arrays, self._start = arrays, start
         to_outlets = np.zeros(arrays.demand.shape)
         if arrays.outlet_room.any():
-            to_outlets = plan_outlets(choose_deliveries(arrays, start.plan.batches).flows)
+            deliveries = choose_deliveries(arrays, arrays.name_batches(start.batches))
+            to_outlets = plan_outlets(deliveries.flows)
         hold = Hold(freeze=arrays.previous.frozen_days)
-        operations = take_over_operations(arrays.floor, self._operations, hold)
-        brief = Brief(arrays, start.batches, to_outlets, batch_cost, operations)
-        self._scheduler = Scheduler(brief, [Start(start.batches)], jobs=REPLANNING.chains)
+        operations = take_over_operations(arrays.floor, start.operations, hold)
+        brief = Brief(
+            arrays, start.batches, to_outlets, batch_cost, operations, held_operations=held
+        )
+        self._scheduler = Scheduler(brief, [Start(start.batches)], seed, REPLANNING.chains)
+        slowness = max(self._scheduler.size / PACE.usual_size, 0.5) ** 1.5
+        self._pace = PACE.whole_plant_moves / slowness
 
-    def anneal(self, promise_costs: Floats, seconds: float, heat: float) -> list[Floats]:
-        """Anneal for some seconds' worth of moves. Returns the schedule's goods up to each day."""
-        scheduler = self._scheduler
-        scheduler.change_promise_costs(promise_costs)
-        slowness = max(scheduler.size / PACE.usual_size, 0.5) ** 1.5
-        moves = max(seconds * PACE.whole_plant_moves / slowness, 1)
-        scheduler.improve(moves, Clock(math.inf), temperature=REPLANNING.hottest * heat**2)
-        return [scheduler.count_goods()]
+    def stir(self, promise_costs: Floats, seconds: float, lacking: Indices) -> list[Floats]:
+        """Make some seconds' worth of moves. Returns each schedule's goods up to each day.
 
-    def evaluate(self, _chain: int) -> Iterator[EvaluatedPlan | None]:
-        """Yield the last schedule as a plan, or None if it breaks a rule."""
-        work = next(self._scheduler.list_schedules())
-        operations = restore_locks(work.operations, self._operations)
-        yield evaluate_work(self._arrays, self._arrays.index_batches(work.batches), operations)
+        The products in `lacking` get more of the moves than their share.
+        """
+        products = self._arrays.products
+        for_others = REPLANNING.other_attention * len(lacking) / max(products - len(lacking), 1)
+        attention = np.full(products, for_others or 1.0)
+        attention[lacking] = 1
+        moves = math.ceil(seconds * self._pace)
+        return self._scheduler.stir(moves, REPLANNING.temperature, promise_costs, attention)
+
+    def read_draft(self, thread: int) -> Draft | None:
+        """Return a thread's schedule, or None if it breaks a rule."""
+        work = self._scheduler.read_stirred(thread)
+        return work and self._to_draft(work)
+
+    def cool(self, seconds: float) -> Iterator[EvaluatedPlan | None]:
+        """Anneal the start, and yield the result as a plan, or None if it breaks a rule."""
+        moves = max(seconds * self._pace, 1)
+        self._scheduler.improve(moves, Clock(math.inf), temperature=REPLANNING.cooling_from)
+        yield evaluate_work(self._arrays, *self._to_draft(next(self._scheduler.list_schedules())))
+
+    def _to_draft(self, work: Work) -> Draft:
+        """Return the search's work by index, with only the locks that the start had."""
+        operations = restore_locks(work.operations, self._start.operations)
+        return Draft(self._arrays.index_batches(work.batches), operations)

@@ -1,6 +1,8 @@
 """Move other work out of an enquiry's way, by annealing with a price on each line's day."""
 
 from collections.abc import Collection, Iterator
+from itertools import chain
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -8,16 +10,39 @@ from copsolver_py.planning.formulation.arrays import Floats, Indices, PlantArray
 from copsolver_py.planning.formulation.batches import IndexedBatch, Revision
 from copsolver_py.planning.promising.budget import Budget
 from copsolver_py.planning.promising.evaluated import (
+    Draft,
     EvaluatedPlan,
+    evaluate_work,
     lines_in_horizon,
 )
 from copsolver_py.planning.promising.parameters import REPLANNING
 
+if TYPE_CHECKING:
+    from copsolver_py.planning.promising.proposing.annealers import (
+        ExtruderAnnealer,
+        WholePlantAnnealer,
+    )
+
+
+class Goal(NamedTuple):
+    """What a search must achieve, beside keeping the firm lines' days. Lines are by order index.
+
+    Attributes:
+        new_days: The day on which each new line is to ship.
+        hoped: Lines that should ship on their due days, unless others would then be later.
+        may_delay: Whether firm lines may ship later for the new ones. Urgent ones give way last.
+    """
+
+    new_days: dict[int, int]
+    hoped: Collection[int] = ()
+    may_delay: bool = False
+
 
 class Replanner:
-    """Searches for work that ships each line by a given day. It only proposes; the caller judges.
+    """Searches for work that reaches a goal. It only proposes; the caller judges.
 
-    It counts moves and not time, so it always finds the same. The compiled searches are imported
+    `find_draft` looks for any such work, and `settle` then makes it cheap and like the owed work.
+    Both count moves and not time, so they always find the same. The compiled searches are imported
     only when they are needed, since that takes a while.
 
     Args:
@@ -30,6 +55,7 @@ class Replanner:
     def __init__(
         self,
         arrays: PlantArrays,
+        goal: Goal,
         owed: EvaluatedPlan,
         locked: Collection[IndexedBatch],
         frozen_days: int,
@@ -38,9 +64,9 @@ class Replanner:
         from copsolver_py.planning.solver.annealing.scales import measure_batch_cost
         from copsolver_py.planning.solver.warm_start import find_default_change_costs
 
-        self._arrays, self._owed = arrays, owed
-        self._places = {line: place for place, line in enumerate(lines_in_horizon(arrays))}
+        self.arrays, self._owed = arrays, owed
         self._batch_cost = measure_batch_cost(arrays, owed.batches)
+        self._days, self._ranks, self._must_keep = _rank_lines(arrays, goal, owed)
         usual = find_default_change_costs(arrays, self._batch_cost)
         least = REPLANNING.least_change_cost * self._batch_cost
         self._revision = Revision(
@@ -49,81 +75,81 @@ class Replanner:
             frozen_days=frozen_days,
             change_cost=hold * np.maximum(REPLANNING.near_change_share * usual, least),
             needless=frozenset(),
-            promised_days=arrays.lines.due,
+            promised_days=self._days,
             promise_cost=arrays.promise_cost,
         )
 
-    def propose(
-        self,
-        start: EvaluatedPlan,
-        new_days: dict[int, int],
-        budget: Budget,
-        *,
-        hoped: Collection[int] = (),
-        may_delay: bool = False,
-    ) -> Iterator[EvaluatedPlan]:
-        """Yield the valid plans that seem to keep the days, from one attempt after another.
+    def find_draft(self, start: Draft, budget: Budget, seed: int = 0) -> Draft | None:
+        """Return the first work found that seems to keep every day that it must.
 
-        A line that misses its day in an attempt is dearer in the next.
-
-        Args:
-            new_days: The day on which each new line is to ship, by its index in the orders.
-            hoped: Lines that should ship on their due days, unless others would then be later.
-            may_delay: Whether the new lines go before all others but the urgent ones.
+        The search stays warm, and goes in short steps. After each, a line that misses its day gets
+        dearer, and any other cheaper. So the lack passes from line to line until it finds room.
         """
-        from copsolver_py.planning.promising.proposing.annealers import (
-            ExtruderAnnealer,
-            WholePlantAnnealer,
-        )
-
-        days, costs = self._price_days(new_days, hoped, may_delay)
-        must_keep = np.zeros(len(days), bool)
-        kept_lines = new_days if may_delay else self._owed.ship_days | new_days
-        must_keep[[self._places[line] for line in kept_lines]] = True
-        # A line that must give way should then be complete soon, and not nearly so on its old day.
-        weight = 0.0 if may_delay else REPLANNING.lack_weight
+        arrays = self.arrays
+        costs = REPLANNING.miss_cost * self._batch_cost * self._ranks
         revision = self._revision._replace(
-            promised_days=days, promise_cost=costs, lack_weight=weight
+            promise_cost=costs,
+            lack_weight=REPLANNING.lack_weight,
+            delay_weight=REPLANNING.delay_weight,
         )
-        arrays = self._arrays.with_previous(revision)
-        annealer: ExtruderAnnealer | WholePlantAnnealer
+        annealer = self._build_annealer(revision, start, seed)
+        seconds = budget.measure_step(arrays)
+        weights, missed = np.ones(len(costs)), np.zeros(len(costs), bool)
+        while True:
+            lacking = np.unique(arrays.backlogs.product[arrays.lines.pool[missed]])
+            misses = list(map(self._find_misses, annealer.stir(costs * weights, seconds, lacking)))
+            has_time = budget.spend(seconds)
+            for thread, own in enumerate(misses):
+                if not own.any() and (draft := annealer.read_draft(thread)):
+                    return draft
+            if not has_time:
+                return None
+            missed = np.any(misses, axis=0)
+            weights *= np.where(missed, REPLANNING.growth, REPLANNING.decay)
+            weights = np.clip(weights, 1, REPLANNING.most_weight)
+
+    def settle(self, draft: Draft, seconds: float) -> Iterator[EvaluatedPlan]:
+        """Yield valid plans: a draft after cooling for profit and few changes, then the draft."""
+        ranks = np.where(self._must_keep, REPLANNING.kept_rank, self._ranks)
+        costs = REPLANNING.promise_cost * self._batch_cost * ranks
+        annealer = self._build_annealer(self._revision._replace(promise_cost=costs), draft, 0)
+        as_it_is = (evaluate_work(self.arrays, *work) for work in [draft])
+        for work in chain(annealer.cool(seconds), as_it_is):
+            if work and self._revision.allows(work.batches):
+                yield work
+
+    def _build_annealer(
+        self, revision: Revision, start: Draft, seed: int
+    ) -> "ExtruderAnnealer | WholePlantAnnealer":
+        """Return the compiled search that suits the plant."""
+        from copsolver_py.planning.promising.proposing import annealers
+
+        arrays, held = self.arrays.with_previous(revision), self._owed.plan.operations
         if arrays.plant.machines:
-            annealer = WholePlantAnnealer(arrays, start, self._batch_cost)
-        else:
-            annealer = ExtruderAnnealer(arrays, start)
+            return annealers.WholePlantAnnealer(arrays, start, seed, held, self._batch_cost)
+        return annealers.ExtruderAnnealer(arrays, start, seed)
 
-        for share, heat in zip(REPLANNING.attempt_shares, REPLANNING.attempt_heats, strict=True):
-            budget.spend(share * budget.seconds)
-            misses = [
-                must_keep & (arrays.lines.completion_days(arrays.backlogs.share_out(goods)) > days)
-                for goods in annealer.anneal(costs, share * budget.seconds, heat)
-            ]
-            for chain, missed in enumerate(misses):
-                for work in () if missed.any() else annealer.evaluate(chain):
-                    budget.spend_on_evaluating(arrays)
-                    if work and revision.allows(work.batches):
-                        yield work
-            if not budget.spend_on_attempt(arrays):
-                return
-            costs = np.where(np.any(misses, axis=0), REPLANNING.growth * costs, costs)
+    def _find_misses(self, goods: Floats) -> np.ndarray:
+        """Flag the lines that must keep their days and do not, given the goods up to each day."""
+        completed = self.arrays.lines.completion_days(self.arrays.backlogs.share_out(goods))
+        return np.asarray(self._must_keep & (completed > self._days))
 
-    def _price_days(
-        self, new_days: dict[int, int], hoped: Collection[int], may_delay: bool
-    ) -> tuple[Indices, Floats]:
-        """Return, for each line, the last day for its film and the cost of missing that."""
-        from copsolver_py.planning.solver.warm_start import (
-            find_last_film_day,
-        )
 
-        arrays, owed = self._arrays, self._owed
-        unit = REPLANNING.promise_cost * self._batch_cost
-        days, costs = arrays.lines.due.copy(), np.zeros(len(arrays.lines.due))
-        for line, ships in owed.ship_days.items():
-            place, order = self._places[line], owed.lines[line]
-            days[place] = find_last_film_day(arrays.floor, order, ships)
-            goes_first = bool(hoped) or (may_delay and order.urgent)
-            costs[place] = unit * (REPLANNING.precedence**2 if goes_first else 1)
-        costs[[self._places[line] for line in hoped]] = unit
-        own_cost = unit * (REPLANNING.precedence if may_delay else 1)
-        costs[[self._places[line] for line in new_days]] = own_cost
-        return days, costs
+def _rank_lines(
+    arrays: PlantArrays, goal: Goal, owed: EvaluatedPlan
+) -> tuple[Indices, Floats, np.ndarray]:
+    """Return, by line, the last day for its film, how much that counts, and if it must hold."""
+    from copsolver_py.planning.solver.warm_start import find_last_film_day
+
+    places = {line: place for place, line in enumerate(lines_in_horizon(arrays))}
+    days = arrays.lines.due.copy()
+    ranks, must_keep = np.zeros(len(days)), np.zeros(len(days), bool)
+    for line, ships in owed.ship_days.items():
+        place, order = places[line], owed.lines[line]
+        days[place] = find_last_film_day(arrays.floor, order, ships)
+        ranks[place] = REPLANNING.precedence if goal.may_delay and order.urgent else 1
+        must_keep[place] = not goal.may_delay
+    ranks[[places[line] for line in goal.hoped]] = 1
+    new = [places[line] for line in goal.new_days]
+    ranks[new], must_keep[new] = REPLANNING.precedence if goal.may_delay else 1, True
+    return days, ranks, must_keep

@@ -6,7 +6,7 @@ from random import Random
 
 import numpy as np
 
-from copsolver_py.planning.formulation.arrays import Indices, PlantArrays
+from copsolver_py.planning.formulation.arrays import Floats, Indices, PlantArrays
 from copsolver_py.planning.formulation.batches import IndexedBatch
 from copsolver_py.planning.solver.annealing.loading import build_empty_state, store_patterns
 from copsolver_py.planning.solver.annealing.metropolis import anneal, load_batches, unload_batches
@@ -105,6 +105,14 @@ class Chain:
             moves -= anneal(state, moves, self._urn, temperature, batch_cost * help_share)
             if moves:
                 self._drop_unused_patterns()
+
+    def change_promise_costs(self, costs: Floats) -> None:
+        """Give the lines that pay for missing their days other costs, from the next move on."""
+        assert self._arrays.previous
+        revision = self._arrays.previous._replace(promise_cost=costs)
+        self._arrays = self._arrays.with_previous(revision)
+        lines = columns(self._state.plant.lines)
+        lines.promise_cost = costs[lines.place]
 
     def shrink_stores(self, stiffness: float) -> None:
         """Lower the shared stores' limits by a margin, so that the schedule keeps the true ones.

@@ -313,6 +313,7 @@ def _build_lines(arrays: PlantArrays, joined: Indices, demand: Floats) -> tuple[
     kept = lines.serving_order[costs_when_late[lines.serving_order]]
     kept = kept[np.argsort(lines.pool[kept], kind="stable")]
     table = zeros(records.OrderLine, len(kept))
+    table.place = kept
     table.due = lines.due[kept]
     table.need = lines.need[kept] - GRAM_TOLERANCE / 2
     table.late_cost = lines.late_cost[kept]

@@ -65,6 +65,7 @@ class OrderLine:
     due: int  # The day on which it is due.
     need: float  # What its pool must have delivered for it to be complete.
     late_cost: float  # For each day late.
+    place: int  # Its index among the lines of `PlantArrays`.
     promised: int  # The day by which it was said to be complete.
     promise_cost: float  # For missing that day. Each further day adds a share of it.
     lack_share: float  # Of that cost, added for each gram that it then lacks.
