@@ -52,6 +52,7 @@ def describe_answer(
     elif enquiry.due is None:
         yield say.text("No earlier day was found.")
     yield from _describe_work(answer.plan.changes, keeping.new_operations, say)
+    yield from _describe_cost(answer.plan.changes, say)
     yield from _advise(answer, keeping, say)
 
 
@@ -130,6 +131,17 @@ def _describe_work(
             len(new_operations),
             day=say.day(new_operations[0].day),
         )
+
+
+def _describe_cost(changes: Changes | None, say: Wording) -> Iterator[str]:
+    """Yield what the extruders' added set-ups cost, if other work has to make way."""
+    if changes and (changes.removed or changes.reordered):
+        parts = changes.parts
+        if (cost := parts.setup_cost + parts.changeover_cost + parts.restart_cost) >= 0.01:
+            yield say.text(
+                "The extruders' set-ups then cost {cost} more. A later --due may cost less.",
+                cost=say.money(cost),
+            )
 
 
 def _advise(answer: Answer, keeping: Keeping, say: Wording) -> Iterator[str]:

@@ -14,7 +14,7 @@ class DaySearch(NamedTuple):
     reserved_span_days: int = 7  # With more, they get it by product and span of so many days.
     idle_failures: int = 5  # After every so many days that fail in idle time, more are skipped.
     search_share: float = 0.5  # Of `--seconds`, for moving other work. Reading and pricing follow.
-    trial_share: float = 0.12  # Of that, the most for a day, unless it is just before the best.
+    trial_share: float = 0.1  # Of that, the most for a day, unless it is just before the best.
     settle_share: float = 0.2  # So much more goes to making the work that was found cheap.
     reserving_share: float = 0.3  # And so much, at most, to the firm lines that have no day.
     least_trial_share: float = 0.02  # With less than this left, no further day is tried.

@@ -19,8 +19,12 @@ from copsolver_py import (
     evaluate,
     promise,
 )
+from copsolver_py.planning.explaining.promises import Keeping, describe_answer
+from copsolver_py.planning.explaining.wording import Wording
+from copsolver_py.planning.model.enquiry import Enquiry
 from copsolver_py.planning.promising import commitments
 from copsolver_py.planning.promising.parameters import DAY_SEARCH
+from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.small_shop import bag, shop
 
 KG = 1000
@@ -110,6 +114,23 @@ def test_the_search_moves_only_what_is_in_the_way_and_not_locked():
         checked_promise(shop, [batch(1, 480, locked=True), issued[1]], "W", 480, seconds=9).ships
         == 2
     )
+
+
+def test_the_search_stops_at_the_day_that_the_resin_allows():
+    resin = {"resins": [Resin("PE", initial_stock=300 * KG)], "supplies": [Supply("PE", 3, 10**7)]}
+    shop = plant(("B", 980, 6), days=6, **resin)
+    issued = [batch(3, 480), batch(4, 500)]
+    assert checked_promise(shop, issued, "W", 400).ships == 5
+    assert checked_promise(shop, issued, "W", 400, seconds=1).ships == 3
+
+
+def test_the_cost_of_making_way_is_said():
+    extruder = Extruder("E", 1, 50, 500, setup_minutes=20, setup_cost=70, slits=False)
+    shop = plant(("B", 480, 3), extruders=[extruder])
+    answer = promise(shop, [batch(1, 480)], "W", 480 * KG, seconds=1)
+    keeping, say = Keeping(False, (), None, False), Wording(ShopFloor(answer.plant))
+    lines = describe_answer(Enquiry(answer.lines), answer, keeping, say)
+    assert "set-ups then cost 70.00 more" in " ".join(lines)
 
 
 def test_a_due_date_names_the_lines_that_give_way():
