@@ -6,6 +6,7 @@ import numpy as np
 
 from copsolver_py.planning.model.enquiry import Enquiry
 from copsolver_py.planning.model.items import Order
+from copsolver_py.planning.promising.evaluated import Draft
 from copsolver_py.planning.promising.fitting import Fitter, Found, Offer
 from copsolver_py.planning.promising.obstacles import find_possible_days, grams_to_complete
 from copsolver_py.planning.promising.parameters import DAY_SEARCH
@@ -36,23 +37,32 @@ class DayFinder:
         return offer
 
     def find_sooner(self, offer: Offer | None) -> Offer | None:
-        """Move other work to improve on an offer, or on none."""
-        budget = self.fitter.budget  # Trying idle time takes no more than half of it.
-        budget.left = max(budget.left, budget.seconds / 2)
-        for found in reversed(list(self._find_ever_sooner(offer))):
-            if sooner := self.fitter.settle(found):
+        """Move other work to improve on an offer, or on none.
+
+        A draft may fail when it is priced. The days after it then get a short search of their own.
+        """
+        fitter, budget = self.fitter, self.fitter.budget
+        budget.left = max(budget.left, budget.seconds / 2)  # Idle time took no more than half.
+        days = [day for day in self.days if not offer or day < self.last_day(offer)]
+        start = (offer or fitter.nothing).work.draft
+        drafts = list(self._find_ever_sooner(days, start))
+        budget.left = DAY_SEARCH.retry_share * budget.seconds
+        while drafts:
+            found = drafts.pop()
+            if sooner := fitter.settle(found):
                 return self._bring_forward(sooner)
+            days = [day for day in days if day > self.last_day(found)]
+            between = [day for day in days if not drafts or day < self.last_day(drafts[-1])]
+            drafts += self._find_ever_sooner(between, drafts[-1].draft if drafts else start)
         return offer
 
-    def _find_ever_sooner(self, offer: Offer | None) -> Iterator[Found]:
-        """Yield work that seems to ship the enquiry ever sooner, each found from the one before.
+    def _find_ever_sooner(self, days: list[int], start: Draft) -> Iterator[Found]:
+        """Yield work that seems to ship the enquiry on ever sooner `days`, each from the last.
 
         The day that is tried halves those between the best so far and the last that failed. A
         failure proves nothing, so the day just before the best gets all the time that is left.
         """
-        fitter, budget = self.fitter, self.fitter.budget
-        days = [day for day in self.days if not offer or day < self.last_day(offer)]
-        start, first = (offer or fitter.nothing).work.draft, 0
+        fitter, budget, first = self.fitter, self.fitter.budget, 0
         while days and fitter.can_search:
             place = min((first + len(days) - 1) // 2, len(days) - 1)
             share = 1 if place == len(days) - 1 else DAY_SEARCH.trial_share
@@ -70,7 +80,7 @@ class DayFinder:
             return None
         return self.fitter.fit(self._to_orders([day] * len(self._enquiry.lines)), may_delay=True)
 
-    def last_day(self, offer: Offer) -> int:
+    def last_day(self, offer: Offer | Found) -> int:
         """Return the number of the day on which the last line of an offer ships."""
         return max(self._arrays.plant.day_of(order.due) for order in offer.orders)
 

@@ -16,6 +16,7 @@ class DaySearch(NamedTuple):
     search_share: float = 0.5  # Of `--seconds`, for moving other work. Reading and pricing follow.
     trial_share: float = 0.1  # Of that, the most for a day, unless it is just before the best.
     settle_share: float = 0.2  # So much more goes to making the work that was found cheap.
+    retry_share: float = 0.2  # So much more to later days, if that work then fails.
     reserving_share: float = 0.3  # And so much, at most, to the firm lines that have no day.
     least_trial_share: float = 0.02  # With less than this left, no further day is tried.
     least_seconds: float = 0.6  # With machines, there is a search of so long even with 0 seconds.

@@ -76,6 +76,11 @@ def test_less_of_a_product_never_ships_later(kind, seed):
     assert days == sorted(days)
 
 
+def test_a_day_that_fails_when_priced_leaves_the_next_one_to_be_tried():
+    """Here the search finds day 2, but the priced plan then has too few goods for it."""
+    test_less_of_a_product_never_ships_later(tiny_works, 21)
+
+
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_planning_again_with_nothing_changed_makes_no_line_later(kind, seed):
