@@ -47,7 +47,7 @@ class OutputGuard(io.BufferedIOBase):
         return self._stream.fileno()
 
     def isatty(self) -> bool:
-        return self._stream.isatty()
+        return not self._stream.closed and self._stream.isatty()
 
     def _give_up(self, error: OSError) -> None:
         """Record the error, and point the stream at the null device."""
