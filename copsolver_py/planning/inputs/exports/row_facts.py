@@ -33,6 +33,8 @@ _LABEL_WORDS = frozenset(
 Labels = frozenset[tuple[int, str]]
 """The cells by which a row calls itself a total, each as its column's place and its text."""
 
+_NO_LABELS: Labels = frozenset()
+
 
 class RowFacts(NamedTuple):
     """One row's texts in the columns that are read, and what those texts show about the row.
@@ -64,6 +66,11 @@ class RowFacts(NamedTuple):
     labels: Labels
     group: str
     is_whole: bool
+
+    @property
+    def is_plain_line(self) -> bool:
+        """Whether it has an order's number, an item and a date, and nothing says it is a total."""
+        return bool(self.name) and self.is_whole and not (self.labels or self.is_called_sum)
 
 
 def describe_rows(table: Table, columns: StockColumns, catalogue: Catalogue) -> list[RowFacts]:
@@ -101,7 +108,7 @@ def _find_labels(table: Table, catalogue: Catalogue) -> list[Labels]:
             for n, cell in enumerate(column.cells):
                 if cell in labels:
                     found[n] |= {(place, text_of(cell))}
-    return [found[n] for n in range(len(table.lines))]
+    return [found.get(n, _NO_LABELS) for n in range(len(table.lines))]
 
 
 def _describe_row(
@@ -132,17 +139,17 @@ def _describe_row(
         )
         is_heading = not (article or _DIGIT.search(amount) or (is_dated and (item or amount)))
     product = article.name if article else None
-    is_label = any(text == item for _, text in labels)
+    is_label = bool(labels) and any(text == item for _, text in labels)
     names_summary = is_label or (not (is_dated or article) and _SUMMARY.search(fold_text(item)))
     group = product or ("" if names_summary else item)
-    is_sum = is_sum or (says_total(name) and not is_certain)
+    is_sum = is_sum or (not is_certain and not name.isdigit() and says_total(name))
     facts = (
         product,
         is_dated,
         is_certain,
         is_heading,
         is_sum,
-        frozenset() if is_certain else labels,
+        _NO_LABELS if is_certain else labels,
     )
     is_whole = bool(group and is_dated and (name or not has_names))
     return RowFacts(name, customer, item, due, *facts, group, is_whole)

@@ -44,7 +44,9 @@ class ExportRows(Generic[Columns]):
         self.reading, self.table, self.columns, self.warn = reading, table, columns, warn
         self.amounts = Amounts(table, columns, reading.catalogue, warn, other_numbers)
         self._rows = describe_rows(table, columns, reading.catalogue)
-        self._sums = SumRows(table, columns, self._rows, self.amounts.list_comparable()).judge()
+        self._sums: dict[int, Verdict] = {}
+        if not all(row.is_plain_line for row in self._rows):  # Comparing long books takes seconds.
+            self._sums = SumRows(table, columns, self._rows, self.amounts.list_comparable()).judge()
 
     def __iter__(self) -> Iterator[LineCells]:
         """Yield the cells of each line that passes the declared filters `skip` and `only`.
