@@ -121,23 +121,23 @@ def _cut_step(
     and then evenly, so that a piece takes at most about `minutes`.
     """
     finishing, product = arrays.floor.finishing, arrays.plant.products[number]
-    locked = [job[0] for job in jobs if job[0].locked]
-    for operation in locked:
+    for operation in (job[0] for job in jobs if job[0].locked):
         yield Cut(number, step, 0, operation.quantity, 0, operation, is_locked=True)
     rates = [finishing.rate(machine, product) for machine in finishing.able_machines(product, step)]
     if not rates:
         return
     size = minutes * float(np.mean(rates))
-    done = _count_film_beyond(product, step) + sum(operation.quantity for operation in locked)
+    done = _count_film_beyond(product, step)
     ends = [goods / float(1 - product.scrap) - done for goods, _ in line_ends]
+    ends = _leave_out_locked(ends, jobs)
 
     free = [job for job in jobs if not job[0].locked]
     operations = [operation for job in free for operation in job]
     done_by = np.cumsum([operation.quantity for operation in operations])
     job_ends = np.cumsum([sum(operation.quantity for operation in job) for job in free]).tolist()
-    at_hand = _list_film_at_hand(product, step, sum(operation.quantity for operation in locked))
+    at_hand = _leave_out_locked(_list_film_at_hand(product, step), jobs)
     for before, line_end in pairwise([-done, *ends]):
-        if line_end <= 1e-3:
+        if line_end <= max(before, 0) + 1e-3:
             continue
         line_start = before if before > 1e-3 else 0.0
         margin = CUTTING.least_cut * min(size, line_end - line_start)
@@ -153,13 +153,25 @@ def _cut_step(
                 yield Cut(number, step, low, high, line_end, previous)
 
 
-def _list_film_at_hand(product: Product, step: str, locked: float) -> list[float]:
-    """List the grams that wait for a step on day 1, and the sums with each step before it.
+def _leave_out_locked(amounts: Sequence[float], jobs: Sequence[Sequence[Operation]]) -> list[float]:
+    """Return amounts of a step's first film, each less what the locked `jobs` take of it.
 
-    The `locked` grams, which locked operations take, are left out.
+    The jobs take the film in their order, so one that is locked takes none that is ahead of it.
     """
+    free, taken = np.array(amounts, float), 0.0
+    for job in jobs:
+        grams = sum(operation.quantity for operation in job)
+        if job[0].locked:
+            free -= np.clip(free - taken, 0, grams)
+        else:
+            taken += grams
+    return [float(grams) for grams in free]
+
+
+def _list_film_at_hand(product: Product, step: str) -> list[float]:
+    """List the grams that wait for a step on day 1, and the sums with each step before it."""
     steps = product.steps[product.steps.index(step) :: -1]
-    return [total - locked for total in accumulate(opening_film(product, one) for one in steps)]
+    return list(accumulate(opening_film(product, one) for one in steps))
 
 
 def _count_film_beyond(product: Product, step: str) -> float:

@@ -158,13 +158,28 @@ def _trace_curve(state: State, buffer: int, count: int) -> tuple[float, float]:
             slope = 0.0
     state.schedule.curves.sizes[buffer] = size
 
-    least = curve[size - 1].grams  # Film that a locked piece will take is free for no other.
-    for place in range(size - 1, -1, -1):
-        least = min(least, curve[place].grams)
-        curve[place].grams = max(least, 0.0)
     spec = state.plant.buffers[buffer]
-    has_locks = spec.first_piece < spec.end_piece and state.plant.pieces[spec.first_piece].is_locked
-    return float(-least), 0.0 if has_locks else float(curve[same - 1].grams)
+    if spec.first_piece < spec.end_piece and state.plant.pieces[spec.first_piece].is_locked:
+        return _reserve_for_locks(curve[:size]), 0.0
+    return 0.0, float(curve[same - 1].grams)
+
+
+@compiled
+def _reserve_for_locks(curve: Any) -> float:
+    """Lower a curve to the least that it will still fall to, and return the most that it lacks.
+
+    Film that locked work will take is free for no other. Up to that level the film comes as soon as
+    it did, so a corner that is lowered also moves back to where the curve reached the level.
+    """
+    least = curve[len(curve) - 1].grams
+    for place in range(len(curve) - 1, -1, -1):
+        corner, before = curve[place], curve[max(place - 1, 0)]
+        if before.grams < least < corner.grams:
+            share = (least - before.grams) / (corner.grams - before.grams)
+            corner.time = before.time + share * (corner.time - before.time)
+        least = min(least, corner.grams)
+        corner.grams = max(least, 0.0)
+    return float(-least)
 
 
 @compiled
