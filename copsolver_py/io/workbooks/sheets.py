@@ -2,6 +2,7 @@
 
 import io
 import os
+import sys
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
@@ -62,13 +63,16 @@ def _read_binary(data: bytes, most_bytes: int) -> list[Sheet]:
     surveys = _survey_sheets(data, most_bytes)
     with _without_stderr() if data.startswith(_OLE) else nullcontext():
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    # The survey of an .ods has its merges. The last calamine for Python 3.10 always loads them.
+    is_ods = not data.startswith(_OLE) and ods.is_spreadsheet(zipfile.ZipFile(io.BytesIO(data)))
+    options = {"load_merged_cells": not is_ods} if sys.version_info >= (3, 11) else {}
     for about, survey in zip(book.sheets_metadata, surveys, strict=True):
         if about.typ != SheetTypeEnum.WorkSheet or ods.is_linked_copy(about.name):
             continue
-        sheet = book.get_sheet_by_name(about.name)
+        sheet = book.get_sheet_by_name(about.name, **options)
         survey.name, survey.is_hidden = about.name, about.visible != SheetVisibleEnum.Visible
-        ranges = sheet.merged_cell_ranges or []
-        survey.merges = survey.merges or [Merge(a[0] + 1, b[0] + 1, a[1], b[1]) for a, b in ranges]
+        ranges = [] if is_ods else sheet.merged_cell_ranges or []
+        survey.merges += [Merge(a[0] + 1, b[0] + 1, a[1], b[1]) for a, b in ranges]
         sheets.append(survey.to_sheet(_read_rows(sheet, survey)))
     return sheets
 
