@@ -79,7 +79,7 @@ def _describe_day(enquiry: Enquiry, answer: Answer, say: Wording) -> str:
             return say.text("No day was found for {what}.", what=what)
         day = _spell_out_day(enquiry.due, say)
         return say.text("No way was found to ship {what} by {day}.", what=what, day=day)
-    what = what if count == 1 else say.text("All {n} lines", n=count)
+    what = what if count == 1 else say.text("The {n} lines", n=count)
     day = _spell_out_day(answer.ships, say)
     if not answer.later:
         return say.text("{what} can ship on {day}.", what=what, day=day)
@@ -135,7 +135,8 @@ def _describe_work(
 
 def _describe_cost(changes: Changes | None, say: Wording) -> Iterator[str]:
     """Yield what the extruders' added set-ups cost, if other work has to make way."""
-    if changes and (changes.removed or changes.reordered):
+    is_shortened = changes and any(new.minutes < old.minutes for old, new in changes.resized)
+    if changes and (changes.removed or changes.reordered or is_shortened):
         parts = changes.parts
         if (cost := parts.setup_cost + parts.changeover_cost + parts.restart_cost) >= 0.01:
             yield say.text(

@@ -30,8 +30,7 @@ def build_answer(problem: Problem, commitments: Commitments, offer: Offer) -> An
     """
     plant, issued = problem.plant, commitments.issued
     for arrays, required in _list_horizons(commitments, offer):
-        batches = [batch for batch in offer.work.batches if batch.day < arrays.days]
-        operations = [one for one in offer.work.plan.operations if one.day <= arrays.days]
+        batches, operations = offer.work.draft.cut_to(arrays.days)
         is_same = arrays.plant == offer.arrays.plant
         work = offer.work if is_same else evaluate_work(arrays, batches, operations)
         if work and work.keeps_promises_of(required):

@@ -1,6 +1,6 @@
 """Choose the days to try for an enquiry, within one horizon."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -73,12 +73,20 @@ class DayFinder:
             else:
                 first = place + 1
 
-    def find_for(self, due: int) -> Offer | None:
-        """Ship all the lines by a day, if possible with no other line later."""
+    def find_for(self, due: int, find_earliest: Callable[[], Offer | None]) -> Offer | None:
+        """Ship all the lines by a day, if possible with no other line later.
+
+        Before any line gives way, the offer of `find_earliest` is tried. So the day that would be
+        promised without a due day, and any after it, delays nobody.
+        """
         day = self._arrays.floor.hours.ship_by(due)
         if day not in self.days:
             return None
-        return self.fitter.fit(self._to_orders([day] * len(self._enquiry.lines)), may_delay=True)
+        fitter, orders = self.fitter, self._to_orders([day] * len(self._enquiry.lines))
+        offer = fitter.fit(orders)
+        if not offer and (earliest := find_earliest()) and self.last_day(earliest) <= day:
+            offer = fitter.fit_like(orders, earliest)
+        return offer or fitter.fit_by_delaying(orders)
 
     def last_day(self, offer: Offer | Found) -> int:
         """Return the number of the day on which the last line of an offer ships."""

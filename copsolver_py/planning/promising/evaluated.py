@@ -18,6 +18,11 @@ class Draft(NamedTuple):
     batches: Sequence[IndexedBatch]
     operations: Sequence[Operation] = ()
 
+    def cut_to(self, days: int) -> "Draft":
+        """Return the work of so many first days."""
+        batches = [batch for batch in self.batches if batch.day < days]
+        return Draft(batches, [one for one in self.operations if one.day <= days])
+
 
 class EvaluatedPlan(NamedTuple):
     """Valid work, with the plan that `check` makes of it and what that plan delivers.

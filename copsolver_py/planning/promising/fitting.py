@@ -57,17 +57,27 @@ class Fitter:
         """Whether enough of the budget is left to try another day by moving other work."""
         return self.budget.left > DAY_SEARCH.least_trial_share * self.budget.seconds
 
-    def fit(self, orders: Sequence[Order], *, may_delay: bool = False) -> Offer | None:
-        """Fit orders in with the least change. With `may_delay`, others may then ship later."""
+    def fit(self, orders: Sequence[Order]) -> Offer | None:
+        """Fit orders in with the least change, so that no other line ships later."""
         offer: Offer | None = self.nothing
         for order in orders:
             offer = offer and self.add_in_idle_time(offer, order)
-        offer = offer or self.fit_by_moving(orders)
-        if offer is None and may_delay:
-            self.budget.left = self.budget.seconds
-            offer = self.fit_as_it_is(orders, self.nothing.work, may_delay=True)
-            offer = offer or self.fit_by_moving(orders, may_delay=True)
-        return offer
+        return offer or self.fit_by_moving(orders)
+
+    def fit_like(self, orders: Sequence[Order], sooner: Offer) -> Offer | None:
+        """Fit orders in by starting from an offer that ships the same lines as soon, or sooner."""
+        arrays = self._build_arrays(orders)
+        replanner = self.commitments.build_replanner(
+            arrays, Goal(self._find_ship_days(orders)), self._hold
+        )
+        draft = sooner.work.draft.cut_to(arrays.days)
+        return self.settle(Found(orders, replanner, draft, may_delay=False))
+
+    def fit_by_delaying(self, orders: Sequence[Order]) -> Offer | None:
+        """Fit orders in, and let other lines ship later for them. This gets a whole budget."""
+        self.budget.left = self.budget.seconds
+        offer = self.fit_as_it_is(orders, self.nothing.work, may_delay=True)
+        return offer or self.fit_by_moving(orders, may_delay=True)
 
     def fit_as_it_is(
         self, orders: Sequence[Order], work: EvaluatedPlan, *, may_delay: bool = False

@@ -291,7 +291,7 @@ class Obstacles:
             return (
                 say.text(
                     "The extruders have time for it by {day}, "
-                    "but no plan was found in which the machines have.",
+                    "but no time was found on the machines.",
                     **values,
                 )
                 + limit

@@ -157,7 +157,9 @@ def _find_offer(
         if Obstacles(commitments, enquiry, terms.today).is_hopeless():
             return finder, None
         if due:
-            return finder, finder.find_for(due)
+            return finder, finder.find_for(
+                due, lambda: _find_offer(problem, issued, enquiry, None, terms)[1]
+            )
         offer = finder.find_in_idle_time()
         if offer or plant.machines:
             offer = finder.find_sooner(offer)

@@ -23,6 +23,7 @@ from copsolver_py.planning.explaining.promises import Keeping, describe_answer
 from copsolver_py.planning.explaining.wording import Wording
 from copsolver_py.planning.model.enquiry import Enquiry
 from copsolver_py.planning.promising import commitments
+from copsolver_py.planning.promising.fitting import Fitter
 from copsolver_py.planning.promising.parameters import DAY_SEARCH
 from copsolver_py.planning.rules.shop_floor import ShopFloor
 from tests.planning.small_shop import bag, shop
@@ -140,6 +141,14 @@ def test_a_due_date_names_the_lines_that_give_way():
     answer = checked_promise(shop, issued, "W", 480, due=3)
     assert (answer.ships, answer.later) == (3, ())
     assert "only 480.0 kg" in promise(shop, issued, "W", 900 * KG, due=1).why
+
+
+@pytest.mark.parametrize("due", [1, 2])
+def test_no_line_gives_way_for_the_earliest_day_or_a_later_one(monkeypatch, due):
+    monkeypatch.setattr(Fitter, "fit", lambda *_: None)  # The search for that very day fails.
+    monkeypatch.delattr(Fitter, "fit_by_delaying")
+    answer = checked_promise(plant(("B", 480, 3)), [batch(1, 480)], "W", 480, seconds=1, due=due)
+    assert (answer.ships, answer.later) == (due, ())
 
 
 def test_a_line_ahead_in_the_queue_is_made_too_and_another_product_gives_way():
