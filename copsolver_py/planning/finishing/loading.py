@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from copsolver_py.planning.finishing.parameters import COOLING, PREFERENCES
+from copsolver_py.planning.finishing.parameters import COOLING, CUTTING, PREFERENCES
 from copsolver_py.planning.finishing.pieces import Cut, cut_pieces, list_line_ends
 from copsolver_py.planning.finishing.search import state
 from copsolver_py.planning.finishing.search.state import NONE, Changeovers, Holds, PlantData
@@ -32,6 +32,7 @@ class Brief(NamedTuple):
             operation alike, and lengths are free.
         moves_batches: False to schedule only the machines.
         held_operations: Those that are rewarded for staying, if they are not `operations`.
+        piece_minutes: About the longest piece of the machines' work that a move handles.
     """
 
     arrays: PlantArrays
@@ -42,6 +43,7 @@ class Brief(NamedTuple):
     has_own_change_cost: bool = False
     moves_batches: bool = True
     held_operations: Sequence[Operation] | None = None
+    piece_minutes: float = CUTTING.piece_minutes
 
 
 class LoadedPlant:
@@ -59,7 +61,9 @@ class LoadedPlant:
         self.patterns = _number_patterns(arrays, brief.known)
         self.steps = _number_steps(arrays)
         self._line_ends = list_line_ends(arrays, brief.to_outlets)
-        self.cuts: list[Cut] = cut_pieces(arrays, self._line_ends, brief.operations or ())
+        self.cuts: list[Cut] = cut_pieces(
+            arrays, self._line_ends, brief.operations or (), brief.piece_minutes
+        )
 
         products = self._build_products()
         buffers, pieces = self._build_buffers(products)

@@ -61,6 +61,7 @@ def cut_pieces(
     arrays: PlantArrays,
     line_ends: Sequence[Sequence[tuple[float, int]]],
     previous: Sequence[Operation],
+    piece_minutes: float,
 ) -> list[Cut]:
     """Cut the machines' work on every product and step into pieces for the search to place.
 
@@ -69,9 +70,10 @@ def cut_pieces(
 
     Args:
         previous: A previous plan's timed operations. Those that are `locked` must stay.
+        piece_minutes: About the most that a piece takes, unless there would be too many.
     """
     jobs = _group_jobs(arrays, previous)
-    minutes = CUTTING.piece_minutes
+    minutes = piece_minutes
     while True:
         cuts = [
             cut
@@ -79,7 +81,7 @@ def cut_pieces(
             for step in arrays.plant.products[number].steps
             for cut in _cut_step(arrays, number, step, ends, jobs[number, step], minutes)
         ]
-        if len(cuts) <= CUTTING.most_pieces or minutes > 8 * CUTTING.piece_minutes:
+        if len(cuts) <= CUTTING.most_pieces or minutes > 8 * piece_minutes:
             return cuts
         minutes *= 2
 

@@ -14,7 +14,7 @@ class DaySearch(NamedTuple):
     reserved_span_days: int = 7  # With more, they get it by product and span of so many days.
     idle_failures: int = 5  # After every so many days that fail in idle time, more are skipped.
     search_share: float = 0.5  # Of `--seconds`, for moving other work. Reading and pricing follow.
-    trial_share: float = 0.1  # Of that, the most for a day, unless it is just before the best.
+    trial_share: float = 0.02  # Of that, the most for a day, unless it is just before the best.
     settle_share: float = 0.2  # So much more goes to making the work that was found cheap.
     retry_share: float = 0.2  # So much more to later days, if that work then fails.
     reserving_share: float = 0.3  # And so much, at most, to the firm lines that have no day.
@@ -49,6 +49,7 @@ class Replanning(NamedTuple):
     cooling_from: float = 0.3  # The first temperature, with machines.
     extruder_heat: float = 0.8  # Without: from 0, for a cold start, to 1.
 
+    piece_minutes: float = 900.0  # A short search does better with fewer, longer pieces of work.
     chains: int = 2  # Whatever the computer's cores, so that all find the same day.
 
 

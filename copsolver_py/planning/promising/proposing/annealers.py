@@ -111,7 +111,13 @@ class WholePlantAnnealer:
         hold = Hold(freeze=arrays.previous.frozen_days)
         operations = take_over_operations(arrays.floor, start.operations, hold)
         brief = Brief(
-            arrays, start.batches, to_outlets, batch_cost, operations, held_operations=held
+            arrays,
+            start.batches,
+            to_outlets,
+            batch_cost,
+            operations,
+            held_operations=held,
+            piece_minutes=REPLANNING.piece_minutes,
         )
         self._scheduler = Scheduler(brief, [Start(start.batches)], seed, REPLANNING.chains)
         slowness = max(self._scheduler.size / PACE.usual_size, 0.5) ** 1.5
