@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -80,7 +79,7 @@ class Scheduler:
     def stir(
         self, moves: float, temperature: float, promise_costs: Floats, attention: Floats
     ) -> list[Floats]:
-        """Let each thread go on from its own schedule at one temperature, without cooling.
+        """Let every thread go on from the best of the last schedules, at one temperature.
 
         Returns each thread's goods that have been ready by each day, by product and day.
 
@@ -92,16 +91,17 @@ class Scheduler:
         self._plant.set_promise_costs(promise_costs)
         self._plant.set_attention(attention)
         batch_cost = self._plant.brief.batch_cost
+        best = max(self._found, key=lambda one: one.standing)
 
-        def go_on(chain: Chain, last: Candidate) -> Candidate:
-            chain.load(last.sequences)
+        def go_on(chain: Chain) -> Candidate:
+            chain.load(best.sequences)
             chain.advance(
                 int(moves), temperature * batch_cost, COOLING.last_fault_cost * batch_cost
             )
             return Candidate(chain.standing, chain.copy_sequences())
 
         with ThreadPoolExecutor(len(self._chains)) as threads:
-            self._found = list(threads.map(go_on, self._chains, cycle(self._found)))
+            self._found = list(threads.map(go_on, self._chains))
         return [chain.count_goods() for chain in self._chains]
 
     def read_stirred(self, thread: int) -> Work | None:

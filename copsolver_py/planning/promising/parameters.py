@@ -13,7 +13,7 @@ class DaySearch(NamedTuple):
     most_placed_needs: int = 150  # Up to so many, open lines get time by product and due day.
     reserved_span_days: int = 7  # With more, they get it by product and span of so many days.
     idle_failures: int = 5  # After every so many days that fail in idle time, more are skipped.
-    search_share: float = 0.5  # Of `--seconds`, for moving other work. Reading and pricing follow.
+    search_share: float = 0.65  # Of `--seconds`, for moving other work. Reading and pricing follow.
     trial_share: float = 0.02  # Of that, the most for a day, unless it is just before the best.
     settle_share: float = 0.2  # So much more goes to making the work that was found cheap.
     retry_share: float = 0.2  # So much more to later days, if that work then fails.
@@ -36,8 +36,8 @@ class Replanning(NamedTuple):
     precedence: float = 10.0  # Times all those, for a line that others must give way to.
     step_seconds: float = 0.02  # After so long, the lines' costs change.
     fewest_steps: int = 10  # Even a short search has so many steps.
-    growth: float = 1.3  # After a step, a line that missed its day costs so much more,
-    decay: float = 0.95  # and any other so much less,
+    growth: float = 1.7  # After a step, a line that missed its day costs so much more,
+    decay: float = 0.9  # and any other so much less,
     most_weight: float = 30.0  # between its first cost and so many times that.
     temperature: float = 1.0  # With machines.
     extruder_temperature: float = 0.5  # Without.
