@@ -99,6 +99,10 @@ class Chain:
         """
         return advance(self._state, int(moves), float(temperature), float(fault_cost))
 
+    def outdate_products(self) -> None:
+        """Have every product valued anew before the next move, since its lines' costs changed."""
+        _mark_all(self._state.outdated.products)
+
     @property
     def standing(self) -> Standing:
         """The validity, score and profit of the chain's present schedule."""
@@ -127,12 +131,8 @@ class Chain:
 
     def count_goods(self) -> Floats:
         """Count the goods that have been ready to ship by each day, by product and day."""
-        data, goods = self._plant.data, []
-        for product in np.asarray(data.products):
-            curve = _read(self._state.schedule.curves, product["goods_buffer"])
-            film = np.interp(data.trucks, curve["time"], curve["grams"])
-            goods.append(product["initial_stock"] + product["good_share"] * film)
-        return np.array(goods)
+        days = self._state.schedule.product_days.items
+        return np.array(days["goods"]).reshape(-1, self._plant.data.days)
 
     def list_batches(self) -> list[IndexedBatch]:
         """List the schedule's batches, each extruder's in running order."""
@@ -215,6 +215,7 @@ def _allocate(plant: LoadedPlant) -> State:
         minutes=np.zeros(arrays.products),
         blocks=np.asarray(zeros(state.Block, 2 * MOVES.most_blocks + 2)),
         pieces=np.zeros(len(pieces), np.int64),
+        stake=np.zeros(1),
     )
     return State(data, schedule, outdated, scratch, np.ones(1, np.int64), np.zeros(2, np.int64))
 

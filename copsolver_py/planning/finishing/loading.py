@@ -1,13 +1,18 @@
 """Turn a plant with machines into the arrays of the compiled search."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from copsolver_py.planning.finishing.parameters import COOLING, CUTTING, PREFERENCES
-from copsolver_py.planning.finishing.pieces import Cut, cut_pieces, list_line_ends
+from copsolver_py.planning.finishing.parameters import COOLING, FOR_PROFIT, PREFERENCES, Tactics
+from copsolver_py.planning.finishing.pieces import (
+    Cut,
+    count_goods_ahead,
+    cut_pieces,
+    list_line_ends,
+)
 from copsolver_py.planning.finishing.search import state
 from copsolver_py.planning.finishing.search.state import NONE, Changeovers, Holds, PlantData
 from copsolver_py.planning.formulation.arrays import Floats, Indices, PlantArrays
@@ -32,7 +37,6 @@ class Brief(NamedTuple):
             operation alike, and lengths are free.
         moves_batches: False to schedule only the machines.
         held_operations: Those that are rewarded for staying, if they are not `operations`.
-        piece_minutes: About the longest piece of the machines' work that a move handles.
     """
 
     arrays: PlantArrays
@@ -43,7 +47,7 @@ class Brief(NamedTuple):
     has_own_change_cost: bool = False
     moves_batches: bool = True
     held_operations: Sequence[Operation] | None = None
-    piece_minutes: float = CUTTING.piece_minutes
+    tactics: Tactics = FOR_PROFIT
 
 
 class LoadedPlant:
@@ -62,13 +66,13 @@ class LoadedPlant:
         self.steps = _number_steps(arrays)
         self._line_ends = list_line_ends(arrays, brief.to_outlets)
         self.cuts: list[Cut] = cut_pieces(
-            arrays, self._line_ends, brief.operations or (), brief.piece_minutes
+            arrays, self._line_ends, brief.operations or (), brief.tactics.piece_minutes
         )
 
         products = self._build_products()
-        buffers, pieces = self._build_buffers(products)
-        shifts, windows = self._build_calendar()
         pools, lines = self._build_pools()
+        buffers, pieces = self._build_buffers(products, pools, lines)
+        shifts, windows = self._build_calendar()
         lanes, patterns, product_patterns = self._build_patterns(products)
         finishing, frozen = floor.finishing, arrays.previous.frozen_days if arrays.previous else 0
         pairs = [[(machine, product) for product in plant.products] for machine in plant.machines]
@@ -82,6 +86,10 @@ class LoadedPlant:
             frozen_days=frozen,
             frozen_machine_days=0 if brief.operations is None else frozen,
             block_work=self._share_block_work(),
+            move_weights=np.array(brief.tactics.weights, float),
+            longest_shift=brief.tactics.longest_shift,
+            follow=brief.tactics.follow,
+            sorts_pieces=brief.tactics.sorts_pieces,
             fault_grams=60 * float(arrays.rate.max()) or 1.0,
             stations=self._build_stations(),
             shifts=shifts,
@@ -113,7 +121,7 @@ class LoadedPlant:
         )
 
     def set_promise_costs(self, costs: Floats) -> None:
-        """Change what each line pays for missing its promised day. Load schedules anew after it."""
+        """Change what each line pays for missing its promised day. Chains must then revalue."""
         np.asarray(self.data.lines)["promise_cost"] = costs[self._line_order]
 
     def set_attention(self, chances: Floats) -> None:
@@ -140,6 +148,7 @@ class LoadedPlant:
         stations.wait = [item.wait_minutes for item in items]
 
         extruders = stations[: arrays.extruders]
+        extruders.setup_cost += self.brief.tactics.extruder_setup * self.brief.batch_cost
         extruders.loaded = [self.patterns.get(lanes, NONE) for lanes in arrays.loaded]
         extruders.table = [floor.changeovers.table(item.name) for item in plant.extruders]
         extruders.keeps_setup, extruders.restart_cost = arrays.keeps_setup, arrays.restart_cost
@@ -228,7 +237,7 @@ class LoadedPlant:
             product.end_line_end = len(rows)
         return _fill(state.LineEnd, rows)
 
-    def _build_buffers(self, products: Any) -> tuple[Any, Any]:
+    def _build_buffers(self, products: Any, pools: Any, lines: Any) -> tuple[Any, Any]:
         """Build the records of the buffers, where film waits for a step, and of the pieces.
 
         A piece is a range of a buffer's film that one machine works on. Returns (buffers, pieces),
@@ -245,11 +254,26 @@ class LoadedPlant:
                 rows.append((number, own_step, opening_film(item, step), first, end))
                 first = end
             products[number].goods_buffer = len(rows) - 1
+        waiting = self._find_waiting_lines(pools, lines)
         pieces = [
-            (numbers[cut.product, cut.step], cut.product, cut.low, cut.high, cut.is_locked)
-            for cut in self.cuts
+            (numbers[cut.product, cut.step], cut.product, cut.low, cut.high, cut.is_locked, line)
+            for cut, line in zip(self.cuts, waiting, strict=True)
         ]
         return _fill(state.BufferSpec, rows), _fill(state.Piece, pieces)
+
+    def _find_waiting_lines(self, pools: Any, lines: Any) -> list[int]:
+        """Find each piece's `line`: of those that need its film, the first that was promised."""
+        owners = np.repeat(self.arrays.backlogs.product, pools.end_line - pools.first_line)
+        found = [NONE] * len(self.cuts)
+        by_product = defaultdict(list)
+        for line in np.flatnonzero(lines.delay_share * lines.promise_cost).tolist():
+            by_product[owners[line]].append(line)
+        promised, needs = lines.promised.tolist(), lines.need.tolist()
+        for piece, cut in enumerate(self.cuts):
+            ahead = count_goods_ahead(self.arrays.plant.products[cut.product], cut)
+            waiting = (line for line in by_product[cut.product] if needs[line] > ahead)
+            found[piece] = min(waiting, key=promised.__getitem__, default=NONE)
+        return found
 
     def _build_pools(self) -> tuple[Any, Any]:
         """Build the records of the pools of demand and of their order lines, as (pools, lines).

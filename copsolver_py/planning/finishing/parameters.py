@@ -3,10 +3,33 @@
 from typing import NamedTuple
 
 
+class Weights(NamedTuple):
+    """How often each move is tried, in the order of `search.metropolis._make_move`."""
+
+    relocate_pieces: float = 36.0
+    swap_pieces: float = 12.0
+    relocate_blocks: float = 24.0
+    swap_blocks: float = 10.0
+    resize_block: float = 7.0
+    add_block: float = 5.0
+    change_lanes: float = 2.0
+    change_release: float = 4.0
+
+
+class Tactics(NamedTuple):
+    """The tuning that depends on what a search is for. The defaults are for the most profit."""
+
+    weights: Weights = Weights()
+    piece_minutes: float = 420.0  # A longer line is cut up, so that machines can share it.
+    longest_shift: float = 8 * 1440.0  # The farthest that work moves, unless it joins its like.
+    follow: float = 0.7  # The chance that a product's pieces move along with its film.
+    sorts_pieces: bool = False  # Whether a machine takes each product's pieces in the film's order.
+    extruder_setup: float = 0.0  # A further penalty for one, as a share of what a batch costs.
+
+
 class Cutting(NamedTuple):
     """How the machines' work is cut into pieces, which are the least that a move handles."""
 
-    piece_minutes: float = 420.0  # A longer line is cut up, so that machines can share it.
     most_pieces: int = 4000  # In a larger plant, pieces grow until there are only about this many.
     least_cut: float = 0.05  # A previous plan's cut is left out if it is this near a line's end.
     most_stints: int = 12  # What is left of a piece after so many stretches of work is not done.
@@ -57,6 +80,7 @@ class Preferences(NamedTuple):
     unforeseen_hour: float = 0.05  # Of a change cost, for each hour that the plan did not have.
 
 
+FOR_PROFIT = Tactics()
 CUTTING = Cutting()
 COOLING = Cooling()
 PREFERENCES = Preferences()

@@ -86,6 +86,11 @@ def cut_pieces(
         minutes *= 2
 
 
+def count_goods_ahead(product: Product, cut: Cut) -> float:
+    """Count a product's goods, its stock included, that come from film ahead of a piece's."""
+    return (_count_film_beyond(product, cut.step) + cut.low) * float(1 - product.scrap)
+
+
 def _group_jobs(
     arrays: PlantArrays, operations: Sequence[Operation]
 ) -> defaultdict[tuple[int, str], list[list[Operation]]]:

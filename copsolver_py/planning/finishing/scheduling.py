@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -77,11 +76,11 @@ class Scheduler:
         self._found = cooling.run(self._found)
 
     def stir(
-        self, moves: float, temperature: float, promise_costs: Floats, attention: Floats
-    ) -> list[Floats]:
-        """Let every thread go on from the best of the last schedules, at one temperature.
+        self, moves: int, temperature: float, promise_costs: Floats, attention: Floats
+    ) -> Floats:
+        """Go on from the last schedule at one temperature, on the caller's thread.
 
-        Returns each thread's goods that have been ready by each day, by product and day.
+        Returns the goods that have then been ready by each day, by product and day.
 
         Args:
             temperature: In what one more batch costs.
@@ -90,24 +89,16 @@ class Scheduler:
         """
         self._plant.set_promise_costs(promise_costs)
         self._plant.set_attention(attention)
-        batch_cost = self._plant.brief.batch_cost
-        best = max(self._found, key=lambda one: one.standing)
+        chain, batch_cost = self._chains[0], self._plant.brief.batch_cost
+        chain.outdate_products()
+        fault_cost = max(batch_cost, promise_costs.max(initial=0)) * COOLING.last_fault_cost
+        chain.advance(moves, temperature * batch_cost, fault_cost)
+        return chain.count_goods()
 
-        def go_on(chain: Chain) -> Candidate:
-            chain.load(best.sequences)
-            chain.advance(
-                int(moves), temperature * batch_cost, COOLING.last_fault_cost * batch_cost
-            )
-            return Candidate(chain.standing, chain.copy_sequences())
-
-        with ThreadPoolExecutor(len(self._chains)) as threads:
-            self._found = list(threads.map(go_on, self._chains))
-        return [chain.count_goods() for chain in self._chains]
-
-    def read_stirred(self, thread: int) -> Work | None:
-        """Return the schedule that a thread has after `stir`, or None if it breaks a rule."""
-        standing = self._found[thread].standing
-        return self._read_work(self._chains[thread], standing) if standing.validity == 0 else None
+    def read_stirred(self) -> Work | None:
+        """Return the schedule that `stir` has come to, or None if it breaks a rule."""
+        standing = self._chains[0].standing
+        return self._read_work(self._chains[0], standing) if standing.validity == 0 else None
 
     def list_schedules(self) -> Iterator[Work]:
         """Yield the schedules that were kept on the way, the best first."""

@@ -35,9 +35,9 @@ class Budget:
         """Count the setting up of one search, and return whether anything is left."""
         return self.spend(PACE.setting_up_share * _estimate_evaluating(arrays))
 
-    def measure_step(self, arrays: PlantArrays) -> float:
+    def measure_step(self, arrays: PlantArrays, usual_seconds: float) -> float:
         """Return the seconds that a search runs between looks at which lines miss their days."""
-        seconds = min(REPLANNING.step_seconds, self.seconds / REPLANNING.fewest_steps)
+        seconds = min(usual_seconds, self.seconds / REPLANNING.fewest_steps)
         return max(seconds, PACE.least_step_share * _estimate_evaluating(arrays))
 
     def spend_on_glance(self, batches: int) -> bool:

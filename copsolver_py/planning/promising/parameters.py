@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from copsolver_py.planning.finishing.parameters import Tactics, Weights
+
 
 class DaySearch(NamedTuple):
     """Which days and horizons are tried, and how the work is shared among them."""
@@ -28,29 +30,30 @@ class Replanning(NamedTuple):
 
     near_change_share: float = 0.6  # Of what `plan --from` charges for changing a batch.
     least_change_cost: float = 0.04  # For changing any batch, however far off.
-
-    # Finding a draft. The plant's own costs count for little beside these.
-    miss_cost: float = 0.5  # For a line's missing its day, at first.
-    lack_weight: float = 60.0  # Times that, for lacking as many grams as a usual line has.
-    delay_weight: float = 20.0  # Times that, for every 24 hours that its goods then take.
-    precedence: float = 10.0  # Times all those, for a line that others must give way to.
-    step_seconds: float = 0.02  # After so long, the lines' costs change.
-    fewest_steps: int = 10  # Even a short search has so many steps.
-    growth: float = 1.7  # After a step, a line that missed its day costs so much more,
-    decay: float = 0.9  # and any other so much less,
-    most_weight: float = 30.0  # between its first cost and so many times that.
-    temperature: float = 1.0  # With machines.
-    extruder_temperature: float = 0.5  # Without.
+    precedence: float = 10.0  # Times a line's costs, if others must give way to it.
+    fewest_steps: int = 10  # Even a short search for a draft has so many steps.
     other_attention: float = 2.0  # Moves on other products, for each on one that misses a day.
 
-    # Settling it.
+    # Settling a draft.
     promise_cost: float = 3.0  # For missing its day, of a line that may.
     kept_rank: float = 1000.0  # Times that, for a line that may not.
     cooling_from: float = 0.3  # The first temperature, with machines.
     extruder_heat: float = 0.8  # Without: from 0, for a cold start, to 1.
 
-    piece_minutes: float = 900.0  # A short search does better with fewer, longer pieces of work.
     chains: int = 2  # Whatever the computer's cores, so that all find the same day.
+
+
+class Drafting(NamedTuple):
+    """The costs in the search for a draft, as multiples of what one more batch costs."""
+
+    temperature: float
+    miss_cost: float  # For a line's missing its day, at first.
+    lack_weight: float  # Times that, for lacking as many grams as a usual line has.
+    delay_weight: float  # Times that, for every 24 hours that its goods then take.
+    step_seconds: float  # After so long, the lines' costs change.
+    growth: float  # After a step, a line that missed its day costs so much more,
+    decay: float  # and any other so much less,
+    most_weight: float  # between its first cost and so many times that.
 
 
 class Pace(NamedTuple):
@@ -60,6 +63,7 @@ class Pace(NamedTuple):
     usual_days: int = 30
     usual_resins: int = 10  # With more that could run out, a move is slower in proportion.
     whole_plant_moves: float = 48_000.0  # A second, in a plant of `usual_size`.
+    drafting_moves: float = 80_000.0  # Likewise for a draft, where most are given up early.
     usual_size: int = 300  # Pieces of work that the search can move.
     solves_to_evaluate: float = 1.0  # Pricing and auditing a plan, in solutions of its LP.
     evaluated_lines: float = 4000.0  # A second. On a long book, they take longer than the LP.
@@ -71,3 +75,45 @@ class Pace(NamedTuple):
 DAY_SEARCH = DaySearch()
 REPLANNING = Replanning()
 PACE = Pace()
+
+DRAFTING_EXTRUDERS = Drafting(
+    temperature=0.5,
+    miss_cost=0.5,
+    lack_weight=60.0,
+    delay_weight=0.0,
+    step_seconds=0.02,
+    growth=1.7,
+    decay=0.9,
+    most_weight=30.0,
+)
+DRAFTING_WHOLE_PLANT = Drafting(
+    temperature=2.75,
+    miss_cost=5.0,
+    lack_weight=6.0,
+    delay_weight=7.0,
+    step_seconds=0.008,
+    growth=1.5,
+    decay=0.97,
+    most_weight=300.0,
+)
+
+# A draft needs film in another order, from far and near. Other amounts and days of release mostly
+# use up time that is to spare, and so do needless set-ups.
+FOR_A_DRAFT = Tactics(
+    Weights(
+        relocate_pieces=14.0,
+        swap_pieces=16.0,
+        relocate_blocks=65.0,
+        swap_blocks=6.0,
+        resize_block=0.3,
+        add_block=5.0,
+        change_lanes=0.3,
+        change_release=0.3,
+    ),
+    piece_minutes=1500.0,
+    longest_shift=14 * 1440.0,
+    follow=0.9,
+    sorts_pieces=True,
+    extruder_setup=1.5,
+)
+FOR_SETTLING = Tactics(piece_minutes=900.0)  # A short search does better with longer pieces.

@@ -15,6 +15,7 @@ from copsolver_py.planning.finishing.search.lists import (
 )
 from copsolver_py.planning.finishing.search.parameters import MOVES
 from copsolver_py.planning.finishing.search.piece_moves import attends_to, draw_shift, follow_film
+from copsolver_py.planning.finishing.search.screening import charge_later_film, is_hopeless
 from copsolver_py.planning.finishing.search.state import NEVER, NONE, Block, State
 from copsolver_py.planning.solver.jit.compiled import compiled
 from copsolver_py.planning.solver.jit.draws import (
@@ -99,7 +100,7 @@ def resize_block(state: State) -> bool:
         more = _draw_shortage(state, lane.product)
         more_minutes = more / (plant.extruder_rates[extruder, lane.product] * lane.lanes)
     else:
-        more_minutes = minutes * draw_shift(state) / MOVES.longest_shift
+        more_minutes = minutes * draw_shift(state) / plant.longest_shift
         more_minutes += 1 if more_minutes > 0 else -1
     block.grams = (minutes + more_minutes) * lead_rate
     state.scratch.blocks[0] = block
@@ -193,16 +194,20 @@ def _follow(state: State, count: int) -> bool:
     """Finish a move on the extruders by recomputing the batches of those that it changed.
 
     At random, the machines' work on the moved products is also shifted to follow their film. The
-    moved work is the first `count` of `state.scratch.blocks`. Always returns True.
+    moved work is the first `count` of `state.scratch.blocks`. Returns False if it is hopeless.
     """
     plant, outdated = state.plant, state.outdated
     while outdated.extruders.size[0]:
         extruder = pop_mark(outdated.extruders)
         _join_blocks(state, extruder)
         update_extruder(state, extruder)
-    if happens(state, MOVES.follow):
-        while outdated.buffers.size[0]:
-            update_buffer(state, pop_mark(outdated.buffers))
+    while outdated.buffers.size[0]:
+        buffer = pop_mark(outdated.buffers)
+        update_buffer(state, buffer)
+        charge_later_film(state, buffer)
+        if is_hopeless(state):
+            return False
+    if happens(state, plant.follow):
         for number in range(count):
             pattern = state.scratch.blocks[number].pattern
             for lane in range(plant.lane_counts[pattern]):

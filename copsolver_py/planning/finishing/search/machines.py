@@ -12,6 +12,7 @@ from copsolver_py.planning.finishing.search.overtime import (
     price_overtime,
 )
 from copsolver_py.planning.finishing.search.parameters import PIECES
+from copsolver_py.planning.finishing.search.screening import charge_later_piece, is_hopeless
 from copsolver_py.planning.finishing.search.state import FIRST_STATION, State, Timing
 from copsolver_py.planning.finishing.search.values import count_fault, price_setup, set_value
 from copsolver_py.planning.solver.jit.compiled import compiled
@@ -25,7 +26,7 @@ def update_machine(state: State, machine: int) -> None:
     """Recompute the times and cost of the work in one machine's queue.
 
     Only work whose film or predecessor has changed is timed anew. The film that it puts out is
-    marked as outdated.
+    marked as outdated. It stops short once the move is hopeless.
     """
     plant, schedule = state.plant, state.schedule
     station = plant.extruders + machine
@@ -47,6 +48,9 @@ def update_machine(state: State, machine: int) -> None:
                 _fit_locked_piece(state, piece, timing)
             else:
                 _time_piece(state, piece, timing)
+                charge_later_piece(state, piece)
+                if is_hopeless(state):
+                    return
         free, loaded = timing.free_after, timing.loaded_after
         cost += timing.cost
         fault += timing.fault

@@ -8,15 +8,16 @@ from copsolver_py.planning.finishing.search.extruders import update_extruder
 from copsolver_py.planning.finishing.search.lists import close_edits, pop_mark, read, read_kept
 from copsolver_py.planning.finishing.search.machines import update_machine
 from copsolver_py.planning.finishing.search.overtime import change_allowance
-from copsolver_py.planning.finishing.search.parameters import MOVES, WEIGHTS
+from copsolver_py.planning.finishing.search.parameters import MOVES
 from copsolver_py.planning.finishing.search.products import update_product, update_shared_limits
+from copsolver_py.planning.finishing.search.screening import is_hopeless, set_stake
 from copsolver_py.planning.finishing.search.state import TOTAL, State
 from copsolver_py.planning.solver.jit.compiled import compiled, entry
 from copsolver_py.planning.solver.jit.draws import draw_uniform, happens
 
 _MOST_PASSES, _MOST_PASSES_TO_LOAD = 8, 500
 _FIRST_BLOCK_MOVE = 2
-_BLOCK_WEIGHT = sum(WEIGHTS[_FIRST_BLOCK_MOVE:])
+_NO_LIMIT = 1e300
 
 
 @entry
@@ -26,11 +27,13 @@ def advance(state: State, moves: int, temperature: float, fault_cost: float) -> 
     `fault_cost` is the penalty for each unit of broken rules. Returns False if a schedule that was
     just loaded could not be timed.
     """
+    state.scratch.stake[0] = _NO_LIMIT
     if not _update_schedule(state, _MOST_PASSES_TO_LOAD):
         return False
     _close_move(state, True)
     for _ in range(moves):
         work = state.work[0]
+        set_stake(state, temperature)
         move, has_moved = _make_move(state)
         keep = has_moved and _update_schedule(state, _MOST_PASSES)
         if keep:
@@ -50,20 +53,21 @@ def advance(state: State, moves: int, temperature: float, fault_cost: float) -> 
 def _make_move(state: State) -> tuple[int, bool]:
     """Make one random move on the schedule, chosen by the moves' weights.
 
-    Returns the move's index in `WEIGHTS`, and whether the move could be made.
+    Returns the move's index in `Weights`, and whether the move could be made.
     """
+    weights = state.plant.move_weights
     if len(state.plant.offers) and happens(state, MOVES.change_allowance):
-        return len(WEIGHTS), change_allowance(state)
-    piece_weight = WEIGHTS.relocate_pieces + WEIGHTS.swap_pieces
+        return len(weights), change_allowance(state)
+    piece_weight = weights[:_FIRST_BLOCK_MOVE].sum()
     least = 0.0 if len(state.plant.pieces) else piece_weight
     # In a large plant, one move of a block shifts hundreds of pieces, and would take all the time.
     has_work_left = state.work[1] < state.plant.block_work * (state.work[0] + 1)
-    most = piece_weight + _BLOCK_WEIGHT * has_work_left
+    most = weights.sum() if has_work_left else piece_weight
     if least == most:
         return 0, False
     drawn, move = least + (most - least) * draw_uniform(state), 0
-    while drawn >= WEIGHTS[move] and move < len(WEIGHTS) - 1:
-        drawn -= WEIGHTS[move]
+    while drawn >= weights[move] and move < len(weights) - 1:
+        drawn -= weights[move]
         move += 1
     if move == 0:
         return move, piece_moves.relocate_pieces(state)
@@ -87,7 +91,8 @@ def _update_schedule(state: State, most_passes: int) -> bool:
     """Recompute the outdated parts of the schedule: extruders, then machines, then products.
 
     One pass is enough unless products take the steps in different orders. Machines may then wait
-    for each other in a circle; returns False if the times have not settled after `most_passes`.
+    for each other in a circle. Returns False if the times have not settled after `most_passes`, or
+    if the move has proved hopeless.
     """
     plant, outdated = state.plant, state.outdated
     while outdated.extruders.size[0]:
@@ -102,6 +107,8 @@ def _update_schedule(state: State, most_passes: int) -> bool:
                 if is_its_turn and outdated.machines[machine]:
                     outdated.machines[machine], has_changed = False, True
                     update_machine(state, machine)
+                    if is_hopeless(state):
+                        return False
         if not has_changed:
             while outdated.products.size[0]:
                 update_product(state, pop_mark(outdated.products))

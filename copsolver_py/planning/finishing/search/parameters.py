@@ -6,30 +6,15 @@ Changing any value here makes the moves compile anew.
 from typing import NamedTuple
 
 
-class Weights(NamedTuple):
-    """How often each move is tried, in the order of `metropolis._make_move`."""
-
-    relocate_pieces: float = 36.0
-    swap_pieces: float = 12.0
-    relocate_blocks: float = 24.0
-    swap_blocks: float = 10.0
-    resize_block: float = 7.0
-    add_block: float = 5.0
-    change_lanes: float = 2.0
-    change_release: float = 4.0
-
-
 class Moves(NamedTuple):
     """The probabilities and sizes that shape the search's random moves. Times are in minutes."""
 
-    longest_shift: float = 8 * 1440.0  # The farthest that work moves, unless it joins its like.
     join_product: float = 0.25  # Work goes next to other work on the same product.
     with_neighbours: float = 0.65  # A piece takes its product's pieces on one side along.
     interrupt: float = 0.25  # A piece may land amid another product's.
     to_film: float = 0.15  # A piece goes to the time at which its film is ready.
     set_aside: float = 0.01  # A piece is not done at all.
     same_machine: float = 0.8  # A piece that gets film joins the piece before it.
-    follow: float = 0.7  # A product's pieces move along with its film.
     least_followed: float = 120.0  # A smaller shift of the film moves no piece.
     step_lag: float = 360.0  # About how long film takes from one step to the next.
     joined_within: float = 1440.0  # A piece that follows its film stays with one this near.
@@ -62,7 +47,15 @@ class Steering(NamedTuple):
     further_day: float = 0.1  # Of a broken promise's cost, for each further day.
 
 
-WEIGHTS = Weights()
+class Screening(NamedTuple):
+    """When a move is given up for the delays that it causes."""
+
+    temperatures: float = 4.0  # A loss of more than so many is hardly ever accepted.
+    margin: float = 2.0  # The delays are only estimated, and must cost so many times too much.
+    step_lag: float = 100.0  # About the least that film takes for each step.
+
+
 MOVES = Moves()
 PIECES = Pieces()
 STEERING = Steering()
+SCREENING = Screening()

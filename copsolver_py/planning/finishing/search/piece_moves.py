@@ -127,7 +127,7 @@ def follow_film(state: State, product: int) -> None:
 @compiled
 def draw_shift(state: State) -> float:
     """Draw how many minutes sooner or later to try some work. Small shifts are the likeliest."""
-    size = MOVES.longest_shift * draw_uniform(state) ** 3
+    size = state.plant.longest_shift * draw_uniform(state) ** 3
     return size if flip_coin(state) else -size
 
 
@@ -309,5 +309,30 @@ def _put_down(state: State, machine: int, place: int, slot: int, count: int) -> 
             edit(schedule.stints, piece)
             schedule.stints.sizes[piece] = 0
             mark(state.outdated.buffers, buffer + 1)
+    if plant.sorts_pieces:
+        _sort_pieces(state, machine, plant.pieces[state.scratch.pieces[slot]].buffer)
     state.outdated.machines[machine] = True
     return True
+
+
+@compiled
+def _sort_pieces(state: State, machine: int, buffer: int) -> None:
+    """Let a buffer's pieces trade places in a machine's queue, until they are in the film's order.
+
+    A piece that is out of order waits for later film, while the machine could use what is there.
+    """
+    pieces, timings = state.plant.pieces, state.schedule.timings
+    queue = edit(state.schedule.queues, machine)[: state.schedule.queues.sizes[machine]]
+    for last in range(len(queue)):
+        piece, place = queue[last].piece, last
+        if pieces[piece].buffer != buffer or pieces[piece].is_locked:
+            continue
+        for earlier in range(last - 1, -1, -1):
+            other = queue[earlier].piece
+            if other < piece and pieces[other].buffer == buffer:
+                break  # The pieces are numbered in the film's order, after the locked ones.
+            if pieces[other].buffer == buffer:
+                queue[place].piece, queue[earlier].piece, place = other, piece, earlier
+                own, others = edit(timings, piece)[0], edit(timings, other)[0]
+                own.start, others.start = others.start, own.start
+                own.free_before = others.free_before = NONE

@@ -50,7 +50,7 @@ def update_product(state: State, product: int) -> None:
         in_store -= given
         gone = goods - in_store
         produced += days[day].made
-        days[day].stock = produced - gone
+        days[day].stock, days[day].goods = produced - gone, goods
         money -= spec.holding_cost * days[day].stock
         money -= spec.shortfall_cost * max(spec.safety_stock - in_store, 0.0)
         fault += count_fault(days[day].stock - spec.factory_limit, plant.fault_grams)

@@ -159,6 +159,7 @@ class Piece:
     low: float
     high: float
     is_locked: bool
+    line: int  # The first that waits for it and pays for each minute's delay, or NONE.
 
 
 class Changeovers(NamedTuple):
@@ -194,6 +195,10 @@ class PlantData(NamedTuple):
     frozen_days: int
     frozen_machine_days: int
     block_work: float  # The most of the work that moves of blocks get; 0 keeps all blocks.
+    move_weights: Floats  # These four are as in `Tactics`.
+    longest_shift: float
+    follow: float
+    sorts_pieces: bool
     fault_grams: float  # So many grams over a limit count as one fault.
     stations: Records[Station]
     shifts: RecordRows[Shift]
@@ -297,10 +302,11 @@ class Point:
 
 
 class ProductDay:
-    """One product's grams on one day: those `made`, and the closing `stock` with its film."""
+    """One product's grams on one day."""
 
     made: float
-    stock: float
+    stock: float  # At its close, with the film.
+    goods: float  # All that have been ready to ship by then.
 
 
 class Amount:
@@ -355,6 +361,7 @@ class Scratch(NamedTuple):
     minutes: Floats  # By pattern or product; all 0 between uses.
     blocks: Records[Block]
     pieces: Indices
+    stake: Floats  # One number: what the present move may yet lose. See `screening.py`.
 
 
 class State(NamedTuple):

@@ -20,14 +20,14 @@ from copsolver_py.planning.model.result import LEAST_GRAMS, Operation
 from copsolver_py.planning.problem import Hold
 from copsolver_py.planning.promising.budget import measure_slowness
 from copsolver_py.planning.promising.evaluated import Draft, EvaluatedPlan, evaluate_work
-from copsolver_py.planning.promising.parameters import PACE, REPLANNING
+from copsolver_py.planning.promising.parameters import FOR_A_DRAFT, FOR_SETTLING, PACE, REPLANNING
 from copsolver_py.planning.solver.annealing.chain import Chain
 from copsolver_py.planning.solver.annealing.cooling import Cooling, anneal
 from copsolver_py.planning.solver.annealing.parameters import COOLING
 
 
 class ExtruderAnnealer:
-    """Searches a plant that has no machines, from a `start`, with a schedule on each thread.
+    """Searches a plant that has no machines, from a `start`.
 
     `arrays` has the revision that says what is held, and what each line is promised.
     """
@@ -35,29 +35,26 @@ class ExtruderAnnealer:
     def __init__(self, arrays: PlantArrays, start: Draft, seed: int) -> None:
         assert arrays.previous
         self._arrays, self._start, self._held = arrays, start, arrays.previous.batches
-        self._seeds = range(seed * REPLANNING.chains, (seed + 1) * REPLANNING.chains)
+        self._seed = seed
         self._pace = PACE.extruder_moves * 2 / (1 + arrays.days / PACE.usual_days)
         self._pace /= measure_slowness(arrays)
 
     @cached_property
-    def _chains(self) -> list[Chain]:
-        return [Chain(self._arrays, self._start.batches, seed, self._held) for seed in self._seeds]
+    def _chain(self) -> Chain:
+        return Chain(self._arrays, self._start.batches, self._seed, self._held)
 
-    def stir(self, promise_costs: Floats, seconds: float, _lacking: Indices) -> list[Floats]:
-        """Make some seconds' worth of moves. Returns each schedule's goods up to each day."""
-        conditions = COOLING.frozen._replace(temperature=REPLANNING.extruder_temperature)
+    def stir(
+        self, promise_costs: Floats, temperature: float, seconds: float, _lacking: Indices
+    ) -> Floats:
+        """Make some seconds' worth of moves. Returns the goods up to each day, by product."""
+        conditions = COOLING.frozen._replace(temperature=temperature)
+        self._chain.change_promise_costs(promise_costs)
+        self._chain.advance(math.ceil(seconds * self._pace), conditions)
+        return self._arrays.initial_stock[:, None] + self._sum_made(self._chain.batches())
 
-        def go_on(chain: Chain) -> Floats:
-            chain.change_promise_costs(promise_costs)
-            chain.advance(math.ceil(seconds * self._pace), conditions)
-            return self._arrays.initial_stock[:, None] + self._sum_made(chain.batches())
-
-        with ThreadPoolExecutor(REPLANNING.chains) as threads:
-            return list(threads.map(go_on, self._chains))
-
-    def read_draft(self, thread: int) -> Draft | None:
-        """Return a thread's schedule, or None if it needs more resin or store than there is."""
-        arrays, batches = self._arrays, self._chains[thread].batches()
+    def read_draft(self) -> Draft | None:
+        """Return the stirred schedule, or None if it needs more resin or store than there is."""
+        arrays, batches = self._arrays, self._chain.batches()
         made = self._sum_made(batches)
         stock = np.maximum(arrays.idle_net_stock + made, 0).sum(axis=0)
         excesses = (
@@ -76,7 +73,7 @@ class ExtruderAnnealer:
             return anneal(arrays, cooling, moves, Clock(math.inf))[0]
 
         with ThreadPoolExecutor(REPLANNING.chains) as threads:
-            schedules = list(threads.map(run, self._seeds))
+            schedules = list(threads.map(run, range(REPLANNING.chains)))
         for batches in schedules:
             yield (work := evaluate_work(arrays, batches))
             if work is None and (valid := make_valid(arrays, batches, Clock(math.inf), ignore)):
@@ -101,6 +98,8 @@ class WholePlantAnnealer:
         seed: int,
         held: Sequence[Operation],
         batch_cost: float,
+        *,
+        is_for_draft: bool,
     ) -> None:
         assert arrays.previous
         self._arrays, self._start = arrays, start
@@ -117,14 +116,17 @@ class WholePlantAnnealer:
             batch_cost,
             operations,
             held_operations=held,
-            piece_minutes=REPLANNING.piece_minutes,
+            tactics=FOR_A_DRAFT if is_for_draft else FOR_SETTLING,
         )
-        self._scheduler = Scheduler(brief, [Start(start.batches)], seed, REPLANNING.chains)
+        jobs = 1 if is_for_draft else REPLANNING.chains
+        self._scheduler = Scheduler(brief, [Start(start.batches)], seed, jobs)
         slowness = max(self._scheduler.size / PACE.usual_size, 0.5) ** 1.5
-        self._pace = PACE.whole_plant_moves / slowness
+        self._pace = (PACE.drafting_moves if is_for_draft else PACE.whole_plant_moves) / slowness
 
-    def stir(self, promise_costs: Floats, seconds: float, lacking: Indices) -> list[Floats]:
-        """Make some seconds' worth of moves. Returns each schedule's goods up to each day.
+    def stir(
+        self, promise_costs: Floats, temperature: float, seconds: float, lacking: Indices
+    ) -> Floats:
+        """Make some seconds' worth of moves. Returns the goods up to each day, by product.
 
         The products in `lacking` get more of the moves than their share.
         """
@@ -133,11 +135,11 @@ class WholePlantAnnealer:
         attention = np.full(products, for_others or 1.0)
         attention[lacking] = 1
         moves = math.ceil(seconds * self._pace)
-        return self._scheduler.stir(moves, REPLANNING.temperature, promise_costs, attention)
+        return self._scheduler.stir(moves, temperature, promise_costs, attention)
 
-    def read_draft(self, thread: int) -> Draft | None:
-        """Return a thread's schedule, or None if it breaks a rule."""
-        work = self._scheduler.read_stirred(thread)
+    def read_draft(self) -> Draft | None:
+        """Return the stirred schedule, or None if it breaks a rule."""
+        work = self._scheduler.read_stirred()
         return work and self._to_draft(work)
 
     def cool(self, seconds: float) -> Iterator[EvaluatedPlan | None]:

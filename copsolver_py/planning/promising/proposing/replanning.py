@@ -1,5 +1,6 @@
 """Move other work out of an enquiry's way, by annealing with a price on each line's day."""
 
+import math
 from collections.abc import Collection, Iterator
 from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
@@ -15,7 +16,13 @@ from copsolver_py.planning.promising.evaluated import (
     evaluate_work,
     lines_in_horizon,
 )
-from copsolver_py.planning.promising.parameters import REPLANNING
+from copsolver_py.planning.promising.parameters import (
+    DRAFTING_EXTRUDERS,
+    DRAFTING_WHOLE_PLANT,
+    REPLANNING,
+    Drafting,
+)
+from copsolver_py.planning.promising.proposing.racing import race
 
 if TYPE_CHECKING:
     from copsolver_py.planning.promising.proposing.annealers import (
@@ -80,33 +87,37 @@ class Replanner:
         )
 
     def find_draft(self, start: Draft, budget: Budget, seed: int = 0) -> Draft | None:
-        """Return the first work found that seems to keep every day that it must.
+        """Return the first work that any thread finds, and that seems to keep every day."""
+        tuning = DRAFTING_WHOLE_PLANT if self.arrays.plant.machines else DRAFTING_EXTRUDERS
+        seconds = budget.measure_step(self.arrays, tuning.step_seconds)
+        seeds = range(seed * REPLANNING.chains, (seed + 1) * REPLANNING.chains)
+        searches = [self._seek_draft(start, tuning, seconds, own) for own in seeds]
+        draft, steps = race(searches, max(math.ceil(budget.left / seconds), 1))
+        budget.spend(steps * seconds)
+        return draft
 
-        The search stays warm, and goes in short steps. After each, a line that misses its day gets
-        dearer, and any other cheaper. So the lack passes from line to line until it finds room.
+    def _seek_draft(
+        self, start: Draft, tuning: Drafting, seconds: float, seed: int
+    ) -> Iterator[Draft | None]:
+        """Search in steps of so many seconds, and after each yield a draft, or None.
+
+        The search stays warm. After each step, a line that misses its day gets dearer, and any
+        other cheaper. So the lack passes from line to line until it finds room.
         """
         arrays = self.arrays
-        costs = REPLANNING.miss_cost * self._batch_cost * self._ranks
+        costs = tuning.miss_cost * self._batch_cost * self._ranks
         revision = self._revision._replace(
-            promise_cost=costs,
-            lack_weight=REPLANNING.lack_weight,
-            delay_weight=REPLANNING.delay_weight,
+            promise_cost=costs, lack_weight=tuning.lack_weight, delay_weight=tuning.delay_weight
         )
-        annealer = self._build_annealer(revision, start, seed)
-        seconds = budget.measure_step(arrays)
+        annealer = self._build_annealer(revision, start, seed, is_for_draft=True)
         weights, missed = np.ones(len(costs)), np.zeros(len(costs), bool)
         while True:
             lacking = np.unique(arrays.backlogs.product[arrays.lines.pool[missed]])
-            misses = list(map(self._find_misses, annealer.stir(costs * weights, seconds, lacking)))
-            has_time = budget.spend(seconds)
-            for thread, own in enumerate(misses):
-                if not own.any() and (draft := annealer.read_draft(thread)):
-                    return draft
-            if not has_time:
-                return None
-            missed = np.any(misses, axis=0)
-            weights *= np.where(missed, REPLANNING.growth, REPLANNING.decay)
-            weights = np.clip(weights, 1, REPLANNING.most_weight)
+            goods = annealer.stir(costs * weights, tuning.temperature, seconds, lacking)
+            missed = self._find_misses(goods)
+            yield None if missed.any() else annealer.read_draft()
+            weights *= np.where(missed, tuning.growth, tuning.decay)
+            weights = np.clip(weights, 1, tuning.most_weight)
 
     def settle(self, draft: Draft, seconds: float) -> Iterator[EvaluatedPlan]:
         """Yield valid plans: a draft after cooling for profit and few changes, then the draft."""
@@ -119,15 +130,19 @@ class Replanner:
                 yield work
 
     def _build_annealer(
-        self, revision: Revision, start: Draft, seed: int
+        self, revision: Revision, start: Draft, seed: int, *, is_for_draft: bool = False
     ) -> "ExtruderAnnealer | WholePlantAnnealer":
         """Return the compiled search that suits the plant."""
         from copsolver_py.planning.promising.proposing import annealers
 
+        if not self.arrays.plant.machines:
+            return annealers.ExtruderAnnealer(self.arrays.with_previous(revision), start, seed)
+        if is_for_draft:
+            revision = revision._replace(change_cost=0 * revision.change_cost)
         arrays, held = self.arrays.with_previous(revision), self._owed.plan.operations
-        if arrays.plant.machines:
-            return annealers.WholePlantAnnealer(arrays, start, seed, held, self._batch_cost)
-        return annealers.ExtruderAnnealer(arrays, start, seed)
+        return annealers.WholePlantAnnealer(
+            arrays, start, seed, held, self._batch_cost, is_for_draft=is_for_draft
+        )
 
     def _find_misses(self, goods: Floats) -> np.ndarray:
         """Flag the lines that must keep their days and do not, given the goods up to each day."""
