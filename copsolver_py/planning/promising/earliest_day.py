@@ -60,18 +60,25 @@ class DayFinder:
         """Yield work that seems to ship the enquiry on ever sooner `days`, each from the last.
 
         The day that is tried halves those between the best so far and the last that failed. A
-        failure proves nothing, so the day just before the best gets all the time that is left.
+        failure proves nothing, so the day just before the best gets most of the time that is left.
+        The days before that get the rest: one may be easier, as the enquiry is then served ahead of
+        a late line of the same product.
         """
         fitter, budget, first = self.fitter, self.fitter.budget, 0
         while days and fitter.can_search:
             place = min((first + len(days) - 1) // 2, len(days) - 1)
-            share = 1 if place == len(days) - 1 else DAY_SEARCH.trial_share
+            is_last = place == len(days) - 1
+            seconds = DAY_SEARCH.trial_share * budget.seconds
+            if is_last:
+                seconds = budget.left * (DAY_SEARCH.next_day_share if place else 1)
             orders = self._to_orders([days[place]] * len(self._enquiry.lines))
-            if found := fitter.find_draft(orders, start, share * budget.seconds):
+            if found := fitter.find_draft(orders, start, seconds):
                 yield found
-                start, days = found.draft, days[:place]
+                start = found.draft
             else:
                 first = place + 1
+            if found or is_last:
+                days = days[:place]
 
     def find_for(self, due: int, find_earliest: Callable[[], Offer | None]) -> Offer | None:
         """Ship all the lines by a day, if possible with no other line later.

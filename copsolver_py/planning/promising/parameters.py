@@ -17,6 +17,7 @@ class DaySearch(NamedTuple):
     idle_failures: int = 5  # After every so many days that fail in idle time, more are skipped.
     search_share: float = 0.65  # Of `--seconds`, for moving other work. Reading and pricing follow.
     trial_share: float = 0.02  # Of that, the most for a day, unless it is just before the best.
+    next_day_share: float = 0.6  # Of what is left of it, for that day.
     settle_share: float = 0.2  # So much more goes to making the work that was found cheap.
     retry_share: float = 0.2  # So much more to later days, if that work then fails.
     reserving_share: float = 0.3  # And so much, at most, to the firm lines that have no day.
@@ -60,6 +61,7 @@ class Pace(NamedTuple):
     """About how fast an ordinary computer is. Work is counted by this, and not by a clock."""
 
     extruder_moves: float = 210_000.0  # A second, in a plant of `usual_days`.
+    single_lane_speed: float = 2.0  # Times that, if no extruder makes several lanes at once.
     usual_days: int = 30
     usual_resins: int = 10  # With more that could run out, a move is slower in proportion.
     whole_plant_moves: float = 48_000.0  # A second, in a plant of `usual_size`.
@@ -78,13 +80,13 @@ PACE = Pace()
 
 DRAFTING_EXTRUDERS = Drafting(
     temperature=0.5,
-    miss_cost=0.5,
-    lack_weight=60.0,
+    miss_cost=3.0,
+    lack_weight=100.0,
     delay_weight=0.0,
-    step_seconds=0.02,
-    growth=1.7,
-    decay=0.9,
-    most_weight=30.0,
+    step_seconds=0.01,
+    growth=1.6,
+    decay=0.98,
+    most_weight=300.0,
 )
 DRAFTING_WHOLE_PLANT = Drafting(
     temperature=2.75,

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property
 
 import numpy as np
 
@@ -35,13 +34,12 @@ class ExtruderAnnealer:
     def __init__(self, arrays: PlantArrays, start: Draft, seed: int) -> None:
         assert arrays.previous
         self._arrays, self._start, self._held = arrays, start, arrays.previous.batches
-        self._seed = seed
         self._pace = PACE.extruder_moves * 2 / (1 + arrays.days / PACE.usual_days)
         self._pace /= measure_slowness(arrays)
-
-    @cached_property
-    def _chain(self) -> Chain:
-        return Chain(self._arrays, self._start.batches, self._seed, self._held)
+        if arrays.most_lanes.max() == 1:
+            self._pace *= PACE.single_lane_speed
+        # Any compiling happens here, on the thread whose watcher tells the user of it.
+        self._chain = Chain(arrays, start.batches, seed, self._held)
 
     def stir(
         self, promise_costs: Floats, temperature: float, seconds: float, _lacking: Indices
@@ -152,3 +150,6 @@ class WholePlantAnnealer:
         """Return the search's work by index, with only the locks that the start had."""
         operations = restore_locks(work.operations, self._start.operations)
         return Draft(self._arrays.index_batches(work.batches), operations)
+
+
+Annealer = ExtruderAnnealer | WholePlantAnnealer

@@ -25,10 +25,7 @@ from copsolver_py.planning.promising.parameters import (
 from copsolver_py.planning.promising.proposing.racing import race
 
 if TYPE_CHECKING:
-    from copsolver_py.planning.promising.proposing.annealers import (
-        ExtruderAnnealer,
-        WholePlantAnnealer,
-    )
+    from copsolver_py.planning.promising.proposing.annealers import Annealer
 
 
 class Goal(NamedTuple):
@@ -90,26 +87,28 @@ class Replanner:
         """Return the first work that any thread finds, and that seems to keep every day."""
         tuning = DRAFTING_WHOLE_PLANT if self.arrays.plant.machines else DRAFTING_EXTRUDERS
         seconds = budget.measure_step(self.arrays, tuning.step_seconds)
-        seeds = range(seed * REPLANNING.chains, (seed + 1) * REPLANNING.chains)
-        searches = [self._seek_draft(start, tuning, seconds, own) for own in seeds]
+        costs = tuning.miss_cost * self._batch_cost * self._ranks
+        revision = self._revision._replace(
+            promise_cost=costs, lack_weight=tuning.lack_weight, delay_weight=tuning.delay_weight
+        )
+        annealers = [
+            self._build_annealer(revision, start, own_seed, is_for_draft=True)
+            for own_seed in range(seed * REPLANNING.chains, (seed + 1) * REPLANNING.chains)
+        ]
+        searches = [self._seek_draft(annealer, costs, tuning, seconds) for annealer in annealers]
         draft, steps = race(searches, max(math.ceil(budget.left / seconds), 1))
         budget.spend(steps * seconds)
         return draft
 
     def _seek_draft(
-        self, start: Draft, tuning: Drafting, seconds: float, seed: int
+        self, annealer: "Annealer", costs: Floats, tuning: Drafting, seconds: float
     ) -> Iterator[Draft | None]:
         """Search in steps of so many seconds, and after each yield a draft, or None.
 
-        The search stays warm. After each step, a line that misses its day gets dearer, and any
-        other cheaper. So the lack passes from line to line until it finds room.
+        The search stays warm. After each step, a line that misses its day gets dearer than its
+        first `costs`, and any other cheaper. So the lack passes on until it finds room.
         """
         arrays = self.arrays
-        costs = tuning.miss_cost * self._batch_cost * self._ranks
-        revision = self._revision._replace(
-            promise_cost=costs, lack_weight=tuning.lack_weight, delay_weight=tuning.delay_weight
-        )
-        annealer = self._build_annealer(revision, start, seed, is_for_draft=True)
         weights, missed = np.ones(len(costs)), np.zeros(len(costs), bool)
         while True:
             lacking = np.unique(arrays.backlogs.product[arrays.lines.pool[missed]])
@@ -131,7 +130,7 @@ class Replanner:
 
     def _build_annealer(
         self, revision: Revision, start: Draft, seed: int, *, is_for_draft: bool = False
-    ) -> "ExtruderAnnealer | WholePlantAnnealer":
+    ) -> "Annealer":
         """Return the compiled search that suits the plant."""
         from copsolver_py.planning.promising.proposing import annealers
 
