@@ -63,6 +63,7 @@ class Chain:
         Returns False if the machines' queues wait for each other in a circle, and so cannot be
         timed.
         """
+        self._state = self._state._replace(plant=self._plant.data)
         data, schedule, outdated = self._plant.data, self._state.schedule, self._state.outdated
         for lists in schedule:
             lists.items[:] = lists.kept_items[:] = np.zeros(1, lists.items.dtype)

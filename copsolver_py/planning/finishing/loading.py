@@ -128,6 +128,11 @@ class LoadedPlant:
         """Set, by product, the chance that a move takes its work when it has drawn that."""
         np.asarray(self.data.products)["attention"] = chances
 
+    def drop_holds(self) -> None:
+        """Stop rewarding the previous plan's work. Load schedules anew after it."""
+        none = self._build_holds([], 0, 0, 0)
+        self.data = self.data._replace(batch_holds=none, operation_holds=none)
+
     def _share_block_work(self) -> float:
         """Return the largest share of the search's effort that may go to moves on extruders."""
         if not self.brief.moves_batches:

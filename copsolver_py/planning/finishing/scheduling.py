@@ -95,6 +95,11 @@ class Scheduler:
         chain.advance(moves, temperature * batch_cost, fault_cost)
         return chain.count_goods()
 
+    def drop_holds(self) -> None:
+        """Let `stir` go on with no reward for keeping the previous plan's work."""
+        self._plant.drop_holds()
+        self._chains[0].load(self._chains[0].copy_sequences())
+
     def read_stirred(self) -> Work | None:
         """Return the schedule that `stir` has come to, or None if it breaks a rule."""
         standing = self._chains[0].standing

@@ -33,12 +33,13 @@ class Replanning(NamedTuple):
     least_change_cost: float = 0.04  # For changing any batch, however far off.
     precedence: float = 10.0  # Times a line's costs, if others must give way to it.
     fewest_steps: int = 10  # Even a short search for a draft has so many steps.
-    other_attention: float = 2.0  # Moves on other products, for each on one that misses a day.
+    gentle_steps: int = 8  # With machines, it warms up for so many, and holds the issued work.
+    other_attention: float = 1.5  # Moves on other products, for each on one that misses a day.
 
     # Settling a draft.
     promise_cost: float = 3.0  # For missing its day, of a line that may.
     kept_rank: float = 1000.0  # Times that, for a line that may not.
-    cooling_from: float = 0.3  # The first temperature, with machines.
+    cooling_from: float = 0.2  # The first temperature, with machines.
     extruder_heat: float = 0.8  # Without: from 0, for a cold start, to 1.
 
     chains: int = 2  # Whatever the computer's cores, so that all find the same day.
@@ -48,6 +49,7 @@ class Drafting(NamedTuple):
     """The costs in the search for a draft, as multiples of what one more batch costs."""
 
     temperature: float
+    hold: float  # Times the usual costs of changing the issued work.
     miss_cost: float  # For a line's missing its day, at first.
     lack_weight: float  # Times that, for lacking as many grams as a usual line has.
     delay_weight: float  # Times that, for every 24 hours that its goods then take.
@@ -80,6 +82,7 @@ PACE = Pace()
 
 DRAFTING_EXTRUDERS = Drafting(
     temperature=0.5,
+    hold=1.0,
     miss_cost=3.0,
     lack_weight=100.0,
     delay_weight=0.0,
@@ -90,6 +93,7 @@ DRAFTING_EXTRUDERS = Drafting(
 )
 DRAFTING_WHOLE_PLANT = Drafting(
     temperature=2.75,
+    hold=50.0,
     miss_cost=5.0,
     lack_weight=6.0,
     delay_weight=7.0,

@@ -1,13 +1,13 @@
 """Give a move up before all that follows from it is worked out, if it clearly delays too much.
 
 Where lines pay for each minute past their promised days, most moves are such. A move gets a
-**stake**, which is more than it could gain. Each delay that it causes is charged to that stake.
+**stake**, which is more than it is likely to gain. Each delay that it causes is charged to that stake.
 """
 
 from copsolver_py.planning.finishing.search.curves import find_ready_time
 from copsolver_py.planning.finishing.search.lists import read, read_kept
 from copsolver_py.planning.finishing.search.parameters import SCREENING
-from copsolver_py.planning.finishing.search.state import NEVER, NONE, TOTAL, State
+from copsolver_py.planning.finishing.search.state import FIRST_STATION, NEVER, NONE, TOTAL, State
 from copsolver_py.planning.solver.jit.compiled import compiled
 
 _DAY = 1440
@@ -15,9 +15,13 @@ _DAY = 1440
 
 @compiled
 def set_stake(state: State, temperature: float) -> None:
-    """Give the next move its stake, from all the penalties that the schedule now pays."""
-    penalties = max(-read(state.schedule.values, TOTAL)[0].steering, 0.0)
-    state.scratch.stake[0] = SCREENING.margin * (penalties + SCREENING.temperatures * temperature)
+    """Give the next move its stake, from all the penalties that the lines now pay."""
+    values = state.schedule.values
+    penalties = -read(values, TOTAL)[0].steering
+    for station in range(len(state.plant.stations)):
+        penalties += read(values, FIRST_STATION + station)[0].steering
+    most_gain = max(penalties, 0.0) + SCREENING.temperatures * temperature
+    state.scratch.stake[0] = SCREENING.margin * most_gain
 
 
 @compiled

@@ -100,7 +100,7 @@ class WholePlantAnnealer:
         is_for_draft: bool,
     ) -> None:
         assert arrays.previous
-        self._arrays, self._start = arrays, start
+        self._arrays, self._start, self._steps = arrays, start, 0
         to_outlets = np.zeros(arrays.demand.shape)
         if arrays.outlet_room.any():
             deliveries = choose_deliveries(arrays, arrays.name_batches(start.batches))
@@ -126,8 +126,13 @@ class WholePlantAnnealer:
     ) -> Floats:
         """Make some seconds' worth of moves. Returns the goods up to each day, by product.
 
-        The products in `lacking` get more of the moves than their share.
+        The products in `lacking` get more of the moves than their share. The first steps are cool
+        and hold the issued work, so an easy day changes little. A hard one is better off without.
         """
+        if self._steps == REPLANNING.gentle_steps:
+            self._scheduler.drop_holds()
+        self._steps += 1
+        temperature *= min(self._steps / REPLANNING.gentle_steps, 1) ** 2
         products = self._arrays.products
         for_others = REPLANNING.other_attention * len(lacking) / max(products - len(lacking), 1)
         attention = np.full(products, for_others or 1.0)

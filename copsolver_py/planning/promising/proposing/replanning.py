@@ -89,7 +89,10 @@ class Replanner:
         seconds = budget.measure_step(self.arrays, tuning.step_seconds)
         costs = tuning.miss_cost * self._batch_cost * self._ranks
         revision = self._revision._replace(
-            promise_cost=costs, lack_weight=tuning.lack_weight, delay_weight=tuning.delay_weight
+            change_cost=tuning.hold * self._revision.change_cost,
+            promise_cost=costs,
+            lack_weight=tuning.lack_weight,
+            delay_weight=tuning.delay_weight,
         )
         annealers = [
             self._build_annealer(revision, start, own_seed, is_for_draft=True)
@@ -134,11 +137,9 @@ class Replanner:
         """Return the compiled search that suits the plant."""
         from copsolver_py.planning.promising.proposing import annealers
 
-        if not self.arrays.plant.machines:
-            return annealers.ExtruderAnnealer(self.arrays.with_previous(revision), start, seed)
-        if is_for_draft:
-            revision = revision._replace(change_cost=0 * revision.change_cost)
         arrays, held = self.arrays.with_previous(revision), self._owed.plan.operations
+        if not arrays.plant.machines:
+            return annealers.ExtruderAnnealer(arrays, start, seed)
         return annealers.WholePlantAnnealer(
             arrays, start, seed, held, self._batch_cost, is_for_draft=is_for_draft
         )
