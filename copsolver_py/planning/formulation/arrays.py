@@ -102,6 +102,20 @@ class PlantArrays:
         apart.backlogs, apart.lines = pool_demand(self.floor, short_days)
         return apart
 
+    def with_lines_due(self, due: Indices) -> "PlantArrays":
+        """Return a copy of these arrays whose pools serve each line as if due on another day."""
+        lines, demand = self.lines, self.backlogs.demand.copy()
+        moved = np.flatnonzero(due != lines.due)
+        np.subtract.at(demand, (lines.pool[moved], lines.due[moved]), lines.quantity[moved])
+        np.add.at(demand, (lines.pool[moved], due[moved]), lines.quantity[moved])
+        order = lines.serving_order[np.argsort(due[lines.serving_order], kind="stable")]
+        served = copy(self)
+        served.backlogs = self.backlogs._replace(demand=np.maximum(demand, 0))
+        served.lines = lines._replace(due=due, serving_order=order).queue_in_pools(
+            lines.pool, served.backlogs.demand
+        )
+        return served
+
     def with_previous(self, previous: Revision | None) -> "PlantArrays":
         """Return a copy of these arrays with `previous` as the plan that is being revised."""
         revised = copy(self)

@@ -1,7 +1,7 @@
 """Give a move up before all that follows from it is worked out, if it clearly delays too much.
 
 Where lines pay for each minute past their promised days, most moves are such. A move gets a
-**stake**, which is more than it is likely to gain. Each delay that it causes is charged to that stake.
+**stake**, which is more than it is likely to gain. Each delay that it causes is charged to that.
 """
 
 from copsolver_py.planning.finishing.search.curves import find_ready_time

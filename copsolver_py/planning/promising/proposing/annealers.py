@@ -62,8 +62,11 @@ class ExtruderAnnealer:
         )
         return None if any((grams > LEAST_GRAMS).any() for grams in excesses) else Draft(batches)
 
-    def cool(self, seconds: float) -> Iterator[EvaluatedPlan | None]:
-        """Anneal the start, and yield each result as a plan, cut to fit any store that it fills."""
+    def cool(self, seconds: float, priced: PlantArrays) -> Iterator[EvaluatedPlan | None]:
+        """Anneal the start, and yield each result as a plan, cut to fit any store that it fills.
+
+        `priced` is the plant as it really is, with nothing that only steers a search.
+        """
         arrays, moves = self._arrays, max(seconds * self._pace, 1)
 
         def run(seed: int) -> list[IndexedBatch]:
@@ -73,9 +76,9 @@ class ExtruderAnnealer:
         with ThreadPoolExecutor(REPLANNING.chains) as threads:
             schedules = list(threads.map(run, range(REPLANNING.chains)))
         for batches in schedules:
-            yield (work := evaluate_work(arrays, batches))
+            yield (work := evaluate_work(priced, batches))
             if work is None and (valid := make_valid(arrays, batches, Clock(math.inf), ignore)):
-                yield evaluate_work(arrays, valid[0])
+                yield evaluate_work(priced, valid[0])
 
     def _sum_made(self, batches: Sequence[IndexedBatch]) -> Floats:
         """Return the grams that batches make, by product and up to each day."""
@@ -145,11 +148,11 @@ class WholePlantAnnealer:
         work = self._scheduler.read_stirred()
         return work and self._to_draft(work)
 
-    def cool(self, seconds: float) -> Iterator[EvaluatedPlan | None]:
+    def cool(self, seconds: float, priced: PlantArrays) -> Iterator[EvaluatedPlan | None]:
         """Anneal the start, and yield the result as a plan, or None if it breaks a rule."""
         moves = max(seconds * self._pace, 1)
         self._scheduler.improve(moves, Clock(math.inf), temperature=REPLANNING.cooling_from)
-        yield evaluate_work(self._arrays, *self._to_draft(next(self._scheduler.list_schedules())))
+        yield evaluate_work(priced, *self._to_draft(next(self._scheduler.list_schedules())))
 
     def _to_draft(self, work: Work) -> Draft:
         """Return the search's work by index, with only the locks that the start had."""

@@ -71,6 +71,11 @@ class Replanner:
         self.arrays, self._owed = arrays, owed
         self._batch_cost = measure_batch_cost(arrays, owed.batches)
         self._days, self._ranks, self._must_keep = _rank_lines(arrays, goal, owed)
+        self._as_served = arrays
+        if arrays.plant.machines:
+            self._as_served = arrays.with_lines_due(
+                _postpone_passed_lines(arrays, self._days, owed)
+            )
         usual = find_default_change_costs(arrays, self._batch_cost)
         least = REPLANNING.least_change_cost * self._batch_cost
         self._revision = Revision(
@@ -127,7 +132,7 @@ class Replanner:
         costs = REPLANNING.promise_cost * self._batch_cost * ranks
         annealer = self._build_annealer(self._revision._replace(promise_cost=costs), draft, 0)
         as_it_is = (evaluate_work(self.arrays, *work) for work in [draft])
-        for work in chain(annealer.cool(seconds), as_it_is):
+        for work in chain(annealer.cool(seconds, self.arrays), as_it_is):
             if work and self._revision.allows(work.batches):
                 yield work
 
@@ -137,7 +142,7 @@ class Replanner:
         """Return the compiled search that suits the plant."""
         from copsolver_py.planning.promising.proposing import annealers
 
-        arrays, held = self.arrays.with_previous(revision), self._owed.plan.operations
+        arrays, held = self._as_served.with_previous(revision), self._owed.plan.operations
         if not arrays.plant.machines:
             return annealers.ExtruderAnnealer(arrays, start, seed)
         return annealers.WholePlantAnnealer(
@@ -146,7 +151,8 @@ class Replanner:
 
     def _find_misses(self, goods: Floats) -> np.ndarray:
         """Flag the lines that must keep their days and do not, given the goods up to each day."""
-        completed = self.arrays.lines.completion_days(self.arrays.backlogs.share_out(goods))
+        arrays = self._as_served
+        completed = arrays.lines.completion_days(arrays.backlogs.share_out(goods))
         return np.asarray(self._must_keep & (completed > self._days))
 
 
@@ -168,3 +174,24 @@ def _rank_lines(
     new = [places[line] for line in goal.new_days]
     ranks[new], must_keep[new] = REPLANNING.precedence if goal.may_delay else 1, True
     return days, ranks, must_keep
+
+
+def _postpone_passed_lines(arrays: PlantArrays, days: Indices, owed: EvaluatedPlan) -> Indices:
+    """Return each line's due day, but a later one for a late line that the owed plan lets wait.
+
+    The search serves a product's lines in a fixed order, while a plan may let a smaller line go
+    ahead of a late one. The search would take that for a missed day, which it might never mend.
+
+    Args:
+        days: By line, the last day for its film, if the owed plan ships it.
+    """
+    lines, orders = arrays.lines, lines_in_horizon(arrays)
+    has_day, is_owed = (np.isin(orders, list(own)) for own in (owed.ship_days, owed.lines))
+    days = np.where(has_day, np.minimum(days, arrays.days - 1), arrays.days - 1)
+    product, due = arrays.backlogs.product[lines.pool], lines.due.copy()
+    turn = np.argsort(np.lexsort((lines.before, lines.pool)))
+    for line in np.flatnonzero(is_owed & (days > due)).tolist():
+        is_behind = has_day & (product == product[line]) & (turn > turn[line])
+        if np.any(is_behind & (due[line] <= days) & (days < days[line])):
+            due[line] = days[line]
+    return due
