@@ -30,14 +30,24 @@ def issued_works():
     return plant, evaluate(plant, batches, operations=operations)
 
 
+@pytest.fixture(scope="module")
+def answer(issued_works):
+    return promise(*issued_works, "Saco de lixo 100 L preto", 200_000, seconds=2)
+
+
 def count_batches(some_plan):
     return Counter((batch.extruder, batch.day, batch.products) for batch in some_plan.batches)
 
 
-def test_a_small_enquiry_leaves_nearly_all_batches_on_their_days(issued_works):
+def test_a_plan_that_lets_a_line_go_ahead_of_a_late_one_still_gets_a_day(issued_works, answer):
     plant, issued = issued_works
-    answer = promise(plant, issued, "Saco de lixo 100 L preto", 200_000, seconds=2)
+    late, small = (line for line in issued.orders if line.product == "Sacola 30x40 branca")
+    assert late.due < small.due <= small.ships < late.ships
     assert (answer.ships, answer.later) == (plant.start, ())
+
+
+def test_a_small_enquiry_leaves_nearly_all_batches_on_their_days(issued_works, answer):
+    _, issued = issued_works
     moved = count_batches(issued) - count_batches(answer.plan)
     assert moved.total() <= len(issued.batches) // 10
 

@@ -73,9 +73,8 @@ class Replanner:
         self._days, self._ranks, self._must_keep = _rank_lines(arrays, goal, owed)
         self._as_served = arrays
         if arrays.plant.machines:
-            self._as_served = arrays.with_lines_due(
-                _postpone_passed_lines(arrays, self._days, owed)
-            )
+            due = _postpone_passed_lines(arrays, goal, owed, self._days)
+            self._as_served = arrays.with_lines_due(due)
         usual = find_default_change_costs(arrays, self._batch_cost)
         least = REPLANNING.least_change_cost * self._batch_cost
         self._revision = Revision(
@@ -176,7 +175,9 @@ def _rank_lines(
     return days, ranks, must_keep
 
 
-def _postpone_passed_lines(arrays: PlantArrays, days: Indices, owed: EvaluatedPlan) -> Indices:
+def _postpone_passed_lines(
+    arrays: PlantArrays, goal: Goal, owed: EvaluatedPlan, days: Indices
+) -> Indices:
     """Return each line's due day, but a later one for a late line that the owed plan lets wait.
 
     The search serves a product's lines in a fixed order, while a plan may let a smaller line go
@@ -186,11 +187,12 @@ def _postpone_passed_lines(arrays: PlantArrays, days: Indices, owed: EvaluatedPl
         days: By line, the last day for its film, if the owed plan ships it.
     """
     lines, orders = arrays.lines, lines_in_horizon(arrays)
-    has_day, is_owed = (np.isin(orders, list(own)) for own in (owed.ship_days, owed.lines))
+    has_day = np.isin(orders, list(owed.ship_days))
+    may_wait = ~np.isin(orders, [*goal.new_days, *goal.hoped])
     days = np.where(has_day, np.minimum(days, arrays.days - 1), arrays.days - 1)
     product, due = arrays.backlogs.product[lines.pool], lines.due.copy()
     turn = np.argsort(np.lexsort((lines.before, lines.pool)))
-    for line in np.flatnonzero(is_owed & (days > due)).tolist():
+    for line in np.flatnonzero(may_wait & (days > due)).tolist():
         is_behind = has_day & (product == product[line]) & (turn > turn[line])
         if np.any(is_behind & (due[line] <= days) & (days < days[line])):
             due[line] = days[line]
