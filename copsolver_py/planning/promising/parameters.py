@@ -39,6 +39,7 @@ class Replanning(NamedTuple):
     # Settling a draft.
     promise_cost: float = 3.0  # For missing its day, of a line that may.
     kept_rank: float = 1000.0  # Times that, for a line that may not.
+    settling_hold: float = 5.0  # Times the costs of changing the issued work, with machines.
     cooling_from: float = 0.2  # The first temperature, with machines.
     extruder_heat: float = 0.8  # Without: from 0, for a cold start, to 1.
 

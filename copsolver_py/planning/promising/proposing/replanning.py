@@ -129,7 +129,12 @@ class Replanner:
         """Yield valid plans: a draft after cooling for profit and few changes, then the draft."""
         ranks = np.where(self._must_keep, REPLANNING.kept_rank, self._ranks)
         costs = REPLANNING.promise_cost * self._batch_cost * ranks
-        annealer = self._build_annealer(self._revision._replace(promise_cost=costs), draft, 0)
+        revision = self._revision._replace(promise_cost=costs)
+        # With machines, no later step takes changes back. But a line's day counts for more.
+        if self.arrays.plant.machines and not self._ranks[~self._must_keep].any():
+            firmer = REPLANNING.settling_hold * revision.change_cost
+            revision = revision._replace(change_cost=firmer)
+        annealer = self._build_annealer(revision, draft, 0)
         as_it_is = (evaluate_work(self.arrays, *work) for work in [draft])
         for work in chain(annealer.cool(seconds, self.arrays), as_it_is):
             if work and self._revision.allows(work.batches):
