@@ -15,7 +15,7 @@ class DaySearch(NamedTuple):
     most_placed_needs: int = 150  # Up to so many, open lines get time by product and due day.
     reserved_span_days: int = 7  # With more, they get it by product and span of so many days.
     idle_failures: int = 5  # After every so many days that fail in idle time, more are skipped.
-    search_share: float = 0.65  # Of `--seconds`, for moving other work. Reading and pricing follow.
+    search_share: float = 0.58  # Of `--seconds`, for moving other work. Reading and pricing follow.
     trial_share: float = 0.02  # Of that, the most for a day, unless it is just before the best.
     next_day_share: float = 0.6  # Of what is left of it, for that day.
     settle_share: float = 0.2  # So much more goes to making the work that was found cheap.
